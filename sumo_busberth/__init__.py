@@ -1,0 +1,1 @@
+"""Bus scheduling and berth assignment at curbside stops, as a SUMO plugin."""

@@ -1,0 +1,56 @@
+"""The command line: picks the command, and turns failures into one message and an exit status."""
+
+import argparse
+import importlib
+import sys
+from collections.abc import Sequence
+
+from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.version import __version__
+
+# Each is a module of this package with `add_arguments(parser)` and `execute(args) -> int`.
+# Only the chosen one is imported, which keeps start-up short.
+COMMANDS = {
+    "run": "one SUMO run under one policy",
+    "compare": "the same scenario and seeds under several policies, side by side",
+    "solve": "one static problem from a CSV file, without SUMO",
+    "stops": "a scenario's stops, and which are worth controlling",
+    "generate": "a scenario from the paper's parameters",
+    "batch": "a grid of headless runs from a study file",
+    "reproduce": "the paper's tables and figures",
+}
+PASS_ON_TO_SUMO = ("run", "compare", "stops")
+
+
+def _parse(words: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="sumo-busberth",
+        description="Schedules buses and assigns berths at curbside stops in SUMO. "
+        "With no arguments it compares plain SUMO with the controller on the bundled scenario.",
+    )
+    parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, purpose in COMMANDS.items():
+        command = commands.add_parser(name, help=purpose, description=purpose.capitalize() + ".")
+        if name == words[0]:
+            module = importlib.import_module(f"sumo_busberth.cli.{name}")
+            module.add_arguments(command)
+            command.set_defaults(execute=module.execute)
+    split = words.index("--") if words[0] in PASS_ON_TO_SUMO and "--" in words else len(words)
+    args = parser.parse_args(words[:split])
+    args.sumo_options = words[split + 1 :]
+    return args
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Runs one command and returns its exit status: 0 done, 2 bad input, 1 any other failure."""
+    words = list(sys.argv[1:] if argv is None else argv) or ["compare"]
+    try:
+        args = _parse(words)
+        return int(args.execute(args))
+    except (BusBerthError, OSError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2 if isinstance(error, InputError) else 1
+    except KeyboardInterrupt:
+        print("interrupted", file=sys.stderr)
+        return 1

@@ -1,0 +1,1 @@
+"""Snapshot in, commands out: windows, replanning, speed and lane advice. Knows no SUMO."""

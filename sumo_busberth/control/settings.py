@@ -1,0 +1,98 @@
+"""Everything a config file can set. Each group is one TOML table; seconds, metres, m/s."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Literal
+
+RunPolicy = Literal["none", "fcfs", "delay", "punctual"]
+POLICY_ALIASES: dict[str, RunPolicy] = {"m0": "fcfs", "m1": "delay", "m2": "punctual"}
+
+
+def _within(owner: object, low: float, high: float, *names: str) -> None:
+    for name in names:
+        value = getattr(owner, name)
+        if value is not None and not low <= value <= high:
+            raise ValueError(f"{name} must be between {low:g} and {high:g}, not {value:g}")
+
+
+@dataclass(frozen=True)
+class ControlSettings:
+    """How buses are planned and advised."""
+
+    policy: RunPolicy = "punctual"
+    solver: Literal["milp", "dp"] = "milp"
+    mip_backend: Literal["cbc", "highs", "gurobi"] = "cbc"
+    control_distance: float = 450.0
+    min_speed: float = 1.25
+    max_buses: int = 8
+
+    def __post_init__(self) -> None:
+        _within(self, 50, 5000, "control_distance")
+        _within(self, 0.2, 30, "min_speed")
+        _within(self, 1, 16, "max_buses")
+
+
+@dataclass(frozen=True)
+class ModelSettings:
+    """The model's time constants. None derives one from the buses and the stop."""
+
+    headway: float | None = None
+    berth_time: float | None = None
+    accel_time: float | None = None
+    tolerance: float = 300.0
+
+    def __post_init__(self) -> None:
+        _within(self, 0.1, 600, "headway")
+        _within(self, 0, 600, "berth_time", "accel_time")
+        _within(self, 0, 86400, "tolerance")
+
+
+@dataclass(frozen=True)
+class UncertaintySettings:
+    """What the controller does not know."""
+
+    dwell_error: float = 0.0
+    connected_share: float = 1.0
+
+    def __post_init__(self) -> None:
+        _within(self, 0, 2, "dwell_error")
+        _within(self, 0, 1, "connected_share")
+
+
+@dataclass(frozen=True)
+class LineSettings:
+    """Replaces what the scenario says about the buses of one line."""
+
+    service: float | None = None
+    passengers: float | None = None
+
+    def __post_init__(self) -> None:
+        _within(self, 0, 86400, "service")
+        _within(self, 0, 10000, "passengers")
+
+
+@dataclass(frozen=True)
+class StopSettings(LineSettings):
+    """Replaces what the scenario says about one stop. A line's own values come first."""
+
+    berths: int | None = None
+    timetable: dict[str, float] = field(default_factory=dict)
+    """Scheduled departure by vehicle id."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _within(self, 1, 20, "berths")
+        for bus, time in self.timetable.items():
+            if not 0 <= time < math.inf:
+                raise ValueError(f"timetable must hold times from 0 on, not {time:g} for {bus!r}")
+
+
+@dataclass(frozen=True)
+class Settings:
+    """A whole config file."""
+
+    control: ControlSettings = ControlSettings()
+    model: ModelSettings = ModelSettings()
+    uncertainty: UncertaintySettings = UncertaintySettings()
+    stops: dict[str, StopSettings] = field(default_factory=dict)
+    lines: dict[str, LineSettings] = field(default_factory=dict)

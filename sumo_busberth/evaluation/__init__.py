@@ -1,0 +1,1 @@
+"""Comparisons, batches, plots and reports."""

@@ -1,0 +1,1 @@
+"""What a run measured, its summary figures and its files."""

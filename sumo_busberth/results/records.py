@@ -1,0 +1,121 @@
+"""What one run measured. Times are simulation seconds; None means unknown or not applicable."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+
+@dataclass(frozen=True)
+class StopInfo:
+    """A measured stop. Positions are metres along its lane."""
+
+    id: str
+    lane: str
+    start: float
+    end: float
+    berths: int
+    bus_length: float
+    """Of the buses that `berths` was counted for."""
+    passing_length: float
+    """Metres of the approach on which one bus can pass another."""
+    passable: bool
+    """Whether buses can pass each other at the stop itself."""
+
+
+@dataclass
+class Visit:
+    """One bus at one stop: a row of visits.csv. Only `planned_*` comes from the plan."""
+
+    stop: str
+    bus: str
+    visit: int
+    """1 for the bus's first call at this stop."""
+    line: str
+    status: str
+    """served, skipped (teleport, jump, stop removed) or unfinished (the run ended)."""
+    passengers: float
+    """G of eq. 16: the weight of this visit."""
+    entered: float
+    """When the bus entered the control area."""
+    free_arrival: float
+    """When it would have reached its berth on an empty road."""
+    scheduled: float | None = None
+    planned_arrival: float | None = None
+    planned_departure: float | None = None
+    planned_berth: int | None = None
+    arrival: float | None = None
+    """At rest in its berth: SUMO's `started`."""
+    service_end: float | None = None
+    """Service and any hold are over: SUMO's `ended`."""
+    departure: float | None = None
+    """It began to move off."""
+    cleared: float | None = None
+    """Its rear passed the end of the stop."""
+    berth: int | None = None
+    position: float | None = None
+    service: float | None = None
+    """Seconds of service, without the hold for the timetable."""
+    travel_delay: float | None = None
+    dwelling_delay: float | None = None
+    blocked_before: float = 0.0
+    blocked_inside: float = 0.0
+    halted: bool = False
+    """It fell below 1 m/s on the way to its berth."""
+    lateness: float | None = None
+    """Seconds by which service ended after `scheduled` plus the tolerance."""
+    boarded: int = 0
+    alighted: int = 0
+    fuel: float = 0.0
+    """Grams, from `entered` to `cleared`."""
+    advised: bool = False
+    """It received speed, lane or berth advice."""
+    left_alone: str = ""
+    """Why it received none."""
+
+
+@dataclass(frozen=True)
+class Track:
+    """The trajectory of one visit; positions are of the bus's front, in metres past the stop's end."""
+
+    stop: str
+    bus: str
+    visit: int
+    times: Sequence[float]
+    positions: Sequence[float]
+
+
+@dataclass
+class RunCounts:
+    """Figures of a run that no visit holds."""
+
+    replans: int = 0
+    solves: int = 0
+    solve_seconds: float = 0.0
+    max_solve_seconds: float = 0.0
+    not_proven_optimal: int = 0
+    fallbacks: dict[str, int] = field(default_factory=dict)
+    """By cause."""
+    teleports: int = 0
+    collisions: int = 0
+    car_delay: float | None = None
+    """Mean time loss and insertion delay of the finished trips that call at no bus stop."""
+
+
+@dataclass
+class RunResult:
+    """One SUMO run."""
+
+    policy: str
+    seed: int
+    begin: float
+    end: float
+    stops: list[StopInfo]
+    visits: list[Visit]
+    tracks: list[Track]
+    counts: RunCounts
+    partial: str = ""
+    """Why the run ended early; empty if it did not."""
+    notes: list[str] = field(default_factory=list)
+    """What the user should know about this run, a sentence each."""
+    provenance: dict[str, Any] = field(default_factory=dict)
+    """Settings, SUMO arguments and versions: what it takes to repeat the run."""

@@ -1,0 +1,1 @@
+"""Writes SUMO networks and demand."""
