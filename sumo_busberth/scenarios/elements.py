@@ -1,0 +1,30 @@
+"""Small helpers over lxml."""
+
+from pathlib import Path
+
+from lxml import etree
+
+Element = etree._Element
+
+
+def add(parent: Element, tag: str, **attributes: str | float) -> Element:
+    """Appends an element. A trailing underscore is dropped from a name, which allows `from_`."""
+    child = etree.SubElement(parent, tag)
+    for name, value in attributes.items():
+        child.set(name.rstrip("_"), value if isinstance(value, str) else f"{round(value, 6):.12g}")
+    return child
+
+
+def read(path: Path) -> Element:
+    """The file's root element, without comments."""
+    parser = etree.XMLParser(
+        remove_comments=True, remove_blank_text=True, resolve_entities=False, no_network=True
+    )
+    return etree.fromstring(path.read_bytes(), parser)
+
+
+def write(root: Element, path: Path) -> None:
+    """Writes a new file, with the same bytes on every system."""
+    etree.indent(root, "    ")
+    with path.open("xb") as file:
+        file.write(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
