@@ -2,10 +2,20 @@
 
 import math
 from dataclasses import dataclass
+from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
 Policy = Literal["fcfs", "delay", "punctual"]
 """The paper's M0, M1 and M2."""
+
+
+def _finite(owner: object, *names: str, low: float = -math.inf) -> None:
+    for name in names:
+        value = getattr(owner, name)
+        if value is not None and not math.isfinite(value):
+            raise ValueError(f"{name} must be a finite number, not {value}")
+        if value is not None and value < low:
+            raise ValueError(f"{name} must be at least {low:g}, not {value:g}")
 
 
 @dataclass(frozen=True)
@@ -26,6 +36,17 @@ class StopModel:
     """T_safe between two departures (eq. 11, 12); None means `headway`, as in the paper."""
     berth_lag: float = 0.0
     """A bus in berth p counts as present (eq. 6, 7) until t_out + (p - 1) * berth_lag. Paper: 0."""
+
+    def __post_init__(self) -> None:
+        _finite(self, "berths", low=1)
+        _finite(self, "headway", "berth_time", "accel_time", "tolerance", "exit_headway", "berth_lag", low=0)
+        if self.headway == 0:
+            raise ValueError("headway must be above 0, or arrivals have no order")
+
+    @property
+    def departure_headway(self) -> float:
+        """`exit_headway`, with its default filled in."""
+        return self.headway if self.exit_headway is None else self.exit_headway
 
     @property
     def crossing(self) -> float:
@@ -51,10 +72,16 @@ class Bus:
     boarding: float = 0.0
     alighting: float = 0.0
 
+    def __post_init__(self) -> None:
+        _finite(self, "service", "passengers", "boarding", "alighting", low=0)
+        _finite(self, "earliest", "scheduled", "hold")
+        if not self.latest >= self.earliest:
+            raise ValueError(f"latest ({self.latest:.12g}) is before earliest ({self.earliest:.12g})")
+
     @property
     def load(self) -> float:
-        """G, the mean of the loads before and after the stop (eq. 16)."""
-        return self.passengers + (self.boarding - self.alighting) / 2
+        """G, the mean of the loads before and after the stop (eq. 16). No load is negative."""
+        return (self.passengers + max(0.0, self.passengers + self.boarding - self.alighting)) / 2
 
 
 @dataclass(frozen=True)
@@ -65,6 +92,12 @@ class Occupant:
     departure: float
     berth: int
 
+    def __post_init__(self) -> None:
+        _finite(self, "arrival", "departure")
+        _finite(self, "berth", low=1)
+        if self.departure < self.arrival:
+            raise ValueError(f"departure ({self.departure:.12g}) is before arrival ({self.arrival:.12g})")
+
 
 @dataclass(frozen=True)
 class Preference:
@@ -73,6 +106,9 @@ class Preference:
     first: str
     second: str
     cost: float
+
+    def __post_init__(self) -> None:
+        _finite(self, "cost", low=0)
 
 
 @dataclass(frozen=True)
@@ -85,3 +121,29 @@ class Problem:
     precedence: tuple[tuple[str, str], ...] = ()
     """Pairs of bus ids (m, n): m must arrive before n."""
     preferences: tuple[Preference, ...] = ()
+
+    def __post_init__(self) -> None:
+        ids: set[str] = set()
+        for bus in self.buses:
+            if bus.id in ids:
+                raise ValueError(f"bus {bus.id!r} occurs twice")
+            ids.add(bus.id)
+        if self.occupant is not None and self.occupant.berth > self.stop.berths:
+            raise ValueError(f"the occupant is in berth {self.occupant.berth} of {self.stop.berths}")
+        for first, second in (*self.precedence, *((p.first, p.second) for p in self.preferences)):
+            if first == second or first not in ids or second not in ids:
+                raise ValueError(f"the order {first!r} before {second!r} must name two buses of the problem")
+        graph: TopologicalSorter[str] = TopologicalSorter()
+        for first, second in self.precedence:
+            graph.add(second, first)
+        try:
+            graph.prepare()
+        except CycleError as error:
+            raise ValueError(f"precedence is circular: {' before '.join(error.args[1])}") from None
+
+    @property
+    def weights(self) -> tuple[float, ...]:
+        """g of each bus (eq. 16). If every bus is empty, each weighs 1."""
+        loads = [bus.load for bus in self.buses]
+        total = sum(loads)
+        return tuple(len(loads) * load / total if total else 1.0 for load in loads)

@@ -1,0 +1,125 @@
+"""Builds nested dataclasses from TOML tables, guided by their type annotations."""
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from pathlib import Path
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
+
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.suggest import nearest
+from sumo_busberth.inputs.toml_file import Keys, TomlFile, fold
+
+T = TypeVar("T")
+
+_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
+
+
+def build(
+    kind: type[T],
+    file: TomlFile,
+    value: object = None,
+    keys: Keys = (),
+    *,
+    aliases: Mapping[str, str] | None = None,
+) -> T:
+    """Converts `value`, which stands at `keys` in the file, to `kind`. By default it is the whole file.
+
+    `kind` and the fields within it may be a dataclass, bool, int, float, str, Path (relative to the
+    file), Literal, a union, `tuple[X, ...]`, `list[X]`, `dict[str, X]` or Any. `aliases` gives other
+    spellings of Literal values. A dataclass checks ranges by raising ValueError; a message that starts
+    with a field's name is reported at that key. Every failure is an InputError with file, line and key.
+    """
+    return cast(T, _Builder(file, aliases or {}).convert(kind, file.data if value is None else value, keys))
+
+
+@dataclasses.dataclass(frozen=True)
+class _Builder:
+    file: TomlFile
+    aliases: Mapping[str, str]
+
+    def convert(self, kind: Any, value: object, keys: Keys) -> object:
+        origin, arguments = get_origin(kind), get_args(kind)
+        if kind in (Any, object):
+            return value
+        if origin in (Union, UnionType):
+            return self._either([option for option in arguments if option is not NoneType], value, keys)
+        if origin is Literal:
+            return self._choice(arguments, value, keys)
+        if origin in (tuple, list):
+            items = value if isinstance(value, list) else [value]
+            return origin(self.convert(arguments[0], item, [*keys, i]) for i, item in enumerate(items))
+        if origin is dict:
+            table = self._table(value, keys)
+            return {key: self.convert(arguments[1], item, [*keys, key]) for key, item in table.items()}
+        if dataclasses.is_dataclass(kind):
+            return self._record(kind, self._table(value, keys), keys)
+        if kind is Path:
+            return self.file.path.parent / str(self._scalar(str, value, keys))
+        return self._scalar(kind, value, keys)
+
+    def _mismatch(self, wanted: str, value: object, keys: Keys, hint: str = "") -> InputError:
+        shown = {dict: "a table", list: "a list", bool: str(value).lower()}.get(type(value), f"{value!r:.60}")
+        return self.file.error(keys, f"must be {wanted}, not {shown}.{hint}")
+
+    def _table(self, value: object, keys: Keys) -> dict[str, object]:
+        if not isinstance(value, dict):
+            raise self._mismatch("a table", value, keys)
+        return value
+
+    def _scalar(self, kind: type, value: object, keys: Keys) -> object:
+        if kind in (int, float) and isinstance(value, int | float) and not isinstance(value, bool):
+            if not abs(value) < 2**63 or math.isnan(value):
+                raise self._mismatch("a finite number of ordinary size", value, keys)
+            if kind is float or value == int(value):
+                return kind(value)
+        elif type(value) is kind:
+            return value
+        raise self._mismatch(_NAMES[kind], value, keys)
+
+    def _either(self, options: list[Any], value: object, keys: Keys) -> object:
+        errors = []
+        for option in options:
+            try:
+                return self.convert(option, value, keys)
+            except InputError as error:
+                errors.append(error)
+        raise errors[0]
+
+    def _choice(self, choices: tuple[object, ...], value: object, keys: Keys) -> object:
+        word = fold(str(value))
+        for choice in choices:
+            if fold(str(choice)) in (word, self.aliases.get(word)):
+                return choice
+        names = [str(choice) for choice in choices]
+        raise self._mismatch(f"one of {', '.join(names)}", value, keys, nearest(word, names))
+
+    def _record(self, kind: Any, table: dict[str, object], keys: Keys) -> object:
+        hints = get_type_hints(kind)
+        fields = {field.name: field for field in dataclasses.fields(kind) if field.init}
+        values = {}
+        for key, value in table.items():
+            name = fold(key)
+            if name not in fields:
+                raise self.file.error([*keys, key], "unknown key." + _advice(name, list(fields), hints))
+            if name in values:
+                raise self.file.error([*keys, key], "the key is given twice, in different spellings")
+            values[name] = self.convert(hints[name], value, [*keys, key])
+        for name, field in fields.items():
+            if name not in values and field.default is field.default_factory is dataclasses.MISSING:
+                raise self.file.error([*keys, name], "the key is missing")
+        try:
+            return kind(**values)
+        except ValueError as error:
+            name, _, cause = str(error).partition(" ")
+            if name in fields:
+                raise self.file.error([*keys, name], cause) from None
+            raise self.file.error(keys, str(error)) from None
+
+
+def _advice(name: str, known: list[str], hints: dict[str, Any]) -> str:
+    for table in known:
+        if name in getattr(hints[table], "__dataclass_fields__", ()):
+            return f" It belongs under [{table}]."
+    return nearest(name, known) or f" The keys here are {', '.join(known)}."

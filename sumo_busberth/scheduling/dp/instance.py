@@ -1,0 +1,71 @@
+"""A problem as the search reads it: plain tuples, sets of buses as bit masks, times from zero."""
+
+import math
+from typing import NamedTuple
+
+from sumo_busberth.scheduling.problem import Problem
+from sumo_busberth.scheduling.timing import ROUNDING
+
+_LATENESS_PRICE = 1e7
+"""The M of eq. 15: a tenth of a millisecond of lateness outweighs 1,000 s of weighted delay."""
+
+
+class Job(NamedTuple):
+    """One bus."""
+
+    bit: int
+    earliest: float
+    latest: float
+    stay: float
+    """From arrival to departure, if nothing is in the way."""
+    soonest: float
+    """The departure of this bus if it were alone."""
+    due: float
+    """Lateness counts from here. Never below `soonest`: what no plan can avoid ranks no plan."""
+    weight: float
+    after: int
+    """The buses that must arrive first."""
+    penalties: tuple[tuple[int, float], ...]
+    """(bus, cost) to pay if that bus is still to come when this one arrives."""
+    id: str
+
+
+class Instance:
+    """The jobs, by earliest arrival, and the stop as they find it."""
+
+    def __init__(self, problem: Problem, punctual: bool) -> None:
+        stop = self.stop = problem.stop
+        ranked = sorted(zip(problem.buses, problem.weights, strict=True), key=lambda pair: pair[0].earliest)
+        origin = ranked[0][0].earliest if ranked else 0.0
+        bits = {bus.id: 1 << i for i, (bus, _) in enumerate(ranked)}
+        after = dict.fromkeys(bits, 0)
+        for first, second in problem.precedence:
+            after[second] |= bits[first]
+        self.jobs: list[Job] = []
+        for bus, weight in ranked:
+            earliest, stay = bus.earliest - origin, stop.crossing + bus.service
+            soonest = earliest + stay if bus.hold is None else max(earliest + stay, bus.hold - origin)
+            due = math.inf
+            if punctual and bus.scheduled is not None:
+                due = max(soonest, bus.scheduled - origin + stop.tolerance)
+            penalties = tuple((bits[p.first], p.cost) for p in problem.preferences if p.second == bus.id)
+            latest = bus.latest - origin + ROUNDING
+            self.jobs.append(
+                Job(
+                    bits[bus.id],
+                    earliest,
+                    latest,
+                    stay,
+                    soonest,
+                    due,
+                    weight,
+                    after[bus.id],
+                    penalties,
+                    bus.id,
+                )
+            )
+        self.price = _LATENESS_PRICE * max(1.0, sum(p.cost for p in problem.preferences) / 1000)
+        self.start = (-math.inf, -math.inf, stop.berths)
+        """Arrival, departure and berth of the last bus so far."""
+        if (occupant := problem.occupant) is not None:
+            self.start = (occupant.arrival - origin, occupant.departure - origin, occupant.berth)

@@ -1,0 +1,39 @@
+"""The two ways in which `solve` ends without a schedule."""
+
+from functools import cached_property
+
+from sumo_busberth.scheduling.problem import Problem
+
+
+class SolverError(Exception):
+    """The solver is missing, gave no schedule, or gave one that breaks a rule."""
+
+
+class InfeasibleError(Exception):
+    """It is proven that no schedule meets every arrival window."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self._problem = problem
+
+    @cached_property
+    def buses(self) -> tuple[str, ...]:
+        """Buses that cannot all be served in their windows, though without any one of them the rest can.
+
+        The set is searched for when first asked for, with bounded work. Where that work runs out on a
+        large problem, the set still conflicts but may not be the smallest.
+        """
+        from sumo_busberth.scheduling.conflict import conflicting_buses  # it imports this module
+
+        return conflicting_buses(self._problem)
+
+    def __str__(self) -> str:
+        windows = ", ".join(
+            f"{bus.id} ({bus.earliest:.10g} to {bus.latest:.10g} s)"
+            for bus in self._problem.buses
+            if bus.id in self.buses
+        )
+        behind = "" if self._problem.occupant is None else " behind the bus already in the stop"
+        if len(self.buses) == 1:
+            return f"infeasible: bus {windows} cannot arrive within its window{behind}"
+        return f"infeasible: the arrival windows of buses {windows} conflict{behind}"

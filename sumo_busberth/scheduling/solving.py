@@ -1,0 +1,58 @@
+"""`solve`: picks the solver, times its plan and has the result checked."""
+
+import time
+from dataclasses import replace
+from typing import get_args
+
+from sumo_busberth.scheduling.checker import check
+from sumo_busberth.scheduling.dp.search import search
+from sumo_busberth.scheduling.errors import InfeasibleError, SolverError
+from sumo_busberth.scheduling.problem import Policy, Problem
+from sumo_busberth.scheduling.schedule import Schedule
+from sumo_busberth.scheduling.timing import Plan, first_come_order, time_plan
+
+REPLAN_WORK_LIMIT = {"milp": 200, "dp": 20_000}
+"""By solver, a `work_limit` for replanning inside a simulation."""
+
+
+def solve(
+    problem: Problem,
+    policy: Policy,
+    solver: str = "milp",
+    *,
+    backend: str = "cbc",
+    work_limit: int | None = None,
+) -> Schedule:
+    """Schedules the buses. Every bus arrives and departs as early as the chosen order allows.
+
+    `fcfs` (M0) serves in order of earliest arrival, needs no solver and ignores latest arrivals.
+    `delay` (M1) minimises weighted delay plus preference costs. `punctual` (M2) minimises lateness first.
+    Under every policy, only `Bus.hold` keeps a bus from departing early.
+
+    `solver` is `milp` (python-mip, with `backend` cbc, highs or gurobi) or `dp`. `work_limit` counts
+    branch-and-bound nodes for `milp` and partial schedules for `dp`. It is no clock, so results repeat;
+    a search that it cuts short returns its best schedule with `optimal` false.
+
+    Raises InfeasibleError if the windows cannot be met, and SolverError if the solver is missing, finds
+    nothing within the limit, or gives a schedule that the rule checker rejects.
+    """
+    if policy not in get_args(Policy):
+        raise ValueError(f"policy must be fcfs, delay or punctual, not {policy!r}")
+    if solver not in REPLAN_WORK_LIMIT:
+        raise ValueError(f"solver must be milp or dp, not {solver!r}")
+    if work_limit is not None and work_limit < 1:
+        raise ValueError(f"work_limit must be at least 1, not {work_limit}")
+    started = time.perf_counter()
+    plan: Plan | None
+    if policy == "fcfs" or not problem.buses:
+        plan = Plan(first_come_order(problem), optimal=True)
+    elif solver == "dp":
+        plan = search(problem, policy == "punctual", work_limit)
+    else:
+        raise SolverError(f"the milp solver is not available with {backend}")
+    if plan is None:
+        raise InfeasibleError(problem)
+    schedule = time_plan(problem, plan)
+    if broken := check(problem, schedule, enforce_latest=policy != "fcfs"):
+        raise SolverError(f"the {solver} solver's schedule is invalid: {'; '.join(broken)}")
+    return replace(schedule, solve_seconds=time.perf_counter() - started)
