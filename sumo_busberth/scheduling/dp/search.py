@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from sumo_busberth.scheduling.dp.instance import Instance
+from sumo_busberth.scheduling.instance import Instance
 from sumo_busberth.scheduling.problem import Problem
 from sumo_busberth.scheduling.timing import ROUNDING, Plan
 

@@ -1,4 +1,4 @@
-"""A problem as the search reads it: plain tuples, sets of buses as bit masks, times from zero."""
+"""A problem as the solvers read it: plain tuples, sets of buses as bit masks, times from zero."""
 
 import math
 from typing import NamedTuple
