@@ -1,0 +1,73 @@
+"""The options that `run`, `compare` and `stops` share."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import cast, get_args
+
+from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.errors import InputError
+
+
+def policy_name(word: str) -> RunPolicy:
+    """An argparse type for policies, which also takes the paper's names."""
+    name = POLICY_ALIASES.get(word.lower(), word.lower())
+    if name not in get_args(RunPolicy):
+        known = ", ".join([*get_args(RunPolicy), *POLICY_ALIASES])
+        raise argparse.ArgumentTypeError(f"unknown policy {word!r}; choose from {known}")
+    return cast(RunPolicy, name)
+
+
+def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
+    """Options that name the scenario."""
+    group = parser.add_argument_group(
+        "scenario", "Without these, the bundled scenario runs. Whatever follows -- reaches SUMO unchanged."
+    )
+    group.add_argument("-c", "--sumocfg", type=Path, metavar="X.sumocfg", help="SUMO configuration")
+    group.add_argument("-n", "--net", metavar="NET", help="network, in place of -c")
+    group.add_argument("-r", "--routes", metavar="ROUTES", help="route files, separated by commas")
+    group.add_argument("-a", "--additional", metavar="ADD", help="additional files, separated by commas")
+
+
+def add_control_arguments(parser: argparse.ArgumentParser) -> None:
+    """Options for what is controlled, how, and where the results go."""
+    parser.add_argument("--stop", action="append", metavar="ID", help="a busStop; repeatable (default: all)")
+    parser.add_argument("--solver", choices=("milp", "dp"), help="default: milp")
+    parser.add_argument("--config", type=Path, metavar="F.toml", help="settings; options override them")
+    parser.add_argument("--out", type=Path, metavar="DIR", help="a new or empty folder (default: in results/)")
+    parser.add_argument("--no-report", action="store_true", help="write no HTML report")
+
+
+def _scenario(args: argparse.Namespace) -> list[str]:
+    words = []
+    for flag, value in (("-c", args.sumocfg), ("-n", args.net), ("-r", args.routes), ("-a", args.additional)):
+        if value is None:
+            continue
+        paths = [value] if flag == "-c" else [Path(part.strip()) for part in value.split(",")]
+        for path in paths:
+            if not path.is_file():
+                raise InputError(f"{path}: no such file (given with {flag})")
+        words += [flag, ",".join(str(path.absolute()) for path in paths)]
+    if words and args.sumocfg is None and args.net is None:
+        raise InputError("-r and -a need a network: add -n NET, or -c X.sumocfg")
+    return words
+
+
+def spec_from(args: argparse.Namespace) -> RunSpec:
+    """The run that the options describe, under the config file's policy and the scenario's seed."""
+    scenario, stops = _scenario(args), tuple(dict.fromkeys(getattr(args, "stop", None) or ()))
+    if not scenario:
+        from sumo_busberth.scenarios import bundled
+
+        scenario = ["-c", str(bundled.config())]
+        if hasattr(args, "stop"):
+            stops = stops or (bundled.STOP,)
+    settings = Settings()
+    if getattr(args, "config", None):
+        from sumo_busberth.inputs.config import load_settings
+
+        settings = load_settings(args.config)
+    if getattr(args, "solver", None):
+        settings = replace(settings, control=replace(settings.control, solver=args.solver))
+    return RunSpec((*scenario, *args.sumo_options), stops, settings)

@@ -1,0 +1,85 @@
+"""What a SUMO command line and its configuration file ask for, as SUMO itself reads them."""
+
+import os
+import re
+import subprocess
+import tempfile
+from collections.abc import Sequence
+from pathlib import Path
+from urllib.parse import unquote
+
+from lxml import etree
+
+from sumo_busberth.cosim import install
+from sumo_busberth.errors import BusBerthError, InputError
+
+CONFIG_FLAGS = ("-c", "--configuration-file", "--configuration")
+INPUT_OPTIONS = ("net-file", "route-files", "additional-files", "weight-files", "load-state")
+SAFE_XML = {"resolve_entities": False, "no_network": True, "load_dtd": False}
+
+
+def sumo_errors(log: str) -> str:
+    """SUMO's error lines, each with its continuation, on one line."""
+    errors = re.findall(r"^Error: (.*(?:\n [^\n]*)*)", log, flags=re.MULTILINE)
+    return " ".join(" ".join(list(dict.fromkeys(errors))[:4]).split())
+
+
+def load_failure(log: str, reason: str = "") -> BusBerthError:
+    """The error for a scenario that SUMO refused, from what SUMO printed."""
+    cause = sumo_errors(log) or reason or " ".join(log.split()[-60:]) or "it gave no reason"
+    return install.missing_library(log) or InputError(f"SUMO could not load the scenario: {cause}")
+
+
+def _absolute(saved_path: str, folder: Path) -> str:
+    path = os.path.normpath(folder / unquote(saved_path))
+    # A space after a comma in a file list is saved as part of the path, though SUMO ignores it.
+    return path if Path(path).exists() else re.sub(r"([/\\]) +", r"\1", path).rstrip()
+
+
+def options(sumo_args: Sequence[str]) -> dict[str, str]:
+    """Every option that is set, under its full name, with absolute file paths."""
+    with tempfile.TemporaryDirectory() as scratch:
+        saved = Path(scratch) / "saved.sumocfg"
+        command = [install.binary("sumo"), *sumo_args, "--save-configuration", str(saved)]
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+        if done.returncode or not saved.exists():
+            raise load_failure(done.stderr)
+        root = etree.fromstring(saved.read_bytes(), etree.XMLParser(**SAFE_XML))  # type: ignore[arg-type]
+        found = {str(node.tag): str(node.get("value")) for node in root.iter() if node.get("value")}
+        for name in (*INPUT_OPTIONS, "gui-settings-file", "tripinfo-output"):
+            if name in found:
+                found[name] = ",".join(_absolute(part, saved.parent) for part in found[name].split(","))
+    return found
+
+
+def without(sumo_args: Sequence[str], *flags: str) -> tuple[list[str], str | None]:
+    """The arguments less one option and its value, and that value."""
+    rest, value, words = [], None, iter(sumo_args)
+    for word in words:
+        flag, equals, attached = word.partition("=")
+        if flag in flags:
+            value = attached if equals else next(words, "")
+        else:
+            rest.append(word)
+    return rest, value
+
+
+def input_files(sumo_args: Sequence[str]) -> list[Path]:
+    """The configuration file and the input files that it or the command line names."""
+    found = options(sumo_args)
+    config = without(sumo_args, *CONFIG_FLAGS)[1]
+    names = [part for name in INPUT_OPTIONS if name in found for part in found[name].split(",")]
+    return [Path(name).resolve() for name in ([config] if config else []) + names]
+
+
+def redirect_outputs(sumo_args: Sequence[str], folder: Path) -> tuple[str, ...]:
+    """Arguments under which every output of the scenario, detectors included, lands in `folder`."""
+    found = options(sumo_args)
+    folder = folder.resolve()
+    folder.mkdir(parents=True, exist_ok=True)
+    # SUMO puts the prefix between an output's folder and its name, so it must climb to the root first.
+    inputs = [part for name in INPUT_OPTIONS for part in found.get(name, "").split(",")]
+    depth = 8 + max(len(Path(path).parts) for path in [*inputs, Path.cwd(), folder])
+    prefix = "../" * depth + folder.relative_to(folder.anchor).as_posix() + "/"
+    own_prefix = found.get("output-prefix", "").rpartition("/")[2]
+    return (*without(sumo_args, "--output-prefix")[0], "--output-prefix", prefix + own_prefix)
