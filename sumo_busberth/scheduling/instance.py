@@ -36,7 +36,7 @@ class Instance:
     def __init__(self, problem: Problem, punctual: bool) -> None:
         stop = self.stop = problem.stop
         ranked = sorted(zip(problem.buses, problem.weights, strict=True), key=lambda pair: pair[0].earliest)
-        origin = ranked[0][0].earliest if ranked else 0.0
+        origin = self.origin = ranked[0][0].earliest if ranked else 0.0
         bits = {bus.id: 1 << i for i, (bus, _) in enumerate(ranked)}
         after = dict.fromkeys(bits, 0)
         for first, second in problem.precedence:

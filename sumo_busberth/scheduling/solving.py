@@ -49,7 +49,11 @@ def solve(
     elif solver == "dp":
         plan = search(problem, policy == "punctual", work_limit)
     else:
-        raise SolverError(f"the milp solver is not available with {backend}")
+        from sumo_busberth.scheduling.milp import backends, optimise  # loading mip takes a second
+
+        backends.load(backend)
+        started = time.perf_counter()
+        plan = optimise.optimise(problem, policy == "punctual", backend, work_limit)
     if plan is None:
         raise InfeasibleError(problem)
     schedule = time_plan(problem, plan)
