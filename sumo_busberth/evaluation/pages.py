@@ -1,0 +1,20 @@
+"""Fills the HTML templates. Everything is escaped, and a page refers to no other file."""
+
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from sumo_busberth.evaluation import wording
+from sumo_busberth.version import __version__
+
+
+def write_page(template: str, path: Path, **content: object) -> None:
+    environment = Environment(
+        loader=PackageLoader("sumo_busberth.evaluation"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.globals.update(wording=wording, version=__version__)
+    path.write_text(environment.get_template(template).render(content), encoding="utf-8", errors="replace")

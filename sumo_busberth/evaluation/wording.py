@@ -1,0 +1,91 @@
+"""How policies, numbers and differences read, on the terminal and in reports."""
+
+from sumo_busberth.evaluation.paired import Comparison, Difference
+from sumo_busberth.evaluation.tidy import Factors
+from sumo_busberth.results.measures import MEASURES
+
+POLICY_LABELS = {
+    "none": "Plain SUMO",
+    "fcfs": "fcfs (M0)",
+    "delay": "delay (M1)",
+    "punctual": "punctual (M2)",
+}
+SEEDS_ALIKE = (
+    "Every seed gave the baseline the same delay: the seeds do not vary this scenario's buses, so the "
+    "intervals understate the uncertainty. A batch study on a generated scenario draws new demand per seed."
+)
+
+
+def label(policy: str) -> str:
+    return POLICY_LABELS.get(policy, policy)
+
+
+def measure_label(measure: str) -> str:
+    shown = MEASURES[measure]
+    return f"{shown.label} ({shown.unit})" if shown.unit else shown.label
+
+
+def number(value: float | None, sign: str = "") -> str:
+    """About three significant digits, and whole numbers in full."""
+    if value is None:
+        return "-"
+    if abs(value) < 0.005:
+        return "0"
+    digits = 0 if value == round(value) or abs(value) >= 100 else 1 if abs(value) >= 1 else 2
+    return f"{value:{sign},.{digits}f}"
+
+
+def change(difference: Difference | None) -> str:
+    """Such as `-6.1 ± 1.2 (-30%)`."""
+    if difference is None:
+        return "-"
+    text = number(difference.change.mean, "+")
+    if difference.change.margin:
+        text += f" ± {number(difference.change.margin)}"
+    return f"{text} ({difference.percent:+.0f}%)" if difference.percent else text
+
+
+def headline(comparison: Comparison, policy: str) -> str:
+    """One sentence on what the policy did to passenger-weighted delay."""
+    found = comparison.difference(policy, "weighted_delay")
+    if found is None:
+        return f"{label(policy)}: no pair of complete runs with served buses to compare."
+    low, high = found.change.interval
+    percent = "" if found.percent is None else f" ({found.percent:+.1f}%)"
+    evidence = "one seed, so no interval"
+    if low is not None:
+        evidence = f"{found.change.count} seeds, 95% interval of the change {low:+.1f} to {high:+.1f} s"
+    return (
+        f"{label(policy)}: weighted delay {found.mean:.1f} s per bus against {found.baseline_mean:.1f} s "
+        f"under {label(found.baseline)}{percent}; {evidence}."
+    )
+
+
+def table(comparison: Comparison) -> tuple[list[str], list[list[tuple[str, str]]]]:
+    """A header and one row per measure. Each cell is its text and its verdict, if it has one."""
+    header = ["Measure", label(comparison.baseline)]
+    for policy in comparison.others:
+        header += [label(policy), "Change"]
+    rows = []
+    for measure in MEASURES:
+        if all(comparison.mean(policy, measure) is None for policy in comparison.runs):
+            continue
+        row = [(measure_label(measure), ""), (number(comparison.mean(comparison.baseline, measure)), "")]
+        for policy in comparison.others:
+            found = comparison.difference(policy, measure)
+            row += [
+                (number(comparison.mean(policy, measure)), ""),
+                (change(found), found.verdict if found else ""),
+            ]
+        rows.append(row)
+    return header, rows
+
+
+def case(factors: Factors) -> str:
+    """Such as `berths 2, solver dp`."""
+    shown = (f"{name.partition('.')[2] or name} {_plain(value)}" for name, value in factors)
+    return ", ".join(shown) or "All runs"
+
+
+def _plain(value: str | float) -> str:
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,43 @@
+import pytest
+from scipy import stats
+
+from sumo_busberth.evaluation import wording
+from sumo_busberth.evaluation.paired import Comparison, estimate
+from sumo_busberth.evaluation.tidy import Row, comparisons
+
+
+def delays(*values):
+    return {seed: {"weighted_delay": value} for seed, value in enumerate(values)}
+
+
+def test_the_interval_is_that_of_a_paired_t_test():
+    plain, controlled = (20.0, 35.5, 18.0, 41.0, 27.0), (15.0, 24.0, 16.5, 30.0, 19.0)
+    comparison = Comparison({"delay": delays(*controlled), "none": delays(*plain)})
+    found = comparison.difference("delay", "weighted_delay")
+    assert found.change.interval == pytest.approx(
+        tuple(stats.ttest_rel(controlled, plain).confidence_interval())
+    )
+    assert (found.baseline, found.verdict) == ("none", "better")
+    assert wording.change(found) == "-7.4 ± 5.2 (-26%)"
+
+
+def test_a_failed_run_takes_its_seed_out_of_the_pairs():
+    rows = [
+        Row("none", 1, "ok", figures={"weighted_delay": 10}),
+        Row("none", 2, "ok", figures={"weighted_delay": 1000}),
+        Row("delay", 1, "ok", figures={"weighted_delay": 12}),
+        Row("delay", 2, "partial", figures={"weighted_delay": 1}),
+    ]
+    found = comparisons(rows)[()].difference("delay", "weighted_delay")
+    assert (found.baseline_mean, found.change.mean, found.change.count) == (10, 2, 1)
+    assert (found.change.interval, found.verdict) == ((None, None), "")
+
+
+def test_no_verdict_without_evidence():
+    assert estimate([]) is None
+    assert estimate([-1, 3, 1]).sign == 0
+    assert estimate([0, 0, 0]).sign == 0
+    assert Comparison({"none": delays(None), "delay": delays(3)}).differences() == []
+    worse = Comparison({"none": delays(5, 5), "delay": delays(8, 8.1)})
+    assert worse.difference("delay", "weighted_delay").verdict == "worse"
+    assert worse.seeds_alike
