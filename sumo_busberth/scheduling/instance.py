@@ -65,7 +65,11 @@ class Instance:
                 )
             )
         self.price = _LATENESS_PRICE * max(1.0, sum(p.cost for p in problem.preferences) / 1000)
-        self.start = (-math.inf, -math.inf, stop.berths)
-        """Arrival, departure and berth of the last bus so far."""
+        self.start = (
+            -stop.headway,
+            -stop.departure_headway - (stop.berths - 1) * stop.berth_lag,
+            stop.berths,
+        )
+        """Arrival, departure and berth of the occupant, or of one that is just out of everyone's way."""
         if (occupant := problem.occupant) is not None:
             self.start = (occupant.arrival - origin, occupant.departure - origin, occupant.berth)

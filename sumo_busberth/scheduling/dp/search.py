@@ -1,40 +1,78 @@
-"""Builds schedules bus by bus, keeping only those that may still lead to the best one."""
+"""Narrow sweeps find a good schedule; its cost then prunes the full sweep, which gives the proof."""
 
-from typing import Any
+import math
+import sys
+from operator import itemgetter
 
+from sumo_busberth.scheduling.dp.bounds import Bounds
+from sumo_busberth.scheduling.dp.layers import Trail, extend, prune
+from sumo_busberth.scheduling.errors import SolverError
 from sumo_busberth.scheduling.instance import Instance
 from sumo_busberth.scheduling.problem import Problem
-from sumo_busberth.scheduling.timing import ROUNDING, Plan
+from sumo_busberth.scheduling.rules import best_by_rule
+from sumo_busberth.scheduling.timing import Plan
+
+_IMPROVEMENT = 1e-7
+"""A schedule must be this much cheaper to replace the one found before it."""
+_NARROW_SWEEPS = ((14, (1, 40, 400)), (9, (4, 40)), (6, (2,)), (0, ()))
+"""From so many buses on, the widths of the sweeps before the full one."""
 
 
 def search(problem: Problem, punctual: bool, work_limit: int | None) -> Plan | None:
-    """The best plan, or None if there is none."""
-    instance = Instance(problem, punctual)
-    stop = instance.stop
-    layer: dict[int, list[Any]] = {(1 << len(instance.jobs)) - 1: [(0.0, *instance.start, (), ())]}
-    for _ in instance.jobs:
-        children: dict[int, list[Any]] = {}
-        for rest, labels in layer.items():
-            for cost, arrival, departure, berth, order, waiting in labels:
-                empty = departure + (berth - 1) * stop.berth_lag
-                for job in instance.jobs:
-                    if not rest & job.bit or rest & job.after:
-                        continue
-                    ready = max(job.earliest, arrival + stop.headway)
-                    options = [(max(ready, empty), 1, (*waiting, job.id))]
-                    if berth < stop.berths and ready < empty - ROUNDING:
-                        options.append((ready, berth + 1, waiting))
-                    for enter, place, waited in options:
-                        if enter <= job.latest:
-                            leave = max(enter + job.stay, job.soonest, departure + stop.departure_headway)
-                            added = job.weight * leave + instance.price * max(0, leave - job.due)
-                            added += sum(fee for bit, fee in job.penalties if rest & bit)
-                            child = (cost + added, enter, leave, place, (*order, job.id), waited)
-                            children.setdefault(rest ^ job.bit, []).append(child)
-        layer = {}
-        for rest, labels in children.items():
-            kept = layer[rest] = []
-            for new in sorted(labels):
-                if not any(old[1] <= new[1] and old[2] <= new[2] and old[3] <= new[3] for old in kept):
-                    kept.append(new)
-    return Plan(layer[0][0][4], layer[0][0][5], True) if layer else None
+    """The best plan found in about `work_limit` partial schedules, or None if there provably is none.
+
+    A sweep that runs out of work ends with one partial schedule a step, so the limit is exceeded by
+    at most N (N + 1).
+    """
+    state = _Search(problem, punctual, work_limit or sys.maxsize)
+    narrow = next(widths for size, widths in _NARROW_SWEEPS if len(problem.buses) >= size)
+    for width in (*narrow, sys.maxsize):
+        if state.sweep(width):
+            return state.plan and state.plan._replace(optimal=True)
+        if state.work_left <= 0:
+            break
+    if state.plan is None:
+        raise SolverError("the dp solver found no schedule within its work limit")
+    return state.plan
+
+
+class _Search:
+    def __init__(self, problem: Problem, punctual: bool, work: int) -> None:
+        self.work_left = work
+        self.plan: Plan | None = None
+        self._instance = Instance(problem, punctual)
+        self._bounds = Bounds(self._instance)
+        self._cost = math.inf
+        if known := best_by_rule(problem, self._instance):
+            self.plan, self._cost = known[0], known[1].value(self._instance)
+
+    def sweep(self, width: int) -> bool:
+        """Looks for a better plan, following at most `width` partial schedules. True if that was all of them."""
+        instance, ceiling = self._instance, self._cost - _IMPROVEMENT
+        arrival, departure, berth = instance.start
+        everyone = (1 << len(instance.jobs)) - 1
+        layer = prune(instance, self._bounds, {everyone: [(0.0, arrival, departure, berth, None)]}, ceiling)
+        complete = True
+        for left in range(len(instance.jobs), 0, -1):
+            # A label has up to 2 * left successors. A step may spend about four times its even share.
+            affordable = max(1, self.work_left // (left * max(2, left // 2)))
+            if len(layer) > (kept := min(width, affordable)):
+                layer = sorted(layer, key=itemgetter(0))[:kept]
+                complete = False
+            steps = extend(instance, layer)
+            self.work_left -= sum(map(len, steps.values()))
+            layer = prune(instance, self._bounds, steps, ceiling)
+        if layer:
+            self._cost, *_, trail = min(layer, key=itemgetter(0))
+            self.plan = _unwind(trail)
+        return complete
+
+
+def _unwind(trail: Trail) -> Plan:
+    order, waiting = [], set()
+    while trail is not None:
+        name, waited, trail = trail
+        order.append(name)
+        if waited:
+            waiting.add(name)
+    return Plan(order[::-1], waiting)
