@@ -34,6 +34,8 @@ class InfeasibleError(Exception):
             if bus.id in self.buses
         )
         behind = "" if self._problem.occupant is None else " behind the bus already in the stop"
+        if any({*self.buses}.issuperset(pair) for pair in self._problem.precedence):
+            behind += ", given the required order"
         if len(self.buses) == 1:
             return f"infeasible: bus {windows} cannot arrive within its window{behind}"
         return f"infeasible: the arrival windows of buses {windows} conflict{behind}"

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal
 
@@ -141,7 +142,7 @@ class Problem:
         except CycleError as error:
             raise ValueError(f"precedence is circular: {' before '.join(error.args[1])}") from None
 
-    @property
+    @cached_property
     def weights(self) -> tuple[float, ...]:
         """g of each bus (eq. 16). If every bus is empty, each weighs 1."""
         loads = [bus.load for bus in self.buses]

@@ -1,11 +1,25 @@
 """Plans from simple sorting rules: a first bound for the solvers, and their fallback at a work limit."""
 
 import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from sumo_busberth.scheduling.instance import Instance
+from sumo_busberth.scheduling.instance import Instance, Job
 from sumo_busberth.scheduling.problem import Problem
 from sumo_busberth.scheduling.timing import Plan, order_by, time_plan
+
+Rule = Callable[[Job], float]
+"""A key by which to sort the buses."""
+
+RULES: tuple[Rule, ...] = (
+    lambda job: job.earliest,
+    lambda job: job.soonest,
+    lambda job: job.latest,
+    lambda job: job.due,
+    lambda job: job.stay,
+    lambda job: job.stay / job.weight if job.weight else math.inf,
+)
+"""First-come service leads, so that it wins a tie."""
 
 
 class Score(NamedTuple):
@@ -35,12 +49,13 @@ def score(problem: Problem, instance: Instance, plan: Plan) -> Score:
     return Score(lateness, delay)
 
 
-def best_by_rule(problem: Problem, instance: Instance) -> tuple[Plan, Score] | None:
-    """The best of serving by earliest arrival, earliest departure and latest arrival, if one is feasible."""
-    jobs = {job.id: job for job in instance.jobs}
-    keys = [(job.earliest, job.soonest, job.latest) for job in (jobs[bus.id] for bus in problem.buses)]
-    plans = [Plan(order_by(problem, column)) for column in zip(*keys, strict=True)]
-    best = min(
-        ((plan, score(problem, instance, plan)) for plan in plans), key=lambda pair: pair[1].value(instance)
-    )
+def best_by_rule(
+    problem: Problem, instance: Instance, rules: Sequence[Rule] = RULES
+) -> tuple[Plan, Score] | None:
+    """The best feasible plan that sorts the buses by one of the rules; of equals, the first."""
+    by_id = {job.id: job for job in instance.jobs}
+    jobs = [by_id[bus.id] for bus in problem.buses]
+    orders = dict.fromkeys(tuple(order_by(problem, [rule(job) for job in jobs])) for rule in rules)
+    scored = ((plan, score(problem, instance, plan)) for plan in map(Plan, orders))
+    best = min(scored, key=lambda pair: pair[1].value(instance))
     return best if best[1].delay < math.inf else None

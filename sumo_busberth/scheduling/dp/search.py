@@ -9,11 +9,12 @@ from sumo_busberth.scheduling.dp.layers import Trail, extend, prune
 from sumo_busberth.scheduling.errors import SolverError
 from sumo_busberth.scheduling.instance import Instance
 from sumo_busberth.scheduling.problem import Problem
-from sumo_busberth.scheduling.rules import best_by_rule
+from sumo_busberth.scheduling.rules import RULES, best_by_rule
 from sumo_busberth.scheduling.timing import Plan
 
 _IMPROVEMENT = 1e-7
 """A schedule must be this much cheaper to replace the one found before it."""
+_FEW = 8
 _NARROW_SWEEPS = ((14, (1, 40, 400)), (9, (4, 40)), (6, (2,)), (0, ()))
 """From so many buses on, the widths of the sweeps before the full one."""
 
@@ -43,11 +44,13 @@ class _Search:
         self._instance = Instance(problem, punctual)
         self._bounds = Bounds(self._instance)
         self._cost = math.inf
-        if known := best_by_rule(problem, self._instance):
+        # On a few buses, trying every rule takes longer than the sweep that it would shorten.
+        rules = RULES if len(problem.buses) > _FEW else RULES[:1]
+        if known := best_by_rule(problem, self._instance, rules):
             self.plan, self._cost = known[0], known[1].value(self._instance)
 
     def sweep(self, width: int) -> bool:
-        """Looks for a better plan, following at most `width` partial schedules. True if that was all of them."""
+        """Looks for a better plan along at most `width` partial schedules. True if that was all of them."""
         instance, ceiling = self._instance, self._cost - _IMPROVEMENT
         arrival, departure, berth = instance.start
         everyone = (1 << len(instance.jobs)) - 1

@@ -2,6 +2,8 @@
 
 import functools
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import mip
@@ -31,7 +33,8 @@ def load(backend: str) -> None:
         log.setLevel(level)
 
 
-def new_model(backend: str) -> Any:
+@contextmanager
+def new_model(backend: str) -> Iterator[Any]:
     """An empty model that is solved to a zero gap, on one thread."""
     model = mip.Model(solver_name=backend)
     model.verbose = 0
@@ -44,4 +47,8 @@ def new_model(backend: str) -> Any:
         mip.cbc.cbc_set_parameter(model.solver, "heur", "off")
     else:
         model.threads = 1
-    return model
+    try:
+        yield model
+    finally:
+        # Model and solver refer to each other, so the solver's memory would wait for the garbage collector.
+        model.solver = None

@@ -26,11 +26,17 @@ def optimise(problem: Problem, punctual: bool, backend: str, node_limit: int | N
     ranges = Ranges(instance)
     if ranges.contradictory:
         return None
+    with new_model(backend) as model:
+        return _stages(model, problem, instance, ranges, node_limit)
+
+
+def _stages(
+    model: Any, problem: Problem, instance: Instance, ranges: Ranges, node_limit: int | None
+) -> Plan | None:
     plan, best = best_by_rule(problem, instance) or (None, Score(math.inf, math.inf))
     unavoidable = sum(
         max(0.0, out - job.due) for out, job in zip(ranges.first_out, instance.jobs, strict=True)
     )
-    model = new_model(backend)
     formulation = Formulation(model, instance, ranges)
     proven = True
     for term in ("lateness", "delay"):
@@ -45,9 +51,7 @@ def optimise(problem: Problem, punctual: bool, backend: str, node_limit: int | N
                 if _better(reached, best):
                     plan, best = found, reached
             if plan is None:
-                raise SolverError(
-                    f"the milp solver found no schedule within its work limit ({backend}: {status.name})"
-                )
+                raise SolverError(f"the milp solver found no schedule within its work limit ({status.name})")
             proven &= status == OptimizationStatus.OPTIMAL and getattr(best, term) < objective.x + _AGREEMENT
         if term == "lateness" and objective.expr:
             model.add_constr(objective <= best.lateness + _TIE)

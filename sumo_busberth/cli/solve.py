@@ -1,0 +1,145 @@
+"""`solve`: one static problem from a CSV file, without SUMO."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import get_args
+
+from sumo_busberth.cli.solve_output import print_json, print_schedule, totals
+from sumo_busberth.control.settings import POLICY_ALIASES
+from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.inputs.problem_csv import MAX_DURATION, MAX_TIME, read_buses
+from sumo_busberth.inputs.suggest import nearest
+from sumo_busberth.scheduling import InfeasibleError, Occupant, Policy, Problem, SolverError, StopModel, solve
+
+MAX_BERTHS = 20
+MAX_MILP_BUSES = 50
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
+
+_DP_WORK = 300_000
+_MILP_WORK = 20_000_000
+"""Nodes times buses cubed, since a node of a larger model takes longer."""
+_CONSTANTS = {
+    "headway": "T_safe, between two arrivals",
+    "exit_headway": "T_safe between two departures (default: as --headway)",
+    "berth_time": "t_b, to traverse one berth",
+    "accel_time": "t_acc, to brake into or pull out of a berth",
+    "tolerance": "T_punc, the acceptable schedule delay",
+    "berth_lag": "the stop clears this much later for each berth that its last bus stood from the front",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("file", type=Path, metavar="FILE.csv", help="bus,service,passengers,earliest,latest,scheduled")
+    add(
+        "--policy",
+        type=lambda word: POLICY_ALIASES.get(word.lower(), word.lower()),
+        choices=get_args(Policy),
+        default="punctual",
+        help="also m0, m1, m2 (default: punctual)",
+    )
+    add("--solver", type=str.lower, choices=("milp", "dp"), default="milp", help="default: milp")
+    add("--backend", type=str.lower, choices=("cbc", "highs", "gurobi"), default="cbc", help="default: cbc")
+    add("--work-limit", type=int, metavar="N", help="nodes (milp) or partial schedules (dp); 0 for no limit")
+    add("--json", action="store_true", help="print JSON instead of a table")
+    add("--plot", type=Path, metavar="FILE", help=f"draw the berth-time diagram ({', '.join(PLOT_SUFFIXES)})")
+
+    add = parser.add_argument_group(
+        "model", "Times are in seconds. The defaults are the paper's."
+    ).add_argument
+    add("--berths", type=int, default=StopModel.berths, metavar="N", help="P (default: %(default)s)")
+    for name, meaning in _CONSTANTS.items():
+        default = getattr(StopModel, name)
+        text = meaning if default is None else f"{meaning} (default: {default:g})"
+        add(_option(name), type=float, default=default, metavar="S", help=text)
+    add(
+        "--hold",
+        action=argparse.BooleanOptionalAction,
+        help="keep an early bus until its scheduled departure (default: only under punctual)",
+    )
+    add(
+        "--occupant",
+        type=float,
+        nargs=3,
+        metavar=("ARRIVAL", "DEPARTURE", "BERTH"),
+        help="omega, the last bus that is already in the stop",
+    )
+    add("--before", nargs=2, action="append", metavar=("M", "N"), help="bus M arrives before N; repeatable")
+
+
+def execute(args: argparse.Namespace) -> int:
+    problem = _problem(args)
+    work_limit = _work_limit(args, len(problem.buses))
+    if args.plot:
+        _check_plot(args.plot)
+    try:
+        schedule = solve(problem, args.policy, args.solver, backend=args.backend, work_limit=work_limit)
+    except (InfeasibleError, SolverError) as error:
+        raise BusBerthError(f"{args.file}: {error}") from None
+    show = print_json if args.json else print_schedule
+    show(problem, schedule, args.policy, args.solver)
+    if args.plot:
+        from sumo_busberth.evaluation.schedule_plot import save_schedule
+
+        save_schedule(args.plot, problem, schedule, f"{args.policy}: {totals(schedule)}")
+    return 0
+
+
+def _option(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _stop(args: argparse.Namespace) -> StopModel:
+    if not 1 <= args.berths <= MAX_BERTHS:
+        raise InputError(f"--berths must be between 1 and {MAX_BERTHS}, not {args.berths}")
+    constants = {name: getattr(args, name) for name in _CONSTANTS}
+    for name, value in constants.items():
+        low = 0.1 if name == "headway" else 0
+        if value is not None and not low <= value <= MAX_DURATION:
+            raise InputError(f"{_option(name)} must be between {low} and {MAX_DURATION:,} s, not {value:g}")
+    return StopModel(args.berths, **constants)
+
+
+def _occupant(args: argparse.Namespace) -> Occupant | None:
+    if args.occupant is None:
+        return None
+    arrival, departure, berth = args.occupant
+    if berth not in range(1, args.berths + 1):
+        raise InputError(f"--occupant: the berth must be one of 1 to {args.berths}, not {berth:g}")
+    if not -MAX_TIME <= arrival <= departure <= MAX_TIME:
+        raise InputError(f"--occupant: give the arrival, then the departure, both within {MAX_TIME:,} s of 0")
+    return Occupant(arrival, departure, int(berth))
+
+
+def _problem(args: argparse.Namespace) -> Problem:
+    stop, occupant, buses = _stop(args), _occupant(args), read_buses(args.file)
+    if args.hold or (args.hold is None and args.policy == "punctual"):
+        buses = tuple(replace(bus, hold=bus.scheduled) for bus in buses)
+    precedence = tuple(map(tuple, args.before or ()))
+    ids = [bus.id for bus in buses]
+    if unknown := [name for pair in precedence for name in pair if name not in ids]:
+        raise InputError(f"--before: {args.file} has no bus {unknown[0]!r}.{nearest(unknown[0], ids)}")
+    try:
+        return Problem(buses, stop, occupant, precedence)
+    except ValueError as error:
+        raise InputError(f"--before: {error}") from None
+
+
+def _work_limit(args: argparse.Namespace, buses: int) -> int | None:
+    if args.solver == "milp" and args.policy != "fcfs" and buses > MAX_MILP_BUSES:
+        raise InputError(f"{args.file}: {buses} buses, but milp takes {MAX_MILP_BUSES}; add --solver dp")
+    if args.work_limit is None:
+        return _DP_WORK if args.solver == "dp" else _MILP_WORK // buses**3
+    if args.work_limit < 0:
+        raise InputError(f"--work-limit must not be negative, but is {args.work_limit}")
+    return int(args.work_limit) or None
+
+
+def _check_plot(path: Path) -> None:
+    if path.suffix.lower() not in PLOT_SUFFIXES:
+        raise InputError(f"--plot: {path} must end in one of {', '.join(PLOT_SUFFIXES)}")
+    if not path.parent.is_dir():
+        raise InputError(f"--plot: there is no folder {path.parent}")
+    if path.exists():
+        raise InputError(f"--plot: {path} exists; results are never overwritten, so name another file")
