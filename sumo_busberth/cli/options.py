@@ -19,6 +19,13 @@ def policy_name(word: str) -> RunPolicy:
     return cast(RunPolicy, name)
 
 
+def seed_number(word: str) -> int:
+    """An argparse type for the seeds that SUMO takes."""
+    if not word.isdecimal() or int(word) >= 2**31:
+        raise argparse.ArgumentTypeError(f"a seed is a whole number from 0 to {2**31 - 1}, not {word!r}")
+    return int(word)
+
+
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     """Options that name the scenario."""
     group = parser.add_argument_group(
@@ -35,7 +42,9 @@ def add_control_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--stop", action="append", metavar="ID", help="a busStop; repeatable (default: all)")
     parser.add_argument("--solver", choices=("milp", "dp"), help="default: milp")
     parser.add_argument("--config", type=Path, metavar="F.toml", help="settings; options override them")
-    parser.add_argument("--out", type=Path, metavar="DIR", help="a new or empty folder (default: in results/)")
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="a new or empty folder (default: in results/)"
+    )
     parser.add_argument("--no-report", action="store_true", help="write no HTML report")
 
 

@@ -64,6 +64,22 @@ def without(sumo_args: Sequence[str], *flags: str) -> tuple[list[str], str | Non
     return rest, value
 
 
+def values(sumo_args: Sequence[str], *names: str) -> dict[str, str]:
+    """Those of the named options that are set. SUMO is asked only if the text leaves room for doubt."""
+    rest, found = list(sumo_args), {}
+    for name in names:
+        rest, value = without(rest, f"--{name}")
+        if value is not None:
+            found[name] = value
+    text = " ".join(rest)
+    if (path := without(rest, *CONFIG_FLAGS)[1]) and Path(path).is_file():
+        text += Path(path).read_bytes().replace(b"\0", b"").decode(errors="replace")
+    # Options have synonyms that lack the ending, such as --tripinfo.
+    if any(name.removesuffix("-output") in text for name in names if name not in found):
+        found = {name: value for name, value in options(sumo_args).items() if name in names} | found
+    return found
+
+
 def input_files(sumo_args: Sequence[str]) -> list[Path]:
     """The configuration file and the input files that it or the command line names."""
     found = options(sumo_args)

@@ -1,6 +1,7 @@
 """What to run."""
 
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Literal
 
 from sumo_busberth.control.settings import Settings
@@ -24,3 +25,5 @@ class RunSpec:
     """Whether to keep trajectories."""
     quiet: bool = False
     """Whether to keep SUMO's own messages off the terminal."""
+    log: Path | None = None
+    """A file in which to keep them all."""

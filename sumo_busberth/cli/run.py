@@ -1,0 +1,74 @@
+"""`run`: one SUMO run under one policy."""
+
+import argparse
+from collections import Counter
+from dataclasses import replace
+
+from sumo_busberth.cli.display import print_figures, progress_bar
+from sumo_busberth.cli.options import (
+    add_control_arguments,
+    add_scenario_arguments,
+    policy_name,
+    seed_number,
+    spec_from,
+)
+from sumo_busberth.cosim import runner
+from sumo_busberth.errors import BusBerthError
+from sumo_busberth.results.files import prepare_folder, write_run
+from sumo_busberth.results.measures import run_figures
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_arguments(parser)
+    add_control_arguments(parser)
+    parser.add_argument(
+        "--policy", type=policy_name, metavar="P", help="none (plain SUMO), fcfs, delay or punctual (default)"
+    )
+    parser.add_argument("--seed", type=seed_number, metavar="N", help="default: the scenario's own")
+    parser.add_argument("--gui", action="store_true", help="watch in sumo-gui")
+    parser.add_argument(
+        "--backend",
+        choices=("libsumo", "traci"),
+        default="auto",
+        help="default: libsumo, or traci with --gui",
+    )
+
+
+def execute(args: argparse.Namespace) -> int:
+    spec = spec_from(args)
+    control = replace(spec.settings.control, policy=args.policy or spec.settings.control.policy)
+    folder = prepare_folder(args.out, "run")
+    spec = replace(
+        spec,
+        settings=replace(spec.settings, control=control),
+        seed=args.seed,
+        gui=args.gui,
+        backend=args.backend,
+        tracks=not args.no_report,
+        log=folder / "sumo.log",
+    )
+    try:
+        with progress_bar(control.policy) as progress:
+            result = runner.run(spec, progress)
+    except BusBerthError:
+        if args.out is None and not any(folder.iterdir()):
+            folder.rmdir()
+        raise
+    write_run(result, folder)
+    print_figures({result.policy: run_figures(result)})
+    for reason, count in Counter(v.left_alone for v in result.visits if v.left_alone).most_common():
+        print(f"Left alone on {count:,} of {len(result.visits):,} visits: {reason}.")
+    for note in result.notes:
+        print(f"Note: {note}")
+    if not args.no_report:
+        from sumo_busberth.evaluation.report import write_report
+
+        write_report({result.policy: [result]}, folder / "report.html")
+    print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
+    if result.partial == runner.WINDOW_CLOSED:
+        print(f"The window was closed at {result.end:g} s, so the results are partial.")
+    elif result.partial:
+        raise BusBerthError(
+            f"the run ended at {result.end:g} s because {result.partial}; its results are partial"
+        )
+    return 0

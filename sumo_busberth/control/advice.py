@@ -1,0 +1,142 @@
+"""Turns a timed plan into speed, lane and berth advice."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from sumo_busberth.control import passing, windows
+from sumo_busberth.control.kinematics import cruise
+from sumo_busberth.control.planner import Prospect
+from sumo_busberth.control.snapshot import Advice, BusState
+from sumo_busberth.control.timeline import Passage
+
+COASTING = 0.6
+"""m/s²: the gentle braking that is preferred wherever it is enough."""
+PASSING_SURPLUS = 4.0
+"""m/s by which a bus must be faster than the one it passes."""
+JUNCTION_SPEED = 5.0
+"""m/s below which no bus is advised to cross a junction."""
+LAST_CALL = 20.0
+"""Seconds before its turn until which a waiting bus stays where later ones can pass it."""
+LANE_LOOKAHEAD = 4.0
+"""Seconds of driving within which a bus ahead decides the lane."""
+
+Gate = tuple[float, float]
+
+
+def _free_speed(bus: BusState) -> float:
+    return next(limit for end, limit in bus.limits if end < bus.distance)
+
+
+def _in_kerb_lane(bus: BusState) -> bool:
+    return bus.segment.kerb is None or bus.lane == bus.segment.kerb
+
+
+def _is_past(first: BusState, second: BusState) -> bool:
+    return first.distance < second.distance and _in_kerb_lane(first) and passing.same_road(first, second)
+
+
+def _merge_point(bus: BusState, chance: float, speed: float) -> float:
+    """Where a passing bus should be back in lane, so that it need not brake for the lane's end."""
+    return chance + passing.MERGE_ROOM + speed**2 / (2 * bus.vehicle.decel)
+
+
+def _yield_gates(bus: BusState, earlier: Sequence[BusState], now: float) -> list[Gate]:
+    """Keeps the bus behind the place where each bus that is to go first gets in front of it."""
+    gates, room = [], bus.vehicle.min_gap + bus.vehicle.tau * bus.speed
+    for first in reversed(earlier):
+        if _is_past(first, bus):
+            continue
+        chance = passing.last_chance(first, bus)
+        if chance == math.inf or bus.distance <= chance:
+            continue
+        room += first.vehicle.pitch
+        goal = min(_merge_point(first, chance, first.speed), first.distance)
+        gates.append((goal + room, max(now + 1.0, windows.earliest(first, now, goal, stop=False))))
+    return gates
+
+
+def _waiting_gates(passage: Passage, now: float) -> list[Gate]:
+    if passage.gate is None:
+        return []
+    bus, gates = passage.bus, [passage.gate]
+    if lane := bus.road.passing:
+        line = _merge_point(bus, lane.end, PASSING_SURPLUS) + 2 * bus.vehicle.pitch
+        leave = passage.gate[1] - max(LAST_CALL, 2 * (line - passage.gate[0]) / _free_speed(bus))
+        if bus.distance > line > passage.gate[0]:
+            gates.append((line, leave))
+    return gates
+
+
+def _pace(bus: BusState, gates: Sequence[Gate], now: float, slowest: float) -> tuple[float, float]:
+    """The speed that meets every gate, and the braking that it takes."""
+    open_gates = [(bus.distance - place, time - now) for place, time in gates if time > now]
+    speed = decel = math.inf
+    for decel in (COASTING, (COASTING + bus.vehicle.decel) / 2, bus.vehicle.decel):
+        speed = min((cruise(*gate, bus.speed, decel) for gate in open_gates), default=math.inf)
+        if speed >= 2 * slowest or bus.speed <= 2 * slowest:
+            break
+    return max(speed, slowest), min(decel, bus.vehicle.decel)
+
+
+def _reason_to_keep_speed(bus: BusState, yields_at_merge: bool, yields: bool) -> str:
+    if bus.distance > windows.slowing_starts(bus) and not yields_at_merge:
+        return "it was not yet where others can pass it"
+    if bus.followed and not yields and bus.segment is not bus.road.segments[-1]:
+        return "slowing it would have held up traffic"
+    return ""
+
+
+def _in_junction(bus: BusState) -> bool:
+    front, rear = bus.distance - 2 * JUNCTION_SPEED, bus.distance + bus.vehicle.length
+    return any(front < junction.start and rear > junction.end for junction in bus.road.junctions)
+
+
+def _close_ahead(bus: BusState, others: Sequence[BusState]) -> list[BusState]:
+    """Those that it has not cleared, and will reach soon."""
+    reach = 2 * bus.vehicle.pitch + LANE_LOOKAHEAD * bus.speed
+    return [
+        other
+        for other in others
+        if -bus.vehicle.pitch < bus.distance - other.distance < reach and passing.same_road(bus, other)
+    ]
+
+
+def _lane(
+    bus: BusState, to_pass: Sequence[BusState], to_follow: Sequence[BusState], slow: bool
+) -> int | None:
+    segment, stretch = bus.segment, bus.road.passing
+    if segment.passing is None or stretch is None or not stretch.start >= bus.distance > stretch.end:
+        return None
+    if to_pass:
+        nearest = max(to_pass, key=lambda other: other.distance)
+        in_the_way = any(o.distance > nearest.distance and _in_kerb_lane(o) for o in to_follow)
+        return segment.kerb if in_the_way and _in_kerb_lane(bus) else segment.passing
+    return segment.kerb if slow or to_follow else None
+
+
+def advise(
+    passages: Sequence[Passage], prospects: Mapping[BusState, Prospect], now: float
+) -> dict[BusState, Advice]:
+    """Advice for each connected bus. `passages` are in the planned order."""
+    order = [passage.bus for passage in passages]
+    advice: dict[BusState, Advice] = {}
+    for index, passage in enumerate(passages):
+        bus, earlier = passage.bus, order[:index]
+        if not bus.connected:
+            continue
+        own = advice[bus] = Advice(
+            passage.berth, passage.arrival, passage.move_off, passage.position, passage.must_be_sent
+        )
+        yields = _yield_gates(bus, earlier, now)
+        speed, own.decel = _pace(bus, yields + _waiting_gates(passage, now), now, prospects[bus].slowest)
+        to_pass = _close_ahead(bus, order[index + 1 :])
+        if speed < (free_speed := _free_speed(bus)):
+            at_merge = any(not passing.same_road(first, bus) for first in earlier)
+            own.withheld = _reason_to_keep_speed(bus, at_merge, bool(yields))
+            speed = max([speed, *(other.speed + PASSING_SURPLUS for other in to_pass)])
+            if _in_junction(bus):
+                speed = max(speed, JUNCTION_SPEED)
+            if speed < free_speed and not own.withheld:
+                own.speed = speed
+        own.lane = _lane(bus, to_pass, _close_ahead(bus, earlier), own.speed is not None or bool(yields))
+    return advice

@@ -1,0 +1,89 @@
+"""The controller of one stop: snapshot in, advice out."""
+
+from collections import deque
+from collections.abc import Sequence
+from itertools import combinations
+
+from sumo_busberth.control import passing, timeline, windows
+from sumo_busberth.control.advice import advise
+from sumo_busberth.control.planner import KEPT_PASS_SPARE, Plan, Planner, Prospect, Tally
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.control.snapshot import Advice, BusState, Stop
+from sumo_busberth.control.timeline import Passage
+
+DRIFT = 3.0
+"""Seconds by which a predicted arrival may move before the stop is planned again."""
+EARLY_SLACK = 5.0
+"""Seconds that an early bus keeps in hand when it is slowed to its timetable."""
+BUSY_BUSES, BUSY_PERIOD = 3, 900.0
+"""A stop is busy if this many buses have come within this many seconds."""
+
+
+class StopController:
+    """Keeps a plan for one stop, and plans again when it no longer holds."""
+
+    def __init__(self, stop: Stop, settings: Settings, tally: Tally) -> None:
+        self._stop, self._settings = stop, settings
+        self._planner = Planner(stop, settings, tally)
+        self._plan = Plan()
+        self._planned: dict[BusState, float] = {}
+        self._entries: deque[float] = deque(maxlen=BUSY_BUSES)
+        model = settings.model
+        self._drives_model_times = any(
+            c is not None for c in (model.headway, model.berth_time, model.accel_time)
+        )
+
+    def update(self, now: float, buses: Sequence[BusState]) -> dict[BusState, Advice]:
+        """Advice for the connected buses among those that approach."""
+        by_distance = sorted(buses, key=lambda bus: bus.distance)
+        coming = [bus for bus in by_distance if bus.phase == "approaching"]
+        if not coming:
+            self._plan, self._planned = Plan(), {}
+            return {}
+        in_stop = timeline.standing([b for b in by_distance if b.phase != "approaching"], self._stop, now)
+        newcomers = [bus for bus in coming if bus not in self._planned]
+        self._entries.extend(now for _ in newcomers)
+        soonest = {bus: windows.earliest(bus, now) for bus in coming}
+        on_time = {bus: time for bus in coming if (time := self._on_time(bus, now)) > soonest[bus]}
+        prospects = {bus: Prospect(on_time.get(bus, soonest[bus]), self._slowest(bus, now)) for bus in coming}
+
+        def timed() -> list[Passage]:
+            not_before = self._plan.arrivals if self._drives_model_times else on_time
+            return timeline.approaching(
+                in_stop, self._plan.order, self._stop, soonest, not_before, self._plan.waiting
+            )
+
+        self._plan.order = [bus for bus in self._plan.order if bus in prospects]
+        passages = [] if newcomers else timed()
+        if newcomers or self._outdated(passages, prospects, now):
+            self._plan = self._planner.plan(now, in_stop[-1] if in_stop else None, prospects, self._plan)
+            passages = timed()
+            self._planned = {passage.bus: passage.arrival for passage in passages}
+        return advise(passages, prospects, now)
+
+    def _slowest(self, bus: BusState, now: float) -> float:
+        for_green = windows.speed_for_green(bus, now, self._planned.get(bus, now))
+        return max(self._settings.control.min_speed, for_green)
+
+    def _on_time(self, bus: BusState, now: float) -> float:
+        """When an early bus should arrive, so that it does not sit in a berth ahead of later ones."""
+        control = self._settings.control
+        if bus.hold is None or control.policy == "fcfs" or not bus.connected:
+            return now
+        if len(self._entries) < BUSY_BUSES or self._entries[0] < now - BUSY_PERIOD:
+            return now
+        if bus.road.passing is None or bus.lights or bus.followed:
+            return now
+        return min(
+            bus.hold - bus.service - EARLY_SLACK, windows.latest(bus, self._stop, now, control.min_speed)
+        )
+
+    def _outdated(self, passages: Sequence[Passage], prospects: dict[BusState, Prospect], now: float) -> bool:
+        if any(abs(passage.arrival - self._planned[passage.bus]) > DRIFT for passage in passages):
+            return True
+        rank = {bus: index for index, bus in enumerate(prospects)}
+        return any(
+            rank[second] < rank[first]
+            and not passing.can_pass(first, second, now, prospects[second].slowest, KEPT_PASS_SPARE)
+            for first, second in combinations(self._plan.order[: self._settings.control.max_buses], 2)
+        )

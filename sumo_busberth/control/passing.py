@@ -1,0 +1,44 @@
+"""Whether one bus can still get ahead of another, and where."""
+
+import math
+
+from sumo_busberth.control import windows
+from sumo_busberth.control.kinematics import crawl
+from sumo_busberth.control.snapshot import BusState
+
+MERGE_ROOM = 8.0
+"""Metres before the last chance by which a pass must be over."""
+
+
+def same_road(one: BusState, other: BusState) -> bool:
+    """Whether neither is still on a branch of its own."""
+    return max(one.distance, other.distance) <= one.road.joins(other.road)
+
+
+def last_chance(passer: BusState, yielder: BusState) -> float:
+    """The distance at which their order is final: the end of the passing lane, or where their roads meet."""
+    merge = passer.road.joins(yielder.road)
+    lane = passer.road.passing
+    if lane and passer.connected and lane.end < merge:
+        return lane.end
+    return merge
+
+
+def can_pass(passer: BusState, yielder: BusState, now: float, slowest: float, spare: float) -> bool:
+    """Whether `passer` is ahead by their last chance with `spare` seconds left, if `yielder` slows."""
+    chance = last_chance(passer, yielder)
+    if chance == math.inf:
+        return False
+    goal = chance + MERGE_ROOM
+    behind = goal + passer.vehicle.pitch
+    if yielder.distance <= behind:
+        return False
+    yields_until = windows.earliest(yielder, now, behind, stop=False)
+    if yielder.connected:
+        start, speed, since = yielder.distance, yielder.speed, now
+        if same_road(passer, yielder) and (lane := windows.slowing_starts(yielder)) < start:
+            start, since = lane, windows.earliest(yielder, now, lane, stop=False)
+        yields_until = max(yields_until, since + crawl(start - behind, speed, slowest, yielder.vehicle.decel))
+    elif same_road(passer, yielder):
+        return False
+    return windows.earliest(passer, now, goal, stop=False) + spare <= yields_until

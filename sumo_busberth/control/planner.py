@@ -1,0 +1,161 @@
+"""Poses the scheduling problem for the buses on their way, and solves it."""
+
+import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import combinations, pairwise
+
+from sumo_busberth import scheduling
+from sumo_busberth.control import passing, windows
+from sumo_busberth.control.constants import stop_model
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.control.snapshot import BusState, Stop
+from sumo_busberth.control.timeline import Passage
+from sumo_busberth.scheduling import Bus, Occupant, Preference, Problem, Schedule, StopModel
+
+CHANGE_COST = 1.0
+"""Seconds of weighted delay that a change of plan must save, for each pair of buses that it swaps."""
+PASS_COST = 1.5
+"""The same for each pass."""
+NEW_PASS_SPARE = 2.0
+KEPT_PASS_SPARE = -1.0
+"""Seconds to spare that a pass needs to be planned, and to stay in the plan."""
+
+
+@dataclass
+class Tally:
+    """What planning has cost so far."""
+
+    replans: int = 0
+    solves: int = 0
+    solve_seconds: float = 0.0
+    max_solve_seconds: float = 0.0
+    not_proven_optimal: int = 0
+    fallbacks: Counter[str] = field(default_factory=Counter)
+
+
+@dataclass
+class Plan:
+    """The decisions that the buses are to drive."""
+
+    order: list[BusState] = field(default_factory=list)
+    waiting: set[BusState] = field(default_factory=set)
+    """Those that leave a rear berth unused and wait for the empty stop."""
+    arrivals: dict[BusState, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Prospect:
+    """What is open to one bus."""
+
+    earliest: float
+    slowest: float
+    """The least speed that it can be advised."""
+
+
+class Planner:
+    """Plans for one stop."""
+
+    def __init__(self, stop: Stop, settings: Settings, tally: Tally) -> None:
+        self._stop, self._settings, self._tally = stop, settings, tally
+
+    def plan(
+        self, now: float, last: Passage | None, prospects: Mapping[BusState, Prospect], current: Plan
+    ) -> Plan:
+        """`prospects` holds the approaching buses, the nearest first; `last` is the rearmost in the stop."""
+        self._tally.replans += 1
+        control = self._settings.control
+        buses = list(prospects)
+        near, far = buses[: control.max_buses], buses[control.max_buses :]
+        model = stop_model(self._stop, near[0].vehicle, near[0].limits[-1][1], self._settings.model)
+        problem = Problem(
+            tuple(self._bus(bus, now, prospects[bus].earliest, model) for bus in near),
+            model,
+            last and _occupant(last, now, model),
+            *self._orders(near, now, prospects, current),
+        )
+        by_id = {bus.id: bus for bus in near}
+        schedule, proven = self._solve(problem, [bus.id for bus in current.order if bus.id in by_id])
+        self._tally.not_proven_optimal += control.policy != "fcfs" and (bool(far) or not proven)
+        order = [by_id[slot.bus] for slot in schedule.slots]
+        waiting = {
+            by_id[slot.bus]
+            for ahead, slot in pairwise((problem.occupant, *schedule.slots))
+            if ahead and slot.berth == 1 and by_id[slot.bus].connected
+        }
+        return Plan(order + far, waiting, {by_id[slot.bus]: now + slot.arrival for slot in schedule.slots})
+
+    def _bus(self, bus: BusState, now: float, earliest: float, model: StopModel) -> Bus:
+        latest = math.inf
+        if bus.connected and not bus.lights:
+            latest = max(earliest, windows.latest(bus, self._stop, now, self._settings.control.min_speed))
+        shift = model.crossing - now  # the timetable speaks of the end of service, the model of leaving
+        return Bus(
+            bus.id,
+            bus.service,
+            bus.passengers,
+            earliest - now,
+            latest - now,
+            None if bus.scheduled is None else bus.scheduled + shift,
+            None if bus.hold is None else bus.hold + shift,
+            bus.boarding,
+            bus.alighting,
+        )
+
+    def _orders(
+        self, buses: Sequence[BusState], now: float, prospects: Mapping[BusState, Prospect], current: Plan
+    ) -> tuple[tuple[tuple[str, str], ...], tuple[Preference, ...]]:
+        """The pairs whose order can no longer change, and the price of changing the others."""
+        rank = {bus: index for index, bus in enumerate(current.order)}
+        fixed, priced = [], []
+        for ahead, behind in combinations(buses, 2):
+            planned = ahead in rank and behind in rank
+            swapped = planned and rank[behind] < rank[ahead]
+            spare = KEPT_PASS_SPARE if swapped else NEW_PASS_SPARE
+            on_one_road = passing.same_road(ahead, behind)
+            if (on_one_road and self._settings.control.policy == "fcfs") or not passing.can_pass(
+                behind, ahead, now, prospects[ahead].slowest, spare
+            ):
+                fixed.append((ahead.id, behind.id))
+            elif swapped:
+                priced.append(Preference(behind.id, ahead.id, CHANGE_COST))
+            elif cost := PASS_COST * on_one_road + CHANGE_COST * planned:
+                priced.append(Preference(ahead.id, behind.id, cost))
+        return tuple(fixed), tuple(priced)
+
+    def _solve(self, problem: Problem, current: Sequence[str]) -> tuple[Schedule, bool]:
+        """A schedule, and whether it is the best one. The fallback serves the buses in road order."""
+        control, tally = self._settings.control, self._tally
+        safe = scheduling.schedule_in_order(problem, [bus.id for bus in problem.buses])
+        if len(problem.buses) == 1 or control.policy == "none":
+            return safe, True
+        try:
+            try:
+                schedule = self._call_solver(problem)
+            except scheduling.InfeasibleError:
+                tally.fallbacks["the arrival windows could not be met, so a bus has to halt"] += 1
+                late = {slot.bus: slot.arrival for slot in safe.slots}
+                buses = (replace(b, latest=math.inf) if late[b.id] > b.latest else b for b in problem.buses)
+                schedule = self._call_solver(replace(problem, buses=tuple(buses)))
+        except (scheduling.SolverError, scheduling.InfeasibleError):
+            tally.fallbacks["the solver gave no valid plan, so the buses kept their order"] += 1
+            return safe, False
+        tally.solves += 1
+        tally.solve_seconds += schedule.solve_seconds
+        tally.max_solve_seconds = max(tally.max_solve_seconds, schedule.solve_seconds)
+        return schedule, schedule.optimal
+
+    def _call_solver(self, problem: Problem) -> Schedule:
+        control = self._settings.control
+        assert control.policy != "none"
+        limit = scheduling.REPLAN_WORK_LIMIT[control.solver]
+        return scheduling.solve(
+            problem, control.policy, control.solver, backend=control.mip_backend, work_limit=limit
+        )
+
+
+def _occupant(last: Passage, now: float, model: StopModel) -> Occupant:
+    shift = last.position / last.bus.limits[-1][1] - now
+    departure = last.move_off + shift + model.crossing
+    return Occupant(min(last.arrival + shift, departure), departure, last.berth)

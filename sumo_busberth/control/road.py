@@ -1,0 +1,88 @@
+"""The way to a stop. A distance is the metres still to drive to the stop's downstream end."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+SHORTEST_PASS = 50.0
+"""Metres of second lane below which no pass is planned."""
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A stop line, and the link of the traffic light that governs it."""
+
+    distance: float
+    light: str
+    link: int
+    lane: str
+
+
+@dataclass(frozen=True)
+class Segment:
+    """An edge, or the way across a junction, from distance `start` down to `end`."""
+
+    edge: str
+    start: float
+    end: float
+    limit: float
+    kerb: int | None = None
+    """The index of the lane that leads to the stop; None inside a junction."""
+    passing: int | None = None
+    """The index of a lane beside it that the bus may use."""
+    continues: bool = True
+    """Inside a junction: whether a passing lane carries on across it."""
+    crossed: bool = False
+    """Inside a junction: whether other streams cross or merge here."""
+    signal: Signal | None = None
+
+
+@dataclass(frozen=True)
+class Stretch:
+    """Road from distance `start` down to `end`."""
+
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, eq=False)
+class Road:
+    """The segments in driving order; the last one holds the stop."""
+
+    segments: tuple[Segment, ...]
+    stop_length: float
+
+    @cached_property
+    def signals(self) -> tuple[Signal, ...]:
+        return tuple(segment.signal for segment in self.segments if segment.signal)
+
+    @cached_property
+    def junctions(self) -> tuple[Stretch, ...]:
+        """Where a slow bus would be in the way of crossing traffic."""
+        return tuple(Stretch(s.start, s.end) for s in self.segments if s.crossed)
+
+    @cached_property
+    def passing(self) -> Stretch | None:
+        """The last stretch before the stop on which one bus can pass another."""
+        found, start = None, None
+        for segment in self.segments:
+            if segment.kerb is None:
+                start = start if segment.continues else None
+            elif segment.passing is None:
+                start = None
+            else:
+                start = segment.start if start is None else start
+                end = max(segment.end, self.stop_length)
+                if start - end >= SHORTEST_PASS:
+                    found = Stretch(start, end)
+        return found
+
+    def joins(self, other: "Road") -> float:
+        """The distance from which the two roads are one; infinite if they never part."""
+        if other is not self:
+            shared = 0.0
+            for mine, theirs in zip(reversed(self.segments), reversed(other.segments), strict=False):
+                if mine.edge != theirs.edge:
+                    return shared
+                shared = mine.start
+        return math.inf

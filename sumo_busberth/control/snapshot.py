@@ -1,0 +1,98 @@
+"""What the controller is told, and what it answers. Seconds, metres, m/s; distances as in `road`."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from sumo_busberth.control.road import Road, Segment
+
+Phase = Literal["approaching", "serving", "leaving"]
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A linear stop."""
+
+    length: float
+    berths: int
+    passable: bool
+    """Whether a bus can pull out of a berth to pass the one ahead."""
+
+
+@dataclass(frozen=True)
+class Vehicle:
+    """What a bus can do."""
+
+    length: float
+    min_gap: float
+    accel: float
+    """The mean that its driver achieves."""
+    decel: float
+    tau: float
+    """The time gap that it keeps."""
+
+    @property
+    def pitch(self) -> float:
+        """The length it takes up in a queue."""
+        return self.length + self.min_gap
+
+
+@dataclass(frozen=True)
+class Light:
+    """A signal ahead of a bus."""
+
+    distance: float
+    greens: tuple[tuple[float, float], ...]
+    """The coming periods in which the bus can cross, the queue before it allowed for."""
+
+
+@dataclass(eq=False, slots=True)
+class BusState:
+    """One bus on its way through one stop. The observer keeps it up to date."""
+
+    id: str
+    vehicle: Vehicle
+    road: Road
+    limits: tuple[tuple[float, float], ...]
+    """In driving order: the distance at which a speed ends, and that speed."""
+    segment: Segment
+    distance: float
+    speed: float
+    lane: int = 0
+    phase: Phase = "approaching"
+    service: float = 0.0
+    """Predicted."""
+    passengers: float = 1.0
+    boarding: int = 0
+    alighting: int = 0
+    hold: float | None = None
+    """It will not leave before this time."""
+    scheduled: float | None = None
+    started: float = 0.0
+    """When its service began."""
+    connected: bool = True
+    lights: tuple[Light, ...] = ()
+    followed: bool = False
+    """Whether traffic that is not bound for this stop is close behind it in its lane."""
+    berth_free_to_set: bool = True
+    """False if sending it to a berth could leave someone behind."""
+
+
+@dataclass(slots=True)
+class Advice:
+    """What one approaching bus should do. None leaves the matter to its driver."""
+
+    berth: int
+    arrival: float
+    """At rest in the berth."""
+    departure: float
+    """Moving off."""
+    position: float
+    """The distance at which to stop."""
+    send: bool
+    """Whether the driver, left alone, would stop elsewhere."""
+    speed: float | None = None
+    decel: float = 0.0
+    """How hard to brake down to `speed`."""
+    lane: int | None = None
+    withheld: str = ""
+    """Why it is not slowed, though it will have to wait."""

@@ -1,0 +1,115 @@
+"""Times a plan with the real lengths and rates of the buses: who stands where, and when."""
+
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import dataclass
+
+from sumo_busberth.control.constants import follow_in, headway
+from sumo_busberth.control.kinematics import hop
+from sumo_busberth.control.snapshot import BusState, Stop
+
+ROLLING_ROOM = 3.5
+"""Metres that a bus must still have before the one ahead when that moves off, so as not to halt."""
+OVERRUN_SHARE = 0.25
+"""A bus past its predicted end of service is expected to stay this share of the overrun longer."""
+
+
+@dataclass(slots=True)
+class Passage:
+    """One bus's way through the stop."""
+
+    bus: BusState
+    berth: int
+    position: float
+    arrival: float
+    ready: float
+    """Its service and hold are over."""
+    move_off: float
+    gate: tuple[float, float] | None = None
+    """A distance, and the time before which the bus should not pass it."""
+    must_be_sent: bool = False
+    """Whether its driver would aim for another place than `position`."""
+
+
+def berth_at(position: float, pitch: float) -> int:
+    """The number of the berth in which a bus stands with its front at `position`."""
+    return 1 + max(0, round(position / pitch))
+
+
+def standing(buses: Sequence[BusState], stop: Stop, now: float) -> list[Passage]:
+    """The passages of the buses in the stop, which come from front to back."""
+    passages: list[Passage] = []
+    for bus in buses:
+        position, ready = bus.distance, now
+        if bus.phase == "serving":
+            ready = max(bus.started + bus.service, bus.hold or 0.0)
+            if ready < now:
+                ready = now + max(1.0, OVERRUN_SHARE * (now - ready))
+        move_off = ready
+        if bus.phase == "leaving" and bus.speed > 0.1:
+            position += bus.speed**2 / (2 * bus.vehicle.accel)
+            ready = move_off = now - bus.speed / bus.vehicle.accel
+        elif passages and not stop.passable:
+            move_off = max(ready, passages[-1].move_off + bus.vehicle.tau)
+        berth = berth_at(position, bus.vehicle.pitch)
+        if passages and not stop.passable and bus.speed <= 0.1 and passages[-1].bus.speed <= 0.1:
+            berth = passages[-1].berth + 1
+        passages.append(Passage(bus, min(berth, stop.berths), position, bus.started, ready, move_off))
+    return passages
+
+
+def _behind(ahead: Passage, bus: BusState, stop: Stop, soonest: float, waits: bool) -> Passage:
+    vehicle, limit = bus.vehicle, bus.limits[-1][1]
+    rear = ahead.position + ahead.bus.vehicle.length + vehicle.min_gap
+    joins = max(soonest, ahead.arrival + ahead.position / limit + headway(vehicle, limit)) - rear / limit
+    fits = ahead.berth < stop.berths and rear + vehicle.length / 2 <= stop.length and bus.distance > rear - 1
+    steerable = bus.connected and bus.berth_free_to_set
+    if fits and not waits and joins < (ahead.move_off if steerable else ahead.ready):
+        gate = ahead.gate and (ahead.gate[0] + vehicle.pitch, ahead.gate[1])
+        return Passage(bus, ahead.berth + 1, rear, joins, 0.0, 0.0, gate, joins >= ahead.ready)
+    arrival = max(soonest, ahead.move_off + follow_in(vehicle, rear, limit))
+    return Passage(bus, 1, 0.0, arrival, 0.0, 0.0, (rear + ROLLING_ROOM, ahead.move_off + vehicle.tau / 2))
+
+
+def _any_berth(before: Sequence[Passage], bus: BusState, stop: Stop, soonest: float) -> Passage:
+    """Where buses can pass at the stop, each takes the berth that comes free first."""
+    vehicle, limit = bus.vehicle, bus.limits[-1][1]
+    free = dict.fromkeys(range(1, stop.berths + 1), -1e9)
+    for passage in before:
+        free[passage.berth] = max(free[passage.berth], passage.move_off)
+    berth = min(
+        free, key=lambda number: max(free[number], soonest - follow_in(vehicle, vehicle.pitch, limit))
+    )
+    position = (berth - 1) * vehicle.pitch
+    arrival = max(soonest - position / limit, free[berth] + follow_in(vehicle, vehicle.pitch, limit))
+    return Passage(
+        bus, berth, position, arrival, 0.0, 0.0, (position + vehicle.pitch + ROLLING_ROOM, free[berth])
+    )
+
+
+def approaching(
+    in_stop: Sequence[Passage],
+    order: Sequence[BusState],
+    stop: Stop,
+    soonest: Mapping[BusState, float],
+    not_before: Mapping[BusState, float],
+    waiting: Container[BusState],
+) -> list[Passage]:
+    """The passages of the buses of `order`. Those in `waiting` let the stop empty before they enter."""
+    passages = list(in_stop)
+    for bus in order:
+        vehicle, limit = bus.vehicle, bus.limits[-1][1]
+        wanted = max(soonest[bus], not_before.get(bus, 0.0))
+        if not passages:
+            passage = Passage(bus, 1, 0.0, wanted, 0.0, 0.0)
+        elif stop.passable:
+            passage = _any_berth(passages, bus, stop, wanted)
+        else:
+            passage = _behind(passages[-1], bus, stop, wanted, bus in waiting)
+        if wanted > soonest[bus] and passage.arrival <= wanted:
+            entry = stop.length + ROLLING_ROOM
+            passage.gate = entry, passage.arrival - hop(vehicle, entry - passage.position, limit, 2.0)
+        passage.ready = passage.move_off = max(passage.arrival + bus.service, bus.hold or 0.0)
+        if passages and not stop.passable:
+            passage.move_off = max(passage.ready, passages[-1].move_off + vehicle.tau)
+        passages.append(passage)
+    return passages[len(in_stop) :]

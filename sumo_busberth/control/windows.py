@@ -1,0 +1,59 @@
+"""When a bus can be where: its arrival window, and the slowest speed it can be advised."""
+
+import math
+
+from sumo_busberth.control.kinematics import crawl, drive, hop
+from sumo_busberth.control.snapshot import BusState, Light, Stop
+
+GREEN_RESERVE = 4.0
+"""Seconds of green that must be left when a slowed bus reaches the stop line."""
+
+
+def _next_green(light: Light, time: float) -> tuple[float, float]:
+    return next((green for green in light.greens if green[1] > time), (time, time))
+
+
+def earliest(bus: BusState, now: float, goal: float = 0.0, stop: bool = True) -> float:
+    """When the bus can be at `goal` at the soonest, waiting at red lights and behind their queues."""
+    time, distance, speed = now, bus.distance, bus.speed
+    for light in bus.lights:
+        if goal <= light.distance < distance:
+            reached = time + drive(bus.vehicle, bus.limits, distance, speed, light.distance)[0]
+            opens = _next_green(light, reached)[0]
+            if opens > reached:
+                time, distance, speed = opens, light.distance, 0.0
+    return time + drive(bus.vehicle, bus.limits, distance, speed, goal, stop)[0]
+
+
+def latest(bus: BusState, stop: Stop, now: float, min_speed: float) -> float:
+    """When the bus is at rest in berth 1 at the latest, if it never falls below `min_speed`."""
+    vehicle, inside = bus.vehicle, min(bus.distance, stop.length)
+    slow_from = min(bus.distance, slowing_starts(bus))
+    reached = earliest(bus, now, slow_from, stop=False) if slow_from < bus.distance else now
+    outside = crawl(slow_from - inside, bus.speed, min_speed, vehicle.decel)
+    return reached + outside + hop(vehicle, inside, bus.limits[-1][1], min_speed)
+
+
+def slowing_starts(bus: BusState) -> float:
+    """A bus keeps its speed until it is where others can pass it, if there is such a place ahead."""
+    passing = bus.road.passing
+    if passing is None or passing.start >= bus.road.segments[0].start:
+        return math.inf
+    return passing.start
+
+
+def speed_for_green(bus: BusState, now: float, due: float) -> float:
+    """The least speed that makes the green which the bus needs to be in its berth at time `due`."""
+    if not bus.lights:
+        return 0.0
+    light = bus.lights[0]
+    reached = now + drive(bus.vehicle, bus.limits, bus.distance, bus.speed, light.distance)[0]
+    opens, closes = _next_green(light, reached)
+    cross_by = max(opens, reached)
+    if len(bus.lights) == 1:
+        in_time = due - drive(bus.vehicle, bus.limits, light.distance, 0.0, 0.0, stop=True)[0]
+        usable = [end for start, end in light.greens if start + GREEN_RESERVE <= in_time]
+        cross_by = max(cross_by, min(in_time, max([closes, *usable]) - GREEN_RESERVE))
+    if cross_by <= reached:
+        return math.inf
+    return (bus.distance - light.distance) / (cross_by - now)

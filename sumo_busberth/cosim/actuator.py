@@ -1,0 +1,79 @@
+"""Gives advice to SUMO's buses, and takes it back. The only code that changes how a vehicle drives."""
+
+from dataclasses import dataclass
+
+from sumo_busberth.cosim.call import Call
+from sumo_busberth.cosim.network import Sumo
+
+BRAKING_RESERVE = 2.5
+"""Seconds of driving, beyond its braking distance, at which a bus's berth is fixed."""
+
+
+@dataclass
+class _Imposed:
+    speed: float | None = None
+    lane: int | None = None
+    lane_until: float = 0.0
+    position: float | None = None
+    fixed: bool = False
+
+
+class Actuator:
+    """Speed and lane advice leave SUMO's safety checks, speed mode and lane change mode as they are."""
+
+    def __init__(self, sumo: Sumo, step: float, period: float) -> None:
+        self._ask, self._step, self._period = sumo.vehicle, step, period
+        self._imposed: dict[Call, _Imposed] = {}
+
+    def apply(self, call: Call, now: float) -> None:
+        """Called after each new piece of advice."""
+        advice, bus, visit = call.advice, call.state, call.visit
+        assert advice is not None
+        imposed = self._imposed.get(call) or self._imposed.setdefault(call, _Imposed())
+        if not imposed.fixed:
+            visit.planned_berth = advice.berth
+            visit.planned_arrival, visit.planned_departure = advice.arrival, advice.departure
+        if advice.lane is not None:
+            self._ask.changeLane(bus.id, advice.lane, self._period + self._step)
+            imposed.lane, imposed.lane_until = advice.lane, now + self._period + self._step
+            visit.advised |= advice.lane != bus.lane
+        braking = bus.speed**2 / (2 * bus.vehicle.decel) + bus.speed * self._step
+        room = bus.distance - advice.position - braking
+        if room < BRAKING_RESERVE * max(bus.speed, 2.0):
+            imposed.fixed = True
+            if room >= 0 and (advice.send or imposed.position is not None):
+                self._send(call, imposed, advice.position)
+        visit.advised |= advice.speed is not None or imposed.position is not None
+        visit.left_alone = advice.withheld or visit.left_alone
+        self.pace(call)
+
+    def pace(self, call: Call) -> None:
+        """Called every step, to bring the speed down gently."""
+        advice, bus, imposed = call.advice, call.state, self._imposed[call]
+        assert advice is not None
+        speed = advice.speed and max(advice.speed, bus.speed - advice.decel * self._step)
+        if speed != imposed.speed:
+            self._ask.setSpeed(bus.id, -1 if speed is None else speed)
+            imposed.speed = speed
+
+    def _send(self, call: Call, imposed: _Imposed, position: float | None) -> None:
+        if position != imposed.position:
+            self._ask.setStopParameter(call.state.id, 0, "endPos", str(call.platform.end - (position or 0.0)))
+            imposed.position = position
+
+    def release(self, call: Call, now: float, stop_pending: bool) -> None:
+        """Hands the bus back to its driver. `stop_pending` says that the stop is still its first."""
+        call.advice = None
+        if (imposed := self._imposed.pop(call, None)) is None:
+            return
+        if imposed.speed is not None:
+            self._ask.setSpeed(call.state.id, -1)
+        if imposed.lane is not None and imposed.lane_until > now:
+            self._ask.changeLane(call.state.id, imposed.lane, 0)
+        if stop_pending:
+            self._send(call, imposed, None)
+
+    def forget(self, call: Call) -> None:
+        """For a bus that is no longer in the simulation."""
+        call.advice = None
+        self._imposed.pop(call, None)

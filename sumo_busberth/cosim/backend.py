@@ -1,0 +1,124 @@
+"""Starts SUMO through libsumo or traci, and makes sure that it ends."""
+
+import os
+import socket
+import subprocess
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+from dataclasses import dataclass
+from typing import IO
+
+from sumo_busberth.cosim import config, install
+from sumo_busberth.cosim.network import Sumo
+from sumo_busberth.errors import BusBerthError
+
+
+@dataclass(frozen=True)
+class Running:
+    """A simulation that has loaded."""
+
+    sumo: Sumo
+    name: str
+    """libsumo or traci."""
+    version: str
+    failures: tuple[type[Exception], ...]
+    """What a call can raise: first SUMO's refusal of a command, then the signs that it has stopped."""
+    log: IO[bytes]
+    """What SUMO has printed."""
+
+    def messages(self) -> str:
+        return _read(self.log)
+
+
+def _read(log: IO[bytes]) -> str:
+    log.seek(0)
+    return log.read().decode(errors="replace")
+
+
+@contextmanager
+def _printing_to(log: IO[bytes]) -> Iterator[None]:
+    """Sends what this process's libraries print to `log`, while Python's own streams stay as they are."""
+    streams = {1: "stdout", 2: "stderr"}
+    with ExitStack() as restore:
+        for number, name in streams.items():
+            stream = getattr(sys, name)
+            stream.flush()
+            saved = os.dup(number)
+            restore.callback(os.close, saved)
+            restore.callback(os.dup2, saved, number)
+            if stream is getattr(sys, f"__{name}__"):
+                own = open(saved, "w", 1, stream.encoding, stream.errors, closefd=False)  # noqa: SIM115
+                restore.callback(setattr, sys, name, stream)
+                setattr(sys, name, restore.enter_context(own))
+            os.dup2(log.fileno(), number)
+        yield
+
+
+@contextmanager
+def _libsumo(arguments: Sequence[str], log: IO[bytes]) -> Iterator[Running]:
+    program = install.binary("sumo")
+    with _printing_to(log):
+        try:
+            import libsumo
+        except ImportError as error:
+            raise install.missing_library(str(error)) or BusBerthError(f"libsumo: {error}") from None
+        failures = (libsumo.TraCIException, libsumo.FatalTraCIError)
+        try:
+            libsumo.start([program, *arguments])
+        except failures as error:
+            raise config.load_failure(_read(log), str(error)) from None
+        if not libsumo.isLoaded():
+            raise config.load_failure(_read(log), "its options ask for no simulation")
+        try:
+            yield Running(libsumo, "libsumo", libsumo.getVersion()[1], failures, log)
+        finally:
+            with suppress(*failures):
+                libsumo.close()
+
+
+@contextmanager
+def _traci(program: str, arguments: Sequence[str], log: IO[bytes]) -> Iterator[Running]:
+    import traci
+
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [install.binary(program), *arguments, "--remote-port", str(port)]
+    # In a session of its own, SUMO does not see Ctrl-C, and so can still be asked to finish its outputs.
+    process = subprocess.Popen(
+        command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
+    )
+    module = traci.connection  # libsumo, once imported, replaces the classes of traci.exceptions
+    failures = (module.TraCIException, module.FatalTraCIError, OSError)
+    connection = None
+    try:
+        while connection is None and process.poll() is None:
+            with suppress(OSError):
+                connection = module.Connection("127.0.0.1", port, process, None, True)
+            time.sleep(0.02)
+        try:
+            if connection is None:
+                raise config.load_failure(_read(log))
+            version = connection.getVersion()[1]
+        except failures:
+            process.wait()
+            raise config.load_failure(_read(log)) from None
+        yield Running(connection, "traci", version, failures, log)
+    finally:
+        with suppress(*failures, subprocess.TimeoutExpired):
+            if connection is not None:
+                connection.close(wait=False)
+                process.wait(30)
+        process.kill()
+        process.wait()
+
+
+def start(
+    arguments: Sequence[str], backend: str, gui: bool, log: IO[bytes]
+) -> AbstractContextManager[Running]:
+    """Runs SUMO for the length of a block, with what it prints going to `log`. sumo-gui needs traci."""
+    if gui or backend == "traci":
+        return _traci("sumo-gui" if gui else "sumo", arguments, log)
+    return _libsumo(arguments, log)

@@ -1,0 +1,71 @@
+"""Predicts how long a bus will serve, and for how many passengers."""
+
+import random
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sumo_busberth.control.settings import UncertaintySettings
+from sumo_busberth.cosim.network import Platform, Sumo
+
+RIDING = 3
+"""SUMO's stage type for a ride, which includes the wait for it."""
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """What the controller knows of each bus. Draws depend on the seed and the ids, never on the policy."""
+
+    settings: UncertaintySettings
+    seed: int
+
+    def connected(self, bus: str) -> bool:
+        share = self.settings.connected_share
+        return share >= 1 or random.Random(f"{self.seed} connected {bus}").random() < share
+
+    def dwell_factor(self, bus: str, stop: str, visit: int) -> float:
+        """The predicted service time over the true one."""
+        if not (error := self.settings.dwell_error):
+            return 1.0
+        return max(0.1, random.Random(f"{self.seed} dwell {bus} {stop} {visit}").gauss(1.0, error))
+
+
+def alighting(sumo: Sumo, aboard: Sequence[str], platform: Platform) -> int:
+    """How many of the persons aboard end their ride at this stop."""
+    stages = (sumo.person.getStage(person) for person in aboard)
+    return sum(
+        stage.destStop == platform.id if stage.destStop else platform.edge in stage.edges[-1:]
+        for stage in stages
+    )
+
+
+@dataclass(frozen=True)
+class Rider:
+    """A person who waits for a bus."""
+
+    lines: frozenset[str]
+    stop: str
+    edge: str
+
+    def takes(self, bus: str, line: str, later_stops: frozenset[str]) -> bool:
+        """`later_stops` holds the ids and the edges of the bus's later stops."""
+        return bool(self.lines & {bus, line}) or (
+            "ANY" in self.lines and (self.stop or self.edge) in later_stops
+        )
+
+
+def waiting(sumo: Sumo, platform: Platform) -> list[Rider]:
+    """Those at the stop, whether or not SUMO lists them as being in it."""
+    persons = set(sumo.busstop.getPersonIDs(platform.id))
+    persons.update(
+        person
+        for person in sumo.edge.getLastStepPersonIDs(platform.edge)
+        if person not in persons and platform.start <= sumo.person.getLanePosition(person) <= platform.end
+    )
+    stages = (
+        sumo.person.getStage(person) for person in sorted(persons) if not sumo.person.getVehicle(person)
+    )
+    return [
+        Rider(frozenset(stage.line.split()), stage.destStop, stage.edges[-1] if stage.edges else "")
+        for stage in stages
+        if stage.type == RIDING
+    ]

@@ -1,0 +1,220 @@
+"""Opens, follows and closes the calls of buses, from the events that SUMO reports each step."""
+
+import math
+from collections.abc import Mapping, Sequence
+
+from sumo_busberth.control.road import Road
+from sumo_busberth.control.snapshot import BusState
+from sumo_busberth.cosim import dwell
+from sumo_busberth.cosim.actuator import Actuator
+from sumo_busberth.cosim.call import PARKING, Call, Profile, free_time, stop_time
+from sumo_busberth.cosim.lookout import Lookout, Sighting
+from sumo_busberth.cosim.meter import Meter, Rules
+from sumo_busberth.cosim.network import Sumo, split_lane
+from sumo_busberth.cosim.site import Site
+from sumo_busberth.results.records import Track, Visit
+
+RECHECK_PERIOD = 5.0
+"""Seconds between checks that the next stop of an approaching bus is still the same."""
+
+
+class Fleet:
+    """The buses in and near the watched stops."""
+
+    def __init__(
+        self,
+        sumo: Sumo,
+        sites: Mapping[str, Site],
+        lookout: Lookout,
+        actuator: Actuator,
+        rules: Rules,
+        knowledge: dwell.Knowledge,
+    ) -> None:
+        self._sumo, self._ask, self._sites = sumo, sumo.vehicle, sites
+        self._lookout, self._actuator, self._rules, self._knowledge = lookout, actuator, rules, knowledge
+        self.calls: list[Call] = []
+        self.visits: list[Visit] = []
+        self.tracks: list[Track] = []
+        self.teleports = 0
+        self._checked = -math.inf
+
+    def step(self, now: float, seconds: float) -> None:
+        """Takes in the last `seconds` of the simulation."""
+        events, lookout = self._sumo.simulation, self._lookout
+        gone = events.getArrivedIDList()
+        for vehicle in events.getDepartedIDList():
+            if vehicle not in gone:
+                lookout.consider(vehicle, now, departing=True)
+        for vehicle in gone:
+            if lookout.knows(vehicle):
+                self._vanish(vehicle, now)
+        teleporting = events.getStartingTeleportIDList()
+        self.teleports += len(teleporting)
+        starting, ending = events.getStopStartingVehiclesIDList(), events.getStopEndingVehiclesIDList()
+        recheck = now - self._checked >= RECHECK_PERIOD
+        if recheck:
+            self._checked = now
+        for call in tuple(self.calls):
+            bus = call.state.id
+            self._follow(
+                call, now, seconds, recheck or bus in starting or bus in ending or bus in teleporting
+            )
+        for vehicle in (*starting, *ending):
+            if vehicle in gone or any(
+                c.state.id == vehicle and c.state.phase != "leaving" for c in self.calls
+            ):
+                continue
+            if lookout.knows(vehicle):
+                (lookout.left_stop if vehicle in ending else lookout.wake)(vehicle, now)
+            else:
+                lookout.consider(vehicle, now, departing=False)
+        for sighting in lookout.sightings(now):
+            self._open(sighting, now)
+
+    def _open(self, seen: Sighting, now: float) -> None:
+        ask, bus, platform, step = self._ask, seen.bus, seen.platform, self._rules.step
+        site, profile, until = (
+            self._sites[platform.id],
+            Profile.of(self._sumo, bus, step),
+            stop_time(seen.stop.until),
+        )
+        site.visits[bus] += 1
+        road, load = seen.road, site.overrides(profile.line).passengers
+        state = BusState(bus, profile.vehicle, road, profile.limits(road), road.segments[0], 0.0, 0.0)
+        state.passengers = max(1.0, ask.getPersonNumber(bus) if load is None else load)
+        state.hold, state.scheduled = until, site.own.timetable.get(bus, until)
+        state.connected = self._knowledge.connected(bus)
+        visit = Visit(
+            platform.id,
+            bus,
+            site.visits[bus],
+            profile.line,
+            "unfinished",
+            state.passengers,
+            now,
+            now,
+            state.scheduled,
+        )
+        call = Call(platform, profile, state, Meter(visit, state, self._rules), seen.stop)
+        call.observe(ask)
+        call.route = ask.getRouteID(bus)
+        call.dwell_factor = self._knowledge.dwell_factor(bus, platform.id, visit.visit)
+        call.aboard = frozenset(ask.getPersonIDList(bus))
+        state.alighting = dwell.alighting(self._sumo, sorted(call.aboard), platform)
+        later = ask.getStops(bus)[1:]
+        call.later_stops = frozenset(n for s in later for n in (s.stoppingPlaceID, split_lane(s.lane)[0]))
+        call.unnamed = ask.getPersonNumber(bus) - len(call.aboard)
+        visit.free_arrival = now + free_time(state, step) - seen.lost
+        site.admit(call, road)
+        self.calls.append(call)
+        self.visits.append(visit)
+        call.meter.sample(now, 0.0, 0.0)
+        if seen.stop.arrival >= 0:
+            self._start_service(call, seen.stop.arrival, now)
+
+    def _follow(self, call: Call, now: float, seconds: float, check_stop: bool) -> None:
+        ask, bus = self._ask, call.state
+        if bus.phase != "serving" or check_stop:
+            lane = call.lane
+            on_road = call.observe(ask)
+            if bus.phase == "leaving" and (bus.speed < 0 or (check_stop and not ask.getLaneID(bus.id))):
+                self._close(call, now)
+                return
+            passed = bus.distance < -1.0
+            if bus.phase != "leaving" and (check_stop or passed or not on_road or lane != call.lane):
+                if not self._check_stop(call, now, on_road and not passed):
+                    return
+        call.meter.sample(now, seconds, max(0.0, ask.getFuelConsumption(bus.id)))
+        if call.visit.cleared is not None:
+            self._close(call, now)
+
+    def _check_stop(self, call: Call, now: float, on_road: bool) -> bool:
+        """Brings the call's phase up to date. False if the call has been closed."""
+        ask, bus, visit = self._ask, call.state, call.visit
+        past = ask.getStops(bus.id, -1)
+        if past and past[0].stoppingPlaceID == call.platform.id and past[0].depart > visit.entered:
+            if bus.phase == "approaching":
+                self._start_service(call, past[0].arrival, now, stop_pending=False)
+            self._end_service(call, past[0].depart, stop_time(past[0].until))
+            if ask.getLaneID(bus.id) or call.flags & PARKING:
+                return True
+            self._close(call, now)
+            return False
+        stops = ask.getStops(bus.id, 1)
+        pending = bool(stops) and stops[0].stoppingPlaceID == call.platform.id
+        if pending:
+            call.duration = (
+                call.duration
+                if bus.phase == "serving" or stops[0].arrival >= 0
+                else max(0.0, stops[0].duration)
+            )
+            bus.hold = stop_time(stops[0].until)
+        if pending and stops[0].arrival >= 0:
+            if bus.phase == "approaching":
+                self._start_service(call, stops[0].arrival, now)
+            return True
+        if pending and bus.speed >= 0 and bus.distance >= -1.0:
+            if on_road and ask.getRouteID(bus.id) == call.route:
+                return True
+            road = self._lookout.road_of(bus.id, call.platform, math.inf)
+            if isinstance(road, Road):
+                call.follow(road)
+                call.route = ask.getRouteID(bus.id)
+                if call.observe(ask):
+                    return True
+        self._actuator.release(call, now, pending)
+        if any(stop.stoppingPlaceID == call.platform.id for stop in ask.getStops(bus.id)) and (
+            pending or bus.distance > 0
+        ):  # the stop is for a later lap, or another now comes first
+            self.visits.remove(visit)
+            self._sites[visit.stop].visits[bus.id] -= 1
+        visit.status = "skipped"
+        self._close(call, now)
+        self._lookout.wake(bus.id, now + self._rules.step / 2)
+        return False
+
+    def _start_service(self, call: Call, time: float, now: float, stop_pending: bool = True) -> None:
+        bus = call.state
+        self._actuator.release(call, now, stop_pending)
+        if not stop_pending:  # it came and went between two looks
+            bus.distance = max(0.0, bus.distance)
+        elif call.flags & PARKING:
+            bus.distance = call.platform.end - self._ask.getLanePosition(bus.id)
+        bus.phase, bus.started, bus.speed = "serving", time, 0.0
+        call.meter.arrive(
+            time, self._sites[call.platform.id].berth_of(call), call.platform.end - bus.distance
+        )
+
+    def _end_service(
+        self, call: Call, time: float, until: float | None, aboard: Sequence[str] | None = None
+    ) -> None:
+        bus, visit, site = call.state, call.visit, self._sites[call.platform.id]
+        riders = frozenset(self._ask.getPersonIDList(bus.id) if aboard is None else aboard)
+        visit.boarded, visit.alighted = len(riders - call.aboard), len(call.aboard - riders)
+        if site.overrides(visit.line).passengers is None and (visit.boarded or visit.alighted):
+            before = len(call.aboard) + call.unnamed
+            visit.passengers = max(1.0, before + (visit.boarded - visit.alighted) / 2)
+        needed = max(call.duration, call.profile.boarding_time * (visit.boarded + visit.alighted))
+        call.meter.end_service(time, needed, until)
+        bus.phase = "leaving"
+        site.learn(call)
+
+    def _vanish(self, vehicle: str, now: float) -> None:
+        """The vehicle has reached the end of its route, or was removed."""
+        self._lookout.drop(vehicle)
+        ended = vehicle in self._sumo.simulation.getStopEndingVehiclesIDList()
+        for call in [call for call in self.calls if call.state.id == vehicle]:
+            self._actuator.forget(call)
+            if call.state.phase == "serving" and ended:
+                self._end_service(call, now, call.state.hold, aboard=())
+            call.visit.status = "skipped" if call.state.phase != "leaving" else call.visit.status
+            self._close(call, now)
+
+    def _close(self, call: Call, now: float) -> None:
+        visit = call.visit
+        if call.state.phase == "leaving" and visit.cleared is None:
+            call.meter.clear(now, measured=False)
+        self.calls.remove(call)
+        self._sites[visit.stop].calls.remove(call)
+        if self._rules.tracks and any(visit is kept for kept in reversed(self.visits)):
+            self.tracks.append(call.meter.track())

@@ -1,0 +1,117 @@
+"""Finds the buses that enter a control area, at a cost that follows the buses and not the city."""
+
+import heapq
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sumo_busberth.control.road import Road
+from sumo_busberth.cosim.network import Network, Platform, Sumo
+
+FASTEST = 35.0
+"""m/s that no bus is expected to exceed; sets how long a distant bus goes unwatched."""
+LONGEST_SLEEP = 10.0
+"""Seconds between looks at a bus that is bound elsewhere, in case its stops are changed."""
+BUS_CLASSES = frozenset({"bus", "coach", "tram"})
+
+
+@dataclass
+class Sighting:
+    """A bus whose next stop is under watch, on the road to it."""
+
+    bus: str
+    platform: Platform
+    road: Road
+    stop: Any
+    """SUMO's StopData."""
+    lost: float
+    """Seconds lost since its last stop, or since it was due to depart."""
+
+
+class Lookout:
+    """Lets each bus sleep until it could be within the control distance."""
+
+    def __init__(self, sumo: Sumo, network: Network, platforms: Mapping[str, Platform], reach: float) -> None:
+        self._ask, self._network, self._platforms, self._reach = sumo.vehicle, network, platforms, reach
+        self._all_stops = frozenset(sumo.busstop.getIDList())
+        self._alarms: list[tuple[float, str]] = []
+        self._due: dict[str, float] = {}
+        self._loss_so_far: dict[str, float] = {}
+        self.buses: set[str] = set()
+        """Every vehicle so far that has, or had, a bus stop on its route."""
+
+    def knows(self, vehicle: str) -> bool:
+        return vehicle in self._loss_so_far
+
+    def consider(self, vehicle: str, now: float, departing: bool) -> None:
+        """Takes note of a vehicle that is new to us."""
+        if any(stop.stoppingPlaceID in self._all_stops for stop in self._ask.getStops(vehicle)):
+            self.buses.add(vehicle)
+        elif self._ask.getVehicleClass(vehicle) not in BUS_CLASSES:
+            return
+        ask = self._ask
+        self._loss_so_far[vehicle] = -ask.getDepartDelay(vehicle) if departing else ask.getTimeLoss(vehicle)
+        self.wake(vehicle, now)
+
+    def left_stop(self, vehicle: str, now: float) -> None:
+        self._loss_so_far[vehicle] = self._ask.getTimeLoss(vehicle)
+        self.wake(vehicle, now)
+
+    def wake(self, vehicle: str, time: float) -> None:
+        self._due[vehicle] = time
+        heapq.heappush(self._alarms, (time, vehicle))
+
+    def drop(self, vehicle: str) -> None:
+        self._due.pop(vehicle, None)
+        self._loss_so_far.pop(vehicle, None)
+
+    def sightings(self, now: float) -> Iterator[Sighting]:
+        """A bus that is reported is not watched until it is woken again."""
+        due = []
+        while self._alarms and self._alarms[0][0] <= now:
+            time, vehicle = heapq.heappop(self._alarms)
+            if self._due.get(vehicle) == time:
+                del self._due[vehicle]
+                due.append(vehicle)
+        for vehicle in due:
+            found = self._look(vehicle)
+            if isinstance(found, Sighting):
+                self.buses.add(vehicle)
+                yield found
+            else:
+                self.wake(vehicle, now + min(LONGEST_SLEEP, max(found, 1e-3)))
+
+    def _look(self, bus: str) -> Sighting | float:
+        """A sighting, or the seconds for which there can be none."""
+        stops = self._ask.getStops(bus, 1)
+        platform = self._platforms.get(stops[0].stoppingPlaceID) if stops else None
+        if platform is None or stops[0].lane != platform.lane:
+            return LONGEST_SLEEP
+        if not self._ask.getLaneID(bus) and stops[0].arrival < 0:  # teleporting or jumping
+            return 0.0
+        if float(self._ask.getStopParameter(bus, 0, "speed") or 0) > 0:  # a waypoint
+            return LONGEST_SLEEP
+        road = self.road_of(bus, platform)
+        if not isinstance(road, Road):
+            return road
+        lost = self._ask.getTimeLoss(bus) - self._loss_so_far[bus]
+        return Sighting(bus, platform, road, stops[0], lost)
+
+    def road_of(self, bus: str, platform: Platform, reach: float | None = None) -> Road | float:
+        """The road from the bus's edge to the stop, or the seconds until it can be within reach."""
+        ask, reach = self._ask, reach or self._reach
+        ahead = ask.getRoute(bus)[max(0, ask.getRouteIndex(bus)) :]
+        in_junction, position = ask.getRoadID(bus).startswith(":"), ask.getLanePosition(bus)
+        passed = in_junction or position > platform.end + 0.5
+        if platform.edge not in ahead[passed:]:
+            return LONGEST_SLEEP
+        edges = tuple(ahead[: ahead.index(platform.edge, passed) + 1])
+        lengths = [self._network.length(f"{edge}_0") for edge in edges[:-1]]
+        distance = sum(lengths[in_junction:]) + platform.end - (0.0 if in_junction else position)
+        if distance > reach:
+            return (distance - reach) / FASTEST
+        road = self._network.road(edges, platform, ask.getVehicleClass(bus))
+        if sum(segment.kerb is not None for segment in road.segments) < len(edges):
+            return 0.0  # it has yet to jump
+        distance = road.segments[in_junction].start - position
+        return road if distance <= reach else (distance - reach) / FASTEST

@@ -1,0 +1,124 @@
+"""What SUMO loaded: stops, lanes and the roads that lead to a stop."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from sumo_busberth.control.road import Road, Segment, Signal
+
+Sumo = Any
+"""The traci or libsumo module, or a traci connection."""
+
+
+@dataclass(frozen=True)
+class Platform:
+    """A busStop. Positions are metres along its lane."""
+
+    id: str
+    lane: str
+    edge: str
+    start: float
+    end: float
+
+    @property
+    def length(self) -> float:
+        return self.end - self.start
+
+    def berths(self, length: float, min_gap: float) -> int:
+        """SUMO lets a bus serve if at least half of it is inside the stop."""
+        return max(1, 1 + int((self.length - length / 2) // (length + min_gap)))
+
+
+def split_lane(lane: str) -> tuple[str, int]:
+    """A lane id's edge and index."""
+    edge, _, index = lane.rpartition("_")
+    return edge, int(index)
+
+
+class Network:
+    """Asks SUMO about each lane once, and only when a bus is to use it."""
+
+    def __init__(self, sumo: Sumo) -> None:
+        self._sumo = sumo
+        self.length = cache(sumo.lane.getLength)
+        self.road = cache(self._road)
+        self._links = cache(sumo.lane.getLinks)
+        self._lanes = cache(self._usable_lanes)
+        self._signals: dict[tuple[str, str], tuple[str, int]] = {}
+        for light in sumo.trafficlight.getIDList():
+            for index, links in enumerate(sumo.trafficlight.getControlledLinks(light)):
+                self._signals.update({(link[0], link[1]): (light, index) for link in links})
+
+    def platform(self, stop: str) -> Platform:
+        stops = self._sumo.busstop
+        lane = stops.getLaneID(stop)
+        return Platform(stop, lane, split_lane(lane)[0], stops.getStartPos(stop), stops.getEndPos(stop))
+
+    def _usable_lanes(self, edge: str, vehicle_class: str) -> list[int]:
+        sumo = self._sumo
+        lanes = range(sumo.edge.getLaneNumber(edge))
+        # SUMO lets the class "ignoring" drive anywhere, but it is not sent onto a pavement or cycle lane.
+        wanted = {"bus", "passenger"} if vehicle_class == "ignoring" else {vehicle_class}
+        usable = [index for index in lanes if wanted - set(sumo.lane.getDisallowed(f"{edge}_{index}"))]
+        return usable or list(lanes)
+
+    def _beside(self, edge: str, kerb: int, vehicle_class: str) -> int | None:
+        lanes = self._lanes(edge, vehicle_class)
+        for side in (1, -1):
+            if kerb + side in lanes and (
+                vehicle_class == "ignoring"
+                or vehicle_class in self._sumo.lane.getChangePermissions(f"{edge}_{kerb}", side)
+            ):
+                return kerb + side
+        return None
+
+    def _road(self, edges: tuple[str, ...], platform: Platform, vehicle_class: str) -> Road:
+        """Works back from the stop along the lanes that lead to it."""
+        lane = platform.lane
+        kerb = split_lane(lane)[1]
+        beside = self._beside(platform.edge, kerb, vehicle_class)
+        onward = Segment(
+            platform.edge,
+            platform.end,
+            platform.end - self.length(lane),
+            self._sumo.lane.getMaxSpeed(lane),
+            kerb,
+            beside,
+        )
+        segments = [onward]
+        for edge in reversed(edges[:-1]):
+            links = [
+                (index, link)
+                for index in self._lanes(edge, vehicle_class)
+                for link in self._links(f"{edge}_{index}")
+                if split_lane(link[0])[0] == onward.edge
+            ]
+            if not links:  # the bus jumps here
+                break
+            kerb, link = min(links, key=lambda pair: abs(split_lane(pair[1][0])[1] - (onward.kerb or 0)))
+            lane, beside = f"{edge}_{kerb}", self._beside(edge, kerb, vehicle_class)
+            continues = any(index == beside and other[0] != link[0] for index, other in links)
+            segments += self._junction(link[4], onward.start, continues)
+            end = segments[-1].start
+            light = self._signals.get((lane, link[0]))
+            signal = light and Signal(end, *light, lane)
+            limit = self._sumo.lane.getMaxSpeed(lane)
+            onward = Segment(edge, end + self.length(lane), end, limit, kerb, beside, signal=signal)
+            segments.append(onward)
+        return Road(tuple(reversed(segments)), platform.length)
+
+    def _junction(self, via: str, end: float, continues: bool) -> Sequence[Segment]:
+        """The segments across a junction, the last one first."""
+        lanes = []
+        while via:
+            lanes.append(via)
+            via = self._links(via)[0][4]
+        segments = [] if lanes else [Segment(":", end, end, 1e3, continues=continues)]
+        for lane in reversed(lanes):
+            start, limit = end + self.length(lane), self._sumo.lane.getMaxSpeed(lane)
+            edge = split_lane(lane)[0]
+            crossed = any(split_lane(foe)[0] != edge for foe in self._sumo.lane.getInternalFoes(lane))
+            segments.append(Segment(edge, start, end, limit, continues=continues, crossed=crossed))
+            end = start
+        return segments

@@ -1,0 +1,131 @@
+"""The controller inside one running simulation."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+from sumo_busberth.control.planner import Tally
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.cosim.actuator import Actuator
+from sumo_busberth.cosim.dwell import Knowledge
+from sumo_busberth.cosim.fleet import Fleet
+from sumo_busberth.cosim.lookout import Lookout
+from sumo_busberth.cosim.meter import Rules
+from sumo_busberth.cosim.network import Network, Sumo
+from sumo_busberth.cosim.signals import Signals
+from sumo_busberth.cosim.site import Site
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.suggest import nearest
+from sumo_busberth.results.records import RunCounts, RunResult, Visit
+
+CONTROL_PERIOD = 1.0
+"""Seconds between two pieces of advice, where the step is shorter."""
+
+
+def _chosen_stops(sumo: Sumo, stops: Iterable[str], settings: Settings) -> list[str]:
+    known = list(sumo.busstop.getIDList())
+    if not known:
+        raise InputError("the scenario has no busStop; is the additional file that defines them loaded?")
+    chosen = list(dict.fromkeys(stops))
+    for stop in (*chosen, *settings.stops):
+        if stop not in known:
+            where = "" if stop in chosen else " (named under [stops] in the settings)"
+            raise InputError(f"the scenario has no busStop {stop!r}{where}.{nearest(stop, known)}")
+    return chosen or known
+
+
+class Session:
+    """Measures the chosen stops, and controls them unless the policy is `none`."""
+
+    def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings, tracks: bool) -> None:
+        simulation = sumo.simulation
+        if simulation.getOption("mesosim") == "true":
+            raise InputError("the mesoscopic simulation has no lanes or berths; run without --mesosim")
+        self._sumo, self.settings = sumo, settings
+        self._step: float = simulation.getDeltaT()
+        self._period = self._step * max(1, int(CONTROL_PERIOD / self._step + 1e-6))
+        self.seed = int(simulation.getOption("seed"))
+        self.begin = self.time = float(simulation.getTime())
+        self._advised_at = self.begin - self._period
+        self._tally, self._collisions = Tally(), 0
+        network = Network(sumo)
+        platforms = {stop: network.platform(stop) for stop in _chosen_stops(sumo, stops, settings)}
+        self.sites = {
+            stop: Site(sumo, platform, settings, self._tally) for stop, platform in platforms.items()
+        }
+        self._signals = Signals(sumo)
+        self._actuator = Actuator(sumo, self._step, self._period)
+        self._knowledge = Knowledge(settings.uncertainty, self.seed)
+        self.lookout = Lookout(sumo, network, platforms, settings.control.control_distance)
+        rules = Rules(self._step, settings.model.tolerance, tracks)
+        self.fleet = Fleet(sumo, self.sites, self.lookout, self._actuator, rules, self._knowledge)
+        for vehicle in sumo.vehicle.getIDList():
+            self.lookout.consider(vehicle, self.begin - self._step, departing=False)
+
+    def step(self) -> None:
+        """Call after each simulation step."""
+        simulation, fleet = self._sumo.simulation, self.fleet
+        time = simulation.getTime()
+        seconds, self.time = time - self.time, time
+        now = time - self._step  # SUMO's outputs date a step by its start
+        fleet.step(now, seconds)
+        if simulation.getCollidingVehiclesNumber():
+            self._collisions += len(simulation.getCollisions())
+        if not fleet.calls:
+            return
+        advising = self.settings.control.policy != "none" and now - self._advised_at > self._period - 1e-6
+        if advising:
+            self._advised_at = now
+        for stop in dict.fromkeys(call.platform.id for call in fleet.calls):
+            site = self.sites[stop]
+            if len(site.calls) > 1:
+                site.meter_blockage(seconds)
+            else:
+                site.calls[0].blocked = False
+            if advising:
+                for call in site.advise(now, self._signals):
+                    self._actuator.apply(call, now)
+        if not advising:
+            for call in fleet.calls:
+                if call.advice is not None and call.advice.speed is not None:
+                    self._actuator.pace(call)
+
+    def release(self) -> None:
+        """Hands every bus back to its driver."""
+        for call in self.fleet.calls:
+            self._actuator.release(call, self.time - self._step, stop_pending=True)
+
+    def result(self) -> RunResult:
+        """What has been measured so far. Asks SUMO nothing, so it works after SUMO has closed."""
+        fleet, tally = self.fleet, self._tally
+        counts = RunCounts(**vars(tally) | {"fallbacks": dict(tally.fallbacks)})
+        counts.teleports, counts.collisions = fleet.teleports, self._collisions
+        visits = [replace(visit, left_alone=self._why_left_alone(visit)) for visit in fleet.visits]
+        tracks = fleet.tracks + [track for call in fleet.calls if (track := call.meter.track()).times]
+        stops = [site.info() for site in self.sites.values()]
+        policy = self.settings.control.policy
+        notes = self._notes()
+        return RunResult(policy, self.seed, self.begin, self.time, stops, visits, tracks, counts, notes=notes)
+
+    def _notes(self) -> list[str]:
+        tally = self._tally
+        notes = [
+            f"{count:,} of {tally.replans:,} plans: {cause}." for cause, count in tally.fallbacks.items()
+        ]
+        if tally.not_proven_optimal:
+            notes.append(f"{tally.not_proven_optimal:,} of {tally.replans:,} plans were not proven optimal.")
+        if not self.fleet.visits:
+            notes.append("No bus called at the chosen stops.")
+        lines = {visit.line for visit in self.fleet.visits}
+        notes += [
+            f"No bus of line {line!r}, named in the settings, called."
+            for line in self.settings.lines
+            if line not in lines
+        ]
+        return notes
+
+    def _why_left_alone(self, visit: Visit) -> str:
+        if visit.advised or self.settings.control.policy == "none":
+            return ""
+        if not self._knowledge.connected(visit.bus):
+            return "it is not connected"
+        return visit.left_alone or "no advice would have helped it"

@@ -1,0 +1,63 @@
+"""Predicts the greens that lie ahead of a bus."""
+
+import math
+from functools import cache
+
+from sumo_busberth.control.road import Signal
+from sumo_busberth.control.snapshot import BusState, Light
+from sumo_busberth.cosim.network import Sumo
+
+HORIZON = 400.0
+"""Seconds."""
+DISCHARGE = 2.0
+"""Seconds of green that each queued vehicle takes."""
+QUEUE_SPACING = 7.0
+"""Metres."""
+MAY_DRIVE = "GgsoO"
+
+Periods = list[tuple[float, float]]
+
+
+class Signals:
+    """Extends each running program by its phases' nominal durations."""
+
+    def __init__(self, sumo: Sumo) -> None:
+        self._sumo = sumo
+        self._phases = cache(self._program)
+        self._known: dict[tuple[str, int], tuple[float, Periods]] = {}
+
+    def _program(self, light: str, program: str) -> list[tuple[float, str]]:
+        logics = self._sumo.trafficlight.getAllProgramLogics(light)
+        return [(p.duration, p.state) for logic in logics if logic.programID == program for p in logic.phases]
+
+    def _greens(self, signal: Signal, now: float) -> Periods:
+        lights, key = self._sumo.trafficlight, (signal.light, signal.link)
+        switch = lights.getNextSwitch(signal.light)
+        if key in self._known and self._known[key][0] == switch:
+            return self._known[key][1]
+        phases = self._phases(signal.light, lights.getProgram(signal.light))
+        greens: Periods = [(now, math.inf)]
+        if len(phases) > 1:
+            greens, index, start, end = [], lights.getPhase(signal.light), now, switch
+            while start < switch + HORIZON:
+                if phases[index % len(phases)][1][signal.link] in MAY_DRIVE:
+                    greens.append((greens.pop()[0] if greens and greens[-1][1] == start else start, end))
+                index += 1
+                start, end = end, end + max(1.0, phases[index % len(phases)][0])
+        self._known[key] = switch, greens
+        return greens
+
+    def ahead_of(self, bus: BusState, now: float) -> tuple[Light, ...]:
+        lights = []
+        for signal in bus.road.signals:
+            if signal.distance < bus.distance:
+                room = (bus.distance - signal.distance) / QUEUE_SPACING
+                queue = DISCHARGE * min(self._sumo.lane.getLastStepHaltingNumber(signal.lane), int(room))
+                greens = []
+                for start, end in self._greens(signal, now):
+                    start = max(start, now)
+                    if start + queue < end:
+                        greens.append((start + queue, end))
+                    queue = max(0.0, queue - max(0.0, end - start))
+                lights.append(Light(signal.distance, tuple(greens)))
+        return tuple(lights)

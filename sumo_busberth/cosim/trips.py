@@ -1,0 +1,53 @@
+"""The delay of the other traffic, from SUMO's own tripinfo output."""
+
+import glob
+import gzip
+from collections.abc import Container, Sequence
+from pathlib import Path
+
+from lxml import etree
+
+from sumo_busberth.cosim import config
+
+OWN_FILE = "busberth-trips.xml"
+
+
+class Trips:
+    """Reads the user's tripinfo output, or asks for a temporary one if there is none."""
+
+    def __init__(self, sumo_args: Sequence[str], scratch: Path) -> None:
+        given = config.values(sumo_args, "tripinfo-output", "output-prefix", "output-suffix")
+        self._own = "tripinfo-output" not in given
+        path = scratch / OWN_FILE if self._own else Path(given["tripinfo-output"])
+        self.arguments = ["--tripinfo-output", str(path)] if self._own else []
+        stem, dot, extension = path.name.partition(".")
+        name = given.get("output-prefix", "") + stem + given.get("output-suffix", "") + dot + extension
+        self._pattern = glob.escape(f"{path.parent}/") + glob.escape(name).replace("TIME", "*")
+        if self._own and not name.startswith(".."):
+            Path(f"{scratch}/{name}").parent.mkdir(parents=True, exist_ok=True)
+
+    def mean_delay(self, buses: Container[str]) -> float | None:
+        """Time loss plus insertion delay over the finished trips that are not `buses`. Call once, last."""
+        path = max(map(Path, glob.glob(self._pattern)), key=lambda p: p.stat().st_mtime, default=None)  # noqa: PTH207
+        if path is None or not path.is_file():
+            return None
+        total, count = 0.0, 0
+        try:
+            with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
+                for _, trip in etree.iterparse(file, tag="tripinfo", **config.SAFE_XML):  # type: ignore[arg-type]
+                    if trip.get("id") not in buses and not trip.get("arrival").startswith("-"):
+                        total += _seconds(trip.get("timeLoss")) + _seconds(trip.get("departDelay"))
+                        count += 1
+                    trip.clear()
+        except (etree.XMLSyntaxError, OSError, EOFError):  # CSV or Parquet, or SUMO died while writing
+            return None
+        finally:
+            if self._own:
+                path.unlink()
+        return total / count if count else None
+
+
+def _seconds(text: str) -> float:
+    """Reads seconds, or the days:hours:minutes:seconds of --human-readable-time."""
+    parts = reversed(text.split(":"))
+    return sum(float(part) * unit for part, unit in zip(parts, (1, 60, 3600, 86400), strict=False))
