@@ -10,9 +10,8 @@ from itertools import islice
 from pathlib import Path
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.suggest import nearest
+from sumo_busberth.inputs.suggest import fold, nearest
 from sumo_busberth.inputs.text import read_text
-from sumo_busberth.inputs.toml_file import fold
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN = 50
@@ -58,8 +57,8 @@ def read_csv(path: Path, required: Sequence[str], optional: Sequence[str], max_r
 
 def _records(path: Path, text: str, separator: str, line: int) -> Iterator[_Record]:
     """The non-empty rows from `line` on, each with the line on which it starts."""
-    lines = io.StringIO(text.split("\n", line - 1)[-1])
-    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    table = re.sub(rf'" +(?=[{separator}\n]|$)', '"', text.split("\n", line - 1)[-1])
+    reader = csv.reader(io.StringIO(table), delimiter=separator, skipinitialspace=True, strict=True)
     first = line
     try:
         for cells in reader:
@@ -67,7 +66,7 @@ def _records(path: Path, text: str, separator: str, line: int) -> Iterator[_Reco
                 yield line, [" ".join(cell.split()) for cell in cells]
             line = first + reader.line_num
     except csv.Error as error:
-        raise InputError(f"{path}, line {line}: not valid CSV: {error}") from None
+        raise InputError(f"{path}, line {line}: not valid CSV ({error}); check the quotes") from None
 
 
 def _name(title: str) -> str:

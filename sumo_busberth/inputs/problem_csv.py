@@ -15,6 +15,7 @@ MAX_PASSENGERS = 10_000
 _REQUIRED = ("bus", "service", "passengers", "earliest", "latest", "scheduled")
 _OPTIONAL = ("boarding", "alighting")
 _MAY_BE_EMPTY = ("latest", "scheduled", *_OPTIONAL)
+_SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
 _RANGES = {
     "service": (0, MAX_DURATION),
     "passengers": (0, MAX_PASSENGERS),
@@ -47,6 +48,8 @@ def read_buses(path: Path) -> tuple[Bus, ...]:
 
 
 def _bus(row: dict[str, str], mark: str | None) -> Bus:
+    if row["bus"].casefold().rstrip(":") in _SUMMARIES:
+        raise ValueError(f"{row['bus']!r} looks like a summary row; delete it, or rename the bus")
     values = {}
     for name, cell in row.items():
         if not cell and name not in _MAY_BE_EMPTY:

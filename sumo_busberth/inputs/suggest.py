@@ -1,7 +1,14 @@
-"""Help with a mistyped name."""
+"""Compares names as people type them, and helps with a mistyped one."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+
+def fold(name: str) -> str:
+    """The form in which names compare: letter case, outer spaces and the kind of word gap do not count."""
+    return re.sub(r"[\s-]+", "_", unicodedata.normalize("NFKC", name).strip().casefold())
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:

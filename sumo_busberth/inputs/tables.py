@@ -2,18 +2,20 @@
 
 import dataclasses
 import math
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.suggest import nearest
-from sumo_busberth.inputs.toml_file import Keys, TomlFile, fold
+from sumo_busberth.inputs.suggest import fold, nearest
+from sumo_busberth.inputs.toml_file import Keys, TomlFile
 
 T = TypeVar("T")
 
 _NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
+_LITERAL = re.compile(r"[-+]?[\d.]+|true|false")
 
 
 def build(
@@ -56,7 +58,7 @@ class _Builder:
         if dataclasses.is_dataclass(kind):
             return self._record(kind, self._table(value, keys), keys)
         if kind is Path:
-            return self.file.path.parent / str(self._scalar(str, value, keys))
+            return self._path(str(self._scalar(str, value, keys)), keys)
         return self._scalar(kind, value, keys)
 
     def _mismatch(self, wanted: str, value: object, keys: Keys, hint: str = "") -> InputError:
@@ -68,6 +70,11 @@ class _Builder:
             raise self._mismatch("a table", value, keys)
         return value
 
+    def _path(self, text: str, keys: Keys) -> Path:
+        if any(character < " " for character in text):
+            raise self._mismatch("a path", text, keys, " Put a path with backslashes in single quotes.")
+        return self.file.path.parent / text
+
     def _scalar(self, kind: type, value: object, keys: Keys) -> object:
         if kind in (int, float) and isinstance(value, int | float) and not isinstance(value, bool):
             if not abs(value) < 2**63 or math.isnan(value):
@@ -76,7 +83,8 @@ class _Builder:
                 return kind(value)
         elif type(value) is kind:
             return value
-        raise self._mismatch(_NAMES[kind], value, keys)
+        hint = " Write it without quotes." if isinstance(value, str) and _LITERAL.fullmatch(value) else ""
+        raise self._mismatch(_NAMES[kind], value, keys, hint)
 
     def _either(self, options: list[Any], value: object, keys: Keys) -> object:
         errors = []

@@ -45,6 +45,8 @@ def _decode(path: Path, data: bytes) -> str:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
+    if encoding is None and not data.decode("utf-8", "ignore").isascii():
+        encoding = "utf-8"  # damaged UTF-8, which a code page would garble throughout
     try:
         text = data.decode(encoding or "cp1252")
     except UnicodeDecodeError:

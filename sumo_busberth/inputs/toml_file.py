@@ -8,7 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.suggest import fold
 from sumo_busberth.inputs.text import read_text
+
+__all__ = ["Keys", "TomlFile", "fold", "read_toml"]
 
 Keys = Sequence[str | int]
 """The way to a value: table names, keys and positions in arrays."""
@@ -17,6 +20,7 @@ _PART = r"""(?:[\w-]+|"(?:[^"\\]|\\.)*"|'[^']*')"""
 _DOTTED = rf"{_PART}(?:\s*\.\s*{_PART})*"
 _HEADER = re.compile(rf"\s*\[\[?\s*({_DOTTED})\s*\]\]?\s*(?:#.*)?$")
 _ASSIGNMENT = re.compile(rf"\s*({_DOTTED})\s*=")
+_STRING_OR_ODD_SPACE = re.compile(r"""("(?:[^"\\\n]|\\.)*"?|'[^'\n]*'?)|[\u00a0\u202f\u3000]""")
 _HINTS = (
     (r"=\s*[-+]?\d+,\d+\s*(#|$)", "Write decimals with a point."),
     (r"[\u2018\u2019\u201c\u201d\u201e]", "Use straight quotes."),
@@ -59,11 +63,6 @@ class TomlFile:
         return best
 
 
-def fold(name: str) -> str:
-    """The form in which names compare: letter case, outer spaces and the kind of word gap do not count."""
-    return re.sub(r"[\s-]+", "_", name.strip().casefold())
-
-
 def _split(dotted: str) -> list[str]:
     return [fold(part.strip("\"'")) for part in re.findall(_PART, dotted)]
 
@@ -71,7 +70,7 @@ def _split(dotted: str) -> list[str]:
 def read_toml(path: str | Path, version: int = 1) -> TomlFile:
     """Reads a file whose format is at most `version`. A file that states none is version 1."""
     path = Path(path)
-    text = read_text(path)
+    text = _STRING_OR_ODD_SPACE.sub(lambda match: match[1] or " ", read_text(path))
     try:
         file = TomlFile(path, tomllib.loads(text), text)
     except tomllib.TOMLDecodeError as error:
@@ -81,7 +80,7 @@ def read_toml(path: str | Path, version: int = 1) -> TomlFile:
     for key in [key for key in file.data if fold(key) == "version"]:
         stated = file.data.pop(key)
         if type(stated) is not int or stated < 1:
-            raise file.error([key], f"must be a whole number from 1 on, not {stated!r}")
+            raise file.error([key], f"must be a whole number from 1 on, without quotes, not {stated!r:.60}")
         if stated > version:
             raise file.error(
                 [key],

@@ -2,7 +2,9 @@
 
 import math
 import random
+from collections import defaultdict
 from itertools import combinations, permutations, product
+from operator import le
 
 from sumo_busberth.scheduling import Bus, Occupant, Preference, Problem, Schedule, StopModel
 
@@ -55,6 +57,22 @@ def random_problem(seed: int, size: int) -> Problem:
     )
 
 
+def queue(seed: int, size: int, berths: int = 2) -> Problem:
+    """Buses that come faster than the stop serves them, with open windows: the hardest kind to prove."""
+    rng = random.Random(seed)
+    buses = (
+        Bus(
+            f"b{i}",
+            rng.uniform(5, 40),
+            rng.randint(5, 30),
+            rng.uniform(0, 5 * size),
+            scheduled=rng.uniform(-290, -100),
+        )
+        for i in range(size)
+    )
+    return Problem(tuple(buses), StopModel(berths))
+
+
 def objective(problem: Problem, schedule: Schedule, punctual: bool) -> tuple[float, float]:
     """(lateness, delay plus preference costs), with no lateness unless `punctual`."""
     order = [slot.bus for slot in schedule.slots]
@@ -70,6 +88,10 @@ def optimum(problem: Problem, punctual: bool) -> tuple[float, float] | None:
             for berths in product(range(1, problem.stop.berths + 1), repeat=len(buses)):
                 if totals := _serve(problem, buses, berths):
                     results.append((totals[0] * punctual, totals[1] + _fees(problem, order)))
+    return _least(results)
+
+
+def _least(results: list[tuple[float, float]]) -> tuple[float, float] | None:
     if not results:
         return None
     least = min(results)[0]
@@ -100,3 +122,42 @@ def _serve(problem: Problem, buses: tuple[Bus, ...], berths: tuple[int, ...]) ->
         if bus.scheduled is not None:
             lateness += max(0, departure - bus.scheduled - stop.tolerance)
     return lateness, delay
+
+
+def optimum_by_subsets(problem: Problem, punctual: bool) -> tuple[float, float] | None:
+    """As `optimum`, for more buses: no bounds, and only a start that is worse in every way is dropped."""
+    stop = problem.stop
+    omega = problem.occupant
+    start = (omega.arrival, omega.departure, omega.berth) if omega else (-math.inf, -math.inf, 1)
+    layer = {frozenset(): [(0.0, 0.0, *start)]}
+    for _ in problem.buses:
+        grown = defaultdict(list)
+        for (done, states), (bus, weight) in product(
+            layer.items(), zip(problem.buses, problem.weights, strict=True)
+        ):
+            if bus.id in done or any(n == bus.id and m not in done for m, n in problem.precedence):
+                continue
+            fees = sum(p.cost for p in problem.preferences if p.second == bus.id and p.first not in done)
+            for lateness, delay, came, left, place in states:
+                for berth in {1, min(place + 1, stop.berths)}:
+                    free = left + (place - 1) * stop.berth_lag if berth <= place else -math.inf
+                    arrival = max(bus.earliest, came + stop.headway, free)
+                    if arrival > bus.latest + 1e-6:
+                        continue
+                    departure = max(arrival + stop.crossing + bus.service, left + stop.departure_headway)
+                    departure = departure if bus.hold is None else max(departure, bus.hold)
+                    late = 0 if bus.scheduled is None else max(0, departure - bus.scheduled - stop.tolerance)
+                    cost = delay + fees + weight * (departure - bus.earliest - bus.service)
+                    grown[done | {bus.id}].append(
+                        (lateness + late * punctual, cost, arrival, departure, berth)
+                    )
+        layer = {done: _undominated(states) for done, states in grown.items()}
+    return _least([state[:2] for states in layer.values() for state in states])
+
+
+def _undominated(states: list[tuple]) -> list[tuple]:
+    kept = []
+    for state in sorted(states):
+        if not any(all(map(le, other, state)) for other in kept):
+            kept.append(state)
+    return kept

@@ -1,0 +1,81 @@
+"""The solvers against brute force, each other and the rule checker, on seeded random problems."""
+
+from dataclasses import replace
+
+import pytest
+from scheduling.brute_force import objective, optimum, optimum_by_subsets, queue, random_problem
+
+from sumo_busberth.scheduling import InfeasibleError, check, solve
+
+pytestmark = pytest.mark.parametrize("policy", ["delay", "punctual"])
+
+
+def reached(problem, policy, solver, **options):
+    """The proven optimum, or None for an infeasible problem."""
+    try:
+        schedule = solve(problem, policy, solver, **options)
+    except InfeasibleError:
+        return None
+    assert schedule.optimal
+    assert check(problem, schedule) == []
+    return objective(problem, schedule, policy == "punctual")
+
+
+def equals(expected):
+    return None if expected is None else pytest.approx(expected, abs=1e-3)
+
+
+@pytest.mark.parametrize(("size", "count"), [(1, 20), (2, 60), (3, 100), (4, 100), (5, 8)])
+def test_both_solvers_match_brute_force(policy, size, count):
+    for seed in range(count):
+        problem = random_problem(seed, size)
+        expected = equals(optimum(problem, policy == "punctual"))
+        assert reached(problem, policy, "milp") == expected, seed
+        assert reached(problem, policy, "dp") == expected, seed
+
+
+def test_the_random_problems_cover_the_model(policy):
+    problems = [random_problem(seed, 4) for seed in range(100)]
+    feasible = [problem for problem in problems if reached(problem, policy, "dp")]
+    assert 50 < len(feasible) < 95
+    assert {problem.stop.berths for problem in feasible} == {1, 2, 3, 4}
+    for feature in (
+        lambda problem: problem.occupant,
+        lambda problem: problem.precedence,
+        lambda problem: problem.preferences,
+        lambda problem: problem.stop.berth_lag,
+        lambda problem: problem.stop.exit_headway,
+        lambda problem: any(bus.hold for bus in problem.buses),
+    ):
+        assert sum(bool(feature(problem)) for problem in feasible) >= 10
+
+
+@pytest.mark.parametrize("size", [6, 7])
+def test_the_solvers_agree(policy, size):
+    for seed in range(16):
+        problem = random_problem(seed, size)
+        assert reached(problem, policy, "milp") == equals(reached(problem, policy, "dp")), seed
+
+
+def test_highs_agrees(policy):
+    pytest.importorskip("highsbox")
+    for seed in range(30):
+        problem = random_problem(seed, 4)
+        expected = equals(reached(problem, policy, "dp"))
+        assert reached(problem, policy, "milp", backend="highs") == expected, seed
+
+
+@pytest.mark.parametrize(("size", "count"), [(6, 80), (9, 16)])
+def test_the_bounds_of_dp_cut_off_no_optimum(policy, size, count):
+    for seed in range(count):
+        problem = random_problem(seed, size)
+        if seed % 4 > 1:
+            problem = replace(problem, buses=tuple(replace(bus, latest=1e9) for bus in problem.buses))
+        expected = equals(optimum_by_subsets(problem, policy == "punctual"))
+        assert reached(problem, policy, "dp") == expected, seed
+
+
+@pytest.mark.parametrize("berths", [1, 2, 3, 4])
+def test_dp_is_exact_on_a_long_queue(policy, berths):
+    problem = queue(berths, 9, berths)
+    assert reached(problem, policy, "dp") == equals(optimum_by_subsets(problem, policy == "punctual"))
