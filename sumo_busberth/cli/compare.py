@@ -1,0 +1,79 @@
+"""`compare`: the same scenario and seeds under several policies, side by side."""
+
+import argparse
+from collections.abc import Sequence
+
+from sumo_busberth.cli.display import print_table, progress_bar
+from sumo_busberth.cli.options import add_control_arguments, add_scenario_arguments, policy_name, spec_from
+from sumo_busberth.control.settings import RunPolicy
+from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.evaluation import wording
+from sumo_busberth.evaluation.compare import compare
+from sumo_busberth.evaluation.paired import Comparison
+from sumo_busberth.evaluation.tidy import comparisons
+from sumo_busberth.results.files import prepare_folder
+from sumo_busberth.scenarios.parameters import MAX_SEED
+
+MAX_SEEDS = 200
+
+
+def _policies(text: str) -> list[RunPolicy]:
+    return [policy_name(word) for word in text.split(",")]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_arguments(parser)
+    add_control_arguments(parser)
+    parser.add_argument(
+        "--policies",
+        nargs="+",
+        type=_policies,
+        metavar="P",
+        help="of none, fcfs, delay and punctual (default: none, which is plain SUMO, and punctual)",
+    )
+    seeds = parser.add_mutually_exclusive_group()
+    seeds.add_argument("--seeds", type=int, metavar="N", help="run seeds 1 to N, for 95%% intervals")
+    seeds.add_argument(
+        "--seed", type=int, nargs="+", action="extend", dest="seed_list", metavar="N", help="run these seeds"
+    )
+
+
+def _seeds(args: argparse.Namespace) -> Sequence[int | None]:
+    if args.seeds is None and not args.seed_list:
+        return [None]
+    seeds = list(dict.fromkeys(args.seed_list)) if args.seed_list else range(1, min(args.seeds, MAX_SEED) + 1)
+    if not 1 <= len(seeds) <= MAX_SEEDS:
+        raise InputError(f"compare takes 1 to {MAX_SEEDS} seeds; use batch for more")
+    if not all(0 <= seed <= MAX_SEED for seed in seeds):
+        raise InputError(f"--seed must be between 0 and {MAX_SEED}")
+    return seeds
+
+
+def _print(comparison: Comparison) -> None:
+    """One table for each policy, so that none is wider than a terminal."""
+    baseline = comparison.baseline
+    pairs = [{name: comparison.runs[name] for name in (baseline, other)} for other in comparison.others]
+    for runs in pairs or [dict(comparison.runs)]:
+        header, rows = wording.table(Comparison(runs))
+        print_table(header, [[text for text, _ in row] for row in rows])
+        print()
+    for policy in comparison.others:
+        print(wording.headline(comparison, policy))
+    if comparison.seeds_alike:
+        print(f"Note: {wording.SEEDS_ALIKE}")
+
+
+def execute(args: argparse.Namespace) -> int:
+    spec, seeds = spec_from(args), _seeds(args)
+    groups: list[list[RunPolicy]] = args.policies or [["none", spec.settings.control.policy]]
+    policies = list(dict.fromkeys(policy for group in groups for policy in group))
+    folder = prepare_folder(args.out, "compare")
+    rows = compare(spec, policies, seeds, folder, not args.no_report, progress_bar)
+    if any(row.status == "ok" for row in rows):
+        _print(comparisons(rows)[()])
+    for note in dict.fromkeys(note for row in rows for note in row.notes):
+        print(f"Note: {note}")
+    print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
+    if (last := rows[-1]).status != "ok":
+        raise BusBerthError(f"the run in {folder / last.folder} is partial ({last.reason}), and the last one")
+    return 0

@@ -1,0 +1,58 @@
+"""Runs one scenario under several policies, in this process, and writes what they gave."""
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import replace
+from pathlib import Path
+
+from sumo_busberth.control.settings import RunPolicy
+from sumo_busberth.cosim import runner
+from sumo_busberth.cosim.config import redirect_outputs
+from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.evaluation.tidy import Row, row_of, write_differences, write_runs
+from sumo_busberth.results.files import write_run
+from sumo_busberth.results.records import RunResult
+
+ProgressBar = Callable[[str], AbstractContextManager[Callable[[float, float | None], None]]]
+
+
+def _run(spec: RunSpec, policy: RunPolicy, folder: Path, progress_bar: ProgressBar) -> RunResult:
+    settings = replace(spec.settings, control=replace(spec.settings.control, policy=policy))
+    arguments = redirect_outputs(spec.sumo_args, folder / "sumo")
+    with progress_bar(folder.name) as progress:
+        result = runner.run(replace(spec, sumo_args=arguments, settings=settings, quiet=True), progress)
+    folder.mkdir(exist_ok=True)
+    write_run(result, folder)
+    return result
+
+
+def compare(
+    spec: RunSpec,
+    policies: Sequence[RunPolicy],
+    seeds: Sequence[int | None],
+    folder: Path,
+    report: bool,
+    progress_bar: ProgressBar,
+) -> list[Row]:
+    """Stops after a partial run. Whatever ends it, the runs so far are written."""
+    rows: list[Row] = []
+    results: dict[str, list[RunResult]] = {}
+    try:
+        for seed in seeds:
+            own = replace(spec, seed=seed, tracks=report and seed == seeds[0])
+            for policy in policies:
+                name = policy if seed is None else f"{policy}-seed{seed}"
+                result = _run(own, policy, folder / name, progress_bar)
+                results.setdefault(policy, []).append(result)
+                rows.append(row_of(result, name))
+                if result.partial:
+                    return rows
+        return rows
+    finally:
+        if rows:
+            write_runs(rows, folder / "runs.csv")
+            write_differences(rows, folder / "differences.csv")
+        if rows and report:
+            from sumo_busberth.evaluation.report import write_report
+
+            write_report(results, folder / "report.html")

@@ -1,0 +1,42 @@
+import json
+
+import pandas as pd
+import pytest
+
+from sumo_busberth.cli.main import main
+from sumo_busberth.scenarios.generate import generate
+from sumo_busberth.scenarios.parameters import ScenarioParams
+
+
+def test_compare_leaves_runs_tables_and_a_report_and_keeps_out_of_the_scenario(tmp_path, capsys):
+    config = generate(ScenarioParams(duration=500, fleet_interval=60, sigma=0.5), tmp_path / "own")
+    config.write_text(config.read_text().replace("<time>", '<time><tripinfo-output value="trips.xml"/>'))
+    before, out = set(config.parent.iterdir()), tmp_path / "out"
+    command = ["compare", "-c", str(config), "--stop", "central", "--solver", "dp", "--out", str(out)]
+    assert main([*command, "--policies", "m1,none", "--seeds", "2"]) == 0
+
+    runs = pd.read_csv(out / "runs.csv").set_index(["policy", "seed"])
+    assert list(runs.index) == [("delay", 1), ("none", 1), ("delay", 2), ("none", 2)]
+    for row in runs.itertuples():
+        summary = json.loads((out / row.folder / "summary.json").read_text())
+        assert summary["figures"]["weighted_delay"] == pytest.approx(row.weighted_delay, abs=0.01)
+        assert len(list((out / row.folder).rglob("*trips.xml"))) == 1
+    assert set(config.parent.iterdir()) == before
+
+    change = pd.read_csv(out / "differences.csv").set_index("measure").loc["weighted_delay"]
+    paired = runs.weighted_delay["delay"] - runs.weighted_delay["none"]
+    assert (change.baseline, change.pairs) == ("none", 2)
+    assert change.difference == pytest.approx(paired.mean(), abs=0.01)
+    headline = f"weighted delay {change['mean']:.1f} s per bus against {change.baseline_mean:.1f} s"
+    assert headline in capsys.readouterr().out
+    assert headline in (out / "report.html").read_text(encoding="utf-8")
+
+    assert main(command) == 2
+    assert len(pd.read_csv(out / "runs.csv")) == 4
+
+
+@pytest.mark.parametrize("words", [["--seeds", "0"], ["--seeds", "9" * 30], ["--seed", "-1"]])
+def test_bad_seeds_are_refused_before_anything_is_written(tmp_path, capsys, words):
+    assert main(["compare", "--out", str(tmp_path / "out"), *words]) == 2
+    assert "seed" in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
