@@ -1,0 +1,110 @@
+"""`batch`: a grid of headless runs from a study file."""
+
+import argparse
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+from pathlib import Path
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
+from rich.progress import Progress as Bar
+
+from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.evaluation import wording
+from sumo_busberth.evaluation.batch.conduct import conduct
+from sumo_busberth.evaluation.batch.running import Progress, Resources
+from sumo_busberth.evaluation.batch.study import read_study
+from sumo_busberth.evaluation.tidy import Row, comparisons
+
+MAX_JOBS = 1024
+LOG_SECONDS = 30
+LINES_PRINTED = 20
+
+
+def add_study_arguments(parser: argparse.ArgumentParser) -> None:
+    """The options that `batch` and `reproduce` share."""
+    parser.add_argument(
+        "--out", type=Path, required=True, metavar="DIR", help="a new folder, or an earlier one to resume"
+    )
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument("--jobs", type=int, metavar="N", help="runs at a time (default: one per core)")
+    where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://host:8786")
+    parser.add_argument(
+        "--update",
+        action="store_true",
+        help="go on in DIR after a change to the study, its files or the software; keeps what still applies",
+    )
+
+
+def resources_from(args: argparse.Namespace) -> Resources:
+    if args.jobs is not None and not 1 <= args.jobs <= MAX_JOBS:
+        raise InputError(f"--jobs must be between 1 and {MAX_JOBS}, not {args.jobs}")
+    return Resources(args.jobs, args.scheduler)
+
+
+@contextmanager
+def study_progress() -> Iterator[Progress]:
+    """A bar on a terminal; in a log, a line every half minute."""
+    console = Console(stderr=True)
+    columns = BarColumn(), MofNCompleteColumn(), TextColumn("runs, {task.description}")
+    bar = Bar(*columns, console=console, transient=True)
+    task = bar.add_task("starting")
+    resumed: int | None = None
+    started = logged = 0.0
+
+    def show(ended: int, failed: int, total: int) -> None:
+        nonlocal resumed, started, logged
+        now = time.monotonic()
+        if resumed is None:
+            resumed, started = ended, now
+            print(f"{total} runs, {ended} of them done before", file=sys.stderr)
+            if console.is_terminal:
+                bar.start()
+        if ended == resumed:
+            bar.update(task, completed=ended, total=total)
+            return
+        left = timedelta(seconds=round((now - started) * (total - ended) / (ended - resumed)))
+        state = f"{failed} failed, about {left} left"
+        bar.update(task, completed=ended, description=state)
+        if not console.is_terminal and (ended in (resumed + 1, total) or now - logged > LOG_SECONDS):
+            print(f"{ended}/{total} runs, {state}", file=sys.stderr)
+            logged = now
+
+    try:
+        yield show
+    except KeyboardInterrupt:
+        raise BusBerthError("interrupted; finished runs are kept, and the same command resumes") from None
+    finally:
+        if console.is_terminal:
+            bar.stop()
+
+
+def raise_for_failures(failures: Sequence[Row]) -> None:
+    if failures:
+        first = failures[0]
+        raise BusBerthError(
+            f"runs that did not finish: {len(failures)}. runs.csv gives each reason, and the same command "
+            f"tries them again. The first ({first.policy}, seed {first.seed}): {first.status}: {first.reason}"
+        )
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("study", type=Path, metavar="STUDY.toml")
+    add_study_arguments(parser)
+
+
+def execute(args: argparse.Namespace) -> int:
+    resources, study = resources_from(args), read_study(args.study)
+    with study_progress() as progress:
+        rows = conduct(study, args.out, resources, args.update, progress)
+    for factors, comparison in list(comparisons(rows).items())[:LINES_PRINTED]:
+        if factors and comparison.others:
+            print(wording.case(factors))
+        for policy in comparison.others:
+            print("  " * bool(factors) + wording.headline(comparison, policy))
+    print(f"Wrote runs.csv, differences.csv and report.html in {args.out}")
+    raise_for_failures([row for row in rows if row.status != "ok"])
+    return 0

@@ -1,0 +1,76 @@
+"""Brings a store up to date: runs the jobs that it lacks, here or on a cluster."""
+
+from collections.abc import Callable, Sequence
+from contextlib import closing
+from dataclasses import dataclass
+
+from sumo_busberth.evaluation.batch.fingerprint import digest, software
+from sumo_busberth.evaluation.batch.jobs import Job, Outcome
+from sumo_busberth.evaluation.batch.local import run_locally
+from sumo_busberth.evaluation.batch.store import Store
+from sumo_busberth.evaluation.tidy import Factors, Row
+
+Progress = Callable[[int, int, int], None]
+"""Receives the numbers of runs that have ended, that have failed, and in all; first before any starts."""
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A row of the results, and the job that fills it. Rows may share a job."""
+
+    factors: Factors
+    policy: str
+    seed: int
+    job: Job
+
+
+@dataclass(frozen=True)
+class Resources:
+    """Where runs go."""
+
+    processes: int | None = None
+    """None takes every core."""
+    scheduler: str | None = None
+    """The address of a Dask scheduler."""
+
+
+def _key(job: Job) -> str:
+    return digest([job.describe(), software()])
+
+
+def _row(entry: Entry, key: str, store: Store) -> Row:
+    found = store.load(key) or Outcome("failed", "its folder was removed while the study ran")
+    return Row(
+        entry.policy,
+        entry.seed,
+        found.status,
+        found.reason,
+        found.figures,
+        found.notes,
+        f"runs/{key}",
+        entry.factors,
+    )
+
+
+def complete(
+    entries: Sequence[Entry], store: Store, resources: Resources, timeout: float, progress: Progress
+) -> list[Row]:
+    """One row per entry. A finished run is never repeated; one that failed before is tried again."""
+    keys = [_key(entry.job) for entry in entries]
+    jobs = {key: entry.job for key, entry in zip(keys, entries, strict=True)}
+    missing = [job for key, job in jobs.items() if not ((found := store.load(key)) and found.status == "ok")]
+    ended, failed = len(jobs) - len(missing), 0
+    progress(ended, failed, len(jobs))
+    if missing:
+        if resources.scheduler:
+            from sumo_busberth.evaluation.batch.cluster import run_on_cluster
+
+            outcomes = run_on_cluster(missing, timeout, resources.scheduler)
+        else:
+            outcomes = run_locally(missing, timeout, resources.processes)
+        with closing(outcomes):
+            for job, outcome in outcomes:
+                store.save(_key(job), job.describe(), outcome)
+                ended, failed = ended + 1, failed + (outcome.status != "ok")
+                progress(ended, failed, len(jobs))
+    return [_row(entry, key, store) for entry, key in zip(entries, keys, strict=True)]

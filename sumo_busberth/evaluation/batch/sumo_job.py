@@ -1,0 +1,69 @@
+"""One SUMO run of a study."""
+
+import tempfile
+from dataclasses import asdict, dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings, UncertaintySettings
+from sumo_busberth.cosim import runner
+from sumo_busberth.cosim.config import redirect_outputs
+from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.errors import BusBerthError
+from sumo_busberth.evaluation.batch.jobs import Outcome
+from sumo_busberth.evaluation.batch.own_scenario import OwnScenario
+from sumo_busberth.results.files import write_run
+from sumo_busberth.results.measures import run_figures
+from sumo_busberth.scenarios.bundled import STOP
+from sumo_busberth.scenarios.generate import generate
+from sumo_busberth.scenarios.parameters import ScenarioParams
+
+Scenario = ScenarioParams | OwnScenario
+
+
+@dataclass(frozen=True)
+class SumoJob:
+    scenario: Scenario
+    settings: Settings
+    seed: int
+    keep_files: bool
+
+    @classmethod
+    def of(
+        cls, scenario: Scenario, settings: Settings, policy: RunPolicy, seed: int, keep_files: bool
+    ) -> "SumoJob":
+        """Plain SUMO drops the settings that only a controller reads, so cases can share its runs."""
+        control = replace(settings.control, policy=policy)
+        if policy == "none":
+            control = replace(control, solver=ControlSettings.solver, mip_backend=ControlSettings.mip_backend)
+            settings = replace(settings, uncertainty=UncertaintySettings())
+        if isinstance(scenario, ScenarioParams):
+            scenario = replace(scenario, seed=seed)
+        return cls(scenario, replace(settings, control=control), seed, keep_files)
+
+    def describe(self) -> dict[str, Any]:
+        own = self.scenario
+        scenario = {"sumo": own.describe()} if isinstance(own, OwnScenario) else {"scenario": asdict(own)}
+        return scenario | asdict(self.settings) | {"seed": self.seed, "keep_files": self.keep_files}
+
+    def execute(self) -> Outcome:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+            out = Path(scratch, "out")
+            out.mkdir()
+            if isinstance(self.scenario, OwnScenario):
+                arguments, stops = (
+                    redirect_outputs(self.scenario.sumo_args(), out / "sumo"),
+                    self.scenario.stops,
+                )
+            else:
+                arguments, stops = ("-c", str(generate(self.scenario, Path(scratch)))), (STOP,)
+            result = runner.run(RunSpec(arguments, stops, self.settings, self.seed, tracks=False, quiet=True))
+            if result.partial:
+                raise BusBerthError(f"the run ended at {result.end:g} s: {result.partial}")
+            if isinstance(self.scenario, OwnScenario):
+                self.scenario.check_unchanged()
+            files = {}
+            if self.keep_files:
+                write_run(result, out)
+                files = {p.relative_to(out).as_posix(): p.read_bytes() for p in out.rglob("*") if p.is_file()}
+        return Outcome("ok", figures=run_figures(result), notes=result.notes, files=files)

@@ -1,0 +1,190 @@
+import json
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pandas as pd
+import psutil
+import pytest
+
+from sumo_busberth.cli.main import main
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.evaluation.batch.own_scenario import OwnScenario
+from sumo_busberth.evaluation.batch.sumo_job import SumoJob
+from sumo_busberth.scenarios.generate import generate
+from sumo_busberth.scenarios.parameters import ScenarioParams
+
+LAUNCHER = Path(__file__).parents[2] / "run_cosim.py"
+GENERATED = 'seeds = 2\n[scenario]\nduration = 400\n[control]\nsolver = "dp"\n'
+OWN = 'seeds = 1\n[sumo]\nconfig = "own/corridor.sumocfg"\nstops = ["central"]\n[control]\nsolver = "dp"\n'
+
+
+def command(folder, text, *options, out="out"):
+    (folder / "study.toml").write_text(text)
+    return ["batch", str(folder / "study.toml"), "--out", str(folder / out), *(options or ("--jobs", "1"))]
+
+
+def figures(out):
+    return pd.read_csv(out / "runs.csv").drop(columns=["mean_solve_ms", "max_solve_ms"])
+
+
+def finished(out):
+    return {path: path.stat().st_mtime_ns for path in out.glob("runs/*/outcome.json")}
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.02)
+
+
+def alive(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def own_scenario(folder):
+    """A scenario with an absolute path, an <include> and an output of its own."""
+    config = generate(ScenarioParams(duration=400, cars_per_hour=200), folder / "own")
+    stops = config.with_name("corridor.add.xml")
+    stops.rename(stops.with_name("stops.xml"))
+    stops.write_text('<additional><include href="stops.xml"/></additional>')
+    text = config.read_text().replace("corridor.net.xml", str(config.with_name("corridor.net.xml")))
+    config.write_text(text.replace("<time>", '<time><tripinfo-output value="trips.xml"/>'))
+    return config
+
+
+def test_a_killed_study_leaves_no_process_and_resumes_to_the_same_results(tmp_path, capsys):
+    text, out = GENERATED + "[grid]\nuncertainty.dwell_error = [0, 0.3]", tmp_path / "out"
+    words = command(tmp_path, text)
+    process = psutil.Popen([sys.executable, LAUNCHER, *words], stderr=subprocess.DEVNULL)
+    try:
+        wait_for(lambda: finished(out))
+        process.suspend()
+        workers = process.children(recursive=True)
+        assert main(words) == 2
+        assert "still running" in capsys.readouterr().err
+    finally:
+        process.kill()
+        process.wait()
+    assert workers
+    wait_for(lambda: not any(map(alive, workers)))
+    kept = finished(out)
+    assert len(kept) < 6
+
+    assert main(words) == 0
+    assert kept.items() <= finished(out).items()
+    assert len(finished(out)) == 6  # The two cases share their plain runs.
+    assert main(command(tmp_path, text, "--jobs", "2", out="whole")) == 0
+    runs = figures(out)
+    pd.testing.assert_frame_equal(runs, figures(tmp_path / "whole"))
+    assert list(runs.columns[:4]) == ["uncertainty.dwell_error", "policy", "seed", "status"]
+    assert (len(runs), set(runs.status)) == (8, {"ok"})
+    assert set(runs.groupby("seed").visits.nunique()) == {1}
+    assert runs.query("policy == 'none'").weighted_delay.nunique() == 2
+    assert len(pd.read_csv(out / runs.folder[0] / "visits.csv")) == runs.visits[0]
+    differences = pd.read_csv(out / "differences.csv").query("measure == 'weighted_delay'")
+    assert list(differences.pairs) == [2, 2]
+    assert "dwell_error 0.3" in (out / "report.html").read_text(encoding="utf-8")
+
+
+def test_changes_are_noticed_and_update_keeps_what_still_applies(tmp_path, capsys):
+    config, out = own_scenario(tmp_path), tmp_path / "out"
+    before = set(config.parent.iterdir())
+    study = 'policies = ["none"]\n' + OWN
+    assert main(command(tmp_path, study)) == 0
+    assert set(config.parent.iterdir()) == before
+    assert len(list(out.rglob("*trips.xml"))) == 1
+    kept = finished(out)
+    assert main(command(tmp_path, "# a comment\n" + study)) == 0
+    assert finished(out) == kept
+
+    more = study.replace("seeds = 1", "seeds = 2")
+    assert main(command(tmp_path, more)) == 2
+    assert "changed: seeds." in capsys.readouterr().err
+    assert main([*command(tmp_path, more), "--update"]) == 0
+    assert kept.items() < finished(out).items()
+
+    included = config.with_name("stops.xml")
+    included.write_text(included.read_text().replace('endPos="64"', 'endPos="80"'))
+    assert main(command(tmp_path, more)) == 2
+    assert "stops.xml" in capsys.readouterr().err
+
+    manifest = json.loads((out / "study.json").read_text())
+    (out / "study.json").write_text(json.dumps(manifest | {"format_version": 99}))
+    assert main([*command(tmp_path, more), "--update"]) == 2
+    assert "format version 99" in capsys.readouterr().err
+
+
+def test_failed_and_hung_runs_are_recorded_and_the_rest_go_on(tmp_path, capsys):
+    for name, old, new in (
+        ("bad", 'route="', 'route="no'),
+        ("hung", ' until="', ' until="9999999'),
+        ("good", "", ""),
+    ):
+        generate(ScenarioParams(duration=60), tmp_path / name)
+        routes = tmp_path / name / "corridor.rou.xml"
+        routes.write_text(routes.read_text().replace(old, new))
+    study = 'policies = ["none"]\nseeds = 1\ntimeout = {}\n[grid]\nsumo.config = {}\n'
+    configs = [f"{name}/corridor.sumocfg" for name in ("bad", "good")]
+    assert main(command(tmp_path, study.format(600, configs))) == 1
+    runs = pd.read_csv(tmp_path / "out" / "runs.csv")
+    assert list(runs.status) == ["failed", "ok"]
+    assert "route" in runs.reason[0] and runs.reason[0] in capsys.readouterr().err
+    assert "Runs that did not finish: 1" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
+
+    assert main(command(tmp_path, study.format(2, ["hung/corridor.sumocfg"]), out="slow")) == 1
+    runs = pd.read_csv(tmp_path / "slow" / "runs.csv")
+    assert (runs.status[0], runs.reason[0]) == ("timeout", "no result after 2 s")
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "message"),
+    [
+        (GENERATED, ("--jobs", "0"), "--jobs must be"),
+        (OWN, (), "line 2: sumo: there is no file"),
+        (GENERATED, ("--out", "{}"), "neither an empty folder nor a study's"),
+    ],
+)
+def test_bad_input_is_refused_before_anything_is_written(tmp_path, capsys, text, options, message):
+    assert main(command(tmp_path, text, *(word.format(tmp_path) for word in options))) == 2
+    assert message in capsys.readouterr().err
+    assert [path.name for path in tmp_path.iterdir()] == ["study.toml"]
+
+
+def test_a_packed_scenario_runs_where_the_original_is_gone(tmp_path):
+    own = OwnScenario.find(own_scenario(tmp_path), (), ("central",))
+    packed, expected = own.pack(), SumoJob.of(own, Settings(), "none", 1, False).execute()
+    shutil.rmtree(tmp_path / "own")
+    moved = own.unpack(packed, tmp_path / "elsewhere")
+    assert expected.figures["visits"] > 0
+    assert SumoJob.of(moved, Settings(), "none", 1, False).execute().figures == expected.figures
+
+
+def test_a_dask_cluster_gives_the_results_of_a_local_study(tmp_path):
+    from distributed import LocalCluster
+
+    own_scenario(tmp_path)
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        local_directory=str(tmp_path / "dask"),
+    ) as cluster:
+        for name, text in (("own", OWN), ("generated", GENERATED)):
+            assert (
+                main(command(tmp_path, text, "--scheduler", cluster.scheduler_address, out=f"{name}-far"))
+                == 0
+            )
+            assert main(command(tmp_path, text, out=f"{name}-near")) == 0
+            pd.testing.assert_frame_equal(
+                figures(tmp_path / f"{name}-far"), figures(tmp_path / f"{name}-near")
+            )
+    assert len(list((tmp_path / "own-far").rglob("*trips.xml"))) == 2
