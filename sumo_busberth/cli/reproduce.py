@@ -1,0 +1,43 @@
+"""`reproduce`: the paper's tables and figures."""
+
+import argparse
+from dataclasses import replace
+
+from sumo_busberth.cli.batch import add_study_arguments, raise_for_failures, resources_from, study_progress
+from sumo_busberth.cli.display import print_table
+from sumo_busberth.errors import InputError
+from sumo_busberth.evaluation.paper.design import QUICK, Design
+from sumo_busberth.evaluation.paper.reproduce import reproduce
+
+MAX_SEEDS = 400
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_study_arguments(parser)
+    parser.add_argument("--quick", action="store_true", help="every figure from a small grid, as a check")
+    parser.add_argument("--solver", choices=("dp", "milp"), default="dp", help="(default: dp)")
+    parser.add_argument("--seeds", type=int, metavar="N", help="seeds per point (default: the paper's 5)")
+    parser.add_argument(
+        "--hold",
+        choices=("all", "punctual"),
+        default="all",
+        help="the policies that hold an early bus until its scheduled departure in the idealised model "
+        "(default: all, as SUMO does)",
+    )
+
+
+def execute(args: argparse.Namespace) -> int:
+    design = replace(QUICK if args.quick else Design(), solver=args.solver, hold=args.hold)
+    if args.seeds is not None:
+        if not 2 <= args.seeds <= MAX_SEEDS:
+            raise InputError(f"--seeds must be between 2 and {MAX_SEEDS}, not {args.seeds}")
+        design = replace(design, seeds=args.seeds)
+    with study_progress() as progress:
+        found = reproduce(design, args.out, resources_from(args), args.update, progress)
+    rows = [(c.source, c.text, c.model.verdict, c.sumo.verdict if c.sumo else "") for c in found.claims]
+    print_table(("Source", "Claim", "In the model", "In SUMO"), rows, left=range(4))
+    if args.quick:
+        print("The quick grid is too small for its dynamic verdicts to be quoted.")
+    print(f"Wrote {args.out / 'report.html'}, and each table and figure beside it")
+    raise_for_failures(found.failures)
+    return 0

@@ -1,0 +1,181 @@
+"""The paper's claims on its dynamic runs (sections 4.2.2 and 4.3), each judged in the model and in SUMO."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from statistics import fmean
+
+from sumo_busberth.evaluation.paper.design import Cell, Design
+from sumo_busberth.evaluation.paper.samples import PLAIN, SCHEDULE_DELAY, Sample, World
+from sumo_busberth.evaluation.paper.verdicts import (
+    NOT_COMPARABLE,
+    Claim,
+    Finding,
+    about,
+    positive,
+    within,
+)
+
+DELAY, LATE = "weighted_delay", "late_buses"
+_NAMES = {DELAY: "Weighted delay (s)", SCHEDULE_DELAY: "Schedule delay (s)", LATE: "Late buses"}
+
+Test = Callable[[World, Design], Finding]
+
+
+def _less(measure: str, better: str, *worse: str) -> Test:
+    """`better` has less of the measure than each of `worse`, at every interval."""
+    return lambda world, design: positive(
+        f"{_NAMES[measure]} saved by {better}",
+        {
+            f"against {model} at {interval:g} s": world.cut(measure, model, better, cell)
+            for model in worse
+            for interval, cell in design.by_interval().items()
+        },
+    )
+
+
+def _trend(
+    measure: str, before: str, after: str, sweep: Callable[[Design], dict[float, Cell]], rises: bool
+) -> Test:
+    """The saving rises or falls from one end of the sweep to the other."""
+
+    def test(world: World, design: Design) -> Finding:
+        cells = sweep(design)
+        less, more = sorted((min(cells), max(cells)), reverse=not rises)
+        gap = world.cut(measure, before, after, cells[more]) - world.cut(measure, before, after, cells[less])
+        return positive(
+            f"{_NAMES[measure]} saved by {after} against {before}", {f"at {more:g} s less at {less:g} s": gap}
+        )
+
+    return test
+
+
+def _levels(world: World, design: Design) -> Finding:
+    printed = {60.0: 200, 180.0: 50}
+    ends = {interval: cell for interval, cell in design.by_interval().items() if interval in printed}
+    found = within(
+        "Weighted delay (s) under M0",
+        {f"{at:g} s": about(world.sample(DELAY, "M0", cell), printed[at]) for at, cell in ends.items()},
+    )
+    return found if world.name == "model" and len(ends) == 2 else replace(found, verdict=NOT_COMPARABLE)
+
+
+def _service_sweeps(design: Design) -> dict[str, Cell]:
+    spreads = {f"SD {spread:g}": cell for spread, cell in design.by_spread().items()}
+    return spreads | {f"mean {mean:g}": cell for mean, cell in design.by_mean().items()}
+
+
+def _schedule_delay_band(world: World, design: Design) -> Finding:
+    cells = _service_sweeps(design).items()
+    bands = {name: (world.cut(SCHEDULE_DELAY, "M1", "M2", cell), 1.0, 10.0) for name, cell in cells}
+    return within("Schedule delay (s) saved by M2 against M1", bands)
+
+
+def _late_buses_avoided(world: World, design: Design) -> Finding:
+    cuts = [world.cut(LATE, "M1", "M2", cell).values for cell in set(_service_sweeps(design).values())]
+    seeds = [seed for seed in cuts[0] if all(seed in cut for cut in cuts)]
+    mean = Sample({seed: fmean(cut[seed] for cut in cuts) for seed in seeds})
+    return within("Late buses saved by M2 against M1", {"mean of both sweeps": about(mean, 6)})
+
+
+def _one_berth_infeasible(world: World, design: Design) -> Finding:
+    if world.name != "model":
+        return Finding(NOT_COMPARABLE, "A bus in traffic can always halt and wait")
+    cell = Cell(1, min(design.intervals))
+    missed = {f"one berth at {cell.fleet_interval:g} s": world.sample("fallbacks", "M2", cell)}
+    return positive("Plans per run that cannot meet the windows", missed)
+
+
+def _one_berth_gains_most(world: World, design: Design) -> Finding:
+    return positive(
+        "Weighted delay (s) saved by M2 against M0 with one berth, less that with more",
+        {
+            f"{berths} berths at {at:g} s": world.cut(DELAY, "M0", "M2", Cell(1, at))
+            - world.cut(DELAY, "M0", "M2", Cell(berths, at))
+            for berths in design.berths[1:]
+            for at in design.intervals[1:]
+        },
+    )
+
+
+def _one_berth_is_better(world: World, design: Design) -> Finding:
+    return positive(
+        "Weighted delay (s) under M2 with two berths, less that with one",
+        {
+            f"{at:g} s": world.sample(DELAY, "M2", Cell(2, at)) - world.sample(DELAY, "M2", Cell(1, at))
+            for at in design.intervals[1:]
+        },
+    )
+
+
+def _beats_plain_sumo(world: World, design: Design) -> Finding:
+    if world.name == "model":
+        return Finding(NOT_COMPARABLE, "The model has no uncontrolled traffic")
+    return _less(DELAY, "M2", PLAIN)(world, design)
+
+
+_TESTS: tuple[tuple[str, str, Test, str], ...] = (
+    (
+        "Figure 8a",
+        "Weighted delay falls from about 200 s to about 50 s as the fleet interval grows from 60 to 180 s.",
+        _levels,
+        "Eq. 15 counts crossing the stop and waiting for the timetable; the measure in SUMO does not.",
+    ),
+    ("Figure 8a", "M1 has less weighted delay than M0 at every interval.", _less(DELAY, "M1", "M0"), ""),
+    ("Figure 8a", "M2 has less weighted delay than M0 at every interval.", _less(DELAY, "M2", "M0"), ""),
+    ("Figure 8b", "M1 has less weighted delay than M2 at every interval.", _less(DELAY, "M1", "M2"), ""),
+    (
+        "Figure 8b",
+        "The delay saved shrinks as the interval grows.",
+        _trend(DELAY, "M0", "M2", Design.by_interval, rises=False),
+        "",
+    ),
+    ("Figure 9a", "M2 has the least schedule delay.", _less(SCHEDULE_DELAY, "M2", "M0", "M1"), ""),
+    ("Figure 9a", "M1 has more schedule delay than M0.", _less(SCHEDULE_DELAY, "M0", "M1"), ""),
+    ("Figure 9b", "M2 has fewer late buses than M1 at every interval.", _less(LATE, "M2", "M1"), ""),
+    (
+        "Figure 9b",
+        "That lead in late buses shrinks as the interval grows.",
+        _trend(LATE, "M1", "M2", Design.by_interval, rises=False),
+        "",
+    ),
+    (
+        "Figure 10a",
+        "M2 saves more delay as service times vary more.",
+        _trend(DELAY, "M0", "M2", Design.by_spread, rises=True),
+        "",
+    ),
+    (
+        "Figure 10b",
+        "M2 saves more delay as the mean service time grows.",
+        _trend(DELAY, "M0", "M2", Design.by_mean, rises=True),
+        "",
+    ),
+    ("Figure 11", "M2 saves 1 to 10 s of schedule delay against M1.", _schedule_delay_band, ""),
+    ("Figure 12", "M2 avoids about 6 late buses against M1.", _late_buses_avoided, ""),
+    (
+        "Figure 13",
+        "With one berth and an interval of 60 s the model is infeasible.",
+        _one_berth_infeasible,
+        "",
+    ),
+    ("Figure 13a", "At longer intervals, M2 saves the most delay with one berth.", _one_berth_gains_most, ""),
+    (
+        "Section 4.3.2",
+        "Fewer berths may be preferable while demand is below capacity.",
+        _one_berth_is_better,
+        "The paper infers this from the delay saved. We test the delay that remains.",
+    ),
+    (
+        "Not in the paper",
+        "M2 has less weighted delay than plain SUMO at every interval.",
+        _beats_plain_sumo,
+        "",
+    ),
+)
+
+
+def dynamic_claims(model: World, sumo: World, design: Design) -> list[Claim]:
+    return [
+        Claim(source, text, test(model, design), test(sumo, design), remark)
+        for source, text, test, remark in _TESTS
+    ]

@@ -1,0 +1,75 @@
+"""Runs the paper's experiments and writes their tables, figures and report."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from sumo_busberth.evaluation.batch.fingerprint import software
+from sumo_busberth.evaluation.batch.running import Progress, Resources, complete
+from sumo_busberth.evaluation.batch.store import open_store
+from sumo_busberth.evaluation.pages import write_page
+from sumo_busberth.evaluation.paper import static
+from sumo_busberth.evaluation.paper.design import WORLDS, Design
+from sumo_busberth.evaluation.paper.dynamic_claims import dynamic_claims
+from sumo_busberth.evaluation.paper.dynamic_figures import dynamic_figures
+from sumo_busberth.evaluation.paper.idealised import HORIZON, SPEED_RATIO
+from sumo_busberth.evaluation.paper.samples import World
+from sumo_busberth.evaluation.paper.static_claims import static_claims
+from sumo_busberth.evaluation.paper.static_figures import figure_6, figure_7
+from sumo_busberth.evaluation.paper.verdicts import Claim
+from sumo_busberth.evaluation.plots.style import data_uri
+from sumo_busberth.evaluation.tidy import Row, write_records, write_runs
+
+TIMEOUT = 3600.0
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    claims: list[Claim]
+    failures: list[Row]
+
+
+def _claim_record(claim: Claim) -> dict[str, str]:
+    record = {"source": claim.source, "claim": claim.text}
+    for world, finding in (("model", claim.model), ("sumo", claim.sumo)):
+        record[f"{world}_verdict"] = finding.verdict if finding else ""
+        record[f"{world}_evidence"] = finding.evidence if finding else ""
+    return record | {"remark": claim.remark}
+
+
+def _write_results(design: Design, rows: list[Row], folder: Path) -> Reproduction:
+    solved, times = static.solve_scenarios(design.solver), static.solve_times()
+    model, sumo = (World(name, rows) for name in WORLDS)
+    claims = static_claims(solved, times) + dynamic_claims(model, sumo, design)
+    pictures = [figure_6(solved), figure_7(solved), *dynamic_figures((model, sumo), design)]
+    tables = {"table3": static.table_3(times), "table4": static.table_4(solved)}
+    write_records(folder / "claims.csv", [_claim_record(claim) for claim in claims])
+    for name, records in tables.items():
+        write_records(folder / f"{name}.csv", records)
+    for picture in pictures:
+        (folder / f"figure{picture.number}.svg").write_bytes(picture.svg)
+        write_records(folder / f"figure{picture.number}.csv", picture.data)
+    failures = [row for row in rows if row.status != "ok"]
+    write_page(
+        "paper.html",
+        folder / "report.html",
+        design=design,
+        small=design.duration < Design.duration,
+        claims=claims,
+        pictures=[(picture, data_uri(picture.svg)) for picture in pictures],
+        failures=failures,
+        software=software(),
+        horizon=HORIZON,
+        speed_ratio=SPEED_RATIO,
+        **tables,
+    )
+    return Reproduction(claims, failures)
+
+
+def reproduce(
+    design: Design, folder: Path, resources: Resources, update: bool, progress: Progress
+) -> Reproduction:
+    """Resumes in `folder` if it holds part of the same design."""
+    with open_store(folder, {"design": asdict(design), "software": software()}, update) as store:
+        rows = complete(design.entries(), store, resources, TIMEOUT, progress)
+        write_runs(rows, folder / "runs.csv")
+        return _write_results(design, rows, folder)
