@@ -1,6 +1,5 @@
 """The baseline: equations 1-16 as the paper prints them, under CBC's default settings."""
 
-import time
 from itertools import permutations
 
 import mip
@@ -11,9 +10,8 @@ BIG_M = 10_000
 EPSILON = 0.1
 
 
-def solve_as_printed(problem: Problem, punctual: bool) -> tuple[float, float, float]:
-    """Weighted delay, lateness (M2 only) and seconds to build and solve, for a stop that starts empty."""
-    started = time.perf_counter()
+def solve_as_printed(problem: Problem, punctual: bool) -> tuple[float, float]:
+    """The least weighted delay and lateness (M2 only), for a stop that starts empty."""
     stop, buses = problem.stop, problem.buses
     model = mip.Model(solver_name=mip.CBC)
     model.verbose = 0
@@ -45,4 +43,4 @@ def solve_as_printed(problem: Problem, punctual: bool) -> tuple[float, float, fl
     model.objective = delay + BIG_M * mip.xsum(tau)
     if model.optimize() != mip.OptimizationStatus.OPTIMAL:
         raise RuntimeError(f"the printed model ended with status {model.status.name}")
-    return float(delay.x), float(sum(late.x for late in tau)), time.perf_counter() - started
+    return float(delay.x), float(sum(late.x for late in tau))

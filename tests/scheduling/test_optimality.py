@@ -79,3 +79,13 @@ def test_the_bounds_of_dp_cut_off_no_optimum(policy, size, count):
 def test_dp_is_exact_on_a_long_queue(policy, berths):
     problem = queue(berths, 9, berths)
     assert reached(problem, policy, "dp") == equals(optimum_by_subsets(problem, policy == "punctual"))
+
+
+def test_the_milp_proves_buses_hours_apart(policy):
+    for seed in range(20):
+        problem = queue(seed, 5)
+        buses = (
+            replace(bus, earliest=bus.earliest + 40_000 * (i % 2)) for i, bus in enumerate(problem.buses)
+        )
+        problem = replace(problem, buses=tuple(buses))
+        assert reached(problem, policy, "milp") == equals(reached(problem, policy, "dp")), seed

@@ -219,3 +219,9 @@ solve(Problem((Bus("a", 9, 9, 0), Bus("b", 5, 9, 1))), "punctual", "dp")
 print(sorted({"mip", "numpy", "cffi", "matplotlib"} & set(sys.modules)))
 """)
     assert process.stdout.strip() == "[]"
+
+
+def test_the_example_in_the_manual():
+    page = (Path(__file__).parents[2] / "docs" / "model.md").read_text("utf-8")
+    code = page.split("```python\n")[1].split("```")[0]
+    assert run_python(code).stdout.split() == ["b", "12.0", "40.0", "1", "a", "15.0", "75.0", "2"]

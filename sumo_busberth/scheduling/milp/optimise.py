@@ -61,7 +61,8 @@ def _stages(
 def _minimise(model: Any, objective: Any, known: float, node_limit: int | None) -> Any:
     model.objective = objective - objective.const
     if known < math.inf:
-        model.cutoff = known - objective.const + 0.01
+        # The margin keeps the known plan feasible; CBC's tolerance on the cutoff is relative.
+        model.cutoff = known - objective.const + 0.01 + 1e-5 * abs(known)
     return model.optimize(max_nodes=min(node_limit or INT_MAX, INT_MAX))
 
 
