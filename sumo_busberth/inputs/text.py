@@ -45,8 +45,8 @@ def _decode(path: Path, data: bytes) -> str:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
-    if encoding is None and not data.decode("utf-8", "ignore").isascii():
-        encoding = "utf-8"  # damaged UTF-8, which a code page would garble throughout
+    if encoding is None and _mostly_utf_8(data):
+        encoding = "utf-8"  # but damaged; a code page would garble it throughout
     try:
         text = data.decode(encoding or "cp1252")
     except UnicodeDecodeError:
@@ -59,3 +59,9 @@ def _decode(path: Path, data: bytes) -> str:
             line,
         )
     return text
+
+
+def _mostly_utf_8(data: bytes) -> bool:
+    """Whether more of the bytes beyond ASCII form UTF-8 characters than do not."""
+    valid = len(data.decode("utf-8", "ignore").encode())
+    return valid - len(data.decode("ascii", "ignore")) > len(data) - valid
