@@ -26,10 +26,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_control_arguments(parser)
     parser.add_argument(
         "--policies",
+        "--policy",
         nargs="+",
         type=_policies,
         metavar="P",
-        help="of none, fcfs, delay and punctual (default: none, which is plain SUMO, and punctual)",
+        help="of none (plain SUMO), fcfs, delay and punctual; one alone is compared with none "
+        "(default: punctual)",
     )
     seeds = parser.add_mutually_exclusive_group()
     seeds.add_argument("--seeds", type=int, metavar="N", help="run seeds 1 to N, for 95%% intervals")
@@ -65,15 +67,23 @@ def _print(comparison: Comparison) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     spec, seeds = spec_from(args), _seeds(args)
-    groups: list[list[RunPolicy]] = args.policies or [["none", spec.settings.control.policy]]
+    groups: list[list[RunPolicy]] = args.policies or [[spec.settings.control.policy]]
     policies = list(dict.fromkeys(policy for group in groups for policy in group))
+    if len(policies) == 1 and "none" not in policies:
+        policies.insert(0, "none")
     folder = prepare_folder(args.out, "compare")
-    rows = compare(spec, policies, seeds, folder, not args.no_report, progress_bar)
+    try:
+        rows = compare(spec, policies, seeds, folder, not args.no_report, progress_bar)
+    finally:
+        if args.out is None and not any(folder.iterdir()):
+            folder.rmdir()
     if any(row.status == "ok" for row in rows):
         _print(comparisons(rows)[()])
     for note in dict.fromkeys(note for row in rows for note in row.notes):
         print(f"Note: {note}")
     print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
     if (last := rows[-1]).status != "ok":
-        raise BusBerthError(f"the run in {folder / last.folder} is partial ({last.reason}), and the last one")
+        raise BusBerthError(
+            f"stopped after the run in {folder / last.folder}, which is partial: {last.reason}"
+        )
     return 0

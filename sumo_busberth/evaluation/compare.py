@@ -1,5 +1,7 @@
 """Runs one scenario under several policies, in this process, and writes what they gave."""
 
+import shutil
+import tempfile
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import replace
@@ -17,12 +19,19 @@ ProgressBar = Callable[[str], AbstractContextManager[Callable[[float, float | No
 
 
 def _run(spec: RunSpec, policy: RunPolicy, folder: Path, progress_bar: ProgressBar) -> RunResult:
+    """SUMO writes to a scratch folder first, since it would expand TIME in the name of `folder`."""
     settings = replace(spec.settings, control=replace(spec.settings.control, policy=policy))
-    arguments = redirect_outputs(spec.sumo_args, folder / "sumo")
-    with progress_bar(folder.name) as progress:
-        result = runner.run(replace(spec, sumo_args=arguments, settings=settings, quiet=True), progress)
-    folder.mkdir(exist_ok=True)
-    write_run(result, folder)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        outputs = Path(scratch, "sumo")
+        arguments, log = redirect_outputs(spec.sumo_args, outputs), Path(scratch, "sumo.log")
+        own = replace(spec, sumo_args=arguments, settings=settings, quiet=True, log=log)
+        with progress_bar(folder.name) as progress:
+            result = runner.run(own, progress)
+        result.provenance["sumo_arguments"] = list(spec.sumo_args)
+        write_run(result, folder)
+        for path in (outputs, log):
+            if path.is_file() or any(path.glob("*")):
+                shutil.move(path, folder)
     return result
 
 

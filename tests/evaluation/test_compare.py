@@ -1,7 +1,9 @@
 import json
+from xml.sax.saxutils import quoteattr
 
 import pandas as pd
 import pytest
+from lxml import html
 
 from sumo_busberth.cli.main import main
 from sumo_busberth.scenarios.generate import generate
@@ -11,7 +13,7 @@ from sumo_busberth.scenarios.parameters import ScenarioParams
 def test_compare_leaves_runs_tables_and_a_report_and_keeps_out_of_the_scenario(tmp_path, capsys):
     config = generate(ScenarioParams(duration=500, fleet_interval=60, sigma=0.5), tmp_path / "own")
     config.write_text(config.read_text().replace("<time>", '<time><tripinfo-output value="trips.xml"/>'))
-    before, out = set(config.parent.iterdir()), tmp_path / "out"
+    before, out = set(config.parent.iterdir()), tmp_path / "TIMETABLE"
     command = ["compare", "-c", str(config), "--stop", "central", "--solver", "dp", "--out", str(out)]
     assert main([*command, "--policies", "m1,none", "--seeds", "2"]) == 0
 
@@ -33,6 +35,42 @@ def test_compare_leaves_runs_tables_and_a_report_and_keeps_out_of_the_scenario(t
 
     assert main(command) == 2
     assert len(pd.read_csv(out / "runs.csv")) == 4
+
+
+def test_no_arguments_compare_plain_sumo_with_the_milp_on_the_bundled_scenario(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert main(["compare", "--stop", "centre"]) == 2
+    assert main([]) == 0
+    (out,) = (tmp_path / "results").iterdir()
+    plain, controlled = pd.read_csv(out / "runs.csv").itertuples()
+    assert (plain.policy, controlled.policy) == ("none", "punctual")
+    assert plain.visits == controlled.visits > 0
+    assert controlled.weighted_delay < plain.weighted_delay
+    settings = json.loads((out / "punctual" / "run.json").read_text())["settings"]
+    assert settings["control"]["solver"] == "milp"
+    assert len(html.parse(out / "report.html").xpath("//img")) == 2
+
+
+def test_odd_ids_stay_text_from_the_scenario_to_the_report(tmp_path):
+    stop = '=<b>"$x$"&\''
+    config = generate(ScenarioParams(duration=200), tmp_path)
+    for path in (tmp_path / "corridor.add.xml", tmp_path / "corridor.rou.xml"):
+        text = path.read_text().replace('"central"', quoteattr(stop))
+        path.write_text(text.replace('<vehicle id="', '<vehicle id="=$a_$'))
+    out = tmp_path / "out"
+    words = ["-c", str(config), f"--stop={stop}", "--solver", "dp", "--policy", "m1", "--out", str(out)]
+    assert main(["compare", *words]) == 0
+    page = html.parse(out / "report.html")
+    assert page.findtext(".//h1") == f"Buses at {stop}"
+    assert not page.xpath("//b")
+    assert set(pd.read_csv(out / "none" / "visits.csv").stop) == {"'" + stop}
+
+
+def test_a_stop_without_visits_is_reported_as_such(tmp_path, capsys):
+    config, out = generate(ScenarioParams(duration=60), tmp_path), tmp_path / "out"
+    assert main(["compare", "-c", str(config), "--stop", "west", "--solver", "dp", "--out", str(out)]) == 0
+    assert "no pair of complete runs with served buses" in capsys.readouterr().out
+    assert "nothing to draw" in (out / "report.html").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("words", [["--seeds", "0"], ["--seeds", "9" * 30], ["--seed", "-1"]])

@@ -10,7 +10,7 @@ from sumo_busberth.evaluation.wording import label
 from sumo_busberth.results.records import RunResult, StopInfo, Visit
 
 PHASES = {"Serving": SKY, "Held for the timetable": ORANGE, "Blocked or starting": RED, "Pulling out": "#ccc"}
-CHARACTERS_ACROSS = 140
+CHARACTERS_ACROSS, LONGEST_LABEL = 150, 30
 
 
 def _phase_ends(visit: Visit, arrival: float, run_end: float) -> list[float]:
@@ -26,21 +26,23 @@ def _phase_ends(visit: Visit, arrival: float, run_end: float) -> list[float]:
 def _draw_run(axes: Axes, run: RunResult, stop: StopInfo, stretch: tuple[float, float]) -> int:
     """Returns the highest berth in use."""
     begin, end = stretch
-    highest = stop.berths
-    for visit in run.visits:
-        if visit.stop != stop.id or visit.arrival is None or visit.berth is None:
+    stays = sorted(
+        (visit.arrival, visit.berth, visit.bus, _phase_ends(visit, visit.arrival, run.end))
+        for visit in run.visits
+        if visit.stop == stop.id and visit.arrival is not None and visit.berth is not None
+    )
+    free_until: dict[int, float] = {}
+    for arrival, berth, bus, ends in reversed(stays):
+        if arrival >= end or ends[-1] <= begin:
             continue
-        ends = _phase_ends(visit, visit.arrival, run.end)
-        left, right = max(begin, ends[0]), min(end, ends[-1])
-        if left >= right:
-            continue
-        highest = max(highest, visit.berth)
         spans = [(ends[i], ends[i + 1] - ends[i]) for i in range(len(PHASES))]
-        axes.broken_barh(spans, (visit.berth - 0.15, 0.5), facecolors=list(PHASES.values()), linewidth=0)
-        room = int((right - left) / (end - begin) * CHARACTERS_ACROSS) + 2
-        if room >= 4:
-            axes.text(left, visit.berth - 0.19, shorten(visit.bus, room), fontsize=7, va="bottom")
-    return highest
+        axes.broken_barh(spans, (berth - 0.15, 0.5), facecolors=list(PHASES.values()), linewidth=0)
+        left = max(begin, arrival)
+        room = int((free_until.get(berth, end) - left) / (end - begin) * CHARACTERS_ACROSS)
+        if room >= min(4, len(bus)):
+            axes.text(left, berth - 0.19, shorten(bus, min(room, LONGEST_LABEL)), fontsize=7, va="bottom")
+        free_until[berth] = left
+    return max([stop.berths, *free_until])
 
 
 def draw_berths(runs: Mapping[str, RunResult], stop: StopInfo, stretch: tuple[float, float]) -> bytes:
