@@ -49,13 +49,16 @@ def alive(process):
 
 
 def own_scenario(folder):
-    """A scenario with an absolute path, an <include> and an output of its own."""
+    """A scenario with an absolute path, an <include> and outputs of its own in other folders."""
     config = generate(ScenarioParams(duration=400, cars_per_hour=200), folder / "own")
     stops = config.with_name("corridor.add.xml")
     stops.rename(stops.with_name("stops.xml"))
-    stops.write_text('<additional><include href="stops.xml"/></additional>')
+    loop = '<inductionLoop id="loop" lane="kerb_0" pos="1" period="60" file="../loops/loop.xml"/>'
+    stops.write_text(f'<additional><include href="stops.xml"/>{loop}</additional>')
+    for name in ("loops", "own/output"):
+        (folder / name).mkdir()
     text = config.read_text().replace("corridor.net.xml", str(config.with_name("corridor.net.xml")))
-    config.write_text(text.replace("<time>", '<time><tripinfo-output value="trips.xml"/>'))
+    config.write_text(text.replace("<time>", '<time><tripinfo-output value="output/trips.xml"/>'))
     return config
 
 
@@ -95,11 +98,11 @@ def test_a_killed_study_leaves_no_process_and_resumes_to_the_same_results(tmp_pa
 
 def test_changes_are_noticed_and_update_keeps_what_still_applies(tmp_path, capsys):
     config, out = own_scenario(tmp_path), tmp_path / "out"
-    before = set(config.parent.iterdir())
+    before = set(config.parent.rglob("*"))
     study = 'policies = ["none"]\n' + OWN
     assert main(command(tmp_path, study)) == 0
-    assert set(config.parent.iterdir()) == before
-    assert len(list(out.rglob("*trips.xml"))) == 1
+    assert set(config.parent.rglob("*")) == before and not any((tmp_path / "loops").iterdir())
+    assert sorted(path.name for path in out.glob("runs/*/sumo/*")) == ["loop.xml", "trips.xml"]
     kept = finished(out)
     assert main(command(tmp_path, "# a comment\n" + study)) == 0
     assert finished(out) == kept
@@ -141,6 +144,19 @@ def test_failed_and_hung_runs_are_recorded_and_the_rest_go_on(tmp_path, capsys):
     assert main(command(tmp_path, study.format(2, ["hung/corridor.sumocfg"]), out="slow")) == 1
     runs = pd.read_csv(tmp_path / "slow" / "runs.csv")
     assert (runs.status[0], runs.reason[0]) == ("timeout", "no result after 2 s")
+
+
+def test_a_crashed_run_is_recorded_and_tried_again(tmp_path):
+    words, out = command(tmp_path, GENERATED), tmp_path / "out"
+    with psutil.Popen([sys.executable, LAUNCHER, *words], stderr=subprocess.DEVNULL) as process:
+        wait_for(lambda: out.exists() and process.children())
+        process.children()[0].kill()
+    assert process.returncode == 1
+    assert list(figures(out).status) == ["crashed", "ok", "ok", "ok"]
+    assert figures(out).reason[0].startswith("the worker process")
+    assert pd.read_csv(out / "differences.csv").pairs.max() == 1
+    assert main(words) == 0
+    assert set(figures(out).status) == {"ok"}
 
 
 @pytest.mark.parametrize(

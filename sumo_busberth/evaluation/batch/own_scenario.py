@@ -6,7 +6,7 @@ import io
 import os
 import re
 import zipfile
-from collections.abc import Iterator
+import zlib
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -17,17 +17,22 @@ from sumo_busberth.evaluation.batch.fingerprint import file_digest
 
 MAX_SHIPPED_BYTES = 1_000_000_000
 _INCLUDE = re.compile(rb"""<include\s[^>]*?href\s*=\s*(["'])(.*?)\1""")
+_RELATIVE_PATH = re.compile(rb"""(?:file|dest|output|value)\s*=\s*(["'])([^"'<>/]+/[^"'<>]*)\1""")
 _CHUNK, _OVERLAP = 1 << 20, 1 << 13
 
 
-def _included(path: Path) -> Iterator[Path]:
-    """The files that <include href="..."> pulls in."""
-    with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
-        text = b""
-        while chunk := file.read(_CHUNK):
-            text = text[-_OVERLAP:] + chunk
-            for _, href in _INCLUDE.findall(text):
-                yield (path.parent / html.unescape(href.decode(errors="replace"))).resolve()
+def _named(path: Path, pattern: re.Pattern[bytes]) -> list[Path]:
+    """The paths that an XML file names where `pattern` matches."""
+    names: dict[bytes, None] = {}
+    try:
+        with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
+            text = b""
+            while chunk := file.read(_CHUNK):
+                text = text[-_OVERLAP:] + chunk
+                names |= dict.fromkeys(name for _, name in pattern.findall(text))
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path} cannot be read: {error}") from None
+    return [Path(os.path.realpath(path.parent / html.unescape(n.decode(errors="replace")))) for n in names]
 
 
 @dataclass(frozen=True)
@@ -39,6 +44,8 @@ class OwnScenario:
     inputs: tuple[tuple[str, tuple[str, ...]], ...]
     """Each of SUMO's input options with its files."""
     digests: tuple[tuple[str, str], ...]
+    folders: tuple[str, ...]
+    """Those named for outputs. They stay empty, but SUMO needs them to exist."""
     options: tuple[str, ...]
     stops: tuple[str, ...]
 
@@ -51,12 +58,11 @@ class OwnScenario:
         if files != sumo_config.input_files(("-c", str(config), *options)):
             raise InputError("name the input files in the .sumocfg, not in `options`")
         for path in files:
-            try:
-                files += [new for new in dict.fromkeys(_included(path)) if new.is_file() and new not in files]
-            except (OSError, EOFError) as error:
-                raise InputError(f"{path} cannot be read: {error}") from None
+            files += [new for new in _named(path, _INCLUDE) if new.is_file() and new not in files]
+        named = {target.parent for path in files for target in _named(path, _RELATIVE_PATH)}
+        folders = sorted(filter(os.path.isdir, named))
         try:
-            root = Path(os.path.commonpath([path.parent for path in files]))
+            root = Path(os.path.commonpath([*folders, *(path.parent for path in files)]))
         except ValueError:
             raise InputError(f"the input files of {config} must be on one drive") from None
 
@@ -70,7 +76,7 @@ class OwnScenario:
             if option in given
         )
         digests = tuple((name(path), file_digest(path)) for path in files)
-        return cls(root, name(config), inputs, digests, options, stops)
+        return cls(root, name(config), inputs, digests, tuple(map(name, folders)), options, stops)
 
     def describe(self) -> dict[str, Any]:
         return {
@@ -104,4 +110,6 @@ class OwnScenario:
     def unpack(self, packed: bytes, folder: Path) -> "OwnScenario":
         with zipfile.ZipFile(io.BytesIO(packed)) as archive:
             archive.extractall(folder)
+        for name in self.folders:
+            (folder / name).mkdir(parents=True, exist_ok=True)
         return replace(self, root=folder)

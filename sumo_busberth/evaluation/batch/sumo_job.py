@@ -51,13 +51,12 @@ class SumoJob:
             out = Path(scratch, "out")
             out.mkdir()
             if isinstance(self.scenario, OwnScenario):
-                arguments, stops = (
-                    redirect_outputs(self.scenario.sumo_args(), out / "sumo"),
-                    self.scenario.stops,
-                )
+                arguments = redirect_outputs(self.scenario.sumo_args(), out / "sumo")
+                stops = self.scenario.stops
             else:
                 arguments, stops = ("-c", str(generate(self.scenario, Path(scratch)))), (STOP,)
-            result = runner.run(RunSpec(arguments, stops, self.settings, self.seed, tracks=False, quiet=True))
+            spec = RunSpec(arguments, stops, self.settings, self.seed, tracks=False, quiet=True)
+            result = runner.run(replace(spec, log=out / "sumo.log"))
             if result.partial:
                 raise BusBerthError(f"the run ended at {result.end:g} s: {result.partial}")
             if isinstance(self.scenario, OwnScenario):
