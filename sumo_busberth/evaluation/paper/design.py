@@ -87,4 +87,4 @@ class Design:
         return entries
 
 
-QUICK = Design(intervals=(60, 90), berths=(1, 2), means=(10, 20), spreads=(3, 15), seeds=2, duration=900.0)
+QUICK = Design(intervals=(60, 90), berths=(1, 2), means=(10, 20), spreads=(3, 15), seeds=3, duration=900.0)

@@ -18,15 +18,18 @@ from sumo_busberth.evaluation.paper.verdicts import (
 DELAY, LATE = "weighted_delay", "late_buses"
 _NAMES = {DELAY: "Weighted delay (s)", SCHEDULE_DELAY: "Schedule delay (s)", LATE: "Late buses"}
 
+_SECONDS = "M2 minimises late seconds, not late buses, and cannot help a bus that enters the area late."
+
 Test = Callable[[World, Design], Finding]
 
 
 def _less(measure: str, better: str, *worse: str) -> Test:
     """`better` has less of the measure than each of `worse`, at every interval."""
+    several = len(worse) > 1
     return lambda world, design: positive(
-        f"{_NAMES[measure]} saved by {better}",
+        f"{_NAMES[measure]} saved by {better}" + ("" if several else f" against {worse[0]}"),
         {
-            f"against {model} at {interval:g} s": world.cut(measure, model, better, cell)
+            f"against {model} " * several + f"at {interval:g} s": world.cut(measure, model, better, cell)
             for model in worse
             for interval, cell in design.by_interval().items()
         },
@@ -43,7 +46,8 @@ def _trend(
         less, more = sorted((min(cells), max(cells)), reverse=not rises)
         gap = world.cut(measure, before, after, cells[more]) - world.cut(measure, before, after, cells[less])
         return positive(
-            f"{_NAMES[measure]} saved by {after} against {before}", {f"at {more:g} s less at {less:g} s": gap}
+            f"{_NAMES[measure]} saved by {after} against {before}",
+            {f"more at {more:g} s than at {less:g} s": gap},
         )
 
     return test
@@ -54,14 +58,14 @@ def _levels(world: World, design: Design) -> Finding:
     ends = {interval: cell for interval, cell in design.by_interval().items() if interval in printed}
     found = within(
         "Weighted delay (s) under M0",
-        {f"{at:g} s": about(world.sample(DELAY, "M0", cell), printed[at]) for at, cell in ends.items()},
+        {f"at {at:g} s": about(world.sample(DELAY, "M0", cell), printed[at]) for at, cell in ends.items()},
     )
     return found if world.name == "model" and len(ends) == 2 else replace(found, verdict=NOT_COMPARABLE)
 
 
 def _service_sweeps(design: Design) -> dict[str, Cell]:
-    spreads = {f"SD {spread:g}": cell for spread, cell in design.by_spread().items()}
-    return spreads | {f"mean {mean:g}": cell for mean, cell in design.by_mean().items()}
+    spreads = {f"at SD {spread:g} s": cell for spread, cell in design.by_spread().items()}
+    return spreads | {f"at mean {mean:g} s": cell for mean, cell in design.by_mean().items()}
 
 
 def _schedule_delay_band(world: World, design: Design) -> Finding:
@@ -74,22 +78,25 @@ def _late_buses_avoided(world: World, design: Design) -> Finding:
     cuts = [world.cut(LATE, "M1", "M2", cell).values for cell in set(_service_sweeps(design).values())]
     seeds = [seed for seed in cuts[0] if all(seed in cut for cut in cuts)]
     mean = Sample({seed: fmean(cut[seed] for cut in cuts) for seed in seeds})
-    return within("Late buses saved by M2 against M1", {"mean of both sweeps": about(mean, 6)})
+    return within("Late buses saved by M2 against M1", {"over both sweeps": about(mean, 6)})
 
 
 def _one_berth_infeasible(world: World, design: Design) -> Finding:
     if world.name != "model":
         return Finding(NOT_COMPARABLE, "A bus in traffic can always halt and wait")
     cell = Cell(1, min(design.intervals))
-    missed = {f"one berth at {cell.fleet_interval:g} s": world.sample("fallbacks", "M2", cell)}
-    return positive("Plans per run that cannot meet the windows", missed)
+    missed, plans = (world.sample(measure, "M2", cell).values for measure in ("fallbacks", "solves"))
+    share = Sample({seed: 100 * missed[seed] / plans[seed] for seed in plans})
+    return within(
+        "Plans that cannot meet the windows (%)", {f"at {cell.fleet_interval:g} s": (share, 50, 100)}
+    )
 
 
 def _one_berth_gains_most(world: World, design: Design) -> Finding:
     return positive(
-        "Weighted delay (s) saved by M2 against M0 with one berth, less that with more",
+        "Extra weighted delay (s) that M2 saves against M0 with one berth",
         {
-            f"{berths} berths at {at:g} s": world.cut(DELAY, "M0", "M2", Cell(1, at))
+            f"over {berths} berths at {at:g} s": world.cut(DELAY, "M0", "M2", Cell(1, at))
             - world.cut(DELAY, "M0", "M2", Cell(berths, at))
             for berths in design.berths[1:]
             for at in design.intervals[1:]
@@ -99,9 +106,9 @@ def _one_berth_gains_most(world: World, design: Design) -> Finding:
 
 def _one_berth_is_better(world: World, design: Design) -> Finding:
     return positive(
-        "Weighted delay (s) under M2 with two berths, less that with one",
+        "Weighted delay (s) under M2 saved by one berth against two",
         {
-            f"{at:g} s": world.sample(DELAY, "M2", Cell(2, at)) - world.sample(DELAY, "M2", Cell(1, at))
+            f"at {at:g} s": world.sample(DELAY, "M2", Cell(2, at)) - world.sample(DELAY, "M2", Cell(1, at))
             for at in design.intervals[1:]
         },
     )
@@ -118,7 +125,8 @@ _TESTS: tuple[tuple[str, str, Test, str], ...] = (
         "Figure 8a",
         "Weighted delay falls from about 200 s to about 50 s as the fleet interval grows from 60 to 180 s.",
         _levels,
-        "Eq. 15 counts crossing the stop and waiting for the timetable; the measure in SUMO does not.",
+        "The levels depend on whether early buses are held, which the paper leaves open (see --hold). "
+        "The measure in SUMO counts neither that hold nor crossing the stop.",
     ),
     ("Figure 8a", "M1 has less weighted delay than M0 at every interval.", _less(DELAY, "M1", "M0"), ""),
     ("Figure 8a", "M2 has less weighted delay than M0 at every interval.", _less(DELAY, "M2", "M0"), ""),
@@ -130,8 +138,13 @@ _TESTS: tuple[tuple[str, str, Test, str], ...] = (
         "",
     ),
     ("Figure 9a", "M2 has the least schedule delay.", _less(SCHEDULE_DELAY, "M2", "M0", "M1"), ""),
-    ("Figure 9a", "M1 has more schedule delay than M0.", _less(SCHEDULE_DELAY, "M0", "M1"), ""),
-    ("Figure 9b", "M2 has fewer late buses than M1 at every interval.", _less(LATE, "M2", "M1"), ""),
+    (
+        "Figure 9a",
+        "M1 has more schedule delay than M0.",
+        _less(SCHEDULE_DELAY, "M0", "M1"),
+        "Where early buses are held, M0 makes late buses queue behind them, and M1 lets those pass.",
+    ),
+    ("Figure 9b", "M2 has fewer late buses than M1 at every interval.", _less(LATE, "M2", "M1"), _SECONDS),
     (
         "Figure 9b",
         "That lead in late buses shrinks as the interval grows.",
@@ -151,12 +164,12 @@ _TESTS: tuple[tuple[str, str, Test, str], ...] = (
         "",
     ),
     ("Figure 11", "M2 saves 1 to 10 s of schedule delay against M1.", _schedule_delay_band, ""),
-    ("Figure 12", "M2 avoids about 6 late buses against M1.", _late_buses_avoided, ""),
+    ("Figure 12", "M2 avoids about 6 late buses against M1.", _late_buses_avoided, _SECONDS),
     (
         "Figure 13",
         "With one berth and an interval of 60 s the model is infeasible.",
         _one_berth_infeasible,
-        "",
+        "Taken as most plans missing their windows, since a bunch can make a few do so at any demand.",
     ),
     ("Figure 13a", "At longer intervals, M2 saves the most delay with one berth.", _one_berth_gains_most, ""),
     (

@@ -59,6 +59,7 @@ class Simulation:
     buses: dict[str, Bus] = field(default_factory=dict, init=False)
     """Each with the window that it had on entering."""
     served: list[Slot] = field(default_factory=list, init=False)
+    plans: int = field(default=0, init=False)
     fallbacks: int = field(default=0, init=False)
     """Plans made without latest arrivals, because no plan within them was found."""
     unproven: int = field(default=0, init=False)
@@ -107,6 +108,7 @@ class Simulation:
                 coming.append(self._enter(upstream.popleft()))
             if coming:
                 schedule = self._plan(now, coming[:HORIZON])
+                self.plans += 1
                 self.unproven += not schedule.optimal
                 planned = {slot.bus: slot for slot in schedule.slots}
                 for approach in coming:
@@ -128,6 +130,7 @@ class Simulation:
             "dwelling_delay": dwelling,
             "late_buses": sum(seconds > 1e-6 for seconds in late),
             "lateness": sum(max(0.0, seconds) for seconds in late),
+            "solves": self.plans,
             "fallbacks": self.fallbacks,
             "not_proven_optimal": self.unproven,
         }

@@ -70,6 +70,7 @@ def solve_times() -> dict[str, dict[int, float]]:
         problems = (replace(problem, buses=problem.buses[:count]) for problem in SCENARIOS.values())
         return 1000 * fmean(solve(problem, "punctual", solver).solve_seconds for problem in problems)
 
+    milliseconds("milp", 2)  # A solver's first call also pays for setting it up.
     return {solver: {count: milliseconds(solver, count) for count in TABLE_3_MS} for solver in ("milp", "dp")}
 
 

@@ -9,7 +9,10 @@ from sumo_busberth.scheduling import StopModel
 
 POINTS = 2.0
 """A printed percentage is met within this many points."""
-_CROSSING = "Eq. 15 counts a fixed 20 s per bus for crossing the stop. The paper may leave it out here."
+_CROSSING = (
+    "Eq. 15 counts a fixed 20 s per bus for crossing the stop, which the paper may leave out here. "
+    "It does not say how it derives its percentage."
+)
 
 
 def _listed(values: Iterable[float], unit: str) -> str:
@@ -54,6 +57,8 @@ def _delay_claims(static: Static) -> list[Claim]:
                 all(a > b for a, b in zip(travel, dwelling, strict=True)),
                 f"Cut in travel delay: {_listed(travel, ' s')}. In dwelling delay: {_listed(dwelling, ' s')}",
             ),
+            remark="Eq. 15 fixes only the sum: a bus that will be blocked in its berth can as well arrive "
+            "later. Here each arrives as early as it can, under M0 too.",
         ),
         Claim(
             "Figure 6",

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from sumo_busberth.evaluation.paired import Estimate
 from sumo_busberth.evaluation.paper.samples import Sample
 from sumo_busberth.evaluation.wording import number
 
@@ -33,16 +34,19 @@ def exact(true: bool, evidence: str) -> Finding:
     return Finding(HOLDS if true else FAILS, evidence)
 
 
+def _shown(one: Estimate | None, sign: str = "") -> str:
+    return f"{number(one.mean, sign)} ± {number(one.margin)}" if one else "no runs"
+
+
 def positive(what: str, contrasts: Mapping[str, Sample]) -> Finding:
     """Holds if every 95% interval lies above zero, and fails if one lies below."""
     found = {name: sample.estimate() for name, sample in contrasts.items()}
-    signs = {estimate.sign if estimate else 0 for estimate in found.values()}
-    parts = [
-        f"{name}: {number(one.mean, '+')} ± {number(one.margin)}" if one else f"{name}: no runs"
-        for name, one in found.items()
-    ]
-    verdict = FAILS if -1 in signs else HOLDS if signs == {1} else UNCLEAR
-    return Finding(verdict, f"{what}. {'; '.join(parts)}")
+    signs = [one.sign if one else 0 for one in found.values()]
+    verdict = FAILS if -1 in signs else HOLDS if set(signs) == {1} else UNCLEAR
+    evidence = f"{what}: " + "; ".join(f"{_shown(one, '+')} {name}" for name, one in found.items())
+    if verdict == UNCLEAR and 1 in signs:
+        evidence = f"Confirmed at {signs.count(1)} of {len(signs)} points, refuted at none. {evidence}"
+    return Finding(verdict, evidence)
 
 
 def within(what: str, samples: Mapping[str, tuple[Sample, float, float]]) -> Finding:
@@ -50,16 +54,15 @@ def within(what: str, samples: Mapping[str, tuple[Sample, float, float]]) -> Fin
     verdicts, parts = set(), []
     for name, (sample, low, high) in samples.items():
         one = sample.estimate()
+        parts.append(f"{_shown(one)} {name}")
         if one is None:
             verdicts.add(UNCLEAR)
-            parts.append(f"{name}: no runs")
             continue
         outside = max(low - one.mean, one.mean - high)
         sure = one.margin is not None and outside > one.margin
         verdicts.add(HOLDS if outside <= 0 else FAILS if sure else UNCLEAR)
-        parts.append(f"{name}: {number(one.mean)} ± {number(one.margin)}")
     verdict = FAILS if FAILS in verdicts else HOLDS if verdicts == {HOLDS} else UNCLEAR
-    return Finding(verdict, f"{what}. {'; '.join(parts)}")
+    return Finding(verdict, f"{what}: {'; '.join(parts)}")
 
 
 def about(sample: Sample, printed: float) -> tuple[Sample, float, float]:
