@@ -9,13 +9,15 @@ from sumo_busberth.control.planner import Prospect
 from sumo_busberth.control.snapshot import Advice, BusState
 from sumo_busberth.control.timeline import Passage
 
-COASTING = 0.6
+COASTING = 0.8
 """m/s²: the gentle braking that is preferred wherever it is enough."""
-PASSING_SURPLUS = 4.0
+PASSING_SURPLUS = 6.0
 """m/s by which a bus must be faster than the one it passes."""
 JUNCTION_SPEED = 5.0
 """m/s below which no bus is advised to cross a junction."""
-LAST_CALL = 20.0
+JUNCTION_REACH = 30.0
+"""Metres before a junction from which that holds."""
+LAST_CALL = 15.0
 """Seconds before its turn until which a waiting bus stays where later ones can pass it."""
 LANE_LOOKAHEAD = 4.0
 """Seconds of driving within which a bus ahead decides the lane."""
@@ -47,11 +49,15 @@ def _yield_gates(bus: BusState, earlier: Sequence[BusState], now: float) -> list
         if _is_past(first, bus):
             continue
         chance = passing.last_chance(first, bus)
-        if chance == math.inf or bus.distance <= chance:
+        if chance == math.inf or bus.distance <= chance + (
+            stand_off := passing.stand_off(first, bus, chance)
+        ):
             continue
         room += first.vehicle.pitch
         goal = min(_merge_point(first, chance, first.speed), first.distance)
-        gates.append((goal + room, max(now + 1.0, windows.earliest(first, now, goal, stop=False))))
+        gates.append(
+            (goal + room + stand_off, max(now + 1.0, windows.earliest(first, now, goal, stop=False)))
+        )
     return gates
 
 
@@ -87,7 +93,7 @@ def _reason_to_keep_speed(bus: BusState, yields_at_merge: bool, yields: bool) ->
 
 
 def _in_junction(bus: BusState) -> bool:
-    front, rear = bus.distance - 2 * JUNCTION_SPEED, bus.distance + bus.vehicle.length
+    front, rear = bus.distance - JUNCTION_REACH, bus.distance + bus.vehicle.length
     return any(front < junction.start and rear > junction.end for junction in bus.road.junctions)
 
 
@@ -128,8 +134,8 @@ def advise(
             passage.berth, passage.arrival, passage.move_off, passage.position, passage.must_be_sent
         )
         yields = _yield_gates(bus, earlier, now)
-        speed, own.decel = _pace(bus, yields + _waiting_gates(passage, now), now, prospects[bus].slowest)
         to_pass = _close_ahead(bus, order[index + 1 :])
+        speed, own.decel = _pace(bus, yields + _waiting_gates(passage, now), now, prospects[bus].slowest)
         if speed < (free_speed := _free_speed(bus)):
             at_merge = any(not passing.same_road(first, bus) for first in earlier)
             own.withheld = _reason_to_keep_speed(bus, at_merge, bool(yields))

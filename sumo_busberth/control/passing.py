@@ -8,6 +8,8 @@ from sumo_busberth.control.snapshot import BusState
 
 MERGE_ROOM = 8.0
 """Metres before the last chance by which a pass must be over."""
+RIGHT_OF_WAY_REACH = 60.0
+"""Metres from a merge within which a bus on the main road holds up the side road, however slow it is."""
 
 
 def same_road(one: BusState, other: BusState) -> bool:
@@ -24,13 +26,22 @@ def last_chance(passer: BusState, yielder: BusState) -> float:
     return merge
 
 
+def stand_off(passer: BusState, yielder: BusState, chance: float) -> float:
+    """The further metres by which `yielder` must keep back, if it has the right of way at their merge."""
+    return (
+        RIGHT_OF_WAY_REACH
+        if passer.road.gives_way_at(chance) and chance == passer.road.joins(yielder.road)
+        else 0.0
+    )
+
+
 def can_pass(passer: BusState, yielder: BusState, now: float, slowest: float, spare: float) -> bool:
     """Whether `passer` is ahead by their last chance with `spare` seconds left, if `yielder` slows."""
     chance = last_chance(passer, yielder)
     if chance == math.inf:
         return False
     goal = chance + MERGE_ROOM
-    behind = goal + passer.vehicle.pitch
+    behind = goal + passer.vehicle.pitch + stand_off(passer, yielder, chance)
     if yielder.distance <= behind:
         return False
     yields_until = windows.earliest(yielder, now, behind, stop=False)

@@ -90,6 +90,7 @@ class Planner:
         latest = math.inf
         if bus.connected and not bus.lights:
             latest = max(earliest, windows.latest(bus, self._stop, now, self._settings.control.min_speed))
+            latest += model.berths * model.headway  # the time to crawl on to a berth
         shift = model.crossing - now  # the timetable speaks of the end of service, the model of leaving
         return Bus(
             bus.id,

@@ -34,6 +34,8 @@ class Segment:
     """Inside a junction: whether a passing lane carries on across it."""
     crossed: bool = False
     """Inside a junction: whether other streams cross or merge here."""
+    gives_way: bool = False
+    """Whether the bus must give way at the end of this edge."""
     signal: Signal | None = None
 
 
@@ -76,6 +78,11 @@ class Road:
                 if start - end >= SHORTEST_PASS:
                     found = Stretch(start, end)
         return found
+
+    def gives_way_at(self, distance: float) -> bool:
+        """Whether the bus gives way at the last junction before `distance`."""
+        edges = [s for s in self.segments if s.kerb is not None and s.end >= distance]
+        return bool(edges) and edges[-1].gives_way
 
     def joins(self, other: "Road") -> float:
         """The distance from which the two roads are one; infinite if they never part."""

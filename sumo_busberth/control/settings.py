@@ -23,7 +23,7 @@ class ControlSettings:
     solver: Literal["milp", "dp"] = "milp"
     mip_backend: Literal["cbc", "highs", "gurobi"] = "cbc"
     control_distance: float = 450.0
-    min_speed: float = 1.25
+    min_speed: float = 1.1
     max_buses: int = 8
 
     def __post_init__(self) -> None:

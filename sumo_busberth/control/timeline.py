@@ -62,12 +62,14 @@ def _behind(ahead: Passage, bus: BusState, stop: Stop, soonest: float, waits: bo
     rear = ahead.position + ahead.bus.vehicle.length + vehicle.min_gap
     joins = max(soonest, ahead.arrival + ahead.position / limit + headway(vehicle, limit)) - rear / limit
     fits = ahead.berth < stop.berths and rear + vehicle.length / 2 <= stop.length and bus.distance > rear - 1
+    follows = ahead.move_off + follow_in(vehicle, rear, limit)
     steerable = bus.connected and bus.berth_free_to_set
-    if fits and not waits and joins < (ahead.move_off if steerable else ahead.ready):
+    if fits and not waits and joins < (follows - rear / limit if steerable else ahead.ready):
         gate = ahead.gate and (ahead.gate[0] + vehicle.pitch, ahead.gate[1])
         return Passage(bus, ahead.berth + 1, rear, joins, 0.0, 0.0, gate, joins >= ahead.ready)
-    arrival = max(soonest, ahead.move_off + follow_in(vehicle, rear, limit))
-    return Passage(bus, 1, 0.0, arrival, 0.0, 0.0, (rear + ROLLING_ROOM, ahead.move_off + vehicle.tau / 2))
+    return Passage(
+        bus, 1, 0.0, max(soonest, follows), 0.0, 0.0, (rear + ROLLING_ROOM, ahead.move_off + vehicle.tau / 2)
+    )
 
 
 def _any_berth(before: Sequence[Passage], bus: BusState, stop: Stop, soonest: float) -> Passage:

@@ -65,7 +65,8 @@ class Profile:
 def free_time(bus: BusState, step: float) -> float:
     """Seconds until the bus would be at rest in berth 1 on an empty road, in SUMO's steps."""
     seconds = drive(bus.vehicle, bus.limits, bus.distance, bus.speed, 0.0, stop=True)[0]
-    return seconds + step * (bus.speed / bus.limits[-1][1] - 1) / 2
+    # A stop is dated one step after the bus has come to rest, and a step gains on steady acceleration.
+    return seconds + step * (bus.speed / bus.limits[-1][1] + 1) / 2
 
 
 def stop_time(value: float) -> float | None:

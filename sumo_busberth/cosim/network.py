@@ -104,7 +104,9 @@ class Network:
             light = self._signals.get((lane, link[0]))
             signal = light and Signal(end, *light, lane)
             limit = self._sumo.lane.getMaxSpeed(lane)
-            onward = Segment(edge, end + self.length(lane), end, limit, kerb, beside, signal=signal)
+            gives_way = not signal and not link[1]
+            start = end + self.length(lane)
+            onward = Segment(edge, start, end, limit, kerb, beside, gives_way=gives_way, signal=signal)
             segments.append(onward)
         return Road(tuple(reversed(segments)), platform.length)
 
