@@ -79,7 +79,7 @@ def execute(args: argparse.Namespace) -> int:
             folder.rmdir()
     if any(row.status == "ok" for row in rows):
         _print(comparisons(rows)[()])
-    for note in dict.fromkeys(note for row in rows for note in row.notes):
+    for note in wording.notes(rows):
         print(f"Note: {note}")
     print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
     if (last := rows[-1]).status != "ok":

@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from sumo_busberth.evaluation import wording
 from sumo_busberth.evaluation.pages import write_page
 from sumo_busberth.evaluation.plots.berths import draw_berths
 from sumo_busberth.evaluation.plots.stretch import busiest_stretch
@@ -47,14 +48,15 @@ def write_report(results: Mapping[str, Sequence[RunResult]], path: Path) -> None
     """Reports on one result per seed for each policy. The diagrams show each policy's first result."""
     results = {policy: runs for policy, runs in results.items() if runs}
     everything = [run for runs in results.values() for run in runs]
+    rows = [row_of(run) for run in everything]
     firsts = {policy: runs[0] for policy, runs in results.items()}
     write_page(
         "run.html",
         path,
-        comparison=comparisons([row_of(run) for run in everything])[()],
+        comparison=comparisons(rows)[()],
         partial=[(run, run_figures(run)) for run in everything if run.partial],
         seeds=list(dict.fromkeys(run.seed for run in everything)),
-        notes=list(dict.fromkeys(note for run in everything for note in run.notes)),
+        notes=wording.notes(rows),
         pictures=_pictures(firsts),
         stops=everything[0].stops,
         by_stop={policy: summarise(run)["stops"] for policy, run in firsts.items()},

@@ -1,7 +1,10 @@
 """How policies, numbers and differences read, on the terminal and in reports."""
 
+import re
+from collections.abc import Sequence
+
 from sumo_busberth.evaluation.paired import Comparison, Difference
-from sumo_busberth.evaluation.tidy import Factors
+from sumo_busberth.evaluation.tidy import Factors, Row
 from sumo_busberth.results.measures import MEASURES
 
 POLICY_LABELS = {
@@ -42,7 +45,7 @@ def change(difference: Difference | None) -> str:
     text = number(difference.change.mean, "+")
     if difference.change.margin:
         text += f" ± {number(difference.change.margin)}"
-    return f"{text} ({difference.percent:+.0f}%)" if difference.percent else text
+    return f"{text} ({difference.percent:+.0f}%)" if round(difference.percent or 0) else text
 
 
 def headline(comparison: Comparison, policy: str) -> str:
@@ -85,6 +88,22 @@ def case(factors: Factors) -> str:
     """Such as `berths 2, solver dp`."""
     shown = (f"{name.partition('.')[2] or name} {_plain(value)}" for name, value in factors)
     return ", ".join(shown) or "All runs"
+
+
+def notes(rows: Sequence[Row]) -> list[str]:
+    """The runs' notes. Of those that differ only in their counts, one stands for all."""
+    kinds: dict[str, list[tuple[Row, str]]] = {}
+    for row in rows:
+        for note in row.notes:
+            kinds.setdefault(re.sub(r"(?<!\S)\d[\d,]*(?= )", "", note), []).append((row, note))
+    lines = []
+    for found in kinds.values():
+        row, note = found[0]
+        run = ", ".join([case(row.factors)] * bool(row.factors) + [label(row.policy), f"seed {row.seed}"])
+        more = f"; {len(found) - 1} more like it" if len(found) > 1 else ""
+        everywhere = sum(other == note for _, other in found) == len(rows)
+        lines.append(note if everywhere else f"{note} ({run}{more})")
+    return lines
 
 
 def _plain(value: str | float) -> str:

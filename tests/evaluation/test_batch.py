@@ -134,6 +134,7 @@ def test_failed_and_hung_runs_are_recorded_and_the_rest_go_on(tmp_path, capsys):
         routes = tmp_path / name / "corridor.rou.xml"
         routes.write_text(routes.read_text().replace(old, new))
     study = 'policies = ["none"]\nseeds = 1\ntimeout = {}\n[grid]\nsumo.config = {}\n'
+    study += '[sumo]\nstops = ["central"]\n'
     configs = [f"{name}/corridor.sumocfg" for name in ("bad", "good")]
     assert main(command(tmp_path, study.format(600, configs))) == 1
     runs = pd.read_csv(tmp_path / "out" / "runs.csv")
@@ -144,6 +145,8 @@ def test_failed_and_hung_runs_are_recorded_and_the_rest_go_on(tmp_path, capsys):
     assert main(command(tmp_path, study.format(2, ["hung/corridor.sumocfg"]), out="slow")) == 1
     runs = pd.read_csv(tmp_path / "slow" / "runs.csv")
     assert (runs.status[0], runs.reason[0]) == ("timeout", "no result after 2 s")
+    # With no result to protect, the corrected study needs no --update.
+    assert main(command(tmp_path, study.format(600, configs[1:]), out="slow")) == 0
 
 
 def test_a_crashed_run_is_recorded_and_tried_again(tmp_path):

@@ -41,3 +41,16 @@ def test_no_verdict_without_evidence():
     worse = Comparison({"none": delays(5, 5), "delay": delays(8, 8.1)})
     assert worse.difference("delay", "weighted_delay").verdict == "worse"
     assert worse.seeds_alike
+
+
+def test_notes_that_differ_only_in_counts_are_told_once():
+    rows = [
+        Row("none", 1, "ok", notes=["Stop a1 is short."]),
+        Row("delay", 1, "ok", notes=["Stop a1 is short.", "3 of 1,200 plans failed."]),
+        Row("delay", 2, "ok", notes=["Stop a1 is short.", "14 of 90 plans failed.", "Stop a2 is short."]),
+    ]
+    assert wording.notes(rows) == [
+        "Stop a1 is short.",
+        "3 of 1,200 plans failed. (delay (M1), seed 1; 1 more like it)",
+        "Stop a2 is short. (delay (M1), seed 2)",
+    ]

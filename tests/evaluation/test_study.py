@@ -69,6 +69,7 @@ def test_a_grid_can_vary_one_stop_and_keeps_the_case_of_its_id(tmp_path):
         ("[grid]\nscenario.berths = [2, 2]", "twice"),
         ("[grid]\nberths = [2]", r"belongs under \[scenario\]"),
         ('[scenario]\nberths = 2\n[sumo]\nconfig = "a.sumocfg"', "not both"),
+        ('[sumo]\nstops = ["a"]', "line 1: sumo.config: the key is missing"),
         ("seeds = 60000", "120,000 runs; the limit is 100,000"),
     ],
 )

@@ -4,7 +4,8 @@ import logging
 import tempfile
 import threading
 import warnings
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -45,6 +46,17 @@ def _distributed() -> Any:
     return distributed
 
 
+@contextmanager
+def _quiet_client() -> Iterator[None]:
+    """The client logs a traceback when it loses its scheduler, which we report in one line."""
+    logger = logging.getLogger("distributed.client")
+    before, logger.disabled = logger.disabled, True
+    try:
+        yield
+    finally:
+        logger.disabled = before
+
+
 def _connect(address: str) -> Any:
     try:
         return _distributed().Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -72,7 +84,7 @@ def run_on_cluster(
     jobs: Sequence[Job], timeout: float, address: str
 ) -> Generator[tuple[Job, Outcome], None, None]:
     """Yields each job as it ends. Closing the generator withdraws the rest."""
-    with _connect(address) as client:
+    with _quiet_client(), _connect(address) as client:
         if not client.nthreads():
             logging.getLogger(__name__).warning("The scheduler at %s has no workers yet; waiting.", address)
         waiting = _submit(client, jobs, timeout)

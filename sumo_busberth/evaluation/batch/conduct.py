@@ -27,7 +27,7 @@ def _scenarios(study: Study) -> dict[Factors, Scenario]:
     try:
         return {
             factors: find(case.sumo.config, case.sumo.options, case.sumo.stops)
-            if case.sumo
+            if case.sumo and case.sumo.config
             else case.scenario
             for factors, case in study.cases.items()
         }
@@ -66,7 +66,7 @@ def _write_report(study: Study, rows: list[Row], question: dict[str, Any], path:
         cases=dict(list(cases.items())[:CASES_IN_REPORT]),
         picture=data_uri(draw_changes(cases)) if drawn else "",
         failures=[row for row in rows if row.status != "ok"],
-        notes=list(dict.fromkeys(note for row in rows for note in row.notes))[:NOTES_IN_REPORT],
+        notes=wording.notes(rows)[:NOTES_IN_REPORT],
         question=json.dumps(question, indent=2, ensure_ascii=False),
     )
 

@@ -36,6 +36,10 @@ class Store:
         except (OSError, ValueError, KeyError, TypeError):
             return None
 
+    def has_results(self) -> bool:
+        outcomes = (self.load(path.name) for path in self.folder.glob("runs/*"))
+        return any(outcome and outcome.status == "ok" for outcome in outcomes)
+
     def save(self, key: str, description: dict[str, Any], outcome: Outcome) -> None:
         draft, final = self.folder / DRAFT, self.folder / "runs" / key
         shutil.rmtree(draft, ignore_errors=True)
@@ -67,7 +71,7 @@ def _check_manifest(path: Path, question: dict[str, Any], update: bool) -> None:
             f"{FORMAT_VERSION}; choose another folder"
         )
     changed = _changes(earlier, json.loads(json.dumps(question)))
-    if changed and not update:
+    if changed and not update and Store(path.parent).has_results():
         raise InputError(
             f"{path.parent} holds results from before these changed: {', '.join(changed[:8])}. Choose "
             "another folder, or add --update to keep the runs that still apply and rewrite the tables."

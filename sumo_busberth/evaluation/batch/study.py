@@ -24,7 +24,8 @@ _SET_AT_THE_TOP = {("scenario", "seed"): "seeds", ("control", "policy"): "polici
 class SumoTable:
     """The user's own scenario."""
 
-    config: Path
+    config: Path | None = None
+    """Required, here or in the grid."""
     stops: tuple[str, ...] = ()
     options: tuple[str, ...] = ()
 
@@ -147,6 +148,8 @@ def read_study(path: Path) -> Study:
         for axis, value in zip(axes, point, strict=True):
             _assign(tables, axis, value)
         case = build(Case, file, tables, ["grid"])
+        if case.sumo and case.sumo.config is None:
+            raise file.error(["sumo", "config"], "the key is missing")
         factors = tuple(_factor(case, axis, value) for axis, value in zip(axes, point, strict=True))
         if len(dict(factors)) < len(factors):
             raise file.error(["grid"], "varies one setting twice, in different spellings")
