@@ -2,6 +2,8 @@
 
 import argparse
 import importlib
+import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -45,6 +47,10 @@ def _parse(words: list[str]) -> argparse.Namespace:
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status: 0 done, 2 bad input, 1 any other failure."""
     words = list(sys.argv[1:] if argv is None else argv) or ["compare"]
+    # Nothing here uses NumPy's threads, and starting them takes as long as a short run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a character of an id
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         args = _parse(words)
         return int(args.execute(args))

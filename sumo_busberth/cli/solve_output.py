@@ -1,8 +1,6 @@
 """What `solve` prints."""
 
-import io
 import json
-import sys
 
 from sumo_busberth.scheduling import Policy, Problem, Schedule
 
@@ -41,8 +39,6 @@ def print_schedule(problem: Problem, schedule: Schedule, policy: Policy, solver:
     """A table in order of arrival, the totals, and whether they are proven optimal."""
     from sumo_busberth.cli.display import print_table
 
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # an id may not fit the terminal's code page
     buses = {bus.id: bus for bus in problem.buses}
     rows = []
     for slot in schedule.slots:

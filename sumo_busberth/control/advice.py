@@ -135,6 +135,7 @@ def advise(
         )
         yields = _yield_gates(bus, earlier, now)
         to_pass = _close_ahead(bus, order[index + 1 :])
+        own.passing = bool(to_pass)
         speed, own.decel = _pace(bus, yields + _waiting_gates(passage, now), now, prospects[bus].slowest)
         if speed < (free_speed := _free_speed(bus)):
             at_merge = any(not passing.same_road(first, bus) for first in earlier)

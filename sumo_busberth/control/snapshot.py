@@ -94,5 +94,7 @@ class Advice:
     decel: float = 0.0
     """How hard to brake down to `speed`."""
     lane: int | None = None
+    passing: bool = False
+    """Whether it is about to pass another bus."""
     withheld: str = ""
     """Why it is not slowed, though it will have to wait."""

@@ -23,6 +23,8 @@ TRAFFIC_RANGE = 60.0
 """Metres behind a bus within which it can hold up traffic."""
 PERSON_PERIOD = 5.0
 """Seconds between counts of those who wait."""
+CALM_PERIOD = 3.0
+"""Seconds for which the advice to drive on holds, unless a bus enters, stops or leaves."""
 
 
 class Site:
@@ -40,6 +42,7 @@ class Site:
         self._passing_length = 0.0
         self._stop = Stop(platform.length, self._berths(STANDARD_BUS), False)
         self._counted = -PERSON_PERIOD
+        self._calm: tuple[float, list[str]] = 0.0, []
         self._served, self._service, self._load = 0, 0.0, 0.0
 
     def _berths(self, vehicle: Vehicle) -> int:
@@ -139,11 +142,25 @@ class Site:
         return known[vehicle]
 
     def advise(self, now: float, signals: Signals) -> list[Call]:
-        """Completes the snapshot, and returns the calls that have new advice."""
+        """Returns the calls that have advice."""
         calls = [call for call in self.calls if not call.flags & PARKING]
         coming = [call for call in calls if call.state.phase == "approaching"]
         if not coming:
             return []
+        situation = [call.state.id + call.state.phase for call in calls]
+        if now >= self._calm[0] or situation != self._calm[1]:
+            self._complete(calls, coming, now, signals)
+            if self._stop not in self._controllers:
+                self._controllers = {self._stop: StopController(self._stop, self._settings, self._tally)}
+            advice = self._controllers[self._stop].update(now, [call.state for call in calls])
+            for call in coming:
+                call.advice = advice.get(call.state)
+            if all(a.speed is None and not (a.withheld or a.passing) for a in advice.values()):
+                self._calm = now + CALM_PERIOD, situation
+        return [call for call in coming if call.advice]
+
+    def _complete(self, calls: list[Call], coming: list[Call], now: float, signals: Signals) -> None:
+        """Adds to the snapshot what only the controller needs: persons, signals and traffic."""
         sumo, ours = self._sumo, {call.state.id for call in calls}
         if now - self._counted >= PERSON_PERIOD:
             self._counted, has_persons = now, sumo.person.getIDCount() > 0
@@ -160,9 +177,3 @@ class Site:
             if len(calls) > 1 or bus.hold is not None:
                 follower, gap = sumo.vehicle.getFollower(bus.id, TRAFFIC_RANGE)
                 bus.followed = bool(follower) and gap < TRAFFIC_RANGE and follower not in ours
-        if self._stop not in self._controllers:
-            self._controllers = {self._stop: StopController(self._stop, self._settings, self._tally)}
-        advice = self._controllers[self._stop].update(now, [call.state for call in calls])
-        for call in coming:
-            call.advice = advice.get(call.state)
-        return [call for call in coming if call.advice]
