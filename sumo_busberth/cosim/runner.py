@@ -124,7 +124,7 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         trips = Trips(arguments, Path(scratch))
         if spec.gui:
-            from sumo_busberth.cosim.overlay import gui_arguments
+            from sumo_busberth.cosim.view import gui_arguments
 
             arguments = gui_arguments(arguments, Path(scratch))
         with tempfile.TemporaryFile("a+b", buffering=0) as log:

@@ -19,6 +19,8 @@ from sumo_busberth.results.records import RunCounts, RunResult, Visit
 
 CONTROL_PERIOD = 1.0
 """Seconds between two pieces of advice, where the step is shorter."""
+LONGEST_STRIDE = 3.0
+"""Seconds that one call of simulationStep may cover, for advice to be safe to give."""
 
 
 def _chosen_stops(sumo: Sumo, stops: Iterable[str], settings: Settings) -> list[str]:
@@ -46,7 +48,7 @@ class Session:
         self.seed = int(simulation.getOption("seed"))
         self.begin = self.time = float(simulation.getTime())
         self._advised_at = self.begin - self._period
-        self._tally, self._collisions = Tally(), 0
+        self._tally, self._collisions, self._strides = Tally(), 0, 0
         network = Network(sumo)
         platforms = {stop: network.platform(stop) for stop in _chosen_stops(sumo, stops, settings)}
         self.sites = {
@@ -66,6 +68,8 @@ class Session:
         simulation, fleet = self._sumo.simulation, self.fleet
         time = simulation.getTime()
         seconds, self.time = time - self.time, time
+        if seconds <= 0:
+            return
         now = time - self._step  # SUMO's outputs date a step by its start
         fleet.step(now, seconds)
         if simulation.getCollidingVehiclesNumber():
@@ -73,6 +77,9 @@ class Session:
         if not fleet.calls:
             return
         advising = self.settings.control.policy != "none" and now - self._advised_at > self._period - 1e-6
+        if advising and seconds > max(LONGEST_STRIDE, self._step) + 1e-6:
+            self._strides, advising = self._strides + 1, False
+            self.release()
         if advising:
             self._advised_at = now
         for stop in dict.fromkeys(call.platform.id for call in fleet.calls):
@@ -113,6 +120,11 @@ class Session:
         ]
         if tally.not_proven_optimal:
             notes.append(f"{tally.not_proven_optimal:,} of {tally.replans:,} plans were not proven optimal.")
+        if self._strides:
+            notes.append(
+                f"{self._strides:,} calls of simulationStep covered more than {LONGEST_STRIDE:g} s, "
+                "so they gave no advice and were measured coarsely."
+            )
         if not self.fleet.visits:
             notes.append("No bus called at the chosen stops.")
         lines = {visit.line for visit in self.fleet.visits}

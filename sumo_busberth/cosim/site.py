@@ -38,7 +38,7 @@ class Site:
         self._sumo, self._settings, self._tally = sumo, settings, tally
         self._vehicles: Counter[Vehicle] = Counter()
         self._controllers: dict[Stop, StopController] = {}
-        self._passable = False
+        self._passable, self._parked = False, 0
         self._passing_length = 0.0
         self._stop = Stop(platform.length, self._berths(STANDARD_BUS), False)
         self._counted = -PERSON_PERIOD
@@ -54,7 +54,8 @@ class Site:
     def info(self) -> StopInfo:
         platform, length = self.platform, self._usual_vehicle().length
         place = platform.id, platform.lane, platform.start, platform.end
-        return StopInfo(*place, self._stop.berths, length, self._passing_length, self._stop.passable)
+        parking = 0 < self._parked == self._vehicles.total()
+        return StopInfo(*place, self._stop.berths, length, self._passing_length, self._stop.passable, parking)
 
     def admit(self, call: Call, road: Road) -> None:
         self.calls.append(call)
@@ -66,6 +67,7 @@ class Site:
         self._stop = Stop(self.platform.length, self._berths(self._usual_vehicle()), self._passable)
         self._counted = -PERSON_PERIOD
         if call.flags & PARKING:
+            self._parked += 1
             call.visit.left_alone = "it parks off the lane, where it blocks no other bus"
         self._predict(call)
 

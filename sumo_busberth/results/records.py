@@ -20,6 +20,8 @@ class StopInfo:
     """Metres of the approach on which one bus can pass another."""
     passable: bool
     """Whether buses can pass each other at the stop itself."""
+    parking: bool = False
+    """Whether every bus that called parked off the lane."""
 
 
 @dataclass

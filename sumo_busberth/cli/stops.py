@@ -1,0 +1,56 @@
+"""`stops`: a scenario's stops under plain SUMO, and which are worth controlling."""
+
+import argparse
+import shlex
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from sumo_busberth.cli.display import number, print_table, progress_bar
+from sumo_busberth.cli.options import add_scenario_arguments, spec_from
+from sumo_busberth.cosim import runner
+from sumo_busberth.cosim.config import redirect_outputs
+from sumo_busberth.errors import BusBerthError
+from sumo_busberth.evaluation.survey import Finding, survey
+
+HEADER = ("Stop", "Berths", "Buses/h", "Blocked", "s/bus", "Room to pass (m)", "Worth controlling")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_scenario_arguments(parser)
+    parser.add_argument("--config", type=Path, metavar="F.toml", help="settings, as for run")
+
+
+def _row(found: Finding) -> list[str]:
+    return [
+        found.stop.id,
+        str(found.stop.berths),
+        number(found.buses_per_hour, "buses/h"),
+        number(found.blocked_share, "share"),
+        number(found.seconds_per_bus, "s"),
+        number(round(found.stop.passing_length)),
+        f"{found.verdict}: {found.reason}",
+    ]
+
+
+def execute(args: argparse.Namespace) -> int:
+    spec = spec_from(args)
+    settings = replace(spec.settings, control=replace(spec.settings.control, policy="none"))
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        arguments = redirect_outputs(spec.sumo_args, Path(scratch))
+        with progress_bar("plain SUMO") as progress:
+            own = replace(spec, sumo_args=arguments, settings=settings, tracks=False, quiet=True)
+            result = runner.run(own, progress)
+    findings = survey(result)
+    used = [found for found in findings if found.buses_per_hour]
+    print_table(HEADER, [_row(found) for found in used], left=(0, len(HEADER) - 1))
+    if unused := [found.stop.id for found in findings if not found.buses_per_hour]:
+        print(f"No bus was served at {len(unused):,} of {len(findings):,} stops: {', '.join(unused)}")
+    print(f"Measured in plain SUMO from {result.begin:g} s to {result.end:g} s.")
+    if best := [found.stop.id for found in findings if found.verdict == "yes"][:3]:
+        print("Measure the gain with compare and " + shlex.join(f"--stop={stop}" for stop in best))
+    else:
+        print("Expect control to cut little or no delay in this scenario.")
+    if result.partial:
+        raise BusBerthError(f"the run ended early because {result.partial}; the figures are partial")
+    return 0

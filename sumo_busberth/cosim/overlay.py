@@ -1,0 +1,110 @@
+"""Draws the berths in sumo-gui, and shows each bus's berth, advice and state."""
+
+import math
+
+from sumolib.geomhelper import polyLength, positionAtShapeOffset
+
+from sumo_busberth.cosim.call import Call
+from sumo_busberth.cosim.network import Platform, Sumo
+from sumo_busberth.cosim.session import Session
+from sumo_busberth.cosim.view import LABEL
+from sumo_busberth.results.records import StopInfo
+
+Point = tuple[float, float]
+COLOURS = {
+    "approaching": (200, 200, 200),
+    "advised": (86, 180, 233),
+    "serving": (0, 158, 115),
+    "blocked": (213, 94, 0),
+    "leaving": (200, 200, 200),
+}
+BERTH_COLOUR = (240, 228, 66, 255)
+BERTH_WIDTH = 4.0
+VIEW_UPSTREAM, VIEW_MARGIN = 170.0, 25.0
+"""Metres."""
+
+
+def describe(call: Call) -> tuple[str, str]:
+    """A bus's state, and its label."""
+    bus, advice = call.state, call.advice
+    slowed = advice is not None and advice.speed is not None
+    state = "blocked" if call.blocked else "advised" if slowed or (advice and advice.passing) else bus.phase
+    parts = [state]
+    if berth := call.visit.berth or call.visit.planned_berth:
+        parts.append(f"berth {berth}")
+    if advice is not None and advice.speed is not None:
+        parts.append(f"{3.6 * advice.speed:.0f} km/h")
+    elif advice is not None and advice.passing:
+        parts.append("pass")
+    return state, "" if state == "leaving" else "\n".join(parts)
+
+
+class Overlay:
+    """Changes only what is drawn."""
+
+    def __init__(self, sumo: Sumo, session: Session) -> None:
+        self._sumo, self._session = sumo, session
+        self._shown: dict[str, tuple[str, str]] = {}
+        self._own_colours: dict[str, tuple[int, ...]] = {}
+        self._drawn: dict[str, tuple[int, float]] = {}
+        for site in session.sites.values():
+            self._draw_berths(site.platform, site.info())
+        self._focus(next(iter(session.sites.values())).platform)
+
+    def _point(self, platform: Platform, position: float, outward: float) -> Point:
+        """The place `outward` metres from the middle of the stop's lane towards its kerb."""
+        sumo, lane = self._sumo, platform.lane
+        shape = sumo.lane.getShape(lane)
+        length = polyLength(shape)
+        offset = min(max(position * length / sumo.lane.getLength(lane), 0.0), length)
+        (x0, y0), (x1, y1) = (positionAtShapeOffset(shape, o) for o in (max(0, offset - 1), offset + 1))
+        x, y = positionAtShapeOffset(shape, offset)
+        side = -1 if sumo.simulation.getOption("lefthand") == "true" else 1
+        scale = side * outward / (math.hypot(x1 - x0, y1 - y0) or 1.0)
+        return x + (y1 - y0) * scale, y - (x1 - x0) * scale
+
+    def _draw_berths(self, platform: Platform, stop: StopInfo) -> None:
+        sumo, kerb = self._sumo, self._sumo.lane.getWidth(platform.lane) / 2 + 1.5
+        for berth in range(self._drawn.get(stop.id, (0, 0.0))[0]):
+            sumo.polygon.remove(f"{LABEL} {stop.id} {berth + 1}")
+            sumo.poi.remove(f"{LABEL} {stop.id} {berth + 1}")
+        self._drawn[stop.id] = stop.berths, stop.bus_length
+        pitch = min(stop.bus_length + 2.5, platform.length / (stop.berths - 0.5))
+        for berth in range(stop.berths):
+            name, front = f"{LABEL} {stop.id} {berth + 1}", platform.end - berth * pitch
+            rear = front - min(stop.bus_length, pitch - 1)
+            corners = ((front, kerb), (rear, kerb), (rear, kerb + BERTH_WIDTH), (front, kerb + BERTH_WIDTH))
+            sumo.polygon.add(name, [self._point(platform, *c) for c in corners], BERTH_COLOUR, True, layer=50)
+            middle = self._point(platform, (front + rear) / 2, kerb + BERTH_WIDTH / 2)
+            sumo.poi.add(name, *middle, BERTH_COLOUR, layer=51)
+            sumo.poi.setParameter(name, LABEL, str(berth + 1))
+
+    def _focus(self, platform: Platform) -> None:
+        """Shows the stop and the road before it."""
+        (x0, y0), (x1, y1) = (self._point(platform, place, 0.0) for place in (platform.start, platform.end))
+        scale = VIEW_UPSTREAM / (math.hypot(x1 - x0, y1 - y0) or 1.0)
+        xs, ys = (x1, x1 - (x1 - x0) * scale), (y1, y1 - (y1 - y0) * scale)
+        low, high = (min(xs), min(ys)), (max(xs), max(ys))
+        bounds = [value - VIEW_MARGIN for value in low] + [value + VIEW_MARGIN for value in high]
+        self._sumo.gui.setBoundary(self._sumo.gui.getIDList()[0], *bounds)
+
+    def draw(self) -> None:
+        """Call after each step."""
+        ask, session = self._sumo.vehicle, self._session
+        current = {call.state.id: describe(call) for call in session.fleet.calls}
+        for bus in self._shown.keys() - current.keys():
+            colour = self._own_colours.pop(bus)
+            if session.lookout.knows(bus):
+                ask.setColor(bus, colour)
+                ask.setParameter(bus, LABEL, "")
+        for bus, (state, label) in current.items():
+            if bus not in self._shown:
+                self._own_colours[bus] = ask.getColor(bus)
+            if self._shown.get(bus) != (state, label):
+                ask.setColor(bus, COLOURS[state])
+                ask.setParameter(bus, LABEL, label)
+        self._shown = current
+        for stop in {call.platform.id for call in session.fleet.calls}:
+            info = session.sites[stop].info()
+            if (info.berths, info.bus_length) != self._drawn[stop]:
+                self._draw_berths(session.sites[stop].platform, info)

@@ -1,0 +1,151 @@
+"""The controller inside the user's own traci or libsumo loop."""
+
+import uuid
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, replace
+from pathlib import Path
+from typing import Any, Self, get_args
+
+from traci.step import StepListener
+
+from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+from sumo_busberth.cosim.network import Sumo
+from sumo_busberth.cosim.session import Session
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.config import load_settings
+from sumo_busberth.results.files import prepare_folder, write_run
+from sumo_busberth.results.measures import summarise
+from sumo_busberth.results.records import RunResult
+from sumo_busberth.version import __version__
+
+CLAIM = "sumo-busberth."
+"""Followed by a stop's id: the simulation parameter that names the controller of that stop."""
+
+
+class _Listener(StepListener):  # type: ignore[misc]
+    def __init__(self, on_step: Callable[[], bool], on_removal: Callable[[], None]) -> None:
+        self._on_step, self._on_removal = on_step, on_removal
+
+    def step(self, t: float = 0) -> bool:
+        return self._on_step()
+
+    def cleanUp(self) -> None:
+        self._on_removal()
+
+
+class Controller:
+    """What `attach` returns. As a context manager it detaches at the end of the block."""
+
+    def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings) -> None:
+        self._sumo, self._session = sumo, Session(sumo, stops, settings, tracks=False)
+        self._token, self._partial, self._attached = uuid.uuid4().hex, "", True
+        self._sumo_version = sumo.getVersion()[1]
+        self._claims = [CLAIM + stop for stop in self._session.sites]
+        for claim in self._claims:
+            if sumo.simulation.getParameter("", claim):
+                raise InputError(f"busStop {claim.removeprefix(CLAIM)!r} has a controller; detach that first")
+        for claim in self._claims:
+            sumo.simulation.setParameter("", claim, self._token)
+        self._listener = sumo.addStepListener(_Listener(self._step, self._let_go))
+
+    def _is_own_simulation(self) -> bool:
+        """Listeners outlive `load`, and with libsumo also `close`."""
+        return bool(self._sumo.simulation.getParameter("", self._claims[0]) == self._token)
+
+    def _step(self) -> bool:
+        if not self._is_own_simulation():
+            return False
+        if self._sumo.simulation.getTime() < self._session.time:
+            self._partial = "an earlier state was loaded"
+            return False
+        self._session.step()
+        return True
+
+    def _let_go(self) -> None:
+        self._attached = False
+        sumo = self._sumo
+        if getattr(sumo, "isLibsumo", bool)() and not sumo.isLoaded():
+            return
+        try:
+            if not self._is_own_simulation():
+                return
+        except Exception:  # SUMO has died, and each connection says so with an error class of its own
+            self._partial = "SUMO stopped"
+            return
+        if not self._partial:
+            self._session.release()
+        for claim in self._claims:
+            sumo.simulation.setParameter("", claim, "")
+
+    def detach(self) -> None:
+        """Hands every bus back to its driver and stops measuring. The results stay available."""
+        if self._attached:
+            self._sumo.removeStepListener(self._listener)
+
+    def _result(self) -> RunResult:
+        session = self._session
+        provenance = {
+            "stops": list(session.sites),
+            "seed": session.seed,
+            "settings": asdict(session.settings),
+            "backend": "attached",
+            "versions": {"sumo-busberth": __version__, "sumo": self._sumo_version},
+        }
+        return replace(session.result(), partial=self._partial, provenance=provenance)
+
+    def summary(self) -> dict[str, Any]:
+        """The figures so far, as in summary.json."""
+        return summarise(self._result())
+
+    def visits(self) -> list[dict[str, Any]]:
+        """One dictionary per stop visit so far, with the columns of visits.csv."""
+        return [asdict(visit) for visit in self._result().visits]
+
+    def write(self, folder: str | Path) -> None:
+        """Writes visits.csv, summary.json and run.json into a new or empty folder."""
+        write_run(self._result(), prepare_folder(Path(folder), "run"))
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        self.detach()
+
+
+def _settings(config: str | Path | None, policy: str | None, solver: str | None) -> Settings:
+    settings = load_settings(config)
+    chosen: dict[str, Any] = {}
+    for name, word, known in (("policy", policy, get_args(RunPolicy)), ("solver", solver, ("milp", "dp"))):
+        if word is not None:
+            chosen[name] = POLICY_ALIASES.get(word.lower(), word.lower())
+            if chosen[name] not in known:
+                raise InputError(f"unknown {name} {word!r}; choose from {', '.join(known)}")
+    return replace(settings, control=replace(settings.control, **chosen))
+
+
+def _connection(sumo: Sumo) -> Sumo:
+    """Keeps to the current connection of the traci module, even if the user switches to another."""
+    if not hasattr(sumo, "addStepListener"):
+        raise InputError("attach needs the traci or libsumo module, or a traci connection, as first argument")
+    if not hasattr(sumo, "isLoaded"):
+        return sumo
+    if not sumo.isLoaded():
+        raise InputError("no simulation is running; call start() before attach()")
+    return sumo if sumo.isLibsumo() or sumo.isLibtraci() else sumo.getConnection(sumo.getLabel())
+
+
+def attach(
+    sumo: Sumo,
+    stops: Iterable[str] = (),
+    *,
+    policy: str | None = None,
+    solver: str | None = None,
+    config: str | Path | None = None,
+) -> Controller:
+    """Controls `stops` (by default all) from now on, after each `simulationStep`.
+
+    `sumo` is the traci or libsumo module, or a traci connection. `policy` and `solver` override the
+    TOML file `config`. Raises InputError for an unknown stop or setting.
+    """
+    settings = _settings(config, policy, solver)
+    return Controller(_connection(sumo), [stops] if isinstance(stops, str) else stops, settings)
