@@ -5,7 +5,7 @@ from lxml import etree, html
 from sumo_busberth.cli.main import main
 from sumo_busberth.evaluation.paper.design import Design
 from sumo_busberth.evaluation.paper.samples import Sample
-from sumo_busberth.evaluation.paper.verdicts import FAILS, HOLDS, UNCLEAR, positive, within
+from sumo_busberth.evaluation.paper.verdicts import FAILS, HOLDS, NOT_COMPARABLE, UNCLEAR, positive, within
 
 
 def sample(*values):
@@ -55,3 +55,5 @@ def test_quick_draws_every_figure_from_its_runs(tmp_path):
     assert "10.4%, 10.6%, 18.3%" in claims.model_evidence[0]
     assert "15.4%, 14.8%, 24.2%" in claims.model_evidence[0]
     assert list(claims.query("source == 'Table 4'").model_verdict) == [HOLDS]
+    # Counts of buses in short runs say nothing about the paper's three hours.
+    assert set(claims.query("source == 'Figure 12'").sumo_verdict) == {NOT_COMPARABLE}

@@ -1,5 +1,6 @@
 """The paper's claims on its dynamic runs (sections 4.2.2 and 4.3), each judged in the model and in SUMO."""
 
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from statistics import fmean
@@ -7,6 +8,7 @@ from statistics import fmean
 from sumo_busberth.evaluation.paper.design import Cell, Design
 from sumo_busberth.evaluation.paper.samples import PLAIN, SCHEDULE_DELAY, Sample, World
 from sumo_busberth.evaluation.paper.verdicts import (
+    ABOUT,
     NOT_COMPARABLE,
     Claim,
     Finding,
@@ -18,6 +20,7 @@ from sumo_busberth.evaluation.paper.verdicts import (
 DELAY, LATE = "weighted_delay", "late_buses"
 _NAMES = {DELAY: "Weighted delay (s)", SCHEDULE_DELAY: "Schedule delay (s)", LATE: "Late buses"}
 
+LATE_BUSES_AVOIDED = 6
 _SECONDS = "M2 minimises late seconds, not late buses, and cannot help a bus that enters the area late."
 
 Test = Callable[[World, Design], Finding]
@@ -74,11 +77,26 @@ def _schedule_delay_band(world: World, design: Design) -> Finding:
     return within("Schedule delay (s) saved by M2 against M1", bands)
 
 
+def _per_three_hours(found: Finding, design: Design) -> Finding:
+    """A count of buses compares with the paper's only over runs as long as its own."""
+    return found if design.duration == Design.duration else replace(found, verdict=NOT_COMPARABLE)
+
+
 def _late_buses_avoided(world: World, design: Design) -> Finding:
     cuts = [world.cut(LATE, "M1", "M2", cell).values for cell in set(_service_sweeps(design).values())]
     seeds = [seed for seed in cuts[0] if all(seed in cut for cut in cuts)]
     mean = Sample({seed: fmean(cut[seed] for cut in cuts) for seed in seeds})
-    return within("Late buses saved by M2 against M1", {"over both sweeps": about(mean, 6)})
+    found = within("Late buses saved by M2 against M1", {"over both sweeps": about(mean, LATE_BUSES_AVOIDED)})
+    return _per_three_hours(found, design)
+
+
+def _late_buses_insensitive(world: World, design: Design) -> Finding:
+    bound = ABOUT * LATE_BUSES_AVOIDED
+    changes = {}
+    for name, cells in (("SD", design.by_spread()), ("mean", design.by_mean())):
+        first, last = (world.cut(LATE, "M1", "M2", cells[end]) for end in (min(cells), max(cells)))
+        changes[f"from {name} {min(cells):g} to {max(cells):g} s"] = (last - first, -bound, bound)
+    return _per_three_hours(within("Change in the late buses saved by M2 against M1", changes), design)
 
 
 def _one_berth_infeasible(world: World, design: Design) -> Finding:
@@ -92,14 +110,16 @@ def _one_berth_infeasible(world: World, design: Design) -> Finding:
     )
 
 
-def _one_berth_gains_most(world: World, design: Design) -> Finding:
-    return positive(
-        "Extra weighted delay (s) that M2 saves against M0 with one berth",
+def _one_berth_gains_most(measure: str, before: str, up_to: float = math.inf) -> Test:
+    """At each interval but the shortest, which one berth cannot serve."""
+    return lambda world, design: positive(
+        f"{_NAMES[measure]} saved by M2 against {before}, extra with one berth",
         {
-            f"over {berths} berths at {at:g} s": world.cut(DELAY, "M0", "M2", Cell(1, at))
-            - world.cut(DELAY, "M0", "M2", Cell(berths, at))
+            f"over {berths} berths at {at:g} s": world.cut(measure, before, "M2", Cell(1, at))
+            - world.cut(measure, before, "M2", Cell(berths, at))
             for berths in design.berths[1:]
             for at in design.intervals[1:]
+            if at <= up_to
         },
     )
 
@@ -129,7 +149,12 @@ _TESTS: tuple[tuple[str, str, Test, str], ...] = (
         "The measure in SUMO counts neither that hold nor crossing the stop.",
     ),
     ("Figure 8a", "M1 has less weighted delay than M0 at every interval.", _less(DELAY, "M1", "M0"), ""),
-    ("Figure 8a", "M2 has less weighted delay than M0 at every interval.", _less(DELAY, "M2", "M0"), ""),
+    (
+        "Figure 8a",
+        "M2 has less weighted delay than M0 at every interval.",
+        _less(DELAY, "M2", "M0"),
+        "With --hold punctual, only M2's delay in the model includes waiting for the timetable.",
+    ),
     ("Figure 8b", "M1 has less weighted delay than M2 at every interval.", _less(DELAY, "M1", "M2"), ""),
     (
         "Figure 8b",
@@ -166,12 +191,35 @@ _TESTS: tuple[tuple[str, str, Test, str], ...] = (
     ("Figure 11", "M2 saves 1 to 10 s of schedule delay against M1.", _schedule_delay_band, ""),
     ("Figure 12", "M2 avoids about 6 late buses against M1.", _late_buses_avoided, _SECONDS),
     (
+        "Figure 12",
+        "That number does not depend on the spread or the mean of the service time.",
+        _late_buses_insensitive,
+        "Taken as a change of at most a quarter of the paper's 6 buses over each sweep.",
+    ),
+    (
         "Figure 13",
         "With one berth and an interval of 60 s the model is infeasible.",
         _one_berth_infeasible,
         "Taken as most plans missing their windows, since a bunch can make a few do so at any demand.",
     ),
-    ("Figure 13a", "At longer intervals, M2 saves the most delay with one berth.", _one_berth_gains_most, ""),
+    (
+        "Figure 13a",
+        "At longer intervals, M2 saves the most delay with one berth.",
+        _one_berth_gains_most(DELAY, "M0"),
+        "",
+    ),
+    (
+        "Figure 13b",
+        "At longer intervals, M2 saves the most schedule delay with one berth.",
+        _one_berth_gains_most(SCHEDULE_DELAY, "M1"),
+        "",
+    ),
+    (
+        "Figure 13c",
+        "At an interval of 90 s, M2 avoids the most late buses with one berth.",
+        _one_berth_gains_most(LATE, "M1", up_to=90),
+        _SECONDS,
+    ),
     (
         "Section 4.3.2",
         "Fewer berths may be preferable while demand is below capacity.",
