@@ -1,18 +1,25 @@
 """Checks plain SUMO's stop capacity against the queueing formula, and measures what control adds.
 
-python benchmarks/capacity.py [--buses 240] [--seeds 5]
+python benchmarks/capacity.py [--buses 240] [--seeds 5] [--jobs N]
 
 Prints a Markdown table, and exits 1 if plain SUMO is more than 5% off the formula.
 """
 
 import argparse
+from concurrent.futures import Executor, ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
 from statistics import fmean
 
+from sumo_busberth.evaluation.batch.local import usable_cores
 from sumo_busberth.evaluation.capacity import discharge
 from sumo_busberth.evaluation.paired import estimate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
 TOLERANCE_PERCENT = 5
+HEADER = (
+    "| Berths | Clearance (s) | Formula (buses/h) | Plain SUMO | Against formula | `delay` | Added | Passed |"
+)
 
 
 def percent_above(values: list[float], bases: list[float]) -> tuple[float, str]:
@@ -20,27 +27,41 @@ def percent_above(values: list[float], bases: list[float]) -> tuple[float, str]:
     return found.mean, f"{found.mean:+.1f}%" + (f" ± {found.margin:.1f}" if found.margin else "")
 
 
+def row(pool: Executor, berths: int, buses: int, seeds: int) -> tuple[float, list[str]]:
+    """How many percent plain SUMO is off the formula, and the table's cells."""
+    cases = [ScenarioParams(berths, seed=seed) for seed in range(1, seeds + 1)]
+    steered = pool.map(partial(discharge, buses=buses, policy="delay"), cases)
+    unsteered = pool.map(partial(discharge, buses=buses), cases)
+    clearance = pool.submit(discharge, ScenarioParams(berths, dwell_spread=0), 48).result().clearance
+    plain_runs, controlled_runs = list(unsteered), list(steered)
+    formula = [run.predicted(clearance) for run in plain_runs]
+    plain, controlled = ([run.per_hour for run in runs] for runs in (plain_runs, controlled_runs))
+    off, off_text = percent_above(plain, formula)
+    return off, [
+        str(berths),
+        *(f"{value:.1f}" for value in (clearance, fmean(formula), fmean(plain))),
+        off_text,
+        f"{fmean(controlled):.1f}",
+        percent_above(controlled, plain)[1],
+        f"{fmean(run.passed for run in controlled_runs):.0%}",
+    ]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--buses", type=int, default=240, help="measured per run; best a multiple of 12")
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--jobs", type=int, default=usable_cores(), help="runs at a time")
     args = parser.parse_args()
-    print("| Berths | Clearance (s) | Formula (buses/h) | Plain SUMO | Against formula | `delay` | Added |")
-    print("|---|---|---|---|---|---|---|")
+    if min(args.buses, args.seeds, args.jobs) < 1:
+        parser.error("--buses, --seeds and --jobs must be at least 1")
+    print(HEADER + "\n" + "|---" * (HEADER.count("|") - 1) + "|")
     worst = 0.0
-    for berths in range(1, 5):
-        clearance = discharge(ScenarioParams(berths, dwell_spread=0), 48).clearance
-        cases = [ScenarioParams(berths, seed=seed) for seed in range(1, args.seeds + 1)]
-        runs = [discharge(params, args.buses) for params in cases]
-        formula, plain = [run.predicted(clearance) for run in runs], [run.per_hour for run in runs]
-        controlled = [discharge(params, args.buses, "delay").per_hour for params in cases]
-        off, off_text = percent_above(plain, formula)
-        worst = max(worst, abs(off))
-        print(
-            f"| {berths} | {clearance:.1f} | {fmean(formula):.1f} | {fmean(plain):.1f} | {off_text} "
-            f"| {fmean(controlled):.1f} | {percent_above(controlled, plain)[1]} |",
-            flush=True,
-        )
+    with ProcessPoolExecutor(args.jobs, get_context("spawn")) as pool:
+        for berths in range(1, 5):
+            off, cells = row(pool, berths, args.buses, args.seeds)
+            worst = max(worst, abs(off))
+            print(f"| {' | '.join(cells)} |", flush=True)
     return int(worst > TOLERANCE_PERCENT)
 
 

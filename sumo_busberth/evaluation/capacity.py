@@ -7,6 +7,7 @@ It then passes 3600 c / (E[longest of c dwells] + clearance) buses an hour.
 import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from pathlib import Path
 
 from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings
@@ -37,6 +38,8 @@ class Discharge:
     berths: int
     per_hour: float
     dwells: Sequence[float]
+    passed: float
+    """The share of buses that a later one passed. Only passing can pair dwells better than the formula."""
 
     @property
     def clearance(self) -> float:
@@ -65,6 +68,7 @@ def discharge(params: ScenarioParams, buses: int, policy: RunPolicy = "none") ->
     if result.partial or len(arrivals) < len(trips):
         raise BusBerthError(f"only {len(arrivals)} of {len(trips)} buses were served. {result.partial}")
     seconds = arrivals[WARM_UP + buses][0] - arrivals[WARM_UP][0]
-    dwells = {trip.id: trip.service for trip in trips}
-    measured = [dwells[bus] for _, bus in arrivals[WARM_UP : WARM_UP + buses]]
-    return Discharge(params.berths, 3600 * buses / seconds, measured)
+    places = {trip.id: place for place, trip in enumerate(trips)}
+    order = [places[bus] for _, bus in arrivals[WARM_UP : WARM_UP + buses]]
+    passed = sum(place < latest for place, latest in zip(order, accumulate(order, max), strict=True))
+    return Discharge(params.berths, 3600 * buses / seconds, [trips[i].service for i in order], passed / buses)

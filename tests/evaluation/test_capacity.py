@@ -18,3 +18,4 @@ def test_plain_sumo_meets_the_queueing_formula(berths):
     assert 5 < clearance < 30
     random_dwells = discharge(ScenarioParams(berths), 120)
     assert random_dwells.per_hour == pytest.approx(random_dwells.predicted(clearance), rel=0.05)
+    assert random_dwells.passed == 0
