@@ -100,6 +100,8 @@ def execute(args: argparse.Namespace) -> int:
     resources, study = resources_from(args), read_study(args.study)
     with study_progress() as progress:
         rows = conduct(study, args.out, resources, args.update, progress)
+    if all(row.status == "refused" for row in rows):
+        raise InputError(f"{args.study}: every run was refused. The first: {rows[0].reason}")
     for factors, comparison in list(comparisons(rows).items())[:LINES_PRINTED]:
         if factors and comparison.others:
             print(wording.case(factors))

@@ -1,6 +1,9 @@
 """`generate`: a scenario from the paper's parameters."""
 
 import argparse
+import os
+import shlex
+import subprocess
 from dataclasses import fields
 from pathlib import Path
 
@@ -28,6 +31,10 @@ def execute(args: argparse.Namespace) -> int:
         raise InputError(str(error)) from None
     if args.out.exists() and not args.out.is_dir():
         raise InputError(f"{args.out} is a file, not a folder")
-    config = generate(params, args.out)
-    print(f'Wrote {config}. Try: sumo-busberth compare -c "{config}" --stop {STOP}')
+    try:
+        config = generate(params, args.out)
+    except (NotADirectoryError, PermissionError) as error:
+        raise InputError(f"cannot write to the folder {args.out}: {error.strerror}") from None
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    print(f"Wrote {config}. Try: {join(['sumo-busberth', 'compare', '-c', str(config), '--stop', STOP])}")
     return 0

@@ -138,7 +138,7 @@ def test_failed_and_hung_runs_are_recorded_and_the_rest_go_on(tmp_path, capsys):
     configs = [f"{name}/corridor.sumocfg" for name in ("bad", "good")]
     assert main(command(tmp_path, study.format(600, configs))) == 1
     runs = pd.read_csv(tmp_path / "out" / "runs.csv")
-    assert list(runs.status) == ["failed", "ok"]
+    assert list(runs.status) == ["refused", "ok"]
     assert "route" in runs.reason[0] and runs.reason[0] in capsys.readouterr().err
     assert "Runs that did not finish: 1" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")
 
@@ -147,6 +147,18 @@ def test_failed_and_hung_runs_are_recorded_and_the_rest_go_on(tmp_path, capsys):
     assert (runs.status[0], runs.reason[0]) == ("timeout", "no result after 2 s")
     # With no result to protect, the corrected study needs no --update.
     assert main(command(tmp_path, study.format(600, configs[1:]), out="slow")) == 0
+
+
+def test_a_study_whose_every_run_is_refused_is_bad_input(tmp_path, capsys):
+    assert main(command(tmp_path, 'policies = ["none"]\n' + GENERATED + "[stops.centrl]\nberths = 1")) == 2
+    assert "Did you mean 'central'?" in capsys.readouterr().err
+    assert set(figures(tmp_path / "out").status) == {"refused"}
+
+
+@pytest.mark.parametrize("address", ["foo://", "127.0.0.1", "tcp://127.0.0.1:port"])
+def test_a_malformed_scheduler_address_is_refused(tmp_path, capsys, address):
+    assert main(command(tmp_path, GENERATED, "--scheduler", address)) == 2
+    assert "not an address such as" in capsys.readouterr().err
 
 
 def test_a_crashed_run_is_recorded_and_tried_again(tmp_path):
@@ -168,6 +180,7 @@ def test_a_crashed_run_is_recorded_and_tried_again(tmp_path):
         (GENERATED, ("--jobs", "0"), "--jobs must be"),
         (OWN, (), "line 2: sumo: there is no file"),
         (GENERATED, ("--out", "{}"), "neither an empty folder nor a study's"),
+        (GENERATED, ("--out", "{}/study.toml/out"), "cannot write to the folder"),
     ],
 )
 def test_bad_input_is_refused_before_anything_is_written(tmp_path, capsys, text, options, message):

@@ -1,3 +1,4 @@
+import shlex
 import subprocess
 from statistics import fmean
 
@@ -75,6 +76,14 @@ def test_buses_may_pass_on_the_approach_only(tmp_path, passing):
     wide = [e.getID() for e in net.getEdges() if sum(lane.allows("bus") for lane in e.getLanes()) > 1]
     assert wide == (["approach"] if passing else [])
     assert not net.getLane("kerb_0").allows("passenger")
+
+
+def test_the_suggested_command_keeps_an_odd_folder_name(tmp_path, capsys):
+    folder = tmp_path / "it's $HOME"
+    assert main(["generate", "--out", str(folder), "--duration", "60"]) == 0
+    words = shlex.split(capsys.readouterr().out.partition("Try: ")[2])
+    assert words[3] == str(folder / "corridor.sumocfg")
+    assert main(["generate", "--out", str(folder / "corridor.sumocfg" / "inside")]) == 2
 
 
 def test_the_command_writes_once_and_refuses_bad_values(tmp_path, capsys):

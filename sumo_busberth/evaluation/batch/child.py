@@ -10,7 +10,7 @@ import sys
 import threading
 from typing import Any
 
-from sumo_busberth.errors import BusBerthError
+from sumo_busberth.errors import BusBerthError, InputError
 
 GRACE_SECONDS = 5.0
 
@@ -40,11 +40,11 @@ def serve(scratch: str) -> None:
         # This timer needs no interpreter lock, so it also ends an orphan that hangs in C code.
         faulthandler.dump_traceback_later(timeout + GRACE_SECONDS, exit=True)
         try:
-            answer = True, function(*arguments)
+            answer = "ok", function(*arguments)
         except BusBerthError as error:
-            answer = False, str(error)
+            answer = "refused" if isinstance(error, InputError) else "failed", str(error)
         except Exception as error:
-            answer = False, f"{type(error).__name__}: {error}"
+            answer = "failed", f"{type(error).__name__}: {error}"
         faulthandler.cancel_dump_traceback_later()
         pickle.dump(answer, answers)
         answers.flush()

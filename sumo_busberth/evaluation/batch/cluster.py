@@ -58,8 +58,11 @@ def _quiet_client() -> Iterator[None]:
 
 
 def _connect(address: str) -> Any:
+    distributed = _distributed()
     try:
-        return _distributed().Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        # A client that fails on its address hangs when it is discarded, so that is checked first.
+        distributed.comm.get_address_host_port(address)
+        return distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
     except (ValueError, TypeError) as error:
         raise InputError(f"--scheduler {address}: not an address such as tcp://host:8786 ({error})") from None
     except OSError:

@@ -10,7 +10,7 @@ from sumo_busberth.results.measures import Figures
 @dataclass(frozen=True)
 class Outcome:
     status: str
-    """ok, failed, timeout or crashed."""
+    """ok, refused, failed, timeout or crashed."""
     reason: str = ""
     figures: Figures = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

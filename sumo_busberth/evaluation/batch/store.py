@@ -86,11 +86,13 @@ def open_store(folder: Path, question: dict[str, Any], update: bool = False) -> 
         ours = {LOCK, draft.name}
         if not folder.is_dir() or any(path.name not in ours for path in folder.iterdir()):
             raise InputError(f"{folder} is neither an empty folder nor a study's; choose another folder")
-    folder.mkdir(parents=True, exist_ok=True)
     try:
+        folder.mkdir(parents=True, exist_ok=True)
         lock = FileLock(folder / LOCK).acquire(timeout=0)
     except Timeout:
         raise InputError(f"{folder} is in use by a study that is still running") from None
+    except OSError as error:
+        raise InputError(f"cannot write to the folder {folder}: {error.strerror}") from None
     with lock:
         if manifest.exists():
             _check_manifest(manifest, question, update)

@@ -24,7 +24,7 @@ CALLS_PER_PROCESS = 100
 
 
 class CallError(Exception):
-    """A call gave no answer. `status` is failed (it raised), timeout or crashed."""
+    """A call gave no answer. `status` is refused (bad input), failed (it raised), timeout or crashed."""
 
     def __init__(self, status: str, reason: str) -> None:
         super().__init__(reason)
@@ -81,7 +81,7 @@ class Worker:
         timer.daemon = True
         timer.start()
         try:
-            succeeded, answer = self._exchange(process, (function, arguments, timeout))
+            status, answer = self._exchange(process, (function, arguments, timeout))
         except (EOFError, OSError, pickle.UnpicklingError):
             ending, last_words = _ending(process.wait()), self._last_words()
             self.close()
@@ -90,9 +90,9 @@ class Worker:
             raise CallError("crashed", f"the worker process {ending}. {last_words}".strip()) from None
         finally:
             timer.cancel()
-        if not succeeded:
+        if status != "ok":
             self.close()  # A simulation that failed half-way must not affect the next.
-            raise CallError("failed", answer)
+            raise CallError(status, answer)
         return cast(T, answer)
 
     @staticmethod
