@@ -21,7 +21,7 @@ from sumo_busberth.evaluation.tidy import Row, comparisons
 
 MAX_JOBS = 1024
 LOG_SECONDS = 30
-LINES_PRINTED = 20
+CASES_PRINTED = 20
 
 
 def add_study_arguments(parser: argparse.ArgumentParser) -> None:
@@ -96,17 +96,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser)
 
 
+def _print_headlines(rows: Sequence[Row]) -> None:
+    cases = {factors: comparison for factors, comparison in comparisons(rows).items() if comparison.others}
+    for factors, comparison in list(cases.items())[:CASES_PRINTED]:
+        if factors:
+            print(wording.case(factors))
+        for policy in comparison.others:
+            print("  " * bool(factors) + wording.headline(comparison, policy))
+    if len(cases) > CASES_PRINTED:
+        print(f"These are the first {CASES_PRINTED} of {len(cases):,} cases.")
+    if any(comparison.seeds_alike for comparison in cases.values()):
+        print(f"Note: {wording.SEEDS_ALIKE}")
+
+
 def execute(args: argparse.Namespace) -> int:
     resources, study = resources_from(args), read_study(args.study)
     with study_progress() as progress:
         rows = conduct(study, args.out, resources, args.update, progress)
     if all(row.status == "refused" for row in rows):
         raise InputError(f"{args.study}: every run was refused. The first: {rows[0].reason}")
-    for factors, comparison in list(comparisons(rows).items())[:LINES_PRINTED]:
-        if factors and comparison.others:
-            print(wording.case(factors))
-        for policy in comparison.others:
-            print("  " * bool(factors) + wording.headline(comparison, policy))
+    _print_headlines(rows)
     print(f"Wrote runs.csv, differences.csv and report.html in {args.out}")
     raise_for_failures([row for row in rows if row.status != "ok"])
     return 0

@@ -74,6 +74,10 @@ def execute(args: argparse.Namespace) -> int:
     folder = prepare_folder(args.out, "compare")
     try:
         rows = compare(spec, policies, seeds, folder, not args.no_report, progress_bar)
+    except KeyboardInterrupt:
+        if any(folder.iterdir()):
+            raise BusBerthError(f"interrupted; the runs so far are in {folder}") from None
+        raise
     finally:
         if args.out is None and not any(folder.iterdir()):
             folder.rmdir()

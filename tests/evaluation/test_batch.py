@@ -149,6 +149,12 @@ def test_failed_and_hung_runs_are_recorded_and_the_rest_go_on(tmp_path, capsys):
     assert main(command(tmp_path, study.format(600, configs[1:]), out="slow")) == 0
 
 
+def test_seeds_that_vary_nothing_are_pointed_out(tmp_path, capsys):
+    generate(ScenarioParams(duration=200), tmp_path / "own")
+    assert main(command(tmp_path, OWN.replace("seeds = 1", "seeds = 2"))) == 0
+    assert "the seeds do not vary" in capsys.readouterr().out
+
+
 def test_a_study_whose_every_run_is_refused_is_bad_input(tmp_path, capsys):
     assert main(command(tmp_path, 'policies = ["none"]\n' + GENERATED + "[stops.centrl]\nberths = 1")) == 2
     assert "Did you mean 'central'?" in capsys.readouterr().err

@@ -1,4 +1,9 @@
 import json
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
 import pandas as pd
@@ -49,6 +54,27 @@ def test_no_arguments_compare_plain_sumo_with_the_milp_on_the_bundled_scenario(t
     settings = json.loads((out / "punctual" / "run.json").read_text())["settings"]
     assert settings["control"]["solver"] == "milp"
     assert len(html.parse(out / "report.html").xpath("//img")) == 2
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+def test_ctrl_c_keeps_the_runs_so_far_and_says_where(tmp_path):
+    launcher = Path(__file__).parents[2] / "run_cosim.py"
+    with subprocess.Popen(
+        [sys.executable, launcher, "compare", "--solver", "dp", "--seeds", "50", "--out", tmp_path],
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.PIPE,
+        text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it.
+    ) as process:
+        while process.poll() is None and not (tmp_path / "none-seed2").exists():
+            time.sleep(0.02)
+        process.send_signal(signal.SIGINT)
+        message = process.communicate()[1]
+    assert process.returncode == 1
+    assert str(tmp_path) in message and "Traceback" not in message
+    statuses = list(pd.read_csv(tmp_path / "runs.csv").status)
+    assert statuses[:2] == ["ok", "ok"] and len(statuses) < 100
+    assert "weighted delay" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
 def test_odd_ids_stay_text_from_the_scenario_to_the_report(tmp_path):
