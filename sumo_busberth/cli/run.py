@@ -13,7 +13,7 @@ from sumo_busberth.cli.options import (
     spec_from,
 )
 from sumo_busberth.cosim import runner
-from sumo_busberth.errors import BusBerthError
+from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.results.files import prepare_folder, write_run
 from sumo_busberth.results.measures import run_figures
 
@@ -66,9 +66,10 @@ def execute(args: argparse.Namespace) -> int:
         write_report({result.policy: [result]}, folder / "report.html")
     print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
     if result.partial == runner.WINDOW_CLOSED:
-        print(f"The window was closed at {result.end:g} s, so the results are partial.")
+        print(f"The window was closed at {result.end:.10g} s, so the results are partial.")
     elif result.partial:
-        raise BusBerthError(
-            f"the run ended at {result.end:g} s because {result.partial}; its results are partial"
+        failure = InputError if result.partial.startswith(runner.BAD_INPUT) else BusBerthError
+        raise failure(
+            f"the run ended at {result.end:.10g} s because {result.partial}; its results are partial"
         )
     return 0

@@ -1,6 +1,7 @@
 """Starts SUMO through libsumo or traci, and makes sure that it ends."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -12,7 +13,10 @@ from typing import IO
 
 from sumo_busberth.cosim import config, install
 from sumo_busberth.cosim.network import Sumo
-from sumo_busberth.errors import BusBerthError
+from sumo_busberth.errors import BusBerthError, InputError
+
+STEP_LOG = re.compile(r"Step #[\d.:]+| \(\d+ms [^)\n]*vehicles TOT[^)\n]*\) *")
+"""SUMO's running count of steps, which it prints in two halves and with no line end."""
 
 
 @dataclass(frozen=True)
@@ -34,7 +38,7 @@ class Running:
 
 def _read(log: IO[bytes]) -> str:
     log.seek(0)
-    return log.read().decode(errors="replace")
+    return STEP_LOG.sub("", log.read().decode(errors="replace"))
 
 
 @contextmanager
@@ -119,6 +123,16 @@ def start(
     arguments: Sequence[str], backend: str, gui: bool, log: IO[bytes]
 ) -> AbstractContextManager[Running]:
     """Runs SUMO for the length of a block, with what it prints going to `log`. sumo-gui needs traci."""
+    config.refuse_entities(arguments)
+    if any(config.without(arguments, flag)[1] is not None for flag in ("--remote-port", "--num-clients")):
+        raise InputError(
+            "--remote-port and --num-clients cannot be passed on, as the controller is SUMO's only client; "
+            "to control stops from a client of your own, call sumo_busberth.attach in it"
+        )
+    # If the configuration names a port or more clients, SUMO would wait for them for ever.
+    shared = config.values(arguments, "remote-port", "num-clients")
+    if "num-clients" in shared:
+        arguments = [*arguments, "--num-clients", "1"]
     if gui or backend == "traci":
         return _traci("sumo-gui" if gui else "sumo", arguments, log)
-    return _libsumo(arguments, log)
+    return _libsumo([*arguments, "--remote-port", "0"] if shared else arguments, log)

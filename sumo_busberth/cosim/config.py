@@ -19,15 +19,31 @@ SAFE_XML = {"resolve_entities": False, "no_network": True, "load_dtd": False}
 
 
 def sumo_errors(log: str) -> str:
-    """SUMO's error lines, each with its continuation, on one line."""
-    errors = re.findall(r"^Error: (.*(?:\n [^\n]*)*)", log, flags=re.MULTILINE)
+    """SUMO's error lines, each with its continuation, on one line. A refused command is no such error."""
+    errors = re.findall(r"Error: (?!Answered with error)(.*(?:\n [^\n]*)*)", log)
     return " ".join(" ".join(list(dict.fromkeys(errors))[:4]).split())
 
 
 def load_failure(log: str, reason: str = "") -> BusBerthError:
     """The error for a scenario that SUMO refused, from what SUMO printed."""
-    cause = sumo_errors(log) or reason or " ".join(log.split()[-60:]) or "it gave no reason"
+    cause = sumo_errors(log) or " ".join(reason.split()) or " ".join(log.split()[-60:]) or "it gave no reason"
     return install.missing_library(log) or InputError(f"SUMO could not load the scenario: {cause}")
+
+
+def _config_text(sumo_args: Sequence[str]) -> str:
+    """The configuration file, if there is one, decoded well enough to search for ASCII words."""
+    path = without(sumo_args, *CONFIG_FLAGS)[1]
+    if not path or not Path(path).is_file():
+        return ""
+    return Path(path).read_bytes().replace(b"\0", b"").decode(errors="replace")
+
+
+def refuse_entities(sumo_args: Sequence[str]) -> None:
+    """SUMO takes no entities in its inputs, but in a configuration it expands and fetches any."""
+    text = re.sub(r"<!--.*?(?:-->|\Z)", "", _config_text(sumo_args), flags=re.DOTALL)
+    if re.search(r"<!DOCTYPE[^>]*(?:\[|SYSTEM|PUBLIC)", text):
+        path = without(sumo_args, *CONFIG_FLAGS)[1]
+        raise InputError(f"{path}: XML entities are not read; remove the <!DOCTYPE> and write them out")
 
 
 def _absolute(saved_path: str, folder: Path) -> str:
@@ -38,6 +54,7 @@ def _absolute(saved_path: str, folder: Path) -> str:
 
 def options(sumo_args: Sequence[str]) -> dict[str, str]:
     """Every option that is set, under its full name, with absolute file paths."""
+    refuse_entities(sumo_args)
     with tempfile.TemporaryDirectory() as scratch:
         saved = Path(scratch) / "saved.sumocfg"
         command = [install.binary("sumo"), *sumo_args, "--save-configuration", str(saved)]
@@ -71,9 +88,7 @@ def values(sumo_args: Sequence[str], *names: str) -> dict[str, str]:
         rest, value = without(rest, f"--{name}")
         if value is not None:
             found[name] = value
-    text = " ".join(rest)
-    if (path := without(rest, *CONFIG_FLAGS)[1]) and Path(path).is_file():
-        text += Path(path).read_bytes().replace(b"\0", b"").decode(errors="replace")
+    text = " ".join(rest) + _config_text(rest)
     # Options have synonyms that lack the ending, such as --tripinfo.
     if any(name.removesuffix("-output") in text for name in names if name not in found):
         found = {name: value for name, value in options(sumo_args).items() if name in names} | found

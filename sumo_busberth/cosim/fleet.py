@@ -4,14 +4,16 @@ import math
 from collections.abc import Mapping, Sequence
 
 from sumo_busberth.control.road import Road
-from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.cosim import dwell
 from sumo_busberth.cosim.actuator import Actuator
-from sumo_busberth.cosim.call import PARKING, Call, Profile, free_time, stop_time
+from sumo_busberth.cosim.call import PARKING, Call, stop_time
+from sumo_busberth.cosim.intake import open_call
 from sumo_busberth.cosim.lookout import Lookout, Sighting
-from sumo_busberth.cosim.meter import Meter, Rules
-from sumo_busberth.cosim.network import Sumo, split_lane
+from sumo_busberth.cosim.meter import Rules
+from sumo_busberth.cosim.network import Sumo
+from sumo_busberth.cosim.presence import was_removed
 from sumo_busberth.cosim.site import Site
+from sumo_busberth.cosim.teleports import Teleports
 from sumo_busberth.results.records import Track, Visit
 
 RECHECK_PERIOD = 5.0
@@ -35,30 +37,45 @@ class Fleet:
         self.calls: list[Call] = []
         self.visits: list[Visit] = []
         self.tracks: list[Track] = []
-        self.teleports = 0
+        self._teleports = Teleports(sumo)
         self._checked = -math.inf
+
+    @property
+    def teleports(self) -> int:
+        return self._teleports.count
 
     def step(self, now: float, seconds: float) -> None:
         """Takes in the last `seconds` of the simulation."""
         events, lookout = self._sumo.simulation, self._lookout
         gone = events.getArrivedIDList()
         for vehicle in events.getDepartedIDList():
+            if lookout.knows(vehicle):  # it was removed, and its id is used again
+                self._vanish(vehicle, now)
             if vehicle not in gone:
                 lookout.consider(vehicle, now, departing=True)
         for vehicle in gone:
             if lookout.knows(vehicle):
                 self._vanish(vehicle, now)
         teleporting = events.getStartingTeleportIDList()
-        self.teleports += len(teleporting)
+        self._teleports.step(teleporting, gone)
         starting, ending = events.getStopStartingVehiclesIDList(), events.getStopEndingVehiclesIDList()
         recheck = now - self._checked >= RECHECK_PERIOD
         if recheck:
             self._checked = now
         for call in tuple(self.calls):
             bus = call.state.id
-            self._follow(
-                call, now, seconds, recheck or bus in starting or bus in ending or bus in teleporting
-            )
+            lifted = bus in teleporting
+            if call.state.phase == "leaving" and (lifted or bus in starting):
+                self._close(call, now)  # what it does from here on is not this stop's doing
+                continue
+            try:
+                self._follow(
+                    call, now, seconds, recheck or lifted or bus in starting or bus in ending, lifted
+                )
+            except Exception:
+                if not was_removed(self._sumo, bus):
+                    raise
+                self._vanish(bus, now, only=call)
         for vehicle in (*starting, *ending):
             if vehicle in gone or any(
                 c.state.id == vehicle and c.state.phase != "leaving" for c in self.calls
@@ -71,48 +88,25 @@ class Fleet:
         for sighting in lookout.sightings(now):
             self._open(sighting, now)
 
+    def release(self, now: float) -> None:
+        """Hands every bus back to its driver."""
+        for call in self.calls:
+            try:
+                self._actuator.release(call, now, stop_pending=True)
+            except Exception:
+                if not was_removed(self._sumo, call.state.id):
+                    raise
+
     def _open(self, seen: Sighting, now: float) -> None:
-        ask, bus, platform, step = self._ask, seen.bus, seen.platform, self._rules.step
-        site, profile, until = (
-            self._sites[platform.id],
-            Profile.of(self._sumo, bus, step),
-            stop_time(seen.stop.until),
-        )
-        site.visits[bus] += 1
-        road, load = seen.road, site.overrides(profile.line).passengers
-        state = BusState(bus, profile.vehicle, road, profile.limits(road), road.segments[0], 0.0, 0.0)
-        state.passengers = max(1.0, ask.getPersonNumber(bus) if load is None else load)
-        state.hold, state.scheduled = until, site.own.timetable.get(bus, until)
-        state.connected = self._knowledge.connected(bus)
-        visit = Visit(
-            platform.id,
-            bus,
-            site.visits[bus],
-            profile.line,
-            "unfinished",
-            state.passengers,
-            now,
-            now,
-            state.scheduled,
-        )
-        call = Call(platform, profile, state, Meter(visit, state, self._rules), seen.stop)
-        call.observe(ask)
-        call.route = ask.getRouteID(bus)
-        call.dwell_factor = self._knowledge.dwell_factor(bus, platform.id, visit.visit)
-        call.aboard = frozenset(ask.getPersonIDList(bus))
-        state.alighting = dwell.alighting(self._sumo, sorted(call.aboard), platform)
-        later = ask.getStops(bus)[1:]
-        call.later_stops = frozenset(n for s in later for n in (s.stoppingPlaceID, split_lane(s.lane)[0]))
-        call.unnamed = ask.getPersonNumber(bus) - len(call.aboard)
-        visit.free_arrival = now + free_time(state, step) - seen.lost
-        site.admit(call, road)
+        call = open_call(self._sumo, seen, self._sites[seen.platform.id], self._rules, self._knowledge, now)
         self.calls.append(call)
-        self.visits.append(visit)
+        self.visits.append(call.visit)
         call.meter.sample(now, 0.0, 0.0)
         if seen.stop.arrival >= 0:
             self._start_service(call, seen.stop.arrival, now)
 
-    def _follow(self, call: Call, now: float, seconds: float, check_stop: bool) -> None:
+    def _follow(self, call: Call, now: float, seconds: float, check_stop: bool, lifted: bool) -> None:
+        """`lifted` says that the bus has just begun a teleport or a jump."""
         ask, bus = self._ask, call.state
         if bus.phase != "serving" or check_stop:
             lane = call.lane
@@ -121,14 +115,18 @@ class Fleet:
                 self._close(call, now)
                 return
             passed = bus.distance < -1.0
-            if bus.phase != "leaving" and (check_stop or passed or not on_road or lane != call.lane):
-                if not self._check_stop(call, now, on_road and not passed):
-                    return
+            doubtful = check_stop or passed or not on_road or lane != call.lane
+            if (
+                doubtful
+                and bus.phase != "leaving"
+                and not self._check_stop(call, now, on_road and not passed, lifted)
+            ):
+                return
         call.meter.sample(now, seconds, max(0.0, ask.getFuelConsumption(bus.id)))
         if call.visit.cleared is not None:
             self._close(call, now)
 
-    def _check_stop(self, call: Call, now: float, on_road: bool) -> bool:
+    def _check_stop(self, call: Call, now: float, on_road: bool, lifted: bool) -> bool:
         """Brings the call's phase up to date. False if the call has been closed."""
         ask, bus, visit = self._ask, call.state, call.visit
         past = ask.getStops(bus.id, -1)
@@ -136,7 +134,7 @@ class Fleet:
             if bus.phase == "approaching":
                 self._start_service(call, past[0].arrival, now, stop_pending=False)
             self._end_service(call, past[0].depart, stop_time(past[0].until))
-            if ask.getLaneID(bus.id) or call.flags & PARKING:
+            if not lifted and (ask.getLaneID(bus.id) or call.flags & PARKING):
                 return True
             self._close(call, now)
             return False
@@ -199,11 +197,11 @@ class Fleet:
         bus.phase = "leaving"
         site.learn(call)
 
-    def _vanish(self, vehicle: str, now: float) -> None:
-        """The vehicle has reached the end of its route, or was removed."""
+    def _vanish(self, vehicle: str, now: float, only: Call | None = None) -> None:
+        """The vehicle has reached the end of its route, or was removed. Closes its calls, or `only` one."""
         self._lookout.drop(vehicle)
         ended = vehicle in self._sumo.simulation.getStopEndingVehiclesIDList()
-        for call in [call for call in self.calls if call.state.id == vehicle]:
+        for call in [only] if only else [call for call in self.calls if call.state.id == vehicle]:
             self._actuator.forget(call)
             if call.state.phase == "serving" and ended:
                 self._end_service(call, now, call.state.hold, aboard=())

@@ -7,6 +7,7 @@ from typing import Any
 
 from sumo_busberth.control.road import Road
 from sumo_busberth.cosim.network import Network, Platform, Sumo
+from sumo_busberth.cosim.presence import was_removed
 
 FASTEST = 35.0
 """m/s that no bus is expected to exceed; sets how long a distant bus goes unwatched."""
@@ -33,6 +34,7 @@ class Lookout:
 
     def __init__(self, sumo: Sumo, network: Network, platforms: Mapping[str, Platform], reach: float) -> None:
         self._ask, self._network, self._platforms, self._reach = sumo.vehicle, network, platforms, reach
+        self._sumo = sumo
         self._all_stops = frozenset(sumo.busstop.getIDList())
         self._alarms: list[tuple[float, str]] = []
         self._due: dict[str, float] = {}
@@ -74,7 +76,13 @@ class Lookout:
                 del self._due[vehicle]
                 due.append(vehicle)
         for vehicle in due:
-            found = self._look(vehicle)
+            try:
+                found = self._look(vehicle)
+            except Exception:
+                if not was_removed(self._sumo, vehicle):
+                    raise
+                self.drop(vehicle)
+                continue
             if isinstance(found, Sighting):
                 self.buses.add(vehicle)
                 yield found
@@ -91,18 +99,23 @@ class Lookout:
             return 0.0
         if float(self._ask.getStopParameter(bus, 0, "speed") or 0) > 0:  # a waypoint
             return LONGEST_SLEEP
-        road = self.road_of(bus, platform)
+        road = self.road_of(bus, platform, serving=stops[0].arrival >= 0)
         if not isinstance(road, Road):
             return road
         lost = self._ask.getTimeLoss(bus) - self._loss_so_far[bus]
         return Sighting(bus, platform, road, stops[0], lost)
 
-    def road_of(self, bus: str, platform: Platform, reach: float | None = None) -> Road | float:
-        """The road from the bus's edge to the stop, or the seconds until it can be within reach."""
+    def road_of(
+        self, bus: str, platform: Platform, reach: float | None = None, serving: bool = False
+    ) -> Road | float:
+        """The road from the bus's edge to the stop, or the seconds until it can be within reach.
+
+        A bus that is `serving` is at the stop, even if it could only brake to a halt beyond it.
+        """
         ask, reach = self._ask, reach or self._reach
         ahead = ask.getRoute(bus)[max(0, ask.getRouteIndex(bus)) :]
         in_junction, position = ask.getRoadID(bus).startswith(":"), ask.getLanePosition(bus)
-        passed = in_junction or position > platform.end + 0.5
+        passed = in_junction or (position > platform.end + 0.5 and not serving)
         if platform.edge not in ahead[passed:]:
             return LONGEST_SLEEP
         edges = tuple(ahead[: ahead.index(platform.edge, passed) + 1])

@@ -32,6 +32,7 @@ class Meter:
         self._first_halt = -1e9
         self._blocked: list[tuple[float, float]] = []
         self._last = visit.entered, bus.distance
+        self._entry = bus.distance, bus.speed
         self._rest = 0.0
         self._times, self._positions = array("d"), array("f")
 
@@ -39,6 +40,13 @@ class Meter:
     def halted_now(self) -> bool:
         """Pulling away from the previous stop is no halt."""
         return self._rolling and self._bus.speed < HALT_SPEED
+
+    def enter(self, free_arrival: float) -> None:
+        """Starts from where the bus is now. `free_arrival` is for berth 1."""
+        self.visit.free_arrival, self._entry = free_arrival, (self._bus.distance, self._bus.speed)
+
+    def _free_time(self, goal: float) -> float:
+        return drive(self._bus.vehicle, self._bus.limits, *self._entry, goal, stop=True)[0]
 
     def sample(self, now: float, seconds: float, fuel_rate: float) -> None:
         """`fuel_rate` is in mg/s, and held for the last `seconds`."""
@@ -74,7 +82,9 @@ class Meter:
     def arrive(self, time: float, berth: int, position: float) -> None:
         visit, self._rest = self.visit, self._bus.distance
         visit.arrival, visit.berth, visit.position = time, berth, position
-        visit.free_arrival -= self._rest / self._bus.limits[-1][1]
+        visit.free_arrival -= self._free_time(0.0) - self._free_time(self._rest)
+        if time < visit.entered:  # it was serving before it was watched
+            visit.free_arrival = min(visit.free_arrival, time)
         visit.halted = self._first_halt > self._rest + BERTH_REACH
         visit.blocked_before = sum(s for place, s in self._blocked if place > self._rest + BERTH_REACH)
 

@@ -6,8 +6,8 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sized
+from contextlib import ExitStack, contextmanager
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
@@ -24,21 +24,25 @@ Progress = Callable[[float, float | None], None]
 """Takes the simulated time and, if there is one, the end time."""
 
 WINDOW_CLOSED = "the window was closed"
+BAD_INPUT = "SUMO met an error in the scenario"
 PROGRESS_PERIOD = 0.1
 WARNINGS_SHOWN = 5
+PATIENCE = 3.0
+"""Seconds after a Ctrl-C in which another counts as the same one, as launchers pass it on a second time."""
+STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
 @contextmanager
-def _interruptions() -> Iterator[list[str]]:
-    """Turns the first Ctrl-C or termination request into an entry of the yielded list."""
-    received: list[str] = []
+def _interruptions() -> Iterator[list[float]]:
+    """Lists the times of Ctrl-C and of requests to terminate. Only a later repeat stops the work at once."""
+    received: list[float] = []
 
     def note(number: int, frame: object) -> None:
-        if received:
+        received.append(time.monotonic())
+        if received[-1] - received[0] > PATIENCE:
             raise KeyboardInterrupt
-        received.append("it was interrupted")
 
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    numbers = STOP_SIGNALS if threading.current_thread() is threading.main_thread() else []
     before = {n: signal.signal(n, note) for n in numbers if signal.getsignal(n) != signal.SIG_IGN}
     try:
         yield received
@@ -55,34 +59,42 @@ def _arguments(spec: RunSpec) -> list[str]:
     return [*spec.sumo_args, "--seed", str(spec.seed)]
 
 
-def _loop(running: backend.Running, session: Session, gui: bool, progress: Progress | None) -> str:
+def _why_stopped(error: Exception, running: backend.Running, session: Session, gui: bool) -> str:
+    """Raises InputError instead, if the scenario is at fault and there are no results to keep."""
+    cause, said = config.sumo_errors(running.messages()), " ".join(str(error).split())
+    if isinstance(error, running.failures[0]) and not cause:
+        return f"SUMO refused a command: {said}"
+    if not cause and running.name != "libsumo":
+        return WINDOW_CLOSED if gui else f"SUMO stopped: {said}"
+    if not session.fleet.visits:
+        raise config.load_failure(running.messages(), said) from None
+    return f"{BAD_INPUT}: {(cause or said).rstrip('.')}"
+
+
+def _loop(
+    running: backend.Running, session: Session, gui: bool, progress: Progress | None, interrupted: Sized
+) -> str | Exception:
     """Steps to the end. Returns why it stopped before that, if it did."""
     sumo = running.sumo
     end = sumo.simulation.getEndTime()  # SUMO leaves it to its client to keep this
     overlay, shown = None, 0.0
-    with _interruptions() as interrupted:
-        try:
-            if gui:
-                from sumo_busberth.cosim.overlay import Overlay
+    try:
+        if gui:
+            from sumo_busberth.cosim.overlay import Overlay
 
-                overlay = Overlay(sumo, session)
-            while session.time < end if end >= 0 else sumo.simulation.getMinExpectedNumber():
-                sumo.simulationStep()
-                session.step()
-                if overlay:
-                    overlay.draw()
-                if interrupted:
-                    return interrupted[0]
-                if progress and (clock := time.monotonic()) - shown > PROGRESS_PERIOD:
-                    shown = clock
-                    progress(session.time, end if end >= 0 else None)
-        except running.failures as error:
-            cause = config.sumo_errors(running.messages())
-            if gui and not cause and not isinstance(error, running.failures[0]):
-                return WINDOW_CLOSED
-            if not session.fleet.visits and (cause or running.name == "libsumo"):
-                raise config.load_failure(running.messages(), str(error)) from None
-            return f"SUMO stopped: {cause or error}"
+            overlay = Overlay(sumo, session)
+        while session.time < end if end >= 0 else sumo.simulation.getMinExpectedNumber():
+            sumo.simulationStep()
+            session.step()
+            if overlay:
+                overlay.draw()
+            if interrupted:
+                return "it was interrupted"
+            if progress and (clock := time.monotonic()) - shown > PROGRESS_PERIOD:
+                shown = clock
+                progress(session.time, end if end >= 0 else None)
+    except running.failures as error:
+        return error
     return ""
 
 
@@ -104,7 +116,7 @@ def _provenance(spec: RunSpec, running: backend.Running, session: Session) -> di
 
 
 def _pass_on(messages: str, spec: RunSpec) -> None:
-    lines = [line for line in messages.splitlines() if line.strip() and not line.startswith("Step #")]
+    lines = [line for line in messages.splitlines() if line.strip()]
     if lines and spec.log:
         spec.log.write_text("\n".join(lines) + "\n", encoding="utf-8")
     if spec.quiet:
@@ -121,7 +133,7 @@ def _pass_on(messages: str, spec: RunSpec) -> None:
 def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
     """Raises InputError for a scenario that SUMO refuses. An interrupted run returns a partial result."""
     arguments = _arguments(spec)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, ExitStack() as until_done:
         trips = Trips(arguments, Path(scratch))
         if spec.gui:
             from sumo_busberth.cosim.view import gui_arguments
@@ -130,7 +142,10 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
         with tempfile.TemporaryFile("a+b", buffering=0) as log:
             with backend.start([*arguments, *trips.arguments], spec.backend, spec.gui, log) as running:
                 session = Session(running.sumo, spec.stops, spec.settings, spec.tracks)
-                partial = _loop(running, session, spec.gui, progress)
+                interrupted = until_done.enter_context(_interruptions())
+                ending = _loop(running, session, spec.gui, progress, interrupted)
+            # Only now that SUMO has ended is its log complete.
+            partial = ending if isinstance(ending, str) else _why_stopped(ending, running, session, spec.gui)
             _pass_on(running.messages(), spec)
         result = session.result()
         result.counts.car_delay = trips.mean_delay(session.lookout.buses)

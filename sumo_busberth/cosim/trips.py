@@ -1,8 +1,10 @@
 """The delay of the other traffic, from SUMO's own tripinfo output."""
 
+import csv
 import glob
 import gzip
-from collections.abc import Container, Sequence
+import io
+from collections.abc import Container, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from lxml import etree
@@ -33,18 +35,32 @@ class Trips:
             return None
         total, count = 0.0, 0
         try:
-            with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
-                for _, trip in etree.iterparse(file, tag="tripinfo", **config.SAFE_XML):  # type: ignore[arg-type]
-                    if trip.get("id") not in buses and not trip.get("arrival").startswith("-"):
-                        total += _seconds(trip.get("timeLoss")) + _seconds(trip.get("departDelay"))
-                        count += 1
-                    trip.clear()
-        except (etree.XMLSyntaxError, OSError, EOFError):  # CSV or Parquet, or SUMO died while writing
-            return None
+            for trip in _trips(path):
+                if trip["id"] not in buses and not trip["arrival"].startswith("-"):
+                    total += _seconds(trip["timeLoss"]) + _seconds(trip["departDelay"])
+                    count += 1
+        except (etree.XMLSyntaxError, csv.Error, OSError, EOFError, KeyError, ValueError):
+            return None  # Parquet, CSV without a header, or SUMO died while writing
         finally:
             if self._own:
                 path.unlink()
         return total / count if count else None
+
+
+def _trips(path: Path) -> Iterator[Mapping[str, str]]:
+    """The trips of an XML or CSV tripinfo output, which may be compressed."""
+    with gzip.GzipFile(path) if path.suffix == ".gz" else path.open("rb") as file:
+        if file.peek(1).startswith(b"<"):
+            for _, trip in etree.iterparse(file, tag="tripinfo", **config.SAFE_XML):  # type: ignore[arg-type]
+                yield trip.attrib
+                trip.clear()
+            return
+        lines = io.TextIOWrapper(file, encoding="utf-8", newline="")
+        header = next(lines, "").strip().replace("tripinfo_", "")
+        separator = header.removeprefix("id")[:1] or ";"
+        names = header.split(separator)
+        for row in csv.reader(lines, delimiter=separator):
+            yield dict(zip(names, row, strict=False))
 
 
 def _seconds(text: str) -> float:
