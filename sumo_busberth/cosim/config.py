@@ -110,7 +110,7 @@ def redirect_outputs(sumo_args: Sequence[str], folder: Path) -> tuple[str, ...]:
     folder.mkdir(parents=True, exist_ok=True)
     # SUMO puts the prefix between an output's folder and its name, so it must climb to the root first.
     inputs = [part for name in INPUT_OPTIONS for part in found.get(name, "").split(",")]
-    depth = 8 + max(len(Path(path).parts) for path in [*inputs, Path.cwd(), folder])
+    depth = 8 + max(len(path.parts) for path in [*map(Path, inputs), Path.cwd(), folder])
     prefix = "../" * depth + folder.relative_to(folder.anchor).as_posix() + "/"
     own_prefix = found.get("output-prefix", "").rpartition("/")[2]
     return (*without(sumo_args, "--output-prefix")[0], "--output-prefix", prefix + own_prefix)

@@ -64,7 +64,9 @@ class Meter:
             if visit.departure is None and bus.speed > STANDSTILL:
                 visit.departure = max(visit.service_end or 0.0, now - seconds)
             clear = -bus.vehicle.length
-            if bus.distance <= clear:
+            if self._rest <= clear:  # it could only brake to a halt beyond the stop
+                self.clear(now, measured=False)
+            elif bus.distance <= clear:
                 time, distance = self._last
                 share = (distance - clear) / (distance - bus.distance) if distance > clear else 0.0
                 self.clear(time + (now - time) * share)

@@ -56,7 +56,10 @@ def _arguments(spec: RunSpec) -> list[str]:
         return list(spec.sumo_args)
     if config.without(spec.sumo_args, "--seed")[1] is not None:
         raise InputError("the seed is given twice: before and after --")
-    return [*spec.sumo_args, "--seed", str(spec.seed)]
+    if any(word.partition("=")[0] == "--random" for word in spec.sumo_args):
+        raise InputError("--random makes SUMO ignore the seed; give only one of them")
+    # A configuration that sets `random` would have SUMO ignore the seed.
+    return [*spec.sumo_args, "--seed", str(spec.seed), "--random", "false"]
 
 
 def _why_stopped(error: Exception, running: backend.Running, session: Session, gui: bool) -> str:
@@ -142,6 +145,7 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
         with tempfile.TemporaryFile("a+b", buffering=0) as log:
             with backend.start([*arguments, *trips.arguments], spec.backend, spec.gui, log) as running:
                 session = Session(running.sumo, spec.stops, spec.settings, spec.tracks)
+                unseeded = running.sumo.simulation.getOption("random") == "true"
                 interrupted = until_done.enter_context(_interruptions())
                 ending = _loop(running, session, spec.gui, progress, interrupted)
             # Only now that SUMO has ended is its log complete.
@@ -149,4 +153,6 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
             _pass_on(running.messages(), spec)
         result = session.result()
         result.counts.car_delay = trips.mean_delay(session.lookout.buses)
+    if unseeded:
+        result.notes.append("SUMO's option `random` is set, so this run cannot be repeated; give a seed.")
     return replace(result, partial=partial, provenance=_provenance(spec, running, session))

@@ -51,7 +51,7 @@ def _trips(path: Path) -> Iterator[Mapping[str, str]]:
     """The trips of an XML or CSV tripinfo output, which may be compressed."""
     with gzip.GzipFile(path) if path.suffix == ".gz" else path.open("rb") as file:
         if file.peek(1).startswith(b"<"):
-            for _, trip in etree.iterparse(file, tag="tripinfo", **config.SAFE_XML):  # type: ignore[arg-type]
+            for _, trip in etree.iterparse(file, tag="tripinfo", **config.SAFE_XML):
                 yield trip.attrib
                 trip.clear()
             return

@@ -2,7 +2,7 @@
 
 import libsumo
 import pytest
-from cosim.street import FAR, STOP, Outcome, bunch, bus, halt, street
+from cosim.street import FAR, STOP, Outcome, assert_measured, bunch, bus, halt, street
 
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.cosim import install
@@ -79,6 +79,15 @@ def test_an_id_that_is_used_again_is_a_new_bus(tmp_path):
 
     name, outcome = run_with(tmp_path, put_back, lambda call: call.state.distance < 200)
     assert [visit.status for visit in outcome.result.visits if visit.bus == name] == ["skipped", "served"]
+
+
+def test_a_bus_that_can_only_stop_beyond_the_platform_is_measured(tmp_path):
+    demand = [
+        bus("late", 0, halt(10), route="kerb east", departPos=55, departSpeed=12, insertionChecks="none")
+    ]
+    outcome = street(tmp_path, demand).run()
+    assert float(outcome.stop_of("late")["pos"]) > 70
+    assert_measured(outcome)
 
 
 def test_a_bus_that_is_told_to_resume(tmp_path):

@@ -68,7 +68,8 @@ def refusal(capfd, arguments):
 
 def test_a_run_leaves_its_table_and_files_and_the_solver_is_silent(config, out):
     command = [*PROGRAM, "run", "-c", config, "--out", out, "--seed", "5", "--no-report"]
-    done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    other_solver = os.environ | {"SOLVER_NAME": "gurobi"}
+    done = subprocess.run(command, capture_output=True, text=True, timeout=120, env=other_solver)
     assert (done.returncode, done.stderr) == (0, "")
     assert done.stdout.startswith("Measure")
     assert not any(word in done.stdout.lower() for word in ("cbc", "clp", "coin", "objective"))
@@ -114,6 +115,7 @@ def test_sumos_load_error_reaches_the_user(config, out, capfd, backend, name, ol
         (["--", "--mesosim"], "mesoscopic"),
         (["--", "--version"], "no simulation"),
         (["--seed", "1", "--", "--seed", "2"], "seed is given twice"),
+        (["--seed", "1", "--", "--random"], "ignore the seed"),
         (["--", "--remote-port", "0"], "sumo_busberth.attach"),
     ],
 )
@@ -241,6 +243,15 @@ def test_ids_stay_text_and_paths_may_hold_anything(tmp_path):
         assert list(summary(out)["stops"]) == [stop]
 
 
+def test_a_seed_overrides_a_config_that_asks_for_a_random_one(config, tmp_path):
+    add_options(config, random="true")
+    edit(config.with_name("street.add.xml"), 'sigma="0" speedDev="0"', 'sigma="1" speedDev="0.2"')
+    for name, options in (("first", ["--seed", 3]), ("again", ["--seed", 3]), ("unseeded", [])):
+        assert main(words(config, tmp_path / name, *options)) == 0
+    assert visits(tmp_path / "first") == visits(tmp_path / "again")
+    assert "cannot be repeated" in summary(tmp_path / "unseeded")["notes"][-1]
+
+
 def test_files_can_be_named_without_a_config(config, out):
     net, routes, stops = (str(config.with_name(f"street.{kind}.xml")) for kind in ("net", "rou", "add"))
     assert main(["run", "-n", net, "-r", routes, "-a", stops, *words(config, out)[3:]]) == 0
@@ -278,11 +289,12 @@ def assert_partial(process, children, out, cause):
 
 @linux_only
 @pytest.mark.parametrize(
-    "backend, number", [("libsumo", "SIGINT"), ("traci", "SIGINT"), ("libsumo", "SIGTERM")]
+    "backend, number", [("libsumo", "SIGINT"), ("traci", "SIGINT"), ("libsumo", "SIGHUP")]
 )
 def test_an_interrupted_run_keeps_its_results_and_completes_sumos_outputs(tmp_path, out, backend, number):
     process, children = endless(tmp_path, out, backend)
     os.killpg(process.pid, getattr(signal, number))
+    process.send_signal(signal.SIGINT)  # a launcher passes on what the terminal has already sent
     assert_partial(process, children, out, "interrupted")
     assert len(etree.parse(tmp_path / "stops.xml").getroot()) >= summary(out)["figures"]["visits"]
 

@@ -70,6 +70,18 @@ def test_nobody_is_left_behind_anywhere_on_the_platform(tmp_path, start, appear)
     assert controlled.advised
 
 
+@pytest.mark.parametrize("foreseen", [True, False])
+def test_a_bus_sent_to_a_rear_berth_takes_those_who_wait_at_the_front(tmp_path, foreseen):
+    berths = set()
+    for depart in range(20, 30, 2):  # the second bus comes as the first one leaves
+        person = rider("p", 68, "B", depart=0 if foreseen else depart + 36)
+        demand = [line("A", 0, 20), line("B", depart, 15), person]
+        outcome = street(tmp_path / str(depart), demand, "--end", "200", stops=STOPS).run(stops=["stop"])
+        assert outcome.boardings == 1
+        berths.add(outcome.visit_of("B").berth)
+    assert berths == {1, 2}
+
+
 def test_persons_who_walk_to_the_stop(tmp_path):
     walkers = """<personFlow id="p" begin="0" period="0.2" number="30" departPos="20">
         <walk from="kerb" busStop="stop"/><ride busStop="far" lines="A"/></personFlow>"""
