@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from sumo_busberth.control import passing, windows
 from sumo_busberth.control.kinematics import cruise
+from sumo_busberth.control.lanes import close_ahead, lane_for, line_up
 from sumo_busberth.control.planner import Prospect
 from sumo_busberth.control.snapshot import Advice, BusState
 from sumo_busberth.control.timeline import Passage
@@ -19,22 +20,12 @@ JUNCTION_REACH = 30.0
 """Metres before a junction from which that holds."""
 LAST_CALL = 15.0
 """Seconds before its turn until which a waiting bus stays where later ones can pass it."""
-LANE_LOOKAHEAD = 4.0
-"""Seconds of driving within which a bus ahead decides the lane."""
 
 Gate = tuple[float, float]
 
 
-def _free_speed(bus: BusState) -> float:
-    return next(limit for end, limit in bus.limits if end < bus.distance)
-
-
-def _in_kerb_lane(bus: BusState) -> bool:
-    return bus.segment.kerb is None or bus.lane == bus.segment.kerb
-
-
 def _is_past(first: BusState, second: BusState) -> bool:
-    return first.distance < second.distance and _in_kerb_lane(first) and passing.same_road(first, second)
+    return first.distance < second.distance and first.in_kerb_lane and passing.same_road(first, second)
 
 
 def _merge_point(bus: BusState, chance: float, speed: float) -> float:
@@ -46,7 +37,7 @@ def _yield_gates(bus: BusState, earlier: Sequence[BusState], now: float) -> list
     """Keeps the bus behind the place where each bus that is to go first gets in front of it."""
     gates, room = [], bus.vehicle.min_gap + bus.vehicle.tau * bus.speed
     for first in reversed(earlier):
-        if _is_past(first, bus):
+        if _is_past(first, bus) or passing.signals_decide(first, bus):
             continue
         chance = passing.last_chance(first, bus)
         if chance == math.inf or bus.distance <= chance + (
@@ -67,7 +58,7 @@ def _waiting_gates(passage: Passage, now: float) -> list[Gate]:
     bus, gates = passage.bus, [passage.gate]
     if lane := bus.road.passing:
         line = _merge_point(bus, lane.end, PASSING_SURPLUS) + 2 * bus.vehicle.pitch
-        leave = passage.gate[1] - max(LAST_CALL, 2 * (line - passage.gate[0]) / _free_speed(bus))
+        leave = passage.gate[1] - max(LAST_CALL, 2 * (line - passage.gate[0]) / bus.free_speed)
         if bus.distance > line > passage.gate[0]:
             gates.append((line, leave))
     return gates
@@ -97,34 +88,25 @@ def _in_junction(bus: BusState) -> bool:
     return any(front < junction.start and rear > junction.end for junction in bus.road.junctions)
 
 
-def _close_ahead(bus: BusState, others: Sequence[BusState]) -> list[BusState]:
-    """Those that it has not cleared, and will reach soon."""
-    reach = 2 * bus.vehicle.pitch + LANE_LOOKAHEAD * bus.speed
-    return [
-        other
-        for other in others
-        if -bus.vehicle.pitch < bus.distance - other.distance < reach and passing.same_road(bus, other)
-    ]
-
-
-def _lane(
-    bus: BusState, to_pass: Sequence[BusState], to_follow: Sequence[BusState], slow: bool
-) -> int | None:
-    segment, stretch = bus.segment, bus.road.passing
-    if segment.passing is None or stretch is None or not stretch.start >= bus.distance > stretch.end:
-        return None
-    if to_pass:
-        nearest = max(to_pass, key=lambda other: other.distance)
-        in_the_way = any(o.distance > nearest.distance and _in_kerb_lane(o) for o in to_follow)
-        return segment.kerb if in_the_way and _in_kerb_lane(bus) else segment.passing
-    return segment.kerb if slow or to_follow else None
+def _fills_road_after_signal(bus: BusState, others: Sequence[BusState]) -> bool:
+    """Whether the buses behind it need the room ahead of it to get across the last signal."""
+    if bus.lights or not bus.road.signals:
+        return False
+    line = bus.road.signals[-1].distance
+    junction_end = next(s.start for s in bus.road.segments if s.kerb is not None and s.start <= line)
+    queue = sum(other.vehicle.pitch for other in others if other.distance >= bus.distance)
+    return queue > bus.vehicle.pitch and bus.distance + queue > junction_end
 
 
 def advise(
-    passages: Sequence[Passage], prospects: Mapping[BusState, Prospect], now: float
+    in_stop: Sequence[Passage],
+    passages: Sequence[Passage],
+    prospects: Mapping[BusState, Prospect],
+    now: float,
 ) -> dict[BusState, Advice]:
     """Advice for each connected bus. `passages` are in the planned order."""
     order = [passage.bus for passage in passages]
+    everyone = [passage.bus for passage in in_stop] + order
     advice: dict[BusState, Advice] = {}
     for index, passage in enumerate(passages):
         bus, earlier = passage.bus, order[:index]
@@ -134,16 +116,23 @@ def advise(
             passage.berth, passage.arrival, passage.move_off, passage.position, passage.must_be_sent
         )
         yields = _yield_gates(bus, earlier, now)
-        to_pass = _close_ahead(bus, order[index + 1 :])
+        to_pass = close_ahead(bus, order[index + 1 :])
         own.passing = bool(to_pass)
         speed, own.decel = _pace(bus, yields + _waiting_gates(passage, now), now, prospects[bus].slowest)
-        if speed < (free_speed := _free_speed(bus)):
+        if speed < (free_speed := bus.free_speed):
             at_merge = any(not passing.same_road(first, bus) for first in earlier)
             own.withheld = _reason_to_keep_speed(bus, at_merge, bool(yields))
+            if bus.lights and not yields and any(other.distance > bus.distance for other in order):
+                own.withheld = "slowing it could have cost another bus its green"
+            if _fills_road_after_signal(bus, order):
+                own.withheld = "slowing it would have blocked a junction"
             speed = max([speed, *(other.speed + PASSING_SURPLUS for other in to_pass)])
             if _in_junction(bus):
                 speed = max(speed, JUNCTION_SPEED)
             if speed < free_speed and not own.withheld:
                 own.speed = speed
-        own.lane = _lane(bus, to_pass, _close_ahead(bus, earlier), own.speed is not None or bool(yields))
+        own.lane = lane_for(bus, to_pass, close_ahead(bus, earlier), own.speed is not None or bool(yields))
+        own.pending = own.passing or bool(own.withheld)
+        if not passage.pulls_round:
+            line_up(own, bus, everyone)
     return advice

@@ -45,7 +45,10 @@ class StopController:
         self._entries.extend(now for _ in newcomers)
         soonest = {bus: windows.earliest(bus, now) for bus in coming}
         on_time = {bus: time for bus in coming if (time := self._on_time(bus, now)) > soonest[bus]}
-        prospects = {bus: Prospect(on_time.get(bus, soonest[bus]), self._slowest(bus, now)) for bus in coming}
+        prospects = {
+            bus: Prospect(on_time.get(bus, soonest[bus]), self._slowest(bus, now, len(coming) > 1))
+            for bus in coming
+        }
 
         def timed() -> list[Passage]:
             not_before = self._plan.arrivals if self._drives_model_times else on_time
@@ -59,10 +62,10 @@ class StopController:
             self._plan = self._planner.plan(now, in_stop[-1] if in_stop else None, prospects, self._plan)
             passages = timed()
             self._planned = {passage.bus: passage.arrival for passage in passages}
-        return advise(passages, prospects, now)
+        return advise(in_stop, passages, prospects, now)
 
-    def _slowest(self, bus: BusState, now: float) -> float:
-        for_green = windows.speed_for_green(bus, now, self._planned.get(bus, now))
+    def _slowest(self, bus: BusState, now: float, queued: bool) -> float:
+        for_green = windows.speed_for_green(bus, now, self._planned.get(bus, now), queued)
         return max(self._settings.control.min_speed, for_green)
 
     def _on_time(self, bus: BusState, now: float) -> float:

@@ -35,6 +35,12 @@ def stand_off(passer: BusState, yielder: BusState, chance: float) -> float:
     )
 
 
+def signals_decide(first: BusState, second: BusState) -> bool:
+    """Whether `first` must still cross a signal on a branch of its own: too unsure a time to wait for."""
+    merge = first.road.joins(second.road)
+    return bool(first.lights) and first.lights[0].distance >= merge
+
+
 def can_pass(passer: BusState, yielder: BusState, now: float, slowest: float, spare: float) -> bool:
     """Whether `passer` is ahead by their last chance with `spare` seconds left, if `yielder` slows."""
     chance = last_chance(passer, yielder)
@@ -45,7 +51,7 @@ def can_pass(passer: BusState, yielder: BusState, now: float, slowest: float, sp
     if yielder.distance <= behind:
         return False
     yields_until = windows.earliest(yielder, now, behind, stop=False)
-    if yielder.connected:
+    if yielder.connected and not signals_decide(passer, yielder):
         start, speed, since = yielder.distance, yielder.speed, now
         if same_road(passer, yielder) and (lane := windows.slowing_starts(yielder)) < start:
             start, since = lane, windows.earliest(yielder, now, lane, stop=False)

@@ -6,6 +6,8 @@ from functools import cached_property
 
 SHORTEST_PASS = 50.0
 """Metres of second lane below which no pass is planned."""
+SIGNAL_QUEUE = 60.0
+"""Metres before a signal at which a pass must be over, if the second lane ends there."""
 
 
 @dataclass(frozen=True)
@@ -74,7 +76,7 @@ class Road:
                 start = None
             else:
                 start = segment.start if start is None else start
-                end = max(segment.end, self.stop_length)
+                end = max(segment.end + (SIGNAL_QUEUE if segment.signal else 0.0), self.stop_length)
                 if start - end >= SHORTEST_PASS:
                     found = Stretch(start, end)
         return found

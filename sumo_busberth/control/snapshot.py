@@ -76,6 +76,15 @@ class BusState:
     berth_free_to_set: bool = True
     """False if sending it to a berth could leave someone behind."""
 
+    @property
+    def free_speed(self) -> float:
+        """The speed that it would keep here on an empty road."""
+        return next(limit for end, limit in self.limits if end < self.distance)
+
+    @property
+    def in_kerb_lane(self) -> bool:
+        return self.segment.kerb is None or self.lane == self.segment.kerb
+
 
 @dataclass(slots=True)
 class Advice:
@@ -96,5 +105,7 @@ class Advice:
     lane: int | None = None
     passing: bool = False
     """Whether it is about to pass another bus."""
+    pending: bool = False
+    """Whether it may need to be slowed at any moment."""
     withheld: str = ""
     """Why it is not slowed, though it will have to wait."""

@@ -5,8 +5,8 @@ import math
 from sumo_busberth.control.kinematics import crawl, drive, hop
 from sumo_busberth.control.snapshot import BusState, Light, Stop
 
-GREEN_RESERVE = 4.0
-"""Seconds of green that must be left when a slowed bus reaches the stop line."""
+GREEN_RESERVE = 7.0
+"""Seconds of green and yellow that must be left when a slowed bus reaches the stop line."""
 
 
 def _next_green(light: Light, time: float) -> tuple[float, float]:
@@ -42,7 +42,7 @@ def slowing_starts(bus: BusState) -> float:
     return passing.start
 
 
-def speed_for_green(bus: BusState, now: float, due: float) -> float:
+def speed_for_green(bus: BusState, now: float, due: float, queued: bool) -> float:
     """The least speed that makes the green which the bus needs to be in its berth at time `due`."""
     if not bus.lights:
         return 0.0
@@ -50,7 +50,7 @@ def speed_for_green(bus: BusState, now: float, due: float) -> float:
     reached = now + drive(bus.vehicle, bus.limits, bus.distance, bus.speed, light.distance)[0]
     opens, closes = _next_green(light, reached)
     cross_by = max(opens, reached)
-    if len(bus.lights) == 1:
+    if len(bus.lights) == 1 and not queued:  # a queue needs all of the green, and may fill the road beyond
         in_time = due - drive(bus.vehicle, bus.limits, light.distance, 0.0, 0.0, stop=True)[0]
         usable = [end for start, end in light.greens if start + GREEN_RESERVE <= in_time]
         cross_by = max(cross_by, min(in_time, max([closes, *usable]) - GREEN_RESERVE))

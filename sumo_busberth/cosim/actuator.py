@@ -2,16 +2,20 @@
 
 from dataclasses import dataclass
 
+from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.cosim.call import Call
 from sumo_busberth.cosim.network import Sumo
 
 BRAKING_RESERVE = 2.5
 """Seconds of driving, beyond its braking distance, at which a bus's berth is fixed."""
+STOP_LINE_GAP = 1.0
+"""Metres before a signal at which SUMO's drivers stop."""
 
 
 @dataclass
 class _Imposed:
     speed: float | None = None
+    last_speed: float = 0.0
     lane: int | None = None
     lane_until: float = 0.0
     position: float | None = None
@@ -23,6 +27,7 @@ class Actuator:
 
     def __init__(self, sumo: Sumo, step: float, period: float) -> None:
         self._ask, self._step, self._period = sumo.vehicle, step, period
+        self._signal_decel = float(sumo.simulation.getOption("tls.yellow.min-decel"))
         self._imposed: dict[Call, _Imposed] = {}
 
     def apply(self, call: Call, now: float) -> None:
@@ -52,9 +57,25 @@ class Actuator:
         advice, bus, imposed = call.advice, call.state, self._imposed[call]
         assert advice is not None
         speed = advice.speed and max(advice.speed, bus.speed - advice.decel * self._step)
+        slowed_by, imposed.last_speed = imposed.last_speed - bus.speed, bus.speed
+        if speed is not None and (self._at_signal(bus) or self._brakes_hard(bus, slowed_by, imposed.speed)):
+            speed = None  # under a set speed, SUMO lets no bus brake harder than its `decel`
         if speed != imposed.speed:
             self._ask.setSpeed(bus.id, -1 if speed is None else speed)
             imposed.speed = speed
+
+    def _brakes_hard(self, bus: BusState, slowed_by: float, asked: float | None) -> bool:
+        """Whether its driver has just braked fully, and not because of the advice."""
+        own_choice = asked is None or bus.speed < asked - 1e-6
+        return own_choice and slowed_by > bus.vehicle.decel * self._step - 1e-6
+
+    def _at_signal(self, bus: BusState) -> bool:
+        """Whether it is about to need the braking that SUMO allows for at signals, beyond its `decel`."""
+        if bus.vehicle.decel >= self._signal_decel:
+            return False
+        speed = bus.speed + bus.vehicle.accel * self._step
+        reach = speed**2 / (2 * bus.vehicle.decel) + speed * self._step + STOP_LINE_GAP
+        return any(0 <= bus.distance - light.distance < reach for light in bus.lights)
 
     def _send(self, call: Call, imposed: _Imposed, position: float | None) -> None:
         if position != imposed.position:

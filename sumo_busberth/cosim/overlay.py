@@ -51,20 +51,28 @@ class Overlay:
             self._draw_berths(site.platform, site.info())
         self._focus(next(iter(session.sites.values())).platform)
 
-    def _point(self, platform: Platform, position: float, outward: float) -> Point:
-        """The place `outward` metres from the middle of the stop's lane towards its kerb."""
+    def _point(self, platform: Platform, position: float, aside: float) -> Point:
+        """The place `aside` metres from the middle of the stop's lane to the right."""
         sumo, lane = self._sumo, platform.lane
         shape = sumo.lane.getShape(lane)
         length = polyLength(shape)
         offset = min(max(position * length / sumo.lane.getLength(lane), 0.0), length)
         (x0, y0), (x1, y1) = (positionAtShapeOffset(shape, o) for o in (max(0, offset - 1), offset + 1))
         x, y = positionAtShapeOffset(shape, offset)
-        side = -1 if sumo.simulation.getOption("lefthand") == "true" else 1
-        scale = side * outward / (math.hypot(x1 - x0, y1 - y0) or 1.0)
+        scale = aside / (math.hypot(x1 - x0, y1 - y0) or 1.0)
         return x + (y1 - y0) * scale, y - (x1 - x0) * scale
 
+    def _kerb_side(self, platform: Platform) -> int:
+        """1 for the right, -1 for the left: whichever lies farther from the edge's other lanes."""
+        lanes = range(self._sumo.edge.getLaneNumber(platform.edge))
+        starts = [self._sumo.lane.getShape(f"{platform.edge}_{index}")[0] for index in lanes]
+        right, left = (sum(math.dist(self._point(platform, 0, d), p) for p in starts) for d in (5, -5))
+        return -1 if left > right + 1 else 1
+
     def _draw_berths(self, platform: Platform, stop: StopInfo) -> None:
-        sumo, kerb = self._sumo, self._sumo.lane.getWidth(platform.lane) / 2 + 1.5
+        sumo, side = self._sumo, self._kerb_side(platform)
+        near = side * (sumo.lane.getWidth(platform.lane) / 2 + 1.5)
+        far = near + side * BERTH_WIDTH
         for berth in range(self._drawn.get(stop.id, (0, 0.0))[0]):
             sumo.polygon.remove(f"{LABEL} {stop.id} {berth + 1}")
             sumo.poi.remove(f"{LABEL} {stop.id} {berth + 1}")
@@ -73,9 +81,9 @@ class Overlay:
         for berth in range(stop.berths):
             name, front = f"{LABEL} {stop.id} {berth + 1}", platform.end - berth * pitch
             rear = front - min(stop.bus_length, pitch - 1)
-            corners = ((front, kerb), (rear, kerb), (rear, kerb + BERTH_WIDTH), (front, kerb + BERTH_WIDTH))
+            corners = ((front, near), (rear, near), (rear, far), (front, far))
             sumo.polygon.add(name, [self._point(platform, *c) for c in corners], BERTH_COLOUR, True, layer=50)
-            middle = self._point(platform, (front + rear) / 2, kerb + BERTH_WIDTH / 2)
+            middle = self._point(platform, (front + rear) / 2, (near + far) / 2)
             sumo.poi.add(name, *middle, BERTH_COLOUR, layer=51)
             sumo.poi.setParameter(name, LABEL, str(berth + 1))
 

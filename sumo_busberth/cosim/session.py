@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from sumo_busberth.control.planner import Tally
-from sumo_busberth.control.settings import Settings
+from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.cosim.actuator import Actuator
 from sumo_busberth.cosim.dwell import Knowledge
 from sumo_busberth.cosim.fleet import Fleet
@@ -13,9 +13,10 @@ from sumo_busberth.cosim.meter import Rules
 from sumo_busberth.cosim.network import Network, Sumo
 from sumo_busberth.cosim.signals import Signals
 from sumo_busberth.cosim.site import Site
-from sumo_busberth.errors import InputError
+from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.inputs.suggest import nearest
 from sumo_busberth.results.records import RunCounts, RunResult, Visit
+from sumo_busberth.scheduling import SolverError
 
 CONTROL_PERIOD = 1.0
 """Seconds between two pieces of advice, where the step is shorter."""
@@ -35,6 +36,17 @@ def _chosen_stops(sumo: Sumo, stops: Iterable[str], settings: Settings) -> list[
     return chosen or known
 
 
+def _check_solver(control: ControlSettings) -> None:
+    """CBC comes with python-mip; without another back end, every plan would be a fallback."""
+    if control.solver == "milp" and control.mip_backend != "cbc" and control.policy in ("delay", "punctual"):
+        from sumo_busberth.scheduling.milp import backends
+
+        try:
+            backends.load(control.mip_backend)
+        except SolverError as error:
+            raise BusBerthError(str(error)) from None
+
+
 class Session:
     """Measures the chosen stops, and controls them unless the policy is `none`."""
 
@@ -42,6 +54,7 @@ class Session:
         simulation = sumo.simulation
         if simulation.getOption("mesosim") == "true":
             raise InputError("the mesoscopic simulation has no lanes or berths; run without --mesosim")
+        _check_solver(settings.control)
         self._sumo, self.settings = sumo, settings
         self._step: float = simulation.getDeltaT()
         self._period = self._step * max(1, int(CONTROL_PERIOD / self._step + 1e-6))
@@ -98,8 +111,7 @@ class Session:
 
     def release(self) -> None:
         """Hands every bus back to its driver."""
-        for call in self.fleet.calls:
-            self._actuator.release(call, self.time - self._step, stop_pending=True)
+        self.fleet.release(self.time - self._step)
 
     def result(self) -> RunResult:
         """What has been measured so far. Asks SUMO nothing, so it works after SUMO has closed."""

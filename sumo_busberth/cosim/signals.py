@@ -11,9 +11,8 @@ HORIZON = 400.0
 """Seconds."""
 DISCHARGE = 2.0
 """Seconds of green that each queued vehicle takes."""
-QUEUE_SPACING = 7.0
-"""Metres."""
-MAY_DRIVE = "GgsoO"
+MAY_DRIVE = "GgsoOyY"
+"""A bus at speed drives on through yellow."""
 
 Periods = list[tuple[float, float]]
 
@@ -47,12 +46,25 @@ class Signals:
         self._known[key] = switch, greens
         return greens
 
+    def _vehicles_before(self, bus: BusState, line: float, start: float) -> float:
+        """How many vehicles lie ahead of the bus in its lanes, from distance `start` to a stop line."""
+        lanes, count = self._sumo.lane, 0.0
+        for segment in bus.road.segments:
+            if segment.kerb is None or not line <= segment.end < start:
+                continue
+            if segment is not bus.segment:
+                count += lanes.getLastStepVehicleNumber(f"{segment.edge}_{segment.kerb}")
+            else:  # SUMO lists a lane's vehicles from the rear
+                vehicles = lanes.getLastStepVehicleIDs(f"{segment.edge}_{bus.lane}")
+                count += len(vehicles) - 1 - vehicles.index(bus.id) if bus.id in vehicles else 0
+        return count
+
     def ahead_of(self, bus: BusState, now: float) -> tuple[Light, ...]:
-        lights = []
+        lights, start_of_count = [], bus.distance
         for signal in bus.road.signals:
             if signal.distance < bus.distance:
-                room = (bus.distance - signal.distance) / QUEUE_SPACING
-                queue = DISCHARGE * min(self._sumo.lane.getLastStepHaltingNumber(signal.lane), int(room))
+                queue = DISCHARGE * self._vehicles_before(bus, signal.distance, start_of_count)
+                start_of_count = signal.distance
                 greens = []
                 for start, end in self._greens(signal, now):
                     start = max(start, now)

@@ -76,7 +76,9 @@ class Site:
         bus = call.state
         for other in self.calls:
             gap = bus.distance - other.state.distance - other.state.vehicle.length
-            if other.visit.berth and other.state.speed <= STANDSTILL and 0 <= gap <= 2 * bus.vehicle.min_gap:
+            crept = self.platform.end - other.state.distance - (other.visit.position or 0.0)
+            in_berth = other.state.speed <= STANDSTILL and crept < 1.0
+            if other.visit.berth and in_berth and 0 <= gap <= 2 * bus.vehicle.min_gap:
                 return other.visit.berth + 1
         return berth_at(bus.distance, bus.vehicle.pitch)
 
@@ -157,7 +159,7 @@ class Site:
             advice = self._controllers[self._stop].update(now, [call.state for call in calls])
             for call in coming:
                 call.advice = advice.get(call.state)
-            if all(a.speed is None and not (a.withheld or a.passing) for a in advice.values()):
+            if all(own.speed is None and not own.pending for own in advice.values()):
                 self._calm = now + CALM_PERIOD, situation
         return [call for call in coming if call.advice]
 
