@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 
 from sumo_busberth.control import passing, windows
 from sumo_busberth.control.kinematics import cruise
-from sumo_busberth.control.lanes import close_ahead, lane_for, line_up
+from sumo_busberth.control.lanes import close_ahead, lane_for, line_up, pull_round
+from sumo_busberth.control.passage import ROLLING_ROOM, Passage
 from sumo_busberth.control.planner import Prospect
 from sumo_busberth.control.snapshot import Advice, BusState
-from sumo_busberth.control.timeline import Passage
 
 COASTING = 0.8
 """m/s²: the gentle braking that is preferred wherever it is enough."""
@@ -53,7 +53,9 @@ def _yield_gates(bus: BusState, earlier: Sequence[BusState], now: float) -> list
 
 
 def _waiting_gates(passage: Passage, now: float) -> list[Gate]:
-    if passage.gate is None:
+    if passage.gate is None or (
+        passage.pulls_round and passage.bus.distance < passage.gate[0] - ROLLING_ROOM
+    ):
         return []
     bus, gates = passage.bus, [passage.gate]
     if lane := bus.road.passing:
@@ -133,6 +135,8 @@ def advise(
                 own.speed = speed
         own.lane = lane_for(bus, to_pass, close_ahead(bus, earlier), own.speed is not None or bool(yields))
         own.pending = own.passing or bool(own.withheld)
-        if not passage.pulls_round:
+        if passage.pulls_round and passage.gate:
+            pull_round(own, bus, passage.gate[0], passage.gate[1] - now, everyone)
+        else:
             line_up(own, bus, everyone)
     return advice

@@ -6,10 +6,10 @@ from itertools import combinations
 
 from sumo_busberth.control import passing, timeline, windows
 from sumo_busberth.control.advice import advise
+from sumo_busberth.control.passage import Passage
 from sumo_busberth.control.planner import KEPT_PASS_SPARE, Plan, Planner, Prospect, Tally
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Stop
-from sumo_busberth.control.timeline import Passage
 
 DRIFT = 3.0
 """Seconds by which a predicted arrival may move before the stop is planned again."""

@@ -10,6 +10,8 @@ LANE_LOOKAHEAD = 4.0
 """Seconds of driving within which a bus ahead decides the lane."""
 LINE_UP_REACH = 60.0
 """Metres behind a stop within which buses line up in the kerb lane."""
+PULL_OUT_TIME = 4.0
+"""Seconds before it is due beside the stop at which a bus pulls out."""
 
 
 def close_ahead(bus: BusState, others: Sequence[BusState]) -> list[BusState]:
@@ -61,3 +63,12 @@ def line_up(own: Advice, bus: BusState, buses: Sequence[BusState]) -> None:
         speed = math.sqrt(decel * decel + 2 * decel * room) - decel  # allows for a second's delay
         if speed < min(bus.free_speed, own.speed or math.inf):
             own.speed, own.decel = speed, decel
+
+
+def pull_round(own: Advice, bus: BusState, rear: float, wait: float, buses: Sequence[BusState]) -> None:
+    """Takes a bus out of the kerb lane in time to pass the buses that stand up to distance `rear`."""
+    last, own.pending = bus.road.segments[-1], True
+    if wait > PULL_OUT_TIME:
+        line_up(own, bus, buses)
+    elif bus.segment is last and bus.distance > rear - bus.vehicle.length:
+        own.lane = last.passing

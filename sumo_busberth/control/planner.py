@@ -9,9 +9,9 @@ from itertools import combinations, pairwise
 from sumo_busberth import scheduling
 from sumo_busberth.control import passing, windows
 from sumo_busberth.control.constants import stop_model
+from sumo_busberth.control.passage import Passage
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import BusState, Stop
-from sumo_busberth.control.timeline import Passage
 from sumo_busberth.scheduling import Bus, Occupant, Preference, Problem, Schedule, StopModel
 
 CHANGE_COST = 1.0
@@ -88,7 +88,7 @@ class Planner:
 
     def _bus(self, bus: BusState, now: float, earliest: float, model: StopModel) -> Bus:
         latest = math.inf
-        if bus.connected and not bus.lights:
+        if bus.connected and not bus.lights and not self._stop.passable:
             latest = max(earliest, windows.latest(bus, self._stop, now, self._settings.control.min_speed))
             latest += model.berths * model.headway  # the time to crawl on to a berth
         shift = model.crossing - now  # the timetable speaks of the end of service, the model of leaving

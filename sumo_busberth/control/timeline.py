@@ -1,37 +1,15 @@
 """Times a plan with the real lengths and rates of the buses: who stands where, and when."""
 
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass
 
+from sumo_busberth.control import open_stop
 from sumo_busberth.control.constants import follow_in, headway
 from sumo_busberth.control.kinematics import hop
+from sumo_busberth.control.passage import ROLLING_ROOM, Passage
 from sumo_busberth.control.snapshot import BusState, Stop
 
-ROLLING_ROOM = 3.5
-"""Metres that a bus must still have before the one ahead when that moves off, so as not to halt."""
 OVERRUN_SHARE = 0.25
 """A bus past its predicted end of service is expected to stay this share of the overrun longer."""
-PULL_ROUND_COST = 60.0
-"""Seconds that passing inside a stop must save: it often leaves a bus stuck beside the berths."""
-
-
-@dataclass(slots=True)
-class Passage:
-    """One bus's way through the stop."""
-
-    bus: BusState
-    berth: int
-    position: float
-    arrival: float
-    ready: float
-    """Its service and hold are over."""
-    move_off: float
-    gate: tuple[float, float] | None = None
-    """A distance, and the time before which the bus should not pass it."""
-    must_be_sent: bool = False
-    """Whether its driver would aim for another place than `position`."""
-    pulls_round: bool = False
-    """Whether it is left to its driver to pass a bus in the stop, to reach a berth ahead of that one."""
 
 
 def berth_at(position: float, pitch: float) -> int:
@@ -76,30 +54,6 @@ def _behind(ahead: Passage, bus: BusState, stop: Stop, soonest: float, waits: bo
     )
 
 
-def _pull_round(before: Sequence[Passage], bus: BusState, stop: Stop, soonest: float) -> Passage:
-    """The way into the berth that comes free first, past any bus that stands behind that berth."""
-    vehicle, limit = bus.vehicle, bus.limits[-1][1]
-    free = dict.fromkeys(range(1, stop.berths + 1), -1e9)
-    for passage in before:
-        free[passage.berth] = max(free[passage.berth], passage.move_off)
-    berth = min(free, key=lambda number: max(free[number], soonest))
-    arrival = max(soonest, free[berth] + follow_in(vehicle, vehicle.pitch, limit))
-    return Passage(bus, berth, (berth - 1) * vehicle.pitch, arrival, 0.0, 0.0, pulls_round=True)
-
-
-def _into_passable(before: Sequence[Passage], bus: BusState, stop: Stop, soonest: float) -> Passage:
-    """Buses leave in any order, but enter one behind the other unless that would take much longer."""
-    vehicle, limit, ahead = bus.vehicle, bus.limits[-1][1], before[-1]
-    passage = _behind(ahead, bus, stop, soonest, False)
-    for other in sorted(before, key=lambda other: -other.berth):
-        if passage.berth == 1 and other.move_off > ahead.move_off:
-            gate, freed = passage.gate, ahead.move_off + follow_in(vehicle, vehicle.pitch, limit)
-            passage, ahead = _behind(other, bus, stop, max(soonest, freed), False), other
-            passage.gate = gate if passage.berth > 1 else passage.gate
-    other_way = _pull_round(before, bus, stop, soonest)
-    return other_way if other_way.arrival + PULL_ROUND_COST < passage.arrival else passage
-
-
 def approaching(
     in_stop: Sequence[Passage],
     order: Sequence[BusState],
@@ -116,7 +70,7 @@ def approaching(
         if not passages:
             passage = Passage(bus, 1, 0.0, wanted, 0.0, 0.0)
         elif stop.passable:
-            passage = _into_passable(passages, bus, stop, wanted)
+            passage = open_stop.enter(passages, bus, stop, wanted)
         else:
             passage = _behind(passages[-1], bus, stop, wanted, bus in waiting)
         if wanted > soonest[bus] and passage.arrival <= wanted:

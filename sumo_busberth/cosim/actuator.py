@@ -19,7 +19,8 @@ class _Imposed:
     lane: int | None = None
     lane_until: float = 0.0
     position: float | None = None
-    fixed: bool = False
+    fixed: float | None = None
+    """The position that was planned when the bus came within braking distance."""
 
 
 class Actuator:
@@ -35,7 +36,11 @@ class Actuator:
         advice, bus, visit = call.advice, call.state, call.visit
         assert advice is not None
         imposed = self._imposed.get(call) or self._imposed.setdefault(call, _Imposed())
-        if not imposed.fixed:
+        if imposed.fixed is not None and advice.position < imposed.fixed - bus.vehicle.length / 2:
+            imposed.fixed = None  # a berth farther on has come free, and can always be reached
+            if imposed.position is not None:
+                self._send(call, imposed, advice.position)
+        if imposed.fixed is None:
             visit.planned_berth = advice.berth
             visit.planned_arrival, visit.planned_departure = advice.arrival, advice.departure
         if advice.lane is not None:
@@ -45,7 +50,7 @@ class Actuator:
         braking = bus.speed**2 / (2 * bus.vehicle.decel) + bus.speed * self._step
         room = bus.distance - advice.position - braking
         if room < BRAKING_RESERVE * max(bus.speed, 2.0):
-            imposed.fixed = True
+            imposed.fixed = advice.position if imposed.fixed is None else imposed.fixed
             if room >= 0 and (advice.send or imposed.position is not None):
                 self._send(call, imposed, advice.position)
         visit.advised |= advice.speed is not None or imposed.position is not None
