@@ -1,6 +1,7 @@
 """The options that `run`, `compare` and `stops` share."""
 
 import argparse
+import re
 from dataclasses import replace
 from pathlib import Path
 from typing import cast, get_args
@@ -48,6 +49,12 @@ def add_control_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--no-report", action="store_true", help="write no HTML report")
 
 
+def _for_sumo(path: Path) -> str:
+    """Absolute, unless SUMO would then split the folder's name at a comma or decode it."""
+    whole = str(path.absolute())
+    return str(path) if re.search(r",|%[0-9A-Fa-f]{2}|\$\{", whole) else whole
+
+
 def _scenario(args: argparse.Namespace) -> list[str]:
     words = []
     for flag, value in (("-c", args.sumocfg), ("-n", args.net), ("-r", args.routes), ("-a", args.additional)):
@@ -57,7 +64,7 @@ def _scenario(args: argparse.Namespace) -> list[str]:
         for path in paths:
             if not path.is_file():
                 raise InputError(f"{path}: no such file (given with {flag})")
-        words += [flag, ",".join(str(path.absolute()) for path in paths)]
+        words += [flag, ",".join(_for_sumo(path) for path in paths)]
     if words and args.sumocfg is None and args.net is None:
         raise InputError("-r and -a need a network: add -n NET, or -c X.sumocfg")
     return words

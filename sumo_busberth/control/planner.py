@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import combinations, pairwise
+from itertools import combinations
 
 from sumo_busberth import scheduling
 from sumo_busberth.control import passing, windows
@@ -41,7 +41,7 @@ class Plan:
 
     order: list[BusState] = field(default_factory=list)
     waiting: set[BusState] = field(default_factory=set)
-    """Those that leave a rear berth unused and wait for the empty stop."""
+    """Those that wait for the stop to empty, even if a rear berth is free."""
     arrivals: dict[BusState, float] = field(default_factory=dict)
 
 
@@ -72,18 +72,15 @@ class Planner:
         problem = Problem(
             tuple(self._bus(bus, now, prospects[bus].earliest, model) for bus in near),
             model,
-            last and _occupant(last, now, model),
+            _occupant(last, now, model) if last else None,
             *self._orders(near, now, prospects, current),
         )
         by_id = {bus.id: bus for bus in near}
         schedule, proven = self._solve(problem, [bus.id for bus in current.order if bus.id in by_id])
         self._tally.not_proven_optimal += control.policy != "fcfs" and (bool(far) or not proven)
         order = [by_id[slot.bus] for slot in schedule.slots]
-        waiting = {
-            by_id[slot.bus]
-            for ahead, slot in pairwise((problem.occupant, *schedule.slots))
-            if ahead and slot.berth == 1 and by_id[slot.bus].connected
-        }
+        followers = schedule.slots if last else schedule.slots[1:]
+        waiting = {by_id[slot.bus] for slot in followers if slot.berth == 1 and by_id[slot.bus].connected}
         return Plan(order + far, waiting, {by_id[slot.bus]: now + slot.arrival for slot in schedule.slots})
 
     def _bus(self, bus: BusState, now: float, earliest: float, model: StopModel) -> Bus:

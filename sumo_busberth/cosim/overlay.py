@@ -29,7 +29,7 @@ def describe(call: Call) -> tuple[str, str]:
     bus, advice = call.state, call.advice
     slowed = advice is not None and advice.speed is not None
     state = "blocked" if call.blocked else "advised" if slowed or (advice and advice.passing) else bus.phase
-    parts = [state]
+    parts: list[str] = [state]
     if berth := call.visit.berth or call.visit.planned_berth:
         parts.append(f"berth {berth}")
     if advice is not None and advice.speed is not None:

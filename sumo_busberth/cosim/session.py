@@ -116,7 +116,7 @@ class Session:
     def result(self) -> RunResult:
         """What has been measured so far. Asks SUMO nothing, so it works after SUMO has closed."""
         fleet, tally = self.fleet, self._tally
-        counts = RunCounts(**vars(tally) | {"fallbacks": dict(tally.fallbacks)})
+        counts = replace(RunCounts(**vars(tally)), fallbacks=dict(tally.fallbacks))
         counts.teleports, counts.collisions = fleet.teleports, self._collisions
         visits = [replace(visit, left_alone=self._why_left_alone(visit)) for visit in fleet.visits]
         tracks = fleet.tracks + [track for call in fleet.calls if (track := call.meter.track()).times]

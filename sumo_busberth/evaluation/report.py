@@ -1,7 +1,7 @@
 """The self-contained HTML report of `run` and `compare`."""
 
 import json
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
@@ -13,8 +13,8 @@ from sumo_busberth.evaluation.plots.stretch import busiest_stretch
 from sumo_busberth.evaluation.plots.style import data_uri
 from sumo_busberth.evaluation.plots.trajectories import draw_trajectories
 from sumo_busberth.evaluation.tidy import comparisons, row_of
-from sumo_busberth.results.measures import Figures, run_figures, visit_figures
-from sumo_busberth.results.records import RunResult, Visit
+from sumo_busberth.results.measures import run_figures, stop_figures
+from sumo_busberth.results.records import RunResult
 
 STOPS_DRAWN = 3
 
@@ -35,13 +35,6 @@ def _pictures(runs: Mapping[str, RunResult]) -> list[dict[str, Any]]:
             }
         )
     return pictures
-
-
-def _by_stop(run: RunResult) -> dict[str, Figures]:
-    visits: defaultdict[str, list[Visit]] = defaultdict(list)
-    for visit in run.visits:
-        visits[visit.stop].append(visit)
-    return {stop.id: visit_figures(visits[stop.id], run.end - run.begin) for stop in run.stops}
 
 
 def _totals(runs: Sequence[RunResult]) -> dict[str, Counter[str]]:
@@ -66,7 +59,7 @@ def write_report(results: Mapping[str, Sequence[RunResult]], path: Path) -> None
         notes=wording.notes(rows),
         pictures=_pictures(firsts),
         stops=everything[0].stops,
-        by_stop={policy: _by_stop(run) for policy, run in firsts.items()},
+        by_stop={policy: stop_figures(run) for policy, run in firsts.items()},
         events=[
             (policy, kind, cause, count)
             for policy, runs in results.items()

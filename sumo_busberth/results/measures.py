@@ -93,8 +93,17 @@ def run_figures(result: RunResult) -> Figures:
     return {name: figures[name] for name in MEASURES}
 
 
+def stop_figures(result: RunResult) -> dict[str, Figures]:
+    """The figures of each stop's own visits."""
+    visits: dict[str, list[Visit]] = {stop.id: [] for stop in result.stops}
+    for visit in result.visits:
+        visits[visit.stop].append(visit)
+    return {stop: visit_figures(own, result.end - result.begin) for stop, own in visits.items()}
+
+
 def summarise(result: RunResult) -> dict[str, Any]:
     """The run as plain JSON data."""
+    by_stop = stop_figures(result)
     return {
         "policy": result.policy,
         "seed": result.seed,
@@ -103,11 +112,7 @@ def summarise(result: RunResult) -> dict[str, Any]:
         "partial": bool(result.partial),
         "partial_reason": result.partial,
         "figures": run_figures(result),
-        "stops": {
-            stop.id: {"berths": stop.berths}
-            | visit_figures([v for v in result.visits if v.stop == stop.id], result.end - result.begin)
-            for stop in result.stops
-        },
+        "stops": {stop.id: {"berths": stop.berths} | by_stop[stop.id] for stop in result.stops},
         "left_alone": dict(Counter(visit.left_alone for visit in result.visits if visit.left_alone)),
         "fallbacks": result.counts.fallbacks,
         "notes": result.notes,
