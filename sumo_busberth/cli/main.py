@@ -1,6 +1,8 @@
 """The command line: picks the command, and turns failures into one message and an exit status."""
 
 import argparse
+import atexit
+import gc
 import importlib
 import io
 import os
@@ -44,11 +46,17 @@ def _parse(words: list[str]) -> argparse.Namespace:
     return args
 
 
+def _trim_overheads() -> None:
+    """Starting NumPy's threads and collecting garbage that is not there would show in a short run."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)
+    atexit.register(gc.freeze)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status: 0 done, 2 bad input, 1 any other failure."""
     words = list(sys.argv[1:] if argv is None else argv) or ["compare"]
-    # Nothing here uses NumPy's threads, and starting them takes as long as a short run.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    _trim_overheads()
     if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a character of an id
         sys.stdout.reconfigure(errors="backslashreplace")
     try:

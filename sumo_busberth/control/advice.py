@@ -20,6 +20,8 @@ JUNCTION_REACH = 30.0
 """Metres before a junction from which that holds."""
 LAST_CALL = 15.0
 """Seconds before its turn until which a waiting bus stays where later ones can pass it."""
+STEADY_UNTIL = 8.0
+"""Seconds before a gate from which a slowed bus needs fresh advice at every chance."""
 
 Gate = tuple[float, float]
 
@@ -85,8 +87,11 @@ def _reason_to_keep_speed(bus: BusState, yields_at_merge: bool, yields: bool) ->
     return ""
 
 
-def _in_junction(bus: BusState) -> bool:
-    front, rear = bus.distance - JUNCTION_REACH, bus.distance + bus.vehicle.length
+def _in_junction(bus: BusState, within_seconds: float = 0.0) -> bool:
+    front, rear = (
+        bus.distance - JUNCTION_REACH - within_seconds * bus.speed,
+        bus.distance + bus.vehicle.length,
+    )
     return any(front < junction.start and rear > junction.end for junction in bus.road.junctions)
 
 
@@ -120,7 +125,8 @@ def advise(
         yields = _yield_gates(bus, earlier, now)
         to_pass = close_ahead(bus, order[index + 1 :])
         own.passing = bool(to_pass)
-        speed, own.decel = _pace(bus, yields + _waiting_gates(passage, now), now, prospects[bus].slowest)
+        gates = yields + _waiting_gates(passage, now)
+        speed, own.decel = _pace(bus, gates, now, prospects[bus].slowest)
         if speed < (free_speed := bus.free_speed):
             at_merge = any(not passing.same_road(first, bus) for first in earlier)
             own.withheld = _reason_to_keep_speed(bus, at_merge, bool(yields))
@@ -134,7 +140,12 @@ def advise(
             if speed < free_speed and not own.withheld:
                 own.speed = speed
         own.lane = lane_for(bus, to_pass, close_ahead(bus, earlier), own.speed is not None or bool(yields))
-        own.pending = own.passing or bool(own.withheld)
+        soon = (
+            any(now < time < now + STEADY_UNTIL for _, time in gates)
+            or bool(bus.lights)
+            or _in_junction(bus, 3)
+        )
+        own.steady = not (own.passing or own.withheld or (own.speed is not None and soon))
         if passage.pulls_round and passage.gate:
             pull_round(own, bus, passage.gate[0], passage.gate[1] - now, everyone)
         else:

@@ -77,9 +77,8 @@ class StopController:
             return now
         if bus.road.passing is None or bus.lights or bus.followed:
             return now
-        return min(
-            bus.hold - bus.service - EARLY_SLACK, windows.latest(bus, self._stop, now, control.min_speed)
-        )
+        latest = windows.latest(bus, self._stop, now, control.min_speed)
+        return min(bus.hold - bus.service - EARLY_SLACK, latest)
 
     def _outdated(self, passages: Sequence[Passage], prospects: dict[BusState, Prospect], now: float) -> bool:
         if any(abs(passage.arrival - self._planned[passage.bus]) > DRIFT for passage in passages):

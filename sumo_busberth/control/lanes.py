@@ -49,7 +49,7 @@ def line_up(own: Advice, bus: BusState, buses: Sequence[BusState]) -> None:
     line = max([bus.road.stop_length, *rears]) + 2 * vehicle.min_gap
     if bus.distance > line + LINE_UP_REACH or len(buses) == 1:
         return
-    own.pending = True
+    own.steady = False
     beside = bus.distance + (vehicle.pitch if bus.speed > 1 else 0.0)
     if not any(other.distance < beside for other in buses if other is not bus):
         return
@@ -67,7 +67,7 @@ def line_up(own: Advice, bus: BusState, buses: Sequence[BusState]) -> None:
 
 def pull_round(own: Advice, bus: BusState, rear: float, wait: float, buses: Sequence[BusState]) -> None:
     """Takes a bus out of the kerb lane in time to pass the buses that stand up to distance `rear`."""
-    last, own.pending = bus.road.segments[-1], True
+    last, own.steady = bus.road.segments[-1], False
     if wait > PULL_OUT_TIME:
         line_up(own, bus, buses)
     elif bus.segment is last and bus.distance > rear - bus.vehicle.length:

@@ -105,7 +105,7 @@ class Advice:
     lane: int | None = None
     passing: bool = False
     """Whether it is about to pass another bus."""
-    pending: bool = False
-    """Whether it may need to be slowed at any moment."""
+    steady: bool = True
+    """Whether this advice will do for a few seconds."""
     withheld: str = ""
     """Why it is not slowed, though it will have to wait."""

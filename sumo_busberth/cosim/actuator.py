@@ -76,7 +76,7 @@ class Actuator:
 
     def _at_signal(self, bus: BusState) -> bool:
         """Whether it is about to need the braking that SUMO allows for at signals, beyond its `decel`."""
-        if bus.vehicle.decel >= self._signal_decel:
+        if not bus.lights or bus.vehicle.decel >= self._signal_decel:
             return False
         speed = bus.speed + bus.vehicle.accel * self._step
         reach = speed**2 / (2 * bus.vehicle.decel) + speed * self._step + STOP_LINE_GAP

@@ -1,10 +1,12 @@
 """Starts SUMO through libsumo or traci, and makes sure that it ends."""
 
+import importlib
 import os
 import re
 import socket
 import subprocess
 import sys
+import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
@@ -60,14 +62,25 @@ def _printing_to(log: IO[bytes]) -> Iterator[None]:
         yield
 
 
+def _import_libsumo() -> Sumo:
+    """Keeps sumolib from loading NumPy for one square root, which is a fifth of the start-up time."""
+    hide = "numpy" not in sys.modules and threading.active_count() == 1
+    if hide:
+        sys.modules["numpy"] = None  # type: ignore[assignment]
+    try:
+        return importlib.import_module("libsumo")
+    except ImportError as error:
+        raise install.missing_library(str(error)) or BusBerthError(f"libsumo: {error}") from None
+    finally:
+        if hide:
+            del sys.modules["numpy"]
+
+
 @contextmanager
 def _libsumo(arguments: Sequence[str], log: IO[bytes]) -> Iterator[Running]:
     program = install.binary("sumo")
     with _printing_to(log):
-        try:
-            import libsumo
-        except ImportError as error:
-            raise install.missing_library(str(error)) or BusBerthError(f"libsumo: {error}") from None
+        libsumo = _import_libsumo()
         failures = (libsumo.TraCIException, libsumo.FatalTraCIError)
         try:
             libsumo.start([program, *arguments])

@@ -57,8 +57,10 @@ class Fleet:
             if lookout.knows(vehicle):
                 self._vanish(vehicle, now)
         teleporting = events.getStartingTeleportIDList()
-        self._teleports.step(teleporting, gone)
+        if teleporting or gone:
+            self._teleports.step(teleporting, gone)
         starting, ending = events.getStopStartingVehiclesIDList(), events.getStopEndingVehiclesIDList()
+        changed = teleporting + starting + ending
         recheck = now - self._checked >= RECHECK_PERIOD
         if recheck:
             self._checked = now
@@ -69,14 +71,12 @@ class Fleet:
                 self._close(call, now)  # what it does from here on is not this stop's doing
                 continue
             try:
-                self._follow(
-                    call, now, seconds, recheck or lifted or bus in starting or bus in ending, lifted
-                )
+                self._follow(call, now, seconds, recheck or bus in changed, lifted)
             except Exception:
                 if not was_removed(self._sumo, bus):
                     raise
                 self._vanish(bus, now, only=call)
-        for vehicle in (*starting, *ending):
+        for vehicle in starting + ending:
             if vehicle in gone or any(
                 c.state.id == vehicle and c.state.phase != "leaving" for c in self.calls
             ):
@@ -85,8 +85,9 @@ class Fleet:
                 (lookout.left_stop if vehicle in ending else lookout.wake)(vehicle, now)
             else:
                 lookout.consider(vehicle, now, departing=False)
-        for sighting in lookout.sightings(now):
-            self._open(sighting, now)
+        if lookout.is_due(now):
+            for sighting in lookout.sightings(now):
+                self._open(sighting, now)
 
     def release(self, now: float) -> None:
         """Hands every bus back to its driver."""

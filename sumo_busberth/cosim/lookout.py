@@ -67,10 +67,13 @@ class Lookout:
         self._due.pop(vehicle, None)
         self._loss_so_far.pop(vehicle, None)
 
+    def is_due(self, now: float) -> bool:
+        return bool(self._alarms) and self._alarms[0][0] <= now
+
     def sightings(self, now: float) -> Iterator[Sighting]:
         """A bus that is reported is not watched until it is woken again."""
         due = []
-        while self._alarms and self._alarms[0][0] <= now:
+        while self.is_due(now):
             time, vehicle = heapq.heappop(self._alarms)
             if self._due.get(vehicle) == time:
                 del self._due[vehicle]

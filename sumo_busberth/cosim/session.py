@@ -95,12 +95,8 @@ class Session:
             self.release()
         if advising:
             self._advised_at = now
-        for stop in dict.fromkeys(call.platform.id for call in fleet.calls):
-            site = self.sites[stop]
-            if len(site.calls) > 1:
-                site.meter_blockage(seconds)
-            else:
-                site.calls[0].blocked = False
+        for site in {call.platform.id: self.sites[call.platform.id] for call in fleet.calls}.values():
+            site.meter_blockage(seconds)
             if advising:
                 for call in site.advise(now, self._signals):
                     self._actuator.apply(call, now)

@@ -10,7 +10,7 @@ from sumo_busberth.control.snapshot import Stop, Vehicle
 from sumo_busberth.control.timeline import berth_at
 from sumo_busberth.cosim import dwell
 from sumo_busberth.cosim.call import PARKING, TRIGGERED, Call
-from sumo_busberth.cosim.meter import STANDSTILL
+from sumo_busberth.cosim.meter import HALT_SPEED, STANDSTILL
 from sumo_busberth.cosim.network import Platform, Sumo
 from sumo_busberth.cosim.signals import Signals
 from sumo_busberth.results.records import StopInfo
@@ -24,7 +24,7 @@ TRAFFIC_RANGE = 60.0
 PERSON_PERIOD = 5.0
 """Seconds between counts of those who wait."""
 CALM_PERIOD = 3.0
-"""Seconds for which the advice to drive on holds, unless a bus enters, stops or leaves."""
+"""Seconds for which steady advice holds, unless a bus enters, stops or leaves."""
 
 
 class Site:
@@ -120,10 +120,16 @@ class Site:
 
     def meter_blockage(self, seconds: float) -> None:
         """A bus is blocked while it stands in a queue whose head is a bus in this stop."""
+        standing = False
+        for call in self.calls:
+            call.blocked = False
+            standing |= call.state.speed < HALT_SPEED and call.state.phase != "serving"
+        if not standing or len(self.calls) == 1:
+            return
         inside = {call.state.id: call.state for call in self.calls if call.state.phase != "approaching"}
         queued = dict.fromkeys(inside, True)
         for call in self.calls:
-            bus, call.blocked = call.state, False
+            bus = call.state
             if bus.phase == "leaving" and bus.speed <= STANDSTILL:
                 call.blocked = any(other.distance < bus.distance for other in inside.values())
             elif bus.phase == "approaching" and inside and call.meter.halted_now:
@@ -147,7 +153,7 @@ class Site:
 
     def advise(self, now: float, signals: Signals) -> list[Call]:
         """Returns the calls that have advice."""
-        calls = [call for call in self.calls if not call.flags & PARKING]
+        calls = [call for call in self.calls if not call.flags & PARKING] if self._parked else self.calls
         coming = [call for call in calls if call.state.phase == "approaching"]
         if not coming:
             return []
@@ -159,7 +165,7 @@ class Site:
             advice = self._controllers[self._stop].update(now, [call.state for call in calls])
             for call in coming:
                 call.advice = advice.get(call.state)
-            if all(own.speed is None and not own.pending for own in advice.values()):
+            if all(own.steady for own in advice.values()):
                 self._calm = now + CALM_PERIOD, situation
         return [call for call in coming if call.advice]
 
