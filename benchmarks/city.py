@@ -1,0 +1,75 @@
+"""Compares the controller with plain SUMO on any scenario, as it is or with bunched lines added.
+
+python benchmarks/city.py X.sumocfg --stop ID [--stop ID]... [--seeds 5] [--congest 60]
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+from statistics import fmean, median
+
+import congestion
+from pairs import Pair, both, change, row, run_pairs, values, with_interval
+
+from sumo_busberth.control.settings import ControlSettings, Settings
+from sumo_busberth.cosim import config
+from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.scenarios.parameters import ScenarioParams
+
+DP = Settings(ControlSettings(solver="dp"))
+ADDED_FOR, RUN_FOR = 1200, 2400
+"""Seconds from time 0 for which fleets are added, and for which such a run lasts."""
+
+
+def leaves_later(pair: Pair) -> float:
+    """Mean seconds, over the visits that both runs finished."""
+    plain, own = ({(v.stop, v.bus, v.visit): v.service_end for v in r.visits if v.service_end} for r in pair)
+    return fmean(own[visit] - plain[visit] for visit in sorted(plain.keys() & own.keys()))
+
+
+def unchanged(sumocfg: Path, stops: list[str], seeds: range) -> None:
+    pairs = run_pairs([RunSpec(("-c", str(sumocfg)), tuple(stops), DP, seed) for seed in seeds])
+    counts = ("visits", "boarded", "teleports", "collisions")
+    row(*map(str.capitalize, counts), "Advised", "Leaves later (s)", "Car delay (s)", header=True)
+    advised = f"{fmean(values(pairs, 'advised')[1]):.0f}"
+    later = with_interval([leaves_later(pair) for pair in pairs])
+    row(*(both(pairs, name) for name in counts), advised, later, change(pairs, "car_delay"))
+
+
+def congested(sumocfg: Path, stops: list[str], seeds: range, interval: float, scratch: Path) -> None:
+    titles = ("Stop", "Delay (s/bus)", "Change (s)", "Median change", "Visits", "Teleports", "Car delay (s)")
+    row(*titles, header=True)
+    routes = config.options(["-c", str(sumocfg)])["route-files"]
+    for stop in stops:
+        ways, specs = congestion.routes_to(sumocfg, stop, scratch), []
+        for seed in seeds:
+            added = scratch / f"added{seed}.rou.xml"
+            params = ScenarioParams(fleet_interval=interval, duration=ADDED_FOR, seed=seed)
+            congestion.write_fleets(ways, stop, params, added)
+            arguments = ("-c", str(sumocfg), "-r", f"{routes},{added}", "--end", str(RUN_FOR))
+            specs.append(RunSpec(arguments, (stop,), DP, seed))
+        pairs = run_pairs(specs)
+        middle = median(own - plain for plain, own in zip(*values(pairs, "weighted_delay"), strict=True))
+        delay = both(pairs, "weighted_delay"), change(pairs, "weighted_delay"), f"{middle:+.1f}"
+        row(stop, *delay, both(pairs, "visits"), both(pairs, "teleports"), change(pairs, "car_delay"))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("sumocfg", type=Path)
+    parser.add_argument("--stop", action="append", required=True)
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument(
+        "--congest", type=float, metavar="S", help="add a fleet every S s, one stop at a time"
+    )
+    args = parser.parse_args()
+    seeds = range(1, args.seeds + 1)
+    if args.congest is None:
+        unchanged(args.sumocfg.resolve(), args.stop, seeds)
+        return
+    with tempfile.TemporaryDirectory() as scratch:
+        congested(args.sumocfg.resolve(), args.stop, seeds, args.congest, Path(scratch))
+
+
+if __name__ == "__main__":
+    main()

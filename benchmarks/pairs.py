@@ -1,0 +1,66 @@
+"""Runs plain SUMO and the controller on the same seeds, and prints Markdown rows."""
+
+import multiprocessing
+import tempfile
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from statistics import fmean
+
+from sumo_busberth.cosim import runner
+from sumo_busberth.cosim.config import redirect_outputs
+from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.evaluation.paired import estimate
+from sumo_busberth.results.measures import run_figures
+from sumo_busberth.results.records import RunResult
+
+Pair = tuple[RunResult, RunResult]
+
+
+def _run(spec: RunSpec) -> RunResult:
+    with tempfile.TemporaryDirectory() as scratch:
+        arguments = redirect_outputs(spec.sumo_args, Path(scratch))
+        result = runner.run(replace(spec, sumo_args=arguments, tracks=False, quiet=True))
+    if result.partial:
+        raise RuntimeError(result.partial)
+    return result
+
+
+def run_pairs(specs: Sequence[RunSpec]) -> list[Pair]:
+    """For each spec, the run under `none` and the run as specified."""
+    plain = [
+        replace(s, settings=replace(s.settings, control=replace(s.settings.control, policy="none")))
+        for s in specs
+    ]
+    with multiprocessing.get_context("spawn").Pool() as pool:
+        results = pool.map(_run, [*plain, *specs], chunksize=1)
+    return list(zip(results[: len(specs)], results[len(specs) :], strict=True))
+
+
+def values(pairs: Sequence[Pair], measure: str) -> tuple[list[float], list[float]]:
+    plain, controlled = ([run_figures(pair[side])[measure] or 0.0 for pair in pairs] for side in (0, 1))
+    return plain, controlled
+
+
+def both(pairs: Sequence[Pair], measure: str, form: str = ".1f") -> str:
+    """The mean of plain SUMO, and that under control."""
+    return " → ".join(format(fmean(side), form) for side in values(pairs, measure))
+
+
+def with_interval(samples: Sequence[float]) -> str:
+    found = estimate(samples)
+    return f"{found.mean:+.1f}" + ("" if found.margin is None else f" ± {found.margin:.1f}")
+
+
+def change(pairs: Sequence[Pair], measure: str) -> str:
+    """The paired difference, with its 95% interval."""
+    return with_interval([own - plain for plain, own in zip(*values(pairs, measure), strict=True)])
+
+
+def percent(pairs: Sequence[Pair], measure: str) -> str:
+    plain, controlled = map(fmean, values(pairs, measure))
+    return f"{controlled / plain - 1:+.0%}" if plain else ""
+
+
+def row(*cells: object, header: bool = False) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |" + ("\n" + "|---" * len(cells) + "|") * header, flush=True)
