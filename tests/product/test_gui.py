@@ -1,0 +1,81 @@
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import matplotlib.image
+import numpy as np
+import pytest
+from cosim.street import bunch, street
+
+from sumo_busberth.cli.main import main
+from sumo_busberth.control.settings import ControlSettings, Settings
+from sumo_busberth.cosim import backend
+from sumo_busberth.cosim.overlay import BERTH_COLOUR, COLOURS, Overlay
+from sumo_busberth.cosim.session import Session
+from sumo_busberth.cosim.view import LABEL, gui_arguments
+
+PROGRAM = [sys.executable, str(Path(__file__).parents[2] / "run_cosim.py")]
+
+
+def test_watching_changes_no_trip(screen, tmp_path, monkeypatch):
+    monkeypatch.setenv("DISPLAY", screen["DISPLAY"])
+    scenario = street(tmp_path, bunch())
+    assert scenario.run("punctual", "--delay", "0", gui=True).trips == scenario.run().trips
+
+
+@pytest.mark.parametrize("policy", ["none", "punctual"])
+def test_the_window_shows_berths_and_each_buss_state(policy, screen, tmp_path, monkeypatch):
+    monkeypatch.setenv("DISPLAY", screen["DISPLAY"])
+    arguments = gui_arguments(["-c", str(street(tmp_path, bunch()).config), "--delay", "0"], tmp_path)
+    labels, picture = set(), tmp_path / "view.png"
+    with (tmp_path / "log").open("a+b") as log, backend.start(arguments, "auto", True, log) as running:
+        sumo = running.sumo
+        session = Session(sumo, ["stop"], Settings(ControlSettings(policy, "dp")), tracks=False)
+        overlay = Overlay(sumo, session)
+        assert [sumo.poi.getParameter(poi, LABEL) for poi in sumo.poi.getIDList()] == ["1", "2"]
+        while sumo.simulation.getMinExpectedNumber():
+            sumo.simulationStep()
+            session.step()
+            overlay.draw()
+            now = {sumo.vehicle.getParameter(bus, LABEL) for bus in sumo.vehicle.getIDList()}
+            if "serving\nberth 1" in now - labels:
+                sumo.gui.screenshot("View #0", str(picture))
+            labels |= now
+    assert {"serving\nberth 1", "serving\nberth 2"} <= labels
+    assert any(label.startswith("blocked") for label in labels) or policy != "none"
+    assert any(label.startswith("advised\nberth") and "km/h" in label for label in labels) == (
+        policy != "none"
+    )
+    pixels = np.rint(255 * matplotlib.image.imread(picture)[..., :3])
+    for colour in (BERTH_COLOUR[:3], COLOURS["serving"]):
+        assert (np.abs(pixels - colour).max(axis=2) < 8).sum() > 200
+
+
+def test_closing_the_window_keeps_the_results_so_far(screen, tmp_path):
+    demand = [bus for n in range(100) for bus in bunch(begin=200 * n, name=f"f{n}.")]
+    stops = tmp_path / "stops.xml"
+    words = ["run", "-c", street(tmp_path, demand).config, "--gui", "--solver", "dp", "--no-report"]
+    words += ["--out", tmp_path / "out", "--", "--delay", "3", "--stop-output", stops]
+    with subprocess.Popen([*PROGRAM, *words], env=screen, stdout=subprocess.PIPE, text=True) as run:
+        while run.poll() is None and not (stops.exists() and stops.read_text().count("<stopinfo") > 1):
+            time.sleep(0.1)
+        window = int(Path(f"/proc/{run.pid}/task/{run.pid}/children").read_text().split()[0])
+        os.kill(window, signal.SIGINT)  # sumo-gui takes this as its Quit command
+        printed = run.communicate(timeout=60)[0]
+    assert run.returncode == 0
+    assert "The window was closed" in printed
+    summary = json.loads((tmp_path / "out/summary.json").read_text())
+    assert summary["partial"]
+    assert 0 < summary["figures"]["visits"] < 500
+    assert not Path(f"/proc/{window}").exists()
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a screen")
+def test_a_missing_screen_is_named(tmp_path, monkeypatch, capsys):
+    monkeypatch.delenv("DISPLAY", raising=False)
+    assert main(["run", "--gui", "--out", str(tmp_path / "out")]) == 1
+    assert "DISPLAY is not set" in capsys.readouterr().err
