@@ -5,6 +5,7 @@ python benchmarks/city.py X.sumocfg --stop ID [--stop ID]... [--seeds 5] [--cong
 
 import argparse
 import tempfile
+from itertools import combinations
 from pathlib import Path
 from statistics import fmean, median
 
@@ -30,10 +31,15 @@ def leaves_later(pair: Pair) -> float:
 def unchanged(sumocfg: Path, stops: list[str], seeds: range) -> None:
     pairs = run_pairs([RunSpec(("-c", str(sumocfg)), tuple(stops), DP, seed) for seed in seeds])
     counts = ("visits", "boarded", "teleports", "collisions")
-    row(*map(str.capitalize, counts), "Advised", "Leaves later (s)", "Car delay (s)", header=True)
+    changes = ("Leaves later (s)", "Noise (s)", "Delay (s)", "Car delay (s)")
+    row(*map(str.capitalize, counts), "Advised", "Halted", *changes, header=True)
     advised = f"{fmean(values(pairs, 'advised')[1]):.0f}"
     later = with_interval([leaves_later(pair) for pair in pairs])
-    row(*(both(pairs, name) for name in counts), advised, later, change(pairs, "car_delay"))
+    noise = fmean(leaves_later((one[0], other[0])) ** 2 for one, other in combinations(pairs, 2)) ** 0.5
+    delays = (change(pairs, name) for name in ("weighted_delay", "car_delay"))
+    halted = both(pairs, "halted_share", ".0%")
+    row(*(both(pairs, name) for name in counts), advised, halted, later, f"{noise:.1f}", *delays)
+    print(f"Boardings change by {change(pairs, 'boarded')}, teleports by {change(pairs, 'teleports')}.")
 
 
 def congested(sumocfg: Path, stops: list[str], seeds: range, interval: float, scratch: Path) -> None:

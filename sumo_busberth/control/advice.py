@@ -130,8 +130,8 @@ def advise(
         if speed < (free_speed := bus.free_speed):
             at_merge = any(not passing.same_road(first, bus) for first in earlier)
             own.withheld = _reason_to_keep_speed(bus, at_merge, bool(yields))
-            if bus.lights and not yields and any(other.distance > bus.distance for other in order):
-                own.withheld = "slowing it could have cost another bus its green"
+            if bus.lights and not yields:
+                own.withheld = "slowing it could have cost a green"
             if _fills_road_after_signal(bus, order):
                 own.withheld = "slowing it would have blocked a junction"
             speed = max([speed, *(other.speed + PASSING_SURPLUS for other in to_pass)])

@@ -40,7 +40,7 @@ def lane_for(
 def line_up(own: Advice, bus: BusState, buses: Sequence[BusState]) -> None:
     """Keeps a bus from drawing up beside the stop, where it would lock in the buses that must pull out.
 
-    It stands only while a bus is ahead of it, so the wait always ends.
+    It stands only while the buses ahead of it fill the stop, so the wait always ends.
     """
     last, vehicle = bus.road.segments[-1], bus.vehicle
     if last.passing is None:
@@ -51,7 +51,8 @@ def line_up(own: Advice, bus: BusState, buses: Sequence[BusState]) -> None:
         return
     own.steady = False
     beside = bus.distance + (vehicle.pitch if bus.speed > 1 else 0.0)
-    if not any(other.distance < beside for other in buses if other is not bus):
+    ahead = [other for other in buses if other is not bus and other.distance < beside]
+    if not ahead or sum(other.vehicle.pitch for other in ahead) + vehicle.length / 2 <= bus.road.stop_length:
         return
     if bus.segment is last:
         own.lane = last.kerb

@@ -48,24 +48,26 @@ def _round(way: Passage, holders: Mapping[int, Passage]) -> Passage | None:
     return way
 
 
-def _ways(before: Sequence[Passage], bus: BusState, stop: Stop, soonest: float) -> Iterator[Passage]:
+def _ways(
+    before: Sequence[Passage], bus: BusState, stop: Stop, soonest: float, last: bool
+) -> Iterator[Passage]:
     vehicle, limit = bus.vehicle, bus.limits[-1][1]
-    steerable = bus.connected and bus.berth_free_to_set
+    leaves_room = bus.connected and bus.berth_free_to_set and not last
     holders = {passage.berth: passage for passage in before}
     for berth in range(1, stop.berths + 1):
         ahead = holders.get(berth - 1)
-        position = ahead.rear + SWING_ROOM * steerable if ahead else 0.0
+        position = ahead.rear + SWING_ROOM * leaves_room if ahead else 0.0
         if berth > 1 and not (ahead and position <= min(stop.length - vehicle.length / 2, bus.distance + 1)):
             continue
         wanted = soonest - position / limit
         if ahead:
             wanted = max(wanted, ahead.arrival + headway(vehicle, limit) - vehicle.pitch / limit)
         for route in (_along_kerb, _round):
-            start = Passage(bus, berth, position, wanted, 0.0, 0.0, must_be_sent=steerable and berth > 1)
+            start = Passage(bus, berth, position, wanted, 0.0, 0.0, must_be_sent=leaves_room and berth > 1)
             if (way := route(start, holders)) and (not ahead or ahead.ready > way.arrival):
                 yield way
 
 
-def enter(before: Sequence[Passage], bus: BusState, stop: Stop, soonest: float) -> Passage:
-    """The way into the berth that the bus can be in first."""
-    return min(_ways(before, bus, stop, soonest), key=lambda way: way.arrival)
+def enter(before: Sequence[Passage], bus: BusState, stop: Stop, soonest: float, last: bool) -> Passage:
+    """The way into the berth that the bus can be in first. `last` says that no other bus is coming."""
+    return min(_ways(before, bus, stop, soonest, last), key=lambda way: way.arrival)

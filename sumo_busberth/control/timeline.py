@@ -70,7 +70,7 @@ def approaching(
         if not passages:
             passage = Passage(bus, 1, 0.0, wanted, 0.0, 0.0)
         elif stop.passable:
-            passage = open_stop.enter(passages, bus, stop, wanted)
+            passage = open_stop.enter(passages, bus, stop, wanted, bus is order[-1])
         else:
             passage = _behind(passages[-1], bus, stop, wanted, bus in waiting)
         if wanted > soonest[bus] and passage.arrival <= wanted:

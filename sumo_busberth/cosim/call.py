@@ -86,6 +86,7 @@ class Call:
         self.flags: int = stop.stopFlags
         self.aboard: frozenset[str] = frozenset()
         """The persons aboard before the stop."""
+        self.alighting: dict[str, int] = {}
         self.unnamed = 0
         """Passengers that are only a number, from `personNumber`."""
         self.later_stops: frozenset[str] = frozenset()

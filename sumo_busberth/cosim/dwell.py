@@ -1,7 +1,7 @@
 """Predicts how long a bus will serve, and for how many passengers."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 from sumo_busberth.control.settings import UncertaintySettings
@@ -29,13 +29,19 @@ class Knowledge:
         return max(0.1, random.Random(f"{self.seed} dwell {bus} {stop} {visit}").gauss(1.0, error))
 
 
-def alighting(sumo: Sumo, aboard: Sequence[str], platform: Platform) -> int:
-    """How many of the persons aboard end their ride at this stop."""
-    stages = (sumo.person.getStage(person) for person in aboard)
-    return sum(
-        stage.destStop == platform.id if stage.destStop else platform.edge in stage.edges[-1:]
-        for stage in stages
-    )
+def alighting(sumo: Sumo, aboard: Sequence[str], platform: Platform) -> dict[str, int]:
+    """The persons aboard who end their ride at this stop, each with the number of stages left."""
+    stages = ((person, sumo.person.getStage(person)) for person in aboard)
+    return {
+        person: sumo.person.getRemainingStages(person)
+        for person, stage in stages
+        if (stage.destStop == platform.id if stage.destStop else platform.edge in stage.edges[-1:])
+    }
+
+
+def rejoined(sumo: Sumo, alighting: Mapping[str, int], aboard: Container[str]) -> int:
+    """How many got off, and on again for their next ride."""
+    return sum(p in aboard and sumo.person.getRemainingStages(p) < left for p, left in alighting.items())
 
 
 @dataclass(frozen=True)

@@ -189,7 +189,8 @@ class Fleet:
     ) -> None:
         bus, visit, site = call.state, call.visit, self._sites[call.platform.id]
         riders = frozenset(self._ask.getPersonIDList(bus.id) if aboard is None else aboard)
-        visit.boarded, visit.alighted = len(riders - call.aboard), len(call.aboard - riders)
+        both = dwell.rejoined(self._sumo, call.alighting, riders)
+        visit.boarded, visit.alighted = len(riders - call.aboard) + both, len(call.aboard - riders) + both
         if site.overrides(visit.line).passengers is None and (visit.boarded or visit.alighted):
             before = len(call.aboard) + call.unnamed
             visit.passengers = max(1.0, before + (visit.boarded - visit.alighted) / 2)

@@ -32,7 +32,8 @@ def open_call(
     call.dwell_factor = knowledge.dwell_factor(bus, platform.id, number)
     call.aboard = frozenset(ask.getPersonIDList(bus))
     call.unnamed = persons - len(call.aboard)
-    state.alighting = dwell.alighting(sumo, sorted(call.aboard), platform)
+    call.alighting = dwell.alighting(sumo, sorted(call.aboard), platform)
+    state.alighting = len(call.alighting)
     later = ask.getStops(bus)[1:]
     call.later_stops = frozenset(n for s in later for n in (s.stoppingPlaceID, split_lane(s.lane)[0]))
     call.meter.enter(now + free_time(state, rules.step) - seen.lost)
