@@ -22,6 +22,7 @@ CASES = {
     "Fleets every 60 s": (replace(BASE, fleet_interval=60), DP),
     "Fleets every 90 s": (BASE, DP),
     "The same with `milp`": (BASE, Settings()),
+    "The same with `min_speed = 3`": (BASE, Settings(ControlSettings(solver="dp", min_speed=3))),
     "Fleets every 150 s": (replace(BASE, fleet_interval=150), DP),
     "500 cars/h": (replace(BASE, cars_per_hour=500), DP),
     "No passing lane": (replace(BASE, passing_lane=False), DP),
