@@ -46,13 +46,15 @@ def line_up(own: Advice, bus: BusState, buses: Sequence[BusState]) -> None:
     if last.passing is None:
         return
     rears = (other.distance + other.vehicle.length for other in buses if other.phase != "approaching")
-    line = max([bus.road.stop_length, *rears]) + 2 * vehicle.min_gap
+    taken = max(rears, default=-vehicle.min_gap)
+    line = max(bus.road.stop_length, taken) + 2 * vehicle.min_gap
     if bus.distance > line + LINE_UP_REACH or len(buses) == 1:
         return
     own.steady = False
     beside = bus.distance + (vehicle.pitch if bus.speed > 1 else 0.0)
     ahead = [other for other in buses if other is not bus and other.distance < beside]
-    if not ahead or sum(other.vehicle.pitch for other in ahead) + vehicle.length / 2 <= bus.road.stop_length:
+    taken += sum(other.vehicle.pitch for other in ahead if other.phase == "approaching")
+    if not ahead or taken + vehicle.min_gap + vehicle.length / 2 <= bus.road.stop_length:
         return
     if bus.segment is last:
         own.lane = last.kerb

@@ -7,8 +7,10 @@ from sumo_busberth.control.kinematics import hop
 from sumo_busberth.control.passage import ROLLING_ROOM, Passage
 from sumo_busberth.control.snapshot import BusState, Stop
 
-SWING_ROOM = 0.7
+SWING_ROOM = 1.5
 """Metres left free ahead of a bus, so that another can swing into the berth there."""
+SWING_NEEDED = 1.0
+"""Metres short of its berth at which a driver in the second lane may come to rest."""
 ROUNDING_TIME = 6.0
 """Seconds that it takes to pull round a bus."""
 ROUNDING_LOSS = 1.0
@@ -40,7 +42,7 @@ def _round(way: Passage, holders: Mapping[int, Passage]) -> Passage | None:
     way.arrival = max(way.arrival + ROUNDING_LOSS, free)
     if (
         (bus.in_kerb_lane and bus.distance < entry - 2 * ROLLING_ROOM)
-        or nearest.position < way.position + vehicle.length + nearest.bus.vehicle.min_gap - 0.2
+        or nearest.position < way.position + vehicle.length + nearest.bus.vehicle.min_gap + SWING_NEEDED
         or nearest.ready < way.arrival + ROUNDING_MARGIN * bus.in_kerb_lane
     ):
         return None
