@@ -68,8 +68,9 @@ def main() -> None:
     parser.add_argument(
         "--congest", type=float, metavar="S", help="add a fleet every S s, one stop at a time"
     )
+    parser.add_argument("--first-seed", type=int, default=1)
     args = parser.parse_args()
-    seeds = range(1, args.seeds + 1)
+    seeds = range(args.first_seed, args.first_seed + args.seeds)
     if args.congest is None:
         unchanged(args.sumocfg.resolve(), args.stop, seeds)
         return

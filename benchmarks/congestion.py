@@ -16,7 +16,7 @@ APPROACH = 300.0
 
 
 def routes_to(sumocfg: Path, stop: str, scratch: Path) -> list[tuple[str, str]]:
-    """Vehicle type and edges of the commonest ways to the stop, from one plain run."""
+    """Vehicle type and edges of the ways through the stop along its commonest approach, from one plain run."""
     output = scratch / "routes.xml"
     if not output.exists():
         arguments = config.redirect_outputs(["-c", str(sumocfg), "--vehroute-output", output.name], scratch)
@@ -37,7 +37,8 @@ def routes_to(sumocfg: Path, stop: str, scratch: Path) -> list[tuple[str, str]]:
             while first and sum(net.getEdge(edge).getLength() for edge in edges[first:at]) < APPROACH:
                 first -= 1
             ways[vehicle.get("type").partition("@")[0], " ".join(edges[first : at + 2])] += 1
-    return [way for way, _ in ways.most_common(len(BRANCHES))]
+    common = [way for way, _ in ways.most_common()]
+    return [way for way in common if way[1].split()[0] == common[0][1].split()[0]][: len(BRANCHES)]
 
 
 def write_fleets(ways: list[tuple[str, str]], stop: str, params: ScenarioParams, path: Path) -> None:

@@ -74,4 +74,4 @@ def pull_round(own: Advice, bus: BusState, rear: float, wait: float, buses: Sequ
     if wait > PULL_OUT_TIME:
         line_up(own, bus, buses)
     elif bus.segment is last and bus.distance > rear - bus.vehicle.length:
-        own.lane = last.passing
+        own.lane, own.rounding = last.passing, not bus.in_kerb_lane

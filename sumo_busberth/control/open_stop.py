@@ -47,6 +47,8 @@ def _round(way: Passage, holders: Mapping[int, Passage]) -> Passage | None:
     ):
         return None
     way.gate, way.pulls_round = (entry, free - hop(vehicle, entry - way.position, limit, 2.0)), True
+    # Left alone, its driver gives up the berth, halfway round, when the bus behind it is nearly done.
+    way.must_be_sent = bus.connected and bus.berth_free_to_set
     return way
 
 

@@ -105,6 +105,8 @@ class Advice:
     lane: int | None = None
     passing: bool = False
     """Whether it is about to pass another bus."""
+    rounding: bool = False
+    """Whether it has pulled out to pass a bus in the stop, which fixes its berth."""
     steady: bool = True
     """Whether this advice will do for a few seconds."""
     withheld: str = ""

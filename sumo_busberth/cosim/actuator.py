@@ -49,7 +49,7 @@ class Actuator:
             visit.advised |= advice.lane != bus.lane
         braking = bus.speed**2 / (2 * bus.vehicle.decel) + bus.speed * self._step
         room = bus.distance - advice.position - braking
-        if room < BRAKING_RESERVE * max(bus.speed, 2.0):
+        if advice.rounding or room < BRAKING_RESERVE * max(bus.speed, 2.0):
             imposed.fixed = advice.position if imposed.fixed is None else imposed.fixed
             if room >= 0 and (advice.send or imposed.position is not None):
                 self._send(call, imposed, advice.position)

@@ -89,7 +89,7 @@ def test_a_red_light_delays_the_window_and_a_closing_green_bounds_the_speed():
 
 def test_at_an_open_stop_a_bus_pulls_round_a_long_stayer():
     coming = bus("b", 70, way=OPEN, speed=10)
-    advice = controller(2, passable=True).update(0, [serving("a", 15.2, 60, OPEN), coming])[coming]
+    advice = controller(2, passable=True).update(0, [serving("a", 16, 60, OPEN), coming])[coming]
     assert (advice.berth, advice.lane) == (1, 1)
 
 
