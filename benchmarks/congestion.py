@@ -16,7 +16,7 @@ APPROACH = 300.0
 
 
 def routes_to(sumocfg: Path, stop: str, scratch: Path) -> list[tuple[str, str]]:
-    """Vehicle type and edges of the ways through the stop along its commonest approach, from one plain run."""
+    """Vehicle type and edges of the ways along the commonest approach, from one plain run."""
     output = scratch / "routes.xml"
     if not output.exists():
         arguments = config.redirect_outputs(["-c", str(sumocfg), "--vehroute-output", output.name], scratch)
