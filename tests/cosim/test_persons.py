@@ -89,3 +89,11 @@ def test_persons_who_walk_to_the_stop(tmp_path):
     _, controlled = both(scenario)
     assert controlled.visit_of("A").boarded == 30
     assert planned_service(controlled, "A") == pytest.approx(actual_service(controlled, "A"), abs=2)
+
+
+def test_a_person_who_gets_off_and_on_again_counts_as_both(tmp_path):
+    rides = '<ride from="west" busStop="stop" lines="A"/><ride busStop="far" lines="A"/>'
+    demand = [f'<person id="p" depart="0" departPos="30">{rides}</person>']
+    demand.append(bus("A", 1, halt(2, "home"), halt(10), halt(1, "far"), line="A", departSpeed=0))
+    _, controlled = both(street(tmp_path, demand, "--end", "200", stops=STOPS), stops=["stop"])
+    assert (controlled.visit_of("A").alighted, controlled.visit_of("A").boarded) == (1, 1)

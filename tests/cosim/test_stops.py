@@ -52,6 +52,14 @@ def test_a_stop_that_buses_can_pull_out_of(tmp_path):
     assert served(controlled) == 5
 
 
+def test_a_bus_pulls_round_a_long_stayer_into_the_free_front_berth(tmp_path):
+    demand = [bus("first", 0, halt(15)), bus("stayer", 4, halt(90)), bus("third", 15, halt(10))]
+    _, controlled = both(street(tmp_path, demand, kerb_lanes=2))
+    third, stayer = controlled.visit_of("third"), controlled.visit_of("stayer")
+    assert (third.berth, third.planned_berth, stayer.berth) == (1, 1, 2)
+    assert third.cleared < stayer.service_end
+
+
 @pytest.mark.parametrize(
     "options",
     [
