@@ -61,6 +61,7 @@ def _print(comparison: Comparison) -> None:
         print()
     for policy in comparison.others:
         print(wording.headline(comparison, policy))
+    print("Waiting for the timetable is no delay, so an early bus can be blocked without being delayed.")
     if comparison.seeds_alike:
         print(f"Note: {wording.SEEDS_ALIKE}")
 

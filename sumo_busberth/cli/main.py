@@ -41,7 +41,10 @@ def _parse(words: list[str]) -> argparse.Namespace:
             module.add_arguments(command)
             command.set_defaults(execute=module.execute)
     split = words.index("--") if words[0] in PASS_ON_TO_SUMO and "--" in words else len(words)
-    args = parser.parse_args(words[:split])
+    args, unknown = parser.parse_known_args(words[:split])
+    if unknown:
+        hint = "; name the scenario with -c, and put SUMO's own options after --"
+        parser.error(f"unrecognized arguments: {' '.join(unknown)}" + hint * (words[0] in PASS_ON_TO_SUMO))
     args.sumo_options = words[split + 1 :]
     return args
 

@@ -13,7 +13,7 @@ from sumo_busberth.cosim.config import redirect_outputs
 from sumo_busberth.errors import BusBerthError
 from sumo_busberth.evaluation.survey import Finding, survey
 
-HEADER = ("Stop", "Berths", "Buses/h", "Blocked", "s/bus", "Room to pass (m)", "Worth controlling")
+HEADER = ("Stop", "Berths", "Bus/h", "Blocked", "s/bus", "Pass (m)", "Worth controlling")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +48,10 @@ def execute(args: argparse.Namespace) -> int:
         print(f"No bus was served at {len(unused):,} of {len(findings):,} stops: {', '.join(unused)}")
     print(f"Measured in plain SUMO from {result.begin:g} s to {result.end:g} s.")
     if best := [found.stop.id for found in findings if found.verdict == "yes"][:3]:
-        print("Measure the gain with compare and " + shlex.join(f"--stop={stop}" for stop in best))
+        flags = {"-c": args.sumocfg, "-n": args.net, "-r": args.routes, "-a": args.additional}
+        words = [str(word) for flag, value in flags.items() if value for word in (flag, value)]
+        words += [f"--stop={stop}" for stop in best] + ["--seeds", "5", "--solver", "dp"]
+        print(f"A gain is not certain; measure it with:\n  sumo-busberth compare {shlex.join(words)}")
     else:
         print("Expect control to cut little or no delay in this scenario.")
     if result.partial:

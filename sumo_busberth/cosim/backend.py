@@ -33,6 +33,7 @@ class Running:
     """What a call can raise: first SUMO's refusal of a command, then the signs that it has stopped."""
     log: IO[bytes]
     """What SUMO has printed."""
+    process: subprocess.Popen[bytes] | None = None
 
     def messages(self) -> str:
         return _read(self.log)
@@ -122,7 +123,11 @@ def _traci(program: str, arguments: Sequence[str], log: IO[bytes]) -> Iterator[R
         except failures:
             process.wait()
             raise config.load_failure(_read(log)) from None
-        yield Running(connection, "traci", version, failures, log)
+        yield Running(connection, "traci", version, failures, log, process)
+    except KeyboardInterrupt:
+        if program == "sumo-gui":  # while paused, it would not answer a request to close
+            process.terminate()
+        raise
     finally:
         with suppress(*failures, subprocess.TimeoutExpired):
             if connection is not None:

@@ -34,8 +34,8 @@ def binary(name: str) -> str:
     if path is None:
         raise BusBerthError(f"the eclipse-sumo package in {folder} has no program {name!r}")
     os.environ.setdefault("SUMO_HOME", str(folder))
-    if "PROJ_LIB" not in os.environ:
-        os.environ.setdefault("PROJ_DATA", str(folder / "data" / "proj"))
+    if "PROJ_LIB" not in os.environ and "PROJ_DATA" not in os.environ:
+        os.environ["PROJ_LIB"] = os.environ["PROJ_DATA"] = str(folder / "data" / "proj")
     return path
 
 

@@ -2,6 +2,7 @@
 
 import platform
 import signal
+import subprocess
 import sys
 import tempfile
 import threading
@@ -24,6 +25,7 @@ Progress = Callable[[float, float | None], None]
 """Takes the simulated time and, if there is one, the end time."""
 
 WINDOW_CLOSED = "the window was closed"
+INTERRUPTED = "it was interrupted"
 BAD_INPUT = "SUMO met an error in the scenario"
 PROGRESS_PERIOD = 0.1
 WARNINGS_SHOWN = 5
@@ -33,12 +35,14 @@ STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP"
 
 
 @contextmanager
-def _interruptions() -> Iterator[list[float]]:
+def _interruptions(window: subprocess.Popen[bytes] | None) -> Iterator[list[float]]:
     """Lists the times of Ctrl-C and of requests to terminate. Only a later repeat stops the work at once."""
     received: list[float] = []
 
     def note(number: int, frame: object) -> None:
         received.append(time.monotonic())
+        if window:  # a paused sumo-gui would never return from its step
+            window.terminate()
         if received[-1] - received[0] > PATIENCE:
             raise KeyboardInterrupt
 
@@ -92,12 +96,12 @@ def _loop(
             if overlay:
                 overlay.draw()
             if interrupted:
-                return "it was interrupted"
+                return INTERRUPTED
             if progress and (clock := time.monotonic()) - shown > PROGRESS_PERIOD:
                 shown = clock
                 progress(session.time, end if end >= 0 else None)
     except running.failures as error:
-        return error
+        return INTERRUPTED if gui and interrupted else error
     return ""
 
 
@@ -146,7 +150,7 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
             with backend.start([*arguments, *trips.arguments], spec.backend, spec.gui, log) as running:
                 session = Session(running.sumo, spec.stops, spec.settings, spec.tracks)
                 unseeded = running.sumo.simulation.getOption("random") == "true"
-                interrupted = until_done.enter_context(_interruptions())
+                interrupted = until_done.enter_context(_interruptions(running.process if spec.gui else None))
                 ending = _loop(running, session, spec.gui, progress, interrupted)
             # Only now that SUMO has ended is its log complete.
             partial = ending if isinstance(ending, str) else _why_stopped(ending, running, session, spec.gui)

@@ -124,7 +124,8 @@ class Session:
     def _notes(self) -> list[str]:
         tally = self._tally
         notes = [
-            f"{count:,} of {tally.replans:,} plans: {cause}." for cause, count in tally.fallbacks.items()
+            f"{count:,} of {tally.replans:,} plans, lone buses included: {cause}."
+            for cause, count in tally.fallbacks.items()
         ]
         if tally.not_proven_optimal:
             notes.append(f"{tally.not_proven_optimal:,} of {tally.replans:,} plans were not proven optimal.")
@@ -148,4 +149,4 @@ class Session:
             return ""
         if not self._knowledge.connected(visit.bus):
             return "it is not connected"
-        return visit.left_alone or "no advice would have helped it"
+        return visit.left_alone or "it needed no advice"

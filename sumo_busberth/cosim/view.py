@@ -34,7 +34,7 @@ def gui_arguments(arguments: Sequence[str], scratch: Path) -> list[str]:
     view = scratch / "view.xml"
     view.write_text(VIEW, encoding="utf-8")
     views = ",".join(filter(None, (given.get("gui-settings-file"), str(view))))
-    delay = 1000 * float(given.get("step-length", 1)) / PACE
+    delay = 1000 / PACE  # milliseconds per simulated second, whatever the step
     wanted = {"start": "true", "quit-on-end": "true", "delay": f"{delay:g}", "window-size": "1400,700"}
     added = [word for name, value in wanted.items() if name not in given for word in (f"--{name}", value)]
     return [*config.without(arguments, "-g", "--gui-settings-file")[0], "--gui-settings-file", views, *added]

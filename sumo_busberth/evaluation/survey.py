@@ -31,11 +31,13 @@ def _judge(stop: StopInfo, served: int, blocked: int) -> tuple[str, str]:
         return "no", "no bus was served here"
     if stop.parking:
         return "no", "buses park off the lane"
-    if blocked < max(FEWEST_BLOCKED, LEAST_SHARE * served):
+    if blocked < LEAST_SHARE * served:
         return "no", "buses rarely block each other"
+    if blocked < FEWEST_BLOCKED:
+        return "no", "too few buses to tell"
     if not stop.passing_length:
-        return "halts only", "buses queue, but cannot pass on the approach"
-    return "yes", "buses queue, and can pass on the approach"
+        return "halts only", "buses queue, but cannot pass"
+    return "yes", "buses queue, and can pass"
 
 
 def survey(result: RunResult) -> list[Finding]:

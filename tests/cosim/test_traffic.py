@@ -53,7 +53,7 @@ def test_the_summary_says_why_buses_were_left_alone(tmp_path):
     scenario = street(tmp_path, [bus("first", 0, halt(10)), bus("second", 200, halt(10))])
     controlled = scenario.run()
     assert controlled.trips == scenario.plain().trips
-    assert summarise(controlled.result)["left_alone"] == {"no advice would have helped it": 2}
+    assert summarise(controlled.result)["left_alone"] == {"it needed no advice": 2}
 
 
 def test_advice_keeps_to_the_limits_and_ends_with_the_stop(tmp_path):

@@ -79,3 +79,21 @@ def test_a_missing_screen_is_named(tmp_path, monkeypatch, capsys):
     monkeypatch.delenv("DISPLAY", raising=False)
     assert main(["run", "--gui", "--out", str(tmp_path / "out")]) == 1
     assert "DISPLAY is not set" in capsys.readouterr().err
+
+
+def test_ctrl_c_ends_a_run_that_is_paused(screen, tmp_path):
+    steps = tmp_path / "steps.xml"
+    words = ["run", "--gui", "--solver", "dp", "--no-report", "--out", tmp_path / "out", "--", "--delay", "0"]
+    words += ["--breakpoints", "100", "--summary-output", steps]
+    with subprocess.Popen([*PROGRAM, *words], env=screen, stderr=subprocess.PIPE, text=True) as run:
+        while run.poll() is None and not (steps.exists() and 'time="60.00"' in steps.read_text()):
+            time.sleep(0.1)
+        time.sleep(2)
+        run.send_signal(signal.SIGINT)
+        try:
+            assert "interrupted" in run.communicate(timeout=60)[1]
+        finally:
+            run.kill()
+    summary = json.loads((tmp_path / "out/summary.json").read_text())
+    assert summary["partial"]
+    assert 60 <= summary["end"] <= 101
