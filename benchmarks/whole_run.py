@@ -1,4 +1,4 @@
-"""Times whole runs against plain SUMO, as ratios within one call. Needs Linux or macOS.
+"""Times whole runs against plain SUMO, as ratios within one call. Needs Linux.
 
 python benchmarks/whole_run.py                          the generated corridor
 python benchmarks/whole_run.py X.sumocfg --stop ID      one stop of a scenario, and all its stops
@@ -10,8 +10,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from statistics import median
+from statistics import mean, median
+from typing import NamedTuple
 
 from pairs import row
 
@@ -28,8 +30,15 @@ Run = tuple[Path, list[str] | None]
 """A scenario and our options, or None for plain SUMO."""
 
 
-def cost(run: Run, sumo_options: list[str]) -> tuple[float, float]:
-    """Wall seconds and peak memory of one process, start-up included."""
+class Cost(NamedTuple):
+    """What one process took, start-up included."""
+
+    wall: float
+    cpu: float
+    memory: int
+
+
+def cost(run: Run, sumo_options: list[str]) -> Cost:
     sumocfg, options = run
     with tempfile.TemporaryDirectory() as scratch:
         arguments = config.redirect_outputs(["-c", str(sumocfg), *sumo_options], Path(scratch))
@@ -41,13 +50,30 @@ def cost(run: Run, sumo_options: list[str]) -> tuple[float, float]:
         process = subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         assert status == 0, command
-        return time.perf_counter() - started, usage.ru_maxrss
+        return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
+
+
+def side_by_side(run: Run, base: Run, sumo_options: list[str]) -> float:
+    """The ratio of CPU times while both share one core, so that drift in its speed slows both alike."""
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {min(cores)})
+    with ThreadPoolExecutor(1) as pool:
+        own = pool.submit(cost, run, sumo_options)
+        others = [cost(base, sumo_options)]
+        while not own.done():
+            others.append(cost(base, sumo_options))
+    os.sched_setaffinity(0, cores)
+    # Sharing a core costs CPU time too, so the last run, which ends alone, would be too cheap.
+    return own.result().cpu / mean(other.cpu for other in others[:-1] or others)
 
 
 def ratio(name: str, run: Run, base: Run, sumo_options: list[str], repeats: int) -> None:
-    """The median over alternating runs."""
-    costs = [(cost(run, sumo_options), cost(base, sumo_options)) for _ in range(repeats)]
-    row(name, *(f"{median(own[i] / other[i] for own, other in costs):.2f}" for i in (0, 1)))
+    pairs = [(cost(run, sumo_options), cost(base, sumo_options)) for _ in range(repeats)]
+    wall = [own.wall / other.wall for own, other in pairs]
+    cpu = [side_by_side(run, base, sumo_options) for _ in range(repeats)]
+    memory = median(own.memory / other.memory for own, other in pairs)
+    times = (f"{median(each):.2f} ({min(each):.2f} to {max(each):.2f})" for each in (wall, cpu))
+    row(name, *times, f"{memory:.1f}")
 
 
 def main() -> None:
@@ -57,7 +83,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     args = parser.parse_args()
     dp, stop = ["--solver", "dp"], ["--stop", args.stop]
-    row("Run", "Time", "Memory", header=True)
+    row("Run", "Wall time", "CPU time", "Memory", header=True)
     if args.sumocfg:
         city = args.sumocfg.resolve()
         ratio("One stop against plain SUMO", (city, dp + stop), (city, None), [], args.repeats)
