@@ -96,7 +96,8 @@ def main() -> None:
         )
         for solver, options in (("dp", dp + stop), ("milp", stop)):
             ratio(f"`{solver}` against plain SUMO", (short, options), (short, None), OUTPUTS, args.repeats)
-            ratio(f"`{solver}`, 30 hours against 3", (long, options), (short, options), OUTPUTS, 1)
+            ratio(f"`{solver}`, 30 hours against 3", (long, options), (short, options), [], 3)
+        ratio("Plain SUMO, 30 hours against 3, with outputs", (long, None), (short, None), OUTPUTS, 3)
 
 
 if __name__ == "__main__":
