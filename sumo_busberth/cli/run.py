@@ -36,11 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     spec = spec_from(args)
-    control = replace(spec.settings.control, policy=args.policy or spec.settings.control.policy)
     folder = prepare_folder(args.out, "run")
     spec = replace(
         spec,
-        settings=replace(spec.settings, control=control),
+        settings=spec.settings.with_policy(args.policy or spec.settings.control.policy),
         seed=args.seed,
         gui=args.gui,
         backend=args.backend,
@@ -48,7 +47,7 @@ def execute(args: argparse.Namespace) -> int:
         log=folder / "sumo.log",
     )
     try:
-        with progress_bar(control.policy) as progress:
+        with progress_bar(spec.settings.control.policy) as progress:
             result = runner.run(spec, progress)
     except BusBerthError:
         if args.out is None and not any(folder.iterdir()):

@@ -8,7 +8,7 @@ from sumo_busberth.control.kinematics import cruise
 from sumo_busberth.control.lanes import close_ahead, lane_for, line_up, pull_round
 from sumo_busberth.control.passage import ROLLING_ROOM, Passage
 from sumo_busberth.control.planner import Prospect
-from sumo_busberth.control.snapshot import Advice, BusState
+from sumo_busberth.control.snapshot import CALM_PERIOD, Advice, BusState
 
 COASTING = 0.8
 """m/s²: the gentle braking that is preferred wherever it is enough."""
@@ -143,7 +143,7 @@ def advise(
         soon = (
             any(now < time < now + STEADY_UNTIL for _, time in gates)
             or bool(bus.lights)
-            or _in_junction(bus, 3)
+            or _in_junction(bus, CALM_PERIOD)
         )
         own.steady = not (own.passing or own.withheld or (own.speed is not None and soon))
         if passage.pulls_round and passage.gate:

@@ -48,7 +48,7 @@ def _round(way: Passage, holders: Mapping[int, Passage]) -> Passage | None:
         return None
     way.gate, way.pulls_round = (entry, free - hop(vehicle, entry - way.position, limit, 2.0)), True
     # Left alone, its driver gives up the berth, halfway round, when the bus behind it is nearly done.
-    way.must_be_sent = bus.connected and bus.berth_free_to_set
+    way.must_be_sent = bus.steerable
     return way
 
 
@@ -56,7 +56,7 @@ def _ways(
     before: Sequence[Passage], bus: BusState, stop: Stop, soonest: float, last: bool
 ) -> Iterator[Passage]:
     vehicle, limit = bus.vehicle, bus.limits[-1][1]
-    leaves_room = bus.connected and bus.berth_free_to_set and not last
+    leaves_room = bus.steerable and not last
     holders = {passage.berth: passage for passage in before}
     for berth in range(1, stop.berths + 1):
         ahead = holders.get(berth - 1)

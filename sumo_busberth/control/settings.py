@@ -1,7 +1,7 @@
 """Everything a config file can set. Each group is one TOML table; seconds, metres, m/s."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 RunPolicy = Literal["none", "fcfs", "delay", "punctual"]
@@ -96,3 +96,6 @@ class Settings:
     uncertainty: UncertaintySettings = UncertaintySettings()
     stops: dict[str, StopSettings] = field(default_factory=dict)
     lines: dict[str, LineSettings] = field(default_factory=dict)
+
+    def with_policy(self, policy: RunPolicy) -> "Settings":
+        return replace(self, control=replace(self.control, policy=policy))

@@ -6,6 +6,8 @@ from typing import Literal
 from sumo_busberth.control.road import Road, Segment
 
 Phase = Literal["approaching", "serving", "leaving"]
+CALM_PERIOD = 3.0
+"""Seconds for which steady advice holds, unless a bus enters, stops or leaves."""
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,11 @@ class BusState:
         return next(limit for end, limit in self.limits if end < self.distance)
 
     @property
+    def steerable(self) -> bool:
+        """Whether it can be sent to a berth."""
+        return self.connected and self.berth_free_to_set
+
+    @property
     def in_kerb_lane(self) -> bool:
         return self.segment.kerb is None or self.lane == self.segment.kerb
 
@@ -108,6 +115,6 @@ class Advice:
     rounding: bool = False
     """Whether it has pulled out to pass a bus in the stop, which fixes its berth."""
     steady: bool = True
-    """Whether this advice will do for a few seconds."""
+    """Whether this advice will do for `CALM_PERIOD`."""
     withheld: str = ""
     """Why it is not slowed, though it will have to wait."""

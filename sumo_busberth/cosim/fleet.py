@@ -57,8 +57,7 @@ class Fleet:
             if lookout.knows(vehicle):
                 self._vanish(vehicle, now)
         teleporting = events.getStartingTeleportIDList()
-        if teleporting or gone:
-            self._teleports.step(teleporting, gone)
+        self._teleports.step(teleporting, gone)
         starting, ending = events.getStopStartingVehiclesIDList(), events.getStopEndingVehiclesIDList()
         changed = teleporting + starting + ending
         recheck = now - self._checked >= RECHECK_PERIOD

@@ -6,7 +6,7 @@ from sumo_busberth.control.controller import StopController
 from sumo_busberth.control.planner import Tally
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.settings import LineSettings, Settings, StopSettings
-from sumo_busberth.control.snapshot import Stop, Vehicle
+from sumo_busberth.control.snapshot import CALM_PERIOD, Stop, Vehicle
 from sumo_busberth.control.timeline import berth_at
 from sumo_busberth.cosim import dwell
 from sumo_busberth.cosim.call import PARKING, TRIGGERED, Call
@@ -23,8 +23,6 @@ TRAFFIC_RANGE = 60.0
 """Metres behind a bus within which it can hold up traffic."""
 PERSON_PERIOD = 5.0
 """Seconds between counts of those who wait."""
-CALM_PERIOD = 3.0
-"""Seconds for which steady advice holds, unless a bus enters, stops or leaves."""
 
 
 class Site:

@@ -20,7 +20,7 @@ ProgressBar = Callable[[str], AbstractContextManager[Callable[[float, float | No
 
 def _run(spec: RunSpec, policy: RunPolicy, folder: Path, progress_bar: ProgressBar) -> RunResult:
     """SUMO writes to a scratch folder first, since it would expand TIME in the name of `folder`."""
-    settings = replace(spec.settings, control=replace(spec.settings.control, policy=policy))
+    settings = spec.settings.with_policy(policy)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         outputs = Path(scratch, "sumo")
         arguments, log = redirect_outputs(spec.sumo_args, outputs), Path(scratch, "sumo.log")
