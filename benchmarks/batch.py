@@ -15,6 +15,7 @@ import time
 from pathlib import Path
 
 import psutil
+from tables import header, row
 
 LAUNCHER = Path(__file__).resolve().parents[1] / "run_cosim.py"
 
@@ -56,9 +57,9 @@ def memory(runs: int, solver: str) -> bool:
             time.sleep(0.25)
     if process.returncode:
         sys.exit("the study failed")
-    print("| Runs | Command (MB) | Largest worker (MB) |\n|---|---|---|")
+    header("Runs", "Command (MB)", "Largest worker (MB)")
     for fifth in range(5):
-        print(f"| to {runs * (fifth + 1) // 5} | {own[fifth]:.0f} | {worker[fifth]:.0f} |")
+        row(f"to {runs * (fifth + 1) // 5}", f"{own[fifth]:.0f}", f"{worker[fifth]:.0f}")
     return all(peaks[-1] <= 1.1 * peaks[0] for peaks in (own, worker))
 
 

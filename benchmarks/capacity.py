@@ -11,14 +11,23 @@ from functools import partial
 from multiprocessing import get_context
 from statistics import fmean
 
+from tables import header, row
+
 from sumo_busberth.evaluation.batch.local import usable_cores
 from sumo_busberth.evaluation.capacity import discharge
 from sumo_busberth.evaluation.paired import estimate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
 TOLERANCE_PERCENT = 5
-HEADER = (
-    "| Berths | Clearance (s) | Formula (buses/h) | Plain SUMO | Against formula | `delay` | Added | Passed |"
+TITLES = (
+    "Berths",
+    "Clearance (s)",
+    "Formula (buses/h)",
+    "Plain SUMO",
+    "Against formula",
+    "`delay`",
+    "Added",
+    "Passed",
 )
 
 
@@ -27,7 +36,7 @@ def percent_above(values: list[float], bases: list[float]) -> tuple[float, str]:
     return found.mean, f"{found.mean:+.1f}%" + (f" ± {found.margin:.1f}" if found.margin else "")
 
 
-def row(pool: Executor, berths: int, buses: int, seeds: int) -> tuple[float, list[str]]:
+def measure(pool: Executor, berths: int, buses: int, seeds: int) -> tuple[float, list[str]]:
     """How many percent plain SUMO is off the formula, and the table's cells."""
     cases = [ScenarioParams(berths, seed=seed) for seed in range(1, seeds + 1)]
     steered = pool.map(partial(discharge, buses=buses, policy="delay"), cases)
@@ -55,13 +64,13 @@ def main() -> int:
     args = parser.parse_args()
     if min(args.buses, args.seeds, args.jobs) < 1:
         parser.error("--buses, --seeds and --jobs must be at least 1")
-    print(HEADER + "\n" + "|---" * (HEADER.count("|") - 1) + "|")
+    header(*TITLES)
     worst = 0.0
     with ProcessPoolExecutor(args.jobs, get_context("spawn")) as pool:
         for berths in range(1, 5):
-            off, cells = row(pool, berths, args.buses, args.seeds)
+            off, cells = measure(pool, berths, args.buses, args.seeds)
             worst = max(worst, abs(off))
-            print(f"| {' | '.join(cells)} |", flush=True)
+            row(*cells)
     return int(worst > TOLERANCE_PERCENT)
 
 

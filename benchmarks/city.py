@@ -10,7 +10,8 @@ from pathlib import Path
 from statistics import fmean, median
 
 import congestion
-from pairs import Pair, both, change, row, run_pairs, values, with_interval
+from pairs import Pair, both, change, run_pairs, values, with_interval
+from tables import header, row
 
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.cosim import config
@@ -32,7 +33,7 @@ def unchanged(sumocfg: Path, stops: list[str], seeds: range) -> None:
     pairs = run_pairs([RunSpec(("-c", str(sumocfg)), tuple(stops), DP, seed) for seed in seeds])
     counts = ("visits", "boarded", "teleports", "collisions")
     changes = ("Leaves later (s)", "Noise (s)", "Delay (s)", "Car delay (s)")
-    row(*map(str.capitalize, counts), "Advised", "Halted", *changes, header=True)
+    header(*map(str.capitalize, counts), "Advised", "Halted", *changes)
     advised = f"{fmean(values(pairs, 'advised')[1]):.0f}"
     later = with_interval([leaves_later(pair) for pair in pairs])
     noise = fmean(leaves_later((one[0], other[0])) ** 2 for one, other in combinations(pairs, 2)) ** 0.5
@@ -44,7 +45,7 @@ def unchanged(sumocfg: Path, stops: list[str], seeds: range) -> None:
 
 def congested(sumocfg: Path, stops: list[str], seeds: range, interval: float, scratch: Path) -> None:
     titles = ("Stop", "Delay (s/bus)", "Change (s)", "Median change", "Visits", "Teleports", "Car delay (s)")
-    row(*titles, header=True)
+    header(*titles)
     routes = config.options(["-c", str(sumocfg)])["route-files"]
     for stop in stops:
         ways, specs = congestion.routes_to(sumocfg, stop, scratch), []

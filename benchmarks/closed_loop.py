@@ -8,7 +8,8 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from pairs import both, change, percent, row, run_pairs
+from pairs import both, change, percent, run_pairs
+from tables import header, row
 
 from sumo_busberth.control.settings import ControlSettings, Settings, UncertaintySettings
 from sumo_busberth.cosim.spec import RunSpec
@@ -52,7 +53,7 @@ def corridors(params: ScenarioParams, settings: Settings, seeds: range, scratch:
 
 
 def gains(cases: dict[str, tuple[ScenarioParams, Settings]], seeds: range, scratch: str) -> None:
-    row("Case", "Delay (s/bus)", "Change (s)", "Change", "Halted", "Fuel", "Also", header=True)
+    header("Case", "Delay (s/bus)", "Change (s)", "Change", "Halted", "Fuel", "Also")
     for name, (params, settings) in cases.items():
         pairs = run_pairs(corridors(params, settings, seeds, scratch))
         assert not any(run.counts.collisions or run.counts.teleports for _, run in pairs)
@@ -63,7 +64,7 @@ def gains(cases: dict[str, tuple[ScenarioParams, Settings]], seeds: range, scrat
 
 
 def uncertainty(seeds: range, scratch: str) -> None:
-    row("`dwell_error`", "`connected_share`", "Bundled scenario", "Fleets every 90 s", header=True)
+    header("`dwell_error`", "`connected_share`", "Bundled scenario", "Fleets every 90 s")
     scenario = ("-c", str(bundled.config()))
     for error, share in UNCERTAINTIES:
         settings = replace(DP, uncertainty=UncertaintySettings(error, share))

@@ -1,4 +1,4 @@
-"""Runs plain SUMO and the controller on the same seeds, and prints Markdown rows."""
+"""Runs plain SUMO and the controller on the same seeds, and formats their differences."""
 
 import multiprocessing
 import tempfile
@@ -28,10 +28,7 @@ def _run(spec: RunSpec) -> RunResult:
 
 def run_pairs(specs: Sequence[RunSpec]) -> list[Pair]:
     """For each spec, the run under `none` and the run as specified."""
-    plain = [
-        replace(s, settings=replace(s.settings, control=replace(s.settings.control, policy="none")))
-        for s in specs
-    ]
+    plain = [replace(spec, settings=spec.settings.with_policy("none")) for spec in specs]
     with multiprocessing.get_context("spawn").Pool() as pool:
         results = pool.map(_run, [*plain, *specs], chunksize=1)
     return list(zip(results[: len(specs)], results[len(specs) :], strict=True))
@@ -60,7 +57,3 @@ def change(pairs: Sequence[Pair], measure: str) -> str:
 def percent(pairs: Sequence[Pair], measure: str) -> str:
     plain, controlled = map(fmean, values(pairs, measure))
     return f"{controlled / plain - 1:+.0%}" if plain else ""
-
-
-def row(*cells: object, header: bool = False) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |" + ("\n" + "|---" * len(cells) + "|") * header, flush=True)

@@ -16,6 +16,7 @@ from statistics import fmean
 from typing import TypeVar
 
 from printed_model import solve_as_printed
+from tables import header, row
 
 from sumo_busberth.evaluation.paper.published import SCENARIOS
 from sumo_busberth.scenarios.demand import draw_trips
@@ -68,16 +69,6 @@ def replan(seed: int, size: int) -> Problem:
         precedence=((ids[0], ids[-1]),) if size > 2 else (),
         preferences=tuple(Preference(*pair, cost=3) for pair in pairwise(ids)),
     )
-
-
-def row(*cells: object) -> None:
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
-def header(*titles: str) -> None:
-    print()
-    row(*titles)
-    print("|---" * len(titles) + "|")
 
 
 def six_buses() -> dict[str, list[float]]:

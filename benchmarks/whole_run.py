@@ -15,7 +15,7 @@ from pathlib import Path
 from statistics import mean, median
 from typing import NamedTuple
 
-from pairs import row
+from tables import header, row
 
 from sumo_busberth.cosim import config, install
 from sumo_busberth.scenarios import bundled
@@ -83,7 +83,7 @@ def main() -> None:
     parser.add_argument("--repeats", type=int, default=5)
     args = parser.parse_args()
     dp, stop = ["--solver", "dp"], ["--stop", args.stop]
-    row("Run", "Wall time", "CPU time", "Memory", header=True)
+    header("Run", "Wall time", "CPU time", "Memory")
     if args.sumocfg:
         city = args.sumocfg.resolve()
         ratio("One stop against plain SUMO", (city, dp + stop), (city, None), [], args.repeats)
