@@ -14,7 +14,7 @@ from pairs import Pair, both, change, run_pairs, values, with_interval
 from tables import header, row
 
 from sumo_busberth.control.settings import ControlSettings, Settings
-from sumo_busberth.cosim import config
+from sumo_busberth.cosim.launch import config
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.scenarios.parameters import ScenarioParams
 

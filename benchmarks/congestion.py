@@ -7,7 +7,7 @@ from pathlib import Path
 import sumolib
 from lxml import etree
 
-from sumo_busberth.cosim import config, install
+from sumo_busberth.cosim.launch import config, install
 from sumo_busberth.scenarios.demand import BRANCHES, draw_trips
 from sumo_busberth.scenarios.parameters import ScenarioParams
 

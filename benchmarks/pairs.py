@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import fmean
 
 from sumo_busberth.cosim import runner
-from sumo_busberth.cosim.config import redirect_outputs
+from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.evaluation.paired import estimate
 from sumo_busberth.results.measures import run_figures

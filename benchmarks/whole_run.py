@@ -17,7 +17,7 @@ from typing import NamedTuple
 
 from tables import header, row
 
-from sumo_busberth.cosim import config, install
+from sumo_busberth.cosim.launch import config, install
 from sumo_busberth.scenarios import bundled
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams

@@ -9,7 +9,7 @@ from pathlib import Path
 from sumo_busberth.cli.display import number, print_table, progress_bar
 from sumo_busberth.cli.options import add_scenario_arguments, spec_from
 from sumo_busberth.cosim import runner
-from sumo_busberth.cosim.config import redirect_outputs
+from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.errors import BusBerthError
 from sumo_busberth.evaluation.survey import Finding, survey
 

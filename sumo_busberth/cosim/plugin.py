@@ -9,7 +9,7 @@ from typing import Any, Self, get_args
 from traci.step import StepListener
 
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
-from sumo_busberth.cosim.network import Sumo
+from sumo_busberth.cosim.observe.network import Sumo
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.config import load_settings

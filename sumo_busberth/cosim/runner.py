@@ -13,10 +13,10 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from sumo_busberth.cosim import backend, config
+from sumo_busberth.cosim.launch import backend, config
+from sumo_busberth.cosim.measure.trips import Trips
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.spec import RunSpec
-from sumo_busberth.cosim.trips import Trips
 from sumo_busberth.errors import InputError
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.version import __version__
@@ -87,7 +87,7 @@ def _loop(
     overlay, shown = None, 0.0
     try:
         if gui:
-            from sumo_busberth.cosim.overlay import Overlay
+            from sumo_busberth.cosim.gui.overlay import Overlay
 
             overlay = Overlay(sumo, session)
         while session.time < end if end >= 0 else sumo.simulation.getMinExpectedNumber():
@@ -143,7 +143,7 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, ExitStack() as until_done:
         trips = Trips(arguments, Path(scratch))
         if spec.gui:
-            from sumo_busberth.cosim.view import gui_arguments
+            from sumo_busberth.cosim.gui.view import gui_arguments
 
             arguments = gui_arguments(arguments, Path(scratch))
         with tempfile.TemporaryFile("a+b", buffering=0) as log:

@@ -3,16 +3,16 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sumo_busberth.control.planner import Tally
 from sumo_busberth.control.settings import ControlSettings, Settings
-from sumo_busberth.cosim.actuator import Actuator
-from sumo_busberth.cosim.dwell import Knowledge
-from sumo_busberth.cosim.fleet import Fleet
-from sumo_busberth.cosim.lookout import Lookout
-from sumo_busberth.cosim.meter import Rules
-from sumo_busberth.cosim.network import Network, Sumo
-from sumo_busberth.cosim.signals import Signals
-from sumo_busberth.cosim.site import Site
+from sumo_busberth.control.stop.planner import Tally
+from sumo_busberth.cosim.actuate.actuator import Actuator
+from sumo_busberth.cosim.measure.meter import Rules
+from sumo_busberth.cosim.observe.dwell import Knowledge
+from sumo_busberth.cosim.observe.fleet import Fleet
+from sumo_busberth.cosim.observe.lookout import Lookout
+from sumo_busberth.cosim.observe.network import Network, Sumo
+from sumo_busberth.cosim.observe.signals import Signals
+from sumo_busberth.cosim.observe.site import Site
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.inputs.suggest import nearest
 from sumo_busberth.results.records import RunCounts, RunResult, Visit

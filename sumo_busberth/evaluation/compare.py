@@ -9,7 +9,7 @@ from pathlib import Path
 
 from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.cosim import runner
-from sumo_busberth.cosim.config import redirect_outputs
+from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.evaluation.tidy import Row, row_of, write_differences, write_runs
 from sumo_busberth.results.files import write_run

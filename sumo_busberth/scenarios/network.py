@@ -12,7 +12,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from sumo_busberth.cosim import install
+from sumo_busberth.cosim.launch import install
 from sumo_busberth.errors import BusBerthError
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.demand import BRANCHES

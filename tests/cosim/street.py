@@ -18,7 +18,8 @@ import pytest
 from lxml import etree
 
 from sumo_busberth.control.settings import ControlSettings, Settings
-from sumo_busberth.cosim import install, runner
+from sumo_busberth.cosim import runner
+from sumo_busberth.cosim.launch import install
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.results.records import RunResult
 

@@ -5,7 +5,7 @@ import pytest
 from cosim.street import FAR, STOP, Outcome, assert_measured, bunch, bus, halt, street
 
 from sumo_busberth.control.settings import ControlSettings, Settings
-from sumo_busberth.cosim import install
+from sumo_busberth.cosim.launch import install
 from sumo_busberth.cosim.session import Session
 
 BEFORE = '<busStop id="before" lane="kerb_0" startPos="0" endPos="20"/>'

@@ -16,8 +16,8 @@ from cosim.street import STOP, bunch, bus, cars, halt, street
 from lxml import etree
 
 from sumo_busberth.cli.main import main
-from sumo_busberth.cosim import install
-from sumo_busberth.cosim.trips import Trips
+from sumo_busberth.cosim.launch import install
+from sumo_busberth.cosim.measure.trips import Trips
 
 PROGRAM = [sys.executable, str(Path(__file__).parents[2] / "run_cosim.py")]
 BACKENDS = ["libsumo", "traci"]

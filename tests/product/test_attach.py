@@ -7,7 +7,7 @@ import traci
 from cosim.street import FAR, STOP, Outcome, bunch, street
 
 import sumo_busberth
-from sumo_busberth.cosim import install
+from sumo_busberth.cosim.launch import install
 
 
 @pytest.fixture(params=[libsumo, traci], ids=["libsumo", "traci"])

@@ -13,10 +13,10 @@ from cosim.street import bunch, street
 
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import ControlSettings, Settings
-from sumo_busberth.cosim import backend
-from sumo_busberth.cosim.overlay import BERTH_COLOUR, COLOURS, Overlay
+from sumo_busberth.cosim.gui.overlay import BERTH_COLOUR, COLOURS, Overlay
+from sumo_busberth.cosim.gui.view import LABEL, gui_arguments
+from sumo_busberth.cosim.launch import backend
 from sumo_busberth.cosim.session import Session
-from sumo_busberth.cosim.view import LABEL, gui_arguments
 
 PROGRAM = [sys.executable, str(Path(__file__).parents[2] / "run_cosim.py")]
 

@@ -6,7 +6,7 @@ import pytest
 import sumolib
 
 from sumo_busberth.cli.main import main
-from sumo_busberth.cosim.install import binary
+from sumo_busberth.cosim.launch.install import binary
 from sumo_busberth.scenarios import bundled
 from sumo_busberth.scenarios.demand import BRANCHES, draw_trips
 from sumo_busberth.scenarios.elements import read

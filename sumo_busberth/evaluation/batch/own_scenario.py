@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from sumo_busberth.cosim import config as sumo_config
+from sumo_busberth.cosim.launch import config as sumo_config
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.evaluation.batch.fingerprint import file_digest
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings, UncertaintySettings
 from sumo_busberth.cosim import runner
-from sumo_busberth.cosim.config import redirect_outputs
+from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError
 from sumo_busberth.evaluation.batch.jobs import Outcome

@@ -1,6 +1,6 @@
 """Tells a vehicle that a TraCI client has removed from a real failure."""
 
-from sumo_busberth.cosim.network import Sumo
+from sumo_busberth.cosim.observe.network import Sumo
 
 
 def was_removed(sumo: Sumo, vehicle: str) -> bool:

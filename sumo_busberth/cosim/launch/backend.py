@@ -13,8 +13,8 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager, suppre
 from dataclasses import dataclass
 from typing import IO
 
-from sumo_busberth.cosim import config, install
-from sumo_busberth.cosim.network import Sumo
+from sumo_busberth.cosim.launch import config, install
+from sumo_busberth.cosim.observe.network import Sumo
 from sumo_busberth.errors import BusBerthError, InputError
 
 STEP_LOG = re.compile(r"Step #[\d.:]+| \(\d+ms [^)\n]*vehicles TOT[^)\n]*\) *")

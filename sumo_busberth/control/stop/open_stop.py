@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from sumo_busberth.control.constants import follow_in, headway
 from sumo_busberth.control.kinematics import hop
-from sumo_busberth.control.passage import ROLLING_ROOM, Passage
 from sumo_busberth.control.snapshot import BusState, Stop
+from sumo_busberth.control.stop.passage import ROLLING_ROOM, Passage
+from sumo_busberth.control.stop.time_constants import follow_in, headway
 
 SWING_ROOM = 1.5
 """Metres left free ahead of a bus, so that another can swing into the berth there."""

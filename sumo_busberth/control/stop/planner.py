@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from sumo_busberth import scheduling
-from sumo_busberth.control import passing, windows
-from sumo_busberth.control.constants import stop_model
-from sumo_busberth.control.passage import Passage
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import BusState, Stop
+from sumo_busberth.control.stop import passing, windows
+from sumo_busberth.control.stop.passage import Passage
+from sumo_busberth.control.stop.time_constants import stop_model
 from sumo_busberth.scheduling import Bus, Occupant, Preference, Problem, Schedule, StopModel
 
 CHANGE_COST = 1.0

@@ -4,12 +4,12 @@ from collections import deque
 from collections.abc import Sequence
 from itertools import combinations
 
-from sumo_busberth.control import passing, timeline, windows
-from sumo_busberth.control.advice import advise
-from sumo_busberth.control.passage import Passage
-from sumo_busberth.control.planner import KEPT_PASS_SPARE, Plan, Planner, Prospect, Tally
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Stop
+from sumo_busberth.control.stop import passing, timeline, windows
+from sumo_busberth.control.stop.advice import advise
+from sumo_busberth.control.stop.passage import Passage
+from sumo_busberth.control.stop.planner import KEPT_PASS_SPARE, Plan, Planner, Prospect, Tally
 
 DRIFT = 3.0
 """Seconds by which a predicted arrival may move before the stop is planned again."""

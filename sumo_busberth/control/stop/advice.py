@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 
-from sumo_busberth.control import passing, windows
 from sumo_busberth.control.kinematics import cruise
-from sumo_busberth.control.lanes import close_ahead, lane_for, line_up, pull_round
-from sumo_busberth.control.passage import ROLLING_ROOM, Passage
-from sumo_busberth.control.planner import Prospect
 from sumo_busberth.control.snapshot import CALM_PERIOD, Advice, BusState
+from sumo_busberth.control.stop import passing, windows
+from sumo_busberth.control.stop.lanes import close_ahead, lane_for, line_up, pull_round
+from sumo_busberth.control.stop.passage import ROLLING_ROOM, Passage
+from sumo_busberth.control.stop.planner import Prospect
 
 COASTING = 0.8
 """m/s²: the gentle braking that is preferred wherever it is enough."""

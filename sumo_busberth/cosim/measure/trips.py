@@ -9,7 +9,7 @@ from pathlib import Path
 
 from lxml import etree
 
-from sumo_busberth.cosim import config
+from sumo_busberth.cosim.launch import config
 
 OWN_FILE = "busberth-trips.xml"
 

@@ -2,11 +2,11 @@
 
 from collections.abc import Container, Mapping, Sequence
 
-from sumo_busberth.control import open_stop
-from sumo_busberth.control.constants import follow_in, headway
 from sumo_busberth.control.kinematics import hop
-from sumo_busberth.control.passage import ROLLING_ROOM, Passage
 from sumo_busberth.control.snapshot import BusState, Stop
+from sumo_busberth.control.stop import open_stop
+from sumo_busberth.control.stop.passage import ROLLING_ROOM, Passage
+from sumo_busberth.control.stop.time_constants import follow_in, headway
 
 OVERRUN_SHARE = 0.25
 """A bus past its predicted end of service is expected to stay this share of the overrun longer."""

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from sumo_busberth.control.road import Road
-from sumo_busberth.cosim.network import Network, Platform, Sumo
-from sumo_busberth.cosim.presence import was_removed
+from sumo_busberth.cosim.observe.network import Network, Platform, Sumo
+from sumo_busberth.cosim.observe.presence import was_removed
 
 FASTEST = 35.0
 """m/s that no bus is expected to exceed; sets how long a distant bus goes unwatched."""

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from sumo_busberth.control.snapshot import BusState
-from sumo_busberth.cosim.call import Call
-from sumo_busberth.cosim.network import Sumo
+from sumo_busberth.cosim.observe.call import Call
+from sumo_busberth.cosim.observe.network import Sumo
 
 BRAKING_RESERVE = 2.5
 """Seconds of driving, beyond its braking distance, at which a bus's berth is fixed."""

@@ -4,10 +4,10 @@ import math
 
 from sumolib.geomhelper import polyLength, positionAtShapeOffset
 
-from sumo_busberth.cosim.call import Call
-from sumo_busberth.cosim.network import Platform, Sumo
+from sumo_busberth.cosim.gui.view import LABEL
+from sumo_busberth.cosim.observe.call import Call
+from sumo_busberth.cosim.observe.network import Platform, Sumo
 from sumo_busberth.cosim.session import Session
-from sumo_busberth.cosim.view import LABEL
 from sumo_busberth.results.records import StopInfo
 
 Point = tuple[float, float]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sized
 
-from sumo_busberth.cosim.network import Sumo
+from sumo_busberth.cosim.observe.network import Sumo
 
 
 class Teleports:

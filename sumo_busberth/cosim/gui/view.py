@@ -5,7 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from sumo_busberth.cosim import config, install
+from sumo_busberth.cosim.launch import config, install
 from sumo_busberth.errors import BusBerthError
 
 LABEL = "busberth"

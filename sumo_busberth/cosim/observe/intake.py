@@ -1,12 +1,12 @@
 """Gathers what there is to know about a bus that enters a control area."""
 
 from sumo_busberth.control.snapshot import BusState
-from sumo_busberth.cosim import dwell
-from sumo_busberth.cosim.call import Call, Profile, free_time, stop_time
-from sumo_busberth.cosim.lookout import Sighting
-from sumo_busberth.cosim.meter import Meter, Rules
-from sumo_busberth.cosim.network import Sumo, split_lane
-from sumo_busberth.cosim.site import Site
+from sumo_busberth.cosim.measure.meter import Meter, Rules
+from sumo_busberth.cosim.observe import dwell
+from sumo_busberth.cosim.observe.call import Call, Profile, free_time, stop_time
+from sumo_busberth.cosim.observe.lookout import Sighting
+from sumo_busberth.cosim.observe.network import Sumo, split_lane
+from sumo_busberth.cosim.observe.site import Site
 from sumo_busberth.results.records import Visit
 
 

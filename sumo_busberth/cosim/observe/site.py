@@ -2,17 +2,17 @@
 
 from collections import Counter
 
-from sumo_busberth.control.controller import StopController
-from sumo_busberth.control.planner import Tally
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.settings import LineSettings, Settings, StopSettings
 from sumo_busberth.control.snapshot import CALM_PERIOD, Stop, Vehicle
-from sumo_busberth.control.timeline import berth_at
-from sumo_busberth.cosim import dwell
-from sumo_busberth.cosim.call import PARKING, TRIGGERED, Call
-from sumo_busberth.cosim.meter import HALT_SPEED, STANDSTILL
-from sumo_busberth.cosim.network import Platform, Sumo
-from sumo_busberth.cosim.signals import Signals
+from sumo_busberth.control.stop.controller import StopController
+from sumo_busberth.control.stop.planner import Tally
+from sumo_busberth.control.stop.timeline import berth_at
+from sumo_busberth.cosim.measure.meter import HALT_SPEED, STANDSTILL
+from sumo_busberth.cosim.observe import dwell
+from sumo_busberth.cosim.observe.call import PARKING, TRIGGERED, Call
+from sumo_busberth.cosim.observe.network import Platform, Sumo
+from sumo_busberth.cosim.observe.signals import Signals
 from sumo_busberth.results.records import StopInfo
 
 STANDARD_BUS = Vehicle(length=12.0, min_gap=2.5, accel=1.2, decel=4.0, tau=1.0)

@@ -2,9 +2,9 @@
 
 import math
 
-from sumo_busberth.control import windows
 from sumo_busberth.control.kinematics import crawl
 from sumo_busberth.control.snapshot import BusState
+from sumo_busberth.control.stop import windows
 
 MERGE_ROOM = 8.0
 """Metres before the last chance by which a pass must be over."""

@@ -4,16 +4,16 @@ import math
 from collections.abc import Mapping, Sequence
 
 from sumo_busberth.control.road import Road
-from sumo_busberth.cosim import dwell
-from sumo_busberth.cosim.actuator import Actuator
-from sumo_busberth.cosim.call import PARKING, Call, stop_time
-from sumo_busberth.cosim.intake import open_call
-from sumo_busberth.cosim.lookout import Lookout, Sighting
-from sumo_busberth.cosim.meter import Rules
-from sumo_busberth.cosim.network import Sumo
-from sumo_busberth.cosim.presence import was_removed
-from sumo_busberth.cosim.site import Site
-from sumo_busberth.cosim.teleports import Teleports
+from sumo_busberth.cosim.actuate.actuator import Actuator
+from sumo_busberth.cosim.measure.meter import Rules
+from sumo_busberth.cosim.measure.teleports import Teleports
+from sumo_busberth.cosim.observe import dwell
+from sumo_busberth.cosim.observe.call import PARKING, Call, stop_time
+from sumo_busberth.cosim.observe.intake import open_call
+from sumo_busberth.cosim.observe.lookout import Lookout, Sighting
+from sumo_busberth.cosim.observe.network import Sumo
+from sumo_busberth.cosim.observe.presence import was_removed
+from sumo_busberth.cosim.observe.site import Site
 from sumo_busberth.results.records import Track, Visit
 
 RECHECK_PERIOD = 5.0

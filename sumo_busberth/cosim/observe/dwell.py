@@ -5,7 +5,7 @@ from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass
 
 from sumo_busberth.control.settings import UncertaintySettings
-from sumo_busberth.cosim.network import Platform, Sumo
+from sumo_busberth.cosim.observe.network import Platform, Sumo
 
 RIDING = 3
 """SUMO's stage type for a ride, which includes the wait for it."""

@@ -7,8 +7,8 @@ from typing import Any
 from sumo_busberth.control.kinematics import drive
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.snapshot import Advice, BusState, Vehicle
-from sumo_busberth.cosim.meter import Meter
-from sumo_busberth.cosim.network import Platform, Sumo, split_lane
+from sumo_busberth.cosim.measure.meter import Meter
+from sumo_busberth.cosim.observe.network import Platform, Sumo, split_lane
 
 PARKING, TRIGGERED = 1, 2 | 4
 """Bits of SUMO's stop flags."""

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from sumo_busberth.control import passing
 from sumo_busberth.control.snapshot import Advice, BusState
+from sumo_busberth.control.stop import passing
 
 LANE_LOOKAHEAD = 4.0
 """Seconds of driving within which a bus ahead decides the lane."""

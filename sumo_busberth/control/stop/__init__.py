@@ -1,0 +1,1 @@
+"""Windows, the plan for one stop, and how to drive it."""

@@ -1,0 +1,1 @@
+"""From advice to SUMO, and back out again."""

@@ -1,0 +1,1 @@
+"""Finds and starts SUMO, and reads its options."""

@@ -1,0 +1,1 @@
+"""What happened, measured the same way under every policy."""

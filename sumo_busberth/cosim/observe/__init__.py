@@ -1,0 +1,1 @@
+"""From SUMO to the snapshot: roads, buses, stops, persons and signals."""
