@@ -13,9 +13,9 @@ from statistics import fmean
 
 from tables import header, row
 
-from sumo_busberth.evaluation.batch.local import usable_cores
-from sumo_busberth.evaluation.capacity import discharge
 from sumo_busberth.evaluation.paired import estimate
+from sumo_busberth.evaluation.studies.batch.local import usable_cores
+from sumo_busberth.evaluation.studies.capacity import discharge
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
 TOLERANCE_PERCENT = 5

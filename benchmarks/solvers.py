@@ -18,7 +18,7 @@ from typing import TypeVar
 from printed_model import solve_as_printed
 from tables import header, row
 
-from sumo_busberth.evaluation.paper.published import SCENARIOS
+from sumo_busberth.evaluation.studies.paper.published import SCENARIOS
 from sumo_busberth.scenarios.demand import draw_trips
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scheduling import (

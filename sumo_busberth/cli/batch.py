@@ -13,10 +13,10 @@ from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 from rich.progress import Progress as Bar
 
 from sumo_busberth.errors import BusBerthError, InputError
-from sumo_busberth.evaluation import wording
-from sumo_busberth.evaluation.batch.conduct import conduct
-from sumo_busberth.evaluation.batch.running import Progress, Resources
-from sumo_busberth.evaluation.batch.study import read_study
+from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.studies.batch.conduct import conduct
+from sumo_busberth.evaluation.studies.batch.running import Progress, Resources
+from sumo_busberth.evaluation.studies.batch.study import read_study
 from sumo_busberth.evaluation.tidy import Row, comparisons
 
 MAX_JOBS = 1024

@@ -7,9 +7,9 @@ from sumo_busberth.cli.display import print_table, progress_bar
 from sumo_busberth.cli.options import add_control_arguments, add_scenario_arguments, policy_name, spec_from
 from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.errors import BusBerthError, InputError
-from sumo_busberth.evaluation import wording
-from sumo_busberth.evaluation.compare import compare
 from sumo_busberth.evaluation.paired import Comparison
+from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.studies.compare import compare
 from sumo_busberth.evaluation.tidy import comparisons
 from sumo_busberth.results.files import prepare_folder
 from sumo_busberth.scenarios.parameters import MAX_SEED

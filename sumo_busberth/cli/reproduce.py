@@ -6,8 +6,8 @@ from dataclasses import replace
 from sumo_busberth.cli.batch import add_study_arguments, raise_for_failures, resources_from, study_progress
 from sumo_busberth.cli.display import print_table
 from sumo_busberth.errors import InputError
-from sumo_busberth.evaluation.paper.design import QUICK, Design
-from sumo_busberth.evaluation.paper.reproduce import reproduce
+from sumo_busberth.evaluation.studies.paper.design import QUICK, Design
+from sumo_busberth.evaluation.studies.paper.reproduce import reproduce
 
 MAX_SEEDS = 400
 

@@ -60,7 +60,7 @@ def execute(args: argparse.Namespace) -> int:
     for note in result.notes:
         print(f"Note: {note}")
     if not args.no_report:
-        from sumo_busberth.evaluation.report import write_report
+        from sumo_busberth.evaluation.presentation.report import write_report
 
         write_report({result.policy: [result]}, folder / "report.html")
     print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))

@@ -11,7 +11,7 @@ from sumo_busberth.cli.options import add_scenario_arguments, spec_from
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.errors import BusBerthError
-from sumo_busberth.evaluation.survey import Finding, survey
+from sumo_busberth.evaluation.studies.survey import Finding, survey
 
 HEADER = ("Stop", "Berths", "Bus/h", "Blocked", "s/bus", "Pass (m)", "Worth controlling")
 

@@ -3,7 +3,7 @@ from statistics import fmean
 
 import pytest
 
-from sumo_busberth.evaluation.capacity import discharge, expected_longest
+from sumo_busberth.evaluation.studies.capacity import discharge, expected_longest
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
 

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 
-from sumo_busberth.evaluation.paper.idealised import Simulation
+from sumo_busberth.evaluation.studies.paper.idealised import Simulation
 from sumo_busberth.scenarios.demand import Trip, draw_trips
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scheduling import Problem, StopModel, check, solve

@@ -1,8 +1,8 @@
 import pytest
 from scipy import stats
 
-from sumo_busberth.evaluation import wording
 from sumo_busberth.evaluation.paired import Comparison, estimate
+from sumo_busberth.evaluation.presentation import wording
 from sumo_busberth.evaluation.tidy import Row, comparisons
 
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 from lxml import etree, html
 
-from sumo_busberth.evaluation.plots.stretch import busiest_stretch
-from sumo_busberth.evaluation.report import write_report
+from sumo_busberth.evaluation.presentation.plots.stretch import busiest_stretch
+from sumo_busberth.evaluation.presentation.report import write_report
 from sumo_busberth.results.records import RunCounts, RunResult, StopInfo, Track, Visit
 
 HOSTILE = '=<script>"$\\frac{$" & 站</script>'

@@ -3,9 +3,16 @@ import pytest
 from lxml import etree, html
 
 from sumo_busberth.cli.main import main
-from sumo_busberth.evaluation.paper.design import Design
-from sumo_busberth.evaluation.paper.samples import Sample
-from sumo_busberth.evaluation.paper.verdicts import FAILS, HOLDS, NOT_COMPARABLE, UNCLEAR, positive, within
+from sumo_busberth.evaluation.studies.paper.design import Design
+from sumo_busberth.evaluation.studies.paper.samples import Sample
+from sumo_busberth.evaluation.studies.paper.verdicts import (
+    FAILS,
+    HOLDS,
+    NOT_COMPARABLE,
+    UNCLEAR,
+    positive,
+    within,
+)
 
 
 def sample(*values):

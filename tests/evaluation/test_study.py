@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.evaluation.batch.study import read_study
+from sumo_busberth.evaluation.studies.batch.study import read_study
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

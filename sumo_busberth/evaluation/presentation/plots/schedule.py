@@ -5,7 +5,7 @@ from pathlib import Path
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from sumo_busberth.evaluation.plots.style import GREY, ORANGE, RED, SKY, canvas, shorten
+from sumo_busberth.evaluation.presentation.plots.style import GREY, ORANGE, RED, SKY, canvas, shorten
 from sumo_busberth.scheduling import Bus, Occupant, Problem, Schedule, Slot, StopModel
 
 _MOVING = "#cccccc"

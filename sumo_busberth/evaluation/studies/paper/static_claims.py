@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable
 
-from sumo_busberth.evaluation.paper.published import TABLE_4
-from sumo_busberth.evaluation.paper.static import Solved, Static
-from sumo_busberth.evaluation.paper.verdicts import Claim, exact
+from sumo_busberth.evaluation.studies.paper.published import TABLE_4
+from sumo_busberth.evaluation.studies.paper.static import Solved, Static
+from sumo_busberth.evaluation.studies.paper.verdicts import Claim, exact
 from sumo_busberth.scheduling import StopModel
 
 POINTS = 2.0

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 from typing import Any
 
-from sumo_busberth.evaluation.paper.published import MODELS, SCENARIOS, TABLE_3_MS, TABLE_4
+from sumo_busberth.evaluation.studies.paper.published import MODELS, SCENARIOS, TABLE_3_MS, TABLE_4
 from sumo_busberth.scheduling import Problem, Schedule, solve
 
 Record = dict[str, Any]

@@ -3,20 +3,20 @@
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from sumo_busberth.evaluation.batch.fingerprint import software
-from sumo_busberth.evaluation.batch.running import Progress, Resources, complete
-from sumo_busberth.evaluation.batch.store import open_store
-from sumo_busberth.evaluation.pages import write_page
-from sumo_busberth.evaluation.paper import static
-from sumo_busberth.evaluation.paper.design import WORLDS, Design
-from sumo_busberth.evaluation.paper.dynamic_claims import dynamic_claims
-from sumo_busberth.evaluation.paper.dynamic_figures import dynamic_figures
-from sumo_busberth.evaluation.paper.idealised import HORIZON, SPEED_RATIO
-from sumo_busberth.evaluation.paper.samples import World
-from sumo_busberth.evaluation.paper.static_claims import static_claims
-from sumo_busberth.evaluation.paper.static_figures import figure_6, figure_7
-from sumo_busberth.evaluation.paper.verdicts import Claim
-from sumo_busberth.evaluation.plots.style import data_uri
+from sumo_busberth.evaluation.presentation.pages import write_page
+from sumo_busberth.evaluation.presentation.plots.style import data_uri
+from sumo_busberth.evaluation.studies.batch.fingerprint import software
+from sumo_busberth.evaluation.studies.batch.running import Progress, Resources, complete
+from sumo_busberth.evaluation.studies.batch.store import open_store
+from sumo_busberth.evaluation.studies.paper import static
+from sumo_busberth.evaluation.studies.paper.design import WORLDS, Design
+from sumo_busberth.evaluation.studies.paper.dynamic_claims import dynamic_claims
+from sumo_busberth.evaluation.studies.paper.dynamic_figures import dynamic_figures
+from sumo_busberth.evaluation.studies.paper.idealised import HORIZON, SPEED_RATIO
+from sumo_busberth.evaluation.studies.paper.samples import World
+from sumo_busberth.evaluation.studies.paper.static_claims import static_claims
+from sumo_busberth.evaluation.studies.paper.static_figures import figure_6, figure_7
+from sumo_busberth.evaluation.studies.paper.verdicts import Claim
 from sumo_busberth.evaluation.tidy import Row, write_records, write_runs
 
 TIMEOUT = 3600.0

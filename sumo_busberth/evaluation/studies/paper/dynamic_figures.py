@@ -6,11 +6,20 @@ from dataclasses import dataclass
 from matplotlib.axes import Axes
 
 from sumo_busberth.evaluation.paired import Estimate
-from sumo_busberth.evaluation.paper.design import WORLDS, Cell, Design
-from sumo_busberth.evaluation.paper.picture import Picture
-from sumo_busberth.evaluation.paper.samples import PLAIN, POLICIES, SCHEDULE_DELAY, World
-from sumo_busberth.evaluation.paper.static import Record
-from sumo_busberth.evaluation.plots.style import BLUE, GREEN, GREY, POLICY_LOOKS, PURPLE, RED, canvas, svg
+from sumo_busberth.evaluation.presentation.plots.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    POLICY_LOOKS,
+    PURPLE,
+    RED,
+    canvas,
+    svg,
+)
+from sumo_busberth.evaluation.studies.paper.design import WORLDS, Cell, Design
+from sumo_busberth.evaluation.studies.paper.picture import Picture
+from sumo_busberth.evaluation.studies.paper.samples import PLAIN, POLICIES, SCHEDULE_DELAY, World
+from sumo_busberth.evaluation.studies.paper.static import Record
 
 INTERVAL, SPREAD, MEAN = "Fleet interval (s)", "SD of service time (s)", "Mean service time (s)"
 _Y_LABELS = {

@@ -14,7 +14,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.evaluation.batch.jobs import Outcome
+from sumo_busberth.evaluation.studies.batch.jobs import Outcome
 from sumo_busberth.evaluation.tidy import FORMAT_VERSION
 
 MANIFEST, LOCK, DRAFT, OUTCOME = "study.json", ".lock", ".draft", "outcome.json"

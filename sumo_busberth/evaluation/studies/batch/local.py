@@ -5,8 +5,8 @@ import queue
 from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
-from sumo_busberth.evaluation.batch.jobs import Job, Outcome, attempt
-from sumo_busberth.evaluation.batch.worker import Worker
+from sumo_busberth.evaluation.studies.batch.jobs import Job, Outcome, attempt
+from sumo_busberth.evaluation.studies.batch.worker import Worker
 
 
 def usable_cores() -> int:

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from sumo_busberth.evaluation.plots.style import CYCLE, canvas, svg
-from sumo_busberth.evaluation.wording import label
+from sumo_busberth.evaluation.presentation.plots.style import CYCLE, canvas, svg
+from sumo_busberth.evaluation.presentation.wording import label
 from sumo_busberth.results.records import RunResult, StopInfo
 
 METRES_SHOWN = 300.0

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from sumo_busberth.evaluation.plots.style import ORANGE, RED, SKY, canvas, shorten, svg
-from sumo_busberth.evaluation.wording import label
+from sumo_busberth.evaluation.presentation.plots.style import ORANGE, RED, SKY, canvas, shorten, svg
+from sumo_busberth.evaluation.presentation.wording import label
 from sumo_busberth.results.records import RunResult, StopInfo, Visit
 
 PHASES = {"Serving": SKY, "Held for the timetable": ORANGE, "Blocked or starting": RED, "Pulling out": "#ccc"}

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from sumo_busberth.evaluation.paper.static import Record
+from sumo_busberth.evaluation.studies.paper.static import Record
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sumo_busberth.evaluation.paired import Estimate, estimate
-from sumo_busberth.evaluation.paper.design import Cell
-from sumo_busberth.evaluation.paper.published import MODELS
+from sumo_busberth.evaluation.studies.paper.design import Cell
+from sumo_busberth.evaluation.studies.paper.published import MODELS
 from sumo_busberth.evaluation.tidy import Row, comparisons
 
 PLAIN = "Plain SUMO"

@@ -1,9 +1,9 @@
 """Figures 6 and 7."""
 
-from sumo_busberth.evaluation.paper.picture import Picture
-from sumo_busberth.evaluation.paper.static import Record, Static
-from sumo_busberth.evaluation.plots.style import BLUE, ORANGE, canvas, svg
-from sumo_busberth.evaluation.schedule_plot import draw_schedule
+from sumo_busberth.evaluation.presentation.plots.schedule import draw_schedule
+from sumo_busberth.evaluation.presentation.plots.style import BLUE, ORANGE, canvas, svg
+from sumo_busberth.evaluation.studies.paper.picture import Picture
+from sumo_busberth.evaluation.studies.paper.static import Record, Static
 
 _PARTS = (
     ("travel", "Travel delay", BLUE),

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from sumo_busberth.evaluation.paired import Comparison
-from sumo_busberth.evaluation.plots.style import GREY, POLICY_LOOKS, canvas, shorten, svg
-from sumo_busberth.evaluation.wording import label, measure_label
+from sumo_busberth.evaluation.presentation.plots.style import GREY, POLICY_LOOKS, canvas, shorten, svg
+from sumo_busberth.evaluation.presentation.wording import label, measure_label
 
 SHOWN = ("weighted_delay", "halted_share", "lateness")
 

@@ -4,11 +4,11 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal, NamedTuple, get_args
 
 from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings
-from sumo_busberth.evaluation.batch.jobs import Outcome
-from sumo_busberth.evaluation.batch.running import Entry
-from sumo_busberth.evaluation.batch.sumo_job import SumoJob
-from sumo_busberth.evaluation.paper.idealised import Hold, Simulation
-from sumo_busberth.evaluation.paper.published import MODELS
+from sumo_busberth.evaluation.studies.batch.jobs import Outcome
+from sumo_busberth.evaluation.studies.batch.running import Entry
+from sumo_busberth.evaluation.studies.batch.sumo_job import SumoJob
+from sumo_busberth.evaluation.studies.paper.idealised import Hold, Simulation
+from sumo_busberth.evaluation.studies.paper.published import MODELS
 from sumo_busberth.evaluation.tidy import Factors
 from sumo_busberth.scenarios.demand import draw_trips
 from sumo_busberth.scenarios.parameters import ScenarioParams

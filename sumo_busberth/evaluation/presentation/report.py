@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from sumo_busberth.evaluation import wording
-from sumo_busberth.evaluation.pages import write_page
-from sumo_busberth.evaluation.plots.berths import draw_berths
-from sumo_busberth.evaluation.plots.stretch import busiest_stretch
-from sumo_busberth.evaluation.plots.style import data_uri
-from sumo_busberth.evaluation.plots.trajectories import draw_trajectories
+from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.presentation.pages import write_page
+from sumo_busberth.evaluation.presentation.plots.berths import draw_berths
+from sumo_busberth.evaluation.presentation.plots.stretch import busiest_stretch
+from sumo_busberth.evaluation.presentation.plots.style import data_uri
+from sumo_busberth.evaluation.presentation.plots.trajectories import draw_trajectories
 from sumo_busberth.evaluation.tidy import comparisons, row_of
 from sumo_busberth.results.measures import run_figures, stop_figures
 from sumo_busberth.results.records import RunResult

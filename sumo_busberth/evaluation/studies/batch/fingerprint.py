@@ -21,8 +21,8 @@ def file_digest(path: Path) -> str:
 @cache
 def software() -> dict[str, str]:
     """What computes a run. The digest of the source tells apart two edits of one version."""
-    package = Path(__file__).parents[2]
+    package = Path(__file__).parents[3]
     paths = [path for folder in _RESULT_CODE for path in package.glob(f"{folder}/*.py")]
-    paths.append(package / "evaluation" / "paper" / "idealised.py")
+    paths.append(package / "evaluation" / "studies" / "paper" / "idealised.py")
     source = {path.relative_to(package).as_posix(): path.read_text(encoding="utf-8") for path in paths}
     return {"sumo-busberth source": digest(source), "SUMO": version("eclipse-sumo"), "mip": version("mip")}

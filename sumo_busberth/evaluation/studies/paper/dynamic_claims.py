@@ -5,9 +5,9 @@ from collections.abc import Callable
 from dataclasses import replace
 from statistics import fmean
 
-from sumo_busberth.evaluation.paper.design import Cell, Design
-from sumo_busberth.evaluation.paper.samples import PLAIN, SCHEDULE_DELAY, Sample, World
-from sumo_busberth.evaluation.paper.verdicts import (
+from sumo_busberth.evaluation.studies.paper.design import Cell, Design
+from sumo_busberth.evaluation.studies.paper.samples import PLAIN, SCHEDULE_DELAY, Sample, World
+from sumo_busberth.evaluation.studies.paper.verdicts import (
     ABOUT,
     NOT_COMPARABLE,
     Claim,

@@ -7,14 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.evaluation import wording
-from sumo_busberth.evaluation.batch.fingerprint import software
-from sumo_busberth.evaluation.batch.own_scenario import OwnScenario
-from sumo_busberth.evaluation.batch.running import Entry, Progress, Resources, complete
-from sumo_busberth.evaluation.batch.store import open_store
-from sumo_busberth.evaluation.batch.study import Study
-from sumo_busberth.evaluation.batch.sumo_job import Scenario, SumoJob
-from sumo_busberth.evaluation.pages import write_page
+from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.presentation.pages import write_page
+from sumo_busberth.evaluation.studies.batch.fingerprint import software
+from sumo_busberth.evaluation.studies.batch.own_scenario import OwnScenario
+from sumo_busberth.evaluation.studies.batch.running import Entry, Progress, Resources, complete
+from sumo_busberth.evaluation.studies.batch.store import open_store
+from sumo_busberth.evaluation.studies.batch.study import Study
+from sumo_busberth.evaluation.studies.batch.sumo_job import Scenario, SumoJob
 from sumo_busberth.evaluation.tidy import Factors, Row, comparisons, write_differences, write_runs
 
 CASES_IN_REPORT = 200
@@ -53,8 +53,8 @@ def _question(study: Study, scenarios: dict[Factors, Scenario]) -> dict[str, Any
 
 
 def _write_report(study: Study, rows: list[Row], question: dict[str, Any], path: Path) -> None:
-    from sumo_busberth.evaluation.plots.changes import draw_changes
-    from sumo_busberth.evaluation.plots.style import data_uri
+    from sumo_busberth.evaluation.presentation.plots.changes import draw_changes
+    from sumo_busberth.evaluation.presentation.plots.style import data_uri
 
     cases = {wording.case(factors): comparison for factors, comparison in comparisons(rows).items()}
     drawn = len(study.policies) > 1 and len(cases) <= CASES_DRAWN

@@ -4,13 +4,13 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from sumo_busberth.evaluation import wording
+from sumo_busberth.evaluation.presentation import wording
 from sumo_busberth.version import __version__
 
 
 def write_page(template: str, path: Path, **content: object) -> None:
     environment = Environment(
-        loader=PackageLoader("sumo_busberth.evaluation"),
+        loader=PackageLoader("sumo_busberth.evaluation.presentation"),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,

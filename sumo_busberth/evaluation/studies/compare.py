@@ -62,6 +62,6 @@ def compare(
             write_runs(rows, folder / "runs.csv")
             write_differences(rows, folder / "differences.csv")
         if rows and report:
-            from sumo_busberth.evaluation.report import write_report
+            from sumo_busberth.evaluation.presentation.report import write_report
 
             write_report(results, folder / "report.html")

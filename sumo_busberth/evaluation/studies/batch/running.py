@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
-from sumo_busberth.evaluation.batch.fingerprint import digest, software
-from sumo_busberth.evaluation.batch.jobs import Job, Outcome
-from sumo_busberth.evaluation.batch.local import run_locally
-from sumo_busberth.evaluation.batch.store import Store
+from sumo_busberth.evaluation.studies.batch.fingerprint import digest, software
+from sumo_busberth.evaluation.studies.batch.jobs import Job, Outcome
+from sumo_busberth.evaluation.studies.batch.local import run_locally
+from sumo_busberth.evaluation.studies.batch.store import Store
 from sumo_busberth.evaluation.tidy import Factors, Row
 
 Progress = Callable[[int, int, int], None]
@@ -63,7 +63,7 @@ def complete(
     progress(ended, failed, len(jobs))
     if missing:
         if resources.scheduler:
-            from sumo_busberth.evaluation.batch.cluster import run_on_cluster
+            from sumo_busberth.evaluation.studies.batch.cluster import run_on_cluster
 
             outcomes = run_on_cluster(missing, timeout, resources.scheduler)
         else:
