@@ -112,7 +112,11 @@ def _print_headlines(rows: Sequence[Row]) -> None:
 def execute(args: argparse.Namespace) -> int:
     resources, study = resources_from(args), read_study(args.study)
     with study_progress() as progress:
-        rows = conduct(study, args.out, resources, args.update, progress)
+        result = conduct(study, args.out, resources, args.update, progress)
+    from sumo_busberth.evaluation.presentation.study_report import write_study_report
+
+    write_study_report(result, args.out / "report.html")
+    rows = result.rows
     if all(row.status == "refused" for row in rows):
         raise InputError(f"{args.study}: every run was refused. The first: {rows[0].reason}")
     _print_headlines(rows)

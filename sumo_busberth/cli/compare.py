@@ -73,8 +73,13 @@ def execute(args: argparse.Namespace) -> int:
     if len(policies) == 1 and "none" not in policies:
         policies.insert(0, "none")
     folder = prepare_folder(args.out, "compare")
+    report = None
+    if not args.no_report:
+        from sumo_busberth.evaluation.presentation.report import write_report
+
+        report = write_report
     try:
-        rows = compare(spec, policies, seeds, folder, not args.no_report, progress_bar)
+        rows = compare(spec, policies, seeds, folder, report, progress_bar)
     except KeyboardInterrupt:
         if any(folder.iterdir()):
             raise BusBerthError(f"interrupted; the runs so far are in {folder}") from None

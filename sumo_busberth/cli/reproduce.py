@@ -6,6 +6,7 @@ from dataclasses import replace
 from sumo_busberth.cli.batch import add_study_arguments, raise_for_failures, resources_from, study_progress
 from sumo_busberth.cli.display import print_table
 from sumo_busberth.errors import InputError
+from sumo_busberth.evaluation.presentation.paper.report import write_paper_report
 from sumo_busberth.evaluation.studies.paper.design import QUICK, Design
 from sumo_busberth.evaluation.studies.paper.reproduce import reproduce
 
@@ -34,6 +35,7 @@ def execute(args: argparse.Namespace) -> int:
         design = replace(design, seeds=args.seeds)
     with study_progress() as progress:
         found = reproduce(design, args.out, resources_from(args), args.update, progress)
+    write_paper_report(found, args.out)
     rows = [(c.source, c.text, c.model.verdict, c.sumo.verdict if c.sumo else "") for c in found.claims]
     print_table(("Source", "Claim", "In the model", "In SUMO"), rows, left=range(4))
     if args.quick:

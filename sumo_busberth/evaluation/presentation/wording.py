@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 
+from sumo_busberth.evaluation.digits import number
 from sumo_busberth.evaluation.paired import Comparison, Difference
 from sumo_busberth.evaluation.tidy import Factors, Row
 from sumo_busberth.results.measures import MEASURES
@@ -26,16 +27,6 @@ def label(policy: str) -> str:
 def measure_label(measure: str) -> str:
     shown = MEASURES[measure]
     return f"{shown.label} ({shown.unit})" if shown.unit else shown.label
-
-
-def number(value: float | None, sign: str = "") -> str:
-    """About three significant digits, and whole numbers in full."""
-    if value is None:
-        return "-"
-    if abs(value) < 0.005:
-        return "0"
-    digits = 0 if value == round(value) or abs(value) >= 100 else 1 if abs(value) >= 1 else 2
-    return f"{value:{sign},.{digits}f}"
 
 
 def change(difference: Difference | None) -> str:

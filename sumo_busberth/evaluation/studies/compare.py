@@ -15,6 +15,7 @@ from sumo_busberth.evaluation.tidy import Row, row_of, write_differences, write_
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.records import RunResult
 
+Report = Callable[[dict[str, list[RunResult]], Path], None]
 ProgressBar = Callable[[str], AbstractContextManager[Callable[[float, float | None], None]]]
 
 
@@ -40,7 +41,7 @@ def compare(
     policies: Sequence[RunPolicy],
     seeds: Sequence[int | None],
     folder: Path,
-    report: bool,
+    report: Report | None,
     progress_bar: ProgressBar,
 ) -> list[Row]:
     """Stops after a partial run. Whatever ends it, the runs so far are written."""
@@ -48,7 +49,7 @@ def compare(
     results: dict[str, list[RunResult]] = {}
     try:
         for seed in seeds:
-            own = replace(spec, seed=seed, tracks=report and seed == seeds[0])
+            own = replace(spec, seed=seed, tracks=bool(report) and seed == seeds[0])
             for policy in policies:
                 name = policy if seed is None else f"{policy}-seed{seed}"
                 result = _run(own, policy, folder / name, progress_bar)
@@ -62,6 +63,4 @@ def compare(
             write_runs(rows, folder / "runs.csv")
             write_differences(rows, folder / "differences.csv")
         if rows and report:
-            from sumo_busberth.evaluation.presentation.report import write_report
-
-            write_report(results, folder / "report.html")
+            report(results, folder / "report.html")

@@ -1,25 +1,26 @@
-"""Carries out a study, and writes its tables and its report."""
+"""Carries out a study, and writes its tables."""
 
-import json
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.evaluation.presentation import wording
-from sumo_busberth.evaluation.presentation.pages import write_page
 from sumo_busberth.evaluation.studies.batch.fingerprint import software
 from sumo_busberth.evaluation.studies.batch.own_scenario import OwnScenario
 from sumo_busberth.evaluation.studies.batch.running import Entry, Progress, Resources, complete
 from sumo_busberth.evaluation.studies.batch.store import open_store
 from sumo_busberth.evaluation.studies.batch.study import Study
 from sumo_busberth.evaluation.studies.batch.sumo_job import Scenario, SumoJob
-from sumo_busberth.evaluation.tidy import Factors, Row, comparisons, write_differences, write_runs
+from sumo_busberth.evaluation.tidy import Factors, Row, write_differences, write_runs
 
-CASES_IN_REPORT = 200
-CASES_DRAWN = 60
-NOTES_IN_REPORT = 50
+
+@dataclass(frozen=True)
+class StudyResult:
+    study: Study
+    rows: list[Row]
+    question: dict[str, Any]
+    """The settings, input files and software that the rows came from."""
 
 
 def _scenarios(study: Study) -> dict[Factors, Scenario]:
@@ -52,26 +53,9 @@ def _question(study: Study, scenarios: dict[Factors, Scenario]) -> dict[str, Any
     }
 
 
-def _write_report(study: Study, rows: list[Row], question: dict[str, Any], path: Path) -> None:
-    from sumo_busberth.evaluation.presentation.plots.changes import draw_changes
-    from sumo_busberth.evaluation.presentation.plots.style import data_uri
-
-    cases = {wording.case(factors): comparison for factors, comparison in comparisons(rows).items()}
-    drawn = len(study.policies) > 1 and len(cases) <= CASES_DRAWN
-    write_page(
-        "study.html",
-        path,
-        study=study,
-        runs=len(rows),
-        cases=dict(list(cases.items())[:CASES_IN_REPORT]),
-        picture=data_uri(draw_changes(cases)) if drawn else "",
-        failures=[row for row in rows if row.status != "ok"],
-        notes=wording.notes(rows)[:NOTES_IN_REPORT],
-        question=json.dumps(question, indent=2, ensure_ascii=False),
-    )
-
-
-def conduct(study: Study, folder: Path, resources: Resources, update: bool, progress: Progress) -> list[Row]:
+def conduct(
+    study: Study, folder: Path, resources: Resources, update: bool, progress: Progress
+) -> StudyResult:
     """Resumes in `folder` if it holds part of the same study."""
     scenarios = _scenarios(study)
     entries = [
@@ -90,5 +74,4 @@ def conduct(study: Study, folder: Path, resources: Resources, update: bool, prog
         rows = complete(entries, store, resources, study.timeout, progress)
         write_runs(rows, folder / "runs.csv")
         write_differences(rows, folder / "differences.csv")
-        _write_report(study, rows, question, folder / "report.html")
-    return rows
+    return StudyResult(study, rows, question)

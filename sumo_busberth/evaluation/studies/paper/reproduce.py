@@ -1,21 +1,16 @@
-"""Runs the paper's experiments and writes their tables, figures and report."""
+"""Runs the paper's experiments and writes their tables."""
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from sumo_busberth.evaluation.presentation.pages import write_page
-from sumo_busberth.evaluation.presentation.plots.style import data_uri
 from sumo_busberth.evaluation.studies.batch.fingerprint import software
 from sumo_busberth.evaluation.studies.batch.running import Progress, Resources, complete
 from sumo_busberth.evaluation.studies.batch.store import open_store
 from sumo_busberth.evaluation.studies.paper import static
 from sumo_busberth.evaluation.studies.paper.design import WORLDS, Design
 from sumo_busberth.evaluation.studies.paper.dynamic_claims import dynamic_claims
-from sumo_busberth.evaluation.studies.paper.dynamic_figures import dynamic_figures
-from sumo_busberth.evaluation.studies.paper.idealised import HORIZON, SPEED_RATIO
 from sumo_busberth.evaluation.studies.paper.samples import World
 from sumo_busberth.evaluation.studies.paper.static_claims import static_claims
-from sumo_busberth.evaluation.studies.paper.static_figures import figure_6, figure_7
 from sumo_busberth.evaluation.studies.paper.verdicts import Claim
 from sumo_busberth.evaluation.tidy import Row, write_records, write_runs
 
@@ -24,6 +19,11 @@ TIMEOUT = 3600.0
 
 @dataclass(frozen=True)
 class Reproduction:
+    design: Design
+    solved: static.Static
+    worlds: tuple[World, World]
+    tables: dict[str, list[static.Record]]
+    software: dict[str, str]
     claims: list[Claim]
     failures: list[Row]
 
@@ -40,29 +40,12 @@ def _write_results(design: Design, rows: list[Row], folder: Path) -> Reproductio
     solved, times = static.solve_scenarios(design.solver), static.solve_times()
     model, sumo = (World(name, rows) for name in WORLDS)
     claims = static_claims(solved, times) + dynamic_claims(model, sumo, design)
-    pictures = [figure_6(solved), figure_7(solved), *dynamic_figures((model, sumo), design)]
     tables = {"table3": static.table_3(times), "table4": static.table_4(solved)}
     write_records(folder / "claims.csv", [_claim_record(claim) for claim in claims])
     for name, records in tables.items():
         write_records(folder / f"{name}.csv", records)
-    for picture in pictures:
-        (folder / f"figure{picture.number}.svg").write_bytes(picture.svg)
-        write_records(folder / f"figure{picture.number}.csv", picture.data)
     failures = [row for row in rows if row.status != "ok"]
-    write_page(
-        "paper.html",
-        folder / "report.html",
-        design=design,
-        small=design.duration < Design.duration,
-        claims=claims,
-        pictures=[(picture, data_uri(picture.svg)) for picture in pictures],
-        failures=failures,
-        software=software(),
-        horizon=HORIZON,
-        speed_ratio=SPEED_RATIO,
-        **tables,
-    )
-    return Reproduction(claims, failures)
+    return Reproduction(design, solved, (model, sumo), tables, software(), claims, failures)
 
 
 def reproduce(

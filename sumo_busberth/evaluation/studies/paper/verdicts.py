@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from sumo_busberth.evaluation.digits import number
 from sumo_busberth.evaluation.paired import Estimate
-from sumo_busberth.evaluation.presentation.wording import number
 from sumo_busberth.evaluation.studies.paper.samples import Sample
 
 HOLDS, FAILS, UNCLEAR, NOT_COMPARABLE = "holds", "does not hold", "inconclusive", "not comparable"

@@ -1,8 +1,8 @@
 """Figures 6 and 7."""
 
+from sumo_busberth.evaluation.presentation.paper.picture import Picture
 from sumo_busberth.evaluation.presentation.plots.schedule import draw_schedule
 from sumo_busberth.evaluation.presentation.plots.style import BLUE, ORANGE, canvas, svg
-from sumo_busberth.evaluation.studies.paper.picture import Picture
 from sumo_busberth.evaluation.studies.paper.static import Record, Static
 
 _PARTS = (

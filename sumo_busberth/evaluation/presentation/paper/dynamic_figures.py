@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from matplotlib.axes import Axes
 
 from sumo_busberth.evaluation.paired import Estimate
+from sumo_busberth.evaluation.presentation.paper.picture import Picture
 from sumo_busberth.evaluation.presentation.plots.style import (
     BLUE,
     GREEN,
@@ -17,7 +18,6 @@ from sumo_busberth.evaluation.presentation.plots.style import (
     svg,
 )
 from sumo_busberth.evaluation.studies.paper.design import WORLDS, Cell, Design
-from sumo_busberth.evaluation.studies.paper.picture import Picture
 from sumo_busberth.evaluation.studies.paper.samples import PLAIN, POLICIES, SCHEDULE_DELAY, World
 from sumo_busberth.evaluation.studies.paper.static import Record
 
