@@ -1,13 +1,17 @@
 """What the controller is told, and what it answers. Seconds, metres, m/s; distances as in `road`."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from typing import Literal
 
 from sumo_busberth.control.road import Road, Segment
 
 Phase = Literal["approaching", "serving", "leaving"]
-CALM_PERIOD = 3.0
-"""Seconds for which steady advice holds, unless a bus enters, stops or leaves."""
+
+
+def berth_at(position: float, pitch: float) -> int:
+    """The number of the berth in which a bus stands with its front at `position`."""
+    return 1 + max(0, round(position / pitch))
 
 
 @dataclass(frozen=True)
@@ -77,6 +81,8 @@ class BusState:
     """Whether traffic that is not bound for this stop is close behind it in its lane."""
     berth_free_to_set: bool = True
     """False if sending it to a berth could leave someone behind."""
+    exempt: str = ""
+    """Why it is neither advised nor planned for, if that is so."""
 
     @property
     def free_speed(self) -> float:
@@ -91,6 +97,25 @@ class BusState:
     @property
     def in_kerb_lane(self) -> bool:
         return self.segment.kerb is None or self.lane == self.segment.kerb
+
+
+@dataclass(slots=True)
+class StopState:
+    """A stop and the buses in its control area, in the order in which they entered that."""
+
+    id: str
+    stop: Stop
+    buses: list[BusState]
+
+
+@dataclass(slots=True)
+class Snapshot:
+    """The stops that have a bus near them."""
+
+    now: float
+    stops: list[StopState]
+    survey: Callable[[StopState], None]
+    """Brings the dwells, signals and traffic of a stop's buses up to date. Costly, so only on request."""
 
 
 @dataclass(slots=True)
@@ -118,3 +143,10 @@ class Advice:
     """Whether this advice will do for `CALM_PERIOD`."""
     withheld: str = ""
     """Why it is not slowed, though it will have to wait."""
+
+
+@dataclass(slots=True)
+class Decision:
+    """A policy's answer to a snapshot."""
+
+    advice: dict[BusState, Advice] = field(default_factory=dict)

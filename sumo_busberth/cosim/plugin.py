@@ -9,8 +9,8 @@ from typing import Any, Self, get_args
 from traci.step import StepListener
 
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
-from sumo_busberth.cosim.observe.network import Sumo
 from sumo_busberth.cosim.session import Session
+from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.config import load_settings
 from sumo_busberth.results.files import prepare_folder, write_run
@@ -40,7 +40,7 @@ class Controller:
         self._sumo, self._session = sumo, Session(sumo, stops, settings, tracks=False)
         self._token, self._partial, self._attached = uuid.uuid4().hex, "", True
         self._sumo_version = sumo.getVersion()[1]
-        self._claims = [CLAIM + stop for stop in self._session.sites]
+        self._claims = [CLAIM + stop for stop in self._session.observer.areas]
         for claim in self._claims:
             if sumo.simulation.getParameter("", claim):
                 raise InputError(f"busStop {claim.removeprefix(CLAIM)!r} has a controller; detach that first")
@@ -64,7 +64,7 @@ class Controller:
     def _let_go(self) -> None:
         self._attached = False
         sumo = self._sumo
-        if getattr(sumo, "isLibsumo", bool)() and not sumo.isLoaded():
+        if getattr(sumo, "isLibsumo", bool)() and not getattr(sumo, "isLoaded", bool)():
             return
         try:
             if not self._is_own_simulation():
@@ -85,7 +85,7 @@ class Controller:
     def _result(self) -> RunResult:
         session = self._session
         provenance = {
-            "stops": list(session.sites),
+            "stops": list(session.observer.areas),
             "seed": session.seed,
             "settings": asdict(session.settings),
             "backend": "attached",
@@ -123,7 +123,7 @@ def _settings(config: str | Path | None, policy: str | None, solver: str | None)
     return replace(settings, control=replace(settings.control, **chosen))
 
 
-def _connection(sumo: Sumo) -> Sumo:
+def _connection(sumo: Any) -> Any:
     """Keeps to the current connection of the traci module, even if the user switches to another."""
     if not hasattr(sumo, "addStepListener"):
         raise InputError("attach needs the traci or libsumo module, or a traci connection, as first argument")

@@ -73,7 +73,7 @@ def _why_stopped(error: Exception, running: backend.Running, session: Session, g
         return f"SUMO refused a command: {said}"
     if not cause and running.name != "libsumo":
         return WINDOW_CLOSED if gui else f"SUMO stopped: {said}"
-    if not session.fleet.visits:
+    if not session.recorder.visits:
         raise config.load_failure(running.messages(), said) from None
     return f"{BAD_INPUT}: {(cause or said).rstrip('.')}"
 
@@ -113,7 +113,7 @@ def _provenance(spec: RunSpec, running: backend.Running, session: Session) -> di
         versions["mip"] = version("mip")
     return {
         "sumo_arguments": list(spec.sumo_args),
-        "stops": list(session.sites),
+        "stops": list(session.observer.areas),
         "seed": session.seed,
         "settings": asdict(spec.settings),
         "backend": running.name,
@@ -156,7 +156,7 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
             partial = ending if isinstance(ending, str) else _why_stopped(ending, running, session, spec.gui)
             _pass_on(running.messages(), spec)
         result = session.result()
-        result.counts.car_delay = trips.mean_delay(session.lookout.buses)
+        result.counts.car_delay = trips.mean_delay(session.observer.detector.buses)
     if unseeded:
         result.notes.append("SUMO's option `random` is set, so this run cannot be repeated; give a seed.")
     return replace(result, partial=partial, provenance=_provenance(spec, running, session))

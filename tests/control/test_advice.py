@@ -11,7 +11,7 @@ from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.control.snapshot import BusState, Light, Stop, Vehicle
 from sumo_busberth.control.stop import windows
 from sumo_busberth.control.stop.controller import StopController
-from sumo_busberth.control.stop.planner import Tally
+from sumo_busberth.control.stop.planner import PlanningStats
 
 VEHICLE = Vehicle(length=12, min_gap=2.5, accel=1.2, decel=2, tau=1)
 LIMIT = 13.9
@@ -37,9 +37,9 @@ def serving(name, distance, service, way=TWO_LANES):
     return bus(name, distance, service, way=way, speed=0, phase="serving")
 
 
-def controller(berths=1, solver="dp", passable=False, tally=None):
+def controller(berths=1, solver="dp", passable=False, stats=None):
     chosen = Settings(ControlSettings(solver=solver))
-    return StopController(Stop(14.5 * berths, berths, passable), chosen, tally or Tally())
+    return StopController(Stop(14.5 * berths, berths, passable), chosen, stats or PlanningStats())
 
 
 def test_a_bus_alone_is_left_to_its_driver():
@@ -69,15 +69,15 @@ def test_a_full_quick_bus_goes_first_only_where_it_can_pass(solver, way, start, 
 
 
 def test_a_plan_that_still_holds_is_kept():
-    tally, buses = Tally(), [bus("a", 400, way=ONE_LANE), bus("b", 440, way=ONE_LANE)]
-    stop = controller(2, tally=tally)
+    stats, buses = PlanningStats(), [bus("a", 400, way=ONE_LANE), bus("b", 440, way=ONE_LANE)]
+    stop = controller(2, stats=stats)
     for now in range(5):
         stop.update(now, buses)
         for each in buses:
             each.distance -= LIMIT
-    assert tally.replans == 1
+    assert stats.replans == 1
     stop.update(15, buses)
-    assert tally.replans == 2
+    assert stats.replans == 2
 
 
 def test_a_red_light_delays_the_window_and_a_closing_green_bounds_the_speed():

@@ -30,7 +30,9 @@ def run_with(tmp_path, change, when, *more):
         while libsumo.simulation.getMinExpectedNumber() and session.time < 1000:
             libsumo.simulationStep()
             session.step()
-            if not changed and (changed := next((c.state.id for c in session.fleet.calls if when(c)), None)):
+            if not changed and (
+                changed := next((c.state.id for c in session.observer.fleet.calls if when(c, session)), None)
+            ):
                 change(libsumo.vehicle, changed)
     finally:
         libsumo.close()
@@ -38,8 +40,9 @@ def run_with(tmp_path, change, when, *more):
     return changed, Outcome(folder, session.result())
 
 
-def slowed(call):
-    return call.advice is not None and call.advice.speed is not None and call.lane == "west_0"
+def slowed(call, session):
+    advice = session.actuator.advice_for(call)
+    return advice is not None and advice.speed is not None and call.lane == "west_0"
 
 
 def assert_complete(outcome):
@@ -77,7 +80,7 @@ def test_an_id_that_is_used_again_is_a_new_bus(tmp_path):
         ask.add(name, "again", "bus")
         ask.setBusStop(name, "stop", 5)
 
-    name, outcome = run_with(tmp_path, put_back, lambda call: call.state.distance < 200)
+    name, outcome = run_with(tmp_path, put_back, lambda call, _: call.state.distance < 200)
     assert [visit.status for visit in outcome.result.visits if visit.bus == name] == ["skipped", "served"]
 
 
@@ -92,7 +95,7 @@ def test_a_bus_that_can_only_stop_beyond_the_platform_is_measured(tmp_path):
 
 def test_a_bus_that_is_told_to_resume(tmp_path):
     changed, outcome = run_with(
-        tmp_path, lambda ask, name: ask.resume(name), lambda c: c.state.phase == "serving"
+        tmp_path, lambda ask, name: ask.resume(name), lambda c, _: c.state.phase == "serving"
     )
     assert_complete(outcome)
     assert outcome.visit_of(changed).service <= 1
@@ -101,7 +104,7 @@ def test_a_bus_that_is_told_to_resume(tmp_path):
 @pytest.mark.parametrize("phase", ["serving", "leaving"])
 def test_a_bus_that_is_removed_from_the_stop(tmp_path, phase):
     changed, outcome = run_with(
-        tmp_path, lambda ask, name: ask.remove(name), lambda c: c.state.phase == phase
+        tmp_path, lambda ask, name: ask.remove(name), lambda c, _: c.state.phase == phase
     )
     assert [visit.status for visit in outcome.result.visits if visit.bus != changed] == ["served"] * 4
     assert outcome.visit_of(changed).status != "unfinished"

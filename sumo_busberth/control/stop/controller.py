@@ -8,23 +8,18 @@ from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Stop
 from sumo_busberth.control.stop import passing, timeline, windows
 from sumo_busberth.control.stop.advice import advise
+from sumo_busberth.control.stop.margins import BUSY_BUSES, BUSY_PERIOD, DRIFT, EARLY_SLACK, KEPT_PASS_SPARE
 from sumo_busberth.control.stop.passage import Passage
-from sumo_busberth.control.stop.planner import KEPT_PASS_SPARE, Plan, Planner, Prospect, Tally
-
-DRIFT = 3.0
-"""Seconds by which a predicted arrival may move before the stop is planned again."""
-EARLY_SLACK = 5.0
-"""Seconds that an early bus keeps in hand when it is slowed to its timetable."""
-BUSY_BUSES, BUSY_PERIOD = 3, 900.0
-"""A stop is busy if this many buses have come within this many seconds."""
+from sumo_busberth.control.stop.planner import Plan, Planner, PlanningStats
+from sumo_busberth.control.stop.windows import Window
 
 
 class StopController:
     """Keeps a plan for one stop, and plans again when it no longer holds."""
 
-    def __init__(self, stop: Stop, settings: Settings, tally: Tally) -> None:
+    def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats) -> None:
         self._stop, self._settings = stop, settings
-        self._planner = Planner(stop, settings, tally)
+        self._planner = Planner(stop, settings, stats)
         self._plan = Plan()
         self._planned: dict[BusState, float] = {}
         self._entries: deque[float] = deque(maxlen=BUSY_BUSES)
@@ -45,8 +40,8 @@ class StopController:
         self._entries.extend(now for _ in newcomers)
         soonest = {bus: windows.earliest(bus, now) for bus in coming}
         on_time = {bus: time for bus in coming if (time := self._on_time(bus, now)) > soonest[bus]}
-        prospects = {
-            bus: Prospect(on_time.get(bus, soonest[bus]), self._slowest(bus, now, len(coming) > 1))
+        window_of = {
+            bus: Window(on_time.get(bus, soonest[bus]), self._slowest(bus, now, len(coming) > 1))
             for bus in coming
         }
 
@@ -56,13 +51,13 @@ class StopController:
                 in_stop, self._plan.order, self._stop, soonest, not_before, self._plan.waiting
             )
 
-        self._plan.order = [bus for bus in self._plan.order if bus in prospects]
+        self._plan.order = [bus for bus in self._plan.order if bus in window_of]
         passages = [] if newcomers else timed()
-        if newcomers or self._outdated(passages, prospects, now):
-            self._plan = self._planner.plan(now, in_stop[-1] if in_stop else None, prospects, self._plan)
+        if newcomers or self._outdated(passages, window_of, now):
+            self._plan = self._planner.plan(now, in_stop[-1] if in_stop else None, window_of, self._plan)
             passages = timed()
             self._planned = {passage.bus: passage.arrival for passage in passages}
-        return advise(in_stop, passages, prospects, now)
+        return advise(in_stop, passages, window_of, now)
 
     def _slowest(self, bus: BusState, now: float, queued: bool) -> float:
         for_green = windows.speed_for_green(bus, now, self._planned.get(bus, now), queued)
@@ -80,12 +75,12 @@ class StopController:
         latest = windows.latest(bus, self._stop, now, control.min_speed)
         return min(bus.hold - bus.service - EARLY_SLACK, latest)
 
-    def _outdated(self, passages: Sequence[Passage], prospects: dict[BusState, Prospect], now: float) -> bool:
+    def _outdated(self, passages: Sequence[Passage], window_of: dict[BusState, Window], now: float) -> bool:
         if any(abs(passage.arrival - self._planned[passage.bus]) > DRIFT for passage in passages):
             return True
-        rank = {bus: index for index, bus in enumerate(prospects)}
+        rank = {bus: index for index, bus in enumerate(window_of)}
         return any(
             rank[second] < rank[first]
-            and not passing.can_pass(first, second, now, prospects[second].slowest, KEPT_PASS_SPARE)
+            and not passing.can_pass(first, second, now, window_of[second].slowest, KEPT_PASS_SPARE)
             for first, second in combinations(self._plan.order[: self._settings.control.max_buses], 2)
         )

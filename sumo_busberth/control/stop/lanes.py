@@ -2,16 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
-from sumo_busberth.control.snapshot import Advice, BusState
+from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.control.stop import passing
-
-LANE_LOOKAHEAD = 4.0
-"""Seconds of driving within which a bus ahead decides the lane."""
-LINE_UP_REACH = 60.0
-"""Metres behind a stop within which buses line up in the kerb lane."""
-PULL_OUT_TIME = 4.0
-"""Seconds before it is due beside the stop at which a bus pulls out."""
+from sumo_busberth.control.stop.margins import LANE_LOOKAHEAD, LINE_UP_REACH, PULL_OUT_TIME
+from sumo_busberth.control.stop.passage import Passage
+from sumo_busberth.control.stop.speed import Pace
 
 
 def close_ahead(bus: BusState, others: Sequence[BusState]) -> list[BusState]:
@@ -37,41 +34,51 @@ def lane_for(
     return segment.kerb if slow or to_follow else None
 
 
-def line_up(own: Advice, bus: BusState, buses: Sequence[BusState]) -> None:
+class Entry(NamedTuple):
+    """How a bus that is close to a stop with a second lane enters it."""
+
+    lane: int | None = None
+    ceiling: Pace | None = None
+    rounding: bool = False
+
+
+def _line_up(bus: BusState, buses: Sequence[BusState]) -> Entry | None:
     """Keeps a bus from drawing up beside the stop, where it would lock in the buses that must pull out.
 
     It stands only while the buses ahead of it fill the stop, so the wait always ends.
     """
     last, vehicle = bus.road.segments[-1], bus.vehicle
     if last.passing is None:
-        return
+        return None
     rears = (other.distance + other.vehicle.length for other in buses if other.phase != "approaching")
     taken = max(rears, default=-vehicle.min_gap)
     line = max(bus.road.stop_length, taken) + 2 * vehicle.min_gap
     if bus.distance > line + LINE_UP_REACH or len(buses) == 1:
-        return
-    own.steady = False
+        return None
     beside = bus.distance + (vehicle.pitch if bus.speed > 1 else 0.0)
     ahead = [other for other in buses if other is not bus and other.distance < beside]
     taken += sum(other.vehicle.pitch for other in ahead if other.phase == "approaching")
     if not ahead or taken + vehicle.min_gap + vehicle.length / 2 <= bus.road.stop_length:
-        return
+        return Entry()
     if bus.segment is last:
-        own.lane = last.kerb
-        strays = not bus.in_kerb_lane
+        lane, strays = last.kerb, not bus.in_kerb_lane
     else:  # which lane it will enter is not yet known
-        strays = bus.segment.kerb is None and bus.segment.end == last.start
+        lane, strays = None, bus.segment.kerb is None and bus.segment.end == last.start
     if strays and line - vehicle.length < bus.distance and line + vehicle.length < last.start:
         decel, room = vehicle.decel, max(0.0, bus.distance - line)
         speed = math.sqrt(decel * decel + 2 * decel * room) - decel  # allows for a second's delay
-        if speed < min(bus.free_speed, own.speed or math.inf):
-            own.speed, own.decel = speed, decel
+        return Entry(lane, Pace(speed, decel))
+    return Entry(lane)
 
 
-def pull_round(own: Advice, bus: BusState, rear: float, wait: float, buses: Sequence[BusState]) -> None:
-    """Takes a bus out of the kerb lane in time to pass the buses that stand up to distance `rear`."""
-    last, own.steady = bus.road.segments[-1], False
-    if wait > PULL_OUT_TIME:
-        line_up(own, bus, buses)
-    elif bus.segment is last and bus.distance > rear - bus.vehicle.length:
-        own.lane, own.rounding = last.passing, not bus.in_kerb_lane
+def at_open_stop(passage: Passage, buses: Sequence[BusState], now: float) -> Entry | None:
+    """Lines a bus up, or takes it out of the kerb lane in time to pass the buses that stand in its way."""
+    bus = passage.bus
+    if not (passage.pulls_round and passage.gate):
+        return _line_up(bus, buses)
+    (rear, due), last = passage.gate, bus.road.segments[-1]
+    if due - now > PULL_OUT_TIME:
+        return _line_up(bus, buses) or Entry()
+    if bus.segment is last and bus.distance > rear - bus.vehicle.length:
+        return Entry(last.passing, rounding=not bus.in_kerb_lane)
+    return Entry()

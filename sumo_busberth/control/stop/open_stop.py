@@ -4,19 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from sumo_busberth.control.kinematics import hop
 from sumo_busberth.control.snapshot import BusState, Stop
-from sumo_busberth.control.stop.passage import ROLLING_ROOM, Passage
+from sumo_busberth.control.stop.margins import (
+    ROLLING_ROOM,
+    ROUNDING_LOSS,
+    ROUNDING_MARGIN,
+    ROUNDING_TIME,
+    SWING_NEEDED,
+    SWING_ROOM,
+)
+from sumo_busberth.control.stop.passage import Passage
 from sumo_busberth.control.stop.time_constants import follow_in, headway
-
-SWING_ROOM = 1.5
-"""Metres left free ahead of a bus, so that another can swing into the berth there."""
-SWING_NEEDED = 1.0
-"""Metres short of its berth at which a driver in the second lane may come to rest."""
-ROUNDING_TIME = 6.0
-"""Seconds that it takes to pull round a bus."""
-ROUNDING_LOSS = 1.0
-"""Seconds more than along the kerb."""
-ROUNDING_MARGIN = 3.0
-"""Seconds for which the bus that is passed must go on serving after that, or the two can lock."""
 
 
 def _along_kerb(way: Passage, holders: Mapping[int, Passage]) -> Passage:

@@ -4,9 +4,6 @@ from dataclasses import dataclass
 
 from sumo_busberth.control.snapshot import BusState
 
-ROLLING_ROOM = 3.5
-"""Metres that a bus must still have before the one ahead when that moves off, so as not to halt."""
-
 
 @dataclass(slots=True)
 class Passage:

@@ -5,11 +5,7 @@ import math
 from sumo_busberth.control.kinematics import crawl
 from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.control.stop import windows
-
-MERGE_ROOM = 8.0
-"""Metres before the last chance by which a pass must be over."""
-RIGHT_OF_WAY_REACH = 60.0
-"""Metres from a merge within which a bus on the main road holds up the side road, however slow it is."""
+from sumo_busberth.control.stop.margins import MERGE_ROOM, RIGHT_OF_WAY_REACH
 
 
 def same_road(one: BusState, other: BusState) -> bool:

@@ -10,21 +10,15 @@ from sumo_busberth import scheduling
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import BusState, Stop
 from sumo_busberth.control.stop import passing, windows
+from sumo_busberth.control.stop.margins import CHANGE_COST, KEPT_PASS_SPARE, NEW_PASS_SPARE, PASS_COST
 from sumo_busberth.control.stop.passage import Passage
 from sumo_busberth.control.stop.time_constants import stop_model
+from sumo_busberth.control.stop.windows import Window
 from sumo_busberth.scheduling import Bus, Occupant, Preference, Problem, Schedule, StopModel
-
-CHANGE_COST = 1.0
-"""Seconds of weighted delay that a change of plan must save, for each pair of buses that it swaps."""
-PASS_COST = 1.5
-"""The same for each pass."""
-NEW_PASS_SPARE = 2.0
-KEPT_PASS_SPARE = -1.0
-"""Seconds to spare that a pass needs to be planned, and to stay in the plan."""
 
 
 @dataclass
-class Tally:
+class PlanningStats:
     """What planning has cost so far."""
 
     replans: int = 0
@@ -45,39 +39,30 @@ class Plan:
     arrivals: dict[BusState, float] = field(default_factory=dict)
 
 
-@dataclass(frozen=True)
-class Prospect:
-    """What is open to one bus."""
-
-    earliest: float
-    slowest: float
-    """The least speed that it can be advised."""
-
-
 class Planner:
     """Plans for one stop."""
 
-    def __init__(self, stop: Stop, settings: Settings, tally: Tally) -> None:
-        self._stop, self._settings, self._tally = stop, settings, tally
+    def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats) -> None:
+        self._stop, self._settings, self._stats = stop, settings, stats
 
     def plan(
-        self, now: float, last: Passage | None, prospects: Mapping[BusState, Prospect], current: Plan
+        self, now: float, last: Passage | None, window_of: Mapping[BusState, Window], current: Plan
     ) -> Plan:
-        """`prospects` holds the approaching buses, the nearest first; `last` is the rearmost in the stop."""
-        self._tally.replans += 1
+        """`window_of` holds the approaching buses, the nearest first; `last` is the rearmost in the stop."""
+        self._stats.replans += 1
         control = self._settings.control
-        buses = list(prospects)
+        buses = list(window_of)
         near, far = buses[: control.max_buses], buses[control.max_buses :]
         model = stop_model(self._stop, near[0].vehicle, near[0].limits[-1][1], self._settings.model)
         problem = Problem(
-            tuple(self._bus(bus, now, prospects[bus].earliest, model) for bus in near),
+            tuple(self._bus(bus, now, window_of[bus].earliest, model) for bus in near),
             model,
             _occupant(last, now, model) if last else None,
-            *self._orders(near, now, prospects, current),
+            *self._orders(near, now, window_of, current),
         )
         by_id = {bus.id: bus for bus in near}
         schedule, proven = self._solve(problem, [bus.id for bus in current.order if bus.id in by_id])
-        self._tally.not_proven_optimal += control.policy != "fcfs" and (bool(far) or not proven)
+        self._stats.not_proven_optimal += control.policy != "fcfs" and (bool(far) or not proven)
         order = [by_id[slot.bus] for slot in schedule.slots]
         followers = schedule.slots if last else schedule.slots[1:]
         waiting = {by_id[slot.bus] for slot in followers if slot.berth == 1 and by_id[slot.bus].connected}
@@ -102,7 +87,7 @@ class Planner:
         )
 
     def _orders(
-        self, buses: Sequence[BusState], now: float, prospects: Mapping[BusState, Prospect], current: Plan
+        self, buses: Sequence[BusState], now: float, window_of: Mapping[BusState, Window], current: Plan
     ) -> tuple[tuple[tuple[str, str], ...], tuple[Preference, ...]]:
         """The pairs whose order can no longer change, and the price of changing the others."""
         rank = {bus: index for index, bus in enumerate(current.order)}
@@ -113,7 +98,7 @@ class Planner:
             spare = KEPT_PASS_SPARE if swapped else NEW_PASS_SPARE
             on_one_road = passing.same_road(ahead, behind)
             if (on_one_road and self._settings.control.policy == "fcfs") or not passing.can_pass(
-                behind, ahead, now, prospects[ahead].slowest, spare
+                behind, ahead, now, window_of[ahead].slowest, spare
             ):
                 fixed.append((ahead.id, behind.id))
             elif swapped:
@@ -124,7 +109,7 @@ class Planner:
 
     def _solve(self, problem: Problem, current: Sequence[str]) -> tuple[Schedule, bool]:
         """A schedule, and whether it is the best one. The fallback serves the buses in road order."""
-        control, tally = self._settings.control, self._tally
+        control, stats = self._settings.control, self._stats
         safe = scheduling.schedule_in_order(problem, [bus.id for bus in problem.buses])
         if len(problem.buses) == 1 or control.policy == "none":
             return safe, True
@@ -132,16 +117,16 @@ class Planner:
             try:
                 schedule = self._call_solver(problem)
             except scheduling.InfeasibleError:
-                tally.fallbacks["the arrival windows could not be met, so a bus has to halt"] += 1
+                stats.fallbacks["the arrival windows could not be met, so a bus has to halt"] += 1
                 late = {slot.bus: slot.arrival for slot in safe.slots}
                 buses = (replace(b, latest=math.inf) if late[b.id] > b.latest else b for b in problem.buses)
                 schedule = self._call_solver(replace(problem, buses=tuple(buses)))
         except (scheduling.SolverError, scheduling.InfeasibleError):
-            tally.fallbacks["the solver gave no valid plan, so the buses kept their order"] += 1
+            stats.fallbacks["the solver gave no valid plan, so the buses kept their order"] += 1
             return safe, False
-        tally.solves += 1
-        tally.solve_seconds += schedule.solve_seconds
-        tally.max_solve_seconds = max(tally.max_solve_seconds, schedule.solve_seconds)
+        stats.solves += 1
+        stats.solve_seconds += schedule.solve_seconds
+        stats.max_solve_seconds = max(stats.max_solve_seconds, schedule.solve_seconds)
         return schedule, schedule.optimal
 
     def _call_solver(self, problem: Problem) -> Schedule:

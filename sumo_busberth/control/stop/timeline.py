@@ -3,18 +3,11 @@
 from collections.abc import Container, Mapping, Sequence
 
 from sumo_busberth.control.kinematics import hop
-from sumo_busberth.control.snapshot import BusState, Stop
+from sumo_busberth.control.snapshot import BusState, Stop, berth_at
 from sumo_busberth.control.stop import open_stop
-from sumo_busberth.control.stop.passage import ROLLING_ROOM, Passage
+from sumo_busberth.control.stop.margins import OVERRUN_SHARE, ROLLING_ROOM
+from sumo_busberth.control.stop.passage import Passage
 from sumo_busberth.control.stop.time_constants import follow_in, headway
-
-OVERRUN_SHARE = 0.25
-"""A bus past its predicted end of service is expected to stay this share of the overrun longer."""
-
-
-def berth_at(position: float, pitch: float) -> int:
-    """The number of the berth in which a bus stands with its front at `position`."""
-    return 1 + max(0, round(position / pitch))
 
 
 def standing(buses: Sequence[BusState], stop: Stop, now: float) -> list[Passage]:

@@ -1,12 +1,20 @@
 """When a bus can be where: its arrival window, and the slowest speed it can be advised."""
 
 import math
+from dataclasses import dataclass
 
 from sumo_busberth.control.kinematics import crawl, drive, hop
 from sumo_busberth.control.snapshot import BusState, Light, Stop
+from sumo_busberth.control.stop.margins import GREEN_RESERVE
 
-GREEN_RESERVE = 7.0
-"""Seconds of green and yellow that must be left when a slowed bus reaches the stop line."""
+
+@dataclass(frozen=True)
+class Window:
+    """What is open to one bus."""
+
+    earliest: float
+    slowest: float
+    """The least speed that it can be advised."""
 
 
 def _next_green(light: Light, time: float) -> tuple[float, float]:

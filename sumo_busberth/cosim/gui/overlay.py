@@ -6,11 +6,11 @@ from sumolib.geomhelper import polyLength, positionAtShapeOffset
 
 from sumo_busberth.cosim.gui.view import LABEL
 from sumo_busberth.cosim.observe.call import Call
-from sumo_busberth.cosim.observe.network import Platform, Sumo
+from sumo_busberth.cosim.observe.network import Platform
 from sumo_busberth.cosim.session import Session
+from sumo_busberth.cosim.sumo import Point, Sumo
 from sumo_busberth.results.records import StopInfo
 
-Point = tuple[float, float]
 COLOURS = {
     "approaching": (200, 200, 200),
     "advised": (86, 180, 233),
@@ -24,13 +24,19 @@ VIEW_UPSTREAM, VIEW_MARGIN = 170.0, 25.0
 """Metres."""
 
 
-def describe(call: Call) -> tuple[str, str]:
+def describe(call: Call, session: Session) -> tuple[str, str]:
     """A bus's state, and its label."""
-    bus, advice = call.state, call.advice
+    bus, advice = call.state, session.actuator.advice_for(call)
     slowed = advice is not None and advice.speed is not None
-    state = "blocked" if call.blocked else "advised" if slowed or (advice and advice.passing) else bus.phase
+    state = (
+        "blocked"
+        if call in session.recorder.blocked
+        else "advised"
+        if slowed or (advice and advice.passing)
+        else bus.phase
+    )
     parts: list[str] = [state]
-    if berth := call.visit.berth or call.visit.planned_berth:
+    if berth := session.recorder.meters[call].visit.berth or session.actuator.log[call.key].berth:
         parts.append(f"berth {berth}")
     if advice is not None and advice.speed is not None:
         parts.append(f"{3.6 * advice.speed:.0f} km/h")
@@ -47,9 +53,9 @@ class Overlay:
         self._shown: dict[str, tuple[str, str]] = {}
         self._own_colours: dict[str, tuple[int, ...]] = {}
         self._drawn: dict[str, tuple[int, float]] = {}
-        for site in session.sites.values():
-            self._draw_berths(site.platform, site.info())
-        self._focus(next(iter(session.sites.values())).platform)
+        for area in session.observer.areas.values():
+            self._draw_berths(area.platform, area.info())
+        self._focus(next(iter(session.observer.areas.values())).platform)
 
     def _point(self, platform: Platform, position: float, aside: float) -> Point:
         """The place `aside` metres from the middle of the stop's lane to the right."""
@@ -99,10 +105,10 @@ class Overlay:
     def draw(self) -> None:
         """Call after each step."""
         ask, session = self._sumo.vehicle, self._session
-        current = {call.state.id: describe(call) for call in session.fleet.calls}
+        current = {call.state.id: describe(call, session) for call in session.observer.fleet.calls}
         for bus in self._shown.keys() - current.keys():
             colour = self._own_colours.pop(bus)
-            if session.lookout.knows(bus):
+            if session.observer.detector.knows(bus):
                 ask.setColor(bus, colour)
                 ask.setParameter(bus, LABEL, "")
         for bus, (state, label) in current.items():
@@ -112,7 +118,7 @@ class Overlay:
                 ask.setColor(bus, COLOURS[state])
                 ask.setParameter(bus, LABEL, label)
         self._shown = current
-        for stop in {call.platform.id for call in session.fleet.calls}:
-            info = session.sites[stop].info()
+        for stop in {call.platform.id for call in session.observer.fleet.calls}:
+            info = session.observer.areas[stop].info()
             if (info.berths, info.bus_length) != self._drawn[stop]:
-                self._draw_berths(session.sites[stop].platform, info)
+                self._draw_berths(session.observer.areas[stop].platform, info)

@@ -11,10 +11,10 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from typing import IO
+from typing import IO, Any
 
 from sumo_busberth.cosim.launch import config, install
-from sumo_busberth.cosim.observe.network import Sumo
+from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import BusBerthError, InputError
 
 STEP_LOG = re.compile(r"Step #[\d.:]+| \(\d+ms [^)\n]*vehicles TOT[^)\n]*\) *")
@@ -63,7 +63,7 @@ def _printing_to(log: IO[bytes]) -> Iterator[None]:
         yield
 
 
-def _import_libsumo() -> Sumo:
+def _import_libsumo() -> Any:
     """Keeps sumolib from loading NumPy for one square root, which is a fifth of the start-up time."""
     hide = "numpy" not in sys.modules and threading.active_count() == 1
     if hide:

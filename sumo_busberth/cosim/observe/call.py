@@ -1,104 +1,78 @@
-"""Follows one bus from its entry into a stop's control area until it has cleared the stop."""
+"""One bus, from its entry into a stop's control area until it has cleared the stop."""
 
-import math
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
-from sumo_busberth.control.kinematics import drive
 from sumo_busberth.control.road import Road
-from sumo_busberth.control.snapshot import Advice, BusState, Vehicle
-from sumo_busberth.cosim.measure.meter import Meter
-from sumo_busberth.cosim.observe.network import Platform, Sumo, split_lane
+from sumo_busberth.control.snapshot import BusState
+from sumo_busberth.cosim.observe.network import Platform, split_lane
+from sumo_busberth.cosim.observe.profile import Profile
+from sumo_busberth.cosim.observe.stop_record import StopRecord
+from sumo_busberth.cosim.sumo import Vehicles
 
-PARKING, TRIGGERED = 1, 2 | 4
-"""Bits of SUMO's stop flags."""
-
-
-@dataclass(frozen=True)
-class Profile:
-    """What SUMO says about a bus."""
-
-    vehicle: Vehicle
-    vehicle_class: str
-    line: str
-    top_speed: float
-    speed_factor: float
-    dawdling: float
-    """m/s that its driver's imperfection takes off its cruising speed."""
-    boarding_time: float
-    capacity: int
-
-    @classmethod
-    def of(cls, sumo: Sumo, bus: str, step: float) -> "Profile":
-        ask = sumo.vehicle
-        accel, sigma = ask.getAccel(bus), max(0.0, ask.getImperfection(bus))
-        vehicle = Vehicle(
-            ask.getLength(bus),
-            ask.getMinGap(bus),
-            accel * (1 - sigma / 2),
-            ask.getDecel(bus),
-            ask.getTau(bus),
-        )
-        return cls(
-            vehicle,
-            ask.getVehicleClass(bus),
-            ask.getLine(bus),
-            ask.getMaxSpeed(bus),
-            ask.getSpeedFactor(bus),
-            sigma * accel * step / 2,
-            ask.getBoardingDuration(bus),
-            ask.getPersonCapacity(bus),
-        )
-
-    def limits(self, road: Road) -> tuple[tuple[float, float], ...]:
-        """The speeds that it keeps on an empty road, as in `BusState.limits`."""
-        limits: list[tuple[float, float]] = []
-        for segment in road.segments:
-            speed = min(self.top_speed, segment.limit * self.speed_factor)
-            speed = max(speed - self.dawdling, speed / 2, 0.1)
-            if limits and limits[-1][1] == speed:
-                limits.pop()
-            limits.append((segment.end, speed))
-        return (*limits[:-1], (-math.inf, limits[-1][1]))
+Ending = Literal["cleared", "left", "skipped", "withdrawn"]
+"""Its rear passed the stop; it served, but was not seen to clear the stop; it never served; or the stop
+is for later, so that this was no visit."""
 
 
-def free_time(bus: BusState, step: float) -> float:
-    """Seconds until the bus would be at rest in berth 1 on an empty road, in SUMO's steps."""
-    seconds = drive(bus.vehicle, bus.limits, bus.distance, bus.speed, 0.0, stop=True)[0]
-    # A stop is dated one step after the bus has come to rest, and a step gains on steady acceleration.
-    return seconds + step * (bus.speed / bus.limits[-1][1] + 1) / 2
+class Service(NamedTuple):
+    """A service that is over."""
+
+    ended: float
+    seconds: float
+    """Without the wait for the timetable."""
+    until: float | None
+    boarded: int
+    alighted: int
 
 
-def stop_time(value: float) -> float | None:
-    """SUMO gives a negative number for a time that is not set."""
-    return value if value >= 0 else None
-
-
+@dataclass(eq=False, slots=True)
 class Call:
-    """A bus's call at a stop: its state for the controller, and its meter."""
+    """A bus's call at a stop. Only `observe` writes to it."""
 
-    def __init__(
-        self, platform: Platform, profile: Profile, state: BusState, meter: Meter, stop: Any
-    ) -> None:
-        self.platform, self.profile, self.state, self.meter = platform, profile, state, meter
-        self.visit = meter.visit
-        self.duration = max(0.0, stop.duration)
-        self.flags: int = stop.stopFlags
-        self.aboard: frozenset[str] = frozenset()
-        """The persons aboard before the stop."""
-        self.alighting: dict[str, int] = {}
-        self.unnamed = 0
-        """Passengers that are only a number, from `personNumber`."""
-        self.later_stops: frozenset[str] = frozenset()
-        self.dwell_factor = 1.0
-        self.blocked = False
-        self.advice: Advice | None = None
-        self.lane = ""
-        self.route = ""
-        self._origin = 0.0
+    platform: Platform
+    profile: Profile
+    state: BusState
+    """What the controller is told."""
+    stop: StopRecord
+    """As it was last read before the service began."""
+    number: int
+    """1 for the bus's first call at this stop."""
+    entered: float
+    lost: float
+    """Seconds lost before that, since its last stop or since it was due to depart."""
+    load: float
+    """The passengers that this visit counts for."""
+    aboard: frozenset[str] = frozenset()
+    """The persons aboard before the stop."""
+    alighting: dict[str, int] = field(default_factory=dict)
+    """Those whose ride ends here, each with the number of stages left."""
+    unnamed: int = 0
+    """Passengers that are only a number, from `personNumber`."""
+    later_stops: frozenset[str] = frozenset()
+    """The ids and the edges of its later stops."""
+    dwell_factor: float = 1.0
+    """The predicted service time over the true one."""
+    fuel_rate: float = 0.0
+    """mg/s."""
+    rest: float | None = None
+    """The distance at which it served."""
+    service: Service | None = None
+    ending: Ending | None = None
+    stop_pending: bool = True
+    """Whether this stop is still the bus's first."""
+    gone: bool = False
+    """Whether the bus is no longer in the simulation."""
+    lane: str = ""
+    route: str = ""
+    _origin: float = 0.0
 
-    def observe(self, ask: Any) -> bool:
-        """Reads position and speed from SUMO's vehicle domain. False if the bus has left its road."""
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return self.platform.id, self.state.id, self.number
+
+    def locate(self, ask: Vehicles) -> bool:
+        """Reads position and speed. False if the bus has left its road."""
         state = self.state
         bus = state.id
         state.speed, odometer, lane = ask.getSpeed(bus), ask.getDistance(bus), ask.getLaneID(bus)

@@ -1,77 +1,63 @@
-"""Predicts how long a bus will serve, and for how many passengers."""
+"""Predicts how long each bus will serve at one stop, and for how many passengers."""
 
-import random
-from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass
+from sumo_busberth.cosim.observe import persons
+from sumo_busberth.cosim.observe.call import Call
+from sumo_busberth.cosim.observe.stop_area import StopArea
+from sumo_busberth.cosim.sumo import Sumo
 
-from sumo_busberth.control.settings import UncertaintySettings
-from sumo_busberth.cosim.observe.network import Platform, Sumo
-
-RIDING = 3
-"""SUMO's stage type for a ride, which includes the wait for it."""
+PERSON_PERIOD = 5.0
+"""Seconds between counts of those who wait."""
 
 
-@dataclass(frozen=True)
-class Knowledge:
-    """What the controller knows of each bus. Draws depend on the seed and the ids, never on the policy."""
+class DwellPredictor:
+    """The only writer of a bus's `service`, `passengers`, `boarding` and `berth_free_to_set`."""
 
-    settings: UncertaintySettings
-    seed: int
+    def __init__(self, sumo: Sumo, area: StopArea) -> None:
+        self._sumo, self._area = sumo, area
+        self._counted = -PERSON_PERIOD
+        self._served, self._service, self._load = 0, 0.0, 0.0
 
-    def connected(self, bus: str) -> bool:
-        share = self.settings.connected_share
-        return share >= 1 or random.Random(f"{self.seed} connected {bus}").random() < share
+    def admit(self, call: Call) -> None:
+        self._counted = -PERSON_PERIOD
+        call.state.passengers = call.load
+        self._predict(call)
 
-    def dwell_factor(self, bus: str, stop: str, visit: int) -> float:
-        """The predicted service time over the true one."""
-        if not (error := self.settings.dwell_error):
-            return 1.0
-        return max(0.1, random.Random(f"{self.seed} dwell {bus} {stop} {visit}").gauss(1.0, error))
+    def learn(self, call: Call) -> None:
+        """Keeps the mean service and load, which stand in for those of unconnected buses."""
+        assert call.service is not None
+        self._served += 1
+        self._service += (call.service.seconds - self._service) / self._served
+        self._load += (call.load - self._load) / self._served
 
+    def refresh(self, coming: list[Call], now: float) -> None:
+        if now - self._counted < PERSON_PERIOD:
+            return
+        self._counted, has_persons = now, self._sumo.person.getIDCount() > 0
+        if has_persons:
+            self._count_persons(coming)
+        for call in coming:
+            boards = has_persons and call.state.boarding
+            call.state.berth_free_to_set = not boards and not call.stop.triggered
 
-def alighting(sumo: Sumo, aboard: Sequence[str], platform: Platform) -> dict[str, int]:
-    """The persons aboard who end their ride at this stop, each with the number of stages left."""
-    stages = ((person, sumo.person.getStage(person)) for person in aboard)
-    return {
-        person: sumo.person.getRemainingStages(person)
-        for person, stage in stages
-        if (stage.destStop == platform.id if stage.destStop else platform.edge in stage.edges[-1:])
-    }
+    def _predict(self, call: Call) -> None:
+        bus, service = call.state, self._area.overrides(call.profile.line).service
+        if service is None:
+            service = max(call.stop.duration, call.profile.boarding_time * (bus.boarding + bus.alighting))
+        bus.service = service * call.dwell_factor
+        if not bus.connected and self._served:
+            bus.service, bus.passengers = self._service, self._load
 
-
-def rejoined(sumo: Sumo, alighting: Mapping[str, int], aboard: Container[str]) -> int:
-    """How many got off, and on again for their next ride."""
-    return sum(p in aboard and sumo.person.getRemainingStages(p) < left for p, left in alighting.items())
-
-
-@dataclass(frozen=True)
-class Rider:
-    """A person who waits for a bus."""
-
-    lines: frozenset[str]
-    stop: str
-    edge: str
-
-    def takes(self, bus: str, line: str, later_stops: frozenset[str]) -> bool:
-        """`later_stops` holds the ids and the edges of the bus's later stops."""
-        return bool(self.lines & {bus, line}) or (
-            "ANY" in self.lines and (self.stop or self.edge) in later_stops
-        )
-
-
-def waiting(sumo: Sumo, platform: Platform) -> list[Rider]:
-    """Those at the stop, whether or not SUMO lists them as being in it."""
-    persons = set(sumo.busstop.getPersonIDs(platform.id))
-    persons.update(
-        person
-        for person in sumo.edge.getLastStepPersonIDs(platform.edge)
-        if person not in persons and platform.start <= sumo.person.getLanePosition(person) <= platform.end
-    )
-    stages = (
-        sumo.person.getStage(person) for person in sorted(persons) if not sumo.person.getVehicle(person)
-    )
-    return [
-        Rider(frozenset(stage.line.split()), stage.destStop, stage.edges[-1] if stage.edges else "")
-        for stage in stages
-        if stage.type == RIDING
-    ]
+    def _count_persons(self, coming: list[Call]) -> None:
+        """Each person boards the nearest bus that suits and has room."""
+        riders = persons.waiting(self._sumo, self._area.platform)
+        for call in sorted(self._area.calls, key=lambda call: call.state.distance):
+            if call.state.phase == "leaving":
+                continue
+            bus, profile = call.state, call.profile
+            room = max(0, profile.capacity - len(call.aboard) + bus.alighting)
+            takers = [r for r in riders if r.takes(bus.id, profile.line, call.later_stops)][:room]
+            for rider in takers:
+                riders.remove(rider)
+            if call in coming:
+                bus.boarding = len(takers)
+                self._predict(call)

@@ -3,12 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
 
 from sumo_busberth.control.road import Road, Segment, Signal
-
-Sumo = Any
-"""The traci or libsumo module, or a traci connection."""
+from sumo_busberth.cosim.sumo import Sumo
 
 
 @dataclass(frozen=True)
@@ -102,7 +99,7 @@ class Network:
             segments += self._junction(link[4], onward.start, continues)
             end = segments[-1].start
             light = self._signals.get((lane, link[0]))
-            signal = light and Signal(end, *light, lane)
+            signal = Signal(end, *light, lane) if light else None
             limit = self._sumo.lane.getMaxSpeed(lane)
             gives_way = not signal and not link[1]
             start = end + self.length(lane)

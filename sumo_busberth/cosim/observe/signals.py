@@ -5,7 +5,7 @@ from functools import cache
 
 from sumo_busberth.control.road import Signal
 from sumo_busberth.control.snapshot import BusState, Light
-from sumo_busberth.cosim.observe.network import Sumo
+from sumo_busberth.cosim.sumo import Sumo
 
 HORIZON = 400.0
 """Seconds."""

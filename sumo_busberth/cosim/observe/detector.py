@@ -3,11 +3,11 @@
 import heapq
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from sumo_busberth.control.road import Road
-from sumo_busberth.cosim.observe.network import Network, Platform, Sumo
-from sumo_busberth.cosim.observe.presence import was_removed
+from sumo_busberth.cosim.observe.network import Network, Platform
+from sumo_busberth.cosim.observe.stop_record import StopRecord, coming_stops, next_stop
+from sumo_busberth.cosim.sumo import Sumo, was_removed
 
 FASTEST = 35.0
 """m/s that no bus is expected to exceed; sets how long a distant bus goes unwatched."""
@@ -17,19 +17,18 @@ BUS_CLASSES = frozenset({"bus", "coach", "tram"})
 
 
 @dataclass
-class Sighting:
+class Detection:
     """A bus whose next stop is under watch, on the road to it."""
 
     bus: str
     platform: Platform
     road: Road
-    stop: Any
-    """SUMO's StopData."""
+    stop: StopRecord
     lost: float
     """Seconds lost since its last stop, or since it was due to depart."""
 
 
-class Lookout:
+class ApproachDetector:
     """Lets each bus sleep until it could be within the control distance."""
 
     def __init__(self, sumo: Sumo, network: Network, platforms: Mapping[str, Platform], reach: float) -> None:
@@ -47,7 +46,7 @@ class Lookout:
 
     def consider(self, vehicle: str, now: float, departing: bool) -> None:
         """Takes note of a vehicle that is new to us."""
-        if any(stop.stoppingPlaceID in self._all_stops for stop in self._ask.getStops(vehicle)):
+        if any(stop.place in self._all_stops for stop in coming_stops(self._ask, vehicle)):
             self.buses.add(vehicle)
         elif self._ask.getVehicleClass(vehicle) not in BUS_CLASSES:
             return
@@ -70,7 +69,7 @@ class Lookout:
     def is_due(self, now: float) -> bool:
         return bool(self._alarms) and self._alarms[0][0] <= now
 
-    def sightings(self, now: float) -> Iterator[Sighting]:
+    def detections(self, now: float) -> Iterator[Detection]:
         """A bus that is reported is not watched until it is woken again."""
         due = []
         while self.is_due(now):
@@ -86,27 +85,27 @@ class Lookout:
                     raise
                 self.drop(vehicle)
                 continue
-            if isinstance(found, Sighting):
+            if isinstance(found, Detection):
                 self.buses.add(vehicle)
                 yield found
             else:
                 self.wake(vehicle, now + min(LONGEST_SLEEP, max(found, 1e-3)))
 
-    def _look(self, bus: str) -> Sighting | float:
-        """A sighting, or the seconds for which there can be none."""
-        stops = self._ask.getStops(bus, 1)
-        platform = self._platforms.get(stops[0].stoppingPlaceID) if stops else None
-        if platform is None or stops[0].lane != platform.lane:
+    def _look(self, bus: str) -> Detection | float:
+        """A detection, or the seconds for which there can be none."""
+        stop = next_stop(self._ask, bus)
+        platform = self._platforms.get(stop.place) if stop else None
+        if stop is None or platform is None or stop.lane != platform.lane:
             return LONGEST_SLEEP
-        if not self._ask.getLaneID(bus) and stops[0].arrival < 0:  # teleporting or jumping
+        if not self._ask.getLaneID(bus) and stop.started is None:  # teleporting or jumping
             return 0.0
-        if float(self._ask.getStopParameter(bus, 0, "speed") or 0) > 0:  # a waypoint
+        if stop.waypoint:
             return LONGEST_SLEEP
-        road = self.road_of(bus, platform, serving=stops[0].arrival >= 0)
+        road = self.road_of(bus, platform, serving=stop.started is not None)
         if not isinstance(road, Road):
             return road
         lost = self._ask.getTimeLoss(bus) - self._loss_so_far[bus]
-        return Sighting(bus, platform, road, stops[0], lost)
+        return Detection(bus, platform, road, stop, lost)
 
     def road_of(
         self, bus: str, platform: Platform, reach: float | None = None, serving: bool = False

@@ -4,7 +4,7 @@ from array import array
 from dataclasses import dataclass
 
 from sumo_busberth.control.kinematics import drive
-from sumo_busberth.control.snapshot import BusState
+from sumo_busberth.cosim.observe.call import Call, Service
 from sumo_busberth.results.records import Track, Visit
 
 HALT_SPEED = 1.0
@@ -23,16 +23,23 @@ class Rules:
     tracks: bool
 
 
-class Meter:
-    """Fills in a `Visit`."""
+class VisitMeter:
+    """The only writer of a `Visit`'s measured columns."""
 
-    def __init__(self, visit: Visit, bus: BusState, rules: Rules) -> None:
-        self.visit, self._bus, self._rules = visit, bus, rules
+    def __init__(self, call: Call, rules: Rules) -> None:
+        bus, now = call.state, call.entered
+        self.call, self._bus, self._rules = call, bus, rules
+        self._entry = bus.distance, bus.speed
+        # A stop is dated one step after the bus has come to rest, and a step gains on steady acceleration.
+        stepping = rules.step * (bus.speed / bus.limits[-1][1] + 1) / 2
+        free_arrival = now + self._free_time(0.0) + stepping - call.lost
+        self.visit = Visit(
+            *call.key, call.profile.line, "unfinished", call.load, now, free_arrival, bus.scheduled
+        )
         self._rolling = False
         self._first_halt = -1e9
         self._blocked: list[tuple[float, float]] = []
-        self._last = visit.entered, bus.distance
-        self._entry = bus.distance, bus.speed
+        self._last = now, bus.distance
         self._rest = 0.0
         self._times, self._positions = array("d"), array("f")
 
@@ -41,17 +48,13 @@ class Meter:
         """Pulling away from the previous stop is no halt."""
         return self._rolling and self._bus.speed < HALT_SPEED
 
-    def enter(self, free_arrival: float) -> None:
-        """Starts from where the bus is now. `free_arrival` is for berth 1."""
-        self.visit.free_arrival, self._entry = free_arrival, (self._bus.distance, self._bus.speed)
-
     def _free_time(self, goal: float) -> float:
         return drive(self._bus.vehicle, self._bus.limits, *self._entry, goal, stop=True)[0]
 
-    def sample(self, now: float, seconds: float, fuel_rate: float) -> None:
-        """`fuel_rate` is in mg/s, and held for the last `seconds`."""
+    def sample(self, now: float, seconds: float) -> None:
+        """Takes in the last `seconds`."""
         bus, visit = self._bus, self.visit
-        visit.fuel += fuel_rate * seconds / 1000
+        visit.fuel += self.call.fuel_rate * seconds / 1000
         if self._rules.tracks and (not self._times or now - self._times[-1] > 0.99):
             self._times.append(now)
             self._positions.append(-bus.distance)
@@ -81,25 +84,23 @@ class Meter:
         else:
             self._blocked.append((self._bus.distance, seconds))
 
-    def arrive(self, time: float, berth: int, position: float) -> None:
-        visit, self._rest = self.visit, self._bus.distance
-        visit.arrival, visit.berth, visit.position = time, berth, position
-        visit.free_arrival -= self._free_time(0.0) - self._free_time(self._rest)
+    def arrive(self, rest: float, berth: int) -> None:
+        """The bus has begun its service at distance `rest`."""
+        visit, time, self._rest = self.visit, self._bus.started, rest
+        visit.arrival, visit.berth, visit.position = time, berth, self.call.platform.end - rest
+        visit.free_arrival -= self._free_time(0.0) - self._free_time(rest)
         if time < visit.entered:  # it was serving before it was watched
             visit.free_arrival = min(visit.free_arrival, time)
-        visit.halted = self._first_halt > self._rest + BERTH_REACH
-        visit.blocked_before = sum(s for place, s in self._blocked if place > self._rest + BERTH_REACH)
+        visit.halted = self._first_halt > rest + BERTH_REACH
+        visit.blocked_before = sum(s for place, s in self._blocked if place > rest + BERTH_REACH)
 
-    def end_service(self, time: float, needed: float, until: float | None) -> None:
-        """`needed` is the service without any hold, which counts only if the bus was held."""
-        visit = self.visit
-        assert visit.arrival is not None
-        visit.service_end, visit.service = time, time - visit.arrival
+    def end_service(self, service: Service) -> None:
+        visit, time = self.visit, service.ended
+        visit.service_end, visit.service, visit.passengers = time, service.seconds, self.call.load
+        visit.boarded, visit.alighted = service.boarded, service.alighted
         to_front = self._rest / self._bus.limits[-1][1]
-        if until is not None and time <= until + self._rules.step:
-            visit.service = min(visit.service, needed)
-        free_end = visit.free_arrival + to_front + visit.service
-        visit.travel_delay = time + to_front - max(free_end, until or 0.0)
+        free_end = visit.free_arrival + to_front + service.seconds
+        visit.travel_delay = time + to_front - max(free_end, service.until or 0.0)
         if visit.scheduled is not None:
             visit.lateness = max(0.0, time - visit.scheduled - self._rules.tolerance)
 
@@ -117,5 +118,8 @@ class Meter:
         else:
             visit.dwelling_delay = visit.departure - visit.service_end
 
+    def skip(self) -> None:
+        self.visit.status = "skipped"
+
     def track(self) -> Track:
-        return Track(self.visit.stop, self.visit.bus, self.visit.visit, self._times, self._positions)
+        return Track(*self.call.key, self._times, self._positions)

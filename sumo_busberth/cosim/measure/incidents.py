@@ -1,23 +1,25 @@
-"""Counts teleports as SUMO's statistics do."""
+"""Counts teleports and collisions as SUMO's statistics do."""
 
 from collections.abc import Sized
 
-from sumo_busberth.cosim.observe.network import Sumo
+from sumo_busberth.cosim.sumo import Sumo
 
 
-class Teleports:
+class Incidents:
     """SUMO's list of teleports holds jumps too, and lacks the vehicles that it removes from a jam."""
 
     def __init__(self, sumo: Sumo) -> None:
         self._simulation = sumo.simulation
         self._removes = sumo.simulation.getOption("time-to-teleport.remove") == "true"
         self._before = self._total()
-        self.count = 0
+        self.teleports = self.collisions = 0
 
     def _total(self) -> int:
         return int(self._simulation.getParameter("", "stats.teleports.total"))
 
     def step(self, teleporting: Sized, gone: Sized) -> None:
-        """Asks SUMO only after a step in which the count can have changed."""
+        """Asks SUMO only after a step in which a count can have changed."""
         if teleporting or (gone and self._removes):
-            self.count = self._total() - self._before
+            self.teleports = self._total() - self._before
+        if self._simulation.getCollidingVehiclesNumber():
+            self.collisions += len(self._simulation.getCollisions())

@@ -1,0 +1,18 @@
+"""Every policy, baselines included, behind one interface."""
+
+from typing import Protocol
+
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.control.snapshot import Decision, Snapshot
+from sumo_busberth.control.stop.each_stop import EachStop
+from sumo_busberth.control.stop.planner import PlanningStats
+
+
+class Policy(Protocol):
+    def decide(self, snapshot: Snapshot) -> Decision:
+        """Called about once a second while a bus is near a chosen stop."""
+
+
+def make_policy(settings: Settings, stats: PlanningStats) -> Policy | None:
+    """None for plain SUMO."""
+    return None if settings.control.policy == "none" else EachStop(settings, stats)

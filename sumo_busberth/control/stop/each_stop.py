@@ -1,0 +1,46 @@
+"""The paper's policies: every stop is planned on its own."""
+
+from dataclasses import dataclass, field
+
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.control.snapshot import Advice, BusState, Decision, Snapshot, Stop
+from sumo_busberth.control.stop.controller import StopController
+from sumo_busberth.control.stop.margins import CALM_PERIOD
+from sumo_busberth.control.stop.planner import PlanningStats
+
+
+@dataclass
+class _Standing:
+    """A stop's controller, and the advice that it gave last."""
+
+    stop: Stop
+    controller: StopController
+    advice: dict[BusState, Advice] = field(default_factory=dict)
+    situation: list[str] = field(default_factory=list)
+    calm_until: float = 0.0
+
+
+class EachStop:
+    """Looks at a stop again when a bus enters, stops or leaves, and else as often as its advice needs."""
+
+    def __init__(self, settings: Settings, stats: PlanningStats) -> None:
+        self._settings, self._stats = settings, stats
+        self._stops: dict[str, _Standing] = {}
+
+    def decide(self, snapshot: Snapshot) -> Decision:
+        decision, now = Decision(), snapshot.now
+        for state in snapshot.stops:
+            situation = [bus.id + bus.phase for bus in state.buses]
+            if all(bus.phase != "approaching" for bus in state.buses):
+                continue
+            own = self._stops.get(state.id)
+            if own is None or own.stop != state.stop:
+                controller = StopController(state.stop, self._settings, self._stats)
+                own = self._stops[state.id] = _Standing(state.stop, controller)
+            if now >= own.calm_until or situation != own.situation:
+                snapshot.survey(state)
+                own.advice = own.controller.update(now, state.buses)
+                if all(advice.steady for advice in own.advice.values()):
+                    own.calm_until, own.situation = now + CALM_PERIOD, situation
+            decision.advice.update(own.advice)
+        return decision

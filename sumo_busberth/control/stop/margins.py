@@ -1,0 +1,72 @@
+"""The margins with which one stop is planned and driven, each with its reason. Seconds, metres, m/s."""
+
+# When to plan again
+
+DRIFT = 3.0
+"""Seconds by which a predicted arrival may move before the stop is planned again: about one headway."""
+CALM_PERIOD = 3.0
+"""Seconds for which steady advice holds, unless a bus enters, stops or leaves. Most of the time it does."""
+STEADY_UNTIL = 8.0
+"""Seconds before a gate from which a slowed bus needs fresh advice at every chance, as errors then count."""
+OVERRUN_SHARE = 0.25
+"""A bus past its predicted end of service is expected to stay this share of the overrun longer."""
+
+# Which orders to plan
+
+CHANGE_COST = 1.0
+"""Seconds of weighted delay that a change of plan must save for each pair it swaps, lest plans flicker."""
+PASS_COST = 1.5
+"""The same for each pass, which costs the buses about that much in changing lanes."""
+NEW_PASS_SPARE = 2.0
+KEPT_PASS_SPARE = -1.0
+"""Seconds to spare that a pass needs to be planned, and to stay in the plan. Giving one up has a cost too."""
+
+# Passing
+
+MERGE_ROOM = 8.0
+"""Metres before the last chance by which a pass must be over, to leave room for changing lanes."""
+RIGHT_OF_WAY_REACH = 60.0
+"""Metres from a merge within which a bus on the main road holds up the side road, however slow it is."""
+PASSING_SURPLUS = 6.0
+"""m/s by which a bus must be faster than the one it passes, so that the pass is over in a few seconds."""
+LANE_LOOKAHEAD = 4.0
+"""Seconds of driving within which a bus ahead decides the lane: before the driver would brake for it."""
+
+# Waiting
+
+COASTING = 0.8
+"""m/s²: the gentle braking that is preferred wherever it is enough, for standing passengers and for fuel."""
+ROLLING_ROOM = 3.5
+"""Metres that a bus must still have before the one ahead when that moves off, so as not to halt."""
+LAST_CALL = 15.0
+"""Seconds before its turn until which a waiting bus stays where later ones can pass it."""
+EARLY_SLACK = 5.0
+"""Seconds that an early bus keeps in hand when it is slowed to its timetable, so that it is not made late."""
+BUSY_BUSES, BUSY_PERIOD = 3, 900.0
+"""A stop is busy if this many buses have come within this many seconds. Elsewhere an early bus is no harm."""
+
+# Junctions
+
+JUNCTION_SPEED = 5.0
+"""m/s below which no bus is advised to cross a junction, where it is in the way of other streams."""
+JUNCTION_REACH = 30.0
+"""Metres before a junction from which that holds, since drivers there already give way to the bus."""
+GREEN_RESERVE = 7.0
+"""Seconds of green and yellow that must be left when a slowed bus reaches the stop line."""
+
+# Stops with a second lane
+
+LINE_UP_REACH = 60.0
+"""Metres behind a stop within which buses line up in the kerb lane."""
+PULL_OUT_TIME = 4.0
+"""Seconds before it is due beside the stop at which a bus pulls out."""
+SWING_ROOM = 1.5
+"""Metres left free ahead of a bus, so that another can swing into the berth there."""
+SWING_NEEDED = 1.0
+"""Metres short of its berth at which a driver in the second lane may come to rest."""
+ROUNDING_TIME = 6.0
+"""Seconds that it takes to pull round a bus."""
+ROUNDING_LOSS = 1.0
+"""Seconds more than along the kerb."""
+ROUNDING_MARGIN = 3.0
+"""Seconds for which the bus that is passed must go on serving after that, or the two can lock."""

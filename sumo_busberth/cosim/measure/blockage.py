@@ -1,0 +1,39 @@
+"""Which buses stand because of another bus of their stop."""
+
+from collections.abc import Iterator, Sequence
+
+from sumo_busberth.cosim.measure.visit_meter import HALT_SPEED, STANDSTILL, VisitMeter
+from sumo_busberth.cosim.sumo import Vehicles
+
+QUEUE_GAP = 15.0
+"""Metres between two standing vehicles beyond which they are not one queue."""
+
+
+def blocked(ask: Vehicles, meters: Sequence[VisitMeter]) -> Iterator[VisitMeter]:
+    """Of the visits to one stop, those whose bus stands in a queue that is headed by a bus in the stop."""
+    buses = [meter.call.state for meter in meters]
+    if not any(bus.speed < HALT_SPEED and bus.phase != "serving" for bus in buses):
+        return
+    inside = [bus for bus in buses if bus.phase != "approaching"]
+    queued = {bus.id: True for bus in inside}
+    for meter, bus in zip(meters, buses, strict=True):
+        if bus.phase == "leaving" and bus.speed <= STANDSTILL:
+            if any(other.distance < bus.distance for other in inside):
+                yield meter
+        elif bus.phase == "approaching" and inside and meter.halted_now:
+            at_stop = bus.distance < bus.road.stop_length + QUEUE_GAP and not bus.lights
+            if at_stop or _queues_for_stop(ask, bus.id, queued):
+                yield meter
+
+
+def _queues_for_stop(ask: Vehicles, vehicle: str, known: dict[str, bool]) -> bool:
+    chain = []
+    while vehicle not in known:
+        chain.append(vehicle)
+        known[vehicle] = False
+        leader = ask.getLeader(vehicle, QUEUE_GAP)
+        if not leader or not leader[0] or leader[1] > QUEUE_GAP:
+            break
+        vehicle = leader[0]
+    known.update(dict.fromkeys(chain, known[vehicle]))
+    return known[vehicle]

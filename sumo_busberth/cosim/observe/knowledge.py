@@ -1,0 +1,24 @@
+"""What the controller may know."""
+
+import random
+from dataclasses import dataclass
+
+from sumo_busberth.control.settings import UncertaintySettings
+
+
+@dataclass(frozen=True)
+class Knowledge:
+    """What the controller knows of each bus. Draws depend on the seed and the ids, never on the policy."""
+
+    settings: UncertaintySettings
+    seed: int
+
+    def connected(self, bus: str) -> bool:
+        share = self.settings.connected_share
+        return share >= 1 or random.Random(f"{self.seed} connected {bus}").random() < share
+
+    def dwell_factor(self, bus: str, stop: str, visit: int) -> float:
+        """The predicted service time over the true one."""
+        if not (error := self.settings.dwell_error):
+            return 1.0
+        return max(0.1, random.Random(f"{self.seed} dwell {bus} {stop} {visit}").gauss(1.0, error))

@@ -1,0 +1,55 @@
+"""Watches the simulation, and tells the controller what it may know."""
+
+from collections.abc import Iterable
+
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.control.snapshot import Snapshot, StopState
+from sumo_busberth.cosim.observe.detector import ApproachDetector
+from sumo_busberth.cosim.observe.fleet import Fleet
+from sumo_busberth.cosim.observe.knowledge import Knowledge
+from sumo_busberth.cosim.observe.network import Network
+from sumo_busberth.cosim.observe.signals import Signals
+from sumo_busberth.cosim.observe.stop_area import StopArea
+from sumo_busberth.cosim.sumo import Sumo
+
+TRAFFIC_RANGE = 60.0
+"""Metres behind a bus within which it can hold up traffic."""
+
+
+class Observer:
+    """Changes nothing in the simulation."""
+
+    def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings, seed: int) -> None:
+        network = Network(sumo)
+        platforms = {stop: network.platform(stop) for stop in stops}
+        self.areas = {stop: StopArea(platform, settings) for stop, platform in platforms.items()}
+        self.detector = ApproachDetector(sumo, network, platforms, settings.control.control_distance)
+        self.fleet = Fleet(sumo, self.areas, self.detector, Knowledge(settings.uncertainty, seed))
+        self._sumo, self._signals = sumo, Signals(sumo)
+        self._now = sumo.simulation.getTime() - sumo.simulation.getDeltaT()
+        for vehicle in sumo.vehicle.getIDList():
+            self.detector.consider(vehicle, self._now, departing=False)
+
+    def observe(self, now: float) -> None:
+        self._now = now
+        self.fleet.step(now)
+
+    def snapshot(self) -> Snapshot:
+        stops = []
+        for name in dict.fromkeys(call.platform.id for call in self.fleet.calls):
+            area = self.areas[name]
+            stops.append(StopState(name, area.stop, [c.state for c in area.calls if not c.state.exempt]))
+        return Snapshot(self._now, stops, self._survey)
+
+    def _survey(self, stop: StopState) -> None:
+        calls = self.areas[stop.id].calls
+        coming = [call for call in calls if call.state.phase == "approaching" and not call.state.exempt]
+        self.fleet.dwells[stop.id].refresh(coming, self._now)
+        ours = {bus.id for bus in stop.buses}
+        for call in coming:
+            bus = call.state
+            if bus.road.signals:
+                bus.lights = self._signals.ahead_of(bus, self._now)
+            if len(ours) > 1 or bus.hold is not None:
+                follower, gap = self._sumo.vehicle.getFollower(bus.id, TRAFFIC_RANGE)
+                bus.followed = bool(follower) and gap < TRAFFIC_RANGE and follower not in ours

@@ -1,0 +1,56 @@
+"""What SUMO says about a bus."""
+
+import math
+from dataclasses import dataclass
+
+from sumo_busberth.control.road import Road
+from sumo_busberth.control.snapshot import Vehicle
+from sumo_busberth.cosim.sumo import Sumo
+
+
+@dataclass(frozen=True)
+class Profile:
+    """Its type, its driver and its line."""
+
+    vehicle: Vehicle
+    vehicle_class: str
+    line: str
+    top_speed: float
+    speed_factor: float
+    dawdling: float
+    """m/s that its driver's imperfection takes off its cruising speed."""
+    boarding_time: float
+    capacity: int
+
+    @classmethod
+    def of(cls, sumo: Sumo, bus: str, step: float) -> "Profile":
+        ask = sumo.vehicle
+        accel, sigma = ask.getAccel(bus), max(0.0, ask.getImperfection(bus))
+        vehicle = Vehicle(
+            ask.getLength(bus),
+            ask.getMinGap(bus),
+            accel * (1 - sigma / 2),
+            ask.getDecel(bus),
+            ask.getTau(bus),
+        )
+        return cls(
+            vehicle,
+            ask.getVehicleClass(bus),
+            ask.getLine(bus),
+            ask.getMaxSpeed(bus),
+            ask.getSpeedFactor(bus),
+            sigma * accel * step / 2,
+            ask.getBoardingDuration(bus),
+            ask.getPersonCapacity(bus),
+        )
+
+    def limits(self, road: Road) -> tuple[tuple[float, float], ...]:
+        """The speeds that it keeps on an empty road, as in `BusState.limits`."""
+        limits: list[tuple[float, float]] = []
+        for segment in road.segments:
+            speed = min(self.top_speed, segment.limit * self.speed_factor)
+            speed = max(speed - self.dawdling, speed / 2, 0.1)
+            if limits and limits[-1][1] == speed:
+                limits.pop()
+            limits.append((segment.end, speed))
+        return (*limits[:-1], (-math.inf, limits[-1][1]))
