@@ -53,6 +53,7 @@ class UncertaintySettings:
 
     dwell_error: float = 0.0
     connected_share: float = 1.0
+    knowledge: Literal["exact", "operator"] = "exact"
 
     def __post_init__(self) -> None:
         _within(self, 0, 2, "dwell_error")

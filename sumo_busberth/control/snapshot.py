@@ -1,6 +1,6 @@
 """What the controller is told, and what it answers. Seconds, metres, m/s; distances as in `road`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -150,3 +150,8 @@ class Decision:
     """A policy's answer to a snapshot."""
 
     advice: dict[BusState, Advice] = field(default_factory=dict)
+    holds: set[BusState] = field(default_factory=set)
+    """The serving buses that are to stay in their berths for now, even if their service is over."""
+    weights: Mapping[str, float] = field(default_factory=dict)
+    """By vehicle id: the persons who lose a second for each second that the bus loses now, if the policy
+    knows better than its load. It is 0 for a bus that will be held anyway."""

@@ -15,6 +15,8 @@ class AdviceRecord:
     """These three are the plan at the time when the berth was fixed."""
     advised: bool = False
     left_alone: str = ""
+    held: float = 0.0
+    """Seconds by which its stop was lengthened."""
 
     def added_to(self, visit: Visit) -> Visit:
         return replace(
