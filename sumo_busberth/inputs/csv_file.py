@@ -17,6 +17,7 @@ _SEPARATORS = ",;\t|"
 _HEADER_WITHIN = 50
 """The header is among so many non-empty rows from the top."""
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
+_VERSION = re.compile(r'(?im)^[ "]*# *format[_ -]version[ =:]*(\d{1,9})')
 
 _Record = tuple[int, list[str]]
 
@@ -31,9 +32,19 @@ class CsvFile:
     """By line number, then by column."""
 
 
-def read_csv(path: Path, required: Sequence[str], optional: Sequence[str], max_rows: int) -> CsvFile:
-    """Skips a title, empty rows and comments. Other columns are ignored, with a warning."""
+def read_csv(
+    path: Path, required: Sequence[str], optional: Sequence[str], max_rows: int, version: int | None = None
+) -> CsvFile:
+    """Skips a title, empty rows and comments. Other columns are ignored, with a warning.
+
+    Given a `version`, it refuses a file whose comment `# format_version = N` states a later one.
+    """
     text = read_text(path).translate(_INVISIBLE)
+    if version and (stated := _VERSION.search(text)) and int(stated[1]) > version:
+        raise InputError(
+            f"{path}: the file is version {stated[1]}, "
+            f"but this sumo-busberth reads up to {version}; upgrade it"
+        )
     known = [*required, *optional]
     separator, header_line = _find_header(path, text, required)
     records = _records(path, text, separator, header_line)

@@ -1,5 +1,6 @@
 """Small helpers over lxml."""
 
+import re
 from pathlib import Path
 
 from lxml import etree
@@ -28,3 +29,8 @@ def write(root: Element, path: Path) -> None:
     etree.indent(root, "    ")
     with path.open("xb") as file:
         file.write(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
+
+
+def sumo_id(name: str) -> str:
+    """A user's name for a stop or a line, with `_` for each character that SUMO refuses in an id."""
+    return re.sub(r"""[\s|\\'";,<>&]""", "_", name)

@@ -1,7 +1,7 @@
 """Writes a whole scenario as ordinary SUMO files."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from lxml import etree
@@ -16,25 +16,35 @@ from sumo_busberth.scenarios.routes import build_routes
 NAME = "corridor"
 
 
-def _configuration(params: ScenarioParams, routes: str) -> Element:
+def configuration(remark: str, routes: str, step_length: float, seed: int, teleport: float) -> Element:
+    """The .sumocfg. SUMO moves a vehicle on that has been stuck for `teleport` seconds; -1 is never."""
     root = etree.Element("configuration")
-    root.append(etree.Comment(f" {params} "))
+    root.append(etree.Comment(f" {remark} "))
     groups: dict[str, dict[str, str | float]] = {
         "input": {
             "net-file": f"{NAME}.net.xml",
             "route-files": routes,
             "additional-files": f"{NAME}.add.xml",
         },
-        "time": {"step-length": params.step_length},
-        # A bus may stand for minutes behind one that waits for its timetable; that is no deadlock.
-        "processing": {"time-to-teleport": -1},
-        "random_number": {"seed": params.seed},
+        "time": {"step-length": step_length},
+        "processing": {"time-to-teleport": teleport},
+        "random_number": {"seed": seed},
     }
     for name, options in groups.items():
         group = add(root, name)
         for option, value in options.items():
             add(group, option, value=value)
     return root
+
+
+def write_new(files: Mapping[Path, Element]) -> None:
+    """Writes all the files, or none if one exists."""
+    for path in files:
+        if path.exists():
+            raise InputError(f"{path} exists already; choose another folder")
+    for path, root in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write(root, path)
 
 
 def generate(
@@ -49,16 +59,14 @@ def generate(
     routes = (routes_folder or folder) / f"{NAME}.rou.xml"
     net = build_network(params)
     entries = entry_positions(net)
+    remark = str(params) if params.layout == "linear" else f"{params}, layout {params.layout}"
+    routes_name = Path(os.path.relpath(routes, folder)).as_posix()
     files = {
         folder / f"{NAME}.net.xml": net,
         folder / f"{NAME}.add.xml": build_stops(params, entries),
         routes: build_routes(params, trips or draw_trips(params), entries),
-        config: _configuration(params, Path(os.path.relpath(routes, folder)).as_posix()),
+        # A bus may stand for minutes behind one that waits for its timetable; that is no deadlock.
+        config: configuration(remark, routes_name, params.step_length, params.seed, teleport=-1),
     }
-    for path in files:
-        if path.exists():
-            raise InputError(f"{path} exists already; choose another folder")
-    for path, root in files.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        write(root, path)
+    write_new(files)
     return config

@@ -6,20 +6,18 @@ south ------/
 """
 
 import math
-import subprocess
-import tempfile
-from pathlib import Path
+from itertools import pairwise
 
 from lxml import etree
 
-from sumo_busberth.cosim.launch import install
-from sumo_busberth.errors import BusBerthError
+from sumo_busberth.scenarios import layouts
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.demand import BRANCHES
-from sumo_busberth.scenarios.elements import Element, add, read, write
+from sumo_busberth.scenarios.elements import Element, add
+from sumo_busberth.scenarios.layouts import ALL_TRAFFIC, CARS, EXIT_INSET
+from sumo_busberth.scenarios.netconvert import netconvert
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
-COMMON_EDGES = ("approach", "kerb", "exit")
 MIN_GAP = 2.5
 APPROACH_LENGTH = 250.0
 BEFORE_STOP = 35.0
@@ -28,6 +26,11 @@ AFTER_STOP = 40.0
 EXIT_LENGTH = 140.0
 FEEDER_LENGTH = 170.0
 FEEDER_ANGLE = math.radians(35)
+
+
+def common_edges(params: ScenarioParams) -> tuple[str, ...]:
+    """From the merge on. An `exit` stop's own edge starts at its rear berth, after the edge `queue`."""
+    return ("approach", "queue", "kerb", "exit") if params.layout == "exit" else ("approach", "kerb", "exit")
 
 
 def _stop_end(params: ScenarioParams) -> float:
@@ -42,6 +45,8 @@ def _nodes(params: ScenarioParams) -> Element:
     add(nodes, "node", id="south_end", x=round(south[0]), y=round(south[1]))
     add(nodes, "node", id="merge", x=0, y=0, type="priority", radius=2)
     add(nodes, "node", id="kerb_start", x=APPROACH_LENGTH + 5, y=0, radius=0)
+    if params.layout == "exit":
+        add(nodes, "node", id="queue_end", x=APPROACH_LENGTH + 5 + BEFORE_STOP + EXIT_INSET, y=0, radius=0)
     add(nodes, "node", id="kerb_end", x=kerb_end + 5, y=0, radius=0)
     add(nodes, "node", id="east_end", x=kerb_end + 5 + EXIT_LENGTH, y=0)
     return nodes
@@ -49,11 +54,16 @@ def _nodes(params: ScenarioParams) -> Element:
 
 def _edges(params: ScenarioParams) -> Element:
     edges = etree.Element("edges")
+    kerb = [("kerb", "kerb_start", "kerb_end", 2)]
+    if params.layout == "exit":
+        kerb = [("queue", "kerb_start", "queue_end", 2), ("kerb", "queue_end", "kerb_end", 2)]
+    bypass = layouts.lane_beside(params.layout)
+    second_lane = {"approach": ALL_TRAFFIC if params.passing_lane else CARS, "kerb": bypass, "exit": bypass}
     for name, start, end, lanes in (
         ("west", "west_end", "merge", 2),
         ("south", "south_end", "merge", 1),
         ("approach", "merge", "kerb_start", 2),
-        ("kerb", "kerb_start", "kerb_end", 2),
+        *kerb,
         ("exit", "kerb_end", "east_end", 2),
     ):
         edge = add(edges, "edge", id=name, from_=start, to=end, numLanes=lanes, speed=params.speed_limit)
@@ -62,40 +72,21 @@ def _edges(params: ScenarioParams) -> Element:
         edge.set("priority", "1" if name == "south" else "2")
         add(edge, "lane", index=0, allow="bus")
         if lanes == 2:
-            shared = name == "approach" and params.passing_lane
-            add(edge, "lane", index=1, allow="passenger bus" if shared else "passenger")
+            add(edge, "lane", index=1, allow=second_lane.get(name, CARS))
     return edges
 
 
-def _connections() -> Element:
+def _connections(params: ScenarioParams) -> Element:
     connections = etree.Element("connections")
     add(connections, "connection", from_="south", to="approach", fromLane=0, toLane=0, visibility=100)
-    for start, end in zip(("west", *COMMON_EDGES), COMMON_EDGES, strict=False):
+    for start, end in pairwise(("west", *common_edges(params))):
         for lane in (0, 1):
             add(connections, "connection", from_=start, to=end, fromLane=lane, toLane=lane)
     return connections
 
 
 def build_network(params: ScenarioParams) -> Element:
-    """The network as netconvert builds it, without its header, which holds the date and paths."""
-    with tempfile.TemporaryDirectory() as scratch:
-        command = [install.binary("netconvert"), "--output-file", "net.xml", "--xml-validation", "never"]
-        command += ["--junctions.limit-turn-speed", "-1", "--offset.disable-normalization"]
-        for kind, root in (
-            ("node", _nodes(params)),
-            ("edge", _edges(params)),
-            ("connection", _connections()),
-        ):
-            write(root, Path(scratch, f"{kind}.xml"))
-            command += [f"--{kind}-files", f"{kind}.xml"]
-        done = subprocess.run(command, cwd=scratch, capture_output=True, text=True, errors="replace")
-        if done.returncode:
-            install.check_starts("netconvert")
-            raise BusBerthError(f"netconvert failed: {done.stderr.strip()}")
-        net = read(Path(scratch, "net.xml"))
-    net.attrib.pop("{http://www.w3.org/2001/XMLSchema-instance}noNamespaceSchemaLocation", "")
-    etree.cleanup_namespaces(net)
-    return net
+    return netconvert(node=_nodes(params), edge=_edges(params), connection=_connections(params))
 
 
 def entry_positions(net: Element) -> dict[str, float]:
@@ -115,7 +106,10 @@ def entry_positions(net: Element) -> dict[str, float]:
 def build_stops(params: ScenarioParams, entries: dict[str, float]) -> Element:
     """The controlled stop, and the upstream stops at which buses enter."""
     stops = etree.Element("additional")
-    add(stops, "busStop", id=STOP, lane="kerb_0", startPos=BEFORE_STOP, endPos=_stop_end(params))
+    origin = BEFORE_STOP + EXIT_INSET if params.layout == "exit" else 0.0
+    start, end = max(0.0, BEFORE_STOP - origin), _stop_end(params) - origin
+    stop = add(stops, "busStop", id=STOP, lane="kerb_0", startPos=start, endPos=end)
+    layouts.add_bays(stops, stop, params.berths, params.layout)
     for branch, position in entries.items():
         start = position - params.bus_length - MIN_GAP
         add(stops, "busStop", id=branch, lane=f"{branch}_0", startPos=start, endPos=position)

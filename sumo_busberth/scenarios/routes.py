@@ -4,42 +4,57 @@ from collections.abc import Sequence
 
 from lxml import etree
 
+from sumo_busberth.scenarios import layouts
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.demand import Trip
 from sumo_busberth.scenarios.elements import Element, add
-from sumo_busberth.scenarios.network import COMMON_EDGES, MIN_GAP
+from sumo_busberth.scenarios.network import MIN_GAP, common_edges
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
+BRAKING = 2.0
+"""m/s²"""
 
-def build_routes(params: ScenarioParams, trips: Sequence[Trip], entries: dict[str, float]) -> Element:
-    """Buses enter at their upstream stop at road speed; cars use the second lane of the west branch."""
-    routes = etree.Element("routes")
+
+def add_bus_type(routes: Element, length: float, sigma: float, **more: float) -> None:
+    """SUMO's bus, but it brakes gently for its passengers, and all want the same speed."""
     add(
         routes,
         "vType",
         id="bus",
         vClass="bus",
-        length=params.bus_length,
+        length=length,
         minGap=MIN_GAP,
-        decel=2,
-        sigma=params.sigma,
+        decel=BRAKING,
+        sigma=sigma,
         speedDev=0,
-        personCapacity=100,
+        **more,
     )
+
+
+def add_cars(routes: Element, name: str, route: str, per_hour: float, end: float, lane: int | str) -> None:
+    """Poisson arrivals from time 0 to `end`."""
+    period = f"exp({per_hour / 3600:.6g})"
+    add(
+        routes,
+        "flow",
+        id=name,
+        route=route,
+        begin=0,
+        end=end,
+        period=period,
+        departLane=lane,
+        departSpeed="max",
+    )
+
+
+def build_routes(params: ScenarioParams, trips: Sequence[Trip], entries: dict[str, float]) -> Element:
+    """Buses enter at their upstream stop at road speed; cars use the second lane of the west branch."""
+    routes = etree.Element("routes")
+    add_bus_type(routes, params.bus_length, params.sigma, personCapacity=100)
     for branch in entries:
-        add(routes, "route", id=branch, edges=" ".join((branch, *COMMON_EDGES)))
+        add(routes, "route", id=branch, edges=" ".join((branch, *common_edges(params))))
     if params.cars_per_hour:
-        add(
-            routes,
-            "flow",
-            id="car",
-            route="west",
-            begin=0,
-            end=max(params.duration, trips[-1].depart),
-            period=f"exp({params.cars_per_hour / 3600:.6g})",
-            departLane=1,
-            departSpeed="max",
-        )
+        add_cars(routes, "car", "west", params.cars_per_hour, max(params.duration, trips[-1].depart), lane=1)
     for trip in trips:
         bus = add(
             routes,
@@ -55,5 +70,5 @@ def build_routes(params: ScenarioParams, trips: Sequence[Trip], entries: dict[st
             personNumber=trip.passengers,
         )
         timetable = {} if trip.scheduled is None else {"until": trip.scheduled}
-        add(bus, "stop", busStop=STOP, duration=trip.service, **timetable)
+        add(bus, "stop", **layouts.call_at(STOP, params.layout), duration=trip.service, **timetable)
     return routes
