@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from sumo_busberth.scheduling.dp.search import search
-from sumo_busberth.scheduling.errors import SolverError
 from sumo_busberth.scheduling.problem import Bus, Problem
 
 _WORK = 400_000
@@ -26,7 +25,5 @@ def _conflict(problem: Problem, buses: Sequence[Bus], work: int) -> bool:
     ids = {bus.id for bus in buses}
     precedence = tuple(pair for pair in problem.precedence if ids.issuperset(pair))
     part = replace(problem, buses=tuple(buses), precedence=precedence, preferences=())
-    try:
-        return search(part, False, work) is None
-    except SolverError:
-        return False
+    plan, complete = search(part, False, work)
+    return complete and plan is None

@@ -2,6 +2,7 @@
 
 from functools import cached_property
 
+from sumo_busberth.scheduling.conflict import conflicting_buses
 from sumo_busberth.scheduling.problem import Problem
 
 
@@ -23,8 +24,6 @@ class InfeasibleError(Exception):
         The set is searched for when first asked for, with bounded work. Where that work runs out on a
         large problem, the set still conflicts but may not be the smallest.
         """
-        from sumo_busberth.scheduling.conflict import conflicting_buses  # it imports this module
-
         return conflicting_buses(self._problem)
 
     def __str__(self) -> str:

@@ -47,7 +47,9 @@ def solve(
     if policy == "fcfs" or not problem.buses:
         plan = Plan(first_come_order(problem), optimal=True)
     elif solver == "dp":
-        plan = search(problem, policy == "punctual", work_limit)
+        plan, complete = search(problem, policy == "punctual", work_limit)
+        if plan is None and not complete:
+            raise SolverError("the dp solver found no schedule within its work limit")
     else:
         from sumo_busberth.scheduling.milp import backends, optimise  # loading mip takes a second
 

@@ -1,5 +1,6 @@
 """What `solve` promises besides optimality: features by example, limits, failures and silence."""
 
+import pickle
 import subprocess
 import sys
 from dataclasses import replace
@@ -225,3 +226,11 @@ def test_the_example_in_the_manual():
     page = (Path(__file__).parents[2] / "docs" / "model.md").read_text("utf-8")
     code = page.split("```python\n")[1].split("```")[0]
     assert run_python(code).stdout.split() == ["b", "12.0", "40.0", "1", "a", "15.0", "75.0", "2"]
+
+
+def test_an_infeasible_error_searches_only_when_asked_and_survives_pickling():
+    error = InfeasibleError(Problem(tuple(Bus(name, 30, 5, 100, 120) for name in "xyz")))
+    copy = pickle.loads(pickle.dumps(error))
+    assert "buses" not in vars(error)
+    assert (copy.buses, str(copy)) == (("x", "y", "z"), str(error))
+    assert type(copy).__module__ == "sumo_busberth.scheduling.errors"

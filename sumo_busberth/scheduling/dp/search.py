@@ -6,7 +6,6 @@ from operator import itemgetter
 
 from sumo_busberth.scheduling.dp.bounds import Bounds
 from sumo_busberth.scheduling.dp.layers import Trail, extend, prune
-from sumo_busberth.scheduling.errors import SolverError
 from sumo_busberth.scheduling.instance import Instance
 from sumo_busberth.scheduling.problem import Problem
 from sumo_busberth.scheduling.rules import RULES, best_by_rule
@@ -19,8 +18,8 @@ _NARROW_SWEEPS = ((14, (1, 40, 400)), (9, (4, 40)), (6, (2,)), (0, ()))
 """From so many buses on, the widths of the sweeps before the full one."""
 
 
-def search(problem: Problem, punctual: bool, work_limit: int | None) -> Plan | None:
-    """The best plan found in about `work_limit` partial schedules, or None if there provably is none.
+def search(problem: Problem, punctual: bool, work_limit: int | None) -> tuple[Plan | None, bool]:
+    """The best plan found in about `work_limit` partial schedules, if any, and whether that is proven.
 
     A sweep that runs out of work ends with one partial schedule a step, so the limit is exceeded by
     at most N (N + 1).
@@ -29,12 +28,10 @@ def search(problem: Problem, punctual: bool, work_limit: int | None) -> Plan | N
     narrow = next(widths for size, widths in _NARROW_SWEEPS if len(problem.buses) >= size)
     for width in (*narrow, sys.maxsize):
         if state.sweep(width):
-            return state.plan and state.plan._replace(optimal=True)
+            return state.plan and state.plan._replace(optimal=True), True
         if state.work_left <= 0:
             break
-    if state.plan is None:
-        raise SolverError("the dp solver found no schedule within its work limit")
-    return state.plan
+    return state.plan, False
 
 
 class _Search:
