@@ -5,12 +5,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
-from sumo_busberth.cli.solve_output import print_json, print_schedule, totals
+from sumo_busberth.cli.solve_output import print_json, print_schedule, summary
 from sumo_busberth.control.settings import POLICY_ALIASES
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.inputs.problem_csv import MAX_DURATION, MAX_TIME, read_buses
 from sumo_busberth.inputs.suggest import nearest
-from sumo_busberth.scheduling import InfeasibleError, Occupant, Policy, Problem, SolverError, StopModel, solve
+from sumo_busberth.scheduling import (
+    InfeasibleError,
+    Layout,
+    Occupant,
+    Policy,
+    Problem,
+    SolverError,
+    StopModel,
+    solve,
+)
 
 MAX_BERTHS = 20
 MAX_MILP_BUSES = 50
@@ -49,6 +58,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "model", "Times are in seconds. The defaults are the paper's."
     ).add_argument
     add("--berths", type=int, default=StopModel.berths, metavar="N", help="P (default: %(default)s)")
+    add(
+        "--layout",
+        type=str.lower,
+        choices=get_args(Layout),
+        default=StopModel.layout,
+        help="buses overtake never (linear, the default), on leaving (exit) or on entering too (open); "
+        "independent is sawtooth or drive-through berths",
+    )
     for name, meaning in _CONSTANTS.items():
         default = getattr(StopModel, name)
         text = meaning if default is None else f"{meaning} (default: {default:g})"
@@ -62,8 +79,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--occupant",
         type=float,
         nargs=3,
+        action="append",
         metavar=("ARRIVAL", "DEPARTURE", "BERTH"),
-        help="omega, the last bus that is already in the stop",
+        help="omega, a bus that is already in the stop; repeatable",
     )
     add("--before", nargs=2, action="append", metavar=("M", "N"), help="bus M arrives before N; repeatable")
 
@@ -82,7 +100,7 @@ def execute(args: argparse.Namespace) -> int:
     if args.plot:
         from sumo_busberth.evaluation.presentation.plots.schedule import save_schedule
 
-        save_schedule(args.plot, problem, schedule, f"{args.policy}: {totals(schedule)}")
+        save_schedule(args.plot, problem, schedule, summary(problem, schedule, args.policy))
     return 0
 
 
@@ -98,13 +116,10 @@ def _stop(args: argparse.Namespace) -> StopModel:
         low = 0.1 if name == "headway" else 0
         if value is not None and not low <= value <= MAX_DURATION:
             raise InputError(f"{_option(name)} must be between {low} and {MAX_DURATION:,} s, not {value:g}")
-    return StopModel(args.berths, **constants)
+    return StopModel(args.berths, layout=args.layout, **constants)
 
 
-def _occupant(args: argparse.Namespace) -> Occupant | None:
-    if args.occupant is None:
-        return None
-    arrival, departure, berth = args.occupant
+def _occupant(args: argparse.Namespace, arrival: float, departure: float, berth: float) -> Occupant:
     if berth not in range(1, args.berths + 1):
         raise InputError(f"--occupant: the berth must be one of 1 to {args.berths}, not {berth:g}")
     if not -MAX_TIME <= arrival <= departure <= MAX_TIME:
@@ -113,7 +128,9 @@ def _occupant(args: argparse.Namespace) -> Occupant | None:
 
 
 def _problem(args: argparse.Namespace) -> Problem:
-    stop, occupant, buses = _stop(args), _occupant(args), read_buses(args.file)
+    stop = _stop(args)
+    occupants = tuple(_occupant(args, *values) for values in args.occupant or ())
+    buses = read_buses(args.file)
     if args.hold or (args.hold is None and args.policy == "punctual"):
         buses = tuple(replace(bus, hold=bus.scheduled) for bus in buses)
     precedence = tuple(map(tuple, args.before or ()))
@@ -121,7 +138,7 @@ def _problem(args: argparse.Namespace) -> Problem:
     if unknown := [name for pair in precedence for name in pair if name not in ids]:
         raise InputError(f"--before: {args.file} has no bus {unknown[0]!r}.{nearest(unknown[0], ids)}")
     try:
-        return Problem(buses, stop, occupant, precedence)
+        return Problem(buses, stop, precedence=precedence, occupants=occupants)
     except ValueError as error:
         raise InputError(f"--before: {error}") from None
 

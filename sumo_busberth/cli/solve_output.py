@@ -13,6 +13,7 @@ def print_json(problem: Problem, schedule: Schedule, policy: Policy, solver: str
     result = {
         "format_version": FORMAT_VERSION,
         "policy": policy,
+        "layout": problem.stop.layout,
         "solver": None if policy == "fcfs" else solver,
         "optimal": schedule.optimal,
         "weighted_delay": round(schedule.weighted_delay, 6),
@@ -31,8 +32,11 @@ def print_json(problem: Problem, schedule: Schedule, policy: Policy, solver: str
     print(json.dumps(result, indent=2))
 
 
-def totals(schedule: Schedule) -> str:
-    return f"weighted delay {schedule.weighted_delay:.2f} s, lateness {schedule.lateness:.2f} s"
+def summary(problem: Problem, schedule: Schedule, policy: Policy) -> str:
+    """The policy, the layout unless it is the paper's, and the totals."""
+    layout = "" if problem.stop.layout == "linear" else f", {problem.stop.layout} layout"
+    totals = f"weighted delay {schedule.weighted_delay:.2f} s, lateness {schedule.lateness:.2f} s"
+    return f"{policy}{layout}: {totals}"
 
 
 def print_schedule(problem: Problem, schedule: Schedule, policy: Policy, solver: str) -> None:
@@ -49,7 +53,7 @@ def print_schedule(problem: Problem, schedule: Schedule, policy: Policy, solver:
             late = f"{max(0, slot.departure - bus.scheduled - problem.stop.tolerance):.1f}"
         rows.append([slot.bus, str(slot.berth), *(f"{time:.1f}" for time in times), late])
     print_table(["Bus", "Berth", "Arrival (s)", "Departure (s)", "Delay (s)", "Lateness (s)"], rows)
-    print(f"\nPolicy {policy}: {totals(schedule)}.")
+    print(f"\nPolicy {summary(problem, schedule, policy)}.")
     if policy == "fcfs":
         if queued := [slot.bus for slot in schedule.slots if slot.arrival > buses[slot.bus].latest + 1e-6]:
             print(f"Queued past their latest arrival: {', '.join(queued)}.")

@@ -56,7 +56,7 @@ def _bus(row: dict[str, str], mark: str | None) -> Bus:
             raise ValueError(f"{name} is empty")
         if cell and name in _RANGES:
             values[name] = _number(name, cell, mark)
-    bus = Bus(row["bus"], **values)
+    bus = Bus(row["bus"], berths=None, **values)
     if bus.alighting > bus.passengers:
         raise ValueError(f"alighting ({bus.alighting:g}) is more than passengers ({bus.passengers:g})")
     return bus

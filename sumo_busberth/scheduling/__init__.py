@@ -2,15 +2,16 @@
 
 from sumo_busberth.scheduling.checker import check
 from sumo_busberth.scheduling.errors import InfeasibleError, SolverError
-from sumo_busberth.scheduling.problem import Bus, Occupant, Policy, Preference, Problem, StopModel
+from sumo_busberth.scheduling.problem import Bus, Layout, Occupant, Policy, Preference, Problem, StopModel
 from sumo_busberth.scheduling.schedule import Schedule, Slot
-from sumo_busberth.scheduling.solving import REPLAN_WORK_LIMIT, solve
+from sumo_busberth.scheduling.solving import REPLAN_WORK_LIMIT, best_in_order, solve
 from sumo_busberth.scheduling.timing import schedule_in_order
 
 __all__ = [
     "REPLAN_WORK_LIMIT",
     "Bus",
     "InfeasibleError",
+    "Layout",
     "Occupant",
     "Policy",
     "Preference",
@@ -19,6 +20,7 @@ __all__ = [
     "Slot",
     "SolverError",
     "StopModel",
+    "best_in_order",
     "check",
     "schedule_in_order",
     "solve",

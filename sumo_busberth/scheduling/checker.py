@@ -24,8 +24,8 @@ def check(problem: Problem, schedule: Schedule, *, enforce_latest: bool = True) 
     broken: list[str] = []
     for position, slot in enumerate(slots):
         broken += _own_rules(problem.stop, buses[slot.bus], slot, enforce_latest)
-        if problem.occupant is not None:
-            broken += _pair_rules(problem.stop, problem.occupant, slot)
+        for occupant in problem.present:
+            broken += _pair_rules(problem.stop, occupant, slot)
         for ahead in slots[:position]:
             broken += _pair_rules(problem.stop, ahead, slot)
     arrival = {slot.bus: slot.arrival for slot in slots}
@@ -41,6 +41,8 @@ def _own_rules(stop: StopModel, bus: Bus, slot: Slot, enforce_latest: bool) -> I
         yield f"bus {bus.id} arrives outside its window (eq. 1)"
     if slot.berth not in range(1, stop.berths + 1):
         yield f"bus {bus.id} has no berth of this stop (eq. 2)"
+    elif bus.berths is not None and slot.berth not in bus.berths:
+        yield f"bus {bus.id} may not use berth {slot.berth} (eq. 2)"
     entering = (stop.berths - slot.berth) * stop.berth_time + stop.accel_time
     leaving = stop.accel_time + slot.berth * stop.berth_time
     if slot.departure < slot.arrival + entering + bus.service + leaving - _SLACK:
@@ -53,12 +55,17 @@ def _pair_rules(stop: StopModel, ahead: Slot | Occupant, slot: Slot) -> Iterator
     other = f"bus {ahead.bus}" if isinstance(ahead, Slot) else "the occupant"
     if slot.arrival < ahead.arrival + stop.headway - _SLACK:
         yield f"bus {slot.bus} arrives less than a headway after {other} (eq. 3, 4)"
-    present = slot.arrival < ahead.departure + (ahead.berth - 1) * stop.berth_lag - _SLACK
-    if present and slot.berth <= ahead.berth:
-        yield f"bus {slot.bus} cannot reach its berth past {other} (eq. 8, 9)"
+    if stop.layout in ("linear", "exit"):
+        present = slot.arrival < ahead.departure + (ahead.berth - 1) * stop.berth_lag - _SLACK
+        if present and slot.berth <= ahead.berth:
+            yield f"bus {slot.bus} cannot reach its berth past {other} (eq. 8, 9)"
+    elif slot.berth == ahead.berth and slot.arrival < ahead.departure - _SLACK:
+        yield f"bus {slot.bus} takes the berth of {other} before it is free (eq. 8, 9)"
     gap = stop.headway if stop.exit_headway is None else stop.exit_headway
-    if slot.departure < ahead.departure + gap - _SLACK:
+    if stop.layout == "linear" and slot.departure < ahead.departure + gap - _SLACK:
         yield f"bus {slot.bus} departs less than a headway after {other} (eq. 11, 12)"
+    if stop.layout in ("exit", "open") and abs(slot.departure - ahead.departure) < gap - _SLACK:
+        yield f"bus {slot.bus} departs within a headway of {other} (eq. 11, 12)"
 
 
 def _totals(stop: StopModel, visits: list[tuple[Bus, Slot]], schedule: Schedule) -> Iterator[str]:

@@ -32,7 +32,10 @@ class InfeasibleError(Exception):
             for bus in self._problem.buses
             if bus.id in self.buses
         )
-        behind = "" if self._problem.occupant is None else " behind the bus already in the stop"
+        present = len(self._problem.present)
+        behind = f" behind the {'bus' if present == 1 else 'buses'} already in the stop" if present else ""
+        if any(bus.berths for bus in self._problem.buses if bus.id in self.buses):
+            behind += ", given the allowed berths"
         if any({*self.buses}.issuperset(pair) for pair in self._problem.precedence):
             behind += ", given the required order"
         if len(self.buses) == 1:

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from sumo_busberth.scheduling.occupancy import ROUNDING, Occupancy
 from sumo_busberth.scheduling.problem import Problem
-from sumo_busberth.scheduling.timing import ROUNDING
 
 _LATENESS_PRICE = 1e7
 """The M of eq. 15: a tenth of a millisecond of lateness outweighs 1,000 s of weighted delay."""
@@ -70,6 +70,28 @@ class Instance:
             -stop.departure_headway - (stop.berths - 1) * stop.berth_lag,
             stop.berths,
         )
-        """Arrival, departure and berth of the occupant, or of one that is just out of everyone's way."""
-        if (occupant := problem.occupant) is not None:
-            self.start = (occupant.arrival - origin, occupant.departure - origin, occupant.berth)
+        """Arrival, departure and berth of the last occupant, or of one that is just out of everyone's way."""
+        present = [(bus.arrival - origin, bus.departure - origin, bus.berth) for bus in problem.present]
+        if present:
+            self.start = max(present)
+
+        every = tuple(range(1, stop.berths + 1))
+        self.allowed = [
+            tuple(p for p in every if p in bus.berths) if bus.berths else every for bus, _ in ranked
+        ]
+        """The berths that each job may use."""
+        self.restricted = sum(1 << i for i, berths in enumerate(self.allowed) if berths != every)
+        """The jobs that may not use every berth."""
+        self.in_platoons = (
+            stop.layout == "linear"
+            and not self.restricted
+            and all(out <= self.start[1] and berth <= self.start[2] for _, out, berth in present)
+        )
+        """Whether this is the paper's case: a bus joins the last one or waits until the stop is empty."""
+
+        occupancy = Occupancy(problem)
+        self.ready = max(0.0, occupancy.ready - origin)
+        self.gate = max(0.0, occupancy.gate - origin)
+        self.free = tuple(max(0.0, time - origin) for time in occupancy.free)
+        self.departures = [time - origin for time in occupancy.departures]
+        """These four are those of `Occupancy`."""

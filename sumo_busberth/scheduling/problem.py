@@ -4,10 +4,16 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from typing import Literal
+from typing import Literal, get_args
 
 Policy = Literal["fcfs", "delay", "punctual"]
 """The paper's M0, M1 and M2."""
+
+Layout = Literal["linear", "exit", "open", "independent"]
+"""No overtaking; on leaving only; on entering too; berths with ways out of their own.
+
+Each allows every schedule that the one before it allows.
+"""
 
 
 def _finite(owner: object, *names: str, low: float = -math.inf) -> None:
@@ -21,7 +27,7 @@ def _finite(owner: object, *names: str, low: float = -math.inf) -> None:
 
 @dataclass(frozen=True)
 class StopModel:
-    """A linear stop. The defaults are the paper's; berth 1 is the farthest downstream."""
+    """A row of berths. The defaults are the paper's; berth 1 is the farthest downstream."""
 
     berths: int = 2
     """P."""
@@ -37,16 +43,32 @@ class StopModel:
     """T_safe between two departures (eq. 11, 12); None means `headway`, as in the paper."""
     berth_lag: float = 0.0
     """A bus in berth p counts as present (eq. 6, 7) until t_out + (p - 1) * berth_lag. Paper: 0."""
+    layout: Layout = "linear"
+    """`open` and `independent` ignore `berth_lag`, and `independent` ignores `exit_headway`."""
 
     def __post_init__(self) -> None:
         _finite(self, "berths", low=1)
         _finite(self, "headway", "berth_time", "accel_time", "tolerance", "exit_headway", "berth_lag", low=0)
         if self.headway == 0:
             raise ValueError("headway must be above 0, or arrivals have no order")
+        if self.layout not in get_args(Layout):
+            raise ValueError(f"layout must be one of {', '.join(get_args(Layout))}, not {self.layout!r}")
+
+    @property
+    def overtakes_in(self) -> bool:
+        """Whether a bus can reach a free berth past an occupied one."""
+        return self.layout in ("open", "independent")
+
+    @property
+    def lag(self) -> float:
+        """`berth_lag`, where the layout has one."""
+        return 0.0 if self.overtakes_in else self.berth_lag
 
     @property
     def departure_headway(self) -> float:
-        """`exit_headway`, with its default filled in."""
+        """`exit_headway`, with its default filled in, where the layout has one."""
+        if self.layout == "independent":
+            return 0.0
         return self.headway if self.exit_headway is None else self.exit_headway
 
     @property
@@ -72,12 +94,16 @@ class Bus:
     """The bus may not depart before this time, under any policy (eq. 13, left side)."""
     boarding: float = 0.0
     alighting: float = 0.0
+    berths: tuple[int, ...] | None = None
+    """The berths that this bus may use; None means all."""
 
     def __post_init__(self) -> None:
         _finite(self, "service", "passengers", "boarding", "alighting", low=0)
         _finite(self, "earliest", "scheduled", "hold")
         if not self.latest >= self.earliest:
             raise ValueError(f"latest ({self.latest:.12g}) is before earliest ({self.earliest:.12g})")
+        if self.berths is not None and not self.berths:
+            raise ValueError(f"bus {self.id!r} may use no berth; give berths=None to allow all")
 
     @property
     def load(self) -> float:
@@ -87,7 +113,7 @@ class Bus:
 
 @dataclass(frozen=True)
 class Occupant:
-    """Omega: the last bus that is in the stop, or committed to it, when the problem is posed."""
+    """Omega: a bus that is in the stop, or committed to it, when the problem is posed."""
 
     arrival: float
     departure: float
@@ -122,6 +148,8 @@ class Problem:
     precedence: tuple[tuple[str, str], ...] = ()
     """Pairs of bus ids (m, n): m must arrive before n."""
     preferences: tuple[Preference, ...] = ()
+    occupants: tuple[Occupant, ...] = ()
+    """Buses in the stop besides `occupant`, in any order. Only `linear` can do with the last one alone."""
 
     def __post_init__(self) -> None:
         ids: set[str] = set()
@@ -129,8 +157,12 @@ class Problem:
             if bus.id in ids:
                 raise ValueError(f"bus {bus.id!r} occurs twice")
             ids.add(bus.id)
-        if self.occupant is not None and self.occupant.berth > self.stop.berths:
-            raise ValueError(f"the occupant is in berth {self.occupant.berth} of {self.stop.berths}")
+            for berth in bus.berths or ():
+                if berth not in range(1, self.stop.berths + 1):
+                    raise ValueError(f"bus {bus.id!r} asks for berth {berth!r} of {self.stop.berths}")
+        for occupant in self.present:
+            if occupant.berth > self.stop.berths:
+                raise ValueError(f"the occupant is in berth {occupant.berth} of {self.stop.berths}")
         for first, second in (*self.precedence, *((p.first, p.second) for p in self.preferences)):
             if first == second or first not in ids or second not in ids:
                 raise ValueError(f"the order {first!r} before {second!r} must name two buses of the problem")
@@ -141,6 +173,11 @@ class Problem:
             graph.prepare()
         except CycleError as error:
             raise ValueError(f"precedence is circular: {' before '.join(error.args[1])}") from None
+
+    @property
+    def present(self) -> tuple[Occupant, ...]:
+        """`occupants` and `occupant` together. Their times are fixed, and they arrive before `buses`."""
+        return self.occupants if self.occupant is None else (*self.occupants, self.occupant)
 
     @cached_property
     def weights(self) -> tuple[float, ...]:

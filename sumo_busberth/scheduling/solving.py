@@ -1,7 +1,11 @@
 """`solve`: picks the solver, times its plan and has the result checked."""
 
+import math
 import time
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from itertools import pairwise
 from typing import get_args
 
 from sumo_busberth.scheduling.checker import check
@@ -9,7 +13,7 @@ from sumo_busberth.scheduling.dp.search import search
 from sumo_busberth.scheduling.errors import InfeasibleError, SolverError
 from sumo_busberth.scheduling.problem import Policy, Problem
 from sumo_busberth.scheduling.schedule import Schedule
-from sumo_busberth.scheduling.timing import Plan, first_come_order, time_plan
+from sumo_busberth.scheduling.timing import Plan, first_come_order, require_each_once, time_plan
 
 REPLAN_WORK_LIMIT = {"milp": 200, "dp": 20_000}
 """By solver, a `work_limit` for replanning inside a simulation."""
@@ -62,3 +66,18 @@ def solve(
     if broken := check(problem, schedule, enforce_latest=policy != "fcfs"):
         raise SolverError(f"the {solver} solver's schedule is invalid: {'; '.join(broken)}")
     return replace(schedule, solve_seconds=time.perf_counter() - started)
+
+
+def best_in_order(problem: Problem, order: Sequence[str], policy: Policy = "delay") -> Schedule:
+    """The buses arrive in the given order, with the berths and departures that are best under `policy`.
+
+    The order replaces the problem's precedence and preferences. Latest arrivals are kept if this order
+    can keep them all, and ignored otherwise, so there is always an answer; `check` tells what it breaks.
+    Work is bounded as in a replan, and `optimal` refers to this order alone.
+    """
+    require_each_once(problem, order)
+    problem = replace(problem, precedence=tuple(pairwise(order)), preferences=())
+    with suppress(InfeasibleError, SolverError):
+        return solve(problem, policy, "dp", work_limit=REPLAN_WORK_LIMIT["dp"])
+    problem = replace(problem, buses=tuple(replace(bus, latest=math.inf) for bus in problem.buses))
+    return solve(problem, policy, "dp", work_limit=REPLAN_WORK_LIMIT["dp"])

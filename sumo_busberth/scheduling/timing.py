@@ -1,64 +1,72 @@
 """Turns an order of buses into the earliest times that the rules allow."""
 
 import heapq
-from collections.abc import Container, Sequence
+import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
-from sumo_busberth.scheduling.problem import Occupant, Problem
+from sumo_busberth.scheduling.occupancy import Occupancy
+from sumo_busberth.scheduling.problem import Problem
 from sumo_busberth.scheduling.schedule import Schedule, Slot
-
-ROUNDING = 1e-6
-"""Seconds by which two times may differ and still count as equal."""
 
 
 class Plan(NamedTuple):
-    """What a solver decides; times and berths follow from it."""
+    """What a solver decides; the times follow from it."""
 
     order: Sequence[str]
-    waiting: Container[str] = ()
-    """The buses that wait for an empty stop even if a berth behind the others is free."""
+    berths: Sequence[int] = ()
+    """In the same order. If empty, each bus takes the berth that it can reach first."""
+    leaving: Sequence[str] = ()
+    """The order of departure. If empty, each bus gives way to those that arrived before it."""
     optimal: bool = False
 
 
 def time_plan(problem: Problem, plan: Plan) -> Schedule:
-    """Lets each bus in turn arrive and depart as early as it can, in the lowest berth it can reach."""
-    stop = problem.stop
+    """Lets each bus in turn arrive and depart as early as it can."""
+    stop, occupancy = problem.stop, Occupancy(problem)
+    crossing = stop.crossing
     buses = {bus.id: (bus, weight) for bus, weight in zip(problem.buses, problem.weights, strict=True)}
-    slots = []
+    leaving = list(reversed(plan.leaving or plan.order))
+    standing: dict[str, tuple[float, int]] = {}
+    slots: dict[str, Slot] = {}
     delay = lateness = 0.0
-    ahead: Slot | Occupant | None = problem.occupant
-    for name in plan.order:
-        bus, weight = buses[name]
-        arrival, berth = bus.earliest, 1
-        if ahead is not None:
-            arrival = max(arrival, ahead.arrival + stop.headway)
-            empty = ahead.departure + (ahead.berth - 1) * stop.berth_lag
-            if arrival < empty - ROUNDING and ahead.berth < stop.berths and name not in plan.waiting:
-                berth = ahead.berth + 1
-            else:
-                arrival = max(arrival, empty)
-        departure = arrival + stop.crossing + bus.service
-        if ahead is not None:
-            departure = max(departure, ahead.departure + stop.departure_headway)
-        if bus.hold is not None:
-            departure = max(departure, bus.hold)
-        delay += weight * (departure - bus.earliest - bus.service)
-        if bus.scheduled is not None:
-            lateness += max(0.0, departure - bus.scheduled - stop.tolerance)
-        ahead = Slot(name, arrival, departure, berth)
-        slots.append(ahead)
-    return Schedule(tuple(slots), delay, lateness, plan.optimal)
+    for position, name in enumerate(plan.order):
+        bus = buses[name][0]
+        arrival = max(bus.earliest, occupancy.ready)
+        berth = plan.berths[position] if plan.berths else occupancy.first_berth(arrival, bus.berths)
+        if plan.berths and stop.layout == "linear":  # of the berths within reach by then, the lowest is best
+            berth = occupancy.first_berth(max(arrival, occupancy.free[berth - 1]), bus.berths)
+        arrival = max(arrival, occupancy.free[berth - 1])
+        occupancy.arrive(arrival)
+        standing[name] = (arrival, berth)
+        while leaving and leaving[-1] in standing:
+            bus, weight = buses[leaving.pop()]
+            arrival, berth = standing.pop(bus.id)
+            hold = -math.inf if bus.hold is None else bus.hold
+            departure = occupancy.first_departure(max(arrival + crossing + bus.service, hold))
+            occupancy.depart(departure, berth)
+            if plan.leaving:
+                occupancy.gate = departure + stop.departure_headway
+            slots[bus.id] = Slot(bus.id, arrival, departure, berth)
+            delay += weight * (departure - bus.earliest - bus.service)
+            if bus.scheduled is not None:
+                lateness += max(0.0, departure - bus.scheduled - stop.tolerance)
+    return Schedule(tuple(slots[name] for name in plan.order), delay, lateness, plan.optimal)
 
 
 def schedule_in_order(problem: Problem, order: Sequence[str]) -> Schedule:
     """First-come service in the given order of bus ids, which must name each bus once.
 
-    A bus joins those in the stop if a berth behind them is free, and otherwise waits until the stop is
-    empty. Latest arrivals and precedence are ignored, so there is always an answer.
+    A bus takes the allowed berth that it can reach first, the lowest of equals, and on leaving gives way
+    to those before it. Latest arrivals and precedence are ignored, so there is always an answer.
     """
+    require_each_once(problem, order)
+    return time_plan(problem, Plan(order))
+
+
+def require_each_once(problem: Problem, order: Sequence[str]) -> None:
     if sorted(order) != sorted(bus.id for bus in problem.buses):
         raise ValueError("the order must name each bus of the problem once")
-    return time_plan(problem, Plan(order))
 
 
 def order_by(problem: Problem, keys: Sequence[float]) -> list[str]:

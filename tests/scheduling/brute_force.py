@@ -6,7 +6,19 @@ from collections import defaultdict
 from itertools import combinations, permutations, product
 from operator import le
 
-from sumo_busberth.scheduling import Bus, Occupant, Preference, Problem, Schedule, StopModel
+import pytest
+
+from sumo_busberth.scheduling import (
+    Bus,
+    InfeasibleError,
+    Occupant,
+    Preference,
+    Problem,
+    Schedule,
+    StopModel,
+    check,
+    solve,
+)
 
 
 def random_problem(seed: int, size: int) -> Problem:
@@ -76,7 +88,22 @@ def queue(seed: int, size: int, berths: int = 2) -> Problem:
 def objective(problem: Problem, schedule: Schedule, punctual: bool) -> tuple[float, float]:
     """(lateness, delay plus preference costs), with no lateness unless `punctual`."""
     order = [slot.bus for slot in schedule.slots]
-    return schedule.lateness * punctual, schedule.weighted_delay + _fees(problem, order)
+    return schedule.lateness * punctual, schedule.weighted_delay + fees(problem, order)
+
+
+def reached(problem, policy, solver, **options):
+    """The proven optimum, or None for an infeasible problem."""
+    try:
+        schedule = solve(problem, policy, solver, **options)
+    except InfeasibleError:
+        return None
+    assert schedule.optimal
+    assert check(problem, schedule) == []
+    return objective(problem, schedule, policy == "punctual")
+
+
+def equals(expected):
+    return None if expected is None else pytest.approx(expected, abs=1e-3)
 
 
 def optimum(problem: Problem, punctual: bool) -> tuple[float, float] | None:
@@ -87,18 +114,18 @@ def optimum(problem: Problem, punctual: bool) -> tuple[float, float] | None:
         if all(order.index(first) < order.index(second) for first, second in problem.precedence):
             for berths in product(range(1, problem.stop.berths + 1), repeat=len(buses)):
                 if totals := _serve(problem, buses, berths):
-                    results.append((totals[0] * punctual, totals[1] + _fees(problem, order)))
-    return _least(results)
+                    results.append((totals[0] * punctual, totals[1] + fees(problem, order)))
+    return least(results)
 
 
-def _least(results: list[tuple[float, float]]) -> tuple[float, float] | None:
+def least(results: list[tuple[float, float]]) -> tuple[float, float] | None:
     if not results:
         return None
     least = min(results)[0]
     return least, min(delay for lateness, delay in results if lateness < least + 1e-6)
 
 
-def _fees(problem: Problem, order: list[str]) -> float:
+def fees(problem: Problem, order: list[str]) -> float:
     return sum(p.cost for p in problem.preferences if order.index(p.second) < order.index(p.first))
 
 
@@ -152,7 +179,7 @@ def optimum_by_subsets(problem: Problem, punctual: bool) -> tuple[float, float] 
                         (lateness + late * punctual, cost, arrival, departure, berth)
                     )
         layer = {done: _undominated(states) for done, states in grown.items()}
-    return _least([state[:2] for states in layer.values() for state in states])
+    return least([state[:2] for states in layer.values() for state in states])
 
 
 def _undominated(states: list[tuple]) -> list[tuple]:

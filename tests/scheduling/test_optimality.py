@@ -3,26 +3,9 @@
 from dataclasses import replace
 
 import pytest
-from scheduling.brute_force import objective, optimum, optimum_by_subsets, queue, random_problem
-
-from sumo_busberth.scheduling import InfeasibleError, check, solve
+from scheduling.brute_force import equals, optimum, optimum_by_subsets, queue, random_problem, reached
 
 pytestmark = pytest.mark.parametrize("policy", ["delay", "punctual"])
-
-
-def reached(problem, policy, solver, **options):
-    """The proven optimum, or None for an infeasible problem."""
-    try:
-        schedule = solve(problem, policy, solver, **options)
-    except InfeasibleError:
-        return None
-    assert schedule.optimal
-    assert check(problem, schedule) == []
-    return objective(problem, schedule, policy == "punctual")
-
-
-def equals(expected):
-    return None if expected is None else pytest.approx(expected, abs=1e-3)
 
 
 @pytest.mark.parametrize(("size", "count"), [(1, 20), (2, 60), (3, 100), (4, 100), (5, 8)])

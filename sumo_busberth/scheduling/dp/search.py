@@ -3,9 +3,11 @@
 import math
 import sys
 from operator import itemgetter
+from typing import Any, Protocol
 
-from sumo_busberth.scheduling.dp.bounds import Bounds
-from sumo_busberth.scheduling.dp.layers import Trail, extend, prune
+from sumo_busberth.scheduling.dp.berths import Berths
+from sumo_busberth.scheduling.dp.platoons import Platoons
+from sumo_busberth.scheduling.dp.trail import unwind
 from sumo_busberth.scheduling.instance import Instance
 from sumo_busberth.scheduling.problem import Problem
 from sumo_busberth.scheduling.rules import RULES, best_by_rule
@@ -34,12 +36,22 @@ def search(problem: Problem, punctual: bool, work_limit: int | None) -> tuple[Pl
     return state.plan, False
 
 
+class _Layers(Protocol):
+    """Makes partial schedules: tuples that start with a bound on their final cost and end with a trail."""
+
+    def first(self, ceiling: float) -> list[Any]:
+        """The one without buses, unless it must cost `ceiling`."""
+
+    def grow(self, layer: list[Any], ceiling: float) -> tuple[list[Any], int]:
+        """Those with one more bus that may end below `ceiling`, and how many were examined."""
+
+
 class _Search:
     def __init__(self, problem: Problem, punctual: bool, work: int) -> None:
         self.work_left = work
         self.plan: Plan | None = None
-        self._instance = Instance(problem, punctual)
-        self._bounds = Bounds(self._instance)
+        self._instance = instance = Instance(problem, punctual)
+        self._layers: _Layers = Platoons(instance) if instance.in_platoons else Berths(instance)
         self._cost = math.inf
         # On a few buses, trying every rule takes longer than the sweep that it would shorten.
         rules = RULES if len(problem.buses) > _FEW else RULES[:1]
@@ -49,9 +61,7 @@ class _Search:
     def sweep(self, width: int) -> bool:
         """Looks for a better plan along at most `width` partial schedules. True if that was all of them."""
         instance, ceiling = self._instance, self._cost - _IMPROVEMENT
-        arrival, departure, berth = instance.start
-        everyone = (1 << len(instance.jobs)) - 1
-        layer = prune(instance, self._bounds, {everyone: [(0.0, arrival, departure, berth, None)]}, ceiling)
+        layer = self._layers.first(ceiling)
         complete = True
         for left in range(len(instance.jobs), 0, -1):
             # A label has up to 2 * left successors. A step may spend about four times its even share.
@@ -59,20 +69,9 @@ class _Search:
             if len(layer) > (kept := min(width, affordable)):
                 layer = sorted(layer, key=itemgetter(0))[:kept]
                 complete = False
-            steps = extend(instance, layer)
-            self.work_left -= sum(map(len, steps.values()))
-            layer = prune(instance, self._bounds, steps, ceiling)
+            layer, work = self._layers.grow(layer, ceiling)
+            self.work_left -= work
         if layer:
             self._cost, *_, trail = min(layer, key=itemgetter(0))
-            self.plan = _unwind(trail)
+            self.plan = unwind(trail)
         return complete
-
-
-def _unwind(trail: Trail) -> Plan:
-    order, waiting = [], set()
-    while trail is not None:
-        name, waited, trail = trail
-        order.append(name)
-        if waited:
-            waiting.add(name)
-    return Plan(order[::-1], waiting)

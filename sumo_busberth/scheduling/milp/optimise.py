@@ -8,7 +8,8 @@ from mip import INT_MAX, OptimizationStatus
 from sumo_busberth.scheduling.errors import SolverError
 from sumo_busberth.scheduling.instance import Instance
 from sumo_busberth.scheduling.milp.backends import new_model
-from sumo_busberth.scheduling.milp.formulation import Formulation
+from sumo_busberth.scheduling.milp.layouts import LayoutFormulation
+from sumo_busberth.scheduling.milp.platoons import PlatoonFormulation
 from sumo_busberth.scheduling.milp.ranges import Ranges
 from sumo_busberth.scheduling.problem import Problem
 from sumo_busberth.scheduling.rules import Score, best_by_rule, score
@@ -37,7 +38,7 @@ def _stages(
     unavoidable = sum(
         max(0.0, out - job.due) for out, job in zip(ranges.first_out, instance.jobs, strict=True)
     )
-    formulation = Formulation(model, instance, ranges)
+    formulation = (PlatoonFormulation if instance.in_platoons else LayoutFormulation)(model, instance, ranges)
     proven = True
     for term in ("lateness", "delay"):
         objective = getattr(formulation, term)

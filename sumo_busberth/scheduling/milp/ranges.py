@@ -10,14 +10,15 @@ class Ranges:
 
     def __init__(self, instance: Instance) -> None:
         stop, jobs = instance.stop, instance.jobs
-        arrival, departure, berth = instance.start
         exit_headway = stop.departure_headway
-        self.empty = departure + (berth - 1) * stop.berth_lag
-        """When the occupant no longer counts as present."""
-        ready = max(arrival + stop.headway, self.empty if berth == stop.berths else arrival)  # eq. 4
-        self.first_in = [max(job.earliest, ready) for job in jobs]  # eq. 1
+        self.empty = max(instance.free)
+        """When no occupant counts as present any more."""
+        self.first_in = [
+            max(job.earliest, instance.ready, min(instance.free[p - 1] for p in allowed))  # eq. 1, 4
+            for job, allowed in zip(jobs, instance.allowed, strict=True)
+        ]
         self.first_out = [
-            max(start + job.stay, job.soonest, departure + exit_headway)  # eq. 10, 12, 13
+            max(start + job.stay, job.soonest, instance.gate)  # eq. 10, 12, 13
             for start, job in zip(self.first_in, jobs, strict=True)
         ]
 
@@ -25,6 +26,10 @@ class Ranges:
         steps = [max(job.stay, stop.headway, exit_headway) + stop.berth_lag for job in jobs]
         released = max(self.empty, *(out - job.stay for out, job in zip(self.first_out, jobs, strict=True)))
         horizon = released + sum(steps) + (stop.berths - 1) * stop.berth_lag
+        if (
+            not instance.in_platoons
+        ):  # each departure may also wait for a gap, and each bus take the rear berth
+            horizon += (len(jobs) + 1) * (exit_headway + (stop.berths - 1) * stop.lag)
         self.last_in = [
             min(job.latest, horizon - step) for job, step in zip(jobs, steps, strict=True)
         ]  # eq. 1
@@ -33,6 +38,9 @@ class Ranges:
             min(horizon, max(last + max(steps), *self.first_out) + (stop.berths - 1) * exit_headway)
             for last in self.last_in
         ]
+
+        if not instance.in_platoons:
+            self.last_out = [horizon] * len(jobs)
 
         self.forced = {
             (m, n)

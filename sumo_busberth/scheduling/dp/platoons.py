@@ -1,4 +1,4 @@
-"""One step of the search: add a bus to every partial schedule, then drop the hopeless ones.
+"""One step of the search in the paper's case: add a bus to every partial schedule, then drop the hopeless.
 
 Partial schedules are plain tuples and `max` is spelled out, because these loops are the solver's run time.
 """
@@ -6,14 +6,11 @@ Partial schedules are plain tuples and `max` is spelled out, because these loops
 import math
 from collections import defaultdict
 from operator import itemgetter
-from typing import TypeAlias
 
-from sumo_busberth.scheduling.dp.bounds import Bounds, Remainder
+from sumo_busberth.scheduling.dp.platoon_bounds import Bounds, Remainder
+from sumo_busberth.scheduling.dp.trail import Trail
 from sumo_busberth.scheduling.instance import Instance
-from sumo_busberth.scheduling.timing import ROUNDING
-
-Trail: TypeAlias = "tuple[str, bool, Trail] | None"
-"""The last bus, whether it waited for an empty stop, and the trail before it."""
+from sumo_busberth.scheduling.occupancy import ROUNDING
 
 Step = tuple[float, float, float, int, Trail]
 """Cost so far; the last bus's arrival, departure and berth; the trail."""
@@ -23,6 +20,21 @@ Label = tuple[float, int, float, float, float, float, int, Trail]
 
 The four named values are those of `Remainder.to_come`: all that the future depends on.
 """
+
+
+class Platoons:
+    """The partial schedules of a linear stop at which every bus may use every berth."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance, self._bounds = instance, Bounds(instance)
+
+    def first(self, ceiling: float) -> list[Label]:
+        everyone = (1 << len(self._instance.jobs)) - 1
+        return prune(self._instance, self._bounds, {everyone: [(0.0, *self._instance.start, None)]}, ceiling)
+
+    def grow(self, layer: list[Label], ceiling: float) -> tuple[list[Label], int]:
+        steps = extend(self._instance, layer)
+        return prune(self._instance, self._bounds, steps, ceiling), sum(map(len, steps.values()))
 
 
 def extend(instance: Instance, layer: list[Label]) -> dict[int, list[Step]]:
@@ -54,7 +66,7 @@ def extend(instance: Instance, layer: list[Label]) -> dict[int, list[Step]]:
                     total = cost + fees + weight * leave
                     if leave > due:
                         total += price * (leave - due)
-                    steps[rest ^ bit].append((total, enter, leave, berth, (name, berth == 1, trail)))
+                    steps[rest ^ bit].append((total, enter, leave, berth, (name, berth, trail)))
             if not fees and leave + margin < too_late:
                 too_late = leave + margin
     return steps

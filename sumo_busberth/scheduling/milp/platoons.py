@@ -1,0 +1,77 @@
+"""Equations 2-12 in the paper's case, tightened. docs/model.md sets them beside the printed ones."""
+
+from itertools import pairwise
+from typing import Any
+
+from mip import BINARY, INTEGER, xsum
+
+from sumo_busberth.scheduling.milp.formulation import Formulation
+from sumo_busberth.scheduling.timing import Plan
+
+
+class PlatoonFormulation(Formulation):
+    """A bus joins those in the stop, or waits until it is empty."""
+
+    def _add_berths(self) -> None:
+        add, stop = self._model.add_var, self._instance.stop
+        # Integer, though `_add_bus` makes it whole anyway: CBC prints its log on a model without integers.
+        self._berth = [add(lb=1, ub=stop.berths, var_type=INTEGER) for _ in self._buses]  # eq. 2
+
+    def _add_rules(self) -> None:
+        ranges, stop = self._ranges, self._instance.stop
+        # The paper's l times b: n joins the platoon that holds m. If not, n waits until m has gone.
+        self._shares = {(m, n): self._joining(stop.berths - 1, self._cleared(m), n) for m, n in self._before}
+        room = stop.berths - self._instance.start[2]
+        self._joins_occupant = [self._joining(room, ranges.empty, n) for n in self._buses]
+        self._require(room - xsum(self._joins_occupant))  # eq. 9
+        for m, n in self._shares:
+            self._add_pair(m, n)
+        for n in self._buses:
+            self._add_bus(n)
+
+    def _joining(self, room: int, cleared: float, n: int) -> Any:
+        """A binary for n joining a bus, or 0. With room for two, n may join it through a bus in between."""
+        possible = room > 1 or (room == 1 and cleared > self._ranges.first_in[n])
+        return self._model.add_var(var_type=BINARY) if possible else 0
+
+    def _add_pair(self, m: int, n: int) -> None:
+        stop, jobs, ranges = self._instance.stop, self._instance.jobs, self._ranges
+        t_in, t_out, berth = self._t_in, self._t_out, self._berth
+        before, shares = self._before[m, n], self._shares[m, n]
+        waits = before - shares
+        if not isinstance(before, int) and not isinstance(shares, int):
+            self._require(waits)
+
+        # eq. 3 and 11. A bus that waits for another is a whole stay behind it, not just a headway.
+        for times, gap, stay, reach in (
+            (t_in, stop.headway, jobs[m].stay, ranges.last_in[m] - ranges.first_in[n]),
+            (t_out, stop.departure_headway, jobs[n].stay, ranges.last_out[m] - ranges.first_out[n]),
+        ):
+            big_m = max(0.0, reach + gap)
+            self._require(times[n] - times[m] - gap - max(0.0, stay - gap) * waits + big_m * (1 - before))
+
+        if (big_m := self._cleared(m) - ranges.first_in[n]) > 0:
+            gone = t_out[m] + stop.berth_lag * (berth[m] - 1)
+            self._require(t_in[n] - gone + big_m * (1 - waits))  # eq. 6
+        if stop.berths > 2:  # with two berths the counts in `_add_bus` imply it
+            self._require(berth[n] - berth[m] - 1 + stop.berths * (1 - shares))  # eq. 8
+
+    def _add_bus(self, n: int) -> None:
+        instance, ranges, joins = self._instance, self._ranges, self._joins_occupant[n]
+        self._require(self._t_out[n] - self._t_in[n] - instance.jobs[n].stay)  # eq. 10
+        if ranges.empty > ranges.first_in[n]:
+            self._require(self._t_in[n] - ranges.empty + (ranges.empty - ranges.first_in[n]) * joins)  # eq. 7
+        # eq. 8, 9: the lowest berth within reach is the best, and those who join need berths behind it.
+        ahead = xsum(self._shares.get((m, n), 0) for m in self._buses) + instance.start[2] * joins
+        behind = xsum(self._shares.get((n, m), 0) for m in self._buses)
+        self._model.add_constr(self._berth[n] == 1 + ahead)
+        self._require(instance.stop.berths - self._berth[n] - behind)
+
+    def plan(self) -> Plan:
+        jobs = self._instance.jobs
+        order = sorted(self._buses, key=lambda n: self._t_in[n].x)
+        joins = [self._joins_occupant[order[0]], *(self._shares.get(pair, 0) for pair in pairwise(order))]
+        berths = [self._instance.start[2]]
+        for joined in joins:
+            berths.append(1 if isinstance(joined, int) or joined.x < 0.5 else berths[-1] + 1)
+        return Plan([jobs[n].id for n in order], berths[1:])

@@ -1,0 +1,120 @@
+"""Every layout: the solvers against brute force and each other, and the layouts against each other."""
+
+import math
+import random
+from dataclasses import replace
+from itertools import pairwise
+
+import pytest
+from scheduling.brute_force import equals, objective, queue, reached
+from scheduling.layout_force import LAYOUTS, in_layout, layout_problem, optimum
+
+from sumo_busberth.scheduling import (
+    Bus,
+    Occupant,
+    Problem,
+    Slot,
+    StopModel,
+    best_in_order,
+    check,
+    schedule_in_order,
+    solve,
+)
+
+every_layout = pytest.mark.parametrize("layout", LAYOUTS)
+both_policies = pytest.mark.parametrize("policy", ["delay", "punctual"])
+
+
+@every_layout
+@both_policies
+def test_both_solvers_match_brute_force(layout, policy):
+    for seed, size in enumerate([1] * 4 + [2] * 12 + [3] * 22 + [4] * 2):
+        problem = layout_problem(seed, size, layout)
+        expected = equals(optimum(problem, policy == "punctual"))
+        assert reached(problem, policy, "dp") == expected, seed
+        assert reached(problem, policy, "milp") == expected, seed
+
+
+@every_layout
+@both_policies
+def test_the_solvers_agree_on_five_buses(layout, policy):
+    for seed in range(5):
+        problem = layout_problem(seed, 5, layout)
+        assert reached(problem, policy, "milp") == equals(reached(problem, policy, "dp")), seed
+
+
+@both_policies
+def test_more_freedom_never_costs_more(policy):
+    gains = set()
+    for seed in range(60):
+        costs = [reached(layout_problem(seed, 5, layout), policy, "dp") for layout in LAYOUTS]
+        for step, (tight, free) in enumerate(pairwise(cost or (math.inf, math.inf) for cost in costs)):
+            assert free[0] <= tight[0] + 1e-4, seed
+            assert free[0] < tight[0] - 1e-4 or free[1] <= tight[1] + 1e-4, seed
+            if free[1] < tight[1] - 0.1:
+                gains.add(step)
+    assert gains == {0, 1, 2}
+
+
+@every_layout
+def test_first_come_service_keeps_the_rules_of_its_layout_and_the_freer_ones(layout):
+    for seed in range(60):
+        problem = layout_problem(seed, 7, layout)
+        schedule = solve(problem, "fcfs")
+        for freer in LAYOUTS[LAYOUTS.index(layout) :]:
+            assert check(in_layout(problem, freer), schedule, enforce_latest=False) == [], seed
+
+
+@every_layout
+@both_policies
+def test_a_given_order_gets_its_best_berths(layout, policy):
+    for seed in range(16):
+        problem = layout_problem(seed, 3, layout)
+        order = [bus.id for bus in problem.buses]
+        chain = replace(problem, precedence=tuple(pairwise(order)), preferences=())
+        late = replace(chain, buses=tuple(replace(bus, latest=math.inf) for bus in chain.buses))
+        expected = optimum(chain, policy == "punctual") or optimum(late, policy == "punctual")
+        assert objective(chain, best_in_order(problem, order, policy), policy == "punctual") == equals(
+            expected
+        )
+
+
+@pytest.mark.parametrize(("layout", "buses_per_dwell"), [("linear", 4 / 3), ("exit", 3 / 2), ("open", 2)])
+def test_two_saturated_berths_pass_what_queueing_theory_says(layout, buses_per_dwell):
+    rng = random.Random(0)
+    buses = tuple(Bus(str(i), rng.expovariate(1 / 30), 1, 0) for i in range(30_000))
+    stop = StopModel(2, headway=1e-3, berth_time=0, accel_time=0, exit_headway=0, layout=layout)
+    slots = schedule_in_order(Problem(buses, stop), [bus.id for bus in buses]).slots
+    assert 30 * len(slots) / max(slot.departure for slot in slots) == pytest.approx(buses_per_dwell, rel=0.02)
+
+
+@pytest.mark.parametrize("solver", ["milp", "dp"])
+def test_a_bus_gives_way_on_leaving_to_a_fuller_one_that_came_later(solver):
+    buses = (Bus("light", 12, 1, 0), Bus("full", 10, 50, 3))
+    problem = Problem(buses, StopModel(layout="exit"), precedence=(("light", "full"),))
+    assert solve(problem, "delay", solver).slots == (Slot("light", 0, 36, 1), Slot("full", 3, 33, 2))
+
+
+@pytest.mark.parametrize(
+    ("layout", "slot"),
+    [("linear", (50, 123, 2)), ("exit", (50, 91, 2)), ("open", (10, 53, 2)), ("independent", (10, 51, 2))],
+)
+def test_what_each_layout_allows(layout, slot):
+    present = (Occupant(-9, 120, 1), Occupant(-5, 50, 3))
+    problem = Problem((Bus("a", 16, 1, 10),), StopModel(3, layout=layout), occupants=present)
+    assert solve(problem, "fcfs").slots == (Slot("a", *slot),)
+
+
+@every_layout
+def test_a_bus_takes_its_own_rear_berth_in_an_empty_stop(layout):
+    problem = Problem((Bus("a", 10, 1, 0, berths=(2,)),), StopModel(layout=layout))
+    for schedule in (solve(problem, "fcfs"), solve(problem, "delay", "dp"), solve(problem, "delay", "milp")):
+        assert schedule.slots == (Slot("a", 0, 30, 2),)
+
+
+@every_layout
+def test_a_long_queue_gets_a_better_schedule_within_the_work_limit(layout):
+    problem = in_layout(queue(0, 25, 3), layout)
+    schedule = solve(problem, "delay", "dp", work_limit=3000)
+    assert not schedule.optimal
+    assert schedule.weighted_delay < solve(problem, "fcfs").weighted_delay
