@@ -14,8 +14,10 @@ from rich.progress import Progress as Bar
 
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.presentation.origin import origin
 from sumo_busberth.evaluation.studies.batch.conduct import conduct
 from sumo_busberth.evaluation.studies.batch.running import Progress, Resources
+from sumo_busberth.evaluation.studies.batch.store import Store
 from sumo_busberth.evaluation.studies.batch.study import read_study
 from sumo_busberth.evaluation.tidy import Row, comparisons
 
@@ -82,7 +84,12 @@ def study_progress() -> Iterator[Progress]:
             bar.stop()
 
 
-def raise_for_failures(failures: Sequence[Row]) -> None:
+def raise_for_failures(failures: Sequence[Row], store: Store | None = None) -> None:
+    if failures and store and store.read_only:
+        raise InputError(
+            f"{store.folder} is unfinished, and runs of different software are never mixed. Its tables "
+            "show the runs that it has; add --update to run the whole study with this software."
+        )
     if failures:
         first = failures[0]
         raise BusBerthError(
@@ -120,6 +127,7 @@ def execute(args: argparse.Namespace) -> int:
     if all(row.status == "refused" for row in rows):
         raise InputError(f"{args.study}: every run was refused. The first: {rows[0].reason}")
     _print_headlines(rows)
+    print(origin(result.store))
     print(f"Wrote runs.csv, differences.csv and report.html in {args.out}")
-    raise_for_failures([row for row in rows if row.status != "ok"])
+    raise_for_failures([row for row in rows if row.status != "ok"], result.store)
     return 0

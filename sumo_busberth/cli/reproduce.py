@@ -6,6 +6,7 @@ from dataclasses import replace
 from sumo_busberth.cli.batch import add_study_arguments, raise_for_failures, resources_from, study_progress
 from sumo_busberth.cli.display import print_table
 from sumo_busberth.errors import InputError
+from sumo_busberth.evaluation.presentation.origin import origin
 from sumo_busberth.evaluation.presentation.paper.report import write_paper_report
 from sumo_busberth.evaluation.studies.paper.design import QUICK, Design
 from sumo_busberth.evaluation.studies.paper.reproduce import reproduce
@@ -40,6 +41,7 @@ def execute(args: argparse.Namespace) -> int:
     print_table(("Source", "Claim", "In the model", "In SUMO"), rows, left=range(4))
     if args.quick:
         print("The quick grid is too small for its dynamic verdicts to be quoted.")
+    print(origin(found.store))
     print(f"Wrote {args.out / 'report.html'}, and each table and figure beside it")
-    raise_for_failures(found.failures)
+    raise_for_failures(found.failures, found.store)
     return 0

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.presentation.origin import origin
 from sumo_busberth.evaluation.presentation.pages import write_page
 from sumo_busberth.evaluation.presentation.plots.changes import draw_changes
 from sumo_busberth.evaluation.presentation.plots.style import data_uri
@@ -28,5 +29,6 @@ def write_study_report(result: StudyResult, path: Path) -> None:
         picture=data_uri(draw_changes(cases)) if drawn else "",
         failures=[row for row in rows if row.status != "ok"],
         notes=wording.notes(rows)[:NOTES_IN_REPORT],
-        question=json.dumps(result.question, indent=2, ensure_ascii=False),
+        origin=origin(result.store),
+        question=json.dumps(result.store.question, indent=2, ensure_ascii=False),
     )

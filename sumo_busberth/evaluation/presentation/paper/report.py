@@ -25,7 +25,7 @@ def write_paper_report(found: Reproduction, folder: Path) -> None:
         claims=found.claims,
         pictures=[(picture, data_uri(picture.svg)) for picture in pictures],
         failures=found.failures,
-        software=found.software,
+        software=found.store.question["software"],
         horizon=HORIZON,
         speed_ratio=SPEED_RATIO,
         **found.tables,

@@ -6,10 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import InputError
+from sumo_busberth.evaluation.studies.batch.defaults import defaults_of
 from sumo_busberth.evaluation.studies.batch.fingerprint import software
 from sumo_busberth.evaluation.studies.batch.own_scenario import OwnScenario
 from sumo_busberth.evaluation.studies.batch.running import Entry, Progress, Resources, complete
-from sumo_busberth.evaluation.studies.batch.store import open_store
+from sumo_busberth.evaluation.studies.batch.store import Store, open_store
 from sumo_busberth.evaluation.studies.batch.study import Study
 from sumo_busberth.evaluation.studies.batch.sumo_job import Scenario, SumoJob
 from sumo_busberth.evaluation.tidy import Factors, Row, write_differences, write_runs
@@ -19,8 +20,7 @@ from sumo_busberth.evaluation.tidy import Factors, Row, write_differences, write
 class StudyResult:
     study: Study
     rows: list[Row]
-    question: dict[str, Any]
-    """The settings, input files and software that the rows came from."""
+    store: Store
 
 
 def _scenarios(study: Study) -> dict[Factors, Scenario]:
@@ -70,8 +70,8 @@ def conduct(
         for policy in study.policies
     ]
     question = _question(study, scenarios)
-    with open_store(folder, question, update) as store:
+    with open_store(folder, question, update, defaults_of(next(iter(study.cases.values())))) as store:
         rows = complete(entries, store, resources, study.timeout, progress)
         write_runs(rows, folder / "runs.csv")
         write_differences(rows, folder / "differences.csv")
-    return StudyResult(study, rows, question)
+    return StudyResult(study, rows, store)

@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
-from sumo_busberth.evaluation.studies.batch.fingerprint import digest, software
 from sumo_busberth.evaluation.studies.batch.jobs import Job, Outcome
 from sumo_busberth.evaluation.studies.batch.local import run_locally
 from sumo_busberth.evaluation.studies.batch.store import Store
@@ -34,12 +33,12 @@ class Resources:
     """The address of a Dask scheduler."""
 
 
-def _key(job: Job) -> str:
-    return digest([job.describe(), software()])
-
-
 def _row(entry: Entry, key: str, store: Store) -> Row:
-    found = store.load(key) or Outcome("failed", "its folder was removed while the study ran")
+    found = store.load(key)
+    if found is None and store.read_only:
+        reason = "the software that began this study did not finish it"
+        return Row(entry.policy, entry.seed, "missing", reason, factors=entry.factors)
+    found = found or Outcome("failed", "its folder was removed while the study ran")
     return Row(
         entry.policy,
         entry.seed,
@@ -56,12 +55,12 @@ def complete(
     entries: Sequence[Entry], store: Store, resources: Resources, timeout: float, progress: Progress
 ) -> list[Row]:
     """One row per entry. A finished run is never repeated; one that failed before is tried again."""
-    keys = [_key(entry.job) for entry in entries]
+    keys = store.keys([entry.job.describe() for entry in entries])
     jobs = {key: entry.job for key, entry in zip(keys, entries, strict=True)}
     missing = [job for key, job in jobs.items() if not ((found := store.load(key)) and found.status == "ok")]
     ended, failed = len(jobs) - len(missing), 0
     progress(ended, failed, len(jobs))
-    if missing:
+    if missing and not store.read_only:
         if resources.scheduler:
             from sumo_busberth.evaluation.studies.batch.cluster import run_on_cluster
 
@@ -70,7 +69,8 @@ def complete(
             outcomes = run_locally(missing, timeout, resources.processes)
         with closing(outcomes):
             for job, outcome in outcomes:
-                store.save(_key(job), job.describe(), outcome)
+                description = job.describe()
+                store.save(store.keys([description])[0], description, outcome)
                 ended, failed = ended + 1, failed + (outcome.status != "ok")
                 progress(ended, failed, len(jobs))
     return [_row(entry, key, store) for entry, key in zip(entries, keys, strict=True)]

@@ -1,23 +1,27 @@
 """The output folder of a study: what it was asked, and one folder for each finished run.
 
-A run's folder is written under another name and then renamed, so it is either whole or absent.
+A run's folder is written under another name and then renamed, so it is either whole or absent. Its
+name is a digest of the run and of the software, so runs of different software never share a table.
 """
 
 import json
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
 from sumo_busberth.errors import InputError
+from sumo_busberth.evaluation.studies.batch.defaults import Tree, as_json, changes, without_defaults
+from sumo_busberth.evaluation.studies.batch.fingerprint import digest, software
 from sumo_busberth.evaluation.studies.batch.jobs import Outcome
+from sumo_busberth.evaluation.studies.batch.manifest import MANIFEST, read_question, refusal, set_aside
 from sumo_busberth.evaluation.tidy import FORMAT_VERSION
 
-MANIFEST, LOCK, DRAFT, OUTCOME = "study.json", ".lock", ".draft", "outcome.json"
+LOCK, DRAFT, OUTCOME = ".lock", ".draft", "outcome.json"
 
 
 def _json(data: dict[str, Any]) -> bytes:
@@ -27,6 +31,33 @@ def _json(data: dict[str, Any]) -> bytes:
 @dataclass(frozen=True)
 class Store:
     folder: Path
+    question: Tree = field(default_factory=dict)
+    """What the folder's results answer, with the software that computed them."""
+    defaults: Tree = field(default_factory=dict)
+    read_only: bool = False
+    """Whether other software computed the results, so that this one may add none."""
+    earlier: Path | None = None
+    """Where the tables of other software have just been moved to."""
+
+    def keys(self, descriptions: Sequence[Tree]) -> list[str]:
+        """The name of each run's folder."""
+        if not self.read_only:
+            return [digest([description, software()]) for description in descriptions]
+        stored = {self._essence(description): key for key, description in self._runs()}
+        return [stored.get(essence, essence) for essence in map(self._essence, descriptions)]
+
+    def _essence(self, description: Tree) -> str:
+        return digest(without_defaults(as_json(description), self.defaults))
+
+    def _runs(self) -> Iterator[tuple[str, Tree]]:
+        """The key and the description of each run of the software that the folder's record names."""
+        for path in self.folder.glob(f"runs/*/{OUTCOME}"):
+            try:
+                description = json.loads(path.read_bytes())["run"]
+            except (OSError, ValueError, KeyError, TypeError):
+                continue
+            if digest([description, self.question.get("software")]) == path.parent.name:
+                yield path.parent.name, description
 
     def load(self, key: str) -> Outcome | None:
         """The stored outcome, without its files; None if there is none or it is damaged."""
@@ -52,35 +83,30 @@ class Store:
         draft.rename(final)
 
 
-def _changes(old: object, new: object, path: str = "") -> list[str]:
-    if isinstance(old, dict) and isinstance(new, dict):
-        inner = (_changes(old.get(key), new.get(key), f"{path}.{key}") for key in new | old)
-        return [name for names in inner for name in names]
-    return [] if old == new else [path[1:]]
-
-
-def _check_manifest(path: Path, question: dict[str, Any], update: bool) -> None:
-    try:
-        stored = json.loads(path.read_bytes())
-        stored_version, earlier = stored["format_version"], stored["study"]
-    except (ValueError, KeyError, TypeError):
-        raise InputError(f"{path} is not the record of a study; choose another folder") from None
-    if stored_version != FORMAT_VERSION:
-        raise InputError(
-            f"{path} has format version {stored_version}, and this sumo-busberth writes version "
-            f"{FORMAT_VERSION}; choose another folder"
-        )
-    changed = _changes(earlier, json.loads(json.dumps(question)))
-    if changed and not update and Store(path.parent).has_results():
-        raise InputError(
-            f"{path.parent} holds results from before these changed: {', '.join(changed[:8])}. Choose "
-            "another folder, or add --update to keep the runs that still apply and rewrite the tables."
-        )
+def _settle(folder: Path, question: Tree, update: bool, defaults: Tree) -> Store:
+    """Decides what becomes of the results that a locked folder already holds."""
+    current = Store(folder, question, defaults)
+    stored = read_question(folder) if (folder / MANIFEST).exists() else None
+    if stored is None or not current.has_results():
+        return current
+    changed = changes(stored | {"software": None}, as_json(question) | {"software": None}, defaults)
+    if changed and not update:
+        raise refusal(folder, changed)
+    if stored.get("software") == question.get("software"):
+        return current
+    if update:
+        return Store(folder, question, defaults, earlier=set_aside(folder))
+    return Store(folder, stored, defaults, read_only=True)
 
 
 @contextmanager
-def open_store(folder: Path, question: dict[str, Any], update: bool = False) -> Iterator[Store]:
-    """Locks a new folder, or one that was given the same `question`; `update` allows a changed one."""
+def open_store(
+    folder: Path, question: Tree, update: bool = False, defaults: Tree | None = None
+) -> Iterator[Store]:
+    """Locks a new folder, or one that was given the same `question`; `update` allows a changed one.
+
+    `defaults` holds the default values of the question and of the runs' descriptions.
+    """
     manifest, draft = folder / MANIFEST, folder / f"{DRAFT}.json"
     if folder.exists() and not manifest.exists():
         ours = {LOCK, draft.name}
@@ -94,8 +120,8 @@ def open_store(folder: Path, question: dict[str, Any], update: bool = False) -> 
     except OSError as error:
         raise InputError(f"cannot write to the folder {folder}: {error.strerror}") from None
     with lock:
-        if manifest.exists():
-            _check_manifest(manifest, question, update)
-        draft.write_bytes(_json({"study": question}))
-        draft.replace(manifest)
-        yield Store(folder)
+        store = _settle(folder, question, update, defaults or {})
+        if not store.read_only:
+            draft.write_bytes(_json({"study": question}))
+            draft.replace(manifest)
+        yield store

@@ -3,9 +3,11 @@
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from sumo_busberth.evaluation.studies.batch.defaults import defaults_of
 from sumo_busberth.evaluation.studies.batch.fingerprint import software
 from sumo_busberth.evaluation.studies.batch.running import Progress, Resources, complete
-from sumo_busberth.evaluation.studies.batch.store import open_store
+from sumo_busberth.evaluation.studies.batch.store import Store, open_store
+from sumo_busberth.evaluation.studies.batch.study import Case
 from sumo_busberth.evaluation.studies.paper import static
 from sumo_busberth.evaluation.studies.paper.design import WORLDS, Design
 from sumo_busberth.evaluation.studies.paper.dynamic_claims import dynamic_claims
@@ -23,7 +25,7 @@ class Reproduction:
     solved: static.Static
     worlds: tuple[World, World]
     tables: dict[str, list[static.Record]]
-    software: dict[str, str]
+    store: Store
     claims: list[Claim]
     failures: list[Row]
 
@@ -36,7 +38,8 @@ def _claim_record(claim: Claim) -> dict[str, str]:
     return record | {"remark": claim.remark}
 
 
-def _write_results(design: Design, rows: list[Row], folder: Path) -> Reproduction:
+def _write_results(design: Design, rows: list[Row], store: Store) -> Reproduction:
+    folder = store.folder
     solved, times = static.solve_scenarios(design.solver), static.solve_times()
     model, sumo = (World(name, rows) for name in WORLDS)
     claims = static_claims(solved, times) + dynamic_claims(model, sumo, design)
@@ -45,14 +48,15 @@ def _write_results(design: Design, rows: list[Row], folder: Path) -> Reproductio
     for name, records in tables.items():
         write_records(folder / f"{name}.csv", records)
     failures = [row for row in rows if row.status != "ok"]
-    return Reproduction(design, solved, (model, sumo), tables, software(), claims, failures)
+    return Reproduction(design, solved, (model, sumo), tables, store, claims, failures)
 
 
 def reproduce(
     design: Design, folder: Path, resources: Resources, update: bool, progress: Progress
 ) -> Reproduction:
     """Resumes in `folder` if it holds part of the same design."""
-    with open_store(folder, {"design": asdict(design), "software": software()}, update) as store:
+    question = {"design": asdict(design), "software": software()}
+    with open_store(folder, question, update, defaults_of(Case()) | {"design": defaults_of(design)}) as store:
         rows = complete(design.entries(), store, resources, TIMEOUT, progress)
         write_runs(rows, folder / "runs.csv")
-        return _write_results(design, rows, folder)
+        return _write_results(design, rows, store)

@@ -1,0 +1,63 @@
+"""Compares the descriptions of studies and runs across releases.
+
+A later release adds keys, each with a default under which a run is what it was before. A description
+without such a key therefore equals one that has it at its default.
+"""
+
+import json
+from dataclasses import MISSING, Field, asdict, fields, is_dataclass
+from typing import Any
+
+Tree = dict[str, Any]
+
+
+def _default(field: Field[Any]) -> Any:
+    if field.default_factory is not MISSING:
+        return field.default_factory()
+    return None if field.default is MISSING else field.default
+
+
+def as_json(data: object) -> Any:
+    """What JSON makes of the data: tuples become lists, and dataclasses dictionaries."""
+
+    def plain(value: Any) -> object:
+        return asdict(value) if is_dataclass(value) and not isinstance(value, type) else str(value)
+
+    return json.loads(json.dumps(data, default=plain))
+
+
+def defaults_of(value: Any) -> Tree:
+    """A tree in the shape of `asdict(value)` that holds each field's default."""
+    if isinstance(value, dict):
+        return {key: defaults_of(inner) for key, inner in value.items()}
+    if not is_dataclass(value):
+        return {}
+    return {
+        field.name: defaults_of(getattr(value, field.name)) or as_json(_default(field))
+        for field in fields(value)
+    }
+
+
+def without_defaults(description: Tree, defaults: Tree) -> Tree:
+    """The description less its default values, and less the tables that this leaves empty."""
+    kept = {}
+    for key, value in description.items():
+        default = defaults.get(key)
+        if isinstance(value, dict):
+            if inner := without_defaults(value, default if isinstance(default, dict) else {}):
+                kept[key] = inner
+        elif value != default:
+            kept[key] = value
+    return kept
+
+
+def changes(old: Any, new: Any, default: Any, path: str = "") -> dict[str, Any]:
+    """The dotted path of each value that differs, with the old value. A missing key has its default."""
+    if not isinstance(old, dict) and not isinstance(new, dict):
+        return {} if old == new else {path[1:]: old}
+    old, new, default = (tree if isinstance(tree, dict) else {} for tree in (old, new, default))
+    found = {}
+    for key in new | old:
+        usual = default.get(key)
+        found |= changes(old.get(key, usual), new.get(key, usual), usual, f"{path}.{key}")
+    return found

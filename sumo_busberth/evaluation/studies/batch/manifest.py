@@ -1,0 +1,51 @@
+"""study.json, the record of what a study folder was asked and which software answered."""
+
+import itertools
+import json
+from pathlib import Path
+from typing import Any
+
+from sumo_busberth.errors import InputError
+from sumo_busberth.evaluation.tidy import FORMAT_VERSION
+
+MANIFEST = "study.json"
+CHANGES_NAMED = 8
+_OUTPUTS = ("runs.csv", "differences.csv", "report.html", "claims.csv", "table[34].csv", "figure[0-9]*.*")
+
+
+def read_question(folder: Path) -> dict[str, Any]:
+    path = folder / MANIFEST
+    try:
+        stored = json.loads(path.read_bytes())
+        version, question = stored["format_version"], dict(stored["study"])
+    except (ValueError, KeyError, TypeError):
+        raise InputError(f"{path} is not the record of a study; choose another folder") from None
+    if version != FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, and this sumo-busberth writes version "
+            f"{FORMAT_VERSION}; choose another folder"
+        )
+    return question
+
+
+def refusal(folder: Path, changed: dict[str, Any]) -> InputError:
+    """`changed` has the stored value of each key that differs."""
+    names = [
+        f"{name} (was {old})" if isinstance(old, int | float) else name
+        for name, old in list(changed.items())[:CHANGES_NAMED]
+    ]
+    return InputError(
+        f"{folder} holds results from before these changed: {', '.join(names)}. Choose "
+        "another folder, or add --update to keep the runs that still apply and rewrite the tables."
+    )
+
+
+def set_aside(folder: Path) -> Path:
+    """Moves the tables and the report to the first free earlier-N/, with a copy of their record."""
+    names = (folder / f"earlier-{number}" for number in itertools.count(1))
+    target = next(path for path in names if not path.exists())
+    target.mkdir()
+    (target / MANIFEST).write_bytes((folder / MANIFEST).read_bytes())
+    for path in [path for pattern in _OUTPUTS for path in folder.glob(pattern)]:
+        path.rename(target / path.name)
+    return target

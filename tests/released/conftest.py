@@ -1,0 +1,12 @@
+"""samples/ was written by release 0.1.0 (commit 0a0286b), from its TOML and CSV files. Never renew it."""
+
+import shutil
+from pathlib import Path
+
+import pytest
+
+
+@pytest.fixture(autouse=True)
+def samples(tmp_path, monkeypatch):
+    """Each test works in a copy of the samples."""
+    monkeypatch.chdir(shutil.copytree(Path(__file__).with_name("samples"), tmp_path / "samples"))
