@@ -12,8 +12,11 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 from rich.progress import Progress as Bar
 
+from sumo_busberth.cli.display import print_comparison, print_incidents
+from sumo_busberth.cli.options import add_figures_argument, worker_count
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.presentation.leading import headline
 from sumo_busberth.evaluation.presentation.origin import origin
 from sumo_busberth.evaluation.studies.batch.conduct import conduct
 from sumo_busberth.evaluation.studies.batch.running import Progress, Resources
@@ -21,7 +24,6 @@ from sumo_busberth.evaluation.studies.batch.store import Store
 from sumo_busberth.evaluation.studies.batch.study import read_study
 from sumo_busberth.evaluation.tidy import Row, comparisons
 
-MAX_JOBS = 1024
 LOG_SECONDS = 30
 CASES_PRINTED = 20
 
@@ -32,7 +34,9 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
         "--out", type=Path, required=True, metavar="DIR", help="a new folder, or an earlier one to resume"
     )
     where = parser.add_mutually_exclusive_group()
-    where.add_argument("--jobs", type=int, metavar="N", help="runs at a time (default: one per core)")
+    where.add_argument(
+        "--jobs", "--workers", type=int, metavar="N", help="runs at a time (default: one per core)"
+    )
     where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://host:8786")
     parser.add_argument(
         "--update",
@@ -42,9 +46,7 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def resources_from(args: argparse.Namespace) -> Resources:
-    if args.jobs is not None and not 1 <= args.jobs <= MAX_JOBS:
-        raise InputError(f"--jobs must be between 1 and {MAX_JOBS}, not {args.jobs}")
-    return Resources(args.jobs, args.scheduler)
+    return Resources(worker_count(args.jobs), args.scheduler)
 
 
 @contextmanager
@@ -101,15 +103,18 @@ def raise_for_failures(failures: Sequence[Row], store: Store | None = None) -> N
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", type=Path, metavar="STUDY.toml")
     add_study_arguments(parser)
+    add_figures_argument(parser)
 
 
-def _print_headlines(rows: Sequence[Row]) -> None:
-    cases = {factors: comparison for factors, comparison in comparisons(rows).items() if comparison.others}
+def _print_headlines(rows: Sequence[Row], all_figures: bool) -> None:
+    cases = {factors: found for factors, found in comparisons(rows).items() if found.others or all_figures}
     for factors, comparison in list(cases.items())[:CASES_PRINTED]:
         if factors:
             print(wording.case(factors))
+        if all_figures:
+            print_comparison(comparison, all_figures)
         for policy in comparison.others:
-            print("  " * bool(factors) + wording.headline(comparison, policy))
+            print("  " * bool(factors) + headline(comparison, policy))
     if len(cases) > CASES_PRINTED:
         print(f"These are the first {CASES_PRINTED} of {len(cases):,} cases.")
     if any(comparison.seeds_alike for comparison in cases.values()):
@@ -126,7 +131,8 @@ def execute(args: argparse.Namespace) -> int:
     rows = result.rows
     if all(row.status == "refused" for row in rows):
         raise InputError(f"{args.study}: every run was refused. The first: {rows[0].reason}")
-    _print_headlines(rows)
+    _print_headlines(rows, args.all_figures)
+    print_incidents(rows)
     print(origin(result.store))
     print(f"Wrote runs.csv, differences.csv and report.html in {args.out}")
     raise_for_failures([row for row in rows if row.status != "ok"], result.store)

@@ -2,14 +2,22 @@
 
 import argparse
 from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 
-from sumo_busberth.cli.display import print_table, progress_bar
-from sumo_busberth.cli.options import add_control_arguments, add_scenario_arguments, policy_name, spec_from
+from sumo_busberth.cli.display import print_comparison, print_incidents, runs_bar
+from sumo_busberth.cli.options import (
+    add_control_arguments,
+    add_scenario_arguments,
+    policy_name,
+    spec_from,
+    worker_count,
+)
 from sumo_busberth.control.settings import RunPolicy
-from sumo_busberth.errors import BusBerthError, InputError
-from sumo_busberth.evaluation.paired import Comparison
+from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.presentation import wording
-from sumo_busberth.evaluation.studies.compare import compare
+from sumo_busberth.evaluation.presentation.leading import headline
+from sumo_busberth.evaluation.studies.compare import Compared, compare
 from sumo_busberth.evaluation.tidy import comparisons
 from sumo_busberth.results.files import prepare_folder
 from sumo_busberth.scenarios.parameters import MAX_SEED
@@ -33,6 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of none (plain SUMO), fcfs, delay and punctual; one alone is compared with none "
         "(default: punctual)",
     )
+    parser.add_argument(
+        "--workers", "--jobs", type=int, metavar="N", help="runs at a time (default: one per core)"
+    )
     seeds = parser.add_mutually_exclusive_group()
     seeds.add_argument("--seeds", type=int, metavar="N", help="run seeds 1 to N, for 95%% intervals")
     seeds.add_argument(
@@ -51,49 +62,45 @@ def _seeds(args: argparse.Namespace) -> Sequence[int | None]:
     return seeds
 
 
-def _print(comparison: Comparison) -> None:
-    """One table for each policy, so that none is wider than a terminal."""
-    baseline = comparison.baseline
-    pairs = [{name: comparison.runs[name] for name in (baseline, other)} for other in comparison.others]
-    for runs in pairs or [dict(comparison.runs)]:
-        header, rows = wording.table(Comparison(runs))
-        print_table(header, [[text for text, _ in row] for row in rows])
-        print()
-    for policy in comparison.others:
-        print(wording.headline(comparison, policy))
-    print("Waiting for the timetable is no delay, so an early bus can be blocked without being delayed.")
+def _show(found: Compared, folder: Path, args: argparse.Namespace) -> None:
+    comparison = comparisons(found.rows)[()]
+    if any(row.status == "ok" for row in found.rows):
+        print_comparison(comparison, args.all_figures)
+        for policy in comparison.others:
+            print(headline(comparison, policy))
+    print_incidents(found.rows)
     if comparison.seeds_alike:
         print(f"Note: {wording.SEEDS_ALIKE}")
+    for note in wording.notes(found.rows):
+        print(f"Note: {note}")
+    if args.all_figures:
+        print("Waiting for the timetable is no delay, so an early bus can be blocked without being delayed.")
+    print(
+        wording.sumo_used(found.results[comparison.baseline][0].provenance) + wording.more(args.all_figures)
+    )
+    print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
 
 
 def execute(args: argparse.Namespace) -> int:
-    spec, seeds = spec_from(args), _seeds(args)
+    spec = replace(spec_from(args), tracks=not args.no_report)
+    seeds, workers = _seeds(args), worker_count(args.workers)
     groups: list[list[RunPolicy]] = args.policies or [[spec.settings.control.policy]]
     policies = list(dict.fromkeys(policy for group in groups for policy in group))
     if len(policies) == 1 and "none" not in policies:
         policies.insert(0, "none")
     folder = prepare_folder(args.out, "compare")
-    report = None
-    if not args.no_report:
-        from sumo_busberth.evaluation.presentation.report import write_report
-
-        report = write_report
     try:
-        rows = compare(spec, policies, seeds, folder, report, progress_bar)
-    except KeyboardInterrupt:
-        if any(folder.iterdir()):
-            raise BusBerthError(f"interrupted; the runs so far are in {folder}") from None
-        raise
+        with runs_bar(len(policies) * len(seeds)) as progress:
+            found = compare(spec, policies, seeds, folder, workers, progress)
     finally:
         if args.out is None and not any(folder.iterdir()):
             folder.rmdir()
-    if any(row.status == "ok" for row in rows):
-        _print(comparisons(rows)[()])
-    for note in wording.notes(rows):
-        print(f"Note: {note}")
-    print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
-    if (last := rows[-1]).status != "ok":
-        raise BusBerthError(
-            f"stopped after the run in {folder / last.folder}, which is partial: {last.reason}"
-        )
+    if found.rows:
+        if not args.no_report:
+            from sumo_busberth.evaluation.presentation.report import write_report
+
+            write_report(found.results, folder / "report.html")
+        _show(found, folder, args)
+    if found.failure:
+        raise found.failure
     return 0

@@ -8,7 +8,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from sumo_busberth.results.measures import MEASURES, Figures
+from sumo_busberth.evaluation.paired import Comparison
+from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.presentation.leading import incidents, leading
+from sumo_busberth.evaluation.tidy import Row
+from sumo_busberth.results.measures import MEASURES
 
 
 def number(value: float | None, unit: str = "") -> str:
@@ -30,17 +34,39 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequ
     Console(width=None if sys.stdout.isatty() else 200).print(table)
 
 
-def print_figures(columns: dict[str, Figures]) -> None:
-    """Prints the figures of several runs side by side."""
-    rows = [
-        [
-            measure.label + (f" ({measure.unit})" if measure.unit not in ("", "share") else ""),
-            *(number(figures.get(name), measure.unit) for figures in columns.values()),
-        ]
-        for name, measure in MEASURES.items()
-        if any(figures.get(name) is not None for figures in columns.values())
-    ]
-    print_table(["Measure", *columns], rows)
+def print_comparison(comparison: Comparison, all_figures: bool) -> None:
+    """One table for each policy, so that none is wider than a terminal."""
+    measures = list(MEASURES) if all_figures else leading(comparison)
+    baseline = comparison.baseline
+    pairs = [{name: comparison.runs[name] for name in (baseline, other)} for other in comparison.others]
+    for runs in pairs or [dict(comparison.runs)]:
+        header, rows = wording.table(Comparison(runs), measures)
+        print_table(header, [[text for text, _ in row] for row in rows])
+        print()
+
+
+def print_incidents(rows: Sequence[Row]) -> None:
+    if sentence := incidents(rows):
+        print(sentence)
+
+
+@contextmanager
+def runs_bar(total: int) -> Iterator[Callable[[int, Sequence[tuple[float, float]]], None]]:
+    """Yields a callback that takes the runs ended, and the time and share done of each run under way."""
+    from rich import progress
+
+    columns = progress.BarColumn(), progress.TextColumn("{task.description}"), progress.TimeRemainingColumn()
+    console = Console(stderr=True)
+    with progress.Progress(*columns, console=console, transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task("starting", total=total)
+
+        def update(ended: int, clocks: Sequence[tuple[float, float]]) -> None:
+            text = f"{ended}/{total} runs done"
+            if clocks:
+                text += f", {len(clocks)} under way at {max(now for now, _ in clocks):,.0f} s"
+            bar.update(task, completed=ended + sum(share for _, share in clocks), description=text)
+
+        yield update
 
 
 @contextmanager

@@ -24,6 +24,7 @@ COMMANDS = {
     "reproduce": "the paper's tables and figures",
 }
 PASS_ON_TO_SUMO = ("run", "compare", "stops")
+WITHOUT_SUMO = ("solve",)
 
 
 def _parse(words: list[str]) -> argparse.Namespace:
@@ -39,6 +40,10 @@ def _parse(words: list[str]) -> argparse.Namespace:
         if name == words[0]:
             module = importlib.import_module(f"sumo_busberth.cli.{name}")
             module.add_arguments(command)
+            if name not in WITHOUT_SUMO:
+                command.add_argument(
+                    "--sumo-binary", metavar="PATH", help="your own sumo program (default: the packaged one)"
+                )
             command.set_defaults(execute=module.execute)
     split = words.index("--") if words[0] in PASS_ON_TO_SUMO and "--" in words else len(words)
     args, unknown = parser.parse_known_args(words[:split])
@@ -64,7 +69,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         args = _parse(words)
-        return int(args.execute(args))
+        if args.command in WITHOUT_SUMO:
+            return int(args.execute(args))
+        from sumo_busberth.cosim.launch import own_sumo
+
+        with own_sumo.using(args.sumo_binary):
+            return int(args.execute(args))
     except (BusBerthError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1

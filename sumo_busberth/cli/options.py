@@ -10,6 +10,8 @@ from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import InputError
 
+MAX_WORKERS = 1024
+
 
 def policy_name(word: str) -> RunPolicy:
     """An argparse type for policies, which also takes the paper's names."""
@@ -47,6 +49,18 @@ def add_control_arguments(parser: argparse.ArgumentParser) -> None:
         "--out", type=Path, metavar="DIR", help="a new or empty folder (default: in results/)"
     )
     parser.add_argument("--no-report", action="store_true", help="write no HTML report")
+    add_figures_argument(parser)
+
+
+def add_figures_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--all-figures", action="store_true", help="print every figure, not only the leading")
+
+
+def worker_count(count: int | None) -> int | None:
+    """The value of --workers, which is also spelt --jobs."""
+    if count is not None and not 1 <= count <= MAX_WORKERS:
+        raise InputError(f"--workers or --jobs must be between 1 and {MAX_WORKERS}, not {count}")
+    return count
 
 
 def _for_sumo(path: Path) -> str:

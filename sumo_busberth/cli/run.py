@@ -4,7 +4,7 @@ import argparse
 from collections import Counter
 from dataclasses import replace
 
-from sumo_busberth.cli.display import print_figures, progress_bar
+from sumo_busberth.cli.display import print_comparison, print_incidents, progress_bar
 from sumo_busberth.cli.options import (
     add_control_arguments,
     add_scenario_arguments,
@@ -14,8 +14,10 @@ from sumo_busberth.cli.options import (
 )
 from sumo_busberth.cosim import runner
 from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.evaluation.paired import Comparison
+from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.tidy import row_of
 from sumo_busberth.results.files import prepare_folder, write_run
-from sumo_busberth.results.measures import run_figures
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--backend",
         choices=("libsumo", "traci"),
         default="auto",
-        help="default: libsumo, or traci with --gui",
+        help="default: libsumo, or traci with --gui or --sumo-binary",
     )
 
 
@@ -54,7 +56,9 @@ def execute(args: argparse.Namespace) -> int:
             folder.rmdir()
         raise
     write_run(result, folder)
-    print_figures({result.policy: run_figures(result)})
+    row = row_of(result)
+    print_comparison(Comparison({row.policy: {row.seed: row.figures}}), args.all_figures)
+    print_incidents([row])
     for reason, count in Counter(v.left_alone for v in result.visits if v.left_alone).most_common():
         print(f"Left alone on {count:,} of {len(result.visits):,} visits: {reason}.")
     for note in result.notes:
@@ -63,6 +67,7 @@ def execute(args: argparse.Namespace) -> int:
         from sumo_busberth.evaluation.presentation.report import write_report
 
         write_report({result.policy: [result]}, folder / "report.html")
+    print(wording.sumo_used(result.provenance) + wording.more(args.all_figures))
     print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
     if result.partial == runner.WINDOW_CLOSED:
         print(f"The window was closed at {result.end:.10g} s, so the results are partial.")

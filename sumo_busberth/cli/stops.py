@@ -11,6 +11,7 @@ from sumo_busberth.cli.options import add_scenario_arguments, spec_from
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.errors import BusBerthError
+from sumo_busberth.evaluation.presentation.wording import sumo_used
 from sumo_busberth.evaluation.studies.survey import Finding, survey
 
 HEADER = ("Stop", "Berths", "Bus/h", "Blocked", "s/bus", "Pass (m)", "Worth controlling")
@@ -46,9 +47,12 @@ def execute(args: argparse.Namespace) -> int:
     print_table(HEADER, [_row(found) for found in used], left=(0, len(HEADER) - 1))
     if unused := [found.stop.id for found in findings if not found.buses_per_hour]:
         print(f"No bus was served at {len(unused):,} of {len(findings):,} stops: {', '.join(unused)}")
-    print(f"Measured in plain SUMO from {result.begin:g} s to {result.end:g} s.")
+    print(
+        f"Measured in plain SUMO from {result.begin:g} s to {result.end:g} s.", sumo_used(result.provenance)
+    )
     if best := [found.stop.id for found in findings if found.verdict == "yes"][:3]:
         flags = {"-c": args.sumocfg, "-n": args.net, "-r": args.routes, "-a": args.additional}
+        flags["--sumo-binary"] = args.sumo_binary
         words = [str(word) for flag, value in flags.items() if value for word in (flag, value)]
         words += [f"--stop={stop}" for stop in best] + ["--seeds", "5", "--solver", "dp"]
         print(f"A gain is not certain; measure it with:\n  sumo-busberth compare {shlex.join(words)}")

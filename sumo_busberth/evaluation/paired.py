@@ -89,6 +89,9 @@ class Comparison:
         delays = list(_values(self.runs[self.baseline], "weighted_delay").values())
         return len(delays) > 1 and max(delays) - min(delays) < 1e-9
 
+    def has(self, measure: str) -> bool:
+        return any(_values(runs, measure) for runs in self.runs.values())
+
     def mean(self, policy: str, measure: str) -> float | None:
         values = _values(self.runs[policy], measure).values()
         return statistics.fmean(values) if values else None

@@ -60,7 +60,19 @@ def test_no_arguments_compare_plain_sumo_with_the_milp_on_the_bundled_scenario(t
 def test_ctrl_c_keeps_the_runs_so_far_and_says_where(tmp_path):
     launcher = Path(__file__).parents[2] / "run_cosim.py"
     with subprocess.Popen(
-        [sys.executable, launcher, "compare", "--solver", "dp", "--seeds", "50", "--out", tmp_path],
+        [
+            sys.executable,
+            launcher,
+            "compare",
+            "--solver",
+            "dp",
+            "--seeds",
+            "50",
+            "--workers",
+            "1",
+            "--out",
+            tmp_path,
+        ],
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
@@ -73,7 +85,7 @@ def test_ctrl_c_keeps_the_runs_so_far_and_says_where(tmp_path):
     assert process.returncode == 1
     assert str(tmp_path) in message and "Traceback" not in message
     statuses = list(pd.read_csv(tmp_path / "runs.csv").status)
-    assert statuses[:2] == ["ok", "ok"] and len(statuses) < 100
+    assert statuses[:2] == ["ok", "ok"] and set(statuses) <= {"ok", "partial"} and len(statuses) < 100
     assert "weighted delay" in (tmp_path / "report.html").read_text(encoding="utf-8")
 
 
@@ -104,3 +116,16 @@ def test_bad_seeds_are_refused_before_anything_is_written(tmp_path, capsys, word
     assert main(["compare", "--out", str(tmp_path / "out"), *words]) == 2
     assert "seed" in capsys.readouterr().err
     assert not (tmp_path / "out").exists()
+
+
+def test_the_number_of_workers_changes_no_result(tmp_path, capsys):
+    config = generate(ScenarioParams(duration=200, fleet_interval=60, sigma=0.5), tmp_path)
+    words = ["compare", "-c", str(config), "--solver", "dp", "--seeds", "2", "--no-report"]
+    assert main([*words, "--workers", "1", "--out", str(tmp_path / "1")]) == 0
+    short = capsys.readouterr().out
+    assert main([*words, "--workers", "3", "--out", str(tmp_path / "3"), "--all-figures"]) == 0
+    assert "Fuel" in capsys.readouterr().out and "Fuel" not in short and "Incidents" in short
+    tables = [pd.read_csv(tmp_path / name / "runs.csv").filter(regex="(?<!_ms)$") for name in "13"]
+    pd.testing.assert_frame_equal(*tables)
+    visits = [(tmp_path / name / "punctual-seed2/visits.csv").read_bytes() for name in "13"]
+    assert visits[0] == visits[1]

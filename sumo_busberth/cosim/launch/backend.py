@@ -14,11 +14,15 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from sumo_busberth.cosim.launch import config, install
+from sumo_busberth.cosim.launch.libraries import missing_library
+from sumo_busberth.cosim.launch.own_sumo import own_binary
+from sumo_busberth.cosim.launch.versions import release, require_recent
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import BusBerthError, InputError
 
 STEP_LOG = re.compile(r"Step #[\d.:]+| \(\d+ms [^)\n]*vehicles TOT[^)\n]*\) *")
 """SUMO's running count of steps, which it prints in two halves and with no line end."""
+PACKAGES = ("eclipse_sumo", "libsumo")
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class Running:
     log: IO[bytes]
     """What SUMO has printed."""
     process: subprocess.Popen[bytes] | None = None
+    program: str | None = None
+    """The path of the user's own SUMO, if that runs in place of the packaged one."""
 
     def messages(self) -> str:
         return _read(self.log)
@@ -70,11 +76,25 @@ def _import_libsumo() -> Any:
         sys.modules["numpy"] = None  # type: ignore[assignment]
     try:
         return importlib.import_module("libsumo")
-    except ImportError as error:
-        raise install.missing_library(str(error)) or BusBerthError(f"libsumo: {error}") from None
+    except (ImportError, AttributeError, OSError) as error:  # the latter two: built for another traci
+        raise missing_library(str(error)) or BusBerthError(f"libsumo: {error}") from None
     finally:
         if hide:
             del sys.modules["numpy"]
+
+
+def _libsumo_fits(log: IO[bytes]) -> bool:
+    """Whether libsumo loads, and is of the same version as the packaged programs, which read its options."""
+    packages = install.home().parent
+    found = [{release(path.name) for path in packages.glob(f"{name}-*.dist-info")} for name in PACKAGES]
+    if all(found) and found[0] != found[1]:
+        return False
+    try:
+        with _printing_to(log):
+            _import_libsumo()
+    except BusBerthError:
+        return False
+    return True
 
 
 @contextmanager
@@ -123,7 +143,10 @@ def _traci(program: str, arguments: Sequence[str], log: IO[bytes]) -> Iterator[R
         except failures:
             process.wait()
             raise config.load_failure(_read(log)) from None
-        yield Running(connection, "traci", version, failures, log, process)
+        require_recent(version)
+        yield Running(
+            connection, "traci", version, failures, log, process, command[0] if own_binary() else None
+        )
     except KeyboardInterrupt:
         if program == "sumo-gui":  # while paused, it would not answer a request to close
             process.terminate()
@@ -140,7 +163,7 @@ def _traci(program: str, arguments: Sequence[str], log: IO[bytes]) -> Iterator[R
 def start(
     arguments: Sequence[str], backend: str, gui: bool, log: IO[bytes]
 ) -> AbstractContextManager[Running]:
-    """Runs SUMO for the length of a block, with what it prints going to `log`. sumo-gui needs traci."""
+    """Runs SUMO for the length of a block, with what it prints going to `log`. Prefers libsumo."""
     config.refuse_entities(arguments)
     if any(config.without(arguments, flag)[1] is not None for flag in ("--remote-port", "--num-clients")):
         raise InputError(
@@ -151,6 +174,8 @@ def start(
     shared = config.values(arguments, "remote-port", "num-clients")
     if "num-clients" in shared:
         arguments = [*arguments, "--num-clients", "1"]
-    if gui or backend == "traci":
+    if own_binary() and backend == "libsumo":
+        raise InputError("--sumo-binary runs over traci, so it cannot go with --backend libsumo")
+    if gui or backend == "traci" or own_binary() or (backend == "auto" and not _libsumo_fits(log)):
         return _traci("sumo-gui" if gui else "sumo", arguments, log)
     return _libsumo([*arguments, "--remote-port", "0"] if shared else arguments, log)

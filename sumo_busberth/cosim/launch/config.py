@@ -11,6 +11,7 @@ from urllib.parse import unquote
 from lxml import etree
 
 from sumo_busberth.cosim.launch import install
+from sumo_busberth.cosim.launch.libraries import missing_library
 from sumo_busberth.errors import BusBerthError, InputError
 
 CONFIG_FLAGS = ("-c", "--configuration-file", "--configuration")
@@ -27,7 +28,7 @@ def sumo_errors(log: str) -> str:
 def load_failure(log: str, reason: str = "") -> BusBerthError:
     """The error for a scenario that SUMO refused, from what SUMO printed."""
     cause = sumo_errors(log) or " ".join(reason.split()) or " ".join(log.split()[-60:]) or "it gave no reason"
-    return install.missing_library(log) or InputError(f"SUMO could not load the scenario: {cause}")
+    return missing_library(log) or InputError(f"SUMO could not load the scenario: {cause}")
 
 
 def _config_text(sumo_args: Sequence[str]) -> str:

@@ -1,34 +1,30 @@
-"""Finds SUMO's programs in the eclipse-sumo package, and explains why one does not start."""
+"""Finds SUMO's programs, the packaged ones or the user's own, and explains why one does not start."""
 
 import importlib.util
 import os
-import re
 import shutil
 import subprocess
 from pathlib import Path
 
+from sumo_busberth.cosim.launch.libraries import missing_library
+from sumo_busberth.cosim.launch.own_sumo import beside, own_binary
 from sumo_busberth.errors import BusBerthError
-
-DEBIAN_PACKAGES = {
-    "libGL.so": "libgl1",
-    "libGLU.so": "libglu1-mesa",
-    "libX11.so": "libx11-6",
-    "libXext.so": "libxext6",
-    "libXrender.so": "libxrender1",
-    "libatomic.so": "libatomic1",
-}
 
 
 def home() -> Path:
     """The folder of the eclipse-sumo package."""
     spec = importlib.util.find_spec("sumo")
     if spec is None or spec.origin is None:
-        raise BusBerthError("SUMO is not installed; install it with: pip install eclipse-sumo")
+        raise BusBerthError(
+            "SUMO is not installed; install it with: pip install eclipse-sumo, or use --sumo-binary"
+        )
     return Path(spec.origin).parent
 
 
 def binary(name: str) -> str:
-    """The path of one of SUMO's programs. Points SUMO_HOME at the package if it is unset."""
+    """The path of one of SUMO's programs. Points SUMO_HOME at its folder if it is unset."""
+    if (own := own_binary()) and (path := beside(own, name)):
+        return path
     folder = home()
     path = shutil.which(name, path=folder / "bin")
     if path is None:
@@ -37,16 +33,6 @@ def binary(name: str) -> str:
     if "PROJ_LIB" not in os.environ and "PROJ_DATA" not in os.environ:
         os.environ["PROJ_LIB"] = os.environ["PROJ_DATA"] = str(folder / "data" / "proj")
     return path
-
-
-def missing_library(message: str) -> BusBerthError | None:
-    """The error to raise if the system loader's `message` says that a library is missing."""
-    found = re.search(r"([\w+.-]+?\.so)([.\d]*): cannot open shared object file", message)
-    if found is None:
-        return None
-    package = DEBIAN_PACKAGES.get(found[1])
-    remedy = f"on Debian or Ubuntu: sudo apt-get install {package}" if package else "install it"
-    return BusBerthError(f"SUMO needs the system library {found[1]}{found[2]}, which is missing; {remedy}")
 
 
 def check_starts(name: str) -> None:

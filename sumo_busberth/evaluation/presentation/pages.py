@@ -4,7 +4,8 @@ from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.presentation import leading, wording
+from sumo_busberth.results.measures import MEASURES
 from sumo_busberth.version import __version__
 
 
@@ -16,5 +17,5 @@ def write_page(template: str, path: Path, **content: object) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(wording=wording, version=__version__)
+    environment.globals.update(leading=leading, wording=wording, measures=MEASURES, version=__version__)
     path.write_text(environment.get_template(template).render(content), encoding="utf-8", errors="replace")

@@ -54,6 +54,8 @@ def write_report(results: Mapping[str, Sequence[RunResult]], path: Path) -> None
         "run.html",
         path,
         comparison=comparisons(rows)[()],
+        rows=rows,
+        sumo=wording.sumo_used(everything[0].provenance),
         partial=[(run, run_figures(run)) for run in everything if run.partial],
         seeds=list(dict.fromkeys(run.seed for run in everything)),
         notes=wording.notes(rows),

@@ -24,7 +24,7 @@ def write_study_report(result: StudyResult, path: Path) -> None:
         "study.html",
         path,
         study=study,
-        runs=len(rows),
+        rows=rows,
         cases=dict(list(cases.items())[:CASES_IN_REPORT]),
         picture=data_uri(draw_changes(cases)) if drawn else "",
         failures=[row for row in rows if row.status != "ok"],

@@ -1,7 +1,8 @@
 """How policies, numbers and differences read, on the terminal and in reports."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
 
 from sumo_busberth.evaluation.digits import number
 from sumo_busberth.evaluation.paired import Comparison, Difference
@@ -26,49 +27,46 @@ def label(policy: str) -> str:
 
 def measure_label(measure: str) -> str:
     shown = MEASURES[measure]
-    return f"{shown.label} ({shown.unit})" if shown.unit else shown.label
+    return f"{shown.label} ({shown.unit})" if shown.unit not in ("", "share") else shown.label
 
 
-def change(difference: Difference | None) -> str:
-    """Such as `-6.1 ± 1.2 (-30%)`."""
+def figure(measure: str, value: float | None) -> str:
+    """A value of the measure. A share reads as a percentage."""
+    if value is not None and MEASURES[measure].unit == "share":
+        return f"{value:.1%}"
+    return number(value)
+
+
+def change(difference: Difference | None, unit: str = "") -> str:
+    """Such as `-6.1 ± 1.2 (-30%)`. A share changes by percentage points."""
     if difference is None:
         return "-"
-    text = number(difference.change.mean, "+")
+    share = MEASURES[difference.measure].unit == "share"
+    scale = 100 if share else 1
+    text = number(scale * difference.change.mean, "+")
     if difference.change.margin:
-        text += f" ± {number(difference.change.margin)}"
+        text += f" ± {number(scale * difference.change.margin)}"
+    if share:
+        return f"{text} points"
+    text = f"{text} {unit}".rstrip()
     return f"{text} ({difference.percent:+.0f}%)" if round(difference.percent or 0) else text
 
 
-def headline(comparison: Comparison, policy: str) -> str:
-    """One sentence on what the policy did to passenger-weighted delay."""
-    found = comparison.difference(policy, "weighted_delay")
-    if found is None:
-        return f"{label(policy)}: no pair of complete runs with served buses to compare."
-    low, high = found.change.interval
-    percent = "" if found.percent is None else f" ({found.percent:+.1f}%)"
-    evidence = "one seed, so no interval"
-    if low is not None:
-        evidence = f"{found.change.count} seeds, 95% interval of the change {low:+.1f} to {high:+.1f} s"
-    return (
-        f"{label(policy)}: weighted delay {found.mean:.1f} s per bus against {found.baseline_mean:.1f} s "
-        f"under {label(found.baseline)}{percent}; {evidence}."
-    )
-
-
-def table(comparison: Comparison) -> tuple[list[str], list[list[tuple[str, str]]]]:
+def table(
+    comparison: Comparison, measures: Iterable[str] = MEASURES
+) -> tuple[list[str], list[list[tuple[str, str]]]]:
     """A header and one row per measure. Each cell is its text and its verdict, if it has one."""
-    header = ["Measure", label(comparison.baseline)]
+    baseline = comparison.baseline
+    header = ["Measure", label(baseline)]
     for policy in comparison.others:
         header += [label(policy), "Change"]
     rows = []
-    for measure in MEASURES:
-        if all(comparison.mean(policy, measure) is None for policy in comparison.runs):
-            continue
-        row = [(measure_label(measure), ""), (number(comparison.mean(comparison.baseline, measure)), "")]
+    for measure in filter(comparison.has, measures):
+        row = [(measure_label(measure), ""), (figure(measure, comparison.mean(baseline, measure)), "")]
         for policy in comparison.others:
             found = comparison.difference(policy, measure)
             row += [
-                (number(comparison.mean(policy, measure)), ""),
+                (figure(measure, comparison.mean(policy, measure)), ""),
                 (change(found), found.verdict if found else ""),
             ]
         rows.append(row)
@@ -95,6 +93,18 @@ def notes(rows: Sequence[Row]) -> list[str]:
         everywhere = sum(other == note for _, other in found) == len(rows)
         lines.append(note if everywhere else f"{note} ({run}{more})")
     return lines
+
+
+def sumo_used(provenance: Mapping[str, Any]) -> str:
+    """Such as `Ran SUMO 1.22.0 (/opt/sumo/bin/sumo) over traci.`"""
+    if "versions" not in provenance:
+        return ""
+    program = f" ({provenance['sumo_binary']})" if provenance.get("sumo_binary") else ""
+    return f"Ran {provenance['versions']['sumo']}{program} over {provenance['backend']}."
+
+
+def more(all_figures: bool) -> str:
+    return "" if all_figures else " --all-figures prints the other figures."
 
 
 def _plain(value: str | float) -> str:

@@ -1,39 +1,87 @@
-"""Runs one scenario under several policies, in this process, and writes what they gave."""
+"""Runs one scenario under several policies, on all cores, and writes what they gave."""
 
-import shutil
 import tempfile
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.cosim import runner
-from sumo_busberth.cosim.launch.config import redirect_outputs
+from sumo_busberth.cosim.launch.interruptions import interruptions
 from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.evaluation.studies.batch.local import run_locally
+from sumo_busberth.evaluation.studies.compare_run import Clock, CompareRun
 from sumo_busberth.evaluation.tidy import Row, row_of, write_differences, write_runs
-from sumo_busberth.results.files import write_run
 from sumo_busberth.results.records import RunResult
 
-Report = Callable[[dict[str, list[RunResult]], Path], None]
-ProgressBar = Callable[[str], AbstractContextManager[Callable[[float, float | None], None]]]
+Progress = Callable[[int, Sequence[Clock]], None]
+"""Receives the number of runs that have ended, and how far those under way have come."""
+NO_TIMEOUT = 30 * 86400.0
 
 
-def _run(spec: RunSpec, policy: RunPolicy, folder: Path, progress_bar: ProgressBar) -> RunResult:
-    """SUMO writes to a scratch folder first, since it would expand TIME in the name of `folder`."""
-    settings = spec.settings.with_policy(policy)
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        outputs = Path(scratch, "sumo")
-        arguments, log = redirect_outputs(spec.sumo_args, outputs), Path(scratch, "sumo.log")
-        own = replace(spec, sumo_args=arguments, settings=settings, quiet=True, log=log)
-        with progress_bar(folder.name) as progress:
-            result = runner.run(own, progress)
-        result.provenance["sumo_arguments"] = list(spec.sumo_args)
-        write_run(result, folder)
-        for path in (outputs, log):
-            if path.is_file() or any(path.glob("*")):
-                shutil.move(path, folder)
-    return result
+@dataclass
+class Compared:
+    """The runs that gave a result, by seed and then by policy."""
+
+    rows: list[Row] = field(default_factory=list)
+    results: dict[str, list[RunResult]] = field(default_factory=dict)
+    failure: BusBerthError | None = None
+    """What stopped the comparison early."""
+
+
+def _runs(
+    spec: RunSpec, policies: Sequence[RunPolicy], seeds: Sequence[int | None], scratch: Path
+) -> Iterator[CompareRun]:
+    for seed in seeds:
+        for policy in policies:
+            name = policy if seed is None else f"{policy}-seed{seed}"
+            settings, tracks = spec.settings.with_policy(policy), spec.tracks and seed == seeds[0]
+            yield CompareRun(replace(spec, seed=seed, settings=settings, tracks=tracks), name, scratch / name)
+
+
+def _carry_out(
+    runs: Sequence[CompareRun],
+    folder: Path,
+    workers: int | None,
+    progress: Progress,
+    done: dict[str, RunResult],
+) -> BusBerthError | None:
+    """Fills `done`. Returns the first failure, at which the other runs are cut short."""
+    failure: BusBerthError | None = None
+    clocks: dict[str, Clock] = {}
+
+    def go_on() -> bool:
+        clocks.update({run.name: clock for run in runs if run.name not in done and (clock := run.clock())})
+        progress(len(done), [clock for name, clock in clocks.items() if name not in done])
+        return not interrupted and failure is None
+
+    with interruptions() as interrupted, closing(run_locally(runs, NO_TIMEOUT, workers, go_on)) as outcomes:
+        for run, outcome in outcomes:
+            if result := outcome.result:
+                run.keep(result, folder)
+                done[run.name] = result
+            if failure or interrupted:
+                continue
+            if result is None:
+                refused = outcome.status == "refused"
+                failure = (
+                    InputError(outcome.reason) if refused else BusBerthError(f"{run.name}: {outcome.reason}")
+                )
+            elif result.partial:
+                place = folder / run.name
+                failure = BusBerthError(
+                    f"stopped after the run in {place}, which is partial: {result.partial}"
+                )
+    if interrupted and failure is None:
+        cut = len(done) < len(runs) or any(result.partial == runner.INTERRUPTED for result in done.values())
+        return _interrupted(folder, done) if cut else None
+    return failure
+
+
+def _interrupted(folder: Path, done: dict[str, RunResult]) -> BusBerthError:
+    return BusBerthError(f"interrupted; the runs so far are in {folder}" if done else "interrupted")
 
 
 def compare(
@@ -41,26 +89,23 @@ def compare(
     policies: Sequence[RunPolicy],
     seeds: Sequence[int | None],
     folder: Path,
-    report: Report | None,
-    progress_bar: ProgressBar,
-) -> list[Row]:
-    """Stops after a partial run. Whatever ends it, the runs so far are written."""
-    rows: list[Row] = []
-    results: dict[str, list[RunResult]] = {}
-    try:
-        for seed in seeds:
-            own = replace(spec, seed=seed, tracks=bool(report) and seed == seeds[0])
-            for policy in policies:
-                name = policy if seed is None else f"{policy}-seed{seed}"
-                result = _run(own, policy, folder / name, progress_bar)
-                results.setdefault(policy, []).append(result)
-                rows.append(row_of(result, name))
-                if result.partial:
-                    return rows
-        return rows
-    finally:
-        if rows:
-            write_runs(rows, folder / "runs.csv")
-            write_differences(rows, folder / "differences.csv")
-        if rows and report:
-            report(results, folder / "report.html")
+    workers: int | None,
+    progress: Progress,
+) -> Compared:
+    """Whatever ends it, the runs so far are written. With `spec.tracks`, the first seed keeps its tracks."""
+    done: dict[str, RunResult] = {}
+    found = Compared()
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        runs = list(_runs(spec, policies, seeds, Path(scratch)))
+        try:
+            found.failure = _carry_out(runs, folder, workers, progress, done)
+        except KeyboardInterrupt:
+            found.failure = _interrupted(folder, done)
+        finally:
+            for name in (run.name for run in runs if run.name in done):
+                found.rows.append(row_of(done[name], name))
+                found.results.setdefault(done[name].policy, []).append(done[name])
+            if found.rows:
+                write_runs(found.rows, folder / "runs.csv")
+                write_differences(found.rows, folder / "differences.csv")
+    return found

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
-from sumo_busberth.evaluation.presentation.plots.style import ORANGE, RED, SKY, canvas, shorten, svg
+from sumo_busberth.evaluation.presentation.plots.labels import telling_part
+from sumo_busberth.evaluation.presentation.plots.style import ORANGE, RED, SKY, canvas, svg
 from sumo_busberth.evaluation.presentation.wording import label
 from sumo_busberth.results.records import RunResult, StopInfo, Visit
 
@@ -31,6 +32,7 @@ def _draw_run(axes: Axes, run: RunResult, stop: StopInfo, stretch: tuple[float, 
         for visit in run.visits
         if visit.stop == stop.id and visit.arrival is not None and visit.berth is not None
     )
+    shown = {bus for arrival, _, bus, ends in stays if arrival < end and ends[-1] > begin}
     free_until: dict[int, float] = {}
     for arrival, berth, bus, ends in reversed(stays):
         if arrival >= end or ends[-1] <= begin:
@@ -40,7 +42,8 @@ def _draw_run(axes: Axes, run: RunResult, stop: StopInfo, stretch: tuple[float, 
         left = max(begin, arrival)
         room = int((free_until.get(berth, end) - left) / (end - begin) * CHARACTERS_ACROSS)
         if room >= min(4, len(bus)):
-            axes.text(left, berth - 0.19, shorten(bus, min(room, LONGEST_LABEL)), fontsize=7, va="bottom")
+            name = telling_part(bus, shown, min(room, LONGEST_LABEL))
+            axes.text(left, berth - 0.19, name, fontsize=7, va="bottom")
         free_until[berth] = left
     return max([stop.berths, *free_until])
 

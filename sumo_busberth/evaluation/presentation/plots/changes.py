@@ -1,21 +1,25 @@
-"""Each policy's change in one measure, with its interval, for every case of a study."""
+"""Each policy's change in the leading measures, with its interval, for every case of a study."""
 
 from collections.abc import Mapping
 
 from sumo_busberth.evaluation.paired import Comparison
+from sumo_busberth.evaluation.presentation.leading import main_measure
 from sumo_busberth.evaluation.presentation.plots.style import GREY, POLICY_LOOKS, canvas, shorten, svg
 from sumo_busberth.evaluation.presentation.wording import label, measure_label
 
-SHOWN = ("weighted_delay", "halted_share", "lateness")
+BESIDE = ("wait_time", "delay_p95", "car_delay", "blocked_before", "lateness")
+"""The first two that the runs have are drawn beside the main measure."""
 
 
 def draw_changes(cases: Mapping[str, Comparison]) -> bytes:
     """`cases` are keyed by their label, and share their policies."""
     first = next(iter(cases.values()))
     policies = first.others
+    beside = [name for name in BESIDE if any(case.has(name) for case in cases.values())]
+    shown = [main_measure(*cases.values()), *beside[:2]]
     with canvas(9.6, 1.3 + len(cases) * (0.2 + 0.12 * len(policies))) as figure:
-        panels = figure.subplots(1, len(SHOWN), sharey=True)
-        for axes, measure in zip(panels, SHOWN, strict=True):
+        panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
+        for axes, measure in zip(panels, shown, strict=True):
             axes.axvline(0, color=GREY, linewidth=0.8)
             for place, policy in enumerate(policies):
                 shift = (place - (len(policies) - 1) / 2) * 0.22

@@ -15,6 +15,7 @@ BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
 SKY, PURPLE, GREY = "#56B4E9", "#CC79A7", "#555555"
 CYCLE = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, GREY)
 POLICY_LOOKS = {"none": (GREY, "x"), "fcfs": (ORANGE, "s"), "delay": (GREEN, "^"), "punctual": (BLUE, "o")}
+POLICY_LOOKS |= {"corridor": (RED, "D"), "holding": (PURPLE, "v"), "fixed": (SKY, "P")}
 
 _SETTINGS: Any = {
     "font.size": 9,

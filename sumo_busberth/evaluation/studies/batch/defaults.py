@@ -56,7 +56,7 @@ def changes(old: Any, new: Any, default: Any, path: str = "") -> dict[str, Any]:
     if not isinstance(old, dict) and not isinstance(new, dict):
         return {} if old == new else {path[1:]: old}
     old, new, default = (tree if isinstance(tree, dict) else {} for tree in (old, new, default))
-    found = {}
+    found: dict[str, Any] = {}
     for key in new | old:
         usual = default.get(key)
         found |= changes(old.get(key, usual), new.get(key, usual), usual, f"{path}.{key}")

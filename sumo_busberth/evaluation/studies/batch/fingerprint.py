@@ -6,6 +6,8 @@ from functools import cache
 from importlib.metadata import version
 from pathlib import Path
 
+from sumo_busberth.cosim.launch.own_sumo import own_binary, own_version
+
 _RESULT_CODE = ("scheduling/**", "control/**", "cosim/**", "results/**", "scenarios/**")
 
 
@@ -19,10 +21,26 @@ def file_digest(path: Path) -> str:
 
 
 @cache
-def software() -> dict[str, str]:
-    """What computes a run. The digest of the source tells apart two edits of one version."""
+def _source() -> str:
     package = Path(__file__).parents[3]
     paths = [path for folder in _RESULT_CODE for path in package.glob(f"{folder}/*.py")]
     paths.append(package / "evaluation" / "studies" / "paper" / "idealised.py")
     source = {path.relative_to(package).as_posix(): path.read_text(encoding="utf-8") for path in paths}
-    return {"sumo-busberth source": digest(source), "SUMO": version("eclipse-sumo"), "mip": version("mip")}
+    return digest(source)
+
+
+@cache
+def _sumo(own: Path | None) -> str:
+    if own is None:
+        return version("eclipse-sumo")
+    return f"{own_version(own)} (own binary {file_digest(own)[:12]})"
+
+
+@cache
+def _mip() -> str:
+    return version("mip")
+
+
+def software() -> dict[str, str]:
+    """What computes a run. The digests tell apart two edits, or two builds, of one version."""
+    return {"sumo-busberth source": _source(), "SUMO": _sumo(own_binary()), "mip": _mip()}

@@ -5,6 +5,7 @@ from typing import Any, Protocol
 
 from sumo_busberth.evaluation.studies.batch.worker import CallError, Worker
 from sumo_busberth.results.measures import Figures
+from sumo_busberth.results.records import RunResult
 
 
 @dataclass(frozen=True)
@@ -16,18 +17,24 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
     """The run's own files by relative path, since the worker may be on another machine."""
+    result: RunResult | None = None
+    """The whole run, for a caller that draws it. It is not stored."""
 
 
-class Job(Protocol):
+class Task(Protocol):
     """One run. It is pickled on its way to the worker."""
-
-    def describe(self) -> dict[str, Any]:
-        """JSON data that settle the result: two jobs with equal descriptions are one run."""
 
     def execute(self) -> Outcome: ...
 
 
-def attempt(worker: Worker, job: Job, timeout: float) -> Outcome:
+class Job(Task, Protocol):
+    """A run that can be stored."""
+
+    def describe(self) -> dict[str, Any]:
+        """JSON data that settle the result: two jobs with equal descriptions are one run."""
+
+
+def attempt(worker: Worker, job: Task, timeout: float) -> Outcome:
     """The job's outcome, whatever happens to it."""
     try:
         return worker.call(job.execute, timeout=timeout)

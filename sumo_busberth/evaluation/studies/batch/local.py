@@ -2,11 +2,15 @@
 
 import os
 import queue
-from collections.abc import Generator, Sequence
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import TypeVar
 
-from sumo_busberth.evaluation.studies.batch.jobs import Job, Outcome, attempt
+from sumo_busberth.evaluation.studies.batch.jobs import Outcome, Task, attempt
 from sumo_busberth.evaluation.studies.batch.worker import Worker
+
+T = TypeVar("T", bound=Task)
+POLL_SECONDS = 0.2
 
 
 def usable_cores() -> int:
@@ -15,15 +19,19 @@ def usable_cores() -> int:
 
 
 def run_locally(
-    jobs: Sequence[Job], timeout: float, processes: int | None
-) -> Generator[tuple[Job, Outcome], None, None]:
-    """Yields each job as it ends. Closing the generator ends the workers."""
+    jobs: Sequence[T], timeout: float, processes: int | None, go_on: Callable[[], bool] = lambda: True
+) -> Generator[tuple[T, Outcome], None, None]:
+    """Yields each job as it ends. Closing the generator ends the workers.
+
+    `go_on` is asked several times a second. Once it says no, no job starts, and those under way are asked
+    to hand in what they have.
+    """
     workers = [Worker() for _ in range(min(processes or usable_cores(), len(jobs)))]
     idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
     for worker in workers:
         idle.put(worker)
 
-    def supervise(job: Job) -> tuple[Job, Outcome]:
+    def supervise(job: T) -> tuple[T, Outcome]:
         worker = idle.get()
         try:
             return job, attempt(worker, job, timeout)
@@ -31,10 +39,25 @@ def run_locally(
             idle.put(worker)
 
     threads = ThreadPoolExecutor(len(workers))
+    # No list of the futures is kept, so each outcome is freed once it is stored.
+    ended: queue.SimpleQueue[Future[tuple[T, Outcome]]] = queue.SimpleQueue()
     try:
-        # No list of the futures is kept, so each outcome is freed once it is stored.
-        for future in as_completed(threads.submit(supervise, job) for job in jobs):
-            yield future.result()
+        for job in jobs:
+            threads.submit(supervise, job).add_done_callback(ended.put)
+        left, stopping = len(jobs), False
+        while left:
+            if not go_on() and not stopping:
+                stopping = True
+                threads.shutdown(wait=False, cancel_futures=True)
+                for worker in workers:
+                    worker.interrupt()
+            try:
+                future = ended.get(timeout=POLL_SECONDS)
+            except queue.Empty:
+                continue
+            left -= 1
+            if not future.cancelled():
+                yield future.result()
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
         for worker in workers:

@@ -107,6 +107,12 @@ class Worker:
             return (self._scratch / "log").read_bytes()[-400:].decode(errors="replace")
         return ""
 
+    def interrupt(self) -> None:
+        """Asks the call under way to end; a simulation then returns what it has. Ends any later one."""
+        self._aborted = True
+        if process := self._process:
+            process.terminate()
+
     def abort(self) -> None:
         """Ends the call under way, and any later one."""
         self._aborted = True

@@ -1,0 +1,107 @@
+"""The few figures and sentences that open every summary: who gains, who loses, and what went wrong."""
+
+from collections.abc import Iterable, Sequence
+
+from sumo_busberth.evaluation.paired import Comparison, Difference
+from sumo_busberth.evaluation.presentation.wording import change, label
+from sumo_busberth.evaluation.tidy import Row
+from sumo_busberth.results.measures import MEASURES
+
+OF_JOURNEYS = ("journey_time", "wait_time", "ride_time", "left_behind", "headway_cv", "weighted_delay")
+OF_BUSES = ("weighted_delay", "bus_delay", "delay_p95", "alighting_delay", "through_delay", "crawling")
+"""A summary leads with the first group if it has passengers' journeys, and else with the second."""
+OF_OTHERS = ("car_delay", "cross_delay")
+AFFECTED = {
+    "journey_time": "passengers, over the whole journey",
+    "wait_time": "waiting passengers",
+    "ride_time": "riding passengers",
+    "left_behind": "passengers left behind",
+    "weighted_delay": "passengers at the stops",
+    "bus_delay": "the average bus",
+    "delay_p95": "the most delayed buses",
+    "alighting_delay": "riders who alight",
+    "through_delay": "buses that pass through",
+    "late_buses": "late buses",
+    "unserved": "visits not served",
+    "car_delay": "cars",
+    "cross_delay": "cross traffic",
+}
+"""Who bears each figure. One that gets worse is named, whether or not it leads."""
+INCIDENTS = ("collisions", "emergency_stops", "emergency_braking", "teleports")
+LEAST_LOSS = 0.05
+"""Seconds or persons. A smaller loss would be printed as none at all."""
+
+
+def _has(comparisons: Iterable[Comparison], measure: str) -> bool:
+    return measure in MEASURES and any(one.has(measure) for one in comparisons)
+
+
+def main_measure(*comparisons: Comparison) -> str:
+    return "journey_time" if _has(comparisons, "journey_time") else "weighted_delay"
+
+
+def leading(*comparisons: Comparison) -> list[str]:
+    """The leading measures that the runs have."""
+    own = OF_JOURNEYS if main_measure(*comparisons) == "journey_time" else OF_BUSES
+    return [measure for measure in (*own, *OF_OTHERS, "visits") if _has(comparisons, measure)]
+
+
+def headline(comparison: Comparison, policy: str) -> str:
+    """What the policy did to passengers' journey time, or else to weighted delay, and who is worse off."""
+    measure = main_measure(comparison)
+    found = comparison.difference(policy, measure)
+    if found is None:
+        return f"{label(policy)}: no pair of complete runs with served buses to compare."
+    low, high = found.change.interval
+    percent = "" if found.percent is None else f" ({found.percent:+.1f}%)"
+    evidence = "one seed, so no interval"
+    if low is not None:
+        evidence = f"{found.change.count} seeds, 95% interval of the change {low:+.1f} to {high:+.1f} s"
+    name, each = ("journey time", "passenger") if measure == "journey_time" else ("weighted delay", "bus")
+    return (
+        f"{label(policy)}: {name} {found.mean:.1f} s per {each} against {found.baseline_mean:.1f} s "
+        f"under {label(found.baseline)}{percent}; {evidence}. {_losers(comparison, policy)}"
+    )
+
+
+def _named(losses: Iterable[Difference]) -> str:
+    return "; ".join(
+        f"{AFFECTED[loss.measure]} {change(loss, MEASURES[loss.measure].unit.partition('/')[0])}"
+        for loss in losses
+    )
+
+
+def _losers(comparison: Comparison, policy: str) -> str:
+    changes = (comparison.difference(policy, measure) for measure in AFFECTED if measure in MEASURES)
+    losses = [found for found in changes if found and found.change.mean >= LEAST_LOSS]
+    clear = _named(loss for loss in losses if loss.change.margin is None or loss.change.sign)
+    unclear = _named(loss for loss in losses if loss.change.margin is not None and not loss.change.sign)
+    sentences = [f"Worse off: {clear}."] * bool(clear)
+    sentences += [f"Perhaps worse off, within the interval: {unclear}."] * bool(unclear)
+    return " ".join(sentences) or "No measured group is worse off."
+
+
+def incident_counts(rows: Sequence[Row]) -> dict[str, dict[str, float]]:
+    """By policy, the total of each kind of incident that occurred, partial runs included."""
+    totals: dict[str, dict[str, float]] = {}
+    for row in rows:
+        own = totals.setdefault(row.policy, {})
+        for kind in INCIDENTS:
+            if count := row.figures.get(kind):
+                own[kind] = own.get(kind, 0) + count
+    return totals
+
+
+def incidents(rows: Sequence[Row]) -> str:
+    """One sentence, also when there were none. It names only the kinds that the runs counted."""
+    rows = [row for row in rows if row.figures]
+    totals = incident_counts(rows)
+    if not any(totals.values()):
+        counted = [kind for kind in INCIDENTS if any(row.figures.get(kind) is not None for row in rows)]
+        return f"Incidents ({', '.join(counted).replace('_', ' ')}): none." if counted else ""
+    parts = (
+        f"{label(policy)}: "
+        + (", ".join(f"{kind.replace('_', ' ')} {count:,.0f}" for kind, count in own.items()) or "none")
+        for policy, own in totals.items()
+    )
+    return f"Incidents{' in all runs' * (len(rows) > len(totals))}: {'; '.join(parts)}."
