@@ -122,6 +122,9 @@ class Snapshot:
 class Advice:
     """What one approaching bus should do. None leaves the matter to its driver."""
 
+    road: Road
+    segment: Segment
+    """The speed is meant for this road only, and the lane for this segment."""
     berth: int
     arrival: float
     """At rest in the berth."""

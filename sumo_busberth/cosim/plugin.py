@@ -37,7 +37,7 @@ class Controller:
     """What `attach` returns. As a context manager it detaches at the end of the block."""
 
     def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings) -> None:
-        self._sumo, self._session = sumo, Session(sumo, stops, settings, tracks=False)
+        self._sumo, self._session = sumo, Session(sumo, stops, settings, tracks=False, shared=True)
         self._token, self._partial, self._attached = uuid.uuid4().hex, "", True
         self._sumo_version = sumo.getVersion()[1]
         self._claims = [CLAIM + stop for stop in self._session.observer.areas]

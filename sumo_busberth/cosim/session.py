@@ -49,7 +49,10 @@ def _check_solver(control: ControlSettings) -> None:
 class Session:
     """Measures the chosen stops, and controls them unless the policy is `none`."""
 
-    def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings, tracks: bool) -> None:
+    def __init__(
+        self, sumo: Sumo, stops: Iterable[str], settings: Settings, tracks: bool, shared: bool = False
+    ) -> None:
+        """`shared` says that the user's code commands vehicles too."""
         simulation = sumo.simulation
         if simulation.getOption("mesosim") == "true":
             raise InputError("the mesoscopic simulation has no lanes or berths; run without --mesosim")
@@ -64,7 +67,7 @@ class Session:
         self.observer = Observer(sumo, _chosen_stops(sumo, stops, settings), settings, self.seed)
         self.recorder = Recorder(sumo, self.observer, Rules(self._step, settings.model.tolerance, tracks))
         self._policy = make_policy(settings, self._stats)
-        self.actuator = Actuator(sumo, self.observer.fleet, self._step, self._period)
+        self.actuator = Actuator(sumo, self.observer.fleet, shared)
 
     def step(self) -> None:
         """Call after each simulation step."""
@@ -76,7 +79,7 @@ class Session:
         self.observer.observe(now)
         self.recorder.measure(now, seconds)
         decision = self._decide(now, seconds)
-        self.actuator.actuate(decision, now)
+        self.actuator.actuate(decision)
 
     def _decide(self, now: float, seconds: float) -> Decision | None:
         """None where no new decision is due."""
@@ -91,7 +94,7 @@ class Session:
 
     def release(self) -> None:
         """Hands every bus back to its driver."""
-        self.actuator.release_all(self.time - self._step)
+        self.actuator.release_all()
 
     def result(self) -> RunResult:
         """What has been measured so far. Asks SUMO nothing, so it works after SUMO has closed."""

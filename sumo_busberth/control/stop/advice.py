@@ -34,6 +34,8 @@ def advise(
             or speed.in_junction(bus, CALM_PERIOD)
         )
         advice[bus] = Advice(
+            bus.road,
+            bus.segment,
             passage.berth,
             passage.arrival,
             passage.move_off,

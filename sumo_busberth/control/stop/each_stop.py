@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 
+from sumo_busberth.control.road import Road
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.control.snapshot import Advice, BusState, Decision, Snapshot, Stop
+from sumo_busberth.control.snapshot import Advice, BusState, Decision, Phase, Snapshot, Stop
 from sumo_busberth.control.stop.controller import StopController
 from sumo_busberth.control.stop.margins import CALM_PERIOD
 from sumo_busberth.control.stop.planner import PlanningStats
@@ -16,7 +17,7 @@ class _Standing:
     stop: Stop
     controller: StopController
     advice: dict[BusState, Advice] = field(default_factory=dict)
-    situation: list[str] = field(default_factory=list)
+    situation: list[tuple[BusState, Phase, Road]] = field(default_factory=list)
     calm_until: float = 0.0
 
 
@@ -30,7 +31,7 @@ class EachStop:
     def decide(self, snapshot: Snapshot) -> Decision:
         decision, now = Decision(), snapshot.now
         for state in snapshot.stops:
-            situation = [bus.id + bus.phase for bus in state.buses]
+            situation = [(bus, bus.phase, bus.road) for bus in state.buses]
             if all(bus.phase != "approaching" for bus in state.buses):
                 continue
             own = self._stops.get(state.id)

@@ -1,0 +1,75 @@
+"""Sends one bus to a berth, through the `endPos` of its stop."""
+
+from sumo_busberth.control.snapshot import Advice
+from sumo_busberth.cosim.actuate.guard import Guard
+from sumo_busberth.cosim.observe.call import Call
+from sumo_busberth.cosim.observe.stop_record import coming_stops
+from sumo_busberth.cosim.sumo import Vehicles
+
+BRAKING_RESERVE = 2.5
+"""Seconds of driving, beyond its braking distance, at which a bus's berth is fixed."""
+
+
+class BerthOrder:
+    """The berth is fixed shortly before the bus must brake, and imposed only if its driver would miss it."""
+
+    def __init__(self, ask: Vehicles, call: Call, guard: Guard, shared: bool) -> None:
+        """`shared` says that the user's code commands vehicles too."""
+        self._ask, self._call, self._guard, self._shared = ask, call, guard, shared
+        self._fixed: float | None = None
+        self._stops_ahead = 0
+        self.imposed: float | None = None
+        """The distance to which the stop has been moved."""
+
+    def follow(self, advice: Advice) -> bool:
+        """Takes in new advice. False if the berth had been fixed before."""
+        bus, position = self._call.state, advice.position
+        if self._fixed is not None and position < self._fixed - bus.vehicle.length / 2:
+            self._fixed = None  # a berth farther on has come free, and can always be reached
+            if self.imposed is not None:
+                self._send(position)
+        was_open = self._fixed is None
+        if advice.rounding or not self._guard.can_stop(bus, position, BRAKING_RESERVE * max(bus.speed, 2.0)):
+            self._fixed = position if was_open else self._fixed
+            if (advice.send or self.imposed is not None) and self._guard.can_stop(bus, position):
+                self._send(position)
+        return was_open
+
+    def _send(self, position: float | None) -> None:
+        if position == self.imposed:
+            return
+        call = self._call
+        if self._shared:
+            self._stops_ahead = len(coming_stops(self._ask, call.state.id))
+        self._ask.setStopParameter(call.state.id, 0, "endPos", str(call.platform.end - (position or 0.0)))
+        self.imposed = position
+
+    def check_user(self) -> None:
+        """SUMO knows a stop by its `endPos`, so the user's `setBusStop` adds a twin to one that we moved.
+
+        This makes of the twin what SUMO would have made of it: an update, or with no duration a removal.
+        """
+        if not self._shared or self.imposed is None:
+            return
+        ask, bus, place = self._ask, self._call.state.id, self._call.platform.id
+        stops = coming_stops(ask, bus)
+        if len(stops) > self._stops_ahead and stops[0].place == stops[1].place == place:
+            twin = stops[1]
+            for key in ("triggered", "parking"):
+                if value := ask.getStopParameter(bus, 1, key):
+                    ask.setStopParameter(bus, 0, key, value)
+            ask.replaceStop(bus, 1, "")
+            if twin.duration or twin.until is not None or twin.triggered:
+                ask.setStopParameter(bus, 0, "duration", str(twin.duration))
+                ask.setStopParameter(bus, 0, "until", str(-1 if twin.until is None else twin.until))
+            else:
+                ask.replaceStop(bus, 0, "")
+                self.imposed = None
+        else:
+            self._stops_ahead = len(stops)
+
+    def release(self) -> None:
+        """Sets the stop back, so that persons anywhere on the platform can board."""
+        if self._call.stop_pending:
+            self.check_user()
+            self._send(None)
