@@ -1,5 +1,6 @@
 """The rows of a CSV table, whose cells are read one by one and whose errors name file and line."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -44,7 +45,7 @@ class TableRow:
         text = self._cell(column)
         if fold(text).rstrip(":") in _SUMMARIES:
             raise self.error(f"{text!r} looks like a summary row; delete it, or rename the {column}")
-        if len(text) > MAX_NAME or not text.isprintable():
+        if len(text) > MAX_NAME or re.search("[\x7f-\x9f\ufffe\uffff]", text):
             raise self.error(f"{column} must be at most {MAX_NAME} printable characters, not {text[:40]!r}")
         return text
 

@@ -39,6 +39,11 @@ def _normal_from(low: float, mean: float, spread: float, uniform: float) -> int:
     return round(normal.inv_cdf(min(max(cut + uniform * (1 - cut), 1e-12), 1 - 1e-12)))
 
 
+def draw_gamma(draw: random.Random, mean: float, spread: float) -> float:
+    """A positive number with that mean and standard deviation."""
+    return draw.gammavariate((mean / spread) ** 2, spread**2 / mean) if spread > 1e-3 else mean
+
+
 def draw_trips(params: ScenarioParams) -> list[Trip]:
     """The buses in order of departure.
 

@@ -16,12 +16,16 @@ def add(parent: Element, tag: str, **attributes: str | float) -> Element:
     return child
 
 
-def read(path: Path) -> Element:
-    """The file's root element, without comments."""
+def parse(content: bytes) -> Element:
+    """The root element, without comments."""
     parser = etree.XMLParser(
         remove_comments=True, remove_blank_text=True, resolve_entities=False, no_network=True
     )
-    return etree.fromstring(path.read_bytes(), parser)
+    return etree.fromstring(content, parser)
+
+
+def read(path: Path) -> Element:
+    return parse(path.read_bytes())
 
 
 def write(root: Element, path: Path) -> None:

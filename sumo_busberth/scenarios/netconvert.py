@@ -2,13 +2,30 @@
 
 import subprocess
 import tempfile
+from functools import lru_cache
 from pathlib import Path
 
 from lxml import etree
 
 from sumo_busberth.cosim.launch import install
 from sumo_busberth.errors import BusBerthError
-from sumo_busberth.scenarios.elements import Element, read, write
+from sumo_busberth.scenarios.elements import Element, parse
+
+
+@lru_cache(maxsize=8)
+def _convert(program: str, files: tuple[tuple[str, bytes], ...]) -> bytes:
+    """Most runs of a study share their network, and netconvert takes as long to start as a short run."""
+    with tempfile.TemporaryDirectory() as scratch:
+        command = [program, "--output-file", "net.xml", "--xml-validation", "never", "--no-turnarounds"]
+        command += ["--junctions.limit-turn-speed", "-1", "--offset.disable-normalization"]
+        for kind, content in files:
+            Path(scratch, f"{kind}.xml").write_bytes(content)
+            command += [f"--{kind}-files", f"{kind}.xml"]
+        done = subprocess.run(command, cwd=scratch, capture_output=True, text=True, errors="replace")
+        if done.returncode:
+            install.check_starts("netconvert")
+            raise BusBerthError(f"netconvert failed: {done.stderr.strip()}")
+        return Path(scratch, "net.xml").read_bytes()
 
 
 def netconvert(**plain: Element) -> Element:
@@ -16,22 +33,8 @@ def netconvert(**plain: Element) -> Element:
 
     Each argument is named after netconvert's option for it: `node` for --node-files, and so on.
     """
-    with tempfile.TemporaryDirectory() as scratch:
-        command = [install.binary("netconvert"), "--output-file", "net.xml", "--xml-validation", "never"]
-        command += [
-            "--junctions.limit-turn-speed",
-            "-1",
-            "--offset.disable-normalization",
-            "--no-turnarounds",
-        ]
-        for kind, root in plain.items():
-            write(root, Path(scratch, f"{kind}.xml"))
-            command += [f"--{kind}-files", f"{kind}.xml"]
-        done = subprocess.run(command, cwd=scratch, capture_output=True, text=True, errors="replace")
-        if done.returncode:
-            install.check_starts("netconvert")
-            raise BusBerthError(f"netconvert failed: {done.stderr.strip()}")
-        net = read(Path(scratch, "net.xml"))
+    files = tuple((kind, etree.tostring(root)) for kind, root in plain.items())
+    net = parse(_convert(install.binary("netconvert"), files))
     net.attrib.pop("{http://www.w3.org/2001/XMLSchema-instance}noNamespaceSchemaLocation", "")
     etree.cleanup_namespaces(net)
     return net

@@ -11,6 +11,7 @@ from itertools import accumulate
 
 from sumo_busberth.scenarios.corridor.parameters import CorridorParams
 from sumo_busberth.scenarios.corridor.tables import Line
+from sumo_busberth.scenarios.demand import draw_gamma
 
 SPARE_BUSES = 1
 """Buses after the first that is sure to come after the last passenger, in case that one is full."""
@@ -84,12 +85,9 @@ class LineDemand:
         """Gamma-distributed headways, until even a bus that never dwelt would meet the last passenger."""
         line, draw = self._line, self._stream("headways")
         last_needed = self._params.duration + self._dwelt[-1]
-        shape = (line.headway / line.headway_spread) ** 2 if line.headway_spread > 1e-3 else None
         times = [draw.uniform(0, line.headway)]
         while len(times) <= SPARE_BUSES or times[-1 - SPARE_BUSES] < last_needed:
-            times.append(
-                times[-1] + (draw.gammavariate(shape, line.headway / shape) if shape else line.headway)
-            )
+            times.append(times[-1] + draw_gamma(draw, line.headway, line.headway_spread))
         return times
 
     def buses(self) -> Iterator[Bus]:

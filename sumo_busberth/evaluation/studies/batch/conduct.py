@@ -7,13 +7,16 @@ from typing import Any
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.studies.batch.defaults import defaults_of
-from sumo_busberth.evaluation.studies.batch.fingerprint import software
+from sumo_busberth.evaluation.studies.batch.fingerprint import digest, software
 from sumo_busberth.evaluation.studies.batch.own_scenario import OwnScenario
 from sumo_busberth.evaluation.studies.batch.running import Entry, Progress, Resources, complete
 from sumo_busberth.evaluation.studies.batch.store import Store, open_store
-from sumo_busberth.evaluation.studies.batch.study import Study
+from sumo_busberth.evaluation.studies.batch.study import Case, Study
 from sumo_busberth.evaluation.studies.batch.sumo_job import Scenario, SumoJob
 from sumo_busberth.evaluation.tidy import Factors, Row, write_differences, write_runs
+from sumo_busberth.scenarios.corridor.generate import Corridor
+from sumo_busberth.scenarios.corridor.tables import read_tables
+from sumo_busberth.scenarios.parameters import ScenarioParams
 
 
 @dataclass(frozen=True)
@@ -24,16 +27,20 @@ class StudyResult:
 
 
 def _scenarios(study: Study) -> dict[Factors, Scenario]:
-    find = cache(OwnScenario.find)
-    try:
-        return {
-            factors: find(case.sumo.config, case.sumo.options, case.sumo.stops)
-            if case.sumo and case.sumo.config
-            else case.scenario
-            for factors, case in study.cases.items()
-        }
-    except InputError as error:
-        raise study.file.error(["sumo"], str(error)) from None
+    """Reads each input file once, before anything runs."""
+    find, tables = cache(OwnScenario.find), cache(read_tables)
+
+    def scenario(case: Case) -> Scenario:
+        try:
+            if case.sumo and case.sumo.config:
+                return find(case.sumo.config, case.sumo.options, case.sumo.stops)
+            if case.corridor:
+                return Corridor(tables(*case.corridor.tables.values()), case.corridor.params)
+        except InputError as error:
+            raise study.file.error(["corridor" if case.corridor else "sumo"], str(error)) from None
+        return case.scenario
+
+    return {factors: scenario(case) for factors, case in study.cases.items()}
 
 
 def _question(study: Study, scenarios: dict[Factors, Scenario]) -> dict[str, Any]:
@@ -41,12 +48,16 @@ def _question(study: Study, scenarios: dict[Factors, Scenario]) -> dict[str, Any
     first, case = next(iter(study.cases.items()))
     columns = zip(*([value for _, value in factors] for factors in study.cases), strict=True)
     generated = scenarios[first]
+    tables = dict.fromkeys(own.tables for own in scenarios.values() if isinstance(own, Corridor))
     return {
         "policies": study.policies,
         "seeds": study.seeds,
         "keep_files": study.keep_files,
         "grid": {name: list(dict.fromkeys(values)) for (name, _), values in zip(first, columns, strict=True)},
-        "scenario": None if isinstance(generated, OwnScenario) else asdict(generated),
+        "scenario": asdict(generated) if isinstance(generated, ScenarioParams) else None,
+        "corridor": asdict(generated.params) | {"tables": [digest(asdict(own)) for own in tables]}
+        if isinstance(generated, Corridor)
+        else None,
         "sumo": {own.config: own.describe() for own in scenarios.values() if isinstance(own, OwnScenario)},
         **asdict(case.settings),
         "software": software(),

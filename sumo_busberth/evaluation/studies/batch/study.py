@@ -12,12 +12,17 @@ from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
 from sumo_busberth.evaluation.tidy import Factors
 from sumo_busberth.inputs.tables import build
 from sumo_busberth.inputs.toml_file import TomlFile, fold, read_toml
+from sumo_busberth.scenarios.corridor.parameters import CorridorParams
 from sumo_busberth.scenarios.parameters import MAX_SEED, ScenarioParams
 
 STUDY_VERSION = 1
 MAX_RUNS = 100_000
 MAX_TIMEOUT = 604_800
-_SET_AT_THE_TOP = {("scenario", "seed"): "seeds", ("control", "policy"): "policies"}
+_SET_AT_THE_TOP = {
+    ("scenario", "seed"): "seeds",
+    ("corridor", "seed"): "seeds",
+    ("control", "policy"): "policies",
+}
 
 
 @dataclass(frozen=True)
@@ -31,11 +36,29 @@ class SumoTable:
 
 
 @dataclass(frozen=True)
+class CorridorTable(CorridorParams):
+    """A corridor's parameters and its three tables, which are required, here or in the grid."""
+
+    stops: Path | None = None
+    lines: Path | None = None
+    demand: Path | None = None
+
+    @property
+    def tables(self) -> dict[str, Path | None]:
+        return {"stops": self.stops, "lines": self.lines, "demand": self.demand}
+
+    @property
+    def params(self) -> CorridorParams:
+        return CorridorParams(**{own.name: getattr(self, own.name) for own in fields(CorridorParams)})
+
+
+@dataclass(frozen=True)
 class Case(Settings):
     """One point of the grid."""
 
     scenario: ScenarioParams = field(default_factory=ScenarioParams)
     sumo: SumoTable | None = None
+    corridor: CorridorTable | None = None
 
     @property
     def settings(self) -> Settings:
@@ -127,6 +150,8 @@ def _check_overlap(file: TomlFile, base: dict[str, Any], grid: dict[str, Any]) -
                 raise file.error([*prefix, *path], f"a study sets this with `{top}` at the top of the file")
     if {"scenario", "sumo"} <= tables:
         raise file.error(["sumo"], "a study has either [scenario], which is generated, or [sumo]; not both")
+    if "corridor" in tables and (other := tables & {"scenario", "sumo"}):
+        raise file.error(["corridor"], f"a study has either [corridor] or [{other.pop()}]; not both")
 
 
 def read_study(path: Path) -> Study:
@@ -150,6 +175,9 @@ def read_study(path: Path) -> Study:
         case = build(Case, file, tables, ["grid"])
         if case.sumo and case.sumo.config is None:
             raise file.error(["sumo", "config"], "the key is missing")
+        for table, given in case.corridor.tables.items() if case.corridor else ():
+            if given is None:
+                raise file.error(["corridor", table], "the key is missing")
         factors = tuple(_factor(case, axis, value) for axis, value in zip(axes, point, strict=True))
         if len(dict(factors)) < len(factors):
             raise file.error(["grid"], "varies one setting twice, in different spellings")

@@ -10,15 +10,35 @@ from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError
+from sumo_busberth.evaluation.studies.batch.fingerprint import digest
 from sumo_busberth.evaluation.studies.batch.jobs import Outcome
 from sumo_busberth.evaluation.studies.batch.own_scenario import OwnScenario
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.scenarios.bundled import STOP
+from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
-Scenario = ScenarioParams | OwnScenario
+Scenario = ScenarioParams | Corridor | OwnScenario
+
+
+def _describe(scenario: Scenario) -> dict[str, Any]:
+    """Under the name of its table in a study. A corridor's tables count by their values."""
+    if isinstance(scenario, OwnScenario):
+        return {"sumo": scenario.describe()}
+    if isinstance(scenario, Corridor):
+        return {"corridor": asdict(scenario.params) | {"tables": digest(asdict(scenario.tables))}}
+    return {"scenario": asdict(scenario)}
+
+
+def settings_under(settings: Settings, policy: RunPolicy) -> Settings:
+    """Plain SUMO drops the settings that only a controller reads, so cases can share its runs."""
+    control = replace(settings.control, policy=policy)
+    if policy == "none":
+        control = replace(control, solver=ControlSettings.solver, mip_backend=ControlSettings.mip_backend)
+        settings = replace(settings, uncertainty=UncertaintySettings())
+    return replace(settings, control=control)
 
 
 @dataclass(frozen=True)
@@ -32,18 +52,14 @@ class SumoJob:
     def of(
         cls, scenario: Scenario, settings: Settings, policy: RunPolicy, seed: int, keep_files: bool
     ) -> "SumoJob":
-        """Plain SUMO drops the settings that only a controller reads, so cases can share its runs."""
-        control = replace(settings.control, policy=policy)
-        if policy == "none":
-            control = replace(control, solver=ControlSettings.solver, mip_backend=ControlSettings.mip_backend)
-            settings = replace(settings, uncertainty=UncertaintySettings())
         if isinstance(scenario, ScenarioParams):
             scenario = replace(scenario, seed=seed)
-        return cls(scenario, replace(settings, control=control), seed, keep_files)
+        elif isinstance(scenario, Corridor):
+            scenario = replace(scenario, params=replace(scenario.params, seed=seed))
+        return cls(scenario, settings_under(settings, policy), seed, keep_files)
 
     def describe(self) -> dict[str, Any]:
-        own = self.scenario
-        scenario = {"sumo": own.describe()} if isinstance(own, OwnScenario) else {"scenario": asdict(own)}
+        scenario = _describe(self.scenario)
         return scenario | asdict(self.settings) | {"seed": self.seed, "keep_files": self.keep_files}
 
     def execute(self) -> Outcome:
@@ -53,6 +69,8 @@ class SumoJob:
             if isinstance(self.scenario, OwnScenario):
                 arguments = redirect_outputs(self.scenario.sumo_args(), out / "sumo")
                 stops = self.scenario.stops
+            elif isinstance(self.scenario, Corridor):
+                arguments, stops = ("-c", str(generate_corridor(self.scenario, Path(scratch)))), ()
             else:
                 arguments, stops = ("-c", str(generate(self.scenario, Path(scratch)))), (STOP,)
             spec = RunSpec(arguments, stops, self.settings, self.seed, tracks=False, quiet=True)
