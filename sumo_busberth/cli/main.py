@@ -19,7 +19,7 @@ COMMANDS = {
     "compare": "the same scenario and seeds under several policies, side by side",
     "solve": "one static problem from a CSV file, without SUMO",
     "stops": "a scenario's stops, and which are worth controlling",
-    "generate": "a scenario from the paper's parameters",
+    "generate": "one stop from the paper's parameters, or a corridor from tables",
     "batch": "a grid of headless runs from a study file",
     "reproduce": "the paper's tables and figures",
 }
