@@ -5,10 +5,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any, Self, get_args
+from weakref import WeakValueDictionary
 
 from traci.step import StepListener
 
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+from sumo_busberth.cosim.launch.versions import require_recent
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import InputError
@@ -20,14 +22,16 @@ from sumo_busberth.version import __version__
 
 CLAIM = "sumo-busberth."
 """Followed by a stop's id: the simulation parameter that names the controller of that stop."""
+_BY_TOKEN: WeakValueDictionary[str, "Controller"] = WeakValueDictionary()
+"""The controllers of this process, by the value that they give that parameter."""
 
 
 class _Listener(StepListener):  # type: ignore[misc]
-    def __init__(self, on_step: Callable[[], bool], on_removal: Callable[[], None]) -> None:
+    def __init__(self, on_step: Callable[[float], bool], on_removal: Callable[[], None]) -> None:
         self._on_step, self._on_removal = on_step, on_removal
 
     def step(self, t: float = 0) -> bool:
-        return self._on_step()
+        return self._on_step(t)
 
     def cleanUp(self) -> None:
         self._on_removal()
@@ -37,13 +41,19 @@ class Controller:
     """What `attach` returns. As a context manager it detaches at the end of the block."""
 
     def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings) -> None:
+        self._sumo_version = sumo.getVersion()[1]
+        require_recent(self._sumo_version)
         self._sumo, self._session = sumo, Session(sumo, stops, settings, tracks=False, shared=True)
         self._token, self._partial, self._attached = uuid.uuid4().hex, "", True
-        self._sumo_version = sumo.getVersion()[1]
+        self._step_length = sumo.simulation.getDeltaT()
         self._claims = [CLAIM + stop for stop in self._session.observer.areas]
         for claim in self._claims:
+            earlier = _BY_TOKEN.get(sumo.simulation.getParameter("", claim))
+            if earlier and earlier._state_was_loaded():
+                earlier.detach()
             if sumo.simulation.getParameter("", claim):
                 raise InputError(f"busStop {claim.removeprefix(CLAIM)!r} has a controller; detach that first")
+        _BY_TOKEN[self._token] = self
         for claim in self._claims:
             sumo.simulation.setParameter("", claim, self._token)
         self._listener = sumo.addStepListener(_Listener(self._step, self._let_go))
@@ -52,11 +62,20 @@ class Controller:
         """Listeners outlive `load`, and with libsumo also `close`."""
         return bool(self._sumo.simulation.getParameter("", self._claims[0]) == self._token)
 
-    def _step(self) -> bool:
-        if not self._is_own_simulation():
-            return False
-        if self._sumo.simulation.getTime() < self._session.time:
+    def _state_was_loaded(self, target: float = 0.0) -> bool:
+        """SUMO reports no event for `loadState`, so it shows only in a clock that steps cannot explain.
+
+        `target` is the argument of the `simulationStep` that has just been made, if there was one.
+        """
+        now, before = self._sumo.simulation.getTime(), self._session.time
+        if now < before:
             self._partial = "an earlier state was loaded"
+        elif now > max(before, target) + 1.5 * self._step_length:
+            self._partial = "a later state was loaded"
+        return bool(self._partial)
+
+    def _step(self, target: float) -> bool:
+        if not self._is_own_simulation() or self._state_was_loaded(target):
             return False
         self._session.step()
         return True
@@ -72,7 +91,7 @@ class Controller:
         except Exception:  # SUMO has died, and each connection says so with an error class of its own
             self._partial = "SUMO stopped"
             return
-        if not self._partial:
+        if not self._partial and not self._state_was_loaded():
             self._session.release()
         for claim in self._claims:
             sumo.simulation.setParameter("", claim, "")
@@ -145,7 +164,7 @@ def attach(
     """Controls `stops` (by default all) from now on, after each `simulationStep`.
 
     `sumo` is the traci or libsumo module, or a traci connection. `policy` and `solver` override the
-    TOML file `config`. Raises InputError for an unknown stop or setting.
+    TOML file `config`. Raises InputError for an unknown stop or setting, or a SUMO that is too old.
     """
     settings = _settings(config, policy, solver)
     return Controller(_connection(sumo), [stops] if isinstance(stops, str) else stops, settings)

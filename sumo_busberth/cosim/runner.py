@@ -1,19 +1,17 @@
 """One SUMO run, from start to result."""
 
 import platform
-import signal
-import subprocess
 import sys
 import tempfile
-import threading
 import time
-from collections.abc import Callable, Iterator, Sized
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Sized
+from contextlib import ExitStack
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
 from sumo_busberth.cosim.launch import backend, config
+from sumo_busberth.cosim.launch.interruptions import interruptions
 from sumo_busberth.cosim.measure.trips import Trips
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.spec import RunSpec
@@ -29,30 +27,6 @@ INTERRUPTED = "it was interrupted"
 BAD_INPUT = "SUMO met an error in the scenario"
 PROGRESS_PERIOD = 0.1
 WARNINGS_SHOWN = 5
-PATIENCE = 3.0
-"""Seconds after a Ctrl-C in which another counts as the same one, as launchers pass it on a second time."""
-STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-
-
-@contextmanager
-def _interruptions(window: subprocess.Popen[bytes] | None) -> Iterator[list[float]]:
-    """Lists the times of Ctrl-C and of requests to terminate. Only a later repeat stops the work at once."""
-    received: list[float] = []
-
-    def note(number: int, frame: object) -> None:
-        received.append(time.monotonic())
-        if window:  # a paused sumo-gui would never return from its step
-            window.terminate()
-        if received[-1] - received[0] > PATIENCE:
-            raise KeyboardInterrupt
-
-    numbers = STOP_SIGNALS if threading.current_thread() is threading.main_thread() else []
-    before = {n: signal.signal(n, note) for n in numbers if signal.getsignal(n) != signal.SIG_IGN}
-    try:
-        yield received
-    finally:
-        for number, handler in before.items():
-            signal.signal(number, handler)
 
 
 def _arguments(spec: RunSpec) -> list[str]:
@@ -107,7 +81,7 @@ def _loop(
 
 def _provenance(spec: RunSpec, running: backend.Running, session: Session) -> dict[str, Any]:
     versions = {"sumo-busberth": __version__, "sumo": running.version, "python": platform.python_version()}
-    if spec.settings.control.solver == "milp" and spec.settings.control.policy in ("delay", "punctual"):
+    if spec.settings.control.solver == "milp" and spec.settings.control.policy not in ("none", "fcfs"):
         from importlib.metadata import version
 
         versions["mip"] = version("mip")
@@ -117,6 +91,7 @@ def _provenance(spec: RunSpec, running: backend.Running, session: Session) -> di
         "seed": session.seed,
         "settings": asdict(spec.settings),
         "backend": running.name,
+        "sumo_binary": running.program,
         "versions": versions,
         "platform": sys.platform,
     }
@@ -150,7 +125,7 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
             with backend.start([*arguments, *trips.arguments], spec.backend, spec.gui, log) as running:
                 session = Session(running.sumo, spec.stops, spec.settings, spec.tracks)
                 unseeded = running.sumo.simulation.getOption("random") == "true"
-                interrupted = until_done.enter_context(_interruptions(running.process if spec.gui else None))
+                interrupted = until_done.enter_context(interruptions(running.process if spec.gui else None))
                 ending = _loop(running, session, spec.gui, progress, interrupted)
             # Only now that SUMO has ended is its log complete.
             partial = ending if isinstance(ending, str) else _why_stopped(ending, running, session, spec.gui)

@@ -128,6 +128,49 @@ def test_a_controller_ends_when_an_earlier_state_is_loaded(sumo, scenario, tmp_p
     assert controller.summary()["partial_reason"] == "an earlier state was loaded"
 
 
+def test_a_new_controller_can_follow_a_loaded_state_at_once(sumo, scenario, tmp_path):
+    state = str(tmp_path / "state.xml")
+    # SUMO crashes on loading a state while it writes a stop output.
+    sumo.start([install.binary("sumo"), "-c", str(scenario.config), "--no-step-log"])
+    try:
+        first = sumo_busberth.attach(sumo, solver="dp")
+        step_until_slowed(sumo)
+        sumo.simulation.saveState(state)
+        sumo.simulationStep(sumo.simulation.getTime() + 40)
+        sumo.simulation.loadState(state)
+        second = sumo_busberth.attach(sumo, ["stop"], solver="dp")
+        sumo_busberth.attach(sumo, ["far"]).detach()
+        finish(sumo)
+    finally:
+        sumo.close()
+    assert first.summary()["partial_reason"] == "an earlier state was loaded"
+    assert (second.summary()["figures"]["visits"], second.summary()["partial"]) == (5, False)
+
+
+@pytest.mark.parametrize("then", ["step", "detach"])
+def test_a_controller_ends_when_a_later_state_is_loaded(scenario, tmp_path, then):
+    libsumo.start([install.binary("sumo"), "-c", str(scenario.config), "--no-step-log"])
+    try:
+        for time, name in ((1, "early"), (150, "late")):
+            libsumo.simulationStep(time)
+            libsumo.simulation.saveState(str(tmp_path / f"{name}.xml"))
+        libsumo.simulation.loadState(str(tmp_path / "early.xml"))
+        controller = sumo_busberth.attach(libsumo, solver="dp")
+        step_until_slowed(libsumo)
+        libsumo.simulation.loadState(str(tmp_path / "late.xml"))
+        libsumo.simulationStep() if then == "step" else controller.detach()
+    finally:
+        libsumo.close()
+    assert controller.summary()["partial_reason"] == "a later state was loaded"
+
+
+def test_an_old_sumo_is_refused_with_the_version_needed(scenario, monkeypatch):
+    with started(libsumo, scenario):
+        monkeypatch.setattr(libsumo, "getVersion", lambda: (20, "SUMO 1.18.0"))
+        with pytest.raises(sumo_busberth.InputError, match=r"SUMO 1\.18\.0, .* needs SUMO 1\.20 or later"):
+            sumo_busberth.attach(libsumo)
+
+
 def test_long_strides_give_no_advice_and_say_so(sumo, scenario):
     with started(sumo, scenario) as outcome:
         controller = sumo_busberth.attach(sumo, solver="dp")

@@ -45,7 +45,7 @@ def test_compare_runs_the_named_binary_and_says_so(own, tmp_path, capsys):
     assert simulations(tmp_path) == 2 and OWN_BINARY not in os.environ
     record = json.loads((out / "punctual/run.json").read_text())
     assert record["backend"] == "traci"
-    said = f"Ran {record['versions']['sumo']} over traci."
+    said = f"Ran {record['versions']['sumo']} ({own}) over traci."
     assert said in capsys.readouterr().out and said in (out / "report.html").read_text(encoding="utf-8")
 
     assert main(["compare", *QUICK, "--no-report", "--out", str(tmp_path / "packaged")]) == 0
@@ -80,6 +80,22 @@ def test_an_unfit_binary_is_refused(tmp_path, capsys, text, options, message):
     program = script(tmp_path / "sumo", text) if text else tmp_path / "sumo"
     assert main(["run", "--sumo-binary", str(program), "--out", str(tmp_path / "out"), *options]) == 2
     assert message in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("said", "remedy"),
+    [
+        (
+            "error while loading shared libraries: libGL.so.1: cannot open shared object file",
+            "install libgl1",
+        ),
+        ("dyld[7]: Library not loaded: /usr/local/opt/fox/lib/libFOX-1.6.0.dylib", "Homebrew has it in fox"),
+    ],
+)
+def test_a_missing_library_is_named(tmp_path, capsys, said, remedy):
+    program = script(tmp_path / "sumo", f"echo '{said}' >&2; exit 127")
+    assert main(["run", "--sumo-binary", str(program), "--out", str(tmp_path / "out")]) == 1
+    assert remedy in capsys.readouterr().err
 
 
 def test_nightly_builds_are_judged_by_their_release():

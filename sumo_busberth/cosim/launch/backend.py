@@ -125,8 +125,14 @@ def _traci(program: str, arguments: Sequence[str], log: IO[bytes]) -> Iterator[R
         port = probe.getsockname()[1]
     command = [install.binary(program), *arguments, "--remote-port", str(port)]
     # In a session of its own, SUMO does not see Ctrl-C, and so can still be asked to finish its outputs.
+    windows_group = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
     process = subprocess.Popen(
-        command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, start_new_session=True
+        command,
+        stdin=subprocess.DEVNULL,
+        stdout=log,
+        stderr=log,
+        start_new_session=True,
+        creationflags=windows_group,
     )
     module = traci.connection  # libsumo, once imported, replaces the classes of traci.exceptions
     failures = (module.TraCIException, module.FatalTraCIError, OSError)

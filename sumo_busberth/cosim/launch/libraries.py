@@ -16,6 +16,15 @@ DEBIAN_PACKAGES = {
 
 def missing_library(message: str) -> BusBerthError | None:
     """The error to raise if the system loader's `message` says that a library is missing."""
+    if found := re.search(r"Library not loaded: '?([^\s']+)", message):
+        formula = re.search(r"/opt/([^/]+)/lib/", found[1])
+        remedy = (
+            f"Homebrew has it in {formula[1]}, if that is still the same version" if formula else "install it"
+        )
+        return BusBerthError(
+            f"SUMO needs the library {found[1]}, which is missing; {remedy}. "
+            "Or install SUMO yourself, and name it with --sumo-binary"
+        )
     found = re.search(r"([\w+.-]+?\.so)([.\d]*): cannot open shared object file", message)
     if found is None:
         return None

@@ -23,16 +23,23 @@ def own_binary() -> Path | None:
     return _locate(given) if given else None
 
 
+def _program(path: Path) -> str | None:
+    """Before Python 3.12, `which` adds Windows's .exe only to a bare name."""
+    return shutil.which(path.name, path=path.parent)
+
+
 @cache
 def _locate(given: str) -> Path:
     """`given` is a program's path or name, or SUMO's folder. sumo-gui stands for the sumo beside it."""
     path = Path(given).expanduser()
-    candidates = (path / "bin" / "sumo", path / "sumo") if path.is_dir() else (path, given)
-    found = next(filter(None, (shutil.which(name) for name in candidates)), None)
+    if path.is_dir():
+        found = _program(path / "bin" / "sumo") or _program(path / "sumo")
+    else:
+        found = shutil.which(given) or _program(path.absolute())
     if found is None:
         raise InputError(f"--sumo-binary {given}: there is no such program, or it is not executable")
     program = Path(found).absolute()
-    headless = shutil.which(program.with_name(program.name.replace("sumo-gui", "sumo")))
+    headless = _program(program.with_name(program.name.replace("sumo-gui", "sumo")))
     return Path(headless or program)
 
 

@@ -14,12 +14,16 @@ class Incidents:
         self._before = self._total()
         self.teleports = self.collisions = 0
 
-    def _total(self) -> int:
-        return int(self._simulation.getParameter("", "stats.teleports.total"))
+    def _total(self) -> int | None:
+        """None in SUMO 1.20, which does not tell its statistics."""
+        total = self._simulation.getParameter("", "stats.teleports.total")
+        return int(total) if total else None
 
     def step(self, teleporting: Sized, gone: Sized) -> None:
         """Asks SUMO only after a step in which a count can have changed."""
-        if teleporting or (gone and self._removes):
-            self.teleports = self._total() - self._before
+        if self._before is None:
+            self.teleports += len(teleporting)
+        elif teleporting or (gone and self._removes):
+            self.teleports = (self._total() or 0) - self._before
         if self._simulation.getCollidingVehiclesNumber():
             self.collisions += len(self._simulation.getCollisions())
