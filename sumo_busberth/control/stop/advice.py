@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from sumo_busberth.control.snapshot import Advice, BusState
-from sumo_busberth.control.stop import speed
+from sumo_busberth.control.stop import speed, standing
 from sumo_busberth.control.stop.gates import waiting_gates, yield_gates
 from sumo_busberth.control.stop.lanes import at_open_stop, close_ahead, lane_for
 from sumo_busberth.control.stop.margins import CALM_PERIOD, STEADY_UNTIL
@@ -23,14 +23,20 @@ def advise(
         if not bus.connected:
             continue
         to_pass, yields = close_ahead(bus, order[index + 1 :]), yield_gates(bus, earlier, now)
-        gates, entry = yields + waiting_gates(passage, now), at_open_stop(passage, everyone, now)
-        wanted = speed.pace(bus, gates, now, window_of[bus].slowest)
+        waits, entry = waiting_gates(passage, now), at_open_stop(passage, everyone, now)
+        gates, slowest = yields + waits, window_of[bus].slowest
+        wanted = speed.pace(bus, gates, now, slowest)
+        halt = standing.halt(bus, waits[:1], yields, now, slowest) if wanted.speed <= slowest else None
+        if halt:
+            to_pass = [other for other in to_pass if other.distance > halt.passes_until]
+            wanted = speed.Pace(0.0, bus.vehicle.decel) if halt.now else wanted
         floors = speed.floors(bus, order, to_pass, bool(yields))
         pace, withheld = speed.combine(bus, wanted, floors, entry.ceiling if entry else None)
         lane = lane_for(bus, to_pass, close_ahead(bus, earlier), bool(pace or yields))
         eventful = pace is not None and (
             any(now < time < now + STEADY_UNTIL for _, time in gates)
             or bool(bus.lights)
+            or (halt is not None and halt.soon)
             or speed.in_junction(bus, CALM_PERIOD)
         )
         advice[bus] = Advice(

@@ -1,14 +1,22 @@
 """The controller of one stop: snapshot in, advice out."""
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from itertools import combinations
 
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Stop
-from sumo_busberth.control.stop import passing, timeline, windows
+from sumo_busberth.control.stop import passing, standing, timeline, windows
 from sumo_busberth.control.stop.advice import advise
-from sumo_busberth.control.stop.margins import BUSY_BUSES, BUSY_PERIOD, DRIFT, EARLY_SLACK, KEPT_PASS_SPARE
+from sumo_busberth.control.stop.margins import (
+    BUSY_BUSES,
+    BUSY_PERIOD,
+    DRIFT,
+    EARLY_SLACK,
+    KEPT_PASS_SPARE,
+    LONGEST_WAIT,
+)
 from sumo_busberth.control.stop.passage import Passage
 from sumo_busberth.control.stop.planner import Plan, Planner, PlanningStats
 from sumo_busberth.control.stop.windows import Window
@@ -22,6 +30,7 @@ class StopController:
         self._planner = Planner(stop, settings, stats)
         self._plan = Plan()
         self._planned: dict[BusState, float] = {}
+        self._due: dict[BusState, float] = {}
         self._entries: deque[float] = deque(maxlen=BUSY_BUSES)
         model = settings.model
         self._drives_model_times = any(
@@ -40,8 +49,15 @@ class StopController:
         self._entries.extend(now for _ in newcomers)
         soonest = {bus: windows.earliest(bus, now) for bus in coming}
         on_time = {bus: time for bus in coming if (time := self._on_time(bus, now)) > soonest[bus]}
+        self._due = {
+            bus: max(self._due.get(bus, soonest[bus]), on_time.get(bus, now - math.inf)) for bus in coming
+        }
         window_of = {
-            bus: Window(on_time.get(bus, soonest[bus]), self._slowest(bus, now, len(coming) > 1))
+            bus: Window(
+                on_time.get(bus, soonest[bus]),
+                self._slowest(bus, now, len(coming) > 1),
+                now < self._due[bus] + LONGEST_WAIT and standing.place(bus) is not None,
+            )
             for bus in coming
         }
 
@@ -81,6 +97,6 @@ class StopController:
         rank = {bus: index for index, bus in enumerate(window_of)}
         return any(
             rank[second] < rank[first]
-            and not passing.can_pass(first, second, now, window_of[second].slowest, KEPT_PASS_SPARE)
+            and not passing.can_pass(first, second, now, window_of[second], KEPT_PASS_SPARE)
             for first, second in combinations(self._plan.order[: self._settings.control.max_buses], 2)
         )

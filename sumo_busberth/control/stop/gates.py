@@ -1,23 +1,17 @@
-"""Gates: each is a distance, and the time before which a bus should not pass it."""
+"""The gates that keep a bus back, for its turn at the stop and for the buses that are to pass it."""
 
 import math
 from collections.abc import Sequence
 
 from sumo_busberth.control.snapshot import BusState
-from sumo_busberth.control.stop import passing, windows
-from sumo_busberth.control.stop.margins import LAST_CALL, MERGE_ROOM, PASSING_SURPLUS, ROLLING_ROOM
+from sumo_busberth.control.stop import passing, standing, windows
+from sumo_busberth.control.stop.margins import LAST_CALL, ROLLING_ROOM
 from sumo_busberth.control.stop.passage import Passage
-
-Gate = tuple[float, float]
+from sumo_busberth.control.stop.standing import Gate
 
 
 def _is_past(first: BusState, second: BusState) -> bool:
     return first.distance < second.distance and first.in_kerb_lane and passing.same_road(first, second)
-
-
-def _merge_point(bus: BusState, chance: float, speed: float) -> float:
-    """Where a passing bus should be back in lane, so that it need not brake for the lane's end."""
-    return chance + MERGE_ROOM + speed**2 / (2 * bus.vehicle.decel)
 
 
 def yield_gates(bus: BusState, earlier: Sequence[BusState], now: float) -> list[Gate]:
@@ -32,7 +26,7 @@ def yield_gates(bus: BusState, earlier: Sequence[BusState], now: float) -> list[
         ):
             continue
         room += first.vehicle.pitch
-        goal = min(_merge_point(first, chance, first.speed), first.distance)
+        goal = min(standing.merge_point(first, chance, first.speed), first.distance)
         gates.append(
             (goal + room + stand_off, max(now + 1.0, windows.earliest(first, now, goal, stop=False)))
         )
@@ -45,8 +39,7 @@ def waiting_gates(passage: Passage, now: float) -> list[Gate]:
     ):
         return []
     bus, gates = passage.bus, [passage.gate]
-    if lane := bus.road.passing:
-        line = _merge_point(bus, lane.end, PASSING_SURPLUS) + 2 * bus.vehicle.pitch
+    if line := standing.waiting_line(bus):
         leave = passage.gate[1] - max(LAST_CALL, 2 * (line - passage.gate[0]) / bus.free_speed)
         if bus.distance > line > passage.gate[0]:
             gates.append((line, leave))

@@ -40,6 +40,14 @@ ROLLING_ROOM = 3.5
 """Metres that a bus must still have before the one ahead when that moves off, so as not to halt."""
 LAST_CALL = 15.0
 """Seconds before its turn until which a waiting bus stays where later ones can pass it."""
+WORTH_STANDING = 4.0
+"""Seconds that a bus must still have to lose at its slowest speed, for a halt to be worth its while."""
+AT_REST = 0.5
+"""m/s below which a bus counts as standing."""
+LONGEST_ROW = 4
+"""Bus lengths behind the waiting line within which a bus that has halted may as well stay."""
+LONGEST_WAIT = 180.0
+"""Seconds past its earliest arrival after which a bus no longer stands aside for newcomers."""
 EARLY_SLACK = 5.0
 """Seconds that an early bus keeps in hand when it is slowed to its timetable, so that it is not made late."""
 BUSY_BUSES, BUSY_PERIOD = 3, 900.0

@@ -37,8 +37,11 @@ def signals_decide(first: BusState, second: BusState) -> bool:
     return bool(first.lights) and first.lights[0].distance >= merge
 
 
-def can_pass(passer: BusState, yielder: BusState, now: float, slowest: float, spare: float) -> bool:
-    """Whether `passer` is ahead by their last chance with `spare` seconds left, if `yielder` slows."""
+def can_pass(passer: BusState, yielder: BusState, now: float, window: windows.Window, spare: float) -> bool:
+    """Whether `passer` is ahead by their last chance with `spare` seconds left, if `yielder` slows.
+
+    `window` is that of `yielder`.
+    """
     chance = last_chance(passer, yielder)
     if chance == math.inf:
         return False
@@ -46,12 +49,15 @@ def can_pass(passer: BusState, yielder: BusState, now: float, slowest: float, sp
     behind = goal + passer.vehicle.pitch + stand_off(passer, yielder, chance)
     if yielder.distance <= behind:
         return False
+    if window.may_stand and passer.connected and same_road(passer, yielder) and not passer.lights:
+        return True
     yields_until = windows.earliest(yielder, now, behind, stop=False)
     if yielder.connected and not signals_decide(passer, yielder):
         start, speed, since = yielder.distance, yielder.speed, now
         if same_road(passer, yielder) and (lane := windows.slowing_starts(yielder)) < start:
             start, since = lane, windows.earliest(yielder, now, lane, stop=False)
-        yields_until = max(yields_until, since + crawl(start - behind, speed, slowest, yielder.vehicle.decel))
+        slowed = crawl(start - behind, speed, window.slowest, yielder.vehicle.decel)
+        yields_until = max(yields_until, since + slowed)
     elif same_road(passer, yielder):
         return False
     return windows.earliest(passer, now, goal, stop=False) + spare <= yields_until

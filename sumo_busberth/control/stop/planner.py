@@ -55,7 +55,7 @@ class Planner:
         near, far = buses[: control.max_buses], buses[control.max_buses :]
         model = stop_model(self._stop, near[0].vehicle, near[0].limits[-1][1], self._settings.model)
         problem = Problem(
-            tuple(self._bus(bus, now, window_of[bus].earliest, model) for bus in near),
+            tuple(self._bus(bus, now, window_of[bus], model) for bus in near),
             model,
             _occupant(last, now, model) if last else None,
             *self._orders(near, now, window_of, current),
@@ -68,9 +68,9 @@ class Planner:
         waiting = {by_id[slot.bus] for slot in followers if slot.berth == 1 and by_id[slot.bus].connected}
         return Plan(order + far, waiting, {by_id[slot.bus]: now + slot.arrival for slot in schedule.slots})
 
-    def _bus(self, bus: BusState, now: float, earliest: float, model: StopModel) -> Bus:
-        latest = math.inf
-        if bus.connected and not bus.lights and not self._stop.passable:
+    def _bus(self, bus: BusState, now: float, window: Window, model: StopModel) -> Bus:
+        earliest, latest = window.earliest, math.inf
+        if bus.connected and not (bus.lights or self._stop.passable or window.may_stand):
             latest = max(earliest, windows.latest(bus, self._stop, now, self._settings.control.min_speed))
             latest += model.berths * model.headway  # the time to crawl on to a berth
         shift = model.crossing - now  # the timetable speaks of the end of service, the model of leaving
@@ -98,7 +98,7 @@ class Planner:
             spare = KEPT_PASS_SPARE if swapped else NEW_PASS_SPARE
             on_one_road = passing.same_road(ahead, behind)
             if (on_one_road and self._settings.control.policy == "fcfs") or not passing.can_pass(
-                behind, ahead, now, window_of[ahead].slowest, spare
+                behind, ahead, now, window_of[ahead], spare
             ):
                 fixed.append((ahead.id, behind.id))
             elif swapped:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from sumo_busberth.control.kinematics import cruise
 from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.control.stop import passing, windows
-from sumo_busberth.control.stop.gates import Gate
 from sumo_busberth.control.stop.margins import COASTING, JUNCTION_REACH, JUNCTION_SPEED, PASSING_SURPLUS
+from sumo_busberth.control.stop.standing import Gate
 
 
 class Pace(NamedTuple):

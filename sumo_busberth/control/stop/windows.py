@@ -15,6 +15,8 @@ class Window:
     earliest: float
     slowest: float
     """The least speed that it can be advised."""
+    may_stand: bool
+    """Whether it can wait where others pass, and so has no latest arrival."""
 
 
 def _next_green(light: Light, time: float) -> tuple[float, float]:
