@@ -28,7 +28,7 @@ def test_forty_queued_buses_are_all_served_and_the_run_repeats(tmp_path):
 
 def test_windows_that_cannot_be_met_are_counted_and_said(tmp_path):
     settings = Settings(ControlSettings(solver="dp", min_speed=10))
-    _, controlled = both(street(tmp_path, bunch()), settings=settings)
+    _, controlled = both(street(tmp_path, bunch(), lanes=1), settings=settings)
     summary = summarise(controlled.result)
     assert summary["figures"]["fallbacks"] == sum(summary["fallbacks"].values()) > 0
     assert any("windows could not be met" in note for note in summary["notes"])

@@ -1,6 +1,5 @@
 """The controller of one stop: snapshot in, advice out."""
 
-import math
 from collections import deque
 from collections.abc import Sequence
 from itertools import combinations
@@ -49,9 +48,7 @@ class StopController:
         self._entries.extend(now for _ in newcomers)
         soonest = {bus: windows.earliest(bus, now) for bus in coming}
         on_time = {bus: time for bus in coming if (time := self._on_time(bus, now)) > soonest[bus]}
-        self._due = {
-            bus: max(self._due.get(bus, soonest[bus]), on_time.get(bus, now - math.inf)) for bus in coming
-        }
+        self._due = {bus: on_time.get(bus) or self._due.get(bus, soonest[bus]) for bus in coming}
         window_of = {
             bus: Window(
                 on_time.get(bus, soonest[bus]),

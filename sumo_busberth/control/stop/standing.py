@@ -37,7 +37,7 @@ def merge_point(bus: BusState, chance: float, speed: float) -> float:
 def waiting_line(bus: BusState) -> float | None:
     """The distance at which a bus waits for its turn, with room ahead of it for another to pull in."""
     lane = bus.road.passing
-    return lane and merge_point(bus, lane.end, PASSING_SURPLUS) + 2 * bus.vehicle.pitch
+    return merge_point(bus, lane.end, PASSING_SURPLUS) + 2 * bus.vehicle.pitch if lane else None
 
 
 def place(bus: BusState) -> float | None:
