@@ -31,8 +31,18 @@ def _option(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _meaning(own: Field[Any]) -> str:
+def meaning(own: Field[Any]) -> str:
     return f"{own.metadata['help']} (default: {own.default})"
+
+
+def add_parameter(group: argparse._ActionsContainer, own: Field[Any], text: str) -> None:
+    """An option for a scenario's parameter, whose value is None unless it is given."""
+    if isinstance(own.default, bool):
+        group.add_argument(_option(own.name), action=argparse.BooleanOptionalAction, help=text)
+    elif "choices" in own.metadata:
+        group.add_argument(_option(own.name), type=str.lower, choices=own.metadata["choices"], help=text)
+    else:
+        group.add_argument(_option(own.name), type=type(own.default), metavar="N", help=text)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,15 +53,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         corridor.add_argument(_option(table), type=Path, metavar="CSV", help=columns)
     for name, own in (_CORRIDOR | _ONE_STOP).items():
         group = corridor if name not in _ONE_STOP else parser if name in _CORRIDOR else one_stop
-        meaning = _meaning(own)
-        if name in _CORRIDOR and _meaning(_CORRIDOR[name]) != meaning:
-            meaning += f". In a corridor: {_meaning(_CORRIDOR[name])}"
-        if isinstance(own.default, bool):
-            group.add_argument(_option(name), action=argparse.BooleanOptionalAction, help=meaning)
-        elif "choices" in own.metadata:
-            group.add_argument(_option(name), type=str.lower, choices=own.metadata["choices"], help=meaning)
-        else:
-            group.add_argument(_option(name), type=type(own.default), metavar="N", help=meaning)
+        text = meaning(own)
+        if name in _CORRIDOR and meaning(_CORRIDOR[name]) != text:
+            text += f". In a corridor: {meaning(_CORRIDOR[name])}"
+        add_parameter(group, own, text)
 
 
 def _params(kind: type[Params], args: argparse.Namespace, otherwise: str) -> Params:

@@ -21,6 +21,7 @@ COMMANDS = {
     "stops": "a scenario's stops, and which are worth controlling",
     "generate": "one stop from the paper's parameters, or a corridor from tables",
     "batch": "a grid of headless runs from a study file",
+    "design": "which layout, how many berths and which policy a stop needs for its lines",
     "reproduce": "the paper's tables and figures",
 }
 PASS_ON_TO_SUMO = ("run", "compare", "stops")

@@ -51,7 +51,7 @@ def write_records(path: Path, records: Sequence[Mapping[str, object]], header: S
     write_csv(path, names, [[record.get(name) for name in names] for record in records])
 
 
-def write_runs(rows: Sequence[Row], path: Path) -> None:
+def write_runs(rows: Sequence[Row], path: Path, more_figures: Sequence[str] = ()) -> None:
     records = [
         {
             **dict(row.factors),
@@ -59,7 +59,7 @@ def write_runs(rows: Sequence[Row], path: Path) -> None:
             "seed": row.seed,
             "status": row.status,
             "reason": " ".join(row.reason.split()),
-            **{measure: row.figures.get(measure) for measure in MEASURES},
+            **{measure: row.figures.get(measure) for measure in (*MEASURES, *more_figures)},
             "folder": row.folder,
             "format_version": FORMAT_VERSION,
         }

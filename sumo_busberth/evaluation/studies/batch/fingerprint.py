@@ -9,6 +9,7 @@ from pathlib import Path
 from sumo_busberth.cosim.launch.own_sumo import own_binary, own_version
 
 _RESULT_CODE = ("scheduling/**", "control/**", "cosim/**", "results/**", "scenarios/**")
+_STUDY_CODE = ("paper/idealised.py", "design/job.py", "design/queues.py", "design/samples.py")
 
 
 def digest(data: object) -> str:
@@ -24,7 +25,7 @@ def file_digest(path: Path) -> str:
 def _source() -> str:
     package = Path(__file__).parents[3]
     paths = [path for folder in _RESULT_CODE for path in package.glob(f"{folder}/*.py")]
-    paths.append(package / "evaluation" / "studies" / "paper" / "idealised.py")
+    paths += [package / "evaluation" / "studies" / name for name in _STUDY_CODE]
     source = {path.relative_to(package).as_posix(): path.read_text(encoding="utf-8") for path in paths}
     return digest(source)
 

@@ -10,7 +10,15 @@ from sumo_busberth.evaluation.tidy import FORMAT_VERSION
 
 MANIFEST = "study.json"
 CHANGES_NAMED = 8
-_OUTPUTS = ("runs.csv", "differences.csv", "report.html", "claims.csv", "table[34].csv", "figure[0-9]*.*")
+_OUTPUTS = (
+    "runs.csv",
+    "differences.csv",
+    "report.html",
+    "claims.csv",
+    "table[34].csv",
+    "figure[0-9]*.*",
+    "design.*",
+)
 
 
 def read_question(folder: Path) -> dict[str, Any]:

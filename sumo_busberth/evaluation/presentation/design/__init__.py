@@ -1,0 +1,1 @@
+"""How the answer of `design` is shown."""

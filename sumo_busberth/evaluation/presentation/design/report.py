@@ -1,0 +1,30 @@
+"""The self-contained HTML report of `design`."""
+
+import json
+from pathlib import Path
+
+from sumo_busberth.evaluation.presentation.design import wording
+from sumo_busberth.evaluation.presentation.design.plot import draw_design
+from sumo_busberth.evaluation.presentation.origin import origin
+from sumo_busberth.evaluation.presentation.pages import write_page
+from sumo_busberth.evaluation.presentation.plots.style import data_uri
+from sumo_busberth.evaluation.studies.design.answer import Answer
+from sumo_busberth.scenarios.stop_lines import busy_berths
+
+
+def write_design_report(answer: Answer, table_name: str, folder: Path) -> None:
+    """Writes report.html, and its picture as design.svg."""
+    picture = draw_design(answer)
+    (folder / "design.svg").write_bytes(picture)
+    write_page(
+        "design.html",
+        folder / "report.html",
+        answer=answer,
+        brief=answer.brief,
+        table_name=table_name,
+        words=wording,
+        busy=busy_berths(answer.brief.lines),
+        picture=data_uri(picture),
+        origin=origin(answer.store),
+        question=json.dumps(answer.store.question, indent=2, ensure_ascii=False),
+    )

@@ -1,0 +1,1 @@
+"""Which layout, how many berths and which policy a stop needs for its lines."""

@@ -1,0 +1,99 @@
+"""What the planner asks, and how much simulation goes into the answer."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import cast, get_args
+
+from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+from sumo_busberth.evaluation.studies.design.point import SATURATED
+from sumo_busberth.inputs.suggest import fold, nearest
+from sumo_busberth.inputs.tables import build
+from sumo_busberth.inputs.toml_file import TomlFile, read_toml
+from sumo_busberth.scenarios.elements import sumo_id
+from sumo_busberth.scenarios.layouts import Layout
+from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths
+
+BASELINES = tuple(cast(RunPolicy, name) for name in ("none", "fixed") if name in get_args(RunPolicy))
+MAX_BERTHS = 10
+SIZES_TRIED = 4
+"""Of each layout at the most, from the smallest that could cope."""
+STREET_CONDITIONS: dict[str, dict[str, str | float]] = {
+    "control": {"solver": "dp", "min_speed": 5.0},
+    "uncertainty": {"dwell_error": 0.44},
+}
+
+
+@dataclass(frozen=True)
+class Effort:
+    buses: int
+    """Measured in each run."""
+    seeds: int
+    """Runs at the table's own flow."""
+    search_seeds: int
+    """Runs at each other flow."""
+    reach: float
+    """Steps of flow from the nearest run within which the flow at the delay limit is estimated."""
+    spare_berths: int
+    """Tried beyond the size that meets the limit."""
+    step_length: float
+
+
+FULL = Effort(buses=100, seeds=10, search_seeds=6, reach=1, spare_berths=1, step_length=0.5)
+QUICK = Effort(buses=50, seeds=4, search_seeds=2, reach=2, spare_berths=0, step_length=1.0)
+
+
+@dataclass(frozen=True)
+class Brief:
+    lines: tuple[StopLine, ...]
+    limit: float
+    """Seconds of passenger-weighted delay per bus."""
+    settings: Settings
+    stop: ScenarioParams
+    """The street around the stop."""
+    layouts: tuple[Layout, ...] = get_args(Layout)
+    berths: tuple[int, ...] = ()
+    """The sizes to try. Without any, the search chooses them."""
+    effort: Effort = FULL
+
+    @property
+    def ours(self) -> RunPolicy:
+        return self.settings.control.policy
+
+    @property
+    def policies(self) -> tuple[RunPolicy, ...]:
+        return *BASELINES, self.ours
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """By default the first is the largest that cannot cope."""
+        too_few = min(math.floor(busy_berths(self.lines) / SATURATED), MAX_BERTHS)
+        return self.berths or tuple(range(max(1, too_few), min(too_few + SIZES_TRIED, MAX_BERTHS) + 1))
+
+
+def _with_street_conditions(file: TomlFile) -> TomlFile:
+    data = dict(file.data)
+    for name, conditions in STREET_CONDITIONS.items():
+        key = next((key for key in data if fold(key) == name), name)
+        if isinstance(table := data.get(key, {}), dict):
+            stated = set(map(fold, table))
+            data[key] = {own: value for own, value in conditions.items() if own not in stated} | table
+    return replace(file, data=data)
+
+
+def read_settings(path: Path | None, lines: tuple[StopLine, ...]) -> Settings:
+    """Street conditions, but for what the config file at `path` states. Raises InputError."""
+    file = _with_street_conditions(read_toml(path) if path else TomlFile(Path(), {}, ""))
+    settings = build(Settings, file, aliases=POLICY_ALIASES)
+    if settings.control.policy in BASELINES:
+        raise file.error(
+            ["control", "policy"], "design runs this baseline anyway; name a policy to set beside it"
+        )
+    if settings.stops:
+        raise file.error(["stops"], "design builds its own stops; use --berths and --layouts")
+    names = [line.name for line in lines]
+    for name in settings.lines:
+        if name not in names:
+            raise file.error(["lines", name], f"the table has no such line.{nearest(name, names)}")
+    return replace(settings, lines={sumo_id(name): own for name, own in settings.lines.items()})

@@ -1,0 +1,56 @@
+"""What the runs of one option at one flow showed."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from statistics import fmean
+from typing import Literal
+
+from sumo_busberth.evaluation.paired import Estimate, estimate
+from sumo_busberth.evaluation.tidy import Row
+
+SATURATED = 0.95
+"""A flow from this share of what a stop takes in from a standing queue is over its capacity."""
+
+
+@dataclass(frozen=True)
+class Point:
+    """Only an `ok` point has figures. The mean of a queue that keeps growing says how long the run was."""
+
+    status: Literal["ok", "over capacity", "gridlock", "failed"]
+    delays: Mapping[int, float] = field(default_factory=dict)
+    """By seed."""
+    queue_mean: float | None = None
+    queue_95: float | None = None
+
+    @classmethod
+    def of(cls, rows: Sequence[Row], per_hour: float) -> "Point":
+        """One bad run settles the status, since the others alone would flatter the stop."""
+        if any(row.status != "ok" for row in rows):
+            return cls("failed")
+
+        def values(name: str) -> list[float]:
+            return [row.figures[name] or 0.0 for row in rows]
+
+        if any(values("locked")):
+            return cls("gridlock")
+        if any(values("left_queuing")):
+            return cls("over capacity")
+        if fmean(values("queued_share")) > 0.5:  # else the queues are too short to show the stop's intake
+            intake = 3600 * sum(values("queue_served")) / sum(values("queue_seconds"))
+            if per_hour >= SATURATED * intake:
+                return cls("over capacity")
+        delays = dict(zip((row.seed for row in rows), values("weighted_delay"), strict=True))
+        return cls("ok", delays, fmean(values("queue_mean")), fmean(values("queue_95")))
+
+    @property
+    def delay(self) -> Estimate | None:
+        return estimate(list(self.delays.values()))
+
+    def meets(self, limit: float) -> bool:
+        return bool(self.delays) and fmean(self.delays.values()) <= limit
+
+    def change_from(self, other: "Point") -> Estimate | None:
+        """In delay, paired by seed."""
+        return estimate(
+            [own - other.delays[seed] for seed, own in self.delays.items() if seed in other.delays]
+        )
