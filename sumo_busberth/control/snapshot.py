@@ -66,7 +66,9 @@ class BusState:
     lane: int = 0
     phase: Phase = "approaching"
     service: float = 0.0
-    """Predicted."""
+    """Predicted: from its start until the bus could leave, but for the timetable or a hold."""
+    service_spread: float = 0.0
+    """The standard deviation of that prediction's error; 0 where the service is known."""
     passengers: float = 1.0
     boarding: int = 0
     alighting: int = 0

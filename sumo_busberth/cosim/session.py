@@ -64,7 +64,7 @@ class Session:
         self.begin = self.time = float(simulation.getTime())
         self._advised_at = self.begin - self._period
         self._stats, self._strides = PlanningStats(), 0
-        self.observer = Observer(sumo, _chosen_stops(sumo, stops, settings), settings, self.seed)
+        self.observer = Observer(sumo, _chosen_stops(sumo, stops, settings), settings, self.seed, shared)
         self.recorder = Recorder(sumo, self.observer, Rules(self._step, settings.model.tolerance, tracks))
         self._policy = make_policy(settings, self._stats)
         self.actuator = Actuator(sumo, self.observer.fleet, shared)

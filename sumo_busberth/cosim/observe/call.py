@@ -1,13 +1,17 @@
 """One bus, from its entry into a stop's control area until it has cleared the stop."""
 
+import math
+from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.snapshot import BusState
+from sumo_busberth.cosim.observe.journey import Journey
 from sumo_busberth.cosim.observe.network import Platform, split_lane
+from sumo_busberth.cosim.observe.persons import Riders
 from sumo_busberth.cosim.observe.profile import Profile
-from sumo_busberth.cosim.observe.stop_record import StopRecord
+from sumo_busberth.cosim.observe.stop_record import StopRecord, StopTerms
 from sumo_busberth.cosim.sumo import Vehicles
 
 Ending = Literal["cleared", "left", "skipped", "withdrawn"]
@@ -24,6 +28,8 @@ class Service(NamedTuple):
     until: float | None
     boarded: int
     alighted: int
+    needed: float
+    """The seconds that the stop's own `duration` and the passengers took: without a hold of any kind."""
 
 
 @dataclass(eq=False, slots=True)
@@ -35,7 +41,9 @@ class Call:
     state: BusState
     """What the controller is told."""
     stop: StopRecord
-    """As it was last read before the service began."""
+    terms: StopTerms
+    """These two are as they were last read before the service began."""
+    journey: Journey
     number: int
     """1 for the bus's first call at this stop."""
     entered: float
@@ -43,14 +51,22 @@ class Call:
     """Seconds lost before that, since its last stop or since it was due to depart."""
     load: float
     """The passengers that this visit counts for."""
-    aboard: frozenset[str] = frozenset()
+    aboard: Riders = field(default_factory=dict)
     """The persons aboard before the stop."""
-    alighting: dict[str, int] = field(default_factory=dict)
-    """Those whose ride ends here, each with the number of stages left."""
+    alighting: Riders = field(default_factory=dict)
+    """Those whose ride ends here."""
+    boarded_so_far: int = 0
+    alighted_so_far: int = 0
+    doors_so_far: float = 0.0
+    """The seconds that those two took."""
+    doors_busy: bool = False
+    """Whether any of them came since the count before."""
+    door_seconds: float = 0.0
+    """`doors_so_far`, and the seconds of those who have yet to alight."""
     unnamed: int = 0
     """Passengers that are only a number, from `personNumber`."""
-    later_stops: frozenset[str] = frozenset()
-    """The ids and the edges of its later stops."""
+    later_stops: Container[str] = ()
+    """The ids and the edges of its stops that are not over."""
     dwell_factor: float = 1.0
     """The predicted service time over the true one."""
     fuel_rate: float = 0.0
@@ -70,6 +86,48 @@ class Call:
     @property
     def key(self) -> tuple[str, str, int]:
         return self.platform.id, self.state.id, self.number
+
+    def arrival(self, now: float) -> float:
+        """When its service began, or roughly when it will."""
+        state = self.state
+        return now + state.distance / state.limits[-1][1] if state.phase == "approaching" else state.started
+
+    def boarding_window(self, now: float) -> float:
+        """The seconds from its arrival in which persons may board, at a stop with an `extension`."""
+        least = max(self.stop.duration, (self.state.hold or 0.0) - self.arrival(now))
+        return least + (self.terms.extension or 0.0)
+
+    def can_be_sent(self, lag: float) -> bool:
+        """Whether the end of its stop can be moved to a berth without leaving anyone behind or aboard.
+
+        The end is set back up to `lag` seconds after the step in which the bus stops, and then all can board.
+        But SUMO decides only once who alights at a position, and whether a stop on demand is wanted.
+        """
+        stop, terms = self.stop, self.terms
+        if stop.triggered or terms.on_demand or terms.couples or terms.end != self.platform.end:
+            return False
+        short = lag > stop.duration or (
+            terms.extension is not None and stop.duration + terms.extension <= lag
+        )
+        return not short and all(rider.to_stop for rider in self.alighting.values())
+
+    def take_riders(self, now: float) -> None:
+        """Notes who is aboard before the stop."""
+        self.aboard = self.journey.riders(now)
+        self.alighting = {name: rider for name, rider in self.aboard.items() if rider.alights(self.platform)}
+        self.door_seconds = self.profile.boarding_time * sum(r.slowness for r in self.alighting.values())
+
+    def count_doors(self, now: float) -> None:
+        """Counts those who have got off and on since. One who does both, for a next ride, counts twice."""
+        before, after = self.aboard, {} if self.gone else self.journey.riders(now)
+        stayed = {name for name in before.keys() & after.keys() if after[name].stages >= before[name].stages}
+        on = [after[name].slowness for name in after.keys() - stayed]
+        off = [before[name].slowness for name in before.keys() - stayed]
+        due = [rider.slowness for name, rider in self.alighting.items() if name in stayed]
+        self.doors_busy = len(on) + len(off) > self.boarded_so_far + self.alighted_so_far
+        self.boarded_so_far, self.alighted_so_far = len(on), len(off)
+        self.doors_so_far = self.profile.boarding_time * math.fsum(on + off)
+        self.door_seconds = self.doors_so_far + self.profile.boarding_time * sum(due)
 
     def locate(self, ask: Vehicles) -> bool:
         """Reads position and speed. False if the bus has left its road."""

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 from sumo_busberth.control.road import Road
 from sumo_busberth.cosim.observe.network import Network, Platform
-from sumo_busberth.cosim.observe.stop_record import StopRecord, coming_stops, next_stop
-from sumo_busberth.cosim.sumo import Sumo, was_removed
+from sumo_busberth.cosim.observe.scene import Scene
+from sumo_busberth.cosim.observe.stop_record import StopRecord, coming_places, next_stop
+from sumo_busberth.cosim.sumo import was_removed
 
 FASTEST = 35.0
 """m/s that no bus is expected to exceed; sets how long a distant bus goes unwatched."""
@@ -31,10 +32,14 @@ class Detection:
 class ApproachDetector:
     """Lets each bus sleep until it could be within the control distance."""
 
-    def __init__(self, sumo: Sumo, network: Network, platforms: Mapping[str, Platform], reach: float) -> None:
-        self._ask, self._network, self._platforms, self._reach = sumo.vehicle, network, platforms, reach
-        self._sumo = sumo
-        self._all_stops = frozenset(sumo.busstop.getIDList())
+    def __init__(
+        self, scene: Scene, network: Network, platforms: Mapping[str, Platform], reach: float
+    ) -> None:
+        self._sumo, self._ask, self._shared = scene.sumo, scene.sumo.vehicle, scene.shared
+        self._network, self._platforms, self._reach = network, platforms, reach
+        self._in_reach_at: dict[str, tuple[float, str]] = {}
+        """By bus: the reading of its odometer before which it is out of reach, and on which route."""
+        self._driving_through: set[str] = set()
         self._alarms: list[tuple[float, str]] = []
         self._due: dict[str, float] = {}
         self._loss_so_far: dict[str, float] = {}
@@ -46,7 +51,7 @@ class ApproachDetector:
 
     def consider(self, vehicle: str, now: float, departing: bool) -> None:
         """Takes note of a vehicle that is new to us."""
-        if any(stop.place in self._all_stops for stop in coming_stops(self._ask, vehicle)):
+        if any(place for place, _ in coming_places(self._ask, vehicle)):
             self.buses.add(vehicle)
         elif self._ask.getVehicleClass(vehicle) not in BUS_CLASSES:
             return
@@ -56,15 +61,27 @@ class ApproachDetector:
 
     def left_stop(self, vehicle: str, now: float) -> None:
         self._loss_so_far[vehicle] = self._ask.getTimeLoss(vehicle)
+        self._driving_through.discard(vehicle)
         self.wake(vehicle, now)
 
+    def drives_through(self, vehicle: str) -> None:
+        """SUMO counts the vehicle as being at its stop, though it does not serve there."""
+        self._driving_through.add(vehicle)
+
     def wake(self, vehicle: str, time: float) -> None:
+        """Has a fresh look at the vehicle at that time."""
+        self._in_reach_at.pop(vehicle, None)
+        self._sleep(vehicle, time)
+
+    def _sleep(self, vehicle: str, time: float) -> None:
         self._due[vehicle] = time
         heapq.heappush(self._alarms, (time, vehicle))
 
     def drop(self, vehicle: str) -> None:
         self._due.pop(vehicle, None)
         self._loss_so_far.pop(vehicle, None)
+        self._in_reach_at.pop(vehicle, None)
+        self._driving_through.discard(vehicle)
 
     def is_due(self, now: float) -> bool:
         return bool(self._alarms) and self._alarms[0][0] <= now
@@ -89,20 +106,31 @@ class ApproachDetector:
                 self.buses.add(vehicle)
                 yield found
             else:
-                self.wake(vehicle, now + min(LONGEST_SLEEP, max(found, 1e-3)))
+                self._sleep(vehicle, now + min(LONGEST_SLEEP, max(found, 1e-3)))
 
     def _look(self, bus: str) -> Detection | float:
         """A detection, or the seconds for which there can be none."""
+        if bus in self._in_reach_at:
+            odometer, route = self._in_reach_at[bus]
+            so_far = self._ask.getDistance(bus)
+            if 0 <= so_far < odometer and self._ask.getRouteID(bus) == route:
+                return (odometer - so_far) / FASTEST
+            del self._in_reach_at[bus]
         stop = next_stop(self._ask, bus)
         platform = self._platforms.get(stop.place) if stop else None
         if stop is None or platform is None or stop.lane != platform.lane:
             return LONGEST_SLEEP
         if not self._ask.getLaneID(bus) and stop.started is None:  # teleporting or jumping
             return 0.0
-        if stop.waypoint:
+        if stop.waypoint or bus in self._driving_through:
             return LONGEST_SLEEP
         road = self.road_of(bus, platform, serving=stop.started is not None)
         if not isinstance(road, Road):
+            if road != LONGEST_SLEEP and not self._shared:
+                self._in_reach_at[bus] = (
+                    self._ask.getDistance(bus) + road * FASTEST,
+                    self._ask.getRouteID(bus),
+                )
             return road
         lost = self._ask.getTimeLoss(bus) - self._loss_so_far[bus]
         return Detection(bus, platform, road, stop, lost)

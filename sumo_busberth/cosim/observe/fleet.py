@@ -7,10 +7,13 @@ from sumo_busberth.cosim.observe.call import Call
 from sumo_busberth.cosim.observe.check_in import check_in
 from sumo_busberth.cosim.observe.detector import ApproachDetector, Detection
 from sumo_busberth.cosim.observe.dwell import DwellPredictor
+from sumo_busberth.cosim.observe.history import History
+from sumo_busberth.cosim.observe.journey import Journey
 from sumo_busberth.cosim.observe.knowledge import Knowledge
 from sumo_busberth.cosim.observe.progress import Progress
+from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.observe.stop_area import StopArea
-from sumo_busberth.cosim.sumo import Ids, Sumo, was_removed
+from sumo_busberth.cosim.sumo import Ids, was_removed
 
 RECHECK_PERIOD = 5.0
 """Seconds between checks that the next stop of an approaching bus is still the same."""
@@ -20,13 +23,19 @@ class Fleet:
     """The buses in and near the watched stops."""
 
     def __init__(
-        self, sumo: Sumo, areas: Mapping[str, StopArea], detector: ApproachDetector, knowledge: Knowledge
+        self, scene: Scene, areas: Mapping[str, StopArea], detector: ApproachDetector, knowledge: Knowledge
     ) -> None:
-        self._sumo, self._areas, self._detector, self._knowledge = sumo, areas, detector, knowledge
-        self._step = sumo.simulation.getDeltaT()
-        self._progress = Progress(sumo, areas, detector, self._step)
+        self._scene, self._sumo, self._areas = scene, scene.sumo, areas
+        self._detector, self._knowledge = detector, knowledge
+        self._progress = Progress(scene, areas, detector)
         self._checked = -math.inf
-        self.dwells = {stop: DwellPredictor(sumo, area) for stop, area in areas.items()}
+        self._journeys: dict[str, Journey] = {}
+        self._newest: dict[str, Call] = {}
+        """By bus, of the open calls."""
+        everywhere = History()
+        self.dwells = {
+            stop: DwellPredictor(scene, area, knowledge, everywhere) for stop, area in areas.items()
+        }
         self.calls: list[Call] = []
         self.opened: list[Call] = []
         self.closed: list[Call] = []
@@ -49,11 +58,10 @@ class Fleet:
                 self._vanish(vehicle, now)
         self.lifted = events.getStartingTeleportIDList()
         starting, ending = events.getStopStartingVehiclesIDList(), events.getStopEndingVehiclesIDList()
-        self._follow(now, starting, self.lifted + starting + ending)
+        self._follow(now, starting, {*self.lifted, *starting, *ending})
         for vehicle in starting + ending:
-            if vehicle in gone or any(
-                c.state.id == vehicle and c.state.phase != "leaving" for c in self.calls
-            ):
+            call = self._newest.get(vehicle)
+            if vehicle in gone or (call and call.state.phase != "leaving"):
                 continue
             if detector.knows(vehicle):
                 (detector.left_stop if vehicle in ending else detector.wake)(vehicle, now)
@@ -63,40 +71,52 @@ class Fleet:
             for seen in detector.detections(now):
                 self._open(seen, now)
 
-    def _follow(self, now: float, starting: Ids, changed: Ids) -> None:
+    def _follow(self, now: float, starting: Ids, changed: set[str]) -> None:
         recheck = now - self._checked >= RECHECK_PERIOD
         if recheck:
             self._checked = now
         for call in tuple(self.calls):
-            bus, served = call.state.id, call.service
-            lifted = bus in self.lifted
-            if served and (lifted or bus in starting):
+            state, served, stop = call.state, call.service, call.stop
+            bus, phase = state.id, state.phase
+            event = bus in changed
+            lifted = event and bus in self.lifted
+            if served and event and (lifted or bus in starting):
                 call.ending = "left"  # what it does from here on is not this stop's doing
             else:
                 try:
-                    self._progress.follow(call, now, recheck or bus in changed, lifted)
+                    self._progress.follow(call, now, event, recheck, lifted)
                 except Exception:
                     if not was_removed(self._sumo, bus):
                         raise
-                    self._detector.drop(bus)
+                    self._forget(bus)
                     self._progress.vanish(call, now)
             if call.service is not served:
                 self.dwells[call.platform.id].learn(call)
+            elif state.phase != phase or (call.stop is not stop and call.stop != stop):
+                self.dwells[call.platform.id].expire()
             if call.ending:
                 self._close(call)
 
     def _open(self, seen: Detection, now: float) -> None:
-        area = self._areas[seen.platform.id]
-        call = check_in(self._sumo, seen, area, self._knowledge, self._step, now)
+        area, bus = self._areas[seen.platform.id], seen.bus
+        if bus not in self._journeys:
+            self._journeys[bus] = Journey(self._scene, bus)
+        call = self._newest[bus] = check_in(
+            self._scene, seen, area, self._knowledge, self._journeys[bus], now
+        )
         area.admit(call)
-        self.dwells[seen.platform.id].admit(call)
+        self.dwells[seen.platform.id].admit(call, now)
         self.calls.append(call)
         self.opened.append(call)
         if seen.stop.started is not None:
-            self._progress.start_service(call, seen.stop.started)
+            self._progress.start_service(call, seen.stop._replace(duration=math.inf))
+
+    def _forget(self, vehicle: str) -> None:
+        self._detector.drop(vehicle)
+        self._journeys.pop(vehicle, None)
 
     def _vanish(self, vehicle: str, now: float) -> None:
-        self._detector.drop(vehicle)
+        self._forget(vehicle)
         for call in [call for call in self.calls if call.state.id == vehicle]:
             served = call.service
             self._progress.vanish(call, now)
@@ -107,4 +127,7 @@ class Fleet:
     def _close(self, call: Call) -> None:
         self.calls.remove(call)
         self.closed.append(call)
+        if self._newest.get(call.state.id) is call:
+            del self._newest[call.state.id]
+        self.dwells[call.platform.id].forget(call)
         self._areas[call.platform.id].dismiss(call)

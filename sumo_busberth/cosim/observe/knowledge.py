@@ -13,6 +13,11 @@ class Knowledge:
     settings: UncertaintySettings
     seed: int
 
+    @property
+    def exact(self) -> bool:
+        """Whether a stop's `duration` and the persons' plans are known, beside positions and past visits."""
+        return self.settings.knowledge == "exact"
+
     def connected(self, bus: str) -> bool:
         share = self.settings.connected_share
         return share >= 1 or random.Random(f"{self.seed} connected {bus}").random() < share

@@ -8,6 +8,7 @@ from sumo_busberth.cosim.observe.detector import ApproachDetector
 from sumo_busberth.cosim.observe.fleet import Fleet
 from sumo_busberth.cosim.observe.knowledge import Knowledge
 from sumo_busberth.cosim.observe.network import Network
+from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.observe.signals import Signals
 from sumo_busberth.cosim.observe.stop_area import StopArea
 from sumo_busberth.cosim.sumo import Sumo
@@ -19,19 +20,22 @@ TRAFFIC_RANGE = 60.0
 class Observer:
     """Changes nothing in the simulation."""
 
-    def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings, seed: int) -> None:
-        network = Network(sumo)
+    def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings, seed: int, shared: bool) -> None:
+        """`shared` says that the user's code commands vehicles and persons too."""
+        scene, network = Scene(sumo, shared), Network(sumo)
         platforms = {stop: network.platform(stop) for stop in stops}
         self.areas = {stop: StopArea(platform, settings) for stop, platform in platforms.items()}
-        self.detector = ApproachDetector(sumo, network, platforms, settings.control.control_distance)
-        self.fleet = Fleet(sumo, self.areas, self.detector, Knowledge(settings.uncertainty, seed))
+        self.detector = ApproachDetector(scene, network, platforms, settings.control.control_distance)
+        self.fleet = Fleet(scene, self.areas, self.detector, Knowledge(settings.uncertainty, seed))
         self._sumo, self._signals = sumo, Signals(sumo)
         self._now = sumo.simulation.getTime() - sumo.simulation.getDeltaT()
+        self._step, self._lag = scene.step, 0.0
+        """The latter is the seconds by which the last call of simulationStep exceeded one step."""
         for vehicle in sumo.vehicle.getIDList():
             self.detector.consider(vehicle, self._now, departing=False)
 
     def observe(self, now: float) -> None:
-        self._now = now
+        self._lag, self._now = round(now - self._now - self._step, 3), now
         self.fleet.step(now)
 
     def snapshot(self) -> Snapshot:
@@ -44,10 +48,11 @@ class Observer:
     def _survey(self, stop: StopState) -> None:
         calls = self.areas[stop.id].calls
         coming = [call for call in calls if call.state.phase == "approaching" and not call.state.exempt]
-        self.fleet.dwells[stop.id].refresh(coming, self._now)
+        self.fleet.dwells[stop.id].refresh(self._now)
         ours = {bus.id for bus in stop.buses}
         for call in coming:
             bus = call.state
+            bus.berth_free_to_set = call.can_be_sent(self._lag)
             if bus.road.signals:
                 bus.lights = self._signals.ahead_of(bus, self._now)
             if len(ours) > 1 or bus.hold is not None:

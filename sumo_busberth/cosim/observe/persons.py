@@ -1,58 +1,81 @@
-"""The persons who wait at a stop, and those who alight there."""
+"""The persons who wait at a stop, and those aboard a bus."""
 
-from collections.abc import Container, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
 
 from sumo_busberth.cosim.observe.network import Platform
-from sumo_busberth.cosim.sumo import Sumo
+from sumo_busberth.cosim.observe.scene import Scene
 
 RIDING = 3
 """SUMO's stage type for a ride, which includes the wait for it."""
+REREAD_PERIOD = 10.0
+"""Seconds after which a plan is read again, where the user's code can change it."""
 
 
-def alighting(sumo: Sumo, aboard: Sequence[str], platform: Platform) -> dict[str, int]:
-    """The persons aboard who end their ride at this stop, each with the number of stages left."""
-    stages = ((person, sumo.person.getStage(person)) for person in aboard)
-    return {
-        person: sumo.person.getRemainingStages(person)
-        for person, stage in stages
-        if (stage.destStop == platform.id if stage.destStop else platform.edge in stage.edges[-1:])
-    }
+class Rider(NamedTuple):
+    """A person on one ride, or waiting for it."""
+
+    lines: tuple[str, ...]
+    goal: str
+    """The stop at which the ride ends, or else the edge."""
+    to_stop: bool
+    """Whether `goal` is a stop."""
+    slowness: float
+    """The `boardingFactor` of the person's type."""
+    stages: int
+    """Those left, this one included."""
+
+    def alights(self, platform: Platform) -> bool:
+        return self.goal == (platform.id if self.to_stop else platform.edge)
 
 
-def rejoined(sumo: Sumo, alighting: Mapping[str, int], aboard: Container[str]) -> int:
-    """How many got off, and on again for their next ride."""
-    return sum(p in aboard and sumo.person.getRemainingStages(p) < left for p, left in alighting.items())
+Riders = Mapping[str, Rider]
+"""By person id."""
 
 
-@dataclass(frozen=True)
-class Rider:
-    """A person who waits for a bus."""
+class Group:
+    """The riders in one place. It reads each one's plan once, and forgets those who have left."""
 
-    lines: frozenset[str]
-    stop: str
-    edge: str
+    def __init__(self, scene: Scene) -> None:
+        self._scene, self._ask = scene, scene.sumo.person
+        self._known: Riders = {}
+        self._read_at = 0.0
 
-    def takes(self, bus: str, line: str, later_stops: frozenset[str]) -> bool:
-        """`later_stops` holds the ids and the edges of the bus's later stops."""
-        return bool(self.lines & {bus, line}) or (
-            "ANY" in self.lines and (self.stop or self.edge) in later_stops
-        )
+    def update(self, persons: Iterable[str], now: float) -> Riders:
+        """Those of `persons` who are on a ride or wait for one."""
+        if self._scene.shared and now - self._read_at >= REREAD_PERIOD:
+            self._known, self._read_at = {}, now
+        known, stages_left, riders = self._known, self._ask.getRemainingStages, {}
+        for person in persons:
+            rider = known.get(person)
+            if rider is None or (rider.stages > 1 and rider.stages != stages_left(person)):
+                rider = self._read(person)
+            if rider is not None:
+                riders[person] = rider
+        self._known = riders
+        return riders
+
+    def _read(self, person: str) -> Rider | None:
+        ask = self._ask
+        stage = ask.getStage(person)
+        if stage.type != RIDING:
+            return None
+        stop = stage.destStop
+        slowness = float(self._scene.files.attributes(ask.getTypeID(person)).get("boardingFactor", 1.0))
+        goal = stop or "".join(stage.edges[-1:])
+        return Rider(tuple(stage.line.split()), goal, bool(stop), slowness, ask.getRemainingStages(person))
 
 
-def waiting(sumo: Sumo, platform: Platform) -> list[Rider]:
-    """Those at the stop, whether or not SUMO lists them as being in it."""
-    persons = set(sumo.busstop.getPersonIDs(platform.id))
-    persons.update(
-        person
-        for person in sumo.edge.getLastStepPersonIDs(platform.edge)
-        if person not in persons and platform.start <= sumo.person.getLanePosition(person) <= platform.end
-    )
-    stages = (
-        sumo.person.getStage(person) for person in sorted(persons) if not sumo.person.getVehicle(person)
-    )
-    return [
-        Rider(frozenset(stage.line.split()), stage.destStop, stage.edges[-1] if stage.edges else "")
-        for stage in stages
-        if stage.type == RIDING
-    ]
+def at_platform(scene: Scene, platform: Platform, buses: Iterable[str]) -> list[str]:
+    """The persons within reach of a stop, whether or not SUMO lists them as being in it.
+
+    SUMO's list for an edge includes those aboard its vehicles; naming the `buses` there saves asking.
+    """
+    sumo, reach = scene.sumo, scene.stop_tolerance
+    listed = sumo.busstop.getPersonIDs(platform.id)
+    others = set(sumo.edge.getLastStepPersonIDs(platform.edge)).difference(listed)
+    if others:
+        others.difference_update(*map(sumo.vehicle.getPersonIDList, buses))
+    ask, start, end = sumo.person, platform.start - reach, platform.end + reach
+    near = (p for p in others if start <= ask.getLanePosition(p) <= end and not ask.getVehicle(p))
+    return [*listed, *sorted(near)]

@@ -1,37 +1,50 @@
 """Takes one call through its phases: approaching, serving and leaving."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from sumo_busberth.control.road import Road
-from sumo_busberth.cosim.observe import persons
 from sumo_busberth.cosim.observe.call import Call, Service
 from sumo_busberth.cosim.observe.detector import ApproachDetector
+from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.observe.stop_area import StopArea
-from sumo_busberth.cosim.observe.stop_record import coming_stops, last_stop, next_stop
-from sumo_busberth.cosim.sumo import Sumo
+from sumo_busberth.cosim.observe.stop_record import (
+    StopRecord,
+    coming_places,
+    last_stop,
+    next_stop,
+    next_terms,
+)
+
+HALTED = 0.11
+"""m/s above which a bus that reaches a stop is driving through it."""
 
 
 class Progress:
     """A call is over once it has an `ending`."""
 
-    def __init__(
-        self, sumo: Sumo, areas: Mapping[str, StopArea], detector: ApproachDetector, step: float
-    ) -> None:
-        self._sumo, self._ask, self._areas = sumo, sumo.vehicle, areas
-        self._detector, self._step = detector, step
+    def __init__(self, scene: Scene, areas: Mapping[str, StopArea], detector: ApproachDetector) -> None:
+        self._scene, self._ask, self._areas = scene, scene.sumo.vehicle, areas
+        self._detector, self._step = detector, scene.step
 
-    def follow(self, call: Call, now: float, check_stop: bool, lifted: bool) -> None:
-        """`lifted` says that the bus has just begun a teleport or a jump."""
+    def follow(self, call: Call, now: float, event: bool, recheck: bool, lifted: bool) -> None:
+        """`event` says that the bus has just begun or ended a stop, or is `lifted` by a teleport or a jump.
+
+        SUMO reports no change of route or stop, so it is looked for in each new lane and on a `recheck`.
+        """
         ask, bus = self._ask, call.state
-        if bus.phase != "serving" or check_stop:
+        if bus.phase != "serving" or event or recheck:
             lane = call.lane
             on_road = call.locate(ask)
             if bus.phase == "leaving":
-                if bus.speed < 0 or (check_stop and not ask.getLaneID(bus.id)):
+                if bus.speed < 0 or ((event or recheck) and not ask.getLaneID(bus.id)):
                     call.ending = "left"
-            elif (passed := bus.distance < -1.0) or check_stop or not on_road or lane != call.lane:
+            elif (passed := bus.distance < -1.0) or event or not on_road or bus.speed < 0:
                 self._check_stop(call, now, on_road and not passed, lifted)
+            elif (recheck or lane != call.lane) and (
+                self._scene.shared or ask.getRouteID(bus.id) != call.route
+            ):
+                self._check_stop(call, now, True, lifted)
             if call.ending:
                 return
         call.fuel_rate = max(0.0, ask.getFuelConsumption(bus.id))
@@ -44,28 +57,38 @@ class Progress:
         if past and past.place == place and past.ended is not None and past.ended > call.entered:
             call.stop_pending = False
             if bus.phase == "approaching":
-                self.start_service(call, past.started or 0.0)
-            self._end_service(call, past.ended, past.until, ask.getPersonIDList(bus.id))
-            if lifted or not (ask.getLaneID(bus.id) or call.stop.parking):
-                call.ending = "left"
+                self.start_service(call, past._replace(duration=past.ended - (past.started or 0.0)))
+            if bus.phase == "serving":
+                self._end_service(call, past.ended, bus.hold if self._scene.replays else past.until)
+                if lifted or not (ask.getLaneID(bus.id) or call.stop.parking):
+                    call.ending = "left"
             return
         stop = next_stop(ask, bus.id)
         call.stop_pending = stop is not None and stop.place == place
         if stop and call.stop_pending:
-            bus.hold = stop.until
+            in_force = self._scene.in_force(stop)
+            bus.hold = in_force.until
             if stop.started is not None:
                 if bus.phase == "approaching":
-                    self.start_service(call, stop.started)
+                    self.start_service(call, stop)
                 return
             if bus.phase == "approaching":
-                call.stop = stop
-            if bus.speed >= 0 and bus.distance >= -1.0 and self._keeps_to_a_road(call, on_road):
+                self._reread(call, in_force)
+            driving_to_it = bus.speed >= 0 and bus.distance >= -1.0 and not stop.waypoint
+            if driving_to_it and self._keeps_to_a_road(call, on_road):
                 return
         for_later = (call.stop_pending or bus.distance > 0) and any(
-            stop.place == place for stop in coming_stops(ask, bus.id)
+            name == place for name, _ in coming_places(ask, bus.id)
         )
         call.ending = "withdrawn" if for_later else "skipped"
         self._detector.wake(bus.id, now + self._step / 2)
+
+    def _reread(self, call: Call, stop: StopRecord) -> None:
+        """The ends of the stop are kept, since they may have been moved to send the bus to a berth."""
+        call.stop = stop
+        if self._scene.shared:
+            terms = next_terms(self._ask, call.state.id)
+            call.terms = terms._replace(start=call.terms.start, end=call.terms.end)
 
     def _keeps_to_a_road(self, call: Call, on_road: bool) -> bool:
         """Finds the new road of a bus that was rerouted or moved."""
@@ -79,30 +102,39 @@ class Progress:
         call.route = ask.getRouteID(bus)
         return call.locate(ask)
 
-    def start_service(self, call: Call, time: float) -> None:
+    def start_service(self, call: Call, stop: StopRecord) -> None:
+        """`stop` has started, and its `duration` is the stay that SUMO allots."""
         bus = call.state
+        moving = call.stop_pending and bus.speed > HALTED
+        cut_short = stop.duration <= max(0.0, call.stop.duration - self._step / 2)
+        if stop.waypoint or (call.terms.on_demand and (moving or cut_short)):
+            call.ending = "withdrawn" if stop.waypoint else "skipped"
+            self._detector.drives_through(bus.id)
+            return
         if not call.stop_pending:  # it came and went between two looks
             bus.distance = max(0.0, bus.distance)
         elif call.stop.parking:
             bus.distance = call.platform.end - self._ask.getLanePosition(bus.id)
-        bus.phase, bus.started, bus.speed, call.rest = "serving", time, 0.0, bus.distance
+        bus.phase, bus.started, bus.speed, call.rest = "serving", stop.started or 0.0, 0.0, bus.distance
 
-    def _end_service(self, call: Call, time: float, until: float | None, aboard: Sequence[str]) -> None:
-        bus, riders = call.state, frozenset(aboard)
-        both = persons.rejoined(self._sumo, call.alighting, riders)
-        boarded, alighted = len(riders - call.aboard) + both, len(call.aboard - riders) + both
+    def _end_service(self, call: Call, time: float, until: float | None) -> None:
+        bus = call.state
+        call.count_doors(time)
+        boarded, alighted = call.boarded_so_far, call.alighted_so_far
         given = self._areas[call.platform.id].overrides(call.profile.line).passengers
         if given is None and (boarded or alighted):
             call.load = max(1.0, len(call.aboard) + call.unnamed + (boarded - alighted) / 2)
         seconds = time - bus.started
+        needed = min(seconds, max(call.stop.duration, call.doors_so_far))
         if until is not None and time <= until + self._step:
-            needed = max(call.stop.duration, call.profile.boarding_time * (boarded + alighted))
-            seconds = min(seconds, needed)
-        bus.phase, call.service = "leaving", Service(time, seconds, until, boarded, alighted)
+            seconds = needed
+        elif call.stop.triggered:
+            needed = seconds
+        bus.phase, call.service = "leaving", Service(time, seconds, until, boarded, alighted, needed)
 
     def vanish(self, call: Call, now: float) -> None:
         """The bus has reached the end of its route, or was removed."""
         bus, call.gone = call.state, True
-        if bus.phase == "serving" and bus.id in self._sumo.simulation.getStopEndingVehiclesIDList():
-            self._end_service(call, now, bus.hold, ())
+        if bus.phase == "serving" and bus.id in self._scene.sumo.simulation.getStopEndingVehiclesIDList():
+            self._end_service(call, now, bus.hold)
         call.ending = "left" if bus.phase == "leaving" else "skipped"

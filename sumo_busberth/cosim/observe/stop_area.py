@@ -58,7 +58,9 @@ class StopArea:
 
     def overrides(self, line: str) -> LineSettings:
         """What the settings say of a line's buses here."""
-        own = self._settings.lines.get(line, LineSettings())
+        own = self._settings.lines.get(line)
+        if own is None:
+            return self.own
         return LineSettings(
             self.own.service if own.service is None else own.service,
             self.own.passengers if own.passengers is None else own.passengers,

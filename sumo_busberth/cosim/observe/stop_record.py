@@ -1,24 +1,29 @@
 """The one place where SUMO's record of a vehicle's stop is read."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from sumo_busberth.cosim.sumo import StopData, Vehicles
 
-PARKING, TRIGGERED = 1, 2 | 4
+PARKING, TRIGGERED, BUS_STOP, OTHER_PLACES = 1, 2 | 4, 8, 16 | 32 | 64 | 128
 """Bits of SUMO's stop flags."""
+STOPPED = 1
+"""The bit of a vehicle's stop state that says that it has reached its stop."""
 
 
 class StopRecord(NamedTuple):
     """A stop on a vehicle's route. A time is None where it is not set."""
 
     place: str
-    """The busStop's id."""
+    """The busStop's id; empty for any other stop."""
     lane: str
     duration: float
     """The least stay; once the stop has started, what remains of it."""
     until: float | None
     started: float | None
+    """When the vehicle reached it in this run."""
     ended: float | None
+    """Of a stop that is not over, the time that the input recorded in another run."""
     parking: bool
     triggered: bool
     """Whether the vehicle waits for a person or a container."""
@@ -26,18 +31,51 @@ class StopRecord(NamedTuple):
     """Whether the vehicle drives through."""
 
 
+class StopTerms(NamedTuple):
+    """The rarer attributes of a vehicle's next stop, which cost a call each."""
+
+    start: float
+    end: float
+    """These two are metres along the lane: the busStop's, unless the stop has its own."""
+    line: str
+    """The line that the vehicle takes on there, if it changes."""
+    couples: bool
+    """Whether vehicles are split or joined there."""
+    extension: float | None
+    """Seconds by which boarding may lengthen the stay."""
+    on_demand: bool
+    permitted: frozenset[str]
+    """If not empty, the only persons who may board."""
+    expected: frozenset[str]
+
+
+def seconds(text: str) -> float:
+    """Reads seconds, or the days:hours:minutes:seconds of --human-readable-time."""
+    parts = reversed(text.split(":"))
+    return sum(float(part) * unit for part, unit in zip(parts, (1, 60, 3600, 86400), strict=False))
+
+
 def _time(value: float) -> float | None:
     return value if value >= 0 else None
 
 
-def _record(stop: StopData) -> StopRecord:
-    flags = stop.stopFlags
+def _place(ask: Vehicles, vehicle: str, index: int, stop: StopData, flags: int) -> str:
+    """The record names one place, and prefers a charging station or any other to the busStop."""
+    if not flags & BUS_STOP:
+        return ""
+    return ask.getStopParameter(vehicle, index, "busStop") if flags & OTHER_PLACES else stop.stoppingPlaceID
+
+
+def _record(ask: Vehicles, vehicle: str, index: int, stop: StopData) -> StopRecord:
+    flags, started = stop.stopFlags, _time(stop.arrival)
+    if started is not None and index >= 0 and (index > 0 or not ask.getStopState(vehicle) & STOPPED):
+        started = None  # the input recorded it in another run
     return StopRecord(
-        stop.stoppingPlaceID,
+        _place(ask, vehicle, index, stop, flags),
         stop.lane,
         max(0.0, stop.duration),
         _time(stop.until),
-        _time(stop.arrival),
+        started,
         _time(stop.depart),
         bool(flags & PARKING),
         bool(flags & TRIGGERED),
@@ -47,16 +85,49 @@ def _record(stop: StopData) -> StopRecord:
 
 def coming_stops(ask: Vehicles, vehicle: str) -> list[StopRecord]:
     """All that are not over, in order."""
-    return [_record(stop) for stop in ask.getStops(vehicle, 0)]
+    return [_record(ask, vehicle, index, stop) for index, stop in enumerate(ask.getStops(vehicle, 0))]
+
+
+def coming_places(ask: Vehicles, vehicle: str) -> Iterator[tuple[str, str]]:
+    """Only the `place` and the `lane` of those."""
+    for index, stop in enumerate(ask.getStops(vehicle, 0)):
+        yield _place(ask, vehicle, index, stop, stop.stopFlags), stop.lane
 
 
 def next_stop(ask: Vehicles, vehicle: str) -> StopRecord | None:
     """The one that the vehicle is at, or bound for."""
     stops = ask.getStops(vehicle, 1)
-    return _record(stops[0]) if stops else None
+    return _record(ask, vehicle, 0, stops[0]) if stops else None
 
 
 def last_stop(ask: Vehicles, vehicle: str) -> StopRecord | None:
     """The one that the vehicle has left most recently."""
     stops = ask.getStops(vehicle, -1)
-    return _record(stops[0]) if stops else None
+    return _record(ask, vehicle, -1, stops[0]) if stops else None
+
+
+def own_duration(ask: Vehicles, vehicle: str) -> float:
+    """The `duration` that the next stop was given, even if it has started."""
+    text = ask.getStopParameter(vehicle, 0, "duration")
+    return 0.0 if text.startswith("-") else seconds(text)
+
+
+def stops_made(ask: Vehicles, vehicle: str) -> int:
+    """Of a vehicle that has a next stop."""
+    return int(ask.getStopParameter(vehicle, 0, "index"))
+
+
+def next_terms(ask: Vehicles, vehicle: str) -> StopTerms:
+    """Of a vehicle that has a next stop."""
+    stop, read = ask.getStops(vehicle, 1)[0], ask.getStopParameter
+    extension = read(vehicle, 0, "extension")
+    return StopTerms(
+        stop.startPos,
+        stop.endPos,
+        stop.line,
+        bool(stop.split or stop.join),
+        None if extension.startswith("-") else seconds(extension),
+        read(vehicle, 0, "onDemand") in ("1", "true"),
+        frozenset(read(vehicle, 0, "permitted").split()),
+        frozenset(read(vehicle, 0, "expected").split() if stop.stopFlags & TRIGGERED else ()),
+    )

@@ -1,0 +1,59 @@
+"""Who will board which bus at a stop, from the persons' own plans."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from sumo_busberth.cosim.observe import persons
+from sumo_busberth.cosim.observe.call import Call
+from sumo_busberth.cosim.observe.network import Platform
+from sumo_busberth.cosim.observe.scene import Scene
+
+
+class Boarders(NamedTuple):
+    """Those who wait for one bus and will get on it."""
+
+    persons: int = 0
+    seconds: float = 0.0
+    complete: bool = False
+    """Whether they are all that a triggered stop waits for."""
+
+
+class Queue:
+    """The persons who wait at one stop."""
+
+    def __init__(self, scene: Scene, platform: Platform) -> None:
+        self._scene, self._platform = scene, platform
+        self._group = persons.Group(scene)
+
+    def share_out(self, calls: Sequence[Call], now: float) -> dict[Call, Boarders]:
+        """Each person boards the first bus of `calls` that suits, and has the room and the time."""
+        if not self._scene.sumo.person.getIDCount():
+            return {}
+        near = (call.state.id for call in calls if call.state.segment is call.state.road.segments[-1])
+        waiting = dict(self._group.update(persons.at_platform(self._scene, self._platform, near), now))
+        return {c: self._board(c, waiting, now) for c in calls if waiting and c.state.phase != "leaving"}
+
+    def _board(self, call: Call, waiting: dict[str, persons.Rider], now: float) -> Boarders:
+        bus, terms, profile = call.state.id, call.terms, call.profile
+        line, goals = terms.line or profile.line, call.later_stops
+        takers = [
+            person
+            for person, (lines, goal, _, _, _) in waiting.items()
+            if ((line in lines or "ANY" in lines) and goal in goals) or bus in lines
+        ]
+        if terms.permitted:
+            takers = [person for person in takers if person in terms.permitted]
+        if (terms.start, terms.end) != (self._platform.start, self._platform.end):
+            reach, where = self._scene.stop_tolerance, self._scene.sumo.person.getLanePosition
+            takers = [
+                person for person in takers if terms.start - reach <= where(person) <= terms.end + reach
+            ]
+        room = profile.capacity - len(call.aboard) - call.unnamed + len(call.alighting) - call.boarded_so_far
+        time_left = math.inf if terms.extension is None else call.boarding_window(now) - call.door_seconds
+        count, seconds = 0, 0.0
+        for person in takers[: max(0, room)]:
+            if seconds > time_left:
+                break
+            count, seconds = count + 1, seconds + profile.boarding_time * waiting.pop(person).slowness
+        return Boarders(count, seconds, count > 0 and terms.expected.issubset(takers))

@@ -1,0 +1,102 @@
+"""What TraCI does not tell, read from the files that SUMO loaded. No vehicle or person is read here."""
+
+import gzip
+from collections.abc import Collection, Iterator, Mapping
+from functools import cached_property
+from pathlib import Path
+from urllib.parse import unquote
+
+from lxml import etree
+
+from sumo_busberth.cosim.launch.config import SAFE_XML
+from sumo_busberth.cosim.sumo import Sumo
+
+CHUNK = 1 << 20
+"""Bytes."""
+ROOTS = ("routes", "additional", "add", "snapshot", "net")
+GZIP_MAGIC = b"\x1f\x8b"
+NESTED_MODEL = "carFollowing-"
+
+
+def _chunks(path: Path) -> Iterator[bytes]:
+    with path.open("rb") as raw:
+        file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(GZIP_MAGIC) else raw
+        while chunk := file.read(CHUNK):
+            yield chunk
+
+
+def _elements(path: Path, tags: Collection[str]) -> Iterator[etree._Element]:
+    """Keeps no more of a large file in memory than a chunk."""
+    parser = etree.XMLPullParser(tag=[*tags, *ROOTS], events=("start", "end"), **SAFE_XML)  # type: ignore[arg-type]
+    root = None
+    for chunk in _chunks(path):
+        parser.feed(chunk)
+        for event, element in parser.read_events():
+            assert isinstance(element, etree._Element)
+            root = element.getroottree().getroot()
+            if event == "end" and element.tag in tags:
+                yield element
+        if root is not None:
+            del root[:-1]
+
+
+def _attributes(element: etree._Element) -> dict[str, str]:
+    return {str(name): str(value) for name, value in element.items()}
+
+
+class InputFiles:
+    """Reads each kind of file once, when it is first needed."""
+
+    def __init__(self, sumo: Sumo) -> None:
+        self._option = sumo.simulation.getOption
+        self._seen: set[Path] = set()
+        self.unread: list[str] = []
+        """The files that SUMO could read and we cannot, as when it runs in another folder."""
+        self.has_containers = False
+        """Known once a type has been asked for."""
+
+    def _paths(self, *options: str) -> Iterator[Path]:
+        for option in options:
+            for name in filter(None, map(str.strip, self._option(option).split(","))):
+                yield Path(name if Path(name).exists() else unquote(name))
+
+    def _read(self, path: Path, *tags: str) -> Iterator[etree._Element]:
+        try:
+            if path.resolve() in self._seen:
+                return
+            self._seen.add(path.resolve())
+            if not path.is_file():  # a pipe would give us what SUMO has yet to read
+                raise FileNotFoundError(path)
+            for element in _elements(path, (*tags, "include")):
+                if element.tag == "include":
+                    yield from self._read(path.parent / element.get("href", ""), *tags)
+                else:
+                    yield element
+        except (OSError, EOFError, etree.XMLSyntaxError):
+            self.unread.append(str(path))
+
+    @cached_property
+    def _types(self) -> dict[str, dict[str, str]]:
+        types: dict[str, dict[str, str]] = {}
+        for path in self._paths("additional-files", "route-files", "load-state"):
+            for element in self._read(path, "vType", "container", "containerFlow"):
+                if element.tag != "vType":
+                    self.has_containers = True
+                elif name := element.get("id"):
+                    own = types[name] = types.get(element.get("refId", ""), {}) | _attributes(element)
+                    for child in element.iterchildren(etree.Element):
+                        if str(child.tag).startswith(NESTED_MODEL):
+                            own.update(
+                                _attributes(child), carFollowModel=str(child.tag).removeprefix(NESTED_MODEL)
+                            )
+        return types
+
+    def attributes(self, type_id: str) -> Mapping[str, str]:
+        """Those of a vType. SUMO names the copy that it makes for a single vehicle `type@vehicle`."""
+        return self._types.get(type_id) or self._types.get(type_id.partition("@")[0], {})
+
+    @cached_property
+    def two_way_lanes(self) -> frozenset[str]:
+        """The lanes from which a driver may overtake in the lane of the oncoming traffic."""
+        found = (e.getparent() for path in self._paths("net-file") for e in self._read(path, "neigh"))
+        return frozenset(lane.get("id", "") for lane in found if lane is not None)
