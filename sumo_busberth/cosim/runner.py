@@ -12,6 +12,7 @@ from typing import Any
 
 from sumo_busberth.cosim.launch import backend, config
 from sumo_busberth.cosim.launch.interruptions import interruptions
+from sumo_busberth.cosim.launch.messages import in_brief
 from sumo_busberth.cosim.measure.trips import Trips
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.spec import RunSpec
@@ -26,7 +27,6 @@ WINDOW_CLOSED = "the window was closed"
 INTERRUPTED = "it was interrupted"
 BAD_INPUT = "SUMO met an error in the scenario"
 PROGRESS_PERIOD = 0.1
-WARNINGS_SHOWN = 5
 
 
 def _arguments(spec: RunSpec) -> list[str]:
@@ -53,29 +53,34 @@ def _why_stopped(error: Exception, running: backend.Running, session: Session, g
 
 
 def _loop(
-    running: backend.Running, session: Session, gui: bool, progress: Progress | None, interrupted: Sized
+    running: backend.Running, session: Session, spec: RunSpec, progress: Progress | None, interrupted: Sized
 ) -> str | Exception:
     """Steps to the end. Returns why it stopped before that, if it did."""
     sumo = running.sumo
     end = sumo.simulation.getEndTime()  # SUMO leaves it to its client to keep this
-    overlay, shown = None, 0.0
+    overlay, pace, shown = None, None, 0.0
     try:
-        if gui:
+        if spec.gui:
             from sumo_busberth.cosim.gui.overlay import Overlay
+            from sumo_busberth.cosim.gui.pace import Pace
+            from sumo_busberth.cosim.gui.view import sets_own_pace
 
             overlay = Overlay(sumo, session)
+            pace = None if sets_own_pace(spec.sumo_args) else Pace(sumo, session.observer)
         while session.time < end if end >= 0 else sumo.simulation.getMinExpectedNumber():
             sumo.simulationStep()
             session.step()
             if overlay:
                 overlay.draw()
+            if pace:
+                pace.wait()
             if interrupted:
                 return INTERRUPTED
             if progress and (clock := time.monotonic()) - shown > PROGRESS_PERIOD:
                 shown = clock
                 progress(session.time, end if end >= 0 else None)
     except running.failures as error:
-        return INTERRUPTED if gui and interrupted else error
+        return INTERRUPTED if spec.gui and interrupted else error
     return ""
 
 
@@ -103,13 +108,8 @@ def _pass_on(messages: str, spec: RunSpec) -> None:
         spec.log.write_text("\n".join(lines) + "\n", encoding="utf-8")
     if spec.quiet:
         return
-    warnings = 0
-    for line in lines:
-        warnings += line.startswith("Warning")
-        if warnings <= WARNINGS_SHOWN or not spec.log or not line.startswith("Warning"):
-            print(f"SUMO: {line}", file=sys.stderr)
-    if spec.log and warnings > WARNINGS_SHOWN:
-        print(f"SUMO: {warnings - WARNINGS_SHOWN:,} more warnings are in {spec.log}", file=sys.stderr)
+    for line in in_brief(lines, spec.log) if spec.log else lines:
+        print(f"SUMO: {line}", file=sys.stderr)
 
 
 def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
@@ -126,7 +126,7 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
                 session = Session(running.sumo, spec.stops, spec.settings, spec.tracks)
                 unseeded = running.sumo.simulation.getOption("random") == "true"
                 interrupted = until_done.enter_context(interruptions(running.process if spec.gui else None))
-                ending = _loop(running, session, spec.gui, progress, interrupted)
+                ending = _loop(running, session, spec, progress, interrupted)
             # Only now that SUMO has ended is its log complete.
             partial = ending if isinstance(ending, str) else _why_stopped(ending, running, session, spec.gui)
             _pass_on(running.messages(), spec)

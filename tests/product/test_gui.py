@@ -5,14 +5,16 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 
 import matplotlib.image
 import numpy as np
 import pytest
-from cosim.street import bunch, street
+from cosim.street import bunch, bus, halt, street
 
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import ControlSettings, Settings
+from sumo_busberth.cosim.gui import pace
 from sumo_busberth.cosim.gui.overlay import BERTH_COLOUR, COLOURS, Overlay
 from sumo_busberth.cosim.gui.view import LABEL, gui_arguments
 from sumo_busberth.cosim.launch import backend
@@ -53,6 +55,20 @@ def test_the_window_shows_berths_and_each_buss_state(policy, screen, tmp_path, m
     pixels = np.rint(255 * matplotlib.image.imread(picture)[..., :3])
     for colour in (BERTH_COLOUR[:3], COLOURS["serving"]):
         assert (np.abs(pixels - colour).max(axis=2) < 8).sum() > 200
+
+
+def test_time_without_a_bus_in_the_window_is_skipped(screen, tmp_path, monkeypatch):
+    monkeypatch.setenv("DISPLAY", screen["DISPLAY"])
+    waits = []
+    monkeypatch.setattr(pace, "time", SimpleNamespace(monotonic=lambda: 0.0, sleep=waits.append))
+    scenario = street(tmp_path, [bus("first", 0, halt(20)), bus("second", 400, halt(20))])
+    visits = scenario.run(gui=True).result.visits
+    at_the_stop = sum(visit.cleared - visit.arrival for visit in visits)
+    in_the_area = sum(visit.cleared - visit.entered for visit in visits)
+    assert at_the_stop + 20 < pace.PACE * sum(waits) < in_the_area
+    waits.clear()
+    scenario.run("none", "--delay", "0", "--end", "40", gui=True)
+    assert not waits
 
 
 def test_closing_the_window_keeps_the_results_so_far(screen, tmp_path):

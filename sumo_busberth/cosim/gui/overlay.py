@@ -2,13 +2,12 @@
 
 import math
 
-from sumolib.geomhelper import polyLength, positionAtShapeOffset
-
+from sumo_busberth.cosim.gui.places import point
 from sumo_busberth.cosim.gui.view import LABEL
 from sumo_busberth.cosim.observe.call import Call
 from sumo_busberth.cosim.observe.network import Platform
 from sumo_busberth.cosim.session import Session
-from sumo_busberth.cosim.sumo import Point, Sumo
+from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.results.records import StopInfo
 
 COLOURS = {
@@ -57,22 +56,11 @@ class Overlay:
             self._draw_berths(area.platform, area.info())
         self._focus(next(iter(session.observer.areas.values())).platform)
 
-    def _point(self, platform: Platform, position: float, aside: float) -> Point:
-        """The place `aside` metres from the middle of the stop's lane to the right."""
-        sumo, lane = self._sumo, platform.lane
-        shape = sumo.lane.getShape(lane)
-        length = polyLength(shape)
-        offset = min(max(position * length / sumo.lane.getLength(lane), 0.0), length)
-        (x0, y0), (x1, y1) = (positionAtShapeOffset(shape, o) for o in (max(0, offset - 1), offset + 1))
-        x, y = positionAtShapeOffset(shape, offset)
-        scale = aside / (math.hypot(x1 - x0, y1 - y0) or 1.0)
-        return x + (y1 - y0) * scale, y - (x1 - x0) * scale
-
     def _kerb_side(self, platform: Platform) -> int:
         """1 for the right, -1 for the left: whichever lies farther from the edge's other lanes."""
         lanes = range(self._sumo.edge.getLaneNumber(platform.edge))
         starts = [self._sumo.lane.getShape(f"{platform.edge}_{index}")[0] for index in lanes]
-        right, left = (sum(math.dist(self._point(platform, 0, d), p) for p in starts) for d in (5, -5))
+        right, left = (sum(math.dist(point(self._sumo, platform, 0, d), p) for p in starts) for d in (5, -5))
         return -1 if left > right + 1 else 1
 
     def _draw_berths(self, platform: Platform, stop: StopInfo) -> None:
@@ -88,14 +76,18 @@ class Overlay:
             name, front = f"{LABEL} {stop.id} {berth + 1}", platform.end - berth * pitch
             rear = front - min(stop.bus_length, pitch - 1)
             corners = ((front, near), (rear, near), (rear, far), (front, far))
-            sumo.polygon.add(name, [self._point(platform, *c) for c in corners], BERTH_COLOUR, True, layer=50)
-            middle = self._point(platform, (front + rear) / 2, (near + far) / 2)
+            sumo.polygon.add(
+                name, [point(self._sumo, platform, *c) for c in corners], BERTH_COLOUR, True, layer=50
+            )
+            middle = point(self._sumo, platform, (front + rear) / 2, (near + far) / 2)
             sumo.poi.add(name, *middle, BERTH_COLOUR, layer=51)
             sumo.poi.setParameter(name, LABEL, str(berth + 1))
 
     def _focus(self, platform: Platform) -> None:
         """Shows the stop and the road before it."""
-        (x0, y0), (x1, y1) = (self._point(platform, place, 0.0) for place in (platform.start, platform.end))
+        (x0, y0), (x1, y1) = (
+            point(self._sumo, platform, place, 0.0) for place in (platform.start, platform.end)
+        )
         scale = VIEW_UPSTREAM / (math.hypot(x1 - x0, y1 - y0) or 1.0)
         xs, ys = (x1, x1 - (x1 - x0) * scale), (y1, y1 - (y1 - y0) * scale)
         low, high = (min(xs), min(ys)), (max(xs), max(ys))

@@ -10,8 +10,6 @@ from sumo_busberth.errors import BusBerthError
 
 LABEL = "busberth"
 """The parameter that sumo-gui prints on a bus or a berth."""
-PACE = 5
-"""Simulated seconds per second."""
 VIEW = f"""<viewsettings>
   <scheme name="sumo-busberth">
     <background backgroundColor="235,238,232" showGrid="0"/>
@@ -25,8 +23,13 @@ VIEW = f"""<viewsettings>
 """
 
 
+def sets_own_pace(arguments: Sequence[str]) -> bool:
+    """Whether the user has given sumo-gui a delay, which then holds throughout."""
+    return "delay" in config.options(arguments)
+
+
 def gui_arguments(arguments: Sequence[str], scratch: Path) -> list[str]:
-    """Adds our view after the user's own, and a pace and window where the user has set none."""
+    """Adds our view after the user's own, and a window where the user has set none."""
     if sys.platform.startswith("linux") and not os.environ.get("DISPLAY"):
         raise BusBerthError("--gui needs a screen, but DISPLAY is not set; run without --gui")
     install.check_starts("sumo-gui")
@@ -34,7 +37,6 @@ def gui_arguments(arguments: Sequence[str], scratch: Path) -> list[str]:
     view = scratch / "view.xml"
     view.write_text(VIEW, encoding="utf-8")
     views = ",".join(filter(None, (given.get("gui-settings-file"), str(view))))
-    delay = 1000 / PACE  # milliseconds per simulated second, whatever the step
-    wanted = {"start": "true", "quit-on-end": "true", "delay": f"{delay:g}", "window-size": "1400,700"}
+    wanted = {"start": "true", "quit-on-end": "true", "delay": "0", "window-size": "1400,700"}
     added = [word for name, value in wanted.items() if name not in given for word in (f"--{name}", value)]
     return [*config.without(arguments, "-g", "--gui-settings-file")[0], "--gui-settings-file", views, *added]

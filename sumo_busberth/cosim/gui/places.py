@@ -1,0 +1,19 @@
+"""Where on the map a stop lies."""
+
+import math
+
+from sumolib.geomhelper import polyLength, positionAtShapeOffset
+
+from sumo_busberth.cosim.observe.network import Platform
+from sumo_busberth.cosim.sumo import Point, Sumo
+
+
+def point(sumo: Sumo, platform: Platform, position: float, aside: float = 0.0) -> Point:
+    """The place at `position` along the stop's lane, `aside` metres from its middle to the right."""
+    shape = sumo.lane.getShape(platform.lane)
+    length = polyLength(shape)
+    offset = min(max(position * length / sumo.lane.getLength(platform.lane), 0.0), length)
+    (x0, y0), (x1, y1) = (positionAtShapeOffset(shape, o) for o in (max(0, offset - 1), offset + 1))
+    x, y = positionAtShapeOffset(shape, offset)
+    scale = aside / (math.hypot(x1 - x0, y1 - y0) or 1.0)
+    return x + (y1 - y0) * scale, y - (x1 - x0) * scale
