@@ -20,6 +20,7 @@ class StopData(Protocol):
     stopFlags: int
     duration: float
     until: float
+    intendedArrival: float
     arrival: float
     depart: float
     speed: float

@@ -47,6 +47,17 @@ def add_cars(routes: Element, name: str, route: str, per_hour: float, end: float
     )
 
 
+def _timetable(trip: Trip) -> dict[str, float]:
+    """SUMO warns of an `until` before the bus enters. It holds nobody, so `arrival` can say the same."""
+    if trip.scheduled is None:
+        return {}
+    return (
+        {"until": trip.scheduled}
+        if trip.depart <= trip.scheduled
+        else {"arrival": trip.scheduled - trip.service}
+    )
+
+
 def build_routes(params: ScenarioParams, trips: Sequence[Trip], entries: dict[str, float]) -> Element:
     """Buses enter at their upstream stop at road speed; cars use the second lane of the west branch."""
     routes = etree.Element("routes")
@@ -69,6 +80,5 @@ def build_routes(params: ScenarioParams, trips: Sequence[Trip], entries: dict[st
             departSpeed="max",
             personNumber=trip.passengers,
         )
-        timetable = {} if trip.scheduled is None else {"until": trip.scheduled}
-        add(bus, "stop", **layouts.call_at(STOP, params.layout), duration=trip.service, **timetable)
+        add(bus, "stop", **layouts.call_at(STOP, params.layout), duration=trip.service, **_timetable(trip))
     return routes

@@ -14,6 +14,7 @@ from sumo_busberth.cosim.launch import install
 
 SCENARIO = "-c a --sumocfg a -n a --net a -r a --routes a -a a --additional a --config a"
 CONTROL = f"{SCENARIO} --stop a --stop b --solver milp --solver dp --out a --no-report"
+GENERATED = "--fleet-interval 60 --duration 180"
 COMMAND_LINES = [
     f"run {CONTROL} --policy none --policy fcfs --policy M1 --policy punctual --seed 1 --gui -- --end 9",
     "run --backend libsumo --backend traci",
@@ -75,6 +76,20 @@ def test_a_run_reads_the_config_as_it_did_and_keeps_every_key_and_column():
     assert old["stops"]["central"].keys() <= new["stops"]["central"].keys()
     assert (new["format_version"], new["figures"]["visits"]) == (1, old["figures"]["visits"])
     assert set(header("run/visits.csv")) <= set(header("again/visits.csv"))
+
+
+@pytest.mark.parametrize("policy", ["none", "punctual"])
+def test_generate_gives_the_scenario_that_it_gave(policy):
+    """Only the way in which a late bus's timetable is written differs."""
+    assert main(["generate", *GENERATED.split(), "--out", "anew"]) == 0
+    assert 'arrival="' in Path("anew/corridor.rou.xml").read_text()
+    for folder in ("scenario", "anew"):
+        words = (
+            f"run -c {folder}/corridor.sumocfg --policy {policy} --solver dp --no-report --out {folder}/run"
+        )
+        assert main(words.split()) == 0
+    assert Path("anew/run/visits.csv").read_text() == Path("scenario/run/visits.csv").read_text()
+    assert not Path("anew/run/sumo.log").exists()
 
 
 def test_a_problem_has_the_answer_that_it_had(capsys):

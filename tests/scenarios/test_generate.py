@@ -17,9 +17,7 @@ from sumo_busberth.scenarios.parameters import ScenarioParams
 def simulate(config, *outputs):
     options = [word for kind in outputs for word in (f"--{kind}-output", str(config.parent / kind))]
     done = subprocess.run([binary("sumo"), "-c", str(config), *options], capture_output=True, text=True)
-    # SUMO remarks on each bus that enters after its scheduled departure.
-    warnings = [line for line in done.stderr.splitlines() if "earlier than departure" not in line]
-    assert (done.returncode, warnings) == (0, [])
+    assert (done.returncode, done.stderr) == (0, "")
     return [read(config.parent / kind) for kind in outputs]
 
 

@@ -15,15 +15,14 @@ def check_in(
     scene: Scene, seen: Detection, area: StopArea, knowledge: Knowledge, journey: Journey, now: float
 ) -> Call:
     ask, bus, platform, road = scene.sumo.vehicle, seen.bus, seen.platform, seen.road
-    profile, stop = Profile.of(scene.sumo, bus, scene.step), scene.in_force(seen.stop)
+    given = seen.stop if seen.stop.started is None else seen.stop._replace(duration=own_duration(ask, bus))
+    profile, stop = Profile.of(scene.sumo, bus, scene.step), scene.in_force(given)
     count, load = ask.getPersonNumber(bus), area.overrides(profile.line).passengers
     state = BusState(bus, profile.vehicle, road, profile.limits(road), road.segments[0], 0.0, 0.0)
-    state.hold, state.scheduled = stop.until, area.own.timetable.get(bus, seen.stop.until)
+    state.hold, state.scheduled = stop.until, area.own.timetable.get(bus, given.scheduled)
     state.connected = knowledge.connected(bus)
     if stop.parking:
         state.exempt = "it parks off the lane, where it blocks no other bus"
-    if stop.started is not None:
-        stop = scene.in_force(seen.stop._replace(duration=own_duration(ask, bus)))
     number, load = area.visits[bus] + 1, max(1.0, count if load is None else load)
     call = Call(platform, profile, state, stop, next_terms(ask, bus), journey, number, now, seen.lost, load)
     call.locate(ask)

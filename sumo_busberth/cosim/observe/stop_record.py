@@ -29,6 +29,13 @@ class StopRecord(NamedTuple):
     """Whether the vehicle waits for a person or a container."""
     waypoint: bool
     """Whether the vehicle drives through."""
+    due: float | None
+    """The timetable's `arrival`."""
+
+    @property
+    def scheduled(self) -> float | None:
+        """The timetabled departure, while `duration` is whole. Of the two, only `until` holds a vehicle."""
+        return self.due + self.duration if self.until is None and self.due is not None else self.until
 
 
 class StopTerms(NamedTuple):
@@ -80,6 +87,7 @@ def _record(ask: Vehicles, vehicle: str, index: int, stop: StopData) -> StopReco
         bool(flags & PARKING),
         bool(flags & TRIGGERED),
         stop.speed > 0,
+        _time(stop.intendedArrival),
     )
 
 
