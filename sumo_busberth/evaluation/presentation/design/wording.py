@@ -93,9 +93,8 @@ def caveats(answer: Answer) -> list[str]:
     ]
     said = []
     if close:
-        said.append(
-            f"Close calls, where the interval of the delay includes the limit: {'; '.join(dict.fromkeys(close))}."
-        )
+        named = "; ".join(dict.fromkeys(close))
+        said.append(f"Close calls, where the interval of the delay includes the limit: {named}.")
     if answer.brief.effort != FULL:
         said.append("This is a quick look. Run it without --quick before you quote it.")
     return said
