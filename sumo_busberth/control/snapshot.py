@@ -49,6 +49,11 @@ class Light:
     distance: float
     greens: tuple[tuple[float, float], ...]
     """The coming periods in which the bus can cross, the queue before it allowed for."""
+    error: float = 0.0
+    """Seconds: the standard deviation of its next two changes. 0 for fixed times, and infinite for a signal
+    that cannot be predicted, whose `greens` then say only what it shows now."""
+    yellow: float = 0.0
+    """So many seconds at the end of each period are yellow, at which a bus halts if it can."""
 
 
 @dataclass(eq=False, slots=True)

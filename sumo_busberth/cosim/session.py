@@ -124,6 +124,7 @@ class Session:
                 f"{self._strides:,} calls of simulationStep covered more than {LONGEST_STRIDE:g} s, "
                 "so they gave no advice and were measured coarsely."
             )
+        notes += self.observer.signals.notes()
         if not self.recorder.visits:
             notes.append("No bus called at the chosen stops.")
         lines = {visit.line for visit in self.recorder.visits}

@@ -75,6 +75,11 @@ class InputFiles:
         except (OSError, EOFError, etree.XMLSyntaxError):
             self.unread.append(str(path))
 
+    def additional(self, *tags: str) -> Iterator[etree._Element]:
+        """Those elements of the additional files."""
+        for path in self._paths("additional-files"):
+            yield from self._read(path, *tags)
+
     @cached_property
     def _types(self) -> dict[str, dict[str, str]]:
         types: dict[str, dict[str, str]] = {}

@@ -27,7 +27,7 @@ class Observer:
         self.areas = {stop: StopArea(platform, settings) for stop, platform in platforms.items()}
         self.detector = ApproachDetector(scene, network, platforms, settings.control.control_distance)
         self.fleet = Fleet(scene, self.areas, self.detector, Knowledge(settings.uncertainty, seed))
-        self._sumo, self._signals = sumo, Signals(sumo)
+        self._sumo, self.signals = sumo, Signals(sumo)
         self._now = sumo.simulation.getTime() - sumo.simulation.getDeltaT()
         self._step, self._lag = scene.step, 0.0
         """The latter is the seconds by which the last call of simulationStep exceeded one step."""
@@ -37,6 +37,7 @@ class Observer:
     def observe(self, now: float) -> None:
         self._lag, self._now = round(now - self._now - self._step, 3), now
         self.fleet.step(now)
+        self.signals.observe(now)
 
     def snapshot(self) -> Snapshot:
         stops = []
@@ -54,7 +55,7 @@ class Observer:
             bus = call.state
             bus.berth_free_to_set = call.can_be_sent(self._lag)
             if bus.road.signals:
-                bus.lights = self._signals.ahead_of(bus, self._now)
+                bus.lights = self.signals.ahead_of(bus, self._now)
             if len(ours) > 1 or bus.hold is not None:
                 follower, gap = self._sumo.vehicle.getFollower(bus.id, TRAFFIC_RANGE)
                 bus.followed = bool(follower) and gap < TRAFFIC_RANGE and follower not in ours

@@ -1,0 +1,1 @@
+"""Signal programs: the greens that they will give, and priority for buses."""

@@ -1,0 +1,127 @@
+"""Follows one signal: its program, its phase, and whether someone else commands it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from sumo_busberth.control.signals.history import History
+from sumo_busberth.control.signals.program import Kind, Phase, Program
+from sumo_busberth.cosim.observe.program_switches import ProgramSwitches
+from sumo_busberth.cosim.sumo import Logic, TrafficLights
+
+OFF = 13
+KINDS: dict[int, Kind] = {0: "fixed", OFF: "fixed", 3: "actuated", 4: "NEMA", 5: "delay-based"}
+KINDS |= {1: "rail", 2: "rail"}
+"""By SUMO's number for the type of a program."""
+ONLINE = "online"
+"""The program that SUMO makes for setRedYellowGreenState."""
+TRANSITION = 600.0
+"""Seconds that SUMO is given for a gradual switch of programs."""
+
+
+def _program(logic: Logic) -> Program:
+    phases = tuple(Phase(p.state, p.duration, p.minDur, p.maxDur, tuple(p.next)) for p in logic.phases)
+    kind: Kind = "set by TraCI" if logic.programID == ONLINE else KINDS.get(logic.type, "of an unknown type")
+    coordinated = dict(logic.subParameter).get("coordinated", "").lower() in ("true", "1", "yes", "on", "x")
+    conditions = any(getattr(phase, "earlyTarget", "") for phase in logic.phases)
+    return Program(logic.programID, kind, phases, coordinated or conditions)
+
+
+class SignalClock:
+    """Times are SUMO's own: a phase that ends at 30 s shows last in the step before the one dated 30 s."""
+
+    def __init__(
+        self, ask: TrafficLights, light: str, switches: ProgramSwitches, step: float, time: float
+    ) -> None:
+        self._ask, self.light, self._switches, self._step = ask, light, switches, step
+        self._histories: dict[str, History] = defaultdict(History)
+        self.programs: dict[str, Program] = {}
+        self.program = self._read(ask.getProgram(light))
+        self.time, self.phase, self.end = time, ask.getPhase(light), ask.getNextSwitch(light)
+        """`end` is when SUMO next looks at the phase; only a fixed one is sure to end then."""
+        self.switch = switches.first_from(light, time)
+        """The next change of program."""
+        self.settled = -math.inf
+        """When the last change of program is over."""
+        self.commanded_at = -math.inf
+        """When a command that was not ours last came to light."""
+        self.plan: Sequence[float] = ()
+        """The ends that priority intends for this phase and those after it."""
+        self._enter()
+
+    @property
+    def history(self) -> History:
+        return self._histories[self.program.id]
+
+    def _read(self, running: str) -> Program:
+        self.programs = {
+            logic.programID: _program(logic) for logic in self._ask.getAllProgramLogics(self.light)
+        }
+        return self.programs[running]
+
+    def _enter(self) -> None:
+        """Takes note of a phase that has begun."""
+        ask, light = self._ask, self.light
+        self.state = ask.getRedYellowGreenState(light)
+        if self.program.kind == "NEMA":  # its phase index and its spent time mean nothing
+            self.started = self.time - self._step
+            self.history.add(self.started, ask.getPhaseName(light), self.state)
+        else:
+            self.started = self.time - ask.getSpentDuration(light)
+            self.history.add(self.started, self.phase, self.state)
+
+    def look(self, time: float) -> None:
+        """Brings it up to `time`, which is what SUMO's getTime gives."""
+        if time == self.time:
+            return
+        ask, light, kind = self._ask, self.light, self.program.kind
+        before, self.time = self.time, time
+        name, phase, end = ask.getProgram(light), ask.getPhase(light), ask.getNextSwitch(light)
+        due = self.switch is not None and self.switch.time < time
+        if self.switch and due:
+            self.settled = self.switch.time + (TRANSITION if self.switch.gradual else 0.0)
+            self.switch = self._switches.first_from(light, time)
+        if name != self.program.id:
+            self.program, own = self._read(name), False
+        elif kind == "NEMA":
+            self.phase, self.end = phase, end
+            if ask.getRedYellowGreenState(light) != self.state:
+                self._enter()
+            return
+        elif (phase, end) == (self.phase, self.end) and kind != "set by TraCI":
+            return
+        else:
+            own = self._explains(phase, end, before) & self._same_program(phase)
+        if not own and not due and before > self.settled:
+            self.commanded_at = time
+        if not own or phase != self.phase:
+            self.plan = self.plan[1:] if own and phase == self.program.after(self.phase) else ()
+        self.phase, self.end = phase, end
+        self._enter()
+
+    def _explains(self, phase: int, end: float, before: float) -> bool:
+        """Whether the program alone can have come to this since the last look, at time `before`."""
+        program = self.program
+        if program.kind == "fixed":
+            return self.end < self.time and (
+                program.id == "off" or program.leads_to(self.phase, self.end, phase, end)
+            )
+        if program.kind not in ("actuated", "delay-based"):
+            return True
+        if self.end >= self.time:
+            return False
+        if self.time - max(before, self.end) > 1.5 * self._step:  # whole phases may have gone by unseen
+            return True
+        return phase in (self.phase, program.after(self.phase), *program.phases[self.phase].successors)
+
+    def _same_program(self, index: int) -> bool:
+        """setProgramLogic can put other phases under the same name. If so, they are read."""
+        program, ask = self.program, self._ask
+        if program.kind not in ("fixed", "actuated", "delay-based") or program.id == "off":
+            return True
+        shown = ask.getRedYellowGreenState(self.light), ask.getPhaseDuration(self.light)
+        if any((phase.state, phase.duration) == shown for phase in program.phases[index : index + 1]):
+            return True
+        self.program = self._read(program.id)
+        self._histories.pop(program.id, None)
+        return False
