@@ -92,9 +92,19 @@ class Controller:
             self._partial = "SUMO stopped"
             return
         if not self._partial and not self._state_was_loaded():
+            self._session.recorder.take_stock()
             self._session.release()
         for claim in self._claims:
             sumo.simulation.setParameter("", claim, "")
+
+    def _is_running(self) -> bool:
+        """Whether SUMO still answers, and is at the step that was measured last."""
+        if getattr(self._sumo, "isLibsumo", bool)() and not getattr(self._sumo, "isLoaded", bool)():
+            return False
+        try:
+            return self._is_own_simulation() and self._sumo.simulation.getTime() == self._session.time
+        except Exception:  # it has died
+            return False
 
     def detach(self) -> None:
         """Hands every bus back to its driver and stops measuring. The results stay available."""
@@ -103,6 +113,8 @@ class Controller:
 
     def _result(self) -> RunResult:
         session = self._session
+        if self._attached and self._is_running():
+            session.recorder.take_stock()
         provenance = {
             "stops": list(session.observer.areas),
             "seed": session.seed,
@@ -121,7 +133,7 @@ class Controller:
         return [asdict(visit) for visit in self._result().visits]
 
     def write(self, folder: str | Path) -> None:
-        """Writes visits.csv, summary.json and run.json into a new or empty folder."""
+        """Writes visits.csv, summary.json, run.json and the other tables into a new or empty folder."""
         write_run(self._result(), prepare_folder(Path(folder), "run"))
 
     def __enter__(self) -> Self:

@@ -13,7 +13,7 @@ from typing import Any
 from sumo_busberth.cosim.launch import backend, config
 from sumo_busberth.cosim.launch.interruptions import interruptions
 from sumo_busberth.cosim.launch.messages import in_brief
-from sumo_busberth.cosim.measure.trips import Trips
+from sumo_busberth.cosim.measure.tripinfo import Tripinfo
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import InputError
@@ -75,13 +75,14 @@ def _loop(
             if pace:
                 pace.wait()
             if interrupted:
-                return INTERRUPTED
+                break
             if progress and (clock := time.monotonic()) - shown > PROGRESS_PERIOD:
                 shown = clock
                 progress(session.time, end if end >= 0 else None)
+        session.recorder.take_stock()
     except running.failures as error:
         return INTERRUPTED if spec.gui and interrupted else error
-    return ""
+    return INTERRUPTED if interrupted else ""
 
 
 def _provenance(spec: RunSpec, running: backend.Running, session: Session) -> dict[str, Any]:
@@ -116,7 +117,7 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
     """Raises InputError for a scenario that SUMO refuses. An interrupted run returns a partial result."""
     arguments = _arguments(spec)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, ExitStack() as until_done:
-        trips = Trips(arguments, Path(scratch))
+        trips = Tripinfo(arguments, Path(scratch))
         if spec.gui:
             from sumo_busberth.cosim.gui.view import gui_arguments
 
@@ -130,8 +131,7 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
             # Only now that SUMO has ended is its log complete.
             partial = ending if isinstance(ending, str) else _why_stopped(ending, running, session, spec.gui)
             _pass_on(running.messages(), spec)
-        result = session.result()
-        result.counts.car_delay = trips.mean_delay(session.observer.detector.buses)
+        result = session.result(trips.losses())
     if unseeded:
         result.notes.append("SUMO's option `random` is set, so this run cannot be repeated; give a seed.")
     return replace(result, partial=partial, provenance=_provenance(spec, running, session))

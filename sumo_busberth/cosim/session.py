@@ -1,6 +1,6 @@
 """The controller inside one running simulation."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
 from sumo_busberth.control.policies import make_policy
@@ -9,7 +9,6 @@ from sumo_busberth.control.snapshot import Decision
 from sumo_busberth.control.stop.planner import PlanningStats
 from sumo_busberth.cosim.actuate.actuator import Actuator
 from sumo_busberth.cosim.measure.recorder import Recorder
-from sumo_busberth.cosim.measure.visit_meter import Rules
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import BusBerthError, InputError
@@ -65,7 +64,7 @@ class Session:
         self._advised_at = self.begin - self._period
         self._stats, self._strides = PlanningStats(), 0
         self.observer = Observer(sumo, _chosen_stops(sumo, stops, settings), settings, self.seed, shared)
-        self.recorder = Recorder(sumo, self.observer, Rules(self._step, settings.model.tolerance, tracks))
+        self.recorder = Recorder(sumo, self.observer, settings, tracks, attached=shared)
         self._policy = make_policy(settings, self._stats)
         self.actuator = Actuator(sumo, self.observer.fleet, shared)
 
@@ -96,20 +95,20 @@ class Session:
         """Hands every bus back to its driver."""
         self.actuator.release_all()
 
-    def result(self) -> RunResult:
-        """What has been measured so far. Asks SUMO nothing, so it works after SUMO has closed."""
-        recorder, stats, log = self.recorder, self._stats, self.actuator.log
+    def result(self, losses: Mapping[str, float] | None = None) -> RunResult:
+        """What has been measured so far. Asks SUMO nothing, so it works after SUMO has closed.
+
+        `losses` are the time losses of the tripinfo output, if the run has one.
+        """
+        stats, log = self._stats, self.actuator.log
         counts = replace(RunCounts(**vars(stats)), fallbacks=dict(stats.fallbacks))
-        counts.teleports, counts.collisions = recorder.incidents.teleports, recorder.incidents.collisions
-        visits = [
-            log[visit.stop, visit.bus, visit.visit].added_to(visit) if self._policy else replace(visit)
-            for visit in recorder.visits
-        ]
         stops = [area.info() for area in self.observer.areas.values()]
-        policy, tracks = self.settings.control.policy, recorder.tracks()
-        return RunResult(
-            policy, self.seed, self.begin, self.time, stops, visits, tracks, counts, notes=self._notes()
-        )
+        policy, notes = self.settings.control.policy, self._notes()
+        result = RunResult(policy, self.seed, self.begin, self.time, stops, [], [], counts, notes=notes)
+        self.recorder.fill(result, {key: record.held for key, record in log.items()}, losses)
+        if self._policy:
+            result.visits = [log[v.stop, v.bus, v.visit].added_to(v) for v in result.visits]
+        return result
 
     def _notes(self) -> list[str]:
         stats = self._stats

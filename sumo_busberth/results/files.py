@@ -1,18 +1,21 @@
-"""Writes a run's folder: visits.csv, summary.json and run.json."""
+"""Writes a run's folder: visits.csv, trips.csv, headways.csv, summary.json and run.json."""
 
 import csv
 import itertools
 import json
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import InputError
+from sumo_busberth.results.headways import Headways, headways
 from sumo_busberth.results.measures import summarise
 from sumo_busberth.results.records import RunResult, Visit
 
 FORMAT_VERSION = 1
+TRIP_COLUMNS = ("bus", "line", "due", "departed", "arrived", "trip_time", "stops", "held")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -60,10 +63,31 @@ def _write_json(path: Path, data: dict[str, Any]) -> None:
     path.write_text(text + "\n", encoding="utf-8")
 
 
+def _trips(result: RunResult) -> Iterator[tuple[object, ...]]:
+    held: defaultdict[str, float] = defaultdict(float)
+    for visit in result.visits:
+        held[visit.bus] += visit.held
+    for trip in result.trips:
+        if trip.measured:
+            time = None if trip.arrived is None else trip.arrived - trip.due
+            yield (
+                trip.bus,
+                trip.line,
+                trip.due,
+                trip.departed,
+                trip.arrived,
+                time,
+                len(trip.calls),
+                held[trip.bus],
+            )
+
+
 def write_run(result: RunResult, folder: Path) -> None:
     """Writes everything but the report."""
     folder.mkdir(parents=True, exist_ok=True)
     columns = [column.name for column in fields(Visit)]
     write_csv(folder / "visits.csv", columns, ([getattr(v, name) for name in columns] for v in result.visits))
+    write_csv(folder / "trips.csv", TRIP_COLUMNS, _trips(result))
+    write_csv(folder / "headways.csv", Headways._fields, headways(result))
     _write_json(folder / "summary.json", summarise(result))
     _write_json(folder / "run.json", result.provenance)

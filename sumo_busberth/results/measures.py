@@ -1,77 +1,74 @@
 """The summary figures of a run, computed the same way under every policy."""
 
-from collections import Counter
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from operator import attrgetter
+from typing import Any, TypeVar
 
+from sumo_busberth.results.averages import Figures, mean, percentile, ratio
+from sumo_busberth.results.catalogue import MEASURES, Measure
+from sumo_busberth.results.headways import headways, mean_cv
+from sumo_busberth.results.journeys import journey_figures, person_hours, trip_time, waiting_figures
 from sumo_busberth.results.records import RunResult, Visit
 
-Figures = dict[str, float | None]
+__all__ = ["MEASURES", "Figures", "Measure", "line_figures", "run_figures", "stop_figures", "summarise"]
+
+Item = TypeVar("Item")
+_LINE, _STOP = attrgetter("line"), attrgetter("stop")
 
 
-@dataclass(frozen=True)
-class Measure:
-    """How a figure is shown. `better` is -1 where less is better, 1 where more is, else 0."""
-
-    label: str
-    unit: str
-    better: int = -1
+def _grouped(items: Iterable[Item], key: Callable[[Item], str]) -> defaultdict[str, list[Item]]:
+    groups = defaultdict(list)
+    for item in items:
+        groups[key(item)].append(item)
+    return groups
 
 
-MEASURES = {
-    "visits": Measure("Stop visits served", "", 0),
-    "unserved": Measure("Visits skipped or unfinished", ""),
-    "weighted_delay": Measure("Passenger-weighted delay", "s/bus"),
-    "travel_delay": Measure("Travel delay", "s/bus"),
-    "dwelling_delay": Measure("Dwelling delay", "s/bus"),
-    "blocked_before": Measure("Blocked before the stop", "s/bus"),
-    "blocked_inside": Measure("Blocked inside the stop", "s/bus"),
-    "halted_share": Measure("Buses that halted on the way", "share"),
-    "late_buses": Measure("Late buses", ""),
-    "lateness": Measure("Lateness, in all", "s"),
-    "serving_occupation": Measure("Serving occupation rate", "share", 1),
-    "throughput": Measure("Throughput", "buses/h", 1),
-    "fuel": Measure("Fuel", "g/bus"),
-    "boarded": Measure("Boardings", "", 0),
-    "car_delay": Measure("Car delay", "s/car"),
-    "teleports": Measure("Teleports", ""),
-    "collisions": Measure("Collisions", ""),
-    "advised": Measure("Buses advised", "", 0),
-    "solves": Measure("Solves", "", 0),
-    "mean_solve_ms": Measure("Mean solve time", "ms", 0),
-    "max_solve_ms": Measure("Longest solve", "ms", 0),
-    "not_proven_optimal": Measure("Plans not proven optimal", "", 0),
-    "fallbacks": Measure("Fallbacks", "", 0),
-}
-
-
-def _ratio(top: float, bottom: float) -> float | None:
-    return top / bottom if bottom > 0 else None
-
-
-def visit_figures(visits: Sequence[Visit], seconds: float) -> Figures:
-    """Figures over the served visits of a period of `seconds`."""
-    served = [visit for visit in visits if visit.status == "served"]
-    count = len(served)
+def _delays(served: Sequence[Visit]) -> Figures:
     weight = sum(visit.passengers for visit in served)
     travel = sum(visit.passengers * (visit.travel_delay or 0) for visit in served)
     dwelling = sum(visit.passengers * (visit.dwelling_delay or 0) for visit in served)
+    delays = [(visit.travel_delay or 0) + (visit.dwelling_delay or 0) for visit in served]
+    alighting = sum(visit.alighted * ((visit.arrival or 0) - visit.free_arrival) for visit in served)
+    return {
+        "weighted_delay": ratio(travel + dwelling, weight),
+        "travel_delay": ratio(travel, weight),
+        "dwelling_delay": ratio(dwelling, weight),
+        "bus_delay": mean(delays),
+        "delay_p95": percentile(delays, 0.95),
+        "alighting_delay": ratio(alighting, sum(visit.alighted for visit in served)),
+    }
+
+
+def _queues(visits: Sequence[Visit], seconds: float) -> Figures:
+    """Unfinished visits count too, as a queue that never clears is made of them."""
+    queues = [visit.queue for visit in visits]
+    stops = len({visit.stop for visit in visits})
+    return {
+        "queued_share": mean([queue > 0 for queue in queues]),
+        "mean_queue": ratio(sum(visit.blocked_before for visit in visits), seconds * stops),
+        "queue_p95": percentile(queues, 0.95),
+        "max_queue": max(queues, default=None),
+    }
+
+
+def _visit_figures(visits: Sequence[Visit], seconds: float) -> Figures:
+    """Figures over the served visits of a period of `seconds`."""
+    served = [visit for visit in visits if visit.status == "served"]
+    count = len(served)
     occupied = sum((visit.cleared or 0) - (visit.arrival or 0) for visit in served)
+    per_bus = ("blocked_before", "blocked_inside", "crawling", "standing", "held", "fuel")
     return {
         "visits": count,
         "unserved": len(visits) - count,
-        "weighted_delay": _ratio(travel + dwelling, weight),
-        "travel_delay": _ratio(travel, weight),
-        "dwelling_delay": _ratio(dwelling, weight),
-        "blocked_before": _ratio(sum(visit.blocked_before for visit in served), count),
-        "blocked_inside": _ratio(sum(visit.blocked_inside for visit in served), count),
-        "halted_share": _ratio(sum(visit.halted for visit in served), count),
+        **_delays(served),
+        **{name: ratio(sum(map(attrgetter(name), served)), count) for name in per_bus},
+        **_queues(visits, seconds),
+        "halted_share": ratio(sum(visit.halted for visit in served), count),
         "late_buses": sum(bool(visit.lateness) for visit in served),
         "lateness": sum(visit.lateness or 0 for visit in served),
-        "serving_occupation": _ratio(sum(visit.service or 0 for visit in served), occupied),
-        "throughput": _ratio(3600 * count, seconds),
-        "fuel": _ratio(sum(visit.fuel for visit in served), count),
+        "serving_occupation": ratio(sum(visit.service or 0 for visit in served), occupied),
+        "throughput": ratio(3600 * count, seconds),
         "boarded": sum(visit.boarded for visit in visits),
         "advised": sum(visit.advised for visit in visits),
     }
@@ -80,25 +77,41 @@ def visit_figures(visits: Sequence[Visit], seconds: float) -> Figures:
 def run_figures(result: RunResult) -> Figures:
     """Every figure of `MEASURES`, in that order, over all the run's stops."""
     counts = result.counts
-    figures = visit_figures(result.visits, result.end - result.begin) | {
-        "car_delay": counts.car_delay,
-        "teleports": counts.teleports,
-        "collisions": counts.collisions,
-        "solves": counts.solves,
-        "mean_solve_ms": _ratio(1000 * counts.solve_seconds, counts.solves),
+    figures = {name: value for name, value in vars(counts).items() if name in MEASURES} | {
+        **_visit_figures(result.visits, result.end - result.begin),
+        **journey_figures(result),
+        "headway_cv": mean_cv(headways(result)),
+        "person_hours": person_hours(result),
+        "mean_solve_ms": ratio(1000 * counts.solve_seconds, counts.solves),
         "max_solve_ms": 1000 * counts.max_solve_seconds if counts.solves else None,
-        "not_proven_optimal": counts.not_proven_optimal,
         "fallbacks": sum(counts.fallbacks.values()),
     }
-    return {name: figures[name] for name in MEASURES}
+    return {name: figures.get(name) for name in MEASURES}
 
 
 def stop_figures(result: RunResult) -> dict[str, Figures]:
-    """The figures of each stop's own visits."""
-    visits: dict[str, list[Visit]] = {stop.id: [] for stop in result.stops}
-    for visit in result.visits:
-        visits[visit.stop].append(visit)
-    return {stop: visit_figures(own, result.end - result.begin) for stop, own in visits.items()}
+    """The figures of each stop's own visits, headways and waiting passengers."""
+    visits, rides = _grouped(result.visits, _STOP), _grouped(result.rides, _STOP)
+    spreads = _grouped(headways(result), _STOP)
+    figures = {}
+    for stop in (stop.id for stop in result.stops):
+        waiting = waiting_figures(rides[stop], result.counts.waiting_counted)
+        figures[stop] = {
+            **_visit_figures(visits[stop], result.end - result.begin),
+            **(waiting if result.rides else dict.fromkeys(waiting)),
+            "headway_cv": mean_cv(spreads[stop]),
+        }
+    return figures
+
+
+def line_figures(result: RunResult) -> dict[str, Figures]:
+    """For each line that calls at a chosen stop."""
+    spreads = _grouped(headways(result), _LINE)
+    lines = _grouped((trip for trip in result.trips if trip.measured), _LINE)
+    return {
+        line: {"trips": len(trips), "trip_time": trip_time(trips), "headway_cv": mean_cv(spreads[line])}
+        for line, trips in sorted(lines.items())
+    }
 
 
 def summarise(result: RunResult) -> dict[str, Any]:
@@ -113,6 +126,7 @@ def summarise(result: RunResult) -> dict[str, Any]:
         "partial_reason": result.partial,
         "figures": run_figures(result),
         "stops": {stop.id: {"berths": stop.berths} | by_stop[stop.id] for stop in result.stops},
+        "lines": line_figures(result),
         "left_alone": dict(Counter(visit.left_alone for visit in result.visits if visit.left_alone)),
         "fallbacks": result.counts.fallbacks,
         "notes": result.notes,

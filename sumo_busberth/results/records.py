@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from sumo_busberth.results.travel import BusTrip, Ride, Street
+
 
 @dataclass(frozen=True)
 class StopInfo:
@@ -56,7 +58,7 @@ class Visit:
     berth: int | None = None
     position: float | None = None
     service: float | None = None
-    """Seconds of service, without the hold for the timetable."""
+    """Seconds of service, without any hold."""
     travel_delay: float | None = None
     dwelling_delay: float | None = None
     blocked_before: float = 0.0
@@ -73,6 +75,14 @@ class Visit:
     """It received speed, lane or berth advice."""
     left_alone: str = ""
     """Why it received none."""
+    held: float = 0.0
+    """Seconds by which the policy lengthened the stop. They are part of `travel_delay`."""
+    crawling: float = 0.0
+    """Seconds of moving below 3 m/s on the way to its berth."""
+    standing: float = 0.0
+    """Seconds at rest, before its berth or after its service."""
+    queue: int = 0
+    """The longest queue for the stop in which it stood, in buses, itself included."""
 
 
 @dataclass(frozen=True)
@@ -99,8 +109,20 @@ class RunCounts:
     """By cause."""
     teleports: int = 0
     collisions: int = 0
+    emergency_stops: int = 0
+    emergency_braking: int | None = 0
     car_delay: float | None = None
     """Mean time loss and insertion delay of the finished trips that call at no bus stop."""
+    along_delay: float | None = None
+    cross_delay: float | None = None
+    through_delay: float | None = None
+    other_bus_delay: float | None = None
+    car_person_seconds: float = 0.0
+    """The time of all cars' occupants."""
+    entry_wait: float = 0.0
+    """Seconds that persons spent aboard a bus which could not enter yet."""
+    waiting_counted: bool = False
+    """Whether `RunResult.rides` holds those who were still waiting at the end."""
 
 
 @dataclass
@@ -121,3 +143,7 @@ class RunResult:
     """What the user should know about this run, a sentence each."""
     provenance: dict[str, Any] = field(default_factory=dict)
     """Settings, SUMO arguments and versions: what it takes to repeat the run."""
+    trips: list[BusTrip] = field(default_factory=list)
+    rides: list[Ride] = field(default_factory=list)
+    streets: list[Street] = field(default_factory=list)
+    """The routes with several chosen stops, if the run kept its tracks."""

@@ -230,6 +230,9 @@ def assert_measured(outcome):
             assert min(visit.travel_delay, visit.dwelling_delay) > -2
     assert outcome.result.counts.teleports == outcome.teleports
     assert outcome.result.counts.collisions == outcome.safety["collisions"]
+    assert outcome.result.counts.emergency_stops == outcome.safety["emergencyStops"]
+    assert outcome.result.counts.emergency_braking == outcome.safety["emergencyBraking"]
+    assert not [note for note in outcome.result.notes if "disagree" in note]
 
 
 def assert_no_harm(scenario, controlled, plain):

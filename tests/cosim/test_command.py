@@ -17,7 +17,7 @@ from lxml import etree
 
 from sumo_busberth.cli.main import main
 from sumo_busberth.cosim.launch import install
-from sumo_busberth.cosim.measure.trips import Trips
+from sumo_busberth.cosim.measure.tripinfo import Tripinfo
 
 PROGRAM = [sys.executable, str(Path(__file__).parents[2] / "run_cosim.py")]
 BACKENDS = ["libsumo", "traci"]
@@ -158,7 +158,7 @@ def test_entities_in_a_trip_file_are_not_expanded(tmp_path, monkeypatch, doctype
     monkeypatch.chdir(tmp_path)
     Path("more.xml").write_text(trip.format(100))
     Path("trips.xml").write_text(f"{doctype}<a>{trip.format(2)}&e9;</a>")
-    assert Trips(["--tripinfo-output", "trips.xml"], tmp_path).mean_delay(()) in (3, None)
+    assert Tripinfo(["--tripinfo-output", "trips.xml"], tmp_path).losses() in ({"car": 3}, {})
 
 
 def test_a_solver_that_fails_is_counted_and_the_run_goes_on(config, out, tmp_path):

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from sumo_busberth.cosim.measure.visit_meter import HALT_SPEED, STANDSTILL, VisitMeter
+from sumo_busberth.control.snapshot import BusState
+from sumo_busberth.cosim.measure.visit_meter import STANDSTILL, VisitMeter
 from sumo_busberth.cosim.sumo import Vehicles
 
 QUEUE_GAP = 15.0
@@ -12,8 +13,6 @@ QUEUE_GAP = 15.0
 def blocked(ask: Vehicles, meters: Sequence[VisitMeter]) -> Iterator[VisitMeter]:
     """Of the visits to one stop, those whose bus stands in a queue that is headed by a bus in the stop."""
     buses = [meter.call.state for meter in meters]
-    if not any(bus.speed < HALT_SPEED and bus.phase != "serving" for bus in buses):
-        return
     inside = [bus for bus in buses if bus.phase != "approaching"]
     queued = {bus.id: True for bus in inside}
     for meter, bus in zip(meters, buses, strict=True):
@@ -21,9 +20,13 @@ def blocked(ask: Vehicles, meters: Sequence[VisitMeter]) -> Iterator[VisitMeter]
             if any(other.distance < bus.distance for other in inside):
                 yield meter
         elif bus.phase == "approaching" and inside and meter.halted_now:
-            at_stop = bus.distance < bus.road.stop_length + QUEUE_GAP and not bus.lights
+            at_stop = bus.distance < bus.road.stop_length + QUEUE_GAP and not _before_signal(bus)
             if at_stop or _queues_for_stop(ask, bus.id, queued):
                 yield meter
+
+
+def _before_signal(bus: BusState) -> bool:
+    return any(signal.distance < bus.distance for signal in bus.road.signals)
 
 
 def _queues_for_stop(ask: Vehicles, vehicle: str, known: dict[str, bool]) -> bool:

@@ -1,52 +1,97 @@
 """Keeps what a run has measured. It never reads advice."""
 
+from collections.abc import Mapping
+
+from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import berth_at
+from sumo_busberth.cosim.measure.audit import disagreements
 from sumo_busberth.cosim.measure.blockage import blocked
+from sumo_busberth.cosim.measure.driver_model import DriverModels
+from sumo_busberth.cosim.measure.fuel import FuelUnit
 from sumo_busberth.cosim.measure.incidents import Incidents
-from sumo_busberth.cosim.measure.visit_meter import HALT_SPEED, STANDSTILL, Rules, VisitMeter
+from sumo_busberth.cosim.measure.streets import Streets
+from sumo_busberth.cosim.measure.travellers import Travellers
+from sumo_busberth.cosim.measure.visit_meter import HALT_SPEED, STANDSTILL, Rules, VisitMeter, with_hold
 from sumo_busberth.cosim.observe.call import Call
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.sumo import Sumo
-from sumo_busberth.results.records import Track, Visit
+from sumo_busberth.results.records import RunResult, Track, Visit
+
+VisitKey = tuple[str, str, int]
 
 
 class Recorder:
-    """A meter for each open call, and the visits so far."""
+    """A meter for each open call, the visits so far, and the trips of buses, passengers and cars."""
 
-    def __init__(self, sumo: Sumo, observer: Observer, rules: Rules) -> None:
-        self._ask, self._fleet, self._areas, self._rules = sumo.vehicle, observer.fleet, observer.areas, rules
-        self.incidents = Incidents(sumo)
+    def __init__(
+        self, sumo: Sumo, observer: Observer, settings: Settings, tracks: bool, attached: bool
+    ) -> None:
+        """When `attached`, there is no tripinfo output of ours, and SUMO can close without notice."""
+        self._sumo, self._fleet, self._areas = sumo, observer.fleet, observer.areas
+        self._rules = Rules(sumo.simulation.getDeltaT(), settings.model.tolerance, tracks)
+        self._occupancy = 1.3
+        self._attached, self._end = attached, sumo.simulation.getEndTime()
+        self._incidents, self._fuel, self._drivers = Incidents(sumo), FuelUnit(sumo), DriverModels(sumo)
+        self._travellers = Travellers(sumo, observer, asks_losses=attached)
+        self._streets = Streets(sumo, observer.network, self._travellers) if tracks else None
         self.meters: dict[Call, VisitMeter] = {}
         self.visits: list[Visit] = []
         self.blocked: set[Call] = set()
         """The calls whose bus is blocked right now."""
         self._tracks: list[Track] = []
+        self._latest: dict[str, Visit] = {}
+        """By bus: the last visit whose service is over."""
+        self._timetable_delays: dict[VisitKey, float] = {}
 
     def measure(self, now: float, seconds: float) -> None:
         """Takes in the last `seconds` of the simulation."""
         fleet = self._fleet
-        self.incidents.step(fleet.lifted, fleet.arrived)
+        self._incidents.step(fleet.lifted, fleet.arrived)
+        self._travellers.step(now, exact=seconds < 1.5 * self._rules.step)
+        if self._streets:
+            self._streets.step(now)
         for meter in self.meters.values():
             self._update(meter, now, seconds)
         for call in fleet.closed:
             self._close(self.meters.pop(call), now)
         for call in fleet.opened:
-            meter = self.meters[call] = VisitMeter(call, self._rules)
+            free_run, grams = self._travellers.free_runs.of(call), self._fuel.grams(call.state.id)
+            meter = self.meters[call] = VisitMeter(call, self._rules, free_run, grams)
             self.visits.append(meter.visit)
             self._update(meter, now, 0.0)
+        self._meter_blockage(seconds)
+        if self._attached and self._may_be_last(now):
+            self.take_stock()
+
+    def _may_be_last(self, now: float) -> bool:
+        if abs(now - self._end + self._rules.step / 2) <= self._rules.step:
+            return True
+        return self._travellers.may_be_empty() and not self._sumo.simulation.getMinExpectedNumber()
+
+    def _meter_blockage(self, seconds: float) -> None:
         self.blocked.clear()
-        for stop in {call.platform.id for call in fleet.calls if call.state.speed < HALT_SPEED}:
+        slow = (c for c in self.meters if c.state.speed < HALT_SPEED and c.state.phase != "serving")
+        for stop in {call.platform.id for call in slow}:
             if len(calls := self._areas[stop].calls) > 1:
-                for meter in blocked(self._ask, [self.meters[call] for call in calls]):
-                    meter.blocked(seconds)
+                meters = list(blocked(self._sumo.vehicle, [self.meters[call] for call in calls]))
+                queue = sum(meter.call.state.phase == "approaching" for meter in meters)
+                for meter in meters:
+                    meter.blocked(seconds, queue)
                     self.blocked.add(meter.call)
 
     def _update(self, meter: VisitMeter, now: float, seconds: float) -> None:
         call, visit = meter.call, meter.visit
         if call.rest is not None and visit.arrival is None:
-            meter.arrive(call.rest, self._berth_of(call, call.rest))
+            free, clearing = meter.free_run, call.rest + call.state.vehicle.length
+            extra = (
+                (0.0, 0.0) if call.gone else self._drivers.extra(call, free.distance, free.speed, clearing)
+            )
+            meter.arrive(call.rest, self._berth_of(call, call.rest), self._latest.get(visit.bus), extra)
         if call.service and visit.service_end is None:
             meter.end_service(call.service)
+            self._latest[visit.bus] = visit
+            if call.service.until is not None:
+                self._timetable_delays[call.key] = meter.timetable_delay
         if call.ending in (None, "cleared"):
             meter.sample(now, seconds)
 
@@ -73,6 +118,28 @@ class Recorder:
         if self._rules.tracks:
             self._tracks.append(meter.track())
 
-    def tracks(self) -> list[Track]:
-        """Those of the open calls too."""
-        return self._tracks + [track for meter in self.meters.values() if (track := meter.track()).times]
+    def take_stock(self) -> None:
+        """Counts the persons and vehicles that still wait. Call before `fill`, while SUMO still runs."""
+        self._travellers.take_stock()
+
+    def fill(
+        self, result: RunResult, held: Mapping[VisitKey, float], losses: Mapping[str, float] | None
+    ) -> None:
+        """Writes what was measured into `result`, without asking SUMO.
+
+        SUMO cannot tell a hold from service, so `held` gives the seconds by which each stop was lengthened.
+        `losses` are the time losses of the tripinfo output.
+        """
+        for visit in self.visits:
+            key = visit.stop, visit.bus, visit.visit
+            result.visits.append(with_hold(visit, held.get(key, 0.0), self._timetable_delays.get(key)))
+        result.tracks = self._tracks + [track for m in self.meters.values() if (track := m.track()).times]
+        result.streets = self._streets.streets(result.end) if self._streets else []
+        counts, incidents = result.counts, self._incidents
+        counts.teleports, counts.collisions = incidents.teleports, incidents.collisions
+        counts.emergency_stops, counts.emergency_braking = (
+            incidents.emergency_stops,
+            incidents.emergency_braking,
+        )
+        self._travellers.add_to(result, self._occupancy, losses)
+        result.notes += disagreements(result)

@@ -1,9 +1,12 @@
 """Measures one visit from what the bus does, whatever the policy."""
 
+import math
 from array import array
+from copy import copy
 from dataclasses import dataclass
 
 from sumo_busberth.control.kinematics import drive
+from sumo_busberth.cosim.measure.free_run import FreeRun
 from sumo_busberth.cosim.observe.call import Call, Service
 from sumo_busberth.results.records import Track, Visit
 
@@ -12,6 +15,8 @@ HALT_SPEED = 1.0
 BERTH_REACH = 3.0
 """Metres before its berth within which a slow bus is pulling in, not halted."""
 STANDSTILL = 0.1
+CRAWL_SPEED = 3.0
+"""m/s below which a bus that moves is crawling."""
 
 
 @dataclass(frozen=True)
@@ -26,21 +31,23 @@ class Rules:
 class VisitMeter:
     """The only writer of a `Visit`'s measured columns."""
 
-    def __init__(self, call: Call, rules: Rules) -> None:
+    def __init__(self, call: Call, rules: Rules, free_run: FreeRun, grams: float) -> None:
+        """`grams` is the weight of one unit of the bus's fuel."""
         bus, now = call.state, call.entered
         self.call, self._bus, self._rules = call, bus, rules
-        self._entry = bus.distance, bus.speed
-        # A stop is dated one step after the bus has come to rest, and a step gains on steady acceleration.
-        stepping = rules.step * (bus.speed / bus.limits[-1][1] + 1) / 2
-        free_arrival = now + self._free_time(0.0) + stepping - call.lost
+        self.free_run, self._grams = free_run, grams
         self.visit = Visit(
-            *call.key, call.profile.line, "unfinished", call.load, now, free_arrival, bus.scheduled
+            *call.key, call.profile.line, "unfinished", call.load, now, free_run.arrival(0.0), bus.scheduled
         )
+        self.timetable_delay = math.inf
+        """How long after `until` its service ended: the most that its travel delay can be."""
         self._rolling = False
         self._first_halt = -1e9
-        self._blocked: list[tuple[float, float]] = []
+        self._blocked: list[tuple[float, float, int]] = []
+        """Where it stood before its berth, for how long, and in a queue of how many buses."""
+        self._crawled: list[tuple[float, float]] = []
         self._last = now, bus.distance
-        self._rest = 0.0
+        self._rest = self._pull_out = 0.0
         self._times, self._positions = array("d"), array("f")
 
     @property
@@ -48,13 +55,15 @@ class VisitMeter:
         """Pulling away from the previous stop is no halt."""
         return self._rolling and self._bus.speed < HALT_SPEED
 
-    def _free_time(self, goal: float) -> float:
-        return drive(self._bus.vehicle, self._bus.limits, *self._entry, goal, stop=True)[0]
+    def _pulls_out(self, now: float) -> bool:
+        """Whether it is no slower than a lone bus would be, so soon after its last stop or its entry."""
+        free = self.free_run
+        return now - free.set_out < (CRAWL_SPEED - free.speed) / free.vehicle.accel + self._rules.step
 
     def sample(self, now: float, seconds: float) -> None:
         """Takes in the last `seconds`."""
         bus, visit = self._bus, self.visit
-        visit.fuel += self.call.fuel_rate * seconds / 1000
+        visit.fuel += self.call.fuel_rate * seconds * self._grams
         if self._rules.tracks and (not self._times or now - self._times[-1] > 0.99):
             self._times.append(now)
             self._positions.append(-bus.distance)
@@ -63,7 +72,12 @@ class VisitMeter:
                 self._rolling = True
             if bus.speed < HALT_SPEED and self._rolling:
                 self._first_halt = max(self._first_halt, bus.distance)
+            if bus.speed <= STANDSTILL:
+                visit.standing += seconds * (not self._pulls_out(now))
+            elif bus.speed < CRAWL_SPEED and not self._pulls_out(now):
+                self._crawled.append((bus.distance, seconds))
         elif bus.phase == "leaving":
+            visit.standing += seconds * (bus.speed <= STANDSTILL)
             if visit.departure is None and bus.speed > STANDSTILL:
                 visit.departure = max(visit.service_end or 0.0, now - seconds)
             clear = -bus.vehicle.length
@@ -75,32 +89,44 @@ class VisitMeter:
                 self.clear(time + (now - time) * share)
         self._last = now, bus.distance
 
-    def blocked(self, seconds: float) -> None:
-        """The bus has stood for `seconds` because of another bus of the stop."""
+    def blocked(self, seconds: float, queue: int) -> None:
+        """The bus has stood for `seconds` because of another bus, while `queue` buses wait for the stop."""
+        visit, place = self.visit, self._bus.distance
         if self._bus.phase == "leaving":
-            self.visit.blocked_inside += seconds
-        elif self._blocked and self._blocked[-1][0] == self._bus.distance:
-            self._blocked[-1] = self._bus.distance, self._blocked[-1][1] + seconds
-        else:
-            self._blocked.append((self._bus.distance, seconds))
+            visit.blocked_inside += seconds
+            return
+        visit.blocked_before, visit.queue = visit.blocked_before + seconds, max(visit.queue, queue)
+        if self._blocked and self._blocked[-1][0] == place:
+            _, so_far, longest = self._blocked.pop()
+            seconds, queue = seconds + so_far, max(queue, longest)
+        self._blocked.append((place, seconds, queue))
 
-    def arrive(self, rest: float, berth: int) -> None:
-        """The bus has begun its service at distance `rest`."""
+    def arrive(self, rest: float, berth: int, previous: Visit | None, extra: tuple[float, float]) -> None:
+        """The bus has begun its service at distance `rest`. Its last visit was `previous`.
+
+        `extra` is what its driver model adds to a free run to the berth, and to one out of the stop.
+        """
         visit, time, self._rest = self.visit, self._bus.started, rest
         visit.arrival, visit.berth, visit.position = time, berth, self.call.platform.end - rest
-        visit.free_arrival -= self._free_time(0.0) - self._free_time(rest)
+        visit.free_arrival, self._pull_out = self.free_run.arrival(rest) + extra[0], extra[1]
+        if previous and previous.service_end == self.free_run.last_stop_ended:
+            visit.free_arrival += previous.dwelling_delay or 0.0  # which must not count twice
         if time < visit.entered:  # it was serving before it was watched
             visit.free_arrival = min(visit.free_arrival, time)
-        visit.halted = self._first_halt > rest + BERTH_REACH
-        visit.blocked_before = sum(s for place, s in self._blocked if place > rest + BERTH_REACH)
+        pulling_in = rest + BERTH_REACH
+        visit.halted = self._first_halt > pulling_in
+        visit.crawling = sum(seconds for place, seconds in self._crawled if place > pulling_in)
+        visit.blocked_before = sum(seconds for place, seconds, _ in self._blocked if place > pulling_in)
+        visit.queue = max((queue for place, _, queue in self._blocked if place > pulling_in), default=0)
 
     def end_service(self, service: Service) -> None:
         visit, time = self.visit, service.ended
         visit.service_end, visit.service, visit.passengers = time, service.seconds, self.call.load
         visit.boarded, visit.alighted = service.boarded, service.alighted
         to_front = self._rest / self._bus.limits[-1][1]
-        free_end = visit.free_arrival + to_front + service.seconds
-        visit.travel_delay = time + to_front - max(free_end, service.until or 0.0)
+        if service.until is not None:
+            self.timetable_delay = time + to_front - service.until
+        visit.travel_delay = min(time - visit.free_arrival - service.seconds, self.timetable_delay)
         if visit.scheduled is not None:
             visit.lateness = max(0.0, time - visit.scheduled - self._rules.tolerance)
 
@@ -113,8 +139,8 @@ class VisitMeter:
             visit.departure = time
         if measured:
             free = drive(bus.vehicle, bus.limits, self._rest, 0.0, -bus.vehicle.length)[0]
-            # SUMO moves a bus in the very step that ends its stop, and at that step's final speed.
-            visit.dwelling_delay = time - visit.service_end - free + 1.5 * self._rules.step
+            # SUMO moves a bus in the very step that ends its stop.
+            visit.dwelling_delay = time - visit.service_end - free - self._pull_out + self._rules.step
         else:
             visit.dwelling_delay = visit.departure - visit.service_end
 
@@ -123,3 +149,16 @@ class VisitMeter:
 
     def track(self) -> Track:
         return Track(*self.call.key, self._times, self._positions)
+
+
+def with_hold(visit: Visit, held: float, timetable_delay: float | None) -> Visit:
+    """A copy in which `held` seconds of the stop count as delay, and not as service."""
+    visit = copy(visit)
+    visit.held = held
+    if held and visit.service is not None and visit.travel_delay is not None:
+        moved = min(held, visit.service)
+        visit.service -= moved
+        visit.travel_delay += moved
+        if timetable_delay is not None:
+            visit.travel_delay = min(visit.travel_delay, timetable_delay)
+    return visit

@@ -43,12 +43,17 @@ class Fleet:
         self.arrived: Ids = ()
         self.lifted: Ids = ()
         """These two hold all vehicles that ended their trip, or began a teleport or a jump, in that step."""
+        self.departed: Ids = ()
+        self.starting: Ids = ()
+        self.ending: Ids = ()
+        """These three hold all vehicles that began their trip, began a stop, or ended one, in that step."""
 
     def step(self, now: float) -> None:
         events, detector = self._sumo.simulation, self._detector
         self.opened, self.closed = [], []
         gone = self.arrived = events.getArrivedIDList()
-        for vehicle in events.getDepartedIDList():
+        self.departed = events.getDepartedIDList()
+        for vehicle in self.departed:
             if detector.knows(vehicle):  # it was removed, and its id is used again
                 self._vanish(vehicle, now)
             if vehicle not in gone:
@@ -67,6 +72,7 @@ class Fleet:
                 (detector.left_stop if vehicle in ending else detector.wake)(vehicle, now)
             else:
                 detector.consider(vehicle, now, departing=False)
+        self.starting, self.ending = starting, ending
         if detector.is_due(now):
             for seen in detector.detections(now):
                 self._open(seen, now)

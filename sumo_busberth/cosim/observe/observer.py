@@ -31,6 +31,7 @@ class Observer:
         self._now = sumo.simulation.getTime() - sumo.simulation.getDeltaT()
         self._step, self._lag = scene.step, 0.0
         """The latter is the seconds by which the last call of simulationStep exceeded one step."""
+        self.network = network
         for vehicle in sumo.vehicle.getIDList():
             self.detector.consider(vehicle, self._now, departing=False)
 

@@ -1,10 +1,10 @@
-"""The delay of the other traffic, from SUMO's own tripinfo output."""
+"""Each trip's time loss, from SUMO's own tripinfo output."""
 
 import csv
 import glob
 import gzip
 import io
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from lxml import etree
@@ -14,7 +14,7 @@ from sumo_busberth.cosim.launch import config
 OWN_FILE = "busberth-trips.xml"
 
 
-class Trips:
+class Tripinfo:
     """Reads the user's tripinfo output, or asks for a temporary one if there is none."""
 
     def __init__(self, sumo_args: Sequence[str], scratch: Path) -> None:
@@ -28,23 +28,22 @@ class Trips:
         if self._own and not name.startswith(".."):
             Path(f"{scratch}/{name}").parent.mkdir(parents=True, exist_ok=True)
 
-    def mean_delay(self, buses: Container[str]) -> float | None:
-        """Time loss plus insertion delay over the finished trips that are not `buses`. Call once, last."""
+    def losses(self) -> dict[str, float]:
+        """Time loss plus insertion delay of each finished trip. Call once, last."""
         path = max(map(Path, glob.glob(self._pattern)), key=lambda p: p.stat().st_mtime, default=None)  # noqa: PTH207
         if path is None or not path.is_file():
-            return None
-        total, count = 0.0, 0
+            return {}
         try:
-            for trip in _trips(path):
-                if trip["id"] not in buses and not trip["arrival"].startswith("-"):
-                    total += _seconds(trip["timeLoss"]) + _seconds(trip["departDelay"])
-                    count += 1
+            return {
+                trip["id"]: _seconds(trip["timeLoss"]) + _seconds(trip["departDelay"])
+                for trip in _trips(path)
+                if not trip["arrival"].startswith("-")
+            }
         except (etree.XMLSyntaxError, csv.Error, OSError, EOFError, KeyError, ValueError):
-            return None  # Parquet, CSV without a header, or SUMO died while writing
+            return {}  # Parquet, CSV without a header, or SUMO died while writing
         finally:
             if self._own:
                 path.unlink()
-        return total / count if count else None
 
 
 def _trips(path: Path) -> Iterator[Mapping[str, str]]:
