@@ -8,6 +8,8 @@ from sumo_busberth.cosim.sumo import Vehicles
 
 QUEUE_GAP = 15.0
 """Metres between two standing vehicles beyond which they are not one queue."""
+WIDEST_JUNCTION = 60.0
+"""Metres."""
 
 
 def blocked(ask: Vehicles, meters: Sequence[VisitMeter]) -> Iterator[VisitMeter]:
@@ -29,13 +31,27 @@ def _before_signal(bus: BusState) -> bool:
     return any(signal.distance < bus.distance for signal in bus.road.signals)
 
 
+def _stands_behind(ask: Vehicles, vehicle: str, leader: str, gap: float) -> bool:
+    """A queue carries on across a junction that a vehicle keeps clear for want of room beyond it."""
+    if gap <= QUEUE_GAP:
+        return True
+    if (
+        gap > WIDEST_JUNCTION
+        or ask.getRoadID(leader) == ask.getRoadID(vehicle)
+        or ask.getSpeed(leader) > STANDSTILL
+    ):
+        return False
+    room = ask.getLanePosition(leader) - ask.getLength(leader)
+    return room < ask.getLength(vehicle) + ask.getMinGap(vehicle)
+
+
 def _queues_for_stop(ask: Vehicles, vehicle: str, known: dict[str, bool]) -> bool:
     chain = []
     while vehicle not in known:
         chain.append(vehicle)
         known[vehicle] = False
-        leader = ask.getLeader(vehicle, QUEUE_GAP)
-        if not leader or not leader[0] or leader[1] > QUEUE_GAP:
+        leader = ask.getLeader(vehicle, WIDEST_JUNCTION)
+        if not leader or not leader[0] or not _stands_behind(ask, vehicle, *leader):
             break
         vehicle = leader[0]
     known.update(dict.fromkeys(chain, known[vehicle]))
