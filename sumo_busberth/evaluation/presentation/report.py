@@ -7,13 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.presentation.corridor_report import corridor_pictures
 from sumo_busberth.evaluation.presentation.pages import write_page
 from sumo_busberth.evaluation.presentation.plots.berths import draw_berths
 from sumo_busberth.evaluation.presentation.plots.stretch import busiest_stretch
 from sumo_busberth.evaluation.presentation.plots.style import data_uri
 from sumo_busberth.evaluation.presentation.plots.trajectories import draw_trajectories
 from sumo_busberth.evaluation.tidy import comparisons, row_of
-from sumo_busberth.results.measures import run_figures, stop_figures
+from sumo_busberth.results.measures import line_figures, run_figures, stop_figures
 from sumo_busberth.results.records import RunResult
 
 STOPS_DRAWN = 3
@@ -59,6 +60,8 @@ def write_report(results: Mapping[str, Sequence[RunResult]], path: Path) -> None
         partial=[(run, run_figures(run)) for run in everything if run.partial],
         seeds=list(dict.fromkeys(run.seed for run in everything)),
         notes=wording.notes(rows),
+        corridors=corridor_pictures(results),
+        by_line={policy: line_figures(run) for policy, run in firsts.items()},
         pictures=_pictures(firsts),
         stops=everything[0].stops,
         by_stop={policy: stop_figures(run) for policy, run in firsts.items()},

@@ -10,7 +10,7 @@ from sumo_busberth.evaluation.presentation.plots.style import ORANGE, RED, SKY, 
 from sumo_busberth.evaluation.presentation.wording import label
 from sumo_busberth.results.records import RunResult, StopInfo, Visit
 
-PHASES = {"Serving": SKY, "Held for the timetable": ORANGE, "Blocked or starting": RED, "Pulling out": "#ccc"}
+PHASES = {"Serving": SKY, "Held": ORANGE, "Blocked or starting": RED, "Pulling out": "#ccc"}
 CHARACTERS_ACROSS, LONGEST_LABEL = 150, 30
 
 

@@ -1,6 +1,10 @@
 """Shortens long ids so that they can still be told apart."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
+
+from sumo_busberth.results.travel import Street
+
+LONGEST_STOP_NAME = 22
 
 
 def telling_part(text: str, others: Collection[str], limit: int) -> str:
@@ -13,3 +17,15 @@ def telling_part(text: str, others: Collection[str], limit: int) -> str:
         cuts.setdefault(text[start : start + width], "…{}…")
     part = min(cuts, key=lambda cut: sum(cut in other for other in others if other != text))
     return cuts[part].format(part)
+
+
+def stop_ticks(stops: Sequence[str], street: Street, room: float) -> dict[float, str]:
+    """By position, the stops' names. One within `room` metres of the last name gets none."""
+    names, last = [street.names[stop] for stop in stops], -room
+    ticks: dict[float, str] = {}
+    for stop, name in zip(stops, names, strict=True):
+        place = street.stops[stop]
+        ticks.setdefault(place, "")
+        if place - last >= room:
+            ticks[place], last = telling_part(name, names, LONGEST_STOP_NAME), place
+    return ticks
