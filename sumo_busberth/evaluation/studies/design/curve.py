@@ -74,13 +74,16 @@ class Curve:
     def _crossing(self) -> _Crossing | None:
         low, high = self._bracket()
         gaps = {step: _log(delay.mean) - _log(self.limit) for step, delay in self._delays().items()}
+        if high not in gaps:  # the stop broke down there, so higher flows say nothing
+            gaps = {step: gap for step, gap in gaps.items() if step < high}
         if not gaps:
             return None
         nearest, *others = sorted(gaps, key=lambda step: (step not in (low, high), abs(gaps[step])))
         power = USUAL_POWER
         if others:
             power = (gaps[others[0]] - gaps[nearest]) / (others[0] - nearest) / math.log(STEP)
-        slope = min(max(power, LEAST_POWER), GREATEST_POWER) * math.log(STEP)
+        enclosed = low in gaps and high in gaps
+        slope = max(power if enclosed else min(power, GREATEST_POWER), LEAST_POWER) * math.log(STEP)
         return _Crossing(nearest - gaps[nearest] / slope, nearest, slope)
 
     def _failed(self) -> bool:
@@ -110,7 +113,7 @@ class Curve:
             return None
         if crossing and crossing.step >= high:
             return Capacity(self.flow(low), bound="at least")
-        if crossing is None or (low < crossing.step - reach and crossing.step < min(self.points) - reach):
+        if crossing is None or crossing.step < min(self.points) - reach:
             return Capacity(self.flow(high), bound="under")
         delay = self._delays()[crossing.nearest]
         if delay.margin is None or delay.count < 3:

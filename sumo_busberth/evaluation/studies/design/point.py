@@ -10,6 +10,8 @@ from sumo_busberth.evaluation.tidy import Row
 
 SATURATED = 0.95
 """A flow from this share of what a stop takes in from a standing queue is over its capacity."""
+OFTEN = 1 / 3
+"""The share of buses that must find a standing queue, for the runs to show that intake."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +37,8 @@ class Point:
             return cls("gridlock")
         if any(values("left_queuing")):
             return cls("over capacity")
-        if fmean(values("queued_share")) > 0.5:  # else the queues are too short to show the stop's intake
-            intake = 3600 * sum(values("queue_served")) / sum(values("queue_seconds"))
+        if fmean(values("standing_share")) > OFTEN:
+            intake = 3600 * sum(values("standing_served")) / sum(values("standing_seconds"))
             if per_hour >= SATURATED * intake:
                 return cls("over capacity")
         delays = dict(zip((row.seed for row in rows), values("weighted_delay"), strict=True))

@@ -10,25 +10,41 @@ from sumo_busberth.results.measures import Figures
 
 SHORTEST_WAIT = 5.0
 """Seconds. A bus that loses less has merely followed another in."""
+STANDING_QUEUE = 3
+"""Buses. With fewer, a berth may be idle while they are slowed for another reason, or wait for their own."""
+
+
+def _intake(joined: Sequence[float], left: Sequence[float]) -> tuple[int, float]:
+    """The buses that standing queues sent in to the stop, and the seconds that this took.
+
+    A queue counts from its first bus until it is gone. That bus is left out, as it came in mid-turn.
+    """
+    served, seconds = 0, 0.0
+    length, longest, buses, since = 0, 0, 0, 0.0
+    for time, change in sorted([(time, 1) for time in joined] + [(time, -1) for time in left]):
+        if not length:
+            longest, buses, since = 0, 0, time
+        length += change
+        longest, buses = max(longest, length), buses + (change > 0)
+        if not length and longest >= STANDING_QUEUE:
+            served, seconds = served + buses - 1, seconds + time - since
+    return served, seconds
 
 
 def queue_figures(waits: Sequence[tuple[float, float]], skip: int) -> Figures:
     """`waits` has each bus's start and end of waiting.
 
     Lengths are those that the buses after the first `skip` find. For random arrivals, that is the queue
-    at a random time. `queue_served` over `queue_seconds` is the rate at which the stop takes in a queue.
+    at a random time.
     """
-    queued = sorted((start, end) for start, end in waits if end - start >= SHORTEST_WAIT)
-    joined, left = [start for start, _ in queued], sorted(end for _, end in queued)
+    queued = [(start, end) for start, end in waits if end - start >= SHORTEST_WAIT]
+    joined, left = sorted(start for start, _ in queued), sorted(end for _, end in queued)
     found = sorted(bisect_left(joined, time) - bisect_right(left, time) for time, _ in sorted(waits)[skip:])
-    seconds, counted_to = 0.0, float("-inf")
-    for start, end in queued:
-        seconds += max(0.0, end - max(start, counted_to))
-        counted_to = max(counted_to, end)
+    served, seconds = _intake(joined, left)
     return {
         "queue_mean": fmean(found),
         "queue_95": found[int(0.95 * len(found))],
-        "queued_share": fmean(length > 0 for length in found),
-        "queue_served": len(queued),
-        "queue_seconds": seconds,
+        "standing_share": fmean(length >= STANDING_QUEUE for length in found),
+        "standing_served": served,
+        "standing_seconds": seconds,
     }

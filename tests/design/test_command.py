@@ -1,0 +1,142 @@
+import html
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from sumo_busberth.cli import design as command
+from sumo_busberth.cli.main import main
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.evaluation.presentation.design.wording import conclusion
+from sumo_busberth.evaluation.studies.design.answer import Answer, Option
+from sumo_busberth.evaluation.studies.design.brief import QUICK, Brief, read_settings
+from sumo_busberth.evaluation.studies.design.curve import Curve
+from sumo_busberth.evaluation.studies.design.job import DesignJob
+from sumo_busberth.evaluation.studies.design.point import Point
+from sumo_busberth.evaluation.tidy import Row
+from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, read_stop_lines, total_flow
+
+TABLE = "line,buses_per_hour,dwell_mean,dwell_spread,passengers\n<b>7 & 8,90,20,10,30\n9,90,19,,\n"
+
+
+def design(folder, *options, table=TABLE):
+    (folder / "lines.csv").write_text(table, encoding="utf-8")
+    return main(["design", str(folder / "lines.csv"), "--out", str(folder / "out"), "--jobs", "1", *options])
+
+
+def test_design_answers_from_sumo_runs_and_resumes(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(command, "QUICK", replace(QUICK, buses=15, seeds=2, search_seeds=1, reach=5))
+    options = "--quick", "--layouts", "linear", "--berths", "1", "3", "--max-delay", "40"
+    assert design(tmp_path, *options) == 0
+    sentence = capsys.readouterr().out.splitlines()[-1]
+    assert sentence.startswith(
+        "The smallest stop that keeps 180 buses an hour within 40 s of mean delay has 3"
+    )
+    page = (tmp_path / "out" / "report.html").read_text("utf-8")
+    assert sentence in page.rpartition("<h2>")[2] and html.escape("<b>7 & 8") in page
+    table = pd.read_csv(tmp_path / "out" / "design.csv").set_index(["berths", "policy"])
+    assert list(table.loc[3].index) == ["none", "punctual"]
+    assert set(table.loc[1].status) == {"over capacity"} and table.loc[1].delay.isna().all()
+    assert (table.loc[1].capacity < 180).all()
+    runs = pd.read_csv(tmp_path / "out" / "runs.csv").query("berths == 3 and buses_per_hour == 180")
+    for policy, own in runs.groupby("policy"):
+        found = table.loc[3, policy]
+        assert (found.delay, found.queue_mean) == pytest.approx(
+            (own.weighted_delay.mean(), own.queue_mean.mean()), abs=0.01
+        )
+        assert found.delay_ci95_low < found.delay < found.delay_ci95_high
+        assert found.meets_limit == (found.capacity >= 180)
+    stored = {path: path.stat().st_mtime_ns for path in tmp_path.glob("out/runs/*/*")}
+    assert design(tmp_path, *options) == 0
+    assert capsys.readouterr().out.splitlines()[-1] == sentence
+    assert stored == {path: path.stat().st_mtime_ns for path in tmp_path.glob("out/runs/*/*")}
+    assert design(tmp_path, *options[:-1], "20") == 2
+    assert "--update" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(("per_hour", "status"), [(70, "ok"), (140, "over capacity"), (400, "over capacity")])
+def test_a_berth_is_over_capacity_once_dwell_and_clearance_fill_it(per_hour, status):
+    stop, plain = ScenarioParams(1, step_length=1), Settings().with_policy("none")
+    figures = DesignJob((StopLine("a", 1, 20, 0, 20),), stop, per_hour, 80, plain).execute().figures
+    point = Point.of([Row("none", 1, "ok", figures=figures)], per_hour)
+    assert (point.status, point.delay is None) == (status, status != "ok")
+
+
+@pytest.mark.parametrize(
+    ("delays", "ending"),
+    [
+        (
+            {"none": (50, 40, 20), "punctual": (25, 20, 10)},
+            "has 3 linear berths without control, and 2 linear berths with control.",
+        ),
+        (
+            {"none": (50, 20, 20), "punctual": (31, 30, 10)},
+            "has 2 open berths without control or with control.",
+        ),
+        (
+            {"none": (50, 40, 35), "punctual": (35, 20, 10)},
+            "has 2 open berths with control; without control, none that was tried does.",
+        ),
+        (
+            {"none": (50, 40, 35), "punctual": (35, 40, 31)},
+            "up to 3 berths, keeps 90 buses an hour within 30 s of mean delay, with or without control.",
+        ),
+    ],
+)
+def test_the_sentence_names_the_smallest_stop_under_each_policy(delays, ending):
+    curves = {
+        Option(*stop, policy): Curve(30, 90, 0.3, {0: Point("ok", {1: delay})})
+        for policy, own in delays.items()
+        for stop, delay in zip([("linear", 2), ("open", 2), ("linear", 3)], own, strict=True)
+    }
+    brief = Brief((StopLine("a", 90, 20, 0, 20),), 30, Settings(), ScenarioParams())
+    assert conclusion(Answer(brief, curves, [], None)).endswith(ending)
+
+
+def test_street_conditions_hold_but_for_what_the_config_states(tmp_path):
+    street = read_settings(None, ())
+    assert (street.control.min_speed, street.uncertainty.dwell_error) == (5, 0.44)
+    (tmp_path / "own.toml").write_text("[Uncertainty]\nDwell-Error = 0\n[control]\nmax_buses = 4")
+    own = read_settings(tmp_path / "own.toml", ())
+    assert (own.control.min_speed, own.control.max_buses, own.uncertainty.dwell_error) == (5, 4, 0)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("9,90", "9,-90", "lines.csv, line 3: buses_per_hour must be between"),
+        (",19,", ",0:19,", "line 3: dwell_mean must be a plain number"),
+        (",10,", ",0.5,", "line 2: dwell_spread is in seconds, not a share of the mean: write 10"),
+        (",10,", ",50,", "at most twice dwell_mean"),
+        ("<b>7 & 8", "9", "line 3: line '9' is already on line 2"),
+        ("dwell_spread", "dwell_sprad", "Did you mean 'dwell_spread'?"),
+    ],
+)
+def test_a_bad_table_is_refused_with_its_place_and_cause(tmp_path, capsys, old, new, message):
+    assert design(tmp_path, table=TABLE.replace(old, new)) == 2
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "out").exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "config", "message"),
+    [
+        ("--max-delay nan", "", "--max-delay must be between"),
+        ("--berths 0 2", "", "--berths takes numbers from 1 to 10"),
+        ("--bus-length 40", "", "bus_length must be between"),
+        ("", '[control]\npolicy = "none"', "design runs this baseline anyway"),
+        ("", "[stops.a]\nberths = 2", "design builds its own stops"),
+        ("", "[lines.99]\nservice = 2", "the table has no such line"),
+    ],
+)
+def test_options_that_do_not_fit_are_refused(tmp_path, capsys, options, config, message):
+    (tmp_path / "own.toml").write_text("version = 1\n" + config)
+    assert design(tmp_path, "--config", str(tmp_path / "own.toml"), *options.split()) == 2
+    assert message in capsys.readouterr().err
+
+
+def test_the_hong_kong_example_has_the_buses_of_its_source():
+    lines = read_stop_lines(Path(__file__).parents[2] / "examples" / "hongkong_stop.csv")
+    assert (len(lines), round(total_flow(lines)), round(busy_berths(lines), 2)) == (12, 83, 0.99)

@@ -1,0 +1,98 @@
+import random
+from statistics import fmean, pstdev
+
+import pytest
+
+from sumo_busberth.evaluation.studies.design.curve import Capacity, Curve
+from sumo_busberth.evaluation.studies.design.point import Point
+from sumo_busberth.evaluation.studies.design.queues import queue_figures
+from sumo_busberth.evaluation.studies.design.samples import WARM_UP, ideal_wait, typical_sample
+from sumo_busberth.scenarios.stop_lines import StopLine, draw_buses
+
+LINES = (StopLine("a", 60, 30, 20, 20), StopLine("b", 20, 60, 30, 40))
+
+
+def search(point_at, per_hour, load, limit=30):
+    curve = Curve(limit, per_hour, load)
+    while (step := curve.next_step(reach=1)) is not None:
+        assert step not in curve.points
+        curve.points[step] = point_at(curve.flow(step))
+    return curve
+
+
+def measured(*delays):
+    return Point("ok", dict(enumerate(delays)))
+
+
+@pytest.mark.parametrize("per_hour", [0.5, 10, 45, 60, 89, 200, 3000])
+@pytest.mark.parametrize("limit", [5, 30, 120])
+def test_the_search_finds_the_flow_at_the_limit_of_a_textbook_queue(per_hour, limit):
+    def one_berth(flow):
+        """Pollaczek and Khinchine's wait, for 40 s in the berth with a standard deviation of 20 s."""
+        busy = flow / 90
+        return measured(25 * busy / (1 - busy)) if busy < 0.95 else Point("over capacity")
+
+    curve = search(one_berth, per_hour, per_hour * 30 / 3600, limit)
+    assert curve.capacity(reach=1).per_hour == pytest.approx(90 * limit / (25 + limit), rel=0.04)
+    assert len(curve.points) <= 7
+
+
+def test_the_interval_of_the_capacity_follows_from_that_of_the_delay():
+    curve = search(lambda flow: measured(*(share * flow**2 / 120 for share in (0.99, 1, 1.01))), 100, 0.5)
+    found = curve.capacity(reach=1)
+    assert found.per_hour == pytest.approx(60)
+    assert found.interval == pytest.approx((60 * (1 - 0.0248 / 2), 60 * (1 + 0.0248 / 2)), rel=0.001)
+
+
+def test_a_limit_that_no_flow_reaches_gives_a_bound():
+    sudden = search(lambda flow: measured(2) if flow < 130 else Point("gridlock"), 100, 0.3).capacity(reach=1)
+    assert sudden.bound == "at least" and 105 < sudden.per_hour < 130
+    never = search(lambda flow: measured(90), 100, 0.3).capacity(reach=1)
+    assert never == Capacity(pytest.approx(6.3, abs=0.1), bound="under")
+    assert search(lambda flow: Point("failed"), 100, 0.3).capacity(reach=1) is None
+
+
+def test_the_search_ends_within_its_bracket_however_noisy_the_runs():
+    draw = random.Random(1)
+
+    def noisy(flow):
+        if draw.random() < 0.2 or flow > 300:
+            return Point(draw.choice(["gridlock", "over capacity"]))
+        return measured(*(draw.lognormvariate(0, 1.5) * flow / 3 - 1 for _ in range(3)))
+
+    for _ in range(500):
+        curve = search(noisy, 100, draw.uniform(0.01, 0.9))
+        met = [curve.flow(step) for step, point in curve.points.items() if point.meets(30)]
+        missed = [curve.flow(step) for step, point in curve.points.items() if not point.meets(30)]
+        assert max(met, default=0) <= curve.capacity(reach=1).per_hour <= min(missed, default=1e9)
+
+
+def test_a_bus_finds_those_in_the_queue_that_still_wait_for_a_berth():
+    figures = queue_figures([(0, 1), (10, 40), (20, 70), (30, 100), (50, 130), (200, 210)], skip=1)
+    assert figures == {
+        "queue_mean": fmean([0, 1, 2, 2, 0]),
+        "queue_95": 2,
+        "standing_share": 0,
+        "standing_served": 3,
+        "standing_seconds": 130 - 10,
+    }
+
+
+def test_the_buses_drawn_match_the_table():
+    buses = draw_buses(LINES, 80, 8000, seed=1)
+    assert buses[-1].depart == pytest.approx(100 * 3600, rel=0.01)
+    for line in LINES:
+        dwells = [bus.service for bus in buses if bus.line == line.name]
+        assert len(dwells) == 100 * line.buses_per_hour
+        assert (fmean(dwells), pstdev(dwells)) == pytest.approx(
+            (line.dwell_mean, line.dwell_spread), rel=0.05
+        )
+
+
+def test_typical_samples_keep_the_mean_wait_of_another_queue_and_halve_its_spread():
+    def waits(seeds):
+        return [ideal_wait(draw_buses(LINES, 110, WARM_UP + 50, seed), berths=2) for seed in seeds]
+
+    any_, typical = waits(range(2000)), waits(typical_sample(LINES, 50, seed) for seed in range(20))
+    assert fmean(typical) == pytest.approx(fmean(any_), rel=0.07)
+    assert pstdev(typical) < pstdev(any_) / 2
