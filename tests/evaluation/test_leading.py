@@ -3,7 +3,6 @@ import pytest
 from sumo_busberth.evaluation.presentation import leading, wording
 from sumo_busberth.evaluation.presentation.plots.labels import telling_part
 from sumo_busberth.evaluation.tidy import Row, comparisons
-from sumo_busberth.results.measures import MEASURES, Measure
 
 
 def rows_of(**by_policy):
@@ -27,8 +26,7 @@ def test_the_headline_names_who_is_clearly_and_who_is_perhaps_worse_off():
     assert leading.headline(compared(none=plain, delay=plain), "delay").endswith("group is worse off.")
 
 
-def test_journeys_lead_where_there_are_passengers(monkeypatch):
-    monkeypatch.setitem(MEASURES, "journey_time", MEASURES.get("journey_time", Measure("Journey", "s")))
+def test_journeys_lead_where_there_are_passengers():
     buses = {"weighted_delay": 20, "journey_time": None, "fuel": 9}
     assert leading.leading(compared(none=[buses])) == ["weighted_delay"]
     both = compared(none=[buses | {"journey_time": 400}], delay=[{"weighted_delay": 25, "journey_time": 360}])
@@ -36,6 +34,21 @@ def test_journeys_lead_where_there_are_passengers(monkeypatch):
     text = leading.headline(both, "delay")
     assert "journey time 360.0 s per passenger against 400.0 s" in text
     assert "Worse off: passengers at the stops +5 s" in text
+
+
+def test_a_handful_of_persons_does_not_lead_but_is_named_if_it_loses():
+    plain = {
+        "weighted_delay": 20,
+        "bus_delay": 20,
+        "crawling": 1,
+        "journey_time": 400,
+        "rides": 3,
+        "visits": 90,
+    }
+    own = plain | {"weighted_delay": 14, "bus_delay": 18, "crawling": 9, "journey_time": 410}
+    text = leading.headline(compared(none=[plain], delay=[own]), "delay")
+    assert "(-30.0%, unweighted -10.0%)" in text
+    assert "over the whole journey +10 s" in text and "drivers made to crawl +8 s" in text
 
 
 def test_incidents_are_totals_and_their_absence_is_stated_only_for_what_was_counted():

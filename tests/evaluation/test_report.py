@@ -4,6 +4,7 @@ from dataclasses import replace
 import pytest
 from lxml import etree, html
 
+from sumo_busberth.evaluation.presentation.plots.berths import draw_berths
 from sumo_busberth.evaluation.presentation.plots.stretch import busiest_stretch
 from sumo_busberth.evaluation.presentation.report import write_report
 from sumo_busberth.results.records import RunCounts, RunResult, StopInfo, Track, Visit
@@ -44,7 +45,10 @@ def test_the_report_compares_and_stands_alone(tmp_path):
             "delay": [result("delay", delay=6), result("delay", delay=9, seed=2)],
         },
     )
-    assert "7.5 s per bus against 12.0 s under Plain SUMO (-37.5%); 2 seeds" in page.text_content()
+    assert (
+        "7.5 s per bus against 12.0 s under Plain SUMO (-37.5%, unweighted -37.5%); 2 seeds"
+        in page.text_content()
+    )
     links = page.xpath("//@src | //@href")
     assert len(links) == 2
     for link in links:
@@ -91,3 +95,16 @@ def test_no_visits_and_many_stops(tmp_path):
 def test_the_stretch_covers_the_largest_bunch():
     begin, end = busiest_stretch([visit("a", str(due), due) for due in (0, 50, 2000, 2003, 2010, 5000)])
     assert begin < 2000 and 2010 < end < 2500
+
+
+def test_long_ids_are_numbered_alike_in_every_panel_and_given_whole_in_a_key():
+    ids = [f"agency_A6-Weekday-0{number}00_M15.winter26.0" for number in (481, 482)]
+    runs = {
+        policy: replace(result(policy), visits=[visit("a", bus, 100 * n) for n, bus in enumerate(order, 1)])
+        for policy, order in (("none", ids), ("delay", ids[::-1]))
+    }
+    picture = etree.fromstring(draw_berths(runs, runs["none"].stops[0], (50, 410)))
+    texts = [comment.text.strip() for comment in picture.xpath("//*[starts-with(@id, 'text_')]/comment()")]
+    assert texts[-2:] == [f"1  {ids[0]}", f"2  {ids[1]}"]
+    assert texts[: texts.index("Plain SUMO")][-2:] == ["2", "1"]
+    assert texts[: texts.index("delay (M1)")][-2:] == ["1", "2"]

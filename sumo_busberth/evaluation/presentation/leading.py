@@ -7,20 +7,36 @@ from sumo_busberth.evaluation.presentation.wording import change, label
 from sumo_busberth.evaluation.tidy import Row
 from sumo_busberth.results.measures import MEASURES
 
-OF_JOURNEYS = ("journey_time", "wait_time", "ride_time", "left_behind", "headway_cv", "weighted_delay")
+OF_JOURNEYS = (
+    "journey_time",
+    "wait_time",
+    "ride_time",
+    "left_behind",
+    "headway_cv",
+    "trip_time",
+    "weighted_delay",
+)
 OF_BUSES = ("weighted_delay", "bus_delay", "delay_p95", "alighting_delay", "through_delay", "crawling")
-"""A summary leads with the first group if it has passengers' journeys, and else with the second."""
+"""A summary leads with the first group if it has enough passengers' journeys, and else with the second."""
+FEWEST_RIDES = 0.1
+"""Per stop visit. With fewer, a handful of persons would speak for all the buses' loads."""
 OF_OTHERS = ("car_delay", "cross_delay")
 AFFECTED = {
     "journey_time": "passengers, over the whole journey",
+    "journey_time_all": "all riders, personNumber included",
     "wait_time": "waiting passengers",
     "ride_time": "riding passengers",
     "left_behind": "passengers left behind",
+    "still_waiting": "passengers still waiting at the end",
+    "under_way": "passengers still riding at the end",
+    "trip_time": "whole bus trips",
     "weighted_delay": "passengers at the stops",
     "bus_delay": "the average bus",
     "delay_p95": "the most delayed buses",
     "alighting_delay": "riders who alight",
     "through_delay": "buses that pass through",
+    "other_bus_delay": "buses elsewhere",
+    "crawling": "drivers made to crawl",
     "late_buses": "late buses",
     "unserved": "visits not served",
     "car_delay": "cars",
@@ -33,11 +49,16 @@ LEAST_LOSS = 0.05
 
 
 def _has(comparisons: Iterable[Comparison], measure: str) -> bool:
-    return measure in MEASURES and any(one.has(measure) for one in comparisons)
+    return any(one.has(measure) for one in comparisons)
+
+
+def _has_journeys(comparison: Comparison) -> bool:
+    rides, visits = (comparison.mean(comparison.baseline, measure) or 0 for measure in ("rides", "visits"))
+    return comparison.has("journey_time") and rides >= FEWEST_RIDES * visits
 
 
 def main_measure(*comparisons: Comparison) -> str:
-    return "journey_time" if _has(comparisons, "journey_time") else "weighted_delay"
+    return "journey_time" if any(map(_has_journeys, comparisons)) else "weighted_delay"
 
 
 def leading(*comparisons: Comparison) -> list[str]:
@@ -53,10 +74,13 @@ def headline(comparison: Comparison, policy: str) -> str:
     if found is None:
         return f"{label(policy)}: no pair of complete runs with served buses to compare."
     low, high = found.change.interval
-    percent = "" if found.percent is None else f" ({found.percent:+.1f}%)"
+    percent = "" if found.percent is None else f" ({found.percent:+z.1f}%)"
     evidence = "one seed, so no interval"
     if low is not None:
-        evidence = f"{found.change.count} seeds, 95% interval of the change {low:+.1f} to {high:+.1f} s"
+        evidence = f"{found.change.count} seeds, 95% interval of the change {low:+z.1f} to {high:+z.1f} s"
+    per_bus = comparison.difference(policy, "bus_delay") if measure == "weighted_delay" else None
+    if per_bus and per_bus.percent is not None and found.percent is not None:
+        percent = f" ({found.percent:+z.1f}%, unweighted {per_bus.percent:+z.1f}%)"
     name, each = ("journey time", "passenger") if measure == "journey_time" else ("weighted delay", "bus")
     return (
         f"{label(policy)}: {name} {found.mean:.1f} s per {each} against {found.baseline_mean:.1f} s "
@@ -72,7 +96,7 @@ def _named(losses: Iterable[Difference]) -> str:
 
 
 def _losers(comparison: Comparison, policy: str) -> str:
-    changes = (comparison.difference(policy, measure) for measure in AFFECTED if measure in MEASURES)
+    changes = (comparison.difference(policy, measure) for measure in AFFECTED)
     losses = [found for found in changes if found and found.change.mean >= LEAST_LOSS]
     clear = _named(loss for loss in losses if loss.change.margin is None or loss.change.sign)
     unclear = _named(loss for loss in losses if loss.change.margin is not None and not loss.change.sign)

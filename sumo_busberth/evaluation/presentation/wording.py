@@ -44,8 +44,8 @@ def change(difference: Difference | None, unit: str = "") -> str:
     share = MEASURES[difference.measure].unit == "share"
     scale = 100 if share else 1
     text = number(scale * difference.change.mean, "+")
-    if difference.change.margin:
-        text += f" ± {number(scale * difference.change.margin)}"
+    if (margin := number(scale * (difference.change.margin or 0))) != "0":
+        text += f" ± {margin}"
     if share:
         return f"{text} points"
     text = f"{text} {unit}".rstrip()
