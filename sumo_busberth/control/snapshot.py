@@ -89,7 +89,7 @@ class BusState:
     berth_free_to_set: bool = True
     """False if sending it to a berth could leave someone behind."""
     exempt: str = ""
-    """Why it is neither advised nor planned for, if that is so."""
+    """Why it is not advised on its way, if that is so. It is planned for only while it blocks a berth."""
 
     @property
     def free_speed(self) -> float:

@@ -124,6 +124,7 @@ class Session:
                 "so they gave no advice and were measured coarsely."
             )
         notes += self.observer.signals.notes()
+        notes += self.observer.cautions.notes(controlled=self._policy is not None)
         if not self.recorder.visits:
             notes.append("No bus called at the chosen stops.")
         lines = {visit.line for visit in self.recorder.visits}

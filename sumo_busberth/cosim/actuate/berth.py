@@ -3,7 +3,7 @@
 from sumo_busberth.control.snapshot import Advice
 from sumo_busberth.cosim.actuate.guard import Guard
 from sumo_busberth.cosim.observe.call import Call
-from sumo_busberth.cosim.observe.stop_record import coming_stops
+from sumo_busberth.cosim.observe.stop_record import coming_stops, next_end
 from sumo_busberth.cosim.sumo import Vehicles
 
 BRAKING_RESERVE = 2.5
@@ -18,6 +18,8 @@ class BerthOrder:
         self._ask, self._call, self._guard, self._shared = ask, call, guard, shared
         self._fixed: float | None = None
         self._stops_ahead = 0
+        self._users_end = False
+        """Whether the user has given the stop an `endPos`, which is then left as it is."""
         self.imposed: float | None = None
         """The distance to which the stop has been moved."""
 
@@ -39,10 +41,18 @@ class BerthOrder:
         if position == self.imposed:
             return
         call = self._call
+        if not self._end_is_ours():
+            return
         if self._shared:
             self._stops_ahead = len(coming_stops(self._ask, call.state.id))
         self._ask.setStopParameter(call.state.id, 0, "endPos", str(call.platform.end - (position or 0.0)))
         self.imposed = position
+
+    def _end_is_ours(self) -> bool:
+        end = next_end(self._ask, self._call.state.id)
+        if end is None or abs(self._call.platform.end - (self.imposed or 0.0) - end) > 1e-6:
+            self._users_end, self.imposed = True, None
+        return not self._users_end
 
     def check_user(self) -> None:
         """SUMO knows a stop by its `endPos`, so the user's `setBusStop` adds a twin to one that we moved.

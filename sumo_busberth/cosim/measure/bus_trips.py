@@ -5,7 +5,7 @@ from dataclasses import replace
 from sumo_busberth.cosim.measure.free_run import FreeRuns
 from sumo_busberth.cosim.measure.passengers import Passengers
 from sumo_busberth.cosim.measure.places import Places
-from sumo_busberth.cosim.observe.stop_record import StopRecord, coming_stops, last_stop, next_stop
+from sumo_busberth.cosim.observe.stop_record import StopRecord, coming_stops, last_stop, next_stop, unwanted
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.results.travel import BusTrip, StopTime
 
@@ -22,6 +22,7 @@ class BusTrips:
         )
         self._trips: list[BusTrip] = []
         self.running: dict[str, BusTrip] = {}
+        self._driving_through: set[str] = set()
 
     def enter(self, bus: str, route: tuple[str, ...], now: float, departing: bool) -> None:
         """Without `departing`, the bus was under way before it was known as one."""
@@ -52,7 +53,9 @@ class BusTrips:
     def halt(self, bus: str) -> None:
         """The bus has begun a stop of any kind."""
         stop = next_stop(self._ask, bus)
-        if stop and stop.started is not None and not stop.waypoint:
+        if stop and unwanted(self._ask, bus, stop, over=False):
+            self._driving_through.add(bus)
+        elif stop and stop.started is not None and not stop.waypoint:
             self._record(self.running[bus], stop)
             self._passengers.halt(bus)
             self._free_runs.halt(bus)
@@ -60,7 +63,9 @@ class BusTrips:
     def move_off(self, bus: str, now: float) -> None:
         """The bus has ended a stop of any kind."""
         trip, stop = self.running[bus], last_stop(self._ask, bus)
-        if stop and stop.started is not None and stop.ended is not None:
+        if bus in self._driving_through or (stop and unwanted(self._ask, bus, stop, over=True)):
+            self._driving_through.discard(bus)
+        elif stop and stop.started is not None and stop.ended is not None:
             self._record(trip, stop)
             place = stop.place if stop.place in self._places.known else ""
             self._passengers.move_off(trip, place, stop.started, stop.ended)
@@ -80,6 +85,7 @@ class BusTrips:
 
     def _close(self, bus: str) -> BusTrip:
         self._free_runs.forget(bus)
+        self._driving_through.discard(bus)
         return self.running.pop(bus)
 
     def trips(self) -> list[BusTrip]:

@@ -11,8 +11,8 @@ from sumo_busberth.cosim.observe.journey import Journey
 from sumo_busberth.cosim.observe.network import Platform, split_lane
 from sumo_busberth.cosim.observe.persons import Riders
 from sumo_busberth.cosim.observe.profile import Profile
+from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.observe.stop_record import StopRecord, StopTerms
-from sumo_busberth.cosim.sumo import Vehicles
 
 Ending = Literal["cleared", "left", "skipped", "withdrawn"]
 """Its rear passed the stop; it served, but was not seen to clear the stop; it never served; or the stop
@@ -36,6 +36,7 @@ class Service(NamedTuple):
 class Call:
     """A bus's call at a stop. Only `observe` writes to it."""
 
+    scene: Scene
     platform: Platform
     profile: Profile
     state: BusState
@@ -82,10 +83,17 @@ class Call:
     lane: str = ""
     route: str = ""
     _origin: float = 0.0
+    _oncoming: float | None = None
+    """The length of the opposite lane, while the bus overtakes in it."""
 
     @property
     def key(self) -> tuple[str, str, int]:
         return self.platform.id, self.state.id, self.number
+
+    @property
+    def beyond_stop(self) -> bool:
+        """Whether the bus has passed the last place at which it could serve."""
+        return self.state.distance < min(0.0, self.platform.end - self.terms.end) - 1.0
 
     def arrival(self, now: float) -> float:
         """When its service began, or roughly when it will."""
@@ -129,22 +137,36 @@ class Call:
         self.doors_so_far = self.profile.boarding_time * math.fsum(on + off)
         self.door_seconds = self.doors_so_far + self.profile.boarding_time * sum(due)
 
-    def locate(self, ask: Vehicles) -> bool:
+    def locate(self) -> bool:
         """Reads position and speed. False if the bus has left its road."""
-        state = self.state
+        state, ask = self.state, self.scene.sumo.vehicle
         bus = state.id
         state.speed, odometer, lane = ask.getSpeed(bus), ask.getDistance(bus), ask.getLaneID(bus)
         if lane != self.lane and lane:
-            edge, state.lane = split_lane(lane)
+            edge, state.lane = self._own_side(lane)
             if state.phase == "approaching" or not self.lane:
                 if not self._find(edge):
                     return False
                 if edge == state.segment.edge or not self.lane:
                     self._origin = odometer + state.segment.start - ask.getLanePosition(bus)
             self.lane = lane
+        if self._oncoming is not None:  # SUMO's odometer adds the position, which counts from the other end
+            odometer += self._oncoming - 2 * ask.getLanePosition(bus)
         if lane:
             state.distance = self._origin - odometer
         return True
+
+    def _own_side(self, lane: str) -> tuple[str, int]:
+        """The edge of its route and its lane's index; the opposite lane counts as one more."""
+        scene, opposite = self.scene, self.scene.files.opposite
+        if lane in opposite and (
+            self._oncoming is not None if lane[0] == ":" else scene.overtakes(self.state.id, lane)
+        ):
+            self._oncoming = scene.sumo.lane.getLength(lane)
+            edge, index = split_lane(opposite[lane])
+            return edge, index + 1
+        self._oncoming = None
+        return split_lane(lane)
 
     def _find(self, edge: str) -> bool:
         state = self.state

@@ -16,7 +16,7 @@ def check_in(
 ) -> Call:
     ask, bus, platform, road = scene.sumo.vehicle, seen.bus, seen.platform, seen.road
     given = seen.stop if seen.stop.started is None else seen.stop._replace(duration=own_duration(ask, bus))
-    profile, stop = Profile.of(scene.sumo, bus, scene.step), scene.in_force(given)
+    profile, stop = Profile.of(scene, bus), scene.in_force(given)
     count, load = ask.getPersonNumber(bus), area.overrides(profile.line).passengers
     state = BusState(bus, profile.vehicle, road, profile.limits(road), road.segments[0], 0.0, 0.0)
     state.hold, state.scheduled = stop.until, area.own.timetable.get(bus, given.scheduled)
@@ -24,8 +24,10 @@ def check_in(
     if stop.parking:
         state.exempt = "it parks off the lane, where it blocks no other bus"
     number, load = area.visits[bus] + 1, max(1.0, count if load is None else load)
-    call = Call(platform, profile, state, stop, next_terms(ask, bus), journey, number, now, seen.lost, load)
-    call.locate(ask)
+    call = Call(
+        scene, platform, profile, state, stop, next_terms(ask, bus), journey, number, now, seen.lost, load
+    )
+    call.locate()
     call.route = ask.getRouteID(bus)
     call.dwell_factor = knowledge.dwell_factor(bus, platform.id, number)
     call.take_riders(now)

@@ -36,6 +36,7 @@ class ApproachDetector:
         self, scene: Scene, network: Network, platforms: Mapping[str, Platform], reach: float
     ) -> None:
         self._sumo, self._ask, self._shared = scene.sumo, scene.sumo.vehicle, scene.shared
+        self._scene = scene
         self._network, self._platforms, self._reach = network, platforms, reach
         self._in_reach_at: dict[str, tuple[float, str]] = {}
         """By bus: the reading of its odometer before which it is out of reach, and on which route."""
@@ -122,6 +123,7 @@ class ApproachDetector:
             return LONGEST_SLEEP
         if not self._ask.getLaneID(bus) and stop.started is None:  # teleporting or jumping
             return 0.0
+        self._scene.waypoints |= stop.waypoint
         if stop.waypoint or bus in self._driving_through:
             return LONGEST_SLEEP
         road = self.road_of(bus, platform, serving=stop.started is not None)
@@ -144,6 +146,8 @@ class ApproachDetector:
         """
         ask, reach = self._ask, reach or self._reach
         ahead = ask.getRoute(bus)[max(0, ask.getRouteIndex(bus)) :]
+        if self._scene.overtakes(bus, lane := ask.getLaneID(bus)) and lane[0] != ":":
+            return 0.0
         in_junction, position = ask.getRoadID(bus).startswith(":"), ask.getLanePosition(bus)
         passed = in_junction or (position > platform.end + 0.5 and not serving)
         if platform.edge not in ahead[passed:]:

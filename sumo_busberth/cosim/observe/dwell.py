@@ -171,7 +171,7 @@ class DwellPredictor:
         if bus.phase == "serving" and boarders.persons:  # they may have come after the doors stood idle
             doors = max(doors, now - bus.started + boarders.seconds)
         if call.terms.extension is not None:
-            doors = min(doors, max(call.boarding_window(now), call.door_seconds))
+            doors = min(doors, max(call.boarding_window(now), call.door_seconds + boarders.seconds))
         if call.stop.triggered and not (boarders.complete or call.boarded_so_far):
             return None if call.terms.extension is None else (least + call.terms.extension, 0.0)
         if bus.phase == "serving" and (stop := next_stop(self._scene.sumo.vehicle, bus.id)):

@@ -115,7 +115,7 @@ class Fleet:
         self.calls.append(call)
         self.opened.append(call)
         if seen.stop.started is not None:
-            self._progress.start_service(call, seen.stop._replace(duration=math.inf))
+            self._progress.start_service(call, seen.stop.started)
 
     def _forget(self, vehicle: str) -> None:
         self._detector.drop(vehicle)

@@ -2,6 +2,7 @@
 
 import gzip
 from collections.abc import Collection, Iterator, Mapping
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from urllib.parse import unquote
@@ -23,6 +24,20 @@ def _chunks(path: Path) -> Iterator[bytes]:
         file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(GZIP_MAGIC) else raw
         while chunk := file.read(CHUNK):
             yield chunk
+
+
+def _may_hold(path: Path, word: bytes) -> bool:
+    """Far quicker than parsing. A file that cannot be read is left for the parser to report."""
+    if not path.is_file():
+        return True
+    tail = b""
+    with suppress(OSError, EOFError):
+        for chunk in _chunks(path):
+            if word in (text := tail + chunk.replace(b"\0", b"")):  # UTF-16 pads with zeros
+                return True
+            tail = text[-len(word) :]
+        return False
+    return True
 
 
 def _elements(path: Path, tags: Collection[str]) -> Iterator[etree._Element]:
@@ -101,7 +116,12 @@ class InputFiles:
         return self._types.get(type_id) or self._types.get(type_id.partition("@")[0], {})
 
     @cached_property
-    def two_way_lanes(self) -> frozenset[str]:
-        """The lanes from which a driver may overtake in the lane of the oncoming traffic."""
-        found = (e.getparent() for path in self._paths("net-file") for e in self._read(path, "neigh"))
-        return frozenset(lane.get("id", "") for lane in found if lane is not None)
+    def opposite(self) -> Mapping[str, str]:
+        """By lane: the oncoming lane in which a driver may overtake."""
+        return {
+            lane.get("id", ""): neighbour.get("lane", "")
+            for path in self._paths("net-file")
+            if _may_hold(path, b"<neigh")
+            for neighbour in self._read(path, "neigh")
+            if (lane := neighbour.getparent()) is not None
+        }

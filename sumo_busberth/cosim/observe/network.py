@@ -34,27 +34,41 @@ def split_lane(lane: str) -> tuple[str, int]:
 
 
 class Network:
-    """Asks SUMO about each lane once, and only when a bus is to use it."""
+    """Asks SUMO about a lane only when a bus is to use it."""
 
     def __init__(self, sumo: Sumo) -> None:
         self._sumo = sumo
         self.length = cache(sumo.lane.getLength)
-        self.road = cache(self._road)
+        self._roads: dict[object, Road] = {}
+        self._lane_count = cache(sumo.edge.getLaneNumber)
         self._links = cache(sumo.lane.getLinks)
-        self._lanes = cache(self._usable_lanes)
         self._signals: dict[tuple[str, str], tuple[str, int]] = {}
         for light in sumo.trafficlight.getIDList():
             for index, links in enumerate(sumo.trafficlight.getControlledLinks(light)):
                 self._signals.update({(link[0], link[1]): (light, index) for link in links})
+
+    def road(self, edges: tuple[str, ...], platform: Platform, vehicle_class: str) -> Road:
+        """The same object until a sign, a rerouter or TraCI changes the limit or permissions of a lane."""
+        ask = self._sumo.lane
+        lanes = (f"{edge}_{index}" for edge in edges for index in range(self._lane_count(edge)))
+        key = (
+            edges,
+            platform,
+            vehicle_class,
+            *((ask.getMaxSpeed(n), hash(ask.getDisallowed(n))) for n in lanes),
+        )
+        if key not in self._roads:
+            self._roads[key] = self._road(edges, platform, vehicle_class)
+        return self._roads[key]
 
     def platform(self, stop: str) -> Platform:
         stops = self._sumo.busstop
         lane = stops.getLaneID(stop)
         return Platform(stop, lane, split_lane(lane)[0], stops.getStartPos(stop), stops.getEndPos(stop))
 
-    def _usable_lanes(self, edge: str, vehicle_class: str) -> list[int]:
+    def _lanes(self, edge: str, vehicle_class: str) -> list[int]:
         sumo = self._sumo
-        lanes = range(sumo.edge.getLaneNumber(edge))
+        lanes = range(self._lane_count(edge))
         # SUMO lets the class "ignoring" drive anywhere, but it is not sent onto a pavement or cycle lane.
         wanted = {"bus", "passenger"} if vehicle_class == "ignoring" else {vehicle_class}
         usable = [index for index in lanes if wanted - set(sumo.lane.getDisallowed(f"{edge}_{index}"))]

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Snapshot, StopState
+from sumo_busberth.cosim.observe.call import Call
+from sumo_busberth.cosim.observe.cautions import ON_DEMAND, Cautions
 from sumo_busberth.cosim.observe.detector import ApproachDetector
 from sumo_busberth.cosim.observe.fleet import Fleet
 from sumo_busberth.cosim.observe.knowledge import Knowledge
@@ -28,6 +30,8 @@ class Observer:
         self.detector = ApproachDetector(scene, network, platforms, settings.control.control_distance)
         self.fleet = Fleet(scene, self.areas, self.detector, Knowledge(settings.uncertainty, seed))
         self._sumo, self.signals = sumo, Signals(sumo)
+        self.cautions = Cautions(scene, self.detector.buses)
+        self._exact = settings.uncertainty.knowledge == "exact"
         self._now = sumo.simulation.getTime() - sumo.simulation.getDeltaT()
         self._step, self._lag = scene.step, 0.0
         """The latter is the seconds by which the last call of simulationStep exceeded one step."""
@@ -39,13 +43,28 @@ class Observer:
         self._lag, self._now = round(now - self._now - self._step, 3), now
         self.fleet.step(now)
         self.signals.observe(now)
+        self.cautions.lane_drops.watch(now)
+        for call in self.fleet.opened:
+            self.cautions.review(call, now)
+        for call in self.fleet.closed:
+            self.cautions.close(call)
 
     def snapshot(self) -> Snapshot:
         stops = []
         for name in dict.fromkeys(call.platform.id for call in self.fleet.calls):
             area = self.areas[name]
-            stops.append(StopState(name, area.stop, [c.state for c in area.calls if not c.state.exempt]))
+            stops.append(StopState(name, area.stop, [c.state for c in area.calls if self._counts(c)]))
         return Snapshot(self._now, stops, self._survey)
+
+    def _counts(self, call: Call) -> bool:
+        """A bus that is left alone on its way is in the way of others once it stands in a berth."""
+        bus = call.state
+        if bus.phase != "approaching":
+            return not (bus.exempt and call.stop.parking)
+        if call.terms.on_demand and self._exact and bus.exempt in ("", ON_DEMAND):
+            self.fleet.dwells[call.platform.id].refresh(self._now)
+            bus.exempt = "" if bus.boarding or bus.alighting else ON_DEMAND
+        return not bus.exempt
 
     def _survey(self, stop: StopState) -> None:
         calls = self.areas[stop.id].calls

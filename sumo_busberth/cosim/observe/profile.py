@@ -1,11 +1,12 @@
 """What SUMO says about a bus."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.snapshot import Vehicle
-from sumo_busberth.cosim.sumo import Sumo
+from sumo_busberth.cosim.observe.scene import Scene
 
 
 @dataclass(frozen=True)
@@ -21,10 +22,17 @@ class Profile:
     """m/s that its driver's imperfection takes off its cruising speed."""
     boarding_time: float
     capacity: int
+    model: str
+    """Its car-following model."""
+    action_step: float
+    """Seconds between its driver's decisions."""
+    attributes: Mapping[str, str] = field(compare=False)
+    """Those that a file gives its vType."""
 
     @classmethod
-    def of(cls, sumo: Sumo, bus: str, step: float) -> "Profile":
-        ask = sumo.vehicle
+    def of(cls, scene: Scene, bus: str) -> "Profile":
+        ask, step = scene.sumo.vehicle, scene.step
+        given, factor = scene.files.attributes(ask.getTypeID(bus)), ask.getSpeedFactor(bus)
         accel, sigma = ask.getAccel(bus), max(0.0, ask.getImperfection(bus))
         vehicle = Vehicle(
             ask.getLength(bus),
@@ -37,11 +45,14 @@ class Profile:
             vehicle,
             ask.getVehicleClass(bus),
             ask.getLine(bus),
-            ask.getMaxSpeed(bus),
-            ask.getSpeedFactor(bus),
+            min(ask.getMaxSpeed(bus), float(given.get("desiredMaxSpeed", math.inf)) * factor),
+            factor,
             sigma * accel * step / 2,
             ask.getBoardingDuration(bus),
             ask.getPersonCapacity(bus),
+            given.get("carFollowModel", scene.model),
+            ask.getActionStepLength(bus),
+            given,
         )
 
     def limits(self, road: Road) -> tuple[tuple[float, float], ...]:

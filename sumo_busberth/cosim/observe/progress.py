@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 
 from sumo_busberth.control.road import Road
-from sumo_busberth.cosim.observe.call import Call, Service
+from sumo_busberth.cosim.observe.call import Call, Ending, Service
 from sumo_busberth.cosim.observe.detector import ApproachDetector
 from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.observe.stop_area import StopArea
@@ -14,10 +14,8 @@ from sumo_busberth.cosim.observe.stop_record import (
     last_stop,
     next_stop,
     next_terms,
+    unwanted,
 )
-
-HALTED = 0.11
-"""m/s above which a bus that reaches a stop is driving through it."""
 
 
 class Progress:
@@ -35,11 +33,13 @@ class Progress:
         ask, bus = self._ask, call.state
         if bus.phase != "serving" or event or recheck:
             lane = call.lane
-            on_road = call.locate(ask)
+            on_road = call.locate()
             if bus.phase == "leaving":
                 if bus.speed < 0 or ((event or recheck) and not ask.getLaneID(bus.id)):
                     call.ending = "left"
-            elif (passed := bus.distance < -1.0) or event or not on_road or bus.speed < 0:
+            elif (
+                (passed := bus.distance < -1.0 and call.beyond_stop) or event or not on_road or bus.speed < 0
+            ):
                 self._check_stop(call, now, on_road and not passed, lifted)
             elif (recheck or lane != call.lane) and (
                 self._scene.shared or ask.getRouteID(bus.id) != call.route
@@ -57,7 +57,7 @@ class Progress:
         if past and past.place == place and past.ended is not None and past.ended > call.entered:
             call.stop_pending = False
             if bus.phase == "approaching":
-                self.start_service(call, past._replace(duration=past.ended - (past.started or 0.0)))
+                self._reach(call, past)
             if bus.phase == "serving":
                 self._end_service(call, past.ended, bus.hold if self._scene.replays else past.until)
                 if lifted or not (ask.getLaneID(bus.id) or call.stop.parking):
@@ -70,12 +70,15 @@ class Progress:
             bus.hold = in_force.until
             if stop.started is not None:
                 if bus.phase == "approaching":
-                    self.start_service(call, stop)
+                    self._reach(call, stop)
                 return
             if bus.phase == "approaching":
                 self._reread(call, in_force)
-            driving_to_it = bus.speed >= 0 and bus.distance >= -1.0 and not stop.waypoint
+            driving_to_it = bus.speed >= 0 and not call.beyond_stop and not stop.waypoint
             if driving_to_it and self._keeps_to_a_road(call, on_road):
+                return
+            if call.terms.on_demand and call.beyond_stop:  # in another lane
+                self._drive_through(call, "skipped")
                 return
         for_later = (call.stop_pending or bus.distance > 0) and any(
             name == place for name, _ in coming_places(ask, bus.id)
@@ -100,22 +103,27 @@ class Progress:
             return False
         call.follow(road)
         call.route = ask.getRouteID(bus)
-        return call.locate(ask)
+        return call.locate()
 
-    def start_service(self, call: Call, stop: StopRecord) -> None:
-        """`stop` has started, and its `duration` is the stay that SUMO allots."""
+    def _reach(self, call: Call, stop: StopRecord) -> None:
+        if stop.waypoint:
+            self._drive_through(call, "withdrawn")
+        elif call.terms.on_demand and unwanted(self._ask, call.state.id, stop, over=not call.stop_pending):
+            self._drive_through(call, "skipped")
+        else:
+            self.start_service(call, stop.started or 0.0)
+
+    def _drive_through(self, call: Call, ending: Ending) -> None:
+        call.ending = ending
+        self._detector.drives_through(call.state.id)
+
+    def start_service(self, call: Call, time: float) -> None:
         bus = call.state
-        moving = call.stop_pending and bus.speed > HALTED
-        cut_short = stop.duration <= max(0.0, call.stop.duration - self._step / 2)
-        if stop.waypoint or (call.terms.on_demand and (moving or cut_short)):
-            call.ending = "withdrawn" if stop.waypoint else "skipped"
-            self._detector.drives_through(bus.id)
-            return
         if not call.stop_pending:  # it came and went between two looks
             bus.distance = max(0.0, bus.distance)
         elif call.stop.parking:
             bus.distance = call.platform.end - self._ask.getLanePosition(bus.id)
-        bus.phase, bus.started, bus.speed, call.rest = "serving", stop.started or 0.0, 0.0, bus.distance
+        bus.phase, bus.started, bus.speed, call.rest = "serving", time, 0.0, bus.distance
 
     def _end_service(self, call: Call, time: float, until: float | None) -> None:
         bus = call.state

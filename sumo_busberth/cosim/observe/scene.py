@@ -16,8 +16,21 @@ class Scene:
         self.step = sumo.simulation.getDeltaT()
         self.stop_tolerance = float(option("ride.stop-tolerance"))
         """Metres beyond either end of a stop from which persons still board."""
+        self.sublanes = float(option("lateral-resolution")) > 0
+        self.model = option("carfollow.model")
+        """Of a vType that names none."""
+        self.waypoints = False
+        """Whether a vehicle has been seen to drive through a watched stop at a set speed."""
         self.replays = option("use-stop-ended") == "true"
         """Whether each stop ends at the time that the input recorded for it."""
+
+    def overtakes(self, vehicle: str, lane: str) -> bool:
+        """Whether the vehicle's `lane`, outside a junction, is that of the oncoming traffic."""
+        ask = self.sumo.vehicle
+        return (
+            lane in self.files.opposite
+            and ask.getRoadID(vehicle) != ask.getRoute(vehicle)[ask.getRouteIndex(vehicle)]
+        )
 
     def in_force(self, stop: StopRecord) -> StopRecord:
         """Of a stop that is not over. Under --use-stop-ended, its `ended` replaces all other times."""

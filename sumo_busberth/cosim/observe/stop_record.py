@@ -9,6 +9,8 @@ PARKING, TRIGGERED, BUS_STOP, OTHER_PLACES = 1, 2 | 4, 8, 16 | 32 | 64 | 128
 """Bits of SUMO's stop flags."""
 STOPPED = 1
 """The bit of a vehicle's stop state that says that it has reached its stop."""
+HALTED = 0.11
+"""m/s above which a vehicle that has reached its stop is driving through it."""
 
 
 class StopRecord(NamedTuple):
@@ -48,6 +50,8 @@ class StopTerms(NamedTuple):
     """The line that the vehicle takes on there, if it changes."""
     couples: bool
     """Whether vehicles are split or joined there."""
+    repeated: bool
+    """Whether the stop after it is at the same place, with no other in between."""
     extension: float | None
     """Seconds by which boarding may lengthen the stay."""
     on_demand: bool
@@ -114,10 +118,33 @@ def last_stop(ask: Vehicles, vehicle: str) -> StopRecord | None:
     return _record(ask, vehicle, -1, stops[0]) if stops else None
 
 
-def own_duration(ask: Vehicles, vehicle: str) -> float:
-    """The `duration` that the next stop was given, even if it has started."""
-    text = ask.getStopParameter(vehicle, 0, "duration")
+def own_duration(ask: Vehicles, vehicle: str, index: int = 0) -> float:
+    """The `duration` that a stop was given, even if it has started. The next has index 0, the last -1."""
+    text = ask.getStopParameter(vehicle, index, "duration")
     return 0.0 if text.startswith("-") else seconds(text)
+
+
+def _on_demand(ask: Vehicles, vehicle: str, index: int) -> bool:
+    return ask.getStopParameter(vehicle, index, "onDemand") in ("1", "true")
+
+
+def unwanted(ask: Vehicles, vehicle: str, stop: StopRecord, over: bool) -> bool:
+    """Whether the vehicle drives through a stop on demand that has just started, and may be `over` already.
+
+    SUMO starts and ends such a stop like any other, but allots it no time.
+    """
+    index = -1 if over else 0
+    if stop.started is None or not _on_demand(ask, vehicle, index):
+        return False
+    stay = (stop.ended or 0.0) - stop.started if over else stop.duration
+    moving = not over and ask.getSpeed(vehicle) > HALTED
+    return moving or stay <= 0 or stay < own_duration(ask, vehicle, index) - 1e-3
+
+
+def next_end(ask: Vehicles, vehicle: str) -> float | None:
+    """The `endPos` of the next stop."""
+    stops = ask.getStops(vehicle, 1)
+    return stops[0].endPos if stops else None
 
 
 def stops_made(ask: Vehicles, vehicle: str) -> int:
@@ -127,15 +154,16 @@ def stops_made(ask: Vehicles, vehicle: str) -> int:
 
 def next_terms(ask: Vehicles, vehicle: str) -> StopTerms:
     """Of a vehicle that has a next stop."""
-    stop, read = ask.getStops(vehicle, 1)[0], ask.getStopParameter
+    (stop, *after), read = ask.getStops(vehicle, 2), ask.getStopParameter
     extension = read(vehicle, 0, "extension")
     return StopTerms(
         stop.startPos,
         stop.endPos,
         stop.line,
         bool(stop.split or stop.join),
+        any(other.stoppingPlaceID == stop.stoppingPlaceID for other in after),
         None if extension.startswith("-") else seconds(extension),
-        read(vehicle, 0, "onDemand") in ("1", "true"),
+        _on_demand(ask, vehicle, 0),
         frozenset(read(vehicle, 0, "permitted").split()),
         frozenset(read(vehicle, 0, "expected").split() if stop.stopFlags & TRIGGERED else ()),
     )
