@@ -73,7 +73,6 @@ def sumos_figures(outcome, occupancy=1.3):
         "along_delay": fmean(groups["al"]),
         "cross_delay": fmean(groups["ac"]),
         "car_delay": fmean(groups["al"] + groups["ac"] + groups["el"]),
-        "through_delay": fmean([lost["express"], lost["other"]]),
         "person_hours": seconds / 3600,
     }
 

@@ -1,5 +1,6 @@
 """Follows every bus from its entry to its exit, by SUMO's events and its own record of stops."""
 
+from collections import Counter
 from dataclasses import replace
 
 from sumo_busberth.cosim.measure.free_run import FreeRuns
@@ -33,7 +34,7 @@ class BusTrips:
         planned = tuple(stop.place for stop in stops if stop.place in places.known)
         departed, aboard = ask.getDeparture(bus), ask.getPersonIDList(bus)
         due, unnamed = departed - ask.getDepartDelay(bus), ask.getPersonNumber(bus) - len(aboard)
-        line = ask.getLine(bus) or places.ends_of(planned)
+        line = ask.getLine(bus)
         measured = not places.chosen.isdisjoint(planned)
         trip = self.running[bus] = BusTrip(bus, line, route, planned, due, departed, unnamed, measured)
         self._trips.append(trip)
@@ -89,4 +90,16 @@ class BusTrips:
         return self.running.pop(bus)
 
     def trips(self) -> list[BusTrip]:
-        return [replace(trip, calls=list(trip.calls)) for trip in self._trips]
+        """Copies, each with a name for its line."""
+        names = _line_names({trip.planned for trip in self._trips if not trip.line})
+        return [replace(t, line=t.line or names[t.planned], calls=list(t.calls)) for t in self._trips]
+
+
+def _line_names(patterns: set[tuple[str, ...]]) -> dict[tuple[str, ...], str]:
+    """Names each sequence of stops by its first and last, with a number if an earlier one has those too."""
+    names, used = {}, Counter[str]()
+    for stops in sorted(patterns):
+        ends = " to ".join(dict.fromkeys((*stops[:1], *stops[-1:])))
+        used[ends] += 1
+        names[stops] = ends if used[ends] == 1 else f"{ends} ({used[ends]})"
+    return names

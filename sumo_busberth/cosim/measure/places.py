@@ -1,6 +1,6 @@
 """Where the scenario's busStops lie, and which junctions its edges join."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import cached_property
 
 from sumo_busberth.cosim.observe.network import Network, Platform
@@ -13,7 +13,7 @@ class Places:
     def __init__(self, sumo: Sumo, network: Network, chosen: Iterable[str]) -> None:
         self._sumo, self._network = sumo, network
         self.known, self.chosen = frozenset(sumo.busstop.getIDList()), frozenset(chosen)
-        self.chosen_edges = {stop: network.platform(stop).edge for stop in self.chosen}
+        self.chosen_edges = {network.platform(stop).edge for stop in self.chosen}
         self.junctions: dict[str, tuple[str, str]] = {}
         """From and to, for each edge of a route that was read."""
         self._routes: dict[tuple[str, ...], tuple[str, ...]] = {}
@@ -30,10 +30,6 @@ class Places:
 
     def name(self, stop: str) -> str:
         return self._sumo.busstop.getName(stop) or stop
-
-    def ends_of(self, stops: Sequence[str]) -> str:
-        """Names a line by its first and last stop."""
-        return " to ".join(dict.fromkeys((*stops[:1], *stops[-1:])))
 
     @cached_property
     def platforms(self) -> dict[str, list[Platform]]:

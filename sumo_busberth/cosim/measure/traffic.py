@@ -54,20 +54,15 @@ class Traffic:
         streets = _Streets({trip.route for trip in trips if trip.measured}, self._places.junctions)
         along, across = cache(streets.along), cache(streets.across)
         cars = [(car.route, losses[car.id]) for car in self._done if car.id in losses]
-        buses = [(trip, self._passes(trip)) for trip in trips if trip.bus in losses]
+        stops = self._places.chosen_edges
+        buses = [(stops.isdisjoint(t.route), losses[t.bus]) for t in trips if not t.measured and t.bus in losses]
         return {
             "car_delay": mean([loss for _, loss in cars]),
             "along_delay": mean([loss for route, loss in cars if along(route)]),
             "cross_delay": mean([loss for route, loss in cars if across(route)]),
-            "through_delay": mean([losses[trip.bus] for trip, passes in buses if passes]),
-            "other_bus_delay": mean([losses[t.bus] for t, passes in buses if not (passes or t.measured)]),
+            "through_delay": mean([loss for elsewhere, loss in buses if not elsewhere]),
+            "other_bus_delay": mean([loss for elsewhere, loss in buses if elsewhere]),
         }
-
-    def _passes(self, trip: BusTrip) -> bool:
-        """Whether it drives along the edge of a chosen stop, and calls at no chosen stop on that edge."""
-        edges = self._places.chosen_edges
-        called = {edges.get(stop) for stop in (*trip.planned, *(call.stop for call in trip.calls))}
-        return not (set(edges.values()) - called).isdisjoint(trip.route)
 
 
 class _Streets:

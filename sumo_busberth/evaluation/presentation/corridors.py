@@ -11,6 +11,8 @@ from sumo_busberth.results.travel import Street
 
 MOST_CORRIDORS, FEWEST_STOPS, LINES_IN_COLOUR = 4, 3, 3
 HEADWAYS_SHOWN = 4
+MOST_TRIP_TIMES = 4
+"""In a longer period the paths are too steep to show where a bus stands."""
 SHORTEST, LONGEST = 900.0, 3600.0
 """Seconds that a diagram covers."""
 
@@ -40,7 +42,8 @@ def _period(run: RunResult, stops: Sequence[str], line: str) -> tuple[float, flo
     by_trip = [(trip.line, [c.started for c in trip.calls if c.stop in stops]) for trip in run.trips]
     own = sorted(times for name, times in by_trip if name == line and times)
     headway = (own[-1][0] - own[0][0]) / max(1, len(own) - 1)
-    length = median(times[-1] - times[0] for times in own) + HEADWAYS_SHOWN * headway
+    trip_time = median(times[-1] - times[0] for times in own)
+    length = min(trip_time + HEADWAYS_SHOWN * headway, MOST_TRIP_TIMES * max(t[-1] - t[0] for _, t in by_trip if t))
     length = min(max(length, SHORTEST), LONGEST, run.end - run.begin)
     calls = sorted(time for _, times in by_trip for time in times)
     first = max(range(len(calls)), key=lambda index: bisect_right(calls, calls[index] + length) - index)

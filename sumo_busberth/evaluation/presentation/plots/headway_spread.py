@@ -31,7 +31,7 @@ def draw_headway_spread(results: Mapping[str, Sequence[RunResult]], corridor: Co
         return None
     places = [corridor.street.stops[stop] for stop in corridor.stops]
     ticks = stop_ticks(corridor.stops, corridor.street, (places[-1] - places[0]) / LABELS_ACROSS)
-    with canvas(10.4, 3.0) as figure:
+    with canvas(10.4, 3.4) as figure:
         axes = figure.subplots()
         for policy, by_stop in spreads.items():
             colour, marker = POLICY_LOOKS.get(policy, (BLUE, "o"))

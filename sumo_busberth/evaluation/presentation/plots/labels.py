@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 from sumo_busberth.results.travel import Street
 
-LONGEST_STOP_NAME = 22
+LONGEST_STOP_NAME = 30
 
 
 def telling_part(text: str, others: Collection[str], limit: int) -> str:

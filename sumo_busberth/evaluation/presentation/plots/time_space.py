@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
+from matplotlib.ticker import MultipleLocator
 
 from sumo_busberth.evaluation.presentation.corridors import LINES_IN_COLOUR, Corridor
 from sumo_busberth.evaluation.presentation.plots.labels import stop_ticks
@@ -22,6 +22,10 @@ BEFORE, AFTER = 250.0, 150.0
 """Metres of street that are shown before the first stop and after the last."""
 LABEL_HEIGHT = 0.16
 """Inches."""
+LEGEND_ROW = 100
+"""Characters."""
+TIME_OF_DAY = 3 * 3600.0
+"""Seconds from which on the time axis reads as a clock."""
 
 
 def _paths(trace: Trace, corridor: Corridor) -> Iterator[list[Point]]:
@@ -77,9 +81,9 @@ def _draw_holds(axes: Axes, run: RunResult, corridor: Corridor) -> bool:
     return bool(holds)
 
 
-def _legend(corridor: Corridor, holds: bool) -> list[Artist]:
+def _legend(corridor: Corridor, holds: bool) -> list[Line2D]:
     keys = [
-        (f"Line {shorten(line, 22)}", colour, 1.4)
+        (f"Line {shorten(line, 34)}", colour, 1.4)
         for line, colour in zip(corridor.lines, LINE_COLOURS, strict=False)
     ]
     if (others := len(corridor.lines) - LINES_IN_COLOUR) > 0:
@@ -103,6 +107,10 @@ def draw_time_space(runs: Mapping[str, RunResult], corridor: Corridor) -> bytes:
             holds |= _draw_holds(axes, run, corridor)
             begin, end = corridor.period
             axes.set(title=label(policy), xlabel="Time (min)", xlim=(begin / 60, end / 60), ylim=(low, high))
+            if begin >= TIME_OF_DAY:
+                axes.set_xlabel("Time (h:min)")
+                axes.xaxis.set_major_locator(MultipleLocator(5 if end - begin <= 2100 else 10))
+                axes.xaxis.set_major_formatter(lambda minute, _: f"{minute // 60:.0f}:{minute % 60:02.0f}")
             axes.set_yticks(list(ticks), list(ticks.values()) if index % columns == 0 else [])
             axes.grid(axis="y", linewidth=0.6)
             if index % columns == columns - 1:
@@ -111,5 +119,6 @@ def draw_time_space(runs: Mapping[str, RunResult], corridor: Corridor) -> bytes:
         for axes in grid.flat[len(runs) :]:
             axes.set_visible(False)
         handles = _legend(corridor, holds)
-        figure.legend(handles=handles, loc="outside upper center", ncols=len(handles), columnspacing=1.2)
+        fits = sum(len(str(handle.get_label())) + 4 for handle in handles) <= LEGEND_ROW
+        figure.legend(handles=handles, loc="outside upper center", ncols=len(handles) if fits else 3, columnspacing=1.2)
         return svg(figure)
