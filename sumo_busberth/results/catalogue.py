@@ -63,5 +63,6 @@ MEASURES = {
     "other_bus_delay": Measure("Delay of buses elsewhere", "s/trip"),
     "along_delay": Measure("Car delay along the buses' streets", "s/car"),
     "cross_delay": Measure("Car delay across the buses' streets", "s/car"),
+    "walk_delay": Measure("Pedestrian delay", "s/walk"),
     "person_hours": Measure("Persons' time in all", "h"),
 }

@@ -117,6 +117,7 @@ class RunCounts:
     cross_delay: float | None = None
     through_delay: float | None = None
     other_bus_delay: float | None = None
+    walk_delay: float | None = None
     car_person_seconds: float = 0.0
     """The time of all cars' occupants."""
     entry_wait: float = 0.0

@@ -11,6 +11,8 @@ from lxml import etree
 
 import sumo_busberth
 from sumo_busberth.control.settings import Settings
+from sumo_busberth.cosim import runner
+from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.measures import run_figures, summarise
 
@@ -84,6 +86,8 @@ def test_the_figures_are_those_of_sumos_own_outputs(town, policy, step):
     theirs, ours = sumos_figures(outcome), run_figures(outcome.result)
     assert {name: ours[name] for name in theirs} == pytest.approx(theirs)
     assert min(ours["still_waiting"], ours["under_way"], ours["left_behind"]) > 1
+    walks = [float(walk["timeLoss"]) for walk in outcome.records("tripinfo", "walk")]
+    assert ours["walk_delay"] == pytest.approx(fmean(walks))
     assert not outcome.result.notes
 
 
@@ -128,6 +132,26 @@ def test_headways_and_trips_by_line_and_stop(town, tmp_path):
     assert summary["stops"]["far"]["headway_cv"] == pytest.approx(pstdev(gaps) / fmean(gaps))
     assert summary["lines"]["L"]["trips"] == len(ENTRIES)
     assert len((tmp_path / "trips.csv").read_text().splitlines()) == 1 + len(ENTRIES) + 2
+
+
+def test_the_persons_of_a_loaded_state_keep_their_waits(tmp_path):
+    demand = [bus("b", 0, halt(5), halt(5, "far")), rider("rides", 60), rider("waits", 60, depart=50)]
+    state = str(tmp_path / "state.xml")
+    scenario = street(tmp_path, demand, "--end", "90", stops=STOP + FAR)
+    whole = scenario.run(
+        "none", "--save-state.times", "55", "--save-state.files", state, "--save-state.transportables"
+    )
+    words = "-c", str(scenario.config), "--load-state", state, "--begin", "55", "--end", "90"
+    rest = runner.run(RunSpec(words, settings=Settings().with_policy("none"), quiet=True))
+    before, after = ([(r.since, r.boarded, r.ended) for r in run.rides] for run in (whole.result, rest))
+    assert len(before) == 2 and after == before
+
+
+def test_unnamed_buses_with_other_stops_are_other_lines(tmp_path):
+    calls = halt(5, "first"), halt(5), halt(5, "far")
+    demand = [bus("all", 0, *calls, line=None), bus("express", 30, *calls[::2], line=None)]
+    result = street(tmp_path, demand, stops=FIRST + STOP + FAR).run("none").result
+    assert [trip.line for trip in result.trips] == ["first to far (2)", "first to far"]
 
 
 def test_only_a_bus_that_suits_a_person_leaves_them_behind(tmp_path):

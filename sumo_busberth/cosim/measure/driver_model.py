@@ -54,7 +54,8 @@ class DriverModels:
     def extra(self, call: Call, distance: float, speed: float, clearing: float) -> tuple[float, float]:
         """The seconds more to a stop `distance` ahead at `speed`, and then to drive `clearing` metres."""
         bus = self._bus = call.state.id
-        kind, top_speed = self._ask.getTypeID(bus).partition("@")[0], self._ask.getAllowedSpeed(bus)
+        kind = self._ask.getTypeID(bus).partition("@")[0]
+        top_speed = call.state.limits[-1][1] + call.profile.dawdling
         driver = _Driver(kind, call.profile.vehicle, call.profile.dawdling, max(1.0, round(top_speed)))
         start = driver.top_speed * min(1.0, round(2 * speed / driver.top_speed) / 2)
         approach = self._approach(driver, _rounded(distance), start, _rounded(call.platform.end))

@@ -33,6 +33,14 @@ class Passengers:
         """Whether the simulation has had a person."""
         self.entry_wait = 0.0
         """Seconds that persons spent aboard a bus which could not enter yet."""
+        self._loaded: dict[str, float] = {}
+        """Since when each person of a loaded state has waited, as that state drops when stages ended."""
+        now = sumo.simulation.getTime()
+        for person in sumo.person.getIDList():
+            stage = sumo.person.getStage(person)
+            if stage.type == RIDING and not 0 <= self._waits_since(person) < now:
+                until = stage.depart if stage.travelTime >= 0 else now
+                self._loaded[person] = until - sumo.person.getWaitingTime(person)
 
     def step(self, now: float) -> None:
         if not self.exist:
@@ -89,14 +97,18 @@ class Passengers:
 
     def _waits_since(self, person: str) -> float:
         """The end of the stage before the ride. Every plan opens with a wait for its departure."""
+        if person in self._loaded:
+            return self._loaded[person]
         before = self._sumo.person.getStage(person, -1)
-        return before.depart + before.travelTime
+        # SUMO 1.20 gives that opening wait no start, and times it from a millisecond before 0.
+        return round(max(before.depart, -0.001) + before.travelTime, 3)
 
     def _board(self, person: str, bus: str, ride: Ride, wish: Wish | None) -> None:
         if person in self._riders:  # a change of buses that fell between two looks
             self._alight(person, ride.since)
         self._riders[person] = _Rider(ride, bus, self._sumo.person.getRemainingStages(person))
         self._aboard[bus].add(person)
+        self._loaded.pop(person, None)
         self._rides.append((ride, wish))
 
     def _alight(self, person: str, time: float | None) -> None:

@@ -84,7 +84,7 @@ class Recorder:
         if call.rest is not None and visit.arrival is None:
             free, clearing = meter.free_run, call.rest + call.state.vehicle.length
             extra = (
-                (0.0, 0.0) if call.gone else self._drivers.extra(call, free.distance, free.speed, clearing)
+                (0.0, 0.0) if call.ending else self._drivers.extra(call, free.distance, free.speed, clearing)
             )
             meter.arrive(call.rest, self._berth_of(call, call.rest), self._latest.get(visit.bus), extra)
         if call.service and visit.service_end is None:

@@ -55,7 +55,9 @@ class Traffic:
         along, across = cache(streets.along), cache(streets.across)
         cars = [(car.route, losses[car.id]) for car in self._done if car.id in losses]
         stops = self._places.chosen_edges
-        buses = [(stops.isdisjoint(t.route), losses[t.bus]) for t in trips if not t.measured and t.bus in losses]
+        buses = [
+            (stops.isdisjoint(t.route), losses[t.bus]) for t in trips if not t.measured and t.bus in losses
+        ]
         return {
             "car_delay": mean([loss for _, loss in cars]),
             "along_delay": mean([loss for route, loss in cars if along(route)]),

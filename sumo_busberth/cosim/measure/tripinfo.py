@@ -1,4 +1,4 @@
-"""Each trip's time loss, from SUMO's own tripinfo output."""
+"""Each trip's and each walk's time loss, from SUMO's own tripinfo output."""
 
 import csv
 import glob
@@ -10,6 +10,7 @@ from pathlib import Path
 from lxml import etree
 
 from sumo_busberth.cosim.launch import config
+from sumo_busberth.cosim.observe.stop_record import seconds
 
 OWN_FILE = "busberth-trips.xml"
 
@@ -27,6 +28,8 @@ class Tripinfo:
         self._pattern = glob.escape(f"{path.parent}/") + glob.escape(name).replace("TIME", "*")
         if self._own and not name.startswith(".."):
             Path(f"{scratch}/{name}").parent.mkdir(parents=True, exist_ok=True)
+        self.walks: list[float] = []
+        """The time loss of each finished walk, once `losses` has read them."""
 
     def losses(self) -> dict[str, float]:
         """Time loss plus insertion delay of each finished trip. Call once, last."""
@@ -34,24 +37,29 @@ class Tripinfo:
         if path is None or not path.is_file():
             return {}
         try:
-            return {
-                trip["id"]: _seconds(trip["timeLoss"]) + _seconds(trip["departDelay"])
-                for trip in _trips(path)
-                if not trip["arrival"].startswith("-")
-            }
+            losses = {}
+            for kind, trip in _trips(path):
+                if trip["arrival"].startswith("-"):
+                    continue
+                if kind == "walk":
+                    self.walks.append(seconds(trip["timeLoss"]))
+                else:
+                    losses[trip["id"]] = seconds(trip["timeLoss"]) + seconds(trip["departDelay"])
+            return losses
         except (etree.XMLSyntaxError, csv.Error, OSError, EOFError, KeyError, ValueError):
+            self.walks.clear()
             return {}  # Parquet, CSV without a header, or SUMO died while writing
         finally:
             if self._own:
                 path.unlink()
 
 
-def _trips(path: Path) -> Iterator[Mapping[str, str]]:
-    """The trips of an XML or CSV tripinfo output, which may be compressed."""
+def _trips(path: Path) -> Iterator[tuple[str, Mapping[str, str]]]:
+    """The trips of an XML or CSV tripinfo output, which may be compressed, and the walks of an XML one."""
     with gzip.GzipFile(path) if path.suffix == ".gz" else path.open("rb") as file:
         if file.peek(1).startswith(b"<"):
-            for _, trip in etree.iterparse(file, tag="tripinfo", **config.SAFE_XML):
-                yield trip.attrib
+            for _, trip in etree.iterparse(file, tag=("tripinfo", "walk"), **config.SAFE_XML):
+                yield trip.tag, trip.attrib
                 trip.clear()
             return
         lines = io.TextIOWrapper(file, encoding="utf-8", newline="")
@@ -59,10 +67,4 @@ def _trips(path: Path) -> Iterator[Mapping[str, str]]:
         separator = header.removeprefix("id")[:1] or ";"
         names = header.split(separator)
         for row in csv.reader(lines, delimiter=separator):
-            yield dict(zip(names, row, strict=False))
-
-
-def _seconds(text: str) -> float:
-    """Reads seconds, or the days:hours:minutes:seconds of --human-readable-time."""
-    parts = reversed(text.split(":"))
-    return sum(float(part) * unit for part, unit in zip(parts, (1, 60, 3600, 86400), strict=False))
+            yield "tripinfo", dict(zip(names, row, strict=False))

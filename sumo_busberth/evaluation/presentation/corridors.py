@@ -43,7 +43,9 @@ def _period(run: RunResult, stops: Sequence[str], line: str) -> tuple[float, flo
     own = sorted(times for name, times in by_trip if name == line and times)
     headway = (own[-1][0] - own[0][0]) / max(1, len(own) - 1)
     trip_time = median(times[-1] - times[0] for times in own)
-    length = min(trip_time + HEADWAYS_SHOWN * headway, MOST_TRIP_TIMES * max(t[-1] - t[0] for _, t in by_trip if t))
+    length = min(
+        trip_time + HEADWAYS_SHOWN * headway, MOST_TRIP_TIMES * max(t[-1] - t[0] for _, t in by_trip if t)
+    )
     length = min(max(length, SHORTEST), LONGEST, run.end - run.begin)
     calls = sorted(time for _, times in by_trip for time in times)
     first = max(range(len(calls)), key=lambda index: bisect_right(calls, calls[index] + length) - index)

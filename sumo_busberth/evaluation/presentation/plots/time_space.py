@@ -120,5 +120,7 @@ def draw_time_space(runs: Mapping[str, RunResult], corridor: Corridor) -> bytes:
             axes.set_visible(False)
         handles = _legend(corridor, holds)
         fits = sum(len(str(handle.get_label())) + 4 for handle in handles) <= LEGEND_ROW
-        figure.legend(handles=handles, loc="outside upper center", ncols=len(handles) if fits else 3, columnspacing=1.2)
+        figure.legend(
+            handles=handles, loc="outside upper center", ncols=len(handles) if fits else 3, columnspacing=1.2
+        )
         return svg(figure)
