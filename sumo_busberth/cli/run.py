@@ -24,7 +24,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_scenario_arguments(parser)
     add_control_arguments(parser)
     parser.add_argument(
-        "--policy", type=policy_name, metavar="P", help="none (plain SUMO), fcfs, delay or punctual (default)"
+        "--policy",
+        type=policy_name,
+        metavar="P",
+        help="none (plain SUMO), fcfs, delay, punctual (default), corridor or holding",
     )
     parser.add_argument("--seed", type=seed_number, metavar="N", help="default: the scenario's own")
     parser.add_argument("--gui", action="store_true", help="watch in sumo-gui")

@@ -2,6 +2,8 @@
 
 from typing import Protocol
 
+from sumo_busberth.control.line.corridor import Corridor
+from sumo_busberth.control.line.holding import Holding
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Decision, Snapshot
 from sumo_busberth.control.stop.each_stop import EachStop
@@ -15,4 +17,8 @@ class Policy(Protocol):
 
 def make_policy(settings: Settings, stats: PlanningStats) -> Policy | None:
     """None for plain SUMO."""
+    if settings.control.policy == "corridor":
+        return Corridor(settings, stats)
+    if settings.control.policy == "holding":
+        return Holding(settings)
     return None if settings.control.policy == "none" else EachStop(settings, stats)

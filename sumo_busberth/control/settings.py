@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-RunPolicy = Literal["none", "fcfs", "delay", "punctual"]
+RunPolicy = Literal["none", "fcfs", "delay", "punctual", "corridor", "holding"]
 POLICY_ALIASES: dict[str, RunPolicy] = {"m0": "fcfs", "m1": "delay", "m2": "punctual"}
 
 
@@ -25,11 +25,26 @@ class ControlSettings:
     control_distance: float = 450.0
     min_speed: float = 1.1
     max_buses: int = 8
+    max_hold: float = 120.0
 
     def __post_init__(self) -> None:
         _within(self, 50, 5000, "control_distance")
         _within(self, 0.2, 30, "min_speed")
         _within(self, 1, 16, "max_buses")
+        _within(self, 0, 3600, "max_hold")
+
+
+@dataclass(frozen=True)
+class HoldingSettings:
+    """The rule of the policy `holding`."""
+
+    headway_share: float = 0.85
+    reach: float = 0.4
+    """The share of a line's stops, from its start, at which buses are held."""
+
+    def __post_init__(self) -> None:
+        _within(self, 0, 2, "headway_share")
+        _within(self, 0, 1, "reach")
 
 
 @dataclass(frozen=True)
@@ -61,8 +76,8 @@ class UncertaintySettings:
 
 
 @dataclass(frozen=True)
-class LineSettings:
-    """Replaces what the scenario says about the buses of one line."""
+class Overrides:
+    """Replaces what the scenario says about some buses."""
 
     service: float | None = None
     passengers: float | None = None
@@ -73,7 +88,20 @@ class LineSettings:
 
 
 @dataclass(frozen=True)
-class StopSettings(LineSettings):
+class LineSettings(Overrides):
+    """Replaces what the scenario says, or the run shows, of one line."""
+
+    headway: float | None = None
+    stops: tuple[str, ...] = ()
+    """In the order in which its buses call."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        _within(self, 10, 86400, "headway")
+
+
+@dataclass(frozen=True)
+class StopSettings(Overrides):
     """Replaces what the scenario says about one stop. A line's own values come first."""
 
     berths: int | None = None
@@ -97,6 +125,7 @@ class Settings:
     uncertainty: UncertaintySettings = UncertaintySettings()
     stops: dict[str, StopSettings] = field(default_factory=dict)
     lines: dict[str, LineSettings] = field(default_factory=dict)
+    holding: HoldingSettings = HoldingSettings()
 
     def with_policy(self, policy: RunPolicy) -> "Settings":
         return replace(self, control=replace(self.control, policy=policy))

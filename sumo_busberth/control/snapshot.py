@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from sumo_busberth.control.road import Road, Segment
 
@@ -56,6 +56,13 @@ class Light:
     """So many seconds at the end of each period are yellow, at which a bus halts if it can."""
 
 
+class Served(NamedTuple):
+    """A service that is over."""
+
+    ended: float
+    boarded: int
+
+
 @dataclass(eq=False, slots=True)
 class BusState:
     """One bus on its way through one stop. The observer keeps it up to date."""
@@ -82,6 +89,10 @@ class BusState:
     scheduled: float | None = None
     started: float = 0.0
     """When its service began."""
+    served: Served | None = None
+    line: str = ""
+    onward: tuple[str, ...] = ()
+    """The chosen stops at which it calls after this one."""
     connected: bool = True
     lights: tuple[Light, ...] = ()
     followed: bool = False
@@ -113,6 +124,8 @@ class StopState:
     id: str
     stop: Stop
     buses: list[BusState]
+    parked: list[BusState]
+    """Those that serve off the lane, where they block nobody. They are not in `buses`."""
 
 
 @dataclass(slots=True)
@@ -123,6 +136,8 @@ class Snapshot:
     stops: list[StopState]
     survey: Callable[[StopState], None]
     """Brings the dwells, signals and traffic of a stop's buses up to date. Costly, so only on request."""
+    holds_up_traffic: Callable[[BusState], bool]
+    """Whether a vehicle that is not bound for the stop is stuck behind a serving bus, or soon will be."""
 
 
 @dataclass(slots=True)
@@ -153,6 +168,8 @@ class Advice:
     """Whether this advice will do for `CALM_PERIOD`."""
     withheld: str = ""
     """Why it is not slowed, though it will have to wait."""
+    held: bool = False
+    """Whether it is slowed for the sake of its line's headways."""
 
 
 @dataclass(slots=True)

@@ -36,7 +36,11 @@ def _chosen_stops(sumo: Sumo, stops: Iterable[str], settings: Settings) -> list[
 
 def _check_solver(control: ControlSettings) -> None:
     """CBC comes with python-mip; without another back end, every plan would be a fallback."""
-    if control.solver == "milp" and control.mip_backend != "cbc" and control.policy in ("delay", "punctual"):
+    if (
+        control.solver == "milp"
+        and control.mip_backend != "cbc"
+        and control.policy in ("delay", "punctual", "corridor")
+    ):
         from sumo_busberth.scheduling.milp import backends
 
         try:
@@ -66,7 +70,7 @@ class Session:
         self.observer = Observer(sumo, _chosen_stops(sumo, stops, settings), settings, self.seed, shared)
         self.recorder = Recorder(sumo, self.observer, settings, tracks, attached=shared)
         self._policy = make_policy(settings, self._stats)
-        self.actuator = Actuator(sumo, self.observer.fleet, shared)
+        self.actuator = Actuator(sumo, self.observer.fleet, shared, settings.control.max_hold)
 
     def step(self) -> None:
         """Call after each simulation step."""
@@ -78,7 +82,7 @@ class Session:
         self.observer.observe(now)
         self.recorder.measure(now, seconds)
         decision = self._decide(now, seconds)
-        self.actuator.actuate(decision)
+        self.actuator.actuate(decision, now)
 
     def _decide(self, now: float, seconds: float) -> Decision | None:
         """None where no new decision is due."""

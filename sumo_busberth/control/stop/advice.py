@@ -54,5 +54,6 @@ def advise(
             rounding=entry is not None and entry.rounding,
             steady=not (to_pass or withheld or eventful or entry),
             withheld=withheld,
+            held=window_of[bus].held and pace is not None,
         )
     return advice

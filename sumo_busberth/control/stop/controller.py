@@ -1,21 +1,15 @@
 """The controller of one stop: snapshot in, advice out."""
 
-from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Stop
 from sumo_busberth.control.stop import passing, standing, timeline, windows
 from sumo_busberth.control.stop.advice import advise
-from sumo_busberth.control.stop.margins import (
-    BUSY_BUSES,
-    BUSY_PERIOD,
-    DRIFT,
-    EARLY_SLACK,
-    KEPT_PASS_SPARE,
-    LONGEST_WAIT,
-)
+from sumo_busberth.control.stop.aim import Aims, own_load
+from sumo_busberth.control.stop.early import EarlyBuses
+from sumo_busberth.control.stop.margins import DRIFT, HELD_SPEED, KEPT_PASS_SPARE, LONGEST_WAIT
 from sumo_busberth.control.stop.passage import Passage
 from sumo_busberth.control.stop.planner import Plan, Planner, PlanningStats
 from sumo_busberth.control.stop.windows import Window
@@ -24,13 +18,13 @@ from sumo_busberth.control.stop.windows import Window
 class StopController:
     """Keeps a plan for one stop, and plans again when it no longer holds."""
 
-    def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats) -> None:
-        self._stop, self._settings = stop, settings
+    def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats, aims: Aims = own_load) -> None:
+        self._stop, self._settings, self._aims = stop, settings, aims
         self._planner = Planner(stop, settings, stats)
         self._plan = Plan()
         self._planned: dict[BusState, float] = {}
         self._due: dict[BusState, float] = {}
-        self._entries: deque[float] = deque(maxlen=BUSY_BUSES)
+        self._early = EarlyBuses(stop, settings.control.min_speed)
         model = settings.model
         self._drives_model_times = any(
             c is not None for c in (model.headway, model.berth_time, model.accel_time)
@@ -45,18 +39,11 @@ class StopController:
             return {}
         in_stop = timeline.standing([b for b in by_distance if b.phase != "approaching"], self._stop, now)
         newcomers = [bus for bus in coming if bus not in self._planned]
-        self._entries.extend(now for _ in newcomers)
+        self._early.count_entries(len(newcomers), now)
         soonest = {bus: windows.earliest(bus, now) for bus in coming}
-        on_time = {bus: time for bus in coming if (time := self._on_time(bus, now)) > soonest[bus]}
-        self._due = {bus: on_time.get(bus) or self._due.get(bus, soonest[bus]) for bus in coming}
-        window_of = {
-            bus: Window(
-                on_time.get(bus, soonest[bus]),
-                self._slowest(bus, now, len(coming) > 1),
-                now < self._due[bus] + LONGEST_WAIT and standing.place(bus) is not None,
-            )
-            for bus in coming
-        }
+        self._due = {bus: self._due.get(bus, soonest[bus]) for bus in coming}
+        window_of = {bus: self._window(bus, soonest, now) for bus in coming}
+        on_time = {bus: own.earliest for bus, own in window_of.items() if own.earliest > soonest[bus]}
 
         def timed() -> list[Passage]:
             not_before = self._plan.arrivals if self._drives_model_times else on_time
@@ -72,21 +59,19 @@ class StopController:
             self._planned = {passage.bus: passage.arrival for passage in passages}
         return advise(in_stop, passages, window_of, now)
 
-    def _slowest(self, bus: BusState, now: float, queued: bool) -> float:
-        for_green = windows.speed_for_green(bus, now, self._planned.get(bus, now), queued)
-        return max(self._settings.control.min_speed, for_green)
-
-    def _on_time(self, bus: BusState, now: float) -> float:
-        """When an early bus should arrive, so that it does not sit in a berth ahead of later ones."""
-        control = self._settings.control
-        if bus.hold is None or control.policy == "fcfs" or not bus.connected:
-            return now
-        if len(self._entries) < BUSY_BUSES or self._entries[0] < now - BUSY_PERIOD:
-            return now
-        if bus.road.passing is None or bus.lights or bus.followed:
-            return now
-        latest = windows.latest(bus, self._stop, now, control.min_speed)
-        return min(bus.hold - bus.service - EARLY_SLACK, latest)
+    def _window(self, bus: BusState, soonest: Mapping[BusState, float], now: float) -> Window:
+        control, aim, earliest = self._settings.control, self._aims(bus, now), soonest[bus]
+        can_stand = standing.place(bus) is not None
+        held = can_stand and aim.departure is not None and aim.departure - bus.service > earliest
+        if held and aim.departure is not None:
+            earliest = aim.departure - bus.service
+        elif control.policy != "fcfs":
+            earliest = max(earliest, self._early.arrival(bus, soonest, now))
+        if earliest > soonest[bus]:
+            self._due[bus] = earliest
+        for_green = windows.speed_for_green(bus, now, self._planned.get(bus, now), len(soonest) > 1)
+        slowest = max(control.min_speed, for_green, HELD_SPEED * held)
+        return Window(earliest, slowest, can_stand and now < self._due[bus] + LONGEST_WAIT, aim.weight, held)
 
     def _outdated(self, passages: Sequence[Passage], window_of: dict[BusState, Window], now: float) -> bool:
         if any(abs(passage.arrival - self._planned[passage.bus]) > DRIFT for passage in passages):

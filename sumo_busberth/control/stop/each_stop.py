@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Decision, Phase, Snapshot, Stop
+from sumo_busberth.control.stop.aim import Aims, own_load
 from sumo_busberth.control.stop.controller import StopController
 from sumo_busberth.control.stop.margins import CALM_PERIOD
 from sumo_busberth.control.stop.planner import PlanningStats
@@ -24,8 +25,8 @@ class _Standing:
 class EachStop:
     """Looks at a stop again when a bus enters, stops or leaves, and else as often as its advice needs."""
 
-    def __init__(self, settings: Settings, stats: PlanningStats) -> None:
-        self._settings, self._stats = settings, stats
+    def __init__(self, settings: Settings, stats: PlanningStats, aims: Aims = own_load) -> None:
+        self._settings, self._stats, self._aims = settings, stats, aims
         self._stops: dict[str, _Standing] = {}
 
     def decide(self, snapshot: Snapshot) -> Decision:
@@ -36,7 +37,7 @@ class EachStop:
                 continue
             own = self._stops.get(state.id)
             if own is None or own.stop != state.stop:
-                controller = StopController(state.stop, self._settings, self._stats)
+                controller = StopController(state.stop, self._settings, self._stats, self._aims)
                 own = self._stops[state.id] = _Standing(state.stop, controller)
             if now >= own.calm_until or situation != own.situation:
                 snapshot.survey(state)

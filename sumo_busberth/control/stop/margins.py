@@ -44,6 +44,8 @@ WORTH_STANDING = 4.0
 """Seconds that a bus must still have to lose at its slowest speed, for a halt to be worth its while."""
 AT_REST = 0.5
 """m/s below which a bus counts as standing."""
+HELD_SPEED = 5.0
+"""m/s below which a bus that is held for its headway stands rather than rolls, since that takes minutes."""
 LONGEST_ROW = 4
 """Bus lengths behind the waiting line within which a bus that has halted may as well stay."""
 LONGEST_WAIT = 180.0

@@ -77,7 +77,7 @@ class Planner:
         return Bus(
             bus.id,
             bus.service,
-            bus.passengers,
+            window.weight,
             earliest - now,
             latest - now,
             None if bus.scheduled is None else bus.scheduled + shift,
@@ -131,10 +131,11 @@ class Planner:
 
     def _call_solver(self, problem: Problem) -> Schedule:
         control = self._settings.control
-        assert control.policy != "none"
+        assert control.policy != "none" and control.policy != "holding"
+        objective = "punctual" if control.policy == "corridor" else control.policy
         limit = scheduling.REPLAN_WORK_LIMIT[control.solver]
         return scheduling.solve(
-            problem, control.policy, control.solver, backend=control.mip_backend, work_limit=limit
+            problem, objective, control.solver, backend=control.mip_backend, work_limit=limit
         )
 
 

@@ -17,6 +17,10 @@ class Window:
     """The least speed that it can be advised."""
     may_stand: bool
     """Whether it can wait where others pass, and so has no latest arrival."""
+    weight: float
+    """The persons who lose by its delay."""
+    held: bool
+    """Whether `earliest` is later than it could arrive, for the sake of its line's headways."""
 
 
 def _next_green(light: Light, time: float) -> tuple[float, float]:

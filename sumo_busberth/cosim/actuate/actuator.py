@@ -1,12 +1,14 @@
 """Gives advice to SUMO's buses, and takes it back. No other package changes how a vehicle drives."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 
-from sumo_busberth.control.snapshot import Advice, Decision
+from sumo_busberth.control.snapshot import Advice, BusState, Decision
 from sumo_busberth.cosim.actuate.advice_log import AdviceRecord
 from sumo_busberth.cosim.actuate.berth import BerthOrder
 from sumo_busberth.cosim.actuate.driving import Driving
 from sumo_busberth.cosim.actuate.guard import Guard
+from sumo_busberth.cosim.actuate.hold import Hold
 from sumo_busberth.cosim.observe.call import Call
 from sumo_busberth.cosim.observe.fleet import Fleet
 from sumo_busberth.cosim.sumo import Sumo, was_removed
@@ -27,12 +29,15 @@ class _Advised:
 class Actuator:
     """Leaves SUMO's safety checks, speed mode and lane change mode as they are."""
 
-    def __init__(self, sumo: Sumo, fleet: Fleet, shared: bool) -> None:
+    def __init__(self, sumo: Sumo, fleet: Fleet, shared: bool, max_hold: float) -> None:
         """`shared` says that the user's code commands vehicles too."""
         self._sumo, self._fleet, self._shared = sumo, fleet, shared
         self._step = sumo.simulation.getDeltaT()
         self._guard = Guard(sumo.vehicle, self._step)
         self._advised: dict[Call, _Advised] = {}
+        self._holds: dict[Call, Hold] = {}
+        self._to_hold: Container[BusState] = ()
+        self._max_hold = max_hold
         self.log: dict[tuple[str, str, int], AdviceRecord] = {}
         """By `Call.key`."""
 
@@ -41,7 +46,12 @@ class Actuator:
         own = self._advised.get(call)
         return own.advice if own else None
 
-    def actuate(self, decision: Decision | None) -> None:
+    def is_held(self, call: Call) -> bool:
+        """Whether the bus is losing time for the sake of its headway, on the approach or in its berth."""
+        advice, hold = self.advice_for(call), self._holds.get(call)
+        return advice.held if advice else bool(hold and hold.active)
+
+    def actuate(self, decision: Decision | None, now: float) -> None:
         """Call after every step; without a decision, the last one stays in force."""
         for call in self._fleet.opened:
             reason = call.state.exempt if call.state.connected else "it is not connected"
@@ -55,6 +65,23 @@ class Actuator:
         for call in self._fleet.closed:
             if call in self._advised:
                 self._release(call)
+        if decision:
+            self._to_hold = decision.holds
+        if self._to_hold or self._holds:
+            self._hold(now)
+
+    def _hold(self, now: float) -> None:
+        calls = (c for c in self._fleet.calls if c.state in self._to_hold and c.state.phase == "serving")
+        before, self._holds = self._holds, {}
+        for call in calls:
+            record = self.log[call.key]
+            if record.held + self._step <= self._max_hold:
+                hold = self._holds[call] = before.get(call) or Hold(
+                    self._sumo.vehicle, call.state.id, self._step
+                )
+                hold.keep(now)
+                record.held += self._step * hold.active
+                record.advised |= hold.active
 
     def _advise(self, call: Call, advice: Advice, fresh: bool) -> None:
         bus, ask, own = call.state, self._sumo.vehicle, self._advised.get(call)
@@ -69,6 +96,8 @@ class Actuator:
         speed, lane = self._guard.speed(bus, advice), self._guard.lane(bus, advice)
         own.driving.set_speed(speed)
         own.driving.ask_for_lane(lane)
+        if advice.held and speed is not None and not own.driving.overruled:
+            record.held += self._step * max(0.0, 1 - bus.speed / bus.free_speed)
         if own.driving.overruled:
             record.left_alone = USER_DRIVES
         elif fresh:
@@ -84,6 +113,7 @@ class Actuator:
 
     def release_all(self) -> None:
         """Hands every bus back to its driver."""
+        self._to_hold, self._holds = (), {}
         for call in list(self._advised):
             try:
                 self._release(call)

@@ -16,7 +16,7 @@ class AdviceRecord:
     advised: bool = False
     left_alone: str = ""
     held: float = 0.0
-    """Seconds by which its stop was lengthened."""
+    """Seconds that it lost for the sake of its headway, on the approach and in the berth."""
 
     def added_to(self, visit: Visit) -> Visit:
         return replace(

@@ -32,6 +32,8 @@ def check_in(
     call.dwell_factor = knowledge.dwell_factor(bus, platform.id, number)
     call.take_riders(now)
     call.unnamed = count - len(call.aboard)
+    goals = journey.goals(call.route)
+    state.line, state.onward = profile.line, journey.onward()
     if knowledge.exact:
-        call.later_stops = journey.goals(call.route)
+        call.later_stops = goals
     return call

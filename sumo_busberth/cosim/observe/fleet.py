@@ -106,7 +106,7 @@ class Fleet:
     def _open(self, seen: Detection, now: float) -> None:
         area, bus = self._areas[seen.platform.id], seen.bus
         if bus not in self._journeys:
-            self._journeys[bus] = Journey(self._scene, bus)
+            self._journeys[bus] = Journey(self._scene, bus, self._areas)
         call = self._newest[bus] = check_in(
             self._scene, seen, area, self._knowledge, self._journeys[bus], now
         )

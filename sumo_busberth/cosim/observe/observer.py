@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.control.snapshot import Snapshot, StopState
+from sumo_busberth.control.snapshot import BusState, Snapshot, StopState
 from sumo_busberth.cosim.observe.call import Call
 from sumo_busberth.cosim.observe.cautions import ON_DEMAND, Cautions
 from sumo_busberth.cosim.observe.detector import ApproachDetector
@@ -32,6 +32,7 @@ class Observer:
         self._sumo, self.signals = sumo, Signals(sumo)
         self.cautions = Cautions(scene, self.detector.buses)
         self._exact = settings.uncertainty.knowledge == "exact"
+        self._holds = settings.control.policy == "corridor"
         self._now = sumo.simulation.getTime() - sumo.simulation.getDeltaT()
         self._step, self._lag = scene.step, 0.0
         """The latter is the seconds by which the last call of simulationStep exceeded one step."""
@@ -53,8 +54,22 @@ class Observer:
         stops = []
         for name in dict.fromkeys(call.platform.id for call in self.fleet.calls):
             area = self.areas[name]
-            stops.append(StopState(name, area.stop, [c.state for c in area.calls if self._counts(c)]))
-        return Snapshot(self._now, stops, self._survey)
+            buses = [call.state for call in area.calls if self._counts(call)]
+            parked = [call.state for call in area.calls if call.stop.parking and call.state.exempt]
+            stops.append(StopState(name, area.stop, buses, parked))
+        return Snapshot(self._now, stops, self._survey, self._holds_up_traffic)
+
+    def _holds_up_traffic(self, bus: BusState) -> bool:
+        """Looks past the buses that queue for the stop. A bus that is elsewhere bound counts as traffic."""
+        calls = self.fleet.calls
+        platform = next(call.platform for call in calls if call.state is bus)
+        ours, vehicle = {call.state.id for call in calls if call.platform is platform}, bus.id
+        while vehicle in ours:
+            ours.remove(vehicle)
+            vehicle, gap = self._sumo.vehicle.getFollower(vehicle, TRAFFIC_RANGE)
+            if not vehicle or gap >= TRAFFIC_RANGE:
+                return False
+        return True
 
     def _counts(self, call: Call) -> bool:
         """A bus that is left alone on its way is in the way of others once it stands in a berth."""
@@ -76,6 +91,6 @@ class Observer:
             bus.berth_free_to_set = call.can_be_sent(self._lag)
             if bus.road.signals:
                 bus.lights = self.signals.ahead_of(bus, self._now)
-            if len(ours) > 1 or bus.hold is not None:
+            if len(ours) > 1 or bus.hold is not None or self._holds:
                 follower, gap = self._sumo.vehicle.getFollower(bus.id, TRAFFIC_RANGE)
                 bus.followed = bool(follower) and gap < TRAFFIC_RANGE and follower not in ours

@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 
 from sumo_busberth.control.road import Road
+from sumo_busberth.control.snapshot import Served
 from sumo_busberth.cosim.observe.call import Call, Ending, Service
 from sumo_busberth.cosim.observe.detector import ApproachDetector
 from sumo_busberth.cosim.observe.scene import Scene
@@ -139,6 +140,7 @@ class Progress:
         elif call.stop.triggered:
             needed = seconds
         bus.phase, call.service = "leaving", Service(time, seconds, until, boarded, alighted, needed)
+        bus.served = Served(time, boarded)
 
     def vanish(self, call: Call, now: float) -> None:
         """The bus has reached the end of its route, or was removed."""

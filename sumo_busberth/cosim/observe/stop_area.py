@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from sumo_busberth.control.settings import LineSettings, Settings, StopSettings
+from sumo_busberth.control.settings import Overrides, Settings, StopSettings
 from sumo_busberth.control.snapshot import Stop, Vehicle
 from sumo_busberth.cosim.observe.call import Call
 from sumo_busberth.cosim.observe.network import Platform
@@ -56,12 +56,12 @@ class StopArea:
         if call.ending == "withdrawn":
             self.visits[call.state.id] -= 1
 
-    def overrides(self, line: str) -> LineSettings:
+    def overrides(self, line: str) -> Overrides:
         """What the settings say of a line's buses here."""
         own = self._settings.lines.get(line)
         if own is None:
             return self.own
-        return LineSettings(
+        return Overrides(
             self.own.service if own.service is None else own.service,
             self.own.passengers if own.passengers is None else own.passengers,
         )

@@ -1,9 +1,9 @@
 """The runs behind Figures 8 to 13."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, Literal, NamedTuple, get_args
+from typing import Any, Literal, NamedTuple
 
-from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings
+from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.evaluation.studies.batch.jobs import Outcome
 from sumo_busberth.evaluation.studies.batch.running import Entry
 from sumo_busberth.evaluation.studies.batch.sumo_job import SumoJob
@@ -78,7 +78,8 @@ class Design:
             for cell in dict.fromkeys(cell for sweep in sweeps for cell in sweep.values()):
                 params = ScenarioParams(**cell._asdict(), duration=self.duration, seed=seed)
                 settings = Settings(ControlSettings(solver=self.solver))
-                for name in get_args(RunPolicy):
+                policies: tuple[RunPolicy, ...] = ("none", *MODELS.values())
+                for name in policies:
                     job = SumoJob.of(params, settings, name, seed, keep_files=False)
                     entries.append(Entry(cell.factors("sumo"), name, seed, job))
                 for policy in MODELS.values():

@@ -1,0 +1,50 @@
+"""Whom a bus blocks if it stays in its berth."""
+
+from collections.abc import Iterator, Mapping
+
+from sumo_busberth.control.snapshot import Advice, BusState, StopState
+
+CLEARING = 12.0
+"""Seconds before another bus is due at which a held one must go, so that the other need not slow down."""
+NEARLY_READY = 2.0
+"""Seconds before the end of its service from which a bus counts as blocked by a held one ahead."""
+
+
+def blocked_by(
+    held: BusState, state: StopState, advice: Mapping[BusState, Advice], now: float
+) -> Iterator[BusState]:
+    """The buses that would lose time, were the held one to stay a little longer."""
+    stop = state.stop
+    others = [bus for bus in state.buses if bus is not held and bus.phase != "approaching"]
+    if stop.passable:
+        free = stop.berths - 1 - sum(bus.phase == "serving" for bus in others)
+    else:
+        behind = [bus for bus in others if bus.distance > held.distance]
+        ready = [bus for bus in behind if bus.served or _ends(bus) < now + NEARLY_READY]
+        yield from ready
+        if len(ready) < len(behind):
+            return  # the stop would not clear anyway
+        rearmost = max(bus.distance for bus in (held, *behind))
+        free = max(0, stop.berths - 1 - round(rearmost / held.vehicle.pitch))
+    coming = sorted(
+        ((_due(bus, advice, now), bus) for bus in state.buses if bus.phase == "approaching"),
+        key=lambda pair: pair[0],
+    )
+    until = now + CLEARING
+    for index, (due, bus) in enumerate(coming):
+        if due > until:
+            return
+        if index < free:  # it takes a rear berth, and shuts the stop for as long as it serves
+            until = until if stop.passable else max(until, due + bus.service)
+        else:
+            until = max(until, due + CLEARING)
+            yield bus
+
+
+def _ends(bus: BusState) -> float:
+    return max(bus.started + bus.service, bus.hold or 0.0)
+
+
+def _due(bus: BusState, advice: Mapping[BusState, Advice], now: float) -> float:
+    own = advice.get(bus)
+    return own.arrival if own else now + bus.distance / bus.free_speed

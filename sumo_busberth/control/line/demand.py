@@ -1,0 +1,60 @@
+"""How many passengers come to each stop for each line, learned from those who boarded."""
+
+from dataclasses import dataclass
+
+MEMORY = 0.93
+"""The weight that earlier visits keep at each new one, so that the rates follow the time of day."""
+PRIOR_SHARE, PRIOR_EVIDENCE = 0.5, 20.0
+"""The share of boarders who wait for their own line, and the squared persons of evidence that it weighs."""
+
+
+@dataclass(slots=True)
+class Boardings:
+    """One line at one stop."""
+
+    left: float
+    """When its last bus left."""
+    persons: float = 0.0
+    seconds: float = 0.0
+    visits: float = 0.0
+
+    @property
+    def rate(self) -> float:
+        """Persons a second."""
+        return self.persons / self.seconds if self.seconds else 0.0
+
+    @property
+    def headway(self) -> float | None:
+        return self.seconds / self.visits if self.visits else None
+
+
+class Demand:
+    """Only those who come at random for one line gain from its even headways.
+
+    They show as boardings that grow with the headway. Those who take any bus, or come for a timetabled one,
+    do not, so the rates are scaled by the slope of boardings on headways, over all lines and stops.
+    """
+
+    def __init__(self) -> None:
+        self.at: dict[tuple[str, str], Boardings] = {}
+        """By line and stop."""
+        self._together, self._squares = PRIOR_SHARE * PRIOR_EVIDENCE, PRIOR_EVIDENCE
+
+    @property
+    def share(self) -> float:
+        return min(1.0, max(0.0, self._together / self._squares))
+
+    def add(self, line: str, stop: str, left: float, boarded: int) -> None:
+        own = self.at.get((line, stop))
+        if own is None:
+            self.at[line, stop] = Boardings(left)
+            return
+        gap = max(0.0, left - own.left)
+        if own.visits > 2:
+            usual = own.persons / own.visits
+            expected = min(own.rate * gap - usual, 2 * usual)  # a pause in the service is no headway
+            self._together += expected * (boarded - usual)
+            self._squares += expected**2
+        own.left = max(left, own.left)
+        own.persons, own.seconds = MEMORY * own.persons + boarded, MEMORY * own.seconds + gap
+        own.visits = MEMORY * own.visits + 1
