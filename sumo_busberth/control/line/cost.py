@@ -1,5 +1,9 @@
 """What it costs passengers to delay one bus, on board and at the stops ahead."""
 
+from typing import NamedTuple
+
+from sumo_busberth.control.line.forecast import Forecast, Trip
+
 KNOCK_ON = 3.0
 """Seconds that an uneven headway costs in all, for each second of waiting: a bus behind a long gap takes on
 more passengers, stands longer with more of them on board, and so falls farther behind."""

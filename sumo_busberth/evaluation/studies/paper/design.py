@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any, Literal, NamedTuple
 
-from sumo_busberth.control.settings import ControlSettings, Settings
+from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings
 from sumo_busberth.evaluation.studies.batch.jobs import Outcome
 from sumo_busberth.evaluation.studies.batch.running import Entry
 from sumo_busberth.evaluation.studies.batch.sumo_job import SumoJob
