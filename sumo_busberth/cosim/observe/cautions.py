@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Container, Iterator
 
 from sumo_busberth.cosim.observe.call import Call
+from sumo_busberth.cosim.observe.input_files import CONTAINERS
 from sumo_busberth.cosim.observe.lane_drops import LaneDrops
 from sumo_busberth.cosim.observe.scene import Scene
 
@@ -87,9 +88,9 @@ class Cautions:
             yield "the wait at a `triggered` stop for someone who has yet to come (`expected`)"
         if terms.couples:
             yield "`split` and `join`"
-        if terms.repeated:
+        if terms.repeated and self._ask.getRoute(call.state.id).count(call.platform.edge) == 1:
             yield "a second `stop` right after the first at one busStop"
-        if scene.files.has_containers:
+        if scene.files.holds(CONTAINERS):
             yield "the `loadingDuration` of a `container`"
         if scene.sublanes:
             yield "passing within a lane (`--lateral-resolution`, `posLat`)"

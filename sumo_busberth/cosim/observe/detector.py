@@ -47,6 +47,9 @@ class ApproachDetector:
         self.buses: set[str] = set()
         """Every vehicle so far that has, or had, a bus stop on its route."""
 
+    def has_changed(self, road: Road) -> bool:
+        return self._network.has_changed(road)
+
     def knows(self, vehicle: str) -> bool:
         return vehicle in self._loss_so_far
 

@@ -16,6 +16,8 @@ CHUNK = 1 << 20
 """Bytes."""
 ROOTS = ("routes", "additional", "add", "snapshot", "net")
 GZIP_MAGIC = b"\x1f\x8b"
+CONTAINERS = ("container", "containerFlow")
+ROAD_CHANGERS = ("rerouter", "variableSpeedSign", "calibrator")
 NESTED_MODEL = "carFollowing-"
 
 
@@ -67,8 +69,7 @@ class InputFiles:
         self._seen: set[Path] = set()
         self.unread: list[str] = []
         """The files that SUMO could read and we cannot, as when it runs in another folder."""
-        self.has_containers = False
-        """Known once a type has been asked for."""
+        self._tags: set[str] = set()
 
     def _paths(self, *options: str) -> Iterator[Path]:
         for option in options:
@@ -99,9 +100,9 @@ class InputFiles:
     def _types(self) -> dict[str, dict[str, str]]:
         types: dict[str, dict[str, str]] = {}
         for path in self._paths("additional-files", "route-files", "load-state"):
-            for element in self._read(path, "vType", "container", "containerFlow"):
+            for element in self._read(path, "vType", *CONTAINERS, *ROAD_CHANGERS):
                 if element.tag != "vType":
-                    self.has_containers = True
+                    self._tags.add(str(element.tag))
                 elif name := element.get("id"):
                     own = types[name] = types.get(element.get("refId", ""), {}) | _attributes(element)
                     for child in element.iterchildren(etree.Element):
@@ -110,6 +111,11 @@ class InputFiles:
                                 _attributes(child), carFollowModel=str(child.tag).removeprefix(NESTED_MODEL)
                             )
         return types
+
+    def holds(self, tags: Collection[str]) -> bool:
+        """Whether the demand or the additional files have one of `CONTAINERS` or `ROAD_CHANGERS`."""
+        _ = self._types  # which reads them
+        return not self._tags.isdisjoint(tags)
 
     def attributes(self, type_id: str) -> Mapping[str, str]:
         """Those of a vType. SUMO names the copy that it makes for a single vehicle `type@vehicle`."""

@@ -36,8 +36,10 @@ def split_lane(lane: str) -> tuple[str, int]:
 class Network:
     """Asks SUMO about a lane only when a bus is to use it."""
 
-    def __init__(self, sumo: Sumo) -> None:
-        self._sumo = sumo
+    def __init__(self, sumo: Sumo, changing: bool = False) -> None:
+        """`changing` says that a sign, a rerouter or TraCI may change a lane's limit or permissions."""
+        self._sumo, self._changing = sumo, changing
+        self._asked_for: dict[Road, tuple[tuple[str, ...], Platform, str]] = {}
         self.length = cache(sumo.lane.getLength)
         self._roads: dict[object, Road] = {}
         self._lane_count = cache(sumo.edge.getLaneNumber)
@@ -48,18 +50,19 @@ class Network:
                 self._signals.update({(link[0], link[1]): (light, index) for link in links})
 
     def road(self, edges: tuple[str, ...], platform: Platform, vehicle_class: str) -> Road:
-        """The same object until a sign, a rerouter or TraCI changes the limit or permissions of a lane."""
-        ask = self._sumo.lane
-        lanes = (f"{edge}_{index}" for edge in edges for index in range(self._lane_count(edge)))
-        key = (
-            edges,
-            platform,
-            vehicle_class,
-            *((ask.getMaxSpeed(n), hash(ask.getDisallowed(n))) for n in lanes),
+        """The same object, until one of its lanes changes."""
+        ask, way = self._sumo.lane, (edges, platform, vehicle_class)
+        lanes = (
+            f"{edge}_{index}" for edge in edges if self._changing for index in range(self._lane_count(edge))
         )
+        key = *way, *((ask.getMaxSpeed(lane), hash(ask.getDisallowed(lane))) for lane in lanes)
         if key not in self._roads:
-            self._roads[key] = self._road(edges, platform, vehicle_class)
+            road = self._roads[key] = self._road(*way)
+            self._asked_for[road] = way
         return self._roads[key]
+
+    def has_changed(self, road: Road) -> bool:
+        return self._changing and self.road(*self._asked_for[road]) is not road
 
     def platform(self, stop: str) -> Platform:
         stops = self._sumo.busstop

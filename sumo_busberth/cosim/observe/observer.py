@@ -24,7 +24,8 @@ class Observer:
 
     def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings, seed: int, shared: bool) -> None:
         """`shared` says that the user's code commands vehicles and persons too."""
-        scene, network = Scene(sumo, shared), Network(sumo)
+        scene = Scene(sumo, shared)
+        network = Network(sumo, scene.roads_change)
         platforms = {stop: network.platform(stop) for stop in stops}
         self.areas = {stop: StopArea(platform, settings) for stop, platform in platforms.items()}
         self.detector = ApproachDetector(scene, network, platforms, settings.control.control_distance)

@@ -42,6 +42,8 @@ class Progress:
                 (passed := bus.distance < -1.0 and call.beyond_stop) or event or not on_road or bus.speed < 0
             ):
                 self._check_stop(call, now, on_road and not passed, lifted)
+            elif recheck and bus.phase == "approaching" and self._detector.has_changed(bus.road):
+                self._check_stop(call, now, False, lifted)
             elif (recheck or lane != call.lane) and (
                 self._scene.shared or ask.getRouteID(bus.id) != call.route
             ):

@@ -1,6 +1,6 @@
 """What holds for a whole simulation."""
 
-from sumo_busberth.cosim.observe.input_files import InputFiles
+from sumo_busberth.cosim.observe.input_files import ROAD_CHANGERS, InputFiles
 from sumo_busberth.cosim.observe.stop_record import StopRecord
 from sumo_busberth.cosim.sumo import Sumo
 
@@ -13,6 +13,8 @@ class Scene:
         self.sumo, self.files = sumo, InputFiles(sumo)
         self.shared = shared
         """Whether the user's code commands vehicles and persons too, so that what was read can change."""
+        self.roads_change = shared or self.files.holds(ROAD_CHANGERS) or bool(self.files.unread)
+        """Whether a lane's limit or permissions may change."""
         self.step = sumo.simulation.getDeltaT()
         self.stop_tolerance = float(option("ride.stop-tolerance"))
         """Metres beyond either end of a stop from which persons still board."""
