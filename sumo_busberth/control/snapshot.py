@@ -1,5 +1,6 @@
 """What the controller is told, and what it answers. Seconds, metres, m/s; distances as in `road`."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
@@ -35,6 +36,8 @@ class Vehicle:
     decel: float
     tau: float
     """The time gap that it keeps."""
+    patience: float = math.inf
+    """Seconds that it can stand outside a stop before the simulation takes it for jammed, and moves it."""
 
     @property
     def pitch(self) -> float:

@@ -7,6 +7,7 @@ import subprocess
 import pytest
 from cosim.street import FAR, STOP, assert_measured, both, bunch, bus, cars, halt, street
 
+from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.cosim.launch import install
 
 SLOW = '<vType id="slow" vClass="pedestrian" boardingFactor="6"/>'
@@ -147,3 +148,23 @@ def test_control_does_not_deepen_the_queue_at_a_lane_drop(tmp_path):
     before, after = (sum(float(t["duration"]) for t in run.trips.values()) for run in (measured, controlled))
     assert after <= 1.02 * before
     assert "lane drop" in notes(controlled)
+
+
+def test_no_bus_is_sent_to_pass_in_a_lane_that_has_just_been_closed(tmp_path):
+    closure = '<interval begin="15" end="900"><closingLaneReroute id="main_1" disallow="all"/></interval>'
+    stops = f'{STOP}<rerouter id="works" edges="west">{closure}</rerouter>'
+    measured, controlled = both(street(tmp_path, bunch(), stops=stops))
+    assert controlled.result.end <= measured.result.end + 45
+
+
+@pytest.mark.parametrize(
+    "attributes, options", [('timeToTeleport="20"', ()), ("", ("--time-to-teleport", "20"))]
+)
+def test_a_bus_that_is_advised_to_stand_is_not_teleported(tmp_path, attributes, options):
+    loads = ((90, 1), (15, 50), (15, 50), (10, 60), (15, 50))
+    demand = [bus(f"b{n}", 8 * n, halt(d), personNumber=p, type="own") for n, (d, p) in enumerate(loads)]
+    stops = own_type(attributes).replace('startPos="40"', 'startPos="5"')
+    settings = Settings(ControlSettings(solver="dp", min_speed=5))
+    outcome = street(tmp_path, demand, *options, stops=stops).run(settings=settings)
+    assert outcome.stops[-1]["id"] == "b0"
+    assert outcome.teleports == 0

@@ -7,6 +7,8 @@ STOP_LINE_GAP = 1.0
 """Metres before a signal at which SUMO's drivers stop."""
 LANE_END_GAP = 3.0
 """Metres that a bus keeps in hand before the end of a lane that it must leave."""
+CREEP, PATIENCE_MARGIN = 0.2, 5.0
+"""m/s that SUMO counts as moving, and the seconds before a teleport at which a standing bus does so."""
 
 
 class Guard:
@@ -49,6 +51,8 @@ class Guard:
             return None
         vehicle = bus.vehicle
         speed = max(advice.speed, bus.speed - min(advice.decel, vehicle.decel) * self._step)
+        if speed < CREEP and self._ask.getWaitingTime(bus.id) > vehicle.patience - PATIENCE_MARGIN:
+            speed = CREEP
         least = bus.speed - vehicle.decel * self._step
         if least <= 0:
             return speed

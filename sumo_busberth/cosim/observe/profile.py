@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.snapshot import Vehicle
 from sumo_busberth.cosim.observe.scene import Scene
+from sumo_busberth.cosim.observe.stop_record import seconds
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,14 @@ class Profile:
         ask, step = scene.sumo.vehicle, scene.step
         given, factor = scene.files.attributes(ask.getTypeID(bus)), ask.getSpeedFactor(bus)
         accel, sigma = ask.getAccel(bus), max(0.0, ask.getImperfection(bus))
+        teleport = given.get("timeToTeleport", scene.time_to_teleport)
         vehicle = Vehicle(
             ask.getLength(bus),
             ask.getMinGap(bus),
             accel * (1 - sigma / 2),
             ask.getDecel(bus),
             ask.getTau(bus),
+            math.inf if teleport.startswith("-") else seconds(teleport) or math.inf,
         )
         return cls(
             vehicle,

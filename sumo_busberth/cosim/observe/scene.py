@@ -18,6 +18,8 @@ class Scene:
         self.step = sumo.simulation.getDeltaT()
         self.stop_tolerance = float(option("ride.stop-tolerance"))
         """Metres beyond either end of a stop from which persons still board."""
+        self.time_to_teleport = option("time-to-teleport")
+        """Of a vType that sets none."""
         self.sublanes = float(option("lateral-resolution")) > 0
         self.model = option("carfollow.model")
         """Of a vType that names none."""
