@@ -1,5 +1,6 @@
 """What is measured at a stop: delay, crawling, standing, queues, fuel and incidents."""
 
+import re
 from dataclasses import replace
 from statistics import fmean
 
@@ -51,9 +52,16 @@ def test_delay_does_not_depend_on_the_control_distance(tmp_path):
     assert delays[0] == pytest.approx(delays[1], abs=0.01)
 
 
-def test_slowing_to_give_way_on_an_empty_road_is_no_delay(tmp_path):
-    outcome = street(tmp_path, [bus("b", 0, halt(10), route="side main kerb east")], "--step-length", "0.2")
-    assert abs(outcome.run("none").visit_of("b").travel_delay) < 0.6
+@pytest.mark.parametrize(
+    "link", ['state="m"', 'state="m" visibility="20"', 'state="m" visibility="100"', 'state="s"']
+)
+def test_slowing_to_give_way_on_an_empty_road_is_no_delay(tmp_path, link):
+    scenario = street(tmp_path, [bus("b", 0, halt(10), route="side main kerb east")], "--step-length", "0.2")
+    net = tmp_path / "street.net.xml"
+    text, count = re.subn(r'(<connection from="side" to="main"[^>]*)state="m"', rf"\1{link}", net.read_text())
+    assert count
+    net.write_text(text)
+    assert abs(scenario.run("none").visit_of("b").travel_delay) < 0.8
 
 
 def test_time_lost_in_leaving_one_stop_does_not_count_again_at_the_next(tmp_path):

@@ -1,19 +1,15 @@
 """When a bus would reach its berth if it were alone on the road: the yardstick of delay."""
 
-import math
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 from typing import NamedTuple
 
 from sumo_busberth.control.kinematics import Limits, drive
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.snapshot import Vehicle
+from sumo_busberth.cosim.measure.give_way import GiveWay
 from sumo_busberth.cosim.observe.call import Call
 from sumo_busberth.cosim.observe.network import Network
 from sumo_busberth.cosim.sumo import Sumo
-
-VISIBILITY = 4.5
-"""Metres before a junction up to which a driver who must give way stays ready to stop: SUMO's default."""
 
 
 class _Origin(NamedTuple):
@@ -44,23 +40,12 @@ class FreeRun:
         return self.set_out + seconds
 
 
-@lru_cache(maxsize=1024)
-def _with_give_way(road: Road, decel: float) -> Road:
-    """The road, with a low limit at each point where a driver first sees that a junction is clear."""
-    segments = []
-    for segment in road.segments:
-        if segment.gives_way and segment.start - segment.end > 2 * VISIBILITY:
-            sight, slow = segment.end + VISIBILITY, min(segment.limit, math.sqrt(2 * decel * VISIBILITY))
-            segments += [replace(segment, end=sight), replace(segment, end=sight - 0.1, limit=slow)]
-        segments.append(segment)
-    return replace(road, segments=tuple(segments))
-
-
 class FreeRuns:
     """A free run starts at the bus's last stop or its entry, wherever the control area begins."""
 
     def __init__(self, sumo: Sumo, network: Network) -> None:
         self._ask, self._network, self._step = sumo.vehicle, network, sumo.simulation.getDeltaT()
+        self._give_way = GiveWay(sumo)
         self._origins: dict[str, _Origin] = {}
         self._halts: dict[str, _Origin] = {}
 
@@ -93,7 +78,7 @@ class FreeRuns:
             time, (road, distance), speed = origin.time, way, origin.speed
         else:
             time, road, distance, speed = call.entered - call.lost, bus.road, bus.distance, bus.speed
-        limits = call.profile.limits(_with_give_way(road, bus.vehicle.decel))
+        limits = call.profile.limits(self._give_way.slowed(road, bus.vehicle.decel))
         return FreeRun(time, origin.stop_ended if origin else None, distance, speed, bus.vehicle, limits)
 
     def _way(self, call: Call, origin: _Origin) -> tuple[Road, float] | None:

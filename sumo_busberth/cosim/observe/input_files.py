@@ -131,3 +131,14 @@ class InputFiles:
             for neighbour in self._read(path, "neigh")
             if (lane := neighbour.getparent()) is not None
         }
+
+    @cached_property
+    def visibilities(self) -> Mapping[tuple[str, str], float]:
+        """By the edges that a connection joins: the metres before it from which a driver sees its foes."""
+        return {
+            (link.get("from", ""), link.get("to", "")): float(metres)
+            for path in self._paths("net-file")
+            if _may_hold(path, b"visibility")
+            for link in self._read(path, "connection")
+            if (metres := link.get("visibility"))
+        }
