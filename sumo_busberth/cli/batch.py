@@ -13,7 +13,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 from rich.progress import Progress as Bar
 
 from sumo_busberth.cli.display import print_comparison, print_incidents
-from sumo_busberth.cli.options import add_figures_argument, worker_count
+from sumo_busberth.cli.options import add_figures_argument, try_code, worker_count
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.evaluation.presentation import wording
 from sumo_busberth.evaluation.presentation.leading import headline
@@ -23,6 +23,7 @@ from sumo_busberth.evaluation.studies.batch.running import Progress, Resources
 from sumo_busberth.evaluation.studies.batch.store import Store
 from sumo_busberth.evaluation.studies.batch.study import read_study
 from sumo_busberth.evaluation.tidy import Row, comparisons
+from sumo_busberth.inputs.config import announce_code
 
 LOG_SECONDS = 30
 CASES_PRINTED = 20
@@ -123,6 +124,8 @@ def _print_headlines(rows: Sequence[Row], all_figures: bool) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     resources, study = resources_from(args), read_study(args.study)
+    announce_code(args.study, study.policies)
+    try_code(study.policies)
     with study_progress() as progress:
         result = conduct(study, args.out, resources, args.update, progress)
     from sumo_busberth.evaluation.presentation.study_report import write_study_report
@@ -133,6 +136,8 @@ def execute(args: argparse.Namespace) -> int:
         raise InputError(f"{args.study}: every run was refused. The first: {rows[0].reason}")
     _print_headlines(rows, args.all_figures)
     print_incidents(rows)
+    for note in wording.notes([row for row in rows if ":" in row.policy and row.figures.get("fallbacks")]):
+        print(f"Note: {note}")
     print(origin(result.store))
     print(f"Wrote runs.csv, differences.csv and report.html in {args.out}")
     raise_for_failures([row for row in rows if row.status != "ok"], result.store)

@@ -11,6 +11,7 @@ from sumo_busberth.cli.options import (
     add_scenario_arguments,
     policy_name,
     spec_from,
+    try_code,
     worker_count,
 )
 from sumo_busberth.control.settings import RunPolicy
@@ -38,8 +39,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=_policies,
         metavar="P",
-        help="of none (plain SUMO), fcfs, delay and punctual; one alone is compared with none "
-        "(default: punctual)",
+        help="of none (plain SUMO), fcfs, delay, punctual, corridor, holding, fixed and your own "
+        "module:function; one alone is compared with none (default: punctual)",
     )
     parser.add_argument(
         "--workers", "--jobs", type=int, metavar="N", help="runs at a time (default: one per core)"
@@ -88,6 +89,7 @@ def execute(args: argparse.Namespace) -> int:
     policies = list(dict.fromkeys(policy for group in groups for policy in group))
     if len(policies) == 1 and "none" not in policies:
         policies.insert(0, "none")
+    try_code(policies)
     folder = prepare_folder(args.out, "compare")
     try:
         with runs_bar(len(policies) * len(seeds)) as progress:

@@ -2,11 +2,12 @@
 
 import argparse
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import cast, get_args
 
-from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+from sumo_busberth.control.own_policy import OwnPolicy, PolicyError
+from sumo_busberth.control.settings import RunPolicy, Settings, policy_named
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import InputError
 
@@ -14,12 +15,21 @@ MAX_WORKERS = 1024
 
 
 def policy_name(word: str) -> RunPolicy:
-    """An argparse type for policies, which also takes the paper's names."""
-    name = POLICY_ALIASES.get(word.lower(), word.lower())
-    if name not in get_args(RunPolicy):
-        known = ", ".join([*get_args(RunPolicy), *POLICY_ALIASES])
-        raise argparse.ArgumentTypeError(f"unknown policy {word!r}; choose from {known}")
-    return cast(RunPolicy, name)
+    """An argparse type for policies."""
+    try:
+        return policy_named(word)
+    except PolicyError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def try_code(policies: Iterable[RunPolicy]) -> None:
+    """Raises InputError now, before a long series of runs, for a user's policy that does not load."""
+    try:
+        for policy in policies:
+            if isinstance(policy, OwnPolicy):
+                policy.loaded()
+    except PolicyError as error:
+        raise InputError(str(error)) from None
 
 
 def seed_number(word: str) -> int:

@@ -27,7 +27,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--policy",
         type=policy_name,
         metavar="P",
-        help="none (plain SUMO), fcfs, delay, punctual (default), corridor or holding",
+        help="none (plain SUMO), fcfs, delay, punctual (default), corridor, holding, fixed, "
+        "or your own module:function",
     )
     parser.add_argument("--seed", type=seed_number, metavar="N", help="default: the scenario's own")
     parser.add_argument("--gui", action="store_true", help="watch in sumo-gui")

@@ -7,6 +7,7 @@ from sumo_busberth.control.line.holding import Holding
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Decision, Snapshot
 from sumo_busberth.control.stop.each_stop import EachStop
+from sumo_busberth.control.stop.fixed import FixedBerths
 from sumo_busberth.control.stop.planner import PlanningStats
 
 
@@ -21,4 +22,6 @@ def make_policy(settings: Settings, stats: PlanningStats) -> Policy | None:
         return Corridor(settings, stats)
     if settings.control.policy == "holding":
         return Holding(settings)
+    if settings.control.policy == "fixed":
+        return FixedBerths(settings)
     return None if settings.control.policy == "none" else EachStop(settings, stats)

@@ -2,10 +2,26 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from pathlib import Path
+from typing import Literal, cast, get_args
 
-RunPolicy = Literal["none", "fcfs", "delay", "punctual", "corridor", "holding"]
+from sumo_busberth.control.own_policy import OwnPolicy, PolicyError
+from sumo_busberth.scheduling import Layout
+
+BuiltInPolicy = Literal["none", "fcfs", "delay", "punctual", "corridor", "holding", "fixed"]
+RunPolicy = BuiltInPolicy | OwnPolicy
 POLICY_ALIASES: dict[str, RunPolicy] = {"m0": "fcfs", "m1": "delay", "m2": "punctual"}
+
+
+def policy_named(word: str) -> RunPolicy:
+    """Takes the paper's names too, and `module:function` as seen from the working directory."""
+    if ":" in word:
+        return OwnPolicy.read(word, Path())
+    name = POLICY_ALIASES.get(word.lower(), word.lower())
+    if name not in get_args(BuiltInPolicy):
+        known = ", ".join([*get_args(BuiltInPolicy), *POLICY_ALIASES])
+        raise PolicyError(f"unknown policy {word!r}; choose from {known}, or give module:function")
+    return cast(BuiltInPolicy, name)
 
 
 def _within(owner: object, low: float, high: float, *names: str) -> None:
@@ -94,10 +110,13 @@ class LineSettings(Overrides):
     headway: float | None = None
     stops: tuple[str, ...] = ()
     """In the order in which its buses call."""
+    berth: int | None = None
+    """Its own under the policy `fixed`."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         _within(self, 10, 86400, "headway")
+        _within(self, 1, 20, "berth")
 
 
 @dataclass(frozen=True)
@@ -107,6 +126,9 @@ class StopSettings(Overrides):
     berths: int | None = None
     timetable: dict[str, float] = field(default_factory=dict)
     """Scheduled departure by vehicle id."""
+    layout: Layout | None = None
+    line_berths: dict[str, int] = field(default_factory=dict)
+    """Each line's berth at this stop under the policy `fixed`. It comes before the line's own `berth`."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -114,6 +136,9 @@ class StopSettings(Overrides):
         for bus, time in self.timetable.items():
             if not 0 <= time < math.inf:
                 raise ValueError(f"timetable must hold times from 0 on, not {time:g} for {bus!r}")
+        for line, berth in self.line_berths.items():
+            if not 1 <= berth <= (most := self.berths or 20):
+                raise ValueError(f"line_berths must hold berths from 1 to {most}, not {berth} for {line!r}")
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from sumo_busberth.control.road import Road, Segment
+from sumo_busberth.scheduling import Layout
 
 Phase = Literal["approaching", "serving", "leaving"]
 
@@ -17,12 +18,32 @@ def berth_at(position: float, pitch: float) -> int:
 
 @dataclass(frozen=True)
 class Stop:
-    """A linear stop."""
+    """A row of berths. Berth 1 is the front one."""
 
     length: float
     berths: int
-    passable: bool
-    """Whether a bus can pull out of a berth to pass the one ahead."""
+    layout: Layout = "linear"
+    marks: Mapping[int, float] = field(default_factory=lambda: {1: 0.0})
+    """The distance of each berth that has a place of its own. Any other lies right behind the bus ahead."""
+    gaps: Mapping[int, float] = field(default_factory=dict)
+    """In a split stop, the metres without a platform in front of a marked berth."""
+
+    @property
+    def passable(self) -> bool:
+        """Whether a bus can pull out of a berth to pass the one ahead."""
+        return self.layout != "linear"
+
+    def berth_at(self, position: float, pitch: float) -> int:
+        if len(self.marks) == 1:
+            return berth_at(position, pitch)
+        first = max((berth for berth, mark in self.marks.items() if mark < position + pitch / 2), default=1)
+        last = min((berth - 1 for berth in self.marks if berth > first), default=self.berths)
+        return min(last, first - 1 + berth_at(position - self.marks[first], pitch))
+
+    def platform_start(self, berth: int) -> float:
+        """The distance at which the platform of this berth begins."""
+        behind = (mark - self.gaps.get(other, 0.0) for other, mark in self.marks.items() if other > berth)
+        return min(behind, default=self.length)
 
 
 @dataclass(frozen=True)
@@ -104,6 +125,8 @@ class BusState:
     """False if sending it to a berth could leave someone behind."""
     exempt: str = ""
     """Why it is not advised on its way, if that is so. It is planned for only while it blocks a berth."""
+    berths: tuple[int, ...] | None = None
+    """In a split stop, those of its own busStop."""
 
     @property
     def free_speed(self) -> float:
@@ -167,6 +190,8 @@ class Advice:
     """Whether it is about to pass another bus."""
     rounding: bool = False
     """Whether it has pulled out to pass a bus in the stop, which fixes its berth."""
+    own_berth: bool = False
+    """Whether it is to serve in this berth and no other, however long it must wait."""
     steady: bool = True
     """Whether this advice will do for `CALM_PERIOD`."""
     withheld: str = ""

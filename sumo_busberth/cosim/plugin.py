@@ -4,12 +4,13 @@ import uuid
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, Self, get_args
+from typing import Any, Self
 from weakref import WeakValueDictionary
 
 from traci.step import StepListener
 
-from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+from sumo_busberth.control.own_policy import OwnPolicy, PolicyError, PolicyFunction
+from sumo_busberth.control.settings import Settings, policy_named
 from sumo_busberth.cosim.launch.versions import require_recent
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.sumo import Sumo
@@ -143,15 +144,19 @@ class Controller:
         self.detach()
 
 
-def _settings(config: str | Path | None, policy: str | None, solver: str | None) -> Settings:
+def _settings(config: str | Path | None, policy: str | PolicyFunction | None, solver: str | None) -> Settings:
     settings = load_settings(config)
-    chosen: dict[str, Any] = {}
-    for name, word, known in (("policy", policy, get_args(RunPolicy)), ("solver", solver, ("milp", "dp"))):
-        if word is not None:
-            chosen[name] = POLICY_ALIASES.get(word.lower(), word.lower())
-            if chosen[name] not in known:
-                raise InputError(f"unknown {name} {word!r}; choose from {', '.join(known)}")
-    return replace(settings, control=replace(settings.control, **chosen))
+    if solver is not None:
+        chosen: Any = solver.lower()
+        if chosen not in ("milp", "dp"):
+            raise InputError(f"unknown solver {solver!r}; choose from milp, dp")
+        settings = replace(settings, control=replace(settings.control, solver=chosen))
+    if policy is None:
+        return settings
+    try:
+        return settings.with_policy(OwnPolicy.of(policy) if callable(policy) else policy_named(str(policy)))
+    except PolicyError as error:
+        raise InputError(str(error)) from None
 
 
 def _connection(sumo: Any) -> Any:
@@ -169,14 +174,15 @@ def attach(
     sumo: Sumo,
     stops: Iterable[str] = (),
     *,
-    policy: str | None = None,
+    policy: str | PolicyFunction | None = None,
     solver: str | None = None,
     config: str | Path | None = None,
 ) -> Controller:
     """Controls `stops` (by default all) from now on, after each `simulationStep`.
 
     `sumo` is the traci or libsumo module, or a traci connection. `policy` and `solver` override the
-    TOML file `config`. Raises InputError for an unknown stop or setting, or a SUMO that is too old.
+    TOML file `config`. `policy` is a name, or a function that takes a `scheduling.Problem` and returns its
+    buses in order. Raises InputError for an unknown stop or setting, or a SUMO that is too old.
     """
     settings = _settings(config, policy, solver)
     return Controller(_connection(sumo), [stops] if isinstance(stops, str) else stops, settings)

@@ -10,6 +10,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from sumo_busberth.control.own_policy import code_digests
 from sumo_busberth.cosim.launch import backend, config
 from sumo_busberth.cosim.launch.interruptions import interruptions
 from sumo_busberth.cosim.launch.messages import in_brief
@@ -97,6 +98,7 @@ def _provenance(spec: RunSpec, running: backend.Running, session: Session) -> di
         "stops": list(session.observer.areas),
         "seed": session.seed,
         "settings": asdict(spec.settings),
+        **code_digests([spec.settings.control.policy]),
         "backend": running.name,
         "sumo_binary": running.program,
         "versions": versions,

@@ -3,9 +3,11 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
+from sumo_busberth.control.own_policy import OwnPolicy, PolicyError
 from sumo_busberth.control.policies import make_policy
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.control.snapshot import Decision
+from sumo_busberth.control.stop.fixed import FixedBerths
 from sumo_busberth.control.stop.planner import PlanningStats
 from sumo_busberth.cosim.actuate.actuator import Actuator
 from sumo_busberth.cosim.measure.recorder import Recorder
@@ -49,6 +51,14 @@ def _check_solver(control: ControlSettings) -> None:
             raise BusBerthError(str(error)) from None
 
 
+def _with_code_loaded(settings: Settings) -> Settings:
+    policy = settings.control.policy
+    try:
+        return settings.with_policy(policy.loaded()) if isinstance(policy, OwnPolicy) else settings
+    except PolicyError as error:
+        raise InputError(str(error)) from None
+
+
 class Session:
     """Measures the chosen stops, and controls them unless the policy is `none`."""
 
@@ -69,7 +79,7 @@ class Session:
         self._stats, self._strides = PlanningStats(), 0
         self.observer = Observer(sumo, _chosen_stops(sumo, stops, settings), settings, self.seed, shared)
         self.recorder = Recorder(sumo, self.observer, settings, tracks, attached=shared)
-        self._policy = make_policy(settings, self._stats)
+        self._policy = make_policy(_with_code_loaded(settings), self._stats)
         self.actuator = Actuator(sumo, self.observer.fleet, shared, settings.control.max_hold)
 
     def step(self) -> None:
@@ -107,7 +117,7 @@ class Session:
         stats, log = self._stats, self.actuator.log
         counts = replace(RunCounts(**vars(stats)), fallbacks=dict(stats.fallbacks))
         stops = [area.info() for area in self.observer.areas.values()]
-        policy, notes = self.settings.control.policy, self._notes()
+        policy, notes = str(self.settings.control.policy), self._notes()
         result = RunResult(policy, self.seed, self.begin, self.time, stops, [], [], counts, notes=notes)
         self.recorder.fill(result, {key: record.held for key, record in log.items()}, losses)
         if self._policy:
@@ -129,6 +139,8 @@ class Session:
             )
         notes += self.observer.signals.notes()
         notes += self.observer.cautions.notes(controlled=self._policy is not None)
+        if isinstance(self._policy, FixedBerths):
+            notes += self._policy.notes()
         if not self.recorder.visits:
             notes.append("No bus called at the chosen stops.")
         lines = {visit.line for visit in self.recorder.visits}

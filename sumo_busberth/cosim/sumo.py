@@ -154,6 +154,11 @@ class BusStops(Protocol):
     def getStartPos(self, stop: str, /) -> float: ...
 
 
+class ParkingAreas(Protocol):
+    def getEndPos(self, area: str, /) -> float: ...
+    def getStartPos(self, area: str, /) -> float: ...
+
+
 class Edges(Protocol):
     def getFromJunction(self, edge: str, /) -> str: ...
     def getToJunction(self, edge: str, /) -> str: ...
@@ -217,6 +222,7 @@ class Sumo(Protocol):
     edge: Edges
     gui: Views
     lane: Lanes
+    parkingarea: ParkingAreas
     person: Persons
     poi: Pois
     polygon: Polygons

@@ -1,8 +1,19 @@
 """Reads a config file."""
 
+import sys
+from collections.abc import Iterable
 from pathlib import Path
 
-from sumo_busberth.control.settings import POLICY_ALIASES, Settings
+from sumo_busberth.control.own_policy import OwnPolicy
+from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+
+
+def announce_code(file: str | Path, policies: Iterable[RunPolicy]) -> None:
+    """A file of settings looks harmless, so one that names a program says so before any of that runs."""
+    for policy in policies:
+        if isinstance(policy, OwnPolicy):
+            said = f"{file} names Python code, which runs with your rights: {policy} in {policy.path}"
+            print(said, file=sys.stderr, flush=True)
 
 
 def load_settings(path: str | Path | None) -> Settings:
@@ -13,4 +24,6 @@ def load_settings(path: str | Path | None) -> Settings:
     from sumo_busberth.inputs.tables import build
     from sumo_busberth.inputs.toml_file import read_toml
 
-    return build(Settings, read_toml(path), aliases=POLICY_ALIASES)
+    settings = build(Settings, read_toml(path), aliases=POLICY_ALIASES)
+    announce_code(path, [settings.control.policy])
+    return settings

@@ -8,6 +8,7 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
+from sumo_busberth.control.own_policy import OwnPolicy, PolicyError
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.suggest import fold, nearest
 from sumo_busberth.inputs.toml_file import Keys, TomlFile
@@ -45,8 +46,12 @@ class _Builder:
         origin, arguments = get_origin(kind), get_args(kind)
         if kind in (Any, object):
             return value
+        if OwnPolicy in arguments and isinstance(value, str) and ":" in value:
+            return self._code(value, keys)
         if origin in (Union, UnionType):
-            return self._either([option for option in arguments if option is not NoneType], value, keys)
+            return self._either(
+                [kind for kind in arguments if kind not in (NoneType, OwnPolicy)], value, keys
+            )
         if origin is Literal:
             return self._choice(arguments, value, keys)
         if origin in (tuple, list):
@@ -74,6 +79,12 @@ class _Builder:
         if any(character < " " for character in text):
             raise self._mismatch("a path", text, keys, " Put a path with backslashes in single quotes.")
         return self.file.path.parent / text
+
+    def _code(self, name: str, keys: Keys) -> OwnPolicy:
+        try:
+            return OwnPolicy.read(name, self.file.path.parent)
+        except PolicyError as error:
+            raise self.file.error(keys, str(error)) from None
 
     def _scalar(self, kind: type, value: object, keys: Keys) -> object:
         if kind in (int, float) and isinstance(value, int | float) and not isinstance(value, bool):

@@ -24,6 +24,7 @@ class StopInfo:
     """Whether buses can pass each other at the stop itself."""
     parking: bool = False
     """Whether every bus that called parked off the lane."""
+    layout: str = "linear"
 
 
 @dataclass

@@ -13,7 +13,13 @@ from sumo_busberth.scheduling.dp.search import search
 from sumo_busberth.scheduling.errors import InfeasibleError, SolverError
 from sumo_busberth.scheduling.problem import Policy, Problem
 from sumo_busberth.scheduling.schedule import Schedule
-from sumo_busberth.scheduling.timing import Plan, first_come_order, require_each_once, time_plan
+from sumo_busberth.scheduling.timing import (
+    Plan,
+    along_the_kerb,
+    first_come_order,
+    require_each_once,
+    time_plan,
+)
 
 REPLAN_WORK_LIMIT = {"milp": 200, "dp": 20_000}
 """By solver, a `work_limit` for replanning inside a simulation."""
@@ -62,7 +68,7 @@ def solve(
         plan = optimise.optimise(problem, policy == "punctual", backend, work_limit)
     if plan is None:
         raise InfeasibleError(problem)
-    schedule = time_plan(problem, plan)
+    schedule = along_the_kerb(problem, time_plan(problem, plan))
     if broken := check(problem, schedule, enforce_latest=policy != "fcfs"):
         raise SolverError(f"the {solver} solver's schedule is invalid: {'; '.join(broken)}")
     return replace(schedule, solve_seconds=time.perf_counter() - started)

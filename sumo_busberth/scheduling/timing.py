@@ -3,9 +3,11 @@
 import heapq
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from itertools import combinations
 from typing import NamedTuple
 
-from sumo_busberth.scheduling.occupancy import Occupancy
+from sumo_busberth.scheduling.occupancy import ROUNDING, Occupancy
 from sumo_busberth.scheduling.problem import Problem
 from sumo_busberth.scheduling.schedule import Schedule, Slot
 
@@ -57,11 +59,32 @@ def time_plan(problem: Problem, plan: Plan) -> Schedule:
 def schedule_in_order(problem: Problem, order: Sequence[str]) -> Schedule:
     """First-come service in the given order of bus ids, which must name each bus once.
 
-    A bus takes the allowed berth that it can reach first, the lowest of equals, and on leaving gives way
-    to those before it. Latest arrivals and precedence are ignored, so there is always an answer.
+    A bus takes the allowed berth that it can reach first, and on leaving gives way to those before it.
+    Latest arrivals and precedence are ignored, so there is always an answer.
     """
     require_each_once(problem, order)
-    return time_plan(problem, Plan(order))
+    return along_the_kerb(problem, time_plan(problem, Plan(order)))
+
+
+def along_the_kerb(problem: Problem, schedule: Schedule) -> Schedule:
+    """Chooses among the free berths of an `open` stop, which leaves every time as it is.
+
+    A bus takes the lowest berth that it can reach without passing another bus, or else the lowest of all.
+    """
+    stop = problem.stop
+    if stop.layout != "open":
+        return schedule
+    allowed = {bus.id: frozenset(bus.berths or range(1, stop.berths + 1)) for bus in problem.buses}
+    if any(one & other for one, other in combinations(set(allowed.values()), 2)):
+        return schedule  # one bus's choice could take the only berth of another
+    free, slots = Occupancy(problem).free, []
+    for slot in schedule.slots:
+        taken = [berth for berth, time in enumerate(free, 1) if time > slot.arrival + ROUNDING]
+        rearmost = max(taken, default=0)
+        berth = min(allowed[slot.bus].difference(taken), key=lambda berth: (berth < rearmost, berth))
+        free[berth - 1] = slot.departure
+        slots.append(Slot(slot.bus, slot.arrival, slot.departure, berth))
+    return replace(schedule, slots=tuple(slots))
 
 
 def require_each_once(problem: Problem, order: Sequence[str]) -> None:

@@ -39,7 +39,9 @@ def serving(name, distance, service, way=TWO_LANES):
 
 def controller(berths=1, solver="dp", passable=False, stats=None):
     chosen = Settings(ControlSettings(solver=solver))
-    return StopController(Stop(14.5 * berths, berths, passable), chosen, stats or PlanningStats())
+    return StopController(
+        Stop(14.5 * berths, berths, "open" if passable else "linear"), chosen, stats or PlanningStats()
+    )
 
 
 def test_a_bus_alone_is_left_to_its_driver():
@@ -121,6 +123,6 @@ def test_advice_is_always_within_the_limits(drawn, berths, way):
     assert advice.keys() == {each for each in buses if each.connected}
     for each, own in advice.items():
         assert 1 <= own.berth <= berths
-        assert own.speed is None or (1.1 <= own.speed < LIMIT and own.decel <= VEHICLE.decel)
+        assert own.speed in (None, 0) or (1.1 <= own.speed < LIMIT and own.decel <= VEHICLE.decel)
         assert own.arrival >= windows.earliest(each, 0) - own.position / LIMIT - 1e-6
         assert own.departure >= own.arrival + each.service

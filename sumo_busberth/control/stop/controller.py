@@ -48,13 +48,13 @@ class StopController:
         def timed() -> list[Passage]:
             not_before = self._plan.arrivals if self._drives_model_times else on_time
             return timeline.approaching(
-                in_stop, self._plan.order, self._stop, soonest, not_before, self._plan.waiting
+                in_stop, self._plan.order, self._stop, soonest, not_before, self._plan.berths
             )
 
         self._plan.order = [bus for bus in self._plan.order if bus in window_of]
         passages = [] if newcomers else timed()
         if newcomers or self._outdated(passages, window_of, now):
-            self._plan = self._planner.plan(now, in_stop[-1] if in_stop else None, window_of, self._plan)
+            self._plan = self._planner.plan(now, in_stop, window_of, self._plan)
             passages = timed()
             self._planned = {passage.bus: passage.arrival for passage in passages}
         return advise(in_stop, passages, window_of, now)

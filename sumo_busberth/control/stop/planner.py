@@ -1,20 +1,23 @@
 """Poses the scheduling problem for the buses on their way, and solves it."""
 
 import math
+import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from sumo_busberth import scheduling
+from sumo_busberth.control.own_policy import OwnPolicy, PolicyError
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import BusState, Stop
-from sumo_busberth.control.stop import passing, windows
+from sumo_busberth.control.stop import berthing, passing, windows
 from sumo_busberth.control.stop.margins import CHANGE_COST, KEPT_PASS_SPARE, NEW_PASS_SPARE, PASS_COST
 from sumo_busberth.control.stop.passage import Passage
 from sumo_busberth.control.stop.time_constants import stop_model
 from sumo_busberth.control.stop.windows import Window
 from sumo_busberth.scheduling import Bus, Occupant, Preference, Problem, Schedule, StopModel
+from sumo_busberth.scheduling.timing import order_by
 
 
 @dataclass
@@ -34,8 +37,8 @@ class Plan:
     """The decisions that the buses are to drive."""
 
     order: list[BusState] = field(default_factory=list)
-    waiting: set[BusState] = field(default_factory=set)
-    """Those that wait for the stop to empty, even if a rear berth is free."""
+    berths: dict[BusState, int] = field(default_factory=dict)
+    """A bus that has none joins those in the stop if it can, as its driver would."""
     arrivals: dict[BusState, float] = field(default_factory=dict)
 
 
@@ -46,9 +49,9 @@ class Planner:
         self._stop, self._settings, self._stats = stop, settings, stats
 
     def plan(
-        self, now: float, last: Passage | None, window_of: Mapping[BusState, Window], current: Plan
+        self, now: float, in_stop: Sequence[Passage], window_of: Mapping[BusState, Window], current: Plan
     ) -> Plan:
-        """`window_of` holds the approaching buses, the nearest first; `last` is the rearmost in the stop."""
+        """`window_of` holds the approaching buses, the nearest first, and `in_stop` the others likewise."""
         self._stats.replans += 1
         control = self._settings.control
         buses = list(window_of)
@@ -57,16 +60,32 @@ class Planner:
         problem = Problem(
             tuple(self._bus(bus, now, window_of[bus], model) for bus in near),
             model,
-            _occupant(last, now, model) if last else None,
+            None,
             *self._orders(near, now, window_of, current),
+            occupants=self._occupants(in_stop, now, model),
         )
         by_id = {bus.id: bus for bus in near}
         schedule, proven = self._solve(problem, [bus.id for bus in current.order if bus.id in by_id])
         self._stats.not_proven_optimal += control.policy != "fcfs" and (bool(far) or not proven)
         order = [by_id[slot.bus] for slot in schedule.slots]
-        followers = schedule.slots if last else schedule.slots[1:]
-        waiting = {by_id[slot.bus] for slot in followers if slot.berth == 1 and by_id[slot.bus].connected}
-        return Plan(order + far, waiting, {by_id[slot.bus]: now + slot.arrival for slot in schedule.slots})
+        berths = {
+            bus: slot.berth
+            for bus, slot in zip(order, schedule.slots, strict=True)
+            if model.layout == "open" or (bus.connected and (in_stop or bus is not order[0]))
+        }
+        if model.layout == "independent":  # SUMO's drivers take the first free bay, and all bays are alike
+            berths.clear()
+        return Plan(order + far, berths, {by_id[slot.bus]: now + slot.arrival for slot in schedule.slots})
+
+    def _occupants(self, in_stop: Sequence[Passage], now: float, model: StopModel) -> tuple[Occupant, ...]:
+        """In a plain row the rearmost bus stands for all. A berth too tight to swing into is taken."""
+        stop = self._stop
+        relevant = in_stop if stop.passable or len(stop.marks) > 1 else in_stop[-1:]
+        occupants = [_occupant(passage, now, model) for passage in relevant]
+        if stop.layout == "open":
+            for passage in berthing.too_tight(in_stop, stop):
+                occupants.append(replace(_occupant(passage, now, model), berth=passage.berth - 1))
+        return tuple(occupants)
 
     def _bus(self, bus: BusState, now: float, window: Window, model: StopModel) -> Bus:
         earliest, latest = window.earliest, math.inf
@@ -84,6 +103,7 @@ class Planner:
             None if bus.hold is None else bus.hold + shift,
             bus.boarding,
             bus.alighting,
+            bus.berths,
         )
 
     def _orders(
@@ -121,6 +141,9 @@ class Planner:
                 late = {slot.bus: slot.arrival for slot in safe.slots}
                 buses = (replace(b, latest=math.inf) if late[b.id] > b.latest else b for b in problem.buses)
                 schedule = self._call_solver(replace(problem, buses=tuple(buses)))
+        except PolicyError as error:
+            stats.fallbacks[f"the buses kept their order, since policy {control.policy} {error}"] += 1
+            return safe, True
         except (scheduling.SolverError, scheduling.InfeasibleError):
             stats.fallbacks["the solver gave no valid plan, so the buses kept their order"] += 1
             return safe, False
@@ -131,12 +154,25 @@ class Planner:
 
     def _call_solver(self, problem: Problem) -> Schedule:
         control = self._settings.control
-        assert control.policy != "none" and control.policy != "holding"
+        if isinstance(control.policy, OwnPolicy):
+            return self._ask(control.policy, problem)
+        assert control.policy != "none" and control.policy != "holding" and control.policy != "fixed"
         objective = "punctual" if control.policy == "corridor" else control.policy
         limit = scheduling.REPLAN_WORK_LIMIT[control.solver]
         return scheduling.solve(
             problem, objective, control.solver, backend=control.mip_backend, work_limit=limit
         )
+
+    def _ask(self, policy: OwnPolicy, problem: Problem) -> Schedule:
+        """The user's order, as far as it can be driven, with the berths that are best for it."""
+        started = time.perf_counter()
+        asked = policy.order(problem)
+        order = order_by(problem, [asked.index(bus.id) for bus in problem.buses])
+        if order != asked:
+            cause = f"policy {policy} broke `problem.precedence`, so those buses kept their order"
+            self._stats.fallbacks[cause] += 1
+        schedule = scheduling.best_in_order(problem, order)
+        return replace(schedule, optimal=True, solve_seconds=time.perf_counter() - started)
 
 
 def _occupant(last: Passage, now: float, model: StopModel) -> Occupant:

@@ -34,6 +34,7 @@ def stop_model(stop: Stop, bus: Vehicle, limit: float, settings: ModelSettings) 
         tolerance=settings.tolerance,
         exit_headway=settings.headway or bus.tau + bus.pitch / limit,
         berth_lag=max(0.0, lag),
+        layout=stop.layout,
     )
     if settings.berth_time is not None:
         model = replace(model, berth_time=settings.berth_time, berth_lag=0.0)

@@ -1,13 +1,18 @@
 """Times a plan with the real lengths and rates of the buses: who stands where, and when."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from sumo_busberth.control.kinematics import hop
-from sumo_busberth.control.snapshot import BusState, Stop, berth_at
-from sumo_busberth.control.stop import open_stop
+from sumo_busberth.control.snapshot import BusState, Stop
+from sumo_busberth.control.stop import berthing
 from sumo_busberth.control.stop.margins import OVERRUN_SHARE, ROLLING_ROOM
 from sumo_busberth.control.stop.passage import Passage
 from sumo_busberth.control.stop.time_constants import follow_in, headway
+
+
+def _in_line(ahead: Passage, position: float, stop: Stop) -> bool:
+    """Whether a bus at `position` cannot leave its berth before the bus `ahead` moves off."""
+    return not stop.passable and position < ahead.rear + ahead.bus.vehicle.pitch
 
 
 def standing(buses: Sequence[BusState], stop: Stop, now: float) -> list[Passage]:
@@ -23,11 +28,11 @@ def standing(buses: Sequence[BusState], stop: Stop, now: float) -> list[Passage]
         if bus.phase == "leaving" and bus.speed > 0.1:
             position += bus.speed**2 / (2 * bus.vehicle.accel)
             ready = move_off = now - bus.speed / bus.vehicle.accel
-        elif passages and not stop.passable:
+        elif passages and _in_line(passages[-1], position, stop):
             move_off = max(ready, passages[-1].move_off + bus.vehicle.tau)
-        berth = berth_at(position, bus.vehicle.pitch)
+        berth = stop.berth_at(position, bus.vehicle.pitch)
         if passages and not stop.passable and bus.speed <= 0.1 and passages[-1].bus.speed <= 0.1:
-            berth = passages[-1].berth + 1
+            berth = passages[-1].berth + 1 if len(stop.marks) == 1 else berth
         passages.append(Passage(bus, min(berth, stop.berths), position, bus.started, ready, move_off))
     return passages
 
@@ -52,24 +57,24 @@ def approaching(
     stop: Stop,
     soonest: Mapping[BusState, float],
     not_before: Mapping[BusState, float],
-    waiting: Container[BusState],
+    berths: Mapping[BusState, int],
 ) -> list[Passage]:
-    """The passages of the buses of `order`. Those in `waiting` let the stop empty before they enter."""
+    """The passages of the buses of `order`. One without a berth in `berths` joins the others if it can."""
     passages = list(in_stop)
     for bus in order:
         vehicle, limit = bus.vehicle, bus.limits[-1][1]
         wanted = max(soonest[bus], not_before.get(bus, 0.0))
-        if not passages:
-            passage = Passage(bus, 1, 0.0, wanted, 0.0, 0.0)
-        elif stop.passable:
-            passage = open_stop.enter(passages, bus, stop, wanted, bus is order[-1])
+        if stop.passable or len(stop.marks) > 1:
+            passage = berthing.enter(passages, bus, berths.get(bus), stop, wanted, bus is order[-1])
+        elif passages:
+            passage = _behind(passages[-1], bus, stop, wanted, berths.get(bus) == 1)
         else:
-            passage = _behind(passages[-1], bus, stop, wanted, bus in waiting)
+            passage = Passage(bus, 1, 0.0, wanted, 0.0, 0.0)
         if wanted > soonest[bus] and passage.arrival <= wanted:
             entry = stop.length + ROLLING_ROOM
             passage.gate = entry, passage.arrival - hop(vehicle, entry - passage.position, limit, 2.0)
         passage.ready = passage.move_off = max(passage.arrival + bus.service, bus.hold or 0.0)
-        if passages and not stop.passable:
+        if passages and _in_line(passages[-1], passage.position, stop):
             passage.move_off = max(passage.ready, passages[-1].move_off + vehicle.tau)
         passages.append(passage)
     return passages[len(in_stop) :]

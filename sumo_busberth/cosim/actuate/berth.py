@@ -20,12 +20,15 @@ class BerthOrder:
         self._stops_ahead = 0
         self._users_end = False
         """Whether the user has given the stop an `endPos`, which is then left as it is."""
+        self._narrowed = False
         self.imposed: float | None = None
         """The distance to which the stop has been moved."""
 
     def follow(self, advice: Advice) -> bool:
         """Takes in new advice. False if the berth had been fixed before."""
         bus, position = self._call.state, advice.position
+        if advice.own_berth:
+            return self._keep_to(position)
         if self._fixed is not None and position < self._fixed - bus.vehicle.length / 2:
             self._fixed = None  # a berth farther on has come free, and can always be reached
             if self.imposed is not None:
@@ -36,6 +39,20 @@ class BerthOrder:
             if (advice.send or self.imposed is not None) and self._guard.can_stop(bus, position):
                 self._send(position)
         return was_open
+
+    def _keep_to(self, position: float) -> bool:
+        """A bus that is held up serves wherever it is, once its rear has passed its stop's `startPos`."""
+        call, was_open = self._call, self._fixed is None
+        if was_open and self._guard.can_stop(call.state, position):
+            self._send(position)
+            if self.imposed is not None:
+                self._set_start(call.platform.end - position - 1.25 * call.state.vehicle.length)
+        self._fixed = position
+        return was_open
+
+    def _set_start(self, start: float | None) -> None:
+        call, self._narrowed = self._call, start is not None
+        self._ask.setStopParameter(call.state.id, 0, "startPos", str(max(start or 0.0, call.terms.start)))
 
     def _send(self, position: float | None) -> None:
         if position == self.imposed:
@@ -82,4 +99,6 @@ class BerthOrder:
         """Sets the stop back, so that persons anywhere on the platform can board."""
         if self._call.stop_pending:
             self.check_user()
+            if self._narrowed and self.imposed is not None:
+                self._set_start(None)
             self._send(None)

@@ -21,8 +21,6 @@ def check_in(
     state = BusState(bus, profile.vehicle, road, profile.limits(road), road.segments[0], 0.0, 0.0)
     state.hold, state.scheduled = stop.until, area.own.timetable.get(bus, given.scheduled)
     state.connected = knowledge.connected(bus)
-    if stop.parking:
-        state.exempt = "it parks off the lane, where it blocks no other bus"
     number, load = area.visits[bus] + 1, max(1.0, count if load is None else load)
     call = Call(
         scene, platform, profile, state, stop, next_terms(ask, bus), journey, number, now, seen.lost, load

@@ -27,7 +27,7 @@ class Observer:
         scene = Scene(sumo, shared)
         network = Network(sumo, scene.roads_change)
         platforms = {stop: network.platform(stop) for stop in stops}
-        self.areas = {stop: StopArea(platform, settings) for stop, platform in platforms.items()}
+        self.areas = {stop: StopArea(sumo, platform, settings) for stop, platform in platforms.items()}
         self.detector = ApproachDetector(scene, network, platforms, settings.control.control_distance)
         self.fleet = Fleet(scene, self.areas, self.detector, Knowledge(settings.uncertainty, seed))
         self._sumo, self.signals = sumo, Signals(sumo)

@@ -1,34 +1,54 @@
 """One stop under watch: its berths, and the buses that call at it."""
 
 from collections import Counter
+from typing import get_args
 
+from sumo_busberth.control.road import Road
 from sumo_busberth.control.settings import Overrides, Settings, StopSettings
 from sumo_busberth.control.snapshot import Stop, Vehicle
+from sumo_busberth.cosim.observe import layout
 from sumo_busberth.cosim.observe.call import Call
 from sumo_busberth.cosim.observe.network import Platform
+from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.results.records import StopInfo
+from sumo_busberth.scheduling import Layout
 
 STANDARD_BUS = Vehicle(length=12.0, min_gap=2.5, accel=1.2, decel=4.0, tau=1.0)
 """SUMO's, for a stop at which no bus has called."""
+PARKS = "it parks off the lane, where it blocks no other bus"
 
 
 class StopArea:
-    """The berths and the room to pass follow from the buses that have called so far."""
+    """The berths and the layout follow from the buses that have called so far."""
 
-    def __init__(self, platform: Platform, settings: Settings) -> None:
-        self.platform = platform
+    def __init__(self, sumo: Sumo, platform: Platform, settings: Settings) -> None:
+        self._sumo, self.platform = sumo, platform
         self.own = settings.stops.get(platform.id, StopSettings())
         self.calls: list[Call] = []
         self.visits: Counter[str] = Counter()
         """By bus."""
         self._settings = settings
         self._vehicles: Counter[Vehicle] = Counter()
-        self._passable, self._parked = False, 0
+        self._by_lanes: dict[Road, Layout] = {}
+        self._bays: dict[int, float] = {}
+        self._parked = 0
         self._passing_length = 0.0
-        self.stop = Stop(platform.length, self._berths(STANDARD_BUS), False)
+        self.stop = self._recognise()
 
-    def _berths(self, vehicle: Vehicle) -> int:
-        return self.own.berths or self.platform.berths(vehicle.length, vehicle.min_gap)
+    @property
+    def _all_park(self) -> bool:
+        return 0 < self._parked == self._vehicles.total()
+
+    def _recognise(self) -> Stop:
+        length, vehicle = self.platform.length, self._usual_vehicle()
+        freest: Layout = max(("linear", *self._by_lanes.values()), key=get_args(Layout).index)
+        kind: Layout = self.own.layout or ("independent" if self._all_park else freest)
+        if kind == "independent" and self._bays and self.own.berths in (None, len(self._bays)):
+            return Stop(length, len(self._bays), kind, self._bays)
+        berths = self.own.berths or self.platform.berths(vehicle.length, vehicle.min_gap)
+        if kind == "independent":
+            return Stop(length, berths, kind, {n + 1: n * length / berths for n in range(berths)})
+        return Stop(length, berths, kind)
 
     def _usual_vehicle(self) -> Vehicle:
         return self._vehicles.most_common(1)[0][0] if self._vehicles else STANDARD_BUS
@@ -36,8 +56,10 @@ class StopArea:
     def info(self) -> StopInfo:
         platform, length = self.platform, self._usual_vehicle().length
         place = platform.id, platform.lane, platform.start, platform.end
-        parking = 0 < self._parked == self._vehicles.total()
-        return StopInfo(*place, self.stop.berths, length, self._passing_length, self.stop.passable, parking)
+        stop = self.stop
+        return StopInfo(
+            *place, stop.berths, length, self._passing_length, stop.passable, self._all_park, stop.layout
+        )
 
     def admit(self, call: Call) -> None:
         road = call.state.road
@@ -47,9 +69,16 @@ class StopArea:
         if road.passing:
             reach = min(road.passing.start, self._settings.control.control_distance)
             self._passing_length = max(self._passing_length, reach - road.passing.end)
-        self._passable |= road.segments[-1].passing is not None or call.stop.parking
+        if road not in self._by_lanes:
+            queue_head = self._recognise().berths * call.profile.vehicle.pitch
+            self._by_lanes[road] = layout.by_lanes(self._sumo, road, call.profile.vehicle_class, queue_head)
         self._parked += call.stop.parking
-        self.stop = Stop(self.platform.length, self._berths(self._usual_vehicle()), self._passable)
+        bays = layout.bays(self._sumo, call.state.id, self.platform) if call.stop.parking else {}
+        self._bays = bays or self._bays
+        self.stop = self._recognise()
+        # Without a parkingArea, SUMO parks buses on top of each other, so there is no berth to wait for.
+        if call.stop.parking and not (self.stop.layout == "independent" and (bays or self.own.layout)):
+            call.state.exempt = PARKS
 
     def dismiss(self, call: Call) -> None:
         self.calls.remove(call)

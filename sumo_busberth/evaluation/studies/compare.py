@@ -1,5 +1,6 @@
 """Runs one scenario under several policies, on all cores, and writes what they gave."""
 
+import re
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
@@ -31,12 +32,21 @@ class Compared:
     """What stopped the comparison early."""
 
 
+def _folder_names(policies: Sequence[RunPolicy]) -> dict[RunPolicy, str]:
+    """The name of a user's policy can hold a path."""
+    names: dict[RunPolicy, str] = {}
+    for number, policy in enumerate(policies, 1):
+        name = re.sub(r"\W+", "-", policy).strip("-")[-100:]
+        names[policy] = f"{name}-{number}" if name in names.values() else name
+    return names
+
+
 def _runs(
     spec: RunSpec, policies: Sequence[RunPolicy], seeds: Sequence[int | None], scratch: Path
 ) -> Iterator[CompareRun]:
     for seed in seeds:
-        for policy in policies:
-            name = policy if seed is None else f"{policy}-seed{seed}"
+        for policy, stem in _folder_names(policies).items():
+            name = stem if seed is None else f"{stem}-seed{seed}"
             settings, tracks = spec.settings.with_policy(policy), spec.tracks and seed == seeds[0]
             yield CompareRun(replace(spec, seed=seed, settings=settings, tracks=tracks), name, scratch / name)
 

@@ -5,6 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from sumo_busberth.control.own_policy import code_digests
 from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.studies.batch.defaults import defaults_of
 from sumo_busberth.evaluation.studies.batch.fingerprint import digest, software
@@ -60,6 +61,7 @@ def _question(study: Study, scenarios: dict[Factors, Scenario]) -> dict[str, Any
         else None,
         "sumo": {own.config: own.describe() for own in scenarios.values() if isinstance(own, OwnScenario)},
         **asdict(case.settings),
+        **code_digests(study.policies),
         "software": software(),
     }
 

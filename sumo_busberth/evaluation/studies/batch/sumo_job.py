@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from sumo_busberth.control.own_policy import code_digests
 from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings, UncertaintySettings
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
@@ -59,7 +60,7 @@ class SumoJob:
         return cls(scenario, settings_under(settings, policy), seed, keep_files)
 
     def describe(self) -> dict[str, Any]:
-        scenario = _describe(self.scenario)
+        scenario = _describe(self.scenario) | code_digests([self.settings.control.policy])
         return scenario | asdict(self.settings) | {"seed": self.seed, "keep_files": self.keep_files}
 
     def execute(self) -> Outcome:

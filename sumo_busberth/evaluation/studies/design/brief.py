@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import cast, get_args
+from typing import get_args
 
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
 from sumo_busberth.evaluation.studies.design.point import SATURATED
@@ -15,7 +15,7 @@ from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths
 
-BASELINES = tuple(cast(RunPolicy, name) for name in ("none", "fixed") if name in get_args(RunPolicy))
+BASELINES: tuple[RunPolicy, ...] = ("none", "fixed")
 MAX_BERTHS = 10
 SIZES_TRIED = 4
 """Of each layout at the most, from the smallest that could cope."""
