@@ -4,18 +4,19 @@ import signal
 import subprocess
 import sys
 import time
+from collections import Counter
 from pathlib import Path
 from types import SimpleNamespace
 
 import matplotlib.image
 import numpy as np
 import pytest
-from cosim.street import bunch, bus, halt, street
+from cosim.street import FAR, STOP, bunch, bus, halt, street
 
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.cosim.gui import pace
-from sumo_busberth.cosim.gui.overlay import BERTH_COLOUR, COLOURS, Overlay
+from sumo_busberth.cosim.gui.overlay import BERTH_COLOUR, COLOURS, Overlay, describe
 from sumo_busberth.cosim.gui.view import LABEL, gui_arguments
 from sumo_busberth.cosim.launch import backend
 from sumo_busberth.cosim.session import Session
@@ -55,6 +56,27 @@ def test_the_window_shows_berths_and_each_buss_state(policy, screen, tmp_path, m
     pixels = np.rint(255 * matplotlib.image.imread(picture)[..., :3])
     for colour in (BERTH_COLOUR[:3], COLOURS["serving"]):
         assert (np.abs(pixels - colour).max(axis=2) < 8).sum() > 200
+
+
+def test_a_bus_is_labelled_as_held_for_as_long_as_it_is_held(tmp_path):
+    demand = [bus(f"b{time}", time, halt(10), halt(10, "far")) for time in (0, 120, 240, 360, 385)]
+    demand.append(bus("early", 600, halt(10, until=700), line="T"))
+    words = ["-c", str(street(tmp_path, demand, stops=STOP + FAR).config)]
+    seconds = Counter()
+    with (tmp_path / "log").open("a+b") as log, backend.start(words, "auto", False, log) as running:
+        session = Session(running.sumo, [], Settings(ControlSettings("holding", "dp")), tracks=False)
+        while running.sumo.simulation.getMinExpectedNumber():
+            running.sumo.simulationStep()
+            session.step()
+            for call in session.observer.fleet.calls:
+                state, label = describe(call, session)
+                seconds[call.state.id, label.split()[1] if state == "held" else ""] += 1
+    visits = session.result().visits
+    held = sum(visit.held for visit in visits if visit.bus == "b385")
+    assert held > 10 and seconds["b385", "headway"] == pytest.approx(held, abs=6)
+    early = next(visit for visit in visits if visit.bus == "early")
+    assert seconds["early", "timetable"] == pytest.approx(700 - early.arrival - 10, abs=3)
+    assert not seconds["b0", "headway"] and not seconds["b385", "timetable"]
 
 
 def test_time_without_a_bus_in_the_window_is_skipped(screen, tmp_path, monkeypatch):

@@ -14,6 +14,7 @@ COLOURS = {
     "approaching": (200, 200, 200),
     "advised": (86, 180, 233),
     "serving": (0, 158, 115),
+    "held": (204, 121, 167),
     "blocked": (213, 94, 0),
     "leaving": (200, 200, 200),
 }
@@ -23,25 +24,34 @@ VIEW_UPSTREAM, VIEW_MARGIN = 170.0, 25.0
 """Metres."""
 
 
+def _held_for(call: Call, session: Session) -> str:
+    """Why a bus waits though it could go on. Empty if it does not."""
+    bus = call.state
+    if session.actuator.is_held(call):
+        return "headway"
+    early = bus.phase == "serving" and bus.started + bus.service < session.time < (bus.hold or 0.0)
+    return "timetable" if early else ""
+
+
 def describe(call: Call, session: Session) -> tuple[str, str]:
     """A bus's state, and its label."""
-    bus, advice = call.state, session.actuator.advice_for(call)
-    slowed = advice is not None and advice.speed is not None
-    state = (
-        "blocked"
-        if call in session.recorder.blocked
-        else "advised"
-        if slowed or (advice and advice.passing)
-        else bus.phase
-    )
-    parts: list[str] = [state]
+    advice, held_for = session.actuator.advice_for(call), _held_for(call, session)
+    speed, passing = (advice.speed, advice.passing) if advice else (None, False)
+    state: str = call.state.phase
+    if held_for:
+        state = "held"
+    elif call in session.recorder.blocked:
+        state = "blocked"
+    elif speed is not None or passing:
+        state = "advised"
+    parts = [state, held_for]
     if berth := session.recorder.meters[call].visit.berth or session.actuator.log[call.key].berth:
         parts.append(f"berth {berth}")
-    if advice is not None and advice.speed is not None:
-        parts.append(f"{3.6 * advice.speed:.0f} km/h")
-    elif advice is not None and advice.passing:
+    if speed is not None:
+        parts.append(f"{round(3.6 * speed)} km/h" if round(3.6 * speed) else "stand")
+    elif passing:
         parts.append("pass")
-    return state, "" if state == "leaving" else "\n".join(parts)
+    return state, "" if state == "leaving" else "\n".join(filter(None, parts))
 
 
 class Overlay:

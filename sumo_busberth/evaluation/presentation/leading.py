@@ -41,6 +41,7 @@ AFFECTED = {
     "unserved": "visits not served",
     "car_delay": "cars",
     "cross_delay": "cross traffic",
+    "walk_delay": "pedestrians",
 }
 """Who bears each figure. One that gets worse is named, whether or not it leads."""
 INCIDENTS = ("collisions", "emergency_stops", "emergency_braking", "teleports")
