@@ -119,7 +119,7 @@ class Session:
         stops = [area.info() for area in self.observer.areas.values()]
         policy, notes = str(self.settings.control.policy), self._notes()
         result = RunResult(policy, self.seed, self.begin, self.time, stops, [], [], counts, notes=notes)
-        self.recorder.fill(result, {key: record.held for key, record in log.items()}, losses)
+        self.recorder.fill(result, {key: record.held_in_berth for key, record in log.items()}, losses)
         if self._policy:
             result.visits = [log[v.stop, v.bus, v.visit].added_to(v) for v in result.visits]
         return result

@@ -44,7 +44,7 @@ MEASURES = {
     "alighting_delay": Measure("Delay of riders who alight", "s/rider"),
     "crawling": Measure("Crawling", "s/bus"),
     "standing": Measure("Standing", "s/bus"),
-    "held": Measure("Held at the stop", "s/bus", 0),
+    "held": Measure("Held for the headway", "s/bus", 0),
     "queued_share": Measure("Buses that queued for a berth", "share"),
     "mean_queue": Measure("Mean queue", "buses"),
     "queue_p95": Measure("Queue, 95th percentile", "buses"),

@@ -77,7 +77,9 @@ class Visit:
     left_alone: str = ""
     """Why it received none."""
     held: float = 0.0
-    """Seconds by which the policy lengthened the stop. They are part of `travel_delay`."""
+    """Seconds that the policy had it lose for its headway. They are part of `travel_delay`."""
+    held_in_berth: float = 0.0
+    """Those of them by which its stop was lengthened."""
     crawling: float = 0.0
     """Seconds of moving below 3 m/s on the way to its berth."""
     standing: float = 0.0

@@ -130,10 +130,22 @@ def test_a_timetable_excuses_the_bus_but_not_the_delay_of_those_who_alight(tmp_p
     assert run_figures(outcome.result)["alighting_delay"] > 30
 
 
-def test_a_hold_is_delay_and_not_service(tmp_path):
+@pytest.mark.parametrize("policy", ["holding", "corridor"])
+def test_a_hold_is_delay_and_not_service(tmp_path, policy):
+    calls = halt(8, "first"), halt(8), halt(8, "far")
+    demand = [bus(f"b{time}", time, *calls) for time in (0, 200, 400, 600, 800, 850, 1200)]
+    demand += [rider(f"p{time}", 60, depart=time) for time in range(0, 1200, 20)]
+    scenario = street(tmp_path, demand, stops=FIRST + STOP + FAR)
+    plain, held = scenario.run("none"), scenario.run(policy)
+    visits, before = ([v for v in run.result.visits if v.bus == "b850"] for run in (held, plain))
+    later = visits[-1].cleared - before[-1].cleared
+    assert sum(visit.held for visit in visits) == pytest.approx(later, abs=8) and later > 20
+    assert sum(v.travel_delay + v.dwelling_delay for v in visits) == pytest.approx(later, abs=3)
+    assert [visit.service for visit in visits] == pytest.approx([8, 8, 8], abs=1)
+
+
+def test_a_hold_that_the_timetable_covers_is_no_delay(tmp_path):
     visit = street(tmp_path, [bus("b", 0, halt(30))]).run("none").visit_of("b")
-    held = with_hold(visit, 20, None)
-    assert (held.held, held.service, held.travel_delay) == (20, 10, visit.travel_delay + 20)
     assert with_hold(visit, 20, timetable_delay=5).travel_delay == 5
 
 

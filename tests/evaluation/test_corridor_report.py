@@ -55,7 +55,11 @@ def test_a_loop_is_one_lap_with_a_path_for_each_round(tmp_path):
 
 @pytest.mark.filterwarnings("error")
 def test_the_report_opens_with_the_corridor_and_draws_holds(two_ways, tmp_path):
-    held = replace(two_ways, policy="delay", visits=[replace(visit, held=3.0) for visit in two_ways.visits])
+    held = replace(
+        two_ways,
+        policy="delay",
+        visits=[replace(visit, held=9.0, held_in_berth=3.0) for visit in two_ways.visits],
+    )
     write_report({"delay": [held], "none": [two_ways]}, tmp_path / "report.html")
     page = html.fromstring((tmp_path / "report.html").read_bytes())
     assert page.findtext(".//h2") == f"The corridor from {HOSTILE} to far"

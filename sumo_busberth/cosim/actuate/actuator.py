@@ -81,6 +81,7 @@ class Actuator:
                 )
                 hold.keep(now)
                 record.held += self._step * hold.active
+                record.held_in_berth += self._step * hold.active
                 record.advised |= hold.active
 
     def _advise(self, call: Call, advice: Advice, fresh: bool) -> None:

@@ -17,6 +17,7 @@ class AdviceRecord:
     left_alone: str = ""
     held: float = 0.0
     """Seconds that it lost for the sake of its headway, on the approach and in the berth."""
+    held_in_berth: float = 0.0
 
     def added_to(self, visit: Visit) -> Visit:
         return replace(
@@ -25,5 +26,6 @@ class AdviceRecord:
             planned_arrival=self.arrival,
             planned_departure=self.departure,
             advised=self.advised,
+            held=self.held,
             left_alone="" if self.advised else self.left_alone or "it needed no advice",
         )

@@ -154,7 +154,7 @@ class VisitMeter:
 def with_hold(visit: Visit, held: float, timetable_delay: float | None) -> Visit:
     """A copy in which `held` seconds of the stop count as delay, and not as service."""
     visit = copy(visit)
-    visit.held = held
+    visit.held_in_berth = held
     if held and visit.service is not None and visit.travel_delay is not None:
         moved = min(held, visit.service)
         visit.service -= moved

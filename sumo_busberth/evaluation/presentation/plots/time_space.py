@@ -1,7 +1,8 @@
 """The buses of a whole corridor in time and space, a panel per policy."""
 
 import math
-from collections.abc import Iterator, Mapping
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator, Mapping
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -18,7 +19,7 @@ from sumo_busberth.results.travel import Trace
 Point = tuple[float, float]
 LINE_COLOURS = (BLUE, ORANGE, PURPLE)
 OTHER_LINES, HELD, GREEN, NOT_GREEN = "#b4b4b4", "#000000", "#3cb371", "#f4c2bb"
-BEFORE, AFTER = 250.0, 150.0
+BEFORE, AFTER = 450.0, 150.0
 """Metres of street that are shown before the first stop and after the last."""
 LABEL_HEIGHT = 0.16
 """Inches."""
@@ -63,21 +64,36 @@ def _draw_buses(axes: Axes, run: RunResult, corridor: Corridor) -> None:
         )
 
 
+def _slowest(paths: Iterable[list[Point]], begin: float, end: float, minutes: float) -> list[Point]:
+    """The stretch of so many minutes, between two times, in which the bus gained the least ground."""
+    points = [point for path in paths for point in path if begin <= point[0] <= end]
+    times = [time for time, _ in points]
+    stretches = [
+        points[i : bisect_right(times, t + minutes)] for i, t in enumerate(times) if t + minutes <= times[-1]
+    ]
+    return min(stretches, key=lambda own: own[-1][1] - own[0][1], default=points)
+
+
+def _holds(run: RunResult, corridor: Corridor) -> Iterator[list[Point]]:
+    (begin, end), places = corridor.period, corridor.street.stops
+    traces = {trip.bus: trip.trace for trip in run.trips}
+    for visit in run.visits:
+        if not visit.held or visit.stop not in places or visit.arrival is None or visit.entered > end:
+            continue
+        left, place = visit.service_end or run.end, places[visit.stop]
+        if left < begin:
+            continue
+        if visit.held_in_berth:
+            yield [((left - visit.held_in_berth) / 60, place), (left / 60, place)]
+        if (before := visit.held - visit.held_in_berth) > 0 and visit.bus in traces:
+            paths = _paths(traces[visit.bus], corridor)
+            yield _slowest(paths, visit.entered / 60, visit.arrival / 60, before / 60)
+
+
 def _draw_holds(axes: Axes, run: RunResult, corridor: Corridor) -> bool:
     """Returns whether there are any."""
-    (begin, end), places = corridor.period, corridor.street.stops
-    holds = [
-        [
-            ((visit.service_end - visit.held) / 60, places[visit.stop]),
-            (visit.service_end / 60, places[visit.stop]),
-        ]
-        for visit in run.visits
-        if visit.held
-        and visit.service_end
-        and visit.stop in places
-        and begin < visit.service_end < end + visit.held
-    ]
-    axes.add_collection(LineCollection(holds, colors=HELD, linewidths=3.2, zorder=3))
+    holds = [hold for hold in _holds(run, corridor) if len(hold) > 1]
+    axes.add_collection(LineCollection(holds, colors=HELD, linewidths=2.6, zorder=3))
     return bool(holds)
 
 
@@ -88,7 +104,7 @@ def _legend(corridor: Corridor, holds: bool) -> list[Line2D]:
     ]
     if (others := len(corridor.lines) - LINES_IN_COLOUR) > 0:
         keys.append((f"{others} other line{'s' * (others > 1)}", OTHER_LINES, 0.8))
-    keys += [("Held", HELD, 3.2)] * holds
+    keys += [("Held", HELD, 2.6)] * holds
     keys += [("Green", GREEN, 1.6), ("Yellow or red", NOT_GREEN, 1.6)] * bool(corridor.street.signals)
     return [Line2D([], [], label=name, color=colour, linewidth=width) for name, colour, width in keys]
 
