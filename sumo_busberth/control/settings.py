@@ -104,6 +104,17 @@ class Overrides:
 
 
 @dataclass(frozen=True)
+class MeasureSettings:
+    """What the figures assume."""
+
+    car_occupancy: float = 1.3
+    """Persons in each vehicle that is not a bus."""
+
+    def __post_init__(self) -> None:
+        _within(self, 0, 100, "car_occupancy")
+
+
+@dataclass(frozen=True)
 class LineSettings(Overrides):
     """Replaces what the scenario says, or the run shows, of one line."""
 
@@ -151,6 +162,7 @@ class Settings:
     stops: dict[str, StopSettings] = field(default_factory=dict)
     lines: dict[str, LineSettings] = field(default_factory=dict)
     holding: HoldingSettings = HoldingSettings()
+    measures: MeasureSettings = MeasureSettings()
 
     def with_policy(self, policy: RunPolicy) -> "Settings":
         return replace(self, control=replace(self.control, policy=policy))

@@ -10,7 +10,7 @@ from cosim.street import FAR, STOP, Outcome, bunch, bus, cars, halt, rider, stre
 from lxml import etree
 
 import sumo_busberth
-from sumo_busberth.control.settings import Settings
+from sumo_busberth.control.settings import MeasureSettings, Settings
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.results.files import write_run
@@ -81,9 +81,9 @@ def sumos_figures(outcome, occupancy=1.3):
 
 @pytest.mark.parametrize(("policy", "step"), [("none", "1"), ("punctual", "0.5")])
 def test_the_figures_are_those_of_sumos_own_outputs(town, policy, step):
-    settings = Settings().with_policy(policy)
+    settings = Settings(measures=MeasureSettings(car_occupancy=2)).with_policy(policy)
     outcome = town.run(policy, "--step-length", step, settings=settings)
-    theirs, ours = sumos_figures(outcome), run_figures(outcome.result)
+    theirs, ours = sumos_figures(outcome, occupancy=2), run_figures(outcome.result)
     assert {name: ours[name] for name in theirs} == pytest.approx(theirs)
     assert min(ours["still_waiting"], ours["under_way"], ours["left_behind"]) > 1
     walks = [float(walk["timeLoss"]) for walk in outcome.records("tripinfo", "walk")]

@@ -53,7 +53,11 @@ def test_the_python_example_runs(city):
 def test_the_settings_page_is_complete_and_its_example_loads(tmp_path):
     page = (ROOT / "docs/settings.md").read_text("utf-8")
     groups = settings.ControlSettings, settings.ModelSettings, settings.UncertaintySettings
-    names = [field.name for group in (*groups, settings.StopSettings) for field in fields(group)]
+    names = [
+        field.name
+        for group in (*groups, settings.StopSettings, settings.MeasureSettings)
+        for field in fields(group)
+    ]
     assert [name for name in names if f"`{name}`" not in page] == []
     (tmp_path / "own.toml").write_text(blocks("settings.md", "toml")[0])
     assert load_settings(tmp_path / "own.toml").stops["central"].berths == 2

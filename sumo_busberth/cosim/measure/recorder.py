@@ -29,7 +29,7 @@ class Recorder:
         """When `attached`, there is no tripinfo output of ours, and SUMO can close without notice."""
         self._sumo, self._fleet, self._areas = sumo, observer.fleet, observer.areas
         self._rules = Rules(sumo.simulation.getDeltaT(), settings.model.tolerance, tracks)
-        self._occupancy = 1.3
+        self._occupancy = settings.measures.car_occupancy
         self._attached, self._end = attached, sumo.simulation.getEndTime()
         self._incidents, self._fuel, self._drivers = Incidents(sumo), FuelUnit(sumo), DriverModels(sumo)
         self._travellers = Travellers(sumo, observer, asks_losses=attached)
