@@ -85,9 +85,9 @@ class Comparison:
 
     @property
     def seeds_alike(self) -> bool:
-        """Whether several seeds gave the baseline the very same delay, so that intervals mean little."""
+        """Whether several seeds gave the baseline the same delay, as printed, so that intervals mean little."""
         delays = list(_values(self.runs[self.baseline], "weighted_delay").values())
-        return len(delays) > 1 and max(delays) - min(delays) < 1e-9
+        return len(delays) > 1 and max(delays) - min(delays) < 0.005
 
     def has(self, measure: str) -> bool:
         return any(_values(runs, measure) for runs in self.runs.values())

@@ -33,7 +33,7 @@ def test_journeys_lead_where_there_are_passengers():
     assert leading.leading(both) == ["journey_time", "weighted_delay"]
     text = leading.headline(both, "delay")
     assert "journey time 360.0 s per passenger against 400.0 s" in text
-    assert "Worse off: passengers at the stops +5 s" in text
+    assert "Worse off: riders, at the stops +5 s" in text
 
 
 def test_a_handful_of_persons_does_not_lead_but_is_named_if_it_loses():
@@ -49,6 +49,18 @@ def test_a_handful_of_persons_does_not_lead_but_is_named_if_it_loses():
     text = leading.headline(compared(none=[plain], delay=[own]), "delay")
     assert "(-30.0%, unweighted -10.0%)" in text
     assert "over the whole journey +10 s" in text and "drivers made to crawl +8 s" in text
+
+
+def test_a_loss_is_named_once_and_a_gain_in_the_whole_hides_no_loss_in_a_part():
+    plain = {"weighted_delay": 20, "bus_delay": 20, "trip_time": 300}
+    for trip, named in ((330, "whole bus trips +30 s (+10%)."), (290, "the average bus +5 s (+25%).")):
+        both = compared(none=[plain], delay=[plain | {"bus_delay": 25, "trip_time": trip}])
+        assert leading.headline(both, "delay").endswith(f"Worse off: {named}")
+
+
+def test_seeds_that_differ_only_far_below_the_printed_digits_are_alike():
+    assert compared(none=[{"weighted_delay": 11.81551}, {"weighted_delay": 11.81553}]).seeds_alike
+    assert not compared(none=[{"weighted_delay": 11.8}, {"weighted_delay": 11.9}]).seeds_alike
 
 
 def test_incidents_are_totals_and_their_absence_is_stated_only_for_what_was_counted():

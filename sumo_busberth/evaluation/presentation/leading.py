@@ -14,6 +14,7 @@ OF_JOURNEYS = (
     "left_behind",
     "headway_cv",
     "trip_time",
+    "held",
     "weighted_delay",
 )
 OF_BUSES = ("weighted_delay", "bus_delay", "delay_p95", "alighting_delay", "through_delay", "crawling")
@@ -30,7 +31,7 @@ AFFECTED = {
     "still_waiting": "passengers still waiting at the end",
     "under_way": "passengers still riding at the end",
     "trip_time": "whole bus trips",
-    "weighted_delay": "passengers at the stops",
+    "weighted_delay": "riders, at the stops",
     "bus_delay": "the average bus",
     "delay_p95": "the most delayed buses",
     "alighting_delay": "riders who alight",
@@ -44,6 +45,8 @@ AFFECTED = {
     "walk_delay": "pedestrians",
 }
 """Who bears each figure. One that gets worse is named, whether or not it leads."""
+PART_OF = {"weighted_delay": "ride_time", "alighting_delay": "ride_time", "bus_delay": "trip_time"}
+"""A loss is not named again if it is part of one that is."""
 INCIDENTS = ("collisions", "emergency_stops", "emergency_braking", "teleports")
 LEAST_LOSS = 0.05
 """Seconds or persons. A smaller loss would be printed as none at all."""
@@ -96,11 +99,17 @@ def _named(losses: Iterable[Difference]) -> str:
     )
 
 
+def _is_clear(loss: Difference) -> bool:
+    return loss.change.margin is None or bool(loss.change.sign)
+
+
 def _losers(comparison: Comparison, policy: str) -> str:
     changes = (comparison.difference(policy, measure) for measure in AFFECTED)
     losses = [found for found in changes if found and found.change.mean >= LEAST_LOSS]
-    clear = _named(loss for loss in losses if loss.change.margin is None or loss.change.sign)
-    unclear = _named(loss for loss in losses if loss.change.margin is not None and not loss.change.sign)
+    certain = {loss.measure for loss in losses if _is_clear(loss)}
+    losses = [loss for loss in losses if PART_OF.get(loss.measure) not in certain]
+    clear = _named(loss for loss in losses if _is_clear(loss))
+    unclear = _named(loss for loss in losses if not _is_clear(loss))
     sentences = [f"Worse off: {clear}."] * bool(clear)
     sentences += [f"Perhaps worse off, within the interval: {unclear}."] * bool(unclear)
     return " ".join(sentences) or "No measured group is worse off."
