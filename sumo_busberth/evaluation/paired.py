@@ -85,7 +85,7 @@ class Comparison:
 
     @property
     def seeds_alike(self) -> bool:
-        """Whether several seeds gave the baseline the same delay, as printed, so that intervals mean little."""
+        """Whether several seeds gave the baseline the same printed delay, so that intervals mean little."""
         delays = list(_values(self.runs[self.baseline], "weighted_delay").values())
         return len(delays) > 1 and max(delays) - min(delays) < 0.005
 
