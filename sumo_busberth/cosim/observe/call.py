@@ -82,6 +82,7 @@ class Call:
     """Whether the bus is no longer in the simulation."""
     lane: str = ""
     route: str = ""
+    _alights_by_position: bool = False
     _origin: float = 0.0
     _oncoming: float | None = None
     """The length of the opposite lane, while the bus overtakes in it."""
@@ -117,13 +118,14 @@ class Call:
         short = lag > stop.duration or (
             terms.extension is not None and stop.duration + terms.extension <= lag
         )
-        return not short and all(rider.to_stop for rider in self.alighting.values())
+        return not short and not self._alights_by_position
 
     def take_riders(self, now: float) -> None:
         """Notes who is aboard before the stop."""
         self.aboard = self.journey.riders(now)
         self.alighting = {name: rider for name, rider in self.aboard.items() if rider.alights(self.platform)}
         self.door_seconds = self.profile.boarding_time * sum(r.slowness for r in self.alighting.values())
+        self._alights_by_position = not all(rider.to_stop for rider in self.alighting.values())
 
     def count_doors(self, now: float) -> None:
         """Counts those who have got off and on since. One who does both, for a next ride, counts twice."""

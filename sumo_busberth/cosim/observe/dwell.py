@@ -13,8 +13,8 @@ from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.observe.stop_area import StopArea
 from sumo_busberth.cosim.observe.stop_record import next_stop
 
-PERIOD = 5.0
-"""Seconds between predictions, while the same buses are in the same phases."""
+PERIOD, EXACT_PERIOD = 5.0, 10.0
+"""Seconds between predictions while no bus enters; those from plans alone change least."""
 PRIOR_VISITS = 3.0
 """How many visits it takes for what was learned to count as much as what was assumed."""
 HISTORY_ERROR = 0.5
@@ -48,6 +48,7 @@ class DwellPredictor:
         self._scene, self._area, self._knowledge, self._everywhere = scene, area, knowledge, everywhere
         self._queue, self._history = Queue(scene, area.platform), History()
         self._due = -math.inf
+        self._period = EXACT_PERIOD if knowledge.exact and not knowledge.settings.dwell_error else PERIOD
         self._forecasts: dict[Call, _Forecast] = {}
         self._left: dict[str | None, float] = {}
         """When the last bus of each line left; under None, that of any line."""
@@ -60,7 +61,7 @@ class DwellPredictor:
         self._predict(call, Boarders(), self._left, now)
 
     def expire(self) -> None:
-        """A bus has begun its service, or its stop has been changed."""
+        """The stop of a bus has been changed."""
         self._due = -math.inf
 
     def forget(self, call: Call) -> None:
@@ -71,7 +72,7 @@ class DwellPredictor:
         service, bus = call.service, call.state
         assert service is not None
         actual = bus.service = service.needed
-        bus.service_spread, self._due = 0.0, -math.inf
+        bus.service_spread = 0.0
         seen = self._circumstances(call, self._left, service.ended - actual)
         for history in (self._history, self._everywhere):
             history.add(seen, actual, service.boarded, service.alighted)
@@ -89,7 +90,7 @@ class DwellPredictor:
     def refresh(self, now: float) -> None:
         if now < self._due:
             return
-        self._due = now + PERIOD
+        self._due = now + self._period
         calls = sorted(self._area.calls, key=lambda call: call.state.distance)
         for call in calls:
             if call.state.phase == "serving":

@@ -9,6 +9,9 @@ from sumo_busberth.cosim.observe.call import Call
 from sumo_busberth.cosim.observe.network import Platform
 from sumo_busberth.cosim.observe.scene import Scene
 
+SEARCH_PERIOD = 60.0
+"""Seconds between searches of the edge, at a stop whose persons SUMO has so far all listed."""
+
 
 class Boarders(NamedTuple):
     """Those who wait for one bus and will get on it."""
@@ -25,13 +28,22 @@ class Queue:
     def __init__(self, scene: Scene, platform: Platform) -> None:
         self._scene, self._platform = scene, platform
         self._group = persons.Group(scene)
+        self._search_due, self._found_unlisted = -math.inf, False
+
+    def _persons(self, calls: Sequence[Call], now: float) -> Sequence[str]:
+        listed = self._scene.sumo.busstop.getPersonIDs(self._platform.id)
+        if listed and now < self._search_due and not self._found_unlisted:
+            return listed
+        near = (call.state.id for call in calls if call.state.segment is call.state.road.segments[-1])
+        others = persons.unlisted(self._scene, self._platform, listed, near)
+        self._search_due, self._found_unlisted = now + SEARCH_PERIOD, self._found_unlisted or bool(others)
+        return [*listed, *others]
 
     def share_out(self, calls: Sequence[Call], now: float) -> dict[Call, Boarders]:
         """Each person boards the first bus of `calls` that suits, and has the room and the time."""
         if not self._scene.sumo.person.getIDCount():
             return {}
-        near = (call.state.id for call in calls if call.state.segment is call.state.road.segments[-1])
-        waiting = dict(self._group.update(persons.at_platform(self._scene, self._platform, near), now))
+        waiting = dict(self._group.update(self._persons(calls, now), now))
         return {c: self._board(c, waiting, now) for c in calls if waiting and c.state.phase != "leaving"}
 
     def _board(self, call: Call, waiting: dict[str, persons.Rider], now: float) -> Boarders:

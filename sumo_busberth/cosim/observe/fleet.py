@@ -83,7 +83,7 @@ class Fleet:
             self._checked = now
         for call in tuple(self.calls):
             state, served, stop = call.state, call.service, call.stop
-            bus, phase = state.id, state.phase
+            bus = state.id
             event = bus in changed
             lifted = event and bus in self.lifted
             if served and event and (lifted or bus in starting):
@@ -98,7 +98,7 @@ class Fleet:
                     self._progress.vanish(call, now)
             if call.service is not served:
                 self.dwells[call.platform.id].learn(call)
-            elif state.phase != phase or (call.stop is not stop and call.stop != stop):
+            elif call.stop is not stop and call.stop != stop:
                 self.dwells[call.platform.id].expire()
             if call.ending:
                 self._close(call)

@@ -66,16 +66,14 @@ class Group:
         return Rider(tuple(stage.line.split()), goal, bool(stop), slowness, ask.getRemainingStages(person))
 
 
-def at_platform(scene: Scene, platform: Platform, buses: Iterable[str]) -> list[str]:
-    """The persons within reach of a stop, whether or not SUMO lists them as being in it.
+def unlisted(scene: Scene, platform: Platform, listed: Iterable[str], buses: Iterable[str]) -> list[str]:
+    """The persons within reach of a stop who are not `listed` by SUMO as being in it.
 
     SUMO's list for an edge includes those aboard its vehicles; naming the `buses` there saves asking.
     """
     sumo, reach = scene.sumo, scene.stop_tolerance
-    listed = sumo.busstop.getPersonIDs(platform.id)
     others = set(sumo.edge.getLastStepPersonIDs(platform.edge)).difference(listed)
     if others:
         others.difference_update(*map(sumo.vehicle.getPersonIDList, buses))
     ask, start, end = sumo.person, platform.start - reach, platform.end + reach
-    near = (p for p in others if start <= ask.getLanePosition(p) <= end and not ask.getVehicle(p))
-    return [*listed, *sorted(near)]
+    return sorted(p for p in others if start <= ask.getLanePosition(p) <= end and not ask.getVehicle(p))
