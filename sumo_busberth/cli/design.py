@@ -11,11 +11,19 @@ from typing import get_args
 from sumo_busberth.cli.batch import add_study_arguments, raise_for_failures, resources_from, study_progress
 from sumo_busberth.cli.display import print_incidents, print_table
 from sumo_busberth.cli.generate import add_parameter, meaning
+from sumo_busberth.cli.options import policy_name, try_code
 from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.presentation.design import wording
 from sumo_busberth.evaluation.presentation.origin import origin
 from sumo_busberth.evaluation.studies.batch.running import Progress
-from sumo_busberth.evaluation.studies.design.brief import FULL, MAX_BERTHS, QUICK, Brief, read_settings
+from sumo_busberth.evaluation.studies.design.brief import (
+    BASELINES,
+    FULL,
+    MAX_BERTHS,
+    QUICK,
+    Brief,
+    read_settings,
+)
 from sumo_busberth.evaluation.studies.design.search import design
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
@@ -36,6 +44,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--layouts", nargs="+", type=str.lower, choices=get_args(Layout), help="default: all")
     parser.add_argument("--berths", nargs="+", type=int, metavar="N", help="default: as many as it takes")
+    parser.add_argument(
+        "--policy",
+        type=policy_name,
+        metavar="P",
+        help="the control to set beside none and fixed, such as your own module:function (default: punctual)",
+    )
     parser.add_argument(
         "--config",
         type=Path,
@@ -62,6 +76,10 @@ def _brief(args: argparse.Namespace) -> Brief:
         raise InputError(str(error)) from None
     lines = read_stop_lines(args.lines)
     settings = read_settings(args.config, lines)
+    if args.policy in BASELINES:
+        raise InputError(f"design runs {args.policy} anyway; --policy names the control to set beside it")
+    settings = settings.with_policy(args.policy or settings.control.policy)
+    try_code([settings.control.policy])
     return Brief(lines, args.max_delay, settings, stop, layouts, berths, QUICK if args.quick else FULL)
 
 

@@ -37,14 +37,18 @@ def test_design_answers_from_sumo_runs_and_resumes(tmp_path, capsys, monkeypatch
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert sentence in page.rpartition("<h2>")[2] and html.escape("<b>7 & 8") in page
     table = pd.read_csv(tmp_path / "out" / "design.csv").set_index(["berths", "policy"])
-    assert list(table.loc[3].index) == ["none", "punctual"]
+    assert list(table.loc[3].index) == ["none", "fixed", "punctual"]
     assert set(table.loc[1].status) == {"over capacity"} and table.loc[1].delay.isna().all()
     assert (table.loc[1].capacity < 180).all()
     runs = pd.read_csv(tmp_path / "out" / "runs.csv").query("berths == 3 and buses_per_hour == 180")
     for policy, own in runs.groupby("policy"):
         found = table.loc[3, policy]
+        assert set(own.status) == {found.status}
+        if policy == "fixed":  # with two lines, the third berth is of no use
+            assert not found.meets_limit
+            continue
         assert (found.delay, found.queue_mean) == pytest.approx(
-            (own.weighted_delay.mean(), own.queue_mean.mean()), abs=0.01
+            (own.weighted_delay.mean(), own.buses_waiting.mean()), abs=0.01
         )
         assert found.delay_ci95_low < found.delay < found.delay_ci95_high
         assert found.meets_limit == (found.capacity >= 180)
@@ -69,15 +73,15 @@ def test_a_berth_is_over_capacity_once_dwell_and_clearance_fill_it(per_hour, sta
     [
         (
             {"none": (50, 40, 20), "punctual": (25, 20, 10)},
-            "has 3 linear berths without control, and 2 linear berths with control.",
+            "has 3 linear berths without control or with fixed berths, and 2 linear berths with control.",
         ),
         (
             {"none": (50, 20, 20), "punctual": (31, 30, 10)},
-            "has 2 open berths without control or with control.",
+            "has 2 open berths without control, with fixed berths or with control.",
         ),
         (
             {"none": (50, 40, 35), "punctual": (35, 20, 10)},
-            "has 2 open berths with control; without control, none that was tried does.",
+            "has 2 open berths with control; without control or with fixed berths, none that was tried does.",
         ),
         (
             {"none": (50, 40, 35), "punctual": (35, 40, 31)},
@@ -88,11 +92,34 @@ def test_a_berth_is_over_capacity_once_dwell_and_clearance_fill_it(per_hour, sta
 def test_the_sentence_names_the_smallest_stop_under_each_policy(delays, ending):
     curves = {
         Option(*stop, policy): Curve(30, 90, 0.3, {0: Point("ok", {1: delay})})
-        for policy, own in delays.items()
+        for policy, own in (delays | {"fixed": delays["none"]}).items()
         for stop, delay in zip([("linear", 2), ("open", 2), ("linear", 3)], own, strict=True)
     }
     brief = Brief((StopLine("a", 90, 20, 0, 20),), 30, Settings(), ScenarioParams())
     assert conclusion(Answer(brief, curves, [], None)).endswith(ending)
+
+
+def test_the_fixed_plan_balances_the_table_but_for_the_berths_that_are_stated(tmp_path):
+    lines = tuple(
+        StopLine(name, flow, 20, 0, 20) for name, flow in (("a 1", 50), ("b", 30), ("c", 20), ("d", 9))
+    )
+    (tmp_path / "own.toml").write_text('[lines."a 1"]\nberth = 3')
+    plans = [
+        list(Brief(lines, 30, read_settings(config, lines), ScenarioParams()).fixed_plan(2).values())
+        for config in (None, tmp_path / "own.toml")
+    ]
+    assert plans == [[1, 2, 2, 1], [2, 2, 2, 1]]
+
+
+def test_a_users_policy_takes_the_place_of_ours_and_its_failures_are_told(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(command, "QUICK", replace(QUICK, buses=10, seeds=1, search_seeds=1, reach=20))
+    (tmp_path / "mine.py").write_text("def order(problem):\n    raise KeyError('no idea')")
+    (tmp_path / "own.toml").write_text('[control]\npolicy = "mine:order"')
+    options = "--quick", "--layouts", "open", "--berths", "3", "--config", str(tmp_path / "own.toml")
+    assert design(tmp_path, *options) == 0
+    said = capsys.readouterr()
+    assert "names Python code" in said.err and "no idea" in said.out
+    assert list(pd.read_csv(tmp_path / "out" / "design.csv").policy) == ["none", "fixed", "mine:order"]
 
 
 def test_street_conditions_hold_but_for_what_the_config_states(tmp_path):
@@ -125,6 +152,7 @@ def test_a_bad_table_is_refused_with_its_place_and_cause(tmp_path, capsys, old, 
     [
         ("--max-delay nan", "", "--max-delay must be between"),
         ("--berths 0 2", "", "--berths takes numbers from 1 to 10"),
+        ("--policy fixed", "", "design runs fixed anyway"),
         ("--bus-length 40", "", "bus_length must be between"),
         ("", '[control]\npolicy = "none"', "design runs this baseline anyway"),
         ("", "[stops.a]\nberths = 2", "design builds its own stops"),

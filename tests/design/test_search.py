@@ -70,8 +70,8 @@ def test_the_search_ends_within_its_bracket_however_noisy_the_runs():
 def test_a_bus_finds_those_in_the_queue_that_still_wait_for_a_berth():
     figures = queue_figures([(0, 1), (10, 40), (20, 70), (30, 100), (50, 130), (200, 210)], skip=1)
     assert figures == {
-        "queue_mean": fmean([0, 1, 2, 2, 0]),
-        "queue_95": 2,
+        "buses_waiting": fmean([0, 1, 2, 2, 0]),
+        "buses_waiting_95": 2,
         "standing_share": 0,
         "standing_served": 3,
         "standing_seconds": 130 - 10,

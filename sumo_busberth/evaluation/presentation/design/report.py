@@ -14,6 +14,7 @@ from sumo_busberth.scenarios.stop_lines import busy_berths
 
 def write_design_report(answer: Answer, table_name: str, folder: Path) -> None:
     """Writes report.html, and its picture as design.svg."""
+    sizes = sorted({option.berths for option in answer.curves} - {1})
     picture = draw_design(answer)
     (folder / "design.svg").write_bytes(picture)
     write_page(
@@ -23,6 +24,7 @@ def write_design_report(answer: Answer, table_name: str, folder: Path) -> None:
         brief=answer.brief,
         table_name=table_name,
         words=wording,
+        plans={size: answer.brief.fixed_plan(size) for size in sizes},
         busy=busy_berths(answer.brief.lines),
         picture=data_uri(picture),
         origin=origin(answer.store),

@@ -1,7 +1,9 @@
 """The cells and sentences of a design study, on the terminal and in its report."""
 
+from sumo_busberth.control.own_policy import OwnPolicy
 from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.evaluation.paired import Estimate
+from sumo_busberth.evaluation.presentation.wording import notes
 from sumo_busberth.evaluation.studies.design.answer import Answer, Option
 from sumo_busberth.evaluation.studies.design.brief import FULL
 from sumo_busberth.evaluation.studies.design.curve import Capacity
@@ -95,9 +97,15 @@ def caveats(answer: Answer) -> list[str]:
     if close:
         named = "; ".join(dict.fromkeys(close))
         said.append(f"Close calls, where the interval of the delay includes the limit: {named}.")
+    own = [row for row in answer.rows if isinstance(row.policy, OwnPolicy) and row.figures.get("fallbacks")]
+    said += notes(own)
     if answer.brief.effort != FULL:
         said.append("This is a quick look. Run it without --quick before you quote it.")
     return said
+
+
+def _either(ways: list[str]) -> str:
+    return " or ".join(filter(None, [", ".join(ways[:-1]), *ways[-1:]]))
 
 
 def conclusion(answer: Answer) -> str:
@@ -111,7 +119,7 @@ def conclusion(answer: Answer) -> str:
     by_stop: dict[str, list[str]] = {}
     for how, stop in stops.items():
         by_stop.setdefault(stop, []).append(how)
-    *others, last = (f"{stop} {' or '.join(hows)}" for stop, hows in by_stop.items())
+    *others, last = (f"{stop} {_either(hows)}" for stop, hows in by_stop.items())
     text = f"The smallest stop that {goal} has {', '.join(others)}{', and ' * bool(others)}{last}"
     lacking = [how for how in found if how not in stops]
-    return text + f"; {' or '.join(lacking)}, none that was tried does" * bool(lacking) + "."
+    return text + f"; {_either(lacking)}, none that was tried does" * bool(lacking) + "."

@@ -6,7 +6,9 @@ from pathlib import Path
 from typing import get_args
 
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+from sumo_busberth.control.stop.berth_plan import balance
 from sumo_busberth.evaluation.studies.design.point import SATURATED
+from sumo_busberth.inputs.config import announce_code
 from sumo_busberth.inputs.suggest import fold, nearest
 from sumo_busberth.inputs.tables import build
 from sumo_busberth.inputs.toml_file import TomlFile, read_toml
@@ -71,6 +73,14 @@ class Brief:
         too_few = min(math.floor(busy_berths(self.lines) / SATURATED), MAX_BERTHS)
         return self.berths or tuple(range(max(1, too_few), min(too_few + SIZES_TRIED, MAX_BERTHS) + 1))
 
+    def fixed_plan(self, berths: int) -> dict[StopLine, int]:
+        """Each line's berth, from the front: the one that the settings state, or that of a balanced plan."""
+        balanced = balance({line.name: busy_berths([line]) for line in self.lines}, berths)
+        stated = {name: own.berth for name, own in self.settings.lines.items()}
+        return {
+            line: min(stated.get(sumo_id(line.name)) or balanced[line.name], berths) for line in self.lines
+        }
+
 
 def _with_street_conditions(file: TomlFile) -> TomlFile:
     data = dict(file.data)
@@ -92,6 +102,7 @@ def read_settings(path: Path | None, lines: tuple[StopLine, ...]) -> Settings:
         )
     if settings.stops:
         raise file.error(["stops"], "design builds its own stops; use --berths and --layouts")
+    announce_code(file.path, [settings.control.policy])
     names = [line.name for line in lines]
     for name in settings.lines:
         if name not in names:

@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from sumo_busberth.control.own_policy import code_digests
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.spec import RunSpec
@@ -51,7 +52,7 @@ class DesignJob:
     settings: Settings
 
     def describe(self) -> dict[str, Any]:
-        return asdict(self)
+        return asdict(self) | code_digests([self.settings.control.policy])
 
     def execute(self) -> Outcome:
         trips = draw_buses(self.lines, self.per_hour, WARM_UP + self.buses, self.stop.seed)

@@ -42,7 +42,7 @@ class Point:
             if per_hour >= SATURATED * intake:
                 return cls("over capacity")
         delays = dict(zip((row.seed for row in rows), values("weighted_delay"), strict=True))
-        return cls("ok", delays, fmean(values("queue_mean")), fmean(values("queue_95")))
+        return cls("ok", delays, fmean(values("buses_waiting")), fmean(values("buses_waiting_95")))
 
     @property
     def delay(self) -> Estimate | None:

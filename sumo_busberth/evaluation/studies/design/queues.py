@@ -42,8 +42,8 @@ def queue_figures(waits: Sequence[tuple[float, float]], skip: int) -> Figures:
     found = sorted(bisect_left(joined, time) - bisect_right(left, time) for time, _ in sorted(waits)[skip:])
     served, seconds = _intake(joined, left)
     return {
-        "queue_mean": fmean(found),
-        "queue_95": found[int(0.95 * len(found))],
+        "buses_waiting": fmean(found),
+        "buses_waiting_95": found[int(0.95 * len(found))],
         "standing_share": fmean(length >= STANDING_QUEUE for length in found),
         "standing_served": served,
         "standing_seconds": seconds,

@@ -5,6 +5,8 @@ from contextlib import AbstractContextManager
 from dataclasses import asdict, replace
 from pathlib import Path
 
+from sumo_busberth.control.own_policy import code_digests
+from sumo_busberth.control.settings import StopSettings
 from sumo_busberth.evaluation.studies.batch.defaults import defaults_of
 from sumo_busberth.evaluation.studies.batch.fingerprint import software
 from sumo_busberth.evaluation.studies.batch.running import Entry, Progress, Resources, complete
@@ -17,11 +19,13 @@ from sumo_busberth.evaluation.studies.design.job import DesignJob
 from sumo_busberth.evaluation.studies.design.point import Point
 from sumo_busberth.evaluation.studies.design.samples import typical_sample
 from sumo_busberth.evaluation.tidy import Row, write_runs
+from sumo_busberth.scenarios.bundled import STOP
+from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.stop_lines import busy_berths, total_flow
 
 TIMEOUT = 900.0
 """Wall-clock seconds for one run."""
-OWN_FIGURES = ("queue_mean", "queue_95", "left_queuing")
+OWN_FIGURES = ("buses_waiting", "buses_waiting_95", "left_queuing")
 
 
 def _options(brief: Brief, curves: Mapping[Option, Curve]) -> Iterator[Option]:
@@ -44,10 +48,21 @@ def _as_run(option: Option) -> Option:
     return Option("linear", 1, "none" if option.policy in BASELINES else option.policy)
 
 
+def _load(brief: Brief, option: Option) -> float:
+    """The share of the time for which dwells fill the busiest berth."""
+    if option.policy != "fixed":
+        return busy_berths(brief.lines) / option.berths
+    plan = brief.fixed_plan(option.berths)
+    return max(busy_berths([line for line in plan if plan[line] == berth]) for berth in plan.values())
+
+
 def _entries(brief: Brief, option: Option, per_hour: float, seeds: int) -> Iterator[Entry]:
     per_hour, effort = round(per_hour, 6), brief.effort
     factors = ("layout", option.layout), ("berths", option.berths), ("buses_per_hour", per_hour)
     settings = settings_under(brief.settings, option.policy)
+    if option.policy == "fixed":
+        plan = {sumo_id(line.name): berth for line, berth in brief.fixed_plan(option.berths).items()}
+        settings = replace(settings, stops={STOP: StopSettings(line_berths=plan)})
     stop = replace(brief.stop, berths=option.berths, layout=option.layout, step_length=effort.step_length)
     for seed in range(1, seeds + 1):
         sample = replace(stop, seed=typical_sample(brief.lines, effort.buses, seed))
@@ -67,7 +82,7 @@ def _search(brief: Brief, store: Store, run: Callable[[list[Entry]], list[Row]])
     every_row: list[Row] = []
     while True:
         for option in list(_options(brief, curves)):
-            new = Curve(brief.limit, per_hour, busy_berths(brief.lines) / option.berths)
+            new = Curve(brief.limit, per_hour, _load(brief, option))
             curves[option] = curves.setdefault(_as_run(option), new)
         wanted = {}
         for option in dict.fromkeys(map(_as_run, curves)):
@@ -96,7 +111,8 @@ def design(
     round_progress: Callable[[], AbstractContextManager[Progress]],
 ) -> Answer:
     """Writes design.csv and runs.csv. Resumes in `folder` if it holds part of the same study."""
-    with open_store(folder, asdict(brief) | {"software": software()}, update, defaults_of(brief)) as store:
+    question = asdict(brief) | code_digests([brief.ours]) | {"software": software()}
+    with open_store(folder, question, update, defaults_of(brief)) as store:
 
         def run(entries: list[Entry]) -> list[Row]:
             with round_progress() as progress:
