@@ -161,8 +161,20 @@ class Settings:
     uncertainty: UncertaintySettings = UncertaintySettings()
     stops: dict[str, StopSettings] = field(default_factory=dict)
     lines: dict[str, LineSettings] = field(default_factory=dict)
+    split_stops: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """Under any name, neighbouring busStops that are planned as one."""
     holding: HoldingSettings = HoldingSettings()
     measures: MeasureSettings = MeasureSettings()
+
+    def __post_init__(self) -> None:
+        seen: set[str] = set()
+        for name, stops in self.split_stops.items():
+            if len(stops) < 2:
+                raise ValueError(f"split_stops must list two busStops or more, unlike {name!r}")
+            for stop in stops:
+                if stop in seen:
+                    raise ValueError(f"split_stops must not list busStop {stop!r} twice")
+                seen.add(stop)
 
     def with_policy(self, policy: RunPolicy) -> "Settings":
         return replace(self, control=replace(self.control, policy=policy))

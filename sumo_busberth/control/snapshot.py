@@ -154,6 +154,17 @@ class StopState:
     """Those that serve off the lane, where they block nobody. They are not in `buses`."""
 
 
+class Part(NamedTuple):
+    """A busStop's place in a split stop."""
+
+    front: str
+    """The id of the foremost busStop, to whose end the distances of `whole` count."""
+    whole: Stop
+    offset: float
+    """The distance of its own end."""
+    berths: tuple[int, ...]
+
+
 @dataclass(slots=True)
 class Snapshot:
     """The stops that have a bus near them."""
@@ -164,6 +175,8 @@ class Snapshot:
     """Brings the dwells, signals and traffic of a stop's buses up to date. Costly, so only on request."""
     holds_up_traffic: Callable[[BusState], bool]
     """Whether a vehicle that is not bound for the stop is stuck behind a serving bus, or soon will be."""
+    parts: Mapping[str, Part] = field(default_factory=dict)
+    """By id, the busStops that belong to a split stop."""
 
 
 @dataclass(slots=True)

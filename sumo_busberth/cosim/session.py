@@ -29,10 +29,15 @@ def _chosen_stops(sumo: Sumo, stops: Iterable[str], settings: Settings) -> list[
     if not known:
         raise InputError("the scenario has no busStop; is the additional file that defines them loaded?")
     chosen = list(dict.fromkeys(stops))
-    for stop in (*chosen, *settings.stops):
+    parts = [stop for split in settings.split_stops.values() for stop in split]
+    for stop in (*chosen, *settings.stops, *parts):
         if stop not in known:
-            where = "" if stop in chosen else " (named under [stops] in the settings)"
+            table = "stops" if stop in settings.stops else "split_stops"
+            where = "" if stop in chosen else f" (named under [{table}] in the settings)"
             raise InputError(f"the scenario has no busStop {stop!r}{where}.{nearest(stop, known)}")
+    for split in settings.split_stops.values():
+        if not set(chosen).isdisjoint(split):
+            chosen += [stop for stop in split if stop not in chosen]
     return chosen or known
 
 

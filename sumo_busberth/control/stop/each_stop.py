@@ -9,6 +9,7 @@ from sumo_busberth.control.stop.aim import Aims, own_load
 from sumo_busberth.control.stop.controller import StopController
 from sumo_busberth.control.stop.margins import CALM_PERIOD
 from sumo_busberth.control.stop.planner import PlanningStats
+from sumo_busberth.control.stop.split import SplitStops
 
 
 @dataclass
@@ -26,11 +27,12 @@ class EachStop:
     """Looks at a stop again when a bus enters, stops or leaves, and else as often as its advice needs."""
 
     def __init__(self, settings: Settings, stats: PlanningStats, aims: Aims = own_load) -> None:
-        self._settings, self._stats, self._aims = settings, stats, aims
+        self._settings, self._stats, self._splits = settings, stats, SplitStops()
+        self._aims: Aims = lambda bus, now: aims(self._splits.original(bus), now)
         self._stops: dict[str, _Standing] = {}
 
     def decide(self, snapshot: Snapshot) -> Decision:
-        decision, now = Decision(), snapshot.now
+        decision, now, snapshot = Decision(), snapshot.now, self._splits.joined(snapshot)
         for state in snapshot.stops:
             situation = [(bus, bus.phase, bus.road) for bus in state.buses]
             if all(bus.phase != "approaching" for bus in state.buses):
@@ -45,4 +47,5 @@ class EachStop:
                 if all(advice.steady for advice in own.advice.values()):
                     own.calm_until, own.situation = now + CALM_PERIOD, situation
             decision.advice.update(own.advice)
+        decision.advice = self._splits.parted(decision.advice)
         return decision

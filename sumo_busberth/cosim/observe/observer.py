@@ -12,6 +12,7 @@ from sumo_busberth.cosim.observe.knowledge import Knowledge
 from sumo_busberth.cosim.observe.network import Network
 from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.observe.signals import Signals
+from sumo_busberth.cosim.observe.split_stop import SplitStop
 from sumo_busberth.cosim.observe.stop_area import StopArea
 from sumo_busberth.cosim.sumo import Sumo
 
@@ -28,6 +29,11 @@ class Observer:
         network = Network(sumo, scene.roads_change)
         platforms = {stop: network.platform(stop) for stop in stops}
         self.areas = {stop: StopArea(sumo, platform, settings) for stop, platform in platforms.items()}
+        self._splits = [
+            SplitStop(name, [self.areas[stop] for stop in parts])
+            for name, parts in settings.split_stops.items()
+            if parts[0] in self.areas
+        ]
         self.detector = ApproachDetector(scene, network, platforms, settings.control.control_distance)
         self.fleet = Fleet(scene, self.areas, self.detector, Knowledge(settings.uncertainty, seed))
         self._sumo, self.signals = sumo, Signals(sumo)
@@ -58,7 +64,8 @@ class Observer:
             buses = [call.state for call in area.calls if self._counts(call)]
             parked = [call.state for call in area.calls if call.stop.parking and call.state.exempt]
             stops.append(StopState(name, area.stop, buses, parked))
-        return Snapshot(self._now, stops, self._survey, self._holds_up_traffic)
+        parts = {stop: part for split in self._splits for stop, part in split.parts().items()}
+        return Snapshot(self._now, stops, self._survey, self._holds_up_traffic, parts)
 
     def _holds_up_traffic(self, bus: BusState) -> bool:
         """Looks past the buses that queue for the stop. A bus that is elsewhere bound counts as traffic."""
