@@ -9,10 +9,11 @@ from sumo_busberth.cli import design as command
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.evaluation.presentation.design.wording import conclusion
-from sumo_busberth.evaluation.studies.design.answer import Answer, Option
+from sumo_busberth.evaluation.studies.design.answer import Answer
 from sumo_busberth.evaluation.studies.design.brief import QUICK, Brief, read_settings
 from sumo_busberth.evaluation.studies.design.curve import Curve
 from sumo_busberth.evaluation.studies.design.job import DesignJob
+from sumo_busberth.evaluation.studies.design.options import Option
 from sumo_busberth.evaluation.studies.design.point import Point
 from sumo_busberth.evaluation.tidy import Row
 from sumo_busberth.scenarios.parameters import ScenarioParams

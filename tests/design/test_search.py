@@ -3,10 +3,14 @@ from statistics import fmean, pstdev
 
 import pytest
 
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.evaluation.studies.design.brief import FULL, QUICK, Brief
 from sumo_busberth.evaluation.studies.design.curve import Capacity, Curve
+from sumo_busberth.evaluation.studies.design.options import Option, chosen, scouts
 from sumo_busberth.evaluation.studies.design.point import Point
 from sumo_busberth.evaluation.studies.design.queues import queue_figures
 from sumo_busberth.evaluation.studies.design.samples import WARM_UP, ideal_wait, typical_sample
+from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import StopLine, draw_buses
 
 LINES = (StopLine("a", 60, 30, 20, 20), StopLine("b", 20, 60, 30, 40))
@@ -65,6 +69,24 @@ def test_the_search_ends_within_its_bracket_however_noisy_the_runs():
         met = [curve.flow(step) for step, point in curve.points.items() if point.meets(30)]
         missed = [curve.flow(step) for step, point in curve.points.items() if not point.meets(30)]
         assert max(met, default=0) <= curve.capacity(reach=1).per_hour <= min(missed, default=1e9)
+
+
+@pytest.mark.parametrize(
+    ("plain", "ours", "effort", "sizes"),
+    [
+        (4, 4, QUICK, [3, 4]),
+        (4, 4, FULL, [3, 4, 5]),
+        (5, 3, QUICK, [2, 3, 4, 5]),
+        (2, 4, QUICK, [1, 2, 3, 4]),
+        (9, 9, FULL, [4, 5]),
+    ],
+)
+def test_the_sizes_chosen_enclose_the_smallest_stop_with_and_without_control(plain, ours, effort, sizes):
+    lines = (StopLine("a", 150, 30, 0, 20),)
+    brief, known = Brief(lines, 30, Settings(), ScenarioParams(), ("exit",), effort=effort), {}
+    while new := {*scouts(brief, known.get), *chosen(brief, known.get)} - known.keys():
+        known |= {option: option.berths >= (plain if option.policy == "none" else ours) for option in new}
+    assert list(chosen(brief, known.get)) == [Option("exit", n, p) for n in sizes for p in brief.policies]
 
 
 def test_a_bus_finds_those_in_the_queue_that_still_wait_for_a_berth():

@@ -7,7 +7,8 @@ from matplotlib.lines import Line2D
 
 from sumo_busberth.evaluation.presentation.design import wording
 from sumo_busberth.evaluation.presentation.plots.style import BLUE, GREY, POLICY_LOOKS, RED, canvas, svg
-from sumo_busberth.evaluation.studies.design.answer import Answer, Option
+from sumo_busberth.evaluation.studies.design.answer import Answer
+from sumo_busberth.evaluation.studies.design.options import Option
 from sumo_busberth.scenarios.stop_lines import total_flow
 
 HEIGHT = 4

@@ -4,9 +4,10 @@ from sumo_busberth.control.own_policy import OwnPolicy
 from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.evaluation.paired import Estimate
 from sumo_busberth.evaluation.presentation.wording import notes
-from sumo_busberth.evaluation.studies.design.answer import Answer, Option
+from sumo_busberth.evaluation.studies.design.answer import Answer
 from sumo_busberth.evaluation.studies.design.brief import FULL
 from sumo_busberth.evaluation.studies.design.curve import Capacity
+from sumo_busberth.evaluation.studies.design.options import Option
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.stop_lines import total_flow
 
@@ -58,10 +59,9 @@ def cells(answer: Answer, option: Option) -> list[str]:
 
 
 def listed(answer: Answer) -> list[Option]:
-    """The rows of the table. A single berth stands once for all layouts."""
-    return [
-        option for option in answer.curves if option.berths > 1 or option.layout == answer.brief.layouts[0]
-    ]
+    """The rows of the table. A single berth comes first, and stands once for all layouts."""
+    single = {option.policy: option for option in answer.curves if option.berths == 1}
+    return [*single.values(), *(option for option in answer.curves if option.berths > 1)]
 
 
 def berths(count: int, layout: str = "") -> str:

@@ -3,30 +3,16 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import get_args
 
 from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.evaluation.paired import Estimate
 from sumo_busberth.evaluation.studies.batch.store import Store
 from sumo_busberth.evaluation.studies.design.brief import Brief
 from sumo_busberth.evaluation.studies.design.curve import Capacity, Curve
+from sumo_busberth.evaluation.studies.design.options import Option
 from sumo_busberth.evaluation.studies.design.point import Point
 from sumo_busberth.evaluation.tidy import FORMAT_VERSION, Row, write_records
 from sumo_busberth.scenarios.layouts import Layout
-
-
-@dataclass(frozen=True)
-class Option:
-    """Something that a city could build and run."""
-
-    layout: Layout
-    berths: int
-    policy: RunPolicy
-
-    @property
-    def size(self) -> tuple[int, int]:
-        """Fewer berths are smaller, and among as many berths the layout that takes less building."""
-        return self.berths, get_args(Layout).index(self.layout)
 
 
 @dataclass(frozen=True)

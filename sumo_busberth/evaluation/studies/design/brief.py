@@ -42,8 +42,8 @@ class Effort:
     step_length: float
 
 
-FULL = Effort(buses=100, seeds=10, search_seeds=6, reach=1, spare_berths=1, step_length=0.5)
-QUICK = Effort(buses=50, seeds=4, search_seeds=2, reach=2, spare_berths=0, step_length=1.0)
+FULL = Effort(buses=100, seeds=10, search_seeds=5, reach=1, spare_berths=1, step_length=0.5)
+QUICK = Effort(buses=40, seeds=4, search_seeds=2, reach=2, spare_berths=0, step_length=1.0)
 
 
 @dataclass(frozen=True)
@@ -69,9 +69,9 @@ class Brief:
 
     @property
     def sizes(self) -> tuple[int, ...]:
-        """By default the first is the largest that cannot cope."""
+        """Those that the search may choose from. The first is the largest that cannot cope."""
         too_few = min(math.floor(busy_berths(self.lines) / SATURATED), MAX_BERTHS)
-        return self.berths or tuple(range(max(1, too_few), min(too_few + SIZES_TRIED, MAX_BERTHS) + 1))
+        return tuple(range(max(1, too_few), min(too_few + SIZES_TRIED, MAX_BERTHS) + 1))
 
     def fixed_plan(self, berths: int) -> dict[StopLine, int]:
         """Each line's berth, from the front: the one that the settings state, or that of a balanced plan."""

@@ -12,10 +12,11 @@ from sumo_busberth.evaluation.studies.batch.fingerprint import software
 from sumo_busberth.evaluation.studies.batch.running import Entry, Progress, Resources, complete
 from sumo_busberth.evaluation.studies.batch.store import Store, open_store
 from sumo_busberth.evaluation.studies.batch.sumo_job import settings_under
-from sumo_busberth.evaluation.studies.design.answer import Answer, Option, write_design
-from sumo_busberth.evaluation.studies.design.brief import BASELINES, Brief
+from sumo_busberth.evaluation.studies.design.answer import Answer, write_design
+from sumo_busberth.evaluation.studies.design.brief import Brief
 from sumo_busberth.evaluation.studies.design.curve import Curve
 from sumo_busberth.evaluation.studies.design.job import DesignJob
+from sumo_busberth.evaluation.studies.design.options import Option, chosen, scouts
 from sumo_busberth.evaluation.studies.design.point import Point
 from sumo_busberth.evaluation.studies.design.samples import typical_sample
 from sumo_busberth.evaluation.tidy import Row, write_runs
@@ -26,26 +27,6 @@ from sumo_busberth.scenarios.stop_lines import busy_berths, total_flow
 TIMEOUT = 900.0
 """Wall-clock seconds for one run."""
 OWN_FIGURES = ("buses_waiting", "buses_waiting_95", "left_queuing")
-
-
-def _options(brief: Brief, curves: Mapping[Option, Curve]) -> Iterator[Option]:
-    """Those worth a look so far: a layout grows until it meets the limit both with and without control."""
-    for layout in brief.layouts:
-        spare = len(brief.berths) or brief.effort.spare_berths
-        for berths in brief.sizes:
-            yield from (Option(layout, berths, policy) for policy in brief.policies)
-            known = (curves.get(Option(layout, berths, policy)) for policy in ("none", brief.ours))
-            if all(curve is None or curve.points[0].meets(brief.limit) for curve in known):
-                if not spare:
-                    break
-                spare -= 1
-
-
-def _as_run(option: Option) -> Option:
-    """A single berth has no layout and nothing to share out, so such options share their runs."""
-    if option.berths > 1:
-        return option
-    return Option("linear", 1, "none" if option.policy in BASELINES else option.policy)
 
 
 def _load(brief: Brief, option: Option) -> float:
@@ -76,31 +57,49 @@ def _labelled(rows: list[Row], point: Point) -> list[Row]:
     return rows if point.status in ("ok", "failed") else [replace(row, status=point.status) for row in rows]
 
 
-def _search(brief: Brief, store: Store, run: Callable[[list[Entry]], list[Row]]) -> Answer:
-    effort, per_hour = brief.effort, total_flow(brief.lines)
-    curves: dict[Option, Curve] = {}
-    every_row: list[Row] = []
-    while True:
-        for option in list(_options(brief, curves)):
-            new = Curve(brief.limit, per_hour, _load(brief, option))
-            curves[option] = curves.setdefault(_as_run(option), new)
-        wanted = {}
-        for option in dict.fromkeys(map(_as_run, curves)):
-            curve = curves[option]
-            while (step := curve.next_step(effort.reach)) is not None and curve.cannot_cope(step):
+class _Search:
+    def __init__(self, brief: Brief) -> None:
+        self._brief = brief
+        self._curves: dict[Option, Curve] = {}
+        self._rows: list[Row] = []
+
+    def _curve(self, option: Option) -> Curve:
+        if (own := option.as_run) not in self._curves:
+            curve = Curve(self._brief.limit, total_flow(self._brief.lines), _load(self._brief, own))
+            self._curves[own] = curve
+            if curve.cannot_cope(0):
+                curve.points[0] = Point("over capacity")
+        return self._curves[own]
+
+    def _meets(self, option: Option) -> bool | None:
+        point = self._curve(option).points.get(0)
+        return point.meets(self._brief.limit) if point else None
+
+    def next_steps(self) -> dict[Option, int]:
+        """The flow at which to run each option in the next round. There is none once the search is over."""
+        steps = {option.as_run: 0 for option in scouts(self._brief, self._meets)}
+        for option in chosen(self._brief, self._meets):
+            curve = self._curve(option)
+            while (step := curve.next_step(self._brief.effort.reach)) is not None and curve.cannot_cope(step):
                 curve.points[step] = Point("over capacity")
             if step is not None:
-                seeds = effort.search_seeds if step else effort.seeds
-                wanted[option, step] = list(_entries(brief, option, curve.flow(step), seeds))
-        if not wanted and curves.keys() >= set(_options(brief, curves)):
-            return Answer(
-                brief, {option: curves[option] for option in _options(brief, curves)}, every_row, store
-            )
-        rows = iter(run([entry for own in wanted.values() for entry in own]) if wanted else ())
-        for (option, step), entries in wanted.items():
-            own_rows, curve = [next(rows) for _ in entries], curves[option]
+                steps[option.as_run] = step
+        return steps
+
+    def run_round(self, steps: Mapping[Option, int], run: Callable[[list[Entry]], list[Row]]) -> None:
+        effort, entries = self._brief.effort, {}
+        for option, step in steps.items():
+            seeds = effort.search_seeds if step else effort.seeds
+            entries[option] = list(_entries(self._brief, option, self._curve(option).flow(step), seeds))
+        rows = iter(run([entry for own in entries.values() for entry in own]))
+        for option, step in steps.items():
+            own_rows, curve = [next(rows) for _ in entries[option]], self._curve(option)
             curve.points[step] = Point.of(own_rows, curve.flow(step))
-            every_row += _labelled(own_rows, curve.points[step])
+            self._rows += _labelled(own_rows, curve.points[step])
+
+    def answer(self, store: Store) -> Answer:
+        curves = {option: self._curve(option) for option in chosen(self._brief, self._meets)}
+        return Answer(self._brief, curves, self._rows, store)
 
 
 def design(
@@ -118,7 +117,10 @@ def design(
             with round_progress() as progress:
                 return complete(entries, store, resources, TIMEOUT, progress)
 
-        answer = _search(brief, store, run)
+        search = _Search(brief)
+        while steps := search.next_steps():
+            search.run_round(steps, run)
+        answer = search.answer(store)
         write_design(answer, folder / "design.csv")
         write_runs(answer.rows, folder / "runs.csv", OWN_FIGURES)
     return answer
