@@ -66,6 +66,9 @@ def approaching(
         wanted = max(soonest[bus], not_before.get(bus, 0.0))
         if stop.passable or len(stop.marks) > 1:
             passage = berthing.enter(passages, bus, berths.get(bus), stop, wanted, bus is order[-1])
+            if (planned := berths.get(bus, passage.berth)) != passage.berth:
+                swap = {planned: passage.berth, passage.berth: planned}  # it moved up, and left its own free
+                berths = {other: swap.get(berth, berth) for other, berth in berths.items()}
         elif passages:
             passage = _behind(passages[-1], bus, stop, wanted, berths.get(bus) == 1)
         else:
