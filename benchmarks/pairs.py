@@ -17,7 +17,7 @@ from sumo_busberth.results.records import RunResult
 Pair = tuple[RunResult, RunResult]
 
 
-def _run(spec: RunSpec) -> RunResult:
+def run_one(spec: RunSpec) -> RunResult:
     with tempfile.TemporaryDirectory() as scratch:
         arguments = redirect_outputs(spec.sumo_args, Path(scratch))
         result = runner.run(replace(spec, sumo_args=arguments, tracks=False, quiet=True))
@@ -30,7 +30,7 @@ def run_pairs(specs: Sequence[RunSpec]) -> list[Pair]:
     """For each spec, the run under `none` and the run as specified."""
     plain = [replace(spec, settings=spec.settings.with_policy("none")) for spec in specs]
     with multiprocessing.get_context("spawn").Pool() as pool:
-        results = pool.map(_run, [*plain, *specs], chunksize=1)
+        results = pool.map(run_one, [*plain, *specs], chunksize=1)
     return list(zip(results[: len(specs)], results[len(specs) :], strict=True))
 
 

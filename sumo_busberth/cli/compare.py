@@ -5,19 +5,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from sumo_busberth.cli.display import print_comparison, print_incidents, runs_bar
+from sumo_busberth.cli.display import print_comparison, print_incidents, print_priority, runs_bar
 from sumo_busberth.cli.options import (
     add_control_arguments,
     add_scenario_arguments,
+    check_signals,
     policy_name,
+    priority_name,
     spec_from,
     try_code,
     worker_count,
 )
-from sumo_busberth.control.settings import RunPolicy
+from sumo_busberth.control.settings import PriorityMode, RunPolicy
 from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.presentation import wording
 from sumo_busberth.evaluation.presentation.leading import headline
+from sumo_busberth.evaluation.studies.arms import PLAIN, arms
 from sumo_busberth.evaluation.studies.compare import Compared, compare
 from sumo_busberth.evaluation.tidy import comparisons
 from sumo_busberth.results.files import prepare_folder
@@ -28,6 +31,10 @@ MAX_SEEDS = 200
 
 def _policies(text: str) -> list[RunPolicy]:
     return [policy_name(word) for word in text.split(",")]
+
+
+def _priorities(text: str) -> list[PriorityMode]:
+    return [priority_name(word) for word in text.split(",")]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,6 +48,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help="of none (plain SUMO), fcfs, delay, punctual, corridor, holding, fixed and your own "
         "module:function; one alone is compared with none (default: punctual)",
+    )
+    parser.add_argument(
+        "--priority",
+        nargs="+",
+        type=_priorities,
+        metavar="P",
+        help="at signals: none (default), basic or planned, or several; plain SUMO stays plain",
     )
     parser.add_argument(
         "--workers", "--jobs", type=int, metavar="N", help="runs at a time (default: one per core)"
@@ -70,6 +84,8 @@ def _show(found: Compared, folder: Path, args: argparse.Namespace) -> None:
         for policy in comparison.others:
             print(headline(comparison, policy))
     print_incidents(found.rows)
+    for results in found.results.values():
+        print_priority(results)
     if comparison.seeds_alike:
         print(f"Note: {wording.SEEDS_ALIKE}")
     for note in wording.notes(found.rows):
@@ -87,13 +103,15 @@ def execute(args: argparse.Namespace) -> int:
     seeds, workers = _seeds(args), worker_count(args.workers)
     groups: list[list[RunPolicy]] = args.policies or [[spec.settings.control.policy]]
     policies = list(dict.fromkeys(policy for group in groups for policy in group))
-    if len(policies) == 1 and "none" not in policies:
-        policies.insert(0, "none")
     try_code(policies)
+    wanted: list[list[PriorityMode]] = args.priority or [[spec.settings.control.priority]]
+    priorities = list(dict.fromkeys(priority for group in wanted for priority in group))
+    check_signals(args, priorities)
+    compared = [PLAIN] * (len(policies) == 1 and "none" not in policies) + arms(policies, priorities)
     folder = prepare_folder(args.out, "compare")
     try:
-        with runs_bar(len(policies) * len(seeds)) as progress:
-            found = compare(spec, policies, seeds, folder, workers, progress)
+        with runs_bar(len(compared) * len(seeds)) as progress:
+            found = compare(spec, compared, seeds, folder, workers, progress)
     finally:
         if args.out is None and not any(folder.iterdir()):
             folder.rmdir()

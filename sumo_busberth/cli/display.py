@@ -9,10 +9,13 @@ from rich.table import Table
 from rich.text import Text
 
 from sumo_busberth.evaluation.paired import Comparison
-from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.presentation import priority, wording
 from sumo_busberth.evaluation.presentation.leading import incidents, leading
 from sumo_busberth.evaluation.tidy import Row
 from sumo_busberth.results.measures import MEASURES
+from sumo_busberth.results.records import RunResult
+
+SIGNALS_SHOWN = 12
 
 
 def number(value: float | None, unit: str = "") -> str:
@@ -42,6 +45,17 @@ def print_comparison(comparison: Comparison, all_figures: bool) -> None:
     for runs in pairs or [dict(comparison.runs)]:
         header, rows = wording.table(Comparison(runs), measures)
         print_table(header, [[text for text, _ in row] for row in rows])
+        print()
+
+
+def print_priority(runs: Sequence[RunResult]) -> None:
+    """Of the runs of one policy."""
+    if rows := priority.rows(runs):
+        print(
+            f"\n{priority.title(runs)}"
+            + (f", the first {SIGNALS_SHOWN}" if len(rows) > SIGNALS_SHOWN else "")
+        )
+        print_table(priority.HEADER, rows[:SIGNALS_SHOWN])
         print()
 
 

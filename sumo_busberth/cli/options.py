@@ -5,9 +5,10 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
+from typing import cast, get_args
 
 from sumo_busberth.control.own_policy import OwnPolicy, PolicyError
-from sumo_busberth.control.settings import RunPolicy, Settings, policy_named
+from sumo_busberth.control.settings import PriorityMode, RunPolicy, Settings, policy_named
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import InputError
 
@@ -32,6 +33,19 @@ def try_code(policies: Iterable[RunPolicy]) -> None:
         raise InputError(str(error)) from None
 
 
+def priority_name(word: str) -> PriorityMode:
+    """An argparse type for the kinds of signal priority."""
+    if word.lower() not in get_args(PriorityMode):
+        known = ", ".join(get_args(PriorityMode))
+        raise argparse.ArgumentTypeError(f"unknown priority {word!r}; choose from {known}")
+    return cast(PriorityMode, word.lower())
+
+
+def check_signals(args: argparse.Namespace, priorities: Iterable[PriorityMode]) -> None:
+    if args.signal and set(priorities) == {"none"}:
+        raise InputError("--signal chooses where priority is given; add --priority basic or planned")
+
+
 def seed_number(word: str) -> int:
     """An argparse type for the seeds that SUMO takes."""
     if not word.isdecimal() or int(word) >= 2**31:
@@ -54,6 +68,12 @@ def add_control_arguments(parser: argparse.ArgumentParser) -> None:
     """Options for what is controlled, how, and where the results go."""
     parser.add_argument("--stop", action="append", metavar="ID", help="a busStop; repeatable (default: all)")
     parser.add_argument("--solver", choices=("milp", "dp"), help="default: milp")
+    parser.add_argument(
+        "--signal",
+        action="append",
+        metavar="ID",
+        help="a traffic light for --priority; repeatable (default: all)",
+    )
     parser.add_argument("--config", type=Path, metavar="F.toml", help="settings; options override them")
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="a new or empty folder (default: in results/)"
@@ -110,4 +130,8 @@ def spec_from(args: argparse.Namespace) -> RunSpec:
         settings = load_settings(args.config)
     if getattr(args, "solver", None):
         settings = replace(settings, control=replace(settings.control, solver=args.solver))
+    if getattr(args, "signal", None):
+        settings = replace(
+            settings, signals=replace(settings.signals, only=tuple(dict.fromkeys(args.signal)))
+        )
     return RunSpec((*scenario, *args.sumo_options), stops, settings)

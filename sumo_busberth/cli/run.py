@@ -4,11 +4,13 @@ import argparse
 from collections import Counter
 from dataclasses import replace
 
-from sumo_busberth.cli.display import print_comparison, print_incidents, progress_bar
+from sumo_busberth.cli.display import print_comparison, print_incidents, print_priority, progress_bar
 from sumo_busberth.cli.options import (
     add_control_arguments,
     add_scenario_arguments,
+    check_signals,
     policy_name,
+    priority_name,
     seed_number,
     spec_from,
 )
@@ -30,6 +32,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="none (plain SUMO), fcfs, delay, punctual (default), corridor, holding, fixed, "
         "or your own module:function",
     )
+    parser.add_argument(
+        "--priority", type=priority_name, metavar="P", help="at signals: none (default), basic or planned"
+    )
     parser.add_argument("--seed", type=seed_number, metavar="N", help="default: the scenario's own")
     parser.add_argument("--gui", action="store_true", help="watch in sumo-gui")
     parser.add_argument(
@@ -42,6 +47,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     spec = spec_from(args)
+    spec = replace(
+        spec, settings=spec.settings.with_priority(args.priority or spec.settings.control.priority)
+    )
+    check_signals(args, [spec.settings.control.priority])
     folder = prepare_folder(args.out, "run")
     spec = replace(
         spec,
@@ -65,12 +74,13 @@ def execute(args: argparse.Namespace) -> int:
     print_incidents([row])
     for reason, count in Counter(v.left_alone for v in result.visits if v.left_alone).most_common():
         print(f"Left alone on {count:,} of {len(result.visits):,} visits: {reason}.")
+    print_priority([result])
     for note in result.notes:
         print(f"Note: {note}")
     if not args.no_report:
         from sumo_busberth.evaluation.presentation.report import write_report
 
-        write_report({result.policy: [result]}, folder / "report.html")
+        write_report({result.name: [result]}, folder / "report.html")
     print(wording.sumo_used(result.provenance) + wording.more(args.all_figures))
     print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
     if result.partial == runner.WINDOW_CLOSED:

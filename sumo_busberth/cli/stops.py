@@ -36,7 +36,7 @@ def _row(found: Finding) -> list[str]:
 
 def execute(args: argparse.Namespace) -> int:
     spec = spec_from(args)
-    settings = spec.settings.with_policy("none")
+    settings = spec.settings.with_policy("none").with_priority("none")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         arguments = redirect_outputs(spec.sumo_args, Path(scratch))
         with progress_bar("plain SUMO") as progress:

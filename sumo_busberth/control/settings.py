@@ -10,6 +10,7 @@ from sumo_busberth.scheduling import Layout
 
 BuiltInPolicy = Literal["none", "fcfs", "delay", "punctual", "corridor", "holding", "fixed"]
 RunPolicy = BuiltInPolicy | OwnPolicy
+PriorityMode = Literal["none", "basic", "planned"]
 POLICY_ALIASES: dict[str, RunPolicy] = {"m0": "fcfs", "m1": "delay", "m2": "punctual"}
 
 
@@ -42,6 +43,7 @@ class ControlSettings:
     min_speed: float = 1.1
     max_buses: int = 8
     max_hold: float = 120.0
+    priority: PriorityMode = "none"
 
     def __post_init__(self) -> None:
         _within(self, 50, 5000, "control_distance")
@@ -89,6 +91,26 @@ class UncertaintySettings:
     def __post_init__(self) -> None:
         _within(self, 0, 2, "dwell_error")
         _within(self, 0, 1, "connected_share")
+
+
+@dataclass(frozen=True)
+class SignalSettings:
+    """Where priority is given, and within which limits."""
+
+    only: tuple[str, ...] = ()
+    """The ids of traffic lights; empty means all."""
+    min_green: float = 10.0
+    max_red: float = 120.0
+    max_shift: float = 30.0
+    """How far a phase may end from where its program ends it."""
+    bus_load: float = 30.0
+    """Persons in a bus, in a scenario that has no loads."""
+
+    def __post_init__(self) -> None:
+        _within(self, 5, 120, "min_green")
+        _within(self, 10, 600, "max_red")
+        _within(self, 1, 60, "max_shift")
+        _within(self, 1, 1000, "bus_load")
 
 
 @dataclass(frozen=True)
@@ -165,6 +187,10 @@ class Settings:
     """Under any name, neighbouring busStops that are planned as one."""
     holding: HoldingSettings = HoldingSettings()
     measures: MeasureSettings = MeasureSettings()
+    signals: SignalSettings = SignalSettings()
+
+    def with_priority(self, priority: PriorityMode) -> "Settings":
+        return replace(self, control=replace(self.control, priority=priority))
 
     def __post_init__(self) -> None:
         seen: set[str] = set()

@@ -4,13 +4,13 @@ import uuid
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, get_args
 from weakref import WeakValueDictionary
 
 from traci.step import StepListener
 
 from sumo_busberth.control.own_policy import OwnPolicy, PolicyError, PolicyFunction
-from sumo_busberth.control.settings import Settings, policy_named
+from sumo_busberth.control.settings import PriorityMode, Settings, policy_named
 from sumo_busberth.cosim.launch.versions import require_recent
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.sumo import Sumo
@@ -46,6 +46,7 @@ class Controller:
         require_recent(self._sumo_version)
         self._sumo, self._session = sumo, Session(sumo, stops, settings, tracks=False, shared=True)
         self._token, self._partial, self._attached = uuid.uuid4().hex, "", True
+        self._returning: list[str] = []
         self._step_length = sumo.simulation.getDeltaT()
         self._claims = [CLAIM + stop for stop in self._session.observer.areas]
         for claim in self._claims:
@@ -98,6 +99,16 @@ class Controller:
         for claim in self._claims:
             sumo.simulation.setParameter("", claim, "")
 
+    def _restore_signals(self, target: float = 0.0) -> bool:
+        """True while a signal has yet to return to its offset, for which its phases must go by."""
+        priority, parameters = self._session.priority, self._sumo.simulation
+        if not priority or any(parameters.getParameter("", key) != self._token for key in self._returning):
+            return False
+        before, self._returning = self._returning, priority.restore()
+        for key in {*before, *self._returning}:
+            parameters.setParameter("", key, self._token if key in self._returning else "")
+        return bool(self._returning)
+
     def _is_running(self) -> bool:
         """Whether SUMO still answers, and is at the step that was measured last."""
         if getattr(self._sumo, "isLibsumo", bool)() and not getattr(self._sumo, "isLoaded", bool)():
@@ -108,9 +119,15 @@ class Controller:
             return False
 
     def detach(self) -> None:
-        """Hands every bus back to its driver and stops measuring. The results stay available."""
+        """Hands every bus back to its driver and stops measuring. The results stay available.
+
+        A signal that priority has shifted returns to its offset over the steps that follow.
+        """
         if self._attached:
+            running = self._is_running()
             self._sumo.removeStepListener(self._listener)
+            if running and self._restore_signals():
+                self._sumo.addStepListener(_Listener(self._restore_signals, lambda: None))
 
     def _result(self) -> RunResult:
         session = self._session
@@ -159,6 +176,18 @@ def _settings(config: str | Path | None, policy: str | PolicyFunction | None, so
         raise InputError(str(error)) from None
 
 
+def _with_priority(settings: Settings, priority: str | None, signals: Iterable[str]) -> Settings:
+    mode: Any = settings.control.priority if priority is None else str(priority).lower()
+    if mode not in get_args(PriorityMode):
+        raise InputError(f"unknown priority {priority!r}; choose from {', '.join(get_args(PriorityMode))}")
+    only = (signals,) if isinstance(signals, str) else tuple(signals)
+    if only and mode == "none":
+        raise InputError("signals chooses where priority is given; add priority='basic' or 'planned'")
+    return replace(
+        settings.with_priority(mode), signals=replace(settings.signals, only=only or settings.signals.only)
+    )
+
+
 def _connection(sumo: Any) -> Any:
     """Keeps to the current connection of the traci module, even if the user switches to another."""
     if not hasattr(sumo, "addStepListener"):
@@ -177,12 +206,15 @@ def attach(
     policy: str | PolicyFunction | None = None,
     solver: str | None = None,
     config: str | Path | None = None,
+    priority: str | None = None,
+    signals: Iterable[str] = (),
 ) -> Controller:
     """Controls `stops` (by default all) from now on, after each `simulationStep`.
 
-    `sumo` is the traci or libsumo module, or a traci connection. `policy` and `solver` override the
-    TOML file `config`. `policy` is a name, or a function that takes a `scheduling.Problem` and returns its
-    buses in order. Raises InputError for an unknown stop or setting, or a SUMO that is too old.
+    `sumo` is the traci or libsumo module, or a traci connection. `policy`, `solver`, `priority` and the
+    `signals` that give it override the TOML file `config`. `policy` is a name, or a function that takes a
+    `scheduling.Problem` and returns its buses in order. Raises InputError for an unknown stop, signal or
+    setting, or a SUMO that is too old.
     """
-    settings = _settings(config, policy, solver)
+    settings = _with_priority(_settings(config, policy, solver), priority, signals)
     return Controller(_connection(sumo), [stops] if isinstance(stops, str) else stops, settings)

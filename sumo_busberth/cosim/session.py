@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from sumo_busberth.control.own_policy import OwnPolicy, PolicyError
 from sumo_busberth.control.policies import make_policy
@@ -17,6 +18,9 @@ from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.inputs.suggest import nearest
 from sumo_busberth.results.records import RunCounts, RunResult
 from sumo_busberth.scheduling import SolverError
+
+if TYPE_CHECKING:
+    from sumo_busberth.cosim.priority import Priority
 
 CONTROL_PERIOD = 1.0
 """Seconds between two pieces of advice, where the step is shorter."""
@@ -86,6 +90,11 @@ class Session:
         self.recorder = Recorder(sumo, self.observer, settings, tracks, attached=shared)
         self._policy = make_policy(_with_code_loaded(settings), self._stats)
         self.actuator = Actuator(sumo, self.observer.fleet, shared, settings.control.max_hold)
+        self.priority: Priority | None = None
+        if settings.control.priority != "none":
+            from sumo_busberth.cosim import priority  # numpy is slow to import
+
+            self.priority = priority.Priority(sumo, self.observer, settings, self.seed, shared)
 
     def step(self) -> None:
         """Call after each simulation step."""
@@ -98,6 +107,8 @@ class Session:
         self.recorder.measure(now, seconds)
         decision = self._decide(now, seconds)
         self.actuator.actuate(decision, now)
+        if self.priority:
+            self.priority.step(now, decision, may_act=seconds <= max(LONGEST_STRIDE, self._step) + 1e-6)
 
     def _decide(self, now: float, seconds: float) -> Decision | None:
         """None where no new decision is due."""
@@ -125,6 +136,9 @@ class Session:
         policy, notes = str(self.settings.control.policy), self._notes()
         result = RunResult(policy, self.seed, self.begin, self.time, stops, [], [], counts, notes=notes)
         self.recorder.fill(result, {key: record.held_in_berth for key, record in log.items()}, losses)
+        if self.priority:
+            result.priority, result.signals = self.settings.control.priority, self.priority.records()
+            notes += self.priority.notes()
         if self._policy:
             result.visits = [log[v.stop, v.bus, v.visit].added_to(v) for v in result.visits]
         return result

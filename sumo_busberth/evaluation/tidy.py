@@ -32,7 +32,7 @@ class Row:
 
 def row_of(result: RunResult, folder: str = "") -> Row:
     status = "partial" if result.partial else "ok"
-    return Row(result.policy, result.seed, status, result.partial, run_figures(result), result.notes, folder)
+    return Row(result.name, result.seed, status, result.partial, run_figures(result), result.notes, folder)
 
 
 def comparisons(rows: Sequence[Row]) -> dict[Factors, Comparison]:

@@ -5,14 +5,14 @@ import itertools
 import json
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import fields
+from dataclasses import astuple, fields
 from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.results.headways import Headways, headways
 from sumo_busberth.results.measures import summarise
-from sumo_busberth.results.records import RunResult, Visit
+from sumo_busberth.results.records import RunResult, SignalPriority, Visit
 
 FORMAT_VERSION = 1
 TRIP_COLUMNS = ("bus", "line", "due", "departed", "arrived", "trip_time", "stops", "held")
@@ -89,5 +89,9 @@ def write_run(result: RunResult, folder: Path) -> None:
     write_csv(folder / "visits.csv", columns, ([getattr(v, name) for name in columns] for v in result.visits))
     write_csv(folder / "trips.csv", TRIP_COLUMNS, _trips(result))
     write_csv(folder / "headways.csv", Headways._fields, headways(result))
+    if result.priority != "none":
+        write_csv(
+            folder / "signals.csv", [c.name for c in fields(SignalPriority)], map(astuple, result.signals)
+        )
     _write_json(folder / "summary.json", summarise(result))
     _write_json(folder / "run.json", result.provenance)

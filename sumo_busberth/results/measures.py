@@ -119,6 +119,7 @@ def summarise(result: RunResult) -> dict[str, Any]:
     by_stop = stop_figures(result)
     return {
         "policy": result.policy,
+        "priority": result.priority,
         "seed": result.seed,
         "begin": result.begin,
         "end": result.end,
@@ -127,6 +128,9 @@ def summarise(result: RunResult) -> dict[str, Any]:
         "figures": run_figures(result),
         "stops": {stop.id: {"berths": stop.berths} | by_stop[stop.id] for stop in result.stops},
         "lines": line_figures(result),
+        "signals": {
+            row.signal: {k: v for k, v in vars(row).items() if k != "signal"} for row in result.signals
+        },
         "left_alone": dict(Counter(visit.left_alone for visit in result.visits if visit.left_alone)),
         "fallbacks": result.counts.fallbacks,
         "notes": result.notes,

@@ -130,6 +130,25 @@ class RunCounts:
 
 
 @dataclass
+class SignalPriority:
+    """The priority given at one signal: a row of signals.csv."""
+
+    signal: str
+    buses: int = 0
+    """That were on their way to it."""
+    extensions: int = 0
+    extension_seconds: float = 0.0
+    """Greens that were made to end later than the program ends them, and by how much in all."""
+    early_greens: int = 0
+    early_seconds: float = 0.0
+    """Greens that were made to end sooner, so that the next one came early."""
+    largest_shift: float = 0.0
+    """The most seconds that it was away from its program."""
+    left_alone: str = ""
+    """Why it had no priority, for all of the run or a part."""
+
+
+@dataclass
 class RunResult:
     """One SUMO run."""
 
@@ -151,3 +170,13 @@ class RunResult:
     rides: list[Ride] = field(default_factory=list)
     streets: list[Street] = field(default_factory=list)
     """The routes with several chosen stops, if the run kept its tracks."""
+    priority: str = "none"
+    signals: list[SignalPriority] = field(default_factory=list)
+    arm: str = ""
+    """What a comparison calls this kind of run."""
+
+    @property
+    def name(self) -> str:
+        """Such as `corridor`, or `none+basic` where the policy alone would mislead."""
+        only_priority = self.policy == "none" and self.priority != "none"
+        return self.arm or (f"none+{self.priority}" if only_priority else self.policy)

@@ -78,16 +78,18 @@ class Program:
         index = next(index for index, end in enumerate(ends) if end > into)
         return index, time - into + ends[index]
 
-    def leads_to(self, index: int, end: float, later: int, later_end: float) -> bool:
-        """Whether a fixed program whose phase `index` ends at `end` ends phase `later` at `later_end`."""
+    def end_near(self, index: int, end: float, later: int, time: float) -> float:
+        """The end of phase `later` that is nearest to `time`, if a fixed program ends `index` at `end`.
+
+        Infinite if that phase does not come.
+        """
         cycle = self.cycle(index)
         length = sum(self.durations[phase] for phase in cycle)
         for phase in itertools.islice(self.order(index), len(self.phases)):
             if phase == later:
-                repeats = max(0, round((later_end - end) / length)) if phase in cycle else 0
-                return abs(end + repeats * length - later_end) < 1e-3
+                return end + length * (max(0, round((time - end) / length)) if phase in cycle else 0)
             end += self.durations[self.after(phase)]
-        return False
+        return math.inf
 
     def yellow(self, link: int) -> float:
         """The seconds of yellow with which a green of this link ends."""

@@ -53,6 +53,10 @@ class ApproachDetector:
     def knows(self, vehicle: str) -> bool:
         return vehicle in self._loss_so_far
 
+    def running_buses(self) -> list[str]:
+        """Those of `buses` that are on their way."""
+        return [vehicle for vehicle in self._loss_so_far if vehicle in self.buses]
+
     def consider(self, vehicle: str, now: float, departing: bool) -> None:
         """Takes note of a vehicle that is new to us."""
         if any(place for place, _ in coming_places(self._ask, vehicle)):

@@ -25,7 +25,7 @@ class Observer:
 
     def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings, seed: int, shared: bool) -> None:
         """`shared` says that the user's code commands vehicles and persons too."""
-        scene = Scene(sumo, shared)
+        self.scene = scene = Scene(sumo, shared)
         network = Network(sumo, scene.roads_change)
         platforms = {stop: network.platform(stop) for stop in stops}
         self.areas = {stop: StopArea(sumo, platform, settings) for stop, platform in platforms.items()}

@@ -5,9 +5,9 @@ from collections import defaultdict
 from typing import NamedTuple
 
 from lxml import etree
-from sumolib.miscutils import parseTime
 
 from sumo_busberth.cosim.observe.input_files import InputFiles
+from sumo_busberth.cosim.observe.stop_record import seconds
 
 
 class Switch(NamedTuple):
@@ -20,10 +20,9 @@ class Switch(NamedTuple):
 def _seconds(element: etree._Element, name: str) -> float:
     """Not a number where the attribute holds a word, such as the offset `begin`."""
     try:
-        seconds = parseTime(element.get(name, "0"))
+        return seconds(element.get(name, "0"))
     except ValueError:
         return math.nan
-    return math.nan if seconds is None else float(seconds)
 
 
 class ProgramSwitches:

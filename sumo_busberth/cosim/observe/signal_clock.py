@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from sumo_busberth.control.signals.history import History
 from sumo_busberth.control.signals.program import Kind, Phase, Program
 from sumo_busberth.cosim.observe.program_switches import ProgramSwitches
+from sumo_busberth.cosim.observe.stop_record import seconds
 from sumo_busberth.cosim.sumo import Logic, TrafficLights
 
 OFF = 13
@@ -15,6 +16,7 @@ KINDS |= {1: "rail", 2: "rail"}
 """By SUMO's number for the type of a program."""
 ONLINE = "online"
 """The program that SUMO makes for setRedYellowGreenState."""
+USER_DRIVES = "your own TraCI commands drive it"
 TRANSITION = 600.0
 """Seconds that SUMO is given for a gradual switch of programs."""
 
@@ -37,7 +39,8 @@ class SignalClock:
         self._histories: dict[str, History] = defaultdict(History)
         self.programs: dict[str, Program] = {}
         self.program = self._read(ask.getProgram(light))
-        self.time, self.phase, self.end = time, ask.getPhase(light), ask.getNextSwitch(light)
+        self.time, self.phase, self._told = time, ask.getPhase(light), ask.getNextSwitch(light)
+        self.end = self._exact_end()
         """`end` is when SUMO next looks at the phase; only a fixed one is sure to end then."""
         self.switch = switches.first_from(light, time)
         """The next change of program."""
@@ -58,6 +61,26 @@ class SignalClock:
             logic.programID: _program(logic) for logic in self._ask.getAllProgramLogics(self.light)
         }
         return self.programs[running]
+
+    def _exact_end(self) -> float:
+        """SUMO keeps the fractions of a step by which durations add up, but does not tell them."""
+        program, told = self.program, self._told
+        if program.kind != "fixed" or all(
+            abs(math.remainder(d, self._step)) < 1e-6 for d in program.durations
+        ):
+            return told
+        offset = seconds(self._ask.getParameter(self.light, "offset") or "0")
+        hidden = (offset + sum(program.durations[: self.phase + 1]) - told + 1e-6) % sum(program.durations)
+        return round(told + hidden, 3) if hidden < self._step else told
+
+    def is_unchanged(self) -> bool:
+        """Whether nobody has commanded the signal since the last look, within the same step."""
+        ask, light = self._ask, self.light
+        shown = ask.getProgram(light), ask.getPhase(light), ask.getNextSwitch(light)
+        return shown == (self.program.id, self.phase, self._told)
+
+    def take_own_command(self) -> None:
+        self.end = self._told = self._ask.getNextSwitch(self.light)
 
     def _enter(self) -> None:
         """Takes note of a phase that has begun."""
@@ -84,11 +107,11 @@ class SignalClock:
         if name != self.program.id:
             self.program, own = self._read(name), False
         elif kind == "NEMA":
-            self.phase, self.end = phase, end
+            self.phase, self.end, self._told = phase, end, end
             if ask.getRedYellowGreenState(light) != self.state:
                 self._enter()
             return
-        elif (phase, end) == (self.phase, self.end) and kind != "set by TraCI":
+        elif (phase, end) == (self.phase, self._told) and kind != "set by TraCI":
             return
         else:
             own = self._explains(phase, end, before) & self._same_program(phase)
@@ -96,16 +119,18 @@ class SignalClock:
             self.commanded_at = time
         if not own or phase != self.phase:
             self.plan = self.plan[1:] if own and phase == self.program.after(self.phase) else ()
-        self.phase, self.end = phase, end
+        follows = own and kind == "fixed" and name != "off"
+        expected = self.program.end_near(self.phase, self.end, phase, end) if follows else None
+        self.phase, self._told = phase, end
+        self.end = self._exact_end() if expected is None else max(end, round(expected, 3))
         self._enter()
 
     def _explains(self, phase: int, end: float, before: float) -> bool:
         """Whether the program alone can have come to this since the last look, at time `before`."""
         program = self.program
         if program.kind == "fixed":
-            return self.end < self.time and (
-                program.id == "off" or program.leads_to(self.phase, self.end, phase, end)
-            )
+            miss = program.end_near(self.phase, self.end, phase, end) - end
+            return self.end < self.time and (program.id == "off" or abs(miss) < self._step - 1e-6)
         if program.kind not in ("actuated", "delay-based"):
             return True
         if self.end >= self.time:

@@ -10,7 +10,7 @@ from sumo_busberth.control.signals.program import HORIZON, MAY_DRIVE, Periods, S
 from sumo_busberth.control.snapshot import BusState, Light
 from sumo_busberth.cosim.observe.input_files import InputFiles
 from sumo_busberth.cosim.observe.program_switches import ProgramSwitches
-from sumo_busberth.cosim.observe.signal_clock import SignalClock
+from sumo_busberth.cosim.observe.signal_clock import USER_DRIVES, SignalClock
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.inputs.suggest import some_of
 
@@ -92,7 +92,7 @@ class Signals:
         as_it_is = Forecast([(now, math.inf)] if clock.state[link] in MAY_DRIVE else [], math.inf, 0.0)
         commanded = now < clock.commanded_at + DISTRUST
         if program.kind == "set by TraCI" or commanded:
-            self._unpredictable[clock.light] = "your own TraCI commands drive it"
+            self._unpredictable[clock.light] = USER_DRIVES
         if program.kind in ("rail", "of an unknown type"):
             self._unpredictable[clock.light] = f"its program is {program.kind.replace('rail', 'for trains')}"
         if program.kind not in ("fixed", *ADAPTIVE):

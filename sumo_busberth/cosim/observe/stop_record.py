@@ -100,6 +100,13 @@ def coming_stops(ask: Vehicles, vehicle: str) -> list[StopRecord]:
     return [_record(ask, vehicle, index, stop) for index, stop in enumerate(ask.getStops(vehicle, 0))]
 
 
+def first_stops(ask: Vehicles, vehicle: str, count: int) -> list[tuple[float, StopRecord]]:
+    """So many of those, each with its end in metres along its lane."""
+    return [
+        (s.endPos, _record(ask, vehicle, index, s)) for index, s in enumerate(ask.getStops(vehicle, count))
+    ]
+
+
 def coming_places(ask: Vehicles, vehicle: str) -> Iterator[tuple[str, str]]:
     """Only the `place` and the `lane` of those."""
     for index, stop in enumerate(ask.getStops(vehicle, 0)):

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.presentation import priority, wording
 from sumo_busberth.evaluation.presentation.corridor_report import corridor_pictures
 from sumo_busberth.evaluation.presentation.pages import write_page
 from sumo_busberth.evaluation.presentation.plots.berths import draw_berths
@@ -62,6 +62,8 @@ def write_report(results: Mapping[str, Sequence[RunResult]], path: Path) -> None
         notes=wording.notes(rows),
         corridors=corridor_pictures(results),
         by_line={policy: line_figures(run) for policy, run in firsts.items()},
+        priority=[(priority.title(runs), own) for runs in results.values() if (own := priority.rows(runs))],
+        priority_header=priority.HEADER,
         pictures=_pictures(firsts),
         stops=everything[0].stops,
         by_stop={policy: stop_figures(run) for policy, run in firsts.items()},

@@ -22,6 +22,9 @@ SEEDS_ALIKE = (
 
 
 def label(policy: str) -> str:
+    own, _, priority = policy.rpartition("+")
+    if priority in ("basic", "planned"):
+        return f"{priority} priority alone" if own == "none" else f"{own} with {priority} priority"
     return POLICY_LABELS.get(policy, policy)
 
 

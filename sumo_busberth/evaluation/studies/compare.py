@@ -7,11 +7,11 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.interruptions import interruptions
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.evaluation.studies.arms import Arm
 from sumo_busberth.evaluation.studies.batch.local import run_locally
 from sumo_busberth.evaluation.studies.compare_run import Clock, CompareRun
 from sumo_busberth.evaluation.tidy import Row, row_of, write_differences, write_runs
@@ -32,23 +32,28 @@ class Compared:
     """What stopped the comparison early."""
 
 
-def _folder_names(policies: Sequence[RunPolicy]) -> dict[RunPolicy, str]:
+def _folder_names(arms: Sequence[Arm]) -> dict[Arm, str]:
     """The name of a user's policy can hold a path."""
-    names: dict[RunPolicy, str] = {}
-    for number, policy in enumerate(policies, 1):
-        name = re.sub(r"\W+", "-", policy).strip("-")[-100:]
-        names[policy] = f"{name}-{number}" if name in names.values() else name
+    names: dict[Arm, str] = {}
+    for number, arm in enumerate(arms, 1):
+        name = re.sub(r"\W+", "-", arm.name).strip("-")[-100:]
+        names[arm] = f"{name}-{number}" if name in names.values() else name
     return names
 
 
 def _runs(
-    spec: RunSpec, policies: Sequence[RunPolicy], seeds: Sequence[int | None], scratch: Path
+    spec: RunSpec, arms: Sequence[Arm], seeds: Sequence[int | None], scratch: Path
 ) -> Iterator[CompareRun]:
     for seed in seeds:
-        for policy, stem in _folder_names(policies).items():
+        for arm, stem in _folder_names(arms).items():
             name = stem if seed is None else f"{stem}-seed{seed}"
-            settings, tracks = spec.settings.with_policy(policy), spec.tracks and seed == seeds[0]
-            yield CompareRun(replace(spec, seed=seed, settings=settings, tracks=tracks), name, scratch / name)
+            own = replace(
+                spec,
+                seed=seed,
+                settings=arm.applied_to(spec.settings),
+                tracks=spec.tracks and seed == seeds[0],
+            )
+            yield CompareRun(own, arm.name, name, scratch / name)
 
 
 def _carry_out(
@@ -96,7 +101,7 @@ def _interrupted(folder: Path, done: dict[str, RunResult]) -> BusBerthError:
 
 def compare(
     spec: RunSpec,
-    policies: Sequence[RunPolicy],
+    arms: Sequence[Arm],
     seeds: Sequence[int | None],
     folder: Path,
     workers: int | None,
@@ -106,7 +111,7 @@ def compare(
     done: dict[str, RunResult] = {}
     found = Compared()
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        runs = list(_runs(spec, policies, seeds, Path(scratch)))
+        runs = list(_runs(spec, arms, seeds, Path(scratch)))
         try:
             found.failure = _carry_out(runs, folder, workers, progress, done)
         except KeyboardInterrupt:
@@ -114,7 +119,7 @@ def compare(
         finally:
             for name in (run.name for run in runs if run.name in done):
                 found.rows.append(row_of(done[name], name))
-                found.results.setdefault(done[name].policy, []).append(done[name])
+                found.results.setdefault(done[name].name, []).append(done[name])
             if found.rows:
                 write_runs(found.rows, folder / "runs.csv")
                 write_differences(found.rows, folder / "differences.csv")

@@ -19,6 +19,7 @@ Clock = tuple[float, float]
 @dataclass(frozen=True, eq=False)
 class CompareRun:
     spec: RunSpec
+    arm: str
     name: str
     scratch: Path
     """Where SUMO writes first, since it would expand TIME in the name of the user's folder."""
@@ -35,6 +36,7 @@ class CompareRun:
                 (self.scratch / "clock").write_text(f"{now} {share}")
 
         result = runner.run(own, note)
+        result.arm = self.arm
         result.provenance["sumo_arguments"] = list(self.spec.sumo_args)
         return Outcome("ok", result=result)
 

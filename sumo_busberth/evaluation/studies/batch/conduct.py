@@ -7,6 +7,7 @@ from typing import Any
 
 from sumo_busberth.control.own_policy import code_digests
 from sumo_busberth.errors import InputError
+from sumo_busberth.evaluation.studies.arms import arms
 from sumo_busberth.evaluation.studies.batch.defaults import defaults_of
 from sumo_busberth.evaluation.studies.batch.fingerprint import digest, software
 from sumo_busberth.evaluation.studies.batch.own_scenario import OwnScenario
@@ -74,13 +75,13 @@ def conduct(
     entries = [
         Entry(
             factors,
-            policy,
+            arm.name,
             seed,
-            SumoJob.of(scenarios[factors], case.settings, policy, seed, study.keep_files),
+            SumoJob.of(scenarios[factors], arm.applied_to(case.settings), arm.policy, seed, study.keep_files),
         )
         for factors, case in study.cases.items()
         for seed in study.seeds
-        for policy in study.policies
+        for arm in arms(study.policies, [case.control.priority])
     ]
     question = _question(study, scenarios)
     with open_store(folder, question, update, defaults_of(next(iter(study.cases.values())))) as store:

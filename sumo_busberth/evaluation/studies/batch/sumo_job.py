@@ -6,7 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from sumo_busberth.control.own_policy import code_digests
-from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings, UncertaintySettings
+from sumo_busberth.control.settings import (
+    ControlSettings,
+    RunPolicy,
+    Settings,
+    SignalSettings,
+    UncertaintySettings,
+)
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
@@ -38,7 +44,8 @@ def settings_under(settings: Settings, policy: RunPolicy) -> Settings:
     control = replace(settings.control, policy=policy)
     if policy == "none":
         control = replace(control, solver=ControlSettings.solver, mip_backend=ControlSettings.mip_backend)
-        settings = replace(settings, uncertainty=UncertaintySettings())
+    if policy == "none" and control.priority == "none":
+        settings = replace(settings, uncertainty=UncertaintySettings(), signals=SignalSettings())
     return replace(settings, control=control)
 
 
