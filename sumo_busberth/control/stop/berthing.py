@@ -88,12 +88,13 @@ def enter(
     leaves_room = stop.layout == "open" and bus.steerable and not last
     while (position := stop.marks.get(berth)) is None:
         if ahead := holders.get(berth - 1):
-            position = ahead.rear + SWING_ROOM * leaves_room
+            farthest = min(stop.platform_start(berth) - vehicle.length / 2, bus.distance + 1)
+            room = leaves_room and ahead.rear + SWING_ROOM <= farthest
+            position = ahead.rear + SWING_ROOM * room
             follows = ahead.arrival + headway(vehicle, limit) - vehicle.pitch / limit
-            start = Passage(bus, berth, position, max(soonest - position / limit, follows), 0.0, 0.0)
-            start.must_be_sent = leaves_room
-            fits = position <= min(stop.platform_start(berth) - vehicle.length / 2, bus.distance + 1)
-            if fits and (way := _into(start, holders, stop)).arrival < ahead.ready:
+            arrival = max(soonest - position / limit, follows)
+            way = _into(Passage(bus, berth, position, arrival, 0.0, 0.0, must_be_sent=room), holders, stop)
+            if position <= farthest and way.arrival < ahead.ready:
                 return way
         berth -= 1
     arrival = soonest - position / limit
