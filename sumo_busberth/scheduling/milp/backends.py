@@ -4,6 +4,7 @@ import functools
 import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib.metadata import version
 from typing import Any
 
 import mip
@@ -33,6 +34,11 @@ def load(backend: str) -> None:
         log.setLevel(level)
 
 
+@functools.cache
+def _is_mip_1() -> bool:
+    return version("mip").startswith("1.")
+
+
 @contextmanager
 def new_model(backend: str) -> Iterator[Any]:
     """An empty model that is solved to a zero gap, on one thread."""
@@ -45,6 +51,8 @@ def new_model(backend: str) -> Iterator[Any]:
         # CBC's preprocessing is also known to declare feasible big-M models infeasible.
         model.cuts = model.clique = model.preprocess = 0
         mip.cbc.cbc_set_parameter(model.solver, "heur", "off")
+        if _is_mip_1():  # the CBC that comes with it on macOS prints the symmetries that it finds
+            mip.cbc.cbc_set_parameter(model.solver, "Orbital", "off")
     else:
         model.threads = 1
     try:
