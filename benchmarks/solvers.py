@@ -13,7 +13,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import pairwise, product
 from statistics import fmean
-from typing import TypeVar
+from typing import TypeVar, get_args
 
 from printed_model import solve_as_printed
 from tables import header, row
@@ -24,6 +24,7 @@ from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scheduling import (
     REPLAN_WORK_LIMIT,
     Bus,
+    Layout,
     Occupant,
     Policy,
     Preference,
@@ -48,14 +49,14 @@ def timed(work: Callable[[], T], repeats: int = 1) -> tuple[float, T]:
     return (time.process_time() - started) / repeats, results[0]
 
 
-def bunch(seed: int, size: int, berths: int = 2) -> Problem:
+def bunch(seed: int, size: int, berths: int = 2, layout: Layout = "linear") -> Problem:
     """The generator's buses, 3 s apart on average, with open windows and many of them about to be late."""
     draw = random.Random(seed).uniform
     buses = (
         Bus(trip.id, trip.service, trip.passengers, draw(0, 3 * size), scheduled=draw(30, 30 * size) - 300)
         for trip in draw_trips(ScenarioParams(seed=seed))[:size]
     )
-    return Problem(tuple(sorted(buses, key=lambda bus: bus.earliest)), StopModel(berths))
+    return Problem(tuple(sorted(buses, key=lambda bus: bus.earliest)), StopModel(berths, layout=layout))
 
 
 def replan(seed: int, size: int) -> Problem:
@@ -89,15 +90,15 @@ def six_buses() -> dict[str, list[float]]:
     return seconds
 
 
-def long_queues(size: int, work_limit: int | None, seeds: range) -> tuple[float, bool]:
+def long_queues(size: int, layout: Layout, work_limit: int | None, seeds: range) -> tuple[float, bool]:
     """The slowest solve, and whether all were proven."""
     runs = [
-        timed(partial(solve, bunch(seed, size, berths), policy, "dp", work_limit=work_limit))
+        timed(partial(solve, bunch(seed, size, berths, layout), policy, "dp", work_limit=work_limit))
         for seed, berths, policy in product(seeds, range(1, 5), POLICIES)
     ]
     seconds, proven = [taken for taken, _ in runs], sum(found.optimal for _, found in runs)
     times = (f"{1000 * taken:,.1f}" for taken in (fmean(seconds), max(seconds)))
-    row(size, f"{work_limit:,}" if work_limit else "none", *times, f"{proven} of {len(runs)}")
+    row(size, f"`{layout}`", f"{work_limit:,}" if work_limit else "none", *times, f"{proven} of {len(runs)}")
     return max(seconds), proven == len(runs)
 
 
@@ -129,9 +130,10 @@ def main() -> int:
     solve(bunch(0, 2), "delay")  # loads CBC, which no solver is charged for
 
     six = six_buses()
-    header("Buses (`dp`, 1 to 4 berths)", "Work limit", "Mean (ms)", "Slowest (ms)", "Proven")
-    twelve, proven = long_queues(12, None, seeds)
-    long_queues(40, REPLAN_WORK_LIMIT["dp"], seeds[:2])
+    header("Buses (`dp`, 1 to 4 berths)", "Layout", "Work limit", "Mean (ms)", "Slowest (ms)", "Proven")
+    twelves = [long_queues(12, layout, None, seeds) for layout in get_args(Layout)]
+    twelve, proven = max(slowest for slowest, _ in twelves), all(proven for _, proven in twelves)
+    long_queues(40, "linear", REPLAN_WORK_LIMIT["dp"], seeds[:2])
     milp_replan = replans(seeds)
 
     targets = []

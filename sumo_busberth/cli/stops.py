@@ -14,7 +14,7 @@ from sumo_busberth.errors import BusBerthError
 from sumo_busberth.evaluation.presentation.wording import sumo_used
 from sumo_busberth.evaluation.studies.survey import Finding, survey
 
-HEADER = ("Stop", "Berths", "Bus/h", "Blocked", "s/bus", "Pass (m)", "Worth controlling")
+HEADER = ("Stop", "Berths", "Layout", "Bus/h", "Blocked", "s/bus", "Pass (m)", "Worth controlling")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -26,6 +26,7 @@ def _row(found: Finding) -> list[str]:
     return [
         found.stop.id,
         str(found.stop.berths),
+        found.stop.layout,
         number(found.buses_per_hour, "buses/h"),
         number(found.blocked_share, "share"),
         number(found.seconds_per_bus, "s"),
@@ -44,7 +45,7 @@ def execute(args: argparse.Namespace) -> int:
             result = runner.run(own, progress)
     findings = survey(result)
     used = [found for found in findings if found.buses_per_hour]
-    print_table(HEADER, [_row(found) for found in used], left=(0, len(HEADER) - 1))
+    print_table(HEADER, [_row(found) for found in used], left=(0, 2, len(HEADER) - 1))
     if unused := [found.stop.id for found in findings if not found.buses_per_hour]:
         print(f"No bus was served at {len(unused):,} of {len(findings):,} stops: {', '.join(unused)}")
     print(

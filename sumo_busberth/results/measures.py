@@ -126,7 +126,10 @@ def summarise(result: RunResult) -> dict[str, Any]:
         "partial": bool(result.partial),
         "partial_reason": result.partial,
         "figures": run_figures(result),
-        "stops": {stop.id: {"berths": stop.berths} | by_stop[stop.id] for stop in result.stops},
+        "stops": {
+            stop.id: {"berths": stop.berths, "layout": stop.layout} | by_stop[stop.id]
+            for stop in result.stops
+        },
         "lines": line_figures(result),
         "signals": {
             row.signal: {k: v for k, v in vars(row).items() if k != "signal"} for row in result.signals

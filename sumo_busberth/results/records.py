@@ -23,7 +23,7 @@ class StopInfo:
     passable: bool
     """Whether buses can pass each other at the stop itself."""
     parking: bool = False
-    """Whether every bus that called parked off the lane."""
+    """Whether every bus that called parked off the lane without bays, and so is left alone."""
     layout: str = "linear"
 
 

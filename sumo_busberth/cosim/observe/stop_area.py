@@ -56,9 +56,9 @@ class StopArea:
     def info(self) -> StopInfo:
         platform, length = self.platform, self._usual_vehicle().length
         place = platform.id, platform.lane, platform.start, platform.end
-        stop = self.stop
+        stop, parking = self.stop, self._all_park and not (self._bays or self.own.layout)
         return StopInfo(
-            *place, stop.berths, length, self._passing_length, stop.passable, self._all_park, stop.layout
+            *place, stop.berths, length, self._passing_length, stop.passable, parking, stop.layout
         )
 
     def admit(self, call: Call) -> None:
