@@ -95,8 +95,8 @@ def test_a_bus_finds_those_in_the_queue_that_still_wait_for_a_berth():
         "buses_waiting": fmean([0, 1, 2, 2, 0]),
         "buses_waiting_95": 2,
         "standing_share": 0,
-        "standing_served": 3,
-        "standing_seconds": 130 - 10,
+        "standing_served": 4 - 1.5,
+        "standing_seconds": 130 - 30,
     }
 
 

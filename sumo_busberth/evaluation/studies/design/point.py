@@ -10,7 +10,7 @@ from sumo_busberth.evaluation.tidy import Row
 
 SATURATED = 0.95
 """A flow from this share of what a stop takes in from a standing queue is over its capacity."""
-OFTEN = 1 / 3
+OFTEN = 0.4
 """The share of buses that must find a standing queue, for the runs to show that intake."""
 
 

@@ -12,22 +12,27 @@ SHORTEST_WAIT = 5.0
 """Seconds. A bus that loses less has merely followed another in."""
 STANDING_QUEUE = 3
 """Buses. With fewer, a berth may be idle while they are slowed for another reason, or wait for their own."""
+HEAD_START = 1.5
+"""Buses not counted in a queue's intake, as it starts part-way through a dwell and ends with the berths full.
+Short queues then show about the intake of a saturated run, at one to five berths."""
 
 
-def _intake(joined: Sequence[float], left: Sequence[float]) -> tuple[int, float]:
+def _intake(joined: Sequence[float], left: Sequence[float]) -> tuple[float, float]:
     """The buses that standing queues sent in to the stop, and the seconds that this took.
 
-    A queue counts from its first bus until it is gone. That bus is left out, as it came in mid-turn.
+    A queue counts from when it is standing until it is gone. Counting its build-up too would select long
+    dwells, and so understate the intake.
     """
-    served, seconds = 0, 0.0
-    length, longest, buses, since = 0, 0, 0, 0.0
+    served, seconds, length = 0.0, 0.0, 0
+    since: float | None = None
     for time, change in sorted([(time, 1) for time in joined] + [(time, -1) for time in left]):
-        if not length:
-            longest, buses, since = 0, 0, time
         length += change
-        longest, buses = max(longest, length), buses + (change > 0)
-        if not length and longest >= STANDING_QUEUE:
-            served, seconds = served + buses - 1, seconds + time - since
+        if since is None:
+            if length >= STANDING_QUEUE:
+                served, since = served - HEAD_START, time
+        elif change < 0:
+            served, seconds = served + 1, seconds + time - since
+            since = time if length else None
     return served, seconds
 
 
