@@ -101,7 +101,7 @@ def execute(args: argparse.Namespace) -> int:
     print_incidents(answer.rows)
     print(origin(answer.store))
     print(f"Wrote report.html, design.csv, design.svg and runs.csv in {args.out}")
-    raise_for_failures(answer.failures, answer.store)
+    raise_for_failures(answer.failures)
     print()
     print_table(*wording.smallest_stops(answer), left=range(len(brief.policies) + 1))
     print("", *wording.caveats(answer), wording.conclusion(answer), sep="\n")

@@ -9,6 +9,7 @@ from sumo_busberth.cli import design as command
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.evaluation.presentation.design.wording import conclusion
+from sumo_busberth.evaluation.studies.design import search
 from sumo_busberth.evaluation.studies.design.answer import Answer
 from sumo_busberth.evaluation.studies.design.brief import QUICK, Brief, read_settings
 from sumo_busberth.evaluation.studies.design.curve import Curve
@@ -59,6 +60,12 @@ def test_design_answers_from_sumo_runs_and_resumes(tmp_path, capsys, monkeypatch
     assert stored == {path: path.stat().st_mtime_ns for path in tmp_path.glob("out/runs/*/*")}
     assert design(tmp_path, *options[:-1], "20") == 2
     assert "--update" in capsys.readouterr().err
+    before = (tmp_path / "out" / "design.csv").read_bytes()
+    next(iter(stored)).unlink()
+    monkeypatch.setattr(search, "software", lambda: {"SUMO": "another"})
+    assert design(tmp_path, *options) == 2
+    assert "runs of other software" in capsys.readouterr().err
+    assert (tmp_path / "out" / "design.csv").read_bytes() == before
 
 
 @pytest.mark.parametrize(("per_hour", "status"), [(70, "ok"), (140, "over capacity"), (400, "over capacity")])
@@ -70,34 +77,42 @@ def test_a_berth_is_over_capacity_once_dwell_and_clearance_fill_it(per_hour, sta
 
 
 @pytest.mark.parametrize(
-    ("delays", "ending"),
+    ("plain", "fixed", "ours", "said"),
     [
         (
-            {"none": (50, 40, 20), "punctual": (25, 20, 10)},
-            "has 3 linear berths without control or with fixed berths, and 2 linear berths with control.",
+            (50, 40, 20),
+            (50, 50, 50),
+            (25, 20, 10),
+            "has 3 linear berths without control, and 2 linear berths with it;",
         ),
         (
-            {"none": (50, 20, 20), "punctual": (31, 30, 10)},
-            "has 2 open berths without control, with fixed berths or with control.",
+            (50, 20, 20),
+            (50, 50, 9),
+            (31, 30, 10),
+            "with or without control; with fixed berths, it has 3 linear berths.",
         ),
         (
-            {"none": (50, 40, 35), "punctual": (35, 20, 10)},
-            "has 2 open berths with control; without control or with fixed berths, none that was tried does.",
+            (50, 40, 35),
+            (50, 50, 50),
+            (35, 20, 10),
+            "has 2 open berths, and needs control; with fixed berths, none that",
         ),
         (
-            {"none": (50, 40, 35), "punctual": (35, 40, 31)},
-            "up to 3 berths, keeps 90 buses an hour within 30 s of mean delay, with or without control.",
+            (50, 40, 35),
+            (50, 50, 50),
+            (35, 40, 31),
+            "No stop that was tried, up to 3 berths, keeps 90 buses an hour within 30",
         ),
     ],
 )
-def test_the_sentence_names_the_smallest_stop_under_each_policy(delays, ending):
+def test_the_sentence_names_the_smallest_stop_under_each_policy(plain, fixed, ours, said):
     curves = {
         Option(*stop, policy): Curve(30, 90, 0.3, {0: Point("ok", {1: delay})})
-        for policy, own in (delays | {"fixed": delays["none"]}).items()
+        for policy, own in (("none", plain), ("fixed", fixed), ("punctual", ours))
         for stop, delay in zip([("linear", 2), ("open", 2), ("linear", 3)], own, strict=True)
     }
     brief = Brief((StopLine("a", 90, 20, 0, 20),), 30, Settings(), ScenarioParams())
-    assert conclusion(Answer(brief, curves, [], None)).endswith(ending)
+    assert said in conclusion(Answer(brief, curves, [], None))
 
 
 def test_the_fixed_plan_balances_the_table_but_for_the_berths_that_are_stated(tmp_path):

@@ -104,22 +104,20 @@ def caveats(answer: Answer) -> list[str]:
     return said
 
 
-def _either(ways: list[str]) -> str:
-    return " or ".join(filter(None, [", ".join(ways[:-1]), *ways[-1:]]))
-
-
 def conclusion(answer: Answer) -> str:
     brief = answer.brief
     goal = f"keeps {flow(answer)} buses an hour within {brief.limit:g} s of mean delay"
-    found = {under(policy): answer.smallest(policy) for policy in brief.policies}
-    stops = {how: berths(option.berths, option.layout) for how, option in found.items() if option}
-    if not stops:
+    found = (answer.smallest(policy) for policy in brief.policies)
+    plain, fixed, ours = (option and berths(option.berths, option.layout) for option in found)
+    if not (plain or ours):
         largest = berths(max(option.berths for option in answer.curves))
-        return f"No stop that was tried, up to {largest}, {goal}, with or without control."
-    by_stop: dict[str, list[str]] = {}
-    for how, stop in stops.items():
-        by_stop.setdefault(stop, []).append(how)
-    *others, last = (f"{stop} {_either(hows)}" for stop, hows in by_stop.items())
-    text = f"The smallest stop that {goal} has {', '.join(others)}{', and ' * bool(others)}{last}"
-    lacking = [how for how in found if how not in stops]
-    return text + f"; {_either(lacking)}, none that was tried does" * bool(lacking) + "."
+        text = f"No stop that was tried, up to {largest}, {goal}, with or without control"
+        return text + (f"; with fixed berths, one of {fixed} does." if fixed else ".")
+    if plain == ours:
+        stops = f"{plain}, with or without control"
+    elif plain and ours:
+        stops = f"{plain} without control, and {ours} with it"
+    else:
+        stops = f"{ours}, and needs control" if ours else f"{plain}, without control"
+    with_fixed = f"it has {fixed}" if fixed else "none that was tried does"
+    return f"The smallest stop that {goal} has {stops}; with fixed berths, {with_fixed}."

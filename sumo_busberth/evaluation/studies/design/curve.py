@@ -100,7 +100,7 @@ class Curve:
         if crossing is None:
             return int(max(lowest, min(high - 3, self._step_at(LIGHT_LOAD))))
         if crossing.step >= high:  # the stop saturates sooner than its delay suggests
-            return None if high - low <= 2 * reach else round((low + high) / 2)
+            return None if high - low <= reach else round((low + high) / 2)
         if abs(crossing.step - crossing.nearest) <= reach:
             return None
         highest = min(high - 1, max(low + LONGEST_STRIDE, self._step_at(LIGHT_LOAD)))

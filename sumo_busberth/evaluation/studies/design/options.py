@@ -53,7 +53,7 @@ def _sizes(brief: Brief, layout: Layout, meets: Meets) -> range:
     plain, smallest, largest = _first_not_missed(brief, layout, meets), brief.sizes[0], brief.sizes[-1]
     if meets(plain) is None:
         return range(0)
-    low, high = max(plain.berths - 1, smallest), plain.berths
+    low, high = max(plain.berths - 1, smallest), max(plain.berths, 2)
     while low > smallest and meets(Option(layout, low, brief.ours)):
         low -= 1
     while high < largest and meets(Option(layout, high, brief.ours)) is False:

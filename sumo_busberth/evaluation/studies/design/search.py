@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sumo_busberth.control.own_policy import code_digests
 from sumo_busberth.control.settings import StopSettings
+from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.studies.batch.defaults import defaults_of
 from sumo_busberth.evaluation.studies.batch.fingerprint import software
 from sumo_busberth.evaluation.studies.batch.running import Entry, Progress, Resources, complete
@@ -121,6 +122,11 @@ def design(
         while steps := search.next_steps():
             search.run_round(steps, run)
         answer = search.answer(store)
+        if store.read_only and answer.failures:
+            raise InputError(
+                f"{folder} holds runs of other software, and lacks some that this search needs. Its tables "
+                "are unchanged; add --update to run the whole study with this software."
+            )
         write_design(answer, folder / "design.csv")
         write_runs(answer.rows, folder / "runs.csv", OWN_FIGURES)
     return answer
