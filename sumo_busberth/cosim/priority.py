@@ -98,14 +98,14 @@ class Priority:
             own = [r for r in asked.get(light, ()) if (r.weight > 0 if self._planned else basic.asks(r, now))]
             self._update(signal, own, time)
             if light not in asked and not signal.guard.shifted and signal.controller.idle:
-                signal.guard.clock.plan = ()
+                signal.guard.clock.intend(())
                 del self._active[light]
 
     def _update(self, signal: _Signal, asked: list[Request], time: float) -> None:
         guard, controller, clock = signal.guard, signal.controller, signal.guard.clock
         if (timing := guard.timing()) is None:
             controller.forget()
-            clock.plan = ()
+            clock.intend(())
             return
         if self._planned:
             if signal.traffic is None or signal.traffic.program is not clock.program:
@@ -122,12 +122,12 @@ class Priority:
         if asked or guard.shifted or not controller.idle:
             signal.planned = time
             plan = controller.update(timing, asked, signal.traffic.streams() if signal.traffic else ())
-            clock.plan = tuple(plan) if clock.program.kind == "fixed" or not controller.idle else ()
+            clock.intend(tuple(plan) if clock.program.kind == "fixed" or not controller.idle else ())
 
     def _forget(self) -> None:
         for signal in self._active.values():
             signal.controller.forget()
-            signal.guard.clock.plan = ()
+            signal.guard.clock.intend(())
 
     def restore(self) -> list[str]:
         """In place of `step`, once detached. Returns the `RETURNING` keys of the signals still shifted."""

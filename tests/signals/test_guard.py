@@ -74,7 +74,7 @@ def assert_safe(scenario, plain, steps, kind, settings):
         assert state == step.state and following == (phase + 1) % len(steps)
         if step.varies:
             assert lasted >= (step.least or 0) and lasted <= (step.most or 1e9)
-            assert lasted >= min(settings.min_green, step.least if kind == "actuated" else step.duration)
+            assert lasted >= min(settings.min_green, step.duration) or kind == "actuated"
         else:
             assert lasted >= int(step.duration)
             assert lasted <= step.duration + 0.5 or ("y" not in state and "G" in state)
@@ -147,3 +147,20 @@ def test_priority_for_buses_on_all_arms_keeps_every_rule(tmp_path, priority):
         changed += assert_safe(scenario, *case)
         assert outcome.safety["collisions"] == 0 and len(outcome.stops) >= 13
     assert changed >= 5
+
+
+def test_an_actuated_green_is_not_ended_before_the_minimum_green(tmp_path):
+    limits = 'minDur="3" maxDur="40"'
+    phases = [(state, 4, limits) if "G" in state else (state, time) for state, time in x.TWO_STAGES]
+    scenario = x.junction(tmp_path, x.program(phases, "actuated"), [x.traffic(arm, 1500) for arm in "nesw"])
+    cut_after = set()
+    with x.running(scenario) as sumo:
+        guard = SignalGuard(sumo.trafficlight, Signals(sumo).clock("x", 0), {}, SignalSettings(), 1.0)
+        for time in range(500):
+            guard.follow(time)
+            own = sumo.trafficlight.getNextSwitch("x")
+            guard.end_phase(0.0)
+            if sumo.trafficlight.getNextSwitch("x") < own:
+                cut_after.add(sumo.trafficlight.getSpentDuration("x"))
+            sumo.simulationStep()
+    assert cut_after == {10}

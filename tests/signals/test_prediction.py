@@ -2,10 +2,14 @@
 
 import math
 import statistics
+import subprocess
 
 import pytest
+from cosim.street import TYPES, Scenario
 from signals import junction as x
 
+from sumo_busberth.control.settings import ControlSettings, Settings
+from sumo_busberth.cosim.launch import install
 from sumo_busberth.cosim.observe.signals import Signals
 
 BUSY = [x.traffic(arm, 500) for arm in "nesw"]
@@ -113,3 +117,27 @@ def test_a_signal_that_is_off_stops_nobody(tmp_path):
     found, notes = predictions(x.junction(tmp_path, x.program(), [], "--tls.all-off"), (5, 300), 301)
     assert [(f.greens, f.error) for f in found.values()] == [([(5, math.inf)], 0), ([(300, math.inf)], 0)]
     assert not notes
+
+
+def test_a_level_crossing_is_called_unpredictable(tmp_path):
+    nodes = [f'<node id="{arm}" x="{east}" y="{north}"/>' for arm, (east, north) in x.ARMS.items()]
+    nodes += [
+        '<node id="x" x="0" y="0" type="rail_crossing"/>',
+        '<node id="y" x="0" y="99" type="rail_signal"/>',
+    ]
+    edges = [f'<edge id="{a}{b}" from="{a}" to="{b}" allow="rail"/>' for a, b in ("ny", "yx", "xs")]
+    edges += [f'<edge id="{a}{b}" from="{a}" to="{b}" allow="bus"/>' for a, b in ("wx", "xe")]
+    for name, rows in (("nodes", nodes), ("edges", edges)):
+        (tmp_path / name).write_text(f"<{name}>{''.join(rows)}</{name}>")
+    command = [install.binary("netconvert"), "-n", "nodes", "-e", "edges", "-o", "net.xml"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)
+    stop = '<busStop id="far_w" lane="xe_0" startPos="60" endPos="75"/>'
+    (tmp_path / "add.xml").write_text(f"<additional>{TYPES}{stop}{x.bus('b', 0)}</additional>")
+    (tmp_path / "x.sumocfg").write_text(
+        '<configuration><n value="net.xml"/><a value="add.xml"/></configuration>'
+    )
+    settings = Settings(ControlSettings(solver="dp", priority="planned"))
+    assert Scenario(tmp_path / "x.sumocfg").run(settings=settings).result.notes[:2] == [
+        "The greens of signal 'x' could not be predicted: its program is for trains.",
+        "Priority left signal 'x' alone: its program is for trains.",
+    ]

@@ -91,7 +91,8 @@ def _room(
     if program.kind == "actuated" or any(other.least < other.most for other in program.phases):
         if phase.least >= phase.most:
             return 0.0, 0.0
-        return 0.0 if clears else duration - max(least, phase.least), phase.most - duration
+        spare = duration - max(least, phase.least)
+        return min(spare, 0.0) if clears else spare, phase.most - duration
     if green - was_green:
         return 0.0 if clears else duration - least, math.inf
     return (
@@ -135,6 +136,8 @@ def limits_of(
     )
     early = late = steps(settings.max_shift)
     reds: list[Red] = []
+    if program.kind == "actuated":  # a phase that we end may have to outlast its `duration`
+        cut = {i: steps(rooms[i][0]) for i in rooms if i in cut or i in stretch}
     if program.kind == "fixed":  # an actuated program has no offset, and its maxDur bound its reds
         reds = [Red(red.phases, steps(red.slack)) for red in _reds(program, cycle, settings.max_red)]
         regained = (min([s, *(red.slack for red in reds if i in red.phases)]) for i, s in stretch.items())

@@ -13,7 +13,7 @@ MAY_DRIVE = GREEN + YELLOW + "soO"
 HORIZON = 400.0
 """Seconds for which greens are predicted."""
 
-Kind = Literal["fixed", "actuated", "delay-based", "NEMA", "rail", "set by TraCI", "of an unknown type"]
+Kind = Literal["fixed", "actuated", "delay-based", "NEMA", "for trains", "set by TraCI", "of an unknown type"]
 Periods = list[tuple[float, float]]
 Showing = tuple[str, float]
 """A state, and the time at which it ends."""

@@ -22,6 +22,8 @@ from sumo_busberth.cosim.sumo import Sumo, was_removed
 SURVEY_PERIOD = 10.0
 """Seconds between readings of what lies ahead of a bus, unless it stops or moves off."""
 STOPS_AHEAD = 3
+OVERSTAY = 1.2
+"""A bus that stays longer than expected is taken to stay so many times as long as it has."""
 UNKNOWN_HOLD = 8.0
 """Seconds that a hold is taken to go on for."""
 
@@ -112,6 +114,8 @@ class SignalApproaches:
                 if stop.started is not None
                 else ask.getDrivingDistance(name, split_lane(stop.lane)[0], end)
             )
+            if bus.stops and odometer + distance < bus.stops[-1][0]:  # it lies on a later lap
+                break
             if not stop.waypoint and distance >= 0:
                 bus.stops.append((odometer + distance, stop))
         if bus.stops and bus.stops[0][1].started is None:
@@ -126,7 +130,7 @@ class SignalApproaches:
         if position < 0:  # teleporting
             return None
         lines = [line for line in bus.lines if line.position > position]
-        halts = [self._halt(bus, index) for index in range(len(bus.stops))]
+        halts = [self._halt(bus, index, now) for index in range(len(bus.stops))]
         if call and halts and halts[0].place == call.platform.id:
             signal_first = bool(lines) and lines[0].position < halts[0].position
             halts[0] = self._chosen_stop(halts[0], call, now, decision, signal_first)
@@ -140,12 +144,14 @@ class SignalApproaches:
         marks.sort(key=lambda mark: mark.position)
         return Way(name, bus.profile.vehicle, position, speed, bus.free_speed, weight, marks)
 
-    def _halt(self, bus: _Bus, index: int) -> Halt:
+    def _halt(self, bus: _Bus, index: int, now: float) -> Halt:
         """From the stop's duration where that may be known, and from what buses did there before."""
         position, stop = bus.stops[index]
         least = bus.duration if index == 0 else stop.duration if self._knowledge.exact else 0.0
         service = least + self._overstay[stop.place].value(0.0 if least else FIRST_GUESS)
         spread = math.sqrt(self._overstay_error[stop.place].value((FIRST_GUESS / 2) ** 2, 1.0))
+        if stop.started is not None:
+            service = max(service, OVERSTAY * (now - max(stop.started, stop.until or 0.0)))
         return Halt(position, stop.place, service, spread, stop.until or -math.inf, stop.started)
 
     def _chosen_stop(

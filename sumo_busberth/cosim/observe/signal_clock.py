@@ -12,7 +12,7 @@ from sumo_busberth.cosim.sumo import Logic, TrafficLights
 
 OFF = 13
 KINDS: dict[int, Kind] = {0: "fixed", OFF: "fixed", 3: "actuated", 4: "NEMA", 5: "delay-based"}
-KINDS |= {1: "rail", 2: "rail"}
+KINDS |= {1: "for trains", 2: "for trains"}
 """By SUMO's number for the type of a program."""
 ONLINE = "online"
 """The program that SUMO makes for setRedYellowGreenState."""
@@ -50,6 +50,8 @@ class SignalClock:
         """When a command that was not ours last came to light."""
         self.plan: Sequence[float] = ()
         """The ends that priority intends for this phase and those after it."""
+        self.revision = 0
+        """Rises whenever the coming phases are no longer those that were expected."""
         self._enter()
 
     @property
@@ -81,6 +83,12 @@ class SignalClock:
 
     def take_own_command(self) -> None:
         self.end = self._told = self._ask.getNextSwitch(self.light)
+        self.revision += not self.plan or abs(self.plan[0] - self.end) > self._step
+
+    def intend(self, plan: Sequence[float]) -> None:
+        pairs = zip(plan, self.plan, strict=False)
+        self.revision += bool(plan) != bool(self.plan) or any(abs(new - old) > 1e-3 for new, old in pairs)
+        self.plan = plan
 
     def _enter(self) -> None:
         """Takes note of a phase that has begun."""
@@ -109,6 +117,7 @@ class SignalClock:
         elif kind == "NEMA":
             self.phase, self.end, self._told = phase, end, end
             if ask.getRedYellowGreenState(light) != self.state:
+                self.revision += 1
                 self._enter()
             return
         elif (phase, end) == (self.phase, self._told) and kind != "set by TraCI":
@@ -117,6 +126,7 @@ class SignalClock:
             own = self._explains(phase, end, before) & self._same_program(phase)
         if not own and not due and before > self.settled:
             self.commanded_at = time
+        self.revision += not own or kind != "fixed"
         if not own or phase != self.phase:
             self.plan = self.plan[1:] if own and phase == self.program.after(self.phase) else ()
         follows = own and kind == "fixed" and name != "off"

@@ -22,8 +22,8 @@ DISTRUST = 300.0
 """Seconds for which a signal counts as unpredictable after someone's command."""
 SOON = 120.0
 """Seconds within which a change of program bears on a bus that is near."""
-FRESH = 3.0
-"""Seconds for which the forecast for a signal that follows its traffic is kept, within one phase."""
+KEPT, FRESH = 30.0, 3.0
+"""Seconds for which a forecast is kept, of a fixed program and of any other, if nothing changes."""
 PLAN_ERROR = 2.0
 """Seconds by which a plan for priority is taken to move."""
 ADAPTIVE = ("actuated", "delay-based", "NEMA")
@@ -36,7 +36,7 @@ class Signals:
         self._sumo, self._step = sumo, sumo.simulation.getDeltaT()
         self._clocks: dict[str, SignalClock] = {}
         self._adaptive: dict[str, SignalClock] = {}
-        self._known: dict[tuple[str, int], tuple[object, float, Forecast]] = {}
+        self._known: dict[tuple[str, int], tuple[int, float, Forecast]] = {}
         self._unpredictable: dict[str, str] = {}
         lights, time = sumo.trafficlight.getIDList(), sumo.simulation.getTime()
         for light in lights if len(lights) <= FEW_SIGNALS else ():
@@ -75,13 +75,12 @@ class Signals:
         ]
 
     def forecast(self, light: str, link: int, now: float) -> Forecast:
-        """The first green may have begun before `now`."""
+        """Its first greens may have begun, or even ended, before `now`."""
         clock = self.clock(light, now + self._step)
-        situation = clock.program, clock.state, clock.started, clock.plan, clock.commanded_at
         known = self._known.get((light, link))
-        if known is None or known[0] != situation or now >= known[1]:
-            lasts = SOON / 4 if clock.program.kind == "fixed" else FRESH
-            known = self._known[light, link] = situation, now + lasts, self._predict(clock, link, now)
+        if known is None or known[0] != clock.revision or now >= known[1]:
+            lasts = KEPT if clock.program.kind == "fixed" else FRESH
+            known = self._known[light, link] = clock.revision, now + lasts, self._predict(clock, link, now)
         return known[2]
 
     def _greens(self, signal: Signal, now: float) -> Periods:
@@ -93,8 +92,8 @@ class Signals:
         commanded = now < clock.commanded_at + DISTRUST
         if program.kind == "set by TraCI" or commanded:
             self._unpredictable[clock.light] = USER_DRIVES
-        if program.kind in ("rail", "of an unknown type"):
-            self._unpredictable[clock.light] = f"its program is {program.kind.replace('rail', 'for trains')}"
+        if program.kind in ("for trains", "of an unknown type"):
+            self._unpredictable[clock.light] = f"its program is {program.kind}"
         if program.kind not in ("fixed", *ADAPTIVE):
             return as_it_is
         if program.kind == "fixed" or clock.plan:
