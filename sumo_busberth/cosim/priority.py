@@ -8,6 +8,7 @@ from sumo_busberth.control.signals import basic
 from sumo_busberth.control.signals.arrivals import requests
 from sumo_busberth.control.signals.controller import SignalController
 from sumo_busberth.control.signals.demand import Request
+from sumo_busberth.control.signals.planned import reach
 from sumo_busberth.control.snapshot import Decision
 from sumo_busberth.cosim.actuate.signal_guard import SignalGuard
 from sumo_busberth.cosim.observe.observer import Observer
@@ -108,6 +109,7 @@ class Priority:
             clock.intend(())
             return
         if self._planned:
+            asked = [request for request in asked if request.arrival <= time + reach(timing.limits)]
             if signal.traffic is None or signal.traffic.program is not clock.program:
                 occupancy = self._settings.measures.car_occupancy
                 signal.traffic = SignalTraffic(

@@ -160,6 +160,21 @@ def test_a_signal_that_cannot_be_handled_is_left_alone_and_named(tmp_path, progr
     assert any(note.startswith(f"Priority left signal 'x' alone: {cause}") for note in notes)
 
 
+@pytest.mark.parametrize("readable", [True, False])
+def test_priority_needs_the_files_that_may_switch_programs(tmp_path, readable):
+    scenario = scene(tmp_path, x.bus("b", JUST_LATE))
+    (tmp_path / "more.xml").write_text("<additional/>")
+    scenario.config.write_text(scenario.config.read_text().replace("x.add.xml", "x.add.xml, more.xml"))
+    with x.running(scenario) as sumo:
+        if not readable:
+            (tmp_path / "more.xml").unlink()
+        with sumo_busberth.attach(sumo, policy="none", priority="basic") as controller:
+            for _ in range(120):
+                sumo.simulationStep()
+    record = controller.summary()["signals"]["x"]
+    assert (record["extensions"], "could not be read" in record["left_alone"]) == (readable, not readable)
+
+
 def test_a_signal_is_on_its_offset_when_its_program_changes(tmp_path):
     programs = x.program() + x.program(offset=35, name="other") + x.switch_at(453, "other")
     buses = [x.bus(f"b{t}", t) for t in range(5, 800, 70)] + [x.bus(f"c{t}", t) for t in range(30, 800, 70)]

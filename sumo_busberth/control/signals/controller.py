@@ -39,7 +39,7 @@ class SignalController:
     def update(self, timing: Timing, requests: Sequence[Request], streams: Sequence[Stream]) -> list[float]:
         """Plans anew. Returns the ends that the phases are to have, from the present one on."""
         self.wish(timing.phase)
-        outlook = Outlook(timing, span(timing.limits.cycle))
+        outlook = Outlook(timing, span(timing.limits))
         ends = np.full(len(outlook.phases), np.nan)
         kept = [end for _, end in self._wishes[: len(ends)]]
         ends[: len(kept)] = kept

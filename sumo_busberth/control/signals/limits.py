@@ -54,7 +54,7 @@ class Limits:
         more = {i: durations[i] - self.program.durations[i] for i in (*self.cut, *self.stretch)}
         cut = {i: max(0.0, self.cut.get(i, 0.0) + longer) for i, longer in more.items()}
         stretch = {i: max(0.0, self.stretch.get(i, 0.0) - longer) for i, longer in more.items()}
-        return replace(self, cut=cut, stretch=stretch)
+        return replace(self, cycle=self.cycle + sum(more.values()), cut=cut, stretch=stretch)
 
     def window(self, phase: int, lag: Lag, red_lags: Sequence[Lag]) -> tuple[Lag, Lag]:
         """The least and the most lag of a phase that began with `lag`, as each red did with its own.

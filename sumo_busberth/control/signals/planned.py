@@ -7,10 +7,14 @@ import numpy as np
 
 from sumo_busberth.control.signals.delay import Delay
 from sumo_busberth.control.signals.demand import Request, Stream
+from sumo_busberth.control.signals.limits import Limits
 from sumo_busberth.control.signals.timing import Array, Outlook
 
 LOOK_AHEAD = 90.0
 """Seconds for which the arrivals of buses are foreseen."""
+SHORTEST_REACH = 40.0
+MOST_SLOTS = 8
+"""So many greens at the most are planned at a time."""
 STEPS = (2.0, 5.0, 10.0, 17.0, 27.0)
 """Seconds by which the search moves the ends of phases."""
 ROUNDS = 3
@@ -20,9 +24,14 @@ RESTLESSNESS = 0.3
 """Persons' seconds charged for each second of lag, so that a tie goes to the plan nearer the program."""
 
 
-def span(cycle: float) -> float:
+def reach(limits: Limits) -> float:
+    """Seconds within which a bus must arrive to be planned for. An actuated signal is soon uncertain."""
+    return min(LOOK_AHEAD, max(SHORTEST_REACH, limits.cycle * (2 if limits.program.kind == "fixed" else 1)))
+
+
+def span(limits: Limits) -> float:
     """Seconds over which plans are compared: they have returned to the program by then."""
-    return LOOK_AHEAD + 1.5 * cycle
+    return reach(limits) + 1.5 * limits.cycle
 
 
 @cache
@@ -49,8 +58,8 @@ def planned(
     cycle = timing.limits.cycle
     until = max((request.arrival for request in requests), default=timing.time) + cycle / 2
     is_free = (outlook.nominal_ends[outlook.slots] <= until + timing.limits.early) | ~np.isnan(standing[0])
-    free = int(np.flatnonzero(is_free).max(initial=0)) + 1
-    delay, moves = Delay(outlook, requests, streams, span(cycle)), _moves(free, len(outlook.slots))
+    free = min(MOST_SLOTS, int(np.flatnonzero(is_free).max(initial=0)) + 1)
+    delay, moves = Delay(outlook, requests, streams, span(timing.limits)), _moves(free, len(outlook.slots))
     default, before = outlook.feasible(np.vstack([none, standing]))
     low, high = np.minimum(default, before), np.maximum(default, before)
     starts = np.vstack([default, before])

@@ -36,6 +36,8 @@ class SignalGuard:
         clock = self.clock
         self._program, self._phase, self._started = clock.program, clock.phase, clock.started
         limits = limits_of(clock.program, clock.phase, self._crossings, self._settings, self._step)
+        if clock.may_switch_unseen:
+            limits = "an additional file that may switch its programs could not be read"
         self.limits = limits if isinstance(limits, Limits) else None
         if isinstance(limits, str):
             self.record.left_alone = limits
@@ -144,12 +146,15 @@ class SignalGuard:
         elif clock.end <= clock.time < needed_until:
             timing = self.timing()
             wish = max(wish or (timing.nominal_end if timing else 0.0), needed_until + 1.0)
+            if needed_until + 1.0 > clock.end - self._lag + limits.late:
+                return
         elif wish is None or (wish > clock.time and not self._commanded):
             return
         if abs(wish - clock.end) < self._step / 2 and clock.program.kind == "fixed":
             return
         soonest, latest = self._window(limits)
         end = min(max(clock.end + self._steps(wish - clock.end - self._step / 2), soonest), latest)
+        end = min(end, clock.end - self._lag + limits.late)
         if clock.program.kind == "actuated" and wish <= clock.time:
             if soonest > clock.time:
                 return

@@ -1,6 +1,7 @@
 """What TraCI does not tell, read from the files that SUMO loaded. No vehicle or person is read here."""
 
 import gzip
+import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -74,7 +75,9 @@ class InputFiles:
     def _paths(self, *options: str) -> Iterator[Path]:
         for option in options:
             for name in filter(None, map(str.strip, self._option(option).split(","))):
-                yield Path(name if Path(name).exists() else unquote(name))
+                # SUMO puts its config's folder before a space that follows a comma, though it ignores that.
+                spellings = name, unquote(name), re.sub(r"([/\\]) +", r"\1", unquote(name))
+                yield Path(next((own for own in spellings if Path(own).exists()), name))
 
     def _read(self, path: Path, *tags: str) -> Iterator[etree._Element]:
         try:

@@ -58,6 +58,10 @@ class SignalClock:
     def history(self) -> History:
         return self._histories[self.program.id]
 
+    @property
+    def may_switch_unseen(self) -> bool:
+        return len(self.programs) > 1 and not self._switches.complete
+
     def _read(self, running: str) -> Program:
         self.programs = {
             logic.programID: _program(logic) for logic in self._ask.getAllProgramLogics(self.light)
