@@ -9,11 +9,14 @@ from sumo_busberth.cosim.actuate.berth import BerthOrder
 from sumo_busberth.cosim.actuate.driving import Driving
 from sumo_busberth.cosim.actuate.guard import Guard
 from sumo_busberth.cosim.actuate.hold import Hold
+from sumo_busberth.cosim.actuate.stall import Stalls
+from sumo_busberth.cosim.actuate.user import UserCommands
 from sumo_busberth.cosim.observe.call import Call
 from sumo_busberth.cosim.observe.fleet import Fleet
 from sumo_busberth.cosim.sumo import Sumo, was_removed
 
 USER_DRIVES = "your own TraCI commands drive it"
+STALLED = "the bus that it stood for could not pass it"
 
 
 @dataclass(slots=True)
@@ -36,6 +39,8 @@ class Actuator:
         self._guard = Guard(sumo.vehicle, self._step)
         self._advised: dict[Call, _Advised] = {}
         self._holds: dict[Call, Hold] = {}
+        self._user = UserCommands(sumo) if shared else None
+        self._stalls = Stalls()
         self._to_hold: Container[BusState] = ()
         self._max_hold = max_hold
         self.log: dict[tuple[str, str, int], AdviceRecord] = {}
@@ -53,12 +58,14 @@ class Actuator:
 
     def actuate(self, decision: Decision | None, now: float) -> None:
         """Call after every step; without a decision, the last one stays in force."""
+        if self._user:
+            self._user.advance(now + self._step, self._fleet.arrived)
         for call in self._fleet.opened:
             reason = call.state.exempt if call.state.connected else "it is not connected"
             self.log[call.key] = AdviceRecord(left_alone=reason)
         for call in self._fleet.calls:
             advice = decision.advice.get(call.state) if decision else self.advice_for(call)
-            if advice and call.state.phase == "approaching":
+            if advice and call.state.phase == "approaching" and not call.state.exempt:
                 self._advise(call, advice, fresh=decision is not None)
             elif call in self._advised:
                 self._release(call)
@@ -67,27 +74,39 @@ class Actuator:
                 self._release(call)
         if decision:
             self._to_hold = decision.holds
+            self._end_stalls(decision, now)
         if self._to_hold or self._holds:
             self._hold(now)
+
+    def _end_stalls(self, decision: Decision, now: float) -> None:
+        waiting = {call.platform.id for call, own in self._advised.items() if own.driving.speed == 0}
+        stops = [[call.state for call in self._fleet.calls if call.platform.id == stop] for stop in waiting]
+        for bus in self._stalls.to_free(stops, decision.advice, now):
+            self._leave_alone(next(call for call in self._fleet.calls if call.state is bus), STALLED)
+
+    def _leave_alone(self, call: Call, reason: str) -> None:
+        call.leave_alone(reason)
+        self.log[call.key].left_alone = reason
+        if call in self._advised:
+            self._release(call)
 
     def _hold(self, now: float) -> None:
         calls = (c for c in self._fleet.calls if c.state in self._to_hold and c.state.phase == "serving")
         before, self._holds = self._holds, {}
         for call in calls:
             record = self.log[call.key]
-            if record.held + self._step <= self._max_hold:
-                hold = self._holds[call] = before.get(call) or Hold(
-                    self._sumo.vehicle, call.state.id, self._step
-                )
-                hold.keep(now)
-                record.held += self._step * hold.active
-                record.held_in_berth += self._step * hold.active
-                record.advised |= hold.active
+            hold = self._holds[call] = before.get(call) or Hold(
+                self._sumo.vehicle, call.state, self._guard, call.profile.action_step
+            )
+            if seconds := hold.keep(now, self._max_hold - record.held):
+                record.held += seconds
+                record.held_in_berth += seconds
+                record.advised = True
 
     def _advise(self, call: Call, advice: Advice, fresh: bool) -> None:
         bus, ask, own = call.state, self._sumo.vehicle, self._advised.get(call)
         if own is None:
-            driving = Driving(ask, bus, self._step)
+            driving = Driving(ask, bus.id, self._user)
             berth = BerthOrder(ask, call, self._guard, self._shared)
             own = self._advised[call] = _Advised(advice, self.log[call.key], driving, berth)
         own.advice, record = advice, own.record
@@ -95,12 +114,14 @@ class Actuator:
             own.driving.check_user()
             own.berth.check_user()
         speed, lane = self._guard.speed(bus, advice), self._guard.lane(bus, advice)
+        if advice.held and record.held + self._step > self._max_hold:
+            speed = None
         own.driving.set_speed(speed)
         own.driving.ask_for_lane(lane)
         if advice.held and speed is not None and not own.driving.overruled:
             record.held += self._step * max(0.0, 1 - bus.speed / bus.free_speed)
         if own.driving.overruled:
-            record.left_alone = USER_DRIVES
+            self._leave_alone(call, USER_DRIVES)
         elif fresh:
             if own.berth.follow(advice):
                 record.berth, record.arrival, record.departure = (
@@ -125,5 +146,6 @@ class Actuator:
     def _release(self, call: Call) -> None:
         own = self._advised.pop(call)
         if not call.gone:
+            own.driving.check_user()
             own.driving.set_speed(None)
             own.berth.release()

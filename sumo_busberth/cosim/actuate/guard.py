@@ -9,6 +9,8 @@ LANE_END_GAP = 3.0
 """Metres that a bus keeps in hand before the end of a lane that it must leave."""
 CREEP, PATIENCE_MARGIN = 0.2, 5.0
 """m/s that SUMO counts as moving, and the seconds before a teleport at which a standing bus does so."""
+QUEUE_GAP, QUEUE_MARGIN = 10.0, 20.0
+"""Metres within which a vehicle queues behind another, and the seconds that such a queue needs to start."""
 
 
 class Guard:
@@ -36,7 +38,8 @@ class Guard:
         if advice.lane == segment.kerb:
             return advice.lane
         if segment is bus.road.segments[-1]:
-            return advice.lane if bus.lane == advice.lane or self.can_stop(bus, advice.position) else None
+            stays = bus.lane == advice.lane and bus.distance - advice.position > bus.vehicle.length / 2
+            return advice.lane if stays or self.can_stop(bus, advice.position, LANE_END_GAP) else None
         stretch = bus.road.passing
         in_time = stretch and bus.distance - stretch.end > self._stopping_distance(bus) + LANE_END_GAP
         return advice.lane if in_time else None
@@ -69,6 +72,17 @@ class Guard:
             return False
         ahead = ask.getSpeed(leader), ask.getApparentDecel(leader), leader
         return ask.getFollowSpeed(bus.id, bus.speed, gap, *ahead) <= speed + 1e-3
+
+    def may_hold(self, bus: BusState) -> bool:
+        """False once a vehicle in the queue behind the bus has stood so long that SUMO would teleport it."""
+        queue = [bus.id]
+        while True:
+            vehicle, gap = self._ask.getFollower(queue[-1], QUEUE_GAP)
+            if not vehicle or gap > QUEUE_GAP or vehicle in queue:
+                return True
+            if waited := self._ask.getWaitingTime(vehicle):  # it has none while it serves a stop
+                return waited < bus.vehicle.patience - QUEUE_MARGIN
+            queue.append(vehicle)
 
     def can_stop(self, bus: BusState, position: float, reserve: float = 0.0) -> bool:
         """Whether the bus can come to rest at distance `position`, with `reserve` metres to spare."""

@@ -1,5 +1,7 @@
 """Keeps one bus in its berth, by topping up what remains of its stop."""
 
+from sumo_busberth.control.snapshot import BusState
+from sumo_busberth.cosim.actuate.guard import Guard
 from sumo_busberth.cosim.observe.stop_record import next_stop
 from sumo_busberth.cosim.sumo import Vehicles
 
@@ -7,24 +9,32 @@ from sumo_busberth.cosim.sumo import Vehicles
 class Hold:
     """Adds one step at a time, so the bus leaves at once when the hold is lifted, and none is left behind."""
 
-    def __init__(self, ask: Vehicles, bus: str, step: float) -> None:
-        self._ask, self._bus, self._step = ask, bus, step
+    def __init__(self, ask: Vehicles, bus: BusState, guard: Guard, action_step: float) -> None:
+        """SUMO counts a stop down by the driver's `action_step`."""
+        self._ask, self._bus, self._guard, self._step = ask, bus, guard, action_step
         self._busy_until, self._load = 0.0, -1
+        self._unsure = 0.0
+        """Seconds of the last top-up, if persons may have needed them anyway."""
         self.active = False
         """Whether it would have left but for the hold."""
 
-    def keep(self, now: float) -> None:
-        """Call after each step for which the bus is to stay."""
+    def keep(self, now: float, allowed: float) -> float:
+        """Call after each step for which the bus is to stay. Returns the seconds added, up to `allowed`."""
         if now < self._busy_until:
-            return
-        ask, step, stop = self._ask, self._step, next_stop(self._ask, self._bus)
+            return 0.0
+        ask, bus, step = self._ask, self._bus.id, self._step
+        stop = next_stop(ask, bus)
         if stop is None or stop.started is None or stop.triggered:
-            return
-        load, before = ask.getPersonNumber(self._bus), self._load
-        self._load = load
-        if stop.duration > 1.5 * step:
-            self._busy_until = now + stop.duration - 1.5 * step
-            self._load = load if self._busy_until < now + step else -1
+            return 0.0
+        load, before = ask.getPersonNumber(bus), self._load
+        doors_idle = self.active or load == before
+        added, self._load, self._unsure = self._unsure * doors_idle, load, 0.0
+        if stop.duration > step + 1e-6:
+            self._busy_until = now + stop.duration - 3 * step
+        elif added + step > allowed + 1e-6 or not self._guard.may_hold(self._bus):
+            self.active = False
         else:
-            ask.setStopParameter(self._bus, 0, "duration", str(2 * step))
-            self.active = self.active or load == before
+            ask.setStopParameter(bus, 0, "duration", str(2 * step))
+            self.active, self._unsure = doors_idle, step * (not doors_idle)
+            added += step * doors_idle
+        return added

@@ -120,6 +120,10 @@ class Call:
         )
         return not short and not self._alights_by_position
 
+    def leave_alone(self, reason: str) -> None:
+        """For the rest of its approach, no advice reaches the bus, so no other is to wait for it."""
+        self.state.exempt = reason
+
     def take_riders(self, now: float) -> None:
         """Notes who is aboard before the stop."""
         self.aboard = self.journey.riders(now)

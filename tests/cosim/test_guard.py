@@ -1,0 +1,149 @@
+"""Whatever a policy advises, the guard lets through only what is safe."""
+
+import pytest
+from cosim.loop import ask, own_loop
+from cosim.street import FAR, STOP, assert_no_harm, bunch, bus, cars, halt, rider, signal_program, street
+
+from sumo_busberth.control.snapshot import Advice, Decision
+
+WEAK = '<vType id="weak" vClass="bus" length="12" decel="1.2" sigma="0" speedDev="0"/>'
+
+
+class Stubborn:
+    """Gives every bus the same advice, and holds every bus for ever if told to."""
+
+    def __init__(self, holds=False, **advice):
+        self._holds, self._advice = holds, advice
+
+    def decide(self, snapshot):
+        buses = [bus for stop in snapshot.stops for bus in stop.buses]
+        advice = {bus: Advice(bus.road, bus.segment, 1, 0, 0, 0, False, **self._advice) for bus in buses}
+        return Decision(advice, set(buses) if self._holds else set())
+
+
+def driven(scenario, policy, **control):
+    with own_loop(scenario, policy, **control) as loop:
+        loop.finish()
+    return loop.outcome
+
+
+def stay(outcome, name):
+    stop = outcome.stop_of(name)
+    return float(stop["ended"]) - float(stop["started"])
+
+
+def test_lane_advice_ends_with_its_edge(tmp_path):
+    """The right lane ends, so lane 1 leads to the stop's only lane. traci refuses any other index."""
+    links = tmp_path / "links.xml"
+    links.write_text('<connections><connection from="main" to="kerb" fromLane="1" toLane="0"/></connections>')
+    demand = [bus(f"b{n}", depart, halt(20), departLane="best") for n, depart in enumerate((1, 2, 27))]
+    scenario = street(tmp_path, [*demand, *bunch(begin=60, name="c")], netconvert=("-x", str(links)))
+    outcome = scenario.run(backend="traci")
+    assert outcome.advised
+    assert_no_harm(scenario, outcome, scenario.plain())
+
+
+@pytest.mark.parametrize("step", ["0.2", "1"])
+@pytest.mark.parametrize("kerb_lanes", [1, 2])
+def test_a_pass_is_given_up_before_the_lane_ends(tmp_path, step, kerb_lanes):
+    demand = [bus(f"b{n}", 3 * n, halt(5), type="weak") for n in range(3)]
+    scenario = street(tmp_path, demand, "--step-length", step, stops=STOP + WEAK, kerb_lanes=kerb_lanes)
+    with own_loop(scenario, Stubborn(lane=1)) as loop:
+        loop.until(lambda bus, _: bus.lane == 1 and bus.segment.edge == "main")
+        hardest = min(ask.getAcceleration(name) for _ in loop for name in ask.getIDList())
+    assert hardest > -1.21
+    assert len(loop.outcome.stops) == 3
+    assert loop.outcome.teleports == sum(loop.outcome.safety.values()) == 0
+
+
+def test_a_slowed_bus_with_weak_brakes_can_still_stop_at_a_signal(tmp_path):
+    """One bus a cycle, each a second later in it, so that some meet the yellow too late for `decel`."""
+    demand = [bus(f"b{n}", 45 + 61 * n, halt(1), type="weak") for n in range(10)]
+    scenario = street(tmp_path, demand, stops=STOP + WEAK + signal_program(), signal="narrow", lanes=1)
+    outcome = driven(scenario, Stubborn(speed=12.0, decel=1.0))
+    assert outcome.safety["emergencyStops"] == outcome.safety["collisions"] == 0
+
+
+def test_a_slowed_bus_can_still_brake_hard_for_the_vehicle_ahead(tmp_path):
+    demand = [cars(100, 1), bus("b", 1, halt(5), type="weak")]
+    with own_loop(
+        street(tmp_path, demand, stops=STOP + WEAK, lanes=1), Stubborn(speed=13.0, decel=1)
+    ) as loop:
+        next(iter(loop))
+        ask.setMaxSpeed("car.0", 8)
+        loop.until(lambda bus, _: bus.distance < 250)
+        ask.setSpeedMode("car.0", 0)
+        ask.setSpeed("car.0", 0)
+        hardest = min(ask.getAcceleration("b") for _ in zip(range(10), loop, strict=False))
+        ask.setSpeed("car.0", 8)
+        loop.finish()
+    assert hardest < -1.3
+    assert loop.outcome.safety["collisions"] == 0
+
+
+def test_a_bus_stands_in_place_of_crawling(tmp_path):
+    scenario, crawled, stood = street(tmp_path, bunch()), {}, {}
+    for min_speed in (1.1, 5):
+        with own_loop(scenario, min_speed=min_speed) as loop:
+            far = [bus.speed for _ in loop for bus, _ in loop.advised() if bus.distance > 60]
+        crawled[min_speed], stood[min_speed] = sum(0 < v < 3 for v in far), far.count(0)
+        assert_no_harm(scenario, loop.outcome, scenario.plain())
+    assert crawled[5] <= 4 * 5 < crawled[1.1]
+    assert stood[5] > 20
+
+
+def test_no_bus_stands_for_one_that_cannot_pass_it(tmp_path):
+    class LetsTheSecondPass(Stubborn):
+        def decide(self, snapshot):
+            decision = super().decide(snapshot)
+            for state, advice in decision.advice.items():
+                if state.id == "b0" and state.distance < 300:
+                    advice.speed, advice.decel, advice.arrival = 0.0, 2.0, 60.0
+            return decision
+
+    scenario = street(tmp_path, [bus("b0", 0, halt(5)), bus("b1", 4, halt(5))], lanes=1)
+    outcome = driven(scenario, LetsTheSecondPass())
+    assert 10 <= float(outcome.trips["b0"]["waitingTime"]) < 25
+
+
+@pytest.mark.parametrize("alighting", [0, 20])
+def test_an_early_bus_is_not_slowed_at_its_riders_cost(tmp_path, alighting):
+    first = '<busStop id="first" lane="west_0" startPos="10" endPos="40"/>'
+    riders = [rider(f"p{n}", 30, lines="E", to="stop", edge="west") for n in range(alighting)]
+    early = bus("early", 100, halt(5, "first"), halt(5, until=400), line="E", departSpeed=0)
+    demand = [bus("b0", 0, halt(5)), bus("b1", 30, halt(5)), early, *riders]
+    scenario = street(tmp_path, demand, stops=STOP + first)
+    plain, controlled = (scenario.run(policy, stops=["stop"]) for policy in ("none", "punctual"))
+    later = float(controlled.stop_of("early")["started"]) - float(plain.stop_of("early")["started"])
+    assert later == 0 if alighting else later > 60
+    assert float(controlled.stop_of("early")["ended"]) == 400
+
+
+@pytest.mark.parametrize("step", [0.25, 1])
+@pytest.mark.parametrize("max_hold", [0, 7, 30])
+def test_a_hold_adds_no_more_than_max_hold_and_cuts_no_stop_short(tmp_path, step, max_hold):
+    stops = {"timed": halt(20), "until": halt(5, until=200), "boarding": halt(1), "brief": halt(1)}
+    demand = [bus(name, 110 * n, stop, line=name) for n, (name, stop) in enumerate(stops.items())]
+    demand += [rider(f"p{n}", 60, lines="boarding") for n in range(15)]
+    demand[2] = bus("boarding", 220, halt(1), halt(1, "far"), line="boarding")
+    scenario = street(tmp_path, demand, "--step-length", str(step), stops=STOP + FAR)
+    plain, held = scenario.plain(), driven(scenario, Stubborn(holds=True), max_hold=max_hold)
+    for name in stops:
+        added = stay(held, name) - stay(plain, name)
+        assert max(0, max_hold - step) <= added <= max_hold
+        assert held.visit_of(name).held == pytest.approx(added, abs=step)
+
+
+def test_a_hold_on_the_approach_counts_towards_max_hold(tmp_path):
+    scenario = street(tmp_path, [bus("b", 0, halt(10))])
+    held = driven(scenario, Stubborn(holds=True, speed=0.0, decel=2.0, held=True), max_hold=40)
+    assert stay(held, "b") == 10
+    assert 39 <= held.visit_of("b").held <= 40
+
+
+def test_a_hold_ends_before_the_vehicle_behind_is_teleported(tmp_path):
+    demand = [bus("b0", 0, halt(5)), bus("b1", 3, halt(5)), bus("b2", 6, halt(5))]
+    scenario = street(tmp_path, demand, "--time-to-teleport", "60")
+    held = driven(scenario, Stubborn(holds=True), max_hold=300)
+    assert stay(held, "b0") > 30
+    assert (held.teleports, len(held.stops)) == (0, 3)
