@@ -20,6 +20,7 @@ from sumo_busberth.scheduling import (
     schedule_in_order,
     solve,
 )
+from sumo_busberth.scheduling.dp import search
 
 every_layout = pytest.mark.parametrize("layout", LAYOUTS)
 both_policies = pytest.mark.parametrize("policy", ["delay", "punctual"])
@@ -41,6 +42,22 @@ def test_the_solvers_agree_on_five_buses(layout, policy):
     for seed in range(5):
         problem = layout_problem(seed, 5, layout)
         assert reached(problem, policy, "milp") == equals(reached(problem, policy, "dp")), seed
+
+
+@both_policies
+def test_the_outlook_at_an_exit_stop_changes_no_optimum(policy, monkeypatch):
+    for seed in range(120):
+        problem = layout_problem(seed, 3 + seed % 4, "exit")
+        unguided = reached(problem, policy, "dp")
+        with monkeypatch.context() as patch:
+            patch.setattr(search, "_GUIDED", range(1, 17))
+            patch.setattr(search, "_OUTLOOKS", (1,) * (seed % 2))
+            assert reached(problem, policy, "dp") == equals(unguided), seed
+
+
+@every_layout
+def test_twelve_buses_are_proven_with_little_work(layout):
+    assert solve(in_layout(queue(0, 12, 3), layout), "delay", "dp", work_limit=100_000).optimal
 
 
 @both_policies

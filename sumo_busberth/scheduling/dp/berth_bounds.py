@@ -9,6 +9,16 @@ from heapq import heapreplace
 from sumo_busberth.scheduling.instance import Instance
 
 
+class Remainders(dict[int, "Remainder"]):
+    """By set of buses, made on demand."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
+
+    def __missing__(self, rest: int) -> "Remainder":
+        return self.setdefault(rest, Remainder(self._instance, rest))
+
+
 class Remainder:
     """Bounds for one set of buses, whatever came before it."""
 

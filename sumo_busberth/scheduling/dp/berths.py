@@ -8,8 +8,9 @@ import math
 from collections import defaultdict
 from operator import itemgetter, le
 
-from sumo_busberth.scheduling.dp.berth_bounds import Remainder
+from sumo_busberth.scheduling.dp.berth_bounds import Remainders
 from sumo_busberth.scheduling.dp.departures import Departures, State
+from sumo_busberth.scheduling.dp.outlook import Outlook
 from sumo_busberth.scheduling.dp.trail import Trail
 from sumo_busberth.scheduling.instance import Instance
 
@@ -25,7 +26,13 @@ class Berths:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, self._departures = instance, Departures(instance)
-        self._remainders: dict[int, Remainder] = {}
+        self._remainders = Remainders(instance)
+        self._outlook: Outlook | None = None
+
+    def look_ahead(self, ceiling: float, width: int, limit: int) -> Outlook:
+        """From now on, partial schedules are judged by a new `Outlook`. For the `exit` layout only."""
+        self._outlook = Outlook(self._instance, self._remainders, ceiling, width, limit)
+        return self._outlook
 
     def first(self, ceiling: float) -> list[Label]:
         instance = self._instance
@@ -46,7 +53,7 @@ class Berths:
                     continue
                 fees = sum(fee for other, fee in penalties if rest & other) if penalties else 0.0
                 left = rest ^ bit
-                remainder = remainders.get(left) or remainders.setdefault(left, Remainder(instance, left))
+                remainder = remainders[left]
                 lower, lower_enter = None, 0.0
                 for berth, enter, opened in openings:
                     if enter < earliest:
@@ -82,8 +89,13 @@ class Berths:
         cheaper: dict[tuple[int, ...], list[list[float]]] = defaultdict(list)
         for cost, ready, reach, state in steps:
             _, gate, free, standing, trail = state
+            bound = cost
+            if self._outlook:
+                reach = self._departures.reach_in_turn(state, reach) if standing else reach
+                if (bound := cost + self._outlook.to_come(rest, reach)) >= ceiling:
+                    continue
             starts = sorted(reach)
-            bound = cost + remainder.to_come(starts, ceiling - cost)
+            bound = max(bound, cost + remainder.to_come(starts, ceiling - cost))
             if bound >= ceiling:
                 continue
             ready = starts[0]

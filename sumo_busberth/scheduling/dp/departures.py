@@ -43,6 +43,20 @@ class Departures:
                     reach[blocked] = gone
         return reach
 
+    def reach_in_turn(self, state: State, reach: list[float]) -> list[float]:
+        """Tightens `reach` in a row of berths: the buses that bar the way to one leave a headway apart."""
+        standing, tighter = sorted(state[3], key=_READY), reach[:]
+        for berth in range(1, len(reach) + 1):
+            gate = state[1]
+            for done, taken, _ in standing:
+                if taken >= berth:
+                    if done < gate:
+                        done = gate
+                    if tighter[berth - 1] < done:
+                        tighter[berth - 1] = done
+                    gate = done + self._headway
+        return tighter
+
     def settle(self, state: State, ready: float, shortest: float) -> list[State]:
         """Lets those depart whom no bus can hinder that arrives from `ready` on and stays `shortest`."""
         if not self._chosen:

@@ -18,22 +18,25 @@ _IMPROVEMENT = 1e-7
 _FEW = 8
 _NARROW_SWEEPS = ((14, (1, 40, 400)), (9, (4, 40)), (6, (2,)), (0, ()))
 """From so many buses on, the widths of the sweeps before the full one."""
+_GUIDED = range(7, 17)
+"""The numbers of buses for which an `Outlook` saves more than it costs."""
+_OUTLOOKS, _GUIDED_WIDTH = (10, 80), 8
+"""The widths of the outlooks before the full one, and of the sweep that follows each."""
 
 
 def search(problem: Problem, punctual: bool, work_limit: int | None) -> tuple[Plan | None, bool]:
     """The best plan found in about `work_limit` partial schedules, if any, and whether that is proven.
 
     A sweep that runs out of work ends with one partial schedule a step, so the limit is exceeded by
-    at most N (N + 1).
+    little: at most N (N + 1) at a linear stop.
     """
     state = _Search(problem, punctual, work_limit or sys.maxsize)
-    narrow = next(widths for size, widths in _NARROW_SWEEPS if len(problem.buses) >= size)
-    for width in (*narrow, sys.maxsize):
-        if state.sweep(width):
-            return state.plan and state.plan._replace(optimal=True), True
-        if state.work_left <= 0:
-            break
-    return state.plan, False
+    size = len(problem.buses)
+    if problem.stop.layout == "exit" and size in _GUIDED:
+        proven = state.guided_sweeps()
+    else:
+        proven = state.sweeps(next(widths for least, widths in _NARROW_SWEEPS if size >= least))
+    return state.plan and state.plan._replace(optimal=proven), proven
 
 
 class _Layers(Protocol):
@@ -57,6 +60,28 @@ class _Search:
         rules = RULES if len(problem.buses) > _FEW else RULES[:1]
         if known := best_by_rule(problem, self._instance, rules):
             self.plan, self._cost = known[0], known[1].value(self._instance)
+
+    def sweeps(self, narrow: tuple[int, ...]) -> bool:
+        """Sweeps of these widths and then a full one, as far as the work lasts. True on a proof."""
+        for width in (*narrow, sys.maxsize):
+            if self.sweep(width):
+                return True
+            if self.work_left <= 0:
+                break
+        return False
+
+    def guided_sweeps(self) -> bool:
+        """The same at an `exit` stop, where the bounds of the other layouts are too weak."""
+        assert isinstance(self._layers, Berths)
+        for width in (*_OUTLOOKS, sys.maxsize):
+            outlook = self._layers.look_ahead(self._cost, width, self.work_left)
+            self.work_left -= outlook.work
+            if outlook.complete:
+                return self.sweeps((_GUIDED_WIDTH,))
+            self.sweep(_GUIDED_WIDTH)
+            if self.work_left <= 0:
+                break
+        return False
 
     def sweep(self, width: int) -> bool:
         """Looks for a better plan along at most `width` partial schedules. True if that was all of them."""
