@@ -11,6 +11,8 @@ from sumo_busberth.cosim.observe.signal_clock import USER_DRIVES, SignalClock
 from sumo_busberth.cosim.sumo import TrafficLights
 from sumo_busberth.results.records import SignalPriority
 
+USUAL_SHIFT = 1 / 3
+"""Of `max_shift`: how far the greens that are now planned may yet move, for buses that are still to come."""
 RETURN_CYCLES = 2.5
 """So many cycles before a change of program, a signal starts back to its offset."""
 
@@ -41,6 +43,8 @@ class SignalGuard:
         self.limits = limits if isinstance(limits, Limits) else None
         if isinstance(limits, str):
             self.record.left_alone = limits
+        clock.leeway = self._settings.max_shift * USUAL_SHIFT if self.limits else 0.0
+        clock.revision += 1
         self._lag_at_start = self._lag = 0.0
         """The latter is that of the phase's end, as SUMO has it now."""
         self._red_lags = [0.0] * len(self.limits.reds if self.limits else ())

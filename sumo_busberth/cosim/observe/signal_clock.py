@@ -50,6 +50,8 @@ class SignalClock:
         """When a command that was not ours last came to light."""
         self.plan: Sequence[float] = ()
         """The ends that priority intends for this phase and those after it."""
+        self.leeway = 0.0
+        """Seconds by which priority is apt to move its coming changes."""
         self.revision = 0
         """Rises whenever the coming phases are no longer those that were expected."""
         self._enter()

@@ -24,8 +24,6 @@ SOON = 120.0
 """Seconds within which a change of program bears on a bus that is near."""
 KEPT, FRESH = 30.0, 3.0
 """Seconds for which a forecast is kept, of a fixed program and of any other, if nothing changes."""
-PLAN_ERROR = 2.0
-"""Seconds by which a plan for priority is taken to move."""
 ADAPTIVE = ("actuated", "delay-based", "NEMA")
 
 
@@ -97,8 +95,7 @@ class Signals:
         if program.kind not in ("fixed", *ADAPTIVE):
             return as_it_is
         if program.kind == "fixed" or clock.plan:
-            error = 0.0 if not clock.plan else PLAN_ERROR
-            found = self._from_program(clock, link, now, clock.plan or [clock.end], error)
+            found = self._from_program(clock, link, now, clock.plan or [clock.end], 0.0)
         elif program.kind == "NEMA":
             found = clock.history.forecast(link, now, clock.time, math.inf) or as_it_is
         else:
@@ -108,6 +105,7 @@ class Signals:
             found = clock.history.forecast(link, now, clock.end, latest) or self._from_program(
                 clock, link, now, [nominal], min(SOON, max(p.most - p.least for p in program.phases) / 2)
             )
+        found = found._replace(error=max(found.error, clock.leeway))
         unknown_program = switch and switch.time < now + SOON and not self._handover(clock)
         return (
             found._replace(error=math.inf) if commanded or unknown_program or now < clock.settled else found
