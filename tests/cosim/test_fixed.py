@@ -3,9 +3,11 @@
 import itertools
 import random
 
+import libsumo
 import pytest
 from cosim.street import FAR, STOP, Scenario, assert_no_harm, bunch, bus, halt, rider, street
 
+from sumo_busberth import attach
 from sumo_busberth.control.settings import LineSettings, Settings, StopSettings
 from sumo_busberth.control.stop.berth_plan import balance
 from sumo_busberth.errors import InputError
@@ -99,3 +101,17 @@ def test_balancing_comes_close_to_the_best_plan(berths):
         plan = balance(loads, berths)
         assert busiest([plan[line] for line in loads]) <= 1.06 * best
         assert set(plan.values()) <= set(range(1, berths + 1))
+
+
+def test_detaching_gives_a_bus_its_whole_stop_back(tmp_path):
+    (config := tmp_path / "plan.toml").write_text("[lines.L]\nberth = 1")
+    libsumo.start(["sumo", "-c", str(street(tmp_path, [bus("b", 0, halt(5))]).config)])
+    try:
+        with attach(libsumo, policy="fixed", config=config):
+            for _ in range(20):
+                libsumo.simulationStep()
+            assert libsumo.vehicle.getStops("b")[0].startPos > 50
+        stop = libsumo.vehicle.getStops("b")[0]
+        assert (stop.startPos, stop.endPos) == (40, 69)
+    finally:
+        libsumo.close()

@@ -5,6 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import combinations
 
 from sumo_busberth import scheduling
@@ -65,7 +66,7 @@ class Planner:
             occupants=self._occupants(in_stop, now, model),
         )
         by_id = {bus.id: bus for bus in near}
-        schedule, proven = self._solve(problem, [bus.id for bus in current.order if bus.id in by_id])
+        schedule, proven = self._solve(problem)
         self._stats.not_proven_optimal += control.policy != "fcfs" and (bool(far) or not proven)
         order = [by_id[slot.bus] for slot in schedule.slots]
         berths = {
@@ -127,26 +128,26 @@ class Planner:
                 priced.append(Preference(ahead.id, behind.id, cost))
         return tuple(fixed), tuple(priced)
 
-    def _solve(self, problem: Problem, current: Sequence[str]) -> tuple[Schedule, bool]:
+    def _solve(self, problem: Problem) -> tuple[Schedule, bool]:
         """A schedule, and whether it is the best one. The fallback serves the buses in road order."""
         control, stats = self._settings.control, self._stats
-        safe = scheduling.schedule_in_order(problem, [bus.id for bus in problem.buses])
+        safe = partial(scheduling.schedule_in_order, problem, [bus.id for bus in problem.buses])
         if len(problem.buses) == 1 or control.policy == "none":
-            return safe, True
+            return safe(), True
         try:
             try:
                 schedule = self._call_solver(problem)
             except scheduling.InfeasibleError:
                 stats.fallbacks["the arrival windows could not be met, so a bus has to halt"] += 1
-                late = {slot.bus: slot.arrival for slot in safe.slots}
+                late = {slot.bus: slot.arrival for slot in safe().slots}
                 buses = (replace(b, latest=math.inf) if late[b.id] > b.latest else b for b in problem.buses)
                 schedule = self._call_solver(replace(problem, buses=tuple(buses)))
         except PolicyError as error:
             stats.fallbacks[f"the buses kept their order, since policy {control.policy} {error}"] += 1
-            return safe, True
+            return safe(), True
         except (scheduling.SolverError, scheduling.InfeasibleError):
             stats.fallbacks["the solver gave no valid plan, so the buses kept their order"] += 1
-            return safe, False
+            return safe(), False
         stats.solves += 1
         stats.solve_seconds += schedule.solve_seconds
         stats.max_solve_seconds = max(stats.max_solve_seconds, schedule.solve_seconds)

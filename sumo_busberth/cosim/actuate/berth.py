@@ -91,7 +91,7 @@ class BerthOrder:
                 ask.setStopParameter(bus, 0, "until", str(-1 if twin.until is None else twin.until))
             else:
                 ask.replaceStop(bus, 0, "")
-                self.imposed = None
+                self.imposed, self._narrowed = None, False
         else:
             self._stops_ahead = len(stops)
 
@@ -99,6 +99,6 @@ class BerthOrder:
         """Sets the stop back, so that persons anywhere on the platform can board."""
         if self._call.stop_pending:
             self.check_user()
-            if self._narrowed and self.imposed is not None:
+            if self._narrowed:
                 self._set_start(None)
             self._send(None)

@@ -125,7 +125,8 @@ class Progress:
         if not call.stop_pending:  # it came and went between two looks
             bus.distance = max(0.0, bus.distance)
         elif call.stop.parking:
-            bus.distance = call.platform.end - self._ask.getLanePosition(bus.id)
+            position = self._ask.getLanePosition(bus.id)  # SUMO 1.20 gives none for a parked bus
+            bus.distance = call.platform.end - position if position >= 0 else max(0.0, bus.distance)
         bus.phase, bus.started, bus.speed, call.rest = "serving", time, 0.0, bus.distance
 
     def _end_service(self, call: Call, time: float, until: float | None) -> None:
