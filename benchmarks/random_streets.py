@@ -1,0 +1,210 @@
+"""Small random scenarios for the safety sweep: a street of one to three blocks, each with a stop.
+
+          cross
+            |
+approach ===*=== kerb [stop] ===*=== next block
+            |
+"""
+
+import random
+from dataclasses import dataclass
+from itertools import pairwise
+from pathlib import Path
+
+from lxml import etree
+
+from sumo_busberth.control.settings import ControlSettings, Settings, UncertaintySettings
+from sumo_busberth.scenarios import layouts
+from sumo_busberth.scenarios.elements import Element, add, write
+from sumo_busberth.scenarios.netconvert import netconvert
+
+DEMAND_END, END = 240, 2400
+"""Seconds until which vehicles depart, and after which a run is given up."""
+KERBS = ("left lane ends", "right lane ends", "one lane", "car lane", "exit", "open", "independent")
+JUNCTIONS = ("none", "none", "traffic_light", "traffic_light", "priority")
+
+
+@dataclass(frozen=True)
+class Block:
+    number: int
+    kerb: str
+    junction: str
+    approach: int
+    """Metres."""
+    berths: int
+    before_stop: int
+    """Metres from the junction."""
+
+    @property
+    def edges(self) -> tuple[str, str]:
+        return f"approach{self.number}", f"kerb{self.number}"
+
+    @property
+    def stop(self) -> str:
+        return f"stop{self.number}"
+
+    @property
+    def stop_end(self) -> float:
+        return self.before_stop + 15 * self.berths + 4
+
+
+@dataclass(frozen=True)
+class Street:
+    """One scenario, and how it is to be controlled."""
+
+    arguments: list[str]
+    settings: Settings
+    backend: str
+    attached: bool
+    blocks: list[Block]
+    description: str
+
+
+def _block(rng: random.Random, number: int) -> Block:
+    kerb, junction = rng.choice(KERBS), rng.choice(JUNCTIONS)
+    before_stop = 0 if kerb == "exit" else rng.randint(3, 90)
+    return Block(number, kerb, junction, rng.randint(150, 450), rng.randint(1, 3), before_stop)
+
+
+def _network(rng: random.Random, blocks: list[Block], speed: float) -> Element:
+    nodes, edges, links = (etree.Element(tag) for tag in ("nodes", "edges", "connections"))
+
+    def edge(name: str, start: str, end: str, lanes: int, rank: int = 2) -> Element:
+        return add(edges, "edge", id=name, from_=start, to=end, numLanes=lanes, speed=speed, priority=rank)
+
+    x = 0.0
+    add(nodes, "node", id="start0", x=0, y=0)
+    for block in blocks:
+        n, (approach, kerb) = block.number, block.edges
+        x += block.approach
+        kind = "priority" if block.junction == "none" else block.junction
+        add(nodes, "node", id=f"junction{n}", x=x, y=0, type=kind, tlType=rng.choice(("static", "actuated")))
+        if block.junction != "none":
+            add(nodes, "node", id=f"south{n}", x=x, y=-150)
+            add(nodes, "node", id=f"north{n}", x=x, y=60)
+            edge(f"in{n}", f"south{n}", f"junction{n}", 1, rank=1)
+            edge(f"out{n}", f"junction{n}", f"north{n}", 1, rank=1)
+        x += block.stop_end + rng.randint(25, 60)
+        add(nodes, "node", id=f"start{n + 1}", x=x, y=0)
+        before = edge(approach, f"start{n}", f"junction{n}", 1 if block.kerb == "one lane" else 2)
+        beside = edge(kerb, f"junction{n}", f"start{n + 1}", 1 if block.kerb in KERBS[:3] else 2)
+        onward = blocks[n + 1].edges[0] if block is not blocks[-1] else "away"
+        add(links, "connection", from_=kerb, to=onward, fromLane=0, toLane=0)
+        if block.kerb not in KERBS[:3]:
+            narrows = block is not blocks[-1] and blocks[n + 1].kerb == "one lane"
+            add(links, "connection", from_=kerb, to=onward, fromLane=1, toLane=0 if narrows else 1)
+        if block.kerb in KERBS[:2]:
+            add(links, "connection", from_=approach, to=kerb, fromLane=KERBS.index(block.kerb), toLane=0)
+            if block.junction != "none":
+                add(links, "connection", from_=approach, to=f"out{n}", fromLane=1, toLane=0)
+        elif block.kerb in ("car lane", "exit"):
+            add(beside if block.kerb == "car lane" else before, "lane", index=1, allow="passenger")
+    add(nodes, "node", id="end", x=x + 120, y=0)
+    edge("away", f"start{len(blocks)}", "end", 2)
+    return netconvert(node=nodes, edge=edges, connection=links)
+
+
+def _stops(blocks: list[Block]) -> Element:
+    root = etree.Element("additional")
+    for block in blocks:
+        lane = f"{block.edges[1]}_0"
+        stop = add(
+            root, "busStop", id=block.stop, lane=lane, startPos=block.before_stop, endPos=block.stop_end
+        )
+        stop.set("personCapacity", "100")
+        layouts.add_bays(root, stop, block.berths, "independent" if block.kerb == "independent" else "linear")
+    return root
+
+
+def _types(rng: random.Random, root: Element, decel: float) -> list[str]:
+    model = rng.choice(("Krauss", "Krauss", "Krauss", "IDM"))
+    driver = {"sigma": rng.choice((0, 0.5)), "speedDev": rng.choice((0, 0.1)), "carFollowModel": model}
+    add(root, "vType", id="car")
+    lengths = rng.choice(((12,), (12,), (10, 12, 18)))
+    for length in lengths:
+        add(root, "vType", id=f"bus{length}", vClass="bus", length=length, decel=decel, **driver)
+    return [f"bus{length}" for length in lengths]
+
+
+def _route(blocks: list[Block], joins: Block | None = None) -> str:
+    edges = [edge for block in blocks for edge in block.edges]
+    if joins:
+        edges = [f"in{joins.number}", *edges[edges.index(joins.edges[1]) :]]
+    return " ".join([*edges, "away"])
+
+
+def _cars(rng: random.Random, root: Element, blocks: list[Block], per_hour: int) -> None:
+    flows = [(_route(blocks), per_hour)]
+    for block in blocks:
+        if block.junction != "none":
+            flows += [
+                (f"in{block.number} out{block.number}", per_hour / 3),
+                (_route(blocks, block), per_hour / 8),
+            ]
+    for index, (edges, flow) in enumerate(flows if per_hour else ()):
+        more = {"departSpeed": "max", "departLane": rng.choice(("best", "free")), "probability": flow / 3600}
+        cars = add(root, "flow", id=f"car{index}", type="car", begin=0, end=DEMAND_END, **more)
+        add(cars, "route", edges=edges)
+
+
+def _passengers(rng: random.Random, root: Element, blocks: list[Block], count: int) -> None:
+    for block, after in pairwise(blocks):
+        for index in range(count):
+            place = rng.uniform(block.before_stop, block.stop_end)
+            depart = rng.randint(0, DEMAND_END)
+            person = add(root, "person", id=f"p{block.number}.{index}", depart=depart, departPos=place)
+            add(person, "ride", from_=block.edges[1], busStop=after.stop, lines=rng.choice("ABC"))
+
+
+def _buses(rng: random.Random, root: Element, blocks: list[Block], types: list[str], count: int) -> None:
+    side = rng.choice([None, *(block for block in blocks if block.junction != "none")])
+    timetable = rng.random() < 0.3
+    for index in range(count):
+        line, depart = "ABC"[index % 3], rng.randint(0, DEMAND_END)
+        joins = side if line == "C" else None
+        more = {"personNumber": rng.choice((1, 5, 20, 50)), "departSpeed": "max", "departLane": "best"}
+        bus = add(root, "vehicle", id=f"bus{index}", type=rng.choice(types), line=line, depart=depart, **more)
+        add(bus, "route", edges=_route(blocks, joins))
+        for block in blocks[joins.number if joins else 0 :]:
+            place = layouts.call_at(block.stop, "independent" if block.kerb == "independent" else "linear")
+            stop = add(bus, "stop", duration=rng.randint(4, 40), **place)
+            if timetable and block is blocks[0]:
+                stop.set("until", str(depart + rng.randint(30, 150)))
+
+
+def random_street(seed: int, folder: Path) -> Street:
+    """Writes the scenario's files. One in five runs over traci, and is smaller, since that is slow."""
+    rng = random.Random(seed)
+    over_traci = seed % 5 == 0
+    step = rng.choice((0.5, 1, 1) if over_traci else (0.1, 0.25, 0.5, 0.5, 1, 1, 1))
+    small = over_traci or step < 0.5
+    blocks = [_block(rng, number) for number in range(rng.randint(1, 2 if small else 3))]
+    km_h, decel = rng.choice((30, 50, 50, 60, 70, 70)), rng.choice((1.2, 1.5, 2, 2, 4, 4))
+    per_hour = rng.choice((0, 150, 400, 800))
+    routes = etree.Element("routes")
+    types = _types(rng, routes, decel)
+    _cars(rng, routes, blocks, per_hour)
+    _passengers(rng, routes, blocks, rng.choice((0, 30)))
+    _buses(rng, routes, blocks, types, rng.randint(6, 10) if small else rng.randint(9, 18))
+    routes[:] = sorted(routes, key=lambda node: float(node.get("depart", "0")))
+    arguments = ["--step-length", str(step), "--seed", str(seed), "--end", str(END), "--no-step-log"]
+    if rng.random() < 0.2:
+        arguments.append("--step-method.ballistic")
+    files = {
+        "net-file": _network(rng, blocks, km_h / 3.6),
+        "additional-files": _stops(blocks),
+        "route-files": routes,
+    }
+    for option, root in files.items():
+        write(root, folder / f"{option}.xml")
+        arguments += [f"--{option}", str(folder / f"{option}.xml")]
+    policy, min_speed = (
+        rng.choice(("punctual", "punctual", "corridor", "corridor", "fixed")),
+        rng.choice((1.1, 5)),
+    )
+    unsure = UncertaintySettings(rng.choice((0, 0, 0.44)), rng.choice((1, 1, 1, 0.7)))
+    settings = Settings(ControlSettings(policy, "dp", min_speed=min_speed), uncertainty=unsure)
+    stops = "; ".join(f"{block.kerb}, {block.junction}" for block in blocks)
+    description = f"{policy}, {km_h} km/h, step {step} s, decel {decel}, {per_hour} cars/h, {stops}"
+    backend = "traci" if over_traci else "libsumo"
+    return Street(arguments, settings, backend, seed % 7 == 1, blocks, description)

@@ -1,0 +1,179 @@
+"""Looks for incidents that the advice causes, in random scenarios that are each run plain and controlled.
+
+python benchmarks/sweep.py [--first 0] [--count 300] [--keep FOLDER]
+
+Lists every incident of the controlled runs, and fails if one is laid to the advice.
+"""
+
+import argparse
+import math
+import re
+import subprocess
+import sys
+import tempfile
+from collections import Counter
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from random_streets import END, Street, random_street
+from tables import header, row
+
+from sumo_busberth.cosim.launch import backend, install
+from sumo_busberth.cosim.session import Session
+from sumo_busberth.cosim.sumo import Sumo
+from sumo_busberth.scenarios.elements import read
+
+NEAR, RECENT = 100.0, 10.0
+"""Metres and seconds within which a bus under advice takes the blame."""
+JAM = 300.0
+"""Seconds after which SUMO teleports a vehicle that stands. For a teleport, they all count as recent."""
+WARNINGS = {
+    "collision": r"ehicle '([^']+)'[;,] .*collision with vehicle '([^']+)'",
+    "emergency stop": r"Vehicle '([^']+)' performs emergency stop",
+    "emergency braking": r"Vehicle '([^']+)' performs emergency braking",
+    "teleport": r"Teleporting vehicle '([^']+)'; (?!.*collision)",
+}
+KINDS = (*WARNINGS, "missed stop", "TraCI error")
+OURS, SAME, APART = "the advice", "also in plain SUMO", "no advised bus near"
+
+
+class Incident(NamedTuple):
+    kind: str
+    vehicles: tuple[str, ...]
+    time: float | None
+    where: str
+
+
+def _outputs(folder: Path, name: str) -> list[str]:
+    return [f"--{output}-output={folder / name}.{output}.xml" for output in ("stop", "statistic")]
+
+
+def _warned_of(log: str) -> Iterator[Incident]:
+    for line in log.splitlines():
+        for kind, pattern in WARNINGS.items():
+            if found := re.search(pattern, line):
+                time, lane = re.search(r"time=(\d+\.\d+)", line), re.search(r"lane[= ]'([^']+)'", line)
+                assert time, line
+                yield Incident(kind, found.groups(), float(time[1]), lane[1] if lane else "")
+
+
+def _incidents(folder: Path, name: str, log: str) -> list[Incident]:
+    """From SUMO's warnings, checked against its statistics. A stop that was cut short counts as missed."""
+    (folder / f"{name}.log").write_text(log)
+    found = list(_warned_of(log))
+    statistics = read(folder / f"{name}.statistic.xml")
+    safety, teleports = (statistics.findall(tag)[0].attrib for tag in ("safety", "teleports"))
+    totals = [int(safety[key]) for key in ("collisions", "emergencyStops", "emergencyBraking")]
+    counts = [sum(incident.kind == kind for incident in found) for kind in WARNINGS]
+    assert counts[:3] == totals and counts[3] <= int(teleports["total"]) <= counts[0] + counts[3], log
+    made = {(stop.get("id"), stop.get("busStop")): stop for stop in read(folder / f"{name}.stop.xml")}
+    for asked in read(folder / "route-files.xml").iter("stop"):
+        bus, place = asked.getparent().get("id"), asked.get("busStop")
+        stop = made.get((bus, place))
+        least = stop is not None and float(stop.get("started")) + float(asked.get("duration"))
+        if stop is None or float(stop.get("ended")) < max(least, float(asked.get("until", 0))) - 0.01:
+            found.append(Incident("missed stop", (bus,), None, place))
+    return found
+
+
+def plain(street: Street, folder: Path) -> list[Incident]:
+    command = [install.binary("sumo"), *street.arguments, *_outputs(folder, "plain")]
+    return _incidents(
+        folder, "plain", subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    )
+
+
+def controlled(
+    street: Street, folder: Path, watch: Callable[[Sumo, Session], None] | None = None
+) -> tuple[list[Incident], int]:
+    """The incidents, and the number of visits at which a bus was advised."""
+    errors = []
+    with tempfile.TemporaryFile("a+b", buffering=0) as log:
+        with backend.start(
+            [*street.arguments, *_outputs(folder, "ours")], street.backend, False, log
+        ) as running:
+            sumo = running.sumo
+            session = Session(sumo, (), street.settings, tracks=False, shared=street.attached)
+            try:
+                while session.time < END and _vehicles_remain(sumo, session.time):
+                    sumo.simulationStep()
+                    session.step()
+                    if watch:
+                        watch(sumo, session)
+            except running.failures as error:
+                errors.append(Incident("TraCI error", (), None, str(error)))
+        advised = sum(record.advised for record in session.actuator.log.values())
+        return errors + _incidents(folder, "ours", running.messages()), advised
+
+
+def _vehicles_remain(sumo: Sumo, time: float) -> bool:
+    """Persons who came after the last bus would keep the run going."""
+    return bool(time % 20 or time < 300 or sumo.vehicle.getLoadedIDList())
+
+
+def _under_advice(session: Session) -> Iterator[str]:
+    """The buses with a speed, a lane, a berth or a hold, even if the guard refuses it."""
+    for call in session.observer.fleet.calls:
+        advice = session.actuator.advice_for(call)
+        told = advice and (advice.speed is not None or advice.lane is not None or advice.send)
+        if told or session.actuator.is_held(call):
+            yield call.state.id
+
+
+def _near_advice(street: Street, folder: Path, incidents: list[Incident]) -> set[Incident]:
+    """Repeats the run, now that it is known which vehicles to watch and when."""
+    near = set()
+
+    def watch(sumo: Sumo, session: Session) -> None:
+        for incident in incidents:
+            if 0 <= incident.time - session.time <= RECENT + JAM * (incident.kind == "teleport"):
+                present, position = sumo.vehicle.getIDList(), sumo.vehicle.getPosition
+                places = [position(vehicle) for vehicle in incident.vehicles if vehicle in present]
+                if any(
+                    math.dist(position(bus), at) <= NEAR for bus in _under_advice(session) for at in places
+                ):
+                    near.add(incident)
+
+    assert set(incidents) <= set(controlled(street, folder, watch)[0]), "the run did not repeat"
+    return near
+
+
+def causes(street: Street, folder: Path, theirs: list[Incident], ours: list[Incident]) -> dict[Incident, str]:
+    """Whatever cannot be shown to be another's doing is laid to the advice."""
+    cause = {incident: SAME if incident in theirs else OURS for incident in ours}
+    if timed := [incident for incident in ours if cause[incident] == OURS and incident.time is not None]:
+        cause |= dict.fromkeys(set(timed) - _near_advice(street, folder, timed), APART)
+    return cause
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=300)
+    parser.add_argument("--keep", type=Path, help="a new folder for each seed's files, in this one")
+    args = parser.parse_args()
+    counts: Counter[tuple[str, str]] = Counter()
+    advised = 0
+    header("Seed", "Incident", "Vehicles", "Time (s)", "Where", "Cause", "Scenario")
+    for seed in range(args.first, args.first + args.count):
+        with tempfile.TemporaryDirectory() as scratch:
+            folder = Path(args.keep or scratch, str(seed))
+            folder.mkdir(parents=True)
+            street = random_street(seed, folder)
+            theirs, (ours, visits) = plain(street, folder), controlled(street, folder)
+            advised += visits
+            counts.update((incident.kind, "plain") for incident in theirs)
+            for (kind, vehicles, time, where), cause in causes(street, folder, theirs, ours).items():
+                counts.update([(kind, "controlled"), (kind, cause)])
+                row(seed, kind, " ".join(vehicles), time or "", where, cause, street.description)
+    columns = "plain", "controlled", SAME, APART, OURS
+    header("Incident", *(column[0].upper() + column[1:] for column in columns))
+    for kind in KINDS:
+        row(kind, *(counts[kind, column] for column in columns))
+    print(f"\n{args.count} scenarios, {advised:,} visits with advice.")
+    return int(any(counts[kind, OURS] for kind in KINDS))
+
+
+if __name__ == "__main__":
+    sys.exit(main())
