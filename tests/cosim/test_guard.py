@@ -106,6 +106,14 @@ def test_no_bus_stands_for_one_that_cannot_pass_it(tmp_path):
     assert 10 <= float(outcome.trips["b0"]["waitingTime"]) < 25
 
 
+def test_a_bus_that_waits_for_its_bay_lets_a_long_one_pull_out(tmp_path):
+    bay = '<parkingArea id="bay" lane="kerb_0" startPos="40" endPos="69" roadsideCapacity="2"/>'
+    call = halt(20, parkingArea="bay")
+    demand = [bus(f"b{n}", 5 * n, call, line=line, type="long") for n, line in enumerate("ABBAB")]
+    scenario = street(tmp_path, demand, stops=STOP + bay, lanes=1)
+    assert_no_harm(scenario, scenario.run("fixed", "--end", "1000"), scenario.plain())
+
+
 @pytest.mark.parametrize("alighting", [0, 20])
 def test_an_early_bus_is_not_slowed_at_its_riders_cost(tmp_path, alighting):
     first = '<busStop id="first" lane="west_0" startPos="10" endPos="40"/>'

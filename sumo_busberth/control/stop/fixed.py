@@ -32,7 +32,14 @@ def _halt(bus: BusState, line: float, advice: Advice) -> None:
         advice.speed, advice.decel = speed, decel
 
 
-def _advice(passage: Passage, stop: Stop, now: float, taken: bool) -> Advice:
+def _bay_queue(stop: Stop, buses: Sequence[BusState]) -> float:
+    """The distance at which to wait for a bay. Any nearer, a long bus could not pull out of the last one."""
+    rear = max(stop.marks.values()) + max(bus.vehicle.length for bus in buses)
+    gap = max(bus.vehicle.min_gap for bus in buses)
+    return max(stop.length + gap / 2, rear + 1.5 * gap)
+
+
+def _advice(passage: Passage, stop: Stop, now: float, taken: bool, bay_queue: float) -> Advice:
     """No more than a driver does who knows the berth. `taken` says that another bus has that first."""
     bus, kerb = passage.bus, passage.bus.road.segments[-1]
     times = passage.arrival, passage.move_off
@@ -43,7 +50,7 @@ def _advice(passage: Passage, stop: Stop, now: float, taken: bool) -> Advice:
     elif stop.layout == "independent":
         advice.send = advice.own_berth = False  # SUMO chooses the bay, so only the wait for it can be kept
         if taken and bus.distance > stop.length + bus.speed**2 / (2 * bus.vehicle.decel):
-            _halt(bus, stop.length + bus.vehicle.min_gap / 2, advice)
+            _halt(bus, bay_queue, advice)
     elif passage.gate and bus.segment is kerb and kerb.passing is not None:
         rear, due = passage.gate
         if passage.pulls_round and not taken and due - now <= PULL_OUT_TIME:
@@ -91,10 +98,10 @@ class FixedBerths:
             in_stop = [replace(passage, berth=berths.get(passage.bus, passage.berth)) for passage in in_stop]
         soonest = {bus: windows.earliest(bus, now) for bus in coming}
         taken = {passage.berth for passage in in_stop if passage.bus.phase == "serving"}
-        advice = {}
+        advice, bay_queue = {}, _bay_queue(stop, buses)
         for passage in timeline.approaching(in_stop, coming, stop, soonest, {}, berths):
             if passage.bus in berths:
-                advice[passage.bus] = _advice(passage, stop, now, passage.berth in taken)
+                advice[passage.bus] = _advice(passage, stop, now, passage.berth in taken, bay_queue)
             taken.add(passage.berth)
         return advice
 
