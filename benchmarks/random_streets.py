@@ -21,6 +21,12 @@ from sumo_busberth.scenarios.netconvert import netconvert
 DEMAND_END, END = 240, 2400
 """Seconds until which vehicles depart, and after which a run is given up."""
 KERBS = ("left lane ends", "right lane ends", "one lane", "car lane", "exit", "open", "independent")
+VARIANTS = (
+    *[()] * 6,
+    ("--step-method.ballistic",),
+    ("--default.action-step-length=1",),
+    ("--lanechange.duration=3",),
+)
 JUNCTIONS = ("none", "none", "traffic_light", "traffic_light", "priority")
 
 
@@ -188,8 +194,7 @@ def random_street(seed: int, folder: Path) -> Street:
     _buses(rng, routes, blocks, types, rng.randint(6, 10) if small else rng.randint(9, 18))
     routes[:] = sorted(routes, key=lambda node: float(node.get("depart", "0")))
     arguments = ["--step-length", str(step), "--seed", str(seed), "--end", str(END), "--no-step-log"]
-    if rng.random() < 0.2:
-        arguments.append("--step-method.ballistic")
+    arguments += (variant := rng.choice(VARIANTS))
     files = {
         "net-file": _network(rng, blocks, km_h / 3.6),
         "additional-files": _stops(blocks),
@@ -206,5 +211,6 @@ def random_street(seed: int, folder: Path) -> Street:
     settings = Settings(ControlSettings(policy, "dp", min_speed=min_speed), uncertainty=unsure)
     stops = "; ".join(f"{block.kerb}, {block.junction}" for block in blocks)
     description = f"{policy}, {km_h} km/h, step {step} s, decel {decel}, {per_hour} cars/h, {stops}"
+    description = ", ".join([description, *(word.lstrip("-") for word in variant)])
     backend = "traci" if over_traci else "libsumo"
     return Street(arguments, settings, backend, seed % 7 == 1, blocks, description)
