@@ -1,10 +1,15 @@
 """Lower bounds on what the buses still to come will cost, in any layout.
 
 No stop does better than berths that work side by side, and take their first buses a headway apart.
+
+In a row, a bus that enters also keeps each berth behind its own empty for a headway. It does so once for
+each stay, so a berth with k behind it adds at most (1 - headway / longest stay) ^ k to the stop's rate.
 """
 
 import math
+from collections.abc import Sequence
 from heapq import heapreplace
+from itertools import accumulate
 
 from sumo_busberth.scheduling.instance import Instance
 
@@ -32,9 +37,17 @@ class Remainder:
         self._dues = sorted([(job.due, job.stay) for job in jobs if job.due < math.inf])
         self._ratios = sorted([(job.weight / job.stay, job.stay) for job in jobs if job.stay > 1e-3])[::-1]
         self._own = sum([ratio * stay * stay for ratio, stay in self._ratios]) / 2
+        berths = instance.stop.berths
+        self._full_rates, self._row_rates = [*range(1, berths + 1)], None
+        if not instance.stop.overtakes_in and len(jobs) > berths > 1:
+            kept = 1 - self._headway / max(self._headway, *[job.stay for job in jobs])
+            self._row_rates = [*accumulate([kept**behind for behind in range(berths)])]
 
     def to_come(self, free: list[float], ceiling: float) -> float:
         """The least that these buses add to the cost, given the sorted times from which berths are free."""
+        in_row = self._shared(free, self._row_rates) if self._row_rates else 0.0
+        if in_row >= ceiling:
+            return math.inf
         starts = free[: len(self._alone)]
         for k in range(1, len(starts)):
             if starts[k] < starts[k - 1] + self._headway:
@@ -42,7 +55,7 @@ class Remainder:
         for start, latest in zip(starts, self._latests, strict=False):
             if start > latest and starts[0] + self.shortest > latest:
                 return math.inf
-        delay = self._shared(starts)
+        delay = max(in_row, self._shared(starts, self._full_rates))
         if delay >= ceiling:
             return math.inf
         ready = starts[0]
@@ -60,15 +73,18 @@ class Remainder:
             lateness = max(lateness, self._lateness(starts))
         return lateness * self._price + delay
 
-    def _shared(self, starts: list[float]) -> float:
-        """The delay if all free berths could share each bus's stay, by falling weight per second."""
-        level, used, count, total = starts[0], 1, len(starts), self._own
+    def _shared(self, starts: list[float], rates: Sequence[float]) -> float:
+        """The delay if all free berths could share each bus's stay, by falling weight per second.
+
+        `rates` are the seconds of stay that one, two and more berths get through in a second.
+        """
+        level, used, rate, count, total = starts[0], 1, rates[0], len(starts), self._own
         for ratio, stay in self._ratios:
-            while used < count and level + stay / used > starts[used]:
-                part = (starts[used] - level) * used
+            while used < count and level + stay / rate > starts[used]:
+                part = (starts[used] - level) * rate
                 total += ratio * part * (level + starts[used]) / 2
-                stay, level, used = stay - part, starts[used], used + 1
-            rise = stay / used
+                stay, level, rate, used = stay - part, starts[used], rates[used], used + 1
+            rise = stay / rate
             total += ratio * stay * (level + rise / 2)
             level += rise
         return total

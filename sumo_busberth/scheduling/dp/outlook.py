@@ -95,6 +95,8 @@ class Outlook:
                     cost = node.cost + fees + weight * done
                     if done > due:
                         cost += price * (done - due)
+                        if cost >= self._ceiling:
+                            continue
                     enter += headway
                     gone = done + (berth - 1) * lag
                     soon, late = gone - gap, gone + gap

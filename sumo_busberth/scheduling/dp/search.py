@@ -20,7 +20,7 @@ _NARROW_SWEEPS = ((14, (1, 40, 400)), (9, (4, 40)), (6, (2,)), (0, ()))
 """From so many buses on, the widths of the sweeps before the full one."""
 _GUIDED = range(7, 17)
 """The numbers of buses for which an `Outlook` saves more than it costs."""
-_OUTLOOKS, _GUIDED_WIDTH = (10, 80), 8
+_OUTLOOKS, _GUIDED_WIDTH = (6, 50), 8
 """The widths of the outlooks before the full one, and of the sweep that follows each."""
 
 
