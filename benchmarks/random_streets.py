@@ -194,7 +194,10 @@ def random_street(seed: int, folder: Path) -> Street:
     _buses(rng, routes, blocks, types, rng.randint(6, 10) if small else rng.randint(9, 18))
     routes[:] = sorted(routes, key=lambda node: float(node.get("depart", "0")))
     arguments = ["--step-length", str(step), "--seed", str(seed), "--end", str(END), "--no-step-log"]
-    arguments += (variant := rng.choice(VARIANTS))
+    variant = rng.choice(VARIANTS)
+    if "action-step" in "".join(variant) and any(block.kerb == "independent" for block in blocks):
+        variant = ()  # plain SUMO would cut every stop in a bay short
+    arguments += variant
     files = {
         "net-file": _network(rng, blocks, km_h / 3.6),
         "additional-files": _stops(blocks),

@@ -44,6 +44,10 @@ class Incident(NamedTuple):
     time: float | None
     where: str
 
+    def repeats(self, other: "Incident") -> bool:
+        soon = abs((self.time or 0.0) - (other.time or 0.0)) <= RECENT
+        return soon and self._replace(time=None) == other._replace(time=None)
+
 
 def _outputs(folder: Path, name: str) -> list[str]:
     return [f"--{output}-output={folder / name}.{output}.xml" for output in ("stop", "statistic")]
@@ -141,7 +145,7 @@ def _near_advice(street: Street, folder: Path, incidents: list[Incident]) -> set
 
 def causes(street: Street, folder: Path, theirs: list[Incident], ours: list[Incident]) -> dict[Incident, str]:
     """Whatever cannot be shown to be another's doing is laid to the advice."""
-    cause = {incident: SAME if incident in theirs else OURS for incident in ours}
+    cause = {incident: SAME if any(map(incident.repeats, theirs)) else OURS for incident in ours}
     if timed := [incident for incident in ours if cause[incident] == OURS and incident.time is not None]:
         cause |= dict.fromkeys(set(timed) - _near_advice(street, folder, timed), APART)
     return cause

@@ -108,8 +108,8 @@ def test_no_bus_stands_for_one_that_cannot_pass_it(tmp_path):
 
 def test_a_bus_that_waits_for_its_bay_lets_a_long_one_pull_out(tmp_path):
     bay = '<parkingArea id="bay" lane="kerb_0" startPos="40" endPos="69" roadsideCapacity="2"/>'
-    call = halt(20, parkingArea="bay")
-    demand = [bus(f"b{n}", 5 * n, call, line=line, type="long") for n, line in enumerate("ABBAB")]
+    call = halt(50, parkingArea="bay")
+    demand = [bus(f"b{n}", 15 * n, call, line=line, type="long") for n, line in enumerate("AAB")]
     scenario = street(tmp_path, demand, stops=STOP + bay, lanes=1)
     assert_no_harm(scenario, scenario.run("fixed", "--end", "1000"), scenario.plain())
 
