@@ -1,6 +1,6 @@
 """Gives advice to SUMO's buses, and takes it back. No other package changes how a vehicle drives."""
 
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 from sumo_busberth.control.snapshot import Advice, BusState, Decision
@@ -63,26 +63,52 @@ class Actuator:
         for call in self._fleet.opened:
             reason = call.state.exempt if call.state.connected else "it is not connected"
             self.log[call.key] = AdviceRecord(left_alone=reason)
-        for call in self._fleet.calls:
-            advice = decision.advice.get(call.state) if decision else self.advice_for(call)
-            if advice and call.state.phase == "approaching" and not call.state.exempt:
-                self._advise(call, advice, fresh=decision is not None)
-            elif call in self._advised:
-                self._release(call)
+        if decision:
+            self._follow(decision.advice)
+        else:
+            self._keep_on()
         for call in self._fleet.closed:
             if call in self._advised:
                 self._release(call)
         if decision:
             self._to_hold = decision.holds
-            self._end_stalls(decision, now)
+            for call in self._stalls.to_free(self._fleet.calls, decision.advice, now):
+                self._leave_alone(call, STALLED)
         if self._to_hold or self._holds:
             self._hold(now)
 
-    def _end_stalls(self, decision: Decision, now: float) -> None:
-        waiting = {call.platform.id for call, own in self._advised.items() if own.driving.speed == 0}
-        stops = [[call.state for call in self._fleet.calls if call.platform.id == stop] for stop in waiting]
-        for bus in self._stalls.to_free(stops, decision.advice, now):
-            self._leave_alone(next(call for call in self._fleet.calls if call.state is bus), STALLED)
+    def _follow(self, new_advice: Mapping[BusState, Advice]) -> None:
+        """Most buses have neither a speed nor a lane and are far from their berth, and must cost little."""
+        for call in self._fleet.calls:
+            bus, own = call.state, self._advised.get(call)
+            advice = new_advice.get(bus) if bus.phase == "approaching" and not bus.exempt else None
+            if advice is None:
+                if own:
+                    self._release(call)
+                continue
+            own = own or self._take_on(call, advice)
+            own.advice, record, berth = advice, own.record, own.berth
+            if self._shared and self._user_drives(call, own):
+                continue
+            if advice.speed is not None or advice.lane is not None or own.driving.speed is not None:
+                self._drive(bus, own, advice)
+            if berth.is_far_off(advice) or berth.follow(advice):
+                record.plan = advice
+            if berth.imposed is not None:
+                record.advised = True
+            if advice.withheld:
+                record.left_alone = advice.withheld
+
+    def _keep_on(self) -> None:
+        """Puts the advice that is in force to the guard again."""
+        for call, own in tuple(self._advised.items()):
+            advice = own.advice
+            if call.state.phase != "approaching" or call.ending:
+                self._release(call)
+            elif self._shared and self._user_drives(call, own):
+                continue
+            elif advice.speed is not None or advice.lane is not None:
+                self._drive(call.state, own, advice)
 
     def _leave_alone(self, call: Call, reason: str) -> None:
         call.leave_alone(reason)
@@ -103,35 +129,33 @@ class Actuator:
                 record.held_in_berth += seconds
                 record.advised = True
 
-    def _advise(self, call: Call, advice: Advice, fresh: bool) -> None:
-        bus, ask, own = call.state, self._sumo.vehicle, self._advised.get(call)
-        if own is None:
-            driving = Driving(ask, bus.id, self._user)
-            berth = BerthOrder(ask, call, self._guard, self._shared)
-            own = self._advised[call] = _Advised(advice, self.log[call.key], driving, berth)
-        own.advice, record = advice, own.record
-        if self._shared:
-            own.driving.check_user()
-            own.berth.check_user()
-        speed, lane = self._guard.speed(bus, advice), self._guard.lane(bus, advice)
-        if advice.held and record.held + self._step > self._max_hold:
-            speed = None
-        own.driving.set_speed(speed)
-        own.driving.ask_for_lane(lane)
-        if advice.held and speed is not None and not own.driving.overruled:
-            record.held += self._step * max(0.0, 1 - bus.speed / bus.free_speed)
+    def _take_on(self, call: Call, advice: Advice) -> _Advised:
+        ask = self._sumo.vehicle
+        driving = Driving(ask, call.state.id, self._user)
+        berth = BerthOrder(ask, call, self._guard, self._shared)
+        own = self._advised[call] = _Advised(advice, self.log[call.key], driving, berth)
+        return own
+
+    def _user_drives(self, call: Call, own: _Advised) -> bool:
+        own.driving.check_user()
+        own.berth.check_user()
         if own.driving.overruled:
             self._leave_alone(call, USER_DRIVES)
-        elif fresh:
-            if own.berth.follow(advice):
-                record.berth, record.arrival, record.departure = (
-                    advice.berth,
-                    advice.arrival,
-                    advice.departure,
-                )
-            changes_lane = lane is not None and lane != bus.lane
-            record.advised |= speed is not None or changes_lane or own.berth.imposed is not None
-            record.left_alone = advice.withheld or record.left_alone
+        return own.driving.overruled
+
+    def _drive(self, bus: BusState, own: _Advised, advice: Advice) -> None:
+        record, driving, speed = own.record, own.driving, None
+        if advice.speed is not None and not (advice.held and record.held + self._step > self._max_hold):
+            speed = self._guard.speed(bus, advice)
+        if speed != driving.speed:
+            driving.set_speed(speed)
+        if speed is not None:
+            record.advised = True
+            if advice.held:
+                record.held += self._step * (max(0.0, 1 - bus.speed / bus.free_speed) if bus.speed else 1.0)
+        if advice.lane is not None and (lane := self._guard.lane(bus, advice)) is not None:
+            driving.ask_for_lane(lane)
+            record.advised |= lane != bus.lane
 
     def release_all(self) -> None:
         """Hands every bus back to its driver."""

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from sumo_busberth.control.snapshot import Advice
 from sumo_busberth.results.records import Visit
 
 
@@ -9,22 +10,25 @@ from sumo_busberth.results.records import Visit
 class AdviceRecord:
     """Only `actuate` writes to it."""
 
-    berth: int | None = None
-    arrival: float | None = None
-    departure: float | None = None
-    """These three are the plan at the time when the berth was fixed."""
+    plan: Advice | None = None
+    """The advice at the time when the berth was fixed."""
     advised: bool = False
     left_alone: str = ""
     held: float = 0.0
     """Seconds that it lost for the sake of its headway, on the approach and in the berth."""
     held_in_berth: float = 0.0
 
+    @property
+    def berth(self) -> int | None:
+        return self.plan.berth if self.plan else None
+
     def added_to(self, visit: Visit) -> Visit:
+        plan = self.plan
         return replace(
             visit,
             planned_berth=self.berth,
-            planned_arrival=self.arrival,
-            planned_departure=self.departure,
+            planned_arrival=plan.arrival if plan else None,
+            planned_departure=plan.departure if plan else None,
             advised=self.advised,
             held=self.held,
             left_alone="" if self.advised else self.left_alone or "it needed no advice",

@@ -17,12 +17,20 @@ class BerthOrder:
         """`shared` says that the user's code commands vehicles too."""
         self._ask, self._call, self._guard, self._shared = ask, call, guard, shared
         self._fixed: float | None = None
+        self._lead = BRAKING_RESERVE + call.scene.step
         self._stops_ahead = 0
         self._users_end = False
         """Whether the user has given the stop an `endPos`, which is then left as it is."""
         self._narrowed = False
         self.imposed: float | None = None
         """The distance to which the stop has been moved."""
+
+    def is_far_off(self, advice: Advice) -> bool:
+        """A quick and cautious test that `follow` would do nothing, and return True."""
+        bus = self._call.state
+        braking = bus.speed * (bus.speed / (2 * bus.vehicle.decel) + self._lead) + 2.0 * BRAKING_RESERVE
+        open_still = self._fixed is None and not (advice.rounding or advice.own_berth)
+        return open_still and bus.distance - advice.position > braking
 
     def follow(self, advice: Advice) -> bool:
         """Takes in new advice. False if the berth had been fixed before."""

@@ -1,7 +1,5 @@
 """Speed and lane advice for one bus. It gives way to the user's own commands."""
 
-from collections.abc import Callable
-
 from sumo_busberth.cosim.actuate.user import UserCommands
 from sumo_busberth.cosim.sumo import Vehicles
 
@@ -35,19 +33,17 @@ class Driving:
 
     def set_speed(self, speed: float | None) -> None:
         """Holds until it is changed; None hands the speed back to the driver."""
-        if self.overruled:
-            speed = None
-        if speed != self.speed:
-            self._give(self._ask.setSpeed, -1 if speed is None else speed)
-            self.speed = speed
-
-    def ask_for_lane(self, lane: int | None) -> None:
-        """Holds for the next step alone, so there is never a request to take back."""
-        if lane is not None and not self.overruled:
-            self._give(self._ask.changeLane, lane, 0)
-
-    def _give(self, command: Callable[..., None], *values: float) -> None:
+        if speed == self.speed:
+            return
+        self.speed, value = speed, -1 if speed is None else speed
         if self._user:
-            self._user.unheard(command, self._bus, *values)
+            self._user.unheard(self._ask.setSpeed, self._bus, value)
         else:
-            command(self._bus, *values)
+            self._ask.setSpeed(self._bus, value)
+
+    def ask_for_lane(self, lane: int) -> None:
+        """Holds for the next step alone, so there is never a request to take back."""
+        if self._user:
+            self._user.unheard(self._ask.changeLane, self._bus, lane, 0)
+        else:
+            self._ask.changeLane(self._bus, lane, 0)

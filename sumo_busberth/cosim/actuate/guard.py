@@ -53,15 +53,18 @@ class Guard:
         if advice.speed is None or advice.road is not bus.road:
             return None
         vehicle = bus.vehicle
-        speed = max(advice.speed, bus.speed - min(advice.decel, vehicle.decel) * self._step)
+        speed = advice.speed
+        if speed < bus.speed:
+            speed = max(speed, bus.speed - min(advice.decel, vehicle.decel) * self._step)
         if speed < CREEP and self._ask.getWaitingTime(bus.id) > vehicle.patience - PATIENCE_MARGIN:
             speed = CREEP
         least = bus.speed - vehicle.decel * self._step
         if least <= 0:
             return speed
         reach = self._stopping_distance(bus)
-        if any(0 <= bus.distance - line.distance < reach + STOP_LINE_GAP for line in bus.road.signals):
-            return None
+        for line in bus.road.signals:
+            if 0 <= bus.distance - line.distance < reach + STOP_LINE_GAP:
+                return None
         return None if self._must_brake_below(bus, least, reach + bus.speed * vehicle.tau) else speed
 
     def _must_brake_below(self, bus: BusState, speed: float, reach: float) -> bool:

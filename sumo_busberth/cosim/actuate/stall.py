@@ -1,38 +1,46 @@
 """Ends a wait that cannot end by itself: a bus stands for one that is to pass it, and that one is stuck."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from sumo_busberth.control.snapshot import Advice, BusState
+from sumo_busberth.cosim.observe.call import Call
 
 AT_REST = 0.1
 """m/s."""
+PERIOD = 5.0
+"""Seconds between looks."""
 STALL = 10.0
 """Seconds for which nothing may move. A driver who can pull out of a queue does so well within them."""
 
 
-def _in_the_way(buses: Sequence[BusState], advice: Mapping[BusState, Advice]) -> BusState | None:
-    if any(bus.phase != "approaching" or bus.speed > AT_REST for bus in buses):
+def _in_the_way(calls: Sequence[Call], advice: Mapping[BusState, Advice]) -> Call | None:
+    """`calls` are those of one stop."""
+    if any(call.state.phase != "approaching" or call.state.speed > AT_REST for call in calls):
         return None
-    advised = [(bus, advice[bus]) for bus in buses if bus in advice]
+    advised = [(call, call.state.distance, advice[call.state]) for call in calls if call.state in advice]
     blockers = (
-        bus
-        for bus, own in advised
-        for other, theirs in advised
-        if own.speed == 0 != theirs.speed and other.distance > bus.distance and theirs.arrival < own.arrival
+        call
+        for call, distance, own in advised
+        for _, behind, theirs in advised
+        if own.speed == 0 != theirs.speed and behind > distance and theirs.arrival < own.arrival
     )
-    return min(blockers, key=lambda bus: bus.distance, default=None)
+    return min(blockers, key=lambda call: call.state.distance, default=None)
 
 
 class Stalls:
     """Watches the stops before which a bus stands on our advice."""
 
     def __init__(self) -> None:
-        self._since: dict[BusState, float] = {}
+        self._since: dict[Call, float] = {}
+        self._due = -math.inf
 
-    def to_free(
-        self, stops: Sequence[Sequence[BusState]], advice: Mapping[BusState, Advice], now: float
-    ) -> list[BusState]:
-        """The buses that are to drive on. `stops` holds the buses of each such stop."""
-        blockers = (_in_the_way(buses, advice) for buses in stops)
-        self._since = {bus: self._since.get(bus, now) for bus in blockers if bus}
-        return [bus for bus, since in self._since.items() if now - since >= STALL]
+    def to_free(self, calls: Sequence[Call], advice: Mapping[BusState, Advice], now: float) -> list[Call]:
+        """Those whose buses are to drive on."""
+        if now < self._due:
+            return []
+        self._due = now + PERIOD
+        waiting = {c.platform.id for c in calls if (own := advice.get(c.state)) and own.speed == 0}
+        blockers = (_in_the_way([c for c in calls if c.platform.id == stop], advice) for stop in waiting)
+        self._since = {call: self._since.get(call, now) for call in blockers if call}
+        return [call for call, since in self._since.items() if now - since >= STALL]
