@@ -21,7 +21,8 @@ OF_BUSES = ("weighted_delay", "bus_delay", "delay_p95", "alighting_delay", "thro
 """A summary leads with the first group if it has enough passengers' journeys, and else with the second."""
 FEWEST_RIDES = 0.1
 """Per stop visit. With fewer, a handful of persons would speak for all the buses' loads."""
-OF_OTHERS = ("car_delay", "cross_delay")
+OF_OTHERS = ("car_delay",)
+WITH_CROSS_TRAFFIC = ("car_delay", "along_delay", "cross_delay", "person_hours")
 AFFECTED = {
     "journey_time": "passengers, over the whole journey",
     "journey_time_all": "all riders, personNumber included",
@@ -68,7 +69,8 @@ def main_measure(*comparisons: Comparison) -> str:
 def leading(*comparisons: Comparison) -> list[str]:
     """The leading measures that the runs have."""
     own = OF_JOURNEYS if main_measure(*comparisons) == "journey_time" else OF_BUSES
-    return [measure for measure in (*own, *OF_OTHERS, "visits") if _has(comparisons, measure)]
+    others = WITH_CROSS_TRAFFIC if _has(comparisons, "cross_delay") else OF_OTHERS
+    return [measure for measure in (*own, *others, "visits") if _has(comparisons, measure)]
 
 
 def headline(comparison: Comparison, policy: str) -> str:

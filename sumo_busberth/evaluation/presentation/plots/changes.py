@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from sumo_busberth.evaluation.paired import Comparison
 from sumo_busberth.evaluation.presentation.leading import main_measure
-from sumo_busberth.evaluation.presentation.plots.style import CYCLE, GREY, POLICY_LOOKS, canvas, shorten, svg
+from sumo_busberth.evaluation.presentation.plots.style import GREY, canvas, look, shorten, svg
 from sumo_busberth.evaluation.presentation.wording import label, measure_label
 
 BESIDE = ("wait_time", "delay_p95", "car_delay", "blocked_before", "lateness")
@@ -25,10 +25,7 @@ def draw_changes(cases: Mapping[str, Comparison]) -> bytes:
                 shift = (place - (len(policies) - 1) / 2) * 0.22
                 found = [case.difference(policy, measure) for case in cases.values()]
                 changes = {row + shift: one.change for row, one in enumerate(found) if one}
-                colour, marker = POLICY_LOOKS.get(policy) or (
-                    CYCLE[(place + 3) % len(CYCLE)],
-                    "*hX<>"[place % 5],
-                )
+                colour, marker = look(policy, place)
                 axes.errorbar(
                     [change.mean for change in changes.values()],
                     list(changes),

@@ -8,7 +8,7 @@ from matplotlib.ticker import PercentFormatter
 
 from sumo_busberth.evaluation.presentation.corridors import Corridor
 from sumo_busberth.evaluation.presentation.plots.labels import stop_ticks
-from sumo_busberth.evaluation.presentation.plots.style import BLUE, POLICY_LOOKS, canvas, svg
+from sumo_busberth.evaluation.presentation.plots.style import canvas, look, svg
 from sumo_busberth.evaluation.presentation.wording import label
 from sumo_busberth.results.headways import headways, mean_cv
 from sumo_busberth.results.records import RunResult
@@ -33,8 +33,8 @@ def draw_headway_spread(results: Mapping[str, Sequence[RunResult]], corridor: Co
     ticks = stop_ticks(corridor.stops, corridor.street, (places[-1] - places[0]) / LABELS_ACROSS)
     with canvas(10.4, 3.4) as figure:
         axes = figure.subplots()
-        for policy, by_stop in spreads.items():
-            colour, marker = POLICY_LOOKS.get(policy, (BLUE, "o"))
+        for place, (policy, by_stop) in enumerate(spreads.items()):
+            colour, marker = look(policy, place)
             axes.plot(places, list(map(fmean, by_stop)), color=colour, marker=marker, label=label(policy))
             axes.fill_between(
                 places,

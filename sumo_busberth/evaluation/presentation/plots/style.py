@@ -56,3 +56,8 @@ def data_uri(image: bytes) -> str:
 def shorten(text: str, limit: int) -> str:
     """Keeps the end, where ids differ."""
     return text if len(text) <= limit else "…" + text[1 - limit :]
+
+
+def look(policy: str, place: int) -> tuple[str, str]:
+    """A colour and a marker. A user's policy, or one with priority, gets them by its place in the plot."""
+    return POLICY_LOOKS.get(policy) or (CYCLE[(place + 3) % (len(CYCLE) - 1)], "*hX<>"[place % 5])
