@@ -43,7 +43,8 @@ def test_the_layout_follows_from_where_the_second_lane_begins(tmp_path, start, l
 def test_a_parking_area_gives_the_number_of_berths(tmp_path):
     bays = '<parkingArea id="bays" lane="kerb_0" startPos="40" endPos="69" roadsideCapacity="1"/>'
     scenario = street(tmp_path, bunch(lambda dwell: halt(dwell, parkingArea="bays")), stops=STOP + bays)
-    controlled = scenario.run()
+    controlled = scenario.run(log=tmp_path / "sumo.log")
+    assert not (tmp_path / "sumo.log").exists()
     assert_no_harm(scenario, controlled, scenario.plain())
     assert (controlled.result.stops[0].layout, controlled.result.stops[0].berths) == ("independent", 1)
     assert served(controlled) == 5

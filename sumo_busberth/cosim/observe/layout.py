@@ -1,6 +1,7 @@
 """Recognises a stop's layout from its lanes, and from how its buses stop."""
 
 from sumo_busberth.control.road import Road
+from sumo_busberth.cosim.observe.input_files import InputFiles
 from sumo_busberth.cosim.observe.network import Platform
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.scheduling import Layout
@@ -23,13 +24,18 @@ def by_lanes(sumo: Sumo, road: Road, vehicle_class: str, queue_head: float) -> L
     return "open" if kerb.start > queue_head or (before and before[-1].continues) else "exit"
 
 
-def bays(sumo: Sumo, bus: str, platform: Platform) -> dict[int, float]:
-    """By berth, the distance of each bay of the parkingArea that the bus's next stop names, if any."""
-    area = sumo.vehicle.getStopParameter(bus, 0, "parkingArea")
-    if not area:
-        return {}
+def _capacity(sumo: Sumo, area: str) -> int:
+    """From the files if they tell, since SUMO 1.28 answers the only TraCI call for it with a warning."""
+    for element in InputFiles(sumo).additional("parkingArea"):
+        if element.get("id") == area and (given := element.get("roadsideCapacity", "")).isdecimal():
+            return int(given) + len(element.findall("space"))
+    return int(sumo.simulation.getParameter(area, "parkingArea.capacity"))
+
+
+def bays(sumo: Sumo, area: str, platform: Platform) -> dict[int, float]:
+    """By berth, the distance of each bay of a parkingArea; none if it is not within the busStop."""
     start, end = sumo.parkingarea.getStartPos(area), sumo.parkingarea.getEndPos(area)
     if start < platform.start - SAME_PLACE or end > platform.end + SAME_PLACE:
         return {}
-    count = int(sumo.simulation.getParameter(area, "parkingArea.capacity"))
+    count = _capacity(sumo, area)
     return {n + 1: platform.end - end + n * (end - start) / count for n in range(count)}

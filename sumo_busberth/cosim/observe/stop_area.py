@@ -1,6 +1,7 @@
 """One stop under watch: its berths, and the buses that call at it."""
 
 from collections import Counter
+from functools import cache, partial
 from typing import get_args
 
 from sumo_busberth.control.road import Road
@@ -31,6 +32,7 @@ class StopArea:
         self._vehicles: Counter[Vehicle] = Counter()
         self._by_lanes: dict[Road, Layout] = {}
         self._bays: dict[int, float] = {}
+        self._bays_of = cache(partial(layout.bays, sumo))
         self._parked = 0
         self._passing_length = 0.0
         self.stop = self._recognise()
@@ -73,7 +75,8 @@ class StopArea:
             queue_head = self._recognise().berths * call.profile.vehicle.pitch
             self._by_lanes[road] = layout.by_lanes(self._sumo, road, call.profile.vehicle_class, queue_head)
         self._parked += call.stop.parking
-        bays = layout.bays(self._sumo, call.state.id, self.platform) if call.stop.parking else {}
+        area = call.stop.parking and self._sumo.vehicle.getStopParameter(call.state.id, 0, "parkingArea")
+        bays = self._bays_of(area, self.platform) if area else {}
         self._bays = bays or self._bays
         self.stop = self._recognise()
         # Without a parkingArea, SUMO parks buses on top of each other, so there is no berth to wait for.

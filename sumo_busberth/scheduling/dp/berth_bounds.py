@@ -35,8 +35,15 @@ class Remainder:
         self._alone = [(job.weight, job.stay, job.soonest, job.due) for job in jobs]
         self._latests = sorted([job.latest for job in jobs if job.latest < math.inf])
         self._dues = sorted([(job.due, job.stay) for job in jobs if job.due < math.inf])
-        self._ratios = sorted([(job.weight / job.stay, job.stay) for job in jobs if job.stay > 1e-3])[::-1]
-        self._own = sum([ratio * stay * stay for ratio, stay in self._ratios]) / 2
+        self._own = weight = alone = 0.0
+        self._ratios: list[tuple[float, float, float, float]] = []
+        """By falling weight per second: that, the stay, and of this bus and all after it their weight and
+        the weighted middles of their stays, were they served one by one from time 0."""
+        for ratio, stay in sorted([(job.weight / job.stay, job.stay) for job in jobs if job.stay > 1e-3]):
+            own = ratio * stay * stay / 2
+            self._own, weight, alone = self._own + own, weight + ratio * stay, alone + weight * stay + own
+            self._ratios.append((ratio, stay, weight, alone))
+        self._ratios.reverse()
         berths = instance.stop.berths
         self._full_rates, self._row_rates = [*range(1, berths + 1)], None
         if not instance.stop.overtakes_in and len(jobs) > berths > 1:
@@ -55,7 +62,7 @@ class Remainder:
         for start, latest in zip(starts, self._latests, strict=False):
             if start > latest and starts[0] + self.shortest > latest:
                 return math.inf
-        delay = max(in_row, self._shared(starts, self._full_rates))
+        delay = in_row if in_row and starts == free else max(in_row, self._shared(starts, self._full_rates))
         if delay >= ceiling:
             return math.inf
         ready = starts[0]
@@ -79,7 +86,9 @@ class Remainder:
         `rates` are the seconds of stay that one, two and more berths get through in a second.
         """
         level, used, rate, count, total = starts[0], 1, rates[0], len(starts), self._own
-        for ratio, stay in self._ratios:
+        for ratio, stay, weight, alone in self._ratios:
+            if used == count:
+                return total + weight * level + alone / rate
             while used < count and level + stay / rate > starts[used]:
                 part = (starts[used] - level) * rate
                 total += ratio * part * (level + starts[used]) / 2
