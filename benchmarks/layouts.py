@@ -38,7 +38,7 @@ SUMO_DWELLS = (25, 250)
 """Seconds. SUMO's buses take time to clear a berth, which matters less the longer they dwell."""
 WARM_UP = 20
 
-BUSY = ScenarioParams(fleet_interval=60, timetable=False)
+BUSY = ScenarioParams(fleet_interval=60, timetable=False, duration=5400)
 EXACT = Settings(ControlSettings("delay", "dp"))
 CONTROLS = {
     "`fixed`": EXACT.with_policy("fixed"),

@@ -1,7 +1,10 @@
 """Narrow sweeps find a good schedule; its cost then prunes the full sweep, which gives the proof."""
 
+import gc
 import math
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from operator import itemgetter
 from typing import Any, Protocol
 
@@ -24,6 +27,18 @@ _OUTLOOKS, _GUIDED_WIDTH = (6, 50), 8
 """The widths of the outlooks before the full one, and of the sweep that follows each."""
 
 
+@contextmanager
+def _no_cycle_collection() -> Iterator[None]:
+    """An outlook keeps many small objects and no cycle. Looking through them takes a quarter of its time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
+
+
 def search(problem: Problem, punctual: bool, work_limit: int | None) -> tuple[Plan | None, bool]:
     """The best plan found in about `work_limit` partial schedules, if any, and whether that is proven.
 
@@ -33,7 +48,8 @@ def search(problem: Problem, punctual: bool, work_limit: int | None) -> tuple[Pl
     state = _Search(problem, punctual, work_limit or sys.maxsize)
     size = len(problem.buses)
     if problem.stop.layout == "exit" and size in _GUIDED:
-        proven = state.guided_sweeps()
+        with _no_cycle_collection():
+            proven = state.guided_sweeps()
     else:
         proven = state.sweeps(next(widths for least, widths in _NARROW_SWEEPS if size >= least))
     return state.plan and state.plan._replace(optimal=proven), proven
