@@ -151,7 +151,7 @@ class SignalClock:
             return True
         if self.end >= self.time:
             return False
-        if self.time - max(before, self.end) > 1.5 * self._step:  # whole phases may have gone by unseen
+        if self.time - max(before, self.end) > self._step + 1e-6:  # whole phases may have gone by unseen
             return True
         return phase in (self.phase, program.after(self.phase), *program.phases[self.phase].successors)
 
