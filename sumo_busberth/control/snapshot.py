@@ -78,6 +78,8 @@ class Light:
     that cannot be predicted, whose `greens` then say only what it shows now."""
     yellow: float = 0.0
     """So many seconds at the end of each period are yellow, at which a bus halts if it can."""
+    shared: bool = False
+    """For a signal beyond the stop: whether cars queue in the bus's lane."""
 
 
 class Served(NamedTuple):
@@ -119,6 +121,8 @@ class BusState:
     """The chosen stops at which it calls after this one."""
     connected: bool = True
     lights: tuple[Light, ...] = ()
+    exit_light: Light | None = None
+    """The first signal beyond the stop, at a negative distance. Its greens allow for no queue."""
     followed: bool = False
     """Whether traffic that is not bound for this stop is close behind it in its lane."""
     berth_free_to_set: bool = True
@@ -220,6 +224,8 @@ class Decision:
     advice: dict[BusState, Advice] = field(default_factory=dict)
     holds: set[BusState] = field(default_factory=set)
     """The serving buses that are to stay in their berths for now, even if their service is over."""
+    red_waits: set[BusState] = field(default_factory=set)
+    """Likewise those that would only wait at the red beyond the stop, and leave as soon as it allows."""
     weights: Mapping[str, float] = field(default_factory=dict)
     """By vehicle id: the persons who lose a second for each second that the bus loses now, if the policy
     knows better than its load. It is 0 for a bus that will be held anyway."""

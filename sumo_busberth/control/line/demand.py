@@ -6,6 +6,8 @@ MEMORY = 0.93
 """The weight that earlier visits keep at each new one, so that the rates follow the time of day."""
 PRIOR_SHARE, PRIOR_EVIDENCE = 0.5, 20.0
 """The share of boarders who wait for their own line, and the squared persons of evidence that it weighs."""
+MOST_SECONDS = 6.0
+"""A longer service for each passenger is a fixed stay, which does not grow with the headway."""
 
 
 @dataclass(slots=True)
@@ -39,12 +41,19 @@ class Demand:
         self.at: dict[tuple[str, str], Boardings] = {}
         """By line and stop."""
         self._together, self._squares = PRIOR_SHARE * PRIOR_EVIDENCE, PRIOR_EVIDENCE
+        self._boarded, self._service = 0, 0.0
+
+    @property
+    def seconds_each(self) -> float:
+        """Those for which a passenger keeps a bus standing, to board and to alight."""
+        return min(MOST_SECONDS, self._service / max(1, self._boarded))
 
     @property
     def share(self) -> float:
         return min(1.0, max(0.0, self._together / self._squares))
 
-    def add(self, line: str, stop: str, left: float, boarded: int) -> None:
+    def add(self, line: str, stop: str, left: float, boarded: int, service: float) -> None:
+        self._boarded, self._service = self._boarded + boarded, self._service + service
         own = self.at.get((line, stop))
         if own is None:
             self.at[line, stop] = Boardings(left)

@@ -80,10 +80,10 @@ class Forecast:
             self._lay_out(trip, stops)
         return trip
 
-    def leave(self, bus: str, trip: Trip, time: float, boarded: int) -> None:
+    def leave(self, bus: str, trip: Trip, time: float, boarded: int, service: float) -> None:
         """The bus has left the first of its stops."""
         stop, (before, since) = trip.stops[0], trip.last
-        self.demand.add(trip.line, stop, time, boarded)
+        self.demand.add(trip.line, stop, time, boarded, service)
         mean, count = self._legs.get((before, stop), (0.0, 0))
         self._legs[before, stop] = mean + (time - since - mean) * max(SMOOTHING, 1 / (count + 1)), count + 1
         trip.last, trip.made = (stop, time), trip.made + 1

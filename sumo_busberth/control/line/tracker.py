@@ -40,7 +40,7 @@ class Tracker:
         known, near = self.buses, {}
         for bus, own in known.items():
             if bus.served:
-                self.forecast.leave(bus.id, own.trip, *bus.served)
+                self.forecast.leave(bus.id, own.trip, *bus.served, bus.service)
         for state in snapshot.stops:
             for bus in state.buses + state.parked:
                 if not bus.served:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from sumo_busberth.control.snapshot import Advice, BusState
-from sumo_busberth.control.stop import speed, standing
+from sumo_busberth.control.stop import lights, speed, standing
 from sumo_busberth.control.stop.gates import waiting_gates, yield_gates
 from sumo_busberth.control.stop.lanes import at_open_stop, close_ahead, lane_for
 from sumo_busberth.control.stop.margins import CALM_PERIOD, STEADY_UNTIL
@@ -12,7 +12,11 @@ from sumo_busberth.control.stop.windows import Window
 
 
 def advise(
-    in_stop: Sequence[Passage], passages: Sequence[Passage], window_of: Mapping[BusState, Window], now: float
+    in_stop: Sequence[Passage],
+    passages: Sequence[Passage],
+    window_of: Mapping[BusState, Window],
+    now: float,
+    min_speed: float,
 ) -> dict[BusState, Advice]:
     """Advice for each connected bus. `passages` are in the planned order."""
     order = [passage.bus for passage in passages]
@@ -31,7 +35,12 @@ def advise(
             to_pass = [other for other in to_pass if other.distance > halt.passes_until]
             wanted = speed.Pace(0.0, bus.vehicle.decel) if halt.now else wanted
         floors = speed.floors(bus, order, to_pass, bool(yields))
-        pace, withheld = speed.combine(bus, wanted, floors, entry.ceiling if entry else None)
+        ceiling = entry.ceiling if entry else None
+        if bus.lights:
+            ceiling = lights.for_room(bus, [*in_stop, *passages[:index]], now) or ceiling
+        pace, withheld = speed.combine(bus, wanted, floors, ceiling)
+        if bus.lights and not (pace or to_pass):
+            pace = lights.for_green(bus, now, min_speed)
         lane = lane_for(bus, to_pass, close_ahead(bus, earlier), bool(pace or yields))
         eventful = pace is not None and (
             any(now < time < now + STEADY_UNTIL for _, time in gates)

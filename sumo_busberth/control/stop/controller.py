@@ -5,7 +5,7 @@ from itertools import combinations
 
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Stop
-from sumo_busberth.control.stop import passing, standing, timeline, windows
+from sumo_busberth.control.stop import exit_light, passing, standing, timeline, windows
 from sumo_busberth.control.stop.advice import advise
 from sumo_busberth.control.stop.aim import Aims, own_load
 from sumo_busberth.control.stop.early import EarlyBuses
@@ -42,7 +42,8 @@ class StopController:
         self._early.count_entries(len(newcomers), now)
         soonest = {bus: windows.earliest(bus, now) for bus in coming}
         self._due = {bus: self._due.get(bus, soonest[bus]) for bus in coming}
-        window_of = {bus: self._window(bus, soonest, now) for bus in coming}
+        clear = in_stop[-1].move_off if len(in_stop) >= self._stop.berths else now
+        window_of = {bus: self._window(bus, soonest, clear, now) for bus in coming}
         on_time = {bus: own.earliest for bus, own in window_of.items() if own.earliest > soonest[bus]}
 
         def timed() -> list[Passage]:
@@ -57,9 +58,10 @@ class StopController:
             self._plan = self._planner.plan(now, in_stop, window_of, self._plan)
             passages = timed()
             self._planned = {passage.bus: passage.arrival for passage in passages}
-        return advise(in_stop, passages, window_of, now)
+        return advise(in_stop, passages, window_of, now, self._settings.control.min_speed)
 
-    def _window(self, bus: BusState, soonest: Mapping[BusState, float], now: float) -> Window:
+    def _window(self, bus: BusState, soonest: Mapping[BusState, float], clear: float, now: float) -> Window:
+        """`clear` is when the stop next has room."""
         control, aim, earliest = self._settings.control, self._aims(bus, now), soonest[bus]
         can_stand = standing.place(bus) is not None
         held = can_stand and aim.departure is not None and aim.departure - bus.service > earliest
@@ -71,7 +73,10 @@ class StopController:
             self._due[bus] = earliest
         for_green = windows.speed_for_green(bus, now, self._planned.get(bus, now), len(soonest) > 1)
         slowest = max(control.min_speed, for_green, HELD_SPEED * held)
-        return Window(earliest, slowest, can_stand and now < self._due[bus] + LONGEST_WAIT, aim.weight, held)
+        weight = aim.weight * exit_light.urgency(
+            bus, max(max(earliest, clear) + bus.service, bus.hold or 0.0)
+        )
+        return Window(earliest, slowest, can_stand and now < self._due[bus] + LONGEST_WAIT, weight, held)
 
     def _outdated(self, passages: Sequence[Passage], window_of: dict[BusState, Window], now: float) -> bool:
         if any(abs(passage.arrival - self._planned[passage.bus]) > DRIFT for passage in passages):

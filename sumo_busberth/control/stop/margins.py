@@ -63,6 +63,20 @@ JUNCTION_REACH = 30.0
 """Metres before a junction from which that holds, since drivers there already give way to the bus."""
 GREEN_RESERVE = 7.0
 """Seconds of green and yellow that must be left when a slowed bus reaches the stop line."""
+SURE_SIGNAL = 3.0
+"""Seconds of error in the forecast of a signal, up to which a bus is timed to its greens."""
+RUN_UP, RUN_UP_TIME = 25.0, 2.0
+"""A bus that is slowed for a green speeds up this far before it would have to brake, and so long before."""
+STOP_LINE_ROOM = 10.0
+"""Metres before a green at which a bus waits for room beyond it: clear of where its driver must decide."""
+ROOM_IN_TIME = 6.0
+"""Seconds for which a bus may be in the junction before the queue ahead moves, lest it lose a green."""
+USUAL_DELAY = 15.0
+"""Seconds that one place in the queue for a stop costs."""
+TIMING_ERROR = 3.0
+"""Seconds by which a bus may miss its planned departure."""
+LEAST_URGENCY = 0.25
+"""The share of its weight that a bus keeps when it will wait at a red anyway: some of its riders alight."""
 
 # Stops with a second lane
 

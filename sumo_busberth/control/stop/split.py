@@ -66,6 +66,9 @@ class SplitStops:
         for name in _FIELDS:
             setattr(double, name, getattr(bus, name))
         offset = part.offset
+        double.exit_light = bus.exit_light and replace(
+            bus.exit_light, distance=bus.exit_light.distance + offset
+        )
         double.road = self._road(bus.road, offset, part.whole.length)
         double.segment = double.road.segments[bus.road.segments.index(bus.segment)]
         double.distance, double.berths = bus.distance + offset, part.berths

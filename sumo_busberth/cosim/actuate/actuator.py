@@ -71,7 +71,7 @@ class Actuator:
             if call in self._advised:
                 self._release(call)
         if decision:
-            self._to_hold = decision.holds
+            self._to_hold = decision.holds | decision.red_waits
             for call in self._stalls.to_free(self._fleet.calls, decision.advice, now):
                 self._leave_alone(call, STALLED)
         if self._to_hold or self._holds:

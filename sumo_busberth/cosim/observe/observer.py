@@ -7,6 +7,7 @@ from sumo_busberth.control.snapshot import BusState, Snapshot, StopState
 from sumo_busberth.cosim.observe.call import Call
 from sumo_busberth.cosim.observe.cautions import ON_DEMAND, Cautions
 from sumo_busberth.cosim.observe.detector import ApproachDetector
+from sumo_busberth.cosim.observe.exit_signals import ExitSignals
 from sumo_busberth.cosim.observe.fleet import Fleet
 from sumo_busberth.cosim.observe.knowledge import Knowledge
 from sumo_busberth.cosim.observe.network import Network
@@ -37,6 +38,7 @@ class Observer:
         self.detector = ApproachDetector(scene, network, platforms, settings.control.control_distance)
         self.fleet = Fleet(scene, self.areas, self.detector, Knowledge(settings.uncertainty, seed))
         self._sumo, self.signals = sumo, Signals(sumo)
+        self._exits = ExitSignals(sumo, self.signals)
         self.cautions = Cautions(scene, self.detector.buses)
         self._exact = settings.uncertainty.knowledge == "exact"
         self._holds = settings.control.policy == "corridor"
@@ -94,11 +96,14 @@ class Observer:
         coming = [call for call in calls if call.state.phase == "approaching" and not call.state.exempt]
         self.fleet.dwells[stop.id].refresh(self._now)
         ours = {bus.id for bus in stop.buses}
+        for call in calls:
+            if call.state.phase != "leaving":
+                call.state.exit_light = self._exits.light(call, self._now)
         for call in coming:
             bus = call.state
             bus.berth_free_to_set = call.can_be_sent(self._lag)
             if bus.road.signals:
                 bus.lights = self.signals.ahead_of(bus, self._now)
-            if len(ours) > 1 or bus.hold is not None or self._holds:
+            if len(ours) > 1 or bus.hold is not None or bus.lights or self._holds:
                 follower, gap = self._sumo.vehicle.getFollower(bus.id, TRAFFIC_RANGE)
                 bus.followed = bool(follower) and gap < TRAFFIC_RANGE and follower not in ours

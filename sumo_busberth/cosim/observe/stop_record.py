@@ -119,6 +119,12 @@ def next_stop(ask: Vehicles, vehicle: str) -> StopRecord | None:
     return _record(ask, vehicle, 0, stops[0]) if stops else None
 
 
+def stop_after_next(ask: Vehicles, vehicle: str) -> tuple[str, float] | None:
+    """Its lane and the position of its end."""
+    stops = ask.getStops(vehicle, 2)
+    return (stops[1].lane, stops[1].endPos) if len(stops) > 1 else None
+
+
 def last_stop(ask: Vehicles, vehicle: str) -> StopRecord | None:
     """The one that the vehicle has left most recently."""
     stops = ask.getStops(vehicle, -1)
