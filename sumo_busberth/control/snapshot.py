@@ -209,8 +209,8 @@ class Advice:
     """Whether it has pulled out to pass a bus in the stop, which fixes its berth."""
     own_berth: bool = False
     """Whether it is to serve in this berth and no other, however long it must wait."""
-    steady: bool = True
-    """Whether this advice will do for `CALM_PERIOD`."""
+    lasts: float = 0.0
+    """Seconds for which this advice will do, unless a bus enters, stops or leaves."""
     withheld: str = ""
     """Why it is not slowed, though it will have to wait."""
     held: bool = False

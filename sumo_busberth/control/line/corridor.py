@@ -11,7 +11,7 @@ from sumo_busberth.control.stop.each_stop import EachStop
 from sumo_busberth.control.stop.margins import USUAL_DELAY
 from sumo_busberth.control.stop.planner import PlanningStats
 
-REVIEW_PERIOD = 10.0
+REVIEW_PERIOD = 20.0
 """Seconds for which the cost of delaying a bus holds. Headways change slowly."""
 LATE_BOARDERS = 5.0
 """The persons who gain a second, by catching it, for each second that a bus spends in its berth and not at a

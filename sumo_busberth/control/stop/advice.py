@@ -1,14 +1,31 @@
 """Turns a timed plan into speed, lane and berth advice."""
 
+import math
 from collections.abc import Mapping, Sequence
 
 from sumo_busberth.control.snapshot import Advice, BusState
 from sumo_busberth.control.stop import lights, speed, standing
 from sumo_busberth.control.stop.gates import waiting_gates, yield_gates
 from sumo_busberth.control.stop.lanes import at_open_stop, close_ahead, lane_for
-from sumo_busberth.control.stop.margins import CALM_PERIOD, STEADY_UNTIL
+from sumo_busberth.control.stop.margins import CALM_PERIOD, FREE_PERIOD, STEADY_UNTIL
 from sumo_busberth.control.stop.passage import Passage
+from sumo_busberth.control.stop.standing import Gate, Halt
 from sumo_busberth.control.stop.windows import Window
+
+
+def _pace_lasts(bus: BusState, gates: Sequence[Gate], halt: Halt | None, now: float) -> float:
+    """Seconds for which the speed of a slowed bus will do."""
+    if bus.lights or speed.in_junction(bus, CALM_PERIOD):
+        return 0.0
+    next_gate = min((time - now for _, time in gates if time > now), default=math.inf)
+    if next_gate < STEADY_UNTIL:
+        return 0.0
+    return min(FREE_PERIOD, halt.lasts) if halt else CALM_PERIOD
+
+
+def _catches_up(bus: BusState, later: Sequence[BusState]) -> bool:
+    """Whether it has a bus ahead that it is to pass."""
+    return any(other.distance < bus.distance for other in later)
 
 
 def advise(
@@ -27,27 +44,35 @@ def advise(
         if not bus.connected:
             continue
         to_pass, yields = close_ahead(bus, order[index + 1 :]), yield_gates(bus, earlier, now)
-        waits, entry = waiting_gates(passage, now), at_open_stop(passage, everyone, now)
+        waits, entry = (
+            waiting_gates(passage, everyone[: len(in_stop) + index]),
+            at_open_stop(passage, everyone, now),
+        )
         gates, slowest = yields + waits, window_of[bus].slowest
-        wanted = speed.pace(bus, gates, now, slowest)
-        halt = standing.halt(bus, waits[:1], yields, now, slowest) if wanted.speed <= slowest else None
-        if halt:
-            to_pass = [other for other in to_pass if other.distance > halt.passes_until]
-            wanted = speed.Pace(0.0, bus.vehicle.decel) if halt.now else wanted
-        floors = speed.floors(bus, order, to_pass, bool(yields))
-        ceiling = entry.ceiling if entry else None
+        pace, withheld, halt, ceiling = None, "", None, entry.ceiling if entry else None
         if bus.lights:
             ceiling = lights.for_room(bus, [*in_stop, *passages[:index]], now) or ceiling
-        pace, withheld = speed.combine(bus, wanted, floors, ceiling)
+        if gates or ceiling:
+            wanted = speed.pace(bus, gates, now, slowest)
+            halt = standing.halt(bus, waits[:1], yields, now, slowest) if wanted.speed <= slowest else None
+            if halt:
+                to_pass = [other for other in to_pass if other.distance > halt.passes_until]
+                wanted = speed.Pace(0.0, bus.vehicle.decel) if halt.now else wanted
+            pace, withheld = speed.combine(
+                bus, wanted, speed.floors(bus, order, to_pass, bool(yields)), ceiling
+            )
+        if to_pass or entry or ceiling:
+            lasts = 0.0
+        elif withheld:
+            lasts = CALM_PERIOD - 1
+        elif pace:
+            lasts = _pace_lasts(bus, gates, halt, now)
+        else:
+            lasts = CALM_PERIOD if gates or _catches_up(bus, order[index + 1 :]) else FREE_PERIOD
         if bus.lights and not (pace or to_pass):
             pace = lights.for_green(bus, now, min_speed)
+            lasts = min(lasts, CALM_PERIOD - 1 if pace else CALM_PERIOD if len(everyone) > 2 else FREE_PERIOD)
         lane = lane_for(bus, to_pass, close_ahead(bus, earlier), bool(pace or yields))
-        eventful = pace is not None and (
-            any(now < time < now + STEADY_UNTIL for _, time in gates)
-            or bool(bus.lights)
-            or (halt is not None and halt.soon)
-            or speed.in_junction(bus, CALM_PERIOD)
-        )
         advice[bus] = Advice(
             bus.road,
             bus.segment,
@@ -61,7 +86,7 @@ def advise(
             lane=entry.lane if entry and entry.lane is not None else lane,
             passing=bool(to_pass),
             rounding=entry is not None and entry.rounding,
-            steady=not (to_pass or withheld or eventful or entry),
+            lasts=lasts,
             withheld=withheld,
             held=window_of[bus].held and pace is not None,
         )

@@ -7,7 +7,6 @@ from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Decision, Phase, Snapshot, Stop
 from sumo_busberth.control.stop.aim import Aims, own_load
 from sumo_busberth.control.stop.controller import StopController
-from sumo_busberth.control.stop.margins import CALM_PERIOD
 from sumo_busberth.control.stop.planner import PlanningStats
 from sumo_busberth.control.stop.split import SplitStops
 
@@ -44,8 +43,8 @@ class EachStop:
             if now >= own.calm_until or situation != own.situation:
                 snapshot.survey(state)
                 own.advice = own.controller.update(now, state.buses)
-                if all(advice.steady for advice in own.advice.values()):
-                    own.calm_until, own.situation = now + CALM_PERIOD, situation
+                lasts = min((advice.lasts for advice in own.advice.values()), default=0.0)
+                own.calm_until, own.situation = now + lasts, situation
             decision.advice.update(own.advice)
         decision.advice = self._splits.parted(decision.advice)
         return decision

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.control.stop import passing, standing, windows
-from sumo_busberth.control.stop.margins import LAST_CALL, ROLLING_ROOM
+from sumo_busberth.control.stop.margins import EARLY_SHARE, LAST_CALL, ROLLING_ROOM
 from sumo_busberth.control.stop.passage import Passage
 from sumo_busberth.control.stop.standing import Gate
 
@@ -33,14 +33,17 @@ def yield_gates(bus: BusState, earlier: Sequence[BusState], now: float) -> list[
     return gates
 
 
-def waiting_gates(passage: Passage, now: float) -> list[Gate]:
+def waiting_gates(passage: Passage, ahead: Sequence[BusState]) -> list[Gate]:
+    """`ahead` holds the buses that are in the stop, or will enter it first."""
     if passage.gate is None or (
         passage.pulls_round and passage.bus.distance < passage.gate[0] - ROLLING_ROOM
     ):
         return []
-    bus, gates = passage.bus, [passage.gate]
+    bus, (place, time) = passage.bus, passage.gate
+    time -= EARLY_SHARE * math.hypot(*(other.service_spread for other in ahead))
+    gates = [(place, time)]
     if line := standing.waiting_line(bus):
-        leave = passage.gate[1] - max(LAST_CALL, 2 * (line - passage.gate[0]) / bus.free_speed)
-        if bus.distance > line > passage.gate[0]:
+        leave = time - max(LAST_CALL, 2 * (line - place) / bus.free_speed)
+        if bus.distance > line > place:
             gates.append((line, leave))
     return gates

@@ -53,7 +53,7 @@ def for_room(bus: BusState, ahead: Sequence[Passage], now: float) -> Pace | None
     if not queue:
         return None
     taken = min(other.position for other in queue) + sum(other.bus.vehicle.pitch for other in queue)
-    if taken + vehicle.length <= max(beyond, bus.road.stop_length):
+    if taken + vehicle.length / 2 <= max(beyond, bus.road.stop_length):  # a short tail blocks no lane
         return None
     decel = vehicle.decel / 2
     return Pace(math.sqrt(decel * decel + 2 * decel * max(0.0, room)) - decel, vehicle.decel)

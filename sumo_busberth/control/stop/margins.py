@@ -5,8 +5,10 @@
 DRIFT = 3.0
 """Seconds by which a predicted arrival may move before the stop is planned again: about one headway."""
 CALM_PERIOD = 3.0
-"""Seconds for which steady advice holds, unless a bus enters, stops or leaves. Most of the time it does."""
-STEADY_UNTIL = 8.0
+"""Seconds for which a steady speed holds, unless a bus enters, stops or leaves."""
+FREE_PERIOD = 8.0
+"""The same for a bus that is left to its driver, or stands and is not about to start."""
+STEADY_UNTIL = 5.0
 """Seconds before a gate from which a slowed bus needs fresh advice at every chance, as errors then count."""
 OVERRUN_SHARE = 0.25
 """A bus past its predicted end of service is expected to stay this share of the overrun longer."""
@@ -17,6 +19,8 @@ CHANGE_COST = 1.0
 """Seconds of weighted delay that a change of plan must save for each pair it swaps, lest plans flicker."""
 PASS_COST = 1.5
 """The same for each pass, which costs the buses about that much in changing lanes."""
+GAMBLE_COST = 0.2
+"""And so much more for each second of error in the two dwells, so that only a likely gain is tried for."""
 NEW_PASS_SPARE = 2.0
 KEPT_PASS_SPARE = -1.0
 """Seconds to spare that a pass needs to be planned, and to stay in the plan. Giving one up has a cost too."""
@@ -38,6 +42,8 @@ COASTING = 0.8
 """m/s²: the gentle braking that is preferred wherever it is enough, for standing passengers and for fuel."""
 ROLLING_ROOM = 3.5
 """Metres that a bus must still have before the one ahead when that moves off, so as not to halt."""
+EARLY_SHARE = 0.7
+"""The share of the error in the dwells ahead by which a bus comes early, since an idle berth delays all."""
 LAST_CALL = 15.0
 """Seconds before its turn until which a waiting bus stays where later ones can pass it."""
 WORTH_STANDING = 4.0

@@ -13,7 +13,13 @@ from sumo_busberth.control.own_policy import OwnPolicy, PolicyError
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import BusState, Stop
 from sumo_busberth.control.stop import berthing, passing, windows
-from sumo_busberth.control.stop.margins import CHANGE_COST, KEPT_PASS_SPARE, NEW_PASS_SPARE, PASS_COST
+from sumo_busberth.control.stop.margins import (
+    CHANGE_COST,
+    GAMBLE_COST,
+    KEPT_PASS_SPARE,
+    NEW_PASS_SPARE,
+    PASS_COST,
+)
 from sumo_busberth.control.stop.passage import Passage
 from sumo_busberth.control.stop.time_constants import stop_model
 from sumo_busberth.control.stop.windows import Window
@@ -125,7 +131,8 @@ class Planner:
             elif swapped:
                 priced.append(Preference(behind.id, ahead.id, CHANGE_COST))
             elif cost := PASS_COST * on_one_road + CHANGE_COST * planned:
-                priced.append(Preference(ahead.id, behind.id, cost))
+                doubt = GAMBLE_COST * math.hypot(ahead.service_spread, behind.service_spread)
+                priced.append(Preference(ahead.id, behind.id, cost + doubt))
         return tuple(fixed), tuple(priced)
 
     def _solve(self, problem: Problem) -> tuple[Schedule, bool]:

@@ -23,8 +23,8 @@ class Halt(NamedTuple):
 
     now: bool
     """Whether it is to brake for it, or to stay at rest."""
-    soon: bool
-    """Whether it must begin to brake before steady advice would be renewed."""
+    lasts: float
+    """Seconds until it must begin to brake, or may start again."""
     passes_until: float
     """The distance up to which it can pass a bus and still stand ahead of that one."""
 
@@ -53,11 +53,11 @@ def place(bus: BusState) -> float | None:
     return None if in_junction else chosen
 
 
-def _too_soon(bus: BusState, gates: Sequence[Gate], now: float, slowest: float) -> bool:
-    surplus = WORTH_STANDING if bus.speed > slowest / 2 else 0.0
+def _surplus(bus: BusState, gates: Sequence[Gate], now: float, slowest: float) -> float:
+    """The seconds by which the bus would pass a gate too soon, at speed `slowest`."""
     decel = bus.vehicle.decel
-    return any(
-        time - now > crawl(bus.distance - at, bus.speed, slowest, decel) + surplus for at, time in gates
+    return max(
+        (time - now - crawl(bus.distance - at, bus.speed, slowest, decel) for at, time in gates), default=0.0
     )
 
 
@@ -71,12 +71,19 @@ def halt(
     at, line = place(bus), waiting_line(bus)
     if at is None or line is None:
         return None
-    waits = _too_soon(bus, turn, now, slowest)
-    if not waits and not _too_soon(bus, [(min(gate, line), time) for gate, time in yields], now, slowest):
-        return None
     room, speed, pitch = bus.distance - at, bus.speed, bus.vehicle.pitch
-    passes_until = line + 2 * pitch if waits else 0.0
+    least = WORTH_STANDING if speed > slowest / 2 else 0.0
+    wait = _surplus(bus, turn, now, slowest)
+    if (
+        wait <= least
+        and _surplus(bus, [(min(gate, line), time) for gate, time in yields], now, slowest) <= least
+    ):
+        return None
+    passes_until = line + 2 * pitch if wait > least else 0.0
     if speed < AT_REST:  # it does not creep up in a row of waiting buses
-        return Halt(bus.in_kerb_lane and room < LONGEST_ROW * pitch, False, passes_until)
-    seconds = (room - speed**2 / (2 * bus.vehicle.decel)) / speed
-    return Halt(bus.in_kerb_lane and seconds <= 1, seconds < 1 + CALM_PERIOD, passes_until)
+        stays = bus.in_kerb_lane and room < LONGEST_ROW * pitch
+        return Halt(stays, wait if stays else 0.0, passes_until)
+    seconds = (room - speed**2 / (2 * bus.vehicle.decel)) / speed - 1
+    return Halt(
+        bus.in_kerb_lane and seconds <= 0, seconds if seconds > 0 else min(wait, CALM_PERIOD), passes_until
+    )
