@@ -81,6 +81,15 @@ def test_a_slowed_bus_can_still_brake_hard_for_the_vehicle_ahead(tmp_path):
     assert loop.outcome.safety["collisions"] == 0
 
 
+def test_a_driver_who_decides_once_a_second_is_not_hurried(tmp_path):
+    """A set speed would have each bus accelerate for a whole second as if it were one step."""
+    demand = [bus(f"b{n}", 2 * n, halt(15), type="weak") for n in range(5)]
+    options = "--step-length", "0.1", "--default.action-step-length", "1"
+    scenario = street(tmp_path, demand, *options, stops=STOP + WEAK, lanes=1)
+    advised, plain = driven(scenario, Stubborn(speed=15.0, decel=1.0)), scenario.plain()
+    assert advised.stops == plain.stops
+
+
 def test_a_bus_stands_in_place_of_crawling(tmp_path):
     scenario, crawled, stood = street(tmp_path, bunch()), {}, {}
     for min_speed in (1.1, 5):

@@ -25,6 +25,7 @@ class _Advised:
 
     advice: Advice
     record: AdviceRecord
+    guard: Guard
     driving: Driving
     berth: BerthOrder
 
@@ -36,7 +37,6 @@ class Actuator:
         """`shared` says that the user's code commands vehicles too."""
         self._sumo, self._fleet, self._shared = sumo, fleet, shared
         self._step = sumo.simulation.getDeltaT()
-        self._guard = Guard(sumo.vehicle, self._step)
         self._advised: dict[Call, _Advised] = {}
         self._holds: dict[Call, Hold] = {}
         self._user = UserCommands(sumo) if shared else None
@@ -122,18 +122,21 @@ class Actuator:
         for call in calls:
             record = self.log[call.key]
             hold = self._holds[call] = before.get(call) or Hold(
-                self._sumo.vehicle, call.state, self._guard, call.profile.action_step
+                self._sumo.vehicle, call.state.id, self._guard_of(call), call.profile.action_step
             )
             if seconds := hold.keep(now, self._max_hold - record.held):
                 record.held += seconds
                 record.held_in_berth += seconds
                 record.advised = True
 
+    def _guard_of(self, call: Call) -> Guard:
+        return Guard(self._sumo.vehicle, call.state, self._step, call.profile.action_step)
+
     def _take_on(self, call: Call, advice: Advice) -> _Advised:
-        ask = self._sumo.vehicle
+        ask, guard = self._sumo.vehicle, self._guard_of(call)
         driving = Driving(ask, call.state.id, self._user)
-        berth = BerthOrder(ask, call, self._guard, self._shared)
-        own = self._advised[call] = _Advised(advice, self.log[call.key], driving, berth)
+        berth = BerthOrder(ask, call, guard, self._shared)
+        own = self._advised[call] = _Advised(advice, self.log[call.key], guard, driving, berth)
         return own
 
     def _user_drives(self, call: Call, own: _Advised) -> bool:
@@ -146,14 +149,13 @@ class Actuator:
     def _drive(self, bus: BusState, own: _Advised, advice: Advice) -> None:
         record, driving, speed = own.record, own.driving, None
         if advice.speed is not None and not (advice.held and record.held + self._step > self._max_hold):
-            speed = self._guard.speed(bus, advice)
-        if speed != driving.speed:
-            driving.set_speed(speed)
-        if speed is not None:
-            record.advised = True
+            speed = own.guard.speed(advice)
             if advice.held:
                 record.held += self._step * (max(0.0, 1 - bus.speed / bus.free_speed) if bus.speed else 1.0)
-        if advice.lane is not None and (lane := self._guard.lane(bus, advice)) is not None:
+            record.advised |= advice.held or speed is not None
+        if speed != driving.speed:
+            driving.set_speed(speed)
+        if advice.lane is not None and (lane := own.guard.lane(advice)) is not None:
             driving.ask_for_lane(lane)
             record.advised |= lane != bus.lane
 

@@ -17,7 +17,7 @@ class BerthOrder:
         """`shared` says that the user's code commands vehicles too."""
         self._ask, self._call, self._guard, self._shared = ask, call, guard, shared
         self._fixed: float | None = None
-        self._lead = BRAKING_RESERVE + call.scene.step
+        self._lead = BRAKING_RESERVE + call.profile.action_step
         self._stops_ahead = 0
         self._users_end = False
         """Whether the user has given the stop an `endPos`, which is then left as it is."""
@@ -42,16 +42,16 @@ class BerthOrder:
             if self.imposed is not None:
                 self._send(position)
         was_open = self._fixed is None
-        if advice.rounding or not self._guard.can_stop(bus, position, BRAKING_RESERVE * max(bus.speed, 2.0)):
+        if advice.rounding or not self._guard.can_stop(position, BRAKING_RESERVE * max(bus.speed, 2.0)):
             self._fixed = position if was_open else self._fixed
-            if (advice.send or self.imposed is not None) and self._guard.can_stop(bus, position):
+            if (advice.send or self.imposed is not None) and self._guard.can_stop(position):
                 self._send(position)
         return was_open
 
     def _keep_to(self, position: float) -> bool:
         """A bus that is held up serves wherever it is, once its rear has passed its stop's `startPos`."""
         call, was_open = self._call, self._fixed is None
-        if was_open and self._guard.can_stop(call.state, position):
+        if was_open and self._guard.can_stop(position):
             self._send(position)
             if self.imposed is not None:
                 self._set_start(call.platform.end - position - 1.25 * call.state.vehicle.length)
