@@ -11,6 +11,7 @@ import argparse
 import random
 import subprocess
 import tempfile
+from collections import Counter
 from dataclasses import replace
 from pathlib import Path
 from statistics import fmean
@@ -19,13 +20,14 @@ from typing import get_args
 from pairs import change, percent, run_one, values
 from tables import header, row
 
-from sumo_busberth.control.settings import ControlSettings, Settings, UncertaintySettings
+from sumo_busberth.control.settings import ControlSettings, Settings, StopSettings, UncertaintySettings
+from sumo_busberth.control.stop.berth_plan import balance
 from sumo_busberth.cosim.launch.install import binary
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.evaluation.presentation.leading import INCIDENTS
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.scenarios.bundled import STOP
-from sumo_busberth.scenarios.demand import Trip
+from sumo_busberth.scenarios.demand import Trip, draw_trips
 from sumo_busberth.scenarios.elements import read
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
@@ -93,14 +95,28 @@ def capacity(buses: int) -> bool:
     return worst <= TOLERANCE
 
 
+def with_balanced_berths(settings: Settings, params: ScenarioParams) -> Settings:
+    """Gives `fixed` the plan of a city that knows its lines."""
+    loads: Counter[str] = Counter()
+    for trip in draw_trips(params):
+        loads[trip.line] += round(trip.service)
+    return replace(settings, stops={STOP: StopSettings(line_berths=balance(loads, params.berths))})
+
+
 def gains(seeds: range) -> bool:
     header("Layout", "Plain SUMO (s/bus)", *CONTROLS, "Incidents")
     total = 0.0
     for layout in get_args(Layout):
         with tempfile.TemporaryDirectory() as scratch:
-            configs = [generate(replace(BUSY, layout=layout, seed=n), Path(scratch, str(n))) for n in seeds]
+            specs = [
+                (("-c", str(generate(params, Path(scratch, str(params.seed))))), params)
+                for params in (replace(BUSY, layout=layout, seed=seed) for seed in seeds)
+            ]
             plain, *controlled = (
-                [run_one(RunSpec(("-c", str(config)), (STOP,), settings)) for config in configs]
+                [
+                    run_one(RunSpec(words, (STOP,), with_balanced_berths(settings, own)))
+                    for words, own in specs
+                ]
                 for settings in (EXACT.with_policy("none"), *CONTROLS.values())
             )
         series = [list(zip(plain, runs, strict=True)) for runs in controlled]
