@@ -54,15 +54,15 @@ class Corridor:
         """The best time to leave with `load` on board, and the first that the next signal makes as good."""
         ready = own.trip.ready
         wanted = own.cost.target(load) if can_be_held(bus) else ready
-        return exit_light.nearest(bus, ready, wanted, (own.free_from or ready) + self._max_hold)
+        return exit_light.nearest(bus, ready, wanted, (own.trip.free_from or ready) + self._max_hold)
 
     def _aim(self, bus: BusState, now: float) -> Aim:
         """On the approach, a hold also delays those who are about to alight."""
         own = self._tracker.buses[bus]
         if now >= own.reviewed + REVIEW_PERIOD:
             ready, advice = windows.earliest(bus, now) + bus.service, self._advice.get(bus)
-            if own.free_from is not None:
-                ready = own.free_from
+            if own.trip.free_from is not None:
+                ready = own.trip.free_from
             elif advice:
                 ready = max(ready, advice.departure)
             self._review(bus, own, ready, now)
@@ -70,11 +70,11 @@ class Corridor:
             return Aim(bus.passengers + bus.boarding)
         trip, cost = own.trip, own.cost
         leave = self._departure(bus, own, bus.passengers)[1]
-        if own.free_from is None and leave > trip.ready + SHORTEST_HOLD:
-            own.free_from = trip.ready
+        if own.trip.free_from is None and leave > trip.ready + SHORTEST_HOLD:
+            own.trip.free_from = trip.ready
         load = bus.passengers if cost.slope else bus.passengers + bus.boarding
         weight = max(1.0, cost.at(max(leave, trip.ready) + USUAL_DELAY / 2, load))
-        return Aim(weight, None if own.free_from is None else leave)
+        return Aim(weight, None if own.trip.free_from is None else leave)
 
     def _hold(self, bus: BusState, state: StopState, snapshot: Snapshot, decision: Decision) -> None:
         """Keeps a serving bus in its berth while that gains more than it costs the buses it blocks."""

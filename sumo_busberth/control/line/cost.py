@@ -44,10 +44,9 @@ def delay_cost(forecast: Forecast, trip: Trip, now: float) -> DelayCost:
     demand, growth = forecast.demand, 1.0
     share, seconds, total, moment = demand.share, demand.seconds_each, 0.0, 0.0
     for stop, leader, follower in forecast.neighbours(trip, now):
-        if seen := demand.at.get((trip.line, stop)):
-            rate = share * seen.rate
-            if leader is not None and follower is not None:
-                weight = KNOCK_ON * growth * rate * (1 + 2 * RIDE * seconds * rate)
-                total, moment = total + weight, moment + weight * (leader + follower) / 2
-            growth = min(MOST_GROWTH, growth * (1 + seconds * rate))
+        rate = share * demand.rate(trip.line, stop)
+        if leader is not None and follower is not None:
+            weight = KNOCK_ON * growth * rate * (1 + 2 * RIDE * seconds * rate)
+            total, moment = total + weight, moment + weight * (leader + follower) / 2
+        growth = min(MOST_GROWTH, growth * (1 + seconds * rate))
     return DelayCost(2 * total, moment / total) if total else NO_WAITING

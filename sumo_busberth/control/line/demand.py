@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 MEMORY = 0.93
 """The weight that earlier visits keep at each new one, so that the rates follow the time of day."""
-PRIOR_SHARE, PRIOR_EVIDENCE = 0.5, 20.0
+PRIOR_SHARE, PRIOR_EVIDENCE = 1.0, 20.0
 """The share of boarders who wait for their own line, and the squared persons of evidence that it weighs."""
+PRIOR_SECONDS = 200.0
+"""The mean rate of a line counts as so long a watch of each of its stops, so a run needs no long warm-up."""
 MOST_SECONDS = 6.0
 """A longer service for each passenger is a fixed stay, which does not grow with the headway."""
 
@@ -19,11 +21,6 @@ class Boardings:
     persons: float = 0.0
     seconds: float = 0.0
     visits: float = 0.0
-
-    @property
-    def rate(self) -> float:
-        """Persons a second."""
-        return self.persons / self.seconds if self.seconds else 0.0
 
     @property
     def headway(self) -> float | None:
@@ -42,6 +39,8 @@ class Demand:
         """By line and stop."""
         self._together, self._squares = PRIOR_SHARE * PRIOR_EVIDENCE, PRIOR_EVIDENCE
         self._boarded, self._service = 0, 0.0
+        self._lines: dict[str, tuple[float, float]] = {}
+        """The persons and the seconds, over all stops of a line."""
 
     @property
     def seconds_each(self) -> float:
@@ -52,6 +51,12 @@ class Demand:
     def share(self) -> float:
         return min(1.0, max(0.0, self._together / self._squares))
 
+    def rate(self, line: str, stop: str) -> float:
+        """Persons a second."""
+        persons, seconds = self._lines.get(line, (0.0, 1.0))
+        prior, own = PRIOR_SECONDS * persons / seconds, self.at.get((line, stop))
+        return (prior + own.persons) / (PRIOR_SECONDS + own.seconds) if own else prior / PRIOR_SECONDS
+
     def add(self, line: str, stop: str, left: float, boarded: int, service: float) -> None:
         self._boarded, self._service = self._boarded + boarded, self._service + service
         own = self.at.get((line, stop))
@@ -61,9 +66,13 @@ class Demand:
         gap = max(0.0, left - own.left)
         if own.visits > 2:
             usual = own.persons / own.visits
-            expected = min(own.rate * gap - usual, 2 * usual)  # a pause in the service is no headway
+            expected = min(
+                self.rate(line, stop) * gap - usual, 2 * usual
+            )  # a pause in the service is no headway
             self._together += expected * (boarded - usual)
             self._squares += expected**2
+        persons, seconds = self._lines.get(line, (0.0, 1.0))
+        self._lines[line] = persons + boarded, seconds + gap
         own.left = max(left, own.left)
         own.persons, own.seconds = MEMORY * own.persons + boarded, MEMORY * own.seconds + gap
         own.visits = MEMORY * own.visits + 1

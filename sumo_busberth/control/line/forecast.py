@@ -15,6 +15,9 @@ UNKNOWN_LEG = 60.0
 """Seconds from one stop to the next, until a bus has driven that way."""
 SMOOTHING = 0.15
 """The least weight of the newest running time in their mean."""
+NEXT_HOLD = 0.5
+"""The share of the usual hold at the first stop that a bus yet to enter is expected to get. With all of it,
+each bus would wait for the hold of the next, and the whole line would run late for nothing."""
 LOST = 900.0
 """Seconds past its forecast after which a bus is taken to be out of service."""
 
@@ -31,6 +34,8 @@ class Trip:
     ready: float = math.inf
     due: float = math.inf
     """When it leaves the first of `stops`: if it is not held, and as planned."""
+    free_from: float | None = None
+    """`ready` at the time when a hold on the approach began. The longest hold counts from then."""
     last: tuple[str | None, float] = (None, 0.0)
     """The stop that it left last, and when; or None, and when it entered."""
     made: int = 0
@@ -85,8 +90,10 @@ class Forecast:
         stop, (before, since) = trip.stops[0], trip.last
         self.demand.add(trip.line, stop, time, boarded, service)
         mean, count = self._legs.get((before, stop), (0.0, 0))
+        if before is None:
+            since += (1 - NEXT_HOLD) * max(0.0, time - (trip.free_from or trip.ready))
         self._legs[before, stop] = mean + (time - since - mean) * max(SMOOTHING, 1 / (count + 1)), count + 1
-        trip.last, trip.made = (stop, time), trip.made + 1
+        trip.last, trip.made, trip.free_from = (stop, time), trip.made + 1, None
         self._lay_out(trip, trip.stops[1:])
         if not trip.stops:
             self._trips[trip.line].pop(bus, None)

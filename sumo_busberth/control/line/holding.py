@@ -16,14 +16,20 @@ class Holding:
         self._tracker.update(snapshot)
         decision, now, tracked = Decision(), snapshot.now, self._tracker.buses
         for state in snapshot.stops:
-            for bus in state.buses + state.parked:
-                if bus.phase == "serving" and can_be_held(bus) and now < self._until(tracked[bus].trip, now):
+            serving = [bus for bus in state.buses + state.parked if bus.phase == "serving"]
+            last_left: dict[str, float] = {}
+            for bus in sorted(serving, key=lambda bus: bus.started):
+                trip = tracked[bus].trip
+                if can_be_held(bus) and now < self._until(trip, last_left.get(trip.line), now):
                     decision.holds.add(bus)
+                last_left[trip.line] = now
         return decision
 
-    def _until(self, trip: Trip, now: float) -> float:
+    def _until(self, trip: Trip, left: float | None, now: float) -> float:
+        """`left` is now if the bus before it is still in the stop."""
         forecast, stop = self._tracker.forecast, trip.stops[0]
-        last = forecast.demand.at.get((trip.line, stop))
-        if last is None or trip.made >= self._rule.reach * (trip.made + len(trip.stops)):
+        if left is None and (last := forecast.demand.at.get((trip.line, stop))):
+            left = last.left
+        if left is None or trip.made >= self._rule.reach * (trip.made + len(trip.stops)):
             return now
-        return last.left + self._rule.headway_share * (forecast.headway(trip.line, stop, now) or 0.0)
+        return left + self._rule.headway_share * (forecast.headway(trip.line, stop, now) or 0.0)

@@ -17,8 +17,6 @@ class Tracked:
     cost: DelayCost = NO_WAITING
     reviewed: float = -math.inf
     """When `cost` was worked out."""
-    free_from: float | None = None
-    """When it could have left the stop, once it is to be held. The longest hold counts from then."""
 
 
 def can_be_held(bus: BusState) -> bool:
