@@ -32,14 +32,29 @@ def stay(outcome, name):
     return float(stop["ended"]) - float(stop["started"])
 
 
-def test_lane_advice_ends_with_its_edge(tmp_path):
+class Stale(Stubborn):
+    """Never renews the first advice that it gives a bus."""
+
+    def __init__(self, **advice):
+        super().__init__(**advice)
+        self._given = {}
+
+    def decide(self, snapshot):
+        self._given = super().decide(snapshot).advice | self._given
+        return Decision(self._given)
+
+
+@pytest.mark.parametrize("stale", [False, True])
+def test_lane_advice_ends_with_its_edge(tmp_path, monkeypatch, stale):
     """The right lane ends, so lane 1 leads to the stop's only lane. traci refuses any other index."""
     links = tmp_path / "links.xml"
     links.write_text('<connections><connection from="main" to="kerb" fromLane="1" toLane="0"/></connections>')
     demand = [bus(f"b{n}", depart, halt(20), departLane="best") for n, depart in enumerate((1, 2, 27))]
     scenario = street(tmp_path, [*demand, *bunch(begin=60, name="c")], netconvert=("-x", str(links)))
+    if stale:
+        monkeypatch.setattr("sumo_busberth.cosim.session.make_policy", lambda *_: Stale(lane=1))
     outcome = scenario.run(backend="traci")
-    assert outcome.advised
+    assert stale or outcome.advised
     assert_no_harm(scenario, outcome, scenario.plain())
 
 
@@ -58,7 +73,7 @@ def test_a_pass_is_given_up_before_the_lane_ends(tmp_path, step, kerb_lanes):
 
 def test_a_slowed_bus_with_weak_brakes_can_still_stop_at_a_signal(tmp_path):
     """One bus a cycle, each a second later in it, so that some meet the yellow too late for `decel`."""
-    demand = [bus(f"b{n}", 45 + 61 * n, halt(1), type="weak") for n in range(10)]
+    demand = [bus(f"b{n}", 50 + 61 * n, halt(1), type="weak") for n in range(10)]
     scenario = street(tmp_path, demand, stops=STOP + WEAK + signal_program(), signal="narrow", lanes=1)
     outcome = driven(scenario, Stubborn(speed=12.0, decel=1.0))
     assert outcome.safety["emergencyStops"] == outcome.safety["collisions"] == 0
@@ -79,6 +94,23 @@ def test_a_slowed_bus_can_still_brake_hard_for_the_vehicle_ahead(tmp_path):
         loop.finish()
     assert hardest < -1.3
     assert loop.outcome.safety["collisions"] == 0
+
+
+def test_a_bus_can_still_halt_within_a_ballistic_step(tmp_path):
+    """With `decel` it would need 0.68 m, and it has 0.5 m beyond its minimum gap."""
+    ahead = bus(
+        "ahead",
+        0,
+        '<stop lane="main_0" endPos="100" duration="20"/>',
+        route="main kerb",
+        departPos=100,
+        departSpeed=0,
+    )
+    late = bus(
+        "b", 5, halt(5), route="main kerb east", departPos=85, departSpeed=1.65, insertionChecks="none"
+    )
+    scenario = street(tmp_path, [ahead, late], "--step-method.ballistic", lanes=1)
+    assert driven(scenario, Stubborn(speed=4.0, decel=1)).safety["collisions"] == 0
 
 
 def test_a_driver_who_decides_once_a_second_is_not_hurried(tmp_path):
@@ -121,6 +153,16 @@ def test_a_bus_that_waits_for_its_bay_lets_a_long_one_pull_out(tmp_path):
     demand = [bus(f"b{n}", 15 * n, call, line=line, type="long") for n, line in enumerate("AAB")]
     scenario = street(tmp_path, demand, stops=STOP + bay, lanes=1)
     assert_no_harm(scenario, scenario.run("fixed", "--end", "1000"), scenario.plain())
+
+
+def test_a_bus_beside_a_parked_one_lets_it_pull_out(tmp_path):
+    stop = '<busStop id="stop" lane="kerb_0" startPos="50" endPos="69"/>'
+    bay = '<parkingArea id="bay" lane="kerb_0" startPos="50" endPos="69" roadsideCapacity="1"/>'
+    call = halt(20, parkingArea="bay")
+    beside = bus("b1", 45, call, route="kerb east", departPos=62, departSpeed=0, insertionChecks="none")
+    scenario = street(tmp_path, [bus("b0", 0, call), beside], stops=stop + bay, kerb_lanes=2)
+    controlled = scenario.run()
+    assert (scenario.plain().teleports, controlled.teleports, len(controlled.stops)) == (1, 0, 2)
 
 
 @pytest.mark.parametrize("alighting", [0, 20])

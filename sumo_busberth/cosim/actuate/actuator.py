@@ -74,6 +74,9 @@ class Actuator:
             self._to_hold = decision.holds | decision.red_waits
             for call in self._stalls.to_free(self._fleet.calls, decision.advice, now):
                 self._leave_alone(call, STALLED)
+        for call in self._stalls.beside_bays:
+            if (own := self._advised.get(call)) and (lane := own.guard.lane_aside()) is not None:
+                own.driving.ask_for_lane(lane)
         if self._to_hold or self._holds:
             self._hold(now)
 

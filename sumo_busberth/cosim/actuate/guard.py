@@ -50,6 +50,11 @@ class Guard:
         in_time = stretch and bus.distance - stretch.end > self._stopping_distance() + LANE_END_GAP
         return advice.lane if in_time else None
 
+    def lane_aside(self) -> int | None:
+        """The lane in which a bus that stands beside the stop is out of the way."""
+        bus = self._bus
+        return bus.segment.passing if bus.segment is bus.road.segments[-1] and bus.speed < CREEP else None
+
     def speed(self, advice: Advice) -> float | None:
         """The speed to set for the next step.
 
@@ -65,10 +70,9 @@ class Guard:
             return None
         if speed < CREEP and self._ask.getWaitingTime(bus.id) > vehicle.patience - PATIENCE_MARGIN:
             speed = CREEP
-        least = bus.speed - vehicle.decel * self._step
-        if least <= 0:
+        if not bus.speed:
             return speed
-        reach = self._stopping_distance()
+        least, reach = bus.speed - vehicle.decel * self._step, self._stopping_distance()
         for line in bus.road.signals:
             if 0 <= bus.distance - line.distance < reach + STOP_LINE_GAP:
                 return None
@@ -85,7 +89,10 @@ class Guard:
         return speed > bus.speed + self._gain and not bus.in_kerb_lane
 
     def _must_brake_below(self, speed: float, reach: float) -> bool:
-        """Asks the bus's own driver model, which will act on the same gap in the next step."""
+        """Asks the bus's own driver model, which will act on the same gap in the next step.
+
+        With the ballistic update, a speed below 0 stands for a halt within the step.
+        """
         ask, bus = self._ask, self._bus
         leader, gap = ask.getLeader(bus.id, reach) or ("", 0.0)
         if not leader or gap > reach:
