@@ -1,6 +1,7 @@
 """Compares the controller with plain SUMO on any scenario, as it is or with bunched lines added.
 
 python benchmarks/city.py X.sumocfg --stop ID [--stop ID]... [--seeds 5] [--congest 60]
+python benchmarks/city.py X.sumocfg --corridor [--seeds 5]
 """
 
 import argparse
@@ -43,6 +44,15 @@ def unchanged(sumocfg: Path, stops: list[str], seeds: range) -> None:
     print(f"Boardings change by {change(pairs, 'boarded')}, teleports by {change(pairs, 'teleports')}.")
 
 
+def corridor(sumocfg: Path, seeds: range) -> None:
+    pairs = run_pairs([RunSpec(("-c", str(sumocfg)), (), DP.with_policy("corridor"), seed) for seed in seeds])
+    counts = ("visits", "rides", "left_behind", "teleports", "collisions")
+    changes = ("journey_time", "trip_time", "car_delay")
+    header(*counts, "held", *changes)
+    times = (f"{both(pairs, name)}, {change(pairs, name)}" for name in changes)
+    row(*(both(pairs, name) for name in (*counts, "held")), *times)
+
+
 def congested(sumocfg: Path, stops: list[str], seeds: range, interval: float, scratch: Path) -> None:
     titles = ("Stop", "Delay (s/bus)", "Change (s)", "Median change", "Visits", "Teleports", "Car delay (s)")
     header(*titles)
@@ -64,7 +74,8 @@ def congested(sumocfg: Path, stops: list[str], seeds: range, interval: float, sc
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("sumocfg", type=Path)
-    parser.add_argument("--stop", action="append", required=True)
+    parser.add_argument("--stop", action="append", default=[])
+    parser.add_argument("--corridor", action="store_true", help="all stops, under the policy corridor")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument(
         "--congest", type=float, metavar="S", help="add a fleet every S s, one stop at a time"
@@ -72,6 +83,9 @@ def main() -> None:
     parser.add_argument("--first-seed", type=int, default=1)
     args = parser.parse_args()
     seeds = range(args.first_seed, args.first_seed + args.seeds)
+    if args.corridor:
+        corridor(args.sumocfg.resolve(), seeds)
+        return
     if args.congest is None:
         unchanged(args.sumocfg.resolve(), args.stop, seeds)
         return

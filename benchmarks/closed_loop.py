@@ -8,7 +8,7 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
-from pairs import both, change, percent, run_pairs
+from pairs import both, change, percent, run_pairs, values
 from tables import header, row
 
 from sumo_busberth.control.settings import ControlSettings, Settings, UncertaintySettings
@@ -19,11 +19,13 @@ from sumo_busberth.scenarios.parameters import ScenarioParams
 
 BASE = ScenarioParams(timetable=False)
 DP = Settings(ControlSettings(solver="dp"))
+STANDING = Settings(ControlSettings(solver="dp", min_speed=5))
 CASES = {
     "Fleets every 60 s": (replace(BASE, fleet_interval=60), DP),
     "Fleets every 90 s": (BASE, DP),
     "The same with `milp`": (BASE, Settings()),
-    "The same with `min_speed = 3`": (BASE, Settings(ControlSettings(solver="dp", min_speed=3))),
+    "The same with `min_speed = 5`": (BASE, STANDING),
+    "The same under street conditions": (BASE, replace(STANDING, uncertainty=UncertaintySettings(0.44))),
     "Fleets every 150 s": (replace(BASE, fleet_interval=150), DP),
     "500 cars/h": (replace(BASE, cars_per_hour=500), DP),
     "No passing lane": (replace(BASE, passing_lane=False), DP),
@@ -43,7 +45,8 @@ VARIATIONS = {
     "Steps of 1 s": {"step_length": 1},
     "Imperfect drivers (sigma 0.5)": {"sigma": 0.5},
 }
-UNCERTAINTIES = [(0.0, 1.0), (0.15, 1.0), (0.3, 1.0), (0.5, 1.0), (0.0, 0.9), (0.0, 0.75), (0.0, 0.5)]
+UNCERTAINTIES = [(0.0, 1.0), (0.3, 1.0), (0.5, 1.0), (0.0, 0.9), (0.0, 0.75), (0.0, 0.5)]
+INCIDENTS = ("collisions", "teleports", "emergency_stops", "emergency_braking")
 
 
 def corridors(params: ScenarioParams, settings: Settings, seeds: range, scratch: str) -> list[RunSpec]:
@@ -53,14 +56,17 @@ def corridors(params: ScenarioParams, settings: Settings, seeds: range, scratch:
 
 
 def gains(cases: dict[str, tuple[ScenarioParams, Settings]], seeds: range, scratch: str) -> None:
-    header("Case", "Delay (s/bus)", "Change (s)", "Change", "Halted", "Fuel", "Also")
+    header(
+        "Case", "Delay (s)", "Change (s)", "Change", "Per bus", "Worst 5%", "Halted", "Crawling (s)", "Also"
+    )
     for name, (params, settings) in cases.items():
         pairs = run_pairs(corridors(params, settings, seeds, scratch))
-        assert not any(run.counts.collisions or run.counts.teleports for _, run in pairs)
+        assert not any(sum(values(pairs, kind)[1]) for kind in INCIDENTS)
         also = f"lateness {percent(pairs, 'lateness')}" if params.timetable else ""
         also = f"car delay {both(pairs, 'car_delay')} s" if params.cars_per_hour else also
         delay = (show(pairs, "weighted_delay") for show in (both, change, percent))
-        row(name, *delay, both(pairs, "halted_share", ".0%"), percent(pairs, "fuel"), also)
+        buses = (percent(pairs, measure) for measure in ("bus_delay", "delay_p95"))
+        row(name, *delay, *buses, both(pairs, "halted_share", ".0%"), both(pairs, "crawling", ".0f"), also)
 
 
 def uncertainty(seeds: range, scratch: str) -> None:
