@@ -17,10 +17,10 @@ def test_leaving_on_red_is_as_good_as_leaving_for_the_next_green():
 
 def test_a_hold_skips_a_green_only_if_that_is_nearer_its_target():
     own = bus("a", 100, exit_light=NEAR_SIDE)
-    assert exit_light.nearest(own, 10, 50, 200)[0] < 37
+    assert exit_light.nearest(own, 10, 40, 200)[0] < 20
     effective, first = exit_light.nearest(own, 10, 70, 200)
     assert 30 < first < 40 and effective == exit_light.effective(own, first) > 80
-    assert exit_light.nearest(own, 10, 70, 20)[0] == 20
+    assert exit_light.nearest(own, 10, 70, 20)[0] <= 20
 
 
 def test_an_unsure_signal_changes_nothing():

@@ -114,7 +114,7 @@ class Corridor:
             loss = max(0.0, own.cost.at(ready, _staying(bus)))
             alighting = bus.alighting if bus.phase == "approaching" else 0
         at_red = exit_light.effective(bus, ready) > ready + CLEARING * (bus.phase == "approaching")
-        return alighting + (0.0 if at_red else loss)
+        return alighting + (0.0 if at_red else loss * max(1.0, exit_light.urgency(bus, ready)))
 
 
 def _staying(bus: BusState) -> float:

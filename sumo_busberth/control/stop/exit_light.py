@@ -5,7 +5,13 @@ from collections.abc import Iterator
 
 from sumo_busberth.control.kinematics import drive
 from sumo_busberth.control.snapshot import BusState
-from sumo_busberth.control.stop.margins import LEAST_URGENCY, SURE_SIGNAL, TIMING_ERROR, USUAL_DELAY
+from sumo_busberth.control.stop.margins import (
+    HOLD_RESERVE,
+    LEAST_URGENCY,
+    SURE_SIGNAL,
+    TIMING_ERROR,
+    USUAL_DELAY,
+)
 
 
 def _departures(bus: BusState) -> Iterator[tuple[float, float]]:
@@ -34,10 +40,11 @@ def nearest(bus: BusState, ready: float, wanted: float, latest: float) -> tuple[
     A green that begins after `latest` is taken only if the bus cannot make an earlier one.
     """
     wanted, best, missed = max(ready, min(wanted, latest)), (math.inf, ready), ready
+    reserve = HOLD_RESERVE + USUAL_DELAY * (bus.phase == "approaching")
     for opens, closes in _departures(bus):
         if closes < ready:
             continue
-        time = max(opens, ready, min(wanted, closes - TIMING_ERROR))
+        time = max(opens, ready, min(wanted, closes - reserve))
         if best[0] < math.inf and (missed > latest or abs(time - wanted) >= abs(best[0] - wanted)):
             break
         best, missed = (time, time if time > opens else missed), closes + TIMING_ERROR

@@ -81,6 +81,8 @@ USUAL_DELAY = 15.0
 """Seconds that one place in the queue for a stop costs."""
 TIMING_ERROR = 3.0
 """Seconds by which a bus may miss its planned departure."""
+HOLD_RESERVE = 8.0
+"""Seconds of green that a hold leaves, for a last passenger and for the bus behind."""
 LEAST_URGENCY = 0.25
 """The share of its weight that a bus keeps when it will wait at a red anyway: some of its riders alight."""
 
