@@ -10,12 +10,12 @@ Limits = Sequence[tuple[float, float]]
 
 def _leg(length: float, speed: float, limit: float, exit_limit: float, bus: Vehicle) -> tuple[float, float]:
     accel, decel = bus.accel, bus.decel
-    speed = min(speed, limit)
+    speed = limit if limit < speed else speed  # several times as quick as min()
     last = min(exit_limit, limit, math.sqrt(speed * speed + 2 * accel * length))
     if speed * speed - last * last >= 2 * decel * length:
         return 2 * length / (speed + last), last
     peak = math.sqrt((2 * accel * decel * length + decel * speed**2 + accel * last**2) / (accel + decel))
-    peak = min(peak, limit)
+    peak = limit if limit < peak else peak
     ramps = (peak**2 - speed**2) / (2 * accel) + (peak**2 - last**2) / (2 * decel)
     return (peak - speed) / accel + (peak - last) / decel + (length - ramps) / peak, last
 
@@ -26,7 +26,7 @@ def drive(
     """The least time from `distance` to `goal`, and the speed there. With `stop`, it ends at rest."""
     seconds = 0.0
     for index, (end, limit) in enumerate(limits):
-        end = max(end, goal)
+        end = goal if goal > end else end
         if end >= distance:
             continue
         exit_limit = math.sqrt(2 * bus.decel * (end - goal)) if stop else limit

@@ -59,11 +59,11 @@ class Vehicle:
     """The time gap that it keeps."""
     patience: float = math.inf
     """Seconds that it can stand outside a stop before the simulation takes it for jammed, and moves it."""
+    pitch: float = field(init=False, repr=False, compare=False)
+    """The length it takes up in a queue."""
 
-    @property
-    def pitch(self) -> float:
-        """The length it takes up in a queue."""
-        return self.length + self.min_gap
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "pitch", self.length + self.min_gap)
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,10 @@ class BusState:
     @property
     def free_speed(self) -> float:
         """The speed that it would keep here on an empty road."""
-        return next(limit for end, limit in self.limits if end < self.distance)
+        for end, limit in self.limits:
+            if end < self.distance:
+                return limit
+        return self.limits[-1][1]
 
     @property
     def steerable(self) -> bool:

@@ -1,6 +1,5 @@
 """Turns a timed plan into speed, lane and berth advice."""
 
-import math
 from collections.abc import Mapping, Sequence
 
 from sumo_busberth.control.snapshot import Advice, BusState
@@ -17,9 +16,9 @@ def _pace_lasts(bus: BusState, gates: Sequence[Gate], halt: Halt | None, now: fl
     """Seconds for which the speed of a slowed bus will do."""
     if bus.lights or speed.in_junction(bus, CALM_PERIOD):
         return 0.0
-    next_gate = min((time - now for _, time in gates if time > now), default=math.inf)
-    if next_gate < STEADY_UNTIL:
-        return 0.0
+    for _, time in gates:
+        if 0 < time - now < STEADY_UNTIL:
+            return 0.0
     return min(FREE_PERIOD, halt.lasts) if halt else CALM_PERIOD
 
 
@@ -40,15 +39,14 @@ def advise(
     everyone = [passage.bus for passage in in_stop] + order
     advice: dict[BusState, Advice] = {}
     for index, passage in enumerate(passages):
-        bus, earlier = passage.bus, order[:index]
+        bus, earlier, later = passage.bus, order[:index], order[index + 1 :]
         if not bus.connected:
             continue
-        to_pass, yields = close_ahead(bus, order[index + 1 :]), yield_gates(bus, earlier, now)
-        waits, entry = (
-            waiting_gates(passage, everyone[: len(in_stop) + index]),
-            at_open_stop(passage, everyone, now),
-        )
-        gates, slowest = yields + waits, window_of[bus].slowest
+        to_pass = close_ahead(bus, later) if later else []
+        yields = yield_gates(bus, earlier, now) if earlier else []
+        waits = waiting_gates(passage, everyone[: len(in_stop) + index]) if passage.gate else []
+        entry, window = at_open_stop(passage, everyone, now), window_of[bus]
+        gates, slowest = yields + waits, window.slowest
         pace, withheld, halt, ceiling = None, "", None, entry.ceiling if entry else None
         if bus.lights:
             ceiling = lights.for_room(bus, [*in_stop, *passages[:index]], now) or ceiling
@@ -68,12 +66,12 @@ def advise(
         elif pace:
             lasts = _pace_lasts(bus, gates, halt, now)
         else:
-            lasts = CALM_PERIOD if gates or _catches_up(bus, order[index + 1 :]) else FREE_PERIOD
+            lasts = CALM_PERIOD if gates or _catches_up(bus, later) else FREE_PERIOD
         if bus.lights and not (pace or to_pass):
             pace = lights.for_green(bus, now, min_speed)
             lasts = min(lasts, CALM_PERIOD - 1 if pace else CALM_PERIOD if len(everyone) > 2 else FREE_PERIOD)
-        lane = lane_for(bus, to_pass, close_ahead(bus, earlier), bool(pace or yields))
-        advice[bus] = Advice(
+        lane = lane_for(bus, to_pass, earlier, bool(pace or yields))
+        own = advice[bus] = Advice(
             bus.road,
             bus.segment,
             passage.berth,
@@ -81,13 +79,10 @@ def advise(
             passage.move_off,
             passage.position,
             passage.must_be_sent,
-            speed=pace.speed if pace else None,
-            decel=pace.decel if pace else 0.0,
-            lane=entry.lane if entry and entry.lane is not None else lane,
-            passing=bool(to_pass),
-            rounding=entry is not None and entry.rounding,
-            lasts=lasts,
-            withheld=withheld,
-            held=window_of[bus].held and pace is not None,
         )
+        own.lane, own.passing, own.lasts, own.withheld = lane, bool(to_pass), lasts, withheld
+        if pace:
+            own.speed, own.decel, own.held = pace.speed, pace.decel, window.held
+        if entry:
+            own.lane, own.rounding = lane if entry.lane is None else entry.lane, entry.rounding
     return advice

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import combinations
+from operator import attrgetter
 
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Stop
@@ -13,6 +14,8 @@ from sumo_busberth.control.stop.margins import DRIFT, HELD_SPEED, KEPT_PASS_SPAR
 from sumo_busberth.control.stop.passage import Passage
 from sumo_busberth.control.stop.planner import Plan, Planner, PlanningStats
 from sumo_busberth.control.stop.windows import Window
+
+_DISTANCE = attrgetter("distance")
 
 
 class StopController:
@@ -32,33 +35,39 @@ class StopController:
 
     def update(self, now: float, buses: Sequence[BusState]) -> dict[BusState, Advice]:
         """Advice for the connected buses among those that approach."""
-        by_distance = sorted(buses, key=lambda bus: bus.distance)
-        coming = [bus for bus in by_distance if bus.phase == "approaching"]
+        coming: list[BusState] = []
+        there: list[BusState] = []
+        for bus in sorted(buses, key=_DISTANCE):
+            (coming if bus.phase == "approaching" else there).append(bus)
         if not coming:
             self._plan, self._planned = Plan(), {}
             return {}
-        in_stop = timeline.standing([b for b in by_distance if b.phase != "approaching"], self._stop, now)
-        newcomers = [bus for bus in coming if bus not in self._planned]
-        self._early.count_entries(len(newcomers), now)
+        in_stop = timeline.standing(there, self._stop, now)
         soonest = {bus: windows.earliest(bus, now) for bus in coming}
-        self._due = {bus: self._due.get(bus, soonest[bus]) for bus in coming}
+        if soonest.keys() != self._due.keys():
+            self._due = {bus: self._due.get(bus, soonest[bus]) for bus in coming}
+        if newcomers := len(soonest.keys() - self._planned):
+            self._early.count_entries(newcomers, now)
         clear = in_stop[-1].move_off if len(in_stop) >= self._stop.berths else now
-        window_of = {bus: self._window(bus, soonest, clear, now) for bus in coming}
-        on_time = {bus: own.earliest for bus, own in window_of.items() if own.earliest > soonest[bus]}
-
-        def timed() -> list[Passage]:
-            not_before = self._plan.arrivals if self._drives_model_times else on_time
-            return timeline.approaching(
-                in_stop, self._plan.order, self._stop, soonest, not_before, self._plan.berths
-            )
-
-        self._plan.order = [bus for bus in self._plan.order if bus in window_of]
-        passages = [] if newcomers else timed()
+        window_of, on_time = {}, {}
+        for bus in coming:
+            window = window_of[bus] = self._window(bus, soonest, clear, now)
+            on_time[bus] = window.earliest
+        if self._plan.order != coming:
+            self._plan.order = [bus for bus in self._plan.order if bus in window_of]
+        passages = [] if newcomers else self._timed(in_stop, soonest, on_time)
         if newcomers or self._outdated(passages, window_of, now):
             self._plan = self._planner.plan(now, in_stop, window_of, self._plan)
-            passages = timed()
+            passages = self._timed(in_stop, soonest, on_time)
             self._planned = {passage.bus: passage.arrival for passage in passages}
         return advise(in_stop, passages, window_of, now, self._settings.control.min_speed)
+
+    def _timed(
+        self, in_stop: Sequence[Passage], soonest: Mapping[BusState, float], on_time: Mapping[BusState, float]
+    ) -> list[Passage]:
+        plan = self._plan
+        not_before = plan.arrivals if self._drives_model_times else on_time
+        return timeline.approaching(in_stop, plan.order, self._stop, soonest, not_before, plan.berths)
 
     def _window(self, bus: BusState, soonest: Mapping[BusState, float], clear: float, now: float) -> Window:
         """`clear` is when the stop next has room."""
@@ -67,20 +76,24 @@ class StopController:
         held = can_stand and aim.departure is not None and aim.departure - bus.service > earliest
         if held and aim.departure is not None:
             earliest = aim.departure - bus.service
-        elif control.policy != "fcfs":
+        elif bus.hold is not None and control.policy != "fcfs":
             earliest = max(earliest, self._early.arrival(bus, soonest, now))
         if earliest > soonest[bus]:
             self._due[bus] = earliest
-        for_green = windows.speed_for_green(bus, now, self._planned.get(bus, now), len(soonest) > 1)
-        slowest = max(control.min_speed, for_green, HELD_SPEED * held)
-        weight = aim.weight * exit_light.urgency(
-            bus, max(max(earliest, clear) + bus.service, bus.hold or 0.0)
-        )
+        slowest, weight = max(control.min_speed, HELD_SPEED) if held else control.min_speed, aim.weight
+        if bus.lights:
+            due = self._planned.get(bus, now)
+            slowest = max(slowest, windows.speed_for_green(bus, now, due, len(soonest) > 1))
+        if bus.exit_light:
+            weight *= exit_light.urgency(bus, max(max(earliest, clear) + bus.service, bus.hold or 0.0))
         return Window(earliest, slowest, can_stand and now < self._due[bus] + LONGEST_WAIT, weight, held)
 
     def _outdated(self, passages: Sequence[Passage], window_of: dict[BusState, Window], now: float) -> bool:
-        if any(abs(passage.arrival - self._planned[passage.bus]) > DRIFT for passage in passages):
-            return True
+        for passage in passages:
+            if abs(passage.arrival - self._planned[passage.bus]) > DRIFT:
+                return True
+        if self._plan.order == list(window_of):  # no bus has yet to pass another
+            return False
         rank = {bus: index for index, bus in enumerate(window_of)}
         return any(
             rank[second] < rank[first]

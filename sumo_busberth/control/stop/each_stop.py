@@ -33,17 +33,20 @@ class EachStop:
     def decide(self, snapshot: Snapshot) -> Decision:
         decision, now, snapshot = Decision(), snapshot.now, self._splits.joined(snapshot)
         for state in snapshot.stops:
-            situation = [(bus, bus.phase, bus.road) for bus in state.buses]
-            if all(bus.phase != "approaching" for bus in state.buses):
+            situation, coming = [], False
+            for bus in state.buses:
+                situation.append((bus, bus.phase, bus.road))
+                coming |= bus.phase == "approaching"
+            if not coming:
                 continue
             own = self._stops.get(state.id)
-            if own is None or own.stop != state.stop:
+            if own is None or (own.stop is not state.stop and own.stop != state.stop):
                 controller = StopController(state.stop, self._settings, self._stats, self._aims)
                 own = self._stops[state.id] = _Standing(state.stop, controller)
             if now >= own.calm_until or situation != own.situation:
                 snapshot.survey(state)
                 own.advice = own.controller.update(now, state.buses)
-                lasts = min((advice.lasts for advice in own.advice.values()), default=0.0)
+                lasts = min([advice.lasts for advice in own.advice.values()] or [0.0])
                 own.calm_until, own.situation = now + lasts, situation
             decision.advice.update(own.advice)
         decision.advice = self._splits.parted(decision.advice)

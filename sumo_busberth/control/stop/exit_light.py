@@ -31,6 +31,8 @@ def _departures(bus: BusState) -> Iterator[tuple[float, float]]:
 
 def effective(bus: BusState, departure: float) -> float:
     """The latest time of leaving that gets the bus through the signal as soon as `departure` does."""
+    if bus.exit_light is None:
+        return departure
     return next(max(opens, departure) for opens, closes in _departures(bus) if departure <= closes)
 
 
@@ -39,7 +41,10 @@ def nearest(bus: BusState, ready: float, wanted: float, latest: float) -> tuple[
 
     A green that begins after `latest` is taken only if the bus cannot make an earlier one.
     """
-    wanted, best, missed = max(ready, min(wanted, latest)), (math.inf, ready), ready
+    wanted = max(ready, min(wanted, latest))
+    if bus.exit_light is None:
+        return wanted, wanted
+    best, missed = (math.inf, ready), ready
     reserve = HOLD_RESERVE + USUAL_DELAY * (bus.phase == "approaching")
     for opens, closes in _departures(bus):
         if closes < ready:

@@ -40,7 +40,7 @@ def waiting_gates(passage: Passage, ahead: Sequence[BusState]) -> list[Gate]:
     ):
         return []
     bus, (place, time) = passage.bus, passage.gate
-    time -= EARLY_SHARE * math.hypot(*(other.service_spread for other in ahead))
+    time -= EARLY_SHARE * math.hypot(*[other.service_spread for other in ahead])
     gates = [(place, time)]
     if line := standing.waiting_line(bus):
         leave = time - max(LAST_CALL, 2 * (line - place) / bus.free_speed)

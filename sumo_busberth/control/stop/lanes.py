@@ -22,16 +22,17 @@ def close_ahead(bus: BusState, others: Sequence[BusState]) -> list[BusState]:
 
 
 def lane_for(
-    bus: BusState, to_pass: Sequence[BusState], to_follow: Sequence[BusState], slow: bool
+    bus: BusState, to_pass: Sequence[BusState], earlier: Sequence[BusState], slow: bool
 ) -> int | None:
+    """`earlier` holds the approaching buses that are to enter the stop first."""
     segment, stretch = bus.segment, bus.road.passing
     if segment.passing is None or stretch is None or not stretch.start >= bus.distance > stretch.end:
         return None
     if to_pass:
         nearest = max(to_pass, key=lambda other: other.distance)
-        in_the_way = any(o.distance > nearest.distance and o.in_kerb_lane for o in to_follow)
+        in_the_way = any(o.distance > nearest.distance and o.in_kerb_lane for o in close_ahead(bus, earlier))
         return segment.kerb if in_the_way and bus.in_kerb_lane else segment.passing
-    return segment.kerb if slow or to_follow else None
+    return segment.kerb if slow or close_ahead(bus, earlier) else None
 
 
 class Entry(NamedTuple):

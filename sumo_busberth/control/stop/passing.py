@@ -10,7 +10,7 @@ from sumo_busberth.control.stop.margins import MERGE_ROOM, RIGHT_OF_WAY_REACH
 
 def same_road(one: BusState, other: BusState) -> bool:
     """Whether neither is still on a branch of its own."""
-    return max(one.distance, other.distance) <= one.road.joins(other.road)
+    return one.road is other.road or max(one.distance, other.distance) <= one.road.joins(other.road)
 
 
 def last_chance(passer: BusState, yielder: BusState) -> float:

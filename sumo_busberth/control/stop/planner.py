@@ -5,7 +5,7 @@ import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import lru_cache, partial
 from itertools import combinations
 
 from sumo_busberth import scheduling
@@ -54,6 +54,7 @@ class Planner:
 
     def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats) -> None:
         self._stop, self._settings, self._stats = stop, settings, stats
+        self._model = lru_cache(partial(stop_model, stop, settings=settings.model))
 
     def plan(
         self, now: float, in_stop: Sequence[Passage], window_of: Mapping[BusState, Window], current: Plan
@@ -63,7 +64,7 @@ class Planner:
         control = self._settings.control
         buses = list(window_of)
         near, far = buses[: control.max_buses], buses[control.max_buses :]
-        model = stop_model(self._stop, near[0].vehicle, near[0].limits[-1][1], self._settings.model)
+        model = self._model(near[0].vehicle, near[0].limits[-1][1])
         problem = Problem(
             tuple(self._bus(bus, now, window_of[bus], model) for bus in near),
             model,

@@ -35,9 +35,12 @@ def combine(
     """
     free_speed, withheld = bus.free_speed, ""
     if wanted.speed < free_speed:
-        floor = max(floors, key=lambda floor: floor.speed, default=Floor(0.0, ""))
-        withheld = floor.reason if floor.speed == math.inf else ""
-        wanted = Pace(max(wanted.speed, floor.speed), wanted.decel)
+        for floor in floors:
+            if floor.speed > wanted.speed:
+                wanted = Pace(floor.speed, wanted.decel)
+            if floor.speed == math.inf:
+                withheld = floor.reason
+                break
     if ceiling and ceiling.speed < wanted.speed:
         wanted = ceiling
     return wanted if wanted.speed < free_speed else None, withheld
@@ -45,16 +48,20 @@ def combine(
 
 def pace(bus: BusState, gates: Sequence[Gate], now: float, slowest: float) -> Pace:
     """The speed that meets every gate, and the braking that it takes."""
-    open_gates = [(bus.distance - place, time - now) for place, time in gates if time > now]
     speed = decel = math.inf
     for decel in (COASTING, (COASTING + bus.vehicle.decel) / 2, bus.vehicle.decel):
-        speed = min((cruise(*gate, bus.speed, decel) for gate in open_gates), default=math.inf)
+        speed = math.inf
+        for place, time in gates:
+            if time > now:
+                speed = min(speed, cruise(bus.distance - place, time - now, bus.speed, decel))
         if speed >= 2 * slowest or bus.speed <= 2 * slowest:
             break
     return Pace(max(speed, slowest), min(decel, bus.vehicle.decel))
 
 
 def in_junction(bus: BusState, within_seconds: float = 0.0) -> bool:
+    if not bus.road.junctions:
+        return False
     front, rear = (
         bus.distance - JUNCTION_REACH - within_seconds * bus.speed,
         bus.distance + bus.vehicle.length,

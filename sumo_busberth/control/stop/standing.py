@@ -42,15 +42,17 @@ def waiting_line(bus: BusState) -> float | None:
 
 def place(bus: BusState) -> float | None:
     """Where the bus can still come to a stand, in the way of neither buses nor other traffic."""
-    lane, line, vehicle = bus.road.passing, waiting_line(bus), bus.vehicle
-    if lane is None or line is None or bus.lights or bus.followed or not bus.connected:
+    lane, vehicle = bus.road.passing, bus.vehicle
+    if lane is None or bus.lights or bus.followed or not bus.connected or (line := waiting_line(bus)) is None:
         return None
     nearest = bus.distance - bus.speed**2 / (2 * vehicle.decel)
     chosen = min(line, nearest, lane.start - vehicle.pitch)
     if chosen < lane.end + MERGE_ROOM + vehicle.pitch:
         return None
-    in_junction = any(j.end < chosen + vehicle.pitch and chosen < j.start for j in bus.road.junctions)
-    return None if in_junction else chosen
+    for junction in bus.road.junctions:
+        if junction.end < chosen + vehicle.pitch and chosen < junction.start:
+            return None
+    return chosen
 
 
 def _surplus(bus: BusState, gates: Sequence[Gate], now: float, slowest: float) -> float:
@@ -68,8 +70,7 @@ def halt(
 
     So it starts again as soon as it can roll on at that speed.
     """
-    at, line = place(bus), waiting_line(bus)
-    if at is None or line is None:
+    if (at := place(bus)) is None or (line := waiting_line(bus)) is None:
         return None
     room, speed, pitch = bus.distance - at, bus.speed, bus.vehicle.pitch
     least = WORTH_STANDING if speed > slowest / 2 else 0.0

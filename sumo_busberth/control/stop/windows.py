@@ -8,7 +8,7 @@ from sumo_busberth.control.snapshot import BusState, Light, Stop
 from sumo_busberth.control.stop.margins import GREEN_RESERVE
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Window:
     """What is open to one bus."""
 

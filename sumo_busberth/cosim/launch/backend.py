@@ -14,6 +14,7 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from sumo_busberth.cosim.launch import config, install
+from sumo_busberth.cosim.launch.direct_calls import direct
 from sumo_busberth.cosim.launch.libraries import missing_library
 from sumo_busberth.cosim.launch.own_sumo import own_binary
 from sumo_busberth.cosim.launch.versions import release, require_recent
@@ -110,7 +111,7 @@ def _libsumo(arguments: Sequence[str], log: IO[bytes]) -> Iterator[Running]:
         if not libsumo.isLoaded():
             raise config.load_failure(_read(log), "its options ask for no simulation")
         try:
-            yield Running(libsumo, "libsumo", libsumo.getVersion()[1], failures, log)
+            yield Running(direct(libsumo), "libsumo", libsumo.getVersion()[1], failures, log)
         finally:
             with suppress(*failures):
                 libsumo.close()

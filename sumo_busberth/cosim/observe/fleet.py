@@ -30,7 +30,7 @@ class Fleet:
         self._progress = Progress(scene, areas, detector)
         self._checked = -math.inf
         self._journeys: dict[str, Journey] = {}
-        self._newest: dict[str, Call] = {}
+        self.newest: dict[str, Call] = {}
         """By bus, of the open calls."""
         everywhere = History()
         self.dwells = {
@@ -65,7 +65,7 @@ class Fleet:
         starting, ending = events.getStopStartingVehiclesIDList(), events.getStopEndingVehiclesIDList()
         self._follow(now, starting, {*self.lifted, *starting, *ending})
         for vehicle in starting + ending:
-            call = self._newest.get(vehicle)
+            call = self.newest.get(vehicle)
             if vehicle in gone or (call and call.state.phase != "leaving"):
                 continue
             if detector.knows(vehicle):
@@ -107,9 +107,7 @@ class Fleet:
         area, bus = self._areas[seen.platform.id], seen.bus
         if bus not in self._journeys:
             self._journeys[bus] = Journey(self._scene, bus, self._areas)
-        call = self._newest[bus] = check_in(
-            self._scene, seen, area, self._knowledge, self._journeys[bus], now
-        )
+        call = self.newest[bus] = check_in(self._scene, seen, area, self._knowledge, self._journeys[bus], now)
         area.admit(call)
         self.dwells[seen.platform.id].admit(call, now)
         self.calls.append(call)
@@ -133,7 +131,7 @@ class Fleet:
     def _close(self, call: Call) -> None:
         self.calls.remove(call)
         self.closed.append(call)
-        if self._newest.get(call.state.id) is call:
-            del self._newest[call.state.id]
+        if self.newest.get(call.state.id) is call:
+            del self.newest[call.state.id]
         self.dwells[call.platform.id].forget(call)
         self._areas[call.platform.id].dismiss(call)

@@ -60,20 +60,22 @@ class Observer:
             self.cautions.close(call)
 
     def snapshot(self) -> Snapshot:
-        stops = []
-        for name in dict.fromkeys(call.platform.id for call in self.fleet.calls):
-            area = self.areas[name]
-            buses = [call.state for call in area.calls if self._counts(call)]
-            parked = [call.state for call in area.calls if call.stop.parking and call.state.exempt]
-            stops.append(StopState(name, area.stop, buses, parked))
+        stops: dict[str, StopState] = {}
+        for call in self.fleet.calls:
+            name, bus = call.platform.id, call.state
+            if name not in stops:
+                stops[name] = StopState(name, self.areas[name].stop, [], [])
+            if not (bus.exempt or call.terms.on_demand) or self._counts(call):
+                stops[name].buses.append(bus)
+            if bus.exempt and call.stop.parking:
+                stops[name].parked.append(bus)
         parts = {stop: part for split in self._splits for stop, part in split.parts().items()}
-        return Snapshot(self._now, stops, self._survey, self._holds_up_traffic, parts)
+        return Snapshot(self._now, list(stops.values()), self._survey, self._holds_up_traffic, parts)
 
     def _holds_up_traffic(self, bus: BusState) -> bool:
         """Looks past the buses that queue for the stop. A bus that is elsewhere bound counts as traffic."""
-        calls = self.fleet.calls
-        platform = next(call.platform for call in calls if call.state is bus)
-        ours, vehicle = {call.state.id for call in calls if call.platform is platform}, bus.id
+        calls = self.areas[self.fleet.newest[bus.id].platform.id].calls
+        ours, vehicle = {call.state.id for call in calls}, bus.id
         while vehicle in ours:
             ours.remove(vehicle)
             vehicle, gap = self._sumo.vehicle.getFollower(vehicle, TRAFFIC_RANGE)
@@ -92,15 +94,14 @@ class Observer:
         return not bus.exempt
 
     def _survey(self, stop: StopState) -> None:
-        calls = self.areas[stop.id].calls
-        coming = [call for call in calls if call.state.phase == "approaching" and not call.state.exempt]
         self.fleet.dwells[stop.id].refresh(self._now)
         ours = {bus.id for bus in stop.buses}
-        for call in calls:
-            if call.state.phase != "leaving":
-                call.state.exit_light = self._exits.light(call, self._now)
-        for call in coming:
+        for call in self.areas[stop.id].calls:
             bus = call.state
+            if bus.phase != "leaving":
+                bus.exit_light = self._exits.light(call, self._now)
+            if bus.phase != "approaching" or bus.exempt:
+                continue
             bus.berth_free_to_set = call.can_be_sent(self._lag)
             if bus.road.signals:
                 bus.lights = self.signals.ahead_of(bus, self._now)

@@ -50,7 +50,8 @@ class Progress:
                 self._check_stop(call, now, True, lifted)
             if call.ending:
                 return
-        call.fuel_rate = max(0.0, ask.getFuelConsumption(bus.id))
+        rate = ask.getFuelConsumption(bus.id)
+        call.fuel_rate = rate if rate > 0 else 0.0
         if bus.phase == "leaving" and bus.distance <= -bus.vehicle.length:
             call.ending = "cleared"
 

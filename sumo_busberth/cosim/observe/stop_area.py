@@ -78,7 +78,8 @@ class StopArea:
         area = call.stop.parking and self._sumo.vehicle.getStopParameter(call.state.id, 0, "parkingArea")
         bays = self._bays_of(area, self.platform) if area else {}
         self._bays = bays or self._bays
-        self.stop = self._recognise()
+        if (stop := self._recognise()) != self.stop:  # an unchanged one is then known by its identity
+            self.stop = stop
         # Without a parkingArea, SUMO parks buses on top of each other, so there is no berth to wait for.
         if call.stop.parking and not (self.stop.layout == "independent" and (bays or self.own.layout)):
             call.state.exempt = PARKS
