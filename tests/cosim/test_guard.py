@@ -165,6 +165,23 @@ def test_a_bus_beside_a_parked_one_lets_it_pull_out(tmp_path):
     assert (scenario.plain().teleports, controlled.teleports, len(controlled.stops)) == (1, 0, 2)
 
 
+def test_a_driver_with_long_action_steps_is_halted_before_the_lane_ends(tmp_path):
+    """A row of cars in the kerb lane keeps the bus from merging."""
+    wait = '<stop lane="kerb_0" endPos="5" duration="100"/>'
+    row = [bus(f"c{n}", 2 * n, wait * (n == 0), type="car", departLane=0) for n in range(12)]
+    options = "--step-length", "0.5", "--default.action-step-length", "1"
+    scenario = street(tmp_path, [*row, bus("b", 30, halt(5), departLane=1)], *options)
+    with own_loop(scenario, Stubborn(lane=1)) as loop:
+        room = [
+            b.distance - b.segment.end
+            for _ in loop
+            for b, _ in loop.advised()
+            if b.lane == 1 and b.segment.edge == "main"
+        ]
+    assert 0.1 < min(room) < 6
+    assert (len(loop.outcome.stops), sum(loop.outcome.safety.values())) == (1, 0)
+
+
 @pytest.mark.parametrize("alighting", [0, 20])
 def test_an_early_bus_is_not_slowed_at_its_riders_cost(tmp_path, alighting):
     first = '<busStop id="first" lane="west_0" startPos="10" endPos="40"/>'

@@ -156,6 +156,8 @@ class Actuator:
             if advice.held:
                 record.held += self._step * (max(0.0, 1 - bus.speed / bus.free_speed) if bus.speed else 1.0)
             record.advised |= advice.held or speed is not None
+        if advice.lane is not None and own.guard.at_lane_end():
+            speed = 0.0
         if speed != driving.speed:
             driving.set_speed(speed)
         if advice.lane is not None and (lane := own.guard.lane(advice)) is not None:

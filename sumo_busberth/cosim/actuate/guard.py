@@ -21,6 +21,7 @@ class Guard:
     def __init__(self, ask: Vehicles, bus: BusState, step: float, action_step: float) -> None:
         """`action_step` is the seconds between the driver's decisions."""
         self._ask, self._bus, self._step, self._reaction = ask, bus, step, action_step
+        self._sluggish = action_step > 1.5 * step
         self._gain = 2 * bus.vehicle.accel * action_step  # `accel` is a mean, at least half the most
 
     def _stopping_distance(self) -> float:
@@ -84,9 +85,17 @@ class Guard:
         That is too much if its driver keeps it up for several, or is edging up to the end of a lane.
         """
         bus = self._bus
-        if self._reaction > 1.5 * self._step:
+        if self._sluggish:
             return speed > bus.speed + 1e-6
         return speed > bus.speed + self._gain and not bus.in_kerb_lane
+
+    def at_lane_end(self) -> bool:
+        """Whether a passing bus must be halted, as a driver with long action steps edges past the end."""
+        bus = self._bus
+        if not self._sluggish or bus.lane != bus.segment.passing or not (stretch := bus.road.passing):
+            return False
+        ends_here = stretch.end == bus.segment.end and bus.segment is not bus.road.segments[-1]
+        return ends_here and not self.can_stop(stretch.end, LANE_END_GAP - 1.0) and bus.speed <= self._gain
 
     def _must_brake_below(self, speed: float, reach: float) -> bool:
         """Asks the bus's own driver model, which will act on the same gap in the next step.

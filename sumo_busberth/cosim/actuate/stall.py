@@ -34,7 +34,7 @@ def _locks_a_bay(call: Call, calls: Sequence[Call]) -> bool:
     """Whether the bus has come to rest beside one that is parked, which then cannot pull out."""
     bus = call.state
     return bus.segment.passing is not None and any(
-        -bus.vehicle.length < bus.distance - other.state.distance < other.state.vehicle.length
+        -bus.vehicle.pitch < bus.distance - other.state.distance < other.state.vehicle.pitch
         for other in calls
         if other.platform is call.platform and other.stop.parking and other.state.phase == "serving"
     )
