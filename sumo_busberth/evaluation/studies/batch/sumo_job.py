@@ -8,6 +8,7 @@ from typing import Any
 from sumo_busberth.control.own_policy import code_digests
 from sumo_busberth.control.settings import (
     ControlSettings,
+    HoldingSettings,
     RunPolicy,
     Settings,
     SignalSettings,
@@ -46,7 +47,9 @@ def settings_under(settings: Settings, policy: RunPolicy) -> Settings:
         control = replace(control, solver=ControlSettings.solver, mip_backend=ControlSettings.mip_backend)
     if policy == "none" and control.priority == "none":
         settings = replace(settings, uncertainty=UncertaintySettings(), signals=SignalSettings())
-    return replace(settings, control=control)
+    return replace(
+        settings, control=control, holding=settings.holding if policy == "holding" else HoldingSettings()
+    )
 
 
 @dataclass(frozen=True)
