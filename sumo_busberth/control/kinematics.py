@@ -11,7 +11,7 @@ Limits = Sequence[tuple[float, float]]
 def _leg(length: float, speed: float, limit: float, exit_limit: float, bus: Vehicle) -> tuple[float, float]:
     accel, decel = bus.accel, bus.decel
     speed = limit if limit < speed else speed  # several times as quick as min()
-    last = min(exit_limit, limit, math.sqrt(speed * speed + 2 * accel * length))
+    last = exit_limit and min(exit_limit, limit, math.sqrt(speed * speed + 2 * accel * length))
     if speed * speed - last * last >= 2 * decel * length:
         return 2 * length / (speed + last), last
     peak = math.sqrt((2 * accel * decel * length + decel * speed**2 + accel * last**2) / (accel + decel))

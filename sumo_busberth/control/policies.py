@@ -2,8 +2,6 @@
 
 from typing import Protocol
 
-from sumo_busberth.control.line.corridor import Corridor
-from sumo_busberth.control.line.holding import Holding
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Decision, Snapshot
 from sumo_busberth.control.stop.each_stop import EachStop
@@ -17,10 +15,14 @@ class Policy(Protocol):
 
 
 def make_policy(settings: Settings, stats: PlanningStats) -> Policy | None:
-    """None for plain SUMO."""
+    """None for plain SUMO. The policies for whole lines are loaded only when chosen."""
     if settings.control.policy == "corridor":
+        from sumo_busberth.control.line.corridor import Corridor
+
         return Corridor(settings, stats)
     if settings.control.policy == "holding":
+        from sumo_busberth.control.line.holding import Holding
+
         return Holding(settings)
     if settings.control.policy == "fixed":
         return FixedBerths(settings)

@@ -20,7 +20,7 @@ class Signal:
     lane: str
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Segment:
     """An edge, or the way across a junction, from distance `start` down to `end`."""
 

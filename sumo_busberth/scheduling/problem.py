@@ -19,9 +19,11 @@ Each allows every schedule that the one before it allows.
 def _finite(owner: object, *names: str, low: float = -math.inf) -> None:
     for name in names:
         value = getattr(owner, name)
-        if value is not None and not math.isfinite(value):
+        if value is None or low < value < math.inf:
+            continue
+        if not math.isfinite(value):
             raise ValueError(f"{name} must be a finite number, not {value}")
-        if value is not None and value < low:
+        if value < low:
             raise ValueError(f"{name} must be at least {low:g}, not {value:g}")
 
 
@@ -152,11 +154,11 @@ class Problem:
     """Buses in the stop besides `occupant`, in any order. Only `linear` can do with the last one alone."""
 
     def __post_init__(self) -> None:
-        ids: set[str] = set()
+        ids: dict[str, int] = {}
         for bus in self.buses:
             if bus.id in ids:
                 raise ValueError(f"bus {bus.id!r} occurs twice")
-            ids.add(bus.id)
+            ids[bus.id] = len(ids)
             for berth in bus.berths or ():
                 if berth not in range(1, self.stop.berths + 1):
                     raise ValueError(f"bus {bus.id!r} asks for berth {berth!r} of {self.stop.berths}")
@@ -166,6 +168,8 @@ class Problem:
         for first, second in (*self.precedence, *((p.first, p.second) for p in self.preferences)):
             if first == second or first not in ids or second not in ids:
                 raise ValueError(f"the order {first!r} before {second!r} must name two buses of the problem")
+        if all(ids[first] < ids[second] for first, second in self.precedence):
+            return  # the buses are listed in an order that keeps it
         graph: TopologicalSorter[str] = TopologicalSorter()
         for first, second in self.precedence:
             graph.add(second, first)

@@ -140,10 +140,11 @@ class Forecast:
             for after, ready, due in others:
                 if (offset := after.get(stop)) is None:
                     continue
+                leaves = due + offset
                 if ready + offset < own:
-                    leader = max(leader, due + offset)
-                else:
-                    follower = min(follower, due + offset)
+                    leader = leaves if leaves > leader else leader
+                elif leaves < follower:
+                    follower = leaves
             yield Neighbours(
                 stop,
                 leader - seconds if leader > -math.inf else None,

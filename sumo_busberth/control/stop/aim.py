@@ -1,12 +1,13 @@
 """What is wanted of an approaching bus, beyond its own stop."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from sumo_busberth.control.snapshot import BusState
 
 
-class Aim(NamedTuple):
+@dataclass(slots=True)
+class Aim:
     """What a look along the line gives to the plan of one stop."""
 
     weight: float

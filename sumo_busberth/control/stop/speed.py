@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from sumo_busberth.control.kinematics import cruise
 from sumo_busberth.control.snapshot import BusState
@@ -11,14 +11,16 @@ from sumo_busberth.control.stop.margins import COASTING, JUNCTION_REACH, JUNCTIO
 from sumo_busberth.control.stop.standing import Gate
 
 
-class Pace(NamedTuple):
+@dataclass(slots=True)
+class Pace:
     """A speed, and the braking by which to reach it."""
 
     speed: float
     decel: float
 
 
-class Floor(NamedTuple):
+@dataclass(slots=True)
+class Floor:
     """A speed below which a bus is not advised. An infinite one leaves the speed to its driver."""
 
     speed: float

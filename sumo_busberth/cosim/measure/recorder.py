@@ -50,8 +50,11 @@ class Recorder:
         self._travellers.step(now, exact=seconds < 1.5 * self._rules.step)
         if self._streets:
             self._streets.step(now)
-        for meter in self.meters.values():
-            self._update(meter, now, seconds)
+        for call, meter in self.meters.items():
+            if call.rest is None and not call.ending:
+                meter.sample(now, seconds)
+            else:
+                self._update(meter, now, seconds)
         for call in fleet.closed:
             self._close(self.meters.pop(call), now)
         for call in fleet.opened:
@@ -70,8 +73,10 @@ class Recorder:
 
     def _meter_blockage(self, seconds: float) -> None:
         self.blocked.clear()
-        slow = (c for c in self.meters if c.state.speed < HALT_SPEED and c.state.phase != "serving")
-        for stop in {call.platform.id for call in slow}:
+        slow = {
+            c.platform.id for c in self.meters if c.state.speed < HALT_SPEED and c.state.phase != "serving"
+        }
+        for stop in slow:
             if len(calls := self._areas[stop].calls) > 1:
                 meters = list(blocked(self._sumo.vehicle, [self.meters[call] for call in calls]))
                 queue = sum(meter.call.state.phase == "approaching" for meter in meters)

@@ -51,8 +51,8 @@ class Queue:
         line, goals = terms.line or profile.line, call.later_stops
         takers = [
             person
-            for person, (lines, goal, _, _, _) in waiting.items()
-            if ((line in lines or "ANY" in lines) and goal in goals) or bus in lines
+            for person, rider in waiting.items()
+            if ((line in (lines := rider.lines) or "ANY" in lines) and rider.goal in goals) or bus in lines
         ]
         if terms.permitted:
             takers = [person for person in takers if person in terms.permitted]

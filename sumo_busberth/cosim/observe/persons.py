@@ -1,7 +1,7 @@
 """The persons who wait at a stop, and those aboard a bus."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from sumo_busberth.cosim.observe.network import Platform
 from sumo_busberth.cosim.observe.scene import Scene
@@ -12,7 +12,8 @@ REREAD_PERIOD = 10.0
 """Seconds after which a plan is read again, where the user's code can change it."""
 
 
-class Rider(NamedTuple):
+@dataclass(slots=True)
+class Rider:
     """A person on one ride, or waiting for it."""
 
     lines: tuple[str, ...]

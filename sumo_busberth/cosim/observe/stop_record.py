@@ -66,10 +66,6 @@ def seconds(text: str) -> float:
     return sum(float(part) * unit for part, unit in zip(parts, (1, 60, 3600, 86400), strict=False))
 
 
-def _time(value: float) -> float | None:
-    return value if value >= 0 else None
-
-
 def _place(ask: Vehicles, vehicle: str, index: int, stop: StopData, flags: int) -> str:
     """The record names one place, and prefers a charging station or any other to the busStop."""
     if not flags & BUS_STOP:
@@ -78,20 +74,21 @@ def _place(ask: Vehicles, vehicle: str, index: int, stop: StopData, flags: int) 
 
 
 def _record(ask: Vehicles, vehicle: str, index: int, stop: StopData) -> StopRecord:
-    flags, started = stop.stopFlags, _time(stop.arrival)
-    if started is not None and index >= 0 and (index > 0 or not ask.getStopState(vehicle) & STOPPED):
-        started = None  # the input recorded it in another run
+    flags, started, ended = stop.stopFlags, stop.arrival, stop.depart
+    until, due = stop.until, stop.intendedArrival
+    if started >= 0 and index >= 0 and (index > 0 or not ask.getStopState(vehicle) & STOPPED):
+        started = -1.0  # the input recorded it in another run
     return StopRecord(
         _place(ask, vehicle, index, stop, flags),
         stop.lane,
         max(0.0, stop.duration),
-        _time(stop.until),
-        started,
-        _time(stop.depart),
+        until if until >= 0 else None,
+        started if started >= 0 else None,
+        ended if ended >= 0 else None,
         bool(flags & PARKING),
         bool(flags & TRIGGERED),
         stop.speed > 0,
-        _time(stop.intendedArrival),
+        due if due >= 0 else None,
     )
 
 
