@@ -84,10 +84,10 @@ def runs_bar(total: int) -> Iterator[Callable[[int, Sequence[tuple[float, float]
 
 
 @contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None]]:
-    """Yields a callback that takes the simulated time and, if known, the end time."""
+def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None] | None]:
+    """Yields a callback that takes the simulated time and, if known, the end time; None off a terminal."""
     if not sys.stderr.isatty():
-        yield lambda now, end: None
+        yield None
         return
     from rich import progress
 

@@ -82,6 +82,7 @@ class Session:
         self._sumo, self.settings = sumo, settings
         self._step: float = simulation.getDeltaT()
         self._period = self._step * max(1, int(CONTROL_PERIOD / self._step + 1e-6))
+        self._longest_stride = max(LONGEST_STRIDE, self._step) + 1e-6
         self.seed = int(simulation.getOption("seed"))
         self.begin = self.time = float(simulation.getTime())
         self._advised_at = self.begin - self._period
@@ -108,13 +109,13 @@ class Session:
         decision = self._decide(now, seconds)
         self.actuator.actuate(decision, now)
         if self.priority:
-            self.priority.step(now, decision, may_act=seconds <= max(LONGEST_STRIDE, self._step) + 1e-6)
+            self.priority.step(now, decision, may_act=seconds <= self._longest_stride)
 
     def _decide(self, now: float, seconds: float) -> Decision | None:
         """None where no new decision is due."""
         if not self._policy or not self.observer.fleet.calls or now - self._advised_at <= self._period - 1e-6:
             return None
-        if seconds > max(LONGEST_STRIDE, self._step) + 1e-6:
+        if seconds > self._longest_stride:
             self._strides += 1
             self.release()
             return None

@@ -29,7 +29,7 @@ class Incidents:
         elif teleporting or (gone and self._removes):
             self.teleports = (self._total(TELEPORTS) or 0) - self._teleports_before
         if self._braking_before is not None:
-            self.emergency_braking = (self._total(BRAKING) or 0) - self._braking_before
+            self.emergency_braking = int(self._simulation.getParameter("", BRAKING)) - self._braking_before
         self.emergency_stops += self._simulation.getEmergencyStoppingVehiclesNumber()
         if self._simulation.getCollidingVehiclesNumber():
             self.collisions += len(self._simulation.getCollisions())

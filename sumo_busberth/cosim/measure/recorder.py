@@ -62,7 +62,8 @@ class Recorder:
             meter = self.meters[call] = VisitMeter(call, self._rules, free_run, grams)
             self.visits.append(meter.visit)
             self._update(meter, now, 0.0)
-        self._meter_blockage(seconds)
+        if self.blocked or len(self.meters) > 1:
+            self._meter_blockage(seconds)
         if self._attached and self._may_be_last(now):
             self.take_stock()
 

@@ -70,7 +70,7 @@ class Travellers:
                 self.ask(vehicle, buses.halt)
             elif vehicle in self._traffic.running and vehicle in self._detector.buses:
                 self.ask(vehicle, lambda bus: self._enter(bus, departing=False))
-        for vehicle in self._passengers.watched:
+        for vehicle in self._passengers.watched if self._passengers.exist else ():
             self.ask(vehicle, lambda bus: self._passengers.watch(bus, now))
         if self._losses:
             self._losses.step(now)

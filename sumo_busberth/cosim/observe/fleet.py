@@ -63,7 +63,7 @@ class Fleet:
                 self._vanish(vehicle, now)
         self.lifted = events.getStartingTeleportIDList()
         starting, ending = events.getStopStartingVehiclesIDList(), events.getStopEndingVehiclesIDList()
-        self._follow(now, starting, {*self.lifted, *starting, *ending})
+        self._follow(now, starting, starting + ending + self.lifted)
         for vehicle in starting + ending:
             call = self.newest.get(vehicle)
             if vehicle in gone or (call and call.state.phase != "leaving"):
@@ -77,7 +77,7 @@ class Fleet:
             for seen in detector.detections(now):
                 self._open(seen, now)
 
-    def _follow(self, now: float, starting: Ids, changed: set[str]) -> None:
+    def _follow(self, now: float, starting: Ids, changed: Ids) -> None:
         recheck = now - self._checked >= RECHECK_PERIOD
         if recheck:
             self._checked = now

@@ -43,14 +43,14 @@ class Observer:
         self._exact = settings.uncertainty.knowledge == "exact"
         self._holds = settings.control.policy == "corridor"
         self._now = sumo.simulation.getTime() - sumo.simulation.getDeltaT()
-        self._step, self._lag = scene.step, 0.0
-        """The latter is the seconds by which the last call of simulationStep exceeded one step."""
+        self._step = self._stride = scene.step
+        """The latter is the seconds that the last call of simulationStep covered."""
         self.network = network
         for vehicle in sumo.vehicle.getIDList():
             self.detector.consider(vehicle, self._now, departing=False)
 
     def observe(self, now: float) -> None:
-        self._lag, self._now = round(now - self._now - self._step, 3), now
+        self._stride, self._now = now - self._now, now
         self.fleet.step(now)
         self.signals.observe(now)
         self.cautions.lane_drops.watch(now)
@@ -95,14 +95,14 @@ class Observer:
 
     def _survey(self, stop: StopState) -> None:
         self.fleet.dwells[stop.id].refresh(self._now)
-        ours = {bus.id for bus in stop.buses}
+        ours, lag = {bus.id for bus in stop.buses}, round(self._stride - self._step, 3)
         for call in self.areas[stop.id].calls:
             bus = call.state
             if bus.phase != "leaving":
                 bus.exit_light = self._exits.light(call, self._now)
             if bus.phase != "approaching" or bus.exempt:
                 continue
-            bus.berth_free_to_set = call.can_be_sent(self._lag)
+            bus.berth_free_to_set = call.can_be_sent(lag)
             if bus.road.signals:
                 bus.lights = self.signals.ahead_of(bus, self._now)
             if len(ours) > 1 or bus.hold is not None or bus.lights or self._holds:
