@@ -5,6 +5,8 @@ from sumo_busberth.cosim.sumo import Vehicles
 
 STOP_LINE_GAP = 1.0
 """Metres before a signal at which SUMO's drivers stop."""
+GIVE_WAY_REACH = 60.0
+"""Metres before a give-way line over which the driver judges the gaps, and so chooses the speed."""
 LANE_END_GAP = 3.0
 """Metres that a bus keeps in hand before the end of a lane that it must leave."""
 STUCK = 20.0
@@ -60,10 +62,12 @@ class Guard:
         """The speed to set for the next step.
 
         SUMO lets a bus with a set speed brake no harder than its `decel`, even to avoid a collision. So none
-        is set where a signal or the vehicle ahead could call for more.
+        is set where a signal or the vehicle ahead could call for more, nor before a give-way line.
         """
         bus, vehicle, speed = self._bus, self._bus.vehicle, advice.speed
         if speed is None or advice.road is not bus.road:
+            return None
+        if bus.segment.gives_way and bus.distance - bus.segment.end < GIVE_WAY_REACH:
             return None
         if speed < bus.speed:
             speed = max(speed, bus.speed - min(advice.decel, vehicle.decel) * self._step)
