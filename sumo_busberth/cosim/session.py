@@ -11,6 +11,7 @@ from sumo_busberth.control.snapshot import Decision
 from sumo_busberth.control.stop.fixed import FixedBerths
 from sumo_busberth.control.stop.planner import PlanningStats
 from sumo_busberth.cosim.actuate.actuator import Actuator
+from sumo_busberth.cosim.hold_notes import hold_notes
 from sumo_busberth.cosim.measure.recorder import Recorder
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.sumo import Sumo
@@ -33,12 +34,17 @@ def _chosen_stops(sumo: Sumo, stops: Iterable[str], settings: Settings) -> list[
     if not known:
         raise InputError("the scenario has no busStop; is the additional file that defines them loaded?")
     chosen = list(dict.fromkeys(stops))
-    parts = [stop for split in settings.split_stops.values() for stop in split]
-    for stop in (*chosen, *settings.stops, *parts):
-        if stop not in known:
-            table = "stops" if stop in settings.stops else "split_stops"
-            where = "" if stop in chosen else f" (named under [{table}] in the settings)"
-            raise InputError(f"the scenario has no busStop {stop!r}{where}.{nearest(stop, known)}")
+    named: dict[str, Iterable[str]] = {
+        "": chosen,
+        "stops": settings.stops,
+        "split_stops": [stop for split in settings.split_stops.values() for stop in split],
+        **{f"lines.{line}": own.stops for line, own in settings.lines.items()},
+    }
+    for table, ids in named.items():
+        for stop in ids:
+            if stop not in known:
+                where = f" (named under [{table}] in the settings)" if table else ""
+                raise InputError(f"the scenario has no busStop {stop!r}{where}.{nearest(stop, known)}")
     for split in settings.split_stops.values():
         if not set(chosen).isdisjoint(split):
             chosen += [stop for stop in split if stop not in chosen]
@@ -142,6 +148,7 @@ class Session:
             notes += self.priority.notes()
         if self._policy:
             result.visits = [log[v.stop, v.bus, v.visit].added_to(v) for v in result.visits]
+            notes += hold_notes(result.visits, self.settings)
         return result
 
     def _notes(self) -> list[str]:
@@ -166,7 +173,7 @@ class Session:
         lines = {visit.line for visit in self.recorder.visits}
         notes += [
             f"No bus of line {line!r}, named in the settings, called."
-            for line in self.settings.lines
-            if line not in lines
+            for line, own in self.settings.lines.items()
+            if line not in lines and not (own.stops and "" in lines)  # `stops` names buses without a line
         ]
         return notes

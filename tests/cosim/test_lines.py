@@ -9,6 +9,7 @@ from cosim.street import FAR, STOP, Scenario, assert_no_harm, bus, halt, rider, 
 from lxml import etree
 
 from sumo_busberth.control.settings import ControlSettings, LineSettings, Settings, UncertaintySettings
+from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
 from sumo_busberth.scenarios.corridor.parameters import CorridorParams
 from sumo_busberth.scenarios.corridor.tables import Line, Stop, Tables
@@ -47,6 +48,10 @@ def journey(outcome):
 
 def held(outcome):
     return [visit.held for visit in outcome.result.visits]
+
+
+def why_not_held(outcome):
+    return [note.partition(": ")[2] for note in outcome.result.notes if note.startswith("No bus was held")]
 
 
 def edit_routes(scenario, change):
@@ -125,4 +130,23 @@ def test_a_loop_is_spread_out(tmp_path):
 
 @pytest.mark.parametrize("policy", ["corridor", "holding"])
 def test_a_timetable_stays_the_rule(tmp_path, policy):
-    assert not any(held(loop(tmp_path, until=1).run(policy)))
+    outcome = loop(tmp_path, until=1).run(policy)
+    assert not any(held(outcome))
+    assert why_not_held(outcome) == ["every bus has a timetable, which stays the rule."]
+
+
+def test_a_run_without_holds_says_why(line, tmp_path):
+    assert why_not_held(line[2]) == []
+    scenario = street(tmp_path, [bus(f"b{number}", 15 * number, halt(5)) for number in range(2)])
+    one_stop = "no bus called at a second chosen stop, and none is held at its last one"
+    assert why_not_held(scenario.run("holding")) == [f"{one_stop}."]
+    assert why_not_held(scenario.run("corridor")) == [
+        f"{one_stop}; no person boarded, so nobody gains from even headways."
+    ]
+    assert why_not_held(scenario.run("punctual")) == []
+
+
+def test_an_unknown_stop_of_a_line_is_refused(tmp_path):
+    settings = replace(DP, lines={"1": LineSettings(stops=("stop", "fra"))})
+    with pytest.raises(InputError, match=r"no busStop 'fra' \(named under \[lines.1\].*'far'"):
+        loop(tmp_path).run("corridor", settings=settings)
