@@ -34,13 +34,16 @@ def build(
     spellings of Literal values. A dataclass checks ranges by raising ValueError; a message that starts
     with a field's name is reported at that key. Every failure is an InputError with file, line and key.
     """
-    return cast(T, _Builder(file, aliases or {}).convert(kind, file.data if value is None else value, keys))
+    builder = _Builder(file, aliases or {}, get_type_hints(kind) if dataclasses.is_dataclass(kind) else {})
+    return cast(T, builder.convert(kind, file.data if value is None else value, keys))
 
 
 @dataclasses.dataclass(frozen=True)
 class _Builder:
     file: TomlFile
     aliases: Mapping[str, str]
+    tables: dict[str, Any]
+    """The types of the outermost keys, one of which may know a misplaced key."""
 
     def convert(self, kind: Any, value: object, keys: Keys) -> object:
         origin, arguments = get_origin(kind), get_args(kind)
@@ -121,7 +124,8 @@ class _Builder:
         for key, value in table.items():
             name = fold(key)
             if name not in fields:
-                raise self.file.error([*keys, key], "unknown key." + _advice(name, list(fields), hints))
+                advice = _advice(name, list(fields), hints, self.tables)
+                raise self.file.error([*keys, key], "unknown key." + advice)
             if name in values:
                 raise self.file.error([*keys, key], "the key is given twice, in different spellings")
             values[name] = self.convert(hints[name], value, [*keys, key])
@@ -137,8 +141,11 @@ class _Builder:
             raise self.file.error(keys, str(error)) from None
 
 
-def _advice(name: str, known: list[str], hints: dict[str, Any]) -> str:
-    for table in known:
-        if name in getattr(hints[table], "__dataclass_fields__", ()):
-            return f" It belongs under [{table}]."
-    return nearest(name, known) or f" The keys here are {', '.join(known)}."
+def _advice(name: str, known: list[str], hints: dict[str, Any], tables: dict[str, Any]) -> str:
+    guess = _home(name, hints) or nearest(name, known) or _home(name, tables)
+    return guess or f" The keys here are {', '.join(known)}."
+
+
+def _home(name: str, tables: dict[str, Any]) -> str:
+    homes = (table for table, kind in tables.items() if name in getattr(kind, "__dataclass_fields__", ()))
+    return next((f" It belongs under [{table}]." for table in homes), "")

@@ -101,3 +101,9 @@ def test_paths_are_relative_to_the_file(write, tmp_path):
         build(Files, read_toml(write(r'paths = ["C:\new"]')))
     with pytest.raises(InputError, match="paths: the key is missing"):
         build(Files, read_toml(write("")))
+
+
+def test_a_key_in_the_wrong_table_is_sent_to_its_own(tmp_path):
+    (path := tmp_path / "own.toml").write_text("[holding]\nmax_hold = 60\n")
+    with pytest.raises(InputError, match=r"holding.max_hold: unknown key. It belongs under \[control\]"):
+        load_settings(path)
