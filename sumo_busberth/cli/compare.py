@@ -47,7 +47,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=_policies,
         metavar="P",
         help="of none (plain SUMO), fcfs, delay, punctual, corridor, holding, fixed and your own "
-        "module:function; one alone is compared with none (default: punctual)",
+        "module:function. One alone is compared with none; of several without none, the first is the "
+        "baseline (default: punctual)",
     )
     parser.add_argument(
         "--priority",

@@ -81,7 +81,7 @@ def _write(args: argparse.Namespace) -> list[str]:
         CorridorParams, args, "is for the one-stop scenario; a corridor takes it from its tables"
     )
     corridor = Corridor(read_tables(args.stops, args.lines, args.demand), params)
-    return [str(generate_corridor(corridor, args.out)), "--solver", "dp"]
+    return [str(generate_corridor(corridor, args.out)), "--policy", "corridor", "--solver", "dp"]
 
 
 def execute(args: argparse.Namespace) -> int:

@@ -58,7 +58,9 @@ def execute(args: argparse.Namespace) -> int:
         words += [f"--stop={stop}" for stop in best] + ["--seeds", "5", "--solver", "dp"]
         print(f"A gain is not certain; measure it with:\n  sumo-busberth compare {shlex.join(words)}")
     else:
-        print("Expect control to cut little or no delay in this scenario.")
+        print("Expect control of single stops to cut little or no delay in this scenario.")
+        if len(used) > 1:
+            print("If buses bunch along their lines, try compare with --policies none corridor.")
     if result.partial:
         raise BusBerthError(f"the run ended early because {result.partial}; the figures are partial")
     return 0
