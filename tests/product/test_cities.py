@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from cosim.street import Scenario, assert_measured
 
-FOLDER = Path(os.environ.get("SUMO_BUSBERTH_SCENARIOS", Path(__file__).parents[3] / "shared/scenarios"))
+FOLDER = os.environ.get("SUMO_BUSBERTH_SCENARIOS")
 ENDS = {
     "bologna_pasubio": 500,
     "bologna_acosta_persons": 400,
@@ -21,10 +21,10 @@ ENDS = {
 
 @pytest.mark.parametrize("name", ENDS)
 def test_every_stop_of_a_real_city_is_measured_and_unharmed(name, tmp_path):
-    if not (FOLDER / name).is_dir():
+    if not FOLDER or not (source := Path(FOLDER, name)).is_dir():
         pytest.skip(f"needs the scenario {name}")
-    for path in (FOLDER / name).rglob("*.*"):
-        (copy := tmp_path / path.relative_to(FOLDER / name)).parent.mkdir(exist_ok=True)
+    for path in source.rglob("*.*"):
+        (copy := tmp_path / path.relative_to(source)).parent.mkdir(exist_ok=True)
         shutil.copyfile(path, copy)
     scenario = Scenario(next(tmp_path.glob("*.sumocfg")), "--end", str(ENDS[name]))
     plain, controlled = scenario.plain(), scenario.run()
