@@ -42,6 +42,11 @@ def hop(bus: Vehicle, length: float, limit: float, speed: float = 0.0) -> float:
     return _leg(length, speed, limit, 0.0, bus)[0] if length > 0 else 0.0
 
 
+def stopping_speed(length: float, decel: float) -> float:
+    """The speed from which a bus comes to rest in `length` metres, if it brakes a second late."""
+    return math.sqrt(decel * decel + 2 * decel * length) - decel
+
+
 def crawl(length: float, speed: float, slowest: float, decel: float) -> float:
     """The most time that `length` metres can take without falling below `slowest`."""
     if length <= 0:

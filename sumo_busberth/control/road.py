@@ -81,6 +81,10 @@ class Road:
                     found = Stretch(start, end)
         return found
 
+    def junction_end(self, line: float) -> float:
+        """The distance at which the road goes on, beyond the stop line at distance `line`."""
+        return next(s.start for s in self.segments if s.kerb is not None and s.start <= line)
+
     def gives_way_at(self, distance: float) -> bool:
         """Whether the bus gives way at the last junction before `distance`."""
         edges = [s for s in self.segments if s.kerb is not None and s.end >= distance]

@@ -141,6 +141,11 @@ class BusState:
         return self.limits[-1][1]
 
     @property
+    def ready(self) -> float:
+        """Of a serving bus: when its service and its wait for the timetable are predicted to be over."""
+        return max(self.started + self.service, self.hold or 0.0)
+
+    @property
     def steerable(self) -> bool:
         """Whether it can be sent to a berth."""
         return self.connected and self.berth_free_to_set

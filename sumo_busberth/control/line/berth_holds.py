@@ -20,7 +20,7 @@ def blocked_by(
         free = stop.berths - 1 - sum(bus.phase == "serving" for bus in others)
     else:
         behind = [bus for bus in others if bus.distance > held.distance]
-        ready = [bus for bus in behind if bus.served or _ends(bus) < now + NEARLY_READY]
+        ready = [bus for bus in behind if bus.served or bus.ready < now + NEARLY_READY]
         yield from ready
         if len(ready) < len(behind):
             return  # the stop would not clear anyway
@@ -39,10 +39,6 @@ def blocked_by(
         else:
             until = max(until, due + CLEARING)
             yield bus
-
-
-def _ends(bus: BusState) -> float:
-    return max(bus.started + bus.service, bus.hold or 0.0)
 
 
 def _due(bus: BusState, advice: Mapping[BusState, Advice], now: float) -> float:

@@ -81,7 +81,7 @@ class Corridor:
         own, now = self._tracker.buses[bus], snapshot.now
         if own.reviewed < bus.started or now >= own.reviewed + REVIEW_PERIOD:
             snapshot.survey(state)
-            ready = max(bus.started + bus.service, bus.hold or 0.0)
+            ready = bus.ready
             if not state.stop.passable:
                 ahead = (self._tracker.buses.get(b) for b in state.buses if b.distance < bus.distance)
                 ready = max([ready, *(other.trip.ready + 1 for other in ahead if other)])

@@ -66,9 +66,8 @@ class Demand:
         gap = max(0.0, left - own.left)
         if own.visits > 2:
             usual = own.persons / own.visits
-            expected = min(
-                self.rate(line, stop) * gap - usual, 2 * usual
-            )  # a pause in the service is no headway
+            most = 2 * usual  # a pause in the service is no headway
+            expected = min(self.rate(line, stop) * gap - usual, most)
             self._together += expected * (boarded - usual)
             self._squares += expected**2
         persons, seconds = self._lines.get(line, (0.0, 1.0))

@@ -1,9 +1,9 @@
 """The baseline `fixed`: each line keeps to its own berth, and buses enter in the order in which they come."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
 
+from sumo_busberth.control.kinematics import stopping_speed
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Decision, Snapshot, Stop, StopState
 from sumo_busberth.control.stop import timeline, windows
@@ -27,7 +27,7 @@ def _marked(stop: Stop, buses: Sequence[BusState]) -> Stop:
 
 def _halt(bus: BusState, line: float, advice: Advice) -> None:
     decel, room = bus.vehicle.decel, max(0.0, bus.distance - line)
-    speed = math.sqrt(decel * decel + 2 * decel * room) - decel  # allows for a second's delay
+    speed = stopping_speed(room, decel)
     if speed < bus.free_speed and bus.distance > line - bus.vehicle.length:
         advice.speed, advice.decel = speed, decel
 

@@ -1,9 +1,9 @@
 """Which lane a bus should be in."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from sumo_busberth.control.kinematics import stopping_speed
 from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.control.stop import passing
 from sumo_busberth.control.stop.margins import LANE_LOOKAHEAD, LINE_UP_REACH, PULL_OUT_TIME
@@ -67,7 +67,7 @@ def _line_up(bus: BusState, buses: Sequence[BusState]) -> Entry | None:
         lane, strays = None, bus.segment.kerb is None and bus.segment.end == last.start
     if strays and line - vehicle.length < bus.distance and line + vehicle.length < last.start:
         decel, room = vehicle.decel, max(0.0, bus.distance - line)
-        speed = math.sqrt(decel * decel + 2 * decel * room) - decel  # allows for a second's delay
+        speed = stopping_speed(room, decel)
         return Entry(lane, Pace(speed, decel))
     return Entry(lane)
 

@@ -1,9 +1,8 @@
 """Speed advice before a signal on the way to the stop."""
 
-import math
 from collections.abc import Sequence
 
-from sumo_busberth.control.kinematics import cruise, drive
+from sumo_busberth.control.kinematics import cruise, drive, stopping_speed
 from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.control.stop.margins import (
     COASTING,
@@ -47,7 +46,7 @@ def for_room(bus: BusState, ahead: Sequence[Passage], now: float) -> Pace | None
         or not -1 < room < bus.speed * (bus.speed / vehicle.decel + 3) + vehicle.pitch
     ):
         return None
-    beyond = next(s.start for s in bus.road.segments if s.kerb is not None and s.start <= line)
+    beyond = bus.road.junction_end(line)
     crossed = now + drive(vehicle, bus.limits, bus.distance, bus.speed, beyond)[0] + ROOM_IN_TIME
     queue = [other for other in ahead if other.move_off > crossed and other.bus.distance < bus.distance]
     if not queue:
@@ -55,5 +54,4 @@ def for_room(bus: BusState, ahead: Sequence[Passage], now: float) -> Pace | None
     taken = min(other.position for other in queue) + sum(other.bus.vehicle.pitch for other in queue)
     if taken + vehicle.length / 2 <= max(beyond, bus.road.stop_length):  # a short tail blocks no lane
         return None
-    decel = vehicle.decel / 2
-    return Pace(math.sqrt(decel * decel + 2 * decel * max(0.0, room)) - decel, vehicle.decel)
+    return Pace(stopping_speed(max(0.0, room), vehicle.decel / 2), vehicle.decel)

@@ -75,8 +75,7 @@ def _fills_road_after_signal(bus: BusState, others: Sequence[BusState]) -> bool:
     """Whether the buses behind it need the room ahead of it to get across the last signal."""
     if bus.lights or not bus.road.signals:
         return False
-    line = bus.road.signals[-1].distance
-    junction_end = next(s.start for s in bus.road.segments if s.kerb is not None and s.start <= line)
+    junction_end = bus.road.junction_end(bus.road.signals[-1].distance)
     queue = sum(other.vehicle.pitch for other in others if other.distance >= bus.distance)
     return queue > bus.vehicle.pitch and bus.distance + queue > junction_end
 

@@ -21,7 +21,7 @@ def standing(buses: Sequence[BusState], stop: Stop, now: float) -> list[Passage]
     for bus in buses:
         position, ready = bus.distance, now
         if bus.phase == "serving":
-            ready = max(bus.started + bus.service, bus.hold or 0.0)
+            ready = bus.ready
             if ready < now:
                 ready = now + max(1.0, OVERRUN_SHARE * (now - ready))
         move_off = ready
