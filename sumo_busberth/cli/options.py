@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import cast, get_args
 
-from sumo_busberth.control.own_policy import OwnPolicy, PolicyError
+from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
 from sumo_busberth.control.settings import PriorityMode, RunPolicy, Settings, policy_named
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import InputError

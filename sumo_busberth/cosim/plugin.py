@@ -9,7 +9,7 @@ from weakref import WeakValueDictionary
 
 from traci.step import StepListener
 
-from sumo_busberth.control.own_policy import OwnPolicy, PolicyError, PolicyFunction
+from sumo_busberth.control.policies.own import OwnPolicy, PolicyError, PolicyFunction
 from sumo_busberth.control.settings import PriorityMode, Settings, policy_named
 from sumo_busberth.cosim.launch.versions import require_recent
 from sumo_busberth.cosim.session import Session

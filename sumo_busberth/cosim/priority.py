@@ -12,8 +12,8 @@ from sumo_busberth.control.signals.planned import reach
 from sumo_busberth.control.snapshot import Decision
 from sumo_busberth.cosim.actuate.signal_guard import SignalGuard
 from sumo_busberth.cosim.observe.observer import Observer
-from sumo_busberth.cosim.observe.signal_approaches import SignalApproaches
-from sumo_busberth.cosim.observe.signal_traffic import SignalTraffic, crossings
+from sumo_busberth.cosim.observe.signals.approaches import SignalApproaches
+from sumo_busberth.cosim.observe.signals.traffic import SignalTraffic, crossings
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.suggest import nearest, some_of

@@ -10,7 +10,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from sumo_busberth.control.own_policy import code_digests
+from sumo_busberth.control.policies.own import code_digests
 from sumo_busberth.cosim.launch import backend, config
 from sumo_busberth.cosim.launch.interruptions import interruptions
 from sumo_busberth.cosim.launch.messages import in_brief

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from sumo_busberth.control.own_policy import OwnPolicy, PolicyError
-from sumo_busberth.control.policies import make_policy
+from sumo_busberth.control.policies.catalogue import make_policy
+from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.control.snapshot import Decision
 from sumo_busberth.control.stop.fixed import FixedBerths
-from sumo_busberth.control.stop.planner import PlanningStats
+from sumo_busberth.control.stop.plan.planner import PlanningStats
 from sumo_busberth.cosim.actuate.actuator import Actuator
 from sumo_busberth.cosim.hold_notes import hold_notes
 from sumo_busberth.cosim.measure.recorder import Recorder

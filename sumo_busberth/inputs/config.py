@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterable
 from pathlib import Path
 
-from sumo_busberth.control.own_policy import OwnPolicy
+from sumo_busberth.control.policies.own import OwnPolicy
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
 
 

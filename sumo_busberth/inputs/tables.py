@@ -8,7 +8,7 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
-from sumo_busberth.control.own_policy import OwnPolicy, PolicyError
+from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.suggest import fold, nearest
 from sumo_busberth.inputs.toml_file import Keys, TomlFile

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from sumo_busberth.control.road import Road, Segment
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.control.snapshot import BusState, Light, Stop, Vehicle
-from sumo_busberth.control.stop import windows
 from sumo_busberth.control.stop.controller import StopController
-from sumo_busberth.control.stop.planner import PlanningStats
+from sumo_busberth.control.stop.plan import windows
+from sumo_busberth.control.stop.plan.planner import PlanningStats
 
 VEHICLE = Vehicle(length=12, min_gap=2.5, accel=1.2, decel=2, tau=1)
 LIMIT = 13.9

@@ -4,7 +4,7 @@ from control.test_advice import ONE_LANE, bus, controller, serving
 
 from sumo_busberth.control.road import Road, Segment, Signal
 from sumo_busberth.control.snapshot import Light
-from sumo_busberth.control.stop import exit_light
+from sumo_busberth.control.stop.plan import exit_light
 
 NEAR_SIDE = Light(-20, ((0, 40), (90, 130), (180, 220)), yellow=3)
 

@@ -10,7 +10,7 @@ from cosim.street import assert_measured, assert_no_harm, bunch, street
 
 import sumo_busberth
 from sumo_busberth.cli.main import main
-from sumo_busberth.control.own_policy import OwnPolicy
+from sumo_busberth.control.policies.own import OwnPolicy
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.scheduling import solve
 

@@ -9,8 +9,8 @@ from signals import junction as x
 
 from sumo_busberth.control.settings import ControlSettings, Settings, SignalSettings
 from sumo_busberth.cosim.actuate.signal_guard import SignalGuard
-from sumo_busberth.cosim.observe.signal_traffic import crossings
-from sumo_busberth.cosim.observe.signals import Signals
+from sumo_busberth.cosim.observe.signals.forecasts import Signals
+from sumo_busberth.cosim.observe.signals.traffic import crossings
 
 CROSSED_BY = {x.OVER_NORTH: {x.NORTH, x.SOUTH}, x.OVER_EAST: {x.EAST, x.WEST}}
 STAGES = [

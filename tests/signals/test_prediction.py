@@ -10,7 +10,7 @@ from signals import junction as x
 
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.cosim.launch import install
-from sumo_busberth.cosim.observe.signals import Signals
+from sumo_busberth.cosim.observe.signals.forecasts import Signals
 
 BUSY = [x.traffic(arm, 500) for arm in "nesw"]
 

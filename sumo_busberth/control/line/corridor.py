@@ -5,11 +5,11 @@ from sumo_busberth.control.line.cost import delay_cost
 from sumo_busberth.control.line.tracker import Tracked, Tracker, can_be_held
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Decision, Snapshot, StopState
-from sumo_busberth.control.stop import exit_light, windows
-from sumo_busberth.control.stop.aim import Aim
 from sumo_busberth.control.stop.each_stop import EachStop
 from sumo_busberth.control.stop.margins import USUAL_DELAY
-from sumo_busberth.control.stop.planner import PlanningStats
+from sumo_busberth.control.stop.plan import exit_light, windows
+from sumo_busberth.control.stop.plan.aim import Aim
+from sumo_busberth.control.stop.plan.planner import PlanningStats
 
 REVIEW_PERIOD = 20.0
 """Seconds for which the cost of delaying a bus holds. Headways change slowly."""

@@ -6,14 +6,15 @@ from operator import attrgetter
 
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Stop
-from sumo_busberth.control.stop import exit_light, passing, standing, timeline, windows
-from sumo_busberth.control.stop.advice import advise
-from sumo_busberth.control.stop.aim import Aims, own_load
-from sumo_busberth.control.stop.early import EarlyBuses
+from sumo_busberth.control.stop.drive import standing
+from sumo_busberth.control.stop.drive.advice import advise
 from sumo_busberth.control.stop.margins import DRIFT, HELD_SPEED, KEPT_PASS_SPARE, LONGEST_WAIT
-from sumo_busberth.control.stop.passage import Passage
-from sumo_busberth.control.stop.planner import Plan, Planner, PlanningStats
-from sumo_busberth.control.stop.windows import Window
+from sumo_busberth.control.stop.plan import exit_light, passing, timeline, windows
+from sumo_busberth.control.stop.plan.aim import Aims, own_load
+from sumo_busberth.control.stop.plan.early import EarlyBuses
+from sumo_busberth.control.stop.plan.passage import Passage
+from sumo_busberth.control.stop.plan.planner import Plan, Planner, PlanningStats
+from sumo_busberth.control.stop.plan.windows import Window
 
 _DISTANCE = attrgetter("distance")
 

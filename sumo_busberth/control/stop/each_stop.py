@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Decision, Phase, Snapshot, Stop
-from sumo_busberth.control.stop.aim import Aims, own_load
 from sumo_busberth.control.stop.controller import StopController
-from sumo_busberth.control.stop.planner import PlanningStats
+from sumo_busberth.control.stop.plan.aim import Aims, own_load
+from sumo_busberth.control.stop.plan.planner import PlanningStats
 from sumo_busberth.control.stop.split import SplitStops
 
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from sumo_busberth.control.kinematics import stopping_speed
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Decision, Snapshot, Stop, StopState
-from sumo_busberth.control.stop import timeline, windows
-from sumo_busberth.control.stop.berth_plan import BerthPlan
 from sumo_busberth.control.stop.margins import LINE_UP_REACH, PULL_OUT_TIME, SWING_ROOM
-from sumo_busberth.control.stop.passage import Passage
+from sumo_busberth.control.stop.plan import timeline, windows
+from sumo_busberth.control.stop.plan.berth_plan import BerthPlan
+from sumo_busberth.control.stop.plan.passage import Passage
 
 SLACK = 0.1
 """Metres in hand, since a driver stops just short of a mark."""

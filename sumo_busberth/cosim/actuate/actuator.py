@@ -11,8 +11,8 @@ from sumo_busberth.cosim.actuate.guard import Guard
 from sumo_busberth.cosim.actuate.hold import Hold
 from sumo_busberth.cosim.actuate.stall import Stalls
 from sumo_busberth.cosim.actuate.user import UserCommands
-from sumo_busberth.cosim.observe.call import Call
-from sumo_busberth.cosim.observe.fleet import Fleet
+from sumo_busberth.cosim.observe.buses.call import Call
+from sumo_busberth.cosim.observe.buses.fleet import Fleet
 from sumo_busberth.cosim.sumo import Sumo, was_removed
 
 USER_DRIVES = "your own TraCI commands drive it"

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from sumo_busberth.control.settings import SignalSettings
 from sumo_busberth.control.signals.limits import Limits, limits_of
 from sumo_busberth.control.signals.timing import Timing
-from sumo_busberth.cosim.observe.signal_clock import USER_DRIVES, SignalClock
+from sumo_busberth.cosim.observe.signals.clock import USER_DRIVES, SignalClock
 from sumo_busberth.cosim.sumo import TrafficLights
 from sumo_busberth.results.records import SignalPriority
 

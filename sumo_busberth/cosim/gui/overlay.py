@@ -4,8 +4,8 @@ import math
 
 from sumo_busberth.cosim.gui.places import point
 from sumo_busberth.cosim.gui.view import LABEL
-from sumo_busberth.cosim.observe.call import Call
-from sumo_busberth.cosim.observe.network import Platform
+from sumo_busberth.cosim.observe.buses.call import Call
+from sumo_busberth.cosim.observe.network.roads import Platform
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.results.records import StopInfo

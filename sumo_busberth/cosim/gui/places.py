@@ -4,7 +4,7 @@ import math
 
 from sumolib.geomhelper import polyLength, positionAtShapeOffset
 
-from sumo_busberth.cosim.observe.network import Platform
+from sumo_busberth.cosim.observe.network.roads import Platform
 from sumo_busberth.cosim.sumo import Point, Sumo
 
 

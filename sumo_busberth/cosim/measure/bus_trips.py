@@ -6,7 +6,13 @@ from dataclasses import replace
 from sumo_busberth.cosim.measure.free_run import FreeRuns
 from sumo_busberth.cosim.measure.passengers import Passengers
 from sumo_busberth.cosim.measure.places import Places
-from sumo_busberth.cosim.observe.stop_record import StopRecord, coming_stops, last_stop, next_stop, unwanted
+from sumo_busberth.cosim.observe.buses.stop_record import (
+    StopRecord,
+    coming_stops,
+    last_stop,
+    next_stop,
+    unwanted,
+)
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.results.travel import BusTrip, StopTime
 

@@ -7,8 +7,8 @@ from sumo_busberth.control.kinematics import Limits, drive
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.snapshot import Vehicle
 from sumo_busberth.cosim.measure.give_way import GiveWay
-from sumo_busberth.cosim.observe.call import Call
-from sumo_busberth.cosim.observe.network import Network
+from sumo_busberth.cosim.observe.buses.call import Call
+from sumo_busberth.cosim.observe.network.roads import Network
 from sumo_busberth.cosim.sumo import Sumo
 
 

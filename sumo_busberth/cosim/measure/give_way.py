@@ -6,8 +6,8 @@ from functools import cache
 from itertools import pairwise
 
 from sumo_busberth.control.road import Road, Segment
-from sumo_busberth.cosim.observe.input_files import InputFiles
-from sumo_busberth.cosim.observe.network import split_lane
+from sumo_busberth.cosim.observe.network.input_files import InputFiles
+from sumo_busberth.cosim.observe.network.roads import split_lane
 from sumo_busberth.cosim.sumo import Sumo
 
 VISIBILITY = 4.5

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from sumo_busberth.cosim.measure.left_behind import Departures, Wish
 from sumo_busberth.cosim.measure.places import Places
-from sumo_busberth.cosim.observe.persons import RIDING
+from sumo_busberth.cosim.observe.passengers.persons import RIDING
 from sumo_busberth.cosim.sumo import Stage, Sumo
 from sumo_busberth.results.travel import BusTrip, Ride
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from functools import cached_property
 
-from sumo_busberth.cosim.observe.network import Network, Platform
+from sumo_busberth.cosim.observe.network.roads import Network, Platform
 from sumo_busberth.cosim.sumo import Sumo
 
 

@@ -12,7 +12,7 @@ from sumo_busberth.cosim.measure.incidents import Incidents
 from sumo_busberth.cosim.measure.streets import Streets
 from sumo_busberth.cosim.measure.travellers import Travellers
 from sumo_busberth.cosim.measure.visit_meter import HALT_SPEED, STANDSTILL, Rules, VisitMeter, with_hold
-from sumo_busberth.cosim.observe.call import Call
+from sumo_busberth.cosim.observe.buses.call import Call
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.results.records import RunResult, Track, Visit

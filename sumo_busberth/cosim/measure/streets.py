@@ -5,7 +5,7 @@ from functools import partial
 
 from sumo_busberth.control.road import Signal
 from sumo_busberth.cosim.measure.travellers import Travellers
-from sumo_busberth.cosim.observe.network import Network, Platform
+from sumo_busberth.cosim.observe.network.roads import Network, Platform
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.results.travel import BusTrip, StopLine, Street
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 from sumo_busberth.control.kinematics import drive
 from sumo_busberth.cosim.measure.free_run import FreeRun
-from sumo_busberth.cosim.observe.call import Call, Service
+from sumo_busberth.cosim.observe.buses.call import Call, Service
 from sumo_busberth.results.records import Track, Visit
 
 HALT_SPEED = 1.0

@@ -4,17 +4,17 @@ from collections.abc import Iterable
 
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import BusState, Snapshot, StopState
-from sumo_busberth.cosim.observe.call import Call
-from sumo_busberth.cosim.observe.cautions import ON_DEMAND, Cautions
-from sumo_busberth.cosim.observe.detector import ApproachDetector
-from sumo_busberth.cosim.observe.exit_signals import ExitSignals
-from sumo_busberth.cosim.observe.fleet import Fleet
+from sumo_busberth.cosim.observe.buses.call import Call
+from sumo_busberth.cosim.observe.buses.cautions import ON_DEMAND, Cautions
+from sumo_busberth.cosim.observe.buses.detector import ApproachDetector
+from sumo_busberth.cosim.observe.buses.fleet import Fleet
 from sumo_busberth.cosim.observe.knowledge import Knowledge
-from sumo_busberth.cosim.observe.network import Network
+from sumo_busberth.cosim.observe.network.roads import Network
+from sumo_busberth.cosim.observe.network.split_stop import SplitStop
+from sumo_busberth.cosim.observe.network.stop_area import StopArea
 from sumo_busberth.cosim.observe.scene import Scene
-from sumo_busberth.cosim.observe.signals import Signals
-from sumo_busberth.cosim.observe.split_stop import SplitStop
-from sumo_busberth.cosim.observe.stop_area import StopArea
+from sumo_busberth.cosim.observe.signals.exits import ExitSignals
+from sumo_busberth.cosim.observe.signals.forecasts import Signals
 from sumo_busberth.cosim.sumo import Sumo
 
 TRAFFIC_RANGE = 60.0

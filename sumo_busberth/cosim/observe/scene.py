@@ -1,7 +1,7 @@
 """What holds for a whole simulation."""
 
-from sumo_busberth.cosim.observe.input_files import ROAD_CHANGERS, InputFiles
-from sumo_busberth.cosim.observe.stop_record import StopRecord
+from sumo_busberth.cosim.observe.buses.stop_record import StopRecord
+from sumo_busberth.cosim.observe.network.input_files import ROAD_CHANGERS, InputFiles
 from sumo_busberth.cosim.sumo import Sumo
 
 

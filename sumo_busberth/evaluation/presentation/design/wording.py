@@ -1,6 +1,6 @@
 """The cells and sentences of a design study, on the terminal and in its report."""
 
-from sumo_busberth.control.own_policy import OwnPolicy
+from sumo_busberth.control.policies.own import OwnPolicy
 from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.evaluation.paired import Estimate
 from sumo_busberth.evaluation.presentation.wording import notes

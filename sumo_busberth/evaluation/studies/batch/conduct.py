@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from sumo_busberth.control.own_policy import code_digests
+from sumo_busberth.control.policies.own import code_digests
 from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.studies.arms import arms
 from sumo_busberth.evaluation.studies.batch.defaults import defaults_of

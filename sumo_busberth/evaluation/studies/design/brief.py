@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
-from sumo_busberth.control.stop.berth_plan import balance
+from sumo_busberth.control.stop.plan.berth_plan import balance
 from sumo_busberth.evaluation.studies.design.point import SATURATED
 from sumo_busberth.inputs.config import announce_code
 from sumo_busberth.inputs.suggest import fold, nearest

@@ -1,0 +1,1 @@
+"""The interface of a policy, ours and the user's."""

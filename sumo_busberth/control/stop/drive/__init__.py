@@ -1,0 +1,1 @@
+"""Turns a stop's plan into speeds and lanes."""

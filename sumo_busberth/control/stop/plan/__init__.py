@@ -1,0 +1,1 @@
+"""Decides the order, the berths and the times of the buses at one stop."""

@@ -1,0 +1,190 @@
+"""Poses the scheduling problem for the buses on their way, and solves it."""
+
+import math
+import time
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
+from itertools import combinations
+
+from sumo_busberth import scheduling
+from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.control.snapshot import BusState, Stop
+from sumo_busberth.control.stop.margins import (
+    CHANGE_COST,
+    GAMBLE_COST,
+    KEPT_PASS_SPARE,
+    NEW_PASS_SPARE,
+    PASS_COST,
+)
+from sumo_busberth.control.stop.plan import berthing, passing, windows
+from sumo_busberth.control.stop.plan.passage import Passage
+from sumo_busberth.control.stop.plan.time_constants import stop_model
+from sumo_busberth.control.stop.plan.windows import Window
+from sumo_busberth.scheduling import Bus, Occupant, Preference, Problem, Schedule, StopModel
+from sumo_busberth.scheduling.timing import order_by
+
+
+@dataclass
+class PlanningStats:
+    """What planning has cost so far."""
+
+    replans: int = 0
+    solves: int = 0
+    solve_seconds: float = 0.0
+    max_solve_seconds: float = 0.0
+    not_proven_optimal: int = 0
+    fallbacks: Counter[str] = field(default_factory=Counter)
+
+
+@dataclass
+class Plan:
+    """The decisions that the buses are to drive."""
+
+    order: list[BusState] = field(default_factory=list)
+    berths: dict[BusState, int] = field(default_factory=dict)
+    """A bus that has none joins those in the stop if it can, as its driver would."""
+    arrivals: dict[BusState, float] = field(default_factory=dict)
+
+
+class Planner:
+    """Plans for one stop."""
+
+    def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats) -> None:
+        self._stop, self._settings, self._stats = stop, settings, stats
+        self._model = lru_cache(partial(stop_model, stop, settings=settings.model))
+
+    def plan(
+        self, now: float, in_stop: Sequence[Passage], window_of: Mapping[BusState, Window], current: Plan
+    ) -> Plan:
+        """`window_of` holds the approaching buses, the nearest first, and `in_stop` the others likewise."""
+        self._stats.replans += 1
+        control = self._settings.control
+        buses = list(window_of)
+        near, far = buses[: control.max_buses], buses[control.max_buses :]
+        model = self._model(near[0].vehicle, near[0].limits[-1][1])
+        problem = Problem(
+            tuple(self._bus(bus, now, window_of[bus], model) for bus in near),
+            model,
+            None,
+            *self._orders(near, now, window_of, current),
+            occupants=self._occupants(in_stop, now, model),
+        )
+        by_id = {bus.id: bus for bus in near}
+        schedule, proven = self._solve(problem)
+        self._stats.not_proven_optimal += control.policy != "fcfs" and (bool(far) or not proven)
+        order = [by_id[slot.bus] for slot in schedule.slots]
+        berths = {
+            bus: slot.berth
+            for bus, slot in zip(order, schedule.slots, strict=True)
+            if model.layout == "open" or (bus.connected and (in_stop or bus is not order[0]))
+        }
+        if model.layout == "independent":  # SUMO's drivers take the first free bay, and all bays are alike
+            berths.clear()
+        return Plan(order + far, berths, {by_id[slot.bus]: now + slot.arrival for slot in schedule.slots})
+
+    def _occupants(self, in_stop: Sequence[Passage], now: float, model: StopModel) -> tuple[Occupant, ...]:
+        """In a plain row the rearmost bus stands for all. A berth too tight to swing into is taken."""
+        stop = self._stop
+        relevant = in_stop if stop.passable or len(stop.marks) > 1 else in_stop[-1:]
+        occupants = [_occupant(passage, now, model) for passage in relevant]
+        if stop.layout == "open":
+            for passage in berthing.too_tight(in_stop, stop):
+                occupants.append(replace(_occupant(passage, now, model), berth=passage.berth - 1))
+        return tuple(occupants)
+
+    def _bus(self, bus: BusState, now: float, window: Window, model: StopModel) -> Bus:
+        earliest, latest = window.earliest, math.inf
+        if bus.connected and not (bus.lights or self._stop.passable or window.may_stand):
+            latest = max(earliest, windows.latest(bus, self._stop, now, self._settings.control.min_speed))
+            latest += model.berths * model.headway  # the time to crawl on to a berth
+        shift = model.crossing - now  # the timetable speaks of the end of service, the model of leaving
+        return Bus(
+            bus.id,
+            bus.service,
+            window.weight,
+            earliest - now,
+            latest - now,
+            None if bus.scheduled is None else bus.scheduled + shift,
+            None if bus.hold is None else bus.hold + shift,
+            bus.boarding,
+            bus.alighting,
+            bus.berths,
+        )
+
+    def _orders(
+        self, buses: Sequence[BusState], now: float, window_of: Mapping[BusState, Window], current: Plan
+    ) -> tuple[tuple[tuple[str, str], ...], tuple[Preference, ...]]:
+        """The pairs whose order can no longer change, and the price of changing the others."""
+        rank = {bus: index for index, bus in enumerate(current.order)}
+        fixed, priced = [], []
+        for ahead, behind in combinations(buses, 2):
+            planned = ahead in rank and behind in rank
+            swapped = planned and rank[behind] < rank[ahead]
+            spare = KEPT_PASS_SPARE if swapped else NEW_PASS_SPARE
+            on_one_road = passing.same_road(ahead, behind)
+            if (on_one_road and self._settings.control.policy == "fcfs") or not passing.can_pass(
+                behind, ahead, now, window_of[ahead], spare
+            ):
+                fixed.append((ahead.id, behind.id))
+            elif swapped:
+                priced.append(Preference(behind.id, ahead.id, CHANGE_COST))
+            elif cost := PASS_COST * on_one_road + CHANGE_COST * planned:
+                doubt = GAMBLE_COST * math.hypot(ahead.service_spread, behind.service_spread)
+                priced.append(Preference(ahead.id, behind.id, cost + doubt))
+        return tuple(fixed), tuple(priced)
+
+    def _solve(self, problem: Problem) -> tuple[Schedule, bool]:
+        """A schedule, and whether it is the best one. The fallback serves the buses in road order."""
+        control, stats = self._settings.control, self._stats
+        safe = partial(scheduling.schedule_in_order, problem, [bus.id for bus in problem.buses])
+        if len(problem.buses) == 1 or control.policy == "none":
+            return safe(), True
+        try:
+            try:
+                schedule = self._call_solver(problem)
+            except scheduling.InfeasibleError:
+                stats.fallbacks["the arrival windows could not be met, so a bus has to halt"] += 1
+                late = {slot.bus: slot.arrival for slot in safe().slots}
+                buses = (replace(b, latest=math.inf) if late[b.id] > b.latest else b for b in problem.buses)
+                schedule = self._call_solver(replace(problem, buses=tuple(buses)))
+        except PolicyError as error:
+            stats.fallbacks[f"the buses kept their order, since policy {control.policy} {error}"] += 1
+            return safe(), True
+        except (scheduling.SolverError, scheduling.InfeasibleError):
+            stats.fallbacks["the solver gave no valid plan, so the buses kept their order"] += 1
+            return safe(), False
+        stats.solves += 1
+        stats.solve_seconds += schedule.solve_seconds
+        stats.max_solve_seconds = max(stats.max_solve_seconds, schedule.solve_seconds)
+        return schedule, schedule.optimal
+
+    def _call_solver(self, problem: Problem) -> Schedule:
+        control = self._settings.control
+        if isinstance(control.policy, OwnPolicy):
+            return self._ask(control.policy, problem)
+        assert control.policy != "none" and control.policy != "holding" and control.policy != "fixed"
+        objective = "punctual" if control.policy == "corridor" else control.policy
+        limit = scheduling.REPLAN_WORK_LIMIT[control.solver]
+        return scheduling.solve(
+            problem, objective, control.solver, backend=control.mip_backend, work_limit=limit
+        )
+
+    def _ask(self, policy: OwnPolicy, problem: Problem) -> Schedule:
+        """The user's order, as far as it can be driven, with the berths that are best for it."""
+        started = time.perf_counter()
+        asked = policy.order(problem)
+        order = order_by(problem, [asked.index(bus.id) for bus in problem.buses])
+        if order != asked:
+            cause = f"policy {policy} broke `problem.precedence`, so those buses kept their order"
+            self._stats.fallbacks[cause] += 1
+        schedule = scheduling.best_in_order(problem, order)
+        return replace(schedule, optimal=True, solve_seconds=time.perf_counter() - started)
+
+
+def _occupant(last: Passage, now: float, model: StopModel) -> Occupant:
+    shift = last.position / last.bus.limits[-1][1] - now
+    departure = last.move_off + shift + model.crossing
+    return Occupant(min(last.arrival + shift, departure), departure, last.berth)

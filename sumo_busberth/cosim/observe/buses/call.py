@@ -1,0 +1,189 @@
+"""One bus, from its entry into a stop's control area until it has cleared the stop."""
+
+import math
+from collections.abc import Container
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from sumo_busberth.control.road import Road
+from sumo_busberth.control.snapshot import BusState
+from sumo_busberth.cosim.observe.buses.journey import Journey
+from sumo_busberth.cosim.observe.buses.profile import Profile
+from sumo_busberth.cosim.observe.buses.stop_record import StopRecord, StopTerms
+from sumo_busberth.cosim.observe.network.roads import Platform, split_lane
+from sumo_busberth.cosim.observe.passengers.persons import Riders
+from sumo_busberth.cosim.observe.scene import Scene
+
+Ending = Literal["cleared", "left", "skipped", "withdrawn"]
+"""Its rear passed the stop; it served, but was not seen to clear the stop; it never served; or the stop
+is for later, so that this was no visit."""
+
+
+class Service(NamedTuple):
+    """A service that is over."""
+
+    ended: float
+    seconds: float
+    """Without the wait for the timetable."""
+    until: float | None
+    boarded: int
+    alighted: int
+    needed: float
+    """The seconds that the stop's own `duration` and the passengers took: without a hold of any kind."""
+
+
+@dataclass(eq=False, slots=True)
+class Call:
+    """A bus's call at a stop. Only `observe` writes to it."""
+
+    scene: Scene
+    platform: Platform
+    profile: Profile
+    state: BusState
+    """What the controller is told."""
+    stop: StopRecord
+    terms: StopTerms
+    """These two are as they were last read before the service began."""
+    journey: Journey
+    number: int
+    """1 for the bus's first call at this stop."""
+    entered: float
+    lost: float
+    """Seconds lost before that, since its last stop or since it was due to depart."""
+    load: float
+    """The passengers that this visit counts for."""
+    aboard: Riders = field(default_factory=dict)
+    """The persons aboard before the stop."""
+    alighting: Riders = field(default_factory=dict)
+    """Those whose ride ends here."""
+    boarded_so_far: int = 0
+    alighted_so_far: int = 0
+    doors_so_far: float = 0.0
+    """The seconds that those two took."""
+    doors_busy: bool = False
+    """Whether any of them came since the count before."""
+    door_seconds: float = 0.0
+    """`doors_so_far`, and the seconds of those who have yet to alight."""
+    unnamed: int = 0
+    """Passengers that are only a number, from `personNumber`."""
+    later_stops: Container[str] = ()
+    """The ids and the edges of its stops that are not over."""
+    dwell_factor: float = 1.0
+    """The predicted service time over the true one."""
+    fuel_rate: float = 0.0
+    """mg/s."""
+    rest: float | None = None
+    """The distance at which it served."""
+    service: Service | None = None
+    ending: Ending | None = None
+    stop_pending: bool = True
+    """Whether this stop is still the bus's first."""
+    gone: bool = False
+    """Whether the bus is no longer in the simulation."""
+    lane: str = ""
+    route: str = ""
+    _alights_by_position: bool = False
+    _origin: float = 0.0
+    _oncoming: float | None = None
+    """The length of the opposite lane, while the bus overtakes in it."""
+
+    @property
+    def key(self) -> tuple[str, str, int]:
+        return self.platform.id, self.state.id, self.number
+
+    @property
+    def beyond_stop(self) -> bool:
+        """Whether the bus has passed the last place at which it could serve."""
+        return self.state.distance < min(0.0, self.platform.end - self.terms.end) - 1.0
+
+    def arrival(self, now: float) -> float:
+        """When its service began, or roughly when it will."""
+        state = self.state
+        return now + state.distance / state.limits[-1][1] if state.phase == "approaching" else state.started
+
+    def boarding_window(self, now: float) -> float:
+        """The seconds from its arrival in which persons may board, at a stop with an `extension`."""
+        least = max(self.stop.duration, (self.state.hold or 0.0) - self.arrival(now))
+        return least + (self.terms.extension or 0.0)
+
+    def can_be_sent(self, lag: float) -> bool:
+        """Whether the end of its stop can be moved to a berth without leaving anyone behind or aboard.
+
+        The end is set back up to `lag` seconds after the step in which the bus stops, and then all can board.
+        But SUMO decides only once who alights at a position, and whether a stop on demand is wanted.
+        """
+        stop, terms = self.stop, self.terms
+        if stop.triggered or terms.on_demand or terms.couples or terms.end != self.platform.end:
+            return False
+        short = lag > stop.duration or (
+            terms.extension is not None and stop.duration + terms.extension <= lag
+        )
+        return not short and not self._alights_by_position
+
+    def leave_alone(self, reason: str) -> None:
+        """For the rest of its approach, no advice reaches the bus, so no other is to wait for it."""
+        self.state.exempt = reason
+
+    def take_riders(self, now: float) -> None:
+        """Notes who is aboard before the stop."""
+        self.aboard = self.journey.riders(now)
+        self.alighting = {name: rider for name, rider in self.aboard.items() if rider.alights(self.platform)}
+        self.door_seconds = self.profile.boarding_time * sum(r.slowness for r in self.alighting.values())
+        self._alights_by_position = not all(rider.to_stop for rider in self.alighting.values())
+
+    def count_doors(self, now: float) -> None:
+        """Counts those who have got off and on since. One who does both, for a next ride, counts twice."""
+        before, after = self.aboard, {} if self.gone else self.journey.riders(now)
+        stayed = {name for name in before.keys() & after.keys() if after[name].stages >= before[name].stages}
+        on = [after[name].slowness for name in after.keys() - stayed]
+        off = [before[name].slowness for name in before.keys() - stayed]
+        due = [rider.slowness for name, rider in self.alighting.items() if name in stayed]
+        self.doors_busy = len(on) + len(off) > self.boarded_so_far + self.alighted_so_far
+        self.boarded_so_far, self.alighted_so_far = len(on), len(off)
+        self.doors_so_far = self.profile.boarding_time * math.fsum(on + off)
+        self.door_seconds = self.doors_so_far + self.profile.boarding_time * sum(due)
+
+    def locate(self) -> bool:
+        """Reads position and speed. False if the bus has left its road."""
+        state, ask = self.state, self.scene.sumo.vehicle
+        bus = state.id
+        state.speed, odometer, lane = ask.getSpeed(bus), ask.getDistance(bus), ask.getLaneID(bus)
+        if lane != self.lane and lane:
+            edge, state.lane = self._own_side(lane)
+            if state.phase == "approaching" or not self.lane:
+                if not self._find(edge):
+                    return False
+                if edge == state.segment.edge or not self.lane:
+                    self._origin = odometer + state.segment.start - ask.getLanePosition(bus)
+            self.lane = lane
+        if self._oncoming is not None:  # SUMO's odometer adds the position, which counts from the other end
+            odometer += self._oncoming - 2 * ask.getLanePosition(bus)
+        if lane:
+            state.distance = self._origin - odometer
+        return True
+
+    def _own_side(self, lane: str) -> tuple[str, int]:
+        """The edge of its route and its lane's index; the opposite lane counts as one more."""
+        scene, opposite = self.scene, self.scene.files.opposite
+        if lane in opposite and (
+            self._oncoming is not None if lane[0] == ":" else scene.overtakes(self.state.id, lane)
+        ):
+            self._oncoming = scene.sumo.lane.getLength(lane)
+            edge, index = split_lane(opposite[lane])
+            return edge, index + 1
+        self._oncoming = None
+        return split_lane(lane)
+
+    def _find(self, edge: str) -> bool:
+        state = self.state
+        ahead = state.road.segments[state.road.segments.index(state.segment) :]
+        found = next((segment for segment in ahead if segment.edge == edge), None)
+        if found is None and edge.startswith(":"):  # another lane's way across the junction
+            found = next((segment for segment in ahead if segment.kerb is None), None)
+        state.segment = found or state.segment
+        return found is not None
+
+    def follow(self, road: Road) -> None:
+        """Takes a new road after a change of route."""
+        state, self.lane = self.state, ""
+        state.road, state.segment, state.limits = road, road.segments[0], self.profile.limits(road)

@@ -1,0 +1,115 @@
+"""The input that control would harm, or that plans do not allow for, and the notes that say so."""
+
+from collections import defaultdict
+from collections.abc import Container, Iterator
+
+from sumo_busberth.cosim.observe.buses.call import Call
+from sumo_busberth.cosim.observe.network.input_files import CONTAINERS
+from sumo_busberth.cosim.observe.network.lane_drops import LaneDrops
+from sumo_busberth.cosim.observe.scene import Scene
+
+ADVISABLE = ("Krauss", "KraussOrig1", "KraussPS", "Daniel1", "IDM", "IDMM", "EIDM", "W99", "CACC")
+"""The car-following models that advice was found not to harm."""
+UNPLANNED = (
+    "startupDelay",
+    "maxAccelProfile",
+    "desAccelProfile",
+    "speedFactorPremature",
+    "jmDriveAfterRedTime",
+    "jmDriveAfterYellowTime",
+    "jmStopSignWait",
+    "jmAllwayStopWait",
+)
+"""Attributes of a vType that change when a bus arrives or leaves."""
+RED_RUNNER = 5.0
+"""Seconds of `jmDriveAfterRedTime` beyond which the greens say little about a bus's arrival."""
+ON_DEMAND = "it stops `onDemand`, and nobody was known to get on or off"
+
+
+class Cautions:
+    """Looks at each call as it opens, and sets the bus's `exempt`."""
+
+    def __init__(self, scene: Scene, buses: Container[str]) -> None:
+        self._scene, self._ask = scene, scene.sumo.vehicle
+        self.lane_drops = LaneDrops(scene.sumo, buses)
+        self._left_alone: dict[str, set[tuple[str, str, int]]] = defaultdict(set)
+        self._unplanned: dict[str, None] = {}
+        self._driven_through = 0
+
+    def review(self, call: Call, now: float) -> None:
+        bus = call.state
+        bus.exempt = bus.exempt or next(self._objections(call, now), "")
+        if bus.exempt:
+            self._left_alone[bus.exempt].add(call.key)
+        else:
+            self._unplanned.update(dict.fromkeys(self._not_planned_for(call)))
+            bus.exempt = ON_DEMAND if call.terms.on_demand else ""
+
+    def close(self, call: Call) -> None:
+        self._driven_through += call.terms.on_demand and call.ending == "skipped"
+
+    def _objections(self, call: Call, now: float) -> Iterator[str]:
+        bus, profile, platform = call.state, call.profile, call.platform
+        given, road = profile.attributes, bus.road
+        if not platform.start < call.terms.end <= platform.end:
+            yield "its stop's own `endPos` lies outside the busStop"
+        if profile.model not in ADVISABLE:
+            yield f"advice can harm a bus with the `carFollowModel` {profile.model}"
+        if profile.action_step > max(bus.vehicle.tau, self._scene.step) + 1e-6:
+            yield "its `actionStepLength` exceeds its `tau`, so it cannot follow a slowed bus safely"
+        if any(s.passing is not None for s in road.segments) and self._eagerness(call, "lcStrategic") < 0:
+            yield "with a negative `lcStrategic` it would not return to the stop's lane after a pass"
+        if platform.lane in self._scene.files.opposite and self._eagerness(call, "lcOpposite") > 0:
+            yield "its driver can overtake in the opposite lane (`neigh`, `lcOpposite`), unlike in any plan"
+        if road.signals and float(given.get("jmDriveAfterRedTime", -1)) > RED_RUNNER:
+            yield "it runs red lights (`jmDriveAfterRedTime`)"
+        if road.signals and self._ask.getParameter(bus.id, "has.glosa.device") == "true":
+            yield "its own `glosa` device sets its speed before a signal"
+        if self.lane_drops.overloaded(road, now):
+            yield "other traffic fills a lane drop on its way, where yielding and passing cost capacity"
+
+    def _eagerness(self, call: Call, name: str) -> float:
+        """A parameter of the bus's lane changing. TraCI can set it too, but the model DK2008 has none."""
+        given = call.profile.attributes
+        if self._scene.shared and given and given.get("laneChangeModel") != "DK2008":
+            return float(self._ask.getParameter(call.state.id, f"laneChangeModel.{name}"))
+        return float(given.get(name, 1))
+
+    def _not_planned_for(self, call: Call) -> Iterator[str]:
+        profile, terms, scene = call.profile, call.terms, self._scene
+        yield from (f"`{name}`" for name in UNPLANNED if name in profile.attributes)
+        if profile.model != "Krauss":
+            yield f"the `carFollowModel` {profile.model}"
+        if profile.action_step > scene.step + 1e-6:
+            yield "`actionStepLength`"
+        if terms.end != call.platform.end:
+            yield "a stop's own `endPos`, which is kept"
+        if call.stop.triggered:
+            yield "the wait at a `triggered` stop for someone who has yet to come (`expected`)"
+        if terms.couples:
+            yield "`split` and `join`"
+        if terms.repeated and self._ask.getRoute(call.state.id).count(call.platform.edge) == 1:
+            yield "a second `stop` right after the first at one busStop"
+        if scene.files.holds(CONTAINERS):
+            yield "the `loadingDuration` of a `container`"
+        if scene.sublanes:
+            yield "passing within a lane (`--lateral-resolution`, `posLat`)"
+
+    def notes(self, controlled: bool) -> list[str]:
+        """Without `controlled`, only those that bear on what was measured."""
+        notes = []
+        if controlled:
+            notes += [f"Visits left alone, {len(keys):,}: {why}." for why, keys in self._left_alone.items()]
+            if self._unplanned:
+                inputs = "; ".join(self._unplanned)
+                notes.append(f"Plans are corrected as the buses drive, but do not foresee: {inputs}.")
+        if self._driven_through:
+            notes.append(f"Stops `onDemand` that nobody wanted count as skipped: {self._driven_through:,}.")
+        if self._scene.waypoints:
+            notes.append("A stop with a `speed` is a waypoint, which is neither a visit nor planned for.")
+        if unread := self._scene.files.unread:
+            notes.append(
+                f"Could not read {', '.join(unread)}. What only files tell, such as `boardingFactor`, "
+                "`carFollowModel` and opposite lanes, was taken to be SUMO's default."
+            )
+        return notes

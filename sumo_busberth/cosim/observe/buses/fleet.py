@@ -1,0 +1,137 @@
+"""Opens, follows and closes the calls of buses, from the events that SUMO reports each step."""
+
+import math
+from collections.abc import Mapping
+
+from sumo_busberth.cosim.observe.buses.call import Call
+from sumo_busberth.cosim.observe.buses.check_in import check_in
+from sumo_busberth.cosim.observe.buses.detector import ApproachDetector, Detection
+from sumo_busberth.cosim.observe.buses.dwell import DwellPredictor
+from sumo_busberth.cosim.observe.buses.journey import Journey
+from sumo_busberth.cosim.observe.buses.progress import Progress
+from sumo_busberth.cosim.observe.knowledge import Knowledge
+from sumo_busberth.cosim.observe.network.stop_area import StopArea
+from sumo_busberth.cosim.observe.scene import Scene
+from sumo_busberth.cosim.sumo import Ids, was_removed
+from sumo_busberth.predict.dwell import History
+
+RECHECK_PERIOD = 5.0
+"""Seconds between checks that the next stop of an approaching bus is still the same."""
+
+
+class Fleet:
+    """The buses in and near the watched stops."""
+
+    def __init__(
+        self, scene: Scene, areas: Mapping[str, StopArea], detector: ApproachDetector, knowledge: Knowledge
+    ) -> None:
+        self._scene, self._sumo, self._areas = scene, scene.sumo, areas
+        self._detector, self._knowledge = detector, knowledge
+        self._progress = Progress(scene, areas, detector)
+        self._checked = -math.inf
+        self._journeys: dict[str, Journey] = {}
+        self.newest: dict[str, Call] = {}
+        """By bus, of the open calls."""
+        everywhere = History()
+        self.dwells = {
+            stop: DwellPredictor(scene, area, knowledge, everywhere) for stop, area in areas.items()
+        }
+        self.calls: list[Call] = []
+        self.opened: list[Call] = []
+        self.closed: list[Call] = []
+        """These two hold the calls that began and ended in the last step."""
+        self.arrived: Ids = ()
+        self.lifted: Ids = ()
+        """These two hold all vehicles that ended their trip, or began a teleport or a jump, in that step."""
+        self.departed: Ids = ()
+        self.starting: Ids = ()
+        self.ending: Ids = ()
+        """These three hold all vehicles that began their trip, began a stop, or ended one, in that step."""
+
+    def step(self, now: float) -> None:
+        events, detector = self._sumo.simulation, self._detector
+        self.opened, self.closed = [], []
+        gone = self.arrived = events.getArrivedIDList()
+        self.departed = events.getDepartedIDList()
+        for vehicle in self.departed:
+            if detector.knows(vehicle):  # it was removed, and its id is used again
+                self._vanish(vehicle, now)
+            if vehicle not in gone:
+                detector.consider(vehicle, now, departing=True)
+        for vehicle in gone:
+            if detector.knows(vehicle):
+                self._vanish(vehicle, now)
+        self.lifted = events.getStartingTeleportIDList()
+        starting, ending = events.getStopStartingVehiclesIDList(), events.getStopEndingVehiclesIDList()
+        self._follow(now, starting, starting + ending + self.lifted)
+        for vehicle in starting + ending:
+            call = self.newest.get(vehicle)
+            if vehicle in gone or (call and call.state.phase != "leaving"):
+                continue
+            if detector.knows(vehicle):
+                (detector.left_stop if vehicle in ending else detector.wake)(vehicle, now)
+            else:
+                detector.consider(vehicle, now, departing=False)
+        self.starting, self.ending = starting, ending
+        if detector.is_due(now):
+            for seen in detector.detections(now):
+                self._open(seen, now)
+
+    def _follow(self, now: float, starting: Ids, changed: Ids) -> None:
+        recheck = now - self._checked >= RECHECK_PERIOD
+        if recheck:
+            self._checked = now
+        for call in tuple(self.calls):
+            state, served, stop = call.state, call.service, call.stop
+            bus = state.id
+            event = bus in changed
+            lifted = event and bus in self.lifted
+            if served and event and (lifted or bus in starting):
+                call.ending = "left"  # what it does from here on is not this stop's doing
+            else:
+                try:
+                    self._progress.follow(call, now, event, recheck, lifted)
+                except Exception:
+                    if not was_removed(self._sumo, bus):
+                        raise
+                    self._forget(bus)
+                    self._progress.vanish(call, now)
+            if call.service is not served:
+                self.dwells[call.platform.id].learn(call)
+            elif call.stop is not stop and call.stop != stop:
+                self.dwells[call.platform.id].expire()
+            if call.ending:
+                self._close(call)
+
+    def _open(self, seen: Detection, now: float) -> None:
+        area, bus = self._areas[seen.platform.id], seen.bus
+        if bus not in self._journeys:
+            self._journeys[bus] = Journey(self._scene, bus, self._areas)
+        call = self.newest[bus] = check_in(self._scene, seen, area, self._knowledge, self._journeys[bus], now)
+        area.admit(call)
+        self.dwells[seen.platform.id].admit(call, now)
+        self.calls.append(call)
+        self.opened.append(call)
+        if seen.stop.started is not None:
+            self._progress.start_service(call, seen.stop.started)
+
+    def _forget(self, vehicle: str) -> None:
+        self._detector.drop(vehicle)
+        self._journeys.pop(vehicle, None)
+
+    def _vanish(self, vehicle: str, now: float) -> None:
+        self._forget(vehicle)
+        for call in [call for call in self.calls if call.state.id == vehicle]:
+            served = call.service
+            self._progress.vanish(call, now)
+            if call.service is not served:
+                self.dwells[call.platform.id].learn(call)
+            self._close(call)
+
+    def _close(self, call: Call) -> None:
+        self.calls.remove(call)
+        self.closed.append(call)
+        if self.newest.get(call.state.id) is call:
+            del self.newest[call.state.id]
+        self.dwells[call.platform.id].forget(call)
+        self._areas[call.platform.id].dismiss(call)

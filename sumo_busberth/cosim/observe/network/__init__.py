@@ -1,0 +1,1 @@
+"""Reads the roads and the stops."""

@@ -1,0 +1,1 @@
+"""Reads who waits and who rides."""

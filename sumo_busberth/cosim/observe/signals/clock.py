@@ -1,0 +1,168 @@
+"""Follows one signal: its program, its phase, and whether someone else commands it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+
+from sumo_busberth.control.signals.history import History
+from sumo_busberth.control.signals.program import Kind, Phase, Program
+from sumo_busberth.cosim.observe.buses.stop_record import seconds
+from sumo_busberth.cosim.observe.signals.program_switches import ProgramSwitches
+from sumo_busberth.cosim.sumo import Logic, TrafficLights
+
+OFF = 13
+KINDS: dict[int, Kind] = {0: "fixed", OFF: "fixed", 3: "actuated", 4: "NEMA", 5: "delay-based"}
+KINDS |= {1: "for trains", 2: "for trains"}
+"""By SUMO's number for the type of a program."""
+ONLINE = "online"
+"""The program that SUMO makes for setRedYellowGreenState."""
+USER_DRIVES = "your own TraCI commands drive it"
+TRANSITION = 600.0
+"""Seconds that SUMO is given for a gradual switch of programs."""
+
+
+def _program(logic: Logic) -> Program:
+    phases = tuple(Phase(p.state, p.duration, p.minDur, p.maxDur, tuple(p.next)) for p in logic.phases)
+    kind: Kind = "set by TraCI" if logic.programID == ONLINE else KINDS.get(logic.type, "of an unknown type")
+    coordinated = dict(logic.subParameter).get("coordinated", "").lower() in ("true", "1", "yes", "on", "x")
+    conditions = any(getattr(phase, "earlyTarget", "") for phase in logic.phases)
+    return Program(logic.programID, kind, phases, coordinated or conditions)
+
+
+class SignalClock:
+    """Times are SUMO's own: a phase that ends at 30 s shows last in the step before the one dated 30 s."""
+
+    def __init__(
+        self, ask: TrafficLights, light: str, switches: ProgramSwitches, step: float, time: float
+    ) -> None:
+        self._ask, self.light, self._switches, self._step = ask, light, switches, step
+        self._histories: dict[str, History] = defaultdict(History)
+        self.programs: dict[str, Program] = {}
+        self.program = self._read(ask.getProgram(light))
+        self.time, self.phase, self._told = time, ask.getPhase(light), ask.getNextSwitch(light)
+        self.end = self._exact_end()
+        """`end` is when SUMO next looks at the phase; only a fixed one is sure to end then."""
+        self.switch = switches.first_from(light, time)
+        """The next change of program."""
+        self.settled = -math.inf
+        """When the last change of program is over."""
+        self.commanded_at = -math.inf
+        """When a command that was not ours last came to light."""
+        self.plan: Sequence[float] = ()
+        """The ends that priority intends for this phase and those after it."""
+        self.leeway = 0.0
+        """Seconds by which priority is apt to move its coming changes."""
+        self.revision = 0
+        """Rises whenever the coming phases are no longer those that were expected."""
+        self._enter()
+
+    @property
+    def history(self) -> History:
+        return self._histories[self.program.id]
+
+    @property
+    def may_switch_unseen(self) -> bool:
+        return len(self.programs) > 1 and not self._switches.complete
+
+    def _read(self, running: str) -> Program:
+        self.programs = {
+            logic.programID: _program(logic) for logic in self._ask.getAllProgramLogics(self.light)
+        }
+        return self.programs[running]
+
+    def _exact_end(self) -> float:
+        """SUMO keeps the fractions of a step by which durations add up, but does not tell them."""
+        program, told = self.program, self._told
+        if program.kind != "fixed" or all(
+            abs(math.remainder(d, self._step)) < 1e-6 for d in program.durations
+        ):
+            return told
+        offset = seconds(self._ask.getParameter(self.light, "offset") or "0")
+        hidden = (offset + sum(program.durations[: self.phase + 1]) - told + 1e-6) % sum(program.durations)
+        return round(told + hidden, 3) if hidden < self._step else told
+
+    def is_unchanged(self) -> bool:
+        """Whether nobody has commanded the signal since the last look, within the same step."""
+        ask, light = self._ask, self.light
+        shown = ask.getProgram(light), ask.getPhase(light), ask.getNextSwitch(light)
+        return shown == (self.program.id, self.phase, self._told)
+
+    def take_own_command(self) -> None:
+        self.end = self._told = self._ask.getNextSwitch(self.light)
+        self.revision += not self.plan or abs(self.plan[0] - self.end) > self._step
+
+    def intend(self, plan: Sequence[float]) -> None:
+        pairs = zip(plan, self.plan, strict=False)
+        self.revision += bool(plan) != bool(self.plan) or any(abs(new - old) > 1e-3 for new, old in pairs)
+        self.plan = plan
+
+    def _enter(self) -> None:
+        """Takes note of a phase that has begun."""
+        ask, light = self._ask, self.light
+        self.state = ask.getRedYellowGreenState(light)
+        if self.program.kind == "NEMA":  # its phase index and its spent time mean nothing
+            self.started = self.time - self._step
+            self.history.add(self.started, ask.getPhaseName(light), self.state)
+        else:
+            self.started = self.time - ask.getSpentDuration(light)
+            self.history.add(self.started, self.phase, self.state)
+
+    def look(self, time: float) -> None:
+        """Brings it up to `time`, which is what SUMO's getTime gives."""
+        if time == self.time:
+            return
+        ask, light, kind = self._ask, self.light, self.program.kind
+        before, self.time = self.time, time
+        name, phase, end = ask.getProgram(light), ask.getPhase(light), ask.getNextSwitch(light)
+        due = self.switch is not None and self.switch.time < time
+        if self.switch and due:
+            self.settled = self.switch.time + (TRANSITION if self.switch.gradual else 0.0)
+            self.switch = self._switches.first_from(light, time)
+        if name != self.program.id:
+            self.program, own = self._read(name), False
+        elif kind == "NEMA":
+            self.phase, self.end, self._told = phase, end, end
+            if ask.getRedYellowGreenState(light) != self.state:
+                self.revision += 1
+                self._enter()
+            return
+        elif (phase, end) == (self.phase, self._told) and kind != "set by TraCI":
+            return
+        else:
+            own = self._explains(phase, end, before) & self._same_program(phase)
+        if not own and not due and before > self.settled:
+            self.commanded_at = time
+        self.revision += not own or kind != "fixed"
+        if not own or phase != self.phase:
+            self.plan = self.plan[1:] if own and phase == self.program.after(self.phase) else ()
+        follows = own and kind == "fixed" and name != "off"
+        expected = self.program.end_near(self.phase, self.end, phase, end) if follows else None
+        self.phase, self._told = phase, end
+        self.end = self._exact_end() if expected is None else max(end, round(expected, 3))
+        self._enter()
+
+    def _explains(self, phase: int, end: float, before: float) -> bool:
+        """Whether the program alone can have come to this since the last look, at time `before`."""
+        program = self.program
+        if program.kind == "fixed":
+            miss = program.end_near(self.phase, self.end, phase, end) - end
+            return self.end < self.time and (program.id == "off" or abs(miss) < self._step - 1e-6)
+        if program.kind not in ("actuated", "delay-based"):
+            return True
+        if self.end >= self.time:
+            return False
+        if self.time - max(before, self.end) > self._step + 1e-6:  # whole phases may have gone by unseen
+            return True
+        return phase in (self.phase, program.after(self.phase), *program.phases[self.phase].successors)
+
+    def _same_program(self, index: int) -> bool:
+        """setProgramLogic can put other phases under the same name. If so, they are read."""
+        program, ask = self.program, self._ask
+        if program.kind not in ("fixed", "actuated", "delay-based") or program.id == "off":
+            return True
+        shown = ask.getRedYellowGreenState(self.light), ask.getPhaseDuration(self.light)
+        if any((phase.state, phase.duration) == shown for phase in program.phases[index : index + 1]):
+            return True
+        self.program = self._read(program.id)
+        self._histories.pop(program.id, None)
+        return False

@@ -1,0 +1,171 @@
+"""Predicts the greens that lie ahead of a bus."""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+from sumo_busberth.control.road import Signal
+from sumo_busberth.control.signals.history import Forecast
+from sumo_busberth.control.signals.program import HORIZON, MAY_DRIVE, Periods, Showing, greens
+from sumo_busberth.control.snapshot import BusState, Light
+from sumo_busberth.cosim.observe.network.input_files import InputFiles
+from sumo_busberth.cosim.observe.signals.clock import USER_DRIVES, SignalClock
+from sumo_busberth.cosim.observe.signals.program_switches import ProgramSwitches
+from sumo_busberth.cosim.sumo import Sumo
+from sumo_busberth.inputs.suggest import some_of
+
+DISCHARGE = 2.0
+"""Seconds of green that each queued vehicle takes."""
+FEW_SIGNALS = 64
+"""So many signals are all followed from the start. Of more, each is followed once a bus needs it."""
+DISTRUST = 300.0
+"""Seconds for which a signal counts as unpredictable after someone's command."""
+SOON = 120.0
+"""Seconds within which a change of program bears on a bus that is near."""
+KEPT, FRESH = 30.0, 3.0
+"""Seconds for which a forecast is kept, of a fixed program and of any other, if nothing changes."""
+ADAPTIVE = ("actuated", "delay-based", "NEMA")
+
+
+class Signals:
+    """A fixed program is read, and one that follows its traffic is predicted from its own past."""
+
+    def __init__(self, sumo: Sumo) -> None:
+        self._sumo, self._step = sumo, sumo.simulation.getDeltaT()
+        self._clocks: dict[str, SignalClock] = {}
+        self._adaptive: dict[str, SignalClock] = {}
+        self._known: dict[tuple[str, int], tuple[int, float, Forecast]] = {}
+        self._unpredictable: dict[str, str] = {}
+        lights, time = sumo.trafficlight.getIDList(), sumo.simulation.getTime()
+        for light in lights if len(lights) <= FEW_SIGNALS else ():
+            self.clock(light, time)
+
+    @cached_property
+    def _switches(self) -> ProgramSwitches:
+        return ProgramSwitches(InputFiles(self._sumo))
+
+    def clock(self, light: str, time: float) -> SignalClock:
+        """Brought up to `time`, which is what SUMO's getTime gives."""
+        clock = self._clocks.get(light)
+        if clock is None:
+            clock = SignalClock(self._sumo.trafficlight, light, self._switches, self._step, time)
+            self._clocks[light] = clock
+        clock.look(time)
+        if clock.program.kind in ADAPTIVE:
+            self._adaptive[light] = clock
+        return clock
+
+    def observe(self, now: float) -> None:
+        """Call after every step, so that no change of an adaptive signal is missed."""
+        time = now + self._step
+        for clock in self._adaptive.values():
+            if clock.end < time - 1e-6:
+                clock.look(time)
+
+    def notes(self) -> list[str]:
+        """One for each cause that kept a signal ahead of a bus from being predicted."""
+        causes: dict[str, list[str]] = {}
+        for light, cause in self._unpredictable.items():
+            causes.setdefault(cause, []).append(light)
+        return [
+            f"The greens of {some_of('signal', lights)} could not be predicted: {cause}."
+            for cause, lights in causes.items()
+        ]
+
+    def forecast(self, light: str, link: int, now: float) -> Forecast:
+        """Its first greens may have begun, or even ended, before `now`."""
+        clock = self.clock(light, now + self._step)
+        known = self._known.get((light, link))
+        if known is None or known[0] != clock.revision or now >= known[1]:
+            lasts = KEPT if clock.program.kind == "fixed" else FRESH
+            known = self._known[light, link] = clock.revision, now + lasts, self._predict(clock, link, now)
+        return known[2]
+
+    def _greens(self, signal: Signal, now: float) -> Periods:
+        return self.forecast(signal.light, signal.link, now).greens
+
+    def _predict(self, clock: SignalClock, link: int, now: float) -> Forecast:
+        program, switch = clock.program, clock.switch
+        as_it_is = Forecast([(now, math.inf)] if clock.state[link] in MAY_DRIVE else [], math.inf, 0.0)
+        commanded = now < clock.commanded_at + DISTRUST
+        if program.kind == "set by TraCI" or commanded:
+            self._unpredictable[clock.light] = USER_DRIVES
+        if program.kind in ("for trains", "of an unknown type"):
+            self._unpredictable[clock.light] = f"its program is {program.kind}"
+        if program.kind not in ("fixed", *ADAPTIVE):
+            return as_it_is
+        if program.kind == "fixed" or clock.plan:
+            found = self._from_program(clock, link, now, clock.plan or [clock.end], 0.0)
+        elif program.kind == "NEMA":
+            found = clock.history.forecast(link, now, clock.time, math.inf) or as_it_is
+        else:
+            phase = program.phases[clock.phase]
+            latest = max(clock.end, clock.started + phase.most)
+            nominal = max(clock.end, clock.started + program.durations[clock.phase])
+            found = clock.history.forecast(link, now, clock.end, latest) or self._from_program(
+                clock, link, now, [nominal], min(SOON, max(p.most - p.least for p in program.phases) / 2)
+            )
+        found = found._replace(error=max(found.error, clock.leeway))
+        unknown_program = switch and switch.time < now + SOON and not self._handover(clock)
+        return (
+            found._replace(error=math.inf) if commanded or unknown_program or now < clock.settled else found
+        )
+
+    def _handover(self, clock: SignalClock) -> Iterator[Showing] | None:
+        """What the signal shows after its next change of program, where that can be known."""
+        switch = clock.switch
+        if not switch or switch.gradual or clock.program.kind != "fixed":
+            return None
+        program, offset = (
+            clock.programs.get(switch.program),
+            self._switches.offset(clock.light, switch.program),
+        )
+        if not program or program.kind != "fixed" or offset is None:
+            return None
+        if len(program.cycle(0)) < len(program.phases):
+            return None
+        index, end = program.position(switch.time, offset)
+        return program.showings(index, [end])
+
+    def _from_program(
+        self, clock: SignalClock, link: int, now: float, ends: Sequence[float], error: float
+    ) -> Forecast:
+        switch = clock.switch
+        later = self._handover(clock) if switch and switch.time < now + HORIZON else None
+
+        def showings() -> Iterator[Showing]:
+            for state, end in clock.program.showings(clock.phase, ends):
+                if switch and later and end >= switch.time:
+                    yield state, switch.time
+                    yield from later
+                yield state, end
+
+        return Forecast(greens(showings(), link, now), error, clock.program.yellow(link))
+
+    def _vehicles_before(self, bus: BusState, line: float, start: float) -> float:
+        """How many vehicles lie ahead of the bus in its lanes, from distance `start` to a stop line."""
+        lanes, count = self._sumo.lane, 0.0
+        for segment in bus.road.segments:
+            if segment.kerb is None or not line <= segment.end < start:
+                continue
+            if segment is not bus.segment:
+                count += lanes.getLastStepVehicleNumber(f"{segment.edge}_{segment.kerb}")
+            else:  # SUMO lists a lane's vehicles from the rear
+                vehicles = lanes.getLastStepVehicleIDs(f"{segment.edge}_{bus.lane}")
+                count += len(vehicles) - 1 - vehicles.index(bus.id) if bus.id in vehicles else 0
+        return count
+
+    def ahead_of(self, bus: BusState, now: float) -> tuple[Light, ...]:
+        lights, start_of_count = [], bus.distance
+        for signal in bus.road.signals:
+            if signal.distance < bus.distance:
+                queue = DISCHARGE * self._vehicles_before(bus, signal.distance, start_of_count)
+                start_of_count = signal.distance
+                forecast, usable = self.forecast(signal.light, signal.link, now), []
+                for start, end in forecast.greens:
+                    start = max(start, now)
+                    if start + queue < end:
+                        usable.append((start + queue, end))
+                    queue = max(0.0, queue - max(0.0, end - start))
+                lights.append(Light(signal.distance, tuple(usable), forecast.error, forecast.yellow))
+        return tuple(lights)
