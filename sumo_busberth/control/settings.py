@@ -5,12 +5,13 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, cast, get_args
 
-from sumo_busberth.control.own_policy import OwnPolicy, PolicyError
+from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
 from sumo_busberth.scheduling import Layout
 
 BuiltInPolicy = Literal["none", "fcfs", "delay", "punctual", "corridor", "holding", "fixed"]
 RunPolicy = BuiltInPolicy | OwnPolicy
 PriorityMode = Literal["none", "basic", "planned"]
+Conditions = Literal["ideal", "street"]
 POLICY_ALIASES: dict[str, RunPolicy] = {"m0": "fcfs", "m1": "delay", "m2": "punctual"}
 
 
@@ -44,6 +45,8 @@ class ControlSettings:
     max_buses: int = 8
     max_hold: float = 120.0
     priority: PriorityMode = "none"
+    conditions: Conditions = "ideal"
+    """Under `street`, buses are held only at stops and termini, and never stand in the road on advice."""
 
     def __post_init__(self) -> None:
         _within(self, 50, 5000, "control_distance")
@@ -63,6 +66,16 @@ class HoldingSettings:
     def __post_init__(self) -> None:
         _within(self, 0, 2, "headway_share")
         _within(self, 0, 1, "reach")
+
+
+@dataclass(frozen=True)
+class ServiceSettings:
+    """How the lines are run."""
+
+    timetable: Literal["keep", "headway"] = "keep"
+    """Under `keep`, no bus leaves before its `until`. Under `headway`, only termini keep their times."""
+    termini: tuple[str, ...] = ()
+    """Stops at which a trip ends and the next begins, where the scenario does not show that."""
 
 
 @dataclass(frozen=True)
@@ -188,6 +201,7 @@ class Settings:
     holding: HoldingSettings = HoldingSettings()
     measures: MeasureSettings = MeasureSettings()
     signals: SignalSettings = SignalSettings()
+    service: ServiceSettings = ServiceSettings()
 
     def with_priority(self, priority: PriorityMode) -> "Settings":
         return replace(self, control=replace(self.control, priority=priority))

@@ -1,0 +1,68 @@
+"""What a bus is meant to do in a day. Times are seconds on the simulation's clock."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+END_OF_TRIP = "end of trip"
+"""In a SUMO file, the `actType` of a stop at which a trip ends although the next one starts elsewhere."""
+
+
+class PlannedStop(NamedTuple):
+    """One call in a bus's roster."""
+
+    stop: str
+    duration: float = 0.0
+    """The shortest stay, in seconds. At a terminus this is the shortest rest."""
+    until: float | None = None
+    """The timetabled departure, where the bus waits for it: at a terminus or a timepoint."""
+    due: float | None = None
+    """The timetabled arrival. No bus waits for it."""
+    line: str = ""
+    """The line that the bus takes on here. Empty where it keeps its line."""
+    trip_id: str = ""
+    """The id of the trip that begins here, where the roster gives one."""
+    parks: bool = False
+    """Whether the bus stands off the lane, where it blocks nobody."""
+    ends_trip: bool = False
+    """Whether the roster says that the trip ends here, before the first stop of the next one."""
+
+
+@dataclass(frozen=True)
+class Trip:
+    """One run of one line in one direction, as a rider would describe it."""
+
+    id: str
+    line: str
+    stops: tuple[PlannedStop, ...]
+    """Where one trip ends at the stop from which the next leaves, that call belongs to both: its arrival to
+    the first, and its departure to the second."""
+    first: int = 0
+    """The index of its first stop among all the calls of its bus."""
+
+    @property
+    def last(self) -> int:
+        """The index of its last stop among all the calls of its bus."""
+        return self.first + len(self.stops) - 1
+
+    @property
+    def origin(self) -> str:
+        return self.stops[0].stop
+
+    @property
+    def destination(self) -> str:
+        return self.stops[-1].stop
+
+    @property
+    def departure(self) -> float | None:
+        """Its timetabled start, if it has one."""
+        return self.stops[0].until
+
+
+@dataclass(frozen=True)
+class Block:
+    """The trips that one bus runs, in order."""
+
+    bus: str
+    trips: tuple[Trip, ...]
+    capacity: int | None = None
+    """The most passengers that the bus carries, where that is known."""
