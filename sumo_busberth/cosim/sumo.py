@@ -25,6 +25,8 @@ class StopData(Protocol):
     depart: float
     speed: float
     line: str
+    tripId: str
+    actType: str
     split: str
     join: str
 

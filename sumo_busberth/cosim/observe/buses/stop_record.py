@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sumo_busberth.cosim.sumo import StopData, Vehicles
+from sumo_busberth.service.trips import END_OF_TRIP, PlannedStop
 
 PARKING, TRIGGERED, BUS_STOP, OTHER_PLACES = 1, 2 | 4, 8, 16 | 32 | 64 | 128
 """Bits of SUMO's stop flags."""
@@ -108,6 +109,29 @@ def coming_places(ask: Vehicles, vehicle: str) -> Iterator[tuple[str, str]]:
     """Only the `place` and the `lane` of those."""
     for index, stop in enumerate(ask.getStops(vehicle, 0)):
         yield _place(ask, vehicle, index, stop, stop.stopFlags), stop.lane
+
+
+def numbered_stops(ask: Vehicles, vehicle: str) -> dict[int, PlannedStop]:
+    """The coming calls at busStops, by their place among all the vehicle's coming stops. The next has 0.
+
+    A change of line or trip at any other kind of stop, such as a waypoint, counts at the next busStop.
+    """
+    calls, line, trip = {}, "", ""
+    for index, stop in enumerate(ask.getStops(vehicle, 0)):
+        flags, line, trip = stop.stopFlags, stop.line or line, stop.tripId or trip
+        if stop.speed <= 0 and (place := _place(ask, vehicle, index, stop, flags)):
+            started = index == 0 and stop.arrival >= 0
+            duration = own_duration(ask, vehicle) if started else max(0.0, stop.duration)
+            until, due = (time if time >= 0 else None for time in (stop.until, stop.intendedArrival))
+            parks, ends = bool(flags & PARKING), stop.actType == END_OF_TRIP
+            calls[index] = PlannedStop(place, duration, until, due, line, trip, parks, ends)
+            line = trip = ""
+    return calls
+
+
+def planned_stops(ask: Vehicles, vehicle: str) -> list[PlannedStop]:
+    """The vehicle's roster from here on: its coming calls at busStops, the one that it is at included."""
+    return list(numbered_stops(ask, vehicle).values())
 
 
 def next_stop(ask: Vehicles, vehicle: str) -> StopRecord | None:
