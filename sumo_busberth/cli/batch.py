@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path
 
@@ -13,15 +14,16 @@ from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 from rich.progress import Progress as Bar
 
 from sumo_busberth.cli.display import print_comparison, print_incidents
-from sumo_busberth.cli.options import add_figures_argument, try_code, worker_count
+from sumo_busberth.cli.options import add_conditions_argument, add_figures_argument, try_code, worker_count
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.evaluation.presentation import wording
 from sumo_busberth.evaluation.presentation.leading import headline
 from sumo_busberth.evaluation.presentation.origin import origin
+from sumo_busberth.evaluation.studies.assumptions import conditions_assumed
 from sumo_busberth.evaluation.studies.batch.conduct import conduct
 from sumo_busberth.evaluation.studies.batch.running import Progress, Resources
 from sumo_busberth.evaluation.studies.batch.store import Store
-from sumo_busberth.evaluation.studies.batch.study import read_study
+from sumo_busberth.evaluation.studies.batch.study import Study, read_study
 from sumo_busberth.evaluation.tidy import Row, comparisons
 from sumo_busberth.inputs.config import announce_code
 
@@ -104,10 +106,11 @@ def raise_for_failures(failures: Sequence[Row], store: Store | None = None) -> N
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("study", type=Path, metavar="STUDY.toml")
     add_study_arguments(parser)
+    add_conditions_argument(parser)
     add_figures_argument(parser)
 
 
-def _print_headlines(rows: Sequence[Row], all_figures: bool) -> None:
+def _print_headlines(study: Study, rows: Sequence[Row], all_figures: bool) -> None:
     cases = {factors: found for factors, found in comparisons(rows).items() if found.others or all_figures}
     for factors, comparison in list(cases.items())[:CASES_PRINTED]:
         if factors:
@@ -115,7 +118,10 @@ def _print_headlines(rows: Sequence[Row], all_figures: bool) -> None:
         if all_figures:
             print_comparison(comparison, all_figures)
         for policy in comparison.others:
-            print("  " * bool(factors) + headline(comparison, policy))
+            print(
+                "  " * bool(factors) + headline(comparison, policy),
+                conditions_assumed(asdict(study.cases[factors].settings)),
+            )
     if len(cases) > CASES_PRINTED:
         print(f"These are the first {CASES_PRINTED} of {len(cases):,} cases.")
     if any(comparison.seeds_alike for comparison in cases.values()):
@@ -123,7 +129,7 @@ def _print_headlines(rows: Sequence[Row], all_figures: bool) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    resources, study = resources_from(args), read_study(args.study)
+    resources, study = resources_from(args), read_study(args.study, args.conditions)
     announce_code(args.study, study.policies)
     try_code(study.policies)
     with study_progress() as progress:
@@ -134,7 +140,7 @@ def execute(args: argparse.Namespace) -> int:
     rows = result.rows
     if all(row.status == "refused" for row in rows):
         raise InputError(f"{args.study}: every run was refused. The first: {rows[0].reason}")
-    _print_headlines(rows, args.all_figures)
+    _print_headlines(study, rows, args.all_figures)
     print_incidents(rows)
     for note in wording.notes([row for row in rows if ":" in row.policy and row.figures.get("fallbacks")]):
         print(f"Note: {note}")

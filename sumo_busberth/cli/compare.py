@@ -21,6 +21,7 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.presentation import wording
 from sumo_busberth.evaluation.presentation.leading import headline
 from sumo_busberth.evaluation.studies.arms import PLAIN, arms
+from sumo_busberth.evaluation.studies.assumptions import conditions_assumed
 from sumo_busberth.evaluation.studies.compare import Compared, compare
 from sumo_busberth.evaluation.tidy import comparisons
 from sumo_busberth.results.files import prepare_folder
@@ -83,7 +84,10 @@ def _show(found: Compared, folder: Path, args: argparse.Namespace) -> None:
     if any(row.status == "ok" for row in found.rows):
         print_comparison(comparison, args.all_figures)
         for policy in comparison.others:
-            print(headline(comparison, policy))
+            print(
+                headline(comparison, policy),
+                conditions_assumed(found.results[policy][0].provenance["settings"]),
+            )
     print_incidents(found.rows)
     for results in found.results.values():
         print_priority(results)

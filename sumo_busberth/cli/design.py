@@ -54,7 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--config",
         type=Path,
         metavar="F.toml",
-        help="settings of the controller (default: street conditions, min_speed = 5 and dwell_error = 0.44)",
+        help="settings of the controller (default: min_speed = 5 and dwell_error = 0.44)",
     )
     street = parser.add_argument_group("the street")
     for own in fields(ScenarioParams):

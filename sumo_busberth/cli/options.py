@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import cast, get_args
 
 from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
-from sumo_busberth.control.settings import PriorityMode, RunPolicy, Settings, policy_named
+from sumo_busberth.control.settings import Conditions, PriorityMode, RunPolicy, policy_named
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.config import load_settings
 
 MAX_WORKERS = 1024
 
@@ -68,6 +69,7 @@ def add_control_arguments(parser: argparse.ArgumentParser) -> None:
     """Options for what is controlled, how, and where the results go."""
     parser.add_argument("--stop", action="append", metavar="ID", help="a busStop; repeatable (default: all)")
     parser.add_argument("--solver", choices=("milp", "dp"), help="default: milp")
+    add_conditions_argument(parser)
     parser.add_argument(
         "--signal",
         action="append",
@@ -80,6 +82,15 @@ def add_control_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--no-report", action="store_true", help="write no HTML report")
     add_figures_argument(parser)
+
+
+def add_conditions_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--conditions",
+        type=str.lower,
+        choices=get_args(Conditions),
+        help="ideal (default), or street: what an operator knows, no advice below 5 m/s, holds only at stops",
+    )
 
 
 def add_figures_argument(parser: argparse.ArgumentParser) -> None:
@@ -123,13 +134,8 @@ def spec_from(args: argparse.Namespace) -> RunSpec:
         scenario = ["-c", str(bundled.config())]
         if hasattr(args, "stop"):
             stops = stops or (bundled.STOP,)
-    settings = Settings()
-    if getattr(args, "config", None):
-        from sumo_busberth.inputs.config import load_settings
-
-        settings = load_settings(args.config)
-    if getattr(args, "solver", None):
-        settings = replace(settings, control=replace(settings.control, solver=args.solver))
+    control = {name: value for name in ("solver", "conditions") if (value := getattr(args, name, None))}
+    settings = load_settings(getattr(args, "config", None), {"control": control})
     if getattr(args, "signal", None):
         settings = replace(
             settings, signals=replace(settings.signals, only=tuple(dict.fromkeys(args.signal)))

@@ -18,6 +18,7 @@ from sumo_busberth.cosim import runner
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.evaluation.paired import Comparison
 from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.studies.assumptions import conditions_assumed
 from sumo_busberth.evaluation.tidy import row_of
 from sumo_busberth.results.files import prepare_folder, write_run
 
@@ -71,6 +72,8 @@ def execute(args: argparse.Namespace) -> int:
     write_run(result, folder)
     row = row_of(result)
     print_comparison(Comparison({row.policy: {row.seed: row.figures}}), args.all_figures)
+    if result.policy != "none" or result.priority != "none":
+        print(conditions_assumed(result.provenance["settings"]))
     print_incidents([row])
     for reason, count in Counter(v.left_alone for v in result.visits if v.left_alone).most_common():
         print(f"Left alone on {count:,} of {len(result.visits):,} visits: {reason}.")

@@ -10,12 +10,12 @@ from weakref import WeakValueDictionary
 from traci.step import StepListener
 
 from sumo_busberth.control.policies.own import OwnPolicy, PolicyError, PolicyFunction
-from sumo_busberth.control.settings import PriorityMode, Settings, policy_named
+from sumo_busberth.control.settings import Conditions, PriorityMode, Settings, policy_named
 from sumo_busberth.cosim.launch.versions import require_recent
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.config import load_settings
+from sumo_busberth.inputs.config import Config, load_settings
 from sumo_busberth.results.files import prepare_folder, write_run
 from sumo_busberth.results.measures import summarise
 from sumo_busberth.results.records import RunResult
@@ -161,13 +161,19 @@ class Controller:
         self.detach()
 
 
-def _settings(config: str | Path | None, policy: str | PolicyFunction | None, solver: str | None) -> Settings:
-    settings = load_settings(config)
-    if solver is not None:
-        chosen: Any = solver.lower()
-        if chosen not in ("milp", "dp"):
-            raise InputError(f"unknown solver {solver!r}; choose from milp, dp")
-        settings = replace(settings, control=replace(settings.control, solver=chosen))
+def _settings(
+    config: Config | None, policy: str | PolicyFunction | None, solver: str | None, conditions: str | None
+) -> Settings:
+    control = {}
+    for name, word, known in (
+        ("solver", solver, ("milp", "dp")),
+        ("conditions", conditions, get_args(Conditions)),
+    ):
+        if word is not None:
+            control[name] = str(word).lower()
+            if control[name] not in known:
+                raise InputError(f"unknown {name} {word!r}; choose from {', '.join(known)}")
+    settings = load_settings(config, {"control": control})
     if policy is None:
         return settings
     try:
@@ -205,7 +211,8 @@ def attach(
     *,
     policy: str | PolicyFunction | None = None,
     solver: str | None = None,
-    config: str | Path | None = None,
+    config: Config | None = None,
+    conditions: str | None = None,
     priority: str | None = None,
     signals: Iterable[str] = (),
 ) -> Controller:
@@ -216,5 +223,5 @@ def attach(
     `scheduling.Problem` and returns its buses in order. Raises InputError for an unknown stop, signal or
     setting, or a SUMO that is too old.
     """
-    settings = _with_priority(_settings(config, policy, solver), priority, signals)
+    settings = _with_priority(_settings(config, policy, solver, conditions), priority, signals)
     return Controller(_connection(sumo), [stops] if isinstance(stops, str) else stops, settings)

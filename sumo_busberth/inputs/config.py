@@ -1,29 +1,84 @@
-"""Reads a config file."""
+"""Reads the settings: a config file or a dictionary of its tables, and the options that override it."""
 
+import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
+from typing import Any, TypeVar
 
 from sumo_busberth.control.policies.own import OwnPolicy
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.tables import build
+from sumo_busberth.inputs.toml_file import Keys, TomlFile, fold, read_toml
+
+S = TypeVar("S", bound=Settings)
+Tables = Mapping[str, Mapping[str, Any]]
+Config = str | os.PathLike[str] | Mapping[str, Any]
+"""The path of a config file, or its tables as a dictionary."""
+
+STREET: Tables = {"control": {"min_speed": 5.0}, "uncertainty": {"knowledge": "operator"}}
+"""The defaults under street conditions. SUMO's GLOSA device, too, advises no less than 5 m/s."""
 
 
 def announce_code(file: str | Path, policies: Iterable[RunPolicy]) -> None:
     """A file of settings looks harmless, so one that names a program says so before any of that runs."""
     for policy in policies:
-        if isinstance(policy, OwnPolicy):
+        if isinstance(policy, OwnPolicy) and policy.path:
             said = f"{file} names Python code, which runs with your rights: {policy} in {policy.path}"
             print(said, file=sys.stderr, flush=True)
 
 
-def load_settings(path: str | Path | None) -> Settings:
-    """The settings in a TOML file, or the defaults if there is none. Raises InputError."""
-    if path is None:
-        return Settings()
-    # Imported here so that a run without a config file does not load the parser.
-    from sumo_busberth.inputs.tables import build
-    from sumo_busberth.inputs.toml_file import read_toml
+def with_values(tables: Mapping[str, Any], values: Tables, *, override: bool) -> dict[str, Any]:
+    """The tables with `values` added. A key that both have, in any spelling, goes by `override`."""
+    merged = dict(tables)
+    for name, added in values.items():
+        key = next((key for key in merged if fold(key) == name), name)
+        if not isinstance(table := merged.get(key, {}), dict):
+            continue  # `build` reports it
+        if override:
+            merged[key] = {own: value for own, value in table.items() if fold(own) not in added} | dict(added)
+        else:
+            stated = set(map(fold, table))
+            merged[key] = {own: value for own, value in added.items() if own not in stated} | table
+    return merged
 
-    settings = build(Settings, read_toml(path), aliases=POLICY_ALIASES)
-    announce_code(path, [settings.control.policy])
-    return settings
+
+def build_settings(kind: type[S], file: TomlFile, keys: Keys = ()) -> S:
+    """The file's settings. Those that it leaves out have the defaults of its conditions."""
+    settings = build(kind, file, None, keys, aliases=POLICY_ALIASES)
+    if settings.control.conditions != "street":
+        return settings
+    return build(kind, file, with_values(file.data, STREET, override=False), keys, aliases=POLICY_ALIASES)
+
+
+def _as_toml(value: object) -> object:
+    """What a TOML file would hold in place of a Python value."""
+    if isinstance(value, Mapping):
+        return {str(key): _as_toml(inner) for key, inner in value.items() if inner is not None}
+    if isinstance(value, list | tuple | range):
+        return [_as_toml(inner) for inner in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.tolist() if hasattr(value, "tolist") else value  # NumPy's numbers and arrays
+
+
+def read_tables(config: Config | None, name: str = "config", version: int = 1) -> TomlFile:
+    """A dictionary is called `name` in messages, and its paths start at the working directory."""
+    if isinstance(config, str | os.PathLike):
+        return read_toml(Path(config), version)
+    if config is not None and not isinstance(config, Mapping):
+        raise InputError(f"{name} must be the path of a TOML file or a dict of tables, not {config!r:.60}")
+    tables = {str(key): _as_toml(table) for key, table in (config or {}).items() if table is not None}
+    return TomlFile(Path(name), tables, "")
+
+
+def load_settings(
+    config: Config | None, options: Tables | None = None, defaults: Tables | None = None
+) -> Settings:
+    """`options` override what `config` states, and `defaults` fill what neither does. Raises InputError."""
+    file = read_tables(config)
+    announce_code(file.path, [build_settings(Settings, file).control.policy] if file.text else [])
+    tables = with_values(with_values(file.data, options or {}, override=True), defaults or {}, override=False)
+    return build_settings(Settings, replace(file, data=tables))

@@ -4,12 +4,13 @@ import copy
 import itertools
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
 from sumo_busberth.evaluation.tidy import Factors
+from sumo_busberth.inputs.config import build_settings, with_values
 from sumo_busberth.inputs.tables import build
 from sumo_busberth.inputs.toml_file import TomlFile, fold, read_toml
 from sumo_busberth.scenarios.corridor.parameters import CorridorParams
@@ -154,8 +155,8 @@ def _check_overlap(file: TomlFile, base: dict[str, Any], grid: dict[str, Any]) -
         raise file.error(["corridor"], f"a study has either [corridor] or [{other.pop()}]; not both")
 
 
-def read_study(path: Path) -> Study:
-    """Raises InputError, with file, line and key, before anything runs."""
+def read_study(path: Path, conditions: str | None = None) -> Study:
+    """Raises InputError, with file, line and key, before anything runs. `conditions` override the file's."""
     file = read_toml(path, STUDY_VERSION)
     if not file.data:
         raise file.error([], "the study is empty; it needs at least `policies` or `seeds`")
@@ -163,6 +164,12 @@ def read_study(path: Path) -> Study:
     base = {key: table for key, table in file.data.items() if fold(key) in Case.__dataclass_fields__}
     _check_overlap(file, base, top.grid)
     axes = _axes(file, top.grid)
+    if conditions:
+        if ("control", "conditions") in (tuple(map(fold, axis)) for axis in axes):
+            raise file.error(
+                ["grid", "control", "conditions"], "the grid varies it, so leave out --conditions"
+            )
+        base = with_values(base, {"control": {"conditions": conditions}}, override=True)
     seeds = tuple(range(1, top.seeds + 1)) if isinstance(top.seeds, int) else top.seeds
     runs = len(top.policies) * len(seeds) * math.prod(len(values) for values in axes.values())
     if runs > MAX_RUNS:
@@ -172,7 +179,7 @@ def read_study(path: Path) -> Study:
         tables = copy.deepcopy(base)
         for axis, value in zip(axes, point, strict=True):
             _assign(tables, axis, value)
-        case = build(Case, file, tables, ["grid"])
+        case = build_settings(Case, replace(file, data=tables), ["grid"])
         if case.sumo and case.sumo.config is None:
             raise file.error(["sumo", "config"], "the key is missing")
         for table, given in case.corridor.tables.items() if case.corridor else ():

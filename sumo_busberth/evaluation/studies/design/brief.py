@@ -2,16 +2,20 @@
 
 import math
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import get_args
 
-from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+from sumo_busberth.control.settings import RunPolicy, Settings
 from sumo_busberth.control.stop.plan.berth_plan import balance
 from sumo_busberth.evaluation.studies.design.point import SATURATED
-from sumo_busberth.inputs.config import announce_code
-from sumo_busberth.inputs.suggest import fold, nearest
-from sumo_busberth.inputs.tables import build
-from sumo_busberth.inputs.toml_file import TomlFile, read_toml
+from sumo_busberth.inputs.config import (
+    Config,
+    Tables,
+    announce_code,
+    build_settings,
+    read_tables,
+    with_values,
+)
+from sumo_busberth.inputs.suggest import nearest
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
@@ -21,7 +25,7 @@ BASELINES: tuple[RunPolicy, ...] = ("none", "fixed")
 MAX_BERTHS = 10
 SIZES_TRIED = 4
 """Of each layout at the most, from the smallest that could cope."""
-STREET_CONDITIONS: dict[str, dict[str, str | float]] = {
+CAUTIOUS_DEFAULTS: Tables = {
     "control": {"solver": "dp", "min_speed": 5.0},
     "uncertainty": {"dwell_error": 0.44},
 }
@@ -82,20 +86,11 @@ class Brief:
         }
 
 
-def _with_street_conditions(file: TomlFile) -> TomlFile:
-    data = dict(file.data)
-    for name, conditions in STREET_CONDITIONS.items():
-        key = next((key for key in data if fold(key) == name), name)
-        if isinstance(table := data.get(key, {}), dict):
-            stated = set(map(fold, table))
-            data[key] = {own: value for own, value in conditions.items() if own not in stated} | table
-    return replace(file, data=data)
-
-
-def read_settings(path: Path | None, lines: tuple[StopLine, ...]) -> Settings:
-    """Street conditions, but for what the config file at `path` states. Raises InputError."""
-    file = _with_street_conditions(read_toml(path) if path else TomlFile(Path(), {}, ""))
-    settings = build(Settings, file, aliases=POLICY_ALIASES)
+def read_settings(config: Config | None, lines: tuple[StopLine, ...]) -> Settings:
+    """The cautious defaults, but for what `config` states. Raises InputError."""
+    file = read_tables(config)
+    tables = with_values(file.data, CAUTIOUS_DEFAULTS, override=False)
+    settings = build_settings(Settings, replace(file, data=tables))
     if settings.control.policy in BASELINES:
         raise file.error(
             ["control", "policy"], "design runs this baseline anyway; name a policy to set beside it"

@@ -1,0 +1,20 @@
+"""Says in words what the figures of a run assume."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from sumo_busberth.control.settings import ControlSettings
+
+KNOWLEDGE = {"exact": "exact knowledge", "operator": "an operator's knowledge"}
+
+
+def conditions_assumed(settings: Mapping[str, Any]) -> str:
+    """One sentence for a headline. `settings` are as in a run's provenance, or `asdict(Settings)`."""
+    control = settings.get("control", {})
+    conditions, least = (
+        control.get("conditions", "ideal"),
+        control.get("min_speed", ControlSettings.min_speed),
+    )
+    known = KNOWLEDGE[settings.get("uncertainty", {}).get("knowledge", "exact")]
+    holds = ", holds only at stops" * (conditions == "street")
+    return f"This assumes {conditions} conditions ({known}, advice down to {least:g} m/s{holds})."
