@@ -14,8 +14,8 @@ from statistics import fmean
 from tables import header, row
 
 from sumo_busberth.evaluation.paired import estimate
-from sumo_busberth.evaluation.studies.batch.local import usable_cores
 from sumo_busberth.evaluation.studies.capacity import discharge
+from sumo_busberth.execution.local import usable_cores
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
 TOLERANCE_PERCENT = 5

@@ -21,10 +21,10 @@ from sumo_busberth.evaluation.presentation.leading import headline
 from sumo_busberth.evaluation.presentation.origin import origin
 from sumo_busberth.evaluation.studies.assumptions import conditions_assumed
 from sumo_busberth.evaluation.studies.batch.conduct import conduct
-from sumo_busberth.evaluation.studies.batch.running import Progress, Resources
-from sumo_busberth.evaluation.studies.batch.store import Store
 from sumo_busberth.evaluation.studies.batch.study import Study, read_study
+from sumo_busberth.evaluation.studies.running import Progress, Resources
 from sumo_busberth.evaluation.tidy import Row, comparisons
+from sumo_busberth.execution.store import Store
 from sumo_busberth.inputs.config import announce_code
 
 LOG_SECONDS = 30

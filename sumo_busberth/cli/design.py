@@ -15,7 +15,6 @@ from sumo_busberth.cli.options import policy_name, try_code
 from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.presentation.design import wording
 from sumo_busberth.evaluation.presentation.origin import origin
-from sumo_busberth.evaluation.studies.batch.running import Progress
 from sumo_busberth.evaluation.studies.design.brief import (
     BASELINES,
     FULL,
@@ -25,6 +24,7 @@ from sumo_busberth.evaluation.studies.design.brief import (
     read_settings,
 )
 from sumo_busberth.evaluation.studies.design.search import design
+from sumo_busberth.evaluation.studies.running import Progress
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import read_stop_lines

@@ -10,7 +10,7 @@ from sumo_busberth.results.measures import MEASURES, Figures, run_figures
 from sumo_busberth.results.records import RunResult
 
 FORMAT_VERSION = 1
-"""Rises when a column or a stored key is renamed, removed or changes its meaning."""
+"""Rises when a column is renamed, removed or changes its meaning."""
 
 Factors = tuple[tuple[str, str | float], ...]
 """The name and value of each setting that a study varies."""

@@ -11,8 +11,8 @@ import pytest
 
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.evaluation.studies.batch.own_scenario import OwnScenario
-from sumo_busberth.evaluation.studies.batch.sumo_job import SumoJob
+from sumo_busberth.execution.own_scenario import OwnScenario
+from sumo_busberth.execution.sumo_job import SumoJob
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 

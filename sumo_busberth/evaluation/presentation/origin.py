@@ -1,7 +1,7 @@
 """Says which software computed the runs of a study folder."""
 
-from sumo_busberth.evaluation.studies.batch.fingerprint import software
-from sumo_busberth.evaluation.studies.batch.store import Store
+from sumo_busberth.execution.fingerprint import software
+from sumo_busberth.execution.store import Store
 
 
 def origin(store: Store) -> str:

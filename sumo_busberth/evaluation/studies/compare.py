@@ -12,9 +12,9 @@ from sumo_busberth.cosim.launch.interruptions import interruptions
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.evaluation.studies.arms import Arm
-from sumo_busberth.evaluation.studies.batch.local import run_locally
-from sumo_busberth.evaluation.studies.compare_run import Clock, CompareRun
 from sumo_busberth.evaluation.tidy import Row, row_of, write_differences, write_runs
+from sumo_busberth.execution.compare_run import Clock, CompareRun
+from sumo_busberth.execution.local import run_locally
 from sumo_busberth.results.records import RunResult
 
 Progress = Callable[[int, Sequence[Clock]], None]

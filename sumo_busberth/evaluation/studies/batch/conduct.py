@@ -8,14 +8,14 @@ from typing import Any
 from sumo_busberth.control.policies.own import code_digests
 from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.studies.arms import arms
-from sumo_busberth.evaluation.studies.batch.defaults import defaults_of
-from sumo_busberth.evaluation.studies.batch.fingerprint import digest, software
-from sumo_busberth.evaluation.studies.batch.own_scenario import OwnScenario
-from sumo_busberth.evaluation.studies.batch.running import Entry, Progress, Resources, complete
-from sumo_busberth.evaluation.studies.batch.store import Store, open_store
 from sumo_busberth.evaluation.studies.batch.study import Case, Study
-from sumo_busberth.evaluation.studies.batch.sumo_job import Scenario, SumoJob
+from sumo_busberth.evaluation.studies.running import Entry, Progress, Resources, complete
 from sumo_busberth.evaluation.tidy import Factors, Row, write_differences, write_runs
+from sumo_busberth.execution.defaults import defaults_of
+from sumo_busberth.execution.fingerprint import digest, software
+from sumo_busberth.execution.own_scenario import OwnScenario
+from sumo_busberth.execution.store import Store, open_store
+from sumo_busberth.execution.sumo_job import Scenario, SumoJob
 from sumo_busberth.scenarios.corridor.generate import Corridor
 from sumo_busberth.scenarios.corridor.tables import read_tables
 from sumo_busberth.scenarios.parameters import ScenarioParams

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.evaluation.paired import Estimate
-from sumo_busberth.evaluation.studies.batch.store import Store
 from sumo_busberth.evaluation.studies.design.brief import Brief
 from sumo_busberth.evaluation.studies.design.curve import Capacity, Curve
 from sumo_busberth.evaluation.studies.design.options import Option
 from sumo_busberth.evaluation.studies.design.point import Point
 from sumo_busberth.evaluation.tidy import FORMAT_VERSION, Row, write_records
+from sumo_busberth.execution.store import Store
 from sumo_busberth.scenarios.layouts import Layout
 
 

@@ -11,9 +11,9 @@ from sumo_busberth.control.settings import Settings
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError
-from sumo_busberth.evaluation.studies.batch.jobs import Outcome
 from sumo_busberth.evaluation.studies.design.queues import queue_figures
 from sumo_busberth.evaluation.studies.design.samples import WARM_UP
+from sumo_busberth.execution.jobs import Outcome
 from sumo_busberth.results.measures import Figures, run_figures
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.scenarios.bundled import STOP

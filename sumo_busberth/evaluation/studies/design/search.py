@@ -8,11 +8,6 @@ from pathlib import Path
 from sumo_busberth.control.policies.own import code_digests
 from sumo_busberth.control.settings import StopSettings
 from sumo_busberth.errors import InputError
-from sumo_busberth.evaluation.studies.batch.defaults import defaults_of
-from sumo_busberth.evaluation.studies.batch.fingerprint import software
-from sumo_busberth.evaluation.studies.batch.running import Entry, Progress, Resources, complete
-from sumo_busberth.evaluation.studies.batch.store import Store, open_store
-from sumo_busberth.evaluation.studies.batch.sumo_job import settings_under
 from sumo_busberth.evaluation.studies.design.answer import Answer, write_design
 from sumo_busberth.evaluation.studies.design.brief import Brief
 from sumo_busberth.evaluation.studies.design.curve import Curve
@@ -20,7 +15,12 @@ from sumo_busberth.evaluation.studies.design.job import DesignJob
 from sumo_busberth.evaluation.studies.design.options import Option, chosen, scouts
 from sumo_busberth.evaluation.studies.design.point import Point
 from sumo_busberth.evaluation.studies.design.samples import typical_sample
+from sumo_busberth.evaluation.studies.running import Entry, Progress, Resources, complete
 from sumo_busberth.evaluation.tidy import Row, write_runs
+from sumo_busberth.execution.defaults import defaults_of
+from sumo_busberth.execution.fingerprint import software
+from sumo_busberth.execution.store import Store, open_store
+from sumo_busberth.execution.sumo_job import settings_under
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.stop_lines import busy_berths, total_flow

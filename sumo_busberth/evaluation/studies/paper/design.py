@@ -4,12 +4,12 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal, NamedTuple
 
 from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings
-from sumo_busberth.evaluation.studies.batch.jobs import Outcome
-from sumo_busberth.evaluation.studies.batch.running import Entry
-from sumo_busberth.evaluation.studies.batch.sumo_job import SumoJob
 from sumo_busberth.evaluation.studies.paper.idealised import Hold, Simulation
 from sumo_busberth.evaluation.studies.paper.published import MODELS
+from sumo_busberth.evaluation.studies.running import Entry
 from sumo_busberth.evaluation.tidy import Factors
+from sumo_busberth.execution.jobs import Outcome
+from sumo_busberth.execution.sumo_job import SumoJob
 from sumo_busberth.scenarios.demand import draw_trips
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scheduling import Policy, StopModel

@@ -3,10 +3,6 @@
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from sumo_busberth.evaluation.studies.batch.defaults import defaults_of
-from sumo_busberth.evaluation.studies.batch.fingerprint import software
-from sumo_busberth.evaluation.studies.batch.running import Progress, Resources, complete
-from sumo_busberth.evaluation.studies.batch.store import Store, open_store
 from sumo_busberth.evaluation.studies.batch.study import Case
 from sumo_busberth.evaluation.studies.paper import static
 from sumo_busberth.evaluation.studies.paper.design import WORLDS, Design
@@ -14,7 +10,11 @@ from sumo_busberth.evaluation.studies.paper.dynamic_claims import dynamic_claims
 from sumo_busberth.evaluation.studies.paper.samples import World
 from sumo_busberth.evaluation.studies.paper.static_claims import static_claims
 from sumo_busberth.evaluation.studies.paper.verdicts import Claim
+from sumo_busberth.evaluation.studies.running import Progress, Resources, complete
 from sumo_busberth.evaluation.tidy import Row, write_records, write_runs
+from sumo_busberth.execution.defaults import defaults_of
+from sumo_busberth.execution.fingerprint import software
+from sumo_busberth.execution.store import Store, open_store
 
 TIMEOUT = 3600.0
 

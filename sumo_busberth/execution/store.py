@@ -15,11 +15,10 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.evaluation.studies.batch.defaults import Tree, as_json, changes, without_defaults
-from sumo_busberth.evaluation.studies.batch.fingerprint import digest, software
-from sumo_busberth.evaluation.studies.batch.jobs import Outcome
-from sumo_busberth.evaluation.studies.batch.manifest import MANIFEST, read_question, refusal, set_aside
-from sumo_busberth.evaluation.tidy import FORMAT_VERSION
+from sumo_busberth.execution.defaults import Tree, as_json, changes, without_defaults
+from sumo_busberth.execution.fingerprint import digest, software
+from sumo_busberth.execution.jobs import Outcome
+from sumo_busberth.execution.manifest import FORMAT_VERSION, MANIFEST, read_question, refusal, set_aside
 
 LOCK, DRAFT, OUTCOME = ".lock", ".draft", "outcome.json"
 

@@ -4,10 +4,10 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
-from sumo_busberth.evaluation.studies.batch.jobs import Job, Outcome
-from sumo_busberth.evaluation.studies.batch.local import run_locally
-from sumo_busberth.evaluation.studies.batch.store import Store
 from sumo_busberth.evaluation.tidy import Factors, Row
+from sumo_busberth.execution.jobs import Job, Outcome
+from sumo_busberth.execution.local import run_locally
+from sumo_busberth.execution.store import Store
 
 Progress = Callable[[int, int, int], None]
 """Receives the numbers of runs that have ended, that have failed, and in all; first before any starts."""
@@ -62,7 +62,7 @@ def complete(
     progress(ended, failed, len(jobs))
     if missing and not store.read_only:
         if resources.scheduler:
-            from sumo_busberth.evaluation.studies.batch.cluster import run_on_cluster
+            from sumo_busberth.execution.cluster import run_on_cluster
 
             outcomes = run_on_cluster(missing, timeout, resources.scheduler)
         else:

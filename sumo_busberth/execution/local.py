@@ -6,8 +6,8 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from sumo_busberth.evaluation.studies.batch.jobs import Outcome, Task, attempt
-from sumo_busberth.evaluation.studies.batch.worker import Worker
+from sumo_busberth.execution.jobs import Outcome, Task, attempt
+from sumo_busberth.execution.worker import Worker
 
 T = TypeVar("T", bound=Task)
 POLL_SECONDS = 0.2

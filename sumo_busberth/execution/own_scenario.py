@@ -13,7 +13,7 @@ from typing import Any
 
 from sumo_busberth.cosim.launch import config as sumo_config
 from sumo_busberth.errors import BusBerthError, InputError
-from sumo_busberth.evaluation.studies.batch.fingerprint import file_digest
+from sumo_busberth.execution.fingerprint import file_digest
 
 MAX_SHIPPED_BYTES = 1_000_000_000
 _INCLUDE = re.compile(rb"""<include\s[^>]*?href\s*=\s*(["'])(.*?)\1""")

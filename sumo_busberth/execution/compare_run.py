@@ -8,7 +8,7 @@ from pathlib import Path
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
-from sumo_busberth.evaluation.studies.batch.jobs import Outcome
+from sumo_busberth.execution.jobs import Outcome
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.records import RunResult
 

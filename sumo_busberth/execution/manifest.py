@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.evaluation.tidy import FORMAT_VERSION
 
+FORMAT_VERSION = 1
+"""Rises when a stored key is renamed, removed or changes its meaning."""
 MANIFEST = "study.json"
 CHANGES_NAMED = 8
 _OUTPUTS = (

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import BusBerthError, InputError
-from sumo_busberth.evaluation.studies.batch.fingerprint import software
-from sumo_busberth.evaluation.studies.batch.jobs import Job, Outcome, attempt
-from sumo_busberth.evaluation.studies.batch.own_scenario import OwnScenario
-from sumo_busberth.evaluation.studies.batch.sumo_job import SumoJob
-from sumo_busberth.evaluation.studies.batch.worker import Worker
+from sumo_busberth.execution.fingerprint import software
+from sumo_busberth.execution.jobs import Job, Outcome, attempt
+from sumo_busberth.execution.own_scenario import OwnScenario
+from sumo_busberth.execution.sumo_job import SumoJob
+from sumo_busberth.execution.worker import Worker
 
 CONNECT_SECONDS = 15
 

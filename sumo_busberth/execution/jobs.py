@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
-from sumo_busberth.evaluation.studies.batch.worker import CallError, Worker
+from sumo_busberth.execution.worker import CallError, Worker
 from sumo_busberth.results.measures import Figures
 from sumo_busberth.results.records import RunResult
 

@@ -18,9 +18,9 @@ from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError
-from sumo_busberth.evaluation.studies.batch.fingerprint import digest
-from sumo_busberth.evaluation.studies.batch.jobs import Outcome
-from sumo_busberth.evaluation.studies.batch.own_scenario import OwnScenario
+from sumo_busberth.execution.fingerprint import digest
+from sumo_busberth.execution.jobs import Outcome
+from sumo_busberth.execution.own_scenario import OwnScenario
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.scenarios.bundled import STOP

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from sumo_busberth.cosim.launch.own_sumo import own_binary, own_version
 
-_RESULT_CODE = ("scheduling/**", "control/**", "cosim/**", "results/**", "scenarios/**")
+_RESULT_CODE = ("scheduling", "service", "predict", "control", "cosim", "results", "scenarios")
 _STUDY_CODE = ("paper/idealised.py", "design/job.py", "design/queues.py", "design/samples.py")
 
 
@@ -23,8 +23,8 @@ def file_digest(path: Path) -> str:
 
 @cache
 def _source() -> str:
-    package = Path(__file__).parents[3]
-    paths = [path for folder in _RESULT_CODE for path in package.glob(f"{folder}/*.py")]
+    package = Path(__file__).parents[1]
+    paths = [path for folder in _RESULT_CODE for path in package.glob(f"{folder}/**/*.py")]
     paths += [package / "evaluation" / "studies" / name for name in _STUDY_CODE]
     source = {path.relative_to(package).as_posix(): path.read_text(encoding="utf-8") for path in paths}
     return digest(source)
