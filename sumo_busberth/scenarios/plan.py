@@ -1,0 +1,180 @@
+"""The plan of a scenario: its street, its service and its passengers, before anything is drawn at random.
+
+A plan is plain data. Times are seconds after midnight, and lengths are metres. Stops, lines, trips and buses
+have the ids of their source, which the writer changes only where SUMO would refuse them.
+"""
+
+from bisect import bisect_right
+from dataclasses import dataclass, field
+
+from sumo_busberth.scenarios.layouts import Layout
+from sumo_busberth.service.trips import Block, Trip
+
+Point = tuple[float, float]
+"""Metres east and north of any origin."""
+ByTime = tuple[tuple[float, float], ...]
+"""Pairs of a time and the value that holds from then on, in order of time."""
+
+OUTSIDE = ""
+"""The origin of riders who are aboard when a bus enters, and the destination of those who leave with it."""
+
+
+def value_at(values: ByTime, time: float) -> float:
+    """The value that holds at `time`. The first one also holds before its own time."""
+    return values[max(0, bisect_right(values, time, key=lambda pair: pair[0]) - 1)][1]
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a stop lies in an existing network."""
+
+    lane: str
+    end: float
+    """Metres from the start of the lane to the front of the stop. The berths lie behind that."""
+    start: float | None = None
+    """The rear of the stop, where it must not follow from the number of berths."""
+
+
+@dataclass(frozen=True)
+class Stop:
+    id: str
+    name: str = ""
+    position: Point | None = None
+    """Without positions, the stops are laid out along a straight road by the lengths of the links."""
+    berths: int | None = None
+    """None gives it as many as its buses need."""
+    place: Place | None = None
+    """Needed in an existing network, and only there."""
+    layout: Layout = "linear"
+
+
+@dataclass(frozen=True)
+class Link:
+    """The way from one stop to the next one at which some bus calls, in service or on a dead run."""
+
+    origin: str
+    destination: str
+    length: float | None = None
+    """None takes it from the shape, or else from the positions of the stops."""
+    shape: tuple[Point, ...] = ()
+    edges: tuple[str, ...] = ()
+    """In an existing network: the edges from the origin's to the destination's, both included."""
+    running: ByTime = ()
+    """The mean seconds from leaving one stop to reaching the next. Without any, buses drive at the limit."""
+    spread: float = 0.0
+    """The standard deviation of that time among buses at the same time of day, in seconds."""
+
+
+@dataclass(frozen=True)
+class Variation:
+    """How running times hang together, and how punctually trips start."""
+
+    driver: float = 0.0
+    """The standard deviation of a driver's own running times, as a share of the mean, such as 0.04. It lasts
+    for a whole block, and is part of each link's spread."""
+    carry_over: float = 0.0
+    """The correlation between a bus's times on one link and on the next, apart from the driver's share."""
+    start_delay: float = 0.0
+    """The mean seconds by which a bus that is ready in time starts its trip late. No bus starts early."""
+    start_spread: float = 0.0
+    """The standard deviation of that delay, in seconds."""
+
+
+@dataclass(frozen=True)
+class Dwell:
+    """A call costs `fixed + max(minimum, per_passenger * persons getting on or off)` seconds.
+
+    SUMO knows only the second term. A bus therefore loses the fixed seconds on its way into the stop, where
+    no controller can read them ahead, and departures come out as they should.
+    """
+
+    minimum: float = 3.0
+    per_passenger: float = 2.0
+    fixed: float = 0.0
+    spread: float = 0.0
+    """The standard deviation of the fixed seconds."""
+
+
+@dataclass(frozen=True)
+class Dispatch:
+    """A line without a roster: each trip has a bus of its own, and the headways are drawn for each seed."""
+
+    trip: Trip
+    """The line and its stops. Any times in it are seconds after the trip's start."""
+    begin: float
+    end: float
+    headway: ByTime
+    spread: float = 0.0
+    """The standard deviation of the headways, in seconds."""
+    capacity: int | None = None
+    before: tuple[str, ...] = ()
+    """In an existing network: edges that lead up to the first stop's. With any, buses come from upstream at
+    road speed, and the first stop is an ordinary stop instead of a terminus."""
+    after: tuple[str, ...] = ()
+    """The edges on which buses drive on after the last stop's."""
+
+
+@dataclass(frozen=True)
+class Flow:
+    """Passengers from one stop to another. They come only while a bus that can take them is still to come."""
+
+    origin: str
+    destination: str
+    per_hour: ByTime
+    """Nobody comes before the first time. End with a rate of 0, or they come until the last bus."""
+    lines: tuple[str, ...] = ()
+    """The lines that they take. With none they take any that goes there."""
+    timed: bool | None = None
+    """Whether they come for the timetable, and not at random. None decides by the headway of their buses."""
+
+
+@dataclass(frozen=True)
+class CarFlow:
+    id: str
+    edges: tuple[str, ...]
+    per_hour: float
+
+
+@dataclass(frozen=True)
+class Buses:
+    length: float = 12.0
+    capacity: int = 100
+    """Persons in a full bus, where its block does not say."""
+    rest: float = 60.0
+    """The shortest rest between two trips in seconds, where the trip's first stop has no `duration`."""
+    sigma: float = 0.0
+    """SUMO's imperfection of drivers, from 0 to 1."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that settles a scenario but the seed.
+
+    Each trip of a block lists all its own stops, the first and the last included. Give `until` at the first
+    stop and at timepoints, `due` wherever else there is a time, and `duration` at the first stop for a rest
+    other than `buses.rest`. The writer fills in the other fields, and joins the trips of a block.
+    """
+
+    stops: tuple[Stop, ...]
+    links: tuple[Link, ...]
+    """One for each pair of stops that follow each other in a block. Where the writer builds the roads, a
+    missing link becomes a straight road."""
+    blocks: tuple[Block, ...] = ()
+    dispatches: tuple[Dispatch, ...] = ()
+    flows: tuple[Flow, ...] = ()
+    cars: tuple[CarFlow, ...] = ()
+    buses: Buses = Buses()
+    dwell: Dwell = Dwell()
+    variation: Variation = Variation()
+    overtaking: bool = True
+    """Whether the roads that the writer builds have a second lane, in which buses can pass each other."""
+    step_length: float = 1.0
+    counted: tuple[float, float] | None = None
+    """The hours that count, between the warm-up and the cool-down. None counts the whole run."""
+    imported: bool = False
+    """Whether it describes a real service, from a feed or from records."""
+    title: str = ""
+    line_names: dict[str, str] = field(default_factory=dict)
+    """What riders call each line, by its id."""
+    assumptions: tuple[str, ...] = ()
+    """Whole sentences on what had to be assumed, for the top of a report."""
