@@ -1,7 +1,7 @@
 """What the controller is told, and what it answers. Seconds, metres, m/s; distances as in `road`."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -125,6 +125,9 @@ class BusState:
     """The first signal beyond the stop, at a negative distance. Its greens allow for no queue."""
     followed: bool = False
     """Whether traffic that is not bound for this stop is close behind it in its lane."""
+    holds_up_traffic: bool = False
+    """Of a serving bus: whether a vehicle that is not bound for the stop is stuck behind it, or soon will be.
+    It is kept current only under a policy that holds, for a bus that is held or about to be ready."""
     berth_free_to_set: bool = True
     """False if sending it to a berth could leave someone behind."""
     exempt: str = ""
@@ -164,6 +167,9 @@ class StopState:
     buses: list[BusState]
     parked: list[BusState]
     """Those that serve off the lane, where they block nobody. They are not in `buses`."""
+    fresh: bool = True
+    """Whether the dwells, signals and traffic of its buses have just been predicted anew. That is done when
+    a bus enters, stops or leaves, and at the time in `Decision.review_at`. Positions are always current."""
 
 
 class Part(NamedTuple):
@@ -183,10 +189,6 @@ class Snapshot:
 
     now: float
     stops: list[StopState]
-    survey: Callable[[StopState], None]
-    """Brings the dwells, signals and traffic of a stop's buses up to date. Costly, so only on request."""
-    holds_up_traffic: Callable[[BusState], bool]
-    """Whether a vehicle that is not bound for the stop is stuck behind a serving bus, or soon will be."""
     parts: Mapping[str, Part] = field(default_factory=dict)
     """By id, the busStops that belong to a split stop."""
 
@@ -237,3 +239,9 @@ class Decision:
     weights: Mapping[str, float] = field(default_factory=dict)
     """By vehicle id: the persons who lose a second for each second that the bus loses now, if the policy
     knows better than its load. It is 0 for a bus that will be held anyway."""
+    review_at: dict[str, float] = field(default_factory=dict)
+    """By stop id: the time from which the policy wants a fresh state, even if nothing happens there."""
+
+    def review(self, stop: str, time: float) -> None:
+        """Asks for a fresh state of the stop at this time, unless an earlier one has been asked for."""
+        self.review_at[stop] = min(time, self.review_at.get(stop, math.inf))

@@ -14,6 +14,7 @@ from sumo_busberth.cosim.actuate.actuator import Actuator
 from sumo_busberth.cosim.hold_notes import hold_notes
 from sumo_busberth.cosim.measure.recorder import Recorder
 from sumo_busberth.cosim.observe.observer import Observer
+from sumo_busberth.cosim.observe.snapshots import Snapshots
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.inputs.suggest import nearest
@@ -96,6 +97,8 @@ class Session:
         self.observer = Observer(sumo, _chosen_stops(sumo, stops, settings), settings, self.seed, shared)
         self.recorder = Recorder(sumo, self.observer, settings, tracks, attached=shared)
         self._policy = make_policy(_with_code_loaded(settings), self._stats)
+        self._snapshots = Snapshots(self.observer, holds=bool(self._policy and self._policy.holds))
+        self._decision = Decision()
         self.actuator = Actuator(sumo, self.observer.fleet, shared, settings.control.max_hold)
         self.priority: Priority | None = None
         if settings.control.priority != "none":
@@ -126,7 +129,8 @@ class Session:
             self.release()
             return None
         self._advised_at = now
-        return self._policy.decide(self.observer.snapshot())
+        self._decision = self._policy.decide(self._snapshots.take(self._decision))
+        return self._decision
 
     def release(self) -> None:
         """Hands every bus back to its driver."""

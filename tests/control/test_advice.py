@@ -11,6 +11,7 @@ from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.control.snapshot import BusState, Light, Stop, Vehicle
 from sumo_busberth.control.stop.controller import StopController
 from sumo_busberth.control.stop.plan import windows
+from sumo_busberth.control.stop.plan.ordering import SolverOrder
 from sumo_busberth.control.stop.plan.planner import PlanningStats
 
 VEHICLE = Vehicle(length=12, min_gap=2.5, accel=1.2, decel=2, tau=1)
@@ -39,9 +40,8 @@ def serving(name, distance, service, way=TWO_LANES):
 
 def controller(berths=1, solver="dp", passable=False, stats=None):
     chosen = Settings(ControlSettings(solver=solver))
-    return StopController(
-        Stop(14.5 * berths, berths, "open" if passable else "linear"), chosen, stats or PlanningStats()
-    )
+    stop = Stop(14.5 * berths, berths, "open" if passable else "linear")
+    return StopController(stop, chosen, stats or PlanningStats(), SolverOrder("punctual", chosen.control))
 
 
 def test_a_bus_alone_is_left_to_its_driver():

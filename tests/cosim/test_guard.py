@@ -13,12 +13,12 @@ class Stubborn:
     """Gives every bus the same advice, and holds every bus for ever if told to."""
 
     def __init__(self, holds=False, **advice):
-        self._holds, self._advice = holds, advice
+        self.holds, self._advice = holds, advice
 
     def decide(self, snapshot):
         buses = [bus for stop in snapshot.stops for bus in stop.buses]
         advice = {bus: Advice(bus.road, bus.segment, 1, 0, 0, 0, False, **self._advice) for bus in buses}
-        return Decision(advice, set(buses) if self._holds else set())
+        return Decision(advice, set(buses) if self.holds else set())
 
 
 def driven(scenario, policy, **control):

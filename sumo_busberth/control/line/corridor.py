@@ -9,6 +9,7 @@ from sumo_busberth.control.stop.each_stop import EachStop
 from sumo_busberth.control.stop.margins import USUAL_DELAY
 from sumo_busberth.control.stop.plan import exit_light, windows
 from sumo_busberth.control.stop.plan.aim import Aim
+from sumo_busberth.control.stop.plan.ordering import SolverOrder
 from sumo_busberth.control.stop.plan.planner import PlanningStats
 
 REVIEW_PERIOD = 20.0
@@ -23,15 +24,19 @@ SHORTEST_HOLD = 15.0
 class Corridor:
     """Minimises the time of those who ride and those who wait."""
 
+    holds = True
+
     def __init__(self, settings: Settings, stats: PlanningStats) -> None:
         self._max_hold = settings.control.max_hold
-        self._tracker, self._stops = Tracker(settings), EachStop(settings, stats, self._aim)
+        self._tracker = Tracker(settings)
+        self._stops = EachStop(settings, stats, SolverOrder("punctual", settings.control))
         self._weights: dict[str, float] = {}
         self._advice: dict[BusState, Advice] = {}
 
     def decide(self, snapshot: Snapshot) -> Decision:
         self._tracker.update(snapshot)
-        decision = self._stops.decide(snapshot)
+        coming = (b for s in snapshot.stops if s.fresh for b in s.buses if b.phase == "approaching")
+        decision = self._stops.decide(snapshot, {bus: self._aim(bus, snapshot.now) for bus in coming})
         self._advice = decision.advice
         for state in snapshot.stops:
             for bus in state.buses + state.parked:
@@ -80,12 +85,12 @@ class Corridor:
         """Keeps a serving bus in its berth while that gains more than it costs the buses it blocks."""
         own, now = self._tracker.buses[bus], snapshot.now
         if own.reviewed < bus.started or now >= own.reviewed + REVIEW_PERIOD:
-            snapshot.survey(state)
             ready = bus.ready
             if not state.stop.passable:
                 ahead = (self._tracker.buses.get(b) for b in state.buses if b.distance < bus.distance)
                 ready = max([ready, *(other.trip.ready + 1 for other in ahead if other)])
             self._review(bus, own, ready, now)
+        decision.review(state.id, own.reviewed + REVIEW_PERIOD)
         due, ready = own.trip.due, max(now + 1, own.trip.ready)
         if due <= ready or not can_be_held(bus):
             return
@@ -100,7 +105,7 @@ class Corridor:
             return
         if bus not in state.parked:
             loss = sum(self._loss(other, now) for other in blocked_by(bus, state, self._advice, now))
-            if loss >= gain or snapshot.holds_up_traffic(bus):
+            if loss >= gain or bus.holds_up_traffic:
                 return
         kind.add(bus)
 

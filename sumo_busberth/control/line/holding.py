@@ -9,6 +9,8 @@ from sumo_busberth.control.snapshot import Decision, Snapshot
 class Holding:
     """A bus stays until the last one of its line has been gone for a share of the headway."""
 
+    holds = True
+
     def __init__(self, settings: Settings) -> None:
         self._rule, self._tracker = settings.holding, Tracker(settings)
 

@@ -10,8 +10,9 @@ from sumo_busberth.control.stop.drive import standing
 from sumo_busberth.control.stop.drive.advice import advise
 from sumo_busberth.control.stop.margins import DRIFT, HELD_SPEED, KEPT_PASS_SPARE, LONGEST_WAIT
 from sumo_busberth.control.stop.plan import exit_light, passing, timeline, windows
-from sumo_busberth.control.stop.plan.aim import Aims, own_load
+from sumo_busberth.control.stop.plan.aim import Aim
 from sumo_busberth.control.stop.plan.early import EarlyBuses
+from sumo_busberth.control.stop.plan.ordering import Ordering
 from sumo_busberth.control.stop.plan.passage import Passage
 from sumo_busberth.control.stop.plan.planner import Plan, Planner, PlanningStats
 from sumo_busberth.control.stop.plan.windows import Window
@@ -22,9 +23,9 @@ _DISTANCE = attrgetter("distance")
 class StopController:
     """Keeps a plan for one stop, and plans again when it no longer holds."""
 
-    def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats, aims: Aims = own_load) -> None:
-        self._stop, self._settings, self._aims = stop, settings, aims
-        self._planner = Planner(stop, settings, stats)
+    def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats, ordering: Ordering) -> None:
+        self._stop, self._settings, self._reorders = stop, settings, ordering.reorders
+        self._planner = Planner(stop, settings, stats, ordering)
         self._plan = Plan()
         self._planned: dict[BusState, float] = {}
         self._due: dict[BusState, float] = {}
@@ -34,7 +35,9 @@ class StopController:
             c is not None for c in (model.headway, model.berth_time, model.accel_time)
         )
 
-    def update(self, now: float, buses: Sequence[BusState]) -> dict[BusState, Advice]:
+    def update(
+        self, now: float, buses: Sequence[BusState], aims: Mapping[BusState, Aim] | None = None
+    ) -> dict[BusState, Advice]:
         """Advice for the connected buses among those that approach."""
         coming: list[BusState] = []
         there: list[BusState] = []
@@ -52,7 +55,8 @@ class StopController:
         clear = in_stop[-1].move_off if len(in_stop) >= self._stop.berths else now
         window_of, on_time = {}, {}
         for bus in coming:
-            window = window_of[bus] = self._window(bus, soonest, clear, now)
+            aim = (aims and aims.get(bus)) or Aim(bus.passengers)
+            window = window_of[bus] = self._window(bus, aim, soonest, clear, now)
             on_time[bus] = window.earliest
         if self._plan.order != coming:
             self._plan.order = [bus for bus in self._plan.order if bus in window_of]
@@ -70,14 +74,16 @@ class StopController:
         not_before = plan.arrivals if self._drives_model_times else on_time
         return timeline.approaching(in_stop, plan.order, self._stop, soonest, not_before, plan.berths)
 
-    def _window(self, bus: BusState, soonest: Mapping[BusState, float], clear: float, now: float) -> Window:
+    def _window(
+        self, bus: BusState, aim: Aim, soonest: Mapping[BusState, float], clear: float, now: float
+    ) -> Window:
         """`clear` is when the stop next has room."""
-        control, aim, earliest = self._settings.control, self._aims(bus, now), soonest[bus]
+        control, earliest = self._settings.control, soonest[bus]
         can_stand = standing.place(bus) is not None
         held = can_stand and aim.departure is not None and aim.departure - bus.service > earliest
         if held and aim.departure is not None:
             earliest = aim.departure - bus.service
-        elif bus.hold is not None and control.policy != "fcfs":
+        elif bus.hold is not None and self._reorders:
             earliest = max(earliest, self._early.arrival(bus, soonest, now))
         if earliest > soonest[bus]:
             self._due[bus] = earliest

@@ -66,6 +66,8 @@ def _advice(passage: Passage, stop: Stop, now: float, taken: bool, bay_queue: fl
 class FixedBerths:
     """Signs at the stop do this, so it holds for buses that are not connected too."""
 
+    holds = False
+
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._plans: dict[str, BerthPlan] = {}
@@ -75,7 +77,7 @@ class FixedBerths:
         decision = Decision()
         for state in snapshot.stops:
             if any(bus.phase == "approaching" for bus in state.buses):
-                snapshot.survey(state)
+                decision.review(state.id, snapshot.now)
                 decision.advice.update(self._at_stop(state, snapshot.now))
         return decision
 

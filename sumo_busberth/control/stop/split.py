@@ -1,11 +1,13 @@
 """Shows the busStops of a split stop to the planner as one stop, in which each bus has only some berths."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import fields, replace
 from functools import cache
 
 from sumo_busberth.control.road import Road, Segment
 from sumo_busberth.control.snapshot import Advice, BusState, Part, Snapshot, StopState
+from sumo_busberth.control.stop.plan.aim import Aim
 
 _FIELDS = [field.name for field in fields(BusState)]
 
@@ -27,13 +29,14 @@ class SplitStops:
         self._doubles: dict[BusState, BusState] = {}
         self._originals: dict[BusState, tuple[BusState, Part]] = {}
 
-    def original(self, bus: BusState) -> BusState:
-        return self._originals[bus][0] if bus in self._originals else bus
+    def of_doubles(self, aims: Mapping[BusState, Aim]) -> Mapping[BusState, Aim]:
+        """The aims, with those of real buses passed on to their doubles."""
+        return {self._doubles.get(bus, bus): aim for bus, aim in aims.items()} if self._doubles else aims
 
-    def joined(self, snapshot: Snapshot) -> Snapshot:
-        """The snapshot with one stop in place of the parts of each split stop."""
+    def joined(self, snapshot: Snapshot) -> list[StopState]:
+        """The snapshot's stops, with one in place of the parts of each split stop."""
         if not snapshot.parts:
-            return snapshot
+            return snapshot.stops
         stops = [state for state in snapshot.stops if state.id not in snapshot.parts]
         members: defaultdict[str, list[StopState]] = defaultdict(list)
         for state in snapshot.stops:
@@ -49,18 +52,8 @@ class SplitStops:
                 for bus in state.buses
                 if bus.phase != "leaving" or bus.id not in coming
             ]
-            stops.append(StopState(front, snapshot.parts[front].whole, doubles, []))
-
-        def survey(whole: StopState) -> None:
-            if whole.id not in members:
-                snapshot.survey(whole)
-                return
-            for state in members[whole.id]:
-                snapshot.survey(replace(state, buses=[self.original(bus) for bus in whole.buses]))
-            for double in whole.buses:
-                self._double(*self._originals[double], double)
-
-        return replace(snapshot, stops=stops, survey=survey)
+            stops.append(StopState(front, snapshot.parts[front].whole, doubles, [], states[0].fresh))
+        return stops
 
     def _double(self, bus: BusState, part: Part, double: BusState) -> BusState:
         for name in _FIELDS:

@@ -1,25 +1,13 @@
-"""What is wanted of an approaching bus, beyond its own stop."""
+"""What the control of a whole line asks of one stop's plan."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-
-from sumo_busberth.control.snapshot import BusState
 
 
 @dataclass(slots=True)
 class Aim:
-    """What a look along the line gives to the plan of one stop."""
+    """For one approaching bus. A bus without an aim counts for its passengers, as in the paper."""
 
     weight: float
-    """The persons who lose a second for each second of its delay."""
+    """The number of persons who lose a second for each second that the bus is delayed."""
     departure: float | None = None
-    """It should lose time on the approach, if it would leave the stop before this."""
-
-
-Aims = Callable[[BusState, float], Aim]
-"""The aim of a bus at a time."""
-
-
-def own_load(bus: BusState, now: float) -> Aim:
-    """The paper's: each bus counts for its passengers."""
-    return Aim(bus.passengers)
+    """If the bus would leave the stop before this time, it should lose the difference on its approach."""

@@ -1,7 +1,6 @@
 """Poses the scheduling problem for the buses on their way, and solves it."""
 
 import math
-import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -9,7 +8,6 @@ from functools import lru_cache, partial
 from itertools import combinations
 
 from sumo_busberth import scheduling
-from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import BusState, Stop
 from sumo_busberth.control.stop.margins import (
@@ -20,11 +18,11 @@ from sumo_busberth.control.stop.margins import (
     PASS_COST,
 )
 from sumo_busberth.control.stop.plan import berthing, passing, windows
+from sumo_busberth.control.stop.plan.ordering import Ordering
 from sumo_busberth.control.stop.plan.passage import Passage
 from sumo_busberth.control.stop.plan.time_constants import stop_model
 from sumo_busberth.control.stop.plan.windows import Window
 from sumo_busberth.scheduling import Bus, Occupant, Preference, Problem, Schedule, StopModel
-from sumo_busberth.scheduling.timing import order_by
 
 
 @dataclass
@@ -52,8 +50,8 @@ class Plan:
 class Planner:
     """Plans for one stop."""
 
-    def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats) -> None:
-        self._stop, self._settings, self._stats = stop, settings, stats
+    def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats, ordering: Ordering) -> None:
+        self._stop, self._settings, self._stats, self._ordering = stop, settings, stats, ordering
         self._model = lru_cache(partial(stop_model, stop, settings=settings.model))
 
     def plan(
@@ -74,7 +72,7 @@ class Planner:
         )
         by_id = {bus.id: bus for bus in near}
         schedule, proven = self._solve(problem)
-        self._stats.not_proven_optimal += control.policy != "fcfs" and (bool(far) or not proven)
+        self._stats.not_proven_optimal += self._ordering.reorders and (bool(far) or not proven)
         order = [by_id[slot.bus] for slot in schedule.slots]
         berths = {
             bus: slot.berth
@@ -125,7 +123,7 @@ class Planner:
             swapped = planned and rank[behind] < rank[ahead]
             spare = KEPT_PASS_SPARE if swapped else NEW_PASS_SPARE
             on_one_road = passing.same_road(ahead, behind)
-            if (on_one_road and self._settings.control.policy == "fcfs") or not passing.can_pass(
+            if (on_one_road and not self._ordering.reorders) or not passing.can_pass(
                 behind, ahead, now, window_of[ahead], spare
             ):
                 fixed.append((ahead.id, behind.id))
@@ -138,50 +136,27 @@ class Planner:
 
     def _solve(self, problem: Problem) -> tuple[Schedule, bool]:
         """A schedule, and whether it is the best one. The fallback serves the buses in road order."""
-        control, stats = self._settings.control, self._stats
+        ordering, stats = self._ordering, self._stats
         safe = partial(scheduling.schedule_in_order, problem, [bus.id for bus in problem.buses])
-        if len(problem.buses) == 1 or control.policy == "none":
+        if len(problem.buses) == 1:
             return safe(), True
         try:
             try:
-                schedule = self._call_solver(problem)
+                schedule = ordering.schedule(problem, stats.fallbacks)
             except scheduling.InfeasibleError:
                 stats.fallbacks["the arrival windows could not be met, so a bus has to halt"] += 1
                 late = {slot.bus: slot.arrival for slot in safe().slots}
                 buses = (replace(b, latest=math.inf) if late[b.id] > b.latest else b for b in problem.buses)
-                schedule = self._call_solver(replace(problem, buses=tuple(buses)))
-        except PolicyError as error:
-            stats.fallbacks[f"the buses kept their order, since policy {control.policy} {error}"] += 1
-            return safe(), True
+                schedule = ordering.schedule(replace(problem, buses=tuple(buses)), stats.fallbacks)
         except (scheduling.SolverError, scheduling.InfeasibleError):
             stats.fallbacks["the solver gave no valid plan, so the buses kept their order"] += 1
             return safe(), False
+        if schedule is None:
+            return safe(), True
         stats.solves += 1
         stats.solve_seconds += schedule.solve_seconds
         stats.max_solve_seconds = max(stats.max_solve_seconds, schedule.solve_seconds)
         return schedule, schedule.optimal
-
-    def _call_solver(self, problem: Problem) -> Schedule:
-        control = self._settings.control
-        if isinstance(control.policy, OwnPolicy):
-            return self._ask(control.policy, problem)
-        assert control.policy != "none" and control.policy != "holding" and control.policy != "fixed"
-        objective = "punctual" if control.policy == "corridor" else control.policy
-        limit = scheduling.REPLAN_WORK_LIMIT[control.solver]
-        return scheduling.solve(
-            problem, objective, control.solver, backend=control.mip_backend, work_limit=limit
-        )
-
-    def _ask(self, policy: OwnPolicy, problem: Problem) -> Schedule:
-        """The user's order, as far as it can be driven, with the berths that are best for it."""
-        started = time.perf_counter()
-        asked = policy.order(problem)
-        order = order_by(problem, [asked.index(bus.id) for bus in problem.buses])
-        if order != asked:
-            cause = f"policy {policy} broke `problem.precedence`, so those buses kept their order"
-            self._stats.fallbacks[cause] += 1
-        schedule = scheduling.best_in_order(problem, order)
-        return replace(schedule, optimal=True, solve_seconds=time.perf_counter() - started)
 
 
 def _occupant(last: Passage, now: float, model: StopModel) -> Occupant:
