@@ -6,6 +6,7 @@ from lxml import etree, html
 
 from sumo_busberth.evaluation.presentation.plots.berths import draw_berths
 from sumo_busberth.evaluation.presentation.plots.stretch import busiest_stretch
+from sumo_busberth.evaluation.presentation.plots.style import svg
 from sumo_busberth.evaluation.presentation.report import write_report
 from sumo_busberth.results.records import RunCounts, RunResult, StopInfo, Track, Visit
 
@@ -103,7 +104,7 @@ def test_long_ids_are_numbered_alike_in_every_panel_and_given_whole_in_a_key():
         policy: replace(result(policy), visits=[visit("a", bus, 100 * n) for n, bus in enumerate(order, 1)])
         for policy, order in (("none", ids), ("delay", ids[::-1]))
     }
-    picture = etree.fromstring(draw_berths(runs, runs["none"].stops[0], (50, 410)))
+    picture = etree.fromstring(svg(draw_berths(runs, runs["none"].stops[0], (50, 410))))
     texts = [comment.text.strip() for comment in picture.xpath("//*[starts-with(@id, 'text_')]/comment()")]
     assert texts[-2:] == [f"1  {ids[0]}", f"2  {ids[1]}"]
     assert texts[: texts.index("Plain SUMO")][-2:] == ["2", "1"]

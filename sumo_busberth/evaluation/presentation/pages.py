@@ -5,6 +5,7 @@ from pathlib import Path
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sumo_busberth.evaluation.presentation import leading, wording
+from sumo_busberth.evaluation.presentation.plots.style import data_uri
 from sumo_busberth.results.measures import MEASURES
 from sumo_busberth.version import __version__
 
@@ -18,4 +19,5 @@ def write_page(template: str, path: Path, **content: object) -> None:
         lstrip_blocks=True,
     )
     environment.globals.update(leading=leading, wording=wording, measures=MEASURES, version=__version__)
+    environment.filters["data_uri"] = data_uri
     path.write_text(environment.get_template(template).render(content), encoding="utf-8", errors="replace")

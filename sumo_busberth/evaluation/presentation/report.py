@@ -4,38 +4,13 @@ import json
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
 from sumo_busberth.evaluation.presentation import priority, wording
-from sumo_busberth.evaluation.presentation.corridor_report import corridor_pictures
 from sumo_busberth.evaluation.presentation.pages import write_page
-from sumo_busberth.evaluation.presentation.plots.berths import draw_berths
-from sumo_busberth.evaluation.presentation.plots.stretch import busiest_stretch
-from sumo_busberth.evaluation.presentation.plots.style import data_uri
-from sumo_busberth.evaluation.presentation.plots.trajectories import draw_trajectories
+from sumo_busberth.evaluation.presentation.pictures import corridor_pictures, stop_pictures
 from sumo_busberth.evaluation.tidy import comparisons, row_of
 from sumo_busberth.results.measures import line_figures, run_figures, stop_figures
 from sumo_busberth.results.records import RunResult
-
-STOPS_DRAWN = 3
-
-
-def _pictures(runs: Mapping[str, RunResult]) -> list[dict[str, Any]]:
-    """The diagrams of the busiest stops."""
-    fullest = max(runs.values(), key=lambda run: len(run.visits))
-    stops = {stop.id: stop for stop in fullest.stops}
-    pictures = []
-    for name, _ in Counter(visit.stop for visit in fullest.visits).most_common(STOPS_DRAWN):
-        stop, stretch = stops[name], busiest_stretch([v for v in fullest.visits if v.stop == name])
-        tracked = any(track.stop == name for run in runs.values() for track in run.tracks)
-        pictures.append(
-            {
-                "stop": stop,
-                "trajectories": data_uri(draw_trajectories(runs, stop, stretch)) if tracked else "",
-                "berths": data_uri(draw_berths(runs, stop, stretch)),
-            }
-        )
-    return pictures
 
 
 def _totals(runs: Sequence[RunResult]) -> dict[str, Counter[str]]:
@@ -64,7 +39,7 @@ def write_report(results: Mapping[str, Sequence[RunResult]], path: Path) -> None
         by_line={policy: line_figures(run) for policy, run in firsts.items()},
         priority=[(priority.title(runs), own) for runs in results.values() if (own := priority.rows(runs))],
         priority_header=priority.HEADER,
-        pictures=_pictures(firsts),
+        pictures=stop_pictures(firsts),
         stops=everything[0].stops,
         by_stop={policy: stop_figures(run) for policy, run in firsts.items()},
         events=[

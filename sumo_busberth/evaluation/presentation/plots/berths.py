@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from sumo_busberth.evaluation.presentation.plots.labels import telling_part
-from sumo_busberth.evaluation.presentation.plots.style import ORANGE, RED, SKY, canvas, svg
+from sumo_busberth.evaluation.presentation.plots.style import ORANGE, RED, SKY, canvas
 from sumo_busberth.evaluation.presentation.wording import label
 from sumo_busberth.results.records import RunResult, StopInfo, Visit
 
@@ -72,7 +72,7 @@ def _add_key(figure: Figure, names: Mapping[str, str]) -> None:
     figure.legend(blanks, entries, loc="outside lower left", ncols=columns, fontsize=7, handlelength=0)
 
 
-def draw_berths(runs: Mapping[str, RunResult], stop: StopInfo, stretch: tuple[float, float]) -> bytes:
+def draw_berths(runs: Mapping[str, RunResult], stop: StopInfo, stretch: tuple[float, float]) -> Figure:
     stays = {policy: _stays(run, stop, stretch) for policy, run in runs.items()}
     buses = dict.fromkeys(stay.bus for own in stays.values() for stay in own)
     numbered = any(len(bus) > LONGEST_LABEL for bus in buses)
@@ -89,4 +89,4 @@ def draw_berths(runs: Mapping[str, RunResult], stop: StopInfo, stretch: tuple[fl
         figure.legend(handles=handles, loc="outside upper right", ncols=len(handles))
         if numbered:
             _add_key(figure, names)
-        return svg(figure)
+        return figure

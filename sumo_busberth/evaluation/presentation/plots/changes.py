@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 
+from matplotlib.figure import Figure
+
 from sumo_busberth.evaluation.paired import Comparison
 from sumo_busberth.evaluation.presentation.leading import main_measure
-from sumo_busberth.evaluation.presentation.plots.style import GREY, canvas, look, shorten, svg
+from sumo_busberth.evaluation.presentation.plots.style import GREY, canvas, look, shorten
 from sumo_busberth.evaluation.presentation.wording import label, measure_label
 
 BESIDE = ("wait_time", "delay_p95", "car_delay", "blocked_before", "lateness")
 """The first two that the runs have are drawn beside the main measure."""
 
 
-def draw_changes(cases: Mapping[str, Comparison]) -> bytes:
+def draw_changes(cases: Mapping[str, Comparison]) -> Figure:
     """`cases` are keyed by their label, and share their policies."""
     first = next(iter(cases.values()))
     policies = first.others
@@ -41,4 +43,4 @@ def draw_changes(cases: Mapping[str, Comparison]) -> bytes:
         panels[0].set_yticks(range(len(cases)), [shorten(name, 45) for name in cases])
         panels[0].set_ylim(len(cases) - 0.5, -0.5)
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=len(policies))
-        return svg(figure)
+        return figure

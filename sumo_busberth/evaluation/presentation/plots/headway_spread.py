@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping, Sequence
 from statistics import fmean
 
+from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from sumo_busberth.evaluation.presentation.corridors import Corridor
 from sumo_busberth.evaluation.presentation.plots.labels import stop_ticks
-from sumo_busberth.evaluation.presentation.plots.style import canvas, look, svg
+from sumo_busberth.evaluation.presentation.plots.style import canvas, look
 from sumo_busberth.evaluation.presentation.wording import label
 from sumo_busberth.results.headways import headways, mean_cv
 from sumo_busberth.results.records import RunResult
@@ -23,7 +24,7 @@ def _spreads(runs: Sequence[RunResult], stops: Sequence[str]) -> list[list[float
     return [[cv for cv in own if cv is not None] or [math.nan] for own in found]
 
 
-def draw_headway_spread(results: Mapping[str, Sequence[RunResult]], corridor: Corridor) -> bytes | None:
+def draw_headway_spread(results: Mapping[str, Sequence[RunResult]], corridor: Corridor) -> Figure | None:
     """None if no line came often enough to have a spread."""
     spreads = {policy: _spreads(runs, corridor.stops) for policy, runs in results.items()}
     known = [cv for by_stop in spreads.values() for own in by_stop for cv in own if not math.isnan(cv)]
@@ -49,4 +50,4 @@ def draw_headway_spread(results: Mapping[str, Sequence[RunResult]], corridor: Co
         axes.yaxis.set_major_formatter(PercentFormatter(1.0, 0))
         axes.grid(axis="y")
         figure.legend(loc="outside upper center", ncols=len(spreads))
-        return svg(figure)
+        return figure

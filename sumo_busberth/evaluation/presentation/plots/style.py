@@ -35,22 +35,30 @@ _SETTINGS: Any = {
 
 
 @contextmanager
-def canvas(width: float, height: float) -> Iterator[Figure]:
-    """A figure of that many inches. Draw and save it inside the block."""
+def _our_look() -> Iterator[None]:
     with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        yield
+
+
+@contextmanager
+def canvas(width: float, height: float) -> Iterator[Figure]:
+    """A figure of that many inches. Draw it inside the block."""
+    with _our_look():
         yield Figure(figsize=(width, height))
 
 
 def svg(figure: Figure) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format="svg", metadata={"Date": None})
+    with _our_look():
+        figure.savefig(buffer, format="svg", metadata={"Date": None})
     return buffer.getvalue()
 
 
-def data_uri(image: bytes) -> str:
+def data_uri(image: Figure | bytes) -> str:
     """An SVG image as the `src` of an <img>, where it can run no script."""
-    return "data:image/svg+xml;base64," + base64.b64encode(image).decode()
+    data = svg(image) if isinstance(image, Figure) else image
+    return "data:image/svg+xml;base64," + base64.b64encode(data).decode()
 
 
 def shorten(text: str, limit: int) -> str:

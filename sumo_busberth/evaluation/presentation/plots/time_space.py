@@ -6,12 +6,13 @@ from collections.abc import Iterable, Iterator, Mapping
 
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MultipleLocator
 
 from sumo_busberth.evaluation.presentation.corridors import LINES_IN_COLOUR, Corridor
 from sumo_busberth.evaluation.presentation.plots.labels import stop_ticks
-from sumo_busberth.evaluation.presentation.plots.style import BLUE, ORANGE, PURPLE, canvas, shorten, svg
+from sumo_busberth.evaluation.presentation.plots.style import BLUE, ORANGE, PURPLE, canvas, shorten
 from sumo_busberth.evaluation.presentation.wording import label
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.results.travel import Trace
@@ -109,7 +110,7 @@ def _legend(corridor: Corridor, holds: bool) -> list[Line2D]:
     return [Line2D([], [], label=name, color=colour, linewidth=width) for name, colour, width in keys]
 
 
-def draw_time_space(runs: Mapping[str, RunResult], corridor: Corridor) -> bytes:
+def draw_time_space(runs: Mapping[str, RunResult], corridor: Corridor) -> Figure:
     places = corridor.street.stops
     low, high = max(0.0, places[corridor.stops[0]] - BEFORE), places[corridor.stops[-1]] + AFTER
     columns = min(2, len(runs))
@@ -139,4 +140,4 @@ def draw_time_space(runs: Mapping[str, RunResult], corridor: Corridor) -> bytes:
         figure.legend(
             handles=handles, loc="outside upper center", ncols=len(handles) if fits else 3, columnspacing=1.2
         )
-        return svg(figure)
+        return figure

@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 
-from sumo_busberth.evaluation.presentation.plots.style import CYCLE, canvas, svg
+from matplotlib.figure import Figure
+
+from sumo_busberth.evaluation.presentation.plots.style import CYCLE, canvas
 from sumo_busberth.evaluation.presentation.wording import label
 from sumo_busberth.results.records import RunResult, StopInfo
 
 METRES_SHOWN = 300.0
 
 
-def draw_trajectories(runs: Mapping[str, RunResult], stop: StopInfo, stretch: tuple[float, float]) -> bytes:
+def draw_trajectories(runs: Mapping[str, RunResult], stop: StopInfo, stretch: tuple[float, float]) -> Figure:
     """A bus has the same colour in every panel."""
     begin, end = stretch
     colours: dict[str, str] = {}
@@ -26,4 +28,4 @@ def draw_trajectories(runs: Mapping[str, RunResult], stop: StopInfo, stretch: tu
                     farthest = min(farthest, track.positions[0])
             axes.set(title=label(policy), ylabel="Past the stop's end (m)")
         panels[-1].set(xlabel="Time (s)", xlim=stretch, ylim=(max(farthest, -METRES_SHOWN) - 5, 20))
-        return svg(figure)
+        return figure
