@@ -31,14 +31,19 @@ class Estimate:
         return 1 if self.mean > 0 else -1
 
 
+def student_t(degrees_of_freedom: int) -> float:
+    """The number of standard errors in half of a 95% interval."""
+    from scipy.special import stdtrit  # type: ignore[import-untyped]
+
+    return float(stdtrit(degrees_of_freedom, 0.975))
+
+
 def estimate(values: Sequence[float]) -> Estimate | None:
     """The mean of independent values with Student's interval; None if there are no values."""
     count = len(values)
     if count < 2:
         return Estimate(values[0], None, 1) if values else None
-    from scipy.special import stdtrit  # type: ignore[import-untyped]
-
-    margin = float(stdtrit(count - 1, 0.975)) * statistics.stdev(values) / math.sqrt(count)
+    margin = student_t(count - 1) * statistics.stdev(values) / math.sqrt(count)
     return Estimate(statistics.fmean(values), margin, count)
 
 
@@ -93,7 +98,15 @@ class Comparison:
         return any(_values(runs, measure) for runs in self.runs.values())
 
     def mean(self, policy: str, measure: str) -> float | None:
-        values = _values(self.runs[policy], measure).values()
+        """Over the seeds of the policy's difference from the baseline, or over all if it has none.
+
+        The baseline's mean is over the seeds that enter any difference. Where policies lack different
+        seeds, `Difference.baseline_mean` is the one to set beside each.
+        """
+        own = _values(self.runs[policy], measure)
+        partners = self.others if policy == self.baseline else [self.baseline]
+        paired = {seed for partner in partners for seed in _values(self.runs[partner], measure)}
+        values = [value for seed, value in own.items() if seed in paired] or list(own.values())
         return statistics.fmean(values) if values else None
 
     def difference(self, policy: str, measure: str) -> Difference | None:

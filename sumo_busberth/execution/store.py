@@ -9,6 +9,7 @@ import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -44,6 +45,11 @@ class Store:
             return [digest([description, software()]) for description in descriptions]
         stored = {self._essence(description): key for key, description in self._runs()}
         return [stored.get(essence, essence) for essence in map(self._essence, descriptions)]
+
+    @cached_property
+    def foreign_runs(self) -> list[Tree]:
+        """The descriptions of the stored runs, if other software computed them."""
+        return [description for _, description in self._runs()] if self.read_only else []
 
     def _essence(self, description: Tree) -> str:
         return digest(without_defaults(as_json(description), self.defaults))

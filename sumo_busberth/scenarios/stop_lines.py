@@ -75,7 +75,7 @@ def draw_buses(lines: Sequence[StopLine], per_hour: float, count: int, seed: int
     shares, phase = list(accumulate(line.buses_per_hour for line in lines)), draw.random()
     order = [lines[bisect(shares[:-1], (n + phase) / count * shares[-1])] for n in range(count)]
     draw.shuffle(order)
-    times = sorted(draw.random() * count * 3600 / per_hour for _ in range(count))
+    times = list(accumulate(draw.expovariate(1) * 3600 / per_hour for _ in range(count)))
     lull = LULL * max(line.dwell_mean + line.dwell_spread for line in lines) + 60
     gaps = (min(lull, later - earlier) for earlier, later in zip([0, *times], times, strict=False))
     return [

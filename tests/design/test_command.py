@@ -36,6 +36,7 @@ def test_design_answers_from_sumo_runs_and_resumes(tmp_path, capsys, monkeypatch
     assert sentence.startswith(
         "The smallest stop that keeps 180 buses an hour within 40 s of mean delay has 3"
     )
+    assert "quick look" in sentence
     page = (tmp_path / "out" / "report.html").read_text("utf-8")
     assert sentence in page.rpartition("<h2>")[2] and html.escape("<b>7 & 8") in page
     table = pd.read_csv(tmp_path / "out" / "design.csv").set_index(["berths", "policy"])
@@ -115,6 +116,17 @@ def test_the_sentence_names_the_smallest_stop_under_each_policy(plain, fixed, ou
     assert said in conclusion(Answer(brief, curves, [], None))
 
 
+def test_a_close_call_stands_beside_the_answer():
+    def said(*delays):
+        point = Point("ok", dict(enumerate(delays)))
+        curves = {Option("open", 2, policy): Curve(30, 90, 0.3, {0: point}) for policy in brief.policies}
+        return conclusion(Answer(brief, curves, [], None))
+
+    brief = Brief((StopLine("a", 90, 20, 0, 20),), 30, Settings(), ScenarioParams())
+    assert "close call for 2 open berths without control" in said(26, 29, 32)
+    assert "close call" not in said(10, 11, 12)
+
+
 def test_the_fixed_plan_balances_the_table_but_for_the_berths_that_are_stated(tmp_path):
     lines = tuple(
         StopLine(name, flow, 20, 0, 20) for name, flow in (("a 1", 50), ("b", 30), ("c", 20), ("d", 9))
@@ -154,6 +166,8 @@ def test_street_conditions_hold_but_for_what_the_config_states(tmp_path):
         (",10,", ",0.5,", "line 2: dwell_spread is in seconds, not a share of the mean: write 10"),
         (",10,", ",50,", "at most twice dwell_mean"),
         ("<b>7 & 8", "9", "line 3: line '9' is already on line 2"),
+        ("9,90,19", "9,600,600", "their dwells alone fill 100.5 berths"),
+        ("9,90,19,,", "9,600,3,,\na,600,3,,\nb,600,3,,", "a lane carries at most 1,800 buses an hour"),
         ("dwell_spread", "dwell_sprad", "Did you mean 'dwell_spread'?"),
     ],
 )

@@ -1,3 +1,4 @@
+import heapq
 import random
 from statistics import fmean, pstdev
 
@@ -8,8 +9,13 @@ from sumo_busberth.evaluation.studies.design.brief import FULL, QUICK, Brief
 from sumo_busberth.evaluation.studies.design.curve import Capacity, Curve
 from sumo_busberth.evaluation.studies.design.options import Option, chosen, scouts
 from sumo_busberth.evaluation.studies.design.point import Point
-from sumo_busberth.evaluation.studies.design.queues import queue_figures
-from sumo_busberth.evaluation.studies.design.samples import WARM_UP, ideal_wait, typical_sample
+from sumo_busberth.evaluation.studies.design.queues import pooled_percentile, queue_figures
+from sumo_busberth.evaluation.studies.design.samples import (
+    WARM_UP,
+    ideal_wait,
+    stratified_estimate,
+    stratified_samples,
+)
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import StopLine, draw_buses
 
@@ -97,12 +103,15 @@ def test_a_bus_finds_those_in_the_queue_that_still_wait_for_a_berth():
         "standing_share": 0,
         "standing_served": 4 - 1.5,
         "standing_seconds": 130 - 30,
+        "buses_that_found_0": 2,
+        "buses_that_found_1": 1,
+        "buses_that_found_2": 2,
     }
 
 
 def test_the_buses_drawn_match_the_table():
     buses = draw_buses(LINES, 80, 8000, seed=1)
-    assert buses[-1].depart == pytest.approx(100 * 3600, rel=0.01)
+    assert buses[-1].depart == pytest.approx(100 * 3600, rel=0.03)
     for line in LINES:
         dwells = [bus.service for bus in buses if bus.line == line.name]
         assert len(dwells) == 100 * line.buses_per_hour
@@ -111,10 +120,25 @@ def test_the_buses_drawn_match_the_table():
         )
 
 
-def test_typical_samples_keep_the_mean_wait_of_another_queue_and_halve_its_spread():
-    def waits(seeds):
-        return [ideal_wait(draw_buses(LINES, 110, WARM_UP + 50, seed), berths=2) for seed in seeds]
+def test_ten_samples_give_the_wait_and_the_long_queues_of_random_arrivals():
+    """In a textbook queue that is neither of the two by which the samples are picked."""
 
-    any_, typical = waits(range(2000)), waits(typical_sample(LINES, 50, seed) for seed in range(20))
-    assert fmean(typical) == pytest.approx(fmean(any_), rel=0.07)
-    assert pstdev(typical) < pstdev(any_) / 2
+    def hours(seeds):
+        return [draw_buses(LINES, 150, WARM_UP + 50, seed) for seed in seeds]
+
+    def queues(trips):
+        free, waits = [0.0, 0.0], []
+        for trip in trips:
+            waits.append((trip.depart, max(trip.depart, free[0])))
+            heapq.heapreplace(free, waits[-1][1] + trip.service)
+        return queue_figures(waits, WARM_UP)
+
+    samples = stratified_samples(LINES, 50, 10)
+    picked, fresh = hours(sample.seed for sample in samples), hours(range(5000, 6000))
+    waits = [ideal_wait(trips, 2) for trips in picked]
+    found = stratified_estimate(waits, [sample.bunching for sample in samples])
+    assert found.interval[0] < fmean(ideal_wait(trips, 2) for trips in fresh) < found.interval[1]
+    assert found.margin < pstdev(waits) / 3
+    truth = pooled_percentile(map(queues, fresh))
+    assert pooled_percentile(map(queues, picked)) == pytest.approx(truth, abs=1)
+    assert fmean(queues(trips)["buses_waiting_95"] for trips in picked) < truth - 1

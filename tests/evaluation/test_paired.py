@@ -3,6 +3,7 @@ from scipy import stats
 
 from sumo_busberth.evaluation.paired import Comparison, estimate
 from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.presentation.wording import table
 from sumo_busberth.evaluation.tidy import Row, comparisons
 
 
@@ -54,3 +55,14 @@ def test_notes_that_differ_only_in_counts_are_told_once():
         "3 of 1,200 plans failed. (delay (M1), seed 1; 1 more like it)",
         "Stop a2 is short. (delay (M1), seed 2)",
     ]
+
+
+def test_means_are_over_the_seeds_of_their_differences():
+    def runs(**delays):
+        return {int(seed[1:]): {"bus_delay": delay} for seed, delay in delays.items()}
+
+    plain, first, second = runs(s1=10, s2=20, s3=90), runs(s1=9, s2=19, s4=500), runs(s3=85)
+    two = Comparison({"none": plain, "a": first})
+    assert (two.mean("none", "bus_delay"), two.mean("a", "bus_delay")) == (15, 14)
+    _, [row] = table(Comparison({"none": plain, "a": first, "b": second}), ["bus_delay"])
+    assert [text for text, _ in row[2::2]] == ["14 (against 15 on its seeds)", "85 (against 90 on its seeds)"]

@@ -68,8 +68,11 @@ def table(
         row = [(measure_label(measure), ""), (figure(measure, comparison.mean(baseline, measure)), "")]
         for policy in comparison.others:
             found = comparison.difference(policy, measure)
+            mean = figure(measure, comparison.mean(policy, measure))
+            if found and (paired := figure(measure, found.baseline_mean)) != row[1][0]:
+                mean += f" (against {paired} on its seeds)"
             row += [
-                (figure(measure, comparison.mean(policy, measure)), ""),
+                (mean, ""),
                 (change(found), found.verdict if found else ""),
             ]
         rows.append(row)

@@ -5,7 +5,6 @@ from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.evaluation.paired import Estimate
 from sumo_busberth.evaluation.presentation.wording import notes
 from sumo_busberth.evaluation.studies.design.answer import Answer
-from sumo_busberth.evaluation.studies.design.brief import FULL
 from sumo_busberth.evaluation.studies.design.curve import Capacity
 from sumo_busberth.evaluation.studies.design.options import Option
 from sumo_busberth.scenarios.layouts import Layout
@@ -86,25 +85,29 @@ def smallest_stops(answer: Answer) -> tuple[list[str], list[list[str]]]:
 
 
 def caveats(answer: Answer) -> list[str]:
-    """What a reader should know before trusting the conclusion."""
-    close = [
+    """The failures of a user's policy, which a reader should know of before trusting the conclusion."""
+    return notes([r for r in answer.rows if isinstance(r.policy, OwnPolicy) and r.figures.get("fallbacks")])
+
+
+def conclusion(answer: Answer) -> str:
+    """The answer, with the doubts about it beside it."""
+    close = dict.fromkeys(
         f"{berths(option.berths, option.layout)} {under(policy)}"
         for policy in answer.brief.policies
         for option in answer.options(policy)
         if answer.close_call(option) and option.size <= (answer.smallest(policy) or option).size
-    ]
-    said = []
+    )
+    said = [_smallest_stop(answer)]
     if close:
-        named = "; ".join(dict.fromkeys(close))
-        said.append(f"Close calls, where the interval of the delay includes the limit: {named}.")
-    own = [row for row in answer.rows if isinstance(row.policy, OwnPolicy) and row.figures.get("fallbacks")]
-    said += notes(own)
-    if answer.brief.effort != FULL:
+        said.append(
+            f"It is a close call for {'; '.join(close)}: the interval of the delay includes the limit."
+        )
+    if answer.quick_look:
         said.append("This is a quick look. Run it without --quick before you quote it.")
-    return said
+    return " ".join(said)
 
 
-def conclusion(answer: Answer) -> str:
+def _smallest_stop(answer: Answer) -> str:
     brief = answer.brief
     goal = f"keeps {flow(answer)} buses an hour within {brief.limit:g} s of mean delay"
     found = (answer.smallest(policy) for policy in brief.policies)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.evaluation.paired import Estimate
-from sumo_busberth.evaluation.studies.design.brief import Brief
+from sumo_busberth.evaluation.studies.design.brief import FULL, Brief
 from sumo_busberth.evaluation.studies.design.curve import Capacity, Curve
 from sumo_busberth.evaluation.studies.design.options import Option
 from sumo_busberth.evaluation.studies.design.point import Point
@@ -52,6 +52,10 @@ class Answer:
         return delay is not None and abs(delay.mean - self.brief.limit) <= (delay.margin or 0)
 
     @property
+    def quick_look(self) -> bool:
+        return self.brief.effort != FULL
+
+    @property
     def failures(self) -> list[Row]:
         return [row for row in self.rows if not row.figures]
 
@@ -73,7 +77,9 @@ def _record(answer: Answer, option: Option) -> dict[str, object]:
     record |= _with_interval(
         "capacity", *((capacity.per_hour, capacity.interval) if capacity else (None, None))
     )
-    return record | {"capacity_bound": capacity and capacity.bound, "format_version": FORMAT_VERSION}
+    record |= {"capacity_bound": capacity and capacity.bound}
+    record |= {"close_call": answer.close_call(option), "quick_look": answer.quick_look}
+    return record | {"format_version": FORMAT_VERSION}
 
 
 def write_design(answer: Answer, path: Path) -> None:

@@ -6,6 +6,7 @@ from typing import get_args
 
 from sumo_busberth.control.settings import RunPolicy, Settings
 from sumo_busberth.control.stop.plan.berth_plan import balance
+from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.studies.design.point import SATURATED
 from sumo_busberth.inputs.config import (
     Config,
@@ -19,10 +20,12 @@ from sumo_busberth.inputs.suggest import nearest
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths
+from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, total_flow
 
 BASELINES: tuple[RunPolicy, ...] = ("none", "fixed")
 MAX_BERTHS = 10
+LANE_CAPACITY = 1800
+"""Buses an hour. It takes a headway of 2 s, and no lane of buses keeps a shorter one."""
 SIZES_TRIED = 4
 """Of each layout at the most, from the smallest that could cope."""
 CAUTIOUS_DEFAULTS: Tables = {
@@ -76,6 +79,20 @@ class Brief:
         """Those that the search may choose from. The first is the largest that cannot cope."""
         too_few = min(math.floor(busy_berths(self.lines) / SATURATED), MAX_BERTHS)
         return tuple(range(max(1, too_few), min(too_few + SIZES_TRIED, MAX_BERTHS) + 1))
+
+    def check_possible(self) -> None:
+        """Raises InputError for a flow that no stop could serve."""
+        flow, busy = total_flow(self.lines), busy_berths(self.lines)
+        if busy >= SATURATED * MAX_BERTHS:
+            cause = f"their dwells alone fill {busy:,.1f} berths, and a stop has at most {MAX_BERTHS}"
+        elif flow > LANE_CAPACITY:
+            cause = f"a lane carries at most {LANE_CAPACITY:,} buses an hour"
+        else:
+            return
+        raise InputError(
+            f"no stop can serve these {flow:,g} buses an hour: {cause}. Check that buses_per_hour is per "
+            "hour and dwell_mean in seconds, or share the lines among several stops."
+        )
 
     def fixed_plan(self, berths: int) -> dict[StopLine, int]:
         """Each line's berth, from the front: the one that the settings state, or that of a balanced plan."""

@@ -22,7 +22,7 @@ from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import StopLine, draw_buses
 
-DRAIN = 600.0
+DRAIN = 1200.0
 """Seconds, on top of twice the longest dwell, in which the last queue must clear."""
 STUCK = 300.0
 """Seconds, on top of the longest dwell, after which a stop that no bus has left is locked."""

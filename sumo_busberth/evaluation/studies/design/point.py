@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from statistics import fmean
 from typing import Literal
 
-from sumo_busberth.evaluation.paired import Estimate, estimate
+from sumo_busberth.evaluation.paired import Estimate
+from sumo_busberth.evaluation.studies.design.queues import pooled_percentile
+from sumo_busberth.evaluation.studies.design.samples import stratified_estimate
 from sumo_busberth.evaluation.tidy import Row
 
 SATURATED = 0.95
@@ -23,9 +25,11 @@ class Point:
     """By seed."""
     queue_mean: float | None = None
     queue_95: float | None = None
+    bunching: Mapping[int, float] = field(default_factory=dict)
+    """Of each seed's sample of buses."""
 
     @classmethod
-    def of(cls, rows: Sequence[Row], per_hour: float) -> "Point":
+    def of(cls, rows: Sequence[Row], per_hour: float, bunching: Mapping[int, float] | None = None) -> "Point":
         """One bad run settles the status, since the others alone would flatter the stop."""
         if any(row.status != "ok" for row in rows):
             return cls("failed")
@@ -42,17 +46,22 @@ class Point:
             if per_hour >= SATURATED * intake:
                 return cls("over capacity")
         delays = dict(zip((row.seed for row in rows), values("weighted_delay"), strict=True))
-        return cls("ok", delays, fmean(values("buses_waiting")), fmean(values("buses_waiting_95")))
+        queue_95 = pooled_percentile(row.figures for row in rows)
+        return cls("ok", delays, fmean(values("buses_waiting")), queue_95, bunching or {})
+
+    def _estimate(self, by_seed: Mapping[int, float]) -> Estimate | None:
+        bunching = [self.bunching[seed] for seed in by_seed if seed in self.bunching]
+        return stratified_estimate(list(by_seed.values()), bunching)
 
     @property
     def delay(self) -> Estimate | None:
-        return estimate(list(self.delays.values()))
+        return self._estimate(self.delays)
 
     def meets(self, limit: float) -> bool:
         return bool(self.delays) and fmean(self.delays.values()) <= limit
 
     def change_from(self, other: "Point") -> Estimate | None:
         """In delay, paired by seed."""
-        return estimate(
-            [own - other.delays[seed] for seed, own in self.delays.items() if seed in other.delays]
+        return self._estimate(
+            {seed: own - other.delays[seed] for seed, own in self.delays.items() if seed in other.delays}
         )

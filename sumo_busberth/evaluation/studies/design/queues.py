@@ -3,11 +3,14 @@ does, so one that is slowed on its way counts like one that stands.
 """
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from statistics import fmean
 
 from sumo_busberth.results.measures import Figures
 
+FOUND = "buses_that_found_"
+"""Followed by a length of queue: the figure that counts the buses which found it."""
 SHORTEST_WAIT = 5.0
 """Seconds. A bus that loses less has merely followed another in."""
 STANDING_QUEUE = 3
@@ -52,4 +55,17 @@ def queue_figures(waits: Sequence[tuple[float, float]], skip: int) -> Figures:
         "standing_share": fmean(length >= STANDING_QUEUE for length in found),
         "standing_served": served,
         "standing_seconds": seconds,
+        **{f"{FOUND}{length}": count for length, count in Counter(found).items()},
     }
+
+
+def pooled_percentile(runs: Iterable[Figures]) -> float | None:
+    """The queue that 95% of the buses of all runs together find at most. None if the runs do not say."""
+    found = sorted(
+        int(name.removeprefix(FOUND))
+        for figures in runs
+        for name, count in figures.items()
+        if name.startswith(FOUND)
+        for _ in range(int(count or 0))
+    )
+    return found[int(0.95 * len(found))] if found else None

@@ -1,23 +1,38 @@
-"""Picks typical samples of buses, so that a few short runs say as much as many.
+"""Picks samples of buses from calm to bad hours, so that a few short runs say as much as many.
 
-The delay of a random hour mostly depends on how bunched its buses happen to be. Two textbook queues measure
-that without SUMO. Of many random samples, the one is kept whose waits in them are nearest to the average.
-Seeds stay independent of each other, so Student's interval still applies.
+The delay of a random hour mostly depends on how bunched its buses happen to be, and two textbook queues
+measure that without SUMO. Many random hours are sorted by their bunching into equal classes, one for each
+run, and each class is represented by its most typical hour. This is stratified sampling: bad hours keep
+their share, so the runs together show the mean delay and the long queues of random arrivals.
 """
 
 import heapq
+import math
 from collections.abc import Sequence
 from functools import lru_cache
-from statistics import fmean, pstdev
+from statistics import fmean, linear_regression, pstdev
+from typing import NamedTuple
 
+from sumo_busberth.evaluation.paired import Estimate, estimate, student_t
 from sumo_busberth.scenarios.demand import Trip
 from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, draw_buses, total_flow
 
 WARM_UP = 10
 """Buses that are not measured, since they find the stop emptier than it usually is."""
-CANDIDATES = 100
+CANDIDATES = 1000
 QUEUES = ((1, 0.4), (3, 0.7))
 """Berths, and the share of the time for which each is busy. One feels short bunches, the other long ones."""
+
+
+class Sample(NamedTuple):
+    seed: int
+    """With which `draw_buses` gives its buses."""
+    waits: tuple[float, ...] = ()
+    """In each textbook queue, as a multiple of the mean over all hours."""
+
+    @property
+    def bunching(self) -> float:
+        return fmean(self.waits)
 
 
 def ideal_wait(trips: Sequence[Trip], berths: int, time_scale: float = 1.0) -> float:
@@ -29,16 +44,40 @@ def ideal_wait(trips: Sequence[Trip], berths: int, time_scale: float = 1.0) -> f
     return fmean(waits[WARM_UP:])
 
 
-@lru_cache(maxsize=64)
-def typical_sample(lines: tuple[StopLine, ...], buses: int, seed: int) -> int:
-    """The seed with which `draw_buses` gives a typical sample of the warm-up and so many more buses."""
+@lru_cache(maxsize=8)
+def _candidates(lines: tuple[StopLine, ...], buses: int) -> list[Sample]:
+    """From the calmest hour to the most bunched."""
     filling_one_berth = total_flow(lines) / busy_berths(lines)
-    seeds = range(seed * CANDIDATES, (seed + 1) * CANDIDATES)
-    samples = [draw_buses(lines, filling_one_berth, WARM_UP + buses, own) for own in seeds]
-    oddness = dict.fromkeys(seeds, 0.0)
-    for berths, busy in QUEUES:
-        waits = [ideal_wait(trips, berths, 1 / (berths * busy)) for trips in samples]
-        mean, spread = fmean(waits), pstdev(waits)
-        for own, wait in zip(seeds, waits, strict=True):
-            oddness[own] += ((wait - mean) / spread) ** 2
-    return min(seeds, key=oddness.__getitem__)
+    hours = (draw_buses(lines, filling_one_berth, WARM_UP + buses, seed) for seed in range(CANDIDATES))
+    waits = [[ideal_wait(trips, berths, 1 / (berths * busy)) for berths, busy in QUEUES] for trips in hours]
+    means = [fmean(column) for column in zip(*waits, strict=True)]
+    samples = (
+        Sample(seed, tuple(wait / mean for wait, mean in zip(own, means, strict=True)))
+        for seed, own in enumerate(waits)
+    )
+    return sorted(samples, key=lambda sample: sample.bunching)
+
+
+def _most_typical(samples: Sequence[Sample]) -> Sample:
+    centre = [fmean(column) for column in zip(*(sample.waits for sample in samples), strict=True)]
+    return min(samples, key=lambda sample: math.dist(sample.waits, centre))
+
+
+def stratified_samples(lines: tuple[StopLine, ...], buses: int, runs: int) -> list[Sample]:
+    """One sample for each run, of the warm-up and so many more buses."""
+    hours = _candidates(lines, buses)
+    return [_most_typical(hours[CANDIDATES * n // runs : CANDIDATES * (n + 1) // runs]) for n in range(runs)]
+
+
+def stratified_estimate(values: Sequence[float], bunching: Sequence[float]) -> Estimate | None:
+    """The mean of one value from each class.
+
+    The classes differ in bunching by design and not by chance. So the interval comes from the scatter about
+    the straight line of the values against bunching, or is Student's where that line is not determined.
+    """
+    count = len(values)
+    if count < 3 or len(bunching) != count or not pstdev(bunching):
+        return estimate(values)
+    slope, intercept = linear_regression(bunching, values)
+    squares = sum((y - slope * x - intercept) ** 2 for x, y in zip(bunching, values, strict=True))
+    return Estimate(fmean(values), student_t(count - 2) * math.sqrt(squares / (count - 2) / count), count)

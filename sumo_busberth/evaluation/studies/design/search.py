@@ -1,6 +1,6 @@
 """Carries out a design study in rounds, each of which runs what the last one showed to be needed."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -14,7 +14,7 @@ from sumo_busberth.evaluation.studies.design.curve import Curve
 from sumo_busberth.evaluation.studies.design.job import DesignJob
 from sumo_busberth.evaluation.studies.design.options import Option, chosen, scouts
 from sumo_busberth.evaluation.studies.design.point import Point
-from sumo_busberth.evaluation.studies.design.samples import typical_sample
+from sumo_busberth.evaluation.studies.design.samples import Sample, stratified_samples
 from sumo_busberth.evaluation.studies.running import Entry, Progress, Resources, complete
 from sumo_busberth.evaluation.tidy import Row, write_runs
 from sumo_busberth.execution.defaults import defaults_of
@@ -38,7 +38,7 @@ def _load(brief: Brief, option: Option) -> float:
     return max(busy_berths([line for line in plan if plan[line] == berth]) for berth in plan.values())
 
 
-def _entries(brief: Brief, option: Option, per_hour: float, seeds: int) -> Iterator[Entry]:
+def _entries(brief: Brief, option: Option, per_hour: float, samples: Sequence[Sample]) -> Iterator[Entry]:
     per_hour, effort = round(per_hour, 6), brief.effort
     factors = ("layout", option.layout), ("berths", option.berths), ("buses_per_hour", per_hour)
     settings = settings_under(brief.settings, option.policy)
@@ -46,11 +46,18 @@ def _entries(brief: Brief, option: Option, per_hour: float, seeds: int) -> Itera
         plan = {sumo_id(line.name): berth for line, berth in brief.fixed_plan(option.berths).items()}
         settings = replace(settings, stops={STOP: StopSettings(line_berths=plan)})
     stop = replace(brief.stop, berths=option.berths, layout=option.layout, step_length=effort.step_length)
-    for seed in range(1, seeds + 1):
-        sample = replace(stop, seed=typical_sample(brief.lines, effort.buses, seed))
-        yield Entry(
-            factors, option.policy, seed, DesignJob(brief.lines, sample, per_hour, effort.buses, settings)
-        )
+    for number, sample in enumerate(samples, 1):
+        job = DesignJob(brief.lines, replace(stop, seed=sample.seed), per_hour, effort.buses, settings)
+        yield Entry(factors, option.policy, number, job)
+
+
+def _samples(brief: Brief, store: Store, per_hour: float, runs: int) -> list[Sample]:
+    """A folder of other software is read with the samples that it holds, however those were picked."""
+    samples = stratified_samples(brief.lines, brief.effort.buses, runs)
+    stored = {run["stop"]["seed"] for run in store.foreign_runs if run["per_hour"] == round(per_hour, 6)}
+    if len(stored) == runs and stored != {sample.seed for sample in samples}:
+        return [Sample(seed) for seed in sorted(stored)]
+    return samples
 
 
 def _labelled(rows: list[Row], point: Point) -> list[Row]:
@@ -59,8 +66,8 @@ def _labelled(rows: list[Row], point: Point) -> list[Row]:
 
 
 class _Search:
-    def __init__(self, brief: Brief) -> None:
-        self._brief = brief
+    def __init__(self, brief: Brief, store: Store) -> None:
+        self._brief, self._store = brief, store
         self._curves: dict[Option, Curve] = {}
         self._rows: list[Row] = []
 
@@ -88,19 +95,21 @@ class _Search:
         return steps
 
     def run_round(self, steps: Mapping[Option, int], run: Callable[[list[Entry]], list[Row]]) -> None:
-        effort, entries = self._brief.effort, {}
+        effort, entries, bunching = self._brief.effort, {}, {}
         for option, step in steps.items():
-            seeds = effort.search_seeds if step else effort.seeds
-            entries[option] = list(_entries(self._brief, option, self._curve(option).flow(step), seeds))
+            flow = self._curve(option).flow(step)
+            samples = _samples(self._brief, self._store, flow, effort.search_seeds if step else effort.seeds)
+            entries[option] = list(_entries(self._brief, option, flow, samples))
+            bunching[option] = {n: sample.bunching for n, sample in enumerate(samples, 1) if sample.waits}
         rows = iter(run([entry for own in entries.values() for entry in own]))
         for option, step in steps.items():
             own_rows, curve = [next(rows) for _ in entries[option]], self._curve(option)
-            curve.points[step] = Point.of(own_rows, curve.flow(step))
+            curve.points[step] = Point.of(own_rows, curve.flow(step), bunching[option])
             self._rows += _labelled(own_rows, curve.points[step])
 
-    def answer(self, store: Store) -> Answer:
+    def answer(self) -> Answer:
         curves = {option: self._curve(option) for option in chosen(self._brief, self._meets)}
-        return Answer(self._brief, curves, self._rows, store)
+        return Answer(self._brief, curves, self._rows, self._store)
 
 
 def design(
@@ -111,6 +120,7 @@ def design(
     round_progress: Callable[[], AbstractContextManager[Progress]],
 ) -> Answer:
     """Writes design.csv and runs.csv. Resumes in `folder` if it holds part of the same study."""
+    brief.check_possible()
     question = asdict(brief) | code_digests([brief.ours]) | {"software": software()}
     with open_store(folder, question, update, defaults_of(brief)) as store:
 
@@ -118,10 +128,10 @@ def design(
             with round_progress() as progress:
                 return complete(entries, store, resources, TIMEOUT, progress)
 
-        search = _Search(brief)
+        search = _Search(brief, store)
         while steps := search.next_steps():
             search.run_round(steps, run)
-        answer = search.answer(store)
+        answer = search.answer()
         if store.read_only and answer.failures:
             raise InputError(
                 f"{folder} holds runs of other software, and lacks some that this search needs. Its tables "
