@@ -45,25 +45,50 @@ def read_csv(
             f"{path}: the file is version {stated[1]}, "
             f"but this sumo-busberth reads up to {version}; upgrade it"
         )
-    known = [*required, *optional]
     separator, header_line = _find_header(path, text, required)
+    rows: dict[int, dict[str, str]] = {}
+    for line, cells in _rows(path, text, separator, header_line, required, optional):
+        if len(rows) == max_rows:
+            raise InputError(f"{path}, line {line}: the file is over the limit of {max_rows} rows")
+        rows[line] = cells
+    return CsvFile(path, separator, rows)
+
+
+def stream_csv(
+    path: Path, required: Sequence[str], optional: Sequence[str], unused: Sequence[str], max_bytes: int
+) -> Iterator[tuple[int, dict[str, str]]]:
+    """Like `read_csv`, for a large table that follows a standard: each row's line, and its cells by column.
+
+    `unused` names the standard's other columns, which pass without a warning.
+    """
+    text = read_text(path, max_bytes).translate(_INVISIBLE)
+    return _rows(path, text, *_find_header(path, text, required), required, optional, unused)
+
+
+def _rows(
+    path: Path,
+    text: str,
+    separator: str,
+    header_line: int,
+    required: Sequence[str],
+    optional: Sequence[str],
+    unused: Sequence[str] = (),
+) -> Iterator[tuple[int, dict[str, str]]]:
     records = _records(path, text, separator, header_line)
     _, header = next(records)
-    columns = _columns(f"{path}, line {header_line}", header, required, known)
+    used = ["" if _name(title) in unused else title for title in header]
+    columns = _columns(f"{path}, line {header_line}", used, required, [*required, *optional])
     width = max(i for i, title in enumerate(header) if title) + 1
-    rows: dict[int, dict[str, str]] = {}
+    last_required = max(columns[name] for name in required)
     for line, cells in records:
         if cells[0].startswith("#") and not any(cells[1:]):
             continue
-        if len(cells) <= max(columns[name] for name in required) or any(cells[width:]):
+        if len(cells) <= last_required or any(cells[width:]):
             hint = "; put a value with a comma in quotes" if separator == "," and any(cells[width:]) else ""
             raise InputError(
                 f"{path}, line {line}: the header has {width} columns, but this row has {len(cells)}{hint}"
             )
-        if len(rows) == max_rows:
-            raise InputError(f"{path}, line {line}: the file is over the limit of {max_rows} rows")
-        rows[line] = {name: cells[i] for name, i in columns.items() if i < len(cells)}
-    return CsvFile(path, separator, rows)
+        yield line, {name: cells[i] for name, i in columns.items() if i < len(cells)}
 
 
 def _records(path: Path, text: str, separator: str, line: int) -> Iterator[_Record]:

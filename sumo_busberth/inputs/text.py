@@ -19,15 +19,15 @@ _MARKS = (
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
     """The file's text with Unix line ends and no byte-order mark."""
     try:
         with path.open("rb") as file:
-            data = file.read(MAX_BYTES + 1)
+            data = file.read(max_bytes + 1)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
-    if len(data) > MAX_BYTES:
-        raise InputError(f"{path}: the file is over the limit of {MAX_BYTES // 1_000_000} MB")
+    if len(data) > max_bytes:
+        raise InputError(f"{path}: the file is over the limit of {max_bytes // 1_000_000} MB")
     if data.startswith(_WORKBOOKS):
         raise InputError(f"{path}: this is a workbook or an archive; save it as plain text (CSV or TOML)")
     text = _decode(path, data).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
