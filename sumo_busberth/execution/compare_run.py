@@ -22,7 +22,7 @@ class CompareRun:
     arm: str
     name: str
     scratch: Path
-    """Where SUMO writes first, since it would expand TIME in the name of the user's folder."""
+    """Where SUMO writes first, since it would expand TIME in the name of a folder or a policy."""
 
     def execute(self) -> Outcome:
         arguments = redirect_outputs(self.spec.sumo_args, self.scratch / "sumo")

@@ -9,6 +9,8 @@ from dataclasses import MISSING, Field, asdict, fields, is_dataclass
 from typing import Any
 
 Tree = dict[str, Any]
+LATER_DIGESTS = ("further_files", "policy_imports")
+"""Digests that the first two releases did not take. They say nothing about a folder that lacks them."""
 
 
 def _default(field: Field[Any]) -> Any:
@@ -61,3 +63,9 @@ def changes(old: Any, new: Any, default: Any, path: str = "") -> dict[str, Any]:
         usual = default.get(key)
         found |= changes(old.get(key, usual), new.get(key, usual), usual, f"{path}.{key}")
     return found
+
+
+def without_later_digests(tree: Any) -> Any:
+    if not isinstance(tree, dict):
+        return tree
+    return {key: without_later_digests(inner) for key, inner in tree.items() if key not in LATER_DIGESTS}

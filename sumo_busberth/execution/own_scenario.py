@@ -17,6 +17,11 @@ from sumo_busberth.execution.fingerprint import file_digest
 
 MAX_SHIPPED_BYTES = 1_000_000_000
 _INCLUDE = re.compile(rb"""<include\s[^>]*?href\s*=\s*(["'])(.*?)\1""")
+_DEFINITIONS = re.compile(
+    rb"""<(?:(?:variableSpeedSign|calibrator|rerouter)(?=\s)[^>]*?\sfile|\w+Data(?=\s)[^>]*?\sedgesFile)"""
+    rb"""\s*=\s*(["'])(.*?)\1"""
+)
+"""The attributes that name a file to read. Elsewhere, `file` names an output."""
 _RELATIVE_PATH = re.compile(rb"""(?:file|dest|output|value)\s*=\s*(["'])([^"'<>/]+/[^"'<>]*)\1""")
 _CHUNK, _OVERLAP = 1 << 20, 1 << 13
 
@@ -28,11 +33,20 @@ def _named(path: Path, pattern: re.Pattern[bytes]) -> list[Path]:
         with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
             text = b""
             while chunk := file.read(_CHUNK):
-                text = text[-_OVERLAP:] + chunk
+                text = text[-_OVERLAP:] + chunk.replace(b"\0", b"")  # UTF-16 has these
                 names |= dict.fromkeys(name for _, name in pattern.findall(text))
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path} cannot be read: {error}") from None
     return [Path(os.path.realpath(path.parent / html.unescape(n.decode(errors="replace")))) for n in names]
+
+
+def _with_named(files: list[Path], *patterns: re.Pattern[bytes]) -> list[Path]:
+    """The files, followed by all those that they name, directly or through each other."""
+    files = list(dict.fromkeys(files))
+    for path in files:
+        for pattern in patterns:
+            files += [new for new in _named(path, pattern) if new.is_file() and new not in files]
+    return files
 
 
 @dataclass(frozen=True)
@@ -48,6 +62,8 @@ class OwnScenario:
     """Those named for outputs. They stay empty, but SUMO needs them to exist."""
     options: tuple[str, ...]
     stops: tuple[str, ...]
+    further: tuple[str, ...] = ()
+    """Those of the files that come neither from the main input options nor from an <include>."""
 
     @classmethod
     def find(cls, config: Path, options: tuple[str, ...], stops: tuple[str, ...]) -> "OwnScenario":
@@ -57,8 +73,13 @@ class OwnScenario:
         files = sumo_config.input_files(("-c", str(config)))
         if files != sumo_config.input_files(("-c", str(config), *options)):
             raise InputError("name the input files in the .sumocfg, not in `options`")
-        for path in files:
-            files += [new for new in _named(path, _INCLUDE) if new.is_file() and new not in files]
+        given = sumo_config.options(("-c", str(config), *options))
+        further = [
+            Path(p).resolve() for o in sumo_config.FURTHER_INPUTS if o in given for p in given[o].split(",")
+        ]
+        further = [file for path in further for file in (path, *sorted(path.rglob("*"))) if file.is_file()]
+        main = _with_named(files, _INCLUDE)
+        files = _with_named(main + further, _INCLUDE, _DEFINITIONS)
         named = {target.parent for path in files for target in _named(path, _RELATIVE_PATH)}
         folders = sorted(filter(os.path.isdir, named))
         try:
@@ -67,30 +88,29 @@ class OwnScenario:
             raise InputError(f"the input files of {config} must be on one drive") from None
 
         def name(path: str | Path) -> str:
-            return Path(path).relative_to(root).as_posix()
+            return Path(path).resolve().relative_to(root).as_posix()
 
-        given = sumo_config.options(("-c", str(config)))
         inputs = tuple(
             (option, tuple(map(name, given[option].split(","))))
-            for option in sumo_config.INPUT_OPTIONS
-            if option in given
+            for option in (*sumo_config.INPUT_OPTIONS, *sumo_config.FURTHER_INPUTS)
+            if option in given and all(map(os.path.exists, given[option].split(",")))
         )
         digests = tuple((name(path), file_digest(path)) for path in files)
-        return cls(root, name(config), inputs, digests, tuple(map(name, folders)), options, stops)
+        others = tuple(map(name, files[len(main) :]))
+        return cls(root, name(config), inputs, digests, tuple(map(name, folders)), options, stops, others)
 
     def describe(self) -> dict[str, Any]:
-        return {
-            "config": self.config,
-            "files": dict(self.digests),
-            "options": self.options,
-            "stops": self.stops,
-        }
+        files = {name: digest for name, digest in self.digests if name not in self.further}
+        described = {"config": self.config, "files": files, "options": self.options, "stops": self.stops}
+        further = {name: digest for name, digest in self.digests if name in self.further}
+        return described | ({"further_files": further} if further else {})
 
     def sumo_args(self) -> tuple[str, ...]:
         """The input files are named again, since the config may hold paths of the user's machine."""
         words = ["-c", str(self.root / self.config), *self.options]
         for option, names in self.inputs:
-            words += [f"--{option}", ",".join(str(self.root / name) for name in names)]
+            paths = ",".join(str(self.root / name) for name in names)
+            words = [*sumo_config.without(words, f"--{option}")[0], f"--{option}", paths]
         return tuple(words)
 
     def check_unchanged(self) -> None:

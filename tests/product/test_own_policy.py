@@ -103,7 +103,7 @@ def test_a_module_in_a_package_is_found_without_running_it_and_starts_afresh(sce
     Path("lab/idea.py").write_text("from .rules import KEEP\nseen = []\nmine = seen.append")
     policy = OwnPolicy.read("lab.idea:mine", Path())
     assert not Path("ran").exists()
-    assert policy.loaded()._function.__self__ is not policy.loaded()._function.__self__
+    assert policy.loaded().function.__self__ is not policy.loaded().function.__self__
 
 
 def test_compare_keeps_the_run_of_a_policy_with_a_path_in_its_own_folder(scenario):

@@ -1,24 +1,19 @@
-"""The user's own policy: a function that takes a scheduling problem and returns an order of its buses."""
+"""The user's own policy: a holding rule, or a function that returns the order of a stop's buses."""
 
 import copy
 import hashlib
-import sys
+import pickle
 import traceback
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Set
-from importlib.machinery import PathFinder
-from importlib.util import find_spec
 from itertools import islice
 from pathlib import Path
-from types import ModuleType
 from typing import Any, Self
 
+from sumo_busberth.control.policies.own_modules import OwnModules, Source, helpers_of, module_file, package_of
 from sumo_busberth.scheduling import Bus, Problem, Schedule
 
 PolicyFunction = Callable[[Problem], Iterable[str | Bus] | Schedule]
-
-_MODULE = "sumo_busberth_own_policy"
-"""The name under which the user's file runs, so that it replaces no other module."""
 
 
 class PolicyError(ValueError):
@@ -36,8 +31,15 @@ class OwnPolicy(str):
     path: Path | None = None
     source = b""
     """Read once, so that every run of a study uses the same code, on whichever machine."""
+    helpers: Mapping[str, Source] = {}
+    """The modules beside that file which it imports. They, too, are read once."""
+    function: Any = None
+    """The function or the rule itself: as it was given, or as `loaded` made it for one run."""
+    modules = OwnModules()
+    """The context in which to call it."""
     _package, _root = "", ""
-    _function: PolicyFunction | None = None
+    _packed, _fingerprint = b"", ""
+    _is_loaded = False
     _causes: dict[str, str]
 
     @classmethod
@@ -48,57 +50,85 @@ class OwnPolicy(str):
         if not function.isidentifier() or not (is_file or all(map(str.isidentifier, module.split(".")))):
             raise PolicyError(f"{name!r} must read module:function or file.py:function")
         own = cls(name)
-        path = folder / module if is_file else _module_file(module, folder)
+        path = folder / module if is_file else module_file(module, folder)
         if path is None:
             raise PolicyError(f"there is no Python module {module!r} in {folder.absolute()} or installed")
+        own._root = str((path.parent if is_file else folder).absolute())
+        own._package = "" if is_file else package_of(module, path)
         try:
             own.path, own.source = path.absolute(), path.read_bytes()
+            own.helpers = helpers_of(own.source, own._package, Path(own._root))
         except (OSError, ValueError) as error:
             raise PolicyError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from None
-        own._root = str((path.parent if is_file else folder).absolute())
-        if not is_file:
-            own._package = module if path.name == "__init__.py" else module.rpartition(".")[0]
         return own
 
     @classmethod
-    def of(cls, function: PolicyFunction) -> Self:
+    def of(cls, function: Callable[..., Any], suffix: str = "") -> Self:
+        """`suffix` tells apart two functions of one name."""
         named = function if hasattr(function, "__name__") else type(function)
-        own = cls(f"{named.__module__}:{named.__name__}")
-        own._function, own._causes = function, {}
+        own = cls(f"{named.__module__}:{named.__name__}{suffix}")
+        own.function = function
         return own
 
     def __deepcopy__(self, memo: object) -> Self:
         return self
 
-    def loaded(self) -> Self:
-        """Runs the file anew, so that no run inherits the variables of another."""
-        if self._function is not None:
+    def _with(self, **changes: object) -> Self:
+        own = type(self)(self)
+        vars(own).update(vars(self) | changes)
+        return own
+
+    def portable(self) -> Self:
+        """The policy as it is now, in a form that can be sent to another process."""
+        if self.function is None:
             return self
-        if self._root not in sys.path:
-            sys.path.append(self._root)
-        module = sys.modules[_MODULE] = ModuleType(_MODULE)
+        from sumo_busberth.control.policies.own_objects import fingerprint, pack
+
+        try:
+            packed = pack(self.function)
+        except Exception as error:
+            raise PolicyError(
+                f"policy {self} cannot be sent to a worker process: {error}. Create that object when the "
+                "policy is first called, or put the policy in a file and give it as file.py:name"
+            ) from None
+        return self._with(function=None, _packed=packed, _fingerprint=fingerprint(self.function))
+
+    def as_given(self) -> Self:
+        """Loaded, but not copied if it is an object, so that its owner can look into it during the run."""
+        return self.loaded() if self.function is None else self._with(_is_loaded=True, _causes={})
+
+    def loaded(self) -> Self:
+        """A fresh copy for one run, so that no run inherits the variables of another."""
+        if self._is_loaded:
+            return self
+        modules = OwnModules(self._root, self.helpers)
+        module, name = modules.main, self.rpartition(":")[2]
         module.__file__, module.__package__ = str(self.path), self._package
         try:
-            exec(compile(self.source, str(self.path), "exec"), vars(module))
+            with modules:
+                if self.path:
+                    exec(compile(self.source, str(self.path), "exec"), vars(module))
+                    function = getattr(module, name, None)
+                else:
+                    function = pickle.loads(self._packed) if self._packed else copy.deepcopy(self.function)
         except (Exception, SystemExit) as error:
-            raise PolicyError(f"policy {self} does not load: {_failure(error)}") from None
-        own, name = copy.copy(self), self.rpartition(":")[2]
-        own._function, own._causes = getattr(module, name, None), {}
-        if not callable(own._function):
+            trouble = "does not load" if self.path else "cannot be copied for a run"
+            raise PolicyError(f"policy {self} {trouble}: {_failure(error)}") from None
+        if not callable(function):
             raise PolicyError(f"policy {self} does not load: {self.path} has no function {name!r}")
-        return own
+        return self._with(function=function, modules=modules, _is_loaded=True, _causes={})
 
     def order(self, problem: Problem) -> list[str]:
         """The bus ids in the function's order. Failures of one kind all raise the first one's PolicyError."""
         try:
-            return _ids(self._answer(problem), problem)
+            with self.modules:
+                return _ids(self._answer(problem), problem)
         except PolicyError as error:
             raise PolicyError(self._causes.setdefault(error.kind, str(error))) from None
 
     def _answer(self, problem: Problem) -> list[Any]:
-        assert self._function is not None
         try:
-            answer: Any = self._function(problem)
+            answer: Any = self.function(problem)
             if isinstance(answer, Schedule):
                 return [slot.bus for slot in answer.slots]
             if isinstance(answer, Iterable) and not isinstance(answer, str | bytes | Set | Mapping):
@@ -110,10 +140,16 @@ class OwnPolicy(str):
 
 
 def code_digests(policies: Iterable[str]) -> dict[str, dict[str, str]]:
-    """An entry for the description of a run or a study, if it has policies that were read from a file."""
-    own = (policy for policy in policies if isinstance(policy, OwnPolicy) and policy.path)
-    digests = {str(policy): hashlib.sha256(policy.source).hexdigest() for policy in own}
-    return {"policy_code": digests} if digests else {}
+    """Entries for the description of a run or a study, which change with the code of the user's policies."""
+    own = [policy for policy in policies if isinstance(policy, OwnPolicy)]
+    code = {str(policy): _sha256(policy.source) if policy.path else policy._fingerprint for policy in own}
+    imports = {f"{name} of {p}": _sha256(source.text) for p in own for name, source in p.helpers.items()}
+    entries = {"policy_code": {name: text for name, text in code.items() if text}, "policy_imports": imports}
+    return {key: digests for key, digests in entries.items() if digests}
+
+
+def _sha256(text: bytes) -> str:
+    return hashlib.sha256(text).hexdigest()
 
 
 def _failure(error: BaseException) -> PolicyError:
@@ -123,24 +159,6 @@ def _failure(error: BaseException) -> PolicyError:
     place = f" in line {own[-1].lineno} of {Path(own[-1].filename).name}" if own else ""
     kind, said = type(error).__name__ + place, " ".join(str(error).split())[:200]
     return PolicyError(f"{kind}: {said}" if said else kind, kind)
-
-
-def _module_file(module: str, folder: Path) -> Path | None:
-    """`importlib.util.find_spec` on the whole name would run the packages above the module."""
-    top, *inner = module.split(".")
-    spec = PathFinder.find_spec(top, [str(folder.absolute())])
-    if spec is None or not (spec.origin or inner):
-        try:
-            spec = find_spec(top)
-        except ValueError:
-            return None
-    if spec is None:
-        return None
-    files = [Path(spec.origin)] if spec.origin else []
-    if inner:
-        stems = [Path(place, *inner) for place in spec.submodule_search_locations or ()]
-        files = [file for stem in stems for file in (stem / "__init__.py", stem.with_suffix(".py"))]
-    return next((file for file in files if file.suffix == ".py" and file.is_file()), None)
 
 
 def _ids(items: list[Any], problem: Problem) -> list[str]:

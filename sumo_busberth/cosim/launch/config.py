@@ -16,6 +16,16 @@ from sumo_busberth.errors import BusBerthError, InputError
 
 CONFIG_FLAGS = ("-c", "--configuration-file", "--configuration")
 INPUT_OPTIONS = ("net-file", "route-files", "additional-files", "weight-files", "load-state")
+FURTHER_INPUTS = (
+    "alternative-net-file",
+    "astar.all-distances",
+    "astar.landmark-distances",
+    "device.fcd-replay.files",
+    "device.ssm.filter-edges.input-file",
+    "fcd-output.filter-edges.input-file",
+    "phemlight-path",
+)
+"""The other options that name what a headless SUMO reads."""
 SAFE_XML = {"resolve_entities": False, "no_network": True, "load_dtd": False}
 
 
@@ -64,7 +74,7 @@ def options(sumo_args: Sequence[str]) -> dict[str, str]:
             raise load_failure(done.stderr)
         root = etree.fromstring(saved.read_bytes(), etree.XMLParser(**SAFE_XML))  # type: ignore[arg-type]
         found = {str(node.tag): str(node.get("value")) for node in root.iter() if node.get("value")}
-        for name in (*INPUT_OPTIONS, "gui-settings-file", "tripinfo-output"):
+        for name in (*INPUT_OPTIONS, *FURTHER_INPUTS, "gui-settings-file", "tripinfo-output"):
             if name in found:
                 found[name] = ",".join(_absolute(part, saved.parent) for part in found[name].split(","))
     return found

@@ -1,5 +1,6 @@
 """Runs one scenario under several policies, on all cores, and writes what they gave."""
 
+import itertools
 import re
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
@@ -44,6 +45,7 @@ def _folder_names(arms: Sequence[Arm]) -> dict[Arm, str]:
 def _runs(
     spec: RunSpec, arms: Sequence[Arm], seeds: Sequence[int | None], scratch: Path
 ) -> Iterator[CompareRun]:
+    numbers = itertools.count()
     for seed in seeds:
         for arm, stem in _folder_names(arms).items():
             name = stem if seed is None else f"{stem}-seed{seed}"
@@ -53,7 +55,7 @@ def _runs(
                 settings=arm.applied_to(spec.settings),
                 tracks=spec.tracks and seed == seeds[0],
             )
-            yield CompareRun(own, arm.name, name, scratch / name)
+            yield CompareRun(own, arm.name, name, scratch / str(next(numbers)))
 
 
 def _carry_out(
