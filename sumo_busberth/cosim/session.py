@@ -153,6 +153,7 @@ class Session:
         if self._policy:
             result.visits = [log[v.stop, v.bus, v.visit].added_to(v) for v in result.visits]
             notes += hold_notes(result.visits, self.settings)
+        notes += self.observer.cautions.notes(bool(self._policy), (v.left_alone for v in result.visits))
         return result
 
     def _notes(self) -> list[str]:
@@ -169,7 +170,6 @@ class Session:
                 "so they gave no advice and were measured coarsely."
             )
         notes += self.observer.signals.notes()
-        notes += self.observer.cautions.notes(controlled=self._policy is not None)
         if isinstance(self._policy, FixedBerths):
             notes += self._policy.notes()
         if not self.recorder.visits:

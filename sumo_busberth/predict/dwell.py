@@ -1,87 +1,155 @@
-"""Predicts a dwell from past stop visits alone, as an operator with passenger counters could."""
+"""The dwell model: how long a bus will serve at one stop, and for how many passengers. Times are seconds."""
 
 import math
-from collections import defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from statistics import NormalDist
 
-from sumo_busberth.predict.estimators import Line, Plane, Ratio
+from sumo_busberth.predict.dwell_facts import DwellFacts, Plans
+from sumo_busberth.predict.dwell_history import Circumstances, Expectation, History
+from sumo_busberth.predict.estimators import Ratio
 
-FIRST_GUESS = 20.0
-"""Seconds of service, until any bus has served."""
-PRIOR_PERSONS, PRIOR_VISITS = 20.0, 1.0
-"""How much evidence a line needs of its own to count as much as the mean of all lines."""
+PRIOR_VISITS = 3.0
+"""The number of visits after which what was learned counts as much as what was assumed."""
+HISTORY_ERROR = 0.5
+"""The error of a prediction from past visits, as a share of it, until errors have been measured."""
+PRIOR_LOOK_AHEAD = 100.0
+"""We start as if buses had approached for this long, and nobody had come to the stop meanwhile."""
+NORMAL = NormalDist()
 
-
-class Circumstances(NamedTuple):
-    """What an operator knows of a bus that comes to a stop."""
-
-    line: str
-    load: int
-    line_gap: float | None
-    """Seconds since the last bus of its line left, if one has."""
-    gap: float | None
-    """The same for any line."""
-
-
-class Expectation(NamedTuple):
-    """Seconds of service, and the persons that they are for."""
-
-    service: float
-    boarding: float
-    alighting: float
+Departures = dict[str | None, float]
+"""When the last bus of each line left the stop. The key None stands for any line."""
 
 
 @dataclass(slots=True)
-class _OwnHabits:
-    """How one line differs from the stop's mean."""
+class Dwell:
+    """A prediction. The fields after `alighting` are kept only to measure its error later."""
 
-    boarding: Ratio
-    alighting: Ratio
-    seconds: Line
+    service: float = 0.0
+    spread: float = 0.0
+    """The standard deviation of the error in `service`."""
+    boarding: int = 0
+    alighting: int = 0
+    usual: float = 0.0
+    """The service that past visits suggested."""
+    noisy: float | None = None
+    """The service with `dwell_error`, before it was shrunk towards `usual`."""
+    door_seconds: float = 0.0
+    """The time at the doors of the persons who were known."""
+    look_ahead: float = 0.0
+    """The time that was left until the bus would arrive."""
 
 
-class History:
-    """The past visits to a stop.
+class DwellModel:
+    """For one stop. It uses the persons' plans where it is given them, and past visits otherwise."""
 
-    Those who board came since the line's last bus, or since the last bus of any line if they take the first.
-    Those who alight are a share of the load. The service is a straight line in the sum of both.
-    """
+    def __init__(self, dwell_error: float, all_stops: History) -> None:
+        """`dwell_error` is the relative error that is put on a service that is known from plans. The visits
+        to `all_stops` stand in until this stop has had one."""
+        self._dwell_error, self._all_stops, self._history = dwell_error, all_stops, History()
+        self._departures: Departures = {}
+        self._variance, self._trust = Ratio(), Ratio()
+        self._latecomers, self._latecomer_variance = Ratio(), Ratio()
+        """For each second of a bus's approach: the door time of those who come to the stop meanwhile."""
 
-    def __init__(self) -> None:
-        self.visits = 0
-        self._boarding, self._unknown_gap, self._alighting = Plane(), Ratio(), Ratio()
-        self._seconds = Line()
-        self._lines: dict[str, _OwnHabits] = defaultdict(lambda: _OwnHabits(Ratio(), Ratio(), Line()))
+    def predict(self, bus: DwellFacts, now: float) -> Dwell:
+        """For a bus that is the next to come."""
+        return self._predict(bus, self._departures, now)
 
-    @property
-    def mean_service(self) -> float:
-        return self._seconds.mean if self.visits else FIRST_GUESS
+    def predict_in_turn(self, buses: Iterable[DwellFacts], now: float) -> Iterator[Dwell]:
+        """For buses in the order in which they come, so that each finds those who came after the last."""
+        departures = dict(self._departures)
+        for bus in buses:
+            yield (dwell := self._predict(bus, departures, now))
+            departures[bus.line] = departures[None] = max(bus.arrival + dwell.service, bus.until, now)
 
-    def _usual_boarding(self, bus: Circumstances) -> float:
-        if bus.line_gap is None or bus.gap is None or not self._boarding.count:
-            return self._unknown_gap.value()
-        return self._boarding.at(bus.line_gap, bus.gap)
+    def learn(self, bus: DwellFacts, served: Dwell, ended: float, first: Dwell | None = None) -> None:
+        """Takes in what a bus really `served`, and the `first` prediction that was made of it."""
+        actual, seen = served.service, _circumstances(bus, self._departures, ended - served.service)
+        for history in (self._history, self._all_stops):
+            history.add(seen, actual, served.boarding, served.alighting)
+        self._departures[bus.line] = self._departures[None] = ended
+        if first is None:
+            return
+        self._variance.add((actual - first.service) ** 2, self._error_scale(first.service))
+        if first.noisy is not None:
+            deviation = first.noisy - first.usual
+            self._trust.add(deviation * (actual - first.usual), deviation**2)
+        extra, look_ahead = served.door_seconds - first.door_seconds, first.look_ahead
+        self._latecomer_variance.add((extra - self._latecomers.value() * look_ahead) ** 2, look_ahead)
+        self._latecomers.add(extra, look_ahead)
 
-    def expect(self, bus: Circumstances, capacity: float = math.inf) -> Expectation:
-        if not self.visits:
-            return Expectation(FIRST_GUESS, 0.0, 0.0)
-        own = self._lines[bus.line]
-        alighting = bus.load * own.alighting.value(self._alighting.value(), PRIOR_PERSONS)
-        boarding = self._usual_boarding(bus) * own.boarding.value(1.0, PRIOR_PERSONS)
-        boarding = min(boarding, max(0.0, capacity - bus.load + alighting))
-        extra, visits = own.seconds.mean - self._seconds.at(own.seconds.mean_x), own.seconds.count
-        service = self._seconds.at(boarding + alighting) + extra * visits / (visits + PRIOR_VISITS)
-        return Expectation(max(0.0, service), boarding, alighting)
+    def _usual(self, bus: DwellFacts, departures: Departures) -> Expectation:
+        history = self._history if self._history.visits else self._all_stops
+        return history.expect(_circumstances(bus, departures, bus.arrival), bus.capacity)
 
-    def add(self, bus: Circumstances, seconds: float, boarded: int, alighted: int) -> None:
-        own = self._lines[bus.line]
-        self.visits += 1
-        self._unknown_gap.add(boarded)
-        if bus.line_gap is not None and bus.gap is not None:
-            self._boarding.add(bus.line_gap, bus.gap, boarded)
-            own.boarding.add(boarded, self._usual_boarding(bus))
-        self._alighting.add(alighted, bus.load)
-        own.alighting.add(alighted, bus.load)
-        self._seconds.add(boarded + alighted, seconds)
-        own.seconds.add(boarded + alighted, seconds)
+    def _spread(self, service: float, assumed: float) -> float:
+        """`assumed` is the spread as a share of a usual service, until errors have been measured."""
+        usual = max(1.0, self._history.mean_service)
+        scale = self._error_scale(usual)
+        variance = self._variance.value((assumed * usual) ** 2 / scale, PRIOR_VISITS * scale)
+        return math.sqrt(self._error_scale(service) * variance)
+
+    def _error_scale(self, service: float) -> float:
+        """The variance of an error grows with this: `dwell_error` is a factor, while persons are a count."""
+        return service**2 if self._dwell_error else service
+
+    def _predict(self, bus: DwellFacts, departures: Departures, now: float) -> Dwell:
+        plans, history = bus.plans, self._history
+        dwell, known = Dwell(look_ahead=max(0.0, bus.arrival - now)), None
+        if plans is None or plans.door_seconds is None or plans.gives_up_after or self._dwell_error:
+            usual = self._usual(bus, departures)
+            dwell.usual, dwell.door_seconds = usual.service, bus.per_person * sum(usual[1:])
+            dwell.boarding, dwell.alighting = round(usual.boarding), round(usual.alighting)
+        if plans and plans.door_seconds is not None:
+            dwell.boarding, dwell.alighting = plans.boarding, plans.alighting
+            dwell.door_seconds = plans.door_seconds + plans.waiting_seconds
+            known = self._from_plans(plans, dwell, now - bus.arrival if bus.serving else None)
+        elif plans and (plans.shortest or self._all_stops.visits):
+            service = max(plans.shortest, dwell.door_seconds)
+            known = service, min(self._spread(service, HISTORY_ERROR), dwell.door_seconds)
+        if bus.stated is not None:
+            known = bus.stated, 0.0 if plans else self._spread(bus.stated, HISTORY_ERROR)
+        if not bus.connected and history.visits:
+            known = history.mean_service, history.mean_service * HISTORY_ERROR
+        elif known is None:
+            known = dwell.usual, self._spread(dwell.usual, HISTORY_ERROR)
+        elif self._dwell_error:
+            known = self._with_error(known[0] * bus.error_factor, dwell)
+        dwell.service, dwell.spread = _given_elapsed(bus, *known, now) if bus.serving and known[1] else known
+        return dwell
+
+    def _with_error(self, noisy: float, dwell: Dwell) -> tuple[float, float]:
+        """Shrinks a noisy prediction towards the usual service, as far as such predictions were wrong."""
+        service, error = noisy, self._dwell_error
+        if self._history.visits:
+            trust = self._trust.value(1.0, PRIOR_VISITS * (error * self._history.mean_service) ** 2)
+            dwell.noisy, service = noisy, dwell.usual + min(1.0, max(0.0, trust)) * (noisy - dwell.usual)
+        return service, self._spread(service, error)
+
+    def _from_plans(self, plans: Plans, dwell: Dwell, elapsed: float | None) -> tuple[float, float] | None:
+        """The service and its spread. None if the bus will wait for someone who is not there yet."""
+        if plans.gives_up_after is not None:
+            return None if plans.gives_up_after == math.inf else (plans.gives_up_after, 0.0)
+        spread = math.sqrt(self._latecomer_variance.value(0.0, PRIOR_LOOK_AHEAD) * dwell.look_ahead)
+        doors = dwell.door_seconds + max(0.0, self._latecomers.value(0, PRIOR_LOOK_AHEAD)) * dwell.look_ahead
+        if elapsed is not None and plans.waiting_seconds:  # they may have come after the doors stood idle
+            doors = max(doors, elapsed + plans.waiting_seconds)
+        doors = min(doors, max(plans.boarding_window, dwell.door_seconds))
+        return max(plans.shortest, doors), spread if doors + spread > plans.shortest else 0.0
+
+
+def _circumstances(bus: DwellFacts, departures: Departures, arrival: float) -> Circumstances:
+    gaps = (max(0.0, arrival - departures[key]) if key in departures else None for key in (bus.line, None))
+    return Circumstances(bus.line, bus.load, *gaps)
+
+
+def _given_elapsed(bus: DwellFacts, service: float, spread: float, now: float) -> tuple[float, float]:
+    """Anyone can see whether a bus is still serving. If it is, the shorter services are ruled out."""
+    if bus.finished_after is not None:
+        return bus.finished_after, 0.0
+    elapsed = now - bus.arrival
+    cut = min(5.0, (elapsed - service) / spread)  # the mean and spread of a normal that is cut off here
+    hazard = NORMAL.pdf(cut) / (1 - NORMAL.cdf(cut))
+    mean = max(service, elapsed - cut * spread) + spread * hazard
+    return mean, spread * math.sqrt(max(0.0, 1 + cut * hazard - hazard**2))

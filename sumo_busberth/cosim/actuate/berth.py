@@ -66,7 +66,7 @@ class BerthOrder:
         if position == self.imposed:
             return
         call = self._call
-        if not self._end_is_ours():
+        if call.alights_by_position or not self._end_is_ours():
             return
         if self._shared:
             self._stops_ahead = len(coming_stops(self._ask, call.state.id))

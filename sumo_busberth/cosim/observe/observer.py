@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.cosim.observe.buses.cautions import Cautions
 from sumo_busberth.cosim.observe.buses.detector import ApproachDetector
+from sumo_busberth.cosim.observe.buses.dwells_ahead import DwellsAhead
 from sumo_busberth.cosim.observe.buses.fleet import Fleet
 from sumo_busberth.cosim.observe.knowledge import Knowledge
 from sumo_busberth.cosim.observe.network.roads import Network
@@ -21,8 +22,9 @@ class Observer:
 
     def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings, seed: int, shared: bool) -> None:
         """`shared` says that the user's code commands vehicles and persons too."""
-        self.scene = scene = Scene(sumo, shared)
-        network = Network(sumo, scene.roads_change)
+        self.knowledge = Knowledge(settings.uncertainty, seed)
+        self.scene = scene = Scene(sumo, shared, self.knowledge)
+        network = Network(sumo, scene.roads_change, scene.files.lanes_with_running_times)
         platforms = {stop: network.platform(stop) for stop in stops}
         self.areas = {stop: StopArea(sumo, platform, settings) for stop, platform in platforms.items()}
         self.splits = [
@@ -31,8 +33,8 @@ class Observer:
             if parts[0] in self.areas
         ]
         self.detector = ApproachDetector(scene, network, platforms, settings.control.control_distance)
-        self.knowledge = Knowledge(settings.uncertainty, seed)
-        self.fleet = Fleet(scene, self.areas, self.detector, self.knowledge)
+        self.fleet = Fleet(scene, self.areas, self.detector)
+        self.dwells_ahead = DwellsAhead(scene, self.fleet, settings)
         self.signals = Signals(sumo)
         self.exits = ExitSignals(sumo, self.signals)
         self.cautions = Cautions(scene, self.detector.buses)
@@ -51,6 +53,7 @@ class Observer:
     def observe(self, now: float) -> None:
         self._stride, self.now = now - self.now, now
         self.fleet.step(now)
+        self.dwells_ahead.observe(now)
         self.signals.observe(now)
         self.cautions.lane_drops.watch(now)
         for call in self.fleet.opened:

@@ -1,16 +1,17 @@
 """What holds for a whole simulation."""
 
 from sumo_busberth.cosim.observe.buses.stop_record import StopRecord
+from sumo_busberth.cosim.observe.knowledge import Knowledge
 from sumo_busberth.cosim.observe.network.input_files import ROAD_CHANGERS, InputFiles
 from sumo_busberth.cosim.sumo import Sumo
 
 
 class Scene:
-    """The running SUMO, those of its options that bear on a stop, and its files."""
+    """The running SUMO, those of its options that bear on a stop, its files, and what we may know of it."""
 
-    def __init__(self, sumo: Sumo, shared: bool) -> None:
+    def __init__(self, sumo: Sumo, shared: bool, knowledge: Knowledge) -> None:
         option = sumo.simulation.getOption
-        self.sumo, self.files = sumo, InputFiles(sumo)
+        self.sumo, self.files, self.knowledge = sumo, InputFiles(sumo), knowledge
         self.shared = shared
         """Whether the user's code commands vehicles and persons too, so that what was read can change."""
         self.roads_change = shared or self.files.holds(ROAD_CHANGERS) or bool(self.files.unread)

@@ -82,7 +82,9 @@ class Call:
     """Whether the bus is no longer in the simulation."""
     lane: str = ""
     route: str = ""
-    _alights_by_position: bool = False
+    alights_by_position: bool = False
+    """Whether a rider's plan names a place to alight, and not the stop. SUMO would keep that rider aboard
+    if the end of the stop were moved."""
     _origin: float = 0.0
     _oncoming: float | None = None
     """The length of the opposite lane, while the bus overtakes in it."""
@@ -118,7 +120,7 @@ class Call:
         short = lag > stop.duration or (
             terms.extension is not None and stop.duration + terms.extension <= lag
         )
-        return not short and not self._alights_by_position
+        return not short and not (self.scene.knowledge.exact and self.alights_by_position)
 
     def leave_alone(self, reason: str) -> None:
         """For the rest of its approach, no advice reaches the bus, so no other is to wait for it."""
@@ -129,7 +131,7 @@ class Call:
         self.aboard = self.journey.riders(now)
         self.alighting = {name: rider for name, rider in self.aboard.items() if rider.alights(self.platform)}
         self.door_seconds = self.profile.boarding_time * sum(r.slowness for r in self.alighting.values())
-        self._alights_by_position = not all(rider.to_stop for rider in self.alighting.values())
+        self.alights_by_position = not all(rider.to_stop for rider in self.alighting.values())
 
     def count_doors(self, now: float) -> None:
         """Counts those who have got off and on since. One who does both, for a next ride, counts twice."""

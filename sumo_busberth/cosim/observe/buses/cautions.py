@@ -1,7 +1,7 @@
 """The input that control would harm, or that plans do not allow for, and the notes that say so."""
 
-from collections import defaultdict
-from collections.abc import Container, Iterator
+from collections import Counter
+from collections.abc import Container, Iterable, Iterator
 
 from sumo_busberth.cosim.observe.buses.call import Call
 from sumo_busberth.cosim.observe.network.input_files import CONTAINERS
@@ -32,7 +32,7 @@ class Cautions:
     def __init__(self, scene: Scene, buses: Container[str]) -> None:
         self._scene, self._ask = scene, scene.sumo.vehicle
         self.lane_drops = LaneDrops(scene.sumo, buses)
-        self._left_alone: dict[str, set[tuple[str, str, int]]] = defaultdict(set)
+        self._objected: set[str] = set()
         self._unplanned: dict[str, None] = {}
         self._driven_through = 0
 
@@ -40,7 +40,7 @@ class Cautions:
         bus = call.state
         bus.exempt = bus.exempt or next(self._objections(call, now), "")
         if bus.exempt:
-            self._left_alone[bus.exempt].add(call.key)
+            self._objected.add(bus.exempt)
         else:
             self._unplanned.update(dict.fromkeys(self._not_planned_for(call)))
             bus.exempt = ON_DEMAND if call.terms.on_demand else ""
@@ -95,11 +95,15 @@ class Cautions:
         if scene.sublanes:
             yield "passing within a lane (`--lateral-resolution`, `posLat`)"
 
-    def notes(self, controlled: bool) -> list[str]:
-        """Without `controlled`, only those that bear on what was measured."""
+    def notes(self, controlled: bool, left_alone: Iterable[str]) -> list[str]:
+        """Without `controlled`, only those that bear on what was measured.
+
+        `left_alone` holds each visit's reason for having had no advice, which is empty if it was held.
+        """
         notes = []
         if controlled:
-            notes += [f"Visits left alone, {len(keys):,}: {why}." for why, keys in self._left_alone.items()]
+            counts = Counter(reason for reason in left_alone if reason in self._objected)
+            notes += [f"Visits left alone, {count:,}: {reason}." for reason, count in counts.items()]
             if self._unplanned:
                 inputs = "; ".join(self._unplanned)
                 notes.append(f"Plans are corrected as the buses drive, but do not foresee: {inputs}.")

@@ -6,15 +6,13 @@ from sumo_busberth.cosim.observe.buses.detector import Detection
 from sumo_busberth.cosim.observe.buses.journey import Journey
 from sumo_busberth.cosim.observe.buses.profile import Profile
 from sumo_busberth.cosim.observe.buses.stop_record import next_terms, own_duration
-from sumo_busberth.cosim.observe.knowledge import Knowledge
 from sumo_busberth.cosim.observe.network.stop_area import StopArea
 from sumo_busberth.cosim.observe.scene import Scene
 
 
-def check_in(
-    scene: Scene, seen: Detection, area: StopArea, knowledge: Knowledge, journey: Journey, now: float
-) -> Call:
+def check_in(scene: Scene, seen: Detection, area: StopArea, journey: Journey, now: float) -> Call:
     ask, bus, platform, road = scene.sumo.vehicle, seen.bus, seen.platform, seen.road
+    knowledge = scene.knowledge
     given = seen.stop if seen.stop.started is None else seen.stop._replace(duration=own_duration(ask, bus))
     profile, stop = Profile.of(scene, bus), scene.in_force(given)
     count, load = ask.getPersonNumber(bus), area.overrides(profile.line).passengers

@@ -1,68 +1,60 @@
 """Opens, follows and closes the calls of buses, from the events that SUMO reports each step."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
 
 from sumo_busberth.cosim.observe.buses.call import Call
 from sumo_busberth.cosim.observe.buses.check_in import check_in
 from sumo_busberth.cosim.observe.buses.detector import ApproachDetector, Detection
-from sumo_busberth.cosim.observe.buses.dwell import DwellPredictor
+from sumo_busberth.cosim.observe.buses.dwell import StopDwells
+from sumo_busberth.cosim.observe.buses.events import Events
 from sumo_busberth.cosim.observe.buses.journey import Journey
 from sumo_busberth.cosim.observe.buses.progress import Progress
-from sumo_busberth.cosim.observe.knowledge import Knowledge
 from sumo_busberth.cosim.observe.network.stop_area import StopArea
 from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.sumo import Ids, was_removed
-from sumo_busberth.predict.dwell import History
+from sumo_busberth.predict.dwell import DwellModel
+from sumo_busberth.predict.dwell_history import History
 
 RECHECK_PERIOD = 5.0
 """Seconds between checks that the next stop of an approaching bus is still the same."""
 
 
-class Fleet:
-    """The buses in and near the watched stops."""
+class Fleet(Events):
+    """The buses in and near the chosen stops, beside the events of the last step."""
 
-    def __init__(
-        self, scene: Scene, areas: Mapping[str, StopArea], detector: ApproachDetector, knowledge: Knowledge
-    ) -> None:
-        self._scene, self._sumo, self._areas = scene, scene.sumo, areas
-        self._detector, self._knowledge = detector, knowledge
+    def __init__(self, scene: Scene, areas: Mapping[str, StopArea], detector: ApproachDetector) -> None:
+        super().__init__(scene)
+        self._scene, self._sumo, self._areas, self._detector = scene, scene.sumo, areas, detector
         self._progress = Progress(scene, areas, detector)
         self._checked = -math.inf
         self._journeys: dict[str, Journey] = {}
         self.newest: dict[str, Call] = {}
         """By bus, of the open calls."""
-        everywhere = History()
-        self.dwells = {
-            stop: DwellPredictor(scene, area, knowledge, everywhere) for stop, area in areas.items()
-        }
+        all_stops, error = History(), scene.knowledge.dwell_error
+        self.models: Mapping[str, DwellModel] = defaultdict(lambda: DwellModel(error, all_stops))
+        """By busStop, chosen or not."""
+        self.dwells = {stop: StopDwells(scene, area, self.models[stop]) for stop, area in areas.items()}
         self.calls: list[Call] = []
         self.opened: list[Call] = []
         self.closed: list[Call] = []
         """These two hold the calls that began and ended in the last step."""
-        self.arrived: Ids = ()
-        self.lifted: Ids = ()
-        """These two hold all vehicles that ended their trip, or began a teleport or a jump, in that step."""
-        self.departed: Ids = ()
-        self.starting: Ids = ()
-        self.ending: Ids = ()
-        """These three hold all vehicles that began their trip, began a stop, or ended one, in that step."""
 
     def step(self, now: float) -> None:
-        events, detector = self._sumo.simulation, self._detector
+        detector = self._detector
+        self.read(detector.buses)
         self.opened, self.closed = [], []
-        gone = self.arrived = events.getArrivedIDList()
-        self.departed = events.getDepartedIDList()
-        for vehicle in self.departed:
-            if detector.knows(vehicle):  # it was removed, and its id is used again
+        gone, starting, ending = self.arrived, self.starting, self.ending
+        for vehicle in self.removed + self.departed:  # a vehicle may depart under an id that is used again
+            if detector.knows(vehicle):
                 self._vanish(vehicle, now)
+        for vehicle in self.departed:
             if vehicle not in gone:
                 detector.consider(vehicle, now, departing=True)
         for vehicle in gone:
             if detector.knows(vehicle):
                 self._vanish(vehicle, now)
-        self.lifted = events.getStartingTeleportIDList()
-        starting, ending = events.getStopStartingVehiclesIDList(), events.getStopEndingVehiclesIDList()
         self._follow(now, starting, starting + ending + self.lifted)
         for vehicle in starting + ending:
             call = self.newest.get(vehicle)
@@ -72,7 +64,6 @@ class Fleet:
                 (detector.left_stop if vehicle in ending else detector.wake)(vehicle, now)
             else:
                 detector.consider(vehicle, now, departing=False)
-        self.starting, self.ending = starting, ending
         if detector.is_due(now):
             for seen in detector.detections(now):
                 self._open(seen, now)
@@ -107,7 +98,7 @@ class Fleet:
         area, bus = self._areas[seen.platform.id], seen.bus
         if bus not in self._journeys:
             self._journeys[bus] = Journey(self._scene, bus, self._areas)
-        call = self.newest[bus] = check_in(self._scene, seen, area, self._knowledge, self._journeys[bus], now)
+        call = self.newest[bus] = check_in(self._scene, seen, area, self._journeys[bus], now)
         area.admit(call)
         self.dwells[seen.platform.id].admit(call, now)
         self.calls.append(call)

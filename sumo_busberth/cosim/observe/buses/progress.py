@@ -128,6 +128,7 @@ class Progress:
         elif call.stop.parking:
             position = self._ask.getLanePosition(bus.id)  # SUMO 1.20 gives none for a parked bus
             bus.distance = call.platform.end - position if position >= 0 else max(0.0, bus.distance)
+        bus.line = call.terms.line or bus.line
         bus.phase, bus.started, bus.speed, call.rest = "serving", time, 0.0, bus.distance
 
     def _end_service(self, call: Call, time: float, until: float | None) -> None:

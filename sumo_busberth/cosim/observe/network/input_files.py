@@ -20,6 +20,8 @@ GZIP_MAGIC = b"\x1f\x8b"
 CONTAINERS = ("container", "containerFlow")
 ROAD_CHANGERS = ("rerouter", "variableSpeedSign", "calibrator")
 NESTED_MODEL = "carFollowing-"
+RUNNING_TIME_SIGN = "running_time_"
+"""The start of the id of a variableSpeedSign that stands for traffic in a scenario that we wrote."""
 
 
 def _chunks(path: Path) -> Iterator[bytes]:
@@ -71,6 +73,7 @@ class InputFiles:
         self.unread: list[str] = []
         """The files that SUMO could read and we cannot, as when it runs in another folder."""
         self._tags: set[str] = set()
+        self._signed_lanes: set[str] = set()
 
     def _paths(self, *options: str) -> Iterator[Path]:
         for option in options:
@@ -104,7 +107,9 @@ class InputFiles:
         types: dict[str, dict[str, str]] = {}
         for path in self._paths("additional-files", "route-files", "load-state"):
             for element in self._read(path, "vType", *CONTAINERS, *ROAD_CHANGERS):
-                if element.tag != "vType":
+                if element.tag == "variableSpeedSign" and element.get("id", "").startswith(RUNNING_TIME_SIGN):
+                    self._signed_lanes.update(element.get("lanes", "").split())
+                elif element.tag != "vType":
                     self._tags.add(str(element.tag))
                 elif name := element.get("id"):
                     own = types[name] = types.get(element.get("refId", ""), {}) | _attributes(element)
@@ -119,6 +124,12 @@ class InputFiles:
         """Whether the demand or the additional files have one of `CONTAINERS` or `ROAD_CHANGERS`."""
         _ = self._types  # which reads them
         return not self._tags.isdisjoint(tags)
+
+    @property
+    def lanes_with_running_times(self) -> Collection[str]:
+        """The lanes whose speed a sign varies in order to give buses their running times."""
+        _ = self._types  # which reads them
+        return self._signed_lanes
 
     def attributes(self, type_id: str) -> Mapping[str, str]:
         """Those of a vType. SUMO names the copy that it makes for a single vehicle `type@vehicle`."""

@@ -1,6 +1,6 @@
 """What SUMO loaded: stops, lanes and the roads that lead to a stop."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cache
 
@@ -36,8 +36,12 @@ def split_lane(lane: str) -> tuple[str, int]:
 class Network:
     """Asks SUMO about a lane only when a bus is to use it."""
 
-    def __init__(self, sumo: Sumo, changing: bool = False) -> None:
-        """`changing` says that a sign, a rerouter or TraCI may change a lane's limit or permissions."""
+    def __init__(self, sumo: Sumo, changing: bool = False, varied: Iterable[str] = ()) -> None:
+        """`changing` says that a sign, a rerouter or TraCI may change a lane's limit or permissions.
+
+        The speeds of the `varied` lanes stand for traffic, which nobody knows ahead, so they are read once.
+        """
+        self._usual_speeds = {lane: sumo.lane.getMaxSpeed(lane) for lane in varied}
         self._sumo, self._changing = sumo, changing
         self._asked_for: dict[Road, tuple[tuple[str, ...], Platform, str]] = {}
         self.length = cache(sumo.lane.getLength)
@@ -55,11 +59,14 @@ class Network:
         lanes = (
             f"{edge}_{index}" for edge in edges if self._changing for index in range(self._lane_count(edge))
         )
-        key = *way, *((ask.getMaxSpeed(lane), hash(ask.getDisallowed(lane))) for lane in lanes)
+        key = *way, *((self._limit(lane), hash(ask.getDisallowed(lane))) for lane in lanes)
         if key not in self._roads:
             road = self._roads[key] = self._road(*way)
             self._asked_for[road] = way
         return self._roads[key]
+
+    def _limit(self, lane: str) -> float:
+        return self._usual_speeds.get(lane) or self._sumo.lane.getMaxSpeed(lane)
 
     def has_changed(self, road: Road) -> bool:
         return self._changing and self.road(*self._asked_for[road]) is not road
@@ -96,7 +103,7 @@ class Network:
             platform.edge,
             platform.end,
             platform.end - self.length(lane),
-            self._sumo.lane.getMaxSpeed(lane),
+            self._limit(lane),
             kerb,
             beside,
         )
@@ -117,7 +124,7 @@ class Network:
             end = segments[-1].start
             light = self._signals.get((lane, link[0]))
             signal = Signal(end, *light, lane) if light else None
-            limit = self._sumo.lane.getMaxSpeed(lane)
+            limit = self._limit(lane)
             gives_way = not signal and not link[1]
             start = end + self.length(lane)
             onward = Segment(edge, start, end, limit, kerb, beside, gives_way=gives_way, signal=signal)
@@ -132,7 +139,7 @@ class Network:
             via = self._links(via)[0][4]
         segments = [] if lanes else [Segment(":", end, end, 1e3, continues=continues)]
         for lane in reversed(lanes):
-            start, limit = end + self.length(lane), self._sumo.lane.getMaxSpeed(lane)
+            start, limit = end + self.length(lane), self._limit(lane)
             edge = split_lane(lane)[0]
             crossed = any(split_lane(foe)[0] != edge for foe in self._sumo.lane.getInternalFoes(lane))
             segments.append(Segment(edge, start, end, limit, continues=continues, crossed=crossed))

@@ -17,6 +17,18 @@ from sumo_busberth.scheduling import Layout
 STANDARD_BUS = Vehicle(length=12.0, min_gap=2.5, accel=1.2, decel=4.0, tau=1.0)
 """SUMO's, for a stop at which no bus has called."""
 PARKS = "it parks off the lane, where it blocks no other bus"
+NO_OVERRIDES = Overrides()
+
+
+def overrides(settings: Settings, stop: str, line: str) -> Overrides:
+    """What the settings say of a line's buses at a stop. The line's own values come first."""
+    of_stop, of_line = settings.stops.get(stop, NO_OVERRIDES), settings.lines.get(line)
+    if of_line is None:
+        return of_stop
+    return Overrides(
+        of_stop.service if of_line.service is None else of_line.service,
+        of_stop.passengers if of_line.passengers is None else of_line.passengers,
+    )
 
 
 class StopArea:
@@ -91,10 +103,4 @@ class StopArea:
 
     def overrides(self, line: str) -> Overrides:
         """What the settings say of a line's buses here."""
-        own = self._settings.lines.get(line)
-        if own is None:
-            return self.own
-        return Overrides(
-            self.own.service if own.service is None else own.service,
-            self.own.passengers if own.passengers is None else own.passengers,
-        )
+        return overrides(self._settings, self.platform.id, line)

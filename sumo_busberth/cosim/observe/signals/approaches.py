@@ -16,7 +16,7 @@ from sumo_busberth.cosim.observe.knowledge import Knowledge
 from sumo_busberth.cosim.observe.network.roads import split_lane
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.sumo import Sumo, was_removed
-from sumo_busberth.predict.dwell import FIRST_GUESS
+from sumo_busberth.predict.dwell_history import FIRST_GUESS
 from sumo_busberth.predict.estimators import Ratio
 
 SURVEY_PERIOD = 10.0

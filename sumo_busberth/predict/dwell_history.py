@@ -1,0 +1,87 @@
+"""Predicts a dwell from past stop visits alone, as an operator with passenger counters could."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sumo_busberth.predict.estimators import Line, Plane, Ratio
+
+FIRST_GUESS = 20.0
+"""Seconds of service, until any bus has served."""
+PRIOR_PERSONS, PRIOR_VISITS = 20.0, 1.0
+"""How much evidence a line needs of its own to count as much as the mean of all lines."""
+
+
+class Circumstances(NamedTuple):
+    """What an operator knows of a bus that comes to a stop."""
+
+    line: str
+    load: int
+    line_gap: float | None
+    """Seconds since the last bus of its line left, if one has."""
+    gap: float | None
+    """The same for any line."""
+
+
+class Expectation(NamedTuple):
+    """Seconds of service, and the persons that they are for."""
+
+    service: float
+    boarding: float
+    alighting: float
+
+
+@dataclass(slots=True)
+class _OwnHabits:
+    """How one line differs from the stop's mean."""
+
+    boarding: Ratio
+    alighting: Ratio
+    seconds: Line
+
+
+class History:
+    """The past visits to a stop.
+
+    Those who board came since the line's last bus, or since the last bus of any line if they take the first.
+    Those who alight are a share of the load. The service is a straight line in the sum of both.
+    """
+
+    def __init__(self) -> None:
+        self.visits = 0
+        self._boarding, self._unknown_gap, self._alighting = Plane(), Ratio(), Ratio()
+        self._seconds = Line()
+        self._lines: dict[str, _OwnHabits] = defaultdict(lambda: _OwnHabits(Ratio(), Ratio(), Line()))
+
+    @property
+    def mean_service(self) -> float:
+        return self._seconds.mean if self.visits else FIRST_GUESS
+
+    def _usual_boarding(self, bus: Circumstances) -> float:
+        if bus.line_gap is None or bus.gap is None or not self._boarding.count:
+            return self._unknown_gap.value()
+        return self._boarding.at(bus.line_gap, bus.gap)
+
+    def expect(self, bus: Circumstances, capacity: float = math.inf) -> Expectation:
+        if not self.visits:
+            return Expectation(FIRST_GUESS, 0.0, 0.0)
+        own = self._lines[bus.line]
+        alighting = bus.load * own.alighting.value(self._alighting.value(), PRIOR_PERSONS)
+        boarding = self._usual_boarding(bus) * own.boarding.value(1.0, PRIOR_PERSONS)
+        boarding = min(boarding, max(0.0, capacity - bus.load + alighting))
+        extra, visits = own.seconds.mean - self._seconds.at(own.seconds.mean_x), own.seconds.count
+        service = self._seconds.at(boarding + alighting) + extra * visits / (visits + PRIOR_VISITS)
+        return Expectation(max(0.0, service), boarding, alighting)
+
+    def add(self, bus: Circumstances, seconds: float, boarded: int, alighted: int) -> None:
+        own = self._lines[bus.line]
+        self.visits += 1
+        self._unknown_gap.add(boarded)
+        if bus.line_gap is not None and bus.gap is not None:
+            self._boarding.add(bus.line_gap, bus.gap, boarded)
+            own.boarding.add(boarded, self._usual_boarding(bus))
+        self._alighting.add(alighted, bus.load)
+        own.alighting.add(alighted, bus.load)
+        self._seconds.add(boarded + alighted, seconds)
+        own.seconds.add(boarded + alighted, seconds)
