@@ -277,3 +277,24 @@ def test_a_study_of_policy_none_sets_priority_beside_plain_sumo(tmp_path):
     )
     times = trip_times(tmp_path / "out")
     assert list(times) == ["none", "none+basic"] and times["none+basic"] < times["none"] - 30
+
+
+def test_corridor_holds_and_priority_work_in_the_same_run(tmp_path):
+    departures = [0, 120, 240, 360, 385, 600, 720, 840]
+    buses = [x.bus(f"b{t}", t, load=3, near=5) for t in departures]
+    riders = (
+        '<personFlow id="p" begin="0" end="840" period="5" departPos="350">'
+        '<ride from="wx" busStop="far_w" lines="w"/></personFlow>'
+    )
+    scenario = x.junction(tmp_path, x.program(), [*buses, riders, x.traffic("n", 200, 900)], "--end", "1200")
+    alone, together = (run(scenario, priority, "corridor") for priority in ("none", "planned"))
+    (record,) = together.result.signals
+    assert record.buses == len(buses) and record.extensions + record.early_greens > 0
+    assert together.boardings == alone.boardings and together.calls == alone.calls
+
+    def journeys(outcome):
+        rides = outcome.records("tripinfo", "ride")
+        return sum(float(ride["waitingTime"]) + float(ride["duration"]) for ride in rides)
+
+    assert journeys(together) < journeys(alone)
+    assert together.visit_of("b385", "near_w").held > 5
