@@ -3,10 +3,14 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from sumo_busberth.control.road import Road, Segment
+from sumo_busberth.predict.greens import Period, braking_lead, next_green
 from sumo_busberth.scheduling import Layout
+
+if TYPE_CHECKING:
+    from sumo_busberth.control.signals.state import SignalPlan, SignalSnapshot
 
 Phase = Literal["approaching", "serving", "leaving"]
 
@@ -80,6 +84,10 @@ class Light:
     """So many seconds at the end of each period are yellow, at which a bus halts if it can."""
     shared: bool = False
     """For a signal beyond the stop: whether cars queue in the bus's lane."""
+
+    def green_for(self, vehicle: Vehicle, arrival: float, speed: float) -> Period:
+        """The green in which a bus crosses that would reach the stop line at this time and speed."""
+        return next_green(self.greens, self.yellow, arrival, braking_lead(speed, vehicle.decel))
 
 
 class Served(NamedTuple):
@@ -191,6 +199,8 @@ class Snapshot:
     stops: list[StopState]
     parts: Mapping[str, Part] = field(default_factory=dict)
     """By id, the busStops that belong to a split stop."""
+    signals: "SignalSnapshot | None" = None
+    """Given under priority, whenever the signals are due for another look."""
 
 
 @dataclass(slots=True)
@@ -239,6 +249,8 @@ class Decision:
     weights: Mapping[str, float] = field(default_factory=dict)
     """By vehicle id: the persons who lose a second for each second that the bus loses now, if the policy
     knows better than its load. It is 0 for a bus that will be held anyway."""
+    signals: "Mapping[str, SignalPlan]" = field(default_factory=dict)
+    """By signal id: a new plan for its phases. A signal that is not named keeps its plan."""
     review_at: dict[str, float] = field(default_factory=dict)
     """By stop id: the time from which the policy wants a fresh state, even if nothing happens there."""
 

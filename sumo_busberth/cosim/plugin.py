@@ -101,10 +101,10 @@ class Controller:
 
     def _restore_signals(self, target: float = 0.0) -> bool:
         """True while a signal has yet to return to its offset, for which its phases must go by."""
-        priority, parameters = self._session.priority, self._sumo.simulation
-        if not priority or any(parameters.getParameter("", key) != self._token for key in self._returning):
+        signals, parameters = self._session.actuator.signals, self._sumo.simulation
+        if not signals or any(parameters.getParameter("", key) != self._token for key in self._returning):
             return False
-        before, self._returning = self._returning, priority.restore()
+        before, self._returning = self._returning, signals.restore()
         for key in {*before, *self._returning}:
             parameters.setParameter("", key, self._token if key in self._returning else "")
         return bool(self._returning)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from sumo_busberth.control.policies.catalogue import make_policy
 from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
 from sumo_busberth.control.settings import ControlSettings, Settings
-from sumo_busberth.control.snapshot import Decision
+from sumo_busberth.control.snapshot import Decision, Snapshot
 from sumo_busberth.control.stop.fixed import FixedBerths
 from sumo_busberth.control.stop.plan.planner import PlanningStats
 from sumo_busberth.cosim.actuate.actuator import Actuator
@@ -22,7 +22,8 @@ from sumo_busberth.results.records import RunCounts, RunResult
 from sumo_busberth.scheduling import SolverError
 
 if TYPE_CHECKING:
-    from sumo_busberth.cosim.priority import Priority
+    from sumo_busberth.control.signals.priority import Priority
+    from sumo_busberth.cosim.observe.signals.watch import SignalWatch
 
 CONTROL_PERIOD = 1.0
 """Seconds between two pieces of advice, where the step is shorter."""
@@ -100,11 +101,20 @@ class Session:
         self._snapshots = Snapshots(self.observer, holds=bool(self._policy and self._policy.holds))
         self._decision = Decision()
         self.actuator = Actuator(sumo, self.observer.fleet, shared, settings.control.max_hold)
-        self.priority: Priority | None = None
+        self.signals: SignalWatch | None = None
+        self._priority: Priority | None = None
         if settings.control.priority != "none":
-            from sumo_busberth.cosim import priority  # numpy is slow to import
+            self._add_priority()
 
-            self.priority = priority.Priority(sumo, self.observer, settings, self.seed, shared)
+    def _add_priority(self) -> None:
+        """Its modules are imported only when they are needed, since numpy is slow to import."""
+        from sumo_busberth.control.signals.priority import Priority
+        from sumo_busberth.cosim.actuate.signals import SignalActuator
+        from sumo_busberth.cosim.observe.signals.watch import SignalWatch
+
+        self.signals = SignalWatch(self.observer, self.settings)
+        self._priority = Priority(weighs_delay=self.settings.control.priority == "planned")
+        self.actuator.signals = SignalActuator(self._sumo, self.signals)
 
     def step(self) -> None:
         """Call after each simulation step."""
@@ -114,22 +124,28 @@ class Session:
             return
         now = time - self._step  # SUMO's outputs date a step by its start
         self.observer.observe(now)
+        if self.signals:
+            self.signals.observe(time)
         self.recorder.measure(now, seconds)
         decision = self._decide(now, seconds)
         self.actuator.actuate(decision, now)
-        if self.priority:
-            self.priority.step(now, decision, may_act=seconds <= self._longest_stride)
 
     def _decide(self, now: float, seconds: float) -> Decision | None:
         """None where no new decision is due."""
-        if not self._policy or not self.observer.fleet.calls or now - self._advised_at <= self._period - 1e-6:
+        policy = self._policy if self.observer.fleet.calls else None
+        if not (policy or self._priority) or now - self._advised_at <= self._period - 1e-6:
             return None
         if seconds > self._longest_stride:
             self._strides += 1
             self.release()
             return None
         self._advised_at = now
-        self._decision = self._policy.decide(self._snapshots.take(self._decision))
+        snapshot = self._snapshots.take(self._decision) if policy else Snapshot(now, [])
+        if self.signals:
+            snapshot.signals = self.signals.snapshot(self.time)
+        self._decision = policy.decide(snapshot) if policy else Decision()
+        if self._priority:
+            self._decision.signals = self._priority.decide(snapshot, self._decision)
         return self._decision
 
     def release(self) -> None:
@@ -147,9 +163,9 @@ class Session:
         policy, notes = str(self.settings.control.policy), self._notes()
         result = RunResult(policy, self.seed, self.begin, self.time, stops, [], [], counts, notes=notes)
         self.recorder.fill(result, {key: record.held_in_berth for key, record in log.items()}, losses)
-        if self.priority:
-            result.priority, result.signals = self.settings.control.priority, self.priority.records()
-            notes += self.priority.notes()
+        if self.signals:
+            result.priority, result.signals = self.settings.control.priority, self.signals.records()
+            notes += self.signals.notes()
         if self._policy:
             result.visits = [log[v.stop, v.bus, v.visit].added_to(v) for v in result.visits]
             notes += hold_notes(result.visits, self.settings)

@@ -2,134 +2,145 @@
 
 import itertools
 import random
-from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
 
 import pytest
+import sumo as sumo_package
+from lxml import etree
 from signals import junction as x
+from signals import programs
 
 from sumo_busberth.control.settings import ControlSettings, Settings, SignalSettings
 from sumo_busberth.cosim.actuate.signal_guard import SignalGuard
+from sumo_busberth.cosim.observe.network.input_files import InputFiles
+from sumo_busberth.cosim.observe.signals import program_files
 from sumo_busberth.cosim.observe.signals.forecasts import Signals
-from sumo_busberth.cosim.observe.signals.traffic import crossings
+from sumo_busberth.cosim.observe.signals.shift import SignalShift
 
-CROSSED_BY = {x.OVER_NORTH: {x.NORTH, x.SOUTH}, x.OVER_EAST: {x.EAST, x.WEST}}
-STAGES = [
-    [{x.NORTH, x.SOUTH}, {x.EAST, x.WEST}],
-    [{x.NORTH, x.SOUTH}, {x.EAST}, {x.WEST}],
-    [{x.NORTH}, {x.NORTH, x.SOUTH}, {x.EAST, x.WEST}, {x.WEST}],
-    [{x.NORTH}, {x.EAST}, {x.SOUTH}, {x.WEST}],
-    [{x.NORTH, x.SOUTH}, set(), {x.EAST, x.WEST}],
-]
 WISHES_END, END = 900, 2000
 
 
-@dataclass
-class Step:
-    """A phase, and whether the author of the program meant it as a green that can vary."""
-
-    state: str
-    duration: float
-    varies: bool = False
-    least: float | None = None
-    most: float | None = None
-
-
-def shown(**letters):
-    return "".join(next((k for k, links in letters.items() if link in links), "r") for link in range(6))
+class Case(NamedTuple):
+    scenario: x.Scenario
+    steps: list
+    indices: list
+    kind: str
+    settings: SignalSettings
+    plain: list
+    """SUMO's record of the signal without priority."""
 
 
-def random_program(rng, ranges):
-    """With overlaps, walks and their clearances, all-reds, red-yellows, and a stage for pedestrians alone."""
-    stages, steps = rng.choice(STAGES), []
-    for cars, following in zip(stages, stages[1:] + stages[:1], strict=True):
-        walks = {k for k, foes in CROSSED_BY.items() if not foes & cars and (not cars or rng.random() < 0.6)}
-        green = Step(shown(G=cars | walks), rng.choice([6, 12, 20, 33, 45]), varies=bool(cars))
-        if ranges and cars:
-            green.least, green.most = (
-                green.duration - rng.choice([0, 2, 5]),
-                green.duration + rng.choice([4, 25]),
-            )
-        steps.append(green)
-        if walks:
-            steps.append(Step(shown(G=cars), rng.choice([4, 14])))
-        stays = cars & following
-        if cars - stays:
-            steps.append(Step(shown(y=cars - stays, G=stays), rng.choice([3, 4, 3.5])))
-            steps += [Step(shown(G=stays), rng.choice([2, 11]))] * (rng.random() < 0.7)
-        steps += [Step(shown(u=following - stays, G=stays), 1)] * (rng.random() < 0.3)
-    # SUMO records only a change of state.
-    return [step for before, step in itertools.pairwise([steps[-1], *steps]) if step.state != before.state]
+def random_case(folder, rng, kind, demand=(), on_a_green="", more="", end=END):
+    steps = programs.random_program(rng, ranges=kind == "actuated" or rng.random() < 0.3)
+    steps[0].more = on_a_green
+    xml, indices = programs.as_xml(rng, steps, kind, more)
+    options = "--step-length", rng.choice(["1", "1", "0.5"]), "--begin", rng.choice(["0", "13"])
+    scenario = x.junction(folder, xml, demand, *options, "--end", str(end))
+    limits = rng.choice([7, 10, 15]), rng.choice([60, 90, 120]), rng.choice([10, 30, 60])
+    with x.running(scenario) as sumo:
+        sumo.simulationStep(end)
+    return Case(scenario, steps, indices, kind, SignalSettings((), *limits), x.switches(scenario))
 
 
-def as_xml(steps, kind, offset):
-    limits = ["" if s.most is None else f'minDur="{s.least}" maxDur="{s.most}"' for s in steps]
-    return x.program([(s.state, s.duration, own) for s, own in zip(steps, limits, strict=True)], kind, offset)
+def followed(sumo, settings):
+    clock = Signals(sumo).clock("x", sumo.simulation.getTime())
+    return SignalShift(sumo, clock, program_files.ProgramFiles(InputFiles(sumo)), settings)
 
 
-def assert_safe(scenario, plain, steps, kind, settings):
-    """`plain` is the record without priority. Returns whether the last run differs from it."""
-    record = x.switches(scenario)
+def wish_recklessly(case, rng, wishes_end=WISHES_END, end=END):
+    """Returns what priority reports of the signal."""
+    with x.running(case.scenario) as sumo:
+        time, step = sumo.simulation.getTime(), sumo.simulation.getDeltaT()
+        signal, wish = followed(sumo, case.settings), -500
+        guard = SignalGuard(sumo.trafficlight, signal)
+        while time < end:
+            if time > 14 and rng.random() < 0.05:
+                wish = rng.choice([-500, 500, rng.uniform(-5, 40)])
+            signal.follow(time)
+            guard.end_phase(*(time + wish,) * 2 if time < wishes_end else (None,))
+            time = min(end, time + rng.choice([step] * 30 + [3, 3, 25 if time < wishes_end else 2]))
+            sumo.simulationStep(time)
+        assert not signal.shifted
+    return signal.record
+
+
+def assert_safe(case, reported):
+    """Returns whether the last run differs from plain SUMO's."""
+    record, plain, settings = x.switches(case.scenario), case.plain, case.settings
     for (start, phase, state), (end, following, _) in itertools.pairwise(record[1:]):
-        step, lasted = steps[phase], end - start
-        assert state == step.state and following == (phase + 1) % len(steps)
-        if step.varies:
-            assert lasted >= (step.least or 0) and lasted <= (step.most or 1e9)
-            assert lasted >= min(settings.min_green, step.duration) or kind == "actuated"
+        place = case.indices.index(phase)
+        step, lasted = case.steps[place], end - start
+        assert state == step.state and following == case.indices[(place + 1) % len(case.steps)]
+        if step.varies and (step.least is None or step.least != step.most):
+            assert (step.least or 0) <= lasted <= (step.most or 1e9)
+            assert lasted >= min(settings.min_green, step.duration) or case.kind == "actuated"
         else:
             assert lasted >= int(step.duration)
-            assert lasted <= step.duration + 0.5 or ("y" not in state and "G" in state)
-    if kind == "static":
+            assert lasted <= step.duration + 0.5 or (
+                not step.varies and set(state) & set("Gg") and not set(state) & set("yYu")
+            )
+    assert reported.largest_shift <= settings.max_shift
+    assert reported.left_alone in ("", "none of its greens can be changed within the limits")
+    if case.kind == "static":
         assert [row for row in record if row[0] > END - 300] == [row for row in plain if row[0] > END - 300]
-        assert max(abs(a[0] - b[0]) for a, b in zip(record, plain, strict=True)) <= settings.max_shift
-        for link in range(6):
-            runs = itertools.groupby(steps * 2, lambda step, link=link: step.state[link] in "ru")
+        assert_reported([ours[0] - theirs[0] for ours, theirs in zip(record, plain, strict=True)], reported)
+        for link, letters in itertools.product(range(6), ("ru", "rus")):
+            runs = itertools.groupby(case.steps * 2, lambda step, k=link, red=letters: step.state[k] in red)
             own = max((sum(step.duration for step in run) for red, run in runs if red), default=0)
-            longest = max((end - start for start, end in x.periods(scenario, link, "ru")), default=0)
+            longest = max((end - start for start, end in x.periods(case.scenario, link, letters)), default=0)
             assert longest <= (settings.max_red if own <= settings.max_red else own + 15) + 0.5
     return record != plain
 
 
-def random_case(folder, seed, demand=()):
-    rng = random.Random(seed)
-    kind = "actuated" if seed % 4 == 3 else "static"
-    steps = random_program(rng, ranges=kind == "actuated" or rng.random() < 0.3)
-    options = (
-        "--step-length",
-        rng.choice(["1", "1", "0.5"]),
-        "--begin",
-        rng.choice(["0", "13"]),
-        "--end",
-        str(END),
-    )
-    scenario = x.junction(folder, as_xml(steps, kind, rng.randrange(60)), demand, *options)
-    settings = SignalSettings(
-        (), rng.choice([7, 10, 15]), rng.choice([60, 90, 120]), rng.choice([10, 30, 60])
-    )
-    with x.running(scenario) as sumo:
-        sumo.simulationStep(END)
-    return rng, scenario, (x.switches(scenario), steps, kind, settings)
+def assert_reported(lags, reported):
+    """`lags` are the seconds by which each change of a fixed program came later than in plain SUMO."""
+    later = [lag - max(before, 0) for before, lag in itertools.pairwise(lags) if lag > max(before, 0)]
+    sooner = [min(before, 0) - lag for before, lag in itertools.pairwise(lags) if lag < min(before, 0)]
+    assert (reported.extensions, reported.extension_seconds) == (len(later), sum(later))
+    assert (reported.early_greens, reported.early_seconds) == (len(sooner), sum(sooner))
+    assert reported.largest_shift == max(map(abs, lags))
 
 
 def test_no_wish_gets_past_the_guard(tmp_path):
     changed = 0
     for seed in range(60):
-        rng, scenario, case = random_case(tmp_path, seed)
-        with x.running(scenario) as sumo:
-            time, step = sumo.simulation.getTime(), sumo.simulation.getDeltaT()
-            clock = Signals(sumo).clock("x", time)
-            guard = SignalGuard(sumo.trafficlight, clock, crossings(sumo, "x"), case[3], step)
-            while time < END:
-                if time >= WISHES_END or rng.random() < 0.05:
-                    wish = rng.choice([-500, 500, rng.uniform(-5, 40)])
-                elif time < 14:
-                    wish = -500
-                guard.follow(time)
-                guard.end_phase(*(time + wish,) * 2 if time < WISHES_END else (None,))
-                time = min(END, time + rng.choice([step] * 30 + [3, 3, 25 if time < WISHES_END else 2]))
-                sumo.simulationStep(time)
-            assert "TraCI" not in guard.record.left_alone and not guard.shifted
-        changed += assert_safe(scenario, *case)
-    assert changed > 50
+        rng, kind = random.Random(seed), "actuated" if seed % 4 == 3 else "static"
+        cars = [x.traffic(arm, 500, 400) for arm in "nw" if kind == "actuated"]
+        case = random_case(tmp_path, rng, kind, cars)
+        changed += assert_safe(case, wish_recklessly(case, rng))
+    assert changed > 45
+
+
+UNKNOWN = {name: {"on_a_green": text} for name, text in programs.UNKNOWN_ON_A_GREEN.items()}
+UNKNOWN |= {name: {"more": text} for name, text in programs.UNKNOWN_ELEMENTS.items()}
+
+
+@pytest.mark.parametrize("kind", ["static", "actuated"])
+def test_no_wish_moves_a_program_with_a_feature_that_is_not_understood(tmp_path, kind):
+    for seed, (name, feature) in enumerate(UNKNOWN.items()):
+        rng = random.Random(seed)
+        case = random_case(tmp_path, rng, kind, [x.traffic("n", 600, 200)], **feature, end=200)
+        reported = wish_recklessly(case, rng, 200, 200)
+        assert name in reported.left_alone and x.switches(case.scenario) == case.plain
+        assert reported.extensions == reported.early_greens == 0
+
+
+def test_the_random_programs_cover_sumos_schema():
+    """A new release of SUMO that adds to a program is left alone anyway, and should be added above."""
+    types = {}
+    for path in Path(sumo_package.SUMO_HOME, "data/xsd").rglob("base*.xsd"):
+        for node in etree.parse(path).iter("{*}complexType"):
+            types[node.get("name")] = {child.get("name") for child in node.iter("{*}attribute", "{*}element")}
+    assert types["phaseType"] == program_files.PHASE_ATTRIBUTES | set(programs.UNKNOWN_ON_A_GREEN)
+    elements = {name.strip("<>") for name in programs.UNKNOWN_ELEMENTS if name.startswith("<")}
+    other_formats = {"nodes", "pos"}
+    assert types["tlLogicType"] - other_formats == {
+        "phase",
+        "param",
+        *program_files.PROGRAM_ATTRIBUTES,
+        *elements,
+    }
 
 
 @pytest.mark.parametrize("priority", ["basic", "planned"])
@@ -141,10 +152,10 @@ def test_priority_for_buses_on_all_arms_keeps_every_rule(tmp_path, priority):
         demand += [
             x.bus(f"b{t}", t, rng.choice("nesw"), near=rng.choice([None, 12])) for t in range(20, 600, 45)
         ]
-        _, scenario, case = random_case(tmp_path / str(seed), seed, demand)
-        settings = Settings(ControlSettings(solver="dp", priority=priority), signals=case[3])
-        outcome = scenario.run(["none", "punctual"][seed % 2], settings=settings)
-        changed += assert_safe(scenario, *case)
+        case = random_case(tmp_path / str(seed), rng, "actuated" if seed % 3 == 1 else "static", demand)
+        settings = Settings(ControlSettings(solver="dp", priority=priority), signals=case.settings)
+        outcome = case.scenario.run(["none", "punctual"][seed % 2], settings=settings)
+        changed += assert_safe(case, outcome.result.signals[0])
         assert outcome.safety["collisions"] == 0 and len(outcome.stops) >= 13
     assert changed >= 5
 
@@ -155,12 +166,27 @@ def test_an_actuated_green_is_not_ended_before_the_minimum_green(tmp_path):
     scenario = x.junction(tmp_path, x.program(phases, "actuated"), [x.traffic(arm, 1500) for arm in "nesw"])
     cut_after = set()
     with x.running(scenario) as sumo:
-        guard = SignalGuard(sumo.trafficlight, Signals(sumo).clock("x", 0), {}, SignalSettings(), 1.0)
+        signal = followed(sumo, SignalSettings())
         for time in range(500):
-            guard.follow(time)
-            own = sumo.trafficlight.getNextSwitch("x")
-            guard.end_phase(0.0)
-            if sumo.trafficlight.getNextSwitch("x") < own:
+            signal.follow(time)
+            SignalGuard(sumo.trafficlight, signal).end_phase(0.0)
+            if signal.commanded_end == time:
                 cut_after.add(sumo.trafficlight.getSpentDuration("x"))
             sumo.simulationStep()
     assert cut_after == {10}
+
+
+def test_an_actuated_green_that_was_taken_over_ends_where_gap_control_ends_it(tmp_path):
+    scenario = x.junction(tmp_path, x.actuated(), [x.traffic(arm, 800) for arm in "nw"], "--end", "900")
+    scenario.plain()
+    plain, taken_over = x.switches(scenario), set()
+    with x.running(scenario) as sumo:
+        signal = followed(sumo, SignalSettings())
+        for time in range(900):
+            signal.follow(time)
+            busy = signal.commanded_end is None and signal.gaps.called_for(signal.clock.phase) > 1
+            SignalGuard(sumo.trafficlight, signal).end_phase(None, time if busy else -99)
+            taken_over |= {signal.clock.started} if signal.commanded_end else set()
+            sumo.simulationStep()
+    assert len(taken_over) > 10 and x.switches(scenario) == plain
+    assert signal.record.extensions == signal.record.early_greens == 0

@@ -64,6 +64,17 @@ def test_a_green_comes_early_for_a_bus_that_would_wait(tmp_path, priority):
     assert outcome.result.signals[0].early_greens >= 1
 
 
+def test_a_signal_says_when_it_gives_priority(tmp_path):
+    scenario, times = scene(tmp_path, x.bus("b", JUST_LATE)), []
+    with x.running(scenario) as sumo:
+        run = session.Session(sumo, (), Settings(ControlSettings("none", priority="basic")), tracks=False)
+        while run.time < 200:
+            sumo.simulationStep()
+            run.step()
+            times += [run.time] * (run.signals.giving_priority() == ["x"])
+    assert JUST_LATE <= times[0] < 100 and times[-1] == greens(scenario)[1][1]
+
+
 def test_the_new_greens_reach_the_arrival_windows(tmp_path):
     scenario = scene(tmp_path, x.bus("b", JUST_LATE))
     visit = run(scenario, "planned", "punctual").visit_of("b", "far_w")
@@ -149,7 +160,7 @@ def test_an_actuated_signal_gives_priority_within_its_own_limits(tmp_path, prior
     [
         (x.nema(), "its program is NEMA"),
         (x.actuated(kind="delay_based"), "its program is delay-based"),
-        (x.actuated(more='<param key="coordinated" value="true"/>'), "its actuated program is coordinated"),
+        (x.actuated(more='<param key="coordinated" value="true"/>'), "its program has the parameter"),
         (x.program([(state, min(time, 8)) for state, time in x.TWO_STAGES[:3]]), "none of its greens"),
     ],
     ids=["NEMA", "delay-based", "coordinated", "short"],

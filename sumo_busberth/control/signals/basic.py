@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sumo_busberth.control.signals.demand import Request
+from sumo_busberth.control.signals.arrivals import Request
 from sumo_busberth.control.signals.timing import Array, Outlook
 
 CHECK_IN = 30.0
@@ -55,9 +55,9 @@ def basic(outlook: Outlook, requests: Sequence[Request]) -> Array:
 
 
 def _serves(outlook: Outlook, place: int, requests: Sequence[Request]) -> bool:
-    """Whether a bus that has asked can cross in the green of this phase."""
+    """Whether a bus that has asked can cross in the green of this phase, or may be queueing in it."""
     return any(
-        first <= place <= last and request.arrival <= outlook.nominal_ends[last]
+        first <= place <= last and (first == 0 or request.arrival <= outlook.nominal_ends[last])
         for request in requests
         for first, last in zip(*outlook.runs(request.link), strict=True)
     )

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from sumo_busberth.control.signals.demand import Request, Stream
+from sumo_busberth.control.signals.arrivals import Request
+from sumo_busberth.control.signals.state import Stream
 from sumo_busberth.control.signals.timing import Array, Outlook
 
 CELL = 4.0
@@ -17,6 +18,11 @@ DEVIATES = np.array([-1.47, -0.79, -0.37, 0.0, 0.37, 0.79, 1.47]) * 1.1
 """Seven equally likely errors of a bus's arrival, in standard deviations."""
 NEGLIGIBLE = 0.3
 """A stream with fewer arrivals in the whole period is left out."""
+
+
+def _arrivals(stream: Stream, times: Array) -> Array:
+    """How many who have not crossed yet will have reached the stop line by each of `times`."""
+    return np.asarray(np.searchsorted(stream.in_sight, times, "right") + stream.flow.unseen(times))
 
 
 class Delay:
@@ -32,7 +38,7 @@ class Delay:
         self._streams = [
             (stream, arrivals)
             for stream in streams
-            if (arrivals := stream.arrivals(self._times))[-1] > NEGLIGIBLE
+            if (arrivals := _arrivals(stream, self._times))[-1] > NEGLIGIBLE
             and outlook.runs(stream.links[0]).first
         ]
 

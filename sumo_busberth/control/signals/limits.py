@@ -5,16 +5,17 @@ The *lag* of a phase is the seconds by which it ends later than the program alon
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from sumo_busberth.control.settings import SignalSettings
-from sumo_busberth.control.signals.program import GREEN, YELLOW, Program
+from sumo_busberth.control.signals.program import Program
+from sumo_busberth.predict.greens import GREEN, YELLOW
 
-RED, RED_YELLOW = "r", "u"
+RED, RED_YELLOW, TURN_ON_RED = "r", "u", "s"
 WALKING_SPEED = 1.2
 """m/s."""
 RED_ALLOWANCE = 15.0
@@ -87,7 +88,7 @@ def _room(
     walks = [crossings[link] / WALKING_SPEED for link in (green | was_green) & crossings.keys()]
     least = max([min_green, *walks])
     # A green that ends without a yellow is a pedestrians', who clear the road while the others go on.
-    clears = green & was_green and any(phase.state[link] == RED for link in was_green)
+    clears = green & was_green and any(phase.state[link] in RED + TURN_ON_RED for link in was_green)
     if program.kind == "actuated" or any(other.least < other.most for other in program.phases):
         if phase.least >= phase.most:
             return 0.0, 0.0
@@ -95,16 +96,15 @@ def _room(
         return min(spare, 0.0) if clears else spare, phase.most - duration
     if green - was_green:
         return 0.0 if clears else duration - least, math.inf
-    return (
-        0.0,
-        math.inf if duration >= min_green else 0.0,
-    )  # it may be an all-red, beside a green that goes on
+    # A phase that starts no green may be an all-red beside a green that goes on, so it is never cut.
+    return 0.0, math.inf if duration >= min_green else 0.0
 
 
 def _reds(program: Program, cycle: Sequence[int], max_red: float) -> set[Red]:
     found = set()
-    for link in range(len(program.phases[0].state)):
-        waits = frozenset(index for index in cycle if program.phases[index].state[link] in RED + RED_YELLOW)
+    halts = RED + RED_YELLOW, RED + RED_YELLOW + TURN_ON_RED
+    for link, letters in itertools.product(range(len(program.phases[0].state)), halts):
+        waits = frozenset(index for index in cycle if program.phases[index].state[link] in letters)
         if 0 < len(waits) < len(cycle):
             runs = itertools.groupby([*cycle, *cycle], waits.__contains__)
             longest = max(sum(program.durations[index] for index in run) for red, run in runs if red)
@@ -113,23 +113,29 @@ def _reds(program: Program, cycle: Sequence[int], max_red: float) -> set[Red]:
 
 
 def limits_of(
-    program: Program, phase: int, crossings: Mapping[int, float], settings: SignalSettings, step: float
+    program: Program,
+    phase: int,
+    pinned: Container[int],
+    crossings: Mapping[int, float],
+    settings: SignalSettings,
+    step: float,
 ) -> Limits | str:
-    """Or why the program must be left alone. `crossings` has the length of each pedestrians' link."""
-    if program.kind not in ("fixed", "actuated"):
-        return f"its program is {program.kind}"
-    if program.kind == "actuated" and (
-        program.own_rules or any(len(p.successors) > 1 for p in program.phases)
-    ):
-        return "its actuated program is coordinated, or chooses its phases"
+    """The limits of a fixed or an actuated program that is now in `phase`, or why it has no room.
+
+    `pinned` are the phases whose minDur equals their maxDur in the file, and `crossings` has the length in
+    metres of each link for pedestrians.
+    """
 
     def steps(seconds: float) -> float:
         return math.floor(min(seconds, 1e6) / step + 1e-6) * step
 
     cycle = program.cycle(phase)
+    if len({program.phases[index].state for index in cycle}) < 2:
+        return "its program never changes"
     rooms = {
         index: _room(program, before, index, crossings, math.ceil(settings.min_green / step - 1e-6) * step)
         for before, index in itertools.pairwise([cycle[-1], *cycle])
+        if index not in pinned
     }
     cut, stretch = (
         {i: steps(room[side]) for i, room in rooms.items() if room[side] >= step} for side in (0, 1)
@@ -142,8 +148,6 @@ def limits_of(
         reds = [Red(red.phases, steps(red.slack)) for red in _reds(program, cycle, settings.max_red)]
         regained = (min([s, *(red.slack for red in reds if i in red.phases)]) for i, s in stretch.items())
         early, late = min(early, max(regained, default=0.0)), min(late, sum(cut.values()))
-    if len({program.phases[index].state for index in cycle}) < 2:
-        return "its program never changes"
     if not (cut and early) and not (stretch and late):
         return "none of its greens can be changed within the limits"
     length = sum(program.durations[index] for index in cycle)

@@ -5,13 +5,12 @@ from functools import cache
 
 import numpy as np
 
+from sumo_busberth.control.signals.arrivals import Request
 from sumo_busberth.control.signals.delay import Delay
-from sumo_busberth.control.signals.demand import Request, Stream
 from sumo_busberth.control.signals.limits import Limits
+from sumo_busberth.control.signals.state import LOOK_AHEAD, Stream
 from sumo_busberth.control.signals.timing import Array, Outlook
 
-LOOK_AHEAD = 90.0
-"""Seconds for which the arrivals of buses are foreseen."""
 SHORTEST_REACH = 40.0
 MOST_SLOTS = 8
 """So many greens at the most are planned at a time."""

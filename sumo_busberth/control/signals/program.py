@@ -1,22 +1,15 @@
-"""A signal program, and the greens that follow from it. A state has one of SUMO's letters for each link."""
+"""A signal program: its phases, and the order and times in which they follow each other."""
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
-GREEN, YELLOW = "Gg", "yY"
-MAY_DRIVE = GREEN + YELLOW + "soO"
-"""A bus at speed drives on through yellow."""
-HORIZON = 400.0
-"""Seconds for which greens are predicted."""
+from sumo_busberth.predict.greens import YELLOW, Showing
 
 Kind = Literal["fixed", "actuated", "delay-based", "NEMA", "for trains", "set by TraCI", "of an unknown type"]
-Periods = list[tuple[float, float]]
-Showing = tuple[str, float]
-"""A state, and the time at which it ends."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +28,6 @@ class Program:
     id: str
     kind: Kind
     phases: tuple[Phase, ...]
-    own_rules: bool = False
-    """Whether an actuated program has switching conditions or coordination of its own."""
 
     def after(self, index: int) -> int:
         """The phase that follows. Of several, SUMO takes the first unless traffic calls for another."""
@@ -95,22 +86,3 @@ class Program:
         """The seconds of yellow with which a green of this link ends."""
         runs = itertools.groupby(self.phases, lambda phase: phase.state[link] in YELLOW)
         return max((sum(phase.duration for phase in run) for yellow, run in runs if yellow), default=0.0)
-
-
-def greens(showings: Iterable[Showing], link: int, now: float) -> Periods:
-    """The periods in which the link may be driven. One that outlasts twice the horizon has no end."""
-    periods: Periods = []
-    start, opened = now, None
-    for state, end in showings:
-        if state[link] not in MAY_DRIVE:
-            if opened is not None:
-                periods.append((opened, start))
-            opened = None
-            if start > now + HORIZON:
-                break
-        elif opened is None:
-            opened = start
-        if start > now + 2 * HORIZON:
-            break
-        start = end
-    return periods if opened is None else [*periods, (opened, math.inf)]

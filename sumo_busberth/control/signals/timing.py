@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sumo_busberth.control.signals.limits import Limits
-from sumo_busberth.control.signals.program import GREEN
+from sumo_busberth.predict.greens import GREEN
 
 Array = NDArray[np.float64]
 
@@ -24,6 +24,8 @@ class Timing:
     started: float
     nominal_end: float
     """When the program alone would end it."""
+    set_end: float
+    """When SUMO is now set to end it, or to look for a gap in its traffic."""
     lag: float
     """With which it began."""
     red_lags: Sequence[float]

@@ -2,6 +2,7 @@
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from sumo_busberth.control.snapshot import Advice, BusState, Decision
 from sumo_busberth.cosim.actuate.advice_log import AdviceRecord
@@ -14,6 +15,9 @@ from sumo_busberth.cosim.actuate.user import UserCommands
 from sumo_busberth.cosim.observe.buses.call import Call
 from sumo_busberth.cosim.observe.buses.fleet import Fleet
 from sumo_busberth.cosim.sumo import Sumo, was_removed
+
+if TYPE_CHECKING:
+    from sumo_busberth.cosim.actuate.signals import SignalActuator
 
 USER_DRIVES = "your own TraCI commands drive it"
 STALLED = "the bus that it stood for could not pass it"
@@ -45,6 +49,8 @@ class Actuator:
         self._max_hold = max_hold
         self.log: dict[tuple[str, str, int], AdviceRecord] = {}
         """By `Call.key`."""
+        self.signals: SignalActuator | None = None
+        """Given where the user has chosen priority."""
 
     def advice_for(self, call: Call) -> Advice | None:
         """The advice that is in force."""
@@ -58,6 +64,8 @@ class Actuator:
 
     def actuate(self, decision: Decision | None, now: float) -> None:
         """Call after every step; without a decision, the last one stays in force."""
+        if self.signals:
+            self.signals.actuate(decision.signals if decision else {})
         if self._user:
             self._user.advance(now + self._step, self._fleet.arrived)
         for call in self._fleet.opened:
@@ -165,7 +173,9 @@ class Actuator:
             record.advised |= lane != bus.lane
 
     def release_all(self) -> None:
-        """Hands every bus back to its driver."""
+        """Hands every bus back to its driver, and sends every signal back to its program."""
+        if self.signals:
+            self.signals.release_all()
         self._to_hold, self._holds = (), {}
         for call in list(self._advised):
             try:

@@ -26,9 +26,10 @@ def for_green(bus: BusState, now: float, min_speed: float) -> Pace | None:
     gate = light.distance + limit**2 / (2 * bus.vehicle.decel) + RUN_UP
     if bus.distance <= gate:
         return None
-    reached = now + drive(bus.vehicle, bus.limits, bus.distance, bus.speed, light.distance)[0]
-    opens = next((start for start, end in light.greens if end > reached), now)
-    if opens - RUN_UP_TIME <= now:
+    seconds, at_line = drive(bus.vehicle, bus.limits, bus.distance, bus.speed, light.distance)
+    reached = now + seconds
+    opens, closes = light.green_for(bus.vehicle, reached, at_line)
+    if opens == closes or opens - RUN_UP_TIME <= now:  # the former says that no green is known
         return None
     speed = cruise(bus.distance - gate, opens - RUN_UP_TIME - now, bus.speed, COASTING)
     if not max(min_speed, JUNCTION_SPEED) <= speed < limit - 1:

@@ -12,6 +12,7 @@ from sumo_busberth.control.stop.margins import (
     TIMING_ERROR,
     USUAL_DELAY,
 )
+from sumo_busberth.predict.greens import braking_lead, last_crossing
 
 
 def _departures(bus: BusState) -> Iterator[tuple[float, float]]:
@@ -21,9 +22,9 @@ def _departures(bus: BusState) -> Iterator[tuple[float, float]]:
         yield -math.inf, math.inf
         return
     run, speed = drive(bus.vehicle, bus.limits[-1:], 0.0, 0.0, light.distance)
-    braking = speed / (2 * bus.vehicle.decel)  # so long before the line, its driver decides
+    braking = braking_lead(speed, bus.vehicle.decel)
     for start, end in light.greens:
-        opens, closes = start + braking - run, end - light.yellow + braking - run - 1
+        opens, closes = start + braking - run, last_crossing(end, light.yellow, braking) - run - 1
         if opens < closes:
             yield opens, closes
     yield light.greens[-1][1], math.inf

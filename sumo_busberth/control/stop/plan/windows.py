@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 
 from sumo_busberth.control.kinematics import crawl, drive, hop
-from sumo_busberth.control.snapshot import BusState, Light, Stop
+from sumo_busberth.control.snapshot import BusState, Stop
 from sumo_busberth.control.stop.margins import GREEN_RESERVE
 
 
@@ -23,18 +23,14 @@ class Window:
     """Whether `earliest` is later than it could arrive, for the sake of its line's headways."""
 
 
-def _next_green(light: Light, time: float) -> tuple[float, float]:
-    return next((green for green in light.greens if green[1] > time), (time, time))
-
-
 def earliest(bus: BusState, now: float, goal: float = 0.0, stop: bool = True) -> float:
     """When the bus can be at `goal` at the soonest, waiting at red lights and behind their queues."""
     time, distance, speed = now, bus.distance, bus.speed
     for light in bus.lights:
         if goal <= light.distance < distance:
-            reached = time + drive(bus.vehicle, bus.limits, distance, speed, light.distance)[0]
-            opens = _next_green(light, reached)[0]
-            if opens > reached:
+            seconds, at_line = drive(bus.vehicle, bus.limits, distance, speed, light.distance)
+            opens = light.green_for(bus.vehicle, time + seconds, at_line)[0]
+            if opens > time + seconds:
                 time, distance, speed = opens, light.distance, 0.0
     return time + drive(bus.vehicle, bus.limits, distance, speed, goal, stop)[0]
 
@@ -61,8 +57,9 @@ def speed_for_green(bus: BusState, now: float, due: float, queued: bool) -> floa
     if not bus.lights:
         return 0.0
     light = bus.lights[0]
-    reached = now + drive(bus.vehicle, bus.limits, bus.distance, bus.speed, light.distance)[0]
-    opens, closes = _next_green(light, reached)
+    seconds, at_line = drive(bus.vehicle, bus.limits, bus.distance, bus.speed, light.distance)
+    reached = now + seconds
+    opens, closes = light.green_for(bus.vehicle, reached, at_line)
     cross_by = max(opens, reached)
     if len(bus.lights) == 1 and not queued:  # a queue needs all of the green, and may fill the road beyond
         in_time = due - drive(bus.vehicle, bus.limits, light.distance, 0.0, 0.0, stop=True)[0]

@@ -97,6 +97,11 @@ class InputFiles:
         except (OSError, EOFError, etree.XMLSyntaxError):
             self.unread.append(str(path))
 
+    def network(self, *tags: str) -> Iterator[etree._Element]:
+        """Those elements of the network."""
+        for path in self._paths("net-file"):
+            yield from self._read(path, *tags)
+
     def additional(self, *tags: str) -> Iterator[etree._Element]:
         """Those elements of the additional files."""
         for path in self._paths("additional-files"):

@@ -1,170 +1,128 @@
-"""Watches the buses that near a signal, whether or not they are near a chosen stop."""
+"""Reads the stop lines and stops that lie ahead of each bus, whether or not those stops are chosen."""
 
 import math
-from collections import defaultdict
 from collections.abc import Container
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from sumo_busberth.control.settings import Settings
-from sumo_busberth.control.signals.arrivals import Halt, StopLine, Way
-from sumo_busberth.control.signals.planned import LOOK_AHEAD
-from sumo_busberth.control.snapshot import Decision
+from sumo_busberth.control.signals.state import LOOK_AHEAD, BusAhead, StopAhead, StopLine
 from sumo_busberth.cosim.observe.buses.call import Call
 from sumo_busberth.cosim.observe.buses.profile import Profile
 from sumo_busberth.cosim.observe.buses.stop_record import StopRecord, first_stops
-from sumo_busberth.cosim.observe.knowledge import Knowledge
 from sumo_busberth.cosim.observe.network.roads import split_lane
 from sumo_busberth.cosim.observe.observer import Observer
-from sumo_busberth.cosim.sumo import Sumo, was_removed
-from sumo_busberth.predict.dwell_history import FIRST_GUESS
-from sumo_busberth.predict.estimators import Ratio
 
 SURVEY_PERIOD = 10.0
 """Seconds between readings of what lies ahead of a bus, unless it stops or moves off."""
 STOPS_AHEAD = 3
-OVERSTAY = 1.2
-"""A bus that stays longer than expected is taken to stay so many times as long as it has."""
-UNKNOWN_HOLD = 8.0
-"""Seconds that a hold is taken to go on for."""
+"""The most stops through which a bus is followed to a signal."""
+
+
+class _Link(NamedTuple):
+    signal: str
+    link: int
 
 
 @dataclass(eq=False)
-class _Bus:
+class _Survey:
+    """The last reading of the road ahead of one bus."""
+
     profile: Profile
-    surveyed: float = -math.inf
+    due: float = -math.inf
     free_speed: float = 1.0
     load: float = 0.0
-    lines: list[StopLine] = field(default_factory=list)
-    stops: list[tuple[float, StopRecord]] = field(default_factory=list)
-    """Each with its position on the odometer."""
-    duration: float = 0.0
-    """Of its next stop, as it was before that began."""
+    marks: list[tuple[float, _Link | StopRecord]] = field(default_factory=list)
+    """In driving order, each with its position on the bus's odometer."""
+    meets_chosen_signal: bool = False
 
 
 class SignalApproaches:
-    """Only connected buses with a bus stop on their route are watched."""
+    """Only connected buses with a bus stop on their route are read."""
 
-    def __init__(
-        self, sumo: Sumo, observer: Observer, lights: Container[str], settings: Settings, seed: int
-    ) -> None:
-        self._sumo, self._ask, self._observer, self._lights = sumo, sumo.vehicle, observer, lights
-        self._knowledge = Knowledge(settings.uncertainty, seed)
-        self._assumed_load = settings.signals.bus_load
-        self._buses: dict[str, _Bus | None] = {}
-        self._overstay: dict[str, Ratio] = defaultdict(Ratio)
-        self._overstay_error: dict[str, Ratio] = defaultdict(Ratio)
-        """By stop: the seconds that buses stood beyond what was known beforehand, and its squared error."""
+    def __init__(self, observer: Observer, signals: Container[str]) -> None:
+        self._observer, self._ask, self._signals = observer, observer.scene.sumo.vehicle, signals
+        self._surveys: dict[str, _Survey] = {}
         self.loads_known = False
-        """Whether the scenario has shown a person, or a load on any bus."""
+        """Whether any bus has carried a person."""
 
-    def observe(self, now: float) -> None:
+    def observe(self) -> None:
         """Call after every step."""
-        events = self._sumo.simulation
-        for name in events.getStopStartingVehiclesIDList():
-            if bus := self._buses.get(name):
-                bus.surveyed = -math.inf
-        for name in events.getStopEndingVehiclesIDList():
-            if bus := self._buses.get(name):
-                bus.surveyed = -math.inf
-                if (
-                    bus.stops
-                    and (stop := bus.stops[0][1]).started is not None
-                    and (stop.until or 0) < now - 1
-                ):
-                    over = now - stop.started - bus.duration
-                    self._overstay_error[stop.place].add((over - self._overstay[stop.place].value(over)) ** 2)
-                    self._overstay[stop.place].add(over)
+        fleet = self._observer.fleet
+        for name in (*fleet.removed, *fleet.arrived):
+            self._surveys.pop(name, None)
+        for name in (*fleet.starting, *fleet.ending):
+            if survey := self._surveys.get(name):
+                survey.due = -math.inf
 
-    def ways(self, now: float, decision: Decision) -> list[Way]:
-        """Of the buses that may reach a chosen signal soon, and of those ahead of them at their stops."""
-        known, self._buses = self._buses, {}
-        calls = {call.state.id: call for call in self._observer.fleet.calls if call.state.phase != "leaving"}
-        self.loads_known = self.loads_known or self._sumo.person.getIDCount() > 0
-        ways = []
-        for name in self._observer.detector.running_buses():
-            try:
-                if name not in known and self._knowledge.connected(name):
-                    known[name] = _Bus(Profile.of(self._observer.scene, name))
-                bus = self._buses[name] = known.get(name)
-                if bus and (way := self._way(name, bus, calls.get(name), now, decision)):
-                    ways.append(way)
-            except Exception:
-                if not was_removed(self._sumo, name):
-                    raise
-        return ways
+    def buses(self) -> list[BusAhead]:
+        """Those that may reach a chosen signal soon, and those ahead of them at their stops."""
+        observer, buses = self._observer, []
+        for name in filter(observer.knowledge.connected, observer.detector.running_buses()):
+            if (survey := self._surveys.get(name)) is None:
+                survey = self._surveys[name] = _Survey(Profile.of(observer.scene, name))
+            if observer.now >= survey.due:
+                self._survey(name, survey)
+            call = observer.fleet.newest.get(name)
+            call = call if call and call.state.phase != "leaving" else None
+            if (call or survey.meets_chosen_signal) and (bus := self._bus(name, survey, call)):
+                buses.append(bus)
+        return buses
 
-    def _survey(self, name: str, bus: _Bus, now: float) -> None:
-        ask, bus.surveyed = self._ask, now
+    def _survey(self, name: str, survey: _Survey) -> None:
+        ask = self._ask
         odometer, lane = ask.getDistance(name), ask.getLaneID(name)
-        bus.lines, bus.stops = [], []
-        if not lane and not ask.getStopState(name):  # teleporting
-            bus.surveyed = -math.inf
+        survey.marks, survey.meets_chosen_signal = [], False
+        if not lane and not ask.getStopState(name):  # it is teleporting
             return
-        if lane and (not lane.startswith(":") or bus.free_speed == 1.0):
+        survey.due = self._observer.now + SURVEY_PERIOD
+        if lane and (not lane.startswith(":") or survey.free_speed == 1.0):
             allowed = ask.getAllowedSpeed(name)
-            bus.free_speed = max(allowed - bus.profile.dawdling, allowed / 2, 1.0)
-        reach = (LOOK_AHEAD + SURVEY_PERIOD) * bus.free_speed
-        bus.lines = [
-            StopLine(odometer + d, light, link) for light, link, d, _ in ask.getNextTLS(name) if d < reach
-        ]
-        bus.load = ask.getPersonNumber(name)
+            survey.free_speed = max(allowed - survey.profile.dawdling, allowed / 2, 1.0)
+        next_stop = ""
         for end, stop in first_stops(ask, name, STOPS_AHEAD):
-            distance = (
-                0.0
-                if stop.started is not None
-                else ask.getDrivingDistance(name, split_lane(stop.lane)[0], end)
-            )
-            if bus.stops and odometer + distance < bus.stops[-1][0]:  # it lies on a later lap
+            there = stop.started is not None
+            distance = 0.0 if there else ask.getDrivingDistance(name, split_lane(stop.lane)[0], end)
+            if survey.marks and odometer + distance < survey.marks[-1][0]:  # it lies on a later lap
                 break
             if not stop.waypoint and distance >= 0:
-                bus.stops.append((odometer + distance, stop))
-        if bus.stops and bus.stops[0][1].started is None:
-            bus.duration = bus.stops[0][1].duration if self._knowledge.exact else 0.0
+                survey.marks.append((odometer + distance, stop))
+                next_stop = next_stop or stop.place
+        for signal, link, distance, _ in ask.getNextTLS(name):
+            if distance < (LOOK_AHEAD + SURVEY_PERIOD) * survey.free_speed:
+                survey.marks.append((odometer + distance, _Link(signal, link)))
+                survey.meets_chosen_signal |= signal in self._signals
+        survey.marks.sort(key=lambda mark: mark[0])
+        survey.load = self._observer.dwells_ahead.load(name, next_stop)
+        self.loads_known = self.loads_known or ask.getPersonNumber(name) > 0
 
-    def _way(self, name: str, bus: _Bus, call: Call | None, now: float, decision: Decision) -> Way | None:
-        if now - bus.surveyed >= SURVEY_PERIOD:
-            self._survey(name, bus, now)
-        if not call and not any(line.light in self._lights for line in bus.lines):
+    def _bus(self, name: str, survey: _Survey, call: Call | None) -> BusAhead | None:
+        """With the marks that it may reach within the look-ahead, and the first stop after them."""
+        start, speed, now = self._ask.getDistance(name), self._ask.getSpeed(name), self._observer.now
+        if start < 0:  # it is teleporting
             return None
-        position, speed = self._ask.getDistance(name), self._ask.getSpeed(name)
-        if position < 0:  # teleporting
-            return None
-        lines = [line for line in bus.lines if line.position > position]
-        halts = [self._halt(bus, index, now) for index in range(len(bus.stops))]
-        if call and halts and halts[0].place == call.platform.id:
-            signal_first = bool(lines) and lines[0].position < halts[0].position
-            halts[0] = self._chosen_stop(halts[0], call, now, decision, signal_first)
-        if call:
-            bus.load = max(bus.load, call.state.passengers) if call.state.passengers > 1 else bus.load
-        self.loads_known = self.loads_known or bus.load > 0
-        weight = decision.weights.get(name, max(1.0, bus.load)) * (
-            1 if self.loads_known else self._assumed_load
-        )
-        marks: list[StopLine | Halt] = [*halts, *lines]
-        marks.sort(key=lambda mark: mark.position)
-        return Way(name, bus.profile.vehicle, position, speed, bus.free_speed, weight, marks)
+        marks: list[StopLine | StopAhead] = []
+        soonest, passed = now, start
+        for position, mark in survey.marks:
+            soonest, passed = soonest + max(0.0, position - passed) / survey.free_speed, position
+            if isinstance(mark, _Link):
+                if start < position and soonest <= now + LOOK_AHEAD:
+                    forecast = self._observer.signals.forecast(*mark, now)
+                    marks.append(StopLine(position, *mark, forecast))
+                continue
+            marks.append(stop := self._stop(name, survey, position, mark, soonest, call))
+            if soonest > now + LOOK_AHEAD:
+                break
+            soonest, call = max(soonest + stop.dwell * (stop.started is None), stop.until), None
+        return BusAhead(name, survey.profile.vehicle, start, speed, survey.free_speed, survey.load, marks)
 
-    def _halt(self, bus: _Bus, index: int, now: float) -> Halt:
-        """From the stop's duration where that may be known, and from what buses did there before."""
-        position, stop = bus.stops[index]
-        least = bus.duration if index == 0 else stop.duration if self._knowledge.exact else 0.0
-        service = least + self._overstay[stop.place].value(0.0 if least else FIRST_GUESS)
-        spread = math.sqrt(self._overstay_error[stop.place].value((FIRST_GUESS / 2) ** 2, 1.0))
-        if stop.started is not None:
-            service = max(service, OVERSTAY * (now - max(stop.started, stop.until or 0.0)))
-        return Halt(position, stop.place, service, spread, stop.until or -math.inf, stop.started)
-
-    def _chosen_stop(
-        self, halt: Halt, call: Call, now: float, decision: Decision, signal_first: bool
-    ) -> Halt:
-        """With what the controller knows and plans there."""
-        self._observer.fleet.dwells[halt.place].refresh(now)
-        state, not_before = call.state, halt.not_before
-        if state in decision.holds:
-            not_before = max(not_before, now + UNKNOWN_HOLD)
-        elif state in decision.advice and not signal_first:  # else the plan already waits for that signal
-            not_before = max(not_before, decision.advice[state].departure)
-        stop = self._observer.areas[halt.place].stop
-        return halt._replace(
-            service=state.service, spread=state.service_spread, not_before=not_before, stop=stop
-        )
+    def _stop(
+        self, name: str, survey: _Survey, position: float, stop: StopRecord, arrival: float, call: Call | None
+    ) -> StopAhead:
+        observer, until = self._observer, stop.until or -math.inf
+        if call and call.platform.id == stop.place:
+            observer.fleet.dwells[stop.place].refresh(observer.now)
+            state, berths = call.state, observer.areas[stop.place].stop
+            times = state.service, state.service_spread, until, stop.started
+            return StopAhead(position, stop.place, *times, berths, state)
+        dwell = observer.dwells_ahead.predict(name, survey.profile, stop, arrival, observer.now)
+        return StopAhead(position, stop.place, dwell.service, dwell.spread, until, stop.started)

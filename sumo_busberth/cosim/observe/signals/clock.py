@@ -4,11 +4,11 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 
-from sumo_busberth.control.signals.history import History
 from sumo_busberth.control.signals.program import Kind, Phase, Program
 from sumo_busberth.cosim.observe.buses.stop_record import seconds
 from sumo_busberth.cosim.observe.signals.program_switches import ProgramSwitches
 from sumo_busberth.cosim.sumo import Logic, TrafficLights
+from sumo_busberth.predict.greens_history import GreenHistory
 
 OFF = 13
 KINDS: dict[int, Kind] = {0: "fixed", OFF: "fixed", 3: "actuated", 4: "NEMA", 5: "delay-based"}
@@ -21,12 +21,14 @@ TRANSITION = 600.0
 """Seconds that SUMO is given for a gradual switch of programs."""
 
 
-def _program(logic: Logic) -> Program:
-    phases = tuple(Phase(p.state, p.duration, p.minDur, p.maxDur, tuple(p.next)) for p in logic.phases)
+def program_of(logic: Logic) -> Program:
+    """TraCI gives a negative minDur or maxDur where a condition sets it, so that bound is unknown."""
+    phases = tuple(
+        Phase(p.state, p.duration, max(0.0, p.minDur), p.maxDur if p.maxDur >= 0 else math.inf, tuple(p.next))
+        for p in logic.phases
+    )
     kind: Kind = "set by TraCI" if logic.programID == ONLINE else KINDS.get(logic.type, "of an unknown type")
-    coordinated = dict(logic.subParameter).get("coordinated", "").lower() in ("true", "1", "yes", "on", "x")
-    conditions = any(getattr(phase, "earlyTarget", "") for phase in logic.phases)
-    return Program(logic.programID, kind, phases, coordinated or conditions)
+    return Program(logic.programID, kind, phases)
 
 
 class SignalClock:
@@ -36,7 +38,7 @@ class SignalClock:
         self, ask: TrafficLights, light: str, switches: ProgramSwitches, step: float, time: float
     ) -> None:
         self._ask, self.light, self._switches, self._step = ask, light, switches, step
-        self._histories: dict[str, History] = defaultdict(History)
+        self._histories: dict[str, GreenHistory] = defaultdict(GreenHistory)
         self.programs: dict[str, Program] = {}
         self.program = self._read(ask.getProgram(light))
         self.time, self.phase, self._told = time, ask.getPhase(light), ask.getNextSwitch(light)
@@ -57,16 +59,12 @@ class SignalClock:
         self._enter()
 
     @property
-    def history(self) -> History:
+    def history(self) -> GreenHistory:
         return self._histories[self.program.id]
-
-    @property
-    def may_switch_unseen(self) -> bool:
-        return len(self.programs) > 1 and not self._switches.complete
 
     def _read(self, running: str) -> Program:
         self.programs = {
-            logic.programID: _program(logic) for logic in self._ask.getAllProgramLogics(self.light)
+            logic.programID: program_of(logic) for logic in self._ask.getAllProgramLogics(self.light)
         }
         return self.programs[running]
 

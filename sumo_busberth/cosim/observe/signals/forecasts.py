@@ -4,15 +4,13 @@ import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
-from sumo_busberth.control.road import Signal
-from sumo_busberth.control.signals.history import Forecast
-from sumo_busberth.control.signals.program import HORIZON, MAY_DRIVE, Periods, Showing, greens
 from sumo_busberth.control.snapshot import BusState, Light
 from sumo_busberth.cosim.observe.network.input_files import InputFiles
 from sumo_busberth.cosim.observe.signals.clock import USER_DRIVES, SignalClock
 from sumo_busberth.cosim.observe.signals.program_switches import ProgramSwitches
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.inputs.suggest import some_of
+from sumo_busberth.predict.greens import HORIZON, MAY_DRIVE, GreenForecast, Showing, periods_of
 
 DISCHARGE = 2.0
 """Seconds of green that each queued vehicle takes."""
@@ -34,7 +32,7 @@ class Signals:
         self._sumo, self._step = sumo, sumo.simulation.getDeltaT()
         self._clocks: dict[str, SignalClock] = {}
         self._adaptive: dict[str, SignalClock] = {}
-        self._known: dict[tuple[str, int], tuple[int, float, Forecast]] = {}
+        self._known: dict[tuple[str, int], tuple[int, float, GreenForecast]] = {}
         self._unpredictable: dict[str, str] = {}
         lights, time = sumo.trafficlight.getIDList(), sumo.simulation.getTime()
         for light in lights if len(lights) <= FEW_SIGNALS else ():
@@ -72,7 +70,7 @@ class Signals:
             for cause, lights in causes.items()
         ]
 
-    def forecast(self, light: str, link: int, now: float) -> Forecast:
+    def forecast(self, light: str, link: int, now: float) -> GreenForecast:
         """Its first greens may have begun, or even ended, before `now`."""
         clock = self.clock(light, now + self._step)
         known = self._known.get((light, link))
@@ -81,12 +79,9 @@ class Signals:
             known = self._known[light, link] = clock.revision, now + lasts, self._predict(clock, link, now)
         return known[2]
 
-    def _greens(self, signal: Signal, now: float) -> Periods:
-        return self.forecast(signal.light, signal.link, now).greens
-
-    def _predict(self, clock: SignalClock, link: int, now: float) -> Forecast:
+    def _predict(self, clock: SignalClock, link: int, now: float) -> GreenForecast:
         program, switch = clock.program, clock.switch
-        as_it_is = Forecast([(now, math.inf)] if clock.state[link] in MAY_DRIVE else [], math.inf, 0.0)
+        as_it_is = GreenForecast([(now, math.inf)] if clock.state[link] in MAY_DRIVE else [], math.inf, 0.0)
         commanded = now < clock.commanded_at + DISTRUST
         if program.kind == "set by TraCI" or commanded:
             self._unpredictable[clock.light] = USER_DRIVES
@@ -129,7 +124,7 @@ class Signals:
 
     def _from_program(
         self, clock: SignalClock, link: int, now: float, ends: Sequence[float], error: float
-    ) -> Forecast:
+    ) -> GreenForecast:
         switch = clock.switch
         later = self._handover(clock) if switch and switch.time < now + HORIZON else None
 
@@ -140,7 +135,7 @@ class Signals:
                     yield from later
                 yield state, end
 
-        return Forecast(greens(showings(), link, now), error, clock.program.yellow(link))
+        return GreenForecast(periods_of(showings(), link, now), error, clock.program.yellow(link))
 
     def _vehicles_before(self, bus: BusState, line: float, start: float) -> float:
         """How many vehicles lie ahead of the bus in its lanes, from distance `start` to a stop line."""

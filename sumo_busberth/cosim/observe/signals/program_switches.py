@@ -46,7 +46,6 @@ class ProgramSwitches:
                     (Switch(time, program, gradual), period)
                     for time, program, period in plans.get(element.get("wautID", ""), ())
                 ]
-        self.complete = not files.unread
 
     def first_from(self, light: str, time: float) -> Switch | None:
         """The signal's first switch at or after `time`."""

@@ -3,9 +3,9 @@
 from collections.abc import Container, Iterator
 from dataclasses import dataclass, field
 
-from sumo_busberth.control.signals.demand import Stream
 from sumo_busberth.control.signals.flow import Flow
 from sumo_busberth.control.signals.program import Program
+from sumo_busberth.control.signals.state import Stream
 from sumo_busberth.cosim.observe.network.roads import split_lane
 from sumo_busberth.cosim.sumo import Sumo
 
@@ -17,6 +17,8 @@ CAR_SATURATION, WALKER_SATURATION = 0.48, 2.0
 """How many a second leave a queue."""
 LONGEST_GAP = 5.0
 """Seconds between two counts beyond which arrivals may have been missed."""
+STANDING = 0.1
+"""The speed, in m/s, below which a pedestrian at a crossing is taken to wait there."""
 MEMORY = 15.0
 """Seconds for which a car that is out of sight, as inside a junction, is not new when it is seen again."""
 
@@ -37,6 +39,10 @@ class _Approach:
     edges: list[str]
     crossing: str
     queues: dict[int, _Queue] = field(default_factory=dict)
+    lanes: dict[str, tuple[float, list[_Queue]]] = field(default_factory=dict)
+    """The lanes that lead nowhere else: the metres from the start of each to the line, and its queues."""
+    met: int = 0
+    """How many cars have been seen on those lanes."""
     seen: dict[str, tuple[float, _Queue | None, float]] = field(default_factory=dict)
     """By id: when it was last in sight, its queue, and when it reaches the line."""
 
@@ -59,8 +65,9 @@ def _is_crossing(lane: str) -> bool:
 class SignalTraffic:
     """For one program, whose cycle the arrivals may follow."""
 
-    def __init__(self, sumo: Sumo, light: str, program: Program, cycle: float, occupancy: float) -> None:
-        self._sumo, self._light, self.program, self._occupancy = sumo, light, program, occupancy
+    def __init__(self, sumo: Sumo, light: str, program: Program, cycle: float, knows_routes: bool) -> None:
+        """Unless it `knows_routes`, it sees only where cars drive and where pedestrians stand."""
+        self._sumo, self._light, self.program, self._knows_routes = sumo, light, program, knows_routes
         self._counted = -LONGEST_GAP * 2
         approaches: dict[str, _Approach] = {}
         queues: dict[tuple[str, str], _Queue] = {}
@@ -80,7 +87,20 @@ class SignalTraffic:
                 queue = queues.setdefault((to if walkers else lane, pattern), _Queue([], flow, walkers))
                 queue.links.append(index)
                 approaches[edge].queues[index] = queue
+                if not walkers:
+                    approaches[edge].lanes.setdefault(lane, (sumo.lane.getLength(lane), []))[1].append(queue)
         self._approaches, self._queues = list(approaches.values()), list(queues.values())
+        for approach in () if knows_routes else self._approaches:
+            self._add_lanes_upstream(approach)
+
+    def _add_lanes_upstream(self, approach: _Approach) -> None:
+        sumo, known = self._sumo, approach.lanes
+        for edge in approach.edges[1:] if known else ():
+            for lane in (f"{edge}_{index}" for index in range(sumo.edge.getLaneNumber(edge))):
+                onward = [link[0] for link in sumo.lane.getLinks(lane) if link[6] not in "tT"]
+                if onward and all(to in known for to in onward):
+                    queues = [queue for to in onward for queue in known[to][1]]
+                    known[lane] = sumo.lane.getLength(lane) + known[onward[0]][0], queues
 
     def _upstream(self, edge: str, reach: float, depth: int = 8) -> Iterator[str]:
         sumo = self._sumo
@@ -112,36 +132,51 @@ class SignalTraffic:
             }
             for name in (name for edge in approach.edges for name in read(edge) if name not in buses):
                 if name in seen:
-                    own, arrival = seen[name][1:]
+                    queue, arrival = seen[name][1:]
+                elif met := self._meet(approach, name, time):
+                    queue, arrival = met
+                    if queue and gap <= LONGEST_GAP:
+                        queue.flow.came(time, arrival - time)
                 else:
-                    own, arrival = self._meet(approach, name, time)
-                    if own and gap <= LONGEST_GAP:
-                        own.flow.came(time, arrival - time)
-                if own and approach.crossing and self._sumo.person.getNextEdge(name) != approach.crossing:
-                    own = None  # they are over
-                seen[name] = time, own, arrival
-                if own:
-                    own.coming.append(arrival)
+                    continue
+                if queue and approach.crossing and not self._wants_to_cross(name, approach.crossing):
+                    queue = None  # they are over
+                seen[name] = time, queue, arrival
+                if queue:
+                    queue.coming.append(arrival)
 
-    def _meet(self, approach: _Approach, name: str, time: float) -> tuple[_Queue | None, float]:
+    def _wants_to_cross(self, person: str, crossing: str) -> bool:
+        ask = self._sumo.person
+        return ask.getNextEdge(person) == crossing if self._knows_routes else ask.getSpeed(person) < STANDING
+
+    def _meet(self, approach: _Approach, name: str, time: float) -> tuple[_Queue | None, float] | None:
+        """The queue that someone joins, if any, and when they reach it. None while that cannot be told."""
         if approach.crossing:
-            crosses = self._sumo.person.getNextEdge(name) == approach.crossing
-            return next(iter(approach.queues.values())) if crosses else None, time
+            if self._wants_to_cross(name, approach.crossing):
+                return next(iter(approach.queues.values())), time
+            return (None, time) if self._knows_routes else None
         ask = self._sumo.vehicle
-        for light, link, distance, _ in ask.getNextTLS(name)[:1]:
-            if light == self._light and link in approach.queues:
-                return approach.queues[link], time + distance / max(1.0, ask.getAllowedSpeed(name))
-        return None, time
+        if self._knows_routes:
+            light, link, distance, _ = next(iter(ask.getNextTLS(name)), ("", -1, 0.0, ""))
+            queue = approach.queues.get(link) if light == self._light else None
+        elif (lane := ask.getLaneID(name)) in approach.lanes:
+            length, queues = approach.lanes[lane]
+            approach.met += 1  # the cars of a lane are shared out evenly among its turns
+            queue, distance = queues[approach.met % len(queues)], length - ask.getLanePosition(name)
+        else:
+            return None
+        return queue, time + distance / max(1.0, ask.getAllowedSpeed(name))
 
-    def streams(self) -> list[Stream]:
+    def streams(self, car_occupancy: float) -> list[Stream]:
         """As of the last count."""
         return [
             Stream(
                 queue.links,
-                1.0 if queue.walkers else self._occupancy,
+                1.0 if queue.walkers else car_occupancy,
                 WALKER_SATURATION if queue.walkers else CAR_SATURATION,
-                queue.flow.arrivals(sorted(queue.coming)),
+                sorted(queue.coming),
+                queue.flow.profile(),
             )
             for queue in self._queues
-            if queue.coming or queue.flow.used
+            if queue.coming or queue.flow.total
         ]

@@ -3,11 +3,11 @@
 import math
 import statistics
 from collections import deque
-from collections.abc import Hashable, Sequence
+from collections.abc import Container, Hashable, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from sumo_busberth.control.signals.program import HORIZON, MAY_DRIVE, YELLOW, Periods
+from sumo_busberth.predict.greens import HORIZON, MAY_DRIVE, YELLOW, GreenForecast
 
 CHANGES_KEPT = 300
 PRECEDENTS = 12
@@ -22,14 +22,7 @@ class _Change(NamedTuple):
     state: str
 
 
-class Forecast(NamedTuple):
-    greens: Periods
-    error: float
-    """Seconds: the standard deviation of the link's next two changes."""
-    yellow: float
-
-
-class History:
+class GreenHistory:
     """The latest changes of one program."""
 
     def __init__(self) -> None:
@@ -39,11 +32,12 @@ class History:
         if not self._changes or self._changes[-1][1:] != (phase, state):
             self._changes.append(_Change(time, phase, state))
 
-    def durations(self, phase: Hashable) -> list[float]:
-        """The latest ones of a phase."""
-        return [b.time - a.time for a, b in pairwise(self._changes) if a.phase == phase][-PRECEDENTS:]
+    def durations(self, phase: Hashable, except_starts: Container[float]) -> list[float]:
+        """The latest durations of a phase, but for those that began at one of `except_starts`."""
+        shown = (pair for pair in pairwise(self._changes) if pair[0].phase == phase)
+        return [b.time - a.time for a, b in shown if a.time not in except_starts][-PRECEDENTS:]
 
-    def forecast(self, link: int, now: float, soonest: float, latest: float) -> Forecast | None:
+    def forecast(self, link: int, now: float, soonest: float, latest: float) -> GreenForecast | None:
         """The present state ends between `soonest` and `latest`. None until a whole cycle has been seen."""
         changes = list(self._changes)
         present = changes[-1]
@@ -83,7 +77,7 @@ class History:
             coming.insert(0, now)
         yellows = [b.time - a.time for a, b in pairwise(changes[-40:]) if a.state[link] in YELLOW]
         periods = list(zip(coming[::2], coming[1::2], strict=False))
-        return Forecast(periods, max(errors) + overrun, max(yellows, default=0.0))
+        return GreenForecast(periods, max(errors) + overrun, max(yellows, default=0.0))
 
 
 def _deviation(values: Sequence[float]) -> float:
