@@ -5,6 +5,7 @@ import atexit
 import gc
 import importlib
 import io
+import keyword
 import os
 import sys
 from collections.abc import Sequence
@@ -20,6 +21,7 @@ COMMANDS = {
     "solve": "one static problem from a CSV file, without SUMO",
     "stops": "a scenario's stops, and which are worth controlling",
     "generate": "one stop from the paper's parameters, or a corridor from tables",
+    "import": "a scenario from an agency's GTFS timetable, or from its records",
     "batch": "a grid of headless runs from a study file",
     "design": "which layout, how many berths and which policy a stop needs for its lines",
     "reproduce": "the paper's tables and figures",
@@ -39,7 +41,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
     for name, purpose in COMMANDS.items():
         command = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
         if name == words[0]:
-            module = importlib.import_module(f"sumo_busberth.cli.{name}")
+            module = importlib.import_module(f"sumo_busberth.cli.{name}" + "_" * keyword.iskeyword(name))
             module.add_arguments(command)
             if name not in WITHOUT_SUMO:
                 command.add_argument(

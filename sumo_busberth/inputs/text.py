@@ -37,10 +37,16 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
     return text
 
 
+def unicode_form(start: bytes) -> str | None:
+    """The encoding that the start of a file shows by its byte-order mark or by its many zero bytes."""
+    encoding = next((name for mark, name in _MARKS if start.startswith(mark)), None)
+    if encoding is None and start.count(0) > len(start) / 4:
+        return "utf-16-be" if start[::2].count(0) > start[1::2].count(0) else "utf-16-le"
+    return encoding
+
+
 def _decode(path: Path, data: bytes) -> str:
-    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
-    if encoding is None and data.count(0) > len(data) / 4:
-        encoding = "utf-16-be" if data[::2].count(0) > data[1::2].count(0) else "utf-16-le"
+    encoding = unicode_form(data)
     try:
         return data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:

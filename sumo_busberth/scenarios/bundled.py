@@ -1,4 +1,4 @@
-"""The scenario that ships with the package, in networks/ and routes/."""
+"""The scenario that ships with the package, in networks/ and routes/, and the example feed."""
 
 from pathlib import Path
 
@@ -8,8 +8,17 @@ STOP = "central"
 PARAMS = ScenarioParams(duration=3600.0, cars_per_hour=300.0)
 
 
-def config() -> Path:
-    """Its .sumocfg: inside the package when installed from a wheel, else at the top of the checkout."""
+def _root() -> Path:
+    """Inside the package when it is installed from a wheel, else the top of the checkout."""
     here = Path(__file__).resolve().parent
-    root = here / "data" if (here / "data").is_dir() else here.parents[1]
-    return root / "networks" / "corridor.sumocfg"
+    return here / "data" if (here / "data").is_dir() else here.parents[1]
+
+
+def config() -> Path:
+    """The scenario's .sumocfg."""
+    return _root() / "networks" / "corridor.sumocfg"
+
+
+def feed() -> Path:
+    """The invented GTFS feed of examples/feed."""
+    return _root() / "examples" / "feed"

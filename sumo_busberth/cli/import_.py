@@ -1,0 +1,97 @@
+"""`import`: a SUMO scenario from an agency's timetable."""
+
+import argparse
+import os
+import shlex
+import subprocess
+import sys
+import textwrap
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from sumo_busberth.cli.display import print_table
+from sumo_busberth.errors import InputError
+from sumo_busberth.evaluation.importing import import_feed
+from sumo_busberth.inputs.gtfs.feed import named_date, read_feed
+from sumo_busberth.inputs.gtfs.files import Progress
+from sumo_busberth.inputs.gtfs.overview import Overview, overview
+from sumo_busberth.scenarios.importing.choice import chosen_date, feed_path
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("feed", nargs="?", metavar="FEED", help="a GTFS zip or folder, or the word example")
+    add(
+        "--out",
+        type=Path,
+        metavar="DIR",
+        help="folder for the files; without it, dates and routes are listed",
+    )
+    add("--date", metavar="YYYY-MM-DD", help="the service day (default: an ordinary busy day)")
+    add("--routes", nargs="+", default=[], metavar="R", help="short names or ids (default: all bus routes)")
+    add("--from", dest="start", metavar="HH:MM", help="the first departure that counts (default: all day)")
+    add("--to", dest="end", metavar="HH:MM", help="the end of the hours that count; it may lie past 24:00")
+    streets = parser.add_mutually_exclusive_group()
+    streets.add_argument("--net", type=Path, metavar="NET", help="map the routes onto this SUMO network")
+    streets.add_argument("--osm", type=Path, metavar="FILE", help="map them onto an .osm or .osm.gz extract")
+    demand = "stop,boarding and optionally alighting,line,from,to, in persons an hour (default: assumed)"
+    add("--demand", type=Path, metavar="CSV", help=demand)
+    add("--berths", type=Path, metavar="CSV", help="stop,berths (default: as many as a stop's buses need)")
+    add("--seed", type=int, default=1, metavar="N", help="draws passengers and running times (default: 1)")
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress]:
+    from rich import progress
+    from rich.console import Console
+
+    columns = progress.TextColumn("{task.description}"), progress.BarColumn(), progress.TimeElapsedColumn()
+    console = Console(stderr=True)
+    with progress.Progress(*columns, console=console, transient=True, disable=not sys.stderr.isatty()) as bar:
+        task = bar.add_task("Opening the feed", total=1)
+        yield lambda text, share: bar.update(task, description=text, completed=min(share, 0.999))
+
+
+def _command(*words: str) -> str:
+    return (subprocess.list2cmdline if os.name == "nt" else shlex.join)(["sumo-busberth", *words])
+
+
+def _print_list(title: str, sentences: Sequence[str]) -> None:
+    if sentences:
+        print(f"\n{title}")
+    for sentence in sentences:
+        print(
+            textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
+        )
+
+
+def _print_overview(feed: str, found: Overview, out: Path | None) -> None:
+    print(f"{found.dates}\n\nBus routes, by their trips on {named_date(found.date)}:")
+    rows = [(route.name, f"{trips:,}", route.id, route.long_name) for route, trips in found.routes]
+    print_table(("Route", "Trips", "Id", "Name"), rows, left=(0, 2, 3))
+    choice = ["--date", found.date.isoformat(), "--routes", found.routes[0][0].name]
+    choice += ["--from", "07:00", "--to", "09:00", "--out", str(out or "line")]
+    print(f"\nNothing was written. Try: {_command('import', feed, *choice)}")
+
+
+def execute(args: argparse.Namespace) -> int:
+    if args.feed is None:
+        raise InputError("name a GTFS feed, as a zip or a folder; to try one: import example --out DIR")
+    chose = args.routes or args.start or args.end or args.net or args.osm or args.demand or args.berths
+    if not chose and not (args.date and args.out):
+        with _progress_bar() as progress:
+            found = overview(read_feed(feed_path(args.feed), progress), chosen_date(args.date))
+        if args.out is None or len(found.routes) > 1:  # With one route there is nothing to choose.
+            _print_overview(args.feed, found, args.out)
+            return 0
+    if args.out is None:
+        raise InputError("name the folder for the scenario with --out DIR")
+    names = ("out", "date", "routes", "start", "end", "net", "osm", "demand", "berths", "seed")
+    with _progress_bar() as progress:
+        imported = import_feed(args.feed, **{name: getattr(args, name) for name in names}, progress=progress)
+    print(*imported.summary, sep="\n")
+    _print_list("Assumed:", imported.assumptions)
+    _print_list("Please check:", imported.notes)
+    print(f"\nWrote {imported.config}. Try: {_command('compare', '-c', str(imported.config))}")
+    return 0

@@ -1,0 +1,1 @@
+"""Reads a GTFS timetable as agencies publish it."""

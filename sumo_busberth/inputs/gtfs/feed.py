@@ -1,0 +1,210 @@
+"""A feed's routes, trips and dates: all that is needed to choose from it, without its stop times."""
+
+import datetime as dt
+import re
+from collections import Counter, defaultdict
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from pathlib import Path
+from sys import intern
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.gtfs import fields
+from sumo_busberth.inputs.gtfs.calendar import Calendar, read_calendar
+from sumo_busberth.inputs.gtfs.files import FeedFiles, Progress
+from sumo_busberth.inputs.suggest import fold, some_of
+
+_BUS_TYPES = {3, 11, *range(200, 300), *range(700, 900)}
+"""Buses and trolleybuses, and the extended types for coaches, buses and trolleybuses."""
+
+
+@dataclass(frozen=True)
+class Route:
+    id: str
+    name: str
+    """Its short name, or else its id. No two routes of a feed have the same."""
+    short_name: str
+    long_name: str
+    kind: int
+    """GTFS's `route_type`."""
+    colour: str
+    """Such as "#c8102e", or empty."""
+
+    @property
+    def is_bus(self) -> bool:
+        return self.kind in _BUS_TYPES
+
+
+class TripRow(NamedTuple):
+    """One row of trips.txt."""
+
+    route: str
+    service: str
+    direction: str
+    block: str
+    shape: str
+    headsign: str
+
+
+class Period(NamedTuple):
+    """One row of frequencies.txt."""
+
+    departures: range
+    exact: bool
+    """Whether the trips keep a timetable. If not, only their headway is promised."""
+
+
+@dataclass(frozen=True)
+class Feed:
+    files: FeedFiles
+    routes: dict[str, Route]
+    trips: dict[str, TripRow]
+    frequencies: dict[str, list[Period]]
+    calendar: Calendar
+
+    def _count(self, trip: str) -> int:
+        periods = self.frequencies.get(trip)
+        return len({time for period in periods for time in period.departures}) if periods else 1
+
+    def trips_by_route(self, date: dt.date) -> Counter[str]:
+        """The number of trips of each route on a service day."""
+        counts: Counter[str] = Counter()
+        for trip in self.trips_on(date.toordinal(), self.routes):
+            counts[self.trips[trip].route] += self._count(trip)
+        return counts
+
+    def trips_on(self, day: int, routes: Collection[str]) -> list[str]:
+        services = {row.service for row in self.trips.values()}
+        running = {service for service in services if self.calendar.runs(service, day)}
+        return [trip for trip, row in self.trips.items() if row.service in running and row.route in routes]
+
+    def trips_by_date(self, routes: Collection[str]) -> NDArray[np.int32]:
+        """The number of trips of these routes on every date, indexed by `datetime.date.toordinal`."""
+        by_service: Counter[str] = Counter()
+        for trip, row in self.trips.items():
+            if row.route in routes:
+                by_service[row.service] += self._count(trip)
+        counts = self.calendar.trips_by_date(by_service)
+        if not counts.any():
+            names = some_of("route", [self.routes[route].name for route in routes])
+            raise InputError(f"{self.files.path}: no trip of {names} runs on any date of the feed's calendar")
+        return counts
+
+    def usual_date(self, routes: Collection[str]) -> dt.date:
+        """An ordinary busy day: one with the commonest number of trips among the busier half of the days."""
+        counts = self.trips_by_date(routes)
+        served = counts[counts > 0]
+        usual = np.bincount(served[served >= np.median(served)]).argmax()
+        days = np.flatnonzero(counts == usual)[:365]
+        return dt.date.fromordinal(int(days[len(days) // 2]))
+
+    def nearest_dates(self, routes: Collection[str], date: dt.date) -> str:
+        """A sentence that names the dates with service just before and after a date that has none."""
+        days = np.flatnonzero(self.trips_by_date(routes))
+        near = [*days[days < date.toordinal()][-1:], *days[days > date.toordinal()][:1]]
+        names = " and ".join(named_date(dt.date.fromordinal(day)) for day in near)
+        return f"The nearest {'dates with service are' if near[1:] else 'date with service is'} {names}"
+
+    def choose(self, names: Sequence[str]) -> list[str]:
+        """The ids of the routes with these short names or ids, or of all bus routes if none is named."""
+        chosen = [route.id for name in names for route in self._named(name)]
+        buses = [route.id for route in self.routes.values() if route.is_bus]
+        if not buses:
+            raise InputError(f"{self.files.path / 'routes.txt'}: no route has the route_type of a bus")
+        return list(dict.fromkeys(chosen)) or buses
+
+    def _named(self, name: str) -> list[Route]:
+        routes = self.routes.values()
+        matches = (
+            [route for route in routes if name in (route.name, route.short_name)],
+            [route for route in routes if name == route.id],
+            [r for r in routes if fold(name) in map(fold, (r.short_name or r.id, r.id, r.long_name or r.id))],
+        )
+        for found in matches:
+            if buses := [route for route in found if route.is_bus]:
+                return buses
+        if other := next((route for found in matches for route in found), None):
+            raise InputError(
+                f"{self.files.path}: route {name!r} is not a bus route; its route_type is {other.kind}"
+            )
+        if "," in name.strip(","):
+            return [route for part in name.split(",") if part for route in self._named(part.strip())]
+        known = {fold(word): r.name for r in routes if r.is_bus for word in (r.long_name, r.id, r.name)}
+        near = dict.fromkeys(known[word] for word in get_close_matches(fold(name[:200]), known, 9, cutoff=0))
+        hint = f". The nearest: {some_of('route', list(near)[:3])}" if near else ""
+        raise InputError(f"{self.files.path}: the feed has no route {name[:60]!r}{hint}")
+
+
+def named_date(date: dt.date) -> str:
+    return f"{date.isoformat()} ({date:%A})"
+
+
+def _read_routes(files: FeedFiles) -> dict[str, Route]:
+    rows = {}
+    optional = ("route_short_name", "route_long_name", "route_type", "route_color")
+    for line, (route, short, long, kind, colour) in files.records("routes.txt", ("route_id",), optional):
+        with files.at("routes.txt", line):
+            colour = f"#{colour.lower()}" if re.fullmatch("[0-9a-fA-F]{6}", colour) else ""
+            rows[route] = (
+                fields.label(short),
+                fields.label(long),
+                fields.whole(kind or "3", "route_type"),
+                colour,
+            )
+    uses = Counter(row[0] or route for route, row in rows.items() if row[2] in _BUS_TYPES)
+    routes = {}
+    for route, row in rows.items():
+        name = f"{row[0]}-{route}" if uses[row[0]] > 1 else row[0] or route
+        routes[route] = Route(route, fields.label(name), *row)
+    return routes
+
+
+def _read_trips(files: FeedFiles, routes: Collection[str]) -> dict[str, TripRow]:
+    trips: dict[str, TripRow] = {}
+    optional = ("direction_id", "block_id", "shape_id", "trip_headsign")
+    strays = []
+    for line, (trip, *cells) in files.records("trips.txt", ("trip_id", "route_id", "service_id"), optional):
+        row = TripRow(*map(intern, cells))
+        if row.route not in routes:
+            strays.append((line, row.route))
+        elif trips.setdefault(trip, row) != row:
+            raise files.error("trips.txt", line, f"trip_id {trip[:60]!r} is already used by another trip")
+    if strays:
+        line, cause = strays[0][0], f"route_id {strays[0][1][:60]!r} is not in routes.txt"
+        if not trips:
+            raise files.error("trips.txt", line, cause)
+        files.notes.append(
+            f"trips.txt, line {line}: {cause}. Trips left out for this cause: {len(strays):,}."
+        )
+    if not trips:
+        raise files.error("trips.txt", 1, "there is no row below the header")
+    return trips
+
+
+def _read_frequencies(files: FeedFiles) -> dict[str, list[Period]]:
+    periods = defaultdict(list)
+    table, required = "frequencies.txt", ("trip_id", "start_time", "end_time", "headway_secs")
+    for line, (trip, start, end, headway, exact) in files.records(table, required, ["exact_times"], False):
+        with files.at(table, line):
+            first, last = fields.seconds(start, "start_time"), fields.seconds(end, "end_time")
+            last += fields.DAY * (first - last > fields.DAY / 2)  # written as 23:00 to 00:30
+            if last < first:
+                raise ValueError(f"end_time {end} is before start_time {start}")
+            departures = range(first, max(last, first + 1), fields.whole(headway, "headway_secs", 1))
+            periods[trip].append(Period(departures, fields.whole(exact or "0", "exact_times", high=1) == 1))
+    return dict(periods)
+
+
+def read_feed(path: Path, progress: Progress | None = None) -> Feed:
+    """Raises InputError with file, line and cause."""
+    files = FeedFiles(path, progress)
+    for table in ("stops.txt", "stop_times.txt"):
+        if not files.has(table):
+            raise InputError(f"{path}: the feed has no {table}")
+    routes = _read_routes(files)
+    return Feed(files, routes, _read_trips(files, routes), _read_frequencies(files), read_calendar(files))

@@ -1,0 +1,167 @@
+"""The trips that chosen routes run in chosen hours of one date, with their stops and shapes."""
+
+import datetime as dt
+import math
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.gtfs.feed import Feed, named_date
+from sumo_busberth.inputs.gtfs.fields import DAY, clock
+from sumo_busberth.inputs.gtfs.places import FeedStop, LonLat, read_shapes, read_stops
+from sumo_busberth.inputs.gtfs.stop_times import StopTime, StopTimes
+from sumo_busberth.inputs.suggest import some_of
+
+MAX_TRIPS = 6000
+"""The most trips in one scenario. More would take hours to simulate."""
+
+
+@dataclass(frozen=True)
+class FeedTrip:
+    id: str
+    """The feed's id. A trip from frequencies.txt adds its departure, and one of another day that date."""
+    feed_id: str
+    route: str
+    direction: str
+    block: str
+    shape: str
+    calls: tuple[StopTime, ...]
+    """Their times are seconds after the midnight that begins the chosen date."""
+
+    @property
+    def departure(self) -> int:
+        return self.calls[0].departure or 0
+
+
+@dataclass(frozen=True)
+class Timetable:
+    date: dt.date
+    hours: tuple[float, float]
+    """A trip counts if it leaves at or after the first time and before the second."""
+    trips: tuple[FeedTrip, ...]
+    """Those that count, and those of the warm-up and the cool-down, in order of departure."""
+    stops: dict[str, FeedStop]
+    """All the feed's stops. Those at which the trips call have a position."""
+    shapes: dict[str, list[tuple[LonLat, float]]]
+    """Each point has its `shape_dist_traveled`, or NaN."""
+
+
+class _Departure(NamedTuple):
+    start: int
+    end: int
+    trip: str
+    day: int
+    """Its service day, counted from the chosen date."""
+    shift: int
+    """Seconds to add to the trip's stop times."""
+    keeps_times: bool
+
+
+def with_margins(trips: Sequence[tuple[float, float]], hours: tuple[float, float]) -> tuple[float, float]:
+    """The earliest and the latest departure to simulate, given the start and end of every trip.
+
+    The warm-up lasts as long as the longest trip and a quarter of an hour more, so that the line is full
+    when the hours begin. The cool-down sends buses out until the last counted trip has ended.
+    """
+    counted = [(start, end) for start, end in trips if hours[0] <= start < hours[1]]
+    longest = max(end - start for start, end in counted)
+    under_way = min(start for start, end in trips if end >= hours[0])
+    return min(under_way, hours[0] - longest) - 900, max(hours[1] + 900, *(end for _, end in counted))
+
+
+def _departures(feed: Feed, times: StopTimes, by_day: dict[int, list[str]]) -> Iterator[_Departure]:
+    for day, trips in by_day.items():
+        for trip in trips:
+            if trip in times.on_demand or (span := times.span(trip)) is None:
+                continue
+            periods = feed.frequencies.get(trip, ())
+            starts = {start: period.exact for period in periods for start in period.departures}
+            for start, exact in (starts or {span[0]: True}).items():
+                shift = start - span[0] + day * DAY
+                yield _Departure(span[0] + shift, span[1] + shift, trip, day, shift, exact)
+
+
+def _trip(feed: Feed, times: StopTimes, departure: _Departure, date: dt.date) -> FeedTrip:
+    row, shift = feed.trips[departure.trip], departure.shift
+    calls = tuple(
+        call._replace(
+            arrival=call.arrival + shift,
+            departure=call.departure + shift,
+            exact=call.exact and departure.keeps_times,
+        )
+        if call.arrival is not None and call.departure is not None
+        else call
+        for call in times.of(departure.trip)
+    )
+    other_day = f"@{date + dt.timedelta(departure.day)}" if departure.day else ""
+    repeat = f"@{clock(departure.start - departure.day * DAY)}" if departure.trip in feed.frequencies else ""
+    name, block = departure.trip + other_day + repeat, row.block and row.block + other_day
+    return FeedTrip(name, departure.trip, row.route, row.direction, block, row.shape, calls)
+
+
+def _why_no_trips(
+    feed: Feed, routes: Collection[str], date: dt.date, hours: tuple[float, float], own: list[_Departure]
+) -> str:
+    """Why these routes have no trip in the chosen hours, and where the nearest are."""
+    names = some_of("route", [feed.routes[route].name for route in routes])
+    if starts := [departure.start for departure in own if departure.day == 0]:
+        nearest = min(starts, key=lambda start: max(hours[0] - start, start - hours[1]))
+        until = f" to {clock(hours[1])}" if hours[1] < math.inf else " on"
+        return (
+            f"no trip of {names} leaves from {clock(hours[0])}{until} on {named_date(date)}. The nearest "
+            f"leaves at {clock(nearest)}; trips leave from {clock(min(starts))} to {clock(max(starts))}"
+        )
+    if feed.trips_on(date.toordinal(), routes):
+        return f"stop_times.txt has no trip of {names} on {named_date(date)} with fixed times at two stops"
+    return f"there is no service on {names} on {named_date(date)}. {feed.nearest_dates(routes, date)}"
+
+
+def read_timetable(
+    feed: Feed, date: dt.date, routes: Sequence[str], hours: tuple[float, float] = (0, math.inf)
+) -> Timetable:
+    """Adds to the feed's notes what it leaves out. Without an end, the hours last as long as the service day.
+
+    The day before lends the trips that it runs after midnight, and the day after those that it runs before
+    hours which reach past 24:00.
+    """
+    notes, wanted = feed.files.notes, set(routes)
+    days = [0] if hours == (0, math.inf) else [-1, 0] if hours[1] == math.inf else [-1, 0, 1]
+    by_day = {day: feed.trips_on(date.toordinal() + day, wanted) for day in days}
+    times = StopTimes(feed.files, dict.fromkeys(trip for trips in by_day.values() for trip in trips))
+    departures = sorted(_departures(feed, times, by_day))
+    by_route = defaultdict(list)
+    for departure in departures:
+        if departure.start >= 0:
+            by_route[feed.trips[departure.trip].route].append(departure)
+    idle = [r for r in routes if not any(hours[0] <= d.start < hours[1] for d in by_route[r])]
+    if len(idle) == len(routes):
+        raise InputError(f"{feed.files.path}: {_why_no_trips(feed, routes, date, hours, departures)}")
+    if idle:
+        names = some_of("route", [feed.routes[route].name for route in idle], 20)
+        notes.append(f"No trip of {names} leaves in the chosen hours of that date.")
+    if unusable := sorted({*by_day[0]} - {departure.trip for departure in departures}):
+        notes.append(f"Left out, for want of fixed times at two stops or more: {some_of('trip', unusable)}.")
+    if any(departure.start < 0 <= hours[0] <= departure.end for departure in departures):
+        notes.append(
+            "Trips that left before midnight are missing from the warm-up, as the clock starts at 00:00. "
+            "To have them, choose the day before, with hours past 24:00."
+        )
+    chosen = [departure for route in wanted.difference(idle) for departure in by_route[route]]
+    if hours == (0, math.inf):
+        hours = min(departure.start for departure in chosen) // 3600 * 3600, hours[1]
+    if hours[1] == math.inf:
+        hours = hours[0], (max(departure.end for departure in chosen) // 3600 + 1) * 3600
+    earliest, latest = with_margins([departure[:2] for departure in chosen], hours)
+    chosen = sorted(departure for departure in chosen if earliest <= departure.start <= latest)
+    if len(chosen) > MAX_TRIPS:
+        raise InputError(
+            f"{feed.files.path}: these routes and hours have {len(chosen):,} trips with the warm-up and the "
+            f"cool-down, which is over the limit of {MAX_TRIPS:,}. Choose fewer routes or fewer hours"
+        )
+    trips = tuple(_trip(feed, times, departure, date) for departure in chosen)
+    stops = read_stops(feed.files, {call.stop: call.line for trip in trips for call in trip.calls})
+    return Timetable(
+        date, hours, trips, stops, read_shapes(feed.files, {trip.shape for trip in trips} - {""})
+    )

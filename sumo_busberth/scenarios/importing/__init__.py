@@ -1,0 +1,1 @@
+"""Makes the plan of a scenario from an agency's timetable."""

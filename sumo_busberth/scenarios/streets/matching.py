@@ -1,0 +1,154 @@
+"""Maps patterns onto the streets of an existing network.
+
+A stop's nearest road is often the wrong one: the other carriageway, or a side street. So each stop has
+several candidates, and we choose those that make the whole trip cheapest (the Viterbi algorithm).
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from itertools import count, pairwise
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from sumo_busberth.scenarios.plan import Link, Place, Stop
+from sumo_busberth.scenarios.streets.geometry import (
+    Array,
+    Plane,
+    as_points,
+    distances_along,
+    points_at,
+    sampled,
+)
+from sumo_busberth.scenarios.streets.roads import Cost, Roads, Spot, Way
+from sumo_busberth.scenarios.streets.street import Pattern, Street
+
+REACH = 100.0
+"""Metres from a stop within which a road must lie."""
+_CANDIDATES = 12
+_ONE_BERTH, _TWO_BERTHS = 15.0, 32.0
+"""Metres of road that a stop must have, and that it should have."""
+_ON_SHAPE = 12.0
+"""Metres from a shape within which a lane is taken to be the road that it draws."""
+
+# What each flaw of a candidate is worth, in metres of detour.
+_PER_METRE_AWAY = 4.0
+_FACING_BACKWARDS = 200.0
+_SHORT = 40.0
+_SECOND_PLACE = 500.0
+_CUT_OFF = 2000.0
+
+
+class RealStreet(Street):
+    """Where patterns differ on the way between two stops, the one that was added first holds."""
+
+    def __init__(self, roads: Roads, plane: Plane, names: Mapping[str, str]) -> None:
+        super().__init__()
+        self._roads, self._plane, self._names = roads, plane, names
+        self._spots: dict[str, Spot] = {}
+        self._places: dict[str, dict[Spot, str]] = defaultdict(dict)
+        """By a stop of the source, where it has been built and under which id."""
+
+    def drawn(self, pattern: Pattern) -> list[Array]:
+        return [self._roads.metres(self._plane.degrees(way)) for way in pattern.ways]
+
+    def _cost(self, shape: Array | None) -> Cost:
+        """A metre costs more the farther it is from the shape. Without a shape, slow streets cost more."""
+        roads = self._roads.all
+        if shape is None:
+            return lambda road, start, end: (end - start) * min(max(14 / roads[road].speed, 1), 3)
+        tree = KDTree(sampled(shape, 5))
+
+        def cost(road: int, start: float, end: float) -> float:
+            away = tree.query(roads[road].points(np.linspace(start, end, int((end - start) / 20) + 2)))[0]
+            return (end - start) * (1 + float(np.clip(away / _ON_SHAPE - 1, 0, 4).mean()))
+
+        return cost
+
+    def _candidates(self, stop: str, point: Array, heading: Array) -> dict[Spot, float]:
+        """The places at which the front of the stop could be, each with the cost of its flaws."""
+        spots = dict.fromkeys(self._places[stop], 0.0)
+        near = [s for s in self._roads.near(point, REACH) if self._roads.all[s.road].length >= _ONE_BERTH]
+        for road, at in near[:_CANDIDATES]:
+            front = min(max(at + _ONE_BERTH / 2, _TWO_BERTHS), self._roads.all[road].length - 1)
+            spots.setdefault(Spot(road, round(front, 1)), _SECOND_PLACE * bool(self._places[stop]))
+        for spot in spots:
+            road = self._roads.all[spot.road]
+            rear, middle, head = road.points([spot.at - _ONE_BERTH, spot.at - _ONE_BERTH / 2, spot.at])
+            agreement = np.dot(head - rear, heading) / max(float(np.hypot(*(head - rear))), 1e-6)
+            spots[spot] += (
+                _PER_METRE_AWAY * float(np.hypot(*(middle - point)))
+                + _FACING_BACKWARDS * (1 - agreement) / 2
+                + _SHORT * (road.length < _TWO_BERTHS)
+                + _CUT_OFF * (not self._roads.connected[spot.road])
+            )
+        return spots
+
+    def _match(self, pattern: Pattern, first: int) -> list[tuple[int, Spot, tuple[int, ...]]]:
+        """For each stop from `first` on that can be placed: its index, its spot, and the roads to it."""
+        ways = self.drawn(pattern)
+        line = np.vstack(ways)
+        along = distances_along(line)
+        marks = np.cumsum([0.0, *(distances_along(way)[-1] for way in ways)])
+        headings = points_at(line, along, marks + 10) - points_at(line, along, marks - 10)
+        headings *= pattern.has_shape / np.maximum(np.hypot(*headings.T), 1e-6)[:, None]
+        steps: list[tuple[int, dict[Spot, Way]]] = []
+        for index, point in list(enumerate(points_at(line, along, marks)))[first:]:
+            if not (flaws := self._candidates(pattern.stops[index], point, headings[index])):
+                continue
+            reached = {spot: Way(0.0, spot, ()) for spot in flaws}
+            if steps:
+                before, costs = steps[-1][0], {spot: way.cost for spot, way in steps[-1][1].items()}
+                if pattern.stops[before] == pattern.stops[index] and marks[index] - marks[before] < REACH:
+                    steps.append((index, {s: Way(cost, s, (s.road,)) for s, cost in costs.items()}))
+                    continue
+                shape = np.vstack(ways[before:index]) if pattern.has_shape else None
+                reached = self._roads.ways(costs, list(flaws), self._cost(shape))
+            if reached:
+                steps.append((index, {s: w._replace(cost=w.cost + flaws[s]) for s, w in reached.items()}))
+        chosen: list[tuple[int, Spot, tuple[int, ...]]] = []
+        spot = min(steps[-1][1].items(), key=lambda item: item[1].cost)[0] if steps else Spot(0, 0)
+        for index, reached in reversed(steps):
+            chosen.append((index, spot, reached[spot].roads))
+            spot = reached[spot].start
+        return chosen[::-1]
+
+    def _build(self, stop: str, spot: Spot) -> str:
+        """The id of the stop at this spot. Its second place, such as across the road, is called `id#2`."""
+        for known, name in self._places[stop].items():
+            if known.road == spot.road and abs(known.at - spot.at) < 0.1:
+                return name
+        spare = (
+            f"{stop}#{n}" for n in count(2) if f"{stop}#{n}" not in self._names.keys() | self.stops.keys()
+        )
+        name = next(spare) if self._places[stop] else stop
+        road = self._roads.all[spot.road]
+        position = as_points(road.points([spot.at]))[0]
+        self.stops[name] = Stop(name, self._names[stop], position, place=Place(road.lane, spot.at))
+        self._places[stop][spot], self._spots[name], self.sources[name] = name, spot, stop
+        return name
+
+    def _link(self, origin: str, destination: str, roads: Sequence[int]) -> None:
+        line = self._roads.line(roads, self._spots[origin], self._spots[destination])
+        edges = tuple(self._roads.all[road].edge for road in roads)
+        link = Link(origin, destination, float(distances_along(line)[-1]), as_points(line), edges)
+        self.links.setdefault((origin, destination), link)
+
+    def add(self, pattern: Pattern) -> None:
+        chosen = self._match(pattern, 0)
+        # If the first stop lies on a road that leads nowhere, the trip fares better without it.
+        while chosen and len(chosen) < (len(pattern.stops) - chosen[0][0]) / 2:
+            if len(later := self._match(pattern, chosen[0][0] + 1)) < len(chosen):
+                break
+            chosen = later
+        names = {index: self._build(pattern.stops[index], spot) for index, spot, _ in chosen}
+        self.calls[pattern] = [names.get(index) for index in range(len(pattern.stops))]
+        for (before, _, _), (index, _, roads) in pairwise(chosen):
+            self._link(names[before], names[index], roads)
+
+    def join(self, origin: str, destination: str) -> bool:
+        if origin != destination and (origin, destination) not in self.links:
+            found = self._roads.ways({self._spots[origin]: 0.0}, [self._spots[destination]], self._cost(None))
+            for way in found.values():
+                self._link(origin, destination, way.roads)
+        return origin == destination or (origin, destination) in self.links

@@ -1,0 +1,66 @@
+"""Finds the stops of a trip on its shape, and cuts the shape into the ways from each stop to the next."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from sumo_busberth.scenarios.streets.geometry import Array, distances_along, points_at
+
+STRAY = 150.0
+"""Metres from its shape beyond which a stop is not on it."""
+_STEP = 3.0
+_MOST_SAMPLES = 30_000
+_HINT = 0.02
+"""The weight of a metre between a place and the feed's own distance for it, against a metre off the shape."""
+
+
+def _places(stops: Array, shape: Array, along: Array, hints: Array) -> Array:
+    """The distance along the shape of each stop: in order, and together as near to their stops as can be.
+
+    The nearest point alone would not do, as a loop or a spur passes the same stop twice.
+    """
+    marks = np.linspace(0, along[-1], min(_MOST_SAMPLES, int(along[-1] / _STEP) + 2))
+    samples = points_at(shape, along, marks)
+    totals = [np.zeros(len(marks))]
+    for stop, hint in zip(stops, hints, strict=True):
+        cost = np.hypot(*(samples - stop).T)
+        if np.isfinite(hint):
+            cost += _HINT * np.minimum(abs(marks - hint), 1000)
+        totals.append(cost + np.minimum.accumulate(totals[-1]))
+    # Between equal choices the trip takes the whole shape, from its very start to its very end.
+    places = [int((totals[-1] - 1e-3 * marks).argmin())]
+    for total in reversed(totals[1:-1]):
+        places.append(int((total + 1e-3 * marks)[: places[-1] + 1].argmin()))
+    return marks[places[::-1]]
+
+
+def _fit(stops: Array, shape: Array, stop_marks: Array, shape_marks: Array) -> tuple[list[Array], Array]:
+    along = distances_along(shape)
+    stated = np.all(np.diff(shape_marks) >= 0) and shape_marks[-1] > 0
+    hints = np.interp(stop_marks, shape_marks, along) if stated else np.full(len(stops), np.nan)
+    places = _places(stops, shape, along, hints)
+    points = points_at(shape, along, places)
+    strays = np.hypot(*(points - stops).T)
+    points[strays > STRAY] = stops[strays > STRAY]
+    ways = [
+        np.vstack([points[i], shape[(along > start) & (along < end)], points[i + 1]])
+        for i, (start, end) in enumerate(pairwise(places))
+    ]
+    return ways, strays
+
+
+def straight_ways(stops: Array) -> list[Array]:
+    return [stops[i : i + 2] for i in range(len(stops) - 1)]
+
+
+def cut_shape(stops: Array, shape: Array, stop_marks: Array, shape_marks: Array) -> list[Array] | None:
+    """The way from each stop to the next, or None if the shape is not that of these stops.
+
+    The marks are GTFS's `shape_dist_traveled`, or NaN. A shape that is drawn backwards is turned round. The
+    way leaves the shape for a stop that lies far from it.
+    """
+    ways, strays = _fit(stops, shape, stop_marks, shape_marks)
+    if (strays > STRAY).any():
+        backwards = _fit(stops, shape[::-1], stop_marks, shape_marks * np.nan)
+        ways, strays = min((ways, strays), backwards, key=lambda fit: fit[1].sum())
+    return ways if (strays > STRAY).mean() < 0.5 else None
