@@ -28,13 +28,18 @@ def read(path: Path) -> Element:
     return parse(path.read_bytes())
 
 
-def write(root: Element, path: Path) -> None:
-    """Writes a new file, with the same bytes on every system."""
+def to_bytes(root: Element) -> bytes:
+    """The content of a file, which is the same on every system."""
     etree.indent(root, "    ")
+    return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
+
+
+def write(root: Element, path: Path) -> None:
+    """Writes a new file."""
     with path.open("xb") as file:
-        file.write(etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True))
+        file.write(to_bytes(root))
 
 
 def sumo_id(name: str) -> str:
     """A user's name for a stop or a line, with `_` for each character that SUMO refuses in an id."""
-    return re.sub(r"""[\s|\\'";,<>&]""", "_", name)
+    return re.sub(r"""[\x00-\x1f\ufffe\uffff\s|\\'";,<>&]""", "_", name)

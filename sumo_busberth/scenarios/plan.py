@@ -33,6 +33,8 @@ class Place:
     """Metres from the start of the lane to the front of the stop. The berths lie behind that."""
     start: float | None = None
     """The rear of the stop, where it must not follow from the number of berths."""
+    own_edge: bool = False
+    """Whether its edge is there for the stop alone. Running times then leave the speed on it as it is."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ class Stop:
     """None gives it as many as its buses need."""
     place: Place | None = None
     """Needed in an existing network, and only there."""
-    layout: Layout = "linear"
+    layout: Layout = "open"
+    """On roads without overtaking, and in an existing network, only `independent` makes a difference."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +77,10 @@ class Variation:
     for a whole block, and is part of each link's spread."""
     carry_over: float = 0.0
     """The correlation between a bus's times on one link and on the next, apart from the driver's share."""
+    traffic: float = 0.0
+    """The share of a link's variance that comes from slow changes in traffic, so that buses share it."""
+    traffic_duration: float = 600.0
+    """The seconds in which the correlation of that traffic falls to 1/e."""
     start_delay: float = 0.0
     """The mean seconds by which a bus that is ready in time starts its trip late. No bus starts early."""
     start_spread: float = 0.0
@@ -112,6 +119,8 @@ class Dispatch:
     road speed, and the first stop is an ordinary stop instead of a terminus."""
     after: tuple[str, ...] = ()
     """The edges on which buses drive on after the last stop's."""
+    spare: int = 0
+    """How many more buses start after `end`, for the last passengers."""
 
 
 @dataclass(frozen=True)
@@ -178,3 +187,8 @@ class Plan:
     """What riders call each line, by its id."""
     assumptions: tuple[str, ...] = ()
     """Whole sentences on what had to be assumed, for the top of a report."""
+
+    @property
+    def trips(self) -> list[Trip]:
+        """Those of all blocks, and one for each dispatch."""
+        return [trip for block in self.blocks for trip in block.trips] + [own.trip for own in self.dispatches]

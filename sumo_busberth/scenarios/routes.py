@@ -11,16 +11,16 @@ from sumo_busberth.scenarios.elements import Element, add
 from sumo_busberth.scenarios.network import MIN_GAP, common_edges
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
-BRAKING = 2.0
-"""m/s²"""
+ACCELERATION, BRAKING = 1.2, 2.0
+"""In m/s². The acceleration is SUMO's default for a bus."""
 
 
-def add_bus_type(routes: Element, length: float, sigma: float, **more: float) -> None:
+def add_bus_type(routes: Element, length: float, sigma: float, name: str = "bus", **more: float) -> None:
     """SUMO's bus, but it brakes gently for its passengers, and all want the same speed."""
     add(
         routes,
         "vType",
-        id="bus",
+        id=name,
         vClass="bus",
         length=length,
         minGap=MIN_GAP,
@@ -31,15 +31,17 @@ def add_bus_type(routes: Element, length: float, sigma: float, **more: float) ->
     )
 
 
-def add_cars(routes: Element, name: str, route: str, per_hour: float, end: float, lane: int | str) -> None:
-    """Poisson arrivals from time 0 to `end`."""
+def add_cars(
+    routes: Element, name: str, route: str, per_hour: float, end: float, lane: int | str, begin: float = 0
+) -> None:
+    """Cars that arrive at random from `begin` to `end`."""
     period = f"exp({per_hour / 3600:.6g})"
     add(
         routes,
         "flow",
         id=name,
         route=route,
-        begin=0,
+        begin=begin,
         end=end,
         period=period,
         departLane=lane,

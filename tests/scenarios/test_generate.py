@@ -24,7 +24,7 @@ def simulate(config, *outputs):
 def test_the_bundled_files_are_what_the_generator_writes(tmp_path):
     generate(bundled.PARAMS, tmp_path / "networks", routes_folder=tmp_path / "routes")
     written = list(tmp_path.glob("*/*"))
-    assert len(written) == 4
+    assert len(written) == 5
     for path in written:
         shipped = bundled.config().parents[1] / path.relative_to(tmp_path)
         assert shipped.read_text() == path.read_text()

@@ -4,13 +4,15 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.scenario_file import ScenarioFile
 from sumo_busberth.scenarios.corridor.demand import loads
 from sumo_busberth.scenarios.corridor.network import build_network, build_stops
 from sumo_busberth.scenarios.corridor.parameters import CorridorParams
 from sumo_busberth.scenarios.corridor.routes import build_routes
 from sumo_busberth.scenarios.corridor.street import lay_out
 from sumo_busberth.scenarios.corridor.tables import Tables
-from sumo_busberth.scenarios.generate import NAME, configuration, write_new
+from sumo_busberth.scenarios.files import configuration, write_files
+from sumo_busberth.scenarios.generate import NAME
 
 MAX_PERSONS, MAX_BUSES = 300_000, 50_000
 TELEPORT = 900.0
@@ -49,12 +51,12 @@ def generate_corridor(corridor: Corridor, folder: Path) -> Path:
     street = lay_out(corridor.tables.stops, params)
     net = build_network(street, params)
     remark = ", ".join(f"{name}={value}" for name, value in asdict(params).items())
-    write_new(
-        {
-            folder / f"{NAME}.net.xml": net,
-            folder / f"{NAME}.add.xml": build_stops(street, net),
-            folder / routes: build_routes(corridor.tables.lines, street, params),
-            config: configuration(remark, routes, params.step_length, params.seed, TELEPORT),
-        }
-    )
+    inputs = {"net-file": f"{NAME}.net.xml", "route-files": routes, "additional-files": f"{NAME}.add.xml"}
+    files = {
+        f"{NAME}.net.xml": net,
+        f"{NAME}.add.xml": build_stops(street, net),
+        routes: build_routes(corridor.tables.lines, street, params),
+        config.name: configuration(remark, inputs, params.step_length, params.seed, TELEPORT),
+    }
+    write_files(files, ScenarioFile(config, params.seed, {}))
     return config

@@ -1,0 +1,87 @@
+"""`scenario.json`, which lies beside the .sumocfg of every scenario that we generate or import."""
+
+import hashlib
+import json
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from sumo_busberth.errors import InputError
+
+FILE_NAME, VERSION = "scenario.json", 1
+
+
+def digest(content: bytes) -> str:
+    """It is the same whichever line ends a version control system gave the file."""
+    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
+
+
+@dataclass(frozen=True)
+class ScenarioFile:
+    """What SUMO's own files do not say about a scenario."""
+
+    config: Path
+    """The .sumocfg."""
+    seed: int
+    recipe: dict[str, Any]
+    """All that it takes to draw another seed. It is empty where that cannot be done."""
+    counted: tuple[float, float] | None = None
+    """The seconds between the warm-up and the cool-down. None counts the whole run."""
+    imported: bool = False
+    title: str = ""
+    assumptions: tuple[str, ...] = ()
+    line_names: dict[str, str] = field(default_factory=dict)
+    stop_names: dict[str, str] = field(default_factory=dict)
+    """What riders call each line and each stop, by its id in SUMO."""
+    stop_ids: dict[str, str] = field(default_factory=dict)
+    line_ids: dict[str, str] = field(default_factory=dict)
+    trip_ids: dict[str, str] = field(default_factory=dict)
+    """The id in SUMO by the id in the source, only where SUMO would have refused the latter."""
+    files: dict[str, str] = field(default_factory=dict)
+    """The digest of each file as it was written, by its path from the .sumocfg's folder."""
+
+    def edited(self) -> list[str]:
+        """The files that have been changed or removed since they were written."""
+        paths = {name: self.config.parent / name for name in self.files}
+        return [
+            name
+            for name, path in paths.items()
+            if not path.is_file() or digest(path.read_bytes()) != self.files[name]
+        ]
+
+    def to_bytes(self) -> bytes:
+        """One key a line, with the long recipe last."""
+        values = {"format_version": VERSION} | vars(self) | {"config": self.config.name}
+        values["recipe"] = values.pop("recipe")
+        lines = (f' "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in values.items())
+        return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+
+def read_scenario_file(config: Path) -> ScenarioFile | None:
+    """None for a scenario that we did not write. Raises InputError if the file is ours, but unusable."""
+    path = config.with_name(FILE_NAME)
+    try:
+        content = path.read_bytes()
+    except OSError:
+        return None
+    try:
+        values = json.loads(content)
+    except ValueError as error:
+        if b'"format_version"' not in content or config.name.encode() not in content:
+            return None
+        raise InputError(f"{path}: not valid JSON ({error}); mend it, or write the scenario again") from None
+    if not isinstance(values, dict) or "format_version" not in values or values.get("config") != config.name:
+        return None
+    if values["format_version"] != VERSION:
+        raise InputError(
+            f"{path}: the file is version {values['format_version']}, "
+            f"but this sumo-busberth reads version {VERSION}; upgrade it"
+        )
+    known = {own.name: values[own.name] for own in fields(ScenarioFile) if own.name in values}
+    try:
+        if known.get("counted") is not None:
+            begin, end = map(float, known["counted"])
+            known["counted"] = begin, end
+        return ScenarioFile(**known | {"config": config, "assumptions": tuple(known.get("assumptions", ()))})
+    except (TypeError, ValueError):
+        raise InputError(f'{path}: it needs "seed", "recipe", and "counted" as [from, to] or null') from None

@@ -1,0 +1,1 @@
+"""The steps by which `scenarios.writer` turns a plan into SUMO files."""
