@@ -27,6 +27,9 @@ VARIANTS = (
     ("--default.action-step-length=1",),
     ("--lanechange.duration=3",),
 )
+PRIORITIES = ("none", "basic", "planned")
+SUBLANES = (None, None, None, 0.8)
+"""The width of a sublane in metres, where the sublane model is on."""
 JUNCTIONS = ("none", "none", "traffic_light", "traffic_light", "priority")
 
 
@@ -197,6 +200,12 @@ def random_street(seed: int, folder: Path) -> Street:
     variant = rng.choice(VARIANTS)
     if "action-step" in "".join(variant) and any(block.kerb == "independent" for block in blocks):
         variant = ()  # plain SUMO would cut every stop in a bay short
+    extras = random.Random(f"{seed} extras")  # drawn apart, so that a seed keeps its street
+    priority, sublane = extras.choice(PRIORITIES), extras.choice(SUBLANES)
+    if sublane and "lanechange" not in "".join(variant):  # SUMO refuses the two together
+        variant += (f"--lateral-resolution={sublane}",)
+    if all(block.junction != "traffic_light" for block in blocks):
+        priority = "none"
     arguments += variant
     files = {
         "net-file": _network(rng, blocks, km_h / 3.6),
@@ -211,9 +220,12 @@ def random_street(seed: int, folder: Path) -> Street:
         rng.choice((1.1, 5)),
     )
     unsure = UncertaintySettings(rng.choice((0, 0, 0.44)), rng.choice((1, 1, 1, 0.7)))
-    settings = Settings(ControlSettings(policy, "dp", min_speed=min_speed), uncertainty=unsure)
+    settings = Settings(
+        ControlSettings(policy, "dp", min_speed=min_speed, priority=priority), uncertainty=unsure
+    )
     stops = "; ".join(f"{block.kerb}, {block.junction}" for block in blocks)
-    description = f"{policy}, {km_h} km/h, step {step} s, decel {decel}, {per_hour} cars/h, {stops}"
+    traffic = f"{km_h} km/h, step {step} s, decel {decel}, {per_hour} cars/h"
+    description = f"{policy}, priority {priority}, {traffic}, {stops}"
     description = ", ".join([description, *(word.lstrip("-") for word in variant)])
     backend = "traci" if over_traci else "libsumo"
     return Street(arguments, settings, backend, seed % 7 == 1, blocks, description)

@@ -90,8 +90,8 @@ def plain(street: Street, folder: Path) -> list[Incident]:
 
 def controlled(
     street: Street, folder: Path, watch: Callable[[Sumo, Session], None] | None = None
-) -> tuple[list[Incident], int]:
-    """The incidents, and the number of visits at which a bus was advised."""
+) -> tuple[list[Incident], Counter[str]]:
+    """The incidents, and how many visits had advice and how many greens priority changed."""
     errors = []
     with tempfile.TemporaryFile("a+b", buffering=0) as log:
         with backend.start(
@@ -108,7 +108,9 @@ def controlled(
             except running.failures as error:
                 errors.append(Incident("TraCI error", (), None, str(error)))
         advised = sum(record.advised for record in session.actuator.log.values())
-        return errors + _incidents(folder, "ours", running.messages()), advised
+        signals = session.signals.records() if session.signals else []
+        done = Counter(advised=advised, greens=sum(one.extensions + one.early_greens for one in signals))
+        return errors + _incidents(folder, "ours", running.messages()), done
 
 
 def _vehicles_remain(sumo: Sumo, time: float) -> bool:
@@ -159,15 +161,15 @@ def main() -> int:
     parser.add_argument("--keep", type=Path, help="a new folder for each seed's files, in this one")
     args = parser.parse_args()
     counts: Counter[tuple[str, str]] = Counter()
-    advised = 0
+    totals: Counter[str] = Counter()
     header("Seed", "Incident", "Vehicles", "Time (s)", "Where", "Cause", "Scenario")
     for seed in range(args.first, args.first + args.count):
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(args.keep or scratch, str(seed))
             folder.mkdir(parents=True)
             street = random_street(seed, folder)
-            theirs, (ours, visits) = plain(street, folder), controlled(street, folder)
-            advised += visits
+            theirs, (ours, done) = plain(street, folder), controlled(street, folder)
+            totals += done + Counter(sublanes="lateral-resolution" in street.description)
             counts.update((incident.kind, "plain") for incident in theirs)
             for (kind, vehicles, time, where), cause in causes(street, folder, theirs, ours).items():
                 counts.update([(kind, "controlled"), (kind, cause)])
@@ -176,7 +178,10 @@ def main() -> int:
     header("Incident", *(column[0].upper() + column[1:] for column in columns))
     for kind in KINDS:
         row(kind, *(counts[kind, column] for column in columns))
-    print(f"\n{args.count} scenarios, {advised:,} visits with advice.")
+    print(
+        f"\n{args.count} scenarios, {totals['sublanes']} of them with sublanes, "
+        f"{totals['advised']:,} visits with advice and {totals['greens']:,} greens changed by priority."
+    )
     return int(any(counts[kind, OURS] for kind in KINDS))
 
 

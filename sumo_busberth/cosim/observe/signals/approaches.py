@@ -11,6 +11,7 @@ from sumo_busberth.cosim.observe.buses.profile import Profile
 from sumo_busberth.cosim.observe.buses.stop_record import StopRecord, first_stops
 from sumo_busberth.cosim.observe.network.roads import split_lane
 from sumo_busberth.cosim.observe.observer import Observer
+from sumo_busberth.predict.dwell import Dwell
 
 SURVEY_PERIOD = 10.0
 """Seconds between readings of what lies ahead of a bus, unless it stops or moves off."""
@@ -34,6 +35,8 @@ class _Survey:
     marks: list[tuple[float, _Link | StopRecord]] = field(default_factory=list)
     """In driving order, each with its position on the bus's odometer."""
     meets_chosen_signal: bool = False
+    dwells: dict[float, Dwell] = field(default_factory=dict)
+    """By position: those predicted since this reading, for stops that the bus has not reached."""
 
 
 class SignalApproaches:
@@ -71,7 +74,7 @@ class SignalApproaches:
     def _survey(self, name: str, survey: _Survey) -> None:
         ask = self._ask
         odometer, lane = ask.getDistance(name), ask.getLaneID(name)
-        survey.marks, survey.meets_chosen_signal = [], False
+        survey.marks, survey.dwells, survey.meets_chosen_signal = [], {}, False
         if not lane and not ask.getStopState(name):  # it is teleporting
             return
         survey.due = self._observer.now + SURVEY_PERIOD
@@ -124,5 +127,7 @@ class SignalApproaches:
             state, berths = call.state, observer.areas[stop.place].stop
             times = state.service, state.service_spread, until, stop.started
             return StopAhead(position, stop.place, *times, berths, state)
-        dwell = observer.dwells_ahead.predict(name, survey.profile, stop, arrival, observer.now)
+        if (dwell := survey.dwells.get(position)) is None or stop.started is not None:
+            dwell = observer.dwells_ahead.predict(name, survey.profile, stop, arrival, observer.now)
+            survey.dwells[position] = dwell
         return StopAhead(position, stop.place, dwell.service, dwell.spread, until, stop.started)
