@@ -1,20 +1,46 @@
-"""Bus scheduling and berth assignment at curbside stops, as a SUMO plugin."""
+"""Bus control for SUMO: berth plans, headway holding and signal priority, with fair comparisons."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.version import __version__
 
 if TYPE_CHECKING:
+    from sumo_busberth.api.comparing import compare
+    from sumo_busberth.api.designing import design
+    from sumo_busberth.api.running import run
+    from sumo_busberth.api.studying import batch
     from sumo_busberth.cosim.plugin import Controller, attach
 
-__all__ = ["BusBerthError", "Controller", "InputError", "__version__", "attach"]
+__all__ = [
+    "BusBerthError",
+    "Controller",
+    "InputError",
+    "__version__",
+    "attach",
+    "batch",
+    "compare",
+    "design",
+    "run",
+]
+
+_MODULES = {
+    "Controller": "cosim.plugin",
+    "attach": "cosim.plugin",
+    "batch": "api.studying",
+    "compare": "api.comparing",
+    "design": "api.designing",
+    "run": "api.running",
+}
 
 
 def __getattr__(name: str) -> Any:
-    """Loads the plugin on first use, so that commands without SUMO start quickly."""
-    if name in ("Controller", "attach"):
-        from sumo_busberth.cosim import plugin
+    """Loads each part on first use, so that a command loads only what it needs."""
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_MODULES[name]}"), name)
 
-        return getattr(plugin, name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+def __dir__() -> list[str]:
+    return __all__

@@ -3,32 +3,25 @@
 import argparse
 import sys
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
 from datetime import timedelta
 from pathlib import Path
+from typing import Any
 
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 from rich.progress import Progress as Bar
 
-from sumo_busberth.cli.display import print_comparison, print_incidents
-from sumo_busberth.cli.options import add_conditions_argument, add_figures_argument, try_code, worker_count
-from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.api.comparison import CASES_SHOWN, ComparedRuns
+from sumo_busberth.api.studying import batch
+from sumo_busberth.cli.display import print_comparison, print_incidents, print_notes, shown
+from sumo_busberth.cli.options import add_conditions_argument, add_figures_argument
+from sumo_busberth.errors import Interrupted
 from sumo_busberth.evaluation.presentation import wording
-from sumo_busberth.evaluation.presentation.leading import headline
-from sumo_busberth.evaluation.presentation.origin import origin
-from sumo_busberth.evaluation.studies.assumptions import conditions_assumed
-from sumo_busberth.evaluation.studies.batch.conduct import conduct
-from sumo_busberth.evaluation.studies.batch.study import Study, read_study
-from sumo_busberth.evaluation.studies.running import Progress, Resources
-from sumo_busberth.evaluation.tidy import Row, comparisons
-from sumo_busberth.execution.store import Store
-from sumo_busberth.inputs.config import announce_code
+from sumo_busberth.evaluation.studies.running import Progress
 
 LOG_SECONDS = 30
-CASES_PRINTED = 20
 
 
 def add_study_arguments(parser: argparse.ArgumentParser) -> None:
@@ -48,8 +41,8 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def resources_from(args: argparse.Namespace) -> Resources:
-    return Resources(worker_count(args.jobs), args.scheduler)
+def study_arguments(args: argparse.Namespace) -> dict[str, Any]:
+    return {"out": args.out, "workers": args.jobs, "scheduler": args.scheduler, "update": args.update}
 
 
 @contextmanager
@@ -83,24 +76,10 @@ def study_progress() -> Iterator[Progress]:
     try:
         yield show
     except KeyboardInterrupt:
-        raise BusBerthError("interrupted; finished runs are kept, and the same command resumes") from None
+        raise Interrupted("interrupted; finished runs are kept, and the same command resumes") from None
     finally:
         if console.is_terminal:
             bar.stop()
-
-
-def raise_for_failures(failures: Sequence[Row], store: Store | None = None) -> None:
-    if failures and store and store.read_only:
-        raise InputError(
-            f"{store.folder} is unfinished, and runs of different software are never mixed. Its tables "
-            "show the runs that it has; add --update to run the whole study with this software."
-        )
-    if failures:
-        first = failures[0]
-        raise BusBerthError(
-            f"runs that did not finish: {len(failures)}. runs.csv gives each reason, and the same command "
-            f"tries them again. The first ({first.policy}, seed {first.seed}): {first.status}: {first.reason}"
-        )
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -110,41 +89,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_figures_argument(parser)
 
 
-def _print_headlines(study: Study, rows: Sequence[Row], all_figures: bool) -> None:
-    cases = {factors: found for factors, found in comparisons(rows).items() if found.others or all_figures}
-    for factors, comparison in list(cases.items())[:CASES_PRINTED]:
+def _show(found: ComparedRuns, all_figures: bool) -> None:
+    cases = {factors: case for factors, case in found.cases.items() if case.others or all_figures}
+    for factors, comparison in list(cases.items())[:CASES_SHOWN]:
         if factors:
             print(wording.case(factors))
         if all_figures:
             print_comparison(comparison, all_figures)
-        for policy in comparison.others:
-            print(
-                "  " * bool(factors) + headline(comparison, policy),
-                conditions_assumed(asdict(study.cases[factors].settings)),
-            )
-    if len(cases) > CASES_PRINTED:
-        print(f"These are the first {CASES_PRINTED} of {len(cases):,} cases.")
-    if any(comparison.seeds_alike for comparison in cases.values()):
-        print(f"Note: {wording.SEEDS_ALIKE}")
+        for line in found.headlines_of(factors):
+            print("  " * bool(factors) + line)
+    if len(cases) > CASES_SHOWN:
+        print(f"These are the first {CASES_SHOWN} of {len(cases):,} cases.")
+    print_incidents(found.rows)
+    print_notes([wording.SEEDS_ALIKE] * any(case.seeds_alike for case in cases.values()) + found.notes)
+    print(found.origin)
+    print(f"Wrote runs.csv, differences.csv and report.html in {found.folder}")
 
 
 def execute(args: argparse.Namespace) -> int:
-    resources, study = resources_from(args), read_study(args.study, args.conditions)
-    announce_code(args.study, study.policies)
-    try_code(study.policies)
-    with study_progress() as progress:
-        result = conduct(study, args.out, resources, args.update, progress)
-    from sumo_busberth.evaluation.presentation.study_report import write_study_report
+    def carry_out() -> ComparedRuns:
+        with study_progress() as progress:
+            return batch(args.study, **study_arguments(args), conditions=args.conditions, progress=progress)
 
-    write_study_report(result, args.out / "report.html")
-    rows = result.rows
-    if all(row.status == "refused" for row in rows):
-        raise InputError(f"{args.study}: every run was refused. The first: {rows[0].reason}")
-    _print_headlines(study, rows, args.all_figures)
-    print_incidents(rows)
-    for note in wording.notes([row for row in rows if ":" in row.policy and row.figures.get("fallbacks")]):
-        print(f"Note: {note}")
-    print(origin(result.store))
-    print(f"Wrote runs.csv, differences.csv and report.html in {args.out}")
-    raise_for_failures([row for row in rows if row.status != "ok"], result.store)
-    return 0
+    return shown(carry_out, lambda found: _show(found, args.all_figures))

@@ -1,41 +1,19 @@
 """`compare`: the same scenario and seeds under several policies, side by side."""
 
 import argparse
-from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
 
-from sumo_busberth.cli.display import print_comparison, print_incidents, print_priority, runs_bar
-from sumo_busberth.cli.options import (
-    add_control_arguments,
-    add_scenario_arguments,
-    check_signals,
-    policy_name,
-    priority_name,
-    spec_from,
-    try_code,
-    worker_count,
+from sumo_busberth.api.comparing import compare
+from sumo_busberth.api.comparison import ComparedRuns
+from sumo_busberth.cli.display import (
+    print_comparison,
+    print_incidents,
+    print_notes,
+    print_priority,
+    runs_bar,
+    shown,
 )
-from sumo_busberth.control.settings import PriorityMode, RunPolicy
-from sumo_busberth.errors import InputError
+from sumo_busberth.cli.options import POLICIES, add_control_arguments, add_scenario_arguments, run_arguments
 from sumo_busberth.evaluation.presentation import wording
-from sumo_busberth.evaluation.presentation.leading import headline
-from sumo_busberth.evaluation.studies.arms import PLAIN, arms
-from sumo_busberth.evaluation.studies.assumptions import conditions_assumed
-from sumo_busberth.evaluation.studies.compare import Compared, compare
-from sumo_busberth.evaluation.tidy import comparisons
-from sumo_busberth.results.files import prepare_folder
-from sumo_busberth.scenarios.parameters import MAX_SEED
-
-MAX_SEEDS = 200
-
-
-def _policies(text: str) -> list[RunPolicy]:
-    return [policy_name(word) for word in text.split(",")]
-
-
-def _priorities(text: str) -> list[PriorityMode]:
-    return [priority_name(word) for word in text.split(",")]
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,16 +23,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--policies",
         "--policy",
         nargs="+",
-        type=_policies,
         metavar="P",
-        help="of none (plain SUMO), fcfs, delay, punctual, corridor, holding, fixed and your own "
-        "module:function. One alone is compared with none; of several without none, the first is the "
-        "baseline (default: punctual)",
+        help=f"of {POLICIES}. One alone is compared with none; of several without none, the first is the "
+        "baseline (default: punctual, or corridor in an imported scenario)",
     )
     parser.add_argument(
         "--priority",
         nargs="+",
-        type=_priorities,
         metavar="P",
         help="at signals: none (default), basic or planned, or several; plain SUMO stays plain",
     )
@@ -68,64 +43,38 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def _seeds(args: argparse.Namespace) -> Sequence[int | None]:
-    if args.seeds is None and not args.seed_list:
-        return [None]
-    seeds = list(dict.fromkeys(args.seed_list)) if args.seed_list else range(1, min(args.seeds, MAX_SEED) + 1)
-    if not 1 <= len(seeds) <= MAX_SEEDS:
-        raise InputError(f"compare takes 1 to {MAX_SEEDS} seeds; use batch for more")
-    if not all(0 <= seed <= MAX_SEED for seed in seeds):
-        raise InputError(f"--seed must be between 0 and {MAX_SEED}")
-    return seeds
+def _split(words: list[str] | None) -> list[str] | None:
+    """Values may be separated by spaces or by commas."""
+    return words and [part for word in words for part in word.split(",")]
 
 
-def _show(found: Compared, folder: Path, args: argparse.Namespace) -> None:
-    comparison = comparisons(found.rows)[()]
+def _show(found: ComparedRuns, args: argparse.Namespace) -> None:
+    comparison, folder, by_policy = found.cases[()], found.folder, found.by_policy()
+    assert folder
     if any(row.status == "ok" for row in found.rows):
         print_comparison(comparison, args.all_figures)
-        for policy in comparison.others:
-            print(
-                headline(comparison, policy),
-                conditions_assumed(found.results[policy][0].provenance["settings"]),
-            )
+        for line in found.headlines:
+            print(line)
     print_incidents(found.rows)
-    for results in found.results.values():
+    for results in by_policy.values():
         print_priority(results)
-    if comparison.seeds_alike:
-        print(f"Note: {wording.SEEDS_ALIKE}")
-    for note in wording.notes(found.rows):
-        print(f"Note: {note}")
+    print_notes([wording.SEEDS_ALIKE] * comparison.seeds_alike + found.notes)
     if args.all_figures:
         print("Waiting for the timetable is no delay, so an early bus can be blocked without being delayed.")
-    print(
-        wording.sumo_used(found.results[comparison.baseline][0].provenance) + wording.more(args.all_figures)
-    )
+    print(wording.sumo_used(by_policy[comparison.baseline][0].provenance) + wording.more(args.all_figures))
     print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
 
 
 def execute(args: argparse.Namespace) -> int:
-    spec = replace(spec_from(args), tracks=not args.no_report)
-    seeds, workers = _seeds(args), worker_count(args.workers)
-    groups: list[list[RunPolicy]] = args.policies or [[spec.settings.control.policy]]
-    policies = list(dict.fromkeys(policy for group in groups for policy in group))
-    try_code(policies)
-    wanted: list[list[PriorityMode]] = args.priority or [[spec.settings.control.priority]]
-    priorities = list(dict.fromkeys(priority for group in wanted for priority in group))
-    check_signals(args, priorities)
-    compared = [PLAIN] * (len(policies) == 1 and "none" not in policies) + arms(policies, priorities)
-    folder = prepare_folder(args.out, "compare")
-    try:
-        with runs_bar(len(compared) * len(seeds)) as progress:
-            found = compare(spec, compared, seeds, folder, workers, progress)
-    finally:
-        if args.out is None and not any(folder.iterdir()):
-            folder.rmdir()
-    if found.rows:
-        if not args.no_report:
-            from sumo_busberth.evaluation.presentation.report import write_report
+    def carry_out() -> ComparedRuns:
+        with runs_bar() as progress:
+            return compare(
+                **run_arguments(args),
+                policies=_split(args.policies),
+                priority=_split(args.priority),
+                seeds=args.seed_list or args.seeds,
+                workers=args.workers,
+                progress=progress,
+            )
 
-            write_report(found.results, folder / "report.html")
-        _show(found, folder, args)
-    if found.failure:
-        raise found.failure
-    return 0
+    return shown(carry_out, lambda found: _show(found, args))

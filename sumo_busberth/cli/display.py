@@ -3,11 +3,13 @@
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from typing import TypeVar
 
 from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from sumo_busberth.errors import BusBerthError, Interrupted
 from sumo_busberth.evaluation.paired import Comparison
 from sumo_busberth.evaluation.presentation import priority, wording
 from sumo_busberth.evaluation.presentation.leading import incidents, leading
@@ -15,6 +17,7 @@ from sumo_busberth.evaluation.tidy import Row
 from sumo_busberth.results.measures import MEASURES
 from sumo_busberth.results.records import RunResult
 
+T = TypeVar("T")
 SIGNALS_SHOWN = 12
 
 
@@ -64,21 +67,40 @@ def print_incidents(rows: Sequence[Row]) -> None:
         print(sentence)
 
 
+def print_notes(notes: Sequence[str]) -> None:
+    for note in notes:
+        print(f"Note: {note}")
+
+
+def shown(carry_out: Callable[[], T], show: Callable[[T], None]) -> int:
+    """Shows what a command found, also if it then failed."""
+    try:
+        result = carry_out()
+    except (BusBerthError, Interrupted) as error:
+        if error.result is not None:
+            show(error.result)
+        raise
+    show(result)
+    return 0
+
+
 @contextmanager
-def runs_bar(total: int) -> Iterator[Callable[[int, Sequence[tuple[float, float]]], None]]:
-    """Yields a callback that takes the runs ended, and the time and share done of each run under way."""
+def runs_bar() -> Iterator[Callable[[int, int, Sequence[tuple[float, float]]], None]]:
+    """Yields a callback that takes the runs ended and in all, and the time and share of each under way."""
     from rich import progress
 
     columns = progress.BarColumn(), progress.TextColumn("{task.description}"), progress.TimeRemainingColumn()
     console = Console(stderr=True)
     with progress.Progress(*columns, console=console, transient=True, disable=not sys.stderr.isatty()) as bar:
-        task = bar.add_task("starting", total=total)
+        task = bar.add_task("starting", total=None)
 
-        def update(ended: int, clocks: Sequence[tuple[float, float]]) -> None:
+        def update(ended: int, total: int, clocks: Sequence[tuple[float, float]]) -> None:
             text = f"{ended}/{total} runs done"
             if clocks:
                 text += f", {len(clocks)} under way at {max(now for now, _ in clocks):,.0f} s"
-            bar.update(task, completed=ended + sum(share for _, share in clocks), description=text)
+            bar.update(
+                task, total=total, completed=ended + sum(share for _, share in clocks), description=text
+            )
 
         yield update
 

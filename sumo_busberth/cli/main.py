@@ -10,7 +10,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.errors import ArgumentError, BusBerthError, InputError
 from sumo_busberth.version import __version__
 
 # Each is a module of this package with `add_arguments(parser)` and `execute(args) -> int`.
@@ -28,6 +28,13 @@ COMMANDS = {
 }
 PASS_ON_TO_SUMO = ("run", "compare", "stops")
 WITHOUT_SUMO = ("solve",)
+OPTION_OF = {
+    "workers": "--workers or --jobs",
+    "signals": "--signal",
+    "stops": "--stop",
+    "scenario": "the scenario",
+}
+"""The options that are not simply named after the argument of the Python function."""
 
 
 def _parse(words: list[str]) -> argparse.Namespace:
@@ -78,9 +85,13 @@ def main(argv: Sequence[str] | None = None) -> int:
 
         with own_sumo.using(args.sumo_binary):
             return int(args.execute(args))
+    except ArgumentError as error:
+        option = OPTION_OF.get(error.argument, "--" + error.argument.replace("_", "-"))
+        print(f"error: {option} {error.cause}", file=sys.stderr)
+        return 2
     except (BusBerthError, OSError) as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
-    except KeyboardInterrupt:
-        print("interrupted", file=sys.stderr)
+    except KeyboardInterrupt as interruption:
+        print(str(interruption) or "interrupted", file=sys.stderr)
         return 1

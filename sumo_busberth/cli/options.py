@@ -1,57 +1,13 @@
 """The options that `run`, `compare` and `stops` share."""
 
 import argparse
-import re
-from collections.abc import Iterable
-from dataclasses import replace
 from pathlib import Path
-from typing import cast, get_args
+from typing import Any, get_args
 
-from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
-from sumo_busberth.control.settings import Conditions, PriorityMode, RunPolicy, policy_named
-from sumo_busberth.cosim.spec import RunSpec
-from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.config import load_settings
+from sumo_busberth.api.running import NumberedFolder
+from sumo_busberth.control.settings import BuiltInPolicy, Conditions
 
-MAX_WORKERS = 1024
-
-
-def policy_name(word: str) -> RunPolicy:
-    """An argparse type for policies."""
-    try:
-        return policy_named(word)
-    except PolicyError as error:
-        raise argparse.ArgumentTypeError(str(error)) from None
-
-
-def try_code(policies: Iterable[RunPolicy]) -> None:
-    """Raises InputError now, before a long series of runs, for a user's policy that does not load."""
-    try:
-        for policy in policies:
-            if isinstance(policy, OwnPolicy):
-                policy.loaded()
-    except PolicyError as error:
-        raise InputError(str(error)) from None
-
-
-def priority_name(word: str) -> PriorityMode:
-    """An argparse type for the kinds of signal priority."""
-    if word.lower() not in get_args(PriorityMode):
-        known = ", ".join(get_args(PriorityMode))
-        raise argparse.ArgumentTypeError(f"unknown priority {word!r}; choose from {known}")
-    return cast(PriorityMode, word.lower())
-
-
-def check_signals(args: argparse.Namespace, priorities: Iterable[PriorityMode]) -> None:
-    if args.signal and set(priorities) == {"none"}:
-        raise InputError("--signal chooses where priority is given; add --priority basic or planned")
-
-
-def seed_number(word: str) -> int:
-    """An argparse type for the seeds that SUMO takes."""
-    if not word.isdecimal() or int(word) >= 2**31:
-        raise argparse.ArgumentTypeError(f"a seed is a whole number from 0 to {2**31 - 1}, not {word!r}")
-    return int(word)
+POLICIES = f"{', '.join(get_args(BuiltInPolicy))}, or your own file.py:name; none is plain SUMO"
 
 
 def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
@@ -80,6 +36,11 @@ def add_control_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="a new or empty folder (default: in results/)"
     )
+    parser.add_argument(
+        "--keep-demand",
+        action="store_true",
+        help="in a generated or imported scenario, let a seed keep the buses and passengers of its files",
+    )
     parser.add_argument("--no-report", action="store_true", help="write no HTML report")
     add_figures_argument(parser)
 
@@ -97,47 +58,21 @@ def add_figures_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--all-figures", action="store_true", help="print every figure, not only the leading")
 
 
-def worker_count(count: int | None) -> int | None:
-    """The value of --workers, which is also spelt --jobs."""
-    if count is not None and not 1 <= count <= MAX_WORKERS:
-        raise InputError(f"--workers or --jobs must be between 1 and {MAX_WORKERS}, not {count}")
-    return count
+def scenario_files(args: argparse.Namespace) -> dict[str, object]:
+    lists = {kind: getattr(args, kind) for kind in ("net", "routes", "additional")}
+    files = {
+        kind: [part.strip() for part in text.split(",")] for kind, text in lists.items() if text is not None
+    }
+    return {"sumocfg": args.sumocfg, **files}
 
 
-def _for_sumo(path: Path) -> str:
-    """Absolute, unless SUMO would then split the folder's name at a comma or decode it."""
-    whole = str(path.absolute())
-    return str(path) if re.search(r",|%[0-9A-Fa-f]{2}|\$\{", whole) else whole
-
-
-def _scenario(args: argparse.Namespace) -> list[str]:
-    words = []
-    for flag, value in (("-c", args.sumocfg), ("-n", args.net), ("-r", args.routes), ("-a", args.additional)):
-        if value is None:
-            continue
-        paths = [value] if flag == "-c" else [Path(part.strip()) for part in value.split(",")]
-        for path in paths:
-            if not path.is_file():
-                raise InputError(f"{path}: no such file (given with {flag})")
-        words += [flag, ",".join(_for_sumo(path) for path in paths)]
-    if words and args.sumocfg is None and args.net is None:
-        raise InputError("-r and -a need a network: add -n NET, or -c X.sumocfg")
-    return words
-
-
-def spec_from(args: argparse.Namespace) -> RunSpec:
-    """The run that the options describe, under the config file's policy and the scenario's seed."""
-    scenario, stops = _scenario(args), tuple(dict.fromkeys(getattr(args, "stop", None) or ()))
-    if not scenario:
-        from sumo_busberth.scenarios import bundled
-
-        scenario = ["-c", str(bundled.config())]
-        if hasattr(args, "stop"):
-            stops = stops or (bundled.STOP,)
-    control = {name: value for name in ("solver", "conditions") if (value := getattr(args, name, None))}
-    settings = load_settings(getattr(args, "config", None), {"control": control})
-    if getattr(args, "signal", None):
-        settings = replace(
-            settings, signals=replace(settings.signals, only=tuple(dict.fromkeys(args.signal)))
-        )
-    return RunSpec((*scenario, *args.sumo_options), stops, settings)
+def run_arguments(args: argparse.Namespace) -> dict[str, Any]:
+    """The arguments that the functions `run` and `compare` share."""
+    same = ("conditions", "solver", "config", "keep_demand", "sumo_options")
+    return {name: getattr(args, name) for name in same} | {
+        "scenario": scenario_files(args),
+        "stops": args.stop,
+        "signals": args.signal,
+        "out": args.out or NumberedFolder(),
+        "report": not args.no_report,
+    }

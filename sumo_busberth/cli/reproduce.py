@@ -3,13 +3,15 @@
 import argparse
 from dataclasses import replace
 
-from sumo_busberth.cli.batch import add_study_arguments, raise_for_failures, resources_from, study_progress
+from sumo_busberth.api.studying import failure_of
+from sumo_busberth.cli.batch import add_study_arguments, study_progress
 from sumo_busberth.cli.display import print_table
 from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.presentation.origin import origin
 from sumo_busberth.evaluation.presentation.paper.report import write_paper_report
 from sumo_busberth.evaluation.studies.paper.design import QUICK, Design
 from sumo_busberth.evaluation.studies.paper.reproduce import reproduce
+from sumo_busberth.evaluation.studies.running import Resources
 
 MAX_SEEDS = 400
 
@@ -35,7 +37,9 @@ def execute(args: argparse.Namespace) -> int:
             raise InputError(f"--seeds must be between 2 and {MAX_SEEDS}, not {args.seeds}")
         design = replace(design, seeds=args.seeds)
     with study_progress() as progress:
-        found = reproduce(design, args.out, resources_from(args), args.update, progress)
+        found = reproduce(
+            design, args.out, Resources.checked(args.jobs, args.scheduler), args.update, progress
+        )
     write_paper_report(found, args.out)
     rows = [(c.source, c.text, c.model.verdict, c.sumo.verdict if c.sumo else "") for c in found.claims]
     print_table(("Source", "Claim", "In the model", "In SUMO"), rows, left=range(4))
@@ -43,5 +47,6 @@ def execute(args: argparse.Namespace) -> int:
         print("The quick grid is too small for its dynamic verdicts to be quoted.")
     print(origin(found.store))
     print(f"Wrote {args.out / 'report.html'}, and each table and figure beside it")
-    raise_for_failures(found.failures, found.store)
+    if error := failure_of(found.failures, found.store):
+        raise error
     return 0

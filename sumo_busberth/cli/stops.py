@@ -6,13 +6,15 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+from sumo_busberth.api.scenario import scenario_spec
 from sumo_busberth.cli.display import number, print_table, progress_bar
-from sumo_busberth.cli.options import add_scenario_arguments, spec_from
+from sumo_busberth.cli.options import add_scenario_arguments, scenario_files
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.errors import BusBerthError
 from sumo_busberth.evaluation.presentation.wording import sumo_used
 from sumo_busberth.evaluation.studies.survey import Finding, survey
+from sumo_busberth.inputs.config import load_settings
 
 HEADER = ("Stop", "Berths", "Layout", "Bus/h", "Blocked", "s/bus", "Pass (m)", "Worth controlling")
 
@@ -36,8 +38,8 @@ def _row(found: Finding) -> list[str]:
 
 
 def execute(args: argparse.Namespace) -> int:
-    spec = spec_from(args)
-    settings = spec.settings.with_policy("none").with_priority("none")
+    spec = replace(scenario_spec(scenario_files(args), (), args.sumo_options), stops=())
+    settings = load_settings(args.config).with_policy("none").with_priority("none")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         arguments = redirect_outputs(spec.sumo_args, Path(scratch))
         with progress_bar("plain SUMO") as progress:

@@ -4,18 +4,19 @@ import uuid
 from collections.abc import Callable, Iterable
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any, Self, get_args
+from typing import Any, Self
 from weakref import WeakValueDictionary
 
 from traci.step import StepListener
 
-from sumo_busberth.control.policies.own import OwnPolicy, PolicyError, PolicyFunction
-from sumo_busberth.control.settings import Conditions, PriorityMode, Settings, policy_named
+from sumo_busberth.control.settings import Settings
 from sumo_busberth.cosim.launch.versions import require_recent
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.config import Config, load_settings
+from sumo_busberth.inputs import arguments
+from sumo_busberth.inputs.config import Config, load_settings, read_tables
+from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.results.files import prepare_folder, write_run
 from sumo_busberth.results.measures import summarise
 from sumo_busberth.results.records import RunResult
@@ -41,7 +42,10 @@ class _Listener(StepListener):  # type: ignore[misc]
 class Controller:
     """What `attach` returns. As a context manager it detaches at the end of the block."""
 
-    def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings) -> None:
+    def __init__(
+        self, sumo: Sumo, stops: Iterable[str], settings: Settings, notes: Iterable[str] = ()
+    ) -> None:
+        self._notes = list(notes)
         self._sumo_version = sumo.getVersion()[1]
         require_recent(self._sumo_version)
         self._sumo, self._session = sumo, Session(sumo, stops, settings, tracks=False, shared=True)
@@ -140,7 +144,8 @@ class Controller:
             "backend": "attached",
             "versions": {"sumo-busberth": __version__, "sumo": self._sumo_version},
         }
-        return replace(session.result(), partial=self._partial, provenance=provenance)
+        result = session.result()
+        return replace(result, partial=self._partial, provenance=provenance, notes=result.notes + self._notes)
 
     def summary(self) -> dict[str, Any]:
         """The figures so far, as in summary.json."""
@@ -161,39 +166,6 @@ class Controller:
         self.detach()
 
 
-def _settings(
-    config: Config | None, policy: str | PolicyFunction | None, solver: str | None, conditions: str | None
-) -> Settings:
-    control = {}
-    for name, word, known in (
-        ("solver", solver, ("milp", "dp")),
-        ("conditions", conditions, get_args(Conditions)),
-    ):
-        if word is not None:
-            control[name] = str(word).lower()
-            if control[name] not in known:
-                raise InputError(f"unknown {name} {word!r}; choose from {', '.join(known)}")
-    settings = load_settings(config, {"control": control})
-    if policy is None:
-        return settings
-    try:
-        return settings.with_policy(OwnPolicy.of(policy) if callable(policy) else policy_named(str(policy)))
-    except PolicyError as error:
-        raise InputError(str(error)) from None
-
-
-def _with_priority(settings: Settings, priority: str | None, signals: Iterable[str]) -> Settings:
-    mode: Any = settings.control.priority if priority is None else str(priority).lower()
-    if mode not in get_args(PriorityMode):
-        raise InputError(f"unknown priority {priority!r}; choose from {', '.join(get_args(PriorityMode))}")
-    only = (signals,) if isinstance(signals, str) else tuple(signals)
-    if only and mode == "none":
-        raise InputError("signals chooses where priority is given; add priority='basic' or 'planned'")
-    return replace(
-        settings.with_priority(mode), signals=replace(settings.signals, only=only or settings.signals.only)
-    )
-
-
 def _connection(sumo: Any) -> Any:
     """Keeps to the current connection of the traci module, even if the user switches to another."""
     if not hasattr(sumo, "addStepListener"):
@@ -209,7 +181,7 @@ def attach(
     sumo: Sumo,
     stops: Iterable[str] = (),
     *,
-    policy: str | PolicyFunction | None = None,
+    policy: arguments.Policy | None = None,
     solver: str | None = None,
     config: Config | None = None,
     conditions: str | None = None,
@@ -218,10 +190,16 @@ def attach(
 ) -> Controller:
     """Controls `stops` (by default all) from now on, after each `simulationStep`.
 
-    `sumo` is the traci or libsumo module, or a traci connection. `policy`, `solver`, `priority` and the
-    `signals` that give it override the TOML file `config`. `policy` is a name, or a function that takes a
-    `scheduling.Problem` and returns its buses in order. Raises InputError for an unknown stop, signal or
-    setting, or a SUMO that is too old.
+    `sumo` is the traci or libsumo module, or a traci connection. `config` is a TOML file or a dictionary of
+    its tables, which the other arguments override. `policy` is a name, a holding rule, or a function that
+    takes a `scheduling.Problem` and returns its buses in order. Raises InputError for an unknown stop, signal
+    or setting, or a SUMO that is too old.
     """
-    settings = _with_priority(_settings(config, policy, solver, conditions), priority, signals)
-    return Controller(_connection(sumo), [stops] if isinstance(stops, str) else stops, settings)
+    file = read_tables(config)
+    given = arguments.options(signals, solver=solver, conditions=conditions, priority=priority)
+    settings = load_settings(file, given)
+    arguments.check_signals(given.get("signals"), [settings.control.priority])
+    if policy is not None:
+        settings = settings.with_policy(arguments.policy(policy))
+    chosen = arguments.ids("stops", stops)
+    return Controller(_connection(sumo), chosen, settings, idle_settings(file.data, [settings], chosen))

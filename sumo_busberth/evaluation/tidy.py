@@ -12,6 +12,8 @@ from sumo_busberth.results.records import RunResult
 FORMAT_VERSION = 1
 """Rises when a column is renamed, removed or changes its meaning."""
 
+Table = tuple[list[str], Sequence[Sequence[object]]]
+"""The names of its columns, and its rows."""
 Factors = tuple[tuple[str, str | float], ...]
 """The name and value of each setting that a study varies."""
 
@@ -51,35 +53,42 @@ def write_records(path: Path, records: Sequence[Mapping[str, object]], header: S
     write_csv(path, names, [[record.get(name) for name in names] for record in records])
 
 
-def write_runs(rows: Sequence[Row], path: Path, more_figures: Sequence[str] = ()) -> None:
-    records = [
-        {
-            **dict(row.factors),
-            "policy": row.policy,
-            "seed": row.seed,
-            "status": row.status,
-            "reason": " ".join(row.reason.split()),
-            **{measure: row.figures.get(measure) for measure in (*MEASURES, *more_figures)},
-            "folder": row.folder,
-            "format_version": FORMAT_VERSION,
-        }
+def runs_table(rows: Sequence[Row], more_figures: Sequence[str] = ()) -> Table:
+    measures = (*MEASURES, *more_figures)
+    header = [name for name, _ in rows[0].factors]
+    header += ["policy", "seed", "status", "reason", *measures, "folder", "format_version"]
+    lines = [
+        (
+            *(value for _, value in row.factors),
+            *(row.policy, row.seed, row.status, " ".join(row.reason.split())),
+            *map(row.figures.get, measures),
+            *(row.folder, FORMAT_VERSION),
+        )
         for row in rows
     ]
-    write_records(path, records)
+    return header, lines
 
 
-def write_differences(rows: Sequence[Row], path: Path) -> None:
+def differences_table(rows: Sequence[Row]) -> Table:
     header = [name for name, _ in rows[0].factors]
     header += ["policy", "baseline", "measure", "unit", "pairs", "mean", "baseline_mean", "difference"]
     header += ["ci95_low", "ci95_high", "percent", "format_version"]
     lines = [
-        [
+        (
             *(value for _, value in factors),
             *(found.policy, found.baseline, found.measure, MEASURES[found.measure].unit, found.change.count),
             *(found.mean, found.baseline_mean, found.change.mean, *found.change.interval, found.percent),
             FORMAT_VERSION,
-        ]
+        )
         for factors, comparison in comparisons(rows).items()
         for found in comparison.differences()
     ]
-    write_csv(path, header, lines)
+    return header, lines
+
+
+def write_runs(rows: Sequence[Row], path: Path, more_figures: Sequence[str] = ()) -> None:
+    write_csv(path, *runs_table(rows, more_figures))
+
+
+def write_differences(rows: Sequence[Row], path: Path) -> None:
+    write_csv(path, *differences_table(rows))

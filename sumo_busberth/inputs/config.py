@@ -64,18 +64,21 @@ def _as_toml(value: object) -> object:
     return value.tolist() if hasattr(value, "tolist") else value  # NumPy's numbers and arrays
 
 
-def read_tables(config: Config | None, name: str = "config", version: int = 1) -> TomlFile:
+def read_tables(config: Config | TomlFile | None, name: str = "config", version: int = 1) -> TomlFile:
     """A dictionary is called `name` in messages, and its paths start at the working directory."""
+    if isinstance(config, TomlFile):
+        return config
     if isinstance(config, str | os.PathLike):
         return read_toml(Path(config), version)
     if config is not None and not isinstance(config, Mapping):
         raise InputError(f"{name} must be the path of a TOML file or a dict of tables, not {config!r:.60}")
     tables = {str(key): _as_toml(table) for key, table in (config or {}).items() if table is not None}
+    tables.pop("version", None)
     return TomlFile(Path(name), tables, "")
 
 
 def load_settings(
-    config: Config | None, options: Tables | None = None, defaults: Tables | None = None
+    config: Config | TomlFile | None, options: Tables | None = None, defaults: Tables | None = None
 ) -> Settings:
     """`options` override what `config` states, and `defaults` fill what neither does. Raises InputError."""
     file = read_tables(config)

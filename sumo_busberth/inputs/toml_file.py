@@ -2,7 +2,7 @@
 
 import re
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,7 +11,7 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.suggest import fold
 from sumo_busberth.inputs.text import read_text
 
-__all__ = ["Keys", "TomlFile", "fold", "read_toml"]
+__all__ = ["Keys", "TomlFile", "fold", "leaves", "read_toml"]
 
 Keys = Sequence[str | int]
 """The way to a value: table names, keys and positions in arrays."""
@@ -61,6 +61,16 @@ class TomlFile:
             if shared > depth and found[:shared] == wanted[:shared]:
                 best, depth = number, shared
         return best
+
+
+def leaves(table: dict[str, Any], path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
+    """Each value with the names that lead to it. An outermost key may be dotted, as in a study's grid."""
+    for key, value in table.items():
+        inner = (*path, *(key.split(".") if not path else [key]))
+        if isinstance(value, dict):
+            yield from leaves(value, inner)
+        else:
+            yield inner, value
 
 
 def _split(dotted: str) -> list[str]:

@@ -5,7 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from sumo_busberth.cli import design as command
+from sumo_busberth.api import designing as command
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.evaluation.presentation.design.wording import conclusion

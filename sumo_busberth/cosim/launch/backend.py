@@ -86,6 +86,8 @@ def _import_libsumo() -> Any:
 
 def _libsumo_fits(log: IO[bytes]) -> bool:
     """Whether libsumo loads, and is of the same version as the packaged programs, which read its options."""
+    if getattr(sys.modules.get("libsumo"), "isLoaded", bool)():
+        return False  # it holds one simulation for each process, and the caller's own is running
     packages = install.home().parent
     found = [{release(path.name) for path in packages.glob(f"{name}-*.dist-info")} for name in PACKAGES]
     if all(found) and found[0] != found[1]:

@@ -63,11 +63,11 @@ def own_version(program: Path) -> str:
 
 
 @contextmanager
-def using(given: str | None) -> Iterator[None]:
+def using(given: str | os.PathLike[str] | None) -> Iterator[None]:
     """Within the block, this process and its workers run the user's own SUMO, if one is named."""
     before = os.environ.get(OWN_BINARY)
     try:
-        if chosen := given or before:
+        if chosen := str(given or before or ""):
             os.environ[OWN_BINARY] = str(_locate(chosen))
             own_version(_locate(chosen))
         yield

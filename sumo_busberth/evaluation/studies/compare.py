@@ -8,28 +8,25 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.interruptions import interruptions
 from sumo_busberth.cosim.spec import RunSpec
-from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.errors import BusBerthError, InputError, Interrupted
 from sumo_busberth.evaluation.studies.arms import Arm
-from sumo_busberth.evaluation.tidy import Row, row_of, write_differences, write_runs
 from sumo_busberth.execution.compare_run import Clock, CompareRun
+from sumo_busberth.execution.jobs import Outcome
 from sumo_busberth.execution.local import run_locally
 from sumo_busberth.results.records import RunResult
 
-Progress = Callable[[int, Sequence[Clock]], None]
-"""Receives the number of runs that have ended, and how far those under way have come."""
+Progress = Callable[[int, int, Sequence[Clock]], None]
+"""Receives the numbers of runs that have ended and in all, and how far those under way have come."""
 NO_TIMEOUT = 30 * 86400.0
 
 
 @dataclass
 class Compared:
-    """The runs that gave a result, by seed and then by policy."""
-
-    rows: list[Row] = field(default_factory=list)
-    results: dict[str, list[RunResult]] = field(default_factory=dict)
-    failure: BusBerthError | None = None
+    records: dict[str, RunResult] = field(default_factory=dict)
+    """The runs that gave a result, by seed and then by policy, under the names of their folders."""
+    failure: BusBerthError | Interrupted | None = None
     """What stopped the comparison early."""
 
 
@@ -38,7 +35,9 @@ def _folder_names(arms: Sequence[Arm]) -> dict[Arm, str]:
     names: dict[Arm, str] = {}
     for number, arm in enumerate(arms, 1):
         name = re.sub(r"\W+", "-", arm.name).strip("-")[-100:]
-        names[arm] = f"{name}-{number}" if name in names.values() else name
+        names[arm] = (
+            f"{name}-{number}" if not name or name.lower() in map(str.lower, names.values()) else name
+        )
     return names
 
 
@@ -58,71 +57,74 @@ def _runs(
             yield CompareRun(own, arm.name, name, scratch / str(next(numbers)))
 
 
+def _failure(run: CompareRun, outcome: Outcome) -> BusBerthError | None:
+    if outcome.status == "refused":
+        return InputError(outcome.reason)
+    if outcome.result is None:
+        return BusBerthError(f"{run.name}: {outcome.reason}")
+    partial = outcome.result.partial
+    return (
+        BusBerthError(f"stopped after the run {run.name}, which is partial: {partial}") if partial else None
+    )
+
+
 def _carry_out(
     runs: Sequence[CompareRun],
-    folder: Path,
     workers: int | None,
-    progress: Progress,
-    done: dict[str, RunResult],
+    progress: Progress | None,
+    keep: Callable[[CompareRun, RunResult], None],
 ) -> BusBerthError | None:
-    """Fills `done`. Returns the first failure, at which the other runs are cut short."""
+    """Returns the first failure, at which the other runs are cut short. Raises KeyboardInterrupt."""
     failure: BusBerthError | None = None
+    waiting, whole = {run.name: run for run in runs}, 0
     clocks: dict[str, Clock] = {}
 
     def go_on() -> bool:
-        clocks.update({run.name: clock for run in runs if run.name not in done and (clock := run.clock())})
-        progress(len(done), [clock for name, clock in clocks.items() if name not in done])
+        if progress:
+            clocks.update({name: clock for name, run in waiting.items() if (clock := run.clock())})
+            progress(
+                len(runs) - len(waiting), len(runs), [c for name, c in clocks.items() if name in waiting]
+            )
         return not interrupted and failure is None
 
     with interruptions() as interrupted, closing(run_locally(runs, NO_TIMEOUT, workers, go_on)) as outcomes:
         for run, outcome in outcomes:
-            if result := outcome.result:
-                run.keep(result, folder)
-                done[run.name] = result
-            if failure or interrupted:
-                continue
-            if result is None:
-                refused = outcome.status == "refused"
-                failure = (
-                    InputError(outcome.reason) if refused else BusBerthError(f"{run.name}: {outcome.reason}")
-                )
-            elif result.partial:
-                place = folder / run.name
-                failure = BusBerthError(
-                    f"stopped after the run in {place}, which is partial: {result.partial}"
-                )
-    if interrupted and failure is None:
-        cut = len(done) < len(runs) or any(result.partial == runner.INTERRUPTED for result in done.values())
-        return _interrupted(folder, done) if cut else None
+            del waiting[run.name]
+            if outcome.result:
+                keep(run, outcome.result)
+                whole += not outcome.result.partial
+            if not failure and not interrupted:
+                failure = _failure(run, outcome)
+    if interrupted and not failure and whole < len(runs):
+        raise KeyboardInterrupt
     return failure
 
 
-def _interrupted(folder: Path, done: dict[str, RunResult]) -> BusBerthError:
-    return BusBerthError(f"interrupted; the runs so far are in {folder}" if done else "interrupted")
-
-
-def compare(
+def compare_arms(
     spec: RunSpec,
     arms: Sequence[Arm],
     seeds: Sequence[int | None],
-    folder: Path,
+    notes: Sequence[str],
+    folder: Path | None,
     workers: int | None,
-    progress: Progress,
+    progress: Progress | None,
 ) -> Compared:
-    """Whatever ends it, the runs so far are written. With `spec.tracks`, the first seed keeps its tracks."""
+    """Writes each run into `folder` as it ends, with `notes` added. Only the first seed keeps its tracks."""
     done: dict[str, RunResult] = {}
     found = Compared()
+
+    def keep(run: CompareRun, result: RunResult) -> None:
+        result.notes += notes
+        if folder:
+            run.keep(result, folder)
+        done[run.name] = result
+
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         runs = list(_runs(spec, arms, seeds, Path(scratch)))
         try:
-            found.failure = _carry_out(runs, folder, workers, progress, done)
+            found.failure = _carry_out(runs, workers, progress, keep)
         except KeyboardInterrupt:
-            found.failure = _interrupted(folder, done)
-        finally:
-            for name in (run.name for run in runs if run.name in done):
-                found.rows.append(row_of(done[name], name))
-                found.results.setdefault(done[name].name, []).append(done[name])
-            if found.rows:
-                write_runs(found.rows, folder / "runs.csv")
-                write_differences(found.rows, folder / "differences.csv")
+            kept = f"; the runs so far are in {folder}" if folder and done else ""
+            found.failure = Interrupted(f"interrupted{kept}")
+    found.records = {run.name: done[run.name] for run in runs if run.name in done}
     return found

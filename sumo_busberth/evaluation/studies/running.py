@@ -4,11 +4,14 @@ from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass
 
+from sumo_busberth.errors import ArgumentError
 from sumo_busberth.evaluation.tidy import Factors, Row
 from sumo_busberth.execution.jobs import Job, Outcome
 from sumo_busberth.execution.local import run_locally
 from sumo_busberth.execution.store import Store
+from sumo_busberth.inputs.arguments import whole_number
 
+MAX_WORKERS = 1024
 Progress = Callable[[int, int, int], None]
 """Receives the numbers of runs that have ended, that have failed, and in all; first before any starts."""
 
@@ -31,6 +34,14 @@ class Resources:
     """None takes every core."""
     scheduler: str | None = None
     """The address of a Dask scheduler."""
+
+    @classmethod
+    def checked(cls, workers: object, scheduler: object = None) -> "Resources":
+        """Raises InputError for a bad argument."""
+        if workers is not None and scheduler:
+            raise ArgumentError("workers", "cannot go with a scheduler, whose cluster has its own")
+        processes = None if workers is None else whole_number("workers", workers, 1, MAX_WORKERS)
+        return cls(processes, str(scheduler) if scheduler else None)
 
 
 def _row(entry: Entry, key: str, store: Store) -> Row:

@@ -1,6 +1,6 @@
 """Carries out a study, and writes its tables."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,7 @@ from typing import Any
 from sumo_busberth.control.policies.own import code_digests
 from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.studies.arms import arms
+from sumo_busberth.evaluation.studies.assumptions import conditions_assumed
 from sumo_busberth.evaluation.studies.batch.study import Case, Study
 from sumo_busberth.evaluation.studies.running import Entry, Progress, Resources, complete
 from sumo_busberth.evaluation.tidy import Factors, Row, write_differences, write_runs
@@ -16,6 +17,7 @@ from sumo_busberth.execution.fingerprint import digest, software
 from sumo_busberth.execution.own_scenario import OwnScenario
 from sumo_busberth.execution.store import Store, open_store
 from sumo_busberth.execution.sumo_job import Scenario, SumoJob
+from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.scenarios.corridor.generate import Corridor
 from sumo_busberth.scenarios.corridor.tables import read_tables
 from sumo_busberth.scenarios.parameters import ScenarioParams
@@ -26,6 +28,8 @@ class StudyResult:
     study: Study
     rows: list[Row]
     store: Store
+    assumed: dict[Factors, str]
+    """For each case, its conditions and what its seeds vary."""
 
 
 def _scenarios(study: Study) -> dict[Factors, Scenario]:
@@ -67,6 +71,14 @@ def _question(study: Study, scenarios: dict[Factors, Scenario]) -> dict[str, Any
     }
 
 
+def _idle_settings(study: Study) -> list[str]:
+    cases = study.cases.values()
+    runs = [arm.applied_to(c.settings) for c in cases for arm in arms(study.named, [c.control.priority])]
+    chosen = [case.sumo.stops if case.sumo else () for case in cases]
+    stops = [stop for own in chosen for stop in own] if all(chosen) else []
+    return [note for tables in study.given for note in idle_settings(tables, runs, stops)]
+
+
 def conduct(
     study: Study, folder: Path, resources: Resources, update: bool, progress: Progress
 ) -> StudyResult:
@@ -81,11 +93,14 @@ def conduct(
         )
         for factors, case in study.cases.items()
         for seed in study.seeds
-        for arm in arms(study.policies, [case.control.priority])
+        for arm in arms(study.named, [case.control.priority])
     ]
     question = _question(study, scenarios)
     with open_store(folder, question, update, defaults_of(next(iter(study.cases.values())))) as store:
         rows = complete(entries, store, resources, study.timeout, progress)
+        notes = _idle_settings(study)
+        rows = [replace(row, notes=[*row.notes, *notes]) for row in rows]
         write_runs(rows, folder / "runs.csv")
         write_differences(rows, folder / "differences.csv")
-    return StudyResult(study, rows, store)
+    assumed = {factors: conditions_assumed(asdict(case.settings)) for factors, case in study.cases.items()}
+    return StudyResult(study, rows, store, assumed)

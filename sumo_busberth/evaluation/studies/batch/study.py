@@ -3,16 +3,16 @@
 import copy
 import itertools
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
 from sumo_busberth.evaluation.tidy import Factors
-from sumo_busberth.inputs.config import build_settings, with_values
+from sumo_busberth.inputs import arguments
+from sumo_busberth.inputs.config import Config, announce_code, build_settings, read_tables, with_values
 from sumo_busberth.inputs.tables import build
-from sumo_busberth.inputs.toml_file import TomlFile, fold, read_toml
+from sumo_busberth.inputs.toml_file import TomlFile, fold, leaves
 from sumo_busberth.scenarios.corridor.parameters import CorridorParams
 from sumo_busberth.scenarios.parameters import MAX_SEED, ScenarioParams
 
@@ -92,19 +92,17 @@ class Study:
 
     file: TomlFile
     cases: dict[Factors, Case]
-    policies: tuple[RunPolicy, ...]
+    named: dict[str, RunPolicy]
+    """The policies by their names in the results."""
     seeds: tuple[int, ...]
     timeout: float
     keep_files: bool
+    given: tuple[dict[str, Any], dict[str, Any]]
+    """The tables of settings and the grid, as the user wrote them."""
 
-
-def _leaves(table: dict[str, Any], path: tuple[str, ...] = ()) -> Iterator[tuple[tuple[str, ...], Any]]:
-    for key, value in table.items():
-        inner = (*path, *(key.split(".") if not path else [key]))
-        if isinstance(value, dict):
-            yield from _leaves(value, inner)
-        else:
-            yield inner, value
+    @property
+    def policies(self) -> tuple[RunPolicy, ...]:
+        return tuple(self.named.values())
 
 
 def _assign(tables: dict[str, Any], path: tuple[str, ...], value: object) -> None:
@@ -132,7 +130,7 @@ def _factor(case: Case, path: tuple[str, ...], raw: str | float) -> tuple[str, s
 
 def _axes(file: TomlFile, grid: dict[str, Any]) -> dict[tuple[str, ...], list[Any]]:
     axes = {}
-    for path, given in _leaves(grid):
+    for path, given in leaves(grid):
         values = given if isinstance(given, list) else [given]
         if not values or not all(isinstance(value, str | int | float) for value in values):
             raise file.error(["grid", *path], "must be a list of numbers, words, or true and false")
@@ -145,7 +143,7 @@ def _axes(file: TomlFile, grid: dict[str, Any]) -> dict[tuple[str, ...], list[An
 def _check_overlap(file: TomlFile, base: dict[str, Any], grid: dict[str, Any]) -> None:
     tables = set()
     for prefix, data in (([], base), (["grid"], grid)):
-        for path, _ in _leaves(data):
+        for path, _ in leaves(data):
             tables.add(fold(path[0]))
             if top := _SET_AT_THE_TOP.get((fold(path[0]), fold(path[-1]))):
                 raise file.error([*prefix, *path], f"a study sets this with `{top}` at the top of the file")
@@ -155,10 +153,10 @@ def _check_overlap(file: TomlFile, base: dict[str, Any], grid: dict[str, Any]) -
         raise file.error(["corridor"], f"a study has either [corridor] or [{other.pop()}]; not both")
 
 
-def read_study(path: Path, conditions: str | None = None) -> Study:
-    """Raises InputError, with file, line and key, before anything runs. `conditions` override the file's."""
-    file = read_toml(path, STUDY_VERSION)
-    if not file.data:
+def read_study(study: Config, conditions: str | None = None, policies: object = None) -> Study:
+    """Raises InputError, with file, line and key, before anything runs. The arguments override the file."""
+    file = read_tables(study, "study", STUDY_VERSION)
+    if not file.data and policies is None:
         raise file.error([], "the study is empty; it needs at least `policies` or `seeds`")
     top = build(_StudyFile, file, aliases=POLICY_ALIASES)
     base = {key: table for key, table in file.data.items() if fold(key) in Case.__dataclass_fields__}
@@ -169,9 +167,11 @@ def read_study(path: Path, conditions: str | None = None) -> Study:
             raise file.error(
                 ["grid", "control", "conditions"], "the grid varies it, so leave out --conditions"
             )
-        base = with_values(base, {"control": {"conditions": conditions}}, override=True)
+        base = with_values(base, arguments.options(conditions=conditions), override=True)
     seeds = tuple(range(1, top.seeds + 1)) if isinstance(top.seeds, int) else top.seeds
-    runs = len(top.policies) * len(seeds) * math.prod(len(values) for values in axes.values())
+    announce_code(file.path, top.policies)
+    named = arguments.named_policies(top.policies if policies is None else policies)
+    runs = len(named) * len(seeds) * math.prod(len(values) for values in axes.values())
     if runs > MAX_RUNS:
         raise file.error([], f"the study has {runs:,} runs; the limit is {MAX_RUNS:,}")
     cases = {}
@@ -189,4 +189,4 @@ def read_study(path: Path, conditions: str | None = None) -> Study:
         if len(dict(factors)) < len(factors):
             raise file.error(["grid"], "varies one setting twice, in different spellings")
         cases[factors] = case
-    return Study(file, cases, top.policies, seeds, top.timeout, top.keep_files)
+    return Study(file, cases, named, seeds, top.timeout, top.keep_files, (base, top.grid))

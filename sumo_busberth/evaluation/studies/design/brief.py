@@ -17,6 +17,7 @@ from sumo_busberth.inputs.config import (
     with_values,
 )
 from sumo_busberth.inputs.suggest import nearest
+from sumo_busberth.inputs.toml_file import TomlFile
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
@@ -103,7 +104,7 @@ class Brief:
         }
 
 
-def read_settings(config: Config | None, lines: tuple[StopLine, ...]) -> Settings:
+def read_settings(config: Config | TomlFile | None, lines: tuple[StopLine, ...]) -> Settings:
     """The cautious defaults, but for what `config` states. Raises InputError."""
     file = read_tables(config)
     tables = with_values(file.data, CAUTIOUS_DEFAULTS, override=False)

@@ -1,0 +1,100 @@
+"""`design`: which layout, how many berths and which policy a stop needs for its lines."""
+
+from collections.abc import Callable, Iterable
+from contextlib import AbstractContextManager, nullcontext
+from typing import Any, get_args
+
+from sumo_busberth.api.stop_design import CONCLUSION, StopDesign
+from sumo_busberth.api.studying import failure_of, folder_or_temporary
+from sumo_busberth.api.tables import table_path
+from sumo_busberth.cosim.launch import own_sumo
+from sumo_busberth.errors import ArgumentError, InputError
+from sumo_busberth.evaluation.presentation.design import wording
+from sumo_busberth.evaluation.studies.design import search
+from sumo_busberth.evaluation.studies.design.brief import (
+    BASELINES,
+    FULL,
+    MAX_BERTHS,
+    QUICK,
+    Brief,
+    read_settings,
+)
+from sumo_busberth.evaluation.studies.running import Progress, Resources
+from sumo_busberth.inputs import arguments
+from sumo_busberth.inputs.arguments import PathLike, Policy
+from sumo_busberth.inputs.config import Config, read_tables
+from sumo_busberth.inputs.idle_settings import idle_settings
+from sumo_busberth.scenarios.layouts import Layout
+from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.stop_lines import read_stop_lines
+
+LIMITS = (5, 120)
+"""Seconds. Less is lost in measuring, and queues that cost more outlast a run."""
+STREET = ("passing_lane", "cars_per_hour", "bus_length", "speed_limit")
+
+
+def _street(given: dict[str, Any]) -> ScenarioParams:
+    for name in given:
+        arguments.choice("argument", name, STREET)
+    # With a short duration, the cars end with the last bus.
+    return arguments.record(ScenarioParams, given | {"duration": 60})
+
+
+def _berths(given: object) -> tuple[int, ...]:
+    counts = arguments.several(given)
+    if not all(count in range(1, MAX_BERTHS + 1) for count in counts):
+        raise ArgumentError("berths", f"takes numbers from 1 to {MAX_BERTHS}")
+    return tuple(sorted(set(map(int, counts))))
+
+
+def design(
+    lines: object,
+    out: PathLike | None = None,
+    *,
+    max_delay: float = 30.0,
+    quick: bool = False,
+    layouts: Iterable[str] | None = None,
+    berths: Iterable[int] | None = None,
+    policy: Policy | None = None,
+    config: Config | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    update: bool = False,
+    sumo_binary: PathLike | None = None,
+    progress: Callable[[], AbstractContextManager[Progress]] | None = None,
+    **street: Any,
+) -> StopDesign:
+    """Finds the smallest stop that keeps the mean delay of its lines' buses within `max_delay` seconds.
+
+    `lines` is a CSV file, a DataFrame or a list of dictionaries. `street` takes `passing_lane`,
+    `cars_per_hour`, `bus_length` and `speed_limit`. The other arguments are those of `batch`.
+    """
+    from sumo_busberth.evaluation.presentation.design.report import write_design_report
+
+    resources, limit = (
+        Resources.checked(workers, scheduler),
+        arguments.seconds("max_delay", max_delay, *LIMITS),
+    )
+    wanted = [arguments.choice("layout", one, get_args(Layout)) for one in arguments.several(layouts)]
+    tried = tuple(layout for layout in get_args(Layout) if not wanted or layout in wanted)
+    sizes, stop, file = _berths(berths), _street(street), read_tables(config)
+    with table_path("lines", lines) as table:
+        stop_lines = read_stop_lines(table)
+    settings = read_settings(file, stop_lines)
+    ours = arguments.portable(settings.control.policy if policy is None else arguments.policy(policy))
+    if ours in BASELINES:
+        raise InputError(f"design runs {ours} anyway; `policy` names the control to set beside it")
+    brief = Brief(stop_lines, limit, settings.with_policy(ours), stop, tried, sizes, QUICK if quick else FULL)
+    notes = idle_settings(file.data, [settings.with_policy(own) for own in brief.policies])
+    folder = folder_or_temporary(out)
+    with own_sumo.using(sumo_binary):
+        rounds = progress or (lambda: nullcontext(lambda *_: None))
+        answer = search.design(brief, folder, resources, bool(update), rounds)
+        write_design_report(answer, table.name, folder)
+        conclusion = "" if answer.failures else wording.conclusion(answer)
+        (folder / CONCLUSION).write_text(conclusion + "\n", encoding="utf-8")
+        result = StopDesign(folder, conclusion, [*wording.caveats(answer), *notes], answer)
+    if error := failure_of(answer.failures):
+        error.result = result
+        raise error
+    return result

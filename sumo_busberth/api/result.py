@@ -1,0 +1,135 @@
+"""What `run` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Self
+
+from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.evaluation.paired import Comparison
+from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.evaluation.presentation.leading import incidents, leading
+from sumo_busberth.evaluation.studies.assumptions import conditions_assumed
+from sumo_busberth.evaluation.tidy import Row, row_of, runs_table
+from sumo_busberth.inputs import arguments
+from sumo_busberth.results.files import prepare_folder, write_run
+from sumo_busberth.results.measures import Figures
+from sumo_busberth.results.records import RunResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+    from pandas import DataFrame
+
+    from sumo_busberth.results.tables import Table
+
+
+@dataclass(frozen=True, repr=False)
+class Result:
+    """One run: its figures, its tables and its plots."""
+
+    row: Row
+    provenance: Mapping[str, Any]
+    """Its settings, SUMO's arguments and the versions: what it takes to repeat the run."""
+    folder: Path | None = None
+    """Where it is stored, if it is."""
+    record: RunResult | None = field(default=None, compare=False)
+    """All that was measured. A run that was loaded from a folder has only its figures and tables."""
+
+    @classmethod
+    def of(cls, record: RunResult, folder: Path | None = None) -> Self:
+        return cls(row_of(record), record.provenance, folder, record)
+
+    @property
+    def figures(self) -> Figures:
+        """As in summary.json. `columns("runs")` says what each is."""
+        return self.row.figures
+
+    @property
+    def policy(self) -> str:
+        return self.row.policy
+
+    @property
+    def seed(self) -> int:
+        return self.row.seed
+
+    @property
+    def notes(self) -> list[str]:
+        """What you should know before you use the figures, such as the failures of your own rule."""
+        return list(self.row.notes)
+
+    def tables(self) -> Mapping[str, "Table"]:
+        """Each table but `runs`, as plain rows."""
+        from sumo_busberth.results import stored, tables
+
+        if self.record:
+            return tables.tables(self.record)
+        assert self.folder
+        return stored.read_run(self.folder).tables
+
+    def table(self, name: str = "visits") -> "DataFrame":
+        """One of `visits`, `trips`, `calls`, `rides`, `buses`, `headways`, `signals` and `runs`."""
+        from sumo_busberth.api.tables import frame
+        from sumo_busberth.evaluation.columns import columns_of
+
+        columns = columns_of(name := str(name).lower())
+        if name == "runs":
+            return frame(*runs_table([self.row]), columns)
+        if name not in (tables := self.tables()):
+            raise InputError(f"this run has no table {name!r}; it has {', '.join(tables)} and runs")
+        return frame(tables[name].columns, tables[name].rows, columns)
+
+    @staticmethod
+    def columns(name: str = "visits") -> "DataFrame":
+        """The unit and the meaning of each column of a table."""
+        from sumo_busberth.api.tables import described
+        from sumo_busberth.evaluation.columns import columns_of
+
+        return described(columns_of(str(name).lower()))
+
+    def _whole(self) -> RunResult:
+        if self.record is None:
+            raise BusBerthError(f"{self.folder} holds this run's tables, but not the trajectories to draw it")
+        return self.record
+
+    def plots(self) -> dict[str, "Figure"]:
+        """The report's plots by name, such as `time_space`, `headway_spread` and `berths`."""
+        from sumo_busberth.api.notebook import displayable
+        from sumo_busberth.evaluation.presentation.pictures import report_plots
+
+        return displayable(report_plots({self.policy: [self._whole()]}))
+
+    def write(self, folder: arguments.PathLike, report: bool = True) -> None:
+        """Stores the run in a new or empty folder, from which `load` reads it again."""
+        record, path = self._whole(), prepare_folder(arguments.path("folder", folder), "run")
+        store(record, path, report)
+
+    @property
+    def comparison(self) -> Comparison:
+        return Comparison({self.policy: {self.seed: self.figures}})
+
+    @property
+    def assumed(self) -> str:
+        """The conditions under which control was simulated; empty for plain SUMO."""
+        return "" if self.policy == "none" else conditions_assumed(self.provenance.get("settings", {}))
+
+    def _cells(self) -> tuple[list[str], list[list[str]]]:
+        header, rows = wording.table(self.comparison, leading(self.comparison))
+        return header, [[text for text, _ in row] for row in rows]
+
+    def __repr__(self) -> str:
+        lines = [f"{name}: {value}" for name, value in self._cells()[1]] + self.notes
+        return "\n  ".join([f"Result of {wording.label(self.policy)} with seed {self.seed}", *lines])
+
+    def _repr_html_(self) -> str:
+        from sumo_busberth.api import notebook
+
+        said = [f"Seed {self.seed}. {self.assumed}", self.row.reason, incidents([self.row]), *self.notes]
+        return notebook.table(*self._cells()) + notebook.paragraphs(said)
+
+
+def store(record: RunResult, folder: Path, report: bool) -> None:
+    write_run(record, folder)
+    if report:
+        from sumo_busberth.evaluation.presentation.report import write_report
+
+        write_report({record.name: [record]}, folder / "report.html")

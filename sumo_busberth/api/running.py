@@ -1,0 +1,106 @@
+"""`run`: one SUMO run under one policy."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+
+from sumo_busberth.api.result import Result, store
+from sumo_busberth.api.scenario import ScenarioLike, scenario_spec
+from sumo_busberth.control.policies.own import OwnPolicy
+from sumo_busberth.cosim import runner
+from sumo_busberth.cosim.launch import own_sumo
+from sumo_busberth.errors import BusBerthError, InputError, Interrupted
+from sumo_busberth.inputs import arguments
+from sumo_busberth.inputs.arguments import PathLike, Policy
+from sumo_busberth.inputs.config import Config, load_settings, read_tables
+from sumo_busberth.inputs.idle_settings import idle_settings
+from sumo_busberth.results.files import prepare_folder
+
+MAX_SEED = 2**31 - 1
+"""The largest that SUMO takes."""
+
+
+class NumberedFolder:
+    """As `out`, it stands for the first free folder of results/NAME-1, results/NAME-2 and so on."""
+
+
+@contextmanager
+def output_folder(out: PathLike | NumberedFolder | None, name: str) -> Iterator[Path | None]:
+    """An empty folder, if one is wanted. A numbered one is removed again if nothing was written to it."""
+    if out is None:
+        yield None
+        return
+    folder = prepare_folder(None if isinstance(out, NumberedFolder) else arguments.path("out", out), name)
+    try:
+        yield folder
+    finally:
+        if isinstance(out, NumberedFolder) and not any(folder.iterdir()):
+            folder.rmdir()
+
+
+def _raise_if_partial(result: Result, end: float) -> None:
+    reason = result.row.reason
+    if not reason or reason == runner.WINDOW_CLOSED:
+        return
+    kind = InputError if reason.startswith(runner.BAD_INPUT) else BusBerthError
+    message = f"the run ended at {end:.10g} s because {reason}; its results are partial"
+    error = Interrupted(message) if reason == runner.INTERRUPTED else kind(message)
+    error.result = result
+    raise error
+
+
+def run(
+    scenario: ScenarioLike = None,
+    policy: Policy | None = None,
+    *,
+    seed: int | None = None,
+    conditions: str | None = None,
+    priority: str | None = None,
+    solver: str | None = None,
+    config: Config | None = None,
+    stops: Iterable[str] = (),
+    signals: Iterable[str] = (),
+    keep_demand: bool = False,
+    sumo_options: Iterable[object] = (),
+    sumo_binary: PathLike | None = None,
+    backend: str = "auto",
+    gui: bool = False,
+    out: PathLike | NumberedFolder | None = None,
+    report: bool = True,
+    progress: runner.Progress | None = None,
+) -> Result:
+    """Runs a scenario in SUMO under one policy, in this process.
+
+    `scenario` is a .sumocfg, or what `generate` or `import_feed` returned. `policy` is a name, a holding
+    rule or an ordering function. `config` is a TOML file or a dictionary of its tables, which the other
+    arguments override. In a scenario of ours a `seed` draws new buses and passengers, unless `keep_demand`
+    is set. Nothing is written without `out`. `report=False` also drops the trajectories that plots need.
+
+    Raises InputError for a bad argument or scenario. If the run ends early, the error has its `result`.
+    """
+    file = read_tables(config)
+    settings = load_settings(
+        file, arguments.options(signals, solver=solver, conditions=conditions, priority=priority)
+    )
+    arguments.check_signals(signals, [settings.control.priority])
+    chosen = settings.control.policy if policy is None else arguments.policy(policy)
+    spec = replace(
+        scenario_spec(scenario, stops, sumo_options),
+        settings=settings.with_policy(chosen),
+        seed=None if seed is None else arguments.whole_number("seed", seed, 0, MAX_SEED),
+        gui=bool(gui),
+        backend=arguments.choice("backend", backend, ("auto", "libsumo", "traci")),
+        tracks=bool(report),
+    )
+    with own_sumo.using(sumo_binary), output_folder(out, "run") as folder:
+        record = runner.run(replace(spec, log=folder and folder / "sumo.log"), progress)
+        if isinstance(chosen, OwnPolicy):
+            record.arm = arguments.label(chosen)
+            record.provenance["settings"]["control"]["policy"] = str(chosen)
+        record.notes += idle_settings(file.data, [spec.settings], spec.stops)
+        if folder:
+            store(record, folder, report)
+    result = Result.of(record, folder)
+    _raise_if_partial(result, record.end)
+    return result

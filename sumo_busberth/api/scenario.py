@@ -1,0 +1,88 @@
+"""Turns the arguments that name a scenario and its settings into the description of a run."""
+
+import os
+import re
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.errors import ArgumentError, InputError
+from sumo_busberth.inputs import arguments
+from sumo_busberth.inputs.arguments import PathLike
+
+_FLAGS = {"sumocfg": "-c", "net": "-n", "routes": "-r", "additional": "-a"}
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """What `generate` and `import_feed` return. It also serves as the path of its .sumocfg."""
+
+    config: Path
+    stops: tuple[str, ...] = ()
+    """Those to control and measure unless others are chosen; empty means all."""
+    notes: tuple[str, ...] = ()
+    """What was built, and what had to be assumed."""
+
+    def __fspath__(self) -> str:
+        return str(self.config)
+
+    __str__ = __fspath__
+
+    def _repr_html_(self) -> str:
+        from sumo_busberth.api.notebook import paragraphs
+
+        return paragraphs([f"Scenario {self.config}", *self.notes])
+
+
+ScenarioLike = PathLike | Mapping[str, object] | None
+"""A .sumocfg or its folder, or a dict of `net`, `routes` and `additional` files. None is the bundled one."""
+
+
+def _for_sumo(path: Path) -> str:
+    """Absolute, unless SUMO would then split the folder's name at a comma or decode it."""
+    whole = str(path.absolute())
+    return str(path) if re.search(r",|%[0-9A-Fa-f]{2}|\$\{", whole) else whole
+
+
+def _only_config(folder: Path) -> Path:
+    found = sorted(folder.glob("*.sumocfg"))
+    if len(found) != 1:
+        raise InputError(f"{folder} has {len(found)} .sumocfg files; name the one to run")
+    return found[0]
+
+
+def _sumo_words(files: Mapping[str, object]) -> list[str]:
+    words = []
+    for kind, given in files.items():
+        flag = _FLAGS[arguments.choice("kind of file", kind, _FLAGS)]
+        paths = [arguments.path("scenario", one) for one in arguments.several(given)]
+        paths = [_only_config(path) if flag == "-c" and path.is_dir() else path for path in paths]
+        for path in paths:
+            if not os.path.isfile(path):  # noqa: PTH113, since Path.is_file raises for a name that is too long
+                raise InputError(f"{path}: no such file (given as the scenario's {kind})")
+        words += [flag, ",".join(map(_for_sumo, paths))] * bool(paths)
+    if words and not {"-c", "-n"} & set(words):
+        raise InputError("routes and additional files need a network: add -n NET, or -c X.sumocfg")
+    return words
+
+
+def _further_words(sumo_options: object) -> list[str]:
+    try:
+        return shlex.split(sumo_options) if isinstance(sumo_options, str) else arguments.several(sumo_options)
+    except ValueError as error:
+        raise ArgumentError("sumo_options", f"cannot be split into words: {error}") from None
+
+
+def scenario_spec(scenario: ScenarioLike, stops: object, sumo_options: object) -> RunSpec:
+    """With the default settings and the scenario's own seed."""
+    if not isinstance(scenario, Mapping | None):
+        arguments.path("scenario", scenario)
+    words = _sumo_words(scenario if isinstance(scenario, Mapping) else {"sumocfg": scenario})
+    usual = scenario.stops if isinstance(scenario, Scenario) else ()
+    if not words:
+        from sumo_busberth.scenarios import bundled
+
+        words, usual = ["-c", str(bundled.config())], (bundled.STOP,)
+    return RunSpec((*words, *map(str, _further_words(sumo_options))), arguments.ids("stops", stops) or usual)

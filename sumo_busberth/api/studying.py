@@ -1,0 +1,85 @@
+"""`batch`: a grid of headless runs, which can be resumed and sent to a cluster."""
+
+import atexit
+import shutil
+import tempfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from sumo_busberth.api.comparison import ComparedRuns
+from sumo_busberth.cosim.launch import own_sumo
+from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.evaluation.presentation.origin import origin
+from sumo_busberth.evaluation.studies.batch.conduct import conduct
+from sumo_busberth.evaluation.studies.batch.study import read_study
+from sumo_busberth.evaluation.studies.running import Progress, Resources
+from sumo_busberth.evaluation.tidy import Row
+from sumo_busberth.execution.store import Store
+from sumo_busberth.inputs import arguments
+from sumo_busberth.inputs.arguments import PathLike, Policies
+from sumo_busberth.inputs.config import Config
+
+
+def folder_or_temporary(out: PathLike | None) -> Path:
+    """A temporary folder lasts until Python ends."""
+    if out is not None:
+        return arguments.path("out", out)
+    folder = tempfile.mkdtemp(prefix="sumo-busberth-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    return Path(folder)
+
+
+def failure_of(failures: Sequence[Row], store: Store | None = None) -> BusBerthError | None:
+    """The error for the runs that did not finish, if there are any."""
+    if not failures:
+        return None
+    if store and store.read_only:
+        return InputError(
+            f"{store.folder} is unfinished, and runs of different software are never mixed. Its tables "
+            "show the runs that it has; add --update to run the whole study with this software."
+        )
+    first = failures[0]
+    return BusBerthError(
+        f"runs that did not finish: {len(failures)}. runs.csv gives each reason, and the same command "
+        f"tries them again. The first ({first.policy}, seed {first.seed}): {first.status}: {first.reason}"
+    )
+
+
+def batch(
+    study: Config,
+    out: PathLike | None = None,
+    *,
+    policies: Policies | None = None,
+    conditions: str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    update: bool = False,
+    sumo_binary: PathLike | None = None,
+    progress: Progress | None = None,
+) -> ComparedRuns:
+    """Runs a study: a TOML file, or a dictionary with the same keys. With `out`, it can be resumed.
+
+    `policies` and `conditions` override the study's. Runs go to `workers` processes, or to the Dask
+    `scheduler` at an address. `update` goes on in `out` after a change, and keeps what still applies.
+
+    Raises InputError for a bad study. If some runs fail, the error has the `result` of the others.
+    """
+    from sumo_busberth.evaluation.presentation.study_report import write_study_report
+
+    resources = Resources.checked(workers, scheduler)
+    if isinstance(study, Mapping):
+        policies = study.get("policies") if policies is None else policies
+        study = {key: value for key, value in study.items() if key != "policies"}
+    read = read_study(study, conditions, policies)
+    with own_sumo.using(sumo_binary):
+        found = conduct(
+            read, folder_or_temporary(out), resources, bool(update), progress or (lambda *_: None)
+        )
+        write_study_report(found, found.store.folder / "report.html")
+        result = ComparedRuns(found.rows, found.assumed, found.store.folder, origin=origin(found.store))
+    if all(row.status == "refused" for row in found.rows):
+        raise InputError(f"{read.file.path}: every run was refused. The first: {found.rows[0].reason}")
+    if error := failure_of([row for row in found.rows if row.status != "ok"], found.store):
+        error.result = result
+        raise error
+    return result
