@@ -10,16 +10,19 @@ from sumo_busberth.api.scenario import ScenarioLike, scenario_spec
 from sumo_busberth.cosim.launch import own_sumo
 from sumo_busberth.errors import ArgumentError
 from sumo_busberth.evaluation.studies.arms import PLAIN, arms
-from sumo_busberth.evaluation.studies.assumptions import conditions_assumed
+from sumo_busberth.evaluation.studies.assumptions import assumptions
 from sumo_busberth.evaluation.studies.compare import Progress, compare_arms
 from sumo_busberth.evaluation.studies.running import Resources
 from sumo_busberth.evaluation.tidy import row_of
+from sumo_busberth.execution.seeds import about, seeding
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policies
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
 
 MAX_SEEDS = 200
+IMPORTED = {"control": {"conditions": "street", "policy": "corridor"}}
+"""The defaults for a line that was imported from an agency's data."""
 
 
 def _seeds(seeds: object) -> list[int | None]:
@@ -57,11 +60,14 @@ def compare(
     `policies` is a list, or a dictionary that gives each its name. One policy alone is compared with plain
     SUMO, which is `none`; of several without `none`, the first is the baseline. `seeds` is a list, or a
     count that means 1 to N. `priority` may list several kinds. The other arguments are those of `run`.
+    On an imported scenario, the conditions default to street and the policy to corridor.
 
     Raises InputError for a bad argument or scenario. If a run fails, the error has the `result` so far.
     """
     spec, file = scenario_spec(scenario, stops, sumo_options), read_tables(config)
-    settings = load_settings(file, arguments.options(signals, solver=solver, conditions=conditions))
+    ours, varies = about(spec.sumo_args), seeding(spec.sumo_args, keep_demand)
+    given = arguments.options(signals, solver=solver, conditions=conditions)
+    settings = load_settings(file, given, IMPORTED if ours and ours.imported else None)
     spec = replace(spec, settings=settings, tracks=bool(report))
     named = arguments.named_policies(settings.control.policy if policies is None else policies)
     kinds = (arguments.options(priority=kind)["control"]["priority"] for kind in arguments.several(priority))
@@ -71,8 +77,8 @@ def compare(
     notes = idle_settings(file.data, [arm.applied_to(settings) for arm in compared], spec.stops)
     chosen_seeds, processes = _seeds(seeds), Resources.checked(workers).processes
     with own_sumo.using(sumo_binary), output_folder(out, "compare") as folder:
-        found = compare_arms(spec, compared, chosen_seeds, notes, folder, processes, progress)
-        assumed = {(): conditions_assumed(asdict(settings))}
+        found = compare_arms(spec, varies, compared, chosen_seeds, notes, folder, processes, progress)
+        assumed = {(): assumptions(asdict(settings), varies.sentence, len(chosen_seeds))}
         rows = [row_of(record, name) for name, record in found.records.items()]
         result = ComparedRuns(rows, assumed, folder, found.records)
         if folder and rows:

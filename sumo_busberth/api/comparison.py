@@ -45,8 +45,8 @@ class ComparedRuns:
         return tidy.comparisons(self.rows)
 
     def headlines_of(self, factors: Factors) -> list[str]:
-        case = self.cases[factors]
-        return [f"{headline(case, policy)} {self.assumed.get(factors, '')}".strip() for policy in case.others]
+        case, assumed = self.cases[factors], self.assumed.get(factors, "")
+        return [f"{headline(case, policy)} {assumed}".strip() for policy in case.others]
 
     @property
     def headlines(self) -> list[str]:

@@ -11,6 +11,7 @@ from sumo_busberth.control.policies.own import OwnPolicy
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch import own_sumo
 from sumo_busberth.errors import BusBerthError, InputError, Interrupted
+from sumo_busberth.execution.seeds import seeding, simulate
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policy
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
@@ -94,7 +95,8 @@ def run(
         tracks=bool(report),
     )
     with own_sumo.using(sumo_binary), output_folder(out, "run") as folder:
-        record = runner.run(replace(spec, log=folder and folder / "sumo.log"), progress)
+        varies = seeding(spec.sumo_args, keep_demand)
+        record = simulate(replace(spec, log=folder and folder / "sumo.log"), varies, progress)
         if isinstance(chosen, OwnPolicy):
             record.arm = arguments.label(chosen)
             record.provenance["settings"]["control"]["policy"] = str(chosen)

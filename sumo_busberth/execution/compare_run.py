@@ -5,10 +5,9 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from sumo_busberth.cosim import runner
-from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.execution.jobs import Outcome
+from sumo_busberth.execution.seeds import Seeding, simulate
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.records import RunResult
 
@@ -19,14 +18,15 @@ Clock = tuple[float, float]
 @dataclass(frozen=True, eq=False)
 class CompareRun:
     spec: RunSpec
+    varies: Seeding
     arm: str
     name: str
     scratch: Path
     """Where SUMO writes first, since it would expand TIME in the name of a folder or a policy."""
 
     def execute(self) -> Outcome:
-        arguments = redirect_outputs(self.spec.sumo_args, self.scratch / "sumo")
-        own = replace(self.spec, sumo_args=arguments, quiet=True, log=self.scratch / "sumo.log")
+        self.scratch.mkdir(exist_ok=True)
+        own = replace(self.spec, quiet=True, log=self.scratch / "sumo.log")
         begin: list[float] = []
 
         def note(now: float, end: float | None) -> None:
@@ -35,9 +35,8 @@ class CompareRun:
             with suppress(OSError):
                 (self.scratch / "clock").write_text(f"{now} {share}")
 
-        result = runner.run(own, note)
+        result = simulate(own, self.varies, note, self.scratch / "sumo")
         result.arm = self.arm
-        result.provenance["sumo_arguments"] = list(self.spec.sumo_args)
         return Outcome("ok", result=result)
 
     def clock(self) -> Clock | None:

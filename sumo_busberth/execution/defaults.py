@@ -9,8 +9,8 @@ from dataclasses import MISSING, Field, asdict, fields, is_dataclass
 from typing import Any
 
 Tree = dict[str, Any]
-LATER_DIGESTS = ("further_files", "policy_imports")
-"""Digests that the first two releases did not take. They say nothing about a folder that lacks them."""
+LATER_KEYS = ("further_files", "policy_imports", "redrawn")
+"""What the first two releases did not record. It says nothing about a folder that lacks it."""
 
 
 def _default(field: Field[Any]) -> Any:
@@ -65,7 +65,7 @@ def changes(old: Any, new: Any, default: Any, path: str = "") -> dict[str, Any]:
     return found
 
 
-def without_later_digests(tree: Any) -> Any:
+def without_later_keys(tree: Any) -> Any:
     if not isinstance(tree, dict):
         return tree
-    return {key: without_later_digests(inner) for key, inner in tree.items() if key not in LATER_DIGESTS}
+    return {key: without_later_keys(inner) for key, inner in tree.items() if key not in LATER_KEYS}

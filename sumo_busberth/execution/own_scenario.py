@@ -14,6 +14,8 @@ from typing import Any
 from sumo_busberth.cosim.launch import config as sumo_config
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.execution.fingerprint import file_digest
+from sumo_busberth.execution.seeds import Seeding, about, seeding
+from sumo_busberth.inputs.scenario_file import FILE_NAME
 
 MAX_SHIPPED_BYTES = 1_000_000_000
 _INCLUDE = re.compile(rb"""<include\s[^>]*?href\s*=\s*(["'])(.*?)\1""")
@@ -62,11 +64,14 @@ class OwnScenario:
     """Those named for outputs. They stay empty, but SUMO needs them to exist."""
     options: tuple[str, ...]
     stops: tuple[str, ...]
+    varies: Seeding
     further: tuple[str, ...] = ()
     """Those of the files that come neither from the main input options nor from an <include>."""
 
     @classmethod
-    def find(cls, config: Path, options: tuple[str, ...], stops: tuple[str, ...]) -> "OwnScenario":
+    def find(
+        cls, config: Path, options: tuple[str, ...], stops: tuple[str, ...], keep_demand: bool = False
+    ) -> "OwnScenario":
         config = config.resolve()
         if not config.is_file():
             raise InputError(f"there is no file {config}")
@@ -80,6 +85,8 @@ class OwnScenario:
         further = [file for path in further for file in (path, *sorted(path.rglob("*"))) if file.is_file()]
         main = _with_named(files, _INCLUDE)
         files = _with_named(main + further, _INCLUDE, _DEFINITIONS)
+        if about(("-c", str(config))):
+            files.append(config.with_name(FILE_NAME))
         named = {target.parent for path in files for target in _named(path, _RELATIVE_PATH)}
         folders = sorted(filter(os.path.isdir, named))
         try:
@@ -96,19 +103,23 @@ class OwnScenario:
             if option in given and all(map(os.path.exists, given[option].split(",")))
         )
         digests = tuple((name(path), file_digest(path)) for path in files)
-        others = tuple(map(name, files[len(main) :]))
-        return cls(root, name(config), inputs, digests, tuple(map(name, folders)), options, stops, others)
+        varies, others = seeding(("-c", str(config), *options), keep_demand), files[len(main) :]
+        places = root, name(config), inputs, digests, tuple(map(name, folders))
+        return cls(*places, options, stops, varies, tuple(map(name, others)))
 
     def describe(self) -> dict[str, Any]:
         files = {name: digest for name, digest in self.digests if name not in self.further}
         described = {"config": self.config, "files": files, "options": self.options, "stops": self.stops}
         further = {name: digest for name, digest in self.digests if name in self.further}
-        return described | ({"further_files": further} if further else {})
+        later = {"further_files": further, "redrawn": self.varies.redraws}
+        return described | {key: value for key, value in later.items() if value}
 
     def sumo_args(self) -> tuple[str, ...]:
         """The input files are named again, since the config may hold paths of the user's machine."""
         words = ["-c", str(self.root / self.config), *self.options]
         for option, names in self.inputs:
+            if self.varies.redraws and option in sumo_config.INPUT_OPTIONS:
+                continue  # each seed has its own
             paths = ",".join(str(self.root / name) for name in names)
             words = [*sumo_config.without(words, f"--{option}")[0], f"--{option}", paths]
         return tuple(words)

@@ -16,7 +16,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.execution.defaults import Tree, as_json, changes, without_defaults, without_later_digests
+from sumo_busberth.execution.defaults import Tree, as_json, changes, without_defaults, without_later_keys
 from sumo_busberth.execution.fingerprint import digest, software
 from sumo_busberth.execution.jobs import Outcome
 from sumo_busberth.execution.manifest import FORMAT_VERSION, MANIFEST, read_question, refusal, set_aside
@@ -52,7 +52,7 @@ class Store:
         return [description for _, description in self._runs()] if self.read_only else []
 
     def _essence(self, description: Tree) -> str:
-        return digest(without_defaults(without_later_digests(as_json(description)), self.defaults))
+        return digest(without_defaults(without_later_keys(as_json(description)), self.defaults))
 
     def _runs(self) -> Iterator[tuple[str, Tree]]:
         """The key and the description of each run of the software that the folder's record names."""
@@ -95,8 +95,8 @@ def _settle(folder: Path, question: Tree, update: bool, defaults: Tree) -> Store
     if stored is None or not current.has_results():
         return current
     asked = as_json(question)
-    if stored.get("software") != question.get("software") and stored == without_later_digests(stored):
-        asked = without_later_digests(asked)
+    if stored.get("software") != question.get("software") and stored == without_later_keys(stored):
+        asked = without_later_keys(asked)
     changed = changes(stored | {"software": None}, asked | {"software": None}, defaults)
     if changed and not update:
         raise refusal(folder, changed)

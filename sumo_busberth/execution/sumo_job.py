@@ -14,13 +14,12 @@ from sumo_busberth.control.settings import (
     SignalSettings,
     UncertaintySettings,
 )
-from sumo_busberth.cosim import runner
-from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError
 from sumo_busberth.execution.fingerprint import digest
 from sumo_busberth.execution.jobs import Outcome
 from sumo_busberth.execution.own_scenario import OwnScenario
+from sumo_busberth.execution.seeds import NEW_DEMAND, Seeding, simulate
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.scenarios.bundled import STOP
@@ -77,15 +76,16 @@ class SumoJob:
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             out = Path(scratch, "out")
             out.mkdir()
+            varies, outputs = Seeding(False, NEW_DEMAND), None  # what is generated here has its seed already
             if isinstance(self.scenario, OwnScenario):
-                arguments = redirect_outputs(self.scenario.sumo_args(), out / "sumo")
-                stops = self.scenario.stops
+                arguments, stops = self.scenario.sumo_args(), self.scenario.stops
+                varies, outputs = self.scenario.varies, out / "sumo"
             elif isinstance(self.scenario, Corridor):
                 arguments, stops = ("-c", str(generate_corridor(self.scenario, Path(scratch)))), ()
             else:
                 arguments, stops = ("-c", str(generate(self.scenario, Path(scratch)))), (STOP,)
             spec = RunSpec(arguments, stops, self.settings, self.seed, tracks=False, quiet=True)
-            result = runner.run(replace(spec, log=out / "sumo.log"))
+            result = simulate(replace(spec, log=out / "sumo.log"), varies, outputs=outputs)
             if result.partial:
                 raise BusBerthError(f"the run ended at {result.end:g} s: {result.partial}")
             if isinstance(self.scenario, OwnScenario):

@@ -18,3 +18,8 @@ def conditions_assumed(settings: Mapping[str, Any]) -> str:
     known = KNOWLEDGE[settings.get("uncertainty", {}).get("knowledge", "exact")]
     holds = ", holds only at stops" * (conditions == "street")
     return f"This assumes {conditions} conditions ({known}, advice down to {least:g} m/s{holds})."
+
+
+def assumptions(settings: Mapping[str, Any], seeds_vary: str, seeds: int) -> str:
+    """The conditions, preceded by what the seeds vary if there are enough of them for an interval."""
+    return f"{seeds_vary * (seeds > 1)} {conditions_assumed(settings)}".strip()

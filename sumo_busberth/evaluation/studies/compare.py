@@ -15,6 +15,7 @@ from sumo_busberth.evaluation.studies.arms import Arm
 from sumo_busberth.execution.compare_run import Clock, CompareRun
 from sumo_busberth.execution.jobs import Outcome
 from sumo_busberth.execution.local import run_locally
+from sumo_busberth.execution.seeds import Seeding
 from sumo_busberth.results.records import RunResult
 
 Progress = Callable[[int, int, Sequence[Clock]], None]
@@ -42,7 +43,7 @@ def _folder_names(arms: Sequence[Arm]) -> dict[Arm, str]:
 
 
 def _runs(
-    spec: RunSpec, arms: Sequence[Arm], seeds: Sequence[int | None], scratch: Path
+    spec: RunSpec, varies: Seeding, arms: Sequence[Arm], seeds: Sequence[int | None], scratch: Path
 ) -> Iterator[CompareRun]:
     numbers = itertools.count()
     for seed in seeds:
@@ -54,7 +55,7 @@ def _runs(
                 settings=arm.applied_to(spec.settings),
                 tracks=spec.tracks and seed == seeds[0],
             )
-            yield CompareRun(own, arm.name, name, scratch / str(next(numbers)))
+            yield CompareRun(own, varies, arm.name, name, scratch / str(next(numbers)))
 
 
 def _failure(run: CompareRun, outcome: Outcome) -> BusBerthError | None:
@@ -102,6 +103,7 @@ def _carry_out(
 
 def compare_arms(
     spec: RunSpec,
+    varies: Seeding,
     arms: Sequence[Arm],
     seeds: Sequence[int | None],
     notes: Sequence[str],
@@ -120,7 +122,7 @@ def compare_arms(
         done[run.name] = result
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-        runs = list(_runs(spec, arms, seeds, Path(scratch)))
+        runs = list(_runs(spec, varies, arms, seeds, Path(scratch)))
         try:
             found.failure = _carry_out(runs, workers, progress, keep)
         except KeyboardInterrupt:

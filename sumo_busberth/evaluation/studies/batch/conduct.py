@@ -8,13 +8,14 @@ from typing import Any
 from sumo_busberth.control.policies.own import code_digests
 from sumo_busberth.errors import InputError
 from sumo_busberth.evaluation.studies.arms import arms
-from sumo_busberth.evaluation.studies.assumptions import conditions_assumed
+from sumo_busberth.evaluation.studies.assumptions import assumptions
 from sumo_busberth.evaluation.studies.batch.study import Case, Study
 from sumo_busberth.evaluation.studies.running import Entry, Progress, Resources, complete
 from sumo_busberth.evaluation.tidy import Factors, Row, write_differences, write_runs
 from sumo_busberth.execution.defaults import defaults_of
 from sumo_busberth.execution.fingerprint import digest, software
 from sumo_busberth.execution.own_scenario import OwnScenario
+from sumo_busberth.execution.seeds import NEW_DEMAND
 from sumo_busberth.execution.store import Store, open_store
 from sumo_busberth.execution.sumo_job import Scenario, SumoJob
 from sumo_busberth.inputs.idle_settings import idle_settings
@@ -39,7 +40,7 @@ def _scenarios(study: Study) -> dict[Factors, Scenario]:
     def scenario(case: Case) -> Scenario:
         try:
             if case.sumo and case.sumo.config:
-                return find(case.sumo.config, case.sumo.options, case.sumo.stops)
+                return find(case.sumo.config, case.sumo.options, case.sumo.stops, case.sumo.keep_demand)
             if case.corridor:
                 return Corridor(tables(*case.corridor.tables.values()), case.corridor.params)
         except InputError as error:
@@ -102,5 +103,12 @@ def conduct(
         rows = [replace(row, notes=[*row.notes, *notes]) for row in rows]
         write_runs(rows, folder / "runs.csv")
         write_differences(rows, folder / "differences.csv")
-    assumed = {factors: conditions_assumed(asdict(case.settings)) for factors, case in study.cases.items()}
+    assumed = {
+        factors: assumptions(
+            asdict(study.cases[factors].settings),
+            scenario.varies.sentence if isinstance(scenario, OwnScenario) else NEW_DEMAND,
+            len(study.seeds),
+        )
+        for factors, scenario in scenarios.items()
+    }
     return StudyResult(study, rows, store, assumed)

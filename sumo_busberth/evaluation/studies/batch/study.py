@@ -34,6 +34,8 @@ class SumoTable:
     """Required, here or in the grid."""
     stops: tuple[str, ...] = ()
     options: tuple[str, ...] = ()
+    keep_demand: bool = False
+    """Whether the seeds keep the buses and passengers of a scenario that we generated or imported."""
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,74 @@
+"""What a seed varies. In a scenario that we wrote, it draws new buses and passengers."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from sumo_busberth.cosim import runner
+from sumo_busberth.cosim.launch.config import CONFIG_FLAGS, INPUT_OPTIONS, redirect_outputs, without
+from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.inputs.scenario_file import ScenarioFile, read_scenario_file
+from sumo_busberth.inputs.suggest import some_of
+from sumo_busberth.results.records import RunResult
+
+_INPUT_FLAGS = ("-n", "-r", "-a", "--net", "--routes", "--additional", *(f"--{o}" for o in INPUT_OPTIONS))
+NEW_DEMAND = "Each seed draws new buses and passengers."
+_SAME_DEMAND = (
+    "The seeds vary only what SUMO itself draws, such as driving and random flows. The buses and passengers "
+    "that the files list are the same in every seed{}, so the interval may be too narrow."
+)
+
+
+class Seeding(NamedTuple):
+    redraws: bool
+    sentence: str
+    """To stand beside an interval."""
+
+
+def about(sumo_args: Sequence[str]) -> ScenarioFile | None:
+    """The scenario.json of the configuration that the arguments name, if we wrote it."""
+    config = without(sumo_args, *CONFIG_FLAGS)[1]
+    return read_scenario_file(Path(config)) if config else None
+
+
+def seeding(sumo_args: Sequence[str], keep_demand: bool = False) -> Seeding:
+    """A scenario is never drawn again where that would drop something of the user's."""
+    ours = about(sumo_args)
+    if keep_demand or ours is None or not ours.recipe:
+        cause = ""
+    elif without(sumo_args, *_INPUT_FLAGS)[1] is not None:
+        cause = ", because other input files were named"
+    elif edited := ours.edited():
+        cause = f", because you have edited the {some_of('file', edited)}"
+    else:
+        return Seeding(True, NEW_DEMAND)
+    return Seeding(False, _SAME_DEMAND.format(cause))
+
+
+@contextmanager
+def drawn_for(spec: RunSpec, redraws: bool) -> Iterator[RunSpec]:
+    """The run with the buses and passengers of its seed, whose files last until the block ends."""
+    ours = about(spec.sumo_args) if redraws else None
+    if ours is None or spec.seed is None or spec.seed == ours.seed:
+        yield spec
+        return
+    from sumo_busberth.scenarios.writer import redraw
+
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        config = redraw(ours.config, spec.seed, Path(folder))
+        yield replace(spec, sumo_args=("-c", str(config), *without(spec.sumo_args, *CONFIG_FLAGS)[0]))
+
+
+def simulate(
+    spec: RunSpec, varies: Seeding, progress: runner.Progress | None = None, outputs: Path | None = None
+) -> RunResult:
+    """One run with its seed's demand. `outputs` is a folder for all that the scenario itself writes."""
+    with drawn_for(spec, varies.redraws) as drawn:
+        if outputs:
+            drawn = replace(drawn, sumo_args=redirect_outputs(drawn.sumo_args, outputs))
+        result = runner.run(drawn, progress)
+    result.provenance |= {"sumo_arguments": list(spec.sumo_args), "seeds_vary": varies.sentence}
+    return result
