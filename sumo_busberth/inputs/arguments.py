@@ -70,7 +70,10 @@ def path(name: str, value: object) -> Path:
 
 def record(kind: type[T], values: Mapping[str, object]) -> T:
     """A dataclass of parameters, checked as if they stood in a TOML table. None leaves a default."""
-    return build(kind, read_tables(values, "arguments"))
+    try:
+        return build(kind, read_tables(values, "arguments"))
+    except InputError as error:
+        raise InputError(str(error).removeprefix("arguments: ").replace(": must", " must", 1)) from None
 
 
 def options(signals: object = (), **control: object) -> Tables:
