@@ -8,10 +8,10 @@ from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Stop
 from sumo_busberth.control.stop.drive import standing
 from sumo_busberth.control.stop.drive.advice import advise
-from sumo_busberth.control.stop.margins import DRIFT, HELD_SPEED, KEPT_PASS_SPARE, LONGEST_WAIT
+from sumo_busberth.control.stop.margins import DRIFT, EARLY_SLACK, HELD_SPEED, KEPT_PASS_SPARE, LONGEST_WAIT
 from sumo_busberth.control.stop.plan import exit_light, passing, timeline, windows
 from sumo_busberth.control.stop.plan.aim import Aim
-from sumo_busberth.control.stop.plan.early import EarlyBuses
+from sumo_busberth.control.stop.plan.contention import Contention, worth_delaying_riders
 from sumo_busberth.control.stop.plan.ordering import Ordering
 from sumo_busberth.control.stop.plan.passage import Passage
 from sumo_busberth.control.stop.plan.planner import Plan, Planner, PlanningStats
@@ -29,7 +29,8 @@ class StopController:
         self._plan = Plan()
         self._planned: dict[BusState, float] = {}
         self._due: dict[BusState, float] = {}
-        self._early = EarlyBuses(stop, settings.control.min_speed)
+        self._contention = Contention(stop)
+        self._street = settings.control.conditions == "street"
         model = settings.model
         self._drives_model_times = any(
             c is not None for c in (model.headway, model.berth_time, model.accel_time)
@@ -51,7 +52,7 @@ class StopController:
         if soonest.keys() != self._due.keys():
             self._due = {bus: self._due.get(bus, soonest[bus]) for bus in coming}
         if newcomers := len(soonest.keys() - self._planned):
-            self._early.count_entries(newcomers, now)
+            self._contention.count_entries(newcomers, now)
         clear = in_stop[-1].move_off if len(in_stop) >= self._stop.berths else now
         window_of, on_time = {}, {}
         for bus in coming:
@@ -65,7 +66,7 @@ class StopController:
             self._plan = self._planner.plan(now, in_stop, window_of, self._plan)
             passages = self._timed(in_stop, soonest, on_time)
             self._planned = {passage.bus: passage.arrival for passage in passages}
-        return advise(in_stop, passages, window_of, now, self._settings.control.min_speed)
+        return advise(in_stop, passages, window_of, now, self._settings.control.min_speed, self._street)
 
     def _timed(
         self, in_stop: Sequence[Passage], soonest: Mapping[BusState, float], on_time: Mapping[BusState, float]
@@ -78,13 +79,13 @@ class StopController:
         self, bus: BusState, aim: Aim, soonest: Mapping[BusState, float], clear: float, now: float
     ) -> Window:
         """`clear` is when the stop next has room."""
-        control, earliest = self._settings.control, soonest[bus]
-        can_stand = standing.place(bus) is not None
-        held = can_stand and aim.departure is not None and aim.departure - bus.service > earliest
-        if held and aim.departure is not None:
-            earliest = aim.departure - bus.service
-        elif bus.hold is not None and self._reorders:
-            earliest = max(earliest, self._early.arrival(bus, soonest, now))
+        control, earliest, held = self._settings.control, soonest[bus], False
+        stand_at = None if self._street else standing.place(bus)
+        if stand_at is not None and aim.departure is not None and aim.departure - bus.service > earliest:
+            if held := self._contention.berth_is_needed(bus, aim.departure, soonest, now):
+                earliest = aim.departure - bus.service
+        elif bus.hold is not None and self._reorders and not self._street:
+            earliest = max(earliest, self._timetabled_arrival(bus, bus.hold, stand_at, soonest, now))
         if earliest > soonest[bus]:
             self._due[bus] = earliest
         slowest, weight = max(control.min_speed, HELD_SPEED) if held else control.min_speed, aim.weight
@@ -93,7 +94,32 @@ class StopController:
             slowest = max(slowest, windows.speed_for_green(bus, now, due, len(soonest) > 1))
         if bus.exit_light:
             weight *= exit_light.urgency(bus, max(max(earliest, clear) + bus.service, bus.hold or 0.0))
-        return Window(earliest, slowest, can_stand and now < self._due[bus] + LONGEST_WAIT, weight, held)
+        may_stand = stand_at is not None and now < self._due[bus] + LONGEST_WAIT
+        return Window(earliest, slowest, may_stand, weight, held, stand_at)
+
+    def _timetabled_arrival(
+        self,
+        bus: BusState,
+        until: float,
+        stand_at: float | None,
+        soonest: Mapping[BusState, float],
+        now: float,
+    ) -> float:
+        """When a bus that is ahead of its timetable should arrive, so as not to sit in front of later ones."""
+        arrival = until - bus.service - EARLY_SLACK
+        if (
+            arrival <= soonest[bus]
+            or not bus.connected
+            or bus.road.passing is None
+            or bus.lights
+            or bus.followed
+        ):
+            return now
+        if not self._contention.berth_is_needed(bus, until, soonest, now):
+            return now
+        if stand_at is None:
+            arrival = min(arrival, windows.latest(bus, self._stop, now, self._settings.control.min_speed))
+        return arrival if worth_delaying_riders(bus, arrival, soonest) else now
 
     def _outdated(self, passages: Sequence[Passage], window_of: dict[BusState, Window], now: float) -> bool:
         for passage in passages:

@@ -58,8 +58,6 @@ LONGEST_WAIT = 180.0
 """Seconds past its earliest arrival after which a bus no longer stands aside for newcomers."""
 EARLY_SLACK = 5.0
 """Seconds that an early bus keeps in hand when it is slowed to its timetable, so that it is not made late."""
-BUSY_BUSES, BUSY_PERIOD = 3, 900.0
-"""A stop is busy if this many buses have come within this many seconds. Elsewhere an early bus is no harm."""
 
 # Junctions
 

@@ -33,6 +33,7 @@ def advise(
     window_of: Mapping[BusState, Window],
     now: float,
     min_speed: float,
+    street: bool,
 ) -> dict[BusState, Advice]:
     """Advice for each connected bus. `passages` are in the planned order."""
     order = [passage.bus for passage in passages]
@@ -52,7 +53,8 @@ def advise(
             ceiling = lights.for_room(bus, [*in_stop, *passages[:index]], now) or ceiling
         if gates or ceiling:
             wanted = speed.pace(bus, gates, now, slowest)
-            halt = standing.halt(bus, waits[:1], yields, now, slowest) if wanted.speed <= slowest else None
+            if wanted.speed <= slowest and window.stand_at is not None:
+                halt = standing.halt(bus, window.stand_at, waits[:1], yields, now, slowest)
             if halt:
                 to_pass = [other for other in to_pass if other.distance > halt.passes_until]
                 wanted = speed.Pace(0.0, bus.vehicle.decel) if halt.now else wanted
@@ -67,7 +69,7 @@ def advise(
             lasts = _pace_lasts(bus, gates, halt, now)
         else:
             lasts = CALM_PERIOD if gates or _catches_up(bus, later) else FREE_PERIOD
-        if bus.lights and not (pace or to_pass):
+        if bus.lights and not (pace or to_pass or (street and len(everyone) == 1)):
             pace = lights.for_green(bus, now, min_speed)
             lasts = min(lasts, CALM_PERIOD - 1 if pace else CALM_PERIOD if len(everyone) > 2 else FREE_PERIOD)
         lane = lane_for(bus, to_pass, earlier, bool(pace or yields))

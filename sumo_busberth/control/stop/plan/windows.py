@@ -21,6 +21,8 @@ class Window:
     """The persons who lose by its delay."""
     held: bool
     """Whether `earliest` is later than it could arrive, for the sake of its line's headways."""
+    stand_at: float | None
+    """The distance at which it can stand in nobody's way, if there is one and the conditions allow it."""
 
 
 def earliest(bus: BusState, now: float, goal: float = 0.0, stop: bool = True) -> float:
