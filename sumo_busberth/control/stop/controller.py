@@ -7,7 +7,7 @@ from operator import attrgetter
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Stop
 from sumo_busberth.control.stop.drive import standing
-from sumo_busberth.control.stop.drive.advice import advise
+from sumo_busberth.control.stop.drive.advice import Adviser
 from sumo_busberth.control.stop.margins import DRIFT, EARLY_SLACK, HELD_SPEED, KEPT_PASS_SPARE, LONGEST_WAIT
 from sumo_busberth.control.stop.plan import exit_light, passing, timeline, windows
 from sumo_busberth.control.stop.plan.aim import Aim
@@ -24,9 +24,11 @@ class StopController:
     """Keeps a plan for one stop, and plans again when it no longer holds."""
 
     def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats, ordering: Ordering) -> None:
-        self._stop, self._settings, self._reorders = stop, settings, ordering.reorders
+        self._settings, self._reorders = settings, ordering.reorders
         self._planner = Planner(stop, settings, stats, ordering)
-        self._plan = Plan()
+        self._plan, self.stop = Plan(), stop
+        self.adviser = Adviser((), (), {}, settings.control, 0.0)
+        """It drives the plan as it was last timed."""
         self._planned: dict[BusState, float] = {}
         self._due: dict[BusState, float] = {}
         self._contention = Contention(stop)
@@ -46,14 +48,15 @@ class StopController:
             (coming if bus.phase == "approaching" else there).append(bus)
         if not coming:
             self._plan, self._planned = Plan(), {}
+            self.adviser = Adviser((), (), {}, self._settings.control, now)
             return {}
-        in_stop = timeline.standing(there, self._stop, now)
+        in_stop = timeline.standing(there, self.stop, now)
         soonest = {bus: windows.earliest(bus, now) for bus in coming}
         if soonest.keys() != self._due.keys():
             self._due = {bus: self._due.get(bus, soonest[bus]) for bus in coming}
         if newcomers := len(soonest.keys() - self._planned):
             self._contention.count_entries(newcomers, now)
-        clear = in_stop[-1].move_off if len(in_stop) >= self._stop.berths else now
+        clear = in_stop[-1].move_off if len(in_stop) >= self.stop.berths else now
         window_of, on_time = {}, {}
         for bus in coming:
             aim = (aims and aims.get(bus)) or Aim(bus.passengers)
@@ -66,14 +69,15 @@ class StopController:
             self._plan = self._planner.plan(now, in_stop, window_of, self._plan)
             passages = self._timed(in_stop, soonest, on_time)
             self._planned = {passage.bus: passage.arrival for passage in passages}
-        return advise(in_stop, passages, window_of, now, self._settings.control.min_speed, self._street)
+        self.adviser = Adviser(in_stop, passages, window_of, self._settings.control, now)
+        return self.adviser.advice
 
     def _timed(
         self, in_stop: Sequence[Passage], soonest: Mapping[BusState, float], on_time: Mapping[BusState, float]
     ) -> list[Passage]:
         plan = self._plan
         not_before = plan.arrivals if self._drives_model_times else on_time
-        return timeline.approaching(in_stop, plan.order, self._stop, soonest, not_before, plan.berths)
+        return timeline.approaching(in_stop, plan.order, self.stop, soonest, not_before, plan.berths)
 
     def _window(
         self, bus: BusState, aim: Aim, soonest: Mapping[BusState, float], clear: float, now: float
@@ -95,7 +99,7 @@ class StopController:
         if bus.exit_light:
             weight *= exit_light.urgency(bus, max(max(earliest, clear) + bus.service, bus.hold or 0.0))
         may_stand = stand_at is not None and now < self._due[bus] + LONGEST_WAIT
-        return Window(earliest, slowest, may_stand, weight, held, stand_at)
+        return Window(earliest, slowest, may_stand, weight, held, stand_at is not None)
 
     def _timetabled_arrival(
         self,
@@ -118,7 +122,7 @@ class StopController:
         if not self._contention.berth_is_needed(bus, until, soonest, now):
             return now
         if stand_at is None:
-            arrival = min(arrival, windows.latest(bus, self._stop, now, self._settings.control.min_speed))
+            arrival = min(arrival, windows.latest(bus, self.stop, now, self._settings.control.min_speed))
         return arrival if worth_delaying_riders(bus, arrival, soonest) else now
 
     def _outdated(self, passages: Sequence[Passage], window_of: dict[BusState, Window], now: float) -> bool:

@@ -6,6 +6,8 @@ DRIFT = 3.0
 """Seconds by which a predicted arrival may move before the stop is planned again: about one headway."""
 CALM_PERIOD = 3.0
 """Seconds for which a steady speed holds, unless a bus enters, stops or leaves."""
+TIMING_PERIOD = 4.0
+"""Seconds between two timings of a plan in which a bus is slowed or passes, unless something happens."""
 FREE_PERIOD = 8.0
 """The same for a bus that is left to its driver, or stands and is not about to start."""
 STEADY_UNTIL = 5.0

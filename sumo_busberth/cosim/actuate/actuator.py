@@ -90,10 +90,14 @@ class Actuator:
 
     def _follow(self, new_advice: Mapping[BusState, Advice]) -> None:
         """Most buses have neither a speed nor a lane and are far from their berth, and must cost little."""
-        for call in self._fleet.calls:
-            bus, own = call.state, self._advised.get(call)
-            advice = new_advice.get(bus) if bus.phase == "approaching" and not bus.exempt else None
-            if advice is None:
+        for call in [c for c in self._advised if c.state not in new_advice or c.state.phase != "approaching"]:
+            self._release(call)
+        for bus, advice in new_advice.items():
+            call = self._fleet.newest.get(bus.id)
+            if call is None or call.state is not bus or bus.phase != "approaching":
+                continue
+            own = self._advised.get(call)
+            if bus.exempt:
                 if own:
                     self._release(call)
                 continue
@@ -122,7 +126,7 @@ class Actuator:
                 self._drive(call.state, own, advice)
 
     def _leave_alone(self, call: Call, reason: str) -> None:
-        call.leave_alone(reason)
+        self._fleet.leave_alone(call, reason)
         self.log[call.key].left_alone = reason
         if call in self._advised:
             self._release(call)

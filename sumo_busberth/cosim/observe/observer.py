@@ -36,6 +36,7 @@ class Observer:
         self.fleet = Fleet(scene, self.areas, self.detector)
         self.dwells_ahead = DwellsAhead(scene, self.fleet, settings)
         self.signals = Signals(sumo)
+        self.has_signals = bool(sumo.trafficlight.getIDList())
         self.exits = ExitSignals(sumo, self.signals)
         self.cautions = Cautions(scene, self.detector.buses)
         self.now = sumo.simulation.getTime() - sumo.simulation.getDeltaT()

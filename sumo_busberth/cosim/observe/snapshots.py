@@ -1,10 +1,8 @@
 """Makes the snapshot that a policy is given, and brings it up to date only where that is needed."""
 
-import math
 from collections.abc import Sequence
 
-from sumo_busberth.control.road import Road
-from sumo_busberth.control.snapshot import BusState, Decision, Phase, Snapshot, StopState
+from sumo_busberth.control.snapshot import Decision, Snapshot, StopState
 from sumo_busberth.cosim.observe.buses.call import Call
 from sumo_busberth.cosim.observe.buses.cautions import ON_DEMAND
 from sumo_busberth.cosim.observe.observer import Observer
@@ -14,8 +12,6 @@ TRAFFIC_RANGE = 60.0
 NEARLY_READY = 2.0
 """Seconds before the predicted end of its service from which the traffic behind a bus is watched."""
 
-Situation = list[tuple[BusState, Phase, Road]]
-
 
 class Snapshots:
     """Predicting dwells, greens and traffic is costly. So it is done for a stop only when a bus has entered,
@@ -24,55 +20,46 @@ class Snapshots:
     def __init__(self, observer: Observer, holds: bool) -> None:
         """`holds` says that the policy may hold buses, and so must know of the traffic behind them."""
         self._observer, self._holds, self._ask = observer, holds, observer.scene.sumo.vehicle
-        self._situations: dict[str, Situation] = {}
+        self._states: dict[str, StopState] = {}
+        self._fresh: list[StopState] = []
+        self._on_demand: set[str] = set()
+        """The stops with a bus that calls only if it is wanted, which can change at any time."""
 
     def take(self, last: Decision) -> Snapshot:
         """`last` is the decision that is in force."""
-        observer = self._observer
-        now, before = observer.now, self._situations
-        stops: dict[str, StopState] = {}
-        situations = self._situations = {}
-        for call in observer.fleet.calls:
-            name, bus = call.platform.id, call.state
-            if (state := stops.get(name)) is None:
-                state = stops[name] = StopState(name, observer.areas[name].stop, [], [], False)
-                situations[name] = []
-            situations[name].append((bus, bus.phase, bus.road))
-            if not (bus.exempt or call.terms.on_demand) or self._is_in_the_plan(call):
-                state.buses.append(bus)
-            else:
-                situations[name].append((bus, bus.phase, bus.road))  # listed twice while it is left alone
-                if call.stop.parking:
-                    state.parked.append(bus)
-            if self._holds and bus.phase == "serving":
-                watched = bus.holds_up_traffic or bus in last.holds or bus in last.red_waits
-                if watched or bus.ready <= now + NEARLY_READY:
-                    bus.holds_up_traffic = not call.stop.parking and self._holds_up_traffic(call)
-        due = {
-            name
-            for name, situation in situations.items()
-            if situation != before.get(name) or last.review_at.get(name, math.inf) <= now
-        }
+        observer, states, now = self._observer, self._states, self._observer.now
+        for state in self._fresh:
+            state.fresh = False
+        self._fresh = []
+        changed = observer.fleet.take_changes()
+        due = {name for name, time in last.review_at.items() if time <= now}
+        for name in sorted(changed.keys() | self._on_demand) if self._on_demand else changed:
+            before = states.get(name)
+            self._list_buses(name)
+            if changed.get(name) or (name not in changed and before != states.get(name)):
+                due.add(name)
         parts = {stop: part for split in observer.splits for stop, part in split.parts().items()}
-        for name in due - parts.keys() if parts else due:
-            self._refresh([stops[name]])
-        for front in {part.front for part in parts.values()}:
-            members = [name for name, part in parts.items() if part.front == front]
-            if last.review_at.get(front, math.inf) <= now or any(
-                name in due or (name in before and name not in stops) for name in members
-            ):
-                self._refresh([stops[name] for name in members if name in stops])
-        return Snapshot(now, list(stops.values()), parts)
+        for name in {parts[name].front if name in parts else name for name in due} if parts else due:
+            members = [stop for stop, part in parts.items() if part.front == name] or [name]
+            self._refresh([states[stop] for stop in members if stop in states])
+        if self._holds:
+            self._watch_traffic(last, now)
+        return Snapshot(now, list(states.values()), parts)
 
-    def _holds_up_traffic(self, call: Call) -> bool:
-        """Looks past the buses that queue for the stop. A bus that is bound elsewhere counts as traffic."""
-        queueing, vehicle = {c.state.id for c in self._observer.areas[call.platform.id].calls}, call.state.id
-        while vehicle in queueing:
-            queueing.remove(vehicle)
-            vehicle, gap = self._ask.getFollower(vehicle, TRAFFIC_RANGE)
-            if not vehicle or gap >= TRAFFIC_RANGE:
-                return False
-        return True
+    def _list_buses(self, name: str) -> None:
+        area = self._observer.areas[name]
+        self._on_demand.discard(name)
+        if not area.calls:
+            self._states.pop(name, None)
+            return
+        state = self._states[name] = StopState(name, area.stop, [], [], False)
+        for call in area.calls:
+            if call.terms.on_demand:
+                self._on_demand.add(name)
+            if not (call.state.exempt or call.terms.on_demand) or self._is_in_the_plan(call):
+                state.buses.append(call.state)
+            elif call.stop.parking:
+                state.parked.append(call.state)
 
     def _is_in_the_plan(self, call: Call) -> bool:
         """A bus that is left alone on its way is in the way of others once it stands in a berth."""
@@ -84,25 +71,45 @@ class Snapshots:
             bus.exempt = "" if bus.boarding or bus.alighting else ON_DEMAND
         return not bus.exempt
 
+    def _watch_traffic(self, last: Decision, now: float) -> None:
+        fleet = self._observer.fleet
+        for name in fleet.standing:
+            if (call := fleet.newest.get(name)) and (bus := call.state).phase == "serving":
+                watched = bus.holds_up_traffic or bus in last.holds or bus in last.red_waits
+                if watched or bus.ready <= now + NEARLY_READY:
+                    bus.holds_up_traffic = not call.stop.parking and self._holds_up_traffic(call)
+
+    def _holds_up_traffic(self, call: Call) -> bool:
+        """Looks past the buses that queue for the stop. A bus that is bound elsewhere counts as traffic."""
+        newest, queue = self._observer.fleet.newest, [call.state.id]
+        while True:
+            vehicle, gap = self._ask.getFollower(queue[-1], TRAFFIC_RANGE)
+            if not vehicle or gap >= TRAFFIC_RANGE or vehicle in queue:
+                return False
+            if vehicle not in newest or newest[vehicle].platform is not call.platform:
+                return True
+            queue.append(vehicle)
+
     def _refresh(self, parts: Sequence[StopState]) -> None:
         """Takes one stop, or all the parts of a split stop."""
-        observer, now = self._observer, self._observer.now
+        observer, now, lag = self._observer, self._observer.now, self._observer.lag
         buses = [bus for state in parts for bus in state.buses]
         if not (self._holds or any(bus.phase == "approaching" for bus in buses)):
             return
-        bound_here = {bus.id for bus in buses}
+        self._fresh += parts
+        bound_here = [bus.id for bus in buses]
         for state in parts:
             state.fresh = True
             observer.fleet.dwells[state.id].refresh(now)
             for call in observer.areas[state.id].calls:
                 bus = call.state
-                if bus.phase != "leaving":
+                if observer.has_signals and bus.phase != "leaving":
                     bus.exit_light = observer.exits.light(call, now)
                 if bus.phase != "approaching" or bus.exempt:
                     continue
-                bus.berth_free_to_set = call.can_be_sent(observer.lag)
+                bus.berth_free_to_set = call.can_be_sent(lag)
                 if bus.road.signals:
                     bus.lights = observer.signals.ahead_of(bus, now)
-                if len(bound_here) > 1 or bus.hold is not None or bus.lights or self._holds:
+                if len(buses) > 1 or bus.hold is not None or bus.lights or self._holds:
                     follower, gap = self._ask.getFollower(bus.id, TRAFFIC_RANGE)
                     bus.followed = bool(follower) and gap < TRAFFIC_RANGE and follower not in bound_here

@@ -64,13 +64,13 @@ def _surplus(bus: BusState, gates: Sequence[Gate], now: float, slowest: float) -
 
 
 def halt(
-    bus: BusState, at: float, turn: Sequence[Gate], yields: Sequence[Gate], now: float, slowest: float
+    bus: BusState, turn: Sequence[Gate], yields: Sequence[Gate], now: float, slowest: float
 ) -> Halt | None:
     """None unless the bus would come too soon at speed `slowest`, for its turn or for a bus it yields to.
 
     So it starts again as soon as it can roll on at that speed.
     """
-    if (line := waiting_line(bus)) is None:
+    if (at := place(bus)) is None or (line := waiting_line(bus)) is None:
         return None
     room, speed, pitch = bus.distance - at, bus.speed, bus.vehicle.pitch
     least = WORTH_STANDING if speed > slowest / 2 else 0.0

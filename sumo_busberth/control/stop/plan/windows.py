@@ -21,8 +21,8 @@ class Window:
     """The persons who lose by its delay."""
     held: bool
     """Whether `earliest` is later than it could arrive, for the sake of its line's headways."""
-    stand_at: float | None
-    """The distance at which it can stand in nobody's way, if there is one and the conditions allow it."""
+    has_standing_place: bool
+    """Whether the street and the conditions let it stand. It may have to, even if it lets nobody pass."""
 
 
 def earliest(bus: BusState, now: float, goal: float = 0.0, stop: bool = True) -> float:

@@ -85,8 +85,9 @@ class Call:
     alights_by_position: bool = False
     """Whether a rider's plan names a place to alight, and not the stop. SUMO would keep that rider aboard
     if the end of the stop were moved."""
-    _origin: float = 0.0
-    _oncoming: float | None = None
+    origin: float = 0.0
+    """The reading of the bus's odometer at the end of the stop."""
+    oncoming: float | None = None
     """The length of the opposite lane, while the bus overtakes in it."""
 
     @property
@@ -122,10 +123,6 @@ class Call:
         )
         return not short and not (self.scene.knowledge.exact and self.alights_by_position)
 
-    def leave_alone(self, reason: str) -> None:
-        """For the rest of its approach, no advice reaches the bus, so no other is to wait for it."""
-        self.state.exempt = reason
-
     def take_riders(self, now: float) -> None:
         """Notes who is aboard before the stop."""
         self.aboard = self.journey.riders(now)
@@ -156,24 +153,24 @@ class Call:
                 if not self._find(edge):
                     return False
                 if edge == state.segment.edge or not self.lane:
-                    self._origin = odometer + state.segment.start - ask.getLanePosition(bus)
+                    self.origin = odometer + state.segment.start - ask.getLanePosition(bus)
             self.lane = lane
-        if self._oncoming is not None:  # SUMO's odometer adds the position, which counts from the other end
-            odometer += self._oncoming - 2 * ask.getLanePosition(bus)
+        if self.oncoming is not None:  # SUMO's odometer adds the position, which counts from the other end
+            odometer += self.oncoming - 2 * ask.getLanePosition(bus)
         if lane:
-            state.distance = self._origin - odometer
+            state.distance = self.origin - odometer
         return True
 
     def _own_side(self, lane: str) -> tuple[str, int]:
         """The edge of its route and its lane's index; the opposite lane counts as one more."""
         scene, opposite = self.scene, self.scene.files.opposite
         if lane in opposite and (
-            self._oncoming is not None if lane[0] == ":" else scene.overtakes(self.state.id, lane)
+            self.oncoming is not None if lane[0] == ":" else scene.overtakes(self.state.id, lane)
         ):
-            self._oncoming = scene.sumo.lane.getLength(lane)
+            self.oncoming = scene.sumo.lane.getLength(lane)
             edge, index = split_lane(opposite[lane])
             return edge, index + 1
-        self._oncoming = None
+        self.oncoming = None
         return split_lane(lane)
 
     def _find(self, edge: str) -> bool:

@@ -29,6 +29,7 @@ class Fleet(Events):
         self._scene, self._sumo, self._areas, self._detector = scene, scene.sumo, areas, detector
         self._progress = Progress(scene, areas, detector)
         self._checked = -math.inf
+        self._changes: dict[str, bool] = {}
         self._journeys: dict[str, Journey] = {}
         self.newest: dict[str, Call] = {}
         """By bus, of the open calls."""
@@ -41,21 +42,24 @@ class Fleet(Events):
         self.closed: list[Call] = []
         """These two hold the calls that began and ended in the last step."""
 
+    def take_changes(self) -> dict[str, bool]:
+        """The stops whose buses have changed since this was last asked, and whether that bears on a plan."""
+        changes, self._changes = self._changes, {}
+        return changes
+
+    def leave_alone(self, call: Call, reason: str) -> None:
+        """For the rest of its approach no advice reaches the bus, so no other is to wait for it."""
+        call.state.exempt, self._changes[call.platform.id] = reason, True
+
     def step(self, now: float) -> None:
         detector = self._detector
         self.read(detector.buses)
         self.opened, self.closed = [], []
         gone, starting, ending = self.arrived, self.starting, self.ending
-        for vehicle in self.removed + self.departed:  # a vehicle may depart under an id that is used again
-            if detector.knows(vehicle):
-                self._vanish(vehicle, now)
-        for vehicle in self.departed:
-            if vehicle not in gone:
-                detector.consider(vehicle, now, departing=True)
-        for vehicle in gone:
-            if detector.knows(vehicle):
-                self._vanish(vehicle, now)
-        self._follow(now, starting, starting + ending + self.lifted)
+        if self.removed or self.departed or gone:
+            self._come_and_go(now)
+        if self.calls:
+            self._follow(now, starting, starting + ending + self.lifted)
         for vehicle in starting + ending:
             call = self.newest.get(vehicle)
             if vehicle in gone or (call and call.state.phase != "leaving"):
@@ -68,13 +72,25 @@ class Fleet(Events):
             for seen in detector.detections(now):
                 self._open(seen, now)
 
+    def _come_and_go(self, now: float) -> None:
+        detector = self._detector
+        for vehicle in self.removed + self.departed:  # a vehicle may depart under an id that is used again
+            if detector.knows(vehicle):
+                self._vanish(vehicle, now)
+        for vehicle in self.departed:
+            if vehicle not in self.arrived:
+                detector.consider(vehicle, now, departing=True)
+        for vehicle in self.arrived:
+            if detector.knows(vehicle):
+                self._vanish(vehicle, now)
+
     def _follow(self, now: float, starting: Ids, changed: Ids) -> None:
         recheck = now - self._checked >= RECHECK_PERIOD
         if recheck:
             self._checked = now
-        for call in tuple(self.calls):
+        for call in tuple(self.calls) if recheck else self._progress.drive_on(self.calls, changed):
             state, served, stop = call.state, call.service, call.stop
-            bus = state.id
+            bus, phase, road = state.id, state.phase, state.road
             event = bus in changed
             lifted = event and bus in self.lifted
             if served and event and (lifted or bus in starting):
@@ -87,6 +103,8 @@ class Fleet(Events):
                         raise
                     self._forget(bus)
                     self._progress.vanish(call, now)
+            if state.phase != phase or state.road is not road:
+                self._changes[call.platform.id] = True
             if call.service is not served:
                 self.dwells[call.platform.id].learn(call)
             elif call.stop is not stop and call.stop != stop:
@@ -100,6 +118,7 @@ class Fleet(Events):
             self._journeys[bus] = Journey(self._scene, bus, self._areas)
         call = self.newest[bus] = check_in(self._scene, seen, area, self._journeys[bus], now)
         area.admit(call)
+        self._changes[seen.platform.id] = True
         self.dwells[seen.platform.id].admit(call, now)
         self.calls.append(call)
         self.opened.append(call)
@@ -122,6 +141,8 @@ class Fleet(Events):
     def _close(self, call: Call) -> None:
         self.calls.remove(call)
         self.closed.append(call)
+        stop = call.platform.id
+        self._changes[stop] = call.ending != "cleared" or self._changes.get(stop, False)
         if self.newest.get(call.state.id) is call:
             del self.newest[call.state.id]
         self.dwells[call.platform.id].forget(call)

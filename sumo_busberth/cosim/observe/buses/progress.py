@@ -1,7 +1,7 @@
 """Takes one call through its phases: approaching, serving and leaving."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Iterable, Mapping
 
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.snapshot import Served
@@ -25,6 +25,32 @@ class Progress:
     def __init__(self, scene: Scene, areas: Mapping[str, StopArea], detector: ApproachDetector) -> None:
         self._scene, self._ask, self._areas = scene, scene.sumo.vehicle, areas
         self._detector, self._step = detector, scene.step
+
+    def drive_on(self, calls: Iterable[Call], events: Container[str]) -> list[Call]:
+        """Follows the buses that only drive on in their lane or go on serving, and returns the others.
+
+        This is the one loop that visits every bus in every step, so it is written to be quick.
+        """
+        ask, others = self._ask, []
+        for call in calls:
+            bus = call.state
+            name, phase = bus.id, bus.phase
+            try:
+                if name in events or call.oncoming is not None:
+                    others.append(call)
+                    continue
+                if phase != "serving":
+                    distance, speed = call.origin - ask.getDistance(name), ask.getSpeed(name)
+                    end = -bus.vehicle.length if phase == "leaving" else -1.0
+                    if distance <= end or speed < 0 or ask.getLaneID(name) != call.lane:
+                        others.append(call)
+                        continue
+                    bus.distance, bus.speed = distance, speed
+                rate = ask.getFuelConsumption(name)
+                call.fuel_rate = rate if rate > 0 else 0.0
+            except Exception:  # `follow` meets the same error, and its caller finds the cause
+                others.append(call)
+        return others
 
     def follow(self, call: Call, now: float, event: bool, recheck: bool, lifted: bool) -> None:
         """`event` says that the bus has just begun or ended a stop, or is `lifted` by a teleport or a jump.
