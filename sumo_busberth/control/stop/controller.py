@@ -109,7 +109,7 @@ class StopController:
         soonest: Mapping[BusState, float],
         now: float,
     ) -> float:
-        """When a bus that is ahead of its timetable should arrive, so as not to sit in front of later ones."""
+        """When a bus that is ahead of its timetable should arrive, so as not to block later ones."""
         arrival = until - bus.service - EARLY_SLACK
         if (
             arrival <= soonest[bus]

@@ -37,7 +37,7 @@ class Contention:
 
 
 def worth_delaying_riders(bus: BusState, arrival: float, soonest: Mapping[BusState, float]) -> bool:
-    """Whether the buses that an early one would trap gain more than its alighting riders lose by `arrival`."""
+    """Whether the buses that an early one would trap gain more than its alighting riders lose."""
     if not bus.alighting or bus.hold is None:
         return True
     trapped = (
