@@ -28,8 +28,10 @@ def patterns_of(
         if shape in timetable.shapes:
             places, marks = zip(*timetable.shapes[shape], strict=True)
             line, stop_marks = plane.metres(places), np.array([call.travelled for call in trips[0].calls])
-            if ways := cut_shape(points, line, stop_marks, np.array(marks)):
-                pattern = Pattern(name, stops, tuple(ways), float(distances_along(line)[-1]))
+            ways, strays = cut_shape(points, line, stop_marks, np.array(marks))
+            if len(strays) < len(stops) / 2:
+                length = float(distances_along(line)[-1])
+                pattern = Pattern(name, stops, tuple(ways), length, tuple(stops[i] for i in strays))
             else:
                 misfits.add(shape)
         patterns[pattern] = trips

@@ -30,6 +30,8 @@ _ONE_BERTH, _TWO_BERTHS = 15.0, 32.0
 """Metres of road that a stop must have, and that it should have."""
 _ON_SHAPE = 12.0
 """Metres from a shape within which a lane is taken to be the road that it draws."""
+_SPUR = 100.0
+"""Metres by which a way may be shorter than its shape before we look for the part that it misses."""
 
 # What each flaw of a candidate is worth, in metres of detour.
 _PER_METRE_AWAY = 4.0
@@ -132,7 +134,30 @@ class RealStreet(Street):
         line = self._roads.line(roads, self._spots[origin], self._spots[destination])
         edges = tuple(self._roads.all[road].edge for road in roads)
         link = Link(origin, destination, float(distances_along(line)[-1]), as_points(line), edges)
-        self.links.setdefault((origin, destination), link)
+        self.links[origin, destination] = link
+
+    def _along_spurs(self, start: Spot, end: Spot, roads: Sequence[int], shape: Array) -> Sequence[int]:
+        """The cheapest way cuts off a loop or a spur that has no stop. This one follows it, if it can."""
+        wanted, cost = distances_along(shape)[-1], self._cost(shape)
+
+        def error(way: Sequence[int]) -> float:
+            return float(distances_along(self._roads.line(way, start, end))[-1] - wanted)
+
+        if error(roads) > -_SPUR:
+            return roads
+        reached = {start: Way(0.0, start, (start.road,))}
+        stages = [
+            self._roads.near(point, 3 * _ON_SHAPE)[:_CANDIDATES] for point in sampled(shape, _SPUR)[1:-1]
+        ]
+        for goals in (*stages, [end]):
+            found = (
+                self._roads.ways({s: way.cost for s, way in reached.items()}, goals, cost) if goals else {}
+            )
+            reached = {
+                spot: way._replace(roads=reached[way.start].roads + way.roads[1:])
+                for spot, way in found.items()
+            } or reached
+        return min(roads, reached[end].roads, key=lambda way: abs(error(way))) if end in reached else roads
 
     def add(self, pattern: Pattern) -> None:
         chosen = self._match(pattern, 0)
@@ -143,8 +168,12 @@ class RealStreet(Street):
             chosen = later
         names = {index: self._build(pattern.stops[index], spot) for index, spot, _ in chosen}
         self.calls[pattern] = [names.get(index) for index in range(len(pattern.stops))]
-        for (before, _, _), (index, _, roads) in pairwise(chosen):
-            self._link(names[before], names[index], roads)
+        ways = self.drawn(pattern)
+        for (before, start, _), (index, end, roads) in pairwise(chosen):
+            if (names[before], names[index]) not in self.links:
+                shape = np.vstack(ways[before:index])
+                way = self._along_spurs(start, end, roads, shape) if pattern.has_shape else roads
+                self._link(names[before], names[index], way)
 
     def join(self, origin: str, destination: str) -> bool:
         if origin != destination and (origin, destination) not in self.links:

@@ -53,14 +53,16 @@ def straight_ways(stops: Array) -> list[Array]:
     return [stops[i : i + 2] for i in range(len(stops) - 1)]
 
 
-def cut_shape(stops: Array, shape: Array, stop_marks: Array, shape_marks: Array) -> list[Array] | None:
-    """The way from each stop to the next, or None if the shape is not that of these stops.
+def cut_shape(
+    stops: Array, shape: Array, stop_marks: Array, shape_marks: Array
+) -> tuple[list[Array], list[int]]:
+    """The way from each stop to the next, and the indices of the stops that lie far from the shape.
 
     The marks are GTFS's `shape_dist_traveled`, or NaN. A shape that is drawn backwards is turned round. The
-    way leaves the shape for a stop that lies far from it.
+    way leaves the shape for a stop that is far from it.
     """
     ways, strays = _fit(stops, shape, stop_marks, shape_marks)
     if (strays > STRAY).any():
         backwards = _fit(stops, shape[::-1], stop_marks, shape_marks * np.nan)
         ways, strays = min((ways, strays), backwards, key=lambda fit: fit[1].sum())
-    return ways if (strays > STRAY).mean() < 0.5 else None
+    return ways, np.flatnonzero(strays > STRAY).tolist()

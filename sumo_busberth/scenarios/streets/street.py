@@ -7,6 +7,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.spatial import KDTree
 
+from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.scenarios.plan import Link, Stop
 from sumo_busberth.scenarios.streets.geometry import Array, as_points, distances_along, sampled
 
@@ -28,6 +29,8 @@ class Pattern:
     """The line from each stop to the next."""
     shape_length: float | None = None
     """Metres of its whole shape. Without one, the ways are straight lines that say little."""
+    strays: tuple[str, ...] = ()
+    """The stops for which it must leave its shape."""
 
     @property
     def has_shape(self) -> bool:
@@ -72,7 +75,7 @@ def from_shapes(patterns: Sequence[Pattern], names: dict[str, str]) -> Street:
 
 
 def misfit(street: Street, pattern: Pattern) -> str | None:
-    """A sentence on a pattern whose path on the street is more than `TOLERANCE` off its shape, or None.
+    """Sentences on a pattern whose path on the street is more than `TOLERANCE` off its shape, or None.
 
     It is off if its length differs by that much, or if that much of it runs elsewhere.
     """
@@ -82,21 +85,23 @@ def misfit(street: Street, pattern: Pattern) -> str | None:
     path = np.vstack([street.links[pair].shape for pair in pairwise(placed)])
     shape = np.vstack(street.drawn(pattern))
     length, wanted = (float(distances_along(line)[-1]) for line in (path, shape))
-    sizes = f"is {length:,.0f} m long on the streets, against {wanted:,.0f} m"
     if (whole := pattern.shape_length) is None:
-        far = length > _DETOUR * wanted
-        return (
-            f"{pattern.name} has no shape, and {sizes} in straight lines from stop to stop." if far else None
-        )
-    elsewhere = (KDTree(sampled(shape, 10)).query(sampled(path, 10))[0] > _ELSEWHERE).mean()
-    if abs(length - wanted) <= TOLERANCE * wanted and elsewhere <= TOLERANCE:
-        if abs(length - whole) <= TOLERANCE * whole:
+        if length <= _DETOUR * wanted:
             return None
         return (
-            f"{pattern.name} follows its shape, but is {length:,.0f} m long from its first stop to its last, "
-            f"while the whole shape has {whole:,.0f} m."
+            f"{pattern.name} has no shape. It is {length:,.0f} m long on the streets, against {wanted:,.0f} m "
+            "in straight lines from stop to stop."
         )
-    return (
-        f"{pattern.name} is more than {TOLERANCE:.0%} off its shape: it {sizes} in the feed, "
-        f"and {elsewhere:.0%} of it lies over {_ELSEWHERE:.0f} m from the shape."
-    )
+    elsewhere = (KDTree(sampled(shape, 10)).query(sampled(path, 10))[0] > _ELSEWHERE).mean()
+    if abs(length - whole) <= TOLERANCE * whole and elsewhere <= TOLERANCE:
+        return None
+    causes = [f"It is {length:,.0f} m long, and its shape {whole:,.0f} m."]
+    if pattern.strays:
+        causes.append(
+            f"The feed has it call at {some_of('stop', pattern.strays)} where its shape is far away."
+        )
+    elif wanted < (1 - TOLERANCE / 2) * whole:
+        causes.append(f"Of the shape, {whole - wanted:,.0f} m lie before the first stop or after the last.")
+    if elsewhere > TOLERANCE:
+        causes.append(f"{elsewhere:.0%} of it runs on other streets.")
+    return f"{pattern.name} is more than {TOLERANCE:.0%} off its shape. {' '.join(causes)}"
