@@ -152,7 +152,7 @@ def read_timetable(
     if hours == (0, math.inf):
         hours = min(departure.start for departure in chosen) // 3600 * 3600, hours[1]
     if hours[1] == math.inf:
-        hours = hours[0], (max(departure.end for departure in chosen) // 3600 + 1) * 3600
+        hours = hours[0], (max(departure.start for departure in chosen) // 3600 + 1) * 3600
     earliest, latest = with_margins([departure[:2] for departure in chosen], hours)
     chosen = sorted(departure for departure in chosen if earliest <= departure.start <= latest)
     if len(chosen) > MAX_TRIPS:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import count, pairwise
+from statistics import fmean
 
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.scenarios.streets.street import Street
@@ -74,10 +75,12 @@ def assign_buses(
             buses[name] = Block(name, tuple(part))
     assumptions, notes = [], []
     if loose:
+        rests = [start_of(after) - end_of(before) for own in chained for before, after in pairwise(own)]
         which = f"{len(loose):,} of the trips have no block" if by_block else "The trips have no blocks"
         assumptions.append(
             f"{which}, so they were chained into the fewest buses that can run them: {len(chained):,}. "
-            "The operator may use more, and give them longer rests."
+            f"They have {fmean(rests or [0]) / 60:.1f} minutes between trips on average. "
+            "The operator may use more buses, and give them longer rests."
         )
     if overlapping:
         notes.append(f"Trips overlap in time in {some_of('block', overlapping)}, so several buses run them.")

@@ -18,7 +18,7 @@ from sumo_busberth.scenarios.importing.patterns import patterns_of
 from sumo_busberth.scenarios.importing.tables import Directory, read_berths, read_demand
 from sumo_busberth.scenarios.importing.timed_trip import TimedTrip, timed_trip
 from sumo_busberth.scenarios.plan import Plan
-from sumo_busberth.scenarios.streets.geometry import Plane
+from sumo_busberth.scenarios.streets.geometry import Plane, sampled
 from sumo_busberth.scenarios.streets.matching import RealStreet
 from sumo_busberth.scenarios.streets.osm import network_from_osm
 from sumo_busberth.scenarios.streets.roads import Roads
@@ -66,8 +66,8 @@ def _street(
     if (source := extras.osm or extras.net) is None:
         return from_shapes(list(patterns), names), patterns, None
     feed.files.progress("Reading the streets", 0)
-    paths = plane.degrees(np.vstack([way for pattern in patterns for way in pattern.ways]))
-    net = network_from_osm(extras.osm, paths, scratch) if extras.osm else source
+    paths = np.vstack([sampled(np.vstack(pattern.ways), 20) for pattern in patterns])
+    net = network_from_osm(extras.osm, plane, paths, scratch) if extras.osm else source
     street = RealStreet(Roads(net, source), plane, names)
     for done, pattern in enumerate(patterns):
         feed.files.progress("Mapping the routes onto the streets", done / len(patterns))
@@ -143,6 +143,8 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
         notes.append(
             f"Buses reach {some_of('stop', twice)} on different roads; a second place is called id#2."
         )
+    links = running.with_running_times(street, riders.at_calls)
+    notes += running.too_tight(links, riders.at_calls)
     lines = sorted({timed.trip.line for timed in trips})
     hours = " to ".join(map(clock, timetable.hours))
     plan = Plan(
@@ -150,7 +152,7 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
             replace(street.stops[stop], berths=berths.get(source, berths.get(stations.get(stop, source))))
             for stop, source in sources.items()
         ),
-        tuple(running.with_running_times(street.links, riders.at_calls).values()),
+        links,
         buses,
         flows=riders.flows,
         dwell=running.DWELL,

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from statistics import fmean
@@ -10,8 +10,9 @@ from statistics import fmean
 import numpy as np
 
 from sumo_busberth.scenarios.importing.timed_trip import TimedTrip
-from sumo_busberth.scenarios.plan import Dwell, Link, Variation
+from sumo_busberth.scenarios.plan import Dwell, Link, Variation, value_at
 from sumo_busberth.scenarios.streets.geometry import Array
+from sumo_busberth.scenarios.streets.street import Street
 
 DWELL = Dwell(minimum=5.0, per_passenger=2.5)
 VARIATION = Variation(driver=0.04, start_delay=20.0, start_spread=30.0)
@@ -24,9 +25,6 @@ _SLACK = 0.05
 """The share of the timetabled time that is taken to be slack, on a trip with timepoints to wait it out at."""
 _SHORTEST_SPAN = 180.0
 """Seconds. Times are often rounded to the minute, so shorter spans say little about the speed."""
-_START_AND_STOP = 10.0
-"""Seconds that a bus loses by braking and pulling away."""
-_TOP_SPEED = 28.0
 _PERIOD = 1800.0
 
 ASSUMPTIONS = (
@@ -65,34 +63,52 @@ def _spans(timed: TimedTrip, times: Array) -> Iterable[tuple[int, int]]:
     return pairwise([*anchors, last])
 
 
-def _link_times(timed: TimedTrip, persons: Array) -> Iterator[tuple[tuple[str, str], float, float]]:
-    """Each link of the trip, when the bus enters it, and the seconds left for it after the dwells."""
-    calls, times, stops, dwells = timed.trip.stops, timed.times, timed.stops, _mean_dwells(persons)
-    share = 1 - _SLACK * any(call.until is not None for call in calls[1:-1])
+def _link_times(timed: TimedTrip, persons: Array, least: Array) -> Array:
+    """The seconds on each link: its least time, and by its length a share of what the dwells leave over."""
+    calls, times, dwells = timed.trip.stops, timed.times, _mean_dwells(persons)
+    slack = _SLACK * any(call.until is not None for call in calls[1:-1])
     dwells[-1] = 0.0
+    result = least.copy()
     for first, last in _spans(timed, times):
+        arrival = min(calls[last].due or times[last], times[last] - dwells[last])
+        spare = (
+            (1 - slack) * (arrival - times[first]) - dwells[first + 1 : last].sum() - least[first:last].sum()
+        )
         lengths = np.diff(timed.distances[first : last + 1])
-        least = _START_AND_STOP * (lengths > 1)
-        arrival = calls[last].due or times[last]
-        seconds = min(arrival, times[last] - dwells[last]) - times[first] - dwells[first + 1 : last].sum()
-        seconds -= (1 - share) * (arrival - times[first]) + least.sum()
-        pace = max(seconds / max(lengths.sum(), 1), 1 / _TOP_SPEED)
-        for index, running in enumerate(least + lengths * pace, first):
-            yield (stops[index], stops[index + 1]), float(times[index]), float(running)
+        result[first:last] += max(spare, 0) * lengths / max(lengths.sum(), 1)
+    return result
 
 
-def with_running_times(
-    links: Mapping[tuple[str, str], Link], persons: Mapping[TimedTrip, Array]
-) -> dict[tuple[str, str], Link]:
-    """`persons` has, for each trip, the mean number who get on or off at each of its stops."""
+def with_running_times(street: Street, persons: Mapping[TimedTrip, Array]) -> tuple[Link, ...]:
+    """The street's links. `persons` has, for each trip, the mean number who get on or off at each stop."""
+    least = {pair: street.least_time(link) for pair, link in street.links.items()}
     seen: dict[tuple[str, str], dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
     for timed, own in persons.items():
-        for pair, time, running in _link_times(timed, own):
+        pairs = list(pairwise(timed.stops))
+        seconds = _link_times(timed, own, np.array([least[pair] for pair in pairs]))
+        for pair, time, running in zip(pairs, timed.times.tolist(), seconds.tolist(), strict=False):
             seen[pair][time // _PERIOD * _PERIOD].append(running)
-    result = dict(links)
+    links = dict(street.links)
     for pair, by_period in seen.items():
         means = tuple((period, round(fmean(own), 1)) for period, own in sorted(by_period.items()))
         if (mean := fmean(value for _, value in means)) > 1:
             spread = min(math.sqrt(_VARIANCE * mean + (VARIATION.driver * mean) ** 2), _MOST_SPREAD * mean)
-            result[pair] = replace(links[pair], running=means, spread=round(spread, 1))
-    return result
+            links[pair] = replace(links[pair], running=means, spread=round(spread, 1))
+    return tuple(links.values())
+
+
+def too_tight(links: Iterable[Link], persons: Mapping[TimedTrip, Array]) -> list[str]:
+    """A sentence on each line whose trips need more time than the timetable gives them."""
+    running = {(link.origin, link.destination): link.running for link in links if link.running}
+    totals: dict[str, Array] = defaultdict(lambda: np.zeros(2))
+    for timed, own in persons.items():
+        times = timed.times
+        links_entered = zip(pairwise(timed.stops), times, strict=False)
+        driving = sum(value_at(running[pair], time) for pair, time in links_entered if pair in running)
+        totals[timed.trip.line] += driving + _mean_dwells(own)[1:-1].sum(), times[-1] - times[0]
+    return [
+        f"Route {line} cannot keep its timetable: with these streets and passengers its trips need at least "
+        f"{needed / max(given, 1) - 1:.0%} more time, so its buses will run late."
+        for line, (needed, given) in totals.items()
+        if needed > 1.05 * given
+    ]

@@ -22,6 +22,7 @@ from sumo_busberth.scenarios.streets.geometry import (
 )
 from sumo_busberth.scenarios.streets.roads import Cost, Roads, Spot, Way
 from sumo_busberth.scenarios.streets.street import Pattern, Street
+from sumo_busberth.scenarios.writing.stretches import driving_time, signal_delay
 
 REACH = 100.0
 """Metres from a stop within which a road must lie."""
@@ -53,6 +54,13 @@ class RealStreet(Street):
 
     def drawn(self, pattern: Pattern) -> list[Array]:
         return [self._roads.metres(self._plane.degrees(way)) for way in pattern.ways]
+
+    def least_time(self, link: Link) -> float:
+        way = self._roads.layout.stretches(
+            link.edges, self._spots[link.origin].at, self._spots[link.destination].at
+        )
+        waits = (signal_delay(own.red, own.cycle, before.limit)[0] for before, own in pairwise(way))
+        return driving_time([(own.length, own.limit) for own in way]) + sum(waits)
 
     def _cost(self, shape: Array | None) -> Cost:
         """A metre costs more the farther it is from the shape. Without a shape, slow streets cost more."""

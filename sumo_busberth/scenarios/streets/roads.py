@@ -1,5 +1,6 @@
 """The roads of an existing network that are open to buses, and the cheapest ways through them."""
 
+import gzip
 import heapq
 import math
 from collections.abc import Callable, Mapping, Sequence
@@ -13,7 +14,9 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from sumo_busberth.errors import InputError
+from sumo_busberth.scenarios.elements import parse
 from sumo_busberth.scenarios.streets.geometry import Array, distances_along, points_at
+from sumo_busberth.scenarios.writing.stretches import Streets
 
 _U_TURN = 150.0
 """Metres of detour that a driver would rather make than turn a bus round in the road."""
@@ -61,10 +64,13 @@ class Road:
         return self.points([start, *self._along[(self._along > start) & (self._along < end)], end])
 
 
-def _read(path: Path) -> Any:
+def _read(path: Path) -> tuple[Any, Streets]:
     try:
-        path.open("rb").close()
-        return sumolib.net.readNet(str(path.resolve()), withFoes=False)
+        content = path.read_bytes()
+        root = parse(gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content)
+        if root.tag != "net":
+            raise ValueError(f"its root element is <{root.tag}>, not <net>")
+        return sumolib.net.readNet(str(path.resolve()), withFoes=False), Streets(root)
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
     except Exception as error:  # sumolib lets the errors of two XML parsers through, and its own KeyErrors.
@@ -75,7 +81,7 @@ class Roads:
     """`source` is the file that the user named, which may be the extract that `path` was built from."""
 
     def __init__(self, path: Path, source: Path) -> None:
-        self._net = _read(path)
+        self._net, self.layout = _read(path)
         edges = [edge for edge in self._net.getEdges(withInternal=False) if edge.allows("bus")]
         if not edges:
             raise InputError(f"{source}: it has no street near the routes that is open to buses")

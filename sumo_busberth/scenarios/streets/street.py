@@ -10,8 +10,11 @@ from scipy.spatial import KDTree
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.scenarios.plan import Link, Stop
 from sumo_busberth.scenarios.streets.geometry import Array, as_points, distances_along, sampled
+from sumo_busberth.scenarios.writing.stretches import driving_time
 
 TOLERANCE = 0.1
+_TOP_SPEED = 25.0
+"""Metres a second, on roads that are built from shapes."""
 _ELSEWHERE = 50.0
 """Metres from a shape beyond which a bus is on another street."""
 _DETOUR = 1.6
@@ -56,6 +59,10 @@ class Street:
         """The pattern's own ways, in the coordinates of this street."""
         return list(pattern.ways)
 
+    def least_time(self, link: Link) -> float:
+        """The mean seconds from stop to stop for a bus that meets no traffic."""
+        return driving_time([(link.length or 0.0, _TOP_SPEED)])
+
     def join(self, origin: str, destination: str) -> bool:
         """Makes sure of a way for a bus that runs empty, and says whether there is one."""
         return True
@@ -89,17 +96,15 @@ def misfit(street: Street, pattern: Pattern) -> str | None:
         if length <= _DETOUR * wanted:
             return None
         return (
-            f"{pattern.name} has no shape. It is {length:,.0f} m long on the streets, against {wanted:,.0f} m "
-            "in straight lines from stop to stop."
+            f"{pattern.name} has no shape. It is {length:,.0f} m long on the streets, against "
+            f"{wanted:,.0f} m in straight lines from stop to stop."
         )
     elsewhere = (KDTree(sampled(shape, 10)).query(sampled(path, 10))[0] > _ELSEWHERE).mean()
     if abs(length - whole) <= TOLERANCE * whole and elsewhere <= TOLERANCE:
         return None
     causes = [f"It is {length:,.0f} m long, and its shape {whole:,.0f} m."]
     if pattern.strays:
-        causes.append(
-            f"The feed has it call at {some_of('stop', pattern.strays)} where its shape is far away."
-        )
+        causes.append(f"It calls at {some_of('stop', pattern.strays)} where its shape is far away.")
     elif wanted < (1 - TOLERANCE / 2) * whole:
         causes.append(f"Of the shape, {whole - wanted:,.0f} m lie before the first stop or after the last.")
     if elsewhere > TOLERANCE:
