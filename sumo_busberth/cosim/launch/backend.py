@@ -11,6 +11,8 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
+from importlib.util import find_spec
+from types import ModuleType
 from typing import IO, Any
 
 from sumo_busberth.cosim.launch import config, install
@@ -70,18 +72,27 @@ def _printing_to(log: IO[bytes]) -> Iterator[None]:
         yield
 
 
+class _LoadedOnUse(ModuleType):
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("__"):
+            raise AttributeError(name)
+        return getattr(importlib.import_module(self.__name__), name)
+
+
 def _import_libsumo() -> Any:
-    """Keeps sumolib from loading NumPy for one square root, which is a fifth of the start-up time."""
-    hide = "numpy" not in sys.modules and threading.active_count() == 1
-    if hide:
-        sys.modules["numpy"] = None  # type: ignore[assignment]
+    """sumolib loads NumPy for one square root, and pyproj in case it is needed: a third of the start-up."""
+    stand_ins: dict[str, Any] = {"numpy": None}
+    if "pyproj" not in sys.modules and find_spec("pyproj"):
+        stand_ins["pyproj"] = _LoadedOnUse("pyproj")
+    hidden = [name for name in stand_ins if name not in sys.modules and threading.active_count() == 1]
+    sys.modules.update({name: stand_ins[name] for name in hidden})
     try:
         return importlib.import_module("libsumo")
     except (ImportError, AttributeError, OSError) as error:  # the latter two: built for another traci
         raise missing_library(str(error)) or BusBerthError(f"libsumo: {error}") from None
     finally:
-        if hide:
-            del sys.modules["numpy"]
+        for name in hidden:
+            del sys.modules[name]
 
 
 def _libsumo_fits(log: IO[bytes]) -> bool:

@@ -43,6 +43,8 @@ def _behind(ahead: Passage, bus: BusState, stop: Stop, soonest: float, waits: bo
     joins = max(soonest, ahead.arrival + ahead.position / limit + headway(vehicle, limit)) - rear / limit
     fits = ahead.berth < stop.berths and rear + vehicle.length / 2 <= stop.length and bus.distance > rear - 1
     follows = ahead.move_off + follow_in(vehicle, rear, limit)
+    # SUMO would teleport a bus that is shut in behind another for longer than its patience.
+    waits = waits or (bus.connected and ahead.move_off - joins - bus.service > vehicle.patience)
     if fits and not waits and joins < (follows - rear / limit if bus.steerable else ahead.ready):
         gate = ahead.gate and (ahead.gate[0] + vehicle.pitch, ahead.gate[1])
         return Passage(bus, ahead.berth + 1, rear, joins, 0.0, 0.0, gate, joins >= ahead.ready)

@@ -11,8 +11,9 @@ from sumo_busberth.predict.dwell import Dwell, DwellModel
 from sumo_busberth.predict.dwell_facts import DwellFacts, Plans
 from sumo_busberth.predict.estimators import Ratio
 
-PERIOD, EXACT_PERIOD = 5.0, 10.0
-"""Seconds between predictions while no bus enters. Those that come from plans alone change least."""
+PERIOD, EXACT_PERIOD = 5.0, 20.0
+"""Seconds between predictions while no bus enters. Those that come from plans alone change least, and are
+renewed sooner only if a bus outstays them."""
 TOP_UP = 3.0
 """Seconds of a stay that may remain only because the bus is being held."""
 NOBODY = Boarders()
@@ -66,6 +67,8 @@ class StopDwells:
             self._tell(call, dwell)
             if call.state.phase == "approaching" and call.state.connected:
                 self._first_predictions.setdefault(call, dwell)
+            if self._exact and now < (ready := call.arrival(now) + dwell.service) < self._due:
+                self._due = min(self._due, ready + PERIOD) if call.state.phase == "serving" else self._due
 
     def _tell(self, call: Call, dwell: Dwell) -> None:
         bus = call.state

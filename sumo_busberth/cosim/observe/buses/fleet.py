@@ -88,7 +88,8 @@ class Fleet(Events):
         recheck = now - self._checked >= RECHECK_PERIOD
         if recheck:
             self._checked = now
-        for call in tuple(self.calls) if recheck else self._progress.drive_on(self.calls, changed):
+        in_full = recheck and self._scene.roads_change
+        for call in tuple(self.calls) if in_full else self._progress.drive_on(self.calls, changed, recheck):
             state, served, stop = call.state, call.service, call.stop
             bus, phase, road = state.id, state.phase, state.road
             event = bus in changed
@@ -103,7 +104,7 @@ class Fleet(Events):
                         raise
                     self._forget(bus)
                     self._progress.vanish(call, now)
-            if state.phase != phase or state.road is not road:
+            if lifted or state.phase != phase or state.road is not road:
                 self._changes[call.platform.id] = True
             if call.service is not served:
                 self.dwells[call.platform.id].learn(call)

@@ -26,7 +26,7 @@ class Progress:
         self._scene, self._ask, self._areas = scene, scene.sumo.vehicle, areas
         self._detector, self._step = detector, scene.step
 
-    def drive_on(self, calls: Iterable[Call], events: Container[str]) -> list[Call]:
+    def drive_on(self, calls: Iterable[Call], events: Container[str], recheck: bool) -> list[Call]:
         """Follows the buses that only drive on in their lane or go on serving, and returns the others.
 
         This is the one loop that visits every bus in every step, so it is written to be quick.
@@ -36,7 +36,7 @@ class Progress:
             bus = call.state
             name, phase = bus.id, bus.phase
             try:
-                if name in events or call.oncoming is not None:
+                if name in events or call.oncoming or (recheck and ask.getRouteID(name) != call.route):
                     others.append(call)
                     continue
                 if phase != "serving":
