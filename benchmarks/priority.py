@@ -37,7 +37,7 @@ def measure(scenario, policy, priority, seed):
             tables = read_tables(*(EXAMPLE / f"{name}.csv" for name in ("stops", "lines", "demand")))
             scenario = generate_corridor(Corridor(tables, replace(scenario, seed=seed)), Path(scratch))
         result = run_one(RunSpec(("-c", str(scenario)), (), settings, seed))
-    trips = {trip.bus: trip.arrived - trip.due for trip in result.trips if trip.arrived is not None}
+    trips = {(trip.bus, trip.id): trip.trip_time for trip in result.trips if trip.trip_time is not None}
     return run_figures(result), trips
 
 

@@ -144,9 +144,34 @@ class MeasureSettings:
 
     car_occupancy: float = 1.3
     """Persons in each vehicle that is not a bus."""
+    count_from: float | None = None
+    """The second from which the figures count. By default the scenario's, or else the run's start."""
+    count_to: float | None = None
+    """The second before which they count. By default the scenario's, or else the run's end."""
+    on_time_early: float = 60.0
+    """The seconds by which a departure may be early, and still be on time."""
+    on_time_late: float = 300.0
+    """The seconds by which it may be late."""
+    late_start: float = 180.0
+    """The seconds after its timetabled start beyond which a trip has started late."""
+    trips_kept: float = 0.9
+    """The share of trips that must be back in time, for the figure `buses_needed`."""
 
     def __post_init__(self) -> None:
         _within(self, 0, 100, "car_occupancy")
+        _within(self, 0, 1e8, "count_from", "count_to")
+        _within(self, 0, 86400, "on_time_early", "on_time_late", "late_start")
+        _within(self, 0.01, 1, "trips_kept")
+        if self.count_to is not None and self.count_to <= (self.count_from or 0.0):
+            raise ValueError(
+                f"count_to must be later than {self.count_from or 0:g} s, not {self.count_to:g} s"
+            )
+
+    def counts(self, time: float) -> bool:
+        """Whether a time lies in the counted period."""
+        return (self.count_from is None or time >= self.count_from) and (
+            self.count_to is None or time < self.count_to
+        )
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,6 @@ from sumo_busberth.cosim.measure.tripinfo import Tripinfo
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import InputError
-from sumo_busberth.results.averages import mean
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.version import __version__
 
@@ -134,8 +133,7 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
             # Only now that SUMO has ended is its log complete.
             partial = ending if isinstance(ending, str) else _why_stopped(ending, running, session, spec.gui)
             _pass_on(running.messages(), spec)
-        result = session.result(trips.losses())
-        result.counts.walk_delay = mean(trips.walks)
+        result = session.result(trips.read())
     if unseeded:
         result.notes.append("SUMO's option `random` is set, so this run cannot be repeated; give a seed.")
     return replace(result, partial=partial, provenance=_provenance(spec, running, session))

@@ -1,6 +1,6 @@
 """The controller inside one running simulation."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -13,6 +13,7 @@ from sumo_busberth.control.stop.plan.planner import PlanningStats
 from sumo_busberth.cosim.actuate.actuator import Actuator
 from sumo_busberth.cosim.hold_notes import hold_notes
 from sumo_busberth.cosim.measure.recorder import Recorder
+from sumo_busberth.cosim.measure.tripinfo import TripRecords
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.observe.snapshots import Snapshots
 from sumo_busberth.cosim.sumo import Sumo
@@ -152,17 +153,17 @@ class Session:
         """Hands every bus back to its driver."""
         self.actuator.release_all()
 
-    def result(self, losses: Mapping[str, float] | None = None) -> RunResult:
+    def result(self, records: TripRecords | None = None) -> RunResult:
         """What has been measured so far. Asks SUMO nothing, so it works after SUMO has closed.
 
-        `losses` are the time losses of the tripinfo output, if the run has one.
+        `records` are those of the tripinfo output, if the run has one.
         """
         stats, log = self._stats, self.actuator.log
         counts = replace(RunCounts(**vars(stats)), fallbacks=dict(stats.fallbacks))
         stops = [area.info() for area in self.observer.areas.values()]
         policy, notes = str(self.settings.control.policy), self._notes()
         result = RunResult(policy, self.seed, self.begin, self.time, stops, [], [], counts, notes=notes)
-        self.recorder.fill(result, {key: record.held_in_berth for key, record in log.items()}, losses)
+        self.recorder.fill(result, {key: record.held_in_berth for key, record in log.items()}, records)
         if self.signals:
             result.priority, result.signals = self.settings.control.priority, self.signals.records()
             notes += self.signals.notes()

@@ -1,21 +1,20 @@
-"""Writes a run's folder: visits.csv, trips.csv, headways.csv, summary.json and run.json."""
+"""Writes a run's folder: a CSV file for each table, summary.json and run.json."""
 
 import csv
 import itertools
 import json
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import astuple, fields
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.results.headways import Headways, headways
+from sumo_busberth.results.headways import headways
 from sumo_busberth.results.measures import summarise
-from sumo_busberth.results.records import RunResult, SignalPriority, Visit
+from sumo_busberth.results.paths import write_paths
+from sumo_busberth.results.records import RunResult
+from sumo_busberth.results.tables import tables
 
 FORMAT_VERSION = 1
-TRIP_COLUMNS = ("bus", "line", "due", "departed", "arrived", "trip_time", "stops", "held")
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -40,21 +39,23 @@ def prepare_folder(path: Path | None, name: str) -> Path:
     return path
 
 
+def _text(value: str) -> str:
+    return "'" + value if value.lstrip(" ").startswith(FORMULA_STARTS) else value
+
+
 def _cell(value: object) -> object:
-    if isinstance(value, bool):
-        return int(value)
     if isinstance(value, float):
-        return round(value, 4) + 0.0
-    if isinstance(value, str) and value.lstrip(" ").startswith(FORMULA_STARTS):
-        return "'" + value
-    return value
+        return value + 0.0 if value.is_integer() else round(value, 4) + 0.0
+    if isinstance(value, str):
+        return _text(value)
+    return int(value) if isinstance(value, bool) else value
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     """Writes UTF-8 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
-        writer.writerow(map(_cell, header))
+        writer.writerow(map(_text, header))
         writer.writerows(map(_cell, row) for row in rows)
 
 
@@ -63,35 +64,14 @@ def _write_json(path: Path, data: dict[str, Any]) -> None:
     path.write_text(text + "\n", encoding="utf-8")
 
 
-def _trips(result: RunResult) -> Iterator[tuple[object, ...]]:
-    held: defaultdict[str, float] = defaultdict(float)
-    for visit in result.visits:
-        held[visit.bus] += visit.held
-    for trip in result.trips:
-        if trip.measured:
-            time = None if trip.arrived is None else trip.arrived - trip.due
-            yield (
-                trip.bus,
-                trip.line,
-                trip.due,
-                trip.departed,
-                trip.arrived,
-                time,
-                len(trip.calls),
-                held[trip.bus],
-            )
-
-
 def write_run(result: RunResult, folder: Path) -> None:
     """Writes everything but the report."""
     folder.mkdir(parents=True, exist_ok=True)
-    columns = [column.name for column in fields(Visit)]
-    write_csv(folder / "visits.csv", columns, ([getattr(v, name) for name in columns] for v in result.visits))
-    write_csv(folder / "trips.csv", TRIP_COLUMNS, _trips(result))
-    write_csv(folder / "headways.csv", Headways._fields, headways(result))
-    if result.priority != "none":
-        write_csv(
-            folder / "signals.csv", [c.name for c in fields(SignalPriority)], map(astuple, result.signals)
-        )
-    _write_json(folder / "summary.json", summarise(result))
+    spreads = headways(result)
+    for name, table in tables(result, spreads).items():
+        if name != "signals" or result.priority != "none":
+            write_csv(folder / f"{name}.csv", *table)
+    _write_json(folder / "summary.json", summarise(result, spreads))
     _write_json(folder / "run.json", result.provenance)
+    if result.tracks or result.streets:
+        write_paths(result, folder)

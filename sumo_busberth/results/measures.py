@@ -1,27 +1,20 @@
 """The summary figures of a run, computed the same way under every policy."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from operator import attrgetter
-from typing import Any, TypeVar
+from typing import Any
 
-from sumo_busberth.results.averages import Figures, mean, percentile, ratio
+from sumo_busberth.results.averages import Figures, grouped, mean, percentile, ratio
 from sumo_busberth.results.catalogue import MEASURES, Measure
-from sumo_busberth.results.headways import headways, mean_cv
-from sumo_busberth.results.journeys import journey_figures, person_hours, trip_time, waiting_figures
-from sumo_busberth.results.records import RunResult, Visit
+from sumo_busberth.results.headways import Headways, headways, mean_of
+from sumo_busberth.results.journeys import bus_figures, journey_figures, waiting_figures
+from sumo_busberth.results.operations import operator_figures
+from sumo_busberth.results.records import RunResult, StopInfo, Visit
 
 __all__ = ["MEASURES", "Figures", "Measure", "line_figures", "run_figures", "stop_figures", "summarise"]
 
-Item = TypeVar("Item")
 _LINE, _STOP = attrgetter("line"), attrgetter("stop")
-
-
-def _grouped(items: Iterable[Item], key: Callable[[Item], str]) -> defaultdict[str, list[Item]]:
-    groups = defaultdict(list)
-    for item in items:
-        groups[key(item)].append(item)
-    return groups
 
 
 def _delays(served: Sequence[Visit]) -> Figures:
@@ -52,11 +45,13 @@ def _queues(visits: Sequence[Visit], seconds: float) -> Figures:
     }
 
 
-def _visit_figures(visits: Sequence[Visit], seconds: float) -> Figures:
-    """Figures over the served visits of a period of `seconds`."""
+def _visit_figures(visits: Sequence[Visit], result: RunResult) -> Figures:
+    """Figures over those of the visits that were served in the counted period."""
+    visits, seconds = [visit for visit in visits if visit.counted], result.counted[1] - result.counted[0]
     served = [visit for visit in visits if visit.status == "served"]
     count = len(served)
-    occupied = sum((visit.cleared or 0) - (visit.arrival or 0) for visit in served)
+    in_service = [visit for visit in served if visit.rest is None]
+    occupied = sum((visit.cleared or 0) - (visit.arrival or 0) for visit in in_service)
     per_bus = ("blocked_before", "blocked_inside", "crawling", "standing", "held", "fuel")
     return {
         "visits": count,
@@ -67,21 +62,25 @@ def _visit_figures(visits: Sequence[Visit], seconds: float) -> Figures:
         "halted_share": ratio(sum(visit.halted for visit in served), count),
         "late_buses": sum(bool(visit.lateness) for visit in served),
         "lateness": sum(visit.lateness or 0 for visit in served),
-        "serving_occupation": ratio(sum(visit.service or 0 for visit in served), occupied),
+        "serving_occupation": ratio(sum(visit.service or 0 for visit in in_service), occupied),
         "throughput": ratio(3600 * count, seconds),
         "boarded": sum(visit.boarded for visit in visits),
         "advised": sum(visit.advised for visit in visits),
     }
 
 
-def run_figures(result: RunResult) -> Figures:
-    """Every figure of `MEASURES`, in that order, over all the run's stops."""
-    counts = result.counts
+def run_figures(result: RunResult, spreads: Sequence[Headways] | None = None) -> Figures:
+    """Every figure of `MEASURES`, in that order. `spreads` saves working out the run's headways again."""
+    if result.stored:
+        return {name: result.stored.summary["figures"].get(name) for name in MEASURES}
+    counts, trips = result.counts, [trip for trip in result.trips if trip.measured]
     figures = {name: value for name, value in vars(counts).items() if name in MEASURES} | {
-        **_visit_figures(result.visits, result.end - result.begin),
+        **_visit_figures(result.visits, result),
         **journey_figures(result),
-        "headway_cv": mean_cv(headways(result)),
-        "person_hours": person_hours(result),
+        **bus_figures(result),
+        **operator_figures(trips, spreads or headways(result), result),
+        "passenger_hours": counts.passenger_seconds / 3600,
+        "person_hours": (counts.passenger_seconds + counts.car_person_seconds) / 3600 or None,
         "mean_solve_ms": ratio(1000 * counts.solve_seconds, counts.solves),
         "max_solve_ms": 1000 * counts.max_solve_seconds if counts.solves else None,
         "fallbacks": sum(counts.fallbacks.values()),
@@ -89,48 +88,61 @@ def run_figures(result: RunResult) -> Figures:
     return {name: figures.get(name) for name in MEASURES}
 
 
-def stop_figures(result: RunResult) -> dict[str, Figures]:
+def stop_figures(result: RunResult, spreads: Sequence[Headways] | None = None) -> dict[str, Figures]:
     """The figures of each stop's own visits, headways and waiting passengers."""
-    visits, rides = _grouped(result.visits, _STOP), _grouped(result.rides, _STOP)
-    spreads = _grouped(headways(result), _STOP)
+    if result.stored:
+        stops = result.stored.summary["stops"]
+        return {stop: {name: own.get(name) for name in MEASURES} for stop, own in stops.items()}
+    visits, rows = grouped(result.visits, _STOP), grouped(spreads or headways(result), _STOP)
+    rides = grouped((ride for ride in result.rides if ride.counted), _STOP)
     figures = {}
     for stop in (stop.id for stop in result.stops):
-        waiting = waiting_figures(rides[stop], result.counts.waiting_counted)
+        waiting = waiting_figures(rides[stop])
         figures[stop] = {
-            **_visit_figures(visits[stop], result.end - result.begin),
+            **_visit_figures(visits[stop], result),
             **(waiting if result.rides else dict.fromkeys(waiting)),
-            "headway_cv": mean_cv(spreads[stop]),
+            "headway_cv": mean_of(rows[stop], "cv"),
+            "excess_wait": mean_of(rows[stop], "excess_wait"),
         }
     return figures
 
 
-def line_figures(result: RunResult) -> dict[str, Figures]:
-    """For each line that calls at a chosen stop."""
-    spreads = _grouped(headways(result), _LINE)
-    lines = _grouped((trip for trip in result.trips if trip.measured), _LINE)
-    return {
-        line: {"trips": len(trips), "trip_time": trip_time(trips), "headway_cv": mean_cv(spreads[line])}
-        for line, trips in sorted(lines.items())
-    }
+def line_figures(result: RunResult, spreads: Sequence[Headways] | None = None) -> dict[str, Figures]:
+    """The operator's figures of each line that calls at a chosen stop."""
+    if result.stored:
+        stored = result.stored.summary.get("lines", {})
+        return {line: dict.fromkeys(operator_figures([], [], result)) | own for line, own in stored.items()}
+    rows = grouped(spreads or headways(result), _LINE)
+    lines = grouped((trip for trip in result.trips if trip.measured), _LINE)
+    return {line: operator_figures(trips, rows[line], result) for line, trips in sorted(lines.items())}
 
 
-def summarise(result: RunResult) -> dict[str, Any]:
+def _place(stop: StopInfo) -> dict[str, object]:
+    return {name: value for name, value in vars(stop).items() if name not in ("id", "berths", "layout")}
+
+
+def summarise(result: RunResult, spreads: Sequence[Headways] | None = None) -> dict[str, Any]:
     """The run as plain JSON data."""
-    by_stop = stop_figures(result)
+    if result.stored:
+        return result.stored.summary
+    spreads = spreads or headways(result)
+    by_stop = stop_figures(result, spreads)
     return {
         "policy": result.policy,
         "priority": result.priority,
+        "arm": result.arm,
         "seed": result.seed,
         "begin": result.begin,
         "end": result.end,
+        "counted": list(result.counted),
         "partial": bool(result.partial),
         "partial_reason": result.partial,
-        "figures": run_figures(result),
+        "figures": run_figures(result, spreads),
         "stops": {
-            stop.id: {"berths": stop.berths, "layout": stop.layout} | by_stop[stop.id]
+            stop.id: {"berths": stop.berths, "layout": stop.layout, "place": _place(stop)} | by_stop[stop.id]
             for stop in result.stops
         },
-        "lines": line_figures(result),
+        "lines": line_figures(result, spreads),
         "signals": {
             row.signal: {k: v for k, v in vars(row).items() if k != "signal"} for row in result.signals
         },

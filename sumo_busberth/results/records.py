@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
-from sumo_busberth.results.travel import BusTrip, Ride, Street
+from sumo_busberth.control.settings import MeasureSettings
+from sumo_busberth.results.travel import Bus, BusTrip, Ride, Street
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,12 @@ class Visit:
     """Seconds at rest, before its berth or after its service."""
     queue: int = 0
     """The longest queue for the stop in which it stood, in buses, itself included."""
+    trip: str = ""
+    """The trip on which the bus leaves this stop."""
+    rest: float | None = None
+    """At a terminus, the seconds of its stay. They are neither service nor delay."""
+    counted: bool = True
+    """Whether it arrived in the counted period."""
 
 
 @dataclass(frozen=True)
@@ -123,10 +130,9 @@ class RunCounts:
     walk_delay: float | None = None
     car_person_seconds: float = 0.0
     """The time of all cars' occupants."""
-    entry_wait: float = 0.0
-    """Seconds that persons spent aboard a bus which could not enter yet."""
-    waiting_counted: bool = False
-    """Whether `RunResult.rides` holds those who were still waiting at the end."""
+    cars_unfinished: int | None = None
+    passenger_seconds: float = 0.0
+    """The waits and rides of all bus passengers."""
 
 
 @dataclass
@@ -146,6 +152,21 @@ class SignalPriority:
     """The most seconds that it was away from its program."""
     left_alone: str = ""
     """Why it had no priority, for all of the run or a part."""
+
+
+class Table(NamedTuple):
+    """`results.columns` describes the columns."""
+
+    columns: tuple[str, ...]
+    rows: Sequence[tuple[Any, ...]]
+
+
+@dataclass(frozen=True)
+class Stored:
+    """The figures and tables of a run as its folder has them. They are never worked out again."""
+
+    summary: dict[str, Any]
+    tables: dict[str, Table]
 
 
 @dataclass
@@ -174,6 +195,20 @@ class RunResult:
     signals: list[SignalPriority] = field(default_factory=list)
     arm: str = ""
     """What a comparison calls this kind of run."""
+    buses: list[Bus] = field(default_factory=list)
+    measures: MeasureSettings = field(default_factory=MeasureSettings)
+    """What the figures assume. The counted period is the scenario's, unless the user gave one."""
+    planned_headways: dict[str, float] = field(default_factory=dict)
+    """By line, those that the settings state."""
+    stored: Stored | None = None
+    """Of a result that was read from a folder."""
+
+    @property
+    def counted(self) -> tuple[float, float]:
+        """The part of the run that the figures cover."""
+        first, last = self.measures.count_from, self.measures.count_to
+        begin = self.begin if first is None else max(self.begin, first)
+        return begin, max(begin, self.end if last is None else min(self.end, last))
 
     @property
     def name(self) -> str:

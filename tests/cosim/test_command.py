@@ -158,7 +158,7 @@ def test_entities_in_a_trip_file_are_not_expanded(tmp_path, monkeypatch, doctype
     monkeypatch.chdir(tmp_path)
     Path("more.xml").write_text(trip.format(100))
     Path("trips.xml").write_text(f"{doctype}<a>{trip.format(2)}&e9;</a>")
-    assert Tripinfo(["--tripinfo-output", "trips.xml"], tmp_path).losses() in ({"car": 3}, {})
+    assert Tripinfo(["--tripinfo-output", "trips.xml"], tmp_path).read().losses in ({"car": 3}, {})
 
 
 def test_a_solver_that_fails_is_counted_and_the_run_goes_on(config, out, tmp_path):

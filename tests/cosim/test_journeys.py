@@ -106,7 +106,7 @@ def test_attach_gives_the_same_figures_without_any_output(town, detaches):
         assert ours[name] == pytest.approx(value, abs=0.15 if name.endswith("delay") else 1e-6), name
 
 
-def test_those_who_wait_are_not_guessed_once_sumo_has_closed(town):
+def test_those_who_wait_are_known_even_once_sumo_has_closed(town):
     libsumo.start(["sumo", *town.arguments()[1]])
     controller = sumo_busberth.attach(libsumo, policy="none")
     for _ in range(100):
@@ -117,7 +117,8 @@ def test_those_who_wait_are_not_guessed_once_sumo_has_closed(town):
     libsumo.simulationStep()
     libsumo.close()
     summary = controller.summary()
-    assert summary["figures"]["still_waiting"] is None
+    assert summary["figures"]["still_waiting"] > 0
+    assert summary["figures"]["buses_removed"] == 1
     assert "detach()" in summary["notes"][0]
 
 

@@ -11,7 +11,7 @@ from cosim.street import FAR, STOP, Outcome, bunch, bus, halt, rider, signal_pro
 import sumo_busberth
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.cosim.measure.audit import disagreements
-from sumo_busberth.cosim.measure.visit_meter import with_hold
+from sumo_busberth.cosim.measure.stays import add_hold
 from sumo_busberth.results.measures import run_figures
 
 FIRST = '<busStop id="first" lane="west_0" startPos="100" endPos="130"/>'
@@ -146,7 +146,8 @@ def test_a_hold_is_delay_and_not_service(tmp_path, policy):
 
 def test_a_hold_that_the_timetable_covers_is_no_delay(tmp_path):
     visit = street(tmp_path, [bus("b", 0, halt(30))]).run("none").visit_of("b")
-    assert with_hold(visit, 20, timetable_delay=5).travel_delay == 5
+    add_hold(visit, 20, timetable_delay=5)
+    assert visit.travel_delay == 5
 
 
 def test_visits_that_differ_from_sumos_stops_are_named(tmp_path):

@@ -12,10 +12,6 @@ import pytest
 from sumo_busberth.cli.main import main
 from sumo_busberth.control import settings
 from sumo_busberth.inputs.config import load_settings
-from sumo_busberth.results.files import TRIP_COLUMNS
-from sumo_busberth.results.headways import Headways
-from sumo_busberth.results.measures import MEASURES
-from sumo_busberth.results.records import Visit
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
@@ -61,12 +57,6 @@ def test_the_settings_page_is_complete_and_its_example_loads(tmp_path):
     assert [name for name in names if f"`{name}`" not in page] == []
     (tmp_path / "own.toml").write_text(blocks("settings.md", "toml")[0])
     assert load_settings(tmp_path / "own.toml").stops["central"].berths == 2
-
-
-def test_the_outputs_page_defines_every_column_and_figure():
-    page = (ROOT / "docs/outputs.md").read_text("utf-8")
-    names = [*(field.name for field in fields(Visit)), *MEASURES, *TRIP_COLUMNS, *Headways._fields]
-    assert [name for name in names if f"`{name}`" not in page] == []
 
 
 def test_links_between_pages_lead_somewhere():

@@ -30,6 +30,6 @@ class AdviceRecord:
             planned_arrival=plan.arrival if plan else None,
             planned_departure=plan.departure if plan else None,
             advised=self.advised,
-            held=self.held,
+            held=self.held + visit.held_in_berth - self.held_in_berth,  # with any hold by the user's code
             left_alone="" if self.advised else self.left_alone or "it needed no advice",
         )

@@ -11,9 +11,9 @@ def disagreements(result: RunResult) -> list[str]:
     """A note if the finished calls at the chosen stops are not the visits, at the same times."""
     chosen = {stop.id for stop in result.stops}
     sumos = Counter(
-        (round(call.started, 2), round(call.ended, 2), trip.bus, call.stop)
-        for trip in result.trips
-        for call in trip.calls
+        (round(call.started, 2), round(call.ended, 2), bus.id, call.stop)
+        for bus in result.buses
+        for call in bus.calls
         if call.stop in chosen and call.ended is not None
     )
     ours = Counter(
@@ -32,3 +32,25 @@ def disagreements(result: RunResult) -> list[str]:
         f"those are missing or at other times, and {extra.total():,} visits are not in it. The figures "
         f"may be wrong. The first: {'; '.join(list(first)[:EXAMPLES])}."
     ]
+
+
+def accounts(result: RunResult) -> list[str]:
+    """Notes on those who left the simulation short of their destination, and on an empty counted period."""
+    states = Counter(ride.state for ride in result.rides if ride.counted and ride.measured)
+    lost = {
+        "passengers who gave up waiting": states["gave up"],
+        "passengers removed": states["removed"],
+        "buses removed": sum(bus.state == "removed" for bus in result.buses if bus.measured),
+    }
+    notes = []
+    if listed := ", ".join(f"{who}: {count:,}" for who, count in lost.items() if count):
+        notes.append(
+            f"Not everyone arrived ({listed}). The mean journey and trip times leave them out; "
+            "passenger_hours has their time until then."
+        )
+    if result.visits and not any(visit.counted for visit in result.visits):
+        notes.append(
+            f"No bus called in the counted period, as the run went from {result.begin:,.0f} s to "
+            f"{result.end:,.0f} s. Set count_from and count_to under [measures]."
+        )
+    return notes

@@ -1,8 +1,8 @@
-"""Counts teleports, collisions and emergency manoeuvres as SUMO's statistics do."""
+"""Counts teleports, collisions and emergency manoeuvres as SUMO's statistics do, and whom they took out."""
 
-from collections.abc import Sized
+from collections.abc import Collection, Iterable
 
-from sumo_busberth.cosim.sumo import Sumo
+from sumo_busberth.cosim.sumo import Ids, Sumo
 
 TELEPORTS, BRAKING = "stats.teleports.total", "stats.safety.emergencyBraking"
 
@@ -11,8 +11,12 @@ class Incidents:
     """SUMO's list of teleports holds jumps too, and lacks the vehicles that it removes from a jam."""
 
     def __init__(self, sumo: Sumo) -> None:
-        self._simulation = sumo.simulation
+        self._simulation, self._ask = sumo.simulation, sumo.vehicle
         self._removes = sumo.simulation.getOption("time-to-teleport.remove") == "true"
+        self._crashes_remove = sumo.simulation.getOption("collision.action") == "remove"
+        self._teleporting: set[str] = set()
+        self._stuck: Collection[str] = ()
+        """The buses that stood in traffic a step ago, if SUMO removes those that stand too long."""
         self._teleports_before, self._braking_before = self._total(TELEPORTS), self._total(BRAKING)
         self.teleports = self.collisions = self.emergency_stops = 0
         self.emergency_braking = None if self._braking_before is None else 0
@@ -22,14 +26,29 @@ class Incidents:
         total = self._simulation.getParameter("", key)
         return int(total) if total else None
 
-    def step(self, teleporting: Sized, gone: Sized) -> None:
-        """No event tells of emergency braking, so that count is asked for after every step."""
+    def step(self, lifted: Ids, gone: Ids, buses: Iterable[str]) -> Collection[str]:
+        """Returns vehicles that SUMO removed if they are `gone`, though it then lists them as arrived."""
+        simulation, before = self._simulation, self.teleports
         if self._teleports_before is None:
-            self.teleports += len(teleporting)
-        elif teleporting or (gone and self._removes):
+            self.teleports += len(lifted)
+        elif lifted or (gone and self._removes):
             self.teleports = (self._total(TELEPORTS) or 0) - self._teleports_before
-        if self._braking_before is not None:
-            self.emergency_braking = int(self._simulation.getParameter("", BRAKING)) - self._braking_before
-        self.emergency_stops += self._simulation.getEmergencyStoppingVehiclesNumber()
-        if self._simulation.getCollidingVehiclesNumber():
-            self.collisions += len(self._simulation.getCollisions())
+        if self._braking_before is not None:  # no event tells of emergency braking
+            self.emergency_braking = int(simulation.getParameter("", BRAKING)) - self._braking_before
+        self.emergency_stops += simulation.getEmergencyStoppingVehiclesNumber()
+        taken_out: set[str] = set()
+        if simulation.getCollidingVehiclesNumber():
+            self.collisions += len(simulation.getCollisions())
+            if self._crashes_remove:
+                taken_out.update(simulation.getCollidingVehiclesIDList())
+        if lifted or self._teleporting:
+            self._teleporting.update(lifted)
+            self._teleporting.difference_update(simulation.getEndingTeleportIDList())
+            taken_out |= self._teleporting
+            self._teleporting.difference_update(gone)
+        if self._removes:
+            if self.teleports > before or self._teleports_before is None:
+                taken_out.update(self._stuck)
+            on_road = set(self._ask.getIDList()).intersection(buses)
+            self._stuck = [bus for bus in on_road if self._ask.getWaitingTime(bus) > 0]
+        return taken_out

@@ -1,51 +1,51 @@
 """Finds the passengers who saw a bus that suited them come and go."""
 
+import math
 from bisect import bisect_left
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 
-from sumo_busberth.results.travel import BusTrip, Ride
+from sumo_busberth.results.travel import Bus, Ride, StopTime
 
 
-class Wish(NamedTuple):
-    """What a person waited for, and until when."""
+@dataclass(slots=True)
+class RideRequest:
+    """Which buses a person would take."""
 
     lines: str
-    stop: str
-    edge: str
-    """The ride ends at the stop or, without one, on this edge."""
-    until: float
+    to_stop: bool
+    """Whether the ride's destination is a stop. Otherwise it is an edge."""
+    bus_came: float = math.inf
     """When the bus that the person took came in."""
 
 
 class Departures:
     """The finished calls at each stop, in the order in which they began."""
 
-    def __init__(self, trips: Iterable[BusTrip]) -> None:
-        self._calls: dict[str, list[tuple[float, float, BusTrip, int]]] = {}
-        for trip in trips:
-            for index, call in enumerate(trip.calls):
+    def __init__(self, buses: Iterable[Bus], edges: Mapping[str, str]) -> None:
+        """`edges` gives the edge of each stop."""
+        self._edges = edges
+        self._calls: defaultdict[str, list[tuple[StopTime, Bus]]] = defaultdict(list)
+        for bus in buses:
+            for call in bus.calls:
                 if call.ended is not None:
-                    self._calls.setdefault(call.stop, []).append((call.started, call.ended, trip, index))
+                    self._calls[call.stop].append((call, bus))
         for calls in self._calls.values():
-            calls.sort(key=lambda call: call[0])
-        self._starts = {stop: [call[0] for call in calls] for stop, calls in self._calls.items()}
+            calls.sort(key=lambda pair: pair[0].started)
+        self._starts = {stop: [call.started for call, _ in calls] for stop, calls in self._calls.items()}
 
-    def left(self, ride: Ride, wish: Wish) -> bool:
-        """Whether a bus of the person's lines, bound for the person's goal, called during the wait."""
-        starts, lines = self._starts.get(ride.stop), wish.lines.split()
-        if not starts:
-            return False
-        during = self._calls[ride.stop][bisect_left(starts, ride.since) : bisect_left(starts, wish.until)]
-        for _, ended, trip, index in during:
-            suits = trip.line in lines or trip.bus in lines or "ANY" in lines
-            if suits and ended <= wish.until and _goes_to(trip, index, wish):
+    def left(self, ride: Ride, request: RideRequest) -> bool:
+        """Whether a bus that showed one of the person's lines, bound for their goal, came and went."""
+        starts, lines = self._starts.get(ride.stop, ()), request.lines.split()
+        until = min(request.bus_came, math.inf if ride.ended is None else ride.ended)
+        for call, bus in self._calls[ride.stop][bisect_left(starts, ride.since) : bisect_left(starts, until)]:
+            suits = call.line in lines or bus.id in lines or "ANY" in lines
+            if suits and (call.ended or 0.0) <= until and self._stops_at(bus, call, ride, request.to_stop):
                 return True
         return False
 
-
-def _goes_to(trip: BusTrip, index: int, wish: Wish) -> bool:
-    if not wish.stop:
-        return wish.edge in trip.route
-    later = [call.stop for call in trip.calls[index + 1 :]]
-    return wish.stop in later or (trip.arrived is None and wish.stop in trip.planned[len(trip.calls) :])
+    def _stops_at(self, bus: Bus, call: StopTime, ride: Ride, to_stop: bool) -> bool:
+        """SUMO lets a person board only a bus that will stop at the ride's last stop or on its last edge."""
+        later = (stop.stop for stop in bus.roster[call.number + 1 :])
+        return ride.destination in (later if to_stop else map(self._edges.get, later))

@@ -1,144 +1,129 @@
-"""Times each person's wait and ride as SUMO's personinfo does, asking about a person only once."""
+"""Sees persons on and off the buses, and times each ride as SUMO's personinfo does."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 
-from sumo_busberth.cosim.measure.left_behind import Departures, Wish
+from sumo_busberth.control.settings import MeasureSettings
+from sumo_busberth.cosim.measure.left_behind import RideRequest
 from sumo_busberth.cosim.measure.places import Places
+from sumo_busberth.cosim.measure.waits import Person, Waits
 from sumo_busberth.cosim.observe.passengers.persons import RIDING
-from sumo_busberth.cosim.sumo import Stage, Sumo
-from sumo_busberth.results.travel import BusTrip, Ride
-
-
-@dataclass(slots=True)
-class _Rider:
-    ride: Ride
-    bus: str
-    stages: int
-    """How many were left of the person's plan, this ride included."""
+from sumo_busberth.cosim.observe.scene import Scene
+from sumo_busberth.results.travel import Bus, Ride, RideState
 
 
 class Passengers:
     """A ride that ends a plan ends with the person's arrival. Others are watched while their bus stops."""
 
-    def __init__(self, sumo: Sumo, places: Places) -> None:
-        self._sumo, self._places = sumo, places
-        self._rides: list[tuple[Ride, Wish | None]] = []
-        self._riders: dict[str, _Rider] = {}
-        self._aboard: dict[str, set[str]] = {}
-        self._changing: dict[str, set[str]] = {}
-        """By stopped bus: its riders whose plan goes on after the ride."""
-        self._waiting: list[tuple[Ride, Wish | None]] = []
-        self.exist = False
-        """Whether the simulation has had a person."""
-        self.entry_wait = 0.0
-        """Seconds that persons spent aboard a bus which could not enter yet."""
-        self._loaded: dict[str, float] = {}
-        """Since when each person of a loaded state has waited, as that state drops when stages ended."""
-        now = sumo.simulation.getTime()
-        for person in sumo.person.getIDList():
-            stage = sumo.person.getStage(person)
-            if stage.type == RIDING and not 0 <= self._waits_since(person) < now:
-                until = stage.depart if stage.travelTime >= 0 else now
-                self._loaded[person] = until - sumo.person.getWaitingTime(person)
+    def __init__(self, scene: Scene, places: Places, measures: MeasureSettings) -> None:
+        self._vehicles, self._ask = scene.sumo.vehicle, scene.sumo.person
+        self._places, self._shared = places, scene.shared
+        self._aboard: dict[str, dict[str, Person]] = {}
+        """By running bus: who was aboard when it last moved off."""
+        self.changing: dict[str, list[Person]] = {}
+        """By stopped bus: its riders whose plan goes on after the ride, if it has any."""
+        self.waits = Waits(scene, places, measures, self._aboard)
+        self._just_boarded: dict[str, str] = {}
+        self._not_begun: list[Ride] = []
+        """These two hold what `take_stock` found: the bus of each person aboard one that has yet to move off,
+        and the rides of those who walk to a stop or sit in a bus that cannot enter."""
 
-    def step(self, now: float) -> None:
-        if not self.exist:
-            self.exist = self._sumo.person.getIDCount() > 0
-        if self._riders:
-            for person in self._sumo.simulation.getArrivedPersonIDList():
-                if person in self._riders:
-                    self._alight(person, now)
+    def enter(self, bus: Bus) -> None:
+        self._aboard[bus.id] = {}
+        for name in self._vehicles.getPersonIDList(bus.id):
+            if (boarded := self._ask.getStage(name).depart) >= 0:  # or else the bus has yet to move off
+                self._board(name, bus, "", boarded, boarded)
 
-    def watch(self, bus: str, now: float) -> None:
-        """Call after each step for the buses in `watched`."""
-        changing = self._changing[bus]
-        for person in changing.difference(self._sumo.vehicle.getPersonIDList(bus)):
-            self._alight(person, now)
-
-    @property
-    def watched(self) -> list[str]:
-        return [bus for bus, changing in self._changing.items() if changing]
-
-    def enter(self, trip: BusTrip, aboard: Sequence[str], departing: bool) -> None:
-        self._aboard[trip.bus] = set()
-        for person in aboard:
-            stage, since = self._sumo.person.getStage(person), self._waits_since(person)
-            boarded = trip.departed if departing else stage.depart
-            if boarded >= since:  # otherwise it has just got on, and the bus has yet to move off
-                self._board(person, trip.bus, Ride("", since, trip.measured, boarded), None)
-            if departing:
-                self.entry_wait += max(0.0, min(since, boarded) - trip.due)
+    def _riders(self, bus: str) -> list[Person]:
+        return [person for person in self._aboard[bus].values() if person.ride and person.ride.bus == bus]
 
     def halt(self, bus: str) -> None:
-        self._changing[bus] = {person for person in self._aboard[bus] if self._riders[person].stages > 1}
+        riders = self._aboard[bus].values()
+        if changing := [p for p in riders if p.ride and p.ride.bus == bus and (p.stages > 1 or self._shared)]:
+            self.changing[bus] = changing
 
-    def move_off(self, trip: BusTrip, stop: str, started: float, ended: float) -> None:
-        if not self.exist:
+    def watch(self, bus: str, now: float) -> None:
+        """Call after each step for the buses in `changing`."""
+        aboard = set(self._vehicles.getPersonIDList(bus))
+        for person in self.changing[bus]:
+            if person.id not in aboard:
+                self._alight(person, bus, now)
+
+    def move_off(self, bus: Bus, stop: str, started: float, ended: float) -> None:
+        if not self.waits.persons:
             return
-        persons, before = self._sumo.person, self._aboard[trip.bus]
-        aboard = self._sumo.vehicle.getPersonIDList(trip.bus)
-        for person in before.difference(aboard):
-            self._alight(person, ended)
-        for person in self._changing.pop(trip.bus, ()):
-            if persons.getRemainingStages(person) < self._riders[person].stages:  # got off and on again
-                self._alight(person, self._waits_since(person))
-        for person in aboard:
-            if person not in before:
-                ride = Ride(stop, self._waits_since(person), trip.measured, ended)
-                self._board(person, trip.bus, ride, _wish(persons.getStage(person), started))
+        aboard, before = self._vehicles.getPersonIDList(bus.id), self._aboard[bus.id]
+        for name in sorted(before.keys() - aboard):
+            self._alight(before[name], bus.id, ended)
+        for person in self.changing.pop(bus.id, ()):
+            if person.id in before and person.ride and not self.waits.still_waits(person):  # off and on again
+                self._alight(person, bus.id, self.waits.stage_began(person.id))
+        for name in aboard:
+            if name not in before:
+                self._board(name, bus, stop, started, ended)
 
-    def leave(self, bus: str, now: float | None) -> None:
-        """Without a time, the bus was removed, and its riders never arrive."""
-        for person in list(self._aboard[bus]):
-            self._alight(person, now)
-        del self._aboard[bus]
-        self._changing.pop(bus, None)
+    def leave(self, bus: str, now: float, removed: bool) -> None:
+        """SUMO lets the riders of a removed bus go on with their plans, though they never arrived."""
+        for person in self._riders(bus) if bus in self._aboard else ():
+            self._alight(person, bus, now, "removed" if removed else "arrived")
+        self._aboard.pop(bus, None)
+        self.changing.pop(bus, None)
 
-    def _waits_since(self, person: str) -> float:
-        """The end of the stage before the ride. Every plan opens with a wait for its departure."""
-        if person in self._loaded:
-            return self._loaded[person]
-        before = self._sumo.person.getStage(person, -1)
-        # SUMO 1.20 gives that opening wait no start, and times it from a millisecond before 0.
-        return round(max(before.depart, -0.001) + before.travelTime, 3)
+    def _board(self, name: str, bus: Bus, stop: str, bus_came: float, time: float) -> None:
+        waits = self.waits
+        person = waits.person(name)
+        if person.ride and not waits.still_waits(person):  # that wait or ride ended between two looks
+            waits.close(person, waits.stage_began(name), "arrived" if person.ride.bus else "gave up")
+        ride = person.ride or waits.open(person, stop, waits.stage_began(name), self._ask.getStage(name))
+        ride.stop, ride.bus, ride.measured = stop or ride.stop, bus.id, bus.measured
+        ride.state, ride.boarded = "under way", time
+        assert person.request
+        person.request.bus_came = bus_came
+        self._aboard[bus.id][name] = person
 
-    def _board(self, person: str, bus: str, ride: Ride, wish: Wish | None) -> None:
-        if person in self._riders:  # a change of buses that fell between two looks
-            self._alight(person, ride.since)
-        self._riders[person] = _Rider(ride, bus, self._sumo.person.getRemainingStages(person))
-        self._aboard[bus].add(person)
-        self._loaded.pop(person, None)
-        self._rides.append((ride, wish))
+    def _alight(self, person: Person, bus: str, time: float, state: RideState = "arrived") -> None:
+        self._aboard[bus].pop(person.id, None)
+        if person.ride and person.ride.bus == bus:
+            self.waits.close(person, time, state)
+            self.waits.wake(person, time)
 
-    def _alight(self, person: str, time: float | None) -> None:
-        rider = self._riders.pop(person)
-        rider.ride.ended = time
-        self._aboard[rider.bus].discard(person)
-        if rider.bus in self._changing:
-            self._changing[rider.bus].discard(person)
+    def take_stock(self, now: float, end: float, pending: Iterable[Bus]) -> None:
+        """Looks at everyone who is not known to be in a bus, after the step from `now` to `end`."""
+        waits = self.waits
+        waits.find_removed(end)
+        self._just_boarded, self._not_begun = {}, []
+        for person in list(waits.persons.values()):
+            waits.look(person, now)
+            if person.ride and not person.ride.bus and (bus := self._ask.getVehicle(person.id)):
+                self._just_boarded[person.id] = bus
+            elif not person.ride:
+                self._not_begun += self._ride_ahead(person, end)
+        for due in pending:
+            for name in self._vehicles.getPersonIDList(due.id):
+                stage, since = self._ask.getStage(name), waits.stage_began(name)
+                ride = waits.new_ride(waits.person(name), "", since, stage.destStop or stage.edges[-1])
+                self._not_begun.append(
+                    replace(ride, state="not entered", measured=due.measured, bus=due.id, boarded=since)
+                )
 
-    def count_waiting(self, trips: Iterable[BusTrip], now: float) -> None:
-        """Finds those who wait at a busStop, or have boarded a bus that still stands at one."""
-        persons, self._waiting = self._sumo.person, []
-        served = self._places.chosen.union(*(trip.planned for trip in trips if trip.measured))
-        for person in persons.getIDList() if self.exist else ():
-            if person in self._riders or (stage := persons.getStage(person)).type != RIDING:
-                continue
-            vehicle = persons.getVehicle(person)
-            if vehicle and vehicle not in self._aboard:
-                continue
-            if stop := self._places.stop_at(persons.getRoadID(person), persons.getLanePosition(person)):
-                ride = Ride(stop, self._waits_since(person), stop in served, now if vehicle else None)
-                self._waiting.append((ride, None if vehicle else _wish(stage, now)))
+    def _ride_ahead(self, person: Person, end: float) -> Iterator[Ride]:
+        """The next ride of a person who is on the way to it, if that ride ends at a busStop."""
+        stage = self.waits.next_ride(person.id)
+        if stage and stage.type == RIDING and stage.destStop in self._places.known:
+            yield replace(self.waits.new_ride(person, "", end, stage.destStop), state="not entered")
 
-    def rides(self, trips: Iterable[BusTrip], with_waiting: bool) -> list[Ride]:
-        departures = Departures(trips)
-        return [
-            Ride(r.stop, r.since, r.measured, r.boarded, r.ended, bool(wish and departures.left(r, wish)))
-            for r, wish in self._rides + self._waiting * with_waiting
-        ]
+    def seconds(self, time: float, with_stock: bool) -> float:
+        """All waits and rides of the counted persons up to `time`."""
+        not_begun = sum(time - ride.since for ride in self._not_begun if ride.counted)
+        return self.waits.seconds(time) + not_begun * with_stock
 
-
-def _wish(stage: Stage, until: float) -> Wish:
-    return Wish(stage.line, stage.destStop, stage.edges[-1], until)
+    def rides(self, end: float, with_stock: bool) -> Sequence[tuple[Ride, RideRequest | None]]:
+        """In the order in which their waits began. Those that are not over are copies."""
+        rides = list(self.waits.rides)
+        for person in self.waits.persons.values():
+            if person.ride and with_stock and (bus := self._just_boarded.get(person.id)):
+                rides.append((replace(person.ride, state="under way", bus=bus, boarded=end), person.request))
+            elif person.ride:
+                rides.append((replace(person.ride), person.request))
+        rides += [(ride, None) for ride in self._not_begun * with_stock]
+        return sorted(rides, key=lambda pair: pair[0].since)

@@ -1,7 +1,6 @@
 """Where the scenario's busStops lie, and which junctions its edges join."""
 
 from collections.abc import Iterable
-from functools import cached_property
 
 from sumo_busberth.cosim.observe.network.roads import Network, Platform
 from sumo_busberth.cosim.sumo import Sumo
@@ -11,9 +10,15 @@ class Places:
     """Keeps what it has learned, so that a result can be worked out after SUMO has closed."""
 
     def __init__(self, sumo: Sumo, network: Network, chosen: Iterable[str]) -> None:
-        self._sumo, self._network = sumo, network
+        self._sumo = sumo
         self.known, self.chosen = frozenset(sumo.busstop.getIDList()), frozenset(chosen)
-        self.chosen_edges = {network.platform(stop).edge for stop in self.chosen}
+        self.platforms: dict[str, list[Platform]] = {}
+        """By edge, in driving order."""
+        for platform in sorted(map(network.platform, sorted(self.known)), key=lambda stop: stop.end):
+            self.platforms.setdefault(platform.edge, []).append(platform)
+        self.edges = {stop.id: edge for edge, stops in self.platforms.items() for stop in stops}
+        """By busStop."""
+        self.chosen_edges = {self.edges[stop] for stop in self.chosen}
         self.junctions: dict[str, tuple[str, str]] = {}
         """From and to, for each edge of a route that was read."""
         self._routes: dict[tuple[str, ...], tuple[str, ...]] = {}
@@ -31,15 +36,10 @@ class Places:
     def name(self, stop: str) -> str:
         return self._sumo.busstop.getName(stop) or stop
 
-    @cached_property
-    def platforms(self) -> dict[str, list[Platform]]:
-        """By edge, in driving order."""
-        found: dict[str, list[Platform]] = {}
-        for platform in sorted(map(self._network.platform, sorted(self.known)), key=lambda stop: stop.end):
-            found.setdefault(platform.edge, []).append(platform)
-        return found
-
-    def stop_at(self, edge: str, position: float) -> str:
-        """The nearest busStop on the edge, if it has any."""
-        stops = self.platforms.get(edge)
-        return min(stops, key=lambda s: max(s.start - position, position - s.end)).id if stops else ""
+    def stop_of(self, person: str, edge: str) -> str:
+        """The busStop nearest to a person on that edge, if it has any."""
+        stops = self.platforms.get(edge, [])
+        if len(stops) < 2:
+            return stops[0].id if stops else ""
+        position = self._sumo.person.getLanePosition(person)
+        return min(stops, key=lambda stop: max(stop.start - position, position - stop.end)).id

@@ -4,20 +4,22 @@ from collections.abc import Mapping
 
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import berth_at
-from sumo_busberth.cosim.measure.audit import disagreements
+from sumo_busberth.cosim.measure.audit import accounts, disagreements
 from sumo_busberth.cosim.measure.blockage import blocked
+from sumo_busberth.cosim.measure.counted import with_counted_period
 from sumo_busberth.cosim.measure.driver_model import DriverModels
 from sumo_busberth.cosim.measure.fuel import FuelUnit
 from sumo_busberth.cosim.measure.incidents import Incidents
+from sumo_busberth.cosim.measure.stays import ServiceFacts, VisitKey, completed_visits
 from sumo_busberth.cosim.measure.streets import Streets
 from sumo_busberth.cosim.measure.travellers import Travellers
-from sumo_busberth.cosim.measure.visit_meter import HALT_SPEED, STANDSTILL, Rules, VisitMeter, with_hold
+from sumo_busberth.cosim.measure.tripinfo import TripRecords
+from sumo_busberth.cosim.measure.visit_meter import HALT_SPEED, STANDSTILL, Rules, VisitMeter
 from sumo_busberth.cosim.observe.buses.call import Call
+from sumo_busberth.cosim.observe.network.input_files import CONTAINERS
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.results.records import RunResult, Track, Visit
-
-VisitKey = tuple[str, str, int]
 
 
 class Recorder:
@@ -29,10 +31,11 @@ class Recorder:
         """When `attached`, there is no tripinfo output of ours, and SUMO can close without notice."""
         self._sumo, self._fleet, self._areas = sumo, observer.fleet, observer.areas
         self._rules = Rules(sumo.simulation.getDeltaT(), settings.model.tolerance, tracks)
-        self._occupancy = settings.measures.car_occupancy
+        self._settings = settings = with_counted_period(settings, sumo)
+        self._own_loop = attached and not observer.scene.files.holds(CONTAINERS)
         self._attached, self._end = attached, sumo.simulation.getEndTime()
         self._incidents, self._fuel, self._drivers = Incidents(sumo), FuelUnit(sumo), DriverModels(sumo)
-        self._travellers = Travellers(sumo, observer, asks_losses=attached)
+        self._travellers = Travellers(observer, settings, asks_losses=attached)
         self._streets = Streets(sumo, observer.network, self._travellers) if tracks else None
         self.meters: dict[Call, VisitMeter] = {}
         self.visits: list[Visit] = []
@@ -41,13 +44,13 @@ class Recorder:
         self._tracks: list[Track] = []
         self._latest: dict[str, Visit] = {}
         """By bus: the last visit whose service is over."""
-        self._timetable_delays: dict[VisitKey, float] = {}
+        self._services: dict[VisitKey, ServiceFacts] = {}
 
     def measure(self, now: float, seconds: float) -> None:
         """Takes in the last `seconds` of the simulation."""
         fleet = self._fleet
-        self._incidents.step(fleet.lifted, fleet.arrived)
-        self._travellers.step(now, exact=seconds < 1.5 * self._rules.step)
+        taken_out = self._incidents.step(fleet.lifted, fleet.arrived, self._travellers.buses.running)
+        self._travellers.step(now, seconds < 1.5 * self._rules.step, taken_out)
         if self._streets:
             self._streets.step(now)
         for call, meter in self.meters.items():
@@ -96,8 +99,10 @@ class Recorder:
         if call.service and visit.service_end is None:
             meter.end_service(call.service)
             self._latest[visit.bus] = visit
-            if call.service.until is not None:
-                self._timetable_delays[call.key] = meter.timetable_delay
+            may_be_held = self._own_loop and not (call.stop.triggered or call.terms.couples)
+            self._services[call.key] = ServiceFacts(
+                meter.timetable_delay, call.service.until, call.doors_so_far, may_be_held
+            )
         if call.ending in (None, "cleared"):
             meter.sample(now, seconds)
 
@@ -125,20 +130,29 @@ class Recorder:
             self._tracks.append(meter.track())
 
     def take_stock(self) -> None:
-        """Counts the persons and vehicles that still wait. Call before `fill`, while SUMO still runs."""
+        """Counts those who have yet to enter. Call before `fill`, while SUMO still runs."""
         self._travellers.take_stock()
 
-    def fill(
-        self, result: RunResult, held: Mapping[VisitKey, float], losses: Mapping[str, float] | None
-    ) -> None:
+    def passenger_seconds(self) -> float:
+        """The time that the counted passengers have waited and ridden so far. It asks SUMO nothing.
+
+        After `take_stock` at the end of a run, this over 3,600 is the figure `passenger_hours`.
+        """
+        return self._travellers.passenger_seconds()
+
+    def fill(self, result: RunResult, held: Mapping[VisitKey, float], records: TripRecords | None) -> None:
         """Writes what was measured into `result`, without asking SUMO.
 
-        SUMO cannot tell a hold from service, so `held` gives the seconds by which each stop was lengthened.
-        `losses` are the time losses of the tripinfo output.
+        SUMO cannot tell a hold from service, so `held` gives the seconds by which we lengthened each stop.
+        `records` are those of the tripinfo output.
         """
-        for visit in self.visits:
-            key = visit.stop, visit.bus, visit.visit
-            result.visits.append(with_hold(visit, held.get(key, 0.0), self._timetable_delays.get(key)))
+        settings = self._settings
+        result.measures = settings.measures
+        result.planned_headways = {line: own.headway for line, own in settings.lines.items() if own.headway}
+        self._travellers.add_to(result, records)
+        result.visits = completed_visits(
+            self.visits, self._services, held, result, settings, self._rules.step
+        )
         result.tracks = self._tracks + [track for m in self.meters.values() if (track := m.track()).times]
         result.streets = self._streets.streets(result.end) if self._streets else []
         counts, incidents = result.counts, self._incidents
@@ -147,5 +161,4 @@ class Recorder:
             incidents.emergency_stops,
             incidents.emergency_braking,
         )
-        self._travellers.add_to(result, self._occupancy, losses)
-        result.notes += disagreements(result)
+        result.notes += disagreements(result) + accounts(result)

@@ -1,19 +1,22 @@
 """What a time-space diagram of a whole line needs: the routes, the buses' places and the signals' states."""
 
 import math
-from functools import partial
 
 from sumo_busberth.control.road import Signal
 from sumo_busberth.cosim.measure.travellers import Travellers
 from sumo_busberth.cosim.observe.network.roads import Network, Platform
 from sumo_busberth.cosim.sumo import Sumo
-from sumo_busberth.results.travel import BusTrip, StopLine, Street
+from sumo_busberth.results.travel import Bus, StopLine, Street
 
 PERIOD = 2.0
 """Seconds between two points of a bus's trace."""
 FEWEST_STOPS = 3
 """Chosen stops on a route, below which it is no corridor."""
 GREEN = "GgsoO"
+
+
+def _stops(bus: Bus) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(call.stop for call in bus.roster))
 
 
 class Streets:
@@ -28,30 +31,31 @@ class Streets:
     def step(self, now: float) -> None:
         if now - self._traced > PERIOD - 1e-6:
             self._traced = now
-            for bus, trip in list(self._travellers.buses.running.items()):
-                if trip.measured:
-                    self._travellers.ask(bus, partial(self._trace, trip, now))
+            for bus in self._travellers.buses.running.values():
+                if bus.measured:
+                    self._trace(bus, now)
         for light, changes in self._states.items():
             state = self._sumo.trafficlight.getRedYellowGreenState(light)
             if not changes or changes[-1][1] != state:
                 changes.append((now, state))
 
-    def _trace(self, trip: BusTrip, now: float, bus: str) -> None:
-        ask, trace = self._sumo.vehicle, trip.trace
-        if not trace.times and (trip.route, trip.planned) not in self._streets:
-            self._lay_out(trip, ask.getVehicleClass(bus))
-        edge = ask.getRoadID(bus)
+    def _trace(self, bus: Bus, now: float) -> None:
+        ask, name, trace = self._sumo.vehicle, bus.id, bus.trace
+        if not trace.times and (bus.route, _stops(bus)) not in self._streets:
+            self._lay_out(bus, ask.getVehicleClass(name))
+        edge = ask.getRoadID(name)
         if edge and not edge.startswith(":"):
             trace.times.append(now)
             trace.edges.append(trace.edges[-1] if trace.edges[-1:] == [edge] else edge)
-            trace.positions.append(ask.getLanePosition(bus))
+            trace.positions.append(ask.getLanePosition(name))
 
-    def _lay_out(self, trip: BusTrip, vehicle_class: str) -> None:
+    def _lay_out(self, bus: Bus, vehicle_class: str) -> None:
         """Up to where the route first meets itself, so that a loop is one lap."""
-        places, lap = self._travellers.places, tuple(dict.fromkeys(trip.route))
-        if len(places.chosen.intersection(trip.planned)) < FEWEST_STOPS:
+        places, lap = self._travellers.places, tuple(dict.fromkeys(bus.route))
+        planned = _stops(bus)
+        if len(places.chosen.intersection(planned)) < FEWEST_STOPS:
             return
-        lap = lap[: next((i for i, edge in enumerate(lap) if edge != trip.route[i]), len(lap))]
+        lap = lap[: next((i for i, edge in enumerate(lap) if edge != bus.route[i]), len(lap))]
         lane = f"{lap[-1]}_0"
         length = self._network.length(lane)
         road = self._network.road(lap, Platform("", lane, lap[-1], length, length), vehicle_class)
@@ -61,10 +65,10 @@ class Streets:
             stop.id: start + stop.end
             for edge, start in edges.items()
             for stop in places.platforms.get(edge, ())
-            if stop.id in trip.planned
+            if stop.id in planned
         }
         signals = {signal: origin - signal.distance for signal in road.signals}
-        self._streets[trip.route, trip.planned] = (
+        self._streets[bus.route, planned] = (
             Street(edges, stops, {s: places.name(s) for s in stops}),
             signals,
         )

@@ -1,14 +1,15 @@
 """The delay and the time of the other traffic, by where it meets the buses."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
 
+from sumo_busberth.control.settings import MeasureSettings
 from sumo_busberth.cosim.measure.places import Places
-from sumo_busberth.cosim.sumo import Sumo
-from sumo_busberth.results.averages import Figures, mean
-from sumo_busberth.results.travel import BusTrip
+from sumo_busberth.cosim.measure.tripinfo import TripRecords
+from sumo_busberth.results.averages import mean
+from sumo_busberth.results.records import RunResult
 
 Route = tuple[str, ...]
 
@@ -18,53 +19,50 @@ class _Car:
     id: str
     route: Route
     due: float
-    arrived: float | None = None
+    ended: float | None = None
+    removed: bool = False
 
 
 class Traffic:
     """A car is any vehicle without a busStop on its route."""
 
-    def __init__(self, sumo: Sumo, places: Places) -> None:
-        self._sumo, self._places = sumo, places
+    def __init__(self, places: Places, measures: MeasureSettings) -> None:
+        self._places, self._measures = places, measures
         self._done: list[_Car] = []
         self.running: dict[str, _Car] = {}
-        self._entry_wait = 0.0
+        """With those that wait to enter."""
 
-    def enter(self, car: str, route: Route, departed: float) -> None:
-        self.running[car] = _Car(car, route, departed - self._sumo.vehicle.getDepartDelay(car))
+    def enter(self, car: str, due: float) -> None:
+        self.running[car] = _Car(car, self._places.route_of(car), due)
 
-    def leave(self, car: str, now: float) -> None:
-        own = self.running.pop(car)
-        own.arrived = now
-        self._done.append(own)
+    def leave(self, name: str, now: float, removed: bool) -> None:
+        car = self.running.pop(name)
+        car.ended, car.removed = now, removed
+        self._done.append(car)
 
-    def count_waiting(self) -> None:
-        """Adds up how long the vehicles that have yet to find room have waited."""
-        pending = self._sumo.simulation.getPendingVehicles()
-        self._entry_wait = sum(map(self._sumo.vehicle.getDepartDelay, pending))
+    def add_to(self, result: RunResult, records: TripRecords) -> None:
+        """Fills in the figures of the cars, and of the buses that call at no chosen stop."""
+        counts, is_counted, losses = result.counts, self._measures.counts, records.losses
+        cars = [car for car in (*self._done, *self.running.values()) if is_counted(car.due)]
+        seconds = sum((result.end if car.ended is None else car.ended) - car.due for car in cars)
+        counts.car_person_seconds = self._measures.car_occupancy * seconds
+        arrived = [c for c in cars if c.ended is not None and not c.removed and c.id not in records.removed]
+        counts.cars_unfinished = len(cars) - len(arrived) if cars else None
 
-    def seconds(self, end: float, with_waiting: bool) -> float:
-        """Of all cars, from when each was due to enter until its exit or `end`."""
-        cars = (*self._done, *self.running.values())
-        spent = sum((end if car.arrived is None else car.arrived) - car.due for car in cars)
-        return spent + self._entry_wait * with_waiting
-
-    def delays(self, trips: Sequence[BusTrip], losses: Mapping[str, float]) -> Figures:
-        """The mean of `losses`, which holds the finished trips, in each group that `RunCounts` names."""
-        streets = _Streets({trip.route for trip in trips if trip.measured}, self._places.junctions)
+        streets = _Streets({bus.route for bus in result.buses if bus.measured}, self._places.junctions)
         along, across = cache(streets.along), cache(streets.across)
-        cars = [(car.route, losses[car.id]) for car in self._done if car.id in losses]
-        stops = self._places.chosen_edges
+        delays = [(car.route, losses[car.id]) for car in arrived if car.id in losses]
+        counts.car_delay = mean([loss for _, loss in delays])
+        counts.along_delay = mean([loss for route, loss in delays if along(route)])
+        counts.cross_delay = mean([loss for route, loss in delays if across(route)])
         buses = [
-            (stops.isdisjoint(t.route), losses[t.bus]) for t in trips if not t.measured and t.bus in losses
+            (self._places.chosen_edges.isdisjoint(bus.route), losses[bus.id])
+            for bus in result.buses
+            if not bus.measured and bus.state == "arrived" and bus.id in losses and is_counted(bus.due)
         ]
-        return {
-            "car_delay": mean([loss for _, loss in cars]),
-            "along_delay": mean([loss for route, loss in cars if along(route)]),
-            "cross_delay": mean([loss for route, loss in cars if across(route)]),
-            "through_delay": mean([loss for elsewhere, loss in buses if not elsewhere]),
-            "other_bus_delay": mean([loss for elsewhere, loss in buses if elsewhere]),
-        }
+        counts.through_delay = mean([loss for elsewhere, loss in buses if not elsewhere])
+        counts.other_bus_delay = mean([loss for elsewhere, loss in buses if elsewhere])
+        counts.walk_delay = mean([loss for began, loss in records.walks if is_counted(began)])
 
 
 class _Streets:

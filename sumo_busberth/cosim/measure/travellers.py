@@ -1,116 +1,141 @@
 """Hands SUMO's events to those who follow the buses, their passengers and the cars."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Collection
 
-from sumo_busberth.cosim.measure.bus_trips import BusTrips
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.cosim.measure.bus_log import BusLog
 from sumo_busberth.cosim.measure.free_run import FreeRuns
 from sumo_busberth.cosim.measure.passengers import Passengers
 from sumo_busberth.cosim.measure.places import Places
+from sumo_busberth.cosim.measure.rides import completed_rides
 from sumo_busberth.cosim.measure.time_loss import TimeLosses
 from sumo_busberth.cosim.measure.traffic import Traffic
+from sumo_busberth.cosim.measure.tripinfo import TripRecords
+from sumo_busberth.cosim.observe.buses.stop_record import coming_places, seconds
 from sumo_busberth.cosim.observe.observer import Observer
-from sumo_busberth.cosim.sumo import Sumo, was_removed
+from sumo_busberth.results.bus_trips import UnnamedRiders, trips_of
 from sumo_busberth.results.records import RunResult
 
 NOT_COUNTED = (
-    "SUMO closed before those who were still waiting could be counted, so their time is missing. "
-    "Call detach() before you close it."
+    "SUMO closed before the last count, so those who had just boarded a bus count as waiting, and those who "
+    "were walking to a stop are missing. Call detach() before you close it."
 )
 
 
 class Travellers:
     """Whole trips, whereas the visits cover only the chosen stops."""
 
-    def __init__(self, sumo: Sumo, observer: Observer, asks_losses: bool) -> None:
+    def __init__(self, observer: Observer, settings: Settings, asks_losses: bool) -> None:
         """`asks_losses` says that no tripinfo output will give the trips' time losses."""
-        self._sumo, self._fleet, self._detector = sumo, observer.fleet, observer.detector
-        self.places, self.free_runs = (
-            Places(sumo, observer.network, observer.areas),
-            FreeRuns(sumo, observer.network),
-        )
-        self._passengers, self._traffic = Passengers(sumo, self.places), Traffic(sumo, self.places)
-        self.buses = BusTrips(sumo, self.places, self._passengers, self.free_runs)
+        scene, measures = observer.scene, settings.measures
+        sumo, self._settings = scene.sumo, settings
+        self._sumo, self._fleet, self._known_buses = sumo, observer.fleet, observer.detector.buses
+        self.places = Places(sumo, observer.network, observer.areas)
+        self.free_runs = FreeRuns(sumo, observer.network)
+        self._passengers = Passengers(scene, self.places, measures)
+        self._traffic = Traffic(self.places, measures)
+        self.buses = BusLog(scene, settings, self.places, self._passengers, self.free_runs)
+        self._unnamed = UnnamedRiders(settings.service.termini, measures)
         self._losses = TimeLosses(sumo) if asks_losses else None
-        self._step = sumo.simulation.getDeltaT()
-        self._now, self._counted = sumo.simulation.getTime() - self._step, False
-        self._passengers.step(self._now)
+        self._step, self._now = scene.step, sumo.simulation.getTime() - scene.step
+        self._stock_taken = False
+        self._pending: set[str] = set()
+        self._may_drop_pending = scene.shared or seconds(sumo.simulation.getOption("max-depart-delay")) >= 0
         for vehicle in sumo.vehicle.getIDList():
             self._enter(vehicle, departing=False)
 
     def _enter(self, vehicle: str, departing: bool) -> None:
-        route = self.places.route_of(vehicle)
-        if vehicle in self._detector.buses:
+        ask = self._sumo.vehicle
+        self._pending.discard(vehicle)
+        if vehicle in self._known_buses or vehicle in self.buses.pending:
             self._traffic.running.pop(vehicle, None)
-            self.buses.enter(vehicle, route, self._now, departing)
+            self.buses.enter(vehicle, self._now, departing)
         else:
-            self._traffic.enter(vehicle, route, self._sumo.vehicle.getDeparture(vehicle))
+            self._traffic.enter(vehicle, ask.getDeparture(vehicle) - ask.getDepartDelay(vehicle))
         if self._losses:
-            self._losses.enter(vehicle, route, self._now)
+            self._losses.enter(vehicle, self.places.route_of(vehicle), self._now)
 
-    def step(self, now: float, exact: bool) -> None:
-        """`exact` says that only one step has passed, so that each event happened at `now`."""
-        fleet, buses = self._fleet, self.buses
-        self._now, self._counted = now, False
-        self._passengers.step(now)
+    def _leave(self, vehicle: str, time: float, removed: bool) -> bool:
+        """Returns whether a bus was removed."""
+        if self._losses:
+            self._losses.leave(vehicle)
+        if vehicle in self.buses.running or vehicle in self.buses.pending:
+            self.buses.leave(vehicle, time, removed, from_stop=vehicle in self._fleet.ending)
+            return removed
+        if vehicle in self._traffic.running:
+            self._traffic.leave(vehicle, time, removed)
+        return False
+
+    def step(self, now: float, exact: bool, taken_out: Collection[str]) -> None:
+        """`exact` says that only one step has passed. An arrival of one of `taken_out` is a removal."""
+        fleet, buses, passengers = self._fleet, self.buses, self._passengers
+        self._now, self._stock_taken, bus_removed = now, False, False
+        for vehicle in fleet.removed:
+            bus_removed |= self._leave(vehicle, now, removed=True)
         for vehicle in fleet.arrived:
-            if vehicle in buses.running:
-                buses.leave(vehicle, now, vehicle in fleet.ending)
-            elif vehicle in self._traffic.running:
-                self._traffic.leave(vehicle, now)
-            if self._losses:
-                self._losses.leave(vehicle)
+            bus_removed |= self._leave(vehicle, now, vehicle in taken_out)
+        passengers.waits.step(now, exact, bus_removed)
         for vehicle in fleet.departed:
             if vehicle not in fleet.arrived:
-                self.ask(vehicle, lambda new: self._enter(new, departing=exact))
+                self._enter(vehicle, departing=exact)
+        if self._may_drop_pending:
+            self._count_pending(now)
         for vehicle in fleet.ending:
             if vehicle in buses.running:
-                self.ask(vehicle, lambda bus: buses.move_off(bus, now))
+                buses.move_off(vehicle, now)
         for vehicle in fleet.starting:
             if vehicle in buses.running:
-                self.ask(vehicle, buses.halt)
-            elif vehicle in self._traffic.running and vehicle in self._detector.buses:
-                self.ask(vehicle, lambda bus: self._enter(bus, departing=False))
-        for vehicle in self._passengers.watched if self._passengers.exist else ():
-            self.ask(vehicle, lambda bus: self._passengers.watch(bus, now))
+                buses.halt(vehicle)
+            elif vehicle in self._traffic.running and vehicle in self._known_buses:
+                self._enter(vehicle, departing=False)
+        for vehicle in passengers.changing:
+            passengers.watch(vehicle, now)
         if self._losses:
             self._losses.step(now)
 
-    def ask(self, vehicle: str, question: Callable[[str], None]) -> None:
-        """Asks about a vehicle that the user's code may have removed."""
-        try:
-            question(vehicle)
-        except Exception:
-            if not was_removed(self._sumo, vehicle):
-                raise
-            if vehicle in self.buses.running:
-                self.buses.remove(vehicle)
+    def _count_pending(self, now: float) -> None:
+        """Takes in the vehicles that wait to enter. One that stops waiting without entering was removed."""
+        ask, pending = self._sumo.vehicle, self._sumo.simulation.getPendingVehicles()
+        for vehicle in sorted(self._pending.difference(pending)):
+            self._leave(vehicle, now, removed=True)
+        for vehicle in pending:
+            if vehicle not in self._pending:
+                due = self._now + self._step - ask.getDepartDelay(vehicle)
+                is_bus = any(place for place, _ in coming_places(ask, vehicle))
+                (self.buses.announce if is_bus else self._traffic.enter)(vehicle, due)
+        self._pending = set(pending)
 
     def may_be_empty(self) -> bool:
         """Whether no bus or car is under way."""
         return not (self.buses.running or self._traffic.running)
 
     def take_stock(self) -> None:
-        """Counts who still waits. The count holds until the next step."""
-        if self._counted:
+        """Counts who has yet to enter, and who was removed since the last step. It holds until the next."""
+        if self._stock_taken:
             return
-        present = set(self._sumo.vehicle.getLoadedIDList())
-        for bus in self.buses.running.keys() - present:
-            self.buses.remove(bus)
-        for car in self._traffic.running.keys() - present:
-            del self._traffic.running[car]
-        self._passengers.count_waiting(self.buses.trips(), self._now + self._step)
-        self._traffic.count_waiting()
-        self._counted = True
+        end, present = self._now + self._step, set(self._sumo.vehicle.getLoadedIDList())
+        for vehicle in sorted({*self.buses.running, *self._traffic.running} - present):
+            self._leave(vehicle, end, removed=True)
+        self._count_pending(end)
+        self._passengers.take_stock(self._now, end, self.buses.pending.values())
+        self._stock_taken = True
 
-    def add_to(self, result: RunResult, occupancy: float, losses: Mapping[str, float] | None) -> None:
-        """Asks SUMO nothing. `losses` are those of the tripinfo output, if there is one."""
-        result.trips = self.buses.trips()
-        result.rides = self._passengers.rides(result.trips, self._counted)
-        counts = result.counts
-        vars(counts).update(
-            self._traffic.delays(result.trips, self._losses.losses if self._losses else losses or {})
-        )
-        counts.car_person_seconds = occupancy * self._traffic.seconds(result.end, self._counted)
-        counts.entry_wait, counts.waiting_counted = self._passengers.entry_wait, self._counted
-        if self._passengers.exist and not self._counted and self._losses:
+    def passenger_seconds(self) -> float:
+        end = self._now + self._step
+        return self._passengers.seconds(end, self._stock_taken) + self._unnamed.seconds(self.buses.all, end)
+
+    def add_to(self, result: RunResult, records: TripRecords | None) -> None:
+        """Asks SUMO nothing. `records` are those of the tripinfo output, which have the last word."""
+        records = records or TripRecords(self._losses.losses if self._losses else {})
+        places, settings = self.places, self._settings
+        result.buses = self.buses.copies()
+        for bus in result.buses:
+            if bus.state == "arrived" and bus.id in records.removed:
+                bus.state = "removed"
+        result.trips = trips_of(result.buses, places.chosen, settings.service.termini, settings.measures)
+        rides = self._passengers.rides(result.end, self._stock_taken)
+        result.rides = completed_rides(rides, result, places.chosen, places.edges)
+        self._traffic.add_to(result, records)
+        result.counts.passenger_seconds = self.passenger_seconds()
+        if not self._stock_taken and self._losses and self._passengers.waits.persons:
             result.notes.append(NOT_COUNTED)

@@ -5,6 +5,7 @@ import glob
 import gzip
 import io
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from lxml import etree
@@ -13,6 +14,16 @@ from sumo_busberth.cosim.launch import config
 from sumo_busberth.cosim.observe.buses.stop_record import seconds
 
 OWN_FILE = "busberth-trips.xml"
+
+
+@dataclass
+class TripRecords:
+    losses: dict[str, float] = field(default_factory=dict)
+    """By vehicle that arrived: its time loss plus its insertion delay, in seconds."""
+    removed: set[str] = field(default_factory=set)
+    """The vehicles that left the simulation short of their destination."""
+    walks: list[tuple[float, float]] = field(default_factory=list)
+    """The start and the time loss of each finished walk."""
 
 
 class Tripinfo:
@@ -28,27 +39,26 @@ class Tripinfo:
         self._pattern = glob.escape(f"{path.parent}/") + glob.escape(name).replace("TIME", "*")
         if self._own and not name.startswith(".."):
             Path(f"{scratch}/{name}").parent.mkdir(parents=True, exist_ok=True)
-        self.walks: list[float] = []
-        """The time loss of each finished walk, once `losses` has read them."""
 
-    def losses(self) -> dict[str, float]:
-        """Time loss plus insertion delay of each finished trip. Call once, last."""
+    def read(self) -> TripRecords:
+        """Call once, after SUMO has ended."""
         path = max(map(Path, glob.glob(self._pattern)), key=lambda p: p.stat().st_mtime, default=None)  # noqa: PTH207
+        records = TripRecords()
         if path is None or not path.is_file():
-            return {}
+            return records
         try:
-            losses = {}
             for kind, trip in _trips(path):
                 if trip["arrival"].startswith("-"):
                     continue
                 if kind == "walk":
-                    self.walks.append(seconds(trip["timeLoss"]))
+                    records.walks.append((seconds(trip["depart"]), seconds(trip["timeLoss"])))
+                elif trip.get("vaporized"):
+                    records.removed.add(trip["id"])
                 else:
-                    losses[trip["id"]] = seconds(trip["timeLoss"]) + seconds(trip["departDelay"])
-            return losses
+                    records.losses[trip["id"]] = seconds(trip["timeLoss"]) + seconds(trip["departDelay"])
+            return records
         except (etree.XMLSyntaxError, csv.Error, OSError, EOFError, KeyError, ValueError):
-            self.walks.clear()
-            return {}  # Parquet, CSV without a header, or SUMO died while writing
+            return TripRecords()  # Parquet, CSV without a header, or SUMO died while writing
         finally:
             if self._own:
                 path.unlink()

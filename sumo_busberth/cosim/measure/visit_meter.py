@@ -2,7 +2,6 @@
 
 import math
 from array import array
-from copy import copy
 from dataclasses import dataclass
 
 from sumo_busberth.control.kinematics import drive
@@ -149,16 +148,3 @@ class VisitMeter:
 
     def track(self) -> Track:
         return Track(*self.call.key, self._times, self._positions)
-
-
-def with_hold(visit: Visit, held: float, timetable_delay: float | None) -> Visit:
-    """A copy in which `held` seconds of the stop count as delay, and not as service."""
-    visit = copy(visit)
-    visit.held_in_berth = held
-    if held and visit.service is not None and visit.travel_delay is not None:
-        moved = min(held, visit.service)
-        visit.service -= moved
-        visit.travel_delay += moved
-        if timetable_delay is not None:
-            visit.travel_delay = min(visit.travel_delay, timetable_delay)
-    return visit

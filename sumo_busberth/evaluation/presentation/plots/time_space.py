@@ -77,7 +77,7 @@ def _slowest(paths: Iterable[list[Point]], begin: float, end: float, minutes: fl
 
 def _holds(run: RunResult, corridor: Corridor) -> Iterator[list[Point]]:
     (begin, end), places = corridor.period, corridor.street.stops
-    traces = {trip.bus: trip.trace for trip in run.trips}
+    traces = {bus.id: bus.trace for bus in run.buses}
     for visit in run.visits:
         if not visit.held or visit.stop not in places or visit.arrival is None or visit.entered > end:
             continue

@@ -1,0 +1,180 @@
+"""Knows every person in the simulation, and opens a ride when one begins to wait for a bus."""
+
+import heapq
+import math
+from collections.abc import Container
+from dataclasses import dataclass
+
+from sumo_busberth.control.settings import MeasureSettings
+from sumo_busberth.cosim.measure.left_behind import RideRequest
+from sumo_busberth.cosim.measure.places import Places
+from sumo_busberth.cosim.observe.buses.stop_record import seconds
+from sumo_busberth.cosim.observe.passengers.persons import RIDING
+from sumo_busberth.cosim.observe.scene import Scene
+from sumo_busberth.cosim.sumo import Stage
+from sumo_busberth.results.travel import Ride, RideState
+
+UNROUTED = 5
+"""SUMO's stage type for a `personTrip`, which may yet turn into rides."""
+SOON, LATER = 10.0, 30.0
+"""Seconds between looks at a person on the way to a stop, and at one whose plan the user's code may change.
+The times of a ride come from SUMO's record of the stages, so a late look makes none of them wrong."""
+
+
+@dataclass(slots=True)
+class Person:
+    id: str
+    counted: bool | None = None
+    """None until the first wait."""
+    ride: Ride | None = None
+    request: RideRequest | None = None
+    stages: int = 0
+    """How many were left of the plan when `ride` was last looked at, that ride included."""
+    alarm: float = math.inf
+
+
+class Waits:
+    """SUMO tells only when a person enters and leaves. The rest is looked up when it can matter."""
+
+    def __init__(
+        self, scene: Scene, places: Places, measures: MeasureSettings, buses: Container[str]
+    ) -> None:
+        self._events, self._ask, self._shared = scene.sumo.simulation, scene.sumo.person, scene.shared
+        self._places, self._counts, self._buses = places, measures.counts, buses
+        patience = seconds(self._events.getOption("time-to-teleport.ride"))
+        self._patience = patience if patience >= 0 else math.inf
+        self._alarms: list[tuple[float, str]] = []
+        self.persons: dict[str, Person] = {}
+        self.rides: list[tuple[Ride, RideRequest | None]] = []
+        """Those that are over."""
+        self._seconds_over = 0.0
+        self._loaded: dict[str, float] = {}
+        """Since when each person of a loaded state has waited, as that state drops when stages ended."""
+        now = self._events.getTime()
+        for name in self._ask.getIDList():
+            stage = self._ask.getStage(name)
+            if stage.type == RIDING and not 0 <= self.stage_began(name) < now:
+                until = stage.depart if stage.travelTime >= 0 else now
+                self._loaded[name] = until - self._ask.getWaitingTime(name)
+            self.look(self.person(name), now - scene.step)
+
+    def person(self, name: str) -> Person:
+        return self.persons.get(name) or self.persons.setdefault(name, Person(name))
+
+    def stage_began(self, name: str) -> float:
+        """The end of the stage before the present one. Every plan opens with a wait for its departure."""
+        if name in self._loaded:
+            return self._loaded[name]
+        before = self._ask.getStage(name, -1)
+        # SUMO times a stage that never started, such as an abandoned ride, from a millisecond before 0.
+        return round(max(before.depart, -0.001) + before.travelTime, 3)
+
+    def step(self, now: float, exact: bool, bus_removed: bool) -> None:
+        """`exact` says that only one step has passed, and `bus_removed` that a bus was taken out in it."""
+        persons, gone = self.persons, self._events.getArrivedPersonIDList()
+        for name in gone:
+            if person := persons.pop(name, None):
+                self._left(person, now, bus_removed)
+        for name in self._events.getDepartedPersonIDList():
+            if name in persons:  # the user's code removed a person, and uses the id again
+                self.close(persons.pop(name), now, "removed")
+            if name not in gone:
+                self.look(self.person(name), now, now if exact else None)
+        if self._shared:
+            self.find_removed(now)
+        while self._alarms and self._alarms[0][0] <= now + 1e-6:
+            time, name = heapq.heappop(self._alarms)
+            if (person := persons.get(name)) and person.alarm == time:
+                self.look(person, now)
+
+    def find_removed(self, now: float) -> None:
+        """SUMO reports no event for the persons whom the user's code removes, alone or with their bus."""
+        if self._ask.getIDCount() != len(self.persons):
+            present = self._ask.getIDList()
+            for name in sorted(self.persons.keys() - present):
+                self.close(self.persons.pop(name), now, "removed")
+            for name in present:
+                if name not in self.persons:
+                    self.look(self.person(name), now)
+
+    def _left(self, person: Person, now: float, bus_removed: bool) -> None:
+        """The person's plan is over, or has gone on from a wait without our seeing them board."""
+        ride = person.ride
+        if ride is None or ride.bus:
+            self.close(person, now, "arrived")
+        elif now - ride.since >= self._patience - 1e-6:
+            self.close(person, now, "gave up")
+        elif bus_removed or self._shared:
+            self.close(person, now, "removed" if bus_removed else "gave up")
+        else:  # they took a vehicle that is no bus
+            person.ride = None
+
+    def wake(self, person: Person, time: float) -> None:
+        person.alarm = time
+        if time < math.inf:
+            heapq.heappush(self._alarms, (time, person.id))
+
+    def look(self, person: Person, now: float, began: float | None = None) -> None:
+        """Looks at a person who is not known to be in a bus. `began` is the stage's start, if known."""
+        if person.ride and person.ride.bus:
+            return
+        ask, name = self._ask, person.id
+        stage = ask.getStage(name)
+        riding = stage.type == RIDING
+        if person.ride and not (riding and self.still_waits(person)):
+            was_aboard = bool(ask.getStage(name, -1).vType)
+            self._left(person, self.stage_began(name), bus_removed=was_aboard and self._shared)
+        if person.ride and (vehicle := ask.getVehicle(name)) and vehicle not in self._buses:
+            person.ride = None
+        elif riding and not person.ride and stage.depart < 0:
+            edges = stage.edges
+            if (stop := self._places.stop_of(name, edges[0])) and not self._in_a_car(name, began):
+                self.open(person, stop, self.stage_began(name) if began is None else began, stage)
+        if person.ride:
+            gives_up = person.ride.since + self._patience
+            self.wake(person, min(gives_up if gives_up > now else math.inf, self._next_look(now)))
+        else:
+            soon = now + min(SOON, self._patience)
+            self.wake(person, soon if self.next_ride(name) else self._next_look(now))
+
+    def _in_a_car(self, name: str, began: float | None) -> bool:
+        vehicle = self._ask.getVehicle(name) if began is None else ""
+        return bool(vehicle) and vehicle not in self._buses
+
+    def _next_look(self, now: float) -> float:
+        return now + LATER if self._shared else math.inf
+
+    def still_waits(self, person: Person) -> bool:
+        """Of a person whose present stage is a ride: whether that is still the one which we opened."""
+        assert person.ride
+        before, person.stages = person.stages, self._ask.getRemainingStages(person.id)
+        return person.stages == before or self.stage_began(person.id) <= person.ride.since
+
+    def next_ride(self, name: str) -> Stage | None:
+        """The first stage after the present one that is, or may become, a ride."""
+        later = (self._ask.getStage(name, ahead) for ahead in range(1, self._ask.getRemainingStages(name)))
+        return next((stage for stage in later if stage.type in (RIDING, UNROUTED)), None)
+
+    def new_ride(self, person: Person, stop: str, since: float, destination: str) -> Ride:
+        counted = self._counts(since) if person.counted is None else person.counted
+        return Ride(person.id, stop, since, counted, destination)
+
+    def open(self, person: Person, stop: str, since: float, stage: Stage) -> Ride:
+        goal = stage.destStop
+        ride = person.ride = self.new_ride(person, stop, since, goal or stage.edges[-1])
+        person.request = RideRequest(stage.line, bool(goal))
+        person.counted, person.stages = ride.counted, self._ask.getRemainingStages(person.id)
+        return ride
+
+    def close(self, person: Person, time: float, state: RideState) -> None:
+        """Ends the person's ride, if there is one."""
+        if ride := person.ride:
+            ride.ended, ride.state, person.ride = time, state, None
+            self.rides.append((ride, person.request))
+            self._seconds_over += (time - ride.since) * ride.counted
+            self._loaded.pop(person.id, None)
+
+    def seconds(self, time: float) -> float:
+        """All waits and rides of the counted persons up to `time`."""
+        open_rides = (person.ride for person in self.persons.values())
+        return self._seconds_over + sum(time - ride.since for ride in open_rides if ride and ride.counted)
