@@ -8,7 +8,9 @@ from typing import Literal, cast, get_args
 from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
 from sumo_busberth.scheduling import Layout
 
-BuiltInPolicy = Literal["none", "fcfs", "delay", "punctual", "corridor", "holding", "fixed"]
+BaselineRule = Literal["even-headway", "two-way", "simple-control", "self-equalising", "dispatch"]
+BuiltInPolicy = Literal["none", "fcfs", "delay", "punctual", "corridor", "holding", "fixed", BaselineRule]
+BASELINE_RULES: tuple[str, ...] = get_args(BaselineRule)
 RunPolicy = BuiltInPolicy | OwnPolicy
 PriorityMode = Literal["none", "basic", "planned"]
 Conditions = Literal["ideal", "street"]
@@ -57,15 +59,36 @@ class ControlSettings:
 
 @dataclass(frozen=True)
 class HoldingSettings:
-    """The rule of the policy `holding`."""
+    """Where buses are held, what a hold is taken to cost, and the parameters of the baseline rules."""
 
     headway_share: float = 0.85
+    """The policy `holding` keeps a bus until the bus ahead has been gone for this share of the headway."""
     reach: float = 0.4
-    """The share of a line's stops, from its start, at which buses are held."""
+    """The policy `holding` holds at this share of a trip's stops, from its start."""
+    stops: tuple[str, ...] = ()
+    """The only busStops at which buses are held. Empty means every chosen stop."""
+    compliance: float = 1.0
+    """The share of drivers who follow a hold. The others drive on, and are drawn by the seed."""
+    wait_weight: float = 1.0
+    """For `corridor`: how many seconds of riding are as bad as one second of waiting."""
+    bus_price: float = 10.0
+    """For `corridor`: the passengers whose time is worth as much as that of a bus with another trip to run.
+    It is the cost of a bus-hour over the value of a passenger-hour."""
+    latest_start: float = 120.0
+    """For `corridor`: the seconds after its timetabled start beyond which no trip is held at the terminus."""
+    gain: float | None = None
+    """For the five named rules: the strength of the correction. None keeps the rule's default."""
+    slack: float | None = None
+    """For the five named rules: the seconds for which a bus is held when all is regular."""
+    rule_reach: float | None = None
+    """For the five named rules: the share of a trip's stops at which they hold. 0 is the terminus alone."""
 
     def __post_init__(self) -> None:
-        _within(self, 0, 2, "headway_share")
-        _within(self, 0, 1, "reach")
+        _within(self, 0, 2, "headway_share", "gain")
+        _within(self, 0, 1, "reach", "compliance", "rule_reach")
+        _within(self, 0, 10, "wait_weight")
+        _within(self, 0, 1000, "bus_price")
+        _within(self, 0, 3600, "latest_start", "slack")
 
 
 @dataclass(frozen=True)
@@ -183,11 +206,14 @@ class LineSettings(Overrides):
     """In the order in which its buses call."""
     berth: int | None = None
     """Its own under the policy `fixed`."""
+    boardings: float | None = None
+    """Passengers an hour who come for it at each of its stops, in place of what is counted in the run."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         _within(self, 10, 86400, "headway")
         _within(self, 1, 20, "berth")
+        _within(self, 0, 100000, "boardings")
 
 
 @dataclass(frozen=True)
@@ -200,10 +226,13 @@ class StopSettings(Overrides):
     layout: Layout | None = None
     line_berths: dict[str, int] = field(default_factory=dict)
     """Each line's berth at this stop under the policy `fixed`. It comes before the line's own `berth`."""
+    boardings: float | None = None
+    """Passengers an hour who come here for each line, in place of what is counted in the run."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
         _within(self, 1, 20, "berths")
+        _within(self, 0, 100000, "boardings")
         for bus, time in self.timetable.items():
             if not 0 <= time < math.inf:
                 raise ValueError(f"timetable must hold times from 0 on, not {time:g} for {bus!r}")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from sumo_busberth.control.road import Road, Segment
 from sumo_busberth.predict.greens import Period, braking_lead, next_green
 from sumo_busberth.scheduling import Layout
+from sumo_busberth.service.progress import ServiceState
 
 if TYPE_CHECKING:
     from sumo_busberth.control.signals.state import SignalPlan, SignalSnapshot
@@ -124,6 +125,13 @@ class BusState:
     started: float = 0.0
     """When its service began."""
     served: Served | None = None
+    doors_closed: float | None = None
+    """When it became ready to leave, with its service and its wait for the timetable over. It is known only
+    under a policy that holds."""
+    aboard: int = 0
+    """The passengers aboard at that time."""
+    takes_holds: bool = True
+    """Whether it is connected, and its driver follows a hold."""
     line: str = ""
     onward: tuple[str, ...] = ()
     """The chosen stops at which it calls after this one."""
@@ -199,6 +207,10 @@ class Snapshot:
     stops: list[StopState]
     parts: Mapping[str, Part] = field(default_factory=dict)
     """By id, the busStops that belong to a split stop."""
+    service: ServiceState = field(default_factory=ServiceState)
+    """Filled in under a policy that holds."""
+    step: float = 1.0
+    """Seconds in a step of the simulation. A bus that is ready and not held leaves so long after `now`."""
     signals: "SignalSnapshot | None" = None
     """Given under priority, whenever the signals are due for another look."""
 

@@ -4,12 +4,13 @@ import platform
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Sized
+from collections.abc import Callable, Generator, Sized
 from contextlib import ExitStack
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from sumo_busberth.control.policies.holding_rule import ReadyBus
 from sumo_busberth.control.policies.own import code_digests
 from sumo_busberth.cosim.launch import backend, config
 from sumo_busberth.cosim.launch.interruptions import interruptions
@@ -21,6 +22,9 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.version import __version__
 
+if TYPE_CHECKING:
+    from sumo_busberth.control.policies.rule_policy import RulePolicy
+
 Progress = Callable[[float, float | None], None]
 """Takes the simulated time and, if there is one, the end time."""
 
@@ -28,6 +32,13 @@ WINDOW_CLOSED = "the window was closed"
 INTERRUPTED = "it was interrupted"
 BAD_INPUT = "SUMO met an error in the scenario"
 PROGRESS_PERIOD = 0.1
+
+
+class Pause(NamedTuple):
+    """A run waits for the hold of this bus."""
+
+    bus: ReadyBus
+    session: Session
 
 
 def _arguments(spec: RunSpec) -> list[str]:
@@ -54,8 +65,13 @@ def _why_stopped(error: Exception, running: backend.Running, session: Session, g
 
 
 def _loop(
-    running: backend.Running, session: Session, spec: RunSpec, progress: Progress | None, interrupted: Sized
-) -> str | Exception:
+    running: backend.Running,
+    session: Session,
+    spec: RunSpec,
+    progress: Progress | None,
+    interrupted: Sized,
+    asked: "RulePolicy | None",
+) -> Generator[Pause, object, str | Exception]:
     """Steps to the end. Returns why it stopped before that, if it did."""
     sumo = running.sumo
     end = sumo.simulation.getEndTime()  # SUMO leaves it to its client to keep this
@@ -70,7 +86,11 @@ def _loop(
             pace = None if sets_own_pace(spec.sumo_args) else Pace(sumo, session.observer)
         while session.time < end if end >= 0 else sumo.simulation.getMinExpectedNumber():
             sumo.simulationStep()
-            session.step()
+            snapshot = session.look()
+            if asked and snapshot and snapshot.stops:
+                for bus in asked.questions(snapshot):
+                    asked.answer((yield Pause(bus, session)))
+            session.act(snapshot)
             if overlay:
                 overlay.draw()
             if pace:
@@ -88,7 +108,7 @@ def _loop(
 
 def _provenance(spec: RunSpec, running: backend.Running, session: Session) -> dict[str, Any]:
     versions = {"sumo-busberth": __version__, "sumo": running.version, "python": platform.python_version()}
-    if spec.settings.control.solver == "milp" and spec.settings.control.policy not in ("none", "fcfs"):
+    if spec.settings.control.solver == "milp" and session.policy and session.policy.stats.solves:
         from importlib.metadata import version
 
         versions["mip"] = version("mip")
@@ -117,6 +137,21 @@ def _pass_on(messages: str, spec: RunSpec) -> None:
 
 def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
     """Raises InputError for a scenario that SUMO refuses. An interrupted run returns a partial result."""
+    try:
+        next(steps(spec, None, progress))
+    except StopIteration as end:
+        result: RunResult = end.value
+        return result
+    raise AssertionError("a run that asks nobody does not pause")
+
+
+def steps(
+    spec: RunSpec, asked: "RulePolicy | None", progress: Progress | None = None
+) -> Generator[Pause, object, RunResult]:
+    """A run that pauses whenever a bus is ready to leave, until it is sent the seconds for which to hold it.
+
+    `asked` takes the answers, in place of the policy of the settings. Closing the generator ends SUMO.
+    """
     arguments = _arguments(spec)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, ExitStack() as until_done:
         trips = Tripinfo(arguments, Path(scratch))
@@ -126,10 +161,14 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
             arguments = gui_arguments(arguments, Path(scratch))
         with tempfile.TemporaryFile("a+b", buffering=0) as log:
             with backend.start([*arguments, *trips.arguments], spec.backend, spec.gui, log) as running:
-                session = Session(running.sumo, spec.stops, spec.settings, spec.tracks)
+                session = Session(running.sumo, spec.stops, spec.settings, spec.tracks, policy=asked)
                 unseeded = running.sumo.simulation.getOption("random") == "true"
-                interrupted = until_done.enter_context(interruptions(running.process if spec.gui else None))
-                ending = _loop(running, session, spec, progress, interrupted)
+                interrupted: Sized = ()  # while a run is paused, Ctrl-C belongs to its caller
+                if not asked:
+                    interrupted = until_done.enter_context(
+                        interruptions(running.process if spec.gui else None)
+                    )
+                ending = yield from _loop(running, session, spec, progress, interrupted, asked)
             # Only now that SUMO has ended is its log complete.
             partial = ending if isinstance(ending, str) else _why_stopped(ending, running, session, spec.gui)
             _pass_on(running.messages(), spec)

@@ -5,15 +5,17 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from sumo_busberth.control.policies.catalogue import make_policy
-from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
+from sumo_busberth.control.policies.interface import Policy
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.control.snapshot import Decision, Snapshot
-from sumo_busberth.control.stop.fixed import FixedBerths
 from sumo_busberth.control.stop.plan.planner import PlanningStats
 from sumo_busberth.cosim.actuate.actuator import Actuator
+from sumo_busberth.cosim.actuate.timetable import HeadwayRunning
 from sumo_busberth.cosim.hold_notes import hold_notes
 from sumo_busberth.cosim.measure.recorder import Recorder
 from sumo_busberth.cosim.measure.tripinfo import TripRecords
+from sumo_busberth.cosim.observe.buses.readiness import Readiness
+from sumo_busberth.cosim.observe.buses.rosters import Rosters
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.observe.snapshots import Snapshots
 from sumo_busberth.cosim.sumo import Sumo
@@ -40,6 +42,8 @@ def _chosen_stops(sumo: Sumo, stops: Iterable[str], settings: Settings) -> list[
     named: dict[str, Iterable[str]] = {
         "": chosen,
         "stops": settings.stops,
+        "holding": settings.holding.stops,
+        "service": settings.service.termini,
         "split_stops": [stop for split in settings.split_stops.values() for stop in split],
         **{f"lines.{line}": own.stops for line, own in settings.lines.items()},
     }
@@ -69,21 +73,19 @@ def _check_solver(control: ControlSettings) -> None:
             raise BusBerthError(str(error)) from None
 
 
-def _with_code_loaded(settings: Settings) -> Settings:
-    policy = settings.control.policy
-    try:
-        return settings.with_policy(policy.loaded()) if isinstance(policy, OwnPolicy) else settings
-    except PolicyError as error:
-        raise InputError(str(error)) from None
-
-
 class Session:
     """Measures the chosen stops, and controls them unless the policy is `none`."""
 
     def __init__(
-        self, sumo: Sumo, stops: Iterable[str], settings: Settings, tracks: bool, shared: bool = False
+        self,
+        sumo: Sumo,
+        stops: Iterable[str],
+        settings: Settings,
+        tracks: bool,
+        shared: bool = False,
+        policy: Policy | None = None,
     ) -> None:
-        """`shared` says that the user's code commands vehicles too."""
+        """`shared` says that the user's code commands vehicles too. `policy` replaces the settings' own."""
         simulation = sumo.simulation
         if simulation.getOption("mesosim") == "true":
             raise InputError("the mesoscopic simulation has no lanes or berths; run without --mesosim")
@@ -95,11 +97,16 @@ class Session:
         self.seed = int(simulation.getOption("seed"))
         self.begin = self.time = float(simulation.getTime())
         self._advised_at = self.begin - self._period
-        self._stats, self._strides = PlanningStats(), 0
+        self._strides, self._stepped = 0, False
         self.observer = Observer(sumo, _chosen_stops(sumo, stops, settings), settings, self.seed, shared)
         self.recorder = Recorder(sumo, self.observer, settings, tracks, attached=shared)
-        self._policy = make_policy(_with_code_loaded(settings), self._stats)
-        self._snapshots = Snapshots(self.observer, holds=bool(self._policy and self._policy.holds))
+        self.policy = policy = policy or make_policy(settings)
+        holds, by_headway = bool(policy and policy.holds), settings.service.timetable == "headway"
+        self._snapshots = Snapshots(self.observer, holds)
+        scene, fleet = self.observer.scene, self.observer.fleet
+        self._readiness = Readiness(scene, fleet, settings.holding.compliance) if holds else None
+        self._headway_running = HeadwayRunning(sumo) if policy and by_headway else None
+        self._rosters = Rosters(self.observer, settings) if holds or self._headway_running else None
         self._decision = Decision()
         self.actuator = Actuator(sumo, self.observer.fleet, shared, settings.control.max_hold)
         self.signals: SignalWatch | None = None
@@ -119,62 +126,79 @@ class Session:
 
     def step(self) -> None:
         """Call after each simulation step."""
+        self.act(self.look())
+
+    def look(self) -> Snapshot | None:
+        """Observes and measures. Returns a snapshot if a decision is due. Call `act` after it."""
         time = self._sumo.simulation.getTime()
         seconds, self.time = time - self.time, time
-        if seconds <= 0:
-            return
+        self._stepped = seconds > 0
+        if not self._stepped:
+            return None
         now = time - self._step  # SUMO's outputs date a step by its start
         self.observer.observe(now)
+        if self._rosters:
+            self._rosters.observe(now)
         if self.signals:
             self.signals.observe(time)
         self.recorder.measure(now, seconds)
-        decision = self._decide(now, seconds)
-        self.actuator.actuate(decision, now)
-
-    def _decide(self, now: float, seconds: float) -> Decision | None:
-        """None where no new decision is due."""
-        policy = self._policy if self.observer.fleet.calls else None
-        if not (policy or self._priority) or now - self._advised_at <= self._period - 1e-6:
+        has_buses = bool(self.policy and self.observer.fleet.calls)
+        if not (has_buses or self._priority):
+            return None
+        bus_is_ready = self._readiness and self._readiness.observe(now)
+        if not bus_is_ready and now - self._advised_at <= self._period - 1e-6:
             return None
         if seconds > self._longest_stride:
             self._strides += 1
-            self.release()
+            self.actuator.release_all()
             return None
         self._advised_at = now
-        snapshot = self._snapshots.take(self._decision) if policy else Snapshot(now, [])
+        snapshot = self._snapshots.take(self._decision) if has_buses else Snapshot(now, [])
+        if has_buses and self._rosters:
+            snapshot.service, snapshot.step = self._rosters.state(), self._step
         if self.signals:
             snapshot.signals = self.signals.snapshot(self.time)
-        self._decision = policy.decide(snapshot) if policy else Decision()
-        if self._priority:
-            self._decision.signals = self._priority.decide(snapshot, self._decision)
-        return self._decision
+        return snapshot
+
+    def act(self, snapshot: Snapshot | None) -> None:
+        """Decides, and gives the advice to SUMO. Without a snapshot, the last advice stays in force."""
+        if not self._stepped:
+            return
+        if snapshot:
+            self._decision = self.policy.decide(snapshot) if self.policy and snapshot.stops else Decision()
+            if self._priority:
+                self._decision.signals = self._priority.decide(snapshot, self._decision)
+        self.actuator.actuate(self._decision if snapshot else None, self.observer.now)
+        if self._headway_running and self._rosters:
+            self._headway_running.drop(self._rosters.buses)
 
     def release(self) -> None:
-        """Hands every bus back to its driver."""
+        """Hands every bus back to its driver, with its timetable."""
         self.actuator.release_all()
+        if self._headway_running:
+            self._headway_running.restore()
 
     def result(self, records: TripRecords | None = None) -> RunResult:
         """What has been measured so far. Asks SUMO nothing, so it works after SUMO has closed.
 
         `records` are those of the tripinfo output, if the run has one.
         """
-        stats, log = self._stats, self.actuator.log
+        stats, log = self.policy.stats if self.policy else PlanningStats(), self.actuator.log
         counts = replace(RunCounts(**vars(stats)), fallbacks=dict(stats.fallbacks))
         stops = [area.info() for area in self.observer.areas.values()]
-        policy, notes = str(self.settings.control.policy), self._notes()
+        policy, notes = str(self.settings.control.policy), self._notes(stats)
         result = RunResult(policy, self.seed, self.begin, self.time, stops, [], [], counts, notes=notes)
         self.recorder.fill(result, {key: record.held_in_berth for key, record in log.items()}, records)
         if self.signals:
             result.priority, result.signals = self.settings.control.priority, self.signals.records()
             notes += self.signals.notes()
-        if self._policy:
+        if self.policy:
             result.visits = [log[v.stop, v.bus, v.visit].added_to(v) for v in result.visits]
-            notes += hold_notes(result.visits, self.settings)
-        notes += self.observer.cautions.notes(bool(self._policy), (v.left_alone for v in result.visits))
+            notes += hold_notes(result.visits, self.settings) if self.policy.holds else []
+        notes += self.observer.cautions.notes(bool(self.policy), (v.left_alone for v in result.visits))
         return result
 
-    def _notes(self) -> list[str]:
-        stats = self._stats
+    def _notes(self, stats: PlanningStats) -> list[str]:
         notes = [
             f"{count:,} of {stats.replans:,} plans, lone buses included: {cause}."
             for cause, count in stats.fallbacks.items()
@@ -187,8 +211,12 @@ class Session:
                 "so they gave no advice and were measured coarsely."
             )
         notes += self.observer.signals.notes()
-        if isinstance(self._policy, FixedBerths):
-            notes += self._policy.notes()
+        notes += self.policy.notes() if self.policy else []
+        if self._headway_running:
+            notes.append(
+                f"Running by headway dropped {self._headway_running.dropped:,} timetabled departures between "
+                "the termini. Plain SUMO keeps them."
+            )
         if not self.recorder.visits:
             notes.append("No bus called at the chosen stops.")
         lines = {visit.line for visit in self.recorder.visits}

@@ -135,6 +135,18 @@ class Vehicles(Protocol):
     def setColor(self, vehicle: str, colour: Colour, /) -> None: ...
     def setParameter(self, vehicle: str, key: str, value: str, /) -> None: ...
     def setSpeed(self, vehicle: str, speed: float, /) -> None: ...
+    def setStop(
+        self,
+        vehicle: str,
+        edge: str,
+        end: float,
+        lane: int,
+        duration: float,
+        flags: int,
+        start: float,
+        until: float,
+        /,
+    ) -> None: ...
     def setStopParameter(self, vehicle: str, index: int, key: str, value: str, /) -> None: ...
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from sumo_busberth.control.policies.own import code_digests
 from sumo_busberth.control.settings import (
+    BASELINE_RULES,
     ControlSettings,
     HoldingSettings,
     RunPolicy,
@@ -46,9 +47,14 @@ def settings_under(settings: Settings, policy: RunPolicy) -> Settings:
         control = replace(control, solver=ControlSettings.solver, mip_backend=ControlSettings.mip_backend)
     if policy == "none" and control.priority == "none":
         settings = replace(settings, uncertainty=UncertaintySettings(), signals=SignalSettings())
-    return replace(
-        settings, control=control, holding=settings.holding if policy == "holding" else HoldingSettings()
-    )
+    holding, usual = settings.holding, HoldingSettings()
+    if policy != "holding":
+        holding = replace(holding, headway_share=usual.headway_share, reach=usual.reach)
+    if policy not in BASELINE_RULES:
+        holding = replace(holding, gain=None, slack=None, rule_reach=None)
+    if policy == "none":
+        holding, settings = usual, replace(settings, service=replace(settings.service, timetable="keep"))
+    return replace(settings, control=control, holding=holding)
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ class Line:
 
     def __init__(self) -> None:
         self.count, self.mean_x, self.mean = 0, 0.0, 0.0
-        self._xx = self._xy = 0.0
+        self.slope = self._xx = self._xy = 0.0
 
     def add(self, x: float, y: float) -> None:
         self.count += 1
@@ -33,10 +33,10 @@ class Line:
         self.mean += (y - self.mean) / self.count
         self._xx += off * (x - self.mean_x)
         self._xy += off * (y - self.mean)
+        self.slope = max(0.0, self._xy / self._xx) if self._xx > 0 else 0.0
 
     def at(self, x: float) -> float:
-        slope = max(0.0, self._xy / self._xx) if self._xx > 0 else 0.0
-        return self.mean + slope * (x - self.mean_x)
+        return self.mean + self.slope * (x - self.mean_x)
 
 
 class Plane:

@@ -128,21 +128,11 @@ def test_a_loop_is_spread_out(tmp_path):
     assert journey(controlled) < journey(plain)
 
 
-@pytest.mark.parametrize("policy", ["corridor", "holding"])
-def test_a_timetable_stays_the_rule(tmp_path, policy):
-    outcome = loop(tmp_path, until=1).run(policy)
-    assert not any(held(outcome))
-    assert why_not_held(outcome) == ["every bus has a timetable, which stays the rule."]
-
-
 def test_a_run_without_holds_says_why(line, tmp_path):
     assert why_not_held(line[2]) == []
     scenario = street(tmp_path, [bus(f"b{number}", 15 * number, halt(5)) for number in range(2)])
-    one_stop = "no bus called at a second chosen stop, and none is held at its last one"
-    assert why_not_held(scenario.run("holding")) == [f"{one_stop}."]
-    assert why_not_held(scenario.run("corridor")) == [
-        f"{one_stop}; no person boarded, so nobody gains from even headways."
-    ]
+    causes = "no bus called at a second chosen stop; no person boarded, and the settings give no `boardings`."
+    assert why_not_held(scenario.run("holding")) == why_not_held(scenario.run("corridor")) == [causes]
     assert why_not_held(scenario.run("punctual")) == []
 
 

@@ -1,122 +1,176 @@
-"""The policy `corridor`: every stop is planned with the targets and weights of the whole line."""
+"""The policy `corridor`: every stop is planned with the targets and weights of the whole service."""
+
+import math
+from dataclasses import dataclass
 
 from sumo_busberth.control.line.berth_holds import CLEARING, blocked_by
-from sumo_busberth.control.line.cost import delay_cost
-from sumo_busberth.control.line.tracker import Tracked, Tracker, can_be_held
+from sumo_busberth.control.line.cost import DelayCost
+from sumo_busberth.control.line.horizon import Horizon
+from sumo_busberth.control.line.knobs import K
+from sumo_busberth.control.line.outlook import Outlook
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Decision, Snapshot, StopState
 from sumo_busberth.control.stop.each_stop import EachStop
 from sumo_busberth.control.stop.margins import USUAL_DELAY
 from sumo_busberth.control.stop.plan import exit_light, windows
 from sumo_busberth.control.stop.plan.aim import Aim
-from sumo_busberth.control.stop.plan.ordering import SolverOrder
-from sumo_busberth.control.stop.plan.planner import PlanningStats
 
 REVIEW_PERIOD = 20.0
 """Seconds for which the cost of delaying a bus holds. Headways change slowly."""
-LATE_BOARDERS = 5.0
-"""The persons who gain a second, by catching it, for each second that a bus spends in its berth and not at a
-red light. Only this weighs against the buses that it blocks."""
 SHORTEST_HOLD = 15.0
 """Seconds below which a hold is left to the berth, and not driven on the approach."""
 
 
+@dataclass(slots=True)
+class _Visit:
+    """A bus on its way through one stop, as it was last planned."""
+
+    outlook: Outlook
+    cost: DelayCost
+    reviewed: float
+    ready: float
+    """When it could leave."""
+    leaves: float
+    """When it is to leave. It may go sooner, if it then waits as long at the signal beyond."""
+    latecomers: float
+    """The passengers who gain a second, by catching it, for each second that it waits in its berth."""
+    held_since: float | None = None
+    """`ready` at the time when a hold on the approach began. The longest hold counts from then."""
+
+
 class Corridor:
-    """Minimises the time of those who ride and those who wait."""
+    """Minimises the time of those who ride and those who wait, and what the operator loses."""
 
     holds = True
 
-    def __init__(self, settings: Settings, stats: PlanningStats) -> None:
-        self._max_hold = settings.control.max_hold
-        self._tracker = Tracker(settings)
-        self._stops = EachStop(settings, stats, SolverOrder("punctual", settings.control))
+    def __init__(self, settings: Settings, stops: EachStop) -> None:
+        self._horizon, self._stops, self.stats = Horizon(settings), stops, stops.stats
+        self._holds_on_approach = settings.control.conditions == "ideal"
+        self._visits: dict[BusState, _Visit] = {}
         self._weights: dict[str, float] = {}
         self._advice: dict[BusState, Advice] = {}
 
     def decide(self, snapshot: Snapshot) -> Decision:
-        self._tracker.update(snapshot)
-        coming = (b for s in snapshot.stops if s.fresh for b in s.buses if b.phase == "approaching")
-        decision = self._stops.decide(snapshot, {bus: self._aim(bus, snapshot.now) for bus in coming})
+        now, service = snapshot.now, snapshot.service
+        if service.calls_made or service.changed:
+            self._visits = {b: v for b, v in self._visits.items() if not b.served and b.id in service.buses}
+            self._weights = {name: weight for name, weight in self._weights.items() if name in service.buses}
+        coming = [
+            (bus, state)
+            for state in snapshot.stops
+            if state.fresh
+            for bus in state.buses
+            if bus.phase == "approaching"
+        ]
+        self._horizon.update(service, now, {bus.id for bus, _ in coming if bus not in self._visits})
+        decision = self._stops.decide(snapshot, {bus: self._aim(bus, state, now) for bus, state in coming})
         self._advice = decision.advice
         for state in snapshot.stops:
             for bus in state.buses + state.parked:
                 if bus.phase == "serving":
-                    self._hold(bus, state, snapshot, decision)
-                elif bus.served and not bus.onward:
-                    self._weights.pop(bus.id, None)
+                    self._serve(bus, state, now, decision)
         decision.weights = self._weights
         return decision
 
-    def _review(self, bus: BusState, own: Tracked, ready: float, now: float) -> None:
-        """Works out what delaying the bus costs, and so when it is to leave."""
-        trip, own.reviewed = own.trip, now
-        trip.ready = ready
-        own.cost = delay_cost(self._tracker.forecast, trip, now)
-        trip.due = self._departure(bus, own, _staying(bus))[0]
-        self._weights[bus.id] = max(0.0, own.cost.at(trip.due, _staying(bus)))
+    def notes(self) -> list[str]:
+        return []
 
-    def _departure(self, bus: BusState, own: Tracked, load: float) -> tuple[float, float]:
+    def _review(self, bus: BusState, stop: str, ready: float, now: float) -> _Visit | None:
+        """Works out what delaying the bus costs, and so when it is to leave. None if it is in no roster."""
+        horizon, before = self._horizon, self._visits.get(bus)
+        outlook = horizon.forecast.outlooks.get(bus.id)
+        if outlook is None or outlook.bus.calls[outlook.bus.next].stop != stop:
+            return None
+        outlook.ready = exit_light.effective(bus, ready)
+        outlook.red_wait = outlook.ready - ready
+        cost, first = horizon.cost(outlook, now), outlook.departures[0]
+        latecomers = (
+            first.rate * first.headway * (first.room == math.inf) if first.headway < math.inf else 0.0
+        )
+        visit = _Visit(outlook, cost, now, ready, ready, K["red"] * latecomers, before and before.held_since)
+        self._visits[bus] = visit
+        visit.leaves = self._departure(bus, visit, _staying(bus))[0]
+        horizon.adopt(outlook, cost, visit.leaves)
+        self._weights[bus.id] = max(0.0, cost.at(visit.leaves, _staying(bus)))
+        return visit
+
+    def _latest(self, bus: BusState, visit: _Visit) -> float:
+        if not bus.takes_holds:
+            return visit.ready
+        return self._horizon.latest(visit.outlook, visit.held_since or visit.ready)
+
+    def _departure(self, bus: BusState, visit: _Visit, load: float) -> tuple[float, float]:
         """The best time to leave with `load` on board, and the first that the next signal makes as good."""
-        ready = own.trip.ready
-        wanted = own.cost.target(load) if can_be_held(bus) else ready
-        return exit_light.nearest(bus, ready, wanted, (own.trip.free_from or ready) + self._max_hold)
+        wanted = visit.cost.target(load)
+        wanted = wanted if wanted > visit.cost.ready else visit.ready
+        return exit_light.nearest(bus, visit.ready, wanted, self._latest(bus, visit))
 
-    def _aim(self, bus: BusState, now: float) -> Aim:
+    def _aim(self, bus: BusState, state: StopState, now: float) -> Aim:
         """On the approach, a hold also delays those who are about to alight."""
-        own = self._tracker.buses[bus]
-        if now >= own.reviewed + REVIEW_PERIOD:
-            ready, advice = windows.earliest(bus, now) + bus.service, self._advice.get(bus)
-            if own.trip.free_from is not None:
-                ready = own.trip.free_from
+        visit = self._visits.get(bus)
+        if visit is None or now >= visit.reviewed + REVIEW_PERIOD:
+            ready, advice = (
+                max(windows.earliest(bus, now) + bus.service, bus.hold or 0.0),
+                self._advice.get(bus),
+            )
+            if visit and visit.held_since is not None:
+                ready = visit.held_since
             elif advice:
                 ready = max(ready, advice.departure)
-            self._review(bus, own, ready, now)
-        if not can_be_held(bus):
+            visit = self._review(bus, state.id, ready, now)
+        if visit is None or not visit.latecomers or not bus.connected:
             return Aim(bus.passengers + bus.boarding)
-        trip, cost = own.trip, own.cost
-        leave = self._departure(bus, own, bus.passengers)[1]
-        if own.trip.free_from is None and leave > trip.ready + SHORTEST_HOLD:
-            own.trip.free_from = trip.ready
-        load = bus.passengers if cost.slope else bus.passengers + bus.boarding
-        weight = max(1.0, cost.at(max(leave, trip.ready) + USUAL_DELAY / 2, load))
-        return Aim(weight, None if own.trip.free_from is None else leave)
+        leaves = self._departure(bus, visit, bus.passengers)[1]
+        weight = max(1.0, visit.cost.at(max(leaves, visit.ready) + USUAL_DELAY / 2, bus.passengers))
+        if visit.held_since is None and self._holds_on_approach and leaves > visit.ready + SHORTEST_HOLD:
+            visit.held_since = visit.ready
+        return Aim(weight, None if visit.held_since is None else leaves)
 
-    def _hold(self, bus: BusState, state: StopState, snapshot: Snapshot, decision: Decision) -> None:
-        """Keeps a serving bus in its berth while that gains more than it costs the buses it blocks."""
-        own, now = self._tracker.buses[bus], snapshot.now
-        if own.reviewed < bus.started or now >= own.reviewed + REVIEW_PERIOD:
+    def _serve(self, bus: BusState, state: StopState, now: float, decision: Decision) -> None:
+        visit, closed = self._visits.get(bus), bus.doors_closed
+        if closed is not None:
+            if visit is None or visit.reviewed < closed or now >= visit.reviewed + REVIEW_PERIOD:
+                visit = self._review(bus, state.id, closed + 1, now)
+            if visit:
+                visit.outlook.leaves = exit_light.effective(bus, now + 1)
+                self._hold(bus, state, visit, now, decision)
+        elif visit is None or visit.reviewed < bus.started:
             ready = bus.ready
             if not state.stop.passable:
-                ahead = (self._tracker.buses.get(b) for b in state.buses if b.distance < bus.distance)
-                ready = max([ready, *(other.trip.ready + 1 for other in ahead if other)])
-            self._review(bus, own, ready, now)
-        decision.review(state.id, own.reviewed + REVIEW_PERIOD)
-        due, ready = own.trip.due, max(now + 1, own.trip.ready)
-        if due <= ready or not can_be_held(bus):
+                ahead = (self._visits.get(other) for other in state.buses if other.distance < bus.distance)
+                ready = max([ready, *(other.ready + 1 for other in ahead if other)])
+            self._review(bus, state.id, ready, now)
+
+    def _hold(self, bus: BusState, state: StopState, visit: _Visit, now: float, decision: Decision) -> None:
+        """Keeps a bus in its berth while that gains more than it costs the buses that it blocks."""
+        ready = now + 1
+        if visit.leaves <= ready or self._latest(bus, visit) <= ready:
             return
+        decision.review(state.id, visit.reviewed + REVIEW_PERIOD)
         unheld = exit_light.effective(bus, ready)
-        if unheld < due - 1:
-            gain, kind = -own.cost.between(unheld, due, _staying(bus)) / (due - ready), decision.holds
+        if unheld < visit.leaves - 1:
+            gain = -visit.cost.between(unheld, visit.leaves, _staying(bus)) / (visit.leaves - ready)
             if bus.exit_light is None:  # it can go at any moment, so only the next second counts
-                gain = -own.cost.at(ready, _staying(bus))
+                gain = -visit.cost.at(ready, _staying(bus))
+            kind = decision.holds
         elif bus.exit_light and not bus.exit_light.shared:
-            gain, kind = LATE_BOARDERS, decision.red_waits
+            gain, kind = visit.latecomers, decision.red_waits
         else:
             return
+        loss = 0.0
         if bus not in state.parked:
             loss = sum(self._loss(other, now) for other in blocked_by(bus, state, self._advice, now))
-            if loss >= gain or bus.holds_up_traffic:
-                return
-        kind.add(bus)
+        if loss < gain and not bus.holds_up_traffic:
+            kind.add(bus)
 
     def _loss(self, bus: BusState, now: float) -> float:
         """The persons who lose a second for each second that this bus is blocked."""
-        own, alighting = self._tracker.buses.get(bus), 0
-        if own is None:
+        visit, alighting = self._visits.get(bus), 0
+        if visit is None:
             ready, loss = now, self._weights.get(bus.id, bus.passengers)
         else:
-            ready = max(now, own.trip.ready)
-            loss = max(0.0, own.cost.at(ready, _staying(bus)))
+            ready = max(now, visit.ready)
+            loss = max(0.0, visit.cost.at(ready, _staying(bus)))
             alighting = bus.alighting if bus.phase == "approaching" else 0
         at_red = exit_light.effective(bus, ready) > ready + CLEARING * (bus.phase == "approaching")
         return alighting + (0.0 if at_red else loss * max(1.0, exit_light.urgency(bus, ready)))

@@ -1,152 +1,255 @@
-"""When each bus of each line will leave its coming stops."""
+"""When each bus will leave its coming stops, and which buses are ahead of it and behind it there."""
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Container, Iterator
 
-from sumo_busberth.control.line.demand import Demand
-from sumo_busberth.control.line.entries import Entries
+from sumo_busberth.control.line.knobs import K
+from sumo_busberth.control.line.newcomers import Newcomers
+from sumo_busberth.control.line.outlook import Departure, Outlook
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.predict.demand import Demand, Usual
+from sumo_busberth.predict.dwell_history import FIRST_GUESS
+from sumo_busberth.predict.estimators import Line
+from sumo_busberth.predict.running import RunningMean, RunningTimes
+from sumo_busberth.service.progress import BusInService, CallMade, ServiceState
+from sumo_busberth.service.roster import is_rest
 
-HORIZON = 30
-"""Stops ahead for which a bus is forecast."""
-UNKNOWN_LEG = 60.0
-"""Seconds from one stop to the next, until a bus has driven that way."""
-SMOOTHING = 0.15
-"""The least weight of the newest running time in their mean."""
-NEXT_HOLD = 0.5
-"""The share of the usual hold at the first stop that a bus yet to enter is expected to get. With all of it,
-each bus would wait for the hold of the next, and the whole line would run late for nothing."""
-LOST = 900.0
-"""Seconds past its forecast after which a bus is taken to be out of service."""
-
-
-@dataclass(eq=False, slots=True)
-class Trip:
-    """A bus on its line, or the next one that is expected to enter."""
-
-    line: str
-    stops: Sequence[str] = ()
-    """Those that it has yet to leave, in order."""
-    after: dict[str, float] = field(default_factory=dict)
-    """By stop: the seconds from leaving the first of `stops` until it leaves that one."""
-    ready: float = math.inf
-    due: float = math.inf
-    """When it leaves the first of `stops`: if it is not held, and as planned."""
-    free_from: float | None = None
-    """`ready` at the time when a hold on the approach began. The longest hold counts from then."""
-    last: tuple[str | None, float] = (None, 0.0)
-    """The stop that it left last, and when; or None, and when it entered."""
-    made: int = 0
-    """The stops that it has left."""
-
-
-class Neighbours(NamedTuple):
-    """When the buses before and after one leave a stop, on the clock of that bus's next departure."""
-
-    stop: str
-    leader: float | None
-    follower: float | None
-
-
-@dataclass(slots=True)
-class _Route:
-    """The buses of a line that share their first and last stop."""
-
-    entries: Entries
-    next: Trip
+HORIZON_STOPS, HORIZON_HEADWAYS, MOST_STOPS = 30, 2.5, 120
+"""A bus is forecast for so many stops, and on for so many headways, so that the bus ahead can see it."""
+RENEWAL = 60.0
+"""Seconds after which the forecast of a bus is renewed, even if it has not passed a stop."""
+OVERDUE = 10.0
+"""Seconds past its forecast departure after which that is renewed, and put off by as much."""
 
 
 class Forecast:
-    """Learns from buses that have entered and stops that are over, and from nothing else."""
+    """Learns from the buses that have entered and the calls that are over, and from nothing else."""
 
-    def __init__(self, headways: Mapping[str, float]) -> None:
-        """`headways` holds those that the user has stated, by line."""
-        self.demand = Demand()
-        self._stated = headways
-        self._trips: dict[str, dict[str, Trip]] = defaultdict(dict)
-        self._routes: dict[str, dict[tuple[str, str], _Route]] = defaultdict(dict)
-        self._legs: dict[tuple[str | None, str], tuple[float, int]] = {}
-
-    def approach(self, bus: str, line: str, stops: Sequence[str], now: float) -> Trip:
-        """The bus has come near the first of `stops`."""
-        trips = self._trips[line]
-        if (trip := trips.get(bus)) is None:
-            for lost in [name for name, other in trips.items() if other.due < now - LOST]:
-                del trips[lost]
-            trip = trips[bus] = Trip(line, last=(None, now))
-            route = self._routes[line].setdefault(
-                (stops[0], stops[-1]), _Route(Entries(self._stated.get(line)), Trip(line))
-            )
-            route.entries.add(now)
-            self._lay_out(route.next, stops)
-        if trip.stops != stops:
-            self._lay_out(trip, stops)
-        return trip
-
-    def leave(self, bus: str, trip: Trip, time: float, boarded: int, service: float) -> None:
-        """The bus has left the first of its stops."""
-        stop, (before, since) = trip.stops[0], trip.last
-        self.demand.add(trip.line, stop, time, boarded, service)
-        mean, count = self._legs.get((before, stop), (0.0, 0))
-        if before is None:
-            since += (1 - NEXT_HOLD) * max(0.0, time - (trip.free_from or trip.ready))
-        self._legs[before, stop] = mean + (time - since - mean) * max(SMOOTHING, 1 / (count + 1)), count + 1
-        trip.last, trip.made, trip.free_from = (stop, time), trip.made + 1, None
-        self._lay_out(trip, trip.stops[1:])
-        if not trip.stops:
-            self._trips[trip.line].pop(bus, None)
-
-    def _leg(self, before: str | None, stop: str) -> float:
-        return self._legs.get((before, stop), (UNKNOWN_LEG, 0))[0]
-
-    def _lay_out(self, trip: Trip, stops: Sequence[str]) -> None:
-        """On a loop, the forecast goes once round."""
-        trip.stops, trip.after = stops, {}
-        seconds, before = 0.0, None
-        for stop in stops[:HORIZON]:
-            if stop in trip.after:
-                break
-            seconds += self._leg(before, stop) if before else 0.0
-            trip.after[stop], before = seconds, stop
-        if stops:
-            trip.ready = trip.due = trip.last[1] + self._leg(trip.last[0], stops[0])
-
-    def headway(self, line: str, stop: str, now: float) -> float | None:
-        """The usual one of a line at a stop, if it is known."""
-        routes = (route for route in self._routes[line].values() if stop in route.next.stops)
-        frequency = sum(
-            1 / r.entries.headway for r in routes if r.entries.headway and not r.entries.paused(now)
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self.demand, self.running, self.service = Demand(), RunningTimes(), Line()
+        self.hold_stops: Container[str] = ()
+        self.outlooks: dict[str, Outlook] = {}
+        self.at: dict[str, dict[Departure, None]] = defaultdict(dict)
+        """By stop: the departures that are expected there."""
+        self._stays: dict[str, RunningMean] = defaultdict(RunningMean)
+        """By stop: the seconds that a bus loses there beyond the usual service for its passengers."""
+        self._newcomers = Newcomers(
+            {name: own.headway for name, own in settings.lines.items() if own.headway}
         )
-        seen = self.demand.at.get((line, stop))
-        return self._stated.get(line) or (1 / frequency if frequency else seen.headway if seen else None)
+        self._expected: list[Outlook] = []
+        self._newcomers_at = self._due = -math.inf
+        self._holds: dict[str, RunningMean] = defaultdict(RunningMean)
 
-    def neighbours(self, trip: Trip, now: float) -> Iterator[Neighbours]:
-        """For each coming stop of a trip. The buses are ranked as they would leave if none were held."""
-        others = [
-            (other.after, max(other.ready, now), max(other.due, now))
-            for other in self._trips[trip.line].values()
-            if other is not trip and other.due > now - LOST
-        ]
-        for route in self._routes[trip.line].values():
-            if (entry := route.entries.next(now)) is not None:
-                due = entry + self._leg(None, route.next.stops[0])
-                others.append((route.next.after, math.inf, due))
-        seen, line = self.demand.at, trip.line
-        for stop, seconds in trip.after.items():
-            last = seen.get((line, stop))
-            leader, follower, own = last.left if last else -math.inf, math.inf, trip.ready + seconds
-            for after, ready, due in others:
-                if (offset := after.get(stop)) is None:
-                    continue
-                leaves = due + offset
-                if ready + offset < own:
-                    leader = leaves if leaves > leader else leader
-                elif leaves < follower:
-                    follower = leaves
-            yield Neighbours(
-                stop,
-                leader - seconds if leader > -math.inf else None,
-                follower - seconds if follower < math.inf else None,
+    def update(self, service: ServiceState, now: float) -> Iterator[Outlook]:
+        """Takes in what has happened, and yields the outlooks that need to be laid out anew."""
+        self.hold_stops = service.hold_stops
+        for call in service.calls_made:
+            self._learn(call)
+        if service.changed:
+            self._match(service)
+        if service.changed or now >= self._newcomers_at + 2 * OVERDUE:
+            self._expect_newcomers(now)
+        if service.changed or service.calls_made or now >= self._due:
+            self._due = now + OVERDUE / 2
+            for outlook in self.outlooks.values():
+                if now >= outlook.made + RENEWAL or now > outlook.departures[0].planned + OVERDUE:
+                    yield outlook
+
+    def _match(self, service: ServiceState) -> None:
+        for name, outlook in list(self.outlooks.items()):
+            if service.buses.get(name) is not outlook.bus:
+                self._withdraw(self.outlooks.pop(name))
+                self.running.forget(name)
+            elif (
+                outlook.departures and outlook.departures[0].stop != outlook.bus.calls[outlook.bus.next].stop
+            ):
+                outlook.made, outlook.ready = -math.inf, None
+        for name, bus in service.buses.items():
+            if name not in self.outlooks:
+                self.outlooks[name] = Outlook(bus)
+                self._newcomers.add(bus)
+
+    def _learn(self, call: CallMade) -> None:
+        bus, number = call.bus, call.number
+        stop, outlook = bus.calls[number].stop, self.outlooks.get(bus.id) or Outlook(bus)
+        link = bus.calls[number - 1].stop if number else "", stop
+        self.running.add(bus.id, link, max(0.0, call.arrived - call.set_out - outlook_lag(outlook, call)))
+        if call.service is not None and not self.rests(bus, number):
+            persons = call.boarded + call.alighted
+            self.service.add(persons, call.service)
+            self._stays[stop].add(call.service - self.service.at(persons) + outlook.red_wait)
+        if not bus.ends_service(number):
+            full = 0 < bus.capacity <= call.load
+            self.demand.add(
+                bus.trips[number].line, stop, call.left, call.boarded, call.alighted, call.load, full
             )
+        if outlook.ready is not None:
+            self._holds[stop].add(max(0.0, max(call.left, outlook.leaves) - outlook.ready))
+        outlook.lag = max(0.0, outlook.leaves - call.left)
+        outlook.made, outlook.ready, outlook.red_wait, outlook.leaves = -math.inf, None, 0.0, -math.inf
+        self._withdraw(outlook)
+
+    def _expect_newcomers(self, now: float) -> None:
+        self._newcomers_at = now
+        for outlook in self._expected:
+            self._withdraw(outlook)
+        self._expected = [Outlook(bus) for bus in self._newcomers.expected(now, self.at)]
+        for outlook in self._expected:
+            first = outlook.bus.calls[0].stop
+            outlook.ready = self._first_departure(outlook, now)[0] + K["phantom"] * self._holds[first].mean
+            self.lay_out(outlook, now, usual_only=True)
+
+    def _withdraw(self, outlook: Outlook) -> None:
+        for departure in outlook.departures:
+            self.at[departure.stop].pop(departure, None)
+        outlook.departures = []
+
+    def rests(self, bus: BusInService, number: int) -> bool:
+        """Whether the call is a terminus at which the bus has a rest. Its shortest length is public."""
+        call = bus.calls[number]
+        return bus.starts_trip(number) and (call.parks or is_rest(call, self._settings.service.termini))
+
+    def earliest(self, bus: BusInService, number: int) -> float:
+        """The timetabled departure that is in force at this call, or else minus infinity."""
+        until = bus.calls[number].until
+        if until is None or (self._settings.service.timetable == "headway" and not bus.starts_trip(number)):
+            return -math.inf
+        return until
+
+    def usual(self, line: str, stop: str) -> Usual:
+        """What has been learned, unless the settings state it."""
+        usual, settings = self.demand.usual(line, stop), self._settings
+        for stated in (settings.stops.get(stop), settings.lines.get(line)):
+            if stated and stated.boardings is not None:
+                usual = usual._replace(rate=stated.boardings / 3600)
+        own = settings.lines.get(line)
+        headway = (own and own.headway) or usual.headway or self._newcomers.headway(line)
+        return usual if headway == usual.headway else usual._replace(headway=headway)
+
+    def _stay(self, bus: BusInService, number: int, persons: float) -> float:
+        call = bus.calls[number]
+        if self.rests(bus, number):
+            return call.duration
+        return (
+            max(0.0, self.service.at(persons) + self._stays[call.stop].mean)
+            if self.service.count
+            else FIRST_GUESS
+        )
+
+    def _first_departure(self, outlook: Outlook, now: float) -> tuple[float, float]:
+        """When the bus could leave its next stop, and how long it then waits for the timetable."""
+        bus, number = outlook.bus, outlook.bus.next
+        if (ready := outlook.ready) is None:
+            stop = bus.calls[number].stop
+            if (arrival := bus.arrived) is None:
+                link = bus.calls[number - 1].stop if number else "", stop
+                arrival = bus.left + outlook.lag + self.running.seconds(link) * self.running.pace(bus.id)
+                arrival = max(arrival, now)
+            usual = self.usual(line := bus.trips[number].line, stop)
+            seen = self.demand.at[stop].get(line)
+            gap = max(0.0, arrival - seen.left) if seen else usual.headway or 0.0
+            boarding = min(usual.rate * gap, bus.capacity or math.inf)
+            ready = arrival + self._stay(bus, number, boarding + usual.alighting * bus.load)
+        ready = max(ready, now)
+        return max(ready, self.earliest(bus, number)), 0.0
+
+    def lay_out(self, outlook: Outlook, now: float, usual_only: bool = False) -> None:
+        """Forecasts the bus as if it were not held, among the other buses as they are planned."""
+        self._withdraw(outlook)
+        bus, running, departures = outlook.bus, self.running, outlook.departures
+        time = usual_time = self._first_departure(outlook, now)[0]
+        pace, load, end = running.pace(bus.id), float(bus.load), now
+        stated_load = self._stated_load
+        for number in range(bus.next, min(len(bus.calls), bus.next + MOST_STOPS)):
+            if len(departures) >= K["horizon"] and usual_time > end:
+                break
+            stop, line = bus.calls[number].stop, bus.trips[number].line
+            usual, last = self.usual(line, stop), bus.ends_service(number)
+            rate, headway = 0.0 if last else usual.rate, usual.headway or math.inf
+            alighting = load if last or self.rests(bus, number) else load * usual.alighting
+            boarding = rate * usual.headway if usual.headway else 0.0
+            earliest = self.earliest(bus, number)
+            if departures:
+                run = running.seconds((departures[-1].stop, stop)) * pace
+                usual_time = max(usual_time + run + self._stay(bus, number, boarding + alighting), earliest)
+            own = Departure(bus, number, line, stop, usual_time, usual_time, usual_time)
+            own.through, own.rate, own.headway = load - alighting, rate, headway
+            if stated_load and (stated := stated_load(line, stop)) is not None:
+                own.through = stated
+            if not usual_only:
+                if not last:
+                    self._find_neighbours(own)
+                extra = 0.0
+                if own.ahead is not None and usual.headway:
+                    share = self.demand.shares(stop)[0]
+                    leaves = (
+                        time + run + self._stay(bus, number, boarding + alighting) if departures else time
+                    )
+                    extra = (
+                        share
+                        * rate
+                        * (min(max(0.0, max(leaves, earliest) - own.ahead), 3 * headway) - headway)
+                    )
+                room = bus.capacity - own.through if bus.capacity else math.inf
+                if own.ahead is not None and rate and (usual.mostly_full or boarding + extra > room):
+                    own.room = boarding = max(0.0, room)
+                    own.served_until, extra = own.ahead + own.room / rate, 0.0
+                boarding = max(0.0, boarding + extra)
+                if departures:
+                    ready = time + run + self._stay(bus, number, boarding + alighting)
+                    time, own.slack = max(ready, earliest), max(0.0, earliest - ready)
+                own.unheld = own.planned = time
+            load += boarding - alighting
+            if usual.headway:
+                end = max(end, now + HORIZON_HEADWAYS * usual.headway)
+            departures.append(own)
+        for own in departures:
+            if not bus.ends_service(own.number):
+                self.at[own.stop][own] = None
+        outlook.made = now
+
+    @property
+    def _stated_load(self):  # type: ignore[no-untyped-def]
+        settings = self._settings
+        if not (settings.lines or settings.stops):
+            return None
+
+        def load(line: str, stop: str) -> float | None:
+            for stated in (settings.lines.get(line), settings.stops.get(stop)):
+                if stated and stated.passengers is not None:
+                    return stated.passengers
+            return None
+
+        return load
+
+    def _find_neighbours(self, own: Departure) -> None:
+        line, time = own.line, own.usual
+        ahead = any_ahead = -math.inf
+        any_behind, behind, leader = math.inf, None, None
+        for name, seen in (lines := self.demand.at[own.stop]).items():
+            any_ahead = seen.left if seen.left > any_ahead else any_ahead
+            if name == line:
+                ahead = seen.served_until
+            elif seen.seconds:
+                own.other_buses += seen.visits / seen.seconds
+        for other in self.at[own.stop]:
+            planned = other.planned
+            if other.usual <= time:
+                any_ahead = planned if planned > any_ahead else any_ahead
+                if other.line == line and (leader is None or planned > leader.planned):
+                    leader = other
+            else:
+                any_behind = planned if planned < any_behind else any_behind
+                if other.line == line and (behind is None or planned < behind.planned):
+                    behind = other
+        if leader:
+            ahead = min(leader.planned, leader.served_until)
+        own.ahead, own.behind = ahead if ahead > -math.inf else None, behind
+        if len(lines) > 1 and any_behind < math.inf:
+            own.any_ahead, own.any_behind = any_ahead, any_behind
+
+
+def outlook_lag(outlook: Outlook, call: CallMade) -> float:
+    return outlook.lag

@@ -1,36 +1,70 @@
-"""Every policy, baselines included, behind one interface."""
+"""Makes the policy object that a name in the settings stands for."""
 
-from typing import Protocol
+from collections.abc import Callable
+from functools import partial
 
-from sumo_busberth.control.policies.own import OwnPolicy
-from sumo_busberth.control.settings import Settings
-from sumo_busberth.control.snapshot import Decision, Snapshot
+from sumo_busberth.control.policies.holding_rule import HoldingRule, ReadyBus, RuleFunction
+from sumo_busberth.control.policies.interface import Policy
+from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
+from sumo_busberth.control.settings import BASELINE_RULES, Settings
 from sumo_busberth.control.stop.each_stop import EachStop
 from sumo_busberth.control.stop.fixed import FixedBerths
 from sumo_busberth.control.stop.plan.ordering import SolverOrder, UsersOrder
 from sumo_busberth.control.stop.plan.planner import PlanningStats
+from sumo_busberth.errors import InputError
+from sumo_busberth.scheduling import Policy as Objective
 
 
-class Policy(Protocol):
-    holds: bool
-    """Whether it may hold buses, and so must be told of the traffic behind them."""
-
-    def decide(self, snapshot: Snapshot) -> Decision:
-        """Called about once a second while a bus is near a chosen stop."""
+def berth_plans(settings: Settings, objective: Objective = "punctual") -> EachStop:
+    return EachStop(settings, PlanningStats(), SolverOrder(objective, settings.control))
 
 
-def make_policy(settings: Settings, stats: PlanningStats) -> Policy | None:
-    """None for plain SUMO. The policies for whole lines are loaded only when chosen."""
-    if settings.control.policy == "corridor":
-        from sumo_busberth.control.line.corridor import Corridor
+def rule_policy(settings: Settings, rule: RuleFunction | None, berths: bool = False) -> Policy:
+    """The modules for whole lines are imported only when they are needed, so that other runs start sooner."""
+    from sumo_busberth.control.policies.rule_policy import RulePolicy
 
-        return Corridor(settings, stats)
-    if settings.control.policy == "holding":
-        from sumo_busberth.control.line.holding import Holding
+    return RulePolicy(settings, rule, berth_plans(settings) if berths else None)
 
-        return Holding(settings)
-    if settings.control.policy == "fixed":
-        return FixedBerths(settings)
-    if isinstance(name := settings.control.policy, OwnPolicy):
-        return EachStop(settings, stats, UsersOrder(name))
-    return None if name == "none" else EachStop(settings, stats, SolverOrder(name, settings.control))
+
+def _corridor(settings: Settings) -> Policy:
+    from sumo_busberth.control.line.corridor import Corridor
+
+    return Corridor(settings, berth_plans(settings))
+
+
+def _baseline(settings: Settings) -> Policy:
+    from sumo_busberth.control.policies.baselines import baseline
+
+    return rule_policy(settings, baseline(settings.control.policy, settings.holding))
+
+
+def _users(settings: Settings, policy: OwnPolicy) -> Policy:
+    try:
+        policy = policy.loaded()
+    except PolicyError as error:
+        raise InputError(str(error)) from None
+    if not isinstance(rule := policy.function, HoldingRule):
+        return EachStop(settings, PlanningStats(), UsersOrder(policy))
+
+    def ask(bus: ReadyBus) -> float | None:
+        with policy.modules:
+            return rule.function(bus)
+
+    return rule_policy(settings, ask, rule.berths)
+
+
+MAKERS: dict[str, Callable[[Settings], Policy | None]] = {
+    "none": lambda settings: None,
+    "fcfs": partial(berth_plans, objective="fcfs"),
+    "delay": partial(berth_plans, objective="delay"),
+    "punctual": berth_plans,
+    "fixed": FixedBerths,
+    "corridor": _corridor,
+    **dict.fromkeys(("holding", *BASELINE_RULES), _baseline),
+}
+
+
+def make_policy(settings: Settings) -> Policy | None:
+    """None for plain SUMO. Raises InputError if the user's code does not load."""
+    name = settings.control.policy
+    return _users(settings, name) if isinstance(name, OwnPolicy) else MAKERS[name](settings)

@@ -113,7 +113,7 @@ class OwnPolicy(str):
                     function = pickle.loads(self._packed) if self._packed else copy.deepcopy(self.function)
         except (Exception, SystemExit) as error:
             trouble = "does not load" if self.path else "cannot be copied for a run"
-            raise PolicyError(f"policy {self} {trouble}: {_failure(error)}") from None
+            raise PolicyError(f"policy {self} {trouble}: {failure(error)}") from None
         if not callable(function):
             raise PolicyError(f"policy {self} does not load: {self.path} has no function {name!r}")
         return self._with(function=function, modules=modules, _is_loaded=True, _causes={})
@@ -134,8 +134,8 @@ class OwnPolicy(str):
             if isinstance(answer, Iterable) and not isinstance(answer, str | bytes | Set | Mapping):
                 return list(islice(answer, len(problem.buses) + 1))
         except (Exception, SystemExit) as error:
-            failure = _failure(error)
-            raise PolicyError(f"raised {failure}", failure.kind) from None
+            problem = failure(error)
+            raise PolicyError(f"raised {problem}", problem.kind) from None
         raise PolicyError(f"returned {answer!r:.60}, which is no list of buses or of their ids", "type")
 
 
@@ -152,9 +152,12 @@ def _sha256(text: bytes) -> str:
     return hashlib.sha256(text).hexdigest()
 
 
-def _failure(error: BaseException) -> PolicyError:
+def failure(error: BaseException) -> PolicyError:
     """Names the last line of the user's file that the error passed."""
-    frames = traceback.extract_tb(error.__traceback__)[1:]
+    ours = str(Path(__file__).parent)
+    frames = [
+        frame for frame in traceback.extract_tb(error.__traceback__) if not frame.filename.startswith(ours)
+    ]
     own = [frame for frame in frames if frame.filename == frames[0].filename]
     place = f" in line {own[-1].lineno} of {Path(own[-1].filename).name}" if own else ""
     kind, said = type(error).__name__ + place, " ".join(str(error).split())[:200]

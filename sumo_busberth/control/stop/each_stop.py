@@ -17,7 +17,7 @@ class EachStop:
     holds = False
 
     def __init__(self, settings: Settings, stats: PlanningStats, ordering: Ordering) -> None:
-        self._settings, self._stats, self._ordering = settings, stats, ordering
+        self._settings, self.stats, self._ordering = settings, stats, ordering
         self._splits = SplitStops()
         self._stops: dict[str, StopController] = {}
 
@@ -40,10 +40,13 @@ class EachStop:
             decision.advice = self._splits.parted(decision.advice)
         return decision
 
+    def notes(self) -> list[str]:
+        return []
+
     def _controller(self, state: StopState) -> StopController:
         """A stop gets a new one when its berths or its layout turn out to be different."""
         known = self._stops.get(state.id)
         if known is None or (known.stop is not state.stop and known.stop != state.stop):
-            known = StopController(state.stop, self._settings, self._stats, self._ordering)
+            known = StopController(state.stop, self._settings, self.stats, self._ordering)
         self._stops[state.id] = known
         return known

@@ -10,6 +10,7 @@ from sumo_busberth.control.stop.margins import LINE_UP_REACH, PULL_OUT_TIME, SWI
 from sumo_busberth.control.stop.plan import timeline, windows
 from sumo_busberth.control.stop.plan.berth_plan import BerthPlan
 from sumo_busberth.control.stop.plan.passage import Passage
+from sumo_busberth.control.stop.plan.planner import PlanningStats
 
 SLACK = 0.1
 """Metres in hand, since a driver stops just short of a mark."""
@@ -69,7 +70,7 @@ class FixedBerths:
     holds = False
 
     def __init__(self, settings: Settings) -> None:
-        self._settings = settings
+        self._settings, self.stats = settings, PlanningStats()
         self._plans: dict[str, BerthPlan] = {}
         self._berths: dict[str, dict[BusState, int | None]] = {}
 

@@ -86,7 +86,7 @@ class Actuator:
             if (own := self._advised.get(call)) and (lane := own.guard.lane_aside()) is not None:
                 own.driving.ask_for_lane(lane)
         if self._to_hold or self._holds:
-            self._hold(now)
+            self._hold()
 
     def _follow(self, new_advice: Mapping[BusState, Advice]) -> None:
         """Most buses have neither a speed nor a lane and are far from their berth, and must cost little."""
@@ -131,7 +131,7 @@ class Actuator:
         if call in self._advised:
             self._release(call)
 
-    def _hold(self, now: float) -> None:
+    def _hold(self) -> None:
         calls = (c for c in self._fleet.calls if c.state in self._to_hold and c.state.phase == "serving")
         before, self._holds = self._holds, {}
         for call in calls:
@@ -139,7 +139,7 @@ class Actuator:
             hold = self._holds[call] = before.get(call) or Hold(
                 self._sumo.vehicle, call.state.id, self._guard_of(call), call.profile.action_step
             )
-            if seconds := hold.keep(now, self._max_hold - record.held):
+            if seconds := hold.keep(self._max_hold - record.held):
                 record.held += seconds
                 record.held_in_berth += seconds
                 record.advised = True

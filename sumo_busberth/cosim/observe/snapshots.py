@@ -9,8 +9,6 @@ from sumo_busberth.cosim.observe.observer import Observer
 
 TRAFFIC_RANGE = 60.0
 """Metres behind a bus within which it can hold up traffic."""
-NEARLY_READY = 2.0
-"""Seconds before the predicted end of its service from which the traffic behind a bus is watched."""
 
 
 class Snapshots:
@@ -76,7 +74,7 @@ class Snapshots:
         for name in fleet.standing:
             if (call := fleet.newest.get(name)) and (bus := call.state).phase == "serving":
                 watched = bus.holds_up_traffic or bus in last.holds or bus in last.red_waits
-                if watched or bus.ready <= now + NEARLY_READY:
+                if watched or bus.doors_closed == now:
                     bus.holds_up_traffic = not call.stop.parking and self._holds_up_traffic(call)
 
     def _holds_up_traffic(self, call: Call) -> bool:

@@ -140,6 +140,18 @@ def next_stop(ask: Vehicles, vehicle: str) -> StopRecord | None:
     return _record(ask, vehicle, 0, stops[0]) if stops else None
 
 
+def set_remaining(ask: Vehicles, vehicle: str, seconds: float) -> None:
+    """Sets what remains of the stop that the vehicle is at.
+
+    Giving the same stop again does that. Setting its `duration` would also change SUMO's route output.
+    """
+    stop = ask.getStops(vehicle, 1)[0]
+    edge, _, lane = stop.lane.rpartition("_")
+    ask.setStop(
+        vehicle, edge, stop.endPos, int(lane), seconds, stop.stopFlags & PARKING, stop.startPos, stop.until
+    )
+
+
 def stop_after_next(ask: Vehicles, vehicle: str) -> tuple[str, float] | None:
     """Its lane and the position of its end."""
     stops = ask.getStops(vehicle, 2)

@@ -1,0 +1,20 @@
+import json
+import os
+
+K = {
+    "drift": 1.0,
+    "growth": 0.25,
+    "lump": 2.0,
+    "doubt": 2.0,
+    "knock": 1.0,
+    "late": 60.0,
+    "block": 40.0,
+    "phantom": 0.5,
+    "horizon": 30,
+    "freq": 1.0,
+    "red": 1.0,
+    "cap": 99.0,
+    "future": 1.0,
+    "any": 1.0,
+}
+K.update(json.loads(os.environ.get("KNOBS", "{}")))

@@ -1,0 +1,58 @@
+"""The buses that have yet to enter, of which nothing is read. They are expected from those that have."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+
+from sumo_busberth.control.line.outlook import Departure
+from sumo_busberth.predict.entries import Entries
+from sumo_busberth.service.progress import BusInService
+
+
+@dataclass(slots=True)
+class _Route:
+    """The buses that enter on one line, with one first and one last stop of their first trip."""
+
+    entries: Entries
+    last: BusInService
+
+
+class Newcomers:
+    """The next bus of a route is taken to be like the last one, a headway later."""
+
+    def __init__(self, headways: Mapping[str, float]) -> None:
+        """`headways` holds those that the user has stated, by line."""
+        self._stated = headways
+        self._routes: dict[str, dict[tuple[str, str], _Route]] = {}
+
+    def add(self, bus: BusInService) -> None:
+        trip = bus.trips[0]
+        routes = self._routes.setdefault(trip.line, {})
+        route = routes.setdefault(
+            (trip.origin, trip.destination), _Route(Entries(self._stated.get(trip.line)), bus)
+        )
+        route.entries.add(bus.entered)
+        route.last = bus
+
+    def headway(self, line: str) -> float | None:
+        """Between the entries of the line's most frequent route."""
+        routes = self._routes.get(line, {}).values()
+        return min((route.entries.headway for route in routes if route.entries.headway), default=None)
+
+    def expected(self, now: float, at: Mapping[str, Iterable[Departure]]) -> Iterator[BusInService]:
+        """One for each route, unless a bus of the fleet is back in time to run that trip itself."""
+        for line, routes in self._routes.items():
+            for (origin, destination), route in routes.items():
+                if (entry := route.entries.next(now)) is None or (headway := route.entries.headway) is None:
+                    continue
+                last, shift = route.last, entry - route.last.entered
+                start = max(entry, (last.calls[0].until or last.entered) + shift)
+                if not any(
+                    other.line == line
+                    and other.number
+                    and other.usual < start + headway
+                    and other.bus.starts_trip(other.number)
+                    and other.bus.trips[other.number].destination == destination
+                    for other in at.get(origin, ())
+                ):
+                    calls = [c if c.until is None else c._replace(until=c.until + shift) for c in last.calls]
+                    yield replace(last, id="", calls=calls, entered=entry, left=entry, next=0, arrived=None)

@@ -1,0 +1,76 @@
+"""Describes a bus that is ready to leave, for a holding rule."""
+
+import math
+
+from sumo_busberth.control.line.berth_holds import blocked_by
+from sumo_busberth.control.line.forecast import Forecast
+from sumo_busberth.control.line.outlook import Outlook
+from sumo_busberth.control.policies.holding_rule import OtherBus, ReadyBus
+from sumo_busberth.control.snapshot import BusState, StopState
+from sumo_busberth.predict.running import RunningMean
+from sumo_busberth.service.progress import BusInService
+
+
+class Briefing:
+    """Uses positions, loads, the public timetable and past visits, so it keeps within any `knowledge`."""
+
+    def __init__(self, forecast: Forecast) -> None:
+        self._forecast = forecast
+        self._lateness: dict[tuple[str, str], float | None] = {}
+        """By line and stop: that of the last bus."""
+        self._since_timed: dict[tuple[str, str, str], RunningMean] = {}
+        """By line, stop with a time, and later stop: the usual seconds from that time to being ready."""
+
+    def describe(self, bus: BusState, state: StopState, outlook: Outlook, leaves: float) -> ReadyBus:
+        """`leaves` is the time at which the bus would leave, for which its outlook has been laid out."""
+        forecast, own, roster = self._forecast, outlook.departures[0], outlook.bus
+        trip, seen = roster.trips[own.number], forecast.demand.at[own.stop].get(own.line)
+        ahead = None if seen is None else leaves - seen.left
+        due = {}
+        for other in forecast.at[own.stop]:
+            if other.line == own.line and other.bus is not roster:
+                arrived = other.bus.arrived if other.number == other.bus.next else None
+                if arrived is not None and arrived <= (roster.arrived or leaves):
+                    ahead = min(0.0, leaves - other.unheld, ahead or 0.0)
+                else:
+                    due[other.bus] = min(due.get(other.bus, math.inf), max(0.0, other.unheld - leaves))
+        lateness, key = self._late(roster, leaves), (own.line, own.stop)
+        lateness_ahead, self._lateness[key] = self._lateness.get(key), lateness
+        others = tuple(
+            OtherBus(
+                b.id, b.trips[b.next].id, b.calls[b.next].stop, b.arrived is not None, b.load, due.get(b)
+            )
+            for b in (each.bus for each in forecast.outlooks.values())
+            if b is not roster and (b.trips[b.next].line == own.line or b in due)
+        )
+        return ReadyBus(
+            time=leaves,
+            id=bus.id,
+            line=own.line,
+            trip=trip.id,
+            stop=own.stop,
+            stop_index=own.number - trip.first,
+            stops_left=trip.last - own.number,
+            load=bus.aboard,
+            capacity=roster.capacity,
+            lateness=lateness,
+            lateness_ahead=lateness_ahead,
+            planned_headway=own.headway if own.headway < math.inf else None,
+            headway_ahead=ahead,
+            headway_behind=min(due.values(), default=None),
+            boarding_share=own.rate * forecast.service.slope,
+            queue_behind=0 if bus in state.parked else sum(1 for _ in blocked_by(bus, state, {}, leaves)),
+            traffic_behind=bus.holds_up_traffic,
+            others=others,
+        )
+
+    def _late(self, bus: BusInService, leaves: float) -> float | None:
+        trip, here = bus.trips[bus.next], bus.calls[bus.next]
+        for call in reversed(bus.calls[trip.first : bus.next + 1]):
+            if (time := call.due if call.until is None else call.until) is not None:
+                if call is here:
+                    return leaves - time
+                usual = self._since_timed.setdefault((trip.line, call.stop, here.stop), RunningMean())
+                usual.add(leaves - time)
+                return leaves - time - usual.mean
+        return None

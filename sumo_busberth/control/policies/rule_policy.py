@@ -1,0 +1,104 @@
+"""The policy that asks a holding rule about each bus that is ready to leave."""
+
+import math
+import numbers
+from collections.abc import Iterator
+
+from sumo_busberth.control.line.forecast import Forecast
+from sumo_busberth.control.line.ready import Briefing
+from sumo_busberth.control.policies.holding_rule import ReadyBus, RuleFunction
+from sumo_busberth.control.policies.own import failure
+from sumo_busberth.control.settings import Settings
+from sumo_busberth.control.snapshot import BusState, Decision, Snapshot
+from sumo_busberth.control.stop.each_stop import EachStop
+from sumo_busberth.control.stop.plan.planner import PlanningStats
+
+
+class RulePolicy:
+    """Without a rule, whoever runs the simulation answers the `questions` before each decision."""
+
+    holds = True
+
+    def __init__(
+        self,
+        settings: Settings,
+        rule: RuleFunction | None,
+        stops: EachStop | None = None,
+    ) -> None:
+        """`stops` plans the berths, if the rule is to run on top of that."""
+        self._rule, self._stops, self.stats = rule, stops, stops.stats if stops else PlanningStats()
+        self._name, self._max_hold = str(settings.control.policy), settings.control.max_hold
+        self._forecast = Forecast(settings)
+        self._briefing = Briefing(self._forecast)
+        self._until: dict[BusState, float] = {}
+        """The buses that have been asked about, with the end of their hold."""
+        self._asking: BusState | None = None
+        self._seen: Snapshot | None = None
+        self._capped = 0
+        self._first_failure: dict[str, str] = {}
+
+    def questions(self, snapshot: Snapshot) -> Iterator[ReadyBus]:
+        """The buses that have become ready to leave. Call `answer` for each before taking the next."""
+        if snapshot is self._seen:
+            return
+        self._seen, forecast, now = snapshot, self._forecast, snapshot.now
+        for outlook in forecast.update(snapshot.service, now):
+            forecast.lay_out(outlook, now)
+        if snapshot.service.calls_made or snapshot.service.changed:
+            known = snapshot.service.buses
+            self._until = {bus: end for bus, end in self._until.items() if not bus.served and bus.id in known}
+        for state in snapshot.stops:
+            for bus in state.buses + state.parked:
+                if bus.doors_closed is None or bus.served or bus in self._until:
+                    continue
+                self._until[bus] = now
+                own = forecast.outlooks.get(bus.id)
+                if (
+                    own is None
+                    or own.bus.calls[own.bus.next].stop != state.id
+                    or own.bus.ends_service(own.bus.next)
+                ):
+                    continue
+                own.ready = now + snapshot.step
+                forecast.lay_out(own, now)
+                if bus.connected and state.id in forecast.hold_stops:
+                    self._asking = bus
+                    self.stats.replans += 1
+                    yield self._briefing.describe(bus, state, own, own.ready)
+
+    def answer(self, seconds: object) -> None:
+        """Holds the bus that was last asked about. An answer that cannot be used is counted, for `notes`."""
+        bus = self._asking
+        assert bus is not None and self._seen is not None
+        if seconds is None:
+            return
+        if getattr(seconds, "size", None) == 1:  # an array from NumPy, as agents return
+            seconds = seconds.item()  # type: ignore[attr-defined]
+        if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or math.isnan(seconds):
+            self._fail(type(seconds).__name__, f"returned {seconds!r:.60}, which is no number of seconds")
+        elif (hold := float(seconds)) > 0 and bus.takes_holds:
+            self._capped += hold > self._max_hold
+            self._until[bus] += min(hold, self._max_hold)
+            outlook = self._forecast.outlooks[bus.id]
+            outlook.ready = self._until[bus] + self._seen.step
+            self._forecast.lay_out(outlook, self._seen.now)
+
+    def _fail(self, kind: str, cause: str) -> None:
+        """Failures of one kind are counted together, under the first one's words."""
+        cause = self._first_failure.setdefault(kind, cause)
+        self.stats.fallbacks[f"the bus was not held, since rule {self._name} {cause}"] += 1
+
+    def decide(self, snapshot: Snapshot) -> Decision:
+        for ready in self.questions(snapshot):
+            try:
+                self.answer(self._rule(ready) if self._rule else None)
+            except (Exception, SystemExit) as error:
+                problem = failure(error)
+                self._fail(problem.kind, f"raised {problem}")
+        decision = self._stops.decide(snapshot) if self._stops else Decision()
+        decision.holds = {bus for bus, end in self._until.items() if end > snapshot.now + snapshot.step / 2}
+        return decision
+
+    def notes(self) -> list[str]:
+        cut = f"{self._capped:,} holds were cut to the longest allowed, max_hold = {self._max_hold:g} s."
+        return [cut] * bool(self._capped)

@@ -1,0 +1,42 @@
+"""Finds the step in which a bus is ready to leave its stop, which is the last chance to hold it."""
+
+import random
+
+from sumo_busberth.cosim.observe.buses.call import Call
+from sumo_busberth.cosim.observe.buses.fleet import Fleet
+from sumo_busberth.cosim.observe.buses.stop_record import next_stop
+from sumo_busberth.cosim.observe.scene import Scene
+
+
+class Readiness:
+    """SUMO lengthens what remains of a stop before the next person gets on or off. So a bus with no more
+    than one of its driver's steps left has closed its doors, as anyone at the stop could see."""
+
+    def __init__(self, scene: Scene, fleet: Fleet, compliance: float) -> None:
+        """`compliance` is the share of drivers who follow a hold."""
+        self._compliance, self._seed = compliance, scene.knowledge.seed
+        self._ask, self._shared, self._fleet = scene.sumo.vehicle, scene.shared, fleet
+        self._busy_until: dict[Call, float] = {}
+
+    def observe(self, now: float) -> bool:
+        """Call after every step. Sets `doors_closed`, and says whether any bus has just become ready."""
+        found, before = False, self._busy_until
+        self._busy_until = {}
+        for call in self._fleet.opened:
+            bus = call.state
+            bus.takes_holds = bus.connected and (
+                self._compliance >= 1
+                or random.Random(f"{self._seed} complies {bus.id}").random() < self._compliance
+            )
+        for call in self._fleet.calls:
+            bus = call.state
+            if bus.phase != "serving" or bus.doors_closed is not None:
+                continue
+            busy_until = before.get(call, now)
+            if (self._shared or now >= busy_until) and (stop := next_stop(self._ask, bus.id)):
+                step = call.profile.action_step
+                busy_until = now + stop.duration - 2 * step
+                if stop.started is not None and stop.duration <= step + 1e-6 and not stop.triggered:
+                    bus.doors_closed, bus.aboard, found = now, self._ask.getPersonNumber(bus.id), True
+            self._busy_until[call] = busy_until
+        return found
