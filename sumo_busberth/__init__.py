@@ -9,6 +9,7 @@ from sumo_busberth.version import __version__
 if TYPE_CHECKING:
     from sumo_busberth.api.comparing import compare
     from sumo_busberth.api.designing import design
+    from sumo_busberth.api.loading import load
     from sumo_busberth.api.running import run
     from sumo_busberth.api.studying import batch
     from sumo_busberth.cosim.plugin import Controller, attach
@@ -22,6 +23,7 @@ __all__ = [
     "batch",
     "compare",
     "design",
+    "load",
     "run",
 ]
 
@@ -31,6 +33,7 @@ _MODULES = {
     "batch": "api.studying",
     "compare": "api.comparing",
     "design": "api.designing",
+    "load": "api.loading",
     "run": "api.running",
 }
 

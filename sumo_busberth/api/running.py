@@ -98,7 +98,7 @@ def run(
         varies = seeding(spec.sumo_args, keep_demand)
         record = simulate(replace(spec, log=folder and folder / "sumo.log"), varies, progress)
         if isinstance(chosen, OwnPolicy):
-            record.arm = arguments.label(chosen)
+            record.arm = record.provenance["name"] = arguments.label(chosen)
             record.provenance["settings"]["control"]["policy"] = str(chosen)
         record.notes += idle_settings(file.data, [spec.settings], spec.stops)
         if folder:

@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 
 from traci.step import StepListener
 
+from sumo_busberth.control.policies.own import OwnPolicy
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.cosim.launch.versions import require_recent
 from sumo_busberth.cosim.session import Session
@@ -201,5 +202,7 @@ def attach(
     arguments.check_signals(given.get("signals"), [settings.control.priority])
     if policy is not None:
         settings = settings.with_policy(arguments.policy(policy))
+    if isinstance(own := settings.control.policy, OwnPolicy) and own.function is not None:
+        settings = settings.with_policy(own.as_given())
     chosen = arguments.ids("stops", stops)
     return Controller(_connection(sumo), chosen, settings, idle_settings(file.data, [settings], chosen))

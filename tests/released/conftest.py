@@ -1,4 +1,4 @@
-"""samples/ was written by release 0.1.0 (commit 0a0286b), from its TOML and CSV files. Never renew it."""
+"""samples/ was written by release 0a0286b, and samples/second/ by release 5eb5892. Never renew them."""
 
 import shutil
 from pathlib import Path

@@ -94,8 +94,8 @@ class OwnPolicy(str):
         return self._with(function=None, _packed=packed, _fingerprint=fingerprint(self.function))
 
     def as_given(self) -> Self:
-        """Loaded, but not copied if it is an object, so that its owner can look into it during the run."""
-        return self.loaded() if self.function is None else self._with(_is_loaded=True, _causes={})
+        """An object, loaded but not copied, so that its owner can look into it during the run."""
+        return self._with(_is_loaded=True, _causes={})
 
     def loaded(self) -> Self:
         """A fresh copy for one run, so that no run inherits the variables of another."""

@@ -1,0 +1,93 @@
+"""`load`: a stored run, comparison, study or design."""
+
+import csv
+import json
+from pathlib import Path
+from typing import Any
+
+from sumo_busberth.api.comparison import ComparedRuns
+from sumo_busberth.api.result import Result
+from sumo_busberth.api.stop_design import CONCLUSION, StopDesign
+from sumo_busberth.errors import InputError
+from sumo_busberth.evaluation.studies.assumptions import assumptions
+from sumo_busberth.evaluation.tidy import FORMAT_VERSION, Factors, Row
+from sumo_busberth.inputs import arguments
+from sumo_busberth.results.files import FORMULA_STARTS
+
+
+def _json(path: Path) -> dict[str, Any]:
+    return dict(json.loads(path.read_bytes())) if path.is_file() else {}
+
+
+def _text(cell: str) -> str:
+    """Without the apostrophe that keeps a spreadsheet from running it as a formula."""
+    return cell[1:] if cell.startswith("'") and cell[1:].lstrip(" ").startswith(FORMULA_STARTS) else cell
+
+
+def _factor(cell: str) -> str | float:
+    try:
+        value = json.loads(cell)
+    except ValueError:
+        return _text(cell)
+    return value if isinstance(value, int | float) else cell
+
+
+def _run(folder: Path) -> Result:
+    from sumo_busberth.results.stored import read_run
+
+    stored = read_run(folder)
+    summary, provenance = stored.summary, stored.provenance
+    name, priority = summary["policy"], summary.get("priority", "none")
+    name = provenance.get("name") or (f"none+{priority}" if name == "none" != priority else name)
+    status, reason = "partial" if summary.get("partial") else "ok", summary.get("partial_reason", "")
+    row = Row(name, summary["seed"], status, reason, stored.figures, summary.get("notes", ()))
+    return Result(row, provenance, folder)
+
+
+def _compared(folder: Path) -> ComparedRuns:
+    """The figures come from each run's own folder, since runs.csv rounds them."""
+    with (folder / "runs.csv").open(encoding="utf-8-sig", newline="") as file:
+        lines = list(csv.DictReader(file))
+    rows, described = [], {}
+    for line in lines:
+        if int(line["format_version"]) > FORMAT_VERSION:
+            raise InputError(f"{folder} has format version {line['format_version']}; upgrade sumo-busberth")
+        names, own = list(line), folder / line["folder"]
+        factors: Factors = tuple((name, _factor(line[name])) for name in names[: names.index("policy")])
+        stored = _json(own / "outcome.json") or _json(own / "summary.json")
+        columns = names[names.index("reason") + 1 : names.index("folder")]
+        figures = stored.get("figures") or {name: float(line[name]) for name in columns if line[name]}
+        said = _text(line["policy"]), int(line["seed"]), line["status"], _text(line["reason"])
+        rows.append(Row(*said, figures, stored.get("notes", ()), line["folder"], factors))
+        provenance = _json(own / "run.json") or {"settings": stored.get("run", {})}
+        if provenance["settings"] and line["policy"] != "none":  # plain runs are shared among cases
+            described[factors] = provenance
+    if not rows:
+        raise ValueError("runs.csv has no rows")
+    seeds = len({row.seed for row in rows})
+    assumed = {
+        factors: assumptions(provenance["settings"], provenance.get("seeds_vary", ""), seeds)
+        for factors, provenance in described.items()
+    }
+    return ComparedRuns(rows, assumed, folder)
+
+
+def load(folder: arguments.PathLike) -> Result | ComparedRuns | StopDesign:
+    """Reads the output folder of `run`, `compare`, `batch` or `design`, of this or an earlier release.
+
+    The result has the figures and the tables. Raises InputError if the folder holds no results.
+    """
+    path = arguments.path("folder", folder)
+    try:
+        if (path / "design.csv").is_file():
+            said = path / CONCLUSION
+            return StopDesign(path, said.read_text(encoding="utf-8").strip() if said.is_file() else "")
+        if (path / "runs.csv").is_file():
+            return _compared(path)
+        if (path / "summary.json").is_file():
+            return _run(path)
+    except (OSError, ValueError, KeyError, TypeError, csv.Error) as error:
+        raise InputError(f"the results in {path} are damaged: {type(error).__name__}: {error}") from None
+    if not path.is_dir():
+        raise InputError(f"there is no folder {path}")
+    raise InputError(f"{path} holds no results: it has no summary.json, runs.csv or design.csv")

@@ -1,0 +1,2 @@
+def load(bus):
+    return bus.passengers
