@@ -52,7 +52,8 @@ class Store:
         return [description for _, description in self._runs()] if self.read_only else []
 
     def _essence(self, description: Tree) -> str:
-        return digest(without_defaults(without_later_keys(as_json(description)), self.defaults))
+        plain = json.loads(json.dumps(as_json(description)), parse_int=float)  # 60 and 60.0 are one value
+        return digest(without_defaults(without_later_keys(plain), self.defaults))
 
     def _runs(self) -> Iterator[tuple[str, Tree]]:
         """The key and the description of each run of the software that the folder's record names."""
