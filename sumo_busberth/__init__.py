@@ -7,6 +7,7 @@ from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.version import __version__
 
 if TYPE_CHECKING:
+    from sumo_busberth.api.building import generate, import_feed
     from sumo_busberth.api.comparing import compare
     from sumo_busberth.api.designing import design
     from sumo_busberth.api.loading import load
@@ -23,6 +24,8 @@ __all__ = [
     "batch",
     "compare",
     "design",
+    "generate",
+    "import_feed",
     "load",
     "run",
 ]
@@ -33,6 +36,8 @@ _MODULES = {
     "batch": "api.studying",
     "compare": "api.comparing",
     "design": "api.designing",
+    "generate": "api.building",
+    "import_feed": "api.building",
     "load": "api.loading",
     "run": "api.running",
 }

@@ -5,7 +5,8 @@ from dataclasses import asdict, replace
 from numbers import Integral
 
 from sumo_busberth.api.comparison import ComparedRuns
-from sumo_busberth.api.running import MAX_SEED, NumberedFolder, output_folder
+from sumo_busberth.api.folders import NumberedFolder, output_folder
+from sumo_busberth.api.running import MAX_SEED
 from sumo_busberth.api.scenario import ScenarioLike, scenario_spec
 from sumo_busberth.cosim.launch import own_sumo
 from sumo_busberth.errors import ArgumentError

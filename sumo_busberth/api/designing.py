@@ -4,9 +4,10 @@ from collections.abc import Callable, Iterable
 from contextlib import AbstractContextManager, nullcontext
 from typing import Any, get_args
 
+from sumo_busberth.api.folders import folder_or_temporary
 from sumo_busberth.api.stop_design import CONCLUSION, StopDesign
-from sumo_busberth.api.studying import failure_of, folder_or_temporary
-from sumo_busberth.api.tables import table_path
+from sumo_busberth.api.studying import failure_of
+from sumo_busberth.api.tables import table_paths
 from sumo_busberth.cosim.launch import own_sumo
 from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.evaluation.presentation.design import wording
@@ -78,8 +79,8 @@ def design(
     wanted = [arguments.choice("layout", one, get_args(Layout)) for one in arguments.several(layouts)]
     tried = tuple(layout for layout in get_args(Layout) if not wanted or layout in wanted)
     sizes, stop, file = _berths(berths), _street(street), read_tables(config)
-    with table_path("lines", lines) as table:
-        stop_lines = read_stop_lines(table)
+    with table_paths(lines=[] if lines is None else lines) as tables:
+        stop_lines = read_stop_lines(tables["lines"])
     settings = read_settings(file, stop_lines)
     ours = arguments.portable(settings.control.policy if policy is None else arguments.policy(policy))
     if ours in BASELINES:
@@ -90,7 +91,7 @@ def design(
     with own_sumo.using(sumo_binary):
         rounds = progress or (lambda: nullcontext(lambda *_: None))
         answer = search.design(brief, folder, resources, bool(update), rounds)
-        write_design_report(answer, table.name, folder)
+        write_design_report(answer, tables["lines"].name, folder)
         conclusion = "" if answer.failures else wording.conclusion(answer)
         (folder / CONCLUSION).write_text(conclusion + "\n", encoding="utf-8")
         result = StopDesign(folder, conclusion, [*wording.caveats(answer), *notes], answer)

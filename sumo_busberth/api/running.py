@@ -1,10 +1,9 @@
 """`run`: one SUMO run under one policy."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from dataclasses import replace
-from pathlib import Path
 
+from sumo_busberth.api.folders import NumberedFolder, output_folder
 from sumo_busberth.api.result import Result, store
 from sumo_busberth.api.scenario import ScenarioLike, scenario_spec
 from sumo_busberth.control.policies.own import OwnPolicy
@@ -16,28 +15,9 @@ from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policy
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
-from sumo_busberth.results.files import prepare_folder
 
 MAX_SEED = 2**31 - 1
 """The largest that SUMO takes."""
-
-
-class NumberedFolder:
-    """As `out`, it stands for the first free folder of results/NAME-1, results/NAME-2 and so on."""
-
-
-@contextmanager
-def output_folder(out: PathLike | NumberedFolder | None, name: str) -> Iterator[Path | None]:
-    """An empty folder, if one is wanted. A numbered one is removed again if nothing was written to it."""
-    if out is None:
-        yield None
-        return
-    folder = prepare_folder(None if isinstance(out, NumberedFolder) else arguments.path("out", out), name)
-    try:
-        yield folder
-    finally:
-        if isinstance(out, NumberedFolder) and not any(folder.iterdir()):
-            folder.rmdir()
 
 
 def _raise_if_partial(result: Result, end: float) -> None:

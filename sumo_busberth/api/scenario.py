@@ -22,8 +22,10 @@ class Scenario:
     config: Path
     stops: tuple[str, ...] = ()
     """Those to control and measure unless others are chosen; empty means all."""
+    summary: tuple[str, ...] = ()
+    """Sentences on what was built."""
     notes: tuple[str, ...] = ()
-    """What was built, and what had to be assumed."""
+    """Sentences on what had to be assumed or left out."""
 
     def __fspath__(self) -> str:
         return str(self.config)
@@ -33,7 +35,7 @@ class Scenario:
     def _repr_html_(self) -> str:
         from sumo_busberth.api.notebook import paragraphs
 
-        return paragraphs([f"Scenario {self.config}", *self.notes])
+        return paragraphs([*self.summary, *(f"Note: {note}" for note in self.notes)])
 
 
 ScenarioLike = PathLike | Mapping[str, object] | None

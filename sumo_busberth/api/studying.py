@@ -1,12 +1,9 @@
 """`batch`: a grid of headless runs, which can be resumed and sent to a cluster."""
 
-import atexit
-import shutil
-import tempfile
 from collections.abc import Mapping, Sequence
-from pathlib import Path
 
 from sumo_busberth.api.comparison import ComparedRuns
+from sumo_busberth.api.folders import folder_or_temporary
 from sumo_busberth.cosim.launch import own_sumo
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.evaluation.presentation.origin import origin
@@ -15,18 +12,8 @@ from sumo_busberth.evaluation.studies.batch.study import read_study
 from sumo_busberth.evaluation.studies.running import Progress, Resources
 from sumo_busberth.evaluation.tidy import Row
 from sumo_busberth.execution.store import Store
-from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policies
 from sumo_busberth.inputs.config import Config
-
-
-def folder_or_temporary(out: PathLike | None) -> Path:
-    """A temporary folder lasts until Python ends."""
-    if out is not None:
-        return arguments.path("out", out)
-    folder = tempfile.mkdtemp(prefix="sumo-busberth-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
 
 
 def failure_of(failures: Sequence[Row], store: Store | None = None) -> BusBerthError | None:

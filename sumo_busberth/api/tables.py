@@ -1,6 +1,5 @@
 """Tables on their way to and from pandas."""
 
-import csv
 import os
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -8,7 +7,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from sumo_busberth.errors import ArgumentError
+from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs import arguments
 
 if TYPE_CHECKING:
@@ -40,19 +39,27 @@ def described(columns: Mapping[str, "Column"]) -> "DataFrame":
     return pd.DataFrame(rows, columns=["column", "unit", "meaning"]).set_index("column")
 
 
-@contextmanager
-def table_path(name: str, table: object) -> Iterator[Path]:
-    """The path of a CSV file. A DataFrame, or the data for one, is written to such a file first."""
+def _as_file(name: str, table: object, folder: str) -> Path:
     if isinstance(table, str | os.PathLike):
-        yield arguments.path(name, table)
-        return
+        return arguments.path(name, table)
     import pandas as pd
 
     try:
         given = pd.DataFrame(table)  # type: ignore[call-overload]
     except (ValueError, TypeError) as error:
         raise ArgumentError(name, f"must be a CSV file, a DataFrame or a list of dicts: {error}") from None
+    path = Path(folder, f"{name}.csv")
+    given.convert_dtypes().to_csv(path, index=any(given.index.names))
+    return path
+
+
+@contextmanager
+def table_paths(**tables: object) -> Iterator[dict[str, Path]]:
+    """The CSV file of each table that is given. A DataFrame, or the data for one, is written to one first."""
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"{name}.csv")
-        given.convert_dtypes().to_csv(path, index=any(given.index.names), quoting=csv.QUOTE_MINIMAL)
-        yield path
+        try:
+            yield {name: _as_file(name, table, folder) for name, table in tables.items() if table is not None}
+        except InputError as error:
+            if folder not in str(error):
+                raise
+            raise InputError(str(error).replace(folder + os.sep, "")) from None

@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import Any, get_args
 
-from sumo_busberth.api.running import NumberedFolder
+from sumo_busberth.api.folders import NumberedFolder
 from sumo_busberth.control.settings import BuiltInPolicy, Conditions
 
 POLICIES = f"{', '.join(get_args(BuiltInPolicy))}, or your own file.py:name; none is plain SUMO"

@@ -1,0 +1,139 @@
+"""A user's rule on its way to workers, clusters and resumed studies."""
+
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import libsumo
+import pytest
+
+import sumo_busberth as sb
+from sumo_busberth.control.policies.own import OwnPolicy, code_digests
+
+HELPED = "import sumo_busberth\n\n@sumo_busberth.holding_rule\ndef rule(bus):\n    from helper import HOLD\n    return HOLD\n"
+SCRIPT = """
+import sumo_busberth as sb
+
+print("started")
+STOPS = {"B", "C"}
+
+class Rule:
+    def __init__(self, hold):
+        self.hold = hold
+
+    def __call__(self, bus):
+        return self.hold * (bus.stop in STOPS)
+
+study = {"seeds": 1, "sumo": {"config": CONFIG}}
+try:
+    result = sb.batch(study, "out", policies=[sb.holding_rule(Rule(5))], workers=2, progress=lambda *n: print(n))
+    print(result.table("visits").held.max())
+except sb.InputError as error:
+    print(error)
+"""
+
+
+class FirstThree:
+    calls = 0
+
+    def __call__(self, bus):
+        self.calls += 1
+        return 10 * (self.calls <= 3)
+
+
+def held(result):
+    return result.table("visits").held.sum()
+
+
+def attached(line, policy):
+    libsumo.start(["sumo", "-c", str(line)])
+    try:
+        with sb.attach(libsumo, policy=policy) as controller:
+            while libsumo.simulation.getMinExpectedNumber():
+                libsumo.simulationStep()
+    finally:
+        libsumo.close()
+    return controller
+
+
+def test_each_run_gets_a_fresh_copy_of_a_rule_with_state(line):
+    rule = sb.holding_rule(FirstThree())
+    compared = sb.compare(line, [rule, "none"], seeds=2, workers=1)
+    runs = [
+        sb.run(line, rule),
+        sb.run(line, rule),
+        compared.run("FirstThree", 1),
+        compared.run("FirstThree", 2),
+    ]
+    assert list(map(held, runs)) == [30] * 4
+    assert sum(visit["held"] for visit in attached(line, rule).visits()) == 30
+    assert rule.function.calls == 0
+
+
+def test_rules_of_one_name_stay_apart_from_each_other_and_from_ours(line):
+    def none(bus):
+        return 3
+
+    rules = [sb.holding_rule(lambda bus, hold=hold: hold) for hold in (4, 8)] + [sb.holding_rule(none)]
+    compared = sb.compare(line, rules, workers=1)
+    longest = compared.table("visits").groupby("policy").held.max().to_dict()
+    assert longest == {"<lambda>": 4, "<lambda> 2": 8, "own none": 3}
+
+
+def test_the_failures_of_a_rule_are_in_the_notes_everywhere(line):
+    rule = sb.holding_rule(lambda bus: {}["no idea"])
+    notes = [
+        sb.run(line, rule).notes,
+        sb.compare(line, rule, workers=1).notes,
+        sb.batch({"seeds": 1, "policies": [rule], "sumo": {"config": line}}).notes,
+        attached(line, rule).summary()["notes"],
+    ]
+    assert all(any("KeyError" in note and "no idea" in note for note in own) for own in notes)
+
+
+def test_a_rule_that_cannot_travel_is_refused_before_any_run(line):
+    lock = threading.Lock()
+    with pytest.raises(sb.InputError, match="cannot be sent to a worker process"):
+        sb.compare(line, sb.holding_rule(lambda bus: lock.locked()), out="o")
+    assert not Path("o").exists()
+
+
+def test_two_policies_never_share_a_helper_and_its_text_travels_and_counts(line, monkeypatch):
+    for hold in (4, 8):
+        Path(f"v{hold}").mkdir()
+        Path(f"v{hold}/policy.py").write_text(HELPED)
+        Path(f"v{hold}/helper.py").write_text(f"HOLD = {hold}")
+    monkeypatch.setitem(sys.modules, "helper", pytest)
+    policies = [OwnPolicy.read(f"v{hold}/policy.py:rule", Path()) for hold in (4, 8)]
+    Path("v4/helper.py").write_text("HOLD = 5")
+    assert code_digests([OwnPolicy.read(policies[0], Path())]) != code_digests(policies[:1])
+    Path("v8/helper.py").unlink()
+    assert list(sb.compare(line, policies, workers=1).table("visits").groupby("policy").held.max()) == [4, 8]
+    assert sb.run(line, policies[1]).table("visits").held.max() == 8
+    assert sys.modules["helper"] is pytest
+
+
+def test_a_script_needs_no_guard_and_its_study_resumes_until_the_code_changes(line):
+    def printed(text):
+        Path("script.py").write_text(text.replace("CONFIG", repr(str(line))))
+        done = subprocess.run([sys.executable, "script.py"], capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout.splitlines()
+
+    assert printed(SCRIPT) == ["started", "(0, 0, 1)", "(1, 0, 1)", "5.0"]
+    assert printed("# A comment moves every line.\n" + SCRIPT) == ["started", "(1, 0, 1)", "5.0"]
+    assert "changed: policy_code" in printed(SCRIPT.replace('"C"', '"D"'))[1]
+
+
+def test_a_change_of_code_or_of_any_value_changes_the_digest():
+    def digest(source):
+        namespace = {"__name__": "a notebook"}
+        exec(source, namespace)
+        return code_digests([OwnPolicy.of(namespace["rule"]).portable()])
+
+    source = "import numpy\nW = numpy.array([1, 2])\ndef f(x): return x + 3\nrule = (lambda k: lambda b, d=4: f(W) * k)(5)"
+    changed = [
+        source.replace(old, new) for old, new in (("2", "9"), ("3", "9"), ("4", "9"), ("5", "9"), ("+", "-"))
+    ]
+    assert digest(source) == digest(source) and digest(source) not in map(digest, changed)
