@@ -11,7 +11,14 @@ import pytest
 import sumo_busberth as sb
 from sumo_busberth.control.policies.own import OwnPolicy, code_digests
 
-HELPED = "import sumo_busberth\n\n@sumo_busberth.holding_rule\ndef rule(bus):\n    from helper import HOLD\n    return HOLD\n"
+HELPED = """
+import sumo_busberth
+
+@sumo_busberth.holding_rule
+def rule(bus):
+    from helper import HOLD
+    return HOLD
+"""
 SCRIPT = """
 import sumo_busberth as sb
 
@@ -25,9 +32,9 @@ class Rule:
     def __call__(self, bus):
         return self.hold * (bus.stop in STOPS)
 
-study = {"seeds": 1, "sumo": {"config": CONFIG}}
+study = {"seeds": 1, "policies": [sb.holding_rule(Rule(5))], "sumo": {"config": CONFIG}}
 try:
-    result = sb.batch(study, "out", policies=[sb.holding_rule(Rule(5))], workers=2, progress=lambda *n: print(n))
+    result = sb.batch(study, "out", workers=2, progress=lambda *counts: print(counts))
     print(result.table("visits").held.max())
 except sb.InputError as error:
     print(error)
@@ -132,7 +139,8 @@ def test_a_change_of_code_or_of_any_value_changes_the_digest():
         exec(source, namespace)
         return code_digests([OwnPolicy.of(namespace["rule"]).portable()])
 
-    source = "import numpy\nW = numpy.array([1, 2])\ndef f(x): return x + 3\nrule = (lambda k: lambda b, d=4: f(W) * k)(5)"
+    source = "import numpy\nW = numpy.array([1, 2])\ndef f(x): return x + 3\n"
+    source += "rule = (lambda k: lambda b, d=4: f(W) * k)(5)"
     changed = [
         source.replace(old, new) for old, new in (("2", "9"), ("3", "9"), ("4", "9"), ("5", "9"), ("+", "-"))
     ]

@@ -8,6 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Set
 from itertools import islice
 from pathlib import Path
+from types import FunctionType
 from typing import Any, Self
 
 from sumo_busberth.control.policies.own_modules import OwnModules, Source, helpers_of, module_file, package_of
@@ -116,6 +117,8 @@ class OwnPolicy(str):
             raise PolicyError(f"policy {self} {trouble}: {failure(error)}") from None
         if not callable(function):
             raise PolicyError(f"policy {self} does not load: {self.path} has no function {name!r}")
+        if isinstance(function, FunctionType) and function.__code__.co_varnames[:1] == ("bus",):
+            raise PolicyError(f"policy {self} takes a bus, so put @sumo_busberth.holding_rule above it")
         return self._with(function=function, modules=modules, _is_loaded=True, _causes={})
 
     def order(self, problem: Problem) -> list[str]:
