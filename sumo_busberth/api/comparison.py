@@ -18,6 +18,7 @@ from sumo_busberth.inputs import arguments
 from sumo_busberth.results.files import prepare_folder, write_run
 from sumo_busberth.results.measures import MEASURES, Figures
 from sumo_busberth.results.records import RunResult
+from sumo_busberth.results.stored import read_run
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -70,15 +71,17 @@ class ComparedRuns:
             for policy in case.runs
         }
 
-    def _result(self, row: Row) -> Result:
-        folder = self.folder and self.folder / row.folder
-        if record := self.records.get(row.folder):
-            return Result(row, record.provenance, folder, record)
-        if not (folder and (folder / "summary.json").is_file()):
-            raise BusBerthError("the tables of single runs were not kept; set keep_files = true in the study")
-        from sumo_busberth.results.stored import read_run
+    def _is_kept(self, row: Row) -> bool:
+        return row.folder in self.records or bool(
+            self.folder and (self.folder / row.folder / "run.json").is_file()
+        )
 
-        return Result(row, read_run(folder).provenance, folder)
+    def _result(self, row: Row) -> Result:
+        if not self._is_kept(row):
+            raise BusBerthError("the tables of single runs were not kept; set keep_files = true in the study")
+        folder = self.folder and self.folder / row.folder
+        record = self.records.get(row.folder) or read_run(Path(folder or ""))
+        return Result(replace(record, arm=row.policy), folder)
 
     def run(self, policy: str, seed: int | None = None) -> Result:
         """One of the runs: by default of the first seed, and in a grid of the first case."""
@@ -115,13 +118,15 @@ class ComparedRuns:
     columns = staticmethod(Result.columns)
 
     def by_policy(self) -> dict[str, list[RunResult]]:
+        """The runs that were kept; in a grid, those of the first case."""
         found: dict[str, list[RunResult]] = {}
-        for record in self.records.values():
-            found.setdefault(record.name, []).append(record)
+        for row in self.rows:
+            if row.factors == self.rows[0].factors and self._is_kept(row):
+                found.setdefault(row.policy, []).append(self._result(row).record)
         return found
 
     def plots(self) -> dict[str, "Figure"]:
-        """`changes` shows the differences. A comparison that is in memory has its report's plots too."""
+        """`changes` shows the differences. The others are those of a run; in a grid, of the first case."""
         from sumo_busberth.evaluation.presentation.pictures import report_plots
         from sumo_busberth.evaluation.presentation.plots.changes import draw_changes
 

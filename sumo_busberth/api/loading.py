@@ -13,6 +13,7 @@ from sumo_busberth.evaluation.studies.assumptions import assumptions
 from sumo_busberth.evaluation.tidy import FORMAT_VERSION, Factors, Row
 from sumo_busberth.inputs import arguments
 from sumo_busberth.results.files import FORMULA_STARTS
+from sumo_busberth.results.stored import read_run
 
 
 def _json(path: Path) -> dict[str, Any]:
@@ -30,18 +31,6 @@ def _factor(cell: str) -> str | float:
     except ValueError:
         return _text(cell)
     return value if isinstance(value, int | float) else cell
-
-
-def _run(folder: Path) -> Result:
-    from sumo_busberth.results.stored import read_run
-
-    stored = read_run(folder)
-    summary, provenance = stored.summary, stored.provenance
-    name, priority = summary["policy"], summary.get("priority", "none")
-    name = provenance.get("name") or (f"none+{priority}" if name == "none" != priority else name)
-    status, reason = "partial" if summary.get("partial") else "ok", summary.get("partial_reason", "")
-    row = Row(name, summary["seed"], status, reason, stored.figures, summary.get("notes", ()))
-    return Result(row, provenance, folder)
 
 
 def _compared(folder: Path) -> ComparedRuns:
@@ -75,7 +64,7 @@ def _compared(folder: Path) -> ComparedRuns:
 def load(folder: arguments.PathLike) -> Result | ComparedRuns | StopDesign:
     """Reads the output folder of `run`, `compare`, `batch` or `design`, of this or an earlier release.
 
-    The result has the figures and the tables. Raises InputError if the folder holds no results.
+    Raises InputError if the folder holds no results.
     """
     path = arguments.path("folder", folder)
     try:
@@ -85,7 +74,7 @@ def load(folder: arguments.PathLike) -> Result | ComparedRuns | StopDesign:
         if (path / "runs.csv").is_file():
             return _compared(path)
         if (path / "summary.json").is_file():
-            return _run(path)
+            return Result(read_run(path), path)
     except (OSError, ValueError, KeyError, TypeError, csv.Error) as error:
         raise InputError(f"the results in {path} are damaged: {type(error).__name__}: {error}") from None
     if not path.is_dir():

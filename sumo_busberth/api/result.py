@@ -1,11 +1,11 @@
 """What `run` returns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any
 
-from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.evaluation.paired import Comparison
 from sumo_busberth.evaluation.presentation import wording
 from sumo_busberth.evaluation.presentation.leading import incidents, leading
@@ -15,29 +15,30 @@ from sumo_busberth.inputs import arguments
 from sumo_busberth.results.files import prepare_folder, write_run
 from sumo_busberth.results.measures import Figures
 from sumo_busberth.results.records import RunResult
+from sumo_busberth.results.tables import tables
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
-
-    from sumo_busberth.results.tables import Table
 
 
 @dataclass(frozen=True, repr=False)
 class Result:
     """One run: its figures, its tables and its plots."""
 
-    row: Row
-    provenance: Mapping[str, Any]
-    """Its settings, SUMO's arguments and the versions: what it takes to repeat the run."""
+    record: RunResult
+    """All that was measured."""
     folder: Path | None = None
     """Where it is stored, if it is."""
-    record: RunResult | None = field(default=None, compare=False)
-    """All that was measured. A run that was loaded from a folder has only its figures and tables."""
 
-    @classmethod
-    def of(cls, record: RunResult, folder: Path | None = None) -> Self:
-        return cls(row_of(record), record.provenance, folder, record)
+    @cached_property
+    def row(self) -> Row:
+        return row_of(self.record)
+
+    @property
+    def provenance(self) -> Mapping[str, Any]:
+        """Its settings, SUMO's arguments and the versions: what it takes to repeat the run."""
+        return self.record.provenance
 
     @property
     def figures(self) -> Figures:
@@ -57,15 +58,6 @@ class Result:
         """What you should know before you use the figures, such as the failures of your own rule."""
         return list(self.row.notes)
 
-    def tables(self) -> Mapping[str, "Table"]:
-        """Each table but `runs`, as plain rows."""
-        from sumo_busberth.results import stored, tables
-
-        if self.record:
-            return tables.tables(self.record)
-        assert self.folder
-        return stored.read_run(self.folder).tables
-
     def table(self, name: str = "visits") -> "DataFrame":
         """One of `visits`, `trips`, `calls`, `rides`, `buses`, `headways`, `signals` and `runs`."""
         from sumo_busberth.api.tables import frame
@@ -74,9 +66,8 @@ class Result:
         columns = columns_of(name := str(name).lower())
         if name == "runs":
             return frame(*runs_table([self.row]), columns)
-        if name not in (tables := self.tables()):
-            raise InputError(f"this run has no table {name!r}; it has {', '.join(tables)} and runs")
-        return frame(tables[name].columns, tables[name].rows, columns)
+        own = tables(self.record)
+        return frame(*own[arguments.choice("table", name, own)], columns)
 
     @staticmethod
     def columns(name: str = "visits") -> "DataFrame":
@@ -86,22 +77,16 @@ class Result:
 
         return described(columns_of(str(name).lower()))
 
-    def _whole(self) -> RunResult:
-        if self.record is None:
-            raise BusBerthError(f"{self.folder} holds this run's tables, but not the trajectories to draw it")
-        return self.record
-
     def plots(self) -> dict[str, "Figure"]:
         """The report's plots by name, such as `time_space`, `headway_spread` and `berths`."""
         from sumo_busberth.api.notebook import displayable
         from sumo_busberth.evaluation.presentation.pictures import report_plots
 
-        return displayable(report_plots({self.policy: [self._whole()]}))
+        return displayable(report_plots({self.policy: [self.record]}))
 
     def write(self, folder: arguments.PathLike, report: bool = True) -> None:
         """Stores the run in a new or empty folder, from which `load` reads it again."""
-        record, path = self._whole(), prepare_folder(arguments.path("folder", folder), "run")
-        store(record, path, report)
+        store(self.record, prepare_folder(arguments.path("folder", folder), "run"), report)
 
     @property
     def comparison(self) -> Comparison:

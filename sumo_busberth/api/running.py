@@ -20,8 +20,8 @@ MAX_SEED = 2**31 - 1
 """The largest that SUMO takes."""
 
 
-def _raise_if_partial(result: Result, end: float) -> None:
-    reason = result.row.reason
+def _raise_if_partial(result: Result) -> None:
+    reason, end = result.record.partial, result.record.end
     if not reason or reason == runner.WINDOW_CLOSED:
         return
     kind = InputError if reason.startswith(runner.BAD_INPUT) else BusBerthError
@@ -78,11 +78,11 @@ def run(
         varies = seeding(spec.sumo_args, keep_demand)
         record = simulate(replace(spec, log=folder and folder / "sumo.log"), varies, progress)
         if isinstance(chosen, OwnPolicy):
-            record.arm = record.provenance["name"] = arguments.label(chosen)
+            record.arm = arguments.label(chosen)
             record.provenance["settings"]["control"]["policy"] = str(chosen)
         record.notes += idle_settings(file.data, [spec.settings], spec.stops)
         if folder:
             store(record, folder, report)
-    result = Result.of(record, folder)
-    _raise_if_partial(result, record.end)
+    result = Result(record, folder)
+    _raise_if_partial(result)
     return result

@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def _show(result: Result, args: argparse.Namespace) -> None:
     record, folder = result.record, result.folder
-    assert record and folder
+    assert folder
     print_comparison(result.comparison, args.all_figures)
     if result.assumed:
         print(result.assumed)

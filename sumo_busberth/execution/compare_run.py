@@ -36,7 +36,7 @@ class CompareRun:
                 (self.scratch / "clock").write_text(f"{now} {share}")
 
         result = simulate(own, self.varies, note, self.scratch / "sumo")
-        result.arm = result.provenance["name"] = self.arm
+        result.arm = self.arm
         return Outcome("ok", result=result)
 
     def clock(self) -> Clock | None:
