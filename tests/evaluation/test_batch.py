@@ -8,7 +8,9 @@ from pathlib import Path
 import pandas as pd
 import psutil
 import pytest
+from cosim.street import STOP, street
 
+import sumo_busberth
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.execution.own_scenario import OwnScenario
@@ -17,6 +19,7 @@ from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
 LAUNCHER = Path(__file__).parents[2] / "run_cosim.py"
+STOP_ONLY = ScenarioParams(duration=400, timetable=False)
 GENERATED = 'seeds = 2\n[scenario]\nduration = 400\n[control]\nsolver = "dp"\n'
 OWN = 'seeds = 1\n[sumo]\nconfig = "own/corridor.sumocfg"\nstops = ["central"]\n[control]\nsolver = "dp"\n'
 
@@ -124,6 +127,30 @@ def test_changes_are_noticed_and_update_keeps_what_still_applies(tmp_path, capsy
     assert "format version 99" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("element", "options", "is_read"),
+    [
+        ('<variableSpeedSign id="v" lanes="kerb_0" file="more/named.xml"/>', (), True),
+        ("<calibrator id='c' edge='kerb' pos='1' output='out.xml'\n file = 'more/named.xml'/>", (), True),
+        ('<edgeData id="e" file="out.xml" edgesFile="more/named.xml"/>', (), True),
+        ("", ("--device.fcd-replay.files", "{}/more/named.xml"), True),
+        ('<inductionLoop id="loop" lane="kerb_0" pos="1" file="more/named.xml"/>', (), False),
+    ],
+)
+def test_every_file_that_sumo_reads_counts_and_travels_and_no_output_does(
+    tmp_path, element, options, is_read
+):
+    config = street(tmp_path, [], stops=STOP + element).config
+    (named := tmp_path / "more" / "named.xml").parent.mkdir()
+    found = []
+    for text in ("<a/>", "<b/>"):
+        named.write_text(text)
+        found.append(OwnScenario.find(config, tuple(word.format(tmp_path) for word in options), ()))
+    assert (found[0].describe() != found[1].describe()) == is_read
+    found[1].unpack(found[1].pack(), tmp_path / "far")
+    assert (tmp_path / "far" / "more" / "named.xml").exists() == is_read
+
+
 def test_failed_and_hung_runs_are_recorded_and_the_rest_go_on(tmp_path, capsys):
     for name, old, new in (
         ("bad", 'route="', 'route="no'),
@@ -150,7 +177,7 @@ def test_failed_and_hung_runs_are_recorded_and_the_rest_go_on(tmp_path, capsys):
 
 
 def test_seeds_that_vary_nothing_are_pointed_out(tmp_path, capsys):
-    generate(ScenarioParams(duration=200), tmp_path / "own")
+    generate(ScenarioParams(duration=200), tmp_path / "own").with_name("scenario.json").unlink()
     assert main(command(tmp_path, OWN.replace("seeds = 1", "seeds = 2"))) == 0
     assert "the seeds do not vary" in capsys.readouterr().out
 
@@ -225,4 +252,12 @@ def test_a_dask_cluster_gives_the_results_of_a_local_study(tmp_path):
             pd.testing.assert_frame_equal(
                 figures(tmp_path / f"{name}-far"), figures(tmp_path / f"{name}-near")
             )
+        rule = sumo_busberth.holding_rule(lambda bus: 7 if bus.id < "bus3" else {}["no idea"])
+        study = {"seeds": [2], "policies": [rule], "sumo": {"config": generate(STOP_ONLY, tmp_path / "ours")}}
+        far, near = (
+            sumo_busberth.batch(study, scheduler=cluster.scheduler_address),
+            sumo_busberth.batch(study),
+        )
+        pd.testing.assert_frame_equal(far.table("visits"), near.table("visits"))
+        assert far.table("visits").held.max() == 7 and any("no idea" in note for note in far.notes)
     assert len(list((tmp_path / "own-far").rglob("*trips.xml"))) == 2
