@@ -120,10 +120,10 @@ class SignalTraffic:
     def count(self, time: float, buses: Container[str]) -> None:
         """`buses` ask for themselves, and so are left out."""
         gap, self._counted = time - self._counted, time
-        for queue in self._queues:
-            queue.coming.clear()
+        for each in self._queues:
+            each.coming.clear()
             if gap <= LONGEST_GAP:
-                queue.flow.watched(time, gap)
+                each.flow.watched(time, gap)
         edges = self._sumo.edge
         for approach in self._approaches:
             read = edges.getLastStepPersonIDs if approach.crossing else edges.getLastStepVehicleIDs
