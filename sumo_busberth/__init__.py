@@ -13,18 +13,21 @@ if TYPE_CHECKING:
     from sumo_busberth.api.loading import load
     from sumo_busberth.api.running import run
     from sumo_busberth.api.studying import batch
+    from sumo_busberth.control.policies.holding_rule import ReadyBus, holding_rule
     from sumo_busberth.cosim.plugin import Controller, attach
 
 __all__ = [
     "BusBerthError",
     "Controller",
     "InputError",
+    "ReadyBus",
     "__version__",
     "attach",
     "batch",
     "compare",
     "design",
     "generate",
+    "holding_rule",
     "import_feed",
     "load",
     "run",
@@ -32,11 +35,13 @@ __all__ = [
 
 _MODULES = {
     "Controller": "cosim.plugin",
+    "ReadyBus": "control.policies.holding_rule",
     "attach": "cosim.plugin",
     "batch": "api.studying",
     "compare": "api.comparing",
     "design": "api.designing",
     "generate": "api.building",
+    "holding_rule": "control.policies.holding_rule",
     "import_feed": "api.building",
     "load": "api.loading",
     "run": "api.running",

@@ -65,7 +65,9 @@ def run(
         file, arguments.options(signals, solver=solver, conditions=conditions, priority=priority)
     )
     arguments.check_signals(signals, [settings.control.priority])
-    chosen = settings.control.policy if policy is None else arguments.policy(policy)
+    chosen, notes = arguments.for_one_run(
+        settings.control.policy if policy is None else arguments.policy(policy)
+    )
     spec = replace(
         scenario_spec(scenario, stops, sumo_options),
         settings=settings.with_policy(chosen),
@@ -80,7 +82,7 @@ def run(
         if isinstance(chosen, OwnPolicy):
             record.arm = arguments.label(chosen)
             record.provenance["settings"]["control"]["policy"] = str(chosen)
-        record.notes += idle_settings(file.data, [spec.settings], spec.stops)
+        record.notes += notes + idle_settings(file.data, [spec.settings], spec.stops)
         if folder:
             store(record, folder, report)
     result = Result(record, folder)

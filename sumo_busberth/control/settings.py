@@ -28,11 +28,12 @@ def policy_named(word: str) -> RunPolicy:
     return cast(BuiltInPolicy, name)
 
 
-def _within(owner: object, low: float, high: float, *names: str) -> None:
+def _within(owner: object, low: float, high: float, *names: str, unit: str = "") -> None:
     for name in names:
         value = getattr(owner, name)
         if value is not None and not low <= value <= high:
-            raise ValueError(f"{name} must be between {low:g} and {high:g}, not {value:g}")
+            most = f"{high:g} {unit}".rstrip()
+            raise ValueError(f"{name} must be between {low:g} and {most}, not {value:g}")
 
 
 @dataclass(frozen=True)
@@ -51,10 +52,10 @@ class ControlSettings:
     """Under `street`, buses are held only at stops and termini, and never stand in the road on advice."""
 
     def __post_init__(self) -> None:
-        _within(self, 50, 5000, "control_distance")
-        _within(self, 0.2, 30, "min_speed")
-        _within(self, 1, 16, "max_buses")
-        _within(self, 0, 3600, "max_hold")
+        _within(self, 50, 5000, "control_distance", unit="m")
+        _within(self, 0.2, 30, "min_speed", unit="m/s")
+        _within(self, 1, 16, "max_buses", unit="buses")
+        _within(self, 0, 3600, "max_hold", unit="s")
 
 
 @dataclass(frozen=True)
@@ -87,8 +88,8 @@ class HoldingSettings:
         _within(self, 0, 2, "headway_share", "gain")
         _within(self, 0, 1, "reach", "compliance", "rule_reach")
         _within(self, 0, 10, "wait_weight")
-        _within(self, 0, 1000, "bus_price")
-        _within(self, 0, 3600, "latest_start", "slack")
+        _within(self, 0, 1000, "bus_price", unit="passengers")
+        _within(self, 0, 3600, "latest_start", "slack", unit="s")
 
 
 @dataclass(frozen=True)
@@ -111,9 +112,9 @@ class ModelSettings:
     tolerance: float = 300.0
 
     def __post_init__(self) -> None:
-        _within(self, 0.1, 600, "headway")
-        _within(self, 0, 600, "berth_time", "accel_time")
-        _within(self, 0, 86400, "tolerance")
+        _within(self, 0.1, 600, "headway", unit="s")
+        _within(self, 0, 600, "berth_time", "accel_time", unit="s")
+        _within(self, 0, 86400, "tolerance", unit="s")
 
 
 @dataclass(frozen=True)
@@ -143,10 +144,10 @@ class SignalSettings:
     """Persons in a bus, in a scenario that has no loads."""
 
     def __post_init__(self) -> None:
-        _within(self, 5, 120, "min_green")
-        _within(self, 10, 600, "max_red")
-        _within(self, 1, 60, "max_shift")
-        _within(self, 1, 1000, "bus_load")
+        _within(self, 5, 120, "min_green", unit="s")
+        _within(self, 10, 600, "max_red", unit="s")
+        _within(self, 1, 60, "max_shift", unit="s")
+        _within(self, 1, 1000, "bus_load", unit="persons")
 
 
 @dataclass(frozen=True)
@@ -157,8 +158,8 @@ class Overrides:
     passengers: float | None = None
 
     def __post_init__(self) -> None:
-        _within(self, 0, 86400, "service")
-        _within(self, 0, 10000, "passengers")
+        _within(self, 0, 86400, "service", unit="s")
+        _within(self, 0, 10000, "passengers", unit="persons")
 
 
 @dataclass(frozen=True)
@@ -181,9 +182,9 @@ class MeasureSettings:
     """The share of trips that must be back in time, for the figure `buses_needed`."""
 
     def __post_init__(self) -> None:
-        _within(self, 0, 100, "car_occupancy")
-        _within(self, 0, 1e8, "count_from", "count_to")
-        _within(self, 0, 86400, "on_time_early", "on_time_late", "late_start")
+        _within(self, 0, 100, "car_occupancy", unit="persons")
+        _within(self, 0, 1e8, "count_from", "count_to", unit="s")
+        _within(self, 0, 86400, "on_time_early", "on_time_late", "late_start", unit="s")
         _within(self, 0.01, 1, "trips_kept")
         if self.count_to is not None and self.count_to <= (self.count_from or 0.0):
             raise ValueError(
@@ -211,9 +212,9 @@ class LineSettings(Overrides):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _within(self, 10, 86400, "headway")
+        _within(self, 10, 86400, "headway", unit="s")
         _within(self, 1, 20, "berth")
-        _within(self, 0, 100000, "boardings")
+        _within(self, 0, 100000, "boardings", unit="persons an hour")
 
 
 @dataclass(frozen=True)
@@ -232,10 +233,10 @@ class StopSettings(Overrides):
     def __post_init__(self) -> None:
         super().__post_init__()
         _within(self, 1, 20, "berths")
-        _within(self, 0, 100000, "boardings")
+        _within(self, 0, 100000, "boardings", unit="persons an hour")
         for bus, time in self.timetable.items():
             if not 0 <= time < math.inf:
-                raise ValueError(f"timetable must hold times from 0 on, not {time:g} for {bus!r}")
+                raise ValueError(f"timetable must hold times from 0 s on, not {time:g} for {bus!r}")
         for line, berth in self.line_berths.items():
             if not 1 <= berth <= (most := self.berths or 20):
                 raise ValueError(f"line_berths must hold berths from 1 to {most}, not {berth} for {line!r}")

@@ -9,7 +9,7 @@ from weakref import WeakValueDictionary
 
 from traci.step import StepListener
 
-from sumo_busberth.control.policies.own import OwnPolicy
+from sumo_busberth.control.policies.holding_rule import HoldingRule
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.cosim.launch.versions import require_recent
 from sumo_busberth.cosim.session import Session
@@ -200,9 +200,10 @@ def attach(
     given = arguments.options(signals, solver=solver, conditions=conditions, priority=priority)
     settings = load_settings(file, given)
     arguments.check_signals(given.get("signals"), [settings.control.priority])
-    if policy is not None:
-        settings = settings.with_policy(arguments.policy(policy))
-    if isinstance(own := settings.control.policy, OwnPolicy) and own.function is not None:
-        settings = settings.with_policy(own.as_given())
-    chosen = arguments.ids("stops", stops)
-    return Controller(_connection(sumo), chosen, settings, idle_settings(file.data, [settings], chosen))
+    named = settings.control.policy if policy is None else arguments.policy(policy)
+    # The caller's loop may read an ordering function's state, so only a holding rule is copied.
+    loaded, notes = arguments.for_one_run(named, copy=isinstance(policy, HoldingRule))
+    settings, chosen = settings.with_policy(loaded), arguments.ids("stops", stops)
+    return Controller(
+        _connection(sumo), chosen, settings, notes + idle_settings(file.data, [settings], chosen)
+    )

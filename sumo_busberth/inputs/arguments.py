@@ -144,3 +144,19 @@ def portable(own: RunPolicy) -> RunPolicy:
     except PolicyError as error:
         raise InputError(str(error)) from None
     return own
+
+
+def for_one_run(own: RunPolicy, copy: bool = True) -> tuple[RunPolicy, list[str]]:
+    """The policy, loaded for a run in this process, and a note if it had to be used without a copy."""
+    if not isinstance(own, OwnPolicy):
+        return own, []
+    try:
+        if own.path:
+            return own.loaded(), []
+        itself = own.as_given()
+    except PolicyError as error:
+        raise InputError(str(error)) from None
+    try:
+        return own.loaded() if copy else itself, []
+    except PolicyError as error:
+        return itself, [f"The {error}. It ran as it was given, with any state from earlier runs."]

@@ -4,10 +4,11 @@ from collections.abc import Callable, Sequence
 from fnmatch import fnmatchcase
 from typing import Any, NamedTuple
 
-from sumo_busberth.control.settings import ControlSettings, Settings
+from sumo_busberth.control.settings import BASELINE_RULES, ControlSettings, Settings
 from sumo_busberth.inputs.suggest import fold, some_of
 from sumo_busberth.inputs.toml_file import leaves
 
+_NEVER_PLAN = ("none", "holding", *BASELINE_RULES)
 _NEVER_HOLD = ("none", "fcfs", "delay", "punctual", "fixed")
 
 
@@ -18,24 +19,43 @@ class _Need(NamedTuple):
 
 
 _NEEDS = (
-    _Need(("holding.*",), lambda run: run.policy == "holding", "no run has the policy holding"),
+    _Need(
+        ("holding.headway_share", "holding.reach"),
+        lambda run: run.policy == "holding",
+        "no run has the policy holding",
+    ),
+    _Need(
+        ("holding.wait_weight", "holding.bus_price", "holding.latest_start"),
+        lambda run: run.policy == "corridor",
+        "no run has the policy corridor",
+    ),
+    _Need(
+        ("holding.gain", "holding.slack", "holding.rule_reach"),
+        lambda run: run.policy in BASELINE_RULES,
+        f"no run has one of the rules {', '.join(BASELINE_RULES)}",
+    ),
     _Need(("signals.*",), lambda run: run.priority != "none", "no run has priority at signals"),
     _Need(
         ("lines.*.berth", "stops.*.line_berths.*"),
         lambda run: run.policy == "fixed",
         "no run has the policy fixed",
     ),
-    _Need(("control.max_hold",), lambda run: run.policy not in _NEVER_HOLD, "no run's policy holds buses"),
+    _Need(
+        ("control.max_hold", "holding.stops", "holding.compliance"),
+        lambda run: run.policy not in _NEVER_HOLD,
+        "no run's policy holds buses",
+    ),
     _Need(
         ("control.mip_backend",),
-        lambda run: run.solver == "milp" and run.policy not in ("none", "fcfs", "fixed", "holding"),
+        lambda run: run.solver == "milp" and run.policy not in (*_NEVER_PLAN, "fcfs", "fixed"),
         "no run solves the MILP",
     ),
     _Need(
         ("control.solver", "control.min_speed", "control.max_buses", "model.headway", "model.*_time"),
-        lambda run: run.policy != "none",
-        "no run advises buses",
+        lambda run: run.policy not in _NEVER_PLAN,
+        "no run plans berths",
     ),
+    _Need(("service.timetable",), lambda run: run.policy != "none", "plain SUMO keeps its timetable"),
     _Need(
         ("uncertainty.*",),
         lambda run: run.policy != "none" or run.priority != "none",

@@ -106,6 +106,15 @@ def test_a_rule_that_cannot_travel_is_refused_before_any_run(line):
     assert not Path("o").exists()
 
 
+def test_a_rule_that_cannot_be_copied_runs_as_it_is_with_a_note(line):
+    rule = FirstThree()
+    rule.sumo = libsumo
+    assert held(sb.run(line, sb.holding_rule(rule))) == 30 and rule.calls == 0
+    rule.lock = threading.Lock()
+    assert any("ran as it was given" in note for note in sb.run(line, sb.holding_rule(rule)).notes)
+    assert rule.calls > 0
+
+
 def test_two_policies_never_share_a_helper_and_its_text_travels_and_counts(line, monkeypatch):
     for hold in (4, 8):
         Path(f"v{hold}").mkdir()

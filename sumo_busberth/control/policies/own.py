@@ -3,6 +3,7 @@
 import copy
 import hashlib
 import pickle
+import sys
 import traceback
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Set
@@ -96,7 +97,13 @@ class OwnPolicy(str):
 
     def as_given(self) -> Self:
         """An object, loaded but not copied, so that its owner can look into it during the run."""
+        self._refuse_bare_rule(self.function)
         return self._with(_is_loaded=True, _causes={})
+
+    def _refuse_bare_rule(self, function: object) -> None:
+        """It would be taken for an ordering function, and might never be called."""
+        if isinstance(function, FunctionType) and function.__code__.co_varnames[:1] == ("bus",):
+            raise PolicyError(f"policy {self} takes a bus, so put @sumo_busberth.holding_rule above it")
 
     def loaded(self) -> Self:
         """A fresh copy for one run, so that no run inherits the variables of another."""
@@ -111,14 +118,13 @@ class OwnPolicy(str):
                     exec(compile(self.source, str(self.path), "exec"), vars(module))
                     function = getattr(module, name, None)
                 else:
-                    function = pickle.loads(self._packed) if self._packed else copy.deepcopy(self.function)
+                    function = pickle.loads(self._packed) if self._packed else _copied(self.function)
         except (Exception, SystemExit) as error:
             trouble = "does not load" if self.path else "cannot be copied for a run"
             raise PolicyError(f"policy {self} {trouble}: {failure(error)}") from None
         if not callable(function):
             raise PolicyError(f"policy {self} does not load: {self.path} has no function {name!r}")
-        if isinstance(function, FunctionType) and function.__code__.co_varnames[:1] == ("bus",):
-            raise PolicyError(f"policy {self} takes a bus, so put @sumo_busberth.holding_rule above it")
+        self._refuse_bare_rule(function)
         return self._with(function=function, modules=modules, _is_loaded=True, _causes={})
 
     def order(self, problem: Problem) -> list[str]:
@@ -149,6 +155,11 @@ def code_digests(policies: Iterable[str]) -> dict[str, dict[str, str]]:
     imports = {f"{name} of {p}": _sha256(source.text) for p in own for name, source in p.helpers.items()}
     entries = {"policy_code": {name: text for name, text in code.items() if text}, "policy_imports": imports}
     return {key: digests for key, digests in entries.items() if digests}
+
+
+def _copied(function: object) -> object:
+    """An object may keep a module, such as traci, which stays shared."""
+    return copy.deepcopy(function, {id(module): module for module in list(sys.modules.values())})
 
 
 def _sha256(text: bytes) -> str:
