@@ -28,6 +28,11 @@ _ROWS_PER_REPORT = 50_000
 _DAMAGED = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError)
 
 
+def _swallows_row(cells: list[str], separator: str, width: int) -> bool:
+    """Whether a cell of several lines holds what looks like a row of its own."""
+    return any(text.count(separator) >= width - 1 for cell in cells for text in cell.splitlines()[1:])
+
+
 class FeedFiles:
     """The tables may lie in one folder inside the archive, and their names may have any letter case."""
 
@@ -148,7 +153,7 @@ class FeedFiles:
                     start, line = line + 1, above + reader.line_num
                     if not start % _ROWS_PER_REPORT:
                         self.progress(f"Reading {table}", file.tell() / size)
-                    if start != line and any(cell.count(separator) >= width for cell in cells):
+                    if start != line and _swallows_row(cells, separator, width):
                         raise self.error(table, start, "a quote is opened here but not closed")
                     if len(cells) != width or not cells[0]:
                         if not "".join(cells).strip("\x1a \t"):

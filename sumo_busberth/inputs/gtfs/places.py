@@ -11,8 +11,8 @@ from sumo_busberth.inputs.suggest import some_of
 
 LonLat = tuple[float, float]
 """Degrees east and north."""
-_FAR = 10
-"""Degrees. A stop so far from the rest has a wrong position, such as 0, 0."""
+_FAR = 30
+"""Degrees. A stop or a point of a shape so far from the rest has a wrong position."""
 
 
 class FeedStop(NamedTuple):
@@ -21,6 +21,12 @@ class FeedStop(NamedTuple):
     """The id of its parent station, or empty."""
     position: LonLat = (0.0, 0.0)
     """It is read only for the stops that are used."""
+
+
+def _astray(place: LonLat, middle: LonLat) -> bool:
+    """A position that is not known is often written as 0, 0."""
+    lon, lat = abs(place[0] - middle[0]), abs(place[1] - middle[1])
+    return max(min(lon, 360 - lon), lat) > (1 if place == (0, 0) else _FAR)
 
 
 def read_stops(files: FeedFiles, used: Mapping[str, int]) -> dict[str, FeedStop]:
@@ -50,15 +56,14 @@ def read_stops(files: FeedFiles, used: Mapping[str, int]) -> dict[str, FeedStop]
             stops[stop] = stops[stop]._replace(position=position)
     middle = median_low(stops[stop].position for stop in used)
     for stop in used:
-        lon_apart, lat_apart = (abs(a - b) for a, b in zip(stops[stop].position, middle, strict=True))
-        if max(min(lon_apart, 360 - lon_apart), lat_apart) > _FAR:
-            cause = f"stop {stop!r} lies over {_FAR} degrees from the others; check its stop_lat and stop_lon"
+        if _astray(stops[stop].position, middle):
+            cause = f"stop {stop!r} lies far from all the others; check its stop_lat and stop_lon"
             raise files.error(table, rows[stop][0], cause)
     return stops
 
 
 def read_shapes(files: FeedFiles, used: Collection[str]) -> dict[str, list[tuple[LonLat, float]]]:
-    """The points of each shape in order, each with its `shape_dist_traveled` or NaN."""
+    """Each shape's points in order, each with its `shape_dist_traveled` or NaN, less those astray."""
     table, required = "shapes.txt", ("shape_id", "shape_pt_lon", "shape_pt_lat", "shape_pt_sequence")
     points = defaultdict(list)
     rows = files.rows(table, required, ["shape_dist_traveled"], needed=False) if used else ()
@@ -68,7 +73,11 @@ def read_shapes(files: FeedFiles, used: Collection[str]) -> dict[str, list[tuple
                 at = fields.degrees(lon, "shape_pt_lon", 180), fields.degrees(lat, "shape_pt_lat", 90)
                 order = fields.whole(sequence, "shape_pt_sequence")
             points[shape].append((order, line, at, fields.travelled(travelled)))
-    shapes = {shape: [point[2:] for point in sorted(own)] for shape, own in points.items() if len(own) > 1}
+    shapes = {}
+    for shape, own in points.items():
+        middle = median_low(at for _, _, at, _ in own)
+        if len(line_points := [point[2:] for point in sorted(own) if not _astray(point[2], middle)]) > 1:
+            shapes[shape] = line_points
     if missing := sorted(set(used) - set(shapes)):
         files.notes.append(f"shapes.txt lacks {some_of('shape', missing)}; straight lines stand in.")
     return shapes

@@ -13,6 +13,8 @@ from sumo_busberth.inputs.gtfs.files import FeedFiles
 
 TABLE = "stop_times.txt"
 _BLANK = -1
+_ROUNDING = 60
+"""Seconds by which times may go back along a trip, as they do where only some of them are rounded."""
 _EXACT, _BOARDS, _ALIGHTS = 1, 2, 4
 
 
@@ -46,8 +48,10 @@ class StopTimes:
     def __init__(self, files: FeedFiles, trips: Collection[str]) -> None:
         self._files = files
         self._trips = {trip: index for index, trip in enumerate(trips)}
-        self.on_demand: set[str] = set()
-        """Trips that serve a zone or a window of time instead of keeping to stops and times."""
+        self.flexible = 0
+        """The number of rows that were skipped because they serve a zone or a window of time on demand."""
+        self.evened: set[int] = set()
+        """The lines whose time lay a little before that of the stop before, and was set to it."""
         stops: dict[str, int] = {}
         rows, sequences, self._travelled = array("i"), array("q"), array("f")
         seconds = cache(lambda text, name: fields.seconds(text, name) if text.strip() else _BLANK)
@@ -58,9 +62,9 @@ class StopTimes:
         for line, cells in files.rows(TABLE, required, optional + others):
             if (trip := self._trips.get(cells[0].rstrip())) is None:
                 continue
-            name, stop, sequence, arrival, departure, timepoint, pickup, drop_off, travelled, window = cells
+            _, stop, sequence, arrival, departure, timepoint, pickup, drop_off, travelled, window = cells
             if window.strip():
-                self.on_demand.add(name.rstrip())
+                self.flexible += 1
                 continue
             try:
                 times = seconds(arrival, "arrival_time"), seconds(departure, "departure_time")
@@ -106,10 +110,12 @@ class StopTimes:
             previous, times = row, []
             for time in (time for time in (arrival, departure) if time != _BLANK):
                 time += fields.DAY * (latest - time > fields.DAY / 2)
-                if time < latest:
+                if time < latest - _ROUNDING:
                     cause = f"goes back in time, from {fields.clock(latest)} to {fields.clock(time)}"
                     raise self._files.error(TABLE, line, f"trip {trip!r} {cause}")
-                times.append(latest := time)
+                if time < latest:
+                    self.evened.add(line)
+                times.append(latest := max(time, latest))
             result.append(
                 StopTime(
                     line,

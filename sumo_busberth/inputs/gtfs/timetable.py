@@ -74,7 +74,7 @@ def with_margins(trips: Sequence[tuple[float, float]], hours: tuple[float, float
 def _departures(feed: Feed, times: StopTimes, by_day: dict[int, list[str]]) -> Iterator[_Departure]:
     for day, trips in by_day.items():
         for trip in trips:
-            if trip in times.on_demand or (span := times.span(trip)) is None:
+            if (span := times.span(trip)) is None:
                 continue
             periods = feed.frequencies.get(trip, ())
             starts = {start: period.exact for period in periods for start in period.departures}
@@ -161,6 +161,13 @@ def read_timetable(
             f"cool-down, which is over the limit of {MAX_TRIPS:,}. Choose fewer routes or fewer hours"
         )
     trips = tuple(_trip(feed, times, departure, date) for departure in chosen)
+    if times.flexible:
+        notes.append(f"Service on demand is left out. Its rows in stop_times.txt: {times.flexible:,}.")
+    if times.evened:
+        notes.append(
+            f"stop_times.txt, line {min(times.evened)}: the time is a little before that of the stop before, "
+            f"and was set to it. Rows like this: {len(times.evened):,}."
+        )
     stops = read_stops(feed.files, {call.stop: call.line for trip in trips for call in trip.calls})
     return Timetable(
         date, hours, trips, stops, read_shapes(feed.files, {trip.shape for trip in trips} - {""})

@@ -61,6 +61,8 @@ def cut_shape(
     The marks are GTFS's `shape_dist_traveled`, or NaN. A shape that is drawn backwards is turned round. The
     way leaves the shape for a stop that is far from it.
     """
+    if not np.isfinite(shape).all():  # It lies on the other side of the globe.
+        return straight_ways(stops), list(range(len(stops)))
     ways, strays = _fit(stops, shape, stop_marks, shape_marks)
     if (strays > STRAY).any():
         backwards = _fit(stops, shape[::-1], stop_marks, shape_marks * np.nan)

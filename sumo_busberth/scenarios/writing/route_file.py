@@ -8,7 +8,7 @@ from lxml import etree
 from sumo_busberth.scenarios import layouts
 from sumo_busberth.scenarios.elements import Element, add
 from sumo_busberth.scenarios.plan import OUTSIDE, Plan
-from sumo_busberth.scenarios.routes import add_bus_type, add_cars
+from sumo_busberth.scenarios.routes import BRAKING, add_bus_type, add_cars
 from sumo_busberth.scenarios.writing.buses import Bus, Call
 from sumo_busberth.scenarios.writing.passengers import Passenger
 from sumo_busberth.service.trips import END_OF_TRIP
@@ -89,6 +89,8 @@ def build_routes(plan: Plan, buses: Sequence[Bus], passengers: Sequence[Passenge
     routes = etree.Element("routes")
     for capacity in sorted({bus.capacity for bus in buses}):
         seats = {"personCapacity": capacity, "boardingDuration": plan.dwell.per_passenger}
+        # A bus that must change lanes may brake harder than usual, so the bus behind allows for that.
+        seats |= {"apparentDecel": 2 * BRAKING} if plan.imported else {}
         add_bus_type(routes, plan.buses.length, plan.buses.sigma, _bus_type(capacity, plan), **seats)
     end = passengers[-1].arrives if passengers else buses[-1].calls[-1].expected
     for cars in plan.cars:
