@@ -21,8 +21,8 @@ from tables import header, row
 from sumo_busberth.cosim.launch import config, install
 from sumo_busberth.scenarios import bundled
 from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
+from sumo_busberth.scenarios.corridor.model import Line, Stop, Tables
 from sumo_busberth.scenarios.corridor.parameters import CorridorParams
-from sumo_busberth.scenarios.corridor.tables import Line, Stop, Tables
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 

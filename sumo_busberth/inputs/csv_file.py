@@ -5,19 +5,22 @@ import io
 import logging
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.suggest import fold, nearest
+from sumo_busberth.inputs.suggest import nearest
 from sumo_busberth.inputs.text import read_text
+from sumo_busberth.inputs.units import known_unit, split_unit
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN = 50
 """The header is among so many non-empty rows from the top."""
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _VERSION = re.compile(r'(?im)^[ "]*# *format[_ -]version[ =:]*(\d{1,9})')
+_PLAIN = ("", "s", "sec", "seconds")
 
 _Record = tuple[int, list[str]]
 
@@ -30,6 +33,9 @@ class CsvFile:
     separator: str
     rows: dict[int, dict[str, str]]
     """By line number, then by column."""
+    header_line: int
+    units: dict[str, str]
+    """What each column's title has in brackets, if anything."""
 
 
 def read_csv(
@@ -47,11 +53,12 @@ def read_csv(
         )
     separator, header_line = _find_header(path, text, required)
     rows: dict[int, dict[str, str]] = {}
-    for line, cells in _rows(path, text, separator, header_line, required, optional):
+    units, records = _table(path, text, separator, header_line, required, optional)
+    for line, cells in records:
         if len(rows) == max_rows:
             raise InputError(f"{path}, line {line}: the file is over the limit of {max_rows} rows")
         rows[line] = cells
-    return CsvFile(path, separator, rows)
+    return CsvFile(path, separator, rows, header_line, units)
 
 
 def stream_csv(
@@ -59,13 +66,24 @@ def stream_csv(
 ) -> Iterator[tuple[int, dict[str, str]]]:
     """Like `read_csv`, for a large table that follows a standard: each row's line, and its cells by column.
 
-    `unused` names the standard's other columns, which pass without a warning.
+    `unused` names the standard's other columns, which pass without a warning. A number whose column
+    states a unit is converted to seconds or metres.
     """
     text = read_text(path, max_bytes).translate(_INVISIBLE)
-    return _rows(path, text, *_find_header(path, text, required), required, optional, unused)
+    units, records = _table(path, text, *_find_header(path, text, required), required, optional, unused)
+    factors = {name: own[1] for name, unit in units.items() if (own := known_unit(unit)) and own[1] != 1}
+    return ((line, _converted(cells, factors)) for line, cells in records) if factors else records
 
 
-def _rows(
+def _converted(cells: dict[str, str], factors: dict[str, float]) -> dict[str, str]:
+    """A cell that holds no number stays as it is, for the caller to refuse."""
+    for name in factors.keys() & cells.keys():
+        with suppress(ValueError):
+            cells[name] = f"{float(cells[name].replace(',', '.')) * factors[name]:.10g}"
+    return cells
+
+
+def _table(
     path: Path,
     text: str,
     separator: str,
@@ -73,22 +91,28 @@ def _rows(
     required: Sequence[str],
     optional: Sequence[str],
     unused: Sequence[str] = (),
-) -> Iterator[tuple[int, dict[str, str]]]:
+) -> tuple[dict[str, str], Iterator[tuple[int, dict[str, str]]]]:
+    """The units that the header states, and the rows below it."""
     records = _records(path, text, separator, header_line)
     _, header = next(records)
     used = ["" if _name(title) in unused else title for title in header]
     columns = _columns(f"{path}, line {header_line}", used, required, [*required, *optional])
     width = max(i for i, title in enumerate(header) if title) + 1
     last_required = max(columns[name] for name in required)
-    for line, cells in records:
-        if cells[0].startswith("#") and not any(cells[1:]):
-            continue
-        if len(cells) <= last_required or any(cells[width:]):
-            hint = "; put a value with a comma in quotes" if separator == "," and any(cells[width:]) else ""
-            raise InputError(
-                f"{path}, line {line}: the header has {width} columns, but this row has {len(cells)}{hint}"
-            )
-        yield line, {name: cells[i] for name, i in columns.items() if i < len(cells)}
+
+    def rows() -> Iterator[tuple[int, dict[str, str]]]:
+        for line, cells in records:
+            if cells[0].startswith("#") and not any(cells[1:]):
+                continue
+            if len(cells) <= last_required or any(cells[width:]):
+                cause = f"the header has {width} columns, but this row has {len(cells)}"
+                hint = (
+                    "; put a value with a comma in quotes" if separator == "," and any(cells[width:]) else ""
+                )
+                raise InputError(f"{path}, line {line}: {cause}{hint}")
+            yield line, {name: cells[i] for name, i in columns.items() if i < len(cells)}
+
+    return {name: split_unit(header[i])[1] for name, i in columns.items()}, rows()
 
 
 def _records(path: Path, text: str, separator: str, line: int) -> Iterator[_Record]:
@@ -106,8 +130,14 @@ def _records(path: Path, text: str, separator: str, line: int) -> Iterator[_Reco
 
 
 def _name(title: str) -> str:
-    """A column's title may end in the unit of seconds."""
-    return fold(re.sub(r"(?i)[(\[](s|sec|seconds)[)\]]$", "", title.strip(" \"'#")))
+    return split_unit(title)[0]
+
+
+def _names_in(line: str, separator: str, required: Sequence[str]) -> float:
+    """How many required columns the line names. One with an ending, as `headway_min`, counts half."""
+    names = {_name(title.strip()) for title in line.split(separator, 1000)}
+    alike = {own for own in required for name in names if name.startswith(f"{own}_")}
+    return len(names & {*required}) + 0.5 * len(alike - names)
 
 
 def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, int]:
@@ -118,13 +148,13 @@ def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, i
         raise InputError(f"{path}: the file is empty; it needs the header {','.join(required)}")
     count, separator, number = max(
         (
-            (len({_name(title.strip()) for title in line.split(separator, 1000)} & {*required}), separator, n)
+            (_names_in(line, separator, required), separator, n)
             for n, line in top
             for separator in _SEPARATORS
         ),
         key=lambda candidate: candidate[0],
     )
-    if count < 2:
+    if count < 1.5:
         raise InputError(
             f"{path}, line {top[0][0]}: no header found; it must be {','.join(required)}, "
             "separated by commas, semicolons or tabs"
@@ -135,10 +165,13 @@ def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, i
 def _columns(place: str, header: list[str], required: Sequence[str], known: list[str]) -> dict[str, int]:
     columns: dict[str, int] = {}
     others = []
+    # Where a sheet has `headway` and also `headway (min)`, the second is there only for the reader.
+    plain = {name for name, unit in map(split_unit, header) if unit.lower() in _PLAIN}
     for i, title in enumerate(header):
-        if (name := _name(title)) in columns:
-            raise InputError(f"{place}: the column {name!r} occurs twice")
-        if name in known:
+        name, unit = split_unit(title)
+        if name in known and (name not in plain or unit.lower() in _PLAIN):
+            if name in columns:
+                raise InputError(f"{place}: the column {name!r} occurs twice")
             columns[name] = i
         elif title:
             others.append(title[:60])

@@ -7,17 +7,18 @@ from pathlib import Path
 from typing import TypeVar
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.csv_file import read_csv
+from sumo_busberth.inputs.csv_file import CsvFile, read_csv
 from sumo_busberth.inputs.numbers import decimal_mark, parse_number
 from sumo_busberth.inputs.suggest import fold, nearest
+from sumo_busberth.inputs.units import METRES, SECONDS, Range, factor
 
 T = TypeVar("T")
-Ranges = Mapping[str, tuple[float, float]]
-"""The lowest and highest value of each column that holds numbers."""
+Ranges = Mapping[str, Range]
+"""Of each column that holds numbers."""
 
-TABLE_VERSION = 1
 MAX_NAME = 60
 _SUMMARIES = ("total", "totals", "grand_total", "sum", "average", "mean")
+_LARGER = {SECONDS: "min", METRES: "km"}
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class TableRow:
     cells: Mapping[str, str]
     ranges: Ranges
     decimal_mark: str | None
+    units: Mapping[str, str]
+    """As the header states them."""
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.path}, line {self.line}: {cause}")
@@ -56,9 +59,15 @@ class TableRow:
             value = parse_number(self._cell(column), self.decimal_mark)
         except ValueError as error:
             raise self.error(f"{column} {error}") from None
-        low, high = self.ranges[column]
-        if not low <= value <= high:
-            raise self.error(f"{column} must be between {low:,} and {high:,}, not {self.cells[column][:40]}")
+        allowed, stated = self.ranges[column], self.units[column]
+        value = round(value * factor(stated, allowed.unit), 9)
+        if not allowed.low <= value <= allowed.high:
+            written = f"{self.cells[column][:40]} {stated}".rstrip()
+            if value < 0 <= allowed.low:
+                raise self.error(f"{column} must not be negative, but is {written}")
+            larger = _LARGER.get(allowed.unit) if 0 < value < allowed.low and not stated else None
+            hint = f"; if that is in {larger}, write '{column} ({larger})' in the header" if larger else ""
+            raise self.error(f"{column} must be {allowed}, not {written}{hint}")
         return value
 
     def whole(self, column: str) -> int:
@@ -77,15 +86,30 @@ class TableRow:
 
 
 def read_rows(
-    path: Path, required: Sequence[str], optional: Sequence[str], ranges: Ranges, max_rows: int
+    path: Path,
+    required: Sequence[str],
+    optional: Sequence[str],
+    ranges: Ranges,
+    max_rows: int,
+    version: int = 1,
 ) -> list[TableRow]:
     """At least one row. Raises InputError."""
-    file = read_csv(path, required, optional, max_rows, TABLE_VERSION)
+    file = read_csv(path, required, optional, max_rows, version)
     if not file.rows:
         raise InputError(f"{path}: there is no row below the header")
+    return table_rows(file, ranges)
+
+
+def table_rows(file: CsvFile, ranges: Ranges) -> list[TableRow]:
+    """Raises InputError for a unit that does not suit its column."""
+    for column in (column for column in file.units if column in ranges):
+        try:
+            factor(file.units[column], ranges[column].unit)
+        except ValueError as error:
+            raise InputError(f"{file.path}, line {file.header_line}: {column} {error}") from None
     numbers = (cell for row in file.rows.values() for column, cell in row.items() if column in ranges)
     mark = decimal_mark(numbers, usual="," if file.separator == ";" else ".")
-    return [TableRow(path, line, cells, ranges, mark) for line, cells in file.rows.items()]
+    return [TableRow(file.path, line, cells, ranges, mark, file.units) for line, cells in file.rows.items()]
 
 
 def check_unique(rows: Sequence[TableRow], keys: Iterable[str], what: str) -> None:

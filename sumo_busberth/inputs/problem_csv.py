@@ -4,7 +4,8 @@ from pathlib import Path
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.csv_file import read_csv
-from sumo_busberth.inputs.numbers import decimal_mark, parse_number
+from sumo_busberth.inputs.csv_rows import TableRow, table_rows
+from sumo_busberth.inputs.units import PERSONS, SECONDS, Range
 from sumo_busberth.scheduling import Bus
 
 MAX_BUSES = 200
@@ -17,13 +18,13 @@ _OPTIONAL = ("boarding", "alighting")
 _MAY_BE_EMPTY = ("latest", "scheduled", *_OPTIONAL)
 _SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
 _RANGES = {
-    "service": (0, MAX_DURATION),
-    "passengers": (0, MAX_PASSENGERS),
-    "earliest": (0, MAX_TIME),
-    "latest": (0, MAX_TIME),
-    "scheduled": (-MAX_TIME, MAX_TIME),  # a bus that is already late was due before time 0
-    "boarding": (0, MAX_PASSENGERS),
-    "alighting": (0, MAX_PASSENGERS),
+    "service": Range(0, MAX_DURATION, SECONDS),
+    "passengers": Range(0, MAX_PASSENGERS, PERSONS),
+    "earliest": Range(0, MAX_TIME, SECONDS),
+    "latest": Range(0, MAX_TIME, SECONDS),
+    "scheduled": Range(-MAX_TIME, MAX_TIME, SECONDS),  # a bus that is already late was due before time 0
+    "boarding": Range(0, MAX_PASSENGERS, PERSONS),
+    "alighting": Range(0, MAX_PASSENGERS, PERSONS),
 }
 
 
@@ -32,44 +33,27 @@ def read_buses(path: Path) -> tuple[Bus, ...]:
     file = read_csv(path, _REQUIRED, _OPTIONAL, MAX_BUSES)
     if not file.rows:
         raise InputError(f"{path}: there is no bus below the header")
-    numbers = (cell for row in file.rows.values() for name, cell in row.items() if name in _RANGES)
-    mark = decimal_mark(numbers, usual="," if file.separator == ";" else ".")
     buses = []
     lines: dict[str, int] = {}
-    for line, row in file.rows.items():
-        try:
-            bus = _bus(row, mark)
-        except ValueError as error:
-            raise InputError(f"{path}, line {line}: {error}") from None
-        if lines.setdefault(bus.id, line) != line:
-            raise InputError(f"{path}, line {line}: bus {bus.id[:60]!r} is already on line {lines[bus.id]}")
-        buses.append(bus)
+    for row in table_rows(file, _RANGES):
+        buses.append(bus := _bus(row))
+        if lines.setdefault(bus.id, row.line) != row.line:
+            raise row.error(f"bus {bus.id[:60]!r} is already on line {lines[bus.id]}")
     return tuple(buses)
 
 
-def _bus(row: dict[str, str], mark: str | None) -> Bus:
-    if row["bus"].casefold().rstrip(":") in _SUMMARIES:
-        raise ValueError(f"{row['bus']!r} looks like a summary row; delete it, or rename the bus")
-    values = {}
-    for name, cell in row.items():
-        if not cell and name not in _MAY_BE_EMPTY:
-            raise ValueError(f"{name} is empty")
-        if cell and name in _RANGES:
-            values[name] = _number(name, cell, mark)
-    bus = Bus(row["bus"], berths=None, **values)
-    if bus.alighting > bus.passengers:
-        raise ValueError(f"alighting ({bus.alighting:g}) is more than passengers ({bus.passengers:g})")
-    return bus
-
-
-def _number(name: str, cell: str, mark: str | None) -> float:
+def _bus(row: TableRow) -> Bus:
+    if not (name := row.cells["bus"]):
+        raise row.error("bus is empty")
+    if name.casefold().rstrip(":") in _SUMMARIES:
+        raise row.error(f"{name!r} looks like a summary row; delete it, or rename the bus")
+    values = {
+        column: row.number(column) for column in _RANGES if row.has(column) or column not in _MAY_BE_EMPTY
+    }
     try:
-        value = parse_number(cell, mark)
+        bus = Bus(name, berths=None, **values)
     except ValueError as error:
-        raise ValueError(f"{name} {error}") from None
-    low, high = _RANGES[name]
-    if value < 0 <= low:
-        raise ValueError(f"{name} must not be negative, but is {cell[:40]}")
-    if not low <= value <= high:
-        raise ValueError(f"{name} must be between {low:,} and {high:,}, not {cell[:40]}")
-    return value
+        raise row.error(str(error)) from None
+    if bus.alighting > bus.passengers:
+        raise row.error(f"alighting ({bus.alighting:g}) is more than passengers ({bus.passengers:g})")
+    return bus

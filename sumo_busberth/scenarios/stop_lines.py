@@ -8,6 +8,7 @@ from itertools import accumulate
 from pathlib import Path
 
 from sumo_busberth.inputs.csv_rows import TableRow, check_unique, read_rows
+from sumo_busberth.inputs.units import PER_HOUR, PERSONS, SECONDS, Range
 from sumo_busberth.scenarios.demand import Trip, draw_gamma
 from sumo_busberth.scenarios.elements import sumo_id
 
@@ -18,10 +19,10 @@ USUAL_LOAD = 20
 LULL = 6
 """A gap between buses is cut to about so many long dwells, which saves simulating an empty stop."""
 _RANGES = {
-    "buses_per_hour": (0.1, 600),
-    "dwell_mean": (3, 600),
-    "dwell_spread": (0, 600),
-    "passengers": (1, 300),
+    "buses_per_hour": Range(0.1, 600, PER_HOUR),
+    "dwell_mean": Range(3, 600, SECONDS),
+    "dwell_spread": Range(0, 600, SECONDS),
+    "passengers": Range(1, 300, PERSONS),
 }
 
 

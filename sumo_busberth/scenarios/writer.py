@@ -104,12 +104,9 @@ def _missed_times(recipe: _Recipe) -> tuple[str, ...]:
     )
 
 
-def _network(net: Path | Element) -> tuple[bytes, Element]:
-    if not isinstance(net, Path):
-        return to_bytes(net), net
-    content = net.read_bytes()
-    content = gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
-    return content, parse(content)
+def _read_network(path: Path) -> bytes:
+    content = path.read_bytes()
+    return gzip.decompress(content) if content.startswith(b"\x1f\x8b") else content
 
 
 def write_scenario(
@@ -121,13 +118,13 @@ def write_scenario(
     if net is None:
         plan, root = build_roads(plan)
     else:
-        content, root = _network(net)
+        root = parse(content := _read_network(net)) if isinstance(net, Path) else net
     streets = Streets(root)
     recipe = _Recipe(plan, fit_drives(plan, streets))
-    if net is None:
+    if not isinstance(net, Path):  # In a network of our own, each link's limit is its usual speed.
         for drive in recipe.drives:
-            for lane, _ in drive.lanes:
-                streets.lanes[lane].set("speed", f"{drive.speed(drive.mean):.2f}")
+            for lane, limit in drive.lanes:
+                streets.lanes[lane].set("speed", f"{min(limit, drive.speed(drive.mean)):.2f}")
         content = to_bytes(root)
     about = ScenarioFile(
         folder / f"{name}.sumocfg",

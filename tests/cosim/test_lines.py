@@ -11,8 +11,8 @@ from lxml import etree
 from sumo_busberth.control.settings import ControlSettings, LineSettings, Settings, UncertaintySettings
 from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
+from sumo_busberth.scenarios.corridor.model import Line, Stop, Tables
 from sumo_busberth.scenarios.corridor.parameters import CorridorParams
-from sumo_busberth.scenarios.corridor.tables import Line, Stop, Tables
 
 DP = Settings(ControlSettings(solver="dp"))
 COUNT = 10

@@ -161,7 +161,7 @@ def test_street_conditions_hold_but_for_what_the_config_states(tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("9,90", "9,-90", "lines.csv, line 3: buses_per_hour must be between"),
+        ("9,90", "9,-90", "lines.csv, line 3: buses_per_hour must not be negative"),
         (",19,", ",0:19,", "line 3: dwell_mean must be a plain number"),
         (",10,", ",0.5,", "line 2: dwell_spread is in seconds, not a share of the mean: write 10"),
         (",10,", ",50,", "at most twice dwell_mean"),

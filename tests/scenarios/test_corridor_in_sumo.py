@@ -7,10 +7,9 @@ from statistics import fmean, pstdev
 import pytest
 
 from sumo_busberth.cosim.launch.install import binary
-from sumo_busberth.scenarios.corridor.demand import LineDemand
 from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
+from sumo_busberth.scenarios.corridor.model import Line, Stop, Tables
 from sumo_busberth.scenarios.corridor.parameters import CorridorParams
-from sumo_busberth.scenarios.corridor.tables import Line, Stop, Tables
 from sumo_busberth.scenarios.elements import read
 
 STOPS = (
@@ -95,16 +94,19 @@ def test_stops_and_signals_lie_where_the_table_says(tmp_path):
     ]
 
 
-def test_the_draws_match_the_tables():
+def test_the_draws_match_the_tables(tmp_path):
     line = LINES[0]
-    demand = LineDemand(line, [300, 600, 900, 1200, 1500], CorridorParams(duration=86400))
-    buses, passengers = list(demand.buses()), list(demand.passengers())
-    headways = [later.enters - earlier.enters for earlier, later in pairwise(buses)]
+    generate_corridor(Corridor(Tables(STOPS, (line,)), CorridorParams(duration=86400)), tmp_path)
+    routes, stops = (
+        read(tmp_path / "corridor.rou.xml"),
+        read(tmp_path / "corridor.add.xml").xpath("busStop/@id"),
+    )
+    headways = [later - earlier for earlier, later in pairwise(map(float, routes.xpath("vehicle/@depart")))]
     assert (fmean(headways), pstdev(headways)) == pytest.approx((90, 80), rel=0.1)
-    on = Counter(passenger.origin for passenger in passengers)
-    off = Counter([*(p.destination for p in passengers), *(stop for bus in buses for stop in bus.riders)])
-    assert [on[stop] / 24 for stop in range(5)] == pytest.approx(line.boarding, rel=0.1)
-    assert [off[stop] / 24 for stop in range(6)] == pytest.approx([*line.alighting, 100 + 40], rel=0.1)
+    on = Counter(routes.xpath("person/stop/@busStop"))
+    off = Counter(ride.get("busStop") for ride in routes.iter("ride"))
+    assert [on[stop] / 24 for stop in stops] == pytest.approx(line.boarding, rel=0.1)
+    assert [off[stop] / 24 for stop in (*stops, None)] == pytest.approx([*line.alighting, 100 + 40], rel=0.1)
 
 
 def test_a_seed_keeps_its_buses_and_passengers_when_the_signals_change(tmp_path):

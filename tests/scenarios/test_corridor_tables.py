@@ -3,7 +3,8 @@ from pathlib import Path
 import pytest
 
 from sumo_busberth.cli.main import main
-from sumo_busberth.scenarios.corridor.tables import Line, Stop, read_tables
+from sumo_busberth.scenarios.corridor.model import Line, Stop
+from sumo_busberth.scenarios.corridor.tables import read_tables
 
 TABLES = {
     "stops": "stop,spacing,berths,layout,signal\nOld Mill,,2,,\nPark,400.5,3,open,near-side\n",
@@ -36,6 +37,32 @@ def test_a_spreadsheets_way_of_saving_makes_no_difference(tmp_path):
     assert read_tables(*write(tmp_path, stops=stops, demand=TABLES["demand"].upper())) == plain
 
 
+def test_a_unit_in_the_header_is_converted(tmp_path):
+    plain = read_tables(*write(tmp_path))
+    stops = TABLES["stops"].replace("spacing", "Spacing [km]").replace("400.5", "0.4005")
+    lines = "line,headway (min),headway_spread (sec),first_stop,last_stop,through (pax/h)\n"
+    lines += "7,5,60,,,50\n9,10,,Park,Park,"
+    demand = "line,stop,boarding (per 15 min),alighting (persons an hour)\n"
+    demand += "7,Old Mill,22.5,10\n7,Park,5,60\n9,Park,3.75,"
+    assert read_tables(*write(tmp_path, stops=stops, lines=lines, demand=demand)) == plain
+
+
+def test_the_command_says_what_it_built_invented_and_ignored(tmp_path, capsys):
+    lines = "line,headway,rest\n7,30,\n9,600,90\n"
+    assert generate(tmp_path, "--duration", "300", "--mixed-traffic", "--cycle", "60", lines=lines) == 0
+    printed = capsys.readouterr().out
+    for sentence in (
+        "2 stops over 0.4 km, and 1 signal.",
+        "Line 7: a bus every 30 s (120 an hour)",
+        "If that is in minutes, write 'headway (min)'",
+        "riders were invented who are aboard on entering: 10 an hour on line 7.",
+        "mixed_traffic has no effect",
+        "rest has no effect on a line that has no terminus: line '9'.",
+    ):
+        assert sentence in printed
+    assert "cycle has no effect" not in printed
+
+
 @pytest.mark.parametrize(
     ("table", "old", "new", "message"),
     [
@@ -44,16 +71,21 @@ def test_a_spreadsheets_way_of_saving_makes_no_difference(tmp_path):
         ("stops", ",3,", ",2.5,", "line 3: berths must be a whole number"),
         ("stops", "open", "opne", "Did you mean 'open'?"),
         ("stops", "Park", "old;mill", "line 3: stop 'old_mill' is already on line 2"),
-        ("stops", "stop,", "# format_version = 2\nstop,", "the file is version 2"),
+        ("stops", "stop,", "# format_version = 3\nstop,", "the file is version 3"),
         ("lines", "Park,Park", "Park,Old Mill", "line 3: last_stop comes before first_stop"),
         ("lines", "Park,Park", "Pork,Park", "first_stop must be in the table of stops, not 'Pork'. Did you"),
-        ("lines", "300", "5", "line 2: headway must be between 20 and 7,200"),
+        ("lines", "300", "5", "between 20 and 7,200 s, not 5; if that is in min, write 'headway (min)'"),
+        ("lines", "headway,", "headway (m),", "line 1: headway cannot be in (m); write (s), (min) or (h)"),
+        ("lines", "headway,", "headway_min,", "unknown column 'headway_min'. Did you mean 'headway'?"),
+        ("demand", "boarding", "boarding (per day)", "boarding cannot be in (per day); write (per hour)"),
+        ("lines", "\n9,", "\ntaxi,", "passengers who call a taxi; rename the line"),
+        ("lines", "through", "fleet", "line 2: fleet needs buses that come back"),
         ("lines", "\n9,", "\nANY,", "rename the line"),
         ("lines", ",50", ",5000", "would carry 424 persons a bus"),
         ("demand", "9,Park", "9,Old Mill", "line 4: line '9' does not serve the stop 'Old Mill'"),
         ("demand", "9,Park", "7,Park", "line 4: the demand of '7, Park' is already on line 3"),
         ("demand", "9,Park", "8,Park", "line must be in the table of lines, not '8'"),
-        ("demand", "90", "-90", "boarding must be between 0"),
+        ("demand", "90", "-90", "boarding must not be negative"),
     ],
 )
 def test_a_bad_table_is_refused_with_its_place_and_cause(tmp_path, capsys, table, old, new, message):

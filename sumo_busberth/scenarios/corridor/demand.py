@@ -1,108 +1,85 @@
-"""Draws a line's buses and passengers. Stops are counted from the line's first.
+"""Turns the counts at a corridor's stops into journeys from one stop to another."""
 
-Each kind of draw has a random stream of its own, so that a change to one line, or to the road, leaves
-the other draws of a seed as they were.
-"""
-
-import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
-from sumo_busberth.scenarios.corridor.parameters import CorridorParams
-from sumo_busberth.scenarios.corridor.tables import Line
-from sumo_busberth.scenarios.demand import draw_gamma
+from sumo_busberth.scenarios.corridor.model import Counts
+from sumo_busberth.scenarios.plan import OUTSIDE
 
-SPARE_BUSES = 1
-"""Buses after the first that is sure to come after the last passenger, in case that one is full."""
+Journey = tuple[str, str]
 
 
 @dataclass(frozen=True)
-class Bus:
-    enters: float
-    riders: tuple[int, ...]
-    """Where each person aboard gets off. One past the last stop means staying aboard to the end."""
+class Demand:
+    """The passengers of one line in one direction. All numbers are persons an hour."""
+
+    journeys: dict[Journey, float]
+    busiest: float
+    """The load on the busiest link."""
+    invented: float
+    """Riders whom nobody counted, but who must be aboard on entering for the alightings to be possible."""
+    unmatched: float
+    """By how much the alightings at all stops, added up, differ from the counted ones."""
+    dropped: float
+    """Boardings from which no bus goes anywhere."""
 
 
-@dataclass(frozen=True)
-class Passenger:
-    arrives: float
-    origin: int
-    destination: int
+def loads(counts: Counts, aboard_at_first: bool = True) -> list[float]:
+    """Riders an hour before each stop and after the last.
 
-
-def loads(line: Line) -> list[float]:
-    """Riders an hour before each stop and after the last, without those who pass through.
-
-    As few are aboard on entering as it takes to supply those who get off.
+    With `aboard_at_first`, as few are aboard before the first stop as it takes to supply those who get off.
     """
-    changes = (on - off for on, off in zip(line.boarding, line.alighting, strict=True))
-    gained = list(accumulate(changes, initial=0.0))
-    aboard = max(off - before for off, before in zip(line.alighting, gained, strict=False))
-    return [aboard + before for before in gained]
+    pairs = list(zip(counts.boarding, counts.alighting, strict=True))
+    gained = accumulate((on - off for on, off in pairs), initial=0.0)
+    aboard = max((off - before for (_, off), before in zip(pairs, gained, strict=False)), default=0.0)
+    start = aboard if aboard_at_first else 0.0
+    return list(accumulate(pairs, lambda load, pair: max(0.0, load - pair[1]) + pair[0], initial=start))
 
 
-def _poisson(draw: random.Random, per_hour: float, end: float) -> Iterator[float]:
-    time = 0.0
-    while per_hour and (time := time + draw.expovariate(per_hour / 3600)) < end:
-        yield time
+def _shares(onward: Sequence[tuple[str, float]]) -> Iterator[tuple[str, float]]:
+    """Where riders get off, given the share of those aboard who do at each stop. The last takes the rest."""
+    aboard = 1.0
+    for index, (stop, leaving) in enumerate(onward, 1):
+        share = aboard if index == len(onward) else aboard * leaving
+        aboard -= share
+        if share > 1e-9:
+            yield stop, share
 
 
-class LineDemand:
-    """`distances` are the metres from where the line's buses enter to each of its stops."""
+def share_out(
+    counts: Counts,
+    stops: Sequence[str],
+    passes_through: bool,
+    loop: bool,
+    served: Container[Journey],
+) -> Demand:
+    """At each stop, everybody aboard is equally likely to get off.
 
-    def __init__(self, line: Line, distances: Sequence[float], params: CorridorParams) -> None:
-        self._line, self._params = line, params
-        self._leaving = [
-            off / load if off else 0.0 for off, load in zip(line.alighting, loads(line), strict=False)
-        ]
-        seconds_each = params.demand_factor * params.boarding_time * line.headway / 3600
-        dwells = [
-            max(params.min_dwell, (on + off) * seconds_each)
-            for on, off in zip(line.boarding[:-1], line.alighting, strict=False)
-        ]
-        self._dwelt = list(accumulate(dwells, initial=0.0))
-        self._driven = [distance / params.speed_limit for distance in distances]
-
-    def _stream(self, purpose: str) -> random.Random:
-        return random.Random(f"{self._params.seed} {purpose} {self._line.name}")
-
-    def _destination(self, draw: random.Random, first: int) -> int:
-        """At each stop, everybody aboard is equally likely to get off."""
-        stops = range(first, len(self._leaving))
-        return next((stop for stop in stops if draw.random() < self._leaving[stop]), stops.stop)
-
-    def passengers(self) -> Iterator[Passenger]:
-        """At each stop they start when a bus that entered at time 0 would be expected there."""
-        params = self._params
-        for stop, per_hour in enumerate(self._line.boarding):
-            times, places = self._stream(f"arrivals {stop}"), self._stream(f"destinations {stop}")
-            opens = self._driven[stop] + self._dwelt[stop]
-            for time in _poisson(times, per_hour * params.demand_factor, params.duration):
-                yield Passenger(opens + time, stop, self._destination(places, stop + 1))
-
-    def _entries(self) -> list[float]:
-        """Gamma-distributed headways, until even a bus that never dwelt would meet the last passenger."""
-        line, draw = self._line, self._stream("headways")
-        last_needed = self._params.duration + self._dwelt[-1]
-        times = [draw.uniform(0, line.headway)]
-        while len(times) <= SPARE_BUSES or times[-1 - SPARE_BUSES] < last_needed:
-            times.append(times[-1] + draw_gamma(draw, line.headway, line.headway_spread))
-        return times
-
-    def buses(self) -> Iterator[Bus]:
-        """Each brings those who gathered upstream since the bus before, as far as it has room."""
-        line, params, draw = self._line, self._params, self._stream("riders")
-        upstream = [
-            (time, self._destination(draw, 0) if local else len(line.boarding))
-            for local, per_hour in ((True, loads(line)[0]), (False, line.through))
-            for time in _poisson(
-                self._stream(f"upstream {local}"), per_hour * params.demand_factor, params.duration
-            )
-        ]
-        upstream.sort(reverse=True)
-        for enters in self._entries():
-            riders: list[int] = []
-            while upstream and upstream[-1][0] <= enters and len(riders) < params.capacity:
-                riders.append(upstream.pop()[1])
-            yield Bus(enters, tuple(riders))
+    On a line that `passes_through`, riders come from upstream and may stay aboard. On a `loop` they may ride
+    through the terminus. `served` has the pairs of stops between which a bus goes.
+    """
+    aboard = loads(counts, passes_through or loop)
+    shares = (min(1, off / load) if load else 0 for off, load in zip(counts.alighting, aboard, strict=False))
+    leaving = list(zip(stops, shares, strict=False))
+    beyond = [(OUTSIDE, 1.0)] * passes_through
+    origins = [(OUTSIDE, aboard[0], leaving + beyond)] * passes_through
+    for index, (stop, per_hour) in enumerate(zip(stops, counts.boarding, strict=False)):
+        next_lap = leaving[:index] if loop else []
+        while len(next_lap) > 1 and not next_lap[-1][1]:
+            next_lap.pop()
+        origins.append((stop, per_hour, leaving[index + 1 :] + next_lap + beyond))
+    journeys = {
+        (origin, destination): per_hour * share
+        for origin, per_hour, onward in origins
+        for destination, share in _shares(
+            [pair for pair in onward if OUTSIDE in (origin, pair[0]) or (origin, pair[0]) in served]
+        )
+        if per_hour
+    }
+    missing = dict(zip(stops, counts.alighting, strict=False))
+    for (_, destination), per_hour in journeys.items():
+        if destination != OUTSIDE:
+            missing[destination] -= per_hour
+    dropped = sum(per_hour for _, per_hour, _ in origins) - sum(journeys.values())
+    return Demand(journeys, max(aboard), aboard[0] * passes_through, sum(map(abs, missing.values())), dropped)

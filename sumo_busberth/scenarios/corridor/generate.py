@@ -1,22 +1,22 @@
-"""Writes a corridor as ordinary SUMO files."""
+"""Makes a plan of a corridor, for the writer."""
 
-from dataclasses import asdict, dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.scenario_file import ScenarioFile
-from sumo_busberth.scenarios.corridor.demand import loads
-from sumo_busberth.scenarios.corridor.network import build_network, build_stops
+from sumo_busberth.scenarios.corridor.model import ANY, Tables
+from sumo_busberth.scenarios.corridor.network import build_network, place_stops
 from sumo_busberth.scenarios.corridor.parameters import CorridorParams
-from sumo_busberth.scenarios.corridor.routes import build_routes
-from sumo_busberth.scenarios.corridor.street import lay_out
-from sumo_busberth.scenarios.corridor.tables import Tables
-from sumo_busberth.scenarios.files import configuration, write_files
+from sumo_busberth.scenarios.corridor.roads import Roads
+from sumo_busberth.scenarios.corridor.service import Service
+from sumo_busberth.scenarios.corridor.signals import cross_routes
+from sumo_busberth.scenarios.corridor.wording import assumptions
 from sumo_busberth.scenarios.generate import NAME
+from sumo_busberth.scenarios.plan import Buses, CarFlow, Dwell, Plan, Variation
+from sumo_busberth.scenarios.writer import Written, write_scenario
 
 MAX_PERSONS, MAX_BUSES = 300_000, 50_000
-TELEPORT = 900.0
-"""Seconds after which SUMO moves a stuck vehicle on, so that a gridlock is counted and the run ends."""
 
 
 @dataclass(frozen=True)
@@ -27,36 +27,61 @@ class Corridor:
     params: CorridorParams
 
     def __post_init__(self) -> None:
-        params, lines = self.params, self.tables.lines
-        lay_out(self.tables.stops, params)
+        params, lines, service = self.params, self.tables.lines, self.service()
         for line in lines:
-            load = (max(loads(line)) + line.through) * params.demand_factor * line.headway / 3600
-            if load > params.capacity:
+            busiest = max(own.busiest for (name, _), own in service.demand.items() if name == line.name)
+            load = (busiest + service.through(line)) * params.demand_factor * line.headway / 3600
+            if load > (capacity := line.capacity or params.capacity):
                 raise InputError(
                     f"line {line.name!r} would carry {load:.0f} persons a bus on its busiest link, "
-                    f"but capacity is {params.capacity}; passenger numbers are per hour"
+                    f"but capacity is {capacity}; passenger numbers are per hour"
                 )
-        per_hour = sum(loads(line)[0] + line.through + sum(line.boarding) for line in lines)
+        seats = sum((line.capacity or params.capacity) * 3600 / line.headway for line in lines)
+        if (load := service.demand[ANY, False].busiest * params.demand_factor) > seats:
+            raise InputError(
+                f"{load:,.0f} persons an hour take any line, but the buses hold {seats:,.0f} an hour"
+            )
+        seconds = service.hours[1] - service.hours[0] if service.hours else params.duration
         for what, count, limit in (
-            ("persons", per_hour * params.demand_factor * params.duration / 3600, MAX_PERSONS),
-            ("buses", sum(params.duration / line.headway for line in lines), MAX_BUSES),
+            ("persons", sum(flow.per_hour[0][1] for flow in service.flows()) * seconds / 3600, MAX_PERSONS),
+            ("bus trips", sum(seconds / line.headway for line in lines), MAX_BUSES),
         ):
             if count > limit:
                 raise InputError(f"the corridor would have {count:,.0f} {what}; the limit is {limit:,}")
 
+    def service(self) -> Service:
+        return Service(self.tables, self.params, Roads(self.tables, self.params))
+
+
+def _cars(roads: Roads, params: CorridorParams) -> Iterator[CarFlow]:
+    for street in roads.streets:
+        name = "car_back" if street.prefix else "car"
+        yield CarFlow(name, tuple(section.id for section in street.sections), params.cars_per_hour)
+        for section in street.signalled:
+            for name, edges in cross_routes(section).items():
+                yield CarFlow(f"cross_{name}", edges, params.cross_per_hour)
+
+
+def write_corridor(corridor: Corridor, folder: Path) -> Written:
+    params, service = corridor.params, corridor.service()
+    net = build_network(service.roads, params)
+    plan = Plan(
+        place_stops(service.roads, net),
+        tuple(service.roads.links.values()),
+        service.blocks,
+        service.dispatches,
+        tuple(service.flows()),
+        tuple(cars for cars in _cars(service.roads, params) if cars.per_hour),
+        Buses(params.bus_length, params.capacity, sigma=params.sigma),
+        Dwell(params.min_dwell, params.boarding_time),
+        Variation(params.driver_spread, start_delay=params.start_delay, start_spread=params.start_delay),
+        step_length=params.step_length,
+        counted=service.counted,
+        assumptions=tuple(assumptions(service, params)),
+    )
+    return write_scenario(plan, folder, params.seed, net, NAME)
+
 
 def generate_corridor(corridor: Corridor, folder: Path) -> Path:
     """Writes the scenario and returns its .sumocfg."""
-    params, config, routes = corridor.params, folder / f"{NAME}.sumocfg", f"{NAME}.rou.xml"
-    street = lay_out(corridor.tables.stops, params)
-    net = build_network(street, params)
-    remark = ", ".join(f"{name}={value}" for name, value in asdict(params).items())
-    inputs = {"net-file": f"{NAME}.net.xml", "route-files": routes, "additional-files": f"{NAME}.add.xml"}
-    files = {
-        f"{NAME}.net.xml": net,
-        f"{NAME}.add.xml": build_stops(street, net),
-        routes: build_routes(corridor.tables.lines, street, params),
-        config.name: configuration(remark, inputs, params.step_length, params.seed, TELEPORT),
-    }
-    write_files(files, ScenarioFile(config, params.seed, {}))
-    return config
+    return write_corridor(corridor, folder).config

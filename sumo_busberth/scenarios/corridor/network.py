@@ -1,4 +1,4 @@
-"""The corridor's network and busStops."""
+"""The corridor's network, and where its stops lie in it."""
 
 from itertools import pairwise
 
@@ -7,13 +7,12 @@ from lxml import etree
 from sumo_busberth.scenarios import layouts
 from sumo_busberth.scenarios.corridor import signals
 from sumo_busberth.scenarios.corridor.parameters import CorridorParams
-from sumo_busberth.scenarios.corridor.street import Street
+from sumo_busberth.scenarios.corridor.roads import Roads, Turn
+from sumo_busberth.scenarios.corridor.street import ROADS_APART, Street
 from sumo_busberth.scenarios.elements import Element, add
 from sumo_busberth.scenarios.layouts import ALL_TRAFFIC, CARS, WITH_BYPASS, Layout
 from sumo_busberth.scenarios.netconvert import netconvert
-
-WAITING_ROOM = 300
-"""Persons at one stop. Any more wait and board all the same, but SUMO does not count them as being in it."""
+from sumo_busberth.scenarios.plan import Place, Stop
 
 
 def _lanes(params: CorridorParams, stop: Layout | None, stop_before: Layout | None) -> list[dict[str, str]]:
@@ -27,24 +26,17 @@ def _lanes(params: CorridorParams, stop: Layout | None, stop_before: Layout | No
     return [kerb, second, {"allow": CARS}, {"allow": CARS}][: params.lanes]
 
 
-def build_network(street: Street, params: CorridorParams) -> Element:
-    nodes, edges, connections, programs = map(etree.Element, ("nodes", "edges", "connections", "tlLogics"))
+def _add_street(plain: dict[str, Element], street: Street, params: CorridorParams) -> None:
+    nodes, edges, connections = plain["node"], plain["edge"], plain["connection"]
     stops = {platform.edge: platform.layout for platform in street.platforms}
     stops |= {index: "linear" for index, section in enumerate(street.sections) if section.queue}
-    node = "west_end"
-    add(nodes, "node", id=node, x=0, y=0)
+    node, (x, y) = street.start_of(street.sections[0]), street.point(0)
+    add(nodes, "node", id=node, x=x, y=y, radius=0)
     for index, section in enumerate(street.sections):
         kind, radius = ("traffic_light", 2) if section.signal else ("priority", 0)
-        add(nodes, "node", id=section.node, x=section.end, y=0, type=kind, radius=radius)
-        edge = add(
-            edges,
-            "edge",
-            id=section.id,
-            from_=node,
-            to=section.node,
-            numLanes=params.lanes,
-            speed=params.speed_limit,
-        )
+        add(nodes, "node", id=section.node, x=street.point(section.end)[0], y=y, type=kind, radius=radius)
+        road = {"numLanes": params.lanes, "speed": params.speed_limit, "priority": 2}
+        edge = add(edges, "edge", id=section.id, from_=node, to=section.node, **road)
         for lane, rules in enumerate(_lanes(params, stops.get(index), stops.get(index - 1))):
             add(edge, "lane", index=lane, **rules)
         node = section.node
@@ -52,29 +44,41 @@ def build_network(street: Street, params: CorridorParams) -> Element:
         for lane in range(params.lanes):
             add(connections, "connection", from_=section.id, to=onward.id, fromLane=lane, toLane=lane)
         if section.signal:
-            signals.add_cross_street(nodes, edges, section, params.speed_limit)
-            signals.add_program(programs, section, onward, params)
+            signals.add_cross_street(nodes, edges, section, street.point(section.end), params.speed_limit)
+            signals.add_program(plain["tllogic"], section, onward, params)
             for before, after in signals.cross_routes(section).values():
                 add(connections, "connection", from_=before, to=after, fromLane=0, toLane=0)
-    return netconvert(node=nodes, edge=edges, connection=connections, tllogic=programs)
 
 
-def build_stops(street: Street, net: Element) -> Element:
+def _add_turn(plain: dict[str, Element], turn: Turn, params: CorridorParams) -> None:
+    """It leaves and joins the kerb lane at right angles, through the space between the two roads."""
+    leaves, joins = turn.off[-1], turn.on[0]
+    middle = -ROADS_APART / 2
+    shape = f"{turn.origin.point(leaves.end)[0]},{middle} {turn.destination.point(joins.start)[0]},{middle}"
+    ends = {"from_": leaves.node, "to": turn.destination.start_of(joins), "shape": shape, "allow": "bus"}
+    add(plain["edge"], "edge", id=turn.id, length=turn.length, speed=params.speed_limit, priority=1, **ends)
+    for before, after in ((leaves.id, turn.id), (turn.id, joins.id)):
+        add(plain["connection"], "connection", from_=before, to=after, fromLane=0, toLane=0, visibility=100)
+
+
+def build_network(roads: Roads, params: CorridorParams) -> Element:
+    tags = {"node": "nodes", "edge": "edges", "connection": "connections", "tllogic": "tlLogics"}
+    plain = {kind: etree.Element(tag) for kind, tag in tags.items()}
+    for street in roads.streets:
+        _add_street(plain, street, params)
+    for turn in roads.turns.values():
+        _add_turn(plain, turn, params)
+    return netconvert(**plain)
+
+
+def place_stops(roads: Roads, net: Element) -> tuple[Stop, ...]:
     shapes = {lane.get("id"): str(lane.get("shape")) for lane in net.iter("lane")}
-    stops = etree.Element("additional")
-    for platform in street.platforms:
-        lane = f"{street.sections[platform.edge].id}_0"
-        origin = float(shapes[lane].partition(",")[0])  # a junction takes some metres off the edge
-        start, end = max(0.0, platform.start - origin), platform.end - origin
-        stop = add(
-            stops,
-            "busStop",
-            id=platform.id,
-            name=platform.name,
-            lane=lane,
-            startPos=start,
-            endPos=end,
-            personCapacity=WAITING_ROOM,
-        )
-        layouts.add_bays(stops, stop, platform.berths, platform.layout)
-    return stops
+    stops = []
+    for street in roads.streets:
+        for platform in street.platforms:
+            lane = f"{street.sections[platform.edge].id}_0"
+            # A junction takes some metres off the edge.
+            origin = abs(float(shapes[lane].partition(",")[0]) - street.point(0)[0])
+            place = Place(lane, platform.end - origin, max(0.0, platform.start - origin), own_edge=True)
+            stops.append(Stop(platform.id, platform.name, None, platform.berths, place, platform.layout))
+    return tuple(stops)

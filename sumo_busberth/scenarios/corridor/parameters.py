@@ -17,30 +17,40 @@ MIN_GREEN = 7
 
 @dataclass(frozen=True)
 class CorridorParams:
-    duration: float = parameter(3600.0, "seconds for which passengers arrive at each stop", 60, 86400)
+    duration: float = parameter(3600.0, "seconds for which passengers arrive at each stop", 60, 86400, "s")
     seed: int = parameter(1, "seed of the demand and of SUMO", 0, MAX_SEED)
     demand_factor: float = parameter(1.0, "multiplies all passenger numbers", 0, 100)
-    boarding_time: float = parameter(2.0, "seconds for one person to get on or off", 0.1, 20)
-    min_dwell: float = parameter(5.0, "seconds that a bus stands at the least", 1, 600)
-    capacity: int = parameter(100, "persons in a full bus", 1, 500)
+    boarding_time: float = parameter(2.0, "seconds for one person to get on or off", 0.1, 20, "s")
+    min_dwell: float = parameter(5.0, "seconds that a bus stands at the least", 1, 600, "s")
+    capacity: int = parameter(100, "persons in a full bus", 1, 500, "persons")
     layout: Layout = field(
         default="linear", metadata=choices(Layout, "of the stops for which the table gives none")
     )
     lanes: int = parameter(2, "lanes of the main road", 1, 4)
     mixed_traffic: bool = parameter(False, "whether cars may use the kerb lane")
     passing_lane: bool = parameter(True, "whether buses may pass in the second lane between stops")
-    cars_per_hour: float = parameter(0.0, "cars along the main road", 0, 6000)
-    cross_per_hour: float = parameter(0.0, "cars in each direction of each cross street", 0, 2000)
+    cars_per_hour: float = parameter(0.0, "cars along the main road", 0, 6000, "an hour")
+    cross_per_hour: float = parameter(0.0, "cars in each direction of each cross street", 0, 2000, "an hour")
     signal_type: SignalType = field(
         default="static", metadata=choices(SignalType, "fixed times, or SUMO's gap-actuated control")
     )
-    cycle: int = parameter(90, "seconds", 30, 240)
+    cycle: int = parameter(90, "seconds", 30, 240, "s")
     green_share: float = parameter(0.6, "the main road's share of a cycle's green time", 0.1, 0.9)
-    wave_speed: float = parameter(0.0, "m/s of the green wave that sets offsets; 0 makes them all 0", 0, 30)
-    bus_length: float = parameter(12.0, "metres", 5, 25)
-    speed_limit: float = parameter(13.89, "m/s", 5, 20)
-    step_length: float = parameter(0.5, "seconds per simulation step", 0.05, 1)
+    wave_speed: float = parameter(
+        0.0, "m/s of the green wave that sets offsets; 0 makes them all 0", 0, 30, "m/s"
+    )
+    bus_length: float = parameter(12.0, "metres", 5, 25, "m")
+    speed_limit: float = parameter(13.89, "m/s", 5, 20, "m/s")
+    step_length: float = parameter(0.5, "seconds per simulation step", 0.05, 1, "s")
     sigma: float = parameter(0.0, "imperfection of the bus drivers", 0, 1)
+    running_spread: float = parameter(
+        0.0, "standard deviation of a link's running time, as a share of it", 0, 0.6
+    )
+    driver_spread: float = parameter(0.0, "the part of that which is each driver's own pace", 0, 0.15)
+    start_delay: float = parameter(0.0, "mean seconds by which a bus leaves a terminus late", 0, 300, "s")
+    through_load: float = parameter(
+        0.0, "riders a bus who go right through, unless a line says", 0, 500, "persons"
+    )
 
     def __post_init__(self) -> None:
         check_ranges(self)

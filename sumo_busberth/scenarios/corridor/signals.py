@@ -3,6 +3,7 @@
 from sumo_busberth.scenarios.corridor.parameters import ALL_RED, MIN_GREEN, CorridorParams
 from sumo_busberth.scenarios.corridor.street import Section
 from sumo_busberth.scenarios.elements import Element, add
+from sumo_busberth.scenarios.plan import Point
 
 ARM_LENGTH = 250.0
 MAX_GREEN_FACTOR = 1.5
@@ -14,10 +15,10 @@ def cross_routes(section: Section) -> dict[str, tuple[str, str]]:
     return {name: (f"{name}_in", f"{name}_out") for name in (f"{section.id}_north", f"{section.id}_south")}
 
 
-def add_cross_street(nodes: Element, edges: Element, section: Section, speed: float) -> None:
+def add_cross_street(nodes: Element, edges: Element, section: Section, at: Point, speed: float) -> None:
     ends = f"{section.id}_south_end", f"{section.id}_north_end"
     for end, y in zip(ends, (-ARM_LENGTH, ARM_LENGTH), strict=True):
-        add(nodes, "node", id=end, x=section.end, y=y)
+        add(nodes, "node", id=end, x=at[0], y=at[1] + y)
     for (start, end), (before, after) in zip((ends, ends[::-1]), cross_routes(section).values(), strict=True):
         add(edges, "edge", id=before, from_=start, to=section.node, speed=speed, allow="passenger")
         add(edges, "edge", id=after, from_=section.node, to=end, speed=speed, allow="passenger")

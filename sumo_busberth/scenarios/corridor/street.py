@@ -1,4 +1,4 @@
-"""Where everything lies along the main road, which runs east. Positions are metres from its start.
+"""Where everything lies along the main road, in one direction. Positions are metres from its start.
 
 link0      stop0      link1   |  link1b     stop1   |  link2
 ========[ stop ]==============|==========[ stop ]===|=========
@@ -7,11 +7,11 @@ link0      stop0      link1   |  link1b     stop1   |  link2
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sumo_busberth.errors import InputError
+from sumo_busberth.scenarios.corridor.model import LEAD_IN, Siting, Stop
 from sumo_busberth.scenarios.corridor.parameters import CorridorParams
-from sumo_busberth.scenarios.corridor.tables import Stop
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import EXIT_INSET, WITH_BYPASS, Layout
 from sumo_busberth.scenarios.network import AFTER_STOP, BEFORE_STOP, EXIT_LENGTH, MIN_GAP
@@ -20,6 +20,8 @@ NEAR_SIDE, FAR_SIDE = 15.0, 25.0
 """From the stop's nearer end to the middle of the junction."""
 MIN_LINK = 40.0
 """The shortest edge between two stops' own, on which a bus can still change lanes."""
+ROADS_APART = 40.0
+BACK = "back_"
 
 
 @dataclass(frozen=True)
@@ -47,25 +49,49 @@ class Section:
     """The stop whose signal stands at its end."""
     queue: bool = False
     """It leads up to an `exit` stop, so buses keep to the kerb."""
+    prefix: str = ""
 
     @property
     def node(self) -> str:
         """The id of the junction at its end, and of the signal there."""
-        return f"signal_{sumo_id(self.signal.name)}" if self.signal else f"{self.id}_end"
+        return f"{self.prefix}signal_{sumo_id(self.signal.name)}" if self.signal else f"{self.id}_end"
 
 
 @dataclass(frozen=True)
 class Street:
     sections: tuple[Section, ...]
     platforms: tuple[Platform, ...]
+    stops: tuple[Stop, ...]
+    prefix: str = ""
+    """It starts the id of everything on the way back."""
+    east: float = 0.0
+    """How far east the way back starts."""
+
+    def point(self, position: float) -> tuple[float, float]:
+        """Metres east and north. The way out runs east, and the way back runs west beside it."""
+        return (self.east - position, -ROADS_APART) if self.prefix else (position, 0)
 
     @property
     def signalled(self) -> list[Section]:
         return [section for section in self.sections if section.signal]
 
-    def route(self, stops: range) -> Sequence[Section]:
-        """The edges of a line that serves these stops."""
-        return self.sections[self.platforms[stops[0]].entry_edge : self.platforms[stops[-1]].edge + 2]
+    def way_off(self, platform: Platform) -> Sequence[Section]:
+        """From the stop's edge to the next junction without a signal, where a bus can turn off."""
+        end = next(n for n in range(platform.edge, len(self.sections)) if self._is_free(n))
+        return self.sections[platform.edge : end + 1]
+
+    def way_on(self, platform: Platform) -> Sequence[Section]:
+        """From the last such junction, where a bus can join, to the stop's edge."""
+        start = next((n for n in reversed(range(platform.edge)) if self._is_free(n)), -1)
+        return self.sections[start + 1 : platform.edge + 1]
+
+    def start_of(self, section: Section) -> str:
+        """The id of the junction at which it starts."""
+        index = self.sections.index(section)
+        return self.sections[index - 1].node if index else "east_end" if self.prefix else "west_end"
+
+    def _is_free(self, section: int) -> bool:
+        return not self.sections[section].signal and not self.sections[section].queue
 
 
 def _links(index: int, stop: Stop, start: float, end: float, middle: float) -> list[Section]:
@@ -103,4 +129,30 @@ def lay_out(stops: Sequence[Stop], params: CorridorParams) -> Street:
         platforms.append(Platform(sumo_id(stop.name), stop.name, rear, front, stop.berths, layout, *edges))
         sections += [*links, Section(f"stop{index}", start, reached, stop if near_side else None)]
     sections.append(Section(f"link{len(stops)}", reached, reached + EXIT_LENGTH))
-    return Street(tuple(sections), tuple(platforms))
+    return Street(tuple(sections), tuple(platforms), tuple(stops))
+
+
+def way_back(out: Street, params: CorridorParams) -> Street:
+    """The same stops in reverse, with the same spacings and times, and with signals of their own."""
+    opposite: dict[Siting, Siting] = {"near-side": "far-side", "far-side": "near-side"}
+    stops: list[Stop] = []
+    for stop, ahead in zip(out.stops[::-1], (Stop("", LEAD_IN, 1), *out.stops[::-1]), strict=False):
+        signal, offset = opposite.get(stop.signal, "none"), stop.offset if stop.signal in opposite else None
+        if signal == "none" and ahead.signal == "mid-block":
+            signal, offset = ahead.signal, ahead.offset
+        link = replace(stop, travel_time=ahead.travel_time, travel_spread=ahead.travel_spread)
+        stops.append(replace(link, spacing=ahead.spacing, signal=signal, offset=offset))
+    try:
+        back = lay_out(stops, params)
+    except InputError as error:
+        raise InputError(f"on the way back, {error}") from None
+    taken = {platform.id for platform in out.platforms}
+    if clash := next((own for own in back.platforms if BACK + own.id in taken), None):
+        raise InputError(f"the stop {clash.name!r} is {BACK}{clash.id} on the way back; rename the other one")
+    return Street(
+        tuple(replace(section, id=BACK + section.id, prefix=BACK) for section in back.sections),
+        tuple(replace(platform, id=BACK + platform.id) for platform in back.platforms),
+        back.stops,
+        BACK,
+        out.platforms[-1].start + back.platforms[0].end,
+    )

@@ -1,69 +1,71 @@
 """Reads a corridor's three tables: stops, lines and demand."""
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
-from typing import Literal, get_args
+from typing import get_args
 
 from sumo_busberth.inputs.csv_rows import TableRow, check_unique, read_rows
+from sumo_busberth.inputs.gtfs import fields
+from sumo_busberth.inputs.suggest import fold
+from sumo_busberth.inputs.units import BERTHS, BUSES, METRES, PER_HOUR, PERSONS, SECONDS, Range
+from sumo_busberth.scenarios.corridor.model import (
+    ANY,
+    LEAD_IN,
+    Counts,
+    Line,
+    Route,
+    Siting,
+    Stop,
+    Tables,
+    Timetable,
+)
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import Layout
+from sumo_busberth.scenarios.writing.ids import is_reserved
 
-Siting = Literal["none", "near-side", "far-side", "mid-block"]
-"""Where a stop lies: before its signal, after it, or half a spacing after it."""
-
+VERSION = 2
 MAX_STOPS, MAX_LINES = 200, 100
-LEAD_IN = 450.0
-"""Metres of road before the first stop, unless its spacing is given."""
-_RANGES = {
-    "order": (0, 1_000_000),
-    "spacing": (0, 20_000),
-    "berths": (1, 10),
-    "offset": (0, 3600),
-    "headway": (20, 7200),
-    "headway_spread": (0, 7200),
-    "through": (0, 50_000),
-    "boarding": (0, 50_000),
-    "alighting": (0, 50_000),
+COLUMNS = {
+    "stops": (
+        ("stop", "spacing", "berths"),
+        ("order", "layout", "signal", "offset", "travel_time", "travel_spread", "timepoint"),
+    ),
+    "lines": (
+        ("line", "headway"),
+        (
+            *("headway_spread", "first_stop", "last_stop", "through", "route", "timetable", "fleet", "rest"),
+            *("capacity", "first_trip", "last_trip", "skips", "continues_as"),
+        ),
+    ),
+    "demand": (("line", "stop", "boarding", "alighting"), ("direction",)),
 }
+"""Each table's required columns and its optional ones."""
+RANGES = {
+    "order": Range(0, 1_000_000),
+    "spacing": Range(0, 20_000, METRES),
+    "berths": Range(1, 10, BERTHS),
+    "offset": Range(0, 3600, SECONDS),
+    "travel_time": Range(10, 3600, SECONDS),
+    "travel_spread": Range(0, 1800, SECONDS),
+    "headway": Range(20, 7200, SECONDS),
+    "headway_spread": Range(0, 7200, SECONDS),
+    "fleet": Range(1, 500, BUSES),
+    "rest": Range(15, 3600, SECONDS),
+    "capacity": Range(1, 500, PERSONS),
+    "through": Range(0, 50_000, PER_HOUR),
+    "boarding": Range(0, 50_000, PER_HOUR),
+    "alighting": Range(0, 50_000, PER_HOUR),
+}
+_YES_NO = dict.fromkeys(("yes", "true", "1", "y", "x"), True) | dict.fromkeys(
+    ("no", "false", "0", "n"), False
+)
+_IN_STOPS = "in the table of stops"
 
 
-@dataclass(frozen=True)
-class Stop:
-    name: str
-    spacing: float
-    """Metres from the front of the previous stop to its own."""
-    berths: int
-    layout: Layout | None = None
-    signal: Siting = "none"
-    offset: float | None = None
-    """Seconds into the cycle at which its signal turns green for the main road."""
-
-
-@dataclass(frozen=True)
-class Line:
-    """Passenger numbers are per hour; `boarding` and `alighting` have one for each stop that it serves."""
-
-    name: str
-    headway: float
-    headway_spread: float
-    """The standard deviation, in seconds, on entering the corridor."""
-    first: int
-    """The index of its first stop."""
-    boarding: tuple[float, ...]
-    alighting: tuple[float, ...]
-    through: float = 0.0
-    """Riders who are aboard from before its first stop until after its last."""
-
-    @property
-    def stops(self) -> range:
-        return range(self.first, self.first + len(self.boarding))
-
-
-@dataclass(frozen=True)
-class Tables:
-    stops: tuple[Stop, ...]
-    lines: tuple[Line, ...]
+def _rows(table: str, path: Path, most: int) -> list[TableRow]:
+    return read_rows(path, *COLUMNS[table], RANGES, most, VERSION)
 
 
 def _stop(row: TableRow, first: bool) -> Stop:
@@ -74,16 +76,20 @@ def _stop(row: TableRow, first: bool) -> Stop:
         stop = replace(stop, layout=row.one_of("layout", {word: word for word in get_args(Layout)}))
     if row.has("signal"):
         stop = replace(stop, signal=row.one_of("signal", {word: word for word in get_args(Siting)}))
-    if row.has("offset"):
-        if stop.signal == "none":
-            raise row.error("offset is given, but the stop has no signal")
-        stop = replace(stop, offset=row.number("offset"))
-    return stop
+    if row.has("offset") and stop.signal == "none":
+        raise row.error("offset is given, but the stop has no signal")
+    offset, time, spread = (
+        row.number(column) if row.has(column) else None
+        for column in ("offset", "travel_time", "travel_spread")
+    )
+    if time and spread and spread > time:
+        raise row.error(f"travel_spread must be at most the travel_time of {time:g} s, not {spread:g} s")
+    timepoint = row.has("timepoint") and row.one_of("timepoint", _YES_NO, "yes or no")
+    return replace(stop, offset=offset, travel_time=time, travel_spread=spread, timepoint=timepoint)
 
 
 def _read_stops(path: Path) -> tuple[Stop, ...]:
-    optional = ("order", "layout", "signal", "offset")
-    rows = read_rows(path, ("stop", "spacing", "berths"), optional, _RANGES, MAX_STOPS)
+    rows = _rows("stops", path, MAX_STOPS)
     check_unique(rows, (sumo_id(row.name("stop")) for row in rows), "stop")
     if any(row.has("order") for row in rows):
         check_unique(rows, (str(row.whole("order")) for row in rows), "order")
@@ -91,49 +97,115 @@ def _read_stops(path: Path) -> tuple[Stop, ...]:
     return tuple(_stop(row, row is rows[0]) for row in rows)
 
 
+def _hours(row: TableRow) -> tuple[float, float] | None:
+    if not row.has("first_trip") and not row.has("last_trip"):
+        return None
+    try:
+        first, last = (fields.seconds(row.cells.get(name, ""), name) for name in ("first_trip", "last_trip"))
+    except ValueError as error:
+        raise row.error(str(error)) from None
+    if last < first:
+        raise row.error("last_trip comes before first_trip; write a time after midnight as 25:30")
+    return first, last + 1
+
+
+def _skips(row: TableRow, places: Mapping[str, int], between: range) -> tuple[int, ...]:
+    cell = row.cells.get("skips", "")
+    names = [cell] if fold(cell) in map(fold, places) else re.split(r"\s*[+;|]\s*", cell)
+    skips = {replace(row, cells={"skips": name}).one_of("skips", places, _IN_STOPS) for name in names if name}
+    if not skips <= {*between}:
+        raise row.error("skips must name stops that lie between the line's first stop and its last")
+    return tuple(sorted(skips))
+
+
+def _service(row: TableRow, line: Line) -> Line:
+    """Adds how the line is run."""
+    if row.has("route"):
+        line = replace(line, route=row.one_of("route", {word: word for word in get_args(Route)}))
+    line = replace(line, timetable="none" if line.route == "one-way" else "terminus", hours=_hours(row))
+    if row.has("timetable"):
+        line = replace(line, timetable=row.one_of("timetable", {word: word for word in get_args(Timetable)}))
+    for column in ("fleet", "continues_as"):
+        if row.has(column) and line.route == "one-way":
+            raise row.error(f"{column} needs buses that come back: set route to return or loop")
+    if len(line.stops) == 1 and not line.passes_through:
+        raise row.error("a line with a terminus needs two stops or more")
+    fleet, capacity = (row.whole(column) if row.has(column) else None for column in ("fleet", "capacity"))
+    return replace(line, fleet=fleet, capacity=capacity, rest=row.number("rest") if row.has("rest") else None)
+
+
 def _line(row: TableRow, places: Mapping[str, int]) -> Line:
     name, headway, spread = row.name("line"), row.number("headway"), row.number("headway_spread", 0.0)
-    if name == "ANY":
-        raise row.error("SUMO keeps the name ANY for passengers who take any line; rename the line")
+    if is_reserved(name):
+        who = "take any line" if name == ANY else "call a taxi"
+        raise row.error(f"SUMO keeps the name {name} for passengers who {who}; rename the line")
     if spread > 2 * headway:
-        raise row.error(f"headway_spread must be at most twice the headway, not {spread:g}")
+        raise row.error(
+            f"headway_spread must be at most twice the headway of {headway:g} s, not {spread:g} s"
+        )
     first, last = (
-        row.one_of(column, places, "in the table of stops") if row.has(column) else default
+        row.one_of(column, places, _IN_STOPS) if row.has(column) else default
         for column, default in (("first_stop", 0), ("last_stop", len(places) - 1))
     )
     if last < first:
-        raise row.error("last_stop comes before first_stop; a corridor has one direction")
-    nobody = (0.0,) * (last - first + 1)
-    return Line(name, headway, spread, first, nobody, nobody, row.number("through", 0.0))
+        raise row.error("last_stop comes before first_stop; for the other direction, set route to return")
+    nobody, skips = (0.0,) * (last - first + 1), _skips(row, places, range(first + 1, last))
+    return _service(
+        row, Line(name, headway, spread, first, nobody, nobody, row.number("through", 0.0), skips=skips)
+    )
 
 
 def _read_lines(path: Path, places: Mapping[str, int]) -> list[Line]:
-    optional = ("headway_spread", "first_stop", "last_stop", "through")
-    rows = read_rows(path, ("line", "headway"), optional, _RANGES, MAX_LINES)
+    rows = _rows("lines", path, MAX_LINES)
     check_unique(rows, (sumo_id(row.name("line")) for row in rows), "line")
-    return [_line(row, places) for row in rows]
+    lines = {row.name("line"): _line(row, places) for row in rows}
+    linked = [row for row in rows if row.has("continues_as")]
+    check_unique(linked, (row.cells["continues_as"] for row in linked), "continues_as")
+    for row in linked:
+        line, other = lines[row.name("line")], row.one_of("continues_as", lines, "in the table of lines")
+        if len({(own.first, own.headway, own.timetable == "none", own.route) for own in (line, other)}) > 1:
+            raise row.error(
+                f"lines {line.name!r} and {other.name!r} share their buses, so they need the same "
+                "first_stop, headway and route, and both need a timetable or neither"
+            )
+        lines[line.name] = replace(line, continues_as=other.name)
+    return list(lines.values())
 
 
-def _with_demand(path: Path, lines: Sequence[Line], places: Mapping[str, int]) -> tuple[Line, ...]:
-    rows = read_rows(path, ("line", "stop", "boarding", "alighting"), (), _RANGES, MAX_STOPS * MAX_LINES)
-    by_name = {line.name: line for line in lines}
-    counts = {}
+def _read_demand(path: Path, stops: tuple[Stop, ...], lines: Sequence[Line]) -> Tables:
+    rows = _rows("demand", path, 2 * MAX_STOPS * (MAX_LINES + 1))
+    places = {stop.name: place for place, stop in enumerate(stops)}
+    chosen = {line.name: [line] for line in lines}
+    chosen.setdefault(ANY, list(lines))
+    counts, keys = {}, []
     for row in rows:
-        line = row.one_of("line", by_name, "in the table of lines")
-        place = row.one_of("stop", places, "in the table of stops")
-        counts[line.name, place] = row.number("boarding", 0.0), row.number("alighting", 0.0)
-        if place not in line.stops and any(counts[line.name, place]):
-            raise row.error(f"line {line.name!r} does not serve the stop {row.cells['stop']!r}")
-    check_unique(rows, (f"{row.cells['line']}, {row.cells['stop']}" for row in rows), "the demand of")
+        name = row.one_of("line", {name: name for name in chosen}, "in the table of lines")
+        place = row.one_of("stop", places, _IN_STOPS)
+        back = row.has("direction") and row.one_of("direction", {"out": False, "back": True})
+        counts[name, back, place] = own = row.number("boarding", 0.0), row.number("alighting", 0.0)
+        keys.append(f"{row.cells['line']}, {row.cells['stop']}" + ", back" * back)
+        serving = [line for line in chosen[name] if place in line.stops and place not in line.skips]
+        if any(own) and not any(line.route == "return" or not back for line in serving):
+            who = "no line serves" if name == ANY else f"line {name!r} does not serve"
+            raise row.error(f"{who} the stop {row.cells['stop']!r}" + " on the way back" * back)
+    check_unique(rows, keys, "the demand of")
 
-    def column(line: Line, index: int) -> tuple[float, ...]:
-        return tuple(counts.get((line.name, place), (0.0, 0.0))[index] for place in line.stops)
+    def at(name: str, served: range, back: bool) -> Counts:
+        if back and not any(key[:2] == (name, True) for key in counts):
+            return Counts()
+        pairs = [counts.get((name, back, place), (0.0, 0.0)) for place in served[:: -1 if back else 1]]
+        return Counts(*zip(*pairs, strict=True))
 
-    return tuple(replace(line, boarding=column(line, 0), alighting=column(line, 1)) for line in lines)
+    def counted(line: Line) -> Line:
+        out, back = at(line.name, line.stops, False), at(line.name, line.stops, True)
+        return replace(line, boarding=out.boarding, alighting=out.alighting, back=back)
+
+    everywhere = range(len(stops))
+    return Tables(stops, tuple(map(counted, lines)), (at(ANY, everywhere, False), at(ANY, everywhere, True)))
 
 
 def read_tables(stops: Path, lines: Path, demand: Path) -> Tables:
     """Raises InputError with file, line and cause."""
     in_order = _read_stops(stops)
     places = {stop.name: place for place, stop in enumerate(in_order)}
-    return Tables(in_order, _with_demand(demand, _read_lines(lines, places), places))
+    return _read_demand(demand, in_order, _read_lines(lines, places))

@@ -9,10 +9,13 @@ from pathlib import Path
 from sumo_busberth.inputs.csv_rows import TableRow, read_rows
 from sumo_busberth.inputs.gtfs import fields
 from sumo_busberth.inputs.suggest import fold, nearest, some_of
+from sumo_busberth.inputs.units import BERTHS, PER_HOUR, Range
 from sumo_busberth.scenarios.importing.passengers import Count
 
 _MAX_ROWS = 50_000
-_RANGES = {"berths": (1, 10), "boarding": (0, 50_000), "alighting": (0, 50_000)}
+_RANGES = {"berths": Range(1, 10, BERTHS)} | dict.fromkeys(
+    ("boarding", "alighting"), Range(0, 50_000, PER_HOUR)
+)
 
 
 class Directory:

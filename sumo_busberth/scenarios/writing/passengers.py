@@ -7,6 +7,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from statistics import fmean
 
 from sumo_busberth.scenarios.plan import OUTSIDE, ByTime, Flow
 from sumo_busberth.scenarios.writing.buses import Bus, Call, stream
@@ -60,7 +61,7 @@ def _draw_flow(flow: Flow, calls: Sequence[Call], draw: random.Random) -> Iterat
     lines, expected = tuple(sorted({call.line for call in suitable})), [call.expected for call in suitable]
     last = max(suitable, key=lambda call: call.earliest)
     gaps = [later - earlier for earlier, later in pairwise(expected)]
-    gaps.insert(0, max(gaps[:3]) if gaps else LONE_HEADWAY)
+    gaps.insert(0, max(*gaps[:3], fmean(gaps[:10])) if gaps else LONE_HEADWAY)
     for time in times:
         index = bisect_left(expected, time)
         if index == len(suitable) or time < expected[0] - gaps[0]:

@@ -123,14 +123,14 @@ def _speeds(
 def build_signs(
     drives: Sequence[Drive], buses: Sequence[Bus], variation: Variation, begin: float, seed: int
 ) -> Element:
-    """The additional file. No sign acts in the run's first second, when the network's own limits show."""
+    """The additional file. When the run begins, each sign shows its link's usual speed."""
     root, uses, share = etree.Element("additional"), _uses(buses), _swell_share(variation)
     signed = {(drive.origin, drive.destination): drive for drive in drives if drive.running}
     whole_run = _Use(begin, max((use.last for use in uses.values()), default=begin), None, 0)
     swells: dict[Pair | None, dict[int, float]] = {}
     for number, pair in enumerate(pair for pair in {**uses, **signed} if pair in signed):
         drive, use, draw = signed[pair], uses.get(pair, whole_run), stream(seed, f"running {pair}")
-        steady = [(begin + 1, drive.speed(value_at(drive.running, begin)))]
+        steady = [(0.0, drive.speed(value_at(drive.running, begin)))]
         steps = steady + [(time, drive.speed(mean)) for time, mean in drive.running if time > begin + 1]
         if drive.sign_spread:
             start, end = max(begin + 2, use.first - EARLY), use.last + LATE

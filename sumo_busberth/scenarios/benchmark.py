@@ -1,0 +1,116 @@
+"""Five named scenarios on which policies can be compared, and whose results can be cited by version.
+
+Whatever changes what they draw for a seed needs a new VERSION. A test holds their buses and passengers.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.suggest import nearest
+from sumo_busberth.scenarios.bundled import STOP
+from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
+from sumo_busberth.scenarios.corridor.model import Counts, Line, Siting, Stop, Tables
+from sumo_busberth.scenarios.corridor.parameters import CorridorParams
+from sumo_busberth.scenarios.generate import generate
+from sumo_busberth.scenarios.parameters import ScenarioParams
+
+VERSION = 1
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    name: str
+    description: str
+    scenario: Callable[[], ScenarioParams | Corridor]
+    stops: tuple[str, ...] = ()
+    """The stops to control, where that is not all of them."""
+
+    def write(self, folder: Path, seed: int = 1) -> Path:
+        """Returns the .sumocfg. `writer.redraw` gives the same files for another seed, more cheaply."""
+        scenario = self.scenario()
+        if isinstance(scenario, ScenarioParams):
+            return generate(replace(scenario, seed=seed), folder)
+        return generate_corridor(replace(scenario, params=replace(scenario.params, seed=seed)), folder)
+
+
+def _counts(stops: int, per_hour: float) -> Counts:
+    """So many board at each stop but the last, and at each a quarter of those aboard get off."""
+    boarding, alighting, aboard = (per_hour,) * (stops - 1) + (0.0,), [], 0.0
+    for on in boarding:
+        alighting.append(aboard / 4 if on else aboard)
+        aboard += on - alighting[-1]
+    return Counts(boarding, tuple(alighting))
+
+
+def _through_lines(lines: int, stops: int, headway: float, per_hour: float) -> tuple[Line, ...]:
+    counts = _counts(stops, per_hour)
+    return tuple(
+        Line(f"L{number}", headway, headway / 2, 0, counts.boarding, counts.alighting, 120)
+        for number in range(1, lines + 1)
+    )
+
+
+def _busway() -> Corridor:
+    stops = tuple(Stop(f"S{number}", 500, 2, "open") for number in range(1, 9))
+    params = CorridorParams(step_length=1, running_spread=0.1)
+    return Corridor(Tables(stops, _through_lines(6, 8, 300, 60)), params)
+
+
+def _two_way_line(headway: float, per_hour: float, timepoints: bool) -> Corridor:
+    stops = tuple(
+        Stop(f"S{number}", 400, 2, "open", travel_time=65 if number > 1 else None, timepoint=number % 4 == 1)
+        for number in range(1, 17)
+    )
+    counts = _counts(len(stops), per_hour)
+    line = Line("L1", headway, 0, 0, counts.boarding, counts.alighting, route="return", back=counts, rest=90)
+    line = replace(line, timetable="timepoints" if timepoints else "terminus")
+    params = CorridorParams(5400, boarding_time=2.5, step_length=1, running_spread=0.25, driver_spread=0.04)
+    return Corridor(Tables(stops, (line,)), params)
+
+
+def _arterial() -> Corridor:
+    sitings: tuple[Siting, ...] = ("near-side", "far-side", "near-side", "mid-block", "far-side", "near-side")
+    stops = tuple(Stop(f"S{number}", 450, 2, signal=siting) for number, siting in enumerate(sitings, 1))
+    params = CorridorParams(step_length=1, cars_per_hour=500, cross_per_hour=150, wave_speed=12.5)
+    return Corridor(Tables(stops, _through_lines(3, 6, 240, 90)), params)
+
+
+BENCHMARKS = {
+    own.name: own
+    for own in (
+        Benchmark(
+            "stop",
+            "The paper's stop with two berths and about 70 buses an hour in bunches, for two hours.",
+            lambda: ScenarioParams(duration=7200),
+            (STOP,),
+        ),
+        Benchmark(
+            "busway", "Six lines share eight two-berth stops, with 72 buses an hour, for an hour.", _busway
+        ),
+        Benchmark(
+            "fleet",
+            "A fleet runs 16 stops out and back every 4 minutes, timed only at its termini, for 90 minutes.",
+            lambda: _two_way_line(240, 90, timepoints=False),
+        ),
+        Benchmark(
+            "timetabled",
+            "The same street with a bus every 6 minutes, which waits for its time at every fourth stop.",
+            lambda: _two_way_line(360, 60, timepoints=True),
+        ),
+        Benchmark(
+            "arterial",
+            "Three lines, six stops and six fixed-time signals, with cars, for an hour.",
+            _arterial,
+        ),
+    )
+}
+
+
+def benchmark(name: str) -> Benchmark:
+    if name not in BENCHMARKS:
+        raise InputError(
+            f"the benchmarks are {', '.join(BENCHMARKS)}, not {name!r}.{nearest(name, BENCHMARKS)}"
+        )
+    return BENCHMARKS[name]

@@ -1,0 +1,88 @@
+"""What the command `generate` and the function of that name do."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, TypeVar
+
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.suggest import nearest
+from sumo_busberth.scenarios.bundled import STOP
+from sumo_busberth.scenarios.corridor import wording
+from sumo_busberth.scenarios.corridor.generate import Corridor, write_corridor
+from sumo_busberth.scenarios.corridor.parameters import CorridorParams
+from sumo_busberth.scenarios.corridor.tables import read_tables
+from sumo_busberth.scenarios.corridor.wording import count
+from sumo_busberth.scenarios.demand import draw_trips
+from sumo_busberth.scenarios.generate import generate
+from sumo_busberth.scenarios.parameters import ScenarioParams
+
+Params = TypeVar("Params", ScenarioParams, CorridorParams)
+
+
+@dataclass(frozen=True)
+class Generated:
+    config: Path
+    """The .sumocfg."""
+    summary: tuple[str, ...]
+    """Sentences on what was built."""
+    notes: tuple[str, ...]
+    """Sentences on what had to be assumed or left out, and on what had no effect."""
+    stops: tuple[str, ...] = ()
+    """The stops to control, where that is not all of them."""
+
+
+def option(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _params(kind: type[Params], given: dict[str, Any], otherwise: str) -> Params:
+    known = ScenarioParams.__dataclass_fields__ | CorridorParams.__dataclass_fields__
+    for name, value in given.items():
+        if name not in known:
+            raise InputError(f"there is no parameter {name!r}.{nearest(name, known)}")
+        if name not in kind.__dataclass_fields__:
+            raise InputError(f"{option(name)} {otherwise}")
+        wanted = type(known[name].default)
+        if not isinstance(value, int | float if wanted is float else wanted):
+            words = {bool: "True or False", int: "a whole number", float: "a number"}.get(wanted, "a word")
+            raise InputError(f"{name} must be {words}, not {value!r:.60}")
+    try:
+        return kind(**given)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def _one_stop(out: Path, params: ScenarioParams) -> Generated:
+    buses = len(draw_trips(params))
+    built = (
+        f"One stop with {count(params.berths, 'berth')}, and {count(buses, 'bus')} in "
+        f"{params.duration / 60:,.0f} min ({buses * 3600 / params.duration:.0f} an hour)."
+    )
+    return Generated(generate(params, out), (built,), (), (STOP,))
+
+
+def generate_scenario(
+    out: Path, stops: Path | None = None, lines: Path | None = None, demand: Path | None = None, **given: Any
+) -> Generated:
+    """Writes a corridor from the three tables, or without any the paper's stop. Raises InputError.
+
+    `given` holds fields of CorridorParams or of ScenarioParams.
+    """
+    tables = {"stops": stops, "lines": lines, "demand": demand}
+    if not any(tables.values()):
+        otherwise = "is for a corridor, which needs --stops, --lines and --demand"
+        return _one_stop(out, _params(ScenarioParams, given, otherwise))
+    if not (stops and lines and demand):
+        missing = [option(name) for name, path in tables.items() if not path]
+        raise InputError(f"a corridor also needs {' and '.join(missing)}")
+    params = _params(
+        CorridorParams, given, "is for the one-stop scenario; a corridor takes it from its tables"
+    )
+    corridor = Corridor(read_tables(stops, lines, demand), params)
+    written, service = write_corridor(corridor, out), corridor.service()
+    riders = f", and {count(written.riders, 'rider')} from upstream" * bool(written.riders)
+    drawn = f"{count(written.buses, 'bus')} on {count(written.trips, 'trip')}"
+    drawn = f"Drawn: {drawn}, {count(written.passengers, 'passenger')} at the stops{riders}."
+    notes = (*wording.assumptions(service, params), *wording.notes(corridor.tables, service, params, given))
+    summary = (*wording.summary(corridor.tables, service, params), drawn)
+    return Generated(written.config, summary, notes + written.notes)
