@@ -33,7 +33,6 @@ class StopData(Protocol):
 
 class Stage(Protocol):
     type: int
-    vType: str
     line: str
     destStop: str
     edges: Ids

@@ -1,13 +1,12 @@
 """Sees persons on and off the buses, and times each ride as SUMO's personinfo does."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from sumo_busberth.control.settings import MeasureSettings
 from sumo_busberth.cosim.measure.left_behind import RideRequest
 from sumo_busberth.cosim.measure.places import Places
 from sumo_busberth.cosim.measure.waits import Person, Waits
-from sumo_busberth.cosim.observe.passengers.persons import RIDING
 from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.results.travel import Bus, Ride, RideState
 
@@ -96,8 +95,9 @@ class Passengers:
             waits.look(person, now)
             if person.ride and not person.ride.bus and (bus := self._ask.getVehicle(person.id)):
                 self._just_boarded[person.id] = bus
-            elif not person.ride:
-                self._not_begun += self._ride_ahead(person, end)
+            elif person.bound_for:
+                ride = waits.new_ride(person, "", end, person.bound_for)
+                self._not_begun.append(replace(ride, state="not entered"))
         for due in pending:
             for name in self._vehicles.getPersonIDList(due.id):
                 stage, since = self._ask.getStage(name), waits.stage_began(name)
@@ -105,12 +105,6 @@ class Passengers:
                 self._not_begun.append(
                     replace(ride, state="not entered", measured=due.measured, bus=due.id, boarded=since)
                 )
-
-    def _ride_ahead(self, person: Person, end: float) -> Iterator[Ride]:
-        """The next ride of a person who is on the way to it, if that ride ends at a busStop."""
-        stage = self.waits.next_ride(person.id)
-        if stage and stage.type == RIDING and stage.destStop in self._places.known:
-            yield replace(self.waits.new_ride(person, "", end, stage.destStop), state="not entered")
 
     def seconds(self, time: float, with_stock: bool) -> float:
         """All waits and rides of the counted persons up to `time`."""

@@ -26,6 +26,7 @@ def completed_rides(
     starts = {bus: _starts(own) for bus, own in trips.items()}
     measured = {bus.id for bus in result.buses if bus.measured}
     served = {call.stop for bus in result.buses if bus.measured for call in bus.roster}.union(chosen)
+    served |= {edges[stop] for stop in served}
     removed = {(bus.id, bus.ended) for bus in result.buses if bus.state == "removed"}
     done = []
     for ride, request in rides:

@@ -90,6 +90,7 @@ class Travellers:
                 self._enter(vehicle, departing=False)
         for vehicle in passengers.changing:
             passengers.watch(vehicle, now)
+        passengers.waits.look_at_those_due(now)
         if self._losses:
             self._losses.step(now)
 

@@ -18,7 +18,7 @@ UNROUTED = 5
 """SUMO's stage type for a `personTrip`, which may yet turn into rides."""
 SOON, LATER = 10.0, 30.0
 """Seconds between looks at a person on the way to a stop, and at one whose plan the user's code may change.
-The times of a ride come from SUMO's record of the stages, so a late look makes none of them wrong."""
+The times come from SUMO's record of the stages, so a late look matters only if the person is gone by then."""
 
 
 @dataclass(slots=True)
@@ -30,6 +30,8 @@ class Person:
     request: RideRequest | None = None
     stages: int = 0
     """How many were left of the plan when `ride` was last looked at, that ride included."""
+    bound_for: str = ""
+    """Of a person who is between rides: where the next one ends, if that is a busStop or its edge."""
     alarm: float = math.inf
 
 
@@ -77,35 +79,50 @@ class Waits:
                 self._left(person, now, bus_removed)
         for name in self._events.getDepartedPersonIDList():
             if name in persons:  # the user's code removed a person, and uses the id again
-                self.close(persons.pop(name), now, "removed")
+                self._lose(persons.pop(name), now, "removed")
             if name not in gone:
                 self.look(self.person(name), now, now if exact else None)
         if self._shared:
             self.find_removed(now)
+        if bus_removed:  # some may have just boarded it
+            for person in persons.values():
+                if person.ride:
+                    self.look(person, now, bus_removed=True)
+
+    def look_at_those_due(self, now: float) -> None:
         while self._alarms and self._alarms[0][0] <= now + 1e-6:
             time, name = heapq.heappop(self._alarms)
-            if (person := persons.get(name)) and person.alarm == time:
+            if (person := self.persons.get(name)) and person.alarm == time:
                 self.look(person, now)
 
     def find_removed(self, now: float) -> None:
         """SUMO reports no event for the persons whom the user's code removes, alone or with their bus."""
-        if self._ask.getIDCount() != len(self.persons):
-            present = self._ask.getIDList()
+        present = self._ask.getIDList()  # getIDCount would include those who have yet to depart
+        if len(present) != len(self.persons):
             for name in sorted(self.persons.keys() - present):
-                self.close(self.persons.pop(name), now, "removed")
+                self._lose(self.persons.pop(name), now, "removed")
             for name in present:
                 if name not in self.persons:
                     self.look(self.person(name), now)
 
+    def _lose(self, person: Person, now: float, state: RideState) -> None:
+        """One who was lost on the way to a bus, or before we saw them wait, has a ride of no length."""
+        if person.bound_for and not person.ride:
+            person.ride, person.request = self.new_ride(person, "", now, person.bound_for), None
+        self.close(person, now, state)
+
     def _left(self, person: Person, now: float, bus_removed: bool) -> None:
         """The person's plan is over, or has gone on from a wait without our seeing them board."""
         ride = person.ride
-        if ride is None or ride.bus:
+        if ride is None:
+            if self._shared:
+                self._lose(person, now, "gave up")
+        elif ride.bus:
             self.close(person, now, "arrived")
-        elif now - ride.since >= self._patience - 1e-6:
+        elif bus_removed and abs(now - ride.since - self._patience) > 1e-6:
+            self.close(person, now, "removed")
+        elif now - ride.since >= self._patience - 1e-6 or self._shared:
             self.close(person, now, "gave up")
-        elif bus_removed or self._shared:
-            self.close(person, now, "removed" if bus_removed else "gave up")
         else:  # they took a vehicle that is no bus
             person.ride = None
 
@@ -114,7 +131,7 @@ class Waits:
         if time < math.inf:
             heapq.heappush(self._alarms, (time, person.id))
 
-    def look(self, person: Person, now: float, began: float | None = None) -> None:
+    def look(self, person: Person, now: float, began: float | None = None, bus_removed: bool = False) -> None:
         """Looks at a person who is not known to be in a bus. `began` is the stage's start, if known."""
         if person.ride and person.ride.bus:
             return
@@ -122,8 +139,8 @@ class Waits:
         stage = ask.getStage(name)
         riding = stage.type == RIDING
         if person.ride and not (riding and self.still_waits(person)):
-            was_aboard = bool(ask.getStage(name, -1).vType)
-            self._left(person, self.stage_began(name), bus_removed=was_aboard and self._shared)
+            ended = self.stage_began(name)
+            self._left(person, ended, bus_removed and ended > now - 1e-6)
         if person.ride and (vehicle := ask.getVehicle(name)) and vehicle not in self._buses:
             person.ride = None
         elif riding and not person.ride and stage.depart < 0:
@@ -134,8 +151,10 @@ class Waits:
             gives_up = person.ride.since + self._patience
             self.wake(person, min(gives_up if gives_up > now else math.inf, self._next_look(now)))
         else:
-            soon = now + min(SOON, self._patience)
-            self.wake(person, soon if self.next_ride(name) else self._next_look(now))
+            coming = self._next_ride(name)
+            goal = (coming.destStop or coming.edges[-1]) if coming and coming.type == RIDING else ""
+            person.bound_for = goal if goal in self._places.known or goal in self._places.platforms else ""
+            self.wake(person, now + min(SOON, self._patience) if coming else self._next_look(now))
 
     def _in_a_car(self, name: str, began: float | None) -> bool:
         vehicle = self._ask.getVehicle(name) if began is None else ""
@@ -150,7 +169,7 @@ class Waits:
         before, person.stages = person.stages, self._ask.getRemainingStages(person.id)
         return person.stages == before or self.stage_began(person.id) <= person.ride.since
 
-    def next_ride(self, name: str) -> Stage | None:
+    def _next_ride(self, name: str) -> Stage | None:
         """The first stage after the present one that is, or may become, a ride."""
         later = (self._ask.getStage(name, ahead) for ahead in range(1, self._ask.getRemainingStages(name)))
         return next((stage for stage in later if stage.type in (RIDING, UNROUTED)), None)
@@ -162,7 +181,7 @@ class Waits:
     def open(self, person: Person, stop: str, since: float, stage: Stage) -> Ride:
         goal = stage.destStop
         ride = person.ride = self.new_ride(person, stop, since, goal or stage.edges[-1])
-        person.request = RideRequest(stage.line, bool(goal))
+        person.request, person.bound_for = RideRequest(stage.line, bool(goal)), ""
         person.counted, person.stages = ride.counted, self._ask.getRemainingStages(person.id)
         return ride
 

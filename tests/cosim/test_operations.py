@@ -1,0 +1,199 @@
+"""Trips, headways, the operator's figures, the counted period and stored results, against SUMO's outputs."""
+
+import json
+import shutil
+from dataclasses import fields
+from itertools import pairwise
+from pathlib import Path
+from statistics import fmean, pstdev
+
+import libsumo
+import pytest
+from cosim.street import FAR, STOP, bus, halt, rider, street
+
+import sumo_busberth
+from sumo_busberth.control.settings import MeasureSettings, Settings
+from sumo_busberth.errors import InputError
+from sumo_busberth.results.columns import COLUMNS
+from sumo_busberth.results.files import write_run
+from sumo_busberth.results.headways import headways
+from sumo_busberth.results.measures import line_figures, run_figures
+from sumo_busberth.results.records import SignalPriority, Visit
+from sumo_busberth.results.stored import read_run
+from sumo_busberth.results.tables import tables
+
+STOPS = f'<busStop id="T" lane="west_0" startPos="100" endPos="160"/>{STOP}{FAR}'
+LAP = "west main kerb east turn back again"
+STARTS = {"=a": (100, 500, 900), "b": (300, 700, 1100)}
+
+
+def gaps(times):
+    times = sorted(times)
+    return [later - earlier for earlier, later in pairwise(times)]
+
+
+@pytest.fixture(scope="module")
+def fleet(tmp_path_factory):
+    """Two buses go round every 400 s. One is kept so long on its first trip that its next starts late."""
+    demand = [rider(f"p{time}", 55, depart=time) for time in range(0, 1100, 23)]
+    for name, starts in STARTS.items():
+        calls = []
+        for start in starts:
+            slow = start == 300
+            calls += [
+                halt(60, "T", parking=True, until=start),
+                halt(5, until=start + 70),
+                halt(170 if slow else 5, "far"),
+            ]
+            calls += ['<stop lane="back_0" duration="200" parking="true"/>'] * slow
+        demand.append(bus(name, starts[0] - 90, *calls, route=" ".join([LAP] * 3)))
+    return street(tmp_path_factory.mktemp("fleet"), demand, stops=STOPS)
+
+
+@pytest.fixture(scope="module")
+def whole(fleet):
+    return fleet.run("none")
+
+
+def times(outcome, name, stop, key):
+    return [float(s[key]) for s in outcome.stops if (s["id"], s["busStop"]) == (name, stop)]
+
+
+def test_a_trip_runs_from_terminus_to_terminus_without_the_rest(whole):
+    durations, rests = [], []
+    for name in STARTS:
+        came, left = times(whole, name, "T", "started"), times(whole, name, "T", "ended")
+        ends = [*came[1:], times(whole, name, "far", "started")[-1]]
+        durations += [end - start for start, end in zip(left, ends, strict=True)]
+        rests += [start - end for end, start in zip(came[1:], left[1:], strict=True)]
+    figures = run_figures(whole.result)
+    assert (figures["trips"], figures["trip_time"], figures["rest"]) == (6, fmean(durations), fmean(rests))
+    assert figures["buses_needed"] == pytest.approx((max(durations) + 60) / 200)
+    assert line_figures(whole.result)["L"]["rest"] == figures["rest"]
+
+
+def test_a_rest_is_neither_service_nor_delay(whole):
+    at_terminus = [visit for visit in whole.result.visits if visit.stop == "T"]
+    assert all(v.rest == v.service_end - v.arrival and v.service == 0 for v in at_terminus)
+    assert max(abs(visit.travel_delay) for visit in at_terminus) < 5
+    assert all(visit.rest is None for visit in whole.result.visits if visit.stop != "T")
+
+
+def test_punctuality_and_excess_wait(fleet, whole):
+    late = [
+        left - start - after
+        for name, starts in STARTS.items()
+        for stop, after in (("T", 0), ("stop", 70))
+        for left, start in zip(times(whole, name, stop, "ended"), starts, strict=True)
+    ]
+    assert 180 < max(late) < 300
+    figures = run_figures(whole.result)
+    assert (figures["late_starts"], figures["on_time"]) == (1 / 6, 1)
+    strict = Settings(measures=MeasureSettings(on_time_late=100, late_start=400))
+    figures = run_figures(fleet.run("none", settings=strict).result)
+    assert (figures["late_starts"], figures["on_time"]) == (0, fmean(seconds <= 100 for seconds in late))
+
+    row = next(row for row in headways(whole.result) if row.stop == "stop")
+    actual = gaps(time for name in STARTS for time in times(whole, name, "stop", "ended"))
+    assert row.excess_wait == pytest.approx(sum(h * h for h in actual) / (2 * sum(actual)) - 100)
+    loads = [int(s["loadedPersons"]) for s in whole.stops if s["busStop"] == "stop"]
+    assert (row.load_cv, figures["max_load"]) == (pytest.approx(pstdev(loads) / fmean(loads)), max(loads))
+
+
+def test_the_trips_of_a_removed_bus_are_missed_and_late(fleet):
+    libsumo.start(["sumo", *fleet.arguments()[1], "--no-warnings"])
+    with sumo_busberth.attach(libsumo, policy="none") as controller:
+        for time in range(1500):
+            if time == 400:
+                libsumo.vehicle.remove("b")
+            libsumo.simulationStep()
+    libsumo.close()
+    figures = controller.summary()["figures"]
+    assert [figures[name] for name in ("trips", "trips_unfinished", "trips_missed")] == [4, 1, 2]
+    assert (figures["late_starts"], figures["on_time"]) == (2 / 6, 8 / 12)
+    assert figures["excess_wait"] > 50
+
+
+def test_only_the_counted_period_counts_and_a_journey_counts_whole(fleet, whole):
+    result = fleet.run(
+        "none", settings=Settings(measures=MeasureSettings(count_from=250, count_to=600))
+    ).result
+    figures = run_figures(result)
+    people = zip(whole.records("tripinfo", "personinfo"), whole.records("tripinfo", "ride"), strict=True)
+    spent = [float(r["arrival"]) - float(p["depart"]) for p, r in people if 250 <= float(p["depart"]) < 600]
+    assert (figures["rides"], figures["journey_time"]) == (len(spent), pytest.approx(fmean(spent)))
+    assert figures["passenger_hours"] == sum(spent) / 3600
+    visits = sum(250 <= float(stop["started"]) < 600 for stop in whole.stops)
+    assert (figures["trips"], figures["visits"], figures["throughput"]) == (2, visits, visits * 3600 / 350)
+
+
+def test_the_end_of_a_lap_is_no_bus_to_take(tmp_path):
+    calls = halt(5, "T"), halt(5), halt(5, "far"), halt(5, "T")
+    demand = [bus(f"b{time}", time, *calls, route=f"{LAP} west") for time in range(0, 1200, 300)]
+    rows = headways(street(tmp_path, demand, stops=STOPS).run("none").result)
+    assert [(row.stop, row.mean, row.cv) for row in rows] == [(stop, 300, 0) for stop in ("T", "stop", "far")]
+
+
+def test_a_full_bus_leaves_people_behind_under_the_line_that_it_shows_and_only_if_it_stops_for_them(tmp_path):
+    full = {"type": "mini", "personNumber": 20}
+    demand = [
+        bus("changes", 0, halt(5, "T"), halt(5, line="M"), halt(5, "far"), **full),
+        bus("express", 60, halt(5), line="X"),
+        rider("for_m", 60, lines="M"),
+        rider("for_l", 60),
+        '<person id="for_x" depart="0" departPos="60"><ride from="kerb" to="east" lines="X"/></person>',
+    ]
+    result = street(tmp_path, demand, "--end", "200", stops=STOPS).run("none").result
+    assert [ride.person for ride in result.rides if ride.left_behind] == ["for_m"]
+    assert [(trip.line, len(trip.calls)) for trip in result.trips] == [("L", 2), ("M", 2), ("X", 1)]
+
+
+@pytest.mark.parametrize("how", ["duration", "until", "setBusStop"])
+def test_a_hold_by_the_users_code_is_delay_and_not_service(tmp_path, how):
+    demand = [bus("b", 0, halt(10), halt(10, "far")), rider("early", 60), rider("in_the_hold", 60, depart=85)]
+    libsumo.start(["sumo", *street(tmp_path, demand, stops=STOPS).arguments()[1]])
+    with sumo_busberth.attach(libsumo, policy="none") as controller:
+        libsumo.simulationStep()
+        while how != "until" and not libsumo.simulation.getStopStartingVehiclesIDList():
+            libsumo.simulationStep()  # SUMO ignores an `until` that is set once the stop has begun
+        if how == "setBusStop":
+            libsumo.vehicle.setBusStop("b", "stop", duration=60)
+        else:
+            libsumo.vehicle.setStopParameter("b", 0, how, "105" if how == "until" else "60")
+        while libsumo.simulation.getMinExpectedNumber():
+            libsumo.simulationStep()
+    libsumo.close()
+    held, plain = controller.visits()
+    assert (held["boarded"], held["service"], plain["held"]) == (2, 10, 0)
+    assert held["held"] == held["service_end"] - held["arrival"] - 10 > 45
+    assert held["travel_delay"] == pytest.approx(held["held"], abs=1.5)
+
+
+def test_every_field_of_a_visit_and_a_signal_is_a_described_column():
+    for table, kind in (("visits", Visit), ("signals", SignalPriority)):
+        assert list(COLUMNS[table]) == [field.name for field in fields(kind)]
+
+
+def test_a_stored_run_has_the_same_figures_tables_and_paths(whole, tmp_path):
+    write_run(whole.result, tmp_path)
+    again = read_run(tmp_path)
+    assert run_figures(again) == run_figures(whole.result)
+    for name, table in tables(whole.result).items():
+        assert tables(again)[name].rows == [pytest.approx(row, abs=1e-4) for row in table.rows], name
+    assert [(t.id, t.calls, t.trace.times) for t in again.trips] == [
+        (t.id, t.calls, t.trace.times) for t in whole.result.trips
+    ]
+    assert again.stops == whole.result.stops and len(again.streets) == len(whole.result.streets) == 1
+
+
+def test_a_folder_of_an_earlier_release_is_read_and_a_damaged_one_is_named(tmp_path):
+    folder = shutil.copytree(Path(__file__).parents[1] / "released/samples/run", tmp_path / "run")
+    result, summary = read_run(folder), json.loads((folder / "summary.json").read_text())
+    assert summary["figures"].items() <= run_figures(result).items()
+    assert sum(visit.status == "served" for visit in result.visits) == summary["figures"]["visits"]
+    (folder / "visits.csv").write_text("stop,visit\ncentral,first\n")
+    with pytest.raises(InputError, match=r"visits\.csv, line 2: visit must be a number"):
+        read_run(folder)
+    (folder / "summary.json").write_text('{"format_version": 99}')
+    with pytest.raises(InputError, match="version 99"):
+        read_run(folder)
