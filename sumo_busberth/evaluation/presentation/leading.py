@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from sumo_busberth.evaluation.paired import Comparison, Difference
+from sumo_busberth.evaluation.presentation.unfinished import unequal_counts
 from sumo_busberth.evaluation.presentation.wording import change, label
 from sumo_busberth.evaluation.tidy import Row
 from sumo_busberth.results.measures import MEASURES
@@ -31,6 +32,9 @@ AFFECTED = {
     "left_behind": "passengers left behind",
     "still_waiting": "passengers still waiting at the end",
     "under_way": "passengers still riding at the end",
+    "gave_up": "passengers who gave up",
+    "passengers_removed": "passengers removed",
+    "cars_unfinished": "cars that did not arrive",
     "trip_time": "whole bus trips",
     "weighted_delay": "riders, at the stops",
     "bus_delay": "the average bus",
@@ -90,8 +94,9 @@ def headline(comparison: Comparison, policy: str) -> str:
     name, each = ("journey time", "passenger") if measure == "journey_time" else ("weighted delay", "bus")
     return (
         f"{label(policy)}: {name} {found.mean:.1f} s per {each} against {found.baseline_mean:.1f} s "
-        f"under {label(found.baseline)}{percent}; {evidence}. {_losers(comparison, policy)}"
-    )
+        f"under {label(found.baseline)}{percent}; {evidence}. {_losers(comparison, policy)} "
+        f"{unequal_counts(comparison, policy)}"
+    ).rstrip()
 
 
 def _named(losses: Iterable[Difference]) -> str:
