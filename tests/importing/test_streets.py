@@ -1,0 +1,102 @@
+"""Routes on a grid of blocks of 300 m. Its middle street is one-way to the east, and has a signal."""
+
+import gzip
+
+import pytest
+from importing.feeds import degrees, planned, service, shapes, stops, write
+from scenarios.plans import simulate
+
+from sumo_busberth.errors import InputError
+from sumo_busberth.evaluation.importing import import_feed
+from sumo_busberth.scenarios.elements import read
+
+STOPS = stops(A=(100, -8), B=(450, -8), C=(800, -8), D=(750, 308), E=(150, 308), F=(450, 1500), G=(150, 608))
+
+
+def grid():
+    nodes = {(x, y): 1 + x + 10 * y for x in range(4) for y in range(3)}
+    text = '<osm version="0.6">'
+    for (x, y), node in nodes.items():
+        signal = '<tag k="highway" v="traffic_signals"/>' * ((x, y) == (1, 1))
+        text += '<node id="{}" lat="{}" lon="{}">{}</node>'.format(node, *degrees(300 * x, 300 * y), signal)
+    ways = [[nodes[x, y] for x in range(4)] for y in range(3)] + [
+        [nodes[x, y] for y in range(3)] for x in range(4)
+    ]
+    for number, way in enumerate(ways, 1):
+        tags = '<tag k="highway" v="secondary"/>' + '<tag k="oneway" v="yes"/>' * (number == 2)
+        text += f'<way id="{number}">' + "".join(f'<nd ref="{node}"/>' for node in way) + tags + "</way>"
+    return (text + "</osm>").encode()
+
+
+@pytest.fixture(scope="module")
+def net(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("net")
+    (osm := folder / "a, b.osm.gz").write_bytes(gzip.compress(grid()))
+    return planned(write(folder, stops=STOPS, **service("1 a 07:00 ABCD")), osm=osm).net
+
+
+def on_grid(folder, net, *trips, **lines):
+    return planned(write(folder, stops=STOPS, shapes=shapes(**lines), **service(*trips)), net=net)
+
+
+def length(made):
+    return sum(link.length for link in made.plan.links if link.running)
+
+
+def test_a_route_follows_its_shape_even_round_a_block_without_a_stop(tmp_path, net):
+    straight = on_grid(tmp_path, net, "1 a 07:00 AC - s", s=[(100, 0), (800, 0)])
+    detour = [(100, 0), (600, 0), (600, 600), (300, 600), (300, 0), (800, 0)]
+    round_about = on_grid(tmp_path, net, "1 a 07:00 AC - s", s=detour)
+    assert (length(straight), length(round_about)) == pytest.approx((700, 2500), rel=0.05)
+    assert not straight.off_shape + round_about.off_shape
+
+
+def test_a_route_that_the_streets_force_off_its_shape_is_named(tmp_path, net):
+    made = on_grid(
+        tmp_path, net, "1 a 07:00 DE - s", s=[(750, 300), (150, 300)]
+    )  # against the one-way street
+    assert "Route 1 from Stop D to Stop E is more than 10% off its shape" in made.off_shape[0]
+
+
+def test_a_stop_with_no_street_is_named_and_skipped(tmp_path, net):
+    made = on_grid(tmp_path, net, "1 a 07:00 FABC")
+    (trip,) = made.plan.trips
+    assert [call.stop for call in trip.stops] == list("ABC")
+    assert trip.departure == 7 * 3600 + 120
+    assert made.unplaced[0].startswith("Stop F (Stop F) could not be placed")
+
+
+def test_buses_turn_round_between_trips_and_pass_the_signals_in_plain_sumo(tmp_path, net):
+    trips = service("1 a 07:00 ABCG x", "1 b 07:15 GED x", "1 c 07:30 CBA x", "1 d 07:45 ABCG x", minutes=3)
+    imported = import_feed(write(tmp_path, stops=STOPS, **trips), net=net, out=tmp_path / "out")
+    visits, rides = simulate(imported.config)
+    assert "B#2" in {own.get("busStop") for own in visits["x"]}
+    assert len(rides) > 5
+    assert read(imported.config.with_suffix(".net.xml")).find("tlLogic") is not None
+
+
+@pytest.mark.parametrize(
+    ("option", "content", "message"),
+    [
+        ("osm", b"<osm>\n<node", "line 2: not OpenStreetMap XML"),
+        ("osm", b"\0\0\0\r\n\tOSMHeader", "only .osm and .osm.gz"),
+        ("osm", b'<osm><node id="1" lat="5" lon="5"/></osm>', "no street near these routes"),
+        ("osm", b"<osm/>", "no street near these routes"),
+        ("net", b"<routes/>", "not a SUMO network"),
+        ("net", b"nothing", "not a SUMO network"),
+    ],
+)
+def test_bad_streets_are_named(tmp_path, option, content, message):
+    (path := tmp_path / "streets").write_bytes(content)
+    with pytest.raises(InputError, match=message):
+        planned(write(tmp_path), **{option: path})
+
+
+def test_a_network_without_a_projection_or_elsewhere_is_refused(tmp_path, net):
+    with pytest.raises(InputError, match="no street that is open to buses lies near"):
+        planned(write(tmp_path, stops=stops(A=(9000, 0), B=(9400, 0), C=(9800, 0), D=(9900, 0))), net=net)
+    root = read(net)
+    root.find("location").set("projParameter", "!")
+    root.getroottree().write(flat := tmp_path / "flat.net.xml")
+    with pytest.raises(InputError, match="no geographic projection"):
+        planned(write(tmp_path), net=flat)
