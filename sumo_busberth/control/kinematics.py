@@ -9,6 +9,7 @@ Limits = Sequence[tuple[float, float]]
 
 
 def _leg(length: float, speed: float, limit: float, exit_limit: float, bus: Vehicle) -> tuple[float, float]:
+    """The least time for `length` metres under one speed limit, and the speed at their end."""
     accel, decel = bus.accel, bus.decel
     speed = limit if limit < speed else speed  # several times as quick as min()
     last = exit_limit and min(exit_limit, limit, math.sqrt(speed * speed + 2 * accel * length))

@@ -53,12 +53,12 @@ class Stop:
 
 @dataclass(frozen=True)
 class Vehicle:
-    """What a bus can do."""
+    """The size and the driving of a bus."""
 
     length: float
     min_gap: float
     accel: float
-    """The mean that its driver achieves."""
+    """The mean acceleration that its driver achieves."""
     decel: float
     tau: float
     """The time gap that it keeps."""
@@ -82,7 +82,7 @@ class Light:
     """Seconds: the standard deviation of its next two changes. 0 for fixed times, and infinite for a signal
     that cannot be predicted, whose `greens` then say only what it shows now."""
     yellow: float = 0.0
-    """So many seconds at the end of each period are yellow, at which a bus halts if it can."""
+    """The seconds of yellow at the end of each period. A bus halts at a yellow if it can."""
     shared: bool = False
     """For a signal beyond the stop: whether cars queue in the bus's lane."""
 
@@ -92,7 +92,7 @@ class Light:
 
 
 class Served(NamedTuple):
-    """A service that is over."""
+    """When a service ended, and how many persons boarded."""
 
     ended: float
     boarded: int
@@ -106,22 +106,23 @@ class BusState:
     vehicle: Vehicle
     road: Road
     limits: tuple[tuple[float, float], ...]
-    """In driving order: the distance at which a speed ends, and that speed."""
+    """Its speeds on an empty road, in driving order, each after the distance at which it ends."""
     segment: Segment
     distance: float
     speed: float
     lane: int = 0
     phase: Phase = "approaching"
     service: float = 0.0
-    """Predicted: from its start until the bus could leave, but for the timetable or a hold."""
+    """The predicted seconds at the stop, without any wait for the timetable or any hold."""
     service_spread: float = 0.0
     """The standard deviation of that prediction's error; 0 where the service is known."""
     passengers: float = 1.0
     boarding: int = 0
     alighting: int = 0
     hold: float | None = None
-    """It will not leave before this time."""
+    """It will not leave before this time, which is its stop's `until`."""
     scheduled: float | None = None
+    """Its timetabled departure, by which its lateness is judged."""
     started: float = 0.0
     """When its service began."""
     served: Served | None = None
@@ -133,8 +134,6 @@ class BusState:
     takes_holds: bool = True
     """Whether it is connected, and its driver follows a hold."""
     line: str = ""
-    onward: tuple[str, ...] = ()
-    """The chosen stops at which it calls after this one."""
     connected: bool = True
     lights: tuple[Light, ...] = ()
     exit_light: Light | None = None
@@ -143,13 +142,13 @@ class BusState:
     """Whether traffic that is not bound for this stop is close behind it in its lane."""
     holds_up_traffic: bool = False
     """Of a serving bus: whether a vehicle that is not bound for the stop is stuck behind it, or soon will be.
-    It is kept current only under a policy that holds, for a bus that is held or about to be ready."""
+    It is kept current only under a policy that holds, for a bus that is held or has just become ready."""
     berth_free_to_set: bool = True
     """False if sending it to a berth could leave someone behind."""
     exempt: str = ""
     """Why it is not advised on its way, if that is so. It is planned for only while it blocks a berth."""
     berths: tuple[int, ...] | None = None
-    """In a split stop, those of its own busStop."""
+    """In a split stop, the berths of the busStop at which it calls."""
 
     @property
     def free_speed(self) -> float:
@@ -224,9 +223,9 @@ class Advice:
     """The speed is meant for this road only, and the lane for this segment."""
     berth: int
     arrival: float
-    """At rest in the berth."""
+    """When it is planned to be at rest in the berth."""
     departure: float
-    """Moving off."""
+    """When it is planned to move off."""
     position: float
     """The distance at which to stop."""
     send: bool

@@ -33,7 +33,7 @@ class Expectation(NamedTuple):
 
 
 @dataclass(slots=True)
-class _OwnHabits:
+class _LineHabits:
     """How one line differs from the stop's mean."""
 
     boarding: Ratio
@@ -52,7 +52,7 @@ class History:
         self.visits = 0
         self._boarding, self._unknown_gap, self._alighting = Plane(), Ratio(), Ratio()
         self._seconds = Line()
-        self._lines: dict[str, _OwnHabits] = defaultdict(lambda: _OwnHabits(Ratio(), Ratio(), Line()))
+        self._lines: dict[str, _LineHabits] = defaultdict(lambda: _LineHabits(Ratio(), Ratio(), Line()))
 
     @property
     def mean_service(self) -> float:
@@ -66,22 +66,22 @@ class History:
     def expect(self, bus: Circumstances, capacity: float = math.inf) -> Expectation:
         if not self.visits:
             return Expectation(FIRST_GUESS, 0.0, 0.0)
-        own = self._lines[bus.line]
-        alighting = bus.load * own.alighting.value(self._alighting.value(), PRIOR_PERSONS)
-        boarding = self._usual_boarding(bus) * own.boarding.value(1.0, PRIOR_PERSONS)
+        habits = self._lines[bus.line]
+        alighting = bus.load * habits.alighting.value(self._alighting.value(), PRIOR_PERSONS)
+        boarding = self._usual_boarding(bus) * habits.boarding.value(1.0, PRIOR_PERSONS)
         boarding = min(boarding, max(0.0, capacity - bus.load + alighting))
-        extra, visits = own.seconds.mean - self._seconds.at(own.seconds.mean_x), own.seconds.count
+        extra, visits = habits.seconds.mean - self._seconds.at(habits.seconds.mean_x), habits.seconds.count
         service = self._seconds.at(boarding + alighting) + extra * visits / (visits + PRIOR_VISITS)
         return Expectation(max(0.0, service), boarding, alighting)
 
     def add(self, bus: Circumstances, seconds: float, boarded: int, alighted: int) -> None:
-        own = self._lines[bus.line]
+        habits = self._lines[bus.line]
         self.visits += 1
         self._unknown_gap.add(boarded)
         if bus.line_gap is not None and bus.gap is not None:
             self._boarding.add(bus.line_gap, bus.gap, boarded)
-            own.boarding.add(boarded, self._usual_boarding(bus))
+            habits.boarding.add(boarded, self._usual_boarding(bus))
         self._alighting.add(alighted, bus.load)
-        own.alighting.add(alighted, bus.load)
+        habits.alighting.add(alighted, bus.load)
         self._seconds.add(boarded + alighted, seconds)
-        own.seconds.add(boarded + alighted, seconds)
+        habits.seconds.add(boarded + alighted, seconds)

@@ -14,7 +14,7 @@ class Ratio:
         self._below += below
 
     def value(self, prior: float = 0.0, weight: float = 0.0) -> float:
-        """As if `weight` more had been seen below the line, at the ratio `prior`."""
+        """The ratio, shrunk towards a `prior` that counts as much as `weight` in the denominator."""
         below = self._below + weight
         return (self._above + prior * weight) / below if below > 0 else prior
 

@@ -182,16 +182,14 @@ def test_a_driver_with_long_action_steps_is_halted_before_the_lane_ends(tmp_path
     assert (len(loop.outcome.stops), sum(loop.outcome.safety.values())) == (1, 0)
 
 
-@pytest.mark.parametrize("alighting", [0, 20])
-def test_an_early_bus_is_not_slowed_at_its_riders_cost(tmp_path, alighting):
+def test_an_early_bus_is_not_slowed_before_a_berth_that_nobody_needs(tmp_path):
     first = '<busStop id="first" lane="west_0" startPos="10" endPos="40"/>'
-    riders = [rider(f"p{n}", 30, lines="E", to="stop", edge="west") for n in range(alighting)]
     early = bus("early", 100, halt(5, "first"), halt(5, until=400), line="E", departSpeed=0)
-    demand = [bus("b0", 0, halt(5)), bus("b1", 30, halt(5)), early, *riders]
+    demand = [bus("b0", 0, halt(5)), bus("b1", 30, halt(5)), early]
     scenario = street(tmp_path, demand, stops=STOP + first)
     plain, controlled = (scenario.run(policy, stops=["stop"]) for policy in ("none", "punctual"))
     later = float(controlled.stop_of("early")["started"]) - float(plain.stop_of("early")["started"])
-    assert later == 0 if alighting else later > 60
+    assert later == 0
     assert float(controlled.stop_of("early")["ended"]) == 400
 
 

@@ -111,7 +111,8 @@ def test_buses_teleported_out_of_the_queue_for_the_stop(tmp_path):
     scenario = street(tmp_path, demand, "--time-to-teleport", "30", lanes=1)
     for policy in ("none", "punctual"):
         outcome = scenario.run(policy)
-        assert outcome.result.counts.teleports == outcome.teleports > 0
+        assert outcome.result.counts.teleports == outcome.teleports
+        assert (outcome.teleports > 0) == (policy == "none")  # under control, none is shut in for so long
         assert len(outcome.trips) == 6
         called = {stop["id"] for stop in outcome.stops}
         assert {bus for bus, status in statuses(outcome) if status == "served"} == called

@@ -30,7 +30,9 @@ class StopController:
         self.adviser = Adviser((), (), {}, settings.control, 0.0)
         """It drives the plan as it was last timed."""
         self._planned: dict[BusState, float] = {}
+        """Each bus's arrival when the plan was made."""
         self._due: dict[BusState, float] = {}
+        """When each bus would arrive if it gave way to no other."""
         self._contention = Contention(stop)
         self._street = settings.control.conditions == "street"
         model = settings.model
@@ -82,7 +84,7 @@ class StopController:
     def _window(
         self, bus: BusState, aim: Aim, soonest: Mapping[BusState, float], clear: float, now: float
     ) -> Window:
-        """`clear` is when the stop next has room."""
+        """A bus that is held or early is given a later window. `clear` is when the stop next has room."""
         control, earliest, held = self._settings.control, soonest[bus], False
         stand_at = None if self._street else standing.place(bus)
         if stand_at is not None and aim.departure is not None and aim.departure - bus.service > earliest:
@@ -126,6 +128,7 @@ class StopController:
         return arrival if worth_delaying_riders(bus, arrival, soonest) else now
 
     def _outdated(self, passages: Sequence[Passage], window_of: dict[BusState, Window], now: float) -> bool:
+        """Whether an arrival has drifted from the plan, or a planned pass can no longer be driven."""
         for passage in passages:
             if abs(passage.arrival - self._planned[passage.bus]) > DRIFT:
                 return True

@@ -22,7 +22,7 @@ def _whole_road(road: Road, offset: float, length: float) -> Road:
 
 
 class SplitStops:
-    """Each of their buses has a double, whose distances count to the end of the front busStop."""
+    """Each bus at a split stop has a double: a copy whose distances count to the end of the front busStop."""
 
     def __init__(self) -> None:
         self._road = cache(_whole_road)

@@ -54,8 +54,8 @@ class Actuator:
 
     def advice_for(self, call: Call) -> Advice | None:
         """The advice that is in force."""
-        own = self._advised.get(call)
-        return own.advice if own else None
+        advised = self._advised.get(call)
+        return advised.advice if advised else None
 
     def is_held(self, call: Call) -> bool:
         """Whether the bus is losing time for the sake of its headway, on the approach or in its berth."""
@@ -83,8 +83,8 @@ class Actuator:
             for call in self._stalls.to_free(self._fleet.calls, decision.advice, now):
                 self._leave_alone(call, STALLED)
         for call in self._stalls.beside_bays:
-            if (own := self._advised.get(call)) and (lane := own.guard.lane_aside()) is not None:
-                own.driving.ask_for_lane(lane)
+            if (advised := self._advised.get(call)) and (lane := advised.guard.lane_aside()) is not None:
+                advised.driving.ask_for_lane(lane)
         if self._to_hold or self._holds:
             self._hold()
 
@@ -96,17 +96,17 @@ class Actuator:
             call = self._fleet.newest.get(bus.id)
             if call is None or call.state is not bus or bus.phase != "approaching":
                 continue
-            own = self._advised.get(call)
+            advised = self._advised.get(call)
             if bus.exempt:
-                if own:
+                if advised:
                     self._release(call)
                 continue
-            own = own or self._take_on(call, advice)
-            own.advice, record, berth = advice, own.record, own.berth
-            if self._shared and self._user_drives(call, own):
+            advised = advised or self._take_on(call, advice)
+            advised.advice, record, berth = advice, advised.record, advised.berth
+            if self._shared and self._user_drives(call, advised):
                 continue
-            if advice.speed is not None or advice.lane is not None or own.driving.speed is not None:
-                self._drive(bus, own, advice)
+            if advice.speed is not None or advice.lane is not None or advised.driving.speed is not None:
+                self._drive(bus, advised, advice)
             if berth.is_far_off(advice) or berth.follow(advice):
                 record.plan = advice
             if berth.imposed is not None:
@@ -116,14 +116,14 @@ class Actuator:
 
     def _keep_on(self) -> None:
         """Puts the advice that is in force to the guard again."""
-        for call, own in tuple(self._advised.items()):
-            advice = own.advice
+        for call, advised in tuple(self._advised.items()):
+            advice = advised.advice
             if call.state.phase != "approaching" or call.ending:
                 self._release(call)
-            elif self._shared and self._user_drives(call, own):
+            elif self._shared and self._user_drives(call, advised):
                 continue
             elif advice.speed is not None or advice.lane is not None:
-                self._drive(call.state, own, advice)
+                self._drive(call.state, advised, advice)
 
     def _leave_alone(self, call: Call, reason: str) -> None:
         self._fleet.leave_alone(call, reason)
@@ -151,28 +151,28 @@ class Actuator:
         ask, guard = self._sumo.vehicle, self._guard_of(call)
         driving = Driving(ask, call.state.id, self._user)
         berth = BerthOrder(ask, call, guard, self._shared)
-        own = self._advised[call] = _Advised(advice, self.log[call.key], guard, driving, berth)
-        return own
+        advised = self._advised[call] = _Advised(advice, self.log[call.key], guard, driving, berth)
+        return advised
 
-    def _user_drives(self, call: Call, own: _Advised) -> bool:
-        own.driving.check_user()
-        own.berth.check_user()
-        if own.driving.overruled:
+    def _user_drives(self, call: Call, advised: _Advised) -> bool:
+        advised.driving.check_user()
+        advised.berth.check_user()
+        if advised.driving.overruled:
             self._leave_alone(call, USER_DRIVES)
-        return own.driving.overruled
+        return advised.driving.overruled
 
-    def _drive(self, bus: BusState, own: _Advised, advice: Advice) -> None:
-        record, driving, speed = own.record, own.driving, None
+    def _drive(self, bus: BusState, advised: _Advised, advice: Advice) -> None:
+        record, driving, speed = advised.record, advised.driving, None
         if advice.speed is not None and not (advice.held and record.held + self._step > self._max_hold):
-            speed = own.guard.speed(advice)
+            speed = advised.guard.speed(advice)
             if advice.held:
                 record.held += self._step * (max(0.0, 1 - bus.speed / bus.free_speed) if bus.speed else 1.0)
             record.advised |= advice.held or speed is not None
-        if advice.lane is not None and own.guard.at_lane_end():
+        if advice.lane is not None and advised.guard.at_lane_end():
             speed = 0.0
         if speed != driving.speed:
             driving.set_speed(speed)
-        if advice.lane is not None and (lane := own.guard.lane(advice)) is not None:
+        if advice.lane is not None and (lane := advised.guard.lane(advice)) is not None:
             driving.ask_for_lane(lane)
             record.advised |= lane != bus.lane
 
@@ -189,8 +189,8 @@ class Actuator:
                     raise
 
     def _release(self, call: Call) -> None:
-        own = self._advised.pop(call)
+        advised = self._advised.pop(call)
         if not call.gone:
-            own.driving.check_user()
-            own.driving.set_speed(None)
-            own.berth.release()
+            advised.driving.check_user()
+            advised.driving.set_speed(None)
+            advised.berth.release()

@@ -49,7 +49,7 @@ class BerthOrder:
         return was_open
 
     def _keep_to(self, position: float) -> bool:
-        """A bus that is held up serves wherever it is, once its rear has passed its stop's `startPos`."""
+        """Narrows the stop to one berth, since a bus that is held up serves anywhere past its `startPos`."""
         call, was_open = self._call, self._fixed is None
         if was_open and self._guard.can_stop(position):
             self._send(position)

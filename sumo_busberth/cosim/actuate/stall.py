@@ -7,11 +7,11 @@ from sumo_busberth.control.snapshot import Advice, BusState
 from sumo_busberth.cosim.observe.buses.call import Call
 
 AT_REST = 0.1
-"""m/s."""
+"""m/s below which a bus counts as standing."""
 PERIOD = 5.0
 """Seconds between looks."""
 STALL = 10.0
-"""Seconds for which a bus may stand for one that stands too. A driver who can pull out needs fewer."""
+"""Seconds for which a bus may wait for one that stands too. A driver who can pull out does so sooner."""
 ROW = 75.0
 """Metres behind a standing bus within which another can be stuck on its account."""
 

@@ -20,10 +20,10 @@ class Scene:
         self.stop_tolerance = float(option("ride.stop-tolerance"))
         """Metres beyond either end of a stop from which persons still board."""
         self.time_to_teleport = option("time-to-teleport")
-        """Of a vType that sets none."""
+        """The option's value, which applies to a vType that sets none."""
         self.sublanes = float(option("lateral-resolution")) > 0
         self.model = option("carfollow.model")
-        """Of a vType that names none."""
+        """The car-following model of a vType that names none."""
         self.waypoints = False
         """Whether a vehicle has been seen to drive through a watched stop at a set speed."""
         self.replays = option("use-stop-ended") == "true"
@@ -38,7 +38,7 @@ class Scene:
         )
 
     def in_force(self, stop: StopRecord) -> StopRecord:
-        """Of a stop that is not over. Under --use-stop-ended, its `ended` replaces all other times."""
+        """A coming stop as SUMO will run it. Under --use-stop-ended, its `ended` replaces all other times."""
         if self.replays and stop.ended is not None:
             return stop._replace(until=stop.ended, duration=0.0)
         return stop

@@ -1,4 +1,5 @@
-"""The gates that keep a bus back, for its turn at the stop and for the buses that are to pass it."""
+"""Gates are places that a bus should not pass before a time: until its turn at the stop comes, or until
+another bus has got ahead of it."""
 
 import math
 from collections.abc import Sequence
@@ -22,9 +23,8 @@ def yield_gates(bus: BusState, earlier: Sequence[BusState], now: float) -> list[
         if _is_past(first, bus) or passing.signals_decide(first, bus):
             continue
         chance = passing.last_chance(first, bus)
-        if chance == math.inf or bus.distance <= chance + (
-            stand_off := passing.stand_off(first, bus, chance)
-        ):
+        stand_off = passing.stand_off(first, bus, chance)
+        if bus.distance <= chance + stand_off:
             continue
         room += first.vehicle.pitch
         goal = min(standing.merge_point(first, chance, first.speed), first.distance)
@@ -35,7 +35,7 @@ def yield_gates(bus: BusState, earlier: Sequence[BusState], now: float) -> list[
 
 
 def waiting_gates(passage: Passage, ahead: Sequence[BusState]) -> list[Gate]:
-    """`ahead` holds the buses that are in the stop, or will enter it first."""
+    """Keeps the bus back for its turn. `ahead` holds the buses in the stop, and those to go first."""
     if passage.gate is None or (
         passage.pulls_round and passage.bus.distance < passage.gate[0] - ROLLING_ROOM
     ):

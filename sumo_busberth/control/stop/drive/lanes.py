@@ -12,7 +12,7 @@ from sumo_busberth.control.stop.plan.passage import Passage
 
 
 def close_ahead(bus: BusState, others: Sequence[BusState]) -> list[BusState]:
-    """Those that it has not cleared, and will reach soon."""
+    """Those of the `others` that the bus has not yet got past, and will reach soon."""
     reach = 2 * bus.vehicle.pitch + LANE_LOOKAHEAD * bus.speed
     return [
         other

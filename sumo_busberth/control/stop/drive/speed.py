@@ -33,7 +33,7 @@ def combine(
     """The pace to advise, if any, and the reason if a bus that will have to wait is not slowed.
 
     The highest floor overrides what the plan wants, and of equal floors the first. The ceiling, which
-    keeps buses from locking each other, overrides both.
+    keeps buses from blocking each other for good, overrides both.
     """
     free_speed, withheld = bus.free_speed, ""
     if wanted.speed < free_speed:

@@ -5,21 +5,14 @@ from typing import NamedTuple
 
 from sumo_busberth.control.kinematics import crawl
 from sumo_busberth.control.snapshot import BusState
-from sumo_busberth.control.stop.margins import (
-    AT_REST,
-    CALM_PERIOD,
-    LONGEST_ROW,
-    MERGE_ROOM,
-    PASSING_SURPLUS,
-    WORTH_STANDING,
-)
+from sumo_busberth.control.stop.margins import AT_REST, CALM_PERIOD, LONGEST_ROW, MERGE_ROOM, PASSING_SURPLUS
 
 Gate = tuple[float, float]
 """A distance, and the time before which a bus should not pass it."""
 
 
 class Halt(NamedTuple):
-    """A stand that a bus has to make."""
+    """A bus has to stand, now or farther on."""
 
     now: bool
     """Whether it is to brake for it, or to stay at rest."""
@@ -68,19 +61,15 @@ def halt(
 ) -> Halt | None:
     """None unless the bus would come too soon at speed `slowest`, for its turn or for a bus it yields to.
 
-    So it starts again as soon as it can roll on at that speed.
+    So a bus that stands starts again as soon as it can roll on at that speed.
     """
     if (at := place(bus)) is None or (line := waiting_line(bus)) is None:
         return None
     room, speed, pitch = bus.distance - at, bus.speed, bus.vehicle.pitch
-    least = WORTH_STANDING if speed > slowest / 2 else 0.0
     wait = _surplus(bus, turn, now, slowest)
-    if (
-        wait <= least
-        and _surplus(bus, [(min(gate, line), time) for gate, time in yields], now, slowest) <= least
-    ):
+    if wait <= 0 and _surplus(bus, [(min(gate, line), time) for gate, time in yields], now, slowest) <= 0:
         return None
-    passes_until = line + 2 * pitch if wait > least else 0.0
+    passes_until = line + 2 * pitch if wait > 0 else 0.0
     if speed < AT_REST:  # it does not creep up in a row of waiting buses
         stays = bus.in_kerb_lane and room < LONGEST_ROW * pitch
         return Halt(stays, wait if stays else 0.0, passes_until)

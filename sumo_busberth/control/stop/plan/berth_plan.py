@@ -7,7 +7,7 @@ from itertools import combinations
 from sumo_busberth.control.settings import Settings
 
 PRIOR_BUSES = 4
-"""Average buses with which each line is credited, since its first few say little about its flow."""
+"""Each line is credited with this many average buses, since its first few say little about its flow."""
 WORTH_TELLING = 0.05
 """The share of all dwell that a better plan must take off the busiest berth, to be pointed out."""
 
@@ -73,7 +73,7 @@ class BerthPlan:
         return min(self._berth[line], berths)
 
     def _load(self, plan: Mapping[str, int], berth: int, prior: float = 0.0) -> float:
-        return sum(self._dwell[line] + prior for line, own in plan.items() if min(own, self._berths) == berth)
+        return sum(self._dwell[line] + prior for line, at in plan.items() if min(at, self._berths) == berth)
 
     def _busiest(self, plan: Mapping[str, int]) -> float:
         return max(self._load(plan, berth + 1) for berth in range(self._berths)) / sum(self._dwell.values())

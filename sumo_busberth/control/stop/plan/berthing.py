@@ -20,6 +20,7 @@ Holders = Mapping[int, Passage]
 
 
 def _along_kerb(way: Passage, holders: Holders) -> None:
+    """Delays the arrival until every bus in or behind the berth has moved off."""
     vehicle, limit = way.bus.vehicle, way.bus.limits[-1][1]
     if in_the_way := [other for other in holders.values() if other.berth >= way.berth]:
         last = max(in_the_way, key=lambda other: other.move_off)
@@ -28,7 +29,7 @@ def _along_kerb(way: Passage, holders: Holders) -> None:
 
 
 def _round(way: Passage, holders: Holders) -> Passage | None:
-    """The same berth by way of the second lane, if a driver can do that."""
+    """The way into the same berth round the buses behind it, if a driver can do that."""
     bus, limit, position = way.bus, way.bus.limits[-1][1], way.position
     holder, vehicle = holders.get(way.berth), bus.vehicle
     free = holder.move_off + follow_in(vehicle, vehicle.pitch, limit) if holder else 0.0

@@ -1,4 +1,4 @@
-"""What the signal beyond a stop makes of a bus's time of leaving."""
+"""How the signal beyond a stop changes the worth of leaving sooner or later."""
 
 import math
 from collections.abc import Iterator

@@ -10,13 +10,7 @@ from itertools import combinations
 from sumo_busberth import scheduling
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import BusState, Stop
-from sumo_busberth.control.stop.margins import (
-    CHANGE_COST,
-    GAMBLE_COST,
-    KEPT_PASS_SPARE,
-    NEW_PASS_SPARE,
-    PASS_COST,
-)
+from sumo_busberth.control.stop.margins import CHANGE_COST, KEPT_PASS_SPARE, NEW_PASS_SPARE, PASS_COST
 from sumo_busberth.control.stop.plan import berthing, passing, windows
 from sumo_busberth.control.stop.plan.ordering import Ordering
 from sumo_busberth.control.stop.plan.passage import Passage
@@ -39,7 +33,7 @@ class PlanningStats:
 
 @dataclass
 class Plan:
-    """The decisions that the buses are to drive."""
+    """The order in which the buses enter the stop, their berths, and the model's arrival times."""
 
     order: list[BusState] = field(default_factory=list)
     berths: dict[BusState, int] = field(default_factory=dict)
@@ -84,7 +78,7 @@ class Planner:
         return Plan(order + far, berths, {by_id[slot.bus]: now + slot.arrival for slot in schedule.slots})
 
     def _occupants(self, in_stop: Sequence[Passage], now: float, model: StopModel) -> tuple[Occupant, ...]:
-        """In a plain row the rearmost bus stands for all. A berth too tight to swing into is taken."""
+        """At a linear stop only the rearmost bus matters. A berth too tight to swing into counts as taken."""
         stop = self._stop
         relevant = in_stop if stop.passable or len(stop.marks) > 1 else in_stop[-1:]
         occupants = [_occupant(passage, now, model) for passage in relevant]
@@ -98,7 +92,7 @@ class Planner:
         if bus.connected and not (bus.lights or self._stop.passable or window.may_stand):
             latest = max(earliest, windows.latest(bus, self._stop, now, self._settings.control.min_speed))
             latest += model.berths * model.headway  # the time to crawl on to a berth
-        shift = model.crossing - now  # the timetable speaks of the end of service, the model of leaving
+        shift = model.crossing - now  # a timetable gives the end of service; the model, the exit
         return Bus(
             bus.id,
             bus.service,
@@ -130,8 +124,7 @@ class Planner:
             elif swapped:
                 priced.append(Preference(behind.id, ahead.id, CHANGE_COST))
             elif cost := PASS_COST * on_one_road + CHANGE_COST * planned:
-                doubt = GAMBLE_COST * math.hypot(ahead.service_spread, behind.service_spread)
-                priced.append(Preference(ahead.id, behind.id, cost + doubt))
+                priced.append(Preference(ahead.id, behind.id, cost))
         return tuple(fixed), tuple(priced)
 
     def _solve(self, problem: Problem) -> tuple[Schedule, bool]:

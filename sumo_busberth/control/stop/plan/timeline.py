@@ -38,6 +38,7 @@ def standing(buses: Sequence[BusState], stop: Stop, now: float) -> list[Passage]
 
 
 def _behind(ahead: Passage, bus: BusState, stop: Stop, soonest: float, waits: bool) -> Passage:
+    """At a linear stop, a bus takes the berth behind the one `ahead`, or `waits` for the stop to clear."""
     vehicle, limit = bus.vehicle, bus.limits[-1][1]
     rear = ahead.position + ahead.bus.vehicle.length + vehicle.min_gap
     joins = max(soonest, ahead.arrival + ahead.position / limit + headway(vehicle, limit)) - rear / limit

@@ -10,7 +10,7 @@ from sumo_busberth.control.stop.margins import GREEN_RESERVE
 
 @dataclass(slots=True)
 class Window:
-    """What is open to one bus."""
+    """When one bus can arrive, and how it can lose time on the way."""
 
     earliest: float
     slowest: float
@@ -47,7 +47,7 @@ def latest(bus: BusState, stop: Stop, now: float, min_speed: float) -> float:
 
 
 def slowing_starts(bus: BusState) -> float:
-    """A bus keeps its speed until it is where others can pass it, if there is such a place ahead."""
+    """The distance from which a bus may be slowed: where others can pass it, if such a place lies ahead."""
     passing = bus.road.passing
     if passing is None or passing.start >= bus.road.segments[0].start:
         return math.inf

@@ -15,8 +15,8 @@ from sumo_busberth.cosim.observe.passengers.persons import Riders
 from sumo_busberth.cosim.observe.scene import Scene
 
 Ending = Literal["cleared", "left", "skipped", "withdrawn"]
-"""Its rear passed the stop; it served, but was not seen to clear the stop; it never served; or the stop
-is for later, so that this was no visit."""
+"""`cleared`: its rear passed the stop. `left`: it served, but was not seen to clear the stop. `skipped`: it
+never served. `withdrawn`: the stop turned out to be for later, so this was no visit."""
 
 
 class Service(NamedTuple):
@@ -24,7 +24,7 @@ class Service(NamedTuple):
 
     ended: float
     seconds: float
-    """Without the wait for the timetable."""
+    """Its length, without any wait for the timetable."""
     until: float | None
     boarded: int
     alighted: int
@@ -43,13 +43,13 @@ class Call:
     """What the controller is told."""
     stop: StopRecord
     terms: StopTerms
-    """These two are as they were last read before the service began."""
+    """`stop` and `terms` are as they were last read before the service began."""
     journey: Journey
     number: int
     """1 for the bus's first call at this stop."""
     entered: float
     lost: float
-    """Seconds lost before that, since its last stop or since it was due to depart."""
+    """Seconds that it lost before it `entered`, since its last stop or since it was due to depart."""
     load: float
     """The passengers that this visit counts for."""
     aboard: Riders = field(default_factory=dict)
@@ -59,9 +59,9 @@ class Call:
     boarded_so_far: int = 0
     alighted_so_far: int = 0
     doors_so_far: float = 0.0
-    """The seconds that those two took."""
+    """The seconds that those who have boarded and alighted took."""
     doors_busy: bool = False
-    """Whether any of them came since the count before."""
+    """Whether anyone has got on or off since the count before."""
     door_seconds: float = 0.0
     """`doors_so_far`, and the seconds of those who have yet to alight."""
     unnamed: int = 0
@@ -71,13 +71,13 @@ class Call:
     dwell_factor: float = 1.0
     """The predicted service time over the true one."""
     fuel_rate: float = 0.0
-    """mg/s."""
+    """Its fuel consumption in the last step, in mg/s."""
     rest: float | None = None
     """The distance at which it served."""
     service: Service | None = None
     ending: Ending | None = None
     stop_pending: bool = True
-    """Whether this stop is still the bus's first."""
+    """Whether this stop is still the bus's next, or the one that it is at."""
     gone: bool = False
     """Whether the bus is no longer in the simulation."""
     lane: str = ""

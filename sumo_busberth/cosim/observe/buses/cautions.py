@@ -1,4 +1,4 @@
-"""The input that control would harm, or that plans do not allow for, and the notes that say so."""
+"""Finds the buses that advice would harm and the input that plans do not allow for, and says so in notes."""
 
 from collections import Counter
 from collections.abc import Container, Iterable, Iterator
@@ -27,7 +27,7 @@ ON_DEMAND = "it stops `onDemand`, and nobody was known to get on or off"
 
 
 class Cautions:
-    """Looks at each call as it opens, and sets the bus's `exempt`."""
+    """Looks at each call as it opens, and exempts the bus from advice where that would harm it."""
 
     def __init__(self, scene: Scene, buses: Container[str]) -> None:
         self._scene, self._ask = scene, scene.sumo.vehicle

@@ -17,7 +17,7 @@ def check_in(scene: Scene, seen: Detection, area: StopArea, journey: Journey, no
     profile, stop = Profile.of(scene, bus), scene.in_force(given)
     count, load = ask.getPersonNumber(bus), area.overrides(profile.line).passengers
     state = BusState(bus, profile.vehicle, road, profile.limits(road), road.segments[0], 0.0, 0.0)
-    state.hold, state.scheduled = stop.until, area.own.timetable.get(bus, given.scheduled)
+    state.hold, state.scheduled = stop.until, area.stated.timetable.get(bus, given.scheduled)
     state.connected = knowledge.connected(bus)
     number, load = area.visits[bus] + 1, max(1.0, count if load is None else load)
     call = Call(
@@ -28,8 +28,7 @@ def check_in(scene: Scene, seen: Detection, area: StopArea, journey: Journey, no
     call.dwell_factor = knowledge.dwell_factor(bus, platform.id, number)
     call.take_riders(now)
     call.unnamed = count - len(call.aboard)
-    goals = journey.goals(call.route)
-    state.line, state.onward = profile.line, journey.onward()
+    state.line = profile.line
     if knowledge.exact:
-        call.later_stops = goals
+        call.later_stops = journey.goals(call.route)
     return call

@@ -30,7 +30,7 @@ class Detection:
 
 
 class ApproachDetector:
-    """Lets each bus sleep until it could be within the control distance."""
+    """Does not look at a bus again until it could be within the control distance."""
 
     def __init__(
         self, scene: Scene, network: Network, platforms: Mapping[str, Platform], reach: float
@@ -54,7 +54,7 @@ class ApproachDetector:
         return vehicle in self._loss_so_far
 
     def running_buses(self) -> list[str]:
-        """Those of `buses` that are on their way."""
+        """Those of `buses` that are in the simulation now."""
         return [vehicle for vehicle in self._loss_so_far if vehicle in self.buses]
 
     def consider(self, vehicle: str, now: float, departing: bool) -> None:

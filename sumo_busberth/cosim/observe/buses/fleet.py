@@ -116,7 +116,7 @@ class Fleet(Events):
     def _open(self, seen: Detection, now: float) -> None:
         area, bus = self._areas[seen.platform.id], seen.bus
         if bus not in self._journeys:
-            self._journeys[bus] = Journey(self._scene, bus, self._areas)
+            self._journeys[bus] = Journey(self._scene, bus)
         call = self.newest[bus] = check_in(self._scene, seen, area, self._journeys[bus], now)
         area.admit(call)
         self._changes[seen.platform.id] = True

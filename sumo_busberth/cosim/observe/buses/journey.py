@@ -9,16 +9,14 @@ from sumo_busberth.cosim.observe.scene import Scene
 
 
 class Journey:
-    """Its riders and its stops, so that neither is read again at every stop of a long line."""
+    """Keeps a bus's riders and stops, so that neither is read again at every stop of a long line."""
 
-    def __init__(self, scene: Scene, bus: str, chosen: Container[str]) -> None:
+    def __init__(self, scene: Scene, bus: str) -> None:
         self._scene, self._ask, self._bus = scene, scene.sumo.vehicle, bus
         self._riders = Group(scene)
         self._route = ""
         self._last_call: dict[str, int] = {}
         self._made = 0
-        self._chosen = chosen
-        self._calls: list[tuple[int, str]] = []
 
     def riders(self, now: float) -> Riders:
         return self._riders.update(self._ask.getPersonIDList(self._bus), now)
@@ -28,16 +26,11 @@ class Journey:
         self._made = stops_made(self._ask, self._bus)
         if route != self._route or self._scene.shared:
             self._route = route
-            places = list(enumerate(coming_places(self._ask, self._bus), self._made))
+            places = enumerate(coming_places(self._ask, self._bus), self._made)
             self._last_call = {
                 name: number for number, (place, lane) in places for name in (place, split_lane(lane)[0])
             }
-            self._calls = [(number, place) for number, (place, _) in places if place in self._chosen]
         return self
-
-    def onward(self) -> tuple[str, ...]:
-        """The chosen stops after its next stop, as of the last call of `goals`."""
-        return tuple([place for number, place in self._calls if number > self._made])
 
     def __contains__(self, goal: object) -> bool:
         return isinstance(goal, str) and self._last_call.get(goal, -1) >= self._made

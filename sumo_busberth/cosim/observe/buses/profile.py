@@ -12,7 +12,7 @@ from sumo_busberth.cosim.observe.scene import Scene
 
 @dataclass(frozen=True)
 class Profile:
-    """Its type, its driver and its line."""
+    """The properties of its type and its driver, and its line when they were read."""
 
     vehicle: Vehicle
     vehicle_class: str
@@ -28,7 +28,7 @@ class Profile:
     action_step: float
     """Seconds between its driver's decisions."""
     attributes: Mapping[str, str] = field(compare=False)
-    """Those that a file gives its vType."""
+    """The attributes that a file gives its vType."""
 
     @classmethod
     def of(cls, scene: Scene, bus: str) -> "Profile":

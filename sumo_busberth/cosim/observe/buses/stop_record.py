@@ -53,6 +53,8 @@ class StopTerms(NamedTuple):
     """Whether vehicles are split or joined there."""
     repeated: bool
     """Whether the stop after it is at the same place, with no other in between."""
+    following: str
+    """The place or the lane of the stop after it, if there is one."""
     extension: float | None
     """Seconds by which boarding may lengthen the stay."""
     on_demand: bool
@@ -202,12 +204,14 @@ def next_terms(ask: Vehicles, vehicle: str) -> StopTerms:
     """Of a vehicle that has a next stop."""
     (stop, *after), read = ask.getStops(vehicle, 2), ask.getStopParameter
     extension = read(vehicle, 0, "extension")
+    following = (after[0].stoppingPlaceID or after[0].lane) if after else ""
     return StopTerms(
         stop.startPos,
         stop.endPos,
         stop.line,
         bool(stop.split or stop.join),
-        any(other.stoppingPlaceID == stop.stoppingPlaceID for other in after),
+        bool(after) and following == stop.stoppingPlaceID,
+        following,
         None if extension.startswith("-") else seconds(extension),
         _on_demand(ask, vehicle, 0),
         frozenset(read(vehicle, 0, "permitted").split()),

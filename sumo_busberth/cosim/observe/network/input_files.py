@@ -80,7 +80,7 @@ class InputFiles:
             for name in filter(None, map(str.strip, self._option(option).split(","))):
                 # SUMO puts its config's folder before a space that follows a comma, though it ignores that.
                 spellings = name, unquote(name), re.sub(r"([/\\]) +", r"\1", unquote(name))
-                yield Path(next((own for own in spellings if Path(own).exists()), name))
+                yield Path(next((each for each in spellings if Path(each).exists()), name))
 
     def _read(self, path: Path, *tags: str) -> Iterator[etree._Element]:
         try:
@@ -117,10 +117,10 @@ class InputFiles:
                 elif element.tag != "vType":
                     self._tags.add(str(element.tag))
                 elif name := element.get("id"):
-                    own = types[name] = types.get(element.get("refId", ""), {}) | _attributes(element)
+                    given = types[name] = types.get(element.get("refId", ""), {}) | _attributes(element)
                     for child in element.iterchildren(etree.Element):
                         if str(child.tag).startswith(NESTED_MODEL):
-                            own.update(
+                            given.update(
                                 _attributes(child), carFollowModel=str(child.tag).removeprefix(NESTED_MODEL)
                             )
         return types

@@ -12,7 +12,7 @@ PERIOD = 10.0
 QUEUE = 2
 """Vehicles other than buses that must be slow at once."""
 SLOW = 3.0
-"""m/s."""
+"""m/s below which a vehicle counts as queueing."""
 MEMORY = 900.0
 """Seconds for which a lane drop counts as overloaded after a queue was seen."""
 BUSY = 400 / 3600

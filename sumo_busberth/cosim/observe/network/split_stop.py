@@ -41,7 +41,7 @@ class SplitStop:
             gaps[berths + 1] = offset - length
             places.append((area.platform.id, offset, tuple(range(berths + 1, berths + area.stop.berths + 1))))
             berths, length = berths + area.stop.berths, offset + area.platform.length
-        known = [area.stop.layout for area in self._areas if area.visits or area.own.layout]
+        known = [area.stop.layout for area in self._areas if area.visits or area.stated.layout]
         layouts: list[Layout] = known or ["linear"]
         whole = Stop(length, berths, min(layouts, key=get_args(Layout).index), marks, gaps)
-        return {stop: Part(front.id, whole, offset, own) for stop, offset, own in places}
+        return {stop: Part(front.id, whole, offset, numbers) for stop, offset, numbers in places}

@@ -36,7 +36,7 @@ class StopArea:
 
     def __init__(self, sumo: Sumo, platform: Platform, settings: Settings) -> None:
         self._sumo, self.platform = sumo, platform
-        self.own = settings.stops.get(platform.id, StopSettings())
+        self.stated = settings.stops.get(platform.id, StopSettings())
         self.calls: list[Call] = []
         self.visits: Counter[str] = Counter()
         """By bus."""
@@ -56,10 +56,10 @@ class StopArea:
     def _recognise(self) -> Stop:
         length, vehicle = self.platform.length, self._usual_vehicle()
         freest: Layout = max(("linear", *self._by_lanes.values()), key=get_args(Layout).index)
-        kind: Layout = self.own.layout or ("independent" if self._all_park else freest)
-        if kind == "independent" and self._bays and self.own.berths in (None, len(self._bays)):
+        kind: Layout = self.stated.layout or ("independent" if self._all_park else freest)
+        if kind == "independent" and self._bays and self.stated.berths in (None, len(self._bays)):
             return Stop(length, len(self._bays), kind, self._bays)
-        berths = self.own.berths or self.platform.berths(vehicle.length, vehicle.min_gap)
+        berths = self.stated.berths or self.platform.berths(vehicle.length, vehicle.min_gap)
         if kind == "independent":
             return Stop(length, berths, kind, {n + 1: n * length / berths for n in range(berths)})
         return Stop(length, berths, kind)
@@ -70,7 +70,7 @@ class StopArea:
     def info(self) -> StopInfo:
         platform, length = self.platform, self._usual_vehicle().length
         place = platform.id, platform.lane, platform.start, platform.end
-        stop, parking = self.stop, self._all_park and not (self._bays or self.own.layout)
+        stop, parking = self.stop, self._all_park and not (self._bays or self.stated.layout)
         return StopInfo(
             *place, stop.berths, length, self._passing_length, stop.passable, parking, stop.layout
         )
@@ -93,7 +93,7 @@ class StopArea:
         if (stop := self._recognise()) != self.stop:  # an unchanged one is then known by its identity
             self.stop = stop
         # Without a parkingArea, SUMO parks buses on top of each other, so there is no berth to wait for.
-        if call.stop.parking and not (self.stop.layout == "independent" and (bays or self.own.layout)):
+        if call.stop.parking and not (self.stop.layout == "independent" and (bays or self.stated.layout)):
             call.state.exempt = PARKS
 
     def dismiss(self, call: Call) -> None:

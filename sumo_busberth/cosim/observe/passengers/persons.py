@@ -24,7 +24,7 @@ class Rider:
     slowness: float
     """The `boardingFactor` of the person's type."""
     stages: int
-    """Those left, this one included."""
+    """The number of stages left in the person's plan, this one included."""
 
     def alights(self, platform: Platform) -> bool:
         return self.goal == (platform.id if self.to_stop else platform.edge)
