@@ -82,6 +82,7 @@ def read_scenario_file(config: Path) -> ScenarioFile | None:
         if known.get("counted") is not None:
             begin, end = map(float, known["counted"])
             known["counted"] = begin, end
-        return ScenarioFile(**known | {"config": config, "assumptions": tuple(known.get("assumptions", ()))})
+        known.update(config=config, assumptions=tuple(known.get("assumptions", ())))
+        return ScenarioFile(**known)
     except (TypeError, ValueError):
         raise InputError(f'{path}: it needs "seed", "recipe", and "counted" as [from, to] or null') from None

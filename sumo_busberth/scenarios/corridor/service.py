@@ -156,9 +156,11 @@ class Service:
         first, last = street.platforms[line.first], street.platforms[line.stops[-1]]
         quickest = (last.end - street.sections[first.entry_edge].start) / self._params.speed_limit
         hours = line.hours or self.hours
+        begin, end = hours or (0, self._last_passenger + self._expected(line)[last.id] - quickest)
         return Dispatch(
             Trip(line.name, line.name, tuple(map(PlannedStop, stops))),
-            *hours or (0, self._last_passenger + self._expected(line)[last.id] - quickest),
+            begin,
+            end,
             ((0, line.headway),),
             line.headway_spread,
             line.capacity,

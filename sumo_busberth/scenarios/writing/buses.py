@@ -4,7 +4,7 @@ import math
 import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import lru_cache
 from itertools import pairwise
 
 from sumo_busberth.errors import InputError
@@ -67,7 +67,7 @@ def _dispatched(dispatch: Dispatch, name: str, seed: int) -> Iterator[Block]:
         )
 
 
-@cache
+@lru_cache(maxsize=1024)
 def _onward(stops: tuple[str, ...], next_lap: tuple[str, ...]) -> list[frozenset[str]]:
     return [frozenset(stops[index + 1 :] + next_lap[1:index]) for index in range(len(stops))]
 

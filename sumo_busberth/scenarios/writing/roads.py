@@ -88,8 +88,16 @@ def build_roads(plan: Plan) -> tuple[Plan, Element]:
         for node, metres in ((f"{name}_start", -end), (f"{name}_end", AFTER_STOP)):
             place = {"x": round(x + metres * east, 2), "y": round(y + metres * north, 2)}
             add(nodes, "node", id=node, type="priority", radius=0, **place)
-        road = {"from_": f"{name}_start", "to": f"{name}_end", "numLanes": 1 + beside[stop.id]}
-        add(edges, "edge", id=name, speed=SPEED_LIMIT, length=end + AFTER_STOP, allow="bus", **road)
+        ends = {"from_": f"{name}_start", "to": f"{name}_end", "allow": "bus"}
+        add(
+            edges,
+            "edge",
+            id=name,
+            numLanes=1 + beside[stop.id],
+            speed=SPEED_LIMIT,
+            length=end + AFTER_STOP,
+            **ends,
+        )
         stops.append(replace(stop, place=Place(f"{name}_0", end, own_edge=True)))
     for number, link in enumerate(links):
         name, start, end_edge = f"link{number}", edge_of[link.origin], edge_of[link.destination]
@@ -123,5 +131,7 @@ def build_roads(plan: Plan) -> tuple[Plan, Element]:
                     visibility=150,
                 )
         links[number] = replace(link, shape=(), edges=(start, name, end_edge))
-    net = netconvert("--no-internal-links", node=nodes, edge=edges, connection=connections)
+    net = netconvert(
+        "--no-internal-links", "--junctions.minimal-shape", node=nodes, edge=edges, connection=connections
+    )
     return replace(plan, stops=tuple(stops), links=tuple(links)), net
