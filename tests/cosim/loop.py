@@ -6,10 +6,20 @@ import libsumo
 from cosim.street import Outcome
 
 from sumo_busberth.control.settings import ControlSettings, Settings
+from sumo_busberth.control.stop.plan.planner import PlanningStats
 from sumo_busberth.cosim.launch import install
 from sumo_busberth.cosim.session import Session
 
 ask = libsumo.vehicle
+
+
+class StandIn:
+    """What a policy needs beside `decide`."""
+
+    holds, stats = False, PlanningStats()
+
+    def notes(self):
+        return []
 
 
 class Loop:
@@ -45,8 +55,9 @@ def own_loop(scenario, stand_in=None, **control):
     libsumo.start([install.binary("sumo"), *words, "--no-warnings"])
     try:
         settings = Settings(ControlSettings(solver="dp", **control))
-        loop = Loop(Session(libsumo, ["stop"], settings, tracks=False, shared=True), Outcome(folder))
-        loop.session._policy = stand_in or loop.session._policy
+        loop = Loop(
+            Session(libsumo, ["stop"], settings, tracks=False, shared=True, policy=stand_in), Outcome(folder)
+        )
         yield loop
     finally:
         libsumo.close()

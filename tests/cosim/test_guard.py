@@ -1,7 +1,7 @@
 """Whatever a policy advises, the guard lets through only what is safe."""
 
 import pytest
-from cosim.loop import ask, own_loop
+from cosim.loop import StandIn, ask, own_loop
 from cosim.street import FAR, STOP, assert_no_harm, bunch, bus, cars, halt, rider, signal_program, street
 
 from sumo_busberth.control.snapshot import Advice, Decision
@@ -9,7 +9,7 @@ from sumo_busberth.control.snapshot import Advice, Decision
 WEAK = '<vType id="weak" vClass="bus" length="12" decel="1.2" sigma="0" speedDev="0"/>'
 
 
-class Stubborn:
+class Stubborn(StandIn):
     """Gives every bus the same advice, and holds every bus for ever if told to."""
 
     def __init__(self, holds=False, **advice):

@@ -4,7 +4,7 @@ from contextlib import contextmanager
 
 import libsumo
 import pytest
-from cosim.loop import ask, own_loop
+from cosim.loop import StandIn, ask, own_loop
 from cosim.street import FAR, STOP, bus, cars, halt, street
 
 from sumo_busberth.control.settings import LineSettings, Settings, StopSettings, UncertaintySettings
@@ -43,7 +43,7 @@ def test_a_resumed_bus_ends_its_stop_whether_or_not_that_is_chosen(tmp_path):
             if "a" in fleet.standing and now >= ask.getStops("a", 1)[0].arrival + 15:
                 ask.resume("a")
     assert events == ["start", "end"] * 3
-    assert [visit.service for visit in loop.outcome.result.visits] == pytest.approx([15, 15], abs=1)
+    assert [v.service_end - v.arrival for v in loop.outcome.result.visits] == pytest.approx([15, 15], abs=1)
 
 
 @pytest.mark.parametrize("time", [5, 60, 85], ids=["approaching", "serving", "at a stop that is not chosen"])
@@ -130,7 +130,7 @@ def test_the_speed_of_a_running_time_sign_is_not_read(tmp_path):
 
 
 def test_the_note_counts_only_the_visits_that_were_left_alone_to_the_end(tmp_path):
-    class HoldsOne:
+    class HoldsOne(StandIn):
         holds = True
 
         def decide(self, snapshot):

@@ -4,7 +4,7 @@
 
 DRIFT = 3.0
 """Seconds by which a predicted arrival may move before the stop is planned again: about one headway."""
-TIMING_PERIOD = 6.0
+TIMING_PERIOD = 5.0
 """Seconds between two timings of a plan in which a bus is slowed or passes, unless something happens."""
 CALM_PERIOD = 3.0
 """Seconds after which a slowed bus is given a new speed. In between, it keeps a steady one."""
