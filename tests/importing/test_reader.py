@@ -9,6 +9,7 @@ from sumo_busberth.inputs.gtfs import files
 from sumo_busberth.inputs.gtfs.feed import read_feed
 from sumo_busberth.inputs.gtfs.fields import clock
 from sumo_busberth.inputs.gtfs.overview import overview
+from sumo_busberth.inputs.gtfs.timetable import read_timetable
 
 EXCEPTIONS = "service_id,date,exception_type\n"
 FREQUENCIES = "trip_id,start_time,end_time,headway_secs,exact_times\n"
@@ -179,6 +180,12 @@ A = "07:00:00,07:00:00,A,1"
 def test_bad_input_names_file_line_and_cause(tmp_path, changes, message):
     with pytest.raises(InputError, match=message):
         timetable(write(tmp_path, **changes))
+
+
+def test_a_row_of_an_unknown_trip_is_named(tmp_path):
+    feed = read_feed(write(tmp_path, stop_times=tables()["stop_times"].replace("out,07:02", "Out,07:02")))
+    read_timetable(feed, TUESDAY, ["1"])
+    assert "stop_times.txt, line 3: trip_id 'Out' is not in trips.txt" in feed.files.notes[0]
 
 
 def test_a_damaged_archive_is_named(tmp_path):

@@ -2,7 +2,7 @@
 
 import math
 from array import array
-from collections.abc import Collection
+from collections.abc import Collection, Container
 from functools import cache
 from typing import NamedTuple
 
@@ -43,9 +43,9 @@ def _flags(timepoint: str, pickup: str, drop_off: str) -> int:
 
 
 class StopTimes:
-    """The file's rows may come in any order. Rows of other trips are skipped without being checked."""
+    """The file's rows may come in any order. Rows of the feed's other trips are not checked."""
 
-    def __init__(self, files: FeedFiles, trips: Collection[str]) -> None:
+    def __init__(self, files: FeedFiles, trips: Collection[str], all_trips: Container[str]) -> None:
         self._files = files
         self._trips = {trip: index for index, trip in enumerate(trips)}
         self.flexible = 0
@@ -56,11 +56,14 @@ class StopTimes:
         rows, sequences, self._travelled = array("i"), array("q"), array("f")
         seconds = cache(lambda text, name: fields.seconds(text, name) if text.strip() else _BLANK)
         whole = cache(fields.whole)
+        strays, first_stray = 0, None
         required = ("trip_id", "stop_id", "stop_sequence")
         optional = ("arrival_time", "departure_time", "timepoint", "pickup_type", "drop_off_type")
         others = ("shape_dist_traveled", "start_pickup_drop_off_window")
         for line, cells in files.rows(TABLE, required, optional + others):
             if (trip := self._trips.get(cells[0].rstrip())) is None:
+                if cells[0].rstrip() not in all_trips:
+                    strays, first_stray = strays + 1, first_stray or (line, cells[0][:60])
                 continue
             _, stop, sequence, arrival, departure, timepoint, pickup, drop_off, travelled, window = cells
             if window.strip():
@@ -74,6 +77,11 @@ class StopTimes:
                 raise files.error(TABLE, line, str(error)) from None
             rows.extend((trip, line, stops.setdefault(stop, len(stops)), *times, flags))
             self._travelled.append(fields.travelled(travelled) if travelled else math.nan)
+        if first_stray:
+            line, cause = first_stray[0], f"trip_id {first_stray[1]!r} is not in trips.txt"
+            if trips and not rows:
+                raise files.error(TABLE, line, cause)
+            files.notes.append(f"{TABLE}, line {line}: {cause}. Rows left out for this cause: {strays:,}.")
         self._stops = [stop.strip() for stop in stops]
         self._rows = np.asarray(rows).reshape(-1, 6)
         self._sequences = np.asarray(sequences)

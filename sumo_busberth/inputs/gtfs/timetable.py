@@ -129,7 +129,9 @@ def read_timetable(
     notes, wanted = feed.files.notes, set(routes)
     days = [0] if hours == (0, math.inf) else [-1, 0] if hours[1] == math.inf else [-1, 0, 1]
     by_day = {day: feed.trips_on(date.toordinal() + day, wanted) for day in days}
-    times = StopTimes(feed.files, dict.fromkeys(trip for trips in by_day.values() for trip in trips))
+    times = StopTimes(
+        feed.files, dict.fromkeys(trip for trips in by_day.values() for trip in trips), feed.trips
+    )
     departures = sorted(_departures(feed, times, by_day))
     by_route = defaultdict(list)
     for departure in departures:

@@ -1,6 +1,7 @@
 """The two tables that a user can add to an import: passengers at the stops, and the stops' berths."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import pairwise
@@ -35,7 +36,8 @@ class Directory:
             raise row.error(f"{self._column} is empty")
         if (text := row.cells[self._column]) in self._names:
             return text
-        found = next((index[fold(text)] for index in self._loosely if fold(text) in index), [])
+        words = fold(text), re.sub(r"[.,]0+$", "", text)  # A whole number may have been saved as 101.0.
+        found = next((index[word] for word in words for index in self._loosely if word in index), [])
         if len(found) > 1:
             raise row.error(
                 f"{text!r} could be any of the {some_of(self._column, found)}; give the id of one"
