@@ -49,6 +49,10 @@ class Stop:
     """Needed in an existing network, and only there."""
     layout: Layout = "open"
     """On roads without overtaking, and in an existing network, only `independent` makes a difference."""
+    stay: tuple[float, float] | None = None
+    """The mean and the standard deviation of the shortest stay between a trip's ends, which is drawn for each
+    call. None gives every call `Dwell.minimum`. Buses that have met meet the same traffic from then on, so
+    without this spread they never draw apart."""
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from sumo_busberth.scenarios.streets.osm import network_from_osm
 from sumo_busberth.scenarios.streets.roads import Roads
 from sumo_busberth.scenarios.streets.street import Pattern, Street, from_shapes, misfit
 
-_NO_TRAFFIC = "There are no cars. Traffic shows only in the running times."
+NO_TRAFFIC = "There are no cars. Traffic shows only in the running times."
 _OWN_ROADS = "The roads follow the feed's shapes or stops, and have no signals."
 _GUESSED_SIGNALS = "OpenStreetMap says where the signals are, but their timings are netconvert's guesses."
 
@@ -54,6 +54,7 @@ class FeedPlan:
     """A sentence on each route that is too far off its shape."""
     notes: tuple[str, ...]
     """All else that the user should know."""
+    riders: passengers.Passengers
 
 
 def _street(
@@ -159,7 +160,7 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
         variation=running.VARIATION,
         counted=timetable.hours,
         imported=True,
-        title=f"{_routes(lines)}, {named_date(timetable.date)}, {hours}",
+        title=f"{named_routes(lines)}, {named_date(timetable.date)}, {hours}",
         line_names={line: line for line in lines},
         assumptions=(
             *(() if extras.demand else (passengers.ASSUMPTION,)),
@@ -167,7 +168,7 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
             *fleet_assumptions,
             *_timetable_assumptions(feed, timetable),
             *((_GUESSED_SIGNALS,) if extras.osm else () if net else (_OWN_ROADS,)),
-            _NO_TRAFFIC,
+            NO_TRAFFIC,
         ),
     )
     missing = tuple(
@@ -176,10 +177,11 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
         for stop, own in unplaced.items()
     )
     off_shape = tuple(dict.fromkeys(filter(None, (misfit(street, pattern) for pattern in patterns))))
-    return FeedPlan(plan, net, feed_trips, sources, missing, off_shape, (*notes, *fleet_notes, *demand_notes))
+    notes += [*fleet_notes, *demand_notes]
+    return FeedPlan(plan, net, feed_trips, sources, missing, off_shape, tuple(notes), riders)
 
 
-def _routes(lines: Sequence[str]) -> str:
+def named_routes(lines: Sequence[str]) -> str:
     if len(lines) > 5:
         return f"{len(lines)} routes"
     return f"Routes {', '.join(lines[:-1])} and {lines[-1]}" if lines[1:] else f"Route {lines[0]}"

@@ -142,8 +142,15 @@ def _flows(
             yield stops[origin], stops[destination], tuple((t, round(rate * share, 4)) for t, rate in rates)
 
 
-def passengers_of(trips: Sequence[TimedTrip], counts: Sequence[Count] | None = None) -> Passengers:
-    """Passengers take any line that goes their way, unless a count is for one line."""
+def passengers_of(
+    trips: Sequence[TimedTrip],
+    counts: Sequence[Count] | None = None,
+    per_bus: Mapping[TimedTrip, Array] | None = None,
+) -> Passengers:
+    """Passengers take any line that goes their way, unless a count is for one line.
+
+    `per_bus` has, for trips whose own riders are known, a row of mean boardings and one of alightings.
+    """
     patterns = defaultdict(list)
     for timed in trips:
         patterns[timed.trip.line, timed.stops, timed.no_boarding, timed.no_alighting].append(timed)
@@ -154,6 +161,9 @@ def passengers_of(trips: Sequence[TimedTrip], counts: Sequence[Count] | None = N
     else:
         persons, unserved = _counted(counts, rides)
     loyal = {(count.line, stop) for count in counts or () for stop in count.stops}
+    for timed, known in (per_bus or {}).items():
+        persons[timed] = known * [rides[timed].any(axis=1), rides[timed].any(axis=0)]
+        loyal |= {(timed.trip.line, stop) for stop in timed.stops}
     lines = defaultdict(set)
     for (line, stops, *_), group in patterns.items():
         for origin, destination in np.argwhere(rides[group[0]]):

@@ -77,6 +77,7 @@ class _Fleet:
         self._plan, self._seed = plan, seed
         self._drives: Mapping[Pair, Drive] = {(drive.origin, drive.destination): drive for drive in drives}
         self._edges = {stop.id: stop.place.lane.rpartition("_")[0] for stop in plan.stops if stop.place}
+        self._stays = {stop.id: stop.stay for stop in plan.stops}
         self._dwells, self._late_on_link = usual_dwells(plan), late_start_links(plan)
 
     def _drive(self, origin: str, destination: str) -> Drive:
@@ -95,9 +96,14 @@ class _Fleet:
             )
         return max(rest, self._plan.dwell.minimum)
 
+    def _stay(self, stop: str, draw: random.Random) -> float:
+        stay, minimum = self._stays[stop], self._plan.dwell.minimum
+        return minimum if stay is None else max(minimum, round(draw_gamma(draw, *stay)))
+
     def _roster(self, block: Block) -> Iterator[tuple[PlannedStop, str, frozenset[str]]]:
         """Each call as SUMO is to make it. Riders stay aboard at a terminus only on a loop."""
         minimum, trips = self._plan.dwell.minimum, block.trips
+        draw = stream(self._seed, f"stays {block.bus}")
         for before, trip, after in zip((None, *trips), trips, (*trips[1:], None), strict=False):
             stops = tuple(call.stop for call in trip.stops)
             joins = after is not None and after.origin == trip.destination
@@ -105,7 +111,8 @@ class _Fleet:
             onward = _onward(stops, tuple(call.stop for call in after.stops) if after and laps else ())
             first, last = int(stops[0] == OUTSIDE), len(stops) - 1 - (stops[-1] == OUTSIDE)
             for index, call in enumerate(trip.stops[: len(stops) - joins]):
-                planned = PlannedStop(call.stop, minimum, call.until, call.due)
+                stay = self._stay(call.stop, draw) if 0 < index < len(stops) - 1 else minimum
+                planned = PlannedStop(call.stop, stay, call.until, call.due)
                 if index == first:
                     planned = planned._replace(line=trip.line, trip_id=trip.id)
                 if index == 0 == first:

@@ -65,10 +65,13 @@ def _berths(busy: float) -> int:
 def with_berths(plan: Plan) -> Plan:
     """Gives each stop that has no number of berths as many as its buses need."""
     per_hour, dwells = _buses_per_hour(plan), usual_dwells(plan)
+    stays = {stop.id: stop.stay[0] for stop in plan.stops if stop.stay}
     timepoints = {call.stop for trip in plan.trips for call in trip.stops[1:-1] if call.until is not None}
 
     def needed(stop: str) -> int:
-        seconds = dwells.get(stop, 0) + CLEARANCE + TIMEPOINT_WAIT * (stop in timepoints)
+        seconds = (
+            max(dwells.get(stop, 0), stays.get(stop, 0)) + CLEARANCE + TIMEPOINT_WAIT * (stop in timepoints)
+        )
         return _berths(per_hour[stop] * seconds / 3600)
 
     return replace(plan, stops=tuple(replace(own, berths=own.berths or needed(own.id)) for own in plan.stops))

@@ -1,0 +1,87 @@
+"""The kinds of value in a TIDES table. Each function raises ValueError with the end of a sentence."""
+
+import datetime as dt
+import re
+from functools import lru_cache
+
+from sumo_busberth.inputs.gtfs.fields import DAY
+from sumo_busberth.inputs.numbers import parse_number
+
+MOST_PERSONS = 300
+"""More than the longest bus holds. Counters give such numbers when they fail."""
+_DATE = re.compile(r"(\d{4})([-/.]?)(\d\d?)\2(\d\d?)(?:[T ]00:00(?::00(?:\.0*)?)?(?:Z|[-+][\d:]+)?)?")
+_CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d*)?))?")
+_SPACED_ZONE = re.compile(r" ?(?:UTC|GMT)$| (?=[-+]\d\d:?\d\d$)")
+_YES, _NO = ("true", "t", "1", "1.0", "yes", "y"), ("false", "f", "0", "0.0", "no", "n")
+
+
+@lru_cache(maxsize=1024)
+def service_date(text: str) -> dt.date:
+    try:
+        if match := _DATE.fullmatch(text):
+            return dt.date(int(match[1]), int(match[3]), int(match[4]))
+    except ValueError:
+        pass
+    raise ValueError(f"must be a date with the year first, such as 2026-02-10, not {text[:40]!r}")
+
+
+def count(text: str) -> float:
+    """A number of persons, metres or seconds. Since they are whole, 1,234 has a separator for thousands."""
+    value = float(text) if text.isascii() and text.isdigit() else parse_number(_ungrouped(text), ".")
+    if not 0 <= value < 1e9:
+        raise ValueError(f"must be a number of 0 or more, not {text[:40]!r}")
+    return value
+
+
+def persons(text: str) -> float:
+    if (value := count(text)) > MOST_PERSONS:
+        raise ValueError(f"must be at most {MOST_PERSONS} persons, not {text[:40]}")
+    return value
+
+
+def _ungrouped(text: str) -> str:
+    return text.replace(",", "") if re.fullmatch(r"[1-9]\d{0,2},\d{3}", text) else text
+
+
+def yes_or_no(text: str) -> float:
+    if text.lower() not in _YES + _NO:
+        raise ValueError(f"must be true or false, not {text[:40]!r}")
+    return text.lower() in _YES
+
+
+class Clock:
+    """Turns timestamps into seconds after the midnight that begins their service day.
+
+    As in GTFS, that is twelve hours before noon, so that no hour is lost or repeated when the clocks change.
+    Without the agency's time zone, a day keeps the offset from UTC that its first timestamp has.
+    """
+
+    def __init__(self, zone: dt.tzinfo | None) -> None:
+        self._zone = zone
+        self._midnights: dict[dt.date, dt.datetime] = {}
+
+    @property
+    def is_utc(self) -> bool:
+        """Whether the times are those of UTC only because nothing says where the buses ran."""
+        offsets = {midnight.utcoffset() for midnight in self._midnights.values()}
+        return self._zone is None and offsets == {dt.timedelta(0)}
+
+    def seconds(self, text: str, date: dt.date) -> float:
+        if len(text) < 16 and (match := _CLOCK.fullmatch(text)):
+            return int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3] or 0)
+        try:
+            plain = _SPACED_ZONE.sub(lambda zone: "Z" * bool(zone[0].strip()), text) if " " in text else text
+            stamp = dt.datetime.fromisoformat(plain.replace("/", "-").upper() if len(text) > 10 else "")
+        except ValueError:
+            raise ValueError(f"must be a time such as 2026-02-10T07:30:15-05:00, not {text[:40]!r}") from None
+        if stamp.tzinfo is None:
+            seconds = (stamp - dt.datetime.combine(date, dt.time())).total_seconds()
+        else:
+            if date not in self._midnights:
+                offset = (self._zone or stamp.tzinfo).utcoffset(dt.datetime.combine(date, dt.time(12)))
+                zone = dt.timezone(offset or dt.timedelta(0))
+                self._midnights[date] = dt.datetime.combine(date, dt.time(), zone)
+            seconds = (stamp - self._midnights[date]).total_seconds()
+        if not -DAY < seconds < 2 * DAY:
+            raise ValueError(f"must lie within a day of the service_date, {date}, not at {text[:40]}")
+        return seconds

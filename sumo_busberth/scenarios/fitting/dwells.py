@@ -1,0 +1,144 @@
+"""Fits the passengers, and the seconds that they cost at a stop."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from sumo_busberth.scenarios.fitting.passages import Passages, Table, column_means, far_out, smoothed
+from sumo_busberth.scenarios.fitting.patterns import FEWEST_TRIPS
+from sumo_busberth.scenarios.fitting.stays import QUANTILES, Stays, match_stays
+from sumo_busberth.scenarios.importing.running import DWELL
+
+DEMAND_SMOOTHING = 1800.0
+"""Seconds over which the boardings of trips are averaged for their course over the day."""
+IDLE_COUNTER = 10
+"""A trip on which nobody boards had no working counter, if other trips board more than so many."""
+FEWEST_VISITS = 30
+LONGEST_GAP = 3.0
+"""In mean headways. A longer gap is likely to hide a bus that was not recorded."""
+UNTIMED_STAY = 8.0
+"""The seconds that we assume for the mean and the spread of a stay, at a stop without recorded dwells."""
+ROOM_ON_LINK = 1.15
+"""A link needs so many times its shortest time, if buses are to take less than the mean now and then."""
+DOUBT_PER_PASSENGER, DOUBT_OF_DEMAND = 1.5, 0.7
+"""The standard deviations of what we assume before the records are seen: of the seconds for a passenger, and
+of the share of the assumed demand. With few records, a fit stays near the assumption."""
+
+Persons = Mapping[Passages, Table]
+"""For each pattern, the mean number who get on or off a bus at each of its stops."""
+
+
+def counts_of(own: Passages) -> tuple[Table, Table]:
+    """Boardings and alightings. Where the loads are known, they make up for missing alightings."""
+    boarded, alighted, load = (own.table(field) for field in ("boarded", "alighted", "load"))
+    by_load = np.maximum(0, boarded - np.diff(load, prepend=0))
+    alighted = np.where(np.isnan(alighted), by_load, alighted)
+    for counts in (boarded, alighted):
+        totals = np.nansum(counts, axis=1)
+        if not totals.any() or totals[totals > 0].mean() > IDLE_COUNTER:
+            counts[totals == 0] = np.nan
+    return boarded, alighted
+
+
+def riders_per_bus(own: Passages, starts: Table) -> Table | None:
+    """For a bus at each of these starts, a row of mean boardings and one of alightings, if any count."""
+    boarded, alighted = counts_of(own)
+    if np.isnan(boarded).all():
+        return None
+    means = np.array([column_means(boarded, 0.0), column_means(alighted, 0.0)])
+    usual = ~np.isnan(boarded) @ means[0]
+    shares = np.nansum(boarded, axis=1) / np.maximum(usual, 1e-9)
+    return smoothed(own.starts, shares, usual, starts, DEMAND_SMOOTHING)[:, None, None] * means
+
+
+def relative_gaps(own: Passages) -> Table:
+    """The gap ahead of each bus as it left the stop before, in mean headways. It is 1 where it is unknown."""
+    gaps = own.gaps(own.passes)
+    usable = ~np.isnan(gaps) & (gaps > 0)
+    relative = np.ones(gaps.shape)
+    if usable.any():
+        starts = np.broadcast_to(own.starts[:, None], gaps.shape)
+        usual = smoothed(starts, gaps, usable * 1.0, own.starts, DEMAND_SMOOTHING)
+        relative[:, 1:] = np.nan_to_num(np.minimum(gaps / usual[:, None], LONGEST_GAP), nan=1)[:, :-1]
+    return relative
+
+
+def persons_at_visits(own: Passages, mean: Table) -> tuple[Table, Table]:
+    """Who got on or off at each visit: those counted, and how many more are to be expected after its gap."""
+    boarded, alighted = counts_of(own)
+    counted = np.nan_to_num(boarded) + np.nan_to_num(alighted)
+    uncounted = np.maximum(0, mean - counted.mean(axis=0))
+    missing = np.isnan(boarded) * 1.0 + np.isnan(alighted)
+    return counted, uncounted * missing / np.maximum(missing.mean(axis=0), 1e-9) * relative_gaps(own)
+
+
+def _about_means(values: Table, known: Table) -> Table:
+    """The values where `known` has one, less their stop's mean, which thus has no part in a fit."""
+    values = np.where(np.isnan(known), np.nan, values)
+    return np.asarray((values - column_means(values))[~np.isnan(known)])
+
+
+def _seconds_at_stops(own: Passages) -> Table:
+    """The dwells, or the time from one departure to the next if the records have only those."""
+    if (~np.isnan(own.dwells)).sum() >= FEWEST_VISITS:
+        return own.dwells
+    steps = np.diff(own.leaves, prepend=np.nan)
+    steps[:, -1] = np.nan
+    return np.where(far_out(steps) | own.early, np.nan, steps)
+
+
+def _slope(seconds: Sequence[Table], persons: Sequence[Table], assumed: float, doubt: float) -> float | None:
+    """By least squares within stops, drawn towards `assumed`. None if too few visits were timed."""
+    y = np.concatenate([_about_means(own, own) for own in seconds])
+    x = np.concatenate([_about_means(n, own) for n, own in zip(persons, seconds, strict=True)])
+    weight = y.var() / doubt**2 + 1e-9 if len(y) >= FEWEST_VISITS else None
+    return weight and float((x @ y + weight * assumed) / (x @ x + weight))
+
+
+def seconds_per_passenger(persons: Persons) -> float | None:
+    """By how much a dwell grows with each person who gets on or off."""
+    at_visits = [np.add(*persons_at_visits(own, mean)) for own, mean in persons.items()]
+    slope = _slope(list(map(_seconds_at_stops, persons)), at_visits, DWELL.per_passenger, DOUBT_PER_PASSENGER)
+    return None if slope is None else min(max(slope, 0.2), 8.0)
+
+
+def demand_scale(persons: Persons) -> float | None:
+    """Without counts: how many times the assumed passengers explain the longer dwells after a long gap."""
+    seconds = [DWELL.per_passenger * mean * relative_gaps(own) for own, mean in persons.items()]
+    scale = _slope([own.dwells for own in persons], seconds, 1, DOUBT_OF_DEMAND)
+    return None if scale is None else round(min(max(scale, 0.5), 3), 2)
+
+
+def _targets(own: Passages, persons: Table, growth: float, least: Table) -> tuple[Table, Table]:
+    """The mean and the variance that each stop's dwell should have.
+
+    Recorded dwells often include pulling in and out, so they give way where the link needs the time.
+    """
+    timed = (~np.isnan(own.dwells)).sum(axis=0) > FEWEST_TRIPS
+    mean = np.where(timed, column_means(own.dwells), UNTIMED_STAY + growth * persons.mean(axis=0))
+    variance = np.where(timed, _variances(own.dwells), UNTIMED_STAY**2 + growth**2 * persons.var(axis=0))
+    steps = np.diff(own.leaves, prepend=np.nan)
+    steps[far_out(steps) | own.early] = np.nan
+    room = np.diff(own.offsets, prepend=0) - np.append(0, least) * ROOM_ON_LINK
+    return np.minimum(mean, room)[1:-1], np.fmin(variance, _variances(steps))[1:-1]
+
+
+def _variances(values: Table) -> Table:
+    return column_means((values - column_means(values)) ** 2)
+
+
+def fit_stays(persons: Persons, growth: float, least: Mapping[Passages, Table]) -> dict[Passages, Stays]:
+    """For each pattern, at the stops between its ends. `least` has the shortest time of each of its links."""
+    draw, numbers, targets = np.random.default_rng(0), [], []
+    for own, mean in persons.items():
+        counted, expected = persons_at_visits(own, mean)
+        drawn = np.vstack([counted + draw.poisson(expected) for _ in range(1 + 400 // len(counted))])
+        numbers.append(np.quantile(drawn, QUANTILES, axis=0).T[1:-1])
+        targets.append(_targets(own, drawn, growth, least[own]))
+    means, variances = map(np.concatenate, zip(*targets, strict=True))
+    found = match_stays(np.vstack(numbers), means, variances, growth)
+    ends = np.cumsum([len(own) for own in numbers])
+    return {
+        own: Stays(found.per_passenger, *(values[start:end] for values in found[1:-1]), found.growth)
+        for own, start, end in zip(persons, (0, *ends), ends, strict=False)
+    }

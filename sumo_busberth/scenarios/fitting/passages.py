@@ -1,0 +1,199 @@
+"""The trips of one pattern as tables with a row per trip and a column per stop. NaN is unknown."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sumo_busberth.inputs.tides.records import RecordedTrip, RecordedVisit
+from sumo_busberth.scenarios.fitting.patterns import FEWEST_TRIPS, Pattern, best_pattern, matched, stops_of
+
+Table = NDArray[np.float64]
+
+FAR_OUT = 8.0
+"""A time is a fault or an incident if it lies so many interquartile ranges above the upper quartile."""
+NEVER_FAR_OUT = 240.0
+"""Seconds above the median that a long red or a wheelchair can take, however steady the other times are."""
+LOITERING = 2.5
+"""How many times the usual spread the first link must have, for its length in time."""
+NEAR_START = 2
+"""Stops."""
+UNKNOWN_STEP = 60.0
+"""Seconds from one stop to the next, as a first guess."""
+
+
+def column_means(values: Table, default: float | Table = np.nan) -> Table:
+    """The mean of the known values at each stop."""
+    known = (~np.isnan(values)).sum(axis=0)
+    return np.where(known > 0, np.nansum(values, axis=0) / np.maximum(known, 1), default)
+
+
+def far_out(values: Table) -> NDArray[np.bool_]:
+    """Which values are far too long for their column."""
+    found = np.zeros(values.shape, bool)
+    for column, own in enumerate(values.T):
+        if len(known := own[~np.isnan(own)]) > FEWEST_TRIPS:
+            low, middle, high = np.percentile(known, (25, 50, 75))
+            found[:, column] = own > max(high + FAR_OUT * (high - low), middle + NEVER_FAR_OUT)
+    return found
+
+
+def smoothed(times: Table, values: Table, weights: Table, at: Table, width: float) -> Table:
+    """The weighted mean of the values around each time of `at`. It is flat beyond their own times."""
+    known = ~np.isnan(times + values) & (weights > 0)
+    times, values, weights = times[known], values[known], weights[known]
+    minutes, index = np.unique(times // 60, return_inverse=True)
+    apart = ((np.clip(at, times.min(), times.max())[:, None] - 60 * minutes - 30) / width) ** 2
+    near = np.exp(-(apart - apart.min(axis=1, keepdims=True)) / 2)
+    return np.asarray(near @ np.bincount(index, values * weights) / (near @ np.bincount(index, weights)))
+
+
+def _loiters(steps: Table) -> bool:
+    """Whether the first link varies so much that buses must leave their stand and wait on the way out.
+
+    A trip's start is then better told by the second stop.
+    """
+    means = column_means(steps)
+    spreads = np.sqrt(column_means((steps - means) ** 2) / np.maximum(means, 1))
+    return bool(np.isfinite(spreads[1:]).any() and spreads[0] > LOITERING * np.nanmedian(spreads[1:]) > 0)
+
+
+def _added_up(steps: Table) -> Table:
+    return np.concatenate(([0.0], np.cumsum(np.maximum(steps, 1e-3))))
+
+
+def _filled(times: Table, offsets: Table) -> Table:
+    filled = times.copy()
+    for row in filled:
+        if (known := ~np.isnan(row)).any():
+            row[:] = np.interp(offsets, offsets[known], row[known], np.nan, np.nan)
+    return filled
+
+
+@dataclass(frozen=True, eq=False)
+class Passages:
+    pattern: Pattern
+    trips: Sequence[RecordedTrip]
+    visits: Sequence[dict[int, RecordedVisit]]
+    """For each trip, its visits by the index of their stop."""
+    planned: Table | None = None
+    """A timetable's seconds from each stop to the next, for where the records do not have both."""
+
+    def table(self, field: str) -> Table:
+        values = np.full((len(self.trips), len(self.pattern.stops)), np.nan)
+        for row, visits in zip(values, self.visits, strict=True):
+            row[list(visits)] = [getattr(visit, field) for visit in visits.values()]
+        return values
+
+    @cached_property
+    def days(self) -> NDArray[np.int64]:
+        return np.array([trip.date.toordinal() for trip in self.trips], np.int64)
+
+    @cached_property
+    def early(self) -> NDArray[np.bool_]:
+        """Where a bus came to a timepoint before its time, and so may have waited."""
+        return (self.table("timepoint") == 1) & (self.table("arrival") < self.table("scheduled"))
+
+    @cached_property
+    def dwells(self) -> Table:
+        """The seconds at each stop, without rests at the termini, waits for the timetable and incidents."""
+        dwells = self.table("departure") - self.table("arrival")
+        dwells[:, [0, -1]] = np.nan
+        dwells[self.early] = np.nan
+        return np.where(far_out(dwells), np.nan, dwells)
+
+    @cached_property
+    def usual_dwells(self) -> Table:
+        known = self.dwells[~np.isnan(self.dwells)]
+        usual = column_means(self.dwells, float(np.median(known)) if len(known) else 0.0)
+        usual[[0, -1]] = 0
+        return usual
+
+    @cached_property
+    def leaves(self) -> Table:
+        """When each bus left each stop, or reached the last. The usual dwell makes up for a missing time."""
+        arrival, departure = self.table("arrival"), self.table("departure")
+        times = np.where(np.isnan(departure), arrival + self.usual_dwells, departure)
+        # At a terminus the other time lies beyond the rest, and serves only if the records have no better.
+        for column, own in ((0, departure), (-1, arrival)):
+            if not np.isnan(own[:, column]).all():
+                times[:, column] = own[:, column]
+        if _loiters(np.diff(times)):
+            times[:, 0] = times[:, 1] - np.nanmedian(times[:, 1] - times[:, 0])
+        no_later_than_next = np.fmin.accumulate(times[:, ::-1], axis=1)[:, ::-1]
+        return np.where(np.isnan(times), np.nan, no_later_than_next)
+
+    @cached_property
+    def offsets(self) -> Table:
+        """The usual seconds from leaving the first stop to leaving each stop."""
+        steps = column_means(np.diff(self.leaves), UNKNOWN_STEP if self.planned is None else self.planned)
+        # Where records pass over stops, the time between two that they have is shared out in proportion.
+        steps = column_means(np.diff(_filled(self.leaves, _added_up(steps))), steps)
+        return _added_up(steps)
+
+    @cached_property
+    def passes(self) -> Table:
+        """Like `leaves`, with a time for each stop that a record misses between two others."""
+        return _filled(self.leaves, self.offsets)
+
+    @cached_property
+    def extent(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The index of each trip's first and last stop that has a time."""
+        known = ~np.isnan(self.leaves)
+        return known.argmax(axis=1), known.shape[1] - 1 - known[:, ::-1].argmax(axis=1)
+
+    def _reckoned(self, column: int, known: NDArray[np.intp]) -> Table:
+        times: Table = self.leaves[np.arange(len(known)), known] - self.offsets[known] + self.offsets[column]
+        return times
+
+    @cached_property
+    def starts(self) -> Table:
+        """When each trip left its first stop, reckoned back from its first record where need be."""
+        return self._reckoned(0, self.extent[0])
+
+    @cached_property
+    def ends(self) -> Table:
+        return self._reckoned(-1, self.extent[1])
+
+    @cached_property
+    def seen_starting(self) -> NDArray[np.bool_]:
+        """Which trips have a record so near the start that their departure can be trusted."""
+        return self.extent[0] <= self.extent[0].min(initial=len(self.pattern.stops)) + NEAR_START
+
+    @cached_property
+    def scheduled_starts(self) -> Table:
+        own = self.table("scheduled")[:, 0]
+        # The trip's stated start serves only if the records never have a time for this first stop.
+        return np.array([trip.scheduled_start for trip in self.trips]) if np.isnan(own).all() else own
+
+    def only(self, keep: NDArray[np.bool_]) -> "Passages":
+        rows = np.flatnonzero(keep)
+        return replace(self, trips=[self.trips[r] for r in rows], visits=[self.visits[r] for r in rows])
+
+    def gaps(self, times: Table) -> Table:
+        """For each bus and stop, the seconds since the bus before it on the same day."""
+        gaps = np.full(times.shape, np.nan)
+        for day in np.unique(self.days):
+            rows = np.flatnonzero(self.days == day)
+            order = np.argsort(times[rows], axis=0)
+            own = np.diff(np.take_along_axis(times[rows], order, axis=0), axis=0, prepend=np.nan)
+            gaps[rows] = np.take_along_axis(own, np.argsort(order, axis=0), axis=0)
+        return gaps
+
+
+def tabulate(trips: Iterable[RecordedTrip], patterns: Sequence[Pattern]) -> tuple[list[Passages], list[int]]:
+    """The trips of each pattern that has any, and the lines of the visits that lie on none."""
+    found: dict[Pattern, list[tuple[RecordedTrip, dict[int, RecordedVisit]]]] = defaultdict(list)
+    strays = []
+    for trip in trips:
+        pattern = best_pattern(trip, patterns)
+        places = matched(stops_of(trip), pattern.stops) if pattern else {}
+        strays += [visit.line for index, visit in enumerate(trip.visits) if index not in places]
+        if pattern:
+            found[pattern].append((trip, {place: trip.visits[index] for index, place in places.items()}))
+    tables = (Passages(p, [row[0] for row in own], [row[1] for row in own]) for p, own in found.items())
+    timed = (own.only((~np.isnan(own.leaves)).sum(axis=1) > 1) for own in tables)
+    return sorted((own for own in timed if own.trips), key=lambda own: (-len(own.trips), own.pattern)), strays

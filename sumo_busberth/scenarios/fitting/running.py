@@ -1,0 +1,142 @@
+"""Fits the running time of each link: its mean over the day, and its spread.
+
+A link is given all the time from one departure to the next that SUMO's dwell does not take. Nothing here
+looks at how evenly the buses ran, so bunching has to come out of the simulation.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from sumo_busberth.scenarios.fitting.dwells import persons_at_visits
+from sumo_busberth.scenarios.fitting.passages import Passages, Table, column_means, far_out, smoothed
+from sumo_busberth.scenarios.fitting.patterns import FEWEST_TRIPS
+from sumo_busberth.scenarios.fitting.stays import Stays
+from sumo_busberth.scenarios.plan import Link
+from sumo_busberth.scenarios.writing.stretches import driving_time
+
+Pair = tuple[str, str]
+
+STEP = 600.0
+"""Seconds for which a link keeps one mean."""
+LINE_SMOOTHING, LINK_SMOOTHING = 900.0, 1800.0
+"""Seconds over which times are averaged for the course of the whole line, and for a link's own."""
+LINK_PRIOR = 8.0
+"""So many trips must show it before half of a link's departure from the line's course is believed."""
+SHARED_OUT = 0.1
+"""What a time that was shared out over missed stops counts for the spread, beside a measured one."""
+BRISK_SPEED, SHORTEST_ROAD = 17.0, 60.0
+"""The m/s and the metres from which the shortest mean time of a link follows."""
+
+
+@dataclass(frozen=True)
+class LinkTimes:
+    """Of one pattern, with a column per link. The rows are its trips, or the times of the day."""
+
+    entered: Table
+    residuals: Table
+    """The seconds by which each trip took longer than was usual at that time and on that day."""
+    course: Table
+    means: Table
+    variances: Table
+    at_stop: Table
+    """The part of each variance that the simulated dwell at the link's end will cause."""
+    incidents: list[int]
+    """The lines of the visits whose time was far too long to be used."""
+
+
+def _course(entered: Table, seconds: Table, day: Table) -> tuple[Table, Table]:
+    """Each link's mean at each time of `day`, and the share of each trip's own time in its mean."""
+    known = ~np.isnan(seconds)
+    means = np.maximum(column_means(seconds), 1)
+    for _ in range(4):
+        line = smoothed(entered, seconds / means, known * np.nan_to_num(means), day, LINE_SMOOTHING)
+        means = np.maximum(
+            column_means(seconds) / column_means(np.interp(entered, day, line) * seconds**0), 1
+        )
+    course, own_share = np.full((len(day), len(means)), np.nan), np.zeros(seconds.shape)
+    for link in np.flatnonzero(known.any(axis=0)):
+        times, own = entered[known[:, link], link], seconds[known[:, link], link]
+        at = np.clip(day, times.min(), times.max())
+        near = np.exp(-(((at[:, None] - times) / LINK_SMOOTHING) ** 2) / 2)
+        weight = near.sum(axis=1) + LINK_PRIOR
+        beyond = near @ (own - means[link] * np.interp(times, day, line)) / weight
+        course[:, link] = means[link] * np.interp(at, day, line) + beyond
+        course[:, link] += (own - np.interp(times, day, course[:, link])).mean()
+        own_share[known[:, link], link] = 1 / np.interp(times, day, weight) + 1 / (2 * len(own))
+    return course, own_share
+
+
+def link_times(own: Passages, persons: Table, stays: Stays, day: Table) -> LinkTimes:
+    """`persons` is the mean number who get on or off at each stop, and `day` the times for the course."""
+    counted, expected = persons_at_visits(own, persons)
+    more = np.where(own.early, 0, counted + expected - (counted + expected).mean(axis=0))
+    standing = np.pad(stays.dwell + stays.growth * more[:, 1:-1], ((0, 0), (1, 1)))
+    ready = np.where(own.early, np.fmin(own.table("arrival"), own.passes) + own.usual_dwells, own.passes)
+    ready[:, -1] = own.passes[:, -1]
+    entered = own.passes[:, :-1]
+    seconds = ready[:, 1:] - standing[:, 1:] - entered
+    faulty = far_out(seconds)
+    seconds[faulty] = np.nan
+    course, own_share = _course(entered, seconds, day)
+    residuals = seconds - np.array([np.interp(t, day, c) for t, c in zip(entered.T, course.T, strict=True)]).T
+    means = column_means(seconds)
+    for date in np.unique(own.days):  # A slow day slows all its buses alike, and so bunches none.
+        usual = np.where(np.isnan(residuals[own.days == date]), 0, means)
+        if (own.days == date).sum() > FEWEST_TRIPS and usual.sum() > 0:
+            residuals[own.days == date] -= means * np.nansum(residuals[own.days == date]) / usual.sum()
+    residuals /= (1 - np.minimum(own_share, 0.5)) ** 0.75
+    measured = ~np.isnan(np.diff(own.leaves))
+    weights = np.where(np.isnan(residuals), 0, np.where(measured, 1, SHARED_OUT))
+    variances = (weights * np.nan_to_num(residuals) ** 2).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-9)
+    at_stop = np.append(stays.chance + stays.growth**2 * expected.mean(axis=0)[1:-1], 0)
+    lines = [own.visits[t][k + 1].line for t, k in np.argwhere(faulty) if k + 1 in own.visits[t]]
+    return LinkTimes(entered, residuals, course, means, variances, at_stop, lines)
+
+
+def shortest_times(own: Passages, links: Mapping[Pair, Link]) -> Table:
+    lengths = (pair in links and links[pair].length for pair in pairwise(own.pattern.stops))
+    return np.array([driving_time([(max(length or 0, SHORTEST_ROAD), BRISK_SPEED)]) for length in lengths])
+
+
+def _drivable(course: Table, least: Table) -> Table:
+    """Lengthens the links that no bus could drive so fast, at the cost of their neighbours.
+
+    Real buses pass a stop where nobody waits, but ours stop at each.
+    """
+    course = course.copy()
+    known = [link for link in range(len(least)) if not np.isnan(course[0, link])]
+    for link, neighbour in (*pairwise(known), *pairwise(reversed(known))):
+        lacking = np.maximum(0, least[link] - course[:, link])
+        course[:, link] += lacking
+        course[:, neighbour] -= lacking
+    return np.maximum(course, 1)
+
+
+def with_fitted_times(
+    links: Mapping[Pair, Link], fits: Mapping[Passages, LinkTimes], day: Table, narrowing: float
+) -> dict[Pair, Link]:
+    """The links that have records, with their means and spreads. Each pattern counts by its trips."""
+    found: dict[Pair, list[tuple[int, Table, float]]] = defaultdict(list)
+    for own, fit in fits.items():
+        pairs = list(pairwise(own.pattern.stops))
+        course = _drivable(fit.course, shortest_times(own, links))
+        variances = np.maximum(0, narrowing * fit.variances - fit.at_stop)
+        for link, trips in enumerate((~np.isnan(fit.residuals)).sum(axis=0)):
+            if trips and pairs[link] in links:
+                found[pairs[link]].append((trips, course[:, link], variances[link]))
+    fitted = {}
+    for pair, parts in found.items():
+        trips, courses, own_variances = zip(*parts, strict=True)
+        means = np.average(courses, axis=0, weights=trips).round(1).tolist()
+        steps = [(float(time - STEP / 2), mean) for time, mean in zip(day, means, strict=True)]
+        spread = float(np.sqrt(np.average(own_variances, weights=trips)))
+        fitted[pair] = replace(
+            links[pair],
+            running=tuple(steps),
+            spread=round(spread, 1) if sum(trips) >= FEWEST_TRIPS else links[pair].spread,
+        )
+    return fitted
