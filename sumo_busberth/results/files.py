@@ -4,6 +4,7 @@ import csv
 import itertools
 import json
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -45,7 +46,7 @@ def _text(value: str) -> str:
 
 def _cell(value: object) -> object:
     if isinstance(value, float):
-        return value + 0.0 if value.is_integer() else round(value, 4) + 0.0
+        return repr(round(float(value), 4) + 0.0)
     if isinstance(value, str):
         return _text(value)
     return int(value) if isinstance(value, bool) else value
@@ -56,7 +57,8 @@ def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.writer(file)
         writer.writerow(map(_text, header))
-        writer.writerows(map(_cell, row) for row in rows)
+        cell = lru_cache(maxsize=None, typed=True)(_cell)  # most values occur many times
+        writer.writerows(map(cell, row) for row in rows)
 
 
 def _write_json(path: Path, data: dict[str, Any]) -> None:

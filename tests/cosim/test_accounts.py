@@ -5,12 +5,14 @@ Set ACCOUNT_SEEDS, as in 100-400, to try other seeds.
 
 import os
 import random
+from types import SimpleNamespace
 
 import libsumo
 import pytest
-from cosim.street import FAR, STOP, Outcome, bus, cars, halt, street
+from cosim.street import FAR, STOP, Outcome, bus, cars, halt, rider, street
 from lxml import etree
 
+import sumo_busberth
 from sumo_busberth.control.settings import ControlSettings, MeasureSettings, Settings
 from sumo_busberth.cosim.measure.tripinfo import Tripinfo
 from sumo_busberth.cosim.measure.waits import SOON
@@ -247,3 +249,50 @@ def test_everyone_is_accounted_for_as_in_sumos_outputs(tmp_path, seed):
         assert readings[-1] == pytest.approx(seconds)
     if not (user and "hold" in user.actions) and policy == "none":
         assert not figures["held"]
+
+
+def test_what_an_earlier_step_listener_removes_has_not_arrived(tmp_path):
+    class Remover(libsumo.StepListener):
+        def step(self, _):
+            if simulation.getTime() == 62:
+                person.remove("jumps")
+            if simulation.getTime() == 66:
+                vehicle.remove("b")
+            return simulation.getTime() < 70
+
+    calls = halt(5), halt(5, "rear")
+    demand = [bus("b", 0, *calls, route=LAP), bus("b_spared", 30, *calls, route=LAP)]
+    demand += [rider(name, 60, to="rear") for name in ("jumps", "stays")]
+    libsumo.start(["sumo", *street(tmp_path, demand, stops=STOPS).arguments()[1], "--no-warnings"])
+    libsumo.addStepListener(Remover())
+    with sumo_busberth.attach(libsumo, policy="none") as controller:
+        while simulation.getMinExpectedNumber():
+            libsumo.simulationStep()
+            if simulation.getTime() == 100:
+                vehicle.replaceStop("b_spared", 0, "")
+    libsumo.close()
+    figures = controller.summary()["figures"]
+    assert [figures[name] for name in ("rides", "passengers_removed", "buses_removed", "buses_arrived")] == [
+        0,
+        2,
+        1,
+        1,
+    ]
+
+
+@pytest.mark.parametrize("user", [None, SimpleNamespace(act=lambda: None)])
+def test_one_who_gets_a_lift_in_a_car_at_a_stop_is_no_bus_passenger(tmp_path, user):
+    stops = '<stop lane="kerb_0" endPos="60" duration="5"/><stop lane="east_0" endPos="60" duration="5"/>'
+    ride = '<ride from="kerb" to="east" arrivalPos="58" lines="car"/>'
+    ride = '<ride from="kerb" to="east" arrivalPos="58" lines="car"/>'
+    lift = f'<person id="p" depart="0" departPos="58">{ride}</person>'
+    demand = [
+        bus("car", 0, stops, type="car", line=None),
+        lift,
+        bus("b", 20, halt(5), halt(5, "far")),
+        rider("r", 60),
+    ]
+    scenario = street(tmp_path, demand, "--end", "150", "--time-to-teleport.ride", "100", stops=STOPS)
+    outcome, _ = run(scenario, Settings().with_policy("none"), user)
+    assert [ride["vehicle"] for ride in outcome.records("tripinfo", "ride")] == ["car", "b"]
+    assert [ride.person for ride in outcome.result.rides] == ["r"]

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from sumo_busberth.control.snapshot import BusState
-from sumo_busberth.cosim.measure.visit_meter import STANDSTILL, VisitMeter
+from sumo_busberth.cosim.measure.visit_meter import HALT_SPEED, STANDSTILL, VisitMeter
 from sumo_busberth.cosim.sumo import Vehicles
 
 QUEUE_GAP = 15.0
@@ -14,14 +14,16 @@ WIDEST_JUNCTION = 60.0
 
 def blocked(ask: Vehicles, meters: Sequence[VisitMeter]) -> Iterator[VisitMeter]:
     """Of the visits to one stop, those whose bus stands in a queue that is headed by a bus in the stop."""
-    buses = [meter.call.state for meter in meters]
-    inside = [bus for bus in buses if bus.phase != "approaching"]
+    inside = [bus for meter in meters if (bus := meter.call.state).phase != "approaching"]
     queued = {bus.id: True for bus in inside}
-    for meter, bus in zip(meters, buses, strict=True):
+    for meter in meters if inside else ():
+        bus = meter.call.state
+        if bus.speed >= HALT_SPEED:
+            continue
         if bus.phase == "leaving" and bus.speed <= STANDSTILL:
             if any(other.distance < bus.distance for other in inside):
                 yield meter
-        elif bus.phase == "approaching" and inside and meter.halted_now:
+        elif bus.phase == "approaching" and meter.halted_now:
             at_stop = bus.distance < bus.road.stop_length + QUEUE_GAP and not _before_signal(bus)
             if at_stop or _queues_for_stop(ask, bus.id, queued):
                 yield meter

@@ -46,6 +46,8 @@ class BusLog:
         self.pending: dict[str, Bus] = {}
         """The buses that are due, and have found no room to enter."""
         self._driving_through: set[str] = set()
+        self.have_stops: set[str] = set()
+        """Under the user's code: the buses that had a stop left to make when they were last looked at."""
 
     def _roster(self, bus: str) -> list[PlannedStop]:
         """With the departures that the settings give this bus."""
@@ -105,6 +107,9 @@ class BusLog:
         later = (stop.until or 0.0) > (planned.until or 0.0)
         return later or abs(own_duration(self._ask, name, -1) - planned.duration) > 0.01
 
+    def look_ahead(self, name: str) -> None:
+        (self.have_stops.add if next_stop(self._ask, name) else self.have_stops.discard)(name)
+
     def halt(self, name: str) -> None:
         """The bus has begun a stop of any kind."""
         stop = next_stop(self._ask, name)
@@ -138,6 +143,7 @@ class BusLog:
         if from_stop and bus.calls and bus.calls[-1].ended is None:
             bus.calls[-1] = bus.calls[-1]._replace(ended=now)
         self._free_runs.forget(name)
+        self.have_stops.discard(name)
         self._driving_through.discard(name)
         self._passengers.leave(name, now, removed)
 

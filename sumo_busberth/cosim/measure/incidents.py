@@ -26,6 +26,11 @@ class Incidents:
         total = self._simulation.getParameter("", key)
         return int(total) if total else None
 
+    def count_braking(self) -> None:
+        """No event tells of emergency braking, so SUMO's total is asked for."""
+        if self._braking_before is not None:
+            self.emergency_braking = (self._total(BRAKING) or 0) - self._braking_before
+
     def step(self, lifted: Ids, gone: Ids, buses: Iterable[str]) -> Collection[str]:
         """Returns vehicles that SUMO removed if they are `gone`, though it then lists them as arrived."""
         simulation, before = self._simulation, self.teleports
@@ -33,11 +38,12 @@ class Incidents:
             self.teleports += len(lifted)
         elif lifted or (gone and self._removes):
             self.teleports = (self._total(TELEPORTS) or 0) - self._teleports_before
-        if self._braking_before is not None:  # no event tells of emergency braking
-            self.emergency_braking = int(simulation.getParameter("", BRAKING)) - self._braking_before
         self.emergency_stops += simulation.getEmergencyStoppingVehiclesNumber()
+        crashed = simulation.getCollidingVehiclesNumber()
+        if not (crashed or lifted or self._teleporting or self._removes):
+            return ()
         taken_out: set[str] = set()
-        if simulation.getCollidingVehiclesNumber():
+        if crashed:
             self.collisions += len(simulation.getCollisions())
             if self._crashes_remove:
                 taken_out.update(simulation.getCollidingVehiclesIDList())

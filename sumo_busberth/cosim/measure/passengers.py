@@ -61,6 +61,11 @@ class Passengers:
             if name not in before:
                 self._board(name, bus, stop, started, ended)
 
+    def drive_off(self, car: str, now: float) -> None:
+        """Those who waited at a busStop for a lift or a taxi are no bus passengers, and have not given up."""
+        for name in self._vehicles.getPersonIDList(car):
+            self.waits.look(self.waits.person(name), now)
+
     def leave(self, bus: str, now: float, removed: bool) -> None:
         """SUMO lets the riders of a removed bus go on with their plans, though they never arrived."""
         for person in self._riders(bus) if bus in self._aboard else ():
@@ -71,7 +76,8 @@ class Passengers:
     def _board(self, name: str, bus: Bus, stop: str, bus_came: float, time: float) -> None:
         waits = self.waits
         person = waits.person(name)
-        if person.ride and not waits.still_waits(person):  # that wait or ride ended between two looks
+        if person.ride and (self._shared or person.stages > 1) and not waits.still_waits(person):
+            # That wait or ride ended between two looks.
             waits.close(person, waits.stage_began(name), "arrived" if person.ride.bus else "gave up")
         ride = person.ride or waits.open(person, stop, waits.stage_began(name), self._ask.getStage(name))
         ride.stop, ride.bus, ride.measured = stop or ride.stop, bus.id, bus.measured

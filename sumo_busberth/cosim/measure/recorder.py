@@ -14,12 +14,15 @@ from sumo_busberth.cosim.measure.stays import ServiceFacts, VisitKey, completed_
 from sumo_busberth.cosim.measure.streets import Streets
 from sumo_busberth.cosim.measure.travellers import Travellers
 from sumo_busberth.cosim.measure.tripinfo import TripRecords
-from sumo_busberth.cosim.measure.visit_meter import HALT_SPEED, STANDSTILL, Rules, VisitMeter
+from sumo_busberth.cosim.measure.visit_meter import CRAWL_SPEED, HALT_SPEED, STANDSTILL, Rules, VisitMeter
 from sumo_busberth.cosim.observe.buses.call import Call
 from sumo_busberth.cosim.observe.network.input_files import CONTAINERS
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.results.records import RunResult, Track, Visit
+
+BRAKING_PERIOD = 60.0
+"""Seconds between counts of emergency braking in our own loop, in case SUMO fails before the last."""
 
 
 class Recorder:
@@ -37,6 +40,7 @@ class Recorder:
         self._incidents, self._fuel, self._drivers = Incidents(sumo), FuelUnit(sumo), DriverModels(sumo)
         self._travellers = Travellers(observer, settings, asks_losses=attached)
         self._streets = Streets(sumo, observer.network, self._travellers) if tracks else None
+        self._braking_due = 0.0
         self.meters: dict[Call, VisitMeter] = {}
         self.visits: list[Visit] = []
         self.blocked: set[Call] = set()
@@ -53,11 +57,18 @@ class Recorder:
         self._travellers.step(now, seconds < 1.5 * self._rules.step, taken_out)
         if self._streets:
             self._streets.step(now)
-        for call, meter in self.meters.items():
-            if call.rest is None and not call.ending:
-                meter.sample(now, seconds)
-            else:
+        slow = []
+        for call, meter in self.meters.items():  # every bus in every step, so the usual cases come first
+            bus = call.state
+            if call.ending or bus.phase != meter.phase:
                 self._update(meter, now, seconds)
+            elif (bus.speed >= CRAWL_SPEED and meter.cruising) or meter.serving:
+                meter.visit.fuel += call.fuel_rate * seconds * meter.grams
+                continue
+            else:
+                meter.sample(now, seconds)
+            if bus.speed < HALT_SPEED and bus.phase != "serving":
+                slow.append(call.platform.id)
         for call in fleet.closed:
             self._close(self.meters.pop(call), now)
         for call in fleet.opened:
@@ -65,8 +76,11 @@ class Recorder:
             meter = self.meters[call] = VisitMeter(call, self._rules, free_run, grams)
             self.visits.append(meter.visit)
             self._update(meter, now, 0.0)
-        if self.blocked or len(self.meters) > 1:
-            self._meter_blockage(seconds)
+        if slow or self.blocked:
+            self._meter_blockage(slow, seconds)
+        if self._attached or now >= self._braking_due:  # SUMO may be gone after any step
+            self._incidents.count_braking()
+            self._braking_due = now + BRAKING_PERIOD
         if self._attached and self._may_be_last(now):
             self.take_stock()
 
@@ -75,12 +89,10 @@ class Recorder:
             return True
         return self._travellers.may_be_empty() and not self._sumo.simulation.getMinExpectedNumber()
 
-    def _meter_blockage(self, seconds: float) -> None:
+    def _meter_blockage(self, slow: list[str], seconds: float) -> None:
+        """`slow` names the stops at which a bus that does not serve has halted."""
         self.blocked.clear()
-        slow = {
-            c.platform.id for c in self.meters if c.state.speed < HALT_SPEED and c.state.phase != "serving"
-        }
-        for stop in slow:
+        for stop in set(slow):
             if len(calls := self._areas[stop].calls) > 1:
                 meters = list(blocked(self._sumo.vehicle, [self.meters[call] for call in calls]))
                 queue = sum(meter.call.state.phase == "approaching" for meter in meters)
@@ -103,6 +115,7 @@ class Recorder:
             self._services[call.key] = ServiceFacts(
                 meter.timetable_delay, call.service.until, call.doors_so_far, may_be_held
             )
+        meter.phase = call.state.phase
         if call.ending in (None, "cleared"):
             meter.sample(now, seconds)
 
@@ -131,6 +144,7 @@ class Recorder:
 
     def take_stock(self) -> None:
         """Counts those who have yet to enter. Call before `fill`, while SUMO still runs."""
+        self._incidents.count_braking()
         self._travellers.take_stock()
 
     def passenger_seconds(self) -> float:

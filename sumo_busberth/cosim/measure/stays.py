@@ -84,7 +84,7 @@ def _add_rest(visit: Visit) -> None:
 def _trip_at(visit: Visit, trips: Sequence[BusTrip]) -> BusTrip | None:
     """For a visit without a call: the trip that the bus had last begun."""
     begun = [trip for trip in trips if trip.calls and trip.calls[0].started <= visit.entered]
-    return (begun or trips[:1] or [None])[-1]
+    return begun[-1] if begun else next(iter(trips), None)
 
 
 def completed_visits(

@@ -16,6 +16,8 @@ from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.results.bus_trips import UnnamedRiders, trips_of
 from sumo_busberth.results.records import RunResult
 
+LOOK_AHEAD = 5.0
+"""Seconds between checks that the user's code has not deleted the remaining stops of a bus."""
 NOT_COUNTED = (
     "SUMO closed before the last count, so those who had just boarded a bus count as waiting, and those who "
     "were walking to a stop are missing. Call detach() before you close it."
@@ -38,7 +40,7 @@ class Travellers:
         self._unnamed = UnnamedRiders(settings.service.termini, measures)
         self._losses = TimeLosses(sumo) if asks_losses else None
         self._step, self._now = scene.step, sumo.simulation.getTime() - scene.step
-        self._stock_taken = False
+        self._stock_taken, self._looked_ahead = False, self._now - LOOK_AHEAD
         self._pending: set[str] = set()
         self._may_drop_pending = scene.shared or seconds(sumo.simulation.getOption("max-depart-delay")) >= 0
         for vehicle in sumo.vehicle.getIDList():
@@ -73,8 +75,10 @@ class Travellers:
         for vehicle in fleet.removed:
             bus_removed |= self._leave(vehicle, now, removed=True)
         for vehicle in fleet.arrived:
-            bus_removed |= self._leave(vehicle, now, vehicle in taken_out)
-        passengers.waits.step(now, exact, bus_removed)
+            # One that an earlier step listener or a calibrator removes is listed as arrived.
+            too_soon = exact and vehicle in buses.have_stops and vehicle not in fleet.ending + fleet.starting
+            bus_removed |= self._leave(vehicle, now, too_soon or vehicle in taken_out)
+        passengers.waits.step(now, exact, bus_removed, self._is_at_stop)
         for vehicle in fleet.departed:
             if vehicle not in fleet.arrived:
                 self._enter(vehicle, departing=exact)
@@ -88,11 +92,26 @@ class Travellers:
                 buses.halt(vehicle)
             elif vehicle in self._traffic.running and vehicle in self._known_buses:
                 self._enter(vehicle, departing=False)
+        if self._losses and passengers.waits.persons:
+            for car in filter(self._traffic.running.__contains__, fleet.ending + fleet.departed):
+                passengers.drive_off(car, now)
         for vehicle in passengers.changing:
             passengers.watch(vehicle, now)
         passengers.waits.look_at_those_due(now)
         if self._losses:
             self._losses.step(now)
+            self._look_ahead(now)
+
+    def _is_at_stop(self, bus: str) -> bool:
+        return bus in self._fleet.standing or bus in self._fleet.ending
+
+    def _look_ahead(self, now: float) -> None:
+        """Without a tripinfo output, only its unmade stops show that a bus did not really arrive."""
+        running, changed = self.buses.running, self._fleet.departed + self._fleet.ending
+        if all_due := now - self._looked_ahead >= LOOK_AHEAD:
+            self._looked_ahead = now
+        for bus in running if all_due else filter(running.__contains__, changed):
+            self.buses.look_ahead(bus)
 
     def _count_pending(self, now: float) -> None:
         """Takes in the vehicles that wait to enter. One that stops waiting without entering was removed."""

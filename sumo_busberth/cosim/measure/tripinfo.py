@@ -4,6 +4,7 @@ import csv
 import glob
 import gzip
 import io
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -14,6 +15,10 @@ from sumo_busberth.cosim.launch import config
 from sumo_busberth.cosim.observe.buses.stop_record import seconds
 
 OWN_FILE = "busberth-trips.xml"
+WANTED = re.compile(rb'<(?:tripinfo|walk) [^>]*"')
+"""The opening tag of a trip or a walk, up to the end of its last attribute. SUMO writes each on one line."""
+BATCH = 1 << 20
+"""Bytes."""
 
 
 @dataclass
@@ -68,9 +73,11 @@ def _trips(path: Path) -> Iterator[tuple[str, Mapping[str, str]]]:
     """The trips of an XML or CSV tripinfo output, which may be compressed, and the walks of an XML one."""
     with gzip.GzipFile(path) if path.suffix == ".gz" else path.open("rb") as file:
         if file.peek(1).startswith(b"<"):
-            for _, trip in etree.iterparse(file, tag=("tripinfo", "walk"), **config.SAFE_XML):
-                yield trip.tag, trip.attrib
-                trip.clear()
+            parser = etree.XMLParser(**config.SAFE_XML)  # type: ignore[arg-type]
+            while batch := file.readlines(BATCH):  # most of the file is about rides, and need not be parsed
+                tags = b"".join(tag + b"/>" for tag in WANTED.findall(b"".join(batch)))
+                for trip in etree.fromstring(b"<trips>" + tags + b"</trips>", parser):
+                    yield trip.tag, dict(trip.items())  # type: ignore[arg-type]
             return
         lines = io.TextIOWrapper(file, encoding="utf-8", newline="")
         header = next(lines, "").strip().replace("tripinfo_", "")

@@ -34,18 +34,22 @@ class VisitMeter:
         """`grams` is the weight of one unit of the bus's fuel."""
         bus, now = call.state, call.entered
         self.call, self._bus, self._rules = call, bus, rules
-        self.free_run, self._grams = free_run, grams
+        self.free_run, self.grams = free_run, grams
         self.visit = Visit(
             *call.key, call.profile.line, "unfinished", call.load, now, free_run.arrival(0.0), bus.scheduled
         )
         self.timetable_delay = math.inf
         """How long after `until` its service ended: the most that its travel delay can be."""
+        self.phase = bus.phase
+        """As of the last change that was taken in."""
+        self.cruising = self.serving = False
+        """These two say that a step adds only fuel: unless it slows to a crawl, and while it serves."""
         self._rolling = False
         self._first_halt = -1e9
         self._blocked: list[tuple[float, float, int]] = []
         """Where it stood before its berth, for how long, and in a queue of how many buses."""
         self._crawled: list[tuple[float, float]] = []
-        self._last = now, bus.distance
+        self._last_distance = bus.distance
         self._rest = self._pull_out = 0.0
         self._times, self._positions = array("d"), array("f")
 
@@ -62,7 +66,7 @@ class VisitMeter:
     def sample(self, now: float, seconds: float) -> None:
         """Takes in the last `seconds`."""
         bus, visit = self._bus, self.visit
-        visit.fuel += self.call.fuel_rate * seconds * self._grams
+        visit.fuel += self.call.fuel_rate * seconds * self.grams
         if self._rules.tracks and (not self._times or now - self._times[-1] > 0.99):
             self._times.append(now)
             self._positions.append(-bus.distance)
@@ -83,10 +87,13 @@ class VisitMeter:
             if self._rest <= clear:  # it could only brake to a halt beyond the stop
                 self.clear(now, measured=False)
             elif bus.distance <= clear:
-                time, distance = self._last
+                distance = self._last_distance
+                time = now - seconds
                 share = (distance - clear) / (distance - bus.distance) if distance > clear else 0.0
                 self.clear(time + (now - time) * share)
-        self._last = now, bus.distance
+        self._last_distance = bus.distance
+        if not self._rules.tracks:
+            self.cruising, self.serving = bus.phase == "approaching" and self._rolling, bus.phase == "serving"
 
     def blocked(self, seconds: float, queue: int) -> None:
         """The bus has stood for `seconds` because of another bus, while `queue` buses wait for the stop."""

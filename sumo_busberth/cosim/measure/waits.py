@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 
 from sumo_busberth.control.settings import MeasureSettings
@@ -71,11 +71,14 @@ class Waits:
         # SUMO times a stage that never started, such as an abandoned ride, from a millisecond before 0.
         return round(max(before.depart, -0.001) + before.travelTime, 3)
 
-    def step(self, now: float, exact: bool, bus_removed: bool) -> None:
+    def step(self, now: float, exact: bool, bus_removed: bool, at_stop: Callable[[str], bool]) -> None:
         """`exact` says that only one step has passed, and `bus_removed` that a bus was taken out in it."""
         persons, gone = self.persons, self._events.getArrivedPersonIDList()
         for name in gone:
-            if person := persons.pop(name, None):
+            person = persons.pop(name, None)
+            if person and self._shared and person.ride and person.ride.bus and not at_stop(person.ride.bus):
+                self.close(person, now, "removed")  # by the user's code, from a moving bus
+            elif person:
                 self._left(person, now, bus_removed)
         for name in self._events.getDepartedPersonIDList():
             if name in persons:  # the user's code removed a person, and uses the id again
@@ -147,10 +150,10 @@ class Waits:
             edges = stage.edges
             if (stop := self._places.stop_of(name, edges[0])) and not self._in_a_car(name, began):
                 self.open(person, stop, self.stage_began(name) if began is None else began, stage)
-        if person.ride:
+        if person.ride and (self._shared or self._patience < math.inf):
             gives_up = person.ride.since + self._patience
             self.wake(person, min(gives_up if gives_up > now else math.inf, self._next_look(now)))
-        else:
+        elif not person.ride:
             coming = self._next_ride(name)
             goal = (coming.destStop or coming.edges[-1]) if coming and coming.type == RIDING else ""
             person.bound_for = goal if goal in self._places.known or goal in self._places.platforms else ""
