@@ -1,0 +1,24 @@
+"""examples/notebook.ipynb, in a real kernel."""
+
+from pathlib import Path
+
+import nbformat
+from lxml import html
+from nbclient import NotebookClient
+
+ROOT = Path(__file__).parents[2]
+
+
+def test_the_notebook_compares_a_rule_with_the_baselines_and_plots_the_result(tmp_path, monkeypatch):
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
+    notebook = nbformat.read(ROOT / "examples" / "notebook.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=600).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
+    assert {output.output_type for output in outputs} == {"execute_result"}
+    _, comparison, changes, holds, diagram = (output.data for output in outputs)
+    policies = html.fromstring(comparison["text/html"]).xpath("//tbody/tr/td[1]/text()")
+    assert policies[:2] == ["Plain SUMO", "spare_full_buses"] and len(policies) == 8
+    assert "<svg" in changes["image/svg+xml"] and "<svg" in diagram["image/svg+xml"]
+    [longest] = html.fromstring(holds["text/html"]).xpath("//tr[th='spare_full_buses']/td[2]/text()")
+    assert float(longest) > 0
