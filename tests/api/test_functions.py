@@ -47,7 +47,7 @@ def test_run_compare_batch_and_the_command_line_agree_seed_by_seed(line):
     compared = sb.compare(line, "holding", seeds=[2, 3], workers=1)
     assert not list(Path().iterdir())
     assert "Each seed draws new buses and passengers" in compared.headlines[0]
-    departures = compared.table("trips").groupby(["policy", "seed"]).due.apply(list)
+    departures = compared.table("buses").groupby(["policy", "seed"]).due.apply(list)
     assert departures["none", 2] == departures["holding", 2] != departures["none", 3]
 
     figures = repeatable(compared.run("holding", 3).figures)
@@ -85,7 +85,7 @@ def test_a_scenario_that_is_not_drawn_again_says_so_beside_the_interval(cause):
 
 def test_an_imported_line_is_compared_with_corridor_under_street_conditions():
     imported = sb.import_feed("example", start="07:00", end="07:10")
-    begin = ["--end", str(7 * 3600 - 1800)]
+    begin = ["--end", str(7 * 3600 + 300)]
     usual = sb.compare(imported, sumo_options=begin, workers=1, report=False)
     assert list(usual.figures) == ["none", "corridor"] and "street conditions" in usual.headlines[0]
     told = sb.compare(imported, "none", conditions="ideal", sumo_options=begin, report=False)
