@@ -13,6 +13,7 @@ from sumo_busberth.evaluation import tidy
 from sumo_busberth.evaluation.paired import Comparison
 from sumo_busberth.evaluation.presentation import wording
 from sumo_busberth.evaluation.presentation.leading import headline, incidents, leading
+from sumo_busberth.evaluation.studies.assumptions import without_seeds
 from sumo_busberth.evaluation.tidy import Factors, Row
 from sumo_busberth.inputs import arguments
 from sumo_busberth.results.files import prepare_folder, write_run
@@ -47,7 +48,8 @@ class ComparedRuns:
 
     def headlines_of(self, factors: Factors) -> list[str]:
         case, assumed = self.cases[factors], self.assumed.get(factors, "")
-        return [f"{headline(case, policy)} {assumed}".strip() for policy in case.others]
+        said = [assumed, *[without_seeds(assumed)] * len(case.others)]  # the seeds are described once
+        return [f"{headline(case, policy)} {own}".strip() for policy, own in zip(case.others, said, strict=False)]
 
     @property
     def headlines(self) -> list[str]:

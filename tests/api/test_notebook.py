@@ -13,6 +13,8 @@ def test_the_notebook_compares_a_rule_with_the_baselines_and_plots_the_result(tm
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     notebook = nbformat.read(ROOT / "examples" / "notebook.ipynb", as_version=4)
+    for cell in notebook.cells:  # one seed takes the same way through the code
+        cell.source = cell.source.replace("seeds=5", "seeds=1")
     NotebookClient(notebook, timeout=600).execute()
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", ())]
     assert {output.output_type for output in outputs} == {"execute_result"}

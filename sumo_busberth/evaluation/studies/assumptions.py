@@ -5,6 +5,7 @@ from typing import Any
 
 from sumo_busberth.control.settings import ControlSettings
 
+_OPENING = "This assumes"
 KNOWLEDGE = {"exact": "exact knowledge", "operator": "an operator's knowledge"}
 
 
@@ -17,9 +18,14 @@ def conditions_assumed(settings: Mapping[str, Any]) -> str:
     )
     known = KNOWLEDGE[settings.get("uncertainty", {}).get("knowledge", "exact")]
     holds = ", holds only at stops" * (conditions == "street")
-    return f"This assumes {conditions} conditions ({known}, advice down to {least:g} m/s{holds})."
+    return f"{_OPENING} {conditions} conditions ({known}, advice down to {least:g} m/s{holds})."
 
 
 def assumptions(settings: Mapping[str, Any], seeds_vary: str, seeds: int) -> str:
     """The conditions, preceded by what the seeds vary if there are enough of them for an interval."""
     return f"{seeds_vary * (seeds > 1)} {conditions_assumed(settings)}".strip()
+
+
+def without_seeds(assumed: str) -> str:
+    """The part of `assumptions` that states the conditions."""
+    return assumed[max(0, assumed.rfind(_OPENING)) :]
