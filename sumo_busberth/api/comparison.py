@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 CASES_SHOWN = 20
+HOW_TO_READ = "The first row is the baseline. The others are changes from it, with 95% intervals after ±."
 
 
 @dataclass(frozen=True, repr=False)
@@ -49,7 +50,9 @@ class ComparedRuns:
     def headlines_of(self, factors: Factors) -> list[str]:
         case, assumed = self.cases[factors], self.assumed.get(factors, "")
         said = [assumed, *[without_seeds(assumed)] * len(case.others)]  # the seeds are described once
-        return [f"{headline(case, policy)} {own}".strip() for policy, own in zip(case.others, said, strict=False)]
+        return [
+            f"{headline(case, policy)} {own}".strip() for policy, own in zip(case.others, said, strict=False)
+        ]
 
     @property
     def headlines(self) -> list[str]:
@@ -164,6 +167,7 @@ class ComparedRuns:
             parts.append(notebook.paragraphs([wording.case(factors) * bool(factors)]))
             parts.append(notebook.table(*_by_policy(case)))
             parts.append(notebook.paragraphs([self.assumed.get(factors, "")]))
+        parts.append(notebook.paragraphs([HOW_TO_READ]))
         parts.append(notebook.paragraphs([incidents(self.rows), *(f"Note: {note}" for note in self.notes)]))
         details = notebook.paragraphs(self.headlines)
         return f"{''.join(parts)}<details><summary>Who gains and who loses</summary>{details}</details>"

@@ -17,7 +17,8 @@ def paragraphs(texts: Iterable[str]) -> str:
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     def line(tag: str, cells: Sequence[str]) -> str:
         first, *others = map(escape, cells)
-        rest = "".join(f'<{tag} style="text-align:right">{cell}</{tag}>' for cell in others)
+        spacing = "white-space:nowrap" * (tag == "td")
+        rest = "".join(f'<{tag} style="text-align:right;{spacing}">{cell}</{tag}>' for cell in others)
         return f'<tr><{tag} style="text-align:left">{first}</{tag}>{rest}</tr>'
 
     body = "".join(line("td", row) for row in rows)

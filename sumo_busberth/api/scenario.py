@@ -33,7 +33,9 @@ class Scenario:
     __str__ = __fspath__
 
     def __repr__(self) -> str:
-        return "\n".join([f"Scenario {self.config}", *self.summary, *(f"Note: {note}" for note in self.notes)])
+        return "\n".join(
+            [f"Scenario {self.config}", *self.summary, *(f"Note: {note}" for note in self.notes)]
+        )
 
     def _repr_html_(self) -> str:
         from sumo_busberth.api.notebook import paragraphs

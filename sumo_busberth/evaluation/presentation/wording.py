@@ -90,7 +90,7 @@ def notes(rows: Sequence[Row]) -> list[str]:
     kinds: dict[str, list[tuple[Row, str]]] = {}
     for row in rows:
         for note in row.notes:
-            kinds.setdefault(re.sub(r"(?<!\S)\d[\d,]*(?= )", "", note), []).append((row, note))
+            kinds.setdefault(re.sub(r"(?<!\S)\d[\d,]*(?=[ :])", "", note), []).append((row, note))
     lines = []
     for found in kinds.values():
         row, note = found[0]

@@ -19,14 +19,15 @@ def draw_changes(cases: Mapping[str, Comparison]) -> Figure:
     policies = first.others
     beside = [name for name in BESIDE if any(case.has(name) for case in cases.values())]
     shown = [main_measure(*cases.values()), *beside[:2]]
-    with canvas(9.6, 1.3 + len(cases) * (0.2 + 0.12 * len(policies))) as figure:
+    gap = min(0.22, 0.8 / max(1, len(policies)))
+    shifts = [(place - (len(policies) - 1) / 2) * gap for place in range(len(policies))]
+    with canvas(9.6, 1.3 + len(cases) * (0.2 + 0.15 * len(policies))) as figure:
         panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
         for axes, measure in zip(panels, shown, strict=True):
             axes.axvline(0, color=GREY, linewidth=0.8)
             for place, policy in enumerate(policies):
-                shift = (place - (len(policies) - 1) / 2) * 0.22
                 found = [case.difference(policy, measure) for case in cases.values()]
-                changes = {row + shift: one.change for row, one in enumerate(found) if one}
+                changes = {row + shifts[place]: one.change for row, one in enumerate(found) if one}
                 colour, marker = look(policy, place)
                 axes.errorbar(
                     [change.mean for change in changes.values()],
@@ -40,7 +41,11 @@ def draw_changes(cases: Mapping[str, Comparison]) -> Figure:
             axes.set_xlabel(measure_label(measure).replace(" (", "\n("))
             axes.locator_params(axis="x", nbins=4)
             axes.grid(axis="x")
-        panels[0].set_yticks(range(len(cases)), [shorten(name, 45) for name in cases])
         panels[0].set_ylim(len(cases) - 0.5, -0.5)
-        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=len(policies))
+        if len(cases) == 1:
+            panels[0].set_yticks(shifts, [shorten(label(policy), 45) for policy in policies])
+            return figure
+        panels[0].set_yticks(range(len(cases)), [shorten(name, 45) for name in cases])
+        columns = min(len(policies), 5)
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=columns)
         return figure
