@@ -142,7 +142,7 @@ def test_a_table_sets_berths_also_for_the_platforms_of_a_station(tmp_path):
     [
         ("demand", "stop,boarding\nStop Q,5\n", "line 2: no stop has the id or the name 'Stop Q'. Did you"),
         ("demand", "stop,boarding,line\nA,5,99\n", "line 2: no line has"),
-        ("demand", "stop,boarding\nA,-5\n", "line 2: boarding must be between"),
+        ("demand", "stop,boarding\nA,-5\n", "line 2: boarding must not be negative"),
         ("demand", "stop,boarding,from\nA,5,\nA,5,8:00\n", "line 3: this stop already has a count"),
         ("demand", "stop,boarding,from,to\nA,5,9:00,8:00\n", "line 2: to must be later"),
         ("demand", "stop,boarding\nE,5\n", "nobody in it boards"),

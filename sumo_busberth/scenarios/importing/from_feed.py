@@ -117,7 +117,8 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
     stop_directory = Directory("stop", {key: stop.name for key, stop in timetable.stops.items()})
     berths = read_berths(extras.berths, stop_directory) if extras.berths else {}
     street, patterns, net = _street(feed, timetable, extras, scratch, notes)
-    trips, feed_trips = [], {}
+    trips: list[TimedTrip] = []
+    feed_trips: dict[str, FeedTrip] = {}
     unplaced: dict[str, set[str]] = defaultdict(set)
     for pattern, own in patterns.items():
         calls, lengths, line = street.calls[pattern], pattern.lengths, feed.routes[own[0].route].name

@@ -168,7 +168,8 @@ def passengers_of(
     for (line, stops, *_), group in patterns.items():
         for origin, destination in np.argwhere(rides[group[0]]):
             lines[stops[origin], stops[destination]].add(line)
-    flows, at_calls = [], {}
+    flows = []
+    at_calls: dict[TimedTrip, Array] = {}
     for (line, *_), group in patterns.items():
         boarding, alighting = np.stack([persons[timed] for timed in group], axis=1)
         shares = _destinations(

@@ -23,7 +23,8 @@ class Plane:
         return np.column_stack(self._projection(*np.array(places, float).T))
 
     def degrees(self, points: ArrayLike) -> Array:
-        return np.column_stack(self._projection(*np.array(points, float).T, inverse=True))
+        east, north = np.array(points, float).T
+        return np.column_stack(self._projection(east, north, inverse=True))
 
 
 def distances_along(line: ArrayLike) -> Array:

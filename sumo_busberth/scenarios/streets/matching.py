@@ -79,9 +79,9 @@ class RealStreet(Street):
         """The places at which the front of the stop could be, each with the cost of its flaws."""
         spots = dict.fromkeys(self._places[stop], 0.0)
         near = [s for s in self._roads.near(point, REACH) if self._roads.all[s.road].length >= _ONE_BERTH]
-        for road, at in near[:_CANDIDATES]:
-            front = min(max(at + _ONE_BERTH / 2, _TWO_BERTHS), self._roads.all[road].length - 1)
-            spots.setdefault(Spot(road, round(front, 1)), _SECOND_PLACE * bool(self._places[stop]))
+        for index, at in near[:_CANDIDATES]:
+            front = min(max(at + _ONE_BERTH / 2, _TWO_BERTHS), self._roads.all[index].length - 1)
+            spots.setdefault(Spot(index, round(front, 1)), _SECOND_PLACE * bool(self._places[stop]))
         for spot in spots:
             road = self._roads.all[spot.road]
             rear, middle, head = road.points([spot.at - _ONE_BERTH, spot.at - _ONE_BERTH / 2, spot.at])

@@ -117,7 +117,8 @@ class Roads:
         found = np.array(self._tree.query_ball_point(point, radius), int)
         spots: dict[int, Spot] = {}
         for i in found[np.lexsort((found, np.hypot(*(self._tree.data[found] - point).T)))]:
-            spots.setdefault(self._road_of[i], Spot(int(self._road_of[i]), float(self._mark_of[i])))
+            road = int(self._road_of[i])
+            spots.setdefault(road, Spot(road, float(self._mark_of[i])))
         return list(spots.values())
 
     def line(self, roads: Sequence[int], start: Spot, end: Spot) -> Array:
