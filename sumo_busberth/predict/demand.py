@@ -105,13 +105,13 @@ class Demand:
 
     def add(
         self, line: str, stop: str, left: float, boarded: int, alighted: int, load: int, full: bool
-    ) -> None:
+    ) -> LineAtStop:
         """A bus has left with `load` passengers aboard."""
         here, usual = self.at[stop], self.usual(line, stop)
         seen = here.get(line)
         if seen is None or left - seen.left > max(SHORTEST_PAUSE, PAUSE * (usual.headway or math.inf)):
             here[line] = LineAtStop(left, left)
-            return
+            return here[line]
         gap, brought = max(0.0, left - seen.left), load - boarded + alighted
         if seen.visits > 2 and usual.headway and not full and seen.served_until == seen.left:
             self._learn_shares(here, usual.rate * usual.headway, gap / usual.headway, left, boarded)
@@ -124,6 +124,7 @@ class Demand:
         seen.visits, seen.seconds = MEMORY * seen.visits + 1, MEMORY * seen.seconds + gap
         seen.boarded, seen.left_full = MEMORY * seen.boarded + boarded, MEMORY * seen.left_full + full
         seen.alighted, seen.brought = MEMORY * seen.alighted + alighted, MEMORY * seen.brought + brought
+        return seen
 
     def _learn_shares(
         self, here: dict[str, LineAtStop], usual: float, own_gap: float, left: float, boarded: int

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from sumo_busberth.predict.estimators import Line, Plane, Ratio
+from sumo_busberth.predict.estimators import Line, Plane, Ratio, RunningMean
 
 FIRST_GUESS = 20.0
 """Seconds of service, until any bus has served."""
@@ -85,3 +85,26 @@ class History:
         habits.alighting.add(alighted, bus.load)
         self._seconds.add(boarded + alighted, seconds)
         habits.seconds.add(boarded + alighted, seconds)
+
+
+class LineDwells:
+    """The same straight line for forecasts along a whole route: one slope, and each stop's own fixed part.
+
+    A stop on a line has too few visits to give a slope of its own.
+    """
+
+    def __init__(self) -> None:
+        self._seconds = Line()
+        self._extra: dict[str, RunningMean] = defaultdict(RunningMean)
+        self.per_person = 0.0
+        """The seconds for each passenger who gets on or off."""
+
+    def fixed(self, stop: str) -> float:
+        """The seconds that a bus loses at the stop if nobody gets on or off."""
+        return self._seconds.at(0.0) + self._extra[stop].mean if self._seconds.count else FIRST_GUESS
+
+    def add(self, stop: str, persons: int, service: float, other_loss: float) -> None:
+        """`other_loss` is what the bus lost beyond its service, such as a wait for the next signal."""
+        self._seconds.add(persons, service)
+        self._extra[stop].add(service - self._seconds.at(persons) + other_loss)
+        self.per_person = self._seconds.slope

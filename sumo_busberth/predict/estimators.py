@@ -19,6 +19,20 @@ class Ratio:
         return (self._above + prior * weight) / below if below > 0 else prior
 
 
+class RunningMean:
+    """The mean of all values at first, and then of about the last ten. For buses, that is enough to average
+    out the signals, and few enough to follow the peak."""
+
+    __slots__ = ("count", "mean")
+
+    def __init__(self) -> None:
+        self.count, self.mean = 0, 0.0
+
+    def add(self, value: float) -> None:
+        self.count += 1
+        self.mean += (value - self.mean) / min(self.count, 10)
+
+
 class Line:
     """y = a + b x, with a slope that is not negative."""
 

@@ -2,31 +2,16 @@
 
 from collections import defaultdict
 
-from sumo_busberth.predict.estimators import Ratio
+from sumo_busberth.predict.estimators import Ratio, RunningMean
 
 Link = tuple[str, str]
 """The stop that a bus leaves, and the one that it reaches. The first is empty for a bus that enters."""
 
 FIRST_GUESS = 45.0
 """Seconds for a link, until a bus has driven any."""
-MEMORY = 10
-"""Buses in the running mean of a link: enough to average out signals, and few enough to follow the peak."""
 PRIOR_DRIVING = 1500.0
 """Seconds of driving after which a driver's own pace counts as much as that of all drivers. It is the
 variance of a 45 s link, about (12 s)², over that of a driver's pace, about (5 %)², times 45 s."""
-
-
-class RunningMean:
-    """The mean of all values at first, and then of about the last `MEMORY`."""
-
-    __slots__ = ("count", "mean")
-
-    def __init__(self) -> None:
-        self.count, self.mean = 0, 0.0
-
-    def add(self, value: float) -> None:
-        self.count += 1
-        self.mean += (value - self.mean) / min(self.count, MEMORY)
 
 
 class RunningTimes:
@@ -40,6 +25,9 @@ class RunningTimes:
     def seconds(self, link: Link) -> float:
         known = self._links.get(link)
         return known.mean if known else self._any_link.value(FIRST_GUESS)
+
+    def knows(self, link: Link) -> bool:
+        return link in self._links
 
     def pace(self, bus: str) -> float:
         """The bus's running times over the mean ones."""

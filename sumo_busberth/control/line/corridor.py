@@ -1,6 +1,5 @@
 """The policy `corridor`: every stop is planned with the targets and weights of the whole service."""
 
-import math
 from dataclasses import dataclass
 
 from sumo_busberth.control.line.berth_holds import CLEARING, blocked_by
@@ -84,9 +83,7 @@ class Corridor:
         outlook.ready = exit_light.effective(bus, ready)
         outlook.red_wait = outlook.ready - ready
         cost, first = horizon.cost(outlook, now), outlook.departures[0]
-        latecomers = (
-            first.rate * first.headway * (first.room == math.inf) if first.headway < math.inf else 0.0
-        )
+        latecomers = first.at.rate * first.at.headway * (first.takes_passengers and first.room is None)
         visit = _Visit(outlook, cost, now, ready, ready, K["red"] * latecomers, before and before.held_since)
         self._visits[bus] = visit
         visit.leaves = self._departure(bus, visit, _staying(bus))[0]

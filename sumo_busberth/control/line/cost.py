@@ -5,12 +5,12 @@ make all later departures later. That is an isotonic regression, which pooling n
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 
-class Price(NamedTuple):
+@dataclass(slots=True)
+class Price:
     """What one departure costs. Its delay is counted from the time at which the bus would leave unheld."""
 
     marginal: float
@@ -18,7 +18,7 @@ class Price(NamedTuple):
     slope: float
     """Persons per second, by which that grows with the delay."""
     standing: float
-    """The persons who lose each second for which the bus stands at this stop with its service over."""
+    """The persons who lose each second that the bus spends at this stop."""
     growth: float
     """The seconds by which it leaves later, for each second by which it comes later: more will board."""
     slack: float
@@ -26,84 +26,77 @@ class Price(NamedTuple):
     may_hold: bool
 
 
-@dataclass(slots=True)
-class _Run:
-    """Departures with no hold between them. Their marginal cost is `marginal + slope * delay`."""
-
-    marginal: float
-    slope: float
-    least: float
-    """The delay that the timetable takes up before them."""
-    count: int
-    best: float = 0.0
-
-    def settle(self) -> None:
-        free = -self.marginal / self.slope if self.slope else math.inf if self.marginal < -1e-9 else -math.inf
-        self.best = max(self.least, free)
-
-
 class DelayCost:
     """The persons who lose a second for each second by which a bus leaves its next stop later, if its later
-    holds are then chosen as well as can be. Each method takes the `load` that stays aboard at that stop."""
+    holds are then chosen as well as can be. Each method takes the `load` that stays aboard at that stop.
+
+    All delays are expressed as the delay at the first stop that would cause them, so that they only rise.
+    """
 
     def __init__(self, ready: float, prices: Sequence[Price]) -> None:
         """`ready` is the time at which the bus could leave, and `prices` begins with that departure."""
-        self.ready, self._scales = ready, []
-        runs: list[_Run] = []
+        self.ready = ready
+        self._terms: list[tuple[float, float, float, float]] = []
+        """For each departure: its marginal cost at no delay, the slope of that, the growth of a delay up to
+        there, and the delay that the timetable takes up by then."""
+        runs: list[tuple[float, float, float, int]] = []
+        """Departures with no hold between them: their best delay, marginal cost, slope and first index."""
         scale, absorbed = 1.0, 0.0
-        standing = [price.standing for price in prices] + [0.0]
         for index, price in enumerate(prices):
-            marginal = price.marginal - standing[index + 1]
+            marginal = price.marginal - (prices[index + 1].standing if index + 1 < len(prices) else 0.0)
             if index:
                 absorbed += price.slack / scale
                 scale *= price.growth
-                marginal += standing[index]
-            slope = price.slope * scale**2
-            run = _Run(marginal * scale - slope * absorbed, slope, absorbed, 1)
-            run.settle()
-            tied = index and not (price.may_hold or price.slack)
-            while runs and (tied or (len(runs) > 1 and runs[-1].best >= run.best)):
-                before, tied = runs.pop(), False
-                run.marginal, run.slope = run.marginal + before.marginal, run.slope + before.slope
-                run.count += before.count
-                run.settle()
-            runs.append(run)
-            self._scales.append((scale, absorbed))
-        self._first, self._later = runs[0], runs[1:]
+                marginal += price.standing
+            slope = price.slope * scale * scale
+            marginal, first = marginal * scale - slope * absorbed, index
+            self._terms.append((marginal, slope, scale, absorbed))
+            tied = index > 0 and not (price.may_hold or price.slack)
+            while True:
+                best = -marginal / slope if slope else math.inf if marginal < -1e-9 else absorbed
+                best = best if best > absorbed else absorbed
+                if not (tied or (len(runs) > 1 and runs[-1][0] >= best)):
+                    break
+                _, more, steeper, first = runs.pop()
+                marginal, slope, tied = marginal + more, slope + steeper, False
+            runs.append((best, marginal, slope, first))
+        (_, self._marginal, self._slope, _), *self._later = runs
 
     def at(self, time: float, load: float) -> float:
         """Negative while a later departure saves those who wait more than it costs those who ride."""
         delay = max(0.0, time - self.ready)
-        total = load + self._first.marginal + self._first.slope * delay
-        for run in self._later:
-            if run.best > delay:
+        total = load + self._marginal + self._slope * delay
+        for best, marginal, slope, _ in self._later:
+            if best > delay:
                 break
-            total += run.marginal + run.slope * delay
+            total += marginal + slope * delay
         return total
 
     def between(self, start: float, end: float, load: float) -> float:
         """The person-seconds lost by leaving at `end` and not at `start`, by Simpson's rule."""
-        return (
-            (end - start)
-            * (self.at(start, load) + 4 * self.at((start + end) / 2, load) + self.at(end, load))
-            / 6
-        )
+        ends = self.at(start, load) + self.at(end, load)
+        return (end - start) * (ends + 4 * self.at((start + end) / 2, load)) / 6
 
     def target(self, load: float) -> float:
         """The best time to leave, for all."""
-        marginal, slope, delay = load + self._first.marginal, self._first.slope, 0.0
-        for run in self._later:
-            if marginal + slope * run.best >= 0 if run.best < math.inf else slope or marginal >= 0:
+        marginal, slope, delay = load + self._marginal, self._slope, 0.0
+        for best, more, steeper, _ in self._later:
+            if best == math.inf or marginal + slope * best >= 0:
                 break
-            marginal, slope, delay = marginal + run.marginal, slope + run.slope, run.best
+            marginal, slope, delay = marginal + more, slope + steeper, best
         return self.ready + (max(delay, -marginal / slope) if slope else delay)
 
-    def delays(self, time: float, longest_hold: float) -> Iterator[float]:
-        """The best delay of each departure, if the bus leaves its next stop at `time`."""
-        delay, scales = time - self.ready, iter(self._scales)
-        for run in (self._first, *self._later):
-            for index in range(run.count):
-                scale, absorbed = next(scales)
-                if not index and run is not self._first:
-                    delay = max(delay, min(run.best, max(delay, absorbed) + longest_hold / scale))
-                yield max(0.0, delay - absorbed) * scale
+    def plan(self, time: float, longest_hold: float) -> list[tuple[float, float]]:
+        """For each departure, if the bus leaves its next stop at `time`: its best delay, and the persons who
+        would lose a second for each second by which its dwell grew."""
+        terms, delay, delays = self._terms, max(0.0, time - self.ready), []
+        holds = {first: best for best, _, _, first in self._later}
+        for index, (_, _, scale, absorbed) in enumerate(terms):
+            if index in holds:
+                delay = max(delay, min(holds[index], max(delay, absorbed) + longest_hold / scale))
+            delays.append(delay)
+        plan, total = [], 0.0
+        for (marginal, slope, scale, absorbed), delay in zip(terms[::-1], delays[::-1], strict=True):
+            total = max(0.0, total + marginal + slope * delay)
+            plan.append((max(0.0, delay - absorbed) * scale, total / scale))
+        return plan[::-1]

@@ -4,8 +4,9 @@ from collections.abc import Container
 
 from sumo_busberth.control.line.cost import DelayCost
 from sumo_busberth.control.line.forecast import Forecast
+from sumo_busberth.control.line.knobs import K
 from sumo_busberth.control.line.outlook import Outlook
-from sumo_busberth.control.line.prices import Pricing
+from sumo_busberth.control.line.prices import prices_of
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.service.progress import ServiceState
 
@@ -15,7 +16,7 @@ class Horizon:
 
     def __init__(self, settings: Settings) -> None:
         self.forecast = Forecast(settings)
-        self._pricing = Pricing(settings, self.forecast)
+        self._holding = settings.holding
         self._max_hold, self._late_limit = settings.control.max_hold, settings.holding.latest_start
 
     def update(self, service: ServiceState, now: float, planned_anyway: Container[str] = ()) -> None:
@@ -28,7 +29,7 @@ class Horizon:
     def cost(self, outlook: Outlook, now: float) -> DelayCost:
         """Of delaying the bus at its next stop. Call `adopt` after it."""
         self.forecast.lay_out(outlook, now)
-        return DelayCost(outlook.departures[0].unheld, self._pricing.of(outlook))
+        return DelayCost(outlook.departures[0].unheld, prices_of(outlook, self.forecast, self._holding))
 
     def latest(self, outlook: Outlook, ready: float) -> float:
         """The end of the longest hold at the bus's next stop, if it is ready to leave at `ready`."""
@@ -42,5 +43,9 @@ class Horizon:
 
     def adopt(self, outlook: Outlook, cost: DelayCost, leaves: float) -> None:
         """The bus is to leave its next stop at `leaves`. The other buses now reckon with its later holds."""
-        for departure, delay in zip(outlook.departures, cost.delays(leaves, self._max_hold), strict=True):
-            departure.planned = departure.unheld + delay
+        plan = cost.plan(leaves, self._max_hold)
+        for departure, (delay, price) in zip(outlook.departures, plan, strict=True):
+            departure.planned, departure.dwell_price = departure.unheld + delay, price
+            firm = min(delay, plan[0][0])
+            departure.planned -= (1 - K["ls"]) * (delay - firm)
+            departure.soon = departure.unheld + firm + K["fs"] * (delay - firm)

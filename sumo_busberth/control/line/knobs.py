@@ -3,7 +3,11 @@ import os
 
 K = {
     "drift": 1.0,
-    "growth": 0.25,
+    "fs": 0.5,
+    "ls": 1.0,
+    "couple": 0.0,
+    "ride": 4.0,
+    "growth": 0.5,
     "lump": 2.0,
     "doubt": 2.0,
     "knock": 1.0,

@@ -1,11 +1,14 @@
 """The buses that have yet to enter, of which nothing is read. They are expected from those that have."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 
-from sumo_busberth.control.line.outlook import Departure
+from sumo_busberth.control.line.outlook import LineStop
 from sumo_busberth.predict.entries import Entries
 from sumo_busberth.service.progress import BusInService
+
+PRECISION = 0.1
+"""The share of a headway by which the expected entry of a bus must move, for its forecast to be renewed."""
 
 
 @dataclass(slots=True)
@@ -14,6 +17,7 @@ class _Route:
 
     entries: Entries
     last: BusInService
+    expected: BusInService | None = None
 
 
 class Newcomers:
@@ -31,14 +35,14 @@ class Newcomers:
             (trip.origin, trip.destination), _Route(Entries(self._stated.get(trip.line)), bus)
         )
         route.entries.add(bus.entered)
-        route.last = bus
+        route.last, route.expected = bus, None
 
     def headway(self, line: str) -> float | None:
         """Between the entries of the line's most frequent route."""
         routes = self._routes.get(line, {}).values()
         return min((route.entries.headway for route in routes if route.entries.headway), default=None)
 
-    def expected(self, now: float, at: Mapping[str, Iterable[Departure]]) -> Iterator[BusInService]:
+    def expected(self, now: float, line_stop: Callable[[str, str], LineStop]) -> Iterator[BusInService]:
         """One for each route, unless a bus of the fleet is back in time to run that trip itself."""
         for line, routes in self._routes.items():
             for (origin, destination), route in routes.items():
@@ -46,13 +50,17 @@ class Newcomers:
                     continue
                 last, shift = route.last, entry - route.last.entered
                 start = max(entry, (last.calls[0].until or last.entered) + shift)
-                if not any(
-                    other.line == line
-                    and other.number
-                    and other.usual < start + headway
-                    and other.bus.starts_trip(other.number)
-                    and other.bus.trips[other.number].destination == destination
-                    for other in at.get(origin, ())
+                if any(
+                    other.number == other.trip.first > 0
+                    and (other.trip.departure or other.usual) < start + headway / 2
+                    and other.trip.destination == destination
+                    and other.bus.id
+                    for other in line_stop(line, origin).departures
                 ):
+                    continue
+                if route.expected is None or abs(route.expected.entered - entry) > PRECISION * headway:
                     calls = [c if c.until is None else c._replace(until=c.until + shift) for c in last.calls]
-                    yield replace(last, id="", calls=calls, entered=entry, left=entry, next=0, arrived=None)
+                    route.expected = replace(
+                        last, id="", calls=calls, entered=entry, left=entry, load=0, next=0, arrived=None
+                    )
+                yield route.expected

@@ -1,47 +1,83 @@
-"""What is expected of one bus at its coming stops. Times are seconds, and loads are persons."""
+"""What is expected of the buses at their coming stops. Times are seconds, and loads are persons."""
 
 import math
 from dataclasses import dataclass, field
 
+from sumo_busberth.predict.running import Link
 from sumo_busberth.service.progress import BusInService
+from sumo_busberth.service.trips import Trip
+
+
+@dataclass(eq=False, slots=True)
+class LineStop:
+    """One line at one stop: what is usual there, and the departures that are expected."""
+
+    line: str
+    stop: str
+    departures: list["Departure"] = field(default_factory=list)
+    other_lines: list["LineStop"] = field(default_factory=list)
+    updated: float = -math.inf
+    """When the fields below were last taken from the predictions and the settings."""
+    rate: float = 0.0
+    """The passengers who come for the line per second."""
+    own_line: float = 1.0
+    any_line: float = 0.0
+    """The shares of them who come at random and wait for this line, or take the first bus of any."""
+    headway: float = 0.0
+    """The usual one, or 0 while that is not known."""
+    alighting: float = 0.0
+    """The share of those aboard who get off."""
+    mostly_full: bool = False
+    stated_load: float | None = None
+    fixed_stay: float = 0.0
+    """The seconds that a bus spends here and at the signal beyond, apart from the time for passengers."""
+    left: float = -math.inf
+    served_until: float = -math.inf
+    """When its last bus left, and the time up to which that took the passengers."""
+    other_buses: float = 0.0
+    """The buses of other lines that call here per second."""
 
 
 @dataclass(eq=False, slots=True)
 class Departure:
-    """One bus at one of its coming stops."""
+    """One bus at one of its coming stops. The fields from `usual` on are the forecast."""
 
     bus: BusInService
     number: int
     """The index of the call among those of the bus."""
-    line: str
-    stop: str
-    usual: float
-    """When it leaves at the usual running times and dwells. This decides which bus is ahead of which."""
-    unheld: float
+    trip: Trip
+    at: LineStop
+    link: Link
+    earliest: float
+    """The timetabled departure that is in force, or else minus infinity."""
+    rest: float | None
+    """The shortest rest, if this is a terminus."""
+    takes_passengers: bool
+    preceding: "Departure | None" = None
+    """That of the same bus from its previous stop, until the bus has left there."""
+    is_ahead: bool = False
+    """Whether it is ahead of the bus that was laid out last."""
+    usual: float = 0.0
+    """When it leaves at the usual running times and dwells. This orders buses that come by two ways."""
+    unheld: float = 0.0
     """When it leaves if it is not held from now on. A long gap ahead lengthens its dwells."""
-    planned: float
+    planned: float = 0.0
     """When it leaves with the holds that are planned."""
+    soon: float = 0.0
     slack: float = 0.0
     """Seconds for which it waits for the timetable in `unheld`."""
     through: float = 0.0
     """The passengers who stay aboard at this stop."""
-    rate: float = 0.0
-    """Passengers who come for it per second."""
-    headway: float = math.inf
-    """The usual one of its line here."""
-    room: float = math.inf
-    """Its free places, if it is expected to leave some passengers behind, and else infinite."""
-    ahead: float | None = None
-    """The time up to which the buses ahead in its line will have taken the passengers."""
+    room: float | None = None
+    """Its free places, if it is expected to leave some passengers behind."""
+    served_until: float = math.inf
+    """If so, it takes those who came before this time."""
+    ahead: float = -math.inf
+    """The time up to which the buses ahead in its line will have taken the passengers, if that is known."""
     behind: "Departure | None" = None
     """The next bus of its line."""
-    any_ahead: float | None = None
-    any_behind: float | None = None
-    """When the buses of any line leave before and after it, at a stop that lines share."""
-    served_until: float = math.inf
-    """If it leaves passengers behind: it takes those who came before this time."""
-    other_buses: float = 0.0
-    """Buses of other lines that call here per second."""
+    dwell_price: float = 0.0
+    """The passengers who lose a second for each second by which its dwell here grows."""
 
 
 @dataclass(eq=False, slots=True)
@@ -57,6 +93,6 @@ class Outlook:
     red_wait: float = 0.0
     """The seconds of `ready` that it would otherwise spend at the signal beyond that stop."""
     leaves: float = -math.inf
-    """When it is to leave that stop. If it must go sooner, it waits at that signal until about then."""
-    lag: float = 0.0
-    """The seconds by which it left its last stop too soon for the signal beyond."""
+    """The latest time of leaving that stop which gets it through that signal as soon as it will be."""
+    head_start: float = 0.0
+    """The seconds by which it left its last stop before that time."""

@@ -7,7 +7,7 @@ from sumo_busberth.control.line.forecast import Forecast
 from sumo_busberth.control.line.outlook import Outlook
 from sumo_busberth.control.policies.holding_rule import OtherBus, ReadyBus
 from sumo_busberth.control.snapshot import BusState, StopState
-from sumo_busberth.predict.running import RunningMean
+from sumo_busberth.predict.estimators import RunningMean
 from sumo_busberth.service.progress import BusInService
 
 
@@ -24,41 +24,41 @@ class Briefing:
     def describe(self, bus: BusState, state: StopState, outlook: Outlook, leaves: float) -> ReadyBus:
         """`leaves` is the time at which the bus would leave, for which its outlook has been laid out."""
         forecast, own, roster = self._forecast, outlook.departures[0], outlook.bus
-        trip, seen = roster.trips[own.number], forecast.demand.at[own.stop].get(own.line)
-        ahead = None if seen is None else leaves - seen.left
+        trip, at = own.trip, own.at
+        ahead = leaves - at.left if at.left > -math.inf else None
         due = {}
-        for other in forecast.at[own.stop]:
-            if other.line == own.line and other.bus is not roster:
+        for other in at.departures:
+            if other.bus is not roster:
                 arrived = other.bus.arrived if other.number == other.bus.next else None
                 if arrived is not None and arrived <= (roster.arrived or leaves):
                     ahead = min(0.0, leaves - other.unheld, ahead or 0.0)
                 else:
                     due[other.bus] = min(due.get(other.bus, math.inf), max(0.0, other.unheld - leaves))
-        lateness, key = self._late(roster, leaves), (own.line, own.stop)
+        lateness, key = self._late(roster, leaves), (at.line, at.stop)
         lateness_ahead, self._lateness[key] = self._lateness.get(key), lateness
         others = tuple(
             OtherBus(
                 b.id, b.trips[b.next].id, b.calls[b.next].stop, b.arrived is not None, b.load, due.get(b)
             )
             for b in (each.bus for each in forecast.outlooks.values())
-            if b is not roster and (b.trips[b.next].line == own.line or b in due)
+            if b is not roster and (b.trips[b.next].line == at.line or b in due)
         )
         return ReadyBus(
             time=leaves,
             id=bus.id,
-            line=own.line,
+            line=at.line,
             trip=trip.id,
-            stop=own.stop,
+            stop=at.stop,
             stop_index=own.number - trip.first,
             stops_left=trip.last - own.number,
             load=bus.aboard,
             capacity=roster.capacity,
             lateness=lateness,
             lateness_ahead=lateness_ahead,
-            planned_headway=own.headway if own.headway < math.inf else None,
+            planned_headway=at.headway or None,
             headway_ahead=ahead,
             headway_behind=min(due.values(), default=None),
-            boarding_share=own.rate * forecast.service.slope,
+            boarding_share=at.rate * forecast.stops.dwells.per_person,
             queue_behind=0 if bus in state.parked else sum(1 for _ in blocked_by(bus, state, {}, leaves)),
             traffic_behind=bus.holds_up_traffic,
             others=others,
