@@ -93,10 +93,11 @@ def test_the_failures_of_a_rule_are_in_the_notes_everywhere(line):
     rule = sb.holding_rule(lambda bus: {}["no idea"])
     notes = [
         sb.run(line, rule).notes,
-        sb.compare(line, rule, workers=1).notes,
         sb.batch({"seeds": 1, "policies": [rule], "sumo": {"config": line}}).notes,
         attached(line, rule).summary()["notes"],
     ]
+    both = sb.compare(line, {"first": rule, "second": rule, "none": "none"}, workers=1).notes
+    assert any("no idea" in note and "first" in note and "second" in note for note in both)
     assert all(any("KeyError" in note and "no idea" in note for note in own) for own in notes)
 
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
+import sumo_busberth
 from sumo_busberth.api import designing as command
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import Settings
@@ -55,6 +56,13 @@ def test_design_answers_from_sumo_runs_and_resumes(tmp_path, capsys, monkeypatch
         )
         assert found.delay_ci95_low < found.delay < found.delay_ci95_high
         assert found.meets_limit == (found.capacity >= 180)
+    assert sumo_busberth.load(tmp_path / "out").conclusion == sentence
+    lines = pd.read_csv(tmp_path / "lines.csv")
+    again = sumo_busberth.design(
+        lines, tmp_path / "out", quick=True, layouts="linear", berths=[1, 3], max_delay=40
+    )
+    assert list(again.table().columns) == list(again.columns().index)
+    assert again.plots()["design"].axes and "quick look" in again._repr_html_()
     stored = {path: path.stat().st_mtime_ns for path in tmp_path.glob("out/runs/*/*")}
     assert design(tmp_path, *options) == 0
     assert capsys.readouterr().out.splitlines()[-1] == sentence

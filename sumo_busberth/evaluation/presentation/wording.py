@@ -96,6 +96,8 @@ def notes(rows: Sequence[Row]) -> list[str]:
         row, note = found[0]
         run = ", ".join([case(row.factors)] * bool(row.factors) + [label(row.policy), f"seed {row.seed}"])
         more = f"; {len(found) - 1} more like it" if len(found) > 1 else ""
+        if others := dict.fromkeys(label(other.policy) for other, _ in found if other.policy != row.policy):
+            more += f", also under {', '.join(others)}"
         everywhere = sum(other == note for _, other in found) == len(rows)
         lines.append(note if everywhere else f"{note} ({run}{more})")
     return lines

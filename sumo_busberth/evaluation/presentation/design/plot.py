@@ -3,10 +3,11 @@
 from typing import Any
 
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from sumo_busberth.evaluation.presentation.design import wording
-from sumo_busberth.evaluation.presentation.plots.style import BLUE, GREY, POLICY_LOOKS, RED, canvas, svg
+from sumo_busberth.evaluation.presentation.plots.style import BLUE, GREY, POLICY_LOOKS, RED, canvas
 from sumo_busberth.evaluation.studies.design.answer import Answer
 from sumo_busberth.evaluation.studies.design.options import Option
 from sumo_busberth.scenarios.stop_lines import total_flow
@@ -39,7 +40,7 @@ def _draw_capacity(axes: Axes, answer: Answer, option: Option, x: float) -> None
             axes.annotate(sign, (x, flow), (0, 5), textcoords="offset points", ha="center", fontsize=7)
 
 
-def draw_design(answer: Answer) -> bytes:
+def draw_design(answer: Answer) -> Figure:
     brief, flow = answer.brief, total_flow(answer.brief.lines)
     delays = [delay for option in answer.curves if (delay := answer.point(option).delay)]
     highest = max((delay.mean + (delay.margin or 0) for delay in delays), default=0)
@@ -66,4 +67,4 @@ def draw_design(answer: Answer) -> bytes:
         keys = [Line2D([], [], label=wording.under(own).capitalize(), **_look(own)) for own in brief.policies]
         keys.append(Line2D([], [], color=RED, linewidth=0.8, linestyle="--", label="Required"))
         figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), labelcolor=GREY)
-        return svg(figure)
+        return figure

@@ -7,7 +7,7 @@ from sumo_busberth.evaluation.presentation.design import wording
 from sumo_busberth.evaluation.presentation.design.plot import draw_design
 from sumo_busberth.evaluation.presentation.origin import origin
 from sumo_busberth.evaluation.presentation.pages import write_page
-from sumo_busberth.evaluation.presentation.plots.style import data_uri
+from sumo_busberth.evaluation.presentation.plots.style import data_uri, svg
 from sumo_busberth.evaluation.studies.design.answer import Answer
 from sumo_busberth.scenarios.stop_lines import busy_berths
 
@@ -15,7 +15,7 @@ from sumo_busberth.scenarios.stop_lines import busy_berths
 def write_design_report(answer: Answer, table_name: str, folder: Path) -> None:
     """Writes report.html, and its picture as design.svg."""
     sizes = sorted({option.berths for option in answer.curves} - {1})
-    picture = draw_design(answer)
+    picture = svg(draw_design(answer))
     (folder / "design.svg").write_bytes(picture)
     write_page(
         "design.html",
