@@ -84,6 +84,13 @@ def _trips_of(
         _time(trip, bus, from_stop, to_stop)
         start = _start(trip, bus, from_stop)
         trip.counted = measures.counts(start) if start is not None else measures.count_to is None
+        if (
+            bus.joined_late
+            and not before
+            and from_stop
+            and not (stops[0].trip_id or is_rest(stops[0], termini))
+        ):
+            trip.counted = False  # only the end of this trip was seen
         if before:
             _turn(before, trip)
         yield (before := trip)

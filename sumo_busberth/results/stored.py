@@ -121,7 +121,19 @@ def _buses(table: Table, trips: list[BusTrip]) -> Iterator[Bus]:
     for trip in trips:
         calls[trip.bus].update((call.number, call) for call in trip.calls)
     for name, line, state, due, departed, ended, unnamed in table.rows:
-        yield Bus(name, line, (), [], due, departed, unnamed, True, state, ended, list(calls[name].values()))
+        yield Bus(
+            name,
+            line,
+            (),
+            [],
+            due,
+            departed,
+            unnamed,
+            True,
+            state,
+            ended=ended,
+            calls=list(calls[name].values()),
+        )
 
 
 def _result(summary: Record, provenance: Record, tables: dict[str, Table]) -> RunResult:

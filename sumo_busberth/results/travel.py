@@ -53,6 +53,8 @@ class Bus:
     measured: bool
     """Whether it calls at a chosen stop."""
     state: BusState = "under way"
+    joined_late: bool = False
+    """Whether it had made stops before it was first seen, as after a state was loaded."""
     ended: float | None = None
     """When it arrived or was removed."""
     calls: list[StopTime] = field(default_factory=list)

@@ -284,7 +284,6 @@ def test_what_an_earlier_step_listener_removes_has_not_arrived(tmp_path):
 def test_one_who_gets_a_lift_in_a_car_at_a_stop_is_no_bus_passenger(tmp_path, user):
     stops = '<stop lane="kerb_0" endPos="60" duration="5"/><stop lane="east_0" endPos="60" duration="5"/>'
     ride = '<ride from="kerb" to="east" arrivalPos="58" lines="car"/>'
-    ride = '<ride from="kerb" to="east" arrivalPos="58" lines="car"/>'
     lift = f'<person id="p" depart="0" departPos="58">{ride}</person>'
     demand = [
         bus("car", 0, stops, type="car", line=None),

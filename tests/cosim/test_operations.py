@@ -14,6 +14,7 @@ from cosim.street import FAR, STOP, bus, halt, rider, street
 import sumo_busberth
 from sumo_busberth.control.settings import MeasureSettings, Settings
 from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.scenario_file import FILE_NAME, ScenarioFile
 from sumo_busberth.results.columns import COLUMNS
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.headways import headways
@@ -197,3 +198,28 @@ def test_a_folder_of_an_earlier_release_is_read_and_a_damaged_one_is_named(tmp_p
     (folder / "summary.json").write_text('{"format_version": 99}')
     with pytest.raises(InputError, match="version 99"):
         read_run(folder)
+
+
+def test_a_trip_that_began_before_we_attached_is_not_counted(fleet, whole):
+    libsumo.start(["sumo", *fleet.arguments()[1]])
+    libsumo.simulationStep(110)
+    with sumo_busberth.attach(libsumo, policy="none") as controller:
+        while libsumo.simulation.getMinExpectedNumber():
+            libsumo.simulationStep()
+    libsumo.close()
+    later = [trip.trip_time for trip in whole.result.trips if trip.departed > 110]
+    assert controller.summary()["figures"]["trip_time"] == pytest.approx(fmean(later))
+
+
+def test_the_scenario_states_the_counted_period_and_the_user_can_move_an_end(tmp_path):
+    scenario = street(tmp_path, [bus(f"b{time}", time, halt(5)) for time in (0, 100, 200)])
+    about = ScenarioFile(scenario.config, 1, {}, counted=(100, 200))
+    (tmp_path / FILE_NAME).write_bytes(about.to_bytes())
+
+    def counted(**given):
+        result = scenario.run("none", settings=Settings(measures=MeasureSettings(**given))).result
+        return [visit.bus for visit in result.visits if visit.counted]
+
+    assert (counted(), counted(count_from=0)) == (["b100"], ["b0", "b100"])
+    with pytest.raises(InputError, match="give both count_from and count_to"):
+        counted(count_from=250)

@@ -79,6 +79,7 @@ class BusLog:
         self._passengers.enter(bus)
         self._free_runs.set_out(name, bus.due if departing else now)
         if not departing:
+            bus.joined_late = last_stop(self._ask, name) is not None
             self.halt(name)
 
     def _number(self, bus: Bus, stop: StopRecord) -> int:
