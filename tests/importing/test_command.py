@@ -50,6 +50,13 @@ def test_awkward_names_loops_and_repeated_stops_run_in_plain_sumo(tmp_path):
     ]
 
 
+def test_nobody_comes_before_the_clock_starts_at_midnight(tmp_path):
+    trips = service(*(f"1 t{n} 00:{n}0 ABCD" for n in range(4)))
+    assert main(["import", str(write(tmp_path, **trips)), "--date", "20260210", "--out", str(tmp_path)]) == 0
+    _, rides = simulate(tmp_path / "scenario.sumocfg")
+    assert rides
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

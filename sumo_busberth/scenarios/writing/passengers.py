@@ -70,7 +70,7 @@ def _draw_flow(flow: Flow, calls: Sequence[Call], draw: random.Random) -> Iterat
         timed = gaps[index] >= INFREQUENT - 1 and due is not None if flow.timed is None else flow.timed
         if timed and flow.origin != OUTSIDE:
             time = max(0, min(due or math.inf, call.expected, last.earliest) - draw.uniform(*MARGIN))
-        if time < last.earliest - 2:
+        if 0 <= time < last.earliest - 2:
             yield Passenger(round(time, 1), flow.origin, flow.destination, lines, last)
 
 
