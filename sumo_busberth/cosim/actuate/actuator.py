@@ -90,8 +90,8 @@ class Actuator:
 
     def _follow(self, new_advice: Mapping[BusState, Advice]) -> None:
         """Most buses have neither a speed nor a lane and are far from their berth, and must cost little."""
-        for call in [c for c in self._advised if c.state not in new_advice or c.state.phase != "approaching"]:
-            self._release(call)
+        for over in [c for c in self._advised if c.state not in new_advice or c.state.phase != "approaching"]:
+            self._release(over)
         for bus, advice in new_advice.items():
             call = self._fleet.newest.get(bus.id)
             if call is None or call.state is not bus or bus.phase != "approaching":
