@@ -1,4 +1,4 @@
-"""`import`: a SUMO scenario from an agency's timetable."""
+"""`import`: a SUMO scenario from an agency's timetable, its records, or both."""
 
 import argparse
 import os
@@ -35,6 +35,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     streets = parser.add_mutually_exclusive_group()
     streets.add_argument("--net", type=Path, metavar="NET", help="map the routes onto this SUMO network")
     streets.add_argument("--osm", type=Path, metavar="FILE", help="map them onto an .osm or .osm.gz extract")
+    observed = "a folder with TIDES stop_visits and trips_performed tables, to fit the scenario to"
+    add("--observed", type=Path, metavar="DIR", help=observed)
     demand = "stop,boarding and optionally alighting,line,from,to, in persons an hour (default: assumed)"
     add("--demand", type=Path, metavar="CSV", help=demand)
     add("--berths", type=Path, metavar="CSV", help="stop,berths (default: as many as a stop's buses need)")
@@ -76,10 +78,12 @@ def _print_overview(feed: str, found: Overview, out: Path | None) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    if args.feed is None:
-        raise InputError("name a GTFS feed, as a zip or a folder; to try one: import example --out DIR")
+    if args.feed is None and args.observed is None:
+        raise InputError(
+            "name a GTFS feed, or records with --observed; to try a feed: import example --out DIR"
+        )
     chose = args.routes or args.start or args.end or args.net or args.osm or args.demand or args.berths
-    if not chose and not (args.date and args.out):
+    if not chose and not args.observed and not (args.date and args.out):
         with _progress_bar() as progress:
             found = overview(read_feed(feed_path(args.feed), progress), chosen_date(args.date))
         if args.out is None or len(found.routes) > 1:  # With one route there is nothing to choose.
@@ -87,11 +91,12 @@ def execute(args: argparse.Namespace) -> int:
             return 0
     if args.out is None:
         raise InputError("name the folder for the scenario with --out DIR")
-    names = ("out", "date", "routes", "start", "end", "net", "osm", "demand", "berths", "seed")
+    names = ("out", "date", "routes", "start", "end", "net", "osm", "observed", "demand", "berths", "seed")
     with _progress_bar() as progress:
         imported = import_feed(args.feed, **{name: getattr(args, name) for name in names}, progress=progress)
     print(*imported.summary, sep="\n")
     _print_list("Assumed:", imported.assumptions)
     _print_list("Please check:", imported.notes)
-    print(f"\nWrote {imported.config}. Try: {_command('compare', '-c', str(imported.config))}")
+    print(f"\nWrote {imported.config} and {imported.report}.")
+    print(f"Try: {_command('compare', '-c', str(imported.config))}")
     return 0

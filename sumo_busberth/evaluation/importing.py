@@ -3,18 +3,19 @@
 import datetime as dt
 import tempfile
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.gtfs.feed import named_date, read_feed
+from sumo_busberth.inputs.gtfs.feed import Feed, named_date, read_feed
 from sumo_busberth.inputs.gtfs.fields import clock
 from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.inputs.gtfs.timetable import read_timetable
+from sumo_busberth.inputs.scenario_file import FILE_NAME, read_scenario_file
+from sumo_busberth.scenarios.fitting.service import usual_starts
 from sumo_busberth.scenarios.importing.choice import chosen_date, chosen_hours, feed_path
-from sumo_busberth.scenarios.importing.from_feed import Extras, plan_from_feed
+from sumo_busberth.scenarios.importing.from_feed import Extras, FeedPlan, plan_from_feed
 from sumo_busberth.scenarios.plan import Plan
-from sumo_busberth.service.chaining import end_of, start_of
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Imported:
     """Sentences on what the data do not say, and so had to be assumed."""
     notes: tuple[str, ...]
     """Sentences on what was left out, could not be placed, or does not fit."""
+    report: Path
 
     def __fspath__(self) -> str:
         return str(self.config)
@@ -36,14 +38,19 @@ class Imported:
 
 def _summary(plan: Plan) -> tuple[str, ...]:
     first, last = plan.counted or (0, float("inf"))
-    trips = [(block.bus, trip) for block in plan.blocks for trip in block.trips]
-    counted = [bus for bus, trip in trips if first <= start_of(trip) < last]
-    begin, end = min(start_of(trip) for _, trip in trips), max(end_of(trip) for _, trip in trips)
+    trips = [(block.bus, trip.departure) for block in plan.blocks for trip in block.trips]
+    trips += [(f"{n} {time}", time) for n, own in enumerate(plan.dispatches) for time in usual_starts(own)]
+    starts = [start for _, start in trips if start is not None]
+    counted = [bus for bus, start in trips if start is not None and first <= start < last]
+    stops = _some(len(plan.stops), "stop")
+    if len(starts) < len(trips):  # Trips that start when their bus is ready cannot be counted ahead.
+        return (f"{plan.title}: {_some(len(plan.blocks), 'bus', 'buses')} and {stops}.",)
+    about = "about " * bool(plan.dispatches)
     return (
-        f"{plan.title}: {_some(len(counted), 'trip')}, {_some(len(set(counted)), 'bus', 'buses')} and "
-        f"{_some(len(plan.stops), 'stop')}.",
-        f"With the warm-up and the cool-down, which do not count, {_some(len(trips), 'trip')} run from "
-        f"{clock(begin)} to {clock(end)}.",
+        f"{plan.title}: {about}{_some(len(counted), 'trip')}, {_some(len(set(counted)), 'bus', 'buses')} and "
+        f"{stops}.",
+        f"With the warm-up and the cool-down, which do not count, {about}{_some(len(trips), 'trip')} start "
+        f"from {clock(min(starts) // 60 * 60)} to {clock(max(starts) // 60 * 60)}.",
     )[: 1 + (len(trips) > len(counted))]
 
 
@@ -55,8 +62,30 @@ def _path(value: str | Path | None) -> Path | None:
     return None if value is None else Path(value)
 
 
+def _from_timetable(
+    feed: Feed,
+    day: dt.date | None,
+    routes: Sequence[str],
+    hours: tuple[float, float],
+    extras: Extras,
+    scratch: Path,
+) -> FeedPlan:
+    chosen = feed.choose(routes)
+    if day is None:
+        day = feed.usual_date(chosen)
+        feed.files.notes.append(f"No date was chosen, so an ordinary busy day was taken: {named_date(day)}.")
+    return plan_from_feed(feed, read_timetable(feed, day, chosen, hours), extras, scratch)
+
+
+def _add_assumption(config: Path, sentence: str) -> None:
+    """To the file that we have just written, so that every later answer on the scenario carries it."""
+    if about := read_scenario_file(config):
+        told = replace(about, assumptions=(sentence, *about.assumptions))
+        config.with_name(FILE_NAME).write_bytes(told.to_bytes())
+
+
 def import_feed(
-    feed: str | Path,
+    feed: str | Path | None,
     *,
     out: str | Path,
     date: str | dt.date | None = None,
@@ -65,16 +94,22 @@ def import_feed(
     end: str | None = None,
     net: str | Path | None = None,
     osm: str | Path | None = None,
+    observed: str | Path | None = None,
     demand: str | Path | None = None,
     berths: str | Path | None = None,
     seed: int = 1,
     progress: Progress | None = None,
 ) -> Imported:
-    """Writes a SUMO scenario of a GTFS feed's bus routes to the folder `out`. Raises InputError.
+    """Writes a SUMO scenario of bus routes, and a report on it, to the folder `out`. Raises InputError.
 
     `feed` is a zip, a folder, or "example". `routes` are short names or ids, and `start` and `end` are times
     such as "07:00". What is not chosen is an ordinary busy day, all bus routes, and the whole service day.
+    With `observed`, a folder of TIDES tables, it follows from the records, and the feed may be None.
     """
+    from sumo_busberth.evaluation.presentation.import_report import write_import_report
+    from sumo_busberth.evaluation.presentation.verdicts import caveat_of, verdict
+    from sumo_busberth.scenarios.fitting.check import check_scenario
+    from sumo_busberth.scenarios.fitting.observed import fitted_plan
     from sumo_busberth.scenarios.writer import write_scenario
 
     out, day, hours = Path(out), chosen_date(date), chosen_hours(start, end)
@@ -82,18 +117,30 @@ def import_feed(
         raise InputError("give the streets with --net or with --osm, not with both")
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file, not a folder")
-    source = read_feed(feed_path(feed), progress)
-    chosen = source.choose([str(name) for name in ([routes] if isinstance(routes, str | int) else routes)])
-    if day is None:
-        day = source.usual_date(chosen)
-        source.files.notes.append(
-            f"No date was chosen, so an ordinary busy day was taken: {named_date(day)}."
+    if feed is None and observed is None:
+        raise InputError(
+            "name a GTFS feed, or records with --observed; to try a feed: import example --out DIR"
         )
-    timetable = read_timetable(source, day, chosen, hours)
-    extras = Extras(_path(net), _path(osm), _path(demand), _path(berths))
+    if (report := out / "report.html").exists():
+        raise InputError(f"{report} exists already; choose another folder")
+    progress = progress or (lambda task, share: None)
+    source = None if feed is None else read_feed(feed_path(feed), progress)
+    names = [str(name) for name in ([routes] if isinstance(routes, str | int) else routes)]
+    extras, seen = Extras(_path(net), _path(osm), _path(demand), _path(berths)), None
     with tempfile.TemporaryDirectory() as scratch:
-        made = plan_from_feed(source, timetable, extras, Path(scratch))
-        source.files.progress("Writing the scenario", 0)
+        if observed is not None:
+            progress("Fitting to the records", 0)
+            made, seen = fitted_plan(Path(observed), source, day, names, hours, extras, Path(scratch))
+        elif source:
+            made = _from_timetable(source, day, names, hours, extras, Path(scratch))
+        progress("Writing the scenario", 0)
         written = write_scenario(made.plan, out, seed=seed, net=made.net)
-    notes = (*made.unplaced, *made.off_shape, *made.notes, *written.notes)
-    return Imported(written.config, _summary(made.plan), made.plan.assumptions, notes)
+    summary, notes = _summary(made.plan), (*made.notes, *written.notes)
+    checked = check_scenario(made.plan, written.config, seen.patterns, progress) if seen else None
+    verdicts = [verdict(check, made.plan) for check in checked.checks] if checked else []
+    if caveat := caveat_of(verdicts):
+        _add_assumption(written.config, caveat)
+    write_import_report(report, made, summary, notes, seen, checked)
+    summary += tuple(f"{own.title}: {' '.join(own.sentences)}" for own in verdicts)
+    notes = (*made.unplaced, *made.off_shape, *notes, *(seen.dropped if seen else ()))
+    return Imported(written.config, summary, made.plan.assumptions, notes, report)

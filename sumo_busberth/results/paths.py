@@ -9,7 +9,7 @@ from pathlib import Path
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.bus_trips import share_trace
 from sumo_busberth.results.records import RunResult, Track
-from sumo_busberth.results.travel import StopLine, Street, Trace
+from sumo_busberth.results.travel import StopLine, Street, StreetMap, Trace
 
 FILE = "paths.json.gz"
 
@@ -28,6 +28,7 @@ def write_paths(result: RunResult, folder: Path) -> None:
         "tracks": [[t.stop, t.bus, t.visit, list(t.times), _centimetres(t.positions)] for t in result.tracks],
         "traces": {bus: [t.times, t.edges, _centimetres(t.positions)] for bus, t in traces.items()},
         "streets": list(map(asdict, result.streets)),
+        "map": vars(result.street_map),
     }
     text = json.dumps(paths, separators=(",", ":"))
     (folder / FILE).write_bytes(gzip.compress(text.encode(), compresslevel=1, mtime=0))
@@ -45,6 +46,7 @@ def read_paths(result: RunResult, folder: Path) -> None:
         Street(**street | {"signals": [StopLine(**line) for line in street["signals"]]})
         for street in paths["streets"]
     ]
+    result.street_map = StreetMap(**paths.get("map", {}))
     trips = grouped(result.trips, lambda trip: trip.bus)
     for bus in result.buses:
         times, edges, places = paths["traces"].get(bus.id, ([], [], []))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from sumo_busberth.control.settings import MeasureSettings
-from sumo_busberth.results.travel import Bus, BusTrip, Ride, Street
+from sumo_busberth.results.travel import Bus, BusTrip, Ride, Street, StreetMap
 
 
 @dataclass(frozen=True)
@@ -191,6 +191,7 @@ class RunResult:
     rides: list[Ride] = field(default_factory=list)
     streets: list[Street] = field(default_factory=list)
     """The routes with several chosen stops, if the run kept its tracks."""
+    street_map: StreetMap = field(default_factory=StreetMap)
     priority: str = "none"
     signals: list[SignalPriority] = field(default_factory=list)
     arm: str = ""

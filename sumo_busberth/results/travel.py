@@ -173,3 +173,13 @@ class Street:
     names: dict[str, str]
     """Of the stops; the id of one that has no name."""
     signals: Sequence[StopLine] = ()
+
+
+@dataclass
+class StreetMap:
+    """Where the routes with several chosen stops run, in the network's metres east and north."""
+
+    edges: dict[str, Sequence[tuple[float, float]]] = field(default_factory=dict)
+    stops: dict[str, tuple[float, float]] = field(default_factory=dict)
+    names: dict[str, str] = field(default_factory=dict)
+    """Of the stops; the id of one that has no name."""

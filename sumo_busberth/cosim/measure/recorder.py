@@ -168,7 +168,8 @@ class Recorder:
             self.visits, self._services, held, result, settings, self._rules.step
         )
         result.tracks = self._tracks + [track for m in self.meters.values() if (track := m.track()).times]
-        result.streets = self._streets.streets(result.end) if self._streets else []
+        if self._streets:
+            result.streets, result.street_map = self._streets.streets(result.end), self._streets.map
         counts, incidents = result.counts, self._incidents
         counts.teleports, counts.collisions = incidents.teleports, incidents.collisions
         counts.emergency_stops, counts.emergency_braking = (

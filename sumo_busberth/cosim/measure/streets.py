@@ -3,10 +3,11 @@
 import math
 
 from sumo_busberth.control.road import Signal
+from sumo_busberth.cosim.gui.places import point
 from sumo_busberth.cosim.measure.travellers import Travellers
 from sumo_busberth.cosim.observe.network.roads import Network, Platform
 from sumo_busberth.cosim.sumo import Sumo
-from sumo_busberth.results.travel import Bus, StopLine, Street
+from sumo_busberth.results.travel import Bus, StopLine, Street, StreetMap
 
 PERIOD = 2.0
 """Seconds between two points of a bus's trace."""
@@ -27,6 +28,7 @@ class Streets:
         self._streets: dict[tuple[tuple[str, ...], tuple[str, ...]], tuple[Street, dict[Signal, float]]] = {}
         self._states: dict[str, list[tuple[float, str]]] = {}
         self._traced = -math.inf
+        self.map = StreetMap()
 
     def step(self, now: float) -> None:
         if now - self._traced > PERIOD - 1e-6:
@@ -55,6 +57,7 @@ class Streets:
         planned = _stops(bus)
         if len(places.chosen.intersection(planned)) < FEWEST_STOPS:
             return
+        self._add_to_map(lap, planned)
         lap = lap[: next((i for i, edge in enumerate(lap) if edge != bus.route[i]), len(lap))]
         lane = f"{lap[-1]}_0"
         length = self._network.length(lane)
@@ -74,6 +77,17 @@ class Streets:
         )
         for signal in signals:
             self._states.setdefault(signal.light, [])
+
+    def _add_to_map(self, edges: tuple[str, ...], stops: tuple[str, ...]) -> None:
+        places = self._travellers.places
+        for edge in edges:
+            if edge not in self.map.edges:
+                shape = self._sumo.lane.getShape(f"{edge}_0")
+                self.map.edges[edge] = [(round(x), round(y)) for x, y in shape]
+            for stop in places.platforms.get(edge, ()):
+                if stop.id in stops and stop.id not in self.map.stops:
+                    self.map.stops[stop.id] = point(self._sumo, stop, stop.end)
+                    self.map.names[stop.id] = places.name(stop.id)
 
     def _greens(self, signal: Signal, end: float) -> list[tuple[float, float]]:
         changes = self._states[signal.light]

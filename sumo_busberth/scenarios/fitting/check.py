@@ -1,74 +1,28 @@
-"""Runs an imported scenario in plain SUMO, and measures it just as the records are measured."""
+"""Sets a fitted scenario beside its records, and measures both in the same way."""
 
-import datetime as dt
 import math
-import subprocess
-import tempfile
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sumo_busberth.cosim.launch.install import binary
-from sumo_busberth.errors import BusBerthError
-from sumo_busberth.inputs.scenario_file import read_scenario_file
-from sumo_busberth.inputs.tides.records import RecordedTrip, RecordedVisit
-from sumo_busberth.scenarios.elements import read
+from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.scenarios.fitting.passages import Passages, Table, column_means
 from sumo_busberth.scenarios.fitting.patterns import FEWEST_TRIPS, Pattern
+from sumo_busberth.scenarios.fitting.plain_run import simulate
+from sumo_busberth.scenarios.fitting.service import usual_starts
 from sumo_busberth.scenarios.plan import Plan
-from sumo_busberth.scenarios.writer import redraw
 from sumo_busberth.scenarios.writing.drives import late_start_links
-from sumo_busberth.service.trips import END_OF_TRIP
 
 EARLY, LATE = 60.0, 300.0
 """A departure from a timepoint is on time from so many seconds before its time to so many after."""
+MOST_SEEDS, MOST_CALLS = 5, 20_000
+"""An import runs as many seeds as make so many calls at stops, which takes about half a minute."""
 WELL_RECORDED = 0.75
 """Trips are timed between the outermost stops that this share of them has a record of."""
-
-
-def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[RecordedTrip]:
-    about = read_scenario_file(config)
-    assert about is not None
-    stops, lines = ({sumo: own for own, sumo in ids.items()} for ids in (about.stop_ids, about.line_ids))
-    made = defaultdict(list)
-    for call in read(output):
-        made[call.get("id")].append(call)
-    for bus in read(config.with_suffix(".rou.xml")).iter("vehicle"):
-        trip = None
-        for planned, call in zip(bus.findall("stop"), made[bus.get("id")], strict=False):
-            stop, due = planned.get("busStop", ""), planned.get("until") or planned.get("arrival") or "nan"
-            times = (float(time) for time in (call.get("started", ""), call.get("ended", ""), due))
-            visit = RecordedVisit(0, stops.get(stop, stop), *times, timepoint="until" in planned.attrib)
-            visit.boarded = float(call.get("loadedPersons", 0))
-            if trip:
-                trip.visits.append(replace(visit, boarded=0) if "tripId" in planned.attrib else visit)
-                if "tripId" in planned.attrib or planned.get("actType") == END_OF_TRIP:
-                    yield trip
-                    trip = None
-            if name := planned.get("tripId"):
-                line = planned.get("line", "")
-                trip = RecordedTrip(
-                    day, name, lines.get(line, line), vehicle=bus.get("id", ""), visits=[visit]
-                )
-
-
-def simulate(config: Path, seeds: Sequence[int]) -> dict[Pattern, Passages]:
-    """The trips of each pattern in plain SUMO. Each seed draws anew, and counts as a day of its own."""
-    found = defaultdict(list)
-    for day, seed in enumerate(seeds, 1):
-        with tempfile.TemporaryDirectory() as folder:
-            drawn, output = redraw(config, seed, Path(folder)), Path(folder, "stops.xml")
-            command = [binary("sumo"), "-c", str(drawn), "--stop-output", str(output), "--no-step-log"]
-            done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
-            if done.returncode:
-                raise BusBerthError(f"SUMO failed on {config} with seed {seed}: {done.stderr.strip()[-300:]}")
-            for trip in _simulated_trips(drawn, output, dt.date.fromordinal(day)):
-                found[Pattern(trip.route, tuple(visit.stop for visit in trip.visits))].append(trip)
-    return {p: Passages(p, own, [dict(enumerate(trip.visits)) for trip in own]) for p, own in found.items()}
 
 
 @dataclass(frozen=True)
@@ -101,7 +55,7 @@ def _measure(own: Passages, timed: tuple[int, int], timepoints: NDArray[np.bool_
     gaps[:, : timed[0]] = np.nan
     seconds = own.passes[:, timed[1]] - own.passes[:, timed[0]]
     delays = own.leaves - own.table("scheduled")
-    delays[:, : timed[0]] = np.nan
+    delays[:, : timed[0]] = delays[:, -1] = np.nan
     judged = delays[:, timepoints][~np.isnan(delays[:, timepoints])]
     boarded = own.table("boarded")
     return Measured(
@@ -170,3 +124,22 @@ def checks(plan: Plan, observed: Sequence[Passages], simulated: dict[Pattern, Pa
         if timed[0] < timed[1] and len(check.observed.trip_times) and len(check.simulated.trip_times):
             found.append(check)
     return found
+
+
+class Checked(NamedTuple):
+    seeds: int
+    checks: list[Check]
+
+
+def check_scenario(plan: Plan, config: Path, observed: Sequence[Passages], progress: Progress) -> Checked:
+    """The check that an import makes."""
+    calls = sum(len(trip.stops) for block in plan.blocks for trip in block.trips)
+    calls += sum(len(own.trip.stops) for own in plan.dispatches for _ in usual_starts(own))
+    count = min(max(MOST_CALLS // calls, 1), MOST_SEEDS)
+
+    def seeds() -> Iterator[int]:
+        for done in range(count):
+            progress("Checking the scenario against the records", done / count)
+            yield done + 1
+
+    return Checked(count, checks(plan, observed, simulate(config, seeds())))

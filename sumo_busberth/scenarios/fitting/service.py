@@ -7,7 +7,7 @@ No recorded time is replayed.
 import datetime as dt
 import math
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +15,7 @@ import numpy as np
 from sumo_busberth.inputs.gtfs.timetable import with_margins
 from sumo_busberth.scenarios.fitting import starts
 from sumo_busberth.scenarios.fitting.passages import Passages, Table, column_means, smoothed
+from sumo_busberth.scenarios.plan import Dispatch, value_at
 from sumo_busberth.service.chaining import Terminus, fewest_buses
 from sumo_busberth.service.trips import Block, PlannedStop, Trip
 
@@ -112,6 +113,14 @@ def schedule_of(own: Passages, name: str, date: dt.date, hours: tuple[float, flo
     return Schedule(
         own, trips, False, tuple(zip(grid.tolist(), headways.round(1).tolist(), strict=True)), found[1]
     )
+
+
+def usual_starts(dispatch: Dispatch) -> Iterator[float]:
+    """The departures that it would have if every headway were the mean one."""
+    time = dispatch.begin + value_at(dispatch.headway, dispatch.begin) / 2
+    while time < dispatch.end:
+        yield time
+        time += value_at(dispatch.headway, time)
 
 
 def shows_a_fleet(turns: Sequence[starts.Turn], patterns: Sequence[Passages]) -> bool:

@@ -19,13 +19,16 @@ def telling_part(text: str, others: Collection[str], limit: int) -> str:
     return cuts[part].format(part)
 
 
-def stop_ticks(stops: Sequence[str], street: Street, room: float) -> dict[float, str]:
+def spaced_ticks(names: Sequence[str], places: Sequence[float], room: float) -> dict[float, str]:
     """By position, the stops' names. One within `room` metres of the last name gets none."""
-    names, last = [street.names[stop] for stop in stops], -room
     ticks: dict[float, str] = {}
-    for stop, name in zip(stops, names, strict=True):
-        place = street.stops[stop]
+    last = -room
+    for name, place in zip(names, places, strict=True):
         ticks.setdefault(place, "")
         if place - last >= room:
             ticks[place], last = telling_part(name, names, LONGEST_STOP_NAME), place
     return ticks
+
+
+def stop_ticks(stops: Sequence[str], street: Street, room: float) -> dict[float, str]:
+    return spaced_ticks([street.names[stop] for stop in stops], [street.stops[stop] for stop in stops], room)
