@@ -15,6 +15,7 @@ from sumo_busberth.inputs.scenario_file import FILE_NAME, read_scenario_file
 from sumo_busberth.scenarios.fitting.service import usual_starts
 from sumo_busberth.scenarios.importing.choice import chosen_date, chosen_hours, feed_path
 from sumo_busberth.scenarios.importing.from_feed import Extras, FeedPlan, plan_from_feed
+from sumo_busberth.scenarios.parameters import MAX_SEED
 from sumo_busberth.scenarios.plan import Plan
 
 
@@ -117,6 +118,8 @@ def import_feed(
         raise InputError("give the streets with --net or with --osm, not with both")
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file, not a folder")
+    if not 0 <= seed <= MAX_SEED:
+        raise InputError(f"--seed must be between 0 and {MAX_SEED:,}, not {seed}")
     if feed is None and observed is None:
         raise InputError(
             "name a GTFS feed, or records with --observed; to try a feed: import example --out DIR"

@@ -113,6 +113,12 @@ def test_assumed_passengers_respect_pickup_and_drop_off_and_take_any_line(tmp_pa
     assert (lines["BC"], lines["BD"]) == (("1", "X2"), ("1",))
 
 
+def test_nobody_rides_between_two_stops_at_one_place(tmp_path):
+    made = planned(write(tmp_path, stops=stops(A=(0, 0), B=(400, 0), C=(405, 0), D=(900, 0))))
+    assert {"BC", "CB"}.isdisjoint(persons(made))
+    assert "BD" in persons(made)
+
+
 def test_counted_passengers_board_and_alight_as_the_table_says(tmp_path):
     text = "stop,boarding,alighting\nA,60,0\nStop B,30,10\nC,0,50\nD,,30\nE,5,0\n"
     made = planned(write(tmp_path, **service(*EVERY_TEN)), demand=table(tmp_path, text))

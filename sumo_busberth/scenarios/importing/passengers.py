@@ -15,6 +15,8 @@ PER_CALL = 1.5
 """The mean number of persons who are assumed to board at each stop of a trip."""
 _RIDE = 4000.0
 """Metres over which the appeal of a destination falls to 1/e, where nobody counted those who get off."""
+_SHORTEST_RIDE = 50.0
+"""Metres. Stops that are closer may overlap, and SUMO then lets a rider board at the destination."""
 _POOLED = 1800.0
 """Assumed passengers come at an even rate for so many seconds, however uneven the timetable is in them."""
 _LONGEST_GATHERING = 3600.0
@@ -60,6 +62,8 @@ def _rides(timed: TimedTrip) -> Array:
                 stops[destination] not in passed and destination not in timed.no_alighting
             )
             passed.add(stops[destination])
+    if timed.distances[-1] > _SHORTEST_RIDE:
+        rides *= timed.distances - timed.distances[:, None] >= _SHORTEST_RIDE
     return rides
 
 
