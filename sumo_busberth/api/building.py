@@ -64,7 +64,6 @@ def import_feed(
     given |= {"date": date, "routes": arguments.ids("routes", routes), "start": start, "end": end}
     given["seed"] = arguments.whole_number("seed", seed, 0, MAX_SEED)
     with table_paths(demand=demand, berths=berths) as tables:
-        built = importing.import_feed(
-            given.pop("feed", None), out=folder_or_temporary(out), **given, **tables
-        )
+        given |= tables
+        built = importing.import_feed(given.pop("feed", None), out=folder_or_temporary(out), **given)
     return Scenario(built.config, (), built.summary, (*built.assumptions, *built.notes))

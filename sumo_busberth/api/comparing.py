@@ -14,7 +14,7 @@ from sumo_busberth.evaluation.studies.arms import PLAIN, arms
 from sumo_busberth.evaluation.studies.assumptions import assumptions
 from sumo_busberth.evaluation.studies.compare import Progress, compare_arms
 from sumo_busberth.evaluation.studies.running import Resources
-from sumo_busberth.evaluation.tidy import row_of
+from sumo_busberth.evaluation.tidy import Factors, row_of
 from sumo_busberth.execution.seeds import about, seeding
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policies
@@ -79,7 +79,7 @@ def compare(
     chosen_seeds, processes = _seeds(seeds), Resources.checked(workers).processes
     with own_sumo.using(sumo_binary), output_folder(out, "compare") as folder:
         found = compare_arms(spec, varies, compared, chosen_seeds, notes, folder, processes, progress)
-        assumed = {(): assumptions(asdict(settings), varies.sentence, len(chosen_seeds))}
+        assumed: dict[Factors, str] = {(): assumptions(asdict(settings), varies.sentence, len(chosen_seeds))}
         rows = [row_of(record, name) for name, record in found.records.items()]
         result = ComparedRuns(rows, assumed, folder, found.records)
         if folder and rows:

@@ -33,7 +33,7 @@ class Estimate:
 
 def student_t(degrees_of_freedom: int) -> float:
     """The number of standard errors in half of a 95% interval."""
-    from scipy.special import stdtrit  # type: ignore[import-untyped]
+    from scipy.special import stdtrit
 
     return float(stdtrit(degrees_of_freedom, 0.975))
 

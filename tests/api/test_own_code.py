@@ -97,7 +97,7 @@ def test_the_failures_of_a_rule_are_in_the_notes_everywhere(line):
         attached(line, rule).summary()["notes"],
     ]
     both = sb.compare(line, {"first": rule, "second": rule, "none": "none"}, workers=1).notes
-    assert any("no idea" in note and "first" in note and "second" in note for note in both)
+    assert all(any("no idea" in note and name in note for note in both) for name in ("first", "second"))
     assert all(any("KeyError" in note and "no idea" in note for note in own) for own in notes)
 
 

@@ -49,10 +49,11 @@ def test_notes_that_differ_only_in_counts_are_told_once():
         Row("none", 1, "ok", notes=["Stop a1 is short."]),
         Row("delay", 1, "ok", notes=["Stop a1 is short.", "3 of 1,200 plans failed."]),
         Row("delay", 2, "ok", notes=["Stop a1 is short.", "14 of 90 plans failed.", "Stop a2 is short."]),
+        Row("fcfs", 1, "ok", notes=["Stop a1 is short.", "2 of 9 plans failed."]),
     ]
     assert wording.notes(rows) == [
         "Stop a1 is short.",
-        "3 of 1,200 plans failed. (delay (M1), seed 1; 1 more like it)",
+        "3 of 1,200 plans failed. (delay (M1), seed 1; 2 more like it, also under fcfs (M0))",
         "Stop a2 is short. (delay (M1), seed 2)",
     ]
 

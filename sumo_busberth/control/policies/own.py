@@ -143,8 +143,8 @@ class OwnPolicy(str):
             if isinstance(answer, Iterable) and not isinstance(answer, str | bytes | Set | Mapping):
                 return list(islice(answer, len(problem.buses) + 1))
         except (Exception, SystemExit) as error:
-            problem = failure(error)
-            raise PolicyError(f"raised {problem}", problem.kind) from None
+            cause = failure(error)
+            raise PolicyError(f"raised {cause}", cause.kind) from None
         raise PolicyError(f"returned {answer!r:.60}, which is no list of buses or of their ids", "type")
 
 
