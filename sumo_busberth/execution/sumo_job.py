@@ -1,7 +1,7 @@
 """One SUMO run of a study."""
 
 import tempfile
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -25,10 +25,29 @@ from sumo_busberth.results.files import write_run
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
+from sumo_busberth.scenarios.corridor.model import Tables
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
 Scenario = ScenarioParams | Corridor | OwnScenario
+_ALWAYS = ("layout", "signal", "offset", "through")
+"""The optional columns that the first digests of a corridor's tables held."""
+
+
+def _values(item: Any) -> object:
+    if isinstance(item, tuple):
+        return list(map(_values, item))
+    if not is_dataclass(item):
+        return item
+    stated = (
+        own.name for own in fields(item) if own.name in _ALWAYS or getattr(item, own.name) != own.default
+    )
+    return {name: _values(getattr(item, name)) for name in stated}
+
+
+def tables_digest(tables: Tables) -> str:
+    """A column that a later release adds counts only where it is used, so stored studies stay valid."""
+    return digest(_values(tables))
 
 
 def _describe(scenario: Scenario) -> dict[str, Any]:
@@ -36,7 +55,7 @@ def _describe(scenario: Scenario) -> dict[str, Any]:
     if isinstance(scenario, OwnScenario):
         return {"sumo": scenario.describe()}
     if isinstance(scenario, Corridor):
-        return {"corridor": asdict(scenario.params) | {"tables": digest(asdict(scenario.tables))}}
+        return {"corridor": asdict(scenario.params) | {"tables": tables_digest(scenario.tables)}}
     return {"scenario": asdict(scenario)}
 
 

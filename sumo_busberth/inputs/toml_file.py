@@ -1,7 +1,6 @@
 """A parsed TOML file that can say on which line a key stands."""
 
 import re
-import tomllib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -79,6 +78,8 @@ def _split(dotted: str) -> list[str]:
 
 def read_toml(path: str | Path, version: int = 1) -> TomlFile:
     """Reads a file whose format is at most `version`. A file that states none is version 1."""
+    import tomllib  # a run without a config file does not need the parser
+
     path = Path(path)
     text = _STRING_OR_ODD_SPACE.sub(lambda match: match[1] or " ", read_text(path))
     try:

@@ -8,6 +8,7 @@ from pathlib import Path
 import pandas as pd
 import psutil
 import pytest
+from api.conftest import DEMAND, LINES, STOPS
 from cosim.street import STOP, street
 
 import sumo_busberth
@@ -19,7 +20,6 @@ from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
 LAUNCHER = Path(__file__).parents[2] / "run_cosim.py"
-STOP_ONLY = ScenarioParams(duration=400, timetable=False)
 GENERATED = 'seeds = 2\n[scenario]\nduration = 400\n[control]\nsolver = "dp"\n'
 OWN = 'seeds = 1\n[sumo]\nconfig = "own/corridor.sumocfg"\nstops = ["central"]\n[control]\nsolver = "dp"\n'
 
@@ -252,8 +252,9 @@ def test_a_dask_cluster_gives_the_results_of_a_local_study(tmp_path):
             pd.testing.assert_frame_equal(
                 figures(tmp_path / f"{name}-far"), figures(tmp_path / f"{name}-near")
             )
-        rule = sumo_busberth.holding_rule(lambda bus: 7 if bus.id < "bus3" else {}["no idea"])
-        study = {"seeds": [2], "policies": [rule], "sumo": {"config": generate(STOP_ONLY, tmp_path / "ours")}}
+        rule = sumo_busberth.holding_rule(lambda bus: 7 if bus.stop == "B" else {}["no idea"])
+        line = sumo_busberth.generate(stops=STOPS, lines=LINES, demand=DEMAND, duration=300, step_length=1)
+        study = {"seeds": [2], "policies": [rule], "sumo": {"config": line}}
         far, near = (
             sumo_busberth.batch(study, scheduler=cluster.scheduler_address),
             sumo_busberth.batch(study),

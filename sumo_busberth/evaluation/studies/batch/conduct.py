@@ -13,11 +13,11 @@ from sumo_busberth.evaluation.studies.batch.study import Case, Study
 from sumo_busberth.evaluation.studies.running import Entry, Progress, Resources, complete
 from sumo_busberth.evaluation.tidy import Factors, Row, write_differences, write_runs
 from sumo_busberth.execution.defaults import defaults_of
-from sumo_busberth.execution.fingerprint import digest, software
+from sumo_busberth.execution.fingerprint import software
 from sumo_busberth.execution.own_scenario import OwnScenario
 from sumo_busberth.execution.seeds import NEW_DEMAND
 from sumo_busberth.execution.store import Store, open_store
-from sumo_busberth.execution.sumo_job import Scenario, SumoJob
+from sumo_busberth.execution.sumo_job import Scenario, SumoJob, tables_digest
 from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.scenarios.corridor.generate import Corridor
 from sumo_busberth.scenarios.corridor.tables import read_tables
@@ -62,7 +62,7 @@ def _question(study: Study, scenarios: dict[Factors, Scenario]) -> dict[str, Any
         "keep_files": study.keep_files,
         "grid": {name: list(dict.fromkeys(values)) for (name, _), values in zip(first, columns, strict=True)},
         "scenario": asdict(generated) if isinstance(generated, ScenarioParams) else None,
-        "corridor": asdict(generated.params) | {"tables": [digest(asdict(own)) for own in tables]}
+        "corridor": asdict(generated.params) | {"tables": list(map(tables_digest, tables))}
         if isinstance(generated, Corridor)
         else None,
         "sumo": {own.config: own.describe() for own in scenarios.values() if isinstance(own, OwnScenario)},
