@@ -7,6 +7,7 @@ from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.version import __version__
 
 if TYPE_CHECKING:
+    from sumo_busberth.api.baselines import baseline
     from sumo_busberth.api.building import generate, import_feed
     from sumo_busberth.api.comparing import compare
     from sumo_busberth.api.designing import design
@@ -23,6 +24,7 @@ __all__ = [
     "ReadyBus",
     "__version__",
     "attach",
+    "baseline",
     "batch",
     "compare",
     "design",
@@ -37,6 +39,7 @@ _MODULES = {
     "Controller": "cosim.plugin",
     "ReadyBus": "control.policies.holding_rule",
     "attach": "cosim.plugin",
+    "baseline": "api.baselines",
     "batch": "api.studying",
     "compare": "api.comparing",
     "design": "api.designing",

@@ -5,8 +5,10 @@ import re
 import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 
+from sumo_busberth.api.folders import folder_or_temporary
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs import arguments
@@ -44,7 +46,28 @@ class Scenario:
 
 
 ScenarioLike = PathLike | Mapping[str, object] | None
-"""A .sumocfg or its folder, or a dict of `net`, `routes` and `additional` files. None is the bundled one."""
+"""A .sumocfg or its folder, a scenario of the benchmark by its name, or a dict of `net`, `routes` and
+`additional` files. None is the bundled one."""
+
+
+@cache
+def benchmark_scenario(name: str) -> Scenario:
+    """Its files are written on first use, and last until Python ends."""
+    from sumo_busberth.scenarios.benchmark import benchmark
+
+    chosen = benchmark(name)
+    return Scenario(chosen.write(folder_or_temporary(None)), chosen.stops, (chosen.description,))
+
+
+def _by_name(config: object) -> object:
+    """A file or a folder of that name comes before a scenario of the benchmark."""
+    if not isinstance(config, str | Path) or not str(config).isalpha() or os.path.lexists(config):
+        return config
+    from sumo_busberth.scenarios.benchmark import BENCHMARKS
+
+    if str(config) not in BENCHMARKS:
+        raise InputError(f"{config}: no such file, and not one of the scenarios {', '.join(BENCHMARKS)}")
+    return benchmark_scenario(str(config))
 
 
 def _for_sumo(path: Path) -> str:
@@ -86,8 +109,10 @@ def scenario_spec(scenario: ScenarioLike, stops: object, sumo_options: object) -
     """With the default settings and the scenario's own seed."""
     if not isinstance(scenario, Mapping | None):
         arguments.path("scenario", scenario)
-    words = _sumo_words(scenario if isinstance(scenario, Mapping) else {"sumocfg": scenario})
-    usual = scenario.stops if isinstance(scenario, Scenario) else ()
+    files = scenario if isinstance(scenario, Mapping) else {"sumocfg": scenario}
+    config = _by_name(files.get("sumocfg"))
+    words = _sumo_words({**files, "sumocfg": config})
+    usual = config.stops if isinstance(config, Scenario) else ()
     if not words:
         from sumo_busberth.scenarios import bundled
 

@@ -38,7 +38,8 @@ def serve(scratch: str) -> None:
     while True:
         function, arguments, timeout = calls.get()
         # This timer needs no interpreter lock, so it also ends an orphan that hangs in C code.
-        faulthandler.dump_traceback_later(timeout + GRACE_SECONDS, exit=True)
+        if timeout is not None:
+            faulthandler.dump_traceback_later(timeout + GRACE_SECONDS, exit=True)
         try:
             answer = "ok", function(*arguments)
         except BusBerthError as error:

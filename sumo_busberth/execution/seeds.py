@@ -62,6 +62,11 @@ def drawn_for(spec: RunSpec, redraws: bool) -> Iterator[RunSpec]:
         yield replace(spec, sumo_args=("-c", str(config), *without(spec.sumo_args, *CONFIG_FLAGS)[0]))
 
 
+def provenance_of(spec: RunSpec, varies: Seeding) -> dict[str, object]:
+    """It names the user's scenario, and not the files that were drawn from it for the seed."""
+    return {"sumo_arguments": list(spec.sumo_args), "seeds_vary": varies.sentence}
+
+
 def simulate(
     spec: RunSpec, varies: Seeding, progress: runner.Progress | None = None, outputs: Path | None = None
 ) -> RunResult:
@@ -70,5 +75,5 @@ def simulate(
         if outputs:
             drawn = replace(drawn, sumo_args=redirect_outputs(drawn.sumo_args, outputs))
         result = runner.run(drawn, progress)
-    result.provenance |= {"sumo_arguments": list(spec.sumo_args), "seeds_vary": varies.sentence}
+    result.provenance |= provenance_of(spec, varies)
     return result

@@ -40,7 +40,9 @@ def _ending(code: int) -> str:
 class Worker:
     """One process at a time, started on demand. One thread calls it; any thread may `abort` it."""
 
-    def __init__(self) -> None:
+    def __init__(self, keeps_state: bool = False) -> None:
+        """With `keeps_state`, later calls build on earlier ones, so only `close` replaces the process."""
+        self._keeps_state = keeps_state
         self._process: subprocess.Popen[bytes] | None = None
         self._scratch = Path()
         self._calls = 0
@@ -63,9 +65,10 @@ class Worker:
             )
         return self._process
 
-    def call(self, function: Callable[..., T], *arguments: object, timeout: float) -> T:
+    def call(self, function: Callable[..., T], *arguments: object, timeout: float | None) -> T:
         """The result of `function(*arguments)`. Raises CallError."""
-        if self._process and (self._calls >= CALLS_PER_PROCESS or self._process.poll() is not None):
+        spent = self._process and (self._calls >= CALLS_PER_PROCESS or self._process.poll() is not None)
+        if spent and not self._keeps_state:
             self.close()
         process = self._process or self._start()
         self._calls += 1
@@ -77,9 +80,10 @@ class Worker:
             expired.set()
             process.kill()
 
-        timer = threading.Timer(timeout, expire)
+        timer = threading.Timer(timeout or 0.0, expire)
         timer.daemon = True
-        timer.start()
+        if timeout is not None:
+            timer.start()
         try:
             status, answer = self._exchange(process, (function, arguments, timeout))
         except (EOFError, OSError, pickle.UnpicklingError):

@@ -35,7 +35,9 @@ class Baseline:
 
 
 def within(bus: ReadyBus, reach: float) -> bool:
-    return bus.at_terminus or bus.stop_index < reach * (bus.stop_index + bus.stops_left + 1)
+    """A bus with no stop left is never held, as its headway matters to nobody further on."""
+    stops = bus.stop_index + bus.stops_left + 1
+    return bus.stops_left > 0 and (bus.at_terminus or bus.stop_index < reach * stops)
 
 
 @dataclass(frozen=True)

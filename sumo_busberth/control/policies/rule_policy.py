@@ -2,6 +2,7 @@
 
 import math
 import numbers
+from array import array
 from collections.abc import Iterator
 
 from sumo_busberth.control.line.forecast import Forecast
@@ -53,12 +54,10 @@ class RulePolicy:
                     continue
                 self._until[bus] = now
                 own = forecast.outlooks.get(bus.id)
-                if (
-                    own is None
-                    or own.bus.calls[own.bus.next].stop != state.id
-                    or own.bus.ends_service(own.bus.next)
-                ):
+                if own is None or own.bus.calls[own.bus.next].stop != state.id:
                     continue
+                if own.bus.ends_service(own.bus.next) and own.bus.trips[own.bus.next].first < own.bus.next:
+                    continue  # it takes nobody on from here, unless this is the only stop that we know of
                 own.ready = now + snapshot.step
                 forecast.lay_out(own, now)
                 if bus.connected and state.id in forecast.hold_stops:
@@ -78,7 +77,8 @@ class RulePolicy:
             self._fail(type(seconds).__name__, f"returned {seconds!r:.60}, which is no number of seconds")
         elif (hold := float(seconds)) > 0 and bus.takes_holds:
             self._capped += hold > self._max_hold
-            self._until[bus] += min(hold, self._max_hold)
+            # Agents answer in single precision. So does every rule, and one that copies it holds alike.
+            self._until[bus] += array("f", [min(hold, self._max_hold)])[0]
             outlook = self._forecast.outlooks[bus.id]
             outlook.ready = self._until[bus] + self._seen.step
             self._forecast.lay_out(outlook, self._seen.now)
@@ -96,9 +96,11 @@ class RulePolicy:
                 problem = failure(error)
                 self._fail(problem.kind, f"raised {problem}")
         decision = self._stops.decide(snapshot) if self._stops else Decision()
-        decision.holds = {bus for bus, end in self._until.items() if end > snapshot.now + snapshot.step / 2}
+        soon = snapshot.now + snapshot.step / 2
+        decision.hold_ends = {bus: end for bus, end in self._until.items() if end > soon}
+        decision.holds = set(decision.hold_ends)
         return decision
 
     def notes(self) -> list[str]:
-        cut = f"{self._capped:,} holds were cut to the longest allowed, max_hold = {self._max_hold:g} s."
+        cut = f"{self._capped:,} of the holds had to be cut to max_hold = {self._max_hold:g} s."
         return [cut] * bool(self._capped)
