@@ -47,6 +47,8 @@ def _values(item: Any) -> object:
 
 def tables_digest(tables: Tables) -> str:
     """A column that a later release adds counts only where it is used, so stored studies stay valid."""
+    if not any(any(counts.boarding + counts.alighting) for counts in tables.any_line):
+        tables = Tables(tables.stops, tables.lines)
     return digest(_values(tables))
 
 
