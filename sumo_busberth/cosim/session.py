@@ -98,9 +98,11 @@ class Session:
         self.begin = self.time = float(simulation.getTime())
         self._advised_at = self.begin - self._period
         self._strides, self._stepped = 0, False
-        self.observer = Observer(sumo, _chosen_stops(sumo, stops, settings), settings, self.seed, shared)
-        self.recorder = Recorder(sumo, self.observer, settings, tracks, attached=shared)
+        chosen = _chosen_stops(sumo, stops, settings)
         self.policy = policy = policy or make_policy(settings)
+        controlled = bool(policy) or settings.control.priority != "none"
+        self.observer = Observer(sumo, chosen, settings, self.seed, shared, controlled)
+        self.recorder = Recorder(sumo, self.observer, settings, tracks, attached=shared)
         holds, by_headway = bool(policy and policy.holds), settings.service.timetable == "headway"
         self._snapshots = Snapshots(self.observer, holds)
         scene, fleet = self.observer.scene, self.observer.fleet

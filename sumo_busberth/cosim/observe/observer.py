@@ -20,10 +20,19 @@ from sumo_busberth.cosim.sumo import Sumo
 class Observer:
     """Changes nothing in the simulation."""
 
-    def __init__(self, sumo: Sumo, stops: Iterable[str], settings: Settings, seed: int, shared: bool) -> None:
-        """`shared` says that the user's code commands vehicles and persons too."""
+    def __init__(
+        self,
+        sumo: Sumo,
+        stops: Iterable[str],
+        settings: Settings,
+        seed: int,
+        shared: bool,
+        controlled: bool = True,
+    ) -> None:
+        """`shared` says that the user's code commands vehicles and persons too. Unless the run is
+        `controlled`, no dwell is predicted."""
         self.knowledge = Knowledge(settings.uncertainty, seed)
-        self.scene = scene = Scene(sumo, shared, self.knowledge)
+        self.scene = scene = Scene(sumo, shared, self.knowledge, controlled)
         network = Network(sumo, scene.roads_change, scene.files.lanes_with_running_times)
         platforms = {stop: network.platform(stop) for stop in stops}
         self.areas = {stop: StopArea(sumo, platform, settings) for stop, platform in platforms.items()}
@@ -54,9 +63,12 @@ class Observer:
     def observe(self, now: float) -> None:
         self._stride, self.now = now - self.now, now
         self.fleet.step(now)
-        self.dwells_ahead.observe(now)
-        self.signals.observe(now)
-        self.cautions.lane_drops.watch(now)
+        if self.dwells_ahead.in_use:
+            self.dwells_ahead.observe(now)
+        if self.has_signals:
+            self.signals.observe(now)
+        if now >= self.cautions.lane_drops.due:
+            self.cautions.lane_drops.watch(now)
         for call in self.fleet.opened:
             self.cautions.review(call, now)
         for call in self.fleet.closed:

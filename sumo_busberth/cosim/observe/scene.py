@@ -9,9 +9,11 @@ from sumo_busberth.cosim.sumo import Sumo
 class Scene:
     """The running SUMO, those of its options that bear on a stop, its files, and what we may know of it."""
 
-    def __init__(self, sumo: Sumo, shared: bool, knowledge: Knowledge) -> None:
+    def __init__(self, sumo: Sumo, shared: bool, knowledge: Knowledge, controlled: bool) -> None:
         option = sumo.simulation.getOption
         self.sumo, self.files, self.knowledge = sumo, InputFiles(sumo), knowledge
+        self.controlled = controlled
+        """False if the run is only measured, and so needs no predictions and no rider's plan."""
         self.shared = shared
         """Whether the user's code commands vehicles and persons too, so that what was read can change."""
         self.roads_change = shared or self.files.holds(ROAD_CHANGERS) or bool(self.files.unread)

@@ -126,6 +126,8 @@ class Call:
     def take_riders(self, now: float) -> None:
         """Notes who is aboard before the stop."""
         self.aboard = self.journey.riders(now)
+        if not self.scene.controlled:
+            return
         self.alighting = {name: rider for name, rider in self.aboard.items() if rider.alights(self.platform)}
         self.door_seconds = self.profile.boarding_time * sum(r.slowness for r in self.alighting.values())
         self.alights_by_position = not all(rider.to_stop for rider in self.alighting.values())

@@ -29,6 +29,6 @@ def check_in(scene: Scene, seen: Detection, area: StopArea, journey: Journey, no
     call.take_riders(now)
     call.unnamed = count - len(call.aboard)
     state.line = profile.line
-    if knowledge.exact:
+    if knowledge.exact and scene.controlled:
         call.later_stops = journey.goals(call.route)
     return call

@@ -33,7 +33,10 @@ class StopDwells:
     def admit(self, call: Call, now: float) -> None:
         """Gives a first prediction without counting those who wait."""
         call.state.passengers, self._due = call.load, -math.inf
-        self._tell(call, self._model.predict(self._facts(call, NOBODY, now), now))
+        if self._scene.controlled:
+            self._tell(call, self._model.predict(self._facts(call, NOBODY, now), now))
+        else:
+            call.state.service = call.stop.duration
 
     def expire(self) -> None:
         """Call when the stop of a bus has been changed."""
@@ -47,6 +50,8 @@ class StopDwells:
         service, bus = call.service, call.state
         assert service is not None
         bus.service, bus.service_spread = service.needed, 0.0
+        if not self._scene.controlled:
+            return
         served = Dwell(service.needed, 0.0, service.boarded, service.alighted, door_seconds=call.door_seconds)
         facts = self._facts(call, None, service.ended)
         self._model.learn(facts, served, service.ended, self._first_predictions.pop(call, None))

@@ -29,7 +29,7 @@ class DwellsAhead:
         self._scene, self._ask, self._fleet, self._settings = scene, scene.sumo.vehicle, fleet, settings
         self._stays: dict[str, _Stay] = {}
         self._visits: Counter[tuple[str, str]] = Counter()
-        self._asked = False
+        self.in_use = False
 
     def load(self, bus: str, stop: str = "") -> float:
         """The passengers that a bus counts for on its way to `stop`. It is 0 if nobody is known to ride."""
@@ -41,7 +41,7 @@ class DwellsAhead:
 
         The service counts from its start, even if that is past, and leaves out any wait for the timetable.
         """
-        self._asked, call = True, self._fleet.newest.get(bus)
+        self.in_use, call = True, self._fleet.newest.get(bus)
         if call and call.platform.id == stop.place and (state := call.state).phase != "leaving":
             self._fleet.dwells[stop.place].refresh(now)
             return Dwell(state.service, state.service_spread, state.boarding, state.alighting)
@@ -64,9 +64,7 @@ class DwellsAhead:
         return facts
 
     def observe(self, now: float) -> None:
-        """Call after each step of the fleet."""
-        if not self._asked:
-            return
+        """Call after each step of the fleet, once this is `in_use`."""
         ask, fleet = self._ask, self._fleet
         for bus in (*fleet.arrived, *fleet.removed):
             self._stays.pop(bus, None)

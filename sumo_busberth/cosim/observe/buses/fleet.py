@@ -89,7 +89,9 @@ class Fleet(Events):
         if recheck:
             self._checked = now
         in_full = recheck and self._scene.roads_change
-        for call in tuple(self.calls) if in_full else self._progress.drive_on(self.calls, changed, recheck):
+        for call in (
+            tuple(self.calls) if in_full else self._progress.drive_on(self.calls, changed, now, recheck)
+        ):
             state, served, stop = call.state, call.service, call.stop
             bus, phase, road = state.id, state.phase, state.road
             event = bus in changed
@@ -98,7 +100,7 @@ class Fleet(Events):
                 call.ending = "left"  # what it does from here on is not this stop's doing
             else:
                 try:
-                    self._progress.follow(call, now, event, recheck, lifted)
+                    self._progress.follow(call, now, event, recheck, lifted, bus in self.ending)
                 except Exception:
                     if not was_removed(self._sumo, bus):
                         raise

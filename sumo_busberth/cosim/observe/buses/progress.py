@@ -18,6 +18,9 @@ from sumo_busberth.cosim.observe.buses.stop_record import (
 from sumo_busberth.cosim.observe.network.stop_area import StopArea
 from sumo_busberth.cosim.observe.scene import Scene
 
+IDLING_AFTER = 3.0
+"""Seconds after the start of its service from which a bus's engine is surely idling."""
+
 
 class Progress:
     """A call is over once it has an `ending`."""
@@ -26,12 +29,14 @@ class Progress:
         self._scene, self._ask, self._areas = scene, scene.sumo.vehicle, areas
         self._detector, self._step = detector, scene.step
 
-    def drive_on(self, calls: Iterable[Call], events: Container[str], recheck: bool) -> list[Call]:
+    def drive_on(
+        self, calls: Iterable[Call], events: Container[str], now: float, recheck: bool
+    ) -> list[Call]:
         """Follows the buses that only drive on in their lane or go on serving, and returns the others.
 
         This is the one loop that visits every bus in every step, so it is written to be quick.
         """
-        ask, others = self._ask, []
+        ask, others, idling_since = self._ask, [], now - IDLING_AFTER
         for call in calls:
             bus = call.state
             name, phase = bus.id, bus.phase
@@ -39,7 +44,10 @@ class Progress:
                 if name in events or call.oncoming or (recheck and ask.getRouteID(name) != call.route):
                     others.append(call)
                     continue
-                if phase != "serving":
+                if phase == "serving":
+                    if bus.started < idling_since:  # its fuel consumption no longer changes
+                        continue
+                else:
                     distance, speed = call.origin - ask.getDistance(name), ask.getSpeed(name)
                     end = -bus.vehicle.length if phase == "leaving" else -1.0
                     if distance <= end or speed < 0 or ask.getLaneID(name) != call.lane:
@@ -52,8 +60,9 @@ class Progress:
                 others.append(call)
         return others
 
-    def follow(self, call: Call, now: float, event: bool, recheck: bool, lifted: bool) -> None:
+    def follow(self, call: Call, now: float, event: bool, recheck: bool, lifted: bool, ended: bool) -> None:
         """`event` says that the bus has just begun or ended a stop, or is `lifted` by a teleport or a jump.
+        `ended` says that it has ended a stop.
 
         SUMO reports no change of route or stop, so it is looked for in each new lane and on a `recheck`.
         """
@@ -67,7 +76,7 @@ class Progress:
             elif (
                 (passed := bus.distance < -1.0 and call.beyond_stop) or event or not on_road or bus.speed < 0
             ):
-                self._check_stop(call, now, on_road and not passed, lifted)
+                self._check_stop(call, now, on_road and not passed, lifted, ended or lifted or not event)
             elif recheck and bus.phase == "approaching" and self._detector.has_changed(bus.road):
                 self._check_stop(call, now, False, lifted)
             elif (recheck or lane != call.lane) and (
@@ -81,9 +90,11 @@ class Progress:
         if bus.phase == "leaving" and bus.distance <= -bus.vehicle.length:
             call.ending = "cleared"
 
-    def _check_stop(self, call: Call, now: float, on_road: bool, lifted: bool) -> None:
+    def _check_stop(
+        self, call: Call, now: float, on_road: bool, lifted: bool, may_be_over: bool = True
+    ) -> None:
         ask, bus, place = self._ask, call.state, call.platform.id
-        past = last_stop(ask, bus.id)
+        past = last_stop(ask, bus.id) if may_be_over else None
         if past and past.place == place and past.ended is not None and past.ended > call.entered:
             call.stop_pending = False
             if bus.phase == "approaching":

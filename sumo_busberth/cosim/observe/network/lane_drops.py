@@ -30,7 +30,7 @@ class LaneDrops:
         self._queued_at: dict[str, float] = {}
         self._flow: dict[str, float] = {}
         """These two are by the edge before a lane drop."""
-        self._due = -math.inf
+        self.due = -math.inf
 
     def _find(self, road: Road) -> list[str]:
         """The edges on which the lane for passing leads nowhere."""
@@ -40,10 +40,10 @@ class LaneDrops:
         ]
 
     def watch(self, now: float) -> None:
-        if now >= self._due:
-            self._due = now + PERIOD
-            for edge in self._queued_at:
-                self._look(edge, now)
+        """Call when the next look is `due`."""
+        self.due = now + PERIOD
+        for edge in self._queued_at:
+            self._look(edge, now)
 
     def _look(self, edge: str, now: float) -> None:
         sumo = self._sumo

@@ -83,6 +83,9 @@ class StopArea:
         if road.passing:
             reach = min(road.passing.start, self._settings.control.control_distance)
             self._passing_length = max(self._passing_length, reach - road.passing.end)
+        familiar = road in self._by_lanes and len(self._vehicles) == 1
+        if familiar and not (self._parked or call.stop.parking):
+            return
         if road not in self._by_lanes:
             queue_head = self._recognise().berths * call.profile.vehicle.pitch
             self._by_lanes[road] = layout.by_lanes(self._sumo, road, call.profile.vehicle_class, queue_head)

@@ -58,11 +58,13 @@ class Group:
 
     def _read(self, person: str) -> Rider | None:
         ask = self._ask
+        slowness = float(self._scene.files.attributes(ask.getTypeID(person)).get("boardingFactor", 1.0))
+        if not self._scene.controlled:
+            return Rider((), "", True, slowness, ask.getRemainingStages(person))
         stage = ask.getStage(person)
         if stage.type != RIDING:
             return None
         stop = stage.destStop
-        slowness = float(self._scene.files.attributes(ask.getTypeID(person)).get("boardingFactor", 1.0))
         goal = stop or "".join(stage.edges[-1:])
         return Rider(tuple(stage.line.split()), goal, bool(stop), slowness, ask.getRemainingStages(person))
 
