@@ -26,7 +26,8 @@ def run_with(tmp_path, change, when, *more):
     folder, words = scenario.arguments()
     libsumo.start([install.binary("sumo"), *words])
     try:
-        session, changed = Session(libsumo, ["stop"], Settings(ControlSettings(solver="dp")), True), None
+        settings = Settings(ControlSettings(solver="dp"))
+        session, changed = Session(libsumo, ["stop"], settings, tracks=True, shared=True), None
         while libsumo.simulation.getMinExpectedNumber() and session.time < 1000:
             libsumo.simulationStep()
             session.step()
