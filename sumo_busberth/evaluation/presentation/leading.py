@@ -18,6 +18,7 @@ OF_JOURNEYS = (
     "held",
     "weighted_delay",
 )
+OF_OPERATOR = ("excess_wait", "on_time", "late_starts", "rest", "trips", "load_cv", "buses_needed")
 OF_BUSES = ("weighted_delay", "bus_delay", "delay_p95", "alighting_delay", "through_delay", "crawling")
 """A summary leads with the first group if it has enough passengers' journeys, and else with the second."""
 FEWEST_RIDES = 0.1
@@ -36,6 +37,9 @@ AFFECTED = {
     "passengers_removed": "passengers removed",
     "cars_unfinished": "cars that did not arrive",
     "trip_time": "whole bus trips",
+    "late_starts": "trips that start late",
+    "trips_missed": "trips not run",
+    "buses_needed": "the fleet needed",
     "weighted_delay": "riders, at the stops",
     "bus_delay": "the average bus",
     "delay_p95": "the most delayed buses",
@@ -54,7 +58,7 @@ PART_OF = {"weighted_delay": "ride_time", "alighting_delay": "ride_time", "bus_d
 """A loss is not named again if it is part of one that is."""
 INCIDENTS = ("collisions", "emergency_stops", "emergency_braking", "teleports")
 LEAST_LOSS = 0.05
-"""Seconds or persons. A smaller loss would be printed as none at all."""
+"""Seconds, persons or points. A smaller loss would be printed as none at all."""
 
 
 def _has(comparisons: Iterable[Comparison], measure: str) -> bool:
@@ -74,7 +78,9 @@ def leading(*comparisons: Comparison) -> list[str]:
     """The leading measures that the runs have."""
     own = OF_JOURNEYS if main_measure(*comparisons) == "journey_time" else OF_BUSES
     others = WITH_CROSS_TRAFFIC if _has(comparisons, "cross_delay") else OF_OTHERS
-    return [measure for measure in (*own, *others, "visits") if _has(comparisons, measure)]
+    # Where buses never come back for another trip, only the shared measures say anything of the operator.
+    fleet = ("late_starts", "rest", "buses_needed") * _has(comparisons, "rest")
+    return [measure for measure in (*own, *fleet, *others, "visits") if _has(comparisons, measure)]
 
 
 def headline(comparison: Comparison, policy: str) -> str:
@@ -110,9 +116,15 @@ def _is_clear(loss: Difference) -> bool:
     return loss.change.margin is None or bool(loss.change.sign)
 
 
+def _printed(loss: Difference) -> float:
+    return loss.change.mean * (100 if MEASURES[loss.measure].unit == "share" else 1)
+
+
 def _losers(comparison: Comparison, policy: str) -> str:
     changes = (comparison.difference(policy, measure) for measure in AFFECTED)
-    losses = [found for found in changes if found and found.change.mean >= LEAST_LOSS]
+    losses = [found for found in changes if found and _printed(found) >= LEAST_LOSS]
+    if not comparison.has("rest"):
+        losses = [loss for loss in losses if loss.measure != "buses_needed"]
     certain = {loss.measure for loss in losses if _is_clear(loss)}
     losses = [loss for loss in losses if PART_OF.get(loss.measure) not in certain]
     clear = _named(loss for loss in losses if _is_clear(loss))

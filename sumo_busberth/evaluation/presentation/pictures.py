@@ -6,22 +6,27 @@ from dataclasses import dataclass
 
 from matplotlib.figure import Figure
 
-from sumo_busberth.evaluation.presentation.corridors import Corridor, corridors
+from sumo_busberth.errors import InputError
+from sumo_busberth.evaluation.presentation.answer.page import line_map, stops_compared
+from sumo_busberth.evaluation.presentation.answer.tables import Results
+from sumo_busberth.evaluation.presentation.corridors import corridors
 from sumo_busberth.evaluation.presentation.plots.berths import draw_berths
 from sumo_busberth.evaluation.presentation.plots.headway_spread import draw_headway_spread
 from sumo_busberth.evaluation.presentation.plots.stretch import busiest_stretch
 from sumo_busberth.evaluation.presentation.plots.time_space import draw_time_space
 from sumo_busberth.evaluation.presentation.plots.trajectories import draw_trajectories
+from sumo_busberth.evaluation.presentation.plots.whole_line import draw_line_spread, draw_line_trips
+from sumo_busberth.evaluation.presentation.whole_lines import WholeLine, whole_lines
+from sumo_busberth.execution.seeds import about
+from sumo_busberth.inputs.scenario_file import ScenarioFile
 from sumo_busberth.results.records import RunResult, StopInfo
 
-Results = Mapping[str, Sequence[RunResult]]
-"""For each policy, a result per seed."""
 STOPS_DRAWN = 3
 
 
 @dataclass(frozen=True)
 class CorridorPictures:
-    corridor: Corridor
+    title: str
     time_space: Figure
     headway_spread: Figure | None
 
@@ -33,16 +38,36 @@ class StopPictures:
     berths: Figure
 
 
-def corridor_pictures(results: Results) -> list[CorridorPictures]:
-    """Plain SUMO comes first, and its run decides what is drawn."""
+def scenario_of(run: RunResult) -> ScenarioFile | None:
+    """What we know of the run's scenario, if we wrote it and it is still there."""
+    try:
+        return about(run.provenance.get("sumo_arguments", ()))
+    except InputError:
+        return None
+
+
+def lines_of(results: Results) -> list[WholeLine]:
+    """The whole lines, by plain SUMO's first run or else by the first policy's."""
+    run = (results.get("none") or next(iter(results.values())))[0]
+    scenario = scenario_of(run)
+    return whole_lines(run, scenario.line_names if scenario else {})
+
+
+def corridor_pictures(results: Results, lines: Sequence[WholeLine]) -> list[CorridorPictures]:
+    """Of whole lines, or else of the busiest streets. Plain SUMO comes first, and decides what is drawn."""
     results = dict(sorted(results.items(), key=lambda item: item[0] != "none"))
     firsts = {policy: runs[0] for policy, runs in results.items()}
     complete = {
         policy: own for policy, runs in results.items() if (own := [r for r in runs if not r.partial])
     }
     return [
-        CorridorPictures(corridor, draw_time_space(firsts, corridor), draw_headway_spread(complete, corridor))
-        for corridor in corridors(next(iter(firsts.values())))
+        CorridorPictures(line.title, draw_line_trips(firsts, line), draw_line_spread(complete, line))
+        for line in lines
+    ] or [
+        CorridorPictures(
+            f"The corridor from {own.title}", draw_time_space(firsts, own), draw_headway_spread(complete, own)
+        )
+        for own in corridors(next(iter(firsts.values())))
     ]
 
 
@@ -62,18 +87,26 @@ def stop_pictures(runs: Mapping[str, RunResult]) -> list[StopPictures]:
 def report_plots(results: Results) -> dict[str, Figure]:
     """Each plot that the report on these results has, by name.
 
-    The names are `time_space`, `headway_spread`, `trajectories` and `berths`. Those of a second corridor or
-    stop end in `_2`, and so on.
+    The names are `time_space`, `headway_spread`, `trajectories` and `berths`, and `map` for whole lines.
+    Those of a second corridor or stop end in `_2`, and so on.
     """
     results = {policy: runs for policy, runs in results.items() if runs}
     if not results:
         return {}
     firsts = {policy: runs[0] for policy, runs in results.items()}
-    groups: list[Sequence[object]] = [corridor_pictures(results), stop_pictures(firsts)]
-    return {
+    lines = lines_of(results)
+    groups: list[Sequence[object]] = [corridor_pictures(results, lines), stop_pictures(firsts)]
+    plots = {
         name + f"_{number}" * (number > 1): figure
         for group in groups
         for number, pictures in enumerate(group, 1)
         for name, figure in vars(pictures).items()
         if isinstance(figure, Figure)
     }
+    if lines:
+        first, names = (
+            firsts.get("none") or next(iter(firsts.values())),
+            {own.line: own.name for own in lines},
+        )
+        plots["map"] = line_map(first, stops_compared(results), names)
+    return plots

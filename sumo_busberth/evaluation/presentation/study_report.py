@@ -26,6 +26,7 @@ def write_study_report(result: StudyResult, path: Path) -> None:
         study=study,
         rows=rows,
         cases=dict(list(cases.items())[:CASES_IN_REPORT]),
+        assumed={wording.case(factors): result.assumed.get(factors, "") for factors in comparisons(rows)},
         picture=data_uri(draw_changes(cases)) if drawn else "",
         failures=[row for row in rows if row.status != "ok"],
         notes=wording.notes(rows)[:NOTES_IN_REPORT],

@@ -28,6 +28,18 @@ def label(policy: str) -> str:
     return POLICY_LABELS.get(policy, policy)
 
 
+def plain_label(policy: str) -> str:
+    """For readers who need not know SUMO."""
+    return "No control" if policy == "none" else label(policy)
+
+
+def listed(parts: Sequence[str]) -> str:
+    """Such as `a, b, and c`."""
+    return (
+        ", ".join([*parts[:-1], "and " * (len(parts) > 1) + parts[-1]]) if parts[2:] else " and ".join(parts)
+    )
+
+
 def measure_label(measure: str) -> str:
     shown = MEASURES[measure]
     return f"{shown.label} ({shown.unit})" if shown.unit not in ("", "share") else shown.label

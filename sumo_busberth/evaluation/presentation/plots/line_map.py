@@ -55,7 +55,7 @@ def draw_map(
     points = np.array([*stops, *(point for ways in lines.values() for way in ways for point in way)])
     low, high = points.min(axis=0), points.max(axis=0)
     size = max(*(high - low), 100.0)
-    with canvas(10.4, min(7.5, max(2.6, 1.2 + 7 * (high - low)[1] / max((high - low)[0], 1)))) as figure:
+    with canvas(10.4, min(6.5, max(2.6, 1.2 + 7 * (high - low)[1] / max((high - low)[0], 1)))) as figure:
         axes = figure.subplots()
         for place, (name, ways) in enumerate(lines.items()):
             coloured = place < len(COLOURS)
@@ -84,8 +84,9 @@ def draw_map(
                 )
         _mark(axes, marked, size / 24)
         _scale_bar(axes, (low[0], low[1] - size / 9), size)
-        axes.update_datalim([low - size / 9, high + size / 12])
+        axes.update_datalim([low - (size / 40, size / 9), high + size / 16])
         axes.set_aspect("equal", adjustable="datalim")
+        axes.margins(0.02)
         axes.autoscale_view()
         axes.set_axis_off()
         figure.legend(loc="outside right upper")
