@@ -90,3 +90,11 @@ def test_links_have_the_running_times_of_the_table_also_with_a_signal(tmp_path):
     times = [[time for _, time in own] for own in link_times(simulate(built.config)[0]).values()]
     assert list(map(fmean, times)) == pytest.approx([70, 100], rel=0.05)
     assert list(map(pstdev, times)) == pytest.approx([15, 28], rel=0.15)
+
+
+def test_the_shortest_stay_can_vary_from_call_to_call(tmp_path):
+    built = build(tmp_path, "line,headway\n1,60", "1,A,0,0,", dwell_spread=8)
+    routes = read(built.config.with_suffix(".rou.xml"))
+    stays = [float(seconds) for seconds in routes.xpath("vehicle/stop/@duration")]
+    assert min(stays) == 5
+    assert (fmean(stays), pstdev(stays)) == pytest.approx((13, 8), rel=0.15)

@@ -66,7 +66,7 @@ def write_corridor(corridor: Corridor, folder: Path) -> Written:
     params, service = corridor.params, corridor.service()
     net = build_network(service.roads, params)
     plan = Plan(
-        place_stops(service.roads, net),
+        place_stops(service.roads, net, params),
         tuple(service.roads.links.values()),
         service.blocks,
         service.dispatches,

@@ -71,8 +71,9 @@ def build_network(roads: Roads, params: CorridorParams) -> Element:
     return netconvert(**plain)
 
 
-def place_stops(roads: Roads, net: Element) -> tuple[Stop, ...]:
+def place_stops(roads: Roads, net: Element, params: CorridorParams) -> tuple[Stop, ...]:
     shapes = {lane.get("id"): str(lane.get("shape")) for lane in net.iter("lane")}
+    stay = (params.min_dwell + params.dwell_spread, params.dwell_spread) if params.dwell_spread else None
     stops = []
     for street in roads.streets:
         for platform in street.platforms:
@@ -80,5 +81,7 @@ def place_stops(roads: Roads, net: Element) -> tuple[Stop, ...]:
             # A junction takes some metres off the edge.
             origin = abs(float(shapes[lane].partition(",")[0]) - street.point(0)[0])
             place = Place(lane, platform.end - origin, max(0.0, platform.start - origin), own_edge=True)
-            stops.append(Stop(platform.id, platform.name, None, platform.berths, place, platform.layout))
+            stops.append(
+                Stop(platform.id, platform.name, None, platform.berths, place, platform.layout, stay)
+            )
     return tuple(stops)

@@ -47,6 +47,9 @@ class CorridorParams:
         0.0, "standard deviation of a link's running time, as a share of it", 0, 0.6
     )
     driver_spread: float = parameter(0.0, "the part of that which is each driver's own pace", 0, 0.15)
+    dwell_spread: float = parameter(
+        0.0, "mean and standard deviation of random seconds added to min_dwell", 0, 120, "s"
+    )
     start_delay: float = parameter(0.0, "mean seconds by which a bus leaves a terminus late", 0, 300, "s")
     through_load: float = parameter(
         0.0, "riders a bus who go right through, unless a line says", 0, 500, "persons"

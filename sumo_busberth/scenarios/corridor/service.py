@@ -74,7 +74,7 @@ class Service:
                 for stop in filter(buses.__contains__, journey):
                     persons[stop] += per_hour / (buses[stop] if name == ANY else 3600 / line.headway)
         each = params.demand_factor * params.boarding_time
-        return {stop: max(params.min_dwell, each * persons[stop]) for stop in buses}
+        return {stop: max(params.min_dwell + params.dwell_spread, each * persons[stop]) for stop in buses}
 
     def _legs(self, line: Line) -> list[Leg]:
         roads, dwells, legs = self.roads, self._dwells(line), []
