@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import sys
 from pathlib import Path
 
@@ -10,6 +11,7 @@ import numpy as np
 import pandas as pd
 import psutil
 import pytest
+from api.conftest import DEMAND, LINES, STOPS
 from lxml import html
 from matplotlib.figure import Figure
 
@@ -99,8 +101,18 @@ def test_a_setting_without_effect_gets_a_note(line):
         "The setting 'signals.max_red' had no effect, because no run has priority at signals.",
         "The setting 'stops.B.berths' had no effect, because stop 'B' is not among the chosen stops.",
     ]
-    study = {"seeds": 1, "policies": ["none"], "sumo": {"config": line}, "grid": {"control.max_hold": [9]}}
-    assert any("'control.max_hold' had no effect" in note for note in sb.batch(study).notes)
+    corridor = {"duration": 60, "step_length": 1}
+    for name, rows in {"stops": STOPS, "lines": LINES, "demand": DEMAND}.items():
+        pd.DataFrame(rows).to_csv(corridor.setdefault(name, f"{name}.csv"), index=False)
+    grid = {"control.max_hold": [9], "corridor.cycle": [60]}
+    said = " ".join(sb.batch({"seeds": 1, "policies": ["none"], "corridor": corridor, "grid": grid}).notes)
+    assert "'control.max_hold' had no effect" in said and "cycle has no effect" in said
+
+
+def test_a_run_loads_neither_pandas_nor_matplotlib(line):
+    program = "import sys, sumo_busberth as sb; sb.run(sys.argv[1], 'none'); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program, line], text=True).split()
+    assert "libsumo" in loaded and not {"pandas", "matplotlib", "scipy", "cloudpickle"} & set(loaded)
 
 
 @pytest.mark.parametrize(

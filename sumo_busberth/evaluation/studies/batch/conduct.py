@@ -19,6 +19,8 @@ from sumo_busberth.execution.seeds import NEW_DEMAND
 from sumo_busberth.execution.store import Store, open_store
 from sumo_busberth.execution.sumo_job import Scenario, SumoJob, tables_digest
 from sumo_busberth.inputs.idle_settings import idle_settings
+from sumo_busberth.inputs.toml_file import fold, leaves
+from sumo_busberth.scenarios.corridor import wording
 from sumo_busberth.scenarios.corridor.generate import Corridor
 from sumo_busberth.scenarios.corridor.tables import read_tables
 from sumo_busberth.scenarios.parameters import ScenarioParams
@@ -80,6 +82,18 @@ def _idle_settings(study: Study) -> list[str]:
     return [note for tables in study.given for note in idle_settings(tables, runs, stops)]
 
 
+def _corridor_notes(study: Study, scenario: Scenario) -> list[str]:
+    """On the parameters and columns that have no effect. Raises InputError for a service that cannot run."""
+    if not isinstance(scenario, Corridor):
+        return []
+    keys = (path for tables in study.given for path, _ in leaves(tables))
+    given = dict.fromkeys(fold(path[-1]) for path in keys if fold(path[0]) == "corridor")
+    try:
+        return list(wording.notes(scenario.tables, scenario.service(), scenario.params, given))
+    except InputError as error:
+        raise study.file.error(["corridor"], str(error)) from None
+
+
 def conduct(
     study: Study, folder: Path, resources: Resources, update: bool, progress: Progress
 ) -> StudyResult:
@@ -96,11 +110,11 @@ def conduct(
         for seed in study.seeds
         for arm in arms(study.named, [case.control.priority])
     ]
+    idle, notes = _idle_settings(study), {one: _corridor_notes(study, one) for one in set(scenarios.values())}
     question = _question(study, scenarios)
     with open_store(folder, question, update, defaults_of(next(iter(study.cases.values())))) as store:
         rows = complete(entries, store, resources, study.timeout, progress)
-        notes = _idle_settings(study)
-        rows = [replace(row, notes=[*row.notes, *notes]) for row in rows]
+        rows = [replace(row, notes=[*row.notes, *idle, *notes[scenarios[row.factors]]]) for row in rows]
         write_runs(rows, folder / "runs.csv")
         write_differences(rows, folder / "differences.csv")
     assumed = {
