@@ -39,6 +39,7 @@ _PER_METRE_AWAY = 4.0
 _FACING_BACKWARDS = 200.0
 _SHORT = 40.0
 _SECOND_PLACE = 500.0
+_SECOND_TERMINUS = 2000.0  # The bus has to drive round to the first place anyway.
 _CUT_OFF = 2000.0
 
 
@@ -75,13 +76,14 @@ class RealStreet(Street):
 
         return cost
 
-    def _candidates(self, stop: str, point: Array, heading: Array) -> dict[Spot, float]:
+    def _candidates(self, stop: str, point: Array, heading: Array, terminus: bool) -> dict[Spot, float]:
         """The places at which the front of the stop could be, each with the cost of its flaws."""
         spots = dict.fromkeys(self._places[stop], 0.0)
         near = [s for s in self._roads.near(point, REACH) if self._roads.all[s.road].length >= _ONE_BERTH]
+        second = _SECOND_TERMINUS if terminus else _SECOND_PLACE
         for index, at in near[:_CANDIDATES]:
             front = min(max(at + _ONE_BERTH / 2, _TWO_BERTHS), self._roads.all[index].length - 1)
-            spots.setdefault(Spot(index, round(front, 1)), _SECOND_PLACE * bool(self._places[stop]))
+            spots.setdefault(Spot(index, round(front, 1)), second * bool(self._places[stop]))
         for spot in spots:
             road = self._roads.all[spot.road]
             rear, middle, head = road.points([spot.at - _ONE_BERTH, spot.at - _ONE_BERTH / 2, spot.at])
@@ -104,7 +106,8 @@ class RealStreet(Street):
         headings *= pattern.has_shape / np.maximum(np.hypot(*headings.T), 1e-6)[:, None]
         steps: list[tuple[int, dict[Spot, Way]]] = []
         for index, point in list(enumerate(points_at(line, along, marks)))[first:]:
-            if not (flaws := self._candidates(pattern.stops[index], point, headings[index])):
+            terminus = index in (0, len(ways))
+            if not (flaws := self._candidates(pattern.stops[index], point, headings[index], terminus)):
                 continue
             reached = {spot: Way(0.0, spot, ()) for spot in flaws}
             if steps:
