@@ -1,6 +1,20 @@
-"""A policy of your own: sumo-busberth compare --policies examples/my_policy.py:fullest_first punctual"""
+"""Policies of your own. Try them with:
 
+sumo-busberth compare -c fleet --policies none examples/my_policy.py:look_both_ways even-headway
+sumo-busberth compare --policies none examples/my_policy.py:fullest_first punctual
+"""
+
+from sumo_busberth import ReadyBus, holding_rule
 from sumo_busberth.scheduling import Bus, Problem
+
+
+@holding_rule
+def look_both_ways(bus: ReadyBus) -> float:
+    """Hold a bus that is nearer to the one ahead than to the one behind, and the emptier the longer."""
+    if bus.headway_ahead is None or bus.headway_behind is None or bus.queue_behind:
+        return 0.0
+    free_share = 1 - bus.load / max(1, bus.capacity)
+    return 0.25 * free_share * (bus.headway_behind - bus.headway_ahead)
 
 
 def fullest_first(problem: Problem) -> list[Bus]:

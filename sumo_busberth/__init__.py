@@ -8,6 +8,7 @@ from sumo_busberth.version import __version__
 
 if TYPE_CHECKING:
     from sumo_busberth.api.baselines import baseline
+    from sumo_busberth.api.benchmarking import benchmark
     from sumo_busberth.api.building import generate, import_feed
     from sumo_busberth.api.comparing import compare
     from sumo_busberth.api.designing import design
@@ -26,6 +27,7 @@ __all__ = [
     "attach",
     "baseline",
     "batch",
+    "benchmark",
     "compare",
     "design",
     "generate",
@@ -41,6 +43,7 @@ _MODULES = {
     "attach": "cosim.plugin",
     "baseline": "api.baselines",
     "batch": "api.studying",
+    "benchmark": "api.benchmarking",
     "compare": "api.comparing",
     "design": "api.designing",
     "generate": "api.building",

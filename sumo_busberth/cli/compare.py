@@ -12,7 +12,14 @@ from sumo_busberth.cli.display import (
     runs_bar,
     shown,
 )
-from sumo_busberth.cli.options import POLICIES, add_control_arguments, add_scenario_arguments, run_arguments
+from sumo_busberth.cli.options import (
+    POLICIES,
+    add_control_arguments,
+    add_scenario_arguments,
+    add_workers_argument,
+    run_arguments,
+    split_words,
+)
 from sumo_busberth.evaluation.presentation import wording
 
 
@@ -33,19 +40,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help="at signals: none (default), basic or planned, or several; plain SUMO stays plain",
     )
-    parser.add_argument(
-        "--workers", "--jobs", type=int, metavar="N", help="runs at a time (default: one per core)"
-    )
+    add_workers_argument(parser)
     seeds = parser.add_mutually_exclusive_group()
     seeds.add_argument("--seeds", type=int, metavar="N", help="run seeds 1 to N, for 95%% intervals")
     seeds.add_argument(
         "--seed", type=int, nargs="+", action="extend", dest="seed_list", metavar="N", help="run these seeds"
     )
-
-
-def _split(words: list[str] | None) -> list[str] | None:
-    """Values may be separated by spaces or by commas."""
-    return words and [part for word in words for part in word.split(",")]
 
 
 def _show(found: ComparedRuns, args: argparse.Namespace) -> None:
@@ -70,8 +70,8 @@ def execute(args: argparse.Namespace) -> int:
         with runs_bar() as progress:
             return compare(
                 **run_arguments(args),
-                policies=_split(args.policies),
-                priority=_split(args.priority),
+                policies=split_words(args.policies),
+                priority=split_words(args.priority),
                 seeds=args.seed_list or args.seeds,
                 workers=args.workers,
                 progress=progress,

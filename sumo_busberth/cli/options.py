@@ -15,7 +15,13 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group(
         "scenario", "Without these, the bundled scenario runs. Whatever follows -- reaches SUMO unchanged."
     )
-    group.add_argument("-c", "--sumocfg", type=Path, metavar="X.sumocfg", help="SUMO configuration")
+    group.add_argument(
+        "-c",
+        "--sumocfg",
+        type=Path,
+        metavar="X.sumocfg",
+        help="SUMO configuration, or a benchmark scenario such as fleet",
+    )
     group.add_argument("-n", "--net", metavar="NET", help="network, in place of -c")
     group.add_argument("-r", "--routes", metavar="ROUTES", help="route files, separated by commas")
     group.add_argument("-a", "--additional", metavar="ADD", help="additional files, separated by commas")
@@ -56,6 +62,17 @@ def add_conditions_argument(parser: argparse.ArgumentParser) -> None:
 
 def add_figures_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--all-figures", action="store_true", help="print every figure, not only the leading")
+
+
+def add_workers_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--workers", "--jobs", type=int, metavar="N", help="runs at a time (default: one per core)"
+    )
+
+
+def split_words(words: list[str] | None) -> list[str] | None:
+    """Values may be separated by spaces or by commas."""
+    return words and [part for word in words for part in word.split(",")]
 
 
 def scenario_files(args: argparse.Namespace) -> dict[str, object]:

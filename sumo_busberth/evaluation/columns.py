@@ -41,6 +41,15 @@ DIFFERENCES = {
     "percent": Column(float, "%", "The difference as a share of the baseline's mean."),
     "format_version": _VERSION,
 }
+SCORES = {
+    "scenario": Column(str, "", "The scenario of the benchmark."),
+    **{name: column for name, column in DIFFERENCES.items() if name not in ("baseline", "format_version")},
+    "benchmark_version": Column(int, "", "Scores of different versions cannot be compared."),
+    "conditions": Column(str, "", "ideal or street."),
+    "priority": Column(str, "", "At signals, under every policy but plain SUMO: none, basic or planned."),
+    "citable": Column(bool, "", "Whether all scenarios, seeds and baselines were run."),
+    "format_version": _VERSION,
+}
 DESIGN = {
     "layout": Column(str, "", "linear, exit, open or independent."),
     "berths": Column(int, "", "The number of berths."),
@@ -65,6 +74,7 @@ TABLES: dict[str, Mapping[str, Column]] = {
     **COLUMNS,
     "runs": RUNS,
     "differences": DIFFERENCES,
+    "scores": SCORES,
     "design": DESIGN,
 }
 

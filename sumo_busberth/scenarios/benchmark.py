@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from sumo_busberth.control.settings import BASELINE_RULES
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.suggest import nearest
 from sumo_busberth.scenarios.bundled import STOP
@@ -17,6 +18,10 @@ from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
 VERSION = 1
+SEEDS = range(7001, 7009)
+"""They are apart from the low seeds on which a policy is usually tuned."""
+_OF_SHARED_STOPS = ("punctual", "even-headway", "two-way", "corridor")
+_OF_ONE_LINE = (*BASELINE_RULES, "corridor")
 
 
 @dataclass(frozen=True)
@@ -24,8 +29,13 @@ class Benchmark:
     name: str
     description: str
     scenario: Callable[[], ScenarioParams | Corridor]
+    baselines: tuple[str, ...]
+    """The policies that are always scored on it, beside plain SUMO."""
     stops: tuple[str, ...] = ()
     """The stops to control, where that is not all of them."""
+    score: str = "passenger_hours"
+    """The figure that ranks the policies. Unlike a mean journey, it counts those who never arrive."""
+    signals: bool = False
 
     def write(self, folder: Path, seed: int = 1) -> Path:
         """Returns the .sumocfg. `writer.redraw` gives the same files for another seed, more cheaply."""
@@ -84,25 +94,34 @@ BENCHMARKS = {
             "stop",
             "The paper's stop with two berths and about 70 buses an hour in bunches, for two hours.",
             lambda: ScenarioParams(duration=7200),
+            ("fcfs", "punctual"),
             (STOP,),
+            score="weighted_delay",
         ),
         Benchmark(
-            "busway", "Six lines share eight two-berth stops, with 72 buses an hour, for an hour.", _busway
+            "busway",
+            "Six lines share eight two-berth stops, with 72 buses an hour, for an hour.",
+            _busway,
+            _OF_SHARED_STOPS,
         ),
         Benchmark(
             "fleet",
             "A fleet runs 16 stops out and back every 4 minutes, timed only at its termini, for 90 minutes.",
             lambda: _two_way_line(240, 90, timepoints=False),
+            _OF_ONE_LINE,
         ),
         Benchmark(
             "timetabled",
             "The same street with a bus every 6 minutes, which waits for its time at every fourth stop.",
             lambda: _two_way_line(360, 60, timepoints=True),
+            _OF_ONE_LINE,
         ),
         Benchmark(
             "arterial",
             "Three lines, six stops and six fixed-time signals, with cars, for an hour.",
             _arterial,
+            _OF_SHARED_STOPS,
+            signals=True,
         ),
     )
 }

@@ -1,27 +1,36 @@
+import hashlib
+
 import pytest
+from lxml import etree
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.scenarios.benchmark import BENCHMARKS, VERSION, benchmark
+from sumo_busberth.scenarios.benchmark import BENCHMARKS, SEEDS, VERSION, benchmark
 from sumo_busberth.scenarios.elements import read
 
 DRAWN = {
     1: {
-        "stop": (135, 0, 8178),
-        "busway": (88, 3228, 88629),
-        "fleet": (14, 4895, 324337),
-        "timetabled": (10, 3335, 218930),
-        "arterial": (52, 1694, 45508),
+        "stop": (140, 0, "798e4a9884c8"),
+        "busway": (98, 3279, "12d032354131"),
+        "fleet": (14, 4928, "dec4034c98ed"),
+        "timetabled": (10, 3258, "1edbb8764a58"),
+        "arterial": (60, 1722, "c4ef8a932029"),
     }
 }
-"""By version and name: the buses and persons of seed 1, and the sum of their minutes of departure."""
+"""By version and name, for the first seed: the buses, the persons, and a digest of all but the network."""
+
+
+def drawn(name, folder):
+    config = benchmark(name).write(folder, SEEDS[0])
+    files = [config, *(path for path in sorted(folder.glob("*.xml")) if ".net." not in path.name)]
+    nodes = [(n.tag, sorted(n.attrib.items())) for path in files for n in read(path).iter(etree.Element)]
+    routes = read(config.with_suffix(".rou.xml"))
+    digest = hashlib.sha256(repr(nodes).encode()).hexdigest()[:12]
+    return len(routes.findall("vehicle")), len(routes.findall("person")), digest
 
 
 @pytest.mark.parametrize("name", BENCHMARKS)
 def test_a_benchmark_changes_only_with_its_version(tmp_path, name):
-    routes = read(benchmark(name).write(tmp_path).with_suffix(".rou.xml"))
-    times = [float(time) for time in routes.xpath("*/@depart") if time != "triggered"]
-    drawn = len(routes.findall("vehicle")), len(routes.findall("person")), round(sum(times) / 60)
-    assert drawn == DRAWN[VERSION][name]
+    assert drawn(name, tmp_path) == DRAWN[VERSION][name], "published scores would change: raise VERSION"
 
 
 def test_an_unknown_benchmark_names_the_nearest():
