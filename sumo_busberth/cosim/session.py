@@ -109,7 +109,8 @@ class Session:
         self._readiness = Readiness(scene, fleet, settings.holding.compliance) if holds else None
         self._headway_running = HeadwayRunning(sumo) if policy and by_headway else None
         self._rosters = Rosters(self.observer, settings) if holds or self._headway_running else None
-        self._decision = Decision()
+        self.decision = Decision()
+        """The one that is in force."""
         self.actuator = Actuator(sumo, self.observer.fleet, shared, settings.control.max_hold)
         self.signals: SignalWatch | None = None
         self._priority: Priority | None = None
@@ -155,7 +156,7 @@ class Session:
             self.actuator.release_all()
             return None
         self._advised_at = now
-        snapshot = self._snapshots.take(self._decision) if has_buses else Snapshot(now, [])
+        snapshot = self._snapshots.take(self.decision) if has_buses else Snapshot(now, [])
         if has_buses and self._rosters:
             snapshot.service, snapshot.step = self._rosters.state(), self._step
         if self.signals:
@@ -167,10 +168,10 @@ class Session:
         if not self._stepped:
             return
         if snapshot:
-            self._decision = self.policy.decide(snapshot) if self.policy and snapshot.stops else Decision()
+            self.decision = self.policy.decide(snapshot) if self.policy and snapshot.stops else Decision()
             if self._priority:
-                self._decision.signals = self._priority.decide(snapshot, self._decision)
-        self.actuator.actuate(self._decision if snapshot else None, self.observer.now)
+                self.decision.signals = self._priority.decide(snapshot, self.decision)
+        self.actuator.actuate(self.decision if snapshot else None, self.observer.now)
         if self._headway_running and self._rosters:
             self._headway_running.drop(self._rosters.buses)
 

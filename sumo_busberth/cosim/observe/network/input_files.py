@@ -1,4 +1,4 @@
-"""What TraCI does not tell, read from the files that SUMO loaded. No vehicle or person is read here."""
+"""What TraCI does not tell, read from the files that SUMO loaded. Control reads no vehicle or person here."""
 
 import gzip
 import re
@@ -105,6 +105,11 @@ class InputFiles:
     def additional(self, *tags: str) -> Iterator[etree._Element]:
         """Those elements of the additional files."""
         for path in self._paths("additional-files"):
+            yield from self._read(path, *tags)
+
+    def demand(self, *tags: str) -> Iterator[etree._Element]:
+        """Those elements of the additional files and the route files. They are for the display only."""
+        for path in self._paths("additional-files", "route-files"):
             yield from self._read(path, *tags)
 
     @cached_property
