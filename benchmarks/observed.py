@@ -1,0 +1,113 @@
+"""Checks scenarios that are fitted to real lines against their records, and compares control on them.
+
+python benchmarks/observed.py check [LINE...] [--seeds 8] [--picture docs/chengdu.png]
+python benchmarks/observed.py control [LINE...] [--seeds 10] [--policies P...] [--out DIR]
+
+SUMO_BUSBERTH_DATA names a folder with observed/chengdu, observed/washington, observed/taipei and
+gtfs/wmata-bus.zip.
+"""
+
+import argparse
+import math
+import os
+import tempfile
+from pathlib import Path
+
+import numpy as np
+from tables import header, row
+
+import sumo_busberth
+from sumo_busberth.control.settings import BASELINE_RULES
+from sumo_busberth.evaluation.presentation.answer.tables import OPERATOR, PASSENGERS
+from sumo_busberth.evaluation.presentation.import_report import check_picture
+from sumo_busberth.evaluation.presentation.verdicts import verdict
+from sumo_busberth.inputs.gtfs.feed import read_feed
+from sumo_busberth.scenarios.fitting.check import checks
+from sumo_busberth.scenarios.fitting.observed import Observations, fitted_plan
+from sumo_busberth.scenarios.fitting.plain_run import simulate
+from sumo_busberth.scenarios.importing.from_feed import Extras
+from sumo_busberth.scenarios.plan import Plan
+from sumo_busberth.scenarios.writer import write_scenario
+
+RECORDED_HOURS = 0, math.inf
+LINES = {
+    "chengdu": (None, [], RECORDED_HOURS),
+    "washington": ("gtfs/wmata-bus.zip", ["C53"], RECORDED_HOURS),
+    "taipei": (None, [], (13 * 3600, 19 * 3600)),
+}
+"""The feed, the routes and the hours of each. Taipei's are those whose trips the records have whole."""
+SHOWN = ("journey_time", "wait_time", "ride_time", "trip_time", "buses_needed", "rest", "late_starts")
+
+
+def fitted(line: str, folder: Path) -> tuple[Plan, Observations, Path]:
+    data, (feed, routes, hours) = Path(os.environ["SUMO_BUSBERTH_DATA"]), LINES[line]
+    source = read_feed(data / feed) if feed else None
+    made, seen = fitted_plan(data / "observed" / line, source, None, routes, hours, Extras(), folder)
+    return made.plan, seen, write_scenario(made.plan, folder / line).config
+
+
+def check(line: str, folder: Path, seeds: range, args: argparse.Namespace) -> None:
+    plan, seen, config = fitted(line, folder)
+    found = checks(plan, seen.patterns, simulate(config, seeds))
+    header(
+        line, "Trip, observed (s)", "Simulated (s)", "Error", "CV, observed", "Simulated", "RMS", "On time"
+    )
+    for own in found:
+        sides = own.observed, own.simulated
+        stops = np.flatnonzero(~np.isnan(own.observed.headway_cv + own.simulated.headway_cv))[[0, -1]]
+        row(
+            verdict(own, plan).title,
+            *(f"{side.trip_times.mean():,.0f} ± {side.trip_times.std():.0f}" for side in sides),
+            f"{own.trip_time_error:+.1%}",
+            *(" to ".join(f"{cv:.2f}" for cv in side.headway_cv[stops]) for side in sides),
+            f"{own.cv_error:.3f}",
+            "-" if math.isnan(sides[0].on_time) else " and ".join(f"{side.on_time:.0%}" for side in sides),
+        )
+    if args.picture and line == "chengdu":
+        check_picture(found[0], plan).savefig(args.picture, dpi=80)
+
+
+def control(line: str, folder: Path, seeds: range, args: argparse.Namespace) -> None:
+    found = sumo_busberth.compare(
+        fitted(line, folder)[2],
+        ["none", *args.policies],
+        seeds=seeds,
+        conditions="street",
+        solver="dp",
+        workers=args.workers,
+        out=args.out and args.out / line,
+        report=bool(args.out),
+    )
+    comparison = found.cases[()]
+    shown = {name: (PASSENGERS | OPERATOR)[name] for name in SHOWN if comparison.has(name)}
+    header(line, "Journey", *(own.label for own in shown.values()))
+    row("none", "", *(own.value(comparison.mean("none", name)) for name, own in shown.items()))
+    for policy in comparison.others:
+        journey = comparison.difference(policy, "journey_time")
+        assert journey
+        margin = 100 * (journey.change.margin or math.nan) / journey.baseline_mean
+        changes = (own.change(comparison.difference(policy, name))[0] for name, own in shown.items())
+        row(policy, f"{journey.percent:+.1f}% ± {margin:.1f}", *changes)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("task", choices=("check", "control"))
+    parser.add_argument("lines", nargs="*", metavar="LINE", help=f"of {', '.join(LINES)}")
+    parser.add_argument("--seeds", type=int, default=8)
+    parser.add_argument("--first-seed", type=int, default=1)
+    parser.add_argument("--picture", type=Path, help="where to save Chengdu, observed beside simulated")
+    parser.add_argument("--policies", nargs="+", default=["corridor", "holding", *BASELINE_RULES])
+    parser.add_argument("--workers", type=int)
+    parser.add_argument("--out", type=Path, help="keep each comparison and its report here")
+    args = parser.parse_args()
+    if "SUMO_BUSBERTH_DATA" not in os.environ:
+        parser.error("set SUMO_BUSBERTH_DATA to the folder of the data")
+    task, usual = (check, list(LINES)) if args.task == "check" else (control, ["chengdu", "washington"])
+    with tempfile.TemporaryDirectory() as folder:
+        for line in args.lines or usual:
+            task(line, Path(folder), range(args.first_seed, args.first_seed + args.seeds), args)
+
+
+if __name__ == "__main__":
+    main()
