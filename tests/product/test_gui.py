@@ -11,17 +11,28 @@ from types import SimpleNamespace
 import matplotlib.image
 import numpy as np
 import pytest
-from cosim.street import FAR, STOP, bunch, bus, halt, street
+from cosim.street import FAR, STOP, bunch, bus, halt, signal_program, street
 
+from sumo_busberth import holding_rule
 from sumo_busberth.cli.main import main
+from sumo_busberth.control.policies.own import OwnPolicy
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.cosim.gui import pace
-from sumo_busberth.cosim.gui.overlay import BERTH_COLOUR, COLOURS, Overlay, describe
+from sumo_busberth.cosim.gui.buses import COLOURS, MARKER_COLOURS, describe
+from sumo_busberth.cosim.gui.overlay import Overlay
+from sumo_busberth.cosim.gui.signals import PRIORITY_COLOUR
+from sumo_busberth.cosim.gui.stops import BERTH_COLOUR
 from sumo_busberth.cosim.gui.view import LABEL, gui_arguments
 from sumo_busberth.cosim.launch import backend
 from sumo_busberth.cosim.session import Session
 
 PROGRAM = [sys.executable, str(Path(__file__).parents[2] / "run_cosim.py")]
+
+
+def area(picture, colour):
+    """The number of pixels in that colour."""
+    pixels = np.rint(255 * matplotlib.image.imread(picture)[..., :3])
+    return (np.abs(pixels - colour[:3]).max(axis=2) < 8).sum()
 
 
 def test_watching_changes_no_trip(screen, tmp_path, monkeypatch):
@@ -39,12 +50,13 @@ def test_the_window_shows_berths_and_each_buss_state(policy, screen, tmp_path, m
         sumo = running.sumo
         session = Session(sumo, ["stop"], Settings(ControlSettings(policy, "dp")), tracks=False)
         overlay = Overlay(sumo, session)
-        assert [sumo.poi.getParameter(poi, LABEL) for poi in sumo.poi.getIDList()] == ["1", "2"]
+        assert [sumo.poi.getParameter(poi, LABEL) for poi in sumo.poi.getIDList()] == ["stop", "1", "2"]
         while sumo.simulation.getMinExpectedNumber():
             sumo.simulationStep()
             session.step()
             overlay.draw()
             now = {sumo.vehicle.getParameter(bus, LABEL) for bus in sumo.vehicle.getIDList()}
+            now = {label.removeprefix("line L\n") for label in now}
             if "serving\nberth 1" in now - labels:
                 sumo.gui.screenshot("View #0", str(picture))
             labels |= now
@@ -53,9 +65,38 @@ def test_the_window_shows_berths_and_each_buss_state(policy, screen, tmp_path, m
     assert any(label.startswith("advised\nberth") and "km/h" in label for label in labels) == (
         policy != "none"
     )
-    pixels = np.rint(255 * matplotlib.image.imread(picture)[..., :3])
-    for colour in (BERTH_COLOUR[:3], COLOURS["serving"]):
-        assert (np.abs(pixels - colour).max(axis=2) < 8).sum() > 200
+    assert area(picture, BERTH_COLOUR) > 200 and area(picture, COLOURS["serving"]) > 200
+
+
+def test_a_line_opens_on_its_first_stop_and_stays_readable_from_afar(screen, tmp_path, monkeypatch):
+    monkeypatch.setenv("DISPLAY", screen["DISPLAY"])
+    stops = STOP.replace("<busStop", '<busStop name="Mill &amp; Weir"') + FAR + signal_program()
+    demand = [bus("short", 0, halt(5, "far")), bus("whole", 1, halt(5), halt(5, "far"), line="12")]
+    config = street(tmp_path, demand, stops=stops, signal="narrow").config
+    arguments, picture = gui_arguments(["-c", str(config), "--delay", "0"], tmp_path), tmp_path / "afar.png"
+    control = ControlSettings(OwnPolicy.of(holding_rule(lambda bus: 9)), priority="basic")
+    with (tmp_path / "log").open("a+b") as log, backend.start(arguments, "auto", True, log) as running:
+        sumo = running.sumo
+        session = Session(sumo, [], Settings(control), tracks=False)
+        overlay = Overlay(sumo, session)
+        (left, _), (right, _) = sumo.gui.getBoundary("View #0")
+        assert left < 500 < right < 620  # the stop `far` comes first by its id, and lies at 640 m
+        sumo.gui.setBoundary("View #0", -1000, -100, 2000, 100)
+        labels, texts = [], set()
+        while sumo.simulation.getMinExpectedNumber():
+            sumo.simulationStep()
+            session.step()
+            overlay.draw()
+            if "whole" in sumo.vehicle.getIDList():
+                labels.append(sumo.vehicle.getParameter("whole", LABEL))
+            now = {sumo.poi.getParameter(poi, LABEL) for poi in sumo.poi.getIDList()}
+            assert ("priority" in now) == bool(session.signals.giving_priority())
+            if "priority" in now - texts:
+                sumo.gui.screenshot("View #0", str(picture))
+            texts |= now
+    assert texts == {"", "Mill & Weir", "far", "priority"}
+    assert [label for label in labels if label != "12"] == [f"12\nheld {left} s" for left in range(9, 0, -1)]
+    assert area(picture, MARKER_COLOURS[""]) > 100 and area(picture, PRIORITY_COLOUR) > 100
 
 
 def test_a_bus_is_labelled_as_held_for_as_long_as_it_is_held(tmp_path):
@@ -69,8 +110,8 @@ def test_a_bus_is_labelled_as_held_for_as_long_as_it_is_held(tmp_path):
             running.sumo.simulationStep()
             session.step()
             for call in session.observer.fleet.calls:
-                state, label = describe(call, session)
-                seconds[call.state.id, label.split()[1] if state == "held" else ""] += 1
+                state, label, _ = describe(call, session)
+                seconds[call.state.id, label.split()[-1] if state == "held" else ""] += 1
     visits = session.result().visits
     held = sum(visit.held for visit in visits if visit.bus == "b385")
     assert held > 10 and seconds["b385", "headway"] == pytest.approx(held, abs=6)

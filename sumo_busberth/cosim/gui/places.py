@@ -17,3 +17,8 @@ def point(sumo: Sumo, platform: Platform, position: float, aside: float = 0.0) -
     x, y = positionAtShapeOffset(shape, offset)
     scale = aside / (math.hypot(x1 - x0, y1 - y0) or 1.0)
     return x + (y1 - y0) * scale, y - (x1 - x0) * scale
+
+
+def disc(centre: Point, radius: float, corners: int = 20) -> list[Point]:
+    angles = (math.tau * corner / corners for corner in range(corners))
+    return [(centre[0] + radius * math.cos(angle), centre[1] + radius * math.sin(angle)) for angle in angles]
