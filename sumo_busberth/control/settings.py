@@ -75,8 +75,8 @@ class HoldingSettings:
     bus_price: float = 10.0
     """For `corridor`: the passengers whose time is worth as much as that of a bus with another trip to run.
     It is the cost of a bus-hour over the value of a passenger-hour."""
-    latest_start: float = 120.0
-    """For `corridor`: the seconds after its timetabled start beyond which no trip is held at the terminus."""
+    latest_start: float = 60.0
+    """For `corridor`: no bus is held so long that it is forecast to start a trip more seconds late."""
     gain: float | None = None
     """For the five named rules: the strength of the correction. None keeps the rule's default."""
     slack: float | None = None

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from sumo_busberth.control.line.berth_holds import CLEARING, blocked_by
 from sumo_busberth.control.line.cost import DelayCost
 from sumo_busberth.control.line.horizon import Horizon
-from sumo_busberth.control.line.knobs import K
 from sumo_busberth.control.line.outlook import Outlook
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Decision, Snapshot, StopState
@@ -15,9 +14,9 @@ from sumo_busberth.control.stop.plan import exit_light, windows
 from sumo_busberth.control.stop.plan.aim import Aim
 
 REVIEW_PERIOD = 20.0
-"""Seconds for which the cost of delaying a bus holds. Headways change slowly."""
+"""Seconds after which a bus that is held, or on its approach, is looked at again. Headways change slowly."""
 SHORTEST_HOLD = 15.0
-"""Seconds below which a hold is left to the berth, and not driven on the approach."""
+"""Seconds below which a hold is left to the berth. A smaller change in a bus's times needs no new plan."""
 
 
 @dataclass(slots=True)
@@ -29,12 +28,15 @@ class _Visit:
     reviewed: float
     ready: float
     """When it could leave."""
-    leaves: float
-    """When it is to leave. It may go sooner, if it then waits as long at the signal beyond."""
     latecomers: float
     """The passengers who gain a second, by catching it, for each second that it waits in its berth."""
-    held_since: float | None = None
+    held_since: float | None
     """`ready` at the time when a hold on the approach began. The longest hold counts from then."""
+    leaves: float = 0.0
+    """When it is to leave. It may go sooner, if it then waits as long at the signal beyond."""
+    aim: Aim | None = None
+    phase: str = ""
+    """That of the bus when it was last looked at."""
 
 
 class Corridor:
@@ -53,39 +55,38 @@ class Corridor:
         now, service = snapshot.now, snapshot.service
         if service.calls_made or service.changed:
             self._visits = {b: v for b, v in self._visits.items() if not b.served and b.id in service.buses}
+        if service.changed:
             self._weights = {name: weight for name, weight in self._weights.items() if name in service.buses}
-        coming = [
-            (bus, state)
-            for state in snapshot.stops
-            if state.fresh
-            for bus in state.buses
-            if bus.phase == "approaching"
-        ]
+        fresh = [state for state in snapshot.stops if state.fresh]
+        coming = [(bus, state.id) for state in fresh for bus in state.buses if bus.phase == "approaching"]
         self._horizon.update(service, now, {bus.id for bus, _ in coming if bus not in self._visits})
-        decision = self._stops.decide(snapshot, {bus: self._aim(bus, state, now) for bus, state in coming})
-        self._advice = decision.advice
+        decision = self._stops.decide(snapshot, {bus: self._aim(bus, stop, now) for bus, stop in coming})
+        self._advice, decision.weights = decision.advice, self._weights
         for state in snapshot.stops:
-            for bus in state.buses + state.parked:
-                if bus.phase == "serving":
-                    self._serve(bus, state, now, decision)
-        decision.weights = self._weights
+            for bus in state.buses + state.parked if state.parked else state.buses:
+                if bus.phase != "serving":
+                    continue
+                if bus.doors_closed is not None:
+                    self._consider_hold(bus, state, snapshot, decision)
+                elif state.fresh:
+                    self._begin_service(bus, state, now)
         return decision
 
     def notes(self) -> list[str]:
         return []
 
-    def _review(self, bus: BusState, stop: str, ready: float, now: float) -> _Visit | None:
+    def _plan(self, bus: BusState, stop: str, ready: float, now: float) -> _Visit | None:
         """Works out what delaying the bus costs, and so when it is to leave. None if it is in no roster."""
         horizon, before = self._horizon, self._visits.get(bus)
-        outlook = horizon.forecast.outlooks.get(bus.id)
-        if outlook is None or outlook.bus.calls[outlook.bus.next].stop != stop:
+        outlook = horizon.forecast.outlook_at(bus.id, stop)
+        if outlook is None:
             return None
         outlook.ready = exit_light.effective(bus, ready)
         outlook.red_wait = outlook.ready - ready
         cost, first = horizon.cost(outlook, now), outlook.departures[0]
         latecomers = first.at.rate * first.at.headway * (first.takes_passengers and first.room is None)
-        visit = _Visit(outlook, cost, now, ready, ready, K["red"] * latecomers, before and before.held_since)
-        self._visits[bus] = visit
+        held_since = before.held_since if before else None
+        visit = self._visits[bus] = _Visit(outlook, cost, now, ready, latecomers, held_since, phase=bus.phase)
         visit.leaves = self._departure(bus, visit, _staying(bus))[0]
         horizon.adopt(outlook, cost, visit.leaves)
         self._weights[bus.id] = max(0.0, cost.at(visit.leaves, _staying(bus)))
@@ -94,7 +95,7 @@ class Corridor:
     def _latest(self, bus: BusState, visit: _Visit) -> float:
         if not bus.takes_holds:
             return visit.ready
-        return self._horizon.latest(visit.outlook, visit.held_since or visit.ready)
+        return self._horizon.latest(visit.outlook, visit.cost, visit.held_since or visit.ready)
 
     def _departure(self, bus: BusState, visit: _Visit, load: float) -> tuple[float, float]:
         """The best time to leave with `load` on board, and the first that the next signal makes as good."""
@@ -102,63 +103,65 @@ class Corridor:
         wanted = wanted if wanted > visit.cost.ready else visit.ready
         return exit_light.nearest(bus, visit.ready, wanted, self._latest(bus, visit))
 
-    def _aim(self, bus: BusState, state: StopState, now: float) -> Aim:
-        """On the approach, a hold also delays those who are about to alight."""
+    def _aim(self, bus: BusState, stop: str, now: float) -> Aim:
+        """The weight and the target that the stop's plan gets for an approaching bus."""
         visit = self._visits.get(bus)
         if visit is None or now >= visit.reviewed + REVIEW_PERIOD:
-            ready, advice = (
-                max(windows.earliest(bus, now) + bus.service, bus.hold or 0.0),
-                self._advice.get(bus),
-            )
+            ready = max(windows.earliest(bus, now) + bus.service, bus.hold or 0.0)
             if visit and visit.held_since is not None:
                 ready = visit.held_since
-            elif advice:
+            elif advice := self._advice.get(bus):
                 ready = max(ready, advice.departure)
-            visit = self._review(bus, state.id, ready, now)
+            if visit and visit.held_since is None and abs(ready - visit.ready) < SHORTEST_HOLD:
+                visit.reviewed = now
+            else:
+                visit = self._plan(bus, stop, ready, now)
         if visit is None or not visit.latecomers or not bus.connected:
             return Aim(bus.passengers + bus.boarding)
-        leaves = self._departure(bus, visit, bus.passengers)[1]
-        weight = max(1.0, visit.cost.at(max(leaves, visit.ready) + USUAL_DELAY / 2, bus.passengers))
-        if visit.held_since is None and self._holds_on_approach and leaves > visit.ready + SHORTEST_HOLD:
-            visit.held_since = visit.ready
-        return Aim(weight, None if visit.held_since is None else leaves)
+        if visit.aim is None:  # on the approach, a hold also delays those who are about to alight
+            leaves = self._departure(bus, visit, bus.passengers)[1]
+            weight = max(1.0, visit.cost.at(max(leaves, visit.ready) + USUAL_DELAY / 2, bus.passengers))
+            if visit.held_since is None and self._holds_on_approach and leaves > visit.ready + SHORTEST_HOLD:
+                visit.held_since = visit.ready
+            visit.aim = Aim(weight, None if visit.held_since is None else leaves)
+        return visit.aim
 
-    def _serve(self, bus: BusState, state: StopState, now: float, decision: Decision) -> None:
-        visit, closed = self._visits.get(bus), bus.doors_closed
-        if closed is not None:
-            if visit is None or visit.reviewed < closed or now >= visit.reviewed + REVIEW_PERIOD:
-                visit = self._review(bus, state.id, closed + 1, now)
-            if visit:
-                visit.outlook.leaves = exit_light.effective(bus, now + 1)
-                self._hold(bus, state, visit, now, decision)
-        elif visit is None or visit.reviewed < bus.started:
-            ready = bus.ready
-            if not state.stop.passable:
-                ahead = (self._visits.get(other) for other in state.buses if other.distance < bus.distance)
-                ready = max([ready, *(other.ready + 1 for other in ahead if other)])
-            self._review(bus, state.id, ready, now)
-
-    def _hold(self, bus: BusState, state: StopState, visit: _Visit, now: float, decision: Decision) -> None:
-        """Keeps a bus in its berth while that gains more than it costs the buses that it blocks."""
-        ready = now + 1
-        if visit.leaves <= ready or self._latest(bus, visit) <= ready:
+    def _begin_service(self, bus: BusState, state: StopState, now: float) -> None:
+        visit, ready = self._visits.get(bus), bus.ready
+        if visit and visit.phase == "serving":
             return
-        decision.review(state.id, visit.reviewed + REVIEW_PERIOD)
-        unheld = exit_light.effective(bus, ready)
-        if unheld < visit.leaves - 1:
-            gain = -visit.cost.between(unheld, visit.leaves, _staying(bus)) / (visit.leaves - ready)
-            if bus.exit_light is None:  # it can go at any moment, so only the next second counts
-                gain = -visit.cost.at(ready, _staying(bus))
-            kind = decision.holds
+        if not state.stop.passable:
+            ahead = (self._visits.get(other) for other in state.buses if other.distance < bus.distance)
+            ready = max([ready, *(other.ready + 1 for other in ahead if other)])
+        if visit and abs(ready - visit.ready) < SHORTEST_HOLD:
+            visit.phase = "serving"
+        else:
+            self._plan(bus, state.id, ready, now)
+
+    def _consider_hold(self, bus: BusState, state: StopState, snapshot: Snapshot, decision: Decision) -> None:
+        """Keeps a bus in its berth while that gains more than it costs the buses that it blocks."""
+        visit, now, closed = self._visits.get(bus), snapshot.now, bus.doors_closed or 0.0
+        if visit is None or closed == now or now >= visit.reviewed + REVIEW_PERIOD:
+            visit = self._plan(bus, state.id, closed + snapshot.step, now)
+        if visit is None:
+            return
+        ready = now + snapshot.step
+        unheld = visit.outlook.leaves = exit_light.effective(bus, ready)
+        if (ends := min(visit.leaves, self._latest(bus, visit))) <= ready or bus.holds_up_traffic:
+            return
+        if unheld < visit.leaves - snapshot.step / 2:
+            gain, holds = -visit.cost.at(ready, _staying(bus)), decision.holds
+            if bus.exit_light:  # it cannot go at any moment, so the whole hold counts and not the next second
+                gain = -visit.cost.between(unheld, visit.leaves, _staying(bus)) / (visit.leaves - ready)
         elif bus.exit_light and not bus.exit_light.shared:
-            gain, kind = visit.latecomers, decision.red_waits
+            gain, holds = visit.latecomers, decision.red_waits
         else:
             return
-        loss = 0.0
-        if bus not in state.parked:
-            loss = sum(self._loss(other, now) for other in blocked_by(bus, state, self._advice, now))
-        if loss < gain and not bus.holds_up_traffic:
-            kind.add(bus)
+        blocked = () if bus in state.parked else blocked_by(bus, state, self._advice, now)
+        if sum(self._loss(other, now) for other in blocked) < gain:
+            holds.add(bus)
+            decision.hold_ends[bus] = ends
+            decision.review(state.id, visit.reviewed + REVIEW_PERIOD)
 
     def _loss(self, bus: BusState, now: float) -> float:
         """The persons who lose a second for each second that this bus is blocked."""

@@ -24,6 +24,8 @@ class Price:
     slack: float
     """The seconds of lateness that its wait for the timetable takes up."""
     may_hold: bool
+    most: float = math.inf
+    """The longest delay that holds may cause here."""
 
 
 class DelayCost:
@@ -36,11 +38,11 @@ class DelayCost:
     def __init__(self, ready: float, prices: Sequence[Price]) -> None:
         """`ready` is the time at which the bus could leave, and `prices` begins with that departure."""
         self.ready = ready
-        self._terms: list[tuple[float, float, float, float]] = []
-        """For each departure: its marginal cost at no delay, the slope of that, the growth of a delay up to
-        there, and the delay that the timetable takes up by then."""
+        self._scales: list[tuple[float, float]] = []
+        """For each departure: the growth of a delay up to there, and what the timetable takes up by then."""
         runs: list[tuple[float, float, float, int]] = []
         """Departures with no hold between them: their best delay, marginal cost, slope and first index."""
+        self._limits: dict[int, float] = {}
         scale, absorbed = 1.0, 0.0
         for index, price in enumerate(prices):
             marginal = price.marginal - (prices[index + 1].standing if index + 1 < len(prices) else 0.0)
@@ -50,7 +52,9 @@ class DelayCost:
                 marginal += price.standing
             slope = price.slope * scale * scale
             marginal, first = marginal * scale - slope * absorbed, index
-            self._terms.append((marginal, slope, scale, absorbed))
+            self._scales.append((scale, absorbed))
+            if price.most < math.inf:
+                self._limits[index] = max(0.0, absorbed + price.most / scale)
             tied = index > 0 and not (price.may_hold or price.slack)
             while True:
                 best = -marginal / slope if slope else math.inf if marginal < -1e-9 else absorbed
@@ -61,6 +65,8 @@ class DelayCost:
                 marginal, slope, tied = marginal + more, slope + steeper, False
             runs.append((best, marginal, slope, first))
         (_, self._marginal, self._slope, _), *self._later = runs
+        self.latest = ready + min(self._limits.values(), default=math.inf)
+        """The latest time of leaving that keeps every departure within its limit."""
 
     def at(self, time: float, load: float) -> float:
         """Negative while a later departure saves those who wait more than it costs those who ride."""
@@ -86,17 +92,13 @@ class DelayCost:
             marginal, slope, delay = marginal + more, slope + steeper, best
         return self.ready + (max(delay, -marginal / slope) if slope else delay)
 
-    def plan(self, time: float, longest_hold: float) -> list[tuple[float, float]]:
-        """For each departure, if the bus leaves its next stop at `time`: its best delay, and the persons who
-        would lose a second for each second by which its dwell grew."""
-        terms, delay, delays = self._terms, max(0.0, time - self.ready), []
+    def delays(self, time: float, longest_hold: float) -> list[float]:
+        """The best delay of each departure, if the bus leaves its next stop at `time`."""
+        delay, delays = max(0.0, time - self.ready), []
         holds = {first: best for best, _, _, first in self._later}
-        for index, (_, _, scale, absorbed) in enumerate(terms):
-            if index in holds:
-                delay = max(delay, min(holds[index], max(delay, absorbed) + longest_hold / scale))
-            delays.append(delay)
-        plan, total = [], 0.0
-        for (marginal, slope, scale, absorbed), delay in zip(terms[::-1], delays[::-1], strict=True):
-            total = max(0.0, total + marginal + slope * delay)
-            plan.append((max(0.0, delay - absorbed) * scale, total / scale))
-        return plan[::-1]
+        for index, (scale, absorbed) in enumerate(self._scales):
+            if holds.get(index, 0.0) > delay:
+                limits = [limit for place, limit in self._limits.items() if place >= index]
+                delay = max(delay, min(holds[index], max(delay, absorbed) + longest_hold / scale, *limits))
+            delays.append((delay - absorbed) * scale if delay > absorbed else 0.0)
+        return delays

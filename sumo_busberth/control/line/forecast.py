@@ -37,6 +37,7 @@ class Forecast:
         """The buses that have yet to enter."""
         self._due = -math.inf
         self._holds: dict[str, RunningMean] = defaultdict(RunningMean)
+        """By stop: the usual hold of a bus that has just entered."""
 
     def update(self, service: ServiceState, now: float) -> Iterator[Outlook]:
         """Takes in what has happened, and yields the outlooks that need to be laid out anew."""
@@ -54,6 +55,11 @@ class Forecast:
             for outlook in self.outlooks.values():
                 if now >= outlook.made + RENEWAL or now > outlook.departures[0].planned + OVERDUE:
                     yield outlook
+
+    def outlook_at(self, bus: str, stop: str) -> Outlook | None:
+        """That of the bus, if its roster has it at this stop or bound for it."""
+        outlook = self.outlooks.get(bus)
+        return outlook if outlook and outlook.bus.calls[outlook.bus.next].stop == stop else None
 
     def _match(self, service: ServiceState) -> Iterator[Outlook]:
         """Yields the buses that have entered, and those whose roster has been changed."""
@@ -123,10 +129,10 @@ class Forecast:
     def _extend(self, outlook: Outlook, now: float) -> None:
         """Adds departures as far as the horizon."""
         bus, departures = outlook.bus, outlook.departures
-        wanted = K["horizon"]
+        wanted = HORIZON_STOPS
         if departures and departures[-1].usual < now + HORIZON_HEADWAYS * departures[0].at.headway:
             wanted = min(MOST_STOPS, max(wanted, len(departures) + HORIZON_STOPS // 3))
-        for number in range(bus.next + len(departures), min(len(bus.calls), bus.next + int(wanted))):
+        for number in range(bus.next + len(departures), min(len(bus.calls), bus.next + wanted)):
             new = self._departure(bus, number)
             if departures:
                 new.preceding = departures[-1]
@@ -159,7 +165,6 @@ class Forecast:
         time = usual = self._first_departure(outlook, now) + hold
         pace, per_person = self.running.pace(bus.id), self.stops.dwells.per_person
         load, capacity = float(bus.load), bus.capacity or math.inf
-        drift = K["drift"]
         for own in departures:
             at, is_first = own.at, own is departures[0]
             boarding = at.rate * at.headway if own.takes_passengers else 0.0
@@ -181,10 +186,10 @@ class Forecast:
                     own.room = max(0.0, capacity - load + alighting)
                     own.served_until, extra = own.ahead + own.room / at.rate, own.room - boarding
                 if own.rest is None and not is_first:
-                    time += drift * per_person * extra
-                boarding += drift * extra
+                    time += per_person * extra
+                boarding += extra
             own.slack = max(0.0, own.earliest - time)
-            own.unheld = own.planned = own.soon = time = time + own.slack
+            own.unheld = own.planned = own.likely = time = time + own.slack
             load += boarding - alighting
         outlook.made = now
 

@@ -63,7 +63,8 @@ class Departure:
     """When it leaves if it is not held from now on. A long gap ahead lengthens its dwells."""
     planned: float = 0.0
     """When it leaves with the holds that are planned."""
-    soon: float = 0.0
+    likely: float = 0.0
+    """The time with which the bus ahead reckons: it counts only part of the holds at later stops."""
     slack: float = 0.0
     """Seconds for which it waits for the timetable in `unheld`."""
     through: float = 0.0
@@ -76,8 +77,6 @@ class Departure:
     """The time up to which the buses ahead in its line will have taken the passengers, if that is known."""
     behind: "Departure | None" = None
     """The next bus of its line."""
-    dwell_price: float = 0.0
-    """The passengers who lose a second for each second by which its dwell here grows."""
 
 
 @dataclass(eq=False, slots=True)

@@ -1,4 +1,7 @@
-"""Puts a price on each coming departure of a bus: what riders, those who wait and the operator lose."""
+"""Puts a price on each coming departure of a bus: what riders, those who wait and the operator lose.
+
+A price is a number of persons who each lose a second. docs/corridor.md writes the model out.
+"""
 
 import math
 
@@ -7,76 +10,100 @@ from sumo_busberth.control.line.forecast import Forecast
 from sumo_busberth.control.line.knobs import K
 from sumo_busberth.control.line.outlook import Departure, Outlook
 from sumo_busberth.control.settings import HoldingSettings
+from sumo_busberth.predict.demand import PAUSE
 
 TIMED_FROM, TIMED_FULLY = 600.0, 900.0
 """Seconds of headway between which passengers change from coming at random to coming for the timetable."""
+LATENESS_UNIT = 60.0
+"""Each second of delay costs `bus_price` once more for every so many seconds behind the timetable."""
+BLOCKING_TIME = 40.0
+"""Seconds for which a bus of another line needs the berths, and would be blocked by a hold."""
+MISSING_TRIP = 1.6
+"""A timetabled gap of so many headways is a pause, or hides a trip by a bus that has not entered yet."""
 
 
 def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) -> list[Price]:
-    bus, per_person, variance = outlook.bus, forecast.stops.dwells.per_person, forecast.running.variance
-    prices, lap_cost, untimed = [], 0.0, []
-    kg, kd, kk, kc, kb, kr = K["growth"], K["doubt"], K["knock"], K["couple"], K["block"], K["ride"]
-    for index, own in enumerate(outlook.departures):
-        at, trip, time = own.at, own.trip, own.unheld
-        own_line, any_line, headway, growth = at.own_line, at.any_line, at.headway, 1.0
-        marginal = slope = 0.0
-        if own.room is not None:
-            marginal = holding.wait_weight * own.room
-        elif own.takes_passengers and at.rate and headway:
-            if headway > TIMED_FROM and trip.departure is not None:
-                timed = min(1.0, (headway - TIMED_FROM) / (TIMED_FULLY - TIMED_FROM))
-                own_line, any_line = own_line * (1 - timed), any_line * (1 - timed)
-                marginal = holding.wait_weight * timed * at.rate * headway
-            weight = kk * at.rate * (holding.wait_weight + kr * per_person * own.through / headway)
-            doubt = kd * index * variance
-            boarding = min(0.5, kg * per_person * at.rate * own_line) if own.rest is None else 0.0
-            if (behind := own.behind) and own.ahead > -math.inf and not _timetabled_gap(own, behind):
-                part = own_line * weight * math.exp(-doubt / headway**2)
-                marginal += part * (2 * time - max(own.ahead, time - 4 * headway) - behind.soon)
-                marginal -= kc * boarding * behind.dwell_price
-                slope, lap_cost, growth = 2 * part, lap_cost + part * headway**2 / 2, 1 + boarding
-            if any_line and at.other_buses:
-                gap = 1 / (at.other_buses + 1 / headway)
-                part = K["any"] * any_line * weight * math.exp(-4 * (doubt + variance) / gap**2)
-                if part > weight / 20 and (middle := _middle_of_all_lines(own)) is not None:
-                    marginal, slope = marginal + 2 * part * (time - middle), slope + 2 * part
-        standing, operator = own.through * (1 + kb * at.other_buses) * K["future"], 0.0
-        needed_again = trip.last < len(bus.calls) - 1
-        if own.number == trip.first and trip.departure is not None:
-            late_slope = holding.bus_price / K["late"]
-            marginal, slope = marginal + late_slope * (time - trip.departure), slope + late_slope
-        elif needed_again:
-            operator = holding.bus_price
+    """One for each departure of the outlook, which has just been laid out."""
+    bus, departures = outlook.bus, outlook.departures
+    per_person, variance = forecast.stops.dwells.per_person, forecast.running.variance
+    late_slope, last_call = holding.bus_price / LATENESS_UNIT, len(bus.calls) - 1
+    prices, untimed, lap_cost = [], [], 0.0
+    for index, own in enumerate(departures):
+        at, trip = own.at, own.trip
         may_hold = own.takes_passengers and at.stop in forecast.hold_stops
-        prices.append(
-            Price(marginal + operator * (not index), slope, standing + operator, growth, own.slack, may_hold)
-        )
-        if needed_again and bus.trips[trip.last + 1].departure is None:
-            untimed.append(prices[-1])
-    if untimed and (span := outlook.departures[-1].usual - outlook.departures[0].usual):
-        frequency = K["freq"] * lap_cost / span
-        for price in untimed:
-            price.standing += frequency
-        prices[0].marginal += frequency * (untimed[0] is prices[0])
+        standing = own.through * (1 + K["block"] * at.other_buses)
+        price = Price(0.0, 0.0, standing, 1.0, own.slack, may_hold)
+        if own.room is not None:  # a full bus takes no more for being held, and its boarders wait longer
+            price.marginal = holding.wait_weight * own.room
+        elif own.takes_passengers and at.rate and at.headway:
+            _add_waiting(price, own, holding.wait_weight, per_person, index * variance, variance)
+            lap_cost += price.slope * at.headway**2 / 4
+        is_timed_start = own.number == trip.first and own.earliest > -math.inf
+        if own.earliest > -math.inf:
+            price.marginal += late_slope * (own.unheld - own.earliest)
+            price.slope += late_slope
+        if is_timed_start:
+            price.most = own.earliest + holding.latest_start - own.unheld
+        elif trip.last < last_call:  # the hold comes out of the rest
+            _add_for_operator(price, holding.bus_price, not index)
+        if trip.last < last_call and bus.trips[trip.last + 1].departure is None:
+            untimed.append(price)
+        prices.append(price)
+    if untimed and (seconds := departures[-1].usual - departures[0].usual):
+        for price in untimed:  # without a timetable to return to, a hold comes out of the frequency
+            _add_for_operator(price, lap_cost / seconds, price is prices[0])
     return prices
+
+
+def _add_for_operator(price: Price, persons: float, is_next_stop: bool) -> None:
+    """At the next stop, the riders' part of `standing` is left to the caller, who knows the load."""
+    price.standing += persons
+    price.marginal += persons * is_next_stop
+
+
+def _add_waiting(
+    price: Price, own: Departure, wait_weight: float, per_person: float, variance: float, link_variance: float
+) -> None:
+    """Those who come at the rate r wait r h² / 2 in a headway h. This adds the derivative of that, for
+    the gaps ahead of and behind the bus. `variance` is that of the forecast, in s²: the less we know of
+    the gaps, the less a departure can do for them."""
+    at, time, headway = own.at, own.unheld, own.at.headway
+    at_random = 1.0
+    if headway > TIMED_FROM and own.trip.departure is not None:
+        at_random = max(0.0, (TIMED_FULLY - headway) / (TIMED_FULLY - TIMED_FROM))
+        price.marginal += wait_weight * (1 - at_random) * at.rate * headway
+    # A long gap also brings more riders, who sit through more boarding and alighting.
+    weight = K["knock"] * at_random * at.rate * (wait_weight + 4 * per_person * own.through / headway)
+    if (behind := own.behind) and own.ahead > -math.inf and not _trip_is_missing(own, behind):
+        part = at.own_line * weight * math.exp(-2 * variance / headway**2)
+        price.marginal += part * (2 * time - max(own.ahead, time - PAUSE * headway) - behind.likely)
+        price.slope += 2 * part
+        if own.rest is None:  # halved, since the bus ahead is held to close half of the gap that opens
+            price.growth += min(0.5, per_person * at.rate * at.own_line / 2)
+    if at.any_line and at.other_buses:
+        share = at.any_line * math.exp(-8 * (variance + link_variance) * (at.other_buses + 1 / headway) ** 2)
+        if share > 0.05 and (middle := _middle_of_all_lines(own)) is not None:
+            price.marginal += 2 * share * weight * (time - middle)
+            price.slope += 2 * share * weight
 
 
 def _middle_of_all_lines(own: Departure) -> float | None:
     """The time midway between the buses of any line that leave before and after this one."""
-    ahead, behind = own.ahead, own.behind.planned if own.behind else math.inf
+    ahead, behind = own.ahead, own.behind.likely if own.behind else math.inf
     for line in own.at.other_lines:
         ahead = max(ahead, line.left)
         for other in line.departures:
+            if other.bus is own.bus:
+                continue
             if other.usual <= own.usual:
                 ahead = max(ahead, other.planned)
             else:
-                behind = min(behind, other.planned)
+                behind = min(behind, other.likely)
     return (ahead + behind) / 2 if behind - ahead < math.inf else None
 
 
-def _timetabled_gap(own: Departure, behind: Departure) -> bool:
-    """Whether the timetable has a pause between two buses, or a trip by a bus that has not entered yet."""
+def _trip_is_missing(own: Departure, behind: Departure) -> bool:
     first, second = own.trip.stops[0], behind.trip.stops[0]
     if first.until is None or second.until is None or first.stop != second.stop or not behind.bus.id:
         return False
-    return second.until - first.until > 1.6 * own.at.headway
+    return second.until - first.until > MISSING_TRIP * own.at.headway

@@ -53,8 +53,7 @@ class RulePolicy:
                 if bus.doors_closed is None or bus.served or bus in self._until:
                     continue
                 self._until[bus] = now
-                own = forecast.outlooks.get(bus.id)
-                if own is None or own.bus.calls[own.bus.next].stop != state.id:
+                if (own := forecast.outlook_at(bus.id, state.id)) is None:
                     continue
                 if own.bus.ends_service(own.bus.next) and own.bus.trips[own.bus.next].first < own.bus.next:
                     continue  # it takes nobody on from here, unless this is the only stop that we know of

@@ -16,27 +16,29 @@ class Readiness:
         """`compliance` is the share of drivers who follow a hold."""
         self._compliance, self._seed = compliance, scene.knowledge.seed
         self._ask, self._shared, self._fleet = scene.sumo.vehicle, scene.shared, fleet
+        self._step = scene.step
         self._busy_until: dict[Call, float] = {}
 
     def observe(self, now: float) -> bool:
         """Call after every step. Sets `doors_closed`, and says whether any bus has just become ready."""
-        found, before = False, self._busy_until
-        self._busy_until = {}
         for call in self._fleet.opened:
             bus = call.state
             bus.takes_holds = bus.connected and (
                 self._compliance >= 1
                 or random.Random(f"{self._seed} complies {bus.id}").random() < self._compliance
             )
-        for call in self._fleet.calls:
-            bus = call.state
-            if bus.phase != "serving" or bus.doors_closed is not None:
+        for call in self._fleet.closed:
+            self._busy_until.pop(call, None)
+        found = False
+        for name in self._fleet.standing:
+            call = self._fleet.newest.get(name)
+            if call is None or (bus := call.state).phase != "serving" or bus.doors_closed is not None:
                 continue
-            busy_until = before.get(call, now)
-            if (self._shared or now >= busy_until) and (stop := next_stop(self._ask, bus.id)):
+            if (self._shared or now >= self._busy_until.get(call, now)) and (
+                stop := next_stop(self._ask, name)
+            ):
                 step = call.profile.action_step
-                busy_until = now + stop.duration - 2 * step
+                self._busy_until[call] = now + stop.duration - 2 * step + self._step - 1e-3
                 if stop.started is not None and stop.duration <= step + 1e-6 and not stop.triggered:
-                    bus.doors_closed, bus.aboard, found = now, self._ask.getPersonNumber(bus.id), True
-            self._busy_until[call] = busy_until
+                    bus.doors_closed, bus.aboard, found = now, self._ask.getPersonNumber(name), True
         return found

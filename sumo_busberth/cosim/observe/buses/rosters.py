@@ -7,6 +7,7 @@ from sumo_busberth.control.settings import Settings
 from sumo_busberth.cosim.observe.buses.fleet import Fleet
 from sumo_busberth.cosim.observe.buses.stop_record import last_stop, next_stop, planned_stops
 from sumo_busberth.cosim.observe.observer import Observer
+from sumo_busberth.service.lines import line_names, line_pattern
 from sumo_busberth.service.progress import BusInService, CallMade, ServiceState
 from sumo_busberth.service.roster import block_of, trips_by_call
 from sumo_busberth.service.trips import PlannedStop
@@ -67,7 +68,7 @@ class Rosters:
             self._set_roster(bus, calls, ask.getLine(name))
 
     def _set_roster(self, bus: BusInService, calls: list[PlannedStop], line: str) -> None:
-        """A bus without a line belongs to a stated one with its stops, or else with those that end alike."""
+        """A bus without a line belongs to a stated line with its stops, or else is named after those."""
         stops = tuple(call.stop for call in calls)
         if not line:
             line = next((name for name, own in self._stated.items() if own[-len(stops) :] == stops), "")
@@ -75,8 +76,12 @@ class Rosters:
         if stated.count(stops[-1]) == 1 and len(set(stops)) == len(stops) and stops[0] in stated:
             calls = [*calls, *map(PlannedStop, stated[stated.index(stops[-1]) + 1 :])]
         block = block_of(bus.id, line, calls, bus.capacity, self._termini)
-        named = (replace(trip, line=trip.line or f"to {trip.destination}") for trip in block.trips)
-        bus.calls, bus.trips = calls, trips_by_call(replace(block, trips=tuple(named)))
+        if not all(trip.line for trip in block.trips):
+            patterns = [line_pattern(block, trip) for trip in block.trips]
+            names = line_names(patterns)
+            named = (replace(t, line=t.line or names[p]) for t, p in zip(block.trips, patterns, strict=True))
+            block = replace(block, trips=tuple(named))
+        bus.calls, bus.trips = calls, trips_by_call(block)
         self._changed = True
 
     def _read_again(self, bus: BusInService) -> None:
