@@ -7,6 +7,7 @@ make all later departures later. That is an isotonic regression, which pooling n
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 
 
 @dataclass(slots=True)
@@ -40,30 +41,33 @@ class DelayCost:
         self.ready = ready
         self._scales: list[tuple[float, float]] = []
         """For each departure: the growth of a delay up to there, and what the timetable takes up by then."""
+        self._limits: dict[int, float] = {}
+        """By departure: the longest delay that it allows."""
         runs: list[tuple[float, float, float, int]] = []
         """Departures with no hold between them: their best delay, marginal cost, slope and first index."""
-        self._limits: dict[int, float] = {}
-        scale, absorbed = 1.0, 0.0
-        for index, price in enumerate(prices):
-            marginal = price.marginal - (prices[index + 1].standing if index + 1 < len(prices) else 0.0)
+        scale, absorbed, marginal, slope, first = 1.0, 0.0, 0.0, 0.0, 0
+        for index, (price, after) in enumerate(zip_longest(prices, prices[1:])):
+            own = price.marginal - (after.standing if after else 0.0)
             if index:
                 absorbed += price.slack / scale
                 scale *= price.growth
-                marginal += price.standing
-            slope = price.slope * scale * scale
-            marginal, first = marginal * scale - slope * absorbed, index
+                own += price.standing
+            steepness = price.slope * scale * scale
+            marginal, slope = marginal + own * scale - steepness * absorbed, slope + steepness
             self._scales.append((scale, absorbed))
             if price.most < math.inf:
                 self._limits[index] = max(0.0, absorbed + price.most / scale)
-            tied = index > 0 and not (price.may_hold or price.slack)
+            if after and not (after.may_hold or after.slack):
+                continue
             while True:
                 best = -marginal / slope if slope else math.inf if marginal < -1e-9 else absorbed
                 best = best if best > absorbed else absorbed
-                if not (tied or (len(runs) > 1 and runs[-1][0] >= best)):
+                if len(runs) < 2 or runs[-1][0] < best:
                     break
                 _, more, steeper, first = runs.pop()
-                marginal, slope, tied = marginal + more, slope + steeper, False
+                marginal, slope = marginal + more, slope + steeper
             runs.append((best, marginal, slope, first))
+            marginal, slope, first = 0.0, 0.0, index + 1
         (_, self._marginal, self._slope, _), *self._later = runs
         self.latest = ready + min(self._limits.values(), default=math.inf)
         """The latest time of leaving that keeps every departure within its limit."""

@@ -15,7 +15,7 @@ K = {
     "knock": 1.0,
     "late": 60.0,
     "block": 40.0,
-    "phantom": 0.5,
+    "phantom": 0.0,
     "horizon": 30,
     "freq": 1.0,
     "red": 1.0,

@@ -31,7 +31,7 @@ def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) ->
     for index, own in enumerate(departures):
         at, trip = own.at, own.trip
         may_hold = own.takes_passengers and at.stop in forecast.hold_stops
-        standing = own.through * (1 + K["block"] * at.other_buses)
+        standing = own.through * (1 + K["block"] * at.other_buses) * K["future"]
         price = Price(0.0, 0.0, standing, 1.0, own.slack, may_hold)
         if own.room is not None:  # a full bus takes no more for being held, and its boarders wait longer
             price.marginal = holding.wait_weight * own.room
@@ -79,7 +79,7 @@ def _add_waiting(
         price.marginal += part * (2 * time - max(own.ahead, time - PAUSE * headway) - behind.likely)
         price.slope += 2 * part
         if own.rest is None:  # halved, since the bus ahead is held to close half of the gap that opens
-            price.growth += min(0.5, per_person * at.rate * at.own_line / 2)
+            price.growth += min(0.5, per_person * at.rate * at.own_line * K["growth"])
     if at.any_line and at.other_buses:
         share = at.any_line * math.exp(-8 * (variance + link_variance) * (at.other_buses + 1 / headway) ** 2)
         if share > 0.05 and (middle := _middle_of_all_lines(own)) is not None:

@@ -1,0 +1,263 @@
+"""The rolling horizon, on events alone."""
+
+import random
+
+import numpy as np
+import pytest
+from scipy.optimize import minimize
+
+from sumo_busberth.control.line.cost import DelayCost, Price
+from sumo_busberth.control.line.horizon import Horizon
+from sumo_busberth.control.settings import HoldingSettings, LineSettings, ServiceSettings, Settings
+from sumo_busberth.predict.demand import Demand
+from sumo_busberth.predict.entries import Entries
+from sumo_busberth.predict.running import RunningTimes
+from sumo_busberth.service.progress import BusInService, CallMade, ServiceState
+from sumo_busberth.service.roster import block_of, trips_by_call
+from sumo_busberth.service.trips import PlannedStop
+
+STOPS = "ABCDEF"
+HEADWAY = 300
+
+
+class Line:
+    """Buses take a minute from stop to stop, 20 s of it at the stop, where ten get on and ten off."""
+
+    def __init__(self, settings=None, hold_stops=STOPS + "T", past=6, load=20, capacity=100):
+        self.horizon, self.buses, self.hold_stops = Horizon(settings or Settings()), {}, hold_stops
+        self.load, self.capacity = load, capacity
+        for number in range(past):
+            self.drive(self.enter(f"past{number}", HEADWAY * number), len(STOPS))
+
+    def tell(self, now, *calls):
+        self.horizon.update(ServiceState(self.buses, calls, True, self.hold_stops), now)
+
+    def enter(self, name, time, calls=STOPS, line="L"):
+        calls = [PlannedStop(call) if isinstance(call, str) else call for call in calls]
+        trips = trips_by_call(block_of(name, line, calls))
+        bus = self.buses[name] = BusInService(name, calls, trips, self.capacity, time, time, self.load)
+        self.tell(time)
+        return bus
+
+    def drive(self, bus, stops):
+        for _ in range(stops):
+            call = CallMade(bus, bus.next, bus.left, bus.left + 40, bus.left + 60, 20, 10, 10, bus.load)
+            bus.next, bus.left = bus.next + 1, call.left
+            if bus.next == len(bus.calls):
+                del self.buses[bus.id]
+            self.tell(call.left, call)
+
+    def cost(self, bus):
+        return self.horizon.cost(self.horizon.forecast.outlooks[bus.id], bus.left)
+
+    def hold(self, bus, load=10):
+        cost, outlook = self.cost(bus), self.horizon.forecast.outlooks[bus.id]
+        return min(cost.target(load), self.horizon.latest(outlook, cost, cost.ready)) - cost.ready
+
+
+def early(line, calls=STOPS):
+    """A bus that enters 150 s before its turn, when the next is known to come on time."""
+    bus = line.enter("early", 5.5 * HEADWAY, calls)
+    line.enter("next", 7 * HEADWAY)
+    return bus
+
+
+def person_seconds(prices, holds):
+    """The model, written out without the pooling: the cost of these holds, one at each departure."""
+    total = delay = 0.0
+    for index, (price, hold) in enumerate(zip(prices, holds, strict=True)):
+        before = delay
+        delay = (max(0.0, delay - price.slack) * price.growth if index else 0.0) + hold
+        total += price.marginal * delay + price.slope * delay**2 / 2 + price.standing * (delay - before)
+    return total
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_holds_are_the_best_that_a_general_optimiser_finds(seed):
+    draw = random.Random(seed)
+    prices = [
+        Price(
+            draw.uniform(-30, 15), draw.uniform(0.05, 0.3), draw.uniform(0, 40), draw.uniform(1, 1.2), 0, True
+        )
+        for _ in range(8)
+    ]
+    for price in draw.sample(prices[1:], 2):
+        price.may_hold = False
+    bounds = [(0, None if price.may_hold else 0) for price in prices]
+    best = minimize(lambda holds: person_seconds(prices, holds), np.zeros(8), bounds=bounds, tol=1e-12)
+    cost = DelayCost(0.0, prices)
+    delays = cost.delays(cost.target(prices[0].standing), longest_hold=1e9)
+    holds = [
+        delay - before * p.growth for delay, before, p in zip(delays, [0, *delays], prices, strict=False)
+    ]
+    assert holds == pytest.approx(best.x, abs=0.5)
+
+
+def test_a_wait_for_the_timetable_takes_up_a_delay():
+    cost = DelayCost(0.0, [Price(0, 0, 0, 1, 0, True), Price(50, 1, 0, 1, 30, True)])
+    assert cost.delays(20, 120) == [20, 0]
+    assert (cost.at(20, 5), cost.at(40, 5)) == (5, 5 + 50 + 10)
+
+
+def test_a_regular_bus_is_not_held():
+    line = Line()
+    assert line.hold(line.enter("on time", 6 * HEADWAY)) == 0
+
+
+def test_an_early_bus_is_held_and_less_for_its_load():
+    line = Line()
+    bus = early(line)
+    assert 0 < line.hold(bus, load=10) < line.hold(bus, load=5) <= 120
+
+
+def test_a_late_bus_counts_for_those_who_wait_ahead():
+    line = Line()
+    bus = line.enter("late", 6.8 * HEADWAY)
+    line.enter("next", 7 * HEADWAY)
+    cost = line.cost(bus)
+    assert cost.at(cost.ready, 10) > 40
+
+
+def test_waiting_can_be_weighed_against_riding():
+    def target(weight):
+        line = Line(Settings(holding=HoldingSettings(wait_weight=weight)))
+        return line.cost(early(line)).target(10)
+
+    assert target(0.5) < target(1) < target(2)
+
+
+def test_holds_can_be_limited_to_some_stops():
+    line = Line(hold_stops="C")
+    bus = early(line)
+    assert line.hold(bus) == 0
+    line.drive(bus, 2)
+    assert line.hold(bus) > 0
+
+
+def test_a_bus_that_leaves_full_is_not_held():
+    line = Line(load=20, capacity=20)
+    assert line.hold(early(line)) == 0
+
+
+def with_next_trip(start):
+    return [*STOPS, PlannedStop("T", 60, start, parks=True), *STOPS]
+
+
+def test_a_hold_never_makes_the_next_trip_start_late():
+    back = 5.5 * HEADWAY + 6 * 60 + 40 + 60
+
+    def hold(start):
+        line = Line()
+        return line.hold(early(line, with_next_trip(start)))
+
+    assert hold(back + 600) > 30
+    assert hold(back - 60) == 0
+
+
+def test_a_hold_costs_the_operator_only_if_the_bus_is_needed_again():
+    def price(calls, bus_price):
+        line = Line(Settings(holding=HoldingSettings(bus_price=bus_price)))
+        cost = line.cost(line.enter("late", 6.5 * HEADWAY, calls))
+        return cost.at(cost.ready, 10)
+
+    assert price(STOPS, 30) == price(STOPS, 0)
+    assert price(with_next_trip(9000), 30) == pytest.approx(price(with_next_trip(9000), 0) + 30)
+
+
+def test_the_times_between_termini_count_only_while_the_timetable_is_kept():
+    def ready(timetable):
+        line = Line(Settings(service=ServiceSettings(timetable)))
+        bus = line.enter("bus", 1800, ["A", PlannedStop("B", until=2500), *"CDEF"])
+        line.drive(bus, 1)
+        return line.cost(bus).ready
+
+    assert (ready("keep"), ready("headway")) == (2500, pytest.approx(1920))
+
+
+def test_another_line_or_the_other_direction_is_no_neighbour():
+    line = Line()
+    bus = early(line)
+    before = line.cost(bus).target(10)
+    line.enter("other", 1660, line="M")
+    line.enter("opposite", 1660, "fedcba")
+    assert line.cost(bus).target(10) == pytest.approx(before, abs=1)
+
+
+def neighbours(line, bus):
+    line.cost(bus)
+    return [own.behind and own.behind.bus.id for own in line.horizon.forecast.outlooks[bus.id].departures]
+
+
+def test_a_branch_is_a_neighbour_on_the_shared_stops_only():
+    line = Line()
+    bus = line.enter("own", 1800)
+    line.enter("branch", 1900, "ABCxyz")
+    behind = neighbours(line, bus)
+    assert behind[:3] == ["branch"] * 3
+    assert "branch" not in behind[3:]
+
+
+def test_a_fleet_that_is_still_coming_out_is_followed_by_a_new_bus_and_then_by_its_first():
+    line, laps = Line(past=0), STOPS * 6
+    buses = [line.enter(f"bus{number}", 100 * number, laps) for number in range(2)]
+    assert neighbours(line, buses[1])[0] == ""
+    line.drive(buses[0], 3)
+    buses.append(line.enter("bus2", 200, laps))
+    line.drive(buses[0], 1)
+    buses.append(line.enter("bus3", 300, laps))
+    assert neighbours(line, buses[3])[0] == "bus0"
+
+
+def test_a_quick_bus_does_not_overtake_in_the_forecast():
+    line = Line()
+    slow = line.enter("slow", 1800, [PlannedStop(stop, until=1900 + 200 * n) for n, stop in enumerate(STOPS)])
+    line.enter("quick", 1900)
+    assert None not in neighbours(line, slow)[:5]
+    assert all(own.ahead <= 1900 for own in line.horizon.forecast.outlooks["slow"].departures)
+
+
+def test_stated_rates_stand_in_for_persons():
+    def hold(lines):
+        line = Line(Settings(lines=lines), past=0)
+        line.enter("ahead", 0)
+        return line.hold(line.enter("early", 30), load=15)
+
+    assert hold({}) == 0
+    assert hold({"L": LineSettings(headway=300, boardings=120, passengers=15)}) > 30
+
+
+def test_the_next_bus_keeps_to_the_rhythm_when_one_is_off_it():
+    entries = Entries()
+    for number, error in enumerate((20, -30, 25, -10, 30, -25, 15, -20, 10, 90)):
+        entries.add(300 * number + error)
+    assert entries.headway == pytest.approx(300, abs=6)
+    assert entries.next(2800) == pytest.approx(3000, abs=40)
+
+
+def test_an_overdue_bus_is_expected_soon_and_then_no_more():
+    entries = Entries(headway=300)
+    entries.add(0)
+    assert entries.next(10) == pytest.approx(300, abs=2)
+    assert 500 < entries.next(500) < 560
+    assert entries.next(1000) is None
+
+
+@pytest.mark.parametrize(("waits_for", "shares"), [("line", (1, 0)), ("any", (0, 1)), ("timetable", (0, 0))])
+def test_boardings_show_what_passengers_wait_for(waits_for, shares):
+    demand, draw, time, left = Demand(), random.Random(1), 0, {"L": 0, "M": 0}
+    for _ in range(600):
+        time += (gap := draw.uniform(30, 270))
+        line = draw.choice("LM")
+        boarded = {"line": (time - left[line]) / 30, "any": gap / 15, "timetable": 10}[waits_for]
+        demand.add(line, "A", time, round(boarded), 0, 20, False)
+        left[line] = time
+    assert demand.shares("A") == pytest.approx(shares, abs=0.15)
+    assert demand.usual("L", "A").rate == pytest.approx(1 / 30, rel=0.3)
+
+
+def test_a_slow_driver_is_expected_to_stay_slow():
+    running = RunningTimes()
+    for _ in range(100):
+        for bus, seconds in (("slow", 60), ("usual", 50), ("quick", 40)):
+            running.add(bus, ("A", "B"), seconds)
+    assert running.pace("quick") < 0.9 < running.pace("usual") < 1.1 < running.pace("slow")
