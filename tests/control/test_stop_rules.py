@@ -132,6 +132,8 @@ def test_a_bus_rolls_up_behind_the_one_in_the_berth_without_halting():
 def test_a_bus_comes_early_when_the_dwell_ahead_is_uncertain():
     standing, coming = behind(50, 300)
     assert advice(replace(standing, service_spread=15), coming).speed > advice(standing, coming).speed + 1
+    unsure = replace(standing, service_spread=5)
+    assert advice(unsure, coming, conditions="street").speed > advice(unsure, coming).speed + 0.5
 
 
 def test_a_bus_that_outstays_its_prediction_is_expected_to_stay_on():
@@ -225,7 +227,7 @@ def test_under_street_conditions_a_bus_never_stands_and_is_slowed_only_for_a_ber
     assert given("street") == (5 if "service" in wait else None)
 
 
-def test_under_street_conditions_a_lone_bus_is_not_slowed_for_a_green():
+def test_under_street_conditions_no_bus_is_slowed_for_a_green():
     alone = bus("a", 400, way=ONE_LANE, lights=(Light(100, ((35, 65),)),))
     assert advice(alone).speed and advice(alone, conditions="street").speed is None
 

@@ -43,6 +43,8 @@ ROLLING_ROOM = 3.5
 """Metres that a bus must still have before the one ahead when that moves off, so as not to halt."""
 EARLY_SHARE = 0.7
 """A bus comes early by this share of the error in the dwells ahead of it, since an idle berth delays all."""
+STREET_EARLY_SHARE = 2.0
+"""The same under street conditions. There slowing must not cost time, even if those dwells turn out short."""
 LAST_CALL = 15.0
 """A waiting bus stays where later ones can pass it until this many seconds before its turn."""
 AT_REST = 0.5

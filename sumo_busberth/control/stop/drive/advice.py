@@ -8,7 +8,14 @@ from sumo_busberth.control.stop.drive import lights, speed, standing
 from sumo_busberth.control.stop.drive.gates import waiting_gates, yield_gates
 from sumo_busberth.control.stop.drive.lanes import at_open_stop, close_ahead, lane_for
 from sumo_busberth.control.stop.drive.standing import Gate, Halt
-from sumo_busberth.control.stop.margins import CALM_PERIOD, FREE_PERIOD, STEADY_UNTIL, TIMING_PERIOD
+from sumo_busberth.control.stop.margins import (
+    CALM_PERIOD,
+    EARLY_SHARE,
+    FREE_PERIOD,
+    STEADY_UNTIL,
+    STREET_EARLY_SHARE,
+    TIMING_PERIOD,
+)
 from sumo_busberth.control.stop.plan.passage import Passage
 from sumo_busberth.control.stop.plan.windows import Window
 
@@ -51,7 +58,13 @@ class Adviser:
         bus, earlier, later = passage.bus, order[:index], order[index + 1 :]
         to_pass = close_ahead(bus, later) if later else []
         yields = yield_gates(bus, earlier, now) if earlier else []
-        waits = waiting_gates(passage, everyone[: len(self._in_stop) + index]) if passage.gate else []
+        street = self._control.conditions == "street"
+        early_share = STREET_EARLY_SHARE if street else EARLY_SHARE
+        waits = (
+            waiting_gates(passage, everyone[: len(self._in_stop) + index], early_share)
+            if passage.gate
+            else []
+        )
         entry, window = at_open_stop(passage, everyone, now), self._window_of[bus]
         gates, slowest = yields + waits, window.slowest
         pace, withheld, halt, ceiling = None, "", None, entry.ceiling if entry else None
@@ -75,8 +88,7 @@ class Adviser:
         else:
             catches_up = any(other.distance < bus.distance for other in later)
             lasts = CALM_PERIOD if gates or catches_up else FREE_PERIOD
-        lone_on_street = len(everyone) == 1 and self._control.conditions == "street"
-        if bus.lights and not (pace or to_pass or lone_on_street):
+        if bus.lights and not (pace or to_pass or street):  # a green that comes early would be lost
             pace = lights.for_green(bus, now, self._control.min_speed)
             lasts = min(lasts, CALM_PERIOD - 1 if pace else CALM_PERIOD if len(everyone) > 2 else FREE_PERIOD)
         self._note_review(now + (lasts if entry or bus.lights else max(lasts, TIMING_PERIOD)))

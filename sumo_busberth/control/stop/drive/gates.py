@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.control.stop.drive import standing
 from sumo_busberth.control.stop.drive.standing import Gate
-from sumo_busberth.control.stop.margins import EARLY_SHARE, LAST_CALL, ROLLING_ROOM
+from sumo_busberth.control.stop.margins import LAST_CALL, ROLLING_ROOM
 from sumo_busberth.control.stop.plan import passing, windows
 from sumo_busberth.control.stop.plan.passage import Passage
 
@@ -34,14 +34,14 @@ def yield_gates(bus: BusState, earlier: Sequence[BusState], now: float) -> list[
     return gates
 
 
-def waiting_gates(passage: Passage, ahead: Sequence[BusState]) -> list[Gate]:
+def waiting_gates(passage: Passage, ahead: Sequence[BusState], early_share: float) -> list[Gate]:
     """Keeps the bus back for its turn. `ahead` holds the buses in the stop, and those to go first."""
     if passage.gate is None or (
         passage.pulls_round and passage.bus.distance < passage.gate[0] - ROLLING_ROOM
     ):
         return []
     bus, (place, time) = passage.bus, passage.gate
-    time -= EARLY_SHARE * math.hypot(*[other.service_spread for other in ahead])
+    time -= early_share * math.hypot(*[other.service_spread for other in ahead])
     gates = [(place, time)]
     if line := standing.waiting_line(bus):
         leave = time - max(LAST_CALL, 2 * (line - place) / bus.free_speed)
