@@ -232,6 +232,14 @@ def test_under_street_conditions_no_bus_is_slowed_for_a_green():
     assert advice(alone).speed and advice(alone, conditions="street").speed is None
 
 
+@pytest.mark.parametrize(("line", "spread", "advised"), [("L", 5, False), ("M", 5, True), ("L", 0, True)])
+def test_under_street_conditions_a_bunch_of_one_line_is_left_to_its_drivers(line, spread, advised):
+    slow = bus("a", 400, 60, 2, line="L", service_spread=spread)
+    quick = bus("b", 430, 5, 50, line=line, service_spread=spread)
+    assert advice(slow, quick, conditions="street").passing == advised
+    assert advice(slow, quick).passing
+
+
 # Time to lose
 
 

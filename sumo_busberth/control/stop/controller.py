@@ -20,6 +20,14 @@ from sumo_busberth.control.stop.plan.windows import Window
 _DISTANCE = attrgetter("distance")
 
 
+def _cannot_be_told_apart(buses: Sequence[BusState]) -> bool:
+    """Whether all are of one line, with dwells that are only estimates. No order of them gains time then."""
+    line = buses[0].line
+    return bool(line) and all(
+        b.line == line and (b.service_spread or b.phase != "approaching") for b in buses
+    )
+
+
 class StopController:
     """Keeps a plan for one stop, and plans again when it no longer holds."""
 
@@ -66,12 +74,14 @@ class StopController:
             on_time[bus] = window.earliest
         if self._plan.order != coming:
             self._plan.order = [bus for bus in self._plan.order if bus in window_of]
-        passages = [] if newcomers else self._timed(in_stop, soonest, on_time)
-        if newcomers or self._outdated(passages, window_of, now):
+        if unadvised := self._street and _cannot_be_told_apart(buses):
+            self._plan, self._planned = Plan(coming), {}
+        passages = [] if newcomers and not unadvised else self._timed(in_stop, soonest, on_time)
+        if not unadvised and (newcomers or self._outdated(passages, window_of, now)):
             self._plan = self._planner.plan(now, in_stop, window_of, self._plan)
             passages = self._timed(in_stop, soonest, on_time)
             self._planned = {passage.bus: passage.arrival for passage in passages}
-        self.adviser = Adviser(in_stop, passages, window_of, self._settings.control, now)
+        self.adviser = Adviser(in_stop, passages, window_of, self._settings.control, now, unadvised)
         return self.adviser.advice
 
     def _timed(

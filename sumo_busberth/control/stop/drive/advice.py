@@ -30,8 +30,10 @@ class Adviser:
         window_of: Mapping[BusState, Window],
         control: ControlSettings,
         now: float,
+        unadvised: bool = False,
     ) -> None:
-        """`passages` are those of the approaching buses, in the planned order."""
+        """`passages` are those of the approaching buses, in the planned order. If they are to go
+        `unadvised`, their advice only says when they are expected."""
         self._in_stop, self._passages, self._window_of, self._control = in_stop, passages, window_of, control
         self._order = [passage.bus for passage in passages]
         self._everyone = [passage.bus for passage in in_stop] + self._order
@@ -41,6 +43,9 @@ class Adviser:
         """When the plan must be timed again."""
         self._runs_out = {index: now for index, bus in enumerate(self._order) if bus.connected}
         self._next_due = now
+        if unadvised:
+            self._runs_out = {}
+            self.advice = {p.bus: _as_planned(p, send=False) for p in passages if p.bus.connected}
         self.renew(now)
 
     def renew(self, now: float) -> None:
@@ -96,8 +101,7 @@ class Adviser:
             for other in self._in_stop:
                 if other.bus.phase == "serving":
                     self._note_review(other.ready + 0.5)
-        times = passage.arrival, passage.move_off
-        advice = Advice(bus.road, bus.segment, passage.berth, *times, passage.position, passage.must_be_sent)
+        advice = _as_planned(passage, passage.must_be_sent)
         advice.lane = lane_for(bus, to_pass, earlier, bool(pace or yields))
         advice.passing, advice.lasts, advice.withheld = bool(to_pass), lasts, withheld
         if pace:
@@ -109,6 +113,11 @@ class Adviser:
     def _note_review(self, time: float) -> None:
         if time < self.review_at:
             self.review_at = time
+
+
+def _as_planned(passage: Passage, send: bool) -> Advice:
+    bus, times = passage.bus, (passage.arrival, passage.move_off)
+    return Advice(bus.road, bus.segment, passage.berth, *times, passage.position, send)
 
 
 def _pace_lasts(bus: BusState, gates: Sequence[Gate], halt: Halt | None, now: float) -> float:
