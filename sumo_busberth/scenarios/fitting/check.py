@@ -51,7 +51,7 @@ def _cv(gaps: Table) -> Table:
 
 
 def _measure(own: Passages, timed: tuple[int, int], timepoints: NDArray[np.bool_]) -> Measured:
-    gaps = own.gaps(own.passes)
+    gaps = own.headways.copy()
     gaps[:, : timed[0]] = np.nan
     seconds = own.passes[:, timed[1]] - own.passes[:, timed[0]]
     delays = own.leaves - own.table("scheduled")

@@ -16,6 +16,8 @@ IDLE_COUNTER = 10
 FEWEST_VISITS = 30
 LONGEST_GAP = 3.0
 """In mean headways. A longer gap is likely to hide a bus that was not recorded."""
+LEAST_PER_PASSENGER = 0.2
+"""Seconds."""
 UNTIMED_STAY = 8.0
 """The seconds that we assume for the mean and the spread of a stay, at a stop without recorded dwells."""
 ROOM_ON_LINK = 1.15
@@ -53,7 +55,7 @@ def riders_per_bus(own: Passages, starts: Table) -> Table | None:
 
 def relative_gaps(own: Passages) -> Table:
     """The gap ahead of each bus as it left the stop before, in mean headways. It is 1 where it is unknown."""
-    gaps = own.gaps(own.passes)
+    gaps = own.headways
     usable = ~np.isnan(gaps) & (gaps > 0)
     relative = np.ones(gaps.shape)
     if usable.any():
@@ -87,26 +89,50 @@ def _seconds_at_stops(own: Passages) -> Table:
     return np.where(far_out(steps) | own.early, np.nan, steps)
 
 
-def _slope(seconds: Sequence[Table], persons: Sequence[Table], assumed: float, doubt: float) -> float | None:
+def _slopes(
+    seconds: Sequence[Table], causes: Sequence[Sequence[Table]], assumed: float, doubt: float
+) -> Table | None:
     """By least squares within stops, drawn towards `assumed`. None if too few visits were timed."""
     y = np.concatenate([_about_means(own, own) for own in seconds])
-    x = np.concatenate([_about_means(n, own) for n, own in zip(persons, seconds, strict=True)])
-    weight = y.var() / doubt**2 + 1e-9 if len(y) >= FEWEST_VISITS else None
-    return weight and float((x @ y + weight * assumed) / (x @ x + weight))
+    if len(y) < FEWEST_VISITS:
+        return None
+    x = np.hstack([[_about_means(n, own) for n in ns] for ns, own in zip(causes, seconds, strict=True)])
+    weight = y.var() / doubt**2 + 1e-9
+    return np.asarray(np.linalg.solve(x @ x.T + weight * np.eye(len(x)), x @ y + weight * assumed))
 
 
-def seconds_per_passenger(persons: Persons) -> float | None:
-    """By how much a dwell grows with each person who gets on or off."""
-    at_visits = [np.add(*persons_at_visits(own, mean)) for own, mean in persons.items()]
-    slope = _slope(list(map(_seconds_at_stops, persons)), at_visits, DWELL.per_passenger, DOUBT_PER_PASSENGER)
-    return None if slope is None else min(max(slope, 0.2), 8.0)
+def passenger_seconds(persons: Persons) -> tuple[float, dict[Passages, Table]]:
+    """The mean growth of a dwell with each passenger, and what the passengers added to each recorded dwell.
+
+    Those who were not counted, which mostly means those who get off, have a slope of their own. They may use
+    another door, or be fewer than we assume.
+    """
+    causes = [persons_at_visits(own, mean) for own, mean in persons.items()]
+    found = _slopes(list(map(_seconds_at_stops, persons)), causes, DWELL.per_passenger, DOUBT_PER_PASSENGER)
+    slopes = np.full(2, DWELL.per_passenger) if found is None else np.clip(found, 0, 8)
+    numbers = np.sum([[own[:, 1:-1].sum() for own in both] for both in causes], axis=0)
+    added = {}
+    for own, (counted, expected) in zip(persons, causes, strict=True):
+        seconds = slopes[0] * counted + slopes[1] * expected
+        added[own] = np.where(own.early, 0, seconds - seconds.mean(axis=0))
+    return max(LEAST_PER_PASSENGER, float(slopes @ numbers / max(numbers.sum(), 1e-9))), added
 
 
 def demand_scale(persons: Persons) -> float | None:
     """Without counts: how many times the assumed passengers explain the longer dwells after a long gap."""
-    seconds = [DWELL.per_passenger * mean * relative_gaps(own) for own, mean in persons.items()]
-    scale = _slope([own.dwells for own in persons], seconds, 1, DOUBT_OF_DEMAND)
-    return None if scale is None else round(min(max(scale, 0.5), 3), 2)
+    seconds = [[DWELL.per_passenger * mean * relative_gaps(own)] for own, mean in persons.items()]
+    scale = _slopes([own.dwells for own in persons], seconds, 1, DOUBT_OF_DEMAND)
+    return None if scale is None else round(min(max(float(scale[0]), 0.5), 3), 2)
+
+
+def stood_together(own: Passages) -> int:
+    """How often a bus came to a stop before the one ahead had left it."""
+    arrivals = own.table("arrival")[:, 1:-1] + 1e6 * own.days[:, None]
+    order = np.argsort(arrivals, axis=0)
+    came, left = (
+        np.take_along_axis(times, order, axis=0) for times in (arrivals, arrivals + own.dwells[:, 1:-1])
+    )
+    return int((came[1:] < left[:-1]).sum())
 
 
 def _targets(own: Passages, persons: Table, growth: float, least: Table) -> tuple[Table, Table]:

@@ -9,13 +9,14 @@ import numpy as np
 
 from sumo_busberth.scenarios.fitting import dwells, running, starts
 from sumo_busberth.scenarios.fitting.passages import Passages, Table
-from sumo_busberth.scenarios.fitting.patterns import Pattern
+from sumo_busberth.scenarios.fitting.patterns import FEWEST_TRIPS, Pattern
 from sumo_busberth.scenarios.fitting.stays import SHORTEST_STAY, Stays
 from sumo_busberth.scenarios.fitting.variation import fit_variation
 from sumo_busberth.scenarios.importing import passengers
 from sumo_busberth.scenarios.importing.running import ASSUMPTIONS
 from sumo_busberth.scenarios.importing.timed_trip import TimedTrip
 from sumo_busberth.scenarios.plan import Dwell, Plan
+from sumo_busberth.scenarios.writing.platforms import with_berths
 from sumo_busberth.service.trips import Trip
 
 SCALED_DEMAND = (
@@ -96,10 +97,9 @@ def _fit_passengers(fit: Fit) -> None:
     fit.plan = replace(fit.plan, flows=fit.riders.flows, buses=buses)
 
 
-def _fit_dwells(fit: Fit) -> dict[Passages, Stays]:
+def _fit_dwells(fit: Fit, growth: float) -> dict[Passages, Stays]:
     plan, persons = fit.plan, fit.persons()
     links = {(link.origin, link.destination): link for link in plan.links}
-    growth = dwells.seconds_per_passenger(persons) or plan.dwell.per_passenger
     found = dwells.fit_stays(persons, growth, {own: running.shortest_times(own, links) for own in persons})
     stays = {
         stop: (round(float(mean), 1), round(float(spread), 1))
@@ -119,11 +119,11 @@ def _fit_dwells(fit: Fit) -> dict[Passages, Stays]:
     return found
 
 
-def _fit_running(fit: Fit, stays: Mapping[Passages, Stays]) -> None:
+def _fit_running(fit: Fit, stays: Mapping[Passages, Stays], added: Mapping[Passages, Table]) -> None:
     planned = np.concatenate([timed.times for timed in fit.riders.at_calls])
     times = np.concatenate([planned, *(own.leaves[~np.isnan(own.leaves)] for own in fit.patterns)])
     day = np.arange(times.min() // running.STEP, times.max() // running.STEP + 2) * running.STEP
-    fits = {own: running.link_times(own, n, stays[own], day) for own, n in fit.persons().items()}
+    fits = {own: running.link_times(own, added[own], stays[own], day) for own in fit.patterns}
     variation, narrowing = fit_variation(fits, fit.plan.variation)
     links = {(link.origin, link.destination): link for link in fit.plan.links}
     fitted = running.with_fitted_times(links, fits, day, narrowing)
@@ -138,9 +138,25 @@ def _fit_running(fit: Fit, stays: Mapping[Passages, Stays]) -> None:
     fit.causes += [
         f"Each of {len(fitted):,} links has its own running time through the day. On average that is "
         f"{mean:.0f} s, with a standard deviation of {spread:.0f} s from bus to bus.",
-        f"Drivers differ in pace by {variation.driver:.1%}. Of a link's variance, {variation.traffic:.0%} is "
-        f"traffic that lasts about {variation.traffic_duration / 60:.0f} minutes, and so is shared by buses.",
     ]
+    fit.causes += [f"Drivers differ in pace by {variation.driver:.1%}."] * bool(variation.driver)
+    fit.causes += [
+        f"Of a link's variance, {variation.traffic:.0%} is traffic that lasts about "
+        f"{variation.traffic_duration / 60:.0f} minutes, and so is shared by buses."
+    ] * bool(variation.traffic)
+
+
+def _fit_berths(fit: Fit) -> None:
+    """Recorded times include any wait for a berth, so too few berths would count that wait twice."""
+    shared = (own for own in fit.patterns if dwells.stood_together(own) >= FEWEST_TRIPS)
+    free = {stop.id for stop in fit.plan.stops if stop.berths is None}
+    if roomy := free & {stop for own in shared for stop in own.pattern.stops}:
+        stops = (
+            replace(s, berths=max(2, s.berths or 0)) if s.id in roomy else s
+            for s in with_berths(fit.plan).stops
+        )
+        fit.plan = replace(fit.plan, stops=tuple(stops))
+        fit.causes.append("Buses were recorded at a stop together, so their stops have at least two berths.")
 
 
 def _without_timepoints(trip: Trip) -> Trip:
@@ -180,6 +196,8 @@ def fit_causes(
     fit = Fit(plan, patterns, riders, [], [])
     if not keep_riders:
         _fit_passengers(fit)
-    _fit_running(fit, _fit_dwells(fit))
+    growth, added = dwells.passenger_seconds(fit.persons())
+    _fit_running(fit, _fit_dwells(fit, growth), added)
+    _fit_berths(fit)
     _fit_starts(fit)
     return fit

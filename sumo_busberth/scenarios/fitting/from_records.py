@@ -12,7 +12,7 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.gtfs.fields import label
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.inputs.tides.records import Records
-from sumo_busberth.scenarios.fitting import service, starts
+from sumo_busberth.scenarios.fitting import fleet, service, starts
 from sumo_busberth.scenarios.fitting.passages import Passages, Table
 from sumo_busberth.scenarios.importing import passengers, running
 from sumo_busberth.scenarios.importing.from_feed import NO_TRAFFIC, Extras, FeedPlan
@@ -34,6 +34,7 @@ NO_FLEET = (
     "The records do not show buses making one trip after another, so each trip has a bus of its own. A late "
     "arrival then delays no later trip, and control looks cheaper than it is with a fixed fleet."
 )
+TURNING_ROUND = "Where the recorded rests hardly vary, buses leave as soon as they have rested."
 BEYOND = "Before and after the records, the warm-up and the cool-down carry on as at their edges."
 
 
@@ -56,19 +57,20 @@ def _with_buses(plan: Plan, schedules: Sequence[service.Schedule], causes: list[
     patterns = [schedule.own for schedule in schedules]
     turns = list(starts.turns(patterns))
     frequent = [schedule for schedule in schedules if not schedule.timetabled]
-    if not service.shows_a_fleet(turns, patterns):
+    if not fleet.shows_a_fleet(turns, patterns):
         causes += _frequencies(frequent, plan)
-        blocks = service.fleet([schedule for schedule in schedules if schedule.timetabled], (), 0)
+        blocks = fleet.blocks_of([schedule for schedule in schedules if schedule.timetabled], (), 0)
         dispatches = tuple(map(_dispatch, frequent))
         return replace(plan, blocks=blocks, dispatches=dispatches, assumptions=(NO_FLEET, *plan.assumptions))
-    regulated = [schedule for schedule in frequent if schedule.own not in service.unregulated(turns)]
+    regulated = [schedule for schedule in frequent if schedule.own not in fleet.unregulated(turns)]
     if frequent:
         # Two starts that are each off an even plan by s make a headway that is off by s times the root of 2.
         spreads, weights = [s.spread**2 / 2 for s in regulated], [len(s.trips) for s in regulated]
         spread = round(math.sqrt(np.average(spreads, weights=weights)), 1) if regulated else 0.0
         plan = replace(plan, variation=Variation(start_delay=spread, start_spread=spread))
-        causes += _frequencies(frequent, plan)
-    blocks = service.fleet(schedules, turns, plan.variation.start_delay)
+        causes += _frequencies(regulated, plan)
+        causes += [TURNING_ROUND] * (len(regulated) < len(frequent))
+    blocks = fleet.blocks_of(schedules, turns, plan.variation.start_delay)
     ways = {(a.destination, b.origin) for block in blocks for a, b in pairwise(block.trips)}
     ways -= {(link.origin, link.destination) for link in plan.links}
     recorded = max(
@@ -133,6 +135,7 @@ def plan_from_records(
         raise InputError(
             f"{records.table}: too few trips start in the chosen hours to tell how often buses run"
         )
+    schedules = fleet.with_turning_buses(schedules, list(starts.turns([own.own for own in schedules])))
     directory = Directory("stop", names)
     berths = read_berths(extras.berths, directory) if extras.berths else {}
     links: dict[tuple[str, str], Link] = {}

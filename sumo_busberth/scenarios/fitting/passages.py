@@ -169,6 +169,16 @@ class Passages:
         # The trip's stated start serves only if the records never have a time for this first stop.
         return np.array([trip.scheduled_start for trip in self.trips]) if np.isnan(own).all() else own
 
+    @cached_property
+    def headways(self) -> Table:
+        """At each stop that a trip's records cover. A bus whose records begin later still ends a gap."""
+        before = np.arange(len(self.offsets)) < self.extent[0][:, None]
+        reckoned = (
+            np.where(before, self.starts[:, None], self.ends[:, None] - self.offsets[-1]) + self.offsets
+        )
+        unknown = np.isnan(self.passes)
+        return np.where(unknown, np.nan, self.gaps(np.where(unknown, reckoned, self.passes)))
+
     def only(self, keep: NDArray[np.bool_]) -> "Passages":
         rows = np.flatnonzero(keep)
         return replace(self, trips=[self.trips[r] for r in rows], visits=[self.visits[r] for r in rows])

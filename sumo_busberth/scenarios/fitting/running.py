@@ -11,7 +11,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from sumo_busberth.scenarios.fitting.dwells import persons_at_visits
 from sumo_busberth.scenarios.fitting.passages import Passages, Table, column_means, far_out, smoothed
 from sumo_busberth.scenarios.fitting.patterns import FEWEST_TRIPS
 from sumo_busberth.scenarios.fitting.stays import Stays
@@ -70,11 +69,9 @@ def _course(entered: Table, seconds: Table, day: Table) -> tuple[Table, Table]:
     return course, own_share
 
 
-def link_times(own: Passages, persons: Table, stays: Stays, day: Table) -> LinkTimes:
-    """`persons` is the mean number who get on or off at each stop, and `day` the times for the course."""
-    counted, expected = persons_at_visits(own, persons)
-    more = np.where(own.early, 0, counted + expected - (counted + expected).mean(axis=0))
-    standing = np.pad(stays.dwell + stays.growth * more[:, 1:-1], ((0, 0), (1, 1)))
+def link_times(own: Passages, added: Table, stays: Stays, day: Table) -> LinkTimes:
+    """`added` has what passengers added to each dwell beyond the mean, and `day` the times for the course."""
+    standing = np.pad(stays.dwell + added[:, 1:-1], ((0, 0), (1, 1)))
     ready = np.where(own.early, np.fmin(own.table("arrival"), own.passes) + own.usual_dwells, own.passes)
     ready[:, -1] = own.passes[:, -1]
     entered = own.passes[:, :-1]
@@ -92,7 +89,7 @@ def link_times(own: Passages, persons: Table, stays: Stays, day: Table) -> LinkT
     measured = ~np.isnan(np.diff(own.leaves))
     weights = np.where(np.isnan(residuals), 0, np.where(measured, 1, SHARED_OUT))
     variances = (weights * np.nan_to_num(residuals) ** 2).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-9)
-    at_stop = np.append(stays.chance + stays.growth**2 * expected.mean(axis=0)[1:-1], 0)
+    at_stop = np.append(np.maximum(0, stays.variance - added.var(axis=0)[1:-1]), 0)
     lines = [own.visits[t][k + 1].line for t, k in np.argwhere(faulty) if k + 1 in own.visits[t]]
     return LinkTimes(entered, residuals, course, means, variances, at_stop, lines)
 

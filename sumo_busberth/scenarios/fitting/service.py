@@ -1,14 +1,13 @@
-"""The service that records show, for a line without a feed: its trips and its buses.
+"""The service that records show, for a line without a feed.
 
 The trips follow the records' timetable if they have one, and else their frequency.
 No recorded time is replayed.
 """
 
 import datetime as dt
-import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,14 +15,11 @@ from sumo_busberth.inputs.gtfs.timetable import with_margins
 from sumo_busberth.scenarios.fitting import starts
 from sumo_busberth.scenarios.fitting.passages import Passages, Table, column_means, smoothed
 from sumo_busberth.scenarios.plan import Dispatch, value_at
-from sumo_busberth.service.chaining import Terminus, fewest_buses
-from sumo_busberth.service.trips import Block, PlannedStop, Trip
+from sumo_busberth.service.trips import PlannedStop, Trip
 
-TIMETABLED, IN_A_FLEET = 0.8, 0.2
-"""The shares of the trips that must have a timetabled start, and that must follow another of the same bus."""
+TIMETABLED = 0.8
+"""The share of the trips that must have a time in the timetable."""
 TRIP_SMOOTHING = 1800.0
-STEADY_REST = 20.0
-"""If half of the rests lie within so many seconds, buses leave as soon as they have rested."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +27,7 @@ class Schedule:
     """The trips of one pattern, with the warm-up and the cool-down."""
 
     own: Passages
+    name: str
     trips: list[Trip]
     timetabled: bool
     headway: tuple[tuple[float, float], ...] = ()
@@ -68,7 +65,7 @@ def _timetable(own: Passages, date: dt.date) -> Table | None:
     return np.array([rows[m] for m in sorted(rows) if date.toordinal() in days[m] or len(days[m]) > most])
 
 
-def _extended(rows: Table, earliest: float, latest: float) -> Table:
+def extended(rows: Table, earliest: float, latest: float) -> Table:
     """The timetable, carried on at its first and last headways as far as the warm-up and cool-down need."""
     if len(gaps := np.diff(rows[:, 0])):
         before, after = float(np.median(gaps[:5])), float(np.median(gaps[-5:]))
@@ -78,7 +75,7 @@ def _extended(rows: Table, earliest: float, latest: float) -> Table:
     return rows[(earliest <= rows[:, 0]) & (rows[:, 0] <= latest)]
 
 
-def _trips(own: Passages, name: str, rows: Table, timepoints: Sequence[bool]) -> list[Trip]:
+def trips_at(own: Passages, name: str, rows: Table, timepoints: Sequence[bool]) -> list[Trip]:
     return [
         Trip(
             f"{name}_{number}",
@@ -101,17 +98,17 @@ def schedule_of(own: Passages, name: str, date: dt.date, hours: tuple[float, flo
     earliest = max(earliest, 60)
     if (rows := _timetable(own, date)) is not None and len(rows):
         timepoints = (column_means(own.table("timepoint"), 0.0) >= 0.5)[1:-1].tolist()
-        trips = _trips(own, name, _extended(rows, earliest, latest), timepoints)
-        return Schedule(own, trips, timetabled=True) if trips else None
+        trips = trips_at(own, name, extended(rows, earliest, latest), timepoints)
+        return Schedule(own, name, trips, timetabled=True) if trips else None
     grid = np.arange(earliest, latest + 600, 600)
     if (found := starts.start_headways(own, grid + 300)) is None:
         return None
     headways, departures = np.maximum(found[0], 10), [earliest]
     while (time := departures[-1] + np.interp(departures[-1], grid, headways)) <= latest:
         departures.append(time)
-    trips = _trips(own, name, _usual_times(own, np.array(departures)), [False] * (len(own.offsets) - 2))
+    trips = trips_at(own, name, _usual_times(own, np.array(departures)), [False] * (len(own.offsets) - 2))
     return Schedule(
-        own, trips, False, tuple(zip(grid.tolist(), headways.round(1).tolist(), strict=True)), found[1]
+        own, name, trips, False, tuple(zip(grid.tolist(), headways.round(1).tolist(), strict=True)), found[1]
     )
 
 
@@ -121,64 +118,3 @@ def usual_starts(dispatch: Dispatch) -> Iterator[float]:
     while time < dispatch.end:
         yield time
         time += value_at(dispatch.headway, time)
-
-
-def shows_a_fleet(turns: Sequence[starts.Turn], patterns: Sequence[Passages]) -> bool:
-    return len(turns) >= max(starts.FEWEST_STARTS, IN_A_FLEET * sum(len(own.trips) for own in patterns))
-
-
-def unregulated(turns: Sequence[starts.Turn]) -> set[Passages]:
-    """The patterns on which buses set out as soon as they have rested, whatever the gap ahead."""
-    rests = defaultdict(list)
-    for turn in turns:
-        rests[turn.after].append(turn.rest)
-    return {
-        own
-        for own, seconds in rests.items()
-        if len(seconds) >= starts.FEWEST_STARTS and np.ptp(np.percentile(seconds, (25, 75))) < STEADY_REST
-    }
-
-
-def _as_run(trip: Trip, timetabled: bool, waits: bool) -> Trip:
-    """Without a timetable, a trip has times only at its ends, and none if it starts when its bus is ready."""
-    if timetabled:
-        return trip
-    calls = [PlannedStop(call.stop) for call in trip.stops]
-    return replace(trip, stops=(trip.stops[0], *calls[1:-1], trip.stops[-1]) if waits else tuple(calls))
-
-
-def fleet(schedules: Sequence[Schedule], turns: Sequence[starts.Turn], lateness: float) -> tuple[Block, ...]:
-    """Chains the trips where recorded buses turned, with rests as long as theirs usually were.
-
-    Trips without a timetable are planned `lateness` seconds early, since no simulated bus starts early.
-    """
-    if not schedules:
-        return ()
-    rests = defaultdict(list)
-    for turn in turns:
-        before, after = turn.before.pattern, turn.after.pattern
-        rests[(before.line, before.stops[-1]), (after.line, after.stops[0])].append(turn.rest)
-    counts = Counter((trip.line, trip.origin) for own in schedules for trip in own.trips)
-    span = np.ptp([trip.departure or 0 for own in schedules for trip in own.trips])
-    headways = {start: span / count for start, count in counts.items()}
-
-    def transfer(end: Terminus, start: Terminus) -> float:
-        if (end, start) not in rests:
-            return math.inf
-        usual = float(np.mean(np.minimum(rests[end, start], 3 * np.median(rests[end, start]))))
-        return max(usual - headways[start] / 2, 0)
-
-    of_trip, free = {trip.id: own for own in schedules for trip in own.trips}, unregulated(turns)
-    blocks = []
-    for number, chain in enumerate(
-        fewest_buses([trip for own in schedules for trip in own.trips], transfer), 1
-    ):
-        trips = []
-        for place, trip in enumerate(chain):
-            own = of_trip[trip.id]
-            if not own.timetabled:
-                first = trip.stops[0]._replace(until=max(0, round((trip.departure or 0) - lateness)))
-                trip = replace(trip, stops=(first, *trip.stops[1:]))
-            trips.append(_as_run(trip, own.timetabled, place == 0 or own.own not in free))
-        blocks.append(Block(f"bus_{number}", tuple(trips)))
-    return tuple(blocks)

@@ -32,6 +32,8 @@ class Turn(NamedTuple):
     """Of its next trip."""
     arrived: float
     rest: float
+    measured: bool
+    """Whether the records have both times, so that neither had to be reckoned."""
 
 
 def turns(patterns: Sequence[Passages]) -> Iterator[Turn]:
@@ -41,14 +43,16 @@ def turns(patterns: Sequence[Passages]) -> Iterator[Turn]:
             if trip.vehicle:
                 by_bus[trip.date, trip.vehicle].append((own.starts[row], own.ends[row], index, row))
     for trips in by_bus.values():
-        for (_, arrived, before, _), (left, _, after, row) in pairwise(sorted(trips)):
+        for (_, arrived, before, last), (left, _, after, row) in pairwise(sorted(trips)):
             if -OVERLAP < left - arrived < LONGEST_REST:
-                yield Turn(patterns[before], patterns[after], row, arrived, max(0.0, left - arrived))
+                measured = not np.isnan(patterns[before].leaves[last, -1] + patterns[after].leaves[row, 0])
+                yield Turn(patterns[before], patterns[after], row, arrived, max(0, left - arrived), measured)
 
 
 def shortest_rest(found: Sequence[Turn]) -> float | None:
     """The seconds that all but a few rests lasted."""
-    rests = [turn.rest for turn in found]
+    rests = [turn.rest for turn in found if turn.measured]
+    rests = rests if len(rests) >= FEWEST_STARTS else [turn.rest for turn in found]
     return float(np.percentile(rests, 3).round()) if len(rests) >= FEWEST_STARTS else None
 
 

@@ -28,8 +28,8 @@ class Stays(NamedTuple):
     spread: Table
     dwell: Table
     """The mean dwell that follows."""
-    chance: Table
-    """The variance of the dwell that the number of passengers does not explain."""
+    variance: Table
+    """Of that dwell."""
     growth: float
     """The seconds by which a passenger more lengthens the mean dwell."""
 
@@ -52,8 +52,7 @@ def _matched(persons: Table, per_passenger: float, dwell: Table, variance: Table
     found = _dwells(persons, per_passenger, mean, spread)
     excess = persons - persons.mean(axis=1, keepdims=True)
     growth = float((found.mean(axis=2) * excess).sum() / max((excess**2).sum(), 1e-9))
-    chance = (found - growth * persons[:, :, None]).var(axis=(1, 2))
-    return Stays(per_passenger, mean, spread, found.mean(axis=(1, 2)), chance, growth)
+    return Stays(per_passenger, mean, spread, found.mean(axis=(1, 2)), found.var(axis=(1, 2)), growth)
 
 
 def match_stays(persons: Table, dwell: Table, variance: Table, growth: float) -> Stays:

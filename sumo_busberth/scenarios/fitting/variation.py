@@ -11,6 +11,8 @@ from sumo_busberth.scenarios.plan import Variation
 
 NEARBY = 4
 """Links up to so many apart may share signals, a queue or an error in a time. Farther ones share a driver."""
+SURELY = 2.5
+"""Drivers are taken to differ only on evidence of so many standard errors."""
 BUSES_APART = 6
 DURATIONS = (120.0, 200.0, 300.0, 450.0, 600.0, 900.0, 1500.0)
 """The seconds that are tried for how long a state of traffic lasts."""
@@ -19,7 +21,7 @@ MOST_DRIVER, MOST_CARRY_OVER, MOST_TRAFFIC, LEAST_NARROWING = 0.15, 0.5, 0.9, 0.
 
 def _along_trips(fits: Mapping[Passages, LinkTimes]) -> tuple[float, float]:
     """The driver's share, and the variance that a link adds to a long stretch over its own variance."""
-    far = far_scale = near = near_scale = own_variance = own_scale = 0.0
+    far = far_doubt = far_scale = near = near_scale = own_variance = own_scale = 0.0
     for own, fit in fits.items():
         order = np.lexsort((own.starts, own.days))
         residuals = np.nan_to_num(fit.residuals[order])
@@ -28,12 +30,13 @@ def _along_trips(fits: Mapping[Passages, LinkTimes]) -> tuple[float, float]:
         close = abs(links - links[:, None]) <= NEARBY
         products, scales = residuals.T @ residuals, means.T @ means
         # What one bus has in common with the next on distant links is the hour's doing, not its driver's.
-        far += (products - residuals[1:].T @ residuals[:-1])[~close].sum()
+        by_trip = ((np.diff(residuals, axis=0) @ ~close) * np.diff(residuals, axis=0)).sum(axis=1) / 2
+        far, far_doubt = far + by_trip.sum(), far_doubt + (by_trip**2).sum()
         far_scale += scales[~close].sum()
         near, near_scale = near + products[close].sum(), near_scale + scales[close].sum()
         own_variance += (~np.isnan(fit.residuals)).sum(axis=0) @ fit.variances
         own_scale += np.trace(scales)
-    driver = min(max(far / far_scale, 0), MOST_DRIVER**2) if far_scale else 0.0
+    driver = min(far / far_scale, MOST_DRIVER**2) if far > SURELY * np.sqrt(far_doubt) else 0.0
     rest = own_variance - driver * own_scale
     return float(np.sqrt(driver)), float((near - driver * near_scale) / rest) if rest > 0 else 1.0
 

@@ -37,7 +37,7 @@ def _mark(axes: Axes, marked: Sequence[tuple[Point, str]], room: float) -> None:
         spots = ((x, y + room * step * side) for step in range(1, 9) for side in (1, -1))
         spot = next((s for s in spots if all(np.hypot(s[0] - a, s[1] - b) >= room for a, b in taken)), (x, y))
         taken.append(spot)
-        axes.plot(x, y, "o", color=RED, markersize=6, zorder=4, label=f"{number}  {shorten(name, 40)}")
+        axes.plot(x, y, "o", color=RED, markersize=6, zorder=4, label=f"{number}. {shorten(name, 40)}")
         circle = {"boxstyle": "circle,pad=0.25", "facecolor": "white", "edgecolor": RED}
         line = {"arrowstyle": "-", "color": RED, "shrinkA": 0, "shrinkB": 0}
         axes.annotate(

@@ -1,0 +1,88 @@
+"""A line whose truth is known: we simulate it, record it badly, import the records, and compare."""
+
+import numpy as np
+import pytest
+from lxml import html
+from observed.tides import MONDAY, fitted, spoil, stamp, tables, trip, write
+from scenarios.plans import leg, plan_of
+
+import sumo_busberth
+from sumo_busberth.inputs.scenario_file import read_scenario_file
+from sumo_busberth.scenarios.fitting.check import checks
+from sumo_busberth.scenarios.fitting.plain_run import simulate
+from sumo_busberth.scenarios.plan import Dwell, Flow, value_at
+from sumo_busberth.scenarios.rounds import fleet_blocks
+from sumo_busberth.scenarios.writer import write_scenario
+
+OUT, BACK = "ABCDEFGH", "HgfedcbA"
+HOSTILE = "<script>$x^{$"
+
+
+def known_line(folder, headway, days=2):
+    legs = [leg("5", way, 75) for way in (OUT, BACK)]
+    blocks = fleet_blocks(legs, 6, headway, (25_200, 32_400), 60)
+    flows = [Flow(a, b, ((0, 60.0),)) for way in (OUT, BACK) for a, b in zip(way, way[2:], strict=False)]
+    plan = plan_of(blocks, 55, 12, flows=tuple(flows), dwell=Dwell(8, 3))
+    trips = []
+    for own in simulate(write_scenario(plan, folder / "truth").config, range(1, days + 1)).values():
+        for made in own.trips:
+            date = MONDAY.replace(day=MONDAY.day + made.date.day - 1)
+            calls = [(v.stop, v.arrival, v.departure, {"boarding_1": int(v.boarded)}) for v in made.visits]
+            calls[-1] = (calls[-1][0], calls[-1][1], calls[-1][1], calls[-1][3])
+            start = {"schedule_trip_start": stamp(date, made.visits[0].scheduled)} if headway else {}
+            trips.append(trip(made.id, calls, date, vehicle_id=made.vehicle, route_id=HOSTILE, **start))
+    visits, rows = tables(trips)
+    return write(folder / "records", spoil(visits, 3), rows)
+
+
+@pytest.fixture(scope="module")
+def records(tmp_path_factory):
+    return known_line(tmp_path_factory.mktemp("known"), 240)
+
+
+def test_the_causes_come_back_and_the_bunching_follows_from_them(records, tmp_path):
+    made, seen = fitted(records)
+    plan = made.plan
+    assert len(plan.blocks) == 6
+    assert {own.departure % 240 for own in plan.trips if own.origin == "A"} == {25_200 % 240}
+    served = [link for link in plan.links if link.running]
+    assert np.mean([value_at(link.running, 29_000) for link in served]) == pytest.approx(55, abs=2.5)
+    assert np.mean([link.spread for link in served]) == pytest.approx(12, abs=2)
+    assert plan.dwell.per_passenger == pytest.approx(3, abs=0.6)
+    assert sum(value_at(flow.per_hour, 29_000) for flow in plan.flows) == pytest.approx(12 * 60, rel=0.08)
+    found = checks(plan, seen.patterns, simulate(write_scenario(plan, tmp_path).config, (11, 12)))
+    assert len(found) == 2
+    for check in found:
+        assert abs(check.trip_time_error) < 0.03
+        assert check.cv_error < 0.1
+        assert check.simulated.headway_cv[-1] > 1.5 * check.simulated.headway_cv[1]
+
+
+def test_buses_that_leave_as_soon_as_they_have_rested_get_no_timetable(tmp_path):
+    plan = fitted(known_line(tmp_path, None, days=1))[0].plan
+    assert len(plan.blocks) == 6
+    assert plan.buses.rest == pytest.approx(60, abs=3)
+    assert {own.departure for block in plan.blocks for own in block.trips[1:]} == {None}
+
+
+def test_from_records_to_the_report_and_the_answer(records, tmp_path):
+    line = sumo_busberth.import_feed(observed=records, out=tmp_path / "line", start="07:30", end="07:50")
+    page = html.fromstring((tmp_path / "line" / "report.html").read_bytes())
+    headings = [heading.text for heading in page.iter("h2")]
+    assert headings[:2] == ["What is assumed", "What was dropped from the records, and why"]
+    assert f"Observed and simulated: Line {HOSTILE} from A to H" in headings
+    assert not page.xpath("//script")
+    mismatch = "does not match" in page.find(".//p[2]").text
+    assert mismatch == ("does not match" in read_scenario_file(line.config).assumptions[0])
+
+    found = sumo_busberth.compare(line, ["dispatch"], seeds=1, workers=1, out=tmp_path / "answer")
+    page = html.fromstring((tmp_path / "answer" / "report.html").read_bytes())
+    sentences = page.xpath("//div[contains(@class, 'answer')]/p/text()")
+    assert len(sentences) == 4
+    assert "One run cannot tell" in sentences[3]
+    assert "street conditions" in sentences[3]
+    assert page.findtext(".//h2").startswith(f"Line {HOSTILE} from ")
+    assert [image.get("alt")[:10] for image in page.iter("img")][:3] == ["Time-space"] * 2 + ["Map of the"]
+    journey = page.xpath("//tr[starts-with(td, 'Journey, waiting')]/td/text()")
+    assert journey[1] == f"{found.cases[()].mean('none', 'journey_time') / 60:.1f}"
+    assert not page.xpath("//script")

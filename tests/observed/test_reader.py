@@ -1,0 +1,76 @@
+import datetime as dt
+import math
+from zoneinfo import ZoneInfo
+
+import pytest
+from observed.tides import MONDAY, even, stamp, tables, trip, write
+
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.tides.tables import read_records
+
+
+def three_trips():
+    return tables([trip(f"t{n}", even("ABCD", 25_200 + 600 * n)) for n in range(3)])
+
+
+def test_each_fault_is_left_out_and_counted_with_its_line(tmp_path):
+    visits, trips = three_trips()
+    visits[1]["actual_departure_time"] = stamp(MONDAY, 25_280)
+    visits[6]["actual_arrival_time"] = stamp(MONDAY, 40_000)
+    visits[9]["actual_arrival_time"] = "soon"
+    visits += [visits[0], visits[0] | {"trip_id_performed": "ghost"}]
+    cancelled, empty = trip("x", even("AB", 0), schedule_relationship="Canceled"), trip("y", even("AB", 0))
+    trips += [cancelled[1], empty[1] | {"trip_type": "Deadhead"}]
+    records = read_records(write(tmp_path, visits + cancelled[0] + empty[0], trips))
+    assert [own.id for own in records.trips] == ["t0", "t1", "t2"]
+    assert records.trips[0].visits[1].arrival == 25_290
+    assert math.isnan(records.trips[0].visits[1].departure)
+    assert math.isnan(records.trips[1].visits[2].arrival)
+    assert records.trips[1].visits[3].arrival == 26_070
+    assert set(records.dropped.sentences()) == {
+        "stop_visits.csv: a departure before its arrival was left out: 1 row, on line 3.",
+        "stop_visits.csv: a time out of order within its trip was left out: 1 row, on line 8.",
+        "stop_visits.csv: an unreadable or impossible actual_arrival_time was left out: 1 row, on line 11.",
+        "stop_visits.csv: a visit that is listed twice was taken once: 1 row, on line 14.",
+        "stop_visits.csv: a visit whose trip is not in trips_performed was left out: 1 row, on line 15.",
+        "trips_performed.csv: a cancelled trip was left out with its visits: 1 row, on line 5.",
+        "trips_performed.csv: a trip that was not in service was left out with its visits: 1 row, on line 6.",
+    }
+
+
+@pytest.mark.parametrize(
+    ("text", "zone", "seconds"),
+    [
+        ("2026-03-29T07:30:00+02:00", None, 27_000),
+        ("2026-03-29 07:30:00", None, 27_000),
+        ("07:30:00", None, 27_000),
+        ("2026-03-29T05:30:00Z", "Europe/Berlin", 27_000),
+        ("2026-03-29 05:30:00.000 UTC", "Europe/Berlin", 27_000),
+        ("2026-03-30T01:10:00+02:00", None, 90_600),
+    ],
+)
+def test_times_are_those_of_the_service_day_also_when_the_clocks_change(tmp_path, text, zone, seconds):
+    visits, row = trip("t", even("AB", 0), dt.date(2026, 3, 29))
+    visits[0] |= {"actual_arrival_time": "NA", "actual_departure_time": text}
+    visits[1] |= {"actual_arrival_time": "27:00:00", "actual_departure_time": ""}
+    records = read_records(write(tmp_path, visits, [row]), zone and ZoneInfo(zone))
+    assert records.trips[0].span == (seconds, 27 * 3600)
+
+
+def test_optional_columns_make_up_for_each_other(tmp_path):
+    more = {"actual_departure_time": "", "dwell": 14, "boarding_1": 2, "boarding_2": 1, "alighting_2": 999}
+    visits, row = trip("t", [(stop, 100 * n, 0, {"alighting_2": 0}) for n, stop in enumerate("ABCDEFG", 1)])
+    visits = [visit | more | {"alighting_2": 999 * (n == 1)} for n, visit in enumerate(visits)]
+    first, second, *_ = read_records(write(tmp_path, visits[::-1], [row])).trips[0].visits
+    assert (first.stop, first.departure, first.boarded, first.alighted) == ("A", 114, 3, 0)
+    assert math.isnan(second.alighted)
+
+
+def test_a_column_in_another_format_is_refused_with_its_line(tmp_path):
+    visits, trips = three_trips()
+    visits = [visit | {"actual_arrival_time": "02/03/2026 07:00"} for visit in visits]
+    with pytest.raises(InputError, match=r"stop_visits.csv, line 2: actual_arrival_time must be a time such"):
+        read_records(write(tmp_path, visits, trips))
+    (tmp_path / "trips_performed.csv").unlink()
+    with pytest.raises(InputError, match=r"it has no trips_performed\.csv"):
+        read_records(tmp_path)
