@@ -77,6 +77,7 @@ _EXAMPLE = ReadyBus(
     headway_behind=300.0,
     boarding_share=0.05,
     queue_behind=0,
+    clear_for=None,
     traffic_behind=False,
     others=(OtherBus("other", "other trip", "stop", False, 20, 300.0),),
 )

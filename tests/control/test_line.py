@@ -154,6 +154,13 @@ def test_a_hold_never_makes_the_next_trip_start_late():
     assert hold(back - 60) == 0
 
 
+def test_an_early_bus_waits_at_the_terminus_where_nobody_is_aboard():
+    line = Line(load=40)
+    bus = line.enter("early", 5 * HEADWAY + 30, [PlannedStop("T", 60, parks=True), *STOPS])
+    line.enter("next", 7 * HEADWAY)
+    assert line.hold(bus, load=0) > 60
+
+
 def test_a_hold_costs_the_operator_only_if_the_bus_is_needed_again():
     def price(calls, bus_price):
         line = Line(Settings(holding=HoldingSettings(bus_price=bus_price)))

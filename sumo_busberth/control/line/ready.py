@@ -4,11 +4,22 @@ import math
 
 from sumo_busberth.control.line.berth_holds import blocked_by
 from sumo_busberth.control.line.forecast import Forecast
-from sumo_busberth.control.line.outlook import Outlook
+from sumo_busberth.control.line.outlook import Departure, Outlook
 from sumo_busberth.control.policies.holding_rule import OtherBus, ReadyBus
 from sumo_busberth.control.snapshot import BusState, StopState
 from sumo_busberth.predict.estimators import RunningMean
 from sumo_busberth.service.progress import BusInService
+
+
+def _clear_for(own: Departure, leaves: float) -> float | None:
+    """The seconds until the first bus of any line that comes in behind this one is ready to leave."""
+    arrived, times = own.bus.arrived or leaves, []
+    for line in (own.at, *own.at.other_lines):
+        for other in line.departures:
+            is_here = other.number == other.bus.next and other.bus.arrived is not None
+            if other.bus is not own.bus and not (is_here and (other.bus.arrived or 0.0) <= arrived):
+                times.append(max(0.0, other.unheld - leaves))
+    return min(times, default=None)
 
 
 class Briefing:
@@ -26,7 +37,7 @@ class Briefing:
         forecast, own, roster = self._forecast, outlook.departures[0], outlook.bus
         trip, at = own.trip, own.at
         ahead = leaves - at.left if at.left > -math.inf else None
-        due = {}
+        due: dict[BusInService, float] = {}
         for other in at.departures:
             if other.bus is not roster:
                 arrived = other.bus.arrived if other.number == other.bus.next else None
@@ -60,6 +71,7 @@ class Briefing:
             headway_behind=min(due.values(), default=None),
             boarding_share=at.rate * forecast.stops.dwells.per_person,
             queue_behind=0 if bus in state.parked else sum(1 for _ in blocked_by(bus, state, {}, leaves)),
+            clear_for=None if bus in state.parked or state.stop.passable else _clear_for(own, leaves),
             traffic_behind=bus.holds_up_traffic,
             others=others,
         )

@@ -12,7 +12,7 @@ from sumo_busberth.control.settings import HoldingSettings
 
 @dataclass(frozen=True)
 class Baseline:
-    """A rule that holds within the first `reach` of a trip's stops, and not where it would block a bus."""
+    """A rule that holds within the first `reach` of a trip's stops, and not so long that it blocks a bus."""
 
     gain: float = 1.0
     slack: float = 0.0
@@ -28,7 +28,8 @@ class Baseline:
         if bus.headway_ahead is None or bus.planned_headway is None:
             return 0.0
         behind = bus.planned_headway if bus.headway_behind is None else bus.headway_behind
-        return self.hold(bus, bus.headway_ahead, behind, bus.planned_headway)
+        hold = self.hold(bus, bus.headway_ahead, behind, bus.planned_headway)
+        return hold if bus.clear_for is None else min(hold, bus.clear_for)
 
     def hold(self, bus: ReadyBus, ahead: float, behind: float, planned: float) -> float:
         raise NotImplementedError

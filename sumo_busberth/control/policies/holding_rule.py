@@ -54,6 +54,9 @@ class ReadyBus:
     """The seconds of dwell that each second of headway adds here: the passengers' rate times their time."""
     queue_behind: int
     """The buses of any line that are blocked by this one, or soon will be if it stays."""
+    clear_for: float | None
+    """The predicted seconds for which it can stay before it keeps another bus from leaving this stop. It is
+    None where buses can pass it, or where no other is expected."""
     traffic_behind: bool
     """Whether other traffic is stuck behind it."""
     others: tuple[OtherBus, ...]
