@@ -10,6 +10,7 @@ import sumo_busberth
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import ControlSettings, Settings, SignalSettings
 from sumo_busberth.control.snapshot import Decision
+from sumo_busberth.control.stop.plan.planner import PlanningStats
 from sumo_busberth.cosim import session
 
 JUST_LATE, IN_THE_RED = 75, 100
@@ -129,6 +130,8 @@ def test_planned_gives_nothing_to_a_bus_that_must_wait_for_its_timetable(tmp_pat
 
 def test_planned_gives_nothing_to_a_bus_that_the_policy_gives_no_weight(tmp_path, monkeypatch):
     class WillHold:
+        holds, stats, notes = False, PlanningStats(), list
+
         holds = True
 
         def decide(self, snapshot):
@@ -247,7 +250,7 @@ def test_run_reports_the_priority_and_checks_the_choice_of_signals(tmp_path, cap
     )
     for more, message in (
         (["--priority", "basic", "--signal", "X"], "Did you mean 'x'?"),
-        (["--signal", "x"], "--priority"),
+        (["--signal", "x"], "basic or planned"),
     ):
         assert main([*words, *more, "--out", str(tmp_path / "refused")]) == 2
         assert message in capsys.readouterr().err
