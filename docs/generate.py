@@ -4,14 +4,19 @@ A page asks for a table with `<!-- table: NAME -->` and `<!-- end -->`, each on 
 key of `TABLES`.
 """
 
+import ast
+import inspect
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import get_args
 
+from sumo_busberth import ReadyBus
 from sumo_busberth.results.catalogue import MEASURES, Group
 from sumo_busberth.results.columns import COLUMNS, ROWS
+from sumo_busberth.scenarios.benchmark import BENCHMARKS
 
 DOCS = Path(__file__).parent
 MARKED = re.compile(r"^(<!-- table: (.+?) -->\n).*?^(<!-- end -->)$", re.S | re.M)
@@ -41,8 +46,26 @@ def files() -> str:
     return markdown(("Table", "Each row is"), ((f"`{name}.csv`", row) for name, row in ROWS.items()))
 
 
+def fields_of(record: type) -> str:
+    """Each field of a dataclass, with the docstring below it."""
+    body = ast.parse(inspect.getsource(record)).body[0].body
+    rows = (
+        (f"`{node.target.id}`", " ".join(after.value.value.split()))
+        for node, after in pairwise(body)
+        if isinstance(node, ast.AnnAssign) and isinstance(after, ast.Expr)
+    )
+    return markdown(("Field", "Meaning"), rows)
+
+
+def benchmarks() -> str:
+    rows = ((f"`{one.name}`", one.description, f"`{one.score}`") for one in BENCHMARKS.values())
+    return markdown(("Scenario", "Is", "Score"), rows)
+
+
 TABLES: dict[str, Callable[[], str]] = {
     "files": files,
+    "benchmark": benchmarks,
+    "fields of ReadyBus": partial(fields_of, ReadyBus),
     **{f"figures of {group}": partial(figures, group) for group in get_args(Group)},
     **{f"columns of {table}": partial(columns, table) for table in COLUMNS},
 }

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
+from sumo_busberth.control.policies.own import OwnPolicy
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.results.records import Visit
 
@@ -13,12 +14,14 @@ def hold_notes(visits: Sequence[Visit], settings: Settings) -> list[str]:
         return []
     stated = (*settings.lines.values(), *settings.stops.values())
     riders = any(visit.boarded for visit in visits) or any(own.boardings for own in stated)
+    most_calls = max(Counter(visit.bus for visit in visits).values())
+    ours = not isinstance(settings.control.policy, OwnPolicy)
     causes = {
         "max_hold is 0": not settings.control.max_hold,
         "connected_share is 0": not settings.uncertainty.connected_share,
         "compliance is 0": not settings.holding.compliance,
-        "no bus called at a second chosen stop": max(Counter(visit.bus for visit in visits).values()) == 1,
-        "no person boarded, and the settings give no `boardings`": not riders,
+        "no bus called at a second chosen stop": ours and most_calls == 1,
+        "no person boarded, and the settings give no `boardings`": ours and not riders,
     }
     found = [cause for cause, applies in causes.items() if applies] or ["the policy asked for no hold"]
     return [f"No bus was held for its headway: {'; '.join(found)}."]

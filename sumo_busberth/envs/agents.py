@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
+import cloudpickle
 import gymnasium
 from gymnasium import wrappers
 
@@ -24,6 +25,10 @@ class _AgentRule:
     """These lead from the bus to what the agent sees."""
     after: list[Callable[[Any], Any]]
     """These lead from the agent's action to the environment's."""
+
+    def __deepcopy__(self, memo: object) -> Any:
+        """PyTorch refuses a deep copy of a network that keeps tensors from training, but pickles it."""
+        return cloudpickle.loads(cloudpickle.dumps(self))
 
     def __call__(self, bus: ReadyBus) -> float:
         value: Any = bus

@@ -16,6 +16,7 @@ from sumo_busberth.control.policies.own_modules import OwnModules, Source, helpe
 from sumo_busberth.scheduling import Bus, Problem, Schedule
 
 PolicyFunction = Callable[[Problem], Iterable[str | Bus] | Schedule]
+TO_HOLD = "; to hold buses, write a function of one bus under @sumo_busberth.holding_rule"
 
 
 class PolicyError(ValueError):
@@ -127,11 +128,15 @@ class OwnPolicy(str):
         self._refuse_bare_rule(function)
         return self._with(function=function, modules=modules, _is_loaded=True, _causes={})
 
-    def order(self, problem: Problem) -> list[str]:
-        """The bus ids in the function's order. Failures of one kind all raise the first one's PolicyError."""
+    def order(self, problem: Problem) -> tuple[list[str], bool]:
+        """The bus ids in the function's order, and whether it has also changed a bus, such as its `hold`.
+
+        Failures of one kind all raise the first one's PolicyError.
+        """
         try:
             with self.modules:
-                return _ids(self._answer(problem), problem)
+                answer = self._answer(problem)
+            return _ids(answer, problem), any(isinstance(b, Bus) and b not in problem.buses for b in answer)
         except PolicyError as error:
             raise PolicyError(self._causes.setdefault(error.kind, str(error))) from None
 
@@ -145,7 +150,9 @@ class OwnPolicy(str):
         except (Exception, SystemExit) as error:
             cause = failure(error)
             raise PolicyError(f"raised {cause}", cause.kind) from None
-        raise PolicyError(f"returned {answer!r:.60}, which is no list of buses or of their ids", "type")
+        raise PolicyError(
+            f"returned {answer!r:.60}, which is no list of buses or of their ids{TO_HOLD}", "type"
+        )
 
 
 def code_digests(policies: Iterable[str]) -> dict[str, dict[str, str]]:
@@ -183,7 +190,7 @@ def _ids(items: list[Any], problem: Problem) -> list[str]:
     order = [item.id if isinstance(item, Bus) else item for item in items]
     for name in order:
         if not isinstance(name, str) or name not in known:
-            raise PolicyError(f"named {name!r:.60}, which is no bus of the problem", "unknown")
+            raise PolicyError(f"named {name!r:.60}, which is no bus of the problem{TO_HOLD}", "unknown")
     if twice := [name for name, count in Counter(order).items() if count > 1]:
         raise PolicyError(f"named bus {twice[0]!r} twice", "twice")
     if missing := [name for name in known if name not in order]:

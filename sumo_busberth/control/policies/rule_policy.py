@@ -102,4 +102,8 @@ class RulePolicy:
 
     def notes(self) -> list[str]:
         cut = f"{self._capped:,} of the holds had to be cut to max_hold = {self._max_hold:g} s."
-        return [cut] * bool(self._capped)
+        never = (
+            f"Rule {self._name} was never asked: no connected bus was ready to leave a stop at which it may "
+            "be held. The last stop of a bus is no such stop."
+        )
+        return [cut] * bool(self._capped) + [never] * (self._asking is None)

@@ -41,7 +41,7 @@ class EachStop:
         return decision
 
     def notes(self) -> list[str]:
-        return []
+        return self._ordering.notes()
 
     def _controller(self, state: StopState) -> StopController:
         """A stop gets a new one when its berths or its layout turn out to be different."""

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from sumo_busberth import scheduling
-from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
+from sumo_busberth.control.policies.own import TO_HOLD, OwnPolicy, PolicyError
 from sumo_busberth.control.settings import ControlSettings
 from sumo_busberth.scheduling import Policy, Problem, Schedule
 from sumo_busberth.scheduling.timing import order_by
@@ -19,6 +19,9 @@ class Ordering(Protocol):
     def schedule(self, problem: Problem, fallbacks: Counter[str]) -> Schedule | None:
         """The order and the berths, or None to keep the order. A departure from the rule is counted in
         `fallbacks`, under a sentence that gives its cause."""
+
+    def notes(self) -> list[str]:
+        """What else the user should know about the run so far."""
 
 
 class SolverOrder:
@@ -33,6 +36,9 @@ class SolverOrder:
         limit = scheduling.REPLAN_WORK_LIMIT[solver]
         return scheduling.solve(problem, self._objective, solver, backend=backend, work_limit=limit)
 
+    def notes(self) -> list[str]:
+        return []
+
 
 class UsersOrder:
     """The order that the user's function gives, as far as it can be driven, with the best berths for it."""
@@ -40,15 +46,27 @@ class UsersOrder:
     reorders = True
 
     def __init__(self, policy: OwnPolicy) -> None:
-        self._policy = policy
+        self._policy, self._was_called = policy, False
+
+    def notes(self) -> list[str]:
+        never = (
+            f"Policy {self._policy} was never called, as no two buses approached a stop together{TO_HOLD}."
+        )
+        return [] if self._was_called else [never]
 
     def schedule(self, problem: Problem, fallbacks: Counter[str]) -> Schedule | None:
         started, policy = time.perf_counter(), self._policy
+        self._was_called = True
         try:
-            asked = policy.order(problem)
+            asked, changed = policy.order(problem)
         except PolicyError as error:
             fallbacks[f"the buses kept their order, since policy {policy} {error}"] += 1
             return None
+        if changed:
+            dropped = (
+                f"policy {policy} returned holds or other changes, which were ignored: only its order counts"
+            )
+            fallbacks[dropped + TO_HOLD] += 1
         order = order_by(problem, [asked.index(bus.id) for bus in problem.buses])
         if order != asked:
             fallbacks[f"policy {policy} broke `problem.precedence`, so those buses kept their order"] += 1
