@@ -130,6 +130,8 @@ class Corridor:
         visit, ready = self._visits.get(bus), bus.ready
         if visit and visit.phase == "serving":
             return
+        if visit and visit.held_since is not None:
+            visit.outlook.lost_by_advice += max(0.0, ready - visit.held_since)
         if not state.stop.passable:
             ahead = (self._visits.get(other) for other in state.buses if other.distance < bus.distance)
             ready = max([ready, *(other.ready + 1 for other in ahead if other)])

@@ -88,11 +88,11 @@ class Forecast:
         else:
             self._withdraw(outlook)
             done = self._departure(call.bus, call.number)
-        self.running.add(call.bus.id, done.link, max(0.0, call.arrived - call.set_out - outlook.head_start))
+        self.running.add(call.bus.id, done.link, max(0.0, call.arrived - call.set_out - outlook.lost_by_advice))
         self.stops.learn(call, done.rest is not None, outlook.red_wait)
         if outlook.ready is not None and not call.number:
             self._holds[done.at.stop].add(max(0.0, max(call.left, outlook.leaves) - outlook.ready))
-        outlook.head_start = max(0.0, outlook.leaves - call.left)
+        outlook.lost_by_advice = max(0.0, outlook.leaves - call.left)
         outlook.made, outlook.ready, outlook.red_wait, outlook.leaves = -math.inf, None, 0.0, -math.inf
         return outlook
 
@@ -146,7 +146,7 @@ class Forecast:
         if (ready := outlook.ready) is None:
             if (arrival := bus.arrived) is None:
                 running = self.running.seconds(own.link) * self.running.pace(bus.id)
-                arrival = max(now, bus.left + outlook.head_start + running)
+                arrival = max(now, bus.left + outlook.lost_by_advice + running)
             at = own.at
             gap = max(0.0, arrival - at.left) if at.left > -math.inf else at.headway
             persons = min(at.rate * gap, bus.capacity or math.inf) + at.alighting * bus.load

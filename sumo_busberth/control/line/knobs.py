@@ -12,7 +12,7 @@ K = {
     "timed": 1.0,
     "margin": 1.0,
     "doubt": 0.3,
-    "knock": 1.0,
+    "knock": 2.0,
     "late": 60.0,
     "block": 40.0,
     "phantom": 0.0,

@@ -93,5 +93,6 @@ class Outlook:
     """The seconds of `ready` that it would otherwise spend at the signal beyond that stop."""
     leaves: float = -math.inf
     """The latest time of leaving that stop which gets it through that signal as soon as it will be."""
-    head_start: float = 0.0
-    """The seconds by which it left its last stop before that time."""
+    lost_by_advice: float = 0.0
+    """The seconds of its present link that are no running time: it left its last stop before that time, or
+    it was held on the approach."""
