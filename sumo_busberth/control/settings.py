@@ -72,7 +72,7 @@ class HoldingSettings:
     """The share of drivers who follow a hold. The others drive on, and are drawn by the seed."""
     wait_weight: float = 1.0
     """For `corridor`: how many seconds of riding are as bad as one second of waiting."""
-    bus_price: float = 20.0
+    bus_price: float = 10.0
     """For `corridor`: the passengers whose time is worth as much as that of a bus with another trip to run.
     It is the cost of a bus-hour over the value of a passenger-hour."""
     latest_start: float = 60.0

@@ -84,6 +84,7 @@ class Corridor:
         outlook.ready = exit_light.effective(bus, ready)
         outlook.red_wait = outlook.ready - ready
         cost, first = horizon.cost(outlook, now), outlook.departures[0]
+        first.at.signal_beyond |= bus.exit_light is not None
         latecomers = first.at.rate * first.at.headway * (first.takes_passengers and first.room is None)
         held_since = before.held_since if before else None
         visit = self._visits[bus] = _Visit(outlook, cost, now, ready, latecomers, held_since, phase=bus.phase)

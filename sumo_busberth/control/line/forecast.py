@@ -1,15 +1,12 @@
 """When each bus will leave its coming stops, and which buses are ahead of it and behind it there."""
 
 import math
-from collections import defaultdict
 from collections.abc import Container, Iterator
 
-from sumo_busberth.control.line.knobs import K
 from sumo_busberth.control.line.line_stops import LIFETIME, LineStops
 from sumo_busberth.control.line.newcomers import Newcomers
 from sumo_busberth.control.line.outlook import Departure, Outlook
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.predict.estimators import RunningMean
 from sumo_busberth.predict.running import RunningTimes
 from sumo_busberth.service.progress import BusInService, CallMade, ServiceState
 from sumo_busberth.service.roster import is_rest
@@ -36,8 +33,6 @@ class Forecast:
         self._expected: dict[BusInService, Outlook] = {}
         """The buses that have yet to enter."""
         self._due = -math.inf
-        self._holds: dict[str, RunningMean] = defaultdict(RunningMean)
-        """By stop: the usual hold of a bus that has just entered."""
 
     def update(self, service: ServiceState, now: float) -> Iterator[Outlook]:
         """Takes in what has happened, and yields the outlooks that need to be laid out anew."""
@@ -88,10 +83,10 @@ class Forecast:
         else:
             self._withdraw(outlook)
             done = self._departure(call.bus, call.number)
-        self.running.add(call.bus.id, done.link, max(0.0, call.arrived - call.set_out - outlook.lost_by_advice))
+        self.running.add(
+            call.bus.id, done.link, max(0.0, call.arrived - call.set_out - outlook.lost_by_advice)
+        )
         self.stops.learn(call, done.rest is not None, outlook.red_wait)
-        if outlook.ready is not None and not call.number:
-            self._holds[done.at.stop].add(max(0.0, max(call.left, outlook.leaves) - outlook.ready))
         outlook.lost_by_advice = max(0.0, outlook.leaves - call.left)
         outlook.made, outlook.ready, outlook.red_wait, outlook.leaves = -math.inf, None, 0.0, -math.inf
         return outlook
@@ -104,7 +99,7 @@ class Forecast:
             self._withdraw(outlook)
         for outlook in self._expected.values():
             if not outlook.departures or now >= outlook.made + RENEWAL:
-                self.lay_out(outlook, now, K["phantom"] * self._holds[outlook.bus.calls[0].stop].mean)
+                self.lay_out(outlook, now)
 
     def _withdraw(self, outlook: Outlook) -> None:
         for departure in outlook.departures:
@@ -155,14 +150,14 @@ class Forecast:
             )
         return max(ready, now, own.earliest)
 
-    def lay_out(self, outlook: Outlook, now: float, hold: float = 0.0) -> None:
-        """Forecasts the bus among the others as they are planned, if it is held for `hold` and no more."""
+    def lay_out(self, outlook: Outlook, now: float) -> None:
+        """Forecasts the bus among the others as they are planned, if it is not held."""
         self._extend(outlook, now)
         bus, departures, seconds = outlook.bus, outlook.departures, self.running.seconds
         for own in departures:
             if now >= own.at.updated + LIFETIME or not own.at.headway:
                 self.stops.update(own.at, now)
-        time = usual = self._first_departure(outlook, now) + hold
+        time = usual = self._first_departure(outlook, now)
         pace, per_person = self.running.pace(bus.id), self.stops.dwells.per_person
         load, capacity = float(bus.load), bus.capacity or math.inf
         for own in departures:

@@ -34,6 +34,8 @@ class LineStop:
     left: float = -math.inf
     served_until: float = -math.inf
     """When its last bus left, and the time up to which that took the passengers."""
+    signal_beyond: bool = False
+    """Whether its buses meet a signal before their next stop."""
     other_buses: float = 0.0
     """The buses of other lines that call here per second."""
 

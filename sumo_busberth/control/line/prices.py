@@ -7,7 +7,6 @@ import math
 
 from sumo_busberth.control.line.cost import Price
 from sumo_busberth.control.line.forecast import Forecast
-from sumo_busberth.control.line.knobs import K
 from sumo_busberth.control.line.outlook import Departure, Outlook
 from sumo_busberth.control.settings import HoldingSettings
 from sumo_busberth.predict.demand import PAUSE
@@ -18,6 +17,9 @@ LATENESS_UNIT = 60.0
 """Each second of delay costs `bus_price` once more for every so many seconds behind the timetable."""
 BLOCKING_TIME = 40.0
 """Seconds for which a bus of another line needs the berths, and would be blocked by a hold."""
+OPEN_ROAD = 2.0
+"""The factor on waiting at a stop with no signal beyond it. There a gap goes on growing for longer than a
+forecast of means shows, while signals gather buses into platoons anyway. It is fitted in simulations."""
 MISSING_TRIP = 1.6
 """A timetabled gap of so many headways is a pause, or hides a trip by a bus that has not entered yet."""
 
@@ -31,7 +33,7 @@ def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) ->
     for index, own in enumerate(departures):
         at, trip = own.at, own.trip
         may_hold = own.takes_passengers and at.stop in forecast.hold_stops
-        standing = own.through * (1 + K["block"] * at.other_buses) * K["future"]
+        standing = own.through * (1 + BLOCKING_TIME * at.other_buses)
         price = Price(0.0, 0.0, standing, 1.0, own.slack, may_hold)
         if own.room is not None:  # a full bus takes no more for being held, and its boarders wait longer
             price.marginal = holding.wait_weight * own.room
@@ -73,13 +75,18 @@ def _add_waiting(
         at_random = max(0.0, (TIMED_FULLY - headway) / (TIMED_FULLY - TIMED_FROM))
         price.marginal += wait_weight * (1 - at_random) * at.rate * headway
     # A long gap also brings more riders, who sit through more boarding and alighting.
-    weight = K["knock"] * at_random * at.rate * (wait_weight + 4 * per_person * own.through / headway)
+    weight = (
+        (1.0 if at.signal_beyond else OPEN_ROAD)
+        * at_random
+        * at.rate
+        * (wait_weight + 4 * per_person * own.through / headway)
+    )
     if (behind := own.behind) and own.ahead > -math.inf and not _trip_is_missing(own, behind):
         part = at.own_line * weight * math.exp(-2 * variance / headway**2)
         price.marginal += part * (2 * time - max(own.ahead, time - PAUSE * headway) - behind.likely)
         price.slope += 2 * part
         if own.rest is None:  # halved, since the bus ahead is held to close half of the gap that opens
-            price.growth += min(0.5, per_person * at.rate * at.own_line * K["growth"])
+            price.growth += min(0.5, per_person * at.rate * at.own_line / 2)
     if at.any_line and at.other_buses:
         share = at.any_line * math.exp(-8 * (variance + link_variance) * (at.other_buses + 1 / headway) ** 2)
         if share > 0.05 and (middle := _middle_of_all_lines(own)) is not None:

@@ -30,9 +30,12 @@ class Readiness:
         for call in self._fleet.closed:
             self._busy_until.pop(call, None)
         found = False
+        newest = self._fleet.newest
         for name in self._fleet.standing:
-            call = self._fleet.newest.get(name)
-            if call is None or (bus := call.state).phase != "serving" or bus.doors_closed is not None:
+            if name not in newest:
+                continue
+            call = newest[name]
+            if (bus := call.state).phase != "serving" or bus.doors_closed is not None:
                 continue
             if (self._shared or now >= self._busy_until.get(call, now)) and (
                 stop := next_stop(self._ask, name)
