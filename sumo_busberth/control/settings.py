@@ -1,4 +1,7 @@
-"""Everything a config file can set. Each group is one TOML table; seconds, metres, m/s."""
+"""Everything a config file can set. Each group is one TOML table.
+
+docs/settings.md is generated from the fields, docstrings and ranges: run `python docs/generate.py`.
+"""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -41,15 +44,23 @@ class ControlSettings:
     """How buses are planned and advised."""
 
     policy: RunPolicy = "punctual"
+    """The name of a policy, or your own as `file.py:name`."""
     solver: Literal["milp", "dp"] = "milp"
+    """Both solvers are exact, and `dp` is much faster."""
     mip_backend: Literal["cbc", "highs", "gurobi"] = "cbc"
+    """What solves the MILP. HiGHS needs the extra `highs`, and Gurobi its own licence."""
     control_distance: float = 450.0
+    """The metres before a stop's end at which control begins."""
     min_speed: float = 1.1
+    """The lowest advised speed, in m/s."""
     max_buses: int = 8
+    """The most buses in one plan. Others follow in road order."""
     max_hold: float = 120.0
+    """The longest hold at one stop, in seconds."""
     priority: PriorityMode = "none"
+    """How buses may move the greens of signals."""
     conditions: Conditions = "ideal"
-    """Under `street`, buses are held only at stops and termini, and never stand in the road on advice."""
+    """`street` holds buses only at stops, and defaults to `operator` knowledge and a `min_speed` of 5."""
 
     def __post_init__(self) -> None:
         _within(self, 50, 5000, "control_distance", unit="m")
@@ -78,7 +89,7 @@ class HoldingSettings:
     latest_start: float = 60.0
     """For `corridor`: no bus is held so long that it is forecast to start a trip more seconds late."""
     gain: float | None = None
-    """For the five named rules: the strength of the correction. None keeps the rule's default."""
+    """For the five named rules: the strength of the correction. Each has its own default."""
     slack: float | None = None
     """For the five named rules: the seconds for which a bus is held when all is regular."""
     rule_reach: float | None = None
@@ -104,12 +115,16 @@ class ServiceSettings:
 
 @dataclass(frozen=True)
 class ModelSettings:
-    """The model's time constants. None derives one from the buses and the stop."""
+    """The model's time constants. One that is not set is derived from the buses and the stop."""
 
     headway: float | None = None
+    """The paper's T_safe: the least seconds between two buses at the stop."""
     berth_time: float | None = None
+    """The paper's t_b: the seconds to drive past one berth."""
     accel_time: float | None = None
+    """The paper's t_acc: the seconds to brake into a berth or pull out."""
     tolerance: float = 300.0
+    """The paper's T_punc: the seconds behind its timetable beyond which a bus is late."""
 
     def __post_init__(self) -> None:
         _within(self, 0.1, 600, "headway", unit="s")
@@ -122,8 +137,11 @@ class UncertaintySettings:
     """What the controller does not know."""
 
     dwell_error: float = 0.0
+    """The standard deviation of a predicted dwell, as a share of the true one, under `exact` knowledge."""
     connected_share: float = 1.0
+    """The share of buses that take advice."""
     knowledge: Literal["exact", "operator"] = "exact"
+    """An `operator` knows positions, loads and past visits, but no `duration` and nobody's plan."""
 
     def __post_init__(self) -> None:
         _within(self, 0, 2, "dwell_error")
@@ -135,11 +153,13 @@ class SignalSettings:
     """Where priority is given, and within which limits."""
 
     only: tuple[str, ...] = ()
-    """The ids of traffic lights; empty means all."""
+    """The ids of the traffic lights that give priority. Empty means all."""
     min_green: float = 10.0
+    """No green is cut below these seconds."""
     max_red: float = 120.0
+    """No red of a static program grows beyond these seconds. A longer one grows by 15 s at most."""
     max_shift: float = 30.0
-    """How far a phase may end from where its program ends it."""
+    """The most seconds by which a phase may end off its program."""
     bus_load: float = 30.0
     """Persons in a bus, in a scenario that has no loads."""
 
@@ -155,7 +175,9 @@ class Overrides:
     """Replaces what the scenario says about some buses."""
 
     service: float | None = None
+    """The predicted dwell, in seconds. SUMO's stop stays as it is."""
     passengers: float | None = None
+    """The persons aboard, who weight a bus in plans and results."""
 
     def __post_init__(self) -> None:
         _within(self, 0, 86400, "service", unit="s")
@@ -200,13 +222,14 @@ class MeasureSettings:
 
 @dataclass(frozen=True)
 class LineSettings(Overrides):
-    """Replaces what the scenario says, or the run shows, of one line."""
+    """Replaces what the scenario says, or the run shows, about one line."""
 
     headway: float | None = None
+    """The planned seconds between two buses."""
     stops: tuple[str, ...] = ()
-    """In the order in which its buses call."""
+    """Its busStops, in order."""
     berth: int | None = None
-    """Its own under the policy `fixed`."""
+    """Its berth under the policy `fixed`."""
     boardings: float | None = None
     """Passengers an hour who come for it at each of its stops, in place of what is counted in the run."""
 
@@ -222,11 +245,13 @@ class StopSettings(Overrides):
     """Replaces what the scenario says about one stop. A line's own values come first."""
 
     berths: int | None = None
+    """How many buses it serves at once."""
     timetable: dict[str, float] = field(default_factory=dict)
-    """Scheduled departure by vehicle id."""
+    """Scheduled departures in seconds, by vehicle id. They measure lateness and hold no bus."""
     layout: Layout | None = None
+    """Where buses can pass each other. It changes the plans, not the road."""
     line_berths: dict[str, int] = field(default_factory=dict)
-    """Each line's berth at this stop under the policy `fixed`. It comes before the line's own `berth`."""
+    """Each line's berth here under `fixed`, such as `{ W1 = 2 }`. It overrides the line's `berth`."""
     boardings: float | None = None
     """Passengers an hour who come here for each line, in place of what is counted in the run."""
 
@@ -252,7 +277,7 @@ class Settings:
     stops: dict[str, StopSettings] = field(default_factory=dict)
     lines: dict[str, LineSettings] = field(default_factory=dict)
     split_stops: dict[str, tuple[str, ...]] = field(default_factory=dict)
-    """Under any name, neighbouring busStops that are planned as one."""
+    """Under any name, a list of neighbouring busStops on one lane that are planned as one."""
     holding: HoldingSettings = HoldingSettings()
     measures: MeasureSettings = MeasureSettings()
     signals: SignalSettings = SignalSettings()
