@@ -107,7 +107,8 @@ def test_a_regular_bus_is_not_held():
 def test_an_early_bus_is_held_and_less_for_its_load():
     line = Line()
     bus = early(line)
-    assert 0 < line.hold(bus, load=10) < line.hold(bus, load=5) <= 120
+    assert line.hold(bus, load=0) == 120
+    assert line.cost(bus).ready < line.cost(bus).target(10) < line.cost(bus).target(5)
 
 
 def test_a_late_bus_counts_for_those_who_wait_ahead():
