@@ -14,6 +14,7 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
+from PIL import Image
 from tables import header, row
 
 import sumo_busberth
@@ -65,6 +66,7 @@ def check(line: str, folder: Path, seeds: range, args: argparse.Namespace) -> No
         )
     if args.picture and line == "chengdu":
         check_picture(found[0], plan).savefig(args.picture, dpi=80)
+        Image.open(args.picture).convert("RGB").quantize(48).save(args.picture, optimize=True)
 
 
 def control(line: str, folder: Path, seeds: range, args: argparse.Namespace) -> None:

@@ -107,3 +107,20 @@ def test_a_feed_keeps_its_timetable_and_takes_its_times_from_records_of_timepoin
     assert (plan.variation.start_delay, plan.variation.start_spread) == pytest.approx((50, 21), abs=1)
     stays = 3 * float(re.search(r"stands (\d+) s", " ".join(seen.causes))[1])
     assert sum(value_at(link.running, 28_000) for link in plan.links) + stays == pytest.approx(630, abs=3)
+
+
+def test_time_that_drivers_make_up_on_the_road_is_not_charged_to_the_passengers(tmp_path):
+    draw, growths = random.Random(4), []
+    for made_up in (0, 3):
+        trips = []
+        for n in range(60):
+            time, calls = 25_200 + 300 * n, []
+            for stop in range(8):
+                boarded = draw.randrange(10)
+                time += 90 - made_up * boarded
+                counts = {"boarding_1": boarded, "alighting_1": int(stop == 7)}
+                calls.append((f"s{stop}", time, time := time + 10 + 4 * boarded, counts))
+            trips.append(trip(str(n), calls))
+        causes = " ".join(fitted(write(tmp_path / str(made_up), *tables(trips)))[1].causes)
+        growths.append(float(re.search(r"([\d.]+) s longer", causes)[1]))
+    assert growths == pytest.approx([4, 1], abs=0.2)

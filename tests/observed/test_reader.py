@@ -66,6 +66,15 @@ def test_optional_columns_make_up_for_each_other(tmp_path):
     assert math.isnan(second.alighted)
 
 
+def test_numbers_as_other_programs_write_them(tmp_path):
+    calls = [("12.0", 0, 5, {"distance": "1.200"}), ("007", 60, 70, {"distance": "358.125"})]
+    (found,) = read_records(write(tmp_path, *tables([trip("t", calls, route_id="5.0")]))).trips
+    assert (found.route, [(v.stop, v.distance) for v in found.visits]) == (
+        "5",
+        [("12", 1200), ("007", 358.125)],
+    )
+
+
 def test_a_column_in_another_format_is_refused_with_its_line(tmp_path):
     visits, trips = three_trips()
     visits = [visit | {"actual_arrival_time": "02/03/2026 07:00"} for visit in visits]
@@ -74,3 +83,12 @@ def test_a_column_in_another_format_is_refused_with_its_line(tmp_path):
     (tmp_path / "trips_performed.csv").unlink()
     with pytest.raises(InputError, match=r"it has no trips_performed\.csv"):
         read_records(tmp_path)
+
+
+def test_doors_that_open_twice_make_one_visit(tmp_path):
+    calls = [(*call, {"boarding_1": 2}) for call in even("ABBC", 0)]
+    visits = read_records(write(tmp_path, *tables([trip("t", calls)]))).trips[0].visits
+    assert [(v.stop, v.arrival, v.departure, v.boarded) for v in visits[1:]] == [
+        ("B", 90, 200, 4),
+        ("C", 270, 290, 2),
+    ]

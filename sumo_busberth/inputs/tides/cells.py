@@ -12,7 +12,7 @@ MOST_PERSONS = 300
 _DATE = re.compile(r"(\d{4})([-/.]?)(\d\d?)\2(\d\d?)(?:[T ]00:00(?::00(?:\.0*)?)?(?:Z|[-+][\d:]+)?)?")
 _CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d*)?))?")
 _SPACED_ZONE = re.compile(r" ?(?:UTC|GMT)$| (?=[-+]\d\d:?\d\d$)")
-_YES, _NO = ("true", "t", "1", "1.0", "yes", "y"), ("false", "f", "0", "0.0", "no", "n")
+_YES, _NO = ("true", "t", "1", "yes", "y"), ("false", "f", "0", "no", "n")
 
 
 @lru_cache(maxsize=1024)
@@ -31,6 +31,16 @@ def count(text: str) -> float:
     if not 0 <= value < 1e9:
         raise ValueError(f"must be a number of 0 or more, not {text[:40]!r}")
     return value
+
+
+def metres(text: str) -> float:
+    """No stops are 1.2 m apart, so 1.200 has a separator for thousands too."""
+    return count(text.replace(".", "") if re.fullmatch(r"[1-9]\.\d{3}", text) else text)
+
+
+def name(text: str) -> str:
+    """An id. Programs write 12 as 12.0 in a column that has gaps."""
+    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
 
 
 def persons(text: str) -> float:

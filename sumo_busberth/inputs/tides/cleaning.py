@@ -45,3 +45,17 @@ def drop_disorder(visits: Sequence[RecordedVisit]) -> Iterator[tuple[int, str]]:
             why = "a departure before its arrival" if reversed_pair else "a time out of order within its trip"
             yield visit.line, f"{why} was left out"
         setattr(visit, name, times[index] if index in kept else nan)
+
+
+def merge_repeats(visits: list[RecordedVisit]) -> Iterator[tuple[int, str]]:
+    """Makes one visit of those that follow each other at one stop, as when the doors open twice."""
+    for index in reversed(range(1, len(visits))):
+        if (first := visits[index - 1]).stop == visits[index].stop:
+            again = visits.pop(index)
+            first.arrival = again.arrival if isnan(first.time) else first.arrival
+            first.departure = first.departure if isnan(again.time) else again.time
+            first.load = first.load if isnan(again.load) else again.load
+            for name in ("boarded", "alighted"):
+                known = [count for count in (getattr(first, name), getattr(again, name)) if not isnan(count)]
+                setattr(first, name, sum(known) if known else nan)
+            yield again.line, "a visit at the same stop as the one before was joined to it"

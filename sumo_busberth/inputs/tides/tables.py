@@ -17,7 +17,7 @@ from sumo_busberth.inputs.csv_file import stream_csv
 from sumo_busberth.inputs.gtfs.fields import DAY
 from sumo_busberth.inputs.suggest import fold
 from sumo_busberth.inputs.tides import cells, columns
-from sumo_busberth.inputs.tides.cleaning import drop_disorder
+from sumo_busberth.inputs.tides.cleaning import drop_disorder, merge_repeats
 from sumo_busberth.inputs.tides.records import Dropped, RecordedTrip, RecordedVisit, Records
 
 MAX_BYTES = 200_000_000
@@ -41,7 +41,7 @@ class _Table:
         """The cells that are filled in. At the end it refuses a column that was mostly unreadable."""
         for line, row in stream_csv(self.path, required, optional, unused, MAX_BYTES):
             self.line = line
-            yield {name: cell for name, cell in row.items() if cell not in columns.MISSING}
+            yield {name: cells.name(cell) for name, cell in row.items() if cell not in columns.MISSING}
         if not self.line:
             raise InputError(f"{self.path}: there is no row below the header")
         for column, faults in self._faults.items():
@@ -91,7 +91,7 @@ def _read_trips(table: _Table, clock: cells.Clock) -> _Trips:
             trips[key] = RecordedTrip(
                 *key,
                 route=row.get("route_id", UNNAMED_ROUTE),
-                direction=row.get("direction_id", "").removesuffix(".0"),
+                direction=row.get("direction_id", ""),
                 pattern=row.get("pattern_id") or row.get("shape_id", ""),
                 vehicle=row.get("vehicle_id") or row.get("block_id", ""),
                 scheduled_id=row.get("trip_id_scheduled", ""),
@@ -115,7 +115,7 @@ def _visit(table: _Table, row: _Row, time: Callable[[str], float]) -> RecordedVi
         departure=arrival + dwell if isnan(departure) else departure,
         scheduled=table.value(row, time, "schedule_departure_time", "schedule_arrival_time"),
         timepoint=table.value(row, cells.yes_or_no, "timepoint") == 1,
-        distance=table.value(row, cells.count, "distance"),
+        distance=table.value(row, cells.metres, "distance"),
         boarded=both_doors("boarding"),
         alighted=both_doors("alighting"),
         load=table.value(row, cells.persons, "departure_load"),
@@ -188,7 +188,7 @@ def read_records(folder: Path, zone: dt.tzinfo | None = None) -> Records:
     _read_visits(visits, listed, clock)
     trips = []
     for trip in filter(None, listed.values()):
-        for line, cause in drop_disorder(trip.visits):
+        for line, cause in (*drop_disorder(trip.visits), *merge_repeats(trip.visits)):
             dropped.add(visits.path, line, cause)
         if len({visit.time for visit in trip.visits if not isnan(visit.time)}) > 1:
             trips.append(trip)

@@ -16,8 +16,8 @@ IDLE_COUNTER = 10
 FEWEST_VISITS = 30
 LONGEST_GAP = 3.0
 """In mean headways. A longer gap is likely to hide a bus that was not recorded."""
-LEAST_PER_PASSENGER = 0.2
-"""Seconds."""
+PER_PASSENGER = 0.2, 8.0
+"""The least and the most seconds that a passenger can cost."""
 UNTIMED_STAY = 8.0
 """The seconds that we assume for the mean and the spread of a stay, at a stop without recorded dwells."""
 ROOM_ON_LINK = 1.15
@@ -80,10 +80,8 @@ def _about_means(values: Table, known: Table) -> Table:
     return np.asarray((values - column_means(values))[~np.isnan(known)])
 
 
-def _seconds_at_stops(own: Passages) -> Table:
-    """The dwells, or the time from one departure to the next if the records have only those."""
-    if (~np.isnan(own.dwells)).sum() >= FEWEST_VISITS:
-        return own.dwells
+def _steps(own: Passages) -> Table:
+    """The seconds from leaving the stop before to leaving each stop, without waits for the timetable."""
     steps = np.diff(own.leaves, prepend=np.nan)
     steps[:, -1] = np.nan
     return np.where(far_out(steps) | own.early, np.nan, steps)
@@ -105,17 +103,22 @@ def passenger_seconds(persons: Persons) -> tuple[float, dict[Passages, Table]]:
     """The mean growth of a dwell with each passenger, and what the passengers added to each recorded dwell.
 
     Those who were not counted, which mostly means those who get off, have a slope of their own. They may use
-    another door, or be fewer than we assume.
+    another door, or be fewer than we assume. The slopes are those of the dwells, or those of the whole time
+    from stop to stop if they are less: what a driver makes up on the road is not lost.
     """
     causes = [persons_at_visits(own, mean) for own, mean in persons.items()]
-    found = _slopes(list(map(_seconds_at_stops, persons)), causes, DWELL.per_passenger, DOUBT_PER_PASSENGER)
-    slopes = np.full(2, DWELL.per_passenger) if found is None else np.clip(found, 0, 8)
     numbers = np.sum([[own[:, 1:-1].sum() for own in both] for both in causes], axis=0)
+    fits = (
+        _slopes(seconds, causes, DWELL.per_passenger, DOUBT_PER_PASSENGER)
+        for seconds in ([own.dwells for own in persons], list(map(_steps, persons)))
+    )
+    known = [fit for fit in fits if fit is not None]
+    slopes = min(known, key=lambda fit: float(fit @ numbers), default=np.full(2, DWELL.per_passenger))
     added = {}
     for own, (counted, expected) in zip(persons, causes, strict=True):
         seconds = slopes[0] * counted + slopes[1] * expected
         added[own] = np.where(own.early, 0, seconds - seconds.mean(axis=0))
-    return max(LEAST_PER_PASSENGER, float(slopes @ numbers / max(numbers.sum(), 1e-9))), added
+    return float(np.clip(slopes @ numbers / max(numbers.sum(), 1e-9), *PER_PASSENGER)), added
 
 
 def demand_scale(persons: Persons) -> float | None:
@@ -143,10 +146,8 @@ def _targets(own: Passages, persons: Table, growth: float, least: Table) -> tupl
     timed = (~np.isnan(own.dwells)).sum(axis=0) > FEWEST_TRIPS
     mean = np.where(timed, column_means(own.dwells), UNTIMED_STAY + growth * persons.mean(axis=0))
     variance = np.where(timed, _variances(own.dwells), UNTIMED_STAY**2 + growth**2 * persons.var(axis=0))
-    steps = np.diff(own.leaves, prepend=np.nan)
-    steps[far_out(steps) | own.early] = np.nan
     room = np.diff(own.offsets, prepend=0) - np.append(0, least) * ROOM_ON_LINK
-    return np.minimum(mean, room)[1:-1], np.fmin(variance, _variances(steps))[1:-1]
+    return np.minimum(mean, room)[1:-1], np.fmin(variance, _variances(_steps(own)))[1:-1]
 
 
 def _variances(values: Table) -> Table:
