@@ -12,8 +12,9 @@ def hold_notes(visits: Sequence[Visit], settings: Settings) -> list[str]:
     """At most one note, with every cause that applies."""
     if not visits or any(visit.held for visit in visits):
         return []
-    stated = (*settings.lines.values(), *settings.stops.values())
-    riders = any(visit.boarded for visit in visits) or any(own.boardings for own in stated)
+    stated = [line.boardings for line in settings.lines.values()]
+    stated += [stop.boardings for stop in settings.stops.values()]
+    riders = any(visit.boarded for visit in visits) or any(stated)
     most_calls = max(Counter(visit.bus for visit in visits).values())
     ours = not isinstance(settings.control.policy, OwnPolicy)
     causes = {

@@ -69,7 +69,8 @@ def as_policy(agent: Any, env: gymnasium.Env[Any, Any], name: str = "agent") -> 
     for space in ("observation_space", "action_space"):
         if (own := getattr(agent, space, None)) is not None and own != getattr(env, space):
             raise ArgumentError("env", f"must have the agent's {space}, {own}; give it the same wrappers")
-    before, after = [], []
+    before: list[Callable[[Any], Any]] = []
+    after: list[Callable[[Any], Any]] = []
     while not isinstance(env, BusHolding):
         assert isinstance(env, gymnasium.Wrapper)
         if isinstance(env, gymnasium.ObservationWrapper) and not isinstance(env, _WITH_MEMORY):

@@ -94,7 +94,7 @@ class Forecast:
     def _expect_newcomers(self, now: float) -> None:
         before, self._expected = self._expected, {}
         for bus in self._newcomers.expected(now, self.stops.of):
-            self._expected[bus] = before.pop(bus, None) or Outlook(bus)
+            self._expected[bus] = before.pop(bus) if bus in before else Outlook(bus)
         for outlook in before.values():
             self._withdraw(outlook)
         for outlook in self._expected.values():

@@ -54,7 +54,7 @@ def _lines(made: FeedPlan) -> list[tuple[str, ...]]:
     for timed in made.riders.at_calls:
         if first <= timed.times[0] < last:
             patterns[timed.trip.line, timed.stops].append(timed.times)
-    rows = []
+    rows: list[tuple[str, ...]] = []
     for (line, stops), trips in sorted(patterns.items(), key=lambda item: (item[0][0], -len(item[1]))):
         axis, starts = stop_axis(plan, stops), [times[0] for times in trips]
         rows.append(

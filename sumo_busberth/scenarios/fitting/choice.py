@@ -49,7 +49,7 @@ def choose_days(
 ) -> tuple[dt.date, list[RecordedTrip]]:
     """The date to simulate, and the trips of the days that are fitted."""
     counts = Counter(trip.date for trip in trips)
-    if date in counts:
+    if date is not None and date in counts:
         return date, [trip for trip in trips if trip.date == date]
     if date and not has_feed:
         closest = min(counts, key=lambda day: abs(day - date))

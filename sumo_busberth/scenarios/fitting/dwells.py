@@ -60,7 +60,7 @@ def relative_gaps(own: Passages) -> Table:
     relative = np.ones(gaps.shape)
     if usable.any():
         starts = np.broadcast_to(own.starts[:, None], gaps.shape)
-        usual = smoothed(starts, gaps, usable * 1.0, own.starts, DEMAND_SMOOTHING)
+        usual = smoothed(starts, gaps, usable.astype(float), own.starts, DEMAND_SMOOTHING)
         relative[:, 1:] = np.nan_to_num(np.minimum(gaps / usual[:, None], LONGEST_GAP), nan=1)[:, :-1]
     return relative
 
@@ -166,6 +166,5 @@ def fit_stays(persons: Persons, growth: float, least: Mapping[Passages, Table]) 
     found = match_stays(np.vstack(numbers), means, variances, growth)
     ends = np.cumsum([len(own) for own in numbers])
     return {
-        own: Stays(found.per_passenger, *(values[start:end] for values in found[1:-1]), found.growth)
-        for own, start, end in zip(persons, (0, *ends), ends, strict=False)
+        own: found.part(slice(start, end)) for own, start, end in zip(persons, (0, *ends), ends, strict=False)
     }

@@ -67,7 +67,8 @@ class Fit:
 
 
 def _fit_passengers(fit: Fit) -> None:
-    trips, per_bus = fit.trips(), {}
+    trips = fit.trips()
+    per_bus: dict[TimedTrip, Table] = {}
     for own in fit.patterns:
         known = dwells.riders_per_bus(own, np.array([timed.times[0] for timed in trips[own.pattern]]))
         per_bus |= {} if known is None else dict(zip(trips[own.pattern], known, strict=True))

@@ -95,7 +95,7 @@ def fitted_plan(
     """What is not chosen follows from the records. Raises InputError."""
     if feed is None and (extras.net or extras.osm):
         raise InputError("records have no coordinates, so --net and --osm need a feed as well")
-    records = read_records(folder, feed and _zone(feed))
+    records = read_records(folder, _zone(feed) if feed else None)
     if feed:
         _name_routes(records, feed)
         routes = [feed.routes[route].name for route in feed.choose(routes)] if routes else ()

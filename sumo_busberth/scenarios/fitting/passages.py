@@ -95,7 +95,7 @@ class Passages:
     @cached_property
     def early(self) -> NDArray[np.bool_]:
         """Where a bus came to a timepoint before its time, and so may have waited."""
-        return (self.table("timepoint") == 1) & (self.table("arrival") < self.table("scheduled"))
+        return np.asarray((self.table("timepoint") == 1) & (self.table("arrival") < self.table("scheduled")))
 
     @cached_property
     def dwells(self) -> Table:
@@ -161,7 +161,8 @@ class Passages:
     @cached_property
     def seen_starting(self) -> NDArray[np.bool_]:
         """Which trips have a record so near the start that their departure can be trusted."""
-        return self.extent[0] <= self.extent[0].min(initial=len(self.pattern.stops)) + NEAR_START
+        first = self.extent[0]
+        return np.asarray(first <= first.min(initial=len(self.pattern.stops)) + NEAR_START)
 
     @cached_property
     def scheduled_starts(self) -> Table:
@@ -180,7 +181,7 @@ class Passages:
         return np.where(unknown, np.nan, self.gaps(np.where(unknown, reckoned, self.passes)))
 
     def only(self, keep: NDArray[np.bool_]) -> "Passages":
-        rows = np.flatnonzero(keep)
+        rows = np.flatnonzero(keep).tolist()
         return replace(self, trips=[self.trips[r] for r in rows], visits=[self.visits[r] for r in rows])
 
     def gaps(self, times: Table) -> Table:

@@ -30,7 +30,7 @@ def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[Recor
         trip = None
         for planned, call in zip(bus.findall("stop"), made[bus.get("id")], strict=False):
             stop, due = planned.get("busStop", ""), planned.get("until") or planned.get("arrival") or "nan"
-            times = (float(time) for time in (call.get("started", ""), call.get("ended", ""), due))
+            times = float(call.get("started", "")), float(call.get("ended", "")), float(due)
             visit = RecordedVisit(0, stops.get(stop, stop), *times, timepoint="until" in planned.attrib)
             visit.boarded = float(call.get("loadedPersons", 0))
             if trip:

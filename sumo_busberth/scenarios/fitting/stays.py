@@ -33,6 +33,14 @@ class Stays(NamedTuple):
     growth: float
     """The seconds by which a passenger more lengthens the mean dwell."""
 
+    def part(self, stops: slice) -> "Stays":
+        return self._replace(
+            mean=self.mean[stops],
+            spread=self.spread[stops],
+            dwell=self.dwell[stops],
+            variance=self.variance[stops],
+        )
+
 
 def _dwells(persons: Table, per_passenger: float, mean: Table, spread: Table) -> Table:
     """By stop, number of persons and drawn stay."""

@@ -43,7 +43,7 @@ def best_policy(comparison: Comparison) -> str | None:
     """The one that shortens journeys the most, if any has been compared."""
     changes = filter(None, (comparison.difference(policy, "journey_time") for policy in comparison.others))
     best = min(changes, key=lambda found: found.change.mean, default=None)
-    return best and best.policy
+    return best.policy if best else None
 
 
 def _gain(comparison: Comparison, journey: Difference) -> str:

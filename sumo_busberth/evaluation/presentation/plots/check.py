@@ -49,7 +49,7 @@ def draw_check(check: Check, stops: StopAxis) -> Figure:
     days = _day_with_most_trips(check.observed, (begin, last + 1)), int(check.simulated.trips.days.min())
     timetabled = not np.isnan(check.observed.delays).all()
     with canvas(10.4, 8.2) as figure:
-        above, below = figure.subfigures(2, height_ratios=(4.6, 3.6))
+        above, below = figure.subfigures(2, height_ratios=(4.6, 3.6), squeeze=False).flat
         diagrams = above.subplots(1, 2)
         spread, times, *delays = below.subplots(1, 2 + timetabled)
         for axes, day, (name, side, colour) in zip(diagrams, days, sides, strict=True):

@@ -67,10 +67,8 @@ def draw_map(
             axes.add_collection(
                 LineCollection(ways, colors=colour, linewidths=width, zorder=order, label=label)
             )
-        dots = {"markersize": 3.5 if len(stops) < 300 else 1.5, "markeredgewidth": 0.6, "zorder": 3}
-        axes.plot(
-            *zip(*stops, strict=True), "o", color="#333333", markerfacecolor="white", label="Stop", **dots
-        )
+        (dots,) = axes.plot(*zip(*stops, strict=True), "o", color="#333333", label="Stop", zorder=3)
+        dots.set(markersize=3.5 if len(stops) < 300 else 1.5, markeredgewidth=0.6, markerfacecolor="white")
         written: list[Point] = []
         for name, point in named.items():
             if len(written) < MOST_NAMES and all(

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator, MultipleLocator
@@ -59,5 +60,6 @@ def draw_trips(
     places, names = stops.ticks(24)
     axes.set_yticks(places, names if named else [])
     if not named:
-        kilometres = axes.secondary_yaxis("right", functions=(lambda m: m / 1e3, lambda km: km * 1e3))
+        both_ways = (lambda m: np.asarray(m) / 1e3, lambda km: np.asarray(km) * 1e3)
+        kilometres = axes.secondary_yaxis("right", functions=both_ways)
         kilometres.set_ylabel("Along the line (km)")
