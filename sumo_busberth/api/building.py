@@ -10,6 +10,7 @@ from sumo_busberth.api.tables import table_paths
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike
 from sumo_busberth.inputs.config import read_tables
+from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.scenarios.parameters import MAX_SEED
 
 
@@ -48,6 +49,7 @@ def import_feed(
     demand: object = None,
     berths: object = None,
     seed: int = 1,
+    progress: Progress | None = None,
 ) -> Scenario:
     """Builds a scenario from a GTFS feed (a zip, a folder, or "example"), from TIDES records, or from both.
 
@@ -62,8 +64,9 @@ def import_feed(
         name: arguments.path(name, file) for name, file in files.items() if file is not None
     }
     given |= {"date": date, "routes": arguments.ids("routes", routes), "start": start, "end": end}
-    given["seed"] = arguments.whole_number("seed", seed, 0, MAX_SEED)
+    given |= {"seed": arguments.whole_number("seed", seed, 0, MAX_SEED), "progress": progress}
     with table_paths(demand=demand, berths=berths) as tables:
         given |= tables
         built = importing.import_feed(given.pop("feed", None), out=folder_or_temporary(out), **given)
-    return Scenario(built.config, (), built.summary, (*built.assumptions, *built.notes))
+    notes = (*built.assumptions, *built.notes)
+    return Scenario(built.config, (), built.summary, notes, built.assumptions, built.report)

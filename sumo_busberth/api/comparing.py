@@ -6,7 +6,6 @@ from numbers import Integral
 
 from sumo_busberth.api.comparison import ComparedRuns
 from sumo_busberth.api.folders import NumberedFolder, output_folder
-from sumo_busberth.api.running import MAX_SEED
 from sumo_busberth.api.scenario import ScenarioLike, scenario_spec
 from sumo_busberth.cosim.launch import own_sumo
 from sumo_busberth.errors import ArgumentError
@@ -20,6 +19,7 @@ from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policies
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
+from sumo_busberth.scenarios.parameters import MAX_SEED
 
 MAX_SEEDS = 200
 IMPORTED = {"control": {"conditions": "street", "policy": "corridor"}}

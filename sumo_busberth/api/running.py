@@ -15,9 +15,7 @@ from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policy
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
-
-MAX_SEED = 2**31 - 1
-"""The largest that SUMO takes."""
+from sumo_busberth.scenarios.parameters import MAX_SEED
 
 
 def _raise_if_partial(result: Result) -> None:

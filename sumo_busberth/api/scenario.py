@@ -28,6 +28,14 @@ class Scenario:
     """Sentences on what was built."""
     notes: tuple[str, ...] = ()
     """Sentences on what had to be assumed or left out."""
+    assumptions: tuple[str, ...] = ()
+    """Those notes of an import that tell what its data do not say."""
+    report: Path | None = None
+    """The page on an import."""
+
+    @property
+    def sentences(self) -> list[str]:
+        return [*self.summary, *(f"Note: {note}" for note in self.notes)]
 
     def __fspath__(self) -> str:
         return str(self.config)
@@ -35,14 +43,12 @@ class Scenario:
     __str__ = __fspath__
 
     def __repr__(self) -> str:
-        return "\n".join(
-            [f"Scenario {self.config}", *self.summary, *(f"Note: {note}" for note in self.notes)]
-        )
+        return "\n".join([f"Scenario {self.config}", *self.sentences])
 
     def _repr_html_(self) -> str:
         from sumo_busberth.api.notebook import paragraphs
 
-        return paragraphs([*self.summary, *(f"Note: {note}" for note in self.notes)])
+        return paragraphs(self.sentences)
 
 
 ScenarioLike = PathLike | Mapping[str, object] | None

@@ -1,5 +1,8 @@
 """Tables and progress bars on the terminal. A user's text is never read as markup."""
 
+import os
+import shlex
+import subprocess
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -28,6 +31,11 @@ def number(value: float | None, unit: str = "") -> str:
     if unit == "share":
         return f"{value:.1%}"
     return f"{value:,.0f}" if not unit and value == round(value) else f"{value:,.1f}"
+
+
+def command_line(*words: str) -> str:
+    """A command of ours, quoted so that it can be pasted into this system's shell."""
+    return (subprocess.list2cmdline if os.name == "nt" else shlex.join)(["sumo-busberth", *words])
 
 
 def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> None:

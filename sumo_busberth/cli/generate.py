@@ -1,16 +1,15 @@
 """`generate`: the paper's stop from its parameters, or a corridor from tables."""
 
 import argparse
-import os
-import shlex
-import subprocess
 from dataclasses import Field, fields
 from pathlib import Path
 from typing import Any
 
+from sumo_busberth.api.building import generate
+from sumo_busberth.cli.display import command_line
 from sumo_busberth.scenarios.corridor.parameters import CorridorParams
 from sumo_busberth.scenarios.corridor.tables import COLUMNS, RANGES
-from sumo_busberth.scenarios.generating import generate_scenario, option
+from sumo_busberth.scenarios.generating import option
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
 _ONE_STOP = {own.name: own for own in fields(ScenarioParams)}
@@ -55,10 +54,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     given = {name: value for name in _ONE_STOP | _CORRIDOR if (value := getattr(args, name)) is not None}
-    built = generate_scenario(args.out, args.stops, args.lines, args.demand, **given)
-    for sentence in (*built.summary, *(f"Note: {note}" for note in built.notes)):
-        print(sentence)
+    built = generate(args.out, stops=args.stops, lines=args.lines, demand=args.demand, **given)
+    print(*built.sentences, sep="\n")
     words = ["--stop", *built.stops] if built.stops else ["--policy", "corridor", "--solver", "dp"]
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    print(f"Wrote {built.config}. Try: {join(['sumo-busberth', 'compare', '-c', str(built.config), *words])}")
+    print(f"Wrote {built.config}. Try: {command_line('compare', '-c', str(built.config), *words)}")
     return 0

@@ -1,18 +1,15 @@
 """`import`: a SUMO scenario from an agency's timetable, its records, or both."""
 
 import argparse
-import os
-import shlex
-import subprocess
 import sys
 import textwrap
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from sumo_busberth.cli.display import print_table
+from sumo_busberth.api.building import import_feed
+from sumo_busberth.cli.display import command_line, print_table
 from sumo_busberth.errors import InputError
-from sumo_busberth.evaluation.importing import import_feed
 from sumo_busberth.inputs.gtfs.feed import named_date, read_feed
 from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.inputs.gtfs.overview import Overview, overview
@@ -55,10 +52,6 @@ def _progress_bar() -> Iterator[Progress]:
         yield lambda text, share: bar.update(task, description=text, completed=min(share, 0.999))
 
 
-def _command(*words: str) -> str:
-    return (subprocess.list2cmdline if os.name == "nt" else shlex.join)(["sumo-busberth", *words])
-
-
 def _print_list(title: str, sentences: Sequence[str]) -> None:
     if sentences:
         print(f"\n{title}")
@@ -74,29 +67,25 @@ def _print_overview(feed: str, found: Overview, out: Path | None) -> None:
     print_table(("Route", "Trips", "Id", "Name"), rows, left=(0, 2, 3))
     choice = ["--date", found.date.isoformat(), "--routes", found.routes[0][0].name]
     choice += ["--from", "07:00", "--to", "09:00", "--out", str(out or "line")]
-    print(f"\nNothing was written. Try: {_command('import', feed, *choice)}")
+    print(f"\nNothing was written. Try: {command_line('import', feed, *choice)}")
 
 
 def execute(args: argparse.Namespace) -> int:
-    if args.feed is None and args.observed is None:
-        raise InputError(
-            "name a GTFS feed, or records with --observed; to try a feed: import example --out DIR"
-        )
     chose = args.routes or args.start or args.end or args.net or args.osm or args.demand or args.berths
-    if not chose and not args.observed and not (args.date and args.out):
+    if args.feed is not None and not chose and not args.observed and not (args.date and args.out):
         with _progress_bar() as progress:
             found = overview(read_feed(feed_path(args.feed), progress), chosen_date(args.date))
         if args.out is None or len(found.routes) > 1:  # With one route there is nothing to choose.
             _print_overview(args.feed, found, args.out)
             return 0
-    if args.out is None:
+    if args.out is None and (args.feed is not None or args.observed):
         raise InputError("name the folder for the scenario with --out DIR")
     names = ("out", "date", "routes", "start", "end", "net", "osm", "observed", "demand", "berths", "seed")
     with _progress_bar() as progress:
         imported = import_feed(args.feed, **{name: getattr(args, name) for name in names}, progress=progress)
     print(*imported.summary, sep="\n")
     _print_list("Assumed:", imported.assumptions)
-    _print_list("Please check:", imported.notes)
+    _print_list("Please check:", [note for note in imported.notes if note not in imported.assumptions])
     print(f"\nWrote {imported.config} and {imported.report}.")
-    print(f"Try: {_command('compare', '-c', str(imported.config))}")
+    print(f"Try: {command_line('compare', '-c', str(imported.config))}")
     return 0

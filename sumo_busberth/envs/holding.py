@@ -9,7 +9,6 @@ import gymnasium
 import numpy as np
 
 from sumo_busberth.api.result import Result
-from sumo_busberth.api.running import MAX_SEED
 from sumo_busberth.api.scenario import ScenarioLike, scenario_spec
 from sumo_busberth.control.policies.own import OwnPolicy
 from sumo_busberth.cosim.runner import BAD_INPUT
@@ -29,6 +28,7 @@ from sumo_busberth.execution.seeds import seeding
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.config import Config, load_settings
 from sumo_busberth.results.records import RunResult
+from sumo_busberth.scenarios.parameters import MAX_SEED
 
 FIRST_DRAWN_SEED = 1_000_000
 """An episode without a seed gets one from here on, so that no agent trains on the seeds that judge it."""

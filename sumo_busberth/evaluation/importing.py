@@ -12,19 +12,17 @@ from sumo_busberth.inputs.gtfs.fields import clock
 from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.inputs.gtfs.timetable import read_timetable
 from sumo_busberth.inputs.scenario_file import FILE_NAME, read_scenario_file
+from sumo_busberth.scenarios.corridor.wording import count
 from sumo_busberth.scenarios.fitting.service import usual_starts
 from sumo_busberth.scenarios.importing.choice import chosen_date, chosen_hours, feed_path
 from sumo_busberth.scenarios.importing.from_feed import Extras, FeedPlan, plan_from_feed
-from sumo_busberth.scenarios.parameters import MAX_SEED
 from sumo_busberth.scenarios.plan import Plan
 
 
 @dataclass(frozen=True)
 class Imported:
-    """A scenario that was imported. It can stand wherever the path of a scenario can."""
-
     config: Path
-    """Its .sumocfg."""
+    """The .sumocfg."""
     summary: tuple[str, ...]
     """Sentences on what was built."""
     assumptions: tuple[str, ...]
@@ -33,9 +31,6 @@ class Imported:
     """Sentences on what was left out, could not be placed, or does not fit."""
     report: Path
 
-    def __fspath__(self) -> str:
-        return str(self.config)
-
 
 def _summary(plan: Plan) -> tuple[str, ...]:
     first, last = plan.counted or (0, float("inf"))
@@ -43,24 +38,15 @@ def _summary(plan: Plan) -> tuple[str, ...]:
     trips += [(f"{n} {time}", time) for n, own in enumerate(plan.dispatches) for time in usual_starts(own)]
     starts = [start for _, start in trips if start is not None]
     counted = [bus for bus, start in trips if start is not None and first <= start < last]
-    stops = _some(len(plan.stops), "stop")
+    stops = count(len(plan.stops), "stop")
     if len(starts) < len(trips):  # Trips that start when their bus is ready cannot be counted ahead.
-        return (f"{plan.title}: {_some(len(plan.blocks), 'bus', 'buses')} and {stops}.",)
+        return (f"{plan.title}: {count(len(plan.blocks), 'bus')} and {stops}.",)
     about = "about " * bool(plan.dispatches)
     return (
-        f"{plan.title}: {about}{_some(len(counted), 'trip')}, {_some(len(set(counted)), 'bus', 'buses')} and "
-        f"{stops}.",
-        f"With the warm-up and the cool-down, which do not count, {about}{_some(len(trips), 'trip')} start "
+        f"{plan.title}: {about}{count(len(counted), 'trip')}, {count(len(set(counted)), 'bus')} and {stops}.",
+        f"With the warm-up and the cool-down, which do not count, {about}{count(len(trips), 'trip')} start "
         f"from {clock(min(starts) // 60 * 60)} to {clock(max(starts) // 60 * 60)}.",
     )[: 1 + (len(trips) > len(counted))]
-
-
-def _some(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
-
-
-def _path(value: str | Path | None) -> Path | None:
-    return None if value is None else Path(value)
 
 
 def _from_timetable(
@@ -86,25 +72,24 @@ def _add_assumption(config: Path, sentence: str) -> None:
 
 
 def import_feed(
-    feed: str | Path | None,
+    feed: Path | None,
     *,
-    out: str | Path,
+    out: Path,
     date: str | dt.date | None = None,
-    routes: str | Sequence[str] = (),
+    routes: Sequence[str] = (),
     start: str | None = None,
     end: str | None = None,
-    net: str | Path | None = None,
-    osm: str | Path | None = None,
-    observed: str | Path | None = None,
-    demand: str | Path | None = None,
-    berths: str | Path | None = None,
+    net: Path | None = None,
+    osm: Path | None = None,
+    observed: Path | None = None,
+    demand: Path | None = None,
+    berths: Path | None = None,
     seed: int = 1,
     progress: Progress | None = None,
 ) -> Imported:
     """Writes a SUMO scenario of bus routes, and a report on it, to the folder `out`. Raises InputError.
 
-    `feed` is a zip, a folder, or "example". `routes` are short names or ids, and `start` and `end` are times
-    such as "07:00". What is not chosen is an ordinary busy day, all bus routes, and the whole service day.
+    The arguments are those of `sumo_busberth.import_feed`, which has checked their types.
     With `observed`, a folder of TIDES tables, it follows from the records, and the feed may be None.
     """
     from sumo_busberth.evaluation.presentation.import_report import write_import_report
@@ -113,13 +98,11 @@ def import_feed(
     from sumo_busberth.scenarios.fitting.observed import fitted_plan
     from sumo_busberth.scenarios.writer import write_scenario
 
-    out, day, hours = Path(out), chosen_date(date), chosen_hours(start, end)
+    day, hours = chosen_date(date), chosen_hours(start, end)
     if net is not None and osm is not None:
         raise InputError("give the streets with --net or with --osm, not with both")
     if out.exists() and not out.is_dir():
         raise InputError(f"{out} is a file, not a folder")
-    if not 0 <= seed <= MAX_SEED:
-        raise InputError(f"--seed must be between 0 and {MAX_SEED:,}, not {seed}")
     if feed is None and observed is None:
         raise InputError(
             "name a GTFS feed, or records with --observed; to try a feed: import example --out DIR"
@@ -128,14 +111,13 @@ def import_feed(
         raise InputError(f"{report} exists already; choose another folder")
     progress = progress or (lambda task, share: None)
     source = None if feed is None else read_feed(feed_path(feed), progress)
-    names = [str(name) for name in ([routes] if isinstance(routes, str | int) else routes)]
-    extras, seen = Extras(_path(net), _path(osm), _path(demand), _path(berths)), None
+    extras, seen = Extras(net, osm, demand, berths), None
     with tempfile.TemporaryDirectory() as scratch:
         if observed is not None:
             progress("Fitting to the records", 0)
-            made, seen = fitted_plan(Path(observed), source, day, names, hours, extras, Path(scratch))
+            made, seen = fitted_plan(observed, source, day, routes, hours, extras, Path(scratch))
         elif source:
-            made = _from_timetable(source, day, names, hours, extras, Path(scratch))
+            made = _from_timetable(source, day, routes, hours, extras, Path(scratch))
         progress("Writing the scenario", 0)
         written = write_scenario(made.plan, out, seed=seed, net=made.net)
     summary, notes = _summary(made.plan), (*made.notes, *written.notes)

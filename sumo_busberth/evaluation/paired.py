@@ -8,6 +8,10 @@ from dataclasses import dataclass
 from sumo_busberth.results.measures import MEASURES, Figures
 
 BySeed = Mapping[int, Figures]
+LEAST_BASE = 1.0
+"""Seconds. A shorter time is within the error of measuring it, so no percentage is taken of it."""
+LARGEST_RATIO = 10
+"""A change of more than so many times its base says only that the base is near zero."""
 
 
 @dataclass(frozen=True)
@@ -61,7 +65,17 @@ class Difference:
 
     @property
     def percent(self) -> float | None:
-        return 100 * self.change.mean / abs(self.baseline_mean) if self.baseline_mean else None
+        """The change as a percentage of the baseline's mean. None if that mean is near zero or below it."""
+        least = LEAST_BASE if MEASURES[self.measure].unit.partition("/")[0] == "s" else 0
+        base, change = self.baseline_mean, self.change.mean
+        if base <= least or self.mean < -least or change > LARGEST_RATIO * base:
+            return None
+        return 100 * change / base
+
+    @property
+    def is_clear(self) -> bool:
+        """Whether the interval excludes zero. One seed has no interval, so its change is taken as it is."""
+        return self.change.margin is None or bool(self.change.sign)
 
     @property
     def verdict(self) -> str:

@@ -67,3 +67,14 @@ def test_means_are_over_the_seeds_of_their_differences():
     assert (two.mean("none", "bus_delay"), two.mean("a", "bus_delay")) == (15, 14)
     _, [row] = table(Comparison({"none": plain, "a": first, "b": second}), ["bus_delay"])
     assert [text for text, _ in row[2::2]] == ["14 (against 15 on its seeds)", "85 (against 90 on its seeds)"]
+
+
+@pytest.mark.parametrize(
+    ("plain", "controlled", "percent"),
+    [(20, 15, -25), (20, 0, -100), (0.05, -5, None), (0.5, 2, None), (-3, -6, None), (2, 50, None)],
+)
+def test_no_percentage_is_taken_of_a_base_near_zero(plain, controlled, percent):
+    comparison = Comparison({"none": delays(plain), "delay": delays(controlled)})
+    found = comparison.difference("delay", "weighted_delay")
+    assert found.percent == percent
+    assert ("%" in wording.change(found)) == (percent is not None)

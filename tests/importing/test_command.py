@@ -62,7 +62,7 @@ def test_nobody_comes_before_the_clock_starts_at_midnight(tmp_path):
     [
         (["--date", "10/02/2026"], "--date must be a date such as 2026-02-10"),
         (["--from", "9:00", "--to", "7:00"], "--to must be later than --from"),
-        (["--date", "2026-02-10", "--seed", "-1"], "--seed must be between"),
+        (["--date", "2026-02-10", "--seed", "-1"], "--seed must be a whole number from 0"),
         (["--from", "seven"], "--from must be a time"),
         (["--date", "2027-06-01"], "The nearest date with service is 2026-12-31"),
         (["--routes", "harbor"], "The nearest: routes '1'"),

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from scenarios.plans import simulate
 
-from sumo_busberth.evaluation.importing import import_feed
+from sumo_busberth import import_feed
 from sumo_busberth.inputs.gtfs.fields import seconds
 from sumo_busberth.scenarios.elements import read
 

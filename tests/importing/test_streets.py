@@ -6,8 +6,8 @@ import pytest
 from importing.feeds import degrees, planned, service, shapes, stops, write
 from scenarios.plans import simulate
 
+from sumo_busberth import import_feed
 from sumo_busberth.errors import InputError
-from sumo_busberth.evaluation.importing import import_feed
 from sumo_busberth.scenarios.elements import read
 
 STOPS = stops(A=(100, -8), B=(450, -8), C=(800, -8), D=(750, 308), E=(150, 308), F=(450, 1500), G=(150, 608))

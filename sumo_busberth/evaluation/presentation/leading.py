@@ -112,10 +112,6 @@ def _named(losses: Iterable[Difference]) -> str:
     )
 
 
-def _is_clear(loss: Difference) -> bool:
-    return loss.change.margin is None or bool(loss.change.sign)
-
-
 def _printed(loss: Difference) -> float:
     return loss.change.mean * (100 if MEASURES[loss.measure].unit == "share" else 1)
 
@@ -125,10 +121,10 @@ def _losers(comparison: Comparison, policy: str) -> str:
     losses = [found for found in changes if found and _printed(found) >= LEAST_LOSS]
     if not comparison.has("rest"):
         losses = [loss for loss in losses if loss.measure != "buses_needed"]
-    certain = {loss.measure for loss in losses if _is_clear(loss)}
+    certain = {loss.measure for loss in losses if loss.is_clear}
     losses = [loss for loss in losses if PART_OF.get(loss.measure) not in certain]
-    clear = _named(loss for loss in losses if _is_clear(loss))
-    unclear = _named(loss for loss in losses if not _is_clear(loss))
+    clear = _named(loss for loss in losses if loss.is_clear)
+    unclear = _named(loss for loss in losses if not loss.is_clear)
     sentences = [f"Worse off: {clear}."] * bool(clear)
     sentences += [f"Perhaps worse off, within the interval: {unclear}."] * bool(unclear)
     return " ".join(sentences) or "No measured group is worse off."

@@ -34,11 +34,6 @@ def _from_to(found: Difference) -> str:
     return f"{found.mean / 60:.1f} instead of {found.baseline_mean / 60:.1f} minutes"
 
 
-def _is_clear(found: Difference) -> bool:
-    """With one seed nothing can be told from chance, and the last sentence says so."""
-    return found.change.margin is None or bool(found.change.sign)
-
-
 def best_policy(comparison: Comparison) -> str | None:
     """The one that shortens journeys the most, if any has been compared."""
     changes = filter(None, (comparison.difference(policy, "journey_time") for policy in comparison.others))
@@ -61,9 +56,9 @@ def _gain(comparison: Comparison, journey: Difference) -> str:
         for measure, what in (("wait_time", "waiting"), ("ride_time", "on the bus"))
         if (found := comparison.difference(policy, measure)) and abs(found.change.mean) >= NOTICEABLE
     ]
-    detail = f"{_from_to(journey)}, {journey.percent or 0:+z.1f}%"
+    detail = _from_to(journey) + ("" if journey.percent is None else f", {journey.percent:+z.1f}%")
     split = f", with {listed(parts)}" if parts else ""
-    if not _is_clear(journey):
+    if not journey.is_clear:
         seen = f"journeys were {_more_or_less(change, 'longer', 'shorter')} ({detail}){split}"
         return f"Control with {who} shows no clear gain: {seen}, but that may be chance."
     verb = "saves" if change < 0 else "costs"
@@ -92,7 +87,7 @@ def _cost(comparison: Comparison, policy: str) -> str:
         parts.append(f"{late.mean:.0%} of trips start late instead of {late.baseline_mean:.0%}")
     changes = (("trips", trip, NOTICEABLE), ("buses", buses, 0.05), ("late starts", late, 0.01))
     unclear = [
-        name for name, own, least in changes if own and abs(own.change.mean) >= least and not _is_clear(own)
+        name for name, own, least in changes if own and abs(own.change.mean) >= least and not own.is_clear
     ]
     doubt = f"; the change in {listed(unclear)} may be chance" if unclear else ""
     return (
@@ -121,8 +116,8 @@ def _losses(comparison: Comparison, policy: str) -> Iterator[tuple[Difference, s
 
 def _losers(comparison: Comparison, policy: str, stops: Mapping[str, Comparison]) -> str:
     losses = list(_losses(comparison, policy))
-    clear = [text for found, text in losses if _is_clear(found)]
-    unclear = [text for found, text in losses if not _is_clear(found)]
+    clear = [text for found, text in losses if found.is_clear]
+    unclear = [text for found, text in losses if not found.is_clear]
     at_stops = {
         name: found.change.mean
         for name, own in stops.items()
