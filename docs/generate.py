@@ -8,12 +8,14 @@ import ast
 import inspect
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import Field, fields, is_dataclass
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
-from typing import get_args
+from typing import Literal, get_args, get_origin, get_type_hints
 
 from sumo_busberth import ReadyBus
+from sumo_busberth.control.settings import Settings
 from sumo_busberth.results.catalogue import MEASURES, Group
 from sumo_busberth.results.columns import COLUMNS, ROWS
 from sumo_busberth.scenarios.benchmark import BENCHMARKS
@@ -28,46 +30,95 @@ def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return top + "|---" * len(header) + "|\n" + "".join(body)
 
 
+def with_unit(names: Iterable[str], unit: str) -> str:
+    return ", ".join(f"`{name}`" for name in names) + (f" ({unit})" if unit else "")
+
+
 def figures(group: str) -> str:
     """Figures with the same unit and meaning share a row."""
     names: dict[tuple[str, str], list[str]] = {}
     for name, measure in MEASURES.items():
         if measure.group == group:
-            names.setdefault((measure.unit, measure.meaning), []).append(f"`{name}`")
-    return markdown(("Figure", "Unit", "Meaning"), ((", ".join(own), *said) for said, own in names.items()))
+            names.setdefault((measure.unit, measure.meaning), []).append(name)
+    rows = ((with_unit(alike, unit), meaning) for (unit, meaning), alike in names.items())
+    return markdown(("Figure", "Meaning"), rows)
 
 
-def columns(table: str) -> str:
-    rows = ((f"`{name}`", column.unit, column.meaning) for name, column in COLUMNS[table].items())
-    return markdown(("Column", "Unit", "Meaning"), rows)
+def columns() -> str:
+    sections = []
+    for table, described in COLUMNS.items():
+        rows = ((with_unit([name], column.unit), column.meaning) for name, column in described.items())
+        row = ROWS[table][0].lower() + ROWS[table][1:]
+        sections.append(f"### {table}.csv\n\nA row is {row}.\n\n{markdown(('Column', 'Meaning'), rows)}")
+    return "\n".join(sections)
 
 
-def files() -> str:
-    return markdown(("Table", "Each row is"), ((f"`{name}.csv`", row) for name, row in ROWS.items()))
+def docstrings(record: type) -> dict[str, str]:
+    """The docstring below each field of a dataclass that has one, inherited fields included."""
+    return {
+        node.target.id: " ".join(after.value.value.split())
+        for source in sources(record)
+        for node, after in pairwise(source.body)
+        if isinstance(node, ast.AnnAssign) and isinstance(after, ast.Expr)
+    }
+
+
+def sources(record: type) -> list[ast.ClassDef]:
+    return [ast.parse(inspect.getsource(kind)).body[0] for kind in reversed(record.__mro__[:-1])]
 
 
 def fields_of(record: type) -> str:
-    """Each field of a dataclass, with the docstring below it."""
-    body = ast.parse(inspect.getsource(record)).body[0].body
-    rows = (
-        (f"`{node.target.id}`", " ".join(after.value.value.split()))
-        for node, after in pairwise(body)
-        if isinstance(node, ast.AnnAssign) and isinstance(after, ast.Expr)
-    )
-    return markdown(("Field", "Meaning"), rows)
+    return markdown(("Field", "Meaning"), ((f"`{name}`", said) for name, said in docstrings(record).items()))
+
+
+def allowed_values(group: type) -> dict[str, str]:
+    """The choices of a setting's type, or the range that its group checks with `_within`."""
+    allowed = {}
+    for name, kind in get_type_hints(group).items():
+        for option in (kind, *get_args(kind)):
+            if get_origin(option) is Literal and name != "policy":
+                allowed[name] = ", ".join(f"`{choice}`" for choice in get_args(option))
+    for node in (node for source in sources(group) for node in ast.walk(source)):
+        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "_within":
+            low, high, *names = map(ast.literal_eval, node.args[1:])
+            allowed |= dict.fromkeys(names, f"{low:,.10g}\N{EN DASH}{high:,.10g}")
+    return allowed
+
+
+def with_default(setting: Field) -> str:
+    """As a config file would state it. A setting without a fixed default has only its name."""
+    value = setting.default
+    if isinstance(value, str):
+        return f'`{setting.name}="{value}"`'
+    return f"`{setting.name}={value:g}`" if isinstance(value, int | float) else f"`{setting.name}`"
+
+
+def settings() -> str:
+    """A section for each table of a config file. One that holds a table for each id is named `table.ID`."""
+    sections = []
+    for table, kind in get_type_hints(Settings).items():
+        group = get_args(kind)[1] if get_origin(kind) is dict else kind
+        if not is_dataclass(group):
+            sections.append(f"## [{table}]\n\n{docstrings(Settings)[table]}\n")
+            continue
+        meanings, allowed = docstrings(group), allowed_values(group)
+        rows = ((with_default(one), allowed.get(one.name, ""), meanings[one.name]) for one in fields(group))
+        listed = markdown(("Key and default", "Values", "Meaning"), rows)
+        sections.append(f"## [{table}{'' if group is kind else '.ID'}]\n\n{group.__doc__}\n\n{listed}")
+    return "\n".join(sections)
 
 
 def benchmarks() -> str:
     rows = ((f"`{one.name}`", one.description, f"`{one.score}`") for one in BENCHMARKS.values())
-    return markdown(("Scenario", "Is", "Score"), rows)
+    return markdown(("Scenario", "Description", "Score"), rows)
 
 
 TABLES: dict[str, Callable[[], str]] = {
-    "files": files,
+    "settings": settings,
+    "columns": columns,
     "benchmark": benchmarks,
     "fields of ReadyBus": partial(fields_of, ReadyBus),
     **{f"figures of {group}": partial(figures, group) for group in get_args(Group)},
-    **{f"columns of {table}": partial(columns, table) for table in COLUMNS},
 }
 
 

@@ -1,4 +1,8 @@
-"""The scenario that ships with the package, in networks/ and routes/, and the example feed."""
+"""The scenario that ships with the package, in networks/ and routes/, and the example feed.
+
+A test holds the scenario's files equal to the generator's output. After a change to the generator, delete
+them and call `generate.generate(PARAMS, Path("networks"), routes_folder=Path("routes"))`.
+"""
 
 from pathlib import Path
 

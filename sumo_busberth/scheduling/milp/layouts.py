@@ -1,4 +1,18 @@
-"""Equations 1-16 for any layout, with a binary for each bus and berth. docs/model.md states them."""
+"""Equations 1-16 for any layout, with a binary for each bus and berth.
+
+A layout changes equations 6-9, 11 and 12, and no others. Let bus m arrive before bus n, with x(m, p) = 1 if m
+takes berth p, w(m, n) = 1 if n waits until m has gone, and d(m, n) = 1 if m departs first. A bus that is
+already in the stop counts as a bus m whose times are fixed.
+
+    (6, 7)    w(m, n) = 1   =>   t_in(n) >= t_out(m)
+    (8, 9)    w(m, n) >= x(n, p) + sum of x(m, q) over q in B(p) - 1        for each berth p
+    (11, 12)  d(m, n) = 1   =>   t_out(n) >= t_out(m) + T_safe
+              d(m, n) = 0   =>   t_out(m) >= t_out(n) + T_safe
+
+B(p) holds the berths from which a bus bars the way to p: p and all behind it at a `linear` or `exit` stop,
+and otherwise p alone. d is always 1 at a `linear` stop, and an `independent` one drops equations 11 and 12.
+Each layout thus allows every schedule of the one before it, and with the same constants never costs more.
+"""
 
 from itertools import combinations
 from typing import Any

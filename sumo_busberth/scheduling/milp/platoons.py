@@ -1,4 +1,16 @@
-"""Equations 2-12 in the paper's case, tightened. docs/model.md sets them beside the printed ones."""
+"""Equations 2-12 in the paper's case, tightened.
+
+At a `linear` stop the lowest berth within reach is always the best. A schedule is therefore an order of buses
+and one choice for each: to join the buses in the stop, or to wait until it is empty.
+
+    As printed                          Here
+    One large M                         The smallest M for each pair of buses, from the ranges of their times
+    A binary l for each ordered pair    One for both directions, and none where the order is forced
+    A binary b for "still in the stop"  A binary for "joins that bus", which needs no epsilon
+    A free berth index                  One more than the number of buses joined
+    A headway between any two buses     A whole stay, if one waits for the other
+    M times lateness in the objective   Two stages: lateness, then delay
+"""
 
 from itertools import pairwise
 from typing import Any

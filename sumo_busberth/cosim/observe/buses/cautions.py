@@ -9,7 +9,8 @@ from sumo_busberth.cosim.observe.network.lane_drops import LaneDrops
 from sumo_busberth.cosim.observe.scene import Scene
 
 ADVISABLE = ("Krauss", "KraussOrig1", "KraussPS", "Daniel1", "IDM", "IDMM", "EIDM", "W99", "CACC")
-"""The car-following models that advice was found not to harm."""
+"""The car-following models that advice was found not to harm. It lengthened the trips of ACC and Wiedemann
+where there is a second lane, and SmartSK, PWagner2009 and BKerner miss stops or crawl. Others are untried."""
 UNPLANNED = (
     "startupDelay",
     "maxAccelProfile",
