@@ -30,7 +30,7 @@ def number(value: float | None, unit: str = "") -> str:
         return "-"
     if unit == "share":
         return f"{value:.1%}"
-    return f"{value:,.0f}" if not unit and value == round(value) else f"{value:,.1f}"
+    return f"{value:z,.0f}" if not unit and value == round(value) else f"{value:z,.1f}"
 
 
 def command_line(*words: str) -> str:

@@ -38,7 +38,7 @@ DIFFERENCES = {
     "baseline_mean": Column(float, "", "The baseline's mean over the same seeds."),
     "difference": Column(float, "", "The policy's mean less the baseline's."),
     **_interval("", ""),
-    "percent": Column(float, "%", "The difference over the baseline's mean; empty if that is near zero."),
+    "percent": Column(float, "%", "The difference as a share of the baseline's mean."),
     "format_version": _VERSION,
 }
 SCORES = {

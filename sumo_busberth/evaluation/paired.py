@@ -64,13 +64,18 @@ class Difference:
     """The policy's figure minus the baseline's."""
 
     @property
+    def exact_percent(self) -> float | None:
+        """The change as a percentage of the baseline's mean, however small, as differences.csv has it."""
+        return 100 * self.change.mean / abs(self.baseline_mean) if self.baseline_mean else None
+
+    @property
     def percent(self) -> float | None:
-        """The change as a percentage of the baseline's mean. None if that mean is near zero or below it."""
+        """The percentage to show a reader. None if the baseline's mean is near zero or below it."""
         least = LEAST_BASE if MEASURES[self.measure].unit.partition("/")[0] == "s" else 0
         base, change = self.baseline_mean, self.change.mean
         if base <= least or self.mean < -least or change > LARGEST_RATIO * base:
             return None
-        return 100 * change / base
+        return self.exact_percent
 
     @property
     def is_clear(self) -> bool:

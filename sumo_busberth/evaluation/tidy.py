@@ -77,7 +77,8 @@ def differences_table(rows: Sequence[Row]) -> Table:
         (
             *(value for _, value in factors),
             *(found.policy, found.baseline, found.measure, MEASURES[found.measure].unit, found.change.count),
-            *(found.mean, found.baseline_mean, found.change.mean, *found.change.interval, found.percent),
+            *(found.mean, found.baseline_mean, found.change.mean, *found.change.interval),
+            found.exact_percent,
             FORMAT_VERSION,
         )
         for factors, comparison in comparisons(rows).items()

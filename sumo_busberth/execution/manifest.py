@@ -37,14 +37,17 @@ def read_question(folder: Path) -> dict[str, Any]:
     return question
 
 
-def refusal(folder: Path, changed: dict[str, Any]) -> InputError:
+def named(changed: dict[str, Any]) -> str:
     """`changed` has the stored value of each key that differs."""
-    names = [
+    return ", ".join(
         f"{name} (was {old})" if isinstance(old, int | float) else name
         for name, old in list(changed.items())[:CHANGES_NAMED]
-    ]
+    )
+
+
+def refusal(folder: Path, changed: dict[str, Any]) -> InputError:
     return InputError(
-        f"{folder} holds results from before these changed: {', '.join(names)}. Choose "
+        f"{folder} holds results from before these changed: {named(changed)}. Choose "
         "another folder, or add --update to keep the runs that still apply and rewrite the tables."
     )
 

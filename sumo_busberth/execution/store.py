@@ -38,6 +38,8 @@ class Store:
     """Whether other software computed the results, so that this one may add none."""
     earlier: Path | None = None
     """Where the tables of other software have just been moved to."""
+    changed: Tree = field(default_factory=dict)
+    """The former value of each key that an update has just changed."""
 
     def keys(self, descriptions: Sequence[Tree]) -> list[str]:
         """The name of each run's folder."""
@@ -102,9 +104,9 @@ def _settle(folder: Path, question: Tree, update: bool, defaults: Tree) -> Store
     if changed and not update:
         raise refusal(folder, changed)
     if stored.get("software") == question.get("software"):
-        return current
+        return Store(folder, question, defaults, changed=changed)
     if update:
-        return Store(folder, question, defaults, earlier=set_aside(folder))
+        return Store(folder, question, defaults, earlier=set_aside(folder), changed=changed)
     return Store(folder, stored, defaults, read_only=True)
 
 

@@ -142,3 +142,16 @@ def test_ten_samples_give_the_wait_and_the_long_queues_of_random_arrivals():
     truth = pooled_percentile(map(queues, fresh))
     assert pooled_percentile(map(queues, picked)) == pytest.approx(truth, abs=1)
     assert fmean(queues(trips)["buses_waiting_95"] for trips in picked) < truth - 1
+
+
+@pytest.mark.parametrize(("berths", "busy"), [(2, 0.75), (4, 0.85)])
+def test_the_samples_give_the_mean_wait_of_a_busy_stop_too(berths, busy):
+    """The worst hours make most of that wait, and differ the most among themselves."""
+    lines = (StopLine("A", 80, 35, 21, 40),)
+
+    def wait(seeds):
+        hours = (draw_buses(lines, berths * busy * 3600 / 35, WARM_UP + 100, seed) for seed in seeds)
+        return fmean(ideal_wait(trips, berths) for trips in hours)
+
+    picked = [sample.seed for sample in stratified_samples(lines, 100, 10)]
+    assert wait(picked) == pytest.approx(wait(range(1000)), rel=0.08)

@@ -115,6 +115,7 @@ def test_changes_are_noticed_and_update_keeps_what_still_applies(tmp_path, capsy
     assert "changed: seeds." in capsys.readouterr().err
     assert main([*command(tmp_path, more), "--update"]) == 0
     assert kept.items() < finished(out).items()
+    assert "updated after these changed: seeds." in capsys.readouterr().out
 
     included = config.with_name("stops.xml")
     included.write_text(included.read_text().replace('endPos="64"', 'endPos="80"'))

@@ -99,7 +99,7 @@ def headline(comparison: Comparison, policy: str) -> str:
         percent = f" ({found.percent:+z.1f}%, unweighted {per_bus.percent:+z.1f}%)"
     name, each = ("journey time", "passenger") if measure == "journey_time" else ("weighted delay", "bus")
     return (
-        f"{label(policy)}: {name} {found.mean:.1f} s per {each} against {found.baseline_mean:.1f} s "
+        f"{label(policy)}: {name} {found.mean:z.1f} s per {each} against {found.baseline_mean:z.1f} s "
         f"under {label(found.baseline)}{percent}; {evidence}. {_losers(comparison, policy)} "
         f"{unequal_counts(comparison, policy)}"
     ).rstrip()

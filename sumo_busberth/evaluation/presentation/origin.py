@@ -1,6 +1,7 @@
 """Says which software computed the runs of a study folder."""
 
 from sumo_busberth.execution.fingerprint import software
+from sumo_busberth.execution.manifest import named
 from sumo_busberth.execution.store import Store
 
 
@@ -13,6 +14,8 @@ def origin(store: Store) -> str:
             f" They were computed by other software than this (it differs in: {differing}), and are shown "
             "as they were stored. --update repeats them all with this software, and keeps the old ones."
         )
+    if store.changed:
+        text += f" The study was updated after these changed: {named(store.changed)}."
     if store.earlier:
         text += f" The results of the earlier software are in {store.earlier.name}/ and are not mixed in."
     return text

@@ -1,6 +1,6 @@
 """Picks samples of buses from calm to bad hours, so that a few short runs say as much as many.
 
-The delay of a random hour mostly depends on how bunched its buses happen to be, and two textbook queues
+The delay of a random hour mostly depends on how bunched its buses happen to be, and three textbook queues
 measure that without SUMO. Many random hours are sorted by their bunching into equal classes, one for each
 run, and each class is represented by its most typical hour. This is stratified sampling: bad hours keep
 their share, so the runs together show the mean delay and the long queues of random arrivals.
@@ -13,6 +13,8 @@ from functools import lru_cache
 from statistics import fmean, linear_regression, pstdev
 from typing import NamedTuple
 
+import numpy as np
+
 from sumo_busberth.evaluation.paired import Estimate, estimate, student_t
 from sumo_busberth.scenarios.demand import Trip
 from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, draw_buses, total_flow
@@ -20,8 +22,9 @@ from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, draw_buses
 WARM_UP = 10
 """Buses that are not measured, since they find the stop emptier than it usually is."""
 CANDIDATES = 1000
-QUEUES = ((1, 0.4), (3, 0.7))
-"""Berths, and the share of the time for which each is busy. One feels short bunches, the other long ones."""
+QUEUES = ((1, 0.4), (3, 0.7), (5, 0.9))
+"""Berths, and the share of the time for which each is busy. The first feels short bunches of buses,
+and the last a flow that is high for most of the hour."""
 
 
 class Sample(NamedTuple):
@@ -58,15 +61,19 @@ def _candidates(lines: tuple[StopLine, ...], buses: int) -> list[Sample]:
     return sorted(samples, key=lambda sample: sample.bunching)
 
 
-def _most_typical(samples: Sequence[Sample]) -> Sample:
-    centre = [fmean(column) for column in zip(*(sample.waits for sample in samples), strict=True)]
-    return min(samples, key=lambda sample: math.dist(sample.waits, centre))
-
-
 def stratified_samples(lines: tuple[StopLine, ...], buses: int, runs: int) -> list[Sample]:
-    """One sample for each run, of the warm-up and so many more buses."""
-    hours = _candidates(lines, buses)
-    return [_most_typical(hours[CANDIDATES * n // runs : CANDIDATES * (n + 1) // runs]) for n in range(runs)]
+    """One sample for each run, of the warm-up and so many more buses, from the calmest to the most bunched.
+
+    The worst hours differ the most among themselves, so no single one is typical of them. They are
+    therefore picked first, and the next class makes up for what the picks so far are off by.
+    """
+    hours, picked, owed = _candidates(lines, buses), [], np.zeros(len(QUEUES))
+    for n in reversed(range(runs)):
+        alike = hours[CANDIDATES * n // runs : CANDIDATES * (n + 1) // runs]
+        owed += np.mean([sample.waits for sample in alike], axis=0)
+        picked.append(min(alike, key=lambda sample: math.dist(sample.waits, owed)))
+        owed -= picked[-1].waits
+    return picked[::-1]
 
 
 def stratified_estimate(values: Sequence[float], bunching: Sequence[float]) -> Estimate | None:
@@ -74,10 +81,12 @@ def stratified_estimate(values: Sequence[float], bunching: Sequence[float]) -> E
 
     The classes differ in bunching by design and not by chance. So the interval comes from the scatter about
     the straight line of the values against bunching, or is Student's where that line is not determined.
+    It also allows for the chance in the hours from which the classes were made.
     """
     count = len(values)
     if count < 3 or len(bunching) != count or not pstdev(bunching):
         return estimate(values)
     slope, intercept = linear_regression(bunching, values)
     squares = sum((y - slope * x - intercept) ** 2 for x, y in zip(bunching, values, strict=True))
-    return Estimate(fmean(values), student_t(count - 2) * math.sqrt(squares / (count - 2) / count), count)
+    variance = squares / (count - 2) / count + pstdev(values) ** 2 / CANDIDATES
+    return Estimate(fmean(values), student_t(count - 2) * math.sqrt(variance), count)
