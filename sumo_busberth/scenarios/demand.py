@@ -1,4 +1,9 @@
-"""The bunched demand of section 4.1 of the paper, as plain data."""
+"""The bunched demand of section 4.1 of the paper, as plain data.
+
+N(mean, standard deviation) is a normal distribution. A fleet is due every `fleet_interval`, and enters
+N(72, 168) s late. A bus's service time is N(`dwell_mean`, `dwell_spread`), and its load is N(20, 10). Its
+scheduled departure is the time at which it is due, plus the drive at the speed limit, plus its service time.
+"""
 
 import math
 import random

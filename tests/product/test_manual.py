@@ -100,7 +100,7 @@ def test_the_sample_files_load(tmp_path, monkeypatch, capsys):
         save_samples(page)
     Path("settings.toml").write_text(blocks(DOCS / "settings.md", "toml")[0])
     assert load_settings("settings.toml").stops["central"].berths == 2
-    assert load_settings("rules.toml").service.timetable == "headway"
+    assert load_settings("rules.toml").holding.compliance == 0.8
     assert len(read_study(Path("study.toml")).cases) == 4
     assert callable(runpy.run_path("idea.py")["both_ways"])
     assert main(commands(DOCS / "guide-stop.md")[0]) == 0
