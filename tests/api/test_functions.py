@@ -168,15 +168,9 @@ def test_a_name_stays_text_in_a_notebook_and_in_a_folder(line):
     [(sb.run, {"backend": "traci"}), (sb.run, {}), (sb.compare, {"seeds": 20, "workers": 2})],
 )
 def test_ctrl_c_is_passed_on_and_leaves_no_sumo(line, function, arguments):
-    before, handler = (
-        set(psutil.Process().children()),
-        signal.signal(signal.SIGINT, signal.default_int_handler),
-    )
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            function(line, "fcfs", progress=lambda *_: os.kill(os.getpid(), signal.SIGINT), **arguments)
-    finally:
-        signal.signal(signal.SIGINT, handler)
+    before = set(psutil.Process().children())
+    with pytest.raises(KeyboardInterrupt):
+        function(line, "fcfs", progress=lambda *_: os.kill(os.getpid(), signal.SIGINT), **arguments)
     assert set(psutil.Process().children(recursive=True)) <= before and not libsumo.isLoaded()
 
 

@@ -76,7 +76,6 @@ def test_ctrl_c_keeps_the_runs_so_far_and_says_where(tmp_path):
         stdout=subprocess.DEVNULL,
         stderr=subprocess.PIPE,
         text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),  # A background job ignores it.
     ) as process:
         while process.poll() is None and not (tmp_path / "none-seed2").exists():
             time.sleep(0.02)
