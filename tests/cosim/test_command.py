@@ -10,6 +10,7 @@ import sys
 import time
 from pathlib import Path
 
+import libsumo
 import pytest
 import sumolib
 from cosim.street import STOP, bunch, bus, cars, halt, street
@@ -104,7 +105,7 @@ def test_sumos_load_error_reaches_the_user(config, out, capfd, backend, name, ol
     edit(config.with_name(name), old, new)
     message = refusal(capfd, words(config, out, "--backend", backend))
     assert "SUMO could not load the scenario" in message
-    assert cause in message
+    assert cause in message and not libsumo.isLoaded()
 
 
 @pytest.mark.parametrize(
@@ -114,6 +115,7 @@ def test_sumos_load_error_reaches_the_user(config, out, capfd, backend, name, ol
         (["--backend", "traci", "--", "--no-such-option"], "no-such-option"),
         (["--", "--mesosim"], "mesoscopic"),
         (["--", "--version"], "no simulation"),
+        (["--backend", "traci", "--", "--version"], "no simulation"),
         (["--seed", "1", "--", "--seed", "2"], "seed is given twice"),
         (["--seed", "1", "--", "--random"], "ignore the seed"),
         (["--", "--remote-port", "0"], "sumo_busberth.attach"),

@@ -26,6 +26,7 @@ from sumo_busberth.errors import BusBerthError, InputError
 STEP_LOG = re.compile(r"Step #[\d.:]+| \(\d+ms [^)\n]*vehicles TOT[^)\n]*\) *")
 """SUMO's running count of steps, which it prints in two halves and with no line end."""
 PACKAGES = ("eclipse_sumo", "libsumo")
+NO_SIMULATION = "its options ask for no simulation"
 
 
 @dataclass(frozen=True)
@@ -118,16 +119,17 @@ def _libsumo(arguments: Sequence[str], log: IO[bytes]) -> Iterator[Running]:
         libsumo = _import_libsumo()
         failures = (libsumo.TraCIException, libsumo.FatalTraCIError)
         try:
-            libsumo.start([program, *arguments])
-        except failures as error:
-            raise config.load_failure(_read(log), str(error)) from None
-        if not libsumo.isLoaded():
-            raise config.load_failure(_read(log), "its options ask for no simulation")
-        try:
+            try:
+                libsumo.start([program, *arguments])
+            except failures as error:
+                raise config.load_failure(_read(log), str(error)) from None
+            if not libsumo.isLoaded():
+                raise config.load_failure(_read(log), NO_SIMULATION)
             yield Running(direct(libsumo), "libsumo", libsumo.getVersion()[1], failures, log)
         finally:
             with suppress(*failures):
-                libsumo.close()
+                if libsumo.isLoaded():  # it is after an error in a route file, too
+                    libsumo.close()
 
 
 @contextmanager
@@ -158,7 +160,7 @@ def _traci(program: str, arguments: Sequence[str], log: IO[bytes]) -> Iterator[R
             time.sleep(0.02)
         try:
             if connection is None:
-                raise config.load_failure(_read(log))
+                raise config.load_failure(_read(log), "" if process.returncode else NO_SIMULATION)
             version = connection.getVersion()[1]
         except failures:
             process.wait()
