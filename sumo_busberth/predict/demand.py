@@ -95,7 +95,7 @@ class Demand:
         rate, alighting = self._rates[line].value(), self._alighting[line].value()
         seen = self.at[stop].get(line)
         if seen is None or not seen.visits:
-            return Usual(rate, self.headway(line), alighting, False)
+            return Usual(rate, self.headway(line), alighting, bool(seen and seen.left_full))
         return Usual(
             rate and (PRIOR_PERSONS + seen.boarded) / (PRIOR_PERSONS / rate + seen.seconds),
             (seen.seconds + self._headways[line].value()) / (seen.visits + 1),
@@ -110,7 +110,7 @@ class Demand:
         here, usual = self.at[stop], self.usual(line, stop)
         seen = here.get(line)
         if seen is None or left - seen.left > max(SHORTEST_PAUSE, PAUSE * (usual.headway or math.inf)):
-            here[line] = LineAtStop(left, left)
+            here[line] = LineAtStop(left, left, left_full=full)
             return here[line]
         gap, brought = max(0.0, left - seen.left), load - boarded + alighted
         if seen.visits > 2 and usual.headway and not full and seen.served_until == seen.left:

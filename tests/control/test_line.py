@@ -41,11 +41,17 @@ class Line:
 
     def drive(self, bus, stops):
         for _ in range(stops):
-            call = CallMade(bus, bus.next, bus.left, bus.left + 40, bus.left + 60, 20, 10, 10, bus.load)
-            bus.next, bus.left = bus.next + 1, call.left
-            if bus.next == len(bus.calls):
-                del self.buses[bus.id]
-            self.tell(call.left, call)
+            self.call(bus, 10, 10)
+
+    def call(self, bus, boarded, alighted):
+        bus.load += boarded - alighted
+        call = CallMade(
+            bus, bus.next, bus.left, bus.left + 40, bus.left + 60, 20, boarded, alighted, bus.load
+        )
+        bus.next, bus.left = bus.next + 1, call.left
+        if bus.next == len(bus.calls):
+            del self.buses[bus.id]
+        self.tell(call.left, call)
 
     def cost(self, bus):
         return self.horizon.cost(self.horizon.forecast.outlooks[bus.id], bus.left)
@@ -138,6 +144,19 @@ def test_holds_can_be_limited_to_some_stops():
 def test_a_bus_that_leaves_full_is_not_held():
     line = Line(load=20, capacity=20)
     assert line.hold(early(line)) == 0
+
+
+def test_a_bus_is_not_held_to_take_on_riders_who_displace_others_further_on():
+    def hold(capacity):
+        line = Line(past=0, load=0, capacity=capacity)
+        for number in range(6):
+            bus = line.enter(f"past{number}", HEADWAY * number)
+            for load in (10, 20, 30, 40, 40, 0):
+                line.call(bus, max(0, load - bus.load), max(0, bus.load - load))
+        return line.hold(early(line), load=0)
+
+    assert hold(capacity=100) > 30
+    assert hold(capacity=40) == 0
 
 
 def with_next_trip(start):

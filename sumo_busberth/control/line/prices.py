@@ -29,7 +29,7 @@ def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) ->
     bus, departures = outlook.bus, outlook.departures
     per_person, variance = forecast.stops.dwells.per_person, forecast.running.variance
     late_slope, last_call = holding.bus_price / LATENESS_UNIT, len(bus.calls) - 1
-    prices, untimed, lap_cost = [], [], 0.0
+    prices, untimed, lap_cost, displacing = [], [], 0.0, _displacing(departures)
     for index, own in enumerate(departures):
         at, trip = own.at, own.trip
         may_hold = own.takes_passengers and at.stop in forecast.hold_stops
@@ -39,6 +39,9 @@ def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) ->
             price.marginal = holding.wait_weight * own.room
         elif own.takes_passengers and at.rate and at.headway:
             _add_waiting(price, own, holding.wait_weight, per_person, index * variance, variance)
+            if share := displacing.get(own):  # so many gain nothing by it, and their wait is a plain loss
+                price.marginal += share * (holding.wait_weight * at.rate * at.headway - price.marginal)
+                price.slope *= 1 - share
             lap_cost += price.slope * at.headway**2 / 4
         is_timed_start = own.number == trip.first and own.earliest > -math.inf
         if own.earliest > -math.inf:
@@ -55,6 +58,19 @@ def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) ->
         for price in untimed:  # without a timetable to return to, a hold comes out of the frequency
             _add_for_operator(price, lap_cost / seconds, price is prices[0])
     return prices
+
+
+def _displacing(departures: list[Departure]) -> dict[Departure, float]:
+    """The share of those who board at each stop who are still aboard where the bus leaves others behind."""
+    shares, share = {}, 0.0
+    for own in reversed(departures):
+        if share:
+            shares[own] = share
+        if own.room is not None:
+            share = 1.0
+        if share:
+            share *= (1 - own.at.alighting) * (own.takes_passengers and own.rest is None)
+    return shares
 
 
 def _add_for_operator(price: Price, persons: float, is_next_stop: bool) -> None:
