@@ -57,5 +57,6 @@ def execute(args: argparse.Namespace) -> int:
     built = generate(args.out, stops=args.stops, lines=args.lines, demand=args.demand, **given)
     print(*built.sentences, sep="\n")
     words = ["--stop", *built.stops] if built.stops else ["--policy", "corridor", "--solver", "dp"]
-    print(f"Wrote {built.config}. Try: {command_line('compare', '-c', str(built.config), *words)}")
+    suggestion = command_line("compare", "-c", str(built.config), *words, "--seeds", "5")
+    print(f"Wrote {built.config}. Try: {suggestion}")
     return 0

@@ -87,5 +87,5 @@ def execute(args: argparse.Namespace) -> int:
     _print_list("Assumed:", imported.assumptions)
     _print_list("Please check:", [note for note in imported.notes if note not in imported.assumptions])
     print(f"\nWrote {imported.config} and {imported.report}.")
-    print(f"Try: {command_line('compare', '-c', str(imported.config))}")
+    print(f"Try: {command_line('compare', '-c', str(imported.config), '--seeds', '5')}")
     return 0

@@ -16,6 +16,7 @@ from sumo_busberth.cosim.measure.recorder import Recorder
 from sumo_busberth.cosim.measure.tripinfo import TripRecords
 from sumo_busberth.cosim.observe.buses.readiness import Readiness
 from sumo_busberth.cosim.observe.buses.rosters import Rosters
+from sumo_busberth.cosim.observe.network.stop_area import PARKS
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.observe.snapshots import Snapshots
 from sumo_busberth.cosim.sumo import Sumo
@@ -198,7 +199,9 @@ class Session:
         if self.policy:
             result.visits = [log[v.stop, v.bus, v.visit].added_to(v) for v in result.visits]
             notes += hold_notes(result.visits, self.settings) if self.policy.holds else []
-        notes += self.observer.cautions.notes(bool(self.policy), (v.left_alone for v in result.visits))
+        # A bus that parks for its rest at a terminus needs no advice, so that is worth no note.
+        reasons = (v.left_alone for v in result.visits if v.rest is None or v.left_alone != PARKS)
+        notes += self.observer.cautions.notes(bool(self.policy), reasons)
         return result
 
     def _notes(self, stats: PlanningStats) -> list[str]:

@@ -10,8 +10,8 @@ from sumo_busberth.results.measures import MEASURES, Figures
 BySeed = Mapping[int, Figures]
 LEAST_BASE = 1.0
 """Seconds. A shorter time is within the error of measuring it, so no percentage is taken of it."""
-LARGEST_RATIO = 10
-"""A change of more than so many times its base says only that the base is near zero."""
+LARGEST_RATIO = 2
+"""A rise of more than so many times its base says mostly that the base is small."""
 
 
 @dataclass(frozen=True)

@@ -162,6 +162,16 @@ def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, i
     return separator, number
 
 
+def _hint_with_unit(title: str, names: Sequence[str]) -> str:
+    """For a title such as `headway_min`. A hint without its unit would have minutes read as seconds."""
+    words = re.findall(r"[^\W_]+|/", title.lower())
+    for count in range(len(words) - 1, 0, -1):
+        name, unit = "_".join(words[:count]), " ".join(words[count:])
+        if name in names and known_unit(unit):
+            return f" Did you mean '{name} ({unit})'?"
+    return ""
+
+
 def _columns(place: str, header: list[str], required: Sequence[str], known: list[str]) -> dict[str, int]:
     columns: dict[str, int] = {}
     others = []
@@ -178,7 +188,7 @@ def _columns(place: str, header: list[str], required: Sequence[str], known: list
     absent = [name for name in known if name not in columns]
     for title in others:
         if hint := nearest(title, absent):
-            raise InputError(f"{place}: unknown column {title!r}.{hint}")
+            raise InputError(f"{place}: unknown column {title!r}.{_hint_with_unit(title, absent) or hint}")
     if missing := [name for name in required if name not in columns]:
         raise InputError(f"{place}: the header lacks {', '.join(missing)}; it needs {','.join(required)}")
     if others:

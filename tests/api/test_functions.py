@@ -87,11 +87,23 @@ def test_a_scenario_that_is_not_drawn_again_says_so_beside_the_interval(cause):
 
 def test_an_imported_line_is_compared_with_corridor_under_street_conditions():
     imported = sb.import_feed("example", start="07:00", end="07:10")
+    assert imported.report.is_file() and set() < set(imported.assumptions) <= set(imported.notes)
     begin = ["--end", str(7 * 3600 + 300)]
     usual = sb.compare(imported, sumo_options=begin, workers=1, report=False)
     assert list(usual.figures) == ["none", "corridor"] and "street conditions" in usual.headlines[0]
+    assert not [note for note in usual.notes if "parks" in note]
     told = sb.compare(imported, "none", conditions="ideal", sumo_options=begin, report=False)
     assert told.run("none").provenance["settings"]["uncertainty"]["knowledge"] == "exact"
+
+
+def test_the_answer_warns_where_a_policy_brings_fewer_riders_home_before_the_end():
+    lines = [{"line": "1", "headway": 120, "route": "return"}]
+    line = sb.generate(stops=STOPS, lines=lines, demand=DEMAND, duration=900, step_length=1)
+    slow = {"slow": sb.holding_rule(lambda bus: 100)}
+    sb.compare(line, slow, sumo_options=["--end", 1400], workers=1, out="cut")
+    page = html.parse("cut/report.html")
+    assert page.xpath("//div[@class='lead answer']")
+    assert any("passengers who did not arrive" in text for text in page.xpath("//p[@class='warning']/text()"))
 
 
 def test_a_setting_without_effect_gets_a_note(line):

@@ -71,7 +71,7 @@ def test_means_are_over_the_seeds_of_their_differences():
 
 @pytest.mark.parametrize(
     ("plain", "controlled", "percent"),
-    [(20, 15, -25), (20, 0, -100), (0.05, -5, None), (0.5, 2, None), (-3, -6, None), (2, 50, None)],
+    [(20, 15, -25), (20, 0, -100), (0.05, -5, None), (0.5, 2, None), (-3, -6, None), (1.2, 5, None)],
 )
 def test_no_percentage_is_taken_of_a_base_near_zero(plain, controlled, percent):
     comparison = Comparison({"none": delays(plain), "delay": delays(controlled)})

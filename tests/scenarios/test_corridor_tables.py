@@ -76,7 +76,7 @@ def test_the_command_says_what_it_built_invented_and_ignored(tmp_path, capsys):
         ("lines", "Park,Park", "Pork,Park", "first_stop must be in the table of stops, not 'Pork'. Did you"),
         ("lines", "300", "5", "between 20 and 7,200 s, not 5; if that is in min, write 'headway (min)'"),
         ("lines", "headway,", "headway (m),", "line 1: headway cannot be in (m); write (s), (min) or (h)"),
-        ("lines", "headway,", "headway_min,", "unknown column 'headway_min'. Did you mean 'headway'?"),
+        ("lines", "headway,", "headway_min,", "unknown column 'headway_min'. Did you mean 'headway (min)'?"),
         ("demand", "boarding", "boarding (per day)", "boarding cannot be in (per day); write (per hour)"),
         ("lines", "\n9,", "\ntaxi,", "passengers who call a taxi; rename the line"),
         ("lines", "through", "fleet", "line 2: fleet needs buses that come back"),

@@ -48,7 +48,6 @@ class TripRow(NamedTuple):
     direction: str
     block: str
     shape: str
-    headsign: str
 
 
 class Period(NamedTuple):
@@ -166,7 +165,7 @@ def _read_routes(files: FeedFiles) -> dict[str, Route]:
 
 def _read_trips(files: FeedFiles, routes: Collection[str]) -> dict[str, TripRow]:
     trips: dict[str, TripRow] = {}
-    optional = ("direction_id", "block_id", "shape_id", "trip_headsign")
+    optional = ("direction_id", "block_id", "shape_id")
     strays = []
     for line, (trip, *cells) in files.records("trips.txt", ("trip_id", "route_id", "service_id"), optional):
         row = TripRow(*map(intern, cells))
