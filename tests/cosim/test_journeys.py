@@ -185,3 +185,15 @@ def test_buses_that_call_at_no_chosen_stop_are_in_figures_of_their_own(tmp_path)
         assert figures[measure] == pytest.approx(float(trip["timeLoss"]) + float(trip["departDelay"]))
     assert figures["through_delay"] > 30
     assert figures["journey_time"] is figures["car_delay"] is None
+
+
+def test_the_load_of_a_bus_that_cannot_enter_counts_while_it_waits(tmp_path):
+    entry = '<busStop id="entry" lane="west_0" startPos="0" endPos="14"/>'
+    demand = [
+        bus("in the way", 0, halt(900, "entry"), departSpeed=0),
+        bus("full", 40, halt(5), personNumber=50),
+    ]
+    scenario = street(tmp_path, demand, "--end", "400", stops=entry + STOP, lanes=1)
+    figures = run_figures(scenario.run("none").result)
+    assert figures["buses_not_entered"] == 1
+    assert figures["person_hours"] == pytest.approx(50 * 360 / 3600, abs=0.02)
