@@ -190,7 +190,7 @@ def test_buses_that_call_at_no_chosen_stop_are_in_figures_of_their_own(tmp_path)
 def test_the_load_of_a_bus_that_cannot_enter_counts_while_it_waits(tmp_path):
     entry = '<busStop id="entry" lane="west_0" startPos="0" endPos="14"/>'
     demand = [
-        bus("in the way", 0, halt(900, "entry"), departSpeed=0),
+        bus("blocker", 0, halt(900, "entry"), departSpeed=0),
         bus("full", 40, halt(5), personNumber=50),
     ]
     scenario = street(tmp_path, demand, "--end", "400", stops=entry + STOP, lanes=1)
