@@ -258,7 +258,7 @@ class Decision:
     red_waits: set[BusState] = field(default_factory=set)
     """Likewise those that would only wait at the red beyond the stop, and leave as soon as it allows."""
     hold_ends: dict[BusState, float] = field(default_factory=dict)
-    """For a bus in `holds`: when its hold is planned to end, on the clock of `now`. It is only shown."""
+    """For a bus in `holds`: when its hold is planned to end, on the clock of `now`."""
     weights: Mapping[str, float] = field(default_factory=dict)
     """By vehicle id: the persons who lose a second for each second that the bus loses now, if the policy
     knows better than its load. It is 0 for a bus that will be held anyway."""

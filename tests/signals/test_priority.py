@@ -73,7 +73,7 @@ def test_a_signal_says_when_it_gives_priority(tmp_path):
             sumo.simulationStep()
             run.step()
             times += [run.time] * (run.signals.giving_priority() == ["x"])
-    assert JUST_LATE <= times[0] < 100 and times[-1] == greens(scenario)[1][1]
+    assert JUST_LATE <= times[0] < 100 and 100 < times[-1] < greens(scenario)[1][1]
 
 
 def test_the_new_greens_reach_the_arrival_windows(tmp_path):

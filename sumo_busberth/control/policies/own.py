@@ -15,7 +15,6 @@ from typing import Any, Self
 from sumo_busberth.control.policies.own_modules import OwnModules, Source, helpers_of, module_file, package_of
 from sumo_busberth.scheduling import Bus, Problem, Schedule
 
-PolicyFunction = Callable[[Problem], Iterable[str | Bus] | Schedule]
 TO_HOLD = "; to hold buses, write a function of one bus under @sumo_busberth.holding_rule"
 
 

@@ -20,8 +20,6 @@ DRIVING_SPREAD = 0.06
 """The standard deviation of a driving time, as a share of it."""
 UNKNOWN_SIGNAL = 20.0
 """The standard deviation, in seconds, that a signal adds which cannot be predicted."""
-UNKNOWN_HOLD = 8.0
-"""Seconds that a hold is assumed to go on for, where the policy does not say."""
 
 
 class Request(NamedTuple):
@@ -92,7 +90,7 @@ def requests(snapshot: SignalSnapshot, decision: Decision, now: float) -> dict[s
 def _not_before(bus: BusAhead, stop: StopAhead, decision: Decision, now: float) -> float:
     """When the timetable and the policy let the bus leave."""
     if stop.state in decision.holds:
-        return max(stop.until, now + UNKNOWN_HOLD)
+        return max(stop.until, decision.hold_ends.get(stop.state, now))
     if stop.state in decision.advice and stop is bus.marks[0]:  # else the plan waits for a signal before it
         return max(stop.until, decision.advice[stop.state].departure)
     return stop.until

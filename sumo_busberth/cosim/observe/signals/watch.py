@@ -39,6 +39,7 @@ class SignalWatch:
         self._traffic: dict[str, SignalTraffic] = {}
         self._buses: dict[str, set[str]] = defaultdict(set)
         self._assumed_a_load = False
+        self._approached: dict[str, bool] = {}
         self.active: dict[str, SignalShift] = {}
         """By id, the signals that are being followed."""
         if observer.scene.shared:  # so that commands which the user gives before a bus comes will show
@@ -64,7 +65,7 @@ class SignalWatch:
             return None
         self._looked, buses = time, self._approaches.buses()
         assumed_load = None if self._approaches.loads_known else self._settings.signals.bus_load
-        approached = {}
+        approached = self._approached = {}
         for bus in buses:
             for mark in bus.marks:
                 if isinstance(mark, StopLine) and mark.signal in self._chosen:
@@ -102,8 +103,8 @@ class SignalWatch:
         return traffic.streams(self._settings.measures.car_occupancy)
 
     def giving_priority(self) -> list[str]:
-        """The signals whose present phase is off their program for a bus. It asks SUMO nothing."""
-        return [name for name, signal in self.active.items() if signal.gives_priority]
+        """The signals whose present phase is off their program while a bus comes. It asks SUMO nothing."""
+        return [name for name in self._approached if name in self.active and self.active[name].gives_priority]
 
     def records(self) -> list[SignalPriority]:
         """Of the signals that a bus came to."""
