@@ -121,10 +121,11 @@ def test_a_setting_without_effect_gets_a_note(line):
     assert "'control.max_hold' had no effect" in said and "cycle has no effect" in said
 
 
-def test_a_run_loads_neither_pandas_nor_matplotlib(line):
+def test_a_run_loads_no_library_that_is_slow_to_import(line):
     program = "import sys, sumo_busberth as sb; sb.run(sys.argv[1], 'none'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program, line], text=True).split()
-    assert "libsumo" in loaded and not {"pandas", "matplotlib", "scipy", "cloudpickle"} & set(loaded)
+    slow = {"pandas", "matplotlib", "scipy", "cloudpickle", "numpy", "pyproj"}
+    assert "libsumo" in loaded and not slow & set(loaded)
 
 
 @pytest.mark.parametrize(

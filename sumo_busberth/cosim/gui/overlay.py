@@ -6,11 +6,11 @@ from itertools import islice
 from pathlib import Path
 
 from sumo_busberth.cosim.gui.buses import Buses
-from sumo_busberth.cosim.gui.places import point
 from sumo_busberth.cosim.gui.signals import Signals
 from sumo_busberth.cosim.gui.stops import Stops
 from sumo_busberth.cosim.gui.view import Zoom
 from sumo_busberth.cosim.observe.network.input_files import InputFiles
+from sumo_busberth.cosim.observe.network.places import point
 from sumo_busberth.cosim.observe.network.roads import Platform
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.sumo import Sumo

@@ -3,7 +3,7 @@
 import math
 import time
 
-from sumo_busberth.cosim.gui.places import point
+from sumo_busberth.cosim.observe.network.places import point
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.sumo import Point, Sumo
 

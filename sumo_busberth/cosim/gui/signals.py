@@ -4,8 +4,8 @@ import math
 from collections.abc import Iterable
 from statistics import fmean
 
-from sumo_busberth.cosim.gui.places import disc
 from sumo_busberth.cosim.gui.view import INVISIBLE, LABEL, SIGNALS, TEXTS, Zoom
+from sumo_busberth.cosim.observe.network.places import disc
 from sumo_busberth.cosim.sumo import Sumo
 
 PRIORITY_COLOUR = (230, 159, 0, 255)

@@ -2,14 +2,15 @@
 
 import math
 
-from sumolib.geomhelper import polyLength, positionAtShapeOffset
-
 from sumo_busberth.cosim.observe.network.roads import Platform
 from sumo_busberth.cosim.sumo import Point, Sumo
 
 
 def point(sumo: Sumo, platform: Platform, position: float, aside: float = 0.0) -> Point:
     """The place at `position` along the stop's lane, `aside` metres from its middle to the right."""
+    # Imported before libsumo, sumolib would load NumPy and pyproj, which double the start-up of a run.
+    from sumolib.geomhelper import polyLength, positionAtShapeOffset
+
     shape = sumo.lane.getShape(platform.lane)
     length = polyLength(shape)
     offset = min(max(position * length / sumo.lane.getLength(platform.lane), 0.0), length)
