@@ -87,7 +87,8 @@ class HoldingSettings:
     """For `corridor`: the passengers whose time is worth as much as that of a bus with another trip to run.
     It is the cost of a bus-hour over the value of a passenger-hour."""
     latest_start: float = 60.0
-    """For `corridor`: no bus is held so long that it is forecast to start a trip more seconds late."""
+    """For `corridor`: the seconds by which holds may make a trip start late. If the bus behind will be very
+    late, they may go up to two thirds of its lateness."""
     gain: float | None = None
     """For the five named rules: the strength of the correction. Each has its own default."""
     slack: float | None = None

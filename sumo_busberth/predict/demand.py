@@ -104,16 +104,25 @@ class Demand:
         )
 
     def add(
-        self, line: str, stop: str, left: float, boarded: int, alighted: int, load: int, full: bool
+        self,
+        line: str,
+        stop: str,
+        left: float,
+        boarded: int,
+        alighted: int,
+        load: int,
+        full: bool,
+        alone: bool = True,
     ) -> LineAtStop:
-        """A bus has left with `load` passengers aboard."""
+        """A bus has left with `load` passengers aboard. Unless it was `alone`, another bus of its line stood
+        at the stop with it, so that its boardings say nothing of the gap before it."""
         here, usual = self.at[stop], self.usual(line, stop)
         seen = here.get(line)
         if seen is None or left - seen.left > max(SHORTEST_PAUSE, PAUSE * (usual.headway or math.inf)):
             here[line] = LineAtStop(left, left, left_full=full)
             return here[line]
         gap, brought = max(0.0, left - seen.left), load - boarded + alighted
-        if seen.visits > 2 and usual.headway and not full and seen.served_until == seen.left:
+        if seen.visits > 2 and usual.headway and alone and not full and seen.served_until == seen.left:
             self._learn_shares(here, usual.rate * usual.headway, gap / usual.headway, left, boarded)
         self._rates[line].add(boarded, gap)
         self._headways[line].add(gap)

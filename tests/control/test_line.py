@@ -8,7 +8,13 @@ from scipy.optimize import minimize
 
 from sumo_busberth.control.line.cost import DelayCost, Price
 from sumo_busberth.control.line.horizon import Horizon
-from sumo_busberth.control.settings import HoldingSettings, LineSettings, ServiceSettings, Settings
+from sumo_busberth.control.settings import (
+    ControlSettings,
+    HoldingSettings,
+    LineSettings,
+    ServiceSettings,
+    Settings,
+)
 from sumo_busberth.predict.demand import Demand
 from sumo_busberth.predict.entries import Entries
 from sumo_busberth.predict.running import RunningTimes
@@ -174,6 +180,18 @@ def test_a_hold_never_makes_the_next_trip_start_late():
     assert hold(back - 60) == 0
 
 
+def test_a_trip_may_start_late_to_close_the_gap_before_a_very_late_bus():
+    def lateness(follower_enters):
+        line = Line(Settings(ControlSettings(max_hold=600)))
+        bus = line.enter("own", 1700, [PlannedStop("T", 60, 1800, parks=True), *STOPS])
+        line.enter("next", follower_enters, [PlannedStop("T", 60, 2100, parks=True), *STOPS])
+        line.cost(line.buses["next"])
+        return line.cost(bus).latest - 1800
+
+    assert lateness(follower_enters=1900) == pytest.approx(60)
+    assert 300 < lateness(follower_enters=2600) < 600
+
+
 def test_an_early_bus_waits_at_the_terminus_where_nobody_is_aboard():
     line = Line(load=40)
     bus = line.enter("early", 5 * HEADWAY + 30, [PlannedStop("T", 60, parks=True), *STOPS])
@@ -241,6 +259,35 @@ def test_a_quick_bus_does_not_overtake_in_the_forecast():
     line.enter("quick", 1900)
     assert None not in neighbours(line, slow)[:5]
     assert all(own.ahead <= 1900 for own in line.horizon.forecast.outlooks["slow"].departures)
+
+
+def test_a_bus_that_catches_up_is_not_forecast_to_run_ahead_of_its_leader():
+    line = Line()
+    line.enter("slow", 1800, [PlannedStop(stop, until=1900 + 200 * n) for n, stop in enumerate(STOPS)])
+    line.cost(line.enter("quick", 1900))
+    slow, quick = (line.horizon.forecast.outlooks[name].departures for name in ("slow", "quick"))
+    assert [own.unheld for own in quick[1:5]] == pytest.approx([own.planned for own in slow[1:5]])
+
+
+def test_no_bus_is_held_for_a_gap_on_links_that_nobody_has_driven():
+    def hold(links_are_known):
+        stops = "ABCDEFGHIJKLMNOPQRST"
+        line = Line(Settings(lines={"L": LineSettings(headway=300, boardings=90)}), "A", past=0)
+        if links_are_known:
+            line.drive(line.enter("scout", -3000, stops, line="M"), len(stops))
+        slow_times = [PlannedStop(stop, until=60 + 80 * n) for n, stop in enumerate(stops)]
+        line.drive(line.enter("ahead", 0, slow_times), 2)
+        return line.hold(line.enter("on time", 300, stops), load=10)
+
+    assert hold(links_are_known=False) < hold(links_are_known=True) / 3
+
+
+def test_two_buses_at_a_stop_teach_nothing_of_what_passengers_wait_for():
+    demand, time = Demand(), 0
+    for _ in range(100):  # the second bus came first, and took on nearly all who waited
+        demand.add("L", "A", time := time + 590, 2, 0, 20, False, alone=False)
+        demand.add("L", "A", time := time + 10, 18, 0, 20, False, alone=False)
+    assert demand.shares("A") == (1, 0)
 
 
 def test_stated_rates_stand_in_for_persons():

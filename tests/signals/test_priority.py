@@ -4,11 +4,12 @@ import csv
 import json
 
 import pytest
+from lxml import etree
 from signals import junction as x
 
 import sumo_busberth
 from sumo_busberth.cli.main import main
-from sumo_busberth.control.settings import ControlSettings, Settings, SignalSettings
+from sumo_busberth.control.settings import ControlSettings, LineSettings, Settings, SignalSettings
 from sumo_busberth.control.snapshot import Decision
 from sumo_busberth.control.stop.plan.planner import PlanningStats
 from sumo_busberth.cosim import session
@@ -312,3 +313,22 @@ def test_corridor_holds_and_priority_work_in_the_same_run(tmp_path):
 
     assert journeys(together) < journeys(alone)
     assert together.visit_of("b385", "near_w").held > 5
+
+
+def test_a_bus_waits_out_a_red_in_its_berth_only_without_priority(tmp_path):
+    scenario = scene(tmp_path, x.bus("b", 70, load=3, near=5))
+    network = etree.parse(tmp_path / "x.net.xml")
+    network.find(".//lane[@id='wx_1']").attrib.update({"allow": "bus"})
+    del network.find(".//lane[@id='wx_1']").attrib["disallow"]
+    network.write(tmp_path / "x.net.xml")
+
+    def held(priority):
+        control, line = (
+            ControlSettings(solver="dp", priority=priority),
+            LineSettings(headway=300, boardings=60),
+        )
+        outcome = scenario.run("corridor", settings=Settings(control, lines={"w": line}), stops=())
+        return outcome.visit_of("b", "near_w").held
+
+    assert held("none") > 15
+    assert held("basic") == 0

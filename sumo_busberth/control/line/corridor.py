@@ -47,6 +47,8 @@ class Corridor:
     def __init__(self, settings: Settings, stops: EachStop) -> None:
         self._horizon, self._stops, self.stats = Horizon(settings), stops, stops.stats
         self._holds_on_approach = settings.control.conditions == "ideal"
+        self._waits_out_reds = settings.control.priority == "none"
+        """Under priority a bus drives up to a red light, so that it can use an early green at once."""
         self._visits: dict[BusState, _Visit] = {}
         self._weights: dict[str, float] = {}
         self._advice: dict[BusState, Advice] = {}
@@ -90,7 +92,8 @@ class Corridor:
         visit = self._visits[bus] = _Visit(outlook, cost, now, ready, latecomers, held_since, phase=bus.phase)
         visit.leaves = self._departure(bus, visit, _staying(bus))[0]
         horizon.adopt(outlook, cost, visit.leaves)
-        self._weights[bus.id] = max(0.0, cost.at(visit.leaves, _staying(bus)))
+        at_next_signal = bus.passengers if bus.phase == "approaching" and bus.lights else _staying(bus)
+        self._weights[bus.id] = max(0.0, cost.at(visit.leaves, at_next_signal))
         return visit
 
     def _latest(self, bus: BusState, visit: _Visit) -> float:
@@ -156,7 +159,7 @@ class Corridor:
             gain, holds = -visit.cost.at(ready, _staying(bus)), decision.holds
             if bus.exit_light:  # it cannot go at any moment, so the whole hold counts and not the next second
                 gain = -visit.cost.between(unheld, visit.leaves, _staying(bus)) / (visit.leaves - ready)
-        elif bus.exit_light and not bus.exit_light.shared:
+        elif self._waits_out_reds and bus.exit_light and not bus.exit_light.shared:
             gain, holds = visit.latecomers, decision.red_waits
         else:
             return

@@ -184,7 +184,12 @@ class Forecast:
                     time += per_person * extra
                 boarding += extra
             own.slack = max(0.0, own.earliest - time)
-            own.unheld = own.planned = own.likely = time = time + own.slack
+            if (
+                not is_first
+            ):  # a bus that catches up stays with its leader: in front, it would get the boarders
+                time = max(time, own.ahead - own.slack)
+            own.unheld = time = time + own.slack
+            own.plan(0.0, 0.0)
             load += boarding - alighting
         outlook.made = now
 

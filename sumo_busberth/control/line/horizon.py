@@ -47,5 +47,4 @@ class Horizon:
         delays = cost.delays(leaves, self._max_hold)
         for departure, delay in zip(outlook.departures, delays, strict=True):
             firm = min(delay, delays[0])
-            departure.planned = departure.unheld + delay
-            departure.likely = departure.unheld + firm + LATER_HOLDS * (delay - firm)
+            departure.plan(delay, firm + LATER_HOLDS * (delay - firm))

@@ -36,7 +36,10 @@ class LineStops:
             self.dwells.add(at.stop, call.boarded + call.alighted, call.service, red_wait)
         if not bus.ends_service(number):
             full = 0 < bus.capacity <= call.load
-            seen = self._demand.add(at.line, at.stop, call.left, call.boarded, call.alighted, call.load, full)
+            alone = at.left < call.arrived and not any(other.is_at_stop for other in at.departures)
+            seen = self._demand.add(
+                at.line, at.stop, call.left, call.boarded, call.alighted, call.load, full, alone
+            )
             at.left, at.served_until = seen.left, seen.served_until
         at.updated -= LIFETIME
 

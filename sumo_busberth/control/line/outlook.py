@@ -80,6 +80,15 @@ class Departure:
     behind: "Departure | None" = None
     """The next bus of its line."""
 
+    @property
+    def is_at_stop(self) -> bool:
+        return self.number == self.bus.next and self.bus.arrived is not None
+
+    def plan(self, delay: float, likely_delay: float) -> None:
+        """Sets the times with which other buses reckon. They are never before those of the bus ahead."""
+        self.planned = max(self.unheld + delay, self.ahead)
+        self.likely = max(self.unheld + likely_delay, self.ahead)
+
 
 @dataclass(eq=False, slots=True)
 class Outlook:

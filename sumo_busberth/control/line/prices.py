@@ -22,6 +22,12 @@ OPEN_ROAD = 2.0
 forecast of means shows, while signals gather buses into platoons anyway. It is fitted in simulations."""
 MISSING_TRIP = 1.6
 """A timetabled gap of so many headways is a pause, or hides a trip by a bus that has not entered yet."""
+GUESS_ERROR = 60.0
+"""Seconds by which the forecast may err for each link that no bus has driven yet: about a link and its stop.
+These errors share their sign, so they add up. Early in a run they keep a bus from being held on a guess."""
+SHARED_LATENESS = 2 / 3
+"""The share of its follower's lateness with which a bus may start a trip. That spreads a gap over three
+headways. Without it, the gap before a very late bus would make that bus later in every round."""
 
 
 def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) -> list[Price]:
@@ -30,15 +36,18 @@ def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) ->
     per_person, variance = forecast.stops.dwells.per_person, forecast.running.variance
     late_slope, last_call = holding.bus_price / LATENESS_UNIT, len(bus.calls) - 1
     prices, untimed, lap_cost, displacing = [], [], 0.0, _displacing(departures)
+    guessed = 0
     for index, own in enumerate(departures):
         at, trip = own.at, own.trip
+        guessed += index > 0 and not forecast.running.knows(own.link)
         may_hold = own.takes_passengers and at.stop in forecast.hold_stops
         standing = own.through * (1 + BLOCKING_TIME * at.other_buses)
         price = Price(0.0, 0.0, standing, 1.0, own.slack, may_hold)
         if own.room is not None:  # a full bus takes no more for being held, and its boarders wait longer
             price.marginal = holding.wait_weight * own.room
         elif own.takes_passengers and at.rate and at.headway:
-            _add_waiting(price, own, holding.wait_weight, per_person, index * variance, variance)
+            error = index * variance + (guessed * GUESS_ERROR) ** 2
+            _add_waiting(price, own, holding.wait_weight, per_person, error, variance)
             if share := displacing.get(own):  # so many gain nothing by it, and their wait is a plain loss
                 price.marginal += share * (holding.wait_weight * at.rate * at.headway - price.marginal)
                 price.slope *= 1 - share
@@ -48,7 +57,7 @@ def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) ->
             price.marginal += late_slope * (own.unheld - own.earliest)
             price.slope += late_slope
         if is_timed_start:
-            price.most = own.earliest + holding.latest_start - own.unheld
+            price.most = own.earliest + _lateness_allowed(own, holding) - own.unheld
         elif trip.last < last_call:  # the hold comes out of the rest
             _add_for_operator(price, holding.bus_price, not index)
         if trip.last < last_call and bus.trips[trip.last + 1].departure is None:
@@ -58,6 +67,13 @@ def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) ->
         for price in untimed:  # without a timetable to return to, a hold comes out of the frequency
             _add_for_operator(price, lap_cost / seconds, price is prices[0])
     return prices
+
+
+def _lateness_allowed(start: Departure, holding: HoldingSettings) -> float:
+    """The seconds by which holds may make a timetabled trip start late."""
+    behind = start.behind
+    late = behind.unheld - behind.earliest if behind and behind.earliest > -math.inf else 0.0
+    return max(holding.latest_start, SHARED_LATENESS * late)
 
 
 def _displacing(departures: list[Departure]) -> dict[Departure, float]:
@@ -129,4 +145,7 @@ def _trip_is_missing(own: Departure, behind: Departure) -> bool:
     first, second = own.trip.stops[0], behind.trip.stops[0]
     if first.until is None or second.until is None or first.stop != second.stop or not behind.bus.id:
         return False
-    return second.until - first.until > MISSING_TRIP * own.at.headway
+    latest = first.until + MISSING_TRIP * own.at.headway
+    if second.until <= latest:
+        return False
+    return not any(first.until < (other.trip.departure or -math.inf) <= latest for other in own.at.departures)

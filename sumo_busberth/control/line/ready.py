@@ -16,8 +16,8 @@ def _clear_for(own: Departure, leaves: float) -> float | None:
     arrived, times = own.bus.arrived or leaves, []
     for line in (own.at, *own.at.other_lines):
         for other in line.departures:
-            is_here = other.number == other.bus.next and other.bus.arrived is not None
-            if other.bus is not own.bus and not (is_here and (other.bus.arrived or 0.0) <= arrived):
+            came_first = other.is_at_stop and (other.bus.arrived or 0.0) <= arrived
+            if other.bus is not own.bus and not came_first:
                 times.append(max(0.0, other.unheld - leaves))
     return min(times, default=None)
 
