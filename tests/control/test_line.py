@@ -165,6 +165,19 @@ def test_a_bus_is_not_held_to_take_on_riders_who_displace_others_further_on():
     assert hold(capacity=40) == 0
 
 
+def test_a_bus_with_room_is_held_longer_if_the_next_one_will_leave_passengers_behind():
+    def target(capacity_of_next):
+        line = Line()
+        bus = line.enter("own", 6 * HEADWAY)
+        line.capacity = capacity_of_next
+        line.enter("next", 7 * HEADWAY)
+        cost = line.cost(bus)
+        return cost.target(10) - cost.ready
+
+    assert target(capacity_of_next=100) == 0
+    assert target(capacity_of_next=15) > 30
+
+
 def with_next_trip(start):
     return [*STOPS, PlannedStop("T", 60, start, parks=True), *STOPS]
 

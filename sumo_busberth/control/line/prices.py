@@ -4,6 +4,7 @@ A price is a number of persons who each lose a second. docs/corridor.md writes t
 """
 
 import math
+from collections.abc import Mapping
 
 from sumo_busberth.control.line.cost import Price
 from sumo_busberth.control.line.forecast import Forecast
@@ -17,9 +18,9 @@ LATENESS_UNIT = 60.0
 """Each second of delay costs `bus_price` once more for every so many seconds behind the timetable."""
 BLOCKING_TIME = 40.0
 """Seconds for which a bus of another line needs the berths, and would be blocked by a hold."""
-OPEN_ROAD = 2.0
-"""The factor on waiting at a stop with no signal beyond it. There a gap goes on growing for longer than a
-forecast of means shows, while signals gather buses into platoons anyway. It is fitted in simulations."""
+GROWTH_STOPS = 25
+"""With no signal to gather buses into platoons, a gap grows at each stop by the boarding time that it causes.
+Waiting then counts for its growth over so many stops, and at most double. This is fitted in simulations."""
 MISSING_TRIP = 1.6
 """A timetabled gap of so many headways is a pause, or hides a trip by a bus that has not entered yet."""
 GUESS_ERROR = 60.0
@@ -35,22 +36,29 @@ def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) ->
     bus, departures = outlook.bus, outlook.departures
     per_person, variance = forecast.stops.dwells.per_person, forecast.running.variance
     late_slope, last_call = holding.bus_price / LATENESS_UNIT, len(bus.calls) - 1
-    prices, untimed, lap_cost, displacing = [], [], 0.0, _displacing(departures)
-    guessed = 0
+    prices, untimed, lap_cost, errors = [], [], 0.0, _forecast_errors(departures, forecast)
+    full = {own: 1.0 for own in departures if own.room is not None}
+    only_next_full = {
+        own: _trust(error, own.at.headway)
+        for own, error in zip(departures, errors, strict=True)
+        if own.behind and own.behind.room is not None and own.room is None and own.at.headway
+    }
+    displacing, relieving = _still_aboard(departures, full), _still_aboard(departures, only_next_full)
     for index, own in enumerate(departures):
         at, trip = own.at, own.trip
-        guessed += index > 0 and not forecast.running.knows(own.link)
         may_hold = own.takes_passengers and at.stop in forecast.hold_stops
         standing = own.through * (1 + BLOCKING_TIME * at.other_buses)
         price = Price(0.0, 0.0, standing, 1.0, own.slack, may_hold)
         if own.room is not None:  # a full bus takes no more for being held, and its boarders wait longer
             price.marginal = holding.wait_weight * own.room
         elif own.takes_passengers and at.rate and at.headway:
-            error = index * variance + (guessed * GUESS_ERROR) ** 2
-            _add_waiting(price, own, holding.wait_weight, per_person, error, variance)
+            _add_waiting(price, own, holding.wait_weight, per_person, errors[index], variance)
+            boarders = holding.wait_weight * at.rate * at.headway
             if share := displacing.get(own):  # so many gain nothing by it, and their wait is a plain loss
-                price.marginal += share * (holding.wait_weight * at.rate * at.headway - price.marginal)
+                price.marginal += share * (boarders - price.marginal)
                 price.slope *= 1 - share
+            if share := relieving.get(own):  # each of them frees a place on the next bus, and saves a headway
+                price.marginal -= share * boarders
             lap_cost += price.slope * at.headway**2 / 4
         is_timed_start = own.number == trip.first and own.earliest > -math.inf
         if own.earliest > -math.inf:
@@ -76,15 +84,24 @@ def _lateness_allowed(start: Departure, holding: HoldingSettings) -> float:
     return max(holding.latest_start, SHARED_LATENESS * late)
 
 
-def _displacing(departures: list[Departure]) -> dict[Departure, float]:
-    """The share of those who board at each stop who are still aboard where the bus leaves others behind."""
+def _forecast_errors(departures: list[Departure], forecast: Forecast) -> list[float]:
+    """The variance of each departure's forecast time, in s²."""
+    running, errors, guessed = forecast.running, [0.0], 0
+    variance = running.variance
+    for index, own in enumerate(departures[1:], 1):
+        guessed += not running.knows(own.link)
+        errors.append(index * variance + (guessed * GUESS_ERROR) ** 2)
+    return errors
+
+
+def _still_aboard(departures: list[Departure], weights: Mapping[Departure, float]) -> dict[Departure, float]:
+    """The share of those who board at each stop who are aboard at the next of the weighted departures,
+    times its weight."""
     shares, share = {}, 0.0
-    for own in reversed(departures):
+    for own in reversed(departures) if weights else ():
+        share = weights.get(own, share)
         if share:
             shares[own] = share
-        if own.room is not None:
-            share = 1.0
-        if share:
             share *= (1 - own.at.alighting) * (own.takes_passengers and own.rest is None)
     return shares
 
@@ -93,6 +110,11 @@ def _add_for_operator(price: Price, persons: float, is_next_stop: bool) -> None:
     """At the next stop, the riders' part of `standing` is left to the caller, who knows the load."""
     price.standing += persons
     price.marginal += persons * is_next_stop
+
+
+def _trust(variance: float, headway: float) -> float:
+    """How much of a forecast gap counts, from 1 if it is certain to 0 if it errs by several headways."""
+    return math.exp(-2 * variance / headway**2)
 
 
 def _add_waiting(
@@ -108,13 +130,13 @@ def _add_waiting(
         price.marginal += wait_weight * (1 - at_random) * at.rate * headway
     # A long gap also brings more riders, who sit through more boarding and alighting.
     weight = (
-        (1.0 if at.signal_beyond else OPEN_ROAD)
+        (1.0 if at.signal_beyond else 1 + min(1.0, GROWTH_STOPS * per_person * at.rate))
         * at_random
         * at.rate
         * (wait_weight + 4 * per_person * own.through / headway)
     )
     if (behind := own.behind) and own.ahead > -math.inf and not _trip_is_missing(own, behind):
-        part = at.own_line * weight * math.exp(-2 * variance / headway**2)
+        part = at.own_line * weight * _trust(variance, headway)
         price.marginal += part * (2 * time - max(own.ahead, time - PAUSE * headway) - behind.likely)
         price.slope += 2 * part
         if own.rest is None:  # halved, since the bus ahead is held to close half of the gap that opens
