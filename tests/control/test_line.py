@@ -232,6 +232,20 @@ def test_the_times_between_termini_count_only_while_the_timetable_is_kept():
     assert (ready("keep"), ready("headway")) == (2500, pytest.approx(1920))
 
 
+def test_under_headway_running_only_the_first_bus_is_held_for_its_timetable():
+    line = Line(Settings(service=ServiceSettings("headway")), past=0)
+
+    def enter(name, time):
+        stops = [PlannedStop(stop, until=time + 60 + 120 * n) for n, stop in enumerate(STOPS)]
+        return line.enter(name, time, stops)
+
+    first, second = enter("first", 0), enter("second", 300)
+    line.drive(first, 1)
+    line.drive(second, 1)
+    assert 40 < line.hold(first) < 120
+    assert line.hold(second) == 0
+
+
 def test_another_line_or_the_other_direction_is_no_neighbour():
     line = Line()
     bus = early(line)

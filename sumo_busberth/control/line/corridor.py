@@ -124,7 +124,9 @@ class Corridor:
             return Aim(bus.passengers + bus.boarding)
         if visit.aim is None:  # on the approach, a hold also delays those who are about to alight
             leaves = self._departure(bus, visit, bus.passengers)[1]
-            weight = max(1.0, visit.cost.at(max(leaves, visit.ready) + USUAL_DELAY / 2, bus.passengers))
+            # Where it can be held only in its berth, an early bus gladly lets the others go first.
+            due = max(leaves, visit.ready) if self._holds_on_approach else visit.ready
+            weight = max(1.0, visit.cost.at(due + USUAL_DELAY / 2, bus.passengers))
             if visit.held_since is None and self._holds_on_approach and leaves > visit.ready + SHORTEST_HOLD:
                 visit.held_since = visit.ready
             visit.aim = Aim(weight, None if visit.held_since is None else leaves)

@@ -26,6 +26,9 @@ MISSING_TRIP = 1.6
 GUESS_ERROR = 60.0
 """Seconds by which the forecast may err for each link that no bus has driven yet: about a link and its stop.
 These errors share their sign, so they add up. Early in a run they keep a bus from being held on a guess."""
+FIRST_BUS = 1.0
+"""Under headway running, the first bus of a line has no headway to keep. It is held near its timetable, by so
+many persons for each second that it is off it. If it ran early, the next bus would get a double load."""
 SHARED_LATENESS = 2 / 3
 """The share of its follower's lateness with which a bus may start a trip. That spreads a gap over three
 headways. Without it, the gap before a very late bus would make that bus later in every round."""
@@ -64,6 +67,9 @@ def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) ->
         if own.earliest > -math.inf:
             price.marginal += late_slope * (own.unheld - own.earliest)
             price.slope += late_slope
+        elif own.behind and own.ahead == -math.inf and (until := bus.calls[own.number].until) is not None:
+            price.marginal += FIRST_BUS * (own.unheld - until)
+            price.slope += FIRST_BUS
         if is_timed_start:
             price.most = own.earliest + _lateness_allowed(own, holding) - own.unheld
         elif trip.last < last_call:  # the hold comes out of the rest
