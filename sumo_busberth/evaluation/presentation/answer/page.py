@@ -46,8 +46,8 @@ def stop_names(run: RunResult) -> dict[str, str]:
 
 
 def line_map(run: RunResult, stops: Mapping[str, Comparison], line_names: Mapping[str, str]) -> Figure:
-    """The lines of a run, with its worst stops numbered."""
-    at, names = run.street_map.stops, stop_names(run)
+    """The lines of a run, with its worst stops numbered. The table below it adds their directions."""
+    at, names = run.street_map.stops, run.street_map.names
     trips = [trip for trip in run.trips if trip.measured]
     lines = {}
     for line, own in sorted(grouped(trips, lambda trip: trip.line).items(), key=lambda item: -len(item[1])):
@@ -56,7 +56,7 @@ def line_map(run: RunResult, stops: Mapping[str, Comparison], line_names: Mappin
             run.street_map.edges[e] for e in edges if e in run.street_map.edges
         ]
     termini = Counter(call.stop for trip in trips for call in (trip.planned[0], trip.planned[-1]))
-    named = {run.street_map.names[stop]: at[stop] for stop, _ in termini.most_common() if stop in at}
+    named = {names[stop]: at[stop] for stop, _ in termini.most_common() if stop in at}
     worst = [(at[stop], names[stop]) for stop in tables.worst_stops({s: stops[s] for s in stops if s in at})]
     return draw_map(lines, list(at.values()), named, worst)
 
