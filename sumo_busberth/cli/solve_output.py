@@ -35,7 +35,7 @@ def print_json(problem: Problem, schedule: Schedule, policy: Policy, solver: str
 def summary(problem: Problem, schedule: Schedule, policy: Policy) -> str:
     """The policy, the layout unless it is the paper's, and the totals."""
     layout = "" if problem.stop.layout == "linear" else f", {problem.stop.layout} layout"
-    totals = f"weighted delay {schedule.weighted_delay:.2f} s, lateness {schedule.lateness:.2f} s"
+    totals = f"total weighted delay {schedule.weighted_delay:.2f} s, lateness {schedule.lateness:.2f} s"
     return f"{policy}{layout}: {totals}"
 
 

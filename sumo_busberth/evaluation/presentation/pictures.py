@@ -72,11 +72,12 @@ def corridor_pictures(results: Results, lines: Sequence[WholeLine]) -> list[Corr
 
 
 def stop_pictures(runs: Mapping[str, RunResult]) -> list[StopPictures]:
-    """The diagrams of the busiest stops, from one run of each policy."""
+    """The diagrams of the busiest stops, from one run of each policy. Rests at termini do not count."""
     fullest = max(runs.values(), key=lambda run: len(run.visits))
     stops = {stop.id: stop for stop in fullest.stops}
     pictures = []
-    for name, _ in Counter(visit.stop for visit in fullest.visits).most_common(STOPS_DRAWN):
+    calls = Counter(visit.stop for visit in fullest.visits if visit.rest is None)
+    for name, _ in calls.most_common(STOPS_DRAWN):
         stop, stretch = stops[name], busiest_stretch([v for v in fullest.visits if v.stop == name])
         tracked = any(track.stop == name for run in runs.values() for track in run.tracks)
         trajectories = draw_trajectories(runs, stop, stretch) if tracked else None

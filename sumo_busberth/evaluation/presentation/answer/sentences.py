@@ -31,7 +31,9 @@ def _more_or_less(seconds: float, more: str, less: str) -> str:
 
 
 def _from_to(found: Difference) -> str:
-    return f"{found.mean / 60:.1f} instead of {found.baseline_mean / 60:.1f} minutes"
+    own, before = found.mean / 60, found.baseline_mean / 60
+    digits = 1 + (round(own, 1) == round(before, 1))
+    return f"{own:.{digits}f} instead of {before:.{digits}f} minutes"
 
 
 def best_policy(comparison: Comparison) -> str | None:
@@ -132,7 +134,9 @@ def _losers(comparison: Comparison, policy: str, stops: Mapping[str, Comparison]
     perhaps = f"perhaps {listed(unclear)}" if unclear else ""
     if clear:
         return f"Some lose: {listed(clear)}{'; ' * bool(perhaps)}{perhaps}."
-    return f"Nobody clearly loses, though {perhaps}." if perhaps else "No group that we measure loses."
+    if perhaps:
+        return f"Nobody clearly loses over a whole journey, though {perhaps}."
+    return "No group that we measure loses over a whole journey."
 
 
 def _sureness(journey: Difference, settings: Mapping[str, Any]) -> str:

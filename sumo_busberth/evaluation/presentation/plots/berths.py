@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from sumo_busberth.evaluation.presentation.plots.labels import telling_part
-from sumo_busberth.evaluation.presentation.plots.style import ORANGE, RED, SKY, canvas
+from sumo_busberth.evaluation.presentation.plots.style import ORANGE, RED, SKY, canvas, shorten
 from sumo_busberth.evaluation.presentation.wording import label
 from sumo_busberth.results.records import RunResult, StopInfo, Visit
 
-PHASES = {"Serving": SKY, "Held": ORANGE, "Blocked or starting": RED, "Pulling out": "#ccc"}
+PHASES = {"Serving": SKY, "Held, or waiting for its time": ORANGE, "Blocked or starting": RED, "Pulling out": "#ccc"}
 CHARACTERS_ACROSS = 140
 LONGEST_LABEL = 10
 """If an id is longer, the bars bear numbers, and a key gives the ids."""
@@ -84,7 +84,7 @@ def draw_berths(runs: Mapping[str, RunResult], stop: StopInfo, stretch: tuple[fl
             berths = max([stop.berths, *(stay.berth for stay in own)])
             axes.set(title=label(policy), ylabel="Berth", yticks=range(1, berths + 1))
             axes.set_ylim(berths + 0.5, 0.45)
-        panels[-1].set(xlabel="Time (s)", xlim=stretch)
+        panels[-1].set(xlabel=f"Time (s) at stop {shorten(stop.id, 60)}", xlim=stretch)
         handles = [Patch(color=colour, label=phase) for phase, colour in PHASES.items()]
         figure.legend(handles=handles, loc="outside upper right", ncols=len(handles))
         if numbered:

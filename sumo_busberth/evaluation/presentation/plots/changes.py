@@ -21,14 +21,14 @@ def draw_changes(cases: Mapping[str, Comparison]) -> Figure:
     shown = [main_measure(*cases.values()), *beside[:2]]
     gap = min(0.22, 0.8 / max(1, len(policies)))
     shifts = [(place - (len(policies) - 1) / 2) * gap for place in range(len(policies))]
-    with canvas(9.6, 1.3 + len(cases) * (0.2 + 0.15 * len(policies))) as figure:
+    with canvas(9.6, 1.5 + len(cases) * (0.2 + 0.15 * len(policies))) as figure:
         panels = figure.subplots(1, len(shown), sharey=True, squeeze=False)[0]
         for axes, measure in zip(panels, shown, strict=True):
             axes.axvline(0, color=GREY, linewidth=0.8)
             for place, policy in enumerate(policies):
                 found = [case.difference(policy, measure) for case in cases.values()]
                 changes = {row + shifts[place]: one.change for row, one in enumerate(found) if one}
-                colour, marker = look(policy, place)
+                colour, marker = look(policy, place + 1)  # other plots count the baseline too
                 axes.errorbar(
                     [change.mean for change in changes.values()],
                     list(changes),
@@ -41,6 +41,7 @@ def draw_changes(cases: Mapping[str, Comparison]) -> Figure:
             axes.set_xlabel(measure_label(measure).replace(" (", "\n("))
             axes.locator_params(axis="x", nbins=4)
             axes.grid(axis="x")
+        figure.supxlabel(f"Change against {label(first.baseline)}, with its 95% interval", fontsize="medium")
         panels[0].set_ylim(len(cases) - 0.5, -0.5)
         if len(cases) == 1:
             panels[0].set_yticks(shifts, [shorten(label(policy), 45) for policy in policies])
