@@ -104,7 +104,9 @@ class Dispatch(Baseline):
     reach: float = 0.0
 
     def hold(self, bus: ReadyBus, ahead: float, behind: float, planned: float) -> float:
-        due = sorted(other.due_in for other in bus.others if other.due_in is not None) or [behind]
+        due = sorted(other.due_in for other in bus.others if other.due_in is not None)
+        if not due or behind < due[0]:  # the fleet is still coming out, so those in service do not come next
+            due = [behind]
         headway = max((ahead + seconds) / (place + 1) for place, seconds in enumerate(due, 1))
         return self.gain * (headway - ahead) + self.slack
 
