@@ -327,6 +327,16 @@ def test_stated_rates_stand_in_for_persons():
     assert hold({"L": LineSettings(headway=300, boardings=120, passengers=15)}) > 30
 
 
+def test_holds_do_not_stretch_the_headway_that_rules_aim_for():
+    line = Line(past=0)
+    for number, bus in enumerate([line.enter(f"bus{number}", HEADWAY * number) for number in range(4)]):
+        bus.left += 100 * number
+        line.drive(bus, 1)
+    stops = line.horizon.forecast.stops
+    stops.update(at := stops.of("L", "A"), 1300)
+    assert (at.headway, stops.planned_headway(at, 1300)) == pytest.approx((400, HEADWAY))
+
+
 def test_the_next_bus_keeps_to_the_rhythm_when_one_is_off_it():
     entries = Entries()
     for number, error in enumerate((20, -30, 25, -10, 30, -25, 15, -20, 10, 90)):

@@ -43,6 +43,12 @@ class LineStops:
             at.left, at.served_until = seen.left, seen.served_until
         at.updated -= LIFETIME
 
+    def planned_headway(self, at: LineStop, now: float) -> float | None:
+        """For rules that hold towards it. Their holds stretch the headways at a stop, but not the entries."""
+        line = self._settings.lines.get(at.line)
+        stated = line.headway if line else None
+        return stated or self._newcomers.through_headway(at.line, at.stop, now) or at.headway or None
+
     def update(self, at: LineStop, now: float) -> None:
         at.updated, usual = now, self._demand.usual(at.line, at.stop)
         at.rate, headway, at.alighting, at.mostly_full = usual

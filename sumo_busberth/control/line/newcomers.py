@@ -42,6 +42,18 @@ class Newcomers:
         routes = self._routes.get(line, {}).values()
         return min((route.entries.headway for route in routes if route.entries.headway), default=None)
 
+    def through_headway(self, line: str, stop: str, now: float) -> float | None:
+        """At a stop, from the entries of the buses that make a single trip. A fleet's say nothing."""
+        frequency = sum(
+            1 / route.entries.headway
+            for route in self._routes.get(line, {}).values()
+            if route.entries.headway
+            and not route.entries.paused(now)
+            and route.last.trips[0] is route.last.trips[-1]
+            and any(call.stop == stop for call in route.last.calls)
+        )
+        return 1 / frequency if frequency else None
+
     def expected(self, now: float, line_stop: Callable[[str, str], LineStop]) -> Iterator[BusInService]:
         """One for each route, unless a bus of the fleet is back in time to run that trip itself."""
         for line, routes in self._routes.items():

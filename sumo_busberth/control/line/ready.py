@@ -66,7 +66,7 @@ class Briefing:
             capacity=roster.capacity,
             lateness=lateness,
             lateness_ahead=lateness_ahead,
-            planned_headway=at.headway or None,
+            planned_headway=forecast.stops.planned_headway(at, leaves),
             headway_ahead=ahead,
             headway_behind=min(due.values(), default=None),
             boarding_share=at.rate * forecast.stops.dwells.per_person,

@@ -44,7 +44,7 @@ class ReadyBus:
     lateness_ahead: float | None
     """The same for the bus ahead, when that was ready to leave this stop."""
     planned_headway: float | None
-    """Seconds: as the settings state it, or else the line's mean here."""
+    """Seconds: as the settings state it, or else the line's mean where it enters or at this stop."""
     headway_ahead: float | None
     """Seconds since the bus ahead in the line left this stop. If that bus is still here, it is the
     predicted seconds until it leaves, with a minus sign."""

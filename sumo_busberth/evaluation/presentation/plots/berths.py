@@ -13,7 +13,12 @@ from sumo_busberth.evaluation.presentation.plots.style import ORANGE, RED, SKY, 
 from sumo_busberth.evaluation.presentation.wording import label
 from sumo_busberth.results.records import RunResult, StopInfo, Visit
 
-PHASES = {"Serving": SKY, "Held, or waiting for its time": ORANGE, "Blocked or starting": RED, "Pulling out": "#ccc"}
+PHASES = {
+    "Serving": SKY,
+    "Held, or waiting for its time": ORANGE,
+    "Blocked or starting": RED,
+    "Pulling out": "#ccc",
+}
 CHARACTERS_ACROSS = 140
 LONGEST_LABEL = 10
 """If an id is longer, the bars bear numbers, and a key gives the ids."""
