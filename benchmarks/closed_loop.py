@@ -25,7 +25,7 @@ CASES = {
     "Fleets every 90 s": (BASE, DP),
     "The same with `milp`": (BASE, Settings()),
     "The same with `min_speed = 5`": (BASE, STANDING),
-    "The same under street conditions": (BASE, replace(STANDING, uncertainty=UncertaintySettings(0.44))),
+    "That, with `dwell_error = 0.44`": (BASE, replace(STANDING, uncertainty=UncertaintySettings(0.44))),
     "Fleets every 150 s": (replace(BASE, fleet_interval=150), DP),
     "500 cars/h": (replace(BASE, cars_per_hour=500), DP),
     "No passing lane": (replace(BASE, passing_lane=False), DP),
