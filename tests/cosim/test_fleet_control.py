@@ -129,7 +129,8 @@ def test_running_by_headway_drops_the_times_between_the_termini_only(tmp_path):
     plain, outcome = scenario.plain(), scenario.run("corridor", settings=settings)
     assert {stop["busStop"] for stop in outcome.stops if "delay" in stop} == {"terminus"}
     assert min(float(stop["delay"]) for stop in outcome.stops if "delay" in stop) >= 0
-    assert float(outcome.stop_of("b0")["ended"]) < float(plain.stop_of("b0")["ended"]) - 30
+    early = {b: float(plain.stop_of(b)["ended"]) - float(outcome.stop_of(b)["ended"]) for b in ("b0", "b1")}
+    assert early["b1"] > 30 > early["b0"] > 0  # the first bus has no headway to keep
     assert any("dropped 18 timetabled departures" in note for note in outcome.result.notes)
     assert scenario.run("none", settings=settings).trips == plain.trips
 
