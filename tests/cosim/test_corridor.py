@@ -7,6 +7,7 @@ from itertools import pairwise
 import pytest
 from cosim.street import Scenario, assert_measured, assert_no_harm
 
+import sumo_busberth
 from sumo_busberth.control.settings import ControlSettings, ModelSettings, Settings, UncertaintySettings
 from sumo_busberth.results.measures import run_figures, summarise
 from sumo_busberth.scenarios.generate import generate
@@ -131,3 +132,8 @@ def test_the_papers_constants_can_be_set(short):
     outcome = short.run(settings=replace(DP, model=ModelSettings(headway=3, berth_time=5, accel_time=5)))
     assert_no_harm(short, outcome, short.plain())
     assert outcome.trips != short.run().trips
+
+
+def test_late_buses_get_past_a_row_of_early_ones_in_the_bundled_scenario():
+    plain, own = (sumo_busberth.run(policy=policy, solver="dp").figures for policy in ("none", "punctual"))
+    assert own["weighted_delay"] < 0.7 * plain["weighted_delay"]

@@ -96,7 +96,10 @@ class Adviser:
         if bus.lights and not (pace or to_pass or street):  # a green that comes early would be lost
             pace = lights.for_green(bus, now, self._control.min_speed)
             lasts = min(lasts, CALM_PERIOD - 1 if pace else CALM_PERIOD if len(everyone) > 2 else FREE_PERIOD)
-        self._note_review(now + (lasts if entry or bus.lights else max(lasts, TIMING_PERIOD)))
+        # Early buses wait in a row for their timetable. A late bus that misses its moment to pass them is
+        # stuck for minutes, so such a plan is timed again whenever the advice runs out.
+        timed_closely = entry or bus.lights or (bus.hold is not None and not street)
+        self._note_review(now + (lasts if timed_closely else max(lasts, TIMING_PERIOD)))
         if waits and pace:  # a bus in the stop that does not leave in time moves this one's gate
             for other in self._in_stop:
                 if other.bus.phase == "serving":
