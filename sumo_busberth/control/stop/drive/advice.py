@@ -98,7 +98,7 @@ class Adviser:
             lasts = min(lasts, CALM_PERIOD - 1 if pace else CALM_PERIOD if len(everyone) > 2 else FREE_PERIOD)
         # Early buses wait in a row for their timetable. A late bus that misses its moment to pass them is
         # stuck for minutes, so such a plan is timed again whenever the advice runs out.
-        timed_closely = entry or bus.lights or (bus.hold is not None and not street)
+        timed_closely = entry or bus.lights or (not street and (bus.hold or 0.0) > now)
         self._note_review(now + (lasts if timed_closely else max(lasts, TIMING_PERIOD)))
         if waits and pace:  # a bus in the stop that does not leave in time moves this one's gate
             for other in self._in_stop:
