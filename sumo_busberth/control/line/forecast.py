@@ -184,9 +184,8 @@ class Forecast:
                     time += per_person * extra
                 boarding += extra
             own.slack = max(0.0, own.earliest - time)
-            if (
-                not is_first
-            ):  # a bus that catches up stays with its leader: in front, it would get the boarders
+            # A bus that catches up stays with its leader: in front, it would get the boarders.
+            if not is_first:
                 time = max(time, own.ahead - own.slack)
             own.unheld = time = time + own.slack
             own.plan(0.0, 0.0)

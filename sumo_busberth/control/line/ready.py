@@ -40,7 +40,7 @@ class Briefing:
         due: dict[BusInService, float] = {}
         for other in at.departures:
             if other.bus is not roster:
-                arrived = other.bus.arrived if other.number == other.bus.next else None
+                arrived = other.bus.arrived if other.is_at_stop else None
                 if arrived is not None and arrived <= (roster.arrived or leaves):
                     ahead = min(0.0, leaves - other.unheld, ahead or 0.0)
                 else:
