@@ -13,10 +13,10 @@ from statistics import fmean
 
 from tables import header, row
 
-from sumo_busberth.evaluation.paired import estimate
-from sumo_busberth.evaluation.studies.capacity import discharge
-from sumo_busberth.execution.local import usable_cores
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.studies.capacity import discharge
+from sumo_busberth.studies.execution.local import usable_cores
+from sumo_busberth.studies.paired import estimate
 
 TOLERANCE_PERCENT = 5
 TITLES = (

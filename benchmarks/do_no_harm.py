@@ -17,7 +17,7 @@ from random_services import random_plan, random_service
 from tables import header, row
 
 import sumo_busberth
-from sumo_busberth.evaluation.paired import estimate
+from sumo_busberth.studies.paired import estimate
 
 FRESH_SEEDS = range(100_001, 100_011)
 

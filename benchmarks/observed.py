@@ -19,10 +19,10 @@ from tables import header, row
 
 import sumo_busberth
 from sumo_busberth.control.settings import BASELINE_RULES
-from sumo_busberth.evaluation.presentation.answer.tables import OPERATOR, PASSENGERS
-from sumo_busberth.evaluation.presentation.import_report import check_picture
-from sumo_busberth.evaluation.presentation.verdicts import verdict
 from sumo_busberth.inputs.gtfs.feed import read_feed
+from sumo_busberth.report.answer.tables import OPERATOR, PASSENGERS
+from sumo_busberth.report.import_report import check_picture
+from sumo_busberth.report.verdicts import verdict
 from sumo_busberth.scenarios.fitting.check import checks
 from sumo_busberth.scenarios.fitting.observed import Observations, fitted_plan
 from sumo_busberth.scenarios.fitting.plain_run import simulate

@@ -10,9 +10,9 @@ from statistics import fmean
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
-from sumo_busberth.evaluation.paired import estimate
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.results.records import RunResult
+from sumo_busberth.studies.paired import estimate
 
 Pair = tuple[RunResult, RunResult]
 

@@ -18,7 +18,6 @@ from typing import TypeVar, get_args
 from printed_model import solve_as_printed
 from tables import header, row
 
-from sumo_busberth.evaluation.studies.paper.published import SCENARIOS
 from sumo_busberth.scenarios.demand import draw_trips
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scheduling import (
@@ -32,6 +31,7 @@ from sumo_busberth.scheduling import (
     StopModel,
     solve,
 )
+from sumo_busberth.studies.paper.published import SCENARIOS
 
 T = TypeVar("T")
 

@@ -10,12 +10,12 @@ from sumo_busberth.api.scenario import benchmark_scenario
 from sumo_busberth.api.scores import Scores
 from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.errors import ArgumentError
-from sumo_busberth.evaluation.studies.compare import Progress
-from sumo_busberth.evaluation.tidy import Factors, Row
-from sumo_busberth.execution.compare_run import Clock
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policies
 from sumo_busberth.scenarios.benchmark import BENCHMARKS, SEEDS
+from sumo_busberth.studies.compare import Progress
+from sumo_busberth.studies.execution.compare_run import Clock
+from sumo_busberth.studies.tidy import Factors, Row
 
 
 def _entrants(baselines: Sequence[str], own: dict[str, RunPolicy]) -> dict[str, RunPolicy]:

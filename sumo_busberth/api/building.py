@@ -57,7 +57,7 @@ def import_feed(
     an ordinary busy day, all bus routes, and the whole day. `demand` and `berths` are tables, as for
     `generate`. Without `out`, the files last until Python ends.
     """
-    from sumo_busberth.evaluation import importing
+    from sumo_busberth.api import importing
 
     files = {"feed": feed, "net": net, "osm": osm, "observed": observed}
     given: dict[str, Any] = {

@@ -9,17 +9,17 @@ from sumo_busberth.api.folders import NumberedFolder, output_folder
 from sumo_busberth.api.scenario import ScenarioLike, scenario_spec
 from sumo_busberth.cosim.launch import own_sumo
 from sumo_busberth.errors import ArgumentError
-from sumo_busberth.evaluation.studies.arms import PLAIN, arms
-from sumo_busberth.evaluation.studies.assumptions import assumptions
-from sumo_busberth.evaluation.studies.compare import Progress, compare_arms
-from sumo_busberth.evaluation.studies.running import Resources
-from sumo_busberth.evaluation.tidy import Factors, row_of
-from sumo_busberth.execution.seeds import about, seeding
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policies
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.scenarios.parameters import MAX_SEED
+from sumo_busberth.studies.arms import PLAIN, arms
+from sumo_busberth.studies.assumptions import assumptions
+from sumo_busberth.studies.compare import Progress, compare_arms
+from sumo_busberth.studies.execution.seeds import about, seeding
+from sumo_busberth.studies.running import Resources
+from sumo_busberth.studies.tidy import Factors, row_of
 
 MAX_SEEDS = 200
 IMPORTED = {"control": {"conditions": "street", "policy": "corridor"}}

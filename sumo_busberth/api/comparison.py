@@ -9,17 +9,17 @@ from typing import TYPE_CHECKING
 from sumo_busberth.api import notebook
 from sumo_busberth.api.result import Result
 from sumo_busberth.errors import BusBerthError, InputError
-from sumo_busberth.evaluation import tidy
-from sumo_busberth.evaluation.paired import Comparison
-from sumo_busberth.evaluation.presentation import wording
-from sumo_busberth.evaluation.presentation.leading import headline, incidents, leading
-from sumo_busberth.evaluation.studies.assumptions import without_seeds
-from sumo_busberth.evaluation.tidy import Factors, Row
 from sumo_busberth.inputs import arguments
+from sumo_busberth.report import wording
+from sumo_busberth.report.leading import headline, incidents, leading
 from sumo_busberth.results.files import prepare_folder, write_run
 from sumo_busberth.results.measures import MEASURES, Figures
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.results.stored import read_run
+from sumo_busberth.studies import tidy
+from sumo_busberth.studies.assumptions import without_seeds
+from sumo_busberth.studies.paired import Comparison
+from sumo_busberth.studies.tidy import Factors, Row
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -104,7 +104,7 @@ class ComparedRuns:
         import pandas as pd
 
         from sumo_busberth.api.tables import frame
-        from sumo_busberth.evaluation.columns import columns_of
+        from sumo_busberth.studies.columns import columns_of
 
         columns = columns_of(name := str(name).lower())
         if name in ("runs", "differences"):
@@ -132,8 +132,8 @@ class ComparedRuns:
 
     def plots(self) -> dict[str, "Figure"]:
         """`changes` shows the differences. The others are those of a run; in a grid, of the first case."""
-        from sumo_busberth.evaluation.presentation.pictures import report_plots
-        from sumo_busberth.evaluation.presentation.plots.changes import draw_changes
+        from sumo_busberth.report.pictures import report_plots
+        from sumo_busberth.report.plots.changes import draw_changes
 
         cases = {wording.case(factors): case for factors, case in self.cases.items() if case.others}
         changes = {"changes": draw_changes(cases)} if cases else {}
@@ -154,7 +154,7 @@ class ComparedRuns:
         tidy.write_runs(self.rows, self.folder / "runs.csv")
         tidy.write_differences(self.rows, self.folder / "differences.csv")
         if report:
-            from sumo_busberth.evaluation.presentation.report import write_report
+            from sumo_busberth.report.report import write_report
 
             write_report(self.by_policy(), self.folder / "report.html")
 

@@ -10,9 +10,16 @@ from sumo_busberth.api.studying import failure_of
 from sumo_busberth.api.tables import table_paths
 from sumo_busberth.cosim.launch import own_sumo
 from sumo_busberth.errors import ArgumentError, InputError
-from sumo_busberth.evaluation.presentation.design import wording
-from sumo_busberth.evaluation.studies.design import search
-from sumo_busberth.evaluation.studies.design.brief import (
+from sumo_busberth.inputs import arguments
+from sumo_busberth.inputs.arguments import PathLike, Policy
+from sumo_busberth.inputs.config import Config, read_tables
+from sumo_busberth.inputs.idle_settings import idle_settings
+from sumo_busberth.report.design import wording
+from sumo_busberth.scenarios.layouts import Layout
+from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.stop_lines import read_stop_lines
+from sumo_busberth.studies.design import search
+from sumo_busberth.studies.design.brief import (
     BASELINES,
     FULL,
     MAX_BERTHS,
@@ -20,14 +27,7 @@ from sumo_busberth.evaluation.studies.design.brief import (
     Brief,
     read_settings,
 )
-from sumo_busberth.evaluation.studies.running import Progress, Resources
-from sumo_busberth.inputs import arguments
-from sumo_busberth.inputs.arguments import PathLike, Policy
-from sumo_busberth.inputs.config import Config, read_tables
-from sumo_busberth.inputs.idle_settings import idle_settings
-from sumo_busberth.scenarios.layouts import Layout
-from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.scenarios.stop_lines import read_stop_lines
+from sumo_busberth.studies.running import Progress, Resources
 
 LIMITS = (5, 120)
 """Seconds. Less is lost in measuring, and queues that cost more outlast a run."""
@@ -70,7 +70,7 @@ def design(
     `lines` is a CSV file, a DataFrame or a list of dictionaries. `street` takes `passing_lane`,
     `cars_per_hour`, `bus_length` and `speed_limit`. The other arguments are those of `batch`.
     """
-    from sumo_busberth.evaluation.presentation.design.report import write_design_report
+    from sumo_busberth.report.design.report import write_design_report
 
     resources, limit = (
         Resources.checked(workers, scheduler),

@@ -26,7 +26,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 
 def _svg(figure: "Figure") -> str:
-    from sumo_busberth.evaluation.presentation.plots.style import svg
+    from sumo_busberth.report.plots.style import svg
 
     return svg(figure).decode()
 

@@ -6,16 +6,16 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from sumo_busberth.evaluation.paired import Comparison
-from sumo_busberth.evaluation.presentation import wording
-from sumo_busberth.evaluation.presentation.leading import incidents, leading
-from sumo_busberth.evaluation.studies.assumptions import conditions_assumed
-from sumo_busberth.evaluation.tidy import Row, row_of, runs_table
 from sumo_busberth.inputs import arguments
+from sumo_busberth.report import wording
+from sumo_busberth.report.leading import incidents, leading
 from sumo_busberth.results.files import prepare_folder, write_run
 from sumo_busberth.results.measures import Figures
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.results.tables import tables
+from sumo_busberth.studies.assumptions import conditions_assumed
+from sumo_busberth.studies.paired import Comparison
+from sumo_busberth.studies.tidy import Row, row_of, runs_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -61,7 +61,7 @@ class Result:
     def table(self, name: str = "visits") -> "DataFrame":
         """One of `visits`, `trips`, `calls`, `rides`, `buses`, `headways`, `signals` and `runs`."""
         from sumo_busberth.api.tables import frame
-        from sumo_busberth.evaluation.columns import columns_of
+        from sumo_busberth.studies.columns import columns_of
 
         columns = columns_of(name := str(name).lower())
         if name == "runs":
@@ -73,14 +73,14 @@ class Result:
     def columns(name: str = "visits") -> "DataFrame":
         """The unit and the meaning of each column of a table."""
         from sumo_busberth.api.tables import described
-        from sumo_busberth.evaluation.columns import columns_of
+        from sumo_busberth.studies.columns import columns_of
 
         return described(columns_of(str(name).lower()))
 
     def plots(self) -> dict[str, "Figure"]:
         """The report's plots by name, such as `time_space`, `headway_spread` and `berths`."""
         from sumo_busberth.api.notebook import displayable
-        from sumo_busberth.evaluation.presentation.pictures import report_plots
+        from sumo_busberth.report.pictures import report_plots
 
         return displayable(report_plots({self.policy: [self.record]}))
 
@@ -115,6 +115,6 @@ class Result:
 def store(record: RunResult, folder: Path, report: bool) -> None:
     write_run(record, folder)
     if report:
-        from sumo_busberth.evaluation.presentation.report import write_report
+        from sumo_busberth.report.report import write_report
 
         write_report({record.name: [record]}, folder / "report.html")

@@ -10,12 +10,12 @@ from sumo_busberth.control.policies.own import OwnPolicy
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch import own_sumo
 from sumo_busberth.errors import BusBerthError, InputError, Interrupted
-from sumo_busberth.execution.seeds import seeding, simulate
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policy
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.scenarios.parameters import MAX_SEED
+from sumo_busberth.studies.execution.seeds import seeding, simulate
 
 
 def _raise_if_partial(result: Result) -> None:

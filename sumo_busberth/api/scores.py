@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING
 
 from sumo_busberth.api import notebook
 from sumo_busberth.api.comparison import ComparedRuns
-from sumo_busberth.evaluation import tidy
-from sumo_busberth.evaluation.columns import SCORES
-from sumo_busberth.evaluation.paired import Comparison
-from sumo_busberth.evaluation.presentation import wording
-from sumo_busberth.evaluation.presentation.leading import incidents
 from sumo_busberth.inputs import arguments
+from sumo_busberth.report import wording
+from sumo_busberth.report.leading import incidents
 from sumo_busberth.results.files import prepare_folder, write_csv
 from sumo_busberth.results.measures import MEASURES
 from sumo_busberth.scenarios.benchmark import BENCHMARKS, SEEDS, VERSION, Benchmark
+from sumo_busberth.studies import tidy
+from sumo_busberth.studies.columns import SCORES
+from sumo_busberth.studies.paired import Comparison
 from sumo_busberth.version import __version__
 
 if TYPE_CHECKING:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 from sumo_busberth.api import notebook
 from sumo_busberth.api.result import Result
 from sumo_busberth.errors import BusBerthError
-from sumo_busberth.evaluation.presentation.design import wording
-from sumo_busberth.evaluation.studies.design.answer import Answer
 from sumo_busberth.inputs import arguments
+from sumo_busberth.report.design import wording
+from sumo_busberth.studies.design.answer import Answer
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +42,7 @@ class StopDesign:
         return Result.columns(name)
 
     def plots(self) -> dict[str, "Figure"]:
-        from sumo_busberth.evaluation.presentation.design.plot import draw_design
+        from sumo_busberth.report.design.plot import draw_design
 
         if self.answer is None:
             raise BusBerthError(

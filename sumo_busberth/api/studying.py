@@ -6,14 +6,14 @@ from sumo_busberth.api.comparison import ComparedRuns
 from sumo_busberth.api.folders import folder_or_temporary
 from sumo_busberth.cosim.launch import own_sumo
 from sumo_busberth.errors import BusBerthError, InputError
-from sumo_busberth.evaluation.presentation.origin import origin
-from sumo_busberth.evaluation.studies.batch.conduct import conduct
-from sumo_busberth.evaluation.studies.batch.study import read_study
-from sumo_busberth.evaluation.studies.running import Progress, Resources
-from sumo_busberth.evaluation.tidy import Row
-from sumo_busberth.execution.store import Store
 from sumo_busberth.inputs.arguments import PathLike, Policies
 from sumo_busberth.inputs.config import Config
+from sumo_busberth.report.origin import origin
+from sumo_busberth.studies.batch.conduct import conduct
+from sumo_busberth.studies.batch.study import read_study
+from sumo_busberth.studies.execution.store import Store
+from sumo_busberth.studies.running import Progress, Resources
+from sumo_busberth.studies.tidy import Row
 
 
 def failure_of(failures: Sequence[Row], store: Store | None = None) -> BusBerthError | None:
@@ -51,7 +51,7 @@ def batch(
 
     Raises InputError for a bad study. If some runs fail, the error has the `result` of the others.
     """
-    from sumo_busberth.evaluation.presentation.study_report import write_study_report
+    from sumo_busberth.report.study_report import write_study_report
 
     resources = Resources.checked(workers, scheduler)
     if isinstance(study, Mapping):

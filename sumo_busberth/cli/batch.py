@@ -18,8 +18,8 @@ from sumo_busberth.api.studying import batch
 from sumo_busberth.cli.display import print_comparison, print_incidents, print_notes, shown
 from sumo_busberth.cli.options import add_conditions_argument, add_figures_argument
 from sumo_busberth.errors import Interrupted
-from sumo_busberth.evaluation.presentation import wording
-from sumo_busberth.evaluation.studies.running import Progress
+from sumo_busberth.report import wording
+from sumo_busberth.studies.running import Progress
 
 LOG_SECONDS = 30
 

@@ -20,7 +20,7 @@ from sumo_busberth.cli.options import (
     run_arguments,
     split_words,
 )
-from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.report import wording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -13,11 +13,11 @@ from sumo_busberth.api.stop_design import StopDesign
 from sumo_busberth.cli.batch import add_study_arguments, study_arguments, study_progress
 from sumo_busberth.cli.display import print_incidents, print_notes, print_table, shown
 from sumo_busberth.cli.generate import add_parameter, meaning
-from sumo_busberth.evaluation.presentation.design import wording
-from sumo_busberth.evaluation.presentation.origin import origin
-from sumo_busberth.evaluation.studies.running import Progress
+from sumo_busberth.report.design import wording
+from sumo_busberth.report.origin import origin
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.studies.running import Progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -13,12 +13,12 @@ from rich.table import Table
 from rich.text import Text
 
 from sumo_busberth.errors import BusBerthError, Interrupted
-from sumo_busberth.evaluation.paired import Comparison
-from sumo_busberth.evaluation.presentation import priority, wording
-from sumo_busberth.evaluation.presentation.leading import incidents, leading
-from sumo_busberth.evaluation.tidy import Row
+from sumo_busberth.report import priority, wording
+from sumo_busberth.report.leading import incidents, leading
 from sumo_busberth.results.measures import MEASURES
 from sumo_busberth.results.records import RunResult
+from sumo_busberth.studies.paired import Comparison
+from sumo_busberth.studies.tidy import Row
 
 T = TypeVar("T")
 SIGNALS_SHOWN = 12

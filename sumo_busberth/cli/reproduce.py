@@ -7,11 +7,11 @@ from sumo_busberth.api.studying import failure_of
 from sumo_busberth.cli.batch import add_study_arguments, study_progress
 from sumo_busberth.cli.display import print_table
 from sumo_busberth.errors import InputError
-from sumo_busberth.evaluation.presentation.origin import origin
-from sumo_busberth.evaluation.presentation.paper.report import write_paper_report
-from sumo_busberth.evaluation.studies.paper.design import QUICK, Design
-from sumo_busberth.evaluation.studies.paper.reproduce import reproduce
-from sumo_busberth.evaluation.studies.running import Resources
+from sumo_busberth.report.origin import origin
+from sumo_busberth.report.paper.report import write_paper_report
+from sumo_busberth.studies.paper.design import QUICK, Design
+from sumo_busberth.studies.paper.reproduce import reproduce
+from sumo_busberth.studies.running import Resources
 
 MAX_SEEDS = 400
 

@@ -15,7 +15,7 @@ from sumo_busberth.cli.display import (
 )
 from sumo_busberth.cli.options import POLICIES, add_control_arguments, add_scenario_arguments, run_arguments
 from sumo_busberth.cosim import runner
-from sumo_busberth.evaluation.presentation import wording
+from sumo_busberth.report import wording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -98,7 +98,7 @@ def execute(args: argparse.Namespace) -> int:
     show = print_json if args.json else print_schedule
     show(problem, schedule, args.policy, args.solver)
     if args.plot:
-        from sumo_busberth.evaluation.presentation.plots.schedule import save_schedule
+        from sumo_busberth.report.plots.schedule import save_schedule
 
         save_schedule(args.plot, problem, schedule, summary(problem, schedule, args.policy))
     return 0

@@ -12,9 +12,9 @@ from sumo_busberth.cli.options import add_scenario_arguments, scenario_files
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.errors import BusBerthError
-from sumo_busberth.evaluation.presentation.wording import sumo_used
-from sumo_busberth.evaluation.studies.survey import Finding, survey
 from sumo_busberth.inputs.config import load_settings
+from sumo_busberth.report.wording import sumo_used
+from sumo_busberth.studies.survey import Finding, survey
 
 HEADER = ("Stop", "Berths", "Layout", "Bus/h", "Blocked", "s/bus", "Pass (m)", "Worth controlling")
 

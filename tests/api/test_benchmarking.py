@@ -7,8 +7,8 @@ import pytest
 import sumo_busberth as sb
 from sumo_busberth.api.scores import Scores
 from sumo_busberth.cli.main import main
-from sumo_busberth.evaluation.tidy import Row
 from sumo_busberth.scenarios.benchmark import BENCHMARKS, SEEDS, VERSION
+from sumo_busberth.studies.tidy import Row
 
 
 def test_the_command_scores_a_rule_as_run_does_on_the_scenario_of_that_name(capsys):

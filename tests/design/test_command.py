@@ -9,17 +9,17 @@ import sumo_busberth
 from sumo_busberth.api import designing as command
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.evaluation.presentation.design.wording import conclusion
-from sumo_busberth.evaluation.studies.design import search
-from sumo_busberth.evaluation.studies.design.answer import Answer
-from sumo_busberth.evaluation.studies.design.brief import QUICK, Brief, read_settings
-from sumo_busberth.evaluation.studies.design.curve import Curve
-from sumo_busberth.evaluation.studies.design.job import DesignJob
-from sumo_busberth.evaluation.studies.design.options import Option
-from sumo_busberth.evaluation.studies.design.point import Point
-from sumo_busberth.evaluation.tidy import Row
+from sumo_busberth.report.design.wording import conclusion
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, read_stop_lines, total_flow
+from sumo_busberth.studies.design import search
+from sumo_busberth.studies.design.answer import Answer
+from sumo_busberth.studies.design.brief import QUICK, Brief, read_settings
+from sumo_busberth.studies.design.curve import Curve
+from sumo_busberth.studies.design.job import DesignJob
+from sumo_busberth.studies.design.options import Option
+from sumo_busberth.studies.design.point import Point
+from sumo_busberth.studies.tidy import Row
 
 TABLE = "line,buses_per_hour,dwell_mean,dwell_spread,passengers\n<b>7 & 8,90,20,10,30\n9,90,19,,\n"
 

@@ -5,19 +5,19 @@ from statistics import fmean, pstdev
 import pytest
 
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.evaluation.studies.design.brief import FULL, QUICK, Brief
-from sumo_busberth.evaluation.studies.design.curve import Capacity, Curve
-from sumo_busberth.evaluation.studies.design.options import Option, chosen, scouts
-from sumo_busberth.evaluation.studies.design.point import Point
-from sumo_busberth.evaluation.studies.design.queues import pooled_percentile, queue_figures
-from sumo_busberth.evaluation.studies.design.samples import (
+from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.stop_lines import StopLine, draw_buses
+from sumo_busberth.studies.design.brief import FULL, QUICK, Brief
+from sumo_busberth.studies.design.curve import Capacity, Curve
+from sumo_busberth.studies.design.options import Option, chosen, scouts
+from sumo_busberth.studies.design.point import Point
+from sumo_busberth.studies.design.queues import pooled_percentile, queue_figures
+from sumo_busberth.studies.design.samples import (
     WARM_UP,
     ideal_wait,
     stratified_estimate,
     stratified_samples,
 )
-from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.scenarios.stop_lines import StopLine, draw_buses
 
 LINES = (StopLine("a", 60, 30, 20, 20), StopLine("b", 20, 60, 30, 40))
 

@@ -5,9 +5,9 @@ from dataclasses import asdict
 import pytest
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.evaluation.studies.assumptions import conditions_assumed
-from sumo_busberth.evaluation.studies.batch.study import read_study
 from sumo_busberth.inputs.config import load_settings
+from sumo_busberth.studies.assumptions import conditions_assumed
+from sumo_busberth.studies.batch.study import read_study
 
 STREET = {"control": {"conditions": "street"}}
 

@@ -4,12 +4,12 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from sumo_busberth.evaluation.paired import Comparison
-from sumo_busberth.evaluation.presentation.answer.sentences import best_policy, sentences
-from sumo_busberth.evaluation.presentation.verdicts import caveat_of, verdict
+from sumo_busberth.report.answer.sentences import best_policy, sentences
+from sumo_busberth.report.verdicts import caveat_of, verdict
 from sumo_busberth.scenarios.fitting.check import Check
 from sumo_busberth.scenarios.fitting.patterns import Pattern
 from sumo_busberth.scenarios.plan import Plan, Stop
+from sumo_busberth.studies.paired import Comparison
 
 STREET = {"control": {"conditions": "street"}, "uncertainty": {"knowledge": "operator"}}
 PLAIN = {"journey_time": 900, "wait_time": 300, "ride_time": 600, "trip_time": 3000, "buses_needed": 12}

@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 from sumo_busberth.cli.main import main
-from sumo_busberth.evaluation.presentation.plots.schedule import draw_schedule
-from sumo_busberth.evaluation.presentation.plots.style import canvas
+from sumo_busberth.report.plots.schedule import draw_schedule
+from sumo_busberth.report.plots.style import canvas
 from sumo_busberth.scheduling import Bus, Problem, solve
 
 SCENARIO = str(Path(__file__).parents[2] / "examples" / "scenario3.csv")

@@ -1,1 +1,0 @@
-"""Comparisons, batches, plots and reports."""

@@ -1,0 +1,178 @@
+"""Figures 8 to 13, each with the idealised model on the left and SUMO on the right."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from matplotlib.axes import Axes
+
+from sumo_busberth.report.paper.picture import Picture
+from sumo_busberth.report.plots.style import (
+    BLUE,
+    GREEN,
+    GREY,
+    POLICY_LOOKS,
+    PURPLE,
+    RED,
+    canvas,
+    svg,
+)
+from sumo_busberth.studies.paired import Estimate
+from sumo_busberth.studies.paper.design import WORLDS, Cell, Design
+from sumo_busberth.studies.paper.samples import PLAIN, POLICIES, SCHEDULE_DELAY, World
+from sumo_busberth.studies.paper.static import Record
+
+INTERVAL, SPREAD, MEAN = "Fleet interval (s)", "SD of service time (s)", "Mean service time (s)"
+_Y_LABELS = {
+    "weighted_delay": "Weighted delay{} (s/bus)",
+    SCHEDULE_DELAY: "Schedule delay{} (s/bus)",
+    "late_buses": "Late buses{} (per run)",
+}
+OVERLOADED = Cell(berths=1, fleet_interval=60)
+"""Its queue grows for as long as the run lasts, which would flatten every other point."""
+_BERTH_LOOKS = ((RED, "v"), (BLUE, "o"), (GREEN, "D"), (PURPLE, "P"))
+
+
+@dataclass(frozen=True)
+class _Line:
+    """The measure under `model`, or what `model` saves against `against`."""
+
+    label: str
+    look: tuple[str, str]
+    cells: dict[float, Cell]
+    model: str
+    against: str = ""
+
+    @property
+    def needs_sumo(self) -> bool:
+        return PLAIN in (self.model, self.against)
+
+
+@dataclass(frozen=True)
+class _Panel:
+    title: str
+    world: str
+    measure: str
+    x_label: str
+    lines: Sequence[_Line]
+
+
+def _both_worlds(measure: str, x_label: str, lines: Sequence[_Line]) -> list[_Panel]:
+    own = {"model": [line for line in lines if not line.needs_sumo], "sumo": lines}
+    return [_Panel(title, world, measure, x_label, own[world]) for world, title in WORLDS.items()]
+
+
+def _levels(measure: str, design: Design) -> list[_Panel]:
+    lines = [
+        _Line(name, POLICY_LOOKS[policy], design.by_interval(), name) for name, policy in POLICIES.items()
+    ]
+    return _both_worlds(measure, INTERVAL, lines)
+
+
+def _savings(measure: str, x_label: str, cells: dict[float, Cell], *pairs: tuple[str, str]) -> list[_Panel]:
+    lines = [
+        _Line(f"{model} against {against}", POLICY_LOOKS[POLICIES[model]], cells, model, against)
+        for model, against in pairs
+    ]
+    plain = _Line("M2 against\nplain SUMO", POLICY_LOOKS["none"], cells, "M2", PLAIN)
+    return _both_worlds(measure, x_label, [*lines, plain])
+
+
+def _by_berths(measure: str, against: str, design: Design) -> list[_Panel]:
+    def panel(title: str, world: str, baseline: str) -> _Panel:
+        lines = [
+            _Line(f"{berths} berth{'s' * (berths > 1)}", look, design.by_interval(berths), "M2", baseline)
+            for berths, look in zip(design.berths, _BERTH_LOOKS, strict=False)
+        ]
+        return _Panel(title, world, measure, INTERVAL, lines)
+
+    return [
+        panel(f"Model, against {against}", "model", against),
+        panel(f"SUMO, against {against}", "sumo", against),
+        panel("SUMO, against plain", "sumo", PLAIN),
+    ]
+
+
+def _estimates(panel: _Panel, line: _Line, world: World) -> dict[float, Estimate]:
+    points = {}
+    for x, cell in line.cells.items():
+        own = world.sample(panel.measure, line.model, cell)
+        sample = world.sample(panel.measure, line.against, cell) - own if line.against else own
+        if found := sample.estimate():
+            points[x] = found
+    return points
+
+
+def _draw_panel(axes: Axes, panel: _Panel, world: World) -> list[Record]:
+    data: list[Record] = []
+    ticks = list(panel.lines[0].cells)
+    for place, line in enumerate(panel.lines):
+        points = _estimates(panel, line, world)
+        data += [
+            {"world": world.name, **line.cells[x]._asdict(), "measure": panel.measure, "model": line.model}
+            | {"saved_against": line.against, "mean": found.mean}
+            | {"ci95_low": found.interval[0], "ci95_high": found.interval[1], "seeds": found.count}
+            for x, found in points.items()
+        ]
+        drawn = {x: found for x, found in points.items() if line.cells[x] != OVERLOADED}
+        shift = (place - (len(panel.lines) - 1) / 2) * (ticks[-1] - ticks[0]) * 0.014
+        axes.errorbar(
+            [x + shift for x in drawn],
+            [point.mean for point in drawn.values()],
+            yerr=[point.margin or 0 for point in drawn.values()],
+            color=line.look[0],
+            marker=line.look[1],
+            linestyle="--" if line.look == POLICY_LOOKS["none"] else "-",
+            markersize=4,
+            linewidth=1.2,
+            elinewidth=0.6,
+            label=line.label,
+        )
+    axes.set(xlabel=panel.x_label, xticks=ticks)
+    axes.grid(axis="y")
+    if panel.lines[0].against:
+        axes.axhline(0, color=GREY, linewidth=0.6)
+    else:
+        axes.set_ylim(bottom=0)
+    return data
+
+
+def _draw(number: int, caption: str, rows: Sequence[Sequence[_Panel]], worlds: Sequence[World]) -> Picture:
+    data: list[Record] = []
+    by_name = {world.name: world for world in worlds}
+    with canvas(9.6, 2.9 * len(rows)) as figure:
+        grid = figure.subplots(len(rows), len(rows[0]), squeeze=False, gridspec_kw={"hspace": 0.08})
+        for letter, panels, row in zip("abc", rows, grid, strict=False):
+            for axes, panel in zip(row, panels, strict=True):
+                axes.set_title(f"({letter}) {panel.title}")
+                records = _draw_panel(axes, panel, by_name[panel.world])
+                data += [{"panel": letter} | record for record in records]
+            saved = " saved" if panels[0].lines[0].against else ""
+            row[0].set_ylabel(_Y_LABELS[panels[0].measure].format(saved))
+            row[-1].legend(loc="upper left", bbox_to_anchor=(1.01, 1))
+        return Picture(number, caption, svg(figure), data)
+
+
+def dynamic_figures(worlds: Sequence[World], design: Design) -> list[Picture]:
+    def by_service(measure: str, against: str) -> list[list[_Panel]]:
+        sweeps = ((SPREAD, design.by_spread()), (MEAN, design.by_mean()))
+        return [_savings(measure, x_label, cells, ("M2", against)) for x_label, cells in sweeps]
+
+    delay = "weighted_delay"
+    saved = _savings(delay, INTERVAL, design.by_interval(), ("M1", "M0"), ("M2", "M0"))
+    figures = {
+        "Weighted delay, and the delay saved, by fleet interval.": [_levels(delay, design), saved],
+        "Schedule delay beyond the tolerance of 300 s, and late buses, by fleet interval.": [
+            _levels(SCHEDULE_DELAY, design),
+            _levels("late_buses", design),
+        ],
+        "Weighted delay saved, by spread and mean of the service time.": by_service(delay, "M0"),
+        "Schedule delay saved, by spread and mean of the service time.": by_service(SCHEDULE_DELAY, "M1"),
+        "Late buses saved, by spread and mean of the service time.": by_service("late_buses", "M1"),
+        "What M2 saves, by number of berths. One berth at 60 s is in the data but not drawn: "
+        "the paper rules that demand out as above capacity.": [
+            _by_berths(delay, "M0", design),
+            _by_berths(SCHEDULE_DELAY, "M1", design),
+            _by_berths("late_buses", "M1", design),
+        ],
+    }
+    return [_draw(number, *figure, worlds) for number, figure in enumerate(figures.items(), 8)]

@@ -1,0 +1,142 @@
+"""Carries out a design study in rounds, each of which runs what the last one showed to be needed."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import asdict, replace
+from pathlib import Path
+
+from sumo_busberth.control.policies.own import code_digests
+from sumo_busberth.control.settings import StopSettings
+from sumo_busberth.errors import InputError
+from sumo_busberth.scenarios.bundled import STOP
+from sumo_busberth.scenarios.elements import sumo_id
+from sumo_busberth.scenarios.stop_lines import busy_berths, total_flow
+from sumo_busberth.studies.design.answer import Answer, write_design
+from sumo_busberth.studies.design.brief import Brief
+from sumo_busberth.studies.design.curve import Curve
+from sumo_busberth.studies.design.job import DesignJob
+from sumo_busberth.studies.design.options import Option, chosen, scouts
+from sumo_busberth.studies.design.point import Point
+from sumo_busberth.studies.design.samples import Sample, stratified_samples
+from sumo_busberth.studies.execution.defaults import defaults_of
+from sumo_busberth.studies.execution.fingerprint import software
+from sumo_busberth.studies.execution.store import Store, open_store
+from sumo_busberth.studies.execution.sumo_job import settings_under
+from sumo_busberth.studies.running import Entry, Progress, Resources, complete
+from sumo_busberth.studies.tidy import Row, write_runs
+
+TIMEOUT = 900.0
+"""Wall-clock seconds for one run."""
+OWN_FIGURES = ("buses_waiting", "buses_waiting_95", "left_queuing")
+
+
+def _load(brief: Brief, option: Option) -> float:
+    """The share of the time for which dwells fill the busiest berth."""
+    if option.policy != "fixed":
+        return busy_berths(brief.lines) / option.berths
+    plan = brief.fixed_plan(option.berths)
+    return max(busy_berths([line for line in plan if plan[line] == berth]) for berth in plan.values())
+
+
+def _entries(brief: Brief, option: Option, per_hour: float, samples: Sequence[Sample]) -> Iterator[Entry]:
+    per_hour, effort = round(per_hour, 6), brief.effort
+    factors = ("layout", option.layout), ("berths", option.berths), ("buses_per_hour", per_hour)
+    settings = settings_under(brief.settings, option.policy)
+    if option.policy == "fixed":
+        plan = {sumo_id(line.name): berth for line, berth in brief.fixed_plan(option.berths).items()}
+        settings = replace(settings, stops={STOP: StopSettings(line_berths=plan)})
+    stop = replace(brief.stop, berths=option.berths, layout=option.layout, step_length=effort.step_length)
+    for number, sample in enumerate(samples, 1):
+        job = DesignJob(brief.lines, replace(stop, seed=sample.seed), per_hour, effort.buses, settings)
+        yield Entry(factors, option.policy, number, job)
+
+
+def _samples(brief: Brief, store: Store, per_hour: float, runs: int) -> list[Sample]:
+    """A folder of other software is read with the samples that it holds, however those were picked."""
+    samples = stratified_samples(brief.lines, brief.effort.buses, runs)
+    stored = {run["stop"]["seed"] for run in store.foreign_runs if run["per_hour"] == round(per_hour, 6)}
+    if len(stored) == runs and stored != {sample.seed for sample in samples}:
+        return [Sample(seed) for seed in sorted(stored)]
+    return samples
+
+
+def _labelled(rows: list[Row], point: Point) -> list[Row]:
+    """So that nobody averages the runs of a stop that is over capacity."""
+    return rows if point.status in ("ok", "failed") else [replace(row, status=point.status) for row in rows]
+
+
+class _Search:
+    def __init__(self, brief: Brief, store: Store) -> None:
+        self._brief, self._store = brief, store
+        self._curves: dict[Option, Curve] = {}
+        self._rows: list[Row] = []
+
+    def _curve(self, option: Option) -> Curve:
+        if (own := option.as_run) not in self._curves:
+            curve = Curve(self._brief.limit, total_flow(self._brief.lines), _load(self._brief, own))
+            self._curves[own] = curve
+            if curve.cannot_cope(0):
+                curve.points[0] = Point("over capacity")
+        return self._curves[own]
+
+    def _meets(self, option: Option) -> bool | None:
+        point = self._curve(option).points.get(0)
+        return point.meets(self._brief.limit) if point else None
+
+    def next_steps(self) -> dict[Option, int]:
+        """The flow at which to run each option in the next round. There is none once the search is over."""
+        steps = {option.as_run: 0 for option in scouts(self._brief, self._meets)}
+        for option in chosen(self._brief, self._meets):
+            curve = self._curve(option)
+            while (step := curve.next_step(self._brief.effort.reach)) is not None and curve.cannot_cope(step):
+                curve.points[step] = Point("over capacity")
+            if step is not None:
+                steps[option.as_run] = step
+        return steps
+
+    def run_round(self, steps: Mapping[Option, int], run: Callable[[list[Entry]], list[Row]]) -> None:
+        effort, entries, bunching = self._brief.effort, {}, {}
+        for option, step in steps.items():
+            flow = self._curve(option).flow(step)
+            samples = _samples(self._brief, self._store, flow, effort.search_seeds if step else effort.seeds)
+            entries[option] = list(_entries(self._brief, option, flow, samples))
+            bunching[option] = {n: sample.bunching for n, sample in enumerate(samples, 1) if sample.waits}
+        rows = iter(run([entry for own in entries.values() for entry in own]))
+        for option, step in steps.items():
+            own_rows, curve = [next(rows) for _ in entries[option]], self._curve(option)
+            curve.points[step] = Point.of(own_rows, curve.flow(step), bunching[option])
+            self._rows += _labelled(own_rows, curve.points[step])
+
+    def answer(self) -> Answer:
+        curves = {option: self._curve(option) for option in chosen(self._brief, self._meets)}
+        return Answer(self._brief, curves, self._rows, self._store)
+
+
+def design(
+    brief: Brief,
+    folder: Path,
+    resources: Resources,
+    update: bool,
+    round_progress: Callable[[], AbstractContextManager[Progress]],
+) -> Answer:
+    """Writes design.csv and runs.csv. Resumes in `folder` if it holds part of the same study."""
+    brief.check_possible()
+    question = asdict(brief) | code_digests([brief.ours]) | {"software": software()}
+    with open_store(folder, question, update, defaults_of(brief)) as store:
+
+        def run(entries: list[Entry]) -> list[Row]:
+            with round_progress() as progress:
+                return complete(entries, store, resources, TIMEOUT, progress)
+
+        search = _Search(brief, store)
+        while steps := search.next_steps():
+            search.run_round(steps, run)
+        answer = search.answer()
+        if store.read_only and answer.failures:
+            raise InputError(
+                f"{folder} holds runs of other software, and lacks some that this search needs. Its tables "
+                "are unchanged; add --update to run the whole study with this software."
+            )
+        write_design(answer, folder / "design.csv")
+        write_runs(answer.rows, folder / "runs.csv", OWN_FIGURES)
+    return answer

@@ -1,0 +1,91 @@
+"""A run that waits for its caller to decide each hold.
+
+It lives in a worker process, because libsumo holds one simulation for each process and takes over that
+process's output. So any number of them can be paused at once, each at libsumo's speed.
+"""
+
+import os
+import tempfile
+from collections.abc import Callable, Generator
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+from sumo_busberth.control.policies.catalogue import berth_plans
+from sumo_busberth.control.policies.holding_rule import ReadyBus
+from sumo_busberth.control.policies.rule_policy import RulePolicy
+from sumo_busberth.cosim import runner
+from sumo_busberth.cosim.launch.config import redirect_outputs
+from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.results.records import RunResult
+from sumo_busberth.studies.execution.seeds import Seeding, drawn_for, provenance_of
+from sumo_busberth.studies.execution.worker import CallError, Worker
+
+
+class Question(NamedTuple):
+    """For how long is this bus to be held?"""
+
+    bus: ReadyBus
+    passenger_seconds: float
+    """The time that the counted passengers have waited and ridden so far."""
+
+
+_Run = Generator[Question | RunResult, float, None]
+_in_this_worker: list[_Run] = []
+
+
+def _run(spec: RunSpec, varies: Seeding, berths: bool) -> _Run:
+    """The scenario's own outputs are thrown away, since several episodes would write to the same files."""
+    policy = RulePolicy(spec.settings, None, berth_plans(spec.settings) if berths else None)
+    with tempfile.TemporaryDirectory() as outputs, drawn_for(spec, varies.redraws) as drawn:
+        run = runner.steps(replace(drawn, sumo_args=redirect_outputs(drawn.sumo_args, Path(outputs))), policy)
+        try:
+            pause = next(run)
+            while True:
+                pause = run.send((yield Question(pause.bus, pause.session.recorder.passenger_seconds())))
+        except StopIteration as end:
+            result: RunResult = end.value
+        finally:
+            run.close()
+    result.provenance |= provenance_of(spec, varies)
+    yield result
+
+
+def _begin(spec: RunSpec, varies: Seeding, berths: bool) -> Question | RunResult:
+    while _in_this_worker:
+        _in_this_worker.pop().close()
+    _in_this_worker.append(_run(spec, varies, berths))
+    return next(_in_this_worker[0])
+
+
+def _answer(seconds: float) -> Question | RunResult:
+    return _in_this_worker[0].send(seconds)
+
+
+class Episodes:
+    """One episode after another. Each call returns the next question, or else the run's result."""
+
+    def __init__(self) -> None:
+        self._worker, self._owner = Worker(keeps_state=True), os.getpid()
+
+    def begin(self, spec: RunSpec, varies: Seeding, berths: bool) -> Question | RunResult:
+        """Drops the episode under way. `berths` puts the holds on top of the berth plans."""
+        return self._call(_begin, spec, varies, berths)
+
+    def answer(self, seconds: float) -> Question | RunResult:
+        return self._call(_answer, seconds)
+
+    def _call(self, function: Callable[..., Question | RunResult], *given: object) -> Question | RunResult:
+        try:
+            return self._worker.call(function, *given, timeout=None)
+        except CallError as error:
+            raise (InputError if error.status == "refused" else BusBerthError)(str(error)) from None
+        except BaseException:  # after Ctrl-C, the worker's answer would be taken for that of the next call
+            self.close()
+            raise
+
+    def close(self) -> None:
+        """Ends SUMO. A copy in a forked process leaves its parent's SUMO alone."""
+        if os.getpid() == self._owner:
+            self._worker.close()

@@ -1,0 +1,62 @@
+"""Runs the paper's experiments and writes their tables."""
+
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from sumo_busberth.studies.batch.study import Case
+from sumo_busberth.studies.execution.defaults import defaults_of
+from sumo_busberth.studies.execution.fingerprint import software
+from sumo_busberth.studies.execution.store import Store, open_store
+from sumo_busberth.studies.paper import static
+from sumo_busberth.studies.paper.design import WORLDS, Design
+from sumo_busberth.studies.paper.dynamic_claims import dynamic_claims
+from sumo_busberth.studies.paper.samples import World
+from sumo_busberth.studies.paper.static_claims import static_claims
+from sumo_busberth.studies.paper.verdicts import Claim
+from sumo_busberth.studies.running import Progress, Resources, complete
+from sumo_busberth.studies.tidy import Row, write_records, write_runs
+
+TIMEOUT = 3600.0
+
+
+@dataclass(frozen=True)
+class Reproduction:
+    design: Design
+    solved: static.Static
+    worlds: tuple[World, World]
+    tables: dict[str, list[static.Record]]
+    store: Store
+    claims: list[Claim]
+    failures: list[Row]
+
+
+def _claim_record(claim: Claim) -> dict[str, str]:
+    record = {"source": claim.source, "claim": claim.text}
+    for world, finding in (("model", claim.model), ("sumo", claim.sumo)):
+        record[f"{world}_verdict"] = finding.verdict if finding else ""
+        record[f"{world}_evidence"] = finding.evidence if finding else ""
+    return record | {"remark": claim.remark}
+
+
+def _write_results(design: Design, rows: list[Row], store: Store) -> Reproduction:
+    folder = store.folder
+    solved, times = static.solve_scenarios(design.solver), static.solve_times()
+    model, sumo = (World(name, rows) for name in WORLDS)
+    claims = static_claims(solved, times) + dynamic_claims(model, sumo, design)
+    tables = {"table3": static.table_3(times), "table4": static.table_4(solved)}
+    write_records(folder / "claims.csv", [_claim_record(claim) for claim in claims])
+    for name, records in tables.items():
+        write_records(folder / f"{name}.csv", records)
+    failures = [row for row in rows if row.status != "ok"]
+    return Reproduction(design, solved, (model, sumo), tables, store, claims, failures)
+
+
+def reproduce(
+    design: Design, folder: Path, resources: Resources, update: bool, progress: Progress
+) -> Reproduction:
+    """Resumes in `folder` if it holds part of the same design."""
+    question = {"design": asdict(design), "software": software()}
+    with open_store(folder, question, update, defaults_of(Case()) | {"design": defaults_of(design)}) as store:
+        rows = complete(design.entries(), store, resources, TIMEOUT, progress)
+        write_runs(rows, folder / "runs.csv")
+        return _write_results(design, rows, store)
