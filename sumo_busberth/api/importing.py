@@ -58,17 +58,18 @@ def _from_timetable(
     scratch: Path,
 ) -> FeedPlan:
     chosen = feed.choose(routes)
-    if day is None:
-        day = feed.usual_date(chosen)
-        feed.files.notes.append(f"No date was chosen, so an ordinary busy day was taken: {named_date(day)}.")
-    return plan_from_feed(feed, read_timetable(feed, day, chosen, hours), extras, scratch)
+    date = day or feed.usual_date(chosen)
+    made = plan_from_feed(feed, read_timetable(feed, date, chosen, hours), extras, scratch)
+    if day is not None:
+        return made
+    taken = f"No date was chosen, so an ordinary busy day was taken: {named_date(date)}."
+    return replace(made, plan=replace(made.plan, assumptions=(*made.plan.assumptions, taken)))
 
 
-def _add_assumption(config: Path, sentence: str) -> None:
-    """To the file that we have just written, so that every later answer on the scenario carries it."""
+def _store_warnings(config: Path, warnings: Sequence[str]) -> None:
+    """In the file that we have just written, so that every later answer on the scenario repeats them."""
     if about := read_scenario_file(config):
-        told = replace(about, assumptions=(sentence, *about.assumptions))
-        config.with_name(FILE_NAME).write_bytes(told.to_bytes())
+        config.with_name(FILE_NAME).write_bytes(replace(about, warnings=tuple(warnings)).to_bytes())
 
 
 def import_feed(
@@ -123,9 +124,9 @@ def import_feed(
     summary, notes = _summary(made.plan), (*made.notes, *written.notes)
     checked = check_scenario(made.plan, written.config, seen.patterns, progress) if seen else None
     verdicts = [verdict(check, made.plan) for check in checked.checks] if checked else []
-    if caveat := caveat_of(verdicts):
-        _add_assumption(written.config, caveat)
     write_import_report(report, made, summary, notes, seen, checked)
     summary += tuple(f"{own.title}: {' '.join(own.sentences)}" for own in verdicts)
     notes = (*made.unplaced, *made.off_shape, *notes, *(seen.dropped if seen else ()))
+    caveat = caveat_of(verdicts) if checked else ""
+    _store_warnings(written.config, (caveat, *notes) if caveat else notes)
     return Imported(written.config, summary, made.plan.assumptions, notes, report)

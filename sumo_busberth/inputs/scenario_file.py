@@ -9,6 +9,10 @@ from typing import Any
 from sumo_busberth.errors import InputError
 
 FILE_NAME, VERSION = "scenario.json", 1
+MISMATCH = "The model does not match the records"
+"""How the warning begins that a fitted scenario differs from its records."""
+IMPORT_WARNS = "The import warns: "
+"""Marks those notes of a run that repeat a warning of its scenario."""
 
 
 def digest(content: bytes) -> str:
@@ -39,6 +43,8 @@ class ScenarioFile:
     """The id in SUMO by the id in the source, only where SUMO would have refused the latter."""
     files: dict[str, str] = field(default_factory=dict)
     """The digest of each file as it was written, by its path from the .sumocfg's folder."""
+    warnings: tuple[str, ...] = ()
+    """What the import found that puts the figures in doubt. Every run of the scenario repeats it."""
 
     def edited(self) -> list[str]:
         """The files that have been changed or removed since they were written."""
@@ -82,7 +88,13 @@ def read_scenario_file(config: Path) -> ScenarioFile | None:
         if known.get("counted") is not None:
             begin, end = map(float, known["counted"])
             known["counted"] = begin, end
-        known.update(config=config, assumptions=tuple(known.get("assumptions", ())))
+        assumed = known.get("assumptions", ())
+        mismatch = [text for text in assumed if str(text).startswith(MISMATCH)]  # where 0.2.0 stored it
+        known.update(
+            config=config,
+            assumptions=tuple(text for text in assumed if text not in mismatch),
+            warnings=(*mismatch, *known.get("warnings", ())),
+        )
         return ScenarioFile(**known)
     except (TypeError, ValueError):
         raise InputError(f'{path}: it needs "seed", "recipe", and "counted" as [from, to] or null') from None

@@ -89,7 +89,7 @@ def write_import_report(
         seen=seen,
         seeds=checked and checked.seeds,
         limits=verdicts,
-        caveat=verdicts.caveat_of(found),
+        caveat=verdicts.caveat_of(found) if checked else "",
         checks=[
             (
                 own,

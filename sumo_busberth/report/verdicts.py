@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sumo_busberth.inputs.scenario_file import MISMATCH
 from sumo_busberth.scenarios.fitting.check import Check, Measured
 from sumo_busberth.scenarios.plan import Plan
 
@@ -92,6 +93,8 @@ def verdict(check: Check, plan: Plan) -> Verdict:
 
 def caveat_of(verdicts: Sequence[Verdict]) -> str:
     """A sentence for every later answer on the scenario, or none if the model matches throughout."""
+    if not verdicts:
+        return "Too few whole trips were recorded in these hours to check the simulation against them."
     mismatches = dict.fromkeys(
         "trip times are off" if text.startswith("trips take") else text
         for own in verdicts
@@ -102,4 +105,4 @@ def caveat_of(verdicts: Sequence[Verdict]) -> str:
     failing = sum(bool(own.mismatches) for own in verdicts)
     where = f" on {failing} of {len(verdicts)} routes and directions" * (len(verdicts) > 1)
     effect = " Control will gain more here than on the street." * ("buses bunch more" in mismatches)
-    return f"The model does not match the records{where}: in the simulation {'; '.join(mismatches)}.{effect}"
+    return f"{MISMATCH}{where}: in the simulation {'; '.join(mismatches)}.{effect}"

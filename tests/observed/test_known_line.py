@@ -73,7 +73,7 @@ def test_from_records_to_the_report_and_the_answer(records, tmp_path):
     assert f"Observed and simulated: Line {HOSTILE} from A to H" in headings
     assert not page.xpath("//script")
     mismatch = "does not match" in page.find(".//p[2]").text
-    assert mismatch == ("does not match" in read_scenario_file(line.config).assumptions[0])
+    assert mismatch == ("does not match" in " ".join(read_scenario_file(line.config).warnings))
 
     found = sumo_busberth.compare(line, ["dispatch"], seeds=1, workers=1, out=tmp_path / "answer")
     page = html.fromstring((tmp_path / "answer" / "report.html").read_bytes())

@@ -19,7 +19,7 @@ from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.results.records import RunResult
-from sumo_busberth.studies.execution.seeds import Seeding, drawn_for, provenance_of
+from sumo_busberth.studies.execution.seeds import Seeding, add_origin, drawn_for
 from sumo_busberth.studies.execution.worker import CallError, Worker
 
 
@@ -48,7 +48,7 @@ def _run(spec: RunSpec, varies: Seeding, berths: bool) -> _Run:
             result: RunResult = end.value
         finally:
             run.close()
-    result.provenance |= provenance_of(spec, varies)
+    add_origin(result, spec, varies)
     yield result
 
 

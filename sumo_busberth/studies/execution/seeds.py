@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import CONFIG_FLAGS, INPUT_OPTIONS, redirect_outputs, without
 from sumo_busberth.cosim.spec import RunSpec
-from sumo_busberth.inputs.scenario_file import ScenarioFile, read_scenario_file
+from sumo_busberth.inputs.scenario_file import IMPORT_WARNS, ScenarioFile, read_scenario_file
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.results.records import RunResult
 
@@ -62,9 +62,11 @@ def drawn_for(spec: RunSpec, redraws: bool) -> Iterator[RunSpec]:
         yield replace(spec, sumo_args=("-c", str(config), *without(spec.sumo_args, *CONFIG_FLAGS)[0]))
 
 
-def provenance_of(spec: RunSpec, varies: Seeding) -> dict[str, object]:
-    """It names the user's scenario, and not the files that were drawn from it for the seed."""
-    return {"sumo_arguments": list(spec.sumo_args), "seeds_vary": varies.sentence}
+def add_origin(result: RunResult, spec: RunSpec, varies: Seeding) -> None:
+    """Names the user's scenario, not the files drawn from it for the seed, and repeats its warnings."""
+    result.provenance |= {"sumo_arguments": list(spec.sumo_args), "seeds_vary": varies.sentence}
+    if ours := about(spec.sumo_args):
+        result.notes[:0] = [IMPORT_WARNS + warning for warning in ours.warnings]
 
 
 def simulate(
@@ -75,5 +77,5 @@ def simulate(
         if outputs:
             drawn = replace(drawn, sumo_args=redirect_outputs(drawn.sumo_args, outputs))
         result = runner.run(drawn, progress)
-    result.provenance |= provenance_of(spec, varies)
+    add_origin(result, spec, varies)
     return result
