@@ -1,4 +1,4 @@
-"""samples/ was written by release 0a0286b, and samples/second/ by release 5eb5892. Never renew them."""
+"""Release 0a0286b wrote samples/, 5eb5892 samples/second/ and aa72228 samples/third/. Never renew them."""
 
 import shutil
 from pathlib import Path
