@@ -15,7 +15,7 @@ from tables import header, row
 
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.studies.capacity import discharge
-from sumo_busberth.studies.execution.local import usable_cores
+from sumo_busberth.studies.local import usable_cores
 from sumo_busberth.studies.paired import estimate
 
 TOLERANCE_PERCENT = 5

@@ -14,7 +14,7 @@ from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policies
 from sumo_busberth.scenarios.benchmark import BENCHMARKS, SEEDS
 from sumo_busberth.studies.compare import Progress
-from sumo_busberth.studies.execution.compare_run import Clock
+from sumo_busberth.studies.compare_run import Clock
 from sumo_busberth.studies.tidy import Factors, Row
 
 

@@ -17,8 +17,8 @@ from sumo_busberth.scenarios.parameters import MAX_SEED
 from sumo_busberth.studies.arms import PLAIN, arms
 from sumo_busberth.studies.assumptions import assumptions
 from sumo_busberth.studies.compare import Progress, compare_arms
-from sumo_busberth.studies.execution.seeds import about, seeding
-from sumo_busberth.studies.running import Resources
+from sumo_busberth.studies.runner import Resources
+from sumo_busberth.studies.seeds import about, seeding
 from sumo_busberth.studies.tidy import Factors, row_of
 
 MAX_SEEDS = 200

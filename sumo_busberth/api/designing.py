@@ -27,7 +27,7 @@ from sumo_busberth.studies.design.brief import (
     Brief,
     read_settings,
 )
-from sumo_busberth.studies.running import Progress, Resources
+from sumo_busberth.studies.runner import Progress, Resources
 
 LIMITS = (5, 120)
 """Seconds. Less is lost in measuring, and queues that cost more outlast a run."""

@@ -15,7 +15,7 @@ from sumo_busberth.inputs.arguments import PathLike, Policy
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.scenarios.parameters import MAX_SEED
-from sumo_busberth.studies.execution.seeds import seeding, simulate
+from sumo_busberth.studies.seeds import seeding, simulate
 
 
 def _raise_if_partial(result: Result) -> None:

@@ -9,10 +9,10 @@ from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.inputs.arguments import PathLike, Policies
 from sumo_busberth.inputs.config import Config
 from sumo_busberth.report.origin import origin
-from sumo_busberth.studies.batch.conduct import conduct
-from sumo_busberth.studies.batch.study import read_study
-from sumo_busberth.studies.execution.store import Store
-from sumo_busberth.studies.running import Progress, Resources
+from sumo_busberth.studies.runner import Progress, Resources
+from sumo_busberth.studies.store import Store
+from sumo_busberth.studies.study import conduct
+from sumo_busberth.studies.study_file import read_study
 from sumo_busberth.studies.tidy import Row
 
 

@@ -19,7 +19,7 @@ from sumo_busberth.cli.display import print_comparison, print_incidents, print_n
 from sumo_busberth.cli.options import add_conditions_argument, add_figures_argument
 from sumo_busberth.errors import Interrupted
 from sumo_busberth.report import wording
-from sumo_busberth.studies.running import Progress
+from sumo_busberth.studies.runner import Progress
 
 LOG_SECONDS = 30
 

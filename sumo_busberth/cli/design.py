@@ -17,7 +17,7 @@ from sumo_busberth.report.design import wording
 from sumo_busberth.report.origin import origin
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.studies.running import Progress
+from sumo_busberth.studies.runner import Progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -11,7 +11,7 @@ from sumo_busberth.report.origin import origin
 from sumo_busberth.report.paper.report import write_paper_report
 from sumo_busberth.studies.paper.design import QUICK, Design
 from sumo_busberth.studies.paper.reproduce import reproduce
-from sumo_busberth.studies.running import Resources
+from sumo_busberth.studies.runner import Resources
 
 MAX_SEEDS = 400
 

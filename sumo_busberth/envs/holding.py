@@ -27,8 +27,8 @@ from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.config import Config, load_settings
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.scenarios.parameters import MAX_SEED
-from sumo_busberth.studies.execution.episode import Episodes, Question
-from sumo_busberth.studies.execution.seeds import seeding
+from sumo_busberth.studies.episode import Episodes, Question
+from sumo_busberth.studies.seeds import seeding
 
 FIRST_DRAWN_SEED = 1_000_000
 """An episode without a seed gets one from here on, so that no agent trains on the seeds that judge it."""

@@ -1,8 +1,8 @@
 """Says which software computed the runs of a study folder."""
 
-from sumo_busberth.studies.execution.fingerprint import software
-from sumo_busberth.studies.execution.manifest import named
-from sumo_busberth.studies.execution.store import Store
+from sumo_busberth.studies.fingerprint import software
+from sumo_busberth.studies.manifest import named
+from sumo_busberth.studies.store import Store
 
 
 def origin(store: Store) -> str:

@@ -19,7 +19,7 @@ from sumo_busberth.report.plots.trajectories import draw_trajectories
 from sumo_busberth.report.plots.whole_line import draw_line_spread, draw_line_trips
 from sumo_busberth.report.whole_lines import WholeLine, whole_lines
 from sumo_busberth.results.records import RunResult, StopInfo
-from sumo_busberth.studies.execution.seeds import about
+from sumo_busberth.studies.seeds import about
 
 STOPS_DRAWN = 3
 

@@ -8,7 +8,7 @@ from sumo_busberth.report.origin import origin
 from sumo_busberth.report.pages import write_page
 from sumo_busberth.report.plots.changes import draw_changes
 from sumo_busberth.report.plots.style import data_uri
-from sumo_busberth.studies.batch.conduct import StudyResult
+from sumo_busberth.studies.study import StudyResult
 from sumo_busberth.studies.tidy import comparisons
 
 CASES_IN_REPORT = 200

@@ -13,10 +13,10 @@ from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError, InputError, Interrupted
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.arms import Arm
-from sumo_busberth.studies.execution.compare_run import Clock, CompareRun
-from sumo_busberth.studies.execution.jobs import Outcome
-from sumo_busberth.studies.execution.local import run_locally
-from sumo_busberth.studies.execution.seeds import Seeding
+from sumo_busberth.studies.compare_run import Clock, CompareRun
+from sumo_busberth.studies.jobs import Outcome
+from sumo_busberth.studies.local import run_locally
+from sumo_busberth.studies.seeds import Seeding
 
 Progress = Callable[[int, int, Sequence[Clock]], None]
 """Receives the numbers of runs that have ended and in all, and how far those under way have come."""

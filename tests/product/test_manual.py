@@ -14,7 +14,7 @@ from sumo_busberth.cli.main import _parse, main
 from sumo_busberth.inputs.config import load_settings
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.studies.batch.study import read_study
+from sumo_busberth.studies.study_file import read_study
 
 ROOT = Path(__file__).parents[2]
 DOCS = ROOT / "docs"

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from sumo_busberth.cli.main import main
-from sumo_busberth.studies.execution.defaults import as_json, changes, defaults_of, without_defaults
+from sumo_busberth.studies.defaults import as_json, changes, defaults_of, without_defaults
 
 
 def batch(folder, *options, study="study.toml"):

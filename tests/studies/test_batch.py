@@ -16,8 +16,8 @@ from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.studies.execution.own_scenario import OwnScenario
-from sumo_busberth.studies.execution.sumo_job import SumoJob
+from sumo_busberth.studies.scenario_files import OwnScenario
+from sumo_busberth.studies.sumo_job import SumoJob
 
 LAUNCHER = Path(__file__).parents[2] / "run_cosim.py"
 GENERATED = 'seeds = 2\n[scenario]\nduration = 400\n[control]\nsolver = "dp"\n'

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from sumo_busberth.cli.main import main
-from sumo_busberth.studies.batch.study import read_study
+from sumo_busberth.studies.study_file import read_study
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 STUDY = """policies = ["none"]

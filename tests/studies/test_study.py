@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.studies.batch.study import read_study
+from sumo_busberth.studies.study_file import read_study
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 

@@ -4,7 +4,7 @@ import time
 import psutil
 import pytest
 
-from sumo_busberth.studies.execution.worker import CALLS_PER_PROCESS, CallError, Worker
+from sumo_busberth.studies.worker import CALLS_PER_PROCESS, CallError, Worker
 
 
 @pytest.fixture

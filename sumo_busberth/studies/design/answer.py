@@ -10,8 +10,8 @@ from sumo_busberth.studies.design.brief import FULL, Brief
 from sumo_busberth.studies.design.curve import Capacity, Curve
 from sumo_busberth.studies.design.options import Option
 from sumo_busberth.studies.design.point import Point
-from sumo_busberth.studies.execution.store import Store
 from sumo_busberth.studies.paired import Estimate
+from sumo_busberth.studies.store import Store
 from sumo_busberth.studies.tidy import FORMAT_VERSION, Row, write_records
 
 

@@ -20,7 +20,7 @@ from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import StopLine, draw_buses
 from sumo_busberth.studies.design.queues import queue_figures
 from sumo_busberth.studies.design.samples import WARM_UP
-from sumo_busberth.studies.execution.jobs import Outcome
+from sumo_busberth.studies.jobs import Outcome
 
 DRAIN = 1200.0
 """Seconds, on top of twice the longest dwell, in which the last queue must clear."""

@@ -11,6 +11,7 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.stop_lines import busy_berths, total_flow
+from sumo_busberth.studies.defaults import defaults_of
 from sumo_busberth.studies.design.answer import Answer, write_design
 from sumo_busberth.studies.design.brief import Brief
 from sumo_busberth.studies.design.curve import Curve
@@ -18,11 +19,10 @@ from sumo_busberth.studies.design.job import DesignJob
 from sumo_busberth.studies.design.options import Option, chosen, scouts
 from sumo_busberth.studies.design.point import Point
 from sumo_busberth.studies.design.samples import Sample, stratified_samples
-from sumo_busberth.studies.execution.defaults import defaults_of
-from sumo_busberth.studies.execution.fingerprint import software
-from sumo_busberth.studies.execution.store import Store, open_store
-from sumo_busberth.studies.execution.sumo_job import settings_under
-from sumo_busberth.studies.running import Entry, Progress, Resources, complete
+from sumo_busberth.studies.fingerprint import software
+from sumo_busberth.studies.runner import Entry, Progress, Resources, complete
+from sumo_busberth.studies.store import Store, open_store
+from sumo_busberth.studies.sumo_job import settings_under
 from sumo_busberth.studies.tidy import Row, write_runs
 
 TIMEOUT = 900.0

@@ -7,11 +7,11 @@ from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings
 from sumo_busberth.scenarios.demand import draw_trips
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scheduling import Policy, StopModel
-from sumo_busberth.studies.execution.jobs import Outcome
-from sumo_busberth.studies.execution.sumo_job import SumoJob
+from sumo_busberth.studies.jobs import Outcome
 from sumo_busberth.studies.paper.idealised import Hold, Simulation
 from sumo_busberth.studies.paper.published import MODELS
-from sumo_busberth.studies.running import Entry
+from sumo_busberth.studies.runner import Entry
+from sumo_busberth.studies.sumo_job import SumoJob
 from sumo_busberth.studies.tidy import Factors
 
 WORLDS = {"model": "Idealised model", "sumo": "SUMO"}

@@ -3,17 +3,17 @@
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from sumo_busberth.studies.batch.study import Case
-from sumo_busberth.studies.execution.defaults import defaults_of
-from sumo_busberth.studies.execution.fingerprint import software
-from sumo_busberth.studies.execution.store import Store, open_store
+from sumo_busberth.studies.defaults import defaults_of
+from sumo_busberth.studies.fingerprint import software
 from sumo_busberth.studies.paper import static
 from sumo_busberth.studies.paper.design import WORLDS, Design
 from sumo_busberth.studies.paper.dynamic_claims import dynamic_claims
 from sumo_busberth.studies.paper.samples import World
 from sumo_busberth.studies.paper.static_claims import static_claims
 from sumo_busberth.studies.paper.verdicts import Claim
-from sumo_busberth.studies.running import Progress, Resources, complete
+from sumo_busberth.studies.runner import Progress, Resources, complete
+from sumo_busberth.studies.store import Store, open_store
+from sumo_busberth.studies.study_file import Case
 from sumo_busberth.studies.tidy import Row, write_records, write_runs
 
 TIMEOUT = 3600.0

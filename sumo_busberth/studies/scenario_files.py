@@ -14,8 +14,8 @@ from typing import Any
 from sumo_busberth.cosim.launch import config as sumo_config
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.inputs.scenario_file import FILE_NAME
-from sumo_busberth.studies.execution.fingerprint import file_digest
-from sumo_busberth.studies.execution.seeds import Seeding, about, seeding
+from sumo_busberth.studies.fingerprint import file_digest
+from sumo_busberth.studies.seeds import Seeding, about, seeding
 
 MAX_SHIPPED_BYTES = 1_000_000_000
 _INCLUDE = re.compile(rb"""<include\s[^>]*?href\s*=\s*(["'])(.*?)\1""")

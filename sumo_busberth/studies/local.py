@@ -6,8 +6,8 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
-from sumo_busberth.studies.execution.jobs import Outcome, Task, attempt
-from sumo_busberth.studies.execution.worker import Worker
+from sumo_busberth.studies.jobs import Outcome, Task, attempt
+from sumo_busberth.studies.worker import Worker
 
 T = TypeVar("T", bound=Task)
 POLL_SECONDS = 0.2

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from sumo_busberth.errors import ArgumentError
 from sumo_busberth.inputs.arguments import whole_number
-from sumo_busberth.studies.execution.jobs import Job, Outcome
-from sumo_busberth.studies.execution.local import run_locally
-from sumo_busberth.studies.execution.store import Store
+from sumo_busberth.studies.jobs import Job, Outcome
+from sumo_busberth.studies.local import run_locally
+from sumo_busberth.studies.store import Store
 from sumo_busberth.studies.tidy import Factors, Row
 
 MAX_WORKERS = 1024
@@ -73,7 +73,7 @@ def complete(
     progress(ended, failed, len(jobs))
     if missing and not store.read_only:
         if resources.scheduler:
-            from sumo_busberth.studies.execution.cluster import run_on_cluster
+            from sumo_busberth.studies.cluster import run_on_cluster
 
             outcomes = run_on_cluster(missing, timeout, resources.scheduler)
         else:

@@ -26,7 +26,7 @@ def _source() -> str:
     package = Path(__file__).parents[2]
     paths = [path for folder in _RESULT_CODE for path in package.glob(f"{folder}/**/*.py")]
     paths += [package / "studies" / name for name in _STUDY_CODE]
-    paths += [package / "studies" / "execution" / name for name in ("seeds.py", "sumo_job.py")]
+    paths += [package / "studies" / name for name in ("seeds.py", "sumo_job.py")]
     source = {path.relative_to(package).as_posix(): path.read_text(encoding="utf-8") for path in paths}
     return digest(source)
 

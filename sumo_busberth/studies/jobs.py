@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 from sumo_busberth.results.measures import Figures
 from sumo_busberth.results.records import RunResult
-from sumo_busberth.studies.execution.worker import CallError, Worker
+from sumo_busberth.studies.worker import CallError, Worker
 
 
 @dataclass(frozen=True)

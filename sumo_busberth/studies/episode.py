@@ -19,8 +19,8 @@ from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.results.records import RunResult
-from sumo_busberth.studies.execution.seeds import Seeding, add_origin, drawn_for
-from sumo_busberth.studies.execution.worker import CallError, Worker
+from sumo_busberth.studies.seeds import Seeding, add_origin, drawn_for
+from sumo_busberth.studies.worker import CallError, Worker
 
 
 class Question(NamedTuple):

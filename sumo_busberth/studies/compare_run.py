@@ -8,8 +8,8 @@ from pathlib import Path
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.records import RunResult
-from sumo_busberth.studies.execution.jobs import Outcome
-from sumo_busberth.studies.execution.seeds import Seeding, simulate
+from sumo_busberth.studies.jobs import Outcome
+from sumo_busberth.studies.seeds import Seeding, simulate
 
 Clock = tuple[float, float]
 """A run's simulated time, and the share of it that is done: 0 if the scenario has no end time."""

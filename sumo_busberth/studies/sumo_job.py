@@ -24,10 +24,10 @@ from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corrido
 from sumo_busberth.scenarios.corridor.model import Tables
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.studies.execution.fingerprint import digest
-from sumo_busberth.studies.execution.jobs import Outcome
-from sumo_busberth.studies.execution.own_scenario import OwnScenario
-from sumo_busberth.studies.execution.seeds import NEW_DEMAND, Seeding, simulate
+from sumo_busberth.studies.fingerprint import digest
+from sumo_busberth.studies.jobs import Outcome
+from sumo_busberth.studies.scenario_files import OwnScenario
+from sumo_busberth.studies.seeds import NEW_DEMAND, Seeding, simulate
 
 Scenario = ScenarioParams | Corridor | OwnScenario
 _ALWAYS = ("layout", "signal", "offset", "through")

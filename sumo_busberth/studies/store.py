@@ -16,16 +16,16 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.studies.execution.defaults import (
+from sumo_busberth.studies.defaults import (
     Tree,
     as_json,
     changes,
     without_defaults,
     without_later_keys,
 )
-from sumo_busberth.studies.execution.fingerprint import digest, software
-from sumo_busberth.studies.execution.jobs import Outcome
-from sumo_busberth.studies.execution.manifest import (
+from sumo_busberth.studies.fingerprint import digest, software
+from sumo_busberth.studies.jobs import Outcome
+from sumo_busberth.studies.manifest import (
     FORMAT_VERSION,
     MANIFEST,
     read_question,

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import BusBerthError, InputError
-from sumo_busberth.studies.execution.fingerprint import software
-from sumo_busberth.studies.execution.jobs import Job, Outcome, attempt
-from sumo_busberth.studies.execution.own_scenario import OwnScenario
-from sumo_busberth.studies.execution.sumo_job import SumoJob
-from sumo_busberth.studies.execution.worker import Worker
+from sumo_busberth.studies.fingerprint import software
+from sumo_busberth.studies.jobs import Job, Outcome, attempt
+from sumo_busberth.studies.scenario_files import OwnScenario
+from sumo_busberth.studies.sumo_job import SumoJob
+from sumo_busberth.studies.worker import Worker
 
 CONNECT_SECONDS = 15
 

@@ -15,14 +15,14 @@ from sumo_busberth.scenarios.corridor.tables import read_tables
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.studies.arms import arms
 from sumo_busberth.studies.assumptions import assumptions
-from sumo_busberth.studies.batch.study import Case, Study
-from sumo_busberth.studies.execution.defaults import defaults_of
-from sumo_busberth.studies.execution.fingerprint import software
-from sumo_busberth.studies.execution.own_scenario import OwnScenario
-from sumo_busberth.studies.execution.seeds import NEW_DEMAND
-from sumo_busberth.studies.execution.store import Store, open_store
-from sumo_busberth.studies.execution.sumo_job import Scenario, SumoJob, tables_digest
-from sumo_busberth.studies.running import Entry, Progress, Resources, complete
+from sumo_busberth.studies.defaults import defaults_of
+from sumo_busberth.studies.fingerprint import software
+from sumo_busberth.studies.runner import Entry, Progress, Resources, complete
+from sumo_busberth.studies.scenario_files import OwnScenario
+from sumo_busberth.studies.seeds import NEW_DEMAND
+from sumo_busberth.studies.store import Store, open_store
+from sumo_busberth.studies.study_file import Case, Study
+from sumo_busberth.studies.sumo_job import Scenario, SumoJob, tables_digest
 from sumo_busberth.studies.tidy import Factors, Row, write_differences, write_runs
 
 

@@ -1,1 +1,0 @@
-"""Grids of headless runs: described by a study, run by supervised workers, kept in a store."""

@@ -1,1 +1,0 @@
-"""Carries out runs: in worker processes or on a cluster, with a store that lets a study resume."""
