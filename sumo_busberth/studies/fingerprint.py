@@ -23,7 +23,7 @@ def file_digest(path: Path) -> str:
 
 @cache
 def _source() -> str:
-    package = Path(__file__).parents[2]
+    package = Path(__file__).parents[1]
     paths = [path for folder in _RESULT_CODE for path in package.glob(f"{folder}/**/*.py")]
     paths += [package / "studies" / name for name in _STUDY_CODE]
     paths += [package / "studies" / name for name in ("seeds.py", "sumo_job.py")]
