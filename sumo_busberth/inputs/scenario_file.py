@@ -13,11 +13,12 @@ MISMATCH = "The model does not match the records"
 """How the warning begins that a fitted scenario differs from its records."""
 IMPORT_WARNS = "The import warns: "
 """Marks those notes of a run that repeat a warning of its scenario."""
+_RECIPE, _END = ',\n "recipe": ', "\n}\n"
 
 
 def digest(content: bytes) -> str:
     """It is the same whichever line ends a version control system gave the file."""
-    return hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()
+    return hashlib.sha256(content.replace(b"\r\n", b"\n") if b"\r" in content else content).hexdigest()
 
 
 @dataclass(frozen=True)
@@ -27,8 +28,10 @@ class ScenarioFile:
     config: Path
     """The .sumocfg."""
     seed: int
-    recipe: dict[str, Any]
-    """All that it takes to draw another seed. It is empty where that cannot be done."""
+    recipe: str
+    """All that it takes to draw another seed, as JSON. It is empty where that cannot be done.
+
+    It can have megabytes, so it is parsed only when a seed is drawn."""
     counted: tuple[float, float] | None = None
     """The seconds between the warm-up and the cool-down. None counts the whole run."""
     imported: bool = False
@@ -58,9 +61,20 @@ class ScenarioFile:
     def to_bytes(self) -> bytes:
         """One key a line, with the long recipe last."""
         values = {"format_version": VERSION} | vars(self) | {"config": self.config.name}
-        values["recipe"] = values.pop("recipe")
+        recipe = values.pop("recipe") or "{}"
         lines = (f' "{key}": {json.dumps(value, ensure_ascii=False)}' for key, value in values.items())
-        return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+        return ("{\n" + ",\n".join(lines) + f"{_RECIPE}{recipe}{_END}").encode()
+
+
+def _parse(text: str) -> Any:
+    """The recipe stays text. It is not even read if it still stands on the last line, as we wrote it."""
+    head, found, rest = text.partition(_RECIPE)
+    if found and rest.endswith(_END) and "\n" not in (recipe := rest.removesuffix(_END)):
+        return json.loads(head + "}") | {"recipe": recipe}
+    values = json.loads(text)
+    if isinstance(values, dict) and "recipe" in values:
+        values["recipe"] = json.dumps(values["recipe"])
+    return values
 
 
 def read_scenario_file(config: Path) -> ScenarioFile | None:
@@ -71,7 +85,7 @@ def read_scenario_file(config: Path) -> ScenarioFile | None:
     except OSError:
         return None
     try:
-        values = json.loads(content)
+        values = _parse(content.decode("utf-8-sig"))
     except ValueError as error:
         if b'"format_version"' not in content or config.name.encode() not in content:
             return None
@@ -95,6 +109,8 @@ def read_scenario_file(config: Path) -> ScenarioFile | None:
             assumptions=tuple(text for text in assumed if text not in mismatch),
             warnings=(*mismatch, *known.get("warnings", ())),
         )
+        if known.get("recipe") in ("{}", "null"):
+            known["recipe"] = ""
         return ScenarioFile(**known)
     except (TypeError, ValueError):
         raise InputError(f'{path}: it needs "seed", "recipe", and "counted" as [from, to] or null') from None

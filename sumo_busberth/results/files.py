@@ -1,11 +1,11 @@
 """Writes a run's folder: a CSV file for each table, summary.json and run.json."""
 
-import csv
 import itertools
 import json
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from pathlib import Path
+from types import NoneType
 from typing import Any
 
 from sumo_busberth.errors import InputError
@@ -17,6 +17,7 @@ from sumo_busberth.results.tables import tables
 
 FORMAT_VERSION = 1
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_NEED_QUOTES = frozenset(',"\r\n')
 
 
 def prepare_folder(path: Path | None, name: str) -> Path:
@@ -41,24 +42,32 @@ def prepare_folder(path: Path | None, name: str) -> Path:
 
 
 def _text(value: str) -> str:
-    return "'" + value if value.lstrip(" ").startswith(FORMULA_STARTS) else value
+    text = "'" + value if value.lstrip(" ").startswith(FORMULA_STARTS) else value
+    return text if _NEED_QUOTES.isdisjoint(text) else '"' + text.replace('"', '""') + '"'
 
 
-def _cell(value: object) -> object:
+def _cell(value: object) -> str:
+    """A number keeps at most four decimals."""
     if isinstance(value, float):
-        return repr(round(float(value), 4) + 0.0)
+        text = f"{value:z.4f}".rstrip("0")
+        return text + "0" if text[-1] == "." else text
     if isinstance(value, str):
         return _text(value)
-    return int(value) if isinstance(value, bool) else value
+    return "" if value is None else str(int(value) if isinstance(value, bool) else value)
+
+
+def _cells(column: Sequence[object]) -> Iterable[str]:
+    """Most values occur many times in their column, so each is turned into text once."""
+    if len({*map(type, column)} - {NoneType}) > 1:  # As keys, 1, 1.0 and True would be the same.
+        return map(lru_cache(maxsize=None, typed=True)(_cell), column)
+    return map({value: _cell(value) for value in set(column)}.__getitem__, column)
 
 
 def write_csv(path: Path, header: Sequence[str], rows: Iterable[Iterable[object]]) -> None:
     """Writes UTF-8 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    with path.open("w", newline="", encoding="utf-8") as file:
-        writer = csv.writer(file)
-        writer.writerow(map(_text, header))
-        cell = lru_cache(maxsize=None, typed=True)(_cell)  # most values occur many times
-        writer.writerows(map(cell, row) for row in rows)
+    cells = zip(*map(_cells, zip(*rows, strict=True)), strict=True)
+    lines = (",".join(map(_text, header)), *map(",".join, cells), "")
+    path.write_text("\r\n".join(lines), encoding="utf-8", newline="")
 
 
 def _write_json(path: Path, data: dict[str, Any]) -> None:

@@ -1,14 +1,14 @@
 """How evenly the buses of each line and direction come to each chosen stop, and are loaded."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
+from operator import attrgetter
 from typing import NamedTuple
 
 from sumo_busberth.results.averages import ratio
 from sumo_busberth.results.records import RunResult
-from sumo_busberth.results.travel import BusTrip, StopTime
 
 
 class Headways(NamedTuple):
@@ -29,33 +29,16 @@ class Headways(NamedTuple):
 
 
 class _Passage(NamedTuple):
-    """A call that a trip plans, and makes unless `call` is None."""
+    """A call that a trip plans. If it was not made, its actual times and its load are None."""
 
-    trip: BusTrip
-    place: int
-    """The index among the trip's stops."""
-    call: StopTime | None
-
-    @property
-    def time(self) -> float | None:
-        """The arrival. After a rest it is the departure, since the arrival belongs to the trip before."""
-        if self.call is None:
-            return None
-        return self.call.ended if self.place == 0 and self.trip.rests[0] else self.call.started
-
-    @property
-    def departure(self) -> float | None:
-        """At the end of a trip it is the arrival, since the rest that follows is no part of the service."""
-        if self.call is None:
-            return None
-        resting = self.place == len(self.trip.planned) - 1 and self.trip.rests[1]
-        return self.call.started if resting else self.call.ended
-
-    @property
-    def timetabled(self) -> float | None:
-        stop = self.trip.planned[self.place]
-        resting = self.place == len(self.trip.planned) - 1 and self.trip.rests[1]
-        return stop.due if resting or stop.until is None else stop.until
+    time: float | None
+    """The arrival. After a rest it is the departure, since the arrival belongs to the trip before."""
+    departure: float | None
+    """At the end of a trip it is the arrival, since the rest that follows is no part of the service."""
+    load: int | None
+    timetabled: float | None
+    trip_start: float | None
+    """The timetabled start of its trip."""
 
 
 def _passages(result: RunResult) -> dict[tuple[str, str, str, int], list[_Passage]]:
@@ -64,26 +47,35 @@ def _passages(result: RunResult) -> dict[tuple[str, str, str, int], list[_Passag
     origins = {(trip.line, trip.direction, trip.planned[0].stop) for trip in result.trips}
     found = defaultdict(list)
     for trip in result.trips:
-        made, visits = {call.number - trip.first: call for call in trip.calls}, Counter[str]()
-        for place, (stop, *_) in enumerate(trip.planned):
-            visits[stop] += 1
-            ends = 0 < place == len(trip.planned) - 1
-            turns = ends and (visits[stop] > 1 or (trip.line, trip.direction, stop) in origins)
-            if stop in chosen and not turns:
-                found[trip.line, trip.direction, stop, visits[stop]].append(
-                    _Passage(trip, place, made.get(place))
-                )
+        made = {call.number - trip.first: call for call in trip.calls}
+        visits: dict[str, int] = {}
+        start, last = trip.scheduled, len(trip.planned) - 1
+        for place, planned in enumerate(trip.planned):
+            stop = planned.stop
+            visit = visits[stop] = visits.get(stop, 0) + 1
+            turns = 0 < place == last and (visit > 1 or (trip.line, trip.direction, stop) in origins)
+            if turns or stop not in chosen:
+                continue
+            rests_after = place == last and trip.rests[1]
+            timetabled = planned.due if rests_after or planned.until is None else planned.until
+            time = departure = load = None
+            if call := made.get(place):
+                time = call.ended if place == 0 and trip.rests[0] else call.started
+                departure, load = call.started if rests_after else call.ended, call.load
+            found[trip.line, trip.direction, stop, visit].append(
+                _Passage(time, departure, load, timetabled, start)
+            )
     return found
 
 
 def gaps(times: Sequence[float | None]) -> list[float]:
     """Between those of the times that are known, in order."""
-    return [later - earlier for earlier, later in pairwise(sorted(t for t in times if t is not None))]
+    return [later - earlier for earlier, later in pairwise(sorted([t for t in times if t is not None]))]
 
 
 def _mean_and_spread(values: Sequence[float]) -> tuple[float, float]:
     mean = sum(values) / len(values)
-    return mean, math.sqrt(sum((value - mean) ** 2 for value in values) / len(values))
+    return mean, math.sqrt(sum([(value - mean) ** 2 for value in values]) / len(values))
 
 
 def _random_wait(headways: Sequence[float]) -> float | None:
@@ -93,7 +85,7 @@ def _random_wait(headways: Sequence[float]) -> float | None:
 
 def _timetabled_gaps(counted: Sequence[_Passage], planned: Sequence[_Passage]) -> Iterator[list[float]]:
     """By the stop's own times, and by the trips' starts. Trips that were not run count too."""
-    for time_of in (lambda passage: passage.timetabled, lambda passage: passage.trip.scheduled):
+    for time_of in map(attrgetter, ("timetabled", "trip_start")):
         times = [time for time in map(time_of, counted) if time is not None]
         if len(times) == len(counted):
             first, last = min(times), max(times)
@@ -122,7 +114,7 @@ def headways(result: RunResult) -> list[Headways]:
         if len(between) > 1 and any(between):
             mean, spread = _mean_and_spread(between)
             excess = _excess_wait(counted, planned, result.planned_headways.get(line))
-            loads = [call.load for *_, call in counted if call and call.load is not None]
+            loads = [passage.load for passage in counted if passage.load is not None]
             load_cv = ratio(*reversed(_mean_and_spread(loads))) if loads else None
             rows.append(
                 Headways(

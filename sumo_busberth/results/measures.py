@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from operator import attrgetter
+from operator import add, attrgetter, mul
 from typing import Any
 
 from sumo_busberth.results.averages import Figures, grouped, mean, percentile, ratio
@@ -17,19 +17,24 @@ __all__ = ["MEASURES", "Figures", "Measure", "line_figures", "run_figures", "sto
 _LINE, _STOP = attrgetter("line"), attrgetter("stop")
 
 
+def _total(visits: Sequence[Visit], column: str) -> Any:
+    return sum(map(attrgetter(column), visits))
+
+
 def _delays(served: Sequence[Visit]) -> Figures:
-    weight = sum(visit.passengers for visit in served)
-    travel = sum(visit.passengers * (visit.travel_delay or 0) for visit in served)
-    dwelling = sum(visit.passengers * (visit.dwelling_delay or 0) for visit in served)
-    delays = [(visit.travel_delay or 0) + (visit.dwelling_delay or 0) for visit in served]
-    alighting = sum(visit.alighted * ((visit.arrival or 0) - visit.free_arrival) for visit in served)
+    weights = [visit.passengers for visit in served]
+    travel = [visit.travel_delay or 0 for visit in served]
+    dwelling = [visit.dwelling_delay or 0 for visit in served]
+    weighted_travel, weighted_dwelling = sum(map(mul, weights, travel)), sum(map(mul, weights, dwelling))
+    delays, weight = list(map(add, travel, dwelling)), sum(weights)
+    alighting = sum([visit.alighted * ((visit.arrival or 0) - visit.free_arrival) for visit in served])
     return {
-        "weighted_delay": ratio(travel + dwelling, weight),
-        "travel_delay": ratio(travel, weight),
-        "dwelling_delay": ratio(dwelling, weight),
+        "weighted_delay": ratio(weighted_travel + weighted_dwelling, weight),
+        "travel_delay": ratio(weighted_travel, weight),
+        "dwelling_delay": ratio(weighted_dwelling, weight),
         "bus_delay": mean(delays),
         "delay_p95": percentile(delays, 0.95),
-        "alighting_delay": ratio(alighting, sum(visit.alighted for visit in served)),
+        "alighting_delay": ratio(alighting, _total(served, "alighted")),
     }
 
 
@@ -39,7 +44,7 @@ def _queues(visits: Sequence[Visit], seconds: float) -> Figures:
     stops = len({visit.stop for visit in visits})
     return {
         "queued_share": mean([queue > 0 for queue in queues]),
-        "mean_queue": ratio(sum(visit.blocked_before for visit in visits), seconds * stops),
+        "mean_queue": ratio(_total(visits, "blocked_before"), seconds * stops),
         "queue_p95": percentile(queues, 0.95),
         "max_queue": max(queues, default=None),
     }
@@ -57,15 +62,15 @@ def _visit_figures(visits: Sequence[Visit], result: RunResult) -> Figures:
         "visits": count,
         "unserved": len(visits) - count,
         **_delays(served),
-        **{name: ratio(sum(map(attrgetter(name), served)), count) for name in per_bus},
+        **{name: ratio(_total(served, name), count) for name in per_bus},
         **_queues(visits, seconds),
-        "halted_share": ratio(sum(visit.halted for visit in served), count),
+        "halted_share": ratio(_total(served, "halted"), count),
         "late_buses": sum(bool(visit.lateness) for visit in served),
         "lateness": sum(visit.lateness or 0 for visit in served),
         "serving_occupation": ratio(sum(visit.service or 0 for visit in in_service), occupied),
         "throughput": ratio(3600 * count, seconds),
-        "boarded": sum(visit.boarded for visit in visits),
-        "advised": sum(visit.advised for visit in visits),
+        "boarded": _total(visits, "boarded"),
+        "advised": _total(visits, "advised"),
     }
 
 

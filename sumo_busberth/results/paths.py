@@ -3,7 +3,6 @@
 import gzip
 import json
 from collections.abc import Iterable
-from dataclasses import asdict
 from pathlib import Path
 
 from sumo_busberth.results.averages import grouped
@@ -27,10 +26,10 @@ def write_paths(result: RunResult, folder: Path) -> None:
     paths = {
         "tracks": [[t.stop, t.bus, t.visit, list(t.times), _centimetres(t.positions)] for t in result.tracks],
         "traces": {bus: [t.times, t.edges, _centimetres(t.positions)] for bus, t in traces.items()},
-        "streets": list(map(asdict, result.streets)),
-        "map": vars(result.street_map),
+        "streets": result.streets,
+        "map": result.street_map,
     }
-    text = json.dumps(paths, separators=(",", ":"))
+    text = json.dumps(paths, separators=(",", ":"), default=vars)
     (folder / FILE).write_bytes(gzip.compress(text.encode(), compresslevel=1, mtime=0))
 
 

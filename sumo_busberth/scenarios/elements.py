@@ -1,6 +1,9 @@
 """Small helpers over lxml."""
 
 import re
+from collections.abc import Iterable
+from functools import lru_cache
+from html import escape
 from pathlib import Path
 
 from lxml import etree
@@ -12,8 +15,32 @@ def add(parent: Element, tag: str, **attributes: str | float) -> Element:
     """Appends an element. A trailing underscore is dropped from a name, which allows `from_`."""
     child = etree.SubElement(parent, tag)
     for name, value in attributes.items():
-        child.set(name.rstrip("_"), value if isinstance(value, str) else f"{round(value, 6):.12g}")
+        child.set(name.rstrip("_"), value if isinstance(value, str) else number(value))
     return child
+
+
+def number(value: float) -> str:
+    return f"{round(value, 6):.12g}"
+
+
+@lru_cache(maxsize=65536)
+def quoted(value: str | float) -> str:
+    """The value of an attribute, with its quotes."""
+    return f'"{escape(value, quote=True) if isinstance(value, str) else number(value)}"'
+
+
+def attributes(**values: str | float | None) -> str:
+    """For the files of a seed, which are written as text because a tree takes five times as long.
+
+    Each attribute has a space before it. One whose value is None is left out.
+    """
+    return "".join([f" {name}={quoted(value)}" for name, value in values.items() if value is not None])
+
+
+def document(tag: str, children: Iterable[str]) -> bytes:
+    """The content of a file, given the text of each element within its root."""
+    body = "".join([f"\n    {child}" for child in children])
+    return f"<?xml version='1.0' encoding='UTF-8'?>\n<{tag}>{body}\n</{tag}>\n".encode()
 
 
 def parse(content: bytes) -> Element:

@@ -1,5 +1,6 @@
 """Writes the paper's single stop as ordinary SUMO files."""
 
+import json
 import os
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -34,8 +35,10 @@ def generate(
     entries = entry_positions(net)
     remark = str(params) if params.layout == "linear" else f"{params}, layout {params.layout}"
     inputs = {"net-file": f"{NAME}.net.xml", "route-files": routes, "additional-files": f"{NAME}.add.xml"}
-    about = ScenarioFile(folder / f"{NAME}.sumocfg", params.seed, {} if trips else {"stop": asdict(params)})
-    files = {
+    about = ScenarioFile(
+        folder / f"{NAME}.sumocfg", params.seed, "" if trips else json.dumps({"stop": asdict(params)})
+    )
+    files: dict[str, Element | bytes] = {
         f"{NAME}.net.xml": net,
         f"{NAME}.add.xml": build_stops(params, entries),
         routes: build_routes(params, trips or draw_trips(params), entries),

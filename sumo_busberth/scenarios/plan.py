@@ -6,6 +6,7 @@ have the ids of their source, which the writer changes only where SUMO would ref
 
 from bisect import bisect_right
 from dataclasses import dataclass, field
+from operator import itemgetter
 
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.service.trips import Block, Trip
@@ -17,11 +18,12 @@ ByTime = tuple[tuple[float, float], ...]
 
 OUTSIDE = ""
 """The origin of riders who are aboard when a bus enters, and the destination of those who leave with it."""
+_TIME = itemgetter(0)
 
 
 def value_at(values: ByTime, time: float) -> float:
     """The value that holds at `time`. The first one also holds before its own time."""
-    return values[max(0, bisect_right(values, time, key=lambda pair: pair[0]) - 1)][1]
+    return values[max(0, bisect_right(values, time, key=_TIME) - 1)][1]
 
 
 @dataclass(frozen=True)

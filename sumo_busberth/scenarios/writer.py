@@ -1,9 +1,11 @@
 """The one writer: turns a plan into an ordinary SUMO scenario, and draws it again for another seed."""
 
 import gzip
+import json
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
@@ -11,7 +13,7 @@ from statistics import fmean
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.scenario_file import FILE_NAME, ScenarioFile, read_scenario_file
 from sumo_busberth.inputs.suggest import some_of
-from sumo_busberth.scenarios.elements import Element, parse, read, to_bytes
+from sumo_busberth.scenarios.elements import Element, document, parse, read, to_bytes
 from sumo_busberth.scenarios.files import configuration, write_files
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
@@ -23,7 +25,7 @@ from sumo_busberth.scenarios.writing.passengers import draw_passengers
 from sumo_busberth.scenarios.writing.platforms import build_stops, with_berths
 from sumo_busberth.scenarios.writing.roads import build_roads
 from sumo_busberth.scenarios.writing.route_file import build_routes
-from sumo_busberth.scenarios.writing.signs import build_signs
+from sumo_busberth.scenarios.writing.signs import draw_signs
 from sumo_busberth.scenarios.writing.stretches import Streets
 
 TELEPORT = 900.0
@@ -71,8 +73,8 @@ def _draw(recipe: _Recipe, street: Mapping[str, bytes], about: ScenarioFile) -> 
         "route-files": f"{name}.rou.xml",
         "additional-files": f"{name}.add.xml",
     }
-    if len(signs := build_signs(recipe.drives, buses, plan.variation, begin, seed)):
-        files[f"{name}.running.add.xml"] = signs
+    if signs := list(draw_signs(recipe.drives, buses, plan.variation, begin, seed)):
+        files[f"{name}.running.add.xml"] = document("additional", signs)
         inputs["additional-files"] += f",{name}.running.add.xml"
     files[about.config.name] = configuration(REMARK, inputs, plan.step_length, seed, TELEPORT, begin)
     write_files(files, about)
@@ -129,7 +131,7 @@ def write_scenario(
     about = ScenarioFile(
         folder / f"{name}.sumocfg",
         seed,
-        asdict(replace(recipe, plan=replace(plan, links=()))),
+        json.dumps(replace(recipe, plan=replace(plan, links=())), default=vars, ensure_ascii=False),
         plan.counted and (float(plan.counted[0]), float(plan.counted[1])),
         plan.imported,
         printable(plan.title),
@@ -143,13 +145,19 @@ def write_scenario(
     return replace(written, notes=_missed_times(recipe) + written.notes)
 
 
+@lru_cache(maxsize=2)
+def _parse_recipe(text: str) -> _Recipe | ScenarioParams:
+    """A process draws many seeds of one scenario, and parses its recipe once."""
+    if "stop" in (recipe := json.loads(text)):
+        return ScenarioParams(**recipe["stop"])
+    import pydantic  # It is slow to import, and nothing else needs it.
+
+    return pydantic.TypeAdapter(_Recipe).validate_python(recipe)
+
+
 def _read_recipe(about: ScenarioFile) -> _Recipe | ScenarioParams:
     try:
-        if "stop" in about.recipe:
-            return ScenarioParams(**about.recipe["stop"])
-        import pydantic  # It is slow to import, and nothing else needs it.
-
-        return pydantic.TypeAdapter(_Recipe).validate_python(about.recipe)
+        return _parse_recipe(about.recipe)
     except (TypeError, ValueError) as error:
         cause = " ".join(str(error).split())[:200]
         raise InputError(f"{about.config.with_name(FILE_NAME)}: its recipe is damaged: {cause}") from None

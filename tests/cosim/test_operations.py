@@ -213,7 +213,7 @@ def test_a_trip_that_began_before_we_attached_is_not_counted(fleet, whole):
 
 def test_the_scenario_states_the_counted_period_and_the_user_can_move_an_end(tmp_path):
     scenario = street(tmp_path, [bus(f"b{time}", time, halt(5)) for time in (0, 100, 200)])
-    about = ScenarioFile(scenario.config, 1, {}, counted=(100, 200))
+    about = ScenarioFile(scenario.config, 1, "", counted=(100, 200))
     (tmp_path / FILE_NAME).write_bytes(about.to_bytes())
 
     def counted(**given):

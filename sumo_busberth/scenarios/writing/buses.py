@@ -20,7 +20,7 @@ SURELY = 4.0
 """A bus is never earlier than so many standard deviations of its running time."""
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)
 class Call:
     planned: PlannedStop
     line: str
@@ -81,11 +81,11 @@ class _Fleet:
         self._dwells, self._late_on_link = usual_dwells(plan), late_start_links(plan)
 
     def _drive(self, origin: str, destination: str) -> Drive:
+        if drive := self._drives.get((origin, destination)):
+            return drive
         if origin == destination or destination == OUTSIDE:
             return Drive(origin, destination, (self._edges[origin],), 0, 0, 0)
-        if (origin, destination) not in self._drives:
-            raise InputError(f"the plan has no link from the stop {origin!r} to {destination!r}")
-        return self._drives[origin, destination]
+        raise InputError(f"the plan has no link from the stop {origin!r} to {destination!r}")
 
     def _rest(self, before: Trip | None, trip: Trip) -> float:
         """No longer than the timetable leaves room for, or no bus could ever start on time."""
@@ -142,6 +142,7 @@ class _Fleet:
     def _calls(self, block: Block, delay: float) -> Iterator[Call]:
         variation, before = self._plan.variation, None
         expected = since = driven = variance = 0.0
+        carried = 1 + 3 * max(0, variation.carry_over)
         for planned, line, onward in self._roster(block):
             if before is None:
                 if planned.until is None:
@@ -153,7 +154,7 @@ class _Fleet:
                 expected += mean + max(planned.duration, self._dwells.get(planned.stop, 0))
                 since += planned.duration
                 driven += mean - drive.signals
-                variance += drive.spread**2 * (1 + 3 * max(0, variation.carry_over))
+                variance += drive.spread**2 * carried
             doubt = SURELY * math.sqrt(variance + (variation.driver * driven) ** 2)
             earliest = since + max(0.4 * driven, 0.95 * driven - doubt)
             if planned.until is not None:

@@ -5,12 +5,14 @@ of them, and the others make up the difference on their remaining edges.
 """
 
 import math
+from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from sumo_busberth.scenarios.plan import OUTSIDE, Link, Plan
 from sumo_busberth.scenarios.routes import ACCELERATION
@@ -19,6 +21,7 @@ from sumo_busberth.scenarios.writing.stretches import Streets, Stretch, driving_
 SPEEDS = (25.0, 20.0, 17.0, 15.0, 13.89, 12.5, 11.0, 9.5, 8.33, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0, 0.15)
 """The m/s at which each link is timed. At the lowest, SUMO still takes a bus to be moving."""
 
+_PACES = 1 / np.array(SPEEDS)
 Pair = tuple[str, str]
 
 
@@ -46,12 +49,13 @@ class Drive:
 
     def speed(self, seconds: float) -> float:
         """What the sign must show for the link to take so long."""
-        return _speed(self.times, seconds)
+        return float(speeds_for(self.times, seconds))
 
 
-def _speed(times: Sequence[float], seconds: float) -> float:
-    fastest = max(index for index, time in enumerate(times) if time <= times[0] + 0.01)
-    return 1 / float(np.interp(seconds, times[fastest:], [1 / speed for speed in SPEEDS[fastest:]]))
+def speeds_for(times: Sequence[float], seconds: ArrayLike) -> NDArray[np.float64]:
+    """What a sign must show for its link to take so many seconds, given the link's `times` at SPEEDS."""
+    fastest = bisect_right(times, times[0] + 0.01) - 1
+    return np.asarray(1 / np.interp(np.asarray(seconds, float), times[fastest:], _PACES[fastest:]))
 
 
 def late_start_links(plan: Plan) -> set[Pair]:
@@ -139,7 +143,7 @@ def fit_drives(plan: Plan, streets: Streets) -> tuple[Drive, ...]:
     for _ in range(5 if shared else 1):
         for pair in lanes:
             times[pair] = np.maximum.accumulate([fit.time(pair, speed) for speed in SPEEDS]).round(2).tolist()
-            fit.speeds[pair] = _speed(times[pair], wanted[pair])
+            fit.speeds[pair] = float(speeds_for(times[pair], wanted[pair]))
 
     variances = {}
     for pair in lanes:

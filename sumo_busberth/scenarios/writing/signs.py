@@ -9,16 +9,14 @@ import math
 import random
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from itertools import pairwise
+from itertools import chain, pairwise
 from statistics import NormalDist
 from typing import NamedTuple
 
-from lxml import etree
-
-from sumo_busberth.scenarios.elements import Element, add
+from sumo_busberth.scenarios.elements import attributes
 from sumo_busberth.scenarios.plan import Variation, value_at
 from sumo_busberth.scenarios.writing.buses import Bus, stream
-from sumo_busberth.scenarios.writing.drives import Drive, Pair
+from sumo_busberth.scenarios.writing.drives import Drive, Pair, speeds_for
 
 PREFIX = "running_time_"
 """The start of each sign's id."""
@@ -27,10 +25,6 @@ TAIL = 3.0
 SWELL_STEP = 30.0
 EARLY, LATE = 1200.0, 3600.0
 """A sign varies from so many seconds before its first bus is expected until so many after its last."""
-
-
-def _normal(draw: random.Random) -> float:
-    return max(-TAIL, min(TAIL, draw.gauss()))
 
 
 def _moment(sigma: float) -> float:
@@ -61,9 +55,8 @@ def _lognormal(least: float, mean: float, spread: float) -> tuple[float, float]:
 
 
 class _Use(NamedTuple):
-    first: float
-    last: float
-    """When the first and the last bus are expected to leave for the link."""
+    entries: list[float]
+    """When each bus is expected to leave for the link."""
     before: Pair | None
     lag: float
     """The link from which its first bus comes, and the seconds from the middle of that one to its own."""
@@ -77,8 +70,9 @@ def _uses(buses: Sequence[Bus]) -> dict[Pair, _Use]:
         for call, following in pairwise(bus.calls):
             pair, time = (call.planned.stop, following.planned.stop), call.expected
             lag, middle = (time + following.expected) / 2 - middle, (time + following.expected) / 2
-            use = uses.get(pair, _Use(time, time, before, lag))
-            uses[pair] = use._replace(first=min(use.first, time), last=max(use.last, time))
+            if pair not in uses:
+                uses[pair] = _Use([], before, lag)
+            uses[pair].entries.append(time)
             before = None if following.planned.trip_id else pair
     return uses
 
@@ -102,46 +96,59 @@ def _swell(
     return swell
 
 
-def _speeds(
+def _changes(
     drive: Drive, draw: random.Random, begin: float, end: float, swell: dict[int, float], share: float
-) -> Iterator[tuple[float, float]]:
-    """Each change of speed from `begin` to `end`, with its time."""
+) -> list[tuple[float, float]]:
+    """Each change of the sign from `begin` to `end`: its time, and the seconds that the link then takes."""
     unsigned = min(drive.mean - drive.signed, drive.times[0] - 1)
-    least, time = drive.times[0] - unsigned, begin
-    while time < end:
-        spare = max(0.1, value_at(drive.running, time) - drive.times[0])
+    least, time, changes = drive.times[0] - unsigned, begin, []
+    gauss, exp = draw.gauss, math.exp
+    for (_, mean), (until, _) in pairwise((*drive.running, (end, 0.0))):
+        if time >= (until := min(until, end)):
+            continue
+        spare = max(0.1, mean - drive.times[0])
         slow = math.sqrt(math.log(1 + min(1, share * (drive.sign_spread / spare) ** 2)))
         quick = drive.sign_spread * math.sqrt(1 - share) * math.exp(-(slow**2) / 2)
         scale, sigma = _lognormal(least, least + spare, quick)
-        level = slow * swell.get(int(time // SWELL_STEP), 0) - slow**2 / 2
-        period = least + scale * math.exp(sigma * _normal(draw) + level)
-        yield time, drive.speed(unsigned + period)
-        time += period
-    yield time, drive.speed(value_at(drive.running, time))
+        while time < until:
+            level = slow * swell.get(int(time // SWELL_STEP), 0) - slow**2 / 2 if slow else 0.0
+            if not -TAIL < (normal := gauss()) < TAIL:
+                normal = math.copysign(TAIL, normal)
+            period = least + scale * exp(sigma * normal + level)
+            changes.append((time, unsigned + period))
+            time += period
+    return [*changes, (time, value_at(drive.running, time))]
 
 
-def build_signs(
+def _signs(drive: Drive, name: str, changes: Sequence[tuple[float, float]]) -> Iterator[str]:
+    """One sign for the link's lanes of each speed limit. Of two changes in one second, the later holds."""
+    by_second = {round(time): seconds for time, seconds in changes}
+    speeds = speeds_for(drive.times, list(by_second.values()))
+    for group, limit in enumerate(sorted({limit for _, limit in drive.lanes})):
+        lanes = " ".join(lane for lane, lane_limit in drive.lanes if lane_limit == limit)
+        values = tuple(chain.from_iterable(zip(by_second, speeds.clip(max=limit).tolist(), strict=True)))
+        steps = '\n        <step time="%d" speed="%.3f"/>' * len(by_second) % values
+        sign = attributes(id=f"{name}_{group}", lanes=lanes)
+        yield f"<variableSpeedSign{sign}>{steps}\n    </variableSpeedSign>"
+
+
+def draw_signs(
     drives: Sequence[Drive], buses: Sequence[Bus], variation: Variation, begin: float, seed: int
-) -> Element:
-    """The additional file. When the run begins, each sign shows its link's usual speed."""
-    root, uses, share = etree.Element("additional"), _uses(buses), _swell_share(variation)
+) -> Iterator[str]:
+    """The elements of the additional file. When the run begins, each sign shows its link's usual speed."""
+    uses, share = _uses(buses), _swell_share(variation)
     signed = {(drive.origin, drive.destination): drive for drive in drives if drive.running}
-    whole_run = _Use(begin, max((use.last for use in uses.values()), default=begin), None, 0)
+    whole_run = _Use([begin, max((max(use.entries) for use in uses.values()), default=begin)], None, 0)
     swells: dict[Pair | None, dict[int, float]] = {}
     for number, pair in enumerate(pair for pair in {**uses, **signed} if pair in signed):
         drive, use, draw = signed[pair], uses.get(pair, whole_run), stream(seed, f"running {pair}")
-        steady = [(0.0, drive.speed(value_at(drive.running, begin)))]
-        steps = steady + [(time, drive.speed(mean)) for time, mean in drive.running if time > begin + 1]
+        changes = [(0.0, value_at(drive.running, begin))]
         if drive.sign_spread:
-            start, end = max(begin + 2, use.first - EARLY), use.last + LATE
+            start, end = max(begin + 2, min(use.entries) - EARLY), max(use.entries) + LATE
             if share:
                 grid = range(int(start // SWELL_STEP), int(end // SWELL_STEP) + 1)
                 swells[pair] = _swell(draw, grid, swells.get(use.before, {}), use.lag, variation)
-            steps = [*steady, *_speeds(drive, draw, start, end, swells.get(pair, {}), share)]
-        by_second = {round(time): speed for time, speed in steps}
-        for group, limit in enumerate(sorted({limit for _, limit in drive.lanes})):
-            lanes = " ".join(lane for lane, own in drive.lanes if own == limit)
-            sign = add(root, "variableSpeedSign", id=f"{PREFIX}{number}_{group}", lanes=lanes)
-            for time, speed in by_second.items():
-                etree.SubElement(sign, "step", time=str(time), speed=f"{min(speed, limit):.3f}")
-    return root
+            changes += _changes(drive, draw, start, end, swells.get(pair, {}), share)
+        else:
+            changes += [(time, mean) for time, mean in drive.running if time > begin + 1]
+        yield from _signs(drive, f"{PREFIX}{number}", changes)
