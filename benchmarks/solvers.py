@@ -66,7 +66,7 @@ def replan(seed: int, size: int) -> Problem:
     return replace(
         problem,
         stop=StopModel(2, headway=4, berth_time=2, accel_time=2, exit_headway=2, berth_lag=1),
-        occupant=Occupant(-5, 15, 1 + seed % 2),
+        occupants=(Occupant(-5, 15, 1 + seed % 2),),
         precedence=((ids[0], ids[-1]),) if size > 2 else (),
         preferences=tuple(Preference(*pair, cost=3) for pair in pairwise(ids)),
     )

@@ -66,10 +66,10 @@ def _check_solver(control: ControlSettings) -> None:
         and control.mip_backend != "cbc"
         and control.policy in ("delay", "punctual", "corridor")
     ):
-        from sumo_busberth.scheduling.milp import backends
+        from sumo_busberth.scheduling.milp.optimise import load_backend
 
         try:
-            backends.load(control.mip_backend)
+            load_backend(control.mip_backend)
         except SolverError as error:
             raise BusBerthError(str(error)) from None
 

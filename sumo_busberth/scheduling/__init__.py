@@ -2,8 +2,17 @@
 
 from sumo_busberth.scheduling.checker import check
 from sumo_busberth.scheduling.errors import InfeasibleError, SolverError
-from sumo_busberth.scheduling.problem import Bus, Layout, Occupant, Policy, Preference, Problem, StopModel
-from sumo_busberth.scheduling.schedule import Schedule, Slot
+from sumo_busberth.scheduling.problem import (
+    Bus,
+    Layout,
+    Occupant,
+    Policy,
+    Preference,
+    Problem,
+    Schedule,
+    Slot,
+    StopModel,
+)
 from sumo_busberth.scheduling.solving import REPLAN_WORK_LIMIT, best_in_order, solve
 from sumo_busberth.scheduling.timing import schedule_in_order
 

@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from sumo_busberth.scheduling.problem import Bus, Occupant, Problem, StopModel
-from sumo_busberth.scheduling.schedule import Schedule, Slot
+from sumo_busberth.scheduling.problem import Bus, Occupant, Problem, Schedule, Slot, StopModel
 
 _SLACK = 1e-5
 """Seconds of rounding error that break no rule."""
@@ -23,8 +22,8 @@ def check(problem: Problem, schedule: Schedule, *, enforce_latest: bool = True) 
         return ["the schedule holds a time that is not finite"]
     broken: list[str] = []
     for position, slot in enumerate(slots):
-        broken += _own_rules(problem.stop, buses[slot.bus], slot, enforce_latest)
-        for occupant in problem.present:
+        broken += _bus_rules(problem.stop, buses[slot.bus], slot, enforce_latest)
+        for occupant in problem.occupants:
             broken += _pair_rules(problem.stop, occupant, slot)
         for ahead in slots[:position]:
             broken += _pair_rules(problem.stop, ahead, slot)
@@ -36,7 +35,7 @@ def check(problem: Problem, schedule: Schedule, *, enforce_latest: bool = True) 
     return broken
 
 
-def _own_rules(stop: StopModel, bus: Bus, slot: Slot, enforce_latest: bool) -> Iterator[str]:
+def _bus_rules(stop: StopModel, bus: Bus, slot: Slot, enforce_latest: bool) -> Iterator[str]:
     if slot.arrival < bus.earliest - _SLACK or (enforce_latest and slot.arrival > bus.latest + _SLACK):
         yield f"bus {bus.id} arrives outside its window (eq. 1)"
     if slot.berth not in range(1, stop.berths + 1):

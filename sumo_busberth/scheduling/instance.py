@@ -1,10 +1,14 @@
-"""A problem as the solvers read it: plain tuples, sets of buses as bit masks, times from zero."""
+"""A problem as the solvers read it: plain tuples, sets of buses as bit masks, times from zero.
+
+Simple sorting rules give the solvers a first plan, which bounds their search and stands in at a work limit.
+"""
 
 import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from sumo_busberth.scheduling.occupancy import ROUNDING, Occupancy
 from sumo_busberth.scheduling.problem import Problem
+from sumo_busberth.scheduling.timing import ROUNDING, Decisions, Occupancy, order_by, time_plan
 
 _LATENESS_PRICE = 1e7
 """The M of eq. 15: a tenth of a millisecond of lateness outweighs 1,000 s of weighted delay."""
@@ -71,7 +75,7 @@ class Instance:
             stop.berths,
         )
         """Arrival, departure and berth of the last occupant, or of one that is just out of everyone's way."""
-        present = [(bus.arrival - origin, bus.departure - origin, bus.berth) for bus in problem.present]
+        present = [(bus.arrival - origin, bus.departure - origin, bus.berth) for bus in problem.occupants]
         if present:
             self.start = max(present)
 
@@ -95,3 +99,56 @@ class Instance:
         self.free = tuple(max(0.0, time - origin) for time in occupancy.free)
         self.departures = [time - origin for time in occupancy.departures]
         """These four are those of `Occupancy`."""
+
+
+Rule = Callable[[Job], float]
+"""A key by which to sort the buses."""
+
+RULES: tuple[Rule, ...] = (
+    lambda job: job.earliest,
+    lambda job: job.soonest,
+    lambda job: job.latest,
+    lambda job: job.due,
+    lambda job: job.stay,
+    lambda job: job.stay / job.weight if job.weight else math.inf,
+)
+"""First-come service leads, so that it wins a tie."""
+
+
+class Score(NamedTuple):
+    """A plan's two objective terms on the instance's clock, which leaves out constants."""
+
+    lateness: float
+    delay: float
+
+    def value(self, instance: Instance) -> float:
+        """Eq. 15: both terms as one number."""
+        return self.lateness * instance.price + self.delay
+
+
+def score(problem: Problem, instance: Instance, plan: Decisions) -> Score:
+    """What the plan costs; infinite if it misses a window."""
+    jobs = {job.id: job for job in instance.jobs}
+    lateness = delay = 0.0
+    served = 0
+    for slot in time_plan(problem, plan).slots:
+        job = jobs[slot.bus]
+        if slot.arrival - instance.origin > job.latest:
+            return Score(math.inf, math.inf)
+        departure = slot.departure - instance.origin
+        lateness += max(0.0, departure - job.due)
+        delay += job.weight * departure + sum(cost for bit, cost in job.penalties if not served & bit)
+        served |= job.bit
+    return Score(lateness, delay)
+
+
+def best_by_rule(
+    problem: Problem, instance: Instance, rules: Sequence[Rule] = RULES
+) -> tuple[Decisions, Score] | None:
+    """The best feasible plan that sorts the buses by one of the rules; of equals, the first."""
+    by_id = {job.id: job for job in instance.jobs}
+    jobs = [by_id[bus.id] for bus in problem.buses]
+    orders = dict.fromkeys(tuple(order_by(problem, [rule(job) for job in jobs])) for rule in rules)
+    scored = ((plan, score(problem, instance, plan)) for plan in map(Decisions, orders))
+    best = min(scored, key=lambda pair: pair[1].value(instance))
+    return best if best[1].delay < math.inf else None

@@ -1,7 +1,7 @@
-"""One static scheduling problem, independent of any solver. Times are in seconds."""
+"""One static scheduling problem and its answer, independent of any solver. Times are in seconds."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Literal, get_args
@@ -146,14 +146,16 @@ class Problem:
 
     buses: tuple[Bus, ...]
     stop: StopModel = StopModel()
-    occupant: Occupant | None = None
+    occupants: tuple[Occupant, ...] = ()
+    """The buses in the stop, in any order. Their times are fixed, and they arrive before `buses`.
+    A single `Occupant`, or None, may be given in place of the tuple."""
     precedence: tuple[tuple[str, str], ...] = ()
     """Pairs of bus ids (m, n): m must arrive before n."""
     preferences: tuple[Preference, ...] = ()
-    occupants: tuple[Occupant, ...] = ()
-    """Buses in the stop besides `occupant`, in any order. Only `linear` can do with the last one alone."""
 
     def __post_init__(self) -> None:
+        if isinstance(self.occupants, Occupant | None):
+            object.__setattr__(self, "occupants", (self.occupants,) if self.occupants else ())
         ids: dict[str, int] = {}
         for bus in self.buses:
             if bus.id in ids:
@@ -162,7 +164,7 @@ class Problem:
             for berth in bus.berths or ():
                 if berth not in range(1, self.stop.berths + 1):
                     raise ValueError(f"bus {bus.id!r} asks for berth {berth!r} of {self.stop.berths}")
-        for occupant in self.present:
+        for occupant in self.occupants:
             if occupant.berth > self.stop.berths:
                 raise ValueError(f"the occupant is in berth {occupant.berth} of {self.stop.berths}")
         for first, second in (*self.precedence, *((p.first, p.second) for p in self.preferences)):
@@ -178,14 +180,36 @@ class Problem:
         except CycleError as error:
             raise ValueError(f"precedence is circular: {' before '.join(error.args[1])}") from None
 
-    @property
-    def present(self) -> tuple[Occupant, ...]:
-        """`occupants` and `occupant` together. Their times are fixed, and they arrive before `buses`."""
-        return self.occupants if self.occupant is None else (*self.occupants, self.occupant)
-
     @cached_property
     def weights(self) -> tuple[float, ...]:
         """g of each bus (eq. 16). If every bus is empty, each weighs 1."""
         loads = [bus.load for bus in self.buses]
         total = sum(loads)
         return tuple(len(loads) * load / total if total else 1.0 for load in loads)
+
+
+@dataclass(frozen=True)
+class Slot:
+    """One bus's passage through the stop."""
+
+    bus: str
+    arrival: float
+    """t_in, when the bus enters the stop."""
+    departure: float
+    """t_out, when it has left the stop."""
+    berth: int
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A slot for every bus, in order of arrival, and what they cost."""
+
+    slots: tuple[Slot, ...]
+    weighted_delay: float
+    """The first term of eq. 15, without preference costs."""
+    lateness: float
+    """The sum of tau: seconds past the scheduled departure plus the tolerance."""
+    optimal: bool = False
+    """Whether it is proven that the policy allows no better schedule."""
+    solve_seconds: float = field(default=0.0, compare=False)
+    """Time to build, solve and check, without loading a solver library."""

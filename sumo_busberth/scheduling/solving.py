@@ -11,10 +11,9 @@ from typing import get_args
 from sumo_busberth.scheduling.checker import check
 from sumo_busberth.scheduling.dp.search import search
 from sumo_busberth.scheduling.errors import InfeasibleError, SolverError
-from sumo_busberth.scheduling.problem import Policy, Problem
-from sumo_busberth.scheduling.schedule import Schedule
+from sumo_busberth.scheduling.problem import Policy, Problem, Schedule
 from sumo_busberth.scheduling.timing import (
-    Plan,
+    Decisions,
     along_the_kerb,
     first_come_order,
     require_each_once,
@@ -41,7 +40,8 @@ def solve(
 
     `solver` is `milp` (python-mip, with `backend` cbc, highs or gurobi) or `dp`. `work_limit` counts
     branch-and-bound nodes for `milp` and partial schedules for `dp`. It is no clock, so results repeat;
-    a search that it cuts short returns its best schedule with `optimal` false.
+    a search that it cuts short returns its best schedule with `optimal` false. `milp` builds no model where
+    the precedence and the windows leave only one order.
 
     Raises InfeasibleError if the windows cannot be met, and SolverError if the solver is missing, finds
     nothing within the limit, or gives a schedule that the rule checker rejects.
@@ -53,17 +53,17 @@ def solve(
     if work_limit is not None and work_limit < 1:
         raise ValueError(f"work_limit must be at least 1, not {work_limit}")
     started = time.perf_counter()
-    plan: Plan | None
+    plan: Decisions | None
     if policy == "fcfs" or not problem.buses:
-        plan = Plan(first_come_order(problem), optimal=True)
+        plan = Decisions(first_come_order(problem), optimal=True)
     elif solver == "dp":
         plan, complete = search(problem, policy == "punctual", work_limit)
         if plan is None and not complete:
             raise SolverError("the dp solver found no schedule within its work limit")
     else:
-        from sumo_busberth.scheduling.milp import backends, optimise  # loading mip takes a second
+        from sumo_busberth.scheduling.milp import optimise  # loading mip takes a second
 
-        backends.load(backend)
+        optimise.load_backend(backend)
         started = time.perf_counter()
         plan = optimise.optimise(problem, policy == "punctual", backend, work_limit)
     if plan is None:

@@ -42,11 +42,11 @@ def schedule_buses():
     stop = both_ways(StopModel, berths=2, **times, berth_lag=1)
     window = {"earliest": 8, "latest": 200, "scheduled": 30, "hold": 25}
     first = both_ways(Bus, id="a", service=40, passengers=10, **window, boarding=6, alighting=2)
-    problem = both_ways(
-        Problem,
-        buses=(first, Bus("b", 8, 25, 10), Bus("c", 12, 5, 11)),
-        stop=stop,
-        occupant=both_ways(Occupant, arrival=-20, departure=12, berth=2),
+    occupant = both_ways(Occupant, arrival=-20, departure=12, berth=2)
+    problem = Problem(
+        (first, Bus("b", 8, 25, 10), Bus("c", 12, 5, 11)),
+        stop,
+        occupant,
         precedence=(("a", "c"),),
         preferences=(both_ways(Preference, first="a", second="b", cost=0.5),),
     )
@@ -68,7 +68,7 @@ def schedule_buses():
     except InfeasibleError as error:
         print(
             error.buses,
-            InfeasibleError(problem=Problem((Bus("z", 9, 1, 0, 1),), stop, problem.occupant)).buses,
+            InfeasibleError(problem=Problem((Bus("z", 9, 1, 0, 1),), stop, occupant)).buses,
         )
 
 

@@ -63,7 +63,7 @@ def random_problem(seed: int, size: int) -> Problem:
     return Problem(
         tuple(buses),
         stop,
-        occupant if rng.random() < 0.5 else None,
+        (occupant,) if rng.random() < 0.5 else (),
         tuple(pair for pair in pairs if rng.random() < 0.12),
         tuple(Preference(*pair, draw(0, 30)) for pair in permutations(ids, 2) if rng.random() < 0.15),
     )
@@ -130,7 +130,7 @@ def fees(problem: Problem, order: list[str]) -> float:
 
 
 def _serve(problem: Problem, buses: tuple[Bus, ...], berths: tuple[int, ...]) -> tuple[float, float] | None:
-    stop, omega = problem.stop, problem.occupant
+    stop, omega = problem.stop, next(iter(problem.occupants), None)
     served = [(omega.arrival, omega.departure, omega.berth)] if omega else []
     total = sum(bus.load for bus in buses)
     lateness = delay = 0.0
@@ -154,7 +154,7 @@ def _serve(problem: Problem, buses: tuple[Bus, ...], berths: tuple[int, ...]) ->
 def optimum_by_subsets(problem: Problem, punctual: bool) -> tuple[float, float] | None:
     """As `optimum`, for more buses: no bounds, and only a start that is worse in every way is dropped."""
     stop = problem.stop
-    omega = problem.occupant
+    omega = next(iter(problem.occupants), None)
     start = (omega.arrival, omega.departure, omega.berth) if omega else (-math.inf, -math.inf, 1)
     layer = {frozenset(): [(0.0, 0.0, *start)]}
     for _ in problem.buses:

@@ -27,7 +27,7 @@ def layout_problem(seed: int, size: int, layout: str) -> Problem:
         Occupant(now - rng.randint(3, 20), now + rng.randint(-3, 50), rng.choice(berths))
         for _ in range(rng.choice([0, 0, 1, 2]))
     )
-    return in_layout(replace(problem, buses=tuple(buses), occupants=tuple(occupants)), layout)
+    return in_layout(replace(problem, buses=tuple(buses), occupants=(*occupants, *problem.occupants)), layout)
 
 
 def in_layout(problem: Problem, layout: str) -> Problem:
@@ -63,7 +63,7 @@ def _departures(problem, buses, berths, leaving):
 
     if any(blocks(berths[m], berths[n]) and rank[n] < rank[m] for n in rank for m in range(n)):
         return None
-    fixed = [(bus.arrival, bus.departure, bus.berth) for bus in problem.present]
+    fixed = [(bus.arrival, bus.departure, bus.berth) for bus in problem.occupants]
     times = [(-math.inf, -math.inf, berth) for berth in berths]
     for _ in range(len(buses) + 2):
         before = list(times)

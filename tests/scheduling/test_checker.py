@@ -37,8 +37,11 @@ def test_a_damaged_slot(index, change, rule):
 @pytest.mark.parametrize(
     ("change", "rule"),
     [
-        ({"occupant": Occupant(-10, 1, 1)}, "past the occupant"),
-        ({"occupant": Occupant(-10, -1, 2), "stop": replace(PROBLEM.stop, berth_lag=2)}, "past the occupant"),
+        ({"occupants": Occupant(-10, 1, 1)}, "past the occupant"),
+        (
+            {"occupants": Occupant(-10, -1, 2), "stop": replace(PROBLEM.stop, berth_lag=2)},
+            "past the occupant",
+        ),
         ({"stop": replace(PROBLEM.stop, exit_headway=4)}, "eq. 11, 12"),
         ({"precedence": (("b", "a"),)}, "must arrive before"),
         ({"buses": (replace(PROBLEM.buses[0], hold=41), PROBLEM.buses[1])}, "hold"),

@@ -45,13 +45,13 @@ def test_the_solvers_agree_on_five_buses(layout, policy):
 
 
 @both_policies
-def test_the_outlook_at_an_exit_stop_changes_no_optimum(policy, monkeypatch):
+def test_the_relaxation_at_an_exit_stop_changes_no_optimum(policy, monkeypatch):
     for seed in range(120):
         problem = layout_problem(seed, 3 + seed % 4, "exit")
         unguided = reached(problem, policy, "dp")
         with monkeypatch.context() as patch:
             patch.setattr(search, "_GUIDED", range(1, 17))
-            patch.setattr(search, "_OUTLOOKS", (1,) * (seed % 2))
+            patch.setattr(search, "_RELAXATION_WIDTHS", (1,) * (seed % 2))
             assert reached(problem, policy, "dp") == equals(unguided), seed
 
 

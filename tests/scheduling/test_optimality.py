@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+import mip
 import pytest
 from scheduling.brute_force import equals, optimum, optimum_by_subsets, queue, random_problem, reached
+
+from sumo_busberth.scheduling import Bus, Problem, solve
 
 pytestmark = pytest.mark.parametrize("policy", ["delay", "punctual"])
 
@@ -23,7 +26,7 @@ def test_the_random_problems_cover_the_model(policy):
     assert 50 < len(feasible) < 95
     assert {problem.stop.berths for problem in feasible} == {1, 2, 3, 4}
     for feature in (
-        lambda problem: problem.occupant,
+        lambda problem: problem.occupants,
         lambda problem: problem.precedence,
         lambda problem: problem.preferences,
         lambda problem: problem.stop.berth_lag,
@@ -72,3 +75,21 @@ def test_the_milp_proves_buses_hours_apart(policy):
         )
         problem = replace(problem, buses=tuple(buses))
         assert reached(problem, policy, "milp") == equals(reached(problem, policy, "dp")), seed
+
+
+@pytest.mark.parametrize("berths", [1, 2, 3])
+def test_the_bounds_on_a_queue_cut_off_no_optimum(policy, berths):
+    for seed in range(12):
+        problem = queue(seed, 5, berths)
+        assert reached(problem, policy, "milp") == equals(reached(problem, policy, "dp")), seed
+
+
+def test_python_mip_solves_every_choice_of_order_and_no_forced_one(policy, monkeypatch):
+    calls, optimize = [], mip.Model.optimize
+    monkeypatch.setattr(mip.Model, "optimize", lambda *a, **k: calls.append(1) or optimize(*a, **k))
+    slow, quick, last = Bus("slow", 40, 1, 0), Bus("quick", 5, 50, 1), Bus("last", 9, 9, 2)
+    chain = Problem((slow, quick, last), precedence=(("slow", "quick"), ("quick", "last")))
+    for forced in (Problem((slow,)), chain, Problem((replace(slow, latest=1), quick))):
+        assert reached(forced, policy, "milp") == equals(optimum(forced, policy == "punctual"))
+    assert not calls
+    assert solve(Problem((slow, quick)), policy).slots[0].bus == "quick" and calls

@@ -101,7 +101,7 @@ def test_infeasibility_names_only_the_conflicting_buses(solver):
 def test_infeasibility_mentions_the_occupant_and_the_order(solver):
     tight = replace(QUICK, latest=2)
     with pytest.raises(InfeasibleError, match=r"bus quick .* behind the bus already in the stop"):
-        solve(Problem((SLOW, tight), occupant=Occupant(0, 40, 2)), "delay", solver)
+        solve(Problem((SLOW, tight), occupants=Occupant(0, 40, 2)), "delay", solver)
     with pytest.raises(InfeasibleError, match="given the required order"):
         solve(Problem((SLOW, tight), precedence=(("slow", "quick"),)), "delay", solver)
 
@@ -110,7 +110,7 @@ def test_a_named_conflict_is_real_and_minimal():
     def part(problem, ids):
         buses = tuple(bus for bus in problem.buses if bus.id in ids)
         precedence = tuple(pair for pair in problem.precedence if ids.issuperset(pair))
-        return Problem(buses, problem.stop, problem.occupant, precedence)
+        return Problem(buses, problem.stop, problem.occupants, precedence)
 
     conflicts = 0
     for problem in (random_problem(seed, 4) for seed in range(150)):
@@ -168,7 +168,7 @@ def test_a_missing_back_end_says_how_to_get_it(capfd):
         (lambda: Bus("a", 1, 1, 10, 9), "latest .* is before earliest"),
         (lambda: StopModel(berths=0), "berths must be at least 1"),
         (lambda: Problem((SLOW, SLOW)), "occurs twice"),
-        (lambda: Problem((SLOW,), occupant=Occupant(0, 1, 3)), "berth 3 of 2"),
+        (lambda: Problem((SLOW,), occupants=Occupant(0, 1, 3)), "berth 3 of 2"),
         (lambda: Problem((SLOW,), precedence=(("slow", "ghost"),)), "must name two buses"),
         (lambda: Problem((SLOW, QUICK), precedence=(("slow", "quick"), ("quick", "slow"))), "circular"),
         (lambda: solve(Problem((SLOW,)), "fast"), "policy must be"),

@@ -5,7 +5,7 @@ import pytest
 from sumo_busberth.scenarios.demand import Trip, draw_trips
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scheduling import Problem, StopModel, check, solve
-from sumo_busberth.scheduling.schedule import Schedule
+from sumo_busberth.scheduling.problem import Schedule
 from sumo_busberth.studies.paper.idealised import Simulation
 
 

@@ -12,7 +12,7 @@ from sumo_busberth.control.snapshot import Decision, Stop
 from sumo_busberth.control.stop.plan.time_constants import stop_model
 from sumo_busberth.predict.greens import braking_lead, next_green
 from sumo_busberth.scheduling import Problem
-from sumo_busberth.scheduling.occupancy import Occupancy
+from sumo_busberth.scheduling.timing import Occupancy
 
 LEAST_SPREAD = 0.7
 """The standard deviation of any arrival, in seconds."""

@@ -32,7 +32,7 @@ def _phases(stop: StopModel, bus: Bus, slot: Slot) -> list[tuple[float, str]]:
 def draw_schedule(ax: Axes, problem: Problem, schedule: Schedule) -> None:
     """Draws one bar per bus in the row of its berth, with a legend above the axes."""
     buses = {bus.id: bus for bus in problem.buses}
-    stays: list[Slot | Occupant] = [*schedule.slots, *problem.present]
+    stays: list[Slot | Occupant] = [*schedule.slots, *problem.occupants]
     span = max((s.departure for s in stays), default=0) - min((s.arrival for s in stays), default=0)
     used = set()
     for stay in stays:

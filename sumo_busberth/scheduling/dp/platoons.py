@@ -7,10 +7,112 @@ import math
 from collections import defaultdict
 from operator import itemgetter
 
-from sumo_busberth.scheduling.dp.platoon_bounds import Bounds, Remainder
 from sumo_busberth.scheduling.dp.trail import Trail
 from sumo_busberth.scheduling.instance import Instance
-from sumo_busberth.scheduling.occupancy import ROUNDING
+from sumo_busberth.scheduling.timing import ROUNDING
+
+
+class SortedJobs:
+    """The jobs of one instance, sorted in each of the ways that the bounds need."""
+
+    def __init__(self, instance: Instance) -> None:
+        stop, jobs = instance.stop, instance.jobs
+        self.price, self.berths = instance.price, stop.berths
+        self.gap = min(stop.headway, stop.departure_headway, *(job.stay for job in jobs))
+        self.extra = (stop.berths - 1) * self.gap
+        self.stays = sorted((job.stay, job.bit) for job in jobs)
+        self.dues = sorted((job.due, job.bit) for job in jobs if job.due < math.inf)
+        self.latests = sorted((job.latest, job.bit) for job in jobs if job.latest < math.inf)
+        self.by_ratio = sorted(
+            ((job.bit, job.weight, job.stay, job.soonest, job.due) for job in jobs),
+            key=lambda job: -self.ratio(job[1], job[2]),
+        )
+
+    def ratio(self, weight: float, stay: float) -> float:
+        """Weight per second of berth time."""
+        return weight / max(stay + self.extra, 1e-9)
+
+
+class PlatoonBound:
+    """Lower bounds on what one set of buses will cost, whatever came before it.
+
+    All rest on one fact. A bus and the P-th bus after it are in different platoons, so the later one
+    arrives at least P - 1 gaps after the earlier one departs, a gap being the lesser of the two headways.
+    The stop therefore does no better than P independent berths on which each stay is P - 1 gaps longer.
+    """
+
+    def __init__(self, bounds: SortedJobs, rest: int) -> None:
+        berths, gap, extra = bounds.berths, bounds.gap, bounds.extra
+        self._bounds = bounds
+        self._jobs = jobs = [job for job in bounds.by_ratio if rest & job[0]]
+
+        # P berths do no better than one that is P times as fast and serves by falling ratio.
+        total = elapsed = finished = weighted_stays = 0.0
+        for _, weight, stay, _, _ in jobs:
+            total += weight
+            elapsed += stay + extra
+            finished += weight * elapsed
+            weighted_stays += weight * (stay + extra)
+        self._weight = total
+        self._top_ratio = bounds.ratio(jobs[0][1], jobs[0][2]) if jobs else 0.0
+        # The berths open one gap apart. That counts by its mean, less a term in its variance.
+        stagger = total * extra / 2 - self._top_ratio * berths * (berths * berths - 1) * gap * gap / 24
+        self._delay_from_zero = (
+            (finished + weighted_stays * (berths - 1) / 2) / berths - total * extra + stagger
+        )
+
+        # The k-th departure is no sooner than that of the k shortest stays, grouped into full platoons.
+        self._finishes = finishes = [stay for stay, bit in bounds.stays if rest & bit]
+        for k in range(1, len(finishes)):
+            finishes[k] += k * gap if k < berths else finishes[k - berths] + extra
+        self._dues = [due for due, bit in bounds.dues if rest & bit]
+        self._latests = [latest for latest, bit in bounds.latests if rest & bit]
+
+    def to_come(self, departure: float, ready: float, empty: float, room: int, ceiling: float) -> float:
+        """The least that these buses add to the cost. Infinite if they must miss a window or cost `ceiling`.
+
+        The last bus so far leaves at `departure`, the next may arrive at `ready`, `room` more can join
+        the platoon, and if none does, the stop is empty at `empty`.
+        """
+        bounds, finishes, latests = self._bounds, self._finishes, self._latests
+        berths, gap = bounds.berths, bounds.gap
+        delay = self._delay_from_zero + self._weight * empty
+        if room:
+            wait = empty - ready
+            unevenness = (berths - room) * (wait / berths + gap) / 2
+            delay -= room * wait * (self._weight / berths + self._top_ratio * unevenness)
+        if delay >= ceiling:
+            return math.inf
+        if latests and (ready > latests[0] or (len(latests) > room and empty + room * gap > latests[room])):
+            return math.inf
+
+        # Match the k-th departure with the k-th due time, and with the latest arrival P places on.
+        lateness = 0.0
+        dues, next_platoon = self._dues, empty + room * gap
+        for k, leave in enumerate(finishes):
+            leave += ready
+            if room:
+                behind = departure + (k + 1) * gap if k < room else next_platoon + finishes[k - room]
+                if behind > leave:
+                    leave = behind
+            if k < len(dues) and leave > dues[k]:
+                lateness += leave - dues[k]
+            if k + berths < len(latests) and leave + bounds.extra > latests[k + berths]:
+                return math.inf
+        if lateness * bounds.price + delay >= ceiling:
+            return math.inf
+
+        # Each bus as if it were the next: the better bound when arrivals or holds are far apart.
+        delay_alone = lateness_alone = 0.0
+        for _, weight, stay, soonest, due in self._jobs:
+            leave = ready + stay
+            if leave < soonest:
+                leave = soonest
+            delay_alone += weight * leave
+            if leave > due:
+                lateness_alone += leave - due
+        return max(lateness, lateness_alone) * bounds.price + max(delay, delay_alone)
+
 
 Step = tuple[float, float, float, int, Trail]
 """Cost so far; the last bus's arrival, departure and berth; the trail."""
@@ -18,7 +120,7 @@ Step = tuple[float, float, float, int, Trail]
 Label = tuple[float, int, float, float, float, float, int, Trail]
 """Bound on the final cost; buses to come; cost so far; `departure`, `ready`, `empty`, `room`; the trail.
 
-The four named values are those of `Remainder.to_come`: all that the future depends on.
+The four named values are those of `PlatoonBound.to_come`: all that the future depends on.
 """
 
 
@@ -26,7 +128,7 @@ class Platoons:
     """The partial schedules of a linear stop at which every bus may use every berth."""
 
     def __init__(self, instance: Instance) -> None:
-        self._instance, self._bounds = instance, Bounds(instance)
+        self._instance, self._bounds = instance, SortedJobs(instance)
 
     def first(self, ceiling: float) -> list[Label]:
         everyone = (1 << len(self._instance.jobs)) - 1
@@ -72,12 +174,14 @@ def extend(instance: Instance, layer: list[Label]) -> dict[int, list[Step]]:
     return steps
 
 
-def prune(instance: Instance, bounds: Bounds, steps: dict[int, list[Step]], ceiling: float) -> list[Label]:
+def prune(
+    instance: Instance, bounds: SortedJobs, steps: dict[int, list[Step]], ceiling: float
+) -> list[Label]:
     """Keeps the steps that no other step dominates and that may still end below `ceiling`."""
     berths, headway, lag = instance.stop.berths, instance.stop.headway, instance.stop.berth_lag
     layer: list[Label] = []
     for rest, rivals in steps.items():
-        to_come = Remainder(bounds, rest).to_come
+        to_come = PlatoonBound(bounds, rest).to_come
         rivals.sort(key=itemgetter(0))
         cheaper: list[tuple[float, float, float, int]] = []
         for cost, arrival, departure, berth, trail in rivals:

@@ -11,10 +11,9 @@ from typing import Any, Protocol
 from sumo_busberth.scheduling.dp.berths import Berths
 from sumo_busberth.scheduling.dp.platoons import Platoons
 from sumo_busberth.scheduling.dp.trail import unwind
-from sumo_busberth.scheduling.instance import Instance
+from sumo_busberth.scheduling.instance import RULES, Instance, best_by_rule
 from sumo_busberth.scheduling.problem import Problem
-from sumo_busberth.scheduling.rules import RULES, best_by_rule
-from sumo_busberth.scheduling.timing import Plan
+from sumo_busberth.scheduling.timing import Decisions
 
 _IMPROVEMENT = 1e-7
 """A schedule must be this much cheaper to replace the one found before it."""
@@ -22,14 +21,14 @@ _FEW = 8
 _NARROW_SWEEPS = ((14, (1, 40, 400)), (9, (4, 40)), (6, (2,)), (0, ()))
 """From so many buses on, the widths of the sweeps before the full one."""
 _GUIDED = range(7, 17)
-"""The numbers of buses for which an `Outlook` saves more than it costs."""
-_OUTLOOKS, _GUIDED_WIDTH = (6, 50), 8
-"""The widths of the outlooks before the full one, and of the sweep that follows each."""
+"""The numbers of buses for which a `Relaxation` saves more than it costs."""
+_RELAXATION_WIDTHS, _GUIDED_WIDTH = (6, 50), 8
+"""The widths of the relaxations before the full one, and of the sweep that follows each."""
 
 
 @contextmanager
 def _no_cycle_collection() -> Iterator[None]:
-    """An outlook keeps many small objects and no cycle. Looking through them takes a quarter of its time."""
+    """A relaxation keeps many small objects and no cycle. Searching them takes a quarter of its time."""
     collecting = gc.isenabled()
     gc.disable()
     try:
@@ -39,7 +38,7 @@ def _no_cycle_collection() -> Iterator[None]:
             gc.enable()
 
 
-def search(problem: Problem, punctual: bool, work_limit: int | None) -> tuple[Plan | None, bool]:
+def search(problem: Problem, punctual: bool, work_limit: int | None) -> tuple[Decisions | None, bool]:
     """The best plan found in about `work_limit` partial schedules, if any, and whether that is proven.
 
     A sweep that runs out of work ends with one partial schedule a step, so the limit is exceeded by
@@ -68,7 +67,7 @@ class _Layers(Protocol):
 class _Search:
     def __init__(self, problem: Problem, punctual: bool, work: int) -> None:
         self.work_left = work
-        self.plan: Plan | None = None
+        self.plan: Decisions | None = None
         self._instance = instance = Instance(problem, punctual)
         self._layers: _Layers = Platoons(instance) if instance.in_platoons else Berths(instance)
         self._cost = math.inf
@@ -89,10 +88,10 @@ class _Search:
     def guided_sweeps(self) -> bool:
         """The same at an `exit` stop, where the bounds of the other layouts are too weak."""
         assert isinstance(self._layers, Berths)
-        for width in (*_OUTLOOKS, sys.maxsize):
-            outlook = self._layers.look_ahead(self._cost, width, self.work_left)
-            self.work_left -= outlook.work
-            if outlook.complete:
+        for width in (*_RELAXATION_WIDTHS, sys.maxsize):
+            relaxation = self._layers.look_ahead(self._cost, width, self.work_left)
+            self.work_left -= relaxation.work
+            if relaxation.complete:
                 return self.sweeps((_GUIDED_WIDTH,))
             self.sweep(_GUIDED_WIDTH)
             if self.work_left <= 0:

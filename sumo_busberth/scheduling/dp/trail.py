@@ -2,7 +2,7 @@
 
 from typing import TypeAlias
 
-from sumo_busberth.scheduling.timing import Plan
+from sumo_busberth.scheduling.timing import Decisions
 
 Trail: TypeAlias = "tuple[str, int, Trail] | None"
 """A bus, the berth that it takes or `LEAVES`, and the trail before that."""
@@ -10,7 +10,7 @@ Trail: TypeAlias = "tuple[str, int, Trail] | None"
 LEAVES = 0
 
 
-def unwind(trail: Trail) -> Plan:
+def unwind(trail: Trail) -> Decisions:
     order, berths, leaving = [], [], []
     while trail is not None:
         name, berth, trail = trail
@@ -19,4 +19,4 @@ def unwind(trail: Trail) -> Plan:
         else:
             order.append(name)
             berths.append(berth)
-    return Plan(order[::-1], berths[::-1], leaving[::-1])
+    return Decisions(order[::-1], berths[::-1], leaving[::-1])

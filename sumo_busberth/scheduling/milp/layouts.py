@@ -20,7 +20,7 @@ from typing import Any
 from mip import BINARY, xsum
 
 from sumo_busberth.scheduling.milp.formulation import Formulation
-from sumo_busberth.scheduling.timing import Plan
+from sumo_busberth.scheduling.timing import Decisions
 
 
 class LayoutFormulation(Formulation):
@@ -88,9 +88,9 @@ class LayoutFormulation(Formulation):
         big_m = max(0.0, self._ranges.last_out[m] - self._ranges.first_out[n] + gap)
         self._require(self._t_out[n] - self._t_out[m] - gap + big_m * (1 - condition))  # eq. 11
 
-    def plan(self) -> Plan:
+    def plan(self) -> Decisions:
         jobs = self._instance.jobs
         order = sorted(self._buses, key=lambda n: self._t_in[n].x)
         leaving = sorted(order, key=lambda n: self._t_out[n].x) if self._ordered_exit else []
         berths = [round(self._berth[n].x) for n in order]
-        return Plan([jobs[n].id for n in order], berths, [jobs[n].id for n in leaving])
+        return Decisions([jobs[n].id for n in order], berths, [jobs[n].id for n in leaving])

@@ -1,19 +1,79 @@
-"""Solves the MILP in two stages: least lateness, then least delay at that lateness."""
+"""Solves the MILP with python-mip in two stages: least lateness, then least delay at that lateness."""
 
+import functools
+import logging
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib.metadata import version
 from typing import Any
 
+import mip
 from mip import INT_MAX, OptimizationStatus
 
+from sumo_busberth.scheduling.dp.search import search
 from sumo_busberth.scheduling.errors import SolverError
-from sumo_busberth.scheduling.instance import Instance
-from sumo_busberth.scheduling.milp.backends import new_model
+from sumo_busberth.scheduling.instance import Instance, Score, best_by_rule, score
+from sumo_busberth.scheduling.milp.formulation import Ranges
 from sumo_busberth.scheduling.milp.layouts import LayoutFormulation
 from sumo_busberth.scheduling.milp.platoons import PlatoonFormulation
-from sumo_busberth.scheduling.milp.ranges import Ranges
 from sumo_busberth.scheduling.problem import Problem
-from sumo_busberth.scheduling.rules import Score, best_by_rule, score
-from sumo_busberth.scheduling.timing import Plan
+from sumo_busberth.scheduling.timing import Decisions
+
+_REMEDIES = {
+    "cbc": "reinstall it with `pip install --force-reinstall mip cbcbox`",
+    "highs": "install it with `pip install highsbox`",
+    "gurobi": "install Gurobi with a licence and set GUROBI_HOME",
+}
+
+
+@functools.cache
+def load_backend(backend: str) -> None:
+    """Loads the back end's library, once per process, or raises SolverError."""
+    if backend not in _REMEDIES:
+        raise ValueError(f"backend must be one of {', '.join(_REMEDIES)}, not {backend!r}")
+    log = logging.getLogger("mip")
+    level = log.level
+    log.setLevel(logging.CRITICAL)  # mip logs a failed load as well as raising
+    try:
+        mip.Model(solver_name=backend)
+    except (OSError, ImportError, NameError, mip.MipBaseException) as error:
+        raise SolverError(f"python-mip cannot load its {backend} back end; {_REMEDIES[backend]}") from error
+    finally:
+        log.setLevel(level)
+
+
+@functools.cache
+def _is_mip_1() -> bool:
+    return version("mip").startswith("1.")
+
+
+@contextmanager
+def _new_model(backend: str) -> Iterator[Any]:
+    """An empty model that is solved to a zero gap, on one thread."""
+    model = mip.Model(solver_name=backend)
+    model.verbose = 0
+    model.max_mip_gap = 0
+    model.max_mip_gap_abs = 1e-6
+    if backend == "cbc":
+        # On models this small, cuts and heuristics cost more than the nodes that they save.
+        # CBC's preprocessing is also known to declare feasible big-M models infeasible.
+        model.cuts = model.clique = model.preprocess = 0
+        mip.cbc.cbc_set_parameter(model.solver, "heur", "off")
+        # By default, strong branching takes half of CBC's time. A little of it gives as small a tree.
+        # Leave `trust` above 0, at which CBC can crash.
+        mip.cbc.cbc_set_parameter(model.solver, "strong", "2")
+        mip.cbc.cbc_set_parameter(model.solver, "trust", "1")
+        if _is_mip_1():  # the CBC that comes with it on macOS prints the symmetries that it finds
+            mip.cbc.cbc_set_parameter(model.solver, "Orbital", "off")
+    else:
+        model.threads = 1
+    try:
+        yield model
+    finally:
+        # Model and solver refer to each other, so the solver's memory would wait for the garbage collector.
+        model.solver = None
+
 
 _TIE = 1e-5
 """Seconds of lateness within which two schedules are equally punctual."""
@@ -21,28 +81,36 @@ _AGREEMENT = 1e-3
 """How far the solver's objective may lie below that of its plan, timed exactly, for a proof to count."""
 
 
-def optimise(problem: Problem, punctual: bool, backend: str, node_limit: int | None) -> Plan | None:
+def optimise(problem: Problem, punctual: bool, backend: str, node_limit: int | None) -> Decisions | None:
     """The best plan found with at most `node_limit` nodes a stage, or None if there provably is none."""
     instance = Instance(problem, punctual)
     ranges = Ranges(instance)
     if ranges.contradictory:
         return None
-    with new_model(backend) as model:
-        return _stages(model, problem, instance, ranges, node_limit)
+    if ranges.order_is_forced:
+        # With no order to choose, the best berths follow from one pass through the buses.
+        return search(problem, punctual, None)[0]
+    known = best_by_rule(problem, instance)
+    if known:
+        ranges.narrow(known[1])
+    with _new_model(backend) as model:
+        return _stages(model, problem, instance, ranges, known, node_limit)
 
 
 def _stages(
-    model: Any, problem: Problem, instance: Instance, ranges: Ranges, node_limit: int | None
-) -> Plan | None:
-    plan, best = best_by_rule(problem, instance) or (None, Score(math.inf, math.inf))
-    unavoidable = sum(
-        max(0.0, out - job.due) for out, job in zip(ranges.first_out, instance.jobs, strict=True)
-    )
+    model: Any,
+    problem: Problem,
+    instance: Instance,
+    ranges: Ranges,
+    known: tuple[Decisions, Score] | None,
+    node_limit: int | None,
+) -> Decisions | None:
+    plan, best = known or (None, Score(math.inf, math.inf))
     formulation = (PlatoonFormulation if instance.in_platoons else LayoutFormulation)(model, instance, ranges)
     proven = True
     for term in ("lateness", "delay"):
         objective = getattr(formulation, term)
-        if term == "delay" or (objective.expr and best.lateness > unavoidable + _TIE):
+        if term == "delay" or (objective.expr and best.lateness > ranges.unavoidable + _TIE):
             status = _minimise(model, objective, getattr(best, term), node_limit)
             if status in (OptimizationStatus.INFEASIBLE, OptimizationStatus.INT_INFEASIBLE) and plan is None:
                 return None

@@ -77,7 +77,7 @@ class Simulation:
         buses = tuple(
             replace(a.bus, earliest=now + a.to_go, latest=now + SPEED_RATIO * a.to_go) for a in coming
         )
-        problem, limit = Problem(buses, self.stop, omega), REPLAN_WORK_LIMIT[self.solver]
+        problem, limit = Problem(buses, self.stop, (omega,) if omega else ()), REPLAN_WORK_LIMIT[self.solver]
         try:
             return solve(problem, self.policy, self.solver, work_limit=limit)
         except (InfeasibleError, SolverError):

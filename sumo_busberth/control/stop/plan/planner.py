@@ -60,9 +60,8 @@ class Planner:
         problem = Problem(
             tuple(self._bus(bus, now, window_of[bus], model) for bus in near),
             model,
-            None,
+            self._occupants(in_stop, now, model),
             *self._orders(near, now, window_of, current),
-            occupants=self._occupants(in_stop, now, model),
         )
         by_id = {bus.id: bus for bus in near}
         schedule, proven = self._solve(problem)

@@ -12,7 +12,7 @@ import sumo_busberth
 from sumo_busberth.scheduling import Bus, Layout, Problem, StopModel, best_in_order, schedule_in_order, solve
 
 problem = Problem((Bus("a", 40, 10, 8), Bus("b", 8, 25, 10)), StopModel(2, layout="open"))
-print(get_args(Layout), round(best_in_order(problem, ["b", "a"]).weighted_delay, 3), problem.present)
+print(get_args(Layout), round(best_in_order(problem, ["b", "a"]).weighted_delay, 3), problem.occupants)
 print(round(schedule_in_order(problem, ["a", "b"]).weighted_delay, 3))
 
 
