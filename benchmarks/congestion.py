@@ -8,8 +8,8 @@ import sumolib
 from lxml import etree
 
 from sumo_busberth.cosim.launch import config, install
-from sumo_busberth.scenarios.demand import BRANCHES, draw_trips
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.sources.paper import BRANCHES, draw_trips
 
 APPROACH = 300.0
 """Metres before the stop's edge from which the added buses drive, where the route is that long."""

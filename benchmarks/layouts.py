@@ -27,10 +27,11 @@ from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.report.leading import INCIDENTS
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.scenarios.bundled import STOP
-from sumo_busberth.scenarios.demand import Trip, draw_trips
 from sumo_busberth.scenarios.elements import read
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.plan import Arrival
+from sumo_busberth.scenarios.sources.paper import draw_trips
 from sumo_busberth.scheduling import Bus, Layout, Problem, StopModel, schedule_in_order
 
 THEORY: dict[Layout, float] = {"linear": 4 / 3, "exit": 3 / 2, "open": 2, "independent": 2}
@@ -73,7 +74,7 @@ def in_sumo(layout: Layout, mean: float, buses: int) -> float:
     """Buses come on one lane, at a rate that no layout can serve."""
     times = [max(1, round(dwell)) for dwell in dwells(buses + 2 * WARM_UP, mean)]
     departs = (max(0, n - WARM_UP) * mean / 2.2 for n in range(len(times)))
-    trips = [Trip(str(n), "L", "west", round(at), times[n], 1, None) for n, at in enumerate(departs)]
+    trips = [Arrival(str(n), "L", "west", round(at), times[n], 1, None) for n, at in enumerate(departs)]
     with tempfile.TemporaryDirectory() as scratch:
         params, output = ScenarioParams(layout=layout, passing_lane=False, step_length=1), Path(scratch, "o")
         config = generate(params, Path(scratch), trips=trips)

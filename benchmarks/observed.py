@@ -23,11 +23,10 @@ from sumo_busberth.inputs.gtfs.feed import read_feed
 from sumo_busberth.report.answer.tables import OPERATOR, PASSENGERS
 from sumo_busberth.report.import_report import check_picture
 from sumo_busberth.report.verdicts import verdict
-from sumo_busberth.scenarios.fitting.check import checks
-from sumo_busberth.scenarios.fitting.observed import Observations, fitted_plan
-from sumo_busberth.scenarios.fitting.plain_run import simulate
-from sumo_busberth.scenarios.importing.from_feed import Extras
 from sumo_busberth.scenarios.plan import Plan
+from sumo_busberth.scenarios.sources.feed.plan import Extras
+from sumo_busberth.scenarios.sources.records.check import checks, simulate
+from sumo_busberth.scenarios.sources.records.plan import Observations, fitted_plan
 from sumo_busberth.scenarios.writer import write_scenario
 
 RECORDED_HOURS = 0, math.inf

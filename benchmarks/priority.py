@@ -17,9 +17,10 @@ from tables import header, row
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.results.measures import run_figures
-from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
-from sumo_busberth.scenarios.corridor.parameters import CorridorParams
-from sumo_busberth.scenarios.corridor.tables import read_tables
+from sumo_busberth.scenarios.generate import generate
+from sumo_busberth.scenarios.parameters import CorridorParams
+from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
+from sumo_busberth.scenarios.sources.tables.reading import read_tables
 
 EXAMPLE = Path(__file__).parent.parent / "examples" / "arterial"
 ARTERIAL = CorridorParams(cars_per_hour=600, cross_per_hour=250, wave_speed=12.5, step_length=1)
@@ -35,7 +36,7 @@ def measure(scenario, policy, priority, seed):
     with tempfile.TemporaryDirectory() as scratch:
         if isinstance(scenario, CorridorParams):
             tables = read_tables(*(EXAMPLE / f"{name}.csv" for name in ("stops", "lines", "demand")))
-            scenario = generate_corridor(Corridor(tables, replace(scenario, seed=seed)), Path(scratch))
+            scenario = generate(CorridorSpec(tables, replace(scenario, seed=seed)), Path(scratch))
         result = run_one(RunSpec(("-c", str(scenario)), (), settings, seed))
     trips = {(trip.bus, trip.id): trip.trip_time for trip in result.trips if trip.trip_time is not None}
     return run_figures(result), trips

@@ -14,9 +14,7 @@ from pathlib import Path
 from lxml import etree
 
 from sumo_busberth.control.settings import ControlSettings, Settings, UncertaintySettings
-from sumo_busberth.scenarios import layouts
-from sumo_busberth.scenarios.elements import Element, add, write
-from sumo_busberth.scenarios.netconvert import netconvert
+from sumo_busberth.scenarios.elements import Element, add, netconvert, plain_xml, to_bytes
 
 DEMAND_END, END = 240, 2400
 """Seconds until which vehicles depart, and after which a run is given up."""
@@ -110,7 +108,7 @@ def _network(rng: random.Random, blocks: list[Block], speed: float) -> Element:
             add(beside if block.kerb == "car lane" else before, "lane", index=1, allow="passenger")
     add(nodes, "node", id="end", x=x + 120, y=0)
     edge("away", f"start{len(blocks)}", "end", 2)
-    return netconvert(node=nodes, edge=edges, connection=links)
+    return netconvert(plain_xml(node=nodes, edge=edges, connection=links))
 
 
 def _stops(blocks: list[Block]) -> Element:
@@ -120,8 +118,9 @@ def _stops(blocks: list[Block]) -> Element:
         stop = add(
             root, "busStop", id=block.stop, lane=lane, startPos=block.before_stop, endPos=block.stop_end
         )
+        if block.kerb == "independent":
+            add(root, "parkingArea", **stop.attrib, roadsideCapacity=block.berths)
         stop.set("personCapacity", "100")
-        layouts.add_bays(root, stop, block.berths, "independent" if block.kerb == "independent" else "linear")
     return root
 
 
@@ -175,7 +174,9 @@ def _buses(rng: random.Random, root: Element, blocks: list[Block], types: list[s
         bus = add(root, "vehicle", id=f"bus{index}", type=rng.choice(types), line=line, depart=depart, **more)
         add(bus, "route", edges=_route(blocks, joins))
         for block in blocks[joins.number if joins else 0 :]:
-            place = layouts.call_at(block.stop, "independent" if block.kerb == "independent" else "linear")
+            place = {"busStop": block.stop} | (
+                {"parkingArea": block.stop} if block.kerb == "independent" else {}
+            )
             stop = add(bus, "stop", duration=rng.randint(4, 40), **place)
             if timetable and block is blocks[0]:
                 stop.set("until", str(depart + rng.randint(30, 150)))
@@ -213,7 +214,7 @@ def random_street(seed: int, folder: Path) -> Street:
         "route-files": routes,
     }
     for option, root in files.items():
-        write(root, folder / f"{option}.xml")
+        (folder / f"{option}.xml").write_bytes(to_bytes(root))
         arguments += [f"--{option}", str(folder / f"{option}.xml")]
     policy, min_speed = (
         rng.choice(("punctual", "punctual", "corridor", "corridor", "fixed")),

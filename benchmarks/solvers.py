@@ -18,8 +18,8 @@ from typing import TypeVar, get_args
 from printed_model import solve_as_printed
 from tables import header, row
 
-from sumo_busberth.scenarios.demand import draw_trips
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.sources.paper import draw_trips
 from sumo_busberth.scheduling import (
     REPLAN_WORK_LIMIT,
     Bus,

@@ -20,11 +20,10 @@ from tables import header, row
 
 from sumo_busberth.cosim.launch import config, install
 from sumo_busberth.scenarios import bundled
-from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
-from sumo_busberth.scenarios.corridor.model import Line, Stop, Tables
-from sumo_busberth.scenarios.corridor.parameters import CorridorParams
 from sumo_busberth.scenarios.generate import generate
-from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.parameters import CorridorParams, ScenarioParams
+from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
+from sumo_busberth.scenarios.sources.tables.reading import LineRow, StopRow, Tables
 
 PROGRAM = Path(__file__).parents[1] / "run_cosim.py"
 OUTPUTS = ["--device.emissions.probability", "1", "--fcd-output.attributes", "x,speed"] + [
@@ -87,13 +86,14 @@ def ratio(name: str, run: Run, base: Run, sumo_options: list[str], repeats: int)
 
 def busway(stops: int, lines: int, scratch: str) -> Path:
     """Two berths every 550 m. Each line runs every five minutes, and takes on six persons a bus and stop."""
-    platforms = tuple(Stop(f"s{number}", 550.0, 2) for number in range(stops))
+    platforms = tuple(StopRow(f"s{number}", 550.0, 2) for number in range(stops))
     hourly = (72.0,) * (stops - 1)
     services = tuple(
-        Line(f"L{number}", 300.0, 150.0, 0, (*hourly, 0.0), (0.0, *hourly), 180.0) for number in range(lines)
+        LineRow(f"L{number}", 300.0, 150.0, 0, (*hourly, 0.0), (0.0, *hourly), 180.0)
+        for number in range(lines)
     )
     params = CorridorParams(duration=5400, boarding_time=1.6, step_length=1.0, sigma=0.3)
-    return generate_corridor(Corridor(Tables(platforms, services), params), Path(scratch, str(stops)))
+    return generate(CorridorSpec(Tables(platforms, services), params), Path(scratch, str(stops)))
 
 
 def time_corridor(scratch: str, repeats: int) -> None:

@@ -17,7 +17,7 @@ from typing import Literal, get_args, get_origin, get_type_hints
 from sumo_busberth import ReadyBus
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.results.catalogue import MEASURES, Group
-from sumo_busberth.results.columns import COLUMNS, ROWS
+from sumo_busberth.results.tables import COLUMNS, ROWS
 from sumo_busberth.scenarios.benchmark import BENCHMARKS
 
 DOCS = Path(__file__).parent

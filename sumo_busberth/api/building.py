@@ -27,7 +27,7 @@ def generate(
     Each table is a CSV file, a DataFrame, or a list of dictionaries. `parameters` are the options of the
     command `generate`, such as `duration=3600`. Without `out`, the files last until Python ends.
     """
-    from sumo_busberth.scenarios.generating import generate_scenario
+    from sumo_busberth.scenarios.generate import generate_scenario
 
     plain = read_tables(parameters).data  # NumPy's numbers become Python's
     with table_paths(stops=stops, lines=lines, demand=demand) as tables:

@@ -12,10 +12,9 @@ from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.report import wording
 from sumo_busberth.report.leading import headline, incidents, leading
-from sumo_busberth.results.files import prepare_folder, write_run
+from sumo_busberth.results.files import prepare_folder, read_run, write_run
 from sumo_busberth.results.measures import MEASURES, Figures
 from sumo_busberth.results.records import RunResult
-from sumo_busberth.results.stored import read_run
 from sumo_busberth.studies import tidy
 from sumo_busberth.studies.assumptions import without_seeds
 from sumo_busberth.studies.paired import Comparison

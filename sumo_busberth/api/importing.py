@@ -7,16 +7,22 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.fields import clock
 from sumo_busberth.inputs.gtfs.feed import Feed, named_date, read_feed
-from sumo_busberth.inputs.gtfs.fields import clock
 from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.inputs.gtfs.timetable import read_timetable
 from sumo_busberth.inputs.scenario_file import FILE_NAME, read_scenario_file
-from sumo_busberth.scenarios.corridor.wording import count
-from sumo_busberth.scenarios.fitting.service import usual_starts
-from sumo_busberth.scenarios.importing.choice import chosen_date, chosen_hours, feed_path
-from sumo_busberth.scenarios.importing.from_feed import Extras, FeedPlan, plan_from_feed
+from sumo_busberth.inputs.suggest import count
 from sumo_busberth.scenarios.plan import Plan
+from sumo_busberth.scenarios.sources.feed.plan import (
+    Extras,
+    ImportedPlan,
+    chosen_date,
+    chosen_hours,
+    feed_path,
+    plan_from_feed,
+)
+from sumo_busberth.scenarios.sources.records.service import usual_starts
 
 
 @dataclass(frozen=True)
@@ -56,7 +62,7 @@ def _from_timetable(
     hours: tuple[float, float],
     extras: Extras,
     scratch: Path,
-) -> FeedPlan:
+) -> ImportedPlan:
     chosen = feed.choose(routes)
     date = day or feed.usual_date(chosen)
     made = plan_from_feed(feed, read_timetable(feed, date, chosen, hours), extras, scratch)
@@ -95,8 +101,8 @@ def import_feed(
     """
     from sumo_busberth.report.import_report import write_import_report
     from sumo_busberth.report.verdicts import caveat_of, verdict
-    from sumo_busberth.scenarios.fitting.check import check_scenario
-    from sumo_busberth.scenarios.fitting.observed import fitted_plan
+    from sumo_busberth.scenarios.sources.records.check import check_scenario
+    from sumo_busberth.scenarios.sources.records.plan import fitted_plan
     from sumo_busberth.scenarios.writer import write_scenario
 
     day, hours = chosen_date(date), chosen_hours(start, end)
@@ -120,7 +126,7 @@ def import_feed(
         elif source:
             made = _from_timetable(source, day, routes, hours, extras, Path(scratch))
         progress("Writing the scenario", 0)
-        written = write_scenario(made.plan, out, seed=seed, net=made.net)
+        written = write_scenario(made.plan, out, seed=seed)
     summary, notes = _summary(made.plan), (*made.notes, *written.notes)
     checked = check_scenario(made.plan, written.config, seen.patterns, progress) if seen else None
     verdicts = [verdict(check, made.plan) for check in checked.checks] if checked else []

@@ -10,8 +10,7 @@ from sumo_busberth.api.result import Result
 from sumo_busberth.api.stop_design import CONCLUSION, StopDesign
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import arguments
-from sumo_busberth.results.files import FORMULA_STARTS
-from sumo_busberth.results.stored import read_run
+from sumo_busberth.results.files import FORMULA_STARTS, read_run
 from sumo_busberth.studies.assumptions import assumptions
 from sumo_busberth.studies.tidy import FORMAT_VERSION, Factors, Row
 

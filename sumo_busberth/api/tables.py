@@ -13,7 +13,7 @@ from sumo_busberth.inputs import arguments
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from sumo_busberth.results.columns import Column
+    from sumo_busberth.results.tables import Column
 
 
 def frame(

@@ -7,10 +7,9 @@ from typing import Any
 
 from sumo_busberth.api.building import generate
 from sumo_busberth.cli.display import command_line
-from sumo_busberth.scenarios.corridor.parameters import CorridorParams
-from sumo_busberth.scenarios.corridor.tables import COLUMNS, RANGES
-from sumo_busberth.scenarios.generating import option
-from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.generate import option
+from sumo_busberth.scenarios.parameters import CorridorParams, ScenarioParams
+from sumo_busberth.scenarios.sources.tables.reading import COLUMNS, RANGES
 
 _ONE_STOP = {own.name: own for own in fields(ScenarioParams)}
 _CORRIDOR = {own.name: own for own in fields(CorridorParams)}

@@ -10,10 +10,9 @@ from pathlib import Path
 from sumo_busberth.api.building import import_feed
 from sumo_busberth.cli.display import command_line, print_table
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.gtfs.feed import named_date, read_feed
+from sumo_busberth.inputs.gtfs.feed import Overview, named_date, overview, read_feed
 from sumo_busberth.inputs.gtfs.files import Progress
-from sumo_busberth.inputs.gtfs.overview import Overview, overview
-from sumo_busberth.scenarios.importing.choice import chosen_date, feed_path
+from sumo_busberth.scenarios.sources.feed.plan import chosen_date, feed_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

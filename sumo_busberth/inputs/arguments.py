@@ -12,7 +12,7 @@ from sumo_busberth.control.settings import Conditions, PriorityMode, RunPolicy, 
 from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs.config import Tables, read_tables
 from sumo_busberth.inputs.suggest import nearest
-from sumo_busberth.inputs.tables import build
+from sumo_busberth.inputs.toml_file import build
 
 T = TypeVar("T")
 PathLike = str | os.PathLike[str]

@@ -10,8 +10,7 @@ from typing import Any, TypeVar
 from sumo_busberth.control.policies.own import OwnPolicy
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.tables import build
-from sumo_busberth.inputs.toml_file import Keys, TomlFile, fold, read_toml
+from sumo_busberth.inputs.toml_file import Keys, TomlFile, build, fold, read_toml
 
 S = TypeVar("S", bound=Settings)
 Tables = Mapping[str, Mapping[str, Any]]

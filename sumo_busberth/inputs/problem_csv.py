@@ -3,8 +3,7 @@
 from pathlib import Path
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.csv_file import read_csv
-from sumo_busberth.inputs.csv_rows import TableRow, table_rows
+from sumo_busberth.inputs.csv_table import TableRow, read_csv, table_rows
 from sumo_busberth.inputs.units import PERSONS, SECONDS, Range
 from sumo_busberth.scheduling import Bus
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from sumo_busberth.errors import InputError
 
-FILE_NAME, VERSION = "scenario.json", 1
+FILE_NAME, VERSION = "scenario.json", 2
 MISMATCH = "The model does not match the records"
 """How the warning begins that a fitted scenario differs from its records."""
 IMPORT_WARNS = "The import warns: "
@@ -48,6 +48,8 @@ class ScenarioFile:
     """The digest of each file as it was written, by its path from the .sumocfg's folder."""
     warnings: tuple[str, ...] = ()
     """What the import found that puts the figures in doubt. Every run of the scenario repeats it."""
+    format_version: int = VERSION
+    """Format 1 differs only in its recipe."""
 
     def edited(self) -> list[str]:
         """The files that have been changed or removed since they were written."""
@@ -92,10 +94,10 @@ def read_scenario_file(config: Path) -> ScenarioFile | None:
         raise InputError(f"{path}: not valid JSON ({error}); mend it, or write the scenario again") from None
     if not isinstance(values, dict) or "format_version" not in values or values.get("config") != config.name:
         return None
-    if values["format_version"] != VERSION:
+    if values["format_version"] not in range(1, VERSION + 1):
         raise InputError(
             f"{path}: the file is version {values['format_version']}, "
-            f"but this sumo-busberth reads version {VERSION}; upgrade it"
+            f"but this sumo-busberth reads up to {VERSION}; upgrade it"
         )
     known = {own.name: values[own.name] for own in fields(ScenarioFile) if own.name in values}
     try:

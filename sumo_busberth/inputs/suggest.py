@@ -22,3 +22,8 @@ def some_of(noun: str, names: Sequence[str], most: int = 5) -> str:
     """Such as "signal 'a'" or "signals 'a', 'b' and 3 more"."""
     shown = [repr(name) for name in names[:most]] + [f"{len(names) - most:,} more"] * (len(names) > most)
     return f"{noun} {shown[0]}" if len(shown) == 1 else f"{noun}s {', '.join(shown[:-1])} and {shown[-1]}"
+
+
+def count(number: float, noun: str) -> str:
+    """Such as "1 stop", "2 buses" or "1,200 passengers"."""
+    return f"{number:,.0f} {noun}" + ("" if round(number) == 1 else "es" if noun.endswith("s") else "s")

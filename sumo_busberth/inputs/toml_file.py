@@ -1,13 +1,17 @@
-"""A parsed TOML file that can say on which line a key stands."""
+"""Reads a TOML file, and builds nested dataclasses from its tables. Each error names file, line and key."""
 
+import dataclasses
+import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from types import NoneType, UnionType
+from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
+from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.suggest import fold
+from sumo_busberth.inputs.suggest import fold, nearest
 from sumo_busberth.inputs.text import read_text
 
 __all__ = ["Keys", "TomlFile", "fold", "leaves", "read_toml"]
@@ -108,3 +112,141 @@ def _syntax_error(path: Path, text: str, message: str) -> InputError:
     line = lines[number - 1].strip()[:120]
     hint = next((f" {hint}" for pattern, hint in _HINTS if re.search(pattern, line)), "")
     return InputError(f"{path}, line {number}: not valid TOML: {cause or message}: {line!r}.{hint}")
+
+
+T = TypeVar("T")
+
+_NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: "text in quotes"}
+_LITERAL = re.compile(r"[-+]?[\d.]+|true|false")
+
+
+def build(
+    kind: type[T],
+    file: TomlFile,
+    value: object = None,
+    keys: Keys = (),
+    *,
+    aliases: Mapping[str, str] | None = None,
+) -> T:
+    """Converts `value`, which stands at `keys` in the file, to `kind`. By default it is the whole file.
+
+    `kind` and the fields within it may be a dataclass, bool, int, float, str, Path (relative to the
+    file), Literal, a union, `tuple[X, ...]`, `list[X]`, `dict[str, X]` or Any. `aliases` gives other
+    spellings of Literal values. A dataclass checks ranges by raising ValueError; a message that starts
+    with a field's name is reported at that key. Every failure is an InputError with file, line and key.
+    """
+    builder = _Builder(file, aliases or {}, get_type_hints(kind) if dataclasses.is_dataclass(kind) else {})
+    return cast(T, builder.convert(kind, file.data if value is None else value, keys))
+
+
+@dataclasses.dataclass(frozen=True)
+class _Builder:
+    file: TomlFile
+    aliases: Mapping[str, str]
+    tables: dict[str, Any]
+    """The types of the outermost keys, one of which may know a misplaced key."""
+
+    def convert(self, kind: Any, value: object, keys: Keys) -> object:
+        origin, arguments = get_origin(kind), get_args(kind)
+        if kind in (Any, object):
+            return value
+        if OwnPolicy in arguments and isinstance(value, str) and ":" in value:
+            return self._code(value, keys)
+        if origin in (Union, UnionType):
+            return self._either(
+                [kind for kind in arguments if kind not in (NoneType, OwnPolicy)], value, keys
+            )
+        if origin is Literal:
+            return self._choice(arguments, value, keys)
+        if origin in (tuple, list):
+            items = value if isinstance(value, list) else [value]
+            return origin(self.convert(arguments[0], item, [*keys, i]) for i, item in enumerate(items))
+        if origin is dict:
+            table = self._table(value, keys)
+            return {key: self.convert(arguments[1], item, [*keys, key]) for key, item in table.items()}
+        if dataclasses.is_dataclass(kind):
+            return self._record(kind, self._table(value, keys), keys)
+        if kind is Path:
+            return self._path(str(self._scalar(str, value, keys)), keys)
+        return self._scalar(kind, value, keys)
+
+    def _mismatch(self, wanted: str, value: object, keys: Keys, hint: str = "") -> InputError:
+        shown = {dict: "a table", list: "a list", bool: str(value).lower()}.get(type(value), f"{value!r:.60}")
+        return self.file.error(keys, f"must be {wanted}, not {shown}.{hint}")
+
+    def _table(self, value: object, keys: Keys) -> dict[str, object]:
+        if not isinstance(value, dict):
+            raise self._mismatch("a table", value, keys)
+        return value
+
+    def _path(self, text: str, keys: Keys) -> Path:
+        if any(character < " " for character in text):
+            raise self._mismatch("a path", text, keys, " Put a path with backslashes in single quotes.")
+        return self.file.path.parent / text
+
+    def _code(self, name: str, keys: Keys) -> OwnPolicy:
+        try:
+            return OwnPolicy.read(name, self.file.path.parent)
+        except PolicyError as error:
+            raise self.file.error(keys, str(error)) from None
+
+    def _scalar(self, kind: type, value: object, keys: Keys) -> object:
+        if kind in (int, float) and isinstance(value, int | float) and not isinstance(value, bool):
+            if not abs(value) < 2**63 or math.isnan(value):
+                raise self._mismatch("a finite number of ordinary size", value, keys)
+            if kind is float or value == int(value):
+                return kind(value)
+        elif type(value) is kind:
+            return value
+        hint = " Write it without quotes." if isinstance(value, str) and _LITERAL.fullmatch(value) else ""
+        raise self._mismatch(_NAMES[kind], value, keys, hint)
+
+    def _either(self, options: list[Any], value: object, keys: Keys) -> object:
+        errors = []
+        for option in options:
+            try:
+                return self.convert(option, value, keys)
+            except InputError as error:
+                errors.append(error)
+        raise errors[0]
+
+    def _choice(self, choices: tuple[object, ...], value: object, keys: Keys) -> object:
+        word = fold(str(value))
+        for choice in choices:
+            if fold(str(choice)) in (word, self.aliases.get(word)):
+                return choice
+        names = [str(choice) for choice in choices]
+        raise self._mismatch(f"one of {', '.join(names)}", value, keys, nearest(word, names))
+
+    def _record(self, kind: Any, table: dict[str, object], keys: Keys) -> object:
+        hints = get_type_hints(kind)
+        fields = {field.name: field for field in dataclasses.fields(kind) if field.init}
+        values = {}
+        for key, value in table.items():
+            name = fold(key)
+            if name not in fields:
+                advice = _advice(name, list(fields), hints, self.tables)
+                raise self.file.error([*keys, key], "unknown key." + advice)
+            if name in values:
+                raise self.file.error([*keys, key], "the key is given twice, in different spellings")
+            values[name] = self.convert(hints[name], value, [*keys, key])
+        for name, field in fields.items():
+            if name not in values and field.default is field.default_factory is dataclasses.MISSING:
+                raise self.file.error([*keys, name], "the key is missing")
+        try:
+            return kind(**values)
+        except ValueError as error:
+            name, _, cause = str(error).partition(" ")
+            if name in fields:
+                raise self.file.error([*keys, name], cause) from None
+            raise self.file.error(keys, str(error)) from None
+
+
+def _advice(name: str, known: list[str], hints: dict[str, Any], tables: dict[str, Any]) -> str:
+    guess = _home(name, hints) or nearest(name, known) or _home(name, tables)
+    return guess or f" The keys here are {', '.join(known)}."
+
+
+def _home(name: str, tables: dict[str, Any]) -> str:
+    homes = (table for table, kind in tables.items() if name in getattr(kind, "__dataclass_fields__", ()))
+    return next((f" It belongs under [{table}]." for table in homes), "")

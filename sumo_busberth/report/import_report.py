@@ -12,10 +12,10 @@ from sumo_busberth.report.pages import write_page
 from sumo_busberth.report.plots.check import draw_check
 from sumo_busberth.report.plots.line_map import draw_map
 from sumo_busberth.report.plots.trips import StopAxis
-from sumo_busberth.scenarios.fitting.check import Check, Checked
-from sumo_busberth.scenarios.fitting.observed import Observations
-from sumo_busberth.scenarios.importing.from_feed import FeedPlan
 from sumo_busberth.scenarios.plan import Plan
+from sumo_busberth.scenarios.sources.feed.plan import ImportedPlan
+from sumo_busberth.scenarios.sources.records.check import Check, Checked
+from sumo_busberth.scenarios.sources.records.plan import Observations
 
 CHECKS_DRAWN = 8
 
@@ -47,7 +47,7 @@ def _map(plan: Plan) -> Figure | None:
     return draw_map(lines, list(at.values()), {names[stop]: at[stop] for stop, _ in termini.most_common()})
 
 
-def _lines(made: FeedPlan) -> list[tuple[str, ...]]:
+def _lines(made: ImportedPlan) -> list[tuple[str, ...]]:
     """A row for each sequence of stops that has a trip in the counted hours."""
     plan, patterns = made.plan, defaultdict(list)
     first, last = plan.counted or (0, float("inf"))
@@ -72,7 +72,7 @@ def _lines(made: FeedPlan) -> list[tuple[str, ...]]:
 
 def write_import_report(
     path: Path,
-    made: FeedPlan,
+    made: ImportedPlan,
     summary: Sequence[str],
     notes: Sequence[str],
     seen: Observations | None,

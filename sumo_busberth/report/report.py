@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from sumo_busberth.inputs.gtfs.fields import clock
+from sumo_busberth.inputs.fields import clock
 from sumo_busberth.report import priority, wording
 from sumo_busberth.report.answer.page import answer_content
 from sumo_busberth.report.answer.sentences import best_policy

@@ -1,6 +1,6 @@
 """Says where two policies leave different numbers unfinished, as their means then cover different people."""
 
-from sumo_busberth.results.journeys import PASSENGER_STATES
+from sumo_busberth.results.measures import PASSENGER_STATES
 from sumo_busberth.studies.paired import Comparison
 
 UNFINISHED = {

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sumo_busberth.inputs.scenario_file import MISMATCH
-from sumo_busberth.scenarios.fitting.check import Check, Measured
 from sumo_busberth.scenarios.plan import Plan
+from sumo_busberth.scenarios.sources.records.check import Check, Measured
 
 TRIP_TIME, HEADWAY_CV, ON_TIME, BOARDINGS, SPREAD_RATIO = 0.03, 0.15, 0.1, 0.1, 1.5
 """The errors up to which we speak of a match. That of the headway spread is a root mean square."""

@@ -1,19 +1,42 @@
-"""Writes a run's folder: a CSV file for each table, summary.json and run.json."""
+"""Writes a run's folder, and reads it again as any release wrote it.
 
+The folder has a CSV file for each table, summary.json and run.json. Where the buses were and which streets
+they took is needed only for plots, and lies in paths.json.gz. What an older release did not store stays
+empty.
+"""
+
+import csv
+import gzip
 import itertools
 import json
-from collections.abc import Iterable, Sequence
+import zlib
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import fields
 from functools import lru_cache
 from pathlib import Path
 from types import NoneType
 from typing import Any
 
+from sumo_busberth.control.settings import MeasureSettings
 from sumo_busberth.errors import InputError
+from sumo_busberth.results.averages import grouped
+from sumo_busberth.results.bus_trips import share_trace
 from sumo_busberth.results.headways import headways
 from sumo_busberth.results.measures import summarise
-from sumo_busberth.results.paths import write_paths
-from sumo_busberth.results.records import RunResult
-from sumo_busberth.results.tables import tables
+from sumo_busberth.results.records import (
+    RunCounts,
+    RunResult,
+    SignalPriority,
+    StopInfo,
+    Stored,
+    Table,
+    Track,
+    Visit,
+)
+from sumo_busberth.results.tables import COLUMNS, Column, tables
+from sumo_busberth.results.travel import Bus, BusTrip, Ride, StopLine, StopTime, Street, StreetMap, Trace
+from sumo_busberth.service.trips import PlannedStop
 
 FORMAT_VERSION = 1
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -86,3 +109,192 @@ def write_run(result: RunResult, folder: Path) -> None:
     _write_json(folder / "run.json", result.provenance)
     if result.tracks or result.streets:
         write_paths(result, folder)
+
+
+FILE = "paths.json.gz"
+
+
+def _centimetres(positions: Iterable[float]) -> list[int]:
+    return [round(100 * metres) for metres in positions]
+
+
+def _metres(positions: Iterable[int]) -> list[float]:
+    return [centimetres / 100 for centimetres in positions]
+
+
+def write_paths(result: RunResult, folder: Path) -> None:
+    traces = {bus.id: bus.trace for bus in result.buses if bus.trace.times}
+    paths = {
+        "tracks": [[t.stop, t.bus, t.visit, list(t.times), _centimetres(t.positions)] for t in result.tracks],
+        "traces": {bus: [t.times, t.edges, _centimetres(t.positions)] for bus, t in traces.items()},
+        "streets": result.streets,
+        "map": result.street_map,
+    }
+    text = json.dumps(paths, separators=(",", ":"), default=vars)
+    (folder / FILE).write_bytes(gzip.compress(text.encode(), compresslevel=1, mtime=0))
+
+
+def read_paths(result: RunResult, folder: Path) -> None:
+    """Adds them to a result that has its buses and trips, if the folder has any."""
+    if not (folder / FILE).exists():
+        return
+    paths = json.loads(gzip.decompress((folder / FILE).read_bytes()))
+    result.tracks = [
+        Track(stop, bus, visit, times, _metres(places)) for stop, bus, visit, times, places in paths["tracks"]
+    ]
+    result.streets = [
+        Street(**street | {"signals": [StopLine(**line) for line in street["signals"]]})
+        for street in paths["streets"]
+    ]
+    result.street_map = StreetMap(**paths.get("map", {}))
+    trips = grouped(result.trips, lambda trip: trip.bus)
+    for bus in result.buses:
+        times, edges, places = paths["traces"].get(bus.id, ([], [], []))
+        bus.trace = Trace(times, edges, _metres(places))
+        share_trace(bus.trace, trips[bus.id])
+
+
+Record = dict[str, Any]
+BEFORE_THEY_EXISTED: Record = {"counted": True, "visit": 1}
+"""What a column would have held in a release that lacks it."""
+NO_PLACE = {
+    "lane": "",
+    "start": 0.0,
+    "end": 0.0,
+    "bus_length": 12.0,
+    "passing_length": 0.0,
+    "passable": False,
+}
+
+
+def _read_json(path: Path) -> Record:
+    try:
+        data = json.loads(path.read_text(encoding="utf-8"))
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}); is this the folder of one run?"
+        ) from None
+    except ValueError as error:
+        raise InputError(f"{path}: not valid JSON ({error})") from None
+    version = data.pop("format_version", None) if isinstance(data, dict) else None
+    if not isinstance(version, int):
+        raise InputError(f"{path}: it has no format_version, so sumo-busberth did not write it")
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: the file is version {version}, "
+            f"but this sumo-busberth reads up to {FORMAT_VERSION}; upgrade it"
+        )
+    return dict(data)
+
+
+def _value(name: str, column: Column, row: Mapping[str, str | None]) -> object:
+    text = row.get(name)
+    if column.kind is str:
+        text = text or ""
+        return text[1:] if text.startswith("'") and text[1:].lstrip(" ").startswith(FORMULA_STARTS) else text
+    if not text:
+        return BEFORE_THEY_EXISTED.get(name)
+    try:
+        return column.kind(float(text))
+    except (ValueError, OverflowError):
+        raise ValueError(f"{name} must be a number, not {text[:40]!r}") from None
+
+
+def _read_table(folder: Path, name: str) -> Table:
+    path, columns = folder / f"{name}.csv", COLUMNS[name]
+    if not path.exists() and name != "visits":
+        return Table(tuple(columns), [])
+    try:
+        with path.open(newline="", encoding="utf-8-sig") as file:
+            reader = csv.DictReader(file)
+            try:
+                if (first := next(iter(columns))) not in (reader.fieldnames or ()):
+                    raise ValueError(f"the header lacks the column {first}")
+                rows = [tuple(_value(key, column, row) for key, column in columns.items()) for row in reader]
+            except (ValueError, csv.Error) as error:
+                raise InputError(f"{path}, line {max(1, reader.line_num)}: {error}") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from None
+    return Table(tuple(columns), rows)
+
+
+def _records(table: Table) -> Iterator[Record]:
+    return (dict(zip(table.columns, row, strict=True)) for row in table.rows)
+
+
+def _known(kind: type, record: Record) -> Record:
+    """The values that a dataclass takes. An empty one leaves the field's default."""
+    return {field.name: record[field.name] for field in fields(kind) if record.get(field.name) is not None}
+
+
+def _trips(tables: Mapping[str, Table]) -> Iterator[BusTrip]:
+    """Only of a folder that has their calls."""
+    calls: defaultdict[tuple[str, str], list[Record]] = defaultdict(list)
+    for call in _records(tables["calls"]):
+        calls[call["bus"], call["trip"]].append(call)
+    for row in _records(tables["trips"]):
+        if own := calls[row["bus"], row["trip"]]:
+            made = [
+                StopTime(c["stop"], c["arrival"], c["departure"], c["number"], c["line"], c["load"])
+                for c in own
+                if c["arrival"] is not None
+            ]
+            planned = tuple(PlannedStop(call["stop"], until=call["scheduled"]) for call in own)
+            given = {"id": row["trip"], "planned": planned, "first": own[0]["number"], "calls": made}
+            yield BusTrip(**_known(BusTrip, row), **given, rests=(False, False), measured=True, unnamed=0)
+
+
+def _buses(table: Table, trips: list[BusTrip]) -> Iterator[Bus]:
+    calls: defaultdict[str, dict[int, StopTime]] = defaultdict(dict)
+    for trip in trips:
+        calls[trip.bus].update((call.number, call) for call in trip.calls)
+    for name, line, state, due, departed, ended, unnamed in table.rows:
+        yield Bus(
+            name,
+            line,
+            (),
+            [],
+            due,
+            departed,
+            unnamed,
+            True,
+            state,
+            ended=ended,
+            calls=list(calls[name].values()),
+        )
+
+
+def _result(summary: Record, provenance: Record, tables: dict[str, Table]) -> RunResult:
+    stops = [
+        StopInfo(name, berths=own["berths"], layout=own.get("layout", "linear"), **own.get("place", NO_PLACE))
+        for name, own in summary["stops"].items()
+    ]
+    visits = [Visit(**_known(Visit, row)) for row in _records(tables["visits"])]
+    counts = RunCounts(**_known(RunCounts, summary["figures"]) | {"fallbacks": summary["fallbacks"]})
+    result = RunResult(
+        summary["policy"], summary["seed"], summary["begin"], summary["end"], stops, visits, [], counts
+    )
+    result.partial, result.notes, result.provenance = summary["partial_reason"], summary["notes"], provenance
+    result.priority, result.arm = summary.get("priority", "none"), summary.get("arm", "")
+    result.trips = list(_trips(tables))
+    result.buses = list(_buses(tables["buses"], result.trips))
+    result.rides = [Ride(**_known(Ride, row)) for row in _records(tables["rides"])]
+    result.signals = [SignalPriority(**_known(SignalPriority, row)) for row in _records(tables["signals"])]
+    measures = _known(MeasureSettings, provenance.get("settings", {}).get("measures", {}))
+    first, last = summary.get("counted", (result.begin, result.end))
+    if first < last and (first, last) != (result.begin, result.end):
+        measures |= {"count_from": first, "count_to": last}
+    result.measures, result.stored = MeasureSettings(**measures), Stored(summary, tables)
+    return result
+
+
+def read_run(folder: Path) -> RunResult:
+    """Its figures and tables are the stored ones, and its records are enough for the report's plots."""
+    summary, provenance = _read_json(folder / "summary.json"), _read_json(folder / "run.json")
+    tables = {name: _read_table(folder, name) for name in COLUMNS}
+    try:
+        result = _result(summary, provenance, tables)
+        read_paths(result, folder)
+    except (KeyError, TypeError, ValueError, AttributeError, OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{folder}: the stored run is damaged ({type(error).__name__}: {error})") from None
+    return result

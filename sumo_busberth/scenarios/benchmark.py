@@ -11,11 +11,10 @@ from sumo_busberth.control.settings import BASELINE_RULES
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.suggest import nearest
 from sumo_busberth.scenarios.bundled import STOP
-from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
-from sumo_busberth.scenarios.corridor.model import Counts, Line, Siting, Stop, Tables
-from sumo_busberth.scenarios.corridor.parameters import CorridorParams
 from sumo_busberth.scenarios.generate import generate
-from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.parameters import CorridorParams, ScenarioParams
+from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
+from sumo_busberth.scenarios.sources.tables.reading import Counts, LineRow, Siting, StopRow, Tables
 
 VERSION = 1
 SEEDS = range(7001, 7009)
@@ -28,7 +27,7 @@ _OF_ONE_LINE = (*BASELINE_RULES, "corridor")
 class Benchmark:
     name: str
     description: str
-    scenario: Callable[[], ScenarioParams | Corridor]
+    scenario: Callable[[], ScenarioParams | CorridorSpec]
     baselines: tuple[str, ...]
     """The policies that are always scored on it, beside plain SUMO."""
     stops: tuple[str, ...] = ()
@@ -42,7 +41,7 @@ class Benchmark:
         scenario = self.scenario()
         if isinstance(scenario, ScenarioParams):
             return generate(replace(scenario, seed=seed), folder)
-        return generate_corridor(replace(scenario, params=replace(scenario.params, seed=seed)), folder)
+        return generate(replace(scenario, params=replace(scenario.params, seed=seed)), folder)
 
 
 def _counts(stops: int, per_hour: float) -> Counts:
@@ -54,37 +53,41 @@ def _counts(stops: int, per_hour: float) -> Counts:
     return Counts(boarding, tuple(alighting))
 
 
-def _through_lines(lines: int, stops: int, headway: float, per_hour: float) -> tuple[Line, ...]:
+def _through_lines(lines: int, stops: int, headway: float, per_hour: float) -> tuple[LineRow, ...]:
     counts = _counts(stops, per_hour)
     return tuple(
-        Line(f"L{number}", headway, headway / 2, 0, counts.boarding, counts.alighting, 120)
+        LineRow(f"L{number}", headway, headway / 2, 0, counts.boarding, counts.alighting, 120)
         for number in range(1, lines + 1)
     )
 
 
-def _busway() -> Corridor:
-    stops = tuple(Stop(f"S{number}", 500, 2, "open") for number in range(1, 9))
+def _busway() -> CorridorSpec:
+    stops = tuple(StopRow(f"S{number}", 500, 2, "open") for number in range(1, 9))
     params = CorridorParams(step_length=1, running_spread=0.1)
-    return Corridor(Tables(stops, _through_lines(6, 8, 300, 60)), params)
+    return CorridorSpec(Tables(stops, _through_lines(6, 8, 300, 60)), params)
 
 
-def _two_way_line(headway: float, per_hour: float, timepoints: bool) -> Corridor:
+def _two_way_line(headway: float, per_hour: float, timepoints: bool) -> CorridorSpec:
     stops = tuple(
-        Stop(f"S{number}", 400, 2, "open", travel_time=65 if number > 1 else None, timepoint=number % 4 == 1)
+        StopRow(
+            f"S{number}", 400, 2, "open", travel_time=65 if number > 1 else None, timepoint=number % 4 == 1
+        )
         for number in range(1, 17)
     )
     counts = _counts(len(stops), per_hour)
-    line = Line("L1", headway, 0, 0, counts.boarding, counts.alighting, route="return", back=counts, rest=90)
+    line = LineRow(
+        "L1", headway, 0, 0, counts.boarding, counts.alighting, route="return", back=counts, rest=90
+    )
     line = replace(line, timetable="timepoints" if timepoints else "terminus")
     params = CorridorParams(5400, boarding_time=2.5, step_length=1, running_spread=0.25, driver_spread=0.04)
-    return Corridor(Tables(stops, (line,)), params)
+    return CorridorSpec(Tables(stops, (line,)), params)
 
 
-def _arterial() -> Corridor:
+def _arterial() -> CorridorSpec:
     sitings: tuple[Siting, ...] = ("near-side", "far-side", "near-side", "mid-block", "far-side", "near-side")
-    stops = tuple(Stop(f"S{number}", 450, 2, signal=siting) for number, siting in enumerate(sitings, 1))
+    stops = tuple(StopRow(f"S{number}", 450, 2, signal=siting) for number, siting in enumerate(sitings, 1))
     params = CorridorParams(step_length=1, cars_per_hour=500, cross_per_hour=150, wave_speed=12.5)
-    return Corridor(Tables(stops, _through_lines(3, 6, 240, 90)), params)
+    return CorridorSpec(Tables(stops, _through_lines(3, 6, 240, 90)), params)
 
 
 BENCHMARKS = {

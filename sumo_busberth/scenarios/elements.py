@@ -1,12 +1,19 @@
-"""Small helpers over lxml."""
+"""SUMO's XML: small helpers over lxml, and netconvert."""
 
 import re
-from collections.abc import Iterable
+import subprocess
+import tempfile
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from html import escape
 from pathlib import Path
+from typing import IO, cast
 
+import sumolib
 from lxml import etree
+
+from sumo_busberth.cosim.launch import install
+from sumo_busberth.errors import BusBerthError
 
 Element = etree._Element
 
@@ -61,12 +68,48 @@ def to_bytes(root: Element) -> bytes:
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
 
 
-def write(root: Element, path: Path) -> None:
-    """Writes a new file."""
-    with path.open("xb") as file:
-        file.write(to_bytes(root))
-
-
 def sumo_id(name: str) -> str:
     """A user's name for a stop or a line, with `_` for each character that SUMO refuses in an id."""
     return re.sub(r"""[\x00-\x1f\ufffe\uffff\s|\\'";,<>&]""", "_", name)
+
+
+def plain_xml(**roots: Element) -> dict[str, str]:
+    """Input for netconvert. Each keyword is named after its option: `node` for --node-files, and so on."""
+    return {kind: etree.tostring(root, encoding="unicode") for kind, root in roots.items()}
+
+
+def run_netconvert(folder: Path, *options: str) -> str:
+    """Returns netconvert's message if it fails, and else an empty text."""
+    command = [install.binary("netconvert"), "--xml-validation", "never", *options]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    if not done.returncode:
+        return ""
+    install.check_starts("netconvert")
+    return done.stderr.strip() or f"exit status {done.returncode}"
+
+
+@lru_cache(maxsize=8)
+def _convert(options: tuple[str, ...], files: tuple[tuple[str, str], ...]) -> bytes:
+    """Most runs of a study share their network, and netconvert takes as long to start as a short run."""
+    with tempfile.TemporaryDirectory() as scratch:
+        command = ["--output-file", "net.xml", "--no-turnarounds", "--junctions.limit-turn-speed", "-1"]
+        command += ["--offset.disable-normalization", *options]
+        for kind, content in files:
+            Path(scratch, f"{kind}.xml").write_text(content, encoding="utf-8")
+            command += [f"--{kind}-files", f"{kind}.xml"]
+        if failure := run_netconvert(Path(scratch), *command):
+            raise BusBerthError(f"netconvert failed: {failure}")
+        return Path(scratch, "net.xml").read_bytes()
+
+
+def netconvert(plain: Mapping[str, str], *options: str) -> Element:
+    """The network that `plain_xml` describes, without its header, which holds the date and paths."""
+    net = parse(_convert(options, tuple(plain.items())))
+    net.attrib.pop("{http://www.w3.org/2001/XMLSchema-instance}noNamespaceSchemaLocation", "")
+    etree.cleanup_namespaces(net)
+    return net
+
+
+def open_xml(path: Path) -> IO[bytes]:
+    """A user's XML file, which may be gzipped."""
+    return cast("IO[bytes]", sumolib.openz(str(path.absolute()), "rb"))

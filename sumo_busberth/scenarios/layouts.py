@@ -12,13 +12,15 @@ who halts beside a parked bus parks on top of it, so that a stop serves more bus
 
 from typing import Literal
 
-from sumo_busberth.scenarios.elements import Element, add
-
 Layout = Literal["linear", "exit", "open", "independent"]
 
 WITH_BYPASS = ("exit", "open")
 """Layouts that need a second lane, which buses may also use on the edge after the stop."""
 CARS, ALL_TRAFFIC = "passenger", "passenger bus"
+BEFORE_STOP, AFTER_STOP = 35.0, 40.0
+"""Metres of a stop's edge before its berths, from where buses keep to the bus lane, and after them."""
+EXIT_LENGTH = 140.0
+"""Metres of road after the edge of the last stop."""
 EXIT_INSET = 1.5
 """Metres cut off the rear of an `exit` stop, where its edge starts. The bus in the rear berth then stands
 on that edge, and the first bus of the queue, a minimum gap behind it, does not."""
@@ -27,15 +29,3 @@ on that edge, and the first bus of the queue, a minimum gap behind it, does not.
 def lane_beside(layout: Layout) -> str:
     """The classes that may use the lane next to the stop's."""
     return ALL_TRAFFIC if layout in WITH_BYPASS else CARS
-
-
-def add_bays(parent: Element, stop: Element, berths: int, layout: Layout) -> None:
-    """Lays a parkingArea over an independent busStop, with the same id."""
-    if layout == "independent":
-        place = {name: str(stop.get(name)) for name in ("id", "lane", "startPos", "endPos")}
-        add(parent, "parkingArea", **place, roadsideCapacity=berths)
-
-
-def call_at(stop: str, layout: Layout) -> dict[str, str]:
-    """The attributes of a bus's <stop> that name the place."""
-    return {"busStop": stop} | ({"parkingArea": stop} if layout == "independent" else {})

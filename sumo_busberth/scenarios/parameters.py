@@ -1,10 +1,12 @@
-"""The parameters of a generated scenario. Each is an option of `generate` and a key of a study file."""
+"""The parameters of the paper's stop and of a corridor: the options of `generate`, and keys of a study."""
 
+import math
 from dataclasses import dataclass, field, fields
-from typing import Any, get_args
+from typing import Any, Literal, get_args
 
 from sumo_busberth.inputs.units import Range
 from sumo_busberth.scenarios.layouts import Layout
+from sumo_busberth.scenarios.plan import BRAKING
 
 MAX_FLEETS = 100_000
 MAX_SEED = 2**31 - 1
@@ -59,3 +61,73 @@ class ScenarioParams:
         check_ranges(self)
         if self.duration / self.fleet_interval > MAX_FLEETS:
             raise ValueError(f"duration / fleet_interval must give at most {MAX_FLEETS:,} fleets")
+
+
+SignalType = Literal["static", "actuated"]
+
+ALL_RED = 2
+MIN_GREEN = 7
+"""Seconds."""
+
+
+@dataclass(frozen=True)
+class CorridorParams:
+    duration: float = parameter(3600.0, "seconds for which passengers arrive at each stop", 60, 86400, "s")
+    seed: int = parameter(1, "seed of the demand and of SUMO", 0, MAX_SEED)
+    demand_factor: float = parameter(1.0, "multiplies all passenger numbers", 0, 100)
+    boarding_time: float = parameter(2.0, "seconds for one person to get on or off", 0.1, 20, "s")
+    min_dwell: float = parameter(5.0, "seconds that a bus stands at the least", 1, 600, "s")
+    capacity: int = parameter(100, "persons in a full bus", 1, 500, "persons")
+    layout: Layout = field(
+        default="linear", metadata=choices(Layout, "of the stops for which the table gives none")
+    )
+    lanes: int = parameter(2, "lanes of the main road", 1, 4)
+    mixed_traffic: bool = parameter(False, "whether cars may use the kerb lane")
+    passing_lane: bool = parameter(True, "whether buses may pass in the second lane between stops")
+    cars_per_hour: float = parameter(0.0, "cars along the main road", 0, 6000, "an hour")
+    cross_per_hour: float = parameter(0.0, "cars in each direction of each cross street", 0, 2000, "an hour")
+    signal_type: SignalType = field(
+        default="static", metadata=choices(SignalType, "fixed times, or SUMO's gap-actuated control")
+    )
+    cycle: int = parameter(90, "seconds", 30, 240, "s")
+    green_share: float = parameter(0.6, "the main road's share of a cycle's green time", 0.1, 0.9)
+    wave_speed: float = parameter(
+        0.0, "m/s of the green wave that sets offsets; 0 makes them all 0", 0, 30, "m/s"
+    )
+    bus_length: float = parameter(12.0, "metres", 5, 25, "m")
+    speed_limit: float = parameter(13.89, "m/s", 5, 20, "m/s")
+    step_length: float = parameter(0.5, "seconds per simulation step", 0.05, 1, "s")
+    sigma: float = parameter(0.0, "imperfection of the bus drivers", 0, 1)
+    running_spread: float = parameter(
+        0.0, "standard deviation of a link's running time, as a share of it", 0, 0.6
+    )
+    driver_spread: float = parameter(0.0, "the part of that which is each driver's own pace", 0, 0.15)
+    dwell_spread: float = parameter(
+        0.0, "mean and standard deviation of random seconds added to min_dwell", 0, 120, "s"
+    )
+    start_delay: float = parameter(0.0, "mean seconds by which a bus leaves a terminus late", 0, 300, "s")
+    through_load: float = parameter(
+        0.0, "riders a bus who go right through, unless a line says", 0, 500, "persons"
+    )
+
+    def __post_init__(self) -> None:
+        check_ranges(self)
+        if self.cars_per_hour and self.lanes == 1 and not self.mixed_traffic:
+            raise ValueError("cars_per_hour needs a lane for cars: add a lane, or set mixed_traffic")
+        if min(self.greens) < MIN_GREEN:
+            raise ValueError(
+                f"green_share leaves a green of {min(self.greens)} s in a cycle of {self.cycle} s; "
+                f"each needs {MIN_GREEN} s"
+            )
+
+    @property
+    def yellow(self) -> int:
+        """Seconds in which a bus that can no longer halt reaches the line."""
+        return max(3, math.ceil(self.speed_limit / (2 * BRAKING) + 0.5))
+
+    @property
+    def greens(self) -> tuple[int, int]:
+        """Seconds for the main road and for the cross street."""
+        usable = self.cycle - 2 * (self.yellow + ALL_RED)
+        main = round(self.green_share * usable)
+        return main, usable - main

@@ -7,6 +7,7 @@ have the ids of their source, which the writer changes only where SUMO would ref
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from operator import itemgetter
+from pathlib import Path
 
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.service.trips import Block, Trip
@@ -18,6 +19,12 @@ ByTime = tuple[tuple[float, float], ...]
 
 OUTSIDE = ""
 """The origin of riders who are aboard when a bus enters, and the destination of those who leave with it."""
+Pair = tuple[str, str]
+"""The ids of two stops, such as the ends of a link."""
+ACCELERATION, BRAKING = 1.2, 2.0
+"""Of every bus, in m/s². The acceleration is SUMO's default for a bus."""
+MIN_GAP = 2.5
+"""Metres between two buses that stand one behind the other."""
 _TIME = itemgetter(0)
 
 
@@ -130,6 +137,50 @@ class Dispatch:
 
 
 @dataclass(frozen=True)
+class Arrival:
+    """One bus on its way to a single stop. Its riders are only a number, and stay aboard."""
+
+    id: str
+    line: str
+    branch: str
+    """The upstream stop at which it enters, at road speed."""
+    depart: float
+    """When it passes that stop."""
+    service: float
+    """The seconds for which it stands at the single stop."""
+    passengers: int
+    scheduled: float | None
+    """Its timetabled departure from the single stop."""
+
+
+@dataclass(frozen=True)
+class Bunches:
+    """Fleets of one to four buses that come late at random, as in section 4.1 of the paper."""
+
+    fleet_interval: float
+    dwell_mean: float
+    dwell_spread: float
+    timetable: bool
+    duration: float
+    driving: dict[str, float]
+    """The seconds that the timetable allows from each upstream stop to the single stop."""
+
+
+@dataclass(frozen=True)
+class SingleStop:
+    """The service of a stop that is studied on its own. It takes the place of trips and passengers."""
+
+    stop: str
+    routes: dict[str, tuple[str, ...]]
+    """By upstream stop, the edges from there to the end of the road."""
+    bunches: Bunches
+    listed: tuple[Arrival, ...] = ()
+    """Buses that run in place of the bunches, whatever the seed."""
+    cars_per_hour: float = 0.0
+    """They drive in the second lane of the first route."""
+
+
+@dataclass(frozen=True)
 class Flow:
     """Passengers from one stop to another. They come only while a bus that can take them is still to come."""
 
@@ -193,6 +244,14 @@ class Plan:
     """What riders call each line, by its id."""
     assumptions: tuple[str, ...] = ()
     """Whole sentences on what had to be assumed, for the top of a report."""
+    single_stop: SingleStop | None = None
+    network: Path | dict[str, str] | None = None
+    """The network in which the stops have their places: a SUMO network file, or the plain XML from which
+    netconvert builds one, by kind of file (`node`, `edge` and so on). With None, the writer builds a road
+    along each link."""
+    teleport: float = 900.0
+    """Seconds after which SUMO moves a stuck vehicle on, so that a gridlock is counted and the run ends.
+    With -1 it never does."""
 
     @property
     def trips(self) -> list[Trip]:

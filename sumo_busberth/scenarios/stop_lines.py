@@ -7,10 +7,11 @@ from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 
-from sumo_busberth.inputs.csv_rows import TableRow, check_unique, read_rows
+from sumo_busberth.inputs.csv_table import TableRow, check_unique, read_rows
 from sumo_busberth.inputs.units import PER_HOUR, PERSONS, SECONDS, Range
-from sumo_busberth.scenarios.demand import Trip, draw_gamma
+from sumo_busberth.scenarios.arrivals import draw_gamma
 from sumo_busberth.scenarios.elements import sumo_id
+from sumo_busberth.scenarios.plan import Arrival
 
 MAX_LINES = 100
 USUAL_SPREAD = 0.6
@@ -67,7 +68,7 @@ def busy_berths(lines: Sequence[StopLine]) -> float:
     return sum(line.buses_per_hour * line.dwell_mean for line in lines) / 3600
 
 
-def draw_buses(lines: Sequence[StopLine], per_hour: float, count: int, seed: int) -> list[Trip]:
+def draw_buses(lines: Sequence[StopLine], per_hour: float, count: int, seed: int) -> list[Arrival]:
     """`count` buses at independent random times, shared among the lines as in the table.
 
     A seed gives the same buses in the same order at every `per_hour`.
@@ -80,7 +81,7 @@ def draw_buses(lines: Sequence[StopLine], per_hour: float, count: int, seed: int
     lull = LULL * max(line.dwell_mean + line.dwell_spread for line in lines) + 60
     gaps = (min(lull, later - earlier) for earlier, later in zip([0, *times], times, strict=False))
     return [
-        Trip(
+        Arrival(
             id=f"bus{n}",
             line=sumo_id(line.name),
             branch="west",

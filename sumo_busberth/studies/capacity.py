@@ -15,9 +15,10 @@ from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError
 from sumo_busberth.scenarios.bundled import STOP
-from sumo_busberth.scenarios.demand import Trip, draw_trips
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.plan import Arrival
+from sumo_busberth.scenarios.sources.paper import draw_trips
 
 SPACING = 5.0
 """Seconds between two buses: 720 an hour, far more than four berths serve."""
@@ -51,7 +52,7 @@ class Discharge:
         return 3600 * self.berths / (expected_longest(self.dwells, self.berths) + clearance)
 
 
-def _queue(params: ScenarioParams, buses: int) -> list[Trip]:
+def _queue(params: ScenarioParams, buses: int) -> list[Arrival]:
     """Equal loads, so that least delay does not trade buses for passengers."""
     trips = draw_trips(replace(params, timetable=False, duration=buses * params.fleet_interval))[:buses]
     return [replace(t, branch="west", depart=i * SPACING, passengers=20) for i, t in enumerate(trips)]

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 
 from sumo_busberth.inputs.arguments import choice
-from sumo_busberth.results.columns import COLUMNS, Column
 from sumo_busberth.results.measures import MEASURES
+from sumo_busberth.results.tables import COLUMNS, Column
 
 _POLICY = Column(str, "", "The policy's name; `none` is plain SUMO.")
 _VERSION = Column(int, "", "Rises when a column is renamed, removed or changes its meaning.")

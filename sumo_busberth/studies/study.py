@@ -9,10 +9,10 @@ from sumo_busberth.control.policies.own import code_digests
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.inputs.toml_file import fold, leaves
-from sumo_busberth.scenarios.corridor import wording
-from sumo_busberth.scenarios.corridor.generate import Corridor
-from sumo_busberth.scenarios.corridor.tables import read_tables
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.sources.tables import wording
+from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
+from sumo_busberth.scenarios.sources.tables.reading import read_tables
 from sumo_busberth.studies.arms import arms
 from sumo_busberth.studies.assumptions import assumptions
 from sumo_busberth.studies.defaults import defaults_of
@@ -44,7 +44,7 @@ def _scenarios(study: Study) -> dict[Factors, Scenario]:
             if case.sumo and case.sumo.config:
                 return find(case.sumo.config, case.sumo.options, case.sumo.stops, case.sumo.keep_demand)
             if case.corridor:
-                return Corridor(tables(*case.corridor.tables.values()), case.corridor.params)
+                return CorridorSpec(tables(*case.corridor.tables.values()), case.corridor.params)
         except InputError as error:
             raise study.file.error(["corridor" if case.corridor else "sumo"], str(error)) from None
         return case.scenario
@@ -57,7 +57,7 @@ def _question(study: Study, scenarios: dict[Factors, Scenario]) -> dict[str, Any
     first, case = next(iter(study.cases.items()))
     columns = zip(*([value for _, value in factors] for factors in study.cases), strict=True)
     generated = scenarios[first]
-    tables = dict.fromkeys(own.tables for own in scenarios.values() if isinstance(own, Corridor))
+    tables = dict.fromkeys(own.tables for own in scenarios.values() if isinstance(own, CorridorSpec))
     return {
         "policies": study.policies,
         "seeds": study.seeds,
@@ -65,7 +65,7 @@ def _question(study: Study, scenarios: dict[Factors, Scenario]) -> dict[str, Any
         "grid": {name: list(dict.fromkeys(values)) for (name, _), values in zip(first, columns, strict=True)},
         "scenario": asdict(generated) if isinstance(generated, ScenarioParams) else None,
         "corridor": asdict(generated.params) | {"tables": list(map(tables_digest, tables))}
-        if isinstance(generated, Corridor)
+        if isinstance(generated, CorridorSpec)
         else None,
         "sumo": {own.config: own.describe() for own in scenarios.values() if isinstance(own, OwnScenario)},
         **asdict(case.settings),
@@ -84,7 +84,7 @@ def _idle_settings(study: Study) -> list[str]:
 
 def _corridor_notes(study: Study, scenario: Scenario) -> list[str]:
     """On the parameters and columns that have no effect. Raises InputError for a service that cannot run."""
-    if not isinstance(scenario, Corridor):
+    if not isinstance(scenario, CorridorSpec):
         return []
     keys = (path for tables in study.given for path, _ in leaves(tables))
     given = dict.fromkeys(fold(path[-1]) for path in keys if fold(path[0]) == "corridor")

@@ -10,10 +10,8 @@ from typing import Any
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.config import Config, announce_code, build_settings, read_tables, with_values
-from sumo_busberth.inputs.tables import build
-from sumo_busberth.inputs.toml_file import TomlFile, fold, leaves
-from sumo_busberth.scenarios.corridor.parameters import CorridorParams
-from sumo_busberth.scenarios.parameters import MAX_SEED, ScenarioParams
+from sumo_busberth.inputs.toml_file import TomlFile, build, fold, leaves
+from sumo_busberth.scenarios.parameters import MAX_SEED, CorridorParams, ScenarioParams
 from sumo_busberth.studies.tidy import Factors
 
 STUDY_VERSION = 1

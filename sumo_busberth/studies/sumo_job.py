@@ -20,16 +20,16 @@ from sumo_busberth.errors import BusBerthError
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.scenarios.bundled import STOP
-from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
-from sumo_busberth.scenarios.corridor.model import Tables
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
+from sumo_busberth.scenarios.sources.tables.reading import Tables
 from sumo_busberth.studies.fingerprint import digest
 from sumo_busberth.studies.jobs import Outcome
 from sumo_busberth.studies.scenario_files import OwnScenario
 from sumo_busberth.studies.seeds import NEW_DEMAND, Seeding, simulate
 
-Scenario = ScenarioParams | Corridor | OwnScenario
+Scenario = ScenarioParams | CorridorSpec | OwnScenario
 _ALWAYS = ("layout", "signal", "offset", "through")
 """The optional columns that the first digests of a corridor's tables held."""
 
@@ -56,7 +56,7 @@ def _describe(scenario: Scenario) -> dict[str, Any]:
     """Under the name of its table in a study. A corridor's tables count by their values."""
     if isinstance(scenario, OwnScenario):
         return {"sumo": scenario.describe()}
-    if isinstance(scenario, Corridor):
+    if isinstance(scenario, CorridorSpec):
         return {"corridor": asdict(scenario.params) | {"tables": tables_digest(scenario.tables)}}
     return {"scenario": asdict(scenario)}
 
@@ -91,7 +91,7 @@ class SumoJob:
     ) -> "SumoJob":
         if isinstance(scenario, ScenarioParams):
             scenario = replace(scenario, seed=seed)
-        elif isinstance(scenario, Corridor):
+        elif isinstance(scenario, CorridorSpec):
             scenario = replace(scenario, params=replace(scenario.params, seed=seed))
         return cls(scenario, settings_under(settings, policy), seed, keep_files)
 
@@ -107,8 +107,8 @@ class SumoJob:
             if isinstance(self.scenario, OwnScenario):
                 arguments, stops = self.scenario.sumo_args(), self.scenario.stops
                 varies, outputs = self.scenario.varies, out / "sumo"
-            elif isinstance(self.scenario, Corridor):
-                arguments, stops = ("-c", str(generate_corridor(self.scenario, Path(scratch)))), ()
+            elif isinstance(self.scenario, CorridorSpec):
+                arguments, stops = ("-c", str(generate(self.scenario, Path(scratch)))), ()
             else:
                 arguments, stops = ("-c", str(generate(self.scenario, Path(scratch)))), (STOP,)
             spec = RunSpec(arguments, stops, self.settings, self.seed, tracks=False, quiet=True)

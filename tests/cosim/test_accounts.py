@@ -17,8 +17,7 @@ from sumo_busberth.control.settings import ControlSettings, MeasureSettings, Set
 from sumo_busberth.cosim.measure.tripinfo import Tripinfo
 from sumo_busberth.cosim.measure.waits import SOON
 from sumo_busberth.cosim.session import Session
-from sumo_busberth.results.journeys import BUS_STATES, PASSENGER_STATES
-from sumo_busberth.results.measures import run_figures
+from sumo_busberth.results.measures import BUS_STATES, PASSENGER_STATES, run_figures
 
 SEEDS = range(*map(int, os.environ.get("ACCOUNT_SEEDS", "0-18").split("-")))
 EDGES = {"first": "west", "stop": "kerb", "far": "east", "rear": "back"}

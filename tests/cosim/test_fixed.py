@@ -12,9 +12,9 @@ from sumo_busberth.control.settings import LineSettings, Settings, StopSettings
 from sumo_busberth.control.stop.plan.berth_plan import balance
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.config import load_settings
-from sumo_busberth.scenarios.demand import Trip
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.plan import Arrival
 
 PLAN = {"A": 3, "B": 1, "C": 2}
 
@@ -22,7 +22,7 @@ PLAN = {"A": 3, "B": 1, "C": 2}
 def run_crowded(folder, layout):
     draw = random.Random(2)
     trips = [
-        Trip(f"b{n}", draw.choice("ABC"), "west", 9 * n, draw.choice([6, 30]), 9, None) for n in range(20)
+        Arrival(f"b{n}", draw.choice("ABC"), "west", 9 * n, draw.choice([6, 30]), 9, None) for n in range(20)
     ]
     params = ScenarioParams(3, layout=layout, step_length=1, passing_lane=False)
     scenario = Scenario(generate(params, folder, trips=trips))

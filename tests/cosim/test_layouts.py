@@ -7,9 +7,9 @@ from cosim.street import STOP, Scenario, assert_no_harm, both, bunch, bus, halt,
 
 from sumo_busberth.control.settings import ControlSettings, Settings, StopSettings
 from sumo_busberth.results.measures import run_figures
-from sumo_busberth.scenarios.demand import Trip
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.plan import Arrival
 
 
 def settings(**own):
@@ -20,7 +20,9 @@ def settings(**own):
 def test_a_generated_layout_is_recognised_and_gains_from_control(tmp_path, layout):
     draw = random.Random(1)
     trips = [
-        Trip(f"b{n}", "L", "west", n // 4 * 110 + n % 4 * 4, draw.choice([8, 40]), draw.choice([3, 40]), None)
+        Arrival(
+            f"b{n}", "L", "west", n // 4 * 110 + n % 4 * 4, draw.choice([8, 40]), draw.choice([3, 40]), None
+        )
         for n in range(20)
     ]
     config = generate(ScenarioParams(layout=layout, step_length=1), tmp_path, trips=trips)

@@ -10,9 +10,10 @@ from lxml import etree
 
 from sumo_busberth.control.settings import ControlSettings, LineSettings, Settings, UncertaintySettings
 from sumo_busberth.errors import InputError
-from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
-from sumo_busberth.scenarios.corridor.model import Line, Stop, Tables
-from sumo_busberth.scenarios.corridor.parameters import CorridorParams
+from sumo_busberth.scenarios.generate import generate
+from sumo_busberth.scenarios.parameters import CorridorParams
+from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
+from sumo_busberth.scenarios.sources.tables.reading import LineRow, StopRow, Tables
 
 DP = Settings(ControlSettings(solver="dp"))
 COUNT = 10
@@ -20,10 +21,10 @@ COUNT = 10
 
 def corridor(folder):
     """One line on one lane, whose buses enter unevenly and bunch."""
-    stops = tuple(Stop(f"s{number}", 300, 2) for number in range(COUNT))
-    line = Line("1", 240, 100, 0, (120,) * (COUNT - 1) + (0,), (0, 40, 80) + (120,) * (COUNT - 3))
+    stops = tuple(StopRow(f"s{number}", 300, 2) for number in range(COUNT))
+    line = LineRow("1", 240, 100, 0, (120,) * (COUNT - 1) + (0,), (0, 40, 80) + (120,) * (COUNT - 3))
     params = CorridorParams(duration=3000, lanes=1, step_length=1)
-    return Scenario(generate_corridor(Corridor(Tables(stops, (line,)), params), folder))
+    return Scenario(generate(CorridorSpec(Tables(stops, (line,)), params), folder))
 
 
 @pytest.fixture(scope="module")

@@ -15,13 +15,11 @@ import sumo_busberth
 from sumo_busberth.control.settings import MeasureSettings, Settings
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.scenario_file import FILE_NAME, ScenarioFile
-from sumo_busberth.results.columns import COLUMNS
-from sumo_busberth.results.files import write_run
+from sumo_busberth.results.files import read_run, write_run
 from sumo_busberth.results.headways import headways
 from sumo_busberth.results.measures import line_figures, run_figures
 from sumo_busberth.results.records import SignalPriority, Visit
-from sumo_busberth.results.stored import read_run
-from sumo_busberth.results.tables import tables
+from sumo_busberth.results.tables import COLUMNS, tables
 
 STOPS = f'<busStop id="T" lane="west_0" startPos="100" endPos="160"/>{STOP}{FAR}'
 LAP = "west main kerb east turn back again"

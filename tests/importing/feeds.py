@@ -6,7 +6,7 @@ import zipfile
 
 from sumo_busberth.inputs.gtfs.feed import read_feed
 from sumo_busberth.inputs.gtfs.timetable import read_timetable
-from sumo_busberth.scenarios.importing.from_feed import Extras, plan_from_feed
+from sumo_busberth.scenarios.sources.feed.plan import Extras, plan_from_feed
 
 TUESDAY = dt.date(2026, 2, 10)
 WEEK = "service_id,monday,tuesday,wednesday,thursday,friday,saturday,sunday,start_date,end_date\n"

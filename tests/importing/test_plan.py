@@ -5,7 +5,7 @@ import pytest
 from importing.feeds import TIMES, TRIPS, planned, service, shapes, stops, write
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.scenarios.importing.passengers import ASSUMPTION
+from sumo_busberth.scenarios.sources.feed.passengers import ASSUMPTION
 
 EVERY_TEN = [f"1 t{n} {7 + n // 6:02}:{n % 6}0 ABCD" for n in range(13)]
 

@@ -5,10 +5,9 @@ import pytest
 from importing.feeds import TIMES, TRIPS, TUESDAY, WEEK, service, stops, tables, timetable, write
 
 from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.fields import clock
 from sumo_busberth.inputs.gtfs import files
-from sumo_busberth.inputs.gtfs.feed import read_feed
-from sumo_busberth.inputs.gtfs.fields import clock
-from sumo_busberth.inputs.gtfs.overview import overview
+from sumo_busberth.inputs.gtfs.feed import overview, read_feed
 from sumo_busberth.inputs.gtfs.timetable import read_timetable
 
 EXCEPTIONS = "service_id,date,exception_type\n"

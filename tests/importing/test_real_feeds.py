@@ -9,7 +9,7 @@ import pytest
 from scenarios.plans import simulate
 
 from sumo_busberth import import_feed
-from sumo_busberth.inputs.gtfs.fields import seconds
+from sumo_busberth.inputs.fields import seconds
 from sumo_busberth.scenarios.elements import read
 
 FOLDER = Path(os.environ.get("SUMO_BUSBERTH_DATA", ""))

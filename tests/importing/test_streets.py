@@ -32,7 +32,7 @@ def grid():
 def net(tmp_path_factory):
     folder = tmp_path_factory.mktemp("net")
     (osm := folder / "a, b.osm.gz").write_bytes(gzip.compress(grid()))
-    return planned(write(folder, stops=STOPS, **service("1 a 07:00 ABCD")), osm=osm).net
+    return planned(write(folder, stops=STOPS, **service("1 a 07:00 ABCD")), osm=osm).plan.network
 
 
 def on_grid(folder, net, *trips, **lines):

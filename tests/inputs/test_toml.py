@@ -8,8 +8,7 @@ import pytest
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.config import load_settings
-from sumo_busberth.inputs.tables import build
-from sumo_busberth.inputs.toml_file import read_toml
+from sumo_busberth.inputs.toml_file import build, read_toml
 
 CLEAN = """version = 1
 [control]

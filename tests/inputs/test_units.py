@@ -1,7 +1,7 @@
 import pytest
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.csv_file import stream_csv
+from sumo_busberth.inputs.csv_table import stream_csv
 from sumo_busberth.inputs.problem_csv import read_buses
 from sumo_busberth.scenarios.stop_lines import StopLine, read_stop_lines
 

@@ -6,9 +6,9 @@ import pytest
 
 from sumo_busberth.report.answer.sentences import best_policy, sentences
 from sumo_busberth.report.verdicts import caveat_of, verdict
-from sumo_busberth.scenarios.fitting.check import Check
-from sumo_busberth.scenarios.fitting.patterns import Pattern
 from sumo_busberth.scenarios.plan import Plan, Stop
+from sumo_busberth.scenarios.sources.records.check import Check
+from sumo_busberth.scenarios.sources.records.passages import Pattern
 from sumo_busberth.studies.paired import Comparison
 
 STREET = {"control": {"conditions": "street"}, "uncertainty": {"knowledge": "operator"}}

@@ -10,8 +10,8 @@ from observed.tides import MONDAY, busy_line, even, fitted, spoil, tables, trip,
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.gtfs.feed import read_feed
 from sumo_busberth.inputs.tides.tables import read_records
-from sumo_busberth.scenarios.fitting.patterns import find_patterns
 from sumo_busberth.scenarios.plan import value_at
+from sumo_busberth.scenarios.sources.records.passages import find_patterns
 
 pytestmark = pytest.mark.filterwarnings("error")
 

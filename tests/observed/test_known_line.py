@@ -8,10 +8,9 @@ from scenarios.plans import leg, plan_of
 
 import sumo_busberth
 from sumo_busberth.inputs.scenario_file import read_scenario_file
-from sumo_busberth.scenarios.fitting.check import checks
-from sumo_busberth.scenarios.fitting.plain_run import simulate
 from sumo_busberth.scenarios.plan import Dwell, Flow, value_at
 from sumo_busberth.scenarios.rounds import fleet_blocks
+from sumo_busberth.scenarios.sources.records.check import checks, simulate
 from sumo_busberth.scenarios.writer import write_scenario
 
 OUT, BACK = "ABCDEFGH", "HgfedcbA"

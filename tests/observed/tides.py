@@ -5,8 +5,8 @@ import datetime as dt
 import math
 import random
 
-from sumo_busberth.scenarios.fitting.observed import fitted_plan
-from sumo_busberth.scenarios.importing.from_feed import Extras
+from sumo_busberth.scenarios.sources.feed.plan import Extras
+from sumo_busberth.scenarios.sources.records.plan import fitted_plan
 
 MONDAY = dt.date(2026, 3, 2)
 

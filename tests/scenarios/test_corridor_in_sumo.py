@@ -7,26 +7,27 @@ from statistics import fmean, pstdev
 import pytest
 
 from sumo_busberth.cosim.launch.install import binary
-from sumo_busberth.scenarios.corridor.generate import Corridor, generate_corridor
-from sumo_busberth.scenarios.corridor.model import Line, Stop, Tables
-from sumo_busberth.scenarios.corridor.parameters import CorridorParams
 from sumo_busberth.scenarios.elements import read
+from sumo_busberth.scenarios.generate import generate
+from sumo_busberth.scenarios.parameters import CorridorParams
+from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
+from sumo_busberth.scenarios.sources.tables.reading import LineRow, StopRow, Tables
 
 STOPS = (
-    Stop("King's <Cross> & Co", 300, 2, "exit", "near-side"),
-    Stop("天河", 350, 1, "linear", "far-side", offset=25),
-    Stop("C", 400, 3, "independent", "mid-block"),
-    Stop("D", 300, 2, "open"),
-    Stop("E", 300, 2, "exit", "far-side"),
+    StopRow("King's <Cross> & Co", 300, 2, "exit", "near-side"),
+    StopRow("天河", 350, 1, "linear", "far-side", offset=25),
+    StopRow("C", 400, 3, "independent", "mid-block"),
+    StopRow("D", 300, 2, "open"),
+    StopRow("E", 300, 2, "exit", "far-side"),
 )
 LINES = (
-    Line("main line", 90, 80, 0, (200, 100, 150, 80, 40), (30, 60, 200, 120, 150), through=100),
-    Line("short", 120, 0, 1, (90, 60), (0, 70)),
+    LineRow("main line", 90, 80, 0, (200, 100, 150, 80, 40), (30, 60, 200, 120, 150), through=100),
+    LineRow("short", 120, 0, 1, (90, 60), (0, 70)),
 )
 
 
 def simulate(corridor, folder):
-    config = generate_corridor(corridor, folder)
+    config = generate(corridor, folder)
     outputs = ["--stop-output", str(folder / "stops"), "--tripinfo-output", str(folder / "trips")]
     done = subprocess.run([binary("sumo"), "-c", str(config), *outputs], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")
@@ -34,10 +35,10 @@ def simulate(corridor, folder):
 
 
 def test_random_passengers_wait_half_a_headway_times_one_plus_its_squared_variation(tmp_path):
-    stops = tuple(Stop(name, 300, 2) for name in "ABC")
-    line = Line("1", 300, 210, 0, (90, 90, 90), (0, 0, 0))
+    stops = tuple(StopRow(name, 300, 2) for name in "ABC")
+    line = LineRow("1", 300, 210, 0, (90, 90, 90), (0, 0, 0))
     params = CorridorParams(duration=86400, boarding_time=1, capacity=200, lanes=1, step_length=1)
-    visits, trips = simulate(Corridor(Tables(stops, (line,)), params), tmp_path)
+    visits, trips = simulate(CorridorSpec(Tables(stops, (line,)), params), tmp_path)
     expected = []
     for stop in "ABC":
         arrivals = sorted(float(visit.get("started")) for visit in visits if visit.get("busStop") == stop)
@@ -58,7 +59,7 @@ def test_random_passengers_wait_half_a_headway_times_one_plus_its_squared_variat
 )
 def test_everybody_arrives_and_passengers_make_the_dwell(tmp_path, change):
     params = CorridorParams(duration=900, **change)
-    visits, trips = simulate(Corridor(Tables(STOPS, LINES), params), tmp_path)
+    visits, trips = simulate(CorridorSpec(Tables(STOPS, LINES), params), tmp_path)
     routes = read(tmp_path / "corridor.rou.xml")
     rides = list(trips.iter("ride"))
     assert len(rides) == len(routes.findall("person")) > 100
@@ -74,7 +75,7 @@ def test_everybody_arrives_and_passengers_make_the_dwell(tmp_path, change):
 
 def test_stops_and_signals_lie_where_the_table_says(tmp_path):
     params = CorridorParams(duration=60, cycle=72, green_share=0.75, wave_speed=10, signal_type="actuated")
-    generate_corridor(Corridor(Tables(STOPS, LINES), params), tmp_path)
+    generate(CorridorSpec(Tables(STOPS, LINES), params), tmp_path)
     net, stops = read(tmp_path / "corridor.net.xml"), read(tmp_path / "corridor.add.xml").findall("busStop")
     origins = {lane.get("id"): float(lane.get("shape").split(",")[0]) for lane in net.iter("lane")}
     fronts = [origins[stop.get("lane")] + float(stop.get("endPos")) for stop in stops]
@@ -96,7 +97,7 @@ def test_stops_and_signals_lie_where_the_table_says(tmp_path):
 
 def test_the_draws_match_the_tables(tmp_path):
     line = LINES[0]
-    generate_corridor(Corridor(Tables(STOPS, (line,)), CorridorParams(duration=86400)), tmp_path)
+    generate(CorridorSpec(Tables(STOPS, (line,)), CorridorParams(duration=86400)), tmp_path)
     routes, stops = (
         read(tmp_path / "corridor.rou.xml"),
         read(tmp_path / "corridor.add.xml").xpath("busStop/@id"),
@@ -111,7 +112,7 @@ def test_the_draws_match_the_tables(tmp_path):
 
 def test_a_seed_keeps_its_buses_and_passengers_when_the_signals_change(tmp_path):
     def people(name, params):
-        generate_corridor(Corridor(Tables(STOPS, LINES), params), tmp_path / name)
+        generate(CorridorSpec(Tables(STOPS, LINES), params), tmp_path / name)
         routes = read(tmp_path / name / "corridor.rou.xml")
         return [(one.get("id"), one.get("depart")) for one in routes.iter("vehicle", "person")]
 

@@ -10,7 +10,7 @@ from scenarios.plans import link_times, simulate
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.scenarios.elements import read
-from sumo_busberth.scenarios.generating import generate_scenario
+from sumo_busberth.scenarios.generate import generate_scenario
 
 STOPS = """stop,spacing,berths,signal,layout,timepoint
 A,,2,near-side,,

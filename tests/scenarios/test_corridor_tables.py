@@ -3,8 +3,7 @@ from pathlib import Path
 import pytest
 
 from sumo_busberth.cli.main import main
-from sumo_busberth.scenarios.corridor.model import Line, Stop
-from sumo_busberth.scenarios.corridor.tables import read_tables
+from sumo_busberth.scenarios.sources.tables.reading import LineRow, StopRow, read_tables
 
 TABLES = {
     "stops": "stop,spacing,berths,layout,signal\nOld Mill,,2,,\nPark,400.5,3,open,near-side\n",
@@ -26,8 +25,11 @@ def generate(folder, *options, **changed):
 
 def test_the_tables_are_read_with_their_defaults(tmp_path):
     tables = read_tables(*write(tmp_path))
-    assert tables.stops == (Stop("Old Mill", 450, 2), Stop("Park", 400.5, 3, "open", "near-side"))
-    assert tables.lines == (Line("7", 300, 60, 0, (90, 20), (10, 60), 50), Line("9", 600, 0, 1, (15,), (0,)))
+    assert tables.stops == (StopRow("Old Mill", 450, 2), StopRow("Park", 400.5, 3, "open", "near-side"))
+    assert tables.lines == (
+        LineRow("7", 300, 60, 0, (90, 20), (10, 60), 50),
+        LineRow("9", 600, 0, 1, (15,), (0,)),
+    )
 
 
 def test_a_spreadsheets_way_of_saving_makes_no_difference(tmp_path):

@@ -4,8 +4,8 @@ from statistics import fmean, stdev
 
 import pytest
 
-from sumo_busberth.scenarios.demand import BRANCHES, draw_trips
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.sources.paper import BRANCHES, draw_trips
 
 LONG = ScenarioParams(duration=90 * 8000)
 

@@ -8,10 +8,10 @@ import sumolib
 from sumo_busberth.cli.main import main
 from sumo_busberth.cosim.launch.install import binary
 from sumo_busberth.scenarios import bundled
-from sumo_busberth.scenarios.demand import BRANCHES, draw_trips
 from sumo_busberth.scenarios.elements import read
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.sources.paper import BRANCHES, draw_trips
 
 
 def simulate(config, *outputs):

@@ -5,10 +5,10 @@ from collections import defaultdict
 import pytest
 
 from sumo_busberth.cosim.launch.install import binary
-from sumo_busberth.scenarios.demand import Trip
 from sumo_busberth.scenarios.elements import read
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.plan import Arrival
 
 BUSES = 40
 
@@ -20,7 +20,7 @@ BUSES = 40
 )
 def test_plain_sumo_passes_only_where_the_layout_lets_it(tmp_path, layout, enters_past, leaves_past, berths):
     draw = random.Random(berths)
-    trips = [Trip(f"b{n}", "L", "west", 8 * n, draw.choice([5, 15, 60]), 20, None) for n in range(BUSES)]
+    trips = [Arrival(f"b{n}", "L", "west", 8 * n, draw.choice([5, 15, 60]), 20, None) for n in range(BUSES)]
     params = ScenarioParams(berths, layout=layout, cars_per_hour=200, duration=60, step_length=1)
     command = [binary("sumo"), "-c", str(generate(params, tmp_path, trips=trips)), "--end", "3000"]
     command += ["--stop-output", str(tmp_path / "stops"), "--fcd-output", str(tmp_path / "tracks")]

@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
@@ -14,10 +14,61 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.gtfs import fields
-from sumo_busberth.inputs.gtfs.calendar import Calendar, read_calendar
+from sumo_busberth.inputs import fields
 from sumo_busberth.inputs.gtfs.files import FeedFiles, Progress
 from sumo_busberth.inputs.suggest import fold, some_of
+
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Dates are counted as `datetime.date.toordinal` counts them, so day 1 is a Monday."""
+
+    weekly: Mapping[str, list[tuple[range, list[bool]]]]
+    """By service, its periods, each with whether it runs on each day of the week."""
+    exceptions: Mapping[str, Mapping[int, bool]]
+    """By service and date, whether it is added or removed."""
+
+    def runs(self, service: str, day: int) -> bool:
+        usual = any(day in days and week[(day - 1) % 7] for days, week in self.weekly.get(service, ()))
+        return self.exceptions.get(service, {}).get(day, usual)
+
+    def trips_by_date(self, trips: Mapping[str, int]) -> NDArray[np.int32]:
+        """The number of trips on every date, given the number in each service."""
+        total = np.zeros(dt.date.max.toordinal() + 1, np.int32)
+        for service, count in trips.items():
+            periods, exceptions = self.weekly.get(service, []), self.exceptions.get(service, {})
+            first = min((days.start for days, _ in periods), default=0)
+            usual = np.zeros(max((days.stop for days, _ in periods), default=0) - first, bool)
+            for days, week in periods:
+                for start in days[:7]:
+                    usual[start - first : days.stop - first : 7] |= week[(start - 1) % 7]
+            total[first : first + len(usual)] += usual * count
+            for day, added in exceptions.items():
+                total[day] += count * (added - bool(0 <= day - first < len(usual) and usual[day - first]))
+        return total
+
+
+def read_calendar(files: FeedFiles) -> Calendar:
+    if not files.has("calendar.txt") and not files.has("calendar_dates.txt"):
+        raise InputError(f"{files.path}: the feed has neither calendar.txt nor calendar_dates.txt")
+    weekly = defaultdict(list)
+    columns: tuple[str, ...] = ("service_id", "start_date", "end_date", *WEEKDAYS)
+    for line, (service, start, end, *week) in files.records("calendar.txt", columns, needed=False):
+        with files.at("calendar.txt", line):
+            first, last = fields.date(start, "start_date"), fields.date(end, "end_date")
+            runs = [fields.whole(w or "0", name, high=1) == 1 for w, name in zip(week, WEEKDAYS, strict=True)]
+        if first <= last:
+            weekly[service].append((range(first.toordinal(), last.toordinal() + 1), runs))
+    exceptions: dict[str, dict[int, bool]] = defaultdict(dict)
+    columns = ("service_id", "date", "exception_type")
+    for line, (service, day, kind) in files.records("calendar_dates.txt", columns, needed=False):
+        with files.at("calendar_dates.txt", line):
+            added = fields.whole(kind, "exception_type", 1, 2) == 1
+            exceptions[service][fields.date(day, "date").toordinal()] = added
+    return Calendar(weekly, exceptions)
+
 
 _BUS_TYPES = {3, 11, *range(200, 300), *range(700, 900)}
 """Buses and trolleybuses, and the extended types for coaches, buses and trolleybuses."""
@@ -207,3 +258,44 @@ def read_feed(path: Path, progress: Progress | None = None) -> Feed:
             raise InputError(f"{path}: the feed has no {table}")
     routes = _read_routes(files)
     return Feed(files, routes, _read_trips(files, routes), _read_frequencies(files), read_calendar(files))
+
+
+_DATES_SHOWN = 12
+
+
+@dataclass(frozen=True)
+class Overview:
+    dates: str
+    """Sentences on the dates with bus service."""
+    date: dt.date
+    """The date on which the trips were counted."""
+    routes: tuple[tuple[Route, int], ...]
+    """The bus routes with their numbers of trips, the most frequent first."""
+
+
+def _listed(days: list[int]) -> str:
+    more = f" and {len(days) - _DATES_SHOWN:,} more" * (len(days) > _DATES_SHOWN)
+    return ", ".join(dt.date.fromordinal(day).isoformat() for day in days[:_DATES_SHOWN]) + more
+
+
+def _dates(days: list[int]) -> str:
+    first, last = (named_date(dt.date.fromordinal(day)) for day in (days[0], days[-1]))
+    if len(days) <= _DATES_SHOWN:
+        return f"Buses run on {_listed(days)}."
+    weekdays = sorted({(day - 1) % 7 for day in days})
+    which = (
+        "every day" if len(weekdays) == 7 else "on " + ", ".join(f"{WEEKDAYS[n].title()}s" for n in weekdays)
+    )
+    idle = [
+        day for day in np.setdiff1d(np.arange(days[0], days[-1]), days).tolist() if (day - 1) % 7 in weekdays
+    ]
+    return f"Buses run {which} from {first} to {last}" + (f", but not on {_listed(idle)}." if idle else ".")
+
+
+def overview(feed: Feed, date: dt.date | None = None) -> Overview:
+    """Without a date, the trips are counted on an ordinary busy day."""
+    buses = feed.choose(())
+    date = date or feed.usual_date(buses)
+    trips = feed.trips_by_route(date)
+    routes = sorted(((feed.routes[r], trips[r]) for r in buses), key=lambda own: (-own[1], own[0].name))
+    return Overview(_dates(np.flatnonzero(feed.trips_by_date(buses)).tolist()), date, tuple(routes))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sumo_busberth.inputs.gtfs import fields
+from sumo_busberth.inputs import fields
 from sumo_busberth.inputs.gtfs.files import FeedFiles
 
 TABLE = "stop_times.txt"
@@ -18,7 +18,7 @@ _ROUNDING = 60
 _EXACT, _BOARDS, _ALIGHTS = 1, 2, 4
 
 
-class StopTime(NamedTuple):
+class FeedCall(NamedTuple):
     """One row. Its times are None where both are blank."""
 
     line: int
@@ -103,10 +103,10 @@ class StopTimes:
             ends.append(departure if departure != _BLANK else arrival)
         return ends[0], ends[1] + fields.DAY * (ends[0] - ends[1] > fields.DAY / 2)
 
-    def of(self, trip: str) -> list[StopTime]:
+    def of(self, trip: str) -> list[FeedCall]:
         """The trip's rows in order. Times that start again from 00:00 at midnight are carried on."""
         index = self._trips[trip]
-        result: list[StopTime] = []
+        result: list[FeedCall] = []
         latest, previous = 0, None
         for row in self._order[self._bounds[index] : self._bounds[index + 1]]:
             _, line, stop, arrival, departure, flags = self._rows[row].tolist()
@@ -125,7 +125,7 @@ class StopTimes:
                     self.evened.add(line)
                 times.append(latest := max(time, latest))
             result.append(
-                StopTime(
+                FeedCall(
                     line,
                     self._stops[stop],
                     times[0] if times else None,

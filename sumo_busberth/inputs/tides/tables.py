@@ -13,12 +13,18 @@ from pathlib import Path
 from sys import intern
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.csv_file import stream_csv
-from sumo_busberth.inputs.gtfs.fields import DAY
+from sumo_busberth.inputs.csv_table import stream_csv
+from sumo_busberth.inputs.fields import DAY
 from sumo_busberth.inputs.suggest import fold
-from sumo_busberth.inputs.tides import cells, columns
-from sumo_busberth.inputs.tides.cleaning import drop_disorder, merge_repeats
-from sumo_busberth.inputs.tides.records import Dropped, RecordedTrip, RecordedVisit, Records
+from sumo_busberth.inputs.tides import cells
+from sumo_busberth.inputs.tides.records import (
+    Dropped,
+    RecordedTrip,
+    RecordedVisit,
+    Records,
+    drop_disorder,
+    merge_repeats,
+)
 
 MAX_BYTES = 200_000_000
 """Of one table. That is over a million stop visits, or some months of one line."""
@@ -41,7 +47,7 @@ class _Table:
         """The cells that are filled in. At the end it refuses a column that was mostly unreadable."""
         for line, row in stream_csv(self.path, required, optional, unused, MAX_BYTES):
             self.line = line
-            yield {name: cells.name(cell) for name, cell in row.items() if cell not in columns.MISSING}
+            yield {name: cells.name(cell) for name, cell in row.items() if cell not in cells.MISSING}
         if not self.line:
             raise InputError(f"{self.path}: there is no row below the header")
         for column, faults in self._faults.items():
@@ -79,12 +85,12 @@ def _find(folder: Path, name: str) -> Path | None:
 
 def _read_trips(table: _Table, clock: cells.Clock) -> _Trips:
     trips: _Trips = {}
-    for row in table.rows(*columns.TRIPS_PERFORMED):
+    for row in table.rows(*cells.TRIPS_PERFORMED):
         if (key := table.key(row)) is None:
             continue
         if key in trips:
             table.drop("a trip that is listed twice was taken once")
-        elif why := columns.why_not_a_bus_trip(row):
+        elif why := cells.why_not_a_bus_trip(row):
             table.drop(f"{why} was left out with its visits")
             trips[key] = None
         else:
@@ -124,7 +130,7 @@ def _visit(table: _Table, row: _Row, time: Callable[[str], float]) -> RecordedVi
 
 def _read_visits(table: _Table, trips: _Trips, clock: cells.Clock) -> None:
     found: dict[tuple[dt.date, str], dict[float, RecordedVisit]] = {}
-    for row in table.rows(*columns.STOP_VISITS):
+    for row in table.rows(*cells.STOP_VISITS):
         if (key := table.key(row)) is None:
             continue
         if (trip := trips.get(key)) is None:
@@ -132,15 +138,15 @@ def _read_visits(table: _Table, trips: _Trips, clock: cells.Clock) -> None:
                 table.drop("a visit whose trip is not in trips_performed was left out")
             continue
         visits = found.setdefault(key, {})
-        order = table.value(row, cells.count, *columns.SEQUENCES)
-        order = order if any(name in row for name in columns.SEQUENCES) else max(visits, default=0) + 0.5
+        order = table.value(row, cells.count, *cells.SEQUENCES)
+        order = order if any(name in row for name in cells.SEQUENCES) else max(visits, default=0) + 0.5
         if isnan(order):
             continue
         if "stop_id" not in row:
             table.drop("a visit without a stop_id was left out")
         elif order in visits:
             table.drop("a visit that is listed twice was taken once")
-        elif fold(row.get("schedule_relationship", "")) in columns.NOT_VISITED:
+        elif fold(row.get("schedule_relationship", "")) in cells.NOT_VISITED:
             table.drop("the times of a visit that is marked as skipped or missing were left out")
             visits[order] = RecordedVisit(table.line, row["stop_id"])
         else:
@@ -157,7 +163,7 @@ def _stop_names(folder: Path) -> dict[str, str]:
     if (path := _find(folder, "stops")) is None:
         return {}
     try:
-        rows = stream_csv(path, ("stop_id", "stop_name"), (), columns.OF_STOPS, MAX_BYTES)
+        rows = stream_csv(path, ("stop_id", "stop_name"), (), cells.OF_STOPS, MAX_BYTES)
         return {row["stop_id"]: row["stop_name"] for _, row in rows}
     except InputError:
         return {}

@@ -13,7 +13,7 @@ from sumo_busberth.report.plots.trips import (
     draw_trips,
     stops_across,
 )
-from sumo_busberth.scenarios.fitting.check import Check, Measured
+from sumo_busberth.scenarios.sources.records.check import Check, Measured
 
 MOST_HOURS = 1.5
 """Of departures in the time-space diagram."""

@@ -14,9 +14,9 @@ from sumo_busberth.errors import BusBerthError
 from sumo_busberth.results.measures import Figures, run_figures
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.scenarios.bundled import STOP
-from sumo_busberth.scenarios.demand import Trip
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.plan import Arrival
 from sumo_busberth.scenarios.stop_lines import StopLine, draw_buses
 from sumo_busberth.studies.design.queues import queue_figures
 from sumo_busberth.studies.design.samples import WARM_UP
@@ -28,7 +28,7 @@ STUCK = 300.0
 """Seconds, on top of the longest dwell, after which a stop that no bus has left is locked."""
 
 
-def _figures(result: RunResult, trips: Sequence[Trip]) -> Figures:
+def _figures(result: RunResult, trips: Sequence[Arrival]) -> Figures:
     warm_up = {trip.id for trip in trips[:WARM_UP]}
     figures = run_figures(replace(result, visits=[v for v in result.visits if v.bus not in warm_up]))
     left = len(trips) - sum(visit.status != "unfinished" for visit in result.visits)

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sumo_busberth.scenarios.demand import Trip
+from sumo_busberth.scenarios.plan import Arrival
 from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, draw_buses, total_flow
 from sumo_busberth.studies.paired import Estimate, estimate, student_t
 
@@ -38,7 +38,7 @@ class Sample(NamedTuple):
         return fmean(self.waits)
 
 
-def ideal_wait(trips: Sequence[Trip], berths: int, time_scale: float = 1.0) -> float:
+def ideal_wait(trips: Sequence[Arrival], berths: int, time_scale: float = 1.0) -> float:
     """The mean wait where each bus takes the first free berth. Arrival times are multiplied by the scale."""
     free, waits = [0.0] * berths, []
     for trip in trips:

@@ -4,8 +4,8 @@ from dataclasses import asdict, dataclass
 from typing import Any, Literal, NamedTuple
 
 from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings
-from sumo_busberth.scenarios.demand import draw_trips
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.sources.paper import draw_trips
 from sumo_busberth.scheduling import Policy, StopModel
 from sumo_busberth.studies.jobs import Outcome
 from sumo_busberth.studies.paper.idealised import Hold, Simulation

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from sumo_busberth.results.measures import Figures
-from sumo_busberth.scenarios.demand import BRANCHES, Trip
+from sumo_busberth.scenarios.plan import Arrival
+from sumo_busberth.scenarios.sources.paper import BRANCHES
 from sumo_busberth.scheduling import (
     REPLAN_WORK_LIMIT,
     Bus,
@@ -64,7 +65,7 @@ class Simulation:
     """Plans made without latest arrivals, because no plan within them was found."""
     unproven: int = field(default=0, init=False)
 
-    def _enter(self, trip: Trip) -> _Approach:
+    def _enter(self, trip: Arrival) -> _Approach:
         travel = BRANCHES[trip.branch] / self.speed
         window = trip.depart + travel, trip.depart + SPEED_RATIO * travel
         hold = trip.scheduled if self.hold in ("all", self.policy) else None
@@ -85,7 +86,7 @@ class Simulation:
         patient = tuple(replace(bus, latest=float("inf")) for bus in buses)
         return solve(replace(problem, buses=patient), self.policy, self.solver, work_limit=limit)
 
-    def run(self, trips: Sequence[Trip]) -> None:
+    def run(self, trips: Sequence[Arrival]) -> None:
         """`trips` are in order of departure."""
         if self.policy == "fcfs":
             buses = sorted((self._enter(trip).bus for trip in trips), key=lambda bus: bus.earliest)

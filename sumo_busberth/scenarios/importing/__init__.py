@@ -1,1 +1,0 @@
-"""Makes the plan of a scenario from an agency's timetable."""

@@ -1,0 +1,1 @@
+"""Bus routes from a GTFS feed, on roads along its shapes or on real streets."""

@@ -1,0 +1,241 @@
+"""Passengers between pairs of stops, from counts at the stops or from an assumption."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from sumo_busberth.inputs.gtfs.timetable import FeedTrip
+from sumo_busberth.scenarios.geometry import Array
+from sumo_busberth.scenarios.plan import ByTime, Flow
+from sumo_busberth.service.trips import PlannedStop, Trip
+
+
+@dataclass(frozen=True, eq=False)
+class TimedTrip:
+    trip: Trip
+    distances: Array
+    """Metres from its first stop to each of its stops."""
+    no_boarding: frozenset[int] = frozenset()
+    """The indices of the stops at which nobody may get on."""
+    no_alighting: frozenset[int] = frozenset()
+
+    @property
+    def stops(self) -> tuple[str, ...]:
+        return tuple(call.stop for call in self.trip.stops)
+
+    @property
+    def times(self) -> Array:
+        """When it is to leave each stop. A stop without a time gets one by its distance."""
+        stated = [call.due if call.until is None else call.until for call in self.trip.stops]
+        return _filled(stated, self.distances)
+
+
+def _filled(times: Sequence[float | None], distances: Array) -> Array:
+    known = [index for index, time in enumerate(times) if time is not None]
+    marks = distances + np.arange(len(times)) * 1e-3  # Two stops may be at one place.
+    return np.asarray(np.interp(marks, marks[known], np.array([times[index] for index in known], float)))
+
+
+def timed_trip(trip: FeedTrip, line: str, lengths: Sequence[float], stops: Sequence[str | None]) -> TimedTrip:
+    """`stops` has each call's stop on the street, or None for one that is skipped. Two must be left.
+
+    The bus waits for the timetable at its first stop, and at the timepoints before its last.
+    """
+    distances = np.cumsum([0.0, *lengths])
+    times = _filled([call.departure for call in trip.calls], distances).round()
+    kept = [index for index, stop in enumerate(stops) if stop is not None]
+    planned = []
+    for index in kept:
+        call, stop, time = trip.calls[index], stops[index] or "", float(times[index])
+        if index == kept[0]:
+            planned.append(PlannedStop(stop, until=time))
+        elif index == kept[-1]:
+            planned.append(PlannedStop(stop, due=time if call.arrival is None else call.arrival))
+        elif call.exact:
+            planned.append(PlannedStop(stop, until=time, due=call.arrival))
+        else:
+            planned.append(PlannedStop(stop, due=call.departure))
+    return TimedTrip(
+        Trip(trip.id, line, tuple(planned)),
+        distances[kept] - distances[kept[0]],
+        frozenset(i for i, index in enumerate(kept) if not trip.calls[index].boards),
+        frozenset(i for i, index in enumerate(kept) if not trip.calls[index].alights),
+    )
+
+
+PER_CALL = 1.5
+"""The mean number of persons who are assumed to board at each stop of a trip."""
+_RIDE = 4000.0
+"""Metres over which the appeal of a destination falls to 1/e, where nobody counted those who get off."""
+_SHORTEST_RIDE = 50.0
+"""Metres. Stops that are closer may overlap, and SUMO then lets a rider board at the destination."""
+_POOLED = 1800.0
+"""Assumed passengers come at an even rate for so many seconds, however uneven the timetable is in them."""
+_LONGEST_GATHERING = 3600.0
+
+ASSUMPTION = (
+    f"The passengers are assumed, not counted: {PER_CALL:g} board at each stop of each trip on average, and "
+    "near destinations are likelier than far ones. The gains of control depend on this, so give counts with "
+    "--demand or --observed."
+)
+
+
+class StopCount(NamedTuple):
+    """Persons an hour who get on and off at a stop."""
+
+    stops: frozenset[str]
+    """The stop, or the several that it stands for, such as the platforms of a station."""
+    boarding: float
+    alighting: float
+    line: str | None
+    """None for all lines together."""
+    hours: tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Passengers:
+    flows: tuple[Flow, ...]
+    at_calls: dict[TimedTrip, Array]
+    """The mean number who get on or off at each stop of each trip."""
+    unserved: tuple[StopCount, ...] = ()
+    """Counts of boardings at stops where no bus of the scenario takes anybody on."""
+
+
+def _rides(timed: TimedTrip) -> Array:
+    """1 for each pair of the trip's stops between which one can ride, and else 0."""
+    stops = timed.stops
+    rides = np.zeros((len(stops), len(stops)))
+    for origin in set(range(len(stops))) - timed.no_boarding:
+        passed = set()
+        for destination in range(origin + 1, len(stops)):
+            if stops[destination] == stops[origin]:  # Nobody rides round a loop to where they could board.
+                break
+            rides[origin, destination] = (
+                stops[destination] not in passed and destination not in timed.no_alighting
+            )
+            passed.add(stops[destination])
+    if timed.distances[-1] > _SHORTEST_RIDE:
+        rides *= timed.distances - timed.distances[:, None] >= _SHORTEST_RIDE
+    return rides
+
+
+def _destinations(rides: Array, distances: Array, boarding: Array, alighting: Array) -> Array:
+    """For those who board at each stop, the share that gets off at each.
+
+    With counts of alightings, the shares are scaled to them by iterative proportional fitting.
+    """
+    shares = rides * (np.exp(-np.minimum(abs(distances - distances[:, None]) / _RIDE, 10)))
+    wanted = (alighting / alighting.sum() + 1e-9) * boarding.sum() if alighting.any() else None
+    for _ in range(200 if wanted is not None and boarding.any() else 0):
+        shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
+        shares *= np.clip(wanted / np.maximum(boarding @ shares, 1e-12), 1e-3, 1e3)
+        shares = np.maximum(shares, rides * 1e-30)
+    return np.asarray(shares / np.maximum(shares.sum(axis=1, keepdims=True), 1e-300))
+
+
+def _gaps(times: Array) -> Array:
+    """The seconds for which passengers gather for each bus. For the first bus, as long as for the second."""
+    gaps = np.diff(times)
+    return np.concatenate([gaps[gaps > 0][:1] if gaps.any() else [_LONGEST_GATHERING], gaps])
+
+
+def _rates(times: Array, persons: Array, pooled: float) -> ByTime:
+    """Persons an hour that bring so many persons to each of the buses that leave at these times."""
+    steps: list[tuple[float, float]] = []
+    begin, gathered = None, 0.0
+    gaps = _gaps(times)
+    for time, gap, own, next_gap in zip(times, gaps, persons, [*gaps[1:], np.inf], strict=True):
+        begin = time - min(gap, _LONGEST_GATHERING) if begin is None else begin
+        gathered += own
+        if next_gap > 0 and (time - begin >= pooled or next_gap > _POOLED):
+            rate = round(float(gathered / (time - begin) * 3600), 2)
+            if steps and abs(steps[-1][0] - begin) < 1e-6:
+                steps.pop()
+            steps += [(float(begin), rate)] * (not steps or steps[-1][1] != rate) + [(float(time), 0.0)]
+            begin, gathered = None, 0.0
+    return tuple(steps)
+
+
+def _counted(
+    counts: Sequence[StopCount], rides: Mapping[TimedTrip, Array]
+) -> tuple[dict[TimedTrip, Array], list[StopCount]]:
+    """The mean boardings and alightings at each stop of each trip: those who gather since the bus before."""
+    persons = {timed: np.zeros((2, len(timed.distances))) for timed in rides}
+    calls = defaultdict(list)
+    for timed, own in rides.items():
+        times = timed.times
+        for kind, possible in enumerate((own.any(axis=1), own.any(axis=0))):
+            for index in np.flatnonzero(possible):
+                calls[kind, timed.trip.stops[index].stop].append((times[index], timed, index))
+    unserved = []
+    for count in counts:
+        for kind, rate in enumerate((count.boarding, count.alighting)):
+            served = [
+                c for s in sorted(count.stops) for c in calls[kind, s] if count.line in (None, c[1].trip.line)
+            ]
+            if not served:
+                unserved += [count] * (kind == 0 and rate > 0)
+                continue
+            served.sort(key=lambda call: call[0])
+            times = np.array([call[0] for call in served])
+            seconds = np.clip(times, *count.hours) - np.clip(times - _gaps(times), *count.hours)
+            _, together, sizes = np.unique(times, return_inverse=True, return_counts=True)
+            seconds = (np.bincount(together, seconds) / sizes)[together]  # Buses due at once share them.
+            for (_, timed, index), own in zip(served, seconds, strict=True):
+                persons[timed][kind, index] += rate * own / 3600
+    return persons, unserved
+
+
+def _flows(
+    trips: Sequence[TimedTrip], boarding: Array, shares: Array, pooled: float
+) -> Iterator[tuple[str, str, ByTime]]:
+    times, stops = np.array([timed.times for timed in trips]), trips[0].stops
+    for origin in np.flatnonzero(boarding.any(axis=0)):
+        order = times[:, origin].argsort()
+        rates = _rates(times[order, origin].round(), boarding[order, origin], pooled)
+        for destination in np.flatnonzero(shares[origin] > 1e-4):
+            share = float(shares[origin, destination])
+            yield stops[origin], stops[destination], tuple((t, round(rate * share, 4)) for t, rate in rates)
+
+
+def passengers_of(
+    trips: Sequence[TimedTrip],
+    counts: Sequence[StopCount] | None = None,
+    per_bus: Mapping[TimedTrip, Array] | None = None,
+) -> Passengers:
+    """Passengers take any line that goes their way, unless a count is for one line.
+
+    `per_bus` has, for trips whose own riders are known, a row of mean boardings and one of alightings.
+    """
+    patterns = defaultdict(list)
+    for timed in trips:
+        patterns[timed.trip.line, timed.stops, timed.no_boarding, timed.no_alighting].append(timed)
+    rides = {timed: own for group in patterns.values() for own in [_rides(group[0])] for timed in group}
+    if counts is None:
+        persons = {t: np.outer([PER_CALL, 0], own.any(axis=1)) for t, own in rides.items()}
+        unserved: list[StopCount] = []
+    else:
+        persons, unserved = _counted(counts, rides)
+    loyal = {(count.line, stop) for count in counts or () for stop in count.stops}
+    for timed, known in (per_bus or {}).items():
+        persons[timed] = known * [rides[timed].any(axis=1), rides[timed].any(axis=0)]
+        loyal |= {(timed.trip.line, stop) for stop in timed.stops}
+    lines = defaultdict(set)
+    for (line, stops, *_), group in patterns.items():
+        for origin, destination in np.argwhere(rides[group[0]]):
+            lines[stops[origin], stops[destination]].add(line)
+    flows = []
+    at_calls: dict[TimedTrip, Array] = {}
+    for (line, *_), group in patterns.items():
+        boarding, alighting = np.stack([persons[timed] for timed in group], axis=1)
+        shares = _destinations(
+            rides[group[0]], group[0].distances, boarding.sum(axis=0), alighting.sum(axis=0)
+        )
+        at_calls |= dict(zip(group, boarding + boarding @ shares, strict=True))
+        for start, end, rates in _flows(group, boarding, shares, _POOLED if counts is None else 0):
+            taken = (line,) if (line, start) in loyal else tuple(sorted(lines[start, end]))
+            flows.append(Flow(start, end, rates, taken))
+    return Passengers(tuple(flows), at_calls, tuple(unserved))

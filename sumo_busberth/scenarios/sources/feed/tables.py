@@ -1,0 +1,88 @@
+"""The two tables that a user can add to an import: passengers at the stops, and the stops' berths."""
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from itertools import pairwise
+from pathlib import Path
+
+from sumo_busberth.inputs import fields
+from sumo_busberth.inputs.csv_table import TableRow, read_rows
+from sumo_busberth.inputs.suggest import fold, nearest, some_of
+from sumo_busberth.inputs.units import BERTHS, PER_HOUR, Range
+from sumo_busberth.scenarios.sources.feed.passengers import StopCount
+
+_MAX_ROWS = 50_000
+_RANGES = {"berths": Range(1, 10, BERTHS)} | dict.fromkeys(
+    ("boarding", "alighting"), Range(0, 50_000, PER_HOUR)
+)
+
+
+class Directory:
+    """Finds the stop or the line that a cell means, by its id or else by its name."""
+
+    def __init__(self, column: str, names: Mapping[str, str]) -> None:
+        """`names` has the name of each id that the source knows, be it in the scenario or not."""
+        self._column, self._names = column, names
+        self._loosely: list[dict[str, list[str]]] = [defaultdict(list) for _ in range(3)]
+        for key, name in names.items():
+            # A spreadsheet drops the zeros in front of an id.
+            for index, word in zip(self._loosely, (key, name, key.lstrip("0")), strict=True):
+                index[fold(word)].append(key)
+
+    def find(self, row: TableRow) -> str:
+        if not row.has(self._column):
+            raise row.error(f"{self._column} is empty")
+        if (text := row.cells[self._column]) in self._names:
+            return text
+        words = fold(text), re.sub(r"[.,]0+$", "", text)  # A whole number may have been saved as 101.0.
+        found = next((index[word] for word in words for index in self._loosely if word in index), [])
+        if len(found) > 1:
+            raise row.error(
+                f"{text!r} could be any of the {some_of(self._column, found)}; give the id of one"
+            )
+        if not found:
+            hint = nearest(text, [*self._names, *self._names.values()])
+            raise row.error(f"no {self._column} has the id or the name {text[:60]!r}.{hint}")
+        return found[0]
+
+
+def _hours(row: TableRow) -> tuple[float, float]:
+    try:
+        start = fields.seconds(row.cells["from"], "from") if row.has("from") else -math.inf
+        end = fields.seconds(row.cells["to"], "to") if row.has("to") else math.inf
+    except ValueError as error:
+        raise row.error(str(error)) from None
+    if start - end > fields.DAY / 2:  # written as 23:00 to 01:00
+        end += fields.DAY
+    if end <= start:
+        raise row.error(f"to must be later than from, not {row.cells['to']}")
+    return start, end
+
+
+def read_demand(
+    path: Path, stops: Directory, lines: Directory, built: Mapping[str, frozenset[str]]
+) -> list[StopCount]:
+    """`built` has the scenario's stops for each id of the source. A count elsewhere keeps its own id."""
+    counts = []
+    periods = defaultdict(list)
+    for row in read_rows(path, ("stop", "boarding"), ("alighting", "line", "from", "to"), _RANGES, _MAX_ROWS):
+        stop, line, hours = stops.find(row), lines.find(row) if row.has("line") else None, _hours(row)
+        periods[stop, line].append((hours, row.line, row))
+        boarding, alighting = row.number("boarding", 0.0), row.number("alighting", 0.0)
+        counts.append(StopCount(built.get(stop, frozenset([stop])), boarding, alighting, line, hours))
+    for rows in periods.values():
+        for (earlier, line_number, _), (later, _, row) in pairwise(sorted(rows, key=lambda own: own[:2])):
+            if later[0] < earlier[1]:
+                raise row.error(f"this stop already has a count for these hours on line {line_number}")
+    return counts
+
+
+def read_berths(path: Path, stops: Directory) -> dict[str, int]:
+    """The number of berths by the source's id of the stop."""
+    rows: dict[str, TableRow] = {}
+    for row in read_rows(path, ("stop", "berths"), (), _RANGES, _MAX_ROWS):
+        if (first := rows.setdefault(stops.find(row), row)) is not row:
+            raise row.error(f"stop {row.cells['stop']!r} is already on line {first.line}")
+    return {stop: row.whole("berths") for stop, row in rows.items()}

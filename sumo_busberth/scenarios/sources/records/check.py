@@ -1,0 +1,197 @@
+"""Runs a fitted scenario in plain SUMO, and measures it and its records in the same way."""
+
+import datetime as dt
+import math
+import subprocess
+import tempfile
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sumo_busberth.cosim.launch.install import binary
+from sumo_busberth.errors import BusBerthError
+from sumo_busberth.inputs.gtfs.files import Progress
+from sumo_busberth.inputs.scenario_file import read_scenario_file
+from sumo_busberth.inputs.tides.records import RecordedTrip, RecordedVisit
+from sumo_busberth.scenarios.elements import read
+from sumo_busberth.scenarios.geometry import Array
+from sumo_busberth.scenarios.plan import Plan
+from sumo_busberth.scenarios.sources.records.passages import FEWEST_TRIPS, Passages, Pattern, column_means
+from sumo_busberth.scenarios.sources.records.service import usual_starts
+from sumo_busberth.scenarios.writer import redraw
+from sumo_busberth.scenarios.writer.drives import late_start_links
+from sumo_busberth.service.trips import END_OF_TRIP
+
+
+def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[RecordedTrip]:
+    about = read_scenario_file(config)
+    assert about is not None
+    stops, lines = ({sumo: own for own, sumo in ids.items()} for ids in (about.stop_ids, about.line_ids))
+    made = defaultdict(list)
+    for call in read(output):
+        made[call.get("id")].append(call)
+    for bus in read(config.with_suffix(".rou.xml")).iter("vehicle"):
+        trip = None
+        for planned, call in zip(bus.findall("stop"), made[bus.get("id")], strict=False):
+            stop, due = planned.get("busStop", ""), planned.get("until") or planned.get("arrival") or "nan"
+            times = float(call.get("started", "")), float(call.get("ended", "")), float(due)
+            visit = RecordedVisit(0, stops.get(stop, stop), *times, timepoint="until" in planned.attrib)
+            visit.boarded = float(call.get("loadedPersons", 0))
+            if trip:
+                trip.visits.append(replace(visit, boarded=0) if "tripId" in planned.attrib else visit)
+                if "tripId" in planned.attrib or planned.get("actType") == END_OF_TRIP:
+                    yield trip
+                    trip = None
+            if name := planned.get("tripId"):
+                line = planned.get("line", "")
+                trip = RecordedTrip(
+                    day, name, lines.get(line, line), vehicle=bus.get("id", ""), visits=[visit]
+                )
+
+
+def simulate(config: Path, seeds: Iterable[int]) -> dict[Pattern, Passages]:
+    """The trips of each pattern in plain SUMO. Each seed draws anew, and counts as a day of its own."""
+    found = defaultdict(list)
+    for day, seed in enumerate(seeds, 1):
+        with tempfile.TemporaryDirectory() as folder:
+            drawn, output = redraw(config, seed, Path(folder)), Path(folder, "stops.xml")
+            command = [binary("sumo"), "-c", str(drawn), "--stop-output", str(output), "--no-step-log"]
+            done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+            if done.returncode:
+                raise BusBerthError(f"SUMO failed on {config} with seed {seed}: {done.stderr.strip()[-300:]}")
+            for trip in _simulated_trips(drawn, output, dt.date.fromordinal(day)):
+                found[Pattern(trip.route, tuple(visit.stop for visit in trip.visits))].append(trip)
+    return {p: Passages(p, own, [dict(enumerate(trip.visits)) for trip in own]) for p, own in found.items()}
+
+
+EARLY, LATE = 60.0, 300.0
+"""A departure from a timepoint is on time from so many seconds before its time to so many after."""
+MOST_SEEDS, MOST_CALLS = 5, 20_000
+"""An import runs as many seeds as make so many calls at stops, which takes about half a minute."""
+WELL_RECORDED = 0.75
+"""Trips are timed between the outermost stops that this share of them has a record of."""
+
+
+@dataclass(frozen=True)
+class Measured:
+    """What a simulation should reproduce, for the trips of one pattern that start in the counted hours."""
+
+    trips: Passages
+    headway_cv: Array
+    """At each stop, the standard deviation of the headways over their mean."""
+    daily_cv: Array
+    """The same for each day or seed."""
+    trip_times: Array
+    trip_starts: Array
+    on_time: float
+    """The share of departures from timepoints. NaN without a timetable."""
+    delays: Array
+    """The mean seconds behind the timetable at each stop."""
+    boardings: float
+    """On a trip. NaN without counts."""
+
+
+def _cv(gaps: Array) -> Array:
+    gaps = np.where((~np.isnan(gaps)).sum(axis=0) >= FEWEST_TRIPS, gaps, np.nan)
+    mean = column_means(gaps)
+    return np.asarray(np.sqrt(column_means((gaps - mean) ** 2)) / np.maximum(mean, 1e-9))
+
+
+def _measure(own: Passages, timed: tuple[int, int], timepoints: NDArray[np.bool_]) -> Measured:
+    gaps = own.headways.copy()
+    gaps[:, : timed[0]] = np.nan
+    seconds = own.passes[:, timed[1]] - own.passes[:, timed[0]]
+    delays = own.leaves - own.table("scheduled")
+    delays[:, : timed[0]] = delays[:, -1] = np.nan
+    judged = delays[:, timepoints][~np.isnan(delays[:, timepoints])]
+    boarded = own.table("boarded")
+    return Measured(
+        own,
+        _cv(gaps),
+        np.array([_cv(gaps[own.days == day]) for day in np.unique(own.days)]),
+        seconds[~np.isnan(seconds)],
+        own.starts[~np.isnan(seconds)],
+        float(((judged >= -EARLY) & (judged <= LATE)).mean()) if len(judged) else math.nan,
+        column_means(delays),
+        float(np.nansum(column_means(boarded))) or math.nan,
+    )
+
+
+@dataclass(frozen=True)
+class Check:
+    """One pattern, observed beside simulated."""
+
+    pattern: Pattern
+    timed: tuple[int, int]
+    """The indices of the stops between which trips are timed."""
+    observed: Measured
+    simulated: Measured
+
+    @property
+    def trip_time_error(self) -> float:
+        """Of the mean, as a share of the observed one."""
+        return float(self.simulated.trip_times.mean() / self.observed.trip_times.mean() - 1)
+
+    @property
+    def cv_error(self) -> float:
+        """The root mean square over the stops. NaN where too few buses ran."""
+        errors = (self.simulated.headway_cv - self.observed.headway_cv)[:, None]
+        return float(np.sqrt(column_means(errors**2))[0])
+
+
+def _counted(own: Passages, hours: tuple[float, float]) -> Passages:
+    return own.only((hours[0] <= own.starts) & (own.starts < hours[1]))
+
+
+def _timed_between(real: Passages, first: int) -> tuple[int, int]:
+    """The outermost stops that most trips have a record of, unless the records end before the trips do."""
+    starts, ends = real.extent
+    whole = ends[ends >= WELL_RECORDED * (len(real.pattern.stops) - 1)]
+    return (
+        max(first, int(np.percentile(starts, 100 * WELL_RECORDED, method="higher"))),
+        int(np.percentile(whole if len(whole) else ends, 100 * (1 - WELL_RECORDED), method="lower")),
+    )
+
+
+def checks(plan: Plan, observed: Sequence[Passages], simulated: dict[Pattern, Passages]) -> list[Check]:
+    """One for each pattern that has a few whole trips in the counted hours, both recorded and simulated."""
+    found, hours = [], plan.counted or (0, math.inf)
+    late_on_link = late_start_links(plan) if plan.variation.start_delay else set()
+    for own in (own for own in observed if own.pattern in simulated):
+        real, model = _counted(own, hours), _counted(simulated[own.pattern], hours)
+        if len(real.trips) < FEWEST_TRIPS or not model.trips:
+            continue
+        # Where a late start is spent on the first link, the check can begin only at the second stop.
+        timed = _timed_between(real, int(own.pattern.stops[:2] in late_on_link))
+        stops = np.arange(len(own.pattern.stops))
+        judged = (timed[0] <= stops) & (stops < stops[-1]) & ~np.isnan(column_means(real.table("scheduled")))
+        timepoints = judged & (column_means(real.table("timepoint"), 0.0) >= 0.5)
+        timepoints = timepoints if timepoints.any() else judged
+        check = Check(own.pattern, timed, *(_measure(side, timed, timepoints) for side in (real, model)))
+        if timed[0] < timed[1] and len(check.observed.trip_times) and len(check.simulated.trip_times):
+            found.append(check)
+    return found
+
+
+class Checked(NamedTuple):
+    seeds: int
+    checks: list[Check]
+
+
+def check_scenario(plan: Plan, config: Path, observed: Sequence[Passages], progress: Progress) -> Checked:
+    """The check that an import makes."""
+    calls = sum(len(trip.stops) for block in plan.blocks for trip in block.trips)
+    calls += sum(len(own.trip.stops) for own in plan.dispatches for _ in usual_starts(own))
+    count = min(max(MOST_CALLS // calls, 1), MOST_SEEDS)
+
+    def seeds() -> Iterator[int]:
+        for done in range(count):
+            progress("Checking the scenario against the records", done / count)
+            yield done + 1
+
+    return Checked(count, checks(plan, observed, simulate(config, seeds())))

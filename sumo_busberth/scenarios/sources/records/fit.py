@@ -1,0 +1,204 @@
+"""Puts the fitted causes into a plan: passengers, dwells, running times, starts and rests."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from sumo_busberth.scenarios.geometry import Array
+from sumo_busberth.scenarios.plan import Dwell, Plan
+from sumo_busberth.scenarios.sources.feed import passengers
+from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip
+from sumo_busberth.scenarios.sources.feed.running import ASSUMPTIONS
+from sumo_busberth.scenarios.sources.records import dwells, running, starts
+from sumo_busberth.scenarios.sources.records.dwells import SHORTEST_STAY, Stays
+from sumo_busberth.scenarios.sources.records.passages import FEWEST_TRIPS, Passages, Pattern
+from sumo_busberth.scenarios.sources.records.running import fit_variation
+from sumo_busberth.scenarios.writer.platforms import with_berths
+from sumo_busberth.service.trips import Trip
+
+SCALED_DEMAND = (
+    "The records count no passengers. We assume that {:.1f} board at each stop of a trip on average, which "
+    "best explains why buses stand longer after a long gap, and that near destinations are likelier than far "
+    "ones. The gains of control depend on this, so give counts with --demand."
+)
+UNTIMED = "The records lack dwells, so we assume how the time divides between the stops and the road."
+EVERY_STOP = "Every bus calls at every stop, even where nobody gets on or off."
+NO_ALIGHTINGS = (
+    "The records do not count alightings, so we assume that near destinations are likelier than far ones."
+)
+
+
+@dataclass
+class Fit:
+    """A plan while its causes are replaced one by one."""
+
+    plan: Plan
+    patterns: Sequence[Passages]
+    """Their stops are the plan's."""
+    riders: passengers.Passengers
+    causes: list[str]
+    """A sentence on each cause that was fitted."""
+    incidents: list[int]
+    """The lines of the visits whose running time was left out."""
+
+    def assume(self, *sentences: str, instead_of: str = "") -> None:
+        """The new sentences take the old one's place, or else come last."""
+        old = self.plan.assumptions
+        place = old.index(instead_of) if instead_of in old else len(old)
+        self.plan = replace(self.plan, assumptions=(*old[:place], *sentences, *old[place + 1 :]))
+
+    def trips(self) -> dict[Pattern, list[TimedTrip]]:
+        trips = defaultdict(list)
+        for timed in self.riders.at_calls:
+            trips[Pattern(timed.trip.line, timed.stops)].append(timed)
+        return trips
+
+    def persons(self) -> dict[Passages, Array]:
+        """The mean number who get on or off at each stop, on the plan's trips nearest to the records."""
+        trips, persons = self.trips(), {}
+        for own in self.patterns:
+            planned = np.array([timed.times[0] for timed in trips[own.pattern]])
+            nearest = abs(own.starts[:, None] - planned).argmin(axis=1)
+            persons[own] = np.mean([self.riders.at_calls[trips[own.pattern][n]] for n in nearest], axis=0)
+        return persons
+
+
+def _fit_passengers(fit: Fit) -> None:
+    trips = fit.trips()
+    per_bus: dict[TimedTrip, Array] = {}
+    for own in fit.patterns:
+        known = dwells.riders_per_bus(own, np.array([timed.times[0] for timed in trips[own.pattern]]))
+        per_bus |= {} if known is None else dict(zip(trips[own.pattern], known, strict=True))
+    if per_bus:
+        fit.riders = passengers.passengers_of(list(fit.riders.at_calls), per_bus=per_bus)
+        first, last = fit.plan.counted or (0, np.inf)
+        counted = [own for timed, own in per_bus.items() if first <= timed.times[0] < last]
+        boardings = np.mean([own[0].sum() for own in counted or per_bus.values()])
+        fit.causes.append(
+            f"{boardings:.0f} passengers board a trip on average, stop by stop as they were counted."
+        )
+        some = f"On trips without counts, we assume that {passengers.PER_CALL:g} board at each stop."
+        assumed = [some] * (len(per_bus) < len(fit.riders.at_calls))
+        assumed += [NO_ALIGHTINGS] * (not all(own[1].any() for own in per_bus.values()))
+        fit.assume(*assumed, instead_of=passengers.ASSUMPTION)
+    elif scale := dwells.demand_scale(fit.persons()):
+        flows = (
+            replace(f, per_hour=tuple((t, round(r * scale, 4)) for t, r in f.per_hour))
+            for f in fit.riders.flows
+        )
+        fit.riders = passengers.Passengers(
+            tuple(flows), {t: n * scale for t, n in fit.riders.at_calls.items()}
+        )
+        fit.assume(SCALED_DEMAND.format(scale * passengers.PER_CALL), instead_of=passengers.ASSUMPTION)
+    loads = [np.nanmax(own.table("load"), initial=0) for own in fit.patterns]
+    buses = replace(fit.plan.buses, capacity=int(max([fit.plan.buses.capacity, *loads])))
+    fit.plan = replace(fit.plan, flows=fit.riders.flows, buses=buses)
+
+
+def _fit_dwells(fit: Fit, growth: float) -> dict[Passages, Stays]:
+    plan, persons = fit.plan, fit.persons()
+    links = {(link.origin, link.destination): link for link in plan.links}
+    found = dwells.fit_stays(persons, growth, {own: running.shortest_times(own, links) for own in persons})
+    stays = {
+        stop: (round(float(mean), 1), round(float(spread), 1))
+        for own in reversed(fit.patterns)  # Where patterns share a stop, the one with most trips decides.
+        for stop, mean, spread in zip(own.pattern.stops[1:], found[own].mean, found[own].spread, strict=False)
+    }
+    dwell = Dwell(SHORTEST_STAY, found[fit.patterns[0]].per_passenger)
+    fit.plan = replace(plan, dwell=dwell, stops=tuple(replace(s, stay=stays.get(s.id)) for s in plan.stops))
+    timed = any((~np.isnan(own.dwells)).any() for own in fit.patterns)
+    if stays:
+        mean = np.concatenate([own.dwell for own in found.values()]).mean()
+        fit.causes.append(
+            f"A bus stands {mean:.0f} s at a stop on average, and {growth:.1f} s longer for each further "
+            "passenger who gets on or off. Each stop has its own mean and spread."
+        )
+    fit.assume(*[UNTIMED] * (not timed), EVERY_STOP, instead_of=ASSUMPTIONS[1])
+    return found
+
+
+def _fit_running(fit: Fit, stays: Mapping[Passages, Stays], added: Mapping[Passages, Array]) -> None:
+    planned = np.concatenate([timed.times for timed in fit.riders.at_calls])
+    times = np.concatenate([planned, *(own.leaves[~np.isnan(own.leaves)] for own in fit.patterns)])
+    day = np.arange(times.min() // running.STEP, times.max() // running.STEP + 2) * running.STEP
+    fits = {own: running.link_times(own, added[own], stays[own], day) for own in fit.patterns}
+    variation, narrowing = fit_variation(fits, fit.plan.variation)
+    links = {(link.origin, link.destination): link for link in fit.plan.links}
+    fitted = running.with_fitted_times(links, fits, day, narrowing)
+    fit.plan = replace(fit.plan, links=tuple((links | fitted).values()), variation=variation)
+    fit.incidents += [line for own in fits.values() for line in own.incidents]
+    served = {pair for pattern in fit.trips() for pair in pairwise(pattern.stops)}
+    unseen = len(served - fitted.keys())
+    rest = f"{unseen:,} of the {len(served):,} links have no records, so their times are assumed."
+    fit.assume(*[rest] * bool(unseen), instead_of=ASSUMPTIONS[0])
+    spread = np.mean([link.spread for link in fitted.values()])
+    mean = np.mean([time for link in fitted.values() for _, time in link.running])
+    fit.causes += [
+        f"Each of {len(fitted):,} links has its own running time through the day. On average that is "
+        f"{mean:.0f} s, with a standard deviation of {spread:.0f} s from bus to bus.",
+    ]
+    fit.causes += [f"Drivers differ in pace by {variation.driver:.1%}."] * bool(variation.driver)
+    fit.causes += [
+        f"Of a link's variance, {variation.traffic:.0%} is traffic that lasts about "
+        f"{variation.traffic_duration / 60:.0f} minutes, and so is shared by buses."
+    ] * bool(variation.traffic)
+
+
+def _fit_berths(fit: Fit) -> None:
+    """Recorded times include any wait for a berth, so too few berths would count that wait twice."""
+    shared = (own for own in fit.patterns if dwells.stood_together(own) >= FEWEST_TRIPS)
+    free = {stop.id for stop in fit.plan.stops if stop.berths is None}
+    if roomy := free & {stop for own in shared for stop in own.pattern.stops}:
+        stops = (
+            replace(s, berths=max(2, s.berths or 0)) if s.id in roomy else s
+            for s in with_berths(fit.plan).stops
+        )
+        fit.plan = replace(fit.plan, stops=tuple(stops))
+        fit.causes.append("Buses were recorded at a stop together, so their stops have at least two berths.")
+
+
+def _without_timepoints(trip: Trip) -> Trip:
+    calls = (call._replace(until=None, due=call.until or call.due) for call in trip.stops[1:])
+    return replace(trip, stops=(trip.stops[0], *calls))
+
+
+def _fit_starts(fit: Fit) -> None:
+    plan, turns = fit.plan, list(starts.turns(fit.patterns))
+    if (
+        any(len(block.trips) > 1 for block in plan.blocks)
+        and (rest := starts.shortest_rest(turns)) is not None
+    ):
+        plan = replace(plan, buses=replace(plan.buses, rest=max(rest, plan.dwell.minimum)))
+        fit.causes.append(f"A bus rests at least {rest / 60:.1f} minutes between trips, as nearly all did.")
+    if plan.blocks and (delay := starts.start_delays(fit.patterns, turns)):
+        plan = replace(plan, variation=replace(plan.variation, start_delay=delay[0], start_spread=delay[1]))
+        fit.causes.append(
+            f"A bus that is there in time starts {delay[0]:.0f} s late on average, with a standard "
+            f"deviation of {delay[1]:.0f} s. None starts early."
+        )
+    if (waiting := starts.share_that_waits(fit.patterns)) is not None:
+        if waiting < 0.5:
+            blocks = (replace(b, trips=tuple(map(_without_timepoints, b.trips))) for b in plan.blocks)
+            plan = replace(plan, blocks=tuple(blocks))
+        fit.causes.append(
+            f"{waiting:.0%} of the buses that were early at a timepoint waited for their time, so in the "
+            f"simulation {'none does' if waiting < 0.5 else 'all do'}."
+        )
+    fit.plan = plan
+
+
+def fit_causes(
+    plan: Plan, patterns: Sequence[Passages], riders: passengers.Passengers, keep_riders: bool
+) -> Fit:
+    """`riders` are the plan's passengers so far. They stay if the user gave them."""
+    fit = Fit(plan, patterns, riders, [], [])
+    if not keep_riders:
+        _fit_passengers(fit)
+    growth, added = dwells.passenger_seconds(fit.persons())
+    _fit_running(fit, _fit_dwells(fit, growth), added)
+    _fit_berths(fit)
+    _fit_starts(fit)
+    return fit

@@ -1,0 +1,338 @@
+"""Recorded trips, sorted into the sequences of stops that they ran, although each record misses some stops.
+
+The trips of one such pattern are held as tables with a row per trip and a column per stop. NaN is unknown.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from difflib import SequenceMatcher
+from functools import cached_property, lru_cache
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sumo_busberth.inputs.tides.records import RecordedTrip, RecordedVisit
+from sumo_busberth.scenarios.geometry import Array
+
+Stops = tuple[str, ...]
+
+FEWEST_TRIPS, LEAST_SHARE = 3, 0.1
+"""A branch, a short turn or a stop needs so many trips, and such a share of them. Fewer are a diversion."""
+LEAST_MATCH = 0.6
+"""The share of a trip's stops that must lie on a pattern, in order."""
+SHORT_TURN = 4
+"""Stops by which a trip must fall short of the terminus. Records often miss the last few."""
+EDGE_OF_RECORDS = 600.0
+"""A trip that is under way within so many seconds of a day's first or last record may just be cut off."""
+
+
+class Pattern(NamedTuple):
+    """One line in one direction, by one way."""
+
+    line: str
+    stops: Stops
+
+
+def stops_of(trip: RecordedTrip) -> Stops:
+    return tuple(visit.stop for visit in trip.visits)
+
+
+@lru_cache(maxsize=4096)
+def matched(stops: Stops, pattern: Stops) -> dict[int, int]:
+    """For each of the stops that lie on the pattern in order, its index there."""
+    blocks = SequenceMatcher(None, stops, pattern, autojunk=False).get_matching_blocks()
+    return {block.a + k: block.b + k for block in blocks for k in range(block.size)}
+
+
+def _same_way(stops: Stops, longest: Stops) -> bool:
+    """Where each has two stops in a row that the other lacks, they are different branches."""
+    steps = SequenceMatcher(None, stops, longest, autojunk=False).get_opcodes()
+    branches = any(kind == "replace" and min(b - a, d - c) > 1 for kind, a, b, c, d in steps)
+    return not branches and len(matched(stops, longest)) >= LEAST_MATCH * len(stops)
+
+
+def _merged(sequences: Sequence[Stops]) -> Stops:
+    """The first sequence, with each stop that it missed put where the fewest of the others contradict it."""
+    order = list(sequences[0])
+    seen = Counter(stop for stops in sequences for stop in set(stops))
+    before = Counter(pair for stops in sequences for pair in combinations(dict.fromkeys(stops), 2))
+    for stop in (stop for stop in dict.fromkeys(s for own in sequences for s in own) if stop not in order):
+        agreement = [0]
+        for other in order:
+            agreement.append(agreement[-1] + before[other, stop] - before[stop, other])
+        order.insert(agreement.index(max(agreement)), stop)
+    if order[0] != order[-1] and sum(own[0] == own[-1] for own in sequences) >= len(sequences) / 3:
+        terminus = Counter(own[0] for own in sequences if own[0] == own[-1]).most_common(1)[0][0]
+        order = [terminus, *(stop for stop in order if stop != terminus), terminus]
+    return tuple(stop for stop in order if seen[stop] >= LEAST_SHARE * len(sequences))
+
+
+def _ways(trips: Sequence[RecordedTrip]) -> list[Stops]:
+    """The whole sequence of each direction and branch."""
+    counts = Counter(map(stops_of, trips))
+    groups: list[list[Stops]] = []
+    # A sequence that recurs is more likely to be whole and in order than a longer one that is seen once.
+    most = max(map(len, counts))
+    for stops in sorted(counts, key=lambda s: (counts[s] < 2 or len(s) < 0.9 * most, -len(s), -counts[s])):
+        group = next((group for group in groups if _same_way(stops, group[0])), None)
+        if group is None:
+            groups.append(group := [])
+        group += [stops] * counts[stops]
+    groups.sort(key=len, reverse=True)
+    least = min(len(groups[0]), max(FEWEST_TRIPS, LEAST_SHARE / 2 * len(trips)))
+    ways: list[Stops] = []
+    for way in (_merged(group) for group in groups if len(group) >= least):
+        if not any(_same_way(way, other) for other in ways):
+            ways.append(way)
+    return ways
+
+
+def _turning_points(ends: Sequence[int], trips: int) -> list[int]:
+    """Where many trips end early. Each end is counted in stops from the terminus."""
+    counts, least = Counter(ends), max(FEWEST_TRIPS, LEAST_SHARE * trips)
+    return [end for end, count in counts.items() if end >= SHORT_TURN and count >= least]
+
+
+def _short_turns(way: Stops, trips: Sequence[RecordedTrip]) -> list[Stops]:
+    first_records: dict[object, float] = {}
+    last_records: dict[object, float] = {}
+    for trip in trips:
+        first_records[trip.date] = min(trip.span[0], first_records.get(trip.date, trip.span[0]))
+        last_records[trip.date] = max(trip.span[1], last_records.get(trip.date, trip.span[1]))
+    extents = []
+    for trip in trips:
+        places = list(matched(stops_of(trip), way).values())
+        if len(places) >= LEAST_MATCH * len(trip.visits):
+            cut_before = trip.span[0] < first_records[trip.date] + EDGE_OF_RECORDS
+            cut_after = trip.span[1] > last_records[trip.date] - EDGE_OF_RECORDS
+            extents.append((0 if cut_before else places[0], 0 if cut_after else len(way) - 1 - places[-1]))
+    starts, ends = (_turning_points([own[side] for own in extents], len(extents)) for side in (0, 1))
+    turns = Counter((start * (start in starts), end * (end in ends)) for start, end in extents)
+    return [
+        way[start : len(way) - end]
+        for (start, end), count in turns.items()
+        if (start or end) and count >= FEWEST_TRIPS and start + end < len(way) - 1
+    ]
+
+
+def find_patterns(trips: Sequence[RecordedTrip]) -> list[Pattern]:
+    """The patterns of each route. The records' own directions and patterns are kept apart."""
+    groups = defaultdict(list)
+    for trip in trips:
+        groups[trip.route, trip.direction, trip.pattern].append(trip)
+    found = [
+        Pattern(route, stops)
+        for (route, *_), own in sorted(groups.items())
+        for way in _ways(own)
+        for stops in (way, *_short_turns(way, own))
+        if len(stops) > 1
+    ]
+    return list(dict.fromkeys(found))
+
+
+def best_pattern(trip: RecordedTrip, patterns: Sequence[Pattern]) -> Pattern | None:
+    """The pattern that has the most of the trip's stops, and of those the shortest."""
+    stops = stops_of(trip)
+    own = [pattern for pattern in patterns if pattern.line == trip.route]
+    best = max(own, key=lambda p: (len(matched(stops, p.stops)), -len(p.stops)), default=None)
+    return best if best and len(matched(stops, best.stops)) >= max(2, LEAST_MATCH * len(stops)) else None
+
+
+FAR_OUT = 8.0
+"""A time is a fault or an incident if it lies so many interquartile ranges above the upper quartile."""
+NEVER_FAR_OUT = 240.0
+"""Seconds above the median that a long red or a wheelchair can take, however steady the other times are."""
+LOITERING = 2.5
+"""How many times the usual spread the first link must have, for its length in time."""
+NEAR_START = 2
+"""Stops."""
+UNKNOWN_STEP = 60.0
+"""Seconds from one stop to the next, as a first guess."""
+
+
+def column_means(values: Array, default: float | Array = np.nan) -> Array:
+    """The mean of the known values at each stop."""
+    known = (~np.isnan(values)).sum(axis=0)
+    return np.where(known > 0, np.nansum(values, axis=0) / np.maximum(known, 1), default)
+
+
+def far_out(values: Array) -> NDArray[np.bool_]:
+    """Which values are far too long for their column."""
+    found = np.zeros(values.shape, bool)
+    for column, own in enumerate(values.T):
+        if len(known := own[~np.isnan(own)]) > FEWEST_TRIPS:
+            low, middle, high = np.percentile(known, (25, 50, 75))
+            found[:, column] = own > max(high + FAR_OUT * (high - low), middle + NEVER_FAR_OUT)
+    return found
+
+
+def smoothed(times: Array, values: Array, weights: Array, at: Array, width: float) -> Array:
+    """The weighted mean of the values around each time of `at`. It is flat beyond their own times."""
+    known = ~np.isnan(times + values) & (weights > 0)
+    times, values, weights = times[known], values[known], weights[known]
+    minutes, index = np.unique(times // 60, return_inverse=True)
+    apart = ((np.clip(at, times.min(), times.max())[:, None] - 60 * minutes - 30) / width) ** 2
+    near = np.exp(-(apart - apart.min(axis=1, keepdims=True)) / 2)
+    return np.asarray(near @ np.bincount(index, values * weights) / (near @ np.bincount(index, weights)))
+
+
+def _loiters(steps: Array) -> bool:
+    """Whether the first link varies so much that buses must leave their stand and wait on the way out.
+
+    A trip's start is then better told by the second stop.
+    """
+    means = column_means(steps)
+    spreads = np.sqrt(column_means((steps - means) ** 2) / np.maximum(means, 1))
+    return bool(np.isfinite(spreads[1:]).any() and spreads[0] > LOITERING * np.nanmedian(spreads[1:]) > 0)
+
+
+def _added_up(steps: Array) -> Array:
+    return np.concatenate(([0.0], np.cumsum(np.maximum(steps, 1e-3))))
+
+
+def _filled(times: Array, offsets: Array) -> Array:
+    filled = times.copy()
+    for row in filled:
+        if (known := ~np.isnan(row)).any():
+            row[:] = np.interp(offsets, offsets[known], row[known], np.nan, np.nan)
+    return filled
+
+
+@dataclass(frozen=True, eq=False)
+class Passages:
+    pattern: Pattern
+    trips: Sequence[RecordedTrip]
+    visits: Sequence[dict[int, RecordedVisit]]
+    """For each trip, its visits by the index of their stop."""
+    planned: Array | None = None
+    """A timetable's seconds from each stop to the next, for where the records do not have both."""
+
+    def table(self, field: str) -> Array:
+        values = np.full((len(self.trips), len(self.pattern.stops)), np.nan)
+        for row, visits in zip(values, self.visits, strict=True):
+            row[list(visits)] = [getattr(visit, field) for visit in visits.values()]
+        return values
+
+    @cached_property
+    def days(self) -> NDArray[np.int64]:
+        return np.array([trip.date.toordinal() for trip in self.trips], np.int64)
+
+    @cached_property
+    def early(self) -> NDArray[np.bool_]:
+        """Where a bus came to a timepoint before its time, and so may have waited."""
+        return np.asarray((self.table("timepoint") == 1) & (self.table("arrival") < self.table("scheduled")))
+
+    @cached_property
+    def dwells(self) -> Array:
+        """The seconds at each stop, without rests at the termini, waits for the timetable and incidents."""
+        dwells = self.table("departure") - self.table("arrival")
+        dwells[:, [0, -1]] = np.nan
+        dwells[self.early] = np.nan
+        return np.where(far_out(dwells), np.nan, dwells)
+
+    @cached_property
+    def usual_dwells(self) -> Array:
+        known = self.dwells[~np.isnan(self.dwells)]
+        usual = column_means(self.dwells, float(np.median(known)) if len(known) else 0.0)
+        usual[[0, -1]] = 0
+        return usual
+
+    @cached_property
+    def leaves(self) -> Array:
+        """When each bus left each stop, or reached the last. The usual dwell makes up for a missing time."""
+        arrival, departure = self.table("arrival"), self.table("departure")
+        times = np.where(np.isnan(departure), arrival + self.usual_dwells, departure)
+        # At a terminus the other time lies beyond the rest, and serves only if the records have no better.
+        for column, own in ((0, departure), (-1, arrival)):
+            if not np.isnan(own[:, column]).all():
+                times[:, column] = own[:, column]
+        if _loiters(np.diff(times)):
+            times[:, 0] = times[:, 1] - np.nanmedian(times[:, 1] - times[:, 0])
+        no_later_than_next = np.fmin.accumulate(times[:, ::-1], axis=1)[:, ::-1]
+        return np.where(np.isnan(times), np.nan, no_later_than_next)
+
+    @cached_property
+    def offsets(self) -> Array:
+        """The usual seconds from leaving the first stop to leaving each stop."""
+        steps = column_means(np.diff(self.leaves), UNKNOWN_STEP if self.planned is None else self.planned)
+        # Where records pass over stops, the time between two that they have is shared out in proportion.
+        steps = column_means(np.diff(_filled(self.leaves, _added_up(steps))), steps)
+        return _added_up(steps)
+
+    @cached_property
+    def passes(self) -> Array:
+        """Like `leaves`, with a time for each stop that a record misses between two others."""
+        return _filled(self.leaves, self.offsets)
+
+    @cached_property
+    def extent(self) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The index of each trip's first and last stop that has a time."""
+        known = ~np.isnan(self.leaves)
+        return known.argmax(axis=1), known.shape[1] - 1 - known[:, ::-1].argmax(axis=1)
+
+    def _reckoned(self, column: int, known: NDArray[np.intp]) -> Array:
+        times: Array = self.leaves[np.arange(len(known)), known] - self.offsets[known] + self.offsets[column]
+        return times
+
+    @cached_property
+    def starts(self) -> Array:
+        """When each trip left its first stop, reckoned back from its first record where need be."""
+        return self._reckoned(0, self.extent[0])
+
+    @cached_property
+    def ends(self) -> Array:
+        return self._reckoned(-1, self.extent[1])
+
+    @cached_property
+    def seen_starting(self) -> NDArray[np.bool_]:
+        """Which trips have a record so near the start that their departure can be trusted."""
+        first = self.extent[0]
+        return np.asarray(first <= first.min(initial=len(self.pattern.stops)) + NEAR_START)
+
+    @cached_property
+    def scheduled_starts(self) -> Array:
+        own = self.table("scheduled")[:, 0]
+        # The trip's stated start serves only if the records never have a time for this first stop.
+        return np.array([trip.scheduled_start for trip in self.trips]) if np.isnan(own).all() else own
+
+    @cached_property
+    def headways(self) -> Array:
+        """At each stop that a trip's records cover. A bus whose records begin later still ends a gap."""
+        before = np.arange(len(self.offsets)) < self.extent[0][:, None]
+        reckoned = (
+            np.where(before, self.starts[:, None], self.ends[:, None] - self.offsets[-1]) + self.offsets
+        )
+        unknown = np.isnan(self.passes)
+        return np.where(unknown, np.nan, self.gaps(np.where(unknown, reckoned, self.passes)))
+
+    def only(self, keep: NDArray[np.bool_]) -> "Passages":
+        rows = np.flatnonzero(keep).tolist()
+        return replace(self, trips=[self.trips[r] for r in rows], visits=[self.visits[r] for r in rows])
+
+    def gaps(self, times: Array) -> Array:
+        """For each bus and stop, the seconds since the bus before it on the same day."""
+        gaps = np.full(times.shape, np.nan)
+        for day in np.unique(self.days):
+            rows = np.flatnonzero(self.days == day)
+            order = np.argsort(times[rows], axis=0)
+            own = np.diff(np.take_along_axis(times[rows], order, axis=0), axis=0, prepend=np.nan)
+            gaps[rows] = np.take_along_axis(own, np.argsort(order, axis=0), axis=0)
+        return gaps
+
+
+def tabulate(trips: Iterable[RecordedTrip], patterns: Sequence[Pattern]) -> tuple[list[Passages], list[int]]:
+    """The trips of each pattern that has any, and the lines of the visits that lie on none."""
+    found: dict[Pattern, list[tuple[RecordedTrip, dict[int, RecordedVisit]]]] = defaultdict(list)
+    strays = []
+    for trip in trips:
+        pattern = best_pattern(trip, patterns)
+        places = matched(stops_of(trip), pattern.stops) if pattern else {}
+        strays += [visit.line for index, visit in enumerate(trip.visits) if index not in places]
+        if pattern:
+            found[pattern].append((trip, {place: trip.visits[index] for index, place in places.items()}))
+    tables = (Passages(p, [row[0] for row in own], [row[1] for row in own]) for p, own in found.items())
+    timed = (own.only((~np.isnan(own.leaves)).sum(axis=1) > 1) for own in tables)
+    return sorted((own for own in timed if own.trips), key=lambda own: (-len(own.trips), own.pattern)), strays

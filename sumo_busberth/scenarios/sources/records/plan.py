@@ -1,0 +1,227 @@
+"""From TIDES records, and perhaps a feed, to a fitted plan."""
+
+import datetime as dt
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.fields import clock
+from sumo_busberth.inputs.gtfs.feed import Feed, named_date
+from sumo_busberth.inputs.gtfs.timetable import read_timetable
+from sumo_busberth.inputs.suggest import fold, nearest, some_of
+from sumo_busberth.inputs.tides.records import RecordedTrip, Records
+from sumo_busberth.inputs.tides.tables import read_records
+from sumo_busberth.scenarios.sources.feed.plan import Extras, ImportedPlan, named_routes, plan_from_feed
+from sumo_busberth.scenarios.sources.records.dwells import counts_of
+from sumo_busberth.scenarios.sources.records.fit import fit_causes
+from sumo_busberth.scenarios.sources.records.passages import Passages, Pattern, find_patterns, tabulate
+from sumo_busberth.scenarios.sources.records.without_feed import plan_from_records
+
+MOST_ROUTES = 4
+"""If the records have more routes than this and none is chosen, the busiest is taken."""
+ROUNDING = 300.0
+NEIGHBOURING = 2 * 3600.0
+"""Trips that start within so many seconds of the chosen hours take part in the fit."""
+
+
+def choose_routes(records: Records, names: Sequence[str]) -> list[str]:
+    counts = Counter(trip.route for trip in records.trips)
+    routes = [route for route, _ in counts.most_common()]
+    if not names:
+        chosen = routes if len(routes) <= MOST_ROUTES else routes[:1]
+        if len(routes) > 1:
+            which = "all were taken" if chosen == routes else f"the busiest was taken: {routes[0]}"
+            records.notes.append(
+                f"No route was chosen. The records have {some_of('route', routes)}, and {which}."
+            )
+        return chosen
+    by_name = {fold(route): route for route in routes}
+    for name in (name for name in names if fold(name) not in by_name):
+        hint = nearest(name, routes) or f" They have {some_of('route', routes)}."
+        raise InputError(f"{records.table}: the records have no trip of route {name[:60]!r}.{hint}")
+    return list(dict.fromkeys(by_name[fold(name)] for name in names))
+
+
+def _kind(date: dt.date) -> int:
+    """Weekdays are alike, but Saturdays and Sundays each have a service of their own."""
+    return max(4, date.weekday())
+
+
+def choose_days(
+    records: Records, trips: Sequence[RecordedTrip], date: dt.date | None, has_feed: bool
+) -> tuple[dt.date, list[RecordedTrip]]:
+    """The date to simulate, and the trips of the days that are fitted."""
+    counts = Counter(trip.date for trip in trips)
+    if date is not None and date in counts:
+        return date, [trip for trip in trips if trip.date == date]
+    if date and not has_feed:
+        closest = min(counts, key=lambda day: abs(day - date))
+        raise InputError(
+            f"{records.table}: these routes have no trip on {named_date(date)}. The nearest date with "
+            f"records is {named_date(closest)}"
+        )
+    kinds = Counter(_kind(trip.date) for trip in trips)
+    kind = _kind(date) if date and _kind(date) in kinds else kinds.most_common(1)[0][0]
+    days = sorted(day for day in counts if _kind(day) == kind)
+    which = named_date(days[0]) if len(days) == 1 else f"{len(days)} like days from {days[0]} to {days[-1]}"
+    if date:
+        records.notes.append(f"The records lack {named_date(date)}, so its timetable is fitted to {which}.")
+    elif len(counts) > 1:
+        records.notes.append(
+            f"No date was chosen, so the fit takes {which}, of the {len(counts)} that have records."
+        )
+    return date or max(days, key=counts.__getitem__), [trip for trip in trips if trip.date in days]
+
+
+def choose_hours(
+    records: Records, patterns: Sequence[Passages], hours: tuple[float, float]
+) -> tuple[float, float]:
+    """An end that is not given becomes that of the recorded departures."""
+    seen = np.concatenate([own.starts[own.seen_starting] for own in patterns])
+    first, last = max(0, seen.min() // ROUNDING * ROUNDING), (seen.max() // ROUNDING + 1) * ROUNDING
+    chosen = float(hours[0] or first), float(last if hours[1] == math.inf else hours[1])
+    if not ((chosen[0] <= seen) & (seen < chosen[1])).any():
+        raise InputError(
+            f"{records.table}: no recorded trip starts in the chosen hours. They start from {clock(first)} "
+            f"to {clock(last)}"
+        )
+    if hours == (0, math.inf):
+        records.notes.append(
+            f"No hours were chosen, so those of the records count: {clock(first)} to {clock(last)}."
+        )
+    elif chosen[0] < first - 1800 or chosen[1] > last + 1800:
+        records.notes.append(
+            f"Recorded trips start only from {clock(first)} to {clock(last)}. Other hours are taken "
+            "to be like the nearest that have."
+        )
+    return chosen
+
+
+def near_hours(patterns: Sequence[Passages], hours: tuple[float, float]) -> list[Passages]:
+    near = (
+        own.only((own.starts > hours[0] - NEIGHBOURING) & (own.starts < hours[1] + NEIGHBOURING))
+        for own in patterns
+    )
+    return [own for own in near if own.trips]
+
+
+@dataclass(frozen=True)
+class Observations:
+    """The records that a plan was fitted to."""
+
+    patterns: Sequence[Passages]
+    """Their stops are the plan's."""
+    causes: tuple[str, ...]
+    """A sentence on each cause that was fitted."""
+    dropped: tuple[str, ...]
+    """A sentence on each kind of record that was left out."""
+
+
+def _zone(feed: Feed) -> dt.tzinfo | None:
+    try:
+        return ZoneInfo(next(feed.files.records("agency.txt", ["agency_timezone"], ["agency_id"]))[1][0])
+    except (InputError, StopIteration, KeyError, ValueError, OSError):
+        return None
+
+
+def _name_routes(records: Records, feed: Feed) -> None:
+    """Gives each recorded trip the name that the feed has for its route, and leaves out those of no route."""
+    buses = [route for route in feed.routes.values() if route.is_bus]
+    names = {fold(route.short_name): route.name for route in buses} | {fold(r.id): r.name for r in buses}
+    unknown = set()
+    for trip in records.trips:
+        row = feed.trips.get(trip.scheduled_id)
+        name = names.get(fold(trip.route)) or (row and names.get(fold(row.route)))
+        unknown |= set() if name else {trip.route}
+        trip.route = name or ""
+    records.trips = [trip for trip in records.trips if trip.route]
+    if not records.trips:
+        raise InputError(
+            f"{records.table}: the feed has none of the records' {some_of('route', sorted(unknown))}"
+        )
+    if unknown:
+        records.notes.append(f"The feed lacks the records' {some_of('route', sorted(unknown))}.")
+
+
+def _on_feed(made: ImportedPlan, trips: Sequence[RecordedTrip]) -> tuple[list[Passages], list[int]]:
+    """The recorded trips on the plan's patterns. One that has no timetable of its own gets the feed's."""
+    timed = {Pattern(t.trip.line, tuple(made.sources[s] for s in t.stops)): t for t in made.riders.at_calls}
+    planned = {made.trips[t.trip.id].feed_id: t for t in made.riders.at_calls if "@" not in t.trip.id}
+    found, strays = tabulate(trips, list(timed))
+    patterns = []
+    for own in found:
+        example = timed[own.pattern]
+        for trip, visits in zip(own.trips, own.visits, strict=True):
+            same = planned.get(trip.scheduled_id or trip.id)
+            for index, visit in visits.items():
+                visit.timepoint |= example.trip.stops[index].until is not None
+                if same and same.stops == example.stops and math.isnan(visit.scheduled):
+                    call = same.trip.stops[index]
+                    visit.scheduled = call.until or call.due or math.nan
+        pattern = Pattern(own.pattern.line, example.stops)
+        patterns.append(replace(own, pattern=pattern, planned=np.diff(example.times)))
+    return patterns, strays
+
+
+def fitted_plan(
+    folder: Path,
+    feed: Feed | None,
+    date: dt.date | None,
+    routes: Sequence[str],
+    hours: tuple[float, float],
+    extras: Extras,
+    scratch: Path,
+) -> tuple[ImportedPlan, Observations]:
+    """What is not chosen follows from the records. Raises InputError."""
+    if feed is None and (extras.net or extras.osm):
+        raise InputError("records have no coordinates, so --net and --osm need a feed as well")
+    records = read_records(folder, _zone(feed) if feed else None)
+    if feed:
+        _name_routes(records, feed)
+        routes = [feed.routes[route].name for route in feed.choose(routes)] if routes else ()
+    # A feed's other routes may share the street with the recorded ones, so only one needs records.
+    recorded = [name for name in routes if not feed or any(trip.route == name for trip in records.trips)]
+    lines = choose_routes(records, recorded or routes)
+    trips = [trip for trip in records.trips if trip.route in lines]
+    date, trips = choose_days(records, trips, date, feed is not None)
+    patterns, strays = tabulate(trips, find_patterns(trips))
+    if not patterns:
+        raise InputError(f"{records.table}: no trips of these routes share a sequence of stops")
+    hours = choose_hours(records, patterns, hours)
+    if feed:
+        made = plan_from_feed(
+            feed, read_timetable(feed, date, feed.choose(routes or lines), hours), extras, scratch
+        )
+        patterns, strays = _on_feed(made, trips)
+        causes: list[str] = []
+        if not (patterns := near_hours(patterns, hours)):
+            raise InputError(
+                f"{records.table}: its stop_id values do not follow any trip of the feed in these hours"
+            )
+    else:
+        made, causes = plan_from_records(records, near_hours(patterns, hours), date, hours, extras)
+        run = {Pattern(timed.trip.line, timed.stops) for timed in made.riders.at_calls}
+        patterns = [own for own in near_hours(patterns, hours) if own.pattern in run]
+        days = sorted({trip.date for trip in trips})
+        when = named_date(date) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
+        title = (
+            f"{named_routes(sorted(made.plan.line_names))}, {when}, {clock(hours[0])} to {clock(hours[1])}"
+        )
+        made = replace(made, plan=replace(made.plan, title=title))
+    if extras.demand and not all(np.isnan(counts_of(own)[0]).all() for own in patterns):
+        records.notes.append(f"The passengers are those of {extras.demand.name}, not those of the records.")
+    fit = fit_causes(made.plan, patterns, made.riders, keep_riders=extras.demand is not None)
+    for line in strays:
+        records.dropped.add(records.table, line, "a visit off its line's sequence of stops was left out")
+    for line in fit.incidents:
+        records.dropped.add(
+            records.table, line, "a running time far beyond all others was left out of the fit"
+        )
+    made = replace(made, plan=fit.plan, notes=(*records.notes, *made.notes))
+    return made, Observations(patterns, (*fit.causes, *causes), tuple(records.dropped.sentences()))

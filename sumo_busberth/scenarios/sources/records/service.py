@@ -1,0 +1,236 @@
+"""The service that records show, for a line without a feed.
+
+The trips follow the records' timetable if they have one, and else their frequency.
+No recorded time is replayed.
+"""
+
+import datetime as dt
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from sumo_busberth.inputs.gtfs.timetable import with_margins
+from sumo_busberth.scenarios.geometry import Array
+from sumo_busberth.scenarios.plan import Dispatch, value_at
+from sumo_busberth.scenarios.sources.records import starts
+from sumo_busberth.scenarios.sources.records.passages import Passages, column_means, smoothed
+from sumo_busberth.service.chaining import Terminus, end_of, fewest_buses, start_of
+from sumo_busberth.service.trips import Block, PlannedStop, Trip
+
+TIMETABLED = 0.8
+"""The share of the trips that must have a time in the timetable."""
+TRIP_SMOOTHING = 1800.0
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """The trips of one pattern, with the warm-up and the cool-down."""
+
+    own: Passages
+    name: str
+    trips: list[Trip]
+    timetabled: bool
+    headway: tuple[tuple[float, float], ...] = ()
+    spread: float = 0.0
+    """Without a timetable: the mean headway at the first stop by time, and its standard deviation."""
+
+
+def _usual_times(own: Passages, departures: Array) -> Array:
+    """When buses that start at these times usually leave each stop."""
+    first, last = own.extent
+    usual = own.offsets[last] - own.offsets[first]
+    pace = (own.ends - own.starts - own.offsets[-1] + usual) / usual
+    factors = smoothed(own.starts, pace, usual, departures, TRIP_SMOOTHING)
+    return np.asarray(departures[:, None] + factors[:, None] * own.offsets)
+
+
+def _timetable(own: Passages, date: dt.date) -> Array | None:
+    """A row of times for each trip of that date, and for each that most days have."""
+    times = own.table("scheduled")
+    times[:, 0] = own.scheduled_starts
+    if (~np.isnan(times)).any(axis=1).mean() < TIMETABLED or np.isnan(times[:, 0]).all():
+        return None
+    steps = column_means(np.diff(times), np.diff(own.offsets))
+    offsets = np.concatenate(([0.0], np.cumsum(np.maximum(steps, 1e-3))))
+    rows, days = {}, defaultdict(set)
+    for row, day in zip(times, own.days, strict=True):
+        if (known := ~np.isnan(row)).any():
+            filled = np.maximum.accumulate(
+                offsets + np.interp(offsets, offsets[known], (row - offsets)[known])
+            )
+            minute = round(filled[0] / 30)
+            rows[minute] = filled.round()
+            days[minute].add(day)
+    most = len(set(own.days)) / 2
+    return np.array([rows[m] for m in sorted(rows) if date.toordinal() in days[m] or len(days[m]) > most])
+
+
+def extended(rows: Array, earliest: float, latest: float) -> Array:
+    """The timetable, carried on at its first and last headways as far as the warm-up and cool-down need."""
+    if len(gaps := np.diff(rows[:, 0])):
+        before, after = float(np.median(gaps[:5])), float(np.median(gaps[-5:]))
+        earlier = np.arange(before, rows[0, 0] - earliest + 1, before)[::-1]
+        later = np.arange(after, latest - rows[-1, 0] + 1, after)
+        rows = np.vstack([rows[0] - earlier[:, None], rows, rows[-1] + later[:, None]])
+    return rows[(earliest <= rows[:, 0]) & (rows[:, 0] <= latest)]
+
+
+def trips_at(own: Passages, name: str, rows: Array, timepoints: Sequence[bool]) -> list[Trip]:
+    return [
+        Trip(
+            f"{name}_{number}",
+            own.pattern.line,
+            tuple(
+                PlannedStop(stop, until=time) if waits else PlannedStop(stop, due=time)
+                for stop, time, waits in zip(own.pattern.stops, row, (True, *timepoints, False), strict=True)
+            ),
+        )
+        for number, row in enumerate(rows.round().tolist(), 1)
+    ]
+
+
+def schedule_of(own: Passages, name: str, date: dt.date, hours: tuple[float, float]) -> Schedule | None:
+    """None if the pattern has no trip in these hours, or too few to tell its frequency."""
+    if not ((hours[0] <= own.starts) & (own.starts < hours[1])).any():
+        return None
+    spans = _usual_times(own, np.array([hours[0], hours[1] - 1]))[:, [0, -1]]
+    earliest, latest = with_margins([(start, end) for start, end in spans.tolist()], hours)
+    earliest = max(earliest, 60)
+    if (rows := _timetable(own, date)) is not None and len(rows):
+        timepoints = (column_means(own.table("timepoint"), 0.0) >= 0.5)[1:-1].tolist()
+        trips = trips_at(own, name, extended(rows, earliest, latest), timepoints)
+        return Schedule(own, name, trips, timetabled=True) if trips else None
+    grid = np.arange(earliest, latest + 600, 600)
+    if (found := starts.start_headways(own, grid + 300)) is None:
+        return None
+    headways, departures = np.maximum(found[0], 10), [earliest]
+    while (time := departures[-1] + np.interp(departures[-1], grid, headways)) <= latest:
+        departures.append(time)
+    trips = trips_at(own, name, _usual_times(own, np.array(departures)), [False] * (len(own.offsets) - 2))
+    return Schedule(
+        own, name, trips, False, tuple(zip(grid.tolist(), headways.round(1).tolist(), strict=True)), found[1]
+    )
+
+
+def usual_starts(dispatch: Dispatch) -> Iterator[float]:
+    """The departures that it would have if every headway were the mean one."""
+    time = dispatch.begin + value_at(dispatch.headway, dispatch.begin) / 2
+    while time < dispatch.end:
+        yield time
+        time += value_at(dispatch.headway, time)
+
+
+IN_A_FLEET = 0.2
+"""The share of the trips that must follow another trip of the same bus."""
+STEADY_REST = 20.0
+"""If half of the rests lie within so many seconds, buses leave as soon as they have rested."""
+
+
+def shows_a_fleet(turns: Sequence[starts.Turn], patterns: Sequence[Passages]) -> bool:
+    return len(turns) >= max(starts.FEWEST_STARTS, IN_A_FLEET * sum(len(own.trips) for own in patterns))
+
+
+def unregulated(turns: Sequence[starts.Turn]) -> set[Passages]:
+    """The patterns on which buses set out as soon as they have rested, whatever the gap ahead."""
+    rests = defaultdict(list)
+    for turn in turns:
+        rests[turn.after].append(turn.rest)
+    return {
+        own
+        for own, seconds in rests.items()
+        if len(seconds) >= starts.FEWEST_STARTS and np.ptp(np.percentile(seconds, (25, 75))) < STEADY_REST
+    }
+
+
+def _buses_at_once(patterns: Sequence[Passages]) -> int:
+    """The usual number of buses that have begun their first trip of the day and not ended their last."""
+    at_work: dict[tuple[int, str], list[float]] = defaultdict(list)
+    for own in patterns:
+        for trip, day, start, end in zip(own.trips, own.days, own.starts, own.ends, strict=True):
+            at_work[day, trip.vehicle] += start, end
+    spans = [(day, min(times), max(times)) for (day, _), times in at_work.items()]
+    moments = ((day, start + 1) for own in patterns for day, start in zip(own.days, own.starts, strict=True))
+    counts = [sum(day == on and first <= time <= last for on, first, last in spans) for day, time in moments]
+    return max(1, int(np.percentile(counts, 75, method="higher")))
+
+
+def _starting_at(schedule: Schedule, departures: Array) -> Schedule:
+    own, first, last = schedule.own, start_of(schedule.trips[0]), start_of(schedule.trips[-1])
+    rows = extended(departures[:, None] + own.offsets, first, last)
+    trips = trips_at(own, schedule.name, rows, [False] * (len(own.offsets) - 2))
+    return replace(schedule, trips=trips or schedule.trips)
+
+
+def with_turning_buses(schedules: Sequence[Schedule], turns: Sequence[starts.Turn]) -> list[Schedule]:
+    """Where buses turn straight round, trips start as those before them end, and not by a frequency.
+
+    If that is so all the way round, the size of the fleet sets the headway.
+    """
+    planned = {schedule.own: schedule for schedule in schedules}
+    free = [own for own in planned if own in unregulated(turns) and not planned[own].timetabled]
+    before = {own: Counter(t.before for t in turns if t.after is own).most_common(1)[0][0] for own in free}
+    rest = {own: float(np.median([turn.rest for turn in turns if turn.after is own])) for own in free}
+    waiting = [own for own in free if list(before.values()).count(before[own]) == 1]
+    while waiting:
+        if ready := [own for own in waiting if before[own] not in waiting]:
+            own = ready[0]
+            departures = np.array([end_of(trip) for trip in planned[before[own]].trips]) + rest[own]
+        else:
+            own, legs = waiting[0], [waiting[0]]
+            while before[legs[-1]] is not own:
+                legs.append(before[legs[-1]])
+            headway = sum(leg.offsets[-1] + rest[leg] for leg in legs) / _buses_at_once(legs)
+            departures = start_of(planned[own].trips[0]) + np.array([0, headway])
+        planned[own] = _starting_at(planned[own], departures)
+        waiting.remove(own)
+    return list(planned.values())
+
+
+def _as_run(trip: Trip, timetabled: bool, waits: bool) -> Trip:
+    """Without a timetable, a trip has times only at its ends, and none if it starts when its bus is ready."""
+    if timetabled:
+        return trip
+    calls = [PlannedStop(call.stop) for call in trip.stops]
+    return replace(trip, stops=(trip.stops[0], *calls[1:-1], trip.stops[-1]) if waits else tuple(calls))
+
+
+def blocks_of(
+    schedules: Sequence[Schedule], turns: Sequence[starts.Turn], lateness: float
+) -> tuple[Block, ...]:
+    """Chains the trips where recorded buses turned, with rests as long as theirs usually were.
+
+    Trips without a timetable are planned `lateness` seconds early, since no simulated bus starts early.
+    """
+    if not schedules:
+        return ()
+    rests = defaultdict(list)
+    for turn in turns:
+        before, after = turn.before.pattern, turn.after.pattern
+        rests[(before.line, before.stops[-1]), (after.line, after.stops[0])].append(turn.rest)
+    counts = Counter((trip.line, trip.origin) for own in schedules for trip in own.trips)
+    span = np.ptp([trip.departure or 0 for own in schedules for trip in own.trips])
+    headways = {start: span / count for start, count in counts.items()}
+
+    def transfer(end: Terminus, start: Terminus) -> float:
+        if (end, start) not in rests:
+            return math.inf
+        usual = float(np.mean(np.minimum(rests[end, start], 3 * np.median(rests[end, start]))))
+        return max(usual - headways[start] / 2, 0)
+
+    of_trip, free = {trip.id: own for own in schedules for trip in own.trips}, unregulated(turns)
+    blocks = []
+    for number, chain in enumerate(
+        fewest_buses([trip for own in schedules for trip in own.trips], transfer), 1
+    ):
+        trips = []
+        for place, trip in enumerate(chain):
+            own = of_trip[trip.id]
+            if not own.timetabled:
+                first = trip.stops[0]._replace(until=max(0, round((trip.departure or 0) - lateness)))
+                trip = replace(trip, stops=(first, *trip.stops[1:]))
+            trips.append(_as_run(trip, own.timetabled, place == 0 or own.own not in free))
+        blocks.append(Block(f"bus_{number}", tuple(trips)))
+    return tuple(blocks)

@@ -1,0 +1,1 @@
+"""A straight corridor from tables of stops, lines and demand."""

@@ -1,1 +1,0 @@
-"""The streets of an imported service: its own shapes, or a real network onto which it is mapped."""

@@ -1,0 +1,143 @@
+"""Draws the passengers of a plan, and only those whom some bus will take."""
+
+import math
+import random
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import fmean
+
+from sumo_busberth.results.averages import grouped
+from sumo_busberth.scenarios.plan import OUTSIDE, ByTime, Flow
+from sumo_busberth.scenarios.writer.buses import DrawnBus, DrawnCall, stream
+
+INFREQUENT = 900.0
+"""From this many seconds between two buses, passengers look at the timetable."""
+MARGIN = 60.0, 300.0
+"""Such a passenger comes between so many seconds before the bus."""
+LONE_HEADWAY = 3600.0
+"""The only bus of the day takes those who would have come in so many seconds before it."""
+USUAL_ROOM, LAST_ROOM = 0.85, 0.6
+"""The shares of its capacity that we count on in a bus, and in the last one that can take a passenger. The
+rest is a reserve for bunching, which loads buses unevenly."""
+
+
+@dataclass(eq=False, slots=True)
+class Passenger:
+    arrives: float
+    origin: str
+    destination: str
+    lines: tuple[str, ...]
+    last_chance: DrawnCall
+    bus: DrawnBus | None = None
+    """The one that is expected to take the passenger. Those from upstream are aboard it when it enters."""
+
+    def wants(self, call: DrawnCall) -> bool:
+        return call.line in self.lines and self.destination in call.onward
+
+
+def _poisson(draw: random.Random, per_hour: ByTime, end: float) -> list[float]:
+    """The times before `end` at which persons come at random."""
+    times, uniform = [], draw.random
+    for (time, rate), (until, _) in pairwise((*per_hour, (end, 0.0))):
+        per_second, until = rate / 3600, until if until < end else end
+        while rate and (time := time - math.log(1.0 - uniform()) / per_second) < until:
+            times.append(time)
+    return times
+
+
+def _timetabled(call: DrawnCall) -> float | None:
+    planned = call.planned
+    return planned.due if planned.until is None else planned.until
+
+
+class _Departures:
+    """The calls at one stop, in order of time, that can take the passengers of a flow."""
+
+    def __init__(self, calls: Sequence[DrawnCall]) -> None:
+        self.calls, self.expected = calls, [call.expected for call in calls]
+        self.lines = tuple(sorted({call.line for call in calls}))
+        self.last = max(calls, key=lambda call: call.earliest)
+        gaps = [later - earlier for earlier, later in pairwise(self.expected)]
+        self.gaps = [max(*gaps[:3], fmean(gaps[:10])) if gaps else LONE_HEADWAY, *gaps]
+        """The seconds before each call in which its passengers gather."""
+
+
+class _StopCalls:
+    """All the calls at one stop, in order of time. Many flows can take the same ones."""
+
+    def __init__(self, calls: Sequence[DrawnCall]) -> None:
+        self.calls = calls
+        self._services = dict.fromkeys((call.line, call.onward) for call in calls)
+        self._known: dict[frozenset[tuple[str, frozenset[str]]], _Departures] = {}
+
+    def suitable(self, flow: Flow) -> _Departures | None:
+        services = frozenset(
+            (line, onward)
+            for line, onward in self._services
+            if flow.destination in onward and (not flow.lines or line in flow.lines)
+        )
+        if services and services not in self._known:
+            self._known[services] = _Departures([c for c in self.calls if (c.line, c.onward) in services])
+        return self._known.get(services)
+
+
+def _draw_flow(flow: Flow, stop: _StopCalls, draw: random.Random) -> Iterator[Passenger]:
+    times = _poisson(draw, flow.per_hour, stop.calls[-1].expected)
+    if not times or not (suitable := stop.suitable(flow)):
+        return
+    expected, gaps, last = suitable.expected, suitable.gaps, suitable.last
+    for time in times:
+        index = bisect_left(expected, time)
+        if index == len(expected) or time < expected[0] - gaps[0]:
+            continue
+        due = _timetabled(suitable.calls[index])
+        timed = gaps[index] >= INFREQUENT - 1 and due is not None if flow.timed is None else flow.timed
+        if timed and flow.origin != OUTSIDE:
+            time = max(0, min(due or math.inf, expected[index], last.earliest) - draw.uniform(*MARGIN))
+        if 0 <= time < last.earliest - 2:
+            yield Passenger(round(time, 1), flow.origin, flow.destination, suitable.lines, last)
+
+
+def _seat(passengers: Sequence[Passenger], calls: Sequence[tuple[DrawnCall, DrawnBus]]) -> None:
+    """Lets the buses run at their expected times, and gives each passenger the first that has room."""
+    coming: dict[str, list[Passenger]] = defaultdict(list)
+    for passenger in reversed(passengers):
+        coming[passenger.origin].append(passenger)
+    waiting: dict[str, list[Passenger]] = defaultdict(list)
+    aboard: dict[DrawnBus, dict[str, int]] = defaultdict(lambda: defaultdict(int))
+    for call, bus in calls:
+        stop, by_destination = call.planned.stop, aboard[bus]
+        by_destination.pop(stop, 0)
+        queue, to_come = waiting[stop], coming[stop]
+        while to_come and to_come[-1].arrives <= call.expected:
+            queue.append(to_come.pop())
+        load, waiting[stop] = sum(by_destination.values()), []
+        for passenger in queue:
+            room = 1 if stop == OUTSIDE else LAST_ROOM if call is passenger.last_chance else USUAL_ROOM
+            if load < room * bus.capacity and passenger.wants(call):
+                passenger.bus, load = bus, load + 1
+                by_destination[passenger.destination] += 1
+            else:
+                waiting[stop].append(passenger)
+
+
+def draw_passengers(
+    flows: Sequence[Flow], buses: Sequence[DrawnBus], seed: int
+) -> tuple[list[Passenger], int]:
+    """Those who travel, in order of time, and how many are left out because the last buses may be full."""
+    calls = sorted(((call, bus) for bus in buses for call in bus.calls), key=lambda pair: pair[0].expected)
+    by_stop = grouped((call for call, _ in calls), lambda call: call.planned.stop)
+    stops = {stop: _StopCalls(at_stop) for stop, at_stop in by_stop.items()}
+    passengers: list[Passenger] = []
+    seen: dict[object, int] = defaultdict(int)
+    for flow in flows:
+        seen[key := (flow.origin, flow.destination, flow.lines)] += 1
+        if flow.origin in stops:
+            passengers += _draw_flow(flow, stops[flow.origin], stream(seed, f"passengers {key} {seen[key]}"))
+    passengers.sort(key=lambda passenger: passenger.arrives)
+    _seat(passengers, calls)
+    seated = [passenger for passenger in passengers if passenger.bus]
+    return seated, len(passengers) - len(seated)

@@ -1,0 +1,99 @@
+"""How busy each stop is, how many berths that takes, and the busStops themselves."""
+
+import math
+from bisect import bisect_left
+from collections import Counter, defaultdict
+from dataclasses import replace
+from statistics import fmean
+
+from lxml import etree
+
+from sumo_busberth.scenarios.elements import Element, add
+from sumo_busberth.scenarios.plan import MIN_GAP, Plan
+
+WAITING_ROOM = 300
+"""Persons at one stop. Any more wait and board all the same, but SUMO does not count them as being in it."""
+CLEARANCE, TIMEPOINT_WAIT = 10.0, 45.0
+"""Seconds for which a bus takes up a berth beyond its dwell: to pull in and out, and to wait for its time."""
+FULL_SHARE, MOST_BERTHS = 0.15, 5
+"""A stop gets berths until they are all taken for at most this share of its busiest hour."""
+
+
+def _buses_per_hour(plan: Plan) -> dict[str, float]:
+    """At each stop, in its busiest hour. A trip without a time counts as one more round of its block."""
+    starts = defaultdict(list)
+    for block in plan.blocks:
+        time = 0.0
+        for trip in block.trips:
+            time = time + 1800 if trip.departure is None else trip.departure
+            for call in trip.stops[: -1 if trip.origin == trip.destination else None]:
+                starts[call.stop].append(time)
+    per_hour: dict[str, float] = defaultdict(float)
+    for stop, times in starts.items():
+        times.sort()
+        per_hour[stop] = max(bisect_left(times, time + 3600) - index for index, time in enumerate(times))
+    for dispatch in plan.dispatches:
+        for call in dispatch.trip.stops:
+            per_hour[call.stop] += 3600 / min(headway for _, headway in dispatch.headway)
+    return per_hour
+
+
+def usual_dwells(plan: Plan) -> dict[str, float]:
+    """Roughly the seconds for which a bus stands at each stop for its passengers."""
+    persons: dict[str, float] = defaultdict(float)
+    for flow in plan.flows:
+        rate = fmean([rate for _, rate in flow.per_hour if rate] or [0])
+        persons[flow.origin] += rate
+        persons[flow.destination] += rate
+    return {
+        stop: max(plan.dwell.minimum, plan.dwell.per_passenger * persons[stop] / buses)
+        for stop, buses in _buses_per_hour(plan).items()
+    }
+
+
+def _berths(busy: float) -> int:
+    """For so many buses at the stop on average, if they came at random."""
+    berths, fewer = 1, math.exp(-busy)
+    while 1 - fewer > FULL_SHARE and berths < MOST_BERTHS:
+        fewer += math.exp(-busy) * busy**berths / math.factorial(berths)
+        berths += 1
+    return berths
+
+
+def with_berths(plan: Plan) -> Plan:
+    """Gives each stop that has no number of berths as many as its buses need."""
+    per_hour, dwells = _buses_per_hour(plan), usual_dwells(plan)
+    stays = {stop.id: stop.stay[0] for stop in plan.stops if stop.stay}
+    timepoints = {call.stop for trip in plan.trips for call in trip.stops[1:-1] if call.until is not None}
+
+    def needed(stop: str) -> int:
+        seconds = (
+            max(dwells.get(stop, 0), stays.get(stop, 0)) + CLEARANCE + TIMEPOINT_WAIT * (stop in timepoints)
+        )
+        return _berths(per_hour[stop] * seconds / 3600)
+
+    return replace(plan, stops=tuple(replace(own, berths=own.berths or needed(own.id)) for own in plan.stops))
+
+
+def build_stops(plan: Plan) -> Element:
+    """The additional file. A terminus has room beside the road for all the buses that rest there."""
+    space = plan.buses.length + MIN_GAP
+    resting = Counter(stop for block in plan.blocks for stop in {trip.origin for trip in block.trips})
+    resting.update({own.trip.origin: MOST_BERTHS for own in plan.dispatches if not own.before})
+    root = etree.Element("additional")
+    for stop in plan.stops:
+        assert stop.place and stop.berths
+        start = (
+            max(0.0, stop.place.end - stop.berths * space) if stop.place.start is None else stop.place.start
+        )
+        place: dict[str, str | float] = {"lane": stop.place.lane, "startPos": start, "endPos": stop.place.end}
+        if plan.single_stop:  # Nobody waits there.
+            add(root, "busStop", id=stop.id, **place)
+        else:
+            room = (
+                {"parkingLength": 10 * (resting[stop.id] + stop.berths) * space} if resting[stop.id] else {}
+            )
+            add(root, "busStop", id=stop.id, name=stop.name, **place, personCapacity=WAITING_ROOM, **room)
+        if stop.layout == "independent":
+            add(root, "parkingArea", id=stop.id, **place, roadsideCapacity=stop.berths)
+    return root

@@ -1,0 +1,173 @@
+"""The buses, passengers and cars of one seed as a SUMO route file."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+
+from sumo_busberth.scenarios.elements import attributes, document, number, quoted
+from sumo_busberth.scenarios.plan import BRAKING, MIN_GAP, OUTSIDE, Arrival, Buses, Plan, SingleStop
+from sumo_busberth.scenarios.writer.buses import DrawnBus, DrawnCall
+from sumo_busberth.scenarios.writer.passengers import Passenger
+from sumo_busberth.service.trips import END_OF_TRIP
+
+LONGEST_WAIT = 4 * 3600.0
+"""A list of who may board names those who come within so many seconds of the bus."""
+
+Groups = Mapping[tuple[str, tuple[str, ...]], Sequence[tuple[str, Passenger]]]
+"""The ids and passengers at one stop, by their destination and lines."""
+
+
+def _permitted(call: DrawnCall, later: set[str], groups: Groups) -> str | None:
+    """Lists who may board, but only at a call where somebody would board by mistake.
+
+    SUMO lets a person board any bus of the line that will ever reach the destination, even on a later trip.
+    """
+    line, beyond_this_trip = call.line, later - call.onward
+    if not any(goal in beyond_this_trip and line in lines for goal, lines in groups):
+        return None
+    names = [
+        name
+        for group in groups.values()
+        for name, passenger in group
+        if passenger.wants(call) and abs(passenger.arrives - call.expected) < LONGEST_WAIT
+    ]
+    return " ".join(names) or "nobody"
+
+
+def _stops(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> Iterator[str]:
+    """The bus's <stop> elements, the last one first."""
+    bays = {stop.id for stop in plan.stops if stop.layout == "independent"}
+    later: set[str] = set()
+    for call in reversed(bus.calls):
+        planned = call.planned
+        if planned.stop != OUTSIDE:
+            stop = f"busStop={quoted(planned.stop)}"
+            if planned.stop in bays and not planned.parks:
+                stop += f" parkingArea={quoted(planned.stop)}"
+            stop += f" duration={quoted(planned.duration)}"
+            if planned.until is not None:
+                stop += f" until={quoted(planned.until)}"
+            elif planned.due is not None:
+                stop += f" arrival={quoted(planned.due)}"
+            if planned.parks:
+                stop += ' parking="true"'
+            if planned.trip_id:
+                stop += attributes(tripId=planned.trip_id, line=planned.line or None)
+            if planned.ends_trip:
+                stop += attributes(actType=END_OF_TRIP)
+            if permitted := _permitted(call, later, waiting[planned.stop]):
+                stop += attributes(permitted=permitted)
+            yield f"\n        <stop {stop}/>"
+        later.add(planned.stop)
+
+
+def _vehicle(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> str:
+    kind = _type_id(bus.capacity, plan)
+    vehicle = attributes(id=bus.id, type=kind, line=bus.calls[0].line, depart=bus.depart)
+    from_upstream = bus.calls[0].planned.stop == OUTSIDE
+    vehicle += ' departLane="0" departSpeed="max"' if from_upstream else ' departPos="stop"'
+    vehicle += attributes(speedFactor=None if bus.speed_factor == 1 else bus.speed_factor)
+    stops = "".join(reversed(list(_stops(bus, plan, waiting))))
+    return f"<vehicle{vehicle}>\n        <route edges={quoted(' '.join(bus.edges))}/>{stops}\n    </vehicle>"
+
+
+def _type_id(capacity: int, plan: Plan) -> str:
+    return "bus" if capacity == plan.buses.capacity else f"bus_for_{capacity}"
+
+
+def _goal(passenger: Passenger) -> str:
+    assert passenger.bus
+    if passenger.destination == OUTSIDE:
+        return f"to={quoted(passenger.bus.edges[-1])}"
+    return f"busStop={quoted(passenger.destination)}"
+
+
+def build_routes(
+    plan: Plan, buses: Sequence[DrawnBus], passengers: Sequence[Passenger], begin: float
+) -> bytes:
+    """In order of time, as SUMO reads it. Cars run until the last passenger or bus has come."""
+    routes = []
+    for capacity in sorted({bus.capacity for bus in buses}):
+        seats = {"personCapacity": capacity, "boardingDuration": plan.dwell.per_passenger}
+        # A bus that must change lanes may brake harder than usual, so the bus behind allows for that.
+        seats |= {"apparentDecel": 2 * BRAKING} if plan.imported else {}
+        routes.append(_bus_type(plan.buses, _type_id(capacity, plan), **seats))
+    end = passengers[-1].arrives if passengers else buses[-1].calls[-1].expected
+    for cars in plan.cars:
+        routes.append(_route(cars.id, cars.edges))
+        routes.append(
+            _car_flow(cars.id, cars.id, cars.per_hour, begin, max(end, *plan.counted or (0, 0)), "best")
+        )
+
+    riders: dict[DrawnBus | None, list[Passenger]] = defaultdict(list)
+    waiting: dict[str, dict[tuple[str, tuple[str, ...]], list[tuple[str, Passenger]]]] = defaultdict(dict)
+    entering: list[tuple[float, str, DrawnBus | Passenger]] = [(bus.depart, bus.id, bus) for bus in buses]
+    for count, passenger in enumerate(passengers):
+        if passenger.origin == OUTSIDE:
+            riders[passenger.bus].append(passenger)
+        else:
+            group = waiting[passenger.origin].setdefault((passenger.destination, passenger.lines), [])
+            group.append((f"passenger_{count}", passenger))
+            entering.append((passenger.arrives, *group[-1]))
+    for time, name, one in sorted(entering, key=lambda entry: entry[0]):
+        if isinstance(one, Passenger):
+            routes.append(
+                f'<person id="{name}" depart="{number(time)}">\n'
+                f'        <stop busStop={quoted(one.origin)} duration="0"/>\n'
+                f"        <ride {_goal(one)} lines={quoted(' '.join(one.lines))}/>\n    </person>"
+            )
+            continue
+        routes.append(_vehicle(one, plan, waiting))
+        for seat, rider in enumerate(riders[one]):
+            routes.append(
+                f'<person id={quoted(f"rider_{name}.{seat}")} depart="triggered">\n'
+                f"        <ride from={quoted(one.edges[0])} {_goal(rider)} lines={quoted(name)}/>\n"
+                "    </person>"
+            )
+    return document("routes", routes)
+
+
+def _bus_type(buses: Buses, name: str, **more: float) -> str:
+    """SUMO's bus, but it brakes gently for its passengers, and all want the same speed."""
+    driving = attributes(
+        length=buses.length, minGap=MIN_GAP, decel=BRAKING, sigma=buses.sigma, speedDev=0, **more
+    )
+    return f'<vType id={quoted(name)} vClass="bus"{driving}/>'
+
+
+def _route(name: str, edges: Sequence[str]) -> str:
+    return f"<route{attributes(id=name, edges=' '.join(edges))}/>"
+
+
+def _car_flow(name: str, route: str, per_hour: float, begin: float, end: float, lane: int | str) -> str:
+    """Cars that arrive at random from `begin` to `end`."""
+    period = f"exp({per_hour / 3600:.6g})"
+    cars = attributes(id=name, route=route, begin=begin, end=end, period=period, departLane=lane)
+    return f'<flow{cars} departSpeed="max"/>'
+
+
+def _timetable(bus: Arrival) -> dict[str, float]:
+    """SUMO warns of an `until` before the bus enters. It holds nobody, so `arrival` can say the same."""
+    if bus.scheduled is None:
+        return {}
+    return (
+        {"until": bus.scheduled} if bus.depart <= bus.scheduled else {"arrival": bus.scheduled - bus.service}
+    )
+
+
+def single_stop_routes(plan: Plan, single: SingleStop, arrivals: Sequence[Arrival]) -> bytes:
+    """Buses enter at their upstream stop at road speed. Cars come until the last bus does."""
+    stops = {stop.id: stop for stop in plan.stops}
+    entries = {stop.id: stop.place.end for stop in plan.stops if stop.place}
+    routes = [_bus_type(plan.buses, "bus", personCapacity=plan.buses.capacity)]
+    routes += [_route(branch, edges) for branch, edges in single.routes.items()]
+    if single.cars_per_hour:
+        end = max(single.bunches.duration, arrivals[-1].depart)
+        routes.append(_car_flow("car", next(iter(single.routes)), single.cars_per_hour, 0, end, lane=1))
+    bay = single.stop if stops[single.stop].layout == "independent" else None
+    for bus in arrivals:
+        vehicle = attributes(id=bus.id, type="bus", route=bus.branch, line=bus.line, depart=bus.depart)
+        vehicle += attributes(departLane=0, departPos=entries[bus.branch], departSpeed="max")
+        vehicle += attributes(personNumber=bus.passengers)
+        call = attributes(busStop=single.stop, parkingArea=bay, duration=bus.service, **_timetable(bus))
+        routes.append(f"<vehicle{vehicle}>\n        <stop{call}/>\n    </vehicle>")
+    return document("routes", routes)

@@ -1,1 +1,0 @@
-"""The steps by which `scenarios.writer` turns a plan into SUMO files."""
