@@ -21,7 +21,7 @@ from pairs import change, percent, run_one, values
 from tables import header, row
 
 from sumo_busberth.control.settings import ControlSettings, Settings, StopSettings, UncertaintySettings
-from sumo_busberth.control.stop.plan.berth_plan import balance
+from sumo_busberth.control.stop.fixed import balance
 from sumo_busberth.cosim.launch.install import binary
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.report.leading import INCIDENTS

@@ -203,6 +203,8 @@ class MeasureSettings:
     """The seconds after its timetabled start beyond which a trip has started late."""
     trips_kept: float = 0.9
     """The share of trips that must be back in time, for the figure `buses_needed`."""
+    fuel: bool = False
+    """Whether to measure fuel. That takes a reading of each bus in every step, and so slows a run."""
 
     def __post_init__(self) -> None:
         _within(self, 0, 100, "car_occupancy", unit="persons")

@@ -22,7 +22,7 @@ def berth_at(position: float, pitch: float) -> int:
 
 
 @dataclass(frozen=True)
-class Stop:
+class StopShape:
     """A row of berths. Berth 1 is the front one."""
 
     length: float
@@ -178,7 +178,7 @@ class StopState:
     """A stop and the buses in its control area, in the order in which they entered that."""
 
     id: str
-    stop: Stop
+    stop: StopShape
     buses: list[BusState]
     parked: list[BusState]
     """Those that serve off the lane, where they block nobody. They are not in `buses`."""
@@ -192,7 +192,7 @@ class Part(NamedTuple):
 
     front: str
     """The id of the foremost busStop, to whose end the distances of `whole` count."""
-    whole: Stop
+    whole: StopShape
     offset: float
     """The distance of its own end."""
     berths: tuple[int, ...]

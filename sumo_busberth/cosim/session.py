@@ -11,14 +11,13 @@ from sumo_busberth.control.snapshot import Decision, Snapshot
 from sumo_busberth.control.stop.plan.planner import PlanningStats
 from sumo_busberth.cosim.actuate.actuator import Actuator
 from sumo_busberth.cosim.actuate.timetable import HeadwayRunning
-from sumo_busberth.cosim.hold_notes import hold_notes
+from sumo_busberth.cosim.measure.notes import hold_notes
 from sumo_busberth.cosim.measure.recorder import Recorder
 from sumo_busberth.cosim.measure.tripinfo import TripRecords
-from sumo_busberth.cosim.observe.buses.readiness import Readiness
-from sumo_busberth.cosim.observe.buses.rosters import Rosters
-from sumo_busberth.cosim.observe.network.stop_area import PARKS
 from sumo_busberth.cosim.observe.observer import Observer
-from sumo_busberth.cosim.observe.snapshots import Snapshots
+from sumo_busberth.cosim.observe.rosters import Rosters
+from sumo_busberth.cosim.observe.snapshots import Readiness, Snapshots
+from sumo_busberth.cosim.observe.stop_area import PARKS
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.inputs.suggest import nearest

@@ -1,7 +1,13 @@
-"""When a signal lets a bus cross. A signal's state has one of SUMO's letters for each of its links."""
+"""When a signal lets a bus cross: by its program, or by what it did before if it follows its traffic.
+
+A signal's state has one of SUMO's letters for each of its links.
+"""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import statistics
+from collections import deque
+from collections.abc import Container, Hashable, Iterable, Iterator, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 GREEN, YELLOW = "Gg", "yY"
@@ -65,3 +71,79 @@ def next_green(greens: Iterable[Period], yellow: float, arrival: float, lead: fl
     """
     usable: Iterator[Period] = (green for green in greens if last_crossing(green[1], yellow, lead) > arrival)
     return next(usable, (arrival, arrival))
+
+
+CHANGES_KEPT = 300
+PRECEDENTS = 12
+"""How many of the latest like moments a prediction rests on."""
+OVERRUN = 0.25
+"""A state that has outlasted all its precedents is expected to last for this share of its age more."""
+
+
+class _Change(NamedTuple):
+    time: float
+    phase: Hashable
+    state: str
+
+
+class GreenHistory:
+    """The latest changes of one program."""
+
+    def __init__(self) -> None:
+        self._changes: deque[_Change] = deque(maxlen=CHANGES_KEPT)
+
+    def add(self, time: float, phase: Hashable, state: str) -> None:
+        if not self._changes or self._changes[-1][1:] != (phase, state):
+            self._changes.append(_Change(time, phase, state))
+
+    def durations(self, phase: Hashable, except_starts: Container[float]) -> list[float]:
+        """The latest durations of a phase, but for those that began at one of `except_starts`."""
+        shown = (pair for pair in pairwise(self._changes) if pair[0].phase == phase)
+        return [b.time - a.time for a, b in shown if a.time not in except_starts][-PRECEDENTS:]
+
+    def forecast(self, link: int, now: float, soonest: float, latest: float) -> GreenForecast | None:
+        """The present state ends between `soonest` and `latest`. None until a whole cycle has been seen."""
+        changes = list(self._changes)
+        present = changes[-1]
+        flips, flips_before = [], [0]
+        for a, b in pairwise(changes):
+            if (a.state[link] in MAY_DRIVE) != (b.state[link] in MAY_DRIVE):
+                flips.append(b.time)
+            flips_before.append(len(flips))
+        # Each precedent: how long the state lasted, and how long after its end the link changed twice.
+        precedents = [
+            (b.time - a.time, flips[count] - b.time, flips[count + 1] - b.time)
+            for (a, b), count in zip(pairwise(changes), flips_before, strict=False)
+            if a[1:] == present[1:] and count + 1 < len(flips)
+        ][-PRECEDENTS:]
+        if not precedents:
+            return None
+        long_enough = [row for row in precedents if present.time + row[0] >= soonest]
+        overrun = 0.0 if long_enough else OVERRUN * (now - present.time)
+        outcomes = [
+            (end + first, end + second)
+            for lasted, first, second in long_enough or precedents
+            for end in [min(latest, max(soonest + overrun, present.time + lasted))]
+        ]
+        samples = list(zip(*outcomes, strict=True))
+        coming = [statistics.median(times) for times in samples]
+        errors = [_deviation(times) for times in samples]
+        cycles = [b - a for a, b in zip(flips, flips[2:], strict=False)][-2 * PRECEDENTS :]
+        for index, own in enumerate((cycles[-2::-2], cycles[::-2])):
+            # Under coordination a change comes at a fixed point of the cycle, whatever went before it.
+            if len(own) > 2 and _deviation(own) < errors[index] and flips[index - 2] + own[0] >= soonest:
+                coming[index], errors[index] = flips[index - 2] + statistics.median(own), _deviation(own)
+        coming[1] = max(coming[1], coming[0] + 1.0)
+        cycle = max(statistics.median(cycles) if cycles else 0.0, coming[1] - coming[0] + 1.0)
+        while coming[-1] < now + HORIZON:
+            coming.append(coming[-2] + cycle)
+        if present.state[link] in MAY_DRIVE:
+            coming.insert(0, now)
+        yellows = [b.time - a.time for a, b in pairwise(changes[-40:]) if a.state[link] in YELLOW]
+        periods = list(zip(coming[::2], coming[1::2], strict=False))
+        return GreenForecast(periods, max(errors) + overrun, max(yellows, default=0.0))
+
+
+def _deviation(values: Sequence[float]) -> float:
+    mean = sum(values) / len(values)
+    return math.sqrt(sum((value - mean) ** 2 for value in values) / max(1, len(values) - 1))

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from sumo_busberth.control.road import Road, Segment
 from sumo_busberth.control.settings import ControlSettings, Settings
-from sumo_busberth.control.snapshot import BusState, Light, Stop, Vehicle
+from sumo_busberth.control.snapshot import BusState, Light, StopShape, Vehicle
 from sumo_busberth.control.stop.controller import StopController
 from sumo_busberth.control.stop.plan import windows
 from sumo_busberth.control.stop.plan.ordering import SolverOrder
@@ -40,7 +40,7 @@ def serving(name, distance, service, way=TWO_LANES):
 
 def controller(berths=1, solver="dp", passable=False, stats=None):
     chosen = Settings(ControlSettings(solver=solver))
-    stop = Stop(14.5 * berths, berths, "open" if passable else "linear")
+    stop = StopShape(14.5 * berths, berths, "open" if passable else "linear")
     return StopController(stop, chosen, stats or PlanningStats(), SolverOrder("punctual", chosen.control))
 
 

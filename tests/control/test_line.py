@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import minimize
 
+from sumo_busberth.control.line.corridor import Horizon
 from sumo_busberth.control.line.cost import DelayCost, Price
-from sumo_busberth.control.line.horizon import Horizon
 from sumo_busberth.control.settings import (
     ControlSettings,
     HoldingSettings,
@@ -16,8 +16,7 @@ from sumo_busberth.control.settings import (
     Settings,
 )
 from sumo_busberth.predict.demand import Demand
-from sumo_busberth.predict.entries import Entries
-from sumo_busberth.predict.running import RunningTimes
+from sumo_busberth.predict.running import Entries, RunningTimes
 from sumo_busberth.service.progress import BusInService, CallMade, ServiceState
 from sumo_busberth.service.roster import block_of, trips_by_call
 from sumo_busberth.service.trips import PlannedStop

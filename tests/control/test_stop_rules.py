@@ -8,13 +8,13 @@ from control.test_advice import LIMIT, ONE_LANE, OPEN, TWO_LANES, VEHICLE, bus, 
 
 from sumo_busberth.control.road import Road, Segment, Signal
 from sumo_busberth.control.settings import ControlSettings, Settings
-from sumo_busberth.control.snapshot import Light, Snapshot, Stop, StopState
+from sumo_busberth.control.snapshot import Light, Snapshot, StopShape, StopState
 from sumo_busberth.control.stop.controller import StopController
 from sumo_busberth.control.stop.each_stop import EachStop
 from sumo_busberth.control.stop.plan import exit_light, windows
-from sumo_busberth.control.stop.plan.aim import Aim
 from sumo_busberth.control.stop.plan.ordering import SolverOrder
 from sumo_busberth.control.stop.plan.planner import PlanningStats
+from sumo_busberth.control.stop.plan.windows import Aim
 
 KERB = Segment("kerb", 100, -50, LIMIT, 0)
 LATE_SECOND_LANE = Road((Segment("one", 500, 300, LIMIT, 0), Segment("two", 300, 100, LIMIT, 0, 1), KERB), 29)
@@ -29,7 +29,7 @@ def crossing(at, lanes=None, signal=False):
 
 def controller(berths=1, layout="linear", objective="punctual", **control):
     settings = Settings(ControlSettings(solver="dp", **control))
-    stop = Stop(14.5 * berths, berths, layout)
+    stop = StopShape(14.5 * berths, berths, layout)
     return StopController(stop, settings, PlanningStats(), SolverOrder(objective, settings.control))
 
 
@@ -334,7 +334,7 @@ def test_a_bus_in_the_rear_berth_leaves_room_to_swing_in_if_another_is_coming():
 def each_stop(*buses):
     settings = Settings(ControlSettings(solver="dp"))
     policy = EachStop(settings, PlanningStats(), SolverOrder("punctual", settings.control))
-    stop = Stop(14.5, 1)
+    stop = StopShape(14.5, 1)
     return lambda now, fresh: policy.decide(Snapshot(now, [StopState("s", stop, list(buses), [], fresh)]))
 
 

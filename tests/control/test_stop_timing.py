@@ -8,18 +8,18 @@ from control.test_stop_rules import KERB, advice, behind, controller, each_stop,
 
 from sumo_busberth.control.road import Road, Segment
 from sumo_busberth.control.settings import ControlSettings, ModelSettings, Settings
-from sumo_busberth.control.snapshot import Light, Stop
+from sumo_busberth.control.snapshot import Light, StopShape
 from sumo_busberth.control.stop.controller import StopController
-from sumo_busberth.control.stop.drive import standing
-from sumo_busberth.control.stop.drive.gates import yield_gates
+from sumo_busberth.control.stop.drive import waiting
 from sumo_busberth.control.stop.drive.lanes import lane_for
-from sumo_busberth.control.stop.plan import berthing, passing, timeline
+from sumo_busberth.control.stop.drive.waiting import yield_gates
+from sumo_busberth.control.stop.plan import passing, timeline
 from sumo_busberth.control.stop.plan.ordering import SolverOrder
-from sumo_busberth.control.stop.plan.passage import Passage
-from sumo_busberth.control.stop.plan.planner import Plan, Planner, PlanningStats
+from sumo_busberth.control.stop.plan.planner import Planner, PlanningStats, StopPlan
+from sumo_busberth.control.stop.plan.timeline import Passage
 from sumo_busberth.control.stop.plan.windows import Window
 
-TWO_BERTHS = Stop(29, 2)
+TWO_BERTHS = StopShape(29, 2)
 GREEN = (Light(200, ((0, 300),)),)
 SIDE = Road((Segment("side", 500, 100, LIMIT, 0), KERB), 29)
 
@@ -80,9 +80,9 @@ def test_a_bus_stands_neither_before_a_signal_nor_before_traffic_nor_in_a_juncti
     across = Road(
         (Segment("a", 500, 160, LIMIT, 0, 1), junction, Segment("b", 140, 100, LIMIT, 0, 1), KERB), 29
     )
-    assert 140 < standing.place(bus("a", 400)) < 160
+    assert 140 < waiting.place(bus("a", 400)) < 160
     for more in ({"lights": GREEN}, {"followed": True}, {"way": across}):
-        assert standing.place(bus("a", 400, **more)) is None
+        assert waiting.place(bus("a", 400, **more)) is None
 
 
 def test_a_bus_does_not_stay_at_rest_in_the_second_lane():
@@ -91,7 +91,7 @@ def test_a_bus_does_not_stay_at_rest_in_the_second_lane():
 
 def test_a_bus_that_can_be_passed_stays_there_until_fifteen_seconds_before_its_turn():
     way = Road((Segment("approach", 500, 40, LIMIT, 0, 1), replace(KERB, start=40)), 29)
-    line = standing.waiting_line(bus("b", 200, way=way))
+    line = waiting.waiting_line(bus("b", 200, way=way))
     speed = advice(*behind(40, line + 50, way, speed=2)).speed
     assert speed == pytest.approx(50 / (40 - 15), abs=0.1)
 
@@ -137,16 +137,16 @@ def test_pulling_round_takes_longer_than_the_way_along_the_kerb():
 
 def test_a_bus_pulls_round_only_after_the_one_that_it_passes_has_come_to_rest():
     first = Passage(bus("a", 200, way=OPEN), 2, 16, arrival=20, ready=80, move_off=80)
-    second = berthing.enter([first], bus("b", 220, way=OPEN), 1, Stop(29, 2, "open"), 19, last=True)
+    second = timeline.enter([first], bus("b", 220, way=OPEN), 1, StopShape(29, 2, "open"), 19, last=True)
     assert (second.pulls_round, second.arrival) == (True, 23)
 
 
 def test_the_plan_counts_a_berth_as_taken_if_no_bus_can_swing_into_it():
     def arrival(position):
-        settings, stop = Settings(ControlSettings(solver="dp")), Stop(29, 2, "open")
+        settings, stop = Settings(ControlSettings(solver="dp")), StopShape(29, 2, "open")
         planner = Planner(stop, settings, PlanningStats(), SolverOrder("delay", settings.control))
         there, coming = timeline.standing([serving("a", position, 90, OPEN)], stop, 0), bus("b", 90, way=OPEN)
-        return planner.plan(0, there, {coming: Window(10, 1, False, 1, False, False)}, Plan()).arrivals[
+        return planner.plan(0, there, {coming: Window(10, 1, False, 1, False, False)}, StopPlan()).arrivals[
             coming
         ]
 

@@ -15,7 +15,7 @@ from lxml import etree
 import sumo_busberth
 from sumo_busberth.control.settings import ControlSettings, MeasureSettings, Settings
 from sumo_busberth.cosim.measure.tripinfo import Tripinfo
-from sumo_busberth.cosim.measure.waits import SOON
+from sumo_busberth.cosim.observe.waits import SOON
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.results.measures import BUS_STATES, PASSENGER_STATES, run_figures
 

@@ -9,7 +9,7 @@ from cosim.street import FAR, STOP, Scenario, assert_no_harm, bunch, bus, halt, 
 
 from sumo_busberth import attach
 from sumo_busberth.control.settings import LineSettings, Settings, StopSettings
-from sumo_busberth.control.stop.plan.berth_plan import balance
+from sumo_busberth.control.stop.fixed import balance
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.config import load_settings
 from sumo_busberth.scenarios.generate import generate

@@ -10,7 +10,7 @@ from cosim.street import FAR, STOP, Outcome, bunch, bus, halt, rider, signal_pro
 
 import sumo_busberth
 from sumo_busberth.control.settings import ControlSettings, Settings
-from sumo_busberth.cosim.measure.audit import disagreements
+from sumo_busberth.cosim.measure.notes import disagreements
 from sumo_busberth.cosim.measure.stays import add_hold
 from sumo_busberth.results.measures import run_figures
 

@@ -10,10 +10,10 @@ from cosim.street import FAR, STOP, bus, cars, halt, street
 from sumo_busberth.control.settings import LineSettings, Settings, StopSettings, UncertaintySettings
 from sumo_busberth.control.snapshot import Decision
 from sumo_busberth.cosim.launch import install
-from sumo_busberth.cosim.observe.buses.profile import Profile
-from sumo_busberth.cosim.observe.buses.stop_record import coming_stops
+from sumo_busberth.cosim.observe.bus import Profile
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.observe.snapshots import Snapshots
+from sumo_busberth.cosim.observe.stop_record import coming_stops
 
 
 @contextmanager

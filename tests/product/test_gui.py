@@ -19,8 +19,7 @@ from sumo_busberth.control.policies.own import OwnPolicy
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.cosim.gui import pace
 from sumo_busberth.cosim.gui.buses import COLOURS, MARKER_COLOURS, describe
-from sumo_busberth.cosim.gui.overlay import Overlay
-from sumo_busberth.cosim.gui.signals import PRIORITY_COLOUR
+from sumo_busberth.cosim.gui.overlay import PRIORITY_COLOUR, Overlay
 from sumo_busberth.cosim.gui.stops import BERTH_COLOUR
 from sumo_busberth.cosim.gui.view import LABEL, gui_arguments
 from sumo_busberth.cosim.launch import backend

@@ -12,8 +12,8 @@ from signals import junction as x
 from signals import programs
 
 from sumo_busberth.control.settings import ControlSettings, Settings, SignalSettings
-from sumo_busberth.cosim.actuate.signal_guard import SignalGuard
-from sumo_busberth.cosim.observe.network.input_files import InputFiles
+from sumo_busberth.cosim.actuate.signals import SignalGuard
+from sumo_busberth.cosim.observe.files import InputFiles
 from sumo_busberth.cosim.observe.signals import program_files
 from sumo_busberth.cosim.observe.signals.forecasts import Signals
 from sumo_busberth.cosim.observe.signals.shift import SignalShift

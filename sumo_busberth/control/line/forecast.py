@@ -3,8 +3,7 @@
 import math
 from collections.abc import Container, Iterator
 
-from sumo_busberth.control.line.line_stops import LIFETIME, LineStops
-from sumo_busberth.control.line.newcomers import Newcomers
+from sumo_busberth.control.line.line_stops import LIFETIME, LineStops, Newcomers
 from sumo_busberth.control.line.outlook import Departure, Outlook
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.predict.running import RunningTimes

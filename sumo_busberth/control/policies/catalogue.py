@@ -27,9 +27,9 @@ def rule_policy(settings: Settings, rule: RuleFunction | None, berths: bool = Fa
 
 
 def _corridor(settings: Settings) -> Policy:
-    from sumo_busberth.control.line.corridor import Corridor
+    from sumo_busberth.control.line.corridor import CorridorPolicy
 
-    return Corridor(settings, berth_plans(settings))
+    return CorridorPolicy(settings, berth_plans(settings))
 
 
 def _baseline(settings: Settings) -> Policy:

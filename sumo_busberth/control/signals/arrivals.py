@@ -8,7 +8,7 @@ from typing import NamedTuple
 from sumo_busberth.control.kinematics import drive
 from sumo_busberth.control.settings import ModelSettings
 from sumo_busberth.control.signals.state import LOOK_AHEAD, BusAhead, SignalSnapshot, StopAhead, StopLine
-from sumo_busberth.control.snapshot import Decision, Stop
+from sumo_busberth.control.snapshot import Decision, StopShape
 from sumo_busberth.control.stop.plan.time_constants import stop_model
 from sumo_busberth.predict.greens import braking_lead, next_green
 from sumo_busberth.scheduling import Problem
@@ -44,7 +44,7 @@ class Request(NamedTuple):
 class _Queue:
     """The buses of one stop, first come first served, in the paper's model of its berths."""
 
-    def __init__(self, stop: Stop, bus: BusAhead) -> None:
+    def __init__(self, stop: StopShape, bus: BusAhead) -> None:
         model = stop_model(stop, bus.vehicle, bus.free_speed, ModelSettings())
         self._stop, self._clearance = stop, 2 * model.accel_time
         self._occupancy = Occupancy(Problem((), model))

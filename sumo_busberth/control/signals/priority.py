@@ -9,7 +9,7 @@ import numpy as np
 from sumo_busberth.control.signals import basic, planned
 from sumo_busberth.control.signals.arrivals import Request, requests
 from sumo_busberth.control.signals.state import PERIOD, SignalPlan, SignalState
-from sumo_busberth.control.signals.timing import Outlook
+from sumo_busberth.control.signals.timing import PhasesAhead
 from sumo_busberth.control.snapshot import Decision, Snapshot
 
 CALM_PERIOD = 8.0
@@ -53,20 +53,20 @@ class Priority:
 
     def _plan(self, state: SignalState, asking: Sequence[Request]) -> SignalPlan:
         timing = state.timing
-        outlook = Outlook(timing, planned.span(timing.limits))
-        wishes = np.full(len(outlook.phases), np.nan)
+        phases = PhasesAhead(timing, planned.span(timing.limits))
+        wishes = np.full(len(phases.phases), np.nan)
         if self.weighs_delay:
             kept = state.plan.wishes[: len(wishes)]
             wishes[: len(kept)] = kept
-            standing = (wishes - outlook.nominal_ends)[None, outlook.slots]
-            lags = planned.planned(outlook, asking, state.streams, standing)
+            standing = (wishes - phases.nominal_ends)[None, phases.slots]
+            lags = planned.planned(phases, asking, state.streams, standing)
         else:
-            lags = basic.basic(outlook, asking)
-        ends = outlook.changes(outlook.feasible(lags))[0, 1:]
-        wishes[outlook.slots] = np.where(np.isnan(lags[0]), np.nan, ends[outlook.slots])
+            lags = basic.basic(phases, asking)
+        ends = phases.changes(phases.feasible(lags))[0, 1:]
+        wishes[phases.slots] = np.where(np.isnan(lags[0]), np.nan, ends[phases.slots])
         actuated, needed_until = timing.limits.program.kind == "actuated", -math.inf
         for request in asking:
-            if (runs := outlook.runs(request.link)).first[:1] != [0]:
+            if (runs := phases.runs(request.link)).first[:1] != [0]:
                 continue
             if request.arrival < ends[0]:
                 needed_until = max(needed_until, request.arrival)
@@ -74,4 +74,4 @@ class Priority:
                 # The bus may be anywhere in the queue that its green is serving, so that green is not cut.
                 wishes[: runs.last[0] + 1] = np.nan
         expected = () if actuated and np.isnan(wishes).all() else tuple(ends.tolist())
-        return SignalPlan(tuple(outlook.phases), tuple(wishes.tolist()), expected, needed_until, timing.time)
+        return SignalPlan(tuple(phases.phases), tuple(wishes.tolist()), expected, needed_until, timing.time)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from sumo_busberth.control.signals.flow import FlowProfile
 from sumo_busberth.control.signals.timing import Timing
-from sumo_busberth.control.snapshot import BusState, Stop, Vehicle
+from sumo_busberth.control.snapshot import BusState, StopShape, Vehicle
 from sumo_busberth.predict.greens import GreenForecast
 
 PERIOD = 2.0
@@ -37,7 +37,7 @@ class StopAhead(NamedTuple):
     """When the timetable lets the bus leave."""
     started: float | None = None
     """When its service began, if it has."""
-    berths: Stop | None = None
+    berths: StopShape | None = None
     state: BusState | None = None
     """These two are given once the bus is in the control area of a chosen stop."""
 

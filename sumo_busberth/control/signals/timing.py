@@ -42,7 +42,7 @@ class Runs(NamedTuple):
     last: list[int]
 
 
-class Outlook:
+class PhasesAhead:
     """The phases from the present one on. A plan is a lag for each adjustable one among them, its *slots*."""
 
     def __init__(self, timing: Timing, seconds: float) -> None:

@@ -1,21 +1,63 @@
 """The controller of one stop: snapshot in, advice out."""
 
+from collections import deque
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 from operator import attrgetter
 
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.control.snapshot import Advice, BusState, Stop
-from sumo_busberth.control.stop.drive import standing
+from sumo_busberth.control.snapshot import Advice, BusState, StopShape
+from sumo_busberth.control.stop.drive import waiting
 from sumo_busberth.control.stop.drive.advice import Adviser
 from sumo_busberth.control.stop.margins import DRIFT, EARLY_SLACK, HELD_SPEED, KEPT_PASS_SPARE, LONGEST_WAIT
 from sumo_busberth.control.stop.plan import exit_light, passing, timeline, windows
-from sumo_busberth.control.stop.plan.aim import Aim
-from sumo_busberth.control.stop.plan.contention import Contention, worth_delaying_riders
 from sumo_busberth.control.stop.plan.ordering import Ordering
-from sumo_busberth.control.stop.plan.passage import Passage
-from sumo_busberth.control.stop.plan.planner import Plan, Planner, PlanningStats
-from sumo_busberth.control.stop.plan.windows import Window
+from sumo_busberth.control.stop.plan.planner import Planner, PlanningStats, StopPlan
+from sumo_busberth.control.stop.plan.timeline import Passage
+from sumo_busberth.control.stop.plan.windows import Aim, Window
+
+RECENT_BUSES = 12
+"""The number of recent buses from which the flow at a stop is estimated. They come in bunches of several."""
+
+
+class Contention:
+    """The demand for the berths of one stop."""
+
+    def __init__(self, stop: StopShape) -> None:
+        self._rivals_needed = stop.berths if stop.passable else 1
+        self._entries: deque[float] = deque(maxlen=RECENT_BUSES)
+
+    def count_entries(self, buses: int, now: float) -> None:
+        self._entries.extend([now] * buses)
+
+    def berth_is_needed(
+        self, bus: BusState, leaves: float, soonest: Mapping[BusState, float], now: float
+    ) -> bool:
+        """Whether another bus would be blocked if this one came at once, and stayed until it `leaves`.
+
+        `soonest` holds the earliest arrivals of all approaching buses. Buses that are still out of sight are
+        expected at the recent flow, once that is known.
+        """
+        arrives, entries = soonest[bus], self._entries
+        rivals: float = sum(
+            arrives - other.service < time < leaves for other, time in soonest.items() if other is not bus
+        )
+        if len(entries) == RECENT_BUSES:
+            rivals += (leaves - arrives) * (RECENT_BUSES - 1) / max(1.0, now - entries[0])
+        return rivals >= self._rivals_needed
+
+
+def worth_delaying_riders(bus: BusState, arrival: float, soonest: Mapping[BusState, float]) -> bool:
+    """Whether the buses that an early one would trap gain more than its alighting riders lose."""
+    if not bus.alighting or bus.hold is None:
+        return True
+    trapped = (
+        other.passengers * max(0.0, bus.hold - max(time + other.service, other.hold or 0.0))
+        for other, time in soonest.items()
+        if other is not bus
+    )
+    return sum(trapped) > bus.alighting * (arrival - soonest[bus])
+
 
 _DISTANCE = attrgetter("distance")
 
@@ -31,10 +73,10 @@ def _cannot_be_told_apart(buses: Sequence[BusState]) -> bool:
 class StopController:
     """Keeps a plan for one stop, and plans again when it no longer holds."""
 
-    def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats, ordering: Ordering) -> None:
+    def __init__(self, stop: StopShape, settings: Settings, stats: PlanningStats, ordering: Ordering) -> None:
         self._settings, self._reorders = settings, ordering.reorders
         self._planner = Planner(stop, settings, stats, ordering)
-        self._plan, self.stop = Plan(), stop
+        self._plan, self.stop = StopPlan(), stop
         self.adviser = Adviser((), (), {}, settings.control, 0.0)
         """It drives the plan as it was last timed."""
         self._planned: dict[BusState, float] = {}
@@ -57,7 +99,7 @@ class StopController:
         for bus in sorted(buses, key=_DISTANCE):
             (coming if bus.phase == "approaching" else there).append(bus)
         if not coming:
-            self._plan, self._planned = Plan(), {}
+            self._plan, self._planned = StopPlan(), {}
             self.adviser = Adviser((), (), {}, self._settings.control, now)
             return {}
         in_stop = timeline.standing(there, self.stop, now)
@@ -75,7 +117,7 @@ class StopController:
         if self._plan.order != coming:
             self._plan.order = [bus for bus in self._plan.order if bus in window_of]
         if unadvised := self._street and _cannot_be_told_apart(buses):
-            self._plan, self._planned = Plan(coming), {}
+            self._plan, self._planned = StopPlan(coming), {}
         passages = [] if newcomers and not unadvised else self._timed(in_stop, soonest, on_time)
         if not unadvised and (newcomers or self._outdated(passages, window_of, now)):
             self._plan = self._planner.plan(now, in_stop, window_of, self._plan)
@@ -96,7 +138,7 @@ class StopController:
     ) -> Window:
         """A bus that is held or early is given a later window. `clear` is when the stop next has room."""
         control, earliest, held = self._settings.control, soonest[bus], False
-        stand_at = None if self._street else standing.place(bus)
+        stand_at = None if self._street else waiting.place(bus)
         if stand_at is not None and aim.departure is not None and aim.departure - bus.service > earliest:
             if held := self._contention.berth_is_needed(bus, aim.departure, soonest, now):
                 earliest = aim.departure - bus.service

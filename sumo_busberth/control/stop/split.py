@@ -7,7 +7,7 @@ from functools import cache
 
 from sumo_busberth.control.road import Road, Segment
 from sumo_busberth.control.snapshot import Advice, BusState, Part, Snapshot, StopState
-from sumo_busberth.control.stop.plan.aim import Aim
+from sumo_busberth.control.stop.plan.windows import Aim
 
 _FIELDS = [field.name for field in fields(BusState)]
 

@@ -1,20 +1,49 @@
 """Gives advice to SUMO's buses, and takes it back. No other package changes how a vehicle drives."""
 
 from collections.abc import Container, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from sumo_busberth.control.snapshot import Advice, BusState, Decision
-from sumo_busberth.cosim.actuate.advice_log import AdviceRecord
 from sumo_busberth.cosim.actuate.berth import BerthOrder
-from sumo_busberth.cosim.actuate.driving import Driving
+from sumo_busberth.cosim.actuate.driving import Driving, UserCommands
 from sumo_busberth.cosim.actuate.guard import Guard
 from sumo_busberth.cosim.actuate.hold import Hold
 from sumo_busberth.cosim.actuate.stall import Stalls
-from sumo_busberth.cosim.actuate.user import UserCommands
-from sumo_busberth.cosim.observe.buses.call import Call
-from sumo_busberth.cosim.observe.buses.fleet import Fleet
+from sumo_busberth.cosim.observe.bus import Call
+from sumo_busberth.cosim.observe.calls import Fleet
 from sumo_busberth.cosim.sumo import Sumo, was_removed
+from sumo_busberth.results.records import Visit
+
+
+@dataclass(slots=True)
+class AdviceRecord:
+    """Only `actuate` writes to it."""
+
+    plan: Advice | None = None
+    """The advice at the time when the berth was fixed."""
+    advised: bool = False
+    left_alone: str = ""
+    held: float = 0.0
+    """Seconds that it lost for the sake of its headway, on the approach and in the berth."""
+    held_in_berth: float = 0.0
+
+    @property
+    def berth(self) -> int | None:
+        return self.plan.berth if self.plan else None
+
+    def added_to(self, visit: Visit) -> Visit:
+        plan = self.plan
+        return replace(
+            visit,
+            planned_berth=self.berth,
+            planned_arrival=plan.arrival if plan else None,
+            planned_departure=plan.departure if plan else None,
+            advised=self.advised,
+            held=self.held + visit.held_in_berth - self.held_in_berth,  # with any hold by the user's code
+            left_alone="" if self.advised else self.left_alone or "it needed no advice",
+        )
+
 
 if TYPE_CHECKING:
     from sumo_busberth.cosim.actuate.signals import SignalActuator

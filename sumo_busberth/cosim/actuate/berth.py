@@ -2,8 +2,8 @@
 
 from sumo_busberth.control.snapshot import Advice
 from sumo_busberth.cosim.actuate.guard import Guard
-from sumo_busberth.cosim.observe.buses.call import Call
-from sumo_busberth.cosim.observe.buses.stop_record import coming_stops, next_end
+from sumo_busberth.cosim.observe.bus import Call
+from sumo_busberth.cosim.observe.stop_record import coming_stops, next_end
 from sumo_busberth.cosim.sumo import Vehicles
 
 BRAKING_RESERVE = 2.5

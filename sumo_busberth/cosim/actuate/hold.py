@@ -1,7 +1,7 @@
 """Keeps one bus in its berth, by topping up what remains of its stop."""
 
 from sumo_busberth.cosim.actuate.guard import Guard
-from sumo_busberth.cosim.observe.buses.stop_record import next_stop, set_remaining
+from sumo_busberth.cosim.observe.stop_record import next_stop, set_remaining
 from sumo_busberth.cosim.sumo import Vehicles
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from sumo_busberth.control.snapshot import Advice, BusState
-from sumo_busberth.cosim.observe.buses.call import Call
+from sumo_busberth.cosim.observe.bus import Call
 
 AT_REST = 0.1
 """m/s below which a bus counts as standing."""

@@ -1,6 +1,6 @@
 """Drops the timetable between the termini, for a user who has chosen to run by headway."""
 
-from sumo_busberth.cosim.observe.buses.stop_record import numbered_stops
+from sumo_busberth.cosim.observe.stop_record import numbered_stops
 from sumo_busberth.cosim.sumo import Sumo, was_removed
 from sumo_busberth.service.progress import BusInService
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from sumo_busberth.cosim.gui.view import LABEL, MARKERS, Zoom
-from sumo_busberth.cosim.observe.buses.call import Call
-from sumo_busberth.cosim.observe.network.places import disc
+from sumo_busberth.cosim.observe.bus import Call
+from sumo_busberth.cosim.observe.roads import disc
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.sumo import Sumo
 

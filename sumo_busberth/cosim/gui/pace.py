@@ -3,8 +3,8 @@
 import math
 import time
 
-from sumo_busberth.cosim.observe.network.places import point
 from sumo_busberth.cosim.observe.observer import Observer
+from sumo_busberth.cosim.observe.roads import point
 from sumo_busberth.cosim.sumo import Point, Sumo
 
 PACE = 5.0

@@ -4,9 +4,8 @@ import math
 from collections.abc import Iterator
 
 from sumo_busberth.cosim.gui.view import BERTHS, INVISIBLE, LABEL, TEXTS, Zoom
-from sumo_busberth.cosim.observe.network.places import point
-from sumo_busberth.cosim.observe.network.roads import Platform
 from sumo_busberth.cosim.observe.observer import Observer
+from sumo_busberth.cosim.observe.roads import Platform, point
 from sumo_busberth.cosim.sumo import Point, Sumo
 from sumo_busberth.results.records import StopInfo
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from sumo_busberth.control.kinematics import drive, hop
 from sumo_busberth.control.snapshot import Vehicle
-from sumo_busberth.cosim.observe.buses.call import Call
+from sumo_busberth.cosim.observe.bus import Call
 from sumo_busberth.cosim.sumo import Sumo
 
 RUNS = 6

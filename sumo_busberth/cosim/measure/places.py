@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from sumo_busberth.cosim.observe.network.roads import Network, Platform
+from sumo_busberth.cosim.observe.roads import Network, Platform
 from sumo_busberth.cosim.sumo import Sumo
 
 

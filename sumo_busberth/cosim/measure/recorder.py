@@ -1,25 +1,52 @@
 """Keeps what a run has measured. It never reads advice."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
 
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import berth_at
-from sumo_busberth.cosim.measure.audit import accounts, disagreements
-from sumo_busberth.cosim.measure.blockage import blocked
-from sumo_busberth.cosim.measure.counted import with_counted_period
 from sumo_busberth.cosim.measure.driver_model import DriverModels
-from sumo_busberth.cosim.measure.fuel import FuelUnit
-from sumo_busberth.cosim.measure.incidents import Incidents
+from sumo_busberth.cosim.measure.notes import accounts, disagreements
 from sumo_busberth.cosim.measure.stays import ServiceFacts, VisitKey, completed_visits
 from sumo_busberth.cosim.measure.streets import Streets
-from sumo_busberth.cosim.measure.travellers import Travellers
 from sumo_busberth.cosim.measure.tripinfo import TripRecords
-from sumo_busberth.cosim.measure.visit_meter import CRAWL_SPEED, HALT_SPEED, STANDSTILL, Rules, VisitMeter
-from sumo_busberth.cosim.observe.buses.call import Call
-from sumo_busberth.cosim.observe.network.input_files import CONTAINERS
+from sumo_busberth.cosim.measure.visits import (
+    CRAWL_SPEED,
+    HALT_SPEED,
+    STANDSTILL,
+    FuelUnit,
+    Rules,
+    VisitMeter,
+    blocked,
+)
+from sumo_busberth.cosim.observe.bus import Call
+from sumo_busberth.cosim.observe.events import Incidents
+from sumo_busberth.cosim.observe.files import CONTAINERS
 from sumo_busberth.cosim.observe.observer import Observer
+from sumo_busberth.cosim.observe.tracker import Travellers
 from sumo_busberth.cosim.sumo import Sumo
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.results.records import RunResult, Track, Visit
+
+
+def with_counted_period(settings: Settings, sumo: Sumo) -> Settings:
+    """A scenario that we generated states the period. Each end that the user gives wins."""
+    config, given = sumo.simulation.getOption("configuration-file"), settings.measures
+    about = read_scenario_file(Path(config)) if config else None
+    if about is None or about.counted is None:
+        return settings
+    begin = about.counted[0] if given.count_from is None else given.count_from
+    end = about.counted[1] if given.count_to is None else given.count_to
+    if begin >= end:
+        raise InputError(
+            f"the counted period would run from {begin:g} s to {end:g} s, as the scenario counts from "
+            f"{about.counted[0]:g} s to {about.counted[1]:g} s; "
+            "give both count_from and count_to under [measures]"
+        )
+    return replace(settings, measures=replace(given, count_from=begin, count_to=end))
+
 
 BRAKING_PERIOD = 60.0
 """Seconds between counts of emergency braking in our own loop, in case SUMO fails before the last."""

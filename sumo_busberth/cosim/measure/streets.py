@@ -3,9 +3,8 @@
 import math
 
 from sumo_busberth.control.road import Signal
-from sumo_busberth.cosim.measure.travellers import Travellers
-from sumo_busberth.cosim.observe.network.places import point
-from sumo_busberth.cosim.observe.network.roads import Network, Platform
+from sumo_busberth.cosim.observe.roads import Network, Platform, point
+from sumo_busberth.cosim.observe.tracker import Travellers
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.results.travel import Bus, StopLine, Street, StreetMap
 

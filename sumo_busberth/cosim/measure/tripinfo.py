@@ -12,7 +12,7 @@ from pathlib import Path
 from lxml import etree
 
 from sumo_busberth.cosim.launch import config
-from sumo_busberth.cosim.observe.buses.stop_record import seconds
+from sumo_busberth.cosim.observe.stop_record import seconds
 
 OWN_FILE = "busberth-trips.xml"
 WANTED = re.compile(rb'<(?:tripinfo|walk) [^>]*"')

@@ -3,17 +3,13 @@
 from collections.abc import Iterable
 
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.cosim.observe.buses.cautions import Cautions
-from sumo_busberth.cosim.observe.buses.detector import ApproachDetector
-from sumo_busberth.cosim.observe.buses.dwells_ahead import DwellsAhead
-from sumo_busberth.cosim.observe.buses.fleet import Fleet
-from sumo_busberth.cosim.observe.knowledge import Knowledge
-from sumo_busberth.cosim.observe.network.roads import Network
-from sumo_busberth.cosim.observe.network.split_stop import SplitStop
-from sumo_busberth.cosim.observe.network.stop_area import StopArea
-from sumo_busberth.cosim.observe.scene import Scene
-from sumo_busberth.cosim.observe.signals.exits import ExitSignals
-from sumo_busberth.cosim.observe.signals.forecasts import Signals
+from sumo_busberth.cosim.observe.calls import ApproachDetector, Fleet
+from sumo_busberth.cosim.observe.cautions import Cautions
+from sumo_busberth.cosim.observe.dwells import DwellsAhead
+from sumo_busberth.cosim.observe.roads import Network
+from sumo_busberth.cosim.observe.scene import Knowledge, Scene
+from sumo_busberth.cosim.observe.signals.forecasts import ExitSignals, Signals
+from sumo_busberth.cosim.observe.stop_area import SplitStop, StopArea
 from sumo_busberth.cosim.sumo import Sumo
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import get_args
 
 from sumo_busberth.control.settings import RunPolicy, Settings
-from sumo_busberth.control.stop.plan.berth_plan import balance
+from sumo_busberth.control.stop.fixed import balance
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.config import (
     Config,

@@ -4,10 +4,9 @@ from collections.abc import Mapping, Sequence
 
 from sumo_busberth.control.settings import ControlSettings
 from sumo_busberth.control.snapshot import Advice, BusState
-from sumo_busberth.control.stop.drive import lights, speed, standing
-from sumo_busberth.control.stop.drive.gates import waiting_gates, yield_gates
+from sumo_busberth.control.stop.drive import speed, waiting
 from sumo_busberth.control.stop.drive.lanes import at_open_stop, close_ahead, lane_for
-from sumo_busberth.control.stop.drive.standing import Gate, Halt
+from sumo_busberth.control.stop.drive.waiting import Gate, Halt, waiting_gates, yield_gates
 from sumo_busberth.control.stop.margins import (
     CALM_PERIOD,
     EARLY_SHARE,
@@ -16,7 +15,7 @@ from sumo_busberth.control.stop.margins import (
     STREET_EARLY_SHARE,
     TIMING_PERIOD,
 )
-from sumo_busberth.control.stop.plan.passage import Passage
+from sumo_busberth.control.stop.plan.timeline import Passage
 from sumo_busberth.control.stop.plan.windows import Window
 
 
@@ -74,11 +73,11 @@ class Adviser:
         gates, slowest = yields + waits, window.slowest
         pace, withheld, halt, ceiling = None, "", None, entry.ceiling if entry else None
         if bus.lights:
-            ceiling = lights.for_room(bus, [*self._in_stop, *self._passages[:index]], now) or ceiling
+            ceiling = speed.for_room(bus, [*self._in_stop, *self._passages[:index]], now) or ceiling
         if gates or ceiling:
             wanted = speed.pace(bus, gates, now, slowest)
             if wanted.speed <= slowest and window.has_standing_place:
-                halt = standing.halt(bus, waits[:1], yields, now, slowest)
+                halt = waiting.halt(bus, waits[:1], yields, now, slowest)
             if halt:
                 to_pass = [other for other in to_pass if other.distance > halt.passes_until]
                 wanted = speed.Pace(0.0, bus.vehicle.decel) if halt.now else wanted
@@ -94,7 +93,7 @@ class Adviser:
             catches_up = any(other.distance < bus.distance for other in later)
             lasts = CALM_PERIOD if gates or catches_up else FREE_PERIOD
         if bus.lights and not (pace or to_pass or street):  # a green that comes early would be lost
-            pace = lights.for_green(bus, now, self._control.min_speed)
+            pace = speed.for_green(bus, now, self._control.min_speed)
             lasts = min(lasts, CALM_PERIOD - 1 if pace else CALM_PERIOD if len(everyone) > 2 else FREE_PERIOD)
         # Early buses wait in a row for their timetable. A late bus that misses its moment to pass them is
         # stuck for minutes, so such a plan is timed again whenever the advice runs out.

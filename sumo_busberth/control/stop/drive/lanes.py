@@ -8,7 +8,7 @@ from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.control.stop.drive.speed import Pace
 from sumo_busberth.control.stop.margins import LANE_LOOKAHEAD, LINE_UP_REACH, PULL_OUT_TIME
 from sumo_busberth.control.stop.plan import passing
-from sumo_busberth.control.stop.plan.passage import Passage
+from sumo_busberth.control.stop.plan.timeline import Passage
 
 
 def close_ahead(bus: BusState, others: Sequence[BusState]) -> list[BusState]:

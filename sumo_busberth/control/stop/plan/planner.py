@@ -9,12 +9,12 @@ from itertools import combinations
 
 from sumo_busberth import scheduling
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.control.snapshot import BusState, Stop
+from sumo_busberth.control.snapshot import BusState, StopShape
 from sumo_busberth.control.stop.margins import CHANGE_COST, KEPT_PASS_SPARE, NEW_PASS_SPARE, PASS_COST
-from sumo_busberth.control.stop.plan import berthing, passing, windows
+from sumo_busberth.control.stop.plan import passing, timeline, windows
 from sumo_busberth.control.stop.plan.ordering import Ordering
-from sumo_busberth.control.stop.plan.passage import Passage
 from sumo_busberth.control.stop.plan.time_constants import stop_model
+from sumo_busberth.control.stop.plan.timeline import Passage
 from sumo_busberth.control.stop.plan.windows import Window
 from sumo_busberth.scheduling import Bus, Occupant, Preference, Problem, Schedule, StopModel
 
@@ -32,7 +32,7 @@ class PlanningStats:
 
 
 @dataclass
-class Plan:
+class StopPlan:
     """The order in which the buses enter the stop, their berths, and the model's arrival times."""
 
     order: list[BusState] = field(default_factory=list)
@@ -44,13 +44,13 @@ class Plan:
 class Planner:
     """Plans for one stop."""
 
-    def __init__(self, stop: Stop, settings: Settings, stats: PlanningStats, ordering: Ordering) -> None:
+    def __init__(self, stop: StopShape, settings: Settings, stats: PlanningStats, ordering: Ordering) -> None:
         self._stop, self._settings, self._stats, self._ordering = stop, settings, stats, ordering
         self._model = lru_cache(partial(stop_model, stop, settings=settings.model))
 
     def plan(
-        self, now: float, in_stop: Sequence[Passage], window_of: Mapping[BusState, Window], current: Plan
-    ) -> Plan:
+        self, now: float, in_stop: Sequence[Passage], window_of: Mapping[BusState, Window], current: StopPlan
+    ) -> StopPlan:
         """`window_of` holds the approaching buses, the nearest first, and `in_stop` the others likewise."""
         self._stats.replans += 1
         control = self._settings.control
@@ -74,7 +74,7 @@ class Planner:
         }
         if model.layout == "independent":  # SUMO's drivers take the first free bay, and all bays are alike
             berths.clear()
-        return Plan(order + far, berths, {by_id[slot.bus]: now + slot.arrival for slot in schedule.slots})
+        return StopPlan(order + far, berths, {by_id[slot.bus]: now + slot.arrival for slot in schedule.slots})
 
     def _occupants(self, in_stop: Sequence[Passage], now: float, model: StopModel) -> tuple[Occupant, ...]:
         """At a linear stop only the rearmost bus matters. A berth too tight to swing into counts as taken."""
@@ -82,7 +82,7 @@ class Planner:
         relevant = in_stop if stop.passable or len(stop.marks) > 1 else in_stop[-1:]
         occupants = [_occupant(passage, now, model) for passage in relevant]
         if stop.layout == "open":
-            for passage in berthing.too_tight(in_stop, stop):
+            for passage in timeline.too_tight(in_stop, stop):
                 occupants.append(replace(_occupant(passage, now, model), berth=passage.berth - 1))
         return tuple(occupants)
 
@@ -106,7 +106,7 @@ class Planner:
         )
 
     def _orders(
-        self, buses: Sequence[BusState], now: float, window_of: Mapping[BusState, Window], current: Plan
+        self, buses: Sequence[BusState], now: float, window_of: Mapping[BusState, Window], current: StopPlan
     ) -> tuple[tuple[tuple[str, str], ...], tuple[Preference, ...]]:
         """The pairs whose order can no longer change, and the price of changing the others."""
         rank = {bus: index for index, bus in enumerate(current.order)}

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sumo_busberth.control.kinematics import hop
 from sumo_busberth.control.settings import ModelSettings
-from sumo_busberth.control.snapshot import Stop, Vehicle
+from sumo_busberth.control.snapshot import StopShape, Vehicle
 from sumo_busberth.scheduling import StopModel
 
 
@@ -18,7 +18,7 @@ def headway(bus: Vehicle, limit: float) -> float:
     return 2 * bus.tau + bus.pitch / limit
 
 
-def stop_model(stop: Stop, bus: Vehicle, limit: float, settings: ModelSettings) -> StopModel:
+def stop_model(stop: StopShape, bus: Vehicle, limit: float, settings: ModelSettings) -> StopModel:
     """Arrival is the time at rest in berth 1, and departure the time when the next bus could be there.
 
     A bus in berth p comes to rest (p - 1) * pitch / limit before its arrival in this sense.

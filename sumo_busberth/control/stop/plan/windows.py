@@ -4,8 +4,18 @@ import math
 from dataclasses import dataclass
 
 from sumo_busberth.control.kinematics import crawl, drive, hop
-from sumo_busberth.control.snapshot import BusState, Stop
+from sumo_busberth.control.snapshot import BusState, StopShape
 from sumo_busberth.control.stop.margins import GREEN_RESERVE
+
+
+@dataclass(slots=True)
+class Aim:
+    """For one approaching bus. A bus without an aim counts for its passengers, as in the paper."""
+
+    weight: float
+    """The number of persons who lose a second for each second that the bus is delayed."""
+    departure: float | None = None
+    """If the bus would leave the stop before this time, it should lose the difference on its approach."""
 
 
 @dataclass(slots=True)
@@ -37,7 +47,7 @@ def earliest(bus: BusState, now: float, goal: float = 0.0, stop: bool = True) ->
     return time + drive(bus.vehicle, bus.limits, distance, speed, goal, stop)[0]
 
 
-def latest(bus: BusState, stop: Stop, now: float, min_speed: float) -> float:
+def latest(bus: BusState, stop: StopShape, now: float, min_speed: float) -> float:
     """When the bus is at rest in berth 1 at the latest, if it never falls below `min_speed`."""
     vehicle, inside = bus.vehicle, min(bus.distance, stop.length)
     slow_from = min(bus.distance, slowing_starts(bus))

@@ -6,11 +6,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sumo_busberth.control.signals.state import LOOK_AHEAD, BusAhead, StopAhead, StopLine
-from sumo_busberth.cosim.observe.buses.call import Call
-from sumo_busberth.cosim.observe.buses.profile import Profile
-from sumo_busberth.cosim.observe.buses.stop_record import StopRecord, first_stops
-from sumo_busberth.cosim.observe.network.roads import split_lane
+from sumo_busberth.cosim.observe.bus import Call, Profile
 from sumo_busberth.cosim.observe.observer import Observer
+from sumo_busberth.cosim.observe.roads import split_lane
+from sumo_busberth.cosim.observe.stop_record import StopRecord, first_stops
 from sumo_busberth.predict.dwell import Dwell
 
 SURVEY_PERIOD = 10.0

@@ -1,13 +1,16 @@
-"""Predicts the greens that lie ahead of a bus."""
+"""Predicts the greens that lie ahead of a bus, before its stop and beyond it."""
 
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 from sumo_busberth.control.snapshot import BusState, Light
-from sumo_busberth.cosim.observe.network.input_files import InputFiles
-from sumo_busberth.cosim.observe.signals.clock import USER_DRIVES, SignalClock
-from sumo_busberth.cosim.observe.signals.program_switches import ProgramSwitches
+from sumo_busberth.cosim.observe.bus import Call
+from sumo_busberth.cosim.observe.files import InputFiles
+from sumo_busberth.cosim.observe.roads import split_lane
+from sumo_busberth.cosim.observe.signals.clock import USER_DRIVES, ProgramSwitches, SignalClock
+from sumo_busberth.cosim.observe.stop_record import stop_after_next
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.predict.greens import HORIZON, MAY_DRIVE, GreenForecast, Showing, periods_of
@@ -164,3 +167,53 @@ class Signals:
                     queue = max(0.0, queue - max(0.0, end - start))
                 lights.append(Light(signal.distance, tuple(usable), forecast.error, forecast.yellow))
         return tuple(lights)
+
+
+REACH = 500.0
+"""Metres beyond a stop within which the time that a bus takes to a signal can be foreseen."""
+SHARED_REACH = 100.0
+"""The same in a lane with cars, whose queue decides when it crosses."""
+
+
+class _Exit(NamedTuple):
+    distance: float
+    light: str
+    link: int
+    shared: bool
+
+
+class ExitSignals:
+    """Looks once for each stop and route."""
+
+    def __init__(self, sumo: Sumo, signals: Signals) -> None:
+        self._sumo, self._signals = sumo, signals
+        self._any = bool(sumo.trafficlight.getIDList())
+        self._exits: dict[tuple[str, str, str], _Exit | None] = {}
+
+    def light(self, call: Call, now: float) -> Light | None:
+        """None if there is none, or if the bus stops again before it."""
+        if not self._any:
+            return None
+        key = call.platform.id, call.route, call.terms.following
+        if key not in self._exits:
+            if not call.state.in_kerb_lane or call.state.segment.kerb is None:
+                return None
+            self._exits[key] = self._find(call)
+        if (found := self._exits[key]) is None:
+            return None
+        forecast = self._signals.forecast(found.light, found.link, now)
+        return Light(found.distance, tuple(forecast.greens), forecast.error, forecast.yellow, found.shared)
+
+    def _find(self, call: Call) -> _Exit | None:
+        sumo, bus = self._sumo, call.state
+        ahead = (found for found in sumo.vehicle.getNextTLS(bus.id) if found[2] >= bus.distance - 1)
+        if (first := next(ahead, None)) is None:
+            return None
+        light, link, metres, _ = first
+        later = stop_after_next(sumo.vehicle, bus.id)
+        if later and 0 <= sumo.vehicle.getDrivingDistance(bus.id, split_lane(later[0])[0], later[1]) < metres:
+            return None
+        lanes = [way[0] for way in sumo.trafficlight.getControlledLinks(light)[link]]
+        shared = any("passenger" not in sumo.lane.getDisallowed(lane) for lane in lanes)
+        beyond = max(1.0, metres - bus.distance)
+        return _Exit(-beyond, light, link, shared) if beyond <= (SHARED_REACH if shared else REACH) else None

@@ -11,9 +11,9 @@ from itertools import chain
 
 from lxml import etree
 
-from sumo_busberth.cosim.observe.buses.stop_record import seconds
-from sumo_busberth.cosim.observe.network.input_files import InputFiles
+from sumo_busberth.cosim.observe.files import InputFiles
 from sumo_busberth.cosim.observe.signals.clock import program_of
+from sumo_busberth.cosim.observe.stop_record import seconds
 from sumo_busberth.cosim.sumo import Logic
 
 PROGRAM_ATTRIBUTES = {"id", "programID", "type", "offset"}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from sumo_busberth.control.signals.flow import Flow
 from sumo_busberth.control.signals.program import Program
 from sumo_busberth.control.signals.state import Stream
-from sumo_busberth.cosim.observe.network.roads import split_lane
+from sumo_busberth.cosim.observe.roads import split_lane
 from sumo_busberth.cosim.sumo import Sumo
 
 REACH = 150.0

@@ -8,7 +8,7 @@ from functools import cached_property
 
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.signals.state import PERIOD, SignalSnapshot, SignalState, StopLine, Stream
-from sumo_busberth.cosim.observe.network.input_files import InputFiles
+from sumo_busberth.cosim.observe.files import InputFiles
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.observe.signals.approaches import SignalApproaches
 from sumo_busberth.cosim.observe.signals.program_files import ProgramFiles

@@ -6,11 +6,11 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass
 
 from sumo_busberth.control.settings import MeasureSettings
-from sumo_busberth.cosim.measure.left_behind import RideRequest
 from sumo_busberth.cosim.measure.places import Places
-from sumo_busberth.cosim.observe.buses.stop_record import seconds
-from sumo_busberth.cosim.observe.passengers.persons import RIDING
+from sumo_busberth.cosim.measure.rides import RideRequest
+from sumo_busberth.cosim.observe.boarders import RIDING
 from sumo_busberth.cosim.observe.scene import Scene
+from sumo_busberth.cosim.observe.stop_record import seconds
 from sumo_busberth.cosim.sumo import Stage
 from sumo_busberth.results.travel import Ride, RideState
 

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from sumo_busberth.control.settings import MeasureSettings
-from sumo_busberth.cosim.measure.left_behind import RideRequest
 from sumo_busberth.cosim.measure.places import Places
-from sumo_busberth.cosim.measure.waits import Person, Waits
+from sumo_busberth.cosim.measure.rides import RideRequest
 from sumo_busberth.cosim.observe.scene import Scene
+from sumo_busberth.cosim.observe.waits import Person, Waits
 from sumo_busberth.results.travel import Bus, Ride, RideState
 
 

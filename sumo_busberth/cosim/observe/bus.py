@@ -1,18 +1,77 @@
 """One bus, from its entry into a stop's control area until it has cleared the stop."""
 
 import math
-from collections.abc import Container
+from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 from sumo_busberth.control.road import Road
-from sumo_busberth.control.snapshot import BusState
-from sumo_busberth.cosim.observe.buses.journey import Journey
-from sumo_busberth.cosim.observe.buses.profile import Profile
-from sumo_busberth.cosim.observe.buses.stop_record import StopRecord, StopTerms
-from sumo_busberth.cosim.observe.network.roads import Platform, split_lane
-from sumo_busberth.cosim.observe.passengers.persons import Riders
+from sumo_busberth.control.snapshot import BusState, Vehicle
+from sumo_busberth.cosim.observe.boarders import Group, Riders
+from sumo_busberth.cosim.observe.roads import Platform, split_lane
 from sumo_busberth.cosim.observe.scene import Scene
+from sumo_busberth.cosim.observe.stop_record import StopRecord, StopTerms, coming_places, seconds, stops_made
+
+
+@dataclass(frozen=True)
+class Profile:
+    """The properties of its type and its driver, and its line when they were read."""
+
+    vehicle: Vehicle
+    vehicle_class: str
+    line: str
+    top_speed: float
+    speed_factor: float
+    dawdling: float
+    """m/s that its driver's imperfection takes off its cruising speed."""
+    boarding_time: float
+    capacity: int
+    model: str
+    """Its car-following model."""
+    action_step: float
+    """Seconds between its driver's decisions."""
+    attributes: Mapping[str, str] = field(compare=False)
+    """The attributes that a file gives its vType."""
+
+    @classmethod
+    def of(cls, scene: Scene, bus: str) -> "Profile":
+        ask, step = scene.sumo.vehicle, scene.step
+        given, factor = scene.files.attributes(ask.getTypeID(bus)), ask.getSpeedFactor(bus)
+        accel, sigma = ask.getAccel(bus), max(0.0, ask.getImperfection(bus))
+        teleport = given.get("timeToTeleport", scene.time_to_teleport)
+        vehicle = Vehicle(
+            ask.getLength(bus),
+            ask.getMinGap(bus),
+            accel * (1 - sigma / 2),
+            ask.getDecel(bus),
+            ask.getTau(bus),
+            math.inf if teleport.startswith("-") else seconds(teleport) or math.inf,
+        )
+        return cls(
+            vehicle,
+            ask.getVehicleClass(bus),
+            ask.getLine(bus),
+            min(ask.getMaxSpeed(bus), float(given.get("desiredMaxSpeed", math.inf)) * factor),
+            factor,
+            sigma * accel * step / 2,
+            ask.getBoardingDuration(bus),
+            ask.getPersonCapacity(bus),
+            given.get("carFollowModel", scene.model),
+            ask.getActionStepLength(bus),
+            given,
+        )
+
+    def limits(self, road: Road) -> tuple[tuple[float, float], ...]:
+        """The speeds that it keeps on an empty road, as in `BusState.limits`."""
+        limits: list[tuple[float, float]] = []
+        for segment in road.segments:
+            speed = min(self.top_speed, segment.limit * self.speed_factor)
+            speed = max(speed - self.dawdling, speed / 2, 0.1)
+            if limits and limits[-1][1] == speed:
+                limits.pop()
+            limits.append((segment.end, speed))
+        return (*limits[:-1], (-math.inf, limits[-1][1]))
+
 
 Ending = Literal["cleared", "left", "skipped", "withdrawn"]
 """`cleared`: its rear passed the stop. `left`: it served, but was not seen to clear the stop. `skipped`: it
@@ -30,6 +89,34 @@ class Service(NamedTuple):
     alighted: int
     needed: float
     """The seconds that the stop's own `duration` and the passengers took: without a hold of any kind."""
+
+
+class Journey:
+    """Keeps a bus's riders and stops, so that neither is read again at every stop of a long line."""
+
+    def __init__(self, scene: Scene, bus: str) -> None:
+        self._scene, self._ask, self._bus = scene, scene.sumo.vehicle, bus
+        self._riders = Group(scene)
+        self._route = ""
+        self._last_call: dict[str, int] = {}
+        self._made = 0
+
+    def riders(self, now: float) -> Riders:
+        return self._riders.update(self._ask.getPersonIDList(self._bus), now)
+
+    def goals(self, route: str) -> Container[str]:
+        """The ids and the edges of its stops that are not over."""
+        self._made = stops_made(self._ask, self._bus)
+        if route != self._route or self._scene.shared:
+            self._route = route
+            places = enumerate(coming_places(self._ask, self._bus), self._made)
+            self._last_call = {
+                name: number for number, (place, lane) in places for name in (place, split_lane(lane)[0])
+            }
+        return self
+
+    def __contains__(self, goal: object) -> bool:
+        return isinstance(goal, str) and self._last_call.get(goal, -1) >= self._made
 
 
 @dataclass(eq=False, slots=True)

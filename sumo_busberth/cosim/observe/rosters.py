@@ -4,9 +4,9 @@ from collections.abc import Container
 from dataclasses import replace
 
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.cosim.observe.buses.fleet import Fleet
-from sumo_busberth.cosim.observe.buses.stop_record import last_stop, next_stop, planned_stops
+from sumo_busberth.cosim.observe.calls import Fleet
 from sumo_busberth.cosim.observe.observer import Observer
+from sumo_busberth.cosim.observe.stop_record import last_stop, next_stop, planned_stops
 from sumo_busberth.service.lines import line_names, line_pattern
 from sumo_busberth.service.progress import BusInService, CallMade, ServiceState
 from sumo_busberth.service.roster import block_of, trips_by_call

@@ -1,12 +1,16 @@
 """Measures one visit from what the bus does, whatever the policy."""
 
 import math
+import re
 from array import array
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from sumo_busberth.control.kinematics import drive
+from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.cosim.measure.free_run import FreeRun
-from sumo_busberth.cosim.observe.buses.call import Call, Service
+from sumo_busberth.cosim.observe.bus import Call, Service
+from sumo_busberth.cosim.sumo import Sumo, Vehicles
 from sumo_busberth.results.records import Track, Visit
 
 HALT_SPEED = 1.0
@@ -155,3 +159,78 @@ class VisitMeter:
 
     def track(self) -> Track:
         return Track(*self.call.key, self._times, self._positions)
+
+
+QUEUE_GAP = 15.0
+"""Metres between two standing vehicles beyond which they are not one queue."""
+WIDEST_JUNCTION = 60.0
+"""Metres."""
+
+
+def blocked(ask: Vehicles, meters: Sequence[VisitMeter]) -> Iterator[VisitMeter]:
+    """Of the visits to one stop, those whose bus stands in a queue that is headed by a bus in the stop."""
+    inside = [bus for meter in meters if (bus := meter.call.state).phase != "approaching"]
+    queued = {bus.id: True for bus in inside}
+    for meter in meters if inside else ():
+        bus = meter.call.state
+        if bus.speed >= HALT_SPEED:
+            continue
+        if bus.phase == "leaving" and bus.speed <= STANDSTILL:
+            if any(other.distance < bus.distance for other in inside):
+                yield meter
+        elif bus.phase == "approaching" and meter.halted_now:
+            at_stop = bus.distance < bus.road.stop_length + QUEUE_GAP and not _before_signal(bus)
+            if at_stop or _queues_for_stop(ask, bus.id, queued):
+                yield meter
+
+
+def _before_signal(bus: BusState) -> bool:
+    return any(signal.distance < bus.distance for signal in bus.road.signals)
+
+
+def _stands_behind(ask: Vehicles, vehicle: str, leader: str, gap: float) -> bool:
+    """A queue carries on across a junction that a vehicle keeps clear for want of room beyond it."""
+    if gap <= QUEUE_GAP:
+        return True
+    if (
+        gap > WIDEST_JUNCTION
+        or ask.getRoadID(leader) == ask.getRoadID(vehicle)
+        or ask.getSpeed(leader) > STANDSTILL
+    ):
+        return False
+    room = ask.getLanePosition(leader) - ask.getLength(leader)
+    return room < ask.getLength(vehicle) + ask.getMinGap(vehicle)
+
+
+def _queues_for_stop(ask: Vehicles, vehicle: str, known: dict[str, bool]) -> bool:
+    chain = []
+    while vehicle not in known:
+        chain.append(vehicle)
+        known[vehicle] = False
+        leader = ask.getLeader(vehicle, WIDEST_JUNCTION)
+        if not leader or not leader[0] or not _stands_behind(ask, vehicle, *leader):
+            break
+        vehicle = leader[0]
+    known.update(dict.fromkeys(chain, known[vehicle]))
+    return known[vehicle]
+
+
+PETROL, DIESEL, HBEFA2 = 0.742, 0.836, 0.790
+"""The grams in a millilitre, as SUMO takes them. HBEFA2 has one density for every fuel."""
+
+
+class FuelUnit:
+    """SUMO reports milligrams, or millilitres under `emissions.volumetric-fuel`."""
+
+    def __init__(self, sumo: Sumo) -> None:
+        self._ask = sumo.vehicle
+        self._volumetric = sumo.simulation.getOption("emissions.volumetric-fuel") == "true"
+
+    def grams(self, bus: str) -> float:
+        """In one unit of this bus's fuel."""
+        if not self._volumetric:
+            return 0.001
+        name = self._ask.getEmissionClass(bus)
+        if name.startswith("HBEFA2"):
+            return HBEFA2
+        return DIESEL if re.search("_(D|diesel)(_|$)", name) else PETROL

@@ -1,9 +1,9 @@
-"""The persons who wait at a stop, and those aboard a bus."""
+"""Who will board which bus at a stop, from the persons' own plans."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from sumo_busberth.cosim.observe.network.roads import Platform
+from sumo_busberth.cosim.observe.roads import Platform
 from sumo_busberth.cosim.observe.scene import Scene
 
 RIDING = 3

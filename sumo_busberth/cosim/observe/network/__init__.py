@@ -1,1 +1,0 @@
-"""Reads the roads and the stops."""

@@ -1,1 +1,0 @@
-"""Reads who waits and who rides."""
