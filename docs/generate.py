@@ -72,16 +72,15 @@ def fields_of(record: type) -> str:
 
 
 def allowed_values(group: type) -> dict[str, str]:
-    """The choices of a setting's type, or the range that its group checks with `_within`."""
+    """The choices of a setting's type, or its range."""
     allowed = {}
     for name, kind in get_type_hints(group).items():
         for option in (kind, *get_args(kind)):
             if get_origin(option) is Literal and name != "policy":
                 allowed[name] = ", ".join(f"`{choice}`" for choice in get_args(option))
-    for node in (node for source in sources(group) for node in ast.walk(source)):
-        if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "_within":
-            low, high, *names = map(ast.literal_eval, node.args[1:])
-            allowed |= dict.fromkeys(names, f"{low:,.10g}\N{EN DASH}{high:,.10g}")
+    for setting in fields(group):
+        if limits := setting.metadata.get("range"):
+            allowed[setting.name] = f"{limits.low:,.10g}\N{EN DASH}{limits.high:,.10g}"
     return allowed
 
 

@@ -9,7 +9,6 @@ from sumo_busberth.api.scenario import Scenario
 from sumo_busberth.api.tables import table_paths
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike
-from sumo_busberth.inputs.config import read_tables
 from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.scenarios.parameters import MAX_SEED
 
@@ -29,9 +28,9 @@ def generate(
     """
     from sumo_busberth.scenarios.generate import generate_scenario
 
-    plain = read_tables(parameters).data  # NumPy's numbers become Python's
+    given = {name: value for name, value in parameters.items() if value is not None}
     with table_paths(stops=stops, lines=lines, demand=demand) as tables:
-        built = generate_scenario(folder_or_temporary(out), **tables, **plain)
+        built = generate_scenario(folder_or_temporary(out), **tables, **given)
     return Scenario(built.config, built.stops, built.summary, built.notes)
 
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Literal, cast, get_args
 
 from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
+from sumo_busberth.ranges import Checked, within
 from sumo_busberth.scheduling import Layout
 
 BaselineRule = Literal["even-headway", "two-way", "simple-control", "self-equalising", "dispatch"]
@@ -31,16 +32,8 @@ def policy_named(word: str) -> RunPolicy:
     return cast(BuiltInPolicy, name)
 
 
-def _within(owner: object, low: float, high: float, *names: str, unit: str = "") -> None:
-    for name in names:
-        value = getattr(owner, name)
-        if value is not None and not low <= value <= high:
-            most = f"{high:g} {unit}".rstrip()
-            raise ValueError(f"{name} must be between {low:g} and {most}, not {value:g}")
-
-
 @dataclass(frozen=True)
-class ControlSettings:
+class ControlSettings(Checked):
     """How buses are planned and advised."""
 
     policy: RunPolicy = "punctual"
@@ -49,59 +42,46 @@ class ControlSettings:
     """Both solvers are exact, and `dp` is much faster."""
     mip_backend: Literal["cbc", "highs", "gurobi"] = "cbc"
     """What solves the MILP. HiGHS needs the extra `highs`, and Gurobi its own licence."""
-    control_distance: float = 450.0
+    control_distance: float = within(450.0, 50, 5000, "m")
     """The metres before a stop's end at which control begins."""
-    min_speed: float = 1.1
+    min_speed: float = within(1.1, 0.2, 30, "m/s")
     """The lowest advised speed, in m/s."""
-    max_buses: int = 8
+    max_buses: int = within(8, 1, 16, "buses")
     """The most buses in one plan. Others follow in road order."""
-    max_hold: float = 120.0
+    max_hold: float = within(120.0, 0, 3600, "s")
     """The longest hold at one stop, in seconds."""
     priority: PriorityMode = "none"
     """How buses may move the greens of signals."""
     conditions: Conditions = "ideal"
     """`street` holds buses only at stops, and defaults to `operator` knowledge and a `min_speed` of 5."""
 
-    def __post_init__(self) -> None:
-        _within(self, 50, 5000, "control_distance", unit="m")
-        _within(self, 0.2, 30, "min_speed", unit="m/s")
-        _within(self, 1, 16, "max_buses", unit="buses")
-        _within(self, 0, 3600, "max_hold", unit="s")
-
 
 @dataclass(frozen=True)
-class HoldingSettings:
+class HoldingSettings(Checked):
     """Where buses are held, what a hold is taken to cost, and the parameters of the baseline rules."""
 
-    headway_share: float = 0.85
+    headway_share: float = within(0.85, 0, 2)
     """The policy `holding` keeps a bus until the bus ahead has been gone for this share of the headway."""
-    reach: float = 0.4
+    reach: float = within(0.4, 0, 1)
     """The policy `holding` holds at this share of a trip's stops, from its start."""
     stops: tuple[str, ...] = ()
     """The only busStops at which buses are held. Empty means every chosen stop."""
-    compliance: float = 1.0
+    compliance: float = within(1.0, 0, 1)
     """The share of drivers who follow a hold. The others drive on, and are drawn by the seed."""
-    wait_weight: float = 1.0
+    wait_weight: float = within(1.0, 0, 10)
     """For `corridor`: how many seconds of riding are as bad as one second of waiting."""
-    bus_price: float = 10.0
+    bus_price: float = within(10.0, 0, 1000, "passengers")
     """For `corridor`: the passengers whose time is worth as much as that of a bus with another trip to run.
     It is the cost of a bus-hour over the value of a passenger-hour."""
-    latest_start: float = 60.0
+    latest_start: float = within(60.0, 0, 3600, "s")
     """For `corridor`: the seconds by which holds may make a trip start late. If the bus behind will be very
     late, they may go up to two thirds of its lateness."""
-    gain: float | None = None
+    gain: float | None = within(None, 0, 2)
     """For the five named rules: the strength of the correction. Each has its own default."""
-    slack: float | None = None
+    slack: float | None = within(None, 0, 3600, "s")
     """For the five named rules: the seconds for which a bus is held when all is regular."""
-    rule_reach: float | None = None
+    rule_reach: float | None = within(None, 0, 1)
     """For the five named rules: the share of a trip's stops at which they hold. 0 is the terminus alone."""
-
-    def __post_init__(self) -> None:
-        _within(self, 0, 2, "headway_share", "gain")
-        _within(self, 0, 1, "reach", "compliance", "rule_reach")
-        _within(self, 0, 10, "wait_weight")
-        _within(self, 0, 1000, "bus_price", unit="passengers")
-        _within(self, 0, 3600, "latest_start", "slack", unit="s")
 
 
 @dataclass(frozen=True)
@@ -115,102 +95,80 @@ class ServiceSettings:
 
 
 @dataclass(frozen=True)
-class ModelSettings:
+class ModelSettings(Checked):
     """The model's time constants. One that is not set is derived from the buses and the stop."""
 
-    headway: float | None = None
+    headway: float | None = within(None, 0.1, 600, "s")
     """The paper's T_safe: the least seconds between two buses at the stop."""
-    berth_time: float | None = None
+    berth_time: float | None = within(None, 0, 600, "s")
     """The paper's t_b: the seconds to drive past one berth."""
-    accel_time: float | None = None
+    accel_time: float | None = within(None, 0, 600, "s")
     """The paper's t_acc: the seconds to brake into a berth or pull out."""
-    tolerance: float = 300.0
+    tolerance: float = within(300.0, 0, 86400, "s")
     """The paper's T_punc: the seconds behind its timetable beyond which a bus is late."""
-
-    def __post_init__(self) -> None:
-        _within(self, 0.1, 600, "headway", unit="s")
-        _within(self, 0, 600, "berth_time", "accel_time", unit="s")
-        _within(self, 0, 86400, "tolerance", unit="s")
 
 
 @dataclass(frozen=True)
-class UncertaintySettings:
+class UncertaintySettings(Checked):
     """What the controller does not know."""
 
-    dwell_error: float = 0.0
+    dwell_error: float = within(0.0, 0, 2)
     """The standard deviation of a predicted dwell, as a share of the true one, under `exact` knowledge."""
-    connected_share: float = 1.0
+    connected_share: float = within(1.0, 0, 1)
     """The share of buses that take advice."""
     knowledge: Literal["exact", "operator"] = "exact"
     """An `operator` knows positions, loads and past visits, but no `duration` and nobody's plan."""
 
-    def __post_init__(self) -> None:
-        _within(self, 0, 2, "dwell_error")
-        _within(self, 0, 1, "connected_share")
-
 
 @dataclass(frozen=True)
-class SignalSettings:
+class SignalSettings(Checked):
     """Where priority is given, and within which limits."""
 
     only: tuple[str, ...] = ()
     """The ids of the traffic lights that give priority. Empty means all."""
-    min_green: float = 10.0
+    min_green: float = within(10.0, 5, 120, "s")
     """No green is cut below these seconds."""
-    max_red: float = 120.0
+    max_red: float = within(120.0, 10, 600, "s")
     """No red of a static program grows beyond these seconds. A longer one grows by 15 s at most."""
-    max_shift: float = 30.0
+    max_shift: float = within(30.0, 1, 60, "s")
     """The most seconds by which a phase may end off its program."""
-    bus_load: float = 30.0
+    bus_load: float = within(30.0, 1, 1000, "persons")
     """Persons in a bus, in a scenario that has no loads."""
 
-    def __post_init__(self) -> None:
-        _within(self, 5, 120, "min_green", unit="s")
-        _within(self, 10, 600, "max_red", unit="s")
-        _within(self, 1, 60, "max_shift", unit="s")
-        _within(self, 1, 1000, "bus_load", unit="persons")
-
 
 @dataclass(frozen=True)
-class Overrides:
+class Overrides(Checked):
     """Replaces what the scenario says about some buses."""
 
-    service: float | None = None
+    service: float | None = within(None, 0, 86400, "s")
     """The predicted dwell, in seconds. SUMO's stop stays as it is."""
-    passengers: float | None = None
+    passengers: float | None = within(None, 0, 10000, "persons")
     """The persons aboard, who weight a bus in plans and results."""
-
-    def __post_init__(self) -> None:
-        _within(self, 0, 86400, "service", unit="s")
-        _within(self, 0, 10000, "passengers", unit="persons")
 
 
 @dataclass(frozen=True)
-class MeasureSettings:
+class MeasureSettings(Checked):
     """What the figures assume."""
 
-    car_occupancy: float = 1.3
+    car_occupancy: float = within(1.3, 0, 100, "persons")
     """Persons in each vehicle that is not a bus."""
-    count_from: float | None = None
+    count_from: float | None = within(None, 0, 1e8, "s")
     """The second from which the figures count. By default the scenario's, or else the run's start."""
-    count_to: float | None = None
+    count_to: float | None = within(None, 0, 1e8, "s")
     """The second before which they count. By default the scenario's, or else the run's end."""
-    on_time_early: float = 60.0
+    on_time_early: float = within(60.0, 0, 86400, "s")
     """The seconds by which a departure may be early, and still be on time."""
-    on_time_late: float = 300.0
+    on_time_late: float = within(300.0, 0, 86400, "s")
     """The seconds by which it may be late."""
-    late_start: float = 180.0
+    late_start: float = within(180.0, 0, 86400, "s")
     """The seconds after its timetabled start beyond which a trip has started late."""
-    trips_kept: float = 0.9
+    trips_kept: float = within(0.9, 0.01, 1)
     """The share of trips that must be back in time, for the figure `buses_needed`."""
     fuel: bool = False
     """Whether to measure fuel. That takes a reading of each bus in every step, and so slows a run."""
 
     def __post_init__(self) -> None:
-        _within(self, 0, 100, "car_occupancy", unit="persons")
-        _within(self, 0, 1e8, "count_from", "count_to", unit="s")
-        _within(self, 0, 86400, "on_time_early", "on_time_late", "late_start", unit="s")
-        _within(self, 0.01, 1, "trips_kept")
+        super().__post_init__()
         if self.count_to is not None and self.count_to <= (self.count_from or 0.0):
             raise ValueError(
                 f"count_to must be later than {self.count_from or 0:g} s, not {self.count_to:g} s"
@@ -227,27 +185,21 @@ class MeasureSettings:
 class LineSettings(Overrides):
     """Replaces what the scenario says, or the run shows, about one line."""
 
-    headway: float | None = None
+    headway: float | None = within(None, 10, 86400, "s")
     """The planned seconds between two buses."""
     stops: tuple[str, ...] = ()
     """Its busStops, in order."""
-    berth: int | None = None
+    berth: int | None = within(None, 1, 20)
     """Its berth under the policy `fixed`."""
-    boardings: float | None = None
+    boardings: float | None = within(None, 0, 100000, "persons an hour")
     """Passengers an hour who come for it at each of its stops, in place of what is counted in the run."""
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        _within(self, 10, 86400, "headway", unit="s")
-        _within(self, 1, 20, "berth")
-        _within(self, 0, 100000, "boardings", unit="persons an hour")
 
 
 @dataclass(frozen=True)
 class StopSettings(Overrides):
     """Replaces what the scenario says about one stop. A line's own values come first."""
 
-    berths: int | None = None
+    berths: int | None = within(None, 1, 20)
     """How many buses it serves at once."""
     timetable: dict[str, float] = field(default_factory=dict)
     """Scheduled departures in seconds, by vehicle id. They measure lateness and hold no bus."""
@@ -255,13 +207,11 @@ class StopSettings(Overrides):
     """Where buses can pass each other. It changes the plans, not the road."""
     line_berths: dict[str, int] = field(default_factory=dict)
     """Each line's berth here under `fixed`, such as `{ W1 = 2 }`. It overrides the line's `berth`."""
-    boardings: float | None = None
+    boardings: float | None = within(None, 0, 100000, "persons an hour")
     """Passengers an hour who come here for each line, in place of what is counted in the run."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        _within(self, 1, 20, "berths")
-        _within(self, 0, 100000, "boardings", unit="persons an hour")
         for bus, time in self.timetable.items():
             if not 0 <= time < math.inf:
                 raise ValueError(f"timetable must hold times from 0 s on, not {time:g} for {bus!r}")

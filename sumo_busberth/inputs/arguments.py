@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
-from numbers import Integral, Real
+from numbers import Integral
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -13,6 +13,7 @@ from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs.config import Tables, read_tables
 from sumo_busberth.inputs.suggest import nearest
 from sumo_busberth.inputs.toml_file import build
+from sumo_busberth.ranges import Range
 
 T = TypeVar("T")
 PathLike = str | os.PathLike[str]
@@ -50,15 +51,15 @@ def ids(name: str, value: object) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(str, several(value))))
 
 
-def whole_number(name: str, value: object, low: int, high: int) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or not low <= int(value) <= high:
-        raise ArgumentError(name, f"must be a whole number from {low} to {high}, not {value!r:.60}")
+def whole_number(name: str, value: Any, low: int, high: int) -> int:
+    if fault := Range(low, high, whole=True).fault(value):
+        raise ArgumentError(name, fault)
     return int(value)
 
 
-def seconds(name: str, value: object, low: float, high: float) -> float:
-    if not isinstance(value, Real) or not low <= float(value) <= high:
-        raise ArgumentError(name, f"must be between {low:g} and {high:g} s, not {value!r:.60}")
+def seconds(name: str, value: Any, low: float, high: float) -> float:
+    if fault := Range(low, high, "s").fault(value):
+        raise ArgumentError(name, fault)
     return float(value)
 
 

@@ -1,167 +1,50 @@
-"""Finds the table in a CSV file: its separator, its header and its rows."""
+"""The one reader of CSV tables: those that people type, those of feeds and records, and our own results.
+
+`CsvTable` finds the separator and the header, and streams the rows, since a feed can have millions.
+`open_table` gives it a user's file, and `read_rows` turns a small one into rows with units and ranges.
+"""
 
 import csv
 import io
 import logging
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from functools import partial
+from itertools import chain, islice
+from operator import itemgetter
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TextIO, TypeVar, get_args
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.fields import decimal_mark, parse_number
-from sumo_busberth.inputs.suggest import fold, nearest
-from sumo_busberth.inputs.text import read_text
-from sumo_busberth.inputs.units import METRES, SECONDS, Range, factor, known_unit, split_unit
+from sumo_busberth.inputs.fields import decimal_mark, parse_number, seconds
+from sumo_busberth.inputs.suggest import fold, nearest, too_new
+from sumo_busberth.inputs.text import MAX_BYTES, read_text
+from sumo_busberth.inputs.units import METRES, SECONDS, factor, known_unit, split_unit
+from sumo_busberth.ranges import Range
 
 _SEPARATORS = ",;\t|"
-_HEADER_WITHIN = 50
-"""The header is among so many non-empty rows from the top."""
+_HEADER_WITHIN = 100
+"""The header is among so many lines from the top."""
+_LONGEST_LINE = 1_000_000
+"""Characters that are read at once, so that a file without line ends cannot fill the memory."""
+_NOT_CSV = "not valid CSV ({}); check the quotes"
+_SPACE_AFTER_QUOTE = re.compile(rf'" +(?=[{_SEPARATORS}\n]|$)')
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060"))
 _VERSION = re.compile(r'(?im)^[ "]*# *format[_ -]version[ =:]*(\d{1,9})')
 _PLAIN = ("", "s", "sec", "seconds")
 
-_Record = tuple[int, list[str]]
-
-
-@dataclass(frozen=True)
-class CsvFile:
-    """The known columns of a table, as trimmed text."""
-
-    path: Path
-    separator: str
-    rows: dict[int, dict[str, str]]
-    """By line number, then by column."""
-    header_line: int
-    units: dict[str, str]
-    """What each column's title has in brackets, if anything."""
-
-
-def read_csv(
-    path: Path, required: Sequence[str], optional: Sequence[str], max_rows: int, version: int | None = None
-) -> CsvFile:
-    """Skips a title, empty rows and comments. Other columns are ignored, with a warning.
-
-    Given a `version`, it refuses a file whose comment `# format_version = N` states a later one.
-    """
-    text = read_text(path).translate(_INVISIBLE)
-    if version and (stated := _VERSION.search(text)) and int(stated[1]) > version:
-        raise InputError(
-            f"{path}: the file is version {stated[1]}, "
-            f"but this sumo-busberth reads up to {version}; upgrade it"
-        )
-    separator, header_line = _find_header(path, text, required)
-    rows: dict[int, dict[str, str]] = {}
-    units, records = _table(path, text, separator, header_line, required, optional)
-    for line, cells in records:
-        if len(rows) == max_rows:
-            raise InputError(f"{path}, line {line}: the file is over the limit of {max_rows} rows")
-        rows[line] = cells
-    return CsvFile(path, separator, rows, header_line, units)
-
-
-def stream_csv(
-    path: Path, required: Sequence[str], optional: Sequence[str], unused: Sequence[str], max_bytes: int
-) -> Iterator[tuple[int, dict[str, str]]]:
-    """Like `read_csv`, for a large table that follows a standard: each row's line, and its cells by column.
-
-    `unused` names the standard's other columns, which pass without a warning. A number whose column
-    states a unit is converted to seconds or metres.
-    """
-    text = read_text(path, max_bytes).translate(_INVISIBLE)
-    units, records = _table(path, text, *_find_header(path, text, required), required, optional, unused)
-    factors = {name: own[1] for name, unit in units.items() if (own := known_unit(unit)) and own[1] != 1}
-    return ((line, _converted(cells, factors)) for line, cells in records) if factors else records
-
-
-def _converted(cells: dict[str, str], factors: dict[str, float]) -> dict[str, str]:
-    """A cell that holds no number stays as it is, for the caller to refuse."""
-    for name in factors.keys() & cells.keys():
-        with suppress(ValueError):
-            cells[name] = f"{float(cells[name].replace(',', '.')) * factors[name]:.10g}"
-    return cells
-
-
-def _table(
-    path: Path,
-    text: str,
-    separator: str,
-    header_line: int,
-    required: Sequence[str],
-    optional: Sequence[str],
-    unused: Sequence[str] = (),
-) -> tuple[dict[str, str], Iterator[tuple[int, dict[str, str]]]]:
-    """The units that the header states, and the rows below it."""
-    records = _records(path, text, separator, header_line)
-    _, header = next(records)
-    used = ["" if _name(title) in unused else title for title in header]
-    columns = _columns(f"{path}, line {header_line}", used, required, [*required, *optional])
-    width = max(i for i, title in enumerate(header) if title) + 1
-    last_required = max(columns[name] for name in required)
-
-    def rows() -> Iterator[tuple[int, dict[str, str]]]:
-        for line, cells in records:
-            if cells[0].startswith("#") and not any(cells[1:]):
-                continue
-            if len(cells) <= last_required or any(cells[width:]):
-                cause = f"the header has {width} columns, but this row has {len(cells)}"
-                hint = (
-                    "; put a value with a comma in quotes" if separator == "," and any(cells[width:]) else ""
-                )
-                raise InputError(f"{path}, line {line}: {cause}{hint}")
-            yield line, {name: cells[i] for name, i in columns.items() if i < len(cells)}
-
-    return {name: split_unit(header[i])[1] for name, i in columns.items()}, rows()
-
-
-def _records(path: Path, text: str, separator: str, line: int) -> Iterator[_Record]:
-    """The non-empty rows from `line` on, each with the line on which it starts."""
-    table = re.sub(rf'" +(?=[{separator}\n]|$)', '"', text.split("\n", line - 1)[-1])
-    reader = csv.reader(io.StringIO(table), delimiter=separator, skipinitialspace=True, strict=True)
-    first = line
-    try:
-        for cells in reader:
-            if any(cell.strip() for cell in cells):
-                yield line, [" ".join(cell.split()) for cell in cells]
-            line = first + reader.line_num
-    except csv.Error as error:
-        raise InputError(f"{path}, line {line}: not valid CSV ({error}); check the quotes") from None
-
-
-def _name(title: str) -> str:
-    return split_unit(title)[0]
-
 
 def _names_in(line: str, separator: str, required: Sequence[str]) -> float:
     """How many required columns the line names. One with an ending, as `headway_min`, counts half."""
-    names = {_name(title.strip()) for title in line.split(separator, 1000)}
-    alike = {own for own in required for name in names if name.startswith(f"{own}_")}
+    names = {split_unit(title.strip())[0] for title in line.split(separator, 1000)}
+    alike = {column for column in required for name in names if name.startswith(f"{column}_")}
     return len(names & {*required}) + 0.5 * len(alike - names)
 
 
-def _find_header(path: Path, text: str, required: Sequence[str]) -> tuple[str, int]:
-    """The separator and line that give the most column names."""
-    filled = ((n, line) for n, line in enumerate(text.split("\n"), 1) if line.strip(_SEPARATORS + " "))
-    top = list(islice(filled, _HEADER_WITHIN))
-    if not top:
-        raise InputError(f"{path}: the file is empty; it needs the header {','.join(required)}")
-    count, separator, number = max(
-        (
-            (_names_in(line, separator, required), separator, n)
-            for n, line in top
-            for separator in _SEPARATORS
-        ),
-        key=lambda candidate: candidate[0],
-    )
-    if count < 1.5:
-        raise InputError(
-            f"{path}, line {top[0][0]}: no header found; it must be {','.join(required)}, "
-            "separated by commas, semicolons or tabs"
-        )
-    return separator, number
+def _swallows_row(cells: list[str], separator: str, width: int) -> bool:
+    """Whether a cell of several lines holds what looks like a row of its own."""
+    return any(text.count(separator) >= width - 1 for cell in cells for text in cell.splitlines()[1:])
 
 
 def _hint_with_unit(title: str, names: Sequence[str]) -> str:
@@ -174,28 +57,132 @@ def _hint_with_unit(title: str, names: Sequence[str]) -> str:
     return ""
 
 
-def _columns(place: str, header: list[str], required: Sequence[str], known: list[str]) -> dict[str, int]:
-    columns: dict[str, int] = {}
-    others = []
-    # Where a sheet has `headway` and also `headway (min)`, the second is there only for the reader.
-    plain = {name for name, unit in map(split_unit, header) if unit.lower() in _PLAIN}
-    for i, title in enumerate(header):
-        name, unit = split_unit(title)
-        if name in known and (name not in plain or unit.lower() in _PLAIN):
-            if name in columns:
-                raise InputError(f"{place}: the column {name!r} occurs twice")
-            columns[name] = i
-        elif title:
-            others.append(title[:60])
-    absent = [name for name in known if name not in columns]
-    for title in others:
-        if hint := nearest(title, absent):
-            raise InputError(f"{place}: unknown column {title!r}.{_hint_with_unit(title, absent) or hint}")
-    if missing := [name for name in required if name not in columns]:
-        raise InputError(f"{place}: the header lacks {', '.join(missing)}; it needs {','.join(required)}")
-    if others:
-        logging.getLogger(__name__).warning("%s: ignored columns: %s", place, ", ".join(others[:20]))
-    return columns
+class CsvTable:
+    """A table whose header has been found. A title above it, empty rows and comments are skipped."""
+
+    def __init__(
+        self, path: Path, text: TextIO, required: Sequence[str], optional: Sequence[str], strict: bool = False
+    ) -> None:
+        """With `strict`, text after a closing quote is an error. Raises InputError."""
+        self.path, self.names, self._required = path, (*required, *optional), required
+        lines = iter(partial(text.readline, _LONGEST_LINE), "")
+        top = [line.lstrip("\ufeff") for line in islice(lines, _HEADER_WITHIN)]
+        self.separator, self.header_line = self._find_header(top)
+        below = chain(top[self.header_line - 1 :], lines)
+        self._reader = csv.reader(below, delimiter=self.separator, skipinitialspace=True, strict=strict)
+        try:
+            self._header = [" ".join(title.split()) for title in next(self._reader)]
+        except csv.Error as error:
+            raise self.error(self.header_line, _NOT_CSV.format(error)) from None
+        self._columns = self._find_columns()
+        self.units = {name: split_unit(self._header[place])[1] for name, place in self._columns.items()}
+        """For each column that is there, what its title has in brackets, if anything."""
+
+    def error(self, line: int, cause: str) -> InputError:
+        return InputError(f"{self.path}, line {line}: {cause}")
+
+    def _find_header(self, top: Sequence[str]) -> tuple[str, int]:
+        """The separator and the line that give the most column names."""
+        filled = [(number, line) for number, line in enumerate(top, 1) if line.strip(_SEPARATORS + " \r\n")]
+        wanted = ",".join(self._required)
+        if not filled:
+            raise InputError(f"{self.path}: the file is empty; it needs the header {wanted}")
+        scores = {
+            (separator, number): _names_in(line, separator, self._required)
+            for number, line in filled
+            for separator in _SEPARATORS
+        }
+        if scores[best := max(scores, key=scores.__getitem__)] < min(1.5, len(self._required)):
+            cause = f"no header found; it must have {wanted}, separated by commas, semicolons or tabs"
+            raise self.error(filled[0][0], cause)
+        return best
+
+    def _find_columns(self) -> dict[str, int]:
+        titles, columns = list(map(split_unit, self._header)), {}
+        # Where a sheet has `headway` and also `headway (min)`, the second is there only for the reader.
+        plain = {name for name, unit in titles if unit.lower() in _PLAIN}
+        for place, (name, unit) in enumerate(titles):
+            if name in self.names and (name not in plain or unit.lower() in _PLAIN):
+                if name in columns:
+                    raise self.error(self.header_line, f"the column {name!r} occurs twice")
+                columns[name] = place
+        return columns
+
+    def check_other_columns(self, unused: Collection[str] = ()) -> None:
+        """Refuses a title that looks like a mistyped one, and warns of others that are not in `unused`."""
+        others = [
+            title[:60]
+            for place, title in enumerate(self._header)
+            if title and place not in self._columns.values() and split_unit(title)[0] not in unused
+        ]
+        absent = [name for name in self.names if name not in self._columns]
+        for title in others:
+            if hint := nearest(title, absent):
+                cause = f"unknown column {title!r}.{_hint_with_unit(title, absent) or hint}"
+                raise self.error(self.header_line, cause)
+        if others and not set(absent) & set(self._required):
+            ignored = ", ".join(others[:20])
+            logging.getLogger(__name__).warning(
+                "%s, line %d: ignored columns: %s", self.path, self.header_line, ignored
+            )
+
+    def rows(self) -> Iterator[tuple[int, tuple[str, ...]]]:
+        """Each row's line, and its cells in the order of `names`, which may have spaces at the end.
+
+        An optional column that is absent gives empty cells.
+        """
+        if missing := [name for name in self._required if name not in self._columns]:
+            cause = f"the header lacks {', '.join(missing)}; it needs {','.join(self._required)}"
+            raise self.error(self.header_line, cause)
+        width = max(place for place, title in enumerate(self._header) if title) + 1
+        least = max(self._columns[name] for name in self._required) + 1
+        pick = itemgetter(*(self._columns.get(name, width) for name in self.names))
+        reader, above = self._reader, self.header_line - 1
+        line = above + reader.line_num
+        try:
+            for cells in reader:
+                start, line = line + 1, above + reader.line_num
+                if start != line and _swallows_row(cells, self.separator, width):
+                    raise self.error(start, "a quote is opened here but not closed")
+                if len(cells) != width or not cells[0][:1].isalnum():  # Few rows need this closer look.
+                    filled = [place for place, cell in enumerate(cells) if cell.replace("\x1a", "").strip()]
+                    if not filled or (filled == [0] and cells[0].startswith("#")):
+                        continue
+                    if len(cells) < least or filled[-1] >= width:
+                        cause = f"the header has {width} columns, but this row has {len(cells)}"
+                        stray_comma = self.separator == "," and filled[-1] >= width
+                        raise self.error(start, cause + "; put a value with a comma in quotes" * stray_comma)
+                    cells = (cells + [""] * width)[:width]
+                cells.append("")
+                yield start, pick(cells)
+        except csv.Error as error:
+            raise self.error(line + 1, _NOT_CSV.format(error)) from None
+
+    def records(self) -> Iterator[tuple[int, dict[str, str]]]:
+        """Each row's line, and its trimmed cells by the name of each column that is there."""
+        present = [(name, place) for place, name in enumerate(self.names) if name in self._columns]
+        for line, cells in self.rows():
+            yield line, {name: " ".join(cells[place].split()) for name, place in present}
+
+
+def open_table(
+    path: Path,
+    required: Sequence[str],
+    optional: Sequence[str],
+    unused: Collection[str] = (),
+    max_bytes: int = MAX_BYTES,
+    version: int | None = None,
+) -> CsvTable:
+    """A table that a person may have typed. `unused` names other columns that pass without a warning.
+
+    Given a `version`, it refuses a file whose comment `# format_version = N` states a later one.
+    """
+    text = read_text(path, max_bytes).translate(_INVISIBLE)
+    if version and (stated := _VERSION.search(text)) and int(stated[1]) > version:
+        raise InputError(f"{path}: {too_new(stated[1], version)}")
+    table = CsvTable(path, io.StringIO(_SPACE_AFTER_QUOTE.sub('"', text)), required, optional, strict=True)
+    table.check_other_columns(unused)
+    return table
 
 
 T = TypeVar("T")
@@ -230,10 +217,15 @@ class TableRow:
             raise self.error(f"{column} is empty")
         return self.cells[column]
 
-    def name(self, column: str) -> str:
-        text = self._cell(column)
-        if fold(text).rstrip(":") in _SUMMARIES:
+    def id(self, column: str) -> str:
+        """The cell that tells rows apart."""
+        if fold(text := self._cell(column)).rstrip(":") in _SUMMARIES:
             raise self.error(f"{text!r} looks like a summary row; delete it, or rename the {column}")
+        return text
+
+    def name(self, column: str) -> str:
+        """An id that SUMO and the reports can show."""
+        text = self.id(column)
         if len(text) > MAX_NAME or re.search("[\x7f-\x9f\ufffe\uffff]", text):
             raise self.error(f"{column} must be at most {MAX_NAME} printable characters, not {text[:40]!r}")
         return text
@@ -247,19 +239,33 @@ class TableRow:
             raise self.error(f"{column} {error}") from None
         allowed, stated = self.ranges[column], self.units[column]
         value = round(value * factor(stated, allowed.unit), 9)
-        if not allowed.low <= value <= allowed.high:
-            written = f"{self.cells[column][:40]} {stated}".rstrip()
+        written = f"{self.cells[column][:40]} {stated}".rstrip()
+        if fault := allowed.fault(value, written):
             if value < 0 <= allowed.low:
                 raise self.error(f"{column} must not be negative, but is {written}")
             larger = _LARGER.get(allowed.unit) if 0 < value < allowed.low and not stated else None
             hint = f"; if that is in {larger}, write '{column} ({larger})' in the header" if larger else ""
-            raise self.error(f"{column} must be {allowed}, not {written}{hint}")
+            raise self.error(f"{column} {fault}{hint}")
         return value
 
     def whole(self, column: str) -> int:
         if (value := self.number(column)) != int(value):
             raise self.error(f"{column} must be a whole number, not {self.cells[column][:40]}")
         return int(value)
+
+    def optional(self, column: str) -> float | None:
+        return self.number(column) if self.has(column) else None
+
+    def clock(self, column: str) -> int:
+        """A time of day, as seconds after midnight."""
+        try:
+            return seconds(self.cells.get(column, ""), column)
+        except ValueError as error:
+            raise self.error(str(error)) from None
+
+    def word(self, column: str, kind: object) -> Any:
+        """One of the words of a Literal."""
+        return self.one_of(column, {word: word for word in get_args(kind)})
 
     def one_of(self, column: str, options: Mapping[str, T], what: str = "") -> T:
         """The option that the cell names, whatever its letter case. `what` stands for the list of them."""
@@ -280,22 +286,20 @@ def read_rows(
     version: int = 1,
 ) -> list[TableRow]:
     """At least one row. Raises InputError."""
-    file = read_csv(path, required, optional, max_rows, version)
-    if not file.rows:
+    table = open_table(path, required, optional, version=version)
+    rows = dict(islice(table.records(), max_rows + 1))
+    if len(rows) > max_rows:
+        raise table.error(max(rows), f"the file is over the limit of {max_rows} rows")
+    if not rows:
         raise InputError(f"{path}: there is no row below the header")
-    return table_rows(file, ranges)
-
-
-def table_rows(file: CsvFile, ranges: Ranges) -> list[TableRow]:
-    """Raises InputError for a unit that does not suit its column."""
-    for column in (column for column in file.units if column in ranges):
+    for column in (column for column in table.units if column in ranges):
         try:
-            factor(file.units[column], ranges[column].unit)
+            factor(table.units[column], ranges[column].unit)
         except ValueError as error:
-            raise InputError(f"{file.path}, line {file.header_line}: {column} {error}") from None
-    numbers = (cell for row in file.rows.values() for column, cell in row.items() if column in ranges)
-    mark = decimal_mark(numbers, usual="," if file.separator == ";" else ".")
-    return [TableRow(file.path, line, cells, ranges, mark, file.units) for line, cells in file.rows.items()]
+            raise table.error(table.header_line, f"{column} {error}") from None
+    numbers = (cell for row in rows.values() for column, cell in row.items() if column in ranges)
+    mark = decimal_mark(numbers, usual="," if table.separator == ";" else ".")
+    return [TableRow(path, line, cells, ranges, mark, table.units) for line, cells in rows.items()]
 
 
 def check_unique(rows: Sequence[TableRow], keys: Iterable[str], what: str) -> None:

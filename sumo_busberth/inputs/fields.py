@@ -9,6 +9,8 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+from sumo_busberth.ranges import Range
+
 _PLAIN = re.compile(r"[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][-+]?\d+)?")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([., '\u2019])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 _TWO_READINGS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
@@ -75,24 +77,20 @@ def date(text: str, name: str, example: str = "20260210") -> dt.date:
     raise ValueError(f"{name} must be a date such as {example}, not {text[:40]!r}")
 
 
-def whole(text: str, name: str, low: int = 0, high: int = 2**53) -> int:
-    if not re.fullmatch(r"\d{1,16}(\.0*)?", text := text.strip()) or not low <= float(text) <= high:
-        limits = f"of {low} or more" if high == 2**53 else f"from {low} to {high}"
-        raise ValueError(f"{name} must be a whole number {limits}, not {text[:40]!r}")
-    return int(float(text))
+def whole(text: str, name: str, low: int = 0, high: float = math.inf) -> int:
+    digits = re.fullmatch(r"(\d{1,16})(?:\.0*)?", text := text.strip())
+    value = int(digits[1]) if digits else None
+    Range(low, high, whole=True).check(name, value, repr(text[:40]))
+    return value or 0
 
 
 def degrees(text: str, name: str, limit: int) -> float:
-    try:
-        if abs(value := float(text.replace(",", "."))) <= limit:
-            return value
-    except ValueError:
-        pass
-    raise ValueError(f"{name} must be between -{limit} and {limit} degrees, not {text[:40]!r}")
+    if not abs(value := number_or_nan(text.replace(",", "."))) <= limit:
+        Range(-limit, limit, "degrees").check(name, value, repr(text[:40]))
+    return value
 
 
-def travelled(text: str) -> float:
-    """`shape_dist_traveled` is only a hint at where a stop lies on its shape, so a bad one gives NaN."""
+def number_or_nan(text: str) -> float:
     try:
         return float(text)
     except ValueError:

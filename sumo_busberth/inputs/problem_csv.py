@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.csv_table import TableRow, read_csv, table_rows
-from sumo_busberth.inputs.units import PERSONS, SECONDS, Range
+from sumo_busberth.inputs.csv_table import TableRow, read_rows
+from sumo_busberth.inputs.units import PERSONS, SECONDS
+from sumo_busberth.ranges import Range
 from sumo_busberth.scheduling import Bus
 
 MAX_BUSES = 200
@@ -15,7 +15,6 @@ MAX_PASSENGERS = 10_000
 _REQUIRED = ("bus", "service", "passengers", "earliest", "latest", "scheduled")
 _OPTIONAL = ("boarding", "alighting")
 _MAY_BE_EMPTY = ("latest", "scheduled", *_OPTIONAL)
-_SUMMARIES = ("total", "totals", "grand total", "sum", "average", "mean")
 _RANGES = {
     "service": Range(0, MAX_DURATION, SECONDS),
     "passengers": Range(0, MAX_PASSENGERS, PERSONS),
@@ -29,12 +28,9 @@ _RANGES = {
 
 def read_buses(path: Path) -> tuple[Bus, ...]:
     """The buses in the file's order, without holds. Raises InputError with file, line and cause."""
-    file = read_csv(path, _REQUIRED, _OPTIONAL, MAX_BUSES)
-    if not file.rows:
-        raise InputError(f"{path}: there is no bus below the header")
     buses = []
     lines: dict[str, int] = {}
-    for row in table_rows(file, _RANGES):
+    for row in read_rows(path, _REQUIRED, _OPTIONAL, _RANGES, MAX_BUSES):
         buses.append(bus := _bus(row))
         if lines.setdefault(bus.id, row.line) != row.line:
             raise row.error(f"bus {bus.id[:60]!r} is already on line {lines[bus.id]}")
@@ -42,10 +38,7 @@ def read_buses(path: Path) -> tuple[Bus, ...]:
 
 
 def _bus(row: TableRow) -> Bus:
-    if not (name := row.cells["bus"]):
-        raise row.error("bus is empty")
-    if name.casefold().rstrip(":") in _SUMMARIES:
-        raise row.error(f"{name!r} looks like a summary row; delete it, or rename the bus")
+    name = row.id("bus")
     values = {
         column: row.number(column) for column in _RANGES if row.has(column) or column not in _MAY_BE_EMPTY
     }

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.suggest import too_new
 
 FILE_NAME, VERSION = "scenario.json", 2
 MISMATCH = "The model does not match the records"
@@ -95,10 +96,7 @@ def read_scenario_file(config: Path) -> ScenarioFile | None:
     if not isinstance(values, dict) or "format_version" not in values or values.get("config") != config.name:
         return None
     if values["format_version"] not in range(1, VERSION + 1):
-        raise InputError(
-            f"{path}: the file is version {values['format_version']}, "
-            f"but this sumo-busberth reads up to {VERSION}; upgrade it"
-        )
+        raise InputError(f"{path}: {too_new(values['format_version'], VERSION)}")
     known = {own.name: values[own.name] for own in fields(ScenarioFile) if own.name in values}
     try:
         if known.get("counted") is not None:

@@ -1,4 +1,4 @@
-"""Compares names as people type them, and helps with a mistyped one."""
+"""Compares names as people type them, helps with a mistyped one, and words parts of messages."""
 
 import re
 import unicodedata
@@ -27,3 +27,8 @@ def some_of(noun: str, names: Sequence[str], most: int = 5) -> str:
 def count(number: float, noun: str) -> str:
     """Such as "1 stop", "2 buses" or "1,200 passengers"."""
     return f"{number:,.0f} {noun}" + ("" if round(number) == 1 else "es" if noun.endswith("s") else "s")
+
+
+def too_new(stated: object, known: int) -> str:
+    """The cause for refusing a file in a later format."""
+    return f"the file is version {stated}, but this sumo-busberth reads up to {known}; upgrade it"

@@ -11,7 +11,7 @@ from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get
 
 from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.suggest import fold, nearest
+from sumo_busberth.inputs.suggest import fold, nearest, too_new
 from sumo_busberth.inputs.text import read_text
 
 __all__ = ["Keys", "TomlFile", "fold", "leaves", "read_toml"]
@@ -97,10 +97,7 @@ def read_toml(path: str | Path, version: int = 1) -> TomlFile:
         if type(stated) is not int or stated < 1:
             raise file.error([key], f"must be a whole number from 1 on, without quotes, not {stated!r:.60}")
         if stated > version:
-            raise file.error(
-                [key],
-                f"the file is version {stated}, but this sumo-busberth reads up to {version}; upgrade it",
-            )
+            raise file.error([key], too_new(stated, version))
     return file
 
 

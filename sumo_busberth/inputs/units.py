@@ -1,7 +1,6 @@
 """The unit that a column's title may state in brackets, as in `headway (min)`."""
 
 import re
-from typing import NamedTuple
 
 from sumo_busberth.inputs.suggest import fold
 
@@ -30,17 +29,6 @@ _ADVICE = {
     METRES: "(m), (km), (ft) or (mi)",
     PER_HOUR: "(per hour) or (per min)",
 }
-
-
-class Range(NamedTuple):
-    """The values that a column or a parameter may have."""
-
-    low: float
-    high: float
-    unit: str = ""
-
-    def __str__(self) -> str:
-        return f"between {self.low:,} and {self.high:,} {self.unit}".rstrip()
 
 
 def split_unit(title: str) -> tuple[str, str]:

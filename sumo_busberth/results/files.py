@@ -5,7 +5,6 @@ they took is needed only for plots, and lies in paths.json.gz. What an older rel
 empty.
 """
 
-import csv
 import gzip
 import itertools
 import json
@@ -20,6 +19,8 @@ from typing import Any
 
 from sumo_busberth.control.settings import MeasureSettings
 from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.csv_table import CsvTable
+from sumo_busberth.inputs.suggest import too_new
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.bus_trips import share_trace
 from sumo_busberth.results.headways import headways
@@ -180,17 +181,12 @@ def _read_json(path: Path) -> Record:
     if not isinstance(version, int):
         raise InputError(f"{path}: it has no format_version, so sumo-busberth did not write it")
     if version > FORMAT_VERSION:
-        raise InputError(
-            f"{path}: the file is version {version}, "
-            f"but this sumo-busberth reads up to {FORMAT_VERSION}; upgrade it"
-        )
+        raise InputError(f"{path}: {too_new(version, FORMAT_VERSION)}")
     return dict(data)
 
 
-def _value(name: str, column: Column, row: Mapping[str, str | None]) -> object:
-    text = row.get(name)
+def _value(name: str, column: Column, text: str) -> object:
     if column.kind is str:
-        text = text or ""
         return text[1:] if text.startswith("'") and text[1:].lstrip(" ").startswith(FORMULA_STARTS) else text
     if not text:
         return BEFORE_THEY_EXISTED.get(name)
@@ -204,15 +200,16 @@ def _read_table(folder: Path, name: str) -> Table:
     path, columns = folder / f"{name}.csv", COLUMNS[name]
     if not path.exists() and name != "visits":
         return Table(tuple(columns), [])
+    first, *others = columns
+    rows = []
     try:
-        with path.open(newline="", encoding="utf-8-sig") as file:
-            reader = csv.DictReader(file)
-            try:
-                if (first := next(iter(columns))) not in (reader.fieldnames or ()):
-                    raise ValueError(f"the header lacks the column {first}")
-                rows = [tuple(_value(key, column, row) for key, column in columns.items()) for row in reader]
-            except (ValueError, csv.Error) as error:
-                raise InputError(f"{path}, line {max(1, reader.line_num)}: {error}") from None
+        with path.open(newline="", encoding="utf-8", errors="replace") as file:
+            table = CsvTable(path, file, [first], others)
+            for line, cells in table.rows():
+                try:
+                    rows.append(tuple(map(_value, columns, columns.values(), cells)))
+                except ValueError as error:
+                    raise table.error(line, str(error)) from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from None
     return Table(tuple(columns), rows)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from sumo_busberth.errors import InputError
+from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.suggest import count, nearest
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.parameters import CorridorParams, ScenarioParams
@@ -64,19 +65,12 @@ def option(name: str) -> str:
 
 def _params(kind: type[Params], given: dict[str, Any], otherwise: str) -> Params:
     known = ScenarioParams.__dataclass_fields__ | CorridorParams.__dataclass_fields__
-    for name, value in given.items():
+    for name in given:
         if name not in known:
             raise InputError(f"there is no parameter {name!r}.{nearest(name, known)}")
         if name not in kind.__dataclass_fields__:
             raise InputError(f"{option(name)} {otherwise}")
-        wanted = type(known[name].default)
-        if not isinstance(value, int | float if wanted is float else wanted):
-            words = {bool: "True or False", int: "a whole number", float: "a number"}.get(wanted, "a word")
-            raise InputError(f"{name} must be {words}, not {value!r:.60}")
-    try:
-        return kind(**given)
-    except ValueError as error:
-        raise InputError(str(error)) from None
+    return arguments.record(kind, given)
 
 
 def _one_stop(out: Path, params: ScenarioParams) -> Generated:

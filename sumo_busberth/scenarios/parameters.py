@@ -1,10 +1,10 @@
 """The parameters of the paper's stop and of a corridor: the options of `generate`, and keys of a study."""
 
 import math
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
-from sumo_busberth.inputs.units import Range
+from sumo_busberth.ranges import Checked, within
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.plan import BRAKING
 
@@ -12,9 +12,12 @@ MAX_FLEETS = 100_000
 MAX_SEED = 2**31 - 1
 
 
-def parameter(default: float, meaning: str, low: float = 0, high: float = 1, unit: str = "") -> Any:
-    """A field that holds a number, or true or false."""
-    return field(default=default, metadata={"help": meaning, "range": Range(low, high, unit)})
+def parameter(default: float, meaning: str, low: float, high: float, unit: str = "") -> Any:
+    return within(default, low, high, unit, help=meaning)
+
+
+def flag(default: bool, meaning: str) -> Any:
+    return field(default=default, metadata={"help": meaning})
 
 
 def choices(kind: object, meaning: str) -> dict[str, Any]:
@@ -22,18 +25,8 @@ def choices(kind: object, meaning: str) -> dict[str, Any]:
     return {"help": meaning, "choices": get_args(kind)}
 
 
-def check_ranges(params: Any) -> None:
-    """Raises ValueError for a field that is out of its range or not among its choices."""
-    for own in fields(params):
-        value = getattr(params, own.name)
-        if (words := own.metadata.get("choices")) and value not in words:
-            raise ValueError(f"{own.name} must be one of {', '.join(words)}, not {value!r}")
-        if (limits := own.metadata.get("range")) and not limits.low <= value <= limits.high:
-            raise ValueError(f"{own.name} must be {limits}, not {value}")
-
-
 @dataclass(frozen=True)
-class ScenarioParams:
+class ScenarioParams(Checked):
     """The defaults are those of section 4.1 of the paper, where it gives one."""
 
     berths: int = parameter(2, "berths at the stop", 1, 10)
@@ -42,13 +35,13 @@ class ScenarioParams:
         20.0, "mean seconds of the normal service time, cut off below 3 s", 3, 600, "s"
     )
     dwell_spread: float = parameter(15.0, "its standard deviation, seconds", 0, 600, "s")
-    timetable: bool = parameter(True, "whether buses have a scheduled departure")
+    timetable: bool = flag(True, "whether buses have a scheduled departure")
     cars_per_hour: float = parameter(0.0, "cars in the second lane", 0, 2000, "an hour")
     duration: float = parameter(
         10800.0, "seconds of timetable; the run ends with the last bus", 60, 2592000, "s"
     )
     seed: int = parameter(1, "seed of the demand and of SUMO", 0, MAX_SEED)
-    passing_lane: bool = parameter(True, "whether buses may use the second lane of the approach")
+    passing_lane: bool = flag(True, "whether buses may use the second lane of the approach")
     bus_length: float = parameter(12.0, "metres", 5, 25, "m")
     speed_limit: float = parameter(13.89, "m/s", 5, 20, "m/s")
     step_length: float = parameter(0.5, "seconds per simulation step", 0.05, 1, "s")
@@ -58,7 +51,7 @@ class ScenarioParams:
     )
 
     def __post_init__(self) -> None:
-        check_ranges(self)
+        super().__post_init__()
         if self.duration / self.fleet_interval > MAX_FLEETS:
             raise ValueError(f"duration / fleet_interval must give at most {MAX_FLEETS:,} fleets")
 
@@ -71,7 +64,7 @@ MIN_GREEN = 7
 
 
 @dataclass(frozen=True)
-class CorridorParams:
+class CorridorParams(Checked):
     duration: float = parameter(3600.0, "seconds for which passengers arrive at each stop", 60, 86400, "s")
     seed: int = parameter(1, "seed of the demand and of SUMO", 0, MAX_SEED)
     demand_factor: float = parameter(1.0, "multiplies all passenger numbers", 0, 100)
@@ -82,8 +75,8 @@ class CorridorParams:
         default="linear", metadata=choices(Layout, "of the stops for which the table gives none")
     )
     lanes: int = parameter(2, "lanes of the main road", 1, 4)
-    mixed_traffic: bool = parameter(False, "whether cars may use the kerb lane")
-    passing_lane: bool = parameter(True, "whether buses may pass in the second lane between stops")
+    mixed_traffic: bool = flag(False, "whether cars may use the kerb lane")
+    passing_lane: bool = flag(True, "whether buses may pass in the second lane between stops")
     cars_per_hour: float = parameter(0.0, "cars along the main road", 0, 6000, "an hour")
     cross_per_hour: float = parameter(0.0, "cars in each direction of each cross street", 0, 2000, "an hour")
     signal_type: SignalType = field(
@@ -111,7 +104,7 @@ class CorridorParams:
     )
 
     def __post_init__(self) -> None:
-        check_ranges(self)
+        super().__post_init__()
         if self.cars_per_hour and self.lanes == 1 and not self.mixed_traffic:
             raise ValueError("cars_per_hour needs a lane for cars: add a lane, or set mixed_traffic")
         if min(self.greens) < MIN_GREEN:

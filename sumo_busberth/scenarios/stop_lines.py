@@ -8,7 +8,8 @@ from itertools import accumulate
 from pathlib import Path
 
 from sumo_busberth.inputs.csv_table import TableRow, check_unique, read_rows
-from sumo_busberth.inputs.units import PER_HOUR, PERSONS, SECONDS, Range
+from sumo_busberth.inputs.units import PER_HOUR, PERSONS, SECONDS
+from sumo_busberth.ranges import Range
 from sumo_busberth.scenarios.arrivals import draw_gamma
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.plan import Arrival

@@ -1,4 +1,5 @@
 import datetime as dt
+import re
 import zipfile
 
 import pytest
@@ -84,23 +85,23 @@ def test_times_that_start_again_at_midnight_or_go_back_by_rounding_are_mended(tm
 
 
 @pytest.mark.parametrize(
-    ("encoding", "zone", "name"),
-    [
-        ("utf-8-sig", "Europe/Paris", "Gare de l'Été"),
-        ("utf-16", "Europe/Paris", "Gare de l'Été"),
-        ("cp1252", "America/Sao_Paulo", "Praça São João"),
-        ("cp1250", "Europe/Warsaw", "Łódź Żabieniec"),
-        ("cp932", "Asia/Tokyo", "東京駅前"),
-        ("gb18030", "Asia/Shanghai", "天府广场"),
-    ],
+    ("encoding", "name"),
+    [("utf-8", "天府广场"), ("utf-8-sig", "Gare de l'Été"), ("utf-16", "Łódź"), ("cp1252", "Praça São João")],
 )
-def test_names_and_ids_survive_any_encoding(tmp_path, encoding, zone, name):
-    feed = tables(agency=f"agency_name,agency_timezone\nBuses,{zone}\n")
+def test_names_and_ids_survive_any_encoding(tmp_path, encoding, name):
+    feed = tables()
     feed["stops"] = feed["stops"].replace("A,Stop A", f"{name},{name}").replace("B,Stop", "007,Stop")
     feed["stop_times"] = feed["stop_times"].replace(",A,", f",{name},").replace(",B,", ",007,")
     read = timetable(write(tmp_path, encoding, **{k: text.replace("\n", "\r\n") for k, text in feed.items()}))
     assert [call.stop for call in read.trips[0].calls] == [name, "007", "C", "D"]
     assert read.stops[name].name == name
+
+
+@pytest.mark.parametrize(("encoding", "name"), [("cp1250", "Łódź"), ("cp932", "東京駅前\u3000北口")])
+def test_a_feed_in_another_code_page_is_read_with_a_note(tmp_path, encoding, name):
+    feed = read_feed(write(tmp_path, encoding, stops=tables()["stops"].replace("Stop A", name)))
+    assert [call.stop for call in read_timetable(feed, TUESDAY, ["1"]).trips[0].calls] == list("ABCD")
+    assert re.fullmatch(r"stops\.txt is not .*save it as UTF-8\.", *feed.files.notes)
 
 
 @pytest.mark.parametrize("inside", ["gtfs/", "a/b/", "../../up/"])

@@ -32,7 +32,7 @@ def test_encodings(read, encoding):
 
 def test_a_code_page_is_not_guessed_silently(read, caplog):
     read(CLEAN.encode("cp1252"))
-    assert "line 2: not UTF-8" in caplog.text
+    assert "buses.csv: not UTF-8" in caplog.text
 
 
 SPELLINGS = {
@@ -98,14 +98,14 @@ def test_a_bad_row_is_refused_with_file_and_line(read, row, cause):
 
 BAD_FILES = {
     "the file is empty": "",
-    "no bus below the header": HEADER,
+    "no row below the header": HEADER,
     "line 1: no header found": CLEAN.replace(HEADER, ""),
     "line 1: unknown column 'lastest'. Did you mean 'latest'": CLEAN.replace("latest", "lastest"),
     "line 1: the header lacks scheduled": CLEAN.replace(",scheduled", ""),
     "line 1: the column 'bus' occurs twice": CLEAN.replace("scheduled", "scheduled,Bus"),
     "line 3: latest 1.080 has two readings": GERMAN.replace("108;", "1.080;"),
     "line 2: alighting .* is more than": HEADER.strip() + ",alighting\na,5,1,0,9,0,2",
-    "line 4: not valid UTF-8": CLEAN.encode() + b"\xe9,5,1,0,9,0",
+    "neither Unicode nor Windows-1252": CLEAN.encode() + b"\x81,5,1,0,9,0",
     "workbook": b"PK\x03\x04",
     f"limit of {MAX_BUSES} rows": HEADER + "".join(f"{i},5,1,0,9,0\n" for i in range(MAX_BUSES + 1)),
     "limit of 2 MB": " " * (MAX_BYTES + 1),

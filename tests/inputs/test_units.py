@@ -1,7 +1,6 @@
 import pytest
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.csv_table import stream_csv
 from sumo_busberth.inputs.problem_csv import read_buses
 from sumo_busberth.scenarios.stop_lines import StopLine, read_stop_lines
 
@@ -17,8 +16,6 @@ def test_every_kind_of_table_converts_its_units(tmp_path):
     assert (bus.service, bus.passengers, bus.earliest, bus.latest) == (30, 9, 4, 3600)
     text = "line,buses_per_hour (buses/h),dwell_mean (minutes),dwell_spread (min)\nA,12,0.5,0.25"
     assert read_stop_lines(table(tmp_path, text)) == (StopLine("A", 12, 30, 15, 20),)
-    rows = stream_csv(table(tmp_path, "id,distance (km)\na,1.5\nb,"), ("id", "distance"), (), (), 999)
-    assert [row["distance"] for _, row in rows] == ["1500", ""]
 
 
 def test_a_column_in_seconds_wins_over_its_copy_in_minutes(tmp_path):

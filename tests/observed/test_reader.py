@@ -92,3 +92,10 @@ def test_doors_that_open_twice_make_one_visit(tmp_path):
         ("B", 90, 200, 4),
         ("C", 270, 290, 2),
     ]
+
+
+@pytest.mark.parametrize(("unit", "cell", "metres"), [("km", "1,200", 1200), ("ft", "1,000", 304.8)])
+def test_a_column_may_state_its_unit(tmp_path, unit, cell, metres):
+    calls = [(*call, {f"distance ({unit})": cell}) for call in even("AB", 0)]
+    (found,) = read_records(write(tmp_path, *tables([trip("t", calls)]))).trips
+    assert found.visits[1].distance == metres

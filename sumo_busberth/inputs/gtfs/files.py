@@ -1,23 +1,17 @@
-"""The tables of a feed, read row by row from a zip archive or a folder. Nothing is unpacked to disk.
+"""The tables of a feed, read row by row from a zip archive or a folder. Nothing is unpacked to disk."""
 
-The reader of users' own tables holds a whole file in memory and forgives a spreadsheet's habits. A feed
-follows a specification and can have millions of rows, so it is streamed instead.
-"""
-
-import csv
 import io
 import lzma
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from operator import itemgetter
 from pathlib import Path, PurePosixPath
 from typing import IO
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.gtfs.encodings import code_page, encoding_of
-from sumo_busberth.inputs.suggest import fold
+from sumo_busberth.inputs.csv_table import CsvTable
+from sumo_busberth.inputs.text import CODE_PAGE, NOT_UTF_8, encoding_of
 
 MAX_UNPACKED = 2_000_000_000
 """Bytes. The timetable of a large city has a few hundred million."""
@@ -25,12 +19,11 @@ Progress = Callable[[str, float], None]
 """Takes what is being done, and the share of it that is finished."""
 
 _ROWS_PER_REPORT = 50_000
+_LARGE = 10_000_000
+"""Bytes. A larger table is taken to be UTF-8, as it holds ids and numbers, and need not fit in memory."""
+_LONGEST_BLANK = 100_000
+"""Bytes. An optional table up to this size may hold nothing but blank lines."""
 _DAMAGED = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, OSError)
-
-
-def _swallows_row(cells: list[str], separator: str, width: int) -> bool:
-    """Whether a cell of several lines holds what looks like a row of its own."""
-    return any(text.count(separator) >= width - 1 for cell in cells for text in cell.splitlines()[1:])
 
 
 class FeedFiles:
@@ -41,7 +34,6 @@ class FeedFiles:
         self.notes: list[str] = []
         """What the user should know about how the feed was read."""
         self.progress = progress or (lambda task, share: None)
-        self._encodings: dict[str, str] = {}
         self._entries = self._tables(self._in_folder() if path.is_dir() else self._in_archive())
 
     def _in_folder(self) -> dict[str, int]:
@@ -105,31 +97,20 @@ class FeedFiles:
             raise InputError(f"{self.path / table}: cannot be read: {cause}") from None
 
     def _encoding(self, table: str) -> str:
-        if table not in self._encodings:
-            with self._open(table) as file:
-                encoding = encoding_of(file, self.path / table)
-            if encoding is None:
-                encoding = code_page(self._agency_text())
-                self.notes.append(
-                    f"{table} is not UTF-8, so it was read as {encoding}. "
-                    "If names look wrong, save it as UTF-8."
-                )
-            self._encodings[table] = encoding
-        return self._encodings[table]
-
-    def _agency_text(self) -> str:
-        if not self.has("agency.txt"):
-            return ""
-        with self._open("agency.txt") as file:
-            return file.read(10_000).decode("ascii", "replace")
+        """GTFS asks for UTF-8, but agencies also publish in other encodings."""
+        if self._entries[table][1] > _LARGE:
+            return "utf_8"
+        with self._open(table) as file:
+            encoding = encoding_of(file.read())
+        cause = NOT_UTF_8 if encoding else "not valid UTF-8, so some characters are lost; save it as UTF-8"
+        if encoding in (None, CODE_PAGE) and (note := f"{table} is {cause}.") not in self.notes:
+            self.notes.append(note)
+        return encoding or "utf_8"
 
     def rows(
         self, table: str, required: Sequence[str], optional: Sequence[str] = (), needed: bool = True
     ) -> Iterator[tuple[int, tuple[str, ...]]]:
-        """Each row's line number, and its cells in the order asked for, which may have spaces at the end.
-
-        An optional column that is absent gives empty cells. A table that is not `needed` may be absent.
-        """
+        """As `CsvTable.rows` gives them. A table that is not `needed` may be absent or empty."""
         if not self.has(table):
             if needed:
                 raise InputError(f"{self.path}: the feed has no {table}")
@@ -137,35 +118,13 @@ class FeedFiles:
         encoding, size = self._encoding(table), self._entries[table][1]
         with self._open(table) as file:
             text = io.TextIOWrapper(file, encoding, errors="replace", newline="")
-            line, first = next(((n, row) for n, row in enumerate(text, 1) if row.strip()), (1, ""))
-            if not first and not needed:
+            if not needed and size < _LONGEST_BLANK and not text.read().strip("\ufeff \t\r\n"):
                 return
-            separator = max(",;\t", key=first.count)
-            header = [fold(title.strip('\ufeff" \r\n')) for title in first.split(separator)]
-            if missing := [name for name in required if name not in header]:
-                raise self.error(table, line, f"the header lacks {', '.join(missing)}")
-            width, least = len(header), max(header.index(name) for name in required) + 1
-            pick = itemgetter(*(header.index(n) if n in header else width for n in (*required, *optional)))
-            reader = csv.reader(text, delimiter=separator, skipinitialspace=True)
-            above = line
-            try:
-                for cells in reader:
-                    start, line = line + 1, above + reader.line_num
-                    if not start % _ROWS_PER_REPORT:
-                        self.progress(f"Reading {table}", file.tell() / size)
-                    if start != line and _swallows_row(cells, separator, width):
-                        raise self.error(table, start, "a quote is opened here but not closed")
-                    if len(cells) != width or not cells[0]:
-                        if not "".join(cells).strip("\x1a \t"):
-                            continue
-                        if len(cells) < least or "".join(cells[width:]).strip():
-                            cause = f"the header has {width} columns, but this row has {len(cells)}"
-                            raise self.error(table, start, cause)
-                        cells = (cells + [""] * width)[:width]
-                    cells.append("")
-                    yield start, pick(cells)
-            except csv.Error as error:
-                raise self.error(table, line + 1, f"not valid CSV ({error}); check the quotes") from None
+            text.seek(0)
+            for row in CsvTable(self.path / table, text, required, optional).rows():
+                if not row[0] % _ROWS_PER_REPORT:
+                    self.progress(f"Reading {table}", file.tell() / size)
+                yield row
 
     def records(
         self, table: str, required: Sequence[str], optional: Sequence[str] = (), needed: bool = True

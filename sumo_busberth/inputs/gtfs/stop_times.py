@@ -29,7 +29,7 @@ class FeedCall(NamedTuple):
     boards: bool
     alights: bool
     travelled: float
-    """`shape_dist_traveled`, in the feed's own unit, or NaN."""
+    """`shape_dist_traveled`, in the feed's own unit. It is only a hint, so an unreadable one is NaN."""
 
 
 @cache
@@ -76,7 +76,7 @@ class StopTimes:
             except ValueError as error:
                 raise files.error(TABLE, line, str(error)) from None
             rows.extend((trip, line, stops.setdefault(stop, len(stops)), *times, flags))
-            self._travelled.append(fields.travelled(travelled) if travelled else math.nan)
+            self._travelled.append(fields.number_or_nan(travelled) if travelled else math.nan)
         if first_stray:
             line, cause = first_stray[0], f"trip_id {first_stray[1]!r} is not in trips.txt"
             if trips and not rows:

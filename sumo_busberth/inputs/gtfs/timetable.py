@@ -79,7 +79,7 @@ def read_shapes(files: FeedFiles, used: Collection[str]) -> dict[str, list[tuple
             with files.at(table, line):
                 at = fields.degrees(lon, "shape_pt_lon", 180), fields.degrees(lat, "shape_pt_lat", 90)
                 order = fields.whole(sequence, "shape_pt_sequence")
-            points[shape].append((order, line, at, fields.travelled(travelled)))
+            points[shape].append((order, line, at, fields.number_or_nan(travelled)))
     shapes = {}
     for shape, own in points.items():
         middle = median_low(at for _, _, at, _ in own)

@@ -95,6 +95,11 @@ def metres(text: str) -> float:
     return count(text.replace(".", "") if re.fullmatch(r"[1-9]\.\d{3}", text) else text)
 
 
+def converted(text: str, factor: float) -> float:
+    """Of a column in another unit. In a larger one, such as km, 1.200 and 1,200 are decimals."""
+    return round(count(text.replace(",", ".") if factor > 1 else text) * factor, 4)
+
+
 def name(text: str) -> str:
     """An id. Programs write 12 as 12.0 in a column that has gaps."""
     return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text

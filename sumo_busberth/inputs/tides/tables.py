@@ -13,7 +13,7 @@ from pathlib import Path
 from sys import intern
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.csv_table import stream_csv
+from sumo_busberth.inputs.csv_table import open_table
 from sumo_busberth.inputs.fields import DAY
 from sumo_busberth.inputs.suggest import fold
 from sumo_busberth.inputs.tides import cells
@@ -25,6 +25,7 @@ from sumo_busberth.inputs.tides.records import (
     drop_disorder,
     merge_repeats,
 )
+from sumo_busberth.inputs.units import known_unit
 
 MAX_BYTES = 200_000_000
 """Of one table. That is over a million stop visits, or some months of one line."""
@@ -40,12 +41,18 @@ _Trips = dict[tuple[dt.date, str], RecordedTrip | None]
 class _Table:
     def __init__(self, path: Path, dropped: Dropped) -> None:
         self.path, self._dropped, self.line = path, dropped, 0
+        self._factors: dict[str, float] = {}
+        """What turns the unit that a column states into seconds or metres."""
         self._filled: Counter[str] = Counter()
         self._faults: dict[str, list[tuple[int, str]]] = {}
 
     def rows(self, required: Sequence[str], optional: Sequence[str], unused: Sequence[str]) -> Iterator[_Row]:
         """The cells that are filled in. At the end it refuses a column that was mostly unreadable."""
-        for line, row in stream_csv(self.path, required, optional, unused, MAX_BYTES):
+        table = open_table(self.path, required, optional, unused, MAX_BYTES)
+        self._factors = {
+            name: unit[1] for name, stated in table.units.items() if (unit := known_unit(stated))
+        }
+        for line, row in table.records():
             self.line = line
             yield {name: cells.name(cell) for name, cell in row.items() if cell not in cells.MISSING}
         if not self.line:
@@ -63,7 +70,8 @@ class _Table:
             if column in row:
                 self._filled[column] += 1
                 try:
-                    return read(row[column])
+                    factor = self._factors.get(column, 1)
+                    return read(row[column]) if factor == 1 else cells.converted(row[column], factor)
                 except ValueError as error:
                     self._faults.setdefault(column, []).append((self.line, str(error)))
                     self.drop(f"an unreadable or impossible {column} was left out")
@@ -163,7 +171,7 @@ def _stop_names(folder: Path) -> dict[str, str]:
     if (path := _find(folder, "stops")) is None:
         return {}
     try:
-        rows = stream_csv(path, ("stop_id", "stop_name"), (), cells.OF_STOPS, MAX_BYTES)
+        rows = open_table(path, ("stop_id", "stop_name"), (), cells.OF_STOPS, MAX_BYTES).records()
         return {row["stop_id"]: row["stop_name"] for _, row in rows}
     except InputError:
         return {}

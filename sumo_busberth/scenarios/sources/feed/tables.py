@@ -10,7 +10,8 @@ from pathlib import Path
 from sumo_busberth.inputs import fields
 from sumo_busberth.inputs.csv_table import TableRow, read_rows
 from sumo_busberth.inputs.suggest import fold, nearest, some_of
-from sumo_busberth.inputs.units import BERTHS, PER_HOUR, Range
+from sumo_busberth.inputs.units import BERTHS, PER_HOUR
+from sumo_busberth.ranges import Range
 from sumo_busberth.scenarios.sources.feed.passengers import StopCount
 
 _MAX_ROWS = 50_000
@@ -49,11 +50,8 @@ class Directory:
 
 
 def _hours(row: TableRow) -> tuple[float, float]:
-    try:
-        start = fields.seconds(row.cells["from"], "from") if row.has("from") else -math.inf
-        end = fields.seconds(row.cells["to"], "to") if row.has("to") else math.inf
-    except ValueError as error:
-        raise row.error(str(error)) from None
+    start = row.clock("from") if row.has("from") else -math.inf
+    end = row.clock("to") if row.has("to") else math.inf
     if start - end > fields.DAY / 2:  # written as 23:00 to 01:00
         end += fields.DAY
     if end <= start:

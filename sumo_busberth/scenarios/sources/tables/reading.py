@@ -4,12 +4,12 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Literal, get_args
+from typing import Literal
 
-from sumo_busberth.inputs import fields
 from sumo_busberth.inputs.csv_table import TableRow, check_unique, read_rows
 from sumo_busberth.inputs.suggest import fold
-from sumo_busberth.inputs.units import BERTHS, BUSES, METRES, PER_HOUR, PERSONS, SECONDS, Range
+from sumo_busberth.inputs.units import BERTHS, BUSES, METRES, PER_HOUR, PERSONS, SECONDS
+from sumo_busberth.ranges import Range
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.writer.ids import is_reserved
@@ -144,15 +144,12 @@ def _stop(row: TableRow, first: bool) -> StopRow:
     if first and not stop.spacing:
         stop = replace(stop, spacing=LEAD_IN)
     if row.has("layout"):
-        stop = replace(stop, layout=row.one_of("layout", {word: word for word in get_args(Layout)}))
+        stop = replace(stop, layout=row.word("layout", Layout))
     if row.has("signal"):
-        stop = replace(stop, signal=row.one_of("signal", {word: word for word in get_args(Siting)}))
+        stop = replace(stop, signal=row.word("signal", Siting))
     if row.has("offset") and stop.signal == "none":
         raise row.error("offset is given, but the stop has no signal")
-    offset, time, spread = (
-        row.number(column) if row.has(column) else None
-        for column in ("offset", "travel_time", "travel_spread")
-    )
+    offset, time, spread = map(row.optional, ("offset", "travel_time", "travel_spread"))
     if time and spread and spread > time:
         raise row.error(f"travel_spread must be at most the travel_time of {time:g} s, not {spread:g} s")
     timepoint = row.has("timepoint") and row.one_of("timepoint", _YES_NO, "yes or no")
@@ -171,10 +168,7 @@ def _read_stops(path: Path) -> tuple[StopRow, ...]:
 def _hours(row: TableRow) -> tuple[float, float] | None:
     if not row.has("first_trip") and not row.has("last_trip"):
         return None
-    try:
-        first, last = (fields.seconds(row.cells.get(name, ""), name) for name in ("first_trip", "last_trip"))
-    except ValueError as error:
-        raise row.error(str(error)) from None
+    first, last = row.clock("first_trip"), row.clock("last_trip")
     if last < first:
         raise row.error("last_trip comes before first_trip; write a time after midnight as 25:30")
     return first, last + 1
@@ -192,17 +186,17 @@ def _skips(row: TableRow, places: Mapping[str, int], between: range) -> tuple[in
 def _service(row: TableRow, line: LineRow) -> LineRow:
     """Adds how the line is run."""
     if row.has("route"):
-        line = replace(line, route=row.one_of("route", {word: word for word in get_args(Route)}))
+        line = replace(line, route=row.word("route", Route))
     line = replace(line, timetable="none" if line.route == "one-way" else "terminus", hours=_hours(row))
     if row.has("timetable"):
-        line = replace(line, timetable=row.one_of("timetable", {word: word for word in get_args(Timetable)}))
+        line = replace(line, timetable=row.word("timetable", Timetable))
     for column in ("fleet", "continues_as"):
         if row.has(column) and line.route == "one-way":
             raise row.error(f"{column} needs buses that come back: set route to return or loop")
     if len(line.stops) == 1 and not line.passes_through:
         raise row.error("a line with a terminus needs two stops or more")
     fleet, capacity = (row.whole(column) if row.has(column) else None for column in ("fleet", "capacity"))
-    return replace(line, fleet=fleet, capacity=capacity, rest=row.number("rest") if row.has("rest") else None)
+    return replace(line, fleet=fleet, capacity=capacity, rest=row.optional("rest"))
 
 
 def _line(row: TableRow, places: Mapping[str, int]) -> LineRow:
