@@ -24,7 +24,7 @@ from sumo_busberth.control.settings import ControlSettings, Settings, StopSettin
 from sumo_busberth.control.stop.fixed import balance
 from sumo_busberth.cosim.launch.install import binary
 from sumo_busberth.cosim.spec import RunSpec
-from sumo_busberth.report.leading import INCIDENTS
+from sumo_busberth.report.wording import INCIDENTS
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.elements import read

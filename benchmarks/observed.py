@@ -20,9 +20,8 @@ from tables import header, row
 import sumo_busberth
 from sumo_busberth.control.settings import BASELINE_RULES
 from sumo_busberth.inputs.gtfs.feed import read_feed
-from sumo_busberth.report.answer.tables import OPERATOR, PASSENGERS
-from sumo_busberth.report.import_report import check_picture
-from sumo_busberth.report.verdicts import verdict
+from sumo_busberth.report import wording
+from sumo_busberth.report.imported import check_picture, verdict
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.feed.plan import Extras
 from sumo_busberth.scenarios.sources.records.check import checks, simulate
@@ -80,14 +79,14 @@ def control(line: str, folder: Path, seeds: range, args: argparse.Namespace) -> 
         report=bool(args.out),
     )
     comparison = found.cases[()]
-    shown = {name: (PASSENGERS | OPERATOR)[name] for name in SHOWN if comparison.has(name)}
-    header(line, "Journey", *(own.label for own in shown.values()))
-    row("none", "", *(own.value(comparison.mean("none", name)) for name, own in shown.items()))
+    shown = list(filter(comparison.has, SHOWN))
+    header(line, "Journey", *(wording.measure_label(name, minutes=True) for name in shown))
+    row("none", "", *(wording.figure(name, comparison.mean("none", name), minutes=True) for name in shown))
     for policy in comparison.others:
         journey = comparison.difference(policy, "journey_time")
         assert journey
         margin = 100 * (journey.change.margin or math.nan) / journey.baseline_mean
-        changes = (own.change(comparison.difference(policy, name))[0] for name, own in shown.items())
+        changes = (wording.change(comparison.difference(policy, name), minutes=True) for name in shown)
         row(policy, f"{journey.percent:+.1f}% ± {margin:.1f}", *changes)
 
 

@@ -1,6 +1,6 @@
 """What `compare` and `batch` return."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -10,13 +10,13 @@ from sumo_busberth.api import notebook
 from sumo_busberth.api.result import Result
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.inputs import arguments
-from sumo_busberth.report import wording
-from sumo_busberth.report.leading import headline, incidents, leading
+from sumo_busberth.report import tables, wording
+from sumo_busberth.report.answer import Findings
+from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.files import prepare_folder, read_run, write_run
 from sumo_busberth.results.measures import MEASURES, Figures
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies import tidy
-from sumo_busberth.studies.assumptions import without_seeds
 from sumo_busberth.studies.paired import Comparison
 from sumo_busberth.studies.tidy import Factors, Row
 
@@ -25,7 +25,6 @@ if TYPE_CHECKING:
     from pandas import DataFrame
 
 CASES_SHOWN = 20
-HOW_TO_READ = "The first row is the baseline. The others are changes from it, with 95% intervals after ±."
 
 
 @dataclass(frozen=True, repr=False)
@@ -43,26 +42,70 @@ class ComparedRuns:
     """Which software computed the runs."""
 
     @cached_property
-    def cases(self) -> dict[Factors, Comparison]:
-        return tidy.comparisons(self.rows)
+    def findings(self) -> dict[Factors, Findings]:
+        """For each case, the sentences that every view shows."""
+        cases = grouped(self.rows, lambda row: row.factors)
+        return {
+            case: Findings(rows, self.assumed.get(case, ""), self._stop_name) for case, rows in cases.items()
+        }
 
-    def headlines_of(self, factors: Factors) -> list[str]:
-        case, assumed = self.cases[factors], self.assumed.get(factors, "")
-        said = [assumed, *[without_seeds(assumed)] * len(case.others)]  # the seeds are described once
-        return [
-            f"{headline(case, policy)} {own}".strip() for policy, own in zip(case.others, said, strict=False)
-        ]
+    @property
+    def cases(self) -> dict[Factors, Comparison]:
+        return {case: findings.comparison for case, findings in self.findings.items()}
+
+    @cached_property
+    def _stop_names(self) -> dict[str, str]:
+        row = next(filter(self._is_kept, self.rows), None)
+        return wording.stop_names(self._result(row).record) if row else {}
+
+    def _stop_name(self, stop: str) -> str:
+        return self._stop_names.get(stop, stop)
 
     @property
     def headlines(self) -> list[str]:
-        """For each policy and case: what it gains, who loses, and what that assumes."""
-        named = ((f"{wording.case(case)}: " * bool(case), self.headlines_of(case)) for case in self.cases)
-        return [name + line for name, lines in named for line in lines]
+        """For each case and policy, the best first: what it gains, who loses, and what that assumes."""
+        return [
+            " ".join([*[f"{wording.case(case)}:"] * bool(case), *answer, findings.assumed]).strip()
+            for case, findings in self.findings.items()
+            for answer in findings.answers
+        ]
+
+    @property
+    def warnings(self) -> list[str]:
+        """What puts the figures in doubt, such as a model that does not match its records."""
+        return list(dict.fromkeys(text for findings in self.findings.values() for text in findings.warnings))
 
     @property
     def notes(self) -> list[str]:
-        """What you should know before you use the figures, such as the failures of your own rule."""
-        return wording.notes(self.rows)
+        """What you should know before you use the figures: the warnings, and the failures of your rule."""
+        return [*self.warnings, *wording.notes(self.rows)]
+
+    @property
+    def _closing(self) -> list[str]:
+        """What follows the answers in every view."""
+        cases = len(self.findings)
+        cut = f"These are the first {CASES_SHOWN} of {cases:,} cases." * (cases > CASES_SHOWN)
+        notes = (f"Note: {note}" for note in wording.notes(self.rows))
+        return list(filter(None, [cut, wording.incidents(self.rows), *notes]))
+
+    def view(self, all_figures: bool = False, wide: bool = False) -> Iterator[str | tables.Table]:
+        """The tables and paragraphs that the terminal and a notebook show, in their order.
+
+        Unless there is room for `wide` tables, each policy gets its own.
+        """
+        yield from self.warnings
+        for case, findings in list(self.findings.items())[:CASES_SHOWN]:
+            comparison = findings.comparison
+            yield from [f"{wording.case(case)}:"] * bool(case)
+            measures = list(MEASURES) if all_figures else tables.leading(comparison)
+            if all_figures or len(self.findings) == 1 or not comparison.others:
+                if wide and comparison.others[1:]:
+                    yield tables.by_policy(comparison, [name for name in measures if name != "visits"])
+                else:
+                    for policies in [[policy] for policy in comparison.others] or [[]]:
+                        yield tables.by_measure(comparison, measures, policies)
+            yield from findings.paragraphs
+        yield from self._closing
 
     @property
     def figures(self) -> dict[str, Figures]:
@@ -103,18 +146,16 @@ class ComparedRuns:
         import pandas as pd
 
         from sumo_busberth.api.tables import frame
-        from sumo_busberth.studies.columns import columns_of
+        from sumo_busberth.studies.tidy import columns_of
 
         columns = columns_of(name := str(name).lower())
         if name in ("runs", "differences"):
             return frame(*(tidy.runs_table if name == "runs" else tidy.differences_table)(self.rows), columns)
         parts = []
         for row in (row for row in self.rows if row.figures):
-            own, keys = (
-                self._result(row).table(name),
-                {**dict(row.factors), "policy": row.policy, "seed": row.seed},
-            )
-            parts.append(own.assign(**keys)[[*keys, *(column for column in own if column not in keys)]])
+            of_run = self._result(row).table(name)
+            keys = {**dict(row.factors), "policy": row.policy, "seed": row.seed}
+            parts.append(of_run.assign(**keys)[[*keys, *(column for column in of_run if column not in keys)]])
         return pd.concat(
             [part for part in parts if len(part)] or parts or [pd.DataFrame()], ignore_index=True
         )
@@ -131,12 +172,12 @@ class ComparedRuns:
 
     def plots(self) -> dict[str, "Figure"]:
         """`changes` shows the differences. The others are those of a run; in a grid, of the first case."""
-        from sumo_busberth.report.pictures import report_plots
+        from sumo_busberth.report.pictures import Pictures
         from sumo_busberth.report.plots.changes import draw_changes
 
         cases = {wording.case(factors): case for factors, case in self.cases.items() if case.others}
         changes = {"changes": draw_changes(cases)} if cases else {}
-        return notebook.displayable(changes | report_plots(self.by_policy()))
+        return notebook.displayable(changes | Pictures(self.by_policy()).by_name())
 
     def write(self, folder: arguments.PathLike, report: bool = True) -> None:
         """Stores a comparison in a new or empty folder, from which `load` reads it again."""
@@ -153,32 +194,17 @@ class ComparedRuns:
         tidy.write_runs(self.rows, self.folder / "runs.csv")
         tidy.write_differences(self.rows, self.folder / "differences.csv")
         if report:
-            from sumo_busberth.report.report import write_report
+            from sumo_busberth.report.pages import write_report
 
-            write_report(self.by_policy(), self.folder / "report.html")
+            write_report(self.findings[()], self.by_policy(), self.folder / "report.html")
 
     def __repr__(self) -> str:
-        return "\n".join([f"Comparison of {len(self.rows)} runs", *self.headlines, *self.notes])
+        paragraphs = (part for part in self.view() if isinstance(part, str))
+        return "\n".join([f"Comparison of {len(self.rows)} runs", *paragraphs])
 
     def _repr_html_(self) -> str:
-        parts = []
-        for factors, case in list(self.cases.items())[:CASES_SHOWN]:
-            parts.append(notebook.paragraphs([wording.case(factors) * bool(factors)]))
-            parts.append(notebook.table(*_by_policy(case)))
-            parts.append(notebook.paragraphs([self.assumed.get(factors, "")]))
-        parts.append(notebook.paragraphs([HOW_TO_READ]))
-        parts.append(notebook.paragraphs([incidents(self.rows), *(f"Note: {note}" for note in self.notes)]))
-        details = notebook.paragraphs(self.headlines)
-        return f"{''.join(parts)}<details><summary>Who gains and who loses</summary>{details}</details>"
-
-
-def _by_policy(case: Comparison) -> tuple[list[str], list[list[str]]]:
-    """A row for each policy: the baseline's leading figures, and then each policy's changes."""
-    measures = [measure for measure in leading(case) if measure != "visits"]
-    rows = [
-        [wording.label(case.baseline), *(wording.figure(m, case.mean(case.baseline, m)) for m in measures)]
-    ]
-    rows += [
-        [wording.label(p), *(wording.change(case.difference(p, m)) for m in measures)] for p in case.others
-    ]
-    return ["Policy", *map(wording.measure_label, measures)], rows
+        parts = [*self.view(wide=True), tables.HOW_TO_READ]
+        return "".join(
+            notebook.paragraphs([part]) if isinstance(part, str) else notebook.table(*part.texts)
+            for part in parts
+        )

@@ -14,7 +14,6 @@ from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policy
 from sumo_busberth.inputs.config import Config, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
-from sumo_busberth.report.design import wording
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import read_stop_lines
@@ -70,7 +69,7 @@ def design(
     `lines` is a CSV file, a DataFrame or a list of dictionaries. `street` takes `passing_lane`,
     `cars_per_hour`, `bus_length` and `speed_limit`. The other arguments are those of `batch`.
     """
-    from sumo_busberth.report.design.report import write_design_report
+    from sumo_busberth.report.design import caveats, conclusion, write_design_report
 
     resources, limit = (
         Resources.checked(workers, scheduler),
@@ -92,9 +91,9 @@ def design(
         rounds = progress or (lambda: nullcontext(lambda *_: None))
         answer = search.design(brief, folder, resources, bool(update), rounds)
         write_design_report(answer, tables["lines"].name, folder)
-        conclusion = "" if answer.failures else wording.conclusion(answer)
-        (folder / CONCLUSION).write_text(conclusion + "\n", encoding="utf-8")
-        result = StopDesign(folder, conclusion, [*wording.caveats(answer), *notes], answer)
+        said = "" if answer.failures else conclusion(answer)
+        (folder / CONCLUSION).write_text(said + "\n", encoding="utf-8")
+        result = StopDesign(folder, said, [*caveats(answer), *notes], answer)
     if error := failure_of(answer.failures):
         error.result = result
         raise error

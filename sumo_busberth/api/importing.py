@@ -99,8 +99,7 @@ def import_feed(
     The arguments are those of `sumo_busberth.import_feed`, which has checked their types.
     With `observed`, a folder of TIDES tables, it follows from the records, and the feed may be None.
     """
-    from sumo_busberth.report.import_report import write_import_report
-    from sumo_busberth.report.verdicts import caveat_of, verdict
+    from sumo_busberth.report.imported import caveat_of, verdict, write_import_report
     from sumo_busberth.scenarios.sources.records.check import check_scenario
     from sumo_busberth.scenarios.sources.records.plan import fitted_plan
     from sumo_busberth.scenarios.writer import write_scenario

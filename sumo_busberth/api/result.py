@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from sumo_busberth.inputs import arguments
 from sumo_busberth.report import wording
-from sumo_busberth.report.leading import incidents, leading
+from sumo_busberth.report.answer import Findings
+from sumo_busberth.report.tables import by_measure, leading
 from sumo_busberth.results.files import prepare_folder, write_run
 from sumo_busberth.results.measures import Figures
 from sumo_busberth.results.records import RunResult
@@ -61,7 +62,7 @@ class Result:
     def table(self, name: str = "visits") -> "DataFrame":
         """One of `visits`, `trips`, `calls`, `rides`, `buses`, `headways`, `signals` and `runs`."""
         from sumo_busberth.api.tables import frame
-        from sumo_busberth.studies.columns import columns_of
+        from sumo_busberth.studies.tidy import columns_of
 
         columns = columns_of(name := str(name).lower())
         if name == "runs":
@@ -73,16 +74,16 @@ class Result:
     def columns(name: str = "visits") -> "DataFrame":
         """The unit and the meaning of each column of a table."""
         from sumo_busberth.api.tables import described
-        from sumo_busberth.studies.columns import columns_of
+        from sumo_busberth.studies.tidy import columns_of
 
         return described(columns_of(str(name).lower()))
 
     def plots(self) -> dict[str, "Figure"]:
         """The report's plots by name, such as `time_space`, `headway_spread` and `berths`."""
         from sumo_busberth.api.notebook import displayable
-        from sumo_busberth.report.pictures import report_plots
+        from sumo_busberth.report.pictures import Pictures
 
-        return displayable(report_plots({self.policy: [self.record]}))
+        return displayable(Pictures({self.policy: [self.record]}).by_name())
 
     def write(self, folder: arguments.PathLike, report: bool = True) -> None:
         """Stores the run in a new or empty folder, from which `load` reads it again."""
@@ -98,8 +99,7 @@ class Result:
         return "" if self.policy == "none" else conditions_assumed(self.provenance.get("settings", {}))
 
     def _cells(self) -> tuple[list[str], list[list[str]]]:
-        header, rows = wording.table(self.comparison, leading(self.comparison))
-        return header, [[text for text, _ in row] for row in rows]
+        return by_measure(self.comparison, leading(self.comparison)).texts
 
     def __repr__(self) -> str:
         lines = [f"{name}: {value}" for name, value in self._cells()[1]] + self.notes
@@ -108,13 +108,19 @@ class Result:
     def _repr_html_(self) -> str:
         from sumo_busberth.api import notebook
 
-        said = [f"Seed {self.seed}. {self.assumed}", self.row.reason, incidents([self.row]), *self.notes]
+        said = [
+            f"Seed {self.seed}. {self.assumed}",
+            self.row.reason,
+            wording.incidents([self.row]),
+            *self.notes,
+        ]
         return notebook.table(*self._cells()) + notebook.paragraphs(said)
 
 
 def store(record: RunResult, folder: Path, report: bool) -> None:
     write_run(record, folder)
     if report:
-        from sumo_busberth.report.report import write_report
+        from sumo_busberth.report.pages import write_report
 
-        write_report({record.name: [record]}, folder / "report.html")
+        result = Result(record)
+        write_report(Findings([result.row], result.assumed), {record.name: [record]}, folder / "report.html")

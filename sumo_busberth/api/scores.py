@@ -7,13 +7,12 @@ from sumo_busberth.api import notebook
 from sumo_busberth.api.comparison import ComparedRuns
 from sumo_busberth.inputs import arguments
 from sumo_busberth.report import wording
-from sumo_busberth.report.leading import incidents
 from sumo_busberth.results.files import prepare_folder, write_csv
 from sumo_busberth.results.measures import MEASURES
 from sumo_busberth.scenarios.benchmark import BENCHMARKS, SEEDS, VERSION, Benchmark
 from sumo_busberth.studies import tidy
-from sumo_busberth.studies.columns import SCORES
 from sumo_busberth.studies.paired import Comparison
+from sumo_busberth.studies.tidy import SCORES
 from sumo_busberth.version import __version__
 
 if TYPE_CHECKING:
@@ -111,7 +110,7 @@ class Scores(ComparedRuns):
 
     def __repr__(self) -> str:
         lines = (
-            f"{one.name}, {row[0]}: {row[1]} {MEASURES[one.score].unit}" + f", {row[2]}" * bool(row[2])
+            f"{one.name}, {row[0]}: {row[1]} {wording.unit(one.score)}" + f", {row[2]}" * bool(row[2])
             for one in self.scenarios
             for row in self.cells(one)[1]
         )
@@ -122,5 +121,5 @@ class Scores(ComparedRuns):
             notebook.paragraphs([f"{one.name}: {one.description}"]) + notebook.table(*self.cells(one))
             for one in self.scenarios
         )
-        said = [HOW_TO_READ, incidents(self.rows), *(f"Note: {note}" for note in self.notes)]
+        said = [HOW_TO_READ, wording.incidents(self.rows), *(f"Note: {note}" for note in self.notes)]
         return notebook.paragraphs([self.statement]) + "".join(tables) + notebook.paragraphs(said)

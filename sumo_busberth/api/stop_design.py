@@ -9,12 +9,12 @@ from sumo_busberth.api import notebook
 from sumo_busberth.api.result import Result
 from sumo_busberth.errors import BusBerthError
 from sumo_busberth.inputs import arguments
-from sumo_busberth.report.design import wording
-from sumo_busberth.studies.design.answer import Answer
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
+
+    from sumo_busberth.studies.design.answer import Answer
 
 CONCLUSION = "design.txt"
 
@@ -27,7 +27,7 @@ class StopDesign:
     conclusion: str
     """The smallest stop that meets the limit, and the doubts about it."""
     notes: Sequence[str] = ()
-    answer: Answer | None = None
+    answer: "Answer | None" = None
     """The search itself. A design that was loaded from a folder has only its tables."""
 
     def table(self, name: str = "design") -> "DataFrame":
@@ -42,7 +42,7 @@ class StopDesign:
         return Result.columns(name)
 
     def plots(self) -> dict[str, "Figure"]:
-        from sumo_busberth.report.design.plot import draw_design
+        from sumo_busberth.report.design import draw_design
 
         if self.answer is None:
             raise BusBerthError(
@@ -54,9 +54,9 @@ class StopDesign:
         return "\n".join([self.conclusion or f"Design in {self.folder}", *self.notes])
 
     def _repr_html_(self) -> str:
+        from sumo_busberth.report.design import HEADER, cells, listed
+
         said = notebook.paragraphs([self.conclusion, *self.notes])
         if (answer := self.answer) is None:
             return said + self.table().to_html()
-        return said + notebook.table(
-            wording.HEADER, [wording.cells(answer, o) for o in wording.listed(answer)]
-        )
+        return said + notebook.table(HEADER, [cells(answer, o) for o in listed(answer)])

@@ -1,5 +1,6 @@
 """`batch`: a grid of headless runs, which can be resumed and sent to a cluster."""
 
+import json
 from collections.abc import Mapping, Sequence
 
 from sumo_busberth.api.comparison import ComparedRuns
@@ -51,7 +52,7 @@ def batch(
 
     Raises InputError for a bad study. If some runs fail, the error has the `result` of the others.
     """
-    from sumo_busberth.report.study_report import write_study_report
+    from sumo_busberth.report.pages import write_study_report
 
     resources = Resources.checked(workers, scheduler)
     if isinstance(study, Mapping):
@@ -62,8 +63,11 @@ def batch(
         found = conduct(
             read, folder_or_temporary(out), resources, bool(update), progress or (lambda *_: None)
         )
-        write_study_report(found, found.store.folder / "report.html")
         result = ComparedRuns(found.rows, found.assumed, found.store.folder, origin=origin(found.store))
+        question = json.dumps(found.store.question, indent=2, ensure_ascii=False)
+        sources = {"The study file": read.file.text, "All settings of the first case, and versions": question}
+        page = found.store.folder / "report.html"
+        write_study_report(result.findings, page, read.file.path.name, result.origin, sources)
     if all(row.status == "refused" for row in found.rows):
         raise InputError(f"{read.file.path}: every run was refused. The first: {found.rows[0].reason}")
     if error := failure_of([row for row in found.rows if row.status != "ok"], found.store):

@@ -13,12 +13,11 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, TextColumn
 from rich.progress import Progress as Bar
 
-from sumo_busberth.api.comparison import CASES_SHOWN, ComparedRuns
+from sumo_busberth.api.comparison import ComparedRuns
 from sumo_busberth.api.studying import batch
-from sumo_busberth.cli.display import print_comparison, print_incidents, print_notes, shown
+from sumo_busberth.cli.display import print_view, shown
 from sumo_busberth.cli.options import add_conditions_argument, add_figures_argument
 from sumo_busberth.errors import Interrupted
-from sumo_busberth.report import wording
 from sumo_busberth.studies.runner import Progress
 
 LOG_SECONDS = 30
@@ -90,18 +89,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _show(found: ComparedRuns, all_figures: bool) -> None:
-    cases = {factors: case for factors, case in found.cases.items() if case.others or all_figures}
-    for factors, comparison in list(cases.items())[:CASES_SHOWN]:
-        if factors:
-            print(wording.case(factors))
-        if all_figures:
-            print_comparison(comparison, all_figures)
-        for line in found.headlines_of(factors):
-            print("  " * bool(factors) + line)
-    if len(cases) > CASES_SHOWN:
-        print(f"These are the first {CASES_SHOWN} of {len(cases):,} cases.")
-    print_incidents(found.rows)
-    print_notes([wording.SEEDS_ALIKE] * any(case.seeds_alike for case in cases.values()) + found.notes)
+    print_view(found.view(all_figures))
     print(found.origin)
     print(f"Wrote runs.csv, differences.csv and report.html in {found.folder}")
 

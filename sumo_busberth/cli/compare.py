@@ -5,10 +5,8 @@ import argparse
 from sumo_busberth.api.comparing import compare
 from sumo_busberth.api.comparison import ComparedRuns
 from sumo_busberth.cli.display import (
-    print_comparison,
-    print_incidents,
-    print_notes,
     print_priority,
+    print_view,
     runs_bar,
     shown,
 )
@@ -51,14 +49,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _show(found: ComparedRuns, args: argparse.Namespace) -> None:
     comparison, folder, by_policy = found.cases[()], found.folder, found.by_policy()
     assert folder
-    if any(row.status == "ok" for row in found.rows):
-        print_comparison(comparison, args.all_figures)
-        for line in found.headlines:
-            print(line)
-    print_incidents(found.rows)
+    print_view(found.view(args.all_figures))
     for results in by_policy.values():
         print_priority(results)
-    print_notes([wording.SEEDS_ALIKE] * comparison.seeds_alike + found.notes)
     if args.all_figures:
         print("Waiting for the timetable is no delay, so an early bus can be blocked without being delayed.")
     print(wording.sumo_used(by_policy[comparison.baseline][0].provenance) + wording.more(args.all_figures))

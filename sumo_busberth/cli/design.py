@@ -13,7 +13,7 @@ from sumo_busberth.api.stop_design import StopDesign
 from sumo_busberth.cli.batch import add_study_arguments, study_arguments, study_progress
 from sumo_busberth.cli.display import print_incidents, print_notes, print_table, shown
 from sumo_busberth.cli.generate import add_parameter, meaning
-from sumo_busberth.report.design import wording
+from sumo_busberth.report.design import HEADER, cells, listed, smallest_stops
 from sumo_busberth.report.origin import origin
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
@@ -50,15 +50,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _show(found: StopDesign) -> None:
     answer = found.answer
     assert answer
-    rows = [wording.cells(answer, option) for option in wording.listed(answer)]
-    print_table(wording.HEADER, rows, left=(0, 2))
+    rows = [cells(answer, option) for option in listed(answer)]
+    print_table(HEADER, rows, left=(0, 2))
     print()
     print_incidents(answer.rows)
     print(origin(answer.store))
     print(f"Wrote report.html, design.csv, design.svg and runs.csv in {found.folder}")
     if found.conclusion:
         print()
-        print_table(*wording.smallest_stops(answer), left=range(len(answer.brief.policies) + 1))
+        print_table(*smallest_stops(answer), left=range(len(answer.brief.policies) + 1))
         print()
         print_notes(found.notes)
         print(found.conclusion)

@@ -2,9 +2,11 @@
 
 import os
 import shlex
+import shutil
 import subprocess
 import sys
-from collections.abc import Callable, Iterator, Sequence
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -13,8 +15,7 @@ from rich.table import Table
 from rich.text import Text
 
 from sumo_busberth.errors import BusBerthError, Interrupted
-from sumo_busberth.report import priority, wording
-from sumo_busberth.report.leading import incidents, leading
+from sumo_busberth.report import tables, wording
 from sumo_busberth.results.measures import MEASURES
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.paired import Comparison
@@ -22,6 +23,7 @@ from sumo_busberth.studies.tidy import Row
 
 T = TypeVar("T")
 SIGNALS_SHOWN = 12
+WIDEST_TEXT = 110
 
 
 def number(value: float | None, unit: str = "") -> str:
@@ -48,30 +50,34 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequ
     Console(width=None if sys.stdout.isatty() else 200).print(table)
 
 
+def print_view(parts: Iterable[str | tables.Table]) -> None:
+    """Tables and paragraphs. A terminal gets the lines broken between words, and a log gets them whole."""
+    for part in parts:
+        if isinstance(part, tables.Table):
+            if part.rows:
+                print_table(*part.texts)
+                print()
+        elif sys.stdout.isatty():
+            width = min(shutil.get_terminal_size().columns, WIDEST_TEXT)
+            print(textwrap.fill(part, width, break_on_hyphens=False, break_long_words=False), end="\n\n")
+        else:
+            print(part)
+
+
 def print_comparison(comparison: Comparison, all_figures: bool) -> None:
-    """One table for each policy, so that none is wider than a terminal."""
-    measures = list(MEASURES) if all_figures else leading(comparison)
-    baseline = comparison.baseline
-    pairs = [{name: comparison.runs[name] for name in (baseline, other)} for other in comparison.others]
-    for runs in pairs or [dict(comparison.runs)]:
-        header, rows = wording.table(Comparison(runs), measures)
-        print_table(header, [[text for text, _ in row] for row in rows])
-        print()
+    print_view([tables.by_measure(comparison, MEASURES if all_figures else tables.leading(comparison))])
 
 
 def print_priority(runs: Sequence[RunResult]) -> None:
     """Of the runs of one policy."""
-    if rows := priority.rows(runs):
-        print(
-            f"\n{priority.title(runs)}"
-            + (f", the first {SIGNALS_SHOWN}" if len(rows) > SIGNALS_SHOWN else "")
-        )
-        print_table(priority.HEADER, rows[:SIGNALS_SHOWN])
-        print()
+    title, (header, rows) = tables.priority(runs)
+    if rows:
+        print(f"\n{title}" + f", the first {SIGNALS_SHOWN}" * (len(rows) > SIGNALS_SHOWN))
+        print_view([tables.Table(header, rows[:SIGNALS_SHOWN])])
 
 
 def print_incidents(rows: Sequence[Row]) -> None:
-    if sentence := incidents(rows):
+    if sentence := wording.incidents(rows):
         print(sentence)
 
 

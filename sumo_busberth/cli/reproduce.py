@@ -8,7 +8,7 @@ from sumo_busberth.cli.batch import add_study_arguments, study_progress
 from sumo_busberth.cli.display import print_table
 from sumo_busberth.errors import InputError
 from sumo_busberth.report.origin import origin
-from sumo_busberth.report.paper.report import write_paper_report
+from sumo_busberth.report.paper import write_paper_report
 from sumo_busberth.studies.paper.design import QUICK, Design
 from sumo_busberth.studies.paper.reproduce import reproduce
 from sumo_busberth.studies.runner import Resources

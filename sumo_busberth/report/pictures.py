@@ -1,113 +1,167 @@
-"""The plots of a report on `run` or `compare`, as matplotlib figures."""
+"""Chooses and draws the plots of `run` and `compare`, for the page and for `plots()`."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from matplotlib.figure import Figure
 
-from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.scenario_file import ScenarioFile
-from sumo_busberth.report.answer.page import line_map, stops_compared
-from sumo_busberth.report.answer.tables import Results
-from sumo_busberth.report.corridors import corridors
-from sumo_busberth.report.plots.berths import draw_berths
-from sumo_busberth.report.plots.headway_spread import draw_headway_spread
-from sumo_busberth.report.plots.stretch import busiest_stretch
-from sumo_busberth.report.plots.time_space import draw_time_space
-from sumo_busberth.report.plots.trajectories import draw_trajectories
-from sumo_busberth.report.plots.whole_line import draw_line_spread, draw_line_trips
-from sumo_busberth.report.whole_lines import WholeLine, whole_lines
-from sumo_busberth.results.records import RunResult, StopInfo
-from sumo_busberth.studies.seeds import about
+from sumo_busberth.report.lines import WholeLine, bus_streets, street_between, whole_lines
+from sumo_busberth.report.plots.line import draw_line_trips, draw_spread, draw_street
+from sumo_busberth.report.plots.line_map import Point, draw_map
+from sumo_busberth.report.plots.stop import busiest_stretch, draw_berths, draw_trajectories
+from sumo_busberth.report.wording import scenario_of
+from sumo_busberth.results.averages import grouped
+from sumo_busberth.results.headways import Headways, headways
+from sumo_busberth.results.measures import summarise
+from sumo_busberth.results.records import RunResult
+from sumo_busberth.studies.paired import Comparison, by_part
 
-STOPS_DRAWN = 3
+STOPS_DRAWN, WORST_STOPS = 3, 5
 
 
-@dataclass(frozen=True)
-class CorridorPictures:
+class LinePictures(NamedTuple):
     title: str
     time_space: Figure
     headway_spread: Figure | None
 
 
-@dataclass(frozen=True)
-class StopPictures:
-    stop: StopInfo
+class StopPictures(NamedTuple):
+    stop: str
     trajectories: Figure | None
     berths: Figure
 
 
-def scenario_of(run: RunResult) -> ScenarioFile | None:
-    """What we know of the run's scenario, if we wrote it and it is still there."""
-    try:
-        return about(run.provenance.get("sumo_arguments", ()))
-    except InputError:
-        return None
+def _ways(run: RunResult, origin: str, destination: str) -> list[Sequence[Point]]:
+    """The streets from one stop to the next, or else a straight line."""
+    shapes, at = run.street_map.edges, run.street_map.stops
+    if (street := street_between(run, origin, destination)) is None:
+        return [(at[origin], at[destination])] if origin in at and destination in at else []
+    first = max((start for start in street.edges.values() if start < street.stops[origin]), default=0)
+    on_the_way = (edge for edge, start in street.edges.items() if first <= start < street.stops[destination])
+    return [shapes[edge] for edge in on_the_way if edge in shapes]
 
 
-def lines_of(results: Results) -> list[WholeLine]:
-    """The whole lines, by plain SUMO's first run or else by the first policy's."""
-    run = (results.get("none") or next(iter(results.values())))[0]
-    scenario = scenario_of(run)
-    return whole_lines(run, scenario.line_names if scenario else {})
+@dataclass(frozen=True)
+class Pictures:
+    results: Mapping[str, Sequence[RunResult]]
+    """Each policy's runs. The diagrams show its first, and of the others only the figures are used."""
 
+    @cached_property
+    def firsts(self) -> dict[str, RunResult]:
+        """Plain SUMO comes first, and decides what is drawn."""
+        return {policy: self.results[policy][0] for policy in sorted(self.results, key=lambda p: p != "none")}
 
-def corridor_pictures(results: Results, lines: Sequence[WholeLine]) -> list[CorridorPictures]:
-    """Of whole lines, or else of the busiest streets. Plain SUMO comes first, and decides what is drawn."""
-    results = dict(sorted(results.items(), key=lambda item: item[0] != "none"))
-    firsts = {policy: runs[0] for policy, runs in results.items()}
-    complete = {
-        policy: own for policy, runs in results.items() if (own := [r for r in runs if not r.partial])
-    }
-    return [
-        CorridorPictures(line.title, draw_line_trips(firsts, line), draw_line_spread(complete, line))
-        for line in lines
-    ] or [
-        CorridorPictures(
-            f"The corridor from {own.title}", draw_time_space(firsts, own), draw_headway_spread(complete, own)
+    @property
+    def first(self) -> RunResult:
+        return next(iter(self.firsts.values()))
+
+    @cached_property
+    def line_names(self) -> Mapping[str, str]:
+        return scenario.line_names if (scenario := scenario_of(self.first)) else {}
+
+    @cached_property
+    def whole_lines(self) -> list[WholeLine]:
+        return whole_lines(self.first, self.line_names)
+
+    @cached_property
+    def _headways(self) -> dict[str, list[list[Headways]]]:
+        return {policy: [headways(run) for run in self.results[policy]] for policy in self.firsts}
+
+    @cached_property
+    def summaries(self) -> dict[str, list[dict[str, Any]]]:
+        """Of each policy's runs, as in summary.json."""
+        return {
+            policy: list(map(summarise, runs, self._headways[policy]))
+            for policy, runs in self.results.items()
+        }
+
+    def compared(self, parts: str) -> dict[str, Comparison]:
+        """A comparison of the complete runs for each of the `stops` or the `lines`."""
+        runs = (
+            (policy, summary["seed"], summary.get(parts, {}))
+            for policy, summaries in self.summaries.items()
+            for summary in summaries
+            if not summary["partial_reason"]
         )
-        for own in corridors(next(iter(firsts.values())))
-    ]
+        return by_part(list(self.results), runs)
 
+    @cached_property
+    def worst_stops(self) -> dict[str, Comparison]:
+        """Those at which passengers lose the most minutes in all to uneven headways, under the baseline."""
+        stops = self.compared("stops")
+        lost = {
+            stop: (at.mean(at.baseline, "excess_wait") or 0) * (at.mean(at.baseline, "boarded") or 0)
+            for stop, at in stops.items()
+            if stop in self.first.street_map.stops
+        }
+        worst = sorted(lost, key=lambda stop: -lost[stop])[:WORST_STOPS]
+        return {stop: stops[stop] for stop in worst if lost[stop] > 0}
 
-def stop_pictures(runs: Mapping[str, RunResult]) -> list[StopPictures]:
-    """The diagrams of the busiest stops, from one run of each policy. Rests at termini do not count."""
-    fullest = max(runs.values(), key=lambda run: len(run.visits))
-    stops = {stop.id: stop for stop in fullest.stops}
-    pictures = []
-    calls = Counter(visit.stop for visit in fullest.visits if visit.rest is None)
-    for name, _ in calls.most_common(STOPS_DRAWN):
-        stop, stretch = stops[name], busiest_stretch([v for v in fullest.visits if v.stop == name])
-        tracked = any(track.stop == name for run in runs.values() for track in run.tracks)
-        trajectories = draw_trajectories(runs, stop, stretch) if tracked else None
-        pictures.append(StopPictures(stop, trajectories, draw_berths(runs, stop, stretch)))
-    return pictures
+    def of_lines(self) -> list[LinePictures]:
+        """Of the whole lines, or else of the busiest streets."""
+        pictures = []
+        for line in self.whole_lines or bus_streets(self.first):
+            spreads = {
+                policy: complete
+                for policy, tables in self._headways.items()
+                if (
+                    complete := [
+                        line.spreads(rows)
+                        for rows, run in zip(tables, self.results[policy], strict=True)
+                        if not run.partial
+                    ]
+                )
+            }
+            if isinstance(line, WholeLine):
+                diagram = draw_line_trips(self.firsts, line)
+            else:
+                diagram = draw_street(self.firsts, line)
+            pictures.append(LinePictures(line.title, diagram, draw_spread(spreads, line.axis)))
+        return pictures
 
+    def of_stops(self) -> list[StopPictures]:
+        """Of the busiest stops. Rests at termini do not count."""
+        fullest = max(self.firsts.values(), key=lambda run: len(run.visits))
+        stops = {stop.id: stop for stop in fullest.stops}
+        pictures = []
+        calls = Counter(visit.stop for visit in fullest.visits if visit.rest is None)
+        for name, _ in calls.most_common(STOPS_DRAWN):
+            stop, stretch = stops[name], busiest_stretch([v for v in fullest.visits if v.stop == name])
+            tracked = any(track.stop == name for run in self.firsts.values() for track in run.tracks)
+            trajectories = draw_trajectories(self.firsts, stop, stretch) if tracked else None
+            pictures.append(StopPictures(name, trajectories, draw_berths(self.firsts, stop, stretch)))
+        return pictures
 
-def report_plots(results: Results) -> dict[str, Figure]:
-    """Each plot that the report on these results has, by name.
+    def line_map(self) -> Figure:
+        """The whole lines, with their worst stops numbered."""
+        run = self.first
+        at, names = run.street_map.stops, run.street_map.names
+        trips = [trip for trip in run.trips if trip.measured]
+        lines = {}
+        for line, of_line in sorted(grouped(trips, lambda t: t.line).items(), key=lambda item: -len(item[1])):
+            links = dict.fromkeys(link for t in of_line for link in pairwise(call.stop for call in t.planned))
+            lines[self.line_names.get(line, line)] = [way for link in links for way in _ways(run, *link)]
+        termini = Counter(call.stop for trip in trips for call in (trip.planned[0], trip.planned[-1]))
+        named = {names[stop]: at[stop] for stop, _ in termini.most_common() if stop in at}
+        return draw_map(lines, list(at.values()), named, [(at[s], names[s]) for s in self.worst_stops])
 
-    The names are `time_space`, `headway_spread`, `trajectories` and `berths`, and `map` for whole lines.
-    Those of a second corridor or stop end in `_2`, and so on.
-    """
-    results = {policy: runs for policy, runs in results.items() if runs}
-    if not results:
-        return {}
-    firsts = {policy: runs[0] for policy, runs in results.items()}
-    lines = lines_of(results)
-    groups: list[Sequence[object]] = [corridor_pictures(results, lines), stop_pictures(firsts)]
-    plots = {
-        name + f"_{number}" * (number > 1): figure
-        for group in groups
-        for number, pictures in enumerate(group, 1)
-        for name, figure in vars(pictures).items()
-        if isinstance(figure, Figure)
-    }
-    if lines:
-        first, names = (
-            firsts.get("none") or next(iter(firsts.values())),
-            {own.line: own.name for own in lines},
-        )
-        plots["map"] = line_map(first, stops_compared(results), names)
-    return plots
+    def by_name(self) -> dict[str, Figure]:
+        """`time_space`, `headway_spread`, `trajectories` and `berths`, and `map` for whole lines.
+
+        Those of a second line or stop end in `_2`, and so on.
+        """
+        if not self.results:
+            return {}
+        groups: list[Sequence[LinePictures | StopPictures]] = [self.of_lines(), self.of_stops()]
+        plots = {
+            name + f"_{number}" * (number > 1): figure
+            for group in groups
+            for number, pictures in enumerate(group, 1)
+            for name, figure in pictures._asdict().items()
+            if isinstance(figure, Figure)
+        }
+        return plots | ({"map": self.line_map()} if self.whole_lines else {})

@@ -1,12 +1,16 @@
-"""How policies, numbers and differences read, on the terminal and in reports."""
+"""How policies, figures, notes and incidents are worded, on the terminal, in a notebook and on a page."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.scenario_file import IMPORT_WARNS, ScenarioFile
 from sumo_busberth.results.measures import MEASURES
-from sumo_busberth.studies.digits import number
-from sumo_busberth.studies.paired import Comparison, Difference
+from sumo_busberth.results.records import RunResult
+from sumo_busberth.studies.paired import Difference, number
+from sumo_busberth.studies.seeds import about
 from sumo_busberth.studies.tidy import Factors, Row
 
 POLICY_LABELS = {
@@ -15,16 +19,13 @@ POLICY_LABELS = {
     "delay": "delay (M1)",
     "punctual": "punctual (M2)",
 }
-SEEDS_ALIKE = (
-    "Every seed gave the baseline the same delay: the seeds do not vary this scenario's buses, so the "
-    "intervals understate the uncertainty. A batch study on a generated scenario draws new demand per seed."
-)
+INCIDENTS = ("collisions", "emergency_stops", "emergency_braking", "teleports")
 
 
 def label(policy: str) -> str:
-    own, _, priority = policy.rpartition("+")
+    control, _, priority = policy.rpartition("+")
     if priority in ("basic", "planned"):
-        return f"{priority} priority alone" if own == "none" else f"{own} with {priority} priority"
+        return f"{priority} priority alone" if control == "none" else f"{control} with {priority} priority"
     return POLICY_LABELS.get(policy, policy)
 
 
@@ -40,55 +41,52 @@ def listed(parts: Sequence[str]) -> str:
     )
 
 
-def measure_label(measure: str) -> str:
-    shown = MEASURES[measure]
-    return f"{shown.label} ({shown.unit})" if shown.unit not in ("", "share") else shown.label
+def is_time(measure: str) -> bool:
+    return MEASURES[measure].unit.partition("/")[0] == "s"
 
 
-def figure(measure: str, value: float | None) -> str:
+def unit(measure: str, minutes: bool = False) -> str:
+    """In words. A figure "per bus" is a mean over stop visits, of which a bus on a line makes many."""
+    amount, _, each = MEASURES[measure].unit.partition("/")
+    amount = "minutes" if minutes and is_time(measure) else amount
+    each = {"bus": "stop visit", "h": "hour"}.get(each, each)
+    return f"{amount} per {each}" if each else amount
+
+
+def measure_label(measure: str, minutes: bool = False) -> str:
+    name, words = MEASURES[measure].label, unit(measure, minutes)
+    return name if words in ("", "share") else f"{name} ({words})"
+
+
+def figure(measure: str, value: float | None, minutes: bool = False) -> str:
     """A value of the measure. A share reads as a percentage."""
     if value is not None and MEASURES[measure].unit == "share":
         return f"{value:.1%}"
+    if value is not None and minutes and is_time(measure):
+        return f"{value / 60:z,.2f}"
     return number(value)
 
 
-def change(difference: Difference | None, unit: str = "") -> str:
-    """Such as `-6.1 ± 1.2 (-30%)`. A share changes by percentage points."""
+def amount(difference: Difference, signed: bool = False, minutes: bool = False) -> str:
+    """The size of a change with its margin, such as `6.1 ± 1.2`. A share changes by percentage points."""
+    measure, mean, margin = difference.measure, difference.change.mean, difference.change.margin or 0
+    mean, sign = (mean, "+") if signed else (abs(mean), "")
+    share = MEASURES[measure].unit == "share"
+    if minutes and is_time(measure):
+        size, spread = f"{mean / 60:{sign}z,.2f}", f"{margin / 60:,.2f}"
+    else:
+        size, spread = number(mean * (100 if share else 1), sign), number(margin * (100 if share else 1))
+    return size + f" ± {spread}" * (spread not in ("0", "0.00")) + " points" * share
+
+
+def change(difference: Difference | None, minutes: bool = False) -> str:
+    """Such as `-6.1 ± 1.2 (-30%)`."""
     if difference is None:
         return "-"
-    share = MEASURES[difference.measure].unit == "share"
-    scale = 100 if share else 1
-    text = number(scale * difference.change.mean, "+")
-    if (margin := number(scale * (difference.change.margin or 0))) != "0":
-        text += f" ± {margin}"
-    if share:
-        return f"{text} points"
-    text = f"{text} {unit}".rstrip()
-    return f"{text} ({difference.percent:+.0f}%)" if round(difference.percent or 0) else text
-
-
-def table(
-    comparison: Comparison, measures: Iterable[str] = MEASURES
-) -> tuple[list[str], list[list[tuple[str, str]]]]:
-    """A header and one row per measure. Each cell is its text and its verdict, if it has one."""
-    baseline = comparison.baseline
-    header = ["Measure", label(baseline)]
-    for policy in comparison.others:
-        header += [label(policy), "Change"]
-    rows = []
-    for measure in filter(comparison.has, measures):
-        row = [(measure_label(measure), ""), (figure(measure, comparison.mean(baseline, measure)), "")]
-        for policy in comparison.others:
-            found = comparison.difference(policy, measure)
-            mean = figure(measure, comparison.mean(policy, measure))
-            if found and (paired := figure(measure, found.baseline_mean)) != row[1][0]:
-                mean += f" (against {paired} on its seeds)"
-            row += [
-                (mean, ""),
-                (change(found), found.verdict if found else ""),
-            ]
-        rows.append(row)
-    return header, rows
+    text = amount(difference, signed=True, minutes=minutes)
+    if MEASURES[difference.measure].unit == "share" or not round(difference.percent or 0):
+        return text
+    return f"{text} ({difference.percent:+.0f}%)"
 
 
 def case(factors: Factors) -> str:
@@ -98,10 +96,10 @@ def case(factors: Factors) -> str:
 
 
 def notes(rows: Sequence[Row]) -> list[str]:
-    """The runs' notes. Of those that differ only in their counts, one stands for all."""
+    """The runs' notes, without the import's warnings. Of those that differ only in counts, one is told."""
     kinds: dict[str, list[tuple[Row, str]]] = {}
     for row in rows:
-        for note in row.notes:
+        for note in (note for note in row.notes if not note.startswith(IMPORT_WARNS)):
             kinds.setdefault(re.sub(r"(?<!\S)\d[\d,]*(?=[ :])", "", note), []).append((row, note))
     lines = []
     for found in kinds.values():
@@ -113,6 +111,32 @@ def notes(rows: Sequence[Row]) -> list[str]:
         everywhere = sum(other == note for _, other in found) == len(rows)
         lines.append(note if everywhere else f"{note} ({run}{more})")
     return lines
+
+
+def incident_counts(rows: Sequence[Row]) -> dict[str, dict[str, float]]:
+    """By policy, the total of each kind of incident that occurred, partial runs included."""
+    totals: dict[str, dict[str, float]] = {}
+    for row in rows:
+        counts = totals.setdefault(row.policy, {})
+        for kind in INCIDENTS:
+            if count := row.figures.get(kind):
+                counts[kind] = counts.get(kind, 0) + count
+    return totals
+
+
+def incidents(rows: Sequence[Row]) -> str:
+    """One sentence, also when there were none. It names only the kinds that the runs counted."""
+    rows = [row for row in rows if row.figures]
+    totals = incident_counts(rows)
+    if not any(totals.values()):
+        counted = [kind for kind in INCIDENTS if any(row.figures.get(kind) is not None for row in rows)]
+        return f"Incidents ({', '.join(counted).replace('_', ' ')}): none." if counted else ""
+    parts = (
+        f"{label(policy)}: "
+        + (", ".join(f"{kind.replace('_', ' ')} {count:,.0f}" for kind, count in counts.items()) or "none")
+        for policy, counts in totals.items()
+    )
+    return f"Incidents{' in all runs' * (len(rows) > len(totals))}: {'; '.join(parts)}."
 
 
 def sumo_used(provenance: Mapping[str, Any]) -> str:
@@ -129,3 +153,25 @@ def more(all_figures: bool) -> str:
 
 def _plain(value: str | float) -> str:
     return f"{value:.10g}" if isinstance(value, float) else str(value)
+
+
+def scenario_of(run: RunResult) -> ScenarioFile | None:
+    """What we know of the run's scenario, if we wrote it and it is still there."""
+    try:
+        return about(run.provenance.get("sumo_arguments", ()))
+    except InputError:
+        return None
+
+
+def stop_names(run: RunResult) -> dict[str, str]:
+    """By id. Stops of one name, as on two sides of a street, are told apart by where their buses go."""
+    scenario = scenario_of(run)
+    names = run.street_map.names or (scenario.stop_names if scenario else {})
+    towards = {call.stop: trip.planned[-1].stop for trip in run.trips for call in trip.planned[:-1]}
+    shared = Counter(names.values())
+    return {
+        stop: f"{name} (towards {names.get(towards[stop], towards[stop])})"
+        if shared[name] > 1 and stop in towards
+        else name or stop
+        for stop, name in names.items()
+    }

@@ -26,6 +26,6 @@ def assumptions(settings: Mapping[str, Any], seeds_vary: str, seeds: int) -> str
     return f"{seeds_vary * (seeds > 1)} {conditions_assumed(settings)}".strip()
 
 
-def without_seeds(assumed: str) -> str:
-    """The part of `assumptions` that states the conditions."""
-    return assumed[max(0, assumed.rfind(_OPENING)) :]
+def conditions_in(assumed: str) -> str:
+    """The name of the conditions that `assumptions` states, such as `street conditions`."""
+    return assumed.partition(f"{_OPENING} ")[2].partition(" (")[0]

@@ -2,8 +2,8 @@
 
 import math
 import statistics
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from sumo_busberth.results.measures import MEASURES, Figures
 
@@ -12,6 +12,27 @@ LEAST_BASE = 1.0
 """Seconds. A shorter time is within the error of measuring it, so no percentage is taken of it."""
 LARGEST_RATIO = 2
 """A rise of more than so many times its base says mostly that the base is small."""
+POWER = 0.8
+"""The chance of a clear result that `Estimate.seeds_needed` aims at."""
+PRACTICAL_SEEDS = 200
+"""As many as `compare` takes."""
+
+
+def number(value: float | None, sign: str = "") -> str:
+    """A figure for a table or a sentence: about three significant digits, and whole numbers in full."""
+    if value is None:
+        return "-"
+    if abs(value) < 0.005:
+        return "0"
+    digits = 0 if value == round(value) or abs(value) >= 100 else 1 if abs(value) >= 1 else 2
+    return f"{value:{sign},.{digits}f}"
+
+
+def student_t(degrees_of_freedom: int, intervals: int = 1) -> float:
+    """The standard errors in half of a 95% interval. Several intervals share the 5% (Bonferroni)."""
+    from scipy.special import stdtrit  # It loads several times faster than scipy.stats.
+
+    return float(stdtrit(degrees_of_freedom, 1 - 0.025 / intervals))
 
 
 @dataclass(frozen=True)
@@ -22,6 +43,8 @@ class Estimate:
     margin: float | None
     """Half the width of the 95% interval."""
     count: int
+    intervals: int = 1
+    """The number of intervals, this one included, that all hold with 95% confidence together."""
 
     @property
     def interval(self) -> tuple[float, float] | tuple[None, None]:
@@ -34,12 +57,27 @@ class Estimate:
             return 0
         return 1 if self.mean > 0 else -1
 
+    def margin_for(self, seeds: int, intervals: int) -> float | None:
+        """The margin that so many seeds would give, as one of so many intervals that hold together."""
+        if self.margin is None:
+            return None
+        widening = student_t(seeds - 1, intervals) / student_t(self.count - 1, self.intervals)
+        return self.margin * widening * math.sqrt(self.count / seeds)
 
-def student_t(degrees_of_freedom: int) -> float:
-    """The number of standard errors in half of a 95% interval."""
-    from scipy.special import stdtrit
+    def among(self, intervals: int) -> "Estimate":
+        """Widened so that it stays valid when it is picked as the best or the worst of so many."""
+        return replace(self, margin=self.margin_for(self.count, intervals), intervals=intervals)
 
-    return float(stdtrit(degrees_of_freedom, 0.975))
+    def seeds_needed(self) -> int | None:
+        """The seeds that would probably show a mean of this size clearly. None if they are too many."""
+        if self.margin is None:
+            return None
+        deviation = self.margin * math.sqrt(self.count) / student_t(self.count - 1, self.intervals)
+        reserve = statistics.NormalDist().inv_cdf(POWER) * deviation
+        for seeds in range(self.count + 1, PRACTICAL_SEEDS + 1):
+            if (self.margin_for(seeds, self.intervals) or 0) + reserve / math.sqrt(seeds) <= abs(self.mean):
+                return seeds
+        return None
 
 
 def estimate(values: Sequence[float]) -> Estimate | None:
@@ -122,21 +160,37 @@ class Comparison:
         The baseline's mean is over the seeds that enter any difference. Where policies lack different
         seeds, `Difference.baseline_mean` is the one to set beside each.
         """
-        own = _values(self.runs[policy], measure)
+        by_seed = _values(self.runs[policy], measure)
         partners = self.others if policy == self.baseline else [self.baseline]
         paired = {seed for partner in partners for seed in _values(self.runs[partner], measure)}
-        values = [value for seed, value in own.items() if seed in paired] or list(own.values())
+        values = [value for seed, value in by_seed.items() if seed in paired] or list(by_seed.values())
         return statistics.fmean(values) if values else None
 
     def difference(self, policy: str, measure: str) -> Difference | None:
-        own, base = _values(self.runs[policy], measure), _values(self.runs[self.baseline], measure)
-        seeds = sorted(own.keys() & base.keys())
-        change = estimate([own[seed] - base[seed] for seed in seeds])
+        values, base = _values(self.runs[policy], measure), _values(self.runs[self.baseline], measure)
+        seeds = sorted(values.keys() & base.keys())
+        change = estimate([values[seed] - base[seed] for seed in seeds])
         if change is None:
             return None
-        mean, base_mean = (statistics.fmean(values[seed] for seed in seeds) for values in (own, base))
+        mean, base_mean = (statistics.fmean(side[seed] for seed in seeds) for side in (values, base))
         return Difference(policy, self.baseline, measure, mean, base_mean, change)
+
+    def joint_difference(self, policy: str, measure: str) -> Difference | None:
+        """With an interval that holds together with those of the other policies, and so for the best one."""
+        found = self.difference(policy, measure)
+        return found and replace(found, change=found.change.among(len(self.others)))
 
     def differences(self) -> list[Difference]:
         found = (self.difference(policy, measure) for policy in self.others for measure in MEASURES)
         return [difference for difference in found if difference]
+
+
+def by_part(
+    policies: Sequence[str], runs: Iterable[tuple[str, int, Mapping[str, Figures]]]
+) -> dict[str, Comparison]:
+    """A comparison for each stop or line. A run is its policy, its seed, and the figures of each part."""
+    parts: dict[str, dict[str, dict[int, Figures]]] = {}
+    for policy, seed, of_parts in runs:
+        for part, figures in of_parts.items():
+            parts.setdefault(part, {name: {} for name in policies})[policy][seed] = figures
+    return {part: Comparison(by_policy) for part, by_policy in parts.items()}

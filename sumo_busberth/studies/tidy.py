@@ -1,12 +1,16 @@
-"""The two tables that `compare` and `batch` leave: runs.csv and differences.csv."""
+"""The tables that studies leave, such as runs.csv and differences.csv, and what their columns mean."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from statistics import fmean
 
+from sumo_busberth.inputs.arguments import choice
+from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.files import write_csv
 from sumo_busberth.results.measures import MEASURES, Figures, run_figures
 from sumo_busberth.results.records import RunResult
+from sumo_busberth.results.tables import COLUMNS, Column
 from sumo_busberth.studies.paired import Comparison
 
 FORMAT_VERSION = 1
@@ -16,6 +20,90 @@ Table = tuple[list[str], Sequence[Sequence[object]]]
 """The names of its columns, and its rows."""
 Factors = tuple[tuple[str, str | float], ...]
 """The name and value of each setting that a study varies."""
+
+_POLICY = Column(str, "", "The policy's name; `none` is plain SUMO.")
+_VERSION = Column(int, "", "Rises when a column is renamed, removed or changes its meaning.")
+
+
+def _interval(name: str, unit: str) -> dict[str, Column]:
+    ends = (("low", "lower"), ("high", "upper"))
+    return {
+        f"{name}ci95_{end}": Column(float, unit, f"The {word} end of its 95% interval.") for end, word in ends
+    }
+
+
+RUNS = {
+    "policy": _POLICY,
+    "seed": Column(int, "", "The seed of the run."),
+    "status": Column(
+        str, "", "ok, partial, refused, failed, timeout, crashed or missing. Only ok is compared."
+    ),
+    "reason": Column(str, "", "Why the status is not ok."),
+    **{key: Column(float, measure.unit, measure.meaning) for key, measure in MEASURES.items()},
+    "folder": Column(str, "", "The run's own folder, within that of the comparison or study."),
+    "format_version": _VERSION,
+}
+DIFFERENCES = {
+    "policy": _POLICY,
+    "baseline": Column(str, "", "The policy that it is compared with."),
+    "measure": Column(str, "", "The figure, under its name in the table `runs`."),
+    "unit": Column(str, "", "The figure's unit."),
+    "pairs": Column(int, "", "The number of seeds on which both policies have the figure."),
+    "mean": Column(float, "", "The policy's mean over those seeds."),
+    "baseline_mean": Column(float, "", "The baseline's mean over the same seeds."),
+    "difference": Column(float, "", "The policy's mean less the baseline's."),
+    **_interval("", ""),
+    "percent": Column(float, "%", "The difference as a share of the baseline's mean."),
+    "format_version": _VERSION,
+    "joint_margin": Column(
+        float, "", "Half the 95% interval that reports show. It allows for the number of policies tried."
+    ),
+}
+SCORES = {
+    "scenario": Column(str, "", "The scenario of the benchmark."),
+    **{
+        name: column
+        for name, column in DIFFERENCES.items()
+        if name not in ("baseline", "format_version", "joint_margin")
+    },
+    "benchmark_version": Column(int, "", "Scores of different versions cannot be compared."),
+    "conditions": Column(str, "", "ideal or street."),
+    "priority": Column(str, "", "At signals, under every policy but plain SUMO: none, basic or planned."),
+    "citable": Column(bool, "", "Whether all scenarios, seeds and baselines were run."),
+    "format_version": _VERSION,
+}
+DESIGN = {
+    "layout": Column(str, "", "linear, exit, open or independent."),
+    "berths": Column(int, "", "The number of berths."),
+    "policy": _POLICY,
+    "status": Column(str, "", "ok, over capacity, gridlock or failed. Only ok has a delay and a queue."),
+    "delay": Column(float, "s/bus", "The passenger-weighted time lost against a bus alone on the road."),
+    **_interval("delay_", "s/bus"),
+    "change": Column(float, "s/bus", "The change in delay against plain SUMO at the same stop."),
+    **_interval("change_", "s/bus"),
+    "queue_mean": Column(float, "buses", "The mean queue for a berth that an arriving bus finds."),
+    "queue_95": Column(float, "buses", "The queue that 95% of the buses of all runs find at most."),
+    "max_delay": Column(float, "s/bus", "The limit on the mean delay."),
+    "meets_limit": Column(bool, "", "Whether the delay is within the limit."),
+    "capacity": Column(float, "buses/h", "The flow at which the delay reaches the limit."),
+    **_interval("capacity_", "buses/h"),
+    "capacity_bound": Column(str, "", "`at least` or `under`, where the runs only bound the capacity."),
+    "close_call": Column(bool, "", "Whether the interval of the delay includes the limit."),
+    "quick_look": Column(bool, "", "Whether the figures come from the few short runs of a quick look."),
+    "format_version": _VERSION,
+}
+TABLES: dict[str, Mapping[str, Column]] = {
+    **COLUMNS,
+    "runs": RUNS,
+    "differences": DIFFERENCES,
+    "scores": SCORES,
+    "design": DESIGN,
+}
+
+
+def columns_of(table: str) -> Mapping[str, Column]:
+    """Raises InputError for an unknown table."""
+    return TABLES[choice("table", table, TABLES)]
 
 
 @dataclass(frozen=True)
@@ -30,11 +118,21 @@ class Row:
     notes: Sequence[str] = ()
     folder: str = ""
     factors: Factors = ()
+    stop_journeys: Mapping[str, float] = field(default_factory=dict)
+    """By stop, the mean journey time in seconds of those who board there."""
+
+
+def stop_journeys(result: RunResult) -> dict[str, float]:
+    chosen = {stop.id for stop in result.stops}
+    done = (ride for ride in result.rides if ride.counted and ride.state == "arrived" and ride.stop in chosen)
+    by_stop = grouped(done, lambda ride: ride.stop)
+    return {stop: fmean([ride.journey_time or 0 for ride in rides]) for stop, rides in by_stop.items()}
 
 
 def row_of(result: RunResult, folder: str = "") -> Row:
     status = "partial" if result.partial else "ok"
-    return Row(result.name, result.seed, status, result.partial, run_figures(result), result.notes, folder)
+    said = result.name, result.seed, status, result.partial, run_figures(result), result.notes
+    return Row(*said, folder, stop_journeys=stop_journeys(result))
 
 
 def comparisons(rows: Sequence[Row]) -> dict[Factors, Comparison]:
@@ -70,9 +168,7 @@ def runs_table(rows: Sequence[Row], more_figures: Sequence[str] = ()) -> Table:
 
 
 def differences_table(rows: Sequence[Row]) -> Table:
-    header = [name for name, _ in rows[0].factors]
-    header += ["policy", "baseline", "measure", "unit", "pairs", "mean", "baseline_mean", "difference"]
-    header += ["ci95_low", "ci95_high", "percent", "format_version"]
+    header = [*(name for name, _ in rows[0].factors), *DIFFERENCES]
     lines = [
         (
             *(value for _, value in factors),
@@ -80,6 +176,7 @@ def differences_table(rows: Sequence[Row]) -> Table:
             *(found.mean, found.baseline_mean, found.change.mean, *found.change.interval),
             found.exact_percent,
             FORMAT_VERSION,
+            found.change.among(len(comparison.others)).margin,
         )
         for factors, comparison in comparisons(rows).items()
         for found in comparison.differences()

@@ -103,7 +103,7 @@ def test_the_answer_warns_where_a_policy_brings_fewer_riders_home_before_the_end
     sb.compare(line, slow, sumo_options=["--end", 1400], workers=1, out="cut")
     page = html.parse("cut/report.html")
     assert page.xpath("//div[@class='lead answer']")
-    assert any("passengers who did not arrive" in text for text in page.xpath("//p[@class='warning']/text()"))
+    assert "passengers who did not arrive" in page.xpath("string(//div[contains(@class, 'answer')])")
 
 
 def test_a_setting_without_effect_gets_a_note(line):

@@ -9,7 +9,7 @@ import sumo_busberth
 from sumo_busberth.api import designing as command
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.report.design.wording import conclusion
+from sumo_busberth.report.design import conclusion
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, read_stop_lines, total_flow
 from sumo_busberth.studies.design import search

@@ -77,11 +77,16 @@ def test_from_records_to_the_report_and_the_answer(records, tmp_path):
     found = sumo_busberth.compare(line, ["dispatch"], seeds=1, workers=1, out=tmp_path / "answer")
     page = html.fromstring((tmp_path / "answer" / "report.html").read_bytes())
     sentences = page.xpath("//div[contains(@class, 'answer')]/p/text()")
-    assert len(sentences) == 4
-    assert "One run cannot tell" in sentences[3]
-    assert "street conditions" in sentences[3]
+    assert "Under street conditions" in sentences[0] and "One seed cannot tell" in sentences[0]
+    assert " ".join(sentences) in " ".join(str(found).splitlines())
+    assert mismatch == any("does not match" in note for note in found.notes)
     assert page.findtext(".//h2").startswith(f"Line {HOSTILE} from ")
-    assert [image.get("alt")[:10] for image in page.iter("img")][:3] == ["Time-space"] * 2 + ["Map of the"]
-    journey = page.xpath("//tr[starts-with(td, 'Journey, waiting')]/td/text()")
-    assert journey[1] == f"{found.cases[()].mean('none', 'journey_time') / 60:.1f}"
+    assert [image.get("alt")[:10] for image in page.iter("img")][:5] == [
+        *["Time-space", "Headway sp"] * 2,
+        "Map of the",
+    ]
+    journey = page.xpath("//tr[starts-with(td, 'Journey time')]/td/text()")
+    loaded = sumo_busberth.load(tmp_path / "answer").plots()
+    assert "map" in loaded and loaded.keys() == found.plots().keys()
+    assert journey[1] == f"{found.cases[()].mean('none', 'journey_time') / 60:.2f}"
     assert not page.xpath("//script")

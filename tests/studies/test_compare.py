@@ -34,7 +34,7 @@ def test_compare_leaves_runs_tables_and_a_report_and_keeps_out_of_the_scenario(t
     paired = runs.weighted_delay["delay"] - runs.weighted_delay["none"]
     assert (change.baseline, change.pairs) == ("none", 2)
     assert change.difference == pytest.approx(paired.mean(), abs=0.01)
-    headline = f"weighted delay {change['mean']:.1f} s per bus against {change.baseline_mean:.1f} s"
+    headline = f"from {change.baseline_mean:.1f} to {change['mean']:.1f} s per stop visit"
     assert headline in capsys.readouterr().out
     assert headline in (out / "report.html").read_text(encoding="utf-8")
 

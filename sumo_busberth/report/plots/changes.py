@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
-from sumo_busberth.report.leading import main_measure
 from sumo_busberth.report.plots.style import GREY, canvas, look, shorten
+from sumo_busberth.report.tables import main_measure
 from sumo_busberth.report.wording import label, measure_label
 from sumo_busberth.studies.paired import Comparison
 
@@ -26,7 +26,7 @@ def draw_changes(cases: Mapping[str, Comparison]) -> Figure:
         for axes, measure in zip(panels, shown, strict=True):
             axes.axvline(0, color=GREY, linewidth=0.8)
             for place, policy in enumerate(policies):
-                found = [case.difference(policy, measure) for case in cases.values()]
+                found = [case.joint_difference(policy, measure) for case in cases.values()]
                 changes = {row + shifts[place]: one.change for row, one in enumerate(found) if one}
                 colour, marker = look(policy, place + 1)  # other plots count the baseline too
                 axes.errorbar(

@@ -5,14 +5,14 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from sumo_busberth.report.plots.style import BLUE, RED, canvas
-from sumo_busberth.report.plots.trips import (
+from sumo_busberth.report.plots.axes import (
     Point,
     StopAxis,
     clock_axis,
     draw_trips,
     stops_across,
 )
+from sumo_busberth.report.plots.style import BLUE, RED, canvas
 from sumo_busberth.scenarios.sources.records.check import Check, Measured
 
 MOST_HOURS = 1.5
@@ -64,8 +64,8 @@ def draw_check(check: Check, stops: StopAxis) -> Figure:
                 alpha=0.6,
                 zorder=2 + (colour == BLUE),
             )
-            for own in delays:
-                own.plot(stops.places, side.delays / 60, color=colour)
+            for panel in delays:
+                panel.plot(stops.places, side.delays / 60, color=colour)
         spread.set(title="Headway spread\n(share of the mean headway)", ylim=(0, None))
         spread.yaxis.set_major_formatter(PercentFormatter(1.0, 0))
         spread.legend(loc="upper left")
@@ -73,8 +73,8 @@ def draw_check(check: Check, stops: StopAxis) -> Figure:
         times.grid(axis="y")
         starts = np.concatenate([check.observed.trip_starts, check.simulated.trip_starts])
         clock_axis(times, starts.min() - 60, starts.max() + 60)
-        for own in delays:
-            own.set_title("Mean lateness\n(minutes per departure)")
-        for own in (spread, *delays):
-            stops_across(own, stops, 5 if timetabled else 8)
+        for panel in delays:
+            panel.set_title("Mean lateness\n(minutes per departure)")
+        for panel in (spread, *delays):
+            stops_across(panel, stops, 5 if timetabled else 8)
         return figure

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from sumo_busberth.studies.digits import number
-from sumo_busberth.studies.paired import Estimate
+from sumo_busberth.studies.paired import Estimate, number
 from sumo_busberth.studies.paper.samples import Sample
 
 HOLDS, FAILS, UNCLEAR, NOT_COMPARABLE = "holds", "does not hold", "inconclusive", "not comparable"

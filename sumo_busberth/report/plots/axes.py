@@ -1,6 +1,6 @@
-"""Whole trips in time and space, drawn from their times at the stops."""
+"""The axes of plots along a line: its stops by name, and the time of day."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +8,34 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
-from sumo_busberth.report.plots.labels import spaced_ticks
-
+LONGEST_STOP_NAME = 30
 Point = tuple[float, float]
 """Seconds after midnight, and metres along the line."""
 CLOCK_STEPS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 360)
 """Minutes from one tick to the next."""
+
+
+def telling_part(text: str, others: Collection[str], limit: int) -> str:
+    """At most `limit` characters of `text`: the last stretch of it that the fewest `others` share."""
+    if len(text) <= limit:
+        return text
+    width = max(1, limit - 2)
+    cuts = {text[1 - limit :]: "…{}", text[: limit - 1]: "{}…"}
+    for start in range(len(text) - width - 1, 0, -1):
+        cuts.setdefault(text[start : start + width], "…{}…")
+    part = min(cuts, key=lambda cut: sum(cut in other for other in others if other != text))
+    return cuts[part].format(part)
+
+
+def _spaced_ticks(names: Sequence[str], places: Sequence[float], room: float) -> dict[float, str]:
+    """By position, the stops' names. One within `room` metres of the last name gets none."""
+    ticks: dict[float, str] = {}
+    last = -room
+    for name, place in zip(names, places, strict=True):
+        ticks.setdefault(place, "")
+        if place - last >= room:
+            ticks[place], last = telling_part(name, names, LONGEST_STOP_NAME), place
+    return ticks
 
 
 class StopAxis(NamedTuple):
@@ -21,11 +43,11 @@ class StopAxis(NamedTuple):
 
     names: Sequence[str]
     places: Sequence[float]
-    """Metres from the first."""
+    """Metres along the line."""
 
-    def ticks(self, labels: int) -> tuple[list[float], list[str]]:
+    def ticks(self, labels: float) -> tuple[list[float], list[str]]:
         """Every stop has a tick, and about so many have their name."""
-        ticks = spaced_ticks(self.names, self.places, self.places[-1] / labels)
+        ticks = _spaced_ticks(self.names, self.places, (self.places[-1] - self.places[0]) / labels)
         return list(ticks), list(ticks.values())
 
 
@@ -39,8 +61,13 @@ def clock_axis(axes: Axes, begin: float, end: float) -> None:
 
 def stops_across(axes: Axes, stops: StopAxis, labels: int) -> None:
     axes.set_xticks(*stops.ticks(labels), rotation=35, ha="right", rotation_mode="anchor")
-    axes.set_xlim(-0.01 * stops.places[-1], 1.01 * stops.places[-1])
+    axes.margins(x=0.01)
     axes.grid(axis="y")
+
+
+def kilometres_beside(axes: Axes) -> None:
+    both_ways = (lambda m: np.asarray(m) / 1e3, lambda km: np.asarray(km) * 1e3)
+    axes.secondary_yaxis("right", functions=both_ways).set_ylabel("Along the line (km)")
 
 
 def draw_trips(
@@ -60,6 +87,4 @@ def draw_trips(
     places, names = stops.ticks(24)
     axes.set_yticks(places, names if named else [])
     if not named:
-        both_ways = (lambda m: np.asarray(m) / 1e3, lambda km: np.asarray(km) * 1e3)
-        kilometres = axes.secondary_yaxis("right", functions=both_ways)
-        kilometres.set_ylabel("Along the line (km)")
+        kilometres_beside(axes)

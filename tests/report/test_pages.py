@@ -4,11 +4,13 @@ from dataclasses import replace
 import pytest
 from lxml import etree, html
 
-from sumo_busberth.report.plots.berths import draw_berths
-from sumo_busberth.report.plots.stretch import busiest_stretch
+from sumo_busberth.report.answer import Findings
+from sumo_busberth.report.pages import write_report
+from sumo_busberth.report.plots.axes import telling_part
+from sumo_busberth.report.plots.stop import busiest_stretch, draw_berths
 from sumo_busberth.report.plots.style import svg
-from sumo_busberth.report.report import write_report
 from sumo_busberth.results.records import RunCounts, RunResult, StopInfo, Track, Visit
+from sumo_busberth.studies.tidy import row_of
 
 HOSTILE = '=<script>"$\\frac{$" & 站</script>'
 
@@ -34,7 +36,8 @@ def result(policy, stops=("a",), bus="b", delay=4.0, seed=1):
 
 
 def report(tmp_path, results):
-    write_report(results, tmp_path / "report.html")
+    rows = [row_of(run) for runs in results.values() for run in runs]
+    write_report(Findings(rows), results, tmp_path / "report.html")
     return html.fromstring((tmp_path / "report.html").read_bytes())
 
 
@@ -46,10 +49,7 @@ def test_the_report_compares_and_stands_alone(tmp_path):
             "delay": [result("delay", delay=6), result("delay", delay=9, seed=2)],
         },
     )
-    assert (
-        "7.5 s per bus against 12.0 s under Plain SUMO (-37.5%, unweighted -37.5%); 2 seeds"
-        in page.text_content()
-    )
+    assert "delay went from 12.0 to 7.5 s per stop visit" in page.text_content()
     links = page.xpath("//@src | //@href")
     assert len(links) == 2
     for link in links:
@@ -77,7 +77,7 @@ def test_a_partial_run_is_marked_and_not_compared(tmp_path):
         cut.visits[0], status="unfinished", service_end=None, departure=None, cleared=None
     )
     text = report(tmp_path, {"none": [result("none")], "delay": [cut]}).text_content()
-    assert "Partial: delay (M1), seed 1, ended at 600 s (interrupted)" in text
+    assert "Partial figures: delay (M1), seed 1" in text and "interrupted" in text
     assert "no pair of complete runs" in text
 
 
@@ -109,3 +109,12 @@ def test_long_ids_are_numbered_alike_in_every_panel_and_given_whole_in_a_key():
     assert texts[-2:] == [f"1  {ids[0]}", f"2  {ids[1]}"]
     assert texts[: texts.index("Plain SUMO")][-2:] == ["2", "1"]
     assert texts[: texts.index("delay (M1)")][-2:] == ["1", "2"]
+
+
+@pytest.mark.parametrize(
+    "shape", ["{}-WINTER26-Weekday-01.0", "agency:winter:trip:{}", "agency:trip:{}:weekday:01"]
+)
+def test_long_ids_keep_the_part_in_which_they_differ(shape):
+    ids = [shape.format(number) for number in (48201, 48202, 48311, 59311)]
+    labels = [telling_part(name, ids, 9) for name in ids]
+    assert len(set(labels)) == len(ids) and max(map(len, labels)) <= 9

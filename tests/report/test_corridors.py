@@ -5,9 +5,11 @@ import pytest
 from cosim.street import FAR, STOP, THROUGH, bus, halt, signal_program, street
 from lxml import html
 
-from sumo_busberth.report.corridors import corridors
-from sumo_busberth.report.plots.time_space import _paths
-from sumo_busberth.report.report import write_report
+from sumo_busberth.report.answer import Findings
+from sumo_busberth.report.lines import bus_streets
+from sumo_busberth.report.pages import write_report
+from sumo_busberth.report.plots.line import _paths
+from sumo_busberth.studies.tidy import row_of
 
 HOSTILE = "$\\frac{$<script>"
 BACK = "".join(f'<busStop id="r{n}" lane="back_0" startPos="{n}00" endPos="{n}30"/>' for n in (1, 3, 5))
@@ -28,27 +30,27 @@ def two_ways(tmp_path_factory):
 
 
 def test_each_direction_is_a_corridor_with_its_own_lines(two_ways):
-    found = [(corridor.stops, corridor.lines) for corridor in corridors(two_ways)]
+    found = [(corridor.stops, corridor.lines) for corridor in bus_streets(two_ways)]
     assert found == [(["first", "stop", "far"], ["first to far"]), (["r1", "r3", "r5"], ["H"])]
 
 
 def test_buses_stand_at_the_stops_and_cross_the_stop_line_on_green_or_yellow(two_ways):
-    corridor = corridors(two_ways)[0]
+    corridor = bus_streets(two_ways)[0]
     (signal,) = corridor.street.signals
     assert signal.greens[1] == (70, 97)
     for trip in (trip for trip in two_ways.trips if trip.bus.startswith("out")):
         (path,) = _paths(trip.trace, corridor)
         for call in trip.calls:
-            place = next(place for minute, place in path if 60 * minute >= call.started)
+            place = next(place for time, place in path if time >= call.started)
             assert place == pytest.approx(corridor.street.stops[call.stop], abs=0.2)
-        crossed = next(60 * minute for minute, place in path if place > signal.position)
+        crossed = next(time for time, place in path if place > signal.position)
         assert any(start <= crossed <= end + 6 for start, end in signal.greens)
 
 
 def test_a_loop_is_one_lap_with_a_path_for_each_round(tmp_path):
     lap = f"{THROUGH} turn back again"
     result = run(tmp_path, [bus("b", 0, *(OUT + HOME) * 2, route=f"{lap} {lap}")])
-    (corridor,) = corridors(result)
+    (corridor,) = bus_streets(result)
     assert len(corridor.stops) == 6
     assert len(list(_paths(result.trips[0].trace, corridor))) == 2
 
@@ -60,7 +62,11 @@ def test_the_report_opens_with_the_corridor_and_draws_holds(two_ways, tmp_path):
         policy="delay",
         visits=[replace(visit, held=9.0, held_in_berth=3.0) for visit in two_ways.visits],
     )
-    write_report({"delay": [held], "none": [two_ways]}, tmp_path / "report.html")
+    write_report(
+        Findings([row_of(held), row_of(two_ways)]),
+        {"delay": [held], "none": [two_ways]},
+        tmp_path / "report.html",
+    )
     page = html.fromstring((tmp_path / "report.html").read_bytes())
     assert page.findtext(".//h2") == f"The corridor from {HOSTILE} to far"
     assert not page.xpath("//script")

@@ -1,26 +1,38 @@
-"""Figures 8 to 13, each with the idealised model on the left and SUMO on the right."""
+"""The report of `reproduce`: the paper's figures 6 to 13 with their data, and the verdicts on its claims."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from matplotlib.axes import Axes
 
-from sumo_busberth.report.paper.picture import Picture
+from sumo_busberth.report.pages import write_page
+from sumo_busberth.report.plots.schedule import draw_schedule
 from sumo_busberth.report.plots.style import (
     BLUE,
     GREEN,
     GREY,
+    ORANGE,
     POLICY_LOOKS,
     PURPLE,
     RED,
     canvas,
+    data_uri,
     svg,
 )
 from sumo_busberth.studies.paired import Estimate
 from sumo_busberth.studies.paper.design import WORLDS, Cell, Design
+from sumo_busberth.studies.paper.idealised import HORIZON, SPEED_RATIO
+from sumo_busberth.studies.paper.reproduce import Reproduction
 from sumo_busberth.studies.paper.samples import PLAIN, POLICIES, SCHEDULE_DELAY, World
-from sumo_busberth.studies.paper.static import Record
+from sumo_busberth.studies.paper.static import Record, Static
+from sumo_busberth.studies.tidy import write_records
 
+_PARTS = (
+    ("travel", "Travel delay", BLUE),
+    ("dwelling", "Dwelling delay", ORANGE),
+    ("crossing", "Crossing the stop (fixed)", "#cccccc"),
+)
 INTERVAL, SPREAD, MEAN = "Fleet interval (s)", "SD of service time (s)", "Mean service time (s)"
 _Y_LABELS = {
     "weighted_delay": "Weighted delay{} (s/bus)",
@@ -30,6 +42,60 @@ _Y_LABELS = {
 OVERLOADED = Cell(berths=1, fleet_interval=60)
 """Its queue grows for as long as the run lasts, which would flatten every other point."""
 _BERTH_LOOKS = ((RED, "v"), (BLUE, "o"), (GREEN, "D"), (PURPLE, "P"))
+
+
+@dataclass(frozen=True)
+class Picture:
+    number: int
+    caption: str
+    svg: bytes
+    data: list[Record]
+
+
+def figure_6(static: Static) -> Picture:
+    data: list[Record] = [
+        {"scenario": number, "model": model, "weighted_delay": solved.delay}
+        | {part: getattr(solved, part) for part, _, _ in _PARTS}
+        for number, models in static.items()
+        for model, solved in models.items()
+    ]
+    with canvas(8.6, 3.2) as figure:
+        panels = figure.subplots(1, len(static), sharey=True)
+        for axes, (number, models) in zip(panels, static.items(), strict=True):
+            tops = [0.0] * len(models)
+            for part, name, colour in _PARTS:
+                heights = [getattr(solved, part) for solved in models.values()]
+                bars = axes.bar(list(models), heights, 0.6, bottom=tops, color=colour, label=name)
+                tops = [top + height for top, height in zip(tops, heights, strict=True)]
+            axes.bar_label(bars, [f"{top:.0f}" for top in tops], padding=2)
+            axes.set_title(f"Scenario {number}")
+        panels[0].set_ylabel("Weighted delay of six buses (s)")
+        panels[0].set_ylim(0, 1.1 * max(s.delay for models in static.values() for s in models.values()))
+        figure.legend(*panels[0].get_legend_handles_labels(), loc="outside upper right", ncols=len(_PARTS))
+        return Picture(6, "Weighted delay (eq. 15) in the static scenarios.", svg(figure), data)
+
+
+def figure_7(static: Static) -> Picture:
+    models = static[3]
+    data: list[Record] = [
+        {
+            "model": model,
+            "bus": slot.bus,
+            "berth": slot.berth,
+            "arrival": slot.arrival,
+            "departure": slot.departure,
+        }
+        for model, solved in models.items()
+        for slot in solved.schedule.slots
+    ]
+    with canvas(8.6, 5.4) as figure:
+        panels = figure.subplots(len(models), sharex=True)
+        for axes, letter, (model, solved) in zip(panels, "abc", models.items(), strict=True):
+            draw_schedule(axes, solved.problem, solved.schedule)
+            axes.set_title(f"({letter}) {model}: serving occupation rate {solved.occupation:.0%}")
+            axes.label_outer()
+        panels[0].set_xlim(0, 5 + max(solved.schedule.slots[-1].departure for solved in models.values()))
+        return Picture(7, "Berth-time diagrams of scenario 3.", svg(figure), data)
 
 
 @dataclass(frozen=True)
@@ -57,8 +123,8 @@ class _Panel:
 
 
 def _both_worlds(measure: str, x_label: str, lines: Sequence[_Line]) -> list[_Panel]:
-    own = {"model": [line for line in lines if not line.needs_sumo], "sumo": lines}
-    return [_Panel(title, world, measure, x_label, own[world]) for world, title in WORLDS.items()]
+    by_world = {"model": [line for line in lines if not line.needs_sumo], "sumo": lines}
+    return [_Panel(title, world, measure, x_label, by_world[world]) for world, title in WORLDS.items()]
 
 
 def _levels(measure: str, design: Design) -> list[_Panel]:
@@ -95,8 +161,8 @@ def _by_berths(measure: str, against: str, design: Design) -> list[_Panel]:
 def _estimates(panel: _Panel, line: _Line, world: World) -> dict[float, Estimate]:
     points = {}
     for x, cell in line.cells.items():
-        own = world.sample(panel.measure, line.model, cell)
-        sample = world.sample(panel.measure, line.against, cell) - own if line.against else own
+        level = world.sample(panel.measure, line.model, cell)
+        sample = world.sample(panel.measure, line.against, cell) - level if line.against else level
         if found := sample.estimate():
             points[x] = found
     return points
@@ -176,3 +242,23 @@ def dynamic_figures(worlds: Sequence[World], design: Design) -> list[Picture]:
         ],
     }
     return [_draw(number, *figure, worlds) for number, figure in enumerate(figures.items(), 8)]
+
+
+def write_paper_report(found: Reproduction, folder: Path) -> None:
+    pictures = [figure_6(found.solved), figure_7(found.solved), *dynamic_figures(found.worlds, found.design)]
+    for picture in pictures:
+        (folder / f"figure{picture.number}.svg").write_bytes(picture.svg)
+        write_records(folder / f"figure{picture.number}.csv", picture.data)
+    write_page(
+        "paper.html",
+        folder / "report.html",
+        design=found.design,
+        small=found.design.duration < Design.duration,
+        claims=found.claims,
+        pictures=[(picture, data_uri(picture.svg)) for picture in pictures],
+        failures=found.failures,
+        software=found.store.question["software"],
+        horizon=HORIZON,
+        speed_ratio=SPEED_RATIO,
+        **found.tables,
+    )

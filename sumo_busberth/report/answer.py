@@ -1,0 +1,311 @@
+"""What a comparison found, in sentences: the doubts, the gain, its cost, and who loses.
+
+The terminal, the notebook and the pages all take their sentences from `Findings`.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from sumo_busberth.inputs.scenario_file import IMPORT_WARNS
+from sumo_busberth.report.tables import main_measure
+from sumo_busberth.report.wording import amount, is_time, label, listed
+from sumo_busberth.results.measures import MEASURES, PASSENGER_STATES, Figures
+from sumo_busberth.studies.assumptions import conditions_in
+from sumo_busberth.studies.paired import PRACTICAL_SEEDS, Comparison, Difference, by_part, number
+from sumo_busberth.studies.tidy import Row, comparisons
+
+USUAL_SEEDS = 20
+"""What we suggest to a user who has run too few to tell how many it takes."""
+SEEDS_ALIKE = (
+    "Every seed gave the baseline the same delay: the seeds do not vary this scenario's buses, so the "
+    "intervals understate the uncertainty. A batch study on a generated scenario draws new demand per seed."
+)
+LOSSES = {
+    "journey_time": "journeys take {} longer",
+    "journey_time_all": "journeys take {} longer if the riders of personNumber are counted",
+    "wait_time": "passengers wait {} longer",
+    "ride_time": "passengers ride {} longer",
+    "left_behind": "{} more passengers per run are left behind by a bus",
+    "still_waiting": "{} more passengers per run are still waiting at the end",
+    "under_way": "{} more passengers per run are still riding at the end",
+    "gave_up": "{} more passengers per run give up",
+    "passengers_removed": "{} more passengers per run are removed from the simulation",
+    "trip_time": "bus trips take {} longer",
+    "rest": "drivers rest {} less per trip",
+    "on_time": "the share of departures on time falls by {}",
+    "late_starts": "the share of trips that start late rises by {}",
+    "trips_missed": "{} more trips per run are not run",
+    "buses_needed": "keeping the frequency takes {} more buses",
+    "weighted_delay": "riders lose {} per stop visit",
+    "bus_delay": "the average bus loses {} per stop visit",
+    "delay_p95": "the most delayed buses lose {} per stop visit",
+    "alighting_delay": "riders who alight arrive {} later",
+    "crawling": "buses crawl {} longer per stop visit",
+    "late_buses": "{} more stop visits per run end late",
+    "unserved": "{} more stop visits per run are not served",
+    "through_delay": "buses that pass through lose {} per trip",
+    "other_bus_delay": "buses elsewhere lose {} per trip",
+    "car_delay": "cars lose {} each",
+    "along_delay": "cars along the buses' streets lose {} each",
+    "cross_delay": "cars that cross the buses' streets lose {} each",
+    "cars_unfinished": "{} more cars per run do not arrive",
+    "walk_delay": "pedestrians lose {} per walk",
+}
+"""Every figure that some group bears, and how it reads when it gets worse."""
+PART_OF = {
+    "journey_time_all": "journey_time",
+    "weighted_delay": "ride_time",
+    "alighting_delay": "ride_time",
+    "bus_delay": "trip_time",
+    "late_buses": "on_time",
+    "along_delay": "car_delay",
+}
+"""A loss is not named again if it is part of a clear one."""
+OPERATOR_COSTS = {"trip_time": "trip time", "buses_needed": "buses", "late_starts": "late starts"}
+"""On a line, these figures have a sentence of their own."""
+UNFINISHED = {
+    "passengers who did not arrive": [name for state, name in PASSENGER_STATES.items() if state != "arrived"],
+    "buses removed or kept out": ["buses_removed", "buses_not_entered"],
+    "trips not completed": ["trips_missed", "trips_unfinished"],
+}
+"""Those whom the means leave out, with the figures that add up to each count."""
+
+
+def _least_told(found: Difference) -> float:
+    """The smallest change that is put into words, in the figure's unit. It is larger if it may be chance."""
+    least = 0.05 if found.is_clear or found.measure == "buses_needed" else 0.5
+    return least / 100 if MEASURES[found.measure].unit == "share" else least
+
+
+def _is_told(found: Difference) -> bool:
+    return abs(found.change.mean) >= _least_told(found)
+
+
+def _minutes(found: Difference) -> tuple[str, str]:
+    """The baseline's mean and the policy's, with enough digits to differ."""
+    before, after = found.baseline_mean / 60, found.mean / 60
+    digits = 1 + (round(before, 1) == round(after, 1))
+    return f"{before:.{digits}f}", f"{after:.{digits}f}"
+
+
+def _verdict(found: Difference, conditions: str) -> str:
+    """One sentence on the main measure, with its interval and its conditions."""
+    change, (low, high) = found.change, found.change.interval
+    if found.measure == "journey_time":
+        what, unit, verbs = "the average passenger's journey", "minutes", ("shortens", "lengthens")
+        before, after = _minutes(found)
+    else:
+        what, unit, verbs = "the passenger-weighted delay", "s per stop visit", ("cuts", "raises")
+        before, after = f"{found.baseline_mean:z.1f}", f"{found.mean:z.1f}"
+    who = f"“{label(found.policy)}”"
+    if found.baseline != "none":
+        who += f", in place of “{label(found.baseline)}”,"
+    who = f"Under {conditions}, {who}" if conditions else who
+    seeds = f"{change.count} seeds" if change.count > 1 else "one seed"
+    if max(abs(change.mean), change.margin or 0) < 0.05:
+        return f"{who} makes no difference to {what}, which is {after} {unit} either way ({seeds})."
+    by = f"{number(abs(change.mean))} s" + ("" if found.percent is None else f" or {abs(found.percent):.1f}%")
+    effect = f"{verbs[change.mean > 0]} {what} from {before} to {after} {unit}, by {by}"
+    if low is None or high is None:
+        return f"{who} {effect}, on the one seed that was run."
+    if found.is_clear:
+        least, most = sorted((abs(low), abs(high)))
+        return f"{who} {effect} (95% interval {number(least)} to {number(most)} s, {seeds})."
+    return (
+        f"{who} shows no clear gain or loss: {what} went from {before} to {after} {unit}, but the 95% "
+        f"interval runs from a gain of {number(-low)} s to a loss of {number(high)} s ({seeds})."
+    )
+
+
+def _what_would_settle(found: Difference) -> str:
+    """For a change that may be chance, how many seeds it takes to tell."""
+    change = found.change
+    if change.margin is None:
+        return f"One seed cannot tell a change from chance, so repeat it with {USUAL_SEEDS} seeds."
+    if found.is_clear or change.margin < 0.05:
+        return ""
+    if needed := change.seeds_needed():
+        rounded = needed if needed <= 10 else 5 * math.ceil(needed / 5)
+        return f"If the change is as large as it seems, about {rounded} seeds would settle it."
+    text = (
+        f"If the change is as small as it seems, no practical number of seeds (up to {PRACTICAL_SEEDS}) "
+        "would settle it."
+    )
+    if change.count < USUAL_SEEDS:
+        margin = number(change.margin_for(USUAL_SEEDS, change.intervals))
+        text += f" {USUAL_SEEDS} seeds would narrow the interval to about ± {margin} s."
+    return text
+
+
+def _unweighted(comparison: Comparison, policy: str) -> str:
+    """Weighting by passengers favours full buses, so the average bus may gain far less."""
+    found = comparison.joint_difference(policy, "bus_delay")
+    if found is None or not (found.change.mean or found.change.margin):
+        return ""
+    percent = "" if found.percent is None else f" ({found.percent:+z.1f}%)"
+    return f"Unweighted, the delay of the average bus changes by {amount(found, signed=True)} s{percent}."
+
+
+def _waits_and_rides(comparison: Comparison, policy: str) -> str:
+    parts = [
+        f"{verb} {amount(found)} s {'longer' if found.change.mean > 0 else 'less'}"
+        for measure, verb in (("wait_time", "wait"), ("ride_time", "ride"))
+        if (found := comparison.joint_difference(policy, measure)) and _is_told(found)
+    ]
+    return f"Passengers {listed(parts)}." if parts else ""
+
+
+def _operator_cost(found: Difference) -> str:
+    if found.measure == "trip_time":
+        before, after = _minutes(found)
+        changed, same = (
+            f"a trip takes {after} minutes instead of {before}",
+            f"a trip still takes {after} minutes",
+        )
+    elif found.measure == "buses_needed":
+        digits = 1 + (round(found.mean, 1) == round(found.baseline_mean, 1))
+        changed = f"keeping the frequency takes {found.mean:.{digits}f} buses instead of "
+        changed += f"{found.baseline_mean:.{digits}f}"
+        same = f"keeping the frequency still takes {found.mean:.1f} buses"
+    else:
+        changed, same = f"{found.mean:.1%} of trips start late instead of {found.baseline_mean:.1%}", ""
+    return changed if _is_told(found) else same
+
+
+def _for_the_operator(comparison: Comparison, policy: str) -> str:
+    costs = [found for measure in OPERATOR_COSTS if (found := comparison.joint_difference(policy, measure))]
+    parts = list(filter(None, map(_operator_cost, costs)))
+    unclear = [OPERATOR_COSTS[found.measure] for found in costs if _is_told(found) and not found.is_clear]
+    doubt = f"; the change in {listed(unclear)} may be chance" if unclear else ""
+    return f"For the operator, {listed(parts)}{doubt}." if parts else ""
+
+
+def _losses(comparison: Comparison, policy: str) -> list[Difference]:
+    changes = (comparison.joint_difference(policy, measure) for measure in LOSSES)
+    losses = [c for c in changes if c and c.change.mean * MEASURES[c.measure].better < 0 and _is_told(c)]
+    if not comparison.has("rest"):  # Buses that never come back for another trip make no fleet.
+        losses = [loss for loss in losses if loss.measure != "buses_needed"]
+    clear = {loss.measure for loss in losses if loss.is_clear}
+    return [loss for loss in losses if PART_OF.get(loss.measure) not in clear]
+
+
+def _unequal_counts(comparison: Comparison, policy: str) -> str:
+    """Where the policy and the baseline leave different numbers unfinished, their means cover others."""
+    parts = []
+    for who, measures in UNFINISHED.items():
+        found = [one for measure in measures if (one := comparison.difference(policy, measure))]
+        count, baseline = sum(one.mean for one in found), sum(one.baseline_mean for one in found)
+        if abs(count - baseline) > 1e-9:
+            parts.append(f"{who} {count:,.1f} against {baseline:,.1f}")
+    if not parts:
+        return ""
+    sentence = f"The means leave out different numbers per run: {'; '.join(parts)}."
+    hours = comparison.difference(policy, "passenger_hours")
+    if hours and hours.percent is not None:
+        sentence += f" Passengers' time in all, with unfinished journeys, changes by {hours.percent:+z.1f}%."
+    return sentence
+
+
+@dataclass(frozen=True)
+class Findings:
+    """The runs of one scenario under each policy, and what there is to say about them."""
+
+    rows: Sequence[Row]
+    assumed: str = ""
+    """The sentences on what the seeds vary and on the conditions."""
+    stop_name: Callable[[str], str] = str
+    """Gives what riders call a stop."""
+
+    @cached_property
+    def comparison(self) -> Comparison:
+        (comparison,) = comparisons(self.rows).values()
+        return comparison
+
+    @cached_property
+    def measure(self) -> str:
+        return main_measure(self.comparison)
+
+    @cached_property
+    def stops(self) -> dict[str, Comparison]:
+        """By stop, the journey time of those who board there."""
+        runs: Iterator[tuple[str, int, dict[str, Figures]]] = (
+            (row.policy, row.seed, {stop: {"journey_time": time} for stop, time in row.stop_journeys.items()})
+            for row in self.rows
+            if row.status == "ok"
+        )
+        return by_part(list(self.comparison.runs), runs)
+
+    @cached_property
+    def ranked(self) -> list[str]:
+        """The policies but the baseline, the best first. Those without a complete run come last."""
+
+        def change(policy: str) -> float:
+            found = self.comparison.difference(policy, self.measure)
+            return found.change.mean if found else math.inf
+
+        return sorted(self.comparison.others, key=change)
+
+    @property
+    def warnings(self) -> list[str]:
+        """What puts the figures in doubt. Every view shows it before the answer."""
+        imported = (note for row in self.rows for note in row.notes if note.startswith(IMPORT_WARNS))
+        return [*dict.fromkeys(imported), *[SEEDS_ALIKE] * self.comparison.seeds_alike]
+
+    def _losing_stops(self, policy: str) -> Iterator[str]:
+        """Chance gives some stop among dozens a loss, so the intervals allow for the number of stops."""
+        intervals, losses = len(self.stops) * len(self.comparison.others), {}
+        for stop, comparison in self.stops.items():
+            found = comparison.difference(policy, "journey_time")
+            if found and found.change.among(intervals).sign > 0 and _is_told(found):
+                losses[stop] = found.change.mean
+        if losses:
+            worst = max(losses, key=losses.__getitem__)
+            others = f", the most of {len(losses)} stops that lose" * (len(losses) > 1)
+            yield f"journeys from stop {self.stop_name(worst)} take {number(losses[worst])} s longer{others}"
+
+    def _losers(self, policy: str, besides_operator: bool) -> str:
+        clear: list[str] = []
+        unclear: list[str] = []
+        for loss in _losses(self.comparison, policy):
+            if not (besides_operator and loss.measure in OPERATOR_COSTS):
+                text = LOSSES[loss.measure].format(amount(loss) + " s" * is_time(loss.measure))
+                (clear if loss.is_clear else unclear).append(text)
+        clear += self._losing_stops(policy)
+        sentences = [f"Who loses: {'; '.join(clear)}."] * bool(clear)
+        sentences += [f"Who may lose, though it could be chance: {'; '.join(unclear)}."] * bool(unclear)
+        return " ".join(sentences) or f"No {'other ' * besides_operator}group that we measure loses."
+
+    def about(self, policy: str) -> list[str]:
+        """Short paragraphs on a policy: its verdict, its cost, who loses, and whom the means leave out."""
+        comparison = self.comparison
+        found = comparison.joint_difference(policy, self.measure)
+        if found is None:
+            return [f"“{label(policy)}” has no pair of complete runs with served buses to compare."]
+        verdict = [_verdict(found, conditions_in(self.assumed))]
+        if policy == self.ranked[0] and (tried := len(self.ranked)) > 1:
+            allowed = ", and the interval allows for that choice" * (found.change.count > 1)
+            verdict.append(f"That is the best result of the {tried} policies tried{allowed}.")
+        verdict.append(_what_would_settle(found))
+        on_a_line = self.measure == "journey_time"
+        verdict.append((_waits_and_rides if on_a_line else _unweighted)(comparison, policy))
+        cost = _for_the_operator(comparison, policy) if on_a_line else ""
+        paragraphs = (
+            " ".join(filter(None, verdict)),
+            cost,
+            self._losers(policy, bool(cost)),
+            _unequal_counts(comparison, policy),
+        )
+        return list(filter(None, paragraphs))
+
+    @cached_property
+    def answers(self) -> list[list[str]]:
+        """`about` each policy, the best first."""
+        return [self.about(policy) for policy in self.ranked]
+
+    @property
+    def paragraphs(self) -> list[str]:
+        """Those on the best policy, one for each other policy, and what they assume."""
+        best, *others = self.answers or [[]]
+        return [*best, *map(" ".join, others), *filter(None, [self.assumed])]

@@ -1,1 +1,0 @@
-"""How the answer of `design` is shown."""

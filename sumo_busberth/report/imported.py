@@ -1,0 +1,209 @@
+"""The report of `import`: what was assumed, the map, and where a fitted scenario matches its records."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, pairwise
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from sumo_busberth.inputs.scenario_file import MISMATCH
+from sumo_busberth.report.pages import write_page
+from sumo_busberth.report.plots.axes import StopAxis
+from sumo_busberth.report.plots.check import draw_check
+from sumo_busberth.report.plots.line_map import draw_map
+from sumo_busberth.scenarios.plan import Plan
+from sumo_busberth.scenarios.sources.feed.plan import ImportedPlan
+from sumo_busberth.scenarios.sources.records.check import Check, Checked, Measured
+from sumo_busberth.scenarios.sources.records.plan import Observations
+
+TRIP_TIME, HEADWAY_CV, ON_TIME, BOARDINGS, SPREAD_RATIO = 0.03, 0.15, 0.1, 0.1, 1.5
+"""The errors up to which we speak of a match. That of the headway spread is a root mean square."""
+LIMITS = (
+    f"We speak of a match if the mean trip time is within {TRIP_TIME:.0%}, its standard deviation within a "
+    f"factor of {SPREAD_RATIO}, the headway spread within {100 * HEADWAY_CV:.0f} points (root mean square "
+    f"over the stops), the share on time within {100 * ON_TIME:.0f} points, and the boardings within "
+    f"{BOARDINGS:.0%}."
+)
+FEW_TRIPS = 10
+CHECKS_DRAWN = 8
+
+
+class Aspect(NamedTuple):
+    """One row of the table of observed beside simulated."""
+
+    label: str
+    observed: str
+    simulated: str
+    mismatch: str
+    """How the simulation differs, if it does by more than the limit."""
+
+
+class Verdict(NamedTuple):
+    title: str
+    sentences: list[str]
+    aspects: list[Aspect]
+
+    @property
+    def mismatches(self) -> list[str]:
+        return [aspect.mismatch for aspect in self.aspects if aspect.mismatch]
+
+
+def _trip_times(check: Check) -> Iterator[Aspect]:
+    sides, error = (check.observed, check.simulated), check.trip_time_error
+    real, model = (f"{side.trip_times.mean() / 60:.1f}" for side in sides)
+    off = f"trips take {abs(error):.1%} {'longer' if error > 0 else 'less time'}"
+    yield Aspect("Mean trip time (minutes per trip)", real, model, off * (abs(error) > TRIP_TIME))
+    spreads = [float(side.trip_times.std()) for side in sides]
+    off = f"trip times vary {'more' if spreads[1] > spreads[0] else 'less'}"
+    far = max(spreads) > max(SPREAD_RATIO * min(spreads), min(spreads) + 30)
+    real, model = (f"{spread / 60:.1f}" for spread in spreads)
+    yield Aspect("Standard deviation of trip time (minutes per trip)", real, model, off * far)
+
+
+def _ends(side: Measured, stops: Sequence[int]) -> str:
+    return f"{side.headway_cv[stops[0]]:.0%} to {side.headway_cv[stops[-1]]:.0%}"
+
+
+def _aspects(check: Check) -> Iterator[Aspect]:
+    yield from _trip_times(check)
+    real, model = check.observed, check.simulated
+    if not math.isnan(check.cv_error):
+        errors = model.headway_cv - real.headway_cv
+        stops = np.flatnonzero(~np.isnan(errors)).tolist()
+        off = f"buses bunch {'more' if np.nanmean(errors) > 0 else 'less'}" * (check.cv_error > HEADWAY_CV)
+        label = "Headway spread, from the start to the end (share of the mean headway)"
+        yield Aspect(label, _ends(real, stops), _ends(model, stops), off)
+    if not math.isnan(error := model.on_time - real.on_time):
+        off = f"buses are on time {'more' if error > 0 else 'less'} often" * (abs(error) > ON_TIME)
+        label = "On time, from 1 minute early to 5 late (share of departures from timepoints)"
+        yield Aspect(label, f"{real.on_time:.0%}", f"{model.on_time:.0%}", off)
+    if not math.isnan(error := model.boardings / real.boardings - 1):
+        off = f"{'more' if error > 0 else 'fewer'} passengers board" * (abs(error) > BOARDINGS)
+        yield Aspect(
+            "Boardings (passengers per trip)", f"{real.boardings:.0f}", f"{model.boardings:.0f}", off
+        )
+
+
+def verdict(check: Check, plan: Plan) -> Verdict:
+    names, (line, stops) = {stop.id: stop.name or stop.id for stop in plan.stops}, check.pattern
+    found = Verdict(
+        f"Line {plan.line_names.get(line, line)} from {names[stops[0]]} to {names[stops[-1]]}",
+        [],
+        list(_aspects(check)),
+    )
+    if found.mismatches:
+        found.sentences.append(f"The model does not match: in the simulation {'; '.join(found.mismatches)}.")
+    else:
+        found.sentences.append("The model matches the records within our limits.")
+    cv = (
+        "" if math.isnan(check.cv_error) else f", and the headway spread by {100 * check.cv_error:.0f} points"
+    )
+    found.sentences.append(f"The mean trip time is off by {check.trip_time_error:+.1%}{cv}.")
+    if (trips := len(check.observed.trip_times)) < FEW_TRIPS:
+        found.sentences.append(f"Only {trips} whole trips were recorded, which is too few to be sure.")
+    return found
+
+
+def caveat_of(verdicts: Sequence[Verdict]) -> str:
+    """A sentence for every later answer on the scenario, or none if the model matches throughout."""
+    if not verdicts:
+        return "Too few whole trips were recorded in these hours to check the simulation against them."
+    mismatches = dict.fromkeys(
+        "trip times are off" if text.startswith("trips take") else text
+        for said in verdicts
+        for text in said.mismatches
+    )
+    if not mismatches:
+        return ""
+    failing = sum(bool(said.mismatches) for said in verdicts)
+    where = f" on {failing} of {len(verdicts)} routes and directions" * (len(verdicts) > 1)
+    effect = " Control will gain more here than on the street." * ("buses bunch more" in mismatches)
+    return f"{MISMATCH}{where}: in the simulation {'; '.join(mismatches)}.{effect}"
+
+
+def stop_axis(plan: Plan, stops: Sequence[str]) -> StopAxis:
+    names = {stop.id: stop.name or stop.id for stop in plan.stops}
+    lengths = {(link.origin, link.destination): link.length for link in plan.links}
+    places = accumulate((lengths.get(pair) or 1 for pair in pairwise(stops)), initial=0.0)
+    return StopAxis([names[stop] for stop in stops], list(places))
+
+
+def check_picture(check: Check, plan: Plan) -> Figure:
+    return draw_check(check, stop_axis(plan, check.pattern.stops))
+
+
+def _map(plan: Plan) -> Figure | None:
+    """None for records that have no coordinates."""
+    at = {stop.id: stop.position for stop in plan.stops if stop.position}
+    if len(at) < len(plan.stops):
+        return None
+    names = {stop.id: stop.name for stop in plan.stops}
+    shapes = {(link.origin, link.destination): link.shape for link in plan.links}
+    lines = {}
+    for line, _ in Counter(trip.line for trip in plan.trips).most_common():
+        trips = (trip for trip in plan.trips if trip.line == line)
+        pairs = dict.fromkeys(pair for trip in trips for pair in pairwise(call.stop for call in trip.stops))
+        lines[plan.line_names.get(line, line)] = [shapes.get((a, b)) or (at[a], at[b]) for a, b in pairs]
+    termini = Counter(stop for trip in plan.trips for stop in (trip.origin, trip.destination))
+    return draw_map(lines, list(at.values()), {names[stop]: at[stop] for stop, _ in termini.most_common()})
+
+
+def _lines(made: ImportedPlan) -> list[tuple[str, ...]]:
+    """A row for each sequence of stops that has a trip in the counted hours."""
+    plan, patterns = made.plan, defaultdict(list)
+    first, last = plan.counted or (0, float("inf"))
+    for timed in made.riders.at_calls:
+        if first <= timed.times[0] < last:
+            patterns[timed.trip.line, timed.stops].append(timed.times)
+    rows: list[tuple[str, ...]] = []
+    for (line, stops), trips in sorted(patterns.items(), key=lambda item: (item[0][0], -len(item[1]))):
+        axis, starts = stop_axis(plan, stops), [times[0] for times in trips]
+        rows.append(
+            (
+                f"{plan.line_names.get(line, line)}: {axis.names[0]} to {axis.names[-1]}",
+                f"{len(stops)}",
+                f"{axis.places[-1] / 1000:.1f}",
+                f"{len(trips):,}",
+                f"{(max(starts) - min(starts)) / 60 / (len(trips) - 1):.1f}" if trips[1:] else "-",
+                f"{sum(times[-1] - times[0] for times in trips) / 60 / len(trips):.1f}",
+            )
+        )
+    return rows
+
+
+def write_import_report(
+    path: Path,
+    made: ImportedPlan,
+    summary: Sequence[str],
+    notes: Sequence[str],
+    seen: Observations | None,
+    checked: Checked | None,
+) -> None:
+    plan, checks = made.plan, checked.checks if checked else []
+    found = [verdict(check, plan) for check in checks]
+    write_page(
+        "import.html",
+        path,
+        made=made,
+        summary=summary,
+        notes=notes,
+        seen=seen,
+        seeds=checked and checked.seeds,
+        limits=LIMITS,
+        caveat=caveat_of(found) if checked else "",
+        checks=[
+            (
+                said,
+                stop_axis(plan, check.pattern.stops),
+                check,
+                check_picture(check, plan) if n < CHECKS_DRAWN else None,
+            )
+            for n, (said, check) in enumerate(zip(found, checks, strict=True))
+        ],
+        map=_map(plan),
+        lines=_lines(made),
+    )

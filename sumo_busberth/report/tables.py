@@ -1,0 +1,155 @@
+"""The comparison table that every view shows, and which figures go into it."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from sumo_busberth.report import wording
+from sumo_busberth.results.averages import grouped
+from sumo_busberth.results.measures import MEASURES
+from sumo_busberth.results.records import RunResult
+from sumo_busberth.studies.paired import Comparison
+
+OF_JOURNEYS = (
+    "journey_time",
+    "wait_time",
+    "ride_time",
+    "left_behind",
+    "headway_cv",
+    "trip_time",
+    "held",
+    "weighted_delay",
+)
+OF_BUSES = ("weighted_delay", "bus_delay", "delay_p95", "alighting_delay", "through_delay", "crawling")
+"""A summary leads with the first group if it has enough passengers' journeys, and else with the second."""
+FEWEST_RIDES = 0.1
+"""Per stop visit. With fewer, a handful of persons would speak for all the buses' loads."""
+OF_OTHERS = ("car_delay",)
+WITH_CROSS_TRAFFIC = ("car_delay", "along_delay", "cross_delay", "person_hours")
+BY_GROUP = {
+    "Passengers": (
+        *("journey_time", "wait_time", "ride_time", "excess_wait"),
+        *("headway_cv", "left_behind", "max_load", "rides"),
+    ),
+    "The operator": ("trip_time", "rest", "late_starts", "on_time", "buses_needed", "trips", "load_cv"),
+    "Other road users": ("car_delay", "cross_delay", "walk_delay", "through_delay", "other_bus_delay"),
+}
+"""The tables of the page on a whole line."""
+HOW_TO_READ = (
+    "A change is the mean difference from the baseline on the same seeds, ± half its 95% interval. "
+    "With several policies the intervals are wider, so that they hold for whichever comes out best."
+)
+_SIGNAL_COUNTS = ("buses", "extensions", "extension_seconds", "early_greens", "early_seconds")
+
+
+class Cell(NamedTuple):
+    text: str
+    verdict: str = ""
+    """`better` or `worse`, where the interval excludes zero."""
+
+
+class Table(NamedTuple):
+    header: list[str]
+    rows: list[list[Cell]]
+
+    @property
+    def texts(self) -> tuple[list[str], list[list[str]]]:
+        """The header and the rows, for a view that does not mark verdicts."""
+        return self.header, [[cell.text for cell in row] for row in self.rows]
+
+
+def _has(comparisons: Iterable[Comparison], measure: str) -> bool:
+    return any(one.has(measure) for one in comparisons)
+
+
+def _has_journeys(comparison: Comparison) -> bool:
+    rides, visits = (comparison.mean(comparison.baseline, measure) or 0 for measure in ("rides", "visits"))
+    return comparison.has("journey_time") and rides >= FEWEST_RIDES * visits
+
+
+def main_measure(*comparisons: Comparison) -> str:
+    """The figure by which policies are judged."""
+    return "journey_time" if any(map(_has_journeys, comparisons)) else "weighted_delay"
+
+
+def leading(*comparisons: Comparison) -> list[str]:
+    """The leading measures that the runs have."""
+    first = OF_JOURNEYS if main_measure(*comparisons) == "journey_time" else OF_BUSES
+    others = WITH_CROSS_TRAFFIC if _has(comparisons, "cross_delay") else OF_OTHERS
+    # Where buses never come back for another trip, only the shared measures say anything of the operator.
+    fleet = ("late_starts", "rest", "buses_needed") * _has(comparisons, "rest")
+    return [measure for measure in (*first, *fleet, *others, "visits") if _has(comparisons, measure)]
+
+
+def _header(first: str, baseline: str, policies: Sequence[str], plain: bool) -> list[str]:
+    label = wording.plain_label if plain else wording.label
+    return [first, label(baseline), *(title for policy in policies for title in (label(policy), "Change"))]
+
+
+def _row(name: str, comparison: Comparison, measure: str, policies: Sequence[str], plain: bool) -> list[Cell]:
+    base = wording.figure(measure, comparison.mean(comparison.baseline, measure), plain)
+    row = [Cell(name), Cell(base)]
+    for policy in policies:
+        found = comparison.joint_difference(policy, measure)
+        mean = wording.figure(measure, comparison.mean(policy, measure), plain)
+        if found and (paired := wording.figure(measure, found.baseline_mean, plain)) != base:
+            mean += f" (against {paired} on its seeds)"
+        row += [Cell(mean), Cell(wording.change(found, plain), found.verdict if found else "")]
+    return row
+
+
+def by_measure(
+    comparison: Comparison,
+    measures: Iterable[str] = MEASURES,
+    policies: Sequence[str] = (),
+    plain: bool = False,
+) -> Table:
+    """A row for each measure that the runs have, with the baseline beside all other policies or the given.
+
+    `plain` is for readers who need not know SUMO: times are in minutes, and plain SUMO is "No control".
+    """
+    policies = policies or comparison.others
+    rows = [
+        _row(wording.measure_label(measure, plain), comparison, measure, policies, plain)
+        for measure in measures
+        if comparison.has(measure)
+    ]
+    return Table(_header("Measure", comparison.baseline, policies, plain), rows)
+
+
+def by_part(parts: Sequence[tuple[str, Comparison]], measure: str, plain: bool = False) -> Table:
+    """The same table for one measure, with a row for each named stop, line or case that has it."""
+    if not parts:
+        return Table([], [])
+    first = parts[0][1]
+    rows = [_row(name, part, measure, first.others, plain) for name, part in parts if part.has(measure)]
+    return Table(_header(wording.measure_label(measure, plain), first.baseline, first.others, plain), rows)
+
+
+def by_policy(comparison: Comparison, measures: Sequence[str]) -> Table:
+    """The same table on its side, for many policies: the baseline's figures, then each policy's changes."""
+    header, rows = by_measure(comparison, measures)
+    columns = [1, *range(3, len(header), 2)]
+    names = [header[1], *header[2::2]]
+    lines = [[Cell(name), *(row[n] for row in rows)] for name, n in zip(names, columns, strict=True)]
+    return Table(["Policy", *(row[0].text for row in rows)], lines)
+
+
+def priority(runs: Sequence[RunResult]) -> tuple[str, Table]:
+    """A title, and the priority given at each signal in the runs of one policy. The busiest come first."""
+    signals = grouped((record for run in runs for record in run.signals), lambda record: record.signal)
+    rows = [
+        [
+            Cell(name + " (left alone)" * any(record.left_alone for record in records)),
+            *(
+                Cell(f"{sum(getattr(r, count) for r in records) / len(runs):,.0f}")
+                for count in _SIGNAL_COUNTS
+            ),
+            Cell(f"{max(record.largest_shift for record in records):.0f}"),
+        ]
+        for name, records in sorted(signals.items(), key=lambda item: -sum(r.buses for r in item[1]))
+    ]
+    header = ["Signal", "Buses", "Extensions", "Seconds", "Early greens", "Seconds", "Largest shift (s)"]
+    mean = f", mean of {len(runs)} seeds" if len(runs) > 1 else ""
+    return f"{runs[0].priority.capitalize()} priority under policy {runs[0].policy}{mean}", Table(
+        header, rows
+    )
