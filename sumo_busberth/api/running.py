@@ -6,7 +6,7 @@ from dataclasses import replace
 from sumo_busberth.api.folders import NumberedFolder, output_folder
 from sumo_busberth.api.result import Result, store
 from sumo_busberth.api.scenario import ScenarioLike, scenario_spec
-from sumo_busberth.control.policies.own import OwnPolicy
+from sumo_busberth.control.policies.user_policy import UserPolicy
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch import own_sumo
 from sumo_busberth.errors import BusBerthError, InputError, Interrupted
@@ -77,7 +77,7 @@ def run(
     with own_sumo.using(sumo_binary), output_folder(out, "run") as folder:
         varies = seeding(spec.sumo_args, keep_demand)
         record = simulate(replace(spec, log=folder and folder / "sumo.log"), varies, progress)
-        if isinstance(chosen, OwnPolicy):
+        if isinstance(chosen, UserPolicy):
             record.arm = arguments.label(chosen)
             record.provenance["settings"]["control"]["policy"] = str(chosen)
         record.notes += notes + idle_settings(file.data, [spec.settings], spec.stops)

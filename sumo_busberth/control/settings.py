@@ -8,14 +8,14 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal, cast, get_args
 
-from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
+from sumo_busberth.control.policies.user_policy import PolicyError, UserPolicy
 from sumo_busberth.ranges import Checked, within
 from sumo_busberth.scheduling import Layout
 
 BaselineRule = Literal["even-headway", "two-way", "simple-control", "self-equalising", "dispatch"]
 BuiltInPolicy = Literal["none", "fcfs", "delay", "punctual", "corridor", "holding", "fixed", BaselineRule]
 BASELINE_RULES: tuple[str, ...] = get_args(BaselineRule)
-RunPolicy = BuiltInPolicy | OwnPolicy
+RunPolicy = BuiltInPolicy | UserPolicy
 PriorityMode = Literal["none", "basic", "planned"]
 Conditions = Literal["ideal", "street"]
 POLICY_ALIASES: dict[str, RunPolicy] = {"m0": "fcfs", "m1": "delay", "m2": "punctual"}
@@ -24,7 +24,7 @@ POLICY_ALIASES: dict[str, RunPolicy] = {"m0": "fcfs", "m1": "delay", "m2": "punc
 def policy_named(word: str) -> RunPolicy:
     """Takes the paper's names too, and `module:function` as seen from the working directory."""
     if ":" in word:
-        return OwnPolicy.read(word, Path())
+        return UserPolicy.read(word, Path())
     name = POLICY_ALIASES.get(word.lower(), word.lower())
     if name not in get_args(BuiltInPolicy):
         known = ", ".join([*get_args(BuiltInPolicy), *POLICY_ALIASES])

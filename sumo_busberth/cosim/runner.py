@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from sumo_busberth.control.policies.holding_rule import ReadyBus
-from sumo_busberth.control.policies.own import code_digests
+from sumo_busberth.control.policies.user_policy import code_digests
 from sumo_busberth.cosim.launch import backend, config
 from sumo_busberth.cosim.launch.interruptions import interruptions
 from sumo_busberth.cosim.launch.messages import in_brief
@@ -71,7 +71,7 @@ def _loop(
     progress: Progress | None,
     interrupted: Sized,
     asked: "RulePolicy | None",
-) -> Generator[Pause, object, str | Exception]:
+) -> Generator[Pause, float | None, str | Exception]:
     """Steps to the end. Returns why it stopped before that, if it did."""
     sumo = running.sumo
     end = sumo.simulation.getEndTime()  # SUMO leaves it to its client to keep this
@@ -147,7 +147,7 @@ def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:
 
 def steps(
     spec: RunSpec, asked: "RulePolicy | None", progress: Progress | None = None
-) -> Generator[Pause, object, RunResult]:
+) -> Generator[Pause, float | None, RunResult]:
     """A run that pauses whenever a bus is ready to leave, until it is sent the seconds for which to hold it.
 
     `asked` takes the answers, in place of the policy of the settings. Closing the generator ends SUMO.

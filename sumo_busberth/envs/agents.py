@@ -10,8 +10,8 @@ import gymnasium
 from gymnasium import wrappers
 
 from sumo_busberth.control.policies.holding_rule import HoldingRule, ReadyBus
+from sumo_busberth.control.policies.user_policy import hold_seconds
 from sumo_busberth.envs.holding import BusHolding
-from sumo_busberth.envs.views import seconds_of
 from sumo_busberth.errors import ArgumentError
 
 _WITH_MEMORY = (wrappers.DelayObservation, wrappers.TimeAwareObservation, wrappers.StickyAction)
@@ -30,6 +30,11 @@ class _AgentRule:
         """PyTorch refuses a deep copy of a network that keeps tensors from training, but pickles it."""
         return cloudpickle.loads(cloudpickle.dumps(self))
 
+    @property
+    def __wrapped__(self) -> Any:
+        """An error about an unusable action names the agent's code, and not this class."""
+        return self.agent
+
     def __call__(self, bus: ReadyBus) -> float:
         value: Any = bus
         for change in self.before:
@@ -40,7 +45,7 @@ class _AgentRule:
             value = self.agent(value)
         for change in self.after:
             value = change(value)
-        return seconds_of(value)
+        return hold_seconds(value)
 
 
 def _detached(wrapper: Any) -> Any:

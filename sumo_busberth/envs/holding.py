@@ -10,7 +10,7 @@ import numpy as np
 
 from sumo_busberth.api.result import Result
 from sumo_busberth.api.scenario import ScenarioLike, scenario_spec
-from sumo_busberth.control.policies.own import OwnPolicy
+from sumo_busberth.control.policies.user_policy import UnusableAnswerError, UserPolicy, hold_seconds
 from sumo_busberth.cosim.runner import BAD_INPUT
 from sumo_busberth.envs.views import (
     Observation,
@@ -19,7 +19,6 @@ from sumo_busberth.envs.views import (
     View,
     features,
     passenger_time,
-    seconds_of,
     space_of,
 )
 from sumo_busberth.errors import ArgumentError, BusBerthError, InputError
@@ -72,7 +71,7 @@ class BusHolding(gymnasium.Env[Any, Any]):
                 "render_mode", "must be None; to watch an agent, run its policy with gui=True"
             )
         given = arguments.options(solver=solver, conditions=conditions, priority=priority)
-        settings = load_settings(config, given).with_policy(OwnPolicy("agent"))
+        settings = load_settings(config, given).with_policy(UserPolicy("agent"))
         spec = scenario_spec(scenario, stops, sumo_options)
         self._spec = replace(spec, settings=settings, tracks=False, quiet=True)
         self._varies = seeding(spec.sumo_args, keep_demand)
@@ -115,7 +114,11 @@ class BusHolding(gymnasium.Env[Any, Any]):
         """Holds the bus, and runs SUMO until the next is ready. An action outside its space is cut to it."""
         if self._question is None or self._episodes is None:
             raise gymnasium.error.ResetNeeded("no episode is under way; call reset() first")
-        asked, bus = seconds_of(action), self._question.bus
+        try:
+            asked, bus = hold_seconds(action), self._question.bus
+        except UnusableAnswerError:
+            cause = f"must be one number, the seconds of the hold, not {action!r:.60}"
+            raise ArgumentError("action", cause) from None
         self._question = None
         found = self._episodes.answer(asked)
         info: dict[str, Any]

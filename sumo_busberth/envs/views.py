@@ -1,7 +1,5 @@
 """What an agent sees, what it may do and what it earns, unless the user says otherwise."""
 
-import math
-import numbers
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -112,13 +110,3 @@ class View:
             cause = f"of bus {bus.id!r} at {bus.time:g} s is {seen!r:.80}; replace None and NaN by a number"
             raise ArgumentError("observation", cause)
         return array
-
-
-def seconds_of(action: Any) -> float:
-    """The hold that an action asks for."""
-    value = action[0] if isinstance(action, list | tuple) and len(action) == 1 else action
-    if hasattr(value, "item") and math.prod(value.shape) == 1:  # from NumPy or PyTorch
-        value = value.item()
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or math.isnan(value):
-        raise ArgumentError("action", f"must be one number, the seconds of the hold, not {action!r:.60}")
-    return float(value)

@@ -7,7 +7,7 @@ from numbers import Integral
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
-from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
+from sumo_busberth.control.policies.user_policy import PolicyError, UserPolicy
 from sumo_busberth.control.settings import Conditions, PriorityMode, RunPolicy, policy_named
 from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs.config import Tables, read_tables
@@ -92,12 +92,12 @@ def check_signals(signals: object, priorities: Iterable[PriorityMode]) -> None:
 
 
 def policy(value: object, suffix: str = "") -> RunPolicy:
-    if isinstance(value, OwnPolicy):
+    if isinstance(value, UserPolicy):
         return value
     if isinstance(value, type):
         raise ArgumentError("policy", f"must be an object and not its class; write {value.__name__}()")
     if callable(value):
-        return OwnPolicy.of(value, suffix)
+        return UserPolicy.of(value, suffix)
     if not isinstance(value, str):
         raise ArgumentError("policy", f"must be a name, a holding rule or a function, not {value!r:.60}")
     try:
@@ -108,7 +108,7 @@ def policy(value: object, suffix: str = "") -> RunPolicy:
 
 def label(own: RunPolicy) -> str:
     """A policy's name in the results. An object goes by its own name, unless one of ours has that."""
-    if not isinstance(own, OwnPolicy) or own.path:
+    if not isinstance(own, UserPolicy) or own.path:
         return str(own)
     name = own.rpartition(":")[2]
     try:
@@ -139,7 +139,7 @@ def named_policies(given: object) -> dict[str, RunPolicy]:
 def portable(own: RunPolicy) -> RunPolicy:
     """Raises InputError now, before a long series of runs, for a user's policy that does not load."""
     try:
-        if isinstance(own, OwnPolicy):
+        if isinstance(own, UserPolicy):
             own = own.portable()
             own.loaded()
     except PolicyError as error:
@@ -149,7 +149,7 @@ def portable(own: RunPolicy) -> RunPolicy:
 
 def for_one_run(own: RunPolicy, copy: bool = True) -> tuple[RunPolicy, list[str]]:
     """The policy, loaded for a run in this process, and a note if it had to be used without a copy."""
-    if not isinstance(own, OwnPolicy):
+    if not isinstance(own, UserPolicy):
         return own, []
     try:
         if own.path:

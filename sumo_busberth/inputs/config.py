@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
-from sumo_busberth.control.policies.own import OwnPolicy
+from sumo_busberth.control.policies.user_policy import UserPolicy
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.toml_file import Keys, TomlFile, build, fold, read_toml
@@ -24,7 +24,7 @@ STREET: Tables = {"control": {"min_speed": 5.0}, "uncertainty": {"knowledge": "o
 def announce_code(file: str | Path, policies: Iterable[RunPolicy]) -> None:
     """A file of settings looks harmless, so one that names a program says so before any of that runs."""
     for policy in policies:
-        if isinstance(policy, OwnPolicy) and policy.path:
+        if isinstance(policy, UserPolicy) and policy.path:
             said = f"{file} names Python code, which runs with your rights: {policy} in {policy.path}"
             print(said, file=sys.stderr, flush=True)
 

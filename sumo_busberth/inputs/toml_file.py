@@ -9,7 +9,7 @@ from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
-from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
+from sumo_busberth.control.policies.user_policy import PolicyError, UserPolicy
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.suggest import fold, nearest, too_new
 from sumo_busberth.inputs.text import read_text
@@ -147,11 +147,11 @@ class _Builder:
         origin, arguments = get_origin(kind), get_args(kind)
         if kind in (Any, object):
             return value
-        if OwnPolicy in arguments and isinstance(value, str) and ":" in value:
+        if UserPolicy in arguments and isinstance(value, str) and ":" in value:
             return self._code(value, keys)
         if origin in (Union, UnionType):
             return self._either(
-                [kind for kind in arguments if kind not in (NoneType, OwnPolicy)], value, keys
+                [kind for kind in arguments if kind not in (NoneType, UserPolicy)], value, keys
             )
         if origin is Literal:
             return self._choice(arguments, value, keys)
@@ -181,9 +181,9 @@ class _Builder:
             raise self._mismatch("a path", text, keys, " Put a path with backslashes in single quotes.")
         return self.file.path.parent / text
 
-    def _code(self, name: str, keys: Keys) -> OwnPolicy:
+    def _code(self, name: str, keys: Keys) -> UserPolicy:
         try:
-            return OwnPolicy.read(name, self.file.path.parent)
+            return UserPolicy.read(name, self.file.path.parent)
         except PolicyError as error:
             raise self.file.error(keys, str(error)) from None
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from sumo_busberth.control.policies.own import OwnPolicy
+from sumo_busberth.control.policies.user_policy import UserPolicy
 from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.report.origin import origin
 from sumo_busberth.report.pages import write_page
@@ -99,7 +99,7 @@ def smallest_stops(answer: Answer) -> tuple[list[str], list[list[str]]]:
 
 def caveats(answer: Answer) -> list[str]:
     """The failures of a user's policy, which a reader should know of before trusting the conclusion."""
-    return notes([r for r in answer.rows if isinstance(r.policy, OwnPolicy) and r.figures.get("fallbacks")])
+    return notes([r for r in answer.rows if isinstance(r.policy, UserPolicy) and r.figures.get("fallbacks")])
 
 
 def conclusion(answer: Answer) -> str:

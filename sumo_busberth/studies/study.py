@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from sumo_busberth.control.policies.own import code_digests
+from sumo_busberth.control.policies.user_policy import code_digests
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.inputs.toml_file import fold, leaves

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from sumo_busberth.control.policies.own import code_digests
+from sumo_busberth.control.policies.user_policy import code_digests
 from sumo_busberth.control.settings import (
     BASELINE_RULES,
     ControlSettings,

@@ -15,7 +15,7 @@ from cosim.street import FAR, STOP, bunch, bus, halt, signal_program, street
 
 from sumo_busberth import holding_rule
 from sumo_busberth.cli.main import main
-from sumo_busberth.control.policies.own import OwnPolicy
+from sumo_busberth.control.policies.user_policy import UserPolicy
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.cosim.gui import pace
 from sumo_busberth.cosim.gui.buses import COLOURS, MARKER_COLOURS, describe
@@ -73,7 +73,7 @@ def test_a_line_opens_on_its_first_stop_and_stays_readable_from_afar(screen, tmp
     demand = [bus("short", 0, halt(5, "far")), bus("whole", 1, halt(5), halt(5, "far"), line="12")]
     config = street(tmp_path, demand, stops=stops, signal="narrow").config
     arguments, picture = gui_arguments(["-c", str(config), "--delay", "0"], tmp_path), tmp_path / "afar.png"
-    control = ControlSettings(OwnPolicy.of(holding_rule(lambda bus: 9)), priority="basic")
+    control = ControlSettings(UserPolicy.of(holding_rule(lambda bus: 9)), priority="basic")
     with (tmp_path / "log").open("a+b") as log, backend.start(arguments, "auto", True, log) as running:
         sumo = running.sumo
         session = Session(sumo, [], Settings(control), tracks=False)

@@ -10,7 +10,7 @@ import pytest
 from cosim.street import FAR, STOP, assert_measured, assert_no_harm, bunch, bus, cars, halt, rider, street
 
 import sumo_busberth as sb
-from sumo_busberth.control.policies.own import OwnPolicy
+from sumo_busberth.control.policies.user_policy import UserPolicy
 from sumo_busberth.control.settings import ControlSettings, LineSettings, Settings
 from sumo_busberth.results.measures import run_figures
 
@@ -27,7 +27,7 @@ def scenario(tmp_path):
 
 
 def run(scenario, rule, *options, **how):
-    return scenario.run(OwnPolicy.of(sb.holding_rule(rule)).as_given(), *options, **how)
+    return scenario.run(UserPolicy.of(sb.holding_rule(rule)).as_given(), *options, **how)
 
 
 def stays(outcome, at="stop"):
@@ -73,7 +73,7 @@ def test_the_guard_ends_a_hold_before_a_car_behind_is_teleported(tmp_path):
 def test_a_rule_runs_on_top_of_the_berth_plans(tmp_path):
     scenario = street(tmp_path, bunch())
     rule = sb.holding_rule(lambda bus: 6 * (bus.id == "b2"), berths=True)
-    own, alone = scenario.run(OwnPolicy.of(rule)), run(scenario, rule.function)
+    own, alone = scenario.run(UserPolicy.of(rule)), run(scenario, rule.function)
     assert own.visit_of("b2").arrival < own.visit_of("b0").arrival
     assert alone.visit_of("b2").arrival > alone.visit_of("b0").arrival
     assert own.visit_of("b2").held == alone.visit_of("b2").held == 6
@@ -82,36 +82,34 @@ def test_a_rule_runs_on_top_of_the_berth_plans(tmp_path):
 @pytest.mark.parametrize(
     ("rule", "cause"),
     [
-        (lambda bus: bus.speed, "raised AttributeError in line"),
-        (lambda bus: "12", "returned '12', which is no number"),
+        (lambda bus: bus.speed, r"AttributeError in line \d+ of .*test_holding_rule.py: .*speed"),
+        (lambda bus: "12", r"line \d+ of .*test_holding_rule.py returned '12', which is no number"),
         (lambda bus: math.nan, "returned nan"),
         (lambda bus: True, "returned True"),
     ],
 )
-def test_a_rule_that_fails_is_reported_and_holds_nobody(scenario, rule, cause):
-    own = run(scenario, rule)
-    assert stays(own) == [10] * 3 and run_figures(own.result)["fallbacks"] == 3
-    assert sum(cause in note for note in own.result.notes) == 1
+def test_a_rule_that_fails_ends_the_run(scenario, rule, cause):
+    with pytest.raises(sb.BusBerthError, match=f"failed on bus 'b0' at .*{cause}"):
+        run(scenario, rule)
 
 
 def test_code_that_was_never_called_is_reported(scenario):
     assert any("never asked" in note for note in run(scenario, Twelve, stops=["far"]).result.notes)
-    ordering = scenario.run(OwnPolicy.of(lambda problem: problem.buses)).result
+    ordering = scenario.run(UserPolicy.of(lambda problem: problem.buses)).result
     assert any("never called" in note and "holding_rule" in note for note in ordering.notes)
 
 
-@pytest.mark.parametrize(
-    "ordering",
-    [
-        lambda problem: [dataclasses.replace(b, hold=b.earliest + 90) for b in problem.buses],
-        lambda problem: {b.id: 30 for b in problem.buses},
-        lambda problem: [(b.id, 30) for b in problem.buses],
-    ],
-)
-def test_an_ordering_function_that_returns_holds_is_pointed_to_holding_rule(tmp_path, ordering):
-    result = street(tmp_path, bunch()).run(OwnPolicy.of(ordering)).result
+def test_an_ordering_function_that_returns_holds_is_pointed_to_holding_rule(tmp_path):
+    scenario = street(tmp_path, bunch())
+    held = UserPolicy.of(
+        lambda problem: [dataclasses.replace(b, hold=b.earliest + 90) for b in problem.buses]
+    )
+    result = scenario.run(held).result
     assert not any(visit.held for visit in result.visits) and run_figures(result)["fallbacks"]
     assert sum("@sumo_busberth.holding_rule" in note for note in result.notes) == 1
+    for shape in (dict, list):
+        with pytest.raises(sb.BusBerthError, match=r"@sumo_busberth\.holding_rule"):
+            scenario.run(UserPolicy.of(lambda problem, shape=shape: shape((b.id, 30) for b in problem.buses)))
 
 
 def test_what_a_rule_is_told_agrees_with_sumos_stop_output(tmp_path):
@@ -141,5 +139,5 @@ def test_what_a_rule_is_told_agrees_with_sumos_stop_output(tmp_path):
 
 def test_the_example_holds_a_bus_that_follows_closely(tmp_path):
     scenario = street(tmp_path, trips(0, 120, 240, 280, 480), stops=STOP + FAR)
-    own = scenario.run(OwnPolicy.read(f"{EXAMPLE}:look_both_ways", Path()))
+    own = scenario.run(UserPolicy.read(f"{EXAMPLE}:look_both_ways", Path()))
     assert own.visit_of("b280").held > 5 and not run_figures(own.result)["fallbacks"]

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from functools import partial
 
-from sumo_busberth.control.policies.holding_rule import HoldingRule, ReadyBus, RuleFunction
+from sumo_busberth.control.policies.holding_rule import HoldingRule, RuleFunction
 from sumo_busberth.control.policies.interface import Policy
-from sumo_busberth.control.policies.own import OwnPolicy, PolicyError
+from sumo_busberth.control.policies.user_policy import PolicyError, UserPolicy
 from sumo_busberth.control.settings import BASELINE_RULES, Settings
 from sumo_busberth.control.stop.each_stop import EachStop
 from sumo_busberth.control.stop.fixed import FixedBerths
@@ -38,19 +38,14 @@ def _baseline(settings: Settings) -> Policy:
     return rule_policy(settings, baseline(settings.control.policy, settings.holding))
 
 
-def _users(settings: Settings, policy: OwnPolicy) -> Policy:
+def _users(settings: Settings, policy: UserPolicy) -> Policy:
     try:
         policy = policy.loaded()
     except PolicyError as error:
         raise InputError(str(error)) from None
     if not isinstance(rule := policy.function, HoldingRule):
         return EachStop(settings, PlanningStats(), UsersOrder(policy))
-
-    def ask(bus: ReadyBus) -> float | None:
-        with policy.modules:
-            return rule.function(bus)
-
-    return rule_policy(settings, ask, rule.berths)
+    return rule_policy(settings, policy.hold, rule.berths)
 
 
 MAKERS: dict[str, Callable[[Settings], Policy | None]] = {
@@ -67,4 +62,4 @@ MAKERS: dict[str, Callable[[Settings], Policy | None]] = {
 def make_policy(settings: Settings) -> Policy | None:
     """None for plain SUMO. Raises InputError if the user's code does not load."""
     name = settings.control.policy
-    return _users(settings, name) if isinstance(name, OwnPolicy) else MAKERS[name](settings)
+    return _users(settings, name) if isinstance(name, UserPolicy) else MAKERS[name](settings)

@@ -1,14 +1,11 @@
 """The policy that asks a holding rule about each bus that is ready to leave."""
 
-import math
-import numbers
 from array import array
 from collections.abc import Iterator
 
 from sumo_busberth.control.line.forecast import Forecast
 from sumo_busberth.control.line.ready import Briefing
 from sumo_busberth.control.policies.holding_rule import ReadyBus, RuleFunction
-from sumo_busberth.control.policies.own import failure
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import BusState, Decision, Snapshot
 from sumo_busberth.control.stop.each_stop import EachStop
@@ -36,7 +33,6 @@ class RulePolicy:
         self._asking: BusState | None = None
         self._seen: Snapshot | None = None
         self._capped = 0
-        self._first_failure: dict[str, str] = {}
 
     def questions(self, snapshot: Snapshot) -> Iterator[ReadyBus]:
         """The buses that have become ready to leave. Call `answer` for each before taking the next."""
@@ -64,17 +60,11 @@ class RulePolicy:
                     self.stats.replans += 1
                     yield self._briefing.describe(bus, state, own, own.ready)
 
-    def answer(self, seconds: object) -> None:
-        """Holds the bus that was last asked about. An answer that cannot be used is counted, for `notes`."""
+    def answer(self, hold: float | None) -> None:
+        """Holds the bus that was last asked about for so many seconds."""
         bus = self._asking
         assert bus is not None and self._seen is not None
-        if seconds is None:
-            return
-        if getattr(seconds, "size", None) == 1:  # an array from NumPy, as agents return
-            seconds = seconds.item()  # type: ignore[attr-defined]
-        if isinstance(seconds, bool) or not isinstance(seconds, numbers.Real) or math.isnan(seconds):
-            self._fail(type(seconds).__name__, f"returned {seconds!r:.60}, which is no number of seconds")
-        elif (hold := float(seconds)) > 0 and bus.takes_holds:
+        if hold and hold > 0 and bus.takes_holds:
             self._capped += hold > self._max_hold
             # Agents answer in single precision. So does every rule, and one that copies it holds alike.
             self._until[bus] += array("f", [min(hold, self._max_hold)])[0]
@@ -82,18 +72,9 @@ class RulePolicy:
             outlook.ready = self._until[bus] + self._seen.step
             self._forecast.lay_out(outlook, self._seen.now)
 
-    def _fail(self, kind: str, cause: str) -> None:
-        """Failures of one kind are counted together, under the first one's words."""
-        cause = self._first_failure.setdefault(kind, cause)
-        self.stats.fallbacks[f"the bus was not held, since rule {self._name} {cause}"] += 1
-
     def decide(self, snapshot: Snapshot) -> Decision:
         for ready in self.questions(snapshot):
-            try:
-                self.answer(self._rule(ready) if self._rule else None)
-            except (Exception, SystemExit) as error:
-                problem = failure(error)
-                self._fail(problem.kind, f"raised {problem}")
+            self.answer(self._rule(ready) if self._rule else None)
         decision = self._stops.decide(snapshot) if self._stops else Decision()
         soon = snapshot.now + snapshot.step / 2
         decision.hold_ends = {bus: end for bus, end in self._until.items() if end > soon}

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from sumo_busberth.control.policies.own import OwnPolicy
+from sumo_busberth.control.policies.user_policy import UserPolicy
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.results.records import RunResult, Visit
 
@@ -67,7 +67,7 @@ def hold_notes(visits: Sequence[Visit], settings: Settings) -> list[str]:
     stated += [stop.boardings for stop in settings.stops.values()]
     riders = any(visit.boarded for visit in visits) or any(stated)
     most_calls = max(Counter(visit.bus for visit in visits).values())
-    ours = not isinstance(settings.control.policy, OwnPolicy)
+    ours = not isinstance(settings.control.policy, UserPolicy)
     causes = {
         "max_hold is 0": not settings.control.max_hold,
         "connected_share is 0": not settings.uncertainty.connected_share,

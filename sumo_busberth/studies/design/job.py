@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from sumo_busberth.control.policies.own import code_digests
+from sumo_busberth.control.policies.user_policy import code_digests
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.spec import RunSpec

@@ -5,7 +5,7 @@ from contextlib import AbstractContextManager
 from dataclasses import asdict, replace
 from pathlib import Path
 
-from sumo_busberth.control.policies.own import code_digests
+from sumo_busberth.control.policies.user_policy import code_digests
 from sumo_busberth.control.settings import StopSettings
 from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.bundled import STOP

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Protocol
 
 from sumo_busberth import scheduling
-from sumo_busberth.control.policies.own import TO_HOLD, OwnPolicy, PolicyError
+from sumo_busberth.control.policies.user_policy import TO_HOLD, UserPolicy
 from sumo_busberth.control.settings import ControlSettings
 from sumo_busberth.scheduling import Policy, Problem, Schedule
 from sumo_busberth.scheduling.timing import order_by
@@ -45,7 +45,7 @@ class UsersOrder:
 
     reorders = True
 
-    def __init__(self, policy: OwnPolicy) -> None:
+    def __init__(self, policy: UserPolicy) -> None:
         self._policy, self._was_called = policy, False
 
     def notes(self) -> list[str]:
@@ -57,11 +57,7 @@ class UsersOrder:
     def schedule(self, problem: Problem, fallbacks: Counter[str]) -> Schedule | None:
         started, policy = time.perf_counter(), self._policy
         self._was_called = True
-        try:
-            asked, changed = policy.order(problem)
-        except PolicyError as error:
-            fallbacks[f"the buses kept their order, since policy {policy} {error}"] += 1
-            return None
+        asked, changed = policy.order(problem)
         if changed:
             dropped = (
                 f"policy {policy} returned holds or other changes, which were ignored: only its order counts"

@@ -1,5 +1,6 @@
 """A user's rule on its way to workers, clusters and resumed studies."""
 
+import statistics
 import subprocess
 import sys
 import threading
@@ -10,7 +11,7 @@ import libsumo
 import pytest
 
 import sumo_busberth as sb
-from sumo_busberth.control.policies.own import OwnPolicy, code_digests
+from sumo_busberth.control.policies.user_policy import UserPolicy, code_digests
 
 HELPED = """
 import sumo_busberth
@@ -89,16 +90,35 @@ def test_rules_of_one_name_stay_apart_from_each_other_and_from_ours(line):
     assert longest == {"<lambda>": 4, "<lambda> 2": 8, "own none": 3}
 
 
-def test_the_failures_of_a_rule_are_in_the_notes_everywhere(line):
-    rule = sb.holding_rule(lambda bus: {}["no idea"])
-    notes = [
-        sb.run(line, rule).notes,
-        sb.batch({"seeds": 1, "policies": [rule], "sumo": {"config": line}}).notes,
-        attached(line, rule).summary()["notes"],
-    ]
-    both = sb.compare(line, {"first": rule, "second": rule, "none": "none"}, workers=1).notes
-    assert all(any("no idea" in note and name in note for note in both) for name in ("first", "second"))
-    assert all(any("KeyError" in note and "no idea" in note for note in own) for own in notes)
+def mistyped(bus):
+    return statistics.mean([]) if bus.line else 0
+
+
+@pytest.mark.parametrize(
+    "start",
+    [
+        sb.run,
+        attached,
+        lambda line, rule: sb.compare(line, ["none", rule], seeds=1, workers=1),
+        lambda line, rule: sb.batch({"seeds": 1, "policies": [rule], "sumo": {"config": line}}),
+        lambda line, rule: sb.benchmark(rule, scenarios=["fleet"], seeds=1, workers=1),
+    ],
+    ids=["run", "attach", "compare", "batch", "benchmark"],
+)
+def test_a_rule_that_raises_fails_everywhere_with_its_own_line_and_not_the_librarys(line, start):
+    with pytest.raises(sb.BusBerthError) as raised:
+        start(line, sb.holding_rule(mistyped))
+    place = f"line {mistyped.__code__.co_firstlineno + 1} of {__file__}"
+    assert f"StatisticsError in {place}: mean requires at least one data point" in str(raised.value)
+
+
+def test_a_sibling_starts_afresh_in_each_run_however_it_is_imported(line):
+    Path("counter.py").write_text("calls = []")
+    for statement in ("import counter", "counter = __import__('count' + 'er')"):
+        body = f"    {statement}\n    counter.calls.append(1)\n    return 10 * (len(counter.calls) == 1)\n"
+        Path("idea.py").write_text(HELPED.partition("    from")[0] + body)
+        assert [held(sb.run(line, "idea.py:rule")) for _ in range(2)] == [10, 10]
+    assert "counter" not in sys.modules and not Path("__pycache__").exists()
 
 
 def test_a_rule_that_cannot_travel_is_refused_before_any_run(line):
@@ -123,9 +143,9 @@ def test_two_policies_never_share_a_helper_and_its_text_travels_and_counts(line,
         Path(f"v{hold}/policy.py").write_text(HELPED)
         Path(f"v{hold}/helper.py").write_text(f"HOLD = {hold}")
     monkeypatch.setitem(sys.modules, "helper", callers := ModuleType("helper"))
-    policies = [OwnPolicy.read(f"v{hold}/policy.py:rule", Path()) for hold in (4, 8)]
+    policies = [UserPolicy.read(f"v{hold}/policy.py:rule", Path()) for hold in (4, 8)]
     Path("v4/helper.py").write_text("HOLD = 5")
-    assert code_digests([OwnPolicy.read(policies[0], Path())]) != code_digests(policies[:1])
+    assert code_digests([UserPolicy.read(policies[0], Path())]) != code_digests(policies[:1])
     Path("v8/helper.py").unlink()
     assert list(sb.compare(line, policies, workers=1).table("visits").groupby("policy").held.max()) == [4, 8]
     assert sb.run(line, policies[1]).table("visits").held.max() == 8
@@ -148,7 +168,7 @@ def test_a_change_of_code_or_of_any_value_changes_the_digest():
     def digest(source):
         namespace = {"__name__": "a notebook"}
         exec(source, namespace)
-        return code_digests([OwnPolicy.of(namespace["rule"]).portable()])
+        return code_digests([UserPolicy.of(namespace["rule"]).portable()])
 
     source = "import numpy\nW = numpy.array([1, 2])\ndef f(x): return x + 3\n"
     source += "rule = (lambda k: lambda b, d=4: f(W) * k)(5)"

@@ -10,7 +10,7 @@ from cosim.street import assert_measured, assert_no_harm, bunch, street
 
 import sumo_busberth
 from sumo_busberth.cli.main import main
-from sumo_busberth.control.policies.own import OwnPolicy
+from sumo_busberth.control.policies.user_policy import UserPolicy
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.scheduling import solve
 
@@ -26,12 +26,12 @@ def scenario(tmp_path, monkeypatch):
 
 
 def test_the_example_is_driven_and_measured_like_a_built_in_policy(scenario):
-    own, plain = scenario.run(OwnPolicy.read(f"{EXAMPLE}:fullest_first", Path())), scenario.run("none")
-    assert_measured(own)
-    assert_no_harm(scenario, own, plain)
-    assert own.result.notes == []
-    assert own.visit_of("b2").arrival < own.visit_of("b0").arrival
-    assert run_figures(own.result)["weighted_delay"] < 0.7 * run_figures(plain.result)["weighted_delay"]
+    users, plain = scenario.run(UserPolicy.read(f"{EXAMPLE}:fullest_first", Path())), scenario.run("none")
+    assert_measured(users)
+    assert_no_harm(scenario, users, plain)
+    assert users.result.notes == []
+    assert users.visit_of("b2").arrival < users.visit_of("b0").arrival
+    assert run_figures(users.result)["weighted_delay"] < 0.7 * run_figures(plain.result)["weighted_delay"]
 
 
 def test_attach_takes_a_function_and_our_solver_in_it_gives_our_result(scenario):
@@ -51,27 +51,25 @@ def test_attach_takes_a_function_and_our_solver_in_it_gives_our_result(scenario)
 @pytest.mark.parametrize(
     ("body", "cause"),
     [
-        ("return {}[problem.buses[-1].id]", "raised KeyError in line 2 of idea.py: 'b1'"),
-        ("raise SystemExit", "raised SystemExit in line 2 of idea.py"),
-        ("pass", "returned None, which is no list"),
+        ("return {}[problem.buses[-1].id]", "KeyError in line 2 of IDEA: 'b1', in `return {}["),
+        ("raise SystemExit", "SystemExit in line 2 of IDEA"),
+        ("pass", "the function in line 1 of IDEA returned None, which is no list"),
         ("return {bus.id for bus in problem.buses}", "which is no list"),
         ("return problem.buses[1:]", "left out bus 'b0'"),
         ("while True: yield problem.buses[0]", "named bus 'b0' twice"),
         ("return [0, 1]", "named 0, which is no bus of the problem"),
-        ("return problem.buses[::-1]", "broke `problem.precedence`"),
     ],
 )
-def test_a_bad_answer_is_reported_once_with_its_cause_and_the_run_goes_on(scenario, capsys, body, cause):
+def test_an_ordering_function_that_fails_ends_the_run_and_shows_where(scenario, capsys, body, cause):
     Path("idea.py").write_text(f"def mine(problem):\n    {body}\n")
-    assert (
-        main(["run", "-c", str(scenario.config), "--policy", "idea:mine", "--no-report", "--out", "o"]) == 0
-    )
-    summary = json.loads(Path("o/summary.json").read_text())
-    [said] = summary["fallbacks"]
-    assert cause in said
-    assert said in " ".join(capsys.readouterr().out.split())
-    assert summary["figures"]["visits"] == 5
-    assert not Path("__pycache__").exists()
+    assert main(["run", "-c", str(scenario.config), "--policy", "idea:mine", "--out", "o"]) == 1
+    assert cause.replace("IDEA", str(Path("idea.py").absolute())) in " ".join(capsys.readouterr().err.split())
+    assert not Path("o/summary.json").exists() and not Path("__pycache__").exists()
+
+
+def test_an_order_that_cannot_be_driven_is_mended_with_a_note(scenario):
+    result = scenario.run(UserPolicy.of(lambda problem: problem.buses[::-1])).result
+    assert sum("broke `problem.precedence`" in note for note in result.notes) == 1
 
 
 @pytest.mark.parametrize(
@@ -82,7 +80,7 @@ def test_a_bad_answer_is_reported_once_with_its_cause_and_the_run_goes_on(scenar
         ("idea:", "", "must read module:function"),
         ("idea:other", IN_ORDER, "has no function 'other'"),
         ("idea:mine", "def mine(:", "SyntaxError"),
-        ("idea:mine", "\nimport nowhere", "ModuleNotFoundError in line 2 of idea.py"),
+        ("idea:mine", "\nimport nowhere", "ModuleNotFoundError in line 2 of"),
     ],
 )
 def test_code_that_does_not_load_is_bad_input(scenario, capsys, name, source, cause):
@@ -101,7 +99,7 @@ def test_a_module_in_a_package_is_found_without_running_it_and_starts_afresh(sce
     Path("lab/__init__.py").write_text("open('ran', 'w').close()")
     Path("lab/rules.py").write_text("KEEP = 1")
     Path("lab/idea.py").write_text("from .rules import KEEP\nseen = []\nmine = seen.append")
-    policy = OwnPolicy.read("lab.idea:mine", Path())
+    policy = UserPolicy.read("lab.idea:mine", Path())
     assert not Path("ran").exists()
     assert policy.loaded().function.__self__ is not policy.loaded().function.__self__
 
@@ -109,10 +107,10 @@ def test_a_module_in_a_package_is_found_without_running_it_and_starts_afresh(sce
 def test_compare_keeps_the_run_of_a_policy_with_a_path_in_its_own_folder(scenario):
     name = f"{EXAMPLE}:fullest_first"
     assert main(["compare", "-c", str(scenario.config), "--policy", name, "--no-report", "--out", "o"]) == 0
-    plain, own = pd.read_csv("o/runs.csv").itertuples()
-    assert (plain.policy, own.policy) == ("none", name)
-    assert Path("o", own.folder).parent == Path("o")
-    assert name in json.loads(Path("o", own.folder, "run.json").read_text())["policy_code"]
+    plain, users = pd.read_csv("o/runs.csv").itertuples()
+    assert (plain.policy, users.policy) == ("none", name)
+    assert Path("o", users.folder).parent == Path("o")
+    assert name in json.loads(Path("o", users.folder, "run.json").read_text())["policy_code"]
 
 
 def test_a_study_names_its_code_first_and_never_mixes_two_versions_of_it(scenario, capfd):
@@ -120,13 +118,13 @@ def test_a_study_names_its_code_first_and_never_mixes_two_versions_of_it(scenari
     code.write_text("import sys\nprint('running', file=sys.stderr)\ndef mine(problem):\n    1 / 0")
     study.write_text('policies = ["none", "idea:mine"]\nseeds = 1\n[sumo]\nconfig = "street.sumocfg"')
     command = ["batch", str(study), "--out", "o", "--jobs", "1"]
-    assert main(command) == 0
+    assert main(command) == 1
     out, err = capfd.readouterr()
     assert err.index(f"names Python code, which runs with your rights: idea:mine in {code.absolute()}") < (
         err.index("running")
     )
-    assert "raised ZeroDivisionError in line 4 of idea.py" in out
-    assert list(pd.read_csv("o/runs.csv").visits) == [5, 5]
+    assert f"ZeroDivisionError in line 4 of {code.absolute()}" in " ".join((out + err).split())
+    assert list(pd.read_csv("o/runs.csv").status) == ["ok", "failed"]
 
     code.write_text(IN_ORDER)
     assert main(command) == 2
