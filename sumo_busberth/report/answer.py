@@ -54,11 +54,14 @@ LOSSES = {
     "walk_delay": "pedestrians lose {} per walk",
 }
 """Every figure that some group bears, and how it reads when it gets worse."""
+AT_STOPS = {
+    **dict.fromkeys(("weighted_delay", "alighting_delay"), "ride_time"),
+    **dict.fromkeys(("bus_delay", "delay_p95"), "trip_time"),
+}
+"""Delays at stops, with the times that they are part of. Where journeys lead, those times speak for them."""
 PART_OF = {
+    **AT_STOPS,
     "journey_time_all": "journey_time",
-    "weighted_delay": "ride_time",
-    "alighting_delay": "ride_time",
-    "bus_delay": "trip_time",
     "late_buses": "on_time",
     "along_delay": "car_delay",
 }
@@ -81,6 +84,11 @@ def _least_told(found: Difference) -> float:
 
 def _is_told(found: Difference) -> bool:
     return abs(found.change.mean) >= _least_told(found)
+
+
+def _seconds(seconds: float) -> str:
+    """Without the sign, and without tenths where they would only distract."""
+    return number(round(abs(seconds)) if abs(seconds) >= 20 else abs(seconds))
 
 
 def _minutes(found: Difference) -> tuple[str, str]:
@@ -106,16 +114,16 @@ def _verdict(found: Difference, conditions: str) -> str:
     seeds = f"{change.count} seeds" if change.count > 1 else "one seed"
     if max(abs(change.mean), change.margin or 0) < 0.05:
         return f"{who} makes no difference to {what}, which is {after} {unit} either way ({seeds})."
-    by = f"{number(abs(change.mean))} s" + ("" if found.percent is None else f" or {abs(found.percent):.1f}%")
+    by = f"{_seconds(change.mean)} s" + ("" if found.percent is None else f" or {abs(found.percent):.1f}%")
     effect = f"{verbs[change.mean > 0]} {what} from {before} to {after} {unit}, by {by}"
     if low is None or high is None:
         return f"{who} {effect}, on the one seed that was run."
     if found.is_clear:
         least, most = sorted((abs(low), abs(high)))
-        return f"{who} {effect} (95% interval {number(least)} to {number(most)} s, {seeds})."
+        return f"{who} {effect} (95% interval {_seconds(least)} to {_seconds(most)} s, {seeds})."
     return (
         f"{who} shows no clear gain or loss: {what} went from {before} to {after} {unit}, but the 95% "
-        f"interval runs from a gain of {number(-low)} s to a loss of {number(high)} s ({seeds})."
+        f"interval runs from a gain of {_seconds(low)} s to a loss of {_seconds(high)} s ({seeds})."
     )
 
 
@@ -157,13 +165,17 @@ def _waits_and_rides(comparison: Comparison, policy: str) -> str:
     return f"Passengers {listed(parts)}." if parts else ""
 
 
+def _is_cost(found: Difference) -> bool:
+    """A change in the trip time that may be chance is left out if it is under a tenth of a minute."""
+    slight = found.measure == "trip_time" and abs(found.change.mean) < 6 and not found.is_clear
+    return _is_told(found) and not slight
+
+
 def _operator_cost(found: Difference) -> str:
     if found.measure == "trip_time":
         before, after = _minutes(found)
-        changed, same = (
-            f"a trip takes {after} minutes instead of {before}",
-            f"a trip still takes {after} minutes",
-        )
+        changed = f"a trip takes {after} minutes instead of {before}"
+        same = f"a trip still takes {found.mean / 60:.1f} minutes"
     elif found.measure == "buses_needed":
         digits = 1 + (round(found.mean, 1) == round(found.baseline_mean, 1))
         changed = f"keeping the frequency takes {found.mean:.{digits}f} buses instead of "
@@ -171,13 +183,13 @@ def _operator_cost(found: Difference) -> str:
         same = f"keeping the frequency still takes {found.mean:.1f} buses"
     else:
         changed, same = f"{found.mean:.1%} of trips start late instead of {found.baseline_mean:.1%}", ""
-    return changed if _is_told(found) else same
+    return changed if _is_cost(found) else same
 
 
 def _for_the_operator(comparison: Comparison, policy: str) -> str:
     costs = [found for measure in OPERATOR_COSTS if (found := comparison.joint_difference(policy, measure))]
     parts = list(filter(None, map(_operator_cost, costs)))
-    unclear = [OPERATOR_COSTS[found.measure] for found in costs if _is_told(found) and not found.is_clear]
+    unclear = [OPERATOR_COSTS[found.measure] for found in costs if _is_cost(found) and not found.is_clear]
     doubt = f"; the change in {listed(unclear)} may be chance" if unclear else ""
     return f"For the operator, {listed(parts)}{doubt}." if parts else ""
 
@@ -187,6 +199,8 @@ def _losses(comparison: Comparison, policy: str) -> list[Difference]:
     losses = [c for c in changes if c and c.change.mean * MEASURES[c.measure].better < 0 and _is_told(c)]
     if not comparison.has("rest"):  # Buses that never come back for another trip make no fleet.
         losses = [loss for loss in losses if loss.measure != "buses_needed"]
+    if main_measure(comparison) == "journey_time" and all(map(comparison.has, AT_STOPS.values())):
+        losses = [loss for loss in losses if loss.measure not in AT_STOPS]
     clear = {loss.measure for loss in losses if loss.is_clear}
     return [loss for loss in losses if PART_OF.get(loss.measure) not in clear]
 

@@ -103,24 +103,19 @@ class Pictures:
 
     def of_lines(self) -> list[LinePictures]:
         """Of the whole lines, or else of the busiest streets."""
+        complete = {
+            policy: [rows for rows, run in zip(tables, self.results[policy], strict=True) if not run.partial]
+            for policy, tables in self._headways.items()
+        }
         pictures = []
         for line in self.whole_lines or bus_streets(self.first):
-            spreads = {
-                policy: complete
-                for policy, tables in self._headways.items()
-                if (
-                    complete := [
-                        line.spreads(rows)
-                        for rows, run in zip(tables, self.results[policy], strict=True)
-                        if not run.partial
-                    ]
-                )
-            }
+            spreads = {policy: list(map(line.spreads, runs)) for policy, runs in complete.items() if runs}
             if isinstance(line, WholeLine):
                 diagram = draw_line_trips(self.firsts, line)
             else:
                 diagram = draw_street(self.firsts, line)
-            pictures.append(LinePictures(line.title, diagram, draw_spread(spreads, line.axis)))
+            spread = draw_spread(spreads, line.axis, plain=bool(self.whole_lines))
+            pictures.append(LinePictures(line.title, diagram, spread))
         return pictures
 
     def of_stops(self) -> list[StopPictures]:

@@ -9,7 +9,7 @@ from scipy import stats
 
 from sumo_busberth.api.comparison import ComparedRuns
 from sumo_busberth.report import tables, wording
-from sumo_busberth.report.answer import LOSSES, Findings
+from sumo_busberth.report.answer import AT_STOPS, LOSSES, Findings
 from sumo_busberth.report.pages import write_study_report
 from sumo_busberth.results.measures import MEASURES
 from sumo_busberth.studies.assumptions import conditions_assumed
@@ -49,7 +49,7 @@ def test_a_clear_gain_on_a_line_is_one_sentence_and_is_told_with_its_cost_and_it
     costs = {"wait_time": -120, "ride_time": 30, "trip_time": 150, "buses_needed": 0.6}
     assert Findings(changed(LINE, a=journeys(-85, -90, -95, **costs)), STREET).about("a") == [
         "Under street conditions, “a” shortens the average passenger's journey from 15.0 to 13.5 minutes, "
-        "by 90 s or 10.0% (95% interval 77.6 to 102 s, 3 seeds). "
+        "by 90 s or 10.0% (95% interval 78 to 102 s, 3 seeds). "
         "Passengers wait 120 s less and ride 30 s longer.",
         "For the operator, a trip takes 52.5 minutes instead of 50.0 and keeping the frequency takes "
         "12.6 buses instead of 12.0.",
@@ -75,9 +75,9 @@ def test_a_clear_gain_at_a_stop_is_per_stop_visit_and_names_who_may_lose():
 @pytest.mark.parametrize(
     ("seconds", "text"),
     [
-        ((-60, 20, -50), "no clear gain or loss.*from a gain of 138 s to a loss of 78.3 s.*about 20 seeds"),
+        ((-60, 20, -50), "no clear gain or loss.*from a gain of 138 s to a loss of 78 s.*about 20 seeds"),
         ((-60, 58, 1), "no practical number of seeds.*20 seeds would narrow the interval to about ± 27.6 s"),
-        ((20, 22, 24), "lengthens the average passenger's journey.*95% interval 17.0 to 27.0 s"),
+        ((20, 22, 24), "lengthens the average passenger's journey.*95% interval 17.0 to 27 s"),
         ((0, 0, 0), "makes no difference.*No other group that we measure loses"),
         ((-60,), "on the one seed that was run. One seed cannot tell a change from chance"),
     ],
@@ -116,7 +116,10 @@ def test_the_seeds_that_are_suggested_would_mostly_settle_it():
 @pytest.mark.parametrize("plain", [LINE, STOP])
 def test_whoever_loses_is_named(plain, measure):
     plain = {"rest": 300, measure: 0.5} | plain
-    worse = {measure: -0.25 * MEASURES[measure].better}
+    worse = dict.fromkeys(
+        (measure, AT_STOPS.get(measure) if "ride_time" in plain else measure),
+        -0.25 * MEASURES[measure].better,
+    )
     untouched, text = said(plain, {}, {}), said(plain, worse, worse)
     assert "group that we measure loses" in untouched
     assert "Who loses" in text or " instead of " in text
@@ -125,6 +128,11 @@ def test_whoever_loses_is_named(plain, measure):
 def test_a_loss_is_named_once_and_a_gain_in_the_whole_hides_no_loss_in_a_part():
     assert said(STOP, {"bus_delay": 5, "trip_time": 30}).endswith("Who loses: bus trips take 30 s longer.")
     assert said(STOP, {"bus_delay": 5, "trip_time": -9}).endswith("average bus loses 5 s per stop visit.")
+
+
+def test_on_a_line_a_hold_that_shortens_the_ride_is_no_loss_to_the_riders():
+    change = {"journey_time": -60, "ride_time": -6, "weighted_delay": 1}
+    assert said(LINE | STOP, change).endswith("No other group that we measure loses.")
 
 
 def test_journeys_lead_unless_only_a_handful_of_persons_ride():
@@ -167,7 +175,7 @@ def test_every_view_gives_the_best_policy_the_same_widened_interval(tmp_path):
         for text in (compared._repr_html_(), (tmp_path / "report.html").read_bytes())
     )
     for text in (str(compared), compared.headlines[0], notebook, page):
-        assert f"95% interval {90 - margin:.1f} to {90 + margin:.0f} s" in text
+        assert f"95% interval {90 - margin:.0f} to {90 + margin:.0f} s" in text
         assert "best result of the 2 policies tried, and the interval allows for that choice" in text
         assert "buses that pass through lose 60 s per trip" in text
     assert f"-90 ± {margin:.1f}" in notebook and f"-90 ± {margin:.1f}" in page

@@ -105,7 +105,7 @@ def test_long_ids_are_numbered_alike_in_every_panel_and_given_whole_in_a_key():
         for policy, order in (("none", ids), ("delay", ids[::-1]))
     }
     picture = etree.fromstring(svg(draw_berths(runs, runs["none"].stops[0], (50, 410))))
-    texts = [comment.text.strip() for comment in picture.xpath("//*[starts-with(@id, 'text_')]/comment()")]
+    texts = [text.text for text in picture.iter("{*}text")]
     assert texts[-2:] == [f"1  {ids[0]}", f"2  {ids[1]}"]
     assert texts[: texts.index("Plain SUMO")][-2:] == ["2", "1"]
     assert texts[: texts.index("delay (M1)")][-2:] == ["1", "2"]

@@ -1,6 +1,7 @@
 """The axes of plots along a line: its stops by name, and the time of day."""
 
-from collections.abc import Collection, Iterable, Sequence
+import math
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +10,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.ticker import MaxNLocator, MultipleLocator
 
 LONGEST_STOP_NAME = 30
+STOPS_NAMED = 24
+SLANT = 35
+"""Degrees, of the stops' names below a plot."""
 Point = tuple[float, float]
 """Seconds after midnight, and metres along the line."""
 CLOCK_STEPS = (1, 2, 5, 10, 15, 20, 30, 60, 120, 180, 360)
@@ -27,17 +31,6 @@ def telling_part(text: str, others: Collection[str], limit: int) -> str:
     return cuts[part].format(part)
 
 
-def _spaced_ticks(names: Sequence[str], places: Sequence[float], room: float) -> dict[float, str]:
-    """By position, the stops' names. One within `room` metres of the last name gets none."""
-    ticks: dict[float, str] = {}
-    last = -room
-    for name, place in zip(names, places, strict=True):
-        ticks.setdefault(place, "")
-        if place - last >= room:
-            ticks[place], last = telling_part(name, names, LONGEST_STOP_NAME), place
-    return ticks
-
-
 class StopAxis(NamedTuple):
     """The stops of a line in one direction."""
 
@@ -45,10 +38,15 @@ class StopAxis(NamedTuple):
     places: Sequence[float]
     """Metres along the line."""
 
-    def ticks(self, labels: float) -> tuple[list[float], list[str]]:
-        """Every stop has a tick, and about so many have their name."""
-        ticks = _spaced_ticks(self.names, self.places, (self.places[-1] - self.places[0]) / labels)
-        return list(ticks), list(ticks.values())
+    def labels(self, count: float) -> dict[float, str]:
+        """By position, the names of about so many stops, evenly spread."""
+        room = (self.places[-1] - self.places[0]) / count
+        labels: dict[float, str] = {}
+        last = -math.inf
+        for name, place in zip(self.names, self.places, strict=True):
+            if place - last >= room:
+                labels[place], last = telling_part(name, self.names, LONGEST_STOP_NAME), place
+        return labels
 
 
 def clock_axis(axes: Axes, begin: float, end: float) -> None:
@@ -60,9 +58,16 @@ def clock_axis(axes: Axes, begin: float, end: float) -> None:
 
 
 def stops_across(axes: Axes, stops: StopAxis, labels: int) -> None:
-    axes.set_xticks(*stops.ticks(labels), rotation=35, ha="right", rotation_mode="anchor")
+    named = stops.labels(labels)
+    axes.set_xticks(list(named), list(named.values()), rotation=SLANT, ha="right", rotation_mode="anchor")
     axes.margins(x=0.01)
     axes.grid(axis="y")
+
+
+def stops_beside(axes: Axes, stops: StopAxis, named: Mapping[float, str]) -> None:
+    """A faint line for every stop, and some names."""
+    axes.hlines(stops.places, 0, 1, "#e4e4e4", linewidth=0.6, transform=axes.get_yaxis_transform(), zorder=0)
+    axes.set_yticks(list(named), list(named.values()))
 
 
 def kilometres_beside(axes: Axes) -> None:
@@ -84,7 +89,6 @@ def draw_trips(
     )
     clock_axis(axes, *period)
     axes.set(xlabel="Time of day", ylim=(-0.01 * stops.places[-1], 1.01 * stops.places[-1]))
-    places, names = stops.ticks(24)
-    axes.set_yticks(places, names if named else [])
+    stops_beside(axes, stops, stops.labels(STOPS_NAMED) if named else {})
     if not named:
         kilometres_beside(axes)

@@ -13,14 +13,27 @@ from matplotlib.ticker import PercentFormatter
 
 from sumo_busberth.report.lines import BusStreet, WholeLine
 from sumo_busberth.report.plots.axes import (
+    SLANT,
+    STOPS_NAMED,
     Point,
     StopAxis,
     clock_axis,
     draw_trips,
     kilometres_beside,
     stops_across,
+    stops_beside,
 )
-from sumo_busberth.report.plots.style import BLUE, ORANGE, PURPLE, RED, canvas, look, shorten
+from sumo_busberth.report.plots.style import (
+    BLUE,
+    ORANGE,
+    PURPLE,
+    RED,
+    Margins,
+    canvas,
+    look,
+    shorten,
+    text_width,
+)
 from sumo_busberth.report.wording import label, plain_label
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.results.travel import BusTrip, StopTime, Trace
@@ -71,7 +84,8 @@ def _line_holds(run: RunResult, line: WholeLine) -> list[list[Point]]:
 
 def draw_line_trips(runs: Mapping[str, RunResult], line: WholeLine) -> Figure:
     """The trips of one line from terminus to terminus, drawn from their times at the stops."""
-    with canvas(10.4, 0.5 + 4.6 * math.ceil(len(runs) / 2)) as figure:
+    margins = Margins(0.2 + text_width(line.axis.labels(STOPS_NAMED).values()), 0.6, 0.5, 0.55)
+    with canvas(10.4, 0.5 + 4.6 * math.ceil(len(runs) / 2), margins) as figure:
         any_held = False
         for index, (axes, policy, run) in enumerate(_panels(figure, runs)):
             paths = (_trip_path(trip, line) for trip in line.trips_in(run))
@@ -84,7 +98,7 @@ def draw_line_trips(runs: Mapping[str, RunResult], line: WholeLine) -> Figure:
             Line2D([], [], color=BLUE, label="A bus"),
             Line2D([], [], color=RED, linewidth=2.6, label="Held"),
         ]
-        figure.legend(handles=keys[: 1 + any_held], loc="outside upper right", ncols=2)
+        figure.legend(handles=keys[: 1 + any_held], loc="upper right", ncols=2)
         return figure
 
 
@@ -186,8 +200,9 @@ def draw_street(runs: Mapping[str, RunResult], corridor: BusStreet) -> Figure:
     stops = corridor.axis
     low, high = max(0.0, stops.places[0] - BEFORE), stops.places[-1] + AFTER
     height = min(7.5, max(4.2, 0.3 * len(corridor.stops)))
-    places, names = stops.ticks((stops.places[-1] - stops.places[0]) / (high - low) * height / LABEL_HEIGHT)
-    with canvas(10.4, 0.9 + height * math.ceil(len(runs) / 2)) as figure:
+    named = stops.labels((stops.places[-1] - stops.places[0]) / (high - low) * height / LABEL_HEIGHT)
+    margins = Margins(0.2 + text_width(named.values()), 0.7, 0.5, 0.8)
+    with canvas(10.4, 1.2 + height * math.ceil(len(runs) / 2), margins) as figure:
         holds = False
         for index, (axes, policy, run) in enumerate(_panels(figure, runs)):
             _draw_signals(axes, run, corridor)
@@ -195,33 +210,37 @@ def draw_street(runs: Mapping[str, RunResult], corridor: BusStreet) -> Figure:
             holds |= _draw_holds(axes, run, corridor)
             axes.set(title=label(policy), xlabel="Time (h:min)", ylim=(low, high))
             clock_axis(axes, *corridor.period)
-            axes.set_yticks(places, [] if index % 2 else names)
-            axes.grid(axis="y", linewidth=0.6)
+            stops_beside(axes, stops, {} if index % 2 else named)
             if index % 2 or len(runs) == 1:
                 kilometres_beside(axes)
         handles = _legend(corridor, holds)
         fits = sum(len(str(handle.get_label())) + 4 for handle in handles) <= LEGEND_ROW
         figure.legend(
-            handles=handles, loc="outside upper center", ncols=len(handles) if fits else 3, columnspacing=1.2
+            handles=handles, loc="upper center", ncols=len(handles) if fits else 3, columnspacing=1.2
         )
         return figure
 
 
-def draw_spread(spreads: Mapping[str, Sequence[Sequence[float | None]]], stops: StopAxis) -> Figure | None:
+def draw_spread(
+    spreads: Mapping[str, Sequence[Sequence[float | None]]], stops: StopAxis, plain: bool
+) -> Figure | None:
     """`spreads` has each policy's headway spreads by run and stop. None if buses came too seldom for any."""
     known = {policy: np.ma.masked_invalid(np.array(runs, dtype=float)) for policy, runs in spreads.items()}
     if not any(runs.count() for runs in known.values()):
         return None
-    with canvas(10.4, 3.4) as figure:
+    names, slant = list(stops.labels(STOPS_NAMED).values()), math.radians(SLANT)
+    left, below = text_width(names[:2]) * math.cos(slant), text_width(names) * math.sin(slant)
+    margins = Margins(max(0.85, left + 0.1), 0.2, below + 0.3, 0.2 + 0.2 * math.ceil(len(spreads) / 4))
+    with canvas(10.4, 2.3 + margins.bottom + margins.top, margins) as figure:
         axes = figure.subplots()
         for place, (policy, runs) in enumerate(known.items()):
-            colour, marker = look(policy, place)
-            axes.plot(stops.places, runs.mean(axis=0), color=colour, marker=marker, ms=3, label=label(policy))
+            (colour, marker), name = look(policy, place), plain_label(policy) if plain else label(policy)
+            axes.plot(stops.places, runs.mean(axis=0), color=colour, marker=marker, ms=3, label=name)
             axes.fill_between(
                 stops.places, runs.min(axis=0), runs.max(axis=0), color=colour, alpha=0.12, lw=0
             )
         axes.set(ylabel="Headway spread\n(share of the mean headway)", ylim=(0, None))
         axes.yaxis.set_major_formatter(PercentFormatter(1.0, 0))
-        stops_across(axes, stops, 24)
-        figure.legend(loc="outside upper center", ncols=min(4, len(spreads)))
+        stops_across(axes, stops, STOPS_NAMED)
+        figure.legend(loc="upper center", ncols=min(4, len(spreads)))
         return figure

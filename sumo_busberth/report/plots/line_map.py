@@ -14,8 +14,10 @@ from sumo_busberth.report.plots.style import (
     PURPLE,
     RED,
     SKY,
+    Margins,
     canvas,
     shorten,
+    text_width,
 )
 
 Point = tuple[float, float]
@@ -55,15 +57,16 @@ def draw_map(
     points = np.array([*stops, *(point for ways in lines.values() for way in ways for point in way)])
     low, high = points.min(axis=0), points.max(axis=0)
     size = max(*(high - low), 100.0)
-    with canvas(10.4, min(6.5, max(2.6, 1.2 + 7 * (high - low)[1] / max((high - low)[0], 1)))) as figure:
+    height = min(6.5, max(2.6, 1.2 + 7 * (high - low)[1] / max((high - low)[0], 1)))
+    keys = ["Other lines", *(f"Line {shorten(name, 30)}" for name in list(lines)[: len(COLOURS)])]
+    keys += [f"1. {shorten(name, 40)}" for _, name in marked]
+    with canvas(10.4, height, Margins(0.1, 0.7 + text_width(keys), 0.1, 0.1)) as figure:
         axes = figure.subplots()
         for place, (name, ways) in enumerate(lines.items()):
             coloured = place < len(COLOURS)
             label = f"Line {shorten(name, 30)}" if coloured else "Other lines" * (place == len(COLOURS))
             colour, order = (COLOURS[place], 2 - place / 10) if coloured else (OTHER_LINES, 1)
-            width = (
-                2 + place * coloured * 0.8
-            )  # A line that shares a street shows beside the one on top of it.
+            width = 2 + place * coloured * 0.8  # Wider, so that it shows under a line on the same street.
             axes.add_collection(
                 LineCollection(ways, colors=colour, linewidths=width, zorder=order, label=label)
             )
@@ -87,5 +90,5 @@ def draw_map(
         axes.margins(0.02)
         axes.autoscale_view()
         axes.set_axis_off()
-        figure.legend(loc="outside right upper")
+        figure.legend(loc="upper right")
         return figure

@@ -3,12 +3,15 @@
 import base64
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import TextToPath
+from rich.cells import cell_len
 
 # The palette of Okabe and Ito, which readers with colour blindness can tell apart.
 BLUE, ORANGE, GREEN, RED = "#0072B2", "#E69F00", "#009E73", "#D55E00"
@@ -17,21 +20,32 @@ CYCLE = (BLUE, RED, GREEN, PURPLE, ORANGE, SKY, GREY)
 POLICY_LOOKS = {"none": (GREY, "x"), "fcfs": (ORANGE, "s"), "delay": (GREEN, "^"), "punctual": (BLUE, "o")}
 POLICY_LOOKS |= {"corridor": (RED, "D"), "holding": (PURPLE, "v"), "fixed": (SKY, "P")}
 
+FONT_SIZE = 9
 _SETTINGS: Any = {
-    "font.size": 9,
+    "font.size": FONT_SIZE,
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
+    "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.axisbelow": True,
     "axes.formatter.useoffset": False,
     "grid.color": "#e4e4e4",
     "legend.frameon": False,
-    "figure.constrained_layout.use": True,
+    "svg.fonttype": "none",  # Text stays text, so a browser shows names in any script.
     "svg.hashsalt": "sumo-busberth",
     "text.parse_math": False,
     "text.usetex": False,
 }
+
+
+class Margins(NamedTuple):
+    """The inches around a figure's panels."""
+
+    left: float
+    right: float
+    bottom: float
+    top: float
 
 
 @contextmanager
@@ -42,10 +56,30 @@ def _our_look() -> Iterator[None]:
 
 
 @contextmanager
-def canvas(width: float, height: float) -> Iterator[Figure]:
-    """A figure of that many inches. Draw it inside the block."""
+def canvas(width: float, height: float, margins: Margins | None = None) -> Iterator[Figure]:
+    """A figure of that many inches. Draw it inside the block.
+
+    Without `margins`, matplotlib finds them, which takes longer than the drawing if there are many labels.
+    """
     with _our_look():
-        yield Figure(figsize=(width, height))
+        figure = Figure(figsize=(width, height))
+        figure.set_layout_engine("none" if margins else "constrained")
+        if margins:
+            left, right, bottom, top = margins
+            figure.subplots_adjust(
+                left / width, bottom / height, 1 - right / width, 1 - top / height, 0.07, 0.2
+            )
+        yield figure
+
+
+def text_width(texts: Iterable[str]) -> float:
+    """The inches that the widest takes. A wide character that our font lacks takes a full square."""
+    font, measure = FontProperties(size=FONT_SIZE), TextToPath().get_text_width_height_descent
+    with _our_look():
+        points = [
+            max(measure(text, font, False)[0], cell_len(text) * FONT_SIZE / 2) for text in texts if text
+        ]
+    return max(points, default=0) / 72
 
 
 def svg(figure: Figure) -> bytes:
