@@ -65,7 +65,7 @@ PART_OF = {
     "late_buses": "on_time",
     "along_delay": "car_delay",
 }
-"""A loss is not named again if it is part of a clear one."""
+"""A loss is not named again if it is part of one that is at least as certain."""
 OPERATOR_COSTS = {"trip_time": "trip time", "buses_needed": "buses", "late_starts": "late starts"}
 """On a line, these figures have a sentence of their own."""
 UNFINISHED = {
@@ -201,8 +201,12 @@ def _losses(comparison: Comparison, policy: str) -> list[Difference]:
         losses = [loss for loss in losses if loss.measure != "buses_needed"]
     if main_measure(comparison) == "journey_time" and all(map(comparison.has, AT_STOPS.values())):
         losses = [loss for loss in losses if loss.measure not in AT_STOPS]
-    clear = {loss.measure for loss in losses if loss.is_clear}
-    return [loss for loss in losses if PART_OF.get(loss.measure) not in clear]
+    wholes = {loss.measure: loss for loss in losses}
+    return [
+        loss
+        for loss in losses
+        if not (whole := wholes.get(PART_OF.get(loss.measure, ""))) or (loss.is_clear and not whole.is_clear)
+    ]
 
 
 def _unequal_counts(comparison: Comparison, policy: str) -> str:

@@ -65,7 +65,7 @@ def test_ids_and_reasons_stay_text(tmp_path):
     run.visits[0].left_alone = HOSTILE
     page = report(tmp_path, {"delay": [run]})
     assert not page.xpath("//script")
-    assert page.findtext(".//h1") == f"Buses at {HOSTILE}"
+    assert page.findtext(".//h1") == f"Buses at stop {HOSTILE}"
     rows = [[cell.text for cell in row][1:] for row in page.iter("tr")]
     assert ["Fallbacks", HOSTILE, "3"] in rows
     assert ["Left alone", HOSTILE, "1"] in rows

@@ -1,0 +1,62 @@
+"""What an import warns of reaches every view of every later answer."""
+
+import json
+from pathlib import Path
+
+import pytest
+from importing.feeds import service, shapes, stops, write
+from lxml import html
+
+import sumo_busberth as sb
+from sumo_busberth.cli.main import main
+
+MISMATCH = "The model does not match the records: in the simulation buses bunch more."
+
+
+@pytest.fixture
+def doubtful(tmp_path, monkeypatch, capsys):
+    """A line whose stop C lies 3 km off its shape. Gives what the import asked to have checked."""
+    monkeypatch.chdir(tmp_path)
+    feed = write(
+        tmp_path,
+        stops=stops(A=(0, 0), B=(400, 0), C=(800, 3000), D=(1200, 0), E=(1600, 0)),
+        shapes=shapes(way=[(0, 0), (1600, 0)]),
+        **service(*(f"1 t{minute} 07:0{minute} ABCDE - way" for minute in (0, 4, 8))),
+    )
+    assert (
+        main(["import", str(feed), "--routes", "1", "--from", "07:00", "--to", "07:10", "--out", "line"]) == 0
+    )
+    listed = capsys.readouterr().out.partition("Please check:")[2].partition("\n\n")[0]
+    return [" ".join(item.split()) for item in listed.split("\n- ")[1:]]
+
+
+def page(folder):
+    return html.fromstring(Path(folder, "report.html").read_bytes()).xpath("string(//div[@class='warning'])")
+
+
+def test_every_view_opens_with_what_the_import_asked_to_check(doubtful, capsys):
+    assert any("shape" in warning for warning in doubtful)
+    Path("study.toml").write_text(
+        'policies = ["none", "even-headway"]\nseeds = 1\n[sumo]\nconfig = "line/scenario.sumocfg"\n'
+    )
+    commands = {
+        "run": ["run", "-c", "line", "--policy", "none"],
+        "compare": ["compare", "-c", "line", "--policy", "even-headway", "--seeds", "1", "--workers", "1"],
+        "batch": ["batch", "study.toml", "--workers", "1"],
+    }
+    for name, words in commands.items():
+        assert main([*words, "--out", name]) == 0
+        printed, found = capsys.readouterr().out, sb.load(name)
+        notebook = html.fromstring(found._repr_html_()).text_content()
+        for text in (printed, str(found), " ".join(found.notes), notebook, page(name)):
+            assert [text.count(warning) for warning in doubtful] == [1] * len(doubtful), (name, text)
+        if name != "run":
+            assert printed.index(doubtful[0]) < printed.index("“even-headway”")
+
+
+def test_a_mismatch_that_an_earlier_release_stored_among_the_assumptions_is_a_warning(doubtful):
+    stored = json.loads(Path("line/scenario.json").read_bytes())
+    del stored["warnings"]
+    stored["assumptions"].insert(0, MISMATCH)
+    Path("line/scenario.json").write_text(json.dumps(stored))
+    assert sb.run("line", "none").notes[0] == f"The import warns: {MISMATCH}"
