@@ -101,6 +101,7 @@ def _loop(
                 shown = clock
                 progress(session.time, end if end >= 0 else None)
         session.recorder.take_stock()
+        session.cut_off = sumo.simulation.getMinExpectedNumber() > 0
     except running.failures as error:
         return INTERRUPTED if spec.gui and interrupted else error
     return INTERRUPTED if interrupted else ""

@@ -109,6 +109,8 @@ class Session:
         self._readiness = Readiness(scene, fleet, settings.holding.compliance) if holds else None
         self._headway_running = HeadwayRunning(sumo) if policy and by_headway else None
         self._rosters = Rosters(self.observer, settings) if holds or self._headway_running else None
+        self.cut_off = False
+        """Whether the run has ended with vehicles or persons that were under way or still to come."""
         self.decision = Decision()
         """The one that is in force."""
         self.actuator = Actuator(sumo, self.observer.fleet, shared, settings.control.max_hold)

@@ -26,7 +26,7 @@ from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.config import Config, load_settings
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.scenarios.parameters import MAX_SEED
-from sumo_busberth.studies.episode import Episodes, Question
+from sumo_busberth.studies.episode import Ending, Episodes, Question
 from sumo_busberth.studies.seeds import seeding
 
 FIRST_DRAWN_SEED = 1_000_000
@@ -42,6 +42,7 @@ class BusHolding(gymnasium.Env[Any, Any]):
 
     The action is its hold, from 0 to `max_hold` seconds. `info["bus"]` is the `ReadyBus` that comes next.
     The last step has the run's `info["figures"]` and `info["notes"]`, and `result` then has its tables.
+    An episode is truncated if the scenario's end time cuts off its traffic, and otherwise it terminates.
     """
 
     def __init__(
@@ -104,8 +105,8 @@ class BusHolding(gymnasium.Env[Any, Any]):
             weakref.finalize(self, self._episodes.close)
         self._question, self._charged = None, 0.0
         first = self._episodes.begin(replace(self._spec, seed=seed), self._varies, self.berths)
-        if isinstance(first, RunResult):
-            _refuse_partial(first)
+        if isinstance(first, Ending):
+            _refuse_partial(first.result)
             raise InputError(NEVER_READY)
         self._question = first
         return self.view(first.bus), {"bus": first.bus, "seed": seed}
@@ -126,15 +127,16 @@ class BusHolding(gymnasium.Env[Any, Any]):
             self._question, next_bus, so_far = found, found.bus, found.passenger_seconds
             info = {"bus": next_bus}
         else:
-            _refuse_partial(found)
-            self.result, next_bus, so_far = Result(found), None, found.counts.passenger_seconds
+            _refuse_partial(run := found.result)
+            self.result, next_bus, so_far = Result(run), None, run.counts.passenger_seconds
             # A vector environment gathers each figure in an array of the first value's type.
             figures = {name: v if v is None else float(v) for name, v in self.result.figures.items()}
             info = {"figures": figures, "notes": self.result.notes}
         hours, self._charged = (so_far - self._charged) / 3600, so_far
         hold = min(max(asked, 0.0), self._spec.settings.control.max_hold)
         reward = float(self._reward(Transition(bus, hold, next_bus, hours)))
-        return self.view(next_bus or bus), reward, next_bus is None, False, info
+        truncated = isinstance(found, Ending) and found.cut_off
+        return self.view(next_bus or bus), reward, next_bus is None and not truncated, truncated, info
 
     def close(self) -> None:
         """Ends SUMO. A later `reset` starts it again."""

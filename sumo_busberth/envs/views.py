@@ -55,7 +55,9 @@ def features(bus: ReadyBus) -> NDArray[np.float32]:
         bus.queue_behind,
         bus.traffic_behind,
     ]
-    return np.array(values, np.float32).clip(-LARGEST, LARGEST)
+    if max(map(abs, values)) > LARGEST:  # which is rare, and NumPy is slow on so few numbers
+        values = [min(max(value, -LARGEST), LARGEST) for value in values]
+    return np.array(values, np.float32)
 
 
 _EXAMPLE = ReadyBus(
@@ -101,7 +103,9 @@ class View:
 
     def __call__(self, bus: ReadyBus) -> Any:
         seen = self.observation(bus)
-        if not isinstance(self.space, spaces.Box):
+        if not isinstance(self.space, spaces.Box) or (
+            self.observation is features and (seen.shape, seen.dtype) == (self.space.shape, self.space.dtype)
+        ):
             return seen
         array = np.array(seen, self.space.dtype, ndmin=len(self.space.shape))
         if array.shape != self.space.shape:

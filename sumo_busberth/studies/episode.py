@@ -31,7 +31,13 @@ class Question(NamedTuple):
     """The time that the counted passengers have waited and ridden so far."""
 
 
-_Run = Generator[Question | RunResult, float, None]
+class Ending(NamedTuple):
+    result: RunResult
+    cut_off: bool
+    """Whether the scenario's end time came before the traffic had ended."""
+
+
+_Run = Generator[Question | Ending, float, None]
 _in_this_worker: list[_Run] = []
 
 
@@ -40,6 +46,7 @@ def _run(spec: RunSpec, varies: Seeding, berths: bool) -> _Run:
     policy = RulePolicy(spec.settings, None, berth_plans(spec.settings) if berths else None)
     with tempfile.TemporaryDirectory() as outputs, drawn_for(spec, varies.redraws) as drawn:
         run = runner.steps(replace(drawn, sumo_args=redirect_outputs(drawn.sumo_args, Path(outputs))), policy)
+        pause = None
         try:
             pause = next(run)
             while True:
@@ -49,34 +56,34 @@ def _run(spec: RunSpec, varies: Seeding, berths: bool) -> _Run:
         finally:
             run.close()
     add_origin(result, spec, varies)
-    yield result
+    yield Ending(result, pause is not None and pause.session.cut_off)
 
 
-def _begin(spec: RunSpec, varies: Seeding, berths: bool) -> Question | RunResult:
+def _begin(spec: RunSpec, varies: Seeding, berths: bool) -> Question | Ending:
     while _in_this_worker:
         _in_this_worker.pop().close()
     _in_this_worker.append(_run(spec, varies, berths))
     return next(_in_this_worker[0])
 
 
-def _answer(seconds: float) -> Question | RunResult:
+def _answer(seconds: float) -> Question | Ending:
     return _in_this_worker[0].send(seconds)
 
 
 class Episodes:
-    """One episode after another. Each call returns the next question, or else the run's result."""
+    """One episode after another. Each call returns the next question, or else how the run has ended."""
 
     def __init__(self) -> None:
         self._worker, self._owner = Worker(keeps_state=True), os.getpid()
 
-    def begin(self, spec: RunSpec, varies: Seeding, berths: bool) -> Question | RunResult:
+    def begin(self, spec: RunSpec, varies: Seeding, berths: bool) -> Question | Ending:
         """Drops the episode under way. `berths` puts the holds on top of the berth plans."""
         return self._call(_begin, spec, varies, berths)
 
-    def answer(self, seconds: float) -> Question | RunResult:
+    def answer(self, seconds: float) -> Question | Ending:
         return self._call(_answer, seconds)
 
-    def _call(self, function: Callable[..., Question | RunResult], *given: object) -> Question | RunResult:
+    def _call(self, function: Callable[..., Question | Ending], *given: object) -> Question | Ending:
         try:
             return self._worker.call(function, *given, timeout=None)
         except CallError as error:

@@ -30,8 +30,8 @@ def play(env, seed, decide):
     (seen, info), earned, over = env.reset(seed=seed), 0.0, False
     while not over:
         assert seen in env.observation_space
-        seen, reward, over, _, info = env.step(decide(seen, info["bus"]))
-        earned += reward
+        seen, reward, terminated, truncated, info = env.step(decide(seen, info["bus"]))
+        earned, over = earned + reward, terminated or truncated
     return earned, info
 
 
@@ -90,8 +90,8 @@ def test_several_run_at_once_and_each_as_it_would_alone(env, line, mode):
     several.reset(seed=1)
     earned, over = np.zeros(2), np.zeros(2, bool)
     while not over.all():
-        _, rewards, ended, _, _ = several.step(np.full((2, 1), 7, np.float32))
-        earned, over = earned + rewards * ~over, over | ended
+        _, rewards, ended, cut_off, _ = several.step(np.full((2, 1), 7, np.float32))
+        earned, over = earned + rewards * ~over, over | ended | cut_off
     several.close()
     assert list(earned) == alone
 
@@ -128,6 +128,25 @@ def test_ctrl_c_leaves_no_sumo(line):
         run.send_signal(signal.SIGINT)
         assert b"KeyboardInterrupt" in run.communicate(timeout=60)[1]
     assert not Path(f"/proc/{worker}").exists()
+
+
+@pytest.mark.parametrize(("end", "flags"), [(600, (False, True)), (20_000, (True, False))])
+def test_an_end_time_truncates_an_episode_only_if_it_cuts_off_the_traffic(line, end, flags):
+    with gymnasium.make(NAME, scenario=line, sumo_options=["--end", end]) as env:
+        env.reset(seed=1)
+        while not any((step := env.step(env.action_space.low))[2:4]):
+            pass
+    assert step[2:4] == flags
+
+
+def test_an_agent_whose_action_is_unusable_fails_the_run_at_its_own_line(env, line):
+    def agent(seen):
+        return seen[:2]
+
+    with pytest.raises(
+        sb.BusBerthError, match=f"line {agent.__code__.co_firstlineno} of .*no number of seconds"
+    ):
+        sb.run(line, as_policy(agent, env))
 
 
 def test_a_scenario_without_a_decision_says_so(line):

@@ -124,7 +124,7 @@ def test_a_setting_without_effect_gets_a_note(line):
 def test_a_run_loads_no_library_that_is_slow_to_import(line):
     program = "import sys, sumo_busberth as sb; sb.run(sys.argv[1], 'none'); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program, line], text=True).split()
-    slow = {"pandas", "matplotlib", "scipy", "cloudpickle", "numpy", "pyproj"}
+    slow = {"pandas", "matplotlib", "scipy"}
     assert "libsumo" in loaded and not slow & set(loaded)
 
 

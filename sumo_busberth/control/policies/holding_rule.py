@@ -6,7 +6,8 @@ from functools import partial
 from typing import Any, overload
 
 
-@dataclass(frozen=True, slots=True)
+# These two are pickled at each step of Gymnasium, which takes several times as long with slots.
+@dataclass(frozen=True)
 class OtherBus:
     """Another bus of the same line. Times are seconds on the simulation's clock."""
 
@@ -21,7 +22,7 @@ class OtherBus:
     """The predicted seconds until it leaves the stop at which the asking bus stands, if it is bound there."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class ReadyBus:
     """A bus whose doors have closed, and whose rest and timetable would let it leave now."""
 

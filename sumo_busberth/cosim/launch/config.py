@@ -26,6 +26,8 @@ FURTHER_INPUTS = (
     "phemlight-path",
 )
 """The other options that name what a headless SUMO reads."""
+_DEEPEST_FOLDER = 64
+"""More levels than any folder is below the root. A path that climbs past the root stays there."""
 SAFE_XML = {"resolve_entities": False, "no_network": True, "load_dtd": False}
 
 
@@ -116,12 +118,9 @@ def input_files(sumo_args: Sequence[str]) -> list[Path]:
 
 def redirect_outputs(sumo_args: Sequence[str], folder: Path) -> tuple[str, ...]:
     """Arguments under which every output of the scenario, detectors included, lands in `folder`."""
-    found = options(sumo_args)
     folder = folder.resolve()
     folder.mkdir(parents=True, exist_ok=True)
     # SUMO puts the prefix between an output's folder and its name, so it must climb to the root first.
-    inputs = [part for name in INPUT_OPTIONS for part in found.get(name, "").split(",")]
-    depth = 8 + max(len(path.parts) for path in [*map(Path, inputs), Path.cwd(), folder])
-    prefix = "../" * depth + folder.relative_to(folder.anchor).as_posix() + "/"
-    own_prefix = found.get("output-prefix", "").rpartition("/")[2]
-    return (*without(sumo_args, "--output-prefix")[0], "--output-prefix", prefix + own_prefix)
+    prefix = "../" * _DEEPEST_FOLDER + folder.relative_to(folder.anchor).as_posix() + "/"
+    users_prefix = values(sumo_args, "output-prefix").get("output-prefix", "").rpartition("/")[2]
+    return (*without(sumo_args, "--output-prefix")[0], "--output-prefix", prefix + users_prefix)
