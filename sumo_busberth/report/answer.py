@@ -135,7 +135,7 @@ def _what_would_settle(found: Difference) -> str:
     if found.is_clear or change.margin < 0.05:
         return ""
     if needed := change.seeds_needed():
-        rounded = needed if needed <= 10 else 5 * math.ceil(needed / 5)
+        rounded = max(10, 5 * math.ceil(needed / 5))  # A few seeds may agree by luck.
         return f"If the change is as large as it seems, about {rounded} seeds would settle it."
     text = (
         f"If the change is as small as it seems, no practical number of seeds (up to {PRACTICAL_SEEDS}) "

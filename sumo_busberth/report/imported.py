@@ -190,7 +190,7 @@ def write_import_report(
         path,
         made=made,
         summary=summary,
-        notes=notes,
+        notes=tuple(notes),
         seen=seen,
         seeds=checked and checked.seeds,
         limits=LIMITS,

@@ -80,8 +80,8 @@ def test_days_routes_and_hours_are_chosen_from_the_records(tmp_path):
     made, seen = fitted(folder)
     assert {own.date for own in seen.patterns[0].trips} == set(days[:2])
     assert made.plan.counted == (25_200, 28_500)
-    assert "2 like days" in made.notes[0]
-    assert "07:00 to 07:55" in made.notes[1]
+    assert "2 like days" in made.plan.assumptions[-2]
+    assert "07:00 to 07:55" in made.plan.assumptions[-1] and not made.notes
     assert {own.date for own in fitted(folder, date=days[2])[1].patterns[0].trips} == {days[2]}
     with pytest.raises(InputError, match="The nearest date with records is 2026-03-03"):
         fitted(folder, date=MONDAY + dt.timedelta(2))

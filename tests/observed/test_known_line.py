@@ -68,7 +68,7 @@ def test_from_records_to_the_report_and_the_answer(records, tmp_path):
     line = sumo_busberth.import_feed(observed=records, out=tmp_path / "line", start="07:30", end="07:50")
     page = html.fromstring((tmp_path / "line" / "report.html").read_bytes())
     headings = [heading.text for heading in page.iter("h2")]
-    assert headings[:2] == ["What is assumed", "What was dropped from the records, and why"]
+    assert {"What is assumed", "What was dropped from the records, and why"} <= set(headings)
     assert f"Observed and simulated: Line {HOSTILE} from A to H" in headings
     assert not page.xpath("//script")
     mismatch = "does not match" in page.find(".//p[2]").text

@@ -82,6 +82,8 @@ class Records:
     stop_names: dict[str, str]
     dropped: Dropped
     notes: list[str]
+    choices: list[str] = field(default_factory=list)
+    """What the import chose for the user. Unlike the notes, it puts no figure in doubt."""
 
 
 def _in_order(times: Sequence[float]) -> set[int]:

@@ -37,7 +37,7 @@ def choose_routes(records: Records, names: Sequence[str]) -> list[str]:
         chosen = routes if len(routes) <= MOST_ROUTES else routes[:1]
         if len(routes) > 1:
             which = "all were taken" if chosen == routes else f"the busiest was taken: {routes[0]}"
-            records.notes.append(
+            records.choices.append(
                 f"No route was chosen. The records have {some_of('route', routes)}, and {which}."
             )
         return chosen
@@ -73,7 +73,7 @@ def choose_days(
     if date:
         records.notes.append(f"The records lack {named_date(date)}, so its timetable is fitted to {which}.")
     elif len(counts) > 1:
-        records.notes.append(
+        records.choices.append(
             f"No date was chosen, so the fit takes {which}, of the {len(counts)} that have records."
         )
     return date or max(days, key=counts.__getitem__), [trip for trip in trips if trip.date in days]
@@ -92,7 +92,7 @@ def choose_hours(
             f"to {clock(last)}"
         )
     if hours == (0, math.inf):
-        records.notes.append(
+        records.choices.append(
             f"No hours were chosen, so those of the records count: {clock(first)} to {clock(last)}."
         )
     elif chosen[0] < first - 1800 or chosen[1] > last + 1800:
@@ -215,7 +215,7 @@ def fitted_plan(
         )
         made = replace(made, plan=replace(made.plan, title=title))
     if extras.demand and not all(np.isnan(counts_of(own)[0]).all() for own in patterns):
-        records.notes.append(f"The passengers are those of {extras.demand.name}, not those of the records.")
+        records.choices.append(f"The passengers are those of {extras.demand.name}, not those of the records.")
     fit = fit_causes(made.plan, patterns, made.riders, keep_riders=extras.demand is not None)
     for line in strays:
         records.dropped.add(records.table, line, "a visit off its line's sequence of stops was left out")
@@ -223,5 +223,6 @@ def fitted_plan(
         records.dropped.add(
             records.table, line, "a running time far beyond all others was left out of the fit"
         )
-    made = replace(made, plan=fit.plan, notes=(*records.notes, *made.notes))
+    plan = replace(fit.plan, assumptions=(*fit.plan.assumptions, *records.choices))
+    made = replace(made, plan=plan, notes=(*records.notes, *made.notes))
     return made, Observations(patterns, (*fit.causes, *causes), tuple(records.dropped.sentences()))
