@@ -25,7 +25,7 @@ def start(folder: Path, runs: int, duration: int, solver: str, jobs: int) -> psu
     study.write_text(
         f'seeds = {runs // 2}\n[scenario]\nduration = {duration}\n[control]\nsolver = "{solver}"\n'
     )
-    command = [sys.executable, LAUNCHER, "batch", study, "--out", folder / "out", "--jobs", str(jobs)]
+    command = [sys.executable, LAUNCHER, "batch", study, "--out", folder / "out", "--workers", str(jobs)]
     return psutil.Popen(command, stdout=subprocess.DEVNULL)
 
 
@@ -37,7 +37,9 @@ def workers(runs: int, solver: str) -> bool:
             if start(Path(scratch), runs, 10800, solver, jobs).wait():
                 sys.exit("the study failed")
             seconds[jobs] = time.perf_counter() - started
-        print(f"--jobs {jobs}: {runs} three-hour runs in {seconds[jobs]:.1f} s, start-up and report included")
+        print(
+            f"--workers {jobs}: {runs} three-hour runs in {seconds[jobs]:.1f} s, start-up and report included"
+        )
     print(f"two workers give {seconds[1] / seconds[2]:.2f} times the rate of one")
     return seconds[1] / seconds[2] >= 1.7
 

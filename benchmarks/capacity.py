@@ -15,8 +15,8 @@ from tables import header, row
 
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.studies.capacity import discharge
-from sumo_busberth.studies.local import usable_cores
 from sumo_busberth.studies.paired import estimate
+from sumo_busberth.studies.runner import usable_cores
 
 TOLERANCE_PERCENT = 5
 TITLES = (

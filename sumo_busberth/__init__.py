@@ -8,13 +8,11 @@ from sumo_busberth.version import __version__
 
 if TYPE_CHECKING:
     from sumo_busberth.api.baselines import baseline
-    from sumo_busberth.api.benchmarking import benchmark
     from sumo_busberth.api.building import generate, import_feed
-    from sumo_busberth.api.comparing import compare
     from sumo_busberth.api.designing import design
     from sumo_busberth.api.loading import load
     from sumo_busberth.api.running import run
-    from sumo_busberth.api.studying import batch
+    from sumo_busberth.api.studies import batch, benchmark, compare
     from sumo_busberth.control.policies.holding_rule import ReadyBus, holding_rule
     from sumo_busberth.cosim.plugin import Controller, attach
 
@@ -42,9 +40,9 @@ _MODULES = {
     "ReadyBus": "control.policies.holding_rule",
     "attach": "cosim.plugin",
     "baseline": "api.baselines",
-    "batch": "api.studying",
-    "benchmark": "api.benchmarking",
-    "compare": "api.comparing",
+    "batch": "api.studies",
+    "benchmark": "api.studies",
+    "compare": "api.studies",
     "design": "api.designing",
     "generate": "api.building",
     "holding_rule": "control.policies.holding_rule",

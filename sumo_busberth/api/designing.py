@@ -1,12 +1,9 @@
 """`design`: which layout, how many berths and which policy a stop needs for its lines."""
 
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Iterable
 from typing import Any, get_args
 
-from sumo_busberth.api.folders import folder_or_temporary
 from sumo_busberth.api.stop_design import CONCLUSION, StopDesign
-from sumo_busberth.api.studying import failure_of
 from sumo_busberth.api.tables import table_paths
 from sumo_busberth.cosim.launch import own_sumo
 from sumo_busberth.errors import ArgumentError, InputError
@@ -26,7 +23,9 @@ from sumo_busberth.studies.design.brief import (
     Brief,
     read_settings,
 )
-from sumo_busberth.studies.runner import Progress, Resources
+from sumo_busberth.studies.progress import Progress
+from sumo_busberth.studies.runner import Resources, failure_of
+from sumo_busberth.studies.scenario_files import check_priority
 
 LIMITS = (5, 120)
 """Seconds. Less is lost in measuring, and queues that cost more outlast a run."""
@@ -61,7 +60,7 @@ def design(
     scheduler: str | None = None,
     update: bool = False,
     sumo_binary: PathLike | None = None,
-    progress: Callable[[], AbstractContextManager[Progress]] | None = None,
+    progress: Progress | None = None,
     **street: Any,
 ) -> StopDesign:
     """Finds the smallest stop that keeps the mean delay of its lines' buses within `max_delay` seconds.
@@ -85,16 +84,18 @@ def design(
     if ours in BASELINES:
         raise InputError(f"design runs {ours} anyway; `policy` names the control to set beside it")
     brief = Brief(stop_lines, limit, settings.with_policy(ours), stop, tried, sizes, QUICK if quick else FULL)
-    notes = idle_settings(file.data, [settings.with_policy(own) for own in brief.policies])
-    folder = folder_or_temporary(out)
+    notes = idle_settings(file.data, [settings.with_policy(name) for name in brief.policies])
+    check_priority([settings.control.priority], lambda: False)
     with own_sumo.using(sumo_binary):
-        rounds = progress or (lambda: nullcontext(lambda *_: None))
-        answer = search.design(brief, folder, resources, bool(update), rounds)
+        answer = search.design(
+            brief, None if out is None else arguments.path("out", out), resources, bool(update), progress
+        )
+        folder = answer.store.folder
         write_design_report(answer, tables["lines"].name, folder)
         said = "" if answer.failures else conclusion(answer)
         (folder / CONCLUSION).write_text(said + "\n", encoding="utf-8")
         result = StopDesign(folder, said, [*caveats(answer), *notes], answer)
-    if error := failure_of(answer.failures):
+    if error := failure_of(answer.failures, answer.store):
         error.result = result
         raise error
     return result

@@ -12,6 +12,7 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.results.files import FORMULA_STARTS, read_run
 from sumo_busberth.studies.assumptions import assumptions
+from sumo_busberth.studies.store import OUTCOME, so_far, stored_rows
 from sumo_busberth.studies.tidy import FORMAT_VERSION, Factors, Row
 
 
@@ -32,37 +33,43 @@ def _factor(cell: str) -> str | float:
     return value if isinstance(value, int | float) else cell
 
 
-def _compared(folder: Path) -> ComparedRuns:
-    """The figures come from each run's own folder, since runs.csv rounds them."""
+def _listed_rows(folder: Path) -> list[Row]:
+    """Of a folder without a plan. The figures come from each run's folder, since runs.csv rounds them."""
     with (folder / "runs.csv").open(encoding="utf-8-sig", newline="") as file:
         lines = list(csv.DictReader(file))
-    rows, described = [], {}
+    rows = []
     for line in lines:
         if int(line["format_version"]) > FORMAT_VERSION:
             raise InputError(f"{folder} has format version {line['format_version']}; upgrade sumo-busberth")
-        names, own = list(line), folder / line["folder"]
+        names, run = list(line), folder / line["folder"]
         factors: Factors = tuple((name, _factor(line[name])) for name in names[: names.index("policy")])
-        stored = _json(own / "outcome.json") or _json(own / "summary.json")
+        stored = _json(run / OUTCOME) or _json(run / "summary.json")
         columns = names[names.index("reason") + 1 : names.index("folder")]
         figures = stored.get("figures") or {name: float(line[name]) for name in columns if line[name]}
         said = _text(line["policy"]), int(line["seed"]), line["status"], _text(line["reason"])
         rows.append(Row(*said, figures, stored.get("notes", ()), line["folder"], factors))
-        provenance = _json(own / "run.json") or {"settings": stored.get("run", {})}
-        if provenance["settings"] and line["policy"] != "none":  # plain runs are shared among cases
-            described[factors] = provenance
+    return rows
+
+
+def _compared(folder: Path, rows: list[Row]) -> ComparedRuns:
     if not rows:
-        raise ValueError("runs.csv has no rows")
-    seeds = len({row.seed for row in rows})
-    assumed = {
-        factors: assumptions(provenance["settings"], provenance.get("seeds_vary", ""), seeds)
-        for factors, provenance in described.items()
-    }
+        raise InputError(f"{folder} holds no finished run; the command that began it goes on from there")
+    seeds, assumed = len({row.seed for row in rows}), {}
+    for row in rows:
+        if row.figures and row.policy != "none" and row.factors not in assumed:  # Cases share plain runs.
+            run = folder / row.folder
+            provenance = _json(run / "run.json") or {"settings": _json(run / OUTCOME).get("run")}
+            if provenance["settings"]:
+                assumed[row.factors] = assumptions(
+                    provenance["settings"], provenance.get("seeds_vary", ""), seeds
+                )
     return ComparedRuns(rows, assumed, folder)
 
 
 def load(folder: arguments.PathLike) -> Result | ComparedRuns | StopDesign:
     """Reads the output folder of `run`, `compare`, `batch` or `design`, of this or an earlier release.
 
+    A comparison or a study that was cut short gives the runs that it has finished.
     Raises InputError if the folder holds no results.
     """
     path = arguments.path("folder", folder)
@@ -70,8 +77,10 @@ def load(folder: arguments.PathLike) -> Result | ComparedRuns | StopDesign:
         if (path / "design.csv").is_file():
             said = path / CONCLUSION
             return StopDesign(path, said.read_text(encoding="utf-8").strip() if said.is_file() else "")
+        if planned := stored_rows(path):
+            return _compared(path, so_far(planned))
         if (path / "runs.csv").is_file():
-            return _compared(path)
+            return _compared(path, _listed_rows(path))
         if (path / "summary.json").is_file():
             return Result(read_run(path), path)
     except (OSError, ValueError, KeyError, TypeError, csv.Error) as error:

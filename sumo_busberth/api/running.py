@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sumo_busberth.api.folders import NumberedFolder, output_folder
+from sumo_busberth.api.folders import Out, empty_folder
 from sumo_busberth.api.result import Result, store
 from sumo_busberth.api.scenario import ScenarioLike, scenario_spec
 from sumo_busberth.control.policies.user_policy import UserPolicy
@@ -15,7 +15,8 @@ from sumo_busberth.inputs.arguments import PathLike, Policy
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.scenarios.parameters import MAX_SEED
-from sumo_busberth.studies.seeds import seeding, simulate
+from sumo_busberth.studies.scenario_files import check_priority, has_signals
+from sumo_busberth.studies.seeds import add_origin, drawn_for, seeding
 
 
 def _raise_if_partial(result: Result) -> None:
@@ -45,7 +46,7 @@ def run(
     sumo_binary: PathLike | None = None,
     backend: str = "auto",
     gui: bool = False,
-    out: PathLike | NumberedFolder | None = None,
+    out: Out = None,
     report: bool = True,
     progress: runner.Progress | None = None,
 ) -> Result:
@@ -74,9 +75,12 @@ def run(
         backend=arguments.choice("backend", backend, ("auto", "libsumo", "traci")),
         tracks=bool(report),
     )
-    with own_sumo.using(sumo_binary), output_folder(out, "run") as folder:
+    with own_sumo.using(sumo_binary), empty_folder(out, "run") as folder:
         varies = seeding(spec.sumo_args, keep_demand)
-        record = simulate(replace(spec, log=folder and folder / "sumo.log"), varies, progress)
+        check_priority([settings.control.priority], lambda: has_signals(spec.sumo_args))
+        with drawn_for(replace(spec, log=folder and folder / "sumo.log"), varies.redraws) as drawn:
+            record = runner.run(drawn, progress)
+        add_origin(record, spec, varies)
         if isinstance(chosen, UserPolicy):
             record.arm = arguments.label(chosen)
             record.provenance["settings"]["control"]["policy"] = str(chosen)

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from sumo_busberth.api.folders import folder_or_temporary
+from sumo_busberth.cosim.launch.config import CONFIG_FLAGS, without
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs import arguments
@@ -123,4 +124,9 @@ def scenario_spec(scenario: ScenarioLike, stops: object, sumo_options: object) -
         from sumo_busberth.scenarios import bundled
 
         words, usual = ["-c", str(bundled.config())], (bundled.STOP,)
-    return RunSpec((*words, *map(str, _further_words(sumo_options))), arguments.ids("stops", stops) or usual)
+    further = list(map(str, _further_words(sumo_options)))
+    if "-c" in words and (second := without(further, *CONFIG_FLAGS)[1]):
+        raise InputError(
+            f"two scenarios are named: {without(words, '-c')[1]}, and {second} among SUMO's options"
+        )
+    return RunSpec((*words, *further), arguments.ids("stops", stops) or usual)

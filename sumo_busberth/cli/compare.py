@@ -1,20 +1,20 @@
 """`compare`: the same scenario and seeds under several policies, side by side."""
 
 import argparse
+from typing import Any
 
-from sumo_busberth.api.comparing import compare
 from sumo_busberth.api.comparison import ComparedRuns
+from sumo_busberth.api.studies import DEFAULT_SEEDS, compare
 from sumo_busberth.cli.display import (
     print_priority,
     print_view,
-    runs_bar,
     shown,
 )
 from sumo_busberth.cli.options import (
     POLICIES,
+    add_comparison_arguments,
     add_control_arguments,
     add_scenario_arguments,
-    add_workers_argument,
     run_arguments,
     split_words,
 )
@@ -38,36 +38,35 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="P",
         help="at signals: none (default), basic or planned, or several; plain SUMO stays plain",
     )
-    add_workers_argument(parser)
+    add_comparison_arguments(parser)
     seeds = parser.add_mutually_exclusive_group()
-    seeds.add_argument("--seeds", type=int, metavar="N", help="run seeds 1 to N, for 95%% intervals")
     seeds.add_argument(
-        "--seed", type=int, nargs="+", action="extend", dest="seed_list", metavar="N", help="run these seeds"
+        "--seeds",
+        type=int,
+        metavar="N",
+        help=f"run seeds 1 to N (default: {DEFAULT_SEEDS} where each seed draws new demand, or else one run)",
     )
+    seeds.add_argument("--seed", type=int, nargs="+", dest="seed_list", metavar="N", help="run these seeds")
 
 
 def _show(found: ComparedRuns, args: argparse.Namespace) -> None:
-    comparison, folder, by_policy = found.cases[()], found.folder, found.by_policy()
+    folder, by_policy = found.folder, found.by_policy()
     assert folder
     print_view(found.view(args.all_figures))
     for results in by_policy.values():
         print_priority(results)
     if args.all_figures:
         print("Waiting for the timetable is no delay, so an early bus can be blocked without being delayed.")
-    print(wording.sumo_used(by_policy[comparison.baseline][0].provenance) + wording.more(args.all_figures))
+    print(wording.sumo_used(next(iter(by_policy.values()))[0].provenance) + wording.more(args.all_figures))
     print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
 
 
 def execute(args: argparse.Namespace) -> int:
-    def carry_out() -> ComparedRuns:
-        with runs_bar() as progress:
-            return compare(
-                **run_arguments(args),
-                policies=split_words(args.policies),
-                priority=split_words(args.priority),
-                seeds=args.seed_list or args.seeds,
-                workers=args.workers,
-                progress=progress,
-            )
-
-    return shown(carry_out, lambda found: _show(found, args))
+    given: dict[str, Any] = run_arguments(args) | {
+        "policies": split_words(args.policies),
+        "priority": split_words(args.priority),
+        "seeds": args.seed_list or args.seeds,
+        "workers": args.workers,
+        "timeout": args.timeout,
+    }
+    return shown(lambda: compare(**given), lambda found: _show(found, args))

@@ -1,23 +1,19 @@
 """`design`: which layout, how many berths and which policy a stop needs for its lines."""
 
 import argparse
-import itertools
-import sys
-from contextlib import AbstractContextManager
 from dataclasses import fields
 from pathlib import Path
 from typing import get_args
 
 from sumo_busberth.api.designing import STREET, design
 from sumo_busberth.api.stop_design import StopDesign
-from sumo_busberth.cli.batch import add_study_arguments, study_arguments, study_progress
 from sumo_busberth.cli.display import print_incidents, print_notes, print_table, shown
 from sumo_busberth.cli.generate import add_parameter, meaning
+from sumo_busberth.cli.options import add_study_arguments, study_arguments
 from sumo_busberth.report.design import HEADER, cells, listed, smallest_stops
 from sumo_busberth.report.origin import origin
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.studies.runner import Progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,9 +38,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="settings of the controller (default: min_speed = 5 and dwell_error = 0.44)",
     )
     street = parser.add_argument_group("the street")
-    for own in fields(ScenarioParams):
-        if own.name in STREET:
-            add_parameter(street, own, meaning(own))
+    for parameter in fields(ScenarioParams):
+        if parameter.name in STREET:
+            add_parameter(street, parameter, meaning(parameter))
 
 
 def _show(found: StopDesign) -> None:
@@ -65,12 +61,6 @@ def _show(found: StopDesign) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    rounds = itertools.count(1)
-
-    def round_progress() -> AbstractContextManager[Progress]:
-        print(f"Round {next(rounds)} of the search: ", end="", file=sys.stderr)
-        return study_progress()
-
     names = ("max_delay", "quick", "layouts", "berths", "policy", "config", *STREET)
     given = {name: getattr(args, name) for name in names} | study_arguments(args)
-    return shown(lambda: design(args.lines, **given, progress=round_progress), _show)
+    return shown(lambda: design(args.lines, **given), _show)

@@ -1,13 +1,14 @@
-"""Tables and progress bars on the terminal. A user's text is never read as markup."""
+"""Tables on the terminal. A user's text is never read as markup."""
 
+import io
 import os
 import shlex
 import shutil
 import subprocess
 import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import TypeVar
 
 from rich.console import Console
@@ -47,7 +48,11 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequ
         table.add_column(Text(title), justify="left" if index in left else "right", overflow="fold")
     for row in rows:
         table.add_row(*map(Text, row))
-    Console(width=None if sys.stdout.isatty() else 200).print(table)
+    terminal = sys.stdout.isatty()
+    console = Console(file=io.StringIO(), force_terminal=terminal, width=None if terminal else 200)
+    with console.capture() as text:  # rich itself would exit with status 1 if the output were closed.
+        console.print(table)
+    print(text.get(), end="")
 
 
 def print_view(parts: Iterable[str | tables.Table]) -> None:
@@ -92,53 +97,8 @@ def shown(carry_out: Callable[[], T], show: Callable[[T], None]) -> int:
         result = carry_out()
     except (BusBerthError, Interrupted) as error:
         if error.result is not None:
-            show(error.result)
+            with suppress(BrokenPipeError):  # The failure must still be told.
+                show(error.result)
         raise
     show(result)
     return 0
-
-
-@contextmanager
-def runs_bar() -> Iterator[Callable[[int, int, Sequence[tuple[float, float]]], None]]:
-    """Yields a callback that takes the runs ended and in all, and the time and share of each under way."""
-    from rich import progress
-
-    columns = progress.BarColumn(), progress.TextColumn("{task.description}"), progress.TimeRemainingColumn()
-    console = Console(stderr=True)
-    with progress.Progress(*columns, console=console, transient=True, disable=not sys.stderr.isatty()) as bar:
-        task = bar.add_task("starting", total=None)
-
-        def update(ended: int, total: int, clocks: Sequence[tuple[float, float]]) -> None:
-            text = f"{ended}/{total} runs done"
-            if clocks:
-                text += f", {len(clocks)} under way at {max(now for now, _ in clocks):,.0f} s"
-            bar.update(
-                task, total=total, completed=ended + sum(share for _, share in clocks), description=text
-            )
-
-        yield update
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[float, float | None], None] | None]:
-    """Yields a callback that takes the simulated time and, if known, the end time; None off a terminal."""
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import progress
-
-    columns = (
-        progress.TextColumn("{task.description}", markup=False),
-        progress.BarColumn(),
-        progress.TextColumn("{task.fields[clock]:,.0f} s simulated"),
-        progress.TimeRemainingColumn(),
-    )
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(label, total=None, clock=0)
-        begin: list[float] = []
-
-        def update(now: float, end: float | None) -> None:
-            begin[:] = begin or [now]
-            bar.update(task, completed=now - begin[0], total=end and end - begin[0], clock=now)
-
-        yield update

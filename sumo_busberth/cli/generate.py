@@ -11,8 +11,8 @@ from sumo_busberth.scenarios.generate import option
 from sumo_busberth.scenarios.parameters import CorridorParams, ScenarioParams
 from sumo_busberth.scenarios.sources.tables.reading import COLUMNS, RANGES
 
-_ONE_STOP = {own.name: own for own in fields(ScenarioParams)}
-_CORRIDOR = {own.name: own for own in fields(CorridorParams)}
+_ONE_STOP = {parameter.name: parameter for parameter in fields(ScenarioParams)}
+_CORRIDOR = {parameter.name: parameter for parameter in fields(CorridorParams)}
 
 
 def _titles(columns: tuple[str, ...]) -> str:
@@ -20,18 +20,20 @@ def _titles(columns: tuple[str, ...]) -> str:
     return ", ".join(name + (units.get(RANGES[name].unit, "") if name in RANGES else "") for name in columns)
 
 
-def meaning(own: Field[Any]) -> str:
-    return f"{own.metadata['help']} (default: {own.default})"
+def meaning(parameter: Field[Any]) -> str:
+    return f"{parameter.metadata['help']} (default: {parameter.default})"
 
 
-def add_parameter(group: argparse._ActionsContainer, own: Field[Any], text: str) -> None:
+def add_parameter(group: argparse._ActionsContainer, parameter: Field[Any], text: str) -> None:
     """An option for a scenario's parameter, whose value is None unless it is given."""
-    if isinstance(own.default, bool):
-        group.add_argument(option(own.name), action=argparse.BooleanOptionalAction, help=text)
-    elif "choices" in own.metadata:
-        group.add_argument(option(own.name), type=str.lower, choices=own.metadata["choices"], help=text)
+    if isinstance(parameter.default, bool):
+        group.add_argument(option(parameter.name), action=argparse.BooleanOptionalAction, help=text)
+    elif "choices" in parameter.metadata:
+        group.add_argument(
+            option(parameter.name), type=str.lower, choices=parameter.metadata["choices"], help=text
+        )
     else:
-        group.add_argument(option(own.name), type=type(own.default), metavar="N", help=text)
+        group.add_argument(option(parameter.name), type=type(parameter.default), metavar="N", help=text)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -43,12 +45,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for table, (required, optional) in COLUMNS.items():
         columns = f"{_titles(required)}; optionally {_titles(optional)}"
         corridor.add_argument(option(table), type=Path, metavar="CSV", help=columns)
-    for name, own in (_CORRIDOR | _ONE_STOP).items():
+    for name, parameter in (_CORRIDOR | _ONE_STOP).items():
         group = corridor if name not in _ONE_STOP else parser if name in _CORRIDOR else one_stop
-        text = meaning(own)
+        text = meaning(parameter)
         if name in _CORRIDOR and meaning(_CORRIDOR[name]) != text:
             text += f". In a corridor: {meaning(_CORRIDOR[name])}"
-        add_parameter(group, own, text)
+        add_parameter(group, parameter, text)
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -56,6 +58,6 @@ def execute(args: argparse.Namespace) -> int:
     built = generate(args.out, stops=args.stops, lines=args.lines, demand=args.demand, **given)
     print(*built.sentences, sep="\n")
     words = ["--stop", *built.stops] if built.stops else ["--policy", "corridor", "--solver", "dp"]
-    suggestion = command_line("compare", "-c", str(built.config), *words, "--seeds", "5")
+    suggestion = command_line("compare", "-c", str(built.config), *words)
     print(f"Wrote {built.config}. Try: {suggestion}")
     return 0

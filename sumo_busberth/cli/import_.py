@@ -1,18 +1,16 @@
 """`import`: a SUMO scenario from an agency's timetable, its records, or both."""
 
 import argparse
-import sys
 import textwrap
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from pathlib import Path
 
 from sumo_busberth.api.building import import_feed
 from sumo_busberth.cli.display import command_line, print_table
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.gtfs.feed import Overview, named_date, overview, read_feed
-from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.scenarios.sources.feed.plan import chosen_date, feed_path
+from sumo_busberth.studies.progress import shown_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,18 +37,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=1, metavar="N", help="draws passengers and running times (default: 1)")
 
 
-@contextmanager
-def _progress_bar() -> Iterator[Progress]:
-    from rich import progress
-    from rich.console import Console
-
-    columns = progress.TextColumn("{task.description}"), progress.BarColumn(), progress.TimeElapsedColumn()
-    console = Console(stderr=True)
-    with progress.Progress(*columns, console=console, transient=True, disable=not sys.stderr.isatty()) as bar:
-        task = bar.add_task("Opening the feed", total=1)
-        yield lambda text, share: bar.update(task, description=text, completed=min(share, 0.999))
-
-
 def _print_list(title: str, sentences: Sequence[str]) -> None:
     if sentences:
         print(f"\n{title}")
@@ -72,7 +58,7 @@ def _print_overview(feed: str, found: Overview, out: Path | None) -> None:
 def execute(args: argparse.Namespace) -> int:
     chose = args.routes or args.start or args.end or args.net or args.osm or args.demand or args.berths
     if args.feed is not None and not chose and not args.observed and not (args.date and args.out):
-        with _progress_bar() as progress:
+        with shown_progress() as progress:
             found = overview(read_feed(feed_path(args.feed), progress), chosen_date(args.date))
         if args.out is None or len(found.routes) > 1:  # With one route there is nothing to choose.
             _print_overview(args.feed, found, args.out)
@@ -80,11 +66,11 @@ def execute(args: argparse.Namespace) -> int:
     if args.out is None and (args.feed is not None or args.observed):
         raise InputError("name the folder for the scenario with --out DIR")
     names = ("out", "date", "routes", "start", "end", "net", "osm", "observed", "demand", "berths", "seed")
-    with _progress_bar() as progress:
+    with shown_progress() as progress:
         imported = import_feed(args.feed, **{name: getattr(args, name) for name in names}, progress=progress)
     print(*imported.summary, sep="\n")
     _print_list("Assumed:", imported.assumptions)
     _print_list("Please check:", [note for note in imported.notes if note not in imported.assumptions])
     print(f"\nWrote {imported.config} and {imported.report}.")
-    print(f"Try: {command_line('compare', '-c', str(imported.config), '--seeds', '5')}")
+    print(f"Try: {command_line('compare', '-c', str(imported.config))}")
     return 0

@@ -9,6 +9,8 @@ import keyword
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
+from typing import Any
 
 from sumo_busberth.errors import ArgumentError, BusBerthError, InputError
 from sumo_busberth.version import __version__
@@ -29,13 +31,29 @@ COMMANDS = {
 }
 PASS_ON_TO_SUMO = ("run", "compare", "stops")
 WITHOUT_SUMO = ("solve",)
+CLOSED_PIPE = 141
+"""The status that a shell gives any program whose output has been closed."""
 OPTION_OF = {
-    "workers": "--workers or --jobs",
     "signals": "--signal",
     "stops": "--stop",
     "scenario": "the scenario",
 }
 """The options that are not simply named after the argument of the Python function."""
+
+
+class _StoreOnce(argparse.Action):
+    """A repeated option is refused, so that no value is silently lost. One that takes a list adds to it."""
+
+    def __call__(
+        self, parser: argparse.ArgumentParser, args: argparse.Namespace, value: Any, option: str | None = None
+    ) -> None:
+        given = vars(args).setdefault("options_given", {})
+        if self.nargs == "+":
+            value = given.get(self.dest, []) + value
+        elif given.get(self.dest, value) != value:
+            parser.error(f"{option} takes one value, but is given twice: {given[self.dest]} and {value}")
+        given[self.dest] = value
+        setattr(args, self.dest, value)
 
 
 def _parse(words: list[str]) -> argparse.Namespace:
@@ -50,6 +68,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
         command = commands.add_parser(name, help=purpose, description=f"{purpose[0].upper()}{purpose[1:]}.")
         if name == words[0]:
             module = importlib.import_module(f"sumo_busberth.cli.{name}" + "_" * keyword.iskeyword(name))
+            command.register("action", None, _StoreOnce)
             module.add_arguments(command)
             if name not in WITHOUT_SUMO:
                 command.add_argument(
@@ -72,27 +91,43 @@ def _trim_overheads() -> None:
     atexit.register(gc.freeze)
 
 
+def _execute(words: list[str]) -> int:
+    args = _parse(words)
+    if args.command in WITHOUT_SUMO:
+        return int(args.execute(args))
+    from sumo_busberth.cosim.launch import own_sumo
+
+    with own_sumo.using(args.sumo_binary):
+        return int(args.execute(args))
+
+
+def _tell(message: str) -> None:
+    with suppress(BrokenPipeError):
+        print(message, file=sys.stderr)
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status: 0 done, 2 bad input, 1 any other failure."""
-    words = list(sys.argv[1:] if argv is None else argv) or ["compare"]
     _trim_overheads()
-    if isinstance(sys.stdout, io.TextIOWrapper):  # a console may lack a character of an id
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A console may lack a character of an id.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        args = _parse(words)
-        if args.command in WITHOUT_SUMO:
-            return int(args.execute(args))
-        from sumo_busberth.cosim.launch import own_sumo
-
-        with own_sumo.using(args.sumo_binary):
-            return int(args.execute(args))
+        return _execute(list(sys.argv[1:] if argv is None else argv) or ["compare"])
+    except BrokenPipeError:  # A reader such as `head` has seen enough.
+        return CLOSED_PIPE
     except ArgumentError as error:
         option = OPTION_OF.get(error.argument, "--" + error.argument.replace("_", "-"))
-        print(f"error: {option} {error.cause}", file=sys.stderr)
+        _tell(f"error: {option} {error.cause}")
         return 2
     except (BusBerthError, OSError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        _tell(f"error: {error}")
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt as interruption:
-        print(str(interruption) or "interrupted", file=sys.stderr)
+        _tell(str(interruption) or "interrupted")
         return 1
+    finally:
+        for stream in (sys.stdout, sys.stderr):
+            try:
+                stream.flush()
+            except BrokenPipeError:  # Python would try again when it exits, and complain.
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

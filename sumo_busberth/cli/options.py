@@ -1,4 +1,4 @@
-"""The options that `run`, `compare` and `stops` share."""
+"""The options that several commands share."""
 
 import argparse
 from pathlib import Path
@@ -28,7 +28,7 @@ def add_scenario_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_control_arguments(parser: argparse.ArgumentParser) -> None:
-    """Options for what is controlled, how, and where the results go."""
+    """Options for what is controlled, how, and what is reported."""
     parser.add_argument("--stop", action="append", metavar="ID", help="a busStop; repeatable (default: all)")
     parser.add_argument("--solver", choices=("milp", "dp"), help="default: milp")
     add_conditions_argument(parser)
@@ -39,9 +39,6 @@ def add_control_arguments(parser: argparse.ArgumentParser) -> None:
         help="a traffic light for --priority; repeatable (default: all)",
     )
     parser.add_argument("--config", type=Path, metavar="F.toml", help="settings; options override them")
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="a new or empty folder (default: in results/)"
-    )
     parser.add_argument(
         "--keep-demand",
         action="store_true",
@@ -64,10 +61,36 @@ def add_figures_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--all-figures", action="store_true", help="print every figure, not only the leading")
 
 
-def add_workers_argument(parser: argparse.ArgumentParser) -> None:
+def _add_workers_argument(parser: argparse._ActionsContainer) -> None:
+    parser.add_argument("--workers", type=int, metavar="N", help="runs at a time (default: one per core)")
+
+
+def add_comparison_arguments(parser: argparse.ArgumentParser) -> None:
+    """The options that `compare` and `benchmark` share."""
+    _add_workers_argument(parser)
+    limit = "the seconds that one run may take (default: any, unless it makes no step for two minutes)"
+    parser.add_argument("--timeout", type=float, metavar="S", help=limit)
+    folder = "a new or empty folder, or that of the same comparison, to resume it (default: in results/)"
+    parser.add_argument("--out", type=Path, default=NumberedFolder(), metavar="DIR", help=folder)
+
+
+def add_study_arguments(parser: argparse.ArgumentParser) -> None:
+    """The options that `batch`, `design` and `reproduce` share."""
     parser.add_argument(
-        "--workers", "--jobs", type=int, metavar="N", help="runs at a time (default: one per core)"
+        "--out", type=Path, required=True, metavar="DIR", help="a new folder, or an earlier one to resume"
     )
+    where = parser.add_mutually_exclusive_group()
+    _add_workers_argument(where)
+    where.add_argument("--scheduler", metavar="ADDRESS", help="a Dask scheduler, such as tcp://host:8786")
+    parser.add_argument(
+        "--update",
+        action="store_true",
+        help="go on in DIR after a change to the study, its files or the software; keeps what still applies",
+    )
+
+
+def study_arguments(args: argparse.Namespace) -> dict[str, Any]:
+    return {name: getattr(args, name) for name in ("out", "workers", "scheduler", "update")}
 
 
 def split_words(words: list[str] | None) -> list[str] | None:
@@ -85,11 +108,10 @@ def scenario_files(args: argparse.Namespace) -> dict[str, object]:
 
 def run_arguments(args: argparse.Namespace) -> dict[str, Any]:
     """The arguments that the functions `run` and `compare` share."""
-    same = ("conditions", "solver", "config", "keep_demand", "sumo_options")
+    same = ("conditions", "solver", "config", "keep_demand", "sumo_options", "out")
     return {name: getattr(args, name) for name in same} | {
         "scenario": scenario_files(args),
         "stops": args.stop,
         "signals": args.signal,
-        "out": args.out or NumberedFolder(),
         "report": not args.no_report,
     }

@@ -3,15 +3,14 @@
 import argparse
 from dataclasses import replace
 
-from sumo_busberth.api.studying import failure_of
-from sumo_busberth.cli.batch import add_study_arguments, study_progress
 from sumo_busberth.cli.display import print_table
+from sumo_busberth.cli.options import add_study_arguments
 from sumo_busberth.errors import InputError
 from sumo_busberth.report.origin import origin
 from sumo_busberth.report.paper import write_paper_report
 from sumo_busberth.studies.paper.design import QUICK, Design
 from sumo_busberth.studies.paper.reproduce import reproduce
-from sumo_busberth.studies.runner import Resources
+from sumo_busberth.studies.runner import Resources, failure_of
 
 MAX_SEEDS = 400
 
@@ -36,10 +35,7 @@ def execute(args: argparse.Namespace) -> int:
         if not 2 <= args.seeds <= MAX_SEEDS:
             raise InputError(f"--seeds must be between 2 and {MAX_SEEDS}, not {args.seeds}")
         design = replace(design, seeds=args.seeds)
-    with study_progress() as progress:
-        found = reproduce(
-            design, args.out, Resources.checked(args.jobs, args.scheduler), args.update, progress
-        )
+    found = reproduce(design, args.out, Resources.checked(args.workers, args.scheduler), args.update)
     write_paper_report(found, args.out)
     rows = [(c.source, c.text, c.model.verdict, c.sumo.verdict if c.sumo else "") for c in found.claims]
     print_table(("Source", "Claim", "In the model", "In SUMO"), rows, left=range(4))

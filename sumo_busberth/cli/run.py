@@ -2,7 +2,9 @@
 
 import argparse
 from collections import Counter
+from pathlib import Path
 
+from sumo_busberth.api.folders import NumberedFolder
 from sumo_busberth.api.result import Result
 from sumo_busberth.api.running import run
 from sumo_busberth.cli.display import (
@@ -10,12 +12,12 @@ from sumo_busberth.cli.display import (
     print_incidents,
     print_notes,
     print_priority,
-    progress_bar,
     shown,
 )
 from sumo_busberth.cli.options import POLICIES, add_control_arguments, add_scenario_arguments, run_arguments
 from sumo_busberth.cosim import runner
 from sumo_busberth.report import wording
+from sumo_busberth.studies.progress import clock_to, shown_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,6 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--policy", metavar="P", help=f"one of {POLICIES} (default: punctual)")
     parser.add_argument("--priority", metavar="P", help="at signals: none (default), basic or planned")
     parser.add_argument("--seed", type=int, metavar="N", help="default: the scenario's own")
+    folder = "a new or empty folder (default: in results/)"
+    parser.add_argument("--out", type=Path, default=NumberedFolder(), metavar="DIR", help=folder)
     parser.add_argument("--gui", action="store_true", help="watch in sumo-gui")
     parser.add_argument(
         "--backend",
@@ -52,8 +56,8 @@ def _show(result: Result, args: argparse.Namespace) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     def carry_out() -> Result:
-        with progress_bar(args.policy or "running") as progress:
-            own = {name: getattr(args, name) for name in ("policy", "priority", "seed", "gui", "backend")}
-            return run(**run_arguments(args), **own, progress=progress)
+        with shown_progress() as progress:
+            given = {name: getattr(args, name) for name in ("policy", "priority", "seed", "gui", "backend")}
+            return run(**run_arguments(args), **given, progress=clock_to(progress))
 
     return shown(carry_out, lambda result: _show(result, args))

@@ -7,13 +7,14 @@ from dataclasses import replace
 from pathlib import Path
 
 from sumo_busberth.api.scenario import scenario_spec
-from sumo_busberth.cli.display import number, print_table, progress_bar
+from sumo_busberth.cli.display import number, print_table
 from sumo_busberth.cli.options import add_scenario_arguments, scenario_files
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.errors import BusBerthError
 from sumo_busberth.inputs.config import load_settings
 from sumo_busberth.report.wording import sumo_used
+from sumo_busberth.studies.progress import clock_to, shown_progress
 from sumo_busberth.studies.survey import Finding, survey
 
 HEADER = ("Stop", "Berths", "Layout", "Bus/h", "Blocked", "s/bus", "Pass (m)", "Worth controlling")
@@ -42,9 +43,9 @@ def execute(args: argparse.Namespace) -> int:
     settings = load_settings(args.config).with_policy("none").with_priority("none")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         arguments = redirect_outputs(spec.sumo_args, Path(scratch))
-        with progress_bar("plain SUMO") as progress:
-            own = replace(spec, sumo_args=arguments, settings=settings, tracks=False, quiet=True)
-            result = runner.run(own, progress)
+        with shown_progress() as progress:
+            plain = replace(spec, sumo_args=arguments, settings=settings, tracks=False, quiet=True)
+            result = runner.run(plain, clock_to(progress))
     findings = survey(result)
     used = [found for found in findings if found.buses_per_hour]
     print_table(HEADER, [_row(found) for found in used], left=(0, 2, len(HEADER) - 1))

@@ -1,8 +1,7 @@
 """Says which software computed the runs of a study folder."""
 
 from sumo_busberth.studies.fingerprint import software
-from sumo_busberth.studies.manifest import named
-from sumo_busberth.studies.store import Store
+from sumo_busberth.studies.store import Store, named
 
 
 def origin(store: Store) -> str:

@@ -1,10 +1,12 @@
 """Runs jobs on a Dask distributed cluster. Inputs and results travel with the tasks."""
 
+import io
 import logging
 import tempfile
 import threading
 import warnings
-from collections.abc import Generator, Iterator, Sequence
+import zipfile
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -12,30 +14,62 @@ from typing import Any
 
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.studies.fingerprint import software
-from sumo_busberth.studies.jobs import Job, Outcome, attempt
-from sumo_busberth.studies.scenario_files import OwnScenario
+from sumo_busberth.studies.runner import Job, Task, attempt
+from sumo_busberth.studies.scenario_files import ScenarioFiles
+from sumo_busberth.studies.store import Outcome
 from sumo_busberth.studies.sumo_job import SumoJob
-from sumo_busberth.studies.worker import Worker
+from sumo_busberth.studies.worker import Limits, Worker
 
 CONNECT_SECONDS = 15
+MAX_SHIPPED_BYTES = 1_000_000_000
 
 _thread = threading.local()
 
 
-def _own_scenario(job: Job) -> OwnScenario | None:
-    return job.scenario if isinstance(job, SumoJob) and isinstance(job.scenario, OwnScenario) else None
+def _files_of(job: Job) -> ScenarioFiles | None:
+    return job.scenario if isinstance(job, SumoJob) and isinstance(job.scenario, ScenarioFiles) else None
 
 
-def _run_remotely(job: Job, timeout: float, wanted: dict[str, str], packed: bytes | None) -> Outcome:
-    """Each thread of a Dask worker supervises one process, as each thread of a local study does."""
-    if different := [name for name, value in software().items() if wanted.get(name) != value]:
-        return Outcome("failed", f"the worker has another version of: {', '.join(different)}")
-    if not hasattr(_thread, "worker"):
-        _thread.worker = Worker()
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        if packed and isinstance(job, SumoJob) and (own := _own_scenario(job)):
-            job = replace(job, scenario=own.unpack(packed, Path(folder)))
-        return attempt(_thread.worker, job, timeout)
+def _zipped(root: Path, names: Iterable[str | Path]) -> bytes:
+    buffer = io.BytesIO()
+    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
+        for name in names:
+            archive.write(root / name, name)
+    return buffer.getvalue()
+
+
+def _unzip(packed: bytes, folder: Path) -> None:
+    with zipfile.ZipFile(io.BytesIO(packed)) as archive:
+        archive.extractall(folder)
+
+
+def pack(scenario: ScenarioFiles) -> bytes:
+    names = [name for name, _ in scenario.digests]
+    if sum((scenario.root / name).stat().st_size for name in names) > MAX_SHIPPED_BYTES:
+        raise InputError(f"the input files of {scenario.config} are over the limit of 1 GB for a cluster")
+    return _zipped(scenario.root, [*scenario.folders, *names])
+
+
+def unpack(scenario: ScenarioFiles, packed: bytes, folder: Path) -> ScenarioFiles:
+    _unzip(packed, folder)
+    return scenario.moved_to(folder)
+
+
+def _run_remotely(
+    job: Job, limits: Limits, wanted: dict[str, str], packed: bytes | None
+) -> tuple[Outcome, bytes]:
+    """Each thread of a Dask worker supervises one process. The run's files go back as a zip archive."""
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
+        out = Path(scratch, "out")
+        if different := [name for name, value in software().items() if wanted.get(name) != value]:
+            outcome = Outcome("failed", f"the worker has another version of: {', '.join(different)}")
+        else:
+            if not hasattr(_thread, "worker"):
+                _thread.worker = Worker()
+            if packed and isinstance(job, SumoJob) and (files := _files_of(job)):
+                job = replace(job, scenario=unpack(files, packed, Path(scratch, "scenario")))
+            outcome = attempt(_thread.worker, job, out, limits)
+        return outcome, _zipped(out, [path.relative_to(out) for path in out.rglob("*")])
 
 
 def _distributed() -> Any:
@@ -69,34 +103,39 @@ def _connect(address: str) -> Any:
         raise BusBerthError(f"no Dask scheduler answered at {address} within {CONNECT_SECONDS} s") from None
 
 
-def _submit(client: Any, jobs: Sequence[Job], timeout: float) -> dict[Any, Job]:
+def _submit(client: Any, tasks: Sequence[Task], limits: Limits) -> dict[Any, Task]:
     with warnings.catch_warnings():
         # Unlike scattered data, a task's result is made again if the worker that holds it is lost.
         warnings.filterwarnings("ignore", "Sending large graph")
-        scenarios = {own for job in jobs if (own := _own_scenario(job))}
-        packed: dict[object, Any] = {own: client.submit(bytes, own.pack(), pure=False) for own in scenarios}
+        scenarios = {files for task in tasks if (files := _files_of(task.job))}
+        packed: dict[object, Any] = {
+            files: client.submit(bytes, pack(files), pure=False) for files in scenarios
+        }
     return {
         client.submit(
-            _run_remotely, job, timeout, software(), packed.get(_own_scenario(job)), pure=False
-        ): job
-        for job in jobs
+            _run_remotely, task.job, limits, software(), packed.get(_files_of(task.job)), pure=False
+        ): task
+        for task in tasks
     }
 
 
 def run_on_cluster(
-    jobs: Sequence[Job], timeout: float, address: str
-) -> Generator[tuple[Job, Outcome], None, None]:
-    """Yields each job as it ends. Closing the generator withdraws the rest."""
+    tasks: Sequence[Task], limits: Limits, address: str
+) -> Generator[tuple[Task, Outcome], None, None]:
+    """Yields each task as it ends. Closing the generator withdraws the rest."""
     with _quiet_client(), _connect(address) as client:
         if not client.nthreads():
             logging.getLogger(__name__).warning("The scheduler at %s has no workers yet; waiting.", address)
-        waiting = _submit(client, jobs, timeout)
+        waiting = _submit(client, tasks, limits)
         for future in _distributed().as_completed(waiting, loop=client.loop):
             if future.status == "cancelled":
                 raise BusBerthError(f"lost the scheduler at {address}; the same command resumes the study")
+            task = waiting.pop(future)
             try:
-                outcome = future.result()
+                outcome, files = future.result()
             except Exception as error:
                 outcome = Outcome("crashed", f"{type(error).__name__}: {error}")
-            yield waiting.pop(future), outcome
+            else:
+                _unzip(files, task.draft)
+            yield task, outcome
             future.release()

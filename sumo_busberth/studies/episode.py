@@ -7,7 +7,6 @@ process's output. So any number of them can be paused at once, each at libsumo's
 import os
 import tempfile
 from collections.abc import Callable, Generator
-from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,12 +14,11 @@ from sumo_busberth.control.policies.catalogue import berth_plans
 from sumo_busberth.control.policies.holding_rule import ReadyBus
 from sumo_busberth.control.policies.rule_policy import RulePolicy
 from sumo_busberth.cosim import runner
-from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.results.records import RunResult
-from sumo_busberth.studies.seeds import Seeding, add_origin, drawn_for
-from sumo_busberth.studies.worker import CallError, Worker
+from sumo_busberth.studies.seeds import Seeding, add_origin, drawn_for, with_outputs_in
+from sumo_busberth.studies.worker import CallError, Limits, Worker
 
 
 class Question(NamedTuple):
@@ -45,7 +43,7 @@ def _run(spec: RunSpec, varies: Seeding, berths: bool) -> _Run:
     """The scenario's own outputs are thrown away, since several episodes would write to the same files."""
     policy = RulePolicy(spec.settings, None, berth_plans(spec.settings) if berths else None)
     with tempfile.TemporaryDirectory() as outputs, drawn_for(spec, varies.redraws) as drawn:
-        run = runner.steps(replace(drawn, sumo_args=redirect_outputs(drawn.sumo_args, Path(outputs))), policy)
+        run = runner.steps(with_outputs_in(Path(outputs), drawn, varies), policy)
         pause = None
         try:
             pause = next(run)
@@ -85,7 +83,7 @@ class Episodes:
 
     def _call(self, function: Callable[..., Question | Ending], *given: object) -> Question | Ending:
         try:
-            return self._worker.call(function, *given, timeout=None)
+            return self._worker.call(function, *given, limits=Limits())
         except CallError as error:
             raise (InputError if error.status == "refused" else BusBerthError)(str(error)) from None
         except BaseException:  # after Ctrl-C, the worker's answer would be taken for that of the next call

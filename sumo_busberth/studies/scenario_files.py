@@ -1,12 +1,11 @@
-"""The user's own scenario in a study: which files it reads, and how they reach another machine."""
+"""A scenario that exists as SUMO files: which files it reads, and whether they have changed."""
 
 import gzip
 import html
-import io
 import os
 import re
-import zipfile
 import zlib
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,6 @@ from sumo_busberth.inputs.scenario_file import FILE_NAME
 from sumo_busberth.studies.fingerprint import file_digest
 from sumo_busberth.studies.seeds import Seeding, about, seeding
 
-MAX_SHIPPED_BYTES = 1_000_000_000
 _INCLUDE = re.compile(rb"""<include\s[^>]*?href\s*=\s*(["'])(.*?)\1""")
 _DEFINITIONS = re.compile(
     rb"""<(?:(?:variableSpeedSign|calibrator|rerouter)(?=\s)[^>]*?\sfile|\w+Data(?=\s)[^>]*?\sedgesFile)"""
@@ -25,21 +23,28 @@ _DEFINITIONS = re.compile(
 )
 """The attributes that name a file to read. Elsewhere, `file` names an output."""
 _RELATIVE_PATH = re.compile(rb"""(?:file|dest|output|value)\s*=\s*(["'])([^"'<>/]+/[^"'<>]*)\1""")
+_SIGNAL = re.compile(rb"<tlLogic\s")
+SUMO_SEED = 23423
+"""What SUMO takes if a scenario names no seed."""
 _CHUNK, _OVERLAP = 1 << 20, 1 << 13
 
 
-def _named(path: Path, pattern: re.Pattern[bytes]) -> list[Path]:
-    """The paths that an XML file names where `pattern` matches."""
-    names: dict[bytes, None] = {}
+def _matches(path: Path, pattern: re.Pattern[bytes]) -> Iterator[re.Match[bytes]]:
+    """In an XML file of any size. A match may come twice."""
     try:
         with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
             text = b""
             while chunk := file.read(_CHUNK):
                 text = text[-_OVERLAP:] + chunk.replace(b"\0", b"")  # UTF-16 has these
-                names |= dict.fromkeys(name for _, name in pattern.findall(text))
+                yield from pattern.finditer(text)
     except (OSError, EOFError, zlib.error) as error:
         raise InputError(f"{path} cannot be read: {error}") from None
-    return [Path(os.path.realpath(path.parent / html.unescape(n.decode(errors="replace")))) for n in names]
+
+
+def _named(path: Path, pattern: re.Pattern[bytes]) -> list[Path]:
+    """The paths that an XML file names where `pattern` matches."""
+    names = dict.fromkeys(match[2].decode(errors="replace") for match in _matches(path, pattern))
+    return [Path(os.path.realpath(path.parent / html.unescape(name))) for name in names]
 
 
 def _with_named(files: list[Path], *patterns: re.Pattern[bytes]) -> list[Path]:
@@ -51,61 +56,104 @@ def _with_named(files: list[Path], *patterns: re.Pattern[bytes]) -> list[Path]:
     return files
 
 
-@dataclass(frozen=True)
-class OwnScenario:
-    """Paths are relative to `root`, so that the same runs are recognised after a move."""
+def has_signals(sumo_args: Sequence[str]) -> bool:
+    """Whether the network has a traffic light. A network that is missing is left for SUMO to report."""
+    networks = [Path(name) for name in sumo_config.options(sumo_args).get("net-file", "").split(",")]
+    return not all(map(os.path.isfile, networks)) or any(
+        any(_matches(path, _SIGNAL)) for path in _with_named(networks, _INCLUDE)
+    )
 
+
+def check_priority(priorities: Iterable[str], signals_exist: Callable[[], bool]) -> None:
+    """Without signals, priority changes no run, which would seem to show that it gains nothing."""
+    if (asked := sorted(set(priorities) - {"none"})) and not signals_exist():
+        raise InputError(
+            f"priority {asked[0]!r} acts on traffic lights, and this scenario has none. Leave it out, or "
+            "build the scenario with signals: `import` takes them from --osm or --net, and `generate` from "
+            "the column `signal` of the stops."
+        )
+
+
+@dataclass(frozen=True)
+class ScenarioFiles:
+    """The names of files are relative to `root`, so that the same runs are recognised after a move."""
+
+    sumo_args: tuple[str, ...]
+    stops: tuple[str, ...]
+    varies: Seeding
+    seed: int
+    """That of a run which is given none."""
     root: Path
     config: str
+    """Empty if the arguments name the network and the routes themselves."""
     inputs: tuple[tuple[str, tuple[str, ...]], ...]
     """Each of SUMO's input options with its files."""
     digests: tuple[tuple[str, str], ...]
+    further: tuple[str, ...]
+    """Those of the files that come neither from the main input options nor from an <include>."""
     folders: tuple[str, ...]
     """Those named for outputs. They stay empty, but SUMO needs them to exist."""
-    options: tuple[str, ...]
-    stops: tuple[str, ...]
-    varies: Seeding
-    further: tuple[str, ...] = ()
-    """Those of the files that come neither from the main input options nor from an <include>."""
 
     @classmethod
     def find(
-        cls, config: Path, options: tuple[str, ...], stops: tuple[str, ...], keep_demand: bool = False
-    ) -> "OwnScenario":
-        config = config.resolve()
-        if not config.is_file():
-            raise InputError(f"there is no file {config}")
-        files = sumo_config.input_files(("-c", str(config)))
-        if files != sumo_config.input_files(("-c", str(config), *options)):
-            raise InputError("name the input files in the .sumocfg, not in `options`")
-        given = sumo_config.options(("-c", str(config), *options))
+        cls, sumo_args: tuple[str, ...], stops: tuple[str, ...], keep_demand: bool = False
+    ) -> "ScenarioFiles":
+        given, config = (
+            sumo_config.options(sumo_args),
+            sumo_config.without(sumo_args, *sumo_config.CONFIG_FLAGS)[1],
+        )
+
+        def paths(*options: str) -> list[Path]:
+            return [
+                Path(name).resolve()
+                for option in options
+                if option in given
+                for name in given[option].split(",")
+            ]
+
+        listed = [Path(config).resolve()] if config else []
+        main = _with_named(list(filter(os.path.isfile, listed + paths(*sumo_config.INPUT_OPTIONS))), _INCLUDE)
         further = [
-            Path(p).resolve() for o in sumo_config.FURTHER_INPUTS if o in given for p in given[o].split(",")
+            file
+            for path in paths(*sumo_config.FURTHER_INPUTS)
+            for file in (path, *sorted(path.rglob("*")))
+            if file.is_file()
         ]
-        further = [file for path in further for file in (path, *sorted(path.rglob("*"))) if file.is_file()]
-        main = _with_named(files, _INCLUDE)
         files = _with_named(main + further, _INCLUDE, _DEFINITIONS)
-        if about(("-c", str(config))):
-            files.append(config.with_name(FILE_NAME))
-        named = {target.parent for path in files for target in _named(path, _RELATIVE_PATH)}
-        folders = sorted(filter(os.path.isdir, named))
+        if about(sumo_args):
+            files.append(listed[0].with_name(FILE_NAME))
+        folders = sorted(
+            filter(os.path.isdir, {named.parent for path in files for named in _named(path, _RELATIVE_PATH)})
+        )
         try:
             root = Path(os.path.commonpath([*folders, *(path.parent for path in files)]))
         except ValueError:
-            raise InputError(f"the input files of {config} must be on one drive") from None
+            raise InputError("the input files of a scenario must exist, and be on one drive") from None
 
-        def name(path: str | Path) -> str:
-            return Path(path).resolve().relative_to(root).as_posix()
+        def names(found: Iterable[Path]) -> tuple[str, ...]:
+            return tuple(path.relative_to(root).as_posix() for path in found)
 
-        inputs = tuple(
-            (option, tuple(map(name, given[option].split(","))))
-            for option in (*sumo_config.INPUT_OPTIONS, *sumo_config.FURTHER_INPUTS)
-            if option in given and all(map(os.path.exists, given[option].split(",")))
+        return cls(
+            sumo_args,
+            stops,
+            seeding(sumo_args, keep_demand),
+            seed=int(given.get("seed", SUMO_SEED)),
+            root=root,
+            config="".join(names(listed)),
+            inputs=tuple(
+                (option, names(paths(option)))
+                for option in (*sumo_config.INPUT_OPTIONS, *sumo_config.FURTHER_INPUTS)
+                if option in given
+                and all(path.exists() and path.is_relative_to(root) for path in paths(option))
+            ),
+            digests=tuple(zip(names(files), map(file_digest, files), strict=True)),
+            further=names(files[len(main) :]),
+            folders=names(folders),
         )
-        digests = tuple((name(path), file_digest(path)) for path in files)
-        varies, others = seeding(("-c", str(config), *options), keep_demand), files[len(main) :]
-        places = root, name(config), inputs, digests, tuple(map(name, folders))
-        return cls(*places, options, stops, varies, tuple(map(name, others)))
+
+    @property
+    def options(self) -> list[str]:
+        return sumo_config.without(self.sumo_args, *sumo_config.CONFIG_FLAGS)[0]
 
     def describe(self) -> dict[str, Any]:
         files = {name: digest for name, digest in self.digests if name not in self.further}
@@ -114,33 +162,17 @@ class OwnScenario:
         later = {"further_files": further, "redrawn": self.varies.redraws}
         return described | {key: value for key, value in later.items() if value}
 
-    def sumo_args(self) -> tuple[str, ...]:
+    def moved_to(self, root: Path) -> "ScenarioFiles":
         """The input files are named again, since the config may hold paths of the user's machine."""
-        words = ["-c", str(self.root / self.config), *self.options]
+        words = ["-c", str(root / self.config), *self.options]
         for option, names in self.inputs:
             if self.varies.redraws and option in sumo_config.INPUT_OPTIONS:
-                continue  # each seed has its own
-            paths = ",".join(str(self.root / name) for name in names)
+                continue  # Each seed has its own.
+            paths = ",".join(str(root / name) for name in names)
             words = [*sumo_config.without(words, f"--{option}")[0], f"--{option}", paths]
-        return tuple(words)
+        return replace(self, root=root, sumo_args=tuple(words))
 
     def check_unchanged(self) -> None:
         for name, digest in self.digests:
             if file_digest(self.root / name) != digest:
                 raise BusBerthError(f"{name} changed while the study ran")
-
-    def pack(self) -> bytes:
-        if sum((self.root / name).stat().st_size for name, _ in self.digests) > MAX_SHIPPED_BYTES:
-            raise InputError(f"the input files of {self.config} are over the limit of 1 GB for a cluster")
-        buffer = io.BytesIO()
-        with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED, strict_timestamps=False) as archive:
-            for name, _ in self.digests:
-                archive.write(self.root / name, name)
-        return buffer.getvalue()
-
-    def unpack(self, packed: bytes, folder: Path) -> "OwnScenario":
-        with zipfile.ZipFile(io.BytesIO(packed)) as archive:
-            archive.extractall(folder)
-        for name in self.folders:
-            (folder / name).mkdir(parents=True, exist_ok=True)
-        return replace(self, root=folder)

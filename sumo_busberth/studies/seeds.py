@@ -7,7 +7,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import CONFIG_FLAGS, INPUT_OPTIONS, redirect_outputs, without
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.inputs.scenario_file import IMPORT_WARNS, ScenarioFile, read_scenario_file
@@ -25,7 +24,7 @@ _SAME_DEMAND = (
 class Seeding(NamedTuple):
     redraws: bool
     sentence: str
-    """To stand beside an interval."""
+    """Tells the reader of an interval what differs between the seeds."""
 
 
 def about(sumo_args: Sequence[str]) -> ScenarioFile | None:
@@ -69,13 +68,8 @@ def add_origin(result: RunResult, spec: RunSpec, varies: Seeding) -> None:
         result.notes[:0] = [IMPORT_WARNS + warning for warning in ours.warnings]
 
 
-def simulate(
-    spec: RunSpec, varies: Seeding, progress: runner.Progress | None = None, outputs: Path | None = None
-) -> RunResult:
-    """One run with its seed's demand. `outputs` is a folder for all that the scenario itself writes."""
-    with drawn_for(spec, varies.redraws) as drawn:
-        if outputs:
-            drawn = replace(drawn, sumo_args=redirect_outputs(drawn.sumo_args, outputs))
-        result = runner.run(drawn, progress)
-    add_origin(result, spec, varies)
-    return result
+def with_outputs_in(folder: Path, spec: RunSpec, varies: Seeding) -> RunSpec:
+    """Sends all that the scenario itself writes to `folder`. As we wrote it, a scenario writes nothing."""
+    if varies.redraws and not without(spec.sumo_args, *CONFIG_FLAGS)[0]:
+        return spec
+    return replace(spec, sumo_args=redirect_outputs(spec.sumo_args, folder))

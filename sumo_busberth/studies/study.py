@@ -1,29 +1,165 @@
-"""Carries out a study, and writes its tables."""
+"""A study runs every arm of every case on every seed. A comparison is a study with one case."""
 
-from dataclasses import asdict, dataclass, replace
-from functools import cache
+import itertools
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from sumo_busberth.control.policies.user_policy import code_digests
-from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.idle_settings import idle_settings
-from sumo_busberth.inputs.toml_file import fold, leaves
-from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.scenarios.sources.tables import wording
-from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
-from sumo_busberth.scenarios.sources.tables.reading import read_tables
-from sumo_busberth.studies.arms import arms
+from sumo_busberth.control.settings import PriorityMode, RunPolicy, Settings
+from sumo_busberth.errors import BusBerthError, InputError, Interrupted
+from sumo_busberth.inputs.toml_file import TomlFile
+from sumo_busberth.results.files import read_run
+from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.assumptions import assumptions
-from sumo_busberth.studies.defaults import defaults_of
-from sumo_busberth.studies.fingerprint import software
-from sumo_busberth.studies.runner import Entry, Progress, Resources, complete
-from sumo_busberth.studies.scenario_files import OwnScenario
-from sumo_busberth.studies.seeds import NEW_DEMAND
-from sumo_busberth.studies.store import Store, open_store
-from sumo_busberth.studies.study_file import Case, Study
-from sumo_busberth.studies.sumo_job import Scenario, SumoJob, tables_digest
-from sumo_busberth.studies.tidy import Factors, Row, write_differences, write_runs
+from sumo_busberth.studies.fingerprint import Tree
+from sumo_busberth.studies.progress import Progress, shown_progress
+from sumo_busberth.studies.runner import Entry, Resources, Runner, failure_of
+from sumo_busberth.studies.scenario_files import ScenarioFiles, check_priority
+from sumo_busberth.studies.store import Store, filled_in, open_store, so_far
+from sumo_busberth.studies.sumo_job import Scenario, SumoJob, describe_scenario, seeding_of, signals_in
+from sumo_busberth.studies.tidy import Factors, Row
+from sumo_busberth.studies.worker import Limits
+
+MAX_TIMEOUT = 604_800
+UNTIL_STALLED = Limits(timeout=3600.0, stall=120.0)
+"""A comparison's run may take any time, as long as SUMO loads within an hour and keeps stepping."""
+
+
+class Arm(NamedTuple):
+    """One of the things that are set side by side: a policy, with or without priority at signals."""
+
+    name: str
+    policy: RunPolicy
+    priority: PriorityMode
+
+    def applied_to(self, settings: Settings) -> Settings:
+        return settings.with_policy(self.policy).with_priority(self.priority)
+
+    def job(self, case: "Case", seed: int | None, keep_files: bool) -> SumoJob:
+        """The one place where an arm acts on its case, whose scenario and settings it may both change."""
+        return SumoJob.of(case.scenario, self.applied_to(case.settings), seed, keep_files)
+
+
+PLAIN = Arm("none", "none", "none")
+
+
+def arms(policies: Mapping[str, RunPolicy], priorities: Sequence[PriorityMode]) -> tuple[Arm, ...]:
+    """Each policy, given by its name, under each priority. `none` is always plain SUMO.
+
+    It also runs with priority, as `none+basic`, if it is the only policy or there are several priorities.
+    """
+    found: list[Arm] = []
+    for name, policy in policies.items():
+        found += [PLAIN] * (policy == "none")
+        if policy == "none" and len(policies) > 1 and len(priorities) == 1:
+            continue
+        for priority in priorities:
+            named = priority != "none" and (policy == "none" or len(priorities) > 1)
+            found.append(Arm(f"{name}+{priority}" if named else name, policy, priority))
+    return tuple(dict.fromkeys(found))
+
+
+@dataclass(frozen=True)
+class Case:
+    """A scenario with its settings, and the arms that are compared on it."""
+
+    scenario: Scenario
+    settings: Settings
+    arms: tuple[Arm, ...]
+    notes: tuple[str, ...] = ()
+    """What is known before any run, such as the settings that have no effect."""
+
+
+def _folder_names(compared: Sequence[Arm]) -> dict[Arm, str]:
+    """The name of a user's policy can hold a path, or any other text."""
+    names: dict[Arm, str] = {}
+    for number, arm in enumerate(compared, 1):
+        name = re.sub(r"\W+", "-", arm.name).strip("-")[-100:]
+        taken = not name or name.lower() in map(str.lower, names.values())
+        names[arm] = f"{name}-{number}" if taken else name
+    return names
+
+
+@dataclass(frozen=True)
+class Study:
+    """Raises InputError for an arm that its scenario gives nothing to act on."""
+
+    cases: Mapping[Factors, Case]
+    seeds: Sequence[int | None]
+    """None stands for the scenario's own."""
+    question: Tree
+    """All that settles the results. A folder is resumed only for the same question."""
+    limits: Limits
+    defaults: Tree = field(default_factory=dict)
+    """The default values of the question's keys."""
+    keep_files: bool = True
+    keep_results: bool = False
+    """Whether the whole runs stay in memory, for a report that needs more than their figures."""
+    tracks: bool = False
+    """Whether the runs of the first seed keep their trajectories, for the plots."""
+    file: TomlFile | None = None
+    """The study file. A comparison has none."""
+
+    def __post_init__(self) -> None:
+        asked: dict[Scenario, set[str]] = {}
+        for case in self.cases.values():
+            asked.setdefault(case.scenario, set()).update(arm.priority for arm in case.arms)
+        for scenario, priorities in asked.items():
+            check_priority(priorities, partial(signals_in, scenario))
+
+    @classmethod
+    def comparison(
+        cls,
+        command: str,
+        cases: Mapping[Factors, Case],
+        seeds: Sequence[int | None],
+        timeout: float | None,
+        **kept: bool,
+    ) -> "Study":
+        """Its runs have folders with readable names, and it stops at the first fault."""
+        described = {
+            "/".join(str(value) for _, value in factors): {
+                "policies": case.arms,
+                **describe_scenario(case.scenario),
+                **asdict(case.settings),
+            }
+            for factors, case in cases.items()
+        }
+        code = code_digests(arm.policy for case in cases.values() for arm in case.arms)
+        question = {"command": command, "seeds": seeds, **described.get("", described), **code}
+        limits = UNTIL_STALLED if timeout is None else Limits(timeout)
+        return cls(cases, seeds, question, limits, {}, file=None, **kept)
+
+    @property
+    def is_comparison(self) -> bool:
+        return self.file is None
+
+    def entries(self) -> Iterator[Entry]:
+        for factors, case in self.cases.items():
+            usual_seed = case.scenario.seed if isinstance(case.scenario, ScenarioFiles) else 0
+            names, place = _folder_names(case.arms), "".join(f"{value}/" for _, value in factors)
+            for seed, arm in itertools.product(self.seeds, case.arms):
+                job, folder = arm.job(case, seed, self.keep_files), ""
+                if self.is_comparison:
+                    tracks = self.tracks and seed == self.seeds[0]
+                    job = replace(
+                        job, arm=arm.name, notes=case.notes, returns_result=self.keep_results, tracks=tracks
+                    )
+                    folder = place + names[arm] + f"-seed{seed}" * (seed is not None)
+                yield Entry(factors, arm.name, usual_seed if seed is None else seed, job, folder, case.notes)
+
+    @property
+    def assumed(self) -> dict[Factors, str]:
+        """For each case, its conditions and what its seeds vary."""
+        return {
+            factors: assumptions(asdict(case.settings), seeding_of(case.scenario).sentence, len(self.seeds))
+            for factors, case in self.cases.items()
+        }
 
 
 @dataclass(frozen=True)
@@ -31,98 +167,55 @@ class StudyResult:
     study: Study
     rows: list[Row]
     store: Store
-    assumed: dict[Factors, str]
-    """For each case, its conditions and what its seeds vary."""
+    records: dict[str, RunResult]
+    """The whole runs, if the study keeps them, by the names of their folders."""
+    failure: BusBerthError | Interrupted | None
+    """Why not all runs have finished."""
+
+    @property
+    def assumed(self) -> dict[Factors, str]:
+        return self.study.assumed
+
+    @property
+    def folder(self) -> Path | None:
+        """The user's folder, if one was named."""
+        return None if self.store.temporary else self.store.folder
 
 
-def _scenarios(study: Study) -> dict[Factors, Scenario]:
-    """Reads each input file once, before anything runs."""
-    find, tables = cache(OwnScenario.find), cache(read_tables)
-
-    def scenario(case: Case) -> Scenario:
-        try:
-            if case.sumo and case.sumo.config:
-                return find(case.sumo.config, case.sumo.options, case.sumo.stops, case.sumo.keep_demand)
-            if case.corridor:
-                return CorridorSpec(tables(*case.corridor.tables.values()), case.corridor.params)
-        except InputError as error:
-            raise study.file.error(["corridor" if case.corridor else "sumo"], str(error)) from None
-        return case.scenario
-
-    return {factors: scenario(case) for factors, case in study.cases.items()}
+def _failure(study: Study, rows: Sequence[Row], store: Store) -> BusBerthError | None:
+    refused = [row for row in rows if row.status == "refused"]
+    if refused and study.file is None:
+        return InputError(refused[0].reason)
+    if study.file and len(refused) == len(rows):
+        return InputError(f"{study.file.path}: every run was refused. The first: {refused[0].reason}")
+    return failure_of(rows, store)
 
 
-def _question(study: Study, scenarios: dict[Factors, Scenario]) -> dict[str, Any]:
-    """All that settles the results. Comments, layout and the timeout do not."""
-    first, case = next(iter(study.cases.items()))
-    columns = zip(*([value for _, value in factors] for factors in study.cases), strict=True)
-    generated = scenarios[first]
-    tables = dict.fromkeys(own.tables for own in scenarios.values() if isinstance(own, CorridorSpec))
-    return {
-        "policies": study.policies,
-        "seeds": study.seeds,
-        "keep_files": study.keep_files,
-        "grid": {name: list(dict.fromkeys(values)) for (name, _), values in zip(first, columns, strict=True)},
-        "scenario": asdict(generated) if isinstance(generated, ScenarioParams) else None,
-        "corridor": asdict(generated.params) | {"tables": list(map(tables_digest, tables))}
-        if isinstance(generated, CorridorSpec)
-        else None,
-        "sumo": {own.config: own.describe() for own in scenarios.values() if isinstance(own, OwnScenario)},
-        **asdict(case.settings),
-        **code_digests(study.policies),
-        "software": software(),
-    }
+def _records(rows: Sequence[Row], runner: Runner) -> dict[str, RunResult]:
+    """The runs of an earlier sitting are read from their folders."""
+    records = {}
+    for row in (row for row in rows if row.figures):
+        records[row.folder] = runner.results.get(row.folder) or read_run(runner.store.folder / row.folder)
+        records[row.folder].notes = list(row.notes)
+    return records
 
 
-def _idle_settings(study: Study) -> list[str]:
-    cases = study.cases.values()
-    runs = [arm.applied_to(c.settings) for c in cases for arm in arms(study.named, [c.control.priority])]
-    chosen = [case.sumo.stops if case.sumo else () for case in cases]
-    stops = [stop for own in chosen for stop in own] if all(chosen) else []
-    return [note for tables in study.given for note in idle_settings(tables, runs, stops)]
-
-
-def _corridor_notes(study: Study, scenario: Scenario) -> list[str]:
-    """On the parameters and columns that have no effect. Raises InputError for a service that cannot run."""
-    if not isinstance(scenario, CorridorSpec):
-        return []
-    keys = (path for tables in study.given for path, _ in leaves(tables))
-    given = dict.fromkeys(fold(path[-1]) for path in keys if fold(path[0]) == "corridor")
-    try:
-        return list(wording.notes(scenario.tables, scenario.service(), scenario.params, given))
-    except InputError as error:
-        raise study.file.error(["corridor"], str(error)) from None
-
-
-def conduct(
-    study: Study, folder: Path, resources: Resources, update: bool, progress: Progress
-) -> StudyResult:
-    """Resumes in `folder` if it holds part of the same study."""
-    scenarios = _scenarios(study)
-    entries = [
-        Entry(
-            factors,
-            arm.name,
-            seed,
-            SumoJob.of(scenarios[factors], arm.applied_to(case.settings), arm.policy, seed, study.keep_files),
-        )
-        for factors, case in study.cases.items()
-        for seed in study.seeds
-        for arm in arms(study.named, [case.control.priority])
-    ]
-    idle, notes = _idle_settings(study), {one: _corridor_notes(study, one) for one in set(scenarios.values())}
-    question = _question(study, scenarios)
-    with open_store(folder, question, update, defaults_of(next(iter(study.cases.values())))) as store:
-        rows = complete(entries, store, resources, study.timeout, progress)
-        rows = [replace(row, notes=[*row.notes, *idle, *notes[scenarios[row.factors]]]) for row in rows]
-        write_runs(rows, folder / "runs.csv")
-        write_differences(rows, folder / "differences.csv")
-    assumed = {
-        factors: assumptions(
-            asdict(study.cases[factors].settings),
-            scenario.varies.sentence if isinstance(scenario, OwnScenario) else NEW_DEMAND,
-            len(study.seeds),
-        )
-        for factors, scenario in scenarios.items()
-    }
-    return StudyResult(study, rows, store, assumed)
+@contextmanager
+def conducted(
+    study: Study, folder: Path | None, resources: Resources, progress: Progress | None, update: bool = False
+) -> Iterator[StudyResult]:
+    """Runs what `folder` lacks of the study. It stays locked while the caller adds the tables."""
+    with open_store(folder, study.question, study.defaults, update) as store:
+        interruption = None
+        with shown_progress(progress) as show:
+            runner = Runner(store, resources, study.limits, show, stops_at_fault=study.is_comparison)
+            try:
+                rows = runner.complete(list(study.entries()))
+            except Interrupted as error:
+                interruption, rows = error, filled_in(store.folder, store.planned)
+        failure = interruption or _failure(study, rows, store)
+        rows = rows if store.read_only else so_far(rows)
+        if study.is_comparison and not any(row.figures for row in rows):
+            store.discard()
+            rows = []
+        yield StudyResult(study, rows, store, _records(rows, runner) if study.keep_results else {}, failure)

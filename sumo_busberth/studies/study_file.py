@@ -3,20 +3,32 @@
 import copy
 import itertools
 import math
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import asdict, dataclass, field, fields, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from sumo_busberth.control.policies.user_policy import code_digests
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+from sumo_busberth.cosim.launch import config as sumo_config
+from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.config import Config, announce_code, build_settings, read_tables, with_values
+from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.inputs.toml_file import TomlFile, build, fold, leaves
 from sumo_busberth.scenarios.parameters import MAX_SEED, CorridorParams, ScenarioParams
+from sumo_busberth.scenarios.sources.tables import wording
+from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
+from sumo_busberth.scenarios.sources.tables.reading import read_tables as read_corridor
+from sumo_busberth.studies.fingerprint import Tree, defaults_of
+from sumo_busberth.studies.scenario_files import ScenarioFiles
+from sumo_busberth.studies.study import MAX_TIMEOUT, Case, Study, arms
+from sumo_busberth.studies.sumo_job import Scenario, tables_digest
 from sumo_busberth.studies.tidy import Factors
+from sumo_busberth.studies.worker import Limits
 
 STUDY_VERSION = 1
 MAX_RUNS = 100_000
-MAX_TIMEOUT = 604_800
 _SET_AT_THE_TOP = {
     ("scenario", "seed"): "seeds",
     ("corridor", "seed"): "seeds",
@@ -35,6 +47,17 @@ class SumoTable:
     keep_demand: bool = False
     """Whether the seeds keep the buses and passengers of a scenario that we generated or imported."""
 
+    def files(self) -> ScenarioFiles:
+        assert self.config
+        if not (config := self.config.resolve()).is_file():
+            raise InputError(f"there is no file {config}")
+        alone = "-c", str(config)
+        if self.options and sumo_config.input_files(alone) != sumo_config.input_files(
+            (*alone, *self.options)
+        ):
+            raise InputError("name the input files in the .sumocfg, not in `options`")
+        return ScenarioFiles.find((*alone, *self.options), self.stops, self.keep_demand)
+
 
 @dataclass(frozen=True)
 class CorridorTable(CorridorParams):
@@ -50,12 +73,12 @@ class CorridorTable(CorridorParams):
 
     @property
     def params(self) -> CorridorParams:
-        return CorridorParams(**{own.name: getattr(self, own.name) for own in fields(CorridorParams)})
+        return CorridorParams(**{key.name: getattr(self, key.name) for key in fields(CorridorParams)})
 
 
 @dataclass(frozen=True)
-class Case(Settings):
-    """One point of the grid."""
+class GridPoint(Settings):
+    """The tables of a study file, with the values of one point of its grid."""
 
     scenario: ScenarioParams = field(default_factory=ScenarioParams)
     sumo: SumoTable | None = None
@@ -67,7 +90,7 @@ class Case(Settings):
 
 
 @dataclass(frozen=True)
-class _StudyFile(Case):
+class _StudyFile(GridPoint):
     policies: tuple[RunPolicy, ...] = ("none", "punctual")
     seeds: int | tuple[int, ...] = 5
     timeout: float = 3600.0
@@ -86,25 +109,6 @@ class _StudyFile(Case):
             raise ValueError(f"timeout must be above 0 and at most {MAX_TIMEOUT} s")
 
 
-@dataclass(frozen=True)
-class Study:
-    """Every case is run under every policy and seed."""
-
-    file: TomlFile
-    cases: dict[Factors, Case]
-    named: dict[str, RunPolicy]
-    """The policies by their names in the results."""
-    seeds: tuple[int, ...]
-    timeout: float
-    keep_files: bool
-    given: tuple[dict[str, Any], dict[str, Any]]
-    """The tables of settings and the grid, as the user wrote them."""
-
-    @property
-    def policies(self) -> tuple[RunPolicy, ...]:
-        return tuple(self.named.values())
-
-
 def _assign(tables: dict[str, Any], path: tuple[str, ...], value: object) -> None:
     """Sets a value in raw tables, under the spelling that they already use. Ids keep their own."""
     for depth, name in enumerate(path):
@@ -118,7 +122,7 @@ def _assign(tables: dict[str, Any], path: tuple[str, ...], value: object) -> Non
             tables = tables[key]
 
 
-def _factor(case: Case, path: tuple[str, ...], raw: str | float) -> tuple[str, str | float]:
+def _factor(case: GridPoint, path: tuple[str, ...], raw: str | float) -> tuple[str, str | float]:
     """The column name and the value as the case holds it."""
     names = []
     found: Any = case
@@ -153,13 +157,94 @@ def _check_overlap(file: TomlFile, base: dict[str, Any], grid: dict[str, Any]) -
         raise file.error(["corridor"], f"a study has either [corridor] or [{other.pop()}]; not both")
 
 
+def _point(file: TomlFile, base: Tree, values: dict[tuple[str, ...], Any]) -> tuple[Factors, GridPoint]:
+    """`values` has one value for each axis of the grid."""
+    tables = copy.deepcopy(base)
+    for axis, value in values.items():
+        _assign(tables, axis, value)
+    point = build_settings(GridPoint, replace(file, data=tables), ["grid"])
+    if point.sumo and point.sumo.config is None:
+        raise file.error(["sumo", "config"], "the key is missing")
+    for table, given in point.corridor.tables.items() if point.corridor else ():
+        if given is None:
+            raise file.error(["corridor", table], "the key is missing")
+    factors = tuple(_factor(point, axis, value) for axis, value in values.items())
+    if len(dict(factors)) < len(factors):
+        raise file.error(["grid"], "varies one setting twice, in different spellings")
+    return factors, point
+
+
+def _scenarios(file: TomlFile, points: dict[Factors, GridPoint]) -> dict[Factors, Scenario]:
+    """Reads each input file once."""
+    files, tables = cache(SumoTable.files), cache(read_corridor)
+
+    def scenario(point: GridPoint) -> Scenario:
+        try:
+            if point.corridor:
+                return CorridorSpec(tables(*point.corridor.tables.values()), point.corridor.params)
+            return files(point.sumo) if point.sumo else point.scenario
+        except InputError as error:
+            raise file.error(["corridor" if point.corridor else "sumo"], str(error)) from None
+
+    return {factors: scenario(point) for factors, point in points.items()}
+
+
+def _corridor_notes(file: TomlFile, given: list[Tree], scenario: Scenario) -> list[str]:
+    """On the parameters and columns that have no effect. Raises InputError for a service that cannot run."""
+    if not isinstance(scenario, CorridorSpec):
+        return []
+    paths = (path for tables in given for path, _ in leaves(tables))
+    keys = dict.fromkeys(fold(path[-1]) for path in paths if fold(path[0]) == "corridor")
+    try:
+        return list(wording.notes(scenario.tables, scenario.service(), scenario.params, keys))
+    except InputError as error:
+        raise file.error(["corridor"], str(error)) from None
+
+
+def _cases(
+    file: TomlFile, given: list[Tree], points: dict[Factors, GridPoint], named: dict[str, RunPolicy]
+) -> dict[Factors, Case]:
+    """`given` holds the tables of settings and the grid, as the user wrote them."""
+    cases = {
+        factors: Case(scenario, points[factors].settings, arms(named, [points[factors].control.priority]))
+        for factors, scenario in _scenarios(file, points).items()
+    }
+    runs = [arm.applied_to(case.settings) for case in cases.values() for arm in case.arms]
+    chosen = [point.sumo.stops if point.sumo else () for point in points.values()]
+    stops = list(itertools.chain(*chosen)) if all(chosen) else []
+    idle = [note for tables in given for note in idle_settings(tables, runs, stops)]
+    notes = {
+        scenario: _corridor_notes(file, given, scenario) for scenario in {c.scenario for c in cases.values()}
+    }
+    return {factors: replace(case, notes=(*idle, *notes[case.scenario])) for factors, case in cases.items()}
+
+
+def _described(cases: dict[Factors, Case]) -> Tree:
+    """The grid, the scenarios and the settings, whatever the file's comments and layout."""
+    factors, first = next(iter(cases.items()))
+    columns = zip(*([value for _, value in point] for point in cases), strict=True)
+    scenarios = [case.scenario for case in cases.values()]
+    tables = dict.fromkeys(scenario.tables for scenario in scenarios if isinstance(scenario, CorridorSpec))
+    return {
+        "grid": {
+            name: list(dict.fromkeys(values)) for (name, _), values in zip(factors, columns, strict=True)
+        },
+        "scenario": asdict(first.scenario) if isinstance(first.scenario, ScenarioParams) else None,
+        "corridor": asdict(first.scenario.params) | {"tables": list(map(tables_digest, tables))}
+        if isinstance(first.scenario, CorridorSpec)
+        else None,
+        "sumo": {files.config: files.describe() for files in scenarios if isinstance(files, ScenarioFiles)},
+        **asdict(first.settings),
+    }
+
+
 def read_study(study: Config, conditions: str | None = None, policies: object = None) -> Study:
     """Raises InputError, with file, line and key, before anything runs. The arguments override the file."""
     file = read_tables(study, "study", STUDY_VERSION)
     if not file.data and policies is None:
         raise file.error([], "the study is empty; it needs at least `policies` or `seeds`")
     top = build(_StudyFile, file, aliases=POLICY_ALIASES)
-    base = {key: table for key, table in file.data.items() if fold(key) in Case.__dataclass_fields__}
+    base = {key: table for key, table in file.data.items() if fold(key) in GridPoint.__dataclass_fields__}
     _check_overlap(file, base, top.grid)
     axes = _axes(file, top.grid)
     if conditions:
@@ -174,19 +259,12 @@ def read_study(study: Config, conditions: str | None = None, policies: object = 
     runs = len(named) * len(seeds) * math.prod(len(values) for values in axes.values())
     if runs > MAX_RUNS:
         raise file.error([], f"the study has {runs:,} runs; the limit is {MAX_RUNS:,}")
-    cases = {}
-    for point in itertools.product(*axes.values()):
-        tables = copy.deepcopy(base)
-        for axis, value in zip(axes, point, strict=True):
-            _assign(tables, axis, value)
-        case = build_settings(Case, replace(file, data=tables), ["grid"])
-        if case.sumo and case.sumo.config is None:
-            raise file.error(["sumo", "config"], "the key is missing")
-        for table, given in case.corridor.tables.items() if case.corridor else ():
-            if given is None:
-                raise file.error(["corridor", table], "the key is missing")
-        factors = tuple(_factor(case, axis, value) for axis, value in zip(axes, point, strict=True))
-        if len(dict(factors)) < len(factors):
-            raise file.error(["grid"], "varies one setting twice, in different spellings")
-        cases[factors] = case
-    return Study(file, cases, named, seeds, top.timeout, top.keep_files, (base, top.grid))
+    points = dict(
+        _point(file, base, dict(zip(axes, values, strict=True)))
+        for values in itertools.product(*axes.values())
+    )
+    cases = _cases(file, [base, top.grid], points, named)
+    question = {"policies": list(named.values()), "seeds": seeds, "keep_files": top.keep_files}
+    question |= _described(cases) | code_digests(named.values())
+    defaults = defaults_of(next(iter(points.values())))
+    return Study(cases, seeds, question, Limits(top.timeout), defaults, top.keep_files, file=file)

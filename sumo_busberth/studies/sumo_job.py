@@ -1,6 +1,9 @@
 """One SUMO run of a study."""
 
+import atexit
+import shutil
 import tempfile
+from contextlib import ExitStack
 from dataclasses import asdict, dataclass, fields, is_dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,7 +19,6 @@ from sumo_busberth.control.settings import (
     UncertaintySettings,
 )
 from sumo_busberth.cosim.spec import RunSpec
-from sumo_busberth.errors import BusBerthError
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.scenarios.bundled import STOP
@@ -25,11 +27,13 @@ from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
 from sumo_busberth.scenarios.sources.tables.reading import Tables
 from sumo_busberth.studies.fingerprint import digest
-from sumo_busberth.studies.jobs import Outcome
-from sumo_busberth.studies.scenario_files import OwnScenario
-from sumo_busberth.studies.seeds import NEW_DEMAND, Seeding, simulate
+from sumo_busberth.studies.progress import clock_to
+from sumo_busberth.studies.scenario_files import ScenarioFiles, has_signals
+from sumo_busberth.studies.seeds import NEW_DEMAND, Seeding, add_origin, drawn_for, with_outputs_in
+from sumo_busberth.studies.store import Outcome
+from sumo_busberth.studies.worker import end_of_heartbeats, heartbeat
 
-Scenario = ScenarioParams | CorridorSpec | OwnScenario
+Scenario = ScenarioParams | CorridorSpec | ScenarioFiles
 _ALWAYS = ("layout", "signal", "offset", "through")
 """The optional columns that the first digests of a corridor's tables held."""
 
@@ -40,7 +44,9 @@ def _values(item: Any) -> object:
     if not is_dataclass(item):
         return item
     stated = (
-        own.name for own in fields(item) if own.name in _ALWAYS or getattr(item, own.name) != own.default
+        column.name
+        for column in fields(item)
+        if column.name in _ALWAYS or getattr(item, column.name) != column.default
     )
     return {name: _values(getattr(item, name)) for name in stated}
 
@@ -52,9 +58,9 @@ def tables_digest(tables: Tables) -> str:
     return digest(_values(tables))
 
 
-def _describe(scenario: Scenario) -> dict[str, Any]:
+def describe_scenario(scenario: Scenario) -> dict[str, Any]:
     """Under the name of its table in a study. A corridor's tables count by their values."""
-    if isinstance(scenario, OwnScenario):
+    if isinstance(scenario, ScenarioFiles):
         return {"sumo": scenario.describe()}
     if isinstance(scenario, CorridorSpec):
         return {"corridor": asdict(scenario.params) | {"tables": tables_digest(scenario.tables)}}
@@ -78,47 +84,92 @@ def settings_under(settings: Settings, policy: RunPolicy) -> Settings:
     return replace(settings, control=control, holding=holding)
 
 
+def seeding_of(scenario: Scenario) -> Seeding:
+    return scenario.varies if isinstance(scenario, ScenarioFiles) else Seeding(True, NEW_DEMAND)
+
+
+def signals_in(scenario: Scenario) -> bool:
+    if isinstance(scenario, ScenarioFiles):
+        return has_signals(scenario.sumo_args)
+    return isinstance(scenario, CorridorSpec) and any(stop.signal != "none" for stop in scenario.tables.stops)
+
+
+class _LastSeed:
+    """The files of the seed that this process ran last. The next policy runs on the same ones."""
+
+    def __init__(self) -> None:
+        self._files = ExitStack()
+        self._drawn: tuple[tuple[Scenario, int | None], RunSpec] | None = None
+        atexit.register(self._files.close)
+
+    def spec(self, scenario: Scenario, seed: int | None) -> RunSpec:
+        if self._drawn is None or self._drawn[0] != (scenario, seed):
+            self._drawn = None
+            self._files.close()
+            self._drawn = (scenario, seed), self._draw(scenario, seed)
+        return self._drawn[1]
+
+    def _draw(self, scenario: Scenario, seed: int | None) -> RunSpec:
+        if isinstance(scenario, ScenarioFiles):
+            spec = RunSpec(scenario.sumo_args, scenario.stops, seed=seed)
+            return self._files.enter_context(drawn_for(spec, scenario.varies.redraws))
+        folder = Path(self._files.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
+        stops = (STOP,) if isinstance(scenario, ScenarioParams) else ()
+        return RunSpec(("-c", str(generate(scenario, folder))), stops, seed=seed)
+
+
+_last_seed = _LastSeed()
+
+
 @dataclass(frozen=True)
 class SumoJob:
     scenario: Scenario
     settings: Settings
-    seed: int
+    seed: int | None
+    """None keeps the scenario's own."""
     keep_files: bool
+    arm: str = ""
+    """The run's name in a comparison."""
+    notes: tuple[str, ...] = ()
+    returns_result: bool = False
+    """Whether the whole result goes back to the caller, and not only its figures."""
+    tracks: bool = False
+    """Whether to keep the trajectories that a plot needs."""
 
     @classmethod
-    def of(
-        cls, scenario: Scenario, settings: Settings, policy: RunPolicy, seed: int, keep_files: bool
-    ) -> "SumoJob":
-        if isinstance(scenario, ScenarioParams):
+    def of(cls, scenario: Scenario, settings: Settings, seed: int | None, keep_files: bool) -> "SumoJob":
+        if seed is not None and isinstance(scenario, ScenarioParams):
             scenario = replace(scenario, seed=seed)
-        elif isinstance(scenario, CorridorSpec):
+        elif seed is not None and isinstance(scenario, CorridorSpec):
             scenario = replace(scenario, params=replace(scenario.params, seed=seed))
-        return cls(scenario, settings_under(settings, policy), seed, keep_files)
+        return cls(scenario, settings_under(settings, settings.control.policy), seed, keep_files)
 
     def describe(self) -> dict[str, Any]:
-        scenario = _describe(self.scenario) | code_digests([self.settings.control.policy])
+        scenario = describe_scenario(self.scenario) | code_digests([self.settings.control.policy])
         return scenario | asdict(self.settings) | {"seed": self.seed, "keep_files": self.keep_files}
 
-    def execute(self) -> Outcome:
+    def execute(self, folder: Path) -> Outcome:
+        from sumo_busberth.cosim import runner  # Only a worker process needs it.
+
+        files = self.scenario if isinstance(self.scenario, ScenarioFiles) else None
+        varies, drawn = seeding_of(self.scenario), _last_seed.spec(self.scenario, self.seed)
+        log = folder / "sumo.log" if self.keep_files else None
+        spec = replace(drawn, settings=self.settings, tracks=self.tracks, quiet=True, log=log)
+        folder.mkdir()
+        # SUMO writes elsewhere first, since it would expand the word TIME in the name of the user's folder.
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            out = Path(scratch, "out")
-            out.mkdir()
-            varies, outputs = Seeding(False, NEW_DEMAND), None  # what is generated here has its seed already
-            if isinstance(self.scenario, OwnScenario):
-                arguments, stops = self.scenario.sumo_args(), self.scenario.stops
-                varies, outputs = self.scenario.varies, out / "sumo"
-            elif isinstance(self.scenario, CorridorSpec):
-                arguments, stops = ("-c", str(generate(self.scenario, Path(scratch)))), ()
-            else:
-                arguments, stops = ("-c", str(generate(self.scenario, Path(scratch)))), (STOP,)
-            spec = RunSpec(arguments, stops, self.settings, self.seed, tracks=False, quiet=True)
-            result = simulate(replace(spec, log=out / "sumo.log"), varies, outputs=outputs)
-            if result.partial:
-                raise BusBerthError(f"the run ended at {result.end:g} s: {result.partial}")
-            if isinstance(self.scenario, OwnScenario):
-                self.scenario.check_unchanged()
-            files = {}
-            if self.keep_files:
-                write_run(result, out)
-                files = {p.relative_to(out).as_posix(): p.read_bytes() for p in out.rglob("*") if p.is_file()}
-        return Outcome("ok", figures=run_figures(result), notes=result.notes, files=files)
+            outputs = Path(scratch, "sumo")
+            result = runner.run(with_outputs_in(outputs, spec, varies), clock_to(heartbeat))
+            end_of_heartbeats()
+            if self.keep_files and any(outputs.glob("*")):
+                shutil.move(outputs, folder)
+        add_origin(result, replace(spec, sumo_args=files.sumo_args) if files else spec, varies)
+        result.arm, result.notes = self.arm, [*result.notes, *self.notes]
+        if files:
+            files.check_unchanged()
+        if self.keep_files:
+            write_run(result, folder)
+        status = "partial" if result.partial else "ok"
+        return Outcome(
+            status, result.partial, run_figures(result), result.notes, result if self.returns_result else None
+        )

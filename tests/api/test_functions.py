@@ -89,10 +89,10 @@ def test_an_imported_line_is_compared_with_corridor_under_street_conditions():
     imported = sb.import_feed("example", start="07:00", end="07:10")
     assert imported.report.is_file() and set() < set(imported.assumptions) <= set(imported.notes)
     begin = ["--end", str(7 * 3600 + 300)]
-    usual = sb.compare(imported, sumo_options=begin, workers=1, report=False)
+    usual = sb.compare(imported, seeds=1, sumo_options=begin, workers=1, report=False)
     assert list(usual.figures) == ["none", "corridor"] and "street conditions" in usual.headlines[0]
     assert not [note for note in usual.notes if "parks" in note]
-    told = sb.compare(imported, "none", conditions="ideal", sumo_options=begin, report=False)
+    told = sb.compare(imported, "none", conditions="ideal", seeds=1, sumo_options=begin, report=False)
     assert told.run("none").provenance["settings"]["uncertainty"]["knowledge"] == "exact"
 
 
@@ -100,7 +100,7 @@ def test_the_answer_warns_where_a_policy_brings_fewer_riders_home_before_the_end
     lines = [{"line": "1", "headway": 120, "route": "return"}]
     line = sb.generate(stops=STOPS, lines=lines, demand=DEMAND, duration=900, step_length=1)
     slow = {"slow": sb.holding_rule(lambda bus: 100)}
-    sb.compare(line, slow, sumo_options=["--end", 1400], workers=1, out="cut")
+    sb.compare(line, slow, seeds=1, sumo_options=["--end", 1400], workers=1, out="cut")
     page = html.parse("cut/report.html")
     assert page.xpath("//div[@class='lead answer']")
     assert "passengers who did not arrive" in page.xpath("string(//div[contains(@class, 'answer')])")
@@ -167,7 +167,7 @@ def test_a_bad_argument_raises_our_error_and_writes_nothing(call, message):
 def test_a_name_stays_text_in_a_notebook_and_in_a_folder(line):
     name = "=<b>TIME</b>/.."
     compared = sb.compare(
-        line, {name: "fcfs"}, sumo_options=["--tripinfo-output", "t.xml"], out="o", report=False
+        line, {name: "fcfs"}, seeds=1, sumo_options=["--tripinfo-output", "t.xml"], out="o", report=False
     )
     page = html.fromstring(compared._repr_html_())
     assert name in page.text_content() and not page.xpath("//b")

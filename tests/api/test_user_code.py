@@ -35,8 +35,10 @@ class Rule:
         return self.hold * (bus.stop in STOPS)
 
 study = {"seeds": 1, "policies": [sb.holding_rule(Rule(5))], "sumo": {"config": CONFIG}}
+shares = []
 try:
-    result = sb.batch(study, "out", workers=2, progress=lambda *counts: print(counts))
+    result = sb.batch(study, "out", workers=2, progress=lambda text, share: shares.append(share))
+    print(shares[0])
     print(result.table("visits").held.max())
 except sb.InputError as error:
     print(error)
@@ -85,7 +87,7 @@ def test_rules_of_one_name_stay_apart_from_each_other_and_from_ours(line):
         return 3
 
     rules = [sb.holding_rule(lambda bus, hold=hold: hold) for hold in (4, 8)] + [sb.holding_rule(none)]
-    compared = sb.compare(line, rules, workers=1)
+    compared = sb.compare(line, rules, seeds=1, workers=1)
     longest = compared.table("visits").groupby("policy").held.max().to_dict()
     assert longest == {"<lambda>": 4, "<lambda> 2": 8, "own none": 3}
 
@@ -147,7 +149,9 @@ def test_two_policies_never_share_a_helper_and_its_text_travels_and_counts(line,
     Path("v4/helper.py").write_text("HOLD = 5")
     assert code_digests([UserPolicy.read(policies[0], Path())]) != code_digests(policies[:1])
     Path("v8/helper.py").unlink()
-    assert list(sb.compare(line, policies, workers=1).table("visits").groupby("policy").held.max()) == [4, 8]
+    assert list(
+        sb.compare(line, policies, seeds=1, workers=1).table("visits").groupby("policy").held.max()
+    ) == [4, 8]
     assert sb.run(line, policies[1]).table("visits").held.max() == 8
     assert sys.modules["helper"] is callers
 
@@ -159,8 +163,8 @@ def test_a_script_needs_no_guard_and_its_study_resumes_until_the_code_changes(li
         assert done.returncode == 0, done.stderr
         return done.stdout.splitlines()
 
-    assert printed(SCRIPT) == ["started", "(0, 0, 1)", "(1, 0, 1)", "5.0"]
-    assert printed("# A comment moves every line.\n" + SCRIPT) == ["started", "(1, 0, 1)", "5.0"]
+    assert printed(SCRIPT) == ["started", "0.0", "5.0"]
+    assert printed("# A comment moves every line.\n" + SCRIPT) == ["started", "1.0", "5.0"]
     assert "changed: policy_code" in printed(SCRIPT.replace('"C"', '"D"'))[1]
 
 

@@ -14,11 +14,9 @@ from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, read_stop_lines, total_flow
 from sumo_busberth.studies.design import search
 from sumo_busberth.studies.design.answer import Answer
-from sumo_busberth.studies.design.brief import QUICK, Brief, read_settings
-from sumo_busberth.studies.design.curve import Curve
-from sumo_busberth.studies.design.job import DesignJob
-from sumo_busberth.studies.design.options import Option
-from sumo_busberth.studies.design.point import Point
+from sumo_busberth.studies.design.brief import QUICK, Brief, Option, read_settings
+from sumo_busberth.studies.design.curve import Curve, Point
+from sumo_busberth.studies.design.runs import DesignJob
 from sumo_busberth.studies.tidy import Row
 
 TABLE = "line,buses_per_hour,dwell_mean,dwell_spread,passengers\n<b>7 & 8,90,20,10,30\n9,90,19,,\n"
@@ -26,7 +24,9 @@ TABLE = "line,buses_per_hour,dwell_mean,dwell_spread,passengers\n<b>7 & 8,90,20,
 
 def design(folder, *options, table=TABLE):
     (folder / "lines.csv").write_text(table, encoding="utf-8")
-    return main(["design", str(folder / "lines.csv"), "--out", str(folder / "out"), "--jobs", "1", *options])
+    return main(
+        ["design", str(folder / "lines.csv"), "--out", str(folder / "out"), "--workers", "1", *options]
+    )
 
 
 def test_design_answers_from_sumo_runs_and_resumes(tmp_path, capsys, monkeypatch):

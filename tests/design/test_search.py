@@ -7,14 +7,13 @@ import pytest
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import StopLine, draw_buses
-from sumo_busberth.studies.design.brief import FULL, QUICK, Brief
-from sumo_busberth.studies.design.curve import Capacity, Curve
-from sumo_busberth.studies.design.options import Option, chosen, scouts
-from sumo_busberth.studies.design.point import Point
-from sumo_busberth.studies.design.queues import pooled_percentile, queue_figures
-from sumo_busberth.studies.design.samples import (
+from sumo_busberth.studies.design.brief import FULL, QUICK, Brief, Option, chosen, scouts
+from sumo_busberth.studies.design.curve import Capacity, Curve, Point
+from sumo_busberth.studies.design.runs import (
     WARM_UP,
     ideal_wait,
+    pooled_percentile,
+    queue_figures,
     stratified_estimate,
     stratified_samples,
 )

@@ -36,10 +36,10 @@ def test_what_the_user_gives_wins(config, options, expected):
 
 def test_a_study_can_vary_the_conditions(tmp_path):
     (path := tmp_path / "study.toml").write_text('[grid]\ncontrol.conditions = ["ideal", "street"]\n')
-    cases = read_study(path).cases.values()
+    cases = [case.settings for case in read_study(path).cases.values()]
     assert list(map(assumed, cases)) == [("ideal", "exact", 1.1), ("street", "operator", 5)]
     with pytest.raises(InputError, match="the grid varies it"):
         read_study(path, "street")
     path.write_text("[grid]\ncontrol.min_speed = [2, 7]\n")
-    cases = read_study(path, "street").cases.values()
+    cases = [case.settings for case in read_study(path, "street").cases.values()]
     assert list(map(assumed, cases)) == [("street", "operator", 2), ("street", "operator", 7)]

@@ -41,14 +41,17 @@ def simulations(tmp_path):
 
 def test_compare_runs_the_named_binary_and_says_so(own, tmp_path, capsys):
     out = tmp_path / "own"
-    assert main(["compare", *QUICK, "--sumo-binary", str(own.parents[1]), "--out", str(out)]) == 0
+    assert (
+        main(["compare", "--seeds", "1", *QUICK, "--sumo-binary", str(own.parents[1]), "--out", str(out)])
+        == 0
+    )
     assert simulations(tmp_path) == 2 and OWN_BINARY not in os.environ
-    record = json.loads((out / "punctual/run.json").read_text())
+    record = json.loads((out / "punctual-seed1/run.json").read_text())
     assert record["backend"] == "traci"
     said = f"Ran {record['versions']['sumo']} ({own}) over traci."
     assert said in capsys.readouterr().out and said in (out / "report.html").read_text(encoding="utf-8")
 
-    assert main(["compare", *QUICK, "--no-report", "--out", str(tmp_path / "packaged")]) == 0
+    assert main(["compare", "--seeds", "1", *QUICK, "--no-report", "--out", str(tmp_path / "packaged")]) == 0
     assert simulations(tmp_path) == 2
     delays = [list(pd.read_csv(tmp_path / name / "runs.csv").weighted_delay) for name in ("own", "packaged")]
     assert delays[0] == delays[1]

@@ -117,7 +117,7 @@ def test_a_study_names_its_code_first_and_never_mixes_two_versions_of_it(scenari
     code, study = Path("street/idea.py"), Path("street/study.toml")
     code.write_text("import sys\nprint('running', file=sys.stderr)\ndef mine(problem):\n    1 / 0")
     study.write_text('policies = ["none", "idea:mine"]\nseeds = 1\n[sumo]\nconfig = "street.sumocfg"')
-    command = ["batch", str(study), "--out", "o", "--jobs", "1"]
+    command = ["batch", str(study), "--out", "o", "--workers", "1"]
     assert main(command) == 1
     out, err = capfd.readouterr()
     assert err.index(f"names Python code, which runs with your rights: idea:mine in {code.absolute()}") < (

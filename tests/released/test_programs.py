@@ -13,11 +13,12 @@ from sumo_busberth.cli.main import _parse, main
 from sumo_busberth.cosim.launch import install
 
 SCENARIO = "-c a --sumocfg a -n a --net a -r a --routes a -a a --additional a --config a"
-CONTROL = f"{SCENARIO} --stop a --stop b --solver milp --solver dp --out a --no-report"
+CONTROL = f"{SCENARIO} --stop a --stop b --solver milp --out a --no-report"
 GENERATED = "--fleet-interval 60 --duration 180"
 COMMAND_LINES = [
-    f"run {CONTROL} --policy none --policy fcfs --policy M1 --policy punctual --seed 1 --gui -- --end 9",
-    "run --backend libsumo --backend traci",
+    f"run {CONTROL} --policy M1 --seed 1 --gui -- --end 9",
+    "run --backend libsumo --solver dp",
+    "run --backend traci",
     f"compare {CONTROL} --policies none m0,delay --policy m2 --seeds 2 -- --end 9",
     "compare --seed 1 2 --seed 3",
     f"stops {SCENARIO} -- --end 9",
@@ -27,9 +28,9 @@ COMMAND_LINES = [
     "generate --out a --berths 3 --fleet-interval 60 --dwell-mean 9 --dwell-spread 1 --timetable "
     "--no-timetable --cars-per-hour 9 --duration 99 --seed 2 --passing-lane --no-passing-lane "
     "--bus-length 18 --speed-limit 9 --step-length 1 --sigma 0.5",
-    "batch a --out a --jobs 2 --update",
+    "batch a --out a --workers 2 --update",
     "batch a --out a --scheduler a",
-    "reproduce --out a --jobs 2 --update --quick --solver milp --seeds 2 --hold punctual",
+    "reproduce --out a --workers 2 --update --quick --solver milp --seeds 2 --hold punctual",
     "reproduce --out a --scheduler a --hold all",
 ]
 

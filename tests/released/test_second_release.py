@@ -15,12 +15,12 @@ import sumo_busberth
 from sumo_busberth.cli.main import _parse, main
 
 COMMAND_LINES = [
-    "run --policy corridor --policy holding --policy fixed --priority planned --signal a --all-figures",
+    "run --policy corridor --priority planned --signal a --all-figures",
     "run --sumo-binary a --policy a.py:b",
-    "compare --priority none basic,planned --signal a --workers 2 --jobs 2 --all-figures",
+    "compare --priority none basic,planned --signal a --workers 2 --all-figures",
     "batch a --out a --workers 2 --all-figures --sumo-binary a",
     "design a --out a --quick --max-delay 9 --layouts linear open --berths 2 3 --policy delay --config a "
-    "--no-passing-lane --cars-per-hour 9 --bus-length 18 --speed-limit 9 --jobs 2 --update",
+    "--no-passing-lane --cars-per-hour 9 --bus-length 18 --speed-limit 9 --workers 2 --update",
     "generate --out a --stops a --lines a --demand a --demand-factor 2 --boarding-time 2 --min-dwell 5 "
     "--capacity 80 --lanes 2 --mixed-traffic --cross-per-hour 9 --signal-type actuated --cycle 80 "
     "--green-share 0.5 --wave-speed 9 --layout exit",
@@ -93,7 +93,7 @@ def test_corridor_tables_give_the_street_that_they_gave():
 
 def test_a_design_gives_its_answer_again_without_a_run():
     runs, old = stored("design"), pd.read_csv("design/design.csv")
-    words = "design stop-lines.csv --out design --quick --layouts linear --berths 2 --jobs 1"
+    words = "design stop-lines.csv --out design --quick --layouts linear --berths 2 --workers 1"
     assert main(words.split()) == 0
     assert stored("design") == runs
     # The stored runs cannot give the percentile of all arrivals, which has replaced their own.

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from sumo_busberth.cli.main import main
-from sumo_busberth.studies.defaults import as_json, changes, defaults_of, without_defaults
+from sumo_busberth.studies.fingerprint import as_json, changes, defaults_of, without_defaults
 
 
 def batch(folder, *options, study="study.toml"):
-    return main(["batch", study, "--out", folder, "--jobs", "1", *options])
+    return main(["batch", study, "--out", folder, "--workers", "1", *options])
 
 
 def stored(folder):

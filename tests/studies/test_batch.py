@@ -16,7 +16,8 @@ from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.studies.scenario_files import OwnScenario
+from sumo_busberth.studies.cluster import pack, unpack
+from sumo_busberth.studies.scenario_files import ScenarioFiles
 from sumo_busberth.studies.sumo_job import SumoJob
 
 LAUNCHER = Path(__file__).parents[2] / "run_cosim.py"
@@ -26,7 +27,7 @@ OWN = 'seeds = 1\n[sumo]\nconfig = "own/corridor.sumocfg"\nstops = ["central"]\n
 
 def command(folder, text, *options, out="out"):
     (folder / "study.toml").write_text(text)
-    return ["batch", str(folder / "study.toml"), "--out", str(folder / out), *(options or ("--jobs", "1"))]
+    return ["batch", str(folder / "study.toml"), "--out", str(folder / out), *(options or ("--workers", "1"))]
 
 
 def figures(out):
@@ -86,7 +87,7 @@ def test_a_killed_study_leaves_no_process_and_resumes_to_the_same_results(tmp_pa
     assert main(words) == 0
     assert kept.items() <= finished(out).items()
     assert len(finished(out)) == 6  # The two cases share their plain runs.
-    assert main(command(tmp_path, text, "--jobs", "2", out="whole")) == 0
+    assert main(command(tmp_path, text, "--workers", "2", out="whole")) == 0
     runs = figures(out)
     pd.testing.assert_frame_equal(runs, figures(tmp_path / "whole"))
     assert list(runs.columns[:4]) == ["uncertainty.dwell_error", "policy", "seed", "status"]
@@ -146,9 +147,11 @@ def test_every_file_that_sumo_reads_counts_and_travels_and_no_output_does(
     found = []
     for text in ("<a/>", "<b/>"):
         named.write_text(text)
-        found.append(OwnScenario.find(config, tuple(word.format(tmp_path) for word in options), ()))
+        found.append(
+            ScenarioFiles.find(("-c", str(config), *(word.format(tmp_path) for word in options)), ())
+        )
     assert (found[0].describe() != found[1].describe()) == is_read
-    found[1].unpack(found[1].pack(), tmp_path / "far")
+    unpack(found[1], pack(found[1]), tmp_path / "far")
     assert (tmp_path / "far" / "more" / "named.xml").exists() == is_read
 
 
@@ -172,7 +175,7 @@ def test_failed_and_hung_runs_are_recorded_and_the_rest_go_on(tmp_path, capsys):
 
     assert main(command(tmp_path, study.format(2, ["hung/corridor.sumocfg"]), out="slow")) == 1
     runs = pd.read_csv(tmp_path / "slow" / "runs.csv")
-    assert (runs.status[0], runs.reason[0]) == ("timeout", "no result after 2 s")
+    assert runs.status[0] == "timeout" and runs.reason[0].startswith("no result after 2 s")
     # With no result to protect, the corrected study needs no --update.
     assert main(command(tmp_path, study.format(600, configs[1:]), out="slow")) == 0
 
@@ -198,7 +201,7 @@ def test_a_malformed_scheduler_address_is_refused(tmp_path, capsys, address):
 def test_a_crashed_run_is_recorded_and_tried_again(tmp_path):
     words, out = command(tmp_path, GENERATED), tmp_path / "out"
     with psutil.Popen([sys.executable, LAUNCHER, *words], stderr=subprocess.DEVNULL) as process:
-        wait_for(lambda: out.exists() and process.children())
+        wait_for(lambda: (out / "study.json").exists() and process.children())
         process.children()[0].kill()
     assert process.returncode == 1
     assert list(figures(out).status) == ["crashed", "ok", "ok", "ok"]
@@ -209,27 +212,28 @@ def test_a_crashed_run_is_recorded_and_tried_again(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("text", "options", "message"),
+    ("text", "options", "out", "message"),
     [
-        (GENERATED, ("--jobs", "0"), "--jobs must be"),
-        (OWN, (), "line 2: sumo: there is no file"),
-        (GENERATED, ("--out", "{}"), "neither an empty folder nor a study's"),
-        (GENERATED, ("--out", "{}/study.toml/out"), "cannot write to the folder"),
+        (GENERATED, ("--workers", "0"), "out", "--workers must be"),
+        (OWN, (), "out", "line 2: sumo: there is no file"),
+        (GENERATED, (), ".", "neither an empty folder nor a study's"),
+        (GENERATED, (), "study.toml/out", "cannot write to the folder"),
     ],
 )
-def test_bad_input_is_refused_before_anything_is_written(tmp_path, capsys, text, options, message):
-    assert main(command(tmp_path, text, *(word.format(tmp_path) for word in options))) == 2
+def test_bad_input_is_refused_before_anything_is_written(tmp_path, capsys, text, options, out, message):
+    assert main(command(tmp_path, text, *options, out=out)) == 2
     assert message in capsys.readouterr().err
     assert [path.name for path in tmp_path.iterdir()] == ["study.toml"]
 
 
 def test_a_packed_scenario_runs_where_the_original_is_gone(tmp_path):
-    own = OwnScenario.find(own_scenario(tmp_path), (), ("central",))
-    packed, expected = own.pack(), SumoJob.of(own, Settings(), "none", 1, False).execute()
+    files = ScenarioFiles.find(("-c", str(own_scenario(tmp_path))), ("central",))
+    plain = Settings().with_policy("none")
+    packed, expected = pack(files), SumoJob.of(files, plain, 1, False).execute(tmp_path / "near")
     shutil.rmtree(tmp_path / "own")
-    moved = own.unpack(packed, tmp_path / "elsewhere")
+    moved = unpack(files, packed, tmp_path / "elsewhere")
     assert expected.figures["visits"] > 0
-    assert SumoJob.of(moved, Settings(), "none", 1, False).execute().figures == expected.figures
+    assert SumoJob.of(moved, plain, 1, False).execute(tmp_path / "far").figures == expected.figures
 
 
 def test_a_dask_cluster_gives_the_results_of_a_local_study(tmp_path):

@@ -45,13 +45,14 @@ def test_compare_leaves_runs_tables_and_a_report_and_keeps_out_of_the_scenario(t
 def test_no_arguments_compare_plain_sumo_with_the_milp_on_the_bundled_scenario(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert main(["compare", "--stop", "centre"]) == 2
+    monkeypatch.setattr("sumo_busberth.api.studies.DEFAULT_SEEDS", 1)
     assert main([]) == 0
     (out,) = (tmp_path / "results").iterdir()
     plain, controlled = pd.read_csv(out / "runs.csv").itertuples()
     assert (plain.policy, controlled.policy) == ("none", "punctual")
     assert plain.visits == controlled.visits > 0
     assert controlled.weighted_delay < plain.weighted_delay
-    settings = json.loads((out / "punctual" / "run.json").read_text())["settings"]
+    settings = json.loads((out / "punctual-seed1" / "run.json").read_text())["settings"]
     assert settings["control"]["solver"] == "milp"
     assert len(html.parse(out / "report.html").xpath("//img")) == 2
 
@@ -105,7 +106,24 @@ def test_odd_ids_stay_text_from_the_scenario_to_the_report(tmp_path):
 
 def test_a_stop_without_visits_is_reported_as_such(tmp_path, capsys):
     config, out = generate(ScenarioParams(duration=60), tmp_path), tmp_path / "out"
-    assert main(["compare", "-c", str(config), "--stop", "west", "--solver", "dp", "--out", str(out)]) == 0
+    assert (
+        main(
+            [
+                "compare",
+                "-c",
+                str(config),
+                "--stop",
+                "west",
+                "--seeds",
+                "1",
+                "--solver",
+                "dp",
+                "--out",
+                str(out),
+            ]
+        )
+        == 0
+    )
     assert "no pair of complete runs with served buses" in capsys.readouterr().out
     assert "nothing to draw" in (out / "report.html").read_text(encoding="utf-8")
 

@@ -25,7 +25,7 @@ def batch(tmp_path):
 
     def run(text):
         (tmp_path / "study.toml").write_text(text)
-        return main(["batch", str(tmp_path / "study.toml"), "--out", str(tmp_path / "out"), "--jobs", "1"])
+        return main(["batch", str(tmp_path / "study.toml"), "--out", str(tmp_path / "out"), "--workers", "1"])
 
     return run
 
@@ -39,7 +39,7 @@ def test_a_study_sweeps_a_corridor_and_notices_a_changed_table(batch, tmp_path, 
     lines = tmp_path / "lines.csv"
     lines.write_text(lines.read_text().replace(",", ";"))
     assert batch(study) == 0
-    assert "4 runs, 4 of them done before" in capsys.readouterr().err
+    assert "4 of 4 runs were done before" in capsys.readouterr().err
     lines.write_text(lines.read_text().replace("180", "190"))
     assert batch(study) == 2
     assert "changed: corridor.tables" in capsys.readouterr().err
@@ -64,4 +64,4 @@ def test_a_bad_corridor_is_refused_before_anything_runs(batch, tmp_path, capsys,
 @pytest.mark.parametrize("name", ["arterial", "guangzhou"])
 def test_the_examples_name_their_tables(name):
     for case in read_study(EXAMPLES / name / "study.toml").cases.values():
-        assert all(path.is_file() for path in case.corridor.tables.values())
+        assert case.scenario.tables.stops and case.scenario.tables.lines

@@ -19,9 +19,14 @@ def test_the_examples_are_valid():
     assert study.seeds == (1, 2, 3, 4, 5)
     points = [(case.scenario.berths, case.scenario.fleet_interval) for case in study.cases.values()]
     assert points == [(2, 60), (2, 120), (3, 60), (3, 120)]
-    assert {(case.scenario.duration, case.control.solver) for case in study.cases.values()} == {(3600, "dp")}
+    assert {(case.scenario.duration, case.settings.control.solver) for case in study.cases.values()} == {
+        (3600, "dp")
+    }
     own = read_study(EXAMPLES / "own-network-study.toml")
-    assert [case.sumo.config.is_file() for case in own.cases.values()] == [True, True]
+    assert [(case.scenario.root / case.scenario.config).is_file() for case in own.cases.values()] == [
+        True,
+        True,
+    ]
 
 
 @pytest.mark.parametrize(
@@ -36,7 +41,7 @@ def test_spellings_of_a_grid_agree(tmp_path, grid, encoding):
     study = read(
         tmp_path, f'policies = ["none", "M2"]\n[scenario]\nberths = 4\nsigma = 0.5\n{grid}', encoding
     )
-    assert study.policies == ("none", "punctual")
+    assert tuple(study.question["policies"]) == ("none", "punctual")
     assert {
         factors: (case.scenario.berths, case.scenario.sigma) for factors, case in study.cases.items()
     } == {
@@ -49,7 +54,7 @@ def test_a_grid_can_vary_one_stop_and_keeps_the_case_of_its_id(tmp_path):
     study = read(tmp_path, "[stops.a]\nberths = 3\n[grid]\nstops.A.service = [10]")
     ((factors, case),) = study.cases.items()
     assert factors == (("stops.A.service", 10),)
-    assert (case.stops["A"].service, case.stops["a"].service) == (10, None)
+    assert (case.settings.stops["A"].service, case.settings.stops["a"].service) == (10, None)
 
 
 @pytest.mark.parametrize(

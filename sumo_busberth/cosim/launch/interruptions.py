@@ -1,5 +1,6 @@
 """Turns Ctrl-C and requests to terminate into a note, so that the work can end in order."""
 
+import logging
 import signal
 import subprocess
 import threading
@@ -13,12 +14,19 @@ STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP"
 
 
 @contextmanager
-def interruptions(window: subprocess.Popen[bytes] | None = None) -> Iterator[list[float]]:
+def interruptions(
+    window: subprocess.Popen[bytes] | None = None,
+    waiting_for: str = "SUMO and the policy to finish their step",
+) -> Iterator[list[float]]:
     """Lists the times of Ctrl-C and of requests to terminate. Only a later repeat stops the work at once."""
     received: list[float] = []
 
     def note(number: int, frame: object) -> None:
         received.append(time.monotonic())
+        if len(received) == 1:
+            logging.getLogger(__name__).warning(
+                "Stopping: waiting for %s. After %g s, another Ctrl-C ends it at once.", waiting_for, PATIENCE
+            )
         if window:  # a paused sumo-gui would never return from its step
             window.terminate()
         if received[-1] - received[0] > PATIENCE:

@@ -6,10 +6,8 @@ from pathlib import Path
 
 from sumo_busberth.control.settings import RunPolicy
 from sumo_busberth.scenarios.layouts import Layout
-from sumo_busberth.studies.design.brief import FULL, Brief
-from sumo_busberth.studies.design.curve import Capacity, Curve
-from sumo_busberth.studies.design.options import Option
-from sumo_busberth.studies.design.point import Point
+from sumo_busberth.studies.design.brief import FULL, Brief, Option
+from sumo_busberth.studies.design.curve import Capacity, Curve, Point
 from sumo_busberth.studies.paired import Estimate
 from sumo_busberth.studies.store import Store
 from sumo_busberth.studies.tidy import FORMAT_VERSION, Row, write_records
@@ -37,10 +35,10 @@ class Answer:
 
     def options(self, policy: RunPolicy, layout: Layout | None = None) -> list[Option]:
         """From the smallest up."""
-        own = (
+        found = (
             option for option in self.curves if option.policy == policy and layout in (None, option.layout)
         )
-        return sorted(own, key=lambda option: option.size)
+        return sorted(found, key=lambda option: option.size)
 
     def smallest(self, policy: RunPolicy, layout: Layout | None = None) -> Option | None:
         """The smallest stop whose mean delay meets the limit."""

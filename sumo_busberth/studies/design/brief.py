@@ -1,6 +1,11 @@
-"""What the planner asks, and how much simulation goes into the answer."""
+"""What the planner asks, how much simulation goes into the answer, and which stops are tried.
+
+Plain SUMO is the cheapest to run, so it scouts each layout upwards until it meets the limit. Every policy is
+then run at that size and the one below, and further out for as long as control changes the answer.
+"""
 
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import get_args
 
@@ -21,7 +26,7 @@ from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, total_flow
-from sumo_busberth.studies.design.point import SATURATED
+from sumo_busberth.studies.design.curve import SATURATED
 
 BASELINES: tuple[RunPolicy, ...] = ("none", "fixed")
 MAX_BERTHS = 10
@@ -98,7 +103,7 @@ class Brief:
     def fixed_plan(self, berths: int) -> dict[StopLine, int]:
         """Each line's berth, from the front: the one that the settings state, or that of a balanced plan."""
         balanced = balance({line.name: busy_berths([line]) for line in self.lines}, berths)
-        stated = {name: own.berth for name, own in self.settings.lines.items()}
+        stated = {name: line.berth for name, line in self.settings.lines.items()}
         return {
             line: min(stated.get(sumo_id(line.name)) or balanced[line.name], berths) for line in self.lines
         }
@@ -120,4 +125,59 @@ def read_settings(config: Config | TomlFile | None, lines: tuple[StopLine, ...])
     for name in settings.lines:
         if name not in names:
             raise file.error(["lines", name], f"the table has no such line.{nearest(name, names)}")
-    return replace(settings, lines={sumo_id(name): own for name, own in settings.lines.items()})
+    return replace(settings, lines={sumo_id(name): line for name, line in settings.lines.items()})
+
+
+@dataclass(frozen=True)
+class Option:
+    """Something that a city could build and run."""
+
+    layout: Layout
+    berths: int
+    policy: RunPolicy
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """Fewer berths are smaller, and among as many berths the layout that takes less building."""
+        return self.berths, get_args(Layout).index(self.layout)
+
+    @property
+    def as_run(self) -> "Option":
+        """A single berth has no layout and nothing to share out, so such options share their runs."""
+        if self.berths > 1:
+            return self
+        return Option("linear", 1, "none" if self.policy in BASELINES else self.policy)
+
+
+Meets = Callable[[Option], bool | None]
+"""Whether an option meets the limit at the table's flow; None before it has run."""
+
+
+def _first_not_missed(brief: Brief, layout: Layout, meets: Meets) -> Option:
+    plain = [Option(layout, berths, "none") for berths in brief.sizes]
+    return next((option for option in plain if meets(option) is not False), plain[-1])
+
+
+def scouts(brief: Brief, meets: Meets) -> list[Option]:
+    """The options to run next, at the table's flow alone."""
+    found = (_first_not_missed(brief, layout, meets) for layout in brief.layouts if not brief.berths)
+    return [option for option in found if meets(option) is None]
+
+
+def _sizes(brief: Brief, layout: Layout, meets: Meets) -> range:
+    plain, smallest, largest = _first_not_missed(brief, layout, meets), brief.sizes[0], brief.sizes[-1]
+    if meets(plain) is None:
+        return range(0)
+    low, high = max(plain.berths - 1, smallest), max(plain.berths, 2)
+    while low > smallest and meets(Option(layout, low, brief.ours)):
+        low -= 1
+    while high < largest and meets(Option(layout, high, brief.ours)) is False:
+        high += 1
+    return range(low, min(max(high, plain.berths + brief.effort.spare_berths), largest) + 1)
+
+
+def chosen(brief: Brief, meets: Meets) -> Iterator[Option]:
+    """The options of the answer."""
+    for layout in brief.layouts:
+        for berths in brief.berths or _sizes(brief, layout, meets):
+            yield from (Option(layout, berths, policy) for policy in brief.policies)

@@ -1,7 +1,7 @@
 """Carries out a design study in rounds, each of which runs what the last one showed to be needed."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
 
@@ -11,19 +11,17 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.stop_lines import busy_berths, total_flow
-from sumo_busberth.studies.defaults import defaults_of
 from sumo_busberth.studies.design.answer import Answer, write_design
-from sumo_busberth.studies.design.brief import Brief
-from sumo_busberth.studies.design.curve import Curve
-from sumo_busberth.studies.design.job import DesignJob
-from sumo_busberth.studies.design.options import Option, chosen, scouts
-from sumo_busberth.studies.design.point import Point
-from sumo_busberth.studies.design.samples import Sample, stratified_samples
-from sumo_busberth.studies.fingerprint import software
-from sumo_busberth.studies.runner import Entry, Progress, Resources, complete
+from sumo_busberth.studies.design.brief import Brief, Option, chosen, scouts
+from sumo_busberth.studies.design.curve import Curve, Point
+from sumo_busberth.studies.design.runs import DesignJob, Sample, stratified_samples
+from sumo_busberth.studies.fingerprint import defaults_of
+from sumo_busberth.studies.progress import Progress, shown_progress
+from sumo_busberth.studies.runner import Entry, Resources, Runner
 from sumo_busberth.studies.store import Store, open_store
 from sumo_busberth.studies.sumo_job import settings_under
 from sumo_busberth.studies.tidy import Row, write_runs
+from sumo_busberth.studies.worker import Limits
 
 TIMEOUT = 900.0
 """Wall-clock seconds for one run."""
@@ -54,7 +52,9 @@ def _entries(brief: Brief, option: Option, per_hour: float, samples: Sequence[Sa
 def _samples(brief: Brief, store: Store, per_hour: float, runs: int) -> list[Sample]:
     """A folder of other software is read with the samples that it holds, however those were picked."""
     samples = stratified_samples(brief.lines, brief.effort.buses, runs)
-    stored = {run["stop"]["seed"] for run in store.foreign_runs if run["per_hour"] == round(per_hour, 6)}
+    stored = {
+        run["stop"]["seed"] for run in store.foreign_runs.values() if run["per_hour"] == round(per_hour, 6)
+    }
     if len(stored) == runs and stored != {sample.seed for sample in samples}:
         return [Sample(seed) for seed in sorted(stored)]
     return samples
@@ -72,12 +72,12 @@ class _Search:
         self._rows: list[Row] = []
 
     def _curve(self, option: Option) -> Curve:
-        if (own := option.as_run) not in self._curves:
-            curve = Curve(self._brief.limit, total_flow(self._brief.lines), _load(self._brief, own))
-            self._curves[own] = curve
+        if (run := option.as_run) not in self._curves:
+            curve = Curve(self._brief.limit, total_flow(self._brief.lines), _load(self._brief, run))
+            self._curves[run] = curve
             if curve.cannot_cope(0):
                 curve.points[0] = Point("over capacity")
-        return self._curves[own]
+        return self._curves[run]
 
     def _meets(self, option: Option) -> bool | None:
         point = self._curve(option).points.get(0)
@@ -94,18 +94,18 @@ class _Search:
                 steps[option.as_run] = step
         return steps
 
-    def run_round(self, steps: Mapping[Option, int], run: Callable[[list[Entry]], list[Row]]) -> None:
+    def run_round(self, steps: Mapping[Option, int], runner: Runner, label: str) -> None:
         effort, entries, bunching = self._brief.effort, {}, {}
         for option, step in steps.items():
             flow = self._curve(option).flow(step)
             samples = _samples(self._brief, self._store, flow, effort.search_seeds if step else effort.seeds)
             entries[option] = list(_entries(self._brief, option, flow, samples))
             bunching[option] = {n: sample.bunching for n, sample in enumerate(samples, 1) if sample.waits}
-        rows = iter(run([entry for own in entries.values() for entry in own]))
+        rows = iter(runner.complete(list(itertools.chain(*entries.values())), label))
         for option, step in steps.items():
-            own_rows, curve = [next(rows) for _ in entries[option]], self._curve(option)
-            curve.points[step] = Point.of(own_rows, curve.flow(step), bunching[option])
-            self._rows += _labelled(own_rows, curve.points[step])
+            runs, curve = [next(rows) for _ in entries[option]], self._curve(option)
+            curve.points[step] = Point.of(runs, curve.flow(step), bunching[option])
+            self._rows += _labelled(runs, curve.points[step])
 
     def answer(self) -> Answer:
         curves = {option: self._curve(option) for option in chosen(self._brief, self._meets)}
@@ -113,30 +113,22 @@ class _Search:
 
 
 def design(
-    brief: Brief,
-    folder: Path,
-    resources: Resources,
-    update: bool,
-    round_progress: Callable[[], AbstractContextManager[Progress]],
+    brief: Brief, folder: Path | None, resources: Resources, update: bool, progress: Progress | None
 ) -> Answer:
     """Writes design.csv and runs.csv. Resumes in `folder` if it holds part of the same study."""
     brief.check_possible()
-    question = asdict(brief) | code_digests([brief.ours]) | {"software": software()}
-    with open_store(folder, question, update, defaults_of(brief)) as store:
-
-        def run(entries: list[Entry]) -> list[Row]:
-            with round_progress() as progress:
-                return complete(entries, store, resources, TIMEOUT, progress)
-
-        search = _Search(brief, store)
+    question = asdict(brief) | code_digests([brief.ours])
+    with open_store(folder, question, defaults_of(brief), update) as store, shown_progress(progress) as show:
+        search, rounds = _Search(brief, store), itertools.count(1)
+        runner = Runner(store, resources, Limits(TIMEOUT), show)
         while steps := search.next_steps():
-            search.run_round(steps, run)
+            search.run_round(steps, runner, f"Round {next(rounds)} of the search: ")
         answer = search.answer()
         if store.read_only and answer.failures:
             raise InputError(
                 f"{folder} holds runs of other software, and lacks some that this search needs. Its tables "
                 "are unchanged; add --update to run the whole study with this software."
             )
-        write_design(answer, folder / "design.csv")
-        write_runs(answer.rows, folder / "runs.csv", OWN_FIGURES)
+        write_design(answer, store.folder / "design.csv")
+        write_runs(answer.rows, store.folder / "runs.csv", OWN_FIGURES)
     return answer

@@ -1,16 +1,17 @@
 """The runs behind Figures 8 to 13."""
 
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.sources.paper import draw_trips
 from sumo_busberth.scheduling import Policy, StopModel
-from sumo_busberth.studies.jobs import Outcome
 from sumo_busberth.studies.paper.idealised import Hold, Simulation
 from sumo_busberth.studies.paper.published import MODELS
 from sumo_busberth.studies.runner import Entry
+from sumo_busberth.studies.store import Outcome
 from sumo_busberth.studies.sumo_job import SumoJob
 from sumo_busberth.studies.tidy import Factors
 
@@ -41,7 +42,7 @@ class ModelJob:
     def describe(self) -> dict[str, Any]:
         return asdict(self)
 
-    def execute(self) -> Outcome:
+    def execute(self, folder: Path) -> Outcome:
         stop = StopModel(self.params.berths)
         simulation = Simulation(stop, self.policy, self.solver, self.hold, self.params.speed_limit)
         simulation.run(draw_trips(self.params))
@@ -80,7 +81,7 @@ class Design:
                 settings = Settings(ControlSettings(solver=self.solver))
                 policies: tuple[RunPolicy, ...] = ("none", *MODELS.values())
                 for name in policies:
-                    job = SumoJob.of(params, settings, name, seed, keep_files=False)
+                    job = SumoJob.of(params, settings.with_policy(name), seed, keep_files=False)
                     entries.append(Entry(cell.factors("sumo"), name, seed, job))
                 for policy in MODELS.values():
                     model = ModelJob(params, policy, self.solver, self.hold)

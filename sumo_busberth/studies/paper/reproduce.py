@@ -3,18 +3,19 @@
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from sumo_busberth.studies.defaults import defaults_of
-from sumo_busberth.studies.fingerprint import software
+from sumo_busberth.studies.fingerprint import defaults_of
 from sumo_busberth.studies.paper import static
 from sumo_busberth.studies.paper.design import WORLDS, Design
 from sumo_busberth.studies.paper.dynamic_claims import dynamic_claims
 from sumo_busberth.studies.paper.samples import World
 from sumo_busberth.studies.paper.static_claims import static_claims
 from sumo_busberth.studies.paper.verdicts import Claim
-from sumo_busberth.studies.runner import Progress, Resources, complete
+from sumo_busberth.studies.progress import Progress, shown_progress
+from sumo_busberth.studies.runner import Resources, Runner
 from sumo_busberth.studies.store import Store, open_store
-from sumo_busberth.studies.study_file import Case
+from sumo_busberth.studies.study_file import GridPoint
 from sumo_busberth.studies.tidy import Row, write_records, write_runs
+from sumo_busberth.studies.worker import Limits
 
 TIMEOUT = 3600.0
 
@@ -52,11 +53,12 @@ def _write_results(design: Design, rows: list[Row], store: Store) -> Reproductio
 
 
 def reproduce(
-    design: Design, folder: Path, resources: Resources, update: bool, progress: Progress
+    design: Design, folder: Path, resources: Resources, update: bool, progress: Progress | None = None
 ) -> Reproduction:
     """Resumes in `folder` if it holds part of the same design."""
-    question = {"design": asdict(design), "software": software()}
-    with open_store(folder, question, update, defaults_of(Case()) | {"design": defaults_of(design)}) as store:
-        rows = complete(design.entries(), store, resources, TIMEOUT, progress)
+    defaults = defaults_of(GridPoint()) | {"design": defaults_of(design)}
+    with open_store(folder, {"design": asdict(design)}, defaults, update) as store:
+        with shown_progress(progress) as show:
+            rows = Runner(store, resources, Limits(TIMEOUT), show).complete(design.entries())
         write_runs(rows, folder / "runs.csv")
         return _write_results(design, rows, store)
