@@ -1,7 +1,14 @@
 #!/usr/bin/env python3
-"""The `sumo-busberth` command, run from a checkout."""
+"""The `sumo-busberth` command, run from a checkout.
 
-from sumo_busberth.cli.main import main
+Without arguments it compares plain SUMO with the controller at the paper's stop. `./run.sh` installs
+what this script needs, and then calls it.
+"""
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    try:
+        from sumo_busberth.cli.main import main
+
+        raise SystemExit(main())
+    except ModuleNotFoundError as error:
+        raise SystemExit(f"error: {error}. Use ./run.sh, which installs what is missing.") from None
