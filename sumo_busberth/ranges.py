@@ -37,11 +37,11 @@ class Range(NamedTuple):
 
 
 def within(default: float | None, low: float, high: float, unit: str = "", **metadata: str) -> Any:
-    """The field of a `Checked` dataclass for a number with a range. It may also be None."""
+    """The field of a `RangeChecked` dataclass for a number with a range. It may also be None."""
     return field(default=default, metadata={"range": Range(low, high, unit), **metadata})
 
 
-class Checked:
+class RangeChecked:
     """A dataclass that raises ValueError for a field that is out of its range, or not among its choices."""
 
     def __post_init__(self: Any) -> None:

@@ -41,7 +41,9 @@ class Imported:
 def _summary(plan: Plan) -> tuple[str, ...]:
     first, last = plan.counted or (0, float("inf"))
     trips = [(block.bus, trip.departure) for block in plan.blocks for trip in block.trips]
-    trips += [(f"{n} {time}", time) for n, own in enumerate(plan.dispatches) for time in usual_starts(own)]
+    trips += [
+        (f"{n} {time}", time) for n, dispatch in enumerate(plan.dispatches) for time in usual_starts(dispatch)
+    ]
     starts = [start for _, start in trips if start is not None]
     counted = [bus for bus, start in trips if start is not None and first <= start < last]
     stops = count(len(plan.stops), "stop")
@@ -130,7 +132,7 @@ def import_feed(
     checked = check_scenario(made.plan, written.config, seen.patterns, progress) if seen else None
     verdicts = [verdict(check, made.plan) for check in checked.checks] if checked else []
     write_import_report(report, made, summary, notes, seen, checked)
-    summary += tuple(f"{own.title}: {' '.join(own.sentences)}" for own in verdicts)
+    summary += tuple(f"{finding.title}: {' '.join(finding.sentences)}" for finding in verdicts)
     notes = (*made.unplaced, *made.off_shape, *notes, *(seen.dropped if seen else ()))
     caveat = caveat_of(verdicts) if checked else ""
     _store_warnings(written.config, (caveat, *notes) if caveat else notes)

@@ -8,7 +8,9 @@ from sumo_busberth.control.snapshot import Vehicle
 Limits = Sequence[tuple[float, float]]
 
 
-def _leg(length: float, speed: float, limit: float, exit_limit: float, bus: Vehicle) -> tuple[float, float]:
+def leg_time(
+    length: float, speed: float, limit: float, exit_limit: float, bus: Vehicle
+) -> tuple[float, float]:
     """The least time for `length` metres under one speed limit, and the speed at their end."""
     accel, decel = bus.accel, bus.decel
     speed = limit if limit < speed else speed  # several times as quick as min()
@@ -33,14 +35,14 @@ def drive(
         exit_limit = math.sqrt(2 * bus.decel * (end - goal)) if stop else limit
         if end > goal:
             exit_limit = min(exit_limit, limits[index + 1][1])
-        leg, speed = _leg(distance - end, speed, limit, exit_limit, bus)
+        leg, speed = leg_time(distance - end, speed, limit, exit_limit, bus)
         seconds, distance = seconds + leg, end
     return seconds, speed
 
 
 def hop(bus: Vehicle, length: float, limit: float, speed: float = 0.0) -> float:
     """The least time to come to rest `length` metres on."""
-    return _leg(length, speed, limit, 0.0, bus)[0] if length > 0 else 0.0
+    return leg_time(length, speed, limit, 0.0, bus)[0] if length > 0 else 0.0
 
 
 def stopping_speed(length: float, decel: float) -> float:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Literal, cast, get_args
 
 from sumo_busberth.control.policies.user_policy import PolicyError, UserPolicy
-from sumo_busberth.ranges import Checked, within
+from sumo_busberth.ranges import RangeChecked, within
 from sumo_busberth.scheduling import Layout
 
 BaselineRule = Literal["even-headway", "two-way", "simple-control", "self-equalising", "dispatch"]
@@ -33,7 +33,7 @@ def policy_named(word: str) -> RunPolicy:
 
 
 @dataclass(frozen=True)
-class ControlSettings(Checked):
+class ControlSettings(RangeChecked):
     """How buses are planned and advised."""
 
     policy: RunPolicy = "punctual"
@@ -57,7 +57,7 @@ class ControlSettings(Checked):
 
 
 @dataclass(frozen=True)
-class HoldingSettings(Checked):
+class HoldingSettings(RangeChecked):
     """Where buses are held, what a hold is taken to cost, and the parameters of the baseline rules."""
 
     headway_share: float = within(0.85, 0, 2)
@@ -95,7 +95,7 @@ class ServiceSettings:
 
 
 @dataclass(frozen=True)
-class ModelSettings(Checked):
+class ModelSettings(RangeChecked):
     """The model's time constants. One that is not set is derived from the buses and the stop."""
 
     headway: float | None = within(None, 0.1, 600, "s")
@@ -109,7 +109,7 @@ class ModelSettings(Checked):
 
 
 @dataclass(frozen=True)
-class UncertaintySettings(Checked):
+class UncertaintySettings(RangeChecked):
     """What the controller does not know."""
 
     dwell_error: float = within(0.0, 0, 2)
@@ -121,7 +121,7 @@ class UncertaintySettings(Checked):
 
 
 @dataclass(frozen=True)
-class SignalSettings(Checked):
+class SignalSettings(RangeChecked):
     """Where priority is given, and within which limits."""
 
     only: tuple[str, ...] = ()
@@ -137,7 +137,7 @@ class SignalSettings(Checked):
 
 
 @dataclass(frozen=True)
-class Overrides(Checked):
+class Overrides(RangeChecked):
     """Replaces what the scenario says about some buses."""
 
     service: float | None = within(None, 0, 86400, "s")
@@ -147,7 +147,7 @@ class Overrides(Checked):
 
 
 @dataclass(frozen=True)
-class MeasureSettings(Checked):
+class MeasureSettings(RangeChecked):
     """What the figures assume."""
 
     car_occupancy: float = within(1.3, 0, 100, "persons")

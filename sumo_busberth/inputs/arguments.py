@@ -106,11 +106,11 @@ def policy(value: object, suffix: str = "") -> RunPolicy:
         raise InputError(str(error)) from None
 
 
-def label(own: RunPolicy) -> str:
+def label(chosen: RunPolicy) -> str:
     """A policy's name in the results. An object goes by its own name, unless one of ours has that."""
-    if not isinstance(own, UserPolicy) or own.path:
-        return str(own)
-    name = own.rpartition(":")[2]
+    if not isinstance(chosen, UserPolicy) or chosen.path:
+        return str(chosen)
+    name = chosen.rpartition(":")[2]
     try:
         policy_named(name)
     except PolicyError:
@@ -126,38 +126,38 @@ def named_policies(given: object) -> dict[str, RunPolicy]:
     named: dict[str, RunPolicy] = {}
     times_named: Counter[str] = Counter()
     for key, value in items:
-        own = policy(value)
+        chosen = policy(value)
         if callable(value):
-            times_named[name := label(own)] += 1
-            own = policy(value, f" {times_named[name]}" * (times_named[name] > 1))
-        if key == "none" and own != "none":
+            times_named[name := label(chosen)] += 1
+            chosen = policy(value, f" {times_named[name]}" * (times_named[name] > 1))
+        if key == "none" and chosen != "none":
             raise ArgumentError("policies", "must keep the name 'none' for plain SUMO")
-        named[label(own) if key is None or own == "none" else str(key)] = portable(own)
+        named[label(chosen) if key is None or chosen == "none" else str(key)] = portable(chosen)
     return named
 
 
-def portable(own: RunPolicy) -> RunPolicy:
+def portable(chosen: RunPolicy) -> RunPolicy:
     """Raises InputError now, before a long series of runs, for a user's policy that does not load."""
     try:
-        if isinstance(own, UserPolicy):
-            own = own.portable()
-            own.loaded()
+        if isinstance(chosen, UserPolicy):
+            chosen = chosen.portable()
+            chosen.loaded()
     except PolicyError as error:
         raise InputError(str(error)) from None
-    return own
+    return chosen
 
 
-def for_one_run(own: RunPolicy, copy: bool = True) -> tuple[RunPolicy, list[str]]:
+def for_one_run(chosen: RunPolicy, copy: bool = True) -> tuple[RunPolicy, list[str]]:
     """The policy, loaded for a run in this process, and a note if it had to be used without a copy."""
-    if not isinstance(own, UserPolicy):
-        return own, []
+    if not isinstance(chosen, UserPolicy):
+        return chosen, []
     try:
-        if own.path:
-            return own.loaded(), []
-        itself = own.as_given()
+        if chosen.path:
+            return chosen.loaded(), []
+        itself = chosen.as_given()
     except PolicyError as error:
         raise InputError(str(error)) from None
     try:
-        return own.loaded() if copy else itself, []
+        return chosen.loaded() if copy else itself, []
     except PolicyError as error:
         return itself, [f"The {error}. It ran as it was given, with any state from earlier runs."]

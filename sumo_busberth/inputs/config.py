@@ -37,10 +37,14 @@ def with_values(tables: Mapping[str, Any], values: Tables, *, override: bool) ->
         if not isinstance(table := merged.get(key, {}), dict):
             continue  # `build` reports it
         if override:
-            merged[key] = {own: value for own, value in table.items() if fold(own) not in added} | dict(added)
+            merged[key] = {
+                setting: value for setting, value in table.items() if fold(setting) not in added
+            } | dict(added)
         else:
             stated = set(map(fold, table))
-            merged[key] = {own: value for own, value in added.items() if own not in stated} | table
+            merged[key] = {
+                setting: value for setting, value in added.items() if setting not in stated
+            } | table
     return merged
 
 

@@ -25,7 +25,7 @@ from sumo_busberth.ranges import Range
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN = 100
-"""The header is among so many lines from the top."""
+"""The number of lines at the top of a file in which the header is sought."""
 _LONGEST_LINE = 1_000_000
 """Characters that are read at once, so that a file without line ends cannot fill the memory."""
 _NOT_CSV = "not valid CSV ({}); check the quotes"

@@ -8,6 +8,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from typing import TypeVar
 
 from sumo_busberth.ranges import Range
 
@@ -50,6 +51,7 @@ def parse_number(cell: str, mark: str | None) -> float:
 
 
 DAY = 86_400
+Seconds = TypeVar("Seconds", int, float)
 _CLOCK = re.compile(r"(\d{1,3}):([0-5]?\d)(?::([0-5]?\d)(?:\.\d*)?)?")
 _DATE = re.compile(r"(\d{4})([-/]?)(\d\d)\2(\d\d)")
 
@@ -59,6 +61,11 @@ def seconds(text: str, name: str) -> int:
     if not (match := _CLOCK.fullmatch(text.strip())):
         raise ValueError(f"{name} must be a time such as 07:30:00, not {text[:40]!r}")
     return int(match[1]) * 3600 + int(match[2]) * 60 + int(match[3] or 0)
+
+
+def after(start: float, time: Seconds) -> Seconds:
+    """A time that follows `start`. Past midnight, as in 23:00 to 01:00, it gets a day more."""
+    return time + DAY * (start - time > DAY / 2)
 
 
 def clock(time: float) -> str:

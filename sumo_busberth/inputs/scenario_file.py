@@ -97,7 +97,9 @@ def read_scenario_file(config: Path) -> ScenarioFile | None:
         return None
     if values["format_version"] not in range(1, VERSION + 1):
         raise InputError(f"{path}: {too_new(values['format_version'], VERSION)}")
-    known = {own.name: values[own.name] for own in fields(ScenarioFile) if own.name in values}
+    known = {
+        declared.name: values[declared.name] for declared in fields(ScenarioFile) if declared.name in values
+    }
     try:
         if known.get("counted") is not None:
             begin, end = map(float, known["counted"])

@@ -19,7 +19,9 @@ def encoding_of(data: bytes) -> str | None:
     """None if it is neither Unicode nor Windows-1252."""
     from charset_normalizer import from_bytes  # A run without a config file reads no text.
 
-    tried = ["utf_16", "utf_16_le", "utf_16_be", "utf_32"] if b"\0" in data[:100] else ["utf_8", CODE_PAGE]
+    tried = (
+        ["utf_16", "utf_16_le", "utf_16_be", "utf_32"] if data[:100].count(0) > 2 else ["utf_8", CODE_PAGE]
+    )
     matches = from_bytes(data, cp_isolation=tried, threshold=math.inf, preemptive_behaviour=False)
     found = [match.encoding for match in matches]
     return "utf_8" if "utf_8" in found else next(iter(found), None)  # Valid UTF-8 is never anything else.

@@ -104,12 +104,14 @@ def trips_of(
     unnamed: list[tuple[BusTrip, Pattern]] = []
     for bus in buses:
         block = block_of(bus.id, bus.line, bus.roster, termini=termini)
-        own = list(_trips_of(bus, block, chosen, termini, measures)) if block.trips else []
+        bus_trips = list(_trips_of(bus, block, chosen, termini, measures)) if block.trips else []
         unnamed += [
-            (t, line_pattern(block, plan)) for t, plan in zip(own, block.trips, strict=True) if not t.line
+            (t, line_pattern(block, plan))
+            for t, plan in zip(bus_trips, block.trips, strict=True)
+            if not t.line
         ]
-        share_trace(bus.trace, own)
-        trips += own
+        share_trace(bus.trace, bus_trips)
+        trips += bus_trips
     names = line_names(pattern for _, pattern in unnamed)
     for trip, pattern in unnamed:
         trip.line = names[pattern]

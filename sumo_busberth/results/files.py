@@ -230,14 +230,14 @@ def _trips(tables: Mapping[str, Table]) -> Iterator[BusTrip]:
     for call in _records(tables["calls"]):
         calls[call["bus"], call["trip"]].append(call)
     for row in _records(tables["trips"]):
-        if own := calls[row["bus"], row["trip"]]:
+        if trip_calls := calls[row["bus"], row["trip"]]:
             made = [
                 StopTime(c["stop"], c["arrival"], c["departure"], c["number"], c["line"], c["load"])
-                for c in own
+                for c in trip_calls
                 if c["arrival"] is not None
             ]
-            planned = tuple(PlannedStop(call["stop"], until=call["scheduled"]) for call in own)
-            given = {"id": row["trip"], "planned": planned, "first": own[0]["number"], "calls": made}
+            planned = tuple(PlannedStop(call["stop"], until=call["scheduled"]) for call in trip_calls)
+            given = {"id": row["trip"], "planned": planned, "first": trip_calls[0]["number"], "calls": made}
             yield BusTrip(**_known(BusTrip, row), **given, rests=(False, False), measured=True, unnamed=0)
 
 
@@ -263,8 +263,10 @@ def _buses(table: Table, trips: list[BusTrip]) -> Iterator[Bus]:
 
 def _result(summary: Record, provenance: Record, tables: dict[str, Table]) -> RunResult:
     stops = [
-        StopInfo(name, berths=own["berths"], layout=own.get("layout", "linear"), **own.get("place", NO_PLACE))
-        for name, own in summary["stops"].items()
+        StopInfo(
+            name, berths=stop["berths"], layout=stop.get("layout", "linear"), **stop.get("place", NO_PLACE)
+        )
+        for name, stop in summary["stops"].items()
     ]
     visits = [Visit(**_known(Visit, row)) for row in _records(tables["visits"])]
     counts = RunCounts(**_known(RunCounts, summary["figures"]) | {"fallbacks": summary["fallbacks"]})

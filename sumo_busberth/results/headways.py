@@ -78,6 +78,17 @@ def _mean_and_spread(values: Sequence[float]) -> tuple[float, float]:
     return mean, math.sqrt(sum([(value - mean) ** 2 for value in values]) / len(values))
 
 
+def evenness(between: Sequence[float]) -> tuple[float, float, float] | None:
+    """The mean of the gaps between buses at one stop, their standard deviation, and its share of the mean.
+
+    This is the headway spread, of a run and of an agency's records alike. It takes three buses or more.
+    """
+    if len(between) < 2 or not any(between):
+        return None
+    mean, spread = _mean_and_spread(between)
+    return mean, spread, spread / mean
+
+
 def _random_wait(headways: Sequence[float]) -> float | None:
     """The mean wait of passengers who come at random."""
     return ratio(sum(gap * gap for gap in headways), 2 * sum(headways))
@@ -111,16 +122,11 @@ def headways(result: RunResult) -> list[Headways]:
     for (line, direction, stop, visit), planned in _passages(result).items():
         counted = [passage for passage in planned if (time := passage.time) is not None and counts(time)]
         between = gaps([passage.time for passage in counted])
-        if len(between) > 1 and any(between):
-            mean, spread = _mean_and_spread(between)
+        if even := evenness(between):
             excess = _excess_wait(counted, planned, result.planned_headways.get(line))
             loads = [passage.load for passage in counted if passage.load is not None]
             load_cv = ratio(*reversed(_mean_and_spread(loads))) if loads else None
-            rows.append(
-                Headways(
-                    line, stop, len(between), mean, spread, spread / mean, direction, visit, excess, load_cv
-                )
-            )
+            rows.append(Headways(line, stop, len(between), *even, direction, visit, excess, load_cv))
     return sorted(rows, key=lambda row: (row.line, row.direction))
 
 
@@ -128,7 +134,3 @@ def mean_of(rows: Sequence[Headways], column: str) -> float | None:
     """The mean of a column, in which each row counts for its number of headways."""
     known = [(value, row.headways) for row in rows if (value := getattr(row, column)) is not None]
     return ratio(sum(value * weight for value, weight in known), sum(weight for _, weight in known))
-
-
-def mean_cv(rows: Sequence[Headways]) -> float | None:
-    return mean_of(rows, "cv")

@@ -1,16 +1,22 @@
 """The summary figures of a run, computed the same way under every policy."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from operator import add, attrgetter, mul
 from typing import Any
 
+from sumo_busberth.control.settings import MeasureSettings
 from sumo_busberth.results.averages import Figures, grouped, mean, percentile, ratio
-from sumo_busberth.results.catalogue import MEASURES, Measure
+from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.results.headways import Headways, gaps, headways, mean_of
 from sumo_busberth.results.records import RunResult, StopInfo, Visit
 from sumo_busberth.results.travel import BusTrip, Ride, RideState
 
+__all__ = ["MEASURES", "Figures", "line_figures", "run_figures", "stop_figures", "summarise"]
+
+Departure = tuple[float, float | None]
+"""When a bus was due to leave a stop, and when it left, if it did."""
 PASSENGER_STATES: dict[RideState, str] = {
     "arrived": "passengers_arrived",
     "waiting": "still_waiting",
@@ -84,29 +90,33 @@ def bus_figures(result: RunResult) -> Figures:
     return {"buses": states.total(), **{name: states[state] for state, name in BUS_STATES.items()}}
 
 
-def _within(due: float, left: float | None, end: float, early: float, late: float) -> Iterator[bool]:
-    """Whether a departure kept its window. Nothing, if it has yet to happen and could still keep it."""
-    if left is not None:
-        yield -early <= left - due <= late
-    elif end - due > late:
-        yield False
+def _kept(departures: Iterable[Departure], early: float, late: float, end: float) -> list[bool]:
+    """Whether each departure kept its window. One that has yet to happen counts only once it is too late."""
+    return [
+        left is not None and -early <= left - due <= late
+        for due, left in departures
+        if left is not None or end - due > late
+    ]
 
 
-def _on_time(trips: Sequence[BusTrip], result: RunResult) -> Iterator[bool]:
-    """For each departure from a timepoint. One that a bus missed altogether was not on time."""
-    early, late = result.measures.on_time_early, result.measures.on_time_late
+def share_on_time(departures: Iterable[Departure], measures: MeasureSettings, end: float) -> float | None:
+    """Punctuality, of a run and of an agency's records alike. The buses were watched until `end`."""
+    return mean(_kept(departures, measures.on_time_early, measures.on_time_late, end))
+
+
+def _timepoint_departures(trips: Sequence[BusTrip], begin: float) -> Iterator[Departure]:
     for trip in trips:
         left = {call.number - trip.first: call.ended for call in trip.calls}
         for place, stop in enumerate(trip.planned[:-1] if trip.rests[1] else trip.planned):
-            if stop.until is not None and stop.until >= result.begin:
-                yield from _within(stop.until, left.get(place), result.end, early, late)
+            if stop.until is not None and stop.until >= begin:
+                yield stop.until, left.get(place)
 
 
-def _late_starts(trips: Sequence[BusTrip], result: RunResult) -> Iterator[bool]:
-    for trip in trips:
-        if trip.scheduled is not None and trip.scheduled >= result.begin:
-            kept = _within(trip.scheduled, trip.left, result.end, float("inf"), result.measures.late_start)
-            yield from (not in_time for in_time in kept)
+def _late_starts(trips: Sequence[BusTrip], result: RunResult) -> float | None:
+    starts = [
+        (due, trip.left) for trip in trips if (due := trip.scheduled) is not None and due >= result.begin
+    ]
+    return mean([not kept for kept in _kept(starts, math.inf, result.measures.late_start, result.end)])
 
 
 def _planned_headway(trips: Sequence[BusTrip], result: RunResult) -> float | None:
@@ -121,14 +131,14 @@ def _planned_headway(trips: Sequence[BusTrip], result: RunResult) -> float | Non
 def _buses_needed(trips: Sequence[BusTrip], result: RunResult) -> float | None:
     """Each direction needs the time for which a trip ties up a bus, over its headway."""
     needs = []
-    for own in grouped(trips, attrgetter("line", "direction")).values():
+    for of_direction in grouped(trips, attrgetter("line", "direction")).values():
         tied_up = [
             trip.trip_time + trip.dead_run + trip.planned[0].duration * (trip.rests[0] or trip.first > 0)
-            for trip in own
+            for trip in of_direction
             if trip.counted and trip.trip_time is not None
         ]
         seconds = percentile(tied_up, result.measures.trips_kept)
-        if seconds is not None and (headway := _planned_headway(own, result)):
+        if seconds is not None and (headway := _planned_headway(of_direction, result)):
             needs.append(seconds / headway)
     return sum(needs) if needs else None
 
@@ -144,8 +154,8 @@ def operator_figures(trips: Sequence[BusTrip], spreads: Sequence[Headways], resu
         "trip_time": mean([trip.trip_time for trip in counted if trip.trip_time is not None]),
         "headway_cv": mean_of(spreads, "cv"),
         "excess_wait": mean_of(spreads, "excess_wait"),
-        "on_time": mean(list(_on_time(counted, result))),
-        "late_starts": mean(list(_late_starts(counted, result))),
+        "on_time": share_on_time(_timepoint_departures(counted, result.begin), result.measures, result.end),
+        "late_starts": _late_starts(counted, result),
         "rest": mean([trip.rest for trip in counted if trip.rest is not None]),
         "trips_missed": len(missed),
         "trips_unfinished": sum(trip.state in ("under way", "cut short") for trip in counted),
@@ -154,8 +164,6 @@ def operator_figures(trips: Sequence[BusTrip], spreads: Sequence[Headways], resu
         "buses_needed": _buses_needed(trips, result),
     }
 
-
-__all__ = ["MEASURES", "Figures", "Measure", "line_figures", "run_figures", "stop_figures", "summarise"]
 
 _LINE, _STOP = attrgetter("line"), attrgetter("stop")
 
@@ -240,7 +248,7 @@ def stop_figures(result: RunResult, spreads: Sequence[Headways] | None = None) -
     """The figures of each stop's own visits, headways and waiting passengers."""
     if result.stored:
         stops = result.stored.summary["stops"]
-        return {stop: {name: own.get(name) for name in MEASURES} for stop, own in stops.items()}
+        return {stop: {name: figures.get(name) for name in MEASURES} for stop, figures in stops.items()}
     visits, rows = grouped(result.visits, _STOP), grouped(spreads or headways(result), _STOP)
     rides = grouped((ride for ride in result.rides if ride.counted), _STOP)
     figures = {}
@@ -259,7 +267,10 @@ def line_figures(result: RunResult, spreads: Sequence[Headways] | None = None) -
     """The operator's figures of each line that calls at a chosen stop."""
     if result.stored:
         stored = result.stored.summary.get("lines", {})
-        return {line: dict.fromkeys(operator_figures([], [], result)) | own for line, own in stored.items()}
+        return {
+            line: dict.fromkeys(operator_figures([], [], result)) | figures
+            for line, figures in stored.items()
+        }
     rows = grouped(spreads or headways(result), _LINE)
     lines = grouped((trip for trip in result.trips if trip.measured), _LINE)
     return {line: operator_figures(trips, rows[line], result) for line, trips in sorted(lines.items())}

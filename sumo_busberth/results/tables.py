@@ -206,4 +206,4 @@ def tables(result: RunResult, spreads: Sequence[Headways] | None = None) -> dict
         "headways": _attributes("headways", spreads or headways(result)),
         "signals": _attributes("signals", result.signals),
     }
-    return {name: Table(tuple(COLUMNS[name]), list(own)) for name, own in rows.items()}
+    return {name: Table(tuple(COLUMNS[name]), list(table_rows)) for name, table_rows in rows.items()}

@@ -45,7 +45,7 @@ class Benchmark:
 
 
 def _counts(stops: int, per_hour: float) -> Counts:
-    """So many board at each stop but the last, and at each a quarter of those aboard get off."""
+    """`per_hour` board at each stop but the last, and at each stop a quarter of those aboard get off."""
     boarding, alighting, aboard = (per_hour,) * (stops - 1) + (0.0,), [], 0.0
     for on in boarding:
         alighting.append(aboard / 4 if on else aboard)
@@ -91,8 +91,8 @@ def _arterial() -> CorridorSpec:
 
 
 BENCHMARKS = {
-    own.name: own
-    for own in (
+    entry.name: entry
+    for entry in (
         Benchmark(
             "stop",
             "The paper's stop with two berths and about 70 buses an hour in bunches, for two hours.",

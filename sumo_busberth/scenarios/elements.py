@@ -9,7 +9,6 @@ from html import escape
 from pathlib import Path
 from typing import IO, cast
 
-import sumolib
 from lxml import etree
 
 from sumo_busberth.cosim.launch import install
@@ -112,4 +111,6 @@ def netconvert(plain: Mapping[str, str], *options: str) -> Element:
 
 def open_xml(path: Path) -> IO[bytes]:
     """A user's XML file, which may be gzipped."""
+    import sumolib  # It is slow to import, and a new seed does not need it.
+
     return cast("IO[bytes]", sumolib.openz(str(path.absolute()), "rb"))

@@ -6,17 +6,18 @@ from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
-from pyproj import Proj
 
 from sumo_busberth.scenarios.plan import Point
 
 Array = NDArray[np.float64]
 
 
-class Plane:
+class FlatMap:
     """A flat map around the given longitudes and latitudes, in metres east and north of their middle."""
 
     def __init__(self, places: Sequence[tuple[float, float]]) -> None:
+        from pyproj import Proj  # Drawing a seed needs no projection.
+
         lon, lat = np.quantile(places, 0.5, axis=0, method="lower")
         self._projection = Proj(proj="tmerc", lon_0=lon, lat_0=lat, ellps="WGS84")
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
-from sumo_busberth.ranges import Checked, within
+from sumo_busberth.ranges import RangeChecked, within
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.plan import BRAKING
 
@@ -26,7 +26,7 @@ def choices(kind: object, meaning: str) -> dict[str, Any]:
 
 
 @dataclass(frozen=True)
-class ScenarioParams(Checked):
+class ScenarioParams(RangeChecked):
     """The defaults are those of section 4.1 of the paper, where it gives one."""
 
     berths: int = parameter(2, "berths at the stop", 1, 10)
@@ -64,7 +64,7 @@ MIN_GREEN = 7
 
 
 @dataclass(frozen=True)
-class CorridorParams(Checked):
+class CorridorParams(RangeChecked):
     duration: float = parameter(3600.0, "seconds for which passengers arrive at each stop", 60, 86400, "s")
     seed: int = parameter(1, "seed of the demand and of SUMO", 0, MAX_SEED)
     demand_factor: float = parameter(1.0, "multiplies all passenger numbers", 0, 100)

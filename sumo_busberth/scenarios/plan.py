@@ -256,4 +256,6 @@ class Plan:
     @property
     def trips(self) -> list[Trip]:
         """Those of all blocks, and one for each dispatch."""
-        return [trip for block in self.blocks for trip in block.trips] + [own.trip for own in self.dispatches]
+        return [trip for block in self.blocks for trip in block.trips] + [
+            dispatch.trip for dispatch in self.dispatches
+        ]

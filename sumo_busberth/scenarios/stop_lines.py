@@ -19,7 +19,8 @@ USUAL_SPREAD = 0.6
 """Of dwells, as a share of their mean, where the table gives none."""
 USUAL_LOAD = 20
 LULL = 6
-"""A gap between buses is cut to about so many long dwells, which saves simulating an empty stop."""
+"""The longest gap between two buses, counted in long dwells. Cutting gaps to it saves simulating an empty
+stop."""
 _RANGES = {
     "buses_per_hour": Range(0.1, 600, PER_HOUR),
     "dwell_mean": Range(3, 600, SECONDS),

@@ -90,3 +90,22 @@ def test_from_records_to_the_report_and_the_answer(records, tmp_path):
     assert "map" in loaded and loaded.keys() == found.plots().keys()
     assert journey[1] == f"{found.cases[()].mean('none', 'journey_time') / 60:.2f}"
     assert not page.xpath("//script")
+
+
+def test_records_of_a_run_have_the_headway_spread_and_the_punctuality_of_that_run(tmp_path):
+    legs = [leg("5", way, 62, timepoints=way[2:6:3]) for way in (OUT, BACK)]
+    flows = tuple(Flow(a, b, ((0, 150.0),)) for a, b in zip(OUT, OUT[2:], strict=False))
+    plan = plan_of(fleet_blocks(legs, 5, 240, (600, 4200), 60), 60, 25, flows=flows, dwell=Dwell(8, 3))
+    config = write_scenario(plan, tmp_path).config
+    recorded = simulate(config, [1])
+    found = checks(plan, list(recorded.values()), recorded)
+    run = sumo_busberth.run(config, "none", report=False)
+    spreads = run.table("headways").set_index("stop").cv
+    for check in found:
+        stops = list(check.pattern.stops[1:-1])
+        assert check.observed.headway_cv[1:-1] == pytest.approx(spreads[stops].tolist())
+    assert len(found) == 2 and 0.1 < run.figures["on_time"] < 0.95
+    trips = [len(check.observed.trip_times) for check in found]
+    assert np.average([check.observed.on_time for check in found], weights=trips) == pytest.approx(
+        run.figures["on_time"]
+    )

@@ -242,8 +242,7 @@ def _read_frequencies(files: FeedFiles) -> dict[str, list[Period]]:
     for line, (trip, start, end, headway, exact) in files.records(table, required, ["exact_times"], False):
         with files.at(table, line):
             first, last = fields.seconds(start, "start_time"), fields.seconds(end, "end_time")
-            last += fields.DAY * (first - last > fields.DAY / 2)  # written as 23:00 to 00:30
-            if last < first:
+            if (last := fields.after(first, last)) < first:
                 raise ValueError(f"end_time {end} is before start_time {start}")
             departures = range(first, max(last, first + 1), fields.whole(headway, "headway_secs", 1))
             periods[trip].append(Period(departures, fields.whole(exact or "0", "exact_times", high=1) == 1))
@@ -297,5 +296,7 @@ def overview(feed: Feed, date: dt.date | None = None) -> Overview:
     buses = feed.choose(())
     date = date or feed.usual_date(buses)
     trips = feed.trips_by_route(date)
-    routes = sorted(((feed.routes[r], trips[r]) for r in buses), key=lambda own: (-own[1], own[0].name))
+    routes = sorted(
+        ((feed.routes[r], trips[r]) for r in buses), key=lambda counted: (-counted[1], counted[0].name)
+    )
     return Overview(_dates(np.flatnonzero(feed.trips_by_date(buses)).tolist()), date, tuple(routes))

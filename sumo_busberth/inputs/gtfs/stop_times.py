@@ -101,7 +101,7 @@ class StopTimes:
             if max(arrival, departure) == _BLANK:
                 raise self._files.error(TABLE, line, f"the {which} stop of trip {trip!r} needs a time")
             ends.append(departure if departure != _BLANK else arrival)
-        return ends[0], ends[1] + fields.DAY * (ends[0] - ends[1] > fields.DAY / 2)
+        return ends[0], fields.after(*ends)
 
     def of(self, trip: str) -> list[FeedCall]:
         """The trip's rows in order. Times that start again from 00:00 at midnight are carried on."""
@@ -117,7 +117,7 @@ class StopTimes:
                 raise self._files.error(TABLE, line, f"{cause} {result[-1].line}")
             previous, times = row, []
             for time in (time for time in (arrival, departure) if time != _BLANK):
-                time += fields.DAY * (latest - time > fields.DAY / 2)
+                time = fields.after(latest, time)
                 if time < latest - _ROUNDING:
                     cause = f"goes back in time, from {fields.clock(latest)} to {fields.clock(time)}"
                     raise self._files.error(TABLE, line, f"trip {trip!r} {cause}")

@@ -81,9 +81,14 @@ def read_shapes(files: FeedFiles, used: Collection[str]) -> dict[str, list[tuple
                 order = fields.whole(sequence, "shape_pt_sequence")
             points[shape].append((order, line, at, fields.number_or_nan(travelled)))
     shapes = {}
-    for shape, own in points.items():
-        middle = median_low(at for _, _, at, _ in own)
-        if len(line_points := [point[2:] for point in sorted(own) if not _astray(point[2], middle)]) > 1:
+    for shape, rows_of_shape in points.items():
+        middle = median_low(at for _, _, at, _ in rows_of_shape)
+        if (
+            len(
+                line_points := [point[2:] for point in sorted(rows_of_shape) if not _astray(point[2], middle)]
+            )
+            > 1
+        ):
             shapes[shape] = line_points
     if missing := sorted(set(used) - set(shapes)):
         files.notes.append(f"shapes.txt lacks {some_of('shape', missing)}; straight lines stand in.")
@@ -178,11 +183,15 @@ def _feed_trip(feed: Feed, times: StopTimes, departure: _Departure, date: dt.dat
 
 
 def _why_no_trips(
-    feed: Feed, routes: Collection[str], date: dt.date, hours: tuple[float, float], own: list[_Departure]
+    feed: Feed,
+    routes: Collection[str],
+    date: dt.date,
+    hours: tuple[float, float],
+    departures: list[_Departure],
 ) -> str:
     """Why these routes have no trip in the chosen hours, and where the nearest are."""
     names = some_of("route", [feed.routes[route].name for route in routes])
-    if starts := [departure.start for departure in own if departure.day == 0]:
+    if starts := [departure.start for departure in departures if departure.day == 0]:
         nearest = min(starts, key=lambda start: max(hours[0] - start, start - hours[1]))
         until = f" to {clock(hours[1])}" if hours[1] < math.inf else " on"
         return (

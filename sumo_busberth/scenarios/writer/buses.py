@@ -17,7 +17,7 @@ from sumo_busberth.service.trips import Block, PlannedStop, Trip
 PULLING_IN = 10.0
 """Seconds that a punctual bus has to spare when it enters at its first stop."""
 SURELY = 4.0
-"""A bus is never earlier than so many standard deviations of its running time."""
+"""The standard deviations of its running time by which a bus is taken to be early at the very most."""
 
 
 @dataclass(eq=False, slots=True)
@@ -140,6 +140,11 @@ class _Fleet:
         return round(1 / max(0.5, 1 + slowness / max(0.4, cruising)), 3)
 
     def _calls(self, block: Block, delay: float) -> Iterator[DrawnCall]:
+        """A call's earliest time builds on the last departure that no control can bring forward.
+
+        `since` is that departure plus the shortest stays after it. `driven` and `variance` are the mean and
+        the variance of the seconds on the road after it.
+        """
         variation, before = self._plan.variation, None
         expected = since = driven = variance = 0.0
         carried = 1 + 3 * max(0, variation.carry_over)

@@ -14,7 +14,12 @@ from statistics import fmean
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sumo_busberth.scenarios.driving import NetworkLanes, Stretch, driving_time, edge_of, signal_delay
+from sumo_busberth.scenarios.driving import (
+    NetworkLanes,
+    edge_of,
+    running_time,
+    signal_delays,
+)
 from sumo_busberth.scenarios.plan import ACCELERATION, OUTSIDE, Link, Pair, Plan
 
 SPEEDS = (25.0, 20.0, 17.0, 15.0, 13.89, 12.5, 11.0, 9.5, 8.33, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0, 0.15)
@@ -51,7 +56,7 @@ class Drive:
 
 
 def speeds_for(times: Sequence[float], seconds: ArrayLike) -> NDArray[np.float64]:
-    """What a sign must show for its link to take so many seconds, given the link's `times` at SPEEDS."""
+    """What a sign must show for its link to take `seconds`, given the link's `times` at SPEEDS."""
     fastest = bisect_right(times, times[0] + 0.01) - 1
     return np.asarray(1 / np.interp(np.asarray(seconds, float), times[fastest:], _PACES[fastest:]))
 
@@ -62,16 +67,22 @@ def late_start_links(plan: Plan) -> set[Pair]:
 
 
 class _Fit:
+    """The links of a plan on their network, while the speed of each sign is sought.
+
+    `ways` has each link's stretches, `added` the mean and the variance that fixed dwells and late starts add
+    to it, and `owners` the link whose sign stands on each edge.
+    """
+
     def __init__(self, plan: Plan, streets: NetworkLanes) -> None:
         self.plan, self.streets = plan, streets
         places = {stop.id: stop.place for stop in plan.stops if stop.place}
         self.links = {
             (link.origin, link.destination): link for link in plan.links if link.origin != link.destination
         }
-        for own in plan.dispatches:
-            if own.before:
-                edges = (*own.before, edge_of(places[own.trip.origin].lane))
-                self.links[OUTSIDE, own.trip.origin] = Link(OUTSIDE, own.trip.origin, edges=edges)
+        for dispatch in plan.dispatches:
+            if dispatch.before:
+                edges = (*dispatch.before, edge_of(places[dispatch.trip.origin].lane))
+                self.links[OUTSIDE, dispatch.trip.origin] = Link(OUTSIDE, dispatch.trip.origin, edges=edges)
         self.ways = {
             (start, end): streets.stretches(link.edges, places[start].end if start else 0, places[end].end)
             for (start, end), link in self.links.items()
@@ -92,7 +103,7 @@ class _Fit:
             for pair, link in self.links.items()
             if (base := link.running or (((0, self.time(pair)),) if any(self.added[pair]) else ()))
         }
-        unsigned = {edge_of(own.lane) for own in places.values() if own.own_edge}
+        unsigned = {edge_of(place.lane) for place in places.values() if place.own_edge}
         claims = sorted(
             (pair in self.served, round(stretch.length), -len(self.ways[pair]), pair, stretch.edge)
             for pair in self.running
@@ -101,24 +112,25 @@ class _Fit:
         )
         self.owners = {edge: pair for *_, pair, edge in claims}
 
-    def limit(self, stretch: Stretch, speeds: Mapping[Pair, float]) -> float:
-        """An imperfect driver stays a little below the limit."""
-        limit = min(stretch.limit, speeds.get(self.owners.get(stretch.edge, ("", "")), math.inf))
-        return limit - self.plan.buses.sigma * min(limit, ACCELERATION * self.plan.step_length) / 2
+    def limits(self, pair: Pair, speeds: Mapping[Pair, float]) -> list[float]:
+        """The speed on each stretch of the link. An imperfect driver stays a little below the limit."""
+        sigma, step = self.plan.buses.sigma, ACCELERATION * self.plan.step_length
+        limits = (
+            min(stretch.limit, speeds.get(self.owners.get(stretch.edge, ("", "")), math.inf))
+            for stretch in self.ways[pair]
+        )
+        return [limit - sigma * min(limit, step) / 2 for limit in limits]
 
-    def signals(self, pair: Pair, speeds: Mapping[Pair, float]) -> tuple[float, float]:
-        way = self.ways[pair]
-        delays = [
-            signal_delay(own.red, own.cycle, self.limit(way[n - 1], speeds)) for n, own in enumerate(way)
-        ]
-        return sum(mean for mean, _ in delays), sum(variance for _, variance in delays)
+    def signals(self, pair: Pair) -> tuple[float, float]:
+        """The mean and the variance of the seconds that the link loses at signals."""
+        return signal_delays(self.ways[pair], self.limits(pair, self.speeds))
 
     def time(self, pair: Pair, speed: float | None = None) -> float:
         """With that speed on its own sign, and the usual speeds on the others."""
-        speeds = {own: self.speeds[own] for own in self.crossed(pair)} | ({pair: speed} if speed else {})
-        way = [(stretch.length, self.limit(stretch, speeds)) for stretch in self.ways[pair]]
-        seconds = driving_time(way, math.inf if pair[0] == OUTSIDE else 0)
-        return seconds + self.signals(pair, speeds)[0]
+        speeds = {crossed: self.speeds[crossed] for crossed in self.crossed(pair)} | (
+            {pair: speed} if speed else {}
+        )
+        return running_time(self.ways[pair], self.limits(pair, speeds), math.inf if pair[0] == OUTSIDE else 0)
 
     def crossed(self, pair: Pair) -> dict[Pair, float]:
         """The metres that the link runs under each sign that has a speed."""
@@ -136,7 +148,9 @@ def fit_drives(plan: Plan, streets: NetworkLanes) -> tuple[Drive, ...]:
     for edge, pair in sorted(fit.owners.items()):
         lanes.setdefault(pair, []).extend((lane, streets.limit(lane)) for lane in streets.bus_lanes[edge])
     wanted = {pair: fmean(mean for _, mean in fit.running[pair]) for pair in lanes}
-    shared = any(fit.owners.get(own.edge, pair) != pair for pair, way in fit.ways.items() for own in way)
+    shared = any(
+        fit.owners.get(stretch.edge, pair) != pair for pair, way in fit.ways.items() for stretch in way
+    )
     times = {}
     for _ in range(5 if shared else 1):
         for pair in lanes:
@@ -146,22 +160,28 @@ def fit_drives(plan: Plan, streets: NetworkLanes) -> tuple[Drive, ...]:
     variances = {}
     for pair in lanes:
         link, driver = fit.links[pair], plan.variation.driver * wanted[pair]
-        variance = link.spread**2 + fit.added[pair][1] - driver**2 - fit.signals(pair, fit.speeds)[1]
+        variance = link.spread**2 + fit.added[pair][1] - driver**2 - fit.signals(pair)[1]
         variances[pair] = max(0.0, variance)
     drives = []
     for pair, link in fit.links.items():
-        crossed, (signals, signal_variance) = fit.crossed(pair), fit.signals(pair, fit.speeds)
+        crossed, (signals, signal_variance) = fit.crossed(pair), fit.signals(pair)
         borrowed = sum(
             variances[owner] * min(1, metres / max(1, fit.crossed(owner)[owner])) ** 2
             for owner, metres in crossed.items()
             if owner != pair
         )
-        own = max(0.0, variances.get(pair, 0) - borrowed)
-        mean, spread = fit.time(pair), math.sqrt(own + borrowed + signal_variance)
+        sign_variance = max(0.0, variances.get(pair, 0) - borrowed)
+        mean, spread = fit.time(pair), math.sqrt(sign_variance + borrowed + signal_variance)
         common = (*pair, link.edges, round(mean, 2), round(spread, 2), round(signals, 2))
         if pair in lanes:
             signed = round(max(0.1, crossed[pair] / fit.speeds[pair]), 2)
-            sign = fit.running[pair], round(math.sqrt(own), 2), signed, tuple(lanes[pair]), tuple(times[pair])
+            sign = (
+                fit.running[pair],
+                round(math.sqrt(sign_variance), 2),
+                signed,
+                tuple(lanes[pair]),
+                tuple(times[pair]),
+            )
             drives.append(Drive(*common, *sign))
         else:
             drives.append(Drive(*common))

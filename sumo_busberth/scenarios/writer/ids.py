@@ -31,9 +31,9 @@ def printable(name: str) -> str:
 def _new_ids(ids: Iterable[str], kind: str, barred: Iterable[str] = ()) -> dict[str, str]:
     """An id that SUMO accepts is kept, and a changed one never takes its place."""
     sources, barred = dict.fromkeys(ids), {"", *barred}
-    taken = {own for own in sources if sumo_id(own) == own and own not in barred}
+    taken = {source for source in sources if sumo_id(source) == source and source not in barred}
     changed = {}
-    for source in [own for own in sources if own not in taken]:
+    for source in [source for source in sources if source not in taken]:
         new = f"{kind}_{sumo_id(source)}" if source in barred else sumo_id(source)
         while new in taken or new in barred:
             new += "_"
@@ -55,15 +55,17 @@ def with_sumo_ids(plan: Plan) -> tuple[Plan, Renamed]:
     def stop(source: str) -> str:
         return source if source == OUTSIDE else stops.get(source, source)
 
-    def trip(own: Trip) -> Trip:
-        calls = tuple(call._replace(stop=stop(call.stop)) for call in own.stops) if stops else own.stops
-        return Trip(trips.get(own.id, own.id), lines.get(own.line, own.line), calls)
+    def trip(source: Trip) -> Trip:
+        calls = tuple(call._replace(stop=stop(call.stop)) for call in source.stops) if stops else source.stops
+        return Trip(trips.get(source.id, source.id), lines.get(source.line, source.line), calls)
 
-    kept = [own for own in plan.stops if own.id in used or own.place]
-    known = {own.id for own in kept}
+    kept = [source for source in plan.stops if source.id in used or source.place]
+    known = {source.id for source in kept}
     renamed = replace(
         plan,
-        stops=tuple(replace(own, id=stop(own.id), name=printable(own.name or own.id)) for own in kept),
+        stops=tuple(
+            replace(source, id=stop(source.id), name=printable(source.name or source.id)) for source in kept
+        ),
         links=tuple(
             replace(link, origin=stop(link.origin), destination=stop(link.destination))
             for link in plan.links
@@ -73,7 +75,7 @@ def with_sumo_ids(plan: Plan) -> tuple[Plan, Renamed]:
             replace(block, bus=buses.get(block.bus, block.bus), trips=tuple(map(trip, block.trips)))
             for block in plan.blocks
         ),
-        dispatches=tuple(replace(own, trip=trip(own.trip)) for own in plan.dispatches),
+        dispatches=tuple(replace(dispatch, trip=trip(dispatch.trip)) for dispatch in plan.dispatches),
         flows=tuple(
             replace(
                 flow,

@@ -16,9 +16,9 @@ from sumo_busberth.scenarios.writer.buses import DrawnBus, DrawnCall, stream
 INFREQUENT = 900.0
 """From this many seconds between two buses, passengers look at the timetable."""
 MARGIN = 60.0, 300.0
-"""Such a passenger comes between so many seconds before the bus."""
+"""The fewest and the most seconds by which such a passenger comes before the bus."""
 LONE_HEADWAY = 3600.0
-"""The only bus of the day takes those who would have come in so many seconds before it."""
+"""The seconds for which passengers gather for the only bus of the day."""
 USUAL_ROOM, LAST_ROOM = 0.85, 0.6
 """The shares of its capacity that we count on in a bus, and in the last one that can take a passenger. The
 rest is a reserve for bunching, which loads buses unevenly."""

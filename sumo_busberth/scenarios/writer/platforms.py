@@ -52,7 +52,7 @@ def usual_dwells(plan: Plan) -> dict[str, float]:
 
 
 def _berths(busy: float) -> int:
-    """For so many buses at the stop on average, if they came at random."""
+    """For buses that come at random, of which `busy` stand at the stop on average."""
     berths, fewer = 1, math.exp(-busy)
     while 1 - fewer > FULL_SHARE and berths < MOST_BERTHS:
         fewer += math.exp(-busy) * busy**berths / math.factorial(berths)
@@ -72,14 +72,16 @@ def with_berths(plan: Plan) -> Plan:
         )
         return _berths(per_hour[stop] * seconds / 3600)
 
-    return replace(plan, stops=tuple(replace(own, berths=own.berths or needed(own.id)) for own in plan.stops))
+    return replace(
+        plan, stops=tuple(replace(stop, berths=stop.berths or needed(stop.id)) for stop in plan.stops)
+    )
 
 
 def build_stops(plan: Plan) -> Element:
     """The additional file. A terminus has room beside the road for all the buses that rest there."""
     space = plan.buses.length + MIN_GAP
     resting = Counter(stop for block in plan.blocks for stop in {trip.origin for trip in block.trips})
-    resting.update({own.trip.origin: MOST_BERTHS for own in plan.dispatches if not own.before})
+    resting.update({dispatch.trip.origin: MOST_BERTHS for dispatch in plan.dispatches if not dispatch.before})
     root = etree.Element("additional")
     for stop in plan.stops:
         assert stop.place and stop.berths

@@ -14,6 +14,7 @@ import numpy as np
 from lxml import etree
 
 from sumo_busberth.scenarios.elements import Element, add, netconvert, plain_xml
+from sumo_busberth.scenarios.geometry import distances_along, points_at
 from sumo_busberth.scenarios.layouts import WITH_BYPASS
 from sumo_busberth.scenarios.plan import MIN_GAP, Link, Place, Plan, Point
 
@@ -24,15 +25,6 @@ SPEED_LIMIT, TOP_SPEED, DEAD_RUN_SPEED = 13.89, 25.0, 8.33
 of an empty bus that has time enough."""
 DETOUR = 1.3
 """How much longer than the straight line a road is taken to be, where a dead run has no link."""
-
-
-def _along(shape: Sequence[Point]) -> list[float]:
-    return list(accumulate((math.dist(*pair) for pair in pairwise(shape)), initial=0.0))
-
-
-def _point_at(shape: Sequence[Point], metres: float) -> Point:
-    along, (east, north) = _along(shape), zip(*shape, strict=True)
-    return float(np.interp(metres, along, east)), float(np.interp(metres, along, north))
 
 
 def _links(plan: Plan, at: dict[str, Point]) -> list[Link]:
@@ -49,7 +41,9 @@ def _links(plan: Plan, at: dict[str, Point]) -> list[Link]:
         if pair[0] != pair[1]:
             link = given.get(pair, Link(*pair))
             shape = link.shape if len(link.shape) > 1 else (at[pair[0]], at[pair[1]])
-            length = link.length or _along(shape)[-1] * (1 if pair in given or pair in pairs else DETOUR)
+            length = link.length or float(distances_along(shape)[-1]) * (
+                1 if pair in given or pair in pairs else DETOUR
+            )
             if not link.running and pair not in pairs:
                 seconds = min(length / DEAD_RUN_SPEED, max(0.0, allowed[pair] - plan.buses.rest))
                 link = replace(link, running=((0, seconds),))
@@ -61,9 +55,10 @@ def _headings(links: Sequence[Link]) -> dict[str, tuple[Point, Point]]:
     """For each stop, a point on its road and a metre's step along that road, by the first link at it."""
     headings: dict[str, tuple[Point, Point]] = {}
     for link in links:
-        length = _along(link.shape)[-1]
+        along = distances_along(link.shape)
+        length = along[-1]
         for stop, start, end in ((link.origin, 0.0, AFTER_BERTHS), (link.destination, length - 40, length)):
-            before, after = _point_at(link.shape, start), _point_at(link.shape, end)
+            before, after = map(tuple, points_at(np.array(link.shape), along, (start, end)).tolist())
             apart = math.dist(before, after)
             step = ((after[0] - before[0]) / apart, (after[1] - before[1]) / apart) if apart > 0.1 else (1, 0)
             headings.setdefault(stop, (before if stop == link.origin else after, step))
@@ -98,7 +93,7 @@ def build_roads(plan: Plan) -> tuple[Plan, Element]:
         stops.append(replace(stop, place=Place(f"{name}_0", end, own_edge=True)))
     for number, link in enumerate(links):
         name, start, end_edge = f"link{number}", edge_of[link.origin], edge_of[link.destination]
-        along, rear = _along(link.shape), front[link.destination]
+        along, rear = distances_along(link.shape), front[link.destination]
         inner = zip(link.shape, along, strict=True)
         bends = [
             f"{x:.2f},{y:.2f}" for (x, y), metres in inner if AFTER_BERTHS + 5 < metres < along[-1] - rear - 5

@@ -10,7 +10,7 @@ from sumo_busberth.scenarios.writer.passengers import Passenger
 from sumo_busberth.service.trips import END_OF_TRIP
 
 LONGEST_WAIT = 4 * 3600.0
-"""A list of who may board names those who come within so many seconds of the bus."""
+"""Seconds. A list of who may board a bus leaves out those who come further than this from its time."""
 
 Groups = Mapping[tuple[str, tuple[str, ...]], Sequence[tuple[str, Passenger]]]
 """The ids and passengers at one stop, by their destination and lines."""

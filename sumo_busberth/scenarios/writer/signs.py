@@ -21,10 +21,11 @@ from sumo_busberth.scenarios.writer.drives import Drive, speeds_for
 PREFIX = "running_time_"
 """The start of each sign's id."""
 TAIL = 3.0
-"""Normal numbers are cut off at so many standard deviations."""
+"""The standard deviations at which normal random numbers are cut off."""
 SWELL_STEP = 30.0
+"""The seconds for which the slow swell of traffic keeps one value."""
 EARLY, LATE = 1200.0, 3600.0
-"""A sign varies from so many seconds before its first bus is expected until so many after its last."""
+"""The seconds before a link's first bus is expected, and after its last, in which its sign varies."""
 
 
 def _moment(sigma: float) -> float:
@@ -88,11 +89,11 @@ def _swell(
     """A standard normal number for each SWELL_STEP, which changes slowly."""
     kept = math.exp(-SWELL_STEP / variation.traffic_duration)
     carried = max(-1, min(1, variation.carry_over / _swell_share(variation)))
-    swell, own = {}, draw.gauss()
+    swell, local = {}, draw.gauss()
     for step in steps:
-        own = kept * own + math.sqrt(1 - kept**2) * draw.gauss()
+        local = kept * local + math.sqrt(1 - kept**2) * draw.gauss()
         earlier = upstream.get(step - round(lag / SWELL_STEP))
-        swell[step] = own if earlier is None else carried * earlier + math.sqrt(1 - carried**2) * own
+        swell[step] = local if earlier is None else carried * earlier + math.sqrt(1 - carried**2) * local
     return swell
 
 

@@ -55,12 +55,12 @@ def assign_buses(
     loose = by_block.pop("", [])
     chains: list[tuple[str, list[Trip]]] = []
     overlapping = []
-    for block, own in by_block.items():
-        if all(end_of(before) <= start_of(after) + _OVERLAP for before, after in pairwise(own)):
-            chains.append((block, own))
+    for block, block_trips in by_block.items():
+        if all(end_of(before) <= start_of(after) + _OVERLAP for before, after in pairwise(block_trips)):
+            chains.append((block, block_trips))
         else:
             overlapping.append(block)
-            chains += [(block, chain) for chain in _chained(own, street, stations or {})]
+            chains += [(block, chain) for chain in _chained(block_trips, street, stations or {})]
     chained = _chained(loose, street, stations or {}) if loose else []
     spare = (name for n in count(1) if (name := f"bus_{n}") not in by_block)
     chains += [(next(spare), chain) for chain in chained]
@@ -75,7 +75,7 @@ def assign_buses(
             buses[name] = Block(name, tuple(part))
     assumptions, notes = [], []
     if loose:
-        rests = [start_of(after) - end_of(before) for own in chained for before, after in pairwise(own)]
+        rests = [start_of(after) - end_of(before) for chain in chained for before, after in pairwise(chain)]
         which = f"{len(loose):,} of the trips have no block" if by_block else "The trips have no blocks"
         assumptions.append(
             f"{which}, so they were chained into the fewest buses that can run them: {len(chained):,}. "

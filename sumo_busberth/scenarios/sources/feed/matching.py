@@ -19,16 +19,16 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.scenarios.driving import NetworkLanes, driving_time, signal_delay
+from sumo_busberth.scenarios.driving import NetworkLanes, running_time
 from sumo_busberth.scenarios.elements import open_xml, parse
-from sumo_busberth.scenarios.geometry import Array, Plane, as_points, distances_along, points_at, sampled
+from sumo_busberth.scenarios.geometry import Array, FlatMap, as_points, distances_along, points_at, sampled
 from sumo_busberth.scenarios.plan import Link, Place, Stop
 from sumo_busberth.scenarios.sources.feed.streets import FeedStreets, RoutePath
 
 _U_TURN = 150.0
 """Metres of detour that a driver would rather make than turn a bus round in the road."""
 _GIVE_UP = 3000.0
-"""The search ends once it has gone so many metres of cost beyond the first of its goals."""
+"""Metres of cost for which a search goes on after it has reached its first goal."""
 _STEP = 4.0
 
 
@@ -49,12 +49,13 @@ Cost = Callable[[int, float, float], float]
 """The cost in metres of driving on a road from one distance along it to another."""
 
 
-class Road:
+class BusRoad:
     """An edge, and the lane of it on which buses stop: a bus lane, or else the one at the kerb."""
 
     def __init__(self, edge: Any) -> None:
         lane = min(
-            (own for own in edge.getLanes() if own.allows("bus")), key=lambda own: own.allows("passenger")
+            (lane for lane in edge.getLanes() if lane.allows("bus")),
+            key=lambda lane: lane.allows("passenger"),
         )
         self.edge, self.lane = str(edge.getID()), str(lane.getID())
         self.length, self.speed = float(lane.getLength()), float(lane.getSpeed())
@@ -96,7 +97,7 @@ class RoadGraph:
             raise InputError(
                 f"{source}: the network has no geographic projection, so no stop can be found on it"
             )
-        self.all = [Road(edge) for edge in edges]
+        self.all = [BusRoad(edge) for edge in edges]
         index = {edge: i for i, edge in enumerate(edges)}
         for edge, road in zip(edges, self.all, strict=True):
             for following, connections in edge.getAllowedOutgoing("bus").items():
@@ -104,9 +105,11 @@ class RoadGraph:
                     gap = math.dist(edge.getShape()[-1], following.getShape()[0])
                     road.exits[index[following]] = gap + _U_TURN * (connections[0].getDirection() in "tT")
         marks = [np.linspace(0, road.length, int(road.length / _STEP) + 2) for road in self.all]
-        self._road_of = np.repeat(np.arange(len(marks)), [len(own) for own in marks])
+        self._road_of = np.repeat(np.arange(len(marks)), [len(along) for along in marks])
         self._mark_of = np.concatenate(marks)
-        self._tree = KDTree(np.vstack([road.points(own) for road, own in zip(self.all, marks, strict=True)]))
+        self._tree = KDTree(
+            np.vstack([road.points(along) for road, along in zip(self.all, marks, strict=True)])
+        )
         self.connected = self._main_part()
         """For each road, whether it is in the largest part of the network in which buses get anywhere."""
 
@@ -153,11 +156,11 @@ class RoadGraph:
 
         queue: list[Way] = []
         entered: set[int] = set()
-        for start, own in starts.items():
-            arrive(Way(own, start, (start.road,)), start.at)
+        for start, start_cost in starts.items():
+            arrive(Way(start_cost, start, (start.road,)), start.at)
         while queue:
             way = heapq.heappop(queue)
-            costs = [own.cost for own in found.values()]
+            costs = [reached.cost for reached in found.values()]
             if costs and way.cost > (max(costs) if len(costs) == len(goals) else min(costs) + _GIVE_UP):
                 break
             if way.roads[-1] not in entered:
@@ -188,7 +191,7 @@ _CUT_OFF = 2000.0
 class MatchedStreets(FeedStreets):
     """Where patterns differ on the way between two stops, the one that was added first holds."""
 
-    def __init__(self, roads: RoadGraph, plane: Plane, names: Mapping[str, str]) -> None:
+    def __init__(self, roads: RoadGraph, plane: FlatMap, names: Mapping[str, str]) -> None:
         super().__init__()
         self._roads, self._plane, self._names = roads, plane, names
         self._spots: dict[str, Spot] = {}
@@ -202,8 +205,7 @@ class MatchedStreets(FeedStreets):
         way = self._roads.layout.stretches(
             link.edges, self._spots[link.origin].at, self._spots[link.destination].at
         )
-        waits = (signal_delay(own.red, own.cycle, before.limit)[0] for before, own in pairwise(way))
-        return driving_time([(own.length, own.limit) for own in way]) + sum(waits)
+        return running_time(way, [stretch.limit for stretch in way])
 
     def _cost(self, shape: Array | None) -> Cost:
         """A metre costs more the farther it is from the shape. Without a shape, slow streets cost more."""

@@ -13,7 +13,7 @@ from scipy.spatial import KDTree
 from sumo_busberth.cosim.launch import install
 from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.elements import Element, open_xml, run_netconvert
-from sumo_busberth.scenarios.geometry import Array, Plane
+from sumo_busberth.scenarios.geometry import Array, FlatMap
 
 _MAIN_ROADS = ("motorway", "trunk", "primary", "secondary", "tertiary", "busway")
 _MAIN_REACH, _STREET_REACH, _SERVICE_REACH = 1500.0, 250.0, 60.0
@@ -55,7 +55,7 @@ def _tags(element: Element) -> dict[str | None, str | None]:
     return {tag.get("k"): tag.get("v") for tag in element.iterfind("tag")}
 
 
-def _near_routes(osm: Path, plane: Plane, routes: Array) -> tuple[set[int], set[int]]:
+def _near_routes(osm: Path, plane: FlatMap, routes: Array) -> tuple[set[int], set[int]]:
     """The ids of the roads to keep, and of their nodes."""
     ids, places, roads = array("q"), array("d"), []
     for element in _elements(osm):
@@ -83,7 +83,7 @@ def _near_routes(osm: Path, plane: Plane, routes: Array) -> tuple[set[int], set[
     return set(kept), {node for nodes in kept.values() for node in nodes}
 
 
-def network_from_osm(osm: Path, plane: Plane, routes: Array, folder: Path) -> Path:
+def network_from_osm(osm: Path, plane: FlatMap, routes: Array, folder: Path) -> Path:
     """Writes a network into `folder`, of the streets around `routes`, which are points on the plane."""
     ways, nodes = _near_routes(osm, plane, routes)
     with (folder / "streets.osm").open("wb") as file:

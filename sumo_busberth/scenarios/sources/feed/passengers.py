@@ -9,6 +9,7 @@ import numpy as np
 
 from sumo_busberth.inputs.gtfs.timetable import FeedTrip
 from sumo_busberth.scenarios.geometry import Array
+from sumo_busberth.scenarios.journeys import destinations, leaving_shares, loads
 from sumo_busberth.scenarios.plan import ByTime, Flow
 from sumo_busberth.service.trips import PlannedStop, Trip
 
@@ -73,8 +74,10 @@ _RIDE = 4000.0
 _SHORTEST_RIDE = 50.0
 """Metres. Stops that are closer may overlap, and SUMO then lets a rider board at the destination."""
 _POOLED = 1800.0
-"""Assumed passengers come at an even rate for so many seconds, however uneven the timetable is in them."""
+"""The seconds over which assumed passengers come at one rate, however uneven the timetable is in that
+time."""
 _LONGEST_GATHERING = 3600.0
+"""The most seconds before a bus in which its passengers come to the stop."""
 
 ASSUMPTION = (
     f"The passengers are assumed, not counted: {PER_CALL:g} board at each stop of each trip on average, and "
@@ -96,7 +99,7 @@ class StopCount(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Passengers:
+class Ridership:
     flows: tuple[Flow, ...]
     at_calls: dict[TimedTrip, Array]
     """The mean number who get on or off at each stop of each trip."""
@@ -125,15 +128,17 @@ def _rides(timed: TimedTrip) -> Array:
 def _destinations(rides: Array, distances: Array, boarding: Array, alighting: Array) -> Array:
     """For those who board at each stop, the share that gets off at each.
 
-    With counts of alightings, the shares are scaled to them by iterative proportional fitting.
+    Counted alightings are scaled to the boardings. Without any, near destinations are likelier than far ones.
     """
-    shares = rides * (np.exp(-np.minimum(abs(distances - distances[:, None]) / _RIDE, 10)))
-    wanted = (alighting / alighting.sum() + 1e-9) * boarding.sum() if alighting.any() else None
-    for _ in range(200 if wanted is not None and boarding.any() else 0):
-        shares /= np.maximum(shares.sum(axis=1, keepdims=True), 1e-300)
-        shares *= np.clip(wanted / np.maximum(boarding @ shares, 1e-12), 1e-3, 1e3)
-        shares = np.maximum(shares, rides * 1e-30)
-    return np.asarray(shares / np.maximum(shares.sum(axis=1, keepdims=True), 1e-300))
+    if not (alighting.any() and boarding.any()):
+        appeal = rides * np.exp(-np.minimum(abs(distances - distances[:, None]) / _RIDE, 10))
+        return np.asarray(appeal / np.maximum(appeal.sum(axis=1, keepdims=True), 1e-300))
+    scaled = (alighting * boarding.sum() / alighting.sum()).tolist()
+    leaving, shares = leaving_shares(scaled, loads(boarding.tolist(), scaled)), np.zeros(rides.shape)
+    for origin, reachable in enumerate(rides):
+        for stop, share in destinations([(stop, leaving[stop]) for stop in np.flatnonzero(reachable)]):
+            shares[origin, stop] = share
+    return shares
 
 
 def _gaps(times: Array) -> Array:
@@ -143,13 +148,13 @@ def _gaps(times: Array) -> Array:
 
 
 def _rates(times: Array, persons: Array, pooled: float) -> ByTime:
-    """Persons an hour that bring so many persons to each of the buses that leave at these times."""
+    """The persons an hour who must come, for the buses that leave at `times` to board `persons` each."""
     steps: list[tuple[float, float]] = []
     begin, gathered = None, 0.0
     gaps = _gaps(times)
-    for time, gap, own, next_gap in zip(times, gaps, persons, [*gaps[1:], np.inf], strict=True):
+    for time, gap, for_this_bus, next_gap in zip(times, gaps, persons, [*gaps[1:], np.inf], strict=True):
         begin = time - min(gap, _LONGEST_GATHERING) if begin is None else begin
-        gathered += own
+        gathered += for_this_bus
         if next_gap > 0 and (time - begin >= pooled or next_gap > _POOLED):
             rate = round(float(gathered / (time - begin) * 3600), 2)
             if steps and abs(steps[-1][0] - begin) < 1e-6:
@@ -165,9 +170,9 @@ def _counted(
     """The mean boardings and alightings at each stop of each trip: those who gather since the bus before."""
     persons = {timed: np.zeros((2, len(timed.distances))) for timed in rides}
     calls = defaultdict(list)
-    for timed, own in rides.items():
+    for timed, trip_rides in rides.items():
         times = timed.times
-        for kind, possible in enumerate((own.any(axis=1), own.any(axis=0))):
+        for kind, possible in enumerate((trip_rides.any(axis=1), trip_rides.any(axis=0))):
             for index in np.flatnonzero(possible):
                 calls[kind, timed.trip.stops[index].stop].append((times[index], timed, index))
     unserved = []
@@ -184,8 +189,8 @@ def _counted(
             seconds = np.clip(times, *count.hours) - np.clip(times - _gaps(times), *count.hours)
             _, together, sizes = np.unique(times, return_inverse=True, return_counts=True)
             seconds = (np.bincount(together, seconds) / sizes)[together]  # Buses due at once share them.
-            for (_, timed, index), own in zip(served, seconds, strict=True):
-                persons[timed][kind, index] += rate * own / 3600
+            for (_, timed, index), trip_rides in zip(served, seconds, strict=True):
+                persons[timed][kind, index] += rate * trip_rides / 3600
     return persons, unserved
 
 
@@ -205,7 +210,7 @@ def passengers_of(
     trips: Sequence[TimedTrip],
     counts: Sequence[StopCount] | None = None,
     per_bus: Mapping[TimedTrip, Array] | None = None,
-) -> Passengers:
+) -> Ridership:
     """Passengers take any line that goes their way, unless a count is for one line.
 
     `per_bus` has, for trips whose own riders are known, a row of mean boardings and one of alightings.
@@ -213,9 +218,11 @@ def passengers_of(
     patterns = defaultdict(list)
     for timed in trips:
         patterns[timed.trip.line, timed.stops, timed.no_boarding, timed.no_alighting].append(timed)
-    rides = {timed: own for group in patterns.values() for own in [_rides(group[0])] for timed in group}
+    rides = {
+        timed: possible for group in patterns.values() for possible in [_rides(group[0])] for timed in group
+    }
     if counts is None:
-        persons = {t: np.outer([PER_CALL, 0], own.any(axis=1)) for t, own in rides.items()}
+        persons = {t: np.outer([PER_CALL, 0], possible.any(axis=1)) for t, possible in rides.items()}
         unserved: list[StopCount] = []
     else:
         persons, unserved = _counted(counts, rides)
@@ -238,4 +245,4 @@ def passengers_of(
         for start, end, rates in _flows(group, boarding, shares, _POOLED if counts is None else 0):
             taken = (line,) if (line, start) in loyal else tuple(sorted(lines[start, end]))
             flows.append(Flow(start, end, rates, taken))
-    return Passengers(tuple(flows), at_calls, tuple(unserved))
+    return Ridership(tuple(flows), at_calls, tuple(unserved))

@@ -3,7 +3,7 @@
 import datetime as dt
 import math
 from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -16,7 +16,7 @@ from sumo_busberth.inputs.gtfs.feed import Feed, named_date
 from sumo_busberth.inputs.gtfs.timetable import FeedTrip, Timetable
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.scenarios import bundled
-from sumo_busberth.scenarios.geometry import Plane, cut_shape, distances_along, sampled, straight_ways
+from sumo_busberth.scenarios.geometry import FlatMap, cut_shape, distances_along, sampled, straight_ways
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.feed import passengers, running
 from sumo_busberth.scenarios.sources.feed.fleet import assign_buses
@@ -24,13 +24,13 @@ from sumo_busberth.scenarios.sources.feed.matching import MatchedStreets, RoadGr
 from sumo_busberth.scenarios.sources.feed.osm import network_from_osm
 from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip, timed_trip
 from sumo_busberth.scenarios.sources.feed.streets import FeedStreets, RoutePath, from_shapes, misfit
-from sumo_busberth.scenarios.sources.feed.tables import Directory, read_berths, read_demand
+from sumo_busberth.scenarios.sources.feed.tables import Directory, counted_passengers, read_berths
 
 
 def feed_path(feed: str | Path) -> Path:
     """The word `example` stands for the feed that ships with the package, unless a feed has that name."""
-    own = str(feed) != "example" or Path(feed).is_file() or Path(feed, "trips.txt").exists()
-    return Path(feed) if own else bundled.feed()
+    is_users = str(feed) != "example" or Path(feed).is_file() or Path(feed, "trips.txt").exists()
+    return Path(feed) if is_users else bundled.feed()
 
 
 def chosen_date(date: str | dt.date | None) -> dt.date | None:
@@ -49,9 +49,7 @@ def chosen_hours(start: str | None, end: str | None) -> tuple[float, float]:
         last = math.inf if end is None else fields.seconds(str(end), "--to")
     except ValueError as error:
         raise InputError(str(error)) from None
-    if first - last > fields.DAY / 2:
-        last += fields.DAY
-    if last <= first:
+    if (last := fields.after(first, last)) <= first:
         raise InputError(f"--to must be later than --from, but {end} is not later than {fields.clock(first)}")
     if max(first, last if last < math.inf else 0) > 2 * fields.DAY:
         raise InputError("--from and --to must be at most 48:00, which is the end of the following day")
@@ -59,7 +57,7 @@ def chosen_hours(start: str | None, end: str | None) -> tuple[float, float]:
 
 
 def patterns_of(
-    feed: Feed, timetable: Timetable, plane: Plane, notes: list[str]
+    feed: Feed, timetable: Timetable, plane: FlatMap, notes: list[str]
 ) -> dict[RoutePath, list[FeedTrip]]:
     """The trips of each pattern. Patterns with a shape come first, and among them those with most trips."""
     groups = defaultdict(list)
@@ -114,7 +112,7 @@ class ImportedPlan:
     """A sentence on each route that is too far off its shape."""
     notes: tuple[str, ...]
     """All else that the user should know."""
-    riders: passengers.Passengers
+    riders: passengers.Ridership
 
 
 def _street(
@@ -122,7 +120,7 @@ def _street(
 ) -> tuple[FeedStreets, dict[RoutePath, list[FeedTrip]], Path | None]:
     used = {call.stop for trip in timetable.trips for call in trip.calls}
     places = [timetable.stops[stop].position for stop in sorted(used)]
-    plane, names = Plane(places), {key: stop.name for key, stop in timetable.stops.items()}
+    plane, names = FlatMap(places), {key: stop.name for key, stop in timetable.stops.items()}
     patterns = patterns_of(feed, timetable, plane, notes)
     if (source := extras.osm or extras.net) is None:
         return from_shapes(list(patterns), names), patterns, None
@@ -136,20 +134,6 @@ def _street(
     if not street.links:
         raise InputError(f"{source}: no street that is open to buses lies near the stops of these routes")
     return street, patterns, net
-
-
-def _passengers(
-    feed: Feed, trips: Sequence[TimedTrip], path: Path, stops: Directory, built: Mapping[str, frozenset[str]]
-) -> tuple[passengers.Passengers, list[str]]:
-    lines = Directory("line", {r.name: r.id for r in feed.routes.values() if r.is_bus})
-    counts = read_demand(path, stops, lines, built)
-    riders = passengers.passengers_of(trips, counts)
-    if not riders.flows:
-        raise InputError(f"{path}: nobody in it boards these routes in these hours")
-    if not riders.unserved:
-        return riders, []
-    where = some_of("stop", sorted({min(count.stops) for count in riders.unserved}))
-    return riders, [f"The boardings of {path.name} at {where} are left out, as no chosen bus picks them up."]
 
 
 def _timetable_assumptions(feed: Feed, timetable: Timetable) -> list[str]:
@@ -180,13 +164,13 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
     trips: list[TimedTrip] = []
     feed_trips: dict[str, FeedTrip] = {}
     unplaced: dict[str, set[str]] = defaultdict(set)
-    for pattern, own in patterns.items():
-        calls, lengths, line = street.calls[pattern], pattern.lengths, feed.routes[own[0].route].name
+    for pattern, path_trips in patterns.items():
+        calls, lengths, line = street.calls[pattern], pattern.lengths, feed.routes[path_trips[0].route].name
         for stop in (stop for stop, call in zip(pattern.stops, calls, strict=True) if call is None):
             unplaced[stop].add(line)
         if len(calls) - calls.count(None) > 1:
-            trips += [timed_trip(trip, line, lengths, calls) for trip in own]
-            feed_trips |= {trip.id: trip for trip in own}
+            trips += [timed_trip(trip, line, lengths, calls) for trip in path_trips]
+            feed_trips |= {trip.id: trip for trip in path_trips}
     used = {stop for timed in trips for stop in timed.stops}
     sources = {stop: street.sources.get(stop, stop) for stop in street.stops if stop in used}
     stations = {stop: at for stop, source in sources.items() if (at := timetable.stops[source].station)}
@@ -196,7 +180,8 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
         built: dict[str, frozenset[str]] = defaultdict(frozenset)
         for stop, source in (*sources.items(), *stations.items()):
             built[source] |= {stop}
-        riders, demand_notes = _passengers(feed, trips, extras.demand, stop_directory, dict(built))
+        routes = Directory("line", {route.name: route.id for route in feed.routes.values() if route.is_bus})
+        riders, demand_notes = counted_passengers(trips, extras.demand, stop_directory, routes, dict(built))
     else:
         riders, demand_notes = passengers.passengers_of(trips), []
     if idle := sorted(berths.keys() - {*sources.values(), *stations.values()}):
@@ -235,8 +220,8 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
     )
     missing = tuple(
         f"Stop {stop} ({timetable.stops[stop].name}) could not be placed on a street that buses reach, "
-        f"so {some_of('route', sorted(own))} will skip it."
-        for stop, own in unplaced.items()
+        f"so {some_of('route', sorted(skipping))} will skip it."
+        for stop, skipping in unplaced.items()
     )
     off_shape = tuple(dict.fromkeys(filter(None, (misfit(street, pattern) for pattern in patterns))))
     notes += [*fleet_notes, *demand_notes]

@@ -83,14 +83,14 @@ def with_running_times(street: FeedStreets, persons: Mapping[TimedTrip, Array]) 
     """The street's links. `persons` has, for each trip, the mean number who get on or off at each stop."""
     least = {pair: street.least_time(link) for pair, link in street.links.items()}
     seen: dict[tuple[str, str], dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for timed, own in persons.items():
+    for timed, at_stops in persons.items():
         pairs = list(pairwise(timed.stops))
-        seconds = _link_times(timed, own, np.array([least[pair] for pair in pairs]))
+        seconds = _link_times(timed, at_stops, np.array([least[pair] for pair in pairs]))
         for pair, time, running in zip(pairs, timed.times.tolist(), seconds.tolist(), strict=False):
             seen[pair][time // _PERIOD * _PERIOD].append(running)
     links = dict(street.links)
     for pair, by_period in seen.items():
-        means = tuple((period, round(fmean(own), 1)) for period, own in sorted(by_period.items()))
+        means = tuple((period, round(fmean(in_period), 1)) for period, in_period in sorted(by_period.items()))
         if (mean := fmean(value for _, value in means)) > 1:
             spread = min(math.sqrt(_VARIANCE * mean + (VARIATION.driver * mean) ** 2), _MOST_SPREAD * mean)
             links[pair] = replace(links[pair], running=means, spread=round(spread, 1))
@@ -101,11 +101,11 @@ def too_tight(links: Iterable[Link], persons: Mapping[TimedTrip, Array]) -> list
     """A sentence on each line whose trips need more time than the timetable gives them."""
     running = {(link.origin, link.destination): link.running for link in links if link.running}
     totals: dict[str, Array] = defaultdict(lambda: np.zeros(2))
-    for timed, own in persons.items():
+    for timed, at_stops in persons.items():
         times = timed.times
         links_entered = zip(pairwise(timed.stops), times, strict=False)
         driving = sum(value_at(running[pair], time) for pair, time in links_entered if pair in running)
-        totals[timed.trip.line] += driving + mean_dwells(own)[1:-1].sum(), times[-1] - times[0]
+        totals[timed.trip.line] += driving + mean_dwells(at_stops)[1:-1].sum(), times[-1] - times[0]
     return [
         f"Route {line} cannot keep its timetable: with these streets and passengers its trips need at least "
         f"{needed / max(given, 1) - 1:.0%} more time, so its buses will run late."

@@ -18,7 +18,8 @@ _TOP_SPEED = 25.0
 _ELSEWHERE = 50.0
 """Metres from a shape beyond which a bus is on another street."""
 _DETOUR = 1.6
-"""A path that is so many times as long as the straight lines between its stops is suspect."""
+"""The length of a path without a shape, as a multiple of the straight lines between its stops, from which the
+report names it."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,16 +3,17 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
 
+from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import fields
 from sumo_busberth.inputs.csv_table import TableRow, read_rows
 from sumo_busberth.inputs.suggest import fold, nearest, some_of
 from sumo_busberth.inputs.units import BERTHS, PER_HOUR
 from sumo_busberth.ranges import Range
-from sumo_busberth.scenarios.sources.feed.passengers import StopCount
+from sumo_busberth.scenarios.sources.feed.passengers import Ridership, StopCount, TimedTrip, passengers_of
 
 _MAX_ROWS = 50_000
 _RANGES = {"berths": Range(1, 10, BERTHS)} | dict.fromkeys(
@@ -52,14 +53,12 @@ class Directory:
 def _hours(row: TableRow) -> tuple[float, float]:
     start = row.clock("from") if row.has("from") else -math.inf
     end = row.clock("to") if row.has("to") else math.inf
-    if start - end > fields.DAY / 2:  # written as 23:00 to 01:00
-        end += fields.DAY
-    if end <= start:
+    if (end := fields.after(start, end)) <= start:
         raise row.error(f"to must be later than from, not {row.cells['to']}")
     return start, end
 
 
-def read_demand(
+def _read_demand(
     path: Path, stops: Directory, lines: Directory, built: Mapping[str, frozenset[str]]
 ) -> list[StopCount]:
     """`built` has the scenario's stops for each id of the source. A count elsewhere keeps its own id."""
@@ -71,7 +70,9 @@ def read_demand(
         boarding, alighting = row.number("boarding", 0.0), row.number("alighting", 0.0)
         counts.append(StopCount(built.get(stop, frozenset([stop])), boarding, alighting, line, hours))
     for rows in periods.values():
-        for (earlier, line_number, _), (later, _, row) in pairwise(sorted(rows, key=lambda own: own[:2])):
+        for (earlier, line_number, _), (later, _, row) in pairwise(
+            sorted(rows, key=lambda period: period[:2])
+        ):
             if later[0] < earlier[1]:
                 raise row.error(f"this stop already has a count for these hours on line {line_number}")
     return counts
@@ -84,3 +85,20 @@ def read_berths(path: Path, stops: Directory) -> dict[str, int]:
         if (first := rows.setdefault(stops.find(row), row)) is not row:
             raise row.error(f"stop {row.cells['stop']!r} is already on line {first.line}")
     return {stop: row.whole("berths") for stop, row in rows.items()}
+
+
+def counted_passengers(
+    trips: Sequence[TimedTrip],
+    path: Path,
+    stops: Directory,
+    lines: Directory,
+    built: Mapping[str, frozenset[str]],
+) -> tuple[Ridership, list[str]]:
+    """The passengers of a table of demand, and a note on those whom no bus picks up."""
+    riders = passengers_of(trips, _read_demand(path, stops, lines, built))
+    if not riders.flows:
+        raise InputError(f"{path}: nobody in it boards these routes in these hours")
+    if not riders.unserved:
+        return riders, []
+    where = some_of("stop", sorted({min(count.stops) for count in riders.unserved}))
+    return riders, [f"The boardings of {path.name} at {where} are left out, as no chosen bus picks them up."]

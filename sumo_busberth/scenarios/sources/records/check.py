@@ -13,11 +13,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from sumo_busberth.control.settings import MeasureSettings
 from sumo_busberth.cosim.launch.install import binary
 from sumo_busberth.errors import BusBerthError
 from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.inputs.tides.records import RecordedTrip, RecordedVisit
+from sumo_busberth.results.headways import evenness
+from sumo_busberth.results.measures import share_on_time
 from sumo_busberth.scenarios.elements import read
 from sumo_busberth.scenarios.geometry import Array
 from sumo_busberth.scenarios.plan import Plan
@@ -31,7 +34,9 @@ from sumo_busberth.service.trips import END_OF_TRIP
 def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[RecordedTrip]:
     about = read_scenario_file(config)
     assert about is not None
-    stops, lines = ({sumo: own for own, sumo in ids.items()} for ids in (about.stop_ids, about.line_ids))
+    stops, lines = (
+        {sumo: source for source, sumo in ids.items()} for ids in (about.stop_ids, about.line_ids)
+    )
     made = defaultdict(list)
     for call in read(output):
         made[call.get("id")].append(call)
@@ -66,15 +71,16 @@ def simulate(config: Path, seeds: Iterable[int]) -> dict[Pattern, Passages]:
                 raise BusBerthError(f"SUMO failed on {config} with seed {seed}: {done.stderr.strip()[-300:]}")
             for trip in _simulated_trips(drawn, output, dt.date.fromordinal(day)):
                 found[Pattern(trip.route, tuple(visit.stop for visit in trip.visits))].append(trip)
-    return {p: Passages(p, own, [dict(enumerate(trip.visits)) for trip in own]) for p, own in found.items()}
+    return {
+        p: Passages(p, trips, [dict(enumerate(trip.visits)) for trip in trips]) for p, trips in found.items()
+    }
 
 
-EARLY, LATE = 60.0, 300.0
-"""A departure from a timepoint is on time from so many seconds before its time to so many after."""
 MOST_SEEDS, MOST_CALLS = 5, 20_000
-"""An import runs as many seeds as make so many calls at stops, which takes about half a minute."""
+"""The limits of the check: its number of seeds, and its calls at stops over all seeds. That many calls take
+about half a minute to simulate."""
 WELL_RECORDED = 0.75
-"""Trips are timed between the outermost stops that this share of them has a record of."""
+"""Trips are timed between the first and the last stop that at least this share of them has a record of."""
 
 
 @dataclass(frozen=True)
@@ -97,26 +103,30 @@ class Measured:
 
 
 def _cv(gaps: Array) -> Array:
-    gaps = np.where((~np.isnan(gaps)).sum(axis=0) >= FEWEST_TRIPS, gaps, np.nan)
-    mean = column_means(gaps)
-    return np.asarray(np.sqrt(column_means((gaps - mean) ** 2)) / np.maximum(mean, 1e-9))
+    """The headway spread at each stop, as a run's `headways.csv` has it."""
+    stops = (evenness(column[~np.isnan(column)].tolist()) for column in gaps.T)
+    return np.array([even[2] if even else math.nan for even in stops])
 
 
-def _measure(own: Passages, timed: tuple[int, int], timepoints: NDArray[np.bool_]) -> Measured:
-    gaps = own.headways.copy()
+def _measure(passages: Passages, timed: tuple[int, int], timepoints: NDArray[np.bool_]) -> Measured:
+    gaps = passages.headways_of(passages.arrivals)
     gaps[:, : timed[0]] = np.nan
-    seconds = own.passes[:, timed[1]] - own.passes[:, timed[0]]
-    delays = own.leaves - own.table("scheduled")
+    seconds = passages.passes[:, timed[1]] - passages.passes[:, timed[0]]
+    delays = passages.leaves - passages.table("scheduled")
     delays[:, : timed[0]] = delays[:, -1] = np.nan
-    judged = delays[:, timepoints][~np.isnan(delays[:, timepoints])]
-    boarded = own.table("boarded")
+    judged = timepoints & ~np.isnan(delays)  # A departure that the records miss may well have been on time.
+    departures = zip(
+        passages.table("scheduled")[judged].tolist(), passages.leaves[judged].tolist(), strict=True
+    )
+    on_time = share_on_time(departures, MeasureSettings(), math.inf)
+    boarded = passages.table("boarded")
     return Measured(
-        own,
+        passages,
         _cv(gaps),
-        np.array([_cv(gaps[own.days == day]) for day in np.unique(own.days)]),
+        np.array([_cv(gaps[passages.days == day]) for day in np.unique(passages.days)]),
         seconds[~np.isnan(seconds)],
-        own.starts[~np.isnan(seconds)],
-        float(((judged >= -EARLY) & (judged <= LATE)).mean()) if len(judged) else math.nan,
+        passages.starts[~np.isnan(seconds)],
+        math.nan if on_time is None else on_time,
         column_means(delays),
         float(np.nansum(column_means(boarded))) or math.nan,
     )
@@ -144,8 +154,8 @@ class Check:
         return float(np.sqrt(column_means(errors**2))[0])
 
 
-def _counted(own: Passages, hours: tuple[float, float]) -> Passages:
-    return own.only((hours[0] <= own.starts) & (own.starts < hours[1]))
+def _counted(passages: Passages, hours: tuple[float, float]) -> Passages:
+    return passages.only((hours[0] <= passages.starts) & (passages.starts < hours[1]))
 
 
 def _timed_between(real: Passages, first: int) -> tuple[int, int]:
@@ -162,17 +172,17 @@ def checks(plan: Plan, observed: Sequence[Passages], simulated: dict[Pattern, Pa
     """One for each pattern that has a few whole trips in the counted hours, both recorded and simulated."""
     found, hours = [], plan.counted or (0, math.inf)
     late_on_link = late_start_links(plan) if plan.variation.start_delay else set()
-    for own in (own for own in observed if own.pattern in simulated):
-        real, model = _counted(own, hours), _counted(simulated[own.pattern], hours)
+    for passages in (passages for passages in observed if passages.pattern in simulated):
+        real, model = _counted(passages, hours), _counted(simulated[passages.pattern], hours)
         if len(real.trips) < FEWEST_TRIPS or not model.trips:
             continue
         # Where a late start is spent on the first link, the check can begin only at the second stop.
-        timed = _timed_between(real, int(own.pattern.stops[:2] in late_on_link))
-        stops = np.arange(len(own.pattern.stops))
+        timed = _timed_between(real, int(passages.pattern.stops[:2] in late_on_link))
+        stops = np.arange(len(passages.pattern.stops))
         judged = (timed[0] <= stops) & (stops < stops[-1]) & ~np.isnan(column_means(real.table("scheduled")))
         timepoints = judged & (column_means(real.table("timepoint"), 0.0) >= 0.5)
         timepoints = timepoints if timepoints.any() else judged
-        check = Check(own.pattern, timed, *(_measure(side, timed, timepoints) for side in (real, model)))
+        check = Check(passages.pattern, timed, *(_measure(side, timed, timepoints) for side in (real, model)))
         if timed[0] < timed[1] and len(check.observed.trip_times) and len(check.simulated.trip_times):
             found.append(check)
     return found
@@ -186,7 +196,7 @@ class Checked(NamedTuple):
 def check_scenario(plan: Plan, config: Path, observed: Sequence[Passages], progress: Progress) -> Checked:
     """The check that an import makes."""
     calls = sum(len(trip.stops) for block in plan.blocks for trip in block.trips)
-    calls += sum(len(own.trip.stops) for own in plan.dispatches for _ in usual_starts(own))
+    calls += sum(len(dispatch.trip.stops) for dispatch in plan.dispatches for _ in usual_starts(dispatch))
     count = min(max(MOST_CALLS // calls, 1), MOST_SEEDS)
 
     def seeds() -> Iterator[int]:

@@ -25,7 +25,7 @@ from sumo_busberth.scenarios.sources.records.passages import (
 SHORTEST_STAY = 2.0
 """Seconds."""
 MOST_SKEW = 1.5
-"""The spread of a stay over its mean."""
+"""The largest standard deviation of a stay, as a multiple of its mean."""
 LONGEST_PER_PASSENGER = 10.0
 QUANTILES = (np.arange(40) + 0.5) / 40
 
@@ -87,8 +87,9 @@ def match_stays(persons: Array, dwell: Array, variance: Array, growth: float) ->
 DEMAND_SMOOTHING = 1800.0
 """Seconds over which the boardings of trips are averaged for their course over the day."""
 IDLE_COUNTER = 10
-"""A trip on which nobody boards had no working counter, if other trips board more than so many."""
+"""Boardings on a trip. Where trips have more on average, a trip with none had no working counter."""
 FEWEST_VISITS = 30
+"""The timed stop visits that it takes to fit the seconds for a passenger."""
 LONGEST_GAP = 3.0
 """In mean headways. A longer gap is likely to hide a bus that was not recorded."""
 PER_PASSENGER = 0.2, 8.0
@@ -96,7 +97,8 @@ PER_PASSENGER = 0.2, 8.0
 UNTIMED_STAY = 8.0
 """The seconds that we assume for the mean and the spread of a stay, at a stop without recorded dwells."""
 ROOM_ON_LINK = 1.15
-"""A link needs so many times its shortest time, if buses are to take less than the mean now and then."""
+"""The least mean time of a link, as a multiple of its shortest time. It lets some buses be quicker than the
+mean."""
 DOUBT_PER_PASSENGER, DOUBT_OF_DEMAND = 1.5, 0.7
 """The standard deviations of what we assume before the records are seen: of the seconds for a passenger, and
 of the share of the assumed demand. With few records, a fit stays near the assumption."""
@@ -105,9 +107,9 @@ Persons = Mapping[Passages, Array]
 """For each pattern, the mean number who get on or off a bus at each of its stops."""
 
 
-def counts_of(own: Passages) -> tuple[Array, Array]:
+def counts_of(passages: Passages) -> tuple[Array, Array]:
     """Boardings and alightings. Where the loads are known, they make up for missing alightings."""
-    boarded, alighted, load = (own.table(field) for field in ("boarded", "alighted", "load"))
+    boarded, alighted, load = (passages.table(field) for field in ("boarded", "alighted", "load"))
     by_load = np.maximum(0, boarded - np.diff(load, prepend=0))
     alighted = np.where(np.isnan(alighted), by_load, alighted)
     for counts in (boarded, alighted):
@@ -117,36 +119,36 @@ def counts_of(own: Passages) -> tuple[Array, Array]:
     return boarded, alighted
 
 
-def riders_per_bus(own: Passages, starts: Array) -> Array | None:
+def riders_per_bus(passages: Passages, starts: Array) -> Array | None:
     """For a bus at each of these starts, a row of mean boardings and one of alightings, if any count."""
-    boarded, alighted = counts_of(own)
+    boarded, alighted = counts_of(passages)
     if np.isnan(boarded).all():
         return None
     means = np.array([column_means(boarded, 0.0), column_means(alighted, 0.0)])
     usual = ~np.isnan(boarded) @ means[0]
     shares = np.nansum(boarded, axis=1) / np.maximum(usual, 1e-9)
-    return smoothed(own.starts, shares, usual, starts, DEMAND_SMOOTHING)[:, None, None] * means
+    return smoothed(passages.starts, shares, usual, starts, DEMAND_SMOOTHING)[:, None, None] * means
 
 
-def relative_gaps(own: Passages) -> Array:
+def relative_gaps(passages: Passages) -> Array:
     """The gap ahead of each bus as it left the stop before, in mean headways. It is 1 where it is unknown."""
-    gaps = own.headways
+    gaps = passages.headways_of(passages.passes)
     usable = ~np.isnan(gaps) & (gaps > 0)
     relative = np.ones(gaps.shape)
     if usable.any():
-        starts = np.broadcast_to(own.starts[:, None], gaps.shape)
-        usual = smoothed(starts, gaps, usable.astype(float), own.starts, DEMAND_SMOOTHING)
+        starts = np.broadcast_to(passages.starts[:, None], gaps.shape)
+        usual = smoothed(starts, gaps, usable.astype(float), passages.starts, DEMAND_SMOOTHING)
         relative[:, 1:] = np.nan_to_num(np.minimum(gaps / usual[:, None], LONGEST_GAP), nan=1)[:, :-1]
     return relative
 
 
-def persons_at_visits(own: Passages, mean: Array) -> tuple[Array, Array]:
+def persons_at_visits(passages: Passages, mean: Array) -> tuple[Array, Array]:
     """Who got on or off at each visit: those counted, and how many more are to be expected after its gap."""
-    boarded, alighted = counts_of(own)
+    boarded, alighted = counts_of(passages)
     counted = np.nan_to_num(boarded) + np.nan_to_num(alighted)
     uncounted = np.maximum(0, mean - counted.mean(axis=0))
     missing = np.isnan(boarded) * 1.0 + np.isnan(alighted)
-    return counted, uncounted * missing / np.maximum(missing.mean(axis=0), 1e-9) * relative_gaps(own)
+    return counted, uncounted * missing / np.maximum(missing.mean(axis=0), 1e-9) * relative_gaps(passages)
 
 
 def _about_means(values: Array, known: Array) -> Array:
@@ -155,21 +157,21 @@ def _about_means(values: Array, known: Array) -> Array:
     return np.asarray((values - column_means(values))[~np.isnan(known)])
 
 
-def _steps(own: Passages) -> Array:
+def _steps(passages: Passages) -> Array:
     """The seconds from leaving the stop before to leaving each stop, without waits for the timetable."""
-    steps = np.diff(own.leaves, prepend=np.nan)
+    steps = np.diff(passages.leaves, prepend=np.nan)
     steps[:, -1] = np.nan
-    return np.where(far_out(steps) | own.early, np.nan, steps)
+    return np.where(far_out(steps) | passages.early, np.nan, steps)
 
 
 def _slopes(
     seconds: Sequence[Array], causes: Sequence[Sequence[Array]], assumed: float, doubt: float
 ) -> Array | None:
     """By least squares within stops, drawn towards `assumed`. None if too few visits were timed."""
-    y = np.concatenate([_about_means(own, own) for own in seconds])
+    y = np.concatenate([_about_means(timed, timed) for timed in seconds])
     if len(y) < FEWEST_VISITS:
         return None
-    x = np.hstack([[_about_means(n, own) for n in ns] for ns, own in zip(causes, seconds, strict=True)])
+    x = np.hstack([[_about_means(n, timed) for n in ns] for ns, timed in zip(causes, seconds, strict=True)])
     weight = y.var() / doubt**2 + 1e-9
     return np.asarray(np.linalg.solve(x @ x.T + weight * np.eye(len(x)), x @ y + weight * assumed))
 
@@ -181,48 +183,48 @@ def passenger_seconds(persons: Persons) -> tuple[float, dict[Passages, Array]]:
     another door, or be fewer than we assume. The slopes are those of the dwells, or those of the whole time
     from stop to stop if they are less: what a driver makes up on the road is not lost.
     """
-    causes = [persons_at_visits(own, mean) for own, mean in persons.items()]
-    numbers = np.sum([[own[:, 1:-1].sum() for own in both] for both in causes], axis=0)
+    causes = [persons_at_visits(passages, mean) for passages, mean in persons.items()]
+    numbers = np.sum([[cause[:, 1:-1].sum() for cause in both] for both in causes], axis=0)
     fits = (
         _slopes(seconds, causes, DWELL.per_passenger, DOUBT_PER_PASSENGER)
-        for seconds in ([own.dwells for own in persons], list(map(_steps, persons)))
+        for seconds in ([passages.dwells for passages in persons], list(map(_steps, persons)))
     )
     known = [fit for fit in fits if fit is not None]
     slopes = min(known, key=lambda fit: float(fit @ numbers), default=np.full(2, DWELL.per_passenger))
     added = {}
-    for own, (counted, expected) in zip(persons, causes, strict=True):
+    for passages, (counted, expected) in zip(persons, causes, strict=True):
         seconds = slopes[0] * counted + slopes[1] * expected
-        added[own] = np.where(own.early, 0, seconds - seconds.mean(axis=0))
+        added[passages] = np.where(passages.early, 0, seconds - seconds.mean(axis=0))
     return float(np.clip(slopes @ numbers / max(numbers.sum(), 1e-9), *PER_PASSENGER)), added
 
 
 def demand_scale(persons: Persons) -> float | None:
     """Without counts: how many times the assumed passengers explain the longer dwells after a long gap."""
-    seconds = [[DWELL.per_passenger * mean * relative_gaps(own)] for own, mean in persons.items()]
-    scale = _slopes([own.dwells for own in persons], seconds, 1, DOUBT_OF_DEMAND)
+    seconds = [[DWELL.per_passenger * mean * relative_gaps(passages)] for passages, mean in persons.items()]
+    scale = _slopes([passages.dwells for passages in persons], seconds, 1, DOUBT_OF_DEMAND)
     return None if scale is None else round(min(max(float(scale[0]), 0.5), 3), 2)
 
 
-def stood_together(own: Passages) -> int:
+def stood_together(passages: Passages) -> int:
     """How often a bus came to a stop before the one ahead had left it."""
-    arrivals = own.table("arrival")[:, 1:-1] + 1e6 * own.days[:, None]
+    arrivals = passages.table("arrival")[:, 1:-1] + 1e6 * passages.days[:, None]
     order = np.argsort(arrivals, axis=0)
     came, left = (
-        np.take_along_axis(times, order, axis=0) for times in (arrivals, arrivals + own.dwells[:, 1:-1])
+        np.take_along_axis(times, order, axis=0) for times in (arrivals, arrivals + passages.dwells[:, 1:-1])
     )
     return int((came[1:] < left[:-1]).sum())
 
 
-def _targets(own: Passages, persons: Array, growth: float, least: Array) -> tuple[Array, Array]:
+def _targets(passages: Passages, persons: Array, growth: float, least: Array) -> tuple[Array, Array]:
     """The mean and the variance that each stop's dwell should have.
 
     Recorded dwells often include pulling in and out, so they give way where the link needs the time.
     """
-    timed = (~np.isnan(own.dwells)).sum(axis=0) > FEWEST_TRIPS
-    mean = np.where(timed, column_means(own.dwells), UNTIMED_STAY + growth * persons.mean(axis=0))
-    variance = np.where(timed, _variances(own.dwells), UNTIMED_STAY**2 + growth**2 * persons.var(axis=0))
-    room = np.diff(own.offsets, prepend=0) - np.append(0, least) * ROOM_ON_LINK
-    return np.minimum(mean, room)[1:-1], np.fmin(variance, _variances(_steps(own)))[1:-1]
+    timed = (~np.isnan(passages.dwells)).sum(axis=0) > FEWEST_TRIPS
+    mean = np.where(timed, column_means(passages.dwells), UNTIMED_STAY + growth * persons.mean(axis=0))
+    variance = np.where(timed, _variances(passages.dwells), UNTIMED_STAY**2 + growth**2 * persons.var(axis=0))
+    room = np.diff(passages.offsets, prepend=0) - np.append(0, least) * ROOM_ON_LINK
+    return np.minimum(mean, room)[1:-1], np.fmin(variance, _variances(_steps(passages)))[1:-1]
 
 
 def _variances(values: Array) -> Array:
@@ -232,14 +234,15 @@ def _variances(values: Array) -> Array:
 def fit_stays(persons: Persons, growth: float, least: Mapping[Passages, Array]) -> dict[Passages, Stays]:
     """For each pattern, at the stops between its ends. `least` has the shortest time of each of its links."""
     draw, numbers, targets = np.random.default_rng(0), [], []
-    for own, mean in persons.items():
-        counted, expected = persons_at_visits(own, mean)
+    for passages, mean in persons.items():
+        counted, expected = persons_at_visits(passages, mean)
         drawn = np.vstack([counted + draw.poisson(expected) for _ in range(1 + 400 // len(counted))])
         numbers.append(np.quantile(drawn, QUANTILES, axis=0).T[1:-1])
-        targets.append(_targets(own, drawn, growth, least[own]))
+        targets.append(_targets(passages, drawn, growth, least[passages]))
     means, variances = map(np.concatenate, zip(*targets, strict=True))
     found = match_stays(np.vstack(numbers), means, variances, growth)
-    ends = np.cumsum([len(own) for own in numbers])
+    ends = np.cumsum([len(quantiles) for quantiles in numbers])
     return {
-        own: found.part(slice(start, end)) for own, start, end in zip(persons, (0, *ends), ends, strict=False)
+        passages: found.part(slice(start, end))
+        for passages, start, end in zip(persons, (0, *ends), ends, strict=False)
     }

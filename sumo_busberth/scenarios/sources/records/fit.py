@@ -38,7 +38,7 @@ class Fit:
     plan: Plan
     patterns: Sequence[Passages]
     """Their stops are the plan's."""
-    riders: passengers.Passengers
+    riders: passengers.Ridership
     causes: list[str]
     """A sentence on each cause that was fitted."""
     incidents: list[int]
@@ -59,41 +59,45 @@ class Fit:
     def persons(self) -> dict[Passages, Array]:
         """The mean number who get on or off at each stop, on the plan's trips nearest to the records."""
         trips, persons = self.trips(), {}
-        for own in self.patterns:
-            planned = np.array([timed.times[0] for timed in trips[own.pattern]])
-            nearest = abs(own.starts[:, None] - planned).argmin(axis=1)
-            persons[own] = np.mean([self.riders.at_calls[trips[own.pattern][n]] for n in nearest], axis=0)
+        for passages in self.patterns:
+            planned = np.array([timed.times[0] for timed in trips[passages.pattern]])
+            nearest = abs(passages.starts[:, None] - planned).argmin(axis=1)
+            persons[passages] = np.mean(
+                [self.riders.at_calls[trips[passages.pattern][n]] for n in nearest], axis=0
+            )
         return persons
 
 
 def _fit_passengers(fit: Fit) -> None:
     trips = fit.trips()
     per_bus: dict[TimedTrip, Array] = {}
-    for own in fit.patterns:
-        known = dwells.riders_per_bus(own, np.array([timed.times[0] for timed in trips[own.pattern]]))
-        per_bus |= {} if known is None else dict(zip(trips[own.pattern], known, strict=True))
+    for passages in fit.patterns:
+        known = dwells.riders_per_bus(
+            passages, np.array([timed.times[0] for timed in trips[passages.pattern]])
+        )
+        per_bus |= {} if known is None else dict(zip(trips[passages.pattern], known, strict=True))
     if per_bus:
         fit.riders = passengers.passengers_of(list(fit.riders.at_calls), per_bus=per_bus)
         first, last = fit.plan.counted or (0, np.inf)
-        counted = [own for timed, own in per_bus.items() if first <= timed.times[0] < last]
-        boardings = np.mean([own[0].sum() for own in counted or per_bus.values()])
+        counted = [riders for timed, riders in per_bus.items() if first <= timed.times[0] < last]
+        boardings = np.mean([riders[0].sum() for riders in counted or per_bus.values()])
         fit.causes.append(
             f"{boardings:.0f} passengers board a trip on average, stop by stop as they were counted."
         )
         some = f"On trips without counts, we assume that {passengers.PER_CALL:g} board at each stop."
         assumed = [some] * (len(per_bus) < len(fit.riders.at_calls))
-        assumed += [NO_ALIGHTINGS] * (not all(own[1].any() for own in per_bus.values()))
+        assumed += [NO_ALIGHTINGS] * (not all(riders[1].any() for riders in per_bus.values()))
         fit.assume(*assumed, instead_of=passengers.ASSUMPTION)
     elif scale := dwells.demand_scale(fit.persons()):
         flows = (
             replace(f, per_hour=tuple((t, round(r * scale, 4)) for t, r in f.per_hour))
             for f in fit.riders.flows
         )
-        fit.riders = passengers.Passengers(
+        fit.riders = passengers.Ridership(
             tuple(flows), {t: n * scale for t, n in fit.riders.at_calls.items()}
         )
         fit.assume(SCALED_DEMAND.format(scale * passengers.PER_CALL), instead_of=passengers.ASSUMPTION)
-    loads = [np.nanmax(own.table("load"), initial=0) for own in fit.patterns]
+    loads = [np.nanmax(passages.table("load"), initial=0) for passages in fit.patterns]
     buses = replace(fit.plan.buses, capacity=int(max([fit.plan.buses.capacity, *loads])))
     fit.plan = replace(fit.plan, flows=fit.riders.flows, buses=buses)
 
@@ -101,17 +105,23 @@ def _fit_passengers(fit: Fit) -> None:
 def _fit_dwells(fit: Fit, growth: float) -> dict[Passages, Stays]:
     plan, persons = fit.plan, fit.persons()
     links = {(link.origin, link.destination): link for link in plan.links}
-    found = dwells.fit_stays(persons, growth, {own: running.shortest_times(own, links) for own in persons})
+    found = dwells.fit_stays(
+        persons, growth, {passages: running.shortest_times(passages, links) for passages in persons}
+    )
     stays = {
         stop: (round(float(mean), 1), round(float(spread), 1))
-        for own in reversed(fit.patterns)  # Where patterns share a stop, the one with most trips decides.
-        for stop, mean, spread in zip(own.pattern.stops[1:], found[own].mean, found[own].spread, strict=False)
+        for passages in reversed(
+            fit.patterns
+        )  # Where patterns share a stop, the one with most trips decides.
+        for stop, mean, spread in zip(
+            passages.pattern.stops[1:], found[passages].mean, found[passages].spread, strict=False
+        )
     }
     dwell = Dwell(SHORTEST_STAY, found[fit.patterns[0]].per_passenger)
     fit.plan = replace(plan, dwell=dwell, stops=tuple(replace(s, stay=stays.get(s.id)) for s in plan.stops))
-    timed = any((~np.isnan(own.dwells)).any() for own in fit.patterns)
+    timed = any((~np.isnan(passages.dwells)).any() for passages in fit.patterns)
     if stays:
-        mean = np.concatenate([own.dwell for own in found.values()]).mean()
+        mean = np.concatenate([fitted.dwell for fitted in found.values()]).mean()
         fit.causes.append(
             f"A bus stands {mean:.0f} s at a stop on average, and {growth:.1f} s longer for each further "
             "passenger who gets on or off. Each stop has its own mean and spread."
@@ -122,14 +132,19 @@ def _fit_dwells(fit: Fit, growth: float) -> dict[Passages, Stays]:
 
 def _fit_running(fit: Fit, stays: Mapping[Passages, Stays], added: Mapping[Passages, Array]) -> None:
     planned = np.concatenate([timed.times for timed in fit.riders.at_calls])
-    times = np.concatenate([planned, *(own.leaves[~np.isnan(own.leaves)] for own in fit.patterns)])
+    times = np.concatenate(
+        [planned, *(passages.leaves[~np.isnan(passages.leaves)] for passages in fit.patterns)]
+    )
     day = np.arange(times.min() // running.STEP, times.max() // running.STEP + 2) * running.STEP
-    fits = {own: running.link_times(own, added[own], stays[own], day) for own in fit.patterns}
+    fits = {
+        passages: running.link_times(passages, added[passages], stays[passages], day)
+        for passages in fit.patterns
+    }
     variation, narrowing = fit_variation(fits, fit.plan.variation)
     links = {(link.origin, link.destination): link for link in fit.plan.links}
     fitted = running.with_fitted_times(links, fits, day, narrowing)
     fit.plan = replace(fit.plan, links=tuple((links | fitted).values()), variation=variation)
-    fit.incidents += [line for own in fits.values() for line in own.incidents]
+    fit.incidents += [line for times_of_links in fits.values() for line in times_of_links.incidents]
     served = {pair for pattern in fit.trips() for pair in pairwise(pattern.stops)}
     unseen = len(served - fitted.keys())
     rest = f"{unseen:,} of the {len(served):,} links have no records, so their times are assumed."
@@ -149,9 +164,9 @@ def _fit_running(fit: Fit, stays: Mapping[Passages, Stays], added: Mapping[Passa
 
 def _fit_berths(fit: Fit) -> None:
     """Recorded times include any wait for a berth, so too few berths would count that wait twice."""
-    shared = (own for own in fit.patterns if dwells.stood_together(own) >= FEWEST_TRIPS)
+    shared = (passages for passages in fit.patterns if dwells.stood_together(passages) >= FEWEST_TRIPS)
     free = {stop.id for stop in fit.plan.stops if stop.berths is None}
-    if roomy := free & {stop for own in shared for stop in own.pattern.stops}:
+    if roomy := free & {stop for passages in shared for stop in passages.pattern.stops}:
         stops = (
             replace(s, berths=max(2, s.berths or 0)) if s.id in roomy else s
             for s in with_berths(fit.plan).stops
@@ -191,7 +206,7 @@ def _fit_starts(fit: Fit) -> None:
 
 
 def fit_causes(
-    plan: Plan, patterns: Sequence[Passages], riders: passengers.Passengers, keep_riders: bool
+    plan: Plan, patterns: Sequence[Passages], riders: passengers.Ridership, keep_riders: bool
 ) -> Fit:
     """`riders` are the plan's passengers so far. They stay if the user gave them."""
     fit = Fit(plan, patterns, riders, [], [])

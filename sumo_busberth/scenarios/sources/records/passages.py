@@ -20,13 +20,15 @@ from sumo_busberth.scenarios.geometry import Array
 Stops = tuple[str, ...]
 
 FEWEST_TRIPS, LEAST_SHARE = 3, 0.1
-"""A branch, a short turn or a stop needs so many trips, and such a share of them. Fewer are a diversion."""
+"""The number of trips, and the share of a line's trips, that must show a branch, a short turn or a stop. What
+fewer trips show is taken for a diversion."""
 LEAST_MATCH = 0.6
 """The share of a trip's stops that must lie on a pattern, in order."""
 SHORT_TURN = 4
 """Stops by which a trip must fall short of the terminus. Records often miss the last few."""
 EDGE_OF_RECORDS = 600.0
-"""A trip that is under way within so many seconds of a day's first or last record may just be cut off."""
+"""Seconds at the start and the end of a day's records. A trip that is under way then may be cut off by the
+records, and is not taken for a short turn."""
 
 
 class Pattern(NamedTuple):
@@ -59,13 +61,20 @@ def _merged(sequences: Sequence[Stops]) -> Stops:
     order = list(sequences[0])
     seen = Counter(stop for stops in sequences for stop in set(stops))
     before = Counter(pair for stops in sequences for pair in combinations(dict.fromkeys(stops), 2))
-    for stop in (stop for stop in dict.fromkeys(s for own in sequences for s in own) if stop not in order):
+    for stop in (
+        stop for stop in dict.fromkeys(s for sequence in sequences for s in sequence) if stop not in order
+    ):
         agreement = [0]
         for other in order:
             agreement.append(agreement[-1] + before[other, stop] - before[stop, other])
         order.insert(agreement.index(max(agreement)), stop)
-    if order[0] != order[-1] and sum(own[0] == own[-1] for own in sequences) >= len(sequences) / 3:
-        terminus = Counter(own[0] for own in sequences if own[0] == own[-1]).most_common(1)[0][0]
+    if (
+        order[0] != order[-1]
+        and sum(sequence[0] == sequence[-1] for sequence in sequences) >= len(sequences) / 3
+    ):
+        terminus = Counter(sequence[0] for sequence in sequences if sequence[0] == sequence[-1]).most_common(
+            1
+        )[0][0]
         order = [terminus, *(stop for stop in order if stop != terminus), terminus]
     return tuple(stop for stop in order if seen[stop] >= LEAST_SHARE * len(sequences))
 
@@ -109,7 +118,7 @@ def _short_turns(way: Stops, trips: Sequence[RecordedTrip]) -> list[Stops]:
             cut_before = trip.span[0] < first_records[trip.date] + EDGE_OF_RECORDS
             cut_after = trip.span[1] > last_records[trip.date] - EDGE_OF_RECORDS
             extents.append((0 if cut_before else places[0], 0 if cut_after else len(way) - 1 - places[-1]))
-    starts, ends = (_turning_points([own[side] for own in extents], len(extents)) for side in (0, 1))
+    starts, ends = (_turning_points([extent[side] for extent in extents], len(extents)) for side in (0, 1))
     turns = Counter((start * (start in starts), end * (end in ends)) for start, end in extents)
     return [
         way[start : len(way) - end]
@@ -125,9 +134,9 @@ def find_patterns(trips: Sequence[RecordedTrip]) -> list[Pattern]:
         groups[trip.route, trip.direction, trip.pattern].append(trip)
     found = [
         Pattern(route, stops)
-        for (route, *_), own in sorted(groups.items())
-        for way in _ways(own)
-        for stops in (way, *_short_turns(way, own))
+        for (route, *_), group in sorted(groups.items())
+        for way in _ways(group)
+        for stops in (way, *_short_turns(way, group))
         if len(stops) > 1
     ]
     return list(dict.fromkeys(found))
@@ -136,19 +145,20 @@ def find_patterns(trips: Sequence[RecordedTrip]) -> list[Pattern]:
 def best_pattern(trip: RecordedTrip, patterns: Sequence[Pattern]) -> Pattern | None:
     """The pattern that has the most of the trip's stops, and of those the shortest."""
     stops = stops_of(trip)
-    own = [pattern for pattern in patterns if pattern.line == trip.route]
-    best = max(own, key=lambda p: (len(matched(stops, p.stops)), -len(p.stops)), default=None)
+    of_route = [pattern for pattern in patterns if pattern.line == trip.route]
+    best = max(of_route, key=lambda p: (len(matched(stops, p.stops)), -len(p.stops)), default=None)
     return best if best and len(matched(stops, best.stops)) >= max(2, LEAST_MATCH * len(stops)) else None
 
 
 FAR_OUT = 8.0
-"""A time is a fault or an incident if it lies so many interquartile ranges above the upper quartile."""
+"""The interquartile ranges above the upper quartile from which a time is taken for a fault or an incident."""
 NEVER_FAR_OUT = 240.0
 """Seconds above the median that a long red or a wheelchair can take, however steady the other times are."""
 LOITERING = 2.5
-"""How many times the usual spread the first link must have, for its length in time."""
+"""The spread of the first link's time, as a multiple of that of the other links, from which buses are taken
+to wait on it. Spreads are compared for the same mean time."""
 NEAR_START = 2
-"""Stops."""
+"""The stops that a record may miss at the start of a trip, and still tell when the trip left."""
 UNKNOWN_STEP = 60.0
 """Seconds from one stop to the next, as a first guess."""
 
@@ -162,10 +172,10 @@ def column_means(values: Array, default: float | Array = np.nan) -> Array:
 def far_out(values: Array) -> NDArray[np.bool_]:
     """Which values are far too long for their column."""
     found = np.zeros(values.shape, bool)
-    for column, own in enumerate(values.T):
-        if len(known := own[~np.isnan(own)]) > FEWEST_TRIPS:
+    for column, at_stop in enumerate(values.T):
+        if len(known := at_stop[~np.isnan(at_stop)]) > FEWEST_TRIPS:
             low, middle, high = np.percentile(known, (25, 50, 75))
-            found[:, column] = own > max(high + FAR_OUT * (high - low), middle + NEVER_FAR_OUT)
+            found[:, column] = at_stop > max(high + FAR_OUT * (high - low), middle + NEVER_FAR_OUT)
     return found
 
 
@@ -246,9 +256,9 @@ class Passages:
         arrival, departure = self.table("arrival"), self.table("departure")
         times = np.where(np.isnan(departure), arrival + self.usual_dwells, departure)
         # At a terminus the other time lies beyond the rest, and serves only if the records have no better.
-        for column, own in ((0, departure), (-1, arrival)):
-            if not np.isnan(own[:, column]).all():
-                times[:, column] = own[:, column]
+        for column, recorded in ((0, departure), (-1, arrival)):
+            if not np.isnan(recorded[:, column]).all():
+                times[:, column] = recorded[:, column]
         if _loiters(np.diff(times)):
             times[:, 0] = times[:, 1] - np.nanmedian(times[:, 1] - times[:, 0])
         no_later_than_next = np.fmin.accumulate(times[:, ::-1], axis=1)[:, ::-1]
@@ -294,19 +304,29 @@ class Passages:
 
     @cached_property
     def scheduled_starts(self) -> Array:
-        own = self.table("scheduled")[:, 0]
+        at_first_stop = self.table("scheduled")[:, 0]
         # The trip's stated start serves only if the records never have a time for this first stop.
-        return np.array([trip.scheduled_start for trip in self.trips]) if np.isnan(own).all() else own
+        return (
+            np.array([trip.scheduled_start for trip in self.trips])
+            if np.isnan(at_first_stop).all()
+            else at_first_stop
+        )
 
     @cached_property
-    def headways(self) -> Array:
+    def arrivals(self) -> Array:
+        """When each bus reached each stop, or left the first: the times between which a run has headways."""
+        recorded = self.table("arrival")
+        recorded[:, 0] = np.nan
+        return np.where(np.isnan(recorded + self.passes), self.passes - self.usual_dwells, recorded)
+
+    def headways_of(self, times: Array) -> Array:
         """At each stop that a trip's records cover. A bus whose records begin later still ends a gap."""
         before = np.arange(len(self.offsets)) < self.extent[0][:, None]
         reckoned = (
             np.where(before, self.starts[:, None], self.ends[:, None] - self.offsets[-1]) + self.offsets
         )
-        unknown = np.isnan(self.passes)
-        return np.where(unknown, np.nan, self.gaps(np.where(unknown, reckoned, self.passes)))
+        unknown = np.isnan(times)
+        return np.where(unknown, np.nan, self.gaps(np.where(unknown, reckoned, times)))
 
     def only(self, keep: NDArray[np.bool_]) -> "Passages":
         rows = np.flatnonzero(keep).tolist()
@@ -318,8 +338,8 @@ class Passages:
         for day in np.unique(self.days):
             rows = np.flatnonzero(self.days == day)
             order = np.argsort(times[rows], axis=0)
-            own = np.diff(np.take_along_axis(times[rows], order, axis=0), axis=0, prepend=np.nan)
-            gaps[rows] = np.take_along_axis(own, np.argsort(order, axis=0), axis=0)
+            in_order = np.diff(np.take_along_axis(times[rows], order, axis=0), axis=0, prepend=np.nan)
+            gaps[rows] = np.take_along_axis(in_order, np.argsort(order, axis=0), axis=0)
         return gaps
 
 
@@ -333,6 +353,8 @@ def tabulate(trips: Iterable[RecordedTrip], patterns: Sequence[Pattern]) -> tupl
         strays += [visit.line for index, visit in enumerate(trip.visits) if index not in places]
         if pattern:
             found[pattern].append((trip, {place: trip.visits[index] for index, place in places.items()}))
-    tables = (Passages(p, [row[0] for row in own], [row[1] for row in own]) for p, own in found.items())
-    timed = (own.only((~np.isnan(own.leaves)).sum(axis=1) > 1) for own in tables)
-    return sorted((own for own in timed if own.trips), key=lambda own: (-len(own.trips), own.pattern)), strays
+    tables = (Passages(p, [row[0] for row in rows], [row[1] for row in rows]) for p, rows in found.items())
+    timed = (table.only((~np.isnan(table.leaves)).sum(axis=1) > 1) for table in tables)
+    return sorted(
+        (table for table in timed if table.trips), key=lambda table: (-len(table.trips), table.pattern)
+    ), strays

@@ -26,8 +26,9 @@ from sumo_busberth.scenarios.sources.records.without_feed import plan_from_recor
 MOST_ROUTES = 4
 """If the records have more routes than this and none is chosen, the busiest is taken."""
 ROUNDING = 300.0
+"""Hours that follow from the records are rounded to a multiple of these seconds."""
 NEIGHBOURING = 2 * 3600.0
-"""Trips that start within so many seconds of the chosen hours take part in the fit."""
+"""Seconds before and after the chosen hours in which trips still take part in the fit."""
 
 
 def choose_routes(records: Records, names: Sequence[str]) -> list[str]:
@@ -83,7 +84,7 @@ def choose_hours(
     records: Records, patterns: Sequence[Passages], hours: tuple[float, float]
 ) -> tuple[float, float]:
     """An end that is not given becomes that of the recorded departures."""
-    seen = np.concatenate([own.starts[own.seen_starting] for own in patterns])
+    seen = np.concatenate([passages.starts[passages.seen_starting] for passages in patterns])
     first, last = max(0, seen.min() // ROUNDING * ROUNDING), (seen.max() // ROUNDING + 1) * ROUNDING
     chosen = float(hours[0] or first), float(last if hours[1] == math.inf else hours[1])
     if not ((chosen[0] <= seen) & (seen < chosen[1])).any():
@@ -105,10 +106,12 @@ def choose_hours(
 
 def near_hours(patterns: Sequence[Passages], hours: tuple[float, float]) -> list[Passages]:
     near = (
-        own.only((own.starts > hours[0] - NEIGHBOURING) & (own.starts < hours[1] + NEIGHBOURING))
-        for own in patterns
+        passages.only(
+            (passages.starts > hours[0] - NEIGHBOURING) & (passages.starts < hours[1] + NEIGHBOURING)
+        )
+        for passages in patterns
     )
-    return [own for own in near if own.trips]
+    return [passages for passages in near if passages.trips]
 
 
 @dataclass(frozen=True)
@@ -155,17 +158,17 @@ def _on_feed(made: ImportedPlan, trips: Sequence[RecordedTrip]) -> tuple[list[Pa
     planned = {made.trips[t.trip.id].feed_id: t for t in made.riders.at_calls if "@" not in t.trip.id}
     found, strays = tabulate(trips, list(timed))
     patterns = []
-    for own in found:
-        example = timed[own.pattern]
-        for trip, visits in zip(own.trips, own.visits, strict=True):
+    for passages in found:
+        example = timed[passages.pattern]
+        for trip, visits in zip(passages.trips, passages.visits, strict=True):
             same = planned.get(trip.scheduled_id or trip.id)
             for index, visit in visits.items():
                 visit.timepoint |= example.trip.stops[index].until is not None
                 if same and same.stops == example.stops and math.isnan(visit.scheduled):
                     call = same.trip.stops[index]
                     visit.scheduled = call.until or call.due or math.nan
-        pattern = Pattern(own.pattern.line, example.stops)
-        patterns.append(replace(own, pattern=pattern, planned=np.diff(example.times)))
+        pattern = Pattern(passages.pattern.line, example.stops)
+        patterns.append(replace(passages, pattern=pattern, planned=np.diff(example.times)))
     return patterns, strays
 
 
@@ -207,14 +210,14 @@ def fitted_plan(
     else:
         made, causes = plan_from_records(records, near_hours(patterns, hours), date, hours, extras)
         run = {Pattern(timed.trip.line, timed.stops) for timed in made.riders.at_calls}
-        patterns = [own for own in near_hours(patterns, hours) if own.pattern in run]
+        patterns = [passages for passages in near_hours(patterns, hours) if passages.pattern in run]
         days = sorted({trip.date for trip in trips})
         when = named_date(date) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
         title = (
             f"{named_routes(sorted(made.plan.line_names))}, {when}, {clock(hours[0])} to {clock(hours[1])}"
         )
         made = replace(made, plan=replace(made.plan, title=title))
-    if extras.demand and not all(np.isnan(counts_of(own)[0]).all() for own in patterns):
+    if extras.demand and not all(np.isnan(counts_of(passages)[0]).all() for passages in patterns):
         records.choices.append(f"The passengers are those of {extras.demand.name}, not those of the records.")
     fit = fit_causes(made.plan, patterns, made.riders, keep_riders=extras.demand is not None)
     for line in strays:

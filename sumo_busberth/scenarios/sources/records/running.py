@@ -28,9 +28,10 @@ STEP = 600.0
 LINE_SMOOTHING, LINK_SMOOTHING = 900.0, 1800.0
 """Seconds over which times are averaged for the course of the whole line, and for a link's own."""
 LINK_PRIOR = 8.0
-"""So many trips must show it before half of a link's departure from the line's course is believed."""
+"""The weight of the prior, in trips. A link with this many trips is shrunk halfway to the line's pattern over
+the day."""
 SHARED_OUT = 0.1
-"""What a time that was shared out over missed stops counts for the spread, beside a measured one."""
+"""The weight in a link's spread of a time that was interpolated over missed stops. A measured time has 1."""
 BRISK_SPEED, SHORTEST_ROAD = 17.0, 60.0
 """The m/s and the metres from which the shortest mean time of a link follows."""
 
@@ -62,44 +63,50 @@ def _course(entered: Array, seconds: Array, day: Array) -> tuple[Array, Array]:
         )
     course, own_share = np.full((len(day), len(means)), np.nan), np.zeros(seconds.shape)
     for link in np.flatnonzero(known.any(axis=0)):
-        times, own = entered[known[:, link], link], seconds[known[:, link], link]
+        times, taken = entered[known[:, link], link], seconds[known[:, link], link]
         at = np.clip(day, times.min(), times.max())
         near = np.exp(-(((at[:, None] - times) / LINK_SMOOTHING) ** 2) / 2)
         weight = near.sum(axis=1) + LINK_PRIOR
-        beyond = near @ (own - means[link] * np.interp(times, day, line)) / weight
+        beyond = near @ (taken - means[link] * np.interp(times, day, line)) / weight
         course[:, link] = means[link] * np.interp(at, day, line) + beyond
-        course[:, link] += (own - np.interp(times, day, course[:, link])).mean()
-        own_share[known[:, link], link] = 1 / np.interp(times, day, weight) + 1 / (2 * len(own))
+        course[:, link] += (taken - np.interp(times, day, course[:, link])).mean()
+        own_share[known[:, link], link] = 1 / np.interp(times, day, weight) + 1 / (2 * len(taken))
     return course, own_share
 
 
-def link_times(own: Passages, added: Array, stays: Stays, day: Array) -> LinkTimes:
+def link_times(passages: Passages, added: Array, stays: Stays, day: Array) -> LinkTimes:
     """`added` has what passengers added to each dwell beyond the mean, and `day` the times for the course."""
     standing = np.pad(stays.dwell + added[:, 1:-1], ((0, 0), (1, 1)))
-    ready = np.where(own.early, np.fmin(own.table("arrival"), own.passes) + own.usual_dwells, own.passes)
-    ready[:, -1] = own.passes[:, -1]
-    entered = own.passes[:, :-1]
+    ready = np.where(
+        passages.early,
+        np.fmin(passages.table("arrival"), passages.passes) + passages.usual_dwells,
+        passages.passes,
+    )
+    ready[:, -1] = passages.passes[:, -1]
+    entered = passages.passes[:, :-1]
     seconds = ready[:, 1:] - standing[:, 1:] - entered
     faulty = far_out(seconds)
     seconds[faulty] = np.nan
     course, own_share = _course(entered, seconds, day)
     residuals = seconds - np.array([np.interp(t, day, c) for t, c in zip(entered.T, course.T, strict=True)]).T
     means = column_means(seconds)
-    for date in np.unique(own.days):  # A slow day slows all its buses alike, and so bunches none.
-        usual = np.where(np.isnan(residuals[own.days == date]), 0, means)
-        if (own.days == date).sum() > FEWEST_TRIPS and usual.sum() > 0:
-            residuals[own.days == date] -= means * np.nansum(residuals[own.days == date]) / usual.sum()
+    for date in np.unique(passages.days):  # A slow day slows all its buses alike, and so bunches none.
+        usual = np.where(np.isnan(residuals[passages.days == date]), 0, means)
+        if (passages.days == date).sum() > FEWEST_TRIPS and usual.sum() > 0:
+            residuals[passages.days == date] -= (
+                means * np.nansum(residuals[passages.days == date]) / usual.sum()
+            )
     residuals /= (1 - np.minimum(own_share, 0.5)) ** 0.75
-    measured = ~np.isnan(np.diff(own.leaves))
+    measured = ~np.isnan(np.diff(passages.leaves))
     weights = np.where(np.isnan(residuals), 0, np.where(measured, 1, SHARED_OUT))
     variances = (weights * np.nan_to_num(residuals) ** 2).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-9)
     at_stop = np.append(np.maximum(0, stays.variance - added.var(axis=0)[1:-1]), 0)
-    lines = [own.visits[t][k + 1].line for t, k in np.argwhere(faulty) if k + 1 in own.visits[t]]
+    lines = [passages.visits[t][k + 1].line for t, k in np.argwhere(faulty) if k + 1 in passages.visits[t]]
     return LinkTimes(entered, residuals, course, means, variances, at_stop, lines)
 
 
-def shortest_times(own: Passages, links: Mapping[Pair, Link]) -> Array:
-    lengths = (pair in links and links[pair].length for pair in pairwise(own.pattern.stops))
+def shortest_times(passages: Passages, links: Mapping[Pair, Link]) -> Array:
+    lengths = (pair in links and links[pair].length for pair in pairwise(passages.pattern.stops))
     return np.array([driving_time([(max(length or 0, SHORTEST_ROAD), BRISK_SPEED)]) for length in lengths])
 
 
@@ -122,9 +129,9 @@ def with_fitted_times(
 ) -> dict[Pair, Link]:
     """The links that have records, with their means and spreads. Each pattern counts by its trips."""
     found: dict[Pair, list[tuple[int, Array, float]]] = defaultdict(list)
-    for own, fit in fits.items():
-        pairs = list(pairwise(own.pattern.stops))
-        course = _drivable(fit.course, shortest_times(own, links))
+    for passages, fit in fits.items():
+        pairs = list(pairwise(passages.pattern.stops))
+        course = _drivable(fit.course, shortest_times(passages, links))
         variances = np.maximum(0, narrowing * fit.variances - fit.at_stop)
         for link, trips in enumerate((~np.isnan(fit.residuals)).sum(axis=0)):
             if trips and pairs[link] in links:
@@ -144,10 +151,12 @@ def with_fitted_times(
 
 
 NEARBY = 4
-"""Links up to so many apart may share signals, a queue or an error in a time. Farther ones share a driver."""
+"""A distance in links. Times on nearer links may be correlated by signals, a queue or an error in one time,
+and those on farther links only by the driver."""
 SURELY = 2.5
-"""Drivers are taken to differ only on evidence of so many standard errors."""
+"""The standard errors by which drivers' paces must differ before the fit takes them to differ at all."""
 BUSES_APART = 6
+"""Each bus is compared with this many buses behind it, to see how long a state of traffic lasts."""
 DURATIONS = (120.0, 200.0, 300.0, 450.0, 600.0, 900.0, 1500.0)
 """The seconds that are tried for how long a state of traffic lasts."""
 MOST_DRIVER, MOST_CARRY_OVER, MOST_TRAFFIC, LEAST_NARROWING = 0.15, 0.5, 0.9, 0.3
@@ -156,8 +165,8 @@ MOST_DRIVER, MOST_CARRY_OVER, MOST_TRAFFIC, LEAST_NARROWING = 0.15, 0.5, 0.9, 0.
 def _along_trips(fits: Mapping[Passages, LinkTimes]) -> tuple[float, float]:
     """The driver's share, and the variance that a link adds to a long stretch over its own variance."""
     far = far_doubt = far_scale = near = near_scale = own_variance = own_scale = 0.0
-    for own, fit in fits.items():
-        order = np.lexsort((own.starts, own.days))
+    for passages, fit in fits.items():
+        order = np.lexsort((passages.starts, passages.days))
         residuals = np.nan_to_num(fit.residuals[order])
         means = np.where(np.isnan(fit.residuals[order]), 0, fit.means)
         links = np.arange(len(fit.means))
@@ -181,9 +190,9 @@ def _between_buses(fits: Mapping[Passages, LinkTimes]) -> tuple[float, float]:
     Buses that are on a link together are left out. They share its time in the simulation anyway.
     """
     sums = np.zeros((2, len(DURATIONS)))
-    for own, fit in fits.items():
-        order = np.argsort(fit.entered + 1e6 * own.days[:, None], axis=0)
-        entered = np.take_along_axis(fit.entered + 1e6 * own.days[:, None], order, axis=0)
+    for passages, fit in fits.items():
+        order = np.argsort(fit.entered + 1e6 * passages.days[:, None], axis=0)
+        entered = np.take_along_axis(fit.entered + 1e6 * passages.days[:, None], order, axis=0)
         residuals = np.take_along_axis(fit.residuals, order, axis=0)
         for apart in range(1, BUSES_APART + 1):
             gaps, products = entered[apart:] - entered[:-apart], residuals[apart:] * residuals[:-apart]

@@ -26,10 +26,10 @@ TRIP_SMOOTHING = 1800.0
 
 
 @dataclass(frozen=True)
-class Schedule:
+class PatternTrips:
     """The trips of one pattern, with the warm-up and the cool-down."""
 
-    own: Passages
+    passages: Passages
     name: str
     trips: list[Trip]
     timetabled: bool
@@ -38,25 +38,25 @@ class Schedule:
     """Without a timetable: the mean headway at the first stop by time, and its standard deviation."""
 
 
-def _usual_times(own: Passages, departures: Array) -> Array:
+def _usual_times(passages: Passages, departures: Array) -> Array:
     """When buses that start at these times usually leave each stop."""
-    first, last = own.extent
-    usual = own.offsets[last] - own.offsets[first]
-    pace = (own.ends - own.starts - own.offsets[-1] + usual) / usual
-    factors = smoothed(own.starts, pace, usual, departures, TRIP_SMOOTHING)
-    return np.asarray(departures[:, None] + factors[:, None] * own.offsets)
+    first, last = passages.extent
+    usual = passages.offsets[last] - passages.offsets[first]
+    pace = (passages.ends - passages.starts - passages.offsets[-1] + usual) / usual
+    factors = smoothed(passages.starts, pace, usual, departures, TRIP_SMOOTHING)
+    return np.asarray(departures[:, None] + factors[:, None] * passages.offsets)
 
 
-def _timetable(own: Passages, date: dt.date) -> Array | None:
+def _timetable(passages: Passages, date: dt.date) -> Array | None:
     """A row of times for each trip of that date, and for each that most days have."""
-    times = own.table("scheduled")
-    times[:, 0] = own.scheduled_starts
+    times = passages.table("scheduled")
+    times[:, 0] = passages.scheduled_starts
     if (~np.isnan(times)).any(axis=1).mean() < TIMETABLED or np.isnan(times[:, 0]).all():
         return None
-    steps = column_means(np.diff(times), np.diff(own.offsets))
+    steps = column_means(np.diff(times), np.diff(passages.offsets))
     offsets = np.concatenate(([0.0], np.cumsum(np.maximum(steps, 1e-3))))
     rows, days = {}, defaultdict(set)
-    for row, day in zip(times, own.days, strict=True):
+    for row, day in zip(times, passages.days, strict=True):
         if (known := ~np.isnan(row)).any():
             filled = np.maximum.accumulate(
                 offsets + np.interp(offsets, offsets[known], (row - offsets)[known])
@@ -64,7 +64,7 @@ def _timetable(own: Passages, date: dt.date) -> Array | None:
             minute = round(filled[0] / 30)
             rows[minute] = filled.round()
             days[minute].add(day)
-    most = len(set(own.days)) / 2
+    most = len(set(passages.days)) / 2
     return np.array([rows[m] for m in sorted(rows) if date.toordinal() in days[m] or len(days[m]) > most])
 
 
@@ -78,40 +78,51 @@ def extended(rows: Array, earliest: float, latest: float) -> Array:
     return rows[(earliest <= rows[:, 0]) & (rows[:, 0] <= latest)]
 
 
-def trips_at(own: Passages, name: str, rows: Array, timepoints: Sequence[bool]) -> list[Trip]:
+def trips_at(passages: Passages, name: str, rows: Array, timepoints: Sequence[bool]) -> list[Trip]:
     return [
         Trip(
             f"{name}_{number}",
-            own.pattern.line,
+            passages.pattern.line,
             tuple(
                 PlannedStop(stop, until=time) if waits else PlannedStop(stop, due=time)
-                for stop, time, waits in zip(own.pattern.stops, row, (True, *timepoints, False), strict=True)
+                for stop, time, waits in zip(
+                    passages.pattern.stops, row, (True, *timepoints, False), strict=True
+                )
             ),
         )
         for number, row in enumerate(rows.round().tolist(), 1)
     ]
 
 
-def schedule_of(own: Passages, name: str, date: dt.date, hours: tuple[float, float]) -> Schedule | None:
+def schedule_of(
+    passages: Passages, name: str, date: dt.date, hours: tuple[float, float]
+) -> PatternTrips | None:
     """None if the pattern has no trip in these hours, or too few to tell its frequency."""
-    if not ((hours[0] <= own.starts) & (own.starts < hours[1])).any():
+    if not ((hours[0] <= passages.starts) & (passages.starts < hours[1])).any():
         return None
-    spans = _usual_times(own, np.array([hours[0], hours[1] - 1]))[:, [0, -1]]
+    spans = _usual_times(passages, np.array([hours[0], hours[1] - 1]))[:, [0, -1]]
     earliest, latest = with_margins([(start, end) for start, end in spans.tolist()], hours)
     earliest = max(earliest, 60)
-    if (rows := _timetable(own, date)) is not None and len(rows):
-        timepoints = (column_means(own.table("timepoint"), 0.0) >= 0.5)[1:-1].tolist()
-        trips = trips_at(own, name, extended(rows, earliest, latest), timepoints)
-        return Schedule(own, name, trips, timetabled=True) if trips else None
+    if (rows := _timetable(passages, date)) is not None and len(rows):
+        timepoints = (column_means(passages.table("timepoint"), 0.0) >= 0.5)[1:-1].tolist()
+        trips = trips_at(passages, name, extended(rows, earliest, latest), timepoints)
+        return PatternTrips(passages, name, trips, timetabled=True) if trips else None
     grid = np.arange(earliest, latest + 600, 600)
-    if (found := starts.start_headways(own, grid + 300)) is None:
+    if (found := starts.start_headways(passages, grid + 300)) is None:
         return None
     headways, departures = np.maximum(found[0], 10), [earliest]
     while (time := departures[-1] + np.interp(departures[-1], grid, headways)) <= latest:
         departures.append(time)
-    trips = trips_at(own, name, _usual_times(own, np.array(departures)), [False] * (len(own.offsets) - 2))
-    return Schedule(
-        own, name, trips, False, tuple(zip(grid.tolist(), headways.round(1).tolist(), strict=True)), found[1]
+    trips = trips_at(
+        passages, name, _usual_times(passages, np.array(departures)), [False] * (len(passages.offsets) - 2)
+    )
+    return PatternTrips(
+        passages,
+        name,
+        trips,
+        False,
+        tuple(zip(grid.tolist(), headways.round(1).tolist(), strict=True)),
+        found[1],
     )
 
 
@@ -126,11 +137,13 @@ def usual_starts(dispatch: Dispatch) -> Iterator[float]:
 IN_A_FLEET = 0.2
 """The share of the trips that must follow another trip of the same bus."""
 STEADY_REST = 20.0
-"""If half of the rests lie within so many seconds, buses leave as soon as they have rested."""
+"""Seconds. If the interquartile range of the rests is smaller, buses leave as soon as they have rested."""
 
 
 def shows_a_fleet(turns: Sequence[starts.Turn], patterns: Sequence[Passages]) -> bool:
-    return len(turns) >= max(starts.FEWEST_STARTS, IN_A_FLEET * sum(len(own.trips) for own in patterns))
+    return len(turns) >= max(
+        starts.FEWEST_STARTS, IN_A_FLEET * sum(len(passages.trips) for passages in patterns)
+    )
 
 
 def unregulated(turns: Sequence[starts.Turn]) -> set[Passages]:
@@ -139,8 +152,8 @@ def unregulated(turns: Sequence[starts.Turn]) -> set[Passages]:
     for turn in turns:
         rests[turn.after].append(turn.rest)
     return {
-        own
-        for own, seconds in rests.items()
+        passages
+        for passages, seconds in rests.items()
         if len(seconds) >= starts.FEWEST_STARTS and np.ptp(np.percentile(seconds, (25, 75))) < STEADY_REST
     }
 
@@ -148,44 +161,60 @@ def unregulated(turns: Sequence[starts.Turn]) -> set[Passages]:
 def _buses_at_once(patterns: Sequence[Passages]) -> int:
     """The usual number of buses that have begun their first trip of the day and not ended their last."""
     at_work: dict[tuple[int, str], list[float]] = defaultdict(list)
-    for own in patterns:
-        for trip, day, start, end in zip(own.trips, own.days, own.starts, own.ends, strict=True):
+    for passages in patterns:
+        for trip, day, start, end in zip(
+            passages.trips, passages.days, passages.starts, passages.ends, strict=True
+        ):
             at_work[day, trip.vehicle] += start, end
     spans = [(day, min(times), max(times)) for (day, _), times in at_work.items()]
-    moments = ((day, start + 1) for own in patterns for day, start in zip(own.days, own.starts, strict=True))
+    moments = (
+        (day, start + 1)
+        for passages in patterns
+        for day, start in zip(passages.days, passages.starts, strict=True)
+    )
     counts = [sum(day == on and first <= time <= last for on, first, last in spans) for day, time in moments]
     return max(1, int(np.percentile(counts, 75, method="higher")))
 
 
-def _starting_at(schedule: Schedule, departures: Array) -> Schedule:
-    own, first, last = schedule.own, start_of(schedule.trips[0]), start_of(schedule.trips[-1])
-    rows = extended(departures[:, None] + own.offsets, first, last)
-    trips = trips_at(own, schedule.name, rows, [False] * (len(own.offsets) - 2))
+def _starting_at(schedule: PatternTrips, departures: Array) -> PatternTrips:
+    passages, first, last = schedule.passages, start_of(schedule.trips[0]), start_of(schedule.trips[-1])
+    rows = extended(departures[:, None] + passages.offsets, first, last)
+    trips = trips_at(passages, schedule.name, rows, [False] * (len(passages.offsets) - 2))
     return replace(schedule, trips=trips or schedule.trips)
 
 
-def with_turning_buses(schedules: Sequence[Schedule], turns: Sequence[starts.Turn]) -> list[Schedule]:
+def with_turning_buses(schedules: Sequence[PatternTrips], turns: Sequence[starts.Turn]) -> list[PatternTrips]:
     """Where buses turn straight round, trips start as those before them end, and not by a frequency.
 
     If that is so all the way round, the size of the fleet sets the headway.
     """
-    planned = {schedule.own: schedule for schedule in schedules}
-    free = [own for own in planned if own in unregulated(turns) and not planned[own].timetabled]
-    before = {own: Counter(t.before for t in turns if t.after is own).most_common(1)[0][0] for own in free}
-    rest = {own: float(np.median([turn.rest for turn in turns if turn.after is own])) for own in free}
-    waiting = [own for own in free if list(before.values()).count(before[own]) == 1]
+    planned = {schedule.passages: schedule for schedule in schedules}
+    free = [
+        passages
+        for passages in planned
+        if passages in unregulated(turns) and not planned[passages].timetabled
+    ]
+    before = {
+        passages: Counter(t.before for t in turns if t.after is passages).most_common(1)[0][0]
+        for passages in free
+    }
+    rest = {
+        passages: float(np.median([turn.rest for turn in turns if turn.after is passages]))
+        for passages in free
+    }
+    waiting = [passages for passages in free if list(before.values()).count(before[passages]) == 1]
     while waiting:
-        if ready := [own for own in waiting if before[own] not in waiting]:
-            own = ready[0]
-            departures = np.array([end_of(trip) for trip in planned[before[own]].trips]) + rest[own]
+        if ready := [passages for passages in waiting if before[passages] not in waiting]:
+            passages = ready[0]
+            departures = np.array([end_of(trip) for trip in planned[before[passages]].trips]) + rest[passages]
         else:
-            own, legs = waiting[0], [waiting[0]]
-            while before[legs[-1]] is not own:
+            passages, legs = waiting[0], [waiting[0]]
+            while before[legs[-1]] is not passages:
                 legs.append(before[legs[-1]])
             headway = sum(leg.offsets[-1] + rest[leg] for leg in legs) / _buses_at_once(legs)
-            departures = start_of(planned[own].trips[0]) + np.array([0, headway])
-        planned[own] = _starting_at(planned[own], departures)
-        waiting.remove(own)
+            departures = start_of(planned[passages].trips[0]) + np.array([0, headway])
+        planned[passages] = _starting_at(planned[passages], departures)
+        waiting.remove(passages)
     return list(planned.values())
 
 
@@ -198,7 +227,7 @@ def _as_run(trip: Trip, timetabled: bool, waits: bool) -> Trip:
 
 
 def blocks_of(
-    schedules: Sequence[Schedule], turns: Sequence[starts.Turn], lateness: float
+    schedules: Sequence[PatternTrips], turns: Sequence[starts.Turn], lateness: float
 ) -> tuple[Block, ...]:
     """Chains the trips where recorded buses turned, with rests as long as theirs usually were.
 
@@ -210,8 +239,8 @@ def blocks_of(
     for turn in turns:
         before, after = turn.before.pattern, turn.after.pattern
         rests[(before.line, before.stops[-1]), (after.line, after.stops[0])].append(turn.rest)
-    counts = Counter((trip.line, trip.origin) for own in schedules for trip in own.trips)
-    span = np.ptp([trip.departure or 0 for own in schedules for trip in own.trips])
+    counts = Counter((trip.line, trip.origin) for schedule in schedules for trip in schedule.trips)
+    span = np.ptp([trip.departure or 0 for schedule in schedules for trip in schedule.trips])
     headways = {start: span / count for start, count in counts.items()}
 
     def transfer(end: Terminus, start: Terminus) -> float:
@@ -220,17 +249,20 @@ def blocks_of(
         usual = float(np.mean(np.minimum(rests[end, start], 3 * np.median(rests[end, start]))))
         return max(usual - headways[start] / 2, 0)
 
-    of_trip, free = {trip.id: own for own in schedules for trip in own.trips}, unregulated(turns)
+    of_trip, free = (
+        {trip.id: schedule for schedule in schedules for trip in schedule.trips},
+        unregulated(turns),
+    )
     blocks = []
     for number, chain in enumerate(
-        fewest_buses([trip for own in schedules for trip in own.trips], transfer), 1
+        fewest_buses([trip for schedule in schedules for trip in schedule.trips], transfer), 1
     ):
         trips = []
         for place, trip in enumerate(chain):
-            own = of_trip[trip.id]
-            if not own.timetabled:
+            schedule = of_trip[trip.id]
+            if not schedule.timetabled:
                 first = trip.stops[0]._replace(until=max(0, round((trip.departure or 0) - lateness)))
                 trip = replace(trip, stops=(first, *trip.stops[1:]))
-            trips.append(_as_run(trip, own.timetabled, place == 0 or own.own not in free))
+            trips.append(_as_run(trip, schedule.timetabled, place == 0 or schedule.passages not in free))
         blocks.append(Block(f"bus_{number}", tuple(trips)))
     return tuple(blocks)

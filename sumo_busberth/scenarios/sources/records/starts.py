@@ -14,13 +14,16 @@ FEWEST_STARTS = 5
 LONGEST_REST, OVERLAP = 3 * 3600.0, 300.0
 """Seconds. After a longer break a bus comes fresh from the depot. Reckoned times may overlap a little."""
 IN_GOOD_TIME = 30.0
-"""Seconds beyond its shortest rest that a bus must have had for its delay to be the driver's own."""
+"""Seconds that a bus must have had beyond its shortest rest. Only then is a late start put down to the
+driver, and not to the trip before."""
 MOST_SKEW = 1.5
-"""The spread of the start delay over its mean. Beyond that, most buses would be drawn dead on time."""
+"""The largest standard deviation of the start delay, as a multiple of its mean. With a larger one, nearly
+every drawn delay would be 0."""
 HEADWAY_SMOOTHING, HEADWAYS_AVERAGED = 1200.0, 3.0
-"""The frequency is averaged over so many seconds or so many headways either way, whichever is longer."""
+"""The window over which headways are averaged to each side: in seconds, and in headways. The longer one
+holds."""
 WAITS_WITHIN = 30.0
-"""A bus that leaves a timepoint no more than so many seconds early has waited for its time."""
+"""Seconds by which a bus may leave a timepoint early, and still count as having waited for its time."""
 
 
 class Turn(NamedTuple):
@@ -38,10 +41,10 @@ class Turn(NamedTuple):
 
 def turns(patterns: Sequence[Passages]) -> Iterator[Turn]:
     by_bus = defaultdict(list)
-    for index, own in enumerate(patterns):
-        for row, trip in enumerate(own.trips):
+    for index, passages in enumerate(patterns):
+        for row, trip in enumerate(passages.trips):
             if trip.vehicle:
-                by_bus[trip.date, trip.vehicle].append((own.starts[row], own.ends[row], index, row))
+                by_bus[trip.date, trip.vehicle].append((passages.starts[row], passages.ends[row], index, row))
     for trips in by_bus.values():
         for (_, arrived, before, last), (left, _, after, row) in pairwise(sorted(trips)):
             if -OVERLAP < left - arrived < LONGEST_REST:
@@ -64,7 +67,8 @@ def _without_incidents(values: Array) -> Array:
 def start_delays(patterns: Sequence[Passages], found: Sequence[Turn]) -> tuple[float, float] | None:
     """The mean and the spread of the delay against the timetable, among buses that were there in time."""
     delays = {
-        own: np.where(own.seen_starting, own.leaves[:, 0] - own.scheduled_starts, np.nan) for own in patterns
+        passages: np.where(passages.seen_starting, passages.leaves[:, 0] - passages.scheduled_starts, np.nan)
+        for passages in patterns
     }
     rest = shortest_rest(found) or 0
     for turn in found:
@@ -77,16 +81,16 @@ def start_delays(patterns: Sequence[Passages], found: Sequence[Turn]) -> tuple[f
     return round(max(float(known.mean()), spread / MOST_SKEW), 1), round(spread, 1)
 
 
-def start_headways(own: Passages, at: Array) -> tuple[Array, float] | None:
+def start_headways(passages: Passages, at: Array) -> tuple[Array, float] | None:
     """The mean headway at the first stop at these times, and the spread around it. None for a lone trip."""
-    gaps = own.gaps(own.starts[:, None])[:, 0]
+    gaps = passages.gaps(passages.starts[:, None])[:, 0]
     # The bus before one that was seen starting may have been reckoned back from far along the line.
-    trusted = own.only(own.seen_starting)
+    trusted = passages.only(passages.seen_starting)
     sure = np.isin(gaps, trusted.gaps(trusted.starts[:, None]))
     usable = (sure if sure.sum() >= FEWEST_STARTS else gaps > 0) & ~far_out(gaps[:, None])[:, 0]
     if not usable.any() or not gaps[usable].any():
         return None
-    times, gaps = own.starts[usable] - gaps[usable] / 2, gaps[usable]
+    times, gaps = passages.starts[usable] - gaps[usable] / 2, gaps[usable]
     width = max(HEADWAY_SMOOTHING, HEADWAYS_AVERAGED * float(gaps.mean()))
     means = smoothed(times, gaps, np.ones(len(gaps)), np.concatenate([at, times]), width)
     return means[: len(at)], float(np.sqrt(((gaps - means[len(at) :]) ** 2).mean()))
@@ -95,10 +99,10 @@ def start_headways(own: Passages, at: Array) -> tuple[Array, float] | None:
 def share_that_waits(patterns: Sequence[Passages]) -> float | None:
     """Of the buses that would have left a timepoint early, those that waited for their time."""
     waited = []
-    for own in patterns:
-        due = own.table("scheduled") - WAITS_WITHIN
-        early = own.early & (own.table("arrival") + own.usual_dwells < due - WAITS_WITHIN)
+    for passages in patterns:
+        due = passages.table("scheduled") - WAITS_WITHIN
+        early = passages.early & (passages.table("arrival") + passages.usual_dwells < due - WAITS_WITHIN)
         early[:, [0, -1]] = False
-        departures = own.table("departure")
+        departures = passages.table("departure")
         waited += (departures >= due)[early & ~np.isnan(departures)].tolist()
     return float(np.mean(waited)) if len(waited) >= FEWEST_TRIPS * FEWEST_STARTS / 2 else None

@@ -17,7 +17,7 @@ from sumo_busberth.scenarios.plan import Dispatch, Link, Plan, Stop, Variation
 from sumo_busberth.scenarios.sources.feed import passengers, running
 from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip
 from sumo_busberth.scenarios.sources.feed.plan import NO_TRAFFIC, Extras, ImportedPlan
-from sumo_busberth.scenarios.sources.feed.tables import Directory, read_berths, read_demand
+from sumo_busberth.scenarios.sources.feed.tables import Directory, counted_passengers, read_berths
 from sumo_busberth.scenarios.sources.records import service, starts
 from sumo_busberth.scenarios.sources.records.passages import Passages
 from sumo_busberth.service.trips import PlannedStop
@@ -39,23 +39,25 @@ TURNING_ROUND = "Where the recorded rests hardly vary, buses leave as soon as th
 BEYOND = "Before and after the records, the warm-up and the cool-down carry on as at their edges."
 
 
-def _lengths(own: Passages) -> tuple[Array, bool]:
+def _lengths(passages: Passages) -> tuple[Array, bool]:
     """Of each link, and whether all are known. A distance counts only if the stop before it was recorded."""
-    distances = np.where(np.isnan(own.table("line")[:, :-1]), np.nan, own.table("distance")[:, 1:])
-    medians = np.array([np.median(known) if len(known := own[own > 0]) else np.nan for own in distances.T])
-    assumed = np.maximum(np.diff(own.offsets) * ASSUMED_SPEED, TURNING_LOOP)
+    distances = np.where(np.isnan(passages.table("line")[:, :-1]), np.nan, passages.table("distance")[:, 1:])
+    medians = np.array(
+        [np.median(known) if len(known := of_link[of_link > 0]) else np.nan for of_link in distances.T]
+    )
+    assumed = np.maximum(np.diff(passages.offsets) * ASSUMED_SPEED, TURNING_LOOP)
     return np.where(np.isnan(medians), assumed, medians).round(), not np.isnan(medians).any()
 
 
-def _dispatch(schedule: service.Schedule) -> Dispatch:
+def _dispatch(schedule: service.PatternTrips) -> Dispatch:
     first, last = schedule.trips[0], schedule.trips[-1]
     trip = replace(first, stops=tuple(PlannedStop(call.stop) for call in first.stops))
     begin, end = first.departure or 0, (last.departure or 0) + schedule.headway[-1][1] / 2
     return Dispatch(trip, begin, end, schedule.headway, round(schedule.spread, 1))
 
 
-def _with_buses(plan: Plan, schedules: Sequence[service.Schedule], causes: list[str]) -> Plan:
-    patterns = [schedule.own for schedule in schedules]
+def _with_buses(plan: Plan, schedules: Sequence[service.PatternTrips], causes: list[str]) -> Plan:
+    patterns = [schedule.passages for schedule in schedules]
     turns = list(starts.turns(patterns))
     frequent = [schedule for schedule in schedules if not schedule.timetabled]
     if not service.shows_a_fleet(turns, patterns):
@@ -63,7 +65,7 @@ def _with_buses(plan: Plan, schedules: Sequence[service.Schedule], causes: list[
         blocks = service.blocks_of([schedule for schedule in schedules if schedule.timetabled], (), 0)
         dispatches = tuple(map(_dispatch, frequent))
         return replace(plan, blocks=blocks, dispatches=dispatches, assumptions=(NO_FLEET, *plan.assumptions))
-    regulated = [schedule for schedule in frequent if schedule.own not in service.unregulated(turns)]
+    regulated = [schedule for schedule in frequent if schedule.passages not in service.unregulated(turns)]
     if frequent:
         # Two starts that are each off an even plan by s make a headway that is off by s times the root of 2.
         spreads, weights = [s.spread**2 / 2 for s in regulated], [len(s.trips) for s in regulated]
@@ -75,7 +77,8 @@ def _with_buses(plan: Plan, schedules: Sequence[service.Schedule], causes: list[
     ways = {(a.destination, b.origin) for block in blocks for a, b in pairwise(block.trips)}
     ways -= {(link.origin, link.destination) for link in plan.links}
     recorded = max(
-        len({t.vehicle for own in patterns for t in own.trips if t.date == day}) for day in _days(patterns)
+        len({t.vehicle for passages in patterns for t in passages.trips if t.date == day})
+        for day in _days(patterns)
     )
     causes.append(
         f"The trips are chained into {len(blocks)} buses, with rests as long as the recorded ones "
@@ -86,39 +89,30 @@ def _with_buses(plan: Plan, schedules: Sequence[service.Schedule], causes: list[
 
 
 def _days(patterns: Sequence[Passages]) -> set[dt.date]:
-    return {trip.date for own in patterns for trip in own.trips}
+    return {trip.date for passages in patterns for trip in passages.trips}
 
 
-def _frequencies(schedules: Sequence[service.Schedule], plan: Plan) -> Iterator[str]:
+def _frequencies(schedules: Sequence[service.PatternTrips], plan: Plan) -> Iterator[str]:
     names, (first, last) = {stop.id: stop.name for stop in plan.stops}, plan.counted or (0, math.inf)
     for schedule in schedules:
         headways = [mean for time, mean in schedule.headway if first - 600 < time < last]
-        line, stops = schedule.own.pattern
+        line, stops = schedule.passages.pattern
         yield (
             f"Line {line} leaves {names[stops[0]]} every {np.mean(headways) / 60:.1f} minutes on "
             f"average, with a standard deviation of {schedule.spread / 60:.1f} minutes."
         )
 
 
-def _riders(trips: Sequence[TimedTrip], extras: Extras, stops: Directory) -> passengers.Passengers:
-    if extras.demand is None:
-        return passengers.passengers_of(trips)
-    lines = Directory("line", {timed.trip.line: timed.trip.line for timed in trips})
-    riders = passengers.passengers_of(trips, read_demand(extras.demand, stops, lines, {}))
-    if not riders.flows:
-        raise InputError(f"{extras.demand}: nobody in it boards these routes in these hours")
-    return riders
-
-
 def _schedules(
     patterns: Sequence[Passages], date: dt.date, hours: tuple[float, float], names: Mapping[str, str]
-) -> tuple[list[service.Schedule], list[str]]:
+) -> tuple[list[service.PatternTrips], list[str]]:
     found = [
-        service.schedule_of(own, f"{own.pattern.line}.{n}", date, hours) for n, own in enumerate(patterns)
+        service.schedule_of(passages, f"{passages.pattern.line}.{n}", date, hours)
+        for n, passages in enumerate(patterns)
     ]
     idle = [
         f"{line} from {names[stops[0]]} to {names[stops[-1]]}"
-        for (line, stops), schedule in zip((own.pattern for own in patterns), found, strict=True)
+        for (line, stops), schedule in zip((passages.pattern for passages in patterns), found, strict=True)
         if schedule is None
     ]
     notes = [f"Left out, for too few trips in the chosen hours: {some_of('line', idle)}."] if idle else []
@@ -136,18 +130,25 @@ def plan_from_records(
         raise InputError(
             f"{records.table}: too few trips start in the chosen hours to tell how often buses run"
         )
-    schedules = service.with_turning_buses(schedules, list(starts.turns([own.own for own in schedules])))
+    schedules = service.with_turning_buses(
+        schedules, list(starts.turns([schedule.passages for schedule in schedules]))
+    )
     directory = Directory("stop", names)
     berths = read_berths(extras.berths, directory) if extras.berths else {}
     links: dict[tuple[str, str], Link] = {}
     trips, measured = [], True
     for schedule in schedules:
-        lengths, known = _lengths(schedule.own)
+        lengths, known = _lengths(schedule.passages)
         measured &= known
-        for pair, length in zip(pairwise(schedule.own.pattern.stops), lengths.tolist(), strict=True):
+        for pair, length in zip(pairwise(schedule.passages.pattern.stops), lengths.tolist(), strict=True):
             links.setdefault(pair, Link(*pair, length))
         trips += [TimedTrip(trip, np.cumsum([0.0, *lengths])) for trip in schedule.trips]
-    riders = _riders(trips, extras, directory)
+    if extras.demand:
+        lines = Directory("line", {timed.trip.line: timed.trip.line for timed in trips})
+        riders, unserved = counted_passengers(trips, extras.demand, directory, lines, {})
+        notes += unserved
+    else:
+        riders = passengers.passengers_of(trips)
     stops = dict.fromkeys(stop for pair in links for stop in pair)
     plan = Plan(
         tuple(Stop(stop, names[stop], berths=berths.get(stop)) for stop in stops),

@@ -19,7 +19,7 @@ from sumo_busberth.scenarios.sources.tables.street import (
 
 ARM_LENGTH = 250.0
 MAX_GREEN_FACTOR = 1.5
-"""An actuated green may last so many times the fixed one."""
+"""The longest green of an actuated signal, as a multiple of the fixed green."""
 
 
 def cross_routes(section: Section) -> dict[str, tuple[str, str]]:

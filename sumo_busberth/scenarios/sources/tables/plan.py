@@ -9,7 +9,7 @@ from sumo_busberth.scenarios.parameters import CorridorParams
 from sumo_busberth.scenarios.plan import Buses, CarFlow, Dwell, Plan, Variation
 from sumo_busberth.scenarios.sources.tables.network import build_network, cross_routes, place_stops
 from sumo_busberth.scenarios.sources.tables.reading import ANY, Tables
-from sumo_busberth.scenarios.sources.tables.service import Service
+from sumo_busberth.scenarios.sources.tables.service import CorridorService
 from sumo_busberth.scenarios.sources.tables.street import CorridorRoads
 from sumo_busberth.scenarios.sources.tables.wording import assumptions
 
@@ -26,7 +26,7 @@ class CorridorSpec:
     def __post_init__(self) -> None:
         params, lines, service = self.params, self.tables.lines, self.service()
         for line in lines:
-            busiest = max(own.busiest for (name, _), own in service.demand.items() if name == line.name)
+            busiest = max(demand.busiest for (name, _), demand in service.demand.items() if name == line.name)
             load = (busiest + service.through(line)) * params.demand_factor * line.headway / 3600
             if load > (capacity := line.capacity or params.capacity):
                 raise InputError(
@@ -46,8 +46,8 @@ class CorridorSpec:
             if count > limit:
                 raise InputError(f"the corridor would have {count:,.0f} {what}; the limit is {limit:,}")
 
-    def service(self) -> Service:
-        return Service(self.tables, self.params, CorridorRoads(self.tables, self.params))
+    def service(self) -> CorridorService:
+        return CorridorService(self.tables, self.params, CorridorRoads(self.tables, self.params))
 
 
 def _cars(roads: CorridorRoads, params: CorridorParams) -> Iterator[CarFlow]:

@@ -228,7 +228,20 @@ def _read_lines(path: Path, places: Mapping[str, int]) -> list[LineRow]:
     check_unique(linked, (row.cells["continues_as"] for row in linked), "continues_as")
     for row in linked:
         line, other = lines[row.name("line")], row.one_of("continues_as", lines, "in the table of lines")
-        if len({(own.first, own.headway, own.timetable == "none", own.route) for own in (line, other)}) > 1:
+        if (
+            len(
+                {
+                    (
+                        row_of_line.first,
+                        row_of_line.headway,
+                        row_of_line.timetable == "none",
+                        row_of_line.route,
+                    )
+                    for row_of_line in (line, other)
+                }
+            )
+            > 1
+        ):
             raise row.error(
                 f"lines {line.name!r} and {other.name!r} share their buses, so they need the same "
                 "first_stop, headway and route, and both need a timetable or neither"
@@ -247,10 +260,10 @@ def _read_demand(path: Path, stops: tuple[StopRow, ...], lines: Sequence[LineRow
         name = row.one_of("line", {name: name for name in chosen}, "in the table of lines")
         place = row.one_of("stop", places, _IN_STOPS)
         back = row.has("direction") and row.one_of("direction", {"out": False, "back": True})
-        counts[name, back, place] = own = row.number("boarding", 0.0), row.number("alighting", 0.0)
+        counts[name, back, place] = row_of_line = row.number("boarding", 0.0), row.number("alighting", 0.0)
         keys.append(f"{row.cells['line']}, {row.cells['stop']}" + ", back" * back)
         serving = [line for line in chosen[name] if place in line.stops and place not in line.skips]
-        if any(own) and not any(line.route == "return" or not back for line in serving):
+        if any(row_of_line) and not any(line.route == "return" or not back for line in serving):
             who = "no line serves" if name == ANY else f"line {name!r} does not serve"
             raise row.error(f"{who} the stop {row.cells['stop']!r}" + " on the way back" * back)
     check_unique(rows, keys, "the demand of")

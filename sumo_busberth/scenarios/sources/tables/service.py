@@ -2,13 +2,14 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Container, Iterator, Sequence
+from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.scenarios.journeys import Demand, share_out
+from sumo_busberth.scenarios.journeys import destinations, leaving_shares, loads
 from sumo_busberth.scenarios.parameters import CorridorParams
-from sumo_busberth.scenarios.plan import OUTSIDE, Dispatch, Flow
+from sumo_busberth.scenarios.plan import OUTSIDE, Dispatch, Flow, Pair
 from sumo_busberth.scenarios.rounds import Leg, fleet_blocks, shortest_round, usual_fleet
 from sumo_busberth.scenarios.sources.tables.reading import ANY, USUAL_REST, Counts, LineRow, Tables
 from sumo_busberth.scenarios.sources.tables.street import CorridorRoads
@@ -20,19 +21,75 @@ SPARE_BUSES = 2
 """Buses that come after the last passenger, in case one is full."""
 
 
-class Service:
+@dataclass(frozen=True)
+class LineDemand:
+    """The passengers of one line in one direction. All numbers are persons an hour."""
+
+    journeys: dict[Pair, float]
+    busiest: float
+    """The load on the busiest link."""
+    invented: float
+    """Riders whom nobody counted, but who must be aboard on entering for the alightings to be possible."""
+    unmatched: float
+    """By how much the alightings at all stops, added up, differ from the counted ones."""
+    dropped: float
+    """Boardings from which no bus goes anywhere."""
+
+
+def _demand(
+    counts: Counts,
+    stops: Sequence[str],
+    passes_through: bool,
+    loop: bool,
+    served: Container[Pair],
+) -> LineDemand:
+    """The journeys that the counts of one line and direction imply.
+
+    On a line that `passes_through`, riders come from upstream and may stay aboard. On a `loop` they may ride
+    through the terminus. `served` has the pairs of stops between which a bus goes.
+    """
+    aboard = loads(counts.boarding, counts.alighting, passes_through or loop)
+    leaving = list(zip(stops, leaving_shares(counts.alighting, aboard), strict=False))
+    beyond = [(OUTSIDE, 1.0)] * passes_through
+    origins = [(OUTSIDE, aboard[0], leaving + beyond)] * passes_through
+    for index, (stop, per_hour) in enumerate(zip(stops, counts.boarding, strict=False)):
+        next_lap = leaving[:index] if loop else []
+        while len(next_lap) > 1 and not next_lap[-1][1]:
+            next_lap.pop()
+        origins.append((stop, per_hour, leaving[index + 1 :] + next_lap + beyond))
+    journeys = {
+        (origin, destination): per_hour * share
+        for origin, per_hour, onward in origins
+        for destination, share in destinations(
+            [pair for pair in onward if OUTSIDE in (origin, pair[0]) or (origin, pair[0]) in served]
+        )
+        if per_hour
+    }
+    missing = dict(zip(stops, counts.alighting, strict=False))
+    for (_, destination), per_hour in journeys.items():
+        if destination != OUTSIDE:
+            missing[destination] -= per_hour
+    dropped = sum(per_hour for _, per_hour, _ in origins) - sum(journeys.values())
+    return LineDemand(
+        journeys, max(aboard), aboard[0] * passes_through, sum(map(abs, missing.values())), dropped
+    )
+
+
+class CorridorService:
     """Raises InputError for a fleet that cannot keep its headway."""
 
     def __init__(self, tables: Tables, params: CorridorParams, roads: CorridorRoads) -> None:
         self._tables, self._params, self.roads = tables, params, roads
-        self.demand: dict[tuple[str, bool], Demand] = dict(self._demands())
+        self.demand: dict[tuple[str, bool], LineDemand] = dict(self._demands())
         """By line, or ANY, and by whether it is the way back."""
         self.legs = {line.name: self._legs(line) for line in tables.lines}
         hours = [line.hours for line in tables.lines if line.hours]
-        self.hours = (min(own[0] for own in hours), max(own[1] for own in hours)) if hours else None
+        self.hours = (
+            (min(period[0] for period in hours), max(period[1] for period in hours)) if hours else None
+        )
         self.counted: tuple[float, float] | None = None
         trips = [
-            leg.times[-1] for own in tables.lines if not own.passes_through for leg in self.legs[own.name]
+            leg.times[-1] for line in tables.lines if not line.passes_through for leg in self.legs[line.name]
         ]
         if trips and not hours:  # the warm-up lasts until the first bus has reached the last stop
             warm = FIRST_TRIP * (1 + math.ceil(max(trips) / FIRST_TRIP))
@@ -46,7 +103,7 @@ class Service:
     def through(self, line: LineRow) -> float:
         return (line.through or self._params.through_load * 3600 / line.headway) * line.passes_through
 
-    def _demands(self) -> Iterator[tuple[tuple[str, bool], Demand]]:
+    def _demands(self) -> Iterator[tuple[tuple[str, bool], LineDemand]]:
         served: set[tuple[str, str]] = set()
         for line in self._tables.lines:
             trips, loop = self.roads.trips(line), line.route == "loop"
@@ -56,11 +113,11 @@ class Service:
             served |= pairs
             for back, counts in enumerate((Counts(line.boarding, line.alighting), line.back)[: len(trips)]):
                 stops = self.roads.stops(line, bool(back))
-                yield (line.name, bool(back)), share_out(counts, stops, line.passes_through, loop, pairs)
+                yield (line.name, bool(back)), _demand(counts, stops, line.passes_through, loop, pairs)
         loop = any(line.route == "loop" for line in self._tables.lines)
         for back, (street, counts) in enumerate(zip(self.roads.streets, self._tables.any_line, strict=False)):
             stops = [platform.id for platform in street.platforms]
-            yield (ANY, bool(back)), share_out(counts, stops, False, loop and not back, served)
+            yield (ANY, bool(back)), _demand(counts, stops, False, loop and not back, served)
 
     def _dwells(self, line: LineRow) -> dict[str, float]:
         """The mean seconds at each stop. Lines share those who take any in proportion to their frequency."""
@@ -93,7 +150,7 @@ class Service:
         return legs
 
     def _trip_hours(self, line: LineRow, stretch: float = 1, lap: float = 0) -> tuple[float, float]:
-        """On a loop, the last passengers may need another `lap` of so many seconds."""
+        """`stretch` lengthens the hours, and `lap` adds the seconds of a last round on a loop."""
         end = stretch * (self._last_passenger + lap) + SPARE_BUSES * line.headway
         return line.hours or self.hours or (FIRST_TRIP, end)
 
@@ -111,13 +168,13 @@ class Service:
                 sharing = [line]
                 while (other := by_name.get(sharing[-1].continues_as)) and other not in sharing:
                     sharing.append(other)
-                done |= {own.name for own in sharing}
+                done |= {member.name for member in sharing}
                 yield from self._fleet(sharing)
 
     def _fleet(self, lines: list[LineRow]) -> list[Block]:
-        line, legs = lines[0], [leg for own in lines for leg in self.legs[own.name]]
+        line, legs = lines[0], [leg for member in lines for leg in self.legs[member.name]]
         for column in ("fleet", "rest", "capacity", "hours"):
-            if any(getattr(own, column) not in (None, getattr(line, column)) for own in lines):
+            if any(getattr(member, column) not in (None, getattr(line, column)) for member in lines):
                 raise InputError(
                     f"the lines that share buses with {line.name!r} take their {column} from its row"
                 )
@@ -173,7 +230,9 @@ class Service:
         """Where buses pass through, passengers start when one that entered at time 0 would reach them."""
         lines = {line.name: line for line in self._tables.lines}
         opens = {name: self._expected(line) for name, line in lines.items() if line.passes_through}
-        opens[ANY] = {} if self.counted else {stop: t for own in opens.values() for stop, t in own.items()}
+        opens[ANY] = (
+            {} if self.counted else {stop: t for times in opens.values() for stop, t in times.items()}
+        )
         for (name, _), demand in self.demand.items():
             through = {(OUTSIDE, OUTSIDE): self.through(lines[name])} if name in lines else {}
             for (origin, destination), rate in (*demand.journeys.items(), *through.items()):

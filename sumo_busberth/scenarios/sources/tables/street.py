@@ -34,7 +34,7 @@ BACK = "back_"
 
 
 @dataclass(frozen=True)
-class Platform:
+class StopSite:
     """A busStop, and the indices of its edge and of the first edge after the previous stop's."""
 
     id: str
@@ -69,7 +69,7 @@ class Section:
 @dataclass(frozen=True)
 class Carriageway:
     sections: tuple[Section, ...]
-    platforms: tuple[Platform, ...]
+    platforms: tuple[StopSite, ...]
     stops: tuple[StopRow, ...]
     prefix: str = ""
     """It starts the id of everything on the way back."""
@@ -84,12 +84,12 @@ class Carriageway:
     def signalled(self) -> list[Section]:
         return [section for section in self.sections if section.signal]
 
-    def way_off(self, platform: Platform) -> Sequence[Section]:
+    def way_off(self, platform: StopSite) -> Sequence[Section]:
         """From the stop's edge to the next junction without a signal, where a bus can turn off."""
         end = next(n for n in range(platform.edge, len(self.sections)) if self._is_free(n))
         return self.sections[platform.edge : end + 1]
 
-    def way_on(self, platform: Platform) -> Sequence[Section]:
+    def way_on(self, platform: StopSite) -> Sequence[Section]:
         """From the last such junction, where a bus can join, to the stop's edge."""
         start = next((n for n in reversed(range(platform.edge)) if self._is_free(n)), -1)
         return self.sections[start + 1 : platform.edge + 1]
@@ -135,7 +135,7 @@ def lay_out(stops: Sequence[StopRow], params: CorridorParams) -> Carriageway:
         near_side = stop.signal == "near-side"
         reached = front + (NEAR_SIDE if near_side else AFTER_STOP)
         edges = len(sections) + len(links), len(sections)
-        platforms.append(Platform(sumo_id(stop.name), stop.name, rear, front, stop.berths, layout, *edges))
+        platforms.append(StopSite(sumo_id(stop.name), stop.name, rear, front, stop.berths, layout, *edges))
         sections += [*links, Section(f"stop{index}", start, reached, stop if near_side else None)]
     sections.append(Section(f"link{len(stops)}", reached, reached + EXIT_LENGTH))
     return Carriageway(tuple(sections), tuple(platforms), tuple(stops))
@@ -156,7 +156,7 @@ def way_back(out: Carriageway, params: CorridorParams) -> Carriageway:
     except InputError as error:
         raise InputError(f"on the way back, {error}") from None
     taken = {platform.id for platform in out.platforms}
-    if clash := next((own for own in back.platforms if BACK + own.id in taken), None):
+    if clash := next((platform for platform in back.platforms if BACK + platform.id in taken), None):
         raise InputError(f"the stop {clash.name!r} is {BACK}{clash.id} on the way back; rename the other one")
     return Carriageway(
         tuple(replace(section, id=BACK + section.id, prefix=BACK) for section in back.sections),
@@ -193,7 +193,7 @@ class CorridorRoads:
         self.seconds: dict[tuple[str, str], float] = {}
         """The mean running time of each link."""
         self._where = {
-            own.id: (street, n) for street in self.streets for n, own in enumerate(street.platforms)
+            platform.id: (street, n) for street in self.streets for n, platform in enumerate(street.platforms)
         }
         for street in self.streets:
             for before, platform in pairwise(street.platforms):

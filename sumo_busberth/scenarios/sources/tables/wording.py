@@ -7,26 +7,26 @@ from sumo_busberth.inputs.suggest import count, some_of
 from sumo_busberth.scenarios.parameters import CorridorParams
 from sumo_busberth.scenarios.plan import OUTSIDE
 from sumo_busberth.scenarios.sources.tables.reading import ANY, LineRow, Tables
-from sumo_busberth.scenarios.sources.tables.service import Service
+from sumo_busberth.scenarios.sources.tables.service import CorridorService
 
 MISMATCH = 0.05
-"""Alightings that differ from the counted ones by more than this share of the passengers get a note."""
+"""The share of a line's passengers by which its alightings may differ from the table without a note."""
 
 
-def _line(line: LineRow, service: Service, params: CorridorParams) -> str:
+def _line(line: LineRow, service: CorridorService, params: CorridorParams) -> str:
     headway, fleet = line.headway, ""
     if line.name in service.fleets:
         buses, shortest = service.fleets[line.name]
         headway = shortest / buses if line.timetable == "none" else headway
         fleet = f"; {count(buses, 'bus')}, for a round of {shortest / 60:.0f} min with the shortest rests"
     every = f"{headway:.0f} s" if headway < 120 else f"{headway / 60:.3g} min"
-    busiest = max(own.busiest for (name, _), own in service.demand.items() if name == line.name)
+    busiest = max(demand.busiest for (name, _), demand in service.demand.items() if name == line.name)
     load = (busiest + service.through(line)) * params.demand_factor * headway / 3600
     aboard = f"; its counts put {load:.1f} riders in a bus on the busiest link" if load else ""
     return f"Line {line.name}: a bus every {every} ({3600 / headway:.3g} an hour){aboard}{fleet}."
 
 
-def summary(tables: Tables, service: Service, params: CorridorParams) -> Iterator[str]:
+def summary(tables: Tables, service: CorridorService, params: CorridorParams) -> Iterator[str]:
     street, ways = service.roads.streets[0], " each way" * (len(service.roads.streets) > 1)
     length = (street.platforms[-1].end - street.platforms[0].end) / 1000
     signals = count(len(street.signalled), "signal")
@@ -36,7 +36,7 @@ def summary(tables: Tables, service: Service, params: CorridorParams) -> Iterato
         yield f"After a warm-up, figures count from {' to '.join(map(clock, service.counted))}."
 
 
-def assumptions(service: Service, params: CorridorParams) -> Iterator[str]:
+def assumptions(service: CorridorService, params: CorridorParams) -> Iterator[str]:
     """Where the passengers differ from the counts in the table."""
     invented, staying = {}, {}
     for (name, back), demand in service.demand.items():
@@ -111,7 +111,9 @@ def _idle_parameters(tables: Tables, params: CorridorParams) -> Iterator[tuple[s
         yield from ((name, reason) for name in names.split() if idle)
 
 
-def notes(tables: Tables, service: Service, params: CorridorParams, given: Collection[str]) -> Iterator[str]:
+def notes(
+    tables: Tables, service: CorridorService, params: CorridorParams, given: Collection[str]
+) -> Iterator[str]:
     """`given` names the parameters that the user set."""
     reasons = dict(reversed(list(_idle_parameters(tables, params))))
     yield from (f"{name} has no effect, because {reasons[name]}." for name in given if name in reasons)
