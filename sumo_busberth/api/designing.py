@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 from sumo_busberth.api.stop_design import CONCLUSION, StopDesign
 from sumo_busberth.api.tables import table_paths
-from sumo_busberth.cosim.launch import own_sumo
+from sumo_busberth.cosim.launch import install
 from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policy
@@ -86,7 +86,7 @@ def design(
     brief = Brief(stop_lines, limit, settings.with_policy(ours), stop, tried, sizes, QUICK if quick else FULL)
     notes = idle_settings(file.data, [settings.with_policy(name) for name in brief.policies])
     check_priority([settings.control.priority], lambda: False)
-    with own_sumo.using(sumo_binary):
+    with install.using_binary(sumo_binary):
         answer = search.design(
             brief, None if out is None else arguments.path("out", out), resources, bool(update), progress
         )

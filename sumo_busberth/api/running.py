@@ -8,7 +8,7 @@ from sumo_busberth.api.result import Result, store
 from sumo_busberth.api.scenario import ScenarioLike, scenario_spec
 from sumo_busberth.control.policies.user_policy import UserPolicy
 from sumo_busberth.cosim import runner
-from sumo_busberth.cosim.launch import own_sumo
+from sumo_busberth.cosim.launch import install
 from sumo_busberth.errors import BusBerthError, InputError, Interrupted
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policy
@@ -75,7 +75,7 @@ def run(
         backend=arguments.choice("backend", backend, ("auto", "libsumo", "traci")),
         tracks=bool(report),
     )
-    with own_sumo.using(sumo_binary), empty_folder(out, "run") as folder:
+    with install.using_binary(sumo_binary), empty_folder(out, "run") as folder:
         varies = seeding(spec.sumo_args, keep_demand)
         check_priority([settings.control.priority], lambda: has_signals(spec.sumo_args))
         with drawn_for(replace(spec, log=folder and folder / "sumo.log"), varies.redraws) as drawn:

@@ -9,7 +9,7 @@ from sumo_busberth.api.comparison import ComparedRuns
 from sumo_busberth.api.folders import Out, study_folder
 from sumo_busberth.api.scenario import ScenarioLike, benchmark_scenario, scenario_spec
 from sumo_busberth.control.settings import RunPolicy
-from sumo_busberth.cosim.launch import own_sumo
+from sumo_busberth.cosim.launch import install
 from sumo_busberth.errors import ArgumentError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policies
@@ -128,7 +128,7 @@ def compare(
             result.write_summary(report)
         return result
 
-    with own_sumo.using(sumo_binary):
+    with install.using_binary(sumo_binary):
         files = ScenarioFiles.find(spec.sumo_args, spec.stops, keep_demand)
         case = Case(files, settings, compared, tuple(notes))
         chosen, limit = _seeds(seeds, files), _timeout(timeout)
@@ -240,7 +240,7 @@ def batch(
         write_study_report(result.findings, page, file.path.name, result.origin, sources)
         return result
 
-    with own_sumo.using(sumo_binary):
+    with install.using_binary(sumo_binary):
         return _answer(
             read_study(study, conditions, policies), out, resources, progress, summarise, bool(update)
         )

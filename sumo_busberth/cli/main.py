@@ -95,9 +95,9 @@ def _execute(words: list[str]) -> int:
     args = _parse(words)
     if args.command in WITHOUT_SUMO:
         return int(args.execute(args))
-    from sumo_busberth.cosim.launch import own_sumo
+    from sumo_busberth.cosim.launch import install
 
-    with own_sumo.using(args.sumo_binary):
+    with install.using_binary(args.sumo_binary):
         return int(args.execute(args))
 
 

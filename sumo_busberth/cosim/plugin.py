@@ -11,7 +11,7 @@ from traci.step import StepListener
 
 from sumo_busberth.control.policies.holding_rule import HoldingRule
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.cosim.launch.versions import require_recent
+from sumo_busberth.cosim.launch.install import require_recent
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import InputError

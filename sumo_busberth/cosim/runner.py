@@ -14,7 +14,6 @@ from sumo_busberth.control.policies.holding_rule import ReadyBus
 from sumo_busberth.control.policies.user_policy import code_digests
 from sumo_busberth.cosim.launch import backend, config
 from sumo_busberth.cosim.launch.interruptions import interruptions
-from sumo_busberth.cosim.launch.messages import in_brief
 from sumo_busberth.cosim.measure.tripinfo import Tripinfo
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.spec import RunSpec
@@ -132,7 +131,7 @@ def _pass_on(messages: str, spec: RunSpec) -> None:
         spec.log.write_text("\n".join(lines) + "\n", encoding="utf-8")
     if spec.quiet:
         return
-    for line in in_brief(lines, spec.log) if spec.log else lines:
+    for line in backend.in_brief(lines, spec.log) if spec.log else lines:
         print(f"SUMO: {line}", file=sys.stderr)
 
 

@@ -72,8 +72,8 @@ def as_policy(agent: Any, env: gymnasium.Env[Any, Any], name: str = "agent") -> 
     if not isinstance(getattr(env, "unwrapped", None), BusHolding):
         raise ArgumentError("env", f"must be one environment BusHolding-v0, not {env!r:.60}")
     for space in ("observation_space", "action_space"):
-        if (own := getattr(agent, space, None)) is not None and own != getattr(env, space):
-            raise ArgumentError("env", f"must have the agent's {space}, {own}; give it the same wrappers")
+        if (trained := getattr(agent, space, None)) is not None and trained != getattr(env, space):
+            raise ArgumentError("env", f"must have the agent's {space}, {trained}; give it the same wrappers")
     before: list[Callable[[Any], Any]] = []
     after: list[Callable[[Any], Any]] = []
     while not isinstance(env, BusHolding):

@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from sumo_busberth.cosim.launch.own_sumo import own_binary, own_version
+from sumo_busberth.cosim.launch.install import users_binary, version_of
 
 Tree = dict[str, Any]
 LATER_KEYS = ("further_files", "policy_imports", "redrawn")
@@ -43,13 +43,13 @@ def _software(sumo: Path | None) -> dict[str, str]:
     package = Path(__file__).parents[1]
     paths = [path for pattern in _RESULT_CODE for path in package.glob(pattern)]
     source = {path.relative_to(package).as_posix(): path.read_text(encoding="utf-8") for path in paths}
-    built = f"{own_version(sumo)} (own binary {file_digest(sumo)[:12]})" if sumo else version("eclipse-sumo")
+    built = f"{version_of(sumo)} (own binary {file_digest(sumo)[:12]})" if sumo else version("eclipse-sumo")
     return {"sumo-busberth source": digest(source), "SUMO": built, "mip": version("mip")}
 
 
 def software() -> dict[str, str]:
     """What computes a run. The digests tell apart two edits, or two builds, of one version."""
-    return _software(own_binary())
+    return _software(users_binary())
 
 
 def _default(field: Field[Any]) -> Any:

@@ -1,6 +1,5 @@
 """A scenario that exists as SUMO files: which files it reads, and whether they have changed."""
 
-import gzip
 import html
 import os
 import re
@@ -9,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
+
+from sumolib.miscutils import openz
 
 from sumo_busberth.cosim.launch import config as sumo_config
 from sumo_busberth.errors import BusBerthError, InputError
@@ -32,7 +33,7 @@ _CHUNK, _OVERLAP = 1 << 20, 1 << 13
 def _matches(path: Path, pattern: re.Pattern[bytes]) -> Iterator[re.Match[bytes]]:
     """In an XML file of any size. A match may come twice."""
     try:
-        with (gzip.open if path.suffix == ".gz" else open)(path, "rb") as file:
+        with openz(str(path.absolute()), "rb") as file:
             text = b""
             while chunk := file.read(_CHUNK):
                 text = text[-_OVERLAP:] + chunk.replace(b"\0", b"")  # UTF-16 has these

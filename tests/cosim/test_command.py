@@ -164,7 +164,7 @@ def test_entities_in_a_trip_file_are_not_expanded(tmp_path, monkeypatch, doctype
 
 
 def test_a_solver_that_fails_is_counted_and_the_run_goes_on(config, out, tmp_path):
-    command = [*PROGRAM, *words(config, out, "--solver", "milp")]
+    command = [*PROGRAM, *("milp" if word == "dp" else word for word in words(config, out))]
     broken = os.environ | {"PMIP_CBC_LIBRARY": str(tmp_path / "missing.so")}
     done = subprocess.run(command, capture_output=True, text=True, timeout=120, env=broken)
     assert (done.returncode, done.stderr) == (0, "")

@@ -1,4 +1,4 @@
-"""Starts SUMO through libsumo or traci, and makes sure that it ends."""
+"""Starts SUMO through libsumo or traci, collects what it prints, and makes sure that it ends."""
 
 import importlib
 import os
@@ -6,26 +6,22 @@ import re
 import socket
 import subprocess
 import sys
-import threading
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
-from importlib.util import find_spec
-from types import ModuleType
+from functools import cache
+from importlib import metadata
+from pathlib import Path
 from typing import IO, Any
 
 from sumo_busberth.cosim.launch import config, install
-from sumo_busberth.cosim.launch.direct_calls import direct
-from sumo_busberth.cosim.launch.libraries import missing_library
-from sumo_busberth.cosim.launch.own_sumo import own_binary
-from sumo_busberth.cosim.launch.versions import release, require_recent
+from sumo_busberth.cosim.launch.install import missing_library, release, require_recent, users_binary
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import BusBerthError, InputError
 
 STEP_LOG = re.compile(r"Step #[\d.:]+| \(\d+ms [^)\n]*vehicles TOT[^)\n]*\) *")
 """SUMO's running count of steps, which it prints in two halves and with no line end."""
-PACKAGES = ("eclipse_sumo", "libsumo")
 NO_SIMULATION = "its options ask for no simulation"
 
 
@@ -66,43 +62,32 @@ def _printing_to(log: IO[bytes]) -> Iterator[None]:
             restore.callback(os.close, saved)
             restore.callback(os.dup2, saved, number)
             if stream is getattr(sys, f"__{name}__"):
-                own = open(saved, "w", 1, stream.encoding, stream.errors, closefd=False)  # noqa: SIM115
+                kept = open(saved, "w", 1, stream.encoding, stream.errors, closefd=False)  # noqa: SIM115
                 restore.callback(setattr, sys, name, stream)
-                setattr(sys, name, restore.enter_context(own))
+                setattr(sys, name, restore.enter_context(kept))
             os.dup2(log.fileno(), number)
         yield
 
 
-class _LoadedOnUse(ModuleType):
-    def __getattr__(self, name: str) -> Any:
-        if name.startswith("__"):
-            raise AttributeError(name)
-        return getattr(importlib.import_module(self.__name__), name)
-
-
 def _import_libsumo() -> Any:
-    """sumolib loads NumPy for one square root, and pyproj in case it is needed: a third of the start-up."""
-    stand_ins: dict[str, Any] = {"numpy": None}
-    if "pyproj" not in sys.modules and find_spec("pyproj"):
-        stand_ins["pyproj"] = _LoadedOnUse("pyproj")
-    hidden = [name for name in stand_ins if name not in sys.modules and threading.active_count() == 1]
-    sys.modules.update({name: stand_ins[name] for name in hidden})
     try:
         return importlib.import_module("libsumo")
     except (ImportError, AttributeError, OSError) as error:  # the latter two: built for another traci
         raise missing_library(str(error)) or BusBerthError(f"libsumo: {error}") from None
-    finally:
-        for name in hidden:
-            del sys.modules[name]
+
+
+@cache
+def _releases_differ() -> bool:
+    """Whether libsumo is of another release than the packaged programs, which read its options."""
+    try:
+        return release(metadata.version("eclipse-sumo")) != release(metadata.version("libsumo"))
+    except metadata.PackageNotFoundError:
+        return False
 
 
 def _libsumo_fits(log: IO[bytes]) -> bool:
-    """Whether libsumo loads, and is of the same version as the packaged programs, which read its options."""
-    if getattr(sys.modules.get("libsumo"), "isLoaded", bool)():
-        return False  # it holds one simulation for each process, and the caller's own is running
-    packages = install.home().parent
-    found = [{release(path.name) for path in packages.glob(f"{name}-*.dist-info")} for name in PACKAGES]
-    if all(found) and found[0] != found[1]:
+    """libsumo holds one simulation for each process, so it does not fit while the caller's is running."""
+    if getattr(sys.modules.get("libsumo"), "isLoaded", bool)() or _releases_differ():
         return False
     try:
         with _printing_to(log):
@@ -125,7 +110,7 @@ def _libsumo(arguments: Sequence[str], log: IO[bytes]) -> Iterator[Running]:
                 raise config.load_failure(_read(log), str(error)) from None
             if not libsumo.isLoaded():
                 raise config.load_failure(_read(log), NO_SIMULATION)
-            yield Running(direct(libsumo), "libsumo", libsumo.getVersion()[1], failures, log)
+            yield Running(libsumo, "libsumo", libsumo.getVersion()[1], failures, log)
         finally:
             with suppress(*failures):
                 if libsumo.isLoaded():  # it is after an error in a route file, too
@@ -167,7 +152,7 @@ def _traci(program: str, arguments: Sequence[str], log: IO[bytes]) -> Iterator[R
             raise config.load_failure(_read(log)) from None
         require_recent(version)
         yield Running(
-            connection, "traci", version, failures, log, process, command[0] if own_binary() else None
+            connection, "traci", version, failures, log, process, command[0] if users_binary() else None
         )
     except KeyboardInterrupt:
         if program == "sumo-gui":  # while paused, it would not answer a request to close
@@ -196,8 +181,29 @@ def start(
     shared = config.values(arguments, "remote-port", "num-clients")
     if "num-clients" in shared:
         arguments = [*arguments, "--num-clients", "1"]
-    if own_binary() and backend == "libsumo":
+    if users_binary() and backend == "libsumo":
         raise InputError("--sumo-binary runs over traci, so it cannot go with --backend libsumo")
-    if gui or backend == "traci" or own_binary() or (backend == "auto" and not _libsumo_fits(log)):
+    if gui or backend == "traci" or users_binary() or (backend == "auto" and not _libsumo_fits(log)):
         return _traci("sumo-gui" if gui else "sumo", arguments, log)
     return _libsumo([*arguments, "--remote-port", "0"] if shared else arguments, log)
+
+
+KINDS_SHOWN = 5
+PARTICULARS = re.compile(r"'[^']*'|\d[\d.:]*")
+"""The ids and numbers in which warnings of one kind differ."""
+
+
+def in_brief(lines: Sequence[str], log: Path) -> Iterator[str]:
+    """All lines but the warnings, and the first warning of each of the first few kinds. `log` holds all."""
+    kinds: set[str] = set()
+    hidden = 0
+    for line in lines:
+        if line.startswith("Warning"):
+            kind = PARTICULARS.sub("", line)
+            if kind in kinds or len(kinds) == KINDS_SHOWN:
+                hidden += 1
+                continue
+            kinds.add(kind)
+        yield line
+    if hidden:
+        yield f"{hidden:,} more warning{'s are' if hidden > 1 else ' is'} in {log}"

@@ -11,7 +11,7 @@ from urllib.parse import unquote
 from lxml import etree
 
 from sumo_busberth.cosim.launch import install
-from sumo_busberth.cosim.launch.libraries import missing_library
+from sumo_busberth.cosim.launch.install import missing_library
 from sumo_busberth.errors import BusBerthError, InputError
 
 CONFIG_FLAGS = ("-c", "--configuration-file", "--configuration")

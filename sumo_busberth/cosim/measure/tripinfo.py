@@ -2,7 +2,6 @@
 
 import csv
 import glob
-import gzip
 import io
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,6 +9,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from lxml import etree
+from sumolib.miscutils import openz
 
 from sumo_busberth.cosim.launch import config
 from sumo_busberth.cosim.observe.stop_record import seconds
@@ -71,7 +71,7 @@ class Tripinfo:
 
 def _trips(path: Path) -> Iterator[tuple[str, Mapping[str, str]]]:
     """The trips of an XML or CSV tripinfo output, which may be compressed, and the walks of an XML one."""
-    with gzip.GzipFile(path) if path.suffix == ".gz" else path.open("rb") as file:
+    with openz(str(path.absolute()), "rb") as file:
         if file.peek(1).startswith(b"<"):
             parser = etree.XMLParser(**config.SAFE_XML)  # type: ignore[arg-type]
             while batch := file.readlines(BATCH):  # most of the file is about rides, and need not be parsed

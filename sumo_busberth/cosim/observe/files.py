@@ -1,6 +1,5 @@
 """What TraCI does not tell, read from the files that SUMO loaded. Control reads no vehicle or person here."""
 
-import gzip
 import re
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import suppress
@@ -9,6 +8,7 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from lxml import etree
+from sumolib.miscutils import openz
 
 from sumo_busberth.cosim.launch.config import SAFE_XML
 from sumo_busberth.cosim.sumo import Sumo
@@ -16,7 +16,6 @@ from sumo_busberth.cosim.sumo import Sumo
 CHUNK = 1 << 20
 """Bytes."""
 ROOTS = ("routes", "additional", "add", "snapshot", "net")
-GZIP_MAGIC = b"\x1f\x8b"
 CONTAINERS = ("container", "containerFlow")
 ROAD_CHANGERS = ("rerouter", "variableSpeedSign", "calibrator")
 NESTED_MODEL = "carFollowing-"
@@ -25,8 +24,7 @@ RUNNING_TIME_SIGN = "running_time_"
 
 
 def _chunks(path: Path) -> Iterator[bytes]:
-    with path.open("rb") as raw:
-        file = gzip.GzipFile(fileobj=raw) if raw.peek(2).startswith(GZIP_MAGIC) else raw
+    with openz(str(path.absolute()), "rb") as file:
         while chunk := file.read(CHUNK):
             yield chunk
 

@@ -12,8 +12,7 @@ import pytest
 from sumo_busberth import InputError
 from sumo_busberth.cli.main import main
 from sumo_busberth.cosim.launch import install
-from sumo_busberth.cosim.launch.own_sumo import OWN_BINARY
-from sumo_busberth.cosim.launch.versions import require_recent
+from sumo_busberth.cosim.launch.install import BINARY_VARIABLE, require_recent
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses shell scripts as programs")
 ROOT = Path(__file__).parents[2]
@@ -29,7 +28,7 @@ def script(path, text):
 
 
 @pytest.fixture
-def own(tmp_path):
+def binary(tmp_path):
     """The real sumo behind a script that records each call."""
     text = f'echo "$@" >> "{tmp_path}/calls"\nexec "{install.binary("sumo")}" "$@"'
     return script(tmp_path / "my sumo" / "bin" / "sumo", text)
@@ -39,16 +38,16 @@ def simulations(tmp_path):
     return (tmp_path / "calls").read_text().count("--remote-port")
 
 
-def test_compare_runs_the_named_binary_and_says_so(own, tmp_path, capsys):
+def test_compare_runs_the_named_binary_and_says_so(binary, tmp_path, capsys):
     out = tmp_path / "own"
     assert (
-        main(["compare", "--seeds", "1", *QUICK, "--sumo-binary", str(own.parents[1]), "--out", str(out)])
+        main(["compare", "--seeds", "1", *QUICK, "--sumo-binary", str(binary.parents[1]), "--out", str(out)])
         == 0
     )
-    assert simulations(tmp_path) == 2 and OWN_BINARY not in os.environ
+    assert simulations(tmp_path) == 2 and BINARY_VARIABLE not in os.environ
     record = json.loads((out / "punctual-seed1/run.json").read_text())
     assert record["backend"] == "traci"
-    said = f"Ran {record['versions']['sumo']} ({own}) over traci."
+    said = f"Ran {record['versions']['sumo']} ({binary}) over traci."
     assert said in capsys.readouterr().out and said in (out / "report.html").read_text(encoding="utf-8")
 
     assert main(["compare", "--seeds", "1", *QUICK, "--no-report", "--out", str(tmp_path / "packaged")]) == 0
@@ -57,10 +56,10 @@ def test_compare_runs_the_named_binary_and_says_so(own, tmp_path, capsys):
     assert delays[0] == delays[1]
 
 
-def test_a_study_does_not_mix_two_binaries(own, tmp_path, capsys):
+def test_a_study_does_not_mix_two_binaries(binary, tmp_path, capsys):
     (tmp_path / "s.toml").write_text('policies = ["none"]\nseeds = 1\n[scenario]\nduration = 60')
     words = ["batch", str(tmp_path / "s.toml"), "--out", str(tmp_path / "out")]
-    assert main([*words, "--sumo-binary", str(own)]) == 0
+    assert main([*words, "--sumo-binary", str(binary)]) == 0
     assert simulations(tmp_path) == 1 and "own binary" in capsys.readouterr().out
     assert main(words) == 0
     assert "it differs in: SUMO" in capsys.readouterr().out
