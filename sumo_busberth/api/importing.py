@@ -2,17 +2,23 @@
 
 import datetime as dt
 import tempfile
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
+from sumo_busberth.api.folders import folder_or_temporary
+from sumo_busberth.api.scenario import Scenario
+from sumo_busberth.api.tables import table_paths
 from sumo_busberth.errors import InputError
+from sumo_busberth.inputs import arguments
+from sumo_busberth.inputs.arguments import PathLike
 from sumo_busberth.inputs.fields import clock
 from sumo_busberth.inputs.gtfs.feed import Feed, named_date, read_feed
 from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.inputs.gtfs.timetable import read_timetable
 from sumo_busberth.inputs.scenario_file import FILE_NAME, read_scenario_file
 from sumo_busberth.inputs.suggest import count
+from sumo_busberth.scenarios.parameters import MAX_SEED
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.feed.plan import (
     Extras,
@@ -22,20 +28,12 @@ from sumo_busberth.scenarios.sources.feed.plan import (
     feed_path,
     plan_from_feed,
 )
+from sumo_busberth.scenarios.sources.records.check import check_scenario
+from sumo_busberth.scenarios.sources.records.plan import Observations, fitted_plan
 from sumo_busberth.scenarios.sources.records.service import usual_starts
+from sumo_busberth.scenarios.writer import Written, write_scenario
 
-
-@dataclass(frozen=True)
-class Imported:
-    config: Path
-    """The .sumocfg."""
-    summary: tuple[str, ...]
-    """Sentences on what was built."""
-    assumptions: tuple[str, ...]
-    """Sentences on what the data do not say, and so had to be assumed."""
-    notes: tuple[str, ...]
-    """Sentences on what was left out, could not be placed, or does not fit."""
-    report: Path
+REPORT = "report.html"
 
 
 def _summary(plan: Plan) -> tuple[str, ...]:
@@ -80,60 +78,69 @@ def _store_warnings(config: Path, warnings: Sequence[str]) -> None:
         config.with_name(FILE_NAME).write_bytes(replace(about, warnings=tuple(warnings)).to_bytes())
 
 
-def import_feed(
-    feed: Path | None,
-    *,
-    out: Path,
-    date: str | dt.date | None = None,
-    routes: Sequence[str] = (),
-    start: str | None = None,
-    end: str | None = None,
-    net: Path | None = None,
-    osm: Path | None = None,
-    observed: Path | None = None,
-    demand: Path | None = None,
-    berths: Path | None = None,
-    seed: int = 1,
-    progress: Progress | None = None,
-) -> Imported:
-    """Writes a SUMO scenario of bus routes, and a report on it, to the folder `out`. Raises InputError.
-
-    The arguments are those of `sumo_busberth.import_feed`, which has checked their types.
-    With `observed`, a folder of TIDES tables, it follows from the records, and the feed may be None.
-    """
+def _reported(
+    made: ImportedPlan, written: Written, seen: Observations | None, progress: Progress
+) -> Scenario:
+    """Checks the scenario against any records, and writes its report and its warnings."""
     from sumo_busberth.report.imported import caveat_of, verdict, write_import_report
-    from sumo_busberth.scenarios.sources.records.check import check_scenario
-    from sumo_busberth.scenarios.sources.records.plan import fitted_plan
-    from sumo_busberth.scenarios.writer import write_scenario
 
-    day, hours = chosen_date(date), chosen_hours(start, end)
-    if net is not None and osm is not None:
-        raise InputError("give the streets with --net or with --osm, not with both")
-    if out.exists() and not out.is_dir():
-        raise InputError(f"{out} is a file, not a folder")
-    if feed is None and observed is None:
-        raise InputError(
-            "name a GTFS feed, or records with --observed; to try a feed: import example --out DIR"
-        )
-    if (report := out / "report.html").exists():
-        raise InputError(f"{report} exists already; choose another folder")
-    progress = progress or (lambda task, share: None)
-    source = None if feed is None else read_feed(feed_path(feed), progress)
-    extras, seen = Extras(net, osm, demand, berths), None
-    with tempfile.TemporaryDirectory() as scratch:
-        if observed is not None:
-            progress("Fitting to the records", 0)
-            made, seen = fitted_plan(observed, source, day, routes, hours, extras, Path(scratch))
-        elif source:
-            made = _from_timetable(source, day, routes, hours, extras, Path(scratch))
-        progress("Writing the scenario", 0)
-        written = write_scenario(made.plan, out, seed=seed)
     summary, notes = _summary(made.plan), (*made.notes, *written.notes)
     checked = check_scenario(made.plan, written.config, seen.patterns, progress) if seen else None
     verdicts = [verdict(check, made.plan) for check in checked.checks] if checked else []
-    write_import_report(report, made, summary, notes, seen, checked)
+    write_import_report(report := written.config.with_name(REPORT), made, summary, notes, seen, checked)
     summary += tuple(f"{finding.title}: {' '.join(finding.sentences)}" for finding in verdicts)
     notes = (*made.unplaced, *made.off_shape, *notes, *(seen.dropped if seen else ()))
     caveat = caveat_of(verdicts) if checked else ""
     _store_warnings(written.config, (caveat, *notes) if caveat else notes)
-    return Imported(written.config, summary, made.plan.assumptions, notes, report)
+    assumed = made.plan.assumptions
+    return Scenario(written.config, (), summary, (*assumed, *notes), assumed, report)
+
+
+def import_feed(
+    feed: PathLike | None = None,
+    out: PathLike | None = None,
+    *,
+    date: str | dt.date | None = None,
+    routes: Iterable[str] = (),
+    start: str | None = None,
+    end: str | None = None,
+    net: PathLike | None = None,
+    osm: PathLike | None = None,
+    observed: PathLike | None = None,
+    demand: object = None,
+    berths: object = None,
+    seed: int = 1,
+    progress: Progress | None = None,
+) -> Scenario:
+    """Builds a scenario from a GTFS feed (a zip, a folder, or "example"), from TIDES records, or from both.
+
+    `routes` are short names or ids, and `start` and `end` are times such as "07:00". What is not chosen is
+    an ordinary busy day, all bus routes, and the whole day. `demand` and `berths` are tables, as for
+    `generate`. Without `out`, the files last until Python ends.
+    """
+    files = {"feed": feed, "net": net, "osm": osm, "observed": observed}
+    paths = {name: arguments.path(name, file) for name, file in files.items() if file is not None}
+    routes, seed = arguments.ids("routes", routes), arguments.whole_number("seed", seed, 0, MAX_SEED)
+    day, hours = chosen_date(date), chosen_hours(start, end)
+    if net is not None and osm is not None:
+        raise InputError("give the streets with --net or with --osm, not with both")
+    if feed is None and observed is None:
+        raise InputError(
+            "name a GTFS feed, or records with --observed; to try a feed: import example --out DIR"
+        )
+    if (folder := folder_or_temporary(out)).exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file, not a folder")
+    if (folder / REPORT).exists():
+        raise InputError(f"{folder / REPORT} exists already; choose another folder")
+    progress = progress or (lambda task, share: None)
+    source = None if feed is None else read_feed(feed_path(paths["feed"]), progress)
+    with table_paths(demand=demand, berths=berths) as tables, tempfile.TemporaryDirectory() as scratch:
+        extras, seen = Extras(paths.get("net"), paths.get("osm"), **tables), None
+        if observed is not None:
+            progress("Fitting to the records", 0)
+            made, seen = fitted_plan(paths["observed"], source, day, routes, hours, extras, Path(scratch))
+        elif source:
+            made = _from_timetable(source, day, routes, hours, extras, Path(scratch))
+        progress("Writing the scenario", 0)
+        written = write_scenario(made.plan, folder, seed)
+    return _reported(made, written, seen, progress)

@@ -1,4 +1,4 @@
-"""Turns the arguments that name a scenario and its settings into the description of a run."""
+"""Scenarios: generating one, and turning the arguments that name one into the description of a run."""
 
 import os
 import re
@@ -7,8 +7,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from sumo_busberth.api.folders import folder_or_temporary
+from sumo_busberth.api.tables import table_paths
 from sumo_busberth.cosim.launch.config import CONFIG_FLAGS, without
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import ArgumentError, InputError
@@ -55,6 +57,27 @@ class Scenario:
 ScenarioLike = PathLike | Mapping[str, object] | None
 """A .sumocfg or its folder, a scenario of the benchmark by its name, or a dict of `net`, `routes` and
 `additional` files. None is the bundled one."""
+
+
+def generate(
+    out: PathLike | None = None,
+    *,
+    stops: object = None,
+    lines: object = None,
+    demand: object = None,
+    **parameters: Any,
+) -> Scenario:
+    """Builds a line or a corridor from its three tables, or without any the paper's single stop.
+
+    Each table is a CSV file, a DataFrame, or a list of dictionaries. `parameters` are the options of the
+    command `generate`, such as `duration=3600`. Without `out`, the files last until Python ends.
+    """
+    from sumo_busberth.scenarios.generate import generate_scenario
+
+    given = {name: value for name, value in parameters.items() if value is not None}
+    with table_paths(stops=stops, lines=lines, demand=demand) as tables:
+        built = generate_scenario(folder_or_temporary(out), **tables, **given)
+    return Scenario(built.config, built.stops, built.summary, built.notes)
 
 
 @cache

@@ -5,7 +5,7 @@ from dataclasses import Field, fields
 from pathlib import Path
 from typing import Any
 
-from sumo_busberth.api.building import generate
+from sumo_busberth.api.scenario import generate
 from sumo_busberth.cli.display import command_line
 from sumo_busberth.scenarios.generate import option
 from sumo_busberth.scenarios.parameters import CorridorParams, ScenarioParams

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Sequence
 from pathlib import Path
 
-from sumo_busberth.api.building import import_feed
+from sumo_busberth.api.importing import import_feed
 from sumo_busberth.cli.display import command_line, print_table
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.gtfs.feed import Overview, named_date, overview, read_feed

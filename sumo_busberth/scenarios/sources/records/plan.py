@@ -21,7 +21,7 @@ from sumo_busberth.scenarios.sources.feed.plan import Extras, ImportedPlan, name
 from sumo_busberth.scenarios.sources.records.dwells import counts_of
 from sumo_busberth.scenarios.sources.records.fit import fit_causes
 from sumo_busberth.scenarios.sources.records.passages import Passages, Pattern, find_patterns, tabulate
-from sumo_busberth.scenarios.sources.records.without_feed import plan_from_records
+from sumo_busberth.scenarios.sources.records.service import plan_from_records
 
 MOST_ROUTES = 4
 """If the records have more routes than this and none is chosen, the busiest is taken."""
