@@ -46,7 +46,9 @@ def _per_hour(buses: float) -> str:
 
 
 def _estimate(found: Estimate | None, sign: str = "") -> str:
-    return f"{found.mean:{sign}z.1f} ± {found.margin or 0:.1f}" if found else ""
+    if found is None:
+        return ""
+    return f"{found.mean:{sign}z.1f}" + ("" if found.margin is None else f" ± {found.margin:.1f}")
 
 
 def _capacity(capacity: Capacity | None) -> str:

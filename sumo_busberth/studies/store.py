@@ -36,6 +36,7 @@ FORMAT_VERSION = 1
 """Rises when a stored key is renamed, removed or changes its meaning."""
 MANIFEST, OUTCOME, LOCK, DRAFTS = "study.json", "outcome.json", ".lock", ".draft"
 CHANGES_NAMED = 8
+_STORED = ("status", "reason", "figures", "notes", "stop_journeys")
 _SUMMARIES = (
     "runs.csv",
     "differences.csv",
@@ -58,6 +59,8 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
     result: RunResult | None = None
     """The whole run, for a caller that plots it. The store does not keep it."""
+    stop_journeys: dict[str, float] = field(default_factory=dict)
+    """As in a `Row`."""
 
 
 def _json(data: dict[str, Any]) -> bytes:
@@ -83,7 +86,8 @@ def _read_outcome(run_folder: Path) -> Tree | None:
     """None if there is none, or it is damaged."""
     try:
         data = json.loads((run_folder / OUTCOME).read_bytes())
-        return {key: data[key] for key in ("status", "reason", "figures", "notes", "run")}
+        data.setdefault("stop_journeys", {})  # Release 0.2.0 stored none.
+        return {key: data[key] for key in (*_STORED, "run")}
     except (OSError, ValueError, KeyError, TypeError):
         return None
 
@@ -100,9 +104,7 @@ def filled_in(folder: Path, planned: Sequence[Row]) -> list[Row]:
     for row in planned:
         if found := _read_outcome(folder / row.folder):
             notes = list(dict.fromkeys([*found["notes"], *row.notes]))
-            row = replace(
-                row, status=found["status"], reason=found["reason"], figures=found["figures"], notes=notes
-            )
+            row = replace(row, **{key: found[key] for key in _STORED} | {"notes": notes})
         rows.append(row)
     return rows
 
@@ -223,7 +225,7 @@ class Store:
     def save(self, name: str, description: Tree, outcome: Outcome) -> None:
         draft, final = self.draft(name), self.folder / name
         draft.mkdir(exist_ok=True)
-        data = {key: getattr(outcome, key) for key in ("status", "reason", "figures", "notes")}
+        data = {key: getattr(outcome, key) for key in _STORED}
         (draft / OUTCOME).write_bytes(_json(data | {"run": description}))
         final.parent.mkdir(exist_ok=True)
         self.remove(name)  # What an earlier attempt left unfinished.
