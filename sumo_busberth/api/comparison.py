@@ -55,8 +55,7 @@ class ComparedRuns:
 
     @cached_property
     def _stop_names(self) -> dict[str, str]:
-        row = next(filter(self._is_kept, self.rows), None)
-        return wording.stop_names(self._result(row).record) if row else {}
+        return next((wording.stop_names(runs[0]) for runs in self._kept.values()), {})
 
     def _stop_name(self, stop: str) -> str:
         return self._stop_names.get(stop, stop)
@@ -123,12 +122,12 @@ class ComparedRuns:
             self.folder and (self.folder / row.folder / "run.json").is_file()
         )
 
-    def _result(self, row: Row) -> Result:
+    def _result(self, row: Row, whole: bool = True) -> Result:
         if not self._is_kept(row):
             raise BusBerthError("the tables of single runs were not kept; set keep_files = true in the study")
         folder = self.folder and self.folder / row.folder
-        record = self.records.get(row.folder) or read_run(Path(folder or ""))
-        return Result(replace(record, arm=row.policy), folder)
+        record = self.records.get(row.folder) or read_run(Path(folder or ""), whole)
+        return Result(replace(record, arm=row.policy, notes=list(row.notes)), folder)
 
     def run(self, policy: str, seed: int | None = None) -> Result:
         """One of the runs: by default of the first seed, and in a grid of the first case."""
@@ -162,13 +161,21 @@ class ComparedRuns:
 
     columns = staticmethod(Result.columns)
 
-    def by_policy(self) -> dict[str, list[RunResult]]:
-        """The runs that were kept; in a grid, those of the first case."""
+    @cached_property
+    def _kept(self) -> dict[str, list[RunResult]]:
         found: dict[str, list[RunResult]] = {}
         for row in self.rows:
             if row.factors == self.rows[0].factors and self._is_kept(row):
-                found.setdefault(row.policy, []).append(self._result(row).record)
+                runs = found.setdefault(row.policy, [])
+                runs.append(self._result(row, whole=not runs).record)
         return found
+
+    def by_policy(self) -> dict[str, list[RunResult]]:
+        """The runs that were kept; in a grid, those of the first case.
+
+        Only each policy's first is sure to be whole. Of the others, a report needs just the figures.
+        """
+        return self._kept
 
     def plots(self) -> dict[str, "Figure"]:
         """`changes` shows the differences. The others are those of a run; in a grid, of the first case."""
@@ -181,11 +188,12 @@ class ComparedRuns:
 
     def write(self, folder: arguments.PathLike, report: bool = True) -> None:
         """Stores a comparison in a new or empty folder, from which `load` reads it again."""
-        if not self.records:
+        rows = [row for row in self.rows if row.figures]
+        if not self.records and any(row.factors or not self._is_kept(row) for row in rows):
             raise BusBerthError(f"these runs are stored already, in {self.folder}; copy that folder")
         path = prepare_folder(arguments.path("folder", folder), "compare")
-        for name, record in self.records.items():
-            write_run(record, path / name)
+        for row in rows:
+            write_run(self._result(row).record, path / row.folder)
         replace(self, folder=path).write_summary(report)
 
     def write_summary(self, report: bool) -> None:

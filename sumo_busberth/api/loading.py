@@ -13,7 +13,7 @@ from sumo_busberth.inputs import arguments
 from sumo_busberth.results.files import FORMULA_STARTS, read_run
 from sumo_busberth.studies.assumptions import assumptions
 from sumo_busberth.studies.store import OUTCOME, so_far, stored_rows
-from sumo_busberth.studies.tidy import FORMAT_VERSION, Factors, Row
+from sumo_busberth.studies.tidy import FORMAT_VERSION, Factors, Row, stop_journeys
 
 
 def _json(path: Path) -> dict[str, Any]:
@@ -47,7 +47,8 @@ def _listed_rows(folder: Path) -> list[Row]:
         columns = names[names.index("reason") + 1 : names.index("folder")]
         figures = stored.get("figures") or {name: float(line[name]) for name in columns if line[name]}
         said = _text(line["policy"]), int(line["seed"]), line["status"], _text(line["reason"])
-        rows.append(Row(*said, figures, stored.get("notes", ()), line["folder"], factors))
+        journeys = stop_journeys(stored.get("stops", {}))
+        rows.append(Row(*said, figures, stored.get("notes", ()), line["folder"], factors, journeys))
     return rows
 
 

@@ -138,7 +138,7 @@ def compare(
             chosen,
             limit,
             keep_files=out is not None,
-            keep_results=True,
+            keep_results=out is None,
             tracks=bool(report),
         )
         return _answer(study, out, Resources.checked(workers), progress, summarise)

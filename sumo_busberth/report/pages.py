@@ -53,7 +53,7 @@ def write_report(findings: Findings, results: Mapping[str, Sequence[RunResult]],
     pictures = Pictures(results)
     first, plain = pictures.first, bool(pictures.whole_lines) and findings.measure == "journey_time"
     scenario, names = wording.scenario_of(first), wording.stop_names(first)
-    stops = findings.stops if findings.measure == "journey_time" else pictures.compared("stops")
+    stops = pictures.compared("stops")
     lines = [(pictures.line_names.get(line, line), of) for line, of in pictures.compared("lines").items()]
     worst = [(f"{n}. {names[stop]}", at) for n, (stop, at) in enumerate(pictures.worst_stops.items(), 1)]
     write_page(

@@ -287,13 +287,18 @@ def _result(summary: Record, provenance: Record, tables: dict[str, Table]) -> Ru
     return result
 
 
-def read_run(folder: Path) -> RunResult:
-    """Its figures and tables are the stored ones, and its records are enough for the report's plots."""
+def read_run(folder: Path, whole: bool = True) -> RunResult:
+    """Its figures and tables are the stored ones, and its records are enough for the report's plots.
+
+    Unless it is read `whole`, it has only its figures, headways and signals, which is far quicker.
+    """
     summary, provenance = _read_json(folder / "summary.json"), _read_json(folder / "run.json")
-    tables = {name: _read_table(folder, name) for name in COLUMNS}
+    tables = {name: Table(tuple(columns), []) for name, columns in COLUMNS.items()}
+    tables |= {name: _read_table(folder, name) for name in (COLUMNS if whole else ("headways", "signals"))}
     try:
         result = _result(summary, provenance, tables)
-        read_paths(result, folder)
+        if whole:
+            read_paths(result, folder)
     except (KeyError, TypeError, ValueError, AttributeError, OSError, EOFError, zlib.error) as error:
         raise InputError(f"{folder}: the stored run is damaged ({type(error).__name__}: {error})") from None
     return result

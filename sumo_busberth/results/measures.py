@@ -54,8 +54,10 @@ def _completed(rides: Sequence[Ride]) -> list[tuple[float, float]]:
 
 def waiting_figures(rides: Sequence[Ride]) -> Figures:
     """Of the counted rides from one stop."""
+    done = _completed(rides)
     return {
-        "wait_time": mean([wait for wait, _ in _completed(rides)]),
+        "journey_time": mean([wait + ride for wait, ride in done]),
+        "wait_time": mean([wait for wait, _ in done]),
         "left_behind": sum(ride.left_behind for ride in rides),
         "still_waiting": sum(ride.state == "waiting" for ride in rides),
         "gave_up": sum(ride.state == "gave up" for ride in rides),

@@ -103,8 +103,8 @@ def filled_in(folder: Path, planned: Sequence[Row]) -> list[Row]:
     rows = []
     for row in planned:
         if found := _read_outcome(folder / row.folder):
-            notes = list(dict.fromkeys([*found["notes"], *row.notes]))
-            row = replace(row, **{key: found[key] for key in _STORED} | {"notes": notes})
+            found["notes"] = list(dict.fromkeys([*found["notes"], *row.notes]))
+            row = replace(row, **{key: found[key] for key in _STORED})
         rows.append(row)
     return rows
 

@@ -3,12 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import fmean
 
 from sumo_busberth.inputs.arguments import choice
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.files import write_csv
-from sumo_busberth.results.measures import MEASURES, Figures, run_figures
+from sumo_busberth.results.measures import MEASURES, Figures, run_figures, waiting_figures
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.results.tables import COLUMNS, Column
 from sumo_busberth.studies.paired import Comparison
@@ -122,17 +121,19 @@ class Row:
     """By stop, the mean journey time in seconds of those who board there."""
 
 
-def stop_journeys(result: RunResult) -> dict[str, float]:
-    chosen = {stop.id for stop in result.stops}
-    done = (ride for ride in result.rides if ride.counted and ride.state == "arrived" and ride.stop in chosen)
-    by_stop = grouped(done, lambda ride: ride.stop)
-    return {stop: fmean([ride.journey_time or 0 for ride in rides]) for stop, rides in by_stop.items()}
+def stop_journeys(stops: Mapping[str, Figures]) -> dict[str, float]:
+    """From the figures of each stop, as summary.json has them."""
+    return {
+        stop: time for stop, figures in stops.items() if (time := figures.get("journey_time")) is not None
+    }
 
 
 def row_of(result: RunResult, folder: str = "") -> Row:
     status = "partial" if result.partial else "ok"
     said = result.name, result.seed, status, result.partial, run_figures(result), result.notes
-    return Row(*said, folder, stop_journeys=stop_journeys(result))
+    rides = grouped((ride for ride in result.rides if ride.counted), lambda ride: ride.stop)
+    stops = {stop.id: waiting_figures(rides[stop.id]) for stop in result.stops}
+    return Row(*said, folder, stop_journeys=stop_journeys(stops))
 
 
 def comparisons(rows: Sequence[Row]) -> dict[Factors, Comparison]:

@@ -54,6 +54,16 @@ def test_every_view_opens_with_what_the_import_asked_to_check(doubtful, capsys):
             assert printed.index(doubtful[0]) < printed.index("“even-headway”")
 
 
+def test_a_comparison_and_a_study_know_the_same_journeys_by_stop_when_loaded(doubtful):
+    sb.compare("line", "even-headway", seeds=2, workers=1, out="compared").write("copy")
+    study = {"policies": ["none", "even-headway"], "seeds": 2, "sumo": {"config": "line/scenario.sumocfg"}}
+    sb.batch(study, "study", conditions="street", workers=1)
+    rides = sb.load("compared").run("none", 2).table("rides").query("counted and stop == 'A'")
+    for folder in ("compared", "study", "copy"):
+        runs = sb.load(folder).findings[()].stops["A"].runs
+        assert runs["none"][2]["journey_time"] == pytest.approx((rides.wait_time + rides.ride_time).mean())
+
+
 def test_a_mismatch_that_an_earlier_release_stored_among_the_assumptions_is_a_warning(doubtful):
     stored = json.loads(Path("line/scenario.json").read_bytes())
     del stored["warnings"]

@@ -99,7 +99,7 @@ def test_odd_ids_stay_text_from_the_scenario_to_the_report(tmp_path):
     words = ["-c", str(config), f"--stop={stop}", "--solver", "dp", "--policy", "m1", "--out", str(out)]
     assert main(["compare", *words]) == 0
     page = html.parse(out / "report.html")
-    assert page.findtext(".//h1") == f"Buses at {stop}"
+    assert page.findtext(".//h1") == f"Buses at stop {stop}"
     assert not page.xpath("//b")
     assert set(pd.read_csv(out / "none" / "visits.csv").stop) == {"'" + stop}
 
