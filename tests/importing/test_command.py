@@ -14,7 +14,9 @@ def test_buses_bunch_on_the_example_feed_in_plain_sumo(tmp_path, capsys):
     assert main(["import", "example", "--out", str(tmp_path)]) == 0
     assert "60 trips, 14 buses and 36 stops" in capsys.readouterr().out
     visits, _ = simulate(tmp_path / "scenario.sumocfg")
-    times = sorted(float(v.get("ended")) for own in visits.values() for v in own if v.get("busStop") == "117")
+    times = sorted(
+        float(v.get("ended")) for of_bus in visits.values() for v in of_bus if v.get("busStop") == "117"
+    )
     assert pstdev(np.diff(times)) / fmean(np.diff(times)) > 0.4
 
 
@@ -43,7 +45,7 @@ def test_awkward_names_loops_and_repeated_stops_run_in_plain_sumo(tmp_path):
     assert read_scenario_file(config).counted == (23.5 * 3600, 25 * 3600)
     assert name in read(config.with_suffix(".add.xml")).xpath("busStop/@name")
     starts = read(config.with_suffix(".rou.xml")).xpath("vehicle/stop[@tripId]")
-    assert [(own.get("tripId"), own.get("line"), own.get("until")) for own in starts] == [
+    assert [(start.get("tripId"), start.get("line"), start.get("until")) for start in starts] == [
         ("a", "1", "86100"),
         ("b", "1", "86940"),
         ("c", "X2", "88200"),

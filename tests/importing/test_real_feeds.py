@@ -38,10 +38,10 @@ def test_a_real_feed_gives_the_right_trips_blocks_and_stops_and_runs_to_the_end(
     imported = import_feed(feed, **choice, osm=osm, out=tmp_path)
     trips = [trip for trip in trips_in(imported.config) if seconds(start, "") <= trip[0] < seconds(end, "")]
     directions = right["directions"].values()
-    departures = [seconds(time, "") for own in directions for time in own["departures"]]
+    departures = [seconds(time, "") for direction in directions for time in direction["departures"]]
     assert sorted(trip[0] for trip in trips) == sorted(departures)
-    for own in directions:
-        assert sum(stops == own["stop_ids"] for _, _, stops in trips) == own["main_pattern_trips"]
+    for direction in directions:
+        assert sum(stops == direction["stop_ids"] for _, _, stops in trips) == direction["main_pattern_trips"]
     if right["blocks_in_window"]:
         assert sorted({bus for _, bus, _ in trips}) == right["blocks_in_window"]
     assert not [note for note in imported.notes if "off its shape" in note or "not be placed" in note]

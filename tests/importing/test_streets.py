@@ -70,7 +70,7 @@ def test_buses_turn_round_between_trips_and_pass_the_signals_in_plain_sumo(tmp_p
     trips = service("1 a 07:00 ABCG x", "1 b 07:15 GED x", "1 c 07:30 CBA x", "1 d 07:45 ABCG x", minutes=3)
     imported = import_feed(write(tmp_path, stops=STOPS, **trips), net=net, out=tmp_path / "out")
     visits, rides = simulate(imported.config)
-    assert "B#2" in {own.get("busStop") for own in visits["x"]}
+    assert "B#2" in {visit.get("busStop") for visit in visits["x"]}
     assert len(rides) > 5
     assert read(imported.config.with_suffix(".net.xml")).find("tlLogic") is not None
 

@@ -19,7 +19,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 def test_directions_branches_short_turns_and_loops_are_found_although_stops_are_missed(tmp_path):
     ways = {"5": ["ABCDEFGHIJKL", "LKJIHGFEDCBA", "ABCDEFGwxyz", "ABCDEFG"], "ring": ["abcdefgha"]}
     draw, trips = random.Random(1), []
-    for route, way in ((route, way) for route, own in ways.items() for way in own):
+    for route, way in ((route, way) for route, of_route in ways.items() for way in of_route):
         for n in range(30):
             calls = [call for call in even(way, 20_000 + 600 * n) if draw.random() > 0.1]
             trips.append(trip(f"{way}{n}", calls, route_id=route))
@@ -68,7 +68,9 @@ def test_headways_down_the_line_change_neither_the_starts_nor_the_mean_times(tmp
                 trip(str(n), [(f"s{k}", t - 10, t) for k, t in enumerate([25_200 + 300 * n, *times])])
             )
         plans.append(fitted(write(tmp_path / name, *tables(trips)))[0].plan)
-    assert [(own.headway[0][1], own.spread) for plan in plans for own in plan.dispatches] == [(300, 0)] * 2
+    assert [(dispatch.headway[0][1], dispatch.spread) for plan in plans for dispatch in plan.dispatches] == [
+        (300, 0)
+    ] * 2
     for one, other in zip(plans[0].links, plans[1].links, strict=True):
         assert value_at(one.running, 30_000) == pytest.approx(value_at(other.running, 30_000), abs=1)
 
@@ -78,11 +80,11 @@ def test_days_routes_and_hours_are_chosen_from_the_records(tmp_path):
     trips = [trip(f"{n}", even("ABCD", 25_300 + 600 * n), day) for day in days for n in range(6)]
     folder = write(tmp_path, *tables(trips))
     made, seen = fitted(folder)
-    assert {own.date for own in seen.patterns[0].trips} == set(days[:2])
+    assert {recorded.date for recorded in seen.patterns[0].trips} == set(days[:2])
     assert made.plan.counted == (25_200, 28_500)
     assert "2 like days" in made.plan.assumptions[-2]
     assert "07:00 to 07:55" in made.plan.assumptions[-1] and not made.notes
-    assert {own.date for own in fitted(folder, date=days[2])[1].patterns[0].trips} == {days[2]}
+    assert {recorded.date for recorded in fitted(folder, date=days[2])[1].patterns[0].trips} == {days[2]}
     with pytest.raises(InputError, match="The nearest date with records is 2026-03-03"):
         fitted(folder, date=MONDAY + dt.timedelta(2))
     with pytest.raises(InputError, match=r"no trip of route '55'\. Did you mean '5'"):
@@ -103,7 +105,7 @@ def test_a_feed_keeps_its_timetable_and_takes_its_times_from_records_of_timepoin
         trips.append((visits, row))
     made, seen = fitted(write(tmp_path / "records", *tables(trips)), feed)
     plan = made.plan
-    assert sorted(own.departure for own in plan.trips) == [25_200 + 600 * n for n in range(12)]
+    assert sorted(planned.departure for planned in plan.trips) == [25_200 + 600 * n for n in range(12)]
     assert (plan.variation.start_delay, plan.variation.start_spread) == pytest.approx((50, 21), abs=1)
     stays = 3 * float(re.search(r"stands (\d+) s", " ".join(seen.causes))[1])
     assert sum(value_at(link.running, 28_000) for link in plan.links) + stays == pytest.approx(630, abs=3)

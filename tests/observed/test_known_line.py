@@ -23,8 +23,8 @@ def known_line(folder, headway, days=2):
     flows = [Flow(a, b, ((0, 60.0),)) for way in (OUT, BACK) for a, b in zip(way, way[2:], strict=False)]
     plan = plan_of(blocks, 55, 12, flows=tuple(flows), dwell=Dwell(8, 3))
     trips = []
-    for own in simulate(write_scenario(plan, folder / "truth").config, range(1, days + 1)).values():
-        for made in own.trips:
+    for passages in simulate(write_scenario(plan, folder / "truth").config, range(1, days + 1)).values():
+        for made in passages.trips:
             date = MONDAY.replace(day=MONDAY.day + made.date.day - 1)
             calls = [(v.stop, v.arrival, v.departure, {"boarding_1": int(v.boarded)}) for v in made.visits]
             calls[-1] = (calls[-1][0], calls[-1][1], calls[-1][1], calls[-1][3])
@@ -43,7 +43,7 @@ def test_the_causes_come_back_and_the_bunching_follows_from_them(records, tmp_pa
     made, seen = fitted(records)
     plan = made.plan
     assert len(plan.blocks) == 6
-    assert {own.departure % 240 for own in plan.trips if own.origin == "A"} == {25_200 % 240}
+    assert {planned.departure % 240 for planned in plan.trips if planned.origin == "A"} == {25_200 % 240}
     served = [link for link in plan.links if link.running]
     assert np.mean([value_at(link.running, 29_000) for link in served]) == pytest.approx(55, abs=2.5)
     assert np.mean([link.spread for link in served]) == pytest.approx(12, abs=2)
@@ -61,7 +61,7 @@ def test_buses_that_leave_as_soon_as_they_have_rested_get_no_timetable(tmp_path)
     plan = fitted(known_line(tmp_path, None, days=1))[0].plan
     assert len(plan.blocks) == 6
     assert plan.buses.rest == pytest.approx(60, abs=3)
-    assert {own.departure for block in plan.blocks for own in block.trips[1:]} == {None}
+    assert {planned.departure for block in plan.blocks for planned in block.trips[1:]} == {None}
 
 
 def test_from_records_to_the_report_and_the_answer(records, tmp_path):

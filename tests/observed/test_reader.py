@@ -22,7 +22,7 @@ def test_each_fault_is_left_out_and_counted_with_its_line(tmp_path):
     cancelled, empty = trip("x", even("AB", 0), schedule_relationship="Canceled"), trip("y", even("AB", 0))
     trips += [cancelled[1], empty[1] | {"trip_type": "Deadhead"}]
     records = read_records(write(tmp_path, visits + cancelled[0] + empty[0], trips))
-    assert [own.id for own in records.trips] == ["t0", "t1", "t2"]
+    assert [recorded.id for recorded in records.trips] == ["t0", "t1", "t2"]
     assert records.trips[0].visits[1].arrival == 25_290
     assert math.isnan(records.trips[0].visits[1].departure)
     assert math.isnan(records.trips[1].visits[2].arrival)

@@ -43,14 +43,14 @@ def simulate(config):
     routes, rides = read(config.with_suffix(".rou.xml")), list(read(trips).iter("ride"))
     assert sum(float(ride.get("arrival")) > 0 for ride in rides) == len(routes.findall("person"))
     for bus in routes.iter("vehicle"):
-        assert [own.get("busStop") for own in visits[bus.get("id")]] == bus.xpath("stop/@busStop")
+        assert [visit.get("busStop") for visit in visits[bus.get("id")]] == bus.xpath("stop/@busStop")
     return visits, rides
 
 
 def link_times(visits):
     """For each link, the time of departure and the running time of each bus."""
     times = defaultdict(list)
-    for left, reached in (pair for own in visits.values() for pair in pairwise(own)):
+    for left, reached in (pair for of_bus in visits.values() for pair in pairwise(of_bus)):
         start = float(left.get("ended"))
         times[left.get("busStop"), reached.get("busStop")].append(
             (start, float(reached.get("started")) - start)

@@ -42,11 +42,11 @@ def test_a_fleet_runs_out_and_back_in_its_hours_and_keeps_its_timetable(tmp_path
     assert len(visits) == 4 and len(rides) > 40
     assert starts(built.config, "A") == [7 * 3600 + 300 * n for n in range(9)]
     assert {later - earlier for earlier, later in pairwise(starts(built.config, "back_E"))} == {300}
-    calls = [visit for own in visits.values() for visit in own]
+    calls = [visit for of_bus in visits.values() for visit in of_bus]
     assert {call.get("busStop") for call in calls if call.get("delay")} == {"A", "C", "back_E", "back_C"}
     rests = [call for call in calls if call.get("busStop") in ("A", "back_E")]
-    assert all(float(own.get("ended")) - float(own.get("started")) >= 90 for own in rests)
-    assert max(float(own.get("delay")) for own in rests) < 30
+    assert all(float(rest.get("ended")) - float(rest.get("started")) >= 90 for rest in rests)
+    assert max(float(rest.get("delay")) for rest in rests) < 30
 
 
 def test_a_fleet_that_is_too_small_is_refused(tmp_path):
@@ -76,7 +76,7 @@ def test_skipped_stops_short_turns_and_shared_buses_serve_those_who_take_any_lin
     demand = "any,A,200,0,\nany,B,60,40,\nany,C,0,100,\nany,E,0,120,\nany,E,90,0,back\nany,A,0,90,back"
     built = build(tmp_path, lines, demand, duration=900, running_spread=0.2)
     visits, rides = simulate(built.config)
-    assert [own.get("busStop") for own in visits["bus_express_0"]] == ["A", "C", "E"]
+    assert [visit.get("busStop") for visit in visits["bus_express_0"]] == ["A", "C", "E"]
     routes = read(built.config.with_suffix(".rou.xml"))
     assert set(routes.xpath("vehicle[@id='bus_all_0']/stop/@line")) == {"all", "short"}
     assert set(Counter(ride.get("vehicle").split("_")[1] for ride in rides)) == {"all", "express"}
@@ -87,7 +87,7 @@ def test_links_have_the_running_times_of_the_table_also_with_a_signal(tmp_path):
     stops = "stop,spacing,berths,travel_time,travel_spread,signal\n"
     stops += "A,,2,,,\nB,500,2,70,15,\nC,600,2,100,28,mid-block"
     built = build(tmp_path, "line,headway,headway_spread\n1,200,50", "1,A,0,0,", stops, duration=86_400)
-    times = [[time for _, time in own] for own in link_times(simulate(built.config)[0]).values()]
+    times = [[time for _, time in of_link] for of_link in link_times(simulate(built.config)[0]).values()]
     assert list(map(fmean, times)) == pytest.approx([70, 100], rel=0.05)
     assert list(map(pstdev, times)) == pytest.approx([15, 28], rel=0.15)
 

@@ -62,9 +62,9 @@ def test_buses_enter_340_and_400_metres_before_the_stop_and_merge_freely(tmp_pat
     (trips,) = simulate(config, "tripinfo")
     beyond_start = 2 * 14.5 + 40 + 140
     for branch, distance in BRANCHES.items():
-        own = [trip for trip in trips if trip.get("departLane") == f"{branch}_0"]
-        assert float(own[0].get("routeLength")) - beyond_start == pytest.approx(distance, abs=0.2)
-        assert fmean(float(t.get("timeLoss")) + float(t.get("departDelay")) for t in own) < 1
+        of_branch = [trip for trip in trips if trip.get("departLane") == f"{branch}_0"]
+        assert float(of_branch[0].get("routeLength")) - beyond_start == pytest.approx(distance, abs=0.2)
+        assert fmean(float(t.get("timeLoss")) + float(t.get("departDelay")) for t in of_branch) < 1
 
 
 @pytest.mark.parametrize("passing", [True, False])

@@ -24,8 +24,8 @@ def dispatched(links, buses, **more):
     return Plan(
         tuple(map(Stop, stops)),
         tuple(
-            Link(*pair, own[0], running=own[1], spread=own[2])
-            for pair, own in zip(pairwise(stops), links, strict=True)
+            Link(*pair, link[0], running=link[1], spread=link[2])
+            for pair, link in zip(pairwise(stops), links, strict=True)
         ),
         dispatches=(Dispatch(leg("1", stops).trip("t", 0, 20, False), 0, 200 * buses, ((0, 200),)),),
         **more,
@@ -65,7 +65,7 @@ def test_drivers_differ_and_start_late(tmp_path):
     plan = dispatched([(600, ((0, 90),), 0)], 150, variation=Variation(0.06, start_delay=40, start_spread=30))
     visits, _ = simulate(write_scenario(plan, tmp_path).config)
     assert pstdev(time for _, time in link_times(visits)["s0", "s1"]) == pytest.approx(0.06 * 90, rel=0.2)
-    late = [float(own[0].get("delay")) for own in visits.values()]
+    late = [float(of_bus[0].get("delay")) for of_bus in visits.values()]
     assert (fmean(late), pstdev(late)) == pytest.approx((40, 30), rel=0.2)
 
 
@@ -149,7 +149,8 @@ def test_a_busy_stop_gets_more_berths_and_a_link_that_is_too_fast_is_named(tmp_p
     plan = replace(plan, links=(*plan.links[:-1], replace(plan.links[-1], running=((0, 10),))))
     written = write_scenario(plan, tmp_path)
     lengths = [
-        float(own.get("endPos")) - float(own.get("startPos")) for own in read(tmp_path / "scenario.add.xml")
+        float(stop.get("endPos")) - float(stop.get("startPos"))
+        for stop in read(tmp_path / "scenario.add.xml")
     ]
     assert (lengths[1], lengths[3]) == (2 * 14.5, 14.5)
     assert "link 'D to E'" in written.notes[0]
