@@ -191,7 +191,7 @@ class ComparedRuns:
         rows = [row for row in self.rows if row.figures]
         if not self.records and any(row.factors or not self._is_kept(row) for row in rows):
             raise BusBerthError(f"these runs are stored already, in {self.folder}; copy that folder")
-        path = prepare_folder(arguments.path("folder", folder), "compare")
+        path = prepare_folder(arguments.path("folder", folder))
         for row in rows:
             write_run(self._result(row).record, path / row.folder)
         replace(self, folder=path).write_summary(report)

@@ -32,6 +32,7 @@ from sumo_busberth.scenarios.sources.records.check import check_scenario
 from sumo_busberth.scenarios.sources.records.plan import Observations, fitted_plan
 from sumo_busberth.scenarios.sources.records.service import usual_starts
 from sumo_busberth.scenarios.writer import Written, write_scenario
+from sumo_busberth.studies.store import locked
 
 REPORT = "report.html"
 
@@ -132,6 +133,8 @@ def import_feed(
         raise InputError(f"{folder} is a file, not a folder")
     if (folder / REPORT).exists():
         raise InputError(f"{folder / REPORT} exists already; choose another folder")
+    with locked(folder):  # A folder that cannot be written is refused now, and not after the fit.
+        pass
     progress = progress or (lambda task, share: None)
     source = None if feed is None else read_feed(feed_path(paths["feed"]), progress)
     with table_paths(demand=demand, berths=berths) as tables, tempfile.TemporaryDirectory() as scratch:

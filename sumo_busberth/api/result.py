@@ -87,7 +87,7 @@ class Result:
 
     def write(self, folder: arguments.PathLike, report: bool = True) -> None:
         """Stores the run in a new or empty folder, from which `load` reads it again."""
-        store(self.record, prepare_folder(arguments.path("folder", folder), "run"), report)
+        store(self.record, prepare_folder(arguments.path("folder", folder)), report)
 
     @property
     def comparison(self) -> Comparison:

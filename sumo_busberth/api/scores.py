@@ -83,9 +83,7 @@ class Scores(ComparedRuns):
 
     def write(self, folder: arguments.PathLike, report: bool = False) -> None:
         """Writes scores.csv, runs.csv and differences.csv into a new or empty folder."""
-        replace(self, folder=prepare_folder(arguments.path("folder", folder), "benchmark")).write_summary(
-            False
-        )
+        replace(self, folder=prepare_folder(arguments.path("folder", folder))).write_summary(False)
 
     def write_summary(self, report: bool) -> None:
         assert self.folder

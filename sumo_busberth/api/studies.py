@@ -237,7 +237,9 @@ def batch(
         question = json.dumps(found.store.question, indent=2, ensure_ascii=False)
         sources = {"The study file": file.text, "All settings of the first case, and versions": question}
         page = found.store.folder / "report.html"
-        write_study_report(result.findings, page, file.path.name, result.origin, sources)
+        write_study_report(
+            result.findings, page, file.path.name, result.origin, sources, found.study.assumptions
+        )
         return result
 
     with install.using_binary(sumo_binary):

@@ -1,6 +1,7 @@
 """`solve`: one static problem from a CSV file, without SUMO."""
 
 import argparse
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import get_args
@@ -158,5 +159,7 @@ def _check_plot(path: Path) -> None:
         raise InputError(f"--plot: {path} must end in one of {', '.join(PLOT_SUFFIXES)}")
     if not path.parent.is_dir():
         raise InputError(f"--plot: there is no folder {path.parent}")
+    if not os.access(path.parent, os.W_OK):
+        raise InputError(f"--plot: cannot write to the folder {path.parent}")
     if path.exists():
         raise InputError(f"--plot: {path} exists; results are never overwritten, so name another file")

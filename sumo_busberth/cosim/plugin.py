@@ -158,7 +158,7 @@ class Controller:
 
     def write(self, folder: str | Path) -> None:
         """Writes visits.csv, summary.json, run.json and the other tables into a new or empty folder."""
-        write_run(self._result(), prepare_folder(Path(folder), "run"))
+        write_run(self._result(), prepare_folder(Path(folder)))
 
     def __enter__(self) -> Self:
         return self

@@ -5,7 +5,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Generator, Sized
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -132,7 +132,8 @@ def _pass_on(messages: str, spec: RunSpec) -> None:
     if spec.quiet:
         return
     for line in backend.in_brief(lines, spec.log) if spec.log else lines:
-        print(f"SUMO: {line}", file=sys.stderr)
+        with suppress(BrokenPipeError):  # The run is not stored yet.
+            print(f"SUMO: {line}", file=sys.stderr)
 
 
 def run(spec: RunSpec, progress: Progress | None = None) -> RunResult:

@@ -27,6 +27,7 @@ from sumo_busberth.inputs.config import Config, load_settings
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.scenarios.parameters import MAX_SEED
 from sumo_busberth.studies.episode import Ending, Episodes, Question
+from sumo_busberth.studies.scenario_files import check_priority, has_signals
 from sumo_busberth.studies.seeds import seeding
 
 FIRST_DRAWN_SEED = 1_000_000
@@ -74,6 +75,7 @@ class BusHolding(gymnasium.Env[Any, Any]):
         given = arguments.options(solver=solver, conditions=conditions, priority=priority)
         settings = load_settings(config, given).with_policy(UserPolicy("agent"))
         spec = scenario_spec(scenario, stops, sumo_options)
+        check_priority([settings.control.priority], lambda: has_signals(spec.sumo_args))
         self._spec = replace(spec, settings=settings, tracks=False, quiet=True)
         self._varies = seeding(spec.sumo_args, keep_demand)
         self._reward, self.berths = reward, bool(berths)

@@ -86,7 +86,12 @@ def write_report(findings: Findings, results: Mapping[str, Sequence[RunResult]],
 
 
 def write_study_report(
-    cases: Mapping[Factors, Findings], path: Path, name: str, origin: str, sources: Mapping[str, str]
+    cases: Mapping[Factors, Findings],
+    path: Path,
+    name: str,
+    origin: str,
+    sources: Mapping[str, str],
+    assumptions: Sequence[str],
 ) -> None:
     """The page of `batch`. `sources` are texts to show under their headings, such as the study file."""
     rows = [row for findings in cases.values() for row in findings.rows]
@@ -106,4 +111,5 @@ def write_study_report(
         notes=wording.notes(rows)[:NOTES_IN_REPORT],
         origin=origin,
         sources=sources,
+        assumptions=assumptions,
     )

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import InputError
@@ -156,7 +157,9 @@ def _plain(value: str | float) -> str:
 
 
 def scenario_of(run: RunResult) -> ScenarioFile | None:
-    """What we know of the run's scenario, if we wrote it and it is still there."""
+    """What we know of the run's scenario, if we wrote it. Release 0.2.0 stored only where it was."""
+    if stored := run.provenance.get("scenario"):
+        return ScenarioFile(Path(), run.seed, "", **stored)
     try:
         return about(run.provenance.get("sumo_arguments", ()))
     except InputError:

@@ -6,7 +6,6 @@ empty.
 """
 
 import gzip
-import itertools
 import json
 import zlib
 from collections import defaultdict
@@ -44,19 +43,9 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEED_QUOTES = frozenset(',"\r\n')
 
 
-def prepare_folder(path: Path | None, name: str) -> Path:
-    """An empty folder for results: `path`, or else the first free one of results/NAME-1, -2, ..."""
+def prepare_folder(path: Path) -> Path:
+    """Makes a folder for results, unless it exists and is empty."""
     try:
-        if path is None:
-            Path("results").mkdir(exist_ok=True)
-            for number in itertools.count(1):
-                path = Path("results") / f"{name}-{number}"
-                try:
-                    path.mkdir()
-                except FileExistsError:
-                    continue
-                break
-        assert path is not None
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
             raise InputError(f"{path} is not an empty folder; results are never overwritten, so name another")
         path.mkdir(parents=True, exist_ok=True)

@@ -198,7 +198,7 @@ class Runner:
             parts = [f"{label}{ended:,} of {total:,} runs done"]
             parts += [f"{failed:,} failed"] * bool(failed)
             if clocks and ended == before:
-                parts.append(f"{clocks[0].text} in the next")
+                parts.append(f"{len(clocks)} under way ({clocks[0].text})")
             self.progress(", ".join(parts), (ended + sum(clock.share for clock in clocks)) / total)
 
         show()

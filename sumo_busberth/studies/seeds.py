@@ -14,6 +14,7 @@ from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.results.records import RunResult
 
 _INPUT_FLAGS = ("-n", "-r", "-a", "--net", "--routes", "--additional", *(f"--{o}" for o in INPUT_OPTIONS))
+_KEPT_WITH_RESULTS = ("title", "imported", "assumptions", "line_names", "stop_names")
 NEW_DEMAND = "Each seed draws new buses and passengers."
 _SAME_DEMAND = (
     "The seeds vary only what SUMO itself draws, such as driving and random flows. The buses and passengers "
@@ -62,9 +63,13 @@ def drawn_for(spec: RunSpec, redraws: bool) -> Iterator[RunSpec]:
 
 
 def add_origin(result: RunResult, spec: RunSpec, varies: Seeding) -> None:
-    """Names the user's scenario, not the files drawn from it for the seed, and repeats its warnings."""
+    """Names the user's scenario, not the files drawn from it for the seed, and keeps what it says.
+
+    So the results still tell the scenario's assumptions and warnings once it has been moved or replaced.
+    """
     result.provenance |= {"sumo_arguments": list(spec.sumo_args), "seeds_vary": varies.sentence}
     if ours := about(spec.sumo_args):
+        result.provenance["scenario"] = {key: getattr(ours, key) for key in _KEPT_WITH_RESULTS}
         result.notes[:0] = [IMPORT_WARNS + warning for warning in ours.warnings]
 
 

@@ -20,6 +20,7 @@ from sumo_busberth.studies.fingerprint import Tree
 from sumo_busberth.studies.progress import Progress, shown_progress
 from sumo_busberth.studies.runner import Entry, Resources, Runner, failure_of
 from sumo_busberth.studies.scenario_files import ScenarioFiles, check_priority
+from sumo_busberth.studies.seeds import about
 from sumo_busberth.studies.store import Store, filled_in, open_store, so_far
 from sumo_busberth.studies.sumo_job import Scenario, SumoJob, describe_scenario, seeding_of, signals_in
 from sumo_busberth.studies.tidy import Factors, Row
@@ -152,6 +153,13 @@ class Study:
                     )
                     folder = place + names[arm] + f"-seed{seed}" * (seed is not None)
                 yield Entry(factors, arm.name, usual_seed if seed is None else seed, job, folder, case.notes)
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What the imports of its scenarios had to assume."""
+        scenarios = dict.fromkeys(case.scenario for case in self.cases.values())
+        imports = (about(files.sumo_args) for files in scenarios if isinstance(files, ScenarioFiles))
+        return list(dict.fromkeys(text for ours in imports if ours for text in ours.assumptions))
 
     @property
     def assumed(self) -> dict[Factors, str]:

@@ -1,6 +1,7 @@
 """A comparison loses nothing and mixes nothing, however it is started and however it ends."""
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -248,3 +249,31 @@ def test_a_log_gets_lines_with_the_time_left(line, monkeypatch, capsys):
     sb.compare(line, "holding", seeds=2, workers=1, report=False)
     said = capsys.readouterr()
     assert "1 of 4 runs done, about 0:" in said.err and not said.out
+
+
+def test_results_keep_the_imports_assumptions_once_the_scenario_is_gone():
+    sb.import_feed("example", "imported", date="2026-02-10", start="07:00", end="07:05")
+    short = ["--end", "25500"]
+    sb.compare("imported", "holding", seeds=1, sumo_options=short, workers=1, out="answer", report=False)
+    files = {"config": "imported/scenario.sumocfg", "options": short}
+    sb.batch({"policies": ["none"], "seeds": 1, "keep_files": False, "sumo": files}, "study")
+    shutil.rmtree("imported")
+    sb.load("answer").run("holding").write("one")
+    for folder in ("one", "study"):
+        assert "The passengers are assumed" in Path(folder, "report.html").read_text(encoding="utf-8")
+
+
+def test_an_edit_is_noticed_in_a_folder_whose_name_has_a_comma(monkeypatch):
+    monkeypatch.chdir(shutil.copytree("line", "mine, 2nd try"))
+    sb.compare("corridor.sumocfg", "none", keep_demand=True, out="answer", report=False)
+    with Path("corridor.rou.xml").open("a") as routes:
+        routes.write("<!-- edited -->")
+    with pytest.raises(sb.InputError, match=r"differs in: sumo\.files\.corridor\.rou\.xml"):
+        sb.compare("corridor.sumocfg", "none", keep_demand=True, out="answer", report=False)
+
+
+def test_an_environment_refuses_priority_without_signals(line):
+    import gymnasium
+
+    with pytest.raises(sb.InputError, match="this scenario has none"):
+        gymnasium.make("sumo_busberth.envs:BusHolding-v0", scenario=line, priority="basic")

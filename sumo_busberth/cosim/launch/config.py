@@ -3,10 +3,8 @@
 import os
 import re
 import subprocess
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
-from urllib.parse import unquote
 
 from lxml import etree
 
@@ -59,26 +57,25 @@ def refuse_entities(sumo_args: Sequence[str]) -> None:
         raise InputError(f"{path}: XML entities are not read; remove the <!DOCTYPE> and write them out")
 
 
-def _absolute(saved_path: str, folder: Path) -> str:
-    path = os.path.normpath(folder / unquote(saved_path))
+def _located(saved_path: str) -> str:
     # A space after a comma in a file list is saved as part of the path, though SUMO ignores it.
-    return path if Path(path).exists() else re.sub(r"([/\\]) +", r"\1", path).rstrip()
+    path = saved_path if Path(saved_path).exists() else re.sub(r"([/\\]) +", r"\1", saved_path).strip()
+    whole = os.path.normpath(Path.cwd() / path)
+    return path if "," in whole else whole
 
 
 def options(sumo_args: Sequence[str]) -> dict[str, str]:
-    """Every option that is set, under its full name, with absolute file paths."""
+    """Every option that is set, under its full name. Paths are absolute, unless that adds a comma to them."""
     refuse_entities(sumo_args)
-    with tempfile.TemporaryDirectory() as scratch:
-        saved = Path(scratch) / "saved.sumocfg"
-        command = [install.binary("sumo"), *sumo_args, "--save-configuration", str(saved)]
-        done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
-        if done.returncode or not saved.exists():
-            raise load_failure(done.stderr)
-        root = etree.fromstring(saved.read_bytes(), etree.XMLParser(**SAFE_XML))  # type: ignore[arg-type]
-        found = {str(node.tag): str(node.get("value")) for node in root.iter() if node.get("value")}
-        for name in (*INPUT_OPTIONS, *FURTHER_INPUTS, "gui-settings-file", "tripinfo-output"):
-            if name in found:
-                found[name] = ",".join(_absolute(part, saved.parent) for part in found[name].split(","))
+    command = [install.binary("sumo"), *sumo_args, "--save-configuration", "-"]
+    done = subprocess.run(command, capture_output=True, check=False)
+    if done.returncode or not (saved := re.search(rb"<\?xml.*>", done.stdout, re.DOTALL)):
+        raise load_failure(done.stderr.decode(errors="replace"))
+    root = etree.fromstring(saved[0], etree.XMLParser(**SAFE_XML))  # type: ignore[arg-type]
+    found = {str(node.tag): str(node.get("value")) for node in root.iter() if node.get("value")}
+    for name in (*INPUT_OPTIONS, *FURTHER_INPUTS, "gui-settings-file", "tripinfo-output"):
+        if name in found:
+            found[name] = ",".join(map(_located, found[name].split(",")))
     return found
 
 
