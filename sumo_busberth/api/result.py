@@ -67,8 +67,8 @@ class Result:
         columns = columns_of(name := str(name).lower())
         if name == "runs":
             return frame(*runs_table([self.row]), columns)
-        own = tables(self.record)
-        return frame(*own[arguments.choice("table", name, own)], columns)
+        of_run = tables(self.record)
+        return frame(*of_run[arguments.choice("table", name, of_run)], columns)
 
     @staticmethod
     def columns(name: str = "visits") -> "DataFrame":

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
     from pandas import DataFrame
 
-    from sumo_busberth.studies.design.answer import Answer
+    from sumo_busberth.studies.design.search import Answer
 
 CONCLUSION = "design.txt"
 

@@ -16,9 +16,9 @@ from sumo_busberth.report.plots.style import BLUE, GREY, POLICY_LOOKS, RED, canv
 from sumo_busberth.report.wording import notes
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.stop_lines import busy_berths, total_flow
-from sumo_busberth.studies.design.answer import Answer
 from sumo_busberth.studies.design.brief import Option
 from sumo_busberth.studies.design.curve import Capacity
+from sumo_busberth.studies.design.search import Answer
 from sumo_busberth.studies.paired import Estimate
 
 HEADER = ("Layout", "Berths", "Policy", "Delay (s)", "Change (s)", "Queue", "95% queue", "Buses/h at limit")

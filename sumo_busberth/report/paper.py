@@ -24,8 +24,8 @@ from sumo_busberth.studies.paired import Estimate
 from sumo_busberth.studies.paper.design import WORLDS, Cell, Design
 from sumo_busberth.studies.paper.idealised import HORIZON, SPEED_RATIO
 from sumo_busberth.studies.paper.reproduce import Reproduction
-from sumo_busberth.studies.paper.samples import PLAIN, POLICIES, SCHEDULE_DELAY, World
 from sumo_busberth.studies.paper.static import Record, Static
+from sumo_busberth.studies.paper.verdicts import PLAIN, POLICIES, SCHEDULE_DELAY, World
 from sumo_busberth.studies.tidy import write_records
 
 _PARTS = (

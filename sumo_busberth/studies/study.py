@@ -13,7 +13,6 @@ from sumo_busberth.control.policies.user_policy import code_digests
 from sumo_busberth.control.settings import PriorityMode, RunPolicy, Settings
 from sumo_busberth.errors import BusBerthError, InputError, Interrupted
 from sumo_busberth.inputs.toml_file import TomlFile
-from sumo_busberth.results.files import read_run
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.assumptions import assumptions
 from sumo_busberth.studies.fingerprint import Tree
@@ -100,7 +99,7 @@ class Study:
     """The default values of the question's keys."""
     keep_files: bool = True
     keep_results: bool = False
-    """Whether the whole runs stay in memory, for a report that needs more than their figures."""
+    """Whether the whole runs stay in memory, as they must where no folder keeps them."""
     tracks: bool = False
     """Whether the runs of the first seed keep their trajectories, for the plots."""
     file: TomlFile | None = None
@@ -199,15 +198,6 @@ def _failure(study: Study, rows: Sequence[Row], store: Store) -> BusBerthError |
     return failure_of(rows, store)
 
 
-def _records(rows: Sequence[Row], runner: Runner) -> dict[str, RunResult]:
-    """The runs of an earlier sitting are read from their folders."""
-    records = {}
-    for row in (row for row in rows if row.figures):
-        records[row.folder] = runner.results.get(row.folder) or read_run(runner.store.folder / row.folder)
-        records[row.folder].notes = list(row.notes)
-    return records
-
-
 @contextmanager
 def conducted(
     study: Study, folder: Path | None, resources: Resources, progress: Progress | None, update: bool = False
@@ -226,4 +216,4 @@ def conducted(
         if study.is_comparison and not any(row.figures for row in rows):
             store.discard()
             rows = []
-        yield StudyResult(study, rows, store, _records(rows, runner) if study.keep_results else {}, failure)
+        yield StudyResult(study, rows, store, runner.results, failure)

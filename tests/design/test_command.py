@@ -13,10 +13,10 @@ from sumo_busberth.report.design import conclusion
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, read_stop_lines, total_flow
 from sumo_busberth.studies.design import search
-from sumo_busberth.studies.design.answer import Answer
 from sumo_busberth.studies.design.brief import QUICK, Brief, Option, read_settings
 from sumo_busberth.studies.design.curve import Curve, Point
 from sumo_busberth.studies.design.runs import DesignJob
+from sumo_busberth.studies.design.search import Answer
 from sumo_busberth.studies.tidy import Row
 
 TABLE = "line,buses_per_hour,dwell_mean,dwell_spread,passengers\n<b>7 & 8,90,20,10,30\n9,90,19,,\n"

@@ -4,12 +4,12 @@ from lxml import etree, html
 
 from sumo_busberth.cli.main import main
 from sumo_busberth.studies.paper.design import Design
-from sumo_busberth.studies.paper.samples import Sample
 from sumo_busberth.studies.paper.verdicts import (
     FAILS,
     HOLDS,
     NOT_COMPARABLE,
     UNCLEAR,
+    Sample,
     positive,
     within,
 )

@@ -1,27 +1,100 @@
-"""Carries out a design study in rounds, each of which runs what the last one showed to be needed."""
+"""A design study: its rounds, each of which runs what the last showed to be needed, and its answer."""
 
 import itertools
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from sumo_busberth.control.policies.user_policy import code_digests
-from sumo_busberth.control.settings import StopSettings
+from sumo_busberth.control.settings import RunPolicy, StopSettings
 from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.elements import sumo_id
+from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.stop_lines import busy_berths, total_flow
-from sumo_busberth.studies.design.answer import Answer, write_design
-from sumo_busberth.studies.design.brief import Brief, Option, chosen, scouts
-from sumo_busberth.studies.design.curve import Curve, Point
+from sumo_busberth.studies.design.brief import FULL, Brief, Option, chosen, scouts
+from sumo_busberth.studies.design.curve import Capacity, Curve, Point
 from sumo_busberth.studies.design.runs import DesignJob, Sample, stratified_samples
 from sumo_busberth.studies.fingerprint import defaults_of
+from sumo_busberth.studies.paired import Estimate
 from sumo_busberth.studies.progress import Progress, shown_progress
 from sumo_busberth.studies.runner import Entry, Resources, Runner
 from sumo_busberth.studies.store import Store, open_store
 from sumo_busberth.studies.sumo_job import settings_under
-from sumo_busberth.studies.tidy import Row, write_runs
+from sumo_busberth.studies.tidy import FORMAT_VERSION, Row, write_records, write_runs
 from sumo_busberth.studies.worker import Limits
+
+
+@dataclass(frozen=True)
+class Answer:
+    brief: Brief
+    curves: Mapping[Option, Curve]
+    rows: Sequence[Row]
+    """Every run."""
+    store: Store
+
+    def point(self, option: Option) -> Point:
+        """At the table's own flow."""
+        return self.curves[option].points[0]
+
+    def capacity(self, option: Option) -> Capacity | None:
+        return self.curves[option].capacity(self.brief.effort.reach)
+
+    def change(self, option: Option) -> Estimate | None:
+        """In delay, against plain SUMO at the same stop."""
+        plain = replace(option, policy="none")
+        return None if option == plain else self.point(option).change_from(self.point(plain))
+
+    def options(self, policy: RunPolicy, layout: Layout | None = None) -> list[Option]:
+        """From the smallest up."""
+        found = (
+            option for option in self.curves if option.policy == policy and layout in (None, option.layout)
+        )
+        return sorted(found, key=lambda option: option.size)
+
+    def smallest(self, policy: RunPolicy, layout: Layout | None = None) -> Option | None:
+        """The smallest stop whose mean delay meets the limit."""
+        return next((o for o in self.options(policy, layout) if self.point(o).meets(self.brief.limit)), None)
+
+    def close_call(self, option: Option) -> bool:
+        """Whether the limit lies within the interval of its delay."""
+        delay = self.point(option).delay
+        return delay is not None and abs(delay.mean - self.brief.limit) <= (delay.margin or 0)
+
+    @property
+    def quick_look(self) -> bool:
+        return self.brief.effort != FULL
+
+    @property
+    def failures(self) -> list[Row]:
+        return [row for row in self.rows if not row.figures]
+
+
+def _with_interval(
+    name: str, value: float | None, interval: Sequence[float | None] | None
+) -> dict[str, object]:
+    low, high = interval or (None, None)
+    return {name: value, f"{name}_ci95_low": low, f"{name}_ci95_high": high}
+
+
+def _record(answer: Answer, option: Option) -> dict[str, object]:
+    point, capacity = answer.point(option), answer.capacity(option)
+    record: dict[str, object] = vars(option) | {"status": point.status}
+    for name, found in (("delay", point.delay), ("change", answer.change(option))):
+        record |= _with_interval(name, *((found.mean, found.interval) if found else (None, None)))
+    record |= {"queue_mean": point.queue_mean, "queue_95": point.queue_95}
+    record |= {"max_delay": answer.brief.limit, "meets_limit": point.meets(answer.brief.limit)}
+    record |= _with_interval(
+        "capacity", *((capacity.per_hour, capacity.interval) if capacity else (None, None))
+    )
+    record |= {"capacity_bound": capacity and capacity.bound}
+    record |= {"close_call": answer.close_call(option), "quick_look": answer.quick_look}
+    return record | {"format_version": FORMAT_VERSION}
+
+
+def write_design(answer: Answer, path: Path) -> None:
+    write_records(path, [_record(answer, option) for option in answer.curves])
+
 
 TIMEOUT = 900.0
 """Wall-clock seconds for one run."""

@@ -6,12 +6,15 @@ from dataclasses import replace
 from statistics import fmean
 
 from sumo_busberth.studies.paper.design import Cell, Design
-from sumo_busberth.studies.paper.samples import PLAIN, SCHEDULE_DELAY, Sample, World
 from sumo_busberth.studies.paper.verdicts import (
     ABOUT,
     NOT_COMPARABLE,
+    PLAIN,
+    SCHEDULE_DELAY,
     Claim,
     Finding,
+    Sample,
+    World,
     about,
     positive,
     within,

@@ -7,9 +7,7 @@ from sumo_busberth.studies.fingerprint import defaults_of
 from sumo_busberth.studies.paper import static
 from sumo_busberth.studies.paper.design import WORLDS, Design
 from sumo_busberth.studies.paper.dynamic_claims import dynamic_claims
-from sumo_busberth.studies.paper.samples import World
-from sumo_busberth.studies.paper.static_claims import static_claims
-from sumo_busberth.studies.paper.verdicts import Claim
+from sumo_busberth.studies.paper.verdicts import Claim, World
 from sumo_busberth.studies.progress import Progress, shown_progress
 from sumo_busberth.studies.runner import Resources, Runner
 from sumo_busberth.studies.store import Store, open_store
@@ -43,7 +41,7 @@ def _write_results(design: Design, rows: list[Row], store: Store) -> Reproductio
     folder = store.folder
     solved, times = static.solve_scenarios(design.solver), static.solve_times()
     model, sumo = (World(name, rows) for name in WORLDS)
-    claims = static_claims(solved, times) + dynamic_claims(model, sumo, design)
+    claims = static.static_claims(solved, times) + dynamic_claims(model, sumo, design)
     tables = {"table3": static.table_3(times), "table4": static.table_4(solved)}
     write_records(folder / "claims.csv", [_claim_record(claim) for claim in claims])
     for name, records in tables.items():
