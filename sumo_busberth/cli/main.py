@@ -50,7 +50,7 @@ class _StoreOnce(argparse.Action):
         given = vars(args).setdefault("options_given", {})
         if self.nargs == "+":
             value = given.get(self.dest, []) + value
-        elif given.get(self.dest, value) != value:
+        elif self.dest in given and given[self.dest] != value:
             parser.error(f"{option} takes one value, but is given twice: {given[self.dest]} and {value}")
         given[self.dest] = value
         setattr(args, self.dest, value)

@@ -170,7 +170,7 @@ class Store:
 
     @property
     def how_to_go_on(self) -> str:
-        kept = f" The finished runs are kept in {self.folder}, and the same command runs the others."
+        kept = f" The finished runs are kept in {self.folder}, and the same command goes on from there."
         return kept * (not self.temporary and any(self.status(row.folder) == "ok" for row in self.planned))
 
     @cached_property

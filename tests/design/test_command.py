@@ -12,7 +12,6 @@ from sumo_busberth.control.settings import Settings
 from sumo_busberth.report.design import conclusion
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, read_stop_lines, total_flow
-from sumo_busberth.studies.design import search
 from sumo_busberth.studies.design.brief import QUICK, Brief, Option, read_settings
 from sumo_busberth.studies.design.curve import Curve, Point
 from sumo_busberth.studies.design.runs import DesignJob
@@ -71,7 +70,7 @@ def test_design_answers_from_sumo_runs_and_resumes(tmp_path, capsys, monkeypatch
     assert "--update" in capsys.readouterr().err
     before = (tmp_path / "out" / "design.csv").read_bytes()
     next(iter(stored)).unlink()
-    monkeypatch.setattr(search, "software", lambda: {"SUMO": "another"})
+    monkeypatch.setattr("sumo_busberth.studies.store.software", lambda: {"SUMO": "another"})
     assert design(tmp_path, *options) == 2
     assert "runs of other software" in capsys.readouterr().err
     assert (tmp_path / "out" / "design.csv").read_bytes() == before
@@ -80,7 +79,7 @@ def test_design_answers_from_sumo_runs_and_resumes(tmp_path, capsys, monkeypatch
 @pytest.mark.parametrize(("per_hour", "status"), [(70, "ok"), (140, "over capacity"), (400, "over capacity")])
 def test_a_berth_is_over_capacity_once_dwell_and_clearance_fill_it(per_hour, status):
     stop, plain = ScenarioParams(1, step_length=1), Settings().with_policy("none")
-    figures = DesignJob((StopLine("a", 1, 20, 0, 20),), stop, per_hour, 80, plain).execute().figures
+    figures = DesignJob((StopLine("a", 1, 20, 0, 20),), stop, per_hour, 80, plain).execute(Path()).figures
     point = Point.of([Row("none", 1, "ok", figures=figures)], per_hour)
     assert (point.status, point.delay is None) == (status, status != "ok")
 
@@ -152,9 +151,9 @@ def test_a_users_policy_takes_the_place_of_ours_and_its_failures_are_told(tmp_pa
     (tmp_path / "mine.py").write_text("def order(problem):\n    raise KeyError('no idea')")
     (tmp_path / "own.toml").write_text('[control]\npolicy = "mine:order"')
     options = "--quick", "--layouts", "open", "--berths", "3", "--config", str(tmp_path / "own.toml")
-    assert design(tmp_path, *options) == 0
+    assert design(tmp_path, *options) == 1
     said = capsys.readouterr()
-    assert "names Python code" in said.err and "no idea" in said.out
+    assert "names Python code" in said.err and "KeyError in line 2 of" in said.err
     assert list(pd.read_csv(tmp_path / "out" / "design.csv").policy) == ["none", "fixed", "mine:order"]
 
 
@@ -162,8 +161,8 @@ def test_street_conditions_hold_but_for_what_the_config_states(tmp_path):
     street = read_settings(None, ())
     assert (street.control.min_speed, street.uncertainty.dwell_error) == (5, 0.44)
     (tmp_path / "own.toml").write_text("[Uncertainty]\nDwell-Error = 0\n[control]\nmax_buses = 4")
-    own = read_settings(tmp_path / "own.toml", ())
-    assert (own.control.min_speed, own.control.max_buses, own.uncertainty.dwell_error) == (5, 4, 0)
+    stated = read_settings(tmp_path / "own.toml", ())
+    assert (stated.control.min_speed, stated.control.max_buses, stated.uncertainty.dwell_error) == (5, 4, 0)
 
 
 @pytest.mark.parametrize(
