@@ -22,17 +22,19 @@ def rule(bus):
     return HOLD
 """
 SCRIPT = """
+import dataclasses
 import sumo_busberth as sb
 
 print("started")
 STOPS = {"B", "C"}
 
+@dataclasses.dataclass
 class Rule:
-    def __init__(self, hold):
-        self.hold = hold
+    hold: float
+    shape: object = lambda seconds: seconds
 
     def __call__(self, bus):
-        return self.hold * (bus.stop in STOPS)
+        return self.shape(self.hold) * (bus.stop in STOPS)
 
 study = {"seeds": 1, "policies": [sb.holding_rule(Rule(5))], "sumo": {"config": CONFIG}}
 shares = []
@@ -180,3 +182,13 @@ def test_a_change_of_code_or_of_any_value_changes_the_digest():
         source.replace(old, new) for old, new in (("2", "9"), ("3", "9"), ("4", "9"), ("5", "9"), ("+", "-"))
     ]
     assert digest(source) == digest(source) and digest(source) not in map(digest, changed)
+
+
+def test_sending_a_policy_leaves_its_class_as_it_was_and_its_digest_the_same():
+    notebook = {"__name__": "a notebook"}
+    exec("GAIN = 1\nclass Rule:\n    def __call__(self, problem): return GAIN", notebook)
+    policy = UserPolicy.of(notebook["Rule"]())
+    first = policy.portable()
+    assert first.loaded().function(None) == 1 and code_digests([first]) == code_digests([policy.portable()])
+    notebook["GAIN"] = 2
+    assert policy.function(None) == policy.portable().loaded().function(None) == 2

@@ -127,6 +127,8 @@ def test_a_study_names_its_code_first_and_never_mixes_two_versions_of_it(scenari
     assert list(pd.read_csv("o/runs.csv").status) == ["ok", "failed"]
 
     code.write_text(IN_ORDER)
+    assert main(command) == 0  # no run of the earlier code had finished
+    code.write_text(IN_ORDER.replace("buses", "buses[::-1]"))
     assert main(command) == 2
     assert "policy_code" in capfd.readouterr().err
 

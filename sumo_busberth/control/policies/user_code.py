@@ -181,8 +181,8 @@ def pickled(policy: object) -> tuple[bytes, str]:
                 cloudpickle.register_pickle_by_value(module)
                 undo.callback(cloudpickle.unregister_pickle_by_value, module)
         with suppress(Exception):
-            return _dumps(policy, _PicklerWithFileNames), _digest(policy)
-    return _dumps(policy, _PicklerWithFileNames), _digest(policy)
+            return _dumps(policy, _Pickler), _digest(policy)
+    return _dumps(policy, _Pickler), _digest(policy)
 
 
 def _dumps(value: object, pickler: type[Any]) -> bytes:
@@ -194,16 +194,21 @@ def _digest(value: object) -> str:
     return hashlib.sha256(_dumps(value, _RepeatablePickler)).hexdigest()
 
 
-class _PicklerWithFileNames(cloudpickle.Pickler):  # type: ignore[misc]
-    """cloudpickle drops the name of a function's file, which the message about an error in it must give."""
-
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, value: object) -> Any:
         if isinstance(value, CodeType):
+            # cloudpickle drops the name of the code's file, which the message about an error in it must give.
             return marshal.loads, (marshal.dumps(value),)
-        return super().reducer_override(value)
+        reduced = super().reducer_override(value)
+        if isinstance(value, type) and isinstance(reduced, tuple) and len(reduced) > 2:
+            # With the random id that cloudpickle gives a class, loading would overwrite the user's own class
+            # with this copy, whose methods see no later change of a global variable.
+            make, (*arguments, _id, extra), *state = reduced
+            return make, (*arguments, None, extra), *state
+        return reduced
 
 
-class _RepeatablePickler(cloudpickle.Pickler):  # type: ignore[misc]
+class _RepeatablePickler(_Pickler):
     """Leaves out of the pickle what differs between two starts of one program, so that a study resumes."""
 
     def persistent_id(self, value: object) -> object:
@@ -215,10 +220,12 @@ class _RepeatablePickler(cloudpickle.Pickler):  # type: ignore[misc]
 
     def reducer_override(self, value: object) -> Any:
         if isinstance(value, CodeType):  # a notebook's cells get new file names in each session
-            return self.dispatch_table[CodeType](
-                value.replace(co_filename="", co_firstlineno=1, co_linetable=b"")
-            )
+            placeless = value.replace(co_filename="", co_firstlineno=1, co_linetable=b"")
+            return self.dispatch_table[CodeType](placeless)
         reduced = super().reducer_override(value)
-        if isinstance(value, type) and isinstance(reduced, tuple):  # cloudpickle gives a class a random id
-            return type, (value.__name__, value.__bases__, {}), *reduced[2:]
+        if isinstance(value, type) and isinstance(reduced, tuple) and len(reduced) > 2:
+            # The docstring of a dataclass shows its defaults, with their addresses and the order of sets.
+            for attributes in (*reduced[1], *reduced[2]):
+                if isinstance(attributes, dict):
+                    attributes.update(__doc__=None, __firstlineno__=None)
         return reduced
