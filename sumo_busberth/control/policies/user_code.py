@@ -24,6 +24,16 @@ OUR_FOLDER = f"{Path(__file__).parents[2]}{os.sep}"
 _LIBRARY_FOLDERS = (sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages())
 _MAIN = "sumo_busberth_user_policy"
 """The name under which the user's file runs, so that it replaces no other module."""
+_NO_PART_OF_CODE = {
+    "__file__",
+    "__path__",
+    "__cached__",
+    "__loader__",
+    "__spec__",
+    "__firstlineno__",
+    "__doc__",
+}
+"""Attributes that say where code is stored, and the docstring, where a dataclass shows addresses."""
 
 
 def is_users(file: object) -> bool:
@@ -216,16 +226,12 @@ class _RepeatablePickler(_Pickler):
             return sorted(map(_digest, value))  # type: ignore[call-overload]
         if type(value) is str:  # equal strings are sometimes one object and sometimes two
             return ascii(value).encode()
+        if type(value) is dict and not _NO_PART_OF_CODE.isdisjoint(value):
+            return {key: item for key, item in value.items() if key not in _NO_PART_OF_CODE}
         return None
 
     def reducer_override(self, value: object) -> Any:
         if isinstance(value, CodeType):  # a notebook's cells get new file names in each session
             placeless = value.replace(co_filename="", co_firstlineno=1, co_linetable=b"")
             return self.dispatch_table[CodeType](placeless)
-        reduced = super().reducer_override(value)
-        if isinstance(value, type) and isinstance(reduced, tuple) and len(reduced) > 2:
-            # The docstring of a dataclass shows its defaults, with their addresses and the order of sets.
-            for attributes in (*reduced[1], *reduced[2]):
-                if isinstance(attributes, dict):
-                    attributes.update(__doc__=None, __firstlineno__=None)
-        return reduced
+        return super().reducer_override(value)
