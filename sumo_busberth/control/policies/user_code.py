@@ -173,7 +173,8 @@ class FreshImport:
 def _users_modules(folder: Path, names: list[str]) -> list[str]:
     """Those of the loaded modules that the user wrote, in `folder` or below it."""
     files = {name: _file_of(sys.modules[name]) for name in names}
-    return [name for name, file in files.items() if is_users(file) and Path(file).is_relative_to(folder)]
+    paths = {name: Path(file).resolve() for name, file in files.items() if is_users(file)}
+    return [name for name, path in paths.items() if path.is_relative_to(folder.resolve())]
 
 
 def pickled(policy: object) -> tuple[bytes, str]:
@@ -183,7 +184,7 @@ def pickled(policy: object) -> tuple[bytes, str]:
     left out, and the worker process imports them itself.
     """
     home = _file_of(sys.modules.get(getattr(policy, "__module__", "")))
-    folder = Path(home).absolute().parent if is_users(home) else Path.cwd()
+    folder = Path(home).resolve().parent if is_users(home) else Path.cwd()
     registered = {"__main__", *cloudpickle.list_registry_pickle_by_value()}
     with ExitStack() as undo:
         for name in _users_modules(folder, list(sys.modules)):
