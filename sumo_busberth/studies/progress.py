@@ -28,7 +28,7 @@ class _TimeLeft:
 
     def added_to(self, text: str, share: float) -> str:
         now = time.monotonic()
-        if share < self._share - 0.25 or share <= self._first_share:
+        if share < self._share:
             self._since, self._first_share = now, share
         self._share = share
         if not self._first_share < share < 1:

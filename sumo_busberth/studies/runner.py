@@ -190,16 +190,18 @@ class Runner:
 
     def _run(self, groups: list[list[Task]], total: int, label: str) -> None:
         before = ended = total - sum(map(len, groups))
-        failed = 0
+        failed, share = 0, 0.0
         if before:
             tell(f"{label}{before:,} of {total:,} runs were done before, and are not repeated.")
 
         def show(clocks: Sequence[Clock] = ()) -> None:
+            nonlocal share
+            share = max(share, (ended + sum(clock.share for clock in clocks)) / total)
             parts = [f"{label}{ended:,} of {total:,} runs done"]
             parts += [f"{failed:,} failed"] * bool(failed)
             if clocks and ended == before:
                 parts.append(f"{len(clocks)} under way ({clocks[0].text})")
-            self.progress(", ".join(parts), (ended + sum(clock.share for clock in clocks)) / total)
+            self.progress(", ".join(parts), share)
 
         show()
         if not groups:

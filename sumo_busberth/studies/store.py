@@ -126,7 +126,9 @@ def so_far(rows: Sequence[Row]) -> list[Row]:
     if len(begun) == len(rows):
         return begun
     done = sum(row.status == "ok" for row in rows)
-    note = f"Only {done:,} of the {len(rows):,} runs have finished. The same command runs the rest."
+    note = (
+        f"These results are incomplete, with {done:,} of {len(rows):,} runs. The same command runs the rest."
+    )
     return [replace(row, notes=[note, *row.notes]) for row in begun]
 
 

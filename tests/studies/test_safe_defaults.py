@@ -7,6 +7,7 @@ import subprocess
 import sys
 from contextlib import contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 import pandas as pd
 import psutil
@@ -80,7 +81,7 @@ def test_a_killed_comparison_opens_and_the_same_command_finishes_it(option, out,
     wait_for(lambda: not any(map(alive, workers)))
     half, kept = sb.load(out), written(out)
     assert list(half.table("runs").folder) == ["none-seed1"] and len(half.table("visits"))
-    assert any("Only 1 of the 4 runs" in note for note in half.notes)
+    assert any("incomplete, with 1 of 4 runs" in note for note in half.notes)
 
     for other, differs in (("--seeds 2", "--seeds 3"), ("--no-report", "--conditions street")):
         assert main([*COMPARE.replace(other, differs).split(), "--out", out]) == 2
@@ -277,3 +278,14 @@ def test_an_environment_refuses_priority_without_signals(line):
 
     with pytest.raises(sb.InputError, match="this scenario has none"):
         gymnasium.make("sumo_busberth.envs:BusHolding-v0", scenario=line, priority="basic")
+
+
+def test_the_time_left_counts_the_wait_for_the_first_run_but_not_the_runs_done_before(monkeypatch, capsys):
+    clock = SimpleNamespace(monotonic=lambda: now)
+    monkeypatch.setattr(progress, "time", clock)
+    now = 0
+    with progress.shown_progress() as show:
+        for now, share in ((0, 0.5), (2, 0.5), (10, 0.6), (30, 0), (50, 0.5)):  # noqa: B007
+            show("text", share)
+    lines = capsys.readouterr().err.splitlines()
+    assert lines == ["text, about 0:00:40 left", "text", "text, about 0:00:20 left"]
