@@ -15,7 +15,7 @@ from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policies
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
-from sumo_busberth.report.origin import origin
+from sumo_busberth.report.wording import origin
 from sumo_busberth.scenarios.parameters import MAX_SEED
 from sumo_busberth.studies.fingerprint import software
 from sumo_busberth.studies.progress import Progress

@@ -11,7 +11,7 @@ from sumo_busberth.cli.display import print_incidents, print_notes, print_table,
 from sumo_busberth.cli.generate import add_parameter, meaning
 from sumo_busberth.cli.options import add_study_arguments, study_arguments
 from sumo_busberth.report.design import HEADER, cells, listed, smallest_stops
-from sumo_busberth.report.origin import origin
+from sumo_busberth.report.wording import origin
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
 

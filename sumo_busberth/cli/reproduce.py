@@ -6,8 +6,8 @@ from dataclasses import replace
 from sumo_busberth.cli.display import print_table
 from sumo_busberth.cli.options import add_study_arguments
 from sumo_busberth.errors import InputError
-from sumo_busberth.report.origin import origin
 from sumo_busberth.report.paper import write_paper_report
+from sumo_busberth.report.wording import origin
 from sumo_busberth.studies.paper.design import QUICK, Design
 from sumo_busberth.studies.paper.reproduce import reproduce
 from sumo_busberth.studies.runner import Resources, failure_of

@@ -60,7 +60,7 @@ AT_STOPS = {
 }
 """Delays at stops, with the times that they are part of. Where journeys lead, those times speak for them."""
 PART_OF = {
-    **AT_STOPS,
+    **{part: AT_STOPS[part] for part in ("weighted_delay", "alighting_delay", "bus_delay")},
     "journey_time_all": "journey_time",
     "late_buses": "on_time",
     "along_delay": "car_delay",

@@ -10,10 +10,9 @@ from matplotlib.lines import Line2D
 
 from sumo_busberth.control.policies.user_policy import UserPolicy
 from sumo_busberth.control.settings import RunPolicy
-from sumo_busberth.report.origin import origin
 from sumo_busberth.report.pages import write_page
 from sumo_busberth.report.plots.style import BLUE, GREY, POLICY_LOOKS, RED, canvas, data_uri, svg
-from sumo_busberth.report.wording import notes
+from sumo_busberth.report.wording import notes, origin
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.stop_lines import busy_berths, total_flow
 from sumo_busberth.studies.design.brief import Option

@@ -10,8 +10,10 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.scenario_file import IMPORT_WARNS, ScenarioFile
 from sumo_busberth.results.measures import MEASURES
 from sumo_busberth.results.records import RunResult
+from sumo_busberth.studies.fingerprint import software
 from sumo_busberth.studies.paired import Difference, number
 from sumo_busberth.studies.seeds import about
+from sumo_busberth.studies.store import Store, named
 from sumo_busberth.studies.tidy import Factors, Row
 
 POLICY_LABELS = {
@@ -178,3 +180,20 @@ def stop_names(run: RunResult) -> dict[str, str]:
         else name or stop
         for stop, name in names.items()
     }
+
+
+def origin(store: Store) -> str:
+    """Which software computed the runs of a study's folder."""
+    stored = store.question.get("software") or {}
+    text = f"The runs are of SUMO {stored.get('SUMO', 'unknown')}."
+    if store.read_only:
+        differing = ", ".join(name for name, value in software().items() if stored.get(name) != value)
+        text += (
+            f" They were computed by other software than this (it differs in: {differing}), and are shown "
+            "as they were stored. --update repeats them all with this software, and keeps the old ones."
+        )
+    if store.changed:
+        text += f" The study was updated after these changed: {named(store.changed)}."
+    if store.earlier:
+        text += f" The results of the earlier software are in {store.earlier.name}/ and are not mixed in."
+    return text

@@ -130,6 +130,10 @@ def test_a_loss_is_named_once_and_a_gain_in_the_whole_hides_no_loss_in_a_part():
     assert said(STOP, {"bus_delay": 5, "trip_time": -9}).endswith("average bus loses 5 s per stop visit.")
 
 
+def test_the_most_delayed_buses_are_named_beside_the_average_one():
+    assert "most delayed buses lose 40 s" in said(STOP | {"delay_p95": 70}, {"delay_p95": 40, "trip_time": 2})
+
+
 def test_on_a_line_a_hold_that_shortens_the_ride_is_no_loss_to_the_riders():
     change = {"journey_time": -60, "ride_time": -6, "weighted_delay": 1}
     assert said(LINE | STOP, change).endswith("No other group that we measure loses.")
@@ -169,7 +173,7 @@ def test_every_view_gives_the_best_policy_the_same_widened_interval(tmp_path):
     rows = changed(plain, a=journeys(-10, -20, -15), b=journeys(-85, -90, -95, through_delay=60))
     compared = ComparedRuns(rows, {(): STREET})
     margin = stats.t.ppf(1 - 0.025 / 2, 2) * stats.sem([-85, -90, -95])
-    write_study_report(compared.findings, tmp_path / "report.html", "study.toml", "", {})
+    write_study_report(compared.findings, tmp_path / "report.html", "study.toml", "", {}, ())
     notebook, page = (
         html.fromstring(text).text_content()
         for text in (compared._repr_html_(), (tmp_path / "report.html").read_bytes())
@@ -178,6 +182,8 @@ def test_every_view_gives_the_best_policy_the_same_widened_interval(tmp_path):
         assert f"95% interval {90 - margin:.0f} to {90 + margin:.0f} s" in text
         assert "best result of the 2 policies tried, and the interval allows for that choice" in text
         assert "buses that pass through lose 60 s per trip" in text
+    policies = html.fromstring(compared._repr_html_()).xpath("//tbody/tr/td[1]/text()")
+    assert policies == ["Plain SUMO", "a", "b"]
     assert f"-90 ± {margin:.1f}" in notebook and f"-90 ± {margin:.1f}" in page
     change = compared.table().query("policy == 'b' and measure == 'journey_time'").iloc[0]
     assert change["joint_margin"] == pytest.approx(margin)

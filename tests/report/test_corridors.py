@@ -8,7 +8,9 @@ from lxml import html
 from sumo_busberth.report.answer import Findings
 from sumo_busberth.report.lines import bus_streets
 from sumo_busberth.report.pages import write_report
+from sumo_busberth.report.pictures import Pictures
 from sumo_busberth.report.plots.line import _paths
+from sumo_busberth.results.travel import Trace
 from sumo_busberth.studies.tidy import row_of
 
 HOSTILE = "$\\frac{$<script>"
@@ -74,3 +76,12 @@ def test_the_report_opens_with_the_corridor_and_draws_holds(two_ways, tmp_path):
     assert kinds[:4] == [["Time-space", "diagram"], ["Headway", "spread"]] * 2
     picture = base64.b64decode(page.find(".//img").get("src").split(",")[1]).decode()
     assert picture.index("Plain SUMO") < picture.index("delay (M1)") < picture.index("Held")
+
+
+def test_buses_without_a_trace_are_drawn_from_stop_to_stop(two_ways):
+    bare = replace(two_ways, tracks=[], trips=[replace(trip, trace=Trace()) for trip in two_ways.trips])
+    plots = Pictures({"none": [bare]}).by_name()
+    paths = [path for drawn in plots["time_space"].axes[0].collections for path in drawn.get_segments()]
+    assert sum(len(path) == 6 for path in paths) == 5
+    assert "berths" in plots and "trajectories" not in plots
+    assert "time_space" not in Pictures({"none": [replace(bare, streets=[])]}).by_name()
