@@ -257,7 +257,7 @@ def test_a_dask_cluster_gives_the_results_of_a_local_study(tmp_path):
             pd.testing.assert_frame_equal(
                 figures(tmp_path / f"{name}-far"), figures(tmp_path / f"{name}-near")
             )
-        rule = sumo_busberth.holding_rule(lambda bus: 7 if bus.stop == "B" else {}["no idea"])
+        rule = sumo_busberth.holding_rule(lambda bus: 7 if bus.stop == "B" else 0)
         line = sumo_busberth.generate(stops=STOPS, lines=LINES, demand=DEMAND, duration=300, step_length=1)
         study = {"seeds": [2], "policies": [rule], "sumo": {"config": line}}
         far, near = (
@@ -265,5 +265,8 @@ def test_a_dask_cluster_gives_the_results_of_a_local_study(tmp_path):
             sumo_busberth.batch(study),
         )
         pd.testing.assert_frame_equal(far.table("visits"), near.table("visits"))
-        assert far.table("visits").held.max() == 7 and any("no idea" in note for note in far.notes)
+        assert far.table("visits").held.max() == 7
+        study["policies"] = [sumo_busberth.holding_rule(lambda bus: {}["no idea"])]
+        with pytest.raises(sumo_busberth.BusBerthError, match=r"KeyError in line \d+ of .*test_batch\.py"):
+            sumo_busberth.batch(study, scheduler=cluster.scheduler_address)
     assert len(list((tmp_path / "own-far").rglob("*trips.xml"))) == 2
