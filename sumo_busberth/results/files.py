@@ -88,17 +88,18 @@ def _write_json(path: Path, data: dict[str, Any]) -> None:
     path.write_text(text + "\n", encoding="utf-8")
 
 
-def write_run(result: RunResult, folder: Path) -> None:
-    """Writes everything but the report."""
+def write_run(result: RunResult, folder: Path) -> dict[str, Any]:
+    """Writes everything but the report, and returns the run's summary."""
     folder.mkdir(parents=True, exist_ok=True)
     spreads = headways(result)
     for name, table in tables(result, spreads).items():
         if name != "signals" or result.priority != "none":
             write_csv(folder / f"{name}.csv", *table)
-    _write_json(folder / "summary.json", summarise(result, spreads))
+    _write_json(folder / "summary.json", summary := summarise(result, spreads))
     _write_json(folder / "run.json", result.provenance)
     if result.tracks or result.streets:
         write_paths(result, folder)
+    return summary
 
 
 FILE = "paths.json.gz"

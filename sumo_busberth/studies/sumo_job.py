@@ -20,6 +20,7 @@ from sumo_busberth.control.settings import (
 )
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.results.files import write_run
+from sumo_busberth.results.measures import summarise
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
@@ -30,7 +31,7 @@ from sumo_busberth.studies.progress import clock_to
 from sumo_busberth.studies.scenario_files import ScenarioFiles, has_signals
 from sumo_busberth.studies.seeds import NEW_DEMAND, Seeding, add_origin, drawn_for, with_outputs_in
 from sumo_busberth.studies.store import Outcome
-from sumo_busberth.studies.tidy import row_of
+from sumo_busberth.studies.tidy import stop_journeys
 from sumo_busberth.studies.worker import end_of_heartbeats, heartbeat
 
 Scenario = ScenarioParams | CorridorSpec | ScenarioFiles
@@ -167,7 +168,7 @@ class SumoJob:
         result.arm, result.notes = self.arm, [*result.notes, *self.notes]
         if files:
             files.check_unchanged()
-        if self.keep_files:
-            write_run(result, folder)
-        row, whole = row_of(result), result if self.returns_result else None
-        return Outcome(row.status, row.reason, row.figures, result.notes, whole, dict(row.stop_journeys))
+        summary = write_run(result, folder) if self.keep_files else summarise(result)
+        status, whole = "partial" if result.partial else "ok", result if self.returns_result else None
+        journeys = stop_journeys(summary["stops"])
+        return Outcome(status, result.partial, summary["figures"], result.notes, whole, journeys)
