@@ -120,7 +120,7 @@ def _vehicles_remain(sumo: Sumo, time: float) -> bool:
 
 def _under_advice(session: Session) -> Iterator[str]:
     """The buses with a speed, a lane, a hold or a berth close ahead, even if the guard refuses it."""
-    for call in session.observer.fleet.calls:
+    for call in session.tracker.calls.open:
         bus, advice = call.state, session.actuator.advice_for(call)
         close = bus.distance < bus.road.stop_length + bus.speed**2 / (2 * bus.vehicle.decel) + NEAR
         told = advice and (advice.speed is not None or advice.lane is not None or (advice.send and close))

@@ -87,6 +87,8 @@ def allowed_values(group: type) -> dict[str, str]:
 def with_default(setting: Field) -> str:
     """As a config file would state it. A setting without a fixed default has only its name."""
     value = setting.default
+    if isinstance(value, bool):
+        return f"`{setting.name}={str(value).lower()}`"
     if isinstance(value, str):
         return f'`{setting.name}="{value}"`'
     return f"`{setting.name}={value:g}`" if isinstance(value, int | float) else f"`{setting.name}`"

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 SHORTEST_PASS = 50.0
 """Metres of second lane below which no pass is planned."""
@@ -55,6 +56,31 @@ class Road:
 
     segments: tuple[Segment, ...]
     stop_length: float
+
+    @cached_property
+    def edges(self) -> tuple[str, ...]:
+        """Without the junctions."""
+        return tuple(segment.edge for segment in self.segments if segment.kerb is not None)
+
+    @cached_property
+    def limits(self) -> tuple[tuple[float, float], ...]:
+        """Each speed limit in driving order, after the distance at which it ends. The last has no end."""
+        changes = [(a.end, a.limit) for a, b in pairwise(self.segments) if a.limit != b.limit]
+        return (*changes, (-math.inf, self.segments[-1].limit))
+
+    def find(self, edge: str, last_seen: Segment) -> Segment | None:
+        """The segment of a bus that is on `edge` now, and was `last_seen` on this one."""
+        ahead = self.segments[self.segments.index(last_seen) :]
+        for segment in ahead:
+            if segment.edge == edge:
+                return segment
+        if not edge.startswith(":"):
+            return None
+        junction = edge.rpartition("_")[0]  # another lane's way across it
+        crossings = [segment for segment in ahead if segment.kerb is None]
+        return next(
+            (s for s in crossings if s.edge.rpartition("_")[0] == junction), next(iter(crossings), None)
+        )
 
     @cached_property
     def signals(self) -> tuple[Signal, ...]:

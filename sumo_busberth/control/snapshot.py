@@ -1,7 +1,7 @@
 """What the controller is told, and what it answers. Seconds, metres, m/s; distances as in `road`."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
@@ -12,6 +12,9 @@ from sumo_busberth.service.progress import ServiceState
 
 if TYPE_CHECKING:
     from sumo_busberth.control.signals.state import SignalPlan, SignalSnapshot
+
+RECENT_BUSES = 12
+"""The number of recent buses from which the flow at a stop is estimated. They come in bunches of several."""
 
 Phase = Literal["approaching", "serving", "leaving"]
 
@@ -91,13 +94,6 @@ class Light:
         return next_green(self.greens, self.yellow, arrival, braking_lead(speed, vehicle.decel))
 
 
-class Served(NamedTuple):
-    """When a service ended, and how many persons boarded."""
-
-    ended: float
-    boarded: int
-
-
 @dataclass(eq=False, slots=True)
 class BusState:
     """One bus on its way through one stop. The observer keeps it up to date."""
@@ -125,7 +121,6 @@ class BusState:
     """Its timetabled departure, by which its lateness is judged."""
     started: float = 0.0
     """When its service began."""
-    served: Served | None = None
     doors_closed: float | None = None
     """When it became ready to leave, with its service and its wait for the timetable over. It is known only
     under a policy that holds."""
@@ -142,7 +137,7 @@ class BusState:
     """Whether traffic that is not bound for this stop is close behind it in its lane."""
     holds_up_traffic: bool = False
     """Of a serving bus: whether a vehicle that is not bound for the stop is stuck behind it, or soon will be.
-    It is kept current only under a policy that holds, for a bus that is held or has just become ready."""
+    It is current only for a bus that is `Departing`."""
     berth_free_to_set: bool = True
     """False if sending it to a berth could leave someone behind."""
     exempt: str = ""
@@ -184,7 +179,25 @@ class StopState:
     """Those that serve off the lane, where they block nobody. They are not in `buses`."""
     fresh: bool = True
     """Whether the dwells, signals and traffic of its buses have just been predicted anew. That is done when
-    a bus enters, stops or leaves, and at the time in `Decision.review_at`. Positions are always current."""
+    a bus enters, stops or leaves, and at the time in `Decision.review_at`."""
+    entries: Sequence[float] = ()
+    """When the last `RECENT_BUSES` buses entered the control area."""
+
+    def flow(self, now: float) -> float:
+        """The buses a second that have come lately, or 0 while that is not known."""
+        if len(self.entries) < RECENT_BUSES:
+            return 0.0
+        return (len(self.entries) - 1) / max(1.0, now - self.entries[0])
+
+
+class Departing(NamedTuple):
+    """A bus whose doors have closed, and which leaves its berth in the next step unless it is held."""
+
+    bus: BusState
+    state: StopState
+    """Its stop, with the present positions and dwells of the other buses there."""
+    clear_for: float
+    """The seconds for which no other vehicle can be in need of its place."""
 
 
 class Part(NamedTuple):
@@ -200,10 +213,13 @@ class Part(NamedTuple):
 
 @dataclass(slots=True)
 class Snapshot:
-    """The stops that have a bus near them."""
+    """What a policy has to decide on."""
 
     now: float
     stops: list[StopState]
+    """Those that it attends to, with the present positions of their buses."""
+    ready: Sequence[Departing] = ()
+    """Under a policy that holds: the buses that have just become ready, or that it asked about again."""
     parts: Mapping[str, Part] = field(default_factory=dict)
     """By id, the busStops that belong to a split stop."""
     service: ServiceState = field(default_factory=ServiceState)
@@ -248,25 +264,32 @@ class Advice:
     """Whether it is slowed for the sake of its line's headways."""
 
 
+class Hold(NamedTuple):
+    """Keeps a bus in its berth. It ends by itself, and cannot be taken back."""
+
+    until: float
+    """The bus does not leave before this time."""
+    planned_end: float
+    """When it will leave, if the policy renews the hold as it means to."""
+    for_red: bool = False
+    """Whether it only waits out the red light beyond the stop."""
+
+
 @dataclass(slots=True)
 class Decision:
     """A policy's answer to a snapshot."""
 
     advice: dict[BusState, Advice] = field(default_factory=dict)
-    holds: set[BusState] = field(default_factory=set)
-    """The serving buses that are to stay in their berths for now, even if their service is over."""
-    red_waits: set[BusState] = field(default_factory=set)
-    """Likewise those that would only wait at the red beyond the stop, and leave as soon as it allows."""
-    hold_ends: dict[BusState, float] = field(default_factory=dict)
-    """For a bus in `holds`: when its hold is planned to end, on the clock of `now`."""
+    holds: Mapping[BusState, Hold] = field(default_factory=dict)
+    """The latest of each bus that is held. Only a bus that the snapshot gave as `ready` can get a new one."""
+    ask_again: dict[BusState, float] = field(default_factory=dict)
+    """For a bus that was given as `ready`: when to give it again, if it has not left by then."""
     weights: Mapping[str, float] = field(default_factory=dict)
     """By vehicle id: the persons who lose a second for each second that the bus loses now, if the policy
     knows better than its load. It is 0 for a bus that will be held anyway."""
     signals: "Mapping[str, SignalPlan]" = field(default_factory=dict)
     """By signal id: a new plan for its phases. A signal that is not named keeps its plan."""
+    settled: set[str] = field(default_factory=set)
+    """The stops at which there is no advice to give until another bus enters, and which need no following."""
     review_at: dict[str, float] = field(default_factory=dict)
     """By stop id: the time from which the policy wants a fresh state, even if nothing happens there."""
-
-    def review(self, stop: str, time: float) -> None:
-        """Asks for a fresh state of the stop at this time, unless an earlier one has been asked for."""
-        self.review_at[stop] = min(time, self.review_at.get(stop, math.inf))

@@ -58,7 +58,7 @@ def _why_stopped(error: Exception, running: backend.Running, session: Session, g
         return f"SUMO refused a command: {said}"
     if not cause and running.name != "libsumo":
         return WINDOW_CLOSED if gui else f"SUMO stopped: {said}"
-    if not session.recorder.visits:
+    if not session.recorder.has_visits:
         raise config.load_failure(running.messages(), said) from None
     return f"{BAD_INPUT}: {(cause or said).rstrip('.')}"
 
@@ -82,11 +82,12 @@ def _loop(
             from sumo_busberth.cosim.gui.view import sets_own_pace
 
             overlay = Overlay(sumo, session)
+            session.tracker.passengers.waits.watch_from_departure()  # the window can close at any time
             pace = None if sets_own_pace(spec.sumo_args) else Pace(sumo, session.observer)
         while session.time < end if end >= 0 else sumo.simulation.getMinExpectedNumber():
             sumo.simulationStep()
             snapshot = session.look()
-            if asked and snapshot and snapshot.stops:
+            if asked and snapshot:
                 for bus in asked.questions(snapshot):
                     asked.answer((yield Pause(bus, session)))
             session.act(snapshot)
@@ -162,7 +163,9 @@ def steps(
             arguments = gui_arguments(arguments, Path(scratch))
         with tempfile.TemporaryFile("a+b", buffering=0) as log:
             with backend.start([*arguments, *trips.arguments], spec.backend, spec.gui, log) as running:
-                session = Session(running.sumo, spec.stops, spec.settings, spec.tracks, policy=asked)
+                session = Session(
+                    running.sumo, spec.stops, spec.settings, spec.tracks, policy=asked, has_tripinfo=True
+                )
                 unseeded = running.sumo.simulation.getOption("random") == "true"
                 interrupted: Sized = ()  # while a run is paused, Ctrl-C belongs to its caller
                 if not asked:

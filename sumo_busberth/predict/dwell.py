@@ -74,12 +74,12 @@ class Dwell:
     """The standard deviation of the error in `service`."""
     boarding: int = 0
     alighting: int = 0
+    door_seconds: float = 0.0
+    """The time at the doors of the persons who were known."""
     usual: float = 0.0
     """The service that past visits suggested."""
     noisy: float | None = None
     """The service with `dwell_error`, before it was shrunk towards `usual`."""
-    door_seconds: float = 0.0
-    """The time at the doors of the persons who were known."""
     look_ahead: float = 0.0
     """The time that was left until the bus would arrive."""
 
@@ -107,12 +107,12 @@ class DwellModel:
             yield (dwell := self._predict(bus, departures, now))
             departures[bus.line] = departures[None] = max(bus.arrival + dwell.service, bus.until, now)
 
-    def learn(self, bus: DwellFacts, served: Dwell, ended: float, first: Dwell | None = None) -> None:
-        """Takes in what a bus really `served`, and the `first` prediction that was made of it."""
-        actual, seen = served.service, _circumstances(bus, self._departures, ended - served.service)
+    def learn(self, line: str, load: int, served: Dwell, ended: float, first: Dwell | None = None) -> None:
+        """Takes in what a bus that brought this `load` really `served`, and the `first` prediction of it."""
+        actual, seen = served.service, _circumstances(line, load, self._departures, ended - served.service)
         for history in (self._history, self._all_stops):
             history.add(seen, actual, served.boarding, served.alighting)
-        self._departures[bus.line] = self._departures[None] = ended
+        self._departures[line] = self._departures[None] = ended
         if first is None:
             return
         self._variance.add((actual - first.service) ** 2, self._error_scale(first.service))
@@ -125,7 +125,7 @@ class DwellModel:
 
     def _usual(self, bus: DwellFacts, departures: Departures) -> Expectation:
         history = self._history if self._history.visits else self._all_stops
-        return history.expect(_circumstances(bus, departures, bus.arrival), bus.capacity)
+        return history.expect(_circumstances(bus.line, bus.load, departures, bus.arrival), bus.capacity)
 
     def _spread(self, service: float, assumed: float) -> float:
         """`assumed` is the spread as a share of a usual service, until errors have been measured."""
@@ -183,9 +183,9 @@ class DwellModel:
         return max(plans.shortest, doors), spread if doors + spread > plans.shortest else 0.0
 
 
-def _circumstances(bus: DwellFacts, departures: Departures, arrival: float) -> Circumstances:
-    gaps = (max(0.0, arrival - departures[key]) if key in departures else None for key in (bus.line, None))
-    return Circumstances(bus.line, bus.load, *gaps)
+def _circumstances(line: str, load: int, departures: Departures, arrival: float) -> Circumstances:
+    line_gap = max(0.0, arrival - departures[line]) if line in departures else None
+    return Circumstances(line, load, line_gap, max(0.0, arrival - departures[None]) if departures else None)
 
 
 def _given_elapsed(bus: DwellFacts, service: float, spread: float, now: float) -> tuple[float, float]:

@@ -1,7 +1,7 @@
 """Predicts a dwell from past stop visits alone, as an operator with passenger counters could."""
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -9,6 +9,9 @@ from sumo_busberth.predict.estimators import Line, Plane, Ratio, RunningMean
 
 FIRST_GUESS = 20.0
 """Seconds of service, until any bus has served."""
+MOST_UNLEARNED = 200
+"""Visits are learned from only when a prediction is asked for, and then from so many of the latest."""
+
 PRIOR_PERSONS, PRIOR_VISITS = 20.0, 1.0
 """How much evidence a line needs of its own to count as much as the mean of all lines."""
 
@@ -50,12 +53,14 @@ class History:
 
     def __init__(self) -> None:
         self.visits = 0
+        self._unlearned: deque[tuple[Circumstances, float, int, int]] = deque(maxlen=MOST_UNLEARNED)
         self._boarding, self._unknown_gap, self._alighting = Plane(), Ratio(), Ratio()
         self._seconds = Line()
         self._lines: dict[str, _LineHabits] = defaultdict(lambda: _LineHabits(Ratio(), Ratio(), Line()))
 
     @property
     def mean_service(self) -> float:
+        self._catch_up()
         return self._seconds.mean if self.visits else FIRST_GUESS
 
     def _usual_boarding(self, bus: Circumstances) -> float:
@@ -66,6 +71,7 @@ class History:
     def expect(self, bus: Circumstances, capacity: float = math.inf) -> Expectation:
         if not self.visits:
             return Expectation(FIRST_GUESS, 0.0, 0.0)
+        self._catch_up()
         habits = self._lines[bus.line]
         alighting = bus.load * habits.alighting.value(self._alighting.value(), PRIOR_PERSONS)
         boarding = self._usual_boarding(bus) * habits.boarding.value(1.0, PRIOR_PERSONS)
@@ -75,8 +81,15 @@ class History:
         return Expectation(max(0.0, service), boarding, alighting)
 
     def add(self, bus: Circumstances, seconds: float, boarded: int, alighted: int) -> None:
-        habits = self._lines[bus.line]
         self.visits += 1
+        self._unlearned.append((bus, seconds, boarded, alighted))
+
+    def _catch_up(self) -> None:
+        while self._unlearned:
+            self._learn(*self._unlearned.popleft())
+
+    def _learn(self, bus: Circumstances, seconds: float, boarded: int, alighted: int) -> None:
+        habits = self._lines[bus.line]
         self._unknown_gap.add(boarded)
         if bus.line_gap is not None and bus.gap is not None:
             self._boarding.add(bus.line_gap, bus.gap, boarded)

@@ -7,9 +7,6 @@ from statistics import NormalDist, fmean
 
 from sumo_busberth.predict.estimators import Ratio, RunningMean
 
-Link = tuple[str, str]
-"""The stop that a bus leaves, and the one that it reaches. The first is empty for a bus that enters."""
-
 FIRST_GUESS = 45.0
 """Seconds for a link, until a bus has driven any."""
 PRIOR_DRIVING = 1500.0
@@ -17,20 +14,36 @@ PRIOR_DRIVING = 1500.0
 variance of a 45 s link, about (12 s)², over that of a driver's pace, about (5 %)², times 45 s."""
 
 
+class Link(RunningMean):
+    """The seconds that buses have taken from one stop to the next. It is unknown while its `count` is 0."""
+
+    __slots__ = ("from_stop",)
+
+    def __init__(self, from_stop: bool) -> None:
+        super().__init__()
+        self.from_stop = from_stop
+        """False for the way of a bus that enters."""
+
+
 class RunningTimes:
     """A link's mean time, times the pace of the driver. Signals and queues for a berth are part of it."""
 
     def __init__(self) -> None:
-        self._links: dict[Link, RunningMean] = defaultdict(RunningMean)
+        self._links: dict[tuple[str, str], Link] = {}
         self._paces: dict[str, Ratio] = defaultdict(Ratio)
         self._any_link, self._squared_error = Ratio(), Ratio()
 
-    def seconds(self, link: Link) -> float:
-        known = self._links.get(link)
-        return known.mean if known else self._any_link.value(FIRST_GUESS)
+    def link(self, start: str, end: str) -> Link:
+        """Between two stops. `start` is empty for a bus that enters."""
+        return self._links.get((start, end)) or self._links.setdefault((start, end), Link(bool(start)))
 
-    def knows(self, link: Link) -> bool:
-        return link in self._links
+    @property
+    def guess(self) -> float:
+        """The seconds for a link that no bus has driven."""
+        return self._any_link.value(FIRST_GUESS)
+
+    def seconds(self, link: Link) -> float:
+        return link.mean if link.count else self.guess
 
     def pace(self, bus: str) -> float:
         """The bus's running times over the mean ones."""
@@ -42,13 +55,12 @@ class RunningTimes:
         return self._squared_error.value((FIRST_GUESS / 4) ** 2, 1.0)
 
     def add(self, bus: str, link: Link, seconds: float) -> None:
-        known = self._links[link]
-        if link[0]:
+        if link.from_stop:
             self._any_link.add(seconds)
-            if known.count > 1:
-                self._squared_error.add((seconds - known.mean * self.pace(bus)) ** 2)
-                self._paces[bus].add(seconds, known.mean)
-        known.add(seconds)
+            if link.count > 1:
+                self._squared_error.add((seconds - link.mean * self.pace(bus)) ** 2)
+                self._paces[bus].add(seconds, link.mean)
+        link.add(seconds)
 
     def forget(self, bus: str) -> None:
         self._paces.pop(bus, None)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
 
 from sumo_busberth.control.settings import MeasureSettings
-from sumo_busberth.results.travel import Bus, BusTrip, Trace
+from sumo_busberth.results.travel import BusRecord, BusTrip, Trace
 from sumo_busberth.service.lines import Pattern, directions, line_names, line_pattern
 from sumo_busberth.service.roster import block_of, is_rest
 from sumo_busberth.service.trips import Block, PlannedStop
@@ -26,7 +26,7 @@ def _rests_at(call: PlannedStop, termini: Collection[str]) -> bool:
     return is_rest(call, termini) or call.until is not None or call.ends_trip
 
 
-def _time(trip: BusTrip, bus: Bus, from_stop: bool, to_stop: bool) -> None:
+def _time(trip: BusTrip, bus: BusRecord, from_stop: bool, to_stop: bool) -> None:
     """Sets the trip's state and its times."""
     last = trip.first + len(trip.planned) - 1
     reached = bus.calls[-1].number if bus.calls else -1
@@ -43,7 +43,7 @@ def _time(trip: BusTrip, bus: Bus, from_stop: bool, to_stop: bool) -> None:
         trip.state = "cut short" if over else "under way"
 
 
-def _start(trip: BusTrip, bus: Bus, from_stop: bool) -> float | None:
+def _start(trip: BusTrip, bus: BusRecord, from_stop: bool) -> float | None:
     """The time by which a trip is counted. One that never left has the time at which it should have."""
     times = (trip.departed, trip.due, *(call.started for call in trip.calls[:1])) if from_stop else (bus.due,)
     return next((time for time in times if time is not None), None)
@@ -69,7 +69,7 @@ def share_trace(trace: Trace, trips: Sequence[BusTrip]) -> None:
 
 
 def _trips_of(
-    bus: Bus, block: Block, chosen: Collection[str], termini: Collection[str], measures: MeasureSettings
+    bus: BusRecord, block: Block, chosen: Collection[str], termini: Collection[str], measures: MeasureSettings
 ) -> Iterator[BusTrip]:
     from_stop, to_stop = _has_termini(block, termini)
     before = None
@@ -97,7 +97,7 @@ def _trips_of(
 
 
 def trips_of(
-    buses: Sequence[Bus], chosen: Collection[str], termini: Collection[str], measures: MeasureSettings
+    buses: Sequence[BusRecord], chosen: Collection[str], termini: Collection[str], measures: MeasureSettings
 ) -> list[BusTrip]:
     """Every trip of every roster, run or not, with its line and direction."""
     trips: list[BusTrip] = []
@@ -132,13 +132,13 @@ class UnnamedRiders:
         self._termini, self._measures = termini, measures
         self._single: dict[tuple[str, int], bool] = {}
 
-    def _makes_one_trip(self, bus: Bus) -> bool:
+    def _makes_one_trip(self, bus: BusRecord) -> bool:
         key = bus.id, len(bus.roster)
         if key not in self._single:
             self._single[key] = len(block_of(bus.id, bus.line, bus.roster, termini=self._termini).trips) < 2
         return self._single[key]
 
-    def _seconds_of(self, bus: Bus, time: float) -> float:
+    def _seconds_of(self, bus: BusRecord, time: float) -> float:
         """A single trip counts whole or not at all. A bus with several counts during the counted period."""
         measures, end = self._measures, time if bus.ended is None else bus.ended
         if self._makes_one_trip(bus):
@@ -146,5 +146,5 @@ class UnnamedRiders:
         last = end if measures.count_to is None else min(end, measures.count_to)
         return max(0.0, last - max(bus.due, measures.count_from or 0.0))
 
-    def seconds(self, buses: Sequence[Bus], time: float) -> float:
+    def seconds(self, buses: Sequence[BusRecord], time: float) -> float:
         return sum(bus.unnamed * self._seconds_of(bus, time) for bus in buses if bus.unnamed)

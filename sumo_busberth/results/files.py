@@ -35,7 +35,16 @@ from sumo_busberth.results.records import (
     Visit,
 )
 from sumo_busberth.results.tables import COLUMNS, Column, tables
-from sumo_busberth.results.travel import Bus, BusTrip, Ride, StopLine, StopTime, Street, StreetMap, Trace
+from sumo_busberth.results.travel import (
+    BusRecord,
+    BusTrip,
+    Ride,
+    StopLine,
+    StopTime,
+    Street,
+    StreetMap,
+    Trace,
+)
 from sumo_busberth.service.trips import PlannedStop
 
 FORMAT_VERSION = 1
@@ -231,12 +240,12 @@ def _trips(tables: Mapping[str, Table]) -> Iterator[BusTrip]:
             yield BusTrip(**_known(BusTrip, row), **given, rests=(False, False), measured=True, unnamed=0)
 
 
-def _buses(table: Table, trips: list[BusTrip]) -> Iterator[Bus]:
+def _buses(table: Table, trips: list[BusTrip]) -> Iterator[BusRecord]:
     calls: defaultdict[str, dict[int, StopTime]] = defaultdict(dict)
     for trip in trips:
         calls[trip.bus].update((call.number, call) for call in trip.calls)
     for name, line, state, due, departed, ended, unnamed in table.rows:
-        yield Bus(
+        yield BusRecord(
             name,
             line,
             (),

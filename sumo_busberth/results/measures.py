@@ -210,12 +210,13 @@ def _visit_figures(visits: Sequence[Visit], result: RunResult) -> Figures:
     count = len(served)
     in_service = [visit for visit in served if visit.rest is None]
     occupied = sum((visit.cleared or 0) - (visit.arrival or 0) for visit in in_service)
-    per_bus = ("blocked_before", "blocked_inside", "crawling", "standing", "held", "fuel")
+    per_bus = ("blocked_before", "blocked_inside", "crawling", "standing", "held")
     return {
         "visits": count,
         "unserved": len(visits) - count,
         **_delays(served),
         **{name: ratio(_total(served, name), count) for name in per_bus},
+        "fuel": mean([visit.fuel for visit in served if visit.fuel is not None]),
         **_queues(visits, seconds),
         "halted_share": ratio(_total(served, "halted"), count),
         "late_buses": sum(bool(visit.lateness) for visit in served),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from sumo_busberth.control.settings import MeasureSettings
-from sumo_busberth.results.travel import Bus, BusTrip, Ride, Street, StreetMap
+from sumo_busberth.results.travel import BusRecord, BusTrip, Ride, Street, StreetMap
 
 
 @dataclass(frozen=True)
@@ -71,8 +71,8 @@ class Visit:
     """Seconds by which service ended after `scheduled` plus the tolerance."""
     boarded: int = 0
     alighted: int = 0
-    fuel: float = 0.0
-    """Grams, from `entered` to `cleared`."""
+    fuel: float | None = None
+    """Grams, from `entered` to `cleared`, if the settings ask for it."""
     advised: bool = False
     """It received speed, lane or berth advice."""
     left_alone: str = ""
@@ -196,7 +196,7 @@ class RunResult:
     signals: list[SignalPriority] = field(default_factory=list)
     arm: str = ""
     """What a comparison calls this kind of run."""
-    buses: list[Bus] = field(default_factory=list)
+    buses: list[BusRecord] = field(default_factory=list)
     measures: MeasureSettings = field(default_factory=MeasureSettings)
     """What the figures assume. The counted period is the scenario's, unless the user gave one."""
     planned_headways: dict[str, float] = field(default_factory=dict)

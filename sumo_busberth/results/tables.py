@@ -58,7 +58,11 @@ COLUMNS: dict[str, dict[str, Column]] = {
         "lateness": Column(float, "s", "By how much `service_end` exceeded `scheduled` plus the tolerance"),
         "boarded": Column(int, "persons", "Those who got on"),
         "alighted": Column(int, "persons", "Those who got off"),
-        "fuel": Column(float, "g", "From `entered` to `cleared`, by its emission class"),
+        "fuel": Column(
+            float,
+            "g",
+            "From `entered` to `cleared`, by its emission class. It needs `fuel = true` under `[measures]`.",
+        ),
         "advised": Column(bool, "", "Whether it got advice"),
         "left_alone": Column(str, "", "Why it got none"),
         "held": Column(float, "s", "The time for which a policy or the user's code held it"),

@@ -37,7 +37,7 @@ class Trace:
 
 
 @dataclass
-class Bus:
+class BusRecord:
     """One vehicle with a busStop on its route, from when it was due to enter."""
 
     id: str

@@ -45,8 +45,8 @@ class CallMade(NamedTuple):
     """When the bus left the stop before, or entered."""
     arrived: float
     left: float
-    service: float | None
-    """The seconds that it needed, without a hold or a wait for the timetable, where that is known."""
+    service: float
+    """The seconds that it needed, without a hold or a wait for the timetable."""
     boarded: int
     alighted: int
     load: int

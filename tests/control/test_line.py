@@ -369,5 +369,5 @@ def test_a_slow_driver_is_expected_to_stay_slow():
     running = RunningTimes()
     for _ in range(100):
         for bus, seconds in (("slow", 60), ("usual", 50), ("quick", 40)):
-            running.add(bus, ("A", "B"), seconds)
+            running.add(bus, running.link("A", "B"), seconds)
     assert running.pace("quick") < 0.9 < running.pace("usual") < 1.1 < running.pace("slow")

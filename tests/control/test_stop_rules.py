@@ -247,9 +247,8 @@ def test_under_street_conditions_a_bunch_of_one_line_is_left_to_its_drivers(line
 def test_a_bus_loses_time_in_the_street_only_if_another_needs_its_berth(timetable):
     def slowed(others=(), gap=None, **how):
         stop, early = controller(**how), bus("a", 300, hold=150 if timetable else None)
-        for n in range(12) if gap else ():
-            stop.update((n - 12) * gap, [bus("earlier", 400)])
-        given = stop.update(0, [early, *others], None if timetable else {early: Aim(10, 150)})[early]
+        aims = None if timetable else {early: Aim(10, 150)}
+        given = stop.update(0, [early, *others], aims, flow=1 / gap if gap else 0.0)[early]
         assert given.held == (given.speed is not None and not timetable)
         return given.speed is not None
 

@@ -18,6 +18,9 @@ class StandIn:
 
     holds, stats = False, PlanningStats()
 
+    def attends(self, state, now):
+        return True
+
     def notes(self):
         return []
 
@@ -36,7 +39,7 @@ class Loop:
 
     def advised(self):
         """Each bus that has advice, with that."""
-        pairs = ((c.state, self.session.actuator.advice_for(c)) for c in self.session.observer.fleet.calls)
+        pairs = ((c.state, self.session.actuator.advice_for(c)) for c in self.session.tracker.calls.open)
         return [(bus, advice) for bus, advice in pairs if advice]
 
     def until(self, wanted):

@@ -32,7 +32,7 @@ def run_with(tmp_path, change, when, *more):
             libsumo.simulationStep()
             session.step()
             if not changed and (
-                changed := next((c.state.id for c in session.observer.fleet.calls if when(c, session)), None)
+                changed := next((c.state.id for c in session.tracker.calls.open if when(c, session)), None)
             ):
                 change(libsumo.vehicle, changed)
     finally:

@@ -1,10 +1,12 @@
 """Whatever a policy advises, the guard lets through only what is safe."""
 
+import math
+
 import pytest
 from cosim.loop import StandIn, ask, own_loop
 from cosim.street import FAR, STOP, assert_no_harm, bunch, bus, cars, halt, rider, signal_program, street
 
-from sumo_busberth.control.snapshot import Advice, Decision
+from sumo_busberth.control.snapshot import Advice, Decision, Hold
 
 WEAK = '<vType id="weak" vClass="bus" length="12" decel="1.2" sigma="0" speedDev="0"/>'
 
@@ -18,7 +20,7 @@ class Stubborn(StandIn):
     def decide(self, snapshot):
         buses = [bus for stop in snapshot.stops for bus in stop.buses]
         advice = {bus: Advice(bus.road, bus.segment, 1, 0, 0, 0, False, **self._advice) for bus in buses}
-        return Decision(advice, set(buses) if self.holds else set())
+        return Decision(advice, {bus: Hold(math.inf, math.inf) for bus, *_ in snapshot.ready})
 
 
 def driven(scenario, policy, **control):

@@ -9,7 +9,7 @@ import pytest
 from cosim.street import FAR, STOP, Outcome, bunch, bus, halt, rider, signal_program, street
 
 import sumo_busberth
-from sumo_busberth.control.settings import ControlSettings, Settings
+from sumo_busberth.control.settings import ControlSettings, MeasureSettings, Settings
 from sumo_busberth.cosim.measure.notes import disagreements
 from sumo_busberth.cosim.measure.stays import add_hold
 from sumo_busberth.results.measures import run_figures
@@ -81,8 +81,11 @@ def test_time_lost_in_leaving_one_stop_does_not_count_again_at_the_next(tmp_path
 def test_fuel_is_in_grams_whatever_unit_sumo_reports(tmp_path, kind):
     stops = f'<vType id="own" vClass="bus" emissionClass="{kind}"/>{STOP}'
     scenario = street(tmp_path, [bus("b", 0, halt(20), type="own")], stops=stops)
-    grams = scenario.run("none").visit_of("b").fuel
-    assert scenario.run("none", "--emissions.volumetric-fuel").visit_of("b").fuel == pytest.approx(grams)
+    asked = Settings(ControlSettings("none"), measures=MeasureSettings(fuel=True))
+    grams = scenario.run(settings=asked).visit_of("b").fuel
+    in_litres = scenario.run("none", "--emissions.volumetric-fuel", settings=asked)
+    assert in_litres.visit_of("b").fuel == pytest.approx(grams)
+    assert scenario.run("none").visit_of("b").fuel is None
     assert grams > 20
 
 

@@ -108,7 +108,7 @@ def test_a_bus_is_labelled_as_held_for_as_long_as_it_is_held(tmp_path):
         while running.sumo.simulation.getMinExpectedNumber():
             running.sumo.simulationStep()
             session.step()
-            for call in session.observer.fleet.calls:
+            for call in session.tracker.calls.open:
                 state, label, _ = describe(call, session)
                 seconds[call.state.id, label.split()[-1] if state == "held" else ""] += 1
     visits = session.result().visits

@@ -131,9 +131,7 @@ def test_planned_gives_nothing_to_a_bus_that_must_wait_for_its_timetable(tmp_pat
 
 def test_planned_gives_nothing_to_a_bus_that_the_policy_gives_no_weight(tmp_path, monkeypatch):
     class WillHold:
-        holds, stats, notes = False, PlanningStats(), list
-
-        holds = True
+        holds, attends, stats, notes = True, None, PlanningStats(), list
 
         def decide(self, snapshot):
             return Decision(weights={"b": 0.0})

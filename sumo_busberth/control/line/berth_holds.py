@@ -20,7 +20,7 @@ def blocked_by(
         free = stop.berths - 1 - sum(bus.phase == "serving" for bus in others)
     else:
         behind = [bus for bus in others if bus.distance > held.distance]
-        ready = [bus for bus in behind if bus.served or bus.ready < now + NEARLY_READY]
+        ready = [bus for bus in behind if bus.phase == "leaving" or bus.ready < now + NEARLY_READY]
         yield from ready
         if len(ready) < len(behind):
             return  # the stop would not clear anyway
@@ -42,5 +42,4 @@ def blocked_by(
 
 
 def _due(bus: BusState, advice: Mapping[BusState, Advice], now: float) -> float:
-    own = advice.get(bus)
-    return own.arrival if own else now + bus.distance / bus.free_speed
+    return advice[bus].arrival if bus in advice else now + bus.distance / bus.free_speed

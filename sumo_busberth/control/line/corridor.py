@@ -9,7 +9,8 @@ from sumo_busberth.control.line.forecast import Forecast
 from sumo_busberth.control.line.outlook import Outlook
 from sumo_busberth.control.line.prices import prices_of
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.control.snapshot import Advice, BusState, Decision, Snapshot, StopState
+from sumo_busberth.control.snapshot import BusState, Decision, Departing, Hold, Snapshot, StopState
+from sumo_busberth.control.stop.controller import may_block_unseen_buses
 from sumo_busberth.control.stop.each_stop import EachStop
 from sumo_busberth.control.stop.margins import USUAL_DELAY
 from sumo_busberth.control.stop.plan import exit_light, windows
@@ -55,13 +56,19 @@ class Horizon:
     def adopt(self, outlook: Outlook, cost: DelayCost, leaves: float) -> None:
         """The bus is to leave its next stop at `leaves`. The other buses now reckon with its later holds."""
         delays = cost.delays(leaves, self._max_hold)
+        firm = delays[0]
         for departure, delay in zip(outlook.departures, delays, strict=True):
-            firm = min(delay, delays[0])
-            departure.plan(delay, firm + LATER_HOLDS * (delay - firm))
+            if delay:
+                likely = delay if delay < firm else firm + LATER_HOLDS * (delay - firm)
+                departure.planned = max(departure.unheld + delay, departure.ahead)
+                departure.likely = max(departure.unheld + likely, departure.ahead)
 
 
 REVIEW_PERIOD = 20.0
-"""Seconds after which a bus that is held, or on its approach, is looked at again. Headways change slowly."""
+"""Seconds after which a bus that is held, or followed on its way, is planned again."""
+
+LOOK_AGAIN = 1.0
+"""Seconds between two decisions on a hold that may come to block another vehicle at any time."""
 SHORTEST_HOLD = 15.0
 """Seconds below which a hold is left to the berth. A smaller change in a bus's times needs no new plan."""
 
@@ -96,30 +103,53 @@ class CorridorPolicy:
         self._holds_on_approach = settings.control.conditions == "ideal"
         self._waits_out_reds = settings.control.priority == "none"
         """Under priority a bus drives up to a red light, so that it can use an early green at once."""
+        self._max_hold = settings.control.max_hold
         self._visits: dict[BusState, _Visit] = {}
         self._weights: dict[str, float] = {}
-        self._advice: dict[BusState, Advice] = {}
+        self._holds: dict[BusState, Hold] = {}
+        self._decision = Decision()
+
+    def attends(self, state: StopState, now: float) -> bool:
+        """Priority weighs every bus on its way. A lone one may also be held there, out of others' way."""
+        if not self._waits_out_reds or self._stops.may_advise(state, now):
+            return True
+        stay = self._max_hold + USUAL_DELAY
+        return self._holds_on_approach and may_block_unseen_buses(state.stop, state.flow(now), stay)
 
     def decide(self, snapshot: Snapshot) -> Decision:
         now, service = snapshot.now, snapshot.service
         if service.calls_made or service.changed:
-            self._visits = {b: v for b, v in self._visits.items() if not b.served and b.id in service.buses}
+            running = service.buses
+            self._visits = {b: v for b, v in self._visits.items() if b.phase != "leaving" and b.id in running}
+            self._holds = {bus: hold for bus, hold in self._holds.items() if bus in self._visits}
         if service.changed:
             self._weights = {name: weight for name, weight in self._weights.items() if name in service.buses}
         fresh = [state for state in snapshot.stops if state.fresh]
         coming = [(bus, state.id) for state in fresh for bus in state.buses if bus.phase == "approaching"]
-        self._horizon.update(service, now, {bus.id for bus, _ in coming if bus not in self._visits})
-        decision = self._stops.decide(snapshot, {bus: self._aim(bus, stop, now) for bus, stop in coming})
-        self._advice, decision.weights = decision.advice, self._weights
-        for state in snapshot.stops:
-            for bus in state.buses + state.parked if state.parked else state.buses:
-                if bus.phase != "serving":
-                    continue
-                if bus.doors_closed is not None:
-                    self._consider_hold(bus, state, snapshot, decision)
-                elif state.fresh:
+        planned_below = {bus.id for bus, _ in coming if bus not in self._visits}
+        planned_below.update(
+            departing.bus.id for departing in snapshot.ready if departing.bus.doors_closed == now
+        )
+        self._horizon.update(service, now, planned_below)
+        aims = {bus: self._aim(bus, stop, now) for bus, stop in coming}
+        decision = self._decision = self._stops.decide(snapshot, aims)
+        decision.weights, decision.holds = self._weights, self._holds
+        for state in fresh:
+            if state.id in decision.settled and (self.attends(state, now) or self._is_holding_back(state)):
+                decision.settled.remove(state.id)
+            for bus in state.buses + state.parked:
+                if bus.phase == "serving" and bus.doors_closed is None:
                     self._begin_service(bus, state, now)
+        for departing in snapshot.ready:
+            self._holds.pop(departing.bus, None)
+            decision.ask_again[departing.bus] = now + LOOK_AGAIN
+            if hold := self._hold(departing, now, snapshot.step):
+                self._holds[departing.bus] = hold
+                decision.ask_again[departing.bus] = hold.until - snapshot.step
         return decision
+
+    def _is_holding_back(self, state: StopState) -> bool:
+        return any(bus in self._visits and self._visits[bus].held_since is not None for bus in state.buses)
 
     def notes(self) -> list[str]:
         return []
@@ -161,7 +191,7 @@ class CorridorPolicy:
             ready = max(windows.earliest(bus, now) + bus.service, bus.hold or 0.0)
             if visit and visit.held_since is not None:
                 ready = visit.held_since
-            elif advice := self._advice.get(bus):
+            elif advice := self._decision.advice.get(bus):
                 ready = max(ready, advice.departure)
             if visit and visit.held_since is None and abs(ready - visit.ready) < SHORTEST_HOLD:
                 visit.reviewed = now
@@ -193,34 +223,38 @@ class CorridorPolicy:
         else:
             self._plan(bus, state.id, ready, now)
 
-    def _consider_hold(self, bus: BusState, state: StopState, snapshot: Snapshot, decision: Decision) -> None:
+    def _hold(self, departing: Departing, now: float, step: float) -> Hold | None:
         """Keeps a bus in its berth while that gains more than it costs the buses that it blocks."""
-        visit, now, closed = self._visits.get(bus), snapshot.now, bus.doors_closed or 0.0
+        bus, state, clear_for = departing
+        visit, closed = self._visits.get(bus), bus.doors_closed or 0.0
         if visit is None or closed == now or now >= visit.reviewed + REVIEW_PERIOD:
-            visit = self._plan(bus, state.id, closed + snapshot.step, now)
+            visit = self._plan(bus, state.id, closed + step, now)
         if visit is None:
-            return
-        ready = now + snapshot.step
+            return None
+        ready = now + step
         unheld = visit.outlook.leaves = exit_light.effective(bus, ready)
         if (ends := min(visit.leaves, self._latest(bus, visit))) <= ready or bus.holds_up_traffic:
-            return
-        if unheld < visit.leaves - snapshot.step / 2:
-            gain, holds = -visit.cost.at(ready, _staying(bus)), decision.holds
+            return None
+        if for_headway := unheld < visit.leaves - step / 2:
+            gain = -visit.cost.at(ready, _staying(bus))
             if bus.exit_light:  # it cannot go at any moment, so the whole hold counts and not the next second
                 gain = -visit.cost.between(unheld, visit.leaves, _staying(bus)) / (visit.leaves - ready)
         elif self._waits_out_reds and bus.exit_light and not bus.exit_light.shared:
-            gain, holds = visit.latecomers, decision.red_waits
+            gain = visit.latecomers
         else:
-            return
-        blocked = () if bus in state.parked else blocked_by(bus, state, self._advice, now)
-        if sum(self._loss(other, now) for other in blocked) < gain:
-            holds.add(bus)
-            decision.hold_ends[bus] = ends
-            decision.review(state.id, visit.reviewed + REVIEW_PERIOD)
+            return None
+        blocked = () if bus in state.parked else blocked_by(bus, state, self._decision.advice, now)
+        if sum(self._loss(other, state.id, now) for other in blocked) >= gain:
+            return None
+        firm = LOOK_AGAIN if bus.exit_light else max(LOOK_AGAIN, clear_for)
+        return Hold(min(ends, ready + firm), ends, for_red=not for_headway)
 
-    def _loss(self, bus: BusState, now: float) -> float:
+    def _loss(self, bus: BusState, stop: str, now: float) -> float:
         """The persons who lose a second for each second that this bus is blocked."""
         visit, alighting = self._visits.get(bus), 0
+        if visit is None and bus.phase != "leaving":
+            ready = bus.ready if bus.phase == "serving" else windows.earliest(bus, now) + bus.service
+            visit = self._plan(bus, stop, max(now, ready, bus.hold or 0.0), now)
         if visit is None:
             ready, loss = now, self._weights.get(bus.id, bus.passengers)
         else:

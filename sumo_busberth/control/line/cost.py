@@ -47,13 +47,13 @@ class DelayCost:
         """Departures with no hold between them: their best delay, marginal cost, slope and first index."""
         scale, absorbed, marginal, slope, first = 1.0, 0.0, 0.0, 0.0, 0
         for index, (price, after) in enumerate(zip_longest(prices, prices[1:])):
-            own = price.marginal - (after.standing if after else 0.0)
+            first_second = price.marginal - (after.standing if after else 0.0)
             if index:
                 absorbed += price.slack / scale
                 scale *= price.growth
-                own += price.standing
+                first_second += price.standing
             steepness = price.slope * scale * scale
-            marginal, slope = marginal + own * scale - steepness * absorbed, slope + steepness
+            marginal, slope = marginal + first_second * scale - steepness * absorbed, slope + steepness
             self._scales.append((scale, absorbed))
             if price.most < math.inf:
                 self._limits[index] = max(0.0, absorbed + price.most / scale)

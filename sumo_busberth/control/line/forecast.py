@@ -3,7 +3,7 @@
 import math
 from collections.abc import Container, Iterator
 
-from sumo_busberth.control.line.line_stops import LIFETIME, LineStops, Newcomers
+from sumo_busberth.control.line.line_stops import LineStops, Newcomers
 from sumo_busberth.control.line.outlook import Departure, Outlook
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.predict.running import RunningTimes
@@ -12,10 +12,14 @@ from sumo_busberth.service.roster import is_rest
 
 HORIZON_STOPS, HORIZON_HEADWAYS, MOST_STOPS = 30, 2.5, 120
 """A bus is forecast for so many stops, and on for so many headways, so that the bus ahead can see it."""
-RENEWAL = 90.0
+RENEWAL = 240.0
 """Seconds after which the forecast of a bus is renewed, even if it has not passed a stop."""
+
 OVERDUE = 20.0
 """Seconds past its forecast departure after which that is renewed."""
+
+AS_FORECAST = 5.0
+"""Seconds by which a bus may miss the departure that was forecast, and keep the rest of its forecast."""
 
 
 class Forecast:
@@ -24,7 +28,7 @@ class Forecast:
     def __init__(self, settings: Settings) -> None:
         self._service = settings.service
         self._newcomers = Newcomers(
-            {name: own.headway for name, own in settings.lines.items() if own.headway}
+            {name: line.headway for name, line in settings.lines.items() if line.headway}
         )
         self.stops, self.running = LineStops(settings, self._newcomers), RunningTimes()
         self.hold_stops: Container[str] = ()
@@ -72,6 +76,7 @@ class Forecast:
                 yield self.outlooks[name]
 
     def _learn(self, call: CallMade) -> Outlook | None:
+        """Returns the bus's outlook if that no longer holds."""
         outlook = self.outlooks.get(call.bus.id)
         if outlook is None or outlook.bus is not call.bus:
             return None
@@ -87,7 +92,11 @@ class Forecast:
         )
         self.stops.learn(call, done.rest is not None, outlook.red_wait)
         outlook.lost_by_advice = max(0.0, outlook.leaves - call.left)
-        outlook.made, outlook.ready, outlook.red_wait, outlook.leaves = -math.inf, None, 0.0, -math.inf
+        outlook.ready, outlook.red_wait, outlook.leaves = None, 0.0, -math.inf
+        error = call.left + outlook.lost_by_advice - done.planned
+        if outlook.departures and outlook.made >= call.arrived and abs(error) <= AS_FORECAST:
+            return None
+        outlook.made = -math.inf
         return outlook
 
     def _expect_newcomers(self, now: float) -> None:
@@ -114,10 +123,11 @@ class Forecast:
             number,
             trip,
             self.stops.of(trip.line, call.stop),
-            (bus.calls[number - 1].stop if number else "", call.stop),
+            self.running.link(bus.calls[number - 1].stop if number else "", call.stop),
             (call.until or 0.0) if timed else -math.inf,
             call.duration if rests else None,
             not bus.ends_service(number),
+            not (starts and timed),
         )
 
     def _extend(self, outlook: Outlook, now: float) -> None:
@@ -133,89 +143,124 @@ class Forecast:
             departures.append(new)
             if new.takes_passengers:
                 new.at.departures.append(new)
+                _link_up(new.at.departures)
 
     def _first_departure(self, outlook: Outlook, now: float) -> float:
         """When the bus could leave the stop that it is at, or bound for."""
-        bus, own = outlook.bus, outlook.departures[0]
+        bus, first = outlook.bus, outlook.departures[0]
         if (ready := outlook.ready) is None:
             if (arrival := bus.arrived) is None:
-                running = self.running.seconds(own.link) * self.running.pace(bus.id)
+                running = self.running.seconds(first.link) * self.running.pace(bus.id)
                 arrival = max(now, bus.left + outlook.lost_by_advice + running)
-            at = own.at
+            at = first.at
             gap = max(0.0, arrival - at.left) if at.left > -math.inf else at.headway
             persons = min(at.rate * gap, bus.capacity or math.inf) + at.alighting * bus.load
             ready = arrival + (
-                at.fixed_stay + self.stops.dwells.per_person * persons if own.rest is None else own.rest
+                at.fixed_stay + self.stops.dwells.per_person * persons if first.rest is None else first.rest
             )
-        return max(ready, now, own.earliest)
+        return max(ready, now, first.earliest)
 
     def lay_out(self, outlook: Outlook, now: float) -> None:
         """Forecasts the bus among the others as they are planned, if it is not held."""
         self._extend(outlook, now)
-        bus, departures, seconds = outlook.bus, outlook.departures, self.running.seconds
-        for own in departures:
-            if now >= own.at.updated + LIFETIME or not own.at.headway:
-                self.stops.update(own.at, now)
+        bus, departures, update = outlook.bus, outlook.departures, self.stops.update
+        if now >= departures[0].at.expires:
+            update(departures[0].at, now)
         time = usual = self._first_departure(outlook, now)
-        pace, per_person = self.running.pace(bus.id), self.stops.dwells.per_person
-        load, capacity = float(bus.load), bus.capacity or math.inf
-        for own in departures:
-            at, is_first = own.at, own is departures[0]
-            boarding = at.rate * at.headway if own.takes_passengers else 0.0
-            alighting = load * at.alighting if own.takes_passengers and own.rest is None else load
-            own.through = load - alighting if at.stated_load is None else at.stated_load
-            if not is_first:
-                stay = at.fixed_stay + per_person * (boarding + alighting) if own.rest is None else own.rest
-                leg = seconds(own.link) * pace + stay
-                time, usual = time + leg, max(usual + leg, own.earliest)
-                if own.earliest > time and not self.running.knows(own.link):
-                    time = own.earliest  # the timetable is a better guess than ours
-            own.usual = usual
-            _find_neighbours(own)
-            own.room, own.served_until = None, math.inf
-            if boarding and own.ahead > -math.inf:
-                gap = min(max(0.0, max(time, own.earliest) - own.ahead), 3 * at.headway)
-                extra = at.own_line * at.rate * (gap - at.headway)
-                if at.mostly_full or load - alighting + boarding + extra > capacity:
-                    own.room = max(0.0, capacity - load + alighting)
-                    own.served_until, extra = own.ahead + own.room / at.rate, own.room - boarding
-                if own.rest is None and not is_first:
+        pace, guess, per_person = self.running.pace(bus.id), self.running.guess, self.stops.dwells.per_person
+        load, capacity, never, previous = float(bus.load), bus.capacity or math.inf, -math.inf, None
+        for departure in departures:  # the hottest loop of line control, so it calls no min() or max()
+            at, rest, earliest = departure.at, departure.rest, departure.earliest
+            if now >= at.expires:
+                update(at, now)
+            boarding, alighting = 0.0, load
+            if departure.takes_passengers:
+                boarding, alighting = at.rate * at.headway, load * at.alighting if rest is None else load
+            load -= alighting
+            departure.through = load if at.stated_load is None else at.stated_load
+            if previous:
+                link = departure.link
+                stay = at.fixed_stay + per_person * (boarding + alighting) if rest is None else rest
+                leg = (link.mean if link.count else guess) * pace + stay
+                time, usual = time + leg, usual + leg
+                if earliest > usual:
+                    usual = earliest
+                if earliest > time and not link.count:
+                    time = earliest  # the timetable is a better guess than ours
+            departure.usual = usual
+            leader, behind = departure.leader, departure.behind
+            if (leader or behind) and not (
+                previous
+                and departure.keeps_order
+                and (not leader or (leader.preceding is previous.leader and leader.link is link))
+                and (not behind or (behind.preceding is previous.behind is not None))
+            ):
+                leader = _find_place(departure)
+            ahead = at.served_until
+            if leader:
+                ahead = leader.planned if leader.planned < leader.served_until else leader.served_until
+            departure.ahead, departure.room, departure.served_until = ahead, None, math.inf
+            if boarding and ahead > never:
+                gap, headway = (time if time > earliest else earliest) - ahead, at.headway
+                gap = 0.0 if gap < 0 else 3 * headway if gap > 3 * headway else gap
+                extra = at.own_line * at.rate * (gap - headway)
+                if at.mostly_full or load + boarding + extra > capacity:
+                    room = departure.room = capacity - load if capacity > load else 0.0
+                    departure.served_until, extra = ahead + room / at.rate, room - boarding
+                if rest is None and previous:
                     time += per_person * extra
                 boarding += extra
-            own.slack = max(0.0, own.earliest - time)
-            # A bus that catches up stays with its leader: in front, it would get the boarders.
-            if not is_first:
-                time = max(time, own.ahead - own.slack)
-            own.unheld = time = time + own.slack
-            own.plan(0.0, 0.0)
-            load += boarding - alighting
+            departure.slack = 0.0
+            if earliest > time:
+                departure.slack, time = earliest - time, earliest
+            if ahead > time and previous:  # it stays behind its leader: in front, it would get the boarders
+                time = ahead
+            departure.unheld = time
+            departure.planned = departure.likely = time if time > ahead else ahead
+            load += boarding
+            previous = departure
         outlook.made = now
 
 
 def _unlist(departure: Departure) -> None:
     if departure.takes_passengers:
         departure.at.departures.remove(departure)
+        _link_up(departure.at.departures)
 
 
-def _find_neighbours(own: Departure) -> None:
+def _link_up(row: list[Departure]) -> None:
+    """Tells each of a stop's departures of its neighbours. On a loop, a bus is not its own neighbour."""
+    before = None
+    for departure in row:
+        departure.behind = None
+        departure.leader = before if before and before.bus is not departure.bus else None
+        if departure.leader:
+            departure.leader.behind = departure
+        before = departure
+
+
+def _find_place(departure: Departure) -> Departure | None:
+    """Moves a departure to its place among the others of its line at its stop, and returns its leader."""
+    row = departure.at.departures
+    place = start = row.index(departure)
+    while place and not _is_ahead(row[place - 1], departure):
+        place -= 1
+    while start <= place < len(row) - 1 and _is_ahead(row[place + 1], departure):
+        place += 1
+    if place != start:
+        row.insert(place, row.pop(start))
+        _link_up(row)
+    return departure.leader
+
+
+def _is_ahead(other: Departure, departure: Departure) -> bool:
     """Buses that come from the same stop keep their order, unless a timetable sends them out in another."""
-    time, bus, leader, behind = own.usual, own.bus, None, None
-    keeps_order = own.number != own.trip.first or own.earliest == -math.inf
-    for other in own.at.departures:
-        if other.bus is bus:
-            continue
-        if keeps_order and other.link == own.link and (own.preceding or other.preceding):
-            before = other.preceding
-            if before and own.preceding and before.at is not own.preceding.at:
-                other.is_ahead = other.usual <= time
-            else:
-                other.is_ahead = before is None or (own.preceding is not None and before.is_ahead)
-        else:
-            other.is_ahead = other.usual <= time
-        if other.is_ahead:
-            if leader is None or other.planned > leader.planned:
-                leader = other
-        elif behind is None or other.planned < behind.planned:
-            behind = other
-    own.ahead = min(leader.planned, leader.served_until) if leader else own.at.served_until
-    own.behind = behind
+    if other.bus is departure.bus:
+        return other.number < departure.number
+    theirs, ours = other.preceding, departure.preceding
+    if departure.keeps_order and other.link is departure.link and (ours or theirs):
+        if not (ours and theirs):
+            return theirs is None  # the other has left that stop already
+        if ours.at is theirs.at and ours.takes_passengers and theirs.takes_passengers:
+            return ours.at.departures.index(theirs) < ours.at.departures.index(ours)
+    return other.usual <= departure.usual

@@ -1,5 +1,6 @@
 """What is usual for each line at each stop, and when its next bus will enter. It is learned from the run."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -82,8 +83,9 @@ class Newcomers:
                 yield route.expected
 
 
-LIFETIME = 120.0
-"""Seconds after which what is usual at a stop is worked out again, even if no bus has called there."""
+LIFETIME, FIRST_LIFETIME = 120.0, 10.0
+"""Seconds after which what is usual at a stop is worked out again, even if no bus has called there. The
+shorter time applies until the line's headway is known."""
 
 
 class LineStops:
@@ -105,7 +107,7 @@ class LineStops:
         """`red_wait` is what the bus lost, or would have lost, at the signal beyond the stop."""
         bus, number = call.bus, call.number
         at = self.of(bus.trips[number].line, bus.calls[number].stop)
-        if call.service is not None and not is_rest:
+        if not is_rest:
             self.dwells.add(at.stop, call.boarded + call.alighted, call.service, red_wait)
         if not bus.ends_service(number):
             full = 0 < bus.capacity <= call.load
@@ -114,7 +116,7 @@ class LineStops:
                 at.line, at.stop, call.left, call.boarded, call.alighted, call.load, full, alone
             )
             at.left, at.served_until = seen.left, seen.served_until
-        at.updated -= LIFETIME
+        at.expires = -math.inf
 
     def planned_headway(self, at: LineStop, now: float) -> float | None:
         """For rules that hold towards it. Their holds stretch the headways at a stop, but not the entries."""
@@ -123,7 +125,7 @@ class LineStops:
         return stated or self._newcomers.through_headway(at.line, at.stop, now) or at.headway or None
 
     def update(self, at: LineStop, now: float) -> None:
-        at.updated, usual = now, self._demand.usual(at.line, at.stop)
+        usual = self._demand.usual(at.line, at.stop)
         at.rate, headway, at.alighting, at.mostly_full = usual
         at.own_line, at.any_line = self._demand.shares(at.stop)
         line = self._settings.lines.get(at.line)
@@ -135,5 +137,6 @@ class LineStops:
                 if not usual.rate:
                     at.own_line, at.any_line = 1.0, 0.0
         at.headway = (line and line.headway) or headway or self._newcomers.headway(at.line) or 0.0
+        at.expires = now + (LIFETIME if at.headway else FIRST_LIFETIME)
         at.fixed_stay = self.dwells.fixed(at.stop)
         at.other_buses = sum([1 / other.headway for other in at.other_lines if other.headway])

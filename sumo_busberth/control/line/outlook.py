@@ -15,9 +15,10 @@ class LineStop:
     line: str
     stop: str
     departures: list["Departure"] = field(default_factory=list)
+    """Those that take passengers, in the order in which the buses are expected."""
     other_lines: list["LineStop"] = field(default_factory=list)
-    updated: float = -math.inf
-    """When the fields below were last taken from the predictions and the settings."""
+    expires: float = -math.inf
+    """When the fields below must be taken anew from the predictions and the settings."""
     rate: float = 0.0
     """The passengers who come for the line per second."""
     own_line: float = 1.0
@@ -50,21 +51,25 @@ class Departure:
     trip: Trip
     at: LineStop
     link: Link
+    """The way here from the bus's previous stop."""
     earliest: float
     """The timetabled departure that is in force, or else minus infinity."""
     rest: float | None
     """The shortest rest, if this is a terminus."""
     takes_passengers: bool
+    keeps_order: bool
+    """Whether buses leave in the order in which they came. At a terminus, the timetable sets the order."""
     preceding: "Departure | None" = None
     """That of the same bus from its previous stop, until the bus has left there."""
-    is_ahead: bool = False
-    """Whether it is ahead of the bus that was laid out last."""
+    leader: "Departure | None" = None
+    behind: "Departure | None" = None
+    """The buses of its line that leave this stop just before it and just after it."""
     usual: float = 0.0
     """When it leaves at the usual running times and dwells. This orders buses that come by two ways."""
     unheld: float = 0.0
     """When it leaves if it is not held from now on. A long gap ahead lengthens its dwells."""
     planned: float = 0.0
-    """When it leaves with the holds that are planned."""
+    """When it leaves with the holds that are planned. This is never before the bus ahead, nor is `likely`."""
     likely: float = 0.0
     """The time with which the bus ahead reckons: it counts only part of the holds at later stops."""
     slack: float = 0.0
@@ -77,17 +82,10 @@ class Departure:
     """If so, it takes those who came before this time."""
     ahead: float = -math.inf
     """The time up to which the buses ahead in its line will have taken the passengers, if that is known."""
-    behind: "Departure | None" = None
-    """The next bus of its line."""
 
     @property
     def is_at_stop(self) -> bool:
         return self.number == self.bus.next and self.bus.arrived is not None
-
-    def plan(self, delay: float, likely_delay: float) -> None:
-        """Sets the times with which other buses reckon. They are never before those of the bus ahead."""
-        self.planned = max(self.unheld + delay, self.ahead)
-        self.likely = max(self.unheld + likely_delay, self.ahead)
 
 
 @dataclass(eq=False, slots=True)

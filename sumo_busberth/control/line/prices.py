@@ -40,38 +40,51 @@ def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) ->
     per_person, variance = forecast.stops.dwells.per_person, forecast.running.variance
     late_slope, last_call = holding.bus_price / LATENESS_UNIT, len(bus.calls) - 1
     prices, untimed, lap_cost, errors = [], [], 0.0, _forecast_errors(departures, forecast)
-    full = {own: 1.0 for own in departures if own.room is not None}
+    full = {departure: 1.0 for departure in departures if departure.room is not None}
     only_next_full = {
-        own: _trust(error, own.at.headway)
-        for own, error in zip(departures, errors, strict=True)
-        if own.behind and own.behind.room is not None and own.room is None and own.at.headway
+        departure: _trust(error, departure.at.headway)
+        for departure, error in zip(departures, errors, strict=True)
+        if departure.behind
+        and departure.behind.room is not None
+        and departure.room is None
+        and departure.at.headway
     }
     displacing, relieving = _still_aboard(departures, full), _still_aboard(departures, only_next_full)
-    for index, own in enumerate(departures):
-        at, trip = own.at, own.trip
-        may_hold = own.takes_passengers and at.stop in forecast.hold_stops
-        standing = own.through * (1 + BLOCKING_TIME * at.other_buses)
-        price = Price(0.0, 0.0, standing, 1.0, own.slack, may_hold)
-        if own.room is not None:  # a full bus takes no more for being held, and its boarders wait longer
-            price.marginal = holding.wait_weight * own.room
-        elif own.takes_passengers and at.rate and at.headway:
-            _add_waiting(price, own, holding.wait_weight, per_person, errors[index], variance)
+    for index, departure in enumerate(departures):
+        at, trip = departure.at, departure.trip
+        may_hold = departure.takes_passengers and at.stop in forecast.hold_stops
+        standing = departure.through * (1 + BLOCKING_TIME * at.other_buses)
+        price = Price(0.0, 0.0, standing, 1.0, departure.slack, may_hold)
+        if (
+            departure.room is not None
+        ):  # a full bus takes no more for being held, and its boarders wait longer
+            price.marginal = holding.wait_weight * departure.room
+        elif departure.takes_passengers and at.rate and at.headway:
+            _add_waiting(price, departure, holding.wait_weight, per_person, errors[index], variance)
             boarders = holding.wait_weight * at.rate * at.headway
-            if share := displacing.get(own):  # so many gain nothing by it, and their wait is a plain loss
+            if share := displacing.get(
+                departure
+            ):  # so many gain nothing by it, and their wait is a plain loss
                 price.marginal += share * (boarders - price.marginal)
                 price.slope *= 1 - share
-            if share := relieving.get(own):  # each of them frees a place on the next bus, and saves a headway
+            if share := relieving.get(
+                departure
+            ):  # each of them frees a place on the next bus, and saves a headway
                 price.marginal -= share * boarders
             lap_cost += price.slope * at.headway**2 / 4
-        is_timed_start = own.number == trip.first and own.earliest > -math.inf
-        if own.earliest > -math.inf:
-            price.marginal += late_slope * (own.unheld - own.earliest)
+        is_timed_start = departure.number == trip.first and departure.earliest > -math.inf
+        if departure.earliest > -math.inf:
+            price.marginal += late_slope * (departure.unheld - departure.earliest)
             price.slope += late_slope
-        elif own.behind and own.ahead == -math.inf and (until := bus.calls[own.number].until) is not None:
-            price.marginal += FIRST_BUS * (own.unheld - until)
+        elif (
+            departure.behind
+            and departure.ahead == -math.inf
+            and (until := bus.calls[departure.number].until) is not None
+        ):
+            price.marginal += FIRST_BUS * (departure.unheld - until)
             price.slope += FIRST_BUS
         if is_timed_start:
-            price.most = own.earliest + _lateness_allowed(own, holding) - own.unheld
+            price.most = departure.earliest + _lateness_allowed(departure, holding) - departure.unheld
         elif trip.last < last_call:  # the hold comes out of the rest
             _add_for_operator(price, holding.bus_price, not index)
         if trip.last < last_call and bus.trips[trip.last + 1].departure is None:
@@ -94,8 +107,8 @@ def _forecast_errors(departures: list[Departure], forecast: Forecast) -> list[fl
     """The variance of each departure's forecast time, in s²."""
     running, errors, guessed = forecast.running, [0.0], 0
     variance = running.variance
-    for index, own in enumerate(departures[1:], 1):
-        guessed += not running.knows(own.link)
+    for index, departure in enumerate(departures[1:], 1):
+        guessed += not departure.link.count
         errors.append(index * variance + (guessed * GUESS_ERROR) ** 2)
     return errors
 
@@ -104,11 +117,11 @@ def _still_aboard(departures: list[Departure], weights: Mapping[Departure, float
     """The share of those who board at each stop who are aboard at the next of the weighted departures,
     times its weight."""
     shares, share = {}, 0.0
-    for own in reversed(departures) if weights else ():
-        share = weights.get(own, share)
+    for departure in reversed(departures) if weights else ():
+        share = weights.get(departure, share)
         if share:
-            shares[own] = share
-            share *= (1 - own.at.alighting) * (own.takes_passengers and own.rest is None)
+            shares[departure] = share
+            share *= (1 - departure.at.alighting) * (departure.takes_passengers and departure.rest is None)
     return shares
 
 
@@ -124,14 +137,19 @@ def _trust(variance: float, headway: float) -> float:
 
 
 def _add_waiting(
-    price: Price, own: Departure, wait_weight: float, per_person: float, variance: float, link_variance: float
+    price: Price,
+    departure: Departure,
+    wait_weight: float,
+    per_person: float,
+    variance: float,
+    link_variance: float,
 ) -> None:
     """Those who come at the rate r wait r h² / 2 in a headway h. This adds the derivative of that, for
     the gaps ahead of and behind the bus. `variance` is that of the forecast, in s²: the less we know of
     the gaps, the less a departure can do for them."""
-    at, time, headway = own.at, own.unheld, own.at.headway
+    at, time, headway = departure.at, departure.unheld, departure.at.headway
     at_random = 1.0
-    if headway > TIMED_FROM and own.trip.departure is not None:
+    if headway > TIMED_FROM and departure.trip.departure is not None:
         at_random = max(0.0, (TIMED_FULLY - headway) / (TIMED_FULLY - TIMED_FROM))
         price.marginal += wait_weight * (1 - at_random) * at.rate * headway
     # A long gap also brings more riders, who sit through more boarding and alighting.
@@ -139,41 +157,47 @@ def _add_waiting(
         (1.0 if at.signal_beyond else 1 + min(1.0, GROWTH_STOPS * per_person * at.rate))
         * at_random
         * at.rate
-        * (wait_weight + 4 * per_person * own.through / headway)
+        * (wait_weight + 4 * per_person * departure.through / headway)
     )
-    if (behind := own.behind) and own.ahead > -math.inf and not _trip_is_missing(own, behind):
+    if (
+        (behind := departure.behind)
+        and departure.ahead > -math.inf
+        and not _trip_is_missing(departure, behind)
+    ):
         part = at.own_line * weight * _trust(variance, headway)
-        price.marginal += part * (2 * time - max(own.ahead, time - PAUSE * headway) - behind.likely)
+        price.marginal += part * (2 * time - max(departure.ahead, time - PAUSE * headway) - behind.likely)
         price.slope += 2 * part
-        if own.rest is None:  # halved, since the bus ahead is held to close half of the gap that opens
+        if departure.rest is None:  # halved, since the bus ahead is held to close half of the gap that opens
             price.growth += min(0.5, per_person * at.rate * at.own_line / 2)
     if at.any_line and at.other_buses:
         share = at.any_line * math.exp(-8 * (variance + link_variance) * (at.other_buses + 1 / headway) ** 2)
-        if share > 0.05 and (middle := _middle_of_all_lines(own)) is not None:
+        if share > 0.05 and (middle := _middle_of_all_lines(departure)) is not None:
             price.marginal += 2 * share * weight * (time - middle)
             price.slope += 2 * share * weight
 
 
-def _middle_of_all_lines(own: Departure) -> float | None:
+def _middle_of_all_lines(departure: Departure) -> float | None:
     """The time midway between the buses of any line that leave before and after this one."""
-    ahead, behind = own.ahead, own.behind.likely if own.behind else math.inf
-    for line in own.at.other_lines:
+    ahead, behind = departure.ahead, departure.behind.likely if departure.behind else math.inf
+    for line in departure.at.other_lines:
         ahead = max(ahead, line.left)
         for other in line.departures:
-            if other.bus is own.bus:
+            if other.bus is departure.bus:
                 continue
-            if other.usual <= own.usual:
+            if other.usual <= departure.usual:
                 ahead = max(ahead, other.planned)
             else:
                 behind = min(behind, other.likely)
     return (ahead + behind) / 2 if behind - ahead < math.inf else None
 
 
-def _trip_is_missing(own: Departure, behind: Departure) -> bool:
-    first, second = own.trip.stops[0], behind.trip.stops[0]
+def _trip_is_missing(departure: Departure, behind: Departure) -> bool:
+    first, second = departure.trip.stops[0], behind.trip.stops[0]
     if first.until is None or second.until is None or first.stop != second.stop or not behind.bus.id:
         return False
-    latest = first.until + MISSING_TRIP * own.at.headway
+    latest = first.until + MISSING_TRIP * departure.at.headway
     if second.until <= latest:
         return False
-    return not any(first.until < (other.trip.departure or -math.inf) <= latest for other in own.at.departures)
+    return not any(
+        first.until < (other.trip.departure or -math.inf) <= latest for other in departure.at.departures
+    )

@@ -11,57 +11,63 @@ from sumo_busberth.predict.estimators import RunningMean
 from sumo_busberth.service.progress import BusInService
 
 
-def _clear_for(own: Departure, leaves: float) -> float | None:
+def _clear_for(departure: Departure, leaves: float) -> float | None:
     """The seconds until the first bus of any line that comes in behind this one is ready to leave."""
-    arrived, times = own.bus.arrived or leaves, []
-    for line in (own.at, *own.at.other_lines):
+    bus, first = departure.bus, math.inf
+    arrived = bus.arrived or leaves
+    for line in (departure.at, *departure.at.other_lines):
         for other in line.departures:
-            came_first = other.is_at_stop and (other.bus.arrived or 0.0) <= arrived
-            if other.bus is not own.bus and not came_first:
-                times.append(max(0.0, other.unheld - leaves))
-    return min(times, default=None)
+            if other.unheld < first and other.bus is not bus:
+                came_first = other.is_at_stop and (other.bus.arrived or 0.0) <= arrived
+                first = first if came_first else other.unheld
+    return None if first == math.inf else max(0.0, first - leaves)
 
 
 class Briefing:
     """Uses positions, loads, the public timetable and past visits, so it keeps within any `knowledge`."""
 
-    def __init__(self, forecast: Forecast) -> None:
-        self._forecast = forecast
+    def __init__(self, forecast: Forecast, with_others: bool = True) -> None:
+        self._forecast, self._with_others = forecast, with_others
         self._lateness: dict[tuple[str, str], float | None] = {}
         """By line and stop: that of the last bus."""
         self._since_timed: dict[tuple[str, str, str], RunningMean] = {}
         """By line, stop with a time, and later stop: the usual seconds from that time to being ready."""
 
     def describe(self, bus: BusState, state: StopState, outlook: Outlook, leaves: float) -> ReadyBus:
-        """`leaves` is the time at which the bus would leave, for which its outlook has been laid out."""
-        forecast, own, roster = self._forecast, outlook.departures[0], outlook.bus
-        trip, at = own.trip, own.at
+        """`leaves` is the time at which the bus would leave."""
+        forecast, departure, roster = self._forecast, outlook.departures[0], outlook.bus
+        trip, at = departure.trip, departure.at
+        if leaves >= at.expires:
+            forecast.stops.update(at, leaves)
         ahead = leaves - at.left if at.left > -math.inf else None
         due: dict[BusInService, float] = {}
+        arrived = roster.arrived or leaves
         for other in at.departures:
-            if other.bus is not roster:
-                arrived = other.bus.arrived if other.is_at_stop else None
-                if arrived is not None and arrived <= (roster.arrived or leaves):
-                    ahead = min(0.0, leaves - other.unheld, ahead or 0.0)
-                else:
-                    due[other.bus] = min(due.get(other.bus, math.inf), max(0.0, other.unheld - leaves))
+            if (rival := other.bus) is roster:
+                continue
+            seconds = other.unheld - leaves
+            if other.number == rival.next and rival.arrived is not None and rival.arrived <= arrived:
+                ahead = min(0.0, -seconds, ahead or 0.0)
+            elif rival not in due or seconds < due[rival]:
+                due[rival] = seconds if seconds > 0 else 0.0
         lateness, key = self._late(roster, leaves), (at.line, at.stop)
         lateness_ahead, self._lateness[key] = self._lateness.get(key), lateness
         others = tuple(
             OtherBus(
                 b.id, b.trips[b.next].id, b.calls[b.next].stop, b.arrived is not None, b.load, due.get(b)
             )
-            for b in (each.bus for each in forecast.outlooks.values())
+            for b in (each.bus for each in (forecast.outlooks.values() if self._with_others else ()))
             if b is not roster and (b.trips[b.next].line == at.line or b in due)
         )
+        parked, alone = bus in state.parked, len(state.buses) < 2
         return ReadyBus(
             time=leaves,
             id=bus.id,
             line=at.line,
             trip=trip.id,
             stop=at.stop,
-            stop_index=own.number - trip.first,
-            stops_left=trip.last - own.number,
+            stop_index=departure.number - trip.first,
+            stops_left=trip.last - departure.number,
             load=bus.aboard,
             capacity=roster.capacity,
             lateness=lateness,
@@ -70,8 +76,8 @@ class Briefing:
             headway_ahead=ahead,
             headway_behind=min(due.values(), default=None),
             boarding_share=at.rate * forecast.stops.dwells.per_person,
-            queue_behind=0 if bus in state.parked else sum(1 for _ in blocked_by(bus, state, {}, leaves)),
-            clear_for=None if bus in state.parked or state.stop.passable else _clear_for(own, leaves),
+            queue_behind=0 if parked or alone else sum(1 for _ in blocked_by(bus, state, {}, leaves)),
+            clear_for=None if parked or state.stop.passable else _clear_for(departure, leaves),
             traffic_behind=bus.holds_up_traffic,
             others=others,
         )

@@ -19,11 +19,13 @@ def berth_plans(settings: Settings, objective: Objective = "punctual") -> EachSt
     return EachStop(settings, PlanningStats(), SolverOrder(objective, settings.control))
 
 
-def rule_policy(settings: Settings, rule: RuleFunction | None, berths: bool = False) -> Policy:
+def rule_policy(
+    settings: Settings, rule: RuleFunction | None, berths: bool = False, others: bool = True
+) -> Policy:
     """The modules for whole lines are imported only when they are needed, so that other runs start sooner."""
     from sumo_busberth.control.policies.rule_policy import RulePolicy
 
-    return RulePolicy(settings, rule, berth_plans(settings) if berths else None)
+    return RulePolicy(settings, rule, berth_plans(settings) if berths else None, others)
 
 
 def _corridor(settings: Settings) -> Policy:
@@ -35,7 +37,8 @@ def _corridor(settings: Settings) -> Policy:
 def _baseline(settings: Settings) -> Policy:
     from sumo_busberth.control.policies.baselines import baseline
 
-    return rule_policy(settings, baseline(settings.control.policy, settings.holding))
+    name = settings.control.policy
+    return rule_policy(settings, baseline(name, settings.holding), others=name == "dispatch")
 
 
 def _users(settings: Settings, policy: UserPolicy) -> Policy:

@@ -87,10 +87,10 @@ def requests(snapshot: SignalSnapshot, decision: Decision, now: float) -> dict[s
     return found
 
 
-def _not_before(bus: BusAhead, stop: StopAhead, decision: Decision, now: float) -> float:
+def _not_before(bus: BusAhead, stop: StopAhead, decision: Decision) -> float:
     """When the timetable and the policy let the bus leave."""
-    if stop.state in decision.holds:
-        return max(stop.until, decision.hold_ends.get(stop.state, now))
+    if stop.state and (hold := decision.holds.get(stop.state)):
+        return max(stop.until, hold.planned_end)
     if stop.state in decision.advice and stop is bus.marks[0]:  # else the plan waits for a signal before it
         return max(stop.until, decision.advice[stop.state].departure)
     return stop.until
@@ -109,7 +109,7 @@ def _along(
         time, position = time + seconds, max(position, mark.position)
         variance += (DRIVING_SPREAD * seconds) ** 2
         if isinstance(mark, StopAhead):
-            not_before = max(now, _not_before(bus, mark, decision, now))
+            not_before = max(now, _not_before(bus, mark, decision))
             ready = (time if mark.started is None else mark.started) + mark.dwell
             if ready + mark.dwell_spread > not_before:
                 variance += mark.dwell_spread**2
@@ -122,7 +122,7 @@ def _along(
             return
         useful_from = -math.inf
         if beyond := next((later for later in bus.marks[index:] if isinstance(later, StopAhead)), None):
-            wanted = _not_before(bus, beyond, decision, now) - beyond.dwell
+            wanted = _not_before(bus, beyond, decision) - beyond.dwell
             if beyond.berths and beyond.id in queues:
                 wanted = max(wanted, queues[beyond.id].first_berth(-math.inf)[1])
             useful_from = wanted - drive(vehicle, limits, beyond.position - position, speed, 0.0, True)[0]

@@ -1,6 +1,5 @@
 """The controller of one stop: snapshot in, advice out."""
 
-from collections import deque
 from collections.abc import Mapping, Sequence
 from itertools import combinations
 from operator import attrgetter
@@ -16,35 +15,30 @@ from sumo_busberth.control.stop.plan.planner import Planner, PlanningStats, Stop
 from sumo_busberth.control.stop.plan.timeline import Passage
 from sumo_busberth.control.stop.plan.windows import Aim, Window
 
-RECENT_BUSES = 12
-"""The number of recent buses from which the flow at a stop is estimated. They come in bunches of several."""
+
+def _rivals_needed(stop: StopShape) -> int:
+    """The other buses that must come while one stands in its berth, for one of them to be blocked."""
+    return stop.berths if stop.passable else 1
 
 
-class Contention:
-    """The demand for the berths of one stop."""
+def may_block_unseen_buses(stop: StopShape, flow: float, stay: float) -> bool:
+    """Whether a stay of so many seconds is likely to block a bus, where `flow` buses come in a second."""
+    return stay * flow >= _rivals_needed(stop)
 
-    def __init__(self, stop: StopShape) -> None:
-        self._rivals_needed = stop.berths if stop.passable else 1
-        self._entries: deque[float] = deque(maxlen=RECENT_BUSES)
 
-    def count_entries(self, buses: int, now: float) -> None:
-        self._entries.extend([now] * buses)
+def _berth_is_needed(
+    stop: StopShape, flow: float, bus: BusState, leaves: float, soonest: Mapping[BusState, float]
+) -> bool:
+    """Whether another bus would be blocked if this one came at once, and stayed until it `leaves`.
 
-    def berth_is_needed(
-        self, bus: BusState, leaves: float, soonest: Mapping[BusState, float], now: float
-    ) -> bool:
-        """Whether another bus would be blocked if this one came at once, and stayed until it `leaves`.
-
-        `soonest` holds the earliest arrivals of all approaching buses. Buses that are still out of sight are
-        expected at the recent flow, once that is known.
-        """
-        arrives, entries = soonest[bus], self._entries
-        rivals: float = sum(
-            arrives - other.service < time < leaves for other, time in soonest.items() if other is not bus
-        )
-        if len(entries) == RECENT_BUSES:
-            rivals += (leaves - arrives) * (RECENT_BUSES - 1) / max(1.0, now - entries[0])
-        return rivals >= self._rivals_needed
+    `soonest` holds the earliest arrivals of all approaching buses. Those that are still out of sight are
+    expected at the recent `flow`.
+    """
+    arrives = soonest[bus]
+    rivals = sum(
+        arrives - other.service < time < leaves for other, time in soonest.items() if other is not bus
+    )
+    return rivals + (leaves - arrives) * flow >= _rivals_needed(stop)
 
 
 def worth_delaying_riders(bus: BusState, arrival: float, soonest: Mapping[BusState, float]) -> bool:
@@ -83,7 +77,7 @@ class StopController:
         """Each bus's arrival when the plan was made."""
         self._due: dict[BusState, float] = {}
         """When each bus would arrive if it gave way to no other."""
-        self._contention = Contention(stop)
+        self._flow = 0.0
         self._street = settings.control.conditions == "street"
         model = settings.model
         self._drives_model_times = any(
@@ -91,9 +85,14 @@ class StopController:
         )
 
     def update(
-        self, now: float, buses: Sequence[BusState], aims: Mapping[BusState, Aim] | None = None
+        self,
+        now: float,
+        buses: Sequence[BusState],
+        aims: Mapping[BusState, Aim] | None = None,
+        flow: float = 0.0,
     ) -> dict[BusState, Advice]:
-        """Advice for the connected buses among those that approach."""
+        """Advice for the connected buses among those that approach. `flow` is in buses a second."""
+        self._flow = flow
         coming: list[BusState] = []
         there: list[BusState] = []
         for bus in sorted(buses, key=_DISTANCE):
@@ -106,8 +105,7 @@ class StopController:
         soonest = {bus: windows.earliest(bus, now) for bus in coming}
         if soonest.keys() != self._due.keys():
             self._due = {bus: self._due.get(bus, soonest[bus]) for bus in coming}
-        if newcomers := len(soonest.keys() - self._planned):
-            self._contention.count_entries(newcomers, now)
+        newcomers = bool(soonest.keys() - self._planned)
         clear = in_stop[-1].move_off if len(in_stop) >= self.stop.berths else now
         window_of, on_time = {}, {}
         for bus in coming:
@@ -140,7 +138,7 @@ class StopController:
         control, earliest, held = self._settings.control, soonest[bus], False
         stand_at = None if self._street else waiting.place(bus)
         if stand_at is not None and aim.departure is not None and aim.departure - bus.service > earliest:
-            if held := self._contention.berth_is_needed(bus, aim.departure, soonest, now):
+            if held := _berth_is_needed(self.stop, self._flow, bus, aim.departure, soonest):
                 earliest = aim.departure - bus.service
         elif bus.hold is not None and self._reorders and not self._street:
             earliest = max(earliest, self._timetabled_arrival(bus, bus.hold, stand_at, soonest, now))
@@ -173,7 +171,7 @@ class StopController:
             or bus.followed
         ):
             return now
-        if not self._contention.berth_is_needed(bus, until, soonest, now):
+        if not _berth_is_needed(self.stop, self._flow, bus, until, soonest):
             return now
         if stand_at is None:
             arrival = min(arrival, windows.latest(bus, self.stop, now, self._settings.control.min_speed))

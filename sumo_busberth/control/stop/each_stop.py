@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import BusState, Decision, Snapshot, StopState
-from sumo_busberth.control.stop.controller import StopController
+from sumo_busberth.control.stop.controller import StopController, may_block_unseen_buses
 from sumo_busberth.control.stop.plan.ordering import Ordering
 from sumo_busberth.control.stop.plan.planner import PlanningStats
 from sumo_busberth.control.stop.plan.windows import Aim
@@ -21,6 +21,24 @@ class EachStop:
         self._splits = SplitStops()
         self._stops: dict[str, StopController] = {}
 
+    def attends(self, state: StopState, now: float) -> bool:
+        """Every bus gets a plan as it enters, for the results. More follow only if it `may_advise`."""
+        return True
+
+    def may_advise(self, state: StopState, now: float) -> bool:
+        """Buses need advice only if they can meet, or if a lone one can gain by coming later."""
+        buses, settings = state.buses, self._settings
+        street = settings.control.conditions == "street"
+        if len(buses) > 1:
+            one_line = bool(buses[0].line) and all(bus.line == buses[0].line for bus in buses)
+            # No order of one line's buses gains time if their dwells are only estimates.
+            return not (street and one_line and settings.uncertainty.knowledge == "operator")
+        (bus,) = buses
+        early_by = (bus.hold or now) - now
+        return not street and (
+            bool(bus.road.signals) or may_block_unseen_buses(state.stop, state.flow(now), early_by)
+        )
+
     def decide(self, snapshot: Snapshot, aims: Mapping[BusState, Aim] | None = None) -> Decision:
         """Only the `aims` of the buses that approach a fresh stop are read."""
         decision, now = Decision(), snapshot.now
@@ -31,11 +49,14 @@ class EachStop:
             else:
                 continue
             if state.fresh:
-                self._controller(state).update(now, state.buses, self._splits.of_doubles(aims or {}))
+                of_doubles = self._splits.of_doubles(aims or {})
+                self._controller(state).update(now, state.buses, of_doubles, state.flow(now))
             if controller := self._stops.get(state.id):
                 controller.adviser.renew(now)
                 decision.advice.update(controller.adviser.advice)
                 decision.review_at[state.id] = controller.adviser.review_at
+                if state.fresh and controller.adviser.is_idle and not self.may_advise(state, now):
+                    decision.settled.add(state.id)
         if snapshot.parts:
             decision.advice = self._splits.parted(decision.advice)
         return decision

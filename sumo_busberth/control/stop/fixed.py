@@ -167,11 +167,14 @@ class FixedBerths:
         self._plans: dict[str, BerthPlan] = {}
         self._berths: dict[str, dict[BusState, int | None]] = {}
 
+    def attends(self, state: StopState, now: float) -> bool:
+        return True
+
     def decide(self, snapshot: Snapshot) -> Decision:
         decision = Decision()
         for state in snapshot.stops:
             if any(bus.phase == "approaching" for bus in state.buses):
-                decision.review(state.id, snapshot.now)
+                decision.review_at[state.id] = snapshot.now
                 decision.advice.update(self._at_stop(state, snapshot.now))
         return decision
 

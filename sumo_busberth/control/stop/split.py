@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 from functools import cache
 
 from sumo_busberth.control.road import Road, Segment
-from sumo_busberth.control.snapshot import Advice, BusState, Part, Snapshot, StopState
+from sumo_busberth.control.snapshot import RECENT_BUSES, Advice, BusState, Part, Snapshot, StopState
 from sumo_busberth.control.stop.plan.windows import Aim
 
 _FIELDS = [field.name for field in fields(BusState)]
@@ -52,7 +52,8 @@ class SplitStops:
                 for bus in state.buses
                 if bus.phase != "leaving" or bus.id not in coming
             ]
-            stops.append(StopState(front, snapshot.parts[front].whole, doubles, [], states[0].fresh))
+            entries = sorted(time for state in states for time in state.entries)[-RECENT_BUSES:]
+            stops.append(StopState(front, snapshot.parts[front].whole, doubles, [], states[0].fresh, entries))
         return stops
 
     def _double(self, bus: BusState, part: Part, double: BusState) -> BusState:

@@ -1,19 +1,24 @@
 """Gives advice to SUMO's buses, and takes it back. No other package changes how a vehicle drives."""
 
-from collections.abc import Container, Mapping
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from sumo_busberth.control.snapshot import Advice, BusState, Decision
 from sumo_busberth.cosim.actuate.berth import BerthOrder
 from sumo_busberth.cosim.actuate.driving import Driving, UserCommands
 from sumo_busberth.cosim.actuate.guard import Guard
-from sumo_busberth.cosim.actuate.hold import Hold
+from sumo_busberth.cosim.actuate.holds import Holds
 from sumo_busberth.cosim.actuate.stall import Stalls
 from sumo_busberth.cosim.observe.bus import Call
-from sumo_busberth.cosim.observe.calls import Fleet
-from sumo_busberth.cosim.sumo import Sumo, was_removed
+from sumo_busberth.cosim.observe.scene import Scene
+from sumo_busberth.cosim.observe.tracker import Tracker
+from sumo_busberth.cosim.sumo import was_removed
 from sumo_busberth.results.records import Visit
+
+if TYPE_CHECKING:
+    from sumo_busberth.cosim.actuate.signals import SignalActuator
 
 
 @dataclass(slots=True)
@@ -27,27 +32,25 @@ class AdviceRecord:
     held: float = 0.0
     """Seconds that it lost for the sake of its headway, on the approach and in the berth."""
     held_in_berth: float = 0.0
+    held_until: float = -math.inf
+    """When the part of its hold that SUMO has been given is over."""
 
     @property
     def berth(self) -> int | None:
         return self.plan.berth if self.plan else None
 
-    def added_to(self, visit: Visit) -> Visit:
-        plan = self.plan
-        return replace(
-            visit,
-            planned_berth=self.berth,
-            planned_arrival=plan.arrival if plan else None,
-            planned_departure=plan.departure if plan else None,
-            advised=self.advised,
-            held=self.held + visit.held_in_berth - self.held_in_berth,  # with any hold by the user's code
-            left_alone="" if self.advised else self.left_alone or "it needed no advice",
-        )
+    def add_to(self, visit: Visit) -> None:
+        if plan := self.plan:
+            visit.planned_berth = plan.berth
+            visit.planned_arrival, visit.planned_departure = plan.arrival, plan.departure
+        visit.held = self.held + visit.held_in_berth - self.held_in_berth  # with any hold by the user's code
+        visit.advised = self.advised
+        visit.left_alone = "" if self.advised else self.left_alone or NO_NEED
 
 
-if TYPE_CHECKING:
-    from sumo_busberth.cosim.actuate.signals import SignalActuator
-
+NO_NEED = "it needed no advice"
+NOT_CONNECTED = "it is not connected"
+TRIGGER = "it left as soon as the trigger of its stop allowed, so it could not be held"
 USER_DRIVES = "your own TraCI commands drive it"
 STALLED = "the bus that it stood for could not pass it"
 
@@ -66,20 +69,39 @@ class _Advised:
 class Actuator:
     """Leaves SUMO's safety checks, speed mode and lane change mode as they are."""
 
-    def __init__(self, sumo: Sumo, fleet: Fleet, shared: bool, max_hold: float) -> None:
-        """`shared` says that the user's code commands vehicles too."""
-        self._sumo, self._fleet, self._shared = sumo, fleet, shared
-        self._step = sumo.simulation.getDeltaT()
+    def __init__(self, scene: Scene, tracker: Tracker, max_hold: float, holds: bool) -> None:
+        """`holds` says that the policy may hold buses."""
+        self._sumo, self._tracker, self._shared, self._step = scene.sumo, tracker, scene.shared, scene.step
         self._advised: dict[Call, _Advised] = {}
-        self._holds: dict[Call, Hold] = {}
-        self._user = UserCommands(sumo) if shared else None
+        self._holds = Holds(scene, self._hold_allowed, self._count_hold)
+        self._user = UserCommands(scene.sumo) if scene.shared else None
         self._stalls = Stalls()
-        self._to_hold: Container[BusState] = ()
-        self._max_hold = max_hold
+        self._max_hold, self._may_hold = max_hold, holds
         self.log: dict[tuple[str, str, int], AdviceRecord] = {}
-        """By `Call.key`."""
+        """By `Call.key`, of the calls that had advice or a hold, or were refused them for a reason."""
         self.signals: SignalActuator | None = None
         """Given where the user has chosen priority."""
+        self.on_left_alone: list[Callable[[Call], None]] = []
+        self.busy = scene.shared
+        """Whether `actuate` is needed after the next step even without a decision."""
+        if scene.controlled:
+            tracker.calls.on_opened.append(self._open)
+            tracker.calls.on_closed.append(self._close)
+
+    def _record(self, call: Call) -> AdviceRecord:
+        return self.log.get(key := call.key) or self.log.setdefault(key, AdviceRecord())
+
+    def _open(self, call: Call) -> None:
+        if reason := call.state.exempt if call.state.connected else NOT_CONNECTED:
+            self._record(call).left_alone = reason
+
+    def _close(self, call: Call) -> None:
+        if call in self._advised:
+            self._release(call)
+        if call.ending == "withdrawn":
+            self.log.pop(call.key, None)
+        elif call.stop.triggered and self._may_hold and call.stay and call.state.doors_closed is None:
+            self._record(call).left_alone = TRIGGER
 
     def advice_for(self, call: Call) -> Advice | None:
         """The advice that is in force."""
@@ -88,41 +110,47 @@ class Actuator:
 
     def is_held(self, call: Call) -> bool:
         """Whether the bus is losing time for the sake of its headway, on the approach or in its berth."""
-        advice, hold = self.advice_for(call), self._holds.get(call)
-        return advice.held if advice else bool(hold and hold.active)
+        if advice := self.advice_for(call):
+            return advice.held
+        return call.key in self.log and self._tracker.now < self.log[call.key].held_until - 1e-6
 
-    def actuate(self, decision: Decision | None, now: float) -> None:
-        """Call after every step; without a decision, the last one stays in force."""
+    def actuate(self, decision: Decision | None, ready: Iterable[Call], now: float) -> None:
+        """Without a decision, the last one stays in force. `ready` are the buses that it could hold."""
         if self.signals:
             self.signals.actuate(decision.signals if decision else {})
         if self._user:
-            self._user.advance(now + self._step, self._fleet.arrived)
-        for call in self._fleet.opened:
-            reason = call.state.exempt if call.state.connected else "it is not connected"
-            self.log[call.key] = AdviceRecord(left_alone=reason)
-        if decision:
-            self._follow(decision.advice)
-        else:
+            self._user.advance(now + self._step, self._tracker.events.arrived)
+        if not decision:
             self._keep_on()
-        for call in self._fleet.closed:
-            if call in self._advised:
-                self._release(call)
-        if decision:
-            self._to_hold = decision.holds | decision.red_waits
-            for call in self._stalls.to_free(self._fleet.calls, decision.advice, now):
+        elif decision.advice or self._advised:
+            self._follow(decision.advice)
+            for call in self._stalls.to_free(self._tracker.calls.open, decision.advice, now):
                 self._leave_alone(call, STALLED)
         for call in self._stalls.beside_bays:
             if (advised := self._advised.get(call)) and (lane := advised.guard.lane_aside()) is not None:
                 advised.driving.ask_for_lane(lane)
-        if self._to_hold or self._holds:
-            self._hold()
+        if decision:
+            for call in ready:
+                self._holds.order(call, decision.holds.get(call.state))
+        if self._holds.unset:
+            self._holds.keep(now)
+        self.busy = bool(self._advised or self._holds.unset or self.signals or self._shared)
+
+    def _hold_allowed(self, call: Call) -> float:
+        return self._max_hold - self._record(call).held
+
+    def _count_hold(self, call: Call, seconds: float, now: float) -> None:
+        record = self._record(call)
+        record.held += seconds
+        record.held_in_berth += seconds
+        record.advised, record.held_until = True, now + seconds
 
     def _follow(self, new_advice: Mapping[BusState, Advice]) -> None:
         """Most buses have neither a speed nor a lane and are far from their berth, and must cost little."""
         for over in [c for c in self._advised if c.state not in new_advice or c.state.phase != "approaching"]:
             self._release(over)
         for bus, advice in new_advice.items():
-            call = self._fleet.newest.get(bus.id)
+            call = tracked.call if (tracked := self._tracker.buses.get(bus.id)) else None
             if call is None or call.state is not bus or bus.phase != "approaching":
                 continue
             advised = self._advised.get(call)
@@ -147,7 +175,7 @@ class Actuator:
         """Puts the advice that is in force to the guard again."""
         for call, advised in tuple(self._advised.items()):
             advice = advised.advice
-            if call.state.phase != "approaching" or call.ending:
+            if call.state.phase != "approaching":
                 self._release(call)
             elif self._shared and self._user_drives(call, advised):
                 continue
@@ -155,32 +183,19 @@ class Actuator:
                 self._drive(call.state, advised, advice)
 
     def _leave_alone(self, call: Call, reason: str) -> None:
-        self._fleet.leave_alone(call, reason)
-        self.log[call.key].left_alone = reason
+        """For the rest of its approach no advice reaches the bus, so no other is to wait for it."""
+        call.state.exempt = self._record(call).left_alone = reason
         if call in self._advised:
             self._release(call)
-
-    def _hold(self) -> None:
-        calls = (c for c in self._fleet.calls if c.state in self._to_hold and c.state.phase == "serving")
-        before, self._holds = self._holds, {}
-        for call in calls:
-            record = self.log[call.key]
-            hold = self._holds[call] = before.get(call) or Hold(
-                self._sumo.vehicle, call.state.id, self._guard_of(call), call.profile.action_step
-            )
-            if seconds := hold.keep(self._max_hold - record.held):
-                record.held += seconds
-                record.held_in_berth += seconds
-                record.advised = True
-
-    def _guard_of(self, call: Call) -> Guard:
-        return Guard(self._sumo.vehicle, call.state, self._step, call.profile.action_step)
+        for listener in self.on_left_alone:
+            listener(call)
 
     def _take_on(self, call: Call, advice: Advice) -> _Advised:
-        ask, guard = self._sumo.vehicle, self._guard_of(call)
+        ask = self._sumo.vehicle
+        guard = Guard(ask, call.state, self._step, call.bus.profile.action_step)
         driving = Driving(ask, call.state.id, self._user)
         berth = BerthOrder(ask, call, guard, self._shared)
-        advised = self._advised[call] = _Advised(advice, self.log[call.key], guard, driving, berth)
+        advised = self._advised[call] = _Advised(advice, self._record(call), guard, driving, berth)
         return advised
 
     def _user_drives(self, call: Call, advised: _Advised) -> bool:
@@ -209,7 +224,7 @@ class Actuator:
         """Hands every bus back to its driver, and sends every signal back to its program."""
         if self.signals:
             self.signals.release_all()
-        self._to_hold, self._holds = (), {}
+        self._holds.unset = {}
         for call in list(self._advised):
             try:
                 self._release(call)

@@ -17,7 +17,7 @@ class BerthOrder:
         """`shared` says that the user's code commands vehicles too."""
         self._ask, self._call, self._guard, self._shared = ask, call, guard, shared
         self._fixed: float | None = None
-        self._lead = BRAKING_RESERVE + call.profile.action_step
+        self._lead = BRAKING_RESERVE + call.bus.profile.action_step
         self._stops_ahead = 0
         self._users_end = False
         """Whether the user has given the stop an `endPos`, which is then left as it is."""

@@ -1,5 +1,7 @@
 """The one place that decides whether advice is safe to give. It is asked before every step."""
 
+import math
+
 from sumo_busberth.control.snapshot import Advice, BusState
 from sumo_busberth.cosim.sumo import Vehicles
 
@@ -113,19 +115,21 @@ class Guard:
         ahead = ask.getSpeed(leader), ask.getApparentDecel(leader), leader
         return ask.getFollowSpeed(bus.id, bus.speed, gap, *ahead) <= speed + 1e-3
 
-    def may_hold(self) -> bool:
-        """False once a vehicle in the queue behind the bus has stood so long that SUMO would teleport it."""
-        bus, queue = self._bus, [self._bus.id]
-        while True:
-            vehicle, gap = self._ask.getFollower(queue[-1], QUEUE_GAP)
-            if not vehicle or gap > QUEUE_GAP or vehicle in queue:
-                return True
-            if waited := self._ask.getWaitingTime(vehicle):  # it has none while it serves a stop
-                return waited < bus.vehicle.patience - QUEUE_MARGIN
-            queue.append(vehicle)
-
     def can_stop(self, position: float, reserve: float = 0.0) -> bool:
         """Whether the bus can come to rest at distance `position`, with `reserve` metres to spare."""
         bus = self._bus
         braking = bus.speed**2 / (2 * bus.vehicle.decel) + bus.speed * self._reaction
         return bus.distance - position - braking >= reserve
+
+
+def longest_hold(ask: Vehicles, bus: BusState) -> float:
+    """The seconds for which a bus can stay in its berth before SUMO might teleport a vehicle behind it."""
+    queue, longest = [bus.id], bus.vehicle.patience - QUEUE_MARGIN
+    while longest < math.inf:
+        vehicle, gap = ask.getFollower(queue[-1], QUEUE_GAP)
+        if not vehicle or gap > QUEUE_GAP or vehicle in queue:
+            break
+        if waited := ask.getWaitingTime(vehicle):  # it has none while it serves a stop
+            return longest - waited
+        queue.append(vehicle)
+    return longest

@@ -1,7 +1,7 @@
 """Finds the waits before a stop that cannot end by themselves."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping
 
 from sumo_busberth.control.snapshot import Advice, BusState
 from sumo_busberth.cosim.observe.bus import Call
@@ -16,7 +16,7 @@ ROW = 75.0
 """Metres behind a standing bus within which another can be stuck on its account."""
 
 
-def _stands_in_vain(call: Call, calls: Sequence[Call], advice: Mapping[BusState, Advice]) -> bool:
+def _stands_in_vain(call: Call, calls: Collection[Call], advice: Mapping[BusState, Advice]) -> bool:
     """Whether a bus that is to go first is at rest close behind, or anywhere if nothing moves at all."""
     bus, others = call.state, [other.state for other in calls if other.platform is call.platform]
     all_still = all(other.phase == "approaching" and other.speed <= AT_REST for other in others)
@@ -30,7 +30,7 @@ def _stands_in_vain(call: Call, calls: Sequence[Call], advice: Mapping[BusState,
     )
 
 
-def _locks_a_bay(call: Call, calls: Sequence[Call]) -> bool:
+def _locks_a_bay(call: Call, calls: Collection[Call]) -> bool:
     """Whether the bus has come to rest beside one that is parked, which then cannot pull out."""
     bus = call.state
     return bus.segment.passing is not None and any(
@@ -49,7 +49,7 @@ class Stalls:
         self.beside_bays: set[Call] = set()
         """Those that must keep to the second lane until the bus beside them has left."""
 
-    def to_free(self, calls: Sequence[Call], advice: Mapping[BusState, Advice], now: float) -> list[Call]:
+    def to_free(self, calls: Collection[Call], advice: Mapping[BusState, Advice], now: float) -> list[Call]:
         """Call with each decision. Returns those that stand for a bus that cannot pass them."""
         if now < self._due:
             return []

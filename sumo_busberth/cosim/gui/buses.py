@@ -38,12 +38,13 @@ def _held_for(call: Call, session: Session) -> tuple[str, float | None]:
     """Why a bus waits though it could go on, and for how many more seconds if that is known."""
     bus, decision = call.state, session.decision
     if session.actuator.is_held(call):
-        if bus in decision.red_waits and bus not in decision.holds:
-            return "red light", None
-        end = decision.hold_ends.get(bus)
-        return "headway", None if end is None else end - session.observer.now
+        if (hold := decision.holds.get(bus)) is None:
+            return "headway", None
+        return ("red light", None) if hold.for_red else ("headway", hold.planned_end - session.time)
     until = bus.hold or 0.0
-    early = bus.phase == "serving" and bus.started + bus.service < session.time < until
+    early = (
+        bus.phase == "serving" and bus.started + max(bus.service, call.stop.duration) < session.time < until
+    )
     return ("timetable", until - session.time) if early else ("", None)
 
 
@@ -60,7 +61,8 @@ def describe(call: Call, session: Session) -> Look:
     elif speed is not None or passing:
         state = "advised"
     parts = [state]
-    if berth := session.recorder.meters[call].visit.berth or session.actuator.log[call.key].berth:
+    record = session.actuator.log.get(call.key)
+    if berth := session.recorder.readings[call].berth or (record and record.berth):
         parts.append(f"berth {berth}")
     if speed is not None:
         parts.append(f"{round(3.6 * speed)} km/h" if round(3.6 * speed) else "stand")
@@ -81,16 +83,16 @@ class Buses:
         self._markers: dict[str, tuple[str, Zoom]] = {}
 
     def draw(self, zoom: Zoom) -> None:
-        session, fleet = self._session, self._session.observer.fleet
-        looks = dict.fromkeys(session.observer.detector.running_buses(), Look())
+        session, tracker = self._session, self._session.tracker
+        looks = dict.fromkeys(tracker.buses, Look())
         # A bus that leaves one stop may already approach the next. That call was opened later.
-        looks |= {call.state.id: describe(call, session) for call in fleet.calls}
+        looks |= {call.state.id: describe(call, session) for call in tracker.calls.open}
         for known in (self._lines, self._labels, self._states, self._own_colours, self._markers):
             for bus in known.keys() - looks.keys():  # SUMO removes a marker with its bus
                 del known[bus]
         covered = set() if zoom.is_close else self._covered(looks)
         for bus, look in looks.items():
-            if bus not in self._lines or bus in fleet.starting:  # a stop can give it another line
+            if bus not in self._lines or bus in tracker.events.starting:  # a stop can give it another line
                 line = self._sumo.vehicle.getLine(bus)
                 self._lines[bus] = self._line_names.get(line, line)
             self._label(bus, None if bus in covered else look, zoom)
@@ -100,7 +102,7 @@ class Buses:
     def _covered(self, looks: Mapping[str, Look]) -> set[str]:
         """From afar, the buses in one stop have room for one label. A held bus gets it."""
         at_stop: dict[str, list[str]] = defaultdict(list)
-        for call in self._session.observer.fleet.calls:
+        for call in self._session.tracker.calls.open:
             if call.state.phase == "serving":
                 at_stop[call.platform.id].append(call.state.id)
         ranked = (sorted(buses, key=lambda bus: not looks[bus].brief) for buses in at_stop.values())

@@ -37,10 +37,12 @@ class Pace:
             for stop, (x, y) in self._places.items()
             if left <= x <= right and bottom <= y <= top
         } or dict.fromkeys(self._places, math.inf)
-        return any(
-            call.state.distance < reach.get(call.platform.id, -math.inf)
-            for call in self._observer.fleet.calls
-        )
+        tracker = self._observer.tracker
+        calls = [call for call in tracker.calls.open if call.platform.id in reach]
+        for call in calls:
+            if call.state.phase != "serving":
+                tracker.calls.locate(call, tracker.now)
+        return any(call.state.distance < reach[call.platform.id] for call in calls)
 
     def wait(self) -> None:
         """Call after each step."""

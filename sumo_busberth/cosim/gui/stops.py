@@ -86,7 +86,7 @@ class Stops:
 
     def draw(self, zoom: Zoom) -> None:
         pois, areas = self._sumo.poi, self._observer.areas
-        for stop in {call.platform.id for call in self._observer.fleet.calls}:
+        for stop in {call.platform.id for call in self._observer.tracker.calls.open}:
             info = areas[stop].info()
             if (info.berths, info.bus_length) != self._drawn[stop]:
                 self._draw_berths(areas[stop].platform, info)

@@ -53,10 +53,10 @@ class DriverModels:
 
     def extra(self, call: Call, distance: float, speed: float, clearing: float) -> tuple[float, float]:
         """The seconds more to a stop `distance` ahead at `speed`, and then to drive `clearing` metres."""
-        bus = self._bus = call.state.id
-        kind = self._ask.getTypeID(bus).partition("@")[0]
-        top_speed = call.state.limits[-1][1] + call.profile.dawdling
-        driver = _Driver(kind, call.profile.vehicle, call.profile.dawdling, max(1.0, round(top_speed)))
+        self._bus = call.state.id
+        profile = call.bus.profile
+        top_speed = max(1.0, round(call.state.limits[-1][1] + profile.dawdling))
+        driver = _Driver(profile.type.partition("@")[0], profile.vehicle, profile.dawdling, top_speed)
         start = driver.top_speed * min(1.0, round(2 * speed / driver.top_speed) / 2)
         approach = self._approach(driver, _rounded(distance), start, _rounded(call.platform.end))
         return approach, self._pull_out(driver, _rounded(clearing))

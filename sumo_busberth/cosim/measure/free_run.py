@@ -1,7 +1,7 @@
 """When a bus would reach its berth if it were alone on the road: the yardstick of delay."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from sumo_busberth.control.snapshot import Vehicle
 from sumo_busberth.cosim.observe.bus import Call
 from sumo_busberth.cosim.observe.files import InputFiles
 from sumo_busberth.cosim.observe.roads import Network, split_lane
-from sumo_busberth.cosim.sumo import Sumo
+from sumo_busberth.cosim.observe.scene import Scene
 
 VISIBILITY = 4.5
 """Metres before a junction up to which a driver who must give way stays ready to stop: SUMO's default."""
@@ -27,8 +27,10 @@ STOP_SIGNS, ZIPPER = ("s", "w"), "Z"
 
 
 class GiveWay:
-    def __init__(self, sumo: Sumo) -> None:
-        self._lanes, self._files = sumo.lane, InputFiles(sumo)
+    """Where a driver slows for a junction even on an empty road."""
+
+    def __init__(self, scene: Scene) -> None:
+        self._lanes, self._files = scene.sumo.lane, InputFiles(scene.sumo)
         self.slowed = cache(self._slowed)
 
     def _sight(self, segment: Segment, onward: str) -> float:
@@ -44,7 +46,9 @@ class GiveWay:
     def _slowed(self, road: Road, decel: float) -> Road:
         """The road, with a low limit at each point where a driver first sees that a junction is clear."""
         edges = [segment for segment in road.segments if segment.kerb is not None]
-        sights = {own: self._sight(own, onward.edge) for own, onward in pairwise(edges) if own.gives_way}
+        sights = {edge: self._sight(edge, onward.edge) for edge, onward in pairwise(edges) if edge.gives_way}
+        if not sights:
+            return road
         segments = []
         for segment in road.segments:
             sight = sights.get(segment, math.inf)
@@ -55,20 +59,8 @@ class GiveWay:
         return replace(road, segments=tuple(segments))
 
 
-class _Origin(NamedTuple):
-    """Where a bus last stopped, or entered."""
-
-    time: float
-    edge: int
-    """The index in its route."""
-    odometer: float
-    speed: float
-    stop_ended: float | None = None
-
-
-@dataclass(frozen=True)
-class FreeRun:
-    """A lone bus that sets out `distance` before the stop's end."""
+class FreeRun(NamedTuple):
+    """A lone bus that sets out `distance` metres before the stop's end."""
 
     set_out: float
     last_stop_ended: float | None
@@ -79,57 +71,25 @@ class FreeRun:
 
     def arrival(self, rest: float) -> float:
         """When steady acceleration and braking would bring it to rest at that distance."""
-        seconds = drive(self.vehicle, self.limits, self.distance, self.speed, rest, stop=True)[0]
-        return self.set_out + seconds
+        return self.set_out + drive(self.vehicle, self.limits, self.distance, self.speed, rest, True)[0]
 
 
 class FreeRuns:
     """A free run starts at the bus's last stop or its entry, wherever the control area begins."""
 
-    def __init__(self, sumo: Sumo, network: Network) -> None:
-        self._ask, self._network, self._step = sumo.vehicle, network, sumo.simulation.getDeltaT()
-        self._give_way = GiveWay(sumo)
-        self._origins: dict[str, _Origin] = {}
-        self._halts: dict[str, _Origin] = {}
-
-    def _here(self, bus: str, time: float) -> _Origin:
-        ask = self._ask
-        return _Origin(time, ask.getRouteIndex(bus), ask.getDistance(bus), ask.getSpeed(bus))
-
-    def set_out(self, bus: str, time: float) -> None:
-        self._origins[bus] = self._here(bus, time)
-
-    def halt(self, bus: str) -> None:
-        self._halts[bus] = self._here(bus, 0.0)
-
-    def move_off(self, bus: str, ended: float, now: float) -> None:
-        halt = self._halts.pop(bus, None)
-        # SUMO moves a bus in the very step that ends its stop.
-        moved = halt._replace(time=ended - self._step, speed=0.0) if halt else self._here(bus, now)
-        self._origins[bus] = moved._replace(stop_ended=ended)
-
-    def forget(self, bus: str) -> None:
-        self._origins.pop(bus, None)
-        self._halts.pop(bus, None)
+    def __init__(self, scene: Scene, network: Network) -> None:
+        self._ask, self._network, self._give_way = scene.sumo.vehicle, network, GiveWay(scene)
 
     def of(self, call: Call) -> FreeRun:
         """Call in the step in which the call opens."""
-        bus = call.state
-        origin = self._origins.get(bus.id)
-        way = self._way(call, origin) if origin else None
-        if origin and way:
-            time, (road, distance), speed = origin.time, way, origin.speed
-        else:
-            time, road, distance, speed = call.entered - call.lost, bus.road, bus.distance, bus.speed
-        limits = call.profile.limits(self._give_way.slowed(road, bus.vehicle.decel))
-        return FreeRun(time, origin.stop_ended if origin else None, distance, speed, bus.vehicle, limits)
-
-    def _way(self, call: Call, origin: _Origin) -> tuple[Road, float] | None:
-        """The road from the origin to the stop, and the origin's distance. None if the bus jumped."""
-        ask, bus = self._ask, call.state
-        behind = tuple(ask.getRoute(bus.id)[origin.edge : ask.getRouteIndex(bus.id)])
-        edges = behind + tuple(segment.edge for segment in bus.road.segments if segment.kerb is not None)
-        road = self._network.road(edges, call.platform, call.profile.vehicle_class) if behind else bus.road
-        distance = bus.distance + ask.getDistance(bus.id) - origin.odometer
-        whole = sum(segment.kerb is not None for segment in road.segments) == len(edges)
-        return (road, distance) if whole and origin.odometer >= 0 and distance >= bus.distance else None
+        bus, state = call.bus, call.state
+        origin, road, edges = bus.origin, state.road, state.road.edges
+        if behind := bus.route[origin.edge : self._ask.getRouteIndex(bus.id)]:
+            edges = behind + edges
+            road = self._network.road(edges, call.platform, bus.profile.vehicle_class)
+        time, distance, speed = origin.time, call.origin - origin.odometer, origin.speed
+        if len(road.edges) < len(edges) or origin.odometer < 0 or distance < state.distance:  # it has jumped
+            time = call.entered - (self._ask.getTimeLoss(bus.id) - origin.time_loss)
+            road, distance, speed = state.road, state.distance, state.speed
+        limits = bus.profile.limits(self._give_way.slowed(road, state.vehicle.decel))
+        return FreeRun(time, origin.stop_ended, distance, speed, state.vehicle, limits)

@@ -9,6 +9,11 @@ from sumo_busberth.results.records import RunResult, Visit
 
 EXAMPLES = 3
 
+NOT_COUNTED = (
+    "SUMO closed before the last count, so those who had just boarded a bus count as waiting, and others who "
+    "were waiting or walking to a stop may be missing. Under attach, call detach() before you close SUMO."
+)
+
 
 def disagreements(result: RunResult) -> list[str]:
     """A note if the finished calls at the chosen stops are not the visits, at the same times."""

@@ -1,5 +1,7 @@
-"""Keeps what a run has measured. It never reads advice."""
+"""Keeps what a run has measured, from the tracker's events. It never reads advice."""
 
+import math
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -7,28 +9,35 @@ from pathlib import Path
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import berth_at
 from sumo_busberth.cosim.measure.driver_model import DriverModels
-from sumo_busberth.cosim.measure.notes import accounts, disagreements
+from sumo_busberth.cosim.measure.free_run import FreeRuns
+from sumo_busberth.cosim.measure.notes import NOT_COUNTED, accounts, disagreements
+from sumo_busberth.cosim.measure.rides import completed_rides
 from sumo_busberth.cosim.measure.stays import ServiceFacts, VisitKey, completed_visits
 from sumo_busberth.cosim.measure.streets import Streets
+from sumo_busberth.cosim.measure.traffic import TimeLosses, add_traffic
 from sumo_busberth.cosim.measure.tripinfo import TripRecords
 from sumo_busberth.cosim.measure.visits import (
-    CRAWL_SPEED,
-    HALT_SPEED,
     STANDSTILL,
-    FuelUnit,
-    Rules,
-    VisitMeter,
+    Readings,
     blocked,
+    timetable_delay,
+    track_of,
+    visit_of,
 )
 from sumo_busberth.cosim.observe.bus import Call
-from sumo_busberth.cosim.observe.events import Incidents
 from sumo_busberth.cosim.observe.files import CONTAINERS
 from sumo_busberth.cosim.observe.observer import Observer
-from sumo_busberth.cosim.observe.tracker import Travellers
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.scenario_file import read_scenario_file
+from sumo_busberth.results.bus_trips import UnnamedRiders, trips_of
 from sumo_busberth.results.records import RunResult, Track, Visit
+
+INCIDENT_PERIOD = 120.0
+"""Seconds between counts of incidents in our own loop, in case SUMO fails before the last."""
+
+PETROL, DIESEL, HBEFA2 = 0.742, 0.836, 0.790
+"""The grams in a millilitre of fuel, as SUMO takes them. HBEFA2 has one density for every fuel."""
 
 
 def with_counted_period(settings: Settings, sumo: Sumo) -> Settings:
@@ -48,159 +57,207 @@ def with_counted_period(settings: Settings, sumo: Sumo) -> Settings:
     return replace(settings, measures=replace(given, count_from=begin, count_to=end))
 
 
-BRAKING_PERIOD = 60.0
-"""Seconds between counts of emergency braking in our own loop, in case SUMO fails before the last."""
-
-
 class Recorder:
-    """A meter for each open call, the visits so far, and the trips of buses, passengers and cars."""
+    """The visits so far, and at the end the trips of buses, passengers and cars."""
 
-    def __init__(
-        self, sumo: Sumo, observer: Observer, settings: Settings, tracks: bool, attached: bool
-    ) -> None:
-        """When `attached`, there is no tripinfo output of ours, and SUMO can close without notice."""
-        self._sumo, self._fleet, self._areas = sumo, observer.fleet, observer.areas
-        self._rules = Rules(sumo.simulation.getDeltaT(), settings.model.tolerance, tracks)
-        self._settings = settings = with_counted_period(settings, sumo)
-        self._own_loop = attached and not observer.scene.files.holds(CONTAINERS)
-        self._attached, self._end = attached, sumo.simulation.getEndTime()
-        self._incidents, self._fuel, self._drivers = Incidents(sumo), FuelUnit(sumo), DriverModels(sumo)
-        self._travellers = Travellers(observer, settings, asks_losses=attached)
-        self._streets = Streets(sumo, observer.network, self._travellers) if tracks else None
-        self._braking_due = 0.0
-        self.meters: dict[Call, VisitMeter] = {}
-        self.visits: list[Visit] = []
+    def __init__(self, observer: Observer, settings: Settings, drawn: bool, has_tripinfo: bool) -> None:
+        """`drawn` says that the buses' paths are kept. Without a tripinfo, SUMO is asked for time losses."""
+        scene, tracker = observer.scene, observer.tracker
+        self._sumo, self._ask, self._step = scene.sumo, scene.sumo.vehicle, scene.step
+        self._tracker, self._calls, self._areas, self._settings = (
+            tracker,
+            tracker.calls,
+            observer.areas,
+            settings,
+        )
+        self._shared, self._end = scene.shared, scene.sumo.simulation.getEndTime()
+        self._user_may_hold = scene.shared and not scene.files.holds(CONTAINERS)
+        self._fuel_in_litres = scene.sumo.simulation.getOption("emissions.volumetric-fuel") == "true"
+        self._free_runs, self._drivers = FreeRuns(scene, observer.network), DriverModels(scene.sumo)
+        self._losses = None if has_tripinfo else TimeLosses(scene.sumo, tracker)
+        self._streets = Streets(scene.sumo, observer.network, tracker) if drawn else None
+        self._unnamed = UnnamedRiders(settings.service.termini, settings.measures)
+        self._stock_taken_at = self._incidents_due = self.due = -math.inf
+        """`measure` is needed from this time on, and in each step in which a bus is halted."""
+        self.readings: dict[Call, Readings] = {}
         self.blocked: set[Call] = set()
         """The calls whose bus is blocked right now."""
+        self._visits: dict[VisitKey, Visit | None] = {}
+        """In the order in which they began. One that goes on is None."""
         self._tracks: list[Track] = []
         self._latest: dict[str, Visit] = {}
-        """By bus: the last visit whose service is over."""
+        """By bus: the last visit that it has served."""
         self._services: dict[VisitKey, ServiceFacts] = {}
+        tracker.on_vehicle_entered.append(self._wake)
+        self._calls.on_opened.append(self._open)
+        self._calls.on_arrived.append(self._arrive)
+        self._calls.on_closed.append(self._close)
 
-    def measure(self, now: float, seconds: float) -> None:
-        """Takes in the last `seconds` of the simulation."""
-        fleet = self._fleet
-        taken_out = self._incidents.step(fleet.lifted, fleet.arrived, self._travellers.buses.running)
-        self._travellers.step(now, seconds < 1.5 * self._rules.step, taken_out)
-        if self._streets:
-            self._streets.step(now)
-        slow = []
-        for call, meter in self.meters.items():  # every bus in every step, so the usual cases come first
-            bus = call.state
-            if call.ending or bus.phase != meter.phase:
-                self._update(meter, now, seconds)
-            elif (bus.speed >= CRAWL_SPEED and meter.cruising) or meter.serving:
-                meter.visit.fuel += call.fuel_rate * seconds * meter.grams
-                continue
-            else:
-                meter.sample(now, seconds)
-            if bus.speed < HALT_SPEED and bus.phase != "serving":
-                slow.append(call.platform.id)
-        for call in fleet.closed:
-            self._close(self.meters.pop(call), now)
-        for call in fleet.opened:
-            free_run, grams = self._travellers.free_runs.of(call), self._fuel.grams(call.state.id)
-            meter = self.meters[call] = VisitMeter(call, self._rules, free_run, grams)
-            self.visits.append(meter.visit)
-            self._update(meter, now, 0.0)
-        if slow or self.blocked:
-            self._meter_blockage(slow, seconds)
-        if self._attached or now >= self._braking_due:  # SUMO may be gone after any step
-            self._incidents.count_braking()
-            self._braking_due = now + BRAKING_PERIOD
-        if self._attached and self._may_be_last(now):
-            self.take_stock()
+    @property
+    def has_visits(self) -> bool:
+        return bool(self._visits)
 
-    def _may_be_last(self, now: float) -> bool:
-        if abs(now - self._end + self._rules.step / 2) <= self._rules.step:
-            return True
-        return self._travellers.may_be_empty() and not self._sumo.simulation.getMinExpectedNumber()
+    def _open(self, call: Call) -> None:
+        readings = self.readings[call] = Readings(self._free_runs.of(call), call.state.line)
+        self._visits[call.key] = None
+        if self._settings.measures.fuel:
+            readings.fuel = 0.0
 
-    def _meter_blockage(self, slow: list[str], seconds: float) -> None:
-        """`slow` names the stops at which a bus that does not serve has halted."""
-        self.blocked.clear()
-        for stop in set(slow):
-            if len(calls := self._areas[stop].calls) > 1:
-                meters = list(blocked(self._sumo.vehicle, [self.meters[call] for call in calls]))
-                queue = sum(meter.call.state.phase == "approaching" for meter in meters)
-                for meter in meters:
-                    meter.blocked(seconds, queue)
-                    self.blocked.add(meter.call)
-
-    def _update(self, meter: VisitMeter, now: float, seconds: float) -> None:
-        call, visit = meter.call, meter.visit
-        if call.rest is not None and visit.arrival is None:
-            free, clearing = meter.free_run, call.rest + call.state.vehicle.length
-            extra = (
-                (0.0, 0.0) if call.ending else self._drivers.extra(call, free.distance, free.speed, clearing)
-            )
-            meter.arrive(call.rest, self._berth_of(call, call.rest), self._latest.get(visit.bus), extra)
-        if call.service and visit.service_end is None:
-            meter.end_service(call.service)
-            self._latest[visit.bus] = visit
-            may_be_held = self._own_loop and not (call.stop.triggered or call.terms.couples)
-            self._services[call.key] = ServiceFacts(
-                meter.timetable_delay, call.service.until, call.doors_so_far, may_be_held
-            )
-        meter.phase = call.state.phase
-        if call.ending in (None, "cleared"):
-            meter.sample(now, seconds)
+    def _arrive(self, call: Call) -> None:
+        assert call.rest is not None
+        readings = self.readings[call]
+        readings.berth, readings.approach = self._berth_of(call, call.rest), len(call.samples)
+        readings.previous = self._latest.get(call.state.id)
+        free, clearing = readings.free_run, call.rest + call.state.vehicle.length
+        readings.driver_extra = self._drivers.extra(call, free.distance, free.speed, clearing)
 
     def _berth_of(self, call: Call, rest: float) -> int:
         """Counts on from a bus that stands right ahead, so that buses of any length number alike."""
         vehicle = call.state.vehicle
         for other in self._areas[call.platform.id].calls:
-            ahead, meter = other.state, self.meters.get(other)
-            if meter and meter.visit.berth and other.rest is not None:
+            if other is not call and other.rest is not None and (berth := self.readings[other].berth):
+                if other.stay:
+                    self._calls.locate(other, self._tracker.now)
+                ahead = other.state
                 in_berth = ahead.speed <= STANDSTILL and other.rest - ahead.distance < 1.0
                 if in_berth and 0 <= rest - ahead.distance - ahead.vehicle.length <= 2 * vehicle.min_gap:
-                    return meter.visit.berth + 1
+                    return berth + 1
         return berth_at(rest, vehicle.pitch)
 
-    def _close(self, meter: VisitMeter, now: float) -> None:
-        ending = meter.call.ending
-        if ending == "withdrawn":
-            self.visits.remove(meter.visit)
+    def _close(self, call: Call) -> None:
+        readings, key = self.readings.pop(call), call.key
+        if call.ending == "withdrawn":
+            del self._visits[key]
             return
-        if ending == "skipped":
-            meter.skip()
-        elif meter.visit.cleared is None:
-            meter.clear(now, measured=False)
-        if self._rules.tracks:
-            self._tracks.append(meter.track())
+        if readings.fuel is not None and call.ending == "cleared":
+            readings.fuel += self._fuel_of(call) * call.samples[-1][1]
+        visit = self._visits[key] = self._visit_of(call, readings)
+        if call.stay:
+            self._latest[visit.bus] = visit
+        if self._streets:
+            self._tracks.append(track_of(call, readings, self._step))
+
+    def _visit_of(self, call: Call, readings: Readings) -> Visit:
+        if stay := call.stay:
+            may_be_held = self._user_may_hold and not (call.stop.triggered or call.terms.couples)
+            self._services[call.key] = ServiceFacts(
+                timetable_delay(call), stay.until, stay.door_seconds, may_be_held
+            )
+        return visit_of(call, readings, self._step, self._settings.model.tolerance)
+
+    def _fuel_of(self, call: Call) -> float:
+        """The grams a second that a bus burnt in the last step. SUMO reports milligrams or millilitres."""
+        rate = max(0.0, self._ask.getFuelConsumption(call.state.id))
+        if not self._fuel_in_litres:
+            return rate / 1000
+        name = self._ask.getEmissionClass(call.state.id)
+        if name.startswith("HBEFA2"):
+            return rate * HBEFA2
+        return rate * (DIESEL if re.search("_(D|diesel)(_|$)", name) else PETROL)
+
+    def measure(self, now: float, seconds: float) -> None:
+        """Takes in the last `seconds`, after the tracker has."""
+        self._measure_blockage(now, seconds)
+        if now < self.due and not self.blocked:
+            return
+        if fuel := self._settings.measures.fuel:
+            for call, readings in self.readings.items():
+                if readings.fuel is not None and now > call.entered:
+                    readings.fuel += self._fuel_of(call) * seconds
+        if self._shared or now >= self._incidents_due:  # the user's code may close SUMO after any step
+            self._tracker.incidents.count()
+            self._incidents_due = now + INCIDENT_PERIOD
+        if self._shared and self._may_be_last(now):
+            self.take_stock()
+        watchers = [watcher for watcher in (self._losses, self._streets) if watcher and watcher.is_watching]
+        for watcher in watchers:
+            watcher.step(now)
+        self.due = now if fuel or self._shared or self.blocked or watchers else self._incidents_due
+
+    def _wake(self, *entry: object) -> None:
+        self.due = -math.inf
+
+    def _may_be_last(self, now: float) -> bool:
+        if abs(now - self._end + self._step / 2) <= self._step:
+            return True
+        return not (self._tracker.buses or self._tracker.cars or self._sumo.simulation.getMinExpectedNumber())
+
+    def _measure_blockage(self, now: float, seconds: float) -> None:
+        self.blocked.clear()
+        stops = {call.platform.id for bus in self._tracker.halted for call in (bus.call, bus.leaving) if call}
+        for stop in stops:
+            calls = self._areas[stop].calls
+            if len(calls) < 2 or all(call.rest is None for call in calls):
+                continue
+            for call in calls:
+                if call.state.phase != "serving":
+                    self._calls.locate(call, now)
+            found = list(blocked(self._ask, calls, now))
+            queue = sum(call.state.phase == "approaching" for call in found)
+            for call in found:
+                if call.stay:
+                    self.readings[call].blocked_inside += seconds
+                else:
+                    self.readings[call].queued.append((call.state.distance, seconds, queue))
+            self.blocked.update(found)
 
     def take_stock(self) -> None:
         """Counts those who have yet to enter. Call before `fill`, while SUMO still runs."""
-        self._incidents.count_braking()
-        self._travellers.take_stock()
+        if not self._has_stock:
+            self._tracker.take_stock()
+            self._stock_taken_at = self._tracker.now
+
+    @property
+    def _has_stock(self) -> bool:
+        return self._stock_taken_at == self._tracker.now
 
     def passenger_seconds(self) -> float:
-        """The time that the counted passengers have waited and ridden so far. It asks SUMO nothing.
+        """The time that the counted passengers have waited and ridden so far, while SUMO still runs.
 
         After `take_stock` at the end of a run, this over 3,600 is the figure `passenger_hours`.
         """
-        return self._travellers.passenger_seconds()
+        self._tracker.passengers.waits.watch_from_departure()
+        return self._passenger_seconds()
+
+    def _passenger_seconds(self) -> float:
+        tracker, end = self._tracker, self._tracker.now + self._step
+        return tracker.passengers.seconds(end, self._has_stock) + self._unnamed.seconds(tracker.records, end)
 
     def fill(self, result: RunResult, held: Mapping[VisitKey, float], records: TripRecords | None) -> None:
         """Writes what was measured into `result`, without asking SUMO.
 
         SUMO cannot tell a hold from service, so `held` gives the seconds by which we lengthened each stop.
-        `records` are those of the tripinfo output.
+        `records` are those of the tripinfo output, which have the last word.
         """
-        settings = self._settings
+        settings, tracker = self._settings, self._tracker
         result.measures = settings.measures
-        result.planned_headways = {line: own.headway for line, own in settings.lines.items() if own.headway}
-        self._travellers.add_to(result, records)
-        result.visits = completed_visits(
-            self.visits, self._services, held, result, settings, self._rules.step
-        )
-        result.tracks = self._tracks + [track for m in self.meters.values() if (track := m.track()).times]
+        result.planned_headways = {
+            name: line.headway for name, line in settings.lines.items() if line.headway
+        }
+        self._add_travellers(result, records or TripRecords(self._losses.losses if self._losses else {}))
+        going_on = {call.key: self._visit_of(call, readings) for call, readings in self.readings.items()}
+        visits = (visit or going_on[key] for key, visit in self._visits.items())
+        result.visits = completed_visits(visits, self._services, held, result, settings, self._step)
         if self._streets:
+            tracks = (track_of(call, readings, self._step) for call, readings in self.readings.items())
+            result.tracks = self._tracks + [track for track in tracks if track.times]
             result.streets, result.street_map = self._streets.streets(result.end), self._streets.map
-        counts, incidents = result.counts, self._incidents
+        counts, incidents = result.counts, tracker.incidents
         counts.teleports, counts.collisions = incidents.teleports, incidents.collisions
-        counts.emergency_stops, counts.emergency_braking = (
-            incidents.emergency_stops,
-            incidents.emergency_braking,
-        )
+        counts.emergency_stops = incidents.emergency_stops
+        counts.emergency_braking = incidents.emergency_braking
         result.notes += disagreements(result) + accounts(result)
+
+    def _add_travellers(self, result: RunResult, records: TripRecords) -> None:
+        tracker, settings, places = self._tracker, self._settings, self._tracker.places
+        result.buses = tracker.copies()
+        for bus in result.buses:
+            if bus.state == "arrived" and bus.id in records.removed:
+                bus.state = "removed"
+        result.trips = trips_of(result.buses, places.chosen, settings.service.termini, settings.measures)
+        rides = tracker.passengers.rides(result.end, self._has_stock)
+        result.rides = completed_rides(rides, result, places.chosen, places.edges)
+        add_traffic(result, [*tracker.past_cars, *tracker.cars.values()], places, records)
+        result.counts.passenger_seconds = self._passenger_seconds()
+        if not self._has_stock and tracker.passengers.waits.has_persons:
+            result.notes.append(NOT_COUNTED)

@@ -4,31 +4,20 @@ import math
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass
 
+from sumo_busberth.cosim.observe.waits import RideRequest
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.records import RunResult
-from sumo_busberth.results.travel import Bus, BusTrip, Ride, StopTime
-
-
-@dataclass(slots=True)
-class RideRequest:
-    """Which buses a person would take."""
-
-    lines: str
-    to_stop: bool
-    """Whether the ride's destination is a stop. Otherwise it is an edge."""
-    bus_came: float = math.inf
-    """When the bus that the person took came in."""
+from sumo_busberth.results.travel import BusRecord, BusTrip, Ride, StopTime
 
 
 class Departures:
     """The finished calls at each stop, in the order in which they began."""
 
-    def __init__(self, buses: Iterable[Bus], edges: Mapping[str, str]) -> None:
+    def __init__(self, buses: Iterable[BusRecord], edges: Mapping[str, str]) -> None:
         """`edges` gives the edge of each stop."""
         self._edges = edges
-        self._calls: defaultdict[str, list[tuple[StopTime, Bus]]] = defaultdict(list)
+        self._calls: defaultdict[str, list[tuple[StopTime, BusRecord]]] = defaultdict(list)
         for bus in buses:
             for call in bus.calls:
                 if call.ended is not None:
@@ -47,7 +36,7 @@ class Departures:
                 return True
         return False
 
-    def _stops_at(self, bus: Bus, call: StopTime, ride: Ride, to_stop: bool) -> bool:
+    def _stops_at(self, bus: BusRecord, call: StopTime, ride: Ride, to_stop: bool) -> bool:
         """SUMO lets a person board only a bus that will stop at the ride's last stop or on its last edge."""
         later = (stop.stop for stop in bus.roster[call.number + 1 :])
         return ride.destination in (later if to_stop else map(self._edges.get, later))
@@ -66,7 +55,7 @@ def completed_rides(
 ) -> list[Ride]:
     """Gives each ride its trip and line, and says whether the person was left behind."""
     departures, trips = Departures(result.buses, edges), grouped(result.trips, lambda trip: trip.bus)
-    starts = {bus: _starts(own) for bus, own in trips.items()}
+    starts = {bus: _starts(of_bus) for bus, of_bus in trips.items()}
     measured = {bus.id for bus in result.buses if bus.measured}
     served = {call.stop for bus in result.buses if bus.measured for call in bus.roster}.union(chosen)
     served |= {edges[stop] for stop in served}

@@ -1,7 +1,6 @@
 """Divides each stay at a stop into service, hold and rest, once the trips and the rides are known."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import NamedTuple
 
 from sumo_busberth.control.settings import Settings
@@ -100,7 +99,7 @@ def completed_visits(
     trips = grouped(result.trips, lambda trip: trip.bus)
     any_held = any(facts.may_be_held for facts in services.values())
     boarders = grouped(result.rides if any_held else (), lambda ride: (ride.bus, ride.boarded))
-    completed = list(map(replace, visits))
+    completed = [Visit(**vars(visit)) for visit in visits]  # several times as quick as replace()
     for visit in completed:
         key = visit.stop, visit.bus, visit.visit
         facts = services.get(key)

@@ -1,58 +1,48 @@
-"""What a time-space diagram of a whole line needs: the routes, the buses' places and the signals' states."""
-
-import math
+"""What the plots of a whole line need beside the buses' places: the routes, and the signals' states."""
 
 from sumo_busberth.control.road import Signal
+from sumo_busberth.cosim.observe.bus import TrackedBus
 from sumo_busberth.cosim.observe.roads import Network, Platform, point
-from sumo_busberth.cosim.observe.tracker import Travellers
+from sumo_busberth.cosim.observe.tracker import Tracker
 from sumo_busberth.cosim.sumo import Sumo
-from sumo_busberth.results.travel import Bus, StopLine, Street, StreetMap
+from sumo_busberth.results.travel import BusRecord, StopLine, Street, StreetMap
 
-PERIOD = 2.0
-"""Seconds between two points of a bus's trace."""
 FEWEST_STOPS = 3
 """Chosen stops on a route, below which it is no corridor."""
 GREEN = "GgsoO"
 
 
-def _stops(bus: Bus) -> tuple[str, ...]:
+def _stops(bus: BusRecord) -> tuple[str, ...]:
     return tuple(dict.fromkeys(call.stop for call in bus.roster))
 
 
 class Streets:
     """Kept only for runs that are drawn."""
 
-    def __init__(self, sumo: Sumo, network: Network, travellers: Travellers) -> None:
-        self._sumo, self._network, self._travellers = sumo, network, travellers
+    def __init__(self, sumo: Sumo, network: Network, tracker: Tracker) -> None:
+        self._sumo, self._network, self._places = sumo, network, tracker.places
         self._streets: dict[tuple[tuple[str, ...], tuple[str, ...]], tuple[Street, dict[Signal, float]]] = {}
         self._states: dict[str, list[tuple[float, str]]] = {}
-        self._traced = -math.inf
         self.map = StreetMap()
+        tracker.on_bus_entered.append(self._enter)
+
+    @property
+    def is_watching(self) -> bool:
+        return bool(self._states)
 
     def step(self, now: float) -> None:
-        if now - self._traced > PERIOD - 1e-6:
-            self._traced = now
-            for bus in self._travellers.buses.running.values():
-                if bus.measured:
-                    self._trace(bus, now)
         for light, changes in self._states.items():
             state = self._sumo.trafficlight.getRedYellowGreenState(light)
             if not changes or changes[-1][1] != state:
                 changes.append((now, state))
 
-    def _trace(self, bus: Bus, now: float) -> None:
-        ask, name, trace = self._sumo.vehicle, bus.id, bus.trace
-        if not trace.times and (bus.route, _stops(bus)) not in self._streets:
-            self._lay_out(bus, ask.getVehicleClass(name))
-        edge = ask.getRoadID(name)
-        if edge and not edge.startswith(":"):
-            trace.times.append(now)
-            trace.edges.append(trace.edges[-1] if trace.edges[-1:] == [edge] else edge)
-            trace.positions.append(ask.getLanePosition(name))
+    def _enter(self, bus: TrackedBus) -> None:
+        if bus.record.measured and (bus.route, _stops(bus.record)) not in self._streets:
+            self._lay_out(bus.record, bus.profile.vehicle_class)
 
-    def _lay_out(self, bus: Bus, vehicle_class: str) -> None:
+    def _lay_out(self, bus: BusRecord, vehicle_class: str) -> None:
         """Up to where the route first meets itself, so that a loop is one lap."""
-        places, lap = self._travellers.places, tuple(dict.fromkeys(bus.route))
+        places, lap = self._places, tuple(dict.fromkeys(bus.route))
         planned = _stops(bus)
         if len(places.chosen.intersection(planned)) < FEWEST_STOPS:
             return
@@ -78,7 +68,7 @@ class Streets:
             self._states.setdefault(signal.light, [])
 
     def _add_to_map(self, edges: tuple[str, ...], stops: tuple[str, ...]) -> None:
-        places = self._travellers.places
+        places = self._places
         for edge in edges:
             if edge not in self.map.edges:
                 shape = self._sumo.lane.getShape(f"{edge}_0")

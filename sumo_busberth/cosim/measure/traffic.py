@@ -1,14 +1,14 @@
 """The delay and the time of the other traffic, by where it meets the buses."""
 
 import heapq
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import pairwise
 
-from sumo_busberth.control.settings import MeasureSettings
-from sumo_busberth.cosim.measure.places import Places
 from sumo_busberth.cosim.measure.tripinfo import TripRecords
+from sumo_busberth.cosim.observe.places import Places
+from sumo_busberth.cosim.observe.tracker import Car, Tracker
 from sumo_busberth.cosim.sumo import Sumo, was_removed
 from sumo_busberth.results.averages import mean
 from sumo_busberth.results.records import RunResult
@@ -28,10 +28,15 @@ class _Watch:
 
 
 class TimeLosses:
-    """SUMO forgets a vehicle as it arrives. Each is looked at when it could be about to, at the earliest."""
+    """The time loss of each trip of a car or of a bus that is not measured, for runs without a tripinfo.
 
-    def __init__(self, sumo: Sumo) -> None:
-        self._sumo, self._step = sumo, sumo.simulation.getDeltaT()
+    SUMO forgets a vehicle as it arrives. So each is looked at from the time at which it could be about to.
+    """
+
+    def __init__(self, sumo: Sumo, tracker: Tracker) -> None:
+        self._sumo, self._step, self._buses = sumo, sumo.simulation.getDeltaT(), tracker.buses
+        tracker.on_vehicle_entered.append(self._enter)
+        tracker.on_vehicle_left.append(self._leave)
         self._edge_time = cache(self._least_time)
         self._alarms: list[_Watch] = []
         self._running: dict[str, _Watch] = {}
@@ -42,8 +47,14 @@ class TimeLosses:
         lanes = [f"{edge}_{index}" for index in range(self._sumo.edge.getLaneNumber(edge))]
         return self._sumo.lane.getLength(lanes[0]) / max(0.1, *map(self._sumo.lane.getMaxSpeed, lanes))
 
-    def enter(self, vehicle: str, route: tuple[str, ...], now: float) -> None:
+    @property
+    def is_watching(self) -> bool:
+        return bool(self._running)
+
+    def _enter(self, vehicle: str, route: tuple[str, ...], now: float) -> None:
         ask = self._sumo.vehicle
+        if vehicle in self._buses and self._buses[vehicle].record.measured:
+            return
         ahead = route[max(0, ask.getRouteIndex(vehicle)) :]
         rest = max(0.0, 1 - ask.getLanePosition(vehicle) / self._sumo.lane.getLength(f"{ahead[0]}_0"))
         free = rest * self._edge_time(ahead[0]) + sum(map(self._edge_time, ahead[1:]))
@@ -57,7 +68,7 @@ class TimeLosses:
         watch.alarm = min(max(soonest, now + self._step / 2), now + LONGEST_SLEEP)
         heapq.heappush(self._alarms, watch)
 
-    def leave(self, vehicle: str) -> None:
+    def _leave(self, vehicle: str) -> None:
         if watch := self._running.pop(vehicle, None):
             self.losses[vehicle] = watch.loss + watch.entry_wait
 
@@ -79,55 +90,29 @@ class TimeLosses:
 Route = tuple[str, ...]
 
 
-@dataclass(slots=True)
-class _Car:
-    id: str
-    route: Route
-    due: float
-    ended: float | None = None
-    removed: bool = False
+def add_traffic(result: RunResult, all_cars: Iterable[Car], places: Places, records: TripRecords) -> None:
+    """Fills in the figures of the cars, and of the buses that call at no chosen stop."""
+    counts, is_counted, losses = result.counts, result.measures.counts, records.losses
+    cars = [car for car in all_cars if is_counted(car.due)]
+    seconds = sum((result.end if car.ended is None else car.ended) - car.due for car in cars)
+    counts.car_person_seconds = result.measures.car_occupancy * seconds
+    arrived = [c for c in cars if c.ended is not None and not c.removed and c.id not in records.removed]
+    counts.cars_unfinished = len(cars) - len(arrived) if cars else None
 
-
-class Traffic:
-    """A car is any vehicle without a busStop on its route."""
-
-    def __init__(self, places: Places, measures: MeasureSettings) -> None:
-        self._places, self._measures = places, measures
-        self._done: list[_Car] = []
-        self.running: dict[str, _Car] = {}
-        """With those that wait to enter."""
-
-    def enter(self, car: str, due: float) -> None:
-        self.running[car] = _Car(car, self._places.route_of(car), due)
-
-    def leave(self, name: str, now: float, removed: bool) -> None:
-        car = self.running.pop(name)
-        car.ended, car.removed = now, removed
-        self._done.append(car)
-
-    def add_to(self, result: RunResult, records: TripRecords) -> None:
-        """Fills in the figures of the cars, and of the buses that call at no chosen stop."""
-        counts, is_counted, losses = result.counts, self._measures.counts, records.losses
-        cars = [car for car in (*self._done, *self.running.values()) if is_counted(car.due)]
-        seconds = sum((result.end if car.ended is None else car.ended) - car.due for car in cars)
-        counts.car_person_seconds = self._measures.car_occupancy * seconds
-        arrived = [c for c in cars if c.ended is not None and not c.removed and c.id not in records.removed]
-        counts.cars_unfinished = len(cars) - len(arrived) if cars else None
-
-        streets = _Streets({bus.route for bus in result.buses if bus.measured}, self._places.junctions)
-        along, across = cache(streets.along), cache(streets.across)
-        delays = [(car.route, losses[car.id]) for car in arrived if car.id in losses]
-        counts.car_delay = mean([loss for _, loss in delays])
-        counts.along_delay = mean([loss for route, loss in delays if along(route)])
-        counts.cross_delay = mean([loss for route, loss in delays if across(route)])
-        buses = [
-            (self._places.chosen_edges.isdisjoint(bus.route), losses[bus.id])
-            for bus in result.buses
-            if not bus.measured and bus.state == "arrived" and bus.id in losses and is_counted(bus.due)
-        ]
-        counts.through_delay = mean([loss for elsewhere, loss in buses if not elsewhere])
-        counts.other_bus_delay = mean([loss for elsewhere, loss in buses if elsewhere])
-        counts.walk_delay = mean([loss for began, loss in records.walks if is_counted(began)])
+    streets = _Streets({bus.route for bus in result.buses if bus.measured}, places.junctions)
+    along, across = cache(streets.along), cache(streets.across)
+    delays = [(car.route, losses[car.id]) for car in arrived if car.id in losses]
+    counts.car_delay = mean([loss for _, loss in delays])
+    counts.along_delay = mean([loss for route, loss in delays if along(route)])
+    counts.cross_delay = mean([loss for route, loss in delays if across(route)])
+    buses = [
+        (places.chosen_edges.isdisjoint(bus.route), losses[bus.id])
+        for bus in result.buses
+        if not bus.measured and bus.state == "arrived" and bus.id in losses and is_counted(bus.due)
+    ]
+    counts.through_delay = mean([loss for elsewhere, loss in buses if not elsewhere])
+    counts.other_bus_delay = mean([loss for elsewhere, loss in buses if elsewhere])
+    counts.walk_delay = mean([loss for began, loss in records.walks if is_counted(began)])
 
 
 class _Streets:

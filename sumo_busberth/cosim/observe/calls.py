@@ -1,521 +1,382 @@
-"""Takes one call through its phases: approaching, serving and leaving."""
+"""Opens a call when a bus enters the control area of a chosen stop, and takes it through its phases."""
 
 import heapq
+import itertools
 import math
-from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
 
 from sumo_busberth.control.road import Road
-from sumo_busberth.control.snapshot import BusState, Served
-from sumo_busberth.cosim.observe.bus import Call, Ending, Journey, Profile, Service
-from sumo_busberth.cosim.observe.dwells import StopDwells
-from sumo_busberth.cosim.observe.events import Events
-from sumo_busberth.cosim.observe.roads import Network, Platform
+from sumo_busberth.control.snapshot import BusState
+from sumo_busberth.cosim.observe.bus import Call, Ending, Profile, Stay, TrackedBus
+from sumo_busberth.cosim.observe.places import Places
+from sumo_busberth.cosim.observe.roads import Network, Platform, split_lane
 from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.observe.stop_area import StopArea
 from sumo_busberth.cosim.observe.stop_record import (
     StopRecord,
     coming_places,
-    last_stop,
+    given_duration,
     next_stop,
     next_terms,
-    own_duration,
-    unwanted,
 )
-from sumo_busberth.cosim.sumo import Ids, was_removed
-from sumo_busberth.predict.dwell import DwellModel
-from sumo_busberth.predict.dwell_history import History
 
-FASTEST = 35.0
-"""m/s that no bus is expected to exceed; sets how long a distant bus goes unwatched."""
 LONGEST_SLEEP = 10.0
-"""Seconds between looks at a bus that is bound elsewhere, in case its stops are changed."""
-BUS_CLASSES = frozenset({"bus", "coach", "tram"})
+"""Seconds between looks at a bus that is far from a chosen stop, in case its route or stops are changed."""
+
+RECHECK_PERIOD, CALM_RECHECK_PERIOD = 5.0, 20.0
+"""Seconds between checks that an approaching bus is still bound for its stop by the same road. The longer
+period applies where neither the user's code nor a sign or rerouter changes anything."""
 
 
-@dataclass
-class Detection:
-    """A bus whose next stop is under watch, on the road to it."""
-
-    bus: str
-    platform: Platform
-    road: Road
-    stop: StopRecord
-    lost: float
-    """Seconds lost since its last stop, or since it was due to depart."""
-
-
-class ApproachDetector:
-    """Does not look at a bus again until it could be within the control distance."""
+class Calls:
+    """The open calls. To hear of an event, add a function to its `on_` list."""
 
     def __init__(
-        self, scene: Scene, network: Network, platforms: Mapping[str, Platform], reach: float
+        self, scene: Scene, network: Network, areas: Mapping[str, StopArea], reach: float, places: Places
     ) -> None:
-        self._sumo, self._ask, self._shared = scene.sumo, scene.sumo.vehicle, scene.shared
-        self._scene = scene
-        self._network, self._platforms, self._reach = network, platforms, reach
-        self._in_reach_at: dict[str, tuple[float, str]] = {}
-        """By bus: the reading of its odometer before which it is out of reach, and on which route."""
-        self._driving_through: set[str] = set()
-        self._alarms: list[tuple[float, str]] = []
-        self._due: dict[str, float] = {}
-        self._loss_so_far: dict[str, float] = {}
-        self.buses: set[str] = set()
-        """Every vehicle so far that has, or had, a bus stop on its route."""
+        """`reach` is the length of a control area, in metres."""
+        self._scene, self._ask, self._shared = scene, scene.sumo.vehicle, scene.shared
+        self._network, self._areas, self._reach, self._places = network, areas, reach, places
+        self._period = RECHECK_PERIOD if scene.roads_change else CALM_RECHECK_PERIOD
+        self._alarms: list[tuple[float, int, TrackedBus]] = []
+        self._tie_break = itertools.count()
+        self._recheck_due = self.due = -math.inf
+        """`step` is needed from this time on, and while a stop is `followed`."""
+        self.open: dict[Call, None] = {}
+        self.followed: dict[StopArea, None] = {}
+        """The stops whose buses are located after every step."""
+        self._buses: dict[str, TrackedBus] = {}
+        self.odometer = self._odometer_with_overtaking if scene.files.opposite else self._ask.getDistance
+        """The metres that a bus has driven, by its id."""
+        self.on_opened: list[Callable[[Call], None]] = []
+        self.on_arrived: list[Callable[[Call], None]] = []
+        self.on_closed: list[Callable[[Call], None]] = []
+        self.on_changed: list[Callable[[Call], None]] = []
+        """It hears that a call has begun or ended its service, or has another road or other stop times."""
 
-    def has_changed(self, road: Road) -> bool:
-        return self._network.has_changed(road)
+    def look_at(self, bus: TrackedBus, time: float) -> None:
+        """Has a fresh look at that time whether the bus is near a chosen stop."""
+        self._buses[bus.id], bus.in_reach_at = bus, -math.inf
+        self._set_alarm(bus, time)
 
-    def knows(self, vehicle: str) -> bool:
-        return vehicle in self._loss_so_far
+    def _set_alarm(self, bus: TrackedBus, time: float) -> None:
+        bus.next_look = time
+        heapq.heappush(self._alarms, (time, next(self._tie_break), bus))
+        if time < self.due:
+            self.due = time
 
-    def running_buses(self) -> list[str]:
-        """Those of `buses` that are in the simulation now."""
-        return [vehicle for vehicle in self._loss_so_far if vehicle in self.buses]
+    def step(self, now: float) -> None:
+        """Call after the events of a step have been taken in."""
+        if now >= self._recheck_due:
+            self._recheck_due = now + self._period
+            self._recheck(now)
+        for area in self.followed:
+            for call in tuple(area.calls):
+                if call.state.phase != "serving":
+                    self.follow(call, now)
+        alarms = self._alarms
+        while alarms and alarms[0][0] <= now:
+            time, _, bus = heapq.heappop(alarms)
+            if bus.next_look == time and not (bus.call or bus.stop) and (wait := self._look(bus, now)):
+                self._set_alarm(bus, now + min(LONGEST_SLEEP, wait))
+        self.due = min(alarms[0][0], self._recheck_due) if alarms else self._recheck_due
 
-    def consider(self, vehicle: str, now: float, departing: bool) -> None:
-        """Takes note of a vehicle that is new to us."""
-        if any(place for place, _ in coming_places(self._ask, vehicle)):
-            self.buses.add(vehicle)
-        elif self._ask.getVehicleClass(vehicle) not in BUS_CLASSES:
-            return
+    def _recheck(self, now: float) -> None:
+        """SUMO reports no change of route or stop, and no stop that was missed."""
         ask = self._ask
-        self._loss_so_far[vehicle] = -ask.getDepartDelay(vehicle) if departing else ask.getTimeLoss(vehicle)
-        self.wake(vehicle, now)
-
-    def left_stop(self, vehicle: str, now: float) -> None:
-        self._loss_so_far[vehicle] = self._ask.getTimeLoss(vehicle)
-        self._driving_through.discard(vehicle)
-        self.wake(vehicle, now)
-
-    def drives_through(self, vehicle: str) -> None:
-        """SUMO counts the vehicle as being at its stop, though it does not serve there."""
-        self._driving_through.add(vehicle)
-
-    def wake(self, vehicle: str, time: float) -> None:
-        """Has a fresh look at the vehicle at that time."""
-        self._in_reach_at.pop(vehicle, None)
-        self._sleep(vehicle, time)
-
-    def _sleep(self, vehicle: str, time: float) -> None:
-        self._due[vehicle] = time
-        heapq.heappush(self._alarms, (time, vehicle))
-
-    def drop(self, vehicle: str) -> None:
-        self._due.pop(vehicle, None)
-        self._loss_so_far.pop(vehicle, None)
-        self._in_reach_at.pop(vehicle, None)
-        self._driving_through.discard(vehicle)
-
-    def is_due(self, now: float) -> bool:
-        return bool(self._alarms) and self._alarms[0][0] <= now
-
-    def detections(self, now: float) -> Iterator[Detection]:
-        """A bus that is reported is not watched until it is woken again."""
-        due = []
-        while self.is_due(now):
-            time, vehicle = heapq.heappop(self._alarms)
-            if self._due.get(vehicle) == time:
-                del self._due[vehicle]
-                due.append(vehicle)
-        for vehicle in due:
-            try:
-                found = self._look(vehicle)
-            except Exception:
-                if not was_removed(self._sumo, vehicle):
-                    raise
-                self.drop(vehicle)
+        for call in tuple(self.open):
+            state = call.state
+            if state.phase == "serving":
+                if self._shared and (stop := next_stop(ask, state.id)):
+                    state.hold = self._scene.in_force(stop).until
+            elif state.phase == "leaving":
                 continue
-            if isinstance(found, Detection):
-                self.buses.add(vehicle)
-                yield found
-            else:
-                self._sleep(vehicle, now + min(LONGEST_SLEEP, max(found, 1e-3)))
+            elif self._scene.roads_change:
+                self._check(call, now, self.locate(call, now) and not self._network.has_changed(state.road))
+            elif ask.getDistance(state.id) > call.origin or ask.getRouteID(state.id) != call.route_id:
+                self._check(call, now, self.locate(call, now))
 
-    def _look(self, bus: str) -> Detection | float:
-        """A detection, or the seconds for which there can be none."""
-        if bus in self._in_reach_at:
-            odometer, route = self._in_reach_at[bus]
-            so_far = self._ask.getDistance(bus)
-            if 0 <= so_far < odometer and self._ask.getRouteID(bus) == route:
-                return (odometer - so_far) / FASTEST
-            del self._in_reach_at[bus]
-        stop = next_stop(self._ask, bus)
-        platform = self._platforms.get(stop.place) if stop else None
-        if stop is None or platform is None or stop.lane != platform.lane:
+    def _look(self, bus: TrackedBus, now: float) -> float:
+        """Opens the bus's next call if it is near. Otherwise returns the seconds for which it cannot be."""
+        ask, name = self._ask, bus.id
+        if bus.in_reach_at >= 0 and ask.getRouteID(name) == bus.route_id:
+            so_far = ask.getDistance(name)
+            if 0 <= so_far < bus.in_reach_at:
+                return self._least_time(bus, bus.in_reach_at - so_far)
+        stop, bus.in_reach_at = next_stop(ask, name), -math.inf
+        bus.has_stops_left = stop is not None
+        area = self._areas.get(stop.place) if stop else None
+        if stop is None or area is None or stop.lane != area.platform.lane:
             return LONGEST_SLEEP
-        if not self._ask.getLaneID(bus) and stop.started is None:  # teleporting or jumping
-            return 0.0
         self._scene.waypoints |= stop.waypoint
-        if stop.waypoint or bus in self._driving_through:
+        if stop.waypoint or bus.drives_through:
             return LONGEST_SLEEP
-        road = self.road_of(bus, platform, serving=stop.started is not None)
-        if not isinstance(road, Road):
-            if road != LONGEST_SLEEP and not self._shared:
-                self._in_reach_at[bus] = (
-                    self._ask.getDistance(bus) + road * FASTEST,
-                    self._ask.getRouteID(bus),
-                )
-            return road
-        lost = self._ask.getTimeLoss(bus) - self._loss_so_far[bus]
-        return Detection(bus, platform, road, stop, lost)
+        road = self._road_of(bus, area.platform, self._reach)
+        if isinstance(road, Road):
+            self._open(bus, area, road, stop, now)
+            return 0.0
+        if road < math.inf and not self._shared:
+            bus.in_reach_at = ask.getDistance(name) + road
+        return self._least_time(bus, road)
 
-    def road_of(
-        self, bus: str, platform: Platform, reach: float | None = None, serving: bool = False
+    def _least_time(self, bus: TrackedBus, metres: float) -> float:
+        """Less than the bus needs for so many metres, but more than 0."""
+        step, accel = (
+            self._scene.step,
+            2 * bus.profile.vehicle.accel,
+        )  # that is a mean, at least half the most
+        speed = max(0.0, self._ask.getSpeed(bus.id)) + accel * step
+        return max(1e-3, (math.sqrt(speed * speed + 2 * accel * metres) - speed) / accel)
+
+    def _road_of(
+        self, bus: TrackedBus, platform: Platform, reach: float, serving: bool = False
     ) -> Road | float:
-        """The road from the bus's edge to the stop, or the seconds until it can be within reach.
+        """The road from the bus's edge to the stop, or the metres by which it is at least beyond `reach`.
 
         A bus that is `serving` is at the stop, even if it could only brake to a halt beyond it.
         """
-        ask, reach = self._ask, reach or self._reach
-        ahead = ask.getRoute(bus)[max(0, ask.getRouteIndex(bus)) :]
-        if self._scene.overtakes(bus, lane := ask.getLaneID(bus)) and lane[0] != ":":
-            return 0.0
-        in_junction, position = ask.getRoadID(bus).startswith(":"), ask.getLanePosition(bus)
+        ask, name = self._ask, bus.id
+        lane = ask.getLaneID(name)
+        if not (lane or serving) or (lane[:1] != ":" and self._scene.overtakes(name, lane)):
+            return 0.0  # it teleports, jumps or overtakes, which is soon over
+        if (route_id := ask.getRouteID(name)) != bus.route_id:
+            bus.route, bus.route_id = self._places.route_of(name), route_id
+        here, in_junction, position = (
+            max(0, ask.getRouteIndex(name)),
+            lane[:1] == ":",
+            ask.getLanePosition(name),
+        )
         passed = in_junction or (position > platform.end + 0.5 and not serving)
-        if platform.edge not in ahead[passed:]:
-            return LONGEST_SLEEP
-        edges = tuple(ahead[: ahead.index(platform.edge, passed) + 1])
-        lengths = [self._network.length(f"{edge}_0") for edge in edges[:-1]]
-        distance = sum(lengths[in_junction:]) + platform.end - (0.0 if in_junction else position)
-        if distance > reach:
-            return (distance - reach) / FASTEST
-        road = self._network.road(edges, platform, ask.getVehicleClass(bus))
-        if sum(segment.kerb is not None for segment in road.segments) < len(edges):
+        try:
+            edges = bus.route[here : bus.route.index(platform.edge, here + passed) + 1]
+        except ValueError:
+            return math.inf
+        distance = self._network.length_of(edges[in_junction:-1]) + platform.end
+        if (distance := distance if in_junction else distance - position) > reach:
+            return distance - reach
+        road = self._network.road(edges, platform, bus.profile.vehicle_class)
+        if len(road.edges) < len(edges):
             return 0.0  # it has yet to jump
         distance = road.segments[in_junction].start - position
-        return road if distance <= reach else (distance - reach) / FASTEST
+        return road if distance <= reach else distance - reach
 
+    def _open(self, bus: TrackedBus, area: StopArea, road: Road, stop: StopRecord, now: float) -> Call:
+        scene, ask, name = self._scene, self._ask, bus.id
+        if self._shared or ask.getTypeID(name) != bus.profile.type:
+            bus.profile = Profile.of(scene, name)
+        if stop.started is not None:  # its record has only the time that remains
+            stop = stop._replace(duration=given_duration(ask, name))
+        profile, in_force, line = bus.profile, scene.in_force(stop), ask.getLine(name)
+        state = BusState(name, profile.vehicle, road, profile.limits(road), road.segments[0], 0.0, 0.0)
+        state.hold, state.scheduled = in_force.until, area.stated.timetable.get(name, stop.scheduled)
+        state.line, state.connected = line, scene.knowledge.connected(name)
+        if (load := area.overrides(line).passengers) is None:
+            load = ask.getPersonNumber(name)
+        load = state.passengers = load if load > 1 else 1.0
+        terms = next_terms(ask, name, in_full=scene.controlled or self._shared)
+        number = area.visits.get(name, 0) + 1
+        call = bus.call = Call(
+            bus, area.platform, state, in_force, terms, number, now, load, bus.route_id, []
+        )
+        bus.next_look = bus.steady_from = math.inf
+        self.locate(call, now)
+        area.admit(call)
+        self.open[call] = None
+        for listener in self.on_opened:
+            listener(call)
+        return call
 
-def check_in(scene: Scene, seen: Detection, area: StopArea, journey: Journey, now: float) -> Call:
-    ask, bus, platform, road = scene.sumo.vehicle, seen.bus, seen.platform, seen.road
-    knowledge = scene.knowledge
-    given = seen.stop if seen.stop.started is None else seen.stop._replace(duration=own_duration(ask, bus))
-    profile, stop = Profile.of(scene, bus), scene.in_force(given)
-    count, load = ask.getPersonNumber(bus), area.overrides(profile.line).passengers
-    state = BusState(bus, profile.vehicle, road, profile.limits(road), road.segments[0], 0.0, 0.0)
-    state.hold, state.scheduled = stop.until, area.stated.timetable.get(bus, given.scheduled)
-    state.connected = knowledge.connected(bus)
-    number, load = area.visits[bus] + 1, max(1.0, count if load is None else load)
-    call = Call(
-        scene, platform, profile, state, stop, next_terms(ask, bus), journey, number, now, seen.lost, load
-    )
-    call.locate()
-    call.route = ask.getRouteID(bus)
-    call.dwell_factor = knowledge.dwell_factor(bus, platform.id, number)
-    call.take_riders(now)
-    call.unnamed = count - len(call.aboard)
-    state.line = profile.line
-    if knowledge.exact and scene.controlled:
-        call.later_stops = journey.goals(call.route)
-    return call
+    def locate(self, call: Call, now: float) -> bool:
+        """Reads the bus's position and speed. Returns False if it has left its road."""
+        if call.located == now:
+            return True
+        state, ask = call.state, self._ask
+        name = state.id
+        state.speed, odometer, lane = ask.getSpeed(name), self.odometer(name), ask.getLaneID(name)
+        if lane != call.lane and lane:
+            if call.bus.oncoming is None:
+                edge, state.lane = split_lane(lane)
+            else:  # the opposite lane counts as one more of the bus's own edge
+                edge, index = split_lane(self._scene.files.opposite[lane])
+                state.lane = index + 1
+            if state.phase == "approaching" or not call.lane:
+                if (segment := state.road.find(edge, state.segment)) is None:
+                    return False
+                state.segment = segment
+                if (edge == segment.edge or not call.lane) and call.bus.oncoming is None:
+                    call.origin = odometer + segment.start - ask.getLanePosition(name)
+            call.lane = lane
+        if lane:
+            state.distance = call.origin - odometer
+        call.located = now
+        return True
 
+    def _odometer_with_overtaking(self, name: str) -> float:
+        """In the opposite lane SUMO's odometer adds the position, which counts from the other end there."""
+        ask, bus, scene = self._ask, self._buses[name], self._scene
+        lane = ask.getLaneID(name)
+        if lane in scene.files.opposite and (
+            bus.oncoming is not None if lane[0] == ":" else scene.overtakes(name, lane)
+        ):
+            bus.oncoming = self._network.length(lane)
+            return ask.getDistance(name) + bus.oncoming - 2 * ask.getLanePosition(name)
+        bus.oncoming = None
+        return ask.getDistance(name)
 
-IDLING_AFTER = 3.0
-"""Seconds after the start of its service from which a bus's engine is surely idling."""
-
-
-class Progress:
-    """A call is over once it has an `ending`."""
-
-    def __init__(self, scene: Scene, areas: Mapping[str, StopArea], detector: ApproachDetector) -> None:
-        self._scene, self._ask, self._areas = scene, scene.sumo.vehicle, areas
-        self._detector, self._step = detector, scene.step
-
-    def drive_on(
-        self, calls: Iterable[Call], events: Container[str], now: float, recheck: bool
-    ) -> list[Call]:
-        """Follows the buses that only drive on in their lane or go on serving, and returns the others.
-
-        This is the one loop that visits every bus in every step, so it is written to be quick.
-        """
-        ask, others, idling_since = self._ask, [], now - IDLING_AFTER
-        for call in calls:
-            bus = call.state
-            name, phase = bus.id, bus.phase
-            try:
-                if name in events or call.oncoming or (recheck and ask.getRouteID(name) != call.route):
-                    others.append(call)
-                    continue
-                if phase == "serving":
-                    if bus.started < idling_since:  # its fuel consumption no longer changes
-                        continue
-                else:
-                    distance, speed = call.origin - ask.getDistance(name), ask.getSpeed(name)
-                    end = -bus.vehicle.length if phase == "leaving" else -1.0
-                    if distance <= end or speed < 0 or ask.getLaneID(name) != call.lane:
-                        others.append(call)
-                        continue
-                    bus.distance, bus.speed = distance, speed
-                rate = ask.getFuelConsumption(name)
-                call.fuel_rate = rate if rate > 0 else 0.0
-            except Exception:  # `follow` meets the same error, and its caller finds the cause
-                others.append(call)
-        return others
-
-    def follow(self, call: Call, now: float, event: bool, recheck: bool, lifted: bool, ended: bool) -> None:
-        """`event` says that the bus has just begun or ended a stop, or is `lifted` by a teleport or a jump.
-        `ended` says that it has ended a stop.
-
-        SUMO reports no change of route or stop, so it is looked for in each new lane and on a `recheck`.
-        """
-        ask, bus = self._ask, call.state
-        if bus.phase != "serving" or event or recheck:
-            lane = call.lane
-            on_road = call.locate()
-            if bus.phase == "leaving":
-                if bus.speed < 0 or ((event or recheck) and not ask.getLaneID(bus.id)):
-                    call.ending = "left"
-            elif (
-                (passed := bus.distance < -1.0 and call.beyond_stop) or event or not on_road or bus.speed < 0
-            ):
-                self._check_stop(call, now, on_road and not passed, lifted, ended or lifted or not event)
-            elif recheck and bus.phase == "approaching" and self._detector.has_changed(bus.road):
-                self._check_stop(call, now, False, lifted)
-            elif (recheck or lane != call.lane) and (
-                self._scene.shared or ask.getRouteID(bus.id) != call.route
-            ):
-                self._check_stop(call, now, True, lifted)
-            if call.ending:
-                return
-        rate = ask.getFuelConsumption(bus.id)
-        call.fuel_rate = rate if rate > 0 else 0.0
-        if bus.phase == "leaving" and bus.distance <= -bus.vehicle.length:
-            call.ending = "cleared"
-
-    def _check_stop(
-        self, call: Call, now: float, on_road: bool, lifted: bool, may_be_over: bool = True
-    ) -> None:
-        ask, bus, place = self._ask, call.state, call.platform.id
-        past = last_stop(ask, bus.id) if may_be_over else None
-        if past and past.place == place and past.ended is not None and past.ended > call.entered:
-            call.stop_pending = False
-            if bus.phase == "approaching":
-                self._reach(call, past)
-            if bus.phase == "serving":
-                self._end_service(call, past.ended, bus.hold if self._scene.replays else past.until)
-                if lifted or not (ask.getLaneID(bus.id) or call.stop.parking):
-                    call.ending = "left"
+    def follow(self, call: Call, now: float) -> None:
+        """Locates a bus that is not in its berth, and finds out if it no longer drives to the stop."""
+        state, lane = call.state, call.lane
+        on_road = self.locate(call, now)
+        if state.phase != "approaching":
             return
-        stop = next_stop(ask, bus.id)
+        if not on_road or state.speed < 0 or (state.distance < -1.0 and call.beyond_stop):
+            self._check(call, now, False)
+        elif lane != call.lane and (self._shared or self._ask.getRouteID(state.id) != call.route_id):
+            self._check(call, now, True)
+
+    def check(self, bus: TrackedBus, now: float) -> None:
+        """Finds out whether the bus is still bound for the stop of its call."""
+        if bus.call:
+            self._check(bus.call, now, self.locate(bus.call, now))
+
+    def _check(self, call: Call, now: float, on_road: bool) -> None:
+        """Unless the bus is known to be `on_road`, its road is looked for anew."""
+        ask, state, place = self._ask, call.state, call.platform.id
+        stop = next_stop(ask, state.id)
         call.stop_pending = stop is not None and stop.place == place
         if stop and call.stop_pending:
-            in_force = self._scene.in_force(stop)
-            bus.hold = in_force.until
             if stop.started is not None:
-                if bus.phase == "approaching":
-                    self._reach(call, stop)
                 return
-            if bus.phase == "approaching":
-                self._reread(call, in_force)
-            driving_to_it = bus.speed >= 0 and not call.beyond_stop and not stop.waypoint
-            if driving_to_it and self._keeps_to_a_road(call, on_road):
+            self._reread(call, self._scene.in_force(stop))
+            driving_to_it = state.speed >= 0 and not call.beyond_stop and not stop.waypoint
+            if driving_to_it and self._keeps_to_a_road(call, on_road, now):
                 return
-            if call.terms.on_demand and call.beyond_stop:  # in another lane
-                self._drive_through(call, "skipped")
+            if call.terms.on_demand and call.beyond_stop:  # it drove past in another lane
+                call.bus.drives_through = True
+                self.close(call, "skipped", now)
                 return
-        for_later = (call.stop_pending or bus.distance > 0) and any(
-            name == place for name, _ in coming_places(ask, bus.id)
+        for_later = (call.stop_pending or state.distance > 0) and any(
+            name == place for name, _ in coming_places(ask, state.id)
         )
-        call.ending = "withdrawn" if for_later else "skipped"
-        self._detector.wake(bus.id, now + self._step / 2)
+        self.close(call, "withdrawn" if for_later else "skipped", now)
+        self.look_at(call.bus, now + self._scene.step / 2)
 
     def _reread(self, call: Call, stop: StopRecord) -> None:
         """The ends of the stop are kept, since they may have been moved to send the bus to a berth."""
-        call.stop = stop
-        if self._scene.shared:
-            terms = next_terms(self._ask, call.state.id)
+        changed, call.stop, call.state.hold = stop != call.stop, stop, stop.until
+        if self._shared:
+            terms = next_terms(self._ask, call.state.id, in_full=True)
             call.terms = terms._replace(start=call.terms.start, end=call.terms.end)
+        if changed:
+            self._changed(call)
 
-    def _keeps_to_a_road(self, call: Call, on_road: bool) -> bool:
-        """Finds the new road of a bus that was rerouted or moved."""
-        ask, bus = self._ask, call.state.id
-        if on_road and ask.getRouteID(bus) == call.route:
+    def _keeps_to_a_road(self, call: Call, on_road: bool, now: float) -> bool:
+        """Finds the new road of a bus that was rerouted or moved, or whose lanes have changed."""
+        state, bus = call.state, call.bus
+        if on_road and self._ask.getRouteID(bus.id) == call.route_id:
             return True
-        road = self._detector.road_of(bus, call.platform, math.inf)
+        road = self._road_of(bus, call.platform, math.inf)
         if not isinstance(road, Road):
             return False
-        call.follow(road)
-        call.route = ask.getRouteID(bus)
-        return call.locate()
+        state.road, state.segment, state.limits = road, road.segments[0], bus.profile.limits(road)
+        call.lane, call.located, call.route_id = "", -math.inf, bus.route_id
+        self._changed(call)
+        return self.locate(call, now)
 
-    def _reach(self, call: Call, stop: StopRecord) -> None:
-        if stop.waypoint:
-            self._drive_through(call, "withdrawn")
-        elif call.terms.on_demand and unwanted(self._ask, call.state.id, stop, over=not call.stop_pending):
-            self._drive_through(call, "skipped")
+    def _changed(self, call: Call) -> None:
+        for listener in self.on_changed:
+            listener(call)
+
+    def _leave_other_stops(self, bus: TrackedBus, stop: StopRecord, now: float) -> None:
+        """The bus has reached `stop`, so what it does from here on is not an earlier stop's doing."""
+        if bus.leaving:
+            self.close(bus.leaving, "left", now)
+        if bus.call and bus.call.platform.id != stop.place:
+            self.check(bus, now)
+
+    def begin_service(self, bus: TrackedBus, stop: StopRecord, now: float) -> None:
+        """The bus stands at a stop of any kind, or has made that stop between two looks."""
+        self._leave_other_stops(bus, stop, now)
+        call, over = bus.call, bus.stop is None
+        if call is None:
+            area = self._areas.get(stop.place)
+            if over or area is None or stop.lane != area.platform.lane:
+                return
+            if not isinstance(road := self._road_of(bus, area.platform, math.inf, serving=True), Road):
+                return
+            call = self._open(bus, area, road, stop, now)
+        state = call.state
+        if call.platform.id != stop.place or state.phase != "approaching":
+            return
+        if not (self.locate(call, now) or over):
+            self._keeps_to_a_road(call, False, now)
+        if over:
+            state.distance, call.stop_pending = max(0.0, state.distance), False
         else:
-            self.start_service(call, stop.started or 0.0)
+            state.hold = self._scene.in_force(stop).until
+            if stop.parking:
+                self._find_parked(call)
+        state.phase, state.started, state.speed = "serving", stop.started or 0.0, 0.0
+        state.line, call.rest = bus.line, state.distance
+        for listener in self.on_arrived:
+            listener(call)
+        self._changed(call)
 
-    def _drive_through(self, call: Call, ending: Ending) -> None:
-        call.ending = ending
-        self._detector.drives_through(call.state.id)
+    def _find_parked(self, call: Call) -> None:
+        """A bus that has parked is on no lane, and SUMO 1.20 gives no position for it."""
+        state, position = call.state, self._ask.getLanePosition(call.state.id)
+        state.segment = state.road.segments[-1]
+        state.distance = call.platform.end - position if position >= 0 else 0.0
+        if (odometer := call.bus.halted_at[1]) >= 0:
+            call.origin = odometer + state.distance
 
-    def start_service(self, call: Call, time: float) -> None:
-        bus = call.state
-        if not call.stop_pending:  # it came and went between two looks
-            bus.distance = max(0.0, bus.distance)
-        elif call.stop.parking:
-            position = self._ask.getLanePosition(bus.id)  # SUMO 1.20 gives none for a parked bus
-            bus.distance = call.platform.end - position if position >= 0 else max(0.0, bus.distance)
-        bus.line = call.terms.line or bus.line
-        bus.phase, bus.started, bus.speed, call.rest = "serving", time, 0.0, bus.distance
+    def drive_through(self, bus: TrackedBus, stop: StopRecord, now: float) -> None:
+        """The bus passes a waypoint, or a stop on demand that nobody wants."""
+        self._leave_other_stops(bus, stop, now)
+        if bus.call and bus.call.platform.id == stop.place:
+            bus.call.stop_pending = False
+            self.close(bus.call, "withdrawn" if stop.waypoint else "skipped", now)
 
-    def _end_service(self, call: Call, time: float, until: float | None) -> None:
-        bus = call.state
-        call.count_doors(time)
-        boarded, alighted = call.boarded_so_far, call.alighted_so_far
-        given = self._areas[call.platform.id].overrides(call.profile.line).passengers
-        if given is None and (boarded or alighted):
-            call.load = max(1.0, len(call.aboard) + call.unnamed + (boarded - alighted) / 2)
-        seconds = time - bus.started
-        needed = min(seconds, max(call.stop.duration, call.doors_so_far))
-        if until is not None and time <= until + self._step:
-            seconds = needed
-        elif call.stop.triggered:
-            needed = seconds
-        bus.phase, call.service = "leaving", Service(time, seconds, until, boarded, alighted, needed)
-        bus.served = Served(time, boarded)
+    def end_service(self, bus: TrackedBus, stay: Stay, now: float, lifted: bool = False) -> None:
+        """The bus has ended a stay at any busStop. If it is `lifted`, it jumps or teleports from there."""
+        call = bus.call
+        if call is None or call.platform.id != stay.stop or call.state.phase != "serving":
+            return
+        state = call.state
+        if (stay.boarded or stay.alighted) and self._areas[stay.stop].overrides(
+            state.line
+        ).passengers is None:
+            call.load = max(1.0, stay.load - (stay.boarded - stay.alighted) / 2)
+        state.phase, call.stay, call.stop_pending, call.located = "leaving", stay, False, -math.inf
+        bus.call, bus.leaving = None, call
+        self._changed(call)
+        if lifted:
+            self.close(call, "left", now)
 
-    def vanish(self, call: Call, now: float) -> None:
+    def lifted(self, bus: TrackedBus, now: float) -> None:
+        """The bus has begun a teleport or a jump."""
+        if bus.leaving:
+            self.close(bus.leaving, "left", now)
+        self.check(bus, now)
+        if bus.call:
+            self._changed(bus.call)
+
+    def forget(self, bus: TrackedBus, now: float) -> None:
         """The bus has reached the end of its route, or was removed."""
-        bus, call.gone = call.state, True
-        if bus.phase == "serving" and bus.id in self._scene.sumo.simulation.getStopEndingVehiclesIDList():
-            self._end_service(call, now, bus.hold)
-        call.ending = "left" if bus.phase == "leaving" else "skipped"
+        if bus.leaving:
+            self.close(bus.leaving, "left", now)
+        if bus.call:
+            self.close(bus.call, "skipped", now)
+        bus.next_look = math.inf
+        del self._buses[bus.id]
 
-
-RECHECK_PERIOD = 5.0
-"""Seconds between checks that the next stop of an approaching bus is still the same."""
-
-
-class Fleet(Events):
-    """The buses in and near the chosen stops, beside the events of the last step."""
-
-    def __init__(self, scene: Scene, areas: Mapping[str, StopArea], detector: ApproachDetector) -> None:
-        super().__init__(scene)
-        self._scene, self._sumo, self._areas, self._detector = scene, scene.sumo, areas, detector
-        self._progress = Progress(scene, areas, detector)
-        self._checked = -math.inf
-        self._changes: dict[str, bool] = {}
-        self._journeys: dict[str, Journey] = {}
-        self.newest: dict[str, Call] = {}
-        """By bus, of the open calls."""
-        all_stops, error = History(), scene.knowledge.dwell_error
-        self.models: Mapping[str, DwellModel] = defaultdict(lambda: DwellModel(error, all_stops))
-        """By busStop, chosen or not."""
-        self.dwells = {stop: StopDwells(scene, area, self.models[stop]) for stop, area in areas.items()}
-        self.calls: list[Call] = []
-        self.opened: list[Call] = []
-        self.closed: list[Call] = []
-        """These two hold the calls that began and ended in the last step."""
-
-    def take_changes(self) -> dict[str, bool]:
-        """The stops whose buses have changed since this was last asked, and whether that bears on a plan."""
-        changes, self._changes = self._changes, {}
-        return changes
-
-    def leave_alone(self, call: Call, reason: str) -> None:
-        """For the rest of its approach no advice reaches the bus, so no other is to wait for it."""
-        call.state.exempt, self._changes[call.platform.id] = reason, True
-
-    def step(self, now: float) -> None:
-        detector = self._detector
-        self.read(detector.buses)
-        self.opened, self.closed = [], []
-        gone, starting, ending = self.arrived, self.starting, self.ending
-        if self.removed or self.departed or gone:
-            self._come_and_go(now)
-        if self.calls:
-            self._follow(now, starting, starting + ending + self.lifted)
-        for vehicle in starting + ending:
-            call = self.newest.get(vehicle)
-            if vehicle in gone or (call and call.state.phase != "leaving"):
-                continue
-            if detector.knows(vehicle):
-                (detector.left_stop if vehicle in ending else detector.wake)(vehicle, now)
-            else:
-                detector.consider(vehicle, now, departing=False)
-        if detector.is_due(now):
-            for seen in detector.detections(now):
-                self._open(seen, now)
-
-    def _come_and_go(self, now: float) -> None:
-        detector = self._detector
-        for vehicle in self.removed + self.departed:  # a vehicle may depart under an id that is used again
-            if detector.knows(vehicle):
-                self._vanish(vehicle, now)
-        for vehicle in self.departed:
-            if vehicle not in self.arrived:
-                detector.consider(vehicle, now, departing=True)
-        for vehicle in self.arrived:
-            if detector.knows(vehicle):
-                self._vanish(vehicle, now)
-
-    def _follow(self, now: float, starting: Ids, changed: Ids) -> None:
-        recheck = now - self._checked >= RECHECK_PERIOD
-        if recheck:
-            self._checked = now
-        in_full = recheck and self._scene.roads_change
-        for call in (
-            tuple(self.calls) if in_full else self._progress.drive_on(self.calls, changed, now, recheck)
-        ):
-            state, served, stop = call.state, call.service, call.stop
-            bus, phase, road = state.id, state.phase, state.road
-            event = bus in changed
-            lifted = event and bus in self.lifted
-            if served and event and (lifted or bus in starting):
-                call.ending = "left"  # what it does from here on is not this stop's doing
-            else:
-                try:
-                    self._progress.follow(call, now, event, recheck, lifted, bus in self.ending)
-                except Exception:
-                    if not was_removed(self._sumo, bus):
-                        raise
-                    self._forget(bus)
-                    self._progress.vanish(call, now)
-            if lifted or state.phase != phase or state.road is not road:
-                self._changes[call.platform.id] = True
-            if call.service is not served:
-                self.dwells[call.platform.id].learn(call)
-            elif call.stop is not stop and call.stop != stop:
-                self.dwells[call.platform.id].expire()
-            if call.ending:
-                self._close(call)
-
-    def _open(self, seen: Detection, now: float) -> None:
-        area, bus = self._areas[seen.platform.id], seen.bus
-        if bus not in self._journeys:
-            self._journeys[bus] = Journey(self._scene, bus)
-        call = self.newest[bus] = check_in(self._scene, seen, area, self._journeys[bus], now)
-        area.admit(call)
-        self._changes[seen.platform.id] = True
-        self.dwells[seen.platform.id].admit(call, now)
-        self.calls.append(call)
-        self.opened.append(call)
-        if seen.stop.started is not None:
-            self._progress.start_service(call, seen.stop.started)
-
-    def _forget(self, vehicle: str) -> None:
-        self._detector.drop(vehicle)
-        self._journeys.pop(vehicle, None)
-
-    def _vanish(self, vehicle: str, now: float) -> None:
-        self._forget(vehicle)
-        for call in [call for call in self.calls if call.state.id == vehicle]:
-            served = call.service
-            self._progress.vanish(call, now)
-            if call.service is not served:
-                self.dwells[call.platform.id].learn(call)
-            self._close(call)
-
-    def _close(self, call: Call) -> None:
-        self.calls.remove(call)
-        self.closed.append(call)
-        stop = call.platform.id
-        self._changes[stop] = call.ending != "cleared" or self._changes.get(stop, False)
-        if self.newest.get(call.state.id) is call:
-            del self.newest[call.state.id]
-        self.dwells[call.platform.id].forget(call)
+    def close(self, call: Call, ending: Ending, now: float) -> None:
+        call.ending, call.closed = ending, now
+        if call.bus.leaving is call:
+            call.bus.leaving = None
+        else:
+            call.bus.call = None
+        del self.open[call]
         self._areas[call.platform.id].dismiss(call)
+        for listener in self.on_closed:
+            listener(call)

@@ -6,9 +6,10 @@ from collections.abc import Container, Iterable, Iterator
 from functools import cache
 
 from sumo_busberth.control.road import Road
-from sumo_busberth.cosim.observe.bus import Call
+from sumo_busberth.cosim.observe.bus import Call, Profile
 from sumo_busberth.cosim.observe.files import CONTAINERS
 from sumo_busberth.cosim.observe.scene import Scene
+from sumo_busberth.cosim.observe.tracker import Tracker
 from sumo_busberth.cosim.sumo import Sumo
 
 PERIOD = 10.0
@@ -30,11 +31,11 @@ class LaneDrops:
 
     def __init__(self, sumo: Sumo, buses: Container[str]) -> None:
         self._sumo, self._buses = sumo, buses
-        self._on = cache(self._find)
+        self.on = cache(self._find)
         self._queued_at: dict[str, float] = {}
         self._flow: dict[str, float] = {}
         """These two are by the edge before a lane drop."""
-        self.due = -math.inf
+        self.due = math.inf
 
     def _find(self, road: Road) -> list[str]:
         """The edges on which the lane for passing leads nowhere."""
@@ -60,11 +61,11 @@ class LaneDrops:
         self._flow[edge] = before + (flow - before) * PERIOD / SMOOTHING
 
     def overloaded(self, road: Road, now: float) -> bool:
-        for edge in self._on(road):
+        for edge in self.on(road):
             if edge not in self._queued_at:
-                self._queued_at[edge] = -math.inf
+                self._queued_at[edge], self.due = -math.inf, min(self.due, now + PERIOD)
                 self._look(edge, now)
-        return any(now - self._queued_at[e] <= MEMORY or self._flow[e] >= BUSY for e in self._on(road))
+        return any(now - self._queued_at[e] <= MEMORY or self._flow[e] >= BUSY for e in self.on(road))
 
 
 ADVISABLE = ("Krauss", "KraussOrig1", "KraussPS", "Daniel1", "IDM", "IDMM", "EIDM", "W99", "CACC")
@@ -89,27 +90,41 @@ ON_DEMAND = "it stops `onDemand`, and nobody was known to get on or off"
 class Cautions:
     """Looks at each call as it opens, and exempts the bus from advice where that would harm it."""
 
-    def __init__(self, scene: Scene, buses: Container[str]) -> None:
+    def __init__(self, scene: Scene, tracker: Tracker) -> None:
         self._scene, self._ask = scene, scene.sumo.vehicle
-        self.lane_drops = LaneDrops(scene.sumo, buses)
+        self.lane_drops = LaneDrops(scene.sumo, tracker.buses)
         self._objected: set[str] = set()
         self._unplanned: dict[str, None] = {}
         self._driven_through = 0
+        self._ordinary: set[tuple[Profile, bool]] = set()
+        """The buses whose type gave no cause for caution, each with whether its road had signals."""
+        if scene.controlled:
+            tracker.calls.on_opened.append(self._review)
+        tracker.calls.on_closed.append(self._close)
 
-    def review(self, call: Call, now: float) -> None:
-        bus = call.state
-        bus.exempt = bus.exempt or next(self._objections(call, now), "")
+    def _review(self, call: Call) -> None:
+        bus, terms, kind = call.state, call.terms, (call.bus.profile, bool(call.state.road.signals))
+        unusual_stop = (
+            terms.end != call.platform.end or call.stop.triggered or terms.couples or terms.repeated
+        )
+        unusual_road = self._scene.files.opposite or self.lane_drops.on(bus.road)
+        if unusual_stop or unusual_road or kind not in self._ordinary:
+            bus.exempt = bus.exempt or next(self._objections(call, call.entered), "")
+            if not bus.exempt:
+                self._unplanned.update(dict.fromkeys(self._not_planned_for(call)))
+                if not self._scene.shared and self._eagerness(call, "lcStrategic") >= 0:
+                    self._ordinary.add(kind)
         if bus.exempt:
             self._objected.add(bus.exempt)
-        else:
-            self._unplanned.update(dict.fromkeys(self._not_planned_for(call)))
-            bus.exempt = ON_DEMAND if call.terms.on_demand else ""
+        elif terms.on_demand:
+            bus.exempt = ON_DEMAND
 
-    def close(self, call: Call) -> None:
-        self._driven_through += call.terms.on_demand and call.ending == "skipped"
+    def _close(self, call: Call) -> None:
+        if call.terms.on_demand and call.ending == "skipped":
+            self._driven_through += 1
 
     def _objections(self, call: Call, now: float) -> Iterator[str]:
-        bus, profile, platform = call.state, call.profile, call.platform
+        bus, profile, platform = call.state, call.bus.profile, call.platform
         given, road = profile.attributes, bus.road
         if not platform.start < call.terms.end <= platform.end:
             yield "its stop's own `endPos` lies outside the busStop"
@@ -130,13 +145,13 @@ class Cautions:
 
     def _eagerness(self, call: Call, name: str) -> float:
         """A parameter of the bus's lane changing. TraCI can set it too, but the model DK2008 has none."""
-        given = call.profile.attributes
+        given = call.bus.profile.attributes
         if self._scene.shared and given and given.get("laneChangeModel") != "DK2008":
             return float(self._ask.getParameter(call.state.id, f"laneChangeModel.{name}"))
         return float(given.get(name, 1))
 
     def _not_planned_for(self, call: Call) -> Iterator[str]:
-        profile, terms, scene = call.profile, call.terms, self._scene
+        profile, terms, scene = call.bus.profile, call.terms, self._scene
         yield from (f"`{name}`" for name in UNPLANNED if name in profile.attributes)
         if profile.model != "Krauss":
             yield f"the `carFollowModel` {profile.model}"

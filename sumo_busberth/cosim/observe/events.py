@@ -6,6 +6,8 @@ from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.observe.stop_record import STOPPED
 from sumo_busberth.cosim.sumo import Ids, Sumo
 
+STATISTICS = ("teleports.total", "safety.collisions", "safety.emergencyStops", "safety.emergencyBraking")
+
 
 class Events:
     """SUMO clears its lists as a step begins, so they miss whatever the user's code did between steps."""
@@ -21,36 +23,37 @@ class Events:
         self.starting: Ids = ()
         self.ending: Ids = ()
         """These two hold the vehicles that began a stop, and those that ended one or were resumed."""
-        running = self._ask.getIDList()
-        self.standing = {vehicle: None for vehicle in running if self._is_at_stop(vehicle)}
-        """The vehicles that are at a stop."""
-        self._running, self._off_road = set(running), 0
+        self._any = False
+        self._running, self._off_road = set(self._ask.getIDList()), 0
 
-    def _is_at_stop(self, vehicle: str) -> bool:
-        return bool(self._ask.getStopState(vehicle) & STOPPED)
+    def read(self, standing: Iterable[str], buses: Container[str]) -> bool:
+        """Call after each step. Returns whether anything happened.
 
-    def read(self, buses: Container[str]) -> None:
-        """Call after each step. Only the `buses` are watched for being resumed."""
-        lists, standing = self._lists, self.standing
-        self.departed, self.arrived = lists.getDepartedIDList(), lists.getArrivedIDList()
-        self.lifted = lists.getStartingTeleportIDList()
-        self.starting = lists.getStopStartingVehiclesIDList()
-        self.ending = lists.getStopEndingVehiclesIDList()
+        The buses that were `standing` at a stop are watched for being resumed by the user's code.
+        """
+        lists = self._lists
+        starts, ends = lists.getStopStartingVehiclesNumber(), lists.getStopEndingVehiclesNumber()
+        rare = lists.getDepartedNumber() or lists.getArrivedNumber() or lists.getStartingTeleportNumber()
+        if not (starts or ends or rare or self._any or self._shared):  # a count costs less than a list
+            return False
+        self.starting = lists.getStopStartingVehiclesIDList() if starts else ()
+        self.ending = lists.getStopEndingVehiclesIDList() if ends else ()
+        if rare:
+            self.departed, self.arrived = lists.getDepartedIDList(), lists.getArrivedIDList()
+            self.lifted = lists.getStartingTeleportIDList()
+        else:
+            self.departed = self.arrived = self.lifted = ()
         if self._shared:
             self._take_stock()
             self.ending += tuple(
                 bus
                 for bus in standing
                 if bus in buses
-                and bus not in self.ending
-                and bus not in self.arrived
-                and (bus in self.starting or not self._is_at_stop(bus))
+                and bus not in (*self.ending, *self.arrived, *self.removed)
+                and (bus in self.starting or not self._ask.getStopState(bus) & STOPPED)
             )
-        for vehicle in self.ending + self.arrived:
-            standing.pop(vehicle, None)
-        for vehicle in self.starting:
-            if vehicle not in self.arrived and self._is_at_stop(vehicle):
-                standing[vehicle] = None
+        self._any = bool(starts or ends or rare)
+        return self._any or self._shared
 
     def _take_stock(self) -> None:
         """Finds the vehicles that were removed or put on the road, if the number that run shows any."""
@@ -68,60 +71,55 @@ class Events:
             running |= on_road
             self._off_road = len(running) - len(on_road)
         self.removed = tuple(sorted(missing | replaced))
-        for vehicle in self.removed:
-            self.standing.pop(vehicle, None)
-
-
-TELEPORTS, BRAKING = "stats.teleports.total", "stats.safety.emergencyBraking"
 
 
 class Incidents:
-    """SUMO's list of teleports holds jumps too, and lacks the vehicles that it removes from a jam."""
+    """Counts teleports, collisions and emergency manoeuvres as SUMO's statistics do, and whom they took out.
+
+    SUMO's list of teleports holds jumps too, and lacks the vehicles that it removes from a jam.
+    """
 
     def __init__(self, sumo: Sumo) -> None:
         self._simulation, self._ask = sumo.simulation, sumo.vehicle
         self._removes = sumo.simulation.getOption("time-to-teleport.remove") == "true"
         self._crashes_remove = sumo.simulation.getOption("collision.action") == "remove"
-        self._teleporting: set[str] = set()
+        self.teleporting: set[str] = set()
         self._stuck: Collection[str] = ()
         """The buses that stood in traffic a step ago, if SUMO removes those that stand too long."""
-        self._teleports_before, self._braking_before = self._total(TELEPORTS), self._total(BRAKING)
+        self._before = self._totals()
         self.teleports = self.collisions = self.emergency_stops = 0
-        self.emergency_braking = None if self._braking_before is None else 0
+        self.emergency_braking = 0 if self._before else None
+        self.needs_every_step = self._removes or self._crashes_remove or not self._before
+        """Otherwise `step` is needed only while a vehicle is `teleporting`, or when one begins to."""
 
-    def _total(self, key: str) -> int | None:
-        """None in SUMO 1.20, which does not tell its statistics."""
-        total = self._simulation.getParameter("", key)
-        return int(total) if total else None
+    def _totals(self) -> list[int]:
+        """Empty in SUMO 1.20, which does not tell its statistics."""
+        totals = [self._simulation.getParameter("", f"stats.{name}") for name in STATISTICS]
+        return [int(total) for total in totals] if all(totals) else []
 
-    def count_braking(self) -> None:
-        """No event tells of emergency braking, so SUMO's total is asked for."""
-        if self._braking_before is not None:
-            self.emergency_braking = (self._total(BRAKING) or 0) - self._braking_before
+    def count(self) -> None:
+        """Brings the counts up to date."""
+        if self._before:
+            counts = (total - before for total, before in zip(self._totals(), self._before, strict=True))
+            self.teleports, self.collisions, self.emergency_stops, self.emergency_braking = counts
 
     def step(self, lifted: Ids, gone: Ids, buses: Iterable[str]) -> Collection[str]:
         """Returns vehicles that SUMO removed if they are `gone`, though it then lists them as arrived."""
-        simulation, before = self._simulation, self.teleports
-        if self._teleports_before is None:
+        simulation, teleports_before = self._simulation, self.teleports
+        if not self._before:
             self.teleports += len(lifted)
-        elif lifted or (gone and self._removes):
-            self.teleports = (self._total(TELEPORTS) or 0) - self._teleports_before
-        self.emergency_stops += simulation.getEmergencyStoppingVehiclesNumber()
-        crashed = simulation.getCollidingVehiclesNumber()
-        if not (crashed or lifted or self._teleporting or self._removes):
-            return ()
-        taken_out: set[str] = set()
-        if crashed:
+            self.emergency_stops += simulation.getEmergencyStoppingVehiclesNumber()
             self.collisions += len(simulation.getCollisions())
-            if self._crashes_remove:
-                taken_out.update(simulation.getCollidingVehiclesIDList())
-        if lifted or self._teleporting:
-            self._teleporting.update(lifted)
-            self._teleporting.difference_update(simulation.getEndingTeleportIDList())
-            taken_out |= self._teleporting
-            self._teleporting.difference_update(gone)
+        elif lifted or (gone and self._removes):
+            self.count()
+        taken_out = set(simulation.getCollidingVehiclesIDList() if self._crashes_remove else ())
+        if lifted or self.teleporting:
+            self.teleporting.update(lifted)
+            self.teleporting.difference_update(simulation.getEndingTeleportIDList())
+            taken_out |= self.teleporting
+            self.teleporting.difference_update(gone)
         if self._removes:
-            if self.teleports > before or self._teleports_before is None:
+            if self.teleports > teleports_before or not self._before:
                 taken_out.update(self._stuck)
             on_road = set(self._ask.getIDList()).intersection(buses)
             self._stuck = [bus for bus in on_road if self._ask.getWaitingTime(bus) > 0]

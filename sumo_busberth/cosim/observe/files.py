@@ -139,6 +139,10 @@ class InputFiles:
         _ = self._types  # which reads them
         return self._signed_lanes
 
+    @cached_property
+    def has_boarding_factors(self) -> bool:
+        return any("boardingFactor" in given for given in self._types.values())
+
     def attributes(self, type_id: str) -> Mapping[str, str]:
         """Those of a vType. SUMO names the copy that it makes for a single vehicle `type@vehicle`."""
         return self._types.get(type_id) or self._types.get(type_id.partition("@")[0], {})

@@ -3,13 +3,13 @@
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from sumo_busberth.control.road import Road, Segment, Signal
 from sumo_busberth.cosim.sumo import Point, Sumo
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Platform:
     """A busStop. Positions are metres along its lane."""
 
@@ -28,6 +28,7 @@ class Platform:
         return max(1, 1 + int((self.length - length / 2) // (length + min_gap)))
 
 
+@lru_cache(maxsize=4096)
 def split_lane(lane: str) -> tuple[str, int]:
     """A lane id's edge and index."""
     edge, _, index = lane.rpartition("_")
@@ -46,6 +47,8 @@ class Network:
         self._sumo, self._changing = sumo, changing
         self._asked_for: dict[Road, tuple[tuple[str, ...], Platform, str]] = {}
         self.length = cache(sumo.lane.getLength)
+        self._edge_length = cache(lambda edge: sumo.lane.getLength(f"{edge}_0"))
+        self.platform = cache(self._platform)
         self._roads: dict[object, Road] = {}
         self._lane_count = cache(sumo.edge.getLaneNumber)
         self._links = cache(sumo.lane.getLinks)
@@ -56,15 +59,19 @@ class Network:
 
     def road(self, edges: tuple[str, ...], platform: Platform, vehicle_class: str) -> Road:
         """The same object, until one of its lanes changes."""
-        ask, way = self._sumo.lane, (edges, platform, vehicle_class)
-        lanes = (
-            f"{edge}_{index}" for edge in edges if self._changing for index in range(self._lane_count(edge))
-        )
-        key = *way, *((self._limit(lane), hash(ask.getDisallowed(lane))) for lane in lanes)
+        way = edges, platform, vehicle_class
+        key: tuple[object, ...] = way
+        if self._changing:
+            lanes = (f"{edge}_{index}" for edge in edges for index in range(self._lane_count(edge)))
+            key = *way, *((self._limit(lane), hash(self._sumo.lane.getDisallowed(lane))) for lane in lanes)
         if key not in self._roads:
             road = self._roads[key] = self._road(*way)
             self._asked_for[road] = way
         return self._roads[key]
+
+    def length_of(self, edges: Iterable[str]) -> float:
+        """In metres, without the junctions between them."""
+        return sum(map(self._edge_length, edges))
 
     def _limit(self, lane: str) -> float:
         return self._usual_speeds.get(lane) or self._sumo.lane.getMaxSpeed(lane)
@@ -72,7 +79,7 @@ class Network:
     def has_changed(self, road: Road) -> bool:
         return self._changing and self.road(*self._asked_for[road]) is not road
 
-    def platform(self, stop: str) -> Platform:
+    def _platform(self, stop: str) -> Platform:
         stops = self._sumo.busstop
         lane = stops.getLaneID(stop)
         return Platform(stop, lane, split_lane(lane)[0], stops.getStartPos(stop), stops.getEndPos(stop))

@@ -62,6 +62,12 @@ class Scene:
         self.replays = option("use-stop-ended") == "true"
         """Whether each stop ends at the time that the input recorded for it."""
 
+    def slowness(self, person: str) -> float:
+        """The `boardingFactor` of the person's type."""
+        if not self.files.has_boarding_factors:
+            return 1.0
+        return float(self.files.attributes(self.sumo.person.getTypeID(person)).get("boardingFactor", 1.0))
+
     def overtakes(self, vehicle: str, lane: str) -> bool:
         """Whether the vehicle's `lane`, outside a junction, is that of the oncoming traffic."""
         ask = self.sumo.vehicle

@@ -1,6 +1,6 @@
 """One chosen stop: its layout, its berths, and the buses that call at it."""
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Sequence
 from functools import cache, partial
 from itertools import pairwise
@@ -8,7 +8,7 @@ from typing import get_args
 
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.settings import Overrides, Settings, StopSettings
-from sumo_busberth.control.snapshot import Part, StopShape, Vehicle
+from sumo_busberth.control.snapshot import RECENT_BUSES, Part, StopShape, Vehicle
 from sumo_busberth.cosim.observe.bus import Call
 from sumo_busberth.cosim.observe.files import InputFiles
 from sumo_busberth.cosim.observe.roads import Platform
@@ -76,8 +76,10 @@ class StopArea:
         self._sumo, self.platform = sumo, platform
         self.stated = settings.stops.get(platform.id, StopSettings())
         self.calls: list[Call] = []
-        self.visits: Counter[str] = Counter()
+        self.visits: dict[str, int] = {}
         """By bus."""
+        self.entries: deque[float] = deque(maxlen=RECENT_BUSES)
+        """When the latest buses entered the control area."""
         self._settings = settings
         self._vehicles: Counter[Vehicle] = Counter()
         self._by_lanes: dict[Road, Layout] = {}
@@ -117,16 +119,16 @@ class StopArea:
         road = call.state.road
         self.calls.append(call)
         self.visits[call.state.id] = call.number
-        self._vehicles[call.profile.vehicle] += 1
+        self.entries.append(call.entered)
+        self._vehicles[call.state.vehicle] += 1
+        if road in self._by_lanes and len(self._vehicles) == 1 and not (self._parked or call.stop.parking):
+            return
         if road.passing:
             reach = min(road.passing.start, self._settings.control.control_distance)
             self._passing_length = max(self._passing_length, reach - road.passing.end)
-        familiar = road in self._by_lanes and len(self._vehicles) == 1
-        if familiar and not (self._parked or call.stop.parking):
-            return
         if road not in self._by_lanes:
-            queue_head = self._recognise().berths * call.profile.vehicle.pitch
-            self._by_lanes[road] = by_lanes(self._sumo, road, call.profile.vehicle_class, queue_head)
+            queue_head = self._recognise().berths * call.bus.profile.vehicle.pitch
+            self._by_lanes[road] = by_lanes(self._sumo, road, call.bus.profile.vehicle_class, queue_head)
         self._parked += call.stop.parking
         area = call.stop.parking and self._sumo.vehicle.getStopParameter(call.state.id, 0, "parkingArea")
         bays = self._bays_of(area, self.platform) if area else {}
@@ -144,7 +146,7 @@ class StopArea:
 
     def overrides(self, line: str) -> Overrides:
         """What the settings say of a line's buses here."""
-        return overrides(self._settings, self.platform.id, line)
+        return overrides(self._settings, self.platform.id, line) if self._settings.lines else self.stated
 
 
 class SplitStop:

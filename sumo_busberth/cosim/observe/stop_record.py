@@ -6,7 +6,7 @@ from typing import NamedTuple
 from sumo_busberth.cosim.sumo import StopData, Vehicles
 from sumo_busberth.service.trips import END_OF_TRIP, PlannedStop
 
-PARKING, TRIGGERED, BUS_STOP, OTHER_PLACES = 1, 2 | 4, 8, 16 | 32 | 64 | 128
+PARKING, PERSON_TRIGGERED, TRIGGERED, BUS_STOP, OTHER_PLACES = 1, 2, 2 | 4, 8, 16 | 32 | 64 | 128
 """Bits of SUMO's stop flags."""
 STOPPED = 1
 """The bit of a vehicle's stop state that says that it has reached its stop."""
@@ -44,23 +44,25 @@ class StopRecord(NamedTuple):
 class StopTerms(NamedTuple):
     """The rarer attributes of a vehicle's next stop, which cost a call each."""
 
-    start: float
     end: float
-    """These two are metres along the lane: the busStop's, unless the stop has its own."""
-    line: str
-    """The line that the vehicle takes on there, if it changes."""
-    couples: bool
-    """Whether vehicles are split or joined there."""
-    repeated: bool
-    """Whether the stop after it is at the same place, with no other in between."""
-    following: str
-    """The place or the lane of the stop after it, if there is one."""
-    extension: float | None
-    """Seconds by which boarding may lengthen the stay."""
+    """Metres along the lane: the busStop's end, unless the stop has its own. Likewise `start`."""
     on_demand: bool
-    permitted: frozenset[str]
+    start: float = 0.0
+    line: str = ""
+    """The line that the vehicle takes on there, if it changes."""
+    couples: bool = False
+    """Whether vehicles are split or joined there."""
+    repeated: bool = False
+    """Whether the stop after it is at the same place, with no other in between."""
+    following: str = ""
+    """The place or the lane of the stop after it, if there is one."""
+    extension: float | None = None
+    """Seconds by which boarding may lengthen the stay."""
+    permitted: frozenset[str] = frozenset()
     """If not empty, the only persons who may board."""
-    expected: frozenset[str]
+    expected: frozenset[str] = frozenset()
+    awaits_persons_only: bool = False
+    """Whether it is triggered, and by nothing but persons."""
 
 
 def seconds(text: str) -> float:
@@ -113,6 +115,11 @@ def coming_places(ask: Vehicles, vehicle: str) -> Iterator[tuple[str, str]]:
         yield _place(ask, vehicle, index, stop, stop.stopFlags), stop.lane
 
 
+def calls_at_a_bus_stop(ask: Vehicles, vehicle: str) -> bool:
+    """Whether any of those is a busStop, which makes the vehicle a bus."""
+    return any(stop.stopFlags & BUS_STOP for stop in ask.getStops(vehicle, 0))
+
+
 def numbered_stops(ask: Vehicles, vehicle: str) -> dict[int, PlannedStop]:
     """The coming calls at busStops, by their place among all the vehicle's coming stops. The next has 0.
 
@@ -123,7 +130,7 @@ def numbered_stops(ask: Vehicles, vehicle: str) -> dict[int, PlannedStop]:
         flags, line, trip = stop.stopFlags, stop.line or line, stop.tripId or trip
         if stop.speed <= 0 and (place := _place(ask, vehicle, index, stop, flags)):
             started = index == 0 and stop.arrival >= 0
-            duration = own_duration(ask, vehicle) if started else max(0.0, stop.duration)
+            duration = given_duration(ask, vehicle) if started else max(0.0, stop.duration)
             until, due = (time if time >= 0 else None for time in (stop.until, stop.intendedArrival))
             parks, ends = bool(flags & PARKING), stop.actType == END_OF_TRIP
             calls[index] = PlannedStop(place, duration, until, due, line, trip, parks, ends)
@@ -140,6 +147,12 @@ def next_stop(ask: Vehicles, vehicle: str) -> StopRecord | None:
     """The one that the vehicle is at, or bound for."""
     stops = ask.getStops(vehicle, 1)
     return _record(ask, vehicle, 0, stops[0]) if stops else None
+
+
+def remaining(ask: Vehicles, vehicle: str) -> float:
+    """The seconds that remain of the stop that the vehicle is at."""
+    stops = ask.getStops(vehicle, 1)
+    return stops[0].duration if stops else 0.0
 
 
 def set_remaining(ask: Vehicles, vehicle: str, seconds: float) -> None:
@@ -166,7 +179,7 @@ def last_stop(ask: Vehicles, vehicle: str) -> StopRecord | None:
     return _record(ask, vehicle, -1, stops[0]) if stops else None
 
 
-def own_duration(ask: Vehicles, vehicle: str, index: int = 0) -> float:
+def given_duration(ask: Vehicles, vehicle: str, index: int = 0) -> float:
     """The `duration` that a stop was given, even if it has started. The next has index 0, the last -1."""
     text = ask.getStopParameter(vehicle, index, "duration")
     return 0.0 if text.startswith("-") else seconds(text)
@@ -186,7 +199,7 @@ def unwanted(ask: Vehicles, vehicle: str, stop: StopRecord, over: bool) -> bool:
         return False
     stay = (stop.ended or 0.0) - stop.started if over else stop.duration
     moving = not over and ask.getSpeed(vehicle) > HALTED
-    return moving or stay <= 0 or stay < own_duration(ask, vehicle, index) - 1e-3
+    return moving or stay <= 0 or stay < given_duration(ask, vehicle, index) - 1e-3
 
 
 def next_end(ask: Vehicles, vehicle: str) -> float | None:
@@ -200,20 +213,24 @@ def stops_made(ask: Vehicles, vehicle: str) -> int:
     return int(ask.getStopParameter(vehicle, 0, "index"))
 
 
-def next_terms(ask: Vehicles, vehicle: str) -> StopTerms:
-    """Of a vehicle that has a next stop."""
+def next_terms(ask: Vehicles, vehicle: str, in_full: bool) -> StopTerms:
+    """Of a vehicle that has a next stop. Unless they are read `in_full`, only those that measuring needs."""
+    if not in_full:
+        return StopTerms(ask.getStops(vehicle, 1)[0].endPos, _on_demand(ask, vehicle, 0))
     (stop, *after), read = ask.getStops(vehicle, 2), ask.getStopParameter
-    extension = read(vehicle, 0, "extension")
+    extension, triggers = read(vehicle, 0, "extension"), stop.stopFlags & TRIGGERED
     following = (after[0].stoppingPlaceID or after[0].lane) if after else ""
+    couples = bool(stop.split or stop.join)
     return StopTerms(
-        stop.startPos,
         stop.endPos,
+        _on_demand(ask, vehicle, 0),
+        stop.startPos,
         stop.line,
-        bool(stop.split or stop.join),
+        couples,
         bool(after) and following == stop.stoppingPlaceID,
         following,
         None if extension.startswith("-") else seconds(extension),
-        _on_demand(ask, vehicle, 0),
         frozenset(read(vehicle, 0, "permitted").split()),
-        frozenset(read(vehicle, 0, "expected").split() if stop.stopFlags & TRIGGERED else ()),
+        frozenset(read(vehicle, 0, "expected").split() if triggers else ()),
+        triggers == PERSON_TRIGGERED and not couples,
     )

@@ -1,31 +1,56 @@
-"""Hands SUMO's events to those who follow the buses, their passengers and the cars."""
+"""The one tracker: it follows every bus from stop to stop by SUMO's events, and tells its listeners.
 
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+A bus costs work when it reaches a stop and when it leaves. In between, only its speed is read, and its place
+while it is slow. `Calls` follows it more closely where a policy asks for that.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.cosim.measure.free_run import FreeRuns
-from sumo_busberth.cosim.measure.places import Places
-from sumo_busberth.cosim.measure.rides import completed_rides
-from sumo_busberth.cosim.measure.traffic import TimeLosses, Traffic
-from sumo_busberth.cosim.measure.tripinfo import TripRecords
-from sumo_busberth.cosim.observe.observer import Observer
+from sumo_busberth.cosim.observe.bus import Origin, Profile, Stay, TrackedBus
+from sumo_busberth.cosim.observe.calls import Calls
+from sumo_busberth.cosim.observe.events import Events, Incidents
 from sumo_busberth.cosim.observe.passengers import Passengers
+from sumo_busberth.cosim.observe.places import Places
+from sumo_busberth.cosim.observe.roads import Network
 from sumo_busberth.cosim.observe.scene import Scene
+from sumo_busberth.cosim.observe.stop_area import StopArea
 from sumo_busberth.cosim.observe.stop_record import (
     StopRecord,
-    coming_places,
+    calls_at_a_bus_stop,
+    given_duration,
     last_stop,
     next_stop,
-    own_duration,
     planned_stops,
     seconds,
     unwanted,
 )
-from sumo_busberth.results.bus_trips import UnnamedRiders, trips_of
-from sumo_busberth.results.records import RunResult
-from sumo_busberth.results.travel import Bus, StopTime
+from sumo_busberth.results.travel import BusRecord, StopTime
 from sumo_busberth.service.trips import PlannedStop
+
+HALT_SPEED, CRAWL_SPEED = 1.0, 3.0
+"""The m/s below which a bus counts as halted, and as crawling."""
+
+STEADY = 1.5
+"""In a run that is drawn, a bus's place is noted whenever its speed has changed by so many m/s."""
+
+BUS_CLASSES = frozenset({"bus", "coach", "tram"})
+
+LOOK_AHEAD = 5.0
+"""Seconds between checks that the user's code has not given a bus its first stop, or deleted its last."""
+
+
+@dataclass(slots=True)
+class Car:
+    """Any vehicle without a busStop on its route."""
+
+    id: str
+    route: tuple[str, ...]
+    due: float
+    ended: float | None = None
+    removed: bool = False
 
 
 def _revised(ahead: Sequence[PlannedStop], coming: Sequence[PlannedStop]) -> list[PlannedStop]:
@@ -41,266 +66,383 @@ def _revised(ahead: Sequence[PlannedStop], coming: Sequence[PlannedStop]) -> lis
     )
 
 
-class BusLog:
-    """It does not use the observer's calls, so that it can serve as a check on them."""
+class Tracker:
+    """Changes nothing in the simulation. To hear of an event, add a function to its `on_` list."""
 
     def __init__(
-        self, scene: Scene, settings: Settings, places: Places, passengers: Passengers, free_runs: FreeRuns
+        self, scene: Scene, network: Network, areas: Mapping[str, StopArea], settings: Settings, drawn: bool
     ) -> None:
-        self._ask, self._shared, self._stops = scene.sumo.vehicle, scene.shared, settings.stops
-        self._places, self._passengers, self._free_runs = places, passengers, free_runs
-        self.all: list[Bus] = []
-        self.running: dict[str, Bus] = {}
-        self.pending: dict[str, Bus] = {}
+        """`drawn` says that the buses' paths are kept for plots. Call `start` once all are listening."""
+        sumo, self._scene, self._drawn, self._stated = scene.sumo, scene, drawn, settings.stops
+        self._ask, self._shared, self._step = sumo.vehicle, scene.shared, scene.step
+        self.now = sumo.simulation.getTime() - scene.step
+        """The time of the last step. SUMO's outputs date a step by its start."""
+        self.events, self.incidents = Events(scene), Incidents(sumo)
+        self.places = Places(sumo, network, areas)
+        self.buses: dict[str, TrackedBus] = {}
+        """Those that are in the simulation now, by id."""
+        self.standing: dict[str, TrackedBus] = {}
+        """Those of them that SUMO counts as being at a stop of any kind."""
+        self._moving: dict[str, TrackedBus] = {}
+        """Those of them that drive, and are measured as they do."""
+        self.halted: list[TrackedBus] = []
+        """Those with a call that are halted in this step, outside a berth."""
+        self.records: list[BusRecord] = []
+        self.not_entered: dict[str, BusRecord] = {}
         """The buses that are due, and have found no room to enter."""
-        self._driving_through: set[str] = set()
-        self.have_stops: set[str] = set()
-        """Under the user's code: the buses that had a stop left to make when they were last looked at."""
-
-    def _roster(self, bus: str) -> list[PlannedStop]:
-        """With the departures that the settings give this bus."""
-        calls = [call for call in planned_stops(self._ask, bus) if call.stop in self._places.known]
-        stated = {stop: own.timetable[bus] for stop, own in self._stops.items() if bus in own.timetable}
-        return [c._replace(until=stated[c.stop]) if c.stop in stated else c for c in calls]
-
-    def _read(self, name: str, due: float, departed: float | None) -> Bus:
-        ask, roster = self._ask, self._roster(name)
-        unnamed = ask.getPersonNumber(name) - len(ask.getPersonIDList(name))
-        measured = any(call.stop in self._places.chosen for call in roster)
-        return Bus(
-            name, ask.getLine(name), self._places.route_of(name), roster, due, departed, unnamed, measured
-        )
-
-    def announce(self, name: str, due: float) -> None:
-        """The bus waits to enter."""
-        bus = self.pending[name] = self._read(name, due, None)
-        bus.state = "not entered"
-        self.all.append(bus)
-
-    def enter(self, name: str, now: float, departing: bool) -> None:
-        """Without `departing`, the bus was under way before it was known as one."""
-        departed = self._ask.getDeparture(name)
-        bus = self.running[name] = self._read(name, departed - self._ask.getDepartDelay(name), departed)
-        if name in self.pending:
-            self.all.remove(self.pending.pop(name))
-        self.all.append(bus)
-        self._passengers.enter(bus)
-        self._free_runs.set_out(name, bus.due if departing else now)
-        if not departing:
-            bus.joined_late = last_stop(self._ask, name) is not None
-            self.halt(name)
-
-    def _number(self, bus: Bus, stop: StopRecord) -> int:
-        """The index in its roster of a call that the bus has just begun, or begun and ended."""
-        number = bus.calls[-1].number + 1 if bus.calls else 0
-        if number < len(bus.roster) and bus.roster[number].stop == stop.place:
-            return number
-        coming = self._roster(bus.id)
-        if stop.ended is not None:
-            coming.insert(
-                0, PlannedStop(stop.place, own_duration(self._ask, bus.id, -1), stop.until, stop.due)
-            )
-        bus.roster[number:] = _revised(bus.roster[number:], coming)
-        bus.measured |= any(call.stop in self._places.chosen for call in coming)
-        return len(bus.roster) - len(coming)
-
-    def _begin_call(self, bus: Bus, stop: StopRecord, started: float) -> None:
-        if bus.calls and bus.calls[-1][:3] == (stop.place, started, None):
-            return
-        number, line = self._number(bus, stop), self._ask.getLine(bus.id)
-        if line != (bus.calls[-1].line if bus.calls else bus.line) and not bus.roster[number].line:
-            bus.roster[number] = bus.roster[number]._replace(line=line)  # as after TraCI's setLine
-        bus.calls.append(StopTime(stop.place, started, None, number, line))
-
-    def _retimed(self, name: str, planned: PlannedStop, stop: StopRecord) -> bool:
-        later = (stop.until or 0.0) > (planned.until or 0.0)
-        return later or abs(own_duration(self._ask, name, -1) - planned.duration) > 0.01
-
-    def look_ahead(self, name: str) -> None:
-        (self.have_stops.add if next_stop(self._ask, name) else self.have_stops.discard)(name)
-
-    def halt(self, name: str) -> None:
-        """The bus has begun a stop of any kind."""
-        stop = next_stop(self._ask, name)
-        if stop and unwanted(self._ask, name, stop, over=False):
-            self._driving_through.add(name)
-        elif stop and stop.started is not None and not stop.waypoint:
-            if stop.place in self._places.known:
-                self._begin_call(self.running[name], stop._replace(ended=None), stop.started)
-            self._passengers.halt(name)
-            self._free_runs.halt(name)
-
-    def move_off(self, name: str, now: float) -> None:
-        """The bus has ended a stop of any kind."""
-        bus, stop = self.running[name], last_stop(self._ask, name)
-        if name in self._driving_through or (stop and unwanted(self._ask, name, stop, over=True)):
-            self._driving_through.discard(name)
-        elif stop and stop.started is not None and stop.ended is not None:
-            at_bus_stop = stop.place in self._places.known and not stop.waypoint
-            if at_bus_stop:
-                self._begin_call(bus, stop, stop.started)
-                call, load = bus.calls.pop(), self._ask.getPersonNumber(name)
-                retimed = self._shared and self._retimed(name, bus.roster[call.number], stop)
-                bus.calls.append(StopTime(call.stop, call.started, stop.ended, *call[3:5], load, retimed))
-            self._passengers.move_off(bus, stop.place if at_bus_stop else "", stop.started, stop.ended)
-            self._free_runs.move_off(name, stop.ended, now)
-
-    def leave(self, name: str, now: float, removed: bool, from_stop: bool = False) -> None:
-        """`from_stop` says that it left the simulation in the same step as a stop."""
-        bus = self.running.pop(name, None) or self.pending.pop(name)
-        bus.state, bus.ended = "removed" if removed else "arrived", now
-        if from_stop and bus.calls and bus.calls[-1].ended is None:
-            bus.calls[-1] = bus.calls[-1]._replace(ended=now)
-        self._free_runs.forget(name)
-        self.have_stops.discard(name)
-        self._driving_through.discard(name)
-        self._passengers.leave(name, now, removed)
-
-    def copies(self) -> list[Bus]:
-        """The buses as they stand now, which later steps leave unchanged."""
-        return [replace(bus, roster=list(bus.roster), calls=list(bus.calls)) for bus in self.all]
-
-
-LOOK_AHEAD = 5.0
-"""Seconds between checks that the user's code has not deleted the remaining stops of a bus."""
-NOT_COUNTED = (
-    "SUMO closed before the last count, so those who had just boarded a bus count as waiting, and those who "
-    "were walking to a stop are missing. Call detach() before you close it."
-)
-
-
-class Travellers:
-    """Whole trips, whereas the visits cover only the chosen stops."""
-
-    def __init__(self, observer: Observer, settings: Settings, asks_losses: bool) -> None:
-        """`asks_losses` says that no tripinfo output will give the trips' time losses."""
-        scene, measures = observer.scene, settings.measures
-        sumo, self._settings = scene.sumo, settings
-        self._sumo, self._fleet, self._known_buses = sumo, observer.fleet, observer.detector.buses
-        self.places = Places(sumo, observer.network, observer.areas)
-        self.free_runs = FreeRuns(sumo, observer.network)
-        self._passengers = Passengers(scene, self.places, measures)
-        self._traffic = Traffic(self.places, measures)
-        self.buses = BusLog(scene, settings, self.places, self._passengers, self.free_runs)
-        self._unnamed = UnnamedRiders(settings.service.termini, measures)
-        self._losses = TimeLosses(sumo) if asks_losses else None
-        self._step, self._now = scene.step, sumo.simulation.getTime() - scene.step
-        self._stock_taken, self._looked_ahead = False, self._now - LOOK_AHEAD
+        self.cars: dict[str, Car] = {}
+        """Those that run or wait to enter."""
+        self.past_cars: list[Car] = []
+        self._spare_buses: set[str] = set()
+        """Cars of a bus's class, which the user's code may yet give a stop."""
         self._pending: set[str] = set()
         self._may_drop_pending = scene.shared or seconds(sumo.simulation.getOption("max-depart-delay")) >= 0
-        for vehicle in sumo.vehicle.getIDList():
+        self._looked_ahead = self.now
+        self.calls = Calls(scene, network, areas, settings.control.control_distance, self.places)
+        self.passengers = Passengers(scene, self.places, settings.measures, self.buses)
+        if self.incidents.needs_every_step:
+            self.passengers.waits.watch_from_departure()
+        self._needs_every_step = self._may_drop_pending or self.incidents.needs_every_step
+        self.on_vehicle_entered: list[Callable[[str, tuple[str, ...], float], None]] = []
+        self.on_vehicle_left: list[Callable[[str], None]] = []
+        """These two hear of cars and buses alike."""
+        self.on_bus_entered: list[Callable[[TrackedBus], None]] = []
+        self.on_bus_left: list[Callable[[TrackedBus], None]] = []
+        self.on_arrival: list[Callable[[TrackedBus, StopRecord], None]] = []
+        self.on_departure: list[Callable[[TrackedBus, Stay], None]] = []
+        """These two hear of each stay at a busStop, chosen or not."""
+
+    def start(self) -> None:
+        """Takes in the vehicles that are under way already."""
+        for vehicle in self._ask.getIDList():
             self._enter(vehicle, departing=False)
 
-    def _enter(self, vehicle: str, departing: bool) -> None:
-        ask = self._sumo.vehicle
-        self._pending.discard(vehicle)
-        if vehicle in self._known_buses or vehicle in self.buses.pending:
-            self._traffic.running.pop(vehicle, None)
-            self.buses.enter(vehicle, self._now, departing)
+    def step(self, now: float, seconds: float) -> None:
+        """Takes in the `seconds` that have passed, which are more than a step if the user's loop strides."""
+        self.now, calls, passengers = now, self.calls, self.passengers
+        if (
+            self.events.read(self.standing, self.buses)
+            or self._needs_every_step
+            or self.incidents.teleporting
+        ):
+            self._take_events(now, exact=seconds < 1.5 * self._step)
+        elif passengers.waits.needs_step():
+            passengers.waits.step(now, True, False, self._is_at_stop)
+        if passengers.changing:
+            passengers.watch(now)
+        if now >= passengers.waits.due:
+            passengers.waits.look_at_those_due(now)
+        if calls.followed or now >= calls.due:
+            calls.step(now)
+        if self.halted:
+            self.halted = []
+        speed_of = self._ask.getSpeed
+        for name, bus in self._moving.items():  # the one loop over all buses in every step
+            if not bus.steady_from < (speed := speed_of(name)) < bus.steady_to:
+                self._sample(bus, speed, seconds)
+
+    def _sample(self, bus: TrackedBus, speed: float, seconds: float) -> None:
+        """Notes where a bus is that pulls out, is slow, or has changed its speed."""
+        call, leaving, calls, now = bus.call, bus.leaving, self.calls, self.now
+        if speed < 0:  # it is teleporting
+            if leaving:
+                calls.close(leaving, "left", now)
+            return
+        if self._drawn:
+            self._trace(bus)
+        sample = now, seconds, speed, calls.odometer(bus.id)
+        if call:
+            call.samples.append(sample)
+        if leaving:
+            leaving.samples.append(sample)
+            if sample[3] >= leaving.origin + leaving.state.vehicle.length:
+                calls.close(leaving, "cleared", now)
+        if speed < HALT_SPEED and (call or bus.leaving):
+            self.halted.append(bus)
+        if bus.leaving or speed <= CRAWL_SPEED:
+            bus.steady_from = math.inf
+        elif self._drawn:
+            bus.steady_from = speed - STEADY if speed > CRAWL_SPEED + STEADY else CRAWL_SPEED
+            bus.steady_to = speed + STEADY
         else:
-            self._traffic.enter(vehicle, ask.getDeparture(vehicle) - ask.getDepartDelay(vehicle))
-        if self._losses:
-            self._losses.enter(vehicle, self.places.route_of(vehicle), self._now)
+            bus.steady_from = CRAWL_SPEED
 
-    def _leave(self, vehicle: str, time: float, removed: bool) -> bool:
-        """Returns whether a bus was removed."""
-        if self._losses:
-            self._losses.leave(vehicle)
-        if vehicle in self.buses.running or vehicle in self.buses.pending:
-            self.buses.leave(vehicle, time, removed, from_stop=vehicle in self._fleet.ending)
-            return removed
-        if vehicle in self._traffic.running:
-            self._traffic.leave(vehicle, time, removed)
-        return False
+    def _trace(self, bus: TrackedBus) -> None:
+        if (edge := self._ask.getRoadID(bus.id)) and edge[0] != ":":
+            trace = bus.record.trace
+            trace.times.append(self.now)
+            trace.edges.append(edge)
+            trace.positions.append(self._ask.getLanePosition(bus.id))
 
-    def step(self, now: float, exact: bool, taken_out: Collection[str]) -> None:
-        """`exact` says that only one step has passed. An arrival of one of `taken_out` is a removal."""
-        fleet, buses, passengers = self._fleet, self.buses, self._passengers
-        self._now, self._stock_taken, bus_removed = now, False, False
-        for vehicle in fleet.removed:
-            bus_removed |= self._leave(vehicle, now, removed=True)
-        for vehicle in fleet.arrived:
-            # One that an earlier step listener or a calibrator removes is listed as arrived.
-            too_soon = exact and vehicle in buses.have_stops and vehicle not in fleet.ending + fleet.starting
-            bus_removed |= self._leave(vehicle, now, too_soon or vehicle in taken_out)
-        passengers.waits.step(now, exact, bus_removed, self._is_at_stop)
-        for vehicle in fleet.departed:
-            if vehicle not in fleet.arrived:
-                self._enter(vehicle, departing=exact)
+    def _take_events(self, now: float, exact: bool) -> None:
+        """`exact` says that only one step has passed."""
+        events, buses, waits = self.events, self.buses, self.passengers.waits
+        bus_removed = False
+        if events.arrived or events.lifted or self._needs_every_step or self.incidents.teleporting:
+            bus_removed = self._see_off(now, exact)
+        if bus_removed or waits.needs_step():
+            waits.step(now, exact, bus_removed, self._is_at_stop)
+        for name in events.departed:
+            if name not in events.arrived:
+                self._enter(name, departing=exact)
         if self._may_drop_pending:
             self._count_pending(now)
-        for vehicle in fleet.ending:
-            if vehicle in buses.running:
-                buses.move_off(vehicle, now)
-        for vehicle in fleet.starting:
-            if vehicle in buses.running:
-                buses.halt(vehicle)
-            elif vehicle in self._traffic.running and vehicle in self._known_buses:
-                self._enter(vehicle, departing=False)
-        if self._losses and passengers.waits.persons:
-            for car in filter(self._traffic.running.__contains__, fleet.ending + fleet.departed):
-                passengers.drive_off(car, now)
-        for vehicle in passengers.changing:
-            passengers.watch(vehicle, now)
-        passengers.waits.look_at_those_due(now)
-        if self._losses:
-            self._losses.step(now)
-            self._look_ahead(now)
+        for name in events.ending:
+            if name in buses:
+                self._move_off(buses[name], now, name in events.lifted)
+        for name in events.starting:
+            if name in buses:
+                self._halt(buses[name], now)
+            elif name in self.cars and calls_at_a_bus_stop(self._ask, name):
+                self._enter(name, departing=False)
+        for name in events.lifted:
+            if name in buses:
+                self.calls.lifted(buses[name], now)
+        if self._shared:
+            self._look_for_changes(now)
 
     def _is_at_stop(self, bus: str) -> bool:
-        return bus in self._fleet.standing or bus in self._fleet.ending
+        return bus in self.standing or bus in self.events.starting + self.events.ending
 
-    def _look_ahead(self, now: float) -> None:
-        """Without a tripinfo output, only its unmade stops show that a bus did not really arrive."""
-        running, changed = self.buses.running, self._fleet.departed + self._fleet.ending
-        if all_due := now - self._looked_ahead >= LOOK_AHEAD:
+    def _see_off(self, now: float, exact: bool) -> bool:
+        """Takes out the vehicles that are gone. Returns whether a bus was removed."""
+        events, bus_removed = self.events, False
+        taken_out = self.incidents.step(events.lifted, events.arrived, self.buses)
+        for name in events.removed:
+            bus_removed |= self._leave(name, now, removed=True)
+        for name in events.arrived:
+            # One that an earlier step listener removes is listed as arrived, and shows by its unmade stops.
+            bus, at_stop = self.buses.get(name), name in events.ending + events.starting
+            too_soon = self._shared and exact and bus is not None and bus.has_stops_left and not at_stop
+            bus_removed |= self._leave(name, now, too_soon or name in taken_out)
+        return bus_removed
+
+    def _look_for_changes(self, now: float) -> None:
+        """Finds what the user's code has done, of which SUMO reports no event."""
+        for name in self.events.ending + self.events.departed:
+            if name in self.cars and self.passengers.waits.persons:
+                self.passengers.drive_off(name, now)
+        if now - self._looked_ahead >= LOOK_AHEAD:
             self._looked_ahead = now
-        for bus in running if all_due else filter(running.__contains__, changed):
-            self.buses.look_ahead(bus)
+            for bus in self.buses.values():
+                bus.has_stops_left = next_stop(self._ask, bus.id) is not None
+            for name in sorted(self._spare_buses):
+                if calls_at_a_bus_stop(self._ask, name):
+                    self._enter(name, departing=False)
+
+    def _roster(self, bus: str) -> list[PlannedStop]:
+        return [call for call in planned_stops(self._ask, bus) if call.stop in self.places.known]
+
+    def _record(self, name: str, due: float, departed: float | None) -> BusRecord:
+        ask, roster, route = self._ask, self._roster(name), self.places.route_of(name)
+        unnamed = ask.getPersonNumber(name) - len(ask.getPersonIDList(name))
+        measured = any(call.stop in self.places.chosen for call in roster)
+        self.records.append(
+            BusRecord(name, ask.getLine(name), route, roster, due, departed, unnamed, measured)
+        )
+        return self.records[-1]
+
+    def _enter(self, name: str, departing: bool) -> None:
+        """Without `departing`, the vehicle was under way before it was seen, or before it became a bus."""
+        ask, now = self._ask, self.now
+        self._pending.discard(name)
+        departed = ask.getDeparture(name)
+        due = departed - ask.getDepartDelay(name)
+        if name in self.not_entered or calls_at_a_bus_stop(ask, name):
+            route = self._enter_bus(name, due, departed, departing).route
+        else:
+            route = self.places.route_of(name)
+            self.cars[name] = Car(name, route, due)
+            if self._shared and ask.getVehicleClass(name) in BUS_CLASSES:
+                self._spare_buses.add(name)
+        for listener in self.on_vehicle_entered:
+            listener(name, route, now)
+
+    def _enter_bus(self, name: str, due: float, departed: float, departing: bool) -> TrackedBus:
+        ask, now = self._ask, self.now
+        self.cars.pop(name, None)
+        self._spare_buses.discard(name)
+        if name in self.not_entered:
+            self.records.remove(self.not_entered.pop(name))
+        record, profile = self._record(name, due, departed), Profile.of(self._scene, name)
+        time, lost = (due, due - departed) if departing else (now, ask.getTimeLoss(name))
+        origin = Origin(time, ask.getRouteIndex(name), ask.getDistance(name), ask.getSpeed(name), lost)
+        bus = TrackedBus(name, record, profile, record.line, record.route, ask.getRouteID(name), origin)
+        self.buses[name] = bus
+        if record.measured or self._shared:
+            self._moving[name] = bus
+        self.passengers.enter(bus)
+        for listener in self.on_bus_entered:
+            listener(bus)
+        self.calls.look_at(bus, now)
+        if not departing:
+            record.joined_late = last_stop(ask, name) is not None
+            self._halt(bus, now)
+        return bus
+
+    def _leave(self, name: str, time: float, removed: bool) -> bool:
+        """Returns whether a bus was removed."""
+        for vehicle_listener in self.on_vehicle_left:
+            vehicle_listener(name)
+        if car := self.cars.pop(name, None):
+            car.ended, car.removed = time, removed
+            self.past_cars.append(car)
+            self._spare_buses.discard(name)
+            return False
+        bus = self.buses.get(name)
+        if (record := bus.record if bus else self.not_entered.pop(name, None)) is None:
+            return False
+        record.state, record.ended = "removed" if removed else "arrived", time
+        if bus:
+            self.passengers.leave(bus, time, removed)
+            for call in filter(None, (bus.call, bus.leaving)):
+                call.gone = True
+            if name in self.events.ending and bus.stop and bus.stop.place in self.places.known:
+                record.calls[-1] = record.calls[-1]._replace(ended=time)  # its route ends at the stop
+                self.calls.end_service(bus, self._stay(bus, bus.stop, time, record.unnamed), time)
+            self.calls.forget(bus, time)
+            for buses in (self.buses, self.standing, self._moving):
+                buses.pop(name, None)
+            for listener in self.on_bus_left:
+                listener(bus)
+        return removed
+
+    def _halt(self, bus: TrackedBus, now: float) -> None:
+        """SUMO has begun a stop of any kind."""
+        ask, name = self._ask, bus.id
+        stop = next_stop(ask, name)
+        if stop is None or stop.started is None or bus.stop:  # it is over already, or known
+            return
+        self.standing[name] = bus
+        if stop.waypoint or unwanted(ask, name, stop, over=False):
+            bus.drives_through = not stop.waypoint
+            self.calls.drive_through(bus, stop, now)
+            return
+        self._moving.pop(name, None)
+        bus.stop, bus.halted_at = stop, (ask.getRouteIndex(name), ask.getDistance(name))
+        if self._drawn:
+            self._trace(bus)
+        self.passengers.halt(bus)
+        if stop.place in self.places.known:
+            self._note_call(bus, stop)
+            for listener in self.on_arrival:
+                listener(bus, stop)
+        self.calls.begin_service(bus, stop, now)
+
+    def _move_off(self, bus: TrackedBus, now: float, lifted: bool) -> None:
+        """SUMO has ended a stop of any kind. If the bus is `lifted`, it jumps or teleports from there."""
+        ask, name, record, reached = self._ask, bus.id, bus.record, bus.stop
+        stop = last_stop(ask, name)
+        self.standing.pop(name, None)
+        bus.stop, bus.steady_from = None, math.inf
+        if stop is None or stop.started is None or stop.ended is None:
+            self.calls.check(bus, now)
+        elif bus.drives_through or (not reached and unwanted(ask, name, stop, over=True)):
+            self.calls.drive_through(bus, stop, now)
+        else:
+            seen = reached is not None and reached.started == stop.started
+            at_bus_stop = stop.place in self.places.known and not stop.waypoint
+            self.passengers.move_off(bus, stop.place if at_bus_stop else "", stop.started, stop.ended)
+            if at_bus_stop:
+                self._end_call(bus, stop, stop.ended, seen, lifted)
+            elif bus.call:
+                self.calls.check(bus, now)
+            bus.boarded, bus.alighted, bus.door_turns = 0, 0, 0.0
+            lost = ask.getTimeLoss(name)
+            if seen:  # SUMO moves a bus in the very step that ends its stop
+                bus.origin = Origin(stop.ended - self._step, *bus.halted_at, 0.0, lost, stop.ended)
+            else:
+                here = ask.getRouteIndex(name), ask.getDistance(name), ask.getSpeed(name)
+                bus.origin = Origin(now, *here, lost, stop.ended)
+        bus.drives_through = False
+        if record.measured or self._shared:
+            self._moving[name] = bus
+        self.calls.look_at(bus, now)
+
+    def _note_call(self, bus: TrackedBus, stop: StopRecord) -> None:
+        """Enters a call that the bus has just begun, or begun and ended, in its record."""
+        record, line = bus.record, self._ask.getLine(bus.id)
+        roster, number = record.roster, record.calls[-1].number + 1 if record.calls else 0
+        if number >= len(roster) or roster[number].stop != stop.place:
+            coming = self._roster(bus.id)
+            if bus.stop is None:
+                duration = given_duration(self._ask, bus.id, -1)
+                coming.insert(0, PlannedStop(stop.place, duration, stop.until, stop.due))
+            roster[number:] = _revised(roster[number:], coming)
+            record.measured |= any(call.stop in self.places.chosen for call in coming)
+            number = len(roster) - len(coming)
+        if line != bus.line and not roster[number].line:
+            roster[number] = roster[number]._replace(line=line)  # as after TraCI's setLine
+        bus.line = line
+        record.calls.append(StopTime(stop.place, stop.started or 0.0, None, number, line))
+
+    def _end_call(self, bus: TrackedBus, stop: StopRecord, ended: float, seen: bool, lifted: bool) -> None:
+        """`seen` says that the stay was noted when it began."""
+        record, load = bus.record, self._ask.getPersonNumber(bus.id)
+        if not seen:
+            if record.calls and record.calls[-1][:3] == (stop.place, stop.started, ended):
+                return  # a stride listed the bus twice
+            self._note_call(bus, stop)
+            self.calls.begin_service(bus, stop, self.now)
+        place, started, _, number, line, _, _ = record.calls[-1]
+        retimed = self._shared and self._was_retimed(bus.id, record.roster[number], stop)
+        record.calls[-1] = StopTime(place, started, ended, number, line, load, retimed)
+        stay = self._stay(bus, stop, ended, load)
+        for listener in self.on_departure:
+            listener(bus, stay)
+        self.calls.end_service(bus, stay, self.now, lifted)
+
+    def _was_retimed(self, name: str, planned: PlannedStop, stop: StopRecord) -> bool:
+        later = (stop.until or 0.0) > (planned.until or 0.0)
+        return later or abs(given_duration(self._ask, name, -1) - planned.duration) > 0.01
+
+    def _stay(self, bus: TrackedBus, stop: StopRecord, ended: float, load: int) -> Stay:
+        started, until = stop.started or 0.0, stop.until
+        if (call := bus.call) and call.platform.id == stop.place:
+            shortest = call.stop.duration
+            until = call.state.hold if self._scene.replays or call.gone else until
+        else:
+            shortest = bus.record.roster[bus.record.calls[-1].number].duration
+        service, doors = ended - started, bus.profile.boarding_time * bus.door_turns
+        needed = min(service, max(shortest, doors))
+        if until is not None and ended <= until + self._step:
+            service = needed
+        elif stop.triggered:
+            needed = service
+        return Stay(
+            stop.place, started, ended, until, service, needed, doors, bus.boarded, bus.alighted, load
+        )
 
     def _count_pending(self, now: float) -> None:
         """Takes in the vehicles that wait to enter. One that stops waiting without entering was removed."""
-        ask, pending = self._sumo.vehicle, self._sumo.simulation.getPendingVehicles()
-        for vehicle in sorted(self._pending.difference(pending)):
-            self._leave(vehicle, now, removed=True)
-        for vehicle in pending:
-            if vehicle not in self._pending:
-                due = self._now + self._step - ask.getDepartDelay(vehicle)
-                is_bus = any(place for place, _ in coming_places(ask, vehicle))
-                (self.buses.announce if is_bus else self._traffic.enter)(vehicle, due)
+        ask, pending = self._ask, self._scene.sumo.simulation.getPendingVehicles()
+        for name in sorted(self._pending.difference(pending)):
+            self._leave(name, now, removed=True)
+        for name in pending:
+            if name in self._pending:
+                continue
+            due = self.now + self._step - ask.getDepartDelay(name)
+            if calls_at_a_bus_stop(ask, name):
+                self.not_entered[name] = self._record(name, due, None)
+                self.not_entered[name].state = "not entered"
+            else:
+                self.cars[name] = Car(name, self.places.route_of(name), due)
         self._pending = set(pending)
 
-    def may_be_empty(self) -> bool:
-        """Whether no bus or car is under way."""
-        return not (self.buses.running or self._traffic.running)
-
     def take_stock(self) -> None:
-        """Counts who has yet to enter, and who was removed since the last step. It holds until the next."""
-        if self._stock_taken:
-            return
-        end, present = self._now + self._step, set(self._sumo.vehicle.getLoadedIDList())
-        for vehicle in sorted({*self.buses.running, *self._traffic.running} - present):
-            self._leave(vehicle, end, removed=True)
+        """Counts who has yet to enter, and who was removed since the last step."""
+        end, present = self.now + self._step, set(self._ask.getLoadedIDList())
+        for name in sorted({*self.buses, *self.cars} - present):
+            self._leave(name, end, removed=True)
         self._count_pending(end)
-        self._passengers.take_stock(self._now, end, self.buses.pending.values())
-        self._stock_taken = True
+        self.incidents.count()
+        self.passengers.take_stock(self.now, end, self.not_entered.values())
 
-    def passenger_seconds(self) -> float:
-        end = self._now + self._step
-        return self._passengers.seconds(end, self._stock_taken) + self._unnamed.seconds(self.buses.all, end)
-
-    def add_to(self, result: RunResult, records: TripRecords | None) -> None:
-        """Asks SUMO nothing. `records` are those of the tripinfo output, which have the last word."""
-        records = records or TripRecords(self._losses.losses if self._losses else {})
-        places, settings = self.places, self._settings
-        result.buses = self.buses.copies()
-        for bus in result.buses:
-            if bus.state == "arrived" and bus.id in records.removed:
-                bus.state = "removed"
-        result.trips = trips_of(result.buses, places.chosen, settings.service.termini, settings.measures)
-        rides = self._passengers.rides(result.end, self._stock_taken)
-        result.rides = completed_rides(rides, result, places.chosen, places.edges)
-        self._traffic.add_to(result, records)
-        result.counts.passenger_seconds = self.passenger_seconds()
-        if not self._stock_taken and self._losses and self._passengers.waits.persons:
-            result.notes.append(NOT_COUNTED)
+    def copies(self) -> list[BusRecord]:
+        """The records of all buses, which later steps leave unchanged, with the times that settings give."""
+        copies = []
+        for bus in self.records:
+            stated = {name: s.timetable[bus.id] for name, s in self._stated.items() if bus.id in s.timetable}
+            roster = [c._replace(until=stated[c.stop]) if c.stop in stated else c for c in bus.roster]
+            copies.append(replace(bus, roster=roster, calls=list(bus.calls)))
+        return copies

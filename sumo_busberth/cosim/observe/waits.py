@@ -6,19 +6,31 @@ from collections.abc import Callable, Container
 from dataclasses import dataclass
 
 from sumo_busberth.control.settings import MeasureSettings
-from sumo_busberth.cosim.measure.places import Places
-from sumo_busberth.cosim.measure.rides import RideRequest
-from sumo_busberth.cosim.observe.boarders import RIDING
+from sumo_busberth.cosim.observe.places import Places
 from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.observe.stop_record import seconds
 from sumo_busberth.cosim.sumo import Stage
 from sumo_busberth.results.travel import Ride, RideState
+
+RIDING = 3
+"""SUMO's stage type for a ride, which includes the wait for it."""
 
 UNROUTED = 5
 """SUMO's stage type for a `personTrip`, which may yet turn into rides."""
 SOON, LATER = 10.0, 30.0
 """Seconds between looks at a person on the way to a stop, and at one whose plan the user's code may change.
 The times come from SUMO's record of the stages, so a late look matters only if the person is gone by then."""
+
+
+@dataclass(slots=True)
+class RideRequest:
+    """Which buses a person would take."""
+
+    lines: str
+    to_stop: bool
+    """Whether the ride's destination is a stop. Otherwise it is an edge."""
+    bus_came: float = math.inf
+    """When the bus that the person took came in."""
 
 
 @dataclass(slots=True)
@@ -33,10 +45,20 @@ class Person:
     bound_for: str = ""
     """Of a person who is between rides: where the next one ends, if that is a busStop or its edge."""
     alarm: float = math.inf
+    slowness: float = 1.0
+    """The `boardingFactor` of the person's type."""
+    removed: bool = False
+    """Whether the user's code took the person out of a moving bus."""
+
+    def rides(self, bus: str) -> bool:
+        return self.ride is not None and self.ride.bus == bus
 
 
 class Waits:
-    """SUMO tells only when a person enters and leaves. The rest is looked up when it can matter."""
+    """SUMO tells only when a person enters and leaves. The rest is looked up when it can matter.
+
+    Where nobody can vanish from a stop, that is when the person boards, or else at the end of the run.
+    """
 
     def __init__(
         self, scene: Scene, places: Places, measures: MeasureSettings, buses: Container[str]
@@ -49,7 +71,13 @@ class Waits:
         self.persons: dict[str, Person] = {}
         self.rides: list[tuple[Ride, RideRequest | None]] = []
         """Those that are over."""
-        self._seconds_over = 0.0
+        self._seconds_over = self._open_since = 0.0
+        self._open = 0
+        """Of the counted rides: the seconds of those that are over, and the sum of the starts and the number
+        of the others."""
+        self._watches = scene.roads_change or self._patience < math.inf  # a calibrator can remove a bus
+        self.due = math.inf
+        """When `look_at_those_due` is next needed."""
         self._loaded: dict[str, float] = {}
         """Since when each person of a loaded state has waited, as that state drops when stages ended."""
         now = self._events.getTime()
@@ -59,6 +87,23 @@ class Waits:
                 until = stage.depart if stage.travelTime >= 0 else now
                 self._loaded[name] = until - self._ask.getWaitingTime(name)
             self.look(self.person(name), now - scene.step)
+
+    @property
+    def has_persons(self) -> bool:
+        return bool(self.persons or self.rides)
+
+    def watch_from_departure(self) -> None:
+        """From now on, every person is looked at on entering and between two rides."""
+        if not self._watches:
+            self._watches, now = True, self._events.getTime() - self._events.getDeltaT()
+            for name in self._ask.getIDList():
+                self.look(self.person(name), now)
+
+    def needs_step(self) -> bool:
+        """Whether a person has entered or left in the last step, as far as that matters."""
+        if self._watches and (self._shared or self._events.getDepartedPersonNumber()):
+            return True
+        return bool(self.persons and self._events.getArrivedPersonNumber())
 
     def person(self, name: str) -> Person:
         return self.persons.get(name) or self.persons.setdefault(name, Person(name))
@@ -77,10 +122,10 @@ class Waits:
         for name in gone:
             person = persons.pop(name, None)
             if person and self._shared and person.ride and person.ride.bus and not at_stop(person.ride.bus):
-                self.close(person, now, "removed")  # by the user's code, from a moving bus
+                self._lose(person, now, "removed")  # by the user's code, from a moving bus
             elif person:
                 self._left(person, now, bus_removed)
-        for name in self._events.getDepartedPersonIDList():
+        for name in self._events.getDepartedPersonIDList() if self._watches else ():
             if name in persons:  # the user's code removed a person, and uses the id again
                 self._lose(persons.pop(name), now, "removed")
             if name not in gone:
@@ -97,11 +142,12 @@ class Waits:
             time, name = heapq.heappop(self._alarms)
             if (person := self.persons.get(name)) and person.alarm == time:
                 self.look(person, now)
+        self.due = self._alarms[0][0] - 1e-6 if self._alarms else math.inf
 
     def find_removed(self, now: float) -> None:
         """SUMO reports no event for the persons whom the user's code removes, alone or with their bus."""
         present = self._ask.getIDList()  # getIDCount would include those who have yet to depart
-        if len(present) != len(self.persons):
+        if len(present) != len(self.persons) or not self._watches:
             for name in sorted(self.persons.keys() - present):
                 self._lose(self.persons.pop(name), now, "removed")
             for name in present:
@@ -111,7 +157,8 @@ class Waits:
     def _lose(self, person: Person, now: float, state: RideState) -> None:
         """One who was lost on the way to a bus, or before we saw them wait, has a ride of no length."""
         if person.bound_for and not person.ride:
-            person.ride, person.request = self.new_ride(person, "", now, person.bound_for), None
+            self._begin(person, self.new_ride(person, "", now, person.bound_for), None)
+        person.removed = state == "removed"
         self.close(person, now, state)
 
     def _left(self, person: Person, now: float, bus_removed: bool) -> None:
@@ -127,12 +174,13 @@ class Waits:
         elif now - ride.since >= self._patience - 1e-6 or self._shared:
             self.close(person, now, "gave up")
         else:  # they took a vehicle that is no bus
-            person.ride = None
+            self._end(person)
 
     def wake(self, person: Person, time: float) -> None:
         person.alarm = time
-        if time < math.inf:
+        if time < math.inf and self._watches:
             heapq.heappush(self._alarms, (time, person.id))
+            self.due = min(self.due, time - 1e-6)
 
     def look(self, person: Person, now: float, began: float | None = None, bus_removed: bool = False) -> None:
         """Looks at a person who is not known to be in a bus. `began` is the stage's start, if known."""
@@ -145,7 +193,7 @@ class Waits:
             ended = self.stage_began(name)
             self._left(person, ended, bus_removed and ended > now - 1e-6)
         if person.ride and (vehicle := ask.getVehicle(name)) and vehicle not in self._buses:
-            person.ride = None
+            self._end(person)
         elif riding and not person.ride and stage.depart < 0:
             edges = stage.edges
             if (stop := self._places.stop_of(name, edges[0])) and not self._in_a_car(name, began):
@@ -183,20 +231,34 @@ class Waits:
 
     def open(self, person: Person, stop: str, since: float, stage: Stage) -> Ride:
         goal = stage.destStop
-        ride = person.ride = self.new_ride(person, stop, since, goal or stage.edges[-1])
-        person.request, person.bound_for = RideRequest(stage.line, bool(goal)), ""
+        ride = self.new_ride(person, stop, since, goal or stage.edges[-1])
+        self._begin(person, ride, RideRequest(stage.line, bool(goal)))
         person.counted, person.stages = ride.counted, self._ask.getRemainingStages(person.id)
         return ride
+
+    def _begin(self, person: Person, ride: Ride, request: RideRequest | None) -> None:
+        person.ride, person.request, person.bound_for = ride, request, ""
+        if ride.counted:
+            self._open += 1
+            self._open_since += ride.since
+
+    def _end(self, person: Person) -> None:
+        if (ride := person.ride) and ride.counted:
+            self._open -= 1
+            self._open_since = self._open_since - ride.since if self._open else 0.0
+        person.ride = None
 
     def close(self, person: Person, time: float, state: RideState) -> None:
         """Ends the person's ride, if there is one."""
         if ride := person.ride:
-            ride.ended, ride.state, person.ride = time, state, None
+            self._end(person)
+            ride.ended, ride.state = time, state
             self.rides.append((ride, person.request))
-            self._seconds_over += (time - ride.since) * ride.counted
-            self._loaded.pop(person.id, None)
+            if ride.counted:
+                self._seconds_over += time - ride.since
+            if self._loaded:
+                self._loaded.pop(person.id, None)
 
     def seconds(self, time: float) -> float:
         """All waits and rides of the counted persons up to `time`."""
-        open_rides = (person.ride for person in self.persons.values())
-        return self._seconds_over + sum(time - ride.since for ride in open_rides if ride and ride.counted)
+        return self._seconds_over + self._open * time - self._open_since

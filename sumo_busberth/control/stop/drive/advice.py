@@ -47,6 +47,11 @@ class Adviser:
             self.advice = {p.bus: _as_planned(p, send=False) for p in passages if p.bus.connected}
         self.renew(now)
 
+    @property
+    def is_idle(self) -> bool:
+        """Whether every bus is left to its driver."""
+        return all(a.speed is None and a.lane is None and not a.send for a in self.advice.values())
+
     def renew(self, now: float) -> None:
         if now < self._next_due:
             return

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sumo_busberth.control.signals.state import LOOK_AHEAD, BusAhead, StopAhead, StopLine
-from sumo_busberth.cosim.observe.bus import Call, Profile
+from sumo_busberth.cosim.observe.bus import Call, TrackedBus
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.observe.roads import split_lane
 from sumo_busberth.cosim.observe.stop_record import StopRecord, first_stops
@@ -27,7 +27,7 @@ class _Link(NamedTuple):
 class _Survey:
     """The last reading of the road ahead of one bus."""
 
-    profile: Profile
+    bus: TrackedBus
     due: float = -math.inf
     free_speed: float = 1.0
     load: float = 0.0
@@ -46,28 +46,31 @@ class SignalApproaches:
         self._surveys: dict[str, _Survey] = {}
         self.loads_known = False
         """Whether any bus has carried a person."""
+        self._tracker = observer.tracker
 
     def observe(self) -> None:
         """Call after every step."""
-        fleet = self._observer.fleet
-        for name in (*fleet.removed, *fleet.arrived):
+        events = self._tracker.events
+        for name in (*events.removed, *events.arrived):
             self._surveys.pop(name, None)
-        for name in (*fleet.starting, *fleet.ending):
+        for name in (*events.starting, *events.ending):
             if survey := self._surveys.get(name):
                 survey.due = -math.inf
 
     def buses(self) -> list[BusAhead]:
         """Those that may reach a chosen signal soon, and those ahead of them at their stops."""
-        observer, buses = self._observer, []
-        for name in filter(observer.knowledge.connected, observer.detector.running_buses()):
+        tracker, buses = self._tracker, []
+        for bus in tracker.buses.values():
+            if bus.call and bus.call.state.phase == "approaching":
+                tracker.calls.locate(bus.call, tracker.now)
+        for name in filter(self._observer.scene.knowledge.connected, tracker.buses):
             if (survey := self._surveys.get(name)) is None:
-                survey = self._surveys[name] = _Survey(Profile.of(observer.scene, name))
-            if observer.now >= survey.due:
+                survey = self._surveys[name] = _Survey(tracker.buses[name])
+            if tracker.now >= survey.due:
                 self._survey(name, survey)
-            call = observer.fleet.newest.get(name)
-            call = call if call and call.state.phase != "leaving" else None
-            if (call or survey.meets_chosen_signal) and (bus := self._bus(name, survey, call)):
-                buses.append(bus)
+            call = survey.bus.call
+            if (call or survey.meets_chosen_signal) and (ahead := self._bus(name, survey, call)):
+                buses.append(ahead)
         return buses
 
     def _survey(self, name: str, survey: _Survey) -> None:
@@ -76,10 +79,10 @@ class SignalApproaches:
         survey.marks, survey.dwells, survey.meets_chosen_signal = [], {}, False
         if not lane and not ask.getStopState(name):  # it is teleporting
             return
-        survey.due = self._observer.now + SURVEY_PERIOD
+        survey.due = self._tracker.now + SURVEY_PERIOD
         if lane and (not lane.startswith(":") or survey.free_speed == 1.0):
             allowed = ask.getAllowedSpeed(name)
-            survey.free_speed = max(allowed - survey.profile.dawdling, allowed / 2, 1.0)
+            survey.free_speed = max(allowed - survey.bus.profile.dawdling, allowed / 2, 1.0)
         next_stop = ""
         for end, stop in first_stops(ask, name, STOPS_AHEAD):
             there = stop.started is not None
@@ -94,12 +97,12 @@ class SignalApproaches:
                 survey.marks.append((odometer + distance, _Link(signal, link)))
                 survey.meets_chosen_signal |= signal in self._signals
         survey.marks.sort(key=lambda mark: mark[0])
-        survey.load = self._observer.dwells_ahead.load(name, next_stop)
+        survey.load = self._observer.dwells.load(survey.bus, next_stop)
         self.loads_known = self.loads_known or ask.getPersonNumber(name) > 0
 
     def _bus(self, name: str, survey: _Survey, call: Call | None) -> BusAhead | None:
         """With the marks that it may reach within the look-ahead, and the first stop after them."""
-        start, speed, now = self._ask.getDistance(name), self._ask.getSpeed(name), self._observer.now
+        start, speed, now = self._ask.getDistance(name), self._ask.getSpeed(name), self._tracker.now
         if start < 0:  # it is teleporting
             return None
         marks: list[StopLine | StopAhead] = []
@@ -115,18 +118,18 @@ class SignalApproaches:
             if soonest > now + LOOK_AHEAD:
                 break
             soonest, call = max(soonest + stop.dwell * (stop.started is None), stop.until), None
-        return BusAhead(name, survey.profile.vehicle, start, speed, survey.free_speed, survey.load, marks)
+        return BusAhead(name, survey.bus.profile.vehicle, start, speed, survey.free_speed, survey.load, marks)
 
     def _stop(
         self, name: str, survey: _Survey, position: float, stop: StopRecord, arrival: float, call: Call | None
     ) -> StopAhead:
         observer, until = self._observer, stop.until or -math.inf
         if call and call.platform.id == stop.place:
-            observer.fleet.dwells[stop.place].refresh(observer.now)
+            observer.dwells.refresh(observer.areas[stop.place], self._tracker.now)
             state, berths = call.state, observer.areas[stop.place].stop
             times = state.service, state.service_spread, until, stop.started
             return StopAhead(position, stop.place, *times, berths, state)
         if (dwell := survey.dwells.get(position)) is None or stop.started is not None:
-            dwell = observer.dwells_ahead.predict(name, survey.profile, stop, arrival, observer.now)
+            dwell = observer.dwells.predict(survey.bus, stop, arrival, self._tracker.now)
             survey.dwells[position] = dwell
         return StopAhead(position, stop.place, dwell.service, dwell.spread, until, stop.started)

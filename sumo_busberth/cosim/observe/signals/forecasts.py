@@ -183,18 +183,15 @@ class _Exit(NamedTuple):
 
 
 class ExitSignals:
-    """Looks once for each stop and route."""
+    """Finds the signal that a bus meets after its stop. It looks once for each stop and route."""
 
     def __init__(self, sumo: Sumo, signals: Signals) -> None:
         self._sumo, self._signals = sumo, signals
-        self._any = bool(sumo.trafficlight.getIDList())
         self._exits: dict[tuple[str, str, str], _Exit | None] = {}
 
     def light(self, call: Call, now: float) -> Light | None:
         """None if there is none, or if the bus stops again before it."""
-        if not self._any:
-            return None
-        key = call.platform.id, call.route, call.terms.following
+        key = call.platform.id, call.route_id, call.terms.following
         if key not in self._exits:
             if not call.state.in_kerb_lane or call.state.segment.kerb is None:
                 return None

@@ -97,9 +97,11 @@ class SignalWatch:
         clock, observer = signal.clock, self._observer
         traffic = self._traffic.get(clock.light)
         if traffic is None or traffic.program is not clock.program:
-            traffic = SignalTraffic(self._sumo, clock.light, clock.program, cycle, observer.knowledge.exact)
+            traffic = SignalTraffic(
+                self._sumo, clock.light, clock.program, cycle, observer.scene.knowledge.exact
+            )
             self._traffic[clock.light] = traffic
-        traffic.count(clock.time, observer.detector.buses)
+        traffic.count(clock.time, observer.tracker.buses)
         return traffic.streams(self._settings.measures.car_occupancy)
 
     def giving_priority(self) -> list[str]:
