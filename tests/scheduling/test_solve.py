@@ -212,6 +212,17 @@ for _ in range(2):
     assert later - warm < 2_000_000
 
 
+def test_no_model_is_left_for_the_garbage_collector_which_could_hang_on_it():
+    process = run_python("""
+import gc
+from sumo_busberth.scheduling import Bus, Problem, solve
+gc.disable()
+solve(Problem((Bus("a", 9, 9, 0), Bus("b", 5, 9, 1))), "punctual")
+print(sum(type(thing).__name__ == "SolverCbc" for thing in gc.get_objects()))
+""")
+    assert process.stdout.strip() == "0"
+
+
 def test_dp_loads_no_heavy_library():
     process = run_python("""
 import sys

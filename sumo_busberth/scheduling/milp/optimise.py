@@ -36,7 +36,10 @@ def load_backend(backend: str) -> None:
     level = log.level
     log.setLevel(logging.CRITICAL)  # mip logs a failed load as well as raising
     try:
-        mip.Model(solver_name=backend)
+        # The model is freed at once. If the garbage collector freed the first one while cffi held its lock,
+        # the process would hang, because looking up the function that deletes a model takes that lock too.
+        with _new_model(backend):
+            pass
     except (OSError, ImportError, NameError, mip.MipBaseException) as error:
         raise SolverError(f"python-mip cannot load its {backend} back end; {_REMEDIES[backend]}") from error
     finally:
