@@ -5,7 +5,8 @@
 set -eu
 cd "$(dirname "$0")/.."
 
-libraries="libgl1 libx11-6 libxext6 libxrender1 libatomic1"
+# fontconfig-config brings a font, without which sumo-gui does not start.
+libraries="libgl1 libx11-6 libxext6 libxrender1 libatomic1 fontconfig-config"
 project=. stamp=.venv/installed
 if [ "${1-}" = dev ]; then
     libraries="$libraries git libgl1-mesa-dri xvfb"
