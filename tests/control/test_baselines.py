@@ -42,6 +42,7 @@ def due_in(*seconds):
         ("simple-control", 0.4 * 40 + 0.1 * 20, 0.4 * 40 + 0.1 * 20),
         ("self-equalising", 30, 0),
         ("dispatch", 80, 0),
+        ("holding", 0.85 * 300 - 200, 0.85 * 300 - 200),
     ],
 )
 def test_a_rule_holds_by_its_formula_and_blocks_no_bus(name, at_terminus, on_the_way):
@@ -49,6 +50,7 @@ def test_a_rule_holds_by_its_formula_and_blocks_no_bus(name, at_terminus, on_the
     assert rule(EARLY) == pytest.approx(at_terminus)
     assert rule(replace(EARLY, stop_index=3)) == pytest.approx(on_the_way)
     assert rule(replace(EARLY, queue_behind=1)) == 0
+    assert rule(replace(EARLY, traffic_behind=True)) == 0
     assert rule(replace(EARLY, clear_for=5)) == 5
 
 

@@ -23,16 +23,20 @@ class Baseline:
         return replace(self, **{name: value for name, value in given.items() if value is not None})
 
     def __call__(self, bus: ReadyBus) -> float:
-        if bus.queue_behind or bus.traffic_behind or not within(bus, self.reach):
-            return 0.0
-        if bus.headway_ahead is None or bus.planned_headway is None:
+        if not within(bus, self.reach) or bus.headway_ahead is None or bus.planned_headway is None:
             return 0.0
         behind = bus.planned_headway if bus.headway_behind is None else bus.headway_behind
-        hold = self.hold(bus, bus.headway_ahead, behind, bus.planned_headway)
-        return hold if bus.clear_for is None else min(hold, bus.clear_for)
+        return without_blocking(bus, self.hold(bus, bus.headway_ahead, behind, bus.planned_headway))
 
     def hold(self, bus: ReadyBus, ahead: float, behind: float, planned: float) -> float:
         raise NotImplementedError
+
+
+def without_blocking(bus: ReadyBus, hold: float) -> float:
+    """The part of a hold that keeps neither another bus nor other traffic waiting."""
+    if bus.queue_behind or bus.traffic_behind:
+        return 0.0
+    return hold if bus.clear_for is None else min(hold, bus.clear_for)
 
 
 def within(bus: ReadyBus, reach: float) -> bool:
@@ -113,14 +117,15 @@ class Dispatch(Baseline):
 
 @dataclass(frozen=True)
 class ForwardHeadway:
-    """Stay until the bus ahead has been gone for a share of the headway, whoever is behind."""
+    """Stay until the bus ahead has been gone for a share of the headway, or until a bus needs the berth."""
 
     settings: HoldingSettings
 
     def __call__(self, bus: ReadyBus) -> float:
         if bus.headway_ahead is None or not self.settings.reach or not within(bus, self.settings.reach):
             return 0.0
-        return self.settings.headway_share * (bus.planned_headway or 0.0) - bus.headway_ahead
+        wanted_gap = self.settings.headway_share * (bus.planned_headway or 0.0)
+        return without_blocking(bus, wanted_gap - bus.headway_ahead)
 
 
 _RULES = {
