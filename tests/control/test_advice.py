@@ -11,8 +11,7 @@ from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.control.snapshot import BusState, Light, StopShape, Vehicle
 from sumo_busberth.control.stop.controller import StopController
 from sumo_busberth.control.stop.plan import windows
-from sumo_busberth.control.stop.plan.ordering import SolverOrder
-from sumo_busberth.control.stop.plan.planner import PlanningStats
+from sumo_busberth.control.stop.plan.planner import PlanningStats, SolverOrder
 
 VEHICLE = Vehicle(length=12, min_gap=2.5, accel=1.2, decel=2, tau=1)
 LIMIT = 13.9

@@ -12,8 +12,7 @@ from sumo_busberth.control.snapshot import Light, Snapshot, StopShape, StopState
 from sumo_busberth.control.stop.controller import StopController
 from sumo_busberth.control.stop.each_stop import EachStop
 from sumo_busberth.control.stop.plan import exit_light, windows
-from sumo_busberth.control.stop.plan.ordering import SolverOrder
-from sumo_busberth.control.stop.plan.planner import PlanningStats
+from sumo_busberth.control.stop.plan.planner import PlanningStats, SolverOrder
 from sumo_busberth.control.stop.plan.windows import Aim
 
 KERB = Segment("kerb", 100, -50, LIMIT, 0)

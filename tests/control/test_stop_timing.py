@@ -14,8 +14,7 @@ from sumo_busberth.control.stop.drive import waiting
 from sumo_busberth.control.stop.drive.lanes import lane_for
 from sumo_busberth.control.stop.drive.waiting import yield_gates
 from sumo_busberth.control.stop.plan import passing, timeline
-from sumo_busberth.control.stop.plan.ordering import SolverOrder
-from sumo_busberth.control.stop.plan.planner import Planner, PlanningStats, StopPlan
+from sumo_busberth.control.stop.plan.planner import Planner, PlanningStats, SolverOrder, StopPlan
 from sumo_busberth.control.stop.plan.timeline import Passage
 from sumo_busberth.control.stop.plan.windows import Window
 

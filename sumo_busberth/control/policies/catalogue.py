@@ -9,8 +9,7 @@ from sumo_busberth.control.policies.user_policy import PolicyError, UserPolicy
 from sumo_busberth.control.settings import BASELINE_RULES, Settings
 from sumo_busberth.control.stop.each_stop import EachStop
 from sumo_busberth.control.stop.fixed import FixedBerths
-from sumo_busberth.control.stop.plan.ordering import SolverOrder, UsersOrder
-from sumo_busberth.control.stop.plan.planner import PlanningStats
+from sumo_busberth.control.stop.plan.planner import PlanningStats, SolverOrder, UsersOrder
 from sumo_busberth.errors import InputError
 from sumo_busberth.scheduling import Policy as Objective
 

@@ -10,8 +10,7 @@ from sumo_busberth.control.stop.drive import waiting
 from sumo_busberth.control.stop.drive.advice import Adviser
 from sumo_busberth.control.stop.margins import DRIFT, EARLY_SLACK, HELD_SPEED, KEPT_PASS_SPARE, LONGEST_WAIT
 from sumo_busberth.control.stop.plan import exit_light, passing, timeline, windows
-from sumo_busberth.control.stop.plan.ordering import Ordering
-from sumo_busberth.control.stop.plan.planner import Planner, PlanningStats, StopPlan
+from sumo_busberth.control.stop.plan.planner import Ordering, Planner, PlanningStats, StopPlan
 from sumo_busberth.control.stop.plan.timeline import Passage
 from sumo_busberth.control.stop.plan.windows import Aim, Window
 

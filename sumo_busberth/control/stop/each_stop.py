@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import BusState, Decision, Snapshot, StopState
 from sumo_busberth.control.stop.controller import StopController, may_block_unseen_buses
-from sumo_busberth.control.stop.plan.ordering import Ordering
-from sumo_busberth.control.stop.plan.planner import PlanningStats
+from sumo_busberth.control.stop.plan.planner import Ordering, PlanningStats
 from sumo_busberth.control.stop.plan.windows import Aim
 from sumo_busberth.control.stop.split import SplitStops
 
