@@ -89,7 +89,9 @@ def _loop(
             snapshot = session.look()
             if asked and snapshot:
                 for bus in asked.questions(snapshot):
-                    asked.answer((yield Pause(bus, session)))
+                    with running.paused():
+                        hold = yield Pause(bus, session)
+                    asked.answer(hold)
             session.act(snapshot)
             if overlay:
                 overlay.draw()

@@ -103,10 +103,10 @@ class BusHolding(gymnasium.Env[Any, Any]):
         if seed is None or seed > MAX_SEED:
             seed = int(self.np_random.integers(FIRST_DRAWN_SEED, MAX_SEED))
         if self._episodes is None:
-            self._episodes = Episodes()
+            self._episodes = Episodes(self._varies, self.berths)
             weakref.finalize(self, self._episodes.close)
         self._question, self._charged = None, 0.0
-        first = self._episodes.begin(replace(self._spec, seed=seed), self._varies, self.berths)
+        first = self._episodes.begin(replace(self._spec, seed=seed))
         if isinstance(first, Ending):
             _refuse_partial(first.result)
             raise InputError(NEVER_READY)

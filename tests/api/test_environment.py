@@ -1,4 +1,5 @@
 import gc
+import json
 import os
 import signal
 import subprocess
@@ -7,6 +8,7 @@ import time
 from pathlib import Path
 
 import gymnasium
+import libsumo
 import numpy as np
 import pytest
 from gymnasium.utils.env_checker import check_env
@@ -19,7 +21,7 @@ NAME = "sumo_busberth.envs:BusHolding-v0"
 on_linux = pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
 
 
-@pytest.fixture(scope="module")
+@pytest.fixture
 def env(line):
     with gymnasium.make(NAME, scenario=line) as made:
         yield made
@@ -97,9 +99,21 @@ def test_several_run_at_once_and_each_as_it_would_alone(env, line, mode):
 
 
 @on_linux
-def test_a_paused_run_changes_nothing_and_no_sumo_outlives_its_environment(line, capfd):
+@pytest.mark.parametrize("libsumo_is_taken", [False, True])
+def test_a_paused_run_changes_nothing_and_no_sumo_outlives_its_environment(
+    line, capfd, request, libsumo_is_taken
+):
+    if libsumo_is_taken:
+        request.getfixturevalue("env").reset()
+
     def state():
-        return sys.stdout, sys.stderr, signal.getsignal(signal.SIGINT), Path.cwd(), children()
+        return (
+            sys.stdout,
+            sys.stderr,
+            signal.getsignal(signal.SIGINT),
+            Path.cwd(),
+            (children(), libsumo.isLoaded()),
+        )
 
     before, env = state(), gymnasium.make(NAME, scenario=line)
     env.reset()
@@ -117,7 +131,8 @@ def test_a_paused_run_changes_nothing_and_no_sumo_outlives_its_environment(line,
 
 @on_linux
 def test_ctrl_c_leaves_no_sumo(line):
-    script = f"import gymnasium\nenv = gymnasium.make({NAME!r}, scenario={str(line)!r})\nenv.reset()\n"
+    start = f"env = gymnasium.make({NAME!r}, scenario={str(line)!r})\nenv.reset()\n"
+    script = f"import gymnasium\n{start}first = env\n{start}"  # the second one needs a worker
     script += "print(flush=True)\nwhile True: env.reset()"
     with subprocess.Popen(
         [sys.executable, "-c", script], stdout=subprocess.PIPE, stderr=subprocess.PIPE
@@ -147,6 +162,27 @@ def test_an_agent_whose_action_is_unusable_fails_the_run_at_its_own_line(env, li
         sb.BusBerthError, match=f"line {agent.__code__.co_firstlineno} of .*no number of seconds"
     ):
         sb.run(line, as_policy(agent, env))
+
+
+@pytest.mark.parametrize("other", ["our run", "their simulation", "their simulation, still open"])
+def test_an_episode_goes_on_unchanged_after_libsumo_was_used_for_something_else(env, line, other):
+    alone, asked = play(env, 4, lambda seen, bus: [bus.stop_index * 7]), []
+
+    def decide(seen, bus):
+        asked.append(bus)
+        if len(asked) == 9 and other == "our run":
+            sb.run(line, "none", out="run", report=False)
+            assert json.loads(Path("run/run.json").read_text())["backend"] == "libsumo"
+        elif len(asked) == 9:
+            libsumo.start(["sumo", "-c", str(line)])
+            if other == "their simulation":
+                libsumo.close()
+        return [bus.stop_index * 7]
+
+    assert play(env, 4, decide) == alone and len(asked) > 9
+    env.close()
+    assert libsumo.isLoaded() == other.endswith("open")
+    libsumo.close()
 
 
 def test_a_scenario_without_a_decision_says_so(line):

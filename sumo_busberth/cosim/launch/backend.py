@@ -7,8 +7,9 @@ import socket
 import subprocess
 import sys
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import AbstractContextManager, ExitStack, contextmanager, suppress
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib import metadata
@@ -23,6 +24,14 @@ from sumo_busberth.errors import BusBerthError, InputError
 STEP_LOG = re.compile(r"Step #[\d.:]+| \(\d+ms [^)\n]*vehicles TOT[^)\n]*\) *")
 """SUMO's running count of steps, which it prints in two halves and with no line end."""
 NO_SIMULATION = "its options ask for no simulation"
+_PAUSED = "sumo-busberth-paused-run"
+"""The simulation parameter that holds a run's token while the run waits for its caller's code."""
+
+Block = Callable[[], AbstractContextManager[None]]
+
+
+class SimulationLostError(Exception):
+    """While a run was paused, libsumo was used for another simulation."""
 
 
 @dataclass(frozen=True)
@@ -40,6 +49,8 @@ class Running:
     process: subprocess.Popen[bytes] | None = None
     program: str | None = None
     """The path of the user's own SUMO, if that runs in place of the packaged one."""
+    paused: Block = nullcontext
+    """A block in which the caller's code has the process to itself. It may end in SimulationLostError."""
 
     def messages(self) -> str:
         return _read(self.log)
@@ -51,22 +62,49 @@ def _read(log: IO[bytes]) -> str:
 
 
 @contextmanager
-def _printing_to(log: IO[bytes]) -> Iterator[None]:
-    """Sends what this process's libraries print to `log`, while Python's own streams stay as they are."""
-    streams = {1: "stdout", 2: "stderr"}
-    with ExitStack() as restore:
-        for number, name in streams.items():
+def _printing_to(log: IO[bytes]) -> Iterator[Block]:
+    """Sends what this process's libraries print to `log`, while Python's streams stay as they are.
+
+    It gives a block inside which everything is printed as it was before.
+    """
+    copies: dict[int, int] = {}
+    with ExitStack() as descriptors, ExitStack() as streams:
+        for number, name in ((1, "stdout"), (2, "stderr")):
             stream = getattr(sys, name)
             stream.flush()
-            saved = os.dup(number)
-            restore.callback(os.close, saved)
-            restore.callback(os.dup2, saved, number)
+            copy = copies[number] = os.dup(number)
+            descriptors.callback(os.close, copy)
+            descriptors.callback(os.dup2, copy, number)
             if stream is getattr(sys, f"__{name}__"):
-                kept = open(saved, "w", 1, stream.encoding, stream.errors, closefd=False)  # noqa: SIM115
-                restore.callback(setattr, sys, name, stream)
-                setattr(sys, name, restore.enter_context(kept))
+                kept = open(copy, "w", 1, stream.encoding, stream.errors, closefd=False)  # noqa: SIM115
+                streams.callback(setattr, sys, name, stream)
+                setattr(sys, name, streams.enter_context(kept))
             os.dup2(log.fileno(), number)
-        yield
+
+        @contextmanager
+        def as_before() -> Iterator[None]:
+            streams.close()
+            for number, copy in copies.items():
+                os.dup2(copy, number)
+            try:
+                yield
+            finally:
+                for number, copy in copies.items():
+                    os.dup2(number, copy, inheritable=False)
+                    os.dup2(log.fileno(), number)
+
+        yield as_before
+
+
+def libsumo_is_loaded() -> bool:
+    """Whether a simulation is running in this process. libsumo holds only one at a time."""
+    return bool(getattr(sys.modules.get("libsumo"), "isLoaded", bool)())
+
+
+def _paused_run() -> str:
+    """The token of the paused run whose simulation libsumo holds, unless that is a forked copy of it."""
+    token = str(sys.modules["libsumo"].simulation.getParameter("", _PAUSED)) if libsumo_is_loaded() else ""
+    return token if token.startswith(f"{os.getpid()}-") else ""
 
 
 def _import_libsumo() -> Any:
@@ -86,8 +124,8 @@ def _releases_differ() -> bool:
 
 
 def _libsumo_fits(log: IO[bytes]) -> bool:
-    """libsumo holds one simulation for each process, so it does not fit while the caller's is running."""
-    if getattr(sys.modules.get("libsumo"), "isLoaded", bool)() or _releases_differ():
+    """A paused run gives way, because it can be repeated elsewhere. The caller's own simulation cannot."""
+    if (libsumo_is_loaded() and not _paused_run()) or _releases_differ():
         return False
     try:
         with _printing_to(log):
@@ -100,9 +138,24 @@ def _libsumo_fits(log: IO[bytes]) -> bool:
 @contextmanager
 def _libsumo(arguments: Sequence[str], log: IO[bytes]) -> Iterator[Running]:
     program = install.binary("sumo")
-    with _printing_to(log):
+    with _printing_to(log) as printing_as_before:
         libsumo = _import_libsumo()
         failures = (libsumo.TraCIException, libsumo.FatalTraCIError)
+        token, lost = f"{os.getpid()}-{uuid.uuid4().hex}", False
+
+        @contextmanager
+        def paused() -> Iterator[None]:
+            nonlocal lost
+            libsumo.simulation.setParameter("", _PAUSED, token)
+            try:
+                with printing_as_before():
+                    yield
+            finally:
+                lost = _paused_run() != token
+            if lost:
+                raise SimulationLostError
+            libsumo.simulation.setParameter("", _PAUSED, "")
+
         try:
             try:
                 libsumo.start([program, *arguments])
@@ -110,10 +163,10 @@ def _libsumo(arguments: Sequence[str], log: IO[bytes]) -> Iterator[Running]:
                 raise config.load_failure(_read(log), str(error)) from None
             if not libsumo.isLoaded():
                 raise config.load_failure(_read(log), NO_SIMULATION)
-            yield Running(libsumo, "libsumo", libsumo.getVersion()[1], failures, log)
+            yield Running(libsumo, "libsumo", libsumo.getVersion()[1], failures, log, paused=paused)
         finally:
             with suppress(*failures):
-                if libsumo.isLoaded():  # it is after an error in a route file, too
+                if libsumo.isLoaded() and not lost:  # it is after an error in a route file, too
                     libsumo.close()
 
 
