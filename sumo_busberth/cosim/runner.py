@@ -1,11 +1,12 @@
 """One SUMO run, from start to result."""
 
+import gc
 import platform
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Generator, Sized
-from contextlib import ExitStack, suppress
+from collections.abc import Callable, Generator, Iterator, Sized
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import asdict, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -14,7 +15,7 @@ from sumo_busberth.control.policies.holding_rule import ReadyBus
 from sumo_busberth.control.policies.user_policy import code_digests
 from sumo_busberth.cosim.launch import backend, config
 from sumo_busberth.cosim.launch.interruptions import interruptions
-from sumo_busberth.cosim.measure.tripinfo import Tripinfo
+from sumo_busberth.cosim.measure.tripinfo import Tripinfo, has_only_buses
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import InputError
@@ -31,6 +32,8 @@ WINDOW_CLOSED = "the window was closed"
 INTERRUPTED = "it was interrupted"
 BAD_INPUT = "SUMO met an error in the scenario"
 PROGRESS_PERIOD = 0.1
+COLLECT_AFTER = 50_000
+"""The new objects after which Python looks for garbage during a run."""
 
 
 class Pause(NamedTuple):
@@ -63,6 +66,17 @@ def _why_stopped(error: Exception, running: backend.Running, session: Session, g
     return f"{BAD_INPUT}: {(cause or said).rstrip('.')}"
 
 
+@contextmanager
+def _fewer_collections() -> Iterator[None]:
+    """A run keeps most of what it makes, so searching that for garbage again and again only takes time."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(max(thresholds[0], COLLECT_AFTER) if thresholds[0] else 0)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+
+
 def _loop(
     running: backend.Running,
     session: Session,
@@ -85,7 +99,7 @@ def _loop(
             session.tracker.passengers.waits.watch_from_departure()  # the window can close at any time
             pace = None if sets_own_pace(spec.sumo_args) else Pace(sumo, session.observer)
         while session.time < end if end >= 0 else sumo.simulation.getMinExpectedNumber():
-            sumo.simulationStep()
+            sumo.simulation.step()
             snapshot = session.look()
             if asked and snapshot:
                 for bus in asked.questions(snapshot):
@@ -158,15 +172,22 @@ def steps(
     """
     arguments = _arguments(spec)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, ExitStack() as until_done:
-        trips = Tripinfo(arguments, Path(scratch))
+        until_done.enter_context(_fewer_collections())
+        trips = None if not spec.stops and has_only_buses(arguments) else Tripinfo(arguments, Path(scratch))
+        arguments += trips.arguments if trips else ()
         if spec.gui:
             from sumo_busberth.cosim.gui.view import gui_arguments
 
             arguments = gui_arguments(arguments, Path(scratch))
         with tempfile.TemporaryFile("a+b", buffering=0) as log:
-            with backend.start([*arguments, *trips.arguments], spec.backend, spec.gui, log) as running:
+            with backend.start(arguments, spec.backend, spec.gui, log) as running:
                 session = Session(
-                    running.sumo, spec.stops, spec.settings, spec.tracks, policy=asked, has_tripinfo=True
+                    running.sumo,
+                    spec.stops,
+                    spec.settings,
+                    spec.tracks,
+                    policy=asked,
+                    has_tripinfo=bool(trips),
                 )
                 unseeded = running.sumo.simulation.getOption("random") == "true"
                 interrupted: Sized = ()  # while a run is paused, Ctrl-C belongs to its caller
@@ -178,7 +199,7 @@ def steps(
             # Only now that SUMO has ended is its log complete.
             partial = ending if isinstance(ending, str) else _why_stopped(ending, running, session, spec.gui)
             _pass_on(running.messages(), spec)
-        result = session.result(trips.read())
+        result = session.result(trips.read() if trips else None)
     if unseeded:
         result.notes.append("SUMO's option `random` is set, so this run cannot be repeated; give a seed.")
     return replace(result, partial=partial, provenance=_provenance(spec, running, session))

@@ -62,9 +62,9 @@ class _Shares:
         self._oy += by_own_gap * surplus
         self._ay += by_any_gap * surplus
         determinant = self._oo * self._aa - self._oa**2
-        own = max(0.0, (self._oy * self._aa - self._ay * self._oa) / determinant)
+        for_line = max(0.0, (self._oy * self._aa - self._ay * self._oa) / determinant)
         other = max(0.0, (self._ay * self._oo - self._oy * self._oa) / determinant)
-        self.own_line, self.any_line = (share / max(1.0, own + other) for share in (own, other))
+        self.own_line, self.any_line = (share / max(1.0, for_line + other) for share in (for_line, other))
 
 
 class Demand:

@@ -129,10 +129,10 @@ class GreenHistory:
         coming = [statistics.median(times) for times in samples]
         errors = [_deviation(times) for times in samples]
         cycles = [b - a for a, b in zip(flips, flips[2:], strict=False)][-2 * PRECEDENTS :]
-        for index, own in enumerate((cycles[-2::-2], cycles[::-2])):
+        for index, gaps in enumerate((cycles[-2::-2], cycles[::-2])):
             # Under coordination a change comes at a fixed point of the cycle, whatever went before it.
-            if len(own) > 2 and _deviation(own) < errors[index] and flips[index - 2] + own[0] >= soonest:
-                coming[index], errors[index] = flips[index - 2] + statistics.median(own), _deviation(own)
+            if len(gaps) > 2 and _deviation(gaps) < errors[index] and flips[index - 2] + gaps[0] >= soonest:
+                coming[index], errors[index] = flips[index - 2] + statistics.median(gaps), _deviation(gaps)
         coming[1] = max(coming[1], coming[0] + 1.0)
         cycle = max(statistics.median(cycles) if cycles else 0.0, coming[1] - coming[0] + 1.0)
         while coming[-1] < now + HORIZON:

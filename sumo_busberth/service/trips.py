@@ -1,6 +1,7 @@
 """What a bus is meant to do in a day. Times are seconds on the simulation's clock."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 END_OF_TRIP = "end of trip"
@@ -39,7 +40,7 @@ class Trip:
     first: int = 0
     """The index of its first stop among all the calls of its bus."""
 
-    @property
+    @cached_property
     def last(self) -> int:
         """The index of its last stop among all the calls of its bus."""
         return self.first + len(self.stops) - 1
@@ -52,7 +53,7 @@ class Trip:
     def destination(self) -> str:
         return self.stops[-1].stop
 
-    @property
+    @cached_property
     def departure(self) -> float | None:
         """Its timetabled start, if it has one."""
         return self.stops[0].until

@@ -12,6 +12,8 @@ from sumo_busberth.control.line.outlook import Departure, Outlook
 from sumo_busberth.control.settings import HoldingSettings
 from sumo_busberth.predict.demand import PAUSE
 
+NEVER = -math.inf
+
 TIMED_FROM, TIMED_FULLY = 600.0, 900.0
 """Seconds of headway between which passengers change from coming at random to coming for the timetable."""
 LATENESS_UNIT = 60.0
@@ -36,64 +38,79 @@ headways. Without it, the gap before a very late bus would make that bus later i
 
 def prices_of(outlook: Outlook, forecast: Forecast, holding: HoldingSettings) -> list[Price]:
     """One for each departure of the outlook, which has just been laid out."""
-    bus, departures = outlook.bus, outlook.departures
-    per_person, variance = forecast.stops.dwells.per_person, forecast.running.variance
-    late_slope, last_call = holding.bus_price / LATENESS_UNIT, len(bus.calls) - 1
-    prices, untimed, lap_cost, errors = [], [], 0.0, _forecast_errors(departures, forecast)
+    departures, hold_stops = outlook.departures, forecast.hold_stops
+    per_person, link_variance = forecast.stops.dwells.per_person, forecast.running.variance
+    prices, variances, crowded, guessed = [], [], False, -(not departures[0].link.count)
+    for index, departure in enumerate(departures):
+        at, takes, behind = departure.at, departure.takes_passengers, departure.behind
+        standing = departure.through * (1 + BLOCKING_TIME * at.other_buses)
+        price = Price(0.0, 0.0, standing, 1.0, departure.slack, takes and at.stop in hold_stops)
+        guessed += not departure.link.count
+        variance = index * link_variance + (guessed * GUESS_ERROR) ** 2 if guessed else index * link_variance
+        if departure.room is not None:
+            # A full bus takes no more for being held, and its boarders wait longer.
+            price.marginal, crowded = holding.wait_weight * departure.room, True
+        elif takes and at.rate and at.headway:
+            _add_waiting(price, departure, holding.wait_weight, per_person, variance, link_variance)
+            crowded = crowded or (behind is not None and behind.room is not None)
+        prices.append(price)
+        variances.append(variance)
+    if crowded:
+        _add_crowding(prices, departures, variances, holding.wait_weight)
+    _add_operating(prices, outlook, holding)
+    return prices
+
+
+def _add_crowding(
+    prices: list[Price], departures: list[Departure], variances: list[float], wait_weight: float
+) -> None:
+    """Corrects the price of waiting where this bus or the next one will leave passengers behind."""
     full = {departure: 1.0 for departure in departures if departure.room is not None}
     only_next_full = {
-        departure: _trust(error, departure.at.headway)
-        for departure, error in zip(departures, errors, strict=True)
-        if departure.behind
-        and departure.behind.room is not None
-        and departure.room is None
-        and departure.at.headway
+        departure: _trust(variance, departure.at.headway)
+        for departure, variance in zip(departures, variances, strict=True)
+        if departure.behind and departure.behind.room is not None
+        if departure.room is None and departure.at.headway
     }
     displacing, relieving = _still_aboard(departures, full), _still_aboard(departures, only_next_full)
-    for index, departure in enumerate(departures):
-        at, trip = departure.at, departure.trip
-        may_hold = departure.takes_passengers and at.stop in forecast.hold_stops
-        standing = departure.through * (1 + BLOCKING_TIME * at.other_buses)
-        price = Price(0.0, 0.0, standing, 1.0, departure.slack, may_hold)
-        if (
-            departure.room is not None
-        ):  # a full bus takes no more for being held, and its boarders wait longer
-            price.marginal = holding.wait_weight * departure.room
-        elif departure.takes_passengers and at.rate and at.headway:
-            _add_waiting(price, departure, holding.wait_weight, per_person, errors[index], variance)
-            boarders = holding.wait_weight * at.rate * at.headway
-            if share := displacing.get(
-                departure
-            ):  # so many gain nothing by it, and their wait is a plain loss
-                price.marginal += share * (boarders - price.marginal)
-                price.slope *= 1 - share
-            if share := relieving.get(
-                departure
-            ):  # each of them frees a place on the next bus, and saves a headway
-                price.marginal -= share * boarders
-            lap_cost += price.slope * at.headway**2 / 4
-        is_timed_start = departure.number == trip.first and departure.earliest > -math.inf
-        if departure.earliest > -math.inf:
+    for price, departure in zip(prices, departures, strict=True):
+        boarders = wait_weight * departure.at.rate * departure.at.headway
+        if departure.room is not None or not (departure.takes_passengers and boarders):
+            continue
+        # Those who only take the place of others further on gain nothing, and their wait is a plain loss.
+        share = displacing.get(departure, 0.0)
+        price.marginal += share * (boarders - price.marginal)
+        price.slope *= 1 - share
+        # Each who frees a place on a full bus behind saves somebody a headway.
+        price.marginal -= relieving.get(departure, 0.0) * boarders
+
+
+def _add_operating(prices: list[Price], outlook: Outlook, holding: HoldingSettings) -> None:
+    """Adds what a delay costs the timetable, the rest at the terminus, and the frequency."""
+    bus, departures, late_slope = outlook.bus, outlook.departures, holding.bus_price / LATENESS_UNIT
+    calls = bus.calls
+    untimed, lap_cost, trip, runs_on, next_is_timed = [], 0.0, None, False, True
+    for price, departure in zip(prices, departures, strict=True):
+        if departure.trip is not trip:
+            trip = departure.trip
+            runs_on = trip.last < len(calls) - 1
+            next_is_timed = not runs_on or bus.trips[trip.last + 1].departure is not None
+        lap_cost += price.slope * departure.at.headway * departure.at.headway / 4
+        if departure.earliest > NEVER:
             price.marginal += late_slope * (departure.unheld - departure.earliest)
             price.slope += late_slope
-        elif (
-            departure.behind
-            and departure.ahead == -math.inf
-            and (until := bus.calls[departure.number].until) is not None
-        ):
+        elif departure.ahead == NEVER and departure.behind and (until := calls[departure.number].until):
             price.marginal += FIRST_BUS * (departure.unheld - until)
             price.slope += FIRST_BUS
-        if is_timed_start:
+        if not departure.keeps_order:  # it starts a timetabled trip
             price.most = departure.earliest + _lateness_allowed(departure, holding) - departure.unheld
-        elif trip.last < last_call:  # the hold comes out of the rest
-            _add_for_operator(price, holding.bus_price, not index)
-        if trip.last < last_call and bus.trips[trip.last + 1].departure is None:
+        elif runs_on:  # the hold comes out of the rest
+            _add_for_operator(price, holding.bus_price, price is prices[0])
+        if not next_is_timed:
             untimed.append(price)
-        prices.append(price)
     if untimed and (seconds := departures[-1].usual - departures[0].usual):
         for price in untimed:  # without a timetable to return to, a hold comes out of the frequency
             _add_for_operator(price, lap_cost / seconds, price is prices[0])
-    return prices
 
 
 def _lateness_allowed(start: Departure, holding: HoldingSettings) -> float:
@@ -101,16 +118,6 @@ def _lateness_allowed(start: Departure, holding: HoldingSettings) -> float:
     behind = start.behind
     late = behind.unheld - behind.earliest if behind and behind.earliest > -math.inf else 0.0
     return max(holding.latest_start, SHARED_LATENESS * late)
-
-
-def _forecast_errors(departures: list[Departure], forecast: Forecast) -> list[float]:
-    """The variance of each departure's forecast time, in s²."""
-    running, errors, guessed = forecast.running, [0.0], 0
-    variance = running.variance
-    for index, departure in enumerate(departures[1:], 1):
-        guessed += not departure.link.count
-        errors.append(index * variance + (guessed * GUESS_ERROR) ** 2)
-    return errors
 
 
 def _still_aboard(departures: list[Departure], weights: Mapping[Departure, float]) -> dict[Departure, float]:
@@ -133,7 +140,7 @@ def _add_for_operator(price: Price, persons: float, is_next_stop: bool) -> None:
 
 def _trust(variance: float, headway: float) -> float:
     """How much of a forecast gap counts, from 1 if it is certain to 0 if it errs by several headways."""
-    return math.exp(-2 * variance / headway**2)
+    return math.exp(-2 * variance / (headway * headway))
 
 
 def _add_waiting(
@@ -152,23 +159,18 @@ def _add_waiting(
     if headway > TIMED_FROM and departure.trip.departure is not None:
         at_random = max(0.0, (TIMED_FULLY - headway) / (TIMED_FULLY - TIMED_FROM))
         price.marginal += wait_weight * (1 - at_random) * at.rate * headway
+    boarding_share, behind, ahead = per_person * at.rate, departure.behind, departure.ahead
     # A long gap also brings more riders, who sit through more boarding and alighting.
-    weight = (
-        (1.0 if at.signal_beyond else 1 + min(1.0, GROWTH_STOPS * per_person * at.rate))
-        * at_random
-        * at.rate
-        * (wait_weight + 4 * per_person * departure.through / headway)
-    )
-    if (
-        (behind := departure.behind)
-        and departure.ahead > -math.inf
-        and not _trip_is_missing(departure, behind)
-    ):
-        part = at.own_line * weight * _trust(variance, headway)
-        price.marginal += part * (2 * time - max(departure.ahead, time - PAUSE * headway) - behind.likely)
+    weight = at_random * at.rate * (wait_weight + 4 * per_person * departure.through / headway)
+    if not at.signal_beyond:
+        weight *= 1 + GROWTH_STOPS * boarding_share if GROWTH_STOPS * boarding_share < 1 else 2
+    if behind and ahead > NEVER and not _trip_is_missing(departure, behind):
+        part, long_ago = at.own_line * weight * _trust(variance, headway), time - PAUSE * headway
+        price.marginal += part * (2 * time - (ahead if ahead > long_ago else long_ago) - behind.likely)
         price.slope += 2 * part
         if departure.rest is None:  # halved, since the bus ahead is held to close half of the gap that opens
-            price.growth += min(0.5, per_person * at.rate * at.own_line / 2)
+            growth = boarding_share * at.own_line
+            price.growth += growth / 2 if growth < 1 else 0.5
     if at.any_line and at.other_buses:
         share = at.any_line * math.exp(-8 * (variance + link_variance) * (at.other_buses + 1 / headway) ** 2)
         if share > 0.05 and (middle := _middle_of_all_lines(departure)) is not None:
@@ -180,24 +182,23 @@ def _middle_of_all_lines(departure: Departure) -> float | None:
     """The time midway between the buses of any line that leave before and after this one."""
     ahead, behind = departure.ahead, departure.behind.likely if departure.behind else math.inf
     for line in departure.at.other_lines:
-        ahead = max(ahead, line.left)
+        if line.left > ahead:
+            ahead = line.left
         for other in line.departures:
-            if other.bus is departure.bus:
-                continue
             if other.usual <= departure.usual:
-                ahead = max(ahead, other.planned)
-            else:
-                behind = min(behind, other.likely)
+                if other.planned > ahead and other.bus is not departure.bus:
+                    ahead = other.planned
+            elif other.likely < behind and other.bus is not departure.bus:
+                behind = other.likely
     return (ahead + behind) / 2 if behind - ahead < math.inf else None
 
 
 def _trip_is_missing(departure: Departure, behind: Departure) -> bool:
-    first, second = departure.trip.stops[0], behind.trip.stops[0]
-    if first.until is None or second.until is None or first.stop != second.stop or not behind.bus.id:
+    """Whether the timetable has a pause between the two, or a trip whose bus has yet to enter."""
+    start, next_start = departure.trip.departure, behind.trip.departure
+    if start is None or next_start is None:
         return False
-    latest = first.until + MISSING_TRIP * departure.at.headway
-    if second.until <= latest:
+    latest = start + MISSING_TRIP * departure.at.headway
+    if next_start <= latest or departure.trip.origin != behind.trip.origin or not behind.bus.id:
         return False
-    return not any(
-        first.until < (other.trip.departure or -math.inf) <= latest for other in departure.at.departures
-    )
+    return not any(start < (other.trip.departure or NEVER) <= latest for other in departure.at.departures)

@@ -28,14 +28,14 @@ def basic(phases: PhasesAhead, requests: Sequence[Request]) -> Array:
     for request in sorted(requests, key=lambda request: request.arrival):
         for first, last in zip(*phases.runs(request.link), strict=True):
             late = request.arrival + MARGIN - changes[last + 1]
-            own = [slot for slot, place in enumerate(slots) if first <= place <= last]
+            in_green = [slot for slot, place in enumerate(slots) if first <= place <= last]
             if late <= 0:
                 waiting.append((request, first))
                 break
-            if own and (lag := default[0, own[-1]] + np.ceil(late)) <= MOST:
+            if in_green and (lag := default[0, in_green[-1]] + np.ceil(late)) <= MOST:
                 trial = wishes.copy()
-                trial[0, own[-1]] = lag
-                if phases.feasible(trial)[0, own[-1]] >= lag:
+                trial[0, in_green[-1]] = lag
+                if phases.feasible(trial)[0, in_green[-1]] >= lag:
                     wishes = trial
                     waiting.append((request, first))
                     break

@@ -63,8 +63,8 @@ class Delay:
             queues.update(dict.fromkeys(stream.links, (queue, stream.saturation)))
         buses = np.zeros(len(plans))
         for link in {request.link for request in self._requests}:
-            own = [request for request in self._requests if request.link == link]
-            buses += self._bus_delay(changes, own, queues.get(link))
+            on_link = [request for request in self._requests if request.link == link]
+            buses += self._bus_delay(changes, on_link, queues.get(link))
         return buses, others
 
     def _green_so_far(self, changes: Array, link: int) -> Array:

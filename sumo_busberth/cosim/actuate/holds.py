@@ -45,8 +45,9 @@ class Holds:
         name, step, wanted = call.state.id, call.bus.profile.action_step, until - now - self._step
         if wanted < 1e-6 or call.state.phase != "serving" or call.ending:
             return False
-        if remaining(self._ask, name) > step + 1e-6:  # a latecomer is boarding, or an earlier part runs
-            return True
+        just_ready = call.state.doors_closed == now
+        if not just_ready and remaining(self._ask, name) > step + 1e-6:
+            return True  # a latecomer is boarding, or an earlier part of the hold still runs
         steps = math.ceil(min(wanted, MOST) / step - 1e-6)
         limit = min(
             self._allowed(call), longest_hold(self._ask, call.state), step if self._shared else math.inf

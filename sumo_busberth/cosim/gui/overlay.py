@@ -53,7 +53,7 @@ def first_stop(sumo: Sumo, chosen: Collection[str]) -> str:
     """The first chosen stop of the bus that calls at the most of them; of several such, the earliest."""
     elements = InputFiles(sumo).demand("route", "vehicle", "trip", "flow")
     calls = ((stop.get("busStop") or stop.get("trainStop") for stop in e.iterfind("stop")) for e in elements)
-    routes = (list(dict.fromkeys(stop for stop in own if stop and stop in chosen)) for own in calls)
+    routes = (list(dict.fromkeys(stop for stop in stops if stop and stop in chosen)) for stops in calls)
     return max(islice(filter(None, routes), BUSES_READ), key=len, default=list(chosen))[0]
 
 

@@ -84,7 +84,7 @@ class FreeRuns:
         """Call in the step in which the call opens."""
         bus, state = call.bus, call.state
         origin, road, edges = bus.origin, state.road, state.road.edges
-        if behind := bus.route[origin.edge : self._ask.getRouteIndex(bus.id)]:
+        if behind := bus.route[origin.edge : bus.edge]:
             edges = behind + edges
             road = self._network.road(edges, call.platform, bus.profile.vehicle_class)
         time, distance, speed = origin.time, call.origin - origin.odometer, origin.speed

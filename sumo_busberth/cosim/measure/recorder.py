@@ -33,6 +33,10 @@ from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.results.bus_trips import UnnamedRiders, trips_of
 from sumo_busberth.results.records import RunResult, Track, Visit
 
+BATCH = 100
+"""Visits are worked out so many at a time. Python does that three times as fast as one by one between the
+steps of SUMO, which drive its code out of the processor's caches."""
+
 INCIDENT_PERIOD = 120.0
 """Seconds between counts of incidents in our own loop, in case SUMO fails before the last."""
 
@@ -77,13 +81,15 @@ class Recorder:
         self._losses = None if has_tripinfo else TimeLosses(scene.sumo, tracker)
         self._streets = Streets(scene.sumo, observer.network, tracker) if drawn else None
         self._unnamed = UnnamedRiders(settings.service.termini, settings.measures)
-        self._stock_taken_at = self._incidents_due = self.due = -math.inf
+        self._stock_taken_at = self._incidents_due = self._others_due = self.due = -math.inf
         """`measure` is needed from this time on, and in each step in which a bus is halted."""
         self.readings: dict[Call, Readings] = {}
         self.blocked: set[Call] = set()
         """The calls whose bus is blocked right now."""
         self._visits: dict[VisitKey, Visit | None] = {}
         """In the order in which they began. One that goes on is None."""
+        self._closed: list[tuple[Call, Readings]] = []
+        """The calls that are over, and whose visits have yet to be worked out."""
         self._tracks: list[Track] = []
         self._latest: dict[str, Visit] = {}
         """By bus: the last visit that it has served."""
@@ -107,7 +113,6 @@ class Recorder:
         assert call.rest is not None
         readings = self.readings[call]
         readings.berth, readings.approach = self._berth_of(call, call.rest), len(call.samples)
-        readings.previous = self._latest.get(call.state.id)
         free, clearing = readings.free_run, call.rest + call.state.vehicle.length
         readings.driver_extra = self._drivers.extra(call, free.distance, free.speed, clearing)
 
@@ -125,17 +130,24 @@ class Recorder:
         return berth_at(rest, vehicle.pitch)
 
     def _close(self, call: Call) -> None:
-        readings, key = self.readings.pop(call), call.key
+        readings = self.readings.pop(call)
         if call.ending == "withdrawn":
-            del self._visits[key]
+            del self._visits[call.key]
             return
         if readings.fuel is not None and call.ending == "cleared":
             readings.fuel += self._fuel_of(call) * call.samples[-1][1]
-        visit = self._visits[key] = self._visit_of(call, readings)
-        if call.stay:
-            self._latest[visit.bus] = visit
-        if self._streets:
-            self._tracks.append(track_of(call, readings, self._step))
+        self._closed.append((call, readings))
+        if len(self._closed) >= BATCH:
+            self._work_out_visits()
+
+    def _work_out_visits(self) -> None:
+        for call, readings in self._closed:
+            visit = self._visits[call.key] = self._visit_of(call, readings)
+            if call.stay:
+                self._latest[visit.bus] = visit
+            if self._streets:
+                self._tracks.append(track_of(call, readings, self._step))
+        self._closed.clear()
 
     def _visit_of(self, call: Call, readings: Readings) -> Visit:
         if stay := call.stay:
@@ -143,7 +155,9 @@ class Recorder:
             self._services[call.key] = ServiceFacts(
                 timetable_delay(call), stay.until, stay.door_seconds, may_be_held
             )
-        return visit_of(call, readings, self._step, self._settings.model.tolerance)
+        return visit_of(
+            call, readings, self._latest.get(call.state.id), self._step, self._settings.model.tolerance
+        )
 
     def _fuel_of(self, call: Call) -> float:
         """The grams a second that a bus burnt in the last step. SUMO reports milligrams or millilitres."""
@@ -157,9 +171,13 @@ class Recorder:
 
     def measure(self, now: float, seconds: float) -> None:
         """Takes in the last `seconds`, after the tracker has."""
-        self._measure_blockage(now, seconds)
-        if now < self.due and not self.blocked:
-            return
+        if self._tracker.halted or self.blocked:
+            self._measure_blockage(now, seconds)
+        if now >= self._others_due:
+            self._measure_others(now, seconds)
+        self.due = now if self.blocked else self._others_due
+
+    def _measure_others(self, now: float, seconds: float) -> None:
         if fuel := self._settings.measures.fuel:
             for call, readings in self.readings.items():
                 if readings.fuel is not None and now > call.entered:
@@ -172,10 +190,10 @@ class Recorder:
         watchers = [watcher for watcher in (self._losses, self._streets) if watcher and watcher.is_watching]
         for watcher in watchers:
             watcher.step(now)
-        self.due = now if fuel or self._shared or self.blocked or watchers else self._incidents_due
+        self._others_due = now if fuel or self._shared or watchers else self._incidents_due
 
     def _wake(self, *entry: object) -> None:
-        self.due = -math.inf
+        self._others_due = self.due = -math.inf
 
     def _may_be_last(self, now: float) -> bool:
         if abs(now - self._end + self._step / 2) <= self._step:
@@ -186,20 +204,14 @@ class Recorder:
         self.blocked.clear()
         stops = {call.platform.id for bus in self._tracker.halted for call in (bus.call, bus.leaving) if call}
         for stop in stops:
-            calls = self._areas[stop].calls
-            if len(calls) < 2 or all(call.rest is None for call in calls):
-                continue
-            for call in calls:
-                if call.state.phase != "serving":
-                    self._calls.locate(call, now)
-            found = list(blocked(self._ask, calls, now))
-            queue = sum(call.state.phase == "approaching" for call in found)
-            for call in found:
-                if call.stay:
-                    self.readings[call].blocked_inside += seconds
-                else:
-                    self.readings[call].queued.append((call.state.distance, seconds, queue))
-            self.blocked.update(found)
+            if len(calls := self._areas[stop].calls) > 1 and (found := list(blocked(self._ask, calls, now))):
+                queue = sum([call.rest is None for call in found])
+                for call in found:
+                    if call.stay:
+                        self.readings[call].blocked_inside += seconds
+                    else:
+                        self.readings[call].queued.append((call.samples[-1][3], seconds, queue))
+                self.blocked.update(found)
 
     def take_stock(self) -> None:
         """Counts those who have yet to enter. Call before `fill`, while SUMO still runs."""
@@ -235,6 +247,7 @@ class Recorder:
             name: line.headway for name, line in settings.lines.items() if line.headway
         }
         self._add_travellers(result, records or TripRecords(self._losses.losses if self._losses else {}))
+        self._work_out_visits()
         going_on = {call.key: self._visit_of(call, readings) for call, readings in self.readings.items()}
         visits = (visit or going_on[key] for key, visit in self._visits.items())
         result.visits = completed_visits(visits, self._services, held, result, settings, self._step)

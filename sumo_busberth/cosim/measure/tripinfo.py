@@ -13,10 +13,14 @@ from sumolib.miscutils import openz
 
 from sumo_busberth.cosim.launch import config
 from sumo_busberth.cosim.observe.stop_record import seconds
+from sumo_busberth.inputs.scenario_file import read_scenario_file
 
-OWN_FILE = "busberth-trips.xml"
+TEMPORARY_FILE = "busberth-trips.xml"
 WANTED = re.compile(rb'<(?:tripinfo|walk) [^>]*"')
 """The opening tag of a trip or a walk, up to the end of its last attribute. SUMO writes each on one line."""
+MORE_INPUT = re.compile(r"-[ar]\b|--(?:additional|route|load-state)")
+"""The options of SUMO that bring in further vehicles or persons."""
+OTHER_TRAFFIC = re.compile(rb"<(?:flow|trip|walk|personTrip) ")
 BATCH = 1 << 20
 """Bytes."""
 
@@ -31,18 +35,31 @@ class TripRecords:
     """The start and the time loss of each finished walk."""
 
 
+def has_only_buses(sumo_args: Sequence[str]) -> bool:
+    """Whether this is a line as we imported it, with nobody on the road whose time loss would be reported.
+
+    Its run needs no tripinfo output, and writing each ride into one takes SUMO an eighth more time.
+    """
+    others, path = config.without(sumo_args, *config.CONFIG_FLAGS)
+    about = read_scenario_file(Path(path)) if path else None
+    if about is None or not about.imported or any(MORE_INPUT.match(word) for word in others):
+        return False
+    files = (about.config.parent / name for name in about.files if name.endswith(".rou.xml"))
+    return not about.edited() and not any(OTHER_TRAFFIC.search(file.read_bytes()) for file in files)
+
+
 class Tripinfo:
     """Reads the user's tripinfo output, or asks for a temporary one if there is none."""
 
     def __init__(self, sumo_args: Sequence[str], scratch: Path) -> None:
         given = config.values(sumo_args, "tripinfo-output", "output-prefix", "output-suffix")
-        self._own = "tripinfo-output" not in given
-        path = scratch / OWN_FILE if self._own else Path(given["tripinfo-output"])
-        self.arguments = ["--tripinfo-output", str(path)] if self._own else []
+        self._temporary = "tripinfo-output" not in given
+        path = scratch / TEMPORARY_FILE if self._temporary else Path(given["tripinfo-output"])
+        self.arguments = ["--tripinfo-output", str(path)] if self._temporary else []
         stem, dot, extension = path.name.partition(".")
         name = given.get("output-prefix", "") + stem + given.get("output-suffix", "") + dot + extension
         self._pattern = glob.escape(f"{path.parent}/") + glob.escape(name).replace("TIME", "*")
-        if self._own and not name.startswith(".."):
+        if self._temporary and not name.startswith(".."):
             Path(f"{scratch}/{name}").parent.mkdir(parents=True, exist_ok=True)
 
     def read(self) -> TripRecords:
@@ -65,7 +82,7 @@ class Tripinfo:
         except (etree.XMLSyntaxError, csv.Error, OSError, EOFError, KeyError, ValueError):
             return TripRecords()  # Parquet, CSV without a header, or SUMO died while writing
         finally:
-            if self._own:
+            if self._temporary:
                 path.unlink()
 
 

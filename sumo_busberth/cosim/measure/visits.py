@@ -5,9 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from sumo_busberth.control.kinematics import drive
-from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.cosim.measure.free_run import FreeRun
-from sumo_busberth.cosim.observe.bus import Call
+from sumo_busberth.cosim.observe.bus import Call, Sample
 from sumo_busberth.cosim.observe.tracker import CRAWL_SPEED, HALT_SPEED
 from sumo_busberth.cosim.sumo import Vehicles
 from sumo_busberth.results.records import Track, Visit
@@ -34,15 +33,13 @@ class Readings:
 
     free_run: FreeRun
     line: str
-    previous: Visit | None = None
-    """The bus's visit before."""
     berth: int | None = None
     approach: int | None = None
     """How many of the call's samples were taken before the bus arrived."""
     driver_extra: tuple[float, float] = (0.0, 0.0)
     """The seconds that its driver model adds to a free run to the berth, and to one out of the stop."""
     queued: list[tuple[float, float, int]] = field(default_factory=list)
-    """For each step of queueing before its berth: the distance, the seconds and the buses in the queue."""
+    """For each step of queueing before its berth: its odometer, the seconds and the buses in the queue."""
     blocked_inside: float = 0.0
     fuel: float | None = None
     """Grams."""
@@ -55,8 +52,11 @@ def timetable_delay(call: Call) -> float:
     return call.stay.ended + call.rest / call.state.limits[-1][1] - call.stay.until
 
 
-def visit_of(call: Call, readings: Readings, step: float, tolerance: float) -> Visit:
-    """The measured columns of a call, open or closed. `tolerance` is the lateness that does not count."""
+def visit_of(call: Call, readings: Readings, previous: Visit | None, step: float, tolerance: float) -> Visit:
+    """The measured columns of a call, open or closed.
+
+    `previous` is the bus's visit before, and `tolerance` the seconds of lateness that do not count.
+    """
     bus, rest, stay, free = call.state, call.rest, call.stay, readings.free_run
     status = "unfinished" if call.ending is None else "skipped" if call.ending == "skipped" else "served"
     free_arrival = free.arrival(rest or 0.0)
@@ -77,7 +77,7 @@ def visit_of(call: Call, readings: Readings, step: float, tolerance: float) -> V
         return visit
     visit.arrival, visit.berth, visit.position = bus.started, readings.berth, call.platform.end - rest
     free_arrival += readings.driver_extra[0]
-    if (previous := readings.previous) and previous.service_end == free.last_stop_ended:
+    if previous and previous.service_end == free.last_stop_ended:
         free_arrival += previous.dwelling_delay or 0.0  # which must not count twice
     if bus.started < call.entered:  # it was serving before it was watched
         free_arrival = min(free_arrival, bus.started)
@@ -101,22 +101,34 @@ def _add_approach(visit: Visit, call: Call, readings: Readings, step: float) -> 
     free, entered, rolling = readings.free_run, call.entered, False
     pulled_out = free.set_out + (CRAWL_SPEED - free.speed) / free.vehicle.accel + step
     pulls_in = -math.inf if call.rest is None else call.origin - call.rest - BERTH_REACH
-    for time, seconds, speed, odometer in call.samples[: readings.approach]:
-        if speed >= CRAWL_SPEED:
-            rolling = True
-            continue
+    steady: Sample | None = None
+    for sample in call.samples[: readings.approach]:
+        time, seconds, speed, odometer = sample
+        if steady and time - seconds > steady[0] + 1e-6:
+            visit.crawling += _crawled_unsampled(steady, time - seconds, pulled_out, pulls_in)
+        steady = sample if HALT_SPEED <= speed < CRAWL_SPEED else None
         if speed >= HALT_SPEED:
             rolling = True
         elif odometer < pulls_in and (rolling or time - entered > STARTING_TIME):
             visit.halted = True
-        if time >= pulled_out and time > entered:
+        if speed < CRAWL_SPEED and time >= pulled_out and time > entered:
             if speed <= STANDSTILL:
                 visit.standing += seconds
             elif odometer < pulls_in:
                 visit.crawling += seconds
-    for distance, seconds, queue in readings.queued:
-        if call.rest is None or distance > call.rest + BERTH_REACH:
+    for odometer, seconds, queue in readings.queued:
+        if call.rest is None or odometer < pulls_in:
             visit.blocked_before, visit.queue = visit.blocked_before + seconds, max(visit.queue, queue)
+
+
+def _crawled_unsampled(sample: Sample, until: float, pulled_out: float, pulls_in: float) -> float:
+    """The seconds of crawling in the steps after a sample, in which the bus kept its speed."""
+    time, step, speed, odometer = sample
+    if odometer >= pulls_in:
+        return 0.0
+    first = max(1, math.ceil((pulled_out - time) / step))
+    last = min(round((until - time) / step), math.ceil((pulls_in - odometer) / (speed * step)) - 1)
+    return step * max(0, last - first + 1)
 
 
 def _add_exit(visit: Visit, call: Call, readings: Readings, rest: float, ended: float, step: float) -> None:
@@ -158,27 +170,29 @@ def track_of(call: Call, readings: Readings, step: float) -> Track:
 
 def blocked(ask: Vehicles, calls: Sequence[Call], now: float) -> Iterator[Call]:
     """Of the calls at one stop, those whose bus stands in a queue that is headed by a bus in the stop."""
-    inside = [call.state for call in calls if call.state.phase != "approaching"]
-    queued = {bus.id: True for bus in inside}
+    inside = [call for call in calls if call.rest is not None]
+    queued = {call.state.id: True for call in inside}
     for call in calls if inside else ():
-        bus = call.state
-        if bus.speed >= HALT_SPEED:
+        if not call.samples or call.samples[-1][0] < now or (speed := call.samples[-1][2]) >= HALT_SPEED:
             continue
-        if bus.phase == "leaving" and bus.speed <= STANDSTILL:
-            if any(other.distance < bus.distance for other in inside):
+        distance, road = _distance(call), call.state.road
+        if call.stay:
+            if speed <= STANDSTILL and any(_distance(other) < distance for other in inside):
                 yield call
-        elif bus.phase == "approaching" and _has_got_going(call, now):
-            at_stop = bus.distance < bus.road.stop_length + QUEUE_GAP and not _before_signal(bus)
-            if at_stop or _queues_for_stop(ask, bus.id, queued):
+        elif call.rest is None and _has_got_going(call, now):
+            before_signal = road.signals and road.signals[-1].distance < distance
+            at_stop = distance < road.stop_length + QUEUE_GAP and not before_signal
+            if at_stop or _queues_for_stop(ask, call.state.id, queued):
                 yield call
+
+
+def _distance(call: Call) -> float:
+    """Of a bus that serves, pulls out or is halted. The last two are sampled in every step."""
+    return call.rest if call.rest is not None and not call.stay else call.origin - call.samples[-1][3]
 
 
 def _has_got_going(call: Call, now: float) -> bool:
     return now - call.entered > STARTING_TIME or any(sample[2] >= HALT_SPEED for sample in call.samples)
-
-
-def _before_signal(bus: BusState) -> bool:
-    return any(signal.distance < bus.distance for signal in bus.road.signals)
 
 
 def _stands_behind(ask: Vehicles, vehicle: str, leader: str, gap: float) -> bool:

@@ -196,10 +196,10 @@ class Queue:
         ]
         if terms.permitted:
             takers = [person for person in takers if person in terms.permitted]
-        if (terms.start, terms.end) != (self._platform.start, self._platform.end):
+        if (terms.start, call.stop_end) != (self._platform.start, self._platform.end):
             reach, where = self._scene.stop_tolerance, self._scene.sumo.person.getLanePosition
             takers = [
-                person for person in takers if terms.start - reach <= where(person) <= terms.end + reach
+                person for person in takers if terms.start - reach <= where(person) <= call.stop_end + reach
             ]
         alighting, door_seconds = doors.foreseen(now)
         room = profile.capacity - doors.brought + alighting - doors.boarded

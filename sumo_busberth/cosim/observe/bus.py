@@ -9,8 +9,9 @@ from sumo_busberth.control.road import Road
 from sumo_busberth.control.snapshot import BusState, Vehicle
 from sumo_busberth.cosim.observe.roads import Platform
 from sumo_busberth.cosim.observe.scene import Scene
-from sumo_busberth.cosim.observe.stop_record import StopRecord, StopTerms, seconds
+from sumo_busberth.cosim.observe.stop_record import StopRecord, StopTerms, next_terms, seconds
 from sumo_busberth.cosim.observe.waits import Person
+from sumo_busberth.cosim.sumo import Vehicles
 from sumo_busberth.results.travel import BusRecord
 
 Limits = tuple[tuple[float, float], ...]
@@ -137,6 +138,8 @@ class TrackedBus:
     """The stop at which it stands, as that was when the bus reached it."""
     halted_at: tuple[int, float] = (0, 0.0)
     """The index of that stop's edge in its route, and the odometer there."""
+    edge: int = 0
+    """The index in its route of the edge on which its road was last looked for."""
     drives_through: bool = False
     """Whether SUMO counts it as being at a stop, though it does not serve there."""
     has_stops_left: bool = True
@@ -157,6 +160,8 @@ class TrackedBus:
     steady_from: float = math.inf
     steady_to: float = math.inf
     """Between these speeds, in m/s, it is not sampled."""
+    traced_speed: float = -math.inf
+    """Its speed at the last point of its trace."""
     oncoming: float | None = None
     """The length of the opposite lane, while the bus overtakes in it."""
 
@@ -173,8 +178,11 @@ class Call:
     state: BusState
     """What the controller is told."""
     stop: StopRecord
-    terms: StopTerms
-    """`stop` and `terms` are as they were last read before the service began."""
+    """As it was last read before the service began."""
+    stop_end: float
+    """The stop's `end` before any advice moved it."""
+    on_demand: bool
+    ask: Vehicles
     number: int
     """1 for the bus's first call at this stop."""
     entered: float
@@ -202,6 +210,15 @@ class Call:
     """Whether a rider's plan names a place to alight, and not the stop. SUMO would keep that rider aboard
     if the end of the stop were moved."""
 
+    read_terms: StopTerms | None = None
+
+    @property
+    def terms(self) -> StopTerms:
+        """They are read when they are first needed, which must be before the service ends."""
+        if self.read_terms is None:
+            self.read_terms = next_terms(self.ask, self.state.id) if self.stop_pending else StopTerms()
+        return self.read_terms
+
     @property
     def key(self) -> tuple[str, str, int]:
         return self.platform.id, self.state.id, self.number
@@ -209,7 +226,7 @@ class Call:
     @property
     def beyond_stop(self) -> bool:
         """Whether the bus has passed the last place at which it could serve."""
-        return self.state.distance < min(0.0, self.platform.end - self.terms.end) - 1.0
+        return self.state.distance < min(0.0, self.platform.end - self.stop_end) - 1.0
 
     def arrival(self, now: float) -> float:
         """When its service began, or roughly when it will."""
@@ -228,7 +245,7 @@ class Call:
         But SUMO decides only once who alights at a position, and whether a stop on demand is wanted.
         """
         stop, terms = self.stop, self.terms
-        if stop.triggered or terms.on_demand or terms.couples or terms.end != self.platform.end:
+        if stop.triggered or self.on_demand or terms.couples or self.stop_end != self.platform.end:
             return False
         short = lag > stop.duration or (
             terms.extension is not None and stop.duration + terms.extension <= lag

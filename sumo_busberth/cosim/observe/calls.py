@@ -16,6 +16,7 @@ from sumo_busberth.cosim.observe.stop_record import (
     StopRecord,
     coming_places,
     given_duration,
+    is_on_demand,
     next_stop,
     next_terms,
 )
@@ -46,7 +47,8 @@ class Calls:
         self.followed: dict[StopArea, None] = {}
         """The stops whose buses are located after every step."""
         self._buses: dict[str, TrackedBus] = {}
-        self.odometer = self._odometer_with_overtaking if scene.files.opposite else self._ask.getDistance
+        self._opposite = scene.files.opposite
+        self.odometer = self._odometer_with_overtaking if self._opposite else self._ask.getDistance
         """The metres that a bus has driven, by its id."""
         self.on_opened: list[Callable[[Call], None]] = []
         self.on_arrived: list[Callable[[Call], None]] = []
@@ -137,15 +139,14 @@ class Calls:
         """
         ask, name = self._ask, bus.id
         lane = ask.getLaneID(name)
-        if not (lane or serving) or (lane[:1] != ":" and self._scene.overtakes(name, lane)):
+        if not (lane or serving) or (
+            self._opposite and lane[:1] != ":" and self._scene.overtakes(name, lane)
+        ):
             return 0.0  # it teleports, jumps or overtakes, which is soon over
         if (route_id := ask.getRouteID(name)) != bus.route_id:
             bus.route, bus.route_id = self._places.route_of(name), route_id
-        here, in_junction, position = (
-            max(0, ask.getRouteIndex(name)),
-            lane[:1] == ":",
-            ask.getLanePosition(name),
-        )
+        here = bus.edge = max(0, ask.getRouteIndex(name))
+        in_junction, position = lane[:1] == ":", ask.getLanePosition(name)
         passed = in_junction or (position > platform.end + 0.5 and not serving)
         try:
             edges = bus.route[here : bus.route.index(platform.edge, here + passed) + 1]
@@ -162,22 +163,25 @@ class Calls:
 
     def _open(self, bus: TrackedBus, area: StopArea, road: Road, stop: StopRecord, now: float) -> Call:
         scene, ask, name = self._scene, self._ask, bus.id
-        if self._shared or ask.getTypeID(name) != bus.profile.type:
+        if scene.roads_change:  # the user's code or a calibrator may have changed its type
             bus.profile = Profile.of(scene, name)
         if stop.started is not None:  # its record has only the time that remains
             stop = stop._replace(duration=given_duration(ask, name))
-        profile, in_force, line = bus.profile, scene.in_force(stop), ask.getLine(name)
+        profile, in_force = bus.profile, scene.in_force(stop) if scene.replays else stop
         state = BusState(name, profile.vehicle, road, profile.limits(road), road.segments[0], 0.0, 0.0)
         state.hold, state.scheduled = in_force.until, area.stated.timetable.get(name, stop.scheduled)
-        state.line, state.connected = line, scene.knowledge.connected(name)
+        line = state.line = ask.getLine(name) if self._shared else bus.line
+        state.connected = scene.knowledge.connected(name)
         if (load := area.overrides(line).passengers) is None:
             load = ask.getPersonNumber(name)
         load = state.passengers = load if load > 1 else 1.0
-        terms = next_terms(ask, name, in_full=scene.controlled or self._shared)
+        terms = stop.end, is_on_demand(ask, name), ask
         number = area.visits.get(name, 0) + 1
         call = bus.call = Call(
-            bus, area.platform, state, in_force, terms, number, now, load, bus.route_id, []
+            bus, area.platform, state, in_force, *terms, number, now, load, bus.route_id, []
         )
+        if self._shared:
+            call.read_terms = next_terms(ask, name)
         bus.next_look = bus.steady_from = math.inf
         self.locate(call, now)
         area.admit(call)
@@ -251,7 +255,7 @@ class Calls:
             driving_to_it = state.speed >= 0 and not call.beyond_stop and not stop.waypoint
             if driving_to_it and self._keeps_to_a_road(call, on_road, now):
                 return
-            if call.terms.on_demand and call.beyond_stop:  # it drove past in another lane
+            if call.on_demand and call.beyond_stop:  # it drove past in another lane
                 call.bus.drives_through = True
                 self.close(call, "skipped", now)
                 return
@@ -263,10 +267,10 @@ class Calls:
 
     def _reread(self, call: Call, stop: StopRecord) -> None:
         """The ends of the stop are kept, since they may have been moved to send the bus to a berth."""
-        changed, call.stop, call.state.hold = stop != call.stop, stop, stop.until
+        changed, call.stop, call.state.hold = stop[:-1] != call.stop[:-1], stop, stop.until
         if self._shared:
-            terms = next_terms(self._ask, call.state.id, in_full=True)
-            call.terms = terms._replace(start=call.terms.start, end=call.terms.end)
+            call.read_terms = next_terms(self._ask, call.state.id)._replace(start=call.terms.start)
+            call.on_demand = is_on_demand(self._ask, call.state.id)
         if changed:
             self._changed(call)
 
@@ -296,7 +300,8 @@ class Calls:
 
     def begin_service(self, bus: TrackedBus, stop: StopRecord, now: float) -> None:
         """The bus stands at a stop of any kind, or has made that stop between two looks."""
-        self._leave_other_stops(bus, stop, now)
+        if bus.leaving or (bus.call and bus.call.platform.id != stop.place):
+            self._leave_other_stops(bus, stop, now)
         call, over = bus.call, bus.stop is None
         if call is None:
             area = self._areas.get(stop.place)
@@ -313,7 +318,7 @@ class Calls:
         if over:
             state.distance, call.stop_pending = max(0.0, state.distance), False
         else:
-            state.hold = self._scene.in_force(stop).until
+            state.hold = self._scene.in_force(stop).until if self._scene.replays else stop.until
             if stop.parking:
                 self._find_parked(call)
         state.phase, state.started, state.speed = "serving", stop.started or 0.0, 0.0

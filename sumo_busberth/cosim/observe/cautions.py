@@ -96,37 +96,36 @@ class Cautions:
         self._objected: set[str] = set()
         self._unplanned: dict[str, None] = {}
         self._driven_through = 0
-        self._ordinary: set[tuple[Profile, bool]] = set()
-        """The buses whose type gave no cause for caution, each with whether its road had signals."""
+        self._harmless: set[tuple[Profile, bool]] = set()
+        """The buses whose type gave no cause to leave them alone, each with whether its road had signals."""
         if scene.controlled:
             tracker.calls.on_opened.append(self._review)
         tracker.calls.on_closed.append(self._close)
 
     def _review(self, call: Call) -> None:
-        bus, terms, kind = call.state, call.terms, (call.bus.profile, bool(call.state.road.signals))
-        unusual_stop = (
-            terms.end != call.platform.end or call.stop.triggered or terms.couples or terms.repeated
-        )
+        bus, kind = call.state, (call.bus.profile, bool(call.state.road.signals))
         unusual_road = self._scene.files.opposite or self.lane_drops.on(bus.road)
-        if unusual_stop or unusual_road or kind not in self._ordinary:
+        if unusual_road or call.stop_end != call.platform.end or kind not in self._harmless:
             bus.exempt = bus.exempt or next(self._objections(call, call.entered), "")
-            if not bus.exempt:
-                self._unplanned.update(dict.fromkeys(self._not_planned_for(call)))
-                if not self._scene.shared and self._eagerness(call, "lcStrategic") >= 0:
-                    self._ordinary.add(kind)
+            if not (bus.exempt or self._scene.roads_change) and self._eagerness(call, "lcStrategic") >= 0:
+                self._harmless.add(kind)
         if bus.exempt:
             self._objected.add(bus.exempt)
-        elif terms.on_demand:
+        elif call.on_demand:
             bus.exempt = ON_DEMAND
 
+    def note_plan(self, call: Call) -> None:
+        """Call when a bus is first planned for at a stop."""
+        self._unplanned.update(dict.fromkeys(self._not_planned_for(call)))
+
     def _close(self, call: Call) -> None:
-        if call.terms.on_demand and call.ending == "skipped":
+        if call.on_demand and call.ending == "skipped":
             self._driven_through += 1
 
     def _objections(self, call: Call, now: float) -> Iterator[str]:
         bus, profile, platform = call.state, call.bus.profile, call.platform
         given, road = profile.attributes, bus.road
-        if not platform.start < call.terms.end <= platform.end:
+        if not platform.start < call.stop_end <= platform.end:
             yield "its stop's own `endPos` lies outside the busStop"
         if profile.model not in ADVISABLE:
             yield f"advice can harm a bus with the `carFollowModel` {profile.model}"
@@ -157,7 +156,7 @@ class Cautions:
             yield f"the `carFollowModel` {profile.model}"
         if profile.action_step > scene.step + 1e-6:
             yield "`actionStepLength`"
-        if terms.end != call.platform.end:
+        if call.stop_end != call.platform.end:
             yield "a stop's own `endPos`, which is kept"
         if call.stop.triggered:
             yield "the wait at a `triggered` stop for someone who has yet to come (`expected`)"

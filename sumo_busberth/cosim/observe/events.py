@@ -55,6 +55,10 @@ class Events:
         self._any = bool(starts or ends or rare)
         return self._any or self._shared
 
+    def departures(self) -> bool:
+        """Whether a vehicle entered in the last step, or the lists still hold those of an earlier one."""
+        return self._any or self._lists.getDepartedNumber() > 0
+
     def _take_stock(self) -> None:
         """Finds the vehicles that were removed or put on the road, if the number that run shows any."""
         running = self._running

@@ -105,6 +105,7 @@ class Snapshots:
         self._calls = calls = observer.tracker.calls
         self._states: dict[str, StopState] = {}
         self._fresh: list[StopState] = []
+        self._planned: set[Call] = set()
         self._changed: dict[str, bool] = {}
         """The stops whose buses have changed since the last snapshot, and whether that bears on a plan."""
         self._on_demand: set[str] = set()
@@ -115,7 +116,7 @@ class Snapshots:
         if attends:
             calls.on_opened.append(self.note_change)
             calls.on_changed.append(self.note_change)
-            calls.on_closed.append(self.note_change)
+            calls.on_closed += self.note_change, self._planned.discard
 
     def note_change(self, call: Call) -> None:
         name = call.platform.id
@@ -173,7 +174,7 @@ class Snapshots:
         if not (area.calls if name in self._in_splits else any(c.stay is None for c in area.calls)):
             self._let_go(area)
             return
-        if any(call.terms.on_demand for call in area.calls):
+        if any(call.on_demand for call in area.calls):
             self._on_demand.add(name)
         self._states[name] = self._listed(area, now)
 
@@ -184,7 +185,7 @@ class Snapshots:
     def _listed(self, area: StopArea, now: float) -> StopState:
         state = StopState(area.platform.id, area.stop, [], [], False, area.entries)
         for call in area.calls:
-            if not (call.state.exempt or call.terms.on_demand) or self._is_in_the_plan(area, call, now):
+            if not (call.state.exempt or call.on_demand) or self._is_in_the_plan(area, call, now):
                 state.buses.append(call.state)
             elif call.stop.parking:
                 state.parked.append(call.state)
@@ -195,7 +196,7 @@ class Snapshots:
         bus, observer = call.state, self._observer
         if bus.phase != "approaching":
             return not (bus.exempt and call.stop.parking)
-        if call.terms.on_demand and observer.scene.knowledge.exact and bus.exempt in ("", ON_DEMAND):
+        if call.on_demand and observer.scene.knowledge.exact and bus.exempt in ("", ON_DEMAND):
             observer.dwells.refresh(area, now)
             bus.exempt = "" if bus.boarding or bus.alighting else ON_DEMAND
         return not bus.exempt
@@ -247,7 +248,10 @@ class Snapshots:
                     bus.exit_light = observer.exits.light(call, now)
                 if bus.phase != "approaching" or bus.exempt:
                     continue
-                observer.dwells.doors(call).to_alight(now)
+                if call not in self._planned:
+                    self._planned.add(call)
+                    observer.cautions.note_plan(call)
+                    observer.dwells.doors(call).to_alight(now)
                 bus.berth_free_to_set = call.can_be_sent(observer.lag, scene.knowledge.exact)
                 if bus.road.signals:
                     bus.lights = observer.signals.ahead_of(bus, now)

@@ -122,7 +122,7 @@ class StopArea:
         self.entries.append(call.entered)
         self._vehicles[call.state.vehicle] += 1
         if road in self._by_lanes and len(self._vehicles) == 1 and not (self._parked or call.stop.parking):
-            return
+            return  # nothing new is known of the stop
         if road.passing:
             reach = min(road.passing.start, self._settings.control.control_distance)
             self._passing_length = max(self._passing_length, reach - road.passing.end)

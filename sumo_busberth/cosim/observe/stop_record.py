@@ -34,6 +34,14 @@ class StopRecord(NamedTuple):
     """Whether the vehicle drives through."""
     due: float | None
     """The timetable's `arrival`."""
+    end: float
+    """Metres along the lane: the busStop's end, unless the stop has its own or has been moved to a berth."""
+
+    def reached(self, time: float) -> "StopRecord":
+        """The record of a coming stop as it reads once the vehicle has reached it at that time."""
+        place, lane, duration, until, _, *others = self
+        remains = duration if until is None or until - time < duration else until - time
+        return StopRecord(place, lane, remains, until, time, *others)  # type: ignore[arg-type]
 
     @property
     def scheduled(self) -> float | None:
@@ -44,10 +52,8 @@ class StopRecord(NamedTuple):
 class StopTerms(NamedTuple):
     """The rarer attributes of a vehicle's next stop, which cost a call each."""
 
-    end: float
-    """Metres along the lane: the busStop's end, unless the stop has its own. Likewise `start`."""
-    on_demand: bool
     start: float = 0.0
+    """Metres along the lane: the busStop's start, unless the stop has its own."""
     line: str = ""
     """The line that the vehicle takes on there, if it changes."""
     couples: bool = False
@@ -94,6 +100,7 @@ def _record(ask: Vehicles, vehicle: str, index: int, stop: StopData) -> StopReco
         bool(flags & TRIGGERED),
         stop.speed > 0,
         due if due >= 0 else None,
+        stop.endPos,
     )
 
 
@@ -102,11 +109,9 @@ def coming_stops(ask: Vehicles, vehicle: str) -> list[StopRecord]:
     return [_record(ask, vehicle, index, stop) for index, stop in enumerate(ask.getStops(vehicle, 0))]
 
 
-def first_stops(ask: Vehicles, vehicle: str, count: int) -> list[tuple[float, StopRecord]]:
-    """So many of those, each with its end in metres along its lane."""
-    return [
-        (s.endPos, _record(ask, vehicle, index, s)) for index, s in enumerate(ask.getStops(vehicle, count))
-    ]
+def first_stops(ask: Vehicles, vehicle: str, count: int) -> list[StopRecord]:
+    """So many of those."""
+    return [_record(ask, vehicle, index, stop) for index, stop in enumerate(ask.getStops(vehicle, count))]
 
 
 def coming_places(ask: Vehicles, vehicle: str) -> Iterator[tuple[str, str]]:
@@ -155,6 +160,11 @@ def remaining(ask: Vehicles, vehicle: str) -> float:
     return stops[0].duration if stops else 0.0
 
 
+def next_place(ask: Vehicles, vehicle: str) -> str:
+    """Only the `place` of the next stop, for a vehicle that has one."""
+    return ask.getStopParameter(vehicle, 0, "busStop")
+
+
 def set_remaining(ask: Vehicles, vehicle: str, seconds: float) -> None:
     """Sets what remains of the stop that the vehicle is at.
 
@@ -185,7 +195,7 @@ def given_duration(ask: Vehicles, vehicle: str, index: int = 0) -> float:
     return 0.0 if text.startswith("-") else seconds(text)
 
 
-def _on_demand(ask: Vehicles, vehicle: str, index: int) -> bool:
+def is_on_demand(ask: Vehicles, vehicle: str, index: int = 0) -> bool:
     return ask.getStopParameter(vehicle, index, "onDemand") in ("1", "true")
 
 
@@ -195,7 +205,7 @@ def unwanted(ask: Vehicles, vehicle: str, stop: StopRecord, over: bool) -> bool:
     SUMO starts and ends such a stop like any other, but allots it no time.
     """
     index = -1 if over else 0
-    if stop.started is None or not _on_demand(ask, vehicle, index):
+    if stop.started is None or not is_on_demand(ask, vehicle, index):
         return False
     stay = (stop.ended or 0.0) - stop.started if over else stop.duration
     moving = not over and ask.getSpeed(vehicle) > HALTED
@@ -213,17 +223,13 @@ def stops_made(ask: Vehicles, vehicle: str) -> int:
     return int(ask.getStopParameter(vehicle, 0, "index"))
 
 
-def next_terms(ask: Vehicles, vehicle: str, in_full: bool) -> StopTerms:
-    """Of a vehicle that has a next stop. Unless they are read `in_full`, only those that measuring needs."""
-    if not in_full:
-        return StopTerms(ask.getStops(vehicle, 1)[0].endPos, _on_demand(ask, vehicle, 0))
+def next_terms(ask: Vehicles, vehicle: str) -> StopTerms:
+    """Of a vehicle that has a next stop."""
     (stop, *after), read = ask.getStops(vehicle, 2), ask.getStopParameter
     extension, triggers = read(vehicle, 0, "extension"), stop.stopFlags & TRIGGERED
     following = (after[0].stoppingPlaceID or after[0].lane) if after else ""
     couples = bool(stop.split or stop.join)
     return StopTerms(
-        stop.endPos,
-        _on_demand(ask, vehicle, 0),
         stop.startPos,
         stop.line,
         couples,

@@ -22,6 +22,7 @@ from sumo_busberth.cosim.observe.stop_record import (
     calls_at_a_bus_stop,
     given_duration,
     last_stop,
+    next_place,
     next_stop,
     planned_stops,
     seconds,
@@ -33,7 +34,7 @@ from sumo_busberth.service.trips import PlannedStop
 HALT_SPEED, CRAWL_SPEED = 1.0, 3.0
 """The m/s below which a bus counts as halted, and as crawling."""
 
-STEADY = 1.5
+STEADY = 2.0
 """In a run that is drawn, a bus's place is noted whenever its speed has changed by so many m/s."""
 
 BUS_CLASSES = frozenset({"bus", "coach", "tram"})
@@ -99,6 +100,7 @@ class Tracker:
         self._may_drop_pending = scene.shared or seconds(sumo.simulation.getOption("max-depart-delay")) >= 0
         self._looked_ahead = self.now
         self.calls = Calls(scene, network, areas, settings.control.control_distance, self.places)
+        self._odometer = self.calls.odometer
         self.passengers = Passengers(scene, self.places, settings.measures, self.buses)
         if self.incidents.needs_every_step:
             self.passengers.waits.watch_from_departure()
@@ -120,6 +122,8 @@ class Tracker:
     def step(self, now: float, seconds: float) -> None:
         """Takes in the `seconds` that have passed, which are more than a step if the user's loop strides."""
         self.now, calls, passengers = now, self.calls, self.passengers
+        if not (self.buses or self.cars or self._may_stir()):
+            return
         if (
             self.events.read(self.standing, self.buses)
             or self._needs_every_step
@@ -141,33 +145,44 @@ class Tracker:
             if not bus.steady_from < (speed := speed_of(name)) < bus.steady_to:
                 self._sample(bus, speed, seconds)
 
+    def _may_stir(self) -> bool:
+        """On empty streets, whether anything can have happened."""
+        waits = self.passengers.waits
+        return bool(self.events.departures() or self._needs_every_step or waits.persons or waits.watches)
+
     def _sample(self, bus: TrackedBus, speed: float, seconds: float) -> None:
         """Notes where a bus is that pulls out, is slow, or has changed its speed."""
-        call, leaving, calls, now = bus.call, bus.leaving, self.calls, self.now
+        leaving, now = bus.leaving, self.now
         if speed < 0:  # it is teleporting
             if leaving:
-                calls.close(leaving, "left", now)
+                self.calls.close(leaving, "left", now)
             return
-        if self._drawn:
-            self._trace(bus)
-        sample = now, seconds, speed, calls.odometer(bus.id)
-        if call:
-            call.samples.append(sample)
+        sample = now, seconds, speed, self._odometer(bus.id)
+        if bus.call:
+            bus.call.samples.append(sample)
         if leaving:
             leaving.samples.append(sample)
             if sample[3] >= leaving.origin + leaving.state.vehicle.length:
-                calls.close(leaving, "cleared", now)
-        if speed < HALT_SPEED and (call or bus.leaving):
-            self.halted.append(bus)
-        if bus.leaving or speed <= CRAWL_SPEED:
+                self.calls.close(leaving, "cleared", now)
+        if self._drawn and abs(speed - bus.traced_speed) >= STEADY:
+            self._trace(bus, speed)
+        if bus.leaving or speed < HALT_SPEED:
             bus.steady_from = math.inf
+            if speed < HALT_SPEED:
+                self.halted.append(bus)
+        elif speed <= CRAWL_SPEED:
+            bus.steady_from, bus.steady_to = speed - 1e-9, speed + 1e-9
         elif self._drawn:
-            bus.steady_from = speed - STEADY if speed > CRAWL_SPEED + STEADY else CRAWL_SPEED
-            bus.steady_to = speed + STEADY
+            lowest = bus.traced_speed - STEADY
+            bus.steady_from, bus.steady_to = (
+                lowest if lowest > CRAWL_SPEED else CRAWL_SPEED,
+                lowest + 2 * STEADY,
+            )
         else:
-            bus.steady_from = CRAWL_SPEED
+            bus.steady_from, bus.steady_to = CRAWL_SPEED, math.inf
 
-    def _trace(self, bus: TrackedBus) -> None:
+    def _trace(self, bus: TrackedBus, speed: float) -> None:
+        bus.traced_speed = speed
         if (edge := self._ask.getRoadID(bus.id)) and edge[0] != ":":
             trace = bus.record.trace
             trace.times.append(self.now)
@@ -310,18 +325,23 @@ class Tracker:
     def _halt(self, bus: TrackedBus, now: float) -> None:
         """SUMO has begun a stop of any kind."""
         ask, name = self._ask, bus.id
-        stop = next_stop(ask, name)
-        if stop is None or stop.started is None or bus.stop:  # it is over already, or known
+        call = bus.call
+        if bus.stop:  # it was there when it was first seen
+            return
+        plain = call and not (call.on_demand or self._shared or name in self.events.ending)
+        as_read = call and plain and next_place(ask, name) == call.platform.id
+        stop = call.stop.reached(now) if call and as_read else next_stop(ask, name)
+        if stop is None or stop.started is None:  # it is over already
             return
         self.standing[name] = bus
-        if stop.waypoint or unwanted(ask, name, stop, over=False):
+        if not as_read and (stop.waypoint or unwanted(ask, name, stop, over=False)):
             bus.drives_through = not stop.waypoint
             self.calls.drive_through(bus, stop, now)
             return
         self._moving.pop(name, None)
         bus.stop, bus.halted_at = stop, (ask.getRouteIndex(name), ask.getDistance(name))
         if self._drawn:
-            self._trace(bus)
+            self._trace(bus, -math.inf)  # so that it is traced again as it moves off
         self.passengers.halt(bus)
         if stop.place in self.places.known:
             self._note_call(bus, stop)
@@ -332,28 +352,29 @@ class Tracker:
     def _move_off(self, bus: TrackedBus, now: float, lifted: bool) -> None:
         """SUMO has ended a stop of any kind. If the bus is `lifted`, it jumps or teleports from there."""
         ask, name, record, reached = self._ask, bus.id, bus.record, bus.stop
-        stop = last_stop(ask, name)
+        stop = reached if reached and not self._shared else last_stop(ask, name)
+        ended = now if stop is reached else stop.ended if stop else None
         self.standing.pop(name, None)
         bus.stop, bus.steady_from = None, math.inf
-        if stop is None or stop.started is None or stop.ended is None:
+        if stop is None or stop.started is None or ended is None:
             self.calls.check(bus, now)
         elif bus.drives_through or (not reached and unwanted(ask, name, stop, over=True)):
             self.calls.drive_through(bus, stop, now)
         else:
             seen = reached is not None and reached.started == stop.started
             at_bus_stop = stop.place in self.places.known and not stop.waypoint
-            self.passengers.move_off(bus, stop.place if at_bus_stop else "", stop.started, stop.ended)
+            self.passengers.move_off(bus, stop.place if at_bus_stop else "", stop.started, ended)
             if at_bus_stop:
-                self._end_call(bus, stop, stop.ended, seen, lifted)
+                self._end_call(bus, stop, ended, seen, lifted)
             elif bus.call:
                 self.calls.check(bus, now)
             bus.boarded, bus.alighted, bus.door_turns = 0, 0, 0.0
             lost = ask.getTimeLoss(name)
             if seen:  # SUMO moves a bus in the very step that ends its stop
-                bus.origin = Origin(stop.ended - self._step, *bus.halted_at, 0.0, lost, stop.ended)
+                bus.origin = Origin(ended - self._step, *bus.halted_at, 0.0, lost, ended)
             else:
                 here = ask.getRouteIndex(name), ask.getDistance(name), ask.getSpeed(name)
-                bus.origin = Origin(now, *here, lost, stop.ended)
+                bus.origin = Origin(now, *here, lost, ended)
         bus.drives_through = False
         if record.measured or self._shared:
             self._moving[name] = bus

@@ -75,7 +75,8 @@ class Waits:
         self._open = 0
         """Of the counted rides: the seconds of those that are over, and the sum of the starts and the number
         of the others."""
-        self._watches = scene.roads_change or self._patience < math.inf  # a calibrator can remove a bus
+        self.watches = scene.roads_change or self._patience < math.inf  # a calibrator can remove a bus
+        """Whether every person is looked at on entering and between two rides."""
         self.due = math.inf
         """When `look_at_those_due` is next needed."""
         self._loaded: dict[str, float] = {}
@@ -93,15 +94,15 @@ class Waits:
         return bool(self.persons or self.rides)
 
     def watch_from_departure(self) -> None:
-        """From now on, every person is looked at on entering and between two rides."""
-        if not self._watches:
-            self._watches, now = True, self._events.getTime() - self._events.getDeltaT()
+        """Starts to watch every person, those who are there already included."""
+        if not self.watches:
+            self.watches, now = True, self._events.getTime() - self._events.getDeltaT()
             for name in self._ask.getIDList():
                 self.look(self.person(name), now)
 
     def needs_step(self) -> bool:
         """Whether a person has entered or left in the last step, as far as that matters."""
-        if self._watches and (self._shared or self._events.getDepartedPersonNumber()):
+        if self.watches and (self._shared or self._events.getDepartedPersonNumber()):
             return True
         return bool(self.persons and self._events.getArrivedPersonNumber())
 
@@ -125,7 +126,7 @@ class Waits:
                 self._lose(person, now, "removed")  # by the user's code, from a moving bus
             elif person:
                 self._left(person, now, bus_removed)
-        for name in self._events.getDepartedPersonIDList() if self._watches else ():
+        for name in self._events.getDepartedPersonIDList() if self.watches else ():
             if name in persons:  # the user's code removed a person, and uses the id again
                 self._lose(persons.pop(name), now, "removed")
             if name not in gone:
@@ -147,7 +148,7 @@ class Waits:
     def find_removed(self, now: float) -> None:
         """SUMO reports no event for the persons whom the user's code removes, alone or with their bus."""
         present = self._ask.getIDList()  # getIDCount would include those who have yet to depart
-        if len(present) != len(self.persons) or not self._watches:
+        if len(present) != len(self.persons) or not self.watches:
             for name in sorted(self.persons.keys() - present):
                 self._lose(self.persons.pop(name), now, "removed")
             for name in present:
@@ -178,7 +179,7 @@ class Waits:
 
     def wake(self, person: Person, time: float) -> None:
         person.alarm = time
-        if time < math.inf and self._watches:
+        if time < math.inf and self.watches:
             heapq.heappush(self._alarms, (time, person.id))
             self.due = min(self.due, time - 1e-6)
 

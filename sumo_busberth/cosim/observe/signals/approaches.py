@@ -84,9 +84,9 @@ class SignalApproaches:
             allowed = ask.getAllowedSpeed(name)
             survey.free_speed = max(allowed - survey.bus.profile.dawdling, allowed / 2, 1.0)
         next_stop = ""
-        for end, stop in first_stops(ask, name, STOPS_AHEAD):
+        for stop in first_stops(ask, name, STOPS_AHEAD):
             there = stop.started is not None
-            distance = 0.0 if there else ask.getDrivingDistance(name, split_lane(stop.lane)[0], end)
+            distance = 0.0 if there else ask.getDrivingDistance(name, split_lane(stop.lane)[0], stop.end)
             if survey.marks and odometer + distance < survey.marks[-1][0]:  # it lies on a later lap
                 break
             if not stop.waypoint and distance >= 0:

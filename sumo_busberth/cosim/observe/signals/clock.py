@@ -37,13 +37,13 @@ class ProgramSwitches:
         self._switches: dict[str, list[tuple[Switch, float]]] = defaultdict(list)
         plans: dict[str, list[tuple[float, str, float]]] = {}
         for element in files.additional("tlLogic", "WAUT", "wautJunction"):
-            own = element.get("id", "")
+            name = element.get("id", "")
             if element.tag == "tlLogic":
-                self._offsets[own, element.get("programID", "")] = _seconds(element, "offset")
+                self._offsets[name, element.get("programID", "")] = _seconds(element, "offset")
             elif element.tag == "WAUT":
                 start, period = _seconds(element, "refTime"), _seconds(element, "period")
                 switches = element.iter("wautSwitch")
-                plans[own] = [(start + _seconds(s, "time"), s.get("to", ""), period) for s in switches]
+                plans[name] = [(start + _seconds(s, "time"), s.get("to", ""), period) for s in switches]
             else:
                 gradual = element.get("procedure") in ("GSP", "Stretch")
                 self._switches[element.get("junctionID", "")] += [
@@ -172,7 +172,7 @@ class SignalClock:
             self.settled = self.switch.time + (TRANSITION if self.switch.gradual else 0.0)
             self.switch = self._switches.first_from(light, time)
         if name != self.program.id:
-            self.program, own = self._read(name), False
+            self.program, by_itself = self._read(name), False
         elif kind == "NEMA":
             self.phase, self.end, self._told = phase, end, end
             if ask.getRedYellowGreenState(light) != self.state:
@@ -182,13 +182,13 @@ class SignalClock:
         elif (phase, end) == (self.phase, self._told) and kind != "set by TraCI":
             return
         else:
-            own = self._explains(phase, end, before) & self._same_program(phase)
-        if not own and not due and before > self.settled:
+            by_itself = self._explains(phase, end, before) & self._same_program(phase)
+        if not by_itself and not due and before > self.settled:
             self.commanded_at = time
-        self.revision += not own or kind != "fixed"
-        if not own or phase != self.phase:
-            self.plan = self.plan[1:] if own and phase == self.program.after(self.phase) else ()
-        follows = own and kind == "fixed" and name != "off"
+        self.revision += not by_itself or kind != "fixed"
+        if not by_itself or phase != self.phase:
+            self.plan = self.plan[1:] if by_itself and phase == self.program.after(self.phase) else ()
+        follows = by_itself and kind == "fixed" and name != "off"
         expected = self.program.end_near(self.phase, self.end, phase, end) if follows else None
         self.phase, self._told = phase, end
         self.end = self._exact_end() if expected is None else max(end, round(expected, 3))
