@@ -9,10 +9,10 @@ from sumo_busberth.version import __version__
 if TYPE_CHECKING:
     from sumo_busberth.api.baselines import baseline
     from sumo_busberth.api.designing import design
+    from sumo_busberth.api.generating import generate
     from sumo_busberth.api.importing import import_feed
     from sumo_busberth.api.loading import load
     from sumo_busberth.api.running import run
-    from sumo_busberth.api.scenario import generate
     from sumo_busberth.api.studies import batch, benchmark, compare
     from sumo_busberth.control.policies.holding_rule import ReadyBus, holding_rule
     from sumo_busberth.cosim.plugin import Controller, attach
@@ -45,7 +45,7 @@ _MODULES = {
     "benchmark": "api.studies",
     "compare": "api.studies",
     "design": "api.designing",
-    "generate": "api.scenario",
+    "generate": "api.generating",
     "holding_rule": "control.policies.holding_rule",
     "import_feed": "api.importing",
     "load": "api.loading",

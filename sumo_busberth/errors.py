@@ -14,6 +14,11 @@ class InputError(BusBerthError):
     """Bad input; the message names file, place and cause. The command line exits with status 2."""
 
 
+def option(argument: str) -> str:
+    """The command line's option for an argument of one of our functions."""
+    return "--" + argument.replace("_", "-")
+
+
 class ArgumentError(InputError):
     """A bad argument of one of our functions. The command line names its option in place of it."""
 

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 
 from sumo_busberth.api import notebook
 from sumo_busberth.api.result import Result
+from sumo_busberth.api.tables import columns, frame, table_name
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.report import tables, wording
 from sumo_busberth.report.answer import Findings
-from sumo_busberth.results.averages import grouped
-from sumo_busberth.results.files import prepare_folder, read_run, write_run
-from sumo_busberth.results.measures import MEASURES, Figures
+from sumo_busberth.results.averages import Figures, grouped
+from sumo_busberth.results.catalogue import MEASURES
+from sumo_busberth.results.files import prepare_folder, read_run, write_csv, write_run
 from sumo_busberth.results.records import RunResult
-from sumo_busberth.studies import tidy
 from sumo_busberth.studies.paired import Comparison
-from sumo_busberth.studies.tidy import Factors, Row
+from sumo_busberth.studies.tidy import Factors, Row, differences_table, runs_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +55,7 @@ class ComparedRuns:
 
     @cached_property
     def _stop_names(self) -> dict[str, str]:
-        return next((wording.stop_names(runs[0]) for runs in self._kept.values()), {})
+        return next((wording.stop_names(runs[0]) for runs in self.by_policy.values()), {})
 
     def _stop_name(self, stop: str) -> str:
         return self._stop_names.get(stop, stop)
@@ -118,9 +118,8 @@ class ComparedRuns:
         }
 
     def _is_kept(self, row: Row) -> bool:
-        return row.folder in self.records or bool(
-            self.folder and (self.folder / row.folder / "run.json").is_file()
-        )
+        stored = self.folder is not None and (self.folder / row.folder / "run.json").is_file()
+        return stored or row.folder in self.records
 
     def _result(self, row: Row, whole: bool = True) -> Result:
         if not self._is_kept(row):
@@ -144,38 +143,30 @@ class ComparedRuns:
         """
         import pandas as pd
 
-        from sumo_busberth.api.tables import frame
-        from sumo_busberth.studies.tidy import columns_of
-
-        columns = columns_of(name := str(name).lower())
-        if name in ("runs", "differences"):
-            return frame(*(tidy.runs_table if name == "runs" else tidy.differences_table)(self.rows), columns)
+        if (name := table_name(name)) in ("runs", "differences"):
+            return frame(name, (runs_table if name == "runs" else differences_table)(self.rows))
         parts = []
         for row in (row for row in self.rows if row.figures):
             of_run = self._result(row).table(name)
             keys = {**dict(row.factors), "policy": row.policy, "seed": row.seed}
             parts.append(of_run.assign(**keys)[[*keys, *(column for column in of_run if column not in keys)]])
-        return pd.concat(
-            [part for part in parts if len(part)] or parts or [pd.DataFrame()], ignore_index=True
-        )
+        filled = [part for part in parts if len(part)]
+        return pd.concat(filled or parts or [pd.DataFrame()], ignore_index=True)
 
-    columns = staticmethod(Result.columns)
+    columns = staticmethod(columns)
 
     @cached_property
-    def _kept(self) -> dict[str, list[RunResult]]:
+    def by_policy(self) -> dict[str, list[RunResult]]:
+        """The runs that were kept; in a grid, those of the first case.
+
+        Only each policy's first is sure to be whole. Of the others, a report needs just the figures.
+        """
         found: dict[str, list[RunResult]] = {}
         for row in self.rows:
             if row.factors == self.rows[0].factors and self._is_kept(row):
                 runs = found.setdefault(row.policy, [])
                 runs.append(self._result(row, whole=not runs).record)
         return found
-
-    def by_policy(self) -> dict[str, list[RunResult]]:
-        """The runs that were kept; in a grid, those of the first case.
-
-        Only each policy's first is sure to be whole. Of the others, a report needs just the figures.
-        """
-        return self._kept
 
     def plots(self) -> dict[str, "Figure"]:
         """`changes` shows the differences. The others are those of a run; in a grid, of the first case."""
@@ -184,7 +175,7 @@ class ComparedRuns:
 
         cases = {wording.case(factors): case for factors, case in self.cases.items() if case.others}
         changes = {"changes": draw_changes(cases)} if cases else {}
-        return notebook.displayable(changes | Pictures(self.by_policy()).by_name())
+        return notebook.displayable(changes | Pictures(self.by_policy).by_name())
 
     def write(self, folder: arguments.PathLike, report: bool = True) -> None:
         """Stores a comparison in a new or empty folder, from which `load` reads it again."""
@@ -199,12 +190,12 @@ class ComparedRuns:
     def write_summary(self, report: bool) -> None:
         """Adds the tables over all runs, and the report, to the folder of the runs."""
         assert self.folder
-        tidy.write_runs(self.rows, self.folder / "runs.csv")
-        tidy.write_differences(self.rows, self.folder / "differences.csv")
+        write_csv(self.folder / "runs.csv", *runs_table(self.rows))
+        write_csv(self.folder / "differences.csv", *differences_table(self.rows))
         if report:
             from sumo_busberth.report.pages import write_report
 
-            write_report(self.findings[()], self.by_policy(), self.folder / "report.html")
+            write_report(self.findings[()], self.by_policy, self.folder / "report.html")
 
     def __repr__(self) -> str:
         paragraphs = (part for part in self.view() if isinstance(part, str))

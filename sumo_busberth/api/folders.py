@@ -8,6 +8,7 @@ from pathlib import Path
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike
+from sumo_busberth.results.files import NOT_EMPTY
 from sumo_busberth.studies.fingerprint import Tree
 from sumo_busberth.studies.store import is_free, locked, temporary_folder, unfinished_folder
 
@@ -52,16 +53,14 @@ def study_folder(out: Out, name: str, question: Tree | None = None) -> Iterator[
 
 
 @contextmanager
-def empty_folder(out: Out, name: str) -> Iterator[Path | None]:
-    """A folder that can be written and that no other command can use meanwhile, if one is wanted."""
+def run_folder(out: Out) -> Iterator[Path | None]:
+    """An empty folder that can be written and that no other command can use meanwhile, if one is wanted."""
 
     def check_empty(folder: Path) -> None:
         if not is_free(folder):
-            raise InputError(
-                f"{folder} is not an empty folder; results are never overwritten, so name another"
-            )
+            raise InputError(f"{folder} {NOT_EMPTY}")
 
-    with study_folder(out, name) as folder:
+    with study_folder(out, "run") as folder:
         if folder is None:
             yield None
             return

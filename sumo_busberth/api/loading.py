@@ -3,33 +3,30 @@
 import csv
 import json
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sumo_busberth.api.comparison import ComparedRuns
 from sumo_busberth.api.result import Result
-from sumo_busberth.api.stop_design import CONCLUSION, StopDesign
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import arguments
-from sumo_busberth.results.files import FORMULA_STARTS, read_run
-from sumo_busberth.studies.assumptions import assumptions
+from sumo_busberth.results.files import read_run, stored_text
+from sumo_busberth.studies.seeds import assumptions
 from sumo_busberth.studies.store import OUTCOME, so_far, stored_rows
 from sumo_busberth.studies.tidy import FORMAT_VERSION, Factors, Row, stop_journeys
+
+if TYPE_CHECKING:
+    from sumo_busberth.api.designing import StopDesign
 
 
 def _json(path: Path) -> dict[str, Any]:
     return dict(json.loads(path.read_bytes())) if path.is_file() else {}
 
 
-def _text(cell: str) -> str:
-    """Without the apostrophe that keeps a spreadsheet from running it as a formula."""
-    return cell[1:] if cell.startswith("'") and cell[1:].lstrip(" ").startswith(FORMULA_STARTS) else cell
-
-
 def _factor(cell: str) -> str | float:
     try:
         value = json.loads(cell)
     except ValueError:
-        return _text(cell)
+        return stored_text(cell)
     return value if isinstance(value, int | float) else cell
 
 
@@ -46,7 +43,7 @@ def _listed_rows(folder: Path) -> list[Row]:
         stored = _json(run / OUTCOME) or _json(run / "summary.json")
         columns = names[names.index("reason") + 1 : names.index("folder")]
         figures = stored.get("figures") or {name: float(line[name]) for name in columns if line[name]}
-        said = _text(line["policy"]), int(line["seed"]), line["status"], _text(line["reason"])
+        said = stored_text(line["policy"]), int(line["seed"]), line["status"], stored_text(line["reason"])
         journeys = stop_journeys(stored.get("stops", {}))
         rows.append(Row(*said, figures, stored.get("notes", ()), line["folder"], factors, journeys))
     return rows
@@ -67,7 +64,7 @@ def _compared(folder: Path, rows: list[Row]) -> ComparedRuns:
     return ComparedRuns(rows, assumed, folder)
 
 
-def load(folder: arguments.PathLike) -> Result | ComparedRuns | StopDesign:
+def load(folder: arguments.PathLike) -> "Result | ComparedRuns | StopDesign":
     """Reads the output folder of `run`, `compare`, `batch` or `design`, of this or an earlier release.
 
     A comparison or a study that was cut short gives the runs that it has finished.
@@ -76,6 +73,8 @@ def load(folder: arguments.PathLike) -> Result | ComparedRuns | StopDesign:
     path = arguments.path("folder", folder)
     try:
         if (path / "design.csv").is_file():
+            from sumo_busberth.api.designing import CONCLUSION, StopDesign  # It loads matplotlib.
+
             said = path / CONCLUSION
             return StopDesign(path, said.read_text(encoding="utf-8").strip() if said.is_file() else "")
         if planned := stored_rows(path):

@@ -6,16 +6,18 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from sumo_busberth.api import notebook
+from sumo_busberth.api.tables import columns, frame, table_name
 from sumo_busberth.inputs import arguments
 from sumo_busberth.report import wording
 from sumo_busberth.report.answer import Findings
 from sumo_busberth.report.tables import by_measure, leading
+from sumo_busberth.results.averages import Figures
 from sumo_busberth.results.files import prepare_folder, write_run
-from sumo_busberth.results.measures import Figures
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.results.tables import tables
-from sumo_busberth.studies.assumptions import conditions_assumed
 from sumo_busberth.studies.paired import Comparison
+from sumo_busberth.studies.seeds import conditions_assumed
 from sumo_busberth.studies.tidy import Row, row_of, runs_table
 
 if TYPE_CHECKING:
@@ -61,33 +63,30 @@ class Result:
 
     def table(self, name: str = "visits") -> "DataFrame":
         """One of `visits`, `trips`, `calls`, `rides`, `buses`, `headways`, `signals` and `runs`."""
-        from sumo_busberth.api.tables import frame
-        from sumo_busberth.studies.tidy import columns_of
-
-        columns = columns_of(name := str(name).lower())
-        if name == "runs":
-            return frame(*runs_table([self.row]), columns)
+        if (name := table_name(name)) == "runs":
+            return frame(name, runs_table([self.row]))
         of_run = tables(self.record)
-        return frame(*of_run[arguments.choice("table", name, of_run)], columns)
+        return frame(name, of_run[arguments.choice("table", name, of_run)])
 
-    @staticmethod
-    def columns(name: str = "visits") -> "DataFrame":
-        """The unit and the meaning of each column of a table."""
-        from sumo_busberth.api.tables import described
-        from sumo_busberth.studies.tidy import columns_of
-
-        return described(columns_of(str(name).lower()))
+    columns = staticmethod(columns)
 
     def plots(self) -> dict[str, "Figure"]:
         """The report's plots by name, such as `time_space`, `headway_spread` and `berths`."""
-        from sumo_busberth.api.notebook import displayable
         from sumo_busberth.report.pictures import Pictures
 
-        return displayable(Pictures({self.policy: [self.record]}).by_name())
+        return notebook.displayable(Pictures({self.policy: [self.record]}).by_name())
 
     def write(self, folder: arguments.PathLike, report: bool = True) -> None:
         """Stores the run in a new or empty folder, from which `load` reads it again."""
-        store(self.record, prepare_folder(arguments.path("folder", folder)), report)
+        self.write_into(prepare_folder(arguments.path("folder", folder)), report)
+
+    def write_into(self, folder: Path, report: bool) -> None:
+        write_run(self.record, folder)
+        if report:
+            from sumo_busberth.report.pages import write_report
+
+            findings = Findings([self.row], self.assumed)
+            write_report(findings, {self.policy: [self.record]}, folder / "report.html")
 
     @property
     def comparison(self) -> Comparison:
@@ -106,21 +105,5 @@ class Result:
         return "\n  ".join([f"Result of {wording.label(self.policy)} with seed {self.seed}", *lines])
 
     def _repr_html_(self) -> str:
-        from sumo_busberth.api import notebook
-
-        said = [
-            f"Seed {self.seed}. {self.assumed}",
-            self.row.reason,
-            wording.incidents([self.row]),
-            *self.notes,
-        ]
-        return notebook.table(*self._cells()) + notebook.paragraphs(said)
-
-
-def store(record: RunResult, folder: Path, report: bool) -> None:
-    write_run(record, folder)
-    if report:
-        from sumo_busberth.report.pages import write_report
-
-        result = Result(record)
-        write_report(Findings([result.row], result.assumed), {record.name: [record]}, folder / "report.html")
+        said = [f"Seed {self.seed}. {self.assumed}", self.row.reason, wording.incidents([self.row])]
+        return notebook.table(*self._cells()) + notebook.paragraphs([*said, *self.notes])

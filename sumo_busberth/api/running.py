@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
-from sumo_busberth.api.folders import Out, empty_folder
-from sumo_busberth.api.result import Result, store
+from sumo_busberth.api.folders import Out, run_folder
+from sumo_busberth.api.result import Result
 from sumo_busberth.api.scenario import ScenarioLike, scenario_spec
 from sumo_busberth.control.policies.user_policy import UserPolicy
 from sumo_busberth.cosim import runner
@@ -75,7 +75,7 @@ def run(
         backend=arguments.choice("backend", backend, ("auto", "libsumo", "traci")),
         tracks=bool(report),
     )
-    with install.using_binary(sumo_binary), empty_folder(out, "run") as folder:
+    with install.using_binary(sumo_binary), run_folder(out) as folder:
         varies = seeding(spec.sumo_args, keep_demand)
         check_priority([settings.control.priority], lambda: has_signals(spec.sumo_args))
         with drawn_for(replace(spec, log=folder and folder / "sumo.log"), varies.redraws) as drawn:
@@ -85,8 +85,8 @@ def run(
             record.arm = arguments.label(chosen)
             record.provenance["settings"]["control"]["policy"] = str(chosen)
         record.notes += notes + idle_settings(file.data, [spec.settings], spec.stops)
+        result = Result(record, folder)
         if folder:
-            store(record, folder, report)
-    result = Result(record, folder)
+            result.write_into(folder, report)
     _raise_if_partial(result)
     return result

@@ -1,4 +1,4 @@
-"""Scenarios: generating one, and turning the arguments that name one into the description of a run."""
+"""Turns the arguments that name a scenario into the description of a run."""
 
 import os
 import re
@@ -7,15 +7,15 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
 
-from sumo_busberth.api.folders import folder_or_temporary
-from sumo_busberth.api.tables import table_paths
+from sumo_busberth.api.notebook import paragraphs
 from sumo_busberth.cosim.launch.config import CONFIG_FLAGS, without
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike
+from sumo_busberth.scenarios import bundled
+from sumo_busberth.studies.store import temporary_folder
 
 _FLAGS = {"sumocfg": "-c", "net": "-n", "routes": "-r", "additional": "-a"}
 
@@ -49,8 +49,6 @@ class Scenario:
         return "\n".join([f"Scenario {self.config}", *self.sentences])
 
     def _repr_html_(self) -> str:
-        from sumo_busberth.api.notebook import paragraphs
-
         return paragraphs(self.sentences)
 
 
@@ -59,45 +57,21 @@ ScenarioLike = PathLike | Mapping[str, object] | None
 `additional` files. None is the bundled one."""
 
 
-def generate(
-    out: PathLike | None = None,
-    *,
-    stops: object = None,
-    lines: object = None,
-    demand: object = None,
-    **parameters: Any,
-) -> Scenario:
-    """Builds a line or a corridor from its three tables, or without any the paper's single stop.
-
-    Each table is a CSV file, a DataFrame, or a list of dictionaries. `parameters` are the options of the
-    command `generate`, such as `duration=3600`. Without `out`, the files last until Python ends.
-    """
-    from sumo_busberth.scenarios.generate import generate_scenario
-
-    given = {name: value for name, value in parameters.items() if value is not None}
-    with table_paths(stops=stops, lines=lines, demand=demand) as tables:
-        built = generate_scenario(folder_or_temporary(out), **tables, **given)
-    return Scenario(built.config, built.stops, built.summary, built.notes)
-
-
 @cache
 def benchmark_scenario(name: str) -> Scenario:
     """Its files are written on first use, and last until Python ends."""
-    from sumo_busberth.scenarios.benchmark import benchmark
+    from sumo_busberth.scenarios.benchmark import BENCHMARKS  # It is slow to import, and few runs need it.
 
-    chosen = benchmark(name)
-    return Scenario(chosen.write(folder_or_temporary(None)), chosen.stops, (chosen.description,))
+    if name not in BENCHMARKS:
+        raise InputError(f"{name}: no such file, and not one of the scenarios {', '.join(BENCHMARKS)}")
+    chosen = BENCHMARKS[name]
+    return Scenario(chosen.write(temporary_folder()), chosen.stops, (chosen.description,))
 
 
 def _by_name(config: object) -> object:
     """A file or a folder of that name comes before a scenario of the benchmark."""
-    if not isinstance(config, str | Path) or not str(config).isalpha() or os.path.lexists(config):
-        return config
-    from sumo_busberth.scenarios.benchmark import BENCHMARKS
-
-    if str(config) not in BENCHMARKS:
-        raise InputError(f"{config}: no such file, and not one of the scenarios {', '.join(BENCHMARKS)}")
-    return benchmark_scenario(str(config))
+    is_word = isinstance(config, str | Path) and str(config).isalpha()
+    return benchmark_scenario(str(config)) if is_word and not os.path.lexists(str(config)) else config
 
 
 def _for_sumo(path: Path) -> str:
@@ -144,8 +118,6 @@ def scenario_spec(scenario: ScenarioLike, stops: object, sumo_options: object) -
     words = _sumo_words({**files, "sumocfg": config})
     usual = config.stops if isinstance(config, Scenario) else ()
     if not words:
-        from sumo_busberth.scenarios import bundled
-
         words, usual = ["-c", str(bundled.config())], (bundled.STOP,)
     further = list(map(str, _further_words(sumo_options)))
     if "-c" in words and (second := without(further, *CONFIG_FLAGS)[1]):

@@ -5,14 +5,15 @@ from typing import TYPE_CHECKING
 
 from sumo_busberth.api import notebook
 from sumo_busberth.api.comparison import ComparedRuns
+from sumo_busberth.api.tables import frame
 from sumo_busberth.inputs import arguments
 from sumo_busberth.report import wording
+from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.results.files import prepare_folder, write_csv
-from sumo_busberth.results.measures import MEASURES
+from sumo_busberth.results.records import Table
 from sumo_busberth.scenarios.benchmark import BENCHMARKS, SEEDS, VERSION, Benchmark
-from sumo_busberth.studies import tidy
 from sumo_busberth.studies.paired import Comparison
-from sumo_busberth.studies.tidy import SCORES
+from sumo_busberth.studies.tidy import FORMAT_VERSION, SCORES
 from sumo_busberth.version import __version__
 
 if TYPE_CHECKING:
@@ -64,7 +65,7 @@ class Scores(ComparedRuns):
             f"{seeds}; sumo-busberth {__version__} with {self.origin}."
         ) + f" This is not the citable score, as it has {', '.join(self._shortcuts)}." * (not self.citable)
 
-    def _scores(self) -> tidy.Table:
+    def _scores(self) -> Table:
         rows = []
         for one, case in self.scenarios.items():
             for policy in case.runs:
@@ -73,13 +74,11 @@ class Scores(ComparedRuns):
                     said = one.name, policy, one.score, unit, change.count, found.mean, found.baseline_mean
                     terms = VERSION, self.conditions, self.priority if one.signals else "none", self.citable
                     rows.append((*said, change.mean, *change.interval, found.percent, *terms))
-        return list(SCORES), [(*row, tidy.FORMAT_VERSION) for row in rows]
+        return Table(tuple(SCORES), [(*row, FORMAT_VERSION) for row in rows])
 
     def table(self, name: str = "scores") -> "DataFrame":
         """`scores` has a row for each scenario and policy. The other tables are those of a comparison."""
-        from sumo_busberth.api.tables import frame
-
-        return frame(*self._scores(), SCORES) if str(name).lower() == "scores" else super().table(name)
+        return frame("scores", self._scores()) if str(name).lower() == "scores" else super().table(name)
 
     def write(self, folder: arguments.PathLike, report: bool = False) -> None:
         """Writes scores.csv, runs.csv and differences.csv into a new or empty folder."""

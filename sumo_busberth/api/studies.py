@@ -123,7 +123,7 @@ def compare(
     notes = idle_settings(file.data, [arm.applied_to(settings) for arm in compared], spec.stops)
 
     def summarise(found: StudyResult) -> ComparedRuns:
-        result = ComparedRuns(found.rows, found.assumed, found.folder, found.records)
+        result = ComparedRuns(found.rows, found.study.assumed, found.folder, found.records)
         if result.folder:
             result.write_summary(report)
         return result
@@ -132,15 +132,8 @@ def compare(
         files = ScenarioFiles.find(spec.sumo_args, spec.stops, keep_demand)
         case = Case(files, settings, compared, tuple(notes))
         chosen, limit = _seeds(seeds, files), _timeout(timeout)
-        study = Study.comparison(
-            "compare",
-            {(): case},
-            chosen,
-            limit,
-            keep_files=out is not None,
-            keep_results=out is None,
-            tracks=bool(report),
-        )
+        kept = {"keep_files": out is not None, "keep_results": out is None, "tracks": bool(report)}
+        study = Study.comparison("compare", {(): case}, chosen, limit, **kept)
         return _answer(study, out, Resources.checked(workers), progress, summarise)
 
 
@@ -192,7 +185,7 @@ def benchmark(
 
     def summarise(found: StudyResult) -> Scores:
         sumo = f"SUMO {software()['SUMO']}"
-        scores = Scores(found.rows, found.assumed, found.folder, origin=sumo, **control)
+        scores = Scores(found.rows, found.study.assumed, found.folder, origin=sumo, **control)
         if scores.folder and not found.failure:  # Scores from only some of the seeds must not be cited.
             scores.write_summary(report=False)
         return scores
@@ -230,7 +223,7 @@ def batch(
         study = {key: value for key, value in study.items() if key != "policies"}
 
     def summarise(found: StudyResult) -> ComparedRuns:
-        result = ComparedRuns(found.rows, found.assumed, found.store.folder, origin=origin(found.store))
+        result = ComparedRuns(found.rows, found.study.assumed, found.store.folder, origin=origin(found.store))
         result.write_summary(report=False)
         file = found.study.file
         assert file
@@ -243,6 +236,5 @@ def batch(
         return result
 
     with install.using_binary(sumo_binary):
-        return _answer(
-            read_study(study, conditions, policies), out, resources, progress, summarise, bool(update)
-        )
+        asked = read_study(study, conditions, policies)
+        return _answer(asked, out, resources, progress, summarise, bool(update))

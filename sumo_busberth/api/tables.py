@@ -2,40 +2,44 @@
 
 import os
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs import arguments
+from sumo_busberth.results.records import Table
+from sumo_busberth.studies.tidy import TABLES
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
-    from sumo_busberth.results.tables import Column
+
+def table_name(name: object) -> str:
+    """The name may have any letter case. Raises InputError for an unknown table."""
+    return str(arguments.choice("table", name, TABLES))
 
 
-def frame(
-    names: Sequence[str], rows: Iterable[Iterable[object]], columns: Mapping[str, "Column"]
-) -> "DataFrame":
+def frame(name: str, table: Table) -> "DataFrame":
     """A number that is unknown becomes NaN, also where a whole column is."""
     import pandas as pd
 
-    found = pd.DataFrame([list(row) for row in rows], columns=list(names))
-    for name in found.columns.intersection(list(columns)):
-        kind = columns[name].kind
-        if kind is float or (kind is int and found[name].isna().any()):
-            found[name] = found[name].astype(float)
+    found, columns = pd.DataFrame(list(map(list, table.rows)), columns=list(table.columns)), TABLES[name]
+    for title in found.columns.intersection(list(columns)):
+        kind = columns[title].kind
+        if kind is float or (kind is int and found[title].isna().any()):
+            found[title] = found[title].astype(float)
         elif kind in (int, bool) and found.empty:
-            found[name] = found[name].astype(kind)
+            found[title] = found[title].astype(kind)
     return found
 
 
-def described(columns: Mapping[str, "Column"]) -> "DataFrame":
+def columns(name: str = "visits") -> "DataFrame":
+    """The unit and the meaning of each column of a table."""
     import pandas as pd
 
-    rows = [(name, column.unit, column.meaning) for name, column in columns.items()]
+    rows = [(title, column.unit, column.meaning) for title, column in TABLES[table_name(name)].items()]
     return pd.DataFrame(rows, columns=["column", "unit", "meaning"]).set_index("column")
 
 

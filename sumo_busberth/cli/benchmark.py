@@ -23,15 +23,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    scores = benchmark(
-        split_words(args.policy),
-        scenarios=split_words(args.scenarios) or (),
-        baselines=split_words(args.baselines),
-        **{
-            name: getattr(args, name)
-            for name in ("seeds", "conditions", "priority", "workers", "timeout", "out")
-        },
-    )
+    given = {name: getattr(args, name) for name in ("seeds", "conditions", "priority", "workers", "timeout")}
+    scenarios, baselines = split_words(args.scenarios) or (), split_words(args.baselines)
+    policies = split_words(args.policy)
+    scores = benchmark(policies, scenarios=scenarios, baselines=baselines, out=args.out, **given)
     for scenario in scores.scenarios:
         print(f"{scenario.name}: {scenario.description}")
         print_table(*scores.cells(scenario))

@@ -5,11 +5,7 @@ from typing import Any
 
 from sumo_busberth.api.comparison import ComparedRuns
 from sumo_busberth.api.studies import DEFAULT_SEEDS, compare
-from sumo_busberth.cli.display import (
-    print_priority,
-    print_view,
-    shown,
-)
+from sumo_busberth.cli.display import print_priority, print_view, print_where, shown
 from sumo_busberth.cli.options import (
     POLICIES,
     add_comparison_arguments,
@@ -18,7 +14,6 @@ from sumo_busberth.cli.options import (
     run_arguments,
     split_words,
 )
-from sumo_busberth.report import wording
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -50,15 +45,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _show(found: ComparedRuns, args: argparse.Namespace) -> None:
-    folder, by_policy = found.folder, found.by_policy()
+    folder, by_policy = found.folder, found.by_policy
     assert folder
     print_view(found.view(args.all_figures))
     for results in by_policy.values():
         print_priority(results)
     if args.all_figures:
         print("Waiting for the timetable is no delay, so an early bus can be blocked without being delayed.")
-    print(wording.sumo_used(next(iter(by_policy.values()))[0].provenance) + wording.more(args.all_figures))
-    print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
+    print_where(next(iter(by_policy.values()))[0], folder, args)
 
 
 def execute(args: argparse.Namespace) -> int:

@@ -5,8 +5,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import get_args
 
-from sumo_busberth.api.designing import STREET, design
-from sumo_busberth.api.stop_design import StopDesign
+from sumo_busberth.api.designing import STREET, StopDesign, design
 from sumo_busberth.cli.display import print_incidents, print_notes, print_table, shown
 from sumo_busberth.cli.generate import add_parameter, meaning
 from sumo_busberth.cli.options import add_study_arguments, study_arguments

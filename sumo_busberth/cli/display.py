@@ -7,8 +7,10 @@ import shutil
 import subprocess
 import sys
 import textwrap
+from argparse import Namespace
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from pathlib import Path
 from typing import TypeVar
 
 from rich.console import Console
@@ -17,23 +19,12 @@ from rich.text import Text
 
 from sumo_busberth.errors import BusBerthError, Interrupted
 from sumo_busberth.report import tables, wording
-from sumo_busberth.results.measures import MEASURES
 from sumo_busberth.results.records import RunResult
-from sumo_busberth.studies.paired import Comparison
 from sumo_busberth.studies.tidy import Row
 
 T = TypeVar("T")
 SIGNALS_SHOWN = 12
 WIDEST_TEXT = 110
-
-
-def number(value: float | None, unit: str = "") -> str:
-    """A figure as the terminal shows it."""
-    if value is None:
-        return "-"
-    if unit == "share":
-        return f"{value:.1%}"
-    return f"{value:z,.0f}" if not unit and value == round(value) else f"{value:z,.1f}"
 
 
 def command_line(*words: str) -> str:
@@ -69,10 +60,6 @@ def print_view(parts: Iterable[str | tables.Table]) -> None:
             print(part)
 
 
-def print_comparison(comparison: Comparison, all_figures: bool) -> None:
-    print_view([tables.by_measure(comparison, MEASURES if all_figures else tables.leading(comparison))])
-
-
 def print_priority(runs: Sequence[RunResult]) -> None:
     """Of the runs of one policy."""
     title, (header, rows) = tables.priority(runs)
@@ -89,6 +76,13 @@ def print_incidents(rows: Sequence[Row]) -> None:
 def print_notes(notes: Sequence[str]) -> None:
     for note in notes:
         print(f"Note: {note}")
+
+
+def print_where(result: RunResult, folder: Path, args: Namespace) -> None:
+    """The last lines of `run` and `compare`: which SUMO ran, and where the results are."""
+    more = "" if args.all_figures else " --all-figures prints the other figures."
+    print(wording.sumo_used(result.provenance) + more)
+    print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
 
 
 def shown(carry_out: Callable[[], T], show: Callable[[T], None]) -> int:

@@ -5,9 +5,9 @@ from dataclasses import Field, fields
 from pathlib import Path
 from typing import Any
 
-from sumo_busberth.api.scenario import generate
+from sumo_busberth.api.generating import generate
 from sumo_busberth.cli.display import command_line
-from sumo_busberth.scenarios.generate import option
+from sumo_busberth.errors import option
 from sumo_busberth.scenarios.parameters import CorridorParams, ScenarioParams
 from sumo_busberth.scenarios.sources.tables.reading import COLUMNS, RANGES
 
@@ -54,8 +54,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    given = {name: value for name in _ONE_STOP | _CORRIDOR if (value := getattr(args, name)) is not None}
-    built = generate(args.out, stops=args.stops, lines=args.lines, demand=args.demand, **given)
+    built = generate(args.out, **{name: getattr(args, name) for name in (*COLUMNS, *_ONE_STOP, *_CORRIDOR)})
     print(*built.sentences, sep="\n")
     words = ["--stop", *built.stops] if built.stops else ["--policy", "corridor", "--solver", "dp"]
     suggestion = command_line("compare", "-c", str(built.config), *words)

@@ -9,10 +9,10 @@ import keyword
 import os
 import sys
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any
 
-from sumo_busberth.errors import ArgumentError, BusBerthError, InputError
+from sumo_busberth.errors import ArgumentError, BusBerthError, InputError, option
+from sumo_busberth.studies.progress import tell
 from sumo_busberth.version import __version__
 
 # Each is a module of this package with `add_arguments(parser)` and `execute(args) -> int`.
@@ -33,11 +33,7 @@ PASS_ON_TO_SUMO = ("run", "compare", "stops")
 WITHOUT_SUMO = ("solve",)
 CLOSED_PIPE = 141
 """The status that a shell gives any program whose output has been closed."""
-OPTION_OF = {
-    "signals": "--signal",
-    "stops": "--stop",
-    "scenario": "the scenario",
-}
+OPTION_OF = {"signals": "--signal", "stops": "--stop", "scenario": "the scenario"}
 """The options that are not simply named after the argument of the Python function."""
 
 
@@ -45,13 +41,13 @@ class _StoreOnce(argparse.Action):
     """A repeated option is refused, so that no value is silently lost. One that takes a list adds to it."""
 
     def __call__(
-        self, parser: argparse.ArgumentParser, args: argparse.Namespace, value: Any, option: str | None = None
+        self, parser: argparse.ArgumentParser, args: argparse.Namespace, value: Any, flag: str | None = None
     ) -> None:
         given = vars(args).setdefault("options_given", {})
         if self.nargs == "+":
             value = given.get(self.dest, []) + value
         elif self.dest in given and given[self.dest] != value:
-            parser.error(f"{option} takes one value, but is given twice: {given[self.dest]} and {value}")
+            parser.error(f"{flag} takes one value, but is given twice: {given[self.dest]} and {value}")
         given[self.dest] = value
         setattr(args, self.dest, value)
 
@@ -101,11 +97,6 @@ def _execute(words: list[str]) -> int:
         return int(args.execute(args))
 
 
-def _tell(message: str) -> None:
-    with suppress(BrokenPipeError):
-        print(message, file=sys.stderr)
-
-
 def main(argv: Sequence[str] | None = None) -> int:
     """Runs one command and returns its exit status: 0 done, 2 bad input, 1 any other failure."""
     _trim_overheads()
@@ -116,14 +107,13 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # A reader such as `head` has seen enough.
         return CLOSED_PIPE
     except ArgumentError as error:
-        option = OPTION_OF.get(error.argument, "--" + error.argument.replace("_", "-"))
-        _tell(f"error: {option} {error.cause}")
+        tell(f"error: {OPTION_OF.get(error.argument) or option(error.argument)} {error.cause}")
         return 2
     except (BusBerthError, OSError) as error:
-        _tell(f"error: {error}")
+        tell(f"error: {error}")
         return 2 if isinstance(error, InputError) else 1
     except KeyboardInterrupt as interruption:
-        _tell(str(interruption) or "interrupted")
+        tell(str(interruption) or "interrupted")
         return 1
     finally:
         for stream in (sys.stdout, sys.stderr):

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from sumo_busberth.cli.display import print_table
 from sumo_busberth.cli.options import add_study_arguments
-from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.arguments import whole_number
 from sumo_busberth.report.paper import write_paper_report
 from sumo_busberth.report.wording import origin
 from sumo_busberth.studies.paper.design import QUICK, Design
@@ -32,9 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     design = replace(QUICK if args.quick else Design(), solver=args.solver, hold=args.hold)
     if args.seeds is not None:
-        if not 2 <= args.seeds <= MAX_SEEDS:
-            raise InputError(f"--seeds must be between 2 and {MAX_SEEDS}, not {args.seeds}")
-        design = replace(design, seeds=args.seeds)
+        design = replace(design, seeds=whole_number("seeds", args.seeds, 2, MAX_SEEDS))
     found = reproduce(design, args.out, Resources.checked(args.workers, args.scheduler), args.update)
     write_paper_report(found, args.out)
     rows = [(c.source, c.text, c.model.verdict, c.sumo.verdict if c.sumo else "") for c in found.claims]

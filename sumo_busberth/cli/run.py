@@ -8,15 +8,17 @@ from sumo_busberth.api.folders import NumberedFolder
 from sumo_busberth.api.result import Result
 from sumo_busberth.api.running import run
 from sumo_busberth.cli.display import (
-    print_comparison,
     print_incidents,
     print_notes,
     print_priority,
+    print_view,
+    print_where,
     shown,
 )
 from sumo_busberth.cli.options import POLICIES, add_control_arguments, add_scenario_arguments, run_arguments
 from sumo_busberth.cosim import runner
-from sumo_busberth.report import wording
+from sumo_busberth.report.tables import by_measure, leading
+from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.studies.progress import clock_to, shown_progress
 
 
@@ -40,7 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _show(result: Result, args: argparse.Namespace) -> None:
     record, folder = result.record, result.folder
     assert folder
-    print_comparison(result.comparison, args.all_figures)
+    print_view([by_measure(result.comparison, MEASURES if args.all_figures else leading(result.comparison))])
     if result.assumed:
         print(result.assumed)
     print_incidents([result.row])
@@ -48,8 +50,7 @@ def _show(result: Result, args: argparse.Namespace) -> None:
         print(f"Left alone on {count:,} of {len(record.visits):,} visits: {reason}.")
     print_priority([record])
     print_notes(result.notes)
-    print(wording.sumo_used(result.provenance) + wording.more(args.all_figures))
-    print(f"Results in {folder}" + ("" if args.no_report else f"; open {folder / 'report.html'}"))
+    print_where(record, folder, args)
     if record.partial == runner.WINDOW_CLOSED:
         print(f"The window was closed at {record.end:.10g} s, so the results are partial.")
 

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import get_args
 
 from sumo_busberth.control.settings import POLICY_ALIASES
-from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.errors import BusBerthError, InputError, option
+from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.problem_csv import MAX_DURATION, MAX_TIME, read_buses
 from sumo_busberth.inputs.suggest import nearest
 from sumo_busberth.scheduling import (
@@ -23,6 +24,8 @@ from sumo_busberth.scheduling import (
     solve,
 )
 
+FORMAT_VERSION = 1
+"""Of the JSON that `--json` prints."""
 MAX_BERTHS = 20
 MAX_MILP_BUSES = 50
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
@@ -56,9 +59,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--json", action="store_true", help="print JSON instead of a table")
     add("--plot", type=Path, metavar="FILE", help=f"draw the berth-time diagram ({', '.join(PLOT_SUFFIXES)})")
 
-    add = parser.add_argument_group(
-        "model", "Times are in seconds. The defaults are the paper's."
-    ).add_argument
+    model = parser.add_argument_group("model", "Times are in seconds. The defaults are the paper's.")
+    add = model.add_argument
     add("--berths", type=int, default=StopModel.berths, metavar="N", help="P (default: %(default)s)")
     add(
         "--layout",
@@ -71,7 +73,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     for name, meaning in _CONSTANTS.items():
         default = getattr(StopModel, name)
         text = meaning if default is None else f"{meaning} (default: {default:g})"
-        add(_option(name), type=float, default=default, metavar="S", help=text)
+        add(option(name), type=float, default=default, metavar="S", help=text)
     add(
         "--hold",
         action=argparse.BooleanOptionalAction,
@@ -106,18 +108,12 @@ def execute(args: argparse.Namespace) -> int:
     return 0
 
 
-def _option(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
 def _stop(args: argparse.Namespace) -> StopModel:
-    if not 1 <= args.berths <= MAX_BERTHS:
-        raise InputError(f"--berths must be between 1 and {MAX_BERTHS}, not {args.berths}")
+    arguments.whole_number("berths", args.berths, 1, MAX_BERTHS)
     constants = {name: getattr(args, name) for name in _CONSTANTS}
     for name, value in constants.items():
-        low = 0.1 if name == "headway" else 0
-        if value is not None and not low <= value <= MAX_DURATION:
-            raise InputError(f"{_option(name)} must be between {low} and {MAX_DURATION:,} s, not {value:g}")
+        if value is not None:
+            arguments.seconds(name, value, 0.1 if name == "headway" else 0, MAX_DURATION)
     return StopModel(args.berths, layout=args.layout, **constants)
 
 
@@ -164,9 +160,6 @@ def _check_plot(path: Path) -> None:
         raise InputError(f"--plot: cannot write to the folder {path.parent}")
     if path.exists():
         raise InputError(f"--plot: {path} exists; results are never overwritten, so name another file")
-
-
-FORMAT_VERSION = 1
 
 
 def print_json(problem: Problem, schedule: Schedule, policy: Policy, solver: str) -> None:

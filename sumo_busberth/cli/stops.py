@@ -1,13 +1,12 @@
 """`stops`: a scenario's stops under plain SUMO, and which are worth controlling."""
 
 import argparse
-import shlex
 import tempfile
 from dataclasses import replace
 from pathlib import Path
 
 from sumo_busberth.api.scenario import scenario_spec
-from sumo_busberth.cli.display import number, print_table
+from sumo_busberth.cli.display import command_line, print_table
 from sumo_busberth.cli.options import add_scenario_arguments, scenario_files
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
@@ -30,10 +29,10 @@ def _row(found: Finding) -> list[str]:
         found.stop.id,
         str(found.stop.berths),
         found.stop.layout,
-        number(found.buses_per_hour, "buses/h"),
-        number(found.blocked_share, "share"),
-        number(found.seconds_per_bus, "s"),
-        number(round(found.stop.passing_length)),
+        f"{found.buses_per_hour:,.1f}",
+        f"{found.blocked_share:.1%}",
+        f"{found.seconds_per_bus:,.1f}",
+        f"{found.stop.passing_length:,.0f}",
         f"{found.verdict}: {found.reason}",
     ]
 
@@ -59,7 +58,7 @@ def execute(args: argparse.Namespace) -> int:
         flags["--sumo-binary"] = args.sumo_binary
         words = [str(word) for flag, value in flags.items() if value for word in (flag, value)]
         words += [f"--stop={stop}" for stop in best] + ["--seeds", "5", "--solver", "dp"]
-        print(f"A gain is not certain; measure it with:\n  sumo-busberth compare {shlex.join(words)}")
+        print(f"A gain is not certain; measure it with:\n  {command_line('compare', *words)}")
     else:
         print("Expect control of single stops to cut little or no delay in this scenario.")
         if len(used) > 1:

@@ -10,7 +10,8 @@ from typing import Any, TypeVar
 from sumo_busberth.control.policies.user_policy import UserPolicy
 from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.toml_file import Keys, TomlFile, build, fold, read_toml
+from sumo_busberth.inputs.suggest import fold
+from sumo_busberth.inputs.toml_file import Keys, TomlFile, build, read_toml
 
 S = TypeVar("S", bound=Settings)
 Tables = Mapping[str, Mapping[str, Any]]

@@ -14,8 +14,6 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.suggest import fold, nearest, too_new
 from sumo_busberth.inputs.text import read_text
 
-__all__ = ["Keys", "TomlFile", "fold", "leaves", "read_toml"]
-
 Keys = Sequence[str | int]
 """The way to a value: table names, keys and positions in arrays."""
 

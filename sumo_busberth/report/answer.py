@@ -11,9 +11,11 @@ from functools import cached_property
 from sumo_busberth.inputs.scenario_file import IMPORT_WARNS
 from sumo_busberth.report.tables import main_measure
 from sumo_busberth.report.wording import amount, is_time, label, listed
-from sumo_busberth.results.measures import MEASURES, PASSENGER_STATES, Figures
-from sumo_busberth.studies.assumptions import conditions_in
+from sumo_busberth.results.averages import Figures
+from sumo_busberth.results.catalogue import MEASURES
+from sumo_busberth.results.measures import PASSENGER_STATES
 from sumo_busberth.studies.paired import PRACTICAL_SEEDS, Comparison, Difference, by_part, number
+from sumo_busberth.studies.seeds import conditions_in
 from sumo_busberth.studies.tidy import Row, comparisons
 
 USUAL_SEEDS = 20

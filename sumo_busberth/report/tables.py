@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sumo_busberth.report import wording
 from sumo_busberth.results.averages import grouped
-from sumo_busberth.results.measures import MEASURES
+from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.paired import Comparison
 

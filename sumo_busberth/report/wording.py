@@ -8,7 +8,7 @@ from typing import Any
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.scenario_file import IMPORT_WARNS, ScenarioFile
-from sumo_busberth.results.measures import MEASURES
+from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.fingerprint import software
 from sumo_busberth.studies.paired import Difference, number
@@ -148,10 +148,6 @@ def sumo_used(provenance: Mapping[str, Any]) -> str:
         return ""
     program = f" ({provenance['sumo_binary']})" if provenance.get("sumo_binary") else ""
     return f"Ran {provenance['versions']['sumo']}{program} over {provenance['backend']}."
-
-
-def more(all_figures: bool) -> str:
-    return "" if all_figures else " --all-figures prints the other figures."
 
 
 def _plain(value: str | float) -> str:

@@ -12,6 +12,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import fields
 from functools import lru_cache
+from operator import itemgetter
 from pathlib import Path
 from types import NoneType
 from typing import Any
@@ -48,7 +49,9 @@ from sumo_busberth.results.travel import (
 from sumo_busberth.service.trips import PlannedStop
 
 FORMAT_VERSION = 1
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+NOT_EMPTY = "is not an empty folder; results are never overwritten, so name another"
+PATHS = "paths.json.gz"
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _NEED_QUOTES = frozenset(',"\r\n')
 
 
@@ -56,7 +59,7 @@ def prepare_folder(path: Path) -> Path:
     """Makes a folder for results, unless it exists and is empty."""
     try:
         if path.exists() and (not path.is_dir() or any(path.iterdir())):
-            raise InputError(f"{path} is not an empty folder; results are never overwritten, so name another")
+            raise InputError(f"{path} {NOT_EMPTY}")
         path.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"cannot make the results folder {error.filename}: {error.strerror}") from None
@@ -64,8 +67,13 @@ def prepare_folder(path: Path) -> Path:
 
 
 def _text(value: str) -> str:
-    text = "'" + value if value.lstrip(" ").startswith(FORMULA_STARTS) else value
+    text = "'" + value if value.lstrip(" ").startswith(_FORMULA_STARTS) else value
     return text if _NEED_QUOTES.isdisjoint(text) else '"' + text.replace('"', '""') + '"'
+
+
+def stored_text(cell: str) -> str:
+    """The text of a cell, without the apostrophe that keeps a spreadsheet from running it as a formula."""
+    return cell[1:] if cell.startswith("'") and cell[1:].lstrip(" ").startswith(_FORMULA_STARTS) else cell
 
 
 def _cell(value: object) -> str:
@@ -107,11 +115,8 @@ def write_run(result: RunResult, folder: Path) -> dict[str, Any]:
     _write_json(folder / "summary.json", summary := summarise(result, spreads))
     _write_json(folder / "run.json", result.provenance)
     if result.tracks or result.streets:
-        write_paths(result, folder)
+        _write_paths(result, folder)
     return summary
-
-
-FILE = "paths.json.gz"
 
 
 def _centimetres(positions: Iterable[float]) -> list[int]:
@@ -122,7 +127,7 @@ def _metres(positions: Iterable[int]) -> list[float]:
     return [centimetres / 100 for centimetres in positions]
 
 
-def write_paths(result: RunResult, folder: Path) -> None:
+def _write_paths(result: RunResult, folder: Path) -> None:
     traces = {bus.id: bus.trace for bus in result.buses if bus.trace.times}
     paths = {
         "tracks": [[t.stop, t.bus, t.visit, list(t.times), _centimetres(t.positions)] for t in result.tracks],
@@ -131,14 +136,14 @@ def write_paths(result: RunResult, folder: Path) -> None:
         "map": result.street_map,
     }
     text = json.dumps(paths, separators=(",", ":"), default=vars)
-    (folder / FILE).write_bytes(gzip.compress(text.encode(), compresslevel=1, mtime=0))
+    (folder / PATHS).write_bytes(gzip.compress(text.encode(), compresslevel=1, mtime=0))
 
 
-def read_paths(result: RunResult, folder: Path) -> None:
+def _read_paths(result: RunResult, folder: Path) -> None:
     """Adds them to a result that has its buses and trips, if the folder has any."""
-    if not (folder / FILE).exists():
+    if not (folder / PATHS).exists():
         return
-    paths = json.loads(gzip.decompress((folder / FILE).read_bytes()))
+    paths = json.loads(gzip.decompress((folder / PATHS).read_bytes()))
     result.tracks = [
         Track(stop, bus, visit, times, _metres(places)) for stop, bus, visit, times, places in paths["tracks"]
     ]
@@ -157,14 +162,8 @@ def read_paths(result: RunResult, folder: Path) -> None:
 Record = dict[str, Any]
 BEFORE_THEY_EXISTED: Record = {"counted": True, "visit": 1}
 """What a column would have held in a release that lacks it."""
-NO_PLACE = {
-    "lane": "",
-    "start": 0.0,
-    "end": 0.0,
-    "bus_length": 12.0,
-    "passing_length": 0.0,
-    "passable": False,
-}
+NO_PLACE = {"lane": "", "start": 0, "end": 0, "bus_length": 12, "passing_length": 0, "passable": False}
+"""Stands in for the place of a stop, which the first two releases did not store."""
 
 
 def _read_json(path: Path) -> Record:
@@ -186,7 +185,7 @@ def _read_json(path: Path) -> Record:
 
 def _value(name: str, column: Column, text: str) -> object:
     if column.kind is str:
-        return text[1:] if text.startswith("'") and text[1:].lstrip(" ").startswith(FORMULA_STARTS) else text
+        return stored_text(text)
     if not text:
         return BEFORE_THEY_EXISTED.get(name)
     try:
@@ -225,9 +224,7 @@ def _known(kind: type, record: Record) -> Record:
 
 def _trips(tables: Mapping[str, Table]) -> Iterator[BusTrip]:
     """Only of a folder that has their calls."""
-    calls: defaultdict[tuple[str, str], list[Record]] = defaultdict(list)
-    for call in _records(tables["calls"]):
-        calls[call["bus"], call["trip"]].append(call)
+    calls = grouped(_records(tables["calls"]), itemgetter("bus", "trip"))
     for row in _records(tables["trips"]):
         if trip_calls := calls[row["bus"], row["trip"]]:
             made = [
@@ -245,19 +242,8 @@ def _buses(table: Table, trips: list[BusTrip]) -> Iterator[BusRecord]:
     for trip in trips:
         calls[trip.bus].update((call.number, call) for call in trip.calls)
     for name, line, state, due, departed, ended, unnamed in table.rows:
-        yield BusRecord(
-            name,
-            line,
-            (),
-            [],
-            due,
-            departed,
-            unnamed,
-            True,
-            state,
-            ended=ended,
-            calls=list(calls[name].values()),
-        )
+        made = list(calls[name].values())
+        yield BusRecord(name, line, (), [], due, departed, unnamed, True, state, ended=ended, calls=made)
 
 
 def _result(summary: Record, provenance: Record, tables: dict[str, Table]) -> RunResult:
@@ -297,7 +283,7 @@ def read_run(folder: Path, whole: bool = True) -> RunResult:
     try:
         result = _result(summary, provenance, tables)
         if whole:
-            read_paths(result, folder)
+            _read_paths(result, folder)
     except (KeyError, TypeError, ValueError, AttributeError, OSError, EOFError, zlib.error) as error:
         raise InputError(f"{folder}: the stored run is damaged ({type(error).__name__}: {error})") from None
     return result

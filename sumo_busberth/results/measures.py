@@ -13,8 +13,6 @@ from sumo_busberth.results.headways import Headways, gaps, headways, mean_of
 from sumo_busberth.results.records import RunResult, StopInfo, Visit
 from sumo_busberth.results.travel import BusTrip, Ride, RideState
 
-__all__ = ["MEASURES", "Figures", "line_figures", "run_figures", "stop_figures", "summarise"]
-
 Departure = tuple[float, float | None]
 """When a bus was due to leave a stop, and when it left, if it did."""
 PASSENGER_STATES: dict[RideState, str] = {
@@ -247,12 +245,9 @@ def run_figures(result: RunResult, spreads: Sequence[Headways] | None = None) ->
     return {name: figures.get(name) for name in MEASURES}
 
 
-def stop_figures(result: RunResult, spreads: Sequence[Headways] | None = None) -> dict[str, Figures]:
+def _stop_figures(result: RunResult, spreads: Sequence[Headways]) -> dict[str, Figures]:
     """The figures of each stop's own visits, headways and waiting passengers."""
-    if result.stored:
-        stops = result.stored.summary["stops"]
-        return {stop: {name: figures.get(name) for name in MEASURES} for stop, figures in stops.items()}
-    visits, rows = grouped(result.visits, _STOP), grouped(spreads or headways(result), _STOP)
+    visits, rows = grouped(result.visits, _STOP), grouped(spreads, _STOP)
     rides = grouped((ride for ride in result.rides if ride.counted), _STOP)
     figures = {}
     for stop in (stop.id for stop in result.stops):
@@ -266,15 +261,9 @@ def stop_figures(result: RunResult, spreads: Sequence[Headways] | None = None) -
     return figures
 
 
-def line_figures(result: RunResult, spreads: Sequence[Headways] | None = None) -> dict[str, Figures]:
+def _line_figures(result: RunResult, spreads: Sequence[Headways]) -> dict[str, Figures]:
     """The operator's figures of each line that calls at a chosen stop."""
-    if result.stored:
-        stored = result.stored.summary.get("lines", {})
-        return {
-            line: dict.fromkeys(operator_figures([], [], result)) | figures
-            for line, figures in stored.items()
-        }
-    rows = grouped(spreads or headways(result), _LINE)
+    rows = grouped(spreads, _LINE)
     lines = grouped((trip for trip in result.trips if trip.measured), _LINE)
     return {line: operator_figures(trips, rows[line], result) for line, trips in sorted(lines.items())}
 
@@ -288,7 +277,7 @@ def summarise(result: RunResult, spreads: Sequence[Headways] | None = None) -> d
     if result.stored:
         return result.stored.summary
     spreads = spreads or headways(result)
-    by_stop = stop_figures(result, spreads)
+    by_stop = _stop_figures(result, spreads)
     return {
         "policy": result.policy,
         "priority": result.priority,
@@ -304,7 +293,7 @@ def summarise(result: RunResult, spreads: Sequence[Headways] | None = None) -> d
             stop.id: {"berths": stop.berths, "layout": stop.layout, "place": _place(stop)} | by_stop[stop.id]
             for stop in result.stops
         },
-        "lines": line_figures(result, spreads),
+        "lines": _line_figures(result, spreads),
         "signals": {
             row.signal: {k: v for k, v in vars(row).items() if k != "signal"} for row in result.signals
         },

@@ -8,10 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from sumo_busberth.control.settings import BASELINE_RULES
-from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.suggest import nearest
 from sumo_busberth.scenarios.bundled import STOP
-from sumo_busberth.scenarios.generate import generate
+from sumo_busberth.scenarios.generate import generate, with_seed
 from sumo_busberth.scenarios.parameters import CorridorParams, ScenarioParams
 from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
 from sumo_busberth.scenarios.sources.tables.reading import Counts, LineRow, Siting, StopRow, Tables
@@ -38,10 +36,7 @@ class Benchmark:
 
     def write(self, folder: Path, seed: int = 1) -> Path:
         """Returns the .sumocfg. `writer.redraw` gives the same files for another seed, more cheaply."""
-        scenario = self.scenario()
-        if isinstance(scenario, ScenarioParams):
-            return generate(replace(scenario, seed=seed), folder)
-        return generate(replace(scenario, params=replace(scenario.params, seed=seed)), folder)
+        return generate(with_seed(self.scenario(), seed), folder)
 
 
 def _counts(stops: int, per_hour: float) -> Counts:
@@ -128,11 +123,3 @@ BENCHMARKS = {
         ),
     )
 }
-
-
-def benchmark(name: str) -> Benchmark:
-    if name not in BENCHMARKS:
-        raise InputError(
-            f"the benchmarks are {', '.join(BENCHMARKS)}, not {name!r}.{nearest(name, BENCHMARKS)}"
-        )
-    return BENCHMARKS[name]

@@ -17,14 +17,9 @@ from sumo_busberth.cosim.launch.install import users_binary, version_of
 Tree = dict[str, Any]
 LATER_KEYS = ("further_files", "policy_imports", "redrawn")
 """What the first two releases did not record. It says nothing about a folder that lacks it."""
-_RESULT_CODE = (
-    *(
-        f"{name}/**/*.py"
-        for name in ("scheduling", "service", "predict", "control", "cosim", "results", "scenarios")
-    ),
-    *(f"studies/{name}.py" for name in ("seeds", "sumo_job", "paper/idealised", "design/runs")),
-)
-"""The source files that a run's figures depend on."""
+_RESULT_PACKAGES = ("scheduling", "service", "predict", "control", "cosim", "results", "scenarios")
+_RESULT_MODULES = ("seeds", "sumo_job", "paper/idealised", "design/runs")
+"""The packages, and the modules of this one, on which the figures of a run depend."""
 
 
 def digest(data: object) -> str:
@@ -41,7 +36,8 @@ def _software(sumo: Path | None) -> dict[str, str]:
     from importlib.metadata import version
 
     package = Path(__file__).parents[1]
-    paths = [path for pattern in _RESULT_CODE for path in package.glob(pattern)]
+    paths = [path for name in _RESULT_PACKAGES for path in package.glob(f"{name}/**/*.py")]
+    paths += [package / f"studies/{name}.py" for name in _RESULT_MODULES]
     source = {path.relative_to(package).as_posix(): path.read_text(encoding="utf-8") for path in paths}
     built = f"{version_of(sumo)} (own binary {file_digest(sumo)[:12]})" if sumo else version("eclipse-sumo")
     return {"sumo-busberth source": digest(source), "SUMO": built, "mip": version("mip")}

@@ -5,7 +5,8 @@ import statistics
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from sumo_busberth.results.measures import MEASURES, Figures
+from sumo_busberth.results.averages import Figures
+from sumo_busberth.results.catalogue import MEASURES
 
 BySeed = Mapping[int, Figures]
 LEAST_BASE = 1.0

@@ -78,8 +78,7 @@ def clock_to(progress: Progress) -> Callable[[float, float | None], None]:
         if time.monotonic() < due:
             return
         due = time.monotonic() + CLOCK_PERIOD
-        progress(
-            f"{now - begin:,.0f} s simulated", (now - begin) / (end - begin) if end and end > begin else 0.0
-        )
+        share = (now - begin) / (end - begin) if end and end > begin else 0.0
+        progress(f"{now - begin:,.0f} s simulated", share)
 
     return show

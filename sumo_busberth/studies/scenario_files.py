@@ -99,18 +99,12 @@ class ScenarioFiles:
     def find(
         cls, sumo_args: tuple[str, ...], stops: tuple[str, ...], keep_demand: bool = False
     ) -> "ScenarioFiles":
-        given, config = (
-            sumo_config.options(sumo_args),
-            sumo_config.without(sumo_args, *sumo_config.CONFIG_FLAGS)[1],
-        )
+        given = sumo_config.options(sumo_args)
+        config = sumo_config.without(sumo_args, *sumo_config.CONFIG_FLAGS)[1]
 
         def paths(*options: str) -> list[Path]:
-            return [
-                Path(name).resolve()
-                for option in options
-                if option in given
-                for name in given[option].split(",")
-            ]
+            lists = (given[option] for option in options if option in given)
+            return [Path(name).resolve() for names in lists for name in names.split(",")]
 
         listed = [Path(config).resolve()] if config else []
         main = _with_named(list(filter(os.path.isfile, listed + paths(*sumo_config.INPUT_OPTIONS))), _INCLUDE)

@@ -1,12 +1,16 @@
-"""What a seed varies. In a scenario that we wrote, it draws new buses and passengers."""
+"""What a seed varies, and the sentences on what the figures of a run assume.
+
+In a scenario that we wrote, a seed draws new buses and passengers.
+"""
 
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from sumo_busberth.control.settings import ControlSettings
 from sumo_busberth.cosim.launch.config import CONFIG_FLAGS, INPUT_OPTIONS, redirect_outputs, without
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.inputs.scenario_file import IMPORT_WARNS, ScenarioFile, read_scenario_file
@@ -78,3 +82,27 @@ def with_outputs_in(folder: Path, spec: RunSpec, varies: Seeding) -> RunSpec:
     if varies.redraws and not without(spec.sumo_args, *CONFIG_FLAGS)[0]:
         return spec
     return replace(spec, sumo_args=redirect_outputs(spec.sumo_args, folder))
+
+
+_OPENING = "This assumes"
+KNOWLEDGE = {"exact": "exact knowledge", "operator": "an operator's knowledge"}
+
+
+def conditions_assumed(settings: Mapping[str, Any]) -> str:
+    """One sentence for a headline. `settings` are as in a run's provenance, or `asdict(Settings)`."""
+    control = settings.get("control", {})
+    conditions = control.get("conditions", "ideal")
+    least = control.get("min_speed", ControlSettings.min_speed)
+    known = KNOWLEDGE[settings.get("uncertainty", {}).get("knowledge", "exact")]
+    holds = ", holds only at stops" * (conditions == "street")
+    return f"{_OPENING} {conditions} conditions ({known}, advice down to {least:g} m/s{holds})."
+
+
+def assumptions(settings: Mapping[str, Any], seeds_vary: str, seeds: int) -> str:
+    """The conditions, preceded by what the seeds vary if there are enough of them for an interval."""
+    return f"{seeds_vary * (seeds > 1)} {conditions_assumed(settings)}".strip()
+
+
+def conditions_in(assumed: str) -> str:
+    """The name of the conditions that `assumptions` states, such as `street conditions`."""
+    return assumed.partition(f"{_OPENING} ")[2].partition(" (")[0]

@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.results.measures import Figures
+from sumo_busberth.results.averages import Figures
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.fingerprint import (
     Tree,
@@ -37,15 +37,8 @@ FORMAT_VERSION = 1
 MANIFEST, OUTCOME, LOCK, DRAFTS = "study.json", "outcome.json", ".lock", ".draft"
 CHANGES_NAMED = 8
 _STORED = ("status", "reason", "figures", "notes", "stop_journeys")
-_SUMMARIES = (
-    "runs.csv",
-    "differences.csv",
-    "report.html",
-    "claims.csv",
-    "table[34].csv",
-    "figure[0-9]*.*",
-    "design.*",
-)
+_SUMMARIES = "runs.csv differences.csv report.html claims.csv table[34].csv figure[0-9]*.* design.*"
+"""The patterns of the files that sum up all the runs."""
 
 
 @dataclass(frozen=True)
@@ -249,7 +242,7 @@ def _set_aside(folder: Path) -> Path:
     target = next(path for path in names if not path.exists())
     target.mkdir()
     shutil.copyfile(folder / MANIFEST, target / MANIFEST)
-    for path in [path for pattern in _SUMMARIES for path in folder.glob(pattern)]:
+    for path in [path for pattern in _SUMMARIES.split() for path in folder.glob(pattern)]:
         path.rename(target / path.name)
     return target
 
@@ -358,8 +351,7 @@ def open_store(out: Path | None, question: Tree, defaults: Tree, update: bool = 
         check_ours()  # Another command may have ended just now.
         shutil.rmtree(folder / DRAFTS, ignore_errors=True)
         try:
-            yield replace(
-                _settle(folder, question | {"software": software()}, defaults, update), temporary=not out
-            )
+            store = _settle(folder, question | {"software": software()}, defaults, update)
+            yield replace(store, temporary=not out)
         finally:
             shutil.rmtree(folder / DRAFTS, ignore_errors=True)

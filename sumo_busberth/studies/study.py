@@ -14,12 +14,11 @@ from sumo_busberth.control.settings import PriorityMode, RunPolicy, Settings
 from sumo_busberth.errors import BusBerthError, InputError, Interrupted
 from sumo_busberth.inputs.toml_file import TomlFile
 from sumo_busberth.results.records import RunResult
-from sumo_busberth.studies.assumptions import assumptions
 from sumo_busberth.studies.fingerprint import Tree
 from sumo_busberth.studies.progress import Progress, shown_progress
 from sumo_busberth.studies.runner import Entry, Resources, Runner, failure_of
 from sumo_busberth.studies.scenario_files import ScenarioFiles, check_priority
-from sumo_busberth.studies.seeds import about
+from sumo_busberth.studies.seeds import about, assumptions
 from sumo_busberth.studies.store import Store, filled_in, open_store, so_far
 from sumo_busberth.studies.sumo_job import Scenario, SumoJob, describe_scenario, seeding_of, signals_in
 from sumo_busberth.studies.tidy import Factors, Row
@@ -178,10 +177,6 @@ class StudyResult:
     """The whole runs, if the study keeps them, by the names of their folders."""
     failure: BusBerthError | Interrupted | None
     """Why not all runs have finished."""
-
-    @property
-    def assumed(self) -> dict[Factors, str]:
-        return self.study.assumed
 
     @property
     def folder(self) -> Path | None:

@@ -15,7 +15,8 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.config import Config, announce_code, build_settings, read_tables, with_values
 from sumo_busberth.inputs.idle_settings import idle_settings
-from sumo_busberth.inputs.toml_file import TomlFile, build, fold, leaves
+from sumo_busberth.inputs.suggest import fold
+from sumo_busberth.inputs.toml_file import TomlFile, build, leaves
 from sumo_busberth.scenarios.parameters import MAX_SEED, CorridorParams, ScenarioParams
 from sumo_busberth.scenarios.sources.tables import wording
 from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
@@ -52,11 +53,10 @@ class SumoTable:
         if not (config := self.config.resolve()).is_file():
             raise InputError(f"there is no file {config}")
         alone = "-c", str(config)
-        if self.options and sumo_config.input_files(alone) != sumo_config.input_files(
-            (*alone, *self.options)
-        ):
+        words = *alone, *self.options
+        if self.options and sumo_config.input_files(alone) != sumo_config.input_files(words):
             raise InputError("name the input files in the .sumocfg, not in `options`")
-        return ScenarioFiles.find((*alone, *self.options), self.stops, self.keep_demand)
+        return ScenarioFiles.find(words, self.stops, self.keep_demand)
 
 
 @dataclass(frozen=True)

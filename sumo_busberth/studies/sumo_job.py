@@ -22,7 +22,7 @@ from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.measures import summarise
 from sumo_busberth.scenarios.bundled import STOP
-from sumo_busberth.scenarios.generate import generate
+from sumo_busberth.scenarios.generate import generate, with_seed
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
 from sumo_busberth.scenarios.sources.tables.reading import Tables
@@ -139,10 +139,8 @@ class SumoJob:
 
     @classmethod
     def of(cls, scenario: Scenario, settings: Settings, seed: int | None, keep_files: bool) -> "SumoJob":
-        if seed is not None and isinstance(scenario, ScenarioParams):
-            scenario = replace(scenario, seed=seed)
-        elif seed is not None and isinstance(scenario, CorridorSpec):
-            scenario = replace(scenario, params=replace(scenario.params, seed=seed))
+        if seed is not None and not isinstance(scenario, ScenarioFiles):
+            scenario = with_seed(scenario, seed)
         return cls(scenario, settings_under(settings, settings.control.policy), seed, keep_files)
 
     def describe(self) -> dict[str, Any]:

@@ -1,9 +1,9 @@
 """Judges from a run of plain SUMO which stops are worth controlling."""
 
-from collections import defaultdict
 from dataclasses import dataclass
 
-from sumo_busberth.results.records import RunResult, StopInfo, Visit
+from sumo_busberth.results.averages import grouped
+from sumo_busberth.results.records import RunResult, StopInfo
 
 NOTICEABLE = 2.0
 """Seconds of blockage from which a bus counts as blocked."""
@@ -42,10 +42,7 @@ def _judge(stop: StopInfo, served: int, blocked: int) -> tuple[str, str]:
 
 def survey(result: RunResult) -> list[Finding]:
     """The most promising stops come first."""
-    served: dict[str, list[Visit]] = defaultdict(list)
-    for visit in result.visits:
-        if visit.status == "served":
-            served[visit.stop].append(visit)
+    served = grouped((visit for visit in result.visits if visit.status == "served"), lambda visit: visit.stop)
     hours, findings = max(result.end - result.begin, 1.0) / 3600, []
     for stop in result.stops:
         lost = [visit.blocked_before + visit.blocked_inside for visit in served[stop.id]]

@@ -4,19 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from sumo_busberth.inputs.arguments import choice
-from sumo_busberth.results.averages import grouped
+from sumo_busberth.results.averages import Figures
+from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.results.files import write_csv
-from sumo_busberth.results.measures import MEASURES, Figures, run_figures, waiting_figures
-from sumo_busberth.results.records import RunResult
+from sumo_busberth.results.measures import run_figures
+from sumo_busberth.results.records import RunResult, Table
 from sumo_busberth.results.tables import COLUMNS, Column
 from sumo_busberth.studies.paired import Comparison
 
 FORMAT_VERSION = 1
 """Rises when a column is renamed, removed or changes its meaning."""
 
-Table = tuple[list[str], Sequence[Sequence[object]]]
-"""The names of its columns, and its rows."""
 Factors = tuple[tuple[str, str | float], ...]
 """The name and value of each setting that a study varies."""
 
@@ -100,11 +98,6 @@ TABLES: dict[str, Mapping[str, Column]] = {
 }
 
 
-def columns_of(table: str) -> Mapping[str, Column]:
-    """Raises InputError for an unknown table."""
-    return TABLES[choice("table", table, TABLES)]
-
-
 @dataclass(frozen=True)
 class Row:
     """One run. Only a run whose status is `ok` enters a comparison."""
@@ -128,12 +121,10 @@ def stop_journeys(stops: Mapping[str, Figures]) -> dict[str, float]:
     }
 
 
-def row_of(result: RunResult, folder: str = "") -> Row:
+def row_of(result: RunResult) -> Row:
+    """Of a run that stands alone, and so needs neither a folder nor its stops' journeys."""
     status = "partial" if result.partial else "ok"
-    said = result.name, result.seed, status, result.partial, run_figures(result), result.notes
-    rides = grouped((ride for ride in result.rides if ride.counted), lambda ride: ride.stop)
-    stops = {stop.id: waiting_figures(rides[stop.id]) for stop in result.stops}
-    return Row(*said, folder, stop_journeys=stop_journeys(stops))
+    return Row(result.name, result.seed, status, result.partial, run_figures(result), result.notes)
 
 
 def comparisons(rows: Sequence[Row]) -> dict[Factors, Comparison]:
@@ -146,10 +137,9 @@ def comparisons(rows: Sequence[Row]) -> dict[Factors, Comparison]:
     return {factors: Comparison(runs) for factors, runs in cells.items()}
 
 
-def write_records(path: Path, records: Sequence[Mapping[str, object]], header: Sequence[str] = ()) -> None:
+def write_records(path: Path, records: Sequence[Mapping[str, object]]) -> None:
     """Writes dictionaries that share their keys as a CSV file."""
-    names = list(header or records[0])
-    write_csv(path, names, [[record.get(name) for name in names] for record in records])
+    write_csv(path, list(records[0]), [map(record.get, records[0]) for record in records])
 
 
 def runs_table(rows: Sequence[Row], more_figures: Sequence[str] = ()) -> Table:
@@ -165,7 +155,7 @@ def runs_table(rows: Sequence[Row], more_figures: Sequence[str] = ()) -> Table:
         )
         for row in rows
     ]
-    return header, lines
+    return Table(tuple(header), lines)
 
 
 def differences_table(rows: Sequence[Row]) -> Table:
@@ -182,12 +172,4 @@ def differences_table(rows: Sequence[Row]) -> Table:
         for factors, comparison in comparisons(rows).items()
         for found in comparison.differences()
     ]
-    return header, lines
-
-
-def write_runs(rows: Sequence[Row], path: Path, more_figures: Sequence[str] = ()) -> None:
-    write_csv(path, *runs_table(rows, more_figures))
-
-
-def write_differences(rows: Sequence[Row], path: Path) -> None:
-    write_csv(path, *differences_table(rows))
+    return Table(tuple(header), lines)

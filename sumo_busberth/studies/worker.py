@@ -19,6 +19,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable
+from datetime import timedelta
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar, cast
 
@@ -115,17 +116,14 @@ class Worker:
         return ""
 
     def _why_ended(self, code: int) -> tuple[str, str]:
-        if hung := re.match(
-            r"Timeout \((?:(\d+) days?, )?(\d+):(\d+):([\d.]+)\)", stacks := self._read("hung")
-        ):
+        stacks = self._read("hung")
+        if hung := re.match(r"Timeout \((?:(\d+) days?, )?(\d+):(\d+):([\d.]+)\)", stacks):
             days, hours, minutes, seconds = map(float, hung.groups("0"))
+            waited = timedelta(days, seconds, minutes=minutes, hours=hours).total_seconds()
             # The main thread is listed last, and its innermost call first.
             frame = re.search(r'File "(.+)", line (\d+) in (.+)', stacks.rpartition("\nThread ")[2])
             place = f"; it was in {frame[3]}, at line {frame[2]} of {Path(frame[1]).name}" if frame else ""
-            return (
-                "timeout",
-                f"no result after {((days * 24 + hours) * 60 + minutes) * 60 + seconds:g} s{place}",
-            )
+            return "timeout", f"no result after {waited:g} s{place}"
         ending = f"ended with status {code}"
         with contextlib.suppress(ValueError):
             ending = f"was ended by {signal.Signals(-code).name}"

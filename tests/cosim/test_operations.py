@@ -17,7 +17,7 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.scenario_file import FILE_NAME, ScenarioFile
 from sumo_busberth.results.files import read_run, write_run
 from sumo_busberth.results.headways import headways
-from sumo_busberth.results.measures import line_figures, run_figures
+from sumo_busberth.results.measures import run_figures, summarise
 from sumo_busberth.results.records import SignalPriority, Visit
 from sumo_busberth.results.tables import COLUMNS, tables
 
@@ -68,7 +68,7 @@ def test_a_trip_runs_from_terminus_to_terminus_without_the_rest(whole):
     figures = run_figures(whole.result)
     assert (figures["trips"], figures["trip_time"], figures["rest"]) == (6, fmean(durations), fmean(rests))
     assert figures["buses_needed"] == pytest.approx((max(durations) + 60) / 200)
-    assert line_figures(whole.result)["L"]["rest"] == figures["rest"]
+    assert summarise(whole.result)["lines"]["L"]["rest"] == figures["rest"]
 
 
 def test_a_rest_is_neither_service_nor_delay(whole):

@@ -6,7 +6,7 @@ import pytest
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.config import load_settings
-from sumo_busberth.studies.assumptions import conditions_assumed
+from sumo_busberth.studies.seeds import conditions_assumed
 from sumo_busberth.studies.study_file import read_study
 
 STREET = {"control": {"conditions": "street"}}

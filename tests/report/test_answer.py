@@ -11,8 +11,8 @@ from sumo_busberth.api.comparison import ComparedRuns
 from sumo_busberth.report import tables, wording
 from sumo_busberth.report.answer import AT_STOPS, LOSSES, Findings
 from sumo_busberth.report.pages import write_study_report
-from sumo_busberth.results.measures import MEASURES
-from sumo_busberth.studies.assumptions import conditions_assumed
+from sumo_busberth.results.catalogue import MEASURES
+from sumo_busberth.studies.seeds import conditions_assumed
 from sumo_busberth.studies.tidy import Row
 
 STREET = conditions_assumed({"control": {"conditions": "street"}, "uncertainty": {"knowledge": "operator"}})

@@ -3,8 +3,9 @@ import hashlib
 import pytest
 from lxml import etree
 
+from sumo_busberth import benchmark
 from sumo_busberth.errors import InputError
-from sumo_busberth.scenarios.benchmark import BENCHMARKS, SEEDS, VERSION, benchmark
+from sumo_busberth.scenarios.benchmark import BENCHMARKS, SEEDS, VERSION
 from sumo_busberth.scenarios.elements import read
 
 DRAWN = {
@@ -20,7 +21,7 @@ DRAWN = {
 
 
 def drawn(name, folder):
-    config = benchmark(name).write(folder, SEEDS[0])
+    config = BENCHMARKS[name].write(folder, SEEDS[0])
     files = [config, *(path for path in sorted(folder.glob("*.xml")) if ".net." not in path.name)]
     nodes = [(n.tag, sorted(n.attrib.items())) for path in files for n in read(path).iter(etree.Element)]
     routes = read(config.with_suffix(".rou.xml"))
@@ -35,4 +36,4 @@ def test_a_benchmark_changes_only_with_its_version(tmp_path, name):
 
 def test_an_unknown_benchmark_names_the_nearest():
     with pytest.raises(InputError, match="Did you mean 'fleet'"):
-        benchmark("fleets")
+        benchmark(scenarios="fleets")

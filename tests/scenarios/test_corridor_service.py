@@ -7,10 +7,10 @@ from statistics import fmean, pstdev
 import pytest
 from scenarios.plans import link_times, simulate
 
+from sumo_busberth import generate
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.scenarios.elements import read
-from sumo_busberth.scenarios.generate import generate_scenario
 
 STOPS = """stop,spacing,berths,signal,layout,timepoint
 A,,2,near-side,,
@@ -26,7 +26,8 @@ def build(folder, lines, demand, stops=STOPS, **params):
     for name, text in {"stops": stops, "lines": lines, "demand": DEMAND + demand}.items():
         (folder / f"{name}.csv").write_text(text)
     tables = (folder / f"{name}.csv" for name in ("stops", "lines", "demand"))
-    return generate_scenario(folder / "out", *tables, **{"step_length": 1} | params)
+    stops, lines, demand = tables
+    return generate(folder / "out", stops=stops, lines=lines, demand=demand, **{"step_length": 1} | params)
 
 
 def starts(config, stop):

@@ -28,7 +28,8 @@ from sumo_busberth.control.settings import Settings
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError
-from sumo_busberth.results.measures import Figures, run_figures
+from sumo_busberth.results.averages import Figures
+from sumo_busberth.results.measures import run_figures
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.generate import generate
@@ -141,15 +142,16 @@ def _intake(joined: Sequence[float], left: Sequence[float]) -> tuple[float, floa
     return served, seconds
 
 
-def queue_figures(waits: Sequence[tuple[float, float]], skip: int) -> Figures:
+def queue_figures(waits: Sequence[tuple[float, float]]) -> Figures:
     """`waits` has each bus's start and end of waiting.
 
-    Lengths are those that the buses after the first `skip` find. For random arrivals, that is the queue
+    Lengths are those that the buses after the warm-up find. For random arrivals, that is the queue
     at a random time.
     """
     queued = [(start, end) for start, end in waits if end - start >= SHORTEST_WAIT]
     joined, left = sorted(start for start, _ in queued), sorted(end for _, end in queued)
-    found = sorted(bisect_left(joined, time) - bisect_right(left, time) for time, _ in sorted(waits)[skip:])
+    measured = sorted(waits)[WARM_UP:]
+    found = sorted(bisect_left(joined, time) - bisect_right(left, time) for time, _ in measured)
     served, seconds = _intake(joined, left)
     return {
         "buses_waiting": fmean(found),
@@ -186,11 +188,7 @@ def _figures(result: RunResult, trips: Sequence[Arrival]) -> Figures:
     last = max((visit.cleared or 0.0 for visit in result.visits), default=0.0)
     locked = left > 0 and result.end - last > STUCK + max(trip.service for trip in trips)
     waits = [(visit.free_arrival, visit.arrival or result.end) for visit in result.visits]
-    return (
-        figures
-        | ({} if left else queue_figures(waits, WARM_UP))
-        | {"left_queuing": left, "locked": int(locked)}
-    )
+    return figures | ({} if left else queue_figures(waits)) | {"left_queuing": left, "locked": int(locked)}
 
 
 @dataclass(frozen=True)

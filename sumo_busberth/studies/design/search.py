@@ -4,10 +4,12 @@ import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Any
 
 from sumo_busberth.control.policies.user_policy import code_digests
 from sumo_busberth.control.settings import RunPolicy, StopSettings
 from sumo_busberth.errors import InputError
+from sumo_busberth.results.files import write_csv
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import Layout
@@ -21,7 +23,7 @@ from sumo_busberth.studies.progress import Progress, shown_progress
 from sumo_busberth.studies.runner import Entry, Resources, Runner
 from sumo_busberth.studies.store import Store, open_store
 from sumo_busberth.studies.sumo_job import settings_under
-from sumo_busberth.studies.tidy import FORMAT_VERSION, Row, write_records, write_runs
+from sumo_busberth.studies.tidy import FORMAT_VERSION, Row, runs_table, write_records
 from sumo_busberth.studies.worker import Limits
 
 
@@ -47,9 +49,7 @@ class Answer:
 
     def options(self, policy: RunPolicy, layout: Layout | None = None) -> list[Option]:
         """From the smallest up."""
-        found = (
-            option for option in self.curves if option.policy == policy and layout in (None, option.layout)
-        )
+        found = (one for one in self.curves if one.policy == policy and layout in (None, one.layout))
         return sorted(found, key=lambda option: option.size)
 
     def smallest(self, policy: RunPolicy, layout: Layout | None = None) -> Option | None:
@@ -70,9 +70,7 @@ class Answer:
         return [row for row in self.rows if not row.figures]
 
 
-def _with_interval(
-    name: str, value: float | None, interval: Sequence[float | None] | None
-) -> dict[str, object]:
+def _with_interval(name: str, value: float | None = None, interval: Any = None) -> dict[str, object]:
     low, high = interval or (None, None)
     return {name: value, f"{name}_ci95_low": low, f"{name}_ci95_high": high}
 
@@ -81,24 +79,18 @@ def _record(answer: Answer, option: Option) -> dict[str, object]:
     point, capacity = answer.point(option), answer.capacity(option)
     record: dict[str, object] = vars(option) | {"status": point.status}
     for name, found in (("delay", point.delay), ("change", answer.change(option))):
-        record |= _with_interval(name, *((found.mean, found.interval) if found else (None, None)))
+        record |= _with_interval(name, *((found.mean, found.interval) if found else ()))
     record |= {"queue_mean": point.queue_mean, "queue_95": point.queue_95}
     record |= {"max_delay": answer.brief.limit, "meets_limit": point.meets(answer.brief.limit)}
-    record |= _with_interval(
-        "capacity", *((capacity.per_hour, capacity.interval) if capacity else (None, None))
-    )
+    record |= _with_interval("capacity", *((capacity.per_hour, capacity.interval) if capacity else ()))
     record |= {"capacity_bound": capacity and capacity.bound}
     record |= {"close_call": answer.close_call(option), "quick_look": answer.quick_look}
     return record | {"format_version": FORMAT_VERSION}
 
 
-def write_design(answer: Answer, path: Path) -> None:
-    write_records(path, [_record(answer, option) for option in answer.curves])
-
-
 TIMEOUT = 900.0
 """Wall-clock seconds for one run."""
-OWN_FIGURES = ("buses_waiting", "buses_waiting_95", "left_queuing")
+QUEUE_FIGURES = ("buses_waiting", "buses_waiting_95", "left_queuing")
 
 
 def _load(brief: Brief, option: Option) -> float:
@@ -202,6 +194,6 @@ def design(
                 f"{folder} holds runs of other software, and lacks some that this search needs. Its tables "
                 "are unchanged; add --update to run the whole study with this software."
             )
-        write_design(answer, store.folder / "design.csv")
-        write_runs(answer.rows, store.folder / "runs.csv", OWN_FIGURES)
+        write_records(store.folder / "design.csv", [_record(answer, option) for option in answer.curves])
+        write_csv(store.folder / "runs.csv", *runs_table(answer.rows, QUEUE_FIGURES))
     return answer

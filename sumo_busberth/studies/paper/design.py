@@ -74,12 +74,11 @@ class Design:
     def entries(self) -> list[Entry]:
         """The model and SUMO get the same buses for a seed."""
         sweeps = [*map(self.by_interval, self.berths), self.by_mean(), self.by_spread()]
-        entries = []
+        policies: tuple[RunPolicy, ...] = ("none", *MODELS.values())
+        settings, entries = Settings(ControlSettings(solver=self.solver)), []
         for seed in range(1, self.seeds + 1):
             for cell in dict.fromkeys(cell for sweep in sweeps for cell in sweep.values()):
                 params = ScenarioParams(**cell._asdict(), duration=self.duration, seed=seed)
-                settings = Settings(ControlSettings(solver=self.solver))
-                policies: tuple[RunPolicy, ...] = ("none", *MODELS.values())
                 for name in policies:
                     job = SumoJob.of(params, settings.with_policy(name), seed, keep_files=False)
                     entries.append(Entry(cell.factors("sumo"), name, seed, job))

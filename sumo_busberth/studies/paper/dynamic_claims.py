@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from statistics import fmean
+from typing import NamedTuple
 
 from sumo_busberth.studies.paper.design import Cell, Design
 from sumo_busberth.studies.paper.verdicts import (
@@ -42,19 +43,15 @@ def _less(measure: str, better: str, *worse: str) -> Test:
     )
 
 
-def _trend(
-    measure: str, before: str, after: str, sweep: Callable[[Design], dict[float, Cell]], rises: bool
-) -> Test:
-    """The saving rises or falls from one end of the sweep to the other."""
+def _trend(measure: str, before: str, sweep: Callable[[Design], dict[float, Cell]], rises: bool) -> Test:
+    """What M2 saves against the model `before` rises or falls from one end of the sweep to the other."""
 
     def test(world: World, design: Design) -> Finding:
         cells = sweep(design)
         less, more = sorted((min(cells), max(cells)), reverse=not rises)
-        gap = world.cut(measure, before, after, cells[more]) - world.cut(measure, before, after, cells[less])
-        return positive(
-            f"{_NAMES[measure]} saved by {after} against {before}",
-            {f"more at {more:g} s than at {less:g} s": gap},
-        )
+        gap = world.cut(measure, before, "M2", cells[more]) - world.cut(measure, before, "M2", cells[less])
+        what = f"{_NAMES[measure]} saved by M2 against {before}"
+        return positive(what, {f"more at {more:g} s than at {less:g} s": gap})
 
     return test
 
@@ -143,97 +140,99 @@ def _beats_plain_sumo(world: World, design: Design) -> Finding:
     return _less(DELAY, "M2", PLAIN)(world, design)
 
 
-_TESTS: tuple[tuple[str, str, Test, str], ...] = (
-    (
+class _Stated(NamedTuple):
+    """A `Claim` before it has been tested."""
+
+    source: str
+    text: str
+    test: Test
+    remark: str = ""
+
+
+_TESTS = (
+    _Stated(
         "Figure 8a",
         "Weighted delay falls from about 200 s to about 50 s as the fleet interval grows from 60 to 180 s.",
         _levels,
         "The levels depend on whether early buses are held, which the paper leaves open (see --hold). "
         "The measure in SUMO counts neither that hold nor crossing the stop.",
     ),
-    ("Figure 8a", "M1 has less weighted delay than M0 at every interval.", _less(DELAY, "M1", "M0"), ""),
-    (
+    _Stated("Figure 8a", "M1 has less weighted delay than M0 at every interval.", _less(DELAY, "M1", "M0")),
+    _Stated(
         "Figure 8a",
         "M2 has less weighted delay than M0 at every interval.",
         _less(DELAY, "M2", "M0"),
         "With --hold punctual, only M2's delay in the model includes waiting for the timetable.",
     ),
-    ("Figure 8b", "M1 has less weighted delay than M2 at every interval.", _less(DELAY, "M1", "M2"), ""),
-    (
+    _Stated("Figure 8b", "M1 has less weighted delay than M2 at every interval.", _less(DELAY, "M1", "M2")),
+    _Stated(
         "Figure 8b",
         "The delay saved shrinks as the interval grows.",
-        _trend(DELAY, "M0", "M2", Design.by_interval, rises=False),
-        "",
+        _trend(DELAY, "M0", Design.by_interval, rises=False),
     ),
-    ("Figure 9a", "M2 has the least schedule delay.", _less(SCHEDULE_DELAY, "M2", "M0", "M1"), ""),
-    (
+    _Stated("Figure 9a", "M2 has the least schedule delay.", _less(SCHEDULE_DELAY, "M2", "M0", "M1")),
+    _Stated(
         "Figure 9a",
         "M1 has more schedule delay than M0.",
         _less(SCHEDULE_DELAY, "M0", "M1"),
         "Where early buses are held, M0 makes late buses queue behind them, and M1 lets those pass.",
     ),
-    ("Figure 9b", "M2 has fewer late buses than M1 at every interval.", _less(LATE, "M2", "M1"), _SECONDS),
-    (
+    _Stated(
+        "Figure 9b", "M2 has fewer late buses than M1 at every interval.", _less(LATE, "M2", "M1"), _SECONDS
+    ),
+    _Stated(
         "Figure 9b",
         "That lead in late buses shrinks as the interval grows.",
-        _trend(LATE, "M1", "M2", Design.by_interval, rises=False),
-        "",
+        _trend(LATE, "M1", Design.by_interval, rises=False),
     ),
-    (
+    _Stated(
         "Figure 10a",
         "M2 saves more delay as service times vary more.",
-        _trend(DELAY, "M0", "M2", Design.by_spread, rises=True),
-        "",
+        _trend(DELAY, "M0", Design.by_spread, rises=True),
     ),
-    (
+    _Stated(
         "Figure 10b",
         "M2 saves more delay as the mean service time grows.",
-        _trend(DELAY, "M0", "M2", Design.by_mean, rises=True),
-        "",
+        _trend(DELAY, "M0", Design.by_mean, rises=True),
     ),
-    ("Figure 11", "M2 saves 1 to 10 s of schedule delay against M1.", _schedule_delay_band, ""),
-    ("Figure 12", "M2 avoids about 6 late buses against M1.", _late_buses_avoided, _SECONDS),
-    (
+    _Stated("Figure 11", "M2 saves 1 to 10 s of schedule delay against M1.", _schedule_delay_band),
+    _Stated("Figure 12", "M2 avoids about 6 late buses against M1.", _late_buses_avoided, _SECONDS),
+    _Stated(
         "Figure 12",
         "That number does not depend on the spread or the mean of the service time.",
         _late_buses_insensitive,
         "Taken as a change of at most a quarter of the paper's 6 buses over each sweep.",
     ),
-    (
+    _Stated(
         "Figure 13",
         "With one berth and an interval of 60 s the model is infeasible.",
         _one_berth_infeasible,
         "Taken as most plans missing their windows, since a bunch can make a few do so at any demand.",
     ),
-    (
+    _Stated(
         "Figure 13a",
         "At longer intervals, M2 saves the most delay with one berth.",
         _one_berth_gains_most(DELAY, "M0"),
-        "",
     ),
-    (
+    _Stated(
         "Figure 13b",
         "At longer intervals, M2 saves the most schedule delay with one berth.",
         _one_berth_gains_most(SCHEDULE_DELAY, "M1"),
-        "",
     ),
-    (
+    _Stated(
         "Figure 13c",
         "At an interval of 90 s, M2 avoids the most late buses with one berth.",
         _one_berth_gains_most(LATE, "M1", up_to=90),
         _SECONDS,
     ),
-    (
+    _Stated(
         "Section 4.3.2",
         "Fewer berths may be preferable while demand is below capacity.",
         _one_berth_is_better,
         "The paper infers this from the delay saved. We test the delay that remains.",
     ),
-    (
-        "Not in the paper",
-        "M2 has less weighted delay than plain SUMO at every interval.",
-        _beats_plain_sumo,
-        "",
+    _Stated(
+        "Not in the paper", "M2 has less weighted delay than plain SUMO at every interval.", _beats_plain_sumo
     ),
 )
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Literal
 
-from sumo_busberth.results.measures import Figures
+from sumo_busberth.results.averages import Figures
 from sumo_busberth.scenarios.plan import Arrival
 from sumo_busberth.scenarios.sources.paper import BRANCHES
 from sumo_busberth.scheduling import (
@@ -90,9 +90,8 @@ class Simulation:
         """`trips` are in order of departure."""
         if self.policy == "fcfs":
             buses = sorted((self._enter(trip).bus for trip in trips), key=lambda bus: bus.earliest)
-            self.served += schedule_in_order(
-                Problem(tuple(buses), self.stop), [bus.id for bus in buses]
-            ).slots
+            order = [bus.id for bus in buses]
+            self.served += schedule_in_order(Problem(tuple(buses), self.stop), order).slots
             return
         upstream, coming, now = deque(trips), list[_Approach](), 0.0
         while upstream or coming:
@@ -120,9 +119,7 @@ class Simulation:
         visits = [(self.buses[slot.bus], slot) for slot in self.served]
         load = sum(bus.load for bus, _ in visits)
         travel = sum(bus.load * (slot.arrival - bus.earliest) for bus, slot in visits) / load
-        dwelling = (
-            sum(bus.load * (slot.departure - slot.arrival - bus.service) for bus, slot in visits) / load
-        )
+        dwelling = sum(bus.load * (s.departure - s.arrival - bus.service) for bus, s in visits) / load
         late = [s.departure - b.scheduled - self.stop.tolerance for b, s in visits if b.scheduled is not None]
         return {
             "visits": len(visits),

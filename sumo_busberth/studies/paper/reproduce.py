@@ -3,16 +3,17 @@
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
+from sumo_busberth.results.files import write_csv
 from sumo_busberth.studies.fingerprint import defaults_of
 from sumo_busberth.studies.paper import static
 from sumo_busberth.studies.paper.design import WORLDS, Design
 from sumo_busberth.studies.paper.dynamic_claims import dynamic_claims
 from sumo_busberth.studies.paper.verdicts import Claim, World
-from sumo_busberth.studies.progress import Progress, shown_progress
+from sumo_busberth.studies.progress import shown_progress
 from sumo_busberth.studies.runner import Resources, Runner
 from sumo_busberth.studies.store import Store, open_store
 from sumo_busberth.studies.study_file import GridPoint
-from sumo_busberth.studies.tidy import Row, write_records, write_runs
+from sumo_busberth.studies.tidy import Row, runs_table, write_records
 from sumo_busberth.studies.worker import Limits
 
 TIMEOUT = 3600.0
@@ -37,26 +38,19 @@ def _claim_record(claim: Claim) -> dict[str, str]:
     return record | {"remark": claim.remark}
 
 
-def _write_results(design: Design, rows: list[Row], store: Store) -> Reproduction:
-    folder = store.folder
-    solved, times = static.solve_scenarios(design.solver), static.solve_times()
-    model, sumo = (World(name, rows) for name in WORLDS)
-    claims = static.static_claims(solved, times) + dynamic_claims(model, sumo, design)
-    tables = {"table3": static.table_3(times), "table4": static.table_4(solved)}
-    write_records(folder / "claims.csv", [_claim_record(claim) for claim in claims])
-    for name, records in tables.items():
-        write_records(folder / f"{name}.csv", records)
-    failures = [row for row in rows if row.status != "ok"]
-    return Reproduction(design, solved, (model, sumo), tables, store, claims, failures)
-
-
-def reproduce(
-    design: Design, folder: Path, resources: Resources, update: bool, progress: Progress | None = None
-) -> Reproduction:
+def reproduce(design: Design, folder: Path, resources: Resources, update: bool) -> Reproduction:
     """Resumes in `folder` if it holds part of the same design."""
     defaults = defaults_of(GridPoint()) | {"design": defaults_of(design)}
     with open_store(folder, {"design": asdict(design)}, defaults, update) as store:
-        with shown_progress(progress) as show:
+        with shown_progress() as show:
             rows = Runner(store, resources, Limits(TIMEOUT), show).complete(design.entries())
-        write_runs(rows, folder / "runs.csv")
-        return _write_results(design, rows, store)
+        write_csv(folder / "runs.csv", *runs_table(rows))
+        solved, times = static.solve_scenarios(design.solver), static.solve_times()
+        model, sumo = (World(name, rows) for name in WORLDS)
+        claims = static.static_claims(solved, times) + dynamic_claims(model, sumo, design)
+        tables = {"table3": static.table_3(times), "table4": static.table_4(solved)}
+        write_records(folder / "claims.csv", [_claim_record(claim) for claim in claims])
+        for name, records in tables.items():
+            write_records(folder / f"{name}.csv", records)
+    failures = [row for row in rows if row.status != "ok"]
+    return Reproduction(design, solved, (model, sumo), tables, store, claims, failures)

@@ -113,11 +113,8 @@ def _listed(values: Iterable[float], unit: str) -> str:
 
 def _cut(models: dict[str, Solved], model: str, with_crossing: bool = True) -> float:
     before = models["M0"]
-    return (
-        100
-        * (before.delay - models[model].delay)
-        / (before.delay - (0 if with_crossing else before.crossing))
-    )
+    base = before.delay - (0 if with_crossing else before.crossing)
+    return 100 * (before.delay - models[model].delay) / base
 
 
 def _delay_claims(static: Static) -> list[Claim]:
