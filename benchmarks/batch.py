@@ -46,23 +46,26 @@ def workers(runs: int, solver: str) -> bool:
 
 def memory(runs: int, solver: str) -> bool:
     """The peak in each fifth of the runs. The report, which loads the plotting library, comes after them."""
-    own, worker = [0.0] * 5, [0.0] * 5
+    command, worker = [0.0] * 5, [0.0] * 5
     with tempfile.TemporaryDirectory() as scratch:
         process = start(Path(scratch), runs, 600, solver, 2)
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                own_now = process.memory_info().rss / 1e6
+                command_now = process.memory_info().rss / 1e6
                 worker_now = max((child.memory_info().rss / 1e6 for child in process.children()), default=0)
                 fifth = 5 * len(list(Path(scratch).glob("out/runs/*"))) // (runs // 2 * 2)
                 if fifth < 5:
-                    own[fifth], worker[fifth] = max(own[fifth], own_now), max(worker[fifth], worker_now)
+                    command[fifth], worker[fifth] = (
+                        max(command[fifth], command_now),
+                        max(worker[fifth], worker_now),
+                    )
             time.sleep(0.25)
     if process.returncode:
         sys.exit("the study failed")
     header("Runs", "Command (MB)", "Largest worker (MB)")
     for fifth in range(5):
-        row(f"to {runs * (fifth + 1) // 5}", f"{own[fifth]:.0f}", f"{worker[fifth]:.0f}")
-    return all(peaks[-1] <= 1.1 * peaks[0] for peaks in (own, worker))
+        row(f"to {runs * (fifth + 1) // 5}", f"{command[fifth]:.0f}", f"{worker[fifth]:.0f}")
+    return all(peaks[-1] <= 1.1 * peaks[0] for peaks in (command, worker))
 
 
 def main() -> int:

@@ -11,10 +11,10 @@ from functools import partial
 from multiprocessing import get_context
 from statistics import fmean
 
+from discharge import discharge
 from tables import header, row
 
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.studies.capacity import discharge
 from sumo_busberth.studies.paired import estimate
 from sumo_busberth.studies.runner import usable_cores
 

@@ -26,8 +26,10 @@ ADDED_FOR, RUN_FOR = 1200, 2400
 
 def leaves_later(pair: Pair) -> float:
     """Mean seconds, over the visits that both runs finished."""
-    plain, own = ({(v.stop, v.bus, v.visit): v.service_end for v in r.visits if v.service_end} for r in pair)
-    return fmean(own[visit] - plain[visit] for visit in sorted(plain.keys() & own.keys()))
+    plain, controlled = (
+        {(v.stop, v.bus, v.visit): v.service_end for v in r.visits if v.service_end} for r in pair
+    )
+    return fmean(controlled[visit] - plain[visit] for visit in sorted(plain.keys() & controlled.keys()))
 
 
 def unchanged(sumocfg: Path, stops: list[str], seeds: range) -> None:
@@ -66,7 +68,9 @@ def congested(sumocfg: Path, stops: list[str], seeds: range, interval: float, sc
             arguments = ("-c", str(sumocfg), "-r", f"{routes},{added}", "--end", str(RUN_FOR))
             specs.append(RunSpec(arguments, (stop,), DP, seed))
         pairs = run_pairs(specs)
-        middle = median(own - plain for plain, own in zip(*values(pairs, "weighted_delay"), strict=True))
+        middle = median(
+            controlled - plain for plain, controlled in zip(*values(pairs, "weighted_delay"), strict=True)
+        )
         delay = both(pairs, "weighted_delay"), change(pairs, "weighted_delay"), f"{middle:+.1f}"
         row(stop, *delay, both(pairs, "visits"), both(pairs, "teleports"), change(pairs, "car_delay"))
 

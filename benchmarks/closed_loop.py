@@ -13,6 +13,7 @@ from tables import header, row
 
 from sumo_busberth.control.settings import ControlSettings, Settings, UncertaintySettings
 from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.report.wording import INCIDENTS
 from sumo_busberth.scenarios import bundled
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
@@ -46,7 +47,6 @@ VARIATIONS = {
     "Imperfect drivers (sigma 0.5)": {"sigma": 0.5},
 }
 UNCERTAINTIES = [(0.0, 1.0), (0.3, 1.0), (0.5, 1.0), (0.0, 0.9), (0.0, 0.75), (0.0, 0.5)]
-INCIDENTS = ("collisions", "teleports", "emergency_stops", "emergency_braking")
 
 
 def corridors(params: ScenarioParams, settings: Settings, seeds: range, scratch: str) -> list[RunSpec]:
@@ -74,8 +74,8 @@ def uncertainty(seeds: range, scratch: str) -> None:
     scenario = ("-c", str(bundled.config()))
     for error, share in UNCERTAINTIES:
         settings = replace(DP, uncertainty=UncertaintySettings(error, share))
-        own = [RunSpec(scenario, (bundled.STOP,), settings, seed) for seed in seeds]
-        runs = map(run_pairs, (own, corridors(BASE, settings, seeds, scratch)))
+        shipped = [RunSpec(scenario, (bundled.STOP,), settings, seed) for seed in seeds]
+        runs = map(run_pairs, (shipped, corridors(BASE, settings, seeds, scratch)))
         row(error, share, *(f"{change(p, 'weighted_delay')} s, {percent(p, 'weighted_delay')}" for p in runs))
 
 

@@ -31,7 +31,7 @@ def routes_to(sumocfg: Path, stop: str, scratch: Path) -> list[tuple[str, str]]:
     )
     ways: Counter[tuple[str, str]] = Counter()
     for vehicle in etree.parse(output).iterfind("vehicle"):
-        if any(own.get("busStop") == stop for own in vehicle.iterfind("stop")):
+        if any(call.get("busStop") == stop for call in vehicle.iterfind("stop")):
             edges = vehicle.findall(".//route")[-1].get("edges").split()
             first = at = edges.index(net.getLane(lane).getEdge().getID())
             while first and sum(net.getEdge(edge).getLength() for edge in edges[first:at]) < APPROACH:

@@ -115,15 +115,15 @@ def gains(seeds: range) -> bool:
             ]
             plain, *controlled = (
                 [
-                    run_one(RunSpec(words, (STOP,), with_balanced_berths(settings, own)))
-                    for words, own in specs
+                    run_one(RunSpec(words, (STOP,), with_balanced_berths(settings, run)))
+                    for words, run in specs
                 ]
                 for settings in (EXACT.with_policy("none"), *CONTROLS.values())
             )
         series = [list(zip(plain, runs, strict=True)) for runs in controlled]
         cells = (f"{change(pairs, 'weighted_delay')}, {percent(pairs, 'weighted_delay')}" for pairs in series)
         figures = [run_figures(run) for runs in (plain, *controlled) for run in runs]
-        incidents = sum(own[name] or 0 for own in figures for name in (*INCIDENTS, "unserved"))
+        incidents = sum(run[name] or 0 for run in figures for name in (*INCIDENTS, "unserved"))
         row(f"`{layout}`", f"{fmean(values(series[0], 'weighted_delay')[0]):.1f}", *cells, incidents)
         total += incidents
     return not total

@@ -21,7 +21,8 @@ import sumo_busberth
 from sumo_busberth.control.settings import BASELINE_RULES
 from sumo_busberth.inputs.gtfs.feed import read_feed
 from sumo_busberth.report import wording
-from sumo_busberth.report.imported import check_picture, verdict
+from sumo_busberth.report.imported import stop_axis, verdict
+from sumo_busberth.report.plots.check import draw_check
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.feed.plan import Extras
 from sumo_busberth.scenarios.sources.records.check import checks, simulate
@@ -51,19 +52,19 @@ def check(line: str, folder: Path, seeds: range, args: argparse.Namespace) -> No
     header(
         line, "Trip, observed (s)", "Simulated (s)", "Error", "CV, observed", "Simulated", "RMS", "On time"
     )
-    for own in found:
-        sides = own.observed, own.simulated
-        stops = np.flatnonzero(~np.isnan(own.observed.headway_cv + own.simulated.headway_cv))[[0, -1]]
+    for pattern in found:
+        sides = pattern.observed, pattern.simulated
+        stops = np.flatnonzero(~np.isnan(pattern.observed.headway_cv + pattern.simulated.headway_cv))[[0, -1]]
         row(
-            verdict(own, plan).title,
+            verdict(pattern, plan).title,
             *(f"{side.trip_times.mean():,.0f} ± {side.trip_times.std():.0f}" for side in sides),
-            f"{own.trip_time_error:+.1%}",
+            f"{pattern.trip_time_error:+.1%}",
             *(" to ".join(f"{cv:.2f}" for cv in side.headway_cv[stops]) for side in sides),
-            f"{own.cv_error:.3f}",
+            f"{pattern.cv_error:.3f}",
             "-" if math.isnan(sides[0].on_time) else " and ".join(f"{side.on_time:.0%}" for side in sides),
         )
     if args.picture and line == "chengdu":
-        check_picture(found[0], plan).savefig(args.picture, dpi=80)
+        draw_check(found[0], stop_axis(plan, found[0].pattern.stops)).savefig(args.picture, dpi=80)
         Image.open(args.picture).convert("RGB").quantize(48).save(args.picture, optimize=True)
 
 

@@ -51,7 +51,9 @@ def with_interval(samples: Sequence[float]) -> str:
 
 def change(pairs: Sequence[Pair], measure: str) -> str:
     """The paired difference, with its 95% interval."""
-    return with_interval([own - plain for plain, own in zip(*values(pairs, measure), strict=True)])
+    return with_interval(
+        [controlled - plain for plain, controlled in zip(*values(pairs, measure), strict=True)]
+    )
 
 
 def percent(pairs: Sequence[Pair], measure: str) -> str:

@@ -16,6 +16,7 @@ from tables import header, row
 
 from sumo_busberth.control.settings import ControlSettings, Settings
 from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.report.wording import INCIDENTS
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import CorridorParams
@@ -27,7 +28,6 @@ ARTERIAL = CorridorParams(cars_per_hour=600, cross_per_hour=250, wave_speed=12.5
 SHARES = (0.6, 0.65, 0.7, 0.75, 0.8)
 """Of the green time, for the main road."""
 TUNING_SEEDS = range(101, 104)
-INCIDENTS = ("collisions", "emergency_stops", "emergency_braking", "teleports")
 
 
 def measure(scenario, policy, priority, seed):
@@ -102,7 +102,7 @@ def arterial(seeds, policy, pool):
         print(f"{name} against `basic`: {difference} h of persons' time.")
 
 
-def own_scenario(config, seeds, policy, priorities, pool):
+def any_scenario(config, seeds, policy, priorities, pool):
     arms = {"Plain SUMO": (config, "none", "none")} | {f"`{p}`": (config, policy, p) for p in priorities}
     columns = {"car_delay": "Car delay (s)", "cross_delay": "Cars across (s)"}
     table(arms, seeds, columns | {name: name.replace("_", " ").capitalize() for name in INCIDENTS}, pool)
@@ -120,7 +120,7 @@ def main():
     seeds = range(args.first_seed, args.first_seed + args.seeds)
     with multiprocessing.get_context("spawn").Pool(args.workers) as pool:
         if args.sumocfg:
-            own_scenario(args.sumocfg.resolve(), seeds, args.policy or "none", args.priority, pool)
+            any_scenario(args.sumocfg.resolve(), seeds, args.policy or "none", args.priority, pool)
         else:
             arterial(seeds, args.policy or "corridor", pool)
 

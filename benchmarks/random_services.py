@@ -101,8 +101,8 @@ def random_plan(seed: int) -> Plan:
             BEGIN + number * headway / len(fleets),
             BEGIN + (WARM_UP + COUNTED + 1500) * (1 if timed else 1.4),
         )
-        own = fleet_blocks(legs, fleet, headway if timed else None, hours, rest)
-        for block in own:  # Two fleets may run the same line.
+        of_fleet = fleet_blocks(legs, fleet, headway if timed else None, hours, rest)
+        for block in of_fleet:  # Two fleets may run the same line.
             trips = tuple(replace(trip, id=f"{number}{trip.id}") for trip in block.trips)
             blocks.append(replace(block, bus=f"{block.bus}.{number}", trips=trips))
     full = draw.choice((0.3, 0.5, 0.7, 0.85))

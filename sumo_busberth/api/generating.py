@@ -51,7 +51,7 @@ def _corridor(out: Path, given: dict[str, Any], tables: Mapping[str, Path]) -> S
     drawn = f"{count(written.buses, 'bus')} on {count(written.trips, 'trip')}"
     drawn = f"Drawn: {drawn}, {count(written.passengers, 'passenger')} at the stops{riders}."
     notes = (*wording.assumptions(service, params), *wording.notes(corridor.tables, service, params, given))
-    summary = (*wording.summary(corridor.tables, service, params), drawn)
+    summary = (*wording.summary(corridor.tables, service), drawn)
     return Scenario(written.config, (), summary, notes + written.notes)
 
 

@@ -38,7 +38,7 @@ REPORT = "report.html"
 
 
 def _summary(plan: Plan) -> tuple[str, ...]:
-    first, last = plan.counted or (0, float("inf"))
+    first, last = plan.counted_hours
     trips = [(block.bus, trip.departure) for block in plan.blocks for trip in block.trips]
     trips += [
         (f"{n} {time}", time) for n, dispatch in enumerate(plan.dispatches) for time in usual_starts(dispatch)

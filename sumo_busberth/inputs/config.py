@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from sumo_busberth.control.policies.user_policy import UserPolicy
-from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+from sumo_busberth.control.settings import RunPolicy, Settings
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.suggest import fold
 from sumo_busberth.inputs.toml_file import Keys, TomlFile, build, read_toml
@@ -38,23 +38,20 @@ def with_values(tables: Mapping[str, Any], values: Tables, *, override: bool) ->
         if not isinstance(table := merged.get(key, {}), dict):
             continue  # `build` reports it
         if override:
-            merged[key] = {
-                setting: value for setting, value in table.items() if fold(setting) not in added
-            } | dict(added)
+            others = {setting: value for setting, value in table.items() if fold(setting) not in added}
+            merged[key] = others | dict(added)
         else:
             stated = set(map(fold, table))
-            merged[key] = {
-                setting: value for setting, value in added.items() if setting not in stated
-            } | table
+            merged[key] = {setting: added[setting] for setting in added if setting not in stated} | table
     return merged
 
 
 def build_settings(kind: type[S], file: TomlFile, keys: Keys = ()) -> S:
     """The file's settings. Those that it leaves out have the defaults of its conditions."""
-    settings = build(kind, file, None, keys, aliases=POLICY_ALIASES)
+    settings = build(kind, file, None, keys)
     if settings.control.conditions != "street":
         return settings
-    return build(kind, file, with_values(file.data, STREET, override=False), keys, aliases=POLICY_ALIASES)
+    return build(kind, file, with_values(file.data, STREET, override=False), keys)
 
 
 def _as_toml(value: object) -> object:

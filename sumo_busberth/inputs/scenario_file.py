@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -97,9 +97,7 @@ def read_scenario_file(config: Path) -> ScenarioFile | None:
         return None
     if values["format_version"] not in range(1, VERSION + 1):
         raise InputError(f"{path}: {too_new(values['format_version'], VERSION)}")
-    known = {
-        declared.name: values[declared.name] for declared in fields(ScenarioFile) if declared.name in values
-    }
+    known = {key: value for key, value in values.items() if key in ScenarioFile.__dataclass_fields__}
     try:
         if known.get("counted") is not None:
             begin, end = map(float, known["counted"])

@@ -3,13 +3,14 @@
 import dataclasses
 import math
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, TypeVar, Union, cast, get_args, get_origin, get_type_hints
 
 from sumo_busberth.control.policies.user_policy import PolicyError, UserPolicy
+from sumo_busberth.control.settings import POLICY_ALIASES
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.suggest import fold, nearest, too_new
 from sumo_busberth.inputs.text import read_text
@@ -115,29 +116,21 @@ _NAMES = {bool: "true or false", int: "a whole number", float: "a number", str: 
 _LITERAL = re.compile(r"[-+]?[\d.]+|true|false")
 
 
-def build(
-    kind: type[T],
-    file: TomlFile,
-    value: object = None,
-    keys: Keys = (),
-    *,
-    aliases: Mapping[str, str] | None = None,
-) -> T:
+def build(kind: type[T], file: TomlFile, value: object = None, keys: Keys = ()) -> T:
     """Converts `value`, which stands at `keys` in the file, to `kind`. By default it is the whole file.
 
     `kind` and the fields within it may be a dataclass, bool, int, float, str, Path (relative to the
-    file), Literal, a union, `tuple[X, ...]`, `list[X]`, `dict[str, X]` or Any. `aliases` gives other
-    spellings of Literal values. A dataclass checks ranges by raising ValueError; a message that starts
-    with a field's name is reported at that key. Every failure is an InputError with file, line and key.
+    file), Literal, a union, `tuple[X, ...]`, `list[X]`, `dict[str, X]` or Any. A dataclass checks ranges
+    by raising ValueError; a message that starts with a field's name is reported at that key. Every failure
+    is an InputError with file, line and key.
     """
-    builder = _Builder(file, aliases or {}, get_type_hints(kind) if dataclasses.is_dataclass(kind) else {})
+    builder = _Builder(file, get_type_hints(kind) if dataclasses.is_dataclass(kind) else {})
     return cast(T, builder.convert(kind, file.data if value is None else value, keys))
 
 
 @dataclasses.dataclass(frozen=True)
 class _Builder:
     file: TomlFile
-    aliases: Mapping[str, str]
     tables: dict[str, Any]
     """The types of the outermost keys, one of which may know a misplaced key."""
 
@@ -148,9 +141,8 @@ class _Builder:
         if UserPolicy in arguments and isinstance(value, str) and ":" in value:
             return self._code(value, keys)
         if origin in (Union, UnionType):
-            return self._either(
-                [kind for kind in arguments if kind not in (NoneType, UserPolicy)], value, keys
-            )
+            options = [option for option in arguments if option not in (NoneType, UserPolicy)]
+            return self._either(options, value, keys)
         if origin is Literal:
             return self._choice(arguments, value, keys)
         if origin in (tuple, list):
@@ -208,7 +200,7 @@ class _Builder:
     def _choice(self, choices: tuple[object, ...], value: object, keys: Keys) -> object:
         word = fold(str(value))
         for choice in choices:
-            if fold(str(choice)) in (word, self.aliases.get(word)):
+            if fold(str(choice)) in (word, POLICY_ALIASES.get(word)):
                 return choice
         names = [str(choice) for choice in choices]
         raise self._mismatch(f"one of {', '.join(names)}", value, keys, nearest(word, names))

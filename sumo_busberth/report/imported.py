@@ -83,25 +83,19 @@ def _aspects(check: Check) -> Iterator[Aspect]:
         yield Aspect(label, f"{real.on_time:.0%}", f"{model.on_time:.0%}", off)
     if not math.isnan(error := model.boardings / real.boardings - 1):
         off = f"{'more' if error > 0 else 'fewer'} passengers board" * (abs(error) > BOARDINGS)
-        yield Aspect(
-            "Boardings (passengers per trip)", f"{real.boardings:.0f}", f"{model.boardings:.0f}", off
-        )
+        label = "Boardings (passengers per trip)"
+        yield Aspect(label, f"{real.boardings:.0f}", f"{model.boardings:.0f}", off)
 
 
 def verdict(check: Check, plan: Plan) -> Verdict:
-    names, (line, stops) = {stop.id: stop.name or stop.id for stop in plan.stops}, check.pattern
-    found = Verdict(
-        f"Line {plan.line_names.get(line, line)} from {names[stops[0]]} to {names[stops[-1]]}",
-        [],
-        list(_aspects(check)),
-    )
+    names, (line, stops) = plan.stop_names, check.pattern
+    title = f"Line {plan.line_names.get(line, line)} from {names[stops[0]]} to {names[stops[-1]]}"
+    found = Verdict(title, [], list(_aspects(check)))
     if found.mismatches:
         found.sentences.append(f"The model does not match: in the simulation {'; '.join(found.mismatches)}.")
     else:
         found.sentences.append("The model matches the records within our limits.")
-    cv = (
-        "" if math.isnan(check.cv_error) else f", and the headway spread by {100 * check.cv_error:.0f} points"
-    )
+    cv = f", and the headway spread by {100 * check.cv_error:.0f} points" * (not math.isnan(check.cv_error))
     found.sentences.append(f"The mean trip time is off by {check.trip_time_error:+.1%}{cv}.")
     if (trips := len(check.observed.trip_times)) < FEW_TRIPS:
         found.sentences.append(f"Only {trips} whole trips were recorded, which is too few to be sure.")
@@ -126,14 +120,10 @@ def caveat_of(verdicts: Sequence[Verdict]) -> str:
 
 
 def stop_axis(plan: Plan, stops: Sequence[str]) -> StopAxis:
-    names = {stop.id: stop.name or stop.id for stop in plan.stops}
+    names = plan.stop_names
     lengths = {(link.origin, link.destination): link.length for link in plan.links}
     places = accumulate((lengths.get(pair) or 1 for pair in pairwise(stops)), initial=0.0)
     return StopAxis([names[stop] for stop in stops], list(places))
-
-
-def check_picture(check: Check, plan: Plan) -> Figure:
-    return draw_check(check, stop_axis(plan, check.pattern.stops))
 
 
 def _map(plan: Plan) -> Figure | None:
@@ -141,7 +131,7 @@ def _map(plan: Plan) -> Figure | None:
     at = {stop.id: stop.position for stop in plan.stops if stop.position}
     if len(at) < len(plan.stops):
         return None
-    names = {stop.id: stop.name for stop in plan.stops}
+    names = plan.stop_names
     shapes = {(link.origin, link.destination): link.shape for link in plan.links}
     lines = {}
     for line, _ in Counter(trip.line for trip in plan.trips).most_common():
@@ -155,7 +145,7 @@ def _map(plan: Plan) -> Figure | None:
 def _lines(made: ImportedPlan) -> list[tuple[str, ...]]:
     """A row for each sequence of stops that has a trip in the counted hours."""
     plan, patterns = made.plan, defaultdict(list)
-    first, last = plan.counted or (0, float("inf"))
+    first, last = plan.counted_hours
     for timed in made.riders.at_calls:
         if first <= timed.times[0] < last:
             patterns[timed.trip.line, timed.stops].append(timed.times)
@@ -185,6 +175,8 @@ def write_import_report(
 ) -> None:
     plan, checks = made.plan, checked.checks if checked else []
     found = [verdict(check, plan) for check in checks]
+    axes = [stop_axis(plan, check.pattern.stops) for check in checks]
+    pictures = [draw_check(check, axes[n]) if n < CHECKS_DRAWN else None for n, check in enumerate(checks)]
     write_page(
         "import.html",
         path,
@@ -195,15 +187,7 @@ def write_import_report(
         seeds=checked and checked.seeds,
         limits=LIMITS,
         caveat=caveat_of(found) if checked else "",
-        checks=[
-            (
-                said,
-                stop_axis(plan, check.pattern.stops),
-                check,
-                check_picture(check, plan) if n < CHECKS_DRAWN else None,
-            )
-            for n, (said, check) in enumerate(zip(found, checks, strict=True))
-        ],
+        checks=list(zip(found, axes, checks, pictures, strict=True)),
         map=_map(plan),
         lines=_lines(made),
     )

@@ -79,23 +79,17 @@ def whole_lines(run: RunResult, names: Mapping[str, str]) -> list[WholeLine]:
     trips = [trip for trip in run.trips if trip.measured and trip.counted and trip.trip_time is not None]
     if 2 * sum(map(_starts_at_terminus, trips)) <= len(trips):
         return []
-    found = []
+    found, calls = [], {}
     for (line, direction), of_line in grouped(trips, lambda trip: (trip.line, trip.direction)).items():
         stops = Counter(tuple(call.stop for call in trip.planned) for trip in of_line).most_common(1)[0][0]
-        if (
-            len(of_line) >= FEWEST_TRIPS
-            and len(stops) >= FEWEST_STOPS
-            and run.street_map.stops.keys() >= {*stops}
-        ):
+        on_the_map = run.street_map.stops.keys() >= {*stops}
+        if len(of_line) >= FEWEST_TRIPS and len(stops) >= FEWEST_STOPS and on_the_map:
             places = list(accumulate((_metres(run, *pair) for pair in pairwise(stops)), initial=0.0))
             axis = StopAxis([run.street_map.names[stop] for stop in stops], places)
-            found.append(
-                (
-                    len(of_line) * len(stops),
-                    WholeLine(line, direction, names.get(line, line), stops, axis, _first_trips(of_line)),
-                )
-            )
-    return [line for _, line in sorted(found, key=lambda pair: -pair[0])[:MOST_DRAWN]]
+            whole = WholeLine(line, direction, names.get(line, line), stops, axis, _first_trips(of_line))
+            calls[whole.line, whole.direction] = len(of_line) * len(stops)
+            found.append(whole)
+    return sorted(found, key=lambda whole: -calls[whole.line, whole.direction])[:MOST_DRAWN]
 
 
 @dataclass(frozen=True)
@@ -134,9 +128,8 @@ def _busiest_period(run: RunResult, stops: Sequence[str], line: str) -> tuple[fl
     of_line = sorted(times for name, times in by_trip if name == line and times)
     headway = (of_line[-1][0] - of_line[0][0]) / max(1, len(of_line) - 1)
     trip_time = median(times[-1] - times[0] for times in of_line)
-    length = min(
-        trip_time + HEADWAYS_SHOWN * headway, MOST_TRIP_TIMES * max(t[-1] - t[0] for _, t in by_trip if t)
-    )
+    longest = max(times[-1] - times[0] for _, times in by_trip if times)
+    length = min(trip_time + HEADWAYS_SHOWN * headway, MOST_TRIP_TIMES * longest)
     length = min(max(length, SHORTEST), LONGEST, run.end - run.begin)
     calls = sorted(time for _, times in by_trip for time in times)
     first = max(range(len(calls)), key=lambda index: bisect_right(calls, calls[index] + length) - index)

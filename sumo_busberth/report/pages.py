@@ -37,15 +37,12 @@ def write_page(template: str, path: Path, **content: object) -> None:
 
 def _events(pictures: Pictures) -> list[tuple[str, str, str, int]]:
     """For each policy, its fallbacks and the buses that it left alone, by cause."""
-    return [
-        (policy, kind, cause, count)
-        for policy, summaries in pictures.summaries.items()
-        for kind, key in (("Fallbacks", "fallbacks"), ("Left alone", "left_alone"))
-        for cause, count in sum(
-            (Counter(run.get(key, {})) for run in summaries), Counter[str]()
-        ).most_common()
-        if policy != "none"
-    ]
+    events = []
+    for policy, summaries in pictures.summaries.items():
+        for kind, key in (("Fallbacks", "fallbacks"), ("Left alone", "left_alone")):
+            causes = sum((Counter(run.get(key, {})) for run in summaries), Counter[str]())
+            events += [(policy, kind, cause, n) for cause, n in causes.most_common() if policy != "none"]
+    return events
 
 
 def write_report(findings: Findings, results: Mapping[str, Sequence[RunResult]], path: Path) -> None:

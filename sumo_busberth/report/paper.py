@@ -7,19 +7,9 @@ from pathlib import Path
 from matplotlib.axes import Axes
 
 from sumo_busberth.report.pages import write_page
+from sumo_busberth.report.plots import style
 from sumo_busberth.report.plots.schedule import draw_schedule
-from sumo_busberth.report.plots.style import (
-    BLUE,
-    GREEN,
-    GREY,
-    ORANGE,
-    POLICY_LOOKS,
-    PURPLE,
-    RED,
-    canvas,
-    data_uri,
-    svg,
-)
+from sumo_busberth.report.plots.style import POLICY_LOOKS, canvas, data_uri, svg
 from sumo_busberth.studies.paired import Estimate
 from sumo_busberth.studies.paper.design import WORLDS, Cell, Design
 from sumo_busberth.studies.paper.idealised import HORIZON, SPEED_RATIO
@@ -29,8 +19,8 @@ from sumo_busberth.studies.paper.verdicts import PLAIN, POLICIES, SCHEDULE_DELAY
 from sumo_busberth.studies.tidy import write_records
 
 _PARTS = (
-    ("travel", "Travel delay", BLUE),
-    ("dwelling", "Dwelling delay", ORANGE),
+    ("travel", "Travel delay", style.BLUE),
+    ("dwelling", "Dwelling delay", style.ORANGE),
     ("crossing", "Crossing the stop (fixed)", "#cccccc"),
 )
 INTERVAL, SPREAD, MEAN = "Fleet interval (s)", "SD of service time (s)", "Mean service time (s)"
@@ -41,7 +31,7 @@ _Y_LABELS = {
 }
 OVERLOADED = Cell(berths=1, fleet_interval=60)
 """Its queue grows for as long as the run lasts, which would flatten every other point."""
-_BERTH_LOOKS = ((RED, "v"), (BLUE, "o"), (GREEN, "D"), (PURPLE, "P"))
+_BERTH_LOOKS = ((style.RED, "v"), (style.BLUE, "o"), (style.GREEN, "D"), (style.PURPLE, "P"))
 
 
 @dataclass(frozen=True)
@@ -78,13 +68,7 @@ def figure_6(static: Static) -> Picture:
 def figure_7(static: Static) -> Picture:
     models = static[3]
     data: list[Record] = [
-        {
-            "model": model,
-            "bus": slot.bus,
-            "berth": slot.berth,
-            "arrival": slot.arrival,
-            "departure": slot.departure,
-        }
+        {"model": model} | {key: getattr(slot, key) for key in ("bus", "berth", "arrival", "departure")}
         for model, solved in models.items()
         for slot in solved.schedule.slots
     ]
@@ -196,7 +180,7 @@ def _draw_panel(axes: Axes, panel: _Panel, world: World) -> list[Record]:
     axes.set(xlabel=panel.x_label, xticks=ticks)
     axes.grid(axis="y")
     if panel.lines[0].against:
-        axes.axhline(0, color=GREY, linewidth=0.6)
+        axes.axhline(0, color=style.GREY, linewidth=0.6)
     else:
         axes.set_ylim(bottom=0)
     return data

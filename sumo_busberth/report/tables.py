@@ -137,19 +137,13 @@ def by_policy(comparison: Comparison, measures: Sequence[str]) -> Table:
 def priority(runs: Sequence[RunResult]) -> tuple[str, Table]:
     """A title, and the priority given at each signal in the runs of one policy. The busiest come first."""
     signals = grouped((record for run in runs for record in run.signals), lambda record: record.signal)
-    rows = [
-        [
-            Cell(name + " (left alone)" * any(record.left_alone for record in records)),
-            *(
-                Cell(f"{sum(getattr(r, count) for r in records) / len(runs):,.0f}")
-                for count in _SIGNAL_COUNTS
-            ),
-            Cell(f"{max(record.largest_shift for record in records):.0f}"),
-        ]
-        for name, records in sorted(signals.items(), key=lambda item: -sum(r.buses for r in item[1]))
-    ]
+    rows = []
+    for name, records in sorted(signals.items(), key=lambda item: -sum(r.buses for r in item[1])):
+        means = (f"{sum(getattr(r, count) for r in records) / len(runs):,.0f}" for count in _SIGNAL_COUNTS)
+        remark = " (left alone)" * any(record.left_alone for record in records)
+        shift = f"{max(record.largest_shift for record in records):.0f}"
+        rows.append([Cell(text) for text in (name + remark, *means, shift)])
     header = ["Signal", "Buses", "Extensions", "Seconds", "Early greens", "Seconds", "Largest shift (s)"]
     mean = f", mean of {len(runs)} seeds" if len(runs) > 1 else ""
-    return f"{runs[0].priority.capitalize()} priority under policy {runs[0].policy}{mean}", Table(
-        header, rows
-    )
+    title = f"{runs[0].priority.capitalize()} priority under policy {runs[0].policy}{mean}"
+    return title, Table(header, rows)

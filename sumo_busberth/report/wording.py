@@ -39,9 +39,7 @@ def plain_label(policy: str) -> str:
 
 def listed(parts: Sequence[str]) -> str:
     """Such as `a, b, and c`."""
-    return (
-        ", ".join([*parts[:-1], "and " * (len(parts) > 1) + parts[-1]]) if parts[2:] else " and ".join(parts)
-    )
+    return f"{', '.join(parts[:-1])}, and {parts[-1]}" if len(parts) > 2 else " and ".join(parts)
 
 
 def is_time(measure: str) -> bool:

@@ -25,6 +25,11 @@ def add(parent: Element, tag: str, **attributes: str | float) -> Element:
     return child
 
 
+def connect(parent: Element, before: str, after: str, lane: int = 0, **more: str | float) -> None:
+    """Appends netconvert's connection from a lane of one edge to the same lane of the next."""
+    add(parent, "connection", from_=before, to=after, fromLane=lane, toLane=lane, **more)
+
+
 def number(value: float) -> str:
     return f"{round(value, 6):.12g}"
 

@@ -42,9 +42,8 @@ def points_at(line: Array, along: Array, distances: ArrayLike) -> Array:
 def sampled(line: ArrayLike, step: float) -> Array:
     """Evenly spaced points on the line, at most `step` metres apart, with both its ends."""
     along = distances_along(line)
-    return points_at(
-        np.asarray(line, float), along, np.linspace(0, along[-1], math.ceil(along[-1] / step) + 1)
-    )
+    marks = np.linspace(0, along[-1], math.ceil(along[-1] / step) + 1)
+    return points_at(np.asarray(line, float), along, marks)
 
 
 def as_points(line: Array) -> tuple[Point, ...]:

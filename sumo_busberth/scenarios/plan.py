@@ -4,8 +4,10 @@ A plan is plain data. Times are seconds after midnight, and lengths are metres. 
 have the ids of their source, which the writer changes only where SUMO would refuse them.
 """
 
+import math
 from bisect import bisect_right
 from dataclasses import dataclass, field
+from itertools import pairwise
 from operator import itemgetter
 from pathlib import Path
 
@@ -102,17 +104,10 @@ class Variation:
 
 @dataclass(frozen=True)
 class Dwell:
-    """A call costs `fixed + max(minimum, per_passenger * persons getting on or off)` seconds.
-
-    SUMO knows only the second term. A bus therefore loses the fixed seconds on its way into the stop, where
-    no controller can read them ahead, and departures come out as they should.
-    """
+    """A call costs `max(minimum, per_passenger * persons getting on or off)` seconds, as in SUMO."""
 
     minimum: float = 3.0
     per_passenger: float = 2.0
-    fixed: float = 0.0
-    spread: float = 0.0
-    """The standard deviation of the fixed seconds."""
 
 
 @dataclass(frozen=True)
@@ -256,6 +251,24 @@ class Plan:
     @property
     def trips(self) -> list[Trip]:
         """Those of all blocks, and one for each dispatch."""
-        return [trip for block in self.blocks for trip in block.trips] + [
-            dispatch.trip for dispatch in self.dispatches
-        ]
+        in_blocks = (trip for block in self.blocks for trip in block.trips)
+        return [*in_blocks, *(dispatch.trip for dispatch in self.dispatches)]
+
+    @property
+    def served_pairs(self) -> list[Pair]:
+        """The stops that follow each other on a trip, without repeats. Dead runs are not among them."""
+        patterns = ([call.stop for call in trip.stops] for trip in self.trips)
+        return list(dict.fromkeys(pair for stops in patterns for pair in pairwise(stops)))
+
+    @property
+    def links_by_pair(self) -> dict[Pair, Link]:
+        return {(link.origin, link.destination): link for link in self.links}
+
+    @property
+    def stop_names(self) -> dict[str, str]:
+        """By id. A stop without a name goes by its id."""
+        return {stop.id: stop.name or stop.id for stop in self.stops}
+
+    @property
+    def counted_hours(self) -> tuple[float, float]:
+        return self.counted or (0, math.inf)

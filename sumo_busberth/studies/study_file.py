@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from sumo_busberth.control.policies.user_policy import code_digests
-from sumo_busberth.control.settings import POLICY_ALIASES, RunPolicy, Settings
+from sumo_busberth.control.settings import RunPolicy, Settings
 from sumo_busberth.cosim.launch import config as sumo_config
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import arguments
@@ -243,7 +243,7 @@ def read_study(study: Config, conditions: str | None = None, policies: object = 
     file = read_tables(study, "study", STUDY_VERSION)
     if not file.data and policies is None:
         raise file.error([], "the study is empty; it needs at least `policies` or `seeds`")
-    top = build(_StudyFile, file, aliases=POLICY_ALIASES)
+    top = build(_StudyFile, file)
     base = {key: table for key, table in file.data.items() if fold(key) in GridPoint.__dataclass_fields__}
     _check_overlap(file, base, top.grid)
     axes = _axes(file, top.grid)

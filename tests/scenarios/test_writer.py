@@ -50,11 +50,9 @@ def test_each_link_has_the_mean_and_spread_of_the_plan(tmp_path):
     assert set(routes.xpath("vehicle/stop[not(@parking)]/@duration")) == {"3"}, "nothing to read ahead"
 
 
-def test_running_times_follow_the_day_carry_over_and_include_the_fixed_dwell(tmp_path):
-    links = [(400, ((0, 50), (20_000, 90)), 0), (400, ((0, 60),), 12), (400, ((0, 60),), 12)]
-    plan = dispatched(
-        links, 200, dwell=Dwell(fixed=20), variation=Variation(carry_over=0.5, traffic_duration=300)
-    )
+def test_running_times_follow_the_day_and_carry_over(tmp_path):
+    links = [(400, ((0, 70), (20_000, 110)), 0), (400, ((0, 80),), 12), (400, ((0, 80),), 12)]
+    plan = dispatched(links, 200, variation=Variation(carry_over=0.5, traffic_duration=300))
     first, second, third = link_times(simulate(write_scenario(plan, tmp_path).config)[0]).values()
     assert fmean(time for start, time in first if start < 19_800) == pytest.approx(70, abs=1)
     assert fmean(time for start, time in first if start > 20_000) == pytest.approx(110, abs=1)

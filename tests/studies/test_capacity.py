@@ -1,10 +1,14 @@
+import runpy
 from itertools import product
+from pathlib import Path
 from statistics import fmean
 
 import pytest
 
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.studies.capacity import discharge, expected_longest
+
+CHECK = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "discharge.py"))
+discharge, expected_longest = CHECK["discharge"], CHECK["expected_longest"]
 
 
 def test_the_expected_longest_dwell_is_the_mean_over_all_draws():

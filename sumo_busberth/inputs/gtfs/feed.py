@@ -1,7 +1,6 @@
 """A feed's routes, trips and dates: all that is needed to choose from it, without its stop times."""
 
 import datetime as dt
-import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
@@ -83,8 +82,6 @@ class Route:
     long_name: str
     kind: int
     """GTFS's `route_type`."""
-    colour: str
-    """Such as "#c8102e", or empty."""
 
     @property
     def is_bus(self) -> bool:
@@ -196,16 +193,10 @@ def named_date(date: dt.date) -> str:
 
 def _read_routes(files: FeedFiles) -> dict[str, Route]:
     rows = {}
-    optional = ("route_short_name", "route_long_name", "route_type", "route_color")
-    for line, (route, short, long, kind, colour) in files.records("routes.txt", ("route_id",), optional):
+    optional = ("route_short_name", "route_long_name", "route_type")
+    for line, (route, short, long, kind) in files.records("routes.txt", ("route_id",), optional):
         with files.at("routes.txt", line):
-            colour = f"#{colour.lower()}" if re.fullmatch("[0-9a-fA-F]{6}", colour) else ""
-            rows[route] = (
-                fields.label(short),
-                fields.label(long),
-                fields.whole(kind or "3", "route_type"),
-                colour,
-            )
+            rows[route] = fields.label(short), fields.label(long), fields.whole(kind or "3", "route_type")
     uses = Counter(row[0] or route for route, row in rows.items() if row[2] in _BUS_TYPES)
     routes = {}
     for route, row in rows.items():
@@ -282,12 +273,10 @@ def _dates(days: list[int]) -> str:
     if len(days) <= _DATES_SHOWN:
         return f"Buses run on {_listed(days)}."
     weekdays = sorted({(day - 1) % 7 for day in days})
-    which = (
-        "every day" if len(weekdays) == 7 else "on " + ", ".join(f"{WEEKDAYS[n].title()}s" for n in weekdays)
-    )
-    idle = [
-        day for day in np.setdiff1d(np.arange(days[0], days[-1]), days).tolist() if (day - 1) % 7 in weekdays
-    ]
+    named = ", ".join(f"{WEEKDAYS[n].title()}s" for n in weekdays)
+    which = "every day" if len(weekdays) == 7 else f"on {named}"
+    without = np.setdiff1d(np.arange(days[0], days[-1]), days).tolist()
+    idle = [day for day in without if (day - 1) % 7 in weekdays]
     return f"Buses run {which} from {first} to {last}" + (f", but not on {_listed(idle)}." if idle else ".")
 
 
@@ -296,7 +285,6 @@ def overview(feed: Feed, date: dt.date | None = None) -> Overview:
     buses = feed.choose(())
     date = date or feed.usual_date(buses)
     trips = feed.trips_by_route(date)
-    routes = sorted(
-        ((feed.routes[r], trips[r]) for r in buses), key=lambda counted: (-counted[1], counted[0].name)
-    )
+    routes = [(feed.routes[route], trips[route]) for route in buses]
+    routes.sort(key=lambda counted: (-counted[1], counted[0].name))
     return Overview(_dates(np.flatnonzero(feed.trips_by_date(buses)).tolist()), date, tuple(routes))

@@ -103,9 +103,8 @@ class StopTimes:
         if len(order) < 2:
             return None
         ends = []
-        for which, (_, line, _, arrival, departure, _) in zip(
-            ("first", "last"), self._rows[order[[0, -1]]].tolist(), strict=True
-        ):
+        for which, row in (("first", order[0]), ("last", order[-1])):
+            _, line, _, arrival, departure, _ = self._rows[row].tolist()
             if max(arrival, departure) == _BLANK:
                 raise self._files.error(TABLE, line, f"the {which} stop of trip {trip!r} needs a time")
             ends.append(departure if departure != _BLANK else arrival)
@@ -132,18 +131,9 @@ class StopTimes:
                 if time < latest:
                     self.evened.add(line)
                 times.append(latest := max(time, latest))
-            result.append(
-                FeedCall(
-                    line,
-                    self._stops[stop],
-                    times[0] if times else None,
-                    times[-1] if times else None,
-                    bool(times and flags & _EXACT),
-                    bool(flags & _BOARDS),
-                    bool(flags & _ALIGHTS),
-                    self._travelled[row],
-                )
-            )
+            arrival, departure = (times[0], times[-1]) if times else (None, None)
+            rules = bool(times and flags & _EXACT), bool(flags & _BOARDS), bool(flags & _ALIGHTS)
+            result.append(FeedCall(line, self._stops[stop], arrival, departure, *rules, self._travelled[row]))
         return result
 
 
@@ -214,13 +204,8 @@ def read_shapes(files: FeedFiles, used: Collection[str]) -> dict[str, list[tuple
     shapes = {}
     for shape, rows_of_shape in points.items():
         middle = median_low(at for _, _, at, _ in rows_of_shape)
-        if (
-            len(
-                line_points := [point[2:] for point in sorted(rows_of_shape) if not _astray(point[2], middle)]
-            )
-            > 1
-        ):
-            shapes[shape] = line_points
+        if len(kept := [point[2:] for point in sorted(rows_of_shape) if not _astray(point[2], middle)]) > 1:
+            shapes[shape] = kept
     if missing := sorted(set(used) - set(shapes)):
         files.notes.append(f"shapes.txt lacks {some_of('shape', missing)}; straight lines stand in.")
     return shapes
@@ -345,9 +330,8 @@ def read_timetable(
     notes, wanted = feed.files.notes, set(routes)
     days = [0] if hours == (0, math.inf) else [-1, 0] if hours[1] == math.inf else [-1, 0, 1]
     by_day = {day: feed.trips_on(date.toordinal() + day, wanted) for day in days}
-    times = StopTimes(
-        feed.files, dict.fromkeys(trip for trips in by_day.values() for trip in trips), feed.trips
-    )
+    running = dict.fromkeys(trip for trips in by_day.values() for trip in trips)
+    times = StopTimes(feed.files, running, feed.trips)
     departures = sorted(_departures(feed, times, by_day))
     by_route = defaultdict(list)
     for departure in departures:
@@ -387,6 +371,5 @@ def read_timetable(
             f"and was set to it. Rows like this: {len(times.evened):,}."
         )
     stops = read_stops(feed.files, {call.stop: call.line for trip in trips for call in trip.calls})
-    return Timetable(
-        date, hours, trips, stops, read_shapes(feed.files, {trip.shape for trip in trips} - {""})
-    )
+    shapes = read_shapes(feed.files, {trip.shape for trip in trips} - {""})
+    return Timetable(date, hours, trips, stops, shapes)

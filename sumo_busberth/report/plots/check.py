@@ -5,13 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from sumo_busberth.report.plots.axes import (
-    Point,
-    StopAxis,
-    clock_axis,
-    draw_trips,
-    stops_across,
-)
+from sumo_busberth.report.plots.axes import Point, StopAxis, clock_axis, draw_trips, stops_across
 from sumo_busberth.report.plots.style import BLUE, RED, canvas
 from sumo_busberth.scenarios.sources.records.check import Check, Measured
 
@@ -56,14 +50,8 @@ def draw_check(check: Check, stops: StopAxis) -> Figure:
             draw_trips(axes, _paths(side, stops, day), colour, stops, period, named=axes is diagrams[0])
             axes.set_title(name)
             _draw_spread(spread, side, stops, colour, name)
-            times.plot(
-                side.trip_starts,
-                side.trip_times / 60,
-                ".",
-                color=colour,
-                alpha=0.6,
-                zorder=2 + (colour == BLUE),
-            )
+            layer = 3 if side is check.observed else 2
+            times.plot(side.trip_starts, side.trip_times / 60, ".", color=colour, alpha=0.6, zorder=layer)
             for panel in delays:
                 panel.plot(stops.places, side.delays / 60, color=colour)
         spread.set(title="Headway spread\n(share of the mean headway)", ylim=(0, None))

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from sumo_busberth.report.lines import BusStreet, WholeLine
+from sumo_busberth.report.plots import style
 from sumo_busberth.report.plots.axes import (
     SLANT,
     STOPS_NAMED,
@@ -23,24 +24,14 @@ from sumo_busberth.report.plots.axes import (
     stops_across,
     stops_beside,
 )
-from sumo_busberth.report.plots.style import (
-    BLUE,
-    ORANGE,
-    PURPLE,
-    RED,
-    Margins,
-    canvas,
-    look,
-    shorten,
-    text_width,
-)
+from sumo_busberth.report.plots.style import Margins, canvas, look, shorten, text_width
 from sumo_busberth.report.wording import label, plain_label
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.results.travel import BusTrip, StopTime, Trace
 
 SHORTEST_HOLD = 3.0
 """Seconds. A shorter one is not drawn."""
-LINE_COLOURS = (BLUE, ORANGE, PURPLE)
+LINE_COLOURS = (style.BLUE, style.ORANGE, style.PURPLE)
 OTHER_LINES, HELD, GREEN, NOT_GREEN = "#b4b4b4", "#000000", "#3cb371", "#f4c2bb"
 BEFORE, AFTER = 450.0, 150.0
 """Metres of street that are shown before the first stop and after the last."""
@@ -89,14 +80,14 @@ def draw_line_trips(runs: Mapping[str, RunResult], line: WholeLine) -> Figure:
         any_held = False
         for index, (axes, policy, run) in enumerate(_panels(figure, runs)):
             paths = (_trip_path(trip, line) for trip in line.trips_in(run))
-            draw_trips(axes, paths, BLUE, line.axis, line.period, named=index % 2 == 0)
+            draw_trips(axes, paths, style.BLUE, line.axis, line.period, named=index % 2 == 0)
             holds = _line_holds(run, line)
-            axes.add_collection(LineCollection(holds, colors=RED, linewidths=2.6, zorder=3))
+            axes.add_collection(LineCollection(holds, colors=style.RED, linewidths=2.6, zorder=3))
             axes.set_title(plain_label(policy))
             any_held |= bool(holds)
         keys = [
-            Line2D([], [], color=BLUE, label="A bus"),
-            Line2D([], [], color=RED, linewidth=2.6, label="Held"),
+            Line2D([], [], color=style.BLUE, label="A bus"),
+            Line2D([], [], color=style.RED, linewidth=2.6, label="Held"),
         ]
         figure.legend(handles=keys[: 1 + any_held], loc="upper right", ncols=2)
         return figure
@@ -143,11 +134,8 @@ def _draw_buses(axes: Axes, run: RunResult, corridor: BusStreet) -> None:
             _paths(trip.trace, corridor) if trip.trace.times else [_calls_on(trip, corridor)]
         )
     for colour, of_colour in paths.items():
-        axes.add_collection(
-            LineCollection(
-                list(filter(None, of_colour)), colors=colour, linewidths=0.5 if colour == OTHER_LINES else 1.1
-            )
-        )
+        width = 0.5 if colour == OTHER_LINES else 1.1
+        axes.add_collection(LineCollection(list(filter(None, of_colour)), colors=colour, linewidths=width))
 
 
 def _slowest(paths: Iterable[list[Point]], begin: float, end: float, seconds: float) -> list[Point]:
@@ -176,13 +164,6 @@ def _street_holds(run: RunResult, corridor: BusStreet) -> Iterator[list[Point]]:
             yield _slowest(paths, visit.entered, visit.arrival, before)
 
 
-def _draw_holds(axes: Axes, run: RunResult, corridor: BusStreet) -> bool:
-    """Returns whether there are any."""
-    holds = [hold for hold in _street_holds(run, corridor) if len(hold) > 1]
-    axes.add_collection(LineCollection(holds, colors=HELD, linewidths=2.6, zorder=3))
-    return bool(holds)
-
-
 def _legend(corridor: BusStreet, holds: bool) -> list[Line2D]:
     keys = [
         (f"Line {shorten(line, 34)}", colour, 1.4)
@@ -203,17 +184,19 @@ def draw_street(runs: Mapping[str, RunResult], corridor: BusStreet) -> Figure:
     named = stops.labels((stops.places[-1] - stops.places[0]) / (high - low) * height / LABEL_HEIGHT)
     margins = Margins(0.2 + text_width(named.values()), 0.7, 0.5, 0.8)
     with canvas(10.4, 1.2 + height * math.ceil(len(runs) / 2), margins) as figure:
-        holds = False
+        any_held = False
         for index, (axes, policy, run) in enumerate(_panels(figure, runs)):
             _draw_signals(axes, run, corridor)
             _draw_buses(axes, run, corridor)
-            holds |= _draw_holds(axes, run, corridor)
+            holds = [hold for hold in _street_holds(run, corridor) if len(hold) > 1]
+            axes.add_collection(LineCollection(holds, colors=HELD, linewidths=2.6, zorder=3))
+            any_held |= bool(holds)
             axes.set(title=label(policy), xlabel="Time (h:min)", ylim=(low, high))
             clock_axis(axes, *corridor.period)
             stops_beside(axes, stops, {} if index % 2 else named)
             if index % 2 or len(runs) == 1:
                 kilometres_beside(axes)
-        handles = _legend(corridor, holds)
+        handles = _legend(corridor, any_held)
         fits = sum(len(str(handle.get_label())) + 4 for handle in handles) <= LEGEND_ROW
         figure.legend(
             handles=handles, loc="upper center", ncols=len(handles) if fits else 3, columnspacing=1.2
@@ -236,9 +219,8 @@ def draw_spread(
         for place, (policy, runs) in enumerate(known.items()):
             (colour, marker), name = look(policy, place), plain_label(policy) if plain else label(policy)
             axes.plot(stops.places, runs.mean(axis=0), color=colour, marker=marker, ms=3, label=name)
-            axes.fill_between(
-                stops.places, runs.min(axis=0), runs.max(axis=0), color=colour, alpha=0.12, lw=0
-            )
+            band = runs.min(axis=0), runs.max(axis=0)
+            axes.fill_between(stops.places, *band, color=colour, alpha=0.12, lw=0)
         axes.set(ylabel="Headway spread\n(share of the mean headway)", ylim=(0, None))
         axes.yaxis.set_major_formatter(PercentFormatter(1.0, 0))
         stops_across(axes, stops, STOPS_NAMED)

@@ -7,22 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from sumo_busberth.report.plots.style import (
-    BLUE,
-    GREEN,
-    ORANGE,
-    PURPLE,
-    RED,
-    SKY,
-    Margins,
-    canvas,
-    shorten,
-    text_width,
-)
+from sumo_busberth.report.plots import style
+from sumo_busberth.report.plots.style import Margins, canvas, shorten, text_width
 
 Point = tuple[float, float]
 """Metres east and north."""
-COLOURS, OTHER_LINES = (BLUE, ORANGE, GREEN, PURPLE, SKY), "#b4b4b4"
+COLOURS, OTHER_LINES = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, style.SKY), "#b4b4b4"
 MOST_NAMES = 12
 
 
@@ -39,9 +29,9 @@ def _mark(axes: Axes, marked: Sequence[tuple[Point, str]], room: float) -> None:
         spots = ((x, y + room * step * side) for step in range(1, 9) for side in (1, -1))
         spot = next((s for s in spots if all(np.hypot(s[0] - a, s[1] - b) >= room for a, b in taken)), (x, y))
         taken.append(spot)
-        axes.plot(x, y, "o", color=RED, markersize=6, zorder=4, label=f"{number}. {shorten(name, 40)}")
-        circle = {"boxstyle": "circle,pad=0.25", "facecolor": "white", "edgecolor": RED}
-        line = {"arrowstyle": "-", "color": RED, "shrinkA": 0, "shrinkB": 0}
+        axes.plot(x, y, "o", color=style.RED, markersize=6, zorder=4, label=f"{number}. {shorten(name, 40)}")
+        circle = {"boxstyle": "circle,pad=0.25", "facecolor": "white", "edgecolor": style.RED}
+        line = {"arrowstyle": "-", "color": style.RED, "shrinkA": 0, "shrinkB": 0}
         axes.annotate(
             str(number), (x, y), spot, ha="center", va="center", bbox=circle, arrowprops=line, zorder=5
         )

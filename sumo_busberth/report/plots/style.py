@@ -66,9 +66,8 @@ def canvas(width: float, height: float, margins: Margins | None = None) -> Itera
         figure.set_layout_engine("none" if margins else "constrained")
         if margins:
             left, right, bottom, top = margins
-            figure.subplots_adjust(
-                left / width, bottom / height, 1 - right / width, 1 - top / height, 0.07, 0.2
-            )
+            edges = left / width, bottom / height, 1 - right / width, 1 - top / height
+            figure.subplots_adjust(*edges, wspace=0.07, hspace=0.2)
         yield figure
 
 

@@ -14,15 +14,8 @@ from lxml import etree
 from sumo_busberth.scenarios import layouts
 from sumo_busberth.scenarios.arrivals import draw_arrivals
 from sumo_busberth.scenarios.bundled import STOP
-from sumo_busberth.scenarios.elements import Element, add, netconvert, plain_xml
-from sumo_busberth.scenarios.layouts import (
-    AFTER_STOP,
-    ALL_TRAFFIC,
-    BEFORE_STOP,
-    CARS,
-    EXIT_INSET,
-    EXIT_LENGTH,
-)
+from sumo_busberth.scenarios.elements import Element, add, connect, netconvert, plain_xml
+from sumo_busberth.scenarios.layouts import AFTER_STOP, BEFORE_STOP, CARS, EXIT_INSET, EXIT_LENGTH
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.plan import MIN_GAP, Arrival, Bunches, Buses, Place, Plan, SingleStop, Stop
 
@@ -65,7 +58,11 @@ def _edges(params: ScenarioParams) -> Element:
     if params.layout == "exit":
         kerb = [("queue", "kerb_start", "queue_end", 2), ("kerb", "queue_end", "kerb_end", 2)]
     bypass = layouts.lane_beside(params.layout)
-    second_lane = {"approach": ALL_TRAFFIC if params.passing_lane else CARS, "kerb": bypass, "exit": bypass}
+    second_lane = {
+        "approach": layouts.ALL_TRAFFIC if params.passing_lane else CARS,
+        "kerb": bypass,
+        "exit": bypass,
+    }
     for name, start, end, lanes in (
         ("west", "west_end", "merge", 2),
         ("south", "south_end", "merge", 1),
@@ -85,10 +82,10 @@ def _edges(params: ScenarioParams) -> Element:
 
 def _connections(params: ScenarioParams) -> Element:
     connections = etree.Element("connections")
-    add(connections, "connection", from_="south", to="approach", fromLane=0, toLane=0, visibility=100)
+    connect(connections, "south", "approach", visibility=100)
     for start, end in pairwise(("west", *_common_edges(params))):
         for lane in (0, 1):
-            add(connections, "connection", from_=start, to=end, fromLane=lane, toLane=lane)
+            connect(connections, start, end, lane)
     return connections
 
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
 
@@ -47,12 +46,10 @@ class Written:
 def _missed_times(plan: Plan, fitted: Sequence[Drive]) -> tuple[str, ...]:
     """Names the links in service whose running time is more than 10% and 5 s off the plan's."""
     drives = {(drive.origin, drive.destination): drive for drive in fitted}
-    served = {pair for trip in plan.trips for pair in pairwise(call.stop for call in trip.stops)}
-    names, missed = {stop.id: stop.name for stop in plan.stops}, {}
-    for link in plan.links:
-        if link.running and (pair := (link.origin, link.destination)) in served and pair in drives:
-            running = drives[pair].running or [(time, mean + plan.dwell.fixed) for time, mean in link.running]
-            wanted = fmean(mean for _, mean in running)
+    served, names, missed = set(plan.served_pairs), plan.stop_names, {}
+    for pair, link in plan.links_by_pair.items():
+        if link.running and pair in served and pair in drives:
+            wanted = fmean(mean for _, mean in drives[pair].running or link.running)
             if abs(error := drives[pair].mean - wanted) > max(5, 0.1 * wanted):
                 missed[f"{names[link.origin]} to {names[link.destination]}"] = error
     if not missed:
@@ -70,11 +67,7 @@ def _draw(
     """Writes one seed of a plan that lies on its network. `street` has the files that all seeds share."""
     name, seed = about.config.stem, about.seed
     files, routes, begin = dict(street), routes or f"{name}.rou.xml", 0
-    inputs = {
-        "net-file": f"{name}.net.xml",
-        "route-files": routes,
-        "additional-files": f"{name}.add.xml",
-    }
+    inputs = {"net-file": f"{name}.net.xml", "route-files": routes, "additional-files": f"{name}.add.xml"}
     if single := plan.single_stop:
         arrivals = single.listed or draw_arrivals(single.bunches, seed)
         files[routes] = single_stop_routes(plan, single, arrivals)
@@ -133,7 +126,7 @@ def write_scenario(
         printable(plan.title),
         plan.assumptions,
         placed.line_names,
-        {} if plan.single_stop else {stop.id: stop.name for stop in placed.stops},
+        {} if plan.single_stop else placed.stop_names,
         *ids,
     )
     street = {f"{name}.net.xml": net, f"{name}.add.xml": to_bytes(build_stops(placed))}

@@ -9,6 +9,7 @@ from itertools import pairwise
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.arrivals import draw_gamma
+from sumo_busberth.scenarios.driving import edge_of
 from sumo_busberth.scenarios.plan import OUTSIDE, Dispatch, Pair, Plan, value_at
 from sumo_busberth.scenarios.writer.drives import Drive, late_start_links
 from sumo_busberth.scenarios.writer.platforms import usual_dwells
@@ -62,9 +63,8 @@ def _dispatched(dispatch: Dispatch, name: str, seed: int) -> Iterator[Block]:
         stops = [PlannedStop(OUTSIDE)] * bool(dispatch.before) + stops
         stops += [PlannedStop(OUTSIDE)] * bool(dispatch.after)
         stops[0] = stops[0]._replace(until=start)
-        yield Block(
-            f"bus_{name}_{number}", (Trip(f"{name}_{number}", trip.line, tuple(stops)),), dispatch.capacity
-        )
+        drawn = Trip(f"{name}_{number}", trip.line, tuple(stops))
+        yield Block(f"bus_{drawn.id}", (drawn,), dispatch.capacity)
 
 
 @lru_cache(maxsize=1024)
@@ -76,7 +76,7 @@ class _Fleet:
     def __init__(self, plan: Plan, drives: Sequence[Drive], seed: int) -> None:
         self._plan, self._seed = plan, seed
         self._drives: Mapping[Pair, Drive] = {(drive.origin, drive.destination): drive for drive in drives}
-        self._edges = {stop.id: stop.place.lane.rpartition("_")[0] for stop in plan.stops if stop.place}
+        self._edges = {stop.id: edge_of(stop.place.lane) for stop in plan.stops if stop.place}
         self._stays = {stop.id: stop.stay for stop in plan.stops}
         self._dwells, self._late_on_link = usual_dwells(plan), late_start_links(plan)
 
@@ -91,9 +91,8 @@ class _Fleet:
         """No longer than the timetable leaves room for, or no bus could ever start on time."""
         rest = trip.stops[0].duration or self._plan.buses.rest
         if before and trip.departure and (ends := before.stops[-1].due or before.stops[-1].until):
-            rest = min(
-                rest, math.floor(trip.departure - ends - self._drive(before.destination, trip.origin).mean)
-            )
+            room = trip.departure - ends - self._drive(before.destination, trip.origin).mean
+            rest = min(rest, math.floor(room))
         return max(rest, self._plan.dwell.minimum)
 
     def _stay(self, stop: str, draw: random.Random) -> float:
@@ -126,15 +125,13 @@ class _Fleet:
         trip, variation = block.trips[0], self._plan.variation
         if not variation.start_delay or (trip.origin, trip.stops[1].stop) in self._late_on_link:
             return 0.0
-        return draw_gamma(
-            stream(self._seed, f"start {block.bus}"), variation.start_delay, variation.start_spread
-        )
+        draw = stream(self._seed, f"start {block.bus}")
+        return draw_gamma(draw, variation.start_delay, variation.start_spread)
 
     def _speed_factor(self, bus: str, drives: Sequence[Drive]) -> float:
         """A driver's pace has no effect on the time that goes to starting, braking and red lights."""
-        slowness = self._plan.variation.driver * max(
-            -2.5, min(2.5, stream(self._seed, f"driver {bus}").gauss())
-        )
+        normal = stream(self._seed, f"driver {bus}").gauss()
+        slowness = self._plan.variation.driver * max(-2.5, min(2.5, normal))
         total = sum(drive.mean for drive in drives) or 1
         cruising = sum(drive.signed or 0.7 * drive.mean for drive in drives) / total
         return round(1 / max(0.5, 1 + slowness / max(0.4, cruising)), 3)
@@ -178,16 +175,14 @@ class _Fleet:
         depart = leaves
         if first.stop != OUTSIDE:
             # SUMO warns of a bus that enters after its `until`, so a very late one stays longer instead.
-            depart = max(
-                0, min(round(leaves - first.duration - (1 if delay else PULLING_IN)), leaves - delay)
-            )
+            enters = round(leaves - first.duration - (1 if delay else PULLING_IN))
+            depart = max(0, min(enters, leaves - delay))
             stay = max(1, round(leaves - depart - 1))
             if depart in (0, leaves - delay):
                 calls[0] = replace(calls[0], planned=first._replace(duration=stay))
         capacity = block.capacity or self._plan.buses.capacity
-        return DrawnBus(
-            block.bus, depart, capacity, self._speed_factor(block.bus, drives), edges, tuple(calls)
-        )
+        speed_factor = self._speed_factor(block.bus, drives)
+        return DrawnBus(block.bus, depart, capacity, speed_factor, edges, tuple(calls))
 
 
 def draw_buses(plan: Plan, drives: Sequence[Drive], seed: int) -> list[DrawnBus]:

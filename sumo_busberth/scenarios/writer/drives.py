@@ -8,18 +8,12 @@ import math
 from bisect import bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from statistics import fmean
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from sumo_busberth.scenarios.driving import (
-    NetworkLanes,
-    edge_of,
-    running_time,
-    signal_delays,
-)
+from sumo_busberth.scenarios.driving import NetworkLanes, edge_of, running_time, signal_delays
 from sumo_busberth.scenarios.plan import ACCELERATION, OUTSIDE, Link, Pair, Plan
 
 SPEEDS = (25.0, 20.0, 17.0, 15.0, 13.89, 12.5, 11.0, 9.5, 8.33, 7.0, 6.0, 5.0, 4.0, 3.0, 2.0, 1.0, 0.15)
@@ -30,7 +24,7 @@ _PACES = 1 / np.array(SPEEDS)
 
 @dataclass(frozen=True)
 class Drive:
-    """One link as buses will drive it. Times are seconds, and include the fixed part of the next dwell."""
+    """One link as buses will drive it. Times are seconds."""
 
     origin: str
     destination: str
@@ -66,19 +60,17 @@ def late_start_links(plan: Plan) -> set[Pair]:
     return {(trip.origin, trip.stops[1].stop) for block in plan.blocks for trip in block.trips[1:]}
 
 
-class _Fit:
+class _SignSearch:
     """The links of a plan on their network, while the speed of each sign is sought.
 
-    `ways` has each link's stretches, `added` the mean and the variance that fixed dwells and late starts add
-    to it, and `owners` the link whose sign stands on each edge.
+    `ways` has each link's stretches, `added` the mean and the variance that late starts add to it, and
+    `owners` the link whose sign stands on each edge.
     """
 
     def __init__(self, plan: Plan, streets: NetworkLanes) -> None:
-        self.plan, self.streets = plan, streets
+        self.plan = plan
         places = {stop.id: stop.place for stop in plan.stops if stop.place}
-        self.links = {
-            (link.origin, link.destination): link for link in plan.links if link.origin != link.destination
-        }
+        self.links = {pair: link for pair, link in plan.links_by_pair.items() if pair[0] != pair[1]}
         for dispatch in plan.dispatches:
             if dispatch.before:
                 edges = (*dispatch.before, edge_of(places[dispatch.trip.origin].lane))
@@ -87,17 +79,11 @@ class _Fit:
             (start, end): streets.stretches(link.edges, places[start].end if start else 0, places[end].end)
             for (start, end), link in self.links.items()
         }
-        self.served = {pair for trip in plan.trips for pair in pairwise(call.stop for call in trip.stops)}
         self.speeds: dict[Pair, float] = {}
         self.owners: dict[str, Pair] = {}
-        late, dwell, variation = late_start_links(plan), plan.dwell, plan.variation
-        self.added = {
-            pair: (
-                dwell.fixed * (pair in self.served) + variation.start_delay * (pair in late),
-                dwell.spread**2 * (pair in self.served) + variation.start_spread**2 * (pair in late),
-            )
-            for pair in self.links
-        }
+        served, late = set(plan.served_pairs), late_start_links(plan)
+        start_delay = plan.variation.start_delay, plan.variation.start_spread**2
+        self.added = {pair: start_delay if pair in late else (0.0, 0.0) for pair in self.links}
         self.running = {
             pair: tuple((time, mean + self.added[pair][0]) for time, mean in base)
             for pair, link in self.links.items()
@@ -105,7 +91,7 @@ class _Fit:
         }
         unsigned = {edge_of(place.lane) for place in places.values() if place.own_edge}
         claims = sorted(
-            (pair in self.served, round(stretch.length), -len(self.ways[pair]), pair, stretch.edge)
+            (pair in served, round(stretch.length), -len(self.ways[pair]), pair, stretch.edge)
             for pair in self.running
             for stretch in self.ways[pair]
             if stretch.edge and stretch.edge not in unsigned
@@ -127,9 +113,8 @@ class _Fit:
 
     def time(self, pair: Pair, speed: float | None = None) -> float:
         """With that speed on its own sign, and the usual speeds on the others."""
-        speeds = {crossed: self.speeds[crossed] for crossed in self.crossed(pair)} | (
-            {pair: speed} if speed else {}
-        )
+        speeds = {owner: self.speeds[owner] for owner in self.crossed(pair)}
+        speeds |= {pair: speed} if speed else {}
         return running_time(self.ways[pair], self.limits(pair, speeds), math.inf if pair[0] == OUTSIDE else 0)
 
     def crossed(self, pair: Pair) -> dict[Pair, float]:
@@ -143,14 +128,12 @@ class _Fit:
 
 def fit_drives(plan: Plan, streets: NetworkLanes) -> tuple[Drive, ...]:
     """One for each link, and one for each way in from upstream."""
-    fit = _Fit(plan, streets)
+    fit = _SignSearch(plan, streets)
     lanes: dict[Pair, list[tuple[str, float]]] = {}
     for edge, pair in sorted(fit.owners.items()):
         lanes.setdefault(pair, []).extend((lane, streets.limit(lane)) for lane in streets.bus_lanes[edge])
     wanted = {pair: fmean(mean for _, mean in fit.running[pair]) for pair in lanes}
-    shared = any(
-        fit.owners.get(stretch.edge, pair) != pair for pair, way in fit.ways.items() for stretch in way
-    )
+    shared = any(fit.owners.get(part.edge, pair) != pair for pair, way in fit.ways.items() for part in way)
     times = {}
     for _ in range(5 if shared else 1):
         for pair in lanes:
@@ -175,14 +158,8 @@ def fit_drives(plan: Plan, streets: NetworkLanes) -> tuple[Drive, ...]:
         common = (*pair, link.edges, round(mean, 2), round(spread, 2), round(signals, 2))
         if pair in lanes:
             signed = round(max(0.1, crossed[pair] / fit.speeds[pair]), 2)
-            sign = (
-                fit.running[pair],
-                round(math.sqrt(sign_variance), 2),
-                signed,
-                tuple(lanes[pair]),
-                tuple(times[pair]),
-            )
-            drives.append(Drive(*common, *sign))
+            sign = fit.running[pair], round(math.sqrt(sign_variance), 2), signed
+            drives.append(Drive(*common, *sign, tuple(lanes[pair]), tuple(times[pair])))
         else:
             drives.append(Drive(*common))
     return tuple(drives)

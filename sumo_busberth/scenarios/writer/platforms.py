@@ -67,14 +67,12 @@ def with_berths(plan: Plan) -> Plan:
     timepoints = {call.stop for trip in plan.trips for call in trip.stops[1:-1] if call.until is not None}
 
     def needed(stop: str) -> int:
-        seconds = (
-            max(dwells.get(stop, 0), stays.get(stop, 0)) + CLEARANCE + TIMEPOINT_WAIT * (stop in timepoints)
-        )
+        dwell = max(dwells.get(stop, 0), stays.get(stop, 0))
+        seconds = dwell + CLEARANCE + TIMEPOINT_WAIT * (stop in timepoints)
         return _berths(per_hour[stop] * seconds / 3600)
 
-    return replace(
-        plan, stops=tuple(replace(stop, berths=stop.berths or needed(stop.id)) for stop in plan.stops)
-    )
+    stops = (replace(stop, berths=stop.berths or needed(stop.id)) for stop in plan.stops)
+    return replace(plan, stops=tuple(stops))
 
 
 def build_stops(plan: Plan) -> Element:
@@ -85,16 +83,14 @@ def build_stops(plan: Plan) -> Element:
     root = etree.Element("additional")
     for stop in plan.stops:
         assert stop.place and stop.berths
-        start = (
-            max(0.0, stop.place.end - stop.berths * space) if stop.place.start is None else stop.place.start
-        )
+        if (start := stop.place.start) is None:
+            start = max(0.0, stop.place.end - stop.berths * space)
         place: dict[str, str | float] = {"lane": stop.place.lane, "startPos": start, "endPos": stop.place.end}
         if plan.single_stop:  # Nobody waits there.
             add(root, "busStop", id=stop.id, **place)
         else:
-            room = (
-                {"parkingLength": 10 * (resting[stop.id] + stop.berths) * space} if resting[stop.id] else {}
-            )
+            parked = resting[stop.id]
+            room = {"parkingLength": 10 * (parked + stop.berths) * space} if parked else {}
             add(root, "busStop", id=stop.id, name=stop.name, **place, personCapacity=WAITING_ROOM, **room)
         if stop.layout == "independent":
             add(root, "parkingArea", id=stop.id, **place, roadsideCapacity=stop.berths)

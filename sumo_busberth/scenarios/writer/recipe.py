@@ -35,9 +35,7 @@ class Recipe:
     def to_json(self, net: str) -> str:
         """A network file is stored as `net`, the name of the scenario's own copy of it."""
         return json.dumps(
-            self,
-            default=lambda value: net if isinstance(value, Path) else vars(value),
-            separators=(",", ":"),
+            self, default=lambda value: net if isinstance(value, Path) else vars(value), separators=(",", ":")
         )
 
 

@@ -13,7 +13,7 @@ from itertools import accumulate, groupby, pairwise
 import numpy as np
 from lxml import etree
 
-from sumo_busberth.scenarios.elements import Element, add, netconvert, plain_xml
+from sumo_busberth.scenarios.elements import Element, add, connect, netconvert, plain_xml
 from sumo_busberth.scenarios.geometry import distances_along, points_at
 from sumo_busberth.scenarios.layouts import WITH_BYPASS
 from sumo_busberth.scenarios.plan import MIN_GAP, Link, Place, Plan, Point
@@ -29,8 +29,8 @@ DETOUR = 1.3
 
 def _links(plan: Plan, at: dict[str, Point]) -> list[Link]:
     """Every link that a bus drives, each with a shape and a length."""
-    given = {(link.origin, link.destination): link for link in plan.links}
-    pairs = dict.fromkeys(pair for trip in plan.trips for pair in pairwise(call.stop for call in trip.stops))
+    given = plan.links_by_pair
+    pairs = dict.fromkeys(plan.served_pairs)
     allowed: dict[tuple[str, str], float] = {}
     for before, trip in (pair for block in plan.blocks for pair in pairwise(block.trips)):
         pair, ends = (before.destination, trip.origin), before.stops[-1].due or before.stops[-1].until
@@ -41,9 +41,8 @@ def _links(plan: Plan, at: dict[str, Point]) -> list[Link]:
         if pair[0] != pair[1]:
             link = given.get(pair, Link(*pair))
             shape = link.shape if len(link.shape) > 1 else (at[pair[0]], at[pair[1]])
-            length = link.length or float(distances_along(shape)[-1]) * (
-                1 if pair in given or pair in pairs else DETOUR
-            )
+            detour = 1 if pair in given or pair in pairs else DETOUR
+            length = link.length or float(distances_along(shape)[-1]) * detour
             if not link.running and pair not in pairs:
                 seconds = min(length / DEAD_RUN_SPEED, max(0.0, allowed[pair] - plan.buses.rest))
                 link = replace(link, running=((0, seconds),))
@@ -67,7 +66,7 @@ def _headings(links: Sequence[Link]) -> dict[str, tuple[Point, Point]]:
 
 def build_roads(plan: Plan) -> tuple[Plan, Element]:
     """The network, and the plan with the places of its stops and the edges of its links in that network."""
-    at = positions(plan)
+    at = _positions(plan)
     links = _links(plan, at)
     headings, lanes = _headings(links), 2 if plan.overtaking else 1
     nodes, edges, connections = map(etree.Element, ("nodes", "edges", "connections"))
@@ -81,15 +80,8 @@ def build_roads(plan: Plan) -> tuple[Plan, Element]:
             place = {"x": round(x + metres * east, 2), "y": round(y + metres * north, 2)}
             add(nodes, "node", id=node, type="priority", radius=0, **place)
         ends = {"from_": f"{name}_start", "to": f"{name}_end", "allow": "bus"}
-        add(
-            edges,
-            "edge",
-            id=name,
-            numLanes=1 + beside[stop.id],
-            speed=SPEED_LIMIT,
-            length=end + AFTER_BERTHS,
-            **ends,
-        )
+        road = {"numLanes": 1 + beside[stop.id], "speed": SPEED_LIMIT, "length": end + AFTER_BERTHS}
+        add(edges, "edge", id=name, **road, **ends)
         stops.append(replace(stop, place=Place(f"{name}_0", end, own_edge=True)))
     for number, link in enumerate(links):
         name, start, end_edge = f"link{number}", edge_of[link.origin], edge_of[link.destination]
@@ -113,15 +105,7 @@ def build_roads(plan: Plan) -> tuple[Plan, Element]:
         )
         for before, after, stop_id in ((start, name, link.origin), (name, end_edge, link.destination)):
             for lane in range(1 + beside[stop_id]):
-                add(
-                    connections,
-                    "connection",
-                    from_=before,
-                    to=after,
-                    fromLane=lane,
-                    toLane=lane,
-                    visibility=150,
-                )
+                connect(connections, before, after, lane, visibility=150)
         links[number] = replace(link, shape=(), edges=(start, name, end_edge))
     plain = plain_xml(node=nodes, edge=edges, connection=connections)
     net = netconvert(plain, "--no-internal-links", "--junctions.minimal-shape")
@@ -151,7 +135,7 @@ def _place_run(
         placed.setdefault(stop, (origin + scale * metres, row))
 
 
-def positions(plan: Plan) -> dict[str, Point]:
+def _positions(plan: Plan) -> dict[str, Point]:
     """The longest trip runs east. A trip that starts where that one ends runs back beside it."""
     placed = {stop.id: stop.position for stop in plan.stops if stop.position}
     lengths = {(link.origin, link.destination): link.length for link in plan.links if link.length}

@@ -92,11 +92,12 @@ def build_routes(
         seats |= {"apparentDecel": 2 * BRAKING} if plan.imported else {}
         routes.append(_bus_type(plan.buses, _type_id(capacity, plan), **seats))
     end = passengers[-1].arrives if passengers else buses[-1].calls[-1].expected
+    end = max(end, *plan.counted or (0, 0))
     for cars in plan.cars:
-        routes.append(_route(cars.id, cars.edges))
-        routes.append(
-            _car_flow(cars.id, cars.id, cars.per_hour, begin, max(end, *plan.counted or (0, 0)), "best")
-        )
+        routes += [
+            _route(cars.id, cars.edges),
+            _car_flow(cars.id, cars.id, cars.per_hour, begin, end, "best"),
+        ]
 
     riders: dict[DrawnBus | None, list[Passenger]] = defaultdict(list)
     waiting: dict[str, dict[tuple[str, tuple[str, ...]], list[tuple[str, Passenger]]]] = defaultdict(dict)
@@ -149,9 +150,9 @@ def _timetable(bus: Arrival) -> dict[str, float]:
     """SUMO warns of an `until` before the bus enters. It holds nobody, so `arrival` can say the same."""
     if bus.scheduled is None:
         return {}
-    return (
-        {"until": bus.scheduled} if bus.depart <= bus.scheduled else {"arrival": bus.scheduled - bus.service}
-    )
+    if bus.depart <= bus.scheduled:
+        return {"until": bus.scheduled}
+    return {"arrival": bus.scheduled - bus.service}
 
 
 def single_stop_routes(plan: Plan, single: SingleStop, arrivals: Sequence[Arrival]) -> bytes:

@@ -142,16 +142,15 @@ def _intake(joined: Sequence[float], left: Sequence[float]) -> tuple[float, floa
     return served, seconds
 
 
-def queue_figures(waits: Sequence[tuple[float, float]]) -> Figures:
+def queue_figures(waits: Sequence[tuple[float, float]], skip: int = WARM_UP) -> Figures:
     """`waits` has each bus's start and end of waiting.
 
-    Lengths are those that the buses after the warm-up find. For random arrivals, that is the queue
+    Lengths are those that the buses after the first `skip` find. For random arrivals, that is the queue
     at a random time.
     """
     queued = [(start, end) for start, end in waits if end - start >= SHORTEST_WAIT]
     joined, left = sorted(start for start, _ in queued), sorted(end for _, end in queued)
-    measured = sorted(waits)[WARM_UP:]
-    found = sorted(bisect_left(joined, time) - bisect_right(left, time) for time, _ in measured)
+    found = sorted(bisect_left(joined, time) - bisect_right(left, time) for time, _ in sorted(waits)[skip:])
     served, seconds = _intake(joined, left)
     return {
         "buses_waiting": fmean(found),

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import count, pairwise
 from statistics import fmean
 
@@ -39,10 +40,7 @@ def _drivable(trips: Sequence[Trip], street: FeedStreets) -> Iterator[Sequence[T
 
 
 def assign_buses(
-    trips: Sequence[Trip],
-    blocks: Mapping[str, str],
-    street: FeedStreets,
-    stations: Mapping[str, str] | None = None,
+    trips: Sequence[Trip], blocks: Mapping[str, str], street: FeedStreets, stations: Mapping[str, str]
 ) -> tuple[tuple[Block, ...], list[str], list[str]]:
     """The buses, what had to be assumed, and what the user should know.
 
@@ -52,7 +50,7 @@ def assign_buses(
     by_block = defaultdict(list)
     for trip in sorted(trips, key=lambda trip: (start_of(trip), end_of(trip))):
         by_block[blocks.get(trip.id, "")].append(trip)
-    loose = by_block.pop("", [])
+    loose, transfer = by_block.pop("", []), partial(_transfer, street, stations)
     chains: list[tuple[str, list[Trip]]] = []
     overlapping = []
     for block, block_trips in by_block.items():
@@ -60,8 +58,8 @@ def assign_buses(
             chains.append((block, block_trips))
         else:
             overlapping.append(block)
-            chains += [(block, chain) for chain in _chained(block_trips, street, stations or {})]
-    chained = _chained(loose, street, stations or {}) if loose else []
+            chains += [(block, chain) for chain in fewest_buses(block_trips, transfer)]
+    chained = fewest_buses(loose, transfer) if loose else []
     spare = (name for n in count(1) if (name := f"bus_{n}") not in by_block)
     chains += [(next(spare), chain) for chain in chained]
     buses: dict[str, Block] = {}
@@ -90,7 +88,3 @@ def assign_buses(
             "so a fresh bus takes over."
         )
     return tuple(buses.values()), assumptions, notes
-
-
-def _chained(trips: Sequence[Trip], street: FeedStreets, stations: Mapping[str, str]) -> list[list[Trip]]:
-    return fewest_buses(trips, lambda end, start: _transfer(street, stations, end, start))

@@ -53,10 +53,8 @@ class BusRoad:
     """An edge, and the lane of it on which buses stop: a bus lane, or else the one at the kerb."""
 
     def __init__(self, edge: Any) -> None:
-        lane = min(
-            (lane for lane in edge.getLanes() if lane.allows("bus")),
-            key=lambda lane: lane.allows("passenger"),
-        )
+        for_buses = (lane for lane in edge.getLanes() if lane.allows("bus"))
+        lane = min(for_buses, key=lambda lane: lane.allows("passenger"))
         self.edge, self.lane = str(edge.getID()), str(lane.getID())
         self.length, self.speed = float(lane.getLength()), float(lane.getSpeed())
         self._line = np.array(lane.getShape(), float)
@@ -107,9 +105,8 @@ class RoadGraph:
         marks = [np.linspace(0, road.length, int(road.length / _STEP) + 2) for road in self.all]
         self._road_of = np.repeat(np.arange(len(marks)), [len(along) for along in marks])
         self._mark_of = np.concatenate(marks)
-        self._tree = KDTree(
-            np.vstack([road.points(along) for road, along in zip(self.all, marks, strict=True)])
-        )
+        points = [road.points(along) for road, along in zip(self.all, marks, strict=True)]
+        self._tree = KDTree(np.vstack(points))
         self.connected = self._main_part()
         """For each road, whether it is in the largest part of the network in which buses get anywhere."""
 
@@ -132,10 +129,8 @@ class RoadGraph:
         return list(spots.values())
 
     def line(self, roads: Sequence[int], start: Spot, end: Spot) -> Array:
-        starts, ends = (
-            [start.at] + [0.0] * (len(roads) - 1),
-            [*(self.all[r].length for r in roads[:-1]), end.at],
-        )
+        starts = [start.at] + [0.0] * (len(roads) - 1)
+        ends = [*(self.all[road].length for road in roads[:-1]), end.at]
         return np.vstack([self.all[road].part(a, b) for road, a, b in zip(roads, starts, ends, strict=True)])
 
     def ways(self, starts: Mapping[Spot, float], goals: Sequence[Spot], cost: Cost) -> dict[Spot, Way]:
@@ -202,9 +197,8 @@ class MatchedStreets(FeedStreets):
         return [self._roads.metres(self._plane.degrees(way)) for way in pattern.ways]
 
     def least_time(self, link: Link) -> float:
-        way = self._roads.layout.stretches(
-            link.edges, self._spots[link.origin].at, self._spots[link.destination].at
-        )
+        start, end = self._spots[link.origin], self._spots[link.destination]
+        way = self._roads.layout.stretches(link.edges, start.at, end.at)
         return running_time(way, [stretch.limit for stretch in way])
 
     def _cost(self, shape: Array | None) -> Cost:
@@ -275,9 +269,8 @@ class MatchedStreets(FeedStreets):
         for known, name in self._places[stop].items():
             if known.road == spot.road and abs(known.at - spot.at) < 0.1:
                 return name
-        spare = (
-            f"{stop}#{n}" for n in count(2) if f"{stop}#{n}" not in self._names.keys() | self.stops.keys()
-        )
+        taken = self._names.keys() | self.stops.keys()
+        spare = (f"{stop}#{n}" for n in count(2) if f"{stop}#{n}" not in taken)
         name = next(spare) if self._places[stop] else stop
         road = self._roads.all[spot.road]
         position = as_points(road.points([spot.at]))[0]
@@ -305,9 +298,8 @@ class MatchedStreets(FeedStreets):
             self._roads.near(point, 3 * _ON_SHAPE)[:_CANDIDATES] for point in sampled(shape, _SPUR)[1:-1]
         ]
         for goals in (*stages, [end]):
-            found = (
-                self._roads.ways({s: way.cost for s, way in reached.items()}, goals, cost) if goals else {}
-            )
+            costs = {spot: way.cost for spot, way in reached.items()}
+            found = self._roads.ways(costs, goals, cost) if goals else {}
             reached = {
                 spot: way._replace(roads=reached[way.start].roads + way.roads[1:])
                 for spot, way in found.items()

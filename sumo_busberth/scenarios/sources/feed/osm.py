@@ -5,6 +5,7 @@ import zlib
 from array import array
 from collections.abc import Iterator
 from pathlib import Path
+from typing import cast
 
 import numpy as np
 from lxml import etree
@@ -41,10 +42,8 @@ def _elements(osm: Path) -> Iterator[Element]:
             for _, element in etree.iterparse(file, tag=("node", "way", "relation"), resolve_entities=False):
                 yield element
                 element.clear()
-                while (earlier := element.getprevious()) is not None and (
-                    root := earlier.getparent()
-                ) is not None:
-                    root.remove(earlier)
+                while element.getprevious() is not None:  # Frees what has been read.
+                    del cast("Element", element.getparent())[0]
     except etree.XMLSyntaxError as error:
         raise InputError(f"{osm}, line {error.lineno or 1}: not OpenStreetMap XML: {error.msg}") from None
     except (OSError, EOFError, zlib.error) as error:
@@ -66,9 +65,8 @@ def _near_routes(osm: Path, plane: FlatMap, routes: Array) -> tuple[set[int], se
             elif element.tag == "way" and (kind := _tags(element).get("highway")):
                 other = _SERVICE_REACH if kind == "service" else _STREET_REACH
                 nodes = array("q", (int(node.attrib["ref"]) for node in element.iterfind("nd")))
-                roads.append(
-                    (int(element.attrib["id"]), _MAIN_REACH if kind.startswith(_MAIN_ROADS) else other, nodes)
-                )
+                reach = _MAIN_REACH if kind.startswith(_MAIN_ROADS) else other
+                roads.append((int(element.attrib["id"]), reach, nodes))
         except (KeyError, ValueError, OverflowError):
             cause = f"this {element.tag} lacks a number for an id or a coordinate"
             raise InputError(f"{osm}, line {element.sourceline}: {cause}") from None
@@ -92,9 +90,8 @@ def network_from_osm(osm: Path, plane: FlatMap, routes: Array, folder: Path) -> 
             if element.tag == "relation":
                 wanted = _tags(element).get("type") == "restriction"
             else:
-                wanted = element.get("id", "").lstrip("-").isdigit() and int(element.attrib["id"]) in (
-                    nodes if element.tag == "node" else ways
-                )
+                number, kept = element.get("id", ""), nodes if element.tag == "node" else ways
+                wanted = number.lstrip("-").isdigit() and int(number) in kept
             if wanted:
                 file.write(etree.tostring(element, with_tail=False) + b"\n")
         file.write(b"</osm>\n")

@@ -189,8 +189,8 @@ def _counted(
             seconds = np.clip(times, *count.hours) - np.clip(times - _gaps(times), *count.hours)
             _, together, sizes = np.unique(times, return_inverse=True, return_counts=True)
             seconds = (np.bincount(together, seconds) / sizes)[together]  # Buses due at once share them.
-            for (_, timed, index), trip_rides in zip(served, seconds, strict=True):
-                persons[timed][kind, index] += rate * trip_rides / 3600
+            for (_, timed, index), gathering in zip(served, seconds, strict=True):
+                persons[timed][kind, index] += rate * gathering / 3600
     return persons, unserved
 
 
@@ -218,9 +218,9 @@ def passengers_of(
     patterns = defaultdict(list)
     for timed in trips:
         patterns[timed.trip.line, timed.stops, timed.no_boarding, timed.no_alighting].append(timed)
-    rides = {
-        timed: possible for group in patterns.values() for possible in [_rides(group[0])] for timed in group
-    }
+    rides: dict[TimedTrip, Array] = {}
+    for group in patterns.values():
+        rides |= dict.fromkeys(group, _rides(group[0]))
     if counts is None:
         persons = {t: np.outer([PER_CALL, 0], possible.any(axis=1)) for t, possible in rides.items()}
         unserved: list[StopCount] = []
@@ -238,9 +238,8 @@ def passengers_of(
     at_calls: dict[TimedTrip, Array] = {}
     for (line, *_), group in patterns.items():
         boarding, alighting = np.stack([persons[timed] for timed in group], axis=1)
-        shares = _destinations(
-            rides[group[0]], group[0].distances, boarding.sum(axis=0), alighting.sum(axis=0)
-        )
+        totals = boarding.sum(axis=0), alighting.sum(axis=0)
+        shares = _destinations(rides[group[0]], group[0].distances, *totals)
         at_calls |= dict(zip(group, boarding + boarding @ shares, strict=True))
         for start, end, rates in _flows(group, boarding, shares, _POOLED if counts is None else 0):
             taken = (line,) if (line, start) in loyal else tuple(sorted(lines[start, end]))

@@ -85,7 +85,7 @@ def patterns_of(
 
 
 NO_TRAFFIC = "There are no cars. Traffic shows only in the running times."
-_OWN_ROADS = "The roads follow the feed's shapes or stops, and have no signals."
+_BUILT_ROADS = "The roads follow the feed's shapes or stops, and have no signals."
 _GUESSED_SIGNALS = "OpenStreetMap says where the signals are, but their timings are netconvert's guesses."
 
 
@@ -145,11 +145,10 @@ def _timetable_assumptions(feed: Feed, timetable: Timetable) -> list[str]:
         )
     blocks, routes = {trip.block for trip in timetable.trips} - {""}, {trip.route for trip in timetable.trips}
     that_day = (feed.trips[trip] for trip in feed.trips_on(timetable.date.toordinal(), feed.routes))
-    if others := sorted(
-        {feed.routes[r.route].name for r in that_day if r.block in blocks and r.route not in routes}
-    ):
+    others = {row.route for row in that_day if row.block in blocks} - routes
+    if names := sorted({feed.routes[route].name for route in others}):
         sentences.append(
-            f"Some of these buses also run {some_of('route', others)} that day. Those trips are left out, "
+            f"Some of these buses also run {some_of('route', names)} that day. Those trips are left out, "
             "and the buses wait off the road meanwhile, so a delay there does not carry over."
         )
     return sentences
@@ -193,7 +192,6 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
     links = running.with_running_times(street, riders.at_calls)
     notes += running.too_tight(links, riders.at_calls)
     lines = sorted({timed.trip.line for timed in trips})
-    hours = " to ".join(map(clock, timetable.hours))
     plan = Plan(
         tuple(
             replace(street.stops[stop], berths=berths.get(source, berths.get(stations.get(stop, source))))
@@ -206,14 +204,14 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
         variation=running.VARIATION,
         counted=timetable.hours,
         imported=True,
-        title=f"{named_routes(lines)}, {named_date(timetable.date)}, {hours}",
+        title=title_of(lines, named_date(timetable.date), timetable.hours),
         line_names={line: line for line in lines},
         assumptions=(
             *(() if extras.demand else (passengers.ASSUMPTION,)),
             *running.ASSUMPTIONS,
             *fleet_assumptions,
             *_timetable_assumptions(feed, timetable),
-            *((_GUESSED_SIGNALS,) if extras.osm else () if net else (_OWN_ROADS,)),
+            *((_GUESSED_SIGNALS,) if extras.osm else () if net else (_BUILT_ROADS,)),
             NO_TRAFFIC,
         ),
         network=net,
@@ -228,7 +226,8 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
     return ImportedPlan(plan, feed_trips, sources, missing, off_shape, tuple(notes), riders)
 
 
-def named_routes(lines: Sequence[str]) -> str:
-    if len(lines) > 5:
-        return f"{len(lines)} routes"
-    return f"Routes {', '.join(lines[:-1])} and {lines[-1]}" if lines[1:] else f"Route {lines[0]}"
+def title_of(lines: Sequence[str], when: str, hours: tuple[float, float]) -> str:
+    """Such as "Routes 5 and 7, 2026-02-10 (Tuesday), 07:00 to 09:00"."""
+    routes = f"Routes {', '.join(lines[:-1])} and {lines[-1]}" if lines[1:] else f"Route {lines[0]}"
+    routes = f"{len(lines)} routes" if len(lines) > 5 else routes
+    return f"{routes}, {when}, {' to '.join(map(clock, hours))}"

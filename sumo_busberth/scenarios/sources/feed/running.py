@@ -37,13 +37,12 @@ ASSUMPTIONS = (
 )
 
 
-def mean_dwells(persons: Array, dwell: Dwell = DWELL) -> Array:
+def _mean_dwells(persons: Array) -> Array:
     """The mean of the dwell where the number who get on and off has a Poisson distribution."""
-    dwells: Array = dwell.per_passenger * persons
-    for n in range(math.ceil(dwell.minimum / dwell.per_passenger)):
-        dwells += (
-            (dwell.minimum - n * dwell.per_passenger) * np.exp(-persons) * persons**n / math.factorial(n)
-        )
+    least, each = DWELL.minimum, DWELL.per_passenger
+    dwells: Array = each * persons
+    for n in range(math.ceil(least / each)):
+        dwells += (least - n * each) * np.exp(-persons) * persons**n / math.factorial(n)
     return dwells
 
 
@@ -65,15 +64,14 @@ def _spans(timed: TimedTrip, times: Array) -> Iterable[tuple[int, int]]:
 
 def _link_times(timed: TimedTrip, persons: Array, least: Array) -> Array:
     """The seconds on each link: its least time, and by its length a share of what the dwells leave over."""
-    calls, times, dwells = timed.trip.stops, timed.times, mean_dwells(persons)
+    calls, times, dwells = timed.trip.stops, timed.times, _mean_dwells(persons)
     slack = _SLACK * any(call.until is not None for call in calls[1:-1])
     dwells[-1] = 0.0
     result = least.copy()
     for first, last in _spans(timed, times):
         arrival = min(calls[last].due or times[last], times[last] - dwells[last])
-        spare = (
-            (1 - slack) * (arrival - times[first]) - dwells[first + 1 : last].sum() - least[first:last].sum()
-        )
+        allowed = (1 - slack) * (arrival - times[first])
+        spare = allowed - dwells[first + 1 : last].sum() - least[first:last].sum()
         lengths = np.diff(timed.distances[first : last + 1])
         result[first:last] += max(spare, 0) * lengths / max(lengths.sum(), 1)
     return result
@@ -105,7 +103,7 @@ def too_tight(links: Iterable[Link], persons: Mapping[TimedTrip, Array]) -> list
         times = timed.times
         links_entered = zip(pairwise(timed.stops), times, strict=False)
         driving = sum(value_at(running[pair], time) for pair, time in links_entered if pair in running)
-        totals[timed.trip.line] += driving + mean_dwells(at_stops)[1:-1].sum(), times[-1] - times[0]
+        totals[timed.trip.line] += driving + _mean_dwells(at_stops)[1:-1].sum(), times[-1] - times[0]
     return [
         f"Route {line} cannot keep its timetable: with these streets and passengers its trips need at least "
         f"{needed / max(given, 1) - 1:.0%} more time, so its buses will run late."

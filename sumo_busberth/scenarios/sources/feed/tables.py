@@ -16,9 +16,8 @@ from sumo_busberth.ranges import Range
 from sumo_busberth.scenarios.sources.feed.passengers import Ridership, StopCount, TimedTrip, passengers_of
 
 _MAX_ROWS = 50_000
-_RANGES = {"berths": Range(1, 10, BERTHS)} | dict.fromkeys(
-    ("boarding", "alighting"), Range(0, 50_000, PER_HOUR)
-)
+_PERSONS = Range(0, 50_000, PER_HOUR)
+_RANGES = {"berths": Range(1, 10, BERTHS), "boarding": _PERSONS, "alighting": _PERSONS}
 
 
 class Directory:
@@ -70,9 +69,8 @@ def _read_demand(
         boarding, alighting = row.number("boarding", 0.0), row.number("alighting", 0.0)
         counts.append(StopCount(built.get(stop, frozenset([stop])), boarding, alighting, line, hours))
     for rows in periods.values():
-        for (earlier, line_number, _), (later, _, row) in pairwise(
-            sorted(rows, key=lambda period: period[:2])
-        ):
+        rows.sort(key=lambda period: period[:2])
+        for (earlier, line_number, _), (later, _, row) in pairwise(rows):
             if later[0] < earlier[1]:
                 raise row.error(f"this stop already has a count for these hours on line {line_number}")
     return counts

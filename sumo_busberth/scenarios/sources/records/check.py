@@ -19,6 +19,7 @@ from sumo_busberth.errors import BusBerthError
 from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.inputs.tides.records import RecordedTrip, RecordedVisit
+from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.headways import evenness
 from sumo_busberth.results.measures import share_on_time
 from sumo_busberth.scenarios.elements import read
@@ -34,12 +35,9 @@ from sumo_busberth.service.trips import END_OF_TRIP
 def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[RecordedTrip]:
     about = read_scenario_file(config)
     assert about is not None
-    stops, lines = (
-        {sumo: source for source, sumo in ids.items()} for ids in (about.stop_ids, about.line_ids)
-    )
-    made = defaultdict(list)
-    for call in read(output):
-        made[call.get("id")].append(call)
+    stops = {sumo: source for source, sumo in about.stop_ids.items()}
+    lines = {sumo: source for source, sumo in about.line_ids.items()}
+    made = grouped(read(output), lambda call: call.get("id"))
     for bus in read(config.with_suffix(".rou.xml")).iter("vehicle"):
         trip = None
         for planned, call in zip(bus.findall("stop"), made[bus.get("id")], strict=False):
@@ -53,10 +51,8 @@ def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[Recor
                     yield trip
                     trip = None
             if name := planned.get("tripId"):
-                line = planned.get("line", "")
-                trip = RecordedTrip(
-                    day, name, lines.get(line, line), vehicle=bus.get("id", ""), visits=[visit]
-                )
+                line, vehicle = planned.get("line", ""), bus.get("id", "")
+                trip = RecordedTrip(day, name, lines.get(line, line), vehicle=vehicle, visits=[visit])
 
 
 def simulate(config: Path, seeds: Iterable[int]) -> dict[Pattern, Passages]:
@@ -115,9 +111,8 @@ def _measure(passages: Passages, timed: tuple[int, int], timepoints: NDArray[np.
     delays = passages.leaves - passages.table("scheduled")
     delays[:, : timed[0]] = delays[:, -1] = np.nan
     judged = timepoints & ~np.isnan(delays)  # A departure that the records miss may well have been on time.
-    departures = zip(
-        passages.table("scheduled")[judged].tolist(), passages.leaves[judged].tolist(), strict=True
-    )
+    due, left = passages.table("scheduled")[judged], passages.leaves[judged]
+    departures = zip(due.tolist(), left.tolist(), strict=True)
     on_time = share_on_time(departures, MeasureSettings(), math.inf)
     boarded = passages.table("boarded")
     return Measured(
@@ -170,7 +165,7 @@ def _timed_between(real: Passages, first: int) -> tuple[int, int]:
 
 def checks(plan: Plan, observed: Sequence[Passages], simulated: dict[Pattern, Passages]) -> list[Check]:
     """One for each pattern that has a few whole trips in the counted hours, both recorded and simulated."""
-    found, hours = [], plan.counted or (0, math.inf)
+    found, hours = [], plan.counted_hours
     late_on_link = late_start_links(plan) if plan.variation.start_delay else set()
     for passages in (passages for passages in observed if passages.pattern in simulated):
         real, model = _counted(passages, hours), _counted(simulated[passages.pattern], hours)

@@ -78,9 +78,8 @@ def match_stays(persons: Array, dwell: Array, variance: Array, growth: float) ->
     low, high = growth, LONGEST_PER_PASSENGER
     for _ in range(8 if np.ptp(persons, axis=1).any() else 0):
         middle = float(np.sqrt(low * high))
-        low, high = (
-            (middle, high) if _matched(persons, middle, dwell, variance).growth < growth else (low, middle)
-        )
+        too_flat = _matched(persons, middle, dwell, variance).growth < growth
+        low, high = (middle, high) if too_flat else (low, middle)
     return _matched(persons, round(low, 2), dwell, variance)
 
 

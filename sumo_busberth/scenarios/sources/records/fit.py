@@ -62,9 +62,8 @@ class Fit:
         for passages in self.patterns:
             planned = np.array([timed.times[0] for timed in trips[passages.pattern]])
             nearest = abs(passages.starts[:, None] - planned).argmin(axis=1)
-            persons[passages] = np.mean(
-                [self.riders.at_calls[trips[passages.pattern][n]] for n in nearest], axis=0
-            )
+            alike = (trips[passages.pattern][n] for n in nearest)
+            persons[passages] = np.mean([self.riders.at_calls[timed] for timed in alike], axis=0)
         return persons
 
 
@@ -72,13 +71,12 @@ def _fit_passengers(fit: Fit) -> None:
     trips = fit.trips()
     per_bus: dict[TimedTrip, Array] = {}
     for passages in fit.patterns:
-        known = dwells.riders_per_bus(
-            passages, np.array([timed.times[0] for timed in trips[passages.pattern]])
-        )
+        departures = np.array([timed.times[0] for timed in trips[passages.pattern]])
+        known = dwells.riders_per_bus(passages, departures)
         per_bus |= {} if known is None else dict(zip(trips[passages.pattern], known, strict=True))
     if per_bus:
         fit.riders = passengers.passengers_of(list(fit.riders.at_calls), per_bus=per_bus)
-        first, last = fit.plan.counted or (0, np.inf)
+        first, last = fit.plan.counted_hours
         counted = [riders for timed, riders in per_bus.items() if first <= timed.times[0] < last]
         boardings = np.mean([riders[0].sum() for riders in counted or per_bus.values()])
         fit.causes.append(
@@ -93,9 +91,8 @@ def _fit_passengers(fit: Fit) -> None:
             replace(f, per_hour=tuple((t, round(r * scale, 4)) for t, r in f.per_hour))
             for f in fit.riders.flows
         )
-        fit.riders = passengers.Ridership(
-            tuple(flows), {t: n * scale for t, n in fit.riders.at_calls.items()}
-        )
+        at_calls = {timed: persons * scale for timed, persons in fit.riders.at_calls.items()}
+        fit.riders = passengers.Ridership(tuple(flows), at_calls)
         fit.assume(SCALED_DEMAND.format(scale * passengers.PER_CALL), instead_of=passengers.ASSUMPTION)
     loads = [np.nanmax(passages.table("load"), initial=0) for passages in fit.patterns]
     buses = replace(fit.plan.buses, capacity=int(max([fit.plan.buses.capacity, *loads])))
@@ -104,15 +101,12 @@ def _fit_passengers(fit: Fit) -> None:
 
 def _fit_dwells(fit: Fit, growth: float) -> dict[Passages, Stays]:
     plan, persons = fit.plan, fit.persons()
-    links = {(link.origin, link.destination): link for link in plan.links}
-    found = dwells.fit_stays(
-        persons, growth, {passages: running.shortest_times(passages, links) for passages in persons}
-    )
+    links = plan.links_by_pair
+    least = {passages: running.shortest_times(passages, links) for passages in persons}
+    found = dwells.fit_stays(persons, growth, least)
     stays = {
         stop: (round(float(mean), 1), round(float(spread), 1))
-        for passages in reversed(
-            fit.patterns
-        )  # Where patterns share a stop, the one with most trips decides.
+        for passages in reversed(fit.patterns)  # Where patterns share a stop, the busiest decides.
         for stop, mean, spread in zip(
             passages.pattern.stops[1:], found[passages].mean, found[passages].spread, strict=False
         )
@@ -132,16 +126,15 @@ def _fit_dwells(fit: Fit, growth: float) -> dict[Passages, Stays]:
 
 def _fit_running(fit: Fit, stays: Mapping[Passages, Stays], added: Mapping[Passages, Array]) -> None:
     planned = np.concatenate([timed.times for timed in fit.riders.at_calls])
-    times = np.concatenate(
-        [planned, *(passages.leaves[~np.isnan(passages.leaves)] for passages in fit.patterns)]
-    )
+    recorded = (passages.leaves[~np.isnan(passages.leaves)] for passages in fit.patterns)
+    times = np.concatenate([planned, *recorded])
     day = np.arange(times.min() // running.STEP, times.max() // running.STEP + 2) * running.STEP
     fits = {
         passages: running.link_times(passages, added[passages], stays[passages], day)
         for passages in fit.patterns
     }
     variation, narrowing = fit_variation(fits, fit.plan.variation)
-    links = {(link.origin, link.destination): link for link in fit.plan.links}
+    links = fit.plan.links_by_pair
     fitted = running.with_fitted_times(links, fits, day, narrowing)
     fit.plan = replace(fit.plan, links=tuple((links | fitted).values()), variation=variation)
     fit.incidents += [line for times_of_links in fits.values() for line in times_of_links.incidents]
@@ -182,10 +175,8 @@ def _without_timepoints(trip: Trip) -> Trip:
 
 def _fit_starts(fit: Fit) -> None:
     plan, turns = fit.plan, list(starts.turns(fit.patterns))
-    if (
-        any(len(block.trips) > 1 for block in plan.blocks)
-        and (rest := starts.shortest_rest(turns)) is not None
-    ):
+    rest = starts.shortest_rest(turns)
+    if rest is not None and any(len(block.trips) > 1 for block in plan.blocks):
         plan = replace(plan, buses=replace(plan.buses, rest=max(rest, plan.dwell.minimum)))
         fit.causes.append(f"A bus rests at least {rest / 60:.1f} minutes between trips, as nearly all did.")
     if plan.blocks and (delay := starts.start_delays(fit.patterns, turns)):

@@ -61,20 +61,14 @@ def _merged(sequences: Sequence[Stops]) -> Stops:
     order = list(sequences[0])
     seen = Counter(stop for stops in sequences for stop in set(stops))
     before = Counter(pair for stops in sequences for pair in combinations(dict.fromkeys(stops), 2))
-    for stop in (
-        stop for stop in dict.fromkeys(s for sequence in sequences for s in sequence) if stop not in order
-    ):
+    for stop in dict.fromkeys(stop for stops in sequences for stop in stops if stop not in order):
         agreement = [0]
         for other in order:
             agreement.append(agreement[-1] + before[other, stop] - before[stop, other])
         order.insert(agreement.index(max(agreement)), stop)
-    if (
-        order[0] != order[-1]
-        and sum(sequence[0] == sequence[-1] for sequence in sequences) >= len(sequences) / 3
-    ):
-        terminus = Counter(sequence[0] for sequence in sequences if sequence[0] == sequence[-1]).most_common(
-            1
-        )[0][0]
+    loops = Counter(stops[0] for stops in sequences if stops[0] == stops[-1])
+    if order[0] != order[-1] and loops.total() >= len(sequences) / 3:
+        terminus = loops.most_common(1)[0][0]
         order = [terminus, *(stop for stop in order if stop != terminus), terminus]
     return tuple(stop for stop in order if seen[stop] >= LEAST_SHARE * len(sequences))
 
@@ -305,12 +299,10 @@ class Passages:
     @cached_property
     def scheduled_starts(self) -> Array:
         at_first_stop = self.table("scheduled")[:, 0]
+        if not np.isnan(at_first_stop).all():
+            return at_first_stop
         # The trip's stated start serves only if the records never have a time for this first stop.
-        return (
-            np.array([trip.scheduled_start for trip in self.trips])
-            if np.isnan(at_first_stop).all()
-            else at_first_stop
-        )
+        return np.array([trip.scheduled_start for trip in self.trips])
 
     @cached_property
     def arrivals(self) -> Array:
@@ -322,11 +314,9 @@ class Passages:
     def headways_of(self, times: Array) -> Array:
         """At each stop that a trip's records cover. A bus whose records begin later still ends a gap."""
         before = np.arange(len(self.offsets)) < self.extent[0][:, None]
-        reckoned = (
-            np.where(before, self.starts[:, None], self.ends[:, None] - self.offsets[-1]) + self.offsets
-        )
+        origins = np.where(before, self.starts[:, None], self.ends[:, None] - self.offsets[-1])
         unknown = np.isnan(times)
-        return np.where(unknown, np.nan, self.gaps(np.where(unknown, reckoned, times)))
+        return np.where(unknown, np.nan, self.gaps(np.where(unknown, origins + self.offsets, times)))
 
     def only(self, keep: NDArray[np.bool_]) -> "Passages":
         rows = np.flatnonzero(keep).tolist()
@@ -355,6 +345,5 @@ def tabulate(trips: Iterable[RecordedTrip], patterns: Sequence[Pattern]) -> tupl
             found[pattern].append((trip, {place: trip.visits[index] for index, place in places.items()}))
     tables = (Passages(p, [row[0] for row in rows], [row[1] for row in rows]) for p, rows in found.items())
     timed = (table.only((~np.isnan(table.leaves)).sum(axis=1) > 1) for table in tables)
-    return sorted(
-        (table for table in timed if table.trips), key=lambda table: (-len(table.trips), table.pattern)
-    ), strays
+    filled = (table for table in timed if table.trips)
+    return sorted(filled, key=lambda table: (-len(table.trips), table.pattern)), strays

@@ -17,7 +17,7 @@ from sumo_busberth.inputs.gtfs.timetable import read_timetable
 from sumo_busberth.inputs.suggest import fold, nearest, some_of
 from sumo_busberth.inputs.tides.records import RecordedTrip, Records
 from sumo_busberth.inputs.tides.tables import read_records
-from sumo_busberth.scenarios.sources.feed.plan import Extras, ImportedPlan, named_routes, plan_from_feed
+from sumo_busberth.scenarios.sources.feed.plan import Extras, ImportedPlan, plan_from_feed, title_of
 from sumo_busberth.scenarios.sources.records.dwells import counts_of
 from sumo_busberth.scenarios.sources.records.fit import fit_causes
 from sumo_busberth.scenarios.sources.records.passages import Passages, Pattern, find_patterns, tabulate
@@ -105,12 +105,8 @@ def choose_hours(
 
 
 def near_hours(patterns: Sequence[Passages], hours: tuple[float, float]) -> list[Passages]:
-    near = (
-        passages.only(
-            (passages.starts > hours[0] - NEIGHBOURING) & (passages.starts < hours[1] + NEIGHBOURING)
-        )
-        for passages in patterns
-    )
+    first, last = hours[0] - NEIGHBOURING, hours[1] + NEIGHBOURING
+    near = (passages.only((first < passages.starts) & (passages.starts < last)) for passages in patterns)
     return [passages for passages in near if passages.trips]
 
 
@@ -198,9 +194,8 @@ def fitted_plan(
         raise InputError(f"{records.table}: no trips of these routes share a sequence of stops")
     hours = choose_hours(records, patterns, hours)
     if feed:
-        made = plan_from_feed(
-            feed, read_timetable(feed, date, feed.choose(routes or lines), hours), extras, scratch
-        )
+        timetable = read_timetable(feed, date, feed.choose(routes or lines), hours)
+        made = plan_from_feed(feed, timetable, extras, scratch)
         patterns, strays = _on_feed(made, trips)
         causes: list[str] = []
         if not (patterns := near_hours(patterns, hours)):
@@ -213,9 +208,7 @@ def fitted_plan(
         patterns = [passages for passages in near_hours(patterns, hours) if passages.pattern in run]
         days = sorted({trip.date for trip in trips})
         when = named_date(date) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
-        title = (
-            f"{named_routes(sorted(made.plan.line_names))}, {when}, {clock(hours[0])} to {clock(hours[1])}"
-        )
+        title = title_of(sorted(made.plan.line_names), when, hours)
         made = replace(made, plan=replace(made.plan, title=title))
     if extras.demand and not all(np.isnan(counts_of(passages)[0]).all() for passages in patterns):
         records.choices.append(f"The passengers are those of {extras.demand.name}, not those of the records.")

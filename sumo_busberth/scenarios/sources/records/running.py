@@ -58,10 +58,9 @@ def _course(entered: Array, seconds: Array, day: Array) -> tuple[Array, Array]:
     means = np.maximum(column_means(seconds), 1)
     for _ in range(4):
         line = smoothed(entered, seconds / means, known * np.nan_to_num(means), day, LINE_SMOOTHING)
-        means = np.maximum(
-            column_means(seconds) / column_means(np.interp(entered, day, line) * seconds**0), 1
-        )
-    course, own_share = np.full((len(day), len(means)), np.nan), np.zeros(seconds.shape)
+        usual = column_means(np.interp(entered, day, line) * seconds**0)  # Unknown times stay unknown.
+        means = np.maximum(column_means(seconds) / usual, 1)
+    course, leverage = np.full((len(day), len(means)), np.nan), np.zeros(seconds.shape)
     for link in np.flatnonzero(known.any(axis=0)):
         times, taken = entered[known[:, link], link], seconds[known[:, link], link]
         at = np.clip(day, times.min(), times.max())
@@ -70,8 +69,8 @@ def _course(entered: Array, seconds: Array, day: Array) -> tuple[Array, Array]:
         beyond = near @ (taken - means[link] * np.interp(times, day, line)) / weight
         course[:, link] = means[link] * np.interp(at, day, line) + beyond
         course[:, link] += (taken - np.interp(times, day, course[:, link])).mean()
-        own_share[known[:, link], link] = 1 / np.interp(times, day, weight) + 1 / (2 * len(taken))
-    return course, own_share
+        leverage[known[:, link], link] = 1 / np.interp(times, day, weight) + 1 / (2 * len(taken))
+    return course, leverage
 
 
 def link_times(passages: Passages, added: Array, stays: Stays, day: Array) -> LinkTimes:
@@ -87,16 +86,15 @@ def link_times(passages: Passages, added: Array, stays: Stays, day: Array) -> Li
     seconds = ready[:, 1:] - standing[:, 1:] - entered
     faulty = far_out(seconds)
     seconds[faulty] = np.nan
-    course, own_share = _course(entered, seconds, day)
+    course, leverage = _course(entered, seconds, day)
     residuals = seconds - np.array([np.interp(t, day, c) for t, c in zip(entered.T, course.T, strict=True)]).T
     means = column_means(seconds)
     for date in np.unique(passages.days):  # A slow day slows all its buses alike, and so bunches none.
-        usual = np.where(np.isnan(residuals[passages.days == date]), 0, means)
-        if (passages.days == date).sum() > FEWEST_TRIPS and usual.sum() > 0:
-            residuals[passages.days == date] -= (
-                means * np.nansum(residuals[passages.days == date]) / usual.sum()
-            )
-    residuals /= (1 - np.minimum(own_share, 0.5)) ** 0.75
+        that_day = passages.days == date
+        usual = np.where(np.isnan(residuals[that_day]), 0, means)
+        if that_day.sum() > FEWEST_TRIPS and usual.sum() > 0:
+            residuals[that_day] -= means * np.nansum(residuals[that_day]) / usual.sum()
+    residuals /= (1 - np.minimum(leverage, 0.5)) ** 0.75
     measured = ~np.isnan(np.diff(passages.leaves))
     weights = np.where(np.isnan(residuals), 0, np.where(measured, 1, SHARED_OUT))
     variances = (weights * np.nan_to_num(residuals) ** 2).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-9)
@@ -138,10 +136,10 @@ def with_fitted_times(
                 found[pairs[link]].append((trips, course[:, link], variances[link]))
     fitted = {}
     for pair, parts in found.items():
-        trips, courses, own_variances = zip(*parts, strict=True)
+        trips, courses, pattern_variances = zip(*parts, strict=True)
         means = np.average(courses, axis=0, weights=trips).round(1).tolist()
         steps = [(float(time - STEP / 2), mean) for time, mean in zip(day, means, strict=True)]
-        spread = float(np.sqrt(np.average(own_variances, weights=trips)))
+        spread = float(np.sqrt(np.average(pattern_variances, weights=trips)))
         fitted[pair] = replace(
             links[pair],
             running=tuple(steps),
@@ -164,7 +162,7 @@ MOST_DRIVER, MOST_CARRY_OVER, MOST_TRAFFIC, LEAST_NARROWING = 0.15, 0.5, 0.9, 0.
 
 def _along_trips(fits: Mapping[Passages, LinkTimes]) -> tuple[float, float]:
     """The driver's share, and the variance that a link adds to a long stretch over its own variance."""
-    far = far_doubt = far_scale = near = near_scale = own_variance = own_scale = 0.0
+    far = far_doubt = far_scale = near = near_scale = link_variance = link_scale = 0.0
     for passages, fit in fits.items():
         order = np.lexsort((passages.starts, passages.days))
         residuals = np.nan_to_num(fit.residuals[order])
@@ -177,10 +175,10 @@ def _along_trips(fits: Mapping[Passages, LinkTimes]) -> tuple[float, float]:
         far, far_doubt = far + by_trip.sum(), far_doubt + (by_trip**2).sum()
         far_scale += scales[~close].sum()
         near, near_scale = near + products[close].sum(), near_scale + scales[close].sum()
-        own_variance += (~np.isnan(fit.residuals)).sum(axis=0) @ fit.variances
-        own_scale += np.trace(scales)
+        link_variance += (~np.isnan(fit.residuals)).sum(axis=0) @ fit.variances
+        link_scale += np.trace(scales)
     driver = min(far / far_scale, MOST_DRIVER**2) if far > SURELY * np.sqrt(far_doubt) else 0.0
-    rest = own_variance - driver * own_scale
+    rest = link_variance - driver * link_scale
     return float(np.sqrt(driver)), float((near - driver * near_scale) / rest) if rest > 0 else 1.0
 
 

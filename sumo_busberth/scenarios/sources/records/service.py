@@ -18,6 +18,7 @@ from sumo_busberth.inputs.fields import label
 from sumo_busberth.inputs.gtfs.timetable import with_margins
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.inputs.tides.records import Records
+from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.geometry import Array
 from sumo_busberth.scenarios.plan import Dispatch, Link, Plan, Stop, Variation, value_at
 from sumo_busberth.scenarios.sources.feed import passengers, running
@@ -67,9 +68,8 @@ def _timetable(passages: Passages, date: dt.date) -> Array | None:
     rows, days = {}, defaultdict(set)
     for row, day in zip(times, passages.days, strict=True):
         if (known := ~np.isnan(row)).any():
-            filled = np.maximum.accumulate(
-                offsets + np.interp(offsets, offsets[known], (row - offsets)[known])
-            )
+            shifts = np.interp(offsets, offsets[known], (row - offsets)[known])
+            filled = np.maximum.accumulate(offsets + shifts)
             minute = round(filled[0] / 30)
             rows[minute] = filled.round()
             days[minute].add(day)
@@ -87,20 +87,18 @@ def extended(rows: Array, earliest: float, latest: float) -> Array:
     return rows[(earliest <= rows[:, 0]) & (rows[:, 0] <= latest)]
 
 
-def trips_at(passages: Passages, name: str, rows: Array, timepoints: Sequence[bool]) -> list[Trip]:
-    return [
-        Trip(
-            f"{name}_{number}",
-            passages.pattern.line,
-            tuple(
-                PlannedStop(stop, until=time) if waits else PlannedStop(stop, due=time)
-                for stop, time, waits in zip(
-                    passages.pattern.stops, row, (True, *timepoints, False), strict=True
-                )
-            ),
+def trips_at(passages: Passages, name: str, rows: Array, timepoints: Sequence[bool] = ()) -> list[Trip]:
+    """A trip for each row of times. `timepoints` marks the stops between its ends at which it waits."""
+    line, stops = passages.pattern
+    waits = (True, *(timepoints or [False] * (len(stops) - 2)), False)
+    trips = []
+    for number, row in enumerate(rows.round().tolist(), 1):
+        calls = (
+            PlannedStop(stop, until=time) if timepoint else PlannedStop(stop, due=time)
+            for stop, time, timepoint in zip(stops, row, waits, strict=True)
         )
-        for number, row in enumerate(rows.round().tolist(), 1)
-    ]
+        trips.append(Trip(f"{name}_{number}", line, tuple(calls)))
+    return trips
 
 
 def schedule_of(
@@ -122,17 +120,9 @@ def schedule_of(
     headways, departures = np.maximum(found[0], 10), [earliest]
     while (time := departures[-1] + np.interp(departures[-1], grid, headways)) <= latest:
         departures.append(time)
-    trips = trips_at(
-        passages, name, _usual_times(passages, np.array(departures)), [False] * (len(passages.offsets) - 2)
-    )
-    return PatternTrips(
-        passages,
-        name,
-        trips,
-        False,
-        tuple(zip(grid.tolist(), headways.round(1).tolist(), strict=True)),
-        found[1],
-    )
+    trips = trips_at(passages, name, _usual_times(passages, np.array(departures)))
+    by_time = tuple(zip(grid.tolist(), headways.round(1).tolist(), strict=True))
+    return PatternTrips(passages, name, trips, False, by_time, found[1])
 
 
 def usual_starts(dispatch: Dispatch) -> Iterator[float]:
@@ -150,9 +140,8 @@ STEADY_REST = 20.0
 
 
 def shows_a_fleet(turns: Sequence[starts.Turn], patterns: Sequence[Passages]) -> bool:
-    return len(turns) >= max(
-        starts.FEWEST_STARTS, IN_A_FLEET * sum(len(passages.trips) for passages in patterns)
-    )
+    trips = sum(len(passages.trips) for passages in patterns)
+    return len(turns) >= max(starts.FEWEST_STARTS, IN_A_FLEET * trips)
 
 
 def unregulated(turns: Sequence[starts.Turn]) -> set[Passages]:
@@ -188,7 +177,7 @@ def _buses_at_once(patterns: Sequence[Passages]) -> int:
 def _starting_at(schedule: PatternTrips, departures: Array) -> PatternTrips:
     passages, first, last = schedule.passages, start_of(schedule.trips[0]), start_of(schedule.trips[-1])
     rows = extended(departures[:, None] + passages.offsets, first, last)
-    trips = trips_at(passages, schedule.name, rows, [False] * (len(passages.offsets) - 2))
+    trips = trips_at(passages, schedule.name, rows)
     return replace(schedule, trips=trips or schedule.trips)
 
 
@@ -198,19 +187,11 @@ def with_turning_buses(schedules: Sequence[PatternTrips], turns: Sequence[starts
     If that is so all the way round, the size of the fleet sets the headway.
     """
     planned = {schedule.passages: schedule for schedule in schedules}
-    free = [
-        passages
-        for passages in planned
-        if passages in unregulated(turns) and not planned[passages].timetabled
-    ]
-    before = {
-        passages: Counter(t.before for t in turns if t.after is passages).most_common(1)[0][0]
-        for passages in free
-    }
-    rest = {
-        passages: float(np.median([turn.rest for turn in turns if turn.after is passages]))
-        for passages in free
-    }
+    free = [passages for passages in planned if passages in unregulated(turns)]
+    free = [passages for passages in free if not planned[passages].timetabled]
+    into = grouped(turns, lambda turn: turn.after)
+    before = {after: Counter(turn.before for turn in into[after]).most_common(1)[0][0] for after in free}
+    rest = {after: float(np.median([turn.rest for turn in into[after]])) for after in free}
     waiting = [passages for passages in free if list(before.values()).count(before[passages]) == 1]
     while waiting:
         if ready := [passages for passages in waiting if before[passages] not in waiting]:
@@ -248,8 +229,9 @@ def blocks_of(
     for turn in turns:
         before, after = turn.before.pattern, turn.after.pattern
         rests[(before.line, before.stops[-1]), (after.line, after.stops[0])].append(turn.rest)
-    counts = Counter((trip.line, trip.origin) for schedule in schedules for trip in schedule.trips)
-    span = np.ptp([trip.departure or 0 for schedule in schedules for trip in schedule.trips])
+    planned = [trip for schedule in schedules for trip in schedule.trips]
+    counts = Counter((trip.line, trip.origin) for trip in planned)
+    span = np.ptp([trip.departure or 0 for trip in planned])
     headways = {start: span / count for start, count in counts.items()}
 
     def transfer(end: Terminus, start: Terminus) -> float:
@@ -258,14 +240,9 @@ def blocks_of(
         usual = float(np.mean(np.minimum(rests[end, start], 3 * np.median(rests[end, start]))))
         return max(usual - headways[start] / 2, 0)
 
-    of_trip, free = (
-        {trip.id: schedule for schedule in schedules for trip in schedule.trips},
-        unregulated(turns),
-    )
-    blocks = []
-    for number, chain in enumerate(
-        fewest_buses([trip for schedule in schedules for trip in schedule.trips], transfer), 1
-    ):
+    of_trip = {trip.id: schedule for schedule in schedules for trip in schedule.trips}
+    blocks, free = [], unregulated(turns)
+    for number, chain in enumerate(fewest_buses(planned, transfer), 1):
         trips = []
         for place, trip in enumerate(chain):
             schedule = of_trip[trip.id]
@@ -330,11 +307,9 @@ def _with_buses(plan: Plan, schedules: Sequence[PatternTrips], causes: list[str]
         causes += [TURNING_ROUND] * (len(regulated) < len(frequent))
     blocks = blocks_of(schedules, turns, plan.variation.start_delay)
     ways = {(a.destination, b.origin) for block in blocks for a, b in pairwise(block.trips)}
-    ways -= {(link.origin, link.destination) for link in plan.links}
-    recorded = max(
-        len({t.vehicle for passages in patterns for t in passages.trips if t.date == day})
-        for day in _days(patterns)
-    )
+    ways -= plan.links_by_pair.keys()
+    at_work = {(trip.date, trip.vehicle) for passages in patterns for trip in passages.trips}
+    recorded = max(Counter(date for date, _ in at_work).values())
     causes.append(
         f"The trips are chained into {len(blocks)} buses, with rests as long as the recorded ones "
         f"usually were. The records show {recorded} buses on their busiest day."
@@ -343,12 +318,8 @@ def _with_buses(plan: Plan, schedules: Sequence[PatternTrips], causes: list[str]
     return replace(plan, blocks=blocks, links=(*plan.links, *turning))
 
 
-def _days(patterns: Sequence[Passages]) -> set[dt.date]:
-    return {trip.date for passages in patterns for trip in passages.trips}
-
-
 def _frequencies(schedules: Sequence[PatternTrips], plan: Plan) -> Iterator[str]:
-    names, (first, last) = {stop.id: stop.name for stop in plan.stops}, plan.counted or (0, math.inf)
+    names, (first, last) = plan.stop_names, plan.counted_hours
     for schedule in schedules:
         headways = [mean for time, mean in schedule.headway if first - 600 < time < last]
         line, stops = schedule.passages.pattern
@@ -385,9 +356,8 @@ def plan_from_records(
         raise InputError(
             f"{records.table}: too few trips start in the chosen hours to tell how often buses run"
         )
-    schedules = with_turning_buses(
-        schedules, list(starts.turns([schedule.passages for schedule in schedules]))
-    )
+    turns = list(starts.turns([schedule.passages for schedule in schedules]))
+    schedules = with_turning_buses(schedules, turns)
     directory = Directory("stop", names)
     berths = read_berths(extras.berths, directory) if extras.berths else {}
     links: dict[tuple[str, str], Link] = {}

@@ -5,7 +5,7 @@ from itertools import pairwise
 from lxml import etree
 
 from sumo_busberth.scenarios import layouts
-from sumo_busberth.scenarios.elements import Element, add, plain_xml
+from sumo_busberth.scenarios.elements import Element, add, connect, plain_xml
 from sumo_busberth.scenarios.layouts import ALL_TRAFFIC, CARS, WITH_BYPASS, Layout
 from sumo_busberth.scenarios.parameters import ALL_RED, MIN_GREEN, CorridorParams
 from sumo_busberth.scenarios.plan import Place, Point, Stop
@@ -27,7 +27,7 @@ def cross_routes(section: Section) -> dict[str, tuple[str, str]]:
     return {name: (f"{name}_in", f"{name}_out") for name in (f"{section.id}_north", f"{section.id}_south")}
 
 
-def add_cross_street(nodes: Element, edges: Element, section: Section, at: Point, speed: float) -> None:
+def _add_cross_street(nodes: Element, edges: Element, section: Section, at: Point, speed: float) -> None:
     ends = f"{section.id}_south_end", f"{section.id}_north_end"
     for end, y in zip(ends, (-ARM_LENGTH, ARM_LENGTH), strict=True):
         add(nodes, "node", id=end, x=at[0], y=at[1] + y)
@@ -42,7 +42,7 @@ def _offset(section: Section, params: CorridorParams) -> float:
     return round(section.end / params.wave_speed) % params.cycle if params.wave_speed else 0
 
 
-def add_program(programs: Element, section: Section, onward: Section, params: CorridorParams) -> None:
+def _add_program(programs: Element, section: Section, onward: Section, params: CorridorParams) -> None:
     """The main road's lanes are the signal's first links. SUMO lays an actuated signal's detectors itself."""
     offset = _offset(section, params)
     logic = add(programs, "tlLogic", id=section.node, type=params.signal_type, programID="0", offset=offset)
@@ -56,16 +56,7 @@ def add_program(programs: Element, section: Section, onward: Section, params: Co
     links = [(section.id, onward.id, lane) for lane in range(params.lanes)]
     links += [(before, after, 0) for before, after in cross_routes(section).values()]
     for index, (start, end, lane) in enumerate(links):
-        add(
-            programs,
-            "connection",
-            from_=start,
-            to=end,
-            fromLane=lane,
-            toLane=lane,
-            tl=section.node,
-            linkIndex=index,
-        )
+        connect(programs, start, end, lane, tl=section.node, linkIndex=index)
 
 
 def _lanes(params: CorridorParams, stop: Layout | None, stop_before: Layout | None) -> list[dict[str, str]]:
@@ -95,12 +86,12 @@ def _add_street(plain: dict[str, Element], street: Carriageway, params: Corridor
         node = section.node
     for section, onward in pairwise(street.sections):
         for lane in range(params.lanes):
-            add(connections, "connection", from_=section.id, to=onward.id, fromLane=lane, toLane=lane)
+            connect(connections, section.id, onward.id, lane)
         if section.signal:
-            add_cross_street(nodes, edges, section, street.point(section.end), params.speed_limit)
-            add_program(plain["tllogic"], section, onward, params)
+            _add_cross_street(nodes, edges, section, street.point(section.end), params.speed_limit)
+            _add_program(plain["tllogic"], section, onward, params)
             for before, after in cross_routes(section).values():
-                add(connections, "connection", from_=before, to=after, fromLane=0, toLane=0)
+                connect(connections, before, after)
 
 
 def _add_turn(plain: dict[str, Element], turn: TurningRoad, params: CorridorParams) -> None:
@@ -111,7 +102,7 @@ def _add_turn(plain: dict[str, Element], turn: TurningRoad, params: CorridorPara
     ends = {"from_": leaves.node, "to": turn.destination.start_of(joins), "shape": shape, "allow": "bus"}
     add(plain["edge"], "edge", id=turn.id, length=turn.length, speed=params.speed_limit, priority=1, **ends)
     for before, after in ((leaves.id, turn.id), (turn.id, joins.id)):
-        add(plain["connection"], "connection", from_=before, to=after, fromLane=0, toLane=0, visibility=100)
+        connect(plain["connection"], before, after, visibility=100)
 
 
 def build_network(roads: CorridorRoads, params: CorridorParams) -> dict[str, str]:

@@ -26,9 +26,7 @@ class CorridorSpec:
     def __post_init__(self) -> None:
         params, lines, service = self.params, self.tables.lines, self.service()
         for line in lines:
-            busiest = max(demand.busiest for (name, _), demand in service.demand.items() if name == line.name)
-            load = (busiest + service.through(line)) * params.demand_factor * line.headway / 3600
-            if load > (capacity := line.capacity or params.capacity):
+            if (load := service.load(line, line.headway)) > (capacity := line.capacity or params.capacity):
                 raise InputError(
                     f"line {line.name!r} would carry {load:.0f} persons a bus on its busiest link, "
                     f"but capacity is {capacity}; passenger numbers are per hour"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from pathlib import Path
 from typing import Literal
 
@@ -129,9 +130,8 @@ RANGES = {
     "boarding": Range(0, 50_000, PER_HOUR),
     "alighting": Range(0, 50_000, PER_HOUR),
 }
-_YES_NO = dict.fromkeys(("yes", "true", "1", "y", "x"), True) | dict.fromkeys(
-    ("no", "false", "0", "n"), False
-)
+_YES, _NO = ("yes", "true", "1", "y", "x"), ("no", "false", "0", "n")
+_YES_NO = {word: word in _YES for word in _YES + _NO}
 _IN_STOPS = "in the table of stops"
 
 
@@ -215,9 +215,8 @@ def _line(row: TableRow, places: Mapping[str, int]) -> LineRow:
     if last < first:
         raise row.error("last_stop comes before first_stop; for the other direction, set route to return")
     nobody, skips = (0.0,) * (last - first + 1), _skips(row, places, range(first + 1, last))
-    return _service(
-        row, LineRow(name, headway, spread, first, nobody, nobody, row.number("through", 0.0), skips=skips)
-    )
+    through = row.number("through", 0.0)
+    return _service(row, LineRow(name, headway, spread, first, nobody, nobody, through, skips=skips))
 
 
 def _read_lines(path: Path, places: Mapping[str, int]) -> list[LineRow]:
@@ -228,20 +227,8 @@ def _read_lines(path: Path, places: Mapping[str, int]) -> list[LineRow]:
     check_unique(linked, (row.cells["continues_as"] for row in linked), "continues_as")
     for row in linked:
         line, other = lines[row.name("line")], row.one_of("continues_as", lines, "in the table of lines")
-        if (
-            len(
-                {
-                    (
-                        row_of_line.first,
-                        row_of_line.headway,
-                        row_of_line.timetable == "none",
-                        row_of_line.route,
-                    )
-                    for row_of_line in (line, other)
-                }
-            )
-            > 1
-        ):
+        shared = attrgetter("first", "headway", "route")
+        if shared(line) != shared(other) or (line.timetable == "none") != (other.timetable == "none"):
             raise row.error(
                 f"lines {line.name!r} and {other.name!r} share their buses, so they need the same "
                 "first_stop, headway and route, and both need a timetable or neither"
@@ -260,10 +247,10 @@ def _read_demand(path: Path, stops: tuple[StopRow, ...], lines: Sequence[LineRow
         name = row.one_of("line", {name: name for name in chosen}, "in the table of lines")
         place = row.one_of("stop", places, _IN_STOPS)
         back = row.has("direction") and row.one_of("direction", {"out": False, "back": True})
-        counts[name, back, place] = row_of_line = row.number("boarding", 0.0), row.number("alighting", 0.0)
+        counts[name, back, place] = persons = row.number("boarding", 0.0), row.number("alighting", 0.0)
         keys.append(f"{row.cells['line']}, {row.cells['stop']}" + ", back" * back)
         serving = [line for line in chosen[name] if place in line.stops and place not in line.skips]
-        if any(row_of_line) and not any(line.route == "return" or not back for line in serving):
+        if any(persons) and not any(line.route == "return" or not back for line in serving):
             who = "no line serves" if name == ANY else f"line {name!r} does not serve"
             raise row.error(f"{who} the stop {row.cells['stop']!r}" + " on the way back" * back)
     check_unique(rows, keys, "the demand of")

@@ -37,11 +37,7 @@ class LineDemand:
 
 
 def _demand(
-    counts: Counts,
-    stops: Sequence[str],
-    passes_through: bool,
-    loop: bool,
-    served: Container[Pair],
+    counts: Counts, stops: Sequence[str], passes_through: bool, loop: bool, served: Container[Pair]
 ) -> LineDemand:
     """The journeys that the counts of one line and direction imply.
 
@@ -70,9 +66,8 @@ def _demand(
         if destination != OUTSIDE:
             missing[destination] -= per_hour
     dropped = sum(per_hour for _, per_hour, _ in origins) - sum(journeys.values())
-    return LineDemand(
-        journeys, max(aboard), aboard[0] * passes_through, sum(map(abs, missing.values())), dropped
-    )
+    unmatched = sum(map(abs, missing.values()))
+    return LineDemand(journeys, max(aboard), aboard[0] * passes_through, unmatched, dropped)
 
 
 class CorridorService:
@@ -84,9 +79,7 @@ class CorridorService:
         """By line, or ANY, and by whether it is the way back."""
         self.legs = {line.name: self._legs(line) for line in tables.lines}
         hours = [line.hours for line in tables.lines if line.hours]
-        self.hours = (
-            (min(period[0] for period in hours), max(period[1] for period in hours)) if hours else None
-        )
+        self.hours = (min(begin for begin, _ in hours), max(end for _, end in hours)) if hours else None
         self.counted: tuple[float, float] | None = None
         trips = [
             leg.times[-1] for line in tables.lines if not line.passes_through for leg in self.legs[line.name]
@@ -102,6 +95,11 @@ class CorridorService:
 
     def through(self, line: LineRow) -> float:
         return (line.through or self._params.through_load * 3600 / line.headway) * line.passes_through
+
+    def load(self, line: LineRow, headway: float) -> float:
+        """The persons in a bus on the line's busiest link."""
+        busiest = max(demand.busiest for (name, _), demand in self.demand.items() if name == line.name)
+        return (busiest + self.through(line)) * self._params.demand_factor * headway / 3600
 
     def _demands(self) -> Iterator[tuple[tuple[str, bool], LineDemand]]:
         served: set[tuple[str, str]] = set()
@@ -191,9 +189,8 @@ class CorridorService:
         # Without a timetable a bus may run nearly empty, and be through its trips sooner.
         driving = sum(self.roads.seconds[pair] for leg in legs for pair in pairwise(leg.stops))
         stretch = 1 if timetabled else shortest / (0.85 * driving + len(legs) * rest)
-        hours = self._trip_hours(
-            line, stretch, max(shortest, fleet * line.headway * timetabled) * (line.route == "loop")
-        )
+        lap = max(shortest, fleet * line.headway * timetabled) * (line.route == "loop")
+        hours = self._trip_hours(line, stretch, lap)
         return fleet_blocks(legs, fleet, line.headway if timetabled else None, hours, rest, line.capacity)
 
     def _expected(self, line: LineRow) -> dict[str, float]:

@@ -235,15 +235,12 @@ class CorridorRoads:
             off, on = street.way_off(first), other.way_on(last)
             metres = off[-1].end - first.end + last.end - on[0].start
             length = max(ROADS_APART, stop.spacing - metres if street is other else 0)
-            turn = self.turns[origin, destination] = TurningRoad(
-                f"turn{len(self.turns)}", street, other, off, on, length
-            )
+            turn = TurningRoad(f"turn{len(self.turns)}", street, other, off, on, length)
+            self.turns[origin, destination] = turn
             sections, metres = (*off, *on), metres + length
             edges = [*(section.id for section in off), turn.id, *(section.id for section in on)]
-        link, seconds = (
-            Link(origin, destination, metres, edges=tuple(edges)),
-            self._free_run(metres, sections[:-1]),
-        )
+        link = Link(origin, destination, metres, edges=tuple(edges))
+        seconds = self._free_run(metres, sections[:-1])
         if street is other and end > start + 1:
             seconds = max(seconds, self._without_stopping(street, start, end))
         elif street is other:

@@ -13,25 +13,24 @@ MISMATCH = 0.05
 """The share of a line's passengers by which its alightings may differ from the table without a note."""
 
 
-def _line(line: LineRow, service: CorridorService, params: CorridorParams) -> str:
+def _line(line: LineRow, service: CorridorService) -> str:
     headway, fleet = line.headway, ""
     if line.name in service.fleets:
         buses, shortest = service.fleets[line.name]
         headway = shortest / buses if line.timetable == "none" else headway
         fleet = f"; {count(buses, 'bus')}, for a round of {shortest / 60:.0f} min with the shortest rests"
     every = f"{headway:.0f} s" if headway < 120 else f"{headway / 60:.3g} min"
-    busiest = max(demand.busiest for (name, _), demand in service.demand.items() if name == line.name)
-    load = (busiest + service.through(line)) * params.demand_factor * headway / 3600
+    load = service.load(line, headway)
     aboard = f"; its counts put {load:.1f} riders in a bus on the busiest link" if load else ""
     return f"Line {line.name}: a bus every {every} ({3600 / headway:.3g} an hour){aboard}{fleet}."
 
 
-def summary(tables: Tables, service: CorridorService, params: CorridorParams) -> Iterator[str]:
+def summary(tables: Tables, service: CorridorService) -> Iterator[str]:
     street, ways = service.roads.streets[0], " each way" * (len(service.roads.streets) > 1)
     length = (street.platforms[-1].end - street.platforms[0].end) / 1000
     signals = count(len(street.signalled), "signal")
     yield f"The street has {count(len(tables.stops), 'stop')} over {length:.1f} km, and {signals}{ways}."
-    yield from (_line(line, service, params) for line in tables.lines)
+    yield from (_line(line, service) for line in tables.lines)
     if service.counted:
         yield f"After a warm-up, figures count from {' to '.join(map(clock, service.counted))}."
 
@@ -66,25 +65,21 @@ def assumptions(service: CorridorService, params: CorridorParams) -> Iterator[st
 
 def _idle_columns(tables: Tables) -> Iterator[str]:
     lines = tables.lines
+    through = [line for line in lines if line.passes_through]
+    from_terminus = [line for line in lines if not line.passes_through]
+    untimed = [line for line in lines if line.timetable == "none"]
     for column, reason, idle in (
-        (
-            "headway_spread",
-            "starts at a terminus",
-            [x for x in lines if x.headway_spread and not x.passes_through],
-        ),
-        ("through", "starts at a terminus", [x for x in lines if x.through and not x.passes_through]),
-        ("rest", "has no terminus", [x for x in lines if x.rest and x.passes_through]),
-        ("headway", "has a fleet and no timetable", [x for x in lines if x.fleet and x.timetable == "none"]),
+        ("headway_spread", "starts at a terminus", [x.name for x in from_terminus if x.headway_spread]),
+        ("through", "starts at a terminus", [x.name for x in from_terminus if x.through]),
+        ("rest", "has no terminus", [x.name for x in through if x.rest]),
+        ("headway", "has a fleet and no timetable", [x.name for x in untimed if x.fleet]),
     ):
         if idle:
-            names = some_of("line", [line.name for line in idle])
-            yield f"{column} has no effect on a line that {reason}: {names}."
+            yield f"{column} has no effect on a line that {reason}: {some_of('line', idle)}."
     if any(stop.timepoint for stop in tables.stops) and all(line.timetable != "timepoints" for line in lines):
         yield "timepoint has no effect, because no line has the timetable 'timepoints'."
-    first = tables.stops[0]
-    if (first.travel_time or first.travel_spread) and not any(
-        x.route == "loop" and not x.first for x in lines
-    ):
+    first, loops_back = tables.stops[0], any(line.route == "loop" and not line.first for line in lines)
+    if (first.travel_time or first.travel_spread) and not loops_back:
         yield f"travel_time and travel_spread have no effect at {first.name!r}, which has no stop before it."
 
 
@@ -92,6 +87,7 @@ def _idle_parameters(tables: Tables, params: CorridorParams) -> Iterator[tuple[s
     """Each parameter that makes no difference here, with the reason."""
     stops, lines = tables.stops, tables.lines
     signalled = [stop for stop in stops if stop.signal != "none"]
+    spreads = [stop.travel_spread for stop in stops[1:]]
     for names, idle, reason in (
         ("cycle green_share signal_type wave_speed cross_per_hour", not signalled, "no stop has a signal"),
         ("wave_speed", all(stop.offset is not None for stop in signalled), "every signal has an offset"),
@@ -102,11 +98,7 @@ def _idle_parameters(tables: Tables, params: CorridorParams) -> Iterator[tuple[s
         ("duration", any(line.hours for line in lines), "first_trip and last_trip give the hours"),
         ("start_delay", all(line.passes_through for line in lines), "no line has a terminus"),
         ("through_load", all(x.through or not x.passes_through for x in lines), "no line leaves it open"),
-        (
-            "running_spread",
-            all(x.travel_spread is not None for x in stops[1:]),
-            "every link has a travel_spread",
-        ),
+        ("running_spread", None not in spreads, "every link has a travel_spread"),
     ):
         yield from ((name, reason) for name in names.split() if idle)
 
