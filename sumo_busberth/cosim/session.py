@@ -249,6 +249,7 @@ class Session:
             )
         notes += self.observer.signals.notes() if self.observer.exits else []
         notes += self.policy.notes() if self.policy else []
+        notes += self.actuator.notes()
         if self._headway_running:
             notes.append(
                 f"Running by headway dropped {self._headway_running.dropped:,} timetabled departures between "

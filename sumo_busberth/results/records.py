@@ -76,7 +76,7 @@ class Visit:
     advised: bool = False
     """It received speed, lane or berth advice."""
     left_alone: str = ""
-    """Why it received none."""
+    """Why it received none, or why its advice expired."""
     held: float = 0.0
     """Seconds that the policy had it lose for its headway. They are part of `travel_delay`."""
     held_in_berth: float = 0.0

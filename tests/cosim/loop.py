@@ -52,14 +52,14 @@ class Loop:
 
 
 @contextmanager
-def own_loop(scenario, stand_in=None, **control):
+def own_loop(scenario, stand_in=None, stops=("stop",), **control):
     """`stand_in` takes the place of the built-in policy."""
     folder, words = scenario.arguments()
     libsumo.start([install.binary("sumo"), *words, "--no-warnings"])
     try:
         settings = Settings(ControlSettings(solver="dp", **control))
         loop = Loop(
-            Session(libsumo, ["stop"], settings, tracks=False, shared=True, policy=stand_in), Outcome(folder)
+            Session(libsumo, stops, settings, tracks=False, shared=True, policy=stand_in), Outcome(folder)
         )
         yield loop
     finally:

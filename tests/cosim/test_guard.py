@@ -1,13 +1,28 @@
 """Whatever a policy advises, the guard lets through only what is safe."""
 
 import math
+from dataclasses import replace
 
 import pytest
 from cosim.loop import StandIn, ask, own_loop
-from cosim.street import FAR, STOP, assert_no_harm, bunch, bus, cars, halt, rider, signal_program, street
+from cosim.street import (
+    FAR,
+    STOP,
+    THROUGH,
+    assert_no_harm,
+    bunch,
+    bus,
+    cars,
+    halt,
+    rider,
+    signal_program,
+    street,
+)
 
 from sumo_busberth.control.snapshot import Advice, Decision, Hold
+from sumo_busberth.cosim.actuate.expiry import NO_LANE, OVERDUE, STOOD_IN_VAIN, TOO_LATE
 
+NO_TELEPORTS = "--time-to-teleport", "-1"
 WEAK = '<vType id="weak" vClass="bus" length="12" decel="1.2" sigma="0" speedDev="0"/>'
 
 
@@ -147,6 +162,69 @@ def test_no_bus_stands_for_one_that_cannot_pass_it(tmp_path):
     scenario = street(tmp_path, [bus("b0", 0, halt(5)), bus("b1", 4, halt(5))], lanes=1)
     outcome = driven(scenario, LetsTheSecondPass())
     assert 10 <= float(outcome.trips["b0"]["waitingTime"]) < 25
+    assert outcome.visit_of("b0").left_alone == STOOD_IN_VAIN
+
+
+class ByBus(Stubborn):
+    """Gives each bus that is named its own advice, and never changes that."""
+
+    def __init__(self, **by_bus):
+        super().__init__()
+        self._by_bus = by_bus
+
+    def decide(self, snapshot):
+        given = super().decide(snapshot).advice.items()
+        return Decision({state: replace(advice, **self._by_bus.get(state.id, {})) for state, advice in given})
+
+
+def standing(name, lane, position, *stops, edge="kerb"):
+    """An articulated bus that starts from rest."""
+    place = {"departLane": lane, "departPos": position, "departSpeed": 0, "insertionChecks": "none"}
+    return bus(name, 0, *stops, route=THROUGH[THROUGH.index(edge) :], type="long", **place)
+
+
+def longest_wait(outcome):
+    return max(float(trip["waitingTime"]) for trip in outcome.trips.values())
+
+
+def test_a_bus_that_waits_for_a_gap_does_not_lock_in_the_bus_beside_it(tmp_path):
+    """One has passed the berths and must pull in. The other, bound for the next stop, is to pull out."""
+    demand = [standing("in", 1, 69, halt(5)), standing("out", 0, 51.5, halt(5, "far"))]
+    far = '<busStop id="far" lane="east_0" startPos="60" endPos="90"/>'
+    scenario = street(tmp_path, demand, *NO_TELEPORTS, stops=STOP + far, kerb_lanes=2)
+    with own_loop(scenario, ByBus(out={"lane": 1}), stops=["stop", "far"]) as loop:
+        loop.finish()
+    outcome = loop.outcome
+    assert len(outcome.stops) == 2 and 10 < longest_wait(outcome) < 40
+    assert outcome.visit_of("out", "far").left_alone == NO_LANE
+    assert any(NO_LANE in note for note in outcome.result.notes)
+
+
+def test_two_buses_are_not_told_to_stand_for_each_other(tmp_path):
+    demand = [standing("kerb", 0, 60, halt(5), edge="main"), standing("second", 1, 50, halt(5), edge="main")]
+    policy = ByBus(kerb={"speed": 0.0, "arrival": 60.0}, second={"speed": 0.0, "arrival": 30.0})
+    outcome = driven(street(tmp_path, demand, *NO_TELEPORTS), policy)
+    assert float(outcome.trips["kerb"]["waitingTime"]) < 25
+    assert outcome.visit_of("kerb").left_alone == STOOD_IN_VAIN
+
+
+@pytest.mark.parametrize("speed", [0.0, 0.3])
+@pytest.mark.parametrize("until", [0, 500])
+def test_all_advice_ends_but_not_while_a_bus_waits_for_its_timetable(tmp_path, speed, until):
+    scenario = street(tmp_path, [bus("b", 0, halt(5, until=until or None))], *NO_TELEPORTS)
+    outcome = driven(scenario, Stubborn(speed=speed, decel=2.0))
+    assert 0 < float(outcome.stop_of("b")["started"]) - until - OVERDUE < 80
+    assert outcome.visit_of("b").left_alone == TOO_LATE
+    assert sum(TOO_LATE in note for note in outcome.result.notes) == 1
+
+
+def test_a_slow_lane_change_does_not_abort_a_stop(tmp_path):
+    """The second bus comes to rest behind the first, at the platform, just as it is asked to pull out."""
+    place = {"route": "kerb east", "departSpeed": 0, "insertionChecks": "none"}
+    first = bus("first", 0, halt(30), departPos=69, **place)
+    demand = [first, bus("second", 2, halt(20), departPos=54, **place)]
+    scenario = street(tmp_path, demand, "--lanechange.duration", "3", kerb_lanes=2)
+    assert stay(driven(scenario, Stubborn(lane=1)), "second") >= 20
 
 
 def test_a_bus_that_waits_for_its_bay_lets_a_long_one_pull_out(tmp_path):

@@ -1,6 +1,7 @@
 """Gives advice to SUMO's buses, and takes it back. No other package changes how a vehicle drives."""
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -8,9 +9,9 @@ from typing import TYPE_CHECKING
 from sumo_busberth.control.snapshot import Advice, BusState, Decision
 from sumo_busberth.cosim.actuate.berth import BerthOrder
 from sumo_busberth.cosim.actuate.driving import Driving, UserCommands
-from sumo_busberth.cosim.actuate.guard import Guard
+from sumo_busberth.cosim.actuate.expiry import PERIOD, REASONS, Expiry
+from sumo_busberth.cosim.actuate.guard import Guard, locks_a_bay
 from sumo_busberth.cosim.actuate.holds import Holds
-from sumo_busberth.cosim.actuate.stall import Stalls
 from sumo_busberth.cosim.observe.bus import Call
 from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.observe.tracker import Tracker
@@ -45,14 +46,16 @@ class AdviceRecord:
             visit.planned_arrival, visit.planned_departure = plan.arrival, plan.departure
         visit.held = self.held + visit.held_in_berth - self.held_in_berth  # with any hold by the user's code
         visit.advised = self.advised
-        visit.left_alone = "" if self.advised else self.left_alone or NO_NEED
+        if self.advised and self.left_alone not in REASONS:
+            visit.left_alone = ""
+        else:
+            visit.left_alone = self.left_alone or NO_NEED
 
 
 NO_NEED = "it needed no advice"
 NOT_CONNECTED = "it is not connected"
 TRIGGER = "it left as soon as the trigger of its stop allowed, so it could not be held"
 USER_DRIVES = "your own TraCI commands drive it"
-STALLED = "the bus that it stood for could not pass it"
 
 
 @dataclass(slots=True)
@@ -75,7 +78,12 @@ class Actuator:
         self._advised: dict[Call, _Advised] = {}
         self._holds = Holds(scene, self._hold_allowed, self._count_hold)
         self._user = UserCommands(scene.sumo) if scene.shared else None
-        self._stalls = Stalls()
+        self._expiry, self._check_due = Expiry(), -math.inf
+        self._expired: dict[Call, _Advised] = {}
+        """The approaching buses whose advice has expired. Advice may have left them beside a bay."""
+        self._beside_bays: dict[Call, _Advised] = {}
+        """The buses that must keep to the second lane until the parked bus beside them has left."""
+        self._change_time = float(scene.sumo.simulation.getOption("lanechange.duration"))
         self._max_hold, self._may_hold = max_hold, holds
         self.log: dict[tuple[str, str, int], AdviceRecord] = {}
         """By `Call.key`, of the calls that had advice or a hold, or were refused them for a reason."""
@@ -96,6 +104,7 @@ class Actuator:
             self._record(call).left_alone = reason
 
     def _close(self, call: Call) -> None:
+        self._expiry.forget(call)
         if call in self._advised:
             self._release(call)
         if call.ending == "withdrawn":
@@ -124,17 +133,52 @@ class Actuator:
             self._keep_on()
         elif decision.advice or self._advised:
             self._follow(decision.advice)
-            for call in self._stalls.to_free(self._tracker.calls.open, decision.advice, now):
-                self._leave_alone(call, STALLED)
-        for call in self._stalls.beside_bays:
-            if (advised := self._advised.get(call)) and (lane := advised.guard.lane_aside()) is not None:
-                advised.driving.ask_for_lane(lane)
+        if now >= self._check_due:
+            self._check_progress(now)
+        for call, advised in self._beside_bays.items():
+            self._move_aside(call, advised)
         if decision:
             for call in ready:
                 self._holds.order(call, decision.holds.get(call.state))
         if self._holds.unset:
             self._holds.keep(now)
-        self.busy = bool(self._advised or self._holds.unset or self.signals or self._shared)
+        self.busy = bool(self._advised or self._expired or self._holds.unset or self.signals or self._shared)
+
+    def _check_progress(self, now: float) -> None:
+        """Leaves each bus whose advice has expired to its driver, for the rest of its approach."""
+        self._check_due, calls = now + PERIOD, self._tracker.calls.open
+        in_force = {call: advised.advice for call, advised in self._advised.items()}
+        held = {call: advised.record.held for call, advised in self._advised.items()}
+        for call, reason in self._expiry.expired(calls, in_force, held, now).items():
+            if call.stop.parking:
+                self._expired[call] = self._advised[call]
+            self._leave_alone(call, reason)
+        self._expired = {
+            call: advised
+            for call, advised in self._expired.items()
+            if call.state.phase == "approaching" and not call.ending
+        }
+        for call in self._expired:
+            self._tracker.calls.locate(call, now)
+        self._beside_bays = {
+            call: advised
+            for call, advised in (self._advised | self._expired).items()
+            if call.stop.parking and locks_a_bay(call, calls)
+        }
+
+    def _move_aside(self, call: Call, advised: _Advised) -> None:
+        if call.ending or call.state.phase != "approaching":
+            return
+        advised.driving.check_user()
+        if not advised.driving.overruled and (lane := advised.guard.lane_aside()) is not None:
+            advised.driving.ask_for_lane(lane)
+
+    def notes(self) -> list[str]:
+        counts = Counter(record.left_alone for record in self.log.values() if record.left_alone in REASONS)
+        return [
+            f"Visits at which the advice expired and the bus was left to its driver, {count:,}: {reason}."
+            for reason, count in counts.items()
+        ]
 
     def _hold_allowed(self, call: Call) -> float:
         return self._max_hold - self._record(call).held
@@ -192,7 +236,7 @@ class Actuator:
 
     def _take_on(self, call: Call, advice: Advice) -> _Advised:
         ask = self._sumo.vehicle
-        guard = Guard(ask, call.state, self._step, call.bus.profile.action_step)
+        guard = Guard(ask, call.state, self._step, call.bus.profile.action_step, self._change_time)
         driving = Driving(ask, call.state.id, self._user)
         berth = BerthOrder(ask, call, guard, self._shared)
         advised = self._advised[call] = _Advised(advice, self._record(call), guard, driving, berth)
@@ -224,7 +268,7 @@ class Actuator:
         """Hands every bus back to its driver, and sends every signal back to its program."""
         if self.signals:
             self.signals.release_all()
-        self._holds.unset = {}
+        self._holds.unset, self._expired, self._beside_bays = {}, {}, {}
         for call in list(self._advised):
             try:
                 self._release(call)

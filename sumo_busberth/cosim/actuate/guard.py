@@ -1,8 +1,10 @@
 """The one place that decides whether advice is safe to give. It is asked before every step."""
 
 import math
+from collections.abc import Iterable
 
 from sumo_busberth.control.snapshot import Advice, BusState
+from sumo_busberth.cosim.observe.bus import Call
 from sumo_busberth.cosim.sumo import Vehicles
 
 STOP_LINE_GAP = 1.0
@@ -11,8 +13,6 @@ GIVE_WAY_REACH = 60.0
 """Metres before a give-way line over which the driver judges the gaps, and so chooses the speed."""
 LANE_END_GAP = 3.0
 """Metres that a bus keeps in hand before the end of a lane that it must leave."""
-STUCK = 20.0
-"""Seconds at rest in the second lane after which a pass is given up."""
 CREEP, PATIENCE_MARGIN = 0.2, 5.0
 """m/s that SUMO counts as moving, and the seconds before a teleport at which a standing bus does so."""
 QUEUE_GAP, QUEUE_MARGIN = 10.0, 20.0
@@ -22,8 +22,12 @@ QUEUE_GAP, QUEUE_MARGIN = 10.0, 20.0
 class Guard:
     """For one bus. Whatever it refuses is left to the driver, and so to SUMO's own safety."""
 
-    def __init__(self, ask: Vehicles, bus: BusState, step: float, action_step: float) -> None:
-        """`action_step` is the seconds between the driver's decisions."""
+    def __init__(
+        self, ask: Vehicles, bus: BusState, step: float, action_step: float, change_time: float
+    ) -> None:
+        """`action_step` is the seconds between the driver's decisions, and `change_time` the seconds that a
+        change of lanes takes, which is 0 by SUMO's default."""
+        self._change_time = change_time
         self._ask, self._bus, self._step, self._reaction = ask, bus, step, action_step
         self._sluggish = action_step > 1.5 * step
         self._gain = 2 * bus.vehicle.accel * action_step  # `accel` is a mean, at least half the most
@@ -46,7 +50,7 @@ class Guard:
             return None
         if advice.lane == segment.kerb:
             return advice.lane
-        if not bus.speed and not bus.in_kerb_lane and self._ask.getWaitingTime(bus.id) > STUCK:
+        if self._would_abort_its_stop():
             return None
         if segment is bus.road.segments[-1]:
             stays = bus.lane == advice.lane and bus.distance - advice.position > bus.vehicle.length / 2
@@ -54,6 +58,16 @@ class Guard:
         stretch = bus.road.passing
         in_time = stretch and bus.distance - stretch.end > self._stopping_distance() + LANE_END_GAP
         return advice.lane if in_time else None
+
+    def _would_abort_its_stop(self) -> bool:
+        """Whether a bus that began to pull out now could halt at the platform halfway through the change.
+
+        SUMO would begin its stop there, and abort it as soon as the bus is in the other lane.
+        """
+        bus, seconds = self._bus, self._change_time
+        if not seconds or not bus.in_kerb_lane:
+            return False
+        return bus.distance - (bus.speed + self._gain) * seconds / 2 < bus.road.stop_length
 
     def lane_aside(self) -> int | None:
         """The lane in which a bus that stands beside the stop is out of the way."""
@@ -120,6 +134,16 @@ class Guard:
         bus = self._bus
         braking = bus.speed**2 / (2 * bus.vehicle.decel) + bus.speed * self._reaction
         return bus.distance - position - braking >= reserve
+
+
+def locks_a_bay(call: Call, calls: Iterable[Call]) -> bool:
+    """Whether the bus has come to rest beside one that is parked, which then cannot pull out."""
+    bus = call.state
+    return bus.speed < CREEP and any(
+        -bus.vehicle.pitch < bus.distance - other.state.distance < other.state.vehicle.pitch
+        for other in calls
+        if other.platform is call.platform and other.stop.parking and other.state.phase == "serving"
+    )
 
 
 def longest_hold(ask: Vehicles, bus: BusState) -> float:

@@ -29,6 +29,8 @@ def lane_for(
     if segment.passing is None or stretch is None or not stretch.start >= bus.distance > stretch.end:
         return None
     if to_pass:
+        if bus.in_kerb_lane and all(other.distance > bus.distance for other in to_pass):
+            return segment.kerb  # it is ahead already, and would only halt to wait for a gap
         nearest = max(to_pass, key=lambda other: other.distance)
         in_the_way = any(o.distance > nearest.distance and o.in_kerb_lane for o in close_ahead(bus, earlier))
         return segment.kerb if in_the_way and bus.in_kerb_lane else segment.passing
