@@ -29,6 +29,8 @@ PRIORITIES = ("none", "basic", "planned")
 SUBLANES = (None, None, None, 0.8)
 """The width of a sublane in metres, where the sublane model is on."""
 JUNCTIONS = ("none", "none", "traffic_light", "traffic_light", "priority")
+BUSWAY_SHARE, NO_TELEPORT_SHARE = 0.3, 0.5
+"""The shares of the streets that are crowded busways, and of those on which SUMO never clears a jam."""
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class Block:
     berths: int
     before_stop: int
     """Metres from the junction."""
+    berth_length: float = 15.0
 
     @property
     def edges(self) -> tuple[str, str]:
@@ -52,7 +55,7 @@ class Block:
 
     @property
     def stop_end(self) -> float:
-        return self.before_stop + 15 * self.berths + 4
+        return self.before_stop + self.berth_length * self.berths + 4
 
 
 @dataclass(frozen=True)
@@ -71,6 +74,13 @@ def _block(rng: random.Random, number: int) -> Block:
     kerb, junction = rng.choice(KERBS), rng.choice(JUNCTIONS)
     before_stop = 0 if kerb == "exit" else rng.randint(3, 90)
     return Block(number, kerb, junction, rng.randint(150, 450), rng.randint(1, 3), before_stop)
+
+
+def _busway_block(rng: random.Random, number: int) -> Block:
+    """An open stop of three or four long berths, where buses that enter and leave cross each other's way."""
+    junction = rng.choice(("none", "none", "traffic_light"))
+    approach, berths, before_stop = rng.randint(250, 600), rng.randint(3, 4), rng.randint(20, 60)
+    return Block(number, "open", junction, approach, berths, before_stop, berth_length=20.5)
 
 
 def _network(rng: random.Random, blocks: list[Block], speed: float) -> Element:
@@ -124,11 +134,11 @@ def _stops(blocks: list[Block]) -> Element:
     return root
 
 
-def _types(rng: random.Random, root: Element, decel: float) -> list[str]:
+def _types(rng: random.Random, root: Element, decel: float, busway: bool) -> list[str]:
     model = rng.choice(("Krauss", "Krauss", "Krauss", "IDM"))
     driver = {"sigma": rng.choice((0, 0.5)), "speedDev": rng.choice((0, 0.1)), "carFollowModel": model}
     add(root, "vType", id="car")
-    lengths = rng.choice(((12,), (12,), (10, 12, 18)))
+    lengths = rng.choice(((18,), (18,), (12, 18)) if busway else ((12,), (12,), (10, 12, 18)))
     for length in lengths:
         add(root, "vType", id=f"bus{length}", vClass="bus", length=length, decel=decel, **driver)
     return [f"bus{length}" for length in lengths]
@@ -188,23 +198,29 @@ def random_street(seed: int, folder: Path) -> Street:
     over_traci = seed % 5 == 0
     step = rng.choice((0.5, 1, 1) if over_traci else (0.1, 0.25, 0.5, 0.5, 1, 1, 1))
     small = over_traci or step < 0.5
-    blocks = [_block(rng, number) for number in range(rng.randint(1, 2 if small else 3))]
+    jams = random.Random(f"{seed} jams")  # drawn apart, so that a seed keeps its street
+    busway, no_teleports = jams.random() < BUSWAY_SHARE, jams.random() < NO_TELEPORT_SHARE
+    block_at = _busway_block if busway else _block
+    blocks = [block_at(rng, number) for number in range(rng.randint(1 + busway, 2 if small else 3))]
     km_h, decel = rng.choice((30, 50, 50, 60, 70, 70)), rng.choice((1.2, 1.5, 2, 2, 4, 4))
-    per_hour = rng.choice((0, 150, 400, 800))
+    per_hour = rng.choice((0, 0, 0, 150) if busway else (0, 150, 400, 800))
     routes = etree.Element("routes")
-    types = _types(rng, routes, decel)
+    types = _types(rng, routes, decel, busway)
     _cars(rng, routes, blocks, per_hour)
     _passengers(rng, routes, blocks, rng.choice((0, 30)))
-    _buses(rng, routes, blocks, types, rng.randint(6, 10) if small else rng.randint(9, 18))
+    count = rng.randint(6, 10) if small else rng.randint(9, 18)
+    _buses(rng, routes, blocks, types, 2 * count if busway else count)
     routes[:] = sorted(routes, key=lambda node: float(node.get("depart", "0")))
     arguments = ["--step-length", str(step), "--seed", str(seed), "--end", str(END), "--no-step-log"]
     variant = rng.choice(VARIANTS)
     if "action-step" in "".join(variant) and any(block.kerb == "independent" for block in blocks):
         variant = ()  # plain SUMO would cut every stop in a bay short
-    extras = random.Random(f"{seed} extras")  # drawn apart, so that a seed keeps its street
+    extras = random.Random(f"{seed} extras")
     priority, sublane = extras.choice(PRIORITIES), extras.choice(SUBLANES)
     if sublane and "lanechange" not in "".join(variant):  # SUMO refuses the two together
         variant += (f"--lateral-resolution={sublane}",)
+    if no_teleports:
+        variant += ("--time-to-teleport=-1",)
     if all(block.junction != "traffic_light" for block in blocks):
         priority = "none"
     arguments += variant
@@ -226,6 +242,7 @@ def random_street(seed: int, folder: Path) -> Street:
     )
     stops = "; ".join(f"{block.kerb}, {block.junction}" for block in blocks)
     traffic = f"{km_h} km/h, step {step} s, decel {decel}, {per_hour} cars/h"
+    stops = f"busway: {stops}" if busway else stops
     description = f"{policy}, priority {priority}, {traffic}, {stops}"
     description = ", ".join([description, *(word.lstrip("-") for word in variant)])
     backend = "traci" if over_traci else "libsumo"

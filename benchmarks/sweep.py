@@ -11,14 +11,17 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
+from itertools import groupby
+from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
 from random_streets import END, Street, random_street
 from tables import header, row
 
+from sumo_busberth.cosim.actuate.expiry import REASONS
 from sumo_busberth.cosim.launch import backend, install
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.sumo import Sumo
@@ -28,13 +31,17 @@ NEAR, RECENT = 100.0, 10.0
 """Metres and seconds within which a bus under advice takes the blame."""
 JAM = 300.0
 """Seconds after which SUMO teleports a vehicle that stands. For a teleport, they all count as recent."""
+FAR_LONGER = 180.0
+"""Seconds by which one unbroken stand must exceed the same bus's longest in plain SUMO, to be an incident."""
+AT_REST, PER_PERSON = 0.1, 0.5
+"""m/s below which a bus stands, and the seconds that SUMO takes for each person who gets on or off."""
 WARNINGS = {
     "collision": r"ehicle '([^']+)'[;,] .*collision with vehicle '([^']+)'",
     "emergency stop": r"Vehicle '([^']+)' performs emergency stop",
     "emergency braking": r"Vehicle '([^']+)' performs emergency braking",
     "teleport": r"Teleporting vehicle '([^']+)'; (?!.*collision)",
 }
-KINDS = (*WARNINGS, "missed stop", "TraCI error")
+KINDS = (*WARNINGS, "missed stop", "long stand", "TraCI error")
 OURS, SAME, APART = "the advice", "also in plain SUMO", "no advised bus near"
 
 
@@ -43,6 +50,8 @@ class Incident(NamedTuple):
     vehicles: tuple[str, ...]
     time: float | None
     where: str
+    lasts: float = 0.0
+    """Seconds from `time` for which it went on."""
 
     def repeats(self, other: "Incident") -> bool:
         soon = abs((self.time or 0.0) - (other.time or 0.0)) <= RECENT
@@ -50,7 +59,48 @@ class Incident(NamedTuple):
 
 
 def _outputs(folder: Path, name: str) -> list[str]:
-    return [f"--{output}-output={folder / name}.{output}.xml" for output in ("stop", "statistic")]
+    files = [f"--{output}-output={folder / name}.{output}.xml" for output in ("stop", "statistic", "fcd")]
+    buses = ",".join(bus.get("id") for bus in read(folder / "route-files.xml").iter("vehicle"))
+    tracks = [f"--device.fcd.explicit={buses}", "--device.fcd.period=1", "--fcd-output.attributes=speed,lane"]
+    return [*files, *tracks, "--person-device.fcd.probability=0", "--stop-output.write-unfinished"]
+
+
+def _rightful_waits(folder: Path, name: str, max_hold: float) -> dict[str, list[tuple[float, float]]]:
+    """By bus, the periods in which it serves a stop, is held there, or waits for its timetable."""
+    made = {(stop.get("id"), stop.get("busStop")): stop for stop in read(folder / f"{name}.stop.xml")}
+    waits = defaultdict(list)
+    for asked in read(folder / "route-files.xml").iter("stop"):
+        bus, until = asked.getparent().get("id"), float(asked.get("until", 0))
+        waits[bus].append((0.0, until))
+        if (stop := made.get((bus, asked.get("busStop")))) is not None:
+            started, ended = float(stop.get("started")), float(stop.get("ended"))
+            boarding = PER_PERSON * (int(stop.get("loadedPersons")) + int(stop.get("unloadedPersons")))
+            latest = max(started + float(asked.get("duration")) + boarding, until) + max_hold
+            waits[bus].append((started, latest if ended < 0 else min(ended, latest)))
+    return waits
+
+
+def _stands(folder: Path, name: str, max_hold: float) -> Iterator[Incident]:
+    """Every unbroken stand of a bus outside its rightful waits, however short."""
+    waits, tracks = _rightful_waits(folder, name, max_hold), defaultdict(list)
+    for track in read(folder / f"{name}.fcd.xml").iter("vehicle"):
+        bus, time = track.get("id"), float(track.getparent().get("time"))
+        stands = float(track.get("speed")) < AT_REST and not any(a <= time <= b for a, b in waits[bus])
+        tracks[bus].append((stands, time, track.get("lane")))
+    for bus, samples in tracks.items():
+        for stands, group in groupby(samples, key=itemgetter(0)):
+            _, times, lanes = zip(*group, strict=True)
+            if stands:
+                yield Incident("long stand", (bus,), times[0], lanes[0], times[-1] - times[0])
+
+
+def long_stands(folder: Path, max_hold: float) -> list[Incident]:
+    """Compares the controlled run with the plain one. Both must have left their files in the folder."""
+    longest: defaultdict[tuple[str, ...], float] = defaultdict(float)
+    for stand in _stands(folder, "plain", 0.0):
+        longest[stand.vehicles] = max(longest[stand.vehicles], stand.lasts)
+    stands = _stands(folder, "ours", max_hold)
+    return [stand for stand in stands if stand.lasts > longest[stand.vehicles] + FAR_LONGER]
 
 
 def _warned_of(log: str) -> Iterator[Incident]:
@@ -91,7 +141,7 @@ def plain(street: Street, folder: Path) -> list[Incident]:
 def controlled(
     street: Street, folder: Path, watch: Callable[[Sumo, Session], None] | None = None
 ) -> tuple[list[Incident], Counter[str]]:
-    """The incidents, and how many visits had advice and how many greens priority changed."""
+    """The incidents, and counts of what the controller did. Call `plain` first."""
     errors = []
     with tempfile.TemporaryFile("a+b", buffering=0) as log:
         with backend.start(
@@ -107,10 +157,15 @@ def controlled(
                         watch(sumo, session)
             except running.failures as error:
                 errors.append(Incident("TraCI error", (), None, str(error)))
-        advised = sum(record.advised for record in session.actuator.log.values())
+        records = session.actuator.log.values()
         signals = session.signals.records() if session.signals else []
-        done = Counter(advised=advised, greens=sum(one.extensions + one.early_greens for one in signals))
-        return errors + _incidents(folder, "ours", running.messages()), done
+        done = Counter(
+            advised=sum(record.advised for record in records),
+            expired=sum(record.left_alone in REASONS for record in records),
+            greens=sum(signal.extensions + signal.early_greens for signal in signals),
+        )
+        stands = long_stands(folder, street.settings.control.max_hold)
+        return errors + _incidents(folder, "ours", running.messages()) + stands, done
 
 
 def _vehicles_remain(sumo: Sumo, time: float) -> bool:
@@ -119,12 +174,15 @@ def _vehicles_remain(sumo: Sumo, time: float) -> bool:
 
 
 def _under_advice(session: Session) -> Iterator[str]:
-    """The buses with a speed, a lane, a hold or a berth close ahead, even if the guard refuses it."""
+    """The buses with a speed, a lane, a hold or a berth close ahead, even if the guard refuses it.
+
+    A bus whose advice has expired counts until it reaches its berth, since advice put it where it is.
+    """
     for call in session.tracker.calls.open:
         bus, advice = call.state, session.actuator.advice_for(call)
         close = bus.distance < bus.road.stop_length + bus.speed**2 / (2 * bus.vehicle.decel) + NEAR
         told = advice and (advice.speed is not None or advice.lane is not None or (advice.send and close))
-        if told or session.actuator.is_held(call):
+        if told or (bus.exempt in REASONS and bus.phase == "approaching") or session.actuator.is_held(call):
             yield bus.id
 
 
@@ -134,7 +192,8 @@ def _near_advice(street: Street, folder: Path, incidents: list[Incident]) -> set
 
     def watch(sumo: Sumo, session: Session) -> None:
         for incident in incidents:
-            if 0 <= incident.time - session.time <= RECENT + JAM * (incident.kind == "teleport"):
+            before = RECENT + JAM * (incident.kind == "teleport")
+            if incident.time - before <= session.time <= incident.time + incident.lasts:
                 present, position = sumo.vehicle.getIDList(), sumo.vehicle.getPosition
                 places = [position(vehicle) for vehicle in incident.vehicles if vehicle in present]
                 if any(
@@ -169,18 +228,23 @@ def main() -> int:
             folder.mkdir(parents=True)
             street = random_street(seed, folder)
             theirs, (ours, done) = plain(street, folder), controlled(street, folder)
-            totals += done + Counter(sublanes="lateral-resolution" in street.description)
+            totals += done + Counter(
+                sublanes="lateral-resolution" in street.description,
+                no_teleports="time-to-teleport" in street.description,
+            )
             counts.update((incident.kind, "plain") for incident in theirs)
-            for (kind, vehicles, time, where), cause in causes(street, folder, theirs, ours).items():
+            for (kind, vehicles, time, where, lasts), cause in causes(street, folder, theirs, ours).items():
                 counts.update([(kind, "controlled"), (kind, cause)])
-                row(seed, kind, " ".join(vehicles), time or "", where, cause, street.description)
+                when = f"{time:g} to {time + lasts:g}" if lasts else time or ""
+                row(seed, kind, " ".join(vehicles), when, where, cause, street.description)
     columns = "plain", "controlled", SAME, APART, OURS
     header("Incident", *(column[0].upper() + column[1:] for column in columns))
     for kind in KINDS:
         row(kind, *(counts[kind, column] for column in columns))
     print(
-        f"\n{args.count} scenarios, {totals['sublanes']} of them with sublanes, "
-        f"{totals['advised']:,} visits with advice and {totals['greens']:,} greens changed by priority."
+        f"\n{args.count} scenarios, {totals['sublanes']} of them with sublanes and {totals['no_teleports']} "
+        f"without teleporting. {totals['advised']:,} visits had advice, which expired at "
+        f"{totals['expired']:,}. Priority changed {totals['greens']:,} greens."
     )
     return int(any(counts[kind, OURS] for kind in KINDS))
 
