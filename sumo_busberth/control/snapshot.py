@@ -197,7 +197,7 @@ class Departing(NamedTuple):
     state: StopState
     """Its stop, with the present positions and dwells of the other buses there."""
     clear_for: float
-    """The seconds for which no other vehicle can be in need of its place."""
+    """The seconds for which it can hold up no vehicle but those that are bound for the stop."""
 
 
 class Part(NamedTuple):

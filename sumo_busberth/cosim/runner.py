@@ -99,7 +99,7 @@ def _loop(
             session.tracker.passengers.waits.watch_from_departure()  # the window can close at any time
             pace = None if sets_own_pace(spec.sumo_args) else Pace(sumo, session.observer)
         while session.time < end if end >= 0 else sumo.simulation.getMinExpectedNumber():
-            sumo.simulation.step()
+            sumo.simulationStep()
             snapshot = session.look()
             if asked and snapshot:
                 for bus in asked.questions(snapshot):

@@ -1,5 +1,6 @@
 """Whom a bus blocks if it stays in its berth."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from sumo_busberth.control.snapshot import Advice, BusState, StopState
@@ -39,6 +40,19 @@ def blocked_by(
         else:
             until = max(until, due + CLEARING)
             yield bus
+
+
+def blocks_nobody_for(
+    held: BusState, state: StopState, advice: Mapping[BusState, Advice], now: float
+) -> float:
+    """The seconds for which `blocked_by` is expected to find no bus."""
+    times = [math.inf]
+    for bus in state.buses:
+        if bus.phase == "approaching":
+            times.append(_due(bus, advice, now) - CLEARING)
+        elif bus.distance > held.distance and not state.stop.passable:
+            times.append(now)  # the end of its service is only an estimate
+    return min(times) - now
 
 
 def _due(bus: BusState, advice: Mapping[BusState, Advice], now: float) -> float:

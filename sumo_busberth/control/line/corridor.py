@@ -3,7 +3,7 @@
 from collections.abc import Container
 from dataclasses import dataclass
 
-from sumo_busberth.control.line.berth_holds import CLEARING, blocked_by
+from sumo_busberth.control.line.berth_holds import CLEARING, blocked_by, blocks_nobody_for
 from sumo_busberth.control.line.cost import DelayCost
 from sumo_busberth.control.line.forecast import Forecast
 from sumo_busberth.control.line.outlook import Outlook
@@ -246,8 +246,11 @@ class CorridorPolicy:
         blocked = () if bus in state.parked else blocked_by(bus, state, self._decision.advice, now)
         if sum(self._loss(other, state.id, now) for other in blocked) >= gain:
             return None
-        firm = LOOK_AGAIN if bus.exit_light else max(LOOK_AGAIN, clear_for)
-        return Hold(min(ends, ready + firm), ends, for_red=not for_headway)
+        if bus.exit_light and (bus.exit_light.shared or not self._waits_out_reds):
+            clear_for = 0.0  # the hold ends as soon as the red light would do the rest
+        elif bus not in state.parked:
+            clear_for = min(clear_for, blocks_nobody_for(bus, state, self._decision.advice, now))
+        return Hold(min(ends, ready + max(LOOK_AGAIN, clear_for)), ends, for_red=not for_headway)
 
     def _loss(self, bus: BusState, stop: str, now: float) -> float:
         """The persons who lose a second for each second that this bus is blocked."""

@@ -79,7 +79,8 @@ class Recorder:
         self._fuel_in_litres = scene.sumo.simulation.getOption("emissions.volumetric-fuel") == "true"
         self._free_runs, self._drivers = FreeRuns(scene, observer.network), DriverModels(scene.sumo)
         self._losses = None if has_tripinfo else TimeLosses(scene.sumo, tracker)
-        self._streets = Streets(scene.sumo, observer.network, tracker) if drawn else None
+        priority = settings.control.priority != "none"
+        self._streets = Streets(scene.sumo, observer.network, tracker, priority) if drawn else None
         self._unnamed = UnnamedRiders(settings.service.termini, settings.measures)
         self._stock_taken_at = self._incidents_due = self._others_due = self.due = -math.inf
         """`measure` is needed from this time on, and in each step in which a bus is halted."""
@@ -187,10 +188,13 @@ class Recorder:
             self._incidents_due = now + INCIDENT_PERIOD
         if self._shared and self._may_be_last(now):
             self.take_stock()
-        watchers = [watcher for watcher in (self._losses, self._streets) if watcher and watcher.is_watching]
-        for watcher in watchers:
-            watcher.step(now)
-        self._others_due = now if fuel or self._shared or watchers else self._incidents_due
+        asks_losses = self._losses is not None and self._losses.is_watching
+        if self._losses:
+            self._losses.step(now)
+        if self._streets and now >= self._streets.due:
+            self._streets.step(now)
+        due = min(self._incidents_due, self._streets.due) if self._streets else self._incidents_due
+        self._others_due = now if fuel or self._shared or asks_losses else due
 
     def _wake(self, *entry: object) -> None:
         self._others_due = self.due = -math.inf

@@ -1,5 +1,8 @@
 """What the plots of a whole line need beside the buses' places: the routes, and the signals' states."""
 
+import heapq
+import math
+
 from sumo_busberth.control.road import Signal
 from sumo_busberth.cosim.observe.bus import TrackedBus
 from sumo_busberth.cosim.observe.roads import Network, Platform, point
@@ -19,22 +22,28 @@ def _stops(bus: BusRecord) -> tuple[str, ...]:
 class Streets:
     """Kept only for runs that are drawn."""
 
-    def __init__(self, sumo: Sumo, network: Network, tracker: Tracker) -> None:
+    def __init__(self, sumo: Sumo, network: Network, tracker: Tracker, priority: bool) -> None:
+        """Under `priority` a phase can end at any time."""
         self._sumo, self._network, self._places = sumo, network, tracker.places
         self._streets: dict[tuple[tuple[str, ...], tuple[str, ...]], tuple[Street, dict[Signal, float]]] = {}
         self._states: dict[str, list[tuple[float, str]]] = {}
+        self._next_looks: list[tuple[float, str]] = []
+        self._step = sumo.simulation.getDeltaT()
+        self._may_be_cut, self.due = priority, math.inf
         self.map = StreetMap()
         tracker.on_bus_entered.append(self._enter)
 
-    @property
-    def is_watching(self) -> bool:
-        return bool(self._states)
-
     def step(self, now: float) -> None:
-        for light, changes in self._states.items():
-            state = self._sumo.trafficlight.getRedYellowGreenState(light)
+        """Call from the time `due` on."""
+        lights, looks = self._sumo.trafficlight, self._next_looks
+        while looks[0][0] <= now:
+            light = looks[0][1]
+            state, changes = lights.getRedYellowGreenState(light), self._states[light]
             if not changes or changes[-1][1] != state:
                 changes.append((now, state))
+            switch = now if self._may_be_cut else lights.getNextSwitch(light) - self._step
+            heapq.heapreplace(looks, (max(switch, now) + 1e-6, light))
+        self.due = looks[0][0]
 
     def _enter(self, bus: TrackedBus) -> None:
         if bus.record.measured and (bus.route, _stops(bus.record)) not in self._streets:
@@ -65,7 +74,9 @@ class Streets:
             signals,
         )
         for signal in signals:
-            self._states.setdefault(signal.light, [])
+            if signal.light not in self._states:
+                self._states[signal.light], self.due = [], -math.inf
+                heapq.heappush(self._next_looks, (self.due, signal.light))
 
     def _add_to_map(self, edges: tuple[str, ...], stops: tuple[str, ...]) -> None:
         places = self._places

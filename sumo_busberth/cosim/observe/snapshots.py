@@ -205,7 +205,7 @@ class Snapshots:
         """A bus that is ready to leave, with what is needed to tell whom a hold would block."""
         observer, bus = self._observer, call.state
         area = observer.areas[call.platform.id]
-        if company := len(area.calls) > 1:
+        if len(area.calls) > 1:
             for other in area.calls:
                 if other.state.phase != "serving":
                     self._calls.locate(other, now)
@@ -214,25 +214,26 @@ class Snapshots:
             for other in area.calls:
                 if other is call or (other.state.exit_light is None and other.stay is None):
                     other.state.exit_light = observer.exits.light(other, now)
-        clear_for = CLEAR_TIME
-        if not call.stop.parking:
-            follower, gap = self._ask.getFollower(bus.id, CLEAR_ROAD)
-            bus.holds_up_traffic = bool(follower) and gap < TRAFFIC_RANGE and self._holds_up_traffic(call)
-            if company or (follower and gap < CLEAR_ROAD):
-                clear_for = 0.0
-        return Departing(bus, self._listed(area, now), clear_for)
+        gap = math.inf if call.stop.parking else self._gap_to_traffic(call)
+        bus.holds_up_traffic = gap < TRAFFIC_RANGE
+        return Departing(bus, self._listed(area, now), CLEAR_TIME if gap >= CLEAR_ROAD else 0.0)
 
-    def _holds_up_traffic(self, call: Call) -> bool:
-        """Looks past the buses that queue for the stop. A bus that is bound elsewhere counts as traffic."""
-        buses, queue = self._observer.tracker.buses, [call.state.id]
-        while True:
-            vehicle, gap = self._ask.getFollower(queue[-1], TRAFFIC_RANGE)
-            if not vehicle or gap >= TRAFFIC_RANGE or vehicle in queue:
-                return False
+    def _gap_to_traffic(self, call: Call) -> float:
+        """The metres behind the queue for the stop at which other traffic follows.
+
+        A bus that is bound elsewhere counts as traffic. The gap is infinite if none is near.
+        """
+        buses, queue, length = self._observer.tracker.buses, [call.state.id], 0.0
+        while length < CLEAR_ROAD:
+            vehicle, gap = self._ask.getFollower(queue[-1], CLEAR_ROAD)
+            if not vehicle or vehicle in queue:
+                break
             other = vehicle in buses and (buses[vehicle].call or buses[vehicle].leaving)
             if not other or other.platform is not call.platform:
-                return True
+                return length + gap
+            length += gap if gap >= TRAFFIC_RANGE else 0.0
             queue.append(vehicle)
+        return math.inf
 
     def _refresh(self, parts: Sequence[StopState], now: float) -> None:
         """Takes one stop, or all the parts of a split stop."""

@@ -90,12 +90,12 @@ def optimise(problem: Problem, punctual: bool, backend: str, node_limit: int | N
     ranges = Ranges(instance)
     if ranges.contradictory:
         return None
+    known = None if ranges.order_is_forced else best_by_rule(problem, instance)
+    if known:
+        ranges.narrow(known[1])
     if ranges.order_is_forced:
         # With no order to choose, the best berths follow from one pass through the buses.
         return search(problem, punctual, None)[0]
-    known = best_by_rule(problem, instance)
-    if known:
-        ranges.narrow(known[1])
     with _new_model(backend) as model:
         return _stages(model, problem, instance, ranges, known, node_limit)
 
