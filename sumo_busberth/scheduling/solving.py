@@ -41,7 +41,8 @@ def solve(
     `solver` is `milp` (python-mip, with `backend` cbc, highs or gurobi) or `dp`. `work_limit` counts
     branch-and-bound nodes for `milp` and partial schedules for `dp`. It is no clock, so results repeat;
     a search that it cuts short returns its best schedule with `optimal` false. `milp` builds no model where
-    the precedence and the bounds on each bus's times leave only one order.
+    the precedence and the windows leave only one order. Under a `work_limit`, nor does it where bounds on
+    the delay rule out every order but one.
 
     Raises InfeasibleError if the windows cannot be met, and SolverError if the solver is missing, finds
     nothing within the limit, or gives a schedule that the rule checker rejects.

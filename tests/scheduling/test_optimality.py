@@ -93,3 +93,10 @@ def test_python_mip_solves_every_choice_of_order_and_no_forced_one(policy, monke
         assert reached(forced, policy, "milp") == equals(optimum(forced, policy == "punctual"))
     assert not calls
     assert solve(Problem((slow, quick)), policy).slots[0].bus == "quick" and calls
+
+
+def test_a_replan_needs_no_model_where_bounds_on_the_delay_leave_one_order(policy, monkeypatch):
+    monkeypatch.setattr(mip.Model, "optimize", None)
+    far_apart = Problem((Bus("first", 10, 5, 0), Bus("second", 10, 5, 200)))
+    replanned = solve(far_apart, policy, work_limit=200)
+    assert replanned.optimal and replanned.slots == solve(far_apart, policy, "dp").slots

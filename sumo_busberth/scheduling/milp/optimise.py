@@ -90,10 +90,11 @@ def optimise(problem: Problem, punctual: bool, backend: str, node_limit: int | N
     ranges = Ranges(instance)
     if ranges.contradictory:
         return None
-    known = None if ranges.order_is_forced else best_by_rule(problem, instance)
+    has_choice = not ranges.order_is_forced
+    known = best_by_rule(problem, instance) if has_choice else None
     if known:
         ranges.narrow(known[1])
-    if ranges.order_is_forced:
+    if not has_choice or (node_limit and ranges.order_is_forced):
         # With no order to choose, the best berths follow from one pass through the buses.
         return search(problem, punctual, None)[0]
     with _new_model(backend) as model:
