@@ -21,8 +21,7 @@ import sumo_busberth
 from sumo_busberth.control.settings import BASELINE_RULES
 from sumo_busberth.inputs.gtfs.feed import read_feed
 from sumo_busberth.report import wording
-from sumo_busberth.report.imported import stop_axis, verdict
-from sumo_busberth.report.plots.check import draw_check
+from sumo_busberth.report.imported import draw_check, stop_axis, verdict
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.feed.plan import Extras
 from sumo_busberth.scenarios.sources.records.check import checks, simulate

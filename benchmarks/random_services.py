@@ -17,7 +17,7 @@ from pathlib import Path
 
 from sumo_busberth.cosim.launch.install import binary
 from sumo_busberth.scenarios.elements import read
-from sumo_busberth.scenarios.plan import Buses, Dwell, Flow, Link, Plan, Stop, Variation
+from sumo_busberth.scenarios.plan import BusType, DwellRule, Link, Plan, RiderFlow, Stop, Variation
 from sumo_busberth.scenarios.rounds import Leg, fleet_blocks, shortest_round, usual_fleet
 from sumo_busberth.scenarios.writer import write_scenario
 
@@ -112,11 +112,11 @@ def random_plan(seed: int) -> Plan:
         tuple(links.values()),
         tuple(blocks),
         flows=tuple(
-            Flow(origin, destination, ((BEGIN, rate), (counted[1] + 300, 0)), lines, timed=False)
+            RiderFlow(origin, destination, ((BEGIN, rate), (counted[1] + 300, 0)), lines, timed=False)
             for (origin, destination, lines), rate in journeys.items()
         ),
-        buses=Buses(capacity=max(10, round(busiest / full)), rest=rest),
-        dwell=Dwell(4, each),
+        buses=BusType(capacity=max(10, round(busiest / full)), rest=rest),
+        dwell=DwellRule(4, each),
         variation=Variation(draw.choice((0, 0.03, 0.05)), draw.choice((0, 0.2))),
         overtaking=draw.random() < 0.7,
         counted=counted,

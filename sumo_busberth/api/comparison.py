@@ -87,7 +87,7 @@ class ComparedRuns:
         notes = (f"Note: {note}" for note in wording.notes(self.rows))
         return list(filter(None, [cut, wording.incidents(self.rows), *notes]))
 
-    def view(self, all_figures: bool = False, wide: bool = False) -> Iterator[str | tables.Table]:
+    def view(self, all_figures: bool = False, wide: bool = False) -> Iterator[str | tables.ShownTable]:
         """The tables and paragraphs that the terminal and a notebook show, in their order.
 
         Unless there is room for `wide` tables, each policy gets its own.

@@ -31,7 +31,7 @@ def _factor(cell: str) -> str | float:
 
 
 def _listed_rows(folder: Path) -> list[Row]:
-    """Of a folder without a plan. The figures come from each run's folder, since runs.csv rounds them."""
+    """The rows of runs.csv, where study.json lists none. Their unrounded figures are in the runs' folders."""
     with (folder / "runs.csv").open(encoding="utf-8-sig", newline="") as file:
         lines = list(csv.DictReader(file))
     rows = []

@@ -59,7 +59,7 @@ ScenarioLike = PathLike | Mapping[str, object] | None
 
 @cache
 def benchmark_scenario(name: str) -> Scenario:
-    """Its files are written on first use, and last until Python ends."""
+    """A scenario of the benchmark. Its files are written on first use, and last until Python ends."""
     from sumo_busberth.scenarios.benchmark import BENCHMARKS  # It is slow to import, and few runs need it.
 
     if name not in BENCHMARKS:
@@ -110,7 +110,7 @@ def _further_words(sumo_options: object) -> list[str]:
 
 
 def scenario_spec(scenario: ScenarioLike, stops: object, sumo_options: object) -> RunSpec:
-    """With the default settings and the scenario's own seed."""
+    """The run of a scenario, with the default settings and the scenario's own seed."""
     if not isinstance(scenario, Mapping | None):
         arguments.path("scenario", scenario)
     files = scenario if isinstance(scenario, Mapping) else {"sumocfg": scenario}

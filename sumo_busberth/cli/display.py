@@ -46,10 +46,10 @@ def print_table(header: Sequence[str], rows: Sequence[Sequence[str]], left: Sequ
     print(text.get(), end="")
 
 
-def print_view(parts: Iterable[str | tables.Table]) -> None:
+def print_view(parts: Iterable[str | tables.ShownTable]) -> None:
     """Tables and paragraphs. A terminal gets the lines broken between words, and a log gets them whole."""
     for part in parts:
-        if isinstance(part, tables.Table):
+        if isinstance(part, tables.ShownTable):
             if part.rows:
                 print_table(*part.texts)
                 print()
@@ -61,11 +61,11 @@ def print_view(parts: Iterable[str | tables.Table]) -> None:
 
 
 def print_priority(runs: Sequence[RunResult]) -> None:
-    """Of the runs of one policy."""
+    """Prints the priority that each signal gave in the runs of one policy."""
     title, (header, rows) = tables.priority(runs)
     if rows:
         print(f"\n{title}" + f", the first {SIGNALS_SHOWN}" * (len(rows) > SIGNALS_SHOWN))
-        print_view([tables.Table(header, rows[:SIGNALS_SHOWN])])
+        print_view([tables.ShownTable(header, rows[:SIGNALS_SHOWN])])
 
 
 def print_incidents(rows: Sequence[Row]) -> None:

@@ -25,7 +25,7 @@ from sumo_busberth.scheduling import (
 )
 
 FORMAT_VERSION = 1
-"""Of the JSON that `--json` prints."""
+"""The version of the JSON that `--json` prints."""
 MAX_BERTHS = 20
 MAX_MILP_BUSES = 50
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")

@@ -14,7 +14,7 @@ from sumo_busberth.errors import BusBerthError
 from sumo_busberth.inputs.config import load_settings
 from sumo_busberth.report.wording import sumo_used
 from sumo_busberth.studies.progress import clock_to, shown_progress
-from sumo_busberth.studies.survey import Finding, survey
+from sumo_busberth.studies.survey import SurveyedStop, survey
 
 HEADER = ("Stop", "Berths", "Layout", "Bus/h", "Blocked", "s/bus", "Pass (m)", "Worth controlling")
 
@@ -24,7 +24,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--config", type=Path, metavar="F.toml", help="settings, as for run")
 
 
-def _row(found: Finding) -> list[str]:
+def _row(found: SurveyedStop) -> list[str]:
     return [
         found.stop.id,
         str(found.stop.berths),

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, get_args
 from sumo_busberth.control.policies.user_policy import PolicyError, UserPolicy
 from sumo_busberth.control.settings import Conditions, PriorityMode, RunPolicy, policy_named
 from sumo_busberth.errors import ArgumentError, InputError
-from sumo_busberth.inputs.config import Tables, read_tables
+from sumo_busberth.inputs.config import SettingTables, read_tables
 from sumo_busberth.inputs.suggest import nearest
 from sumo_busberth.inputs.toml_file import build
 from sumo_busberth.ranges import Range
@@ -77,7 +77,7 @@ def record(kind: type[T], values: Mapping[str, object]) -> T:
         raise InputError(str(error).removeprefix("arguments: ").replace(": must", " must", 1)) from None
 
 
-def options(signals: object = (), **control: object) -> Tables:
+def options(signals: object = (), **control: object) -> SettingTables:
     """The settings that were given as arguments, in the form of a config file's tables."""
     chosen = {
         key: choice(key, word, _CONTROL_CHOICES[key]) for key, word in control.items() if word is not None

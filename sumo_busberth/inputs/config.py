@@ -14,11 +14,11 @@ from sumo_busberth.inputs.suggest import fold
 from sumo_busberth.inputs.toml_file import Keys, TomlFile, build, read_toml
 
 S = TypeVar("S", bound=Settings)
-Tables = Mapping[str, Mapping[str, Any]]
+SettingTables = Mapping[str, Mapping[str, Any]]
 Config = str | os.PathLike[str] | Mapping[str, Any]
 """The path of a config file, or its tables as a dictionary."""
 
-STREET: Tables = {"control": {"min_speed": 5.0}, "uncertainty": {"knowledge": "operator"}}
+STREET: SettingTables = {"control": {"min_speed": 5.0}, "uncertainty": {"knowledge": "operator"}}
 """The defaults under street conditions. SUMO's GLOSA device, too, advises no less than 5 m/s."""
 
 
@@ -30,7 +30,7 @@ def announce_code(file: str | Path, policies: Iterable[RunPolicy]) -> None:
             print(said, file=sys.stderr, flush=True)
 
 
-def with_values(tables: Mapping[str, Any], values: Tables, *, override: bool) -> dict[str, Any]:
+def with_values(tables: Mapping[str, Any], values: SettingTables, *, override: bool) -> dict[str, Any]:
     """The tables with `values` added. A key that both have, in any spelling, goes by `override`."""
     merged = dict(tables)
     for name, added in values.items():
@@ -79,7 +79,9 @@ def read_tables(config: Config | TomlFile | None, name: str = "config", version:
 
 
 def load_settings(
-    config: Config | TomlFile | None, options: Tables | None = None, defaults: Tables | None = None
+    config: Config | TomlFile | None,
+    options: SettingTables | None = None,
+    defaults: SettingTables | None = None,
 ) -> Settings:
     """`options` override what `config` states, and `defaults` fill what neither does. Raises InputError."""
     file = read_tables(config)

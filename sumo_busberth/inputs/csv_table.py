@@ -187,7 +187,7 @@ def open_table(
 
 T = TypeVar("T")
 Ranges = Mapping[str, Range]
-"""Of each column that holds numbers."""
+"""The allowed range of each column that holds numbers."""
 
 MAX_NAME = 60
 _SUMMARIES = ("total", "totals", "grand_total", "sum", "average", "mean")
@@ -204,7 +204,7 @@ class TableRow:
     ranges: Ranges
     decimal_mark: str | None
     units: Mapping[str, str]
-    """As the header states them."""
+    """The unit that the header states for each column, or an empty text."""
 
     def error(self, cause: str) -> InputError:
         return InputError(f"{self.path}, line {self.line}: {cause}")
@@ -285,7 +285,7 @@ def read_rows(
     max_rows: int,
     version: int = 1,
 ) -> list[TableRow]:
-    """At least one row. Raises InputError."""
+    """The rows of a small table, which must have at least one. Raises InputError."""
     table = open_table(path, required, optional, version=version)
     rows = dict(islice(table.records(), max_rows + 1))
     if len(rows) > max_rows:

@@ -18,7 +18,7 @@ _RECIPE, _END = ',\n "recipe": ', "\n}\n"
 
 
 def digest(content: bytes) -> str:
-    """It is the same whichever line ends a version control system gave the file."""
+    """The file's SHA-256, which is the same whichever line ends version control gave it."""
     return hashlib.sha256(content.replace(b"\r\n", b"\n") if b"\r" in content else content).hexdigest()
 
 

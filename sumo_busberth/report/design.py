@@ -29,7 +29,7 @@ LAYOUTS = {
 }
 _POLICIES = {"none": "without control", "fixed": "with fixed berths"}
 HEIGHT = 4
-"""Of the delay axis at the most, in limits. A greater delay is marked at its top."""
+"""The delay axis ends at this many times the limit. A greater delay is marked at its top."""
 
 
 def under(policy: RunPolicy) -> str:

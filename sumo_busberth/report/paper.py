@@ -11,7 +11,7 @@ from sumo_busberth.report.plots import style
 from sumo_busberth.report.plots.schedule import draw_schedule
 from sumo_busberth.report.plots.style import POLICY_LOOKS, canvas, data_uri, svg
 from sumo_busberth.studies.paired import Estimate
-from sumo_busberth.studies.paper.design import WORLDS, Cell, Design
+from sumo_busberth.studies.paper.design import WORLDS, Design, GridCell
 from sumo_busberth.studies.paper.idealised import HORIZON, SPEED_RATIO
 from sumo_busberth.studies.paper.reproduce import Reproduction
 from sumo_busberth.studies.paper.static import Record, Static
@@ -29,7 +29,7 @@ _Y_LABELS = {
     SCHEDULE_DELAY: "Schedule delay{} (s/bus)",
     "late_buses": "Late buses{} (per run)",
 }
-OVERLOADED = Cell(berths=1, fleet_interval=60)
+OVERLOADED = GridCell(berths=1, fleet_interval=60)
 """Its queue grows for as long as the run lasts, which would flatten every other point."""
 _BERTH_LOOKS = ((style.RED, "v"), (style.BLUE, "o"), (style.GREEN, "D"), (style.PURPLE, "P"))
 
@@ -88,7 +88,7 @@ class _Line:
 
     label: str
     look: tuple[str, str]
-    cells: dict[float, Cell]
+    cells: dict[float, GridCell]
     model: str
     against: str = ""
 
@@ -118,7 +118,9 @@ def _levels(measure: str, design: Design) -> list[_Panel]:
     return _both_worlds(measure, INTERVAL, lines)
 
 
-def _savings(measure: str, x_label: str, cells: dict[float, Cell], *pairs: tuple[str, str]) -> list[_Panel]:
+def _savings(
+    measure: str, x_label: str, cells: dict[float, GridCell], *pairs: tuple[str, str]
+) -> list[_Panel]:
     lines = [
         _Line(f"{model} against {against}", POLICY_LOOKS[POLICIES[model]], cells, model, against)
         for model, against in pairs

@@ -73,7 +73,7 @@ class Pictures:
 
     @cached_property
     def summaries(self) -> dict[str, list[dict[str, Any]]]:
-        """Of each policy's runs, as in summary.json."""
+        """For each policy, the summary of each run as summary.json has it."""
         return {
             policy: list(map(summarise, runs, self._headways[policy]))
             for policy, runs in self.results.items()
@@ -91,7 +91,7 @@ class Pictures:
 
     @cached_property
     def worst_stops(self) -> dict[str, Comparison]:
-        """Those at which passengers lose the most minutes in all to uneven headways, under the baseline."""
+        """The stops at which passengers lose the most minutes to uneven headways, under the baseline."""
         stops = self.compared("stops")
         lost = {
             stop: (at.mean(at.baseline, "excess_wait") or 0) * (at.mean(at.baseline, "boarded") or 0)
@@ -102,7 +102,7 @@ class Pictures:
         return {stop: stops[stop] for stop in worst if lost[stop] > 0}
 
     def of_lines(self) -> list[LinePictures]:
-        """Of the whole lines, or else of the busiest streets."""
+        """The plots of the whole lines, or else of the busiest streets."""
         complete = {
             policy: [rows for rows, run in zip(tables, self.results[policy], strict=True) if not run.partial]
             for policy, tables in self._headways.items()
@@ -119,7 +119,7 @@ class Pictures:
         return pictures
 
     def of_stops(self) -> list[StopPictures]:
-        """Of the busiest stops. Rests at termini do not count."""
+        """The plots of the stops with most calls. Rests at termini do not count as calls."""
         fullest = max(self.firsts.values(), key=lambda run: len(run.visits))
         stops = {stop.id: stop for stop in fullest.stops}
         pictures = []

@@ -47,7 +47,7 @@ class Cell(NamedTuple):
     """`better` or `worse`, where the interval excludes zero."""
 
 
-class Table(NamedTuple):
+class ShownTable(NamedTuple):
     header: list[str]
     rows: list[list[Cell]]
 
@@ -102,7 +102,7 @@ def by_measure(
     measures: Iterable[str] = MEASURES,
     policies: Sequence[str] = (),
     plain: bool = False,
-) -> Table:
+) -> ShownTable:
     """A row for each measure that the runs have, with the baseline beside all other policies or the given.
 
     `plain` is for readers who need not know SUMO: times are in minutes, and plain SUMO is "No control".
@@ -113,28 +113,30 @@ def by_measure(
         for measure in measures
         if comparison.has(measure)
     ]
-    return Table(_header("Measure", comparison.baseline, policies, plain), rows)
+    return ShownTable(_header("Measure", comparison.baseline, policies, plain), rows)
 
 
-def by_part(parts: Sequence[tuple[str, Comparison]], measure: str, plain: bool = False) -> Table:
+def by_part(parts: Sequence[tuple[str, Comparison]], measure: str, plain: bool = False) -> ShownTable:
     """The same table for one measure, with a row for each named stop, line or case that has it."""
     if not parts:
-        return Table([], [])
+        return ShownTable([], [])
     first = parts[0][1]
     rows = [_row(name, part, measure, first.others, plain) for name, part in parts if part.has(measure)]
-    return Table(_header(wording.measure_label(measure, plain), first.baseline, first.others, plain), rows)
+    return ShownTable(
+        _header(wording.measure_label(measure, plain), first.baseline, first.others, plain), rows
+    )
 
 
-def by_policy(comparison: Comparison, measures: Sequence[str]) -> Table:
+def by_policy(comparison: Comparison, measures: Sequence[str]) -> ShownTable:
     """The same table on its side, for many policies: the baseline's figures, then each policy's changes."""
     header, rows = by_measure(comparison, measures)
     columns = [1, *range(3, len(header), 2)]
     names = [header[1], *header[2::2]]
     lines = [[Cell(name), *(row[n] for row in rows)] for name, n in zip(names, columns, strict=True)]
-    return Table(["Policy", *(row[0].text for row in rows)], lines)
+    return ShownTable(["Policy", *(row[0].text for row in rows)], lines)
 
 
-def priority(runs: Sequence[RunResult]) -> tuple[str, Table]:
+def priority(runs: Sequence[RunResult]) -> tuple[str, ShownTable]:
     """A title, and the priority given at each signal in the runs of one policy. The busiest come first."""
     signals = grouped((record for run in runs for record in run.signals), lambda record: record.signal)
     rows = []
@@ -146,4 +148,4 @@ def priority(runs: Sequence[RunResult]) -> tuple[str, Table]:
     header = ["Signal", "Buses", "Extensions", "Seconds", "Early greens", "Seconds", "Largest shift (s)"]
     mean = f", mean of {len(runs)} seeds" if len(runs) > 1 else ""
     title = f"{runs[0].priority.capitalize()} priority under policy {runs[0].policy}{mean}"
-    return title, Table(header, rows)
+    return title, ShownTable(header, rows)

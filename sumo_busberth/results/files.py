@@ -223,7 +223,7 @@ def _known(kind: type, record: Record) -> Record:
 
 
 def _trips(tables: Mapping[str, Table]) -> Iterator[BusTrip]:
-    """Only of a folder that has their calls."""
+    """The stored trips. The first two releases stored no calls, so their folders give none."""
     calls = grouped(_records(tables["calls"]), itemgetter("bus", "trip"))
     for row in _records(tables["trips"]):
         if trip_calls := calls[row["bus"], row["trip"]]:

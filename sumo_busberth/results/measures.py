@@ -51,7 +51,7 @@ def _completed(rides: Sequence[Ride]) -> list[tuple[float, float]]:
 
 
 def waiting_figures(rides: Sequence[Ride]) -> Figures:
-    """Of the counted rides from one stop."""
+    """The passengers' figures at one stop, given the counted rides from there."""
     done = _completed(rides)
     return {
         "journey_time": mean([wait + ride for wait, ride in done]),
@@ -63,7 +63,7 @@ def waiting_figures(rides: Sequence[Ride]) -> Figures:
 
 
 def journey_figures(result: RunResult) -> Figures:
-    """Of the counted passengers of the buses that call at a chosen stop. Empty without persons."""
+    """The figures of the counted passengers of the buses that call at a chosen stop, if there are any."""
     if not any(ride.measured for ride in result.rides):
         return {}
     rides = [ride for ride in result.rides if ride.measured and ride.counted]
@@ -85,7 +85,7 @@ def journey_figures(result: RunResult) -> Figures:
 
 
 def bus_figures(result: RunResult) -> Figures:
-    """Of the buses that call at a chosen stop, over the whole run."""
+    """What became of the buses that call at a chosen stop, over the whole run."""
     states = Counter[str](bus.state for bus in result.buses if bus.measured)
     return {"buses": states.total(), **{name: states[state] for state, name in BUS_STATES.items()}}
 
@@ -120,7 +120,7 @@ def _late_starts(trips: Sequence[BusTrip], result: RunResult) -> float | None:
 
 
 def _planned_headway(trips: Sequence[BusTrip], result: RunResult) -> float | None:
-    """Of one direction: from the settings, the timetable, or else the departures that were made."""
+    """One direction's headway: from the settings, the timetable, or else the departures that were made."""
     counts = result.measures.counts
     due = [trip.due for trip in trips if trip.due is not None]
     candidates = [time for time in due if counts(time)], due, [t.departed for t in trips if t.counted]
@@ -144,7 +144,7 @@ def _buses_needed(trips: Sequence[BusTrip], result: RunResult) -> float | None:
 
 
 def operator_figures(trips: Sequence[BusTrip], spreads: Sequence[Headways], result: RunResult) -> Figures:
-    """Over some of the run's trips, and the rows of their headways."""
+    """The operator's figures for some of the run's trips, given the rows of their headways."""
     counted = [trip for trip in trips if trip.counted]
     overdue = result.end - result.measures.late_start
     missed = [t for t in counted if t.state == "not started" and t.due is not None and t.due < overdue]

@@ -24,7 +24,7 @@ OUTSIDE = ""
 Pair = tuple[str, str]
 """The ids of two stops, such as the ends of a link."""
 ACCELERATION, BRAKING = 1.2, 2.0
-"""Of every bus, in m/s². The acceleration is SUMO's default for a bus."""
+"""How hard every bus accelerates and brakes, in m/s². The acceleration is SUMO's default for a bus."""
 MIN_GAP = 2.5
 """Metres between two buses that stand one behind the other."""
 _TIME = itemgetter(0)
@@ -62,8 +62,8 @@ class Stop:
     """On roads without overtaking, and in an existing network, only `independent` makes a difference."""
     stay: tuple[float, float] | None = None
     """The mean and the standard deviation of the shortest stay between a trip's ends, which is drawn for each
-    call. None gives every call `Dwell.minimum`. Buses that have met meet the same traffic from then on, so
-    without this spread they never draw apart."""
+    call. None gives every call `DwellRule.minimum`. Buses that have met meet the same traffic from then on,
+    so without this spread they never draw apart."""
 
 
 @dataclass(frozen=True)
@@ -103,7 +103,7 @@ class Variation:
 
 
 @dataclass(frozen=True)
-class Dwell:
+class DwellRule:
     """A call costs `max(minimum, per_passenger * persons getting on or off)` seconds, as in SUMO."""
 
     minimum: float = 3.0
@@ -176,7 +176,7 @@ class SingleStop:
 
 
 @dataclass(frozen=True)
-class Flow:
+class RiderFlow:
     """Passengers from one stop to another. They come only while a bus that can take them is still to come."""
 
     origin: str
@@ -197,7 +197,7 @@ class CarFlow:
 
 
 @dataclass(frozen=True)
-class Buses:
+class BusType:
     length: float = 12.0
     capacity: int = 100
     """Persons in a full bus, where its block does not say."""
@@ -222,10 +222,10 @@ class Plan:
     missing link becomes a straight road."""
     blocks: tuple[Block, ...] = ()
     dispatches: tuple[Dispatch, ...] = ()
-    flows: tuple[Flow, ...] = ()
+    flows: tuple[RiderFlow, ...] = ()
     cars: tuple[CarFlow, ...] = ()
-    buses: Buses = Buses()
-    dwell: Dwell = Dwell()
+    buses: BusType = BusType()
+    dwell: DwellRule = DwellRule()
     variation: Variation = Variation()
     overtaking: bool = True
     """Whether the roads that the writer builds have a second lane, in which buses can pass each other."""

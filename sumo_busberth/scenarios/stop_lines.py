@@ -16,7 +16,7 @@ from sumo_busberth.scenarios.plan import Arrival
 
 MAX_LINES = 100
 USUAL_SPREAD = 0.6
-"""Of dwells, as a share of their mean, where the table gives none."""
+"""The standard deviation of a line's dwells as a share of their mean, where the table gives none."""
 USUAL_LOAD = 20
 LULL = 6
 """The longest gap between two buses, counted in long dwells. Cutting gaps to it saves simulating an empty
@@ -30,7 +30,7 @@ _RANGES = {
 
 
 @dataclass(frozen=True)
-class StopLine:
+class LineAtStop:
     """Dwells are in seconds, and their spread is the standard deviation."""
 
     name: str
@@ -40,7 +40,7 @@ class StopLine:
     passengers: float
 
 
-def _line(row: TableRow) -> StopLine:
+def _line(row: TableRow) -> LineAtStop:
     name, per_hour, mean = row.name("line"), row.number("buses_per_hour"), row.number("dwell_mean")
     spread = row.number("dwell_spread", USUAL_SPREAD * mean)
     if spread > 2 * mean:
@@ -49,10 +49,10 @@ def _line(row: TableRow) -> StopLine:
         raise row.error(
             f"dwell_spread is in seconds, not a share of the mean: write {spread * mean:.0f}, or 0"
         )
-    return StopLine(name, per_hour, mean, spread, row.number("passengers", USUAL_LOAD))
+    return LineAtStop(name, per_hour, mean, spread, row.number("passengers", USUAL_LOAD))
 
 
-def read_stop_lines(path: Path) -> tuple[StopLine, ...]:
+def read_stop_lines(path: Path) -> tuple[LineAtStop, ...]:
     """Raises InputError with file, line and cause."""
     required, optional = ("line", "buses_per_hour", "dwell_mean"), ("dwell_spread", "passengers")
     rows = read_rows(path, required, optional, _RANGES, MAX_LINES)
@@ -60,17 +60,17 @@ def read_stop_lines(path: Path) -> tuple[StopLine, ...]:
     return tuple(map(_line, rows))
 
 
-def total_flow(lines: Sequence[StopLine]) -> float:
+def total_flow(lines: Sequence[LineAtStop]) -> float:
     """Buses an hour."""
     return sum(line.buses_per_hour for line in lines)
 
 
-def busy_berths(lines: Sequence[StopLine]) -> float:
+def busy_berths(lines: Sequence[LineAtStop]) -> float:
     """How many buses dwell at once on average. No stop with fewer berths can serve them."""
     return sum(line.buses_per_hour * line.dwell_mean for line in lines) / 3600
 
 
-def draw_buses(lines: Sequence[StopLine], per_hour: float, count: int, seed: int) -> list[Arrival]:
+def draw_buses(lines: Sequence[LineAtStop], per_hour: float, count: int, seed: int) -> list[Arrival]:
     """`count` buses at independent random times, shared among the lines as in the table.
 
     A seed gives the same buses in the same order at every `per_hour`.

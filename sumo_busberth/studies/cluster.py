@@ -14,11 +14,11 @@ from typing import Any
 
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.studies.fingerprint import software
-from sumo_busberth.studies.runner import Job, Task, attempt
+from sumo_busberth.studies.runner import StudyJob, Task, attempt
 from sumo_busberth.studies.scenario_files import ScenarioFiles
 from sumo_busberth.studies.store import Outcome
 from sumo_busberth.studies.sumo_job import SumoJob
-from sumo_busberth.studies.worker import Limits, Worker
+from sumo_busberth.studies.worker import TimeLimits, Worker
 
 CONNECT_SECONDS = 15
 MAX_SHIPPED_BYTES = 1_000_000_000
@@ -26,7 +26,7 @@ MAX_SHIPPED_BYTES = 1_000_000_000
 _thread = threading.local()
 
 
-def _files_of(job: Job) -> ScenarioFiles | None:
+def _files_of(job: StudyJob) -> ScenarioFiles | None:
     return job.scenario if isinstance(job, SumoJob) and isinstance(job.scenario, ScenarioFiles) else None
 
 
@@ -56,7 +56,7 @@ def unpack(scenario: ScenarioFiles, packed: bytes, folder: Path) -> ScenarioFile
 
 
 def _run_remotely(
-    job: Job, limits: Limits, wanted: dict[str, str], packed: bytes | None
+    job: StudyJob, limits: TimeLimits, wanted: dict[str, str], packed: bytes | None
 ) -> tuple[Outcome, bytes]:
     """Each thread of a Dask worker supervises one process. The run's files go back as a zip archive."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
@@ -103,7 +103,7 @@ def _connect(address: str) -> Any:
         raise BusBerthError(f"no Dask scheduler answered at {address} within {CONNECT_SECONDS} s") from None
 
 
-def _submit(client: Any, tasks: Sequence[Task], limits: Limits) -> dict[Any, Task]:
+def _submit(client: Any, tasks: Sequence[Task], limits: TimeLimits) -> dict[Any, Task]:
     with warnings.catch_warnings():
         # Unlike scattered data, a task's result is made again if the worker that holds it is lost.
         warnings.filterwarnings("ignore", "Sending large graph")
@@ -120,7 +120,7 @@ def _submit(client: Any, tasks: Sequence[Task], limits: Limits) -> dict[Any, Tas
 
 
 def run_on_cluster(
-    tasks: Sequence[Task], limits: Limits, address: str
+    tasks: Sequence[Task], limits: TimeLimits, address: str
 ) -> Generator[tuple[Task, Outcome], None, None]:
     """Yields each task as it ends. Closing the generator withdraws the rest."""
     with _quiet_client(), _connect(address) as client:

@@ -21,7 +21,7 @@ from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.seeds import Seeding, add_origin, drawn_for, with_outputs_in
-from sumo_busberth.studies.worker import CallError, Limits, Worker
+from sumo_busberth.studies.worker import CallError, TimeLimits, Worker
 
 
 class Question(NamedTuple):
@@ -119,7 +119,7 @@ class Episodes:
 
     def _call(self, function: Callable[..., Question | Ending], *given: object) -> Question | Ending:
         try:
-            return self._worker.call(function, *given, limits=Limits())
+            return self._worker.call(function, *given, limits=TimeLimits())
         except CallError as error:
             raise (InputError if error.status == "refused" else BusBerthError)(str(error)) from None
         except BaseException:  # after Ctrl-C, the worker's answer would be taken for that of the next call

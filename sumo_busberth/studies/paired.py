@@ -16,7 +16,7 @@ LARGEST_RATIO = 2
 POWER = 0.8
 """The chance of a clear result that `Estimate.seeds_needed` aims at."""
 PRACTICAL_SEEDS = 200
-"""As many as `compare` takes."""
+"""The most seeds that we would suggest, which is the most that `compare` takes."""
 
 
 def number(value: float | None, sign: str = "") -> str:

@@ -22,7 +22,7 @@ from sumo_busberth.studies.fingerprint import Tree
 from sumo_busberth.studies.progress import Progress, tell
 from sumo_busberth.studies.store import Outcome, Store, filled_in
 from sumo_busberth.studies.tidy import Factors, Row
-from sumo_busberth.studies.worker import CallError, Clock, Limits, Worker
+from sumo_busberth.studies.worker import CallError, Clock, TimeLimits, Worker
 
 MAX_WORKERS = 1024
 POLL_SECONDS = 0.25
@@ -30,7 +30,7 @@ GRACE_SECONDS = 10
 """How long after Ctrl-C the runs under way may take to hand in what they have."""
 
 
-class Job(Protocol):
+class StudyJob(Protocol):
     """One run. It is pickled on its way to a worker process."""
 
     def describe(self) -> Tree:
@@ -41,25 +41,25 @@ class Job(Protocol):
 
 
 @dataclass(frozen=True)
-class Entry:
+class PlannedRun:
     """A row of the results, and the job that fills it. Rows may share a job."""
 
     factors: Factors
     policy: str
     seed: int
-    job: Job
+    job: StudyJob
     folder: str = ""
     """The name of the run's folder. Without one, the store chooses it."""
     notes: tuple[str, ...] = ()
-    """On the case, in addition to those of the run."""
+    """The notes on the case, which are added to those of the run."""
 
 
 class Task(NamedTuple):
     """A job that has to be run."""
 
-    job: Job
+    job: StudyJob
     name: str
-    """Of the run's folder in the store."""
+    """The name of the run's folder in the store."""
     draft: Path
     """Where its files go until it has ended."""
 
@@ -86,7 +86,7 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def attempt(worker: Worker, job: Job, folder: Path, limits: Limits) -> Outcome:
+def attempt(worker: Worker, job: StudyJob, folder: Path, limits: TimeLimits) -> Outcome:
     """The job's outcome, whatever happens to it."""
     try:
         return worker.call(job.execute, folder, limits=limits)
@@ -116,7 +116,7 @@ class _Backlog:
 
 
 def _run_locally(
-    groups: Sequence[Sequence[Task]], limits: Limits, processes: int, watch: Callable[[list[Clock]], None]
+    groups: Sequence[Sequence[Task]], limits: TimeLimits, processes: int, watch: Callable[[list[Clock]], None]
 ) -> Generator[tuple[Task, Outcome], None, None]:
     """Yields each task as it ends. Closing the generator ends the workers.
 
@@ -166,16 +166,16 @@ def _run_locally(
 class Runner:
     store: Store
     resources: Resources
-    limits: Limits
+    limits: TimeLimits
     progress: Progress
     stops_at_fault: bool = False
     """Whether to stop at the first run that fails or hangs, as the others would. A crash stops nothing."""
     results: dict[str, RunResult] = field(default_factory=dict)
     """The whole runs that jobs have handed back, by the names of their folders."""
 
-    def _tasks(self, entries: Sequence[Entry], names: Sequence[str]) -> list[list[Task]]:
+    def _tasks(self, entries: Sequence[PlannedRun], names: Sequence[str]) -> list[list[Task]]:
         """The unfinished ones, by case and seed. What failed before comes last, so it blocks nothing."""
-        first: dict[str, Entry] = {}
+        first: dict[str, PlannedRun] = {}
         for name, entry in zip(names, entries, strict=True):
             first.setdefault(name, entry)
         status = {name: self.store.status(name) for name in first}
@@ -222,7 +222,7 @@ class Runner:
                 if self.stops_at_fault and outcome.status in ("refused", "failed", "timeout"):
                     break
 
-    def complete(self, entries: Sequence[Entry], label: str = "") -> list[Row]:
+    def complete(self, entries: Sequence[PlannedRun], label: str = "") -> list[Row]:
         """One row for each entry. A finished run is never repeated, and any other is tried again.
 
         Raises Interrupted after Ctrl-C. The store then holds the runs so far.

@@ -93,7 +93,7 @@ class ScenarioFiles:
     further: tuple[str, ...]
     """Those of the files that come neither from the main input options nor from an <include>."""
     folders: tuple[str, ...]
-    """Those named for outputs. They stay empty, but SUMO needs them to exist."""
+    """The folders that the files name for outputs. They stay empty, but SUMO needs them to exist."""
 
     @classmethod
     def find(

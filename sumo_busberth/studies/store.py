@@ -53,7 +53,7 @@ class Outcome:
     result: RunResult | None = None
     """The whole run, for a caller that plots it. The store does not keep it."""
     stop_journeys: dict[str, float] = field(default_factory=dict)
-    """As in a `Row`."""
+    """By stop, the mean journey time in seconds of those who board there."""
 
 
 def _json(data: dict[str, Any]) -> bytes:

@@ -16,16 +16,16 @@ from sumo_busberth.inputs.toml_file import TomlFile
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.fingerprint import Tree
 from sumo_busberth.studies.progress import Progress, shown_progress
-from sumo_busberth.studies.runner import Entry, Resources, Runner, failure_of
+from sumo_busberth.studies.runner import PlannedRun, Resources, Runner, failure_of
 from sumo_busberth.studies.scenario_files import ScenarioFiles, check_priority
 from sumo_busberth.studies.seeds import about, assumptions
 from sumo_busberth.studies.store import Store, filled_in, open_store, so_far
-from sumo_busberth.studies.sumo_job import Scenario, SumoJob, describe_scenario, seeding_of, signals_in
+from sumo_busberth.studies.sumo_job import AnyScenario, SumoJob, describe_scenario, seeding_of, signals_in
 from sumo_busberth.studies.tidy import Factors, Row
-from sumo_busberth.studies.worker import Limits
+from sumo_busberth.studies.worker import TimeLimits
 
 MAX_TIMEOUT = 604_800
-UNTIL_STALLED = Limits(timeout=3600.0, stall=120.0)
+UNTIL_STALLED = TimeLimits(timeout=3600.0, stall=120.0)
 """A comparison's run may take any time, as long as SUMO loads within an hour and keeps stepping."""
 
 
@@ -67,7 +67,7 @@ def arms(policies: Mapping[str, RunPolicy], priorities: Sequence[PriorityMode]) 
 class Case:
     """A scenario with its settings, and the arms that are compared on it."""
 
-    scenario: Scenario
+    scenario: AnyScenario
     settings: Settings
     arms: tuple[Arm, ...]
     notes: tuple[str, ...] = ()
@@ -93,7 +93,7 @@ class Study:
     """None stands for the scenario's own."""
     question: Tree
     """All that settles the results. A folder is resumed only for the same question."""
-    limits: Limits
+    limits: TimeLimits
     defaults: Tree = field(default_factory=dict)
     """The default values of the question's keys."""
     keep_files: bool = True
@@ -105,7 +105,7 @@ class Study:
     """The study file. A comparison has none."""
 
     def __post_init__(self) -> None:
-        asked: dict[Scenario, set[str]] = {}
+        asked: dict[AnyScenario, set[str]] = {}
         for case in self.cases.values():
             asked.setdefault(case.scenario, set()).update(arm.priority for arm in case.arms)
         for scenario, priorities in asked.items():
@@ -120,7 +120,7 @@ class Study:
         timeout: float | None,
         **kept: bool,
     ) -> "Study":
-        """Its runs have folders with readable names, and it stops at the first fault."""
+        """The study of `compare` or `benchmark`. Its folders have readable names, and a fault stops it."""
         described = {
             "/".join(str(value) for _, value in factors): {
                 "policies": case.arms,
@@ -131,14 +131,14 @@ class Study:
         }
         code = code_digests(arm.policy for case in cases.values() for arm in case.arms)
         question = {"command": command, "seeds": seeds, **described.get("", described), **code}
-        limits = UNTIL_STALLED if timeout is None else Limits(timeout)
+        limits = UNTIL_STALLED if timeout is None else TimeLimits(timeout)
         return cls(cases, seeds, question, limits, {}, file=None, **kept)
 
     @property
     def is_comparison(self) -> bool:
         return self.file is None
 
-    def entries(self) -> Iterator[Entry]:
+    def entries(self) -> Iterator[PlannedRun]:
         for factors, case in self.cases.items():
             usual_seed = case.scenario.seed if isinstance(case.scenario, ScenarioFiles) else 0
             names, place = _folder_names(case.arms), "".join(f"{value}/" for _, value in factors)
@@ -150,7 +150,9 @@ class Study:
                         job, arm=arm.name, notes=case.notes, returns_result=self.keep_results, tracks=tracks
                     )
                     folder = place + names[arm] + f"-seed{seed}" * (seed is not None)
-                yield Entry(factors, arm.name, usual_seed if seed is None else seed, job, folder, case.notes)
+                yield PlannedRun(
+                    factors, arm.name, usual_seed if seed is None else seed, job, folder, case.notes
+                )
 
     @property
     def assumptions(self) -> list[str]:

@@ -24,9 +24,9 @@ from sumo_busberth.scenarios.sources.tables.reading import read_tables as read_c
 from sumo_busberth.studies.fingerprint import Tree, defaults_of
 from sumo_busberth.studies.scenario_files import ScenarioFiles
 from sumo_busberth.studies.study import MAX_TIMEOUT, Case, Study, arms
-from sumo_busberth.studies.sumo_job import Scenario, tables_digest
+from sumo_busberth.studies.sumo_job import AnyScenario, tables_digest
 from sumo_busberth.studies.tidy import Factors
-from sumo_busberth.studies.worker import Limits
+from sumo_busberth.studies.worker import TimeLimits
 
 STUDY_VERSION = 1
 MAX_RUNS = 100_000
@@ -174,11 +174,11 @@ def _point(file: TomlFile, base: Tree, values: dict[tuple[str, ...], Any]) -> tu
     return factors, point
 
 
-def _scenarios(file: TomlFile, points: dict[Factors, GridPoint]) -> dict[Factors, Scenario]:
+def _scenarios(file: TomlFile, points: dict[Factors, GridPoint]) -> dict[Factors, AnyScenario]:
     """Reads each input file once."""
     files, tables = cache(SumoTable.files), cache(read_corridor)
 
-    def scenario(point: GridPoint) -> Scenario:
+    def scenario(point: GridPoint) -> AnyScenario:
         try:
             if point.corridor:
                 return CorridorSpec(tables(*point.corridor.tables.values()), point.corridor.params)
@@ -189,8 +189,8 @@ def _scenarios(file: TomlFile, points: dict[Factors, GridPoint]) -> dict[Factors
     return {factors: scenario(point) for factors, point in points.items()}
 
 
-def _corridor_notes(file: TomlFile, given: list[Tree], scenario: Scenario) -> list[str]:
-    """On the parameters and columns that have no effect. Raises InputError for a service that cannot run."""
+def _corridor_notes(file: TomlFile, given: list[Tree], scenario: AnyScenario) -> list[str]:
+    """Notes on the parameters and columns without effect. Raises InputError for a service that cannot run."""
     if not isinstance(scenario, CorridorSpec):
         return []
     paths = (path for tables in given for path, _ in leaves(tables))
@@ -267,4 +267,4 @@ def read_study(study: Config, conditions: str | None = None, policies: object = 
     question = {"policies": list(named.values()), "seeds": seeds, "keep_files": top.keep_files}
     question |= _described(cases) | code_digests(named.values())
     defaults = defaults_of(next(iter(points.values())))
-    return Study(cases, seeds, question, Limits(top.timeout), defaults, top.keep_files, file=file)
+    return Study(cases, seeds, question, TimeLimits(top.timeout), defaults, top.keep_files, file=file)

@@ -34,7 +34,7 @@ from sumo_busberth.studies.store import Outcome
 from sumo_busberth.studies.tidy import stop_journeys
 from sumo_busberth.studies.worker import end_of_heartbeats, heartbeat
 
-Scenario = ScenarioParams | CorridorSpec | ScenarioFiles
+AnyScenario = ScenarioParams | CorridorSpec | ScenarioFiles
 _ALWAYS = ("layout", "signal", "offset", "through")
 """The optional columns that the first digests of a corridor's tables held."""
 
@@ -59,7 +59,7 @@ def tables_digest(tables: Tables) -> str:
     return digest(_values(tables))
 
 
-def describe_scenario(scenario: Scenario) -> dict[str, Any]:
+def describe_scenario(scenario: AnyScenario) -> dict[str, Any]:
     """Under the name of its table in a study. A corridor's tables count by their values."""
     if isinstance(scenario, ScenarioFiles):
         return {"sumo": scenario.describe()}
@@ -85,11 +85,11 @@ def settings_under(settings: Settings, policy: RunPolicy) -> Settings:
     return replace(settings, control=control, holding=holding)
 
 
-def seeding_of(scenario: Scenario) -> Seeding:
+def seeding_of(scenario: AnyScenario) -> Seeding:
     return scenario.varies if isinstance(scenario, ScenarioFiles) else Seeding(True, NEW_DEMAND)
 
 
-def signals_in(scenario: Scenario) -> bool:
+def signals_in(scenario: AnyScenario) -> bool:
     if isinstance(scenario, ScenarioFiles):
         return has_signals(scenario.sumo_args)
     return isinstance(scenario, CorridorSpec) and any(stop.signal != "none" for stop in scenario.tables.stops)
@@ -100,17 +100,17 @@ class _LastSeed:
 
     def __init__(self) -> None:
         self._files = ExitStack()
-        self._drawn: tuple[tuple[Scenario, int | None], RunSpec] | None = None
+        self._drawn: tuple[tuple[AnyScenario, int | None], RunSpec] | None = None
         atexit.register(self._files.close)
 
-    def spec(self, scenario: Scenario, seed: int | None) -> RunSpec:
+    def spec(self, scenario: AnyScenario, seed: int | None) -> RunSpec:
         if self._drawn is None or self._drawn[0] != (scenario, seed):
             self._drawn = None
             self._files.close()
             self._drawn = (scenario, seed), self._draw(scenario, seed)
         return self._drawn[1]
 
-    def _draw(self, scenario: Scenario, seed: int | None) -> RunSpec:
+    def _draw(self, scenario: AnyScenario, seed: int | None) -> RunSpec:
         if isinstance(scenario, ScenarioFiles):
             spec = RunSpec(scenario.sumo_args, scenario.stops, seed=seed)
             return self._files.enter_context(drawn_for(spec, scenario.varies.redraws))
@@ -124,7 +124,7 @@ _last_seed = _LastSeed()
 
 @dataclass(frozen=True)
 class SumoJob:
-    scenario: Scenario
+    scenario: AnyScenario
     settings: Settings
     seed: int | None
     """None keeps the scenario's own."""
@@ -138,7 +138,7 @@ class SumoJob:
     """Whether to keep the trajectories that a plot needs."""
 
     @classmethod
-    def of(cls, scenario: Scenario, settings: Settings, seed: int | None, keep_files: bool) -> "SumoJob":
+    def of(cls, scenario: AnyScenario, settings: Settings, seed: int | None, keep_files: bool) -> "SumoJob":
         if seed is not None and not isinstance(scenario, ScenarioFiles):
             scenario = with_seed(scenario, seed)
         return cls(scenario, settings_under(settings, settings.control.policy), seed, keep_files)

@@ -12,7 +12,7 @@ FEWEST_BLOCKED, LEAST_SHARE = 3, 0.1
 
 
 @dataclass(frozen=True)
-class Finding:
+class SurveyedStop:
     """One stop under plain SUMO."""
 
     stop: StopInfo
@@ -40,7 +40,7 @@ def _judge(stop: StopInfo, served: int, blocked: int) -> tuple[str, str]:
     return "yes", "buses queue, and can pass"
 
 
-def survey(result: RunResult) -> list[Finding]:
+def survey(result: RunResult) -> list[SurveyedStop]:
     """The most promising stops come first."""
     served = grouped((visit for visit in result.visits if visit.status == "served"), lambda visit: visit.stop)
     hours, findings = max(result.end - result.begin, 1.0) / 3600, []
@@ -48,6 +48,8 @@ def survey(result: RunResult) -> list[Finding]:
         lost = [visit.blocked_before + visit.blocked_inside for visit in served[stop.id]]
         count, blocked = len(lost), sum(seconds >= NOTICEABLE for seconds in lost)
         share, mean = (blocked / count, sum(lost) / count) if count else (None, None)
-        findings.append(Finding(stop, count / hours, share, sum(lost), mean, *_judge(stop, count, blocked)))
+        findings.append(
+            SurveyedStop(stop, count / hours, share, sum(lost), mean, *_judge(stop, count, blocked))
+        )
     rank = {"yes": 0, "halts only": 1, "no": 2}
     return sorted(findings, key=lambda f: (rank[f.verdict], -f.blocked_seconds, -f.buses_per_hour))

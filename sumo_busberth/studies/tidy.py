@@ -122,7 +122,7 @@ def stop_journeys(stops: Mapping[str, Figures]) -> dict[str, float]:
 
 
 def row_of(result: RunResult) -> Row:
-    """Of a run that stands alone, and so needs neither a folder nor its stops' journeys."""
+    """The row of a run that stands alone, and so needs neither a folder nor its stops' journeys."""
     status = "partial" if result.partial else "ok"
     return Row(result.name, result.seed, status, result.partial, run_figures(result), result.notes)
 

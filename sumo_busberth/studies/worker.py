@@ -31,7 +31,7 @@ CALLS_PER_PROCESS = 100
 """The process is then replaced, which bounds what a solver library can leak."""
 
 
-class Limits(NamedTuple):
+class TimeLimits(NamedTuple):
     """When a call counts as hung, in seconds on the wall clock."""
 
     timeout: float | None = None
@@ -66,7 +66,7 @@ class Worker:
         self._calls = 0
         self._stopped = False
         self.clock: Clock | None = None
-        """Of the simulation that is under way."""
+        """How far the simulation that is under way has come."""
 
     def _start(self) -> "subprocess.Popen[bytes]":
         self._scratch, self._calls = Path(tempfile.mkdtemp(prefix="busberth-")), 0
@@ -85,7 +85,7 @@ class Worker:
             )
         return self._process
 
-    def call(self, function: Callable[..., T], *arguments: object, limits: Limits) -> T:
+    def call(self, function: Callable[..., T], *arguments: object, limits: TimeLimits) -> T:
         """The result of `function(*arguments)`. Raises CallError."""
         spent = self._process and (self._calls >= CALLS_PER_PROCESS or self._process.poll() is not None)
         if spent and not self._keeps_state:
@@ -155,7 +155,7 @@ class _Server:
     def __init__(self, scratch: Path) -> None:
         self._scratch, self._hung = scratch, (scratch / "hung").open("wb")
         self._calls: queue.SimpleQueue[Any] = queue.SimpleQueue()
-        self.limits = Limits()
+        self.limits = TimeLimits()
         # SUMO and the solvers print from C, which must not reach the channel for answers.
         self._answers = os.fdopen(os.dup(1), "wb")
         os.dup2(2, 1)

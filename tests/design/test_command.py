@@ -11,9 +11,9 @@ from sumo_busberth.cli.main import main
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.report.design import conclusion
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, read_stop_lines, total_flow
+from sumo_busberth.scenarios.stop_lines import LineAtStop, busy_berths, read_stop_lines, total_flow
 from sumo_busberth.studies.design.brief import QUICK, Brief, Option, read_settings
-from sumo_busberth.studies.design.curve import Curve, Point
+from sumo_busberth.studies.design.curve import Curve, FlowPoint
 from sumo_busberth.studies.design.runs import DesignJob
 from sumo_busberth.studies.design.search import Answer
 from sumo_busberth.studies.tidy import Row
@@ -79,8 +79,8 @@ def test_design_answers_from_sumo_runs_and_resumes(tmp_path, capsys, monkeypatch
 @pytest.mark.parametrize(("per_hour", "status"), [(70, "ok"), (140, "over capacity"), (400, "over capacity")])
 def test_a_berth_is_over_capacity_once_dwell_and_clearance_fill_it(per_hour, status):
     stop, plain = ScenarioParams(1, step_length=1), Settings().with_policy("none")
-    figures = DesignJob((StopLine("a", 1, 20, 0, 20),), stop, per_hour, 80, plain).execute(Path()).figures
-    point = Point.of([Row("none", 1, "ok", figures=figures)], per_hour)
+    figures = DesignJob((LineAtStop("a", 1, 20, 0, 20),), stop, per_hour, 80, plain).execute(Path()).figures
+    point = FlowPoint.of([Row("none", 1, "ok", figures=figures)], per_hour)
     assert (point.status, point.delay is None) == (status, status != "ok")
 
 
@@ -115,28 +115,28 @@ def test_a_berth_is_over_capacity_once_dwell_and_clearance_fill_it(per_hour, sta
 )
 def test_the_sentence_names_the_smallest_stop_under_each_policy(plain, fixed, ours, said):
     curves = {
-        Option(*stop, policy): Curve(30, 90, 0.3, {0: Point("ok", {1: delay})})
+        Option(*stop, policy): Curve(30, 90, 0.3, {0: FlowPoint("ok", {1: delay})})
         for policy, own in (("none", plain), ("fixed", fixed), ("punctual", ours))
         for stop, delay in zip([("linear", 2), ("open", 2), ("linear", 3)], own, strict=True)
     }
-    brief = Brief((StopLine("a", 90, 20, 0, 20),), 30, Settings(), ScenarioParams())
+    brief = Brief((LineAtStop("a", 90, 20, 0, 20),), 30, Settings(), ScenarioParams())
     assert said in conclusion(Answer(brief, curves, [], None))
 
 
 def test_a_close_call_stands_beside_the_answer():
     def said(*delays):
-        point = Point("ok", dict(enumerate(delays)))
+        point = FlowPoint("ok", dict(enumerate(delays)))
         curves = {Option("open", 2, policy): Curve(30, 90, 0.3, {0: point}) for policy in brief.policies}
         return conclusion(Answer(brief, curves, [], None))
 
-    brief = Brief((StopLine("a", 90, 20, 0, 20),), 30, Settings(), ScenarioParams())
+    brief = Brief((LineAtStop("a", 90, 20, 0, 20),), 30, Settings(), ScenarioParams())
     assert "close call for 2 open berths without control" in said(26, 29, 32)
     assert "close call" not in said(10, 11, 12)
 
 
 def test_the_fixed_plan_balances_the_table_but_for_the_berths_that_are_stated(tmp_path):
     lines = tuple(
-        StopLine(name, flow, 20, 0, 20) for name, flow in (("a 1", 50), ("b", 30), ("c", 20), ("d", 9))
+        LineAtStop(name, flow, 20, 0, 20) for name, flow in (("a 1", 50), ("b", 30), ("c", 20), ("d", 9))
     )
     (tmp_path / "own.toml").write_text('[lines."a 1"]\nberth = 3')
     plans = [

@@ -6,9 +6,9 @@ import pytest
 
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.scenarios.stop_lines import StopLine, draw_buses
+from sumo_busberth.scenarios.stop_lines import LineAtStop, draw_buses
 from sumo_busberth.studies.design.brief import FULL, QUICK, Brief, Option, chosen, scouts
-from sumo_busberth.studies.design.curve import Capacity, Curve, Point
+from sumo_busberth.studies.design.curve import Capacity, Curve, FlowPoint
 from sumo_busberth.studies.design.runs import (
     WARM_UP,
     ideal_wait,
@@ -18,7 +18,7 @@ from sumo_busberth.studies.design.runs import (
     stratified_samples,
 )
 
-LINES = (StopLine("a", 60, 30, 20, 20), StopLine("b", 20, 60, 30, 40))
+LINES = (LineAtStop("a", 60, 30, 20, 20), LineAtStop("b", 20, 60, 30, 40))
 
 
 def search(point_at, per_hour, load, limit=30):
@@ -30,7 +30,7 @@ def search(point_at, per_hour, load, limit=30):
 
 
 def measured(*delays):
-    return Point("ok", dict(enumerate(delays)))
+    return FlowPoint("ok", dict(enumerate(delays)))
 
 
 @pytest.mark.parametrize("per_hour", [0.5, 10, 45, 60, 89, 200, 3000])
@@ -39,7 +39,7 @@ def test_the_search_finds_the_flow_at_the_limit_of_a_textbook_queue(per_hour, li
     def one_berth(flow):
         """Pollaczek and Khinchine's wait, for 40 s in the berth with a standard deviation of 20 s."""
         busy = flow / 90
-        return measured(25 * busy / (1 - busy)) if busy < 0.95 else Point("over capacity")
+        return measured(25 * busy / (1 - busy)) if busy < 0.95 else FlowPoint("over capacity")
 
     curve = search(one_berth, per_hour, per_hour * 30 / 3600, limit)
     assert curve.capacity(reach=1).per_hour == pytest.approx(90 * limit / (25 + limit), rel=0.04)
@@ -54,11 +54,13 @@ def test_the_interval_of_the_capacity_follows_from_that_of_the_delay():
 
 
 def test_a_limit_that_no_flow_reaches_gives_a_bound():
-    sudden = search(lambda flow: measured(2) if flow < 130 else Point("gridlock"), 100, 0.3).capacity(reach=1)
+    sudden = search(lambda flow: measured(2) if flow < 130 else FlowPoint("gridlock"), 100, 0.3).capacity(
+        reach=1
+    )
     assert sudden.bound == "at least" and 105 < sudden.per_hour < 130
     never = search(lambda flow: measured(90), 100, 0.3).capacity(reach=1)
     assert never == Capacity(pytest.approx(6.3, abs=0.1), bound="under")
-    assert search(lambda flow: Point("failed"), 100, 0.3).capacity(reach=1) is None
+    assert search(lambda flow: FlowPoint("failed"), 100, 0.3).capacity(reach=1) is None
 
 
 def test_the_search_ends_within_its_bracket_however_noisy_the_runs():
@@ -66,7 +68,7 @@ def test_the_search_ends_within_its_bracket_however_noisy_the_runs():
 
     def noisy(flow):
         if draw.random() < 0.2 or flow > 300:
-            return Point(draw.choice(["gridlock", "over capacity"]))
+            return FlowPoint(draw.choice(["gridlock", "over capacity"]))
         return measured(*(draw.lognormvariate(0, 1.5) * flow / 3 - 1 for _ in range(3)))
 
     for _ in range(500):
@@ -87,7 +89,7 @@ def test_the_search_ends_within_its_bracket_however_noisy_the_runs():
     ],
 )
 def test_the_sizes_chosen_enclose_the_smallest_stop_with_and_without_control(plain, ours, effort, sizes):
-    lines = (StopLine("a", 150, 30, 0, 20),)
+    lines = (LineAtStop("a", 150, 30, 0, 20),)
     brief, known = Brief(lines, 30, Settings(), ScenarioParams(), ("exit",), effort=effort), {}
     while new := {*scouts(brief, known.get), *chosen(brief, known.get)} - known.keys():
         known |= {option: option.berths >= (plain if option.policy == "none" else ours) for option in new}
@@ -146,7 +148,7 @@ def test_ten_samples_give_the_wait_and_the_long_queues_of_random_arrivals():
 @pytest.mark.parametrize(("berths", "busy"), [(2, 0.75), (4, 0.85)])
 def test_the_samples_give_the_mean_wait_of_a_busy_stop_too(berths, busy):
     """The worst hours make most of that wait, and differ the most among themselves."""
-    lines = (StopLine("A", 80, 35, 21, 40),)
+    lines = (LineAtStop("A", 80, 35, 21, 40),)
 
     def wait(seeds):
         hours = (draw_buses(lines, berths * busy * 3600 / 35, WARM_UP + 100, seed) for seed in seeds)

@@ -2,7 +2,7 @@ import pytest
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.problem_csv import read_buses
-from sumo_busberth.scenarios.stop_lines import StopLine, read_stop_lines
+from sumo_busberth.scenarios.stop_lines import LineAtStop, read_stop_lines
 
 
 def table(folder, text):
@@ -15,7 +15,7 @@ def test_every_kind_of_table_converts_its_units(tmp_path):
     (bus,) = read_buses(table(tmp_path, text))
     assert (bus.service, bus.passengers, bus.earliest, bus.latest) == (30, 9, 4, 3600)
     text = "line,buses_per_hour (buses/h),dwell_mean (minutes),dwell_spread (min)\nA,12,0.5,0.25"
-    assert read_stop_lines(table(tmp_path, text)) == (StopLine("A", 12, 30, 15, 20),)
+    assert read_stop_lines(table(tmp_path, text)) == (LineAtStop("A", 12, 30, 15, 20),)
 
 
 def test_a_column_in_seconds_wins_over_its_copy_in_minutes(tmp_path):

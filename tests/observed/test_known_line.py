@@ -8,7 +8,7 @@ from scenarios.plans import leg, plan_of
 
 import sumo_busberth
 from sumo_busberth.inputs.scenario_file import read_scenario_file
-from sumo_busberth.scenarios.plan import Dwell, Flow, value_at
+from sumo_busberth.scenarios.plan import DwellRule, RiderFlow, value_at
 from sumo_busberth.scenarios.rounds import fleet_blocks
 from sumo_busberth.scenarios.sources.records.check import checks, simulate
 from sumo_busberth.scenarios.writer import write_scenario
@@ -20,8 +20,8 @@ HOSTILE = "<script>$x^{$"
 def known_line(folder, headway, days=2):
     legs = [leg("5", way, 75) for way in (OUT, BACK)]
     blocks = fleet_blocks(legs, 6, headway, (25_200, 32_400), 60)
-    flows = [Flow(a, b, ((0, 60.0),)) for way in (OUT, BACK) for a, b in zip(way, way[2:], strict=False)]
-    plan = plan_of(blocks, 55, 12, flows=tuple(flows), dwell=Dwell(8, 3))
+    flows = [RiderFlow(a, b, ((0, 60.0),)) for way in (OUT, BACK) for a, b in zip(way, way[2:], strict=False)]
+    plan = plan_of(blocks, 55, 12, flows=tuple(flows), dwell=DwellRule(8, 3))
     trips = []
     for passages in simulate(write_scenario(plan, folder / "truth").config, range(1, days + 1)).values():
         for made in passages.trips:
@@ -94,8 +94,8 @@ def test_from_records_to_the_report_and_the_answer(records, tmp_path):
 
 def test_records_of_a_run_have_the_headway_spread_and_the_punctuality_of_that_run(tmp_path):
     legs = [leg("5", way, 62, timepoints=way[2:6:3]) for way in (OUT, BACK)]
-    flows = tuple(Flow(a, b, ((0, 150.0),)) for a, b in zip(OUT, OUT[2:], strict=False))
-    plan = plan_of(fleet_blocks(legs, 5, 240, (600, 4200), 60), 60, 25, flows=flows, dwell=Dwell(8, 3))
+    flows = tuple(RiderFlow(a, b, ((0, 150.0),)) for a, b in zip(OUT, OUT[2:], strict=False))
+    plan = plan_of(fleet_blocks(legs, 5, 240, (600, 4200), 60), 60, 25, flows=flows, dwell=DwellRule(8, 3))
     config = write_scenario(plan, tmp_path).config
     recorded = simulate(config, [1])
     found = checks(plan, list(recorded.values()), recorded)

@@ -10,7 +10,7 @@ from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.scenarios.elements import read
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.scenarios.plan import Buses, Dispatch, Dwell, Flow, Link, Plan, Stop, Variation
+from sumo_busberth.scenarios.plan import BusType, Dispatch, DwellRule, Link, Plan, RiderFlow, Stop, Variation
 from sumo_busberth.scenarios.rounds import fleet_blocks
 from sumo_busberth.scenarios.writer import redraw, write_scenario
 from sumo_busberth.service.trips import END_OF_TRIP, Block
@@ -34,7 +34,7 @@ def dispatched(links, buses, **more):
 
 def both_ways(**more):
     legs = [leg("1", "ABCD", timepoints="C"), leg("1", "DCBA")]
-    flows = tuple(Flow(*pair, ((0, 60),)) for pair in ("AC", "BD", "BA", "CB", "DA"))
+    flows = tuple(RiderFlow(*pair, ((0, 60),)) for pair in ("AC", "BD", "BA", "CB", "DA"))
     return plan_of(fleet_blocks(legs, 3, 240, (SEVEN, SEVEN + 1500), 60), 60, 12, flows=flows, **more)
 
 
@@ -73,7 +73,7 @@ def test_a_block_is_one_vehicle_that_rests_keeps_its_timepoints_and_runs_dead(tm
         leg("2", "DEE").trip("second", SEVEN + 330, 0),
         leg("1", "AB").trip("third", SEVEN + 900, 120),
     )
-    plan = plan_of([Block("2", trips)], flows=(Flow("D", "E", ((0, 40),), ("2",)),))
+    plan = plan_of([Block("2", trips)], flows=(RiderFlow("D", "E", ((0, 40),), ("2",)),))
     visits, rides = simulate(write_scenario(plan, tmp_path).config)
     (bus,) = read(tmp_path / "scenario.rou.xml").iter("vehicle")
     names = ("busStop", "tripId", "line", "parking", "duration", "actType")
@@ -101,13 +101,15 @@ def test_nobody_boards_a_bus_that_goes_the_other_way_first(tmp_path):
 
 def test_riders_stay_aboard_through_the_terminus_of_a_loop(tmp_path):
     blocks = fleet_blocks([leg("O", "ABCA")], 2, None, (600, 2400), 60)
-    _, rides = simulate(write_scenario(plan_of(blocks, flows=(Flow("C", "B", ((0, 90),)),)), tmp_path).config)
+    _, rides = simulate(
+        write_scenario(plan_of(blocks, flows=(RiderFlow("C", "B", ((0, 90),)),)), tmp_path).config
+    )
     assert len(rides) > 20
     assert all(float(ride.get("routeLength")) == pytest.approx(800, abs=30) for ride in rides)
 
 
 def test_full_buses_strand_nobody(tmp_path):
-    written = write_scenario(both_ways(buses=Buses(capacity=5)), tmp_path)
+    written = write_scenario(both_ways(buses=BusType(capacity=5)), tmp_path)
     _, rides = simulate(written.config)
     assert max(float(ride.get("waitingTime")) for ride in rides) > 400
     assert "passengers were left out" in written.notes[0]
@@ -118,7 +120,7 @@ def test_passengers_come_for_the_timetable_only_if_buses_are_rare(tmp_path, head
     blocks = fleet_blocks([leg("1", "ABCA", 63)], 1, headway, (SEVEN, SEVEN + 7200), 60)
     _, rides = simulate(
         write_scenario(
-            plan_of(blocks, flows=(Flow("B", "C", ((0, 80),)),), dwell=Dwell(3, 0.1)), tmp_path
+            plan_of(blocks, flows=(RiderFlow("B", "C", ((0, 80),)),), dwell=DwellRule(3, 0.1)), tmp_path
         ).config
     )
     assert fmean(float(ride.get("waitingTime")) for ride in rides) == pytest.approx(wait, rel=0.15)
@@ -130,7 +132,7 @@ def test_ids_that_sumo_refuses_are_changed_and_names_stay(tmp_path):
     blocks = [
         Block(line, (leg(line, stops).trip(f"{line} 1", 900 + 99 * n, 0),)) for n, line in enumerate(lines)
     ]
-    flows = tuple(Flow(stops[0], stops[2], ((0, 60),), (line,)) for line in lines)
+    flows = tuple(RiderFlow(stops[0], stops[2], ((0, 60),), (line,)) for line in lines)
     config = write_scenario(plan_of(blocks, flows=flows), tmp_path).config
     assert len({ride.get("vehicle") for ride in simulate(config)[1]}) == 4
     about = read_scenario_file(config)
@@ -143,7 +145,7 @@ def test_a_busy_stop_gets_more_berths_and_a_link_that_is_too_fast_is_named(tmp_p
     blocks = [
         Block(f"b{n}", (leg("1", "ABC" if n % 8 else "ABCDE").trip(f"t{n}", 40 * n, 0),)) for n in range(90)
     ]
-    plan = plan_of(blocks, flows=(Flow("B", "C", ((0, 500),)),))
+    plan = plan_of(blocks, flows=(RiderFlow("B", "C", ((0, 500),)),))
     plan = replace(plan, links=(*plan.links[:-1], replace(plan.links[-1], running=((0, 10),))))
     written = write_scenario(plan, tmp_path)
     lengths = [

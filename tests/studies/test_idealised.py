@@ -7,11 +7,11 @@ from sumo_busberth.scenarios.plan import Arrival
 from sumo_busberth.scenarios.sources.paper import draw_trips
 from sumo_busberth.scheduling import Problem, StopModel, check, solve
 from sumo_busberth.scheduling.problem import Schedule
-from sumo_busberth.studies.paper.idealised import Simulation
+from sumo_busberth.studies.paper.idealised import IdealisedRun
 
 
 def simulate(trips, policy, berths=2, hold="all"):
-    simulation = Simulation(StopModel(berths), policy, "dp", hold, 10.0)
+    simulation = IdealisedRun(StopModel(berths), policy, "dp", hold, 10.0)
     simulation.run(trips)
     return simulation
 

@@ -93,7 +93,6 @@ class TripRow(NamedTuple):
 
     route: str
     service: str
-    direction: str
     block: str
     shape: str
 
@@ -207,7 +206,7 @@ def _read_routes(files: FeedFiles) -> dict[str, Route]:
 
 def _read_trips(files: FeedFiles, routes: Collection[str]) -> dict[str, TripRow]:
     trips: dict[str, TripRow] = {}
-    optional = ("direction_id", "block_id", "shape_id")
+    optional = ("block_id", "shape_id")
     strays = []
     for line, (trip, *cells) in files.records("trips.txt", ("trip_id", "route_id", "service_id"), optional):
         row = TripRow(*map(intern, cells))

@@ -221,7 +221,6 @@ class FeedTrip:
     """The feed's id. A trip from frequencies.txt adds its departure, and one of another day that date."""
     feed_id: str
     route: str
-    direction: str
     block: str
     shape: str
     calls: tuple[FeedCall, ...]
@@ -295,7 +294,7 @@ def _feed_trip(feed: Feed, times: StopTimes, departure: _Departure, date: dt.dat
     other_day = f"@{date + dt.timedelta(departure.day)}" if departure.day else ""
     repeat = f"@{clock(departure.start - departure.day * DAY)}" if departure.trip in feed.frequencies else ""
     name, block = departure.trip + other_day + repeat, row.block and row.block + other_day
-    return FeedTrip(name, departure.trip, row.route, row.direction, block, row.shape, calls)
+    return FeedTrip(name, departure.trip, row.route, block, row.shape, calls)
 
 
 def _why_no_trips(

@@ -96,7 +96,7 @@ def metres(text: str) -> float:
 
 
 def converted(text: str, factor: float) -> float:
-    """Of a column in another unit. In a larger one, such as km, 1.200 and 1,200 are decimals."""
+    """A value whose column states another unit. In a larger one, such as km, 1.200 and 1,200 are decimals."""
     return round(count(text.replace(",", ".") if factor > 1 else text) * factor, 4)
 
 
@@ -121,7 +121,7 @@ def yes_or_no(text: str) -> float:
     return text.lower() in _YES
 
 
-class Clock:
+class ServiceClock:
     """Turns timestamps into seconds after the midnight that begins their service day.
 
     As in GTFS, that is twelve hours before noon, so that no hour is lost or repeated when the clocks change.

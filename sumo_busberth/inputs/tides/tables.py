@@ -28,7 +28,7 @@ from sumo_busberth.inputs.tides.records import (
 from sumo_busberth.inputs.units import known_unit
 
 MAX_BYTES = 200_000_000
-"""Of one table. That is over a million stop visits, or some months of one line."""
+"""The largest size of one table. That is over a million stop visits, or some months of one line."""
 MOST_UNREADABLE = 0.2
 """The share of a column's values that may be unreadable."""
 UNNAMED_ROUTE = "line"
@@ -91,7 +91,7 @@ def _find(folder: Path, name: str) -> Path | None:
     return next((files[name + end] for end in (".csv", ".txt", ".tsv") if name + end in files), None)
 
 
-def _read_trips(table: _Table, clock: cells.Clock) -> _Trips:
+def _read_trips(table: _Table, clock: cells.ServiceClock) -> _Trips:
     trips: _Trips = {}
     for row in table.rows(*cells.TRIPS_PERFORMED):
         if (key := table.key(row)) is None:
@@ -136,7 +136,7 @@ def _visit(table: _Table, row: _Row, time: Callable[[str], float]) -> RecordedVi
     )
 
 
-def _read_visits(table: _Table, trips: _Trips, clock: cells.Clock) -> None:
+def _read_visits(table: _Table, trips: _Trips, clock: cells.ServiceClock) -> None:
     found: dict[tuple[dt.date, str], dict[float, RecordedVisit]] = {}
     for row in table.rows(*cells.STOP_VISITS):
         if (key := table.key(row)) is None:
@@ -192,7 +192,7 @@ def read_records(folder: Path, zone: dt.tzinfo | None = None) -> Records:
         raise InputError(
             f"{folder}: not a folder; name the one that holds stop_visits.csv and trips_performed.csv"
         )
-    dropped, clock, notes = Dropped(), cells.Clock(zone), []
+    dropped, clock, notes = Dropped(), cells.ServiceClock(zone), []
     tables = []
     for name in ("trips_performed", "stop_visits"):
         if (path := _find(folder, name)) is None:

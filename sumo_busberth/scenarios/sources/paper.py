@@ -17,7 +17,7 @@ from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.elements import Element, add, connect, netconvert, plain_xml
 from sumo_busberth.scenarios.layouts import AFTER_STOP, BEFORE_STOP, CARS, EXIT_INSET, EXIT_LENGTH
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.scenarios.plan import MIN_GAP, Arrival, Bunches, Buses, Place, Plan, SingleStop, Stop
+from sumo_busberth.scenarios.plan import MIN_GAP, Arrival, Bunches, BusType, Place, Plan, SingleStop, Stop
 
 BRANCHES = {"west": 400.0, "south": 340.0}
 """Metres from each upstream stop to the start of the controlled stop."""
@@ -136,7 +136,7 @@ def plan_of_stop(params: ScenarioParams, listed: Sequence[Arrival] = ()) -> Plan
     return Plan(
         tuple(_stops(params, _entry_positions(netconvert(network)))),
         (),
-        buses=Buses(params.bus_length, sigma=params.sigma),
+        buses=BusType(params.bus_length, sigma=params.sigma),
         step_length=params.step_length,
         single_stop=SingleStop(STOP, routes, _bunches(params), tuple(listed), params.cars_per_hour),
         network=network,

@@ -112,7 +112,7 @@ class _SignSearch:
         return signal_delays(self.ways[pair], self.limits(pair, self.speeds))
 
     def time(self, pair: Pair, speed: float | None = None) -> float:
-        """With that speed on its own sign, and the usual speeds on the others."""
+        """The link's running time with that speed on its sign, and the usual speeds on the other signs."""
         speeds = {owner: self.speeds[owner] for owner in self.crossed(pair)}
         speeds |= {pair: speed} if speed else {}
         return running_time(self.ways[pair], self.limits(pair, speeds), math.inf if pair[0] == OUTSIDE else 0)

@@ -10,7 +10,7 @@ from itertools import pairwise
 from statistics import fmean
 
 from sumo_busberth.results.averages import grouped
-from sumo_busberth.scenarios.plan import OUTSIDE, ByTime, Flow
+from sumo_busberth.scenarios.plan import OUTSIDE, ByTime, RiderFlow
 from sumo_busberth.scenarios.writer.buses import DrawnBus, DrawnCall, stream
 
 INFREQUENT = 900.0
@@ -73,7 +73,7 @@ class _StopCalls:
         self._services = dict.fromkeys((call.line, call.onward) for call in calls)
         self._known: dict[frozenset[tuple[str, frozenset[str]]], _Departures] = {}
 
-    def suitable(self, flow: Flow) -> _Departures | None:
+    def suitable(self, flow: RiderFlow) -> _Departures | None:
         services = frozenset(
             (line, onward)
             for line, onward in self._services
@@ -84,7 +84,7 @@ class _StopCalls:
         return self._known.get(services)
 
 
-def _draw_flow(flow: Flow, stop: _StopCalls, draw: random.Random) -> Iterator[Passenger]:
+def _draw_flow(flow: RiderFlow, stop: _StopCalls, draw: random.Random) -> Iterator[Passenger]:
     times = _poisson(draw, flow.per_hour, stop.calls[-1].expected)
     if not times or not (suitable := stop.suitable(flow)):
         return
@@ -125,7 +125,7 @@ def _seat(passengers: Sequence[Passenger], calls: Sequence[tuple[DrawnCall, Draw
 
 
 def draw_passengers(
-    flows: Sequence[Flow], buses: Sequence[DrawnBus], seed: int
+    flows: Sequence[RiderFlow], buses: Sequence[DrawnBus], seed: int
 ) -> tuple[list[Passenger], int]:
     """Those who travel, in order of time, and how many are left out because the last buses may be full."""
     calls = sorted(((call, bus) for bus in buses for call in bus.calls), key=lambda pair: pair[0].expected)

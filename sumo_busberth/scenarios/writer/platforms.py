@@ -20,7 +20,7 @@ FULL_SHARE, MOST_BERTHS = 0.15, 5
 
 
 def _buses_per_hour(plan: Plan) -> dict[str, float]:
-    """At each stop, in its busiest hour. A trip without a time counts as one more round of its block."""
+    """The buses in each stop's busiest hour. A trip without a time is put half an hour after the last."""
     starts = defaultdict(list)
     for block in plan.blocks:
         time = 0.0

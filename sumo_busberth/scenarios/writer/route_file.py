@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 from sumo_busberth.scenarios.elements import attributes, document, number, quoted
-from sumo_busberth.scenarios.plan import BRAKING, MIN_GAP, OUTSIDE, Arrival, Buses, Plan, SingleStop
+from sumo_busberth.scenarios.plan import BRAKING, MIN_GAP, OUTSIDE, Arrival, BusType, Plan, SingleStop
 from sumo_busberth.scenarios.writer.buses import DrawnBus, DrawnCall
 from sumo_busberth.scenarios.writer.passengers import Passenger
 from sumo_busberth.service.trips import END_OF_TRIP
@@ -127,7 +127,7 @@ def build_routes(
     return document("routes", routes)
 
 
-def _bus_type(buses: Buses, name: str, **more: float) -> str:
+def _bus_type(buses: BusType, name: str, **more: float) -> str:
     """SUMO's bus, but it brakes gently for its passengers, and all want the same speed."""
     driving = attributes(
         length=buses.length, minGap=MIN_GAP, decel=BRAKING, sigma=buses.sigma, speedDev=0, **more

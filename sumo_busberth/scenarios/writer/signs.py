@@ -79,7 +79,7 @@ def _uses(buses: Sequence[DrawnBus]) -> dict[Pair, _Use]:
 
 
 def _swell_share(variation: Variation) -> float:
-    """Only the swell carries over from link to link, so it must be large enough for that too."""
+    """The swell's share of a link's variance. It alone carries over to the next link, so it covers that."""
     return min(0.9, max(variation.traffic, 1.5 * abs(variation.carry_over)))
 
 

@@ -14,7 +14,7 @@ from sumo_busberth.control.stop.fixed import balance
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.config import (
     Config,
-    Tables,
+    SettingTables,
     announce_code,
     build_settings,
     read_tables,
@@ -25,7 +25,7 @@ from sumo_busberth.inputs.toml_file import TomlFile
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
-from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, total_flow
+from sumo_busberth.scenarios.stop_lines import LineAtStop, busy_berths, total_flow
 from sumo_busberth.studies.design.curve import SATURATED
 
 BASELINES: tuple[RunPolicy, ...] = ("none", "fixed")
@@ -33,8 +33,8 @@ MAX_BERTHS = 10
 LANE_CAPACITY = 1800
 """Buses an hour. It takes a headway of 2 s, and no lane of buses keeps a shorter one."""
 SIZES_TRIED = 4
-"""Of each layout at the most, from the smallest that could cope."""
-CAUTIOUS_DEFAULTS: Tables = {
+"""The most numbers of berths that are tried for a layout, from the smallest that could cope."""
+CAUTIOUS_DEFAULTS: SettingTables = {
     "control": {"solver": "dp", "min_speed": 5.0},
     "uncertainty": {"dwell_error": 0.44},
 }
@@ -43,7 +43,7 @@ CAUTIOUS_DEFAULTS: Tables = {
 @dataclass(frozen=True)
 class Effort:
     buses: int
-    """Measured in each run."""
+    """The number of buses that are measured in each run."""
     seeds: int
     """Runs at the table's own flow."""
     search_seeds: int
@@ -51,7 +51,7 @@ class Effort:
     reach: float
     """Steps of flow from the nearest run within which the flow at the delay limit is estimated."""
     spare_berths: int
-    """Tried beyond the size that meets the limit."""
+    """The number of berths that are tried beyond the size that meets the limit."""
     step_length: float
 
 
@@ -61,7 +61,7 @@ QUICK = Effort(buses=40, seeds=4, search_seeds=2, reach=2, spare_berths=0, step_
 
 @dataclass(frozen=True)
 class Brief:
-    lines: tuple[StopLine, ...]
+    lines: tuple[LineAtStop, ...]
     limit: float
     """Seconds of passenger-weighted delay per bus."""
     settings: Settings
@@ -82,7 +82,7 @@ class Brief:
 
     @property
     def sizes(self) -> tuple[int, ...]:
-        """Those that the search may choose from. The first is the largest that cannot cope."""
+        """The numbers of berths that the search may try. The first is the largest that cannot cope."""
         too_few = min(math.floor(busy_berths(self.lines) / SATURATED), MAX_BERTHS)
         return tuple(range(max(1, too_few), min(too_few + SIZES_TRIED, MAX_BERTHS) + 1))
 
@@ -100,7 +100,7 @@ class Brief:
             "hour and dwell_mean in seconds, or share the lines among several stops."
         )
 
-    def fixed_plan(self, berths: int) -> dict[StopLine, int]:
+    def fixed_plan(self, berths: int) -> dict[LineAtStop, int]:
         """Each line's berth, from the front: the one that the settings state, or that of a balanced plan."""
         balanced = balance({line.name: busy_berths([line]) for line in self.lines}, berths)
         stated = {name: line.berth for name, line in self.settings.lines.items()}
@@ -109,7 +109,7 @@ class Brief:
         }
 
 
-def read_settings(config: Config | TomlFile | None, lines: tuple[StopLine, ...]) -> Settings:
+def read_settings(config: Config | TomlFile | None, lines: tuple[LineAtStop, ...]) -> Settings:
     """The cautious defaults, but for what `config` states. Raises InputError."""
     file = read_tables(config)
     tables = with_values(file.data, CAUTIOUS_DEFAULTS, override=False)

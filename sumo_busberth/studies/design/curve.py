@@ -21,8 +21,8 @@ OFTEN = 0.4
 
 
 @dataclass(frozen=True)
-class Point:
-    """Only an `ok` point has figures. The mean of a queue that keeps growing says how long the run was."""
+class FlowPoint:
+    """The runs at one flow. It has figures only if `ok`, as a queue that keeps growing has no mean."""
 
     status: Literal["ok", "over capacity", "gridlock", "failed"]
     delays: Mapping[int, float] = field(default_factory=dict)
@@ -30,10 +30,12 @@ class Point:
     queue_mean: float | None = None
     queue_95: float | None = None
     bunching: Mapping[int, float] = field(default_factory=dict)
-    """Of each seed's sample of buses."""
+    """By seed, how bunched the buses of that run were."""
 
     @classmethod
-    def of(cls, rows: Sequence[Row], per_hour: float, bunching: Mapping[int, float] | None = None) -> "Point":
+    def of(
+        cls, rows: Sequence[Row], per_hour: float, bunching: Mapping[int, float] | None = None
+    ) -> "FlowPoint":
         """One bad run settles the status, since the others alone would flatter the stop."""
         if any(row.status != "ok" for row in rows):
             return cls("failed")
@@ -64,7 +66,7 @@ class Point:
     def meets(self, limit: float) -> bool:
         return bool(self.delays) and fmean(self.delays.values()) <= limit
 
-    def change_from(self, other: "Point") -> Estimate | None:
+    def change_from(self, other: "FlowPoint") -> Estimate | None:
         """In delay, paired by seed."""
         return self._estimate(
             {seed: delay - other.delays[seed] for seed, delay in self.delays.items() if seed in other.delays}
@@ -77,7 +79,7 @@ LONGEST_STRIDE = 7
 LEAST_LOAD, LIGHT_LOAD = 0.02, 0.35
 """Shares of the time for which dwells fill a berth."""
 LEAST_POWER, USUAL_POWER, GREATEST_POWER = 1.0, 2.5, 8.0
-"""Of delay against flow. Two points that suggest one outside this range differ by chance."""
+"""The power of the flow with which delay grows. Two points that suggest one beyond these differ by chance."""
 LEAST_DELAY = 0.5
 """Seconds; less is within the error of measuring in steps, and may be negative."""
 
@@ -97,7 +99,7 @@ class _Crossing(NamedTuple):
     step: float
     nearest: int
     slope: float
-    """Of the logarithm of delay, per step."""
+    """The rise in the logarithm of the delay with each step of flow."""
 
 
 def _log(delay: float) -> float:
@@ -111,7 +113,7 @@ class Curve:
     """The table's flow."""
     load: float
     """The share of the time for which that flow's dwells fill the busiest berth."""
-    points: dict[int, Point] = field(default_factory=dict)
+    points: dict[int, FlowPoint] = field(default_factory=dict)
 
     def flow(self, step: float) -> float:
         return float(self.per_hour * STEP**step)
@@ -167,7 +169,7 @@ class Curve:
         return int(max(lowest, min(round(crossing.step), highest)))
 
     def capacity(self, reach: float) -> Capacity | None:
-        """Its interval is that of the nearest delay, carried over along the curve's slope."""
+        """The flow at the delay limit. Its interval follows from the nearest run's, along the curve."""
         (low, high), crossing = self._bracket(), self._crossing()
         if self._failed():
             return None

@@ -35,7 +35,7 @@ from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.plan import Arrival
-from sumo_busberth.scenarios.stop_lines import StopLine, busy_berths, draw_buses, total_flow
+from sumo_busberth.scenarios.stop_lines import LineAtStop, busy_berths, draw_buses, total_flow
 from sumo_busberth.studies.paired import Estimate, estimate, student_t
 from sumo_busberth.studies.store import Outcome
 
@@ -47,9 +47,9 @@ QUEUES = ((1, 0.4), (3, 0.7), (5, 0.9))
 and the last a flow that is high for most of the hour."""
 
 
-class Sample(NamedTuple):
+class SampledHour(NamedTuple):
     seed: int
-    """With which `draw_buses` gives its buses."""
+    """The seed with which `draw_buses` gives this hour's buses."""
     waits: tuple[float, ...] = ()
     """In each textbook queue, as a multiple of the mean over all hours."""
 
@@ -68,20 +68,20 @@ def ideal_wait(trips: Sequence[Arrival], berths: int, time_scale: float = 1.0) -
 
 
 @lru_cache(maxsize=8)
-def _candidates(lines: tuple[StopLine, ...], buses: int) -> list[Sample]:
+def _candidates(lines: tuple[LineAtStop, ...], buses: int) -> list[SampledHour]:
     """From the calmest hour to the most bunched."""
     filling_one_berth = total_flow(lines) / busy_berths(lines)
     hours = (draw_buses(lines, filling_one_berth, WARM_UP + buses, seed) for seed in range(CANDIDATES))
     waits = [[ideal_wait(trips, berths, 1 / (berths * busy)) for berths, busy in QUEUES] for trips in hours]
     means = [fmean(column) for column in zip(*waits, strict=True)]
     samples = (
-        Sample(seed, tuple(wait / mean for wait, mean in zip(hour, means, strict=True)))
+        SampledHour(seed, tuple(wait / mean for wait, mean in zip(hour, means, strict=True)))
         for seed, hour in enumerate(waits)
     )
     return sorted(samples, key=lambda sample: sample.bunching)
 
 
-def stratified_samples(lines: tuple[StopLine, ...], buses: int, runs: int) -> list[Sample]:
+def stratified_samples(lines: tuple[LineAtStop, ...], buses: int, runs: int) -> list[SampledHour]:
     """One sample for each run, of the warm-up and so many more buses, from the calmest to the most bunched.
 
     The worst hours differ the most among themselves, so no single one is typical of them. They are
@@ -113,7 +113,7 @@ def stratified_estimate(values: Sequence[float], bunching: Sequence[float]) -> E
 
 
 FOUND = "buses_that_found_"
-"""Followed by a length of queue: the figure that counts the buses which found it."""
+"""How the names begin of the figures that count the buses which found a queue of each length."""
 SHORTEST_WAIT = 5.0
 """Seconds. A bus that loses less has merely followed another in."""
 STANDING_QUEUE = 3
@@ -192,7 +192,7 @@ def _figures(result: RunResult, trips: Sequence[Arrival]) -> Figures:
 
 @dataclass(frozen=True)
 class DesignJob:
-    lines: tuple[StopLine, ...]
+    lines: tuple[LineAtStop, ...]
     stop: ScenarioParams
     """Its road and seed; the buses come from `lines`."""
     per_hour: float

@@ -15,16 +15,16 @@ from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.stop_lines import busy_berths, total_flow
 from sumo_busberth.studies.design.brief import FULL, Brief, Option, chosen, scouts
-from sumo_busberth.studies.design.curve import Capacity, Curve, Point
-from sumo_busberth.studies.design.runs import DesignJob, Sample, stratified_samples
+from sumo_busberth.studies.design.curve import Capacity, Curve, FlowPoint
+from sumo_busberth.studies.design.runs import DesignJob, SampledHour, stratified_samples
 from sumo_busberth.studies.fingerprint import defaults_of
 from sumo_busberth.studies.paired import Estimate
 from sumo_busberth.studies.progress import Progress, shown_progress
-from sumo_busberth.studies.runner import Entry, Resources, Runner
+from sumo_busberth.studies.runner import PlannedRun, Resources, Runner
 from sumo_busberth.studies.store import Store, open_store
 from sumo_busberth.studies.sumo_job import settings_under
 from sumo_busberth.studies.tidy import FORMAT_VERSION, Row, runs_table, write_records
-from sumo_busberth.studies.worker import Limits
+from sumo_busberth.studies.worker import TimeLimits
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ class Answer:
     """Every run."""
     store: Store
 
-    def point(self, option: Option) -> Point:
-        """At the table's own flow."""
+    def point(self, option: Option) -> FlowPoint:
+        """The option's runs at the flow that the table of lines gives."""
         return self.curves[option].points[0]
 
     def capacity(self, option: Option) -> Capacity | None:
@@ -101,7 +101,9 @@ def _load(brief: Brief, option: Option) -> float:
     return max(busy_berths([line for line in plan if plan[line] == berth]) for berth in plan.values())
 
 
-def _entries(brief: Brief, option: Option, per_hour: float, samples: Sequence[Sample]) -> Iterator[Entry]:
+def _entries(
+    brief: Brief, option: Option, per_hour: float, samples: Sequence[SampledHour]
+) -> Iterator[PlannedRun]:
     per_hour, effort = round(per_hour, 6), brief.effort
     factors = ("layout", option.layout), ("berths", option.berths), ("buses_per_hour", per_hour)
     settings = settings_under(brief.settings, option.policy)
@@ -111,26 +113,26 @@ def _entries(brief: Brief, option: Option, per_hour: float, samples: Sequence[Sa
     stop = replace(brief.stop, berths=option.berths, layout=option.layout, step_length=effort.step_length)
     for number, sample in enumerate(samples, 1):
         job = DesignJob(brief.lines, replace(stop, seed=sample.seed), per_hour, effort.buses, settings)
-        yield Entry(factors, option.policy, number, job)
+        yield PlannedRun(factors, option.policy, number, job)
 
 
-def _samples(brief: Brief, store: Store, per_hour: float, runs: int) -> list[Sample]:
+def _samples(brief: Brief, store: Store, per_hour: float, runs: int) -> list[SampledHour]:
     """A folder of other software is read with the samples that it holds, however those were picked."""
     samples = stratified_samples(brief.lines, brief.effort.buses, runs)
     stored = {
         run["stop"]["seed"] for run in store.foreign_runs.values() if run["per_hour"] == round(per_hour, 6)
     }
     if len(stored) == runs and stored != {sample.seed for sample in samples}:
-        return [Sample(seed) for seed in sorted(stored)]
+        return [SampledHour(seed) for seed in sorted(stored)]
     return samples
 
 
-def _labelled(rows: list[Row], point: Point) -> list[Row]:
-    """So that nobody averages the runs of a stop that is over capacity."""
+def _labelled(rows: list[Row], point: FlowPoint) -> list[Row]:
+    """The rows with the point's status, so that nobody averages the runs of a stop that is over capacity."""
     return rows if point.status in ("ok", "failed") else [replace(row, status=point.status) for row in rows]
 
 
-class _Search:
+class _Rounds:
     def __init__(self, brief: Brief, store: Store) -> None:
         self._brief, self._store = brief, store
         self._curves: dict[Option, Curve] = {}
@@ -141,7 +143,7 @@ class _Search:
             curve = Curve(self._brief.limit, total_flow(self._brief.lines), _load(self._brief, run))
             self._curves[run] = curve
             if curve.cannot_cope(0):
-                curve.points[0] = Point("over capacity")
+                curve.points[0] = FlowPoint("over capacity")
         return self._curves[run]
 
     def _meets(self, option: Option) -> bool | None:
@@ -154,7 +156,7 @@ class _Search:
         for option in chosen(self._brief, self._meets):
             curve = self._curve(option)
             while (step := curve.next_step(self._brief.effort.reach)) is not None and curve.cannot_cope(step):
-                curve.points[step] = Point("over capacity")
+                curve.points[step] = FlowPoint("over capacity")
             if step is not None:
                 steps[option.as_run] = step
         return steps
@@ -169,7 +171,7 @@ class _Search:
         rows = iter(runner.complete(list(itertools.chain(*entries.values())), label))
         for option, step in steps.items():
             runs, curve = [next(rows) for _ in entries[option]], self._curve(option)
-            curve.points[step] = Point.of(runs, curve.flow(step), bunching[option])
+            curve.points[step] = FlowPoint.of(runs, curve.flow(step), bunching[option])
             self._rows += _labelled(runs, curve.points[step])
 
     def answer(self) -> Answer:
@@ -184,8 +186,8 @@ def design(
     brief.check_possible()
     question = asdict(brief) | code_digests([brief.ours])
     with open_store(folder, question, defaults_of(brief), update) as store, shown_progress(progress) as show:
-        search, rounds = _Search(brief, store), itertools.count(1)
-        runner = Runner(store, resources, Limits(TIMEOUT), show)
+        search, rounds = _Rounds(brief, store), itertools.count(1)
+        runner = Runner(store, resources, TimeLimits(TIMEOUT), show)
         while steps := search.next_steps():
             search.run_round(steps, runner, f"Round {next(rounds)} of the search: ")
         answer = search.answer()

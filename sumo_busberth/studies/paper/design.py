@@ -8,9 +8,9 @@ from sumo_busberth.control.settings import ControlSettings, RunPolicy, Settings
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.sources.paper import draw_trips
 from sumo_busberth.scheduling import Policy, StopModel
-from sumo_busberth.studies.paper.idealised import Hold, Simulation
+from sumo_busberth.studies.paper.idealised import Hold, IdealisedRun
 from sumo_busberth.studies.paper.published import MODELS
-from sumo_busberth.studies.runner import Entry
+from sumo_busberth.studies.runner import PlannedRun
 from sumo_busberth.studies.store import Outcome
 from sumo_busberth.studies.sumo_job import SumoJob
 from sumo_busberth.studies.tidy import Factors
@@ -18,8 +18,8 @@ from sumo_busberth.studies.tidy import Factors
 WORLDS = {"model": "Idealised model", "sumo": "SUMO"}
 
 
-class Cell(NamedTuple):
-    """One demand at one stop. The defaults are the paper's base case."""
+class GridCell(NamedTuple):
+    """One cell of the paper's grid: a demand at a stop. The defaults are the paper's base case."""
 
     berths: int = 2
     fleet_interval: float = 90
@@ -44,7 +44,7 @@ class ModelJob:
 
     def execute(self, folder: Path) -> Outcome:
         stop = StopModel(self.params.berths)
-        simulation = Simulation(stop, self.policy, self.solver, self.hold, self.params.speed_limit)
+        simulation = IdealisedRun(stop, self.policy, self.solver, self.hold, self.params.speed_limit)
         simulation.run(draw_trips(self.params))
         return Outcome("ok", figures=simulation.figures())
 
@@ -62,16 +62,16 @@ class Design:
     solver: Literal["milp", "dp"] = "dp"
     hold: Hold = "all"
 
-    def by_interval(self, berths: int = 2) -> dict[float, Cell]:
-        return {interval: Cell(berths, interval) for interval in self.intervals}
+    def by_interval(self, berths: int = 2) -> dict[float, GridCell]:
+        return {interval: GridCell(berths, interval) for interval in self.intervals}
 
-    def by_mean(self) -> dict[float, Cell]:
-        return {mean: Cell(dwell_mean=mean) for mean in self.means}
+    def by_mean(self) -> dict[float, GridCell]:
+        return {mean: GridCell(dwell_mean=mean) for mean in self.means}
 
-    def by_spread(self) -> dict[float, Cell]:
-        return {spread: Cell(dwell_spread=spread) for spread in self.spreads}
+    def by_spread(self) -> dict[float, GridCell]:
+        return {spread: GridCell(dwell_spread=spread) for spread in self.spreads}
 
-    def entries(self) -> list[Entry]:
+    def entries(self) -> list[PlannedRun]:
         """The model and SUMO get the same buses for a seed."""
         sweeps = [*map(self.by_interval, self.berths), self.by_mean(), self.by_spread()]
         policies: tuple[RunPolicy, ...] = ("none", *MODELS.values())
@@ -81,10 +81,10 @@ class Design:
                 params = ScenarioParams(**cell._asdict(), duration=self.duration, seed=seed)
                 for name in policies:
                     job = SumoJob.of(params, settings.with_policy(name), seed, keep_files=False)
-                    entries.append(Entry(cell.factors("sumo"), name, seed, job))
+                    entries.append(PlannedRun(cell.factors("sumo"), name, seed, job))
                 for policy in MODELS.values():
                     model = ModelJob(params, policy, self.solver, self.hold)
-                    entries.append(Entry(cell.factors("model"), policy, seed, model))
+                    entries.append(PlannedRun(cell.factors("model"), policy, seed, model))
         return entries
 
 

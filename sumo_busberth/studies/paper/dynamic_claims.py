@@ -6,7 +6,7 @@ from dataclasses import replace
 from statistics import fmean
 from typing import NamedTuple
 
-from sumo_busberth.studies.paper.design import Cell, Design
+from sumo_busberth.studies.paper.design import Design, GridCell
 from sumo_busberth.studies.paper.verdicts import (
     ABOUT,
     NOT_COMPARABLE,
@@ -43,7 +43,7 @@ def _less(measure: str, better: str, *worse: str) -> Test:
     )
 
 
-def _trend(measure: str, before: str, sweep: Callable[[Design], dict[float, Cell]], rises: bool) -> Test:
+def _trend(measure: str, before: str, sweep: Callable[[Design], dict[float, GridCell]], rises: bool) -> Test:
     """What M2 saves against the model `before` rises or falls from one end of the sweep to the other."""
 
     def test(world: World, design: Design) -> Finding:
@@ -66,7 +66,7 @@ def _levels(world: World, design: Design) -> Finding:
     return found if world.name == "model" and len(ends) == 2 else replace(found, verdict=NOT_COMPARABLE)
 
 
-def _service_sweeps(design: Design) -> dict[str, Cell]:
+def _service_sweeps(design: Design) -> dict[str, GridCell]:
     spreads = {f"at SD {spread:g} s": cell for spread, cell in design.by_spread().items()}
     return spreads | {f"at mean {mean:g} s": cell for mean, cell in design.by_mean().items()}
 
@@ -102,7 +102,7 @@ def _late_buses_insensitive(world: World, design: Design) -> Finding:
 def _one_berth_infeasible(world: World, design: Design) -> Finding:
     if world.name != "model":
         return Finding(NOT_COMPARABLE, "A bus in traffic can always halt and wait")
-    cell = Cell(1, min(design.intervals))
+    cell = GridCell(1, min(design.intervals))
     missed, plans = (world.sample(measure, "M2", cell).values for measure in ("fallbacks", "solves"))
     share = Sample({seed: 100 * missed[seed] / plans[seed] for seed in plans})
     return within(
@@ -111,12 +111,12 @@ def _one_berth_infeasible(world: World, design: Design) -> Finding:
 
 
 def _one_berth_gains_most(measure: str, before: str, up_to: float = math.inf) -> Test:
-    """At each interval but the shortest, which one berth cannot serve."""
+    """M2 saves most with one berth, at each interval but the shortest, which one berth cannot serve."""
     return lambda world, design: positive(
         f"{_NAMES[measure]} saved by M2 against {before}, extra with one berth",
         {
-            f"over {berths} berths at {at:g} s": world.cut(measure, before, "M2", Cell(1, at))
-            - world.cut(measure, before, "M2", Cell(berths, at))
+            f"over {berths} berths at {at:g} s": world.cut(measure, before, "M2", GridCell(1, at))
+            - world.cut(measure, before, "M2", GridCell(berths, at))
             for berths in design.berths[1:]
             for at in design.intervals[1:]
             if at <= up_to
@@ -128,7 +128,8 @@ def _one_berth_is_better(world: World, design: Design) -> Finding:
     return positive(
         "Weighted delay (s) under M2 saved by one berth against two",
         {
-            f"at {at:g} s": world.sample(DELAY, "M2", Cell(2, at)) - world.sample(DELAY, "M2", Cell(1, at))
+            f"at {at:g} s": world.sample(DELAY, "M2", GridCell(2, at))
+            - world.sample(DELAY, "M2", GridCell(1, at))
             for at in design.intervals[1:]
         },
     )

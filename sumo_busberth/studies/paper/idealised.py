@@ -33,7 +33,7 @@ HORIZON = 8
 
 
 @dataclass
-class _Approach:
+class _ComingBus:
     """A bus in the control area, which drives at the steady speed that meets its planned arrival."""
 
     bus: Bus
@@ -49,7 +49,7 @@ class _Approach:
 
 
 @dataclass
-class Simulation:
+class IdealisedRun:
     """Replans whenever a bus enters the control area, or the horizon has room for one that waits."""
 
     stop: StopModel
@@ -65,14 +65,14 @@ class Simulation:
     """Plans made without latest arrivals, because no plan within them was found."""
     unproven: int = field(default=0, init=False)
 
-    def _enter(self, trip: Arrival) -> _Approach:
+    def _enter(self, trip: Arrival) -> _ComingBus:
         travel = BRANCHES[trip.branch] / self.speed
         window = trip.depart + travel, trip.depart + SPEED_RATIO * travel
         hold = trip.scheduled if self.hold in ("all", self.policy) else None
         self.buses[trip.id] = Bus(trip.id, trip.service, trip.passengers, *window, trip.scheduled, hold)
-        return _Approach(self.buses[trip.id], travel)
+        return _ComingBus(self.buses[trip.id], travel)
 
-    def _plan(self, now: float, coming: Sequence[_Approach]) -> Schedule:
+    def _plan(self, now: float, coming: Sequence[_ComingBus]) -> Schedule:
         last = self.served[-1] if self.served else None
         omega = Occupant(last.arrival, last.departure, last.berth) if last else None
         buses = tuple(
@@ -93,7 +93,7 @@ class Simulation:
             order = [bus.id for bus in buses]
             self.served += schedule_in_order(Problem(tuple(buses), self.stop), order).slots
             return
-        upstream, coming, now = deque(trips), list[_Approach](), 0.0
+        upstream, coming, now = deque(trips), list[_ComingBus](), 0.0
         while upstream or coming:
             slots = sorted((a.slot for a in coming if a.slot), key=lambda slot: slot.arrival)
             then = upstream[0].depart if upstream else float("inf")

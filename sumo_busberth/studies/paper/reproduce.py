@@ -14,7 +14,7 @@ from sumo_busberth.studies.runner import Resources, Runner
 from sumo_busberth.studies.store import Store, open_store
 from sumo_busberth.studies.study_file import GridPoint
 from sumo_busberth.studies.tidy import Row, runs_table, write_records
-from sumo_busberth.studies.worker import Limits
+from sumo_busberth.studies.worker import TimeLimits
 
 TIMEOUT = 3600.0
 
@@ -43,7 +43,7 @@ def reproduce(design: Design, folder: Path, resources: Resources, update: bool) 
     defaults = defaults_of(GridPoint()) | {"design": defaults_of(design)}
     with open_store(folder, {"design": asdict(design)}, defaults, update) as store:
         with shown_progress() as show:
-            rows = Runner(store, resources, Limits(TIMEOUT), show).complete(design.entries())
+            rows = Runner(store, resources, TimeLimits(TIMEOUT), show).complete(design.entries())
         write_csv(folder / "runs.csv", *runs_table(rows))
         solved, times = static.solve_scenarios(design.solver), static.solve_times()
         model, sumo = (World(name, rows) for name in WORLDS)

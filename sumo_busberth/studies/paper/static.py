@@ -44,7 +44,7 @@ class Solved:
 
     @property
     def behind_schedule(self) -> tuple[int | None, ...]:
-        """As the cells of Table 4."""
+        """Each bus's seconds behind its schedule, or None if it is on time, as Table 4 gives them."""
         departures = {slot.bus: slot.departure for slot in self.schedule.slots}
         behind = (round(departures[bus.id] - (bus.scheduled or 0)) for bus in self.problem.buses)
         return tuple(seconds if seconds > self.problem.stop.tolerance else None for seconds in behind)

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from sumo_busberth.studies.paired import Estimate, estimate, number
-from sumo_busberth.studies.paper.design import Cell
+from sumo_busberth.studies.paper.design import GridCell
 from sumo_busberth.studies.paper.published import MODELS
 from sumo_busberth.studies.tidy import Row, comparisons
 
@@ -35,7 +35,7 @@ class World:
         self.name = name
         self._cells = comparisons(rows)
 
-    def sample(self, measure: str, model: str, cell: Cell) -> Sample:
+    def sample(self, measure: str, model: str, cell: GridCell) -> Sample:
         values = {}
         for seed, figures in self._cells[cell.factors(self.name)].runs[POLICIES[model]].items():
             value = figures["lateness" if measure == SCHEDULE_DELAY else measure]
@@ -43,7 +43,7 @@ class World:
                 values[seed] = value / visits if measure == SCHEDULE_DELAY else value
         return Sample(values)
 
-    def cut(self, measure: str, before: str, after: str, cell: Cell) -> Sample:
+    def cut(self, measure: str, before: str, after: str, cell: GridCell) -> Sample:
         """How much less of the measure there is under model `after` than under `before`."""
         return self.sample(measure, before, cell) - self.sample(measure, after, cell)
 

@@ -10,7 +10,7 @@ import numpy as np
 from sumo_busberth.inputs.gtfs.timetable import FeedTrip
 from sumo_busberth.scenarios.geometry import Array
 from sumo_busberth.scenarios.journeys import destinations, leaving_shares, loads
-from sumo_busberth.scenarios.plan import ByTime, Flow
+from sumo_busberth.scenarios.plan import ByTime, RiderFlow
 from sumo_busberth.service.trips import PlannedStop, Trip
 
 
@@ -100,7 +100,7 @@ class StopCount(NamedTuple):
 
 @dataclass(frozen=True)
 class Ridership:
-    flows: tuple[Flow, ...]
+    flows: tuple[RiderFlow, ...]
     at_calls: dict[TimedTrip, Array]
     """The mean number who get on or off at each stop of each trip."""
     unserved: tuple[StopCount, ...] = ()
@@ -243,5 +243,5 @@ def passengers_of(
         at_calls |= dict(zip(group, boarding + boarding @ shares, strict=True))
         for start, end, rates in _flows(group, boarding, shares, _POOLED if counts is None else 0):
             taken = (line,) if (line, start) in loyal else tuple(sorted(lines[start, end]))
-            flows.append(Flow(start, end, rates, taken))
+            flows.append(RiderFlow(start, end, rates, taken))
     return Ridership(tuple(flows), at_calls, tuple(unserved))

@@ -10,11 +10,11 @@ from statistics import fmean
 import numpy as np
 
 from sumo_busberth.scenarios.geometry import Array
-from sumo_busberth.scenarios.plan import Dwell, Link, Variation, value_at
+from sumo_busberth.scenarios.plan import DwellRule, Link, Variation, value_at
 from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip
 from sumo_busberth.scenarios.sources.feed.streets import FeedStreets
 
-DWELL = Dwell(minimum=5.0, per_passenger=2.5)
+DWELL = DwellRule(minimum=5.0, per_passenger=2.5)
 VARIATION = Variation(driver=0.04, start_delay=20.0, start_spread=30.0)
 _VARIANCE = 6.0
 """Square seconds of variance for each second of running. With the drivers' share, a trip of 75 minutes

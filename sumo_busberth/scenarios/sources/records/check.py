@@ -95,7 +95,7 @@ class Measured:
     delays: Array
     """The mean seconds behind the timetable at each stop."""
     boardings: float
-    """On a trip. NaN without counts."""
+    """The mean number of passengers who board a trip. NaN without counts."""
 
 
 def _cv(gaps: Array) -> Array:
@@ -139,7 +139,7 @@ class Check:
 
     @property
     def trip_time_error(self) -> float:
-        """Of the mean, as a share of the observed one."""
+        """The error of the mean trip time, as a share of the observed mean."""
         return float(self.simulated.trip_times.mean() / self.observed.trip_times.mean() - 1)
 
     @property

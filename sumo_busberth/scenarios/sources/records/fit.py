@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from sumo_busberth.scenarios.geometry import Array
-from sumo_busberth.scenarios.plan import Dwell, Plan
+from sumo_busberth.scenarios.plan import DwellRule, Plan
 from sumo_busberth.scenarios.sources.feed import passengers
 from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip
 from sumo_busberth.scenarios.sources.feed.running import ASSUMPTIONS
@@ -111,7 +111,7 @@ def _fit_dwells(fit: Fit, growth: float) -> dict[Passages, Stays]:
             passages.pattern.stops[1:], found[passages].mean, found[passages].spread, strict=False
         )
     }
-    dwell = Dwell(SHORTEST_STAY, found[fit.patterns[0]].per_passenger)
+    dwell = DwellRule(SHORTEST_STAY, found[fit.patterns[0]].per_passenger)
     fit.plan = replace(plan, dwell=dwell, stops=tuple(replace(s, stay=stays.get(s.id)) for s in plan.stops))
     timed = any((~np.isnan(passages.dwells)).any() for passages in fit.patterns)
     if stays:

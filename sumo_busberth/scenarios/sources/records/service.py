@@ -272,7 +272,7 @@ BEYOND = "Before and after the records, the warm-up and the cool-down carry on a
 
 
 def _lengths(passages: Passages) -> tuple[Array, bool]:
-    """Of each link, and whether all are known. A distance counts only if the stop before it was recorded."""
+    """Each link's metres, and whether all are known. A distance needs a record of the stop before it."""
     distances = np.where(np.isnan(passages.table("line")[:, :-1]), np.nan, passages.table("distance")[:, 1:])
     medians = np.array(
         [np.median(known) if len(known := of_link[of_link > 0]) else np.nan for of_link in distances.T]

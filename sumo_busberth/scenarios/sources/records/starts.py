@@ -32,7 +32,7 @@ class Turn(NamedTuple):
     before: Passages
     after: Passages
     row: int
-    """Of its next trip."""
+    """The row of its next trip in `after`."""
     arrived: float
     rest: float
     measured: bool

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.elements import netconvert
 from sumo_busberth.scenarios.parameters import CorridorParams
-from sumo_busberth.scenarios.plan import Buses, CarFlow, Dwell, Plan, Variation
+from sumo_busberth.scenarios.plan import BusType, CarFlow, DwellRule, Plan, Variation
 from sumo_busberth.scenarios.sources.tables.network import build_network, cross_routes, place_stops
 from sumo_busberth.scenarios.sources.tables.reading import ANY, Tables
 from sumo_busberth.scenarios.sources.tables.service import CorridorService
@@ -67,8 +67,8 @@ def plan_of_corridor(corridor: CorridorSpec) -> Plan:
         service.dispatches,
         tuple(service.flows()),
         tuple(cars for cars in _cars(service.roads, params) if cars.per_hour),
-        Buses(params.bus_length, params.capacity, sigma=params.sigma),
-        Dwell(params.min_dwell, params.boarding_time),
+        BusType(params.bus_length, params.capacity, sigma=params.sigma),
+        DwellRule(params.min_dwell, params.boarding_time),
         Variation(params.driver_spread, start_delay=params.start_delay, start_spread=params.start_delay),
         step_length=params.step_length,
         counted=service.counted,

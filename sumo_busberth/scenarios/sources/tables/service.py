@@ -9,7 +9,7 @@ from itertools import accumulate, pairwise
 from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.journeys import destinations, leaving_shares, loads
 from sumo_busberth.scenarios.parameters import CorridorParams
-from sumo_busberth.scenarios.plan import OUTSIDE, Dispatch, Flow, Pair
+from sumo_busberth.scenarios.plan import OUTSIDE, Dispatch, Pair, RiderFlow
 from sumo_busberth.scenarios.rounds import Leg, fleet_blocks, shortest_round, usual_fleet
 from sumo_busberth.scenarios.sources.tables.reading import ANY, USUAL_REST, Counts, LineRow, Tables
 from sumo_busberth.scenarios.sources.tables.street import CorridorRoads
@@ -223,7 +223,7 @@ class CorridorService:
             0 if hours else SPARE_BUSES,
         )
 
-    def flows(self) -> Iterator[Flow]:
+    def flows(self) -> Iterator[RiderFlow]:
         """Where buses pass through, passengers start when one that entered at time 0 would reach them."""
         lines = {line.name: line for line in self._tables.lines}
         opens = {name: self._expected(line) for name, line in lines.items() if line.passes_through}
@@ -236,4 +236,4 @@ class CorridorService:
                 start, rate = opens.get(name, {}).get(origin, 0), rate * self._params.demand_factor
                 during = ((0, rate),) if self.hours else ((start, rate), (start + self._last_passenger, 0))
                 if rate:
-                    yield Flow(origin, destination, during, (name,) if name in lines else ())
+                    yield RiderFlow(origin, destination, during, (name,) if name in lines else ())
