@@ -141,7 +141,7 @@ def test_the_number_of_workers_changes_no_result(tmp_path, capsys):
     assert main([*words, "--workers", "1", "--out", str(tmp_path / "1")]) == 0
     short = capsys.readouterr().out
     assert main([*words, "--workers", "3", "--out", str(tmp_path / "3"), "--all-figures"]) == 0
-    assert "Fuel" in capsys.readouterr().out and "Fuel" not in short and "Incidents" in short
+    assert "Throughput" in capsys.readouterr().out and "Throughput" not in short and "Incidents" in short
     tables = [pd.read_csv(tmp_path / name / "runs.csv").filter(regex="(?<!_ms)$") for name in "13"]
     pd.testing.assert_frame_equal(*tables)
     visits = [(tmp_path / name / "punctual-seed2/visits.csv").read_bytes() for name in "13"]
