@@ -16,7 +16,7 @@ from sumo_busberth.control.stop.plan.windows import Aim, Window
 
 
 def _rivals_needed(stop: StopShape) -> int:
-    """The other buses that must come while one stands in its berth, for one of them to be blocked."""
+    """How many other buses must arrive while one stands in its berth, before one of them is blocked."""
     return stop.berths if stop.passable else 1
 
 
@@ -71,7 +71,7 @@ class StopController:
         self._planner = Planner(stop, settings, stats, ordering)
         self._plan, self.stop = StopPlan(), stop
         self.adviser = Adviser((), (), {}, settings.control, 0.0)
-        """It drives the plan as it was last timed."""
+        """Turns the plan, as it was last timed, into speeds and lanes."""
         self._planned: dict[BusState, float] = {}
         """Each bus's arrival when the plan was made."""
         self._due: dict[BusState, float] = {}

@@ -21,7 +21,7 @@ class EachStop:
         self._stops: dict[str, StopController] = {}
 
     def attends(self, state: StopState, now: float) -> bool:
-        """Every bus gets a plan as it enters, for the results. More follow only if it `may_advise`."""
+        """Always, since the results list each bus's plan. `may_advise` decides if the plan is kept up."""
         return True
 
     def may_advise(self, state: StopState, now: float) -> bool:

@@ -120,6 +120,7 @@ def _marked(stop: StopShape, buses: Sequence[BusState]) -> StopShape:
 
 
 def _halt(bus: BusState, line: float, advice: Advice) -> None:
+    """Adds the speed that stops the bus at distance `line`, unless it is a bus length past that already."""
     decel, room = bus.vehicle.decel, max(0.0, bus.distance - line)
     speed = stopping_speed(room, decel)
     if speed < bus.free_speed and bus.distance > line - bus.vehicle.length:
@@ -134,7 +135,7 @@ def _bay_queue(stop: StopShape, buses: Sequence[BusState]) -> float:
 
 
 def _advice(passage: Passage, stop: StopShape, now: float, taken: bool, bay_queue: float) -> Advice:
-    """No more than a driver does who knows the berth. `taken` says that another bus has that first."""
+    """Advises only what a driver does who knows the line's berth. `taken` says that another bus has it."""
     bus, kerb = passage.bus, passage.bus.road.segments[-1]
     times = passage.arrival, passage.move_off
     advice = Advice(bus.road, bus.segment, passage.berth, *times, passage.position, True, own_berth=True)
@@ -158,7 +159,7 @@ def _advice(passage: Passage, stop: StopShape, now: float, taken: bool, bay_queu
 
 
 class FixedBerths:
-    """Signs at the stop do this, so it holds for buses that are not connected too."""
+    """The policy `fixed`. It stands for signs at the stop, so buses that are not connected follow it too."""
 
     holds = False
 

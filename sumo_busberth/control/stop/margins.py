@@ -11,7 +11,7 @@ CALM_PERIOD = 3.0
 FREE_PERIOD = 8.0
 """The same for a bus that is left to its driver, or that stands and is not about to start."""
 STEADY_UNTIL = 5.0
-"""Seconds before a gate from which a slowed bus gets a new speed every second, since errors then count."""
+"""In the last so many seconds before it may pass a place, a slowed bus gets a new speed every second."""
 OVERRUN_SHARE = 0.25
 """A bus that stays beyond its predicted service is expected to stay for this share of the overrun more."""
 

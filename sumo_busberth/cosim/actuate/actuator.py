@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(slots=True)
 class AdviceRecord:
-    """Only `actuate` writes to it."""
+    """What advice one bus was given at one stop, for the results. Only the actuator writes to it."""
 
     plan: Advice | None = None
     """The advice at the time when the berth was fixed."""
@@ -88,7 +88,7 @@ class Actuator:
         self.log: dict[tuple[str, str, int], AdviceRecord] = {}
         """By `Call.key`, of the calls that had advice or a hold, or were refused them for a reason."""
         self.signals: SignalActuator | None = None
-        """Given where the user has chosen priority."""
+        """It is set only in a run with priority at signals."""
         self.on_left_alone: list[Callable[[Call], None]] = []
         self.busy = scene.shared
         """Whether `actuate` is needed after the next step even without a decision."""
@@ -190,7 +190,7 @@ class Actuator:
         record.advised, record.held_until = True, now + seconds
 
     def _follow(self, new_advice: Mapping[BusState, Advice]) -> None:
-        """Most buses have neither a speed nor a lane and are far from their berth, and must cost little."""
+        """Puts new advice in force. Most buses are far from their berth and need no command to SUMO."""
         for over in [c for c in self._advised if c.state not in new_advice or c.state.phase != "approaching"]:
             self._release(over)
         for bus, advice in new_advice.items():

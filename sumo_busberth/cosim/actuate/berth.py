@@ -26,14 +26,14 @@ class BerthOrder:
         """The distance to which the stop has been moved."""
 
     def is_far_off(self, advice: Advice) -> bool:
-        """A quick and cautious test that `follow` would do nothing, and return True."""
+        """Whether the bus is clearly too far away for its berth to be fixed, so `follow` can be skipped."""
         bus = self._call.state
         braking = bus.speed * (bus.speed / (2 * bus.vehicle.decel) + self._lead) + 2.0 * BRAKING_RESERVE
         open_still = self._fixed is None and not (advice.rounding or advice.own_berth)
         return open_still and bus.distance - advice.position > braking
 
     def follow(self, advice: Advice) -> bool:
-        """Takes in new advice. False if the berth had been fixed before."""
+        """Fixes and imposes the advised berth when that is due. Returns False if it was fixed before."""
         bus, position = self._call.state, advice.position
         if advice.own_berth:
             return self._keep_to(position)
@@ -80,9 +80,10 @@ class BerthOrder:
         return not self._users_end
 
     def check_user(self) -> None:
-        """SUMO knows a stop by its `endPos`, so the user's `setBusStop` adds a twin to one that we moved.
+        """SUMO knows a stop by its `endPos`, so the user's `setBusStop` duplicates a stop that we moved.
 
-        This makes of the twin what SUMO would have made of it: an update, or with no duration a removal.
+        This merges the two as SUMO would have: the second updates the first, or removes it if it has no
+        duration.
         """
         if not self._shared or self.imposed is None:
             return

@@ -28,7 +28,7 @@ SUBLANE_TIME = 10.0
 
 
 class _Tap:
-    """One for each client library or connection, however many controllers use it."""
+    """Reports speed and lane commands. All controllers on one client library or connection share one."""
 
     def __init__(self, sumo: Any) -> None:
         self.listeners: WeakSet[UserCommands] = WeakSet()
@@ -71,7 +71,7 @@ class _Tap:
 
 
 class UserCommands:
-    """Those that have been given since this object was made."""
+    """The speed and lane commands that the user's code has given since this object was made."""
 
     def __init__(self, sumo: Sumo) -> None:
         self._tap: _Tap = vars(sumo).get("_busberth_tap") or _Tap(sumo)

@@ -30,7 +30,7 @@ class Guard:
         self._change_time = change_time
         self._ask, self._bus, self._step, self._reaction = ask, bus, step, action_step
         self._sluggish = action_step > 1.5 * step
-        self._gain = 2 * bus.vehicle.accel * action_step  # `accel` is a mean, at least half the most
+        self._gain = 2 * bus.vehicle.accel * action_step  # m/s; the peak is at most twice the mean `accel`
 
     def _stopping_distance(self) -> float:
         """Metres to a standstill if the bus speeds up until its driver's next decision."""
@@ -100,9 +100,10 @@ class Guard:
         return None if self._must_brake_below(least, reach + bus.speed * vehicle.tau) else speed
 
     def _is_better_unset(self, speed: float) -> bool:
-        """Under a higher set speed, a bus takes all the acceleration that is safe for one step.
+        """Whether to leave speeding up to the driver.
 
-        That is too much if its driver keeps it up for several, or is edging up to the end of a lane.
+        Under a higher set speed, a bus takes all the acceleration that is safe for one step. That is too
+        much if its driver keeps it up for several steps, or is edging up to the end of a lane.
         """
         bus = self._bus
         if self._sluggish:
@@ -118,9 +119,10 @@ class Guard:
         return ends_here and not self.can_stop(stretch.end, LANE_END_GAP - 1.0) and bus.speed <= self._gain
 
     def _must_brake_below(self, speed: float, reach: float) -> bool:
-        """Asks the bus's own driver model, which will act on the same gap in the next step.
+        """Whether the vehicle ahead, if within `reach` metres, forces the bus below `speed` in the next step.
 
-        With the ballistic update, a speed below 0 stands for a halt within the step.
+        The bus's car-following model is asked. With the ballistic update, a speed below 0 stands for a
+        halt within the step.
         """
         ask, bus = self._ask, self._bus
         leader, gap = ask.getLeader(bus.id, reach) or ("", 0.0)

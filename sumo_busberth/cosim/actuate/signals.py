@@ -52,25 +52,25 @@ class SignalGuard:
         to_cut = wish is not None and max(wish, needed) <= now
         if not (taken_over or to_cut or clock.end <= now < needed):
             return
-        called, own_end = gaps.called_for(clock.phase), signal.own_end
-        if own_end is None and not called and (taken_over or clock.end <= now):
-            own_end = now
+        called, natural_end = gaps.called_for(clock.phase), signal.own_end
+        if natural_end is None and not called and (taken_over or clock.end <= now):
+            natural_end = now
         soonest, latest = signal.window(limits)
-        latest = min(latest, (now if own_end is None else own_end) + limits.late)
+        latest = min(latest, (now if natural_end is None else natural_end) + limits.late)
         end = now + signal.whole_steps(called)
         # How long gap control would have kept a green that we cut can only be estimated.
         uncut = max(end, clock.started + signal.usual_duration(clock.phase)) if called else clock.end
         if now < needed <= latest:
             end = max(end, now + signal.whole_steps(needed - now))
-        elif to_cut and own_end is None and max(soonest, uncut - limits.early) <= now < latest:
-            end, own_end = now, min(uncut, latest)
+        elif to_cut and natural_end is None and max(soonest, uncut - limits.early) <= now < latest:
+            end, natural_end = now, min(uncut, latest)
         elif not taken_over:
             return
-        elif to_cut and own_end is not None:
+        elif to_cut and natural_end is not None:
             end = now
         end = min(max(end, soonest), latest)
         if (taken_over and abs(end - clock.end) < 1e-6) or self._command(end):
-            signal.own_end = own_end
+            signal.own_end = natural_end
 
     def _command(self, end: float) -> bool:
         """False if someone else has changed the signal, which then gets no command."""

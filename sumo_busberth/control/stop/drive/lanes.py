@@ -24,7 +24,7 @@ def close_ahead(bus: BusState, others: Sequence[BusState]) -> list[BusState]:
 def lane_for(
     bus: BusState, to_pass: Sequence[BusState], earlier: Sequence[BusState], slow: bool
 ) -> int | None:
-    """`earlier` holds the approaching buses that are to enter the stop first."""
+    """The lane to ask for, if any. `earlier` holds the approaching buses that are to enter the stop first."""
     segment, stretch = bus.segment, bus.road.passing
     if segment.passing is None or stretch is None or not stretch.start >= bus.distance > stretch.end:
         return None
@@ -48,7 +48,8 @@ class Entry(NamedTuple):
 def _line_up(bus: BusState, buses: Sequence[BusState]) -> Entry | None:
     """Keeps a bus from drawing up beside the stop, where it would lock in the buses that must pull out.
 
-    It stands only while the buses ahead of it fill the stop, so the wait always ends.
+    It stands only while the buses ahead of it fill the stop. If one of those is waiting for this bus in
+    turn, the actuator ends that advice.
     """
     last, vehicle = bus.road.segments[-1], bus.vehicle
     if last.passing is None:

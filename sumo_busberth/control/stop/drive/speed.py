@@ -94,7 +94,10 @@ def _fills_road_after_signal(bus: BusState, others: Sequence[BusState]) -> bool:
 def floors(
     bus: BusState, order: Sequence[BusState], to_pass: Sequence[BusState], yields: bool
 ) -> Iterator[Floor]:
-    """`order` is the planned one, and `yields` says that the bus is to let another get ahead."""
+    """The lower limits on the bus's speed.
+
+    `order` is the planned order of entry, and `yields` says that the bus is to let another get ahead.
+    """
     if _fills_road_after_signal(bus, order):
         yield Floor(math.inf, "slowing it would have blocked a junction")
     if bus.lights and not yields:
@@ -123,7 +126,7 @@ def for_green(bus: BusState, now: float, min_speed: float) -> Pace | None:
     seconds, at_line = drive(bus.vehicle, bus.limits, bus.distance, bus.speed, light.distance)
     reached = now + seconds
     opens, closes = light.green_for(bus.vehicle, reached, at_line)
-    if opens == closes or opens - RUN_UP_TIME <= now:  # the former says that no green is known
+    if opens == closes or opens - RUN_UP_TIME <= now:  # an empty period means that no green is known
         return None
     speed = cruise(bus.distance - gate, opens - RUN_UP_TIME - now, bus.speed, COASTING)
     if not max(min_speed, JUNCTION_SPEED) <= speed < limit - 1:

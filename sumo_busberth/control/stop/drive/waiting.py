@@ -70,9 +70,10 @@ def _surplus(bus: BusState, gates: Sequence[Gate], now: float, slowest: float) -
 def halt(
     bus: BusState, turn: Sequence[Gate], yields: Sequence[Gate], now: float, slowest: float
 ) -> Halt | None:
-    """None unless the bus would come too soon at speed `slowest`, for its turn or for a bus it yields to.
+    """Whether and when the bus must stand, because even at speed `slowest` it would come too soon.
 
-    So a bus that stands starts again as soon as it can roll on at that speed.
+    It waits for its `turn` at the stop, or for the buses to which it `yields`. A bus that stands starts
+    again as soon as it can roll on at that speed.
     """
     if (at := place(bus)) is None or (line := waiting_line(bus)) is None:
         return None

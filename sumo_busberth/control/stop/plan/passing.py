@@ -9,7 +9,7 @@ from sumo_busberth.control.stop.plan import windows
 
 
 def same_road(one: BusState, other: BusState) -> bool:
-    """Whether neither is still on a branch of its own."""
+    """Whether both buses are past the place where their routes join."""
     return one.road is other.road or max(one.distance, other.distance) <= one.road.joins(other.road)
 
 
@@ -32,7 +32,7 @@ def stand_off(passer: BusState, yielder: BusState, chance: float) -> float:
 
 
 def signals_decide(first: BusState, second: BusState) -> bool:
-    """Whether `first` must still cross a signal on a branch of its own: too unsure a time to wait for."""
+    """Whether `first` must cross a signal before the routes join. Its time is then too unsure to wait for."""
     merge = first.road.joins(second.road)
     return bool(first.lights) and first.lights[0].distance >= merge
 

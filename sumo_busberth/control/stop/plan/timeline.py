@@ -206,7 +206,10 @@ def approaching(
         if stop.passable or len(stop.marks) > 1:
             passage = enter(passages, bus, berths.get(bus), stop, wanted, bus is order[-1])
             if (planned := berths.get(bus, passage.berth)) != passage.berth:
-                swap = {planned: passage.berth, passage.berth: planned}  # it moved up, and left its own free
+                swap = {
+                    planned: passage.berth,
+                    passage.berth: planned,
+                }  # it moved up, so its planned berth is free
                 berths = {other: swap.get(berth, berth) for other, berth in berths.items()}
         elif passages:
             passage = _behind(passages[-1], bus, stop, wanted, berths.get(bus) == 1)

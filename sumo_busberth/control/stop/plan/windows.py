@@ -10,7 +10,7 @@ from sumo_busberth.control.stop.margins import GREEN_RESERVE
 
 @dataclass(slots=True)
 class Aim:
-    """For one approaching bus. A bus without an aim counts for its passengers, as in the paper."""
+    """What line control asks of a stop's plan for one bus. Without an aim, its weight is its load."""
 
     weight: float
     """The number of persons who lose a second for each second that the bus is delayed."""
