@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import pytest
 from cosim.loop import StandIn, ask, own_loop
@@ -301,3 +302,26 @@ def test_a_hold_ends_before_the_vehicle_behind_is_teleported(tmp_path):
     held = driven(scenario, Stubborn(holds=True), max_hold=300)
     assert stay(held, "b0") > 30
     assert (held.teleports, len(held.stops)) == (0, 3)
+
+
+@pytest.mark.parametrize("depart", [1, 1.5])
+def test_a_bus_changes_lanes_only_when_its_driver_looks(tmp_path, depart):
+    """Between a driver's decisions, SUMO would follow a request without checking the gap anew."""
+
+    class Wavering(Stubborn):
+        def decide(self, snapshot):
+            decision = super().decide(snapshot)
+            for state, advice in decision.advice.items():
+                advice.lane = 1 - state.lane
+            return decision
+
+    options = "--step-length", "0.5", "--default.action-step-length", "1"
+    scenario = street(tmp_path, [bus("first", 0, halt(5)), bus("b", depart + 5, halt(5))], *options)
+    with own_loop(scenario, Wavering()) as loop:
+        steps = [
+            (ask.getLaneIndex("b"), ask.getLastActionTime("b") == time - 0.5)
+            for time in loop
+            if "b" in ask.getIDList() and ask.getRoadID("b") == "main"
+        ]
+    looked = [decided for (before, _), (after, decided) in pairwise(steps) if before != after]
+    assert len(looked) > 3 and all(looked)

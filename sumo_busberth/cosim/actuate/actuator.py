@@ -170,7 +170,10 @@ class Actuator:
         if call.ending or call.state.phase != "approaching":
             return
         advised.driving.check_user()
-        if not advised.driving.overruled and (lane := advised.guard.lane_aside()) is not None:
+        if (
+            not advised.driving.overruled
+            and (lane := advised.guard.lane_aside(self._tracker.now)) is not None
+        ):
             advised.driving.ask_for_lane(lane)
 
     def notes(self) -> list[str]:
@@ -260,7 +263,7 @@ class Actuator:
             speed = 0.0
         if speed != driving.speed:
             driving.set_speed(speed)
-        if advice.lane is not None and (lane := advised.guard.lane(advice)) is not None:
+        if advice.lane is not None and (lane := advised.guard.lane(advice, self._tracker.now)) is not None:
             driving.ask_for_lane(lane)
             record.advised |= lane != bus.lane
 

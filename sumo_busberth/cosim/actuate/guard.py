@@ -37,7 +37,7 @@ class Guard:
         speed = self._bus.speed + self._gain
         return speed * self._reaction + speed * speed / (2 * self._bus.vehicle.decel)
 
-    def lane(self, advice: Advice) -> int | None:
+    def lane(self, advice: Advice, now: float) -> int | None:
         """The lane to ask for in the next step alone.
 
         A lane index means something only on the edge that it was chosen for. A lane that does not lead to
@@ -47,6 +47,8 @@ class Guard:
         if advice.lane is None or advice.segment is not segment:
             return None
         if bus.distance - (bus.speed + self._gain) * self._step < segment.end:
+            return None
+        if advice.lane != bus.lane and not self._driver_looks(now):
             return None
         if advice.lane == segment.kerb:
             return advice.lane
@@ -59,6 +61,12 @@ class Guard:
         in_time = stretch and bus.distance - stretch.end > self._stopping_distance() + LANE_END_GAP
         return advice.lane if in_time else None
 
+    def _driver_looks(self, now: float) -> bool:
+        """Whether the driver decides in the next step. In any other, SUMO changes lanes with no new check."""
+        if not self._sluggish:
+            return True
+        return self._ask.getLastActionTime(self._bus.id) + self._reaction < now + 1.5 * self._step
+
     def _would_abort_its_stop(self) -> bool:
         """Whether a bus that began to pull out now could halt at the platform halfway through the change.
 
@@ -69,10 +77,12 @@ class Guard:
             return False
         return bus.distance - (bus.speed + self._gain) * seconds / 2 < bus.road.stop_length
 
-    def lane_aside(self) -> int | None:
+    def lane_aside(self, now: float) -> int | None:
         """The lane in which a bus that stands beside the stop is out of the way."""
         bus = self._bus
-        return bus.segment.passing if bus.segment is bus.road.segments[-1] and bus.speed < CREEP else None
+        stands_beside = bus.segment is bus.road.segments[-1] and bus.speed < CREEP
+        may_ask = stands_beside and (bus.lane == bus.segment.passing or self._driver_looks(now))
+        return bus.segment.passing if may_ask else None
 
     def speed(self, advice: Advice) -> float | None:
         """The speed to set for the next step.
