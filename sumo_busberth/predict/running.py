@@ -14,7 +14,7 @@ PRIOR_DRIVING = 1500.0
 variance of a 45 s link, about (12 s)², over that of a driver's pace, about (5 %)², times 45 s."""
 
 
-class Link(RunningMean):
+class LinkTime(RunningMean):
     """The seconds that buses have taken from one stop to the next. It is unknown while its `count` is 0."""
 
     __slots__ = ("from_stop",)
@@ -29,20 +29,20 @@ class RunningTimes:
     """A link's mean time, times the pace of the driver. Signals and queues for a berth are part of it."""
 
     def __init__(self) -> None:
-        self._links: dict[tuple[str, str], Link] = {}
+        self._links: dict[tuple[str, str], LinkTime] = {}
         self._paces: dict[str, Ratio] = defaultdict(Ratio)
         self._any_link, self._squared_error = Ratio(), Ratio()
 
-    def link(self, start: str, end: str) -> Link:
+    def link(self, start: str, end: str) -> LinkTime:
         """Between two stops. `start` is empty for a bus that enters."""
-        return self._links.get((start, end)) or self._links.setdefault((start, end), Link(bool(start)))
+        return self._links.get((start, end)) or self._links.setdefault((start, end), LinkTime(bool(start)))
 
     @property
     def guess(self) -> float:
         """The seconds for a link that no bus has driven."""
         return self._any_link.value(FIRST_GUESS)
 
-    def seconds(self, link: Link) -> float:
+    def seconds(self, link: LinkTime) -> float:
         return link.mean if link.count else self.guess
 
     def pace(self, bus: str) -> float:
@@ -54,7 +54,7 @@ class RunningTimes:
         """Of the error in the prediction for one link, in s²."""
         return self._squared_error.value((FIRST_GUESS / 4) ** 2, 1.0)
 
-    def add(self, bus: str, link: Link, seconds: float) -> None:
+    def add(self, bus: str, link: LinkTime, seconds: float) -> None:
         if link.from_stop:
             self._any_link.add(seconds)
             if link.count > 1:

@@ -40,10 +40,10 @@ from sumo_busberth.results.travel import (
     BusRecord,
     BusTrip,
     Ride,
-    StopLine,
     StopTime,
     Street,
     StreetMap,
+    StreetSignal,
     Trace,
 )
 from sumo_busberth.service.trips import PlannedStop
@@ -148,7 +148,7 @@ def _read_paths(result: RunResult, folder: Path) -> None:
         Track(stop, bus, visit, times, _metres(places)) for stop, bus, visit, times, places in paths["tracks"]
     ]
     result.streets = [
-        Street(**street | {"signals": [StopLine(**line) for line in street["signals"]]})
+        Street(**street | {"signals": [StreetSignal(**line) for line in street["signals"]]})
         for street in paths["streets"]
     ]
     result.street_map = StreetMap(**paths.get("map", {}))

@@ -40,7 +40,11 @@ COLUMNS: dict[str, dict[str, Column]] = {
         "entered": Column(float, "s", "When it entered the control area"),
         "free_arrival": Column(float, "s", "When it would have reached its berth on an empty road"),
         "scheduled": Column(float, "s", "Its timetabled departure"),
-        "planned_arrival": Column(float, "s", "Its arrival in the plan that fixed its berth"),
+        "planned_arrival": Column(
+            float,
+            "s",
+            "Its arrival in the plan that fixed its berth, if it had one",
+        ),
         "planned_departure": Column(float, "s", "Its departure in that plan"),
         "planned_berth": Column(int, "", "Its berth in that plan"),
         "arrival": Column(float, "s", "When it came to rest in its berth: SUMO's `started`"),

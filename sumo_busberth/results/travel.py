@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 from sumo_busberth.service.trips import PlannedStop
 
-BusState = Literal["arrived", "under way", "removed", "not entered"]
+VehicleState = Literal["arrived", "under way", "removed", "not entered"]
 RideState = Literal["arrived", "waiting", "under way", "gave up", "removed", "not entered"]
 TripState = Literal["completed", "under way", "cut short", "not started"]
 
@@ -52,7 +52,7 @@ class BusRecord:
     """Passengers that are only a number, from `personNumber`. They stay aboard from entry to exit."""
     measured: bool
     """Whether it calls at a chosen stop."""
-    state: BusState = "under way"
+    state: VehicleState = "under way"
     joined_late: bool = False
     """Whether it had made stops before it was first seen, as after a state was loaded."""
     ended: float | None = None
@@ -154,7 +154,7 @@ class Ride:
 
 
 @dataclass(frozen=True)
-class StopLine:
+class StreetSignal:
     """Where a signal halts the buses of a street."""
 
     light: str
@@ -172,7 +172,7 @@ class Street:
     """Where each busStop ends, in driving order."""
     names: dict[str, str]
     """Of the stops; the id of one that has no name."""
-    signals: Sequence[StopLine] = ()
+    signals: Sequence[StreetSignal] = ()
 
 
 @dataclass

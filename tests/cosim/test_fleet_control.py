@@ -9,6 +9,7 @@ import pytest
 from cosim.street import FAR, STOP, assert_no_harm, bus, halt, rider, street
 
 import sumo_busberth
+from sumo_busberth.control.line.corridor import Horizon
 from sumo_busberth.control.settings import (
     BASELINE_RULES,
     HoldingSettings,
@@ -158,3 +159,11 @@ def test_a_bus_is_spaced_among_the_line_that_it_has_become(tmp_path):
         return held(scenario.run("corridor", settings=STREET))
 
     assert 0 < held_with("M") <= 1.3 * held_with(None)
+
+
+def test_one_line_is_planned_about_once_for_each_stop_and_needs_no_berth_plan(tmp_path, monkeypatch):
+    plans, cost = [], Horizon.cost
+    monkeypatch.setattr(Horizon, "cost", lambda *given: plans.append(given) or cost(*given))
+    result = fleet(tmp_path, starts=(0, 100, 200)).run("corridor", settings=STREET).result
+    assert len(result.visits) / 2 < len(plans) < 2 * len(result.visits)
+    assert result.counts.replans == 0

@@ -7,6 +7,7 @@ from statistics import fmean
 import libsumo
 import pytest
 from cosim.street import FAR, STOP, Outcome, bunch, bus, halt, rider, signal_program, street
+from lxml import etree
 
 import sumo_busberth
 from sumo_busberth.control.settings import ControlSettings, MeasureSettings, Settings
@@ -176,3 +177,21 @@ def test_emergency_stops_and_braking_are_sumos_own_counts(tmp_path):
     figures, safety = controller.summary()["figures"], Outcome(folder).safety
     assert figures["emergency_stops"] == safety["emergencyStops"] > 0
     assert figures["emergency_braking"] == safety["emergencyBraking"] > 0
+
+
+@pytest.mark.parametrize("step", [0.5, 1])
+@pytest.mark.parametrize("drawn", [False, True])
+def test_a_steady_crawl_counts_in_every_step_though_it_is_sampled_once(tmp_path, step, drawn):
+    changes = '<step time="15" speed="2"/><step time="50" speed="9"/><step time="60" speed="1.5"/>'
+    sign = f'<variableSpeedSign id="works" lanes="main_0 main_1 kerb_0">{changes}</variableSpeedSign>'
+    scenario = street(tmp_path, [bus("b", 0, halt(5))], "--step-length", str(step), stops=STOP + sign)
+    path = tmp_path / "fcd.xml"
+    options = "--fcd-output", str(path), "--fcd-output.attributes", "speed,odometer", "--precision", "6"
+    visit = scenario.run("none", *options, tracks=drawn).visit_of("b")
+    steps = [
+        (float(at.getparent().get("time")), float(at.get("speed")), float(at.get("odometer")))
+        for at in etree.parse(path).iter("vehicle")
+    ]
+    berth = next(metres for time, _, metres in steps if time == visit.arrival)
+    slow = [time for time, speed, metres in steps if 0.1 < speed < 3 and metres < berth - 3]
+    assert visit.crawling > 40 and visit.crawling == step * sum(time > visit.entered for time in slow)

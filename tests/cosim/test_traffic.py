@@ -5,6 +5,8 @@ from itertools import pairwise
 import pytest
 from cosim.street import STOP, assert_no_harm, both, bunch, bus, cars, halt, signal_program, street
 
+import sumo_busberth
+from sumo_busberth.cosim.measure.tripinfo import has_only_buses
 from sumo_busberth.results.measures import summarise
 
 
@@ -70,3 +72,16 @@ def test_advice_keeps_to_the_limits_and_ends_with_the_stop(tmp_path):
         assert max(series) <= 13.89
         assert max(a - b for a, b in pairwise(series)) <= 2.01
         assert series[-1] > 13
+
+
+def test_an_imported_line_runs_without_a_tripinfo_unless_other_traffic_is_added(tmp_path):
+    config = sumo_busberth.import_feed("example", tmp_path / "line", start="07:00", end="07:05").config
+    cars = tmp_path / "cars.add.xml"
+    car = '<vehicle id="car" type="any" depart="25200"><route edges="link0"/></vehicle>'
+    cars.write_text(f'<additional><vType id="any" vClass="ignoring"/>{car}</additional>')
+    with_car = ["-a", ",".join(map(str, [*sorted(config.parent.glob("*.add.xml")), cars]))]
+    assert has_only_buses(["-c", str(config)]) and not has_only_buses(["-c", str(config), *with_car])
+    assert sumo_busberth.run(config, "none", sumo_options=with_car).figures["car_delay"] > 0
+    routes = config.with_name("scenario.rou.xml")
+    routes.write_text(routes.read_text() + "<!-- edited -->")
+    assert not has_only_buses(["-c", str(config)])

@@ -230,3 +230,12 @@ def test_results_can_be_written_once(scenario, tmp_path):
     assert (control["policy"], control["solver"]) == ("delay", "dp")
     with pytest.raises(sumo_busberth.InputError, match="never overwritten"):
         controller.write(tmp_path / "out")
+
+
+def test_priority_without_traffic_lights_is_refused(tmp_path):
+    libsumo.start([install.binary("sumo"), *street(tmp_path, bunch()).arguments()[1]])
+    try:
+        with pytest.raises(sumo_busberth.InputError, match="traffic lights"):
+            sumo_busberth.attach(libsumo, priority="basic")
+    finally:
+        libsumo.close()

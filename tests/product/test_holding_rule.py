@@ -141,3 +141,31 @@ def test_the_example_holds_a_bus_that_follows_closely(tmp_path):
     scenario = street(tmp_path, trips(0, 120, 240, 280, 480), stops=STOP + FAR)
     own = scenario.run(UserPolicy.read(f"{EXAMPLE}:look_both_ways", Path()))
     assert own.visit_of("b280").held > 5 and not run_figures(own.result)["fallbacks"]
+
+
+LATER = bus("later", 300)
+"""SUMO gives up a trigger if no other vehicle is left to simulate."""
+
+
+@pytest.mark.parametrize("parking", ["false", "true"])
+@pytest.mark.parametrize("comes", [0, 90], ids=["person waits", "bus waits"])
+def test_a_bus_is_held_at_a_triggered_stop_once_the_person_has_boarded(tmp_path, comes, parking):
+    waits = halt(5, triggered="person", parking=parking)
+    demand = [bus("b", 0, waits, halt(5, "far")), rider("p", 60, depart=comes), LATER]
+    scenario = street(tmp_path, demand, stops=STOP + FAR)
+    plain, held = scenario.plain(), run(scenario, Twelve())
+    assert held.boardings == 1 and held.visit_of("b").held == 12
+    assert stays(held) == [stays(plain)[0] + 12]
+
+
+def test_a_bus_that_no_person_triggers_says_why_it_was_not_held(tmp_path):
+    demand = [bus("b", 0, halt(5, triggered="person", extension=20, parking="false"), halt(5, "far")), LATER]
+    scenario = street(tmp_path, demand, stops=STOP + FAR)
+    outcome = run(scenario, Twelve())
+    assert stays(outcome) == stays(scenario.plain()) and "trigger" in outcome.visit_of("b").left_alone
+
+
+def test_a_hold_is_set_once(scenario, monkeypatch):
+    commands, set_stop = [], libsumo.vehicle.setStop
+    monkeypatch.setattr(libsumo.vehicle, "setStop", lambda *given: commands.append(given) or set_stop(*given))
+    assert stays(run(scenario, Twelve())) == [22] * 3 and len(commands) == 3

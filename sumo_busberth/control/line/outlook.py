@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from sumo_busberth.predict.running import Link
+from sumo_busberth.predict.running import LinkTime
 from sumo_busberth.service.progress import BusInService
 from sumo_busberth.service.trips import Trip
 
@@ -50,7 +50,7 @@ class Departure:
     """The index of the call among those of the bus."""
     trip: Trip
     at: LineStop
-    link: Link
+    link: LinkTime
     """The way here from the bus's previous stop."""
     earliest: float
     """The timetabled departure that is in force, or else minus infinity."""

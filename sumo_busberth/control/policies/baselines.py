@@ -102,7 +102,7 @@ class SelfEqualising(Baseline):
 
 
 @dataclass(frozen=True)
-class Dispatch(Baseline):
+class DispatchRule(Baseline):
     """Berrebi, Watkins and Laval (2015): leave at the smallest headway that all the buses behind can keep."""
 
     reach: float = 0.0
@@ -133,7 +133,7 @@ _RULES = {
     "two-way": TwoWay(),
     "simple-control": SimpleControl(),
     "self-equalising": SelfEqualising(),
-    "dispatch": Dispatch(),
+    "dispatch": DispatchRule(),
 }
 
 

@@ -8,7 +8,7 @@ from sumo_busberth.cosim.observe.bus import TrackedBus
 from sumo_busberth.cosim.observe.roads import Network, Platform, point
 from sumo_busberth.cosim.observe.tracker import Tracker
 from sumo_busberth.cosim.sumo import Sumo
-from sumo_busberth.results.travel import BusRecord, StopLine, Street, StreetMap
+from sumo_busberth.results.travel import BusRecord, Street, StreetMap, StreetSignal
 
 FEWEST_STOPS = 3
 """Chosen stops on a route, below which it is no corridor."""
@@ -104,7 +104,7 @@ class Streets:
                 street.stops,
                 street.names,
                 [
-                    StopLine(signal.light, place, self._greens(signal, end))
+                    StreetSignal(signal.light, place, self._greens(signal, end))
                     for signal, place in signals.items()
                 ],
             )

@@ -116,6 +116,8 @@ def _add_approach(visit: Visit, call: Call, readings: Readings, step: float) -> 
                 visit.standing += seconds
             elif odometer < pulls_in:
                 visit.crawling += seconds
+    if steady and call.rest is not None:  # it came to rest within one step
+        visit.crawling += _crawled_unsampled(steady, call.state.started - steady[1], pulled_out, pulls_in)
     for odometer, seconds, queue in readings.queued:
         if call.rest is None or odometer < pulls_in:
             visit.blocked_before, visit.queue = visit.blocked_before + seconds, max(visit.queue, queue)

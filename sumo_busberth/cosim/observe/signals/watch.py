@@ -29,6 +29,8 @@ class SignalWatch:
         self._observer, self._settings = observer, settings
         self._sumo = sumo = observer.scene.sumo
         known = list(sumo.trafficlight.getIDList())
+        if not known:
+            raise InputError("priority acts on traffic lights, and this scenario has none. Leave it out.")
         for signal in settings.signals.only:
             if signal not in known:
                 raise InputError(f"the scenario has no traffic light {signal!r}.{nearest(signal, known)}")
