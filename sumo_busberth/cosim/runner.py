@@ -172,7 +172,8 @@ def steps(
     """
     arguments = _arguments(spec)
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch, ExitStack() as until_done:
-        until_done.enter_context(_fewer_collections())
+        if not asked:  # a run that pauses leaves its caller's process as it is
+            until_done.enter_context(_fewer_collections())
         trips = None if not spec.stops and has_only_buses(arguments) else Tripinfo(arguments, Path(scratch))
         arguments += trips.arguments if trips else ()
         if spec.gui:
