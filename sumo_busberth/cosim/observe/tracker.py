@@ -35,7 +35,7 @@ HALT_SPEED, CRAWL_SPEED = 1.0, 3.0
 """The m/s below which a bus counts as halted, and as crawling."""
 
 STEADY = 2.0
-"""In a run that is drawn, a bus's place is noted whenever its speed has changed by so many m/s."""
+"""For plots, a bus's place is noted whenever it stops, starts or changes its speed by so many m/s."""
 
 BUS_CLASSES = frozenset({"bus", "coach", "tram"})
 
@@ -164,7 +164,9 @@ class Tracker:
             leaving.samples.append(sample)
             if sample[3] >= leaving.origin + leaving.state.vehicle.length:
                 self.calls.close(leaving, "cleared", now)
-        if self._drawn and abs(speed - bus.traced_speed) >= STEADY:
+        if self._drawn and (
+            abs(speed - (traced := bus.traced_speed)) >= STEADY or (not speed) != (not traced)
+        ):
             self._trace(bus, speed)
         if bus.leaving or speed < HALT_SPEED:
             bus.steady_from = math.inf

@@ -1,7 +1,6 @@
 """A line or a street under each policy: its buses in time and space, and the spread of their headways."""
 
 import math
-from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import numpy as np
@@ -98,7 +97,7 @@ def _paths(trace: Trace, corridor: BusStreet) -> Iterator[list[Point]]:
     (begin, end), edges = corridor.period, corridor.street.edges
     path: list[Point] = []
     for time, edge, position in zip(trace.times, trace.edges, trace.positions, strict=True):
-        place = edges[edge] + position if edge in edges and begin - 60 <= time <= end + 60 else None
+        place = edges[edge] + position if edge in edges and begin - 600 <= time <= end + 600 else None
         if path and (place is None or place < path[-1][1] - AFTER):
             yield path
             path = []
@@ -140,12 +139,13 @@ def _draw_buses(axes: Axes, run: RunResult, corridor: BusStreet) -> None:
 
 def _slowest(paths: Iterable[list[Point]], begin: float, end: float, seconds: float) -> list[Point]:
     """The stretch of so many seconds, between two times, in which the bus gained the least ground."""
-    points = [point for path in paths for point in path if begin <= point[0] <= end]
-    times = [time for time, _ in points]
-    stretches = [
-        points[i : bisect_right(times, t + seconds)] for i, t in enumerate(times) if t + seconds <= times[-1]
-    ]
-    return min(stretches, key=lambda stretch: stretch[-1][1] - stretch[0][1], default=points)
+    path = next((path for path in paths if path[-1][0] >= begin and path[0][0] <= end), None)
+    if path is None or (steps := round(seconds)) < 1:
+        return []
+    times = np.arange(max(begin, path[0][0]), min(end, path[-1][0]) + 1)
+    places = np.interp(times, *np.transpose(path))  # a trace has a point only where the speed changes
+    first = int(np.argmin(places[steps:] - places[:-steps])) if steps < len(times) else 0
+    return list(zip(times[first : first + steps + 1], places[first : first + steps + 1], strict=True))
 
 
 def _street_holds(run: RunResult, corridor: BusStreet) -> Iterator[list[Point]]:
