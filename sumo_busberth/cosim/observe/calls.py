@@ -93,9 +93,13 @@ class Calls:
                     state.hold = self._scene.in_force(stop).until
             elif state.phase == "leaving":
                 continue
-            elif self._scene.roads_change:
+            elif self._scene.roads_change and self._areas[call.platform.id] in self.followed:
                 self._check(call, now, self.locate(call, now) and not self._network.has_changed(state.road))
-            elif ask.getDistance(state.id) > call.origin or ask.getRouteID(state.id) != call.route_id:
+            elif (
+                ask.getDistance(state.id) > call.origin
+                or ask.getRouteID(state.id) != call.route_id
+                or (self._shared and next_stop(ask, state.id) != call.stop)
+            ):
                 self._check(call, now, self.locate(call, now))
 
     def _look(self, bus: TrackedBus, now: float) -> float:

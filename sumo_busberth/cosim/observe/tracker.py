@@ -164,9 +164,8 @@ class Tracker:
             leaving.samples.append(sample)
             if sample[3] >= leaving.origin + leaving.state.vehicle.length:
                 self.calls.close(leaving, "cleared", now)
-        if self._drawn and (
-            abs(speed - (traced := bus.traced_speed)) >= STEADY or (not speed) != (not traced)
-        ):
+        traced = bus.traced_speed
+        if self._drawn and (abs(speed - traced) >= STEADY or (not speed) != (not traced)):
             self._trace(bus, speed)
         if bus.leaving or speed < HALT_SPEED:
             bus.steady_from = math.inf
