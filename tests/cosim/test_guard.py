@@ -21,7 +21,7 @@ from cosim.street import (
 )
 
 from sumo_busberth.control.snapshot import Advice, Decision, Hold
-from sumo_busberth.cosim.actuate.expiry import NO_LANE, OVERDUE, STOOD_IN_VAIN, TOO_LATE
+from sumo_busberth.cosim.actuate.expiry import NO_LANE, STOOD_IN_VAIN, STOOD_TOO_LONG, TOO_LATE
 
 NO_TELEPORTS = "--time-to-teleport", "-1"
 WEAK = '<vType id="weak" vClass="bus" length="12" decel="1.2" sigma="0" speedDev="0"/>'
@@ -209,14 +209,14 @@ def test_two_buses_are_not_told_to_stand_for_each_other(tmp_path):
     assert outcome.visit_of("kerb").left_alone == STOOD_IN_VAIN
 
 
-@pytest.mark.parametrize("speed", [0.0, 0.3])
+@pytest.mark.parametrize(("speed", "life", "reason"), [(0.0, 180, STOOD_TOO_LONG), (0.3, 240, TOO_LATE)])
 @pytest.mark.parametrize("until", [0, 500])
-def test_all_advice_ends_but_not_while_a_bus_waits_for_its_timetable(tmp_path, speed, until):
+def test_all_advice_ends_but_not_while_a_bus_waits_for_its_timetable(tmp_path, speed, life, reason, until):
     scenario = street(tmp_path, [bus("b", 0, halt(5, until=until or None))], *NO_TELEPORTS)
     outcome = driven(scenario, Stubborn(speed=speed, decel=2.0))
-    assert 0 < float(outcome.stop_of("b")["started"]) - until - OVERDUE < 80
-    assert outcome.visit_of("b").left_alone == TOO_LATE
-    assert sum(TOO_LATE in note for note in outcome.result.notes) == 1
+    assert 0 < float(outcome.stop_of("b")["started"]) - until - life < 80
+    assert outcome.visit_of("b").left_alone == reason
+    assert sum(reason in note for note in outcome.result.notes) == 1
 
 
 def test_a_slow_lane_change_does_not_abort_a_stop(tmp_path):

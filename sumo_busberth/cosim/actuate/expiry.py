@@ -2,8 +2,9 @@
 
 A plan sees one stop, and does not know why a driver fails to do as advised. These rules do not trust it.
 Advice can keep a bus at rest in two ways: by a speed of 0, and by a lane request, since SUMO's drivers halt
-to wait for a gap in the other lane. Either ends within seconds once it leads nowhere. Whatever else goes
-wrong, all advice to a bus ends `OVERDUE` seconds after it should have reached its berth.
+to wait for a gap in the other lane. Either ends within seconds once it leads nowhere, and only a bus
+that is early or held stands for more than `LONGEST_WAIT`. Whatever else goes wrong, all advice to a bus ends
+`OVERDUE` seconds after it should have reached its berth.
 """
 
 import math
@@ -27,8 +28,9 @@ for `LONGEST_WAIT`, and must then still drive up and get a berth."""
 STOOD_IN_VAIN = "it was told to stand for a bus that could not move"
 NO_LANE = "it was stuck while it was asked to change lanes or to pass"
 TOO_LATE = f"it had not reached its berth {OVERDUE:g} s after the planned time"
-REASONS = (STOOD_IN_VAIN, NO_LANE, TOO_LATE)
-PATIENCE = {STOOD_IN_VAIN: 10.0, NO_LANE: 15.0}
+STOOD_TOO_LONG = f"it had stood for {LONGEST_WAIT:g} s to wait for its turn"
+REASONS = (STOOD_IN_VAIN, NO_LANE, STOOD_TOO_LONG, TOO_LATE)
+PATIENCE = {STOOD_IN_VAIN: 10.0, NO_LANE: 15.0, STOOD_TOO_LONG: LONGEST_WAIT}
 """The seconds for which a bus may stay stuck after the first check that finds it so. A driver who can pull
 out does so sooner."""
 
@@ -61,12 +63,14 @@ def _stands_in_vain(call: Call, calls: Collection[Call], at_rest: Mapping[Call, 
     )
 
 
-def _stuck(calls: Collection[Call], at_rest: Mapping[Call, Advice]) -> Iterator[tuple[Call, str]]:
+def _stuck(calls: Collection[Call], at_rest: Mapping[Call, Advice], now: float) -> Iterator[tuple[Call, str]]:
     for call, advice in at_rest.items():
         if _is_stuck_for_a_lane(call.state, advice):
             yield call, NO_LANE
         if advice.speed == 0 and _stands_in_vain(call, calls, at_rest):
             yield call, STOOD_IN_VAIN
+        if advice.speed == 0 and not advice.held and now > (call.state.hold or 0.0):
+            yield call, STOOD_TOO_LONG
 
 
 class Expiry:
@@ -90,7 +94,8 @@ class Expiry:
         `held` has the seconds for which each bus of `in_force` has been held, which `max_hold` limits.
         """
         since = self._stuck_since = {
-            stuck: self._stuck_since.get(stuck, now) for stuck in _stuck(calls, self._at_rest(in_force, now))
+            stuck: self._stuck_since.get(stuck, now)
+            for stuck in _stuck(calls, self._at_rest(in_force, now), now)
         }
         found = {call: reason for (call, reason), time in since.items() if now - time >= PATIENCE[reason]}
         for call, advice in in_force.items():
