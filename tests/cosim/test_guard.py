@@ -325,3 +325,15 @@ def test_a_bus_changes_lanes_only_when_its_driver_looks(tmp_path, depart):
         ]
     looked = [decided for (before, _), (after, decided) in pairwise(steps) if before != after]
     assert len(looked) > 3 and all(looked)
+
+
+def test_a_driver_whose_lane_changes_take_time_keeps_to_the_kerb_at_the_platform(tmp_path):
+    """Left alone, the second driver pulls round the first bus, at the risk of halting halfway through."""
+    stop = '<busStop id="stop" lane="kerb_0" startPos="10" endPos="100"/>'
+    place = {"route": "kerb east", "departSpeed": 0, "insertionChecks": "none"}
+    first = bus("first", 0, '<stop lane="kerb_0" endPos="60" duration="30"/>', departPos=60, **place)
+    demand = [first, bus("second", 2, halt(20), departPos=20, **place)]
+    scenario = street(tmp_path, demand, "--lanechange.duration", "3", stops=stop, kerb_lanes=2)
+    plain, advised = scenario.plain(), driven(scenario, Stubborn())
+    assert float(advised.stop_of("second")["pos"]) < 60 < float(plain.stop_of("second")["pos"])
+    assert stay(advised, "second") == 20

@@ -135,6 +135,10 @@ class Actuator:
             self._follow(decision.advice)
         if now >= self._check_due:
             self._check_progress(now)
+        if self._change_time:
+            for advised in self._advised.values():
+                if (lane := advised.guard.lane_to_keep()) is not None:
+                    advised.driving.ask_for_lane(lane)
         for call, advised in self._beside_bays.items():
             self._move_aside(call, advised)
         if decision:

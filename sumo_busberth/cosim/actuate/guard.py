@@ -77,6 +77,17 @@ class Guard:
             return False
         return bus.distance - (bus.speed + self._gain) * seconds / 2 < bus.road.stop_length
 
+    def lane_to_keep(self) -> int | None:
+        """The kerb lane, while a driver who pulled out unasked could abort the stop.
+
+        The gaps that advice leaves between buses tempt drivers to do so. A bus that has stood for a few
+        seconds without beginning its stop is free to pull out, so this request cannot keep it waiting.
+        """
+        bus = self._bus
+        if bus.segment is not bus.road.segments[-1] or not self._would_abort_its_stop():
+            return None
+        return bus.segment.kerb if self._ask.getWaitingTime(bus.id) <= self._change_time else None
+
     def lane_aside(self, now: float) -> int | None:
         """The lane in which a bus that stands beside the stop is out of the way."""
         bus = self._bus
