@@ -120,8 +120,8 @@ def test_advice_is_always_within_the_limits(drawn, berths, way):
         buses.append(bus(str(index), distance, service, load, way, connected=connected))
     advice = controller(berths, passable=way is OPEN).update(0, buses)
     assert advice.keys() == {each for each in buses if each.connected}
-    for each, own in advice.items():
-        assert 1 <= own.berth <= berths
-        assert own.speed in (None, 0) or (1.1 <= own.speed < LIMIT and own.decel <= VEHICLE.decel)
-        assert own.arrival >= windows.earliest(each, 0) - own.position / LIMIT - 1e-6
-        assert own.departure >= own.arrival + each.service
+    for each, told in advice.items():
+        assert 1 <= told.berth <= berths
+        assert told.speed in (None, 0) or (1.1 <= told.speed < LIMIT and told.decel <= VEHICLE.decel)
+        assert told.arrival >= windows.earliest(each, 0) - told.position / LIMIT - 1e-6
+        assert told.departure >= told.arrival + each.service

@@ -256,7 +256,10 @@ def test_another_line_or_the_other_direction_is_no_neighbour():
 
 def neighbours(line, bus):
     line.cost(bus)
-    return [own.behind and own.behind.bus.id for own in line.horizon.forecast.outlooks[bus.id].departures]
+    return [
+        departure.behind and departure.behind.bus.id
+        for departure in line.horizon.forecast.outlooks[bus.id].departures
+    ]
 
 
 def test_a_branch_is_a_neighbour_on_the_shared_stops_only():
@@ -284,7 +287,7 @@ def test_a_quick_bus_does_not_overtake_in_the_forecast():
     slow = line.enter("slow", 1800, [PlannedStop(stop, until=1900 + 200 * n) for n, stop in enumerate(STOPS)])
     line.enter("quick", 1900)
     assert None not in neighbours(line, slow)[:5]
-    assert all(own.ahead <= 1900 for own in line.horizon.forecast.outlooks["slow"].departures)
+    assert all(departure.ahead <= 1900 for departure in line.horizon.forecast.outlooks["slow"].departures)
 
 
 def test_a_bus_that_catches_up_is_not_forecast_to_run_ahead_of_its_leader():
@@ -292,7 +295,9 @@ def test_a_bus_that_catches_up_is_not_forecast_to_run_ahead_of_its_leader():
     line.enter("slow", 1800, [PlannedStop(stop, until=1900 + 200 * n) for n, stop in enumerate(STOPS)])
     line.cost(line.enter("quick", 1900))
     slow, quick = (line.horizon.forecast.outlooks[name].departures for name in ("slow", "quick"))
-    assert [own.unheld for own in quick[1:5]] == pytest.approx([own.planned for own in slow[1:5]])
+    assert [departure.unheld for departure in quick[1:5]] == pytest.approx(
+        [departure.planned for departure in slow[1:5]]
+    )
 
 
 def test_no_bus_is_held_for_a_gap_on_links_that_nobody_has_driven():

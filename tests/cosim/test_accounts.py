@@ -201,25 +201,25 @@ def is_removed(trip):
 
 
 def check_buses(outcome):
-    ours = {own.id: own for own in outcome.result.buses}
+    ours = {account.id: account for account in outcome.result.buses}
     for name, trip in outcome.trips.items():  # SUMO also lists a bus that is due as the run ends
         if name[0] == "b" and (trip["depart"], trip["departDelay"]) != ("-1", "0.00"):
             departed, arrived = time_of(trip, "depart"), time_of(trip, "arrival")
             state = "not entered" if departed is None else "under way" if arrived is None else "arrived"
-            own = ours.pop(name)
-            assert (own.state, own.departed, own.ended) == (
+            account = ours.pop(name)
+            assert (account.state, account.departed, account.ended) == (
                 "removed" if is_removed(trip) else state,
                 departed,
                 arrived,
             )
     assert all(
-        own.state == "removed" and own.departed is None for own in ours.values()
+        account.state == "removed" and account.departed is None for account in ours.values()
     )  # SUMO keeps no record
     made = sorted(
         (b.id, c.stop, c.started, c.ended) for b in outcome.result.buses for c in b.calls if c.ended
     )
     stops = [(s["id"], s["busStop"], float(s["started"]), float(s["ended"])) for s in outcome.stops]
-    left = {(own.id, own.ended) for own in outcome.result.buses if own.state == "removed"}
+    left = {(account.id, account.ended) for account in outcome.result.buses if account.state == "removed"}
     assert made == sorted(stop for stop in stops if (stop[0], stop[3]) not in left or stop in made)
 
 
@@ -244,7 +244,9 @@ def test_everyone_is_accounted_for_as_in_sumos_outputs(tmp_path, seed):
     assert figures["passenger_hours"] == readings[-1] / 3600
     if counted.count_to is None:
         seconds = sum((result.end if ended is None else ended) - since for *_, since, _, ended in rides)
-        seconds += sum(own.unnamed * ((own.ended or result.end) - own.due) for own in result.buses)
+        seconds += sum(
+            account.unnamed * ((account.ended or result.end) - account.due) for account in result.buses
+        )
         assert readings[-1] == pytest.approx(seconds)
     if not (user and "hold" in user.actions) and policy == "none":
         assert not figures["held"]

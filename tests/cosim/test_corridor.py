@@ -135,5 +135,7 @@ def test_the_papers_constants_can_be_set(short):
 
 
 def test_late_buses_get_past_a_row_of_early_ones_in_the_bundled_scenario():
-    plain, own = (sumo_busberth.run(policy=policy, solver="dp").figures for policy in ("none", "punctual"))
-    assert own["weighted_delay"] < 0.7 * plain["weighted_delay"]
+    plain, controlled = (
+        sumo_busberth.run(policy=policy, solver="dp").figures for policy in ("none", "punctual")
+    )
+    assert controlled["weighted_delay"] < 0.7 * plain["weighted_delay"]

@@ -46,8 +46,8 @@ def test_every_bus_serves_in_the_berth_of_its_line(tmp_path, layout):
 def test_with_bays_a_line_never_has_two_buses_in_the_stop(tmp_path):
     visits = sorted(run_crowded(tmp_path, "independent"), key=lambda visit: visit.arrival)
     for line in PLAN:
-        own = [visit for visit in visits if visit.line == line]
-        assert all(first.service_end <= second.arrival for first, second in itertools.pairwise(own))
+        of_line = [visit for visit in visits if visit.line == line]
+        assert all(first.service_end <= second.arrival for first, second in itertools.pairwise(of_line))
     assert any(first.service_end > second.arrival for first, second in itertools.pairwise(visits))
 
 
@@ -95,7 +95,9 @@ def test_balancing_comes_close_to_the_best_plan(berths):
         loads = {f"L{n}": draw.uniform(1, 10) for n in range(draw.randint(1, 7))}
 
         def busiest(plan, loads=loads):
-            return max(sum(x for x, own in zip(loads.values(), plan, strict=True) if own == b) for b in plan)
+            return max(
+                sum(x for x, given in zip(loads.values(), plan, strict=True) if given == b) for b in plan
+            )
 
         best = min(map(busiest, itertools.product(range(berths), repeat=len(loads))))
         plan = balance(loads, berths)

@@ -12,8 +12,8 @@ from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.plan import Arrival
 
 
-def settings(**own):
-    return Settings(ControlSettings(solver="dp"), stops={"stop": StopSettings(**own)})
+def settings(**chosen):
+    return Settings(ControlSettings(solver="dp"), stops={"stop": StopSettings(**chosen)})
 
 
 @pytest.mark.parametrize("layout", ["linear", "exit", "open", "independent"])

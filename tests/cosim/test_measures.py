@@ -96,10 +96,10 @@ def test_crawling_and_standing_are_those_of_sumos_trajectories(tmp_path, policy)
     outcome = street(tmp_path, bunch(), lanes=1).run(policy, *fcd)
     steps = Outcome(tmp_path).records("fcd", "vehicle")
     for visit in outcome.result.visits:
-        own = [(s["lane"], float(s["pos"]), float(s["speed"])) for s in steps if s["id"] == visit.bus]
-        before = [v for lane, pos, v in own if lane not in ("kerb_0", "east_0") or pos < visit.position - 3]
+        trace = [(s["lane"], float(s["pos"]), float(s["speed"])) for s in steps if s["id"] == visit.bus]
+        before = [v for lane, pos, v in trace if lane not in ("kerb_0", "east_0") or pos < visit.position - 3]
         assert visit.crawling == pytest.approx(sum(0.1 < speed < 3 for speed in before), abs=1)
-        at_rest = sum(speed <= 0.1 for *_, speed in own)
+        at_rest = sum(speed <= 0.1 for *_, speed in trace)
         assert visit.standing == pytest.approx(at_rest - visit.service, abs=1)
     figures = run_figures(outcome.result)
     assert figures["crawling"] + figures["standing"] > 2

@@ -44,14 +44,14 @@ def test_design_answers_from_sumo_runs_and_resumes(tmp_path, capsys, monkeypatch
     assert set(table.loc[1].status) == {"over capacity"} and table.loc[1].delay.isna().all()
     assert (table.loc[1].capacity < 180).all()
     runs = pd.read_csv(tmp_path / "out" / "runs.csv").query("berths == 3 and buses_per_hour == 180")
-    for policy, own in runs.groupby("policy"):
+    for policy, of_policy in runs.groupby("policy"):
         found = table.loc[3, policy]
-        assert set(own.status) == {found.status}
+        assert set(of_policy.status) == {found.status}
         if policy == "fixed":  # with two lines, the third berth is of no use
             assert not found.meets_limit
             continue
         assert (found.delay, found.queue_mean) == pytest.approx(
-            (own.weighted_delay.mean(), own.buses_waiting.mean()), abs=0.01
+            (of_policy.weighted_delay.mean(), of_policy.buses_waiting.mean()), abs=0.01
         )
         assert found.delay_ci95_low < found.delay < found.delay_ci95_high
         assert found.meets_limit == (found.capacity >= 180)
@@ -116,8 +116,8 @@ def test_a_berth_is_over_capacity_once_dwell_and_clearance_fill_it(per_hour, sta
 def test_the_sentence_names_the_smallest_stop_under_each_policy(plain, fixed, ours, said):
     curves = {
         Option(*stop, policy): Curve(30, 90, 0.3, {0: FlowPoint("ok", {1: delay})})
-        for policy, own in (("none", plain), ("fixed", fixed), ("punctual", ours))
-        for stop, delay in zip([("linear", 2), ("open", 2), ("linear", 3)], own, strict=True)
+        for policy, of_policy in (("none", plain), ("fixed", fixed), ("punctual", ours))
+        for stop, delay in zip([("linear", 2), ("open", 2), ("linear", 3)], of_policy, strict=True)
     }
     brief = Brief((LineAtStop("a", 90, 20, 0, 20),), 30, Settings(), ScenarioParams())
     assert said in conclusion(Answer(brief, curves, [], None))

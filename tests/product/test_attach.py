@@ -216,7 +216,7 @@ def test_two_connections_keep_their_own_controllers(scenario):
         for label in "ab":
             with suppress(Exception):
                 traci.getConnection(label).close()
-    delays = [own.summary()["figures"]["weighted_delay"] for own in (controller, other)]
+    delays = [attached.summary()["figures"]["weighted_delay"] for attached in (controller, other)]
     assert delays[0] < delays[1]
 
 

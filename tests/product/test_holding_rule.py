@@ -41,10 +41,10 @@ class Twelve:
 
 @pytest.mark.parametrize("rule", [lambda bus: 12, Twelve(), Twelve], ids=["function", "object", "class"])
 def test_a_rule_holds_in_run_and_in_attach_and_is_measured(scenario, rule):
-    own = run(scenario, rule)
-    assert_measured(own)
-    assert stays(own) == [22] * 3 and stays(own, "far") == [10] * 3
-    assert [visit.held for visit in own.result.visits] == [12, 0] * 3
+    ruled = run(scenario, rule)
+    assert_measured(ruled)
+    assert stays(ruled) == [22] * 3 and stays(ruled, "far") == [10] * 3
+    assert [visit.held for visit in ruled.result.visits] == [12, 0] * 3
     libsumo.start(["sumo", "-c", str(scenario.config)])
     try:
         with sb.attach(libsumo, policy=sb.holding_rule(rule)) as controller:
@@ -56,27 +56,27 @@ def test_a_rule_holds_in_run_and_in_attach_and_is_measured(scenario, rule):
 
 
 def test_no_hold_is_longer_than_max_hold(scenario):
-    own = run(scenario, lambda bus: math.inf, settings=Settings(ControlSettings(max_hold=30)))
-    assert stays(own) == [40] * 3
-    assert any("max_hold = 30 s" in note for note in own.result.notes)
+    ruled = run(scenario, lambda bus: math.inf, settings=Settings(ControlSettings(max_hold=30)))
+    assert stays(ruled) == [40] * 3
+    assert any("max_hold = 30 s" in note for note in ruled.result.notes)
 
 
 def test_the_guard_ends_a_hold_before_a_car_behind_is_teleported(tmp_path):
     scenario = street(
         tmp_path, [*trips(0), cars(5, 10)], "--time-to-teleport", "60", stops=STOP + FAR, lanes=1
     )
-    own = run(scenario, lambda bus: 120)
-    assert_no_harm(scenario, own, scenario.plain())
-    assert own.teleports == 0 and 0 < own.visit_of("b0").held < 60
+    ruled = run(scenario, lambda bus: 120)
+    assert_no_harm(scenario, ruled, scenario.plain())
+    assert ruled.teleports == 0 and 0 < ruled.visit_of("b0").held < 60
 
 
 def test_a_rule_runs_on_top_of_the_berth_plans(tmp_path):
     scenario = street(tmp_path, bunch())
     rule = sb.holding_rule(lambda bus: 6 * (bus.id == "b2"), berths=True)
-    own, alone = scenario.run(UserPolicy.of(rule)), run(scenario, rule.function)
-    assert own.visit_of("b2").arrival < own.visit_of("b0").arrival
+    ruled, alone = scenario.run(UserPolicy.of(rule)), run(scenario, rule.function)
+    assert ruled.visit_of("b2").arrival < ruled.visit_of("b0").arrival
     assert alone.visit_of("b2").arrival > alone.visit_of("b0").arrival
-    assert own.visit_of("b2").held == alone.visit_of("b2").held == 6
+    assert ruled.visit_of("b2").held == alone.visit_of("b2").held == 6
 
 
 @pytest.mark.parametrize(
@@ -120,8 +120,8 @@ def test_what_a_rule_is_told_agrees_with_sumos_stop_output(tmp_path):
     demand += [rider(f"p{n}", 60, depart=90 + n) for n in range(3)]
     told = []
     settings = Settings(lines={"L": LineSettings(headway=100)})
-    own = run(street(tmp_path, demand, stops=STOP + FAR), told.append, settings=settings)
-    left = [float(own.stop_of(ready.id)["ended"]) for ready in told]
+    ruled = run(street(tmp_path, demand, stops=STOP + FAR), told.append, settings=settings)
+    left = [float(ruled.stop_of(ready.id)["ended"]) for ready in told]
     assert [(b.id, b.trip, b.line, b.stop) for b in told] == [
         (f"b{time}", f"t{time}", "L", "stop") for time in (0, 100, 260, 290)
     ]
@@ -139,8 +139,8 @@ def test_what_a_rule_is_told_agrees_with_sumos_stop_output(tmp_path):
 
 def test_the_example_holds_a_bus_that_follows_closely(tmp_path):
     scenario = street(tmp_path, trips(0, 120, 240, 280, 480), stops=STOP + FAR)
-    own = scenario.run(UserPolicy.read(f"{EXAMPLE}:look_both_ways", Path()))
-    assert own.visit_of("b280").held > 5 and not run_figures(own.result)["fallbacks"]
+    ruled = scenario.run(UserPolicy.read(f"{EXAMPLE}:look_both_ways", Path()))
+    assert ruled.visit_of("b280").held > 5 and not run_figures(ruled.result)["fallbacks"]
 
 
 LATER = bus("later", 300)

@@ -26,7 +26,7 @@ def test_each_stop_gets_a_verdict_and_its_reason(demand, lanes, verdict, tmp_pat
 def test_a_survey_writes_no_file_even_from_a_folder_with_a_comma(tmp_path, monkeypatch):
     scenario = street(tmp_path / "a, b", bunch())
     monkeypatch.chdir(scenario.config.parent)
-    (own := scenario.config.with_name("trips.xml")).write_text("earlier results")
-    assert main(["stops", "-c", scenario.config.name, "--", "--tripinfo-output", own.name]) == 0
-    assert own.read_text() == "earlier results"
-    assert len(list(own.parent.iterdir())) == 5
+    (earlier := scenario.config.with_name("trips.xml")).write_text("earlier results")
+    assert main(["stops", "-c", scenario.config.name, "--", "--tripinfo-output", earlier.name]) == 0
+    assert earlier.read_text() == "earlier results"
+    assert len(list(earlier.parent.iterdir())) == 5

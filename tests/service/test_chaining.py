@@ -13,7 +13,7 @@ def trip(name, origin, start, destination, end, line="1"):
 
 
 def names(buses):
-    return ["".join(own.id for own in bus) for bus in buses]
+    return ["".join(leg.id for leg in bus) for bus in buses]
 
 
 def stay(end, start):

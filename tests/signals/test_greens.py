@@ -17,8 +17,8 @@ def test_a_bus_uses_only_the_yellow_in_which_it_cannot_halt():
 
 def test_the_stop_controller_expects_a_bus_to_halt_late_in_the_yellow():
     def at_the_line(green_ends):
-        own = bus("a", 300, lights=(Light(100, ((0, green_ends), (70, 104)), yellow=5),))
-        return windows.earliest(own, 0.0, goal=100, stop=False)
+        arriving = bus("a", 300, lights=(Light(100, ((0, green_ends), (70, 104)), yellow=5),))
+        return windows.earliest(arriving, 0.0, goal=100, stop=False)
 
     free = at_the_line(60)
     assert at_the_line(free + 5) == free and at_the_line(free + 1) == 70

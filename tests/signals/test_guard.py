@@ -87,9 +87,9 @@ def assert_safe(case, reported):
         assert_reported([ours[0] - theirs[0] for ours, theirs in zip(record, plain, strict=True)], reported)
         for link, letters in itertools.product(range(6), ("ru", "rus")):
             runs = itertools.groupby(case.steps * 2, lambda step, k=link, red=letters: step.state[k] in red)
-            own = max((sum(step.duration for step in run) for red, run in runs if red), default=0)
+            programmed = max((sum(step.duration for step in run) for red, run in runs if red), default=0)
             longest = max((end - start for start, end in x.periods(case.scenario, link, letters)), default=0)
-            assert longest <= (settings.max_red if own <= settings.max_red else own + 15) + 0.5
+            assert longest <= (settings.max_red if programmed <= settings.max_red else programmed + 15) + 0.5
     return record != plain
 
 

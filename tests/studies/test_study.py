@@ -22,8 +22,8 @@ def test_the_examples_are_valid():
     assert {(case.scenario.duration, case.settings.control.solver) for case in study.cases.values()} == {
         (3600, "dp")
     }
-    own = read_study(EXAMPLES / "own-network-study.toml")
-    assert [(case.scenario.root / case.scenario.config).is_file() for case in own.cases.values()] == [
+    users = read_study(EXAMPLES / "own-network-study.toml")
+    assert [(case.scenario.root / case.scenario.config).is_file() for case in users.cases.values()] == [
         True,
         True,
     ]
