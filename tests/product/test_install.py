@@ -41,4 +41,4 @@ def test_no_arguments_compare_the_bundled_scenario_in_an_empty_folder(source, tm
     assert "Passenger-weighted delay" in done.stdout
     results = empty / "results/compare-1"
     assert (results / "report.html").is_file()
-    assert "site" in (results / "punctual/run.json").read_text().partition("sumo_busberth")[0]
+    assert "site" in (results / "punctual-seed1/run.json").read_text().partition("sumo_busberth")[0]

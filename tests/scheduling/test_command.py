@@ -93,7 +93,7 @@ def test_first_come_service_reports_a_missed_window(csv, capsys):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ("--berths 0", "--berths must be between 1 and 20"),
+        ("--berths 0", "--berths must be a whole number from 1 to 20"),
         ("--headway 0", "--headway must be between"),
         ("--tolerance nan", "--tolerance must be between"),
         ("--work-limit -1", "--work-limit must not be negative"),
