@@ -246,6 +246,19 @@ def test_a_bus_beside_a_parked_one_lets_it_pull_out(tmp_path):
     assert (scenario.plain().teleports, controlled.teleports, len(controlled.stops)) == (1, 0, 2)
 
 
+def test_a_bus_that_waits_just_behind_a_parked_one_keeps_its_place_at_the_kerb(tmp_path):
+    """In the second lane it would lose its turn to every bus behind it."""
+    stop = '<busStop id="stop" lane="kerb_0" startPos="50" endPos="69"/>'
+    bay = '<parkingArea id="bay" lane="kerb_0" startPos="50" endPos="69" roadsideCapacity="1"/>'
+    call = halt(40, parkingArea="bay")
+    place = {"route": "kerb east", "departPos": 54.5, "departSpeed": 0, "insertionChecks": "none"}
+    demand = [bus("b0", 0, call), bus("b1", 45, call, **place)]
+    scenario = street(tmp_path, demand, stops=stop + bay, kerb_lanes=2)
+    with own_loop(scenario) as loop:
+        lanes = {ask.getLaneID("b1") for _ in loop if "b1" in ask.getIDList()}
+    assert "kerb_1" not in lanes and (len(loop.outcome.stops), loop.outcome.teleports) == (2, 0)
+
+
 def test_a_driver_with_long_action_steps_is_halted_before_the_lane_ends(tmp_path):
     """A row of cars in the kerb lane keeps the bus from merging."""
     wait = '<stop lane="kerb_0" endPos="5" duration="100"/>'

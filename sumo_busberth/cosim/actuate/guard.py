@@ -17,6 +17,8 @@ CREEP, PATIENCE_MARGIN = 0.2, 5.0
 """m/s that SUMO counts as moving, and the seconds before a teleport at which a standing bus does so."""
 QUEUE_GAP, QUEUE_MARGIN = 10.0, 20.0
 """Metres within which a vehicle queues behind another, and the seconds that such a queue needs to start."""
+SHORT_OF = 0.001
+"""The least metres by which SUMO's drivers halt short of their bay's end, from which they later pull out."""
 
 
 class Guard:
@@ -160,10 +162,13 @@ class Guard:
 
 
 def locks_a_bay(call: Call, calls: Iterable[Call]) -> bool:
-    """Whether the bus has come to rest beside one that is parked, which then cannot pull out."""
+    """Whether the bus has come to rest beside one that is parked, which then cannot pull out.
+
+    A driver who waits for the bay halts just one pitch behind it, and is not in the way there.
+    """
     bus = call.state
     return bus.speed < CREEP and any(
-        -bus.vehicle.pitch < bus.distance - other.state.distance < other.state.vehicle.pitch
+        -bus.vehicle.pitch < bus.distance - other.state.distance < other.state.vehicle.pitch - SHORT_OF
         for other in calls
         if other.platform is call.platform and other.stop.parking and other.state.phase == "serving"
     )
