@@ -56,6 +56,9 @@ class Road:
 
     segments: tuple[Segment, ...]
     stop_length: float
+    must_pull_out: bool = False
+    """Whether the kerb lane gives out right after the stop. A bus that leaves and one beside it in the second
+    lane would each wait for the other's lane, so no pass is planned on such a road."""
 
     @cached_property
     def edges(self) -> tuple[str, ...]:
@@ -94,6 +97,8 @@ class Road:
     @cached_property
     def passing(self) -> Stretch | None:
         """The last stretch before the stop on which one bus can pass another."""
+        if self.must_pull_out:
+            return None
         found, start = None, None
         for segment in self.segments:
             if segment.kerb is None:

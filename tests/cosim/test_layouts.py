@@ -45,7 +45,9 @@ def test_the_layout_follows_from_where_the_second_lane_begins(tmp_path, start, l
 @pytest.mark.parametrize(
     ("start", "merges", "layout"), [(90, True, "exit"), (40, True, "open"), (90, False, "open")]
 )
-def test_no_bus_is_sent_round_one_that_must_merge_right_after_the_stop(tmp_path, start, merges, layout):
+def test_no_bus_is_asked_to_pass_where_the_kerb_lane_gives_out_after_the_stop(
+    tmp_path, start, merges, layout
+):
     """The one that leaves would wait for the second lane, and the other for its berth."""
     links = tmp_path / "links.xml"
     links.write_text(
@@ -53,10 +55,9 @@ def test_no_bus_is_sent_round_one_that_must_merge_right_after_the_stop(tmp_path,
         '<connection from="kerb" to="east" fromLane="1" toLane="1" pass="true"/></connections>'
     )
     stops = f'<busStop id="stop" lane="kerb_0" startPos="{start}" endPos="{start + 34}"/>'
-    scenario = street(
-        tmp_path, [bus("b", 0, halt(5))], stops=stops, kerb_lanes=2, netconvert=["-x", str(links)]
-    )
-    assert scenario.run("none").result.stops[0].layout == layout
+    scenario = street(tmp_path, bunch(), stops=stops, kerb_lanes=2, netconvert=["-x", str(links)])
+    (stop,) = scenario.run().result.stops
+    assert (stop.layout, stop.passing_length > 0) == (layout, layout == "open")
 
 
 def test_a_parking_area_gives_the_number_of_berths(tmp_path):

@@ -8,6 +8,10 @@ from functools import cache, lru_cache
 from sumo_busberth.control.road import Road, Segment, Signal
 from sumo_busberth.cosim.sumo import Point, Sumo
 
+CLEARING = 45.0
+"""Metres of lane after a stop that a long bus needs to clear its berth, if that lane then gives out. Its
+driver halts a bus's length before the end, to let in any bus that waits beside the stop."""
+
 
 @dataclass(frozen=True, eq=False)
 class Platform:
@@ -137,7 +141,13 @@ class Network:
             start = end + self.length(lane)
             onward = Segment(edge, start, end, limit, kerb, beside, gives_way=gives_way, signal=signal)
             segments.append(onward)
-        return Road(tuple(reversed(segments)), platform.length)
+        must_pull_out = -segments[0].end < CLEARING and self._gives_out(platform, segments[0].passing)
+        return Road(tuple(reversed(segments)), platform.length, must_pull_out)
+
+    def _gives_out(self, platform: Platform, beside: int | None) -> bool:
+        """Whether the stop's lane ends with its edge, or gives way there to merge into the lane beside it."""
+        onward = () if beside is None else [link[0] for link in self._links(f"{platform.edge}_{beside}")]
+        return bool(onward) and all(link[0] in onward and not link[1] for link in self._links(platform.lane))
 
     def _junction(self, via: str, end: float, continues: bool) -> Sequence[Segment]:
         """The segments across a junction, the last one first."""

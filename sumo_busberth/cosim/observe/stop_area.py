@@ -9,7 +9,7 @@ from typing import get_args
 from sumo_busberth.control.road import Road
 from sumo_busberth.control.settings import Overrides, Settings, StopSettings
 from sumo_busberth.control.snapshot import RECENT_BUSES, Part, StopShape, Vehicle
-from sumo_busberth.cosim.observe.bus import Call, Profile
+from sumo_busberth.cosim.observe.bus import Call
 from sumo_busberth.cosim.observe.files import InputFiles
 from sumo_busberth.cosim.observe.roads import Platform
 from sumo_busberth.cosim.sumo import Sumo
@@ -21,30 +21,19 @@ SAME_PLACE = 1.0
 """Metres by which a parkingArea may reach beyond the busStop that it serves."""
 
 
-def _gives_out(sumo: Sumo, kerb_lane: str, second_lane: str) -> bool:
-    """Whether the kerb lane ends with its edge, or gives way there to merge into the second lane."""
-    onward = {link[0] for link in sumo.lane.getLinks(second_lane)}
-    merges = (to in onward and not has_priority for to, has_priority, *_ in sumo.lane.getLinks(kerb_lane))
-    return bool(onward) and all(merges)
+def by_lanes(sumo: Sumo, road: Road, vehicle_class: str, queue_head: float) -> Layout:
+    """`queue_head` is the distance of the first bus that waits behind the full stop.
 
-
-def by_lanes(sumo: Sumo, road: Road, profile: Profile, berths: int) -> Layout:
-    """A bus can pass on entering if it can be in the second lane from behind the full stop, and change back.
-
-    The bus that leaves its berth to it must also be able to clear that berth. If it has to pull out soon, its
-    driver halts a pitch before the end of the lane to let the other in, and each then blocks the other.
+    A bus can pass on entering if it can be in the second lane from there on, and may change back.
     """
-    vehicle_class, vehicle = profile.vehicle_class, profile.vehicle
     *before, kerb = road.segments
     if kerb.passing is None or kerb.kerb is None:
         return "linear"
     lane, back = f"{kerb.edge}_{kerb.passing}", kerb.kerb - kerb.passing
-    if vehicle_class != "ignoring" and vehicle_class not in sumo.lane.getChangePermissions(lane, back):
+    may_return = vehicle_class == "ignoring" or vehicle_class in sumo.lane.getChangePermissions(lane, back)
+    if road.must_pull_out or not may_return:
         return "exit"
-    clearing = 2 * vehicle.pitch + vehicle.min_gap
-    if -kerb.end < clearing and _gives_out(sumo, f"{kerb.edge}_{kerb.kerb}", lane):
-        return "exit"
-    return "open" if kerb.start > berths * vehicle.pitch or (before and before[-1].continues) else "exit"
+    return "open" if kerb.start > queue_head or (before and before[-1].continues) else "exit"
 
 
 def _capacity(sumo: Sumo, area: str) -> int:
@@ -139,7 +128,8 @@ class StopArea:
             reach = min(road.passing.start, self._settings.control.control_distance)
             self._passing_length = max(self._passing_length, reach - road.passing.end)
         if road not in self._by_lanes:
-            self._by_lanes[road] = by_lanes(self._sumo, road, call.bus.profile, self._recognise().berths)
+            queue_head = self._recognise().berths * call.bus.profile.vehicle.pitch
+            self._by_lanes[road] = by_lanes(self._sumo, road, call.bus.profile.vehicle_class, queue_head)
         self._parked += call.stop.parking
         area = call.stop.parking and self._sumo.vehicle.getStopParameter(call.state.id, 0, "parkingArea")
         bays = self._bays_of(area, self.platform) if area else {}
