@@ -191,7 +191,7 @@ def longest_wait(outcome):
 def test_a_bus_that_waits_for_a_gap_does_not_lock_in_the_bus_beside_it(tmp_path):
     """One has passed the berths and must pull in. The other, bound for the next stop, is to pull out."""
     demand = [standing("in", 1, 69, halt(5)), standing("out", 0, 51.5, halt(5, "far"))]
-    far = '<busStop id="far" lane="east_0" startPos="20" endPos="50"/>'
+    far = '<busStop id="far" lane="east_0" startPos="10" endPos="40"/>'
     scenario = street(tmp_path, demand, *NO_TELEPORTS, stops=STOP + far, kerb_lanes=2)
     with own_loop(scenario, ByBus(out={"lane": 1}), stops=["stop", "far"]) as loop:
         loop.finish()
