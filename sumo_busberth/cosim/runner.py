@@ -92,12 +92,12 @@ def _loop(
     try:
         if spec.gui:
             from sumo_busberth.cosim.gui.overlay import Overlay
-            from sumo_busberth.cosim.gui.pace import Pace
+            from sumo_busberth.cosim.gui.pace import Playback
             from sumo_busberth.cosim.gui.view import sets_own_pace
 
             overlay = Overlay(sumo, session)
             session.tracker.passengers.waits.watch_from_departure()  # the window can close at any time
-            pace = None if sets_own_pace(spec.sumo_args) else Pace(sumo, session.observer)
+            pace = None if sets_own_pace(spec.sumo_args) else Playback(sumo, session.observer)
         while session.time < end if end >= 0 else sumo.simulation.getMinExpectedNumber():
             sumo.simulationStep()
             snapshot = session.look()

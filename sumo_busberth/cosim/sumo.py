@@ -40,7 +40,7 @@ class Stage(Protocol):
     travelTime: float
 
 
-class Phase(Protocol):
+class SumoPhase(Protocol):
     duration: float
     state: str
     minDur: float
@@ -52,7 +52,7 @@ class Logic(Protocol):
     programID: str
     type: int
     subParameter: Mapping[str, str]
-    phases: Sequence[Phase]
+    phases: Sequence[SumoPhase]
 
 
 class Simulation(Protocol):

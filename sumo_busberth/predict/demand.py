@@ -18,7 +18,7 @@ PAUSE, SHORTEST_PAUSE = 4.0, 3600.0
 
 
 @dataclass(slots=True)
-class LineAtStop:
+class LineVisits:
     """The recent visits of one line to one stop. Older ones are weighted down by `MEMORY`."""
 
     left: float
@@ -75,7 +75,7 @@ class Demand:
     """
 
     def __init__(self) -> None:
-        self.at: dict[str, dict[str, LineAtStop]] = defaultdict(dict)
+        self.at: dict[str, dict[str, LineVisits]] = defaultdict(dict)
         """By stop and line."""
         self._rates: dict[str, Ratio] = defaultdict(Ratio)
         self._headways: dict[str, Ratio] = defaultdict(Ratio)
@@ -113,13 +113,13 @@ class Demand:
         load: int,
         full: bool,
         alone: bool = True,
-    ) -> LineAtStop:
+    ) -> LineVisits:
         """A bus has left with `load` passengers aboard. Unless it was `alone`, another bus of its line stood
         at the stop with it, so that its boardings say nothing of the gap before it."""
         here, usual = self.at[stop], self.usual(line, stop)
         seen = here.get(line)
         if seen is None or left - seen.left > max(SHORTEST_PAUSE, PAUSE * (usual.headway or math.inf)):
-            here[line] = LineAtStop(left, left, left_full=full)
+            here[line] = LineVisits(left, left, left_full=full)
             return here[line]
         gap, brought = max(0.0, left - seen.left), load - boarded + alighted
         if seen.visits > 2 and usual.headway and alone and not full and seen.served_until == seen.left:
@@ -136,7 +136,7 @@ class Demand:
         return seen
 
     def _learn_shares(
-        self, here: dict[str, LineAtStop], usual: float, own_gap: float, left: float, boarded: int
+        self, here: dict[str, LineVisits], usual: float, own_gap: float, left: float, boarded: int
     ) -> None:
         """`usual` is the mean of the boardings, and `own_gap` the line's gap over its mean."""
         if own_gap > PAUSE:

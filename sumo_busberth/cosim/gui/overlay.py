@@ -20,7 +20,7 @@ LEAST_RADIUS, LABEL_GAP = 18.0, 22.0
 """Pixels."""
 
 
-class Signals:
+class SignalShapes:
     def __init__(self, sumo: Sumo) -> None:
         self._sumo = sumo
         self._shown: set[tuple[str, Zoom]] = set()
@@ -64,7 +64,7 @@ class Overlay:
         self._sumo, self._session = sumo, session
         config, areas = sumo.simulation.getOption("configuration-file"), session.observer.areas
         about = read_scenario_file(Path(config)) if config else None
-        self._stops, self._signals = Stops(sumo, session.observer), Signals(sumo)
+        self._stops, self._signals = Stops(sumo, session.observer), SignalShapes(sumo)
         self._buses = Buses(sumo, session, about.line_names if about else {})
         self._focus(areas[first_stop(sumo, areas)].platform)
         self._stops.draw(Zoom.of(sumo))

@@ -13,7 +13,7 @@ LEAD_IN = 30.0
 """Metres beyond the window at which a bus counts as near, so that it drives in at the slow pace."""
 
 
-class Pace:
+class Playback:
     """TraCI cannot set sumo-gui's own delay, so that is 0 and the waiting is done here."""
 
     def __init__(self, sumo: Sumo, observer: Observer) -> None:

@@ -11,7 +11,7 @@ from sumo_busberth.results.records import RunResult
 from sumo_busberth.results.travel import BusRecord, BusTrip, Ride, StopTime
 
 
-class Departures:
+class PastDepartures:
     """The finished calls at each stop, in the order in which they began."""
 
     def __init__(self, buses: Iterable[BusRecord], edges: Mapping[str, str]) -> None:
@@ -54,7 +54,7 @@ def completed_rides(
     edges: Mapping[str, str],
 ) -> list[Ride]:
     """Gives each ride its trip and line, and says whether the person was left behind."""
-    departures, trips = Departures(result.buses, edges), grouped(result.trips, lambda trip: trip.bus)
+    departures, trips = PastDepartures(result.buses, edges), grouped(result.trips, lambda trip: trip.bus)
     starts = {bus: _starts(of_bus) for bus, of_bus in trips.items()}
     measured = {bus.id for bus in result.buses if bus.measured}
     served = {call.stop for bus in result.buses if bus.measured for call in bus.roster}.union(chosen)
