@@ -53,8 +53,9 @@ HELD_SPEED = 5.0
 """m/s below which a bus that is held for its headway stands, since it would otherwise crawl for minutes."""
 LONGEST_ROW = 4
 """A bus that has halted within this many bus lengths of its standing place does not creep up to it."""
-LONGEST_WAIT = 180.0
-"""Seconds past its earliest arrival after which a bus no longer stands aside for newcomers."""
+LONGEST_WAIT = 120.0
+"""Seconds past its earliest arrival after which a bus no longer stands aside for newcomers. It must then
+still wait for a berth, and so must every bus that has queued behind it."""
 EARLY_SLACK = 5.0
 """Seconds that an early bus keeps in hand when it is slowed to its timetable, so that it is not made late."""
 

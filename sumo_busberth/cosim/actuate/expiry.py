@@ -21,7 +21,7 @@ INCHING = 0.8
 moves in jerks."""
 ROW = 75.0
 """Metres behind a standing bus within which another can be stuck on its account."""
-OVERDUE = LONGEST_WAIT + 60.0
+OVERDUE = LONGEST_WAIT + 120.0
 """Seconds past its first planned arrival at which a bus's advice ends. A bus may be asked to let others pass
 for `LONGEST_WAIT`, and must then still drive up and get a berth."""
 
