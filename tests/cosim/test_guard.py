@@ -209,12 +209,12 @@ def test_two_buses_are_not_told_to_stand_for_each_other(tmp_path):
     assert outcome.visit_of("kerb").left_alone == STOOD_IN_VAIN
 
 
-@pytest.mark.parametrize(("speed", "life", "reason"), [(0.0, 180, STOOD_TOO_LONG), (0.3, 240, TOO_LATE)])
+@pytest.mark.parametrize(("speed", "life", "reason"), [(0.0, 120, STOOD_TOO_LONG), (0.3, 240, TOO_LATE)])
 @pytest.mark.parametrize("until", [0, 500])
 def test_all_advice_ends_but_not_while_a_bus_waits_for_its_timetable(tmp_path, speed, life, reason, until):
     scenario = street(tmp_path, [bus("b", 0, halt(5, until=until or None))], *NO_TELEPORTS)
     outcome = driven(scenario, Stubborn(speed=speed, decel=2.0))
-    assert 0 < float(outcome.stop_of("b")["started"]) - until - life < 80
+    assert 0 < float(outcome.stop_of("b")["started"]) - until - life < 60
     assert outcome.visit_of("b").left_alone == reason
     assert sum(reason in note for note in outcome.result.notes) == 1
 
