@@ -28,9 +28,8 @@ from sumo_busberth.scenarios.sources.feed.plan import (
     feed_path,
     plan_from_feed,
 )
-from sumo_busberth.scenarios.sources.records.check import check_scenario
-from sumo_busberth.scenarios.sources.records.plan import Observations, fitted_plan
-from sumo_busberth.scenarios.sources.records.service import usual_starts
+from sumo_busberth.scenarios.sources.records.check import Checked, check_fit
+from sumo_busberth.scenarios.sources.records.plan import Observations, choose, fitted_plan
 from sumo_busberth.scenarios.writer import Written, write_scenario
 from sumo_busberth.studies.store import locked
 
@@ -40,18 +39,14 @@ REPORT = "report.html"
 def _summary(plan: Plan) -> tuple[str, ...]:
     first, last = plan.counted_hours
     trips = [(block.bus, trip.departure) for block in plan.blocks for trip in block.trips]
-    trips += [
-        (f"{n} {time}", time) for n, dispatch in enumerate(plan.dispatches) for time in usual_starts(dispatch)
-    ]
     starts = [start for _, start in trips if start is not None]
     counted = [bus for bus, start in trips if start is not None and first <= start < last]
     stops = count(len(plan.stops), "stop")
     if len(starts) < len(trips):  # Trips that start when their bus is ready cannot be counted ahead.
         return (f"{plan.title}: {count(len(plan.blocks), 'bus')} and {stops}.",)
-    about = "about " * bool(plan.dispatches)
     return (
-        f"{plan.title}: {about}{count(len(counted), 'trip')}, {count(len(set(counted)), 'bus')} and {stops}.",
-        f"With the warm-up and the cool-down, which do not count, {about}{count(len(trips), 'trip')} start "
+        f"{plan.title}: {count(len(counted), 'trip')}, {count(len(set(counted)), 'bus')} and {stops}.",
+        f"With the warm-up and the cool-down, which do not count, {count(len(trips), 'trip')} start "
         f"from {clock(min(starts) // 60 * 60)} to {clock(max(starts) // 60 * 60)}.",
     )[: 1 + (len(trips) > len(counted))]
 
@@ -80,13 +75,12 @@ def _store_warnings(config: Path, warnings: Sequence[str]) -> None:
 
 
 def _reported(
-    made: ImportedPlan, written: Written, seen: Observations | None, progress: Progress
+    made: ImportedPlan, written: Written, seen: Observations | None, checked: Checked | None
 ) -> Scenario:
-    """Checks the scenario against any records, and writes its report and its warnings."""
+    """Writes the scenario's report and its warnings."""
     from sumo_busberth.report.imported import caveat_of, verdict, write_import_report
 
     summary, notes = _summary(made.plan), (*made.notes, *written.notes)
-    checked = check_scenario(made.plan, written.config, seen.patterns, progress) if seen else None
     verdicts = [verdict(check, made.plan) for check in checked.checks] if checked else []
     write_import_report(report := written.config.with_name(REPORT), made, summary, notes, seen, checked)
     summary += tuple(f"{finding.title}: {' '.join(finding.sentences)}" for finding in verdicts)
@@ -141,9 +135,11 @@ def import_feed(
         extras, seen = Extras(paths.get("net"), paths.get("osm"), **tables), None
         if observed is not None:
             progress("Fitting to the records", 0)
-            made, seen = fitted_plan(paths["observed"], source, day, routes, hours, extras, Path(scratch))
+            chosen = choose(paths["observed"], source, day, routes, hours)
+            made, seen = fitted_plan(chosen, extras, Path(scratch))
         elif source:
             made = _from_timetable(source, day, routes, hours, extras, Path(scratch))
         progress("Writing the scenario", 0)
         written = write_scenario(made.plan, folder, seed)
-    return _reported(made, written, seen, progress)
+        checked = check_fit(chosen, extras, made, seen, written.config, progress) if seen else None
+    return _reported(made, written, seen, checked)

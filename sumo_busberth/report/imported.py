@@ -27,17 +27,17 @@ MOST_HOURS = 1.5
 
 
 def _day_with_most_trips(side: Measured, period: tuple[float, float]) -> int:
-    trips = side.trips
-    days, counts = np.unique(trips.days[trips.starts < period[1]], return_counts=True)
-    return int(days[counts.argmax()] if len(days) else trips.days[0])
+    days, counts = np.unique(side.visits.days[side.starts < period[1]], return_counts=True)
+    return int(days[counts.argmax()] if len(days) else side.visits.days[0])
 
 
 def _paths(side: Measured, stops: StopAxis, day: int) -> list[list[Point]]:
-    trips = side.trips.only(side.trips.days == day)
-    times = np.stack([trips.table("arrival"), trips.table("departure")], axis=2).reshape(len(trips.trips), -1)
+    visits = side.visits
+    times = np.stack([visits.arrivals, visits.departures], axis=2)[visits.days == day]
     places = np.repeat(stops.places, 2)
     return [
-        [(t, m) for t, m in zip(row[1:-1], places[1:-1], strict=True) if not np.isnan(t)] for row in times
+        [(t, m) for t, m in zip(row.ravel()[1:-1], places[1:-1], strict=True) if not np.isnan(t)]
+        for row in times
     ]
 
 
@@ -50,10 +50,10 @@ def _draw_spread(axes: Axes, side: Measured, stops: StopAxis, colour: str, name:
 def draw_check(check: Check, stops: StopAxis) -> Figure:
     """The time-space diagrams show the day with most recorded trips, and the first seed."""
     sides = (("Observed", check.observed, BLUE), ("Simulated", check.simulated, RED))
-    begin = float(check.observed.trips.starts.min())
-    last = min(float(check.observed.trips.starts.max()), begin + 3600 * MOST_HOURS)
-    period = begin - 60, last + 1.1 * float(check.observed.trips.offsets[-1])
-    days = _day_with_most_trips(check.observed, (begin, last + 1)), int(check.simulated.trips.days.min())
+    begin = float(check.observed.starts.min())
+    last = min(float(check.observed.starts.max()), begin + 3600 * MOST_HOURS)
+    period = begin - 60, last + 1.1 * float(check.observed.trip_times.mean())
+    days = _day_with_most_trips(check.observed, (begin, last + 1)), int(check.simulated.visits.days.min())
     timetabled = not np.isnan(check.observed.delays).all()
     with canvas(10.4, 8.2) as figure:
         above, below = figure.subfigures(2, height_ratios=(4.6, 3.6), squeeze=False).flat
@@ -85,9 +85,10 @@ TRIP_TIME, HEADWAY_CV, ON_TIME, BOARDINGS, SPREAD_RATIO = 0.03, 0.15, 0.1, 0.1, 
 """The errors up to which we speak of a match. That of the headway spread is a root mean square."""
 LIMITS = (
     f"We speak of a match if the mean trip time is within {TRIP_TIME:.0%}, its standard deviation within a "
-    f"factor of {SPREAD_RATIO}, the headway spread within {100 * HEADWAY_CV:.0f} points (root mean square "
-    f"over the stops), the share on time within {100 * ON_TIME:.0f} points, and the boardings within "
-    f"{BOARDINGS:.0%}."
+    f"factor of {SPREAD_RATIO}, the headway spread within {100 * HEADWAY_CV:.0f} points (as a root mean "
+    f"square over the stops, and at the end of the line), the share on time within {100 * ON_TIME:.0f} "
+    f"points, and the boardings within {BOARDINGS:.0%}. Against days that were left out of the fit, a limit "
+    "widens by what those days differ from the fitted ones, as the root of the summed squares."
 )
 FEW_TRIPS = 10
 CHECKS_DRAWN = 8
@@ -113,14 +114,25 @@ class Verdict(NamedTuple):
         return [aspect.mismatch for aspect in self.aspects if aspect.mismatch]
 
 
+def _is_off(error: float, limit: float, between_days: float) -> bool:
+    return abs(error) > math.hypot(limit, np.nan_to_num(between_days))
+
+
 def _trip_times(check: Check) -> Iterator[Aspect]:
-    sides, error = (check.observed, check.simulated), check.trip_time_error
+    sides, error = (check.observed, check.simulated), check.errors.trip_time
     real, model = (f"{side.trip_times.mean() / 60:.1f}" for side in sides)
     off = f"trips take {abs(error):.1%} {'longer' if error > 0 else 'less time'}"
-    yield Aspect("Mean trip time (minutes per trip)", real, model, off * (abs(error) > TRIP_TIME))
+    yield Aspect(
+        "Mean trip time (minutes per trip)",
+        real,
+        model,
+        off * _is_off(error, TRIP_TIME, check.between_days.trip_time),
+    )
     spreads = [float(side.trip_times.std()) for side in sides]
+    real_ones = [float(side.trip_times.std()) for side in (check.observed, check.fitted_days) if side]
     off = f"trip times vary {'more' if spreads[1] > spreads[0] else 'less'}"
-    far = max(spreads) > max(SPREAD_RATIO * min(spreads), min(spreads) + 30)
+    pairs = (sorted((real, spreads[1])) for real in real_ones)
+    far = all(high > max(SPREAD_RATIO * low, low + 30) for low, high in pairs)
     real, model = (f"{spread / 60:.1f}" for spread in spreads)
     yield Aspect("Standard deviation of trip time (minutes per trip)", real, model, off * far)
 
@@ -131,19 +143,27 @@ def _ends(side: Measured, stops: Sequence[int]) -> str:
 
 def _aspects(check: Check) -> Iterator[Aspect]:
     yield from _trip_times(check)
-    real, model = check.observed, check.simulated
-    if not math.isnan(check.cv_error):
-        errors = model.headway_cv - real.headway_cv
-        stops = np.flatnonzero(~np.isnan(errors)).tolist()
-        off = f"buses bunch {'more' if np.nanmean(errors) > 0 else 'less'}" * (check.cv_error > HEADWAY_CV)
+    real, model, errors, days = check.observed, check.simulated, check.errors, check.between_days
+    if not math.isnan(errors.cv):
+        by_stop = model.headway_cv - real.headway_cv
+        stops = np.flatnonzero(~np.isnan(by_stop)).tolist()
+        at_end = _is_off(errors.cv_at_end, HEADWAY_CV, days.cv_at_end)
+        more = (errors.cv_at_end if at_end else np.nanmean(by_stop)) > 0
+        off = f"buses bunch {'more' if more else 'less'}" * (
+            at_end or _is_off(errors.cv, HEADWAY_CV, days.cv)
+        )
         label = "Headway spread, from the start to the end (share of the mean headway)"
         yield Aspect(label, _ends(real, stops), _ends(model, stops), off)
-    if not math.isnan(error := model.on_time - real.on_time):
-        off = f"buses are on time {'more' if error > 0 else 'less'} often" * (abs(error) > ON_TIME)
+    if not math.isnan(error := errors.on_time):
+        off = f"buses are on time {'more' if error > 0 else 'less'} often" * _is_off(
+            error, ON_TIME, days.on_time
+        )
         label = "On time, from 1 minute early to 5 late (share of departures from timepoints)"
         yield Aspect(label, f"{real.on_time:.0%}", f"{model.on_time:.0%}", off)
-    if not math.isnan(error := model.boardings / real.boardings - 1):
-        off = f"{'more' if error > 0 else 'fewer'} passengers board" * (abs(error) > BOARDINGS)
+    if not math.isnan(error := errors.boardings):
+        off = f"{'more' if error > 0 else 'fewer'} passengers board" * _is_off(
+            error, BOARDINGS, days.boardings
+        )
         label = "Boardings (passengers per trip)"
         yield Aspect(label, f"{real.boardings:.0f}", f"{model.boardings:.0f}", off)
 
@@ -156,8 +176,8 @@ def verdict(check: Check, plan: Plan) -> Verdict:
         found.sentences.append(f"The model does not match: in the simulation {'; '.join(found.mismatches)}.")
     else:
         found.sentences.append("The model matches the records within our limits.")
-    cv = f", and the headway spread by {100 * check.cv_error:.0f} points" * (not math.isnan(check.cv_error))
-    found.sentences.append(f"The mean trip time is off by {check.trip_time_error:+.1%}{cv}.")
+    cv = f", and the headway spread by {100 * check.errors.cv:.0f} points" * (not math.isnan(check.errors.cv))
+    found.sentences.append(f"The mean trip time is off by {check.errors.trip_time:+.1%}{cv}.")
     if (trips := len(check.observed.trip_times)) < FEW_TRIPS:
         found.sentences.append(f"Only {trips} whole trips were recorded, which is too few to be sure.")
     return found
@@ -246,6 +266,7 @@ def write_import_report(
         notes=tuple(notes),
         seen=seen,
         seeds=checked and checked.seeds,
+        left_out=checked and checked.left_out,
         limits=LIMITS,
         caveat=caveat_of(found) if checked else "",
         checks=list(zip(found, axes, checks, pictures, strict=True)),

@@ -64,6 +64,8 @@ class Stop:
     """The mean and the standard deviation of the shortest stay between a trip's ends, which is drawn for each
     call. None gives every call `DwellRule.minimum`. Buses that have met meet the same traffic from then on,
     so without this spread they never draw apart."""
+    on_request: bool = False
+    """Whether a bus drives past when nobody gets on or off. It always stops where it waits for its time."""
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,10 @@ class Link:
     """The mean seconds from leaving one stop to reaching the next. Without any, buses drive at the limit."""
     spread: float = 0.0
     """The standard deviation of that time among buses at the same time of day, in seconds."""
+    ratios: tuple[float, ...] = ()
+    """The distribution of that time, as equally likely multiples of the mean. With none it is lognormal."""
+    traffic: float | None = None
+    """The link's own `Variation.traffic`."""
 
 
 @dataclass(frozen=True)
@@ -97,9 +103,16 @@ class Variation:
     traffic_duration: float = 600.0
     """The seconds in which the correlation of that traffic falls to 1/e."""
     start_delay: float = 0.0
-    """The mean seconds by which a bus that is ready in time starts its trip late. No bus starts early."""
+    """The mean seconds that a bus is assumed to lose in setting out on a trip. Unless the trip is its first,
+    it loses them on the way to the second stop."""
     start_spread: float = 0.0
     """The standard deviation of that delay, in seconds."""
+    late_starts: tuple[float, ...] = ()
+    """As recorded: equally likely seconds by which a bus that is ready in time leaves its first stop late.
+    No bus starts early."""
+    pacing: float = 1.0
+    """The share of the usual speed to which drivers slow down while they are ahead of the time that is `due`
+    at the next stop."""
 
 
 @dataclass(frozen=True)

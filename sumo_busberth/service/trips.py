@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 END_OF_TRIP = "end of trip"
 """In a SUMO file, the `actType` of a stop at which a trip ends although the next one starts elsewhere."""
+TIMEPOINT = "timepoint"
+"""The `actType` of a timepoint at which no bus waits. Its `arrival` is the timetabled departure."""
 
 
 class PlannedStop(NamedTuple):
@@ -26,6 +28,8 @@ class PlannedStop(NamedTuple):
     """Whether the bus stands off the lane, where it blocks nobody."""
     ends_trip: bool = False
     """Whether the roster says that the trip ends here, before the first stop of the next one."""
+    timepoint: bool = False
+    """Whether punctuality is judged here against `due`, although no bus waits for that time."""
 
 
 @dataclass(frozen=True)

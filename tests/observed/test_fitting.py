@@ -30,10 +30,11 @@ def test_directions_branches_short_turns_and_loops_are_found_although_stops_are_
 def test_the_causes_of_a_line_come_back_from_spoiled_records(tmp_path):
     visits, trips = tables(busy_line(2))
     made, seen = fitted(write(tmp_path, spoil(visits, 1), trips))
-    plan, (dispatch,) = made.plan, made.plan.dispatches
+    plan = made.plan
     assert plan.counted == (25_200 - 300 * (plan.counted[0] < 25_200), pytest.approx(34_800, abs=300))
-    assert value_at(dispatch.headway, 30_000) == pytest.approx(240, rel=0.03)
-    assert dispatch.spread == pytest.approx(40 * 2**0.5, rel=0.15)
+    gaps = np.diff(sorted(planned.departure for planned in plan.trips))
+    assert gaps.mean() == pytest.approx(240, rel=0.03) and gaps.std() < 15
+    assert np.std(plan.variation.late_starts) == pytest.approx(40, rel=0.2)
     assert np.mean([value_at(link.running, 30_000) for link in plan.links]) == pytest.approx(80, rel=0.03)
     assert np.mean([link.spread for link in plan.links]) == pytest.approx(20, rel=0.12)
     assert plan.variation.driver == 0
@@ -68,9 +69,9 @@ def test_headways_down_the_line_change_neither_the_starts_nor_the_mean_times(tmp
                 trip(str(n), [(f"s{k}", t - 10, t) for k, t in enumerate([25_200 + 300 * n, *times])])
             )
         plans.append(fitted(write(tmp_path / name, *tables(trips)))[0].plan)
-    assert [(dispatch.headway[0][1], dispatch.spread) for plan in plans for dispatch in plan.dispatches] == [
-        (300, 0)
-    ] * 2
+    for plan in plans:
+        assert set(np.diff(sorted(planned.departure for planned in plan.trips))) == {300}
+        assert not any(plan.variation.late_starts)
     for one, other in zip(plans[0].links, plans[1].links, strict=True):
         assert value_at(one.running, 30_000) == pytest.approx(value_at(other.running, 30_000), abs=1)
 
@@ -80,11 +81,11 @@ def test_days_routes_and_hours_are_chosen_from_the_records(tmp_path):
     trips = [trip(f"{n}", even("ABCD", 25_300 + 600 * n), day) for day in days for n in range(6)]
     folder = write(tmp_path, *tables(trips))
     made, seen = fitted(folder)
-    assert {recorded.date for recorded in seen.patterns[0].trips} == set(days[:2])
+    assert {recorded.date for recorded in seen.trips} == set(days[:2])
     assert made.plan.counted == (25_200, 28_500)
     assert "2 like days" in made.plan.assumptions[-2]
     assert "07:00 to 07:55" in made.plan.assumptions[-1] and not made.notes
-    assert {recorded.date for recorded in fitted(folder, date=days[2])[1].patterns[0].trips} == {days[2]}
+    assert {recorded.date for recorded in fitted(folder, date=days[2])[1].trips} == {days[2]}
     with pytest.raises(InputError, match="The nearest date with records is 2026-03-03"):
         fitted(folder, date=MONDAY + dt.timedelta(2))
     with pytest.raises(InputError, match=r"no trip of route '55'\. Did you mean '5'"):
@@ -106,7 +107,8 @@ def test_a_feed_keeps_its_timetable_and_takes_its_times_from_records_of_timepoin
     made, seen = fitted(write(tmp_path / "records", *tables(trips)), feed)
     plan = made.plan
     assert sorted(planned.departure for planned in plan.trips) == [25_200 + 600 * n for n in range(12)]
-    assert (plan.variation.start_delay, plan.variation.start_spread) == pytest.approx((50, 21), abs=1)
+    assert plan.variation.start_delay == 0 and np.median(plan.variation.late_starts[:9]) == 30
+    assert np.mean(plan.variation.late_starts) == pytest.approx(50, abs=1)
     stays = 3 * float(re.search(r"stands (\d+) s", " ".join(seen.causes))[1])
     assert sum(value_at(link.running, 28_000) for link in plan.links) + stays == pytest.approx(630, abs=3)
 

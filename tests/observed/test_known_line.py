@@ -1,5 +1,7 @@
 """A line whose truth is known: we simulate it, record it badly, import the records, and compare."""
 
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 from lxml import html
@@ -11,6 +13,7 @@ from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.scenarios.plan import DwellRule, RiderFlow, value_at
 from sumo_busberth.scenarios.rounds import fleet_blocks
 from sumo_busberth.scenarios.sources.records.check import checks, simulate
+from sumo_busberth.scenarios.sources.records.passages import Pattern
 from sumo_busberth.scenarios.writer import write_scenario
 
 OUT, BACK = "ABCDEFGH", "HgfedcbA"
@@ -23,13 +26,12 @@ def known_line(folder, headway, days=2):
     flows = [RiderFlow(a, b, ((0, 60.0),)) for way in (OUT, BACK) for a, b in zip(way, way[2:], strict=False)]
     plan = plan_of(blocks, 55, 12, flows=tuple(flows), dwell=DwellRule(8, 3))
     trips = []
-    for passages in simulate(write_scenario(plan, folder / "truth").config, range(1, days + 1)).values():
-        for made in passages.trips:
-            date = MONDAY.replace(day=MONDAY.day + made.date.day - 1)
-            calls = [(v.stop, v.arrival, v.departure, {"boarding_1": int(v.boarded)}) for v in made.visits]
-            calls[-1] = (calls[-1][0], calls[-1][1], calls[-1][1], calls[-1][3])
-            start = {"schedule_trip_start": stamp(date, made.visits[0].scheduled)} if headway else {}
-            trips.append(trip(made.id, calls, date, vehicle_id=made.vehicle, route_id=HOSTILE, **start))
+    for made in simulate(write_scenario(plan, folder / "truth").config, range(1, days + 1)):
+        date = MONDAY.replace(day=MONDAY.day + made.date.day - 1)
+        calls = [(v.stop, v.arrival, v.departure, {"boarding_1": int(v.boarded)}) for v in made.visits]
+        calls[-1] = (calls[-1][0], calls[-1][1], calls[-1][1], calls[-1][3])
+        start = {"schedule_trip_start": stamp(date, made.visits[0].scheduled)} if headway else {}
+        trips.append(trip(made.id, calls, date, vehicle_id=made.vehicle, route_id=HOSTILE, **start))
     visits, rows = tables(trips)
     return write(folder / "records", spoil(visits, 3), rows)
 
@@ -49,12 +51,12 @@ def test_the_causes_come_back_and_the_bunching_follows_from_them(records, tmp_pa
     assert np.mean([link.spread for link in served]) == pytest.approx(12, abs=2)
     assert plan.dwell.per_passenger == pytest.approx(3, abs=0.6)
     assert sum(value_at(flow.per_hour, 29_000) for flow in plan.flows) == pytest.approx(12 * 60, rel=0.08)
-    found = checks(plan, seen.patterns, simulate(write_scenario(plan, tmp_path).config, (11, 12)))
+    found = checks(made, seen.patterns, seen.trips, simulate(write_scenario(plan, tmp_path).config, (11, 12)))
     assert len(found) == 2
     for check in found:
-        assert abs(check.trip_time_error) < 0.03
-        assert check.cv_error < 0.1
-        assert check.simulated.headway_cv[-1] > 1.5 * check.simulated.headway_cv[1]
+        assert abs(check.errors.trip_time) < 0.03
+        assert check.errors.cv < 0.1
+        assert check.simulated.headway_cv[-2] > 1.5 * check.simulated.headway_cv[1]
 
 
 def test_buses_that_leave_as_soon_as_they_have_rested_get_no_timetable(tmp_path):
@@ -98,7 +100,8 @@ def test_records_of_a_run_have_the_headway_spread_and_the_punctuality_of_that_ru
     plan = plan_of(fleet_blocks(legs, 5, 240, (600, 4200), 60), 60, 25, flows=flows, dwell=DwellRule(8, 3))
     config = write_scenario(plan, tmp_path).config
     recorded = simulate(config, [1])
-    found = checks(plan, list(recorded.values()), recorded)
+    as_imported = SimpleNamespace(plan=plan, sources={stop: stop for stop in OUT + BACK})
+    found = checks(as_imported, [Pattern("5", tuple(way)) for way in (OUT, BACK)], recorded, recorded)
     run = sumo_busberth.run(config, "none", report=False)
     spreads = run.table("headways").set_index("stop").cv
     for check in found:

@@ -6,7 +6,7 @@ import math
 import random
 
 from sumo_busberth.scenarios.sources.feed.plan import Extras
-from sumo_busberth.scenarios.sources.records.plan import fitted_plan
+from sumo_busberth.scenarios.sources.records.plan import choose, fitted_plan
 
 MONDAY = dt.date(2026, 3, 2)
 
@@ -90,5 +90,4 @@ def spoil(visits, seed):
 
 
 def fitted(folder, feed=None, date=None, routes=(), hours=(0, math.inf), **extras):
-    made, seen = fitted_plan(folder, feed, date, routes, hours, Extras(**extras), folder)
-    return made, seen
+    return fitted_plan(choose(folder, feed, date, routes, hours), Extras(**extras), folder)

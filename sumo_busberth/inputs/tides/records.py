@@ -26,6 +26,9 @@ class RecordedVisit:
     alighted: float = nan
     load: float = nan
     """Persons aboard on leaving."""
+    follows_gap: bool = False
+    """Whether a row before it was lost, as a hole in `trip_stop_sequence` or a jump in the load shows.
+    If not, nobody got on or off at the stops that have no row between the visit before and this one."""
 
     @property
     def time(self) -> float:
@@ -82,6 +85,8 @@ class Records:
     stop_names: dict[str, str]
     dropped: Dropped
     notes: list[str]
+    stop_places: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """The longitude and the latitude of each stop that `stops.csv` gives them for."""
     choices: list[str] = field(default_factory=list)
     """What the import chose for the user. Unlike the notes, it puts no figure in doubt."""
 

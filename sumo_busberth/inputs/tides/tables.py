@@ -8,6 +8,7 @@ import datetime as dt
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
+from itertools import pairwise
 from math import isnan, nan
 from pathlib import Path
 from sys import intern
@@ -164,6 +165,10 @@ def _read_visits(table: _Table, trips: _Trips, clock: cells.ServiceClock) -> Non
     for key, visits in found.items():
         if trip := trips[key]:
             trip.visits = [visits[order] for order in sorted(visits)]
+            for before, order in pairwise(sorted(visits)):
+                visit = visits[order]
+                jump = visit.load - visits[before].load - visit.boarded + visit.alighted
+                visit.follows_gap = order - before > 1 if isnan(jump) else jump != 0
 
 
 def _stop_names(folder: Path) -> dict[str, str]:

@@ -154,7 +154,8 @@ def _configuration(plan: Plan, inputs: Mapping[str, str], seed: int, begin: floa
     groups: dict[str, Mapping[str, str | float]] = {
         "input": inputs,
         "time": ({"begin": begin} if begin else {}) | {"step-length": plan.step_length},
-        "processing": {"time-to-teleport": plan.teleport},
+        "processing": {"time-to-teleport": plan.teleport}
+        | ({"use-stop-ended": "true"} if plan.variation.late_starts else {}),
         "random_number": {"seed": seed},
     }
     for name, options in groups.items():

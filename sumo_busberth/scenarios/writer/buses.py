@@ -17,6 +17,8 @@ from sumo_busberth.service.trips import Block, PlannedStop, Trip
 
 PULLING_IN = 10.0
 """Seconds that a punctual bus has to spare when it enters at its first stop."""
+NOTICEABLY_LATE = 20.0
+"""Seconds from which a late start is simulated. SUMO then drops that trip's shortest rest."""
 SURELY = 4.0
 """The standard deviations of its running time by which a bus is taken to be early at the very most."""
 
@@ -31,6 +33,8 @@ class DrawnCall:
     expected: float
     earliest: float
     """When the bus usually leaves, and the time before which it does not leave under any control."""
+    leaves_late: float | None = None
+    """When a driver who starts this trip late sets out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +82,7 @@ class _Fleet:
         self._drives: Mapping[Pair, Drive] = {(drive.origin, drive.destination): drive for drive in drives}
         self._edges = {stop.id: edge_of(stop.place.lane) for stop in plan.stops if stop.place}
         self._stays = {stop.id: stop.stay for stop in plan.stops}
+        self._on_request = {stop.id for stop in plan.stops if stop.on_request}
         self._dwells, self._late_on_link = usual_dwells(plan), late_start_links(plan)
 
     def _drive(self, origin: str, destination: str) -> Drive:
@@ -111,7 +116,7 @@ class _Fleet:
             first, last = int(stops[0] == OUTSIDE), len(stops) - 1 - (stops[-1] == OUTSIDE)
             for index, call in enumerate(trip.stops[: len(stops) - joins]):
                 stay = self._stay(call.stop, draw) if 0 < index < len(stops) - 1 else minimum
-                planned = PlannedStop(call.stop, stay, call.until, call.due)
+                planned = PlannedStop(call.stop, stay, call.until, call.due, timepoint=call.timepoint)
                 if index == first:
                     planned = planned._replace(line=trip.line, trip_id=trip.id)
                 if index == 0 == first:
@@ -127,6 +132,14 @@ class _Fleet:
             return 0.0
         draw = stream(self._seed, f"start {block.bus}")
         return draw_gamma(draw, variation.start_delay, variation.start_spread)
+
+    def _late_start(self, first: PlannedStop, arrives: float) -> float | None:
+        """None if the driver starts on time, or if the bus is expected so late that its rest decides."""
+        if not (first.trip_id and first.until is not None and self._plan.variation.late_starts):
+            return None
+        delay = stream(self._seed, f"late start {first.trip_id}").choice(self._plan.variation.late_starts)
+        decides = delay >= NOTICEABLY_LATE and first.until + delay > arrives + first.duration
+        return first.until + delay if decides else None
 
     def _speed_factor(self, bus: str, drives: Sequence[Drive]) -> float:
         """A driver's pace has no effect on the time that goes to starting, braking and red lights."""
@@ -149,21 +162,22 @@ class _Fleet:
             if before is None:
                 if planned.until is None:
                     raise InputError(f"the first trip of the bus {block.bus!r} has no time of departure")
-                expected = planned.until + delay
+                expected, late = planned.until + delay, self._late_start(planned, -math.inf)
             else:
                 drive = self._drive(before.stop, planned.stop)
                 mean = max(drive.times[0], value_at(drive.running, expected)) if drive.running else drive.mean
+                late = self._late_start(planned, expected + mean)
                 expected += mean + max(planned.duration, self._dwells.get(planned.stop, 0))
-                since += planned.duration
+                since += 0 if late or planned.stop in self._on_request else planned.duration
                 driven += mean - drive.signals
                 variance += drive.spread**2 * carried
             doubt = SURELY * math.sqrt(variance + (variation.driver * driven) ** 2)
             earliest = since + max(0.4 * driven, 0.95 * driven - doubt)
             if planned.until is not None:
-                expected = max(expected, planned.until)
+                expected = max(expected, late or planned.until)
                 if (planned.parks or before is None) and planned.until >= earliest:
                     earliest, since, driven, variance = planned.until, planned.until, 0, 0
-            yield DrawnCall(planned, line, onward, expected, earliest)
+            yield DrawnCall(planned, line, onward, expected, earliest, late)
             before = planned
 
     def bus(self, block: Block, after: tuple[str, ...] = ()) -> DrawnBus:
@@ -171,7 +185,8 @@ class _Fleet:
         calls = list(self._calls(block, delay))
         drives = [self._drive(one.planned.stop, other.planned.stop) for one, other in pairwise(calls)]
         edges = (drives[0].edges[0], *(edge for drive in drives for edge in drive.edges[1:]), *after)
-        first, leaves = calls[0].planned, calls[0].expected
+        first = calls[0].planned
+        leaves = first.until or 0.0 if calls[0].leaves_late else calls[0].expected
         depart = leaves
         if first.stop != OUTSIDE:
             # SUMO warns of a bus that enters after its `until`, so a very late one stays longer instead.

@@ -43,6 +43,9 @@ class Drive:
     """The lanes under the sign, each with the limit that it never exceeds."""
     times: tuple[float, ...] = ()
     """The link's time at each of SPEEDS on the sign."""
+    ratios: tuple[float, ...] = ()
+    traffic: float | None = None
+    """These two are the link's."""
 
     def speed(self, seconds: float) -> float:
         """What the sign must show for the link to take so long."""
@@ -159,7 +162,9 @@ def fit_drives(plan: Plan, streets: NetworkLanes) -> tuple[Drive, ...]:
         if pair in lanes:
             signed = round(max(0.1, crossed[pair] / fit.speeds[pair]), 2)
             sign = fit.running[pair], round(math.sqrt(sign_variance), 2), signed
-            drives.append(Drive(*common, *sign, tuple(lanes[pair]), tuple(times[pair])))
+            drives.append(
+                Drive(*common, *sign, tuple(lanes[pair]), tuple(times[pair]), link.ratios, link.traffic)
+            )
         else:
             drives.append(Drive(*common))
     return tuple(drives)

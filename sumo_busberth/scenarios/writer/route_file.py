@@ -7,7 +7,7 @@ from sumo_busberth.scenarios.elements import attributes, document, number, quote
 from sumo_busberth.scenarios.plan import BRAKING, MIN_GAP, OUTSIDE, Arrival, BusType, Plan, SingleStop
 from sumo_busberth.scenarios.writer.buses import DrawnBus, DrawnCall
 from sumo_busberth.scenarios.writer.passengers import Passenger
-from sumo_busberth.service.trips import END_OF_TRIP
+from sumo_busberth.service.trips import END_OF_TRIP, TIMEPOINT
 
 LONGEST_WAIT = 4 * 3600.0
 """Seconds. A list of who may board a bus leaves out those who come further than this from its time."""
@@ -36,6 +36,7 @@ def _permitted(call: DrawnCall, later: set[str], groups: Groups) -> str | None:
 def _stops(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> Iterator[str]:
     """The bus's <stop> elements, the last one first."""
     bays = {stop.id for stop in plan.stops if stop.layout == "independent"}
+    on_request = {stop.id for stop in plan.stops if stop.on_request}
     later: set[str] = set()
     for call in reversed(bus.calls):
         planned = call.planned
@@ -48,12 +49,20 @@ def _stops(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> Iterator
                 stop += f" until={quoted(planned.until)}"
             elif planned.due is not None:
                 stop += f" arrival={quoted(planned.due)}"
+            if call.leaves_late is not None:
+                stop += f" ended={quoted(call.leaves_late)}"
+            if (
+                planned.stop in on_request
+                and planned.until is None
+                and not (planned.parks or planned.ends_trip)
+            ):
+                stop += ' onDemand="true"'
             if planned.parks:
                 stop += ' parking="true"'
             if planned.trip_id:
                 stop += attributes(tripId=planned.trip_id, line=planned.line or None)
-            if planned.ends_trip:
-                stop += attributes(actType=END_OF_TRIP)
+            if planned.ends_trip or planned.timepoint:
+                stop += attributes(actType=END_OF_TRIP if planned.ends_trip else TIMEPOINT)
             if permitted := _permitted(call, later, waiting[planned.stop]):
                 stop += attributes(permitted=permitted)
             yield f"\n        <stop {stop}/>"
@@ -90,6 +99,7 @@ def build_routes(
         seats = {"personCapacity": capacity, "boardingDuration": plan.dwell.per_passenger}
         # A bus that must change lanes may brake harder than usual, so the bus behind allows for that.
         seats |= {"apparentDecel": 2 * BRAKING} if plan.imported else {}
+        seats |= {"speedFactorPremature": plan.variation.pacing} if plan.variation.pacing < 1 else {}
         routes.append(_bus_type(plan.buses, _type_id(capacity, plan), **seats))
     end = passengers[-1].arrives if passengers else buses[-1].calls[-1].expected
     end = max(end, *plan.counted or (0, 0))

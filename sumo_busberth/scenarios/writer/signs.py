@@ -1,8 +1,9 @@
 """Draws the speeds that the signs show, from which each bus gets running times that nobody can read ahead.
 
 A sign keeps a speed for just as long as the link takes at that speed. A bus therefore meets two speeds on its
-way, and the mean and spread of its time follow from theirs exactly. A slower swell of traffic is laid over
-that, which buses close in time share, and which moves down the line with them.
+way, and the mean and spread of its time follow from theirs exactly. The periods have the shape of the
+recorded running times where there are any, and are lognormal otherwise. A slower swell of traffic is laid
+over that, which buses close in time share, and which moves down the line with them.
 """
 
 import math
@@ -10,8 +11,10 @@ import random
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import chain, pairwise
-from statistics import NormalDist
+from statistics import NormalDist, fmean
 from typing import NamedTuple
+
+import numpy as np
 
 from sumo_busberth.scenarios.elements import attributes
 from sumo_busberth.scenarios.plan import Pair, Variation, value_at
@@ -22,21 +25,33 @@ PREFIX = "running_time_"
 """The start of each sign's id."""
 TAIL = 3.0
 """The standard deviations at which normal random numbers are cut off."""
+BEYOND_RECORDS = 1.5
+"""The longest period of a sign, as a multiple of the longest of a link's recorded `ratios`. It is over 1
+because a bus meets two periods, which narrows its times."""
 SWELL_STEP = 30.0
 """The seconds for which the slow swell of traffic keeps one value."""
 EARLY, LATE = 1200.0, 3600.0
 """The seconds before a link's first bus is expected, and after its last, in which its sign varies."""
 
 
-def _moment(sigma: float) -> float:
-    """The mean of exp(sigma * z), where z is a normal number that is cut off at TAIL."""
+def _scores(drive: Drive) -> tuple[float, ...]:
+    """The logarithms of the recorded times beyond the shortest possible one, with mean 0 and variance 1."""
+    spare = np.multiply(drive.ratios, drive.mean) - drive.times[0]
+    logs = np.log(np.maximum(spare, max(1.0, 0.1 * (drive.mean - drive.times[0]))))
+    return tuple(((logs - logs.mean()) / logs.std()).tolist()) if drive.ratios and np.ptp(logs) else ()
+
+
+def _moment(sigma: float, scores: tuple[float, ...]) -> float:
+    """The mean of exp(sigma * z), where z is one of `scores`, or else a normal number cut off at TAIL."""
+    if scores:
+        return fmean([math.exp(sigma * score) for score in scores])
     below = NormalDist().cdf
     inside = math.exp(sigma**2 / 2) * (below(TAIL - sigma) - below(-TAIL - sigma))
     return inside + 2 * below(-TAIL) * math.cosh(sigma * TAIL)
 
 
 @lru_cache(maxsize=4096)
-def _lognormal(least: float, mean: float, spread: float) -> tuple[float, float]:
+def _periods(least: float, mean: float, spread: float, scores: tuple[float, ...]) -> tuple[float, float]:
     """The scale and sigma of periods `least + scale * exp(sigma * z)` that give buses this mean and spread.
 
     A bus enters at a random moment of a period, and is likelier to enter in a long one. With the periods'
@@ -45,7 +60,7 @@ def _lognormal(least: float, mean: float, spread: float) -> tuple[float, float]:
     low, high, scale = 0.0, 2.0, 0.0
     for _ in range(20):
         sigma = (low + high) / 2
-        e1, e2, e3 = (_moment(power * sigma) for power in (1, 2, 3))
+        e1, e2, e3 = (_moment(power * sigma, scores) for power in (1, 2, 3))
         a, b, c = e2 + e1**2, 2 * e1 * (2 * least - mean), 2 * least * (least - mean)
         scale = (math.sqrt(b**2 - 4 * a * c) - b) / (2 * a)
         m1 = least + scale * e1
@@ -78,17 +93,23 @@ def _uses(buses: Sequence[DrawnBus]) -> dict[Pair, _Use]:
     return uses
 
 
-def _swell_share(variation: Variation) -> float:
+def _swell_share(variation: Variation, drive: Drive) -> float:
     """The swell's share of a link's variance. It alone carries over to the next link, so it covers that."""
-    return min(0.9, max(variation.traffic, 1.5 * abs(variation.carry_over)))
+    traffic = variation.traffic if drive.traffic is None else drive.traffic
+    return min(0.9, max(traffic, 1.5 * abs(variation.carry_over)))
 
 
 def _swell(
-    draw: random.Random, steps: range, upstream: dict[int, float], lag: float, variation: Variation
+    draw: random.Random,
+    steps: range,
+    upstream: dict[int, float],
+    lag: float,
+    variation: Variation,
+    share: float,
 ) -> dict[int, float]:
     """A standard normal number for each SWELL_STEP, which changes slowly."""
     kept = math.exp(-SWELL_STEP / variation.traffic_duration)
-    carried = max(-1, min(1, variation.carry_over / _swell_share(variation)))
+    carried = max(-1, min(1, variation.carry_over / share))
     swell, local = {}, draw.gauss()
     for step in steps:
         local = kept * local + math.sqrt(1 - kept**2) * draw.gauss()
@@ -103,19 +124,23 @@ def _changes(
     """Each change of the sign from `begin` to `end`: its time, and the seconds that the link then takes."""
     unsigned = min(drive.mean - drive.signed, drive.times[0] - 1)
     least, time, changes = drive.times[0] - unsigned, begin, []
-    gauss, exp = draw.gauss, math.exp
+    gauss, exp, scores = draw.gauss, math.exp, _scores(drive)
     for (_, mean), (until, _) in pairwise((*drive.running, (end, 0.0))):
         if time >= (until := min(until, end)):
             continue
         spare = max(0.1, mean - drive.times[0])
         slow = math.sqrt(math.log(1 + min(1, share * (drive.sign_spread / spare) ** 2)))
         quick = drive.sign_spread * math.sqrt(1 - share) * math.exp(-(slow**2) / 2)
-        scale, sigma = _lognormal(least, least + spare, quick)
+        scale, sigma = _periods(least, least + spare, quick, scores)
+        longest = max(least + spare, BEYOND_RECORDS * max(drive.ratios, default=math.inf) * mean - unsigned)
         while time < until:
             level = slow * swell.get(int(time // SWELL_STEP), 0) - slow**2 / 2 if slow else 0.0
-            if not -TAIL < (normal := gauss()) < TAIL:
-                normal = math.copysign(TAIL, normal)
-            period = least + scale * exp(sigma * normal + level)
+            if scores:
+                score = draw.choice(scores)
+            elif not -TAIL < (score := gauss()) < TAIL:
+                score = math.copysign(TAIL, score)
+            if (period := least + scale * exp(sigma * score + level)) > longest:
+                period = longest
             changes.append((time, unsigned + period))
             time += period
     return [*changes, (time, value_at(drive.running, time))]
@@ -137,7 +162,7 @@ def draw_signs(
     drives: Sequence[Drive], buses: Sequence[DrawnBus], variation: Variation, begin: float, seed: int
 ) -> Iterator[str]:
     """The elements of the additional file. When the run begins, each sign shows its link's usual speed."""
-    uses, share = _uses(buses), _swell_share(variation)
+    uses = _uses(buses)
     signed = {(drive.origin, drive.destination): drive for drive in drives if drive.running}
     whole_run = _Use([begin, max((max(use.entries) for use in uses.values()), default=begin)], None, 0)
     swells: dict[Pair | None, dict[int, float]] = {}
@@ -146,9 +171,9 @@ def draw_signs(
         changes = [(0.0, value_at(drive.running, begin))]
         if drive.sign_spread:
             start, end = max(begin + 2, min(use.entries) - EARLY), max(use.entries) + LATE
-            if share:
+            if share := _swell_share(variation, drive):
                 grid = range(int(start // SWELL_STEP), int(end // SWELL_STEP) + 1)
-                swells[pair] = _swell(draw, grid, swells.get(use.before, {}), use.lag, variation)
+                swells[pair] = _swell(draw, grid, swells.get(use.before, {}), use.lag, variation, share)
             changes += _changes(drive, draw, start, end, swells.get(pair, {}), share)
         else:
             changes += [(time, mean) for time, mean in drive.running if time > begin + 1]

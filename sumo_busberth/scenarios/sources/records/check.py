@@ -1,16 +1,21 @@
-"""Runs a fitted scenario in plain SUMO, and measures it and its records in the same way."""
+"""Runs a fitted scenario in plain SUMO, and measures it and its records in the same way.
+
+Both sides are counted straight from their stop visits. Nothing that the fit left out, reckoned or inferred
+enters here, so the check cannot share its mistakes.
+"""
 
 import datetime as dt
 import math
 import subprocess
 import tempfile
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from sumo_busberth.control.settings import MeasureSettings
@@ -24,12 +29,22 @@ from sumo_busberth.results.headways import evenness
 from sumo_busberth.results.measures import share_on_time
 from sumo_busberth.scenarios.elements import read
 from sumo_busberth.scenarios.geometry import Array
-from sumo_busberth.scenarios.plan import Plan
-from sumo_busberth.scenarios.sources.records.passages import FEWEST_TRIPS, Passages, Pattern, column_means
-from sumo_busberth.scenarios.sources.records.service import usual_starts
-from sumo_busberth.scenarios.writer import redraw
+from sumo_busberth.scenarios.sources.feed.plan import Extras, ImportedPlan
+from sumo_busberth.scenarios.sources.records.departures import BREAK, BREAK_FACTOR
+from sumo_busberth.scenarios.sources.records.passages import (
+    FEWEST_TRIPS,
+    LEAST_SHARE,
+    Pattern,
+    best_pattern,
+    column_means,
+    gaps_by_day,
+    matched,
+    stops_of,
+)
+from sumo_busberth.scenarios.sources.records.plan import Chosen, Observations, fitted_plan
+from sumo_busberth.scenarios.writer import redraw, write_scenario
 from sumo_busberth.scenarios.writer.drives import late_start_links
-from sumo_busberth.service.trips import END_OF_TRIP
+from sumo_busberth.service.trips import END_OF_TRIP, TIMEPOINT
 
 
 def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[RecordedTrip]:
@@ -43,7 +58,8 @@ def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[Recor
         for planned, call in zip(bus.findall("stop"), made[bus.get("id")], strict=False):
             stop, due = planned.get("busStop", ""), planned.get("until") or planned.get("arrival") or "nan"
             times = float(call.get("started", "")), float(call.get("ended", "")), float(due)
-            visit = RecordedVisit(0, stops.get(stop, stop), *times, timepoint="until" in planned.attrib)
+            timepoint = "until" in planned.attrib or planned.get("actType") == TIMEPOINT
+            visit = RecordedVisit(0, stops.get(stop, stop), *times, timepoint=timepoint)
             visit.boarded = float(call.get("loadedPersons", 0))
             if trip:
                 trip.visits.append(replace(visit, boarded=0) if "tripId" in planned.attrib else visit)
@@ -55,35 +71,89 @@ def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[Recor
                 trip = RecordedTrip(day, name, lines.get(line, line), vehicle=vehicle, visits=[visit])
 
 
-def simulate(config: Path, seeds: Iterable[int]) -> dict[Pattern, Passages]:
-    """The trips of each pattern in plain SUMO. Each seed draws anew, and counts as a day of its own."""
-    found = defaultdict(list)
-    for day, seed in enumerate(seeds, 1):
-        with tempfile.TemporaryDirectory() as folder:
-            drawn, output = redraw(config, seed, Path(folder)), Path(folder, "stops.xml")
-            command = [binary("sumo"), "-c", str(drawn), "--stop-output", str(output), "--no-step-log"]
-            done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
-            if done.returncode:
-                raise BusBerthError(f"SUMO failed on {config} with seed {seed}: {done.stderr.strip()[-300:]}")
-            for trip in _simulated_trips(drawn, output, dt.date.fromordinal(day)):
-                found[Pattern(trip.route, tuple(visit.stop for visit in trip.visits))].append(trip)
-    return {
-        p: Passages(p, trips, [dict(enumerate(trip.visits)) for trip in trips]) for p, trips in found.items()
-    }
+def _simulate_day(config: Path, day: int, seed: int) -> list[RecordedTrip]:
+    with tempfile.TemporaryDirectory() as folder:
+        drawn, output = redraw(config, seed, Path(folder)), Path(folder, "stops.xml")
+        command = [binary("sumo"), "-c", str(drawn), "--stop-output", str(output), "--no-step-log"]
+        done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
+        if done.returncode:
+            raise BusBerthError(f"SUMO failed on {config} with seed {seed}: {done.stderr.strip()[-300:]}")
+        return list(_simulated_trips(drawn, output, dt.date.fromordinal(day)))
 
 
-MOST_SEEDS, MOST_CALLS = 5, 20_000
-"""The limits of the check: its number of seeds, and its calls at stops over all seeds. That many calls take
-about half a minute to simulate."""
+def simulate(config: Path, seeds: Iterable[int]) -> list[RecordedTrip]:
+    """The trips in plain SUMO. Each seed draws anew, and counts as a day of its own."""
+    return [trip for day, seed in enumerate(seeds, 1) for trip in _simulate_day(config, day, seed)]
+
+
+MOST_SEEDS, ENOUGH_TRIPS = 5, 120
+"""The check simulates until it has about so many trips in the counted hours, but no more seeds than this."""
 WELL_RECORDED = 0.75
 """Trips are timed between the first and the last stop that at least this share of them has a record of."""
+LAST_STOPS = 3
+"""The stops over which the headway spread at the end of a line is averaged."""
+
+
+class Visits(NamedTuple):
+    """The trips that pass along one pattern, with a row per trip and a column per stop. NaN is unknown."""
+
+    days: NDArray[np.int64]
+    follows: NDArray[np.bool_]
+    """Whether the trip runs this pattern. The others share some of its stops, and count in the headways."""
+    arrivals: Array
+    departures: Array
+    scheduled: Array
+    timepoints: Array
+    boarded: Array
+
+
+def _visits(trips: Sequence[RecordedTrip], pattern: Pattern, patterns: Sequence[Pattern]) -> Visits:
+    rows, follows, days = [], [], []
+    for trip in (trip for trip in trips if trip.route == pattern.line):
+        if len(places := matched(stops_of(trip), pattern.stops)) > 1:
+            rows.append(row := np.full((len(pattern.stops), 5), np.nan))
+            row[list(places.values())] = [_FIELDS(trip.visits[index]) for index in places]
+            follows.append(best_pattern(trip, patterns) == pattern)
+            days.append(trip.date.toordinal())
+    tables = np.reshape(rows, (-1, len(pattern.stops), 5)).transpose(2, 0, 1)
+    return Visits(np.array(days, np.int64), np.array(follows, bool), *tables)
+
+
+_FIELDS = attrgetter("arrival", "departure", "scheduled", "timepoint", "boarded")
+
+
+def _medians(values: Array, default: float) -> Array:
+    return np.array(pd.DataFrame(values).median().fillna(default))
+
+
+def _passing(visits: Visits) -> tuple[Array, Array, Array]:
+    """When each bus reached and left each stop, and when it started.
+
+    A stop that its records miss gets a time between the two beside it. Before a trip's first record and
+    after its last, the bus is taken to arrive as usual, since it still ends a gap there.
+    """
+    dwells = _medians(visits.departures - visits.arrivals, 0.0)
+    dwells[[0, -1]] = 0
+    left = np.where(np.isnan(visits.departures), visits.arrivals + dwells, visits.departures)
+    # At a terminus the other time lies beyond the rest, and serves only if the records have no better.
+    for stop, recorded in ((0, visits.departures), (-1, visits.arrivals)):
+        if not np.isnan(recorded[:, stop]).all():
+            left[:, stop] = recorded[:, stop]
+    usual = np.cumsum(np.maximum(_medians(np.diff(left, prepend=left[:, :1]), 60.0), 1))
+    left = pd.DataFrame(left, columns=usual).interpolate("index", axis=1, limit_area="inside").to_numpy()
+    as_usual = pd.DataFrame(left - usual).bfill(axis=1).ffill(axis=1).to_numpy() + usual
+    passed = np.where(visits.follows[:, None], as_usual, left)
+    reached = np.where(np.isnan(visits.arrivals), passed - dwells, visits.arrivals)
+    reached[:, 0] = passed[:, 0]
+    return reached, left, as_usual[:, 0]
 
 
 @dataclass(frozen=True)
 class Measured:
     """What a simulation should reproduce, for the trips of one pattern that start in the counted hours."""
 
-    trips: Passages
+    visits: Visits
+    starts: Array
     headway_cv: Array
     """At each stop, the standard deviation of the headways over their mean."""
     daily_cv: Array
@@ -92,6 +162,8 @@ class Measured:
     trip_starts: Array
     on_time: float
     """The share of departures from timepoints. NaN without a timetable."""
+    late_starts: float
+    """The share of the trips. NaN without a timetable."""
     delays: Array
     """The mean seconds behind the timetable at each stop."""
     boardings: float
@@ -104,26 +176,69 @@ def _cv(gaps: Array) -> Array:
     return np.array([even[2] if even else math.nan for even in stops])
 
 
-def _measure(passages: Passages, timed: tuple[int, int], timepoints: NDArray[np.bool_]) -> Measured:
-    gaps = passages.headways_of(passages.arrivals)
-    gaps[:, : timed[0]] = np.nan
-    seconds = passages.passes[:, timed[1]] - passages.passes[:, timed[0]]
-    delays = passages.leaves - passages.table("scheduled")
+def _gaps(times: Array, days: NDArray[np.int64]) -> Array:
+    """For each bus and stop, the seconds since the bus before it. A break in the service is no headway."""
+    gaps = gaps_by_day(times, days)
+    return np.where(gaps > np.maximum(BREAK, 2 * BREAK_FACTOR * _medians(gaps, math.inf)), np.nan, gaps)
+
+
+def _share_kept(visits: Visits, judged: NDArray[np.bool_], window: MeasureSettings) -> float:
+    """A departure that the records miss may well have been on time, and does not count."""
+    judged = judged & ~np.isnan(visits.scheduled + visits.departures)
+    departures = zip(visits.scheduled[judged].tolist(), visits.departures[judged].tolist(), strict=True)
+    share = share_on_time(departures, window, math.inf)
+    return math.nan if share is None else share
+
+
+def _measure(
+    visits: Visits, hours: tuple[float, float], timed: tuple[int, int], timepoints: NDArray[np.bool_]
+) -> Measured:
+    reached, left, starts = _passing(visits)
+    gaps, counted = _gaps(reached, visits.days), (hours[0] <= starts) & (starts < hours[1])
+    visits = Visits._make(table[counted] for table in visits)
+    gaps, left, starts = np.where(np.isnan(left), np.nan, gaps)[counted], left[counted], starts[counted]
+    gaps[:, : timed[0]] = gaps[:, min(timed[1] + 1, len(timepoints) - 1) :] = np.nan
+    seconds = left[:, timed[1]] - left[:, timed[0]]
+    whole = visits.follows & ~np.isnan(seconds)
+    delays = left - visits.scheduled
     delays[:, : timed[0]] = delays[:, -1] = np.nan
-    judged = timepoints & ~np.isnan(delays)  # A departure that the records miss may well have been on time.
-    due, left = passages.table("scheduled")[judged], passages.leaves[judged]
-    departures = zip(due.tolist(), left.tolist(), strict=True)
-    on_time = share_on_time(departures, MeasureSettings(), math.inf)
-    boarded = passages.table("boarded")
+    start_delays = (visits.departures - visits.scheduled)[visits.follows, 0]
+    late = start_delays[~np.isnan(start_delays)] > MeasureSettings().late_start
+    boardings = np.nansum(visits.boarded[whole], axis=1)
     return Measured(
-        passages,
+        visits,
+        starts,
         _cv(gaps),
-        np.array([_cv(gaps[passages.days == day]) for day in np.unique(passages.days)]),
-        seconds[~np.isnan(seconds)],
-        passages.starts[~np.isnan(seconds)],
-        math.nan if on_time is None else on_time,
+        np.array([_cv(gaps[visits.days == day]) for day in np.unique(visits.days)]),
+        seconds[whole],
+        starts[whole],
+        _share_kept(visits, timepoints & visits.follows[:, None], MeasureSettings()),
+        float(late.mean()) if len(late) else math.nan,
         column_means(delays),
-        float(np.nansum(column_means(boarded))) or math.nan,
+        float(boardings[boardings > 0].mean()) if boardings.any() else math.nan,
+    )
+
+
+class Errors(NamedTuple):
+    """Of one side against another. Each is NaN where a side lacks the figure."""
+
+    trip_time: float
+    boardings: float
+    """These two are shares of the other side's mean."""
+    cv: float
+    """The root mean square over the stops."""
+    cv_at_end: float
+    on_time: float
+
+
+def errors(side: Measured, other: Measured) -> Errors:
+    cv = (side.headway_cv - other.headway_cv)[~np.isnan(side.headway_cv + other.headway_cv)]
+    return Errors(
+        float(side.trip_times.mean() / other.trip_times.mean() - 1),
+        side.boardings / other.boardings - 1,
+        float(np.sqrt((cv**2).mean())) if len(cv) else math.nan,
+        float(cv[-LAST_STOPS:].mean()) if len(cv) else math.nan,
+        side.on_time - other.on_time,
     )
 
 
@@ -136,67 +251,93 @@ class Check:
     """The indices of the stops between which trips are timed."""
     observed: Measured
     simulated: Measured
+    fitted_days: Measured | None = None
+    """The records that the simulation was fitted to, if `observed` are those of other days."""
 
     @property
-    def trip_time_error(self) -> float:
-        """The error of the mean trip time, as a share of the observed mean."""
-        return float(self.simulated.trip_times.mean() / self.observed.trip_times.mean() - 1)
+    def errors(self) -> Errors:
+        return errors(self.simulated, self.observed)
 
     @property
-    def cv_error(self) -> float:
-        """The root mean square over the stops. NaN where too few buses ran."""
-        errors = (self.simulated.headway_cv - self.observed.headway_cv)[:, None]
-        return float(np.sqrt(column_means(errors**2))[0])
+    def between_days(self) -> Errors:
+        """How far the real days differ from each other. No simulation can be expected to come closer."""
+        return errors(self.fitted_days or self.observed, self.observed)
 
 
-def _counted(passages: Passages, hours: tuple[float, float]) -> Passages:
-    return passages.only((hours[0] <= passages.starts) & (passages.starts < hours[1]))
-
-
-def _timed_between(real: Passages, first: int) -> tuple[int, int]:
+def _timed_between(real: Visits, first: int) -> tuple[int, int]:
     """The outermost stops that most trips have a record of, unless the records end before the trips do."""
-    starts, ends = real.extent
-    whole = ends[ends >= WELL_RECORDED * (len(real.pattern.stops) - 1)]
+    known = ~np.isnan(np.fmin(real.arrivals, real.departures))[real.follows]
+    last = known.shape[1] - 1
+    starts, ends = known.argmax(axis=1), last - known[:, ::-1].argmax(axis=1)
+    early, late = starts[starts <= (1 - WELL_RECORDED) * last], ends[ends >= WELL_RECORDED * last]
     return (
-        max(first, int(np.percentile(starts, 100 * WELL_RECORDED, method="higher"))),
-        int(np.percentile(whole if len(whole) else ends, 100 * (1 - WELL_RECORDED), method="lower")),
+        max(first, int(np.percentile(early if len(early) else starts, 100 * WELL_RECORDED, method="higher"))),
+        int(np.percentile(late if len(late) else ends, 100 * (1 - WELL_RECORDED), method="lower")),
     )
 
 
-def checks(plan: Plan, observed: Sequence[Passages], simulated: dict[Pattern, Passages]) -> list[Check]:
-    """One for each pattern that has a few whole trips in the counted hours, both recorded and simulated."""
-    found, hours = [], plan.counted_hours
+def checks(
+    made: ImportedPlan,
+    patterns: Sequence[Pattern],
+    observed: Sequence[RecordedTrip],
+    simulated: Sequence[RecordedTrip],
+    fitted: Sequence[RecordedTrip] = (),
+) -> list[Check]:
+    """One for each pattern that has a few whole trips in the counted hours, both recorded and simulated.
+
+    A pattern that few of its line's trips run, such as a depot run, counts only in the others' headways.
+    """
+    plan, found = made.plan, []
+    recorded_as = [Pattern(line, tuple(made.sources[stop] for stop in stops)) for line, stops in patterns]
     late_on_link = late_start_links(plan) if plan.variation.start_delay else set()
-    for passages in (passages for passages in observed if passages.pattern in simulated):
-        real, model = _counted(passages, hours), _counted(simulated[passages.pattern], hours)
-        if len(real.trips) < FEWEST_TRIPS or not model.trips:
+    for pattern, source in zip(patterns, recorded_as, strict=True):
+        real, model = _visits(observed, source, recorded_as), _visits(simulated, pattern, patterns)
+        if real.follows.sum() < max(FEWEST_TRIPS, LEAST_SHARE * len(real.follows)) or not model.follows.any():
             continue
         # Where a late start is spent on the first link, the check can begin only at the second stop.
-        timed = _timed_between(real, int(passages.pattern.stops[:2] in late_on_link))
-        stops = np.arange(len(passages.pattern.stops))
-        judged = (timed[0] <= stops) & (stops < stops[-1]) & ~np.isnan(column_means(real.table("scheduled")))
-        timepoints = judged & (column_means(real.table("timepoint"), 0.0) >= 0.5)
+        timed = _timed_between(real, int(pattern.stops[:2] in late_on_link))
+        stops = np.arange(len(pattern.stops))
+        judged = (timed[0] <= stops) & (stops < stops[-1]) & ~np.isnan(column_means(real.scheduled))
+        timepoints = judged & (column_means(real.timepoints, 0.0) >= 0.5)
         timepoints = timepoints if timepoints.any() else judged
-        check = Check(passages.pattern, timed, *(_measure(side, timed, timepoints) for side in (real, model)))
-        if timed[0] < timed[1] and len(check.observed.trip_times) and len(check.simulated.trip_times):
-            found.append(check)
+        sides = (real, model, _visits(fitted, source, recorded_as))
+        measured = (_measure(side, plan.counted_hours, timed, timepoints) for side in sides if len(side.days))
+        seen, ours, *others = measured
+        if timed[0] < timed[1] and len(seen.trip_times) >= FEWEST_TRIPS and len(ours.trip_times):
+            found.append(
+                Check(pattern, timed, seen, ours, *(side for side in others if len(side.trip_times)))
+            )
     return found
 
 
 class Checked(NamedTuple):
     seeds: int
     checks: list[Check]
+    left_out: Sequence[dt.date] = ()
+    """The days that the check was made against, if the checked fit did not see them."""
 
 
-def check_scenario(plan: Plan, config: Path, observed: Sequence[Passages], progress: Progress) -> Checked:
-    """The check that an import makes."""
-    calls = sum(len(trip.stops) for block in plan.blocks for trip in block.trips)
-    calls += sum(len(dispatch.trip.stops) for dispatch in plan.dispatches for _ in usual_starts(dispatch))
-    count = min(max(MOST_CALLS // calls, 1), MOST_SEEDS)
+def check_fit(
+    chosen: Chosen, extras: Extras, made: ImportedPlan, seen: Observations, config: Path, progress: Progress
+) -> Checked:
+    """The check that an import makes. With several days, it fits again to every other day, and is judged by
+    the rest. `made`, `seen` and `config` are the fit to all days."""
+    with tempfile.TemporaryDirectory() as scratch:
+        observed, fitted = chosen.trips, list[RecordedTrip]()
+        if left_out := chosen.days[1::2]:
+            progress("Fitting again without some days", 0)
+            observed, fitted = chosen.on(left_out).trips, list(chosen.on(chosen.days[::2]).trips)
+            made, seen = fitted_plan(replace(chosen, trips=fitted), extras, Path(scratch))
+            config = write_scenario(made.plan, Path(scratch, "check")).config
+        first, last = made.plan.counted_hours
+        trips = sum(trip.departure is None or first <= trip.departure < last for trip in made.plan.trips)
+        count = min(math.ceil(ENOUGH_TRIPS / max(trips, 1)), MOST_SEEDS)
 
-    def seeds() -> Iterator[int]:
-        for done in range(count):
-            progress("Checking the scenario against the records", done / count)
-            yield done + 1
+        def seeds() -> Iterator[int]:
+            for done in range(count):
+                progress("Checking the scenario against the records", done / count)
+                yield done + 1
 
-    return Checked(count, checks(plan, observed, simulate(config, seeds())))
+        return Checked(
+            count, checks(made, seen.patterns, observed, simulate(config, seeds()), fitted), left_out
+        )

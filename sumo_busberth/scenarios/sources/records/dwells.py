@@ -10,6 +10,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gammaincinv
 
 from sumo_busberth.scenarios.geometry import Array
@@ -18,8 +19,8 @@ from sumo_busberth.scenarios.sources.records.passages import (
     FEWEST_TRIPS,
     Passages,
     column_means,
-    far_out,
     smoothed,
+    without_far_out,
 )
 
 SHORTEST_STAY = 2.0
@@ -27,66 +28,82 @@ SHORTEST_STAY = 2.0
 MOST_SKEW = 1.5
 """The largest standard deviation of a stay, as a multiple of its mean."""
 LONGEST_PER_PASSENGER = 10.0
+PASSING_SAVES = 6.0
+"""The seconds of braking and starting that a bus saves by driving past a stop."""
 QUANTILES = (np.arange(40) + 0.5) / 40
 
 
-class Stays(NamedTuple):
-    """The arrays have a value for each stop."""
+class Stay(NamedTuple):
+    """At one stop."""
 
-    per_passenger: float
-    mean: Array
-    spread: Array
-    dwell: Array
-    """The mean dwell that follows."""
-    variance: Array
+    mean: float
+    spread: float
+    on_request: bool
+    dwell: float
+    """The mean dwell that follows, with 0 for a bus that drives past."""
+    variance: float
     """Of that dwell."""
-    growth: float
-    """The seconds by which a passenger more lengthens the mean dwell."""
-
-    def part(self, stops: slice) -> "Stays":
-        return self._replace(
-            mean=self.mean[stops],
-            spread=self.spread[stops],
-            dwell=self.dwell[stops],
-            variance=self.variance[stops],
-        )
+    passed: float
+    """The share of the buses that drive past."""
 
 
-def _drawn_dwells(persons: Array, per_passenger: float, mean: Array, spread: Array) -> Array:
-    """By stop, number of persons and drawn stay."""
-    shape = (mean / np.maximum(spread, 0.05))[:, None] ** 2
-    stays = np.maximum(gammaincinv(shape, QUANTILES) * mean[:, None] / shape, SHORTEST_STAY)
-    return np.asarray(np.maximum(stays[:, None, :], per_passenger * persons[:, :, None]))
+class _Targets(NamedTuple):
+    """What the stays must give. The arrays have a row for each stop."""
+
+    persons: Array
+    """The QUANTILES of the number who get on or off."""
+    on_request: Array
+    dwell: Array
+    variance: Array
 
 
-def _matched(persons: Array, per_passenger: float, dwell: Array, variance: Array) -> Stays:
-    mean, spread = np.maximum(dwell, SHORTEST_STAY), np.sqrt(variance)
-    for _ in range(15):
+def _matched(targets: _Targets, per_passenger: float) -> tuple[list[Stay], float]:
+    """The stays, and the seconds by which a passenger more then lengthens the mean dwell."""
+    persons, on_request, dwell, variance = targets
+    stops = (persons > 0) | (on_request[:, None] == 0)
+    share = np.maximum(stops.mean(axis=1), 0.2)
+    mean, spread = np.maximum(dwell / share, SHORTEST_STAY), np.sqrt(variance)
+    for last in (*[False] * 8, True):
         spread = np.clip(spread, 0, MOST_SKEW * mean)
-        found = _drawn_dwells(persons, per_passenger, mean, spread)
-        mean = np.maximum(mean + dwell - found.mean(axis=(1, 2)), SHORTEST_STAY)
-        spread = np.sqrt(np.maximum(spread**2 + variance - found.var(axis=(1, 2)), 0))
-    spread = np.clip(spread, 0, MOST_SKEW * mean)
-    found = _drawn_dwells(persons, per_passenger, mean, spread)
+        shape = (mean / np.maximum(spread, 0.05))[:, None] ** 2
+        stays = np.maximum(
+            gammaincinv(shape, QUANTILES[1::2] - 0.0125) * mean[:, None] / shape, SHORTEST_STAY
+        )
+        found = np.maximum(stays[:, None, :], per_passenger * persons[:, :, None]) * stops[:, :, None]
+        dwells, variances = found.mean(axis=(1, 2)), found.var(axis=(1, 2))
+        if not last:
+            mean = np.maximum(mean + 1.3 * (dwell - dwells) / share, SHORTEST_STAY)
+            spread = np.sqrt(np.maximum(spread**2 + (variance - variances) / share, 0))
     excess = persons - persons.mean(axis=1, keepdims=True)
-    growth = float((found.mean(axis=2) * excess).sum() / max((excess**2).sum(), 1e-9))
-    return Stays(per_passenger, mean, spread, found.mean(axis=(1, 2)), found.var(axis=(1, 2)), growth)
+    growth = float(
+        ((found.mean(axis=2) + PASSING_SAVES * stops) * excess).sum() / max((excess**2).sum(), 1e-9)
+    )
+    columns = mean, spread, on_request == 1, dwells, variances, 1 - stops.mean(axis=1)
+    return [Stay(*row) for row in zip(*(column.tolist() for column in columns), strict=True)], growth
 
 
-def match_stays(persons: Array, dwell: Array, variance: Array, growth: float) -> Stays:
-    """`persons` has a row for each stop, with the QUANTILES of the number who get on or off there."""
-    low, high = growth, LONGEST_PER_PASSENGER
-    for _ in range(8 if np.ptp(persons, axis=1).any() else 0):
+def _per_passenger(targets: _Targets, growth: float) -> float:
+    """SUMO's seconds for a passenger at which the mean dwell grows by `growth` with each."""
+    low, high = PER_PASSENGER[0], LONGEST_PER_PASSENGER
+    if not np.ptp(targets.persons, axis=1).any():
+        return round(growth, 2)
+    for _ in range(7):
         middle = float(np.sqrt(low * high))
-        too_flat = _matched(persons, middle, dwell, variance).growth < growth
-        low, high = (middle, high) if too_flat else (low, middle)
-    return _matched(persons, round(low, 2), dwell, variance)
+        low, high = (middle, high) if _matched(targets, middle)[1] < growth else (low, middle)
+    return round(float(np.sqrt(low * high)), 2)
 
 
 DEMAND_SMOOTHING = 1800.0
 """Seconds over which the boardings of trips are averaged for their course over the day."""
 IDLE_COUNTER = 10
 """Boardings on a trip. Where trips have more on average, a trip with none had no working counter."""
+OFTEN_UNLISTED = 0.1
+"""The share of the stops without a row from which a counter is taken to write one only where doors open."""
+ALWAYS_STOPS = 10.0
+"""Seconds. Where nine recorded dwells in ten are longer, no bus drives past. A record of a bus that does
+often shows a few seconds."""
+CLEARLY = 2.0
+"""The standard errors by which the time from stop to stop must grow less than the dwell does."""
 FEWEST_VISITS = 30
 """The timed stop visits that it takes to fit the seconds for a passenger."""
 LONGEST_GAP = 3.0
@@ -106,15 +123,31 @@ Persons = Mapping[Passages, Array]
 """For each pattern, the mean number who get on or off a bus at each of its stops."""
 
 
+def _doors_stayed_shut(passages: Passages) -> NDArray[np.bool_]:
+    """The stops that have no row although none was lost. Before a trip's first row and after its last, that
+    holds only for a counter that often writes none."""
+    lost, stops = passages.table("follows_gap"), np.arange(len(passages.pattern.stops))
+    unlisted = np.isnan(lost)
+    for stop in stops[-2::-1]:
+        lost[:, stop] = np.where(unlisted[:, stop], lost[:, stop + 1], lost[:, stop])
+    shut = unlisted & (lost != 1)
+    inside = (passages.extent[0][:, None] < stops) & (stops < passages.extent[1][:, None])
+    return np.asarray(shut if (shut & inside).sum() > OFTEN_UNLISTED * inside.sum() else shut & inside)
+
+
 def counts_of(passages: Passages) -> tuple[Array, Array]:
     """Boardings and alightings. Where the loads are known, they make up for missing alightings."""
     boarded, alighted, load = (passages.table(field) for field in ("boarded", "alighted", "load"))
+    unlisted = _doors_stayed_shut(passages)
+    for stop in np.flatnonzero(unlisted[:, 1:].any(axis=0)) + 1:
+        load[:, stop] = np.where(unlisted[:, stop], load[:, stop - 1], load[:, stop])
     by_load = np.maximum(0, boarded - np.diff(load, prepend=0))
     alighted = np.where(np.isnan(alighted), by_load, alighted)
     for counts in (boarded, alighted):
         totals = np.nansum(counts, axis=1)
         if not totals.any() or totals[totals > 0].mean() > IDLE_COUNTER:
             counts[totals == 0] = np.nan
+        counts[unlisted & ~np.isnan(counts).all(axis=1, keepdims=True)] = 0
     return boarded, alighted
 
 
@@ -160,19 +193,22 @@ def _steps(passages: Passages) -> Array:
     """The seconds from leaving the stop before to leaving each stop, without waits for the timetable."""
     steps = np.diff(passages.leaves, prepend=np.nan)
     steps[:, -1] = np.nan
-    return np.where(far_out(steps) | passages.early, np.nan, steps)
+    return np.where(passages.early, np.nan, without_far_out(steps))
 
 
 def _slopes(
     seconds: Sequence[Array], causes: Sequence[Sequence[Array]], assumed: float, doubt: float
-) -> Array | None:
-    """By least squares within stops, drawn towards `assumed`. None if too few visits were timed."""
+) -> tuple[Array, Array] | None:
+    """By least squares within stops, drawn towards `assumed`, and their covariance. None if too few visits
+    were timed."""
     y = np.concatenate([_about_means(timed, timed) for timed in seconds])
     if len(y) < FEWEST_VISITS:
         return None
     x = np.hstack([[_about_means(n, timed) for n in ns] for ns, timed in zip(causes, seconds, strict=True)])
     weight = y.var() / doubt**2 + 1e-9
-    return np.asarray(np.linalg.solve(x @ x.T + weight * np.eye(len(x)), x @ y + weight * assumed))
+    inverse = np.linalg.inv(x @ x.T + weight * np.eye(len(x)))
+    slopes = inverse @ (x @ y + weight * assumed)
+    return slopes, inverse * (y - slopes @ x).var()
 
 
 def passenger_seconds(persons: Persons) -> tuple[float, dict[Passages, Array]]:
@@ -180,16 +216,19 @@ def passenger_seconds(persons: Persons) -> tuple[float, dict[Passages, Array]]:
 
     Those who were not counted, which mostly means those who get off, have a slope of their own. They may use
     another door, or be fewer than we assume. The slopes are those of the dwells, or those of the whole time
-    from stop to stop if they are less: what a driver makes up on the road is not lost.
+    from stop to stop if they are clearly less: what a driver makes up on the road is not lost.
     """
     causes = [persons_at_visits(passages, mean) for passages, mean in persons.items()]
     numbers = np.sum([[cause[:, 1:-1].sum() for cause in both] for both in causes], axis=0)
-    fits = (
+    of_dwells, of_steps = (
         _slopes(seconds, causes, DWELL.per_passenger, DOUBT_PER_PASSENGER)
         for seconds in ([passages.dwells for passages in persons], list(map(_steps, persons)))
     )
-    known = [fit for fit in fits if fit is not None]
-    slopes = min(known, key=lambda fit: float(fit @ numbers), default=np.full(2, DWELL.per_passenger))
+    slopes = (of_dwells or of_steps or [np.full(2, DWELL.per_passenger)])[0]
+    if of_steps:
+        # Without counts the passengers are assumed, and so must not cause more delay than whole times show.
+        margin = CLEARLY * np.sqrt(numbers @ of_steps[1] @ numbers) if numbers[0] else 0.0
+        slopes = of_steps[0] if (slopes - of_steps[0]) @ numbers > margin else slopes
     added = {}
     for passages, (counted, expected) in zip(persons, causes, strict=True):
         seconds = slopes[0] * counted + slopes[1] * expected
@@ -201,47 +240,59 @@ def demand_scale(persons: Persons) -> float | None:
     """Without counts: how many times the assumed passengers explain the longer dwells after a long gap."""
     seconds = [[DWELL.per_passenger * mean * relative_gaps(passages)] for passages, mean in persons.items()]
     scale = _slopes([passages.dwells for passages in persons], seconds, 1, DOUBT_OF_DEMAND)
-    return None if scale is None else round(min(max(float(scale[0]), 0.5), 3), 2)
+    return None if scale is None else round(min(max(float(scale[0][0]), 0.5), 3), 2)
 
 
 def stood_together(passages: Passages) -> int:
-    """How often a bus came to a stop before the one ahead had left it."""
-    arrivals = passages.table("arrival")[:, 1:-1] + 1e6 * passages.days[:, None]
-    order = np.argsort(arrivals, axis=0)
-    came, left = (
-        np.take_along_axis(times, order, axis=0) for times in (arrivals, arrivals + passages.dwells[:, 1:-1])
-    )
-    return int((came[1:] < left[:-1]).sum())
+    """How often a bus came to a stop before the one ahead had left it, or left right behind it."""
+    leaves = passages.leaves[:, 1:-1] + 1e6 * passages.days[:, None]
+    order = np.argsort(leaves, axis=0)
+    left, dwells = (np.take_along_axis(times, order, axis=0) for times in (leaves, passages.dwells[:, 1:-1]))
+    return int((np.diff(left, axis=0) < np.nan_to_num(dwells[1:], nan=UNTIMED_STAY)).sum())
 
 
-def _targets(passages: Passages, persons: Array, growth: float, least: Array) -> tuple[Array, Array]:
-    """The mean and the variance that each stop's dwell should have.
+def _targets(passages: Passages, mean_persons: Array, growth: float, least: Array) -> _Targets:
+    """At the stops between the ends. Passengers come as they will in the simulation.
 
     Recorded dwells often include pulling in and out, so they give way where the link needs the time.
     """
-    timed = (~np.isnan(passages.dwells)).sum(axis=0) > FEWEST_TRIPS
-    mean = np.where(timed, column_means(passages.dwells), UNTIMED_STAY + growth * persons.mean(axis=0))
-    variance = np.where(timed, _variances(passages.dwells), UNTIMED_STAY**2 + growth**2 * persons.var(axis=0))
+    gaps = relative_gaps(passages)
+    persons = np.random.default_rng(0).poisson(np.tile(mean_persons * gaps, (1 + 400 // len(gaps), 1)))
+    known = (~np.isnan(passages.dwells)).sum(axis=0)
+    timed = known > FEWEST_TRIPS
+    on_request = ~timed | ((passages.dwells < ALWAYS_STOPS).sum(axis=0) > 0.1 * known)
+    untimed = (UNTIMED_STAY + growth * persons) * (persons > 0)
+    mean = np.where(timed, column_means(passages.dwells), untimed.mean(axis=0))
+    variance = np.where(timed, _variances(passages.dwells), UNTIMED_STAY**2 + untimed.var(axis=0))
     room = np.diff(passages.offsets, prepend=0) - np.append(0, least) * ROOM_ON_LINK
-    return np.minimum(mean, room)[1:-1], np.fmin(variance, _variances(_steps(passages)))[1:-1]
+    quantiles = np.quantile(persons, QUANTILES, axis=0, method="nearest").T
+    columns = (
+        quantiles,
+        1.0 * on_request,
+        np.minimum(mean, room),
+        np.fmin(variance, _variances(_steps(passages))),
+    )
+    return _Targets(*(column[1:-1] for column in columns))
 
 
 def _variances(values: Array) -> Array:
     return column_means((values - column_means(values)) ** 2)
 
 
-def fit_stays(persons: Persons, growth: float, least: Mapping[Passages, Array]) -> dict[Passages, Stays]:
-    """For each pattern, at the stops between its ends. `least` has the shortest time of each of its links."""
-    draw, numbers, targets = np.random.default_rng(0), [], []
-    for passages, mean in persons.items():
-        counted, expected = persons_at_visits(passages, mean)
-        drawn = np.vstack([counted + draw.poisson(expected) for _ in range(1 + 400 // len(counted))])
-        numbers.append(np.quantile(drawn, QUANTILES, axis=0).T[1:-1])
-        targets.append(_targets(passages, drawn, growth, least[passages]))
-    means, variances = map(np.concatenate, zip(*targets, strict=True))
-    found = match_stays(np.vstack(numbers), means, variances, growth)
-    ends = np.cumsum([len(quantiles) for quantiles in numbers])
-    return {
-        passages: found.part(slice(start, end))
-        for passages, start, end in zip(persons, (0, *ends), ends, strict=False)
-    }
+def fit_stays(
+    persons: Persons, growth: float, least: Mapping[Passages, Array]
+) -> tuple[dict[str, Stay], float]:
+    """The stay at each stop between a pattern's ends, and SUMO's seconds for a passenger.
+
+    `least` has the shortest time of each link. Where patterns share a stop, the first of them decides.
+    """
+    found = [_targets(passages, mean, growth, least[passages]) for passages, mean in persons.items()]
+    stops = [stop for passages in persons for stop in passages.pattern.stops[1:-1]]
+    rows = {stop: stops.index(stop) for stop in stops}
+    targets = _Targets(*(np.concatenate(column)[list(rows.values())] for column in zip(*found, strict=True)))
+    counted = any(not np.isnan(passages.table("boarded")).all() for passages in persons)
+    if not counted and _matched(targets, growth / 2)[1] > growth:
+        # Passengers that we assumed would then cause more bunching than the recorded times allow.
+        targets = targets._replace(on_request=0 * targets.on_request)
+    per_passenger = _per_passenger(targets, growth)
+    return dict(zip(rows, _matched(targets, per_passenger)[0], strict=True)), per_passenger

@@ -13,7 +13,7 @@ from sumo_busberth.scenarios.sources.feed import passengers
 from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip
 from sumo_busberth.scenarios.sources.feed.running import ASSUMPTIONS
 from sumo_busberth.scenarios.sources.records import dwells, running, starts
-from sumo_busberth.scenarios.sources.records.dwells import SHORTEST_STAY, Stays
+from sumo_busberth.scenarios.sources.records.dwells import SHORTEST_STAY, Stay
 from sumo_busberth.scenarios.sources.records.passages import FEWEST_TRIPS, Passages, Pattern
 from sumo_busberth.scenarios.sources.records.running import fit_variation
 from sumo_busberth.scenarios.writer.platforms import with_berths
@@ -25,7 +25,11 @@ SCALED_DEMAND = (
     "ones. The gains of control depend on this, so give counts with --demand."
 )
 UNTIMED = "The records lack dwells, so we assume how the time divides between the stops and the road."
-EVERY_STOP = "Every bus calls at every stop, even where nobody gets on or off."
+ON_REQUEST = (
+    "A bus drives past a stop where nobody gets on or off, unless nearly all recorded buses stood there."
+)
+CRUISING = 0.8
+"""The share of a link's time that grows when a driver chooses a lower speed. The rest goes to the stops."""
 NO_ALIGHTINGS = (
     "The records do not count alightings, so we assume that near destinations are likelier than far ones."
 )
@@ -99,45 +103,46 @@ def _fit_passengers(fit: Fit) -> None:
     fit.plan = replace(fit.plan, flows=fit.riders.flows, buses=buses)
 
 
-def _fit_dwells(fit: Fit, growth: float) -> dict[Passages, Stays]:
-    plan, persons = fit.plan, fit.persons()
-    links = plan.links_by_pair
-    least = {passages: running.shortest_times(passages, links) for passages in persons}
-    found = dwells.fit_stays(persons, growth, least)
-    stays = {
-        stop: (round(float(mean), 1), round(float(spread), 1))
-        for passages in reversed(fit.patterns)  # Where patterns share a stop, the busiest decides.
-        for stop, mean, spread in zip(
-            passages.pattern.stops[1:], found[passages].mean, found[passages].spread, strict=False
-        )
+def _fit_dwells(fit: Fit, persons: dwells.Persons, growth: float) -> dict[str, Stay]:
+    plan, links = fit.plan, fit.plan.links_by_pair
+    least = {
+        passages: running.shortest_times(pairwise(passages.pattern.stops), links) for passages in persons
     }
-    dwell = DwellRule(SHORTEST_STAY, found[fit.patterns[0]].per_passenger)
-    fit.plan = replace(plan, dwell=dwell, stops=tuple(replace(s, stay=stays.get(s.id)) for s in plan.stops))
+    stays, per_passenger = dwells.fit_stays(persons, growth, least)
+    stops = (
+        replace(stop, stay=(round(stay.mean, 1), round(stay.spread, 1)), on_request=stay.on_request)
+        if (stay := stays.get(stop.id))
+        else stop
+        for stop in plan.stops
+    )
+    fit.plan = replace(plan, dwell=DwellRule(SHORTEST_STAY, per_passenger), stops=tuple(stops))
     timed = any((~np.isnan(passages.dwells)).any() for passages in fit.patterns)
     if stays:
-        mean = np.concatenate([fitted.dwell for fitted in found.values()]).mean()
+        mean = np.mean([stay.dwell for stay in stays.values()])
         fit.causes.append(
             f"A bus stands {mean:.0f} s at a stop on average, and {growth:.1f} s longer for each further "
             "passenger who gets on or off. Each stop has its own mean and spread."
         )
-    fit.assume(*[UNTIMED] * (not timed), EVERY_STOP, instead_of=ASSUMPTIONS[1])
-    return found
+    fit.assume(*[UNTIMED] * (not timed), ON_REQUEST, instead_of=ASSUMPTIONS[1])
+    return stays
 
 
-def _fit_running(fit: Fit, stays: Mapping[Passages, Stays], added: Mapping[Passages, Array]) -> None:
+def _fit_running(fit: Fit, stays: Mapping[str, Stay], added: Mapping[Passages, Array]) -> None:
     planned = np.concatenate([timed.times for timed in fit.riders.at_calls])
     recorded = (passages.leaves[~np.isnan(passages.leaves)] for passages in fit.patterns)
     times = np.concatenate([planned, *recorded])
     day = np.arange(times.min() // running.STEP, times.max() // running.STEP + 2) * running.STEP
-    fits = {
-        passages: running.link_times(passages, added[passages], stays[passages], day)
-        for passages in fit.patterns
-    }
-    variation, narrowing = fit_variation(fits, fit.plan.variation)
     links = fit.plan.links_by_pair
-    fitted = running.with_fitted_times(links, fits, day, narrowing)
+    fits = [running.link_times(driven, stays, day) for driven in running.driven_links(added, stays, links)]
+    if pacing := running.fit_pacing(fits):
+        fits = [running.link_times(of_links.driven, stays, day, pacing) for of_links in fits]
+    variation, narrowing = fit_variation(fits, fit.plan.variation)
+    variation = replace(variation, pacing=round(1 / (1 + pacing / CRUISING), 3))
+    fitted = dict(
+        link for of_links in fits for link in running.fitted_links(links, of_links, day, variation, narrowing)
+    )
     fit.plan = replace(fit.plan, links=tuple((links | fitted).values()), variation=variation)
-    fit.incidents += [line for times_of_links in fits.values() for line in times_of_links.incidents]
+    fit.incidents += [line for of_links in fits for line in of_links.driven.incidents]
     served = {pair for pattern in fit.trips() for pair in pairwise(pattern.stops)}
     unseen = len(served - fitted.keys())
     rest = f"{unseen:,} of the {len(served):,} links have no records, so their times are assumed."
@@ -148,6 +153,7 @@ def _fit_running(fit: Fit, stays: Mapping[Passages, Stays], added: Mapping[Passa
         f"Each of {len(fitted):,} links has its own running time through the day. On average that is "
         f"{mean:.0f} s, with a standard deviation of {spread:.0f} s from bus to bus.",
     ]
+    fit.causes += [f"Drivers who are ahead of the timetable take {pacing:.0%} longer."] * bool(pacing)
     fit.causes += [f"Drivers differ in pace by {variation.driver:.1%}."] * bool(variation.driver)
     fit.causes += [
         f"Of a link's variance, {variation.traffic:.0%} is traffic that lasts about "
@@ -169,7 +175,10 @@ def _fit_berths(fit: Fit) -> None:
 
 
 def _without_timepoints(trip: Trip) -> Trip:
-    calls = (call._replace(until=None, due=call.until or call.due) for call in trip.stops[1:])
+    calls = (
+        call if call.until is None else call._replace(until=None, due=call.until, timepoint=True)
+        for call in trip.stops[1:]
+    )
     return replace(trip, stops=(trip.stops[0], *calls))
 
 
@@ -178,12 +187,17 @@ def _fit_starts(fit: Fit) -> None:
     rest = starts.shortest_rest(turns)
     if rest is not None and any(len(block.trips) > 1 for block in plan.blocks):
         plan = replace(plan, buses=replace(plan.buses, rest=max(rest, plan.dwell.minimum)))
-        fit.causes.append(f"A bus rests at least {rest / 60:.1f} minutes between trips, as nearly all did.")
-    if plan.blocks and (delay := starts.start_delays(fit.patterns, turns)):
-        plan = replace(plan, variation=replace(plan.variation, start_delay=delay[0], start_spread=delay[1]))
+        fit.causes.append(f"A bus rests at least {rest / 60:.1f} minutes between trips, as late ones did.")
+    timetabled = [passages for passages in fit.patterns if not passages.inferred]
+    if (delays := starts.start_delays(timetabled, [t for t in turns if t.after in timetabled])) is not None:
+        late = starts.late_starts(delays)
+        plan = replace(
+            plan, variation=replace(plan.variation, start_delay=0, start_spread=0, late_starts=late)
+        )
+    if late := plan.variation.late_starts:
         fit.causes.append(
-            f"A bus that is there in time starts {delay[0]:.0f} s late on average, with a standard "
-            f"deviation of {delay[1]:.0f} s. None starts early."
+            f"A bus that is there in time starts {np.mean(late):.0f} s late on average, with a standard "
+            f"deviation of {np.std(late):.0f} s. None starts early."
         )
     if (waiting := starts.share_that_waits(fit.patterns)) is not None:
         if waiting < 0.5:
@@ -203,8 +217,9 @@ def fit_causes(
     fit = Fit(plan, patterns, riders, [], [])
     if not keep_riders:
         _fit_passengers(fit)
-    growth, added = dwells.passenger_seconds(fit.persons())
-    _fit_running(fit, _fit_dwells(fit, growth), added)
+    persons = fit.persons()
+    growth, added = dwells.passenger_seconds(persons)
+    _fit_running(fit, _fit_dwells(fit, persons, growth), added)
     _fit_berths(fit)
     _fit_starts(fit)
     return fit

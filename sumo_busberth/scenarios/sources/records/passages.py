@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sumo_busberth.inputs.tides.records import RecordedTrip, RecordedVisit
+from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.geometry import Array
 
 Stops = tuple[str, ...]
@@ -22,6 +23,8 @@ Stops = tuple[str, ...]
 FEWEST_TRIPS, LEAST_SHARE = 3, 0.1
 """The number of trips, and the share of a line's trips, that must show a branch, a short turn or a stop. What
 fewer trips show is taken for a diversion."""
+RAREST = 0.005
+"""The share of a line's trips that must run a pattern which the records name, such as a depot run."""
 LEAST_MATCH = 0.6
 """The share of a trip's stops that must lie on a pattern, in order."""
 SHORT_TURN = 4
@@ -85,7 +88,8 @@ def _ways(trips: Sequence[RecordedTrip]) -> list[Stops]:
             groups.append(group := [])
         group += [stops] * counts[stops]
     groups.sort(key=len, reverse=True)
-    least = min(len(groups[0]), max(FEWEST_TRIPS, LEAST_SHARE / 2 * len(trips)))
+    days = len({trip.date for trip in trips})  # What recurs from day to day is no diversion, even if rare.
+    least = min(len(groups[0]), max(FEWEST_TRIPS, days, LEAST_SHARE / 2 * len(trips) / days))
     ways: list[Stops] = []
     for way in (_merged(group) for group in groups if len(group) >= least):
         if not any(_same_way(way, other) for other in ways):
@@ -121,26 +125,52 @@ def _short_turns(way: Stops, trips: Sequence[RecordedTrip]) -> list[Stops]:
     ]
 
 
+def _is_near_copy(stops: Stops, other: Stops) -> bool:
+    """Whether the two differ only as records of one way do: by a few stops at the ends, by a stop that was
+    missed, or by another platform."""
+    steps = SequenceMatcher(None, stops, other, autojunk=False).get_opcodes()
+    sizes = [0 if kind == "equal" else max(b - a, d - c) for kind, a, b, c, d in steps]
+    at_ends = max(sizes[0], sizes[-1]) < SHORT_TURN and sum(sizes[1:-1]) < SHORT_TURN
+    return at_ends and _same_way(*sorted((stops, other), key=len))
+
+
+def _distinct(candidates: Sequence[Pattern], trips: Sequence[RecordedTrip]) -> list[Pattern]:
+    """Of one route. An agency may name each sequence that it records, however rare or incomplete."""
+    counts: Counter[Pattern | None] = Counter(best_pattern(trip, candidates) for trip in trips)
+    kept: list[Pattern] = []
+    for pattern in sorted(candidates, key=lambda pattern: -counts[pattern]):
+        twin = next((other for other in kept if _is_near_copy(pattern.stops, other.stops)), None)
+        if twin is None:
+            is_new = all(len(matched(pattern.stops, other.stops)) < 2 for other in kept)
+            kept += [pattern] * (is_new or counts[pattern] >= max(FEWEST_TRIPS, RAREST * len(trips)))
+        elif set(pattern.stops) > set(twin.stops) and counts[pattern] >= LEAST_SHARE * counts[twin]:
+            kept[kept.index(twin)] = pattern
+    return kept
+
+
 def find_patterns(trips: Sequence[RecordedTrip]) -> list[Pattern]:
-    """The patterns of each route. The records' own directions and patterns are kept apart."""
-    groups = defaultdict(list)
-    for trip in trips:
-        groups[trip.route, trip.direction, trip.pattern].append(trip)
-    found = [
-        Pattern(route, stops)
-        for (route, *_), group in sorted(groups.items())
-        for way in _ways(group)
-        for stops in (way, *_short_turns(way, group))
-        if len(stops) > 1
-    ]
-    return list(dict.fromkeys(found))
+    """The patterns of each route: its directions, branches, short turns and depot runs."""
+    found = []
+    for route, of_route in sorted(grouped(trips, lambda trip: trip.route).items()):
+        candidates = dict.fromkeys(
+            Pattern(route, stops)
+            for _, group in sorted(grouped(of_route, lambda trip: (trip.direction, trip.pattern)).items())
+            for way in _ways(group)
+            for stops in (way, *_short_turns(way, group))
+            if len(stops) > 1
+        )
+        found += _distinct(list(candidates), of_route)
+    return found
 
 
 def best_pattern(trip: RecordedTrip, patterns: Sequence[Pattern]) -> Pattern | None:
     """The pattern that has the most of the trip's stops, and of those the shortest."""
-    stops = stops_of(trip)
-    of_route = [pattern for pattern in patterns if pattern.line == trip.route]
-    best = max(of_route, key=lambda p: (len(matched(stops, p.stops)), -len(p.stops)), default=None)
+    return _best_of(stops_of(trip), tuple(pattern for pattern in patterns if pattern.line == trip.route))
+
+
+@lru_cache(maxsize=4096)
+def _best_of(stops: Stops, patterns: tuple[Pattern, ...]) -> Pattern | None:
+    best = max(patterns, key=lambda p: (len(matched(stops, p.stops)), -len(p.stops)), default=None)
     return best if best and len(matched(stops, best.stops)) >= max(2, LEAST_MATCH * len(stops)) else None
 
 
@@ -153,6 +183,10 @@ LOITERING = 2.5
 to wait on it. Spreads are compared for the same mean time."""
 NEAR_START = 2
 """The stops that a record may miss at the start of a trip, and still tell when the trip left."""
+TRIP_SMOOTHING = 1200.0
+"""Seconds over which trip times are averaged for their course over the day."""
+SLOWEST_PACE = 1.4
+"""The longest trip that counts in that average, as a multiple of the median."""
 UNKNOWN_STEP = 60.0
 """Seconds from one stop to the next, as a first guess."""
 
@@ -165,12 +199,16 @@ def column_means(values: Array, default: float | Array = np.nan) -> Array:
 
 def far_out(values: Array) -> NDArray[np.bool_]:
     """Which values are far too long for their column."""
-    found = np.zeros(values.shape, bool)
-    for column, at_stop in enumerate(values.T):
-        if len(known := at_stop[~np.isnan(at_stop)]) > FEWEST_TRIPS:
-            low, middle, high = np.percentile(known, (25, 50, 75))
-            found[:, column] = at_stop > max(high + FAR_OUT * (high - low), middle + NEVER_FAR_OUT)
-    return found
+    if not len(values):
+        return np.zeros(values.shape, bool)
+    last = np.maximum((~np.isnan(values)).sum(axis=0) - 1, 0)
+    ranks = (np.outer((0.25, 0.5, 0.75), last)).astype(int)
+    low, middle, high = np.take_along_axis(np.sort(values, axis=0), ranks, axis=0)
+    return np.asarray(values > np.maximum(high + FAR_OUT * (high - low), middle + NEVER_FAR_OUT))
+
+
+def without_far_out(values: Array) -> Array:
+    return np.where(far_out(values), np.nan, values)
 
 
 def smoothed(times: Array, values: Array, weights: Array, at: Array, width: float) -> Array:
@@ -181,6 +219,17 @@ def smoothed(times: Array, values: Array, weights: Array, at: Array, width: floa
     apart = ((np.clip(at, times.min(), times.max())[:, None] - 60 * minutes - 30) / width) ** 2
     near = np.exp(-(apart - apart.min(axis=1, keepdims=True)) / 2)
     return np.asarray(near @ np.bincount(index, values * weights) / (near @ np.bincount(index, weights)))
+
+
+def gaps_by_day(times: Array, days: NDArray[np.int64]) -> Array:
+    """For each bus and stop, the seconds since the bus before it on the same day."""
+    gaps = np.full(times.shape, np.nan)
+    for day in np.unique(days):
+        rows = np.flatnonzero(days == day)
+        order = np.argsort(times[rows], axis=0)
+        in_order = np.diff(np.take_along_axis(times[rows], order, axis=0), axis=0, prepend=np.nan)
+        gaps[rows] = np.take_along_axis(in_order, np.argsort(order, axis=0), axis=0)
+    return gaps
 
 
 def _loiters(steps: Array) -> bool:
@@ -213,8 +262,20 @@ class Passages:
     """For each trip, its visits by the index of their stop."""
     planned: Array | None = None
     """A timetable's seconds from each stop to the next, for where the records do not have both."""
+    inferred: bool = False
+    """Whether the trips' scheduled starts are our inference."""
 
     def table(self, field: str) -> Array:
+        """A copy, which the caller may change."""
+        if field not in self._tables:
+            self._tables[field] = self._table(field)
+        return self._tables[field].copy()
+
+    @cached_property
+    def _tables(self) -> dict[str, Array]:
+        return {}
+
+    def _table(self, field: str) -> Array:
         values = np.full((len(self.trips), len(self.pattern.stops)), np.nan)
         for row, visits in zip(values, self.visits, strict=True):
             row[list(visits)] = [getattr(visit, field) for visit in visits.values()]
@@ -235,7 +296,7 @@ class Passages:
         dwells = self.table("departure") - self.table("arrival")
         dwells[:, [0, -1]] = np.nan
         dwells[self.early] = np.nan
-        return np.where(far_out(dwells), np.nan, dwells)
+        return without_far_out(dwells)
 
     @cached_property
     def usual_dwells(self) -> Array:
@@ -253,17 +314,23 @@ class Passages:
         for column, recorded in ((0, departure), (-1, arrival)):
             if not np.isnan(recorded[:, column]).all():
                 times[:, column] = recorded[:, column]
-        if _loiters(np.diff(times)):
+        if _loiters(without_far_out(np.diff(times))):
             times[:, 0] = times[:, 1] - np.nanmedian(times[:, 1] - times[:, 0])
+        last_steps = times[:, -1] - times[:, -2]
+        if _loiters(np.diff(times)[:, ::-1]):
+            # Some of these buses rest on the way in, or are recorded only once they are in the depot.
+            longest = LOITERING * np.nanpercentile(last_steps, 10)
+            times[:, -1] -= np.maximum(0, np.nan_to_num(last_steps - longest))
         no_later_than_next = np.fmin.accumulate(times[:, ::-1], axis=1)[:, ::-1]
         return np.where(np.isnan(times), np.nan, no_later_than_next)
 
     @cached_property
     def offsets(self) -> Array:
         """The usual seconds from leaving the first stop to leaving each stop."""
-        steps = column_means(np.diff(self.leaves), UNKNOWN_STEP if self.planned is None else self.planned)
+        guess = UNKNOWN_STEP if self.planned is None else self.planned
+        steps = column_means(without_far_out(np.diff(self.leaves)), guess)
         # Where records pass over stops, the time between two that they have is shared out in proportion.
-        steps = column_means(np.diff(_filled(self.leaves, _added_up(steps))), steps)
+        steps = column_means(without_far_out(np.diff(_filled(self.leaves, _added_up(steps)))), steps)
         return _added_up(steps)
 
     @cached_property
@@ -299,38 +366,53 @@ class Passages:
     @cached_property
     def scheduled_starts(self) -> Array:
         at_first_stop = self.table("scheduled")[:, 0]
-        if not np.isnan(at_first_stop).all():
+        if not (self.inferred or np.isnan(at_first_stop).all()):
             return at_first_stop
         # The trip's stated start serves only if the records never have a time for this first stop.
         return np.array([trip.scheduled_start for trip in self.trips])
 
+    def usual_times(self, departures: Array) -> Array:
+        """When buses that start at these times usually leave each stop."""
+        course = smoothed(self.starts, self._paces, self._spans, departures, TRIP_SMOOTHING)
+        return np.asarray(departures[:, None] + course[:, None] * self.offsets)
+
     @cached_property
-    def arrivals(self) -> Array:
-        """When each bus reached each stop, or left the first: the times between which a run has headways."""
-        recorded = self.table("arrival")
-        recorded[:, 0] = np.nan
-        return np.where(np.isnan(recorded + self.passes), self.passes - self.usual_dwells, recorded)
+    def _spans(self) -> Array:
+        return np.asarray(self.offsets[self.extent[1]] - self.offsets[self.extent[0]])
+
+    @cached_property
+    def _paces(self) -> Array:
+        """Each trip's time as a multiple of the usual one. An incident counts as a slow trip and no more."""
+        paces = 1 + (self.ends - self.starts - self.offsets[-1]) / self._spans
+        return np.asarray(np.minimum(paces, SLOWEST_PACE * np.median(paces)))
 
     def headways_of(self, times: Array) -> Array:
         """At each stop that a trip's records cover. A bus whose records begin later still ends a gap."""
         before = np.arange(len(self.offsets)) < self.extent[0][:, None]
         origins = np.where(before, self.starts[:, None], self.ends[:, None] - self.offsets[-1])
         unknown = np.isnan(times)
-        return np.where(unknown, np.nan, self.gaps(np.where(unknown, origins + self.offsets, times)))
+        return np.where(
+            unknown, np.nan, gaps_by_day(np.where(unknown, origins + self.offsets, times), self.days)
+        )
+
+    def with_timetable(self, starts: Array) -> "Passages":
+        """The same records with an inferred timetable, in which each trip has that start."""
+        pairs = zip(self.trips, starts.tolist(), strict=True)
+        return replace(
+            self, trips=[replace(trip, scheduled_start=start) for trip, start in pairs], inferred=True
+        )
+
+    @cached_property
+    def due(self) -> Array:
+        """When each bus should have left each stop."""
+        if not self.inferred:
+            return self.table("scheduled")
+        due = self.usual_times(np.nan_to_num(self.scheduled_starts))
+        return np.where(np.isnan(self.scheduled_starts)[:, None], np.nan, due)
 
     def only(self, keep: NDArray[np.bool_]) -> "Passages":
         rows = np.flatnonzero(keep).tolist()
         return replace(self, trips=[self.trips[r] for r in rows], visits=[self.visits[r] for r in rows])
-
-    def gaps(self, times: Array) -> Array:
-        """For each bus and stop, the seconds since the bus before it on the same day."""
-        gaps = np.full(times.shape, np.nan)
-        for day in np.unique(self.days):
-            rows = np.flatnonzero(self.days == day)
-            order = np.argsort(times[rows], axis=0)
-            in_order = np.diff(np.take_along_axis(times[rows], order, axis=0), axis=0, prepend=np.nan)
-            gaps[rows] = np.take_along_axis(in_order, np.argsort(order, axis=0), axis=0)
-        return gaps
 
 
 def tabulate(trips: Iterable[RecordedTrip], patterns: Sequence[Pattern]) -> tuple[list[Passages], list[int]]:

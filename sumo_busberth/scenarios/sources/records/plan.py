@@ -3,7 +3,8 @@
 import datetime as dt
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from pathlib import Path
 from zoneinfo import ZoneInfo
@@ -114,12 +115,36 @@ def near_hours(patterns: Sequence[Passages], hours: tuple[float, float]) -> list
 class Observations:
     """The records that a plan was fitted to."""
 
-    patterns: Sequence[Passages]
+    trips: Sequence[RecordedTrip]
+    """As they were read."""
+    patterns: Sequence[Pattern]
     """Their stops are the plan's."""
     causes: tuple[str, ...]
     """A sentence on each cause that was fitted."""
     dropped: tuple[str, ...]
     """A sentence on each kind of record that was left out."""
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """What is to be fitted: the user's choices, and what follows from the records for the rest."""
+
+    records: Records
+    feed: Feed | None
+    routes: Sequence[str]
+    date: dt.date
+    hours: tuple[float, float]
+    trips: Sequence[RecordedTrip]
+    patterns: Sequence[Pattern]
+
+    @property
+    def days(self) -> list[dt.date]:
+        """Those that have a trip in the hours."""
+        first, last = self.hours
+        return sorted({trip.date for trip in self.trips if trip.span[1] > first and trip.span[0] < last})
+
+    def on(self, days: Collection[dt.date]) -> "Chosen":
+        return replace(self, trips=[trip for trip in self.trips if trip.date in days])
 
 
 def _zone(feed: Feed) -> dt.tzinfo | None:
@@ -168,18 +193,10 @@ def _on_feed(made: ImportedPlan, trips: Sequence[RecordedTrip]) -> tuple[list[Pa
     return patterns, strays
 
 
-def fitted_plan(
-    folder: Path,
-    feed: Feed | None,
-    date: dt.date | None,
-    routes: Sequence[str],
-    hours: tuple[float, float],
-    extras: Extras,
-    scratch: Path,
-) -> tuple[ImportedPlan, Observations]:
-    """What is not chosen follows from the records. Raises InputError."""
-    if feed is None and (extras.net or extras.osm):
-        raise InputError("records have no coordinates, so --net and --osm need a feed as well")
+def choose(
+    folder: Path, feed: Feed | None, date: dt.date | None, routes: Sequence[str], hours: tuple[float, float]
+) -> Chosen:
+    """Reads the records. Raises InputError."""
     records = read_records(folder, _zone(feed) if feed else None)
     if feed:
         _name_routes(records, feed)
@@ -189,12 +206,22 @@ def fitted_plan(
     lines = choose_routes(records, recorded or routes)
     trips = [trip for trip in records.trips if trip.route in lines]
     date, trips = choose_days(records, trips, date, feed is not None)
-    patterns, strays = tabulate(trips, find_patterns(trips))
-    if not patterns:
+    patterns = find_patterns(trips)
+    if not (tables := tabulate(trips, patterns)[0]):
         raise InputError(f"{records.table}: no trips of these routes share a sequence of stops")
-    hours = choose_hours(records, patterns, hours)
+    return Chosen(records, feed, routes or lines, date, choose_hours(records, tables, hours), trips, patterns)
+
+
+def fitted_plan(chosen: Chosen, extras: Extras, scratch: Path) -> tuple[ImportedPlan, Observations]:
+    """Raises InputError."""
+    feed, date, hours, trips = chosen.feed, chosen.date, chosen.hours, chosen.trips
+    records = replace(
+        chosen.records, dropped=deepcopy(chosen.records.dropped), choices=[*chosen.records.choices]
+    )
+    if feed is None and (extras.net or extras.osm):
+        raise InputError("records have no shapes, so --net and --osm need a feed as well")
     if feed:
-        timetable = read_timetable(feed, date, feed.choose(routes or lines), hours)
+        timetable = read_timetable(feed, date, feed.choose(chosen.routes), hours)
         made = plan_from_feed(feed, timetable, extras, scratch)
         patterns, strays = _on_feed(made, trips)
         causes: list[str] = []
@@ -203,9 +230,8 @@ def fitted_plan(
                 f"{records.table}: its stop_id values do not follow any trip of the feed in these hours"
             )
     else:
-        made, causes = plan_from_records(records, near_hours(patterns, hours), date, hours, extras)
-        run = {Pattern(timed.trip.line, timed.stops) for timed in made.riders.at_calls}
-        patterns = [passages for passages in near_hours(patterns, hours) if passages.pattern in run]
+        patterns, strays = tabulate(trips, chosen.patterns)
+        made, patterns, causes = plan_from_records(records, near_hours(patterns, hours), date, hours, extras)
         days = sorted({trip.date for trip in trips})
         when = named_date(date) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
         title = title_of(sorted(made.plan.line_names), when, hours)
@@ -221,4 +247,7 @@ def fitted_plan(
         )
     plan = replace(fit.plan, assumptions=(*fit.plan.assumptions, *records.choices))
     made = replace(made, plan=plan, notes=(*records.notes, *made.notes))
-    return made, Observations(patterns, (*fit.causes, *causes), tuple(records.dropped.sentences()))
+    dropped = tuple(records.dropped.sentences())
+    return made, Observations(
+        trips, [passages.pattern for passages in patterns], (*fit.causes, *causes), dropped
+    )

@@ -4,19 +4,20 @@ A link is given all the time from one departure to the next that SUMO's dwell do
 looks at how evenly the buses ran, so bunching has to come out of the simulation.
 """
 
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sumo_busberth.scenarios.driving import driving_time
 from sumo_busberth.scenarios.geometry import Array
 from sumo_busberth.scenarios.plan import Link, Pair, Variation
-from sumo_busberth.scenarios.sources.records.dwells import Stays
+from sumo_busberth.scenarios.sources.records.dwells import PASSING_SAVES, QUANTILES, Stay
 from sumo_busberth.scenarios.sources.records.passages import (
     FEWEST_TRIPS,
+    NEVER_FAR_OUT,
     Passages,
     column_means,
     far_out,
@@ -36,11 +37,41 @@ BRISK_SPEED, SHORTEST_ROAD = 17.0, 60.0
 """The m/s and the metres from which the shortest mean time of a link follows."""
 
 
+FEWEST_FOR_SHAPE = 20
+"""The measured times that a link needs for a distribution of its own."""
+CRAWL = 1.0
+"""m/s. On a link with too few records to judge by, a slower bus had an incident or a faulty record."""
+NOTICED = 300.0
+"""Seconds ahead of the timetable or behind it, beyond which a driver is taken to react no more strongly."""
+
+
+@dataclass(frozen=True)
+class Driven:
+    """The trips of the patterns that share links, with a row per trip and a column per link."""
+
+    pairs: list[Pair]
+    days: NDArray[np.int64]
+    starts: Array
+    entered: Array
+    seconds: Array
+    """On the road. NaN where a trip did not drive the link, or had an incident."""
+    measured: Array
+    """1 where the records have the times at both ends."""
+    ahead: Array
+    """The seconds by which the bus was ahead of its timetable on entering the link."""
+    was_ahead: Array
+    """The same one stop earlier, which an error in the time of entering cannot affect."""
+    added: Array
+    """What passengers added to the dwell at the link's end, beyond the mean."""
+    incidents: list[int]
+    """The lines of the visits whose time was far too long to be used."""
+
+
 @dataclass(frozen=True)
 class LinkTimes:
-    """Of one pattern, with a column per link. The rows are its trips, or the times of the day."""
+    """With a column per link. The rows are the trips, or the times of the day."""
 
-    entered: Array
+    driven: Driven
     residuals: Array
     """The seconds by which each trip took longer than was usual at that time and on that day."""
     course: Array
@@ -48,8 +79,50 @@ class LinkTimes:
     variances: Array
     at_stop: Array
     """The part of each variance that the simulated dwell at the link's end will cause."""
-    incidents: list[int]
-    """The lines of the visits whose time was far too long to be used."""
+
+
+def _sharing_links(patterns: Sequence[Passages]) -> list[list[Passages]]:
+    groups: list[list[Passages]] = []
+    for passages in patterns:
+        pairs = set(pairwise(passages.pattern.stops))
+        joined = [g for g in groups if any(pairs.intersection(pairwise(p.pattern.stops)) for p in g)]
+        groups = [group for group in groups if group not in joined] + [[*chain(*joined), passages]]
+    return groups
+
+
+def _of_pattern(passages: Passages, added: Array, stays: Mapping[str, Stay]) -> list[Array]:
+    """The tables of `Driven` from `entered` on, and the line of the visit at each link's end."""
+    lost = [stays[stop].dwell - PASSING_SAVES * stays[stop].passed for stop in passages.pattern.stops[1:-1]]
+    added = np.pad(added[:, 1:-1], ((0, 0), (0, 1)))
+    unheld = np.fmin(passages.table("arrival"), passages.passes) + passages.usual_dwells
+    ready = np.where(passages.early, unheld, passages.passes)
+    ready[:, -1] = passages.passes[:, -1]
+    entered, ahead = passages.passes[:, :-1], (passages.due - passages.passes)[:, :-1]
+    seconds = ready[:, 1:] - np.append(lost, 0) - added - entered
+    was_ahead = np.pad(ahead[:, :-1], ((0, 0), (1, 0)), constant_values=np.nan)
+    measured = 1.0 * ~np.isnan(np.diff(passages.leaves))
+    return [entered, seconds, measured, ahead, was_ahead, added, passages.table("line")[:, 1:]]
+
+
+def driven_links(
+    added: Mapping[Passages, Array], stays: Mapping[str, Stay], links: Mapping[Pair, Link]
+) -> Iterator[Driven]:
+    """`added` has, for each pattern, what passengers added to each dwell beyond the mean."""
+    for group in _sharing_links(list(added)):
+        pairs = list(dict.fromkeys(pair for passages in group for pair in pairwise(passages.pattern.stops)))
+        blocks = []
+        for passages in group:
+            tables = _of_pattern(passages, added[passages], stays)
+            blocks.append(np.full((len(tables), len(passages.trips), len(pairs)), np.nan))
+            blocks[-1][:, :, [pairs.index(pair) for pair in pairwise(passages.pattern.stops)]] = tables
+        entered, seconds, measured, ahead, was_ahead, on_stop, lines = np.concatenate(blocks, axis=1)
+        crawling = np.array([_length(pair, links) / CRAWL + NEVER_FAR_OUT for pair in pairs])
+        few = (~np.isnan(seconds)).sum(axis=0) <= FEWEST_TRIPS
+        faulty = far_out(seconds) | (few & (seconds > crawling))
+        seconds[faulty] = np.nan
+        days, starts = np.concatenate([p.days for p in group]), np.concatenate([p.starts for p in group])
+        incidents = lines[faulty & ~np.isnan(lines)].astype(int).tolist()
+        yield Driven(pairs, days, starts, entered, seconds, measured, ahead, was_ahead, on_stop, incidents)
 
 
 def _course(entered: Array, seconds: Array, day: Array) -> tuple[Array, Array]:
@@ -73,46 +146,64 @@ def _course(entered: Array, seconds: Array, day: Array) -> tuple[Array, Array]:
     return course, leverage
 
 
-def link_times(passages: Passages, added: Array, stays: Stays, day: Array) -> LinkTimes:
-    """`added` has what passengers added to each dwell beyond the mean, and `day` the times for the course."""
-    standing = np.pad(stays.dwell + added[:, 1:-1], ((0, 0), (1, 1)))
-    ready = np.where(
-        passages.early,
-        np.fmin(passages.table("arrival"), passages.passes) + passages.usual_dwells,
-        passages.passes,
+def link_times(driven: Driven, stays: Mapping[str, Stay], day: Array, pacing: float = 0.0) -> LinkTimes:
+    """`day` has the times for the course. Drivers who were early took longer by the share `pacing`."""
+    entered, seconds = driven.entered, driven.seconds
+    seconds = seconds - np.clip(
+        np.nan_to_num(driven.ahead), 0, pacing * np.maximum(column_means(seconds, 0), 0)
     )
-    ready[:, -1] = passages.passes[:, -1]
-    entered = passages.passes[:, :-1]
-    seconds = ready[:, 1:] - standing[:, 1:] - entered
-    faulty = far_out(seconds)
-    seconds[faulty] = np.nan
     course, leverage = _course(entered, seconds, day)
     residuals = seconds - np.array([np.interp(t, day, c) for t, c in zip(entered.T, course.T, strict=True)]).T
     means = column_means(seconds)
-    for date in np.unique(passages.days):  # A slow day slows all its buses alike, and so bunches none.
-        that_day = passages.days == date
+    for date in np.unique(driven.days):  # A slow day slows all its buses alike, and so bunches none.
+        that_day = driven.days == date
         usual = np.where(np.isnan(residuals[that_day]), 0, means)
         if that_day.sum() > FEWEST_TRIPS and usual.sum() > 0:
             residuals[that_day] -= means * np.nansum(residuals[that_day]) / usual.sum()
     residuals /= (1 - np.minimum(leverage, 0.5)) ** 0.75
-    measured = ~np.isnan(np.diff(passages.leaves))
-    weights = np.where(np.isnan(residuals), 0, np.where(measured, 1, SHARED_OUT))
+    weights = np.where(np.isnan(residuals), 0, np.where(driven.measured == 1, 1, SHARED_OUT))
     variances = (weights * np.nan_to_num(residuals) ** 2).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-9)
-    at_stop = np.append(np.maximum(0, stays.variance - added.var(axis=0)[1:-1]), 0)
-    lines = [passages.visits[t][k + 1].line for t, k in np.argwhere(faulty) if k + 1 in passages.visits[t]]
-    return LinkTimes(entered, residuals, course, means, variances, at_stop, lines)
+    of_dwells = np.array([stays[end].variance if end in stays else 0 for _, end in driven.pairs])
+    at_stop = np.maximum(0, of_dwells - column_means(driven.added**2, 0))
+    return LinkTimes(driven, residuals, course, means, variances, at_stop)
 
 
-def shortest_times(passages: Passages, links: Mapping[Pair, Link]) -> Array:
-    lengths = (pair in links and links[pair].length for pair in pairwise(passages.pattern.stops))
-    return np.array([driving_time([(max(length or 0, SHORTEST_ROAD), BRISK_SPEED)]) for length in lengths])
+def fit_pacing(fits: Sequence[LinkTimes]) -> float:
+    """The share by which a link takes longer for a bus that is ahead of its timetable.
+
+    Each bus is compared with the one before it, since a jam makes both late and both slow. The share
+    is shrunk towards 0 by its doubt, all the way if it is within one standard error of 0.
+    """
+    effect, doubt, weight = 0.0, 0.0, 0.0
+    for fit in fits:
+        driven = fit.driven
+        order = np.argsort(driven.entered + 1e6 * driven.days[:, None], axis=0)
+        ahead, residuals, early = (
+            np.diff(np.take_along_axis(table, order, axis=0), axis=0)
+            for table in (
+                driven.was_ahead,
+                fit.residuals,
+                np.where(np.isnan(driven.ahead), np.nan, driven.ahead > 0),
+            )
+        )
+        ahead = np.nan_to_num(np.clip(ahead, -NOTICED, NOTICED) + 0 * residuals)
+        by_pair = (ahead * np.nan_to_num(residuals)).sum(axis=1)
+        effect, doubt = effect + by_pair.sum(), doubt + (by_pair**2).sum()
+        weight += (ahead * np.nan_to_num(early)).sum(axis=0) @ np.nan_to_num(fit.means)
+    believed = max(0.0, 1 - doubt / effect**2) if min(effect, weight) > 1e-6 else 0.0
+    return round(float(min(believed * effect / weight, MOST_PACING)), 2) if believed else 0.0
+
+
+def _length(pair: Pair, links: Mapping[Pair, Link]) -> float:
+    return max((pair in links and links[pair].length) or 0, SHORTEST_ROAD)
+
+
+def shortest_times(pairs: Iterable[Pair], links: Mapping[Pair, Link]) -> Array:
+    return np.array([driving_time([(_length(pair, links), BRISK_SPEED)]) for pair in pairs])
 
 
 def _drivable(course: Array, least: Array) -> Array:
-    """Lengthens the links that no bus could drive so fast, at the cost of their neighbours.
-
-    Real buses pass a stop where nobody waits, but ours stop at each.
-    """
+    """Lengthens the links that no bus could drive so fast, at the cost of their neighbours."""
     course = course.copy()
     known = [link for link in range(len(least)) if not np.isnan(course[0, link])]
     for link, neighbour in (*pairwise(known), *pairwise(reversed(known))):
@@ -122,30 +213,28 @@ def _drivable(course: Array, least: Array) -> Array:
     return np.maximum(course, 1)
 
 
-def with_fitted_times(
-    links: Mapping[Pair, Link], fits: Mapping[Passages, LinkTimes], day: Array, narrowing: float
-) -> dict[Pair, Link]:
-    """The links that have records, with their means and spreads. Each pattern counts by its trips."""
-    found: dict[Pair, list[tuple[int, Array, float]]] = defaultdict(list)
-    for passages, fit in fits.items():
-        pairs = list(pairwise(passages.pattern.stops))
-        course = _drivable(fit.course, shortest_times(passages, links))
-        variances = np.maximum(0, narrowing * fit.variances - fit.at_stop)
-        for link, trips in enumerate((~np.isnan(fit.residuals)).sum(axis=0)):
-            if trips and pairs[link] in links:
-                found[pairs[link]].append((trips, course[:, link], variances[link]))
-    fitted = {}
-    for pair, parts in found.items():
-        trips, courses, pattern_variances = zip(*parts, strict=True)
-        means = np.average(courses, axis=0, weights=trips).round(1).tolist()
-        steps = [(float(time - STEP / 2), mean) for time, mean in zip(day, means, strict=True)]
-        spread = float(np.sqrt(np.average(pattern_variances, weights=trips)))
-        fitted[pair] = replace(
-            links[pair],
-            running=tuple(steps),
-            spread=round(spread, 1) if sum(trips) >= FEWEST_TRIPS else links[pair].spread,
-        )
-    return fitted
+def fitted_links(
+    links: Mapping[Pair, Link], fit: LinkTimes, day: Array, variation: Variation, narrowing: float
+) -> Iterator[tuple[Pair, Link]]:
+    """The links that have records, with their means, their spreads and their distributions."""
+    course = _drivable(fit.course, shortest_times(fit.driven.pairs, links))
+    spreads = np.sqrt(np.maximum(0, narrowing * fit.variances - fit.at_stop)).round(1).tolist()
+    traffic = _traffic_by_link(fit, variation).round(2).tolist()
+    for column, pair in enumerate(fit.driven.pairs):
+        known = ~np.isnan(fit.residuals[:, column])
+        if not known.any() or pair not in links:
+            continue
+        means = course[:, column].round(1).tolist()
+        link = replace(links[pair], running=tuple(zip((day - STEP / 2).tolist(), means, strict=True)))
+        if known.sum() >= FEWEST_TRIPS:
+            link = replace(link, spread=spreads[column], traffic=traffic[column])
+        if (
+            len(measured := fit.residuals[known & (fit.driven.measured[:, column] == 1), column])
+            >= FEWEST_FOR_SHAPE
+        ):
+            ratios = 1 + np.quantile(measured, QUANTILES) / course[:, column].mean()
+            link = replace(link, ratios=tuple(ratios.round(2).tolist()))
+        yield pair, link
 
 
 NEARBY = 4
@@ -157,14 +246,16 @@ BUSES_APART = 6
 """Each bus is compared with this many buses behind it, to see how long a state of traffic lasts."""
 DURATIONS = (120.0, 200.0, 300.0, 450.0, 600.0, 900.0, 1500.0)
 """The seconds that are tried for how long a state of traffic lasts."""
-MOST_DRIVER, MOST_CARRY_OVER, MOST_TRAFFIC, LEAST_NARROWING = 0.15, 0.5, 0.9, 0.3
+TRAFFIC_PRIOR = 25.0
+"""A link with this many pairs of close buses has a share of slow traffic halfway to that of all links."""
+MOST_DRIVER, MOST_CARRY_OVER, MOST_TRAFFIC, MOST_PACING, LEAST_NARROWING = 0.15, 0.5, 0.9, 0.4, 0.3
 
 
-def _along_trips(fits: Mapping[Passages, LinkTimes]) -> tuple[float, float]:
+def _along_trips(fits: Sequence[LinkTimes]) -> tuple[float, float]:
     """The driver's share, and the variance that a link adds to a long stretch over its own variance."""
     far = far_doubt = far_scale = near = near_scale = link_variance = link_scale = 0.0
-    for passages, fit in fits.items():
-        order = np.lexsort((passages.starts, passages.days))
+    for fit in fits:
+        order = np.lexsort((fit.driven.starts, fit.driven.days))
         residuals = np.nan_to_num(fit.residuals[order])
         means = np.where(np.isnan(fit.residuals[order]), 0, fit.means)
         links = np.arange(len(fit.means))
@@ -182,35 +273,48 @@ def _along_trips(fits: Mapping[Passages, LinkTimes]) -> tuple[float, float]:
     return float(np.sqrt(driver)), float((near - driver * near_scale) / rest) if rest > 0 else 1.0
 
 
-def _between_buses(fits: Mapping[Passages, LinkTimes]) -> tuple[float, float]:
-    """The share of the variance that is slow traffic, and its duration, from pairs of buses on one link.
+def _between_buses(fit: LinkTimes) -> Array:
+    """By duration and link: the two sums whose ratio is the share of the variance that is slow traffic.
 
-    Buses that are on a link together are left out. They share its time in the simulation anyway.
+    They come from pairs of buses on one link. Buses that are on it together are left out, since they share
+    its time in the simulation anyway.
     """
-    sums = np.zeros((2, len(DURATIONS)))
-    for passages, fit in fits.items():
-        order = np.argsort(fit.entered + 1e6 * passages.days[:, None], axis=0)
-        entered = np.take_along_axis(fit.entered + 1e6 * passages.days[:, None], order, axis=0)
-        residuals = np.take_along_axis(fit.residuals, order, axis=0)
-        for apart in range(1, BUSES_APART + 1):
-            gaps, products = entered[apart:] - entered[:-apart], residuals[apart:] * residuals[:-apart]
-            usable = (gaps > fit.means) & ~np.isnan(products)
-            on_link = np.broadcast_to(np.maximum(0, fit.variances - fit.at_stop), gaps.shape)
-            kept = np.exp(-gaps[usable] / np.array(DURATIONS)[:, None])
-            sums += kept @ products[usable], kept**2 @ on_link[usable]
+    entered = fit.driven.entered + 1e6 * fit.driven.days[:, None]
+    order = np.argsort(entered, axis=0)
+    entered, residuals = (np.take_along_axis(table, order, axis=0) for table in (entered, fit.residuals))
+    sums = np.zeros((2, len(DURATIONS), len(fit.means)))
+    for apart in range(1, BUSES_APART + 1):
+        gaps, products = entered[apart:] - entered[:-apart], residuals[apart:] * residuals[:-apart]
+        gaps = np.where((gaps > fit.means) & ~np.isnan(products), gaps, np.inf)
+        kept = np.exp(-gaps / np.array(DURATIONS)[:, None, None])
+        on_link = np.maximum(0, fit.variances - fit.at_stop)
+        sums += (kept * np.nan_to_num(products)).sum(axis=1), (kept**2).sum(axis=1) * on_link
+    return sums
+
+
+def _traffic(fits: Sequence[LinkTimes]) -> tuple[float, float]:
+    """The share of the variance that is slow traffic, over all links, and its duration."""
+    sums = np.sum([_between_buses(fit).sum(axis=2) for fit in fits], axis=0)
     shares = np.clip(sums[0] / np.maximum(sums[1], 1e-9), 0, MOST_TRAFFIC)
     best = int(np.argmax(2 * shares * sums[0] - shares**2 * sums[1]))
     return float(shares[best]), DURATIONS[best]
 
 
-def fit_variation(fits: Mapping[Passages, LinkTimes], assumed: Variation) -> tuple[Variation, float]:
+def _traffic_by_link(fit: LinkTimes, variation: Variation) -> Array:
+    """A congested link delays one bus after another, while a signal delays them at random."""
+    shared, whole = _between_buses(fit)[:, DURATIONS.index(variation.traffic_duration)]
+    prior = TRAFFIC_PRIOR * np.maximum(fit.variances - fit.at_stop, 1)
+    return np.asarray(np.clip((shared + prior * variation.traffic) / (whole + prior), 0, MOST_TRAFFIC))
+
+
+def fit_variation(fits: Sequence[LinkTimes], assumed: Variation) -> tuple[Variation, float]:
     """The variation, and the factor by which to narrow each link's variance.
 
     Where a long time on one link is made up on the next, as after an error in one time or with coordinated
     signals, the links' own variances would add up to more than the trips have.
     """
     driver, growth = _along_trips(fits)
-    traffic, duration = _between_buses(fits)
+    traffic, duration = _traffic(fits)
     variation = replace(
         assumed,
         driver=round(driver, 3),

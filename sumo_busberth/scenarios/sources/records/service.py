@@ -1,7 +1,7 @@
-"""The plan of a line that has only records and no feed: its trips, its fleet and its straight road.
+"""The plan of a line that has only records and no feed: its trips, its fleet and its road.
 
-The trips follow the records' timetable if they have one, and else their frequency. No recorded time is
-replayed. The causes, such as running times and dwells, are fitted afterwards.
+The trips follow the records' timetable if they have one, and else the one that all days suggest. No recorded
+time is replayed. The causes, such as running times and dwells, are fitted afterwards.
 """
 
 import datetime as dt
@@ -19,20 +19,22 @@ from sumo_busberth.inputs.gtfs.timetable import with_margins
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.inputs.tides.records import Records
 from sumo_busberth.results.averages import grouped
-from sumo_busberth.scenarios.geometry import Array
-from sumo_busberth.scenarios.plan import Dispatch, Link, Plan, Stop, Variation, value_at
+from sumo_busberth.scenarios.geometry import Array, FlatMap
+from sumo_busberth.scenarios.plan import Link, Plan, Point, Stop
 from sumo_busberth.scenarios.sources.feed import passengers, running
 from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip
 from sumo_busberth.scenarios.sources.feed.plan import NO_TRAFFIC, Extras, ImportedPlan
 from sumo_busberth.scenarios.sources.feed.tables import Directory, counted_passengers, read_berths
 from sumo_busberth.scenarios.sources.records import starts
-from sumo_busberth.scenarios.sources.records.passages import Passages, column_means, smoothed
+from sumo_busberth.scenarios.sources.records.departures import carried_on, infer_departures, typical_day
+from sumo_busberth.scenarios.sources.records.passages import Passages, column_means
 from sumo_busberth.service.chaining import Terminus, end_of, fewest_buses, start_of
 from sumo_busberth.service.trips import Block, PlannedStop, Trip
 
-TIMETABLED = 0.8
-"""The share of the trips that must have a time in the timetable."""
-TRIP_SMOOTHING = 1800.0
+TIMETABLED = 0.5
+"""The share of the trips that must have a time in the timetable. The others were added on the day."""
+SAME_TIMETABLE = 0.7
+"""The share of a day's timetabled starts that another day must have too, for both to have one timetable."""
 
 
 @dataclass(frozen=True)
@@ -43,48 +45,40 @@ class PatternTrips:
     name: str
     trips: list[Trip]
     timetabled: bool
-    headway: tuple[tuple[float, float], ...] = ()
-    spread: float = 0.0
-    """Without a timetable: the mean headway at the first stop by time, and its standard deviation."""
+    """If not, the timetable is inferred, and its times are those of a usual bus."""
 
 
-def _usual_times(passages: Passages, departures: Array) -> Array:
-    """When buses that start at these times usually leave each stop."""
-    first, last = passages.extent
-    usual = passages.offsets[last] - passages.offsets[first]
-    pace = (passages.ends - passages.starts - passages.offsets[-1] + usual) / usual
-    factors = smoothed(passages.starts, pace, usual, departures, TRIP_SMOOTHING)
-    return np.asarray(departures[:, None] + factors[:, None] * passages.offsets)
+def _is_timetabled(patterns: Sequence[Passages]) -> bool:
+    return bool(np.concatenate([~np.isnan(p.scheduled_starts) for p in patterns]).mean() >= TIMETABLED)
 
 
-def _timetable(passages: Passages, date: dt.date) -> Array | None:
-    """A row of times for each trip of that date, and for each that most days have."""
+def _timetable(passages: Passages, day: int) -> Array:
+    """A row of times for each trip of that day, and for each that most days with the same timetable have."""
     times = passages.table("scheduled")
     times[:, 0] = passages.scheduled_starts
-    if (~np.isnan(times)).any(axis=1).mean() < TIMETABLED or np.isnan(times[:, 0]).all():
-        return None
-    steps = column_means(np.diff(times), np.diff(passages.offsets))
-    offsets = np.concatenate(([0.0], np.cumsum(np.maximum(steps, 1e-3))))
-    rows, days = {}, defaultdict(set)
-    for row, day in zip(times, passages.days, strict=True):
+    offsets = np.concatenate(
+        ([0.0], np.cumsum(np.maximum(column_means(np.diff(times), np.diff(passages.offsets)), 1e-3)))
+    )
+    rows, added = {}, []
+    on_days: defaultdict[int, set[int]] = defaultdict(set)
+    for row, start, date in zip(times, passages.starts, passages.days.tolist(), strict=True):
         if (known := ~np.isnan(row)).any():
             shifts = np.interp(offsets, offsets[known], (row - offsets)[known])
             filled = np.maximum.accumulate(offsets + shifts)
-            minute = round(filled[0] / 30)
-            rows[minute] = filled.round()
-            days[minute].add(day)
-    most = len(set(passages.days)) / 2
-    return np.array([rows[m] for m in sorted(rows) if date.toordinal() in days[m] or len(days[m]) > most])
-
-
-def extended(rows: Array, earliest: float, latest: float) -> Array:
-    """The timetable, carried on at its first and last headways as far as the warm-up and cool-down need."""
-    if len(gaps := np.diff(rows[:, 0])):
-        before, after = float(np.median(gaps[:5])), float(np.median(gaps[-5:]))
-        earlier = np.arange(before, rows[0, 0] - earliest + 1, before)[::-1]
-        later = np.arange(after, latest - rows[-1, 0] + 1, after)
-        rows = np.vstack([rows[0] - earlier[:, None], rows, rows[-1] + later[:, None]])
-    return rows[(earliest <= rows[:, 0]) & (rows[:, 0] <= latest)]
+            half_minute = round(filled[0] / 30)
+            if date == day or half_minute not in rows:
+                rows[half_minute] = filled.round()
+            on_days[date].add(half_minute)
+        elif date == day:
+            added.append(start + offsets)
+    ran = on_days[day]
+    alike = [others for others in on_days.values() if len(ran & others) >= SAME_TIMETABLE * len(ran)]
+    usual = {start for start in rows if sum(start in others for others in alike) > len(alike) / 2}
+    lacking = np.array([rows[start][0] for start in usual - ran])
+    # A trip without times that leaves beside one which the day lacks is taken to be that one.
+    added = [row for row in added if not (abs(lacking - row[0]) < starts.OVERLAP).any()]
+    found = sorted([*(rows[start] for start in usual | ran), *added], key=lambda row: row[0])
+    return np.reshape(found, (-1, len(offsets)))
 
 
 def trips_at(passages: Passages, name: str, rows: Array, timepoints: Sequence[bool] = ()) -> list[Trip]:
@@ -101,40 +95,40 @@ def trips_at(passages: Passages, name: str, rows: Array, timepoints: Sequence[bo
     return trips
 
 
-def schedule_of(
-    passages: Passages, name: str, date: dt.date, hours: tuple[float, float]
-) -> PatternTrips | None:
-    """None if the pattern has no trip in these hours, or too few to tell its frequency."""
-    if not ((hours[0] <= passages.starts) & (passages.starts < hours[1])).any():
-        return None
-    spans = _usual_times(passages, np.array([hours[0], hours[1] - 1]))[:, [0, -1]]
-    earliest, latest = with_margins([(start, end) for start, end in spans.tolist()], hours)
-    earliest = max(earliest, 60)
-    if (rows := _timetable(passages, date)) is not None and len(rows):
-        timepoints = (column_means(passages.table("timepoint"), 0.0) >= 0.5)[1:-1].tolist()
-        trips = trips_at(passages, name, extended(rows, earliest, latest), timepoints)
-        return PatternTrips(passages, name, trips, timetabled=True) if trips else None
-    grid = np.arange(earliest, latest + 600, 600)
-    if (found := starts.start_headways(passages, grid + 300)) is None:
-        return None
-    headways, departures = np.maximum(found[0], 10), [earliest]
-    while (time := departures[-1] + np.interp(departures[-1], grid, headways)) <= latest:
-        departures.append(time)
-    trips = trips_at(passages, name, _usual_times(passages, np.array(departures)))
-    by_time = tuple(zip(grid.tolist(), headways.round(1).tolist(), strict=True))
-    return PatternTrips(passages, name, trips, False, by_time, found[1])
-
-
-def usual_starts(dispatch: Dispatch) -> Iterator[float]:
-    """The departures that it would have if every headway were the mean one."""
-    time = dispatch.begin + value_at(dispatch.headway, dispatch.begin) / 2
-    while time < dispatch.end:
-        yield time
-        time += value_at(dispatch.headway, time)
+def _line_trips(
+    patterns: Sequence[Passages], date: dt.date, hours: tuple[float, float]
+) -> Iterator[PatternTrips]:
+    """For the patterns of one line. An inferred timetable is entered in the recorded trips too."""
+    spans = [passages.usual_times(np.array([hours[0], hours[1] - 1]))[:, [0, -1]] for passages in patterns]
+    earliest, latest = with_margins([(start, end) for start, end in np.vstack(spans).tolist()], hours)
+    needed = max(earliest, 60), latest
+    timetabled = _is_timetabled(patterns)
+    inferred = {} if timetabled else infer_departures(patterns, hours, needed)
+    day = date.toordinal()
+    day = day if any(day in passages.days for passages in patterns) else typical_day(patterns, hours)
+    that_day = np.concatenate([passages.starts[passages.days == day] for passages in patterns])
+    for number, passages in enumerate(patterns):
+        timepoints: list[bool] = []
+        if timetabled and len(rows := _timetable(passages, day)):
+            sources, times = carried_on(rows[:, 0], (that_day.min(), that_day.max()), needed)
+            rows = rows[sources] + (times - rows[sources, 0])[:, None]
+            timepoints = (column_means(passages.table("timepoint"), 0.0) >= 0.5)[1:-1].tolist()
+        elif passages in inferred:
+            departures, ran = inferred[passages]
+            rows = passages.usual_times(departures)
+            passages = passages.with_timetable(ran)
+        else:
+            continue
+        name = f"{passages.pattern.line}.{number}"
+        if len(rows := rows[(needed[0] <= rows[:, 0]) & (rows[:, 0] <= needed[1])]):
+            yield PatternTrips(passages, name, trips_at(passages, name, rows, timepoints), timetabled)
 
 
 IN_A_FLEET = 0.2
 """The share of the trips that must follow another trip of the same bus."""
+RARE_TURN = 0.05
+"""Of the buses that end a trip at one stop, the least share that must start the next at another stop for the
+plan to do so too."""
 STEADY_REST = 20.0
 """Seconds. If the interquartile range of the rests is smaller, buses leave as soon as they have rested."""
 
@@ -176,8 +170,9 @@ def _buses_at_once(patterns: Sequence[Passages]) -> int:
 
 def _starting_at(schedule: PatternTrips, departures: Array) -> PatternTrips:
     passages, first, last = schedule.passages, start_of(schedule.trips[0]), start_of(schedule.trips[-1])
-    rows = extended(departures[:, None] + passages.offsets, first, last)
-    trips = trips_at(passages, schedule.name, rows)
+    _, times = carried_on(departures, (departures[0], departures[-1]), (first, last))
+    times = times[(first <= times) & (times <= last)]
+    trips = trips_at(passages, schedule.name, times[:, None] + passages.offsets)
     return replace(schedule, trips=trips or schedule.trips)
 
 
@@ -208,150 +203,147 @@ def with_turning_buses(schedules: Sequence[PatternTrips], turns: Sequence[starts
     return list(planned.values())
 
 
-def _as_run(trip: Trip, timetabled: bool, waits: bool) -> Trip:
-    """Without a timetable, a trip has times only at its ends, and none if it starts when its bus is ready."""
-    if timetabled:
-        return trip
-    calls = [PlannedStop(call.stop) for call in trip.stops]
-    return replace(trip, stops=(trip.stops[0], *calls[1:-1], trip.stops[-1]) if waits else tuple(calls))
+def _as_run(trip: Trip, lead: float, waits: bool) -> Trip:
+    """A trip of an inferred timetable is planned `lead` seconds before a usual bus leaves. It has no times if
+    it starts whenever its bus is ready."""
+    if not waits:
+        return replace(trip, stops=tuple(PlannedStop(call.stop) for call in trip.stops))
+    first = trip.stops[0]._replace(until=max(0, round(start_of(trip) - lead)))
+    return replace(trip, stops=(first, *trip.stops[1:]))
 
 
 def blocks_of(
-    schedules: Sequence[PatternTrips], turns: Sequence[starts.Turn], lateness: float
+    schedules: Sequence[PatternTrips], turns: Sequence[starts.Turn], lead: float
 ) -> tuple[Block, ...]:
-    """Chains the trips where recorded buses turned, with rests as long as theirs usually were.
-
-    Trips without a timetable are planned `lateness` seconds early, since no simulated bus starts early.
-    """
-    if not schedules:
-        return ()
+    """Chains the trips where recorded buses turned, with rests as long as theirs usually were."""
     rests = defaultdict(list)
     for turn in turns:
         before, after = turn.before.pattern, turn.after.pattern
         rests[(before.line, before.stops[-1]), (after.line, after.stops[0])].append(turn.rest)
     planned = [trip for schedule in schedules for trip in schedule.trips]
-    counts = Counter((trip.line, trip.origin) for trip in planned)
-    span = np.ptp([trip.departure or 0 for trip in planned])
-    headways = {start: span / count for start, count in counts.items()}
+    leaving = grouped(planned, lambda trip: (trip.line, trip.origin))
+    shortest = starts.shortest_rest(turns) or 0.0
 
     def transfer(end: Terminus, start: Terminus) -> float:
-        if (end, start) not in rests:
+        """Rests vary over a headway, so the shortest lies half a headway below the usual one."""
+        seen = rests.get((end, start), [])
+        if (
+            len(seen) < RARE_TURN * sum(len(others) for way, others in rests.items() if way[0] == end)
+            or not seen
+        ):
             return math.inf
-        usual = float(np.mean(np.minimum(rests[end, start], 3 * np.median(rests[end, start]))))
-        return max(usual - headways[start] / 2, 0)
+        gaps = np.diff(sorted(map(start_of, leaving[start])))
+        usual = float(np.mean(np.minimum(seen, 3 * np.median(seen))))
+        least = min(shortest, usual) / 2
+        return max(usual - float(np.median(gaps)) / 2, least) if len(gaps) else least
 
     of_trip = {trip.id: schedule for schedule in schedules for trip in schedule.trips}
     blocks, free = [], unregulated(turns)
     for number, chain in enumerate(fewest_buses(planned, transfer), 1):
-        trips = []
-        for place, trip in enumerate(chain):
-            schedule = of_trip[trip.id]
-            if not schedule.timetabled:
-                first = trip.stops[0]._replace(until=max(0, round((trip.departure or 0) - lateness)))
-                trip = replace(trip, stops=(first, *trip.stops[1:]))
-            trips.append(_as_run(trip, schedule.timetabled, place == 0 or schedule.passages not in free))
+        trips = (
+            trip
+            if of_trip[trip.id].timetabled
+            else _as_run(trip, lead, place == 0 or of_trip[trip.id].passages not in free)
+            for place, trip in enumerate(chain)
+        )
         blocks.append(Block(f"bus_{number}", tuple(trips)))
     return tuple(blocks)
 
 
 ASSUMED_SPEED = 4.5
 """Metres a second, stops included, from which a link gets its length if the records have none."""
+WINDING = 1.15
+"""How much longer than the straight line a link is taken to be, if the records have only coordinates."""
 TURNING_LOOP = 60.0
 """Metres from the end of one trip to the start of the next. The time for the way is part of the rest."""
 
 STRAIGHT = "The records have no coordinates, so the line is laid out straight, without signals."
+BY_COORDINATES = "The roads run straight from stop to stop, and have no signals."
+INFERRED = (
+    "The records have no timetable, so one is inferred: a typical day gives the trips, and all days together "
+    "their times. Late starts are measured against it."
+)
 NO_DISTANCES = (
-    f"Where the records have no distances, they follow from the times at {3.6 * ASSUMED_SPEED:.0f} km/h."
+    "Where the records have neither distances nor coordinates, the lengths follow from the times at "
+    f"{3.6 * ASSUMED_SPEED:.0f} km/h."
 )
 NO_FLEET = (
     "The records do not show buses making one trip after another, so each trip has a bus of its own. A late "
-    "arrival then delays no later trip, and control looks cheaper than it is with a fixed fleet."
+    "arrival then delays no later trip."
 )
 TURNING_ROUND = "Where the recorded rests hardly vary, buses leave as soon as they have rested."
 BEYOND = "Before and after the records, the warm-up and the cool-down carry on as at their edges."
 
 
-def _lengths(passages: Passages) -> tuple[Array, bool]:
+def _lengths(passages: Passages, at: Mapping[str, Point]) -> tuple[Array, bool]:
     """Each link's metres, and whether all are known. A distance needs a record of the stop before it."""
     distances = np.where(np.isnan(passages.table("line")[:, :-1]), np.nan, passages.table("distance")[:, 1:])
-    medians = np.array(
-        [np.median(known) if len(known := of_link[of_link > 0]) else np.nan for of_link in distances.T]
+    apart = [
+        WINDING * math.dist(at[a], at[b]) if a in at and b in at else np.nan
+        for a, b in pairwise(passages.pattern.stops)
+    ]
+    metres = np.array(
+        [
+            np.median(known) if len(known := of_link[of_link > 0]) else straight
+            for of_link, straight in zip(distances.T, apart, strict=True)
+        ]
     )
     assumed = np.maximum(np.diff(passages.offsets) * ASSUMED_SPEED, TURNING_LOOP)
-    return np.where(np.isnan(medians), assumed, medians).round(), not np.isnan(medians).any()
-
-
-def _dispatch(schedule: PatternTrips) -> Dispatch:
-    first, last = schedule.trips[0], schedule.trips[-1]
-    trip = replace(first, stops=tuple(PlannedStop(call.stop) for call in first.stops))
-    begin, end = first.departure or 0, (last.departure or 0) + schedule.headway[-1][1] / 2
-    return Dispatch(trip, begin, end, schedule.headway, round(schedule.spread, 1))
+    return np.where(metres > 0, metres, assumed).round(), bool((metres > 0).all())
 
 
 def _with_buses(plan: Plan, schedules: Sequence[PatternTrips], causes: list[str]) -> Plan:
     patterns = [schedule.passages for schedule in schedules]
     turns = list(starts.turns(patterns))
-    frequent = [schedule for schedule in schedules if not schedule.timetabled]
+    inferred = [schedule.passages for schedule in schedules if not schedule.timetabled]
+    delays = starts.start_delays(inferred, [turn for turn in turns if turn.after in inferred])
+    late = () if delays is None else starts.inferred_late_starts(delays)
+    lead = float(np.median(late or [0]))
+    plan = replace(plan, variation=replace(plan.variation, late_starts=late))
+    plan = replace(plan, assumptions=(*[INFERRED] * bool(inferred), *plan.assumptions))
     if not shows_a_fleet(turns, patterns):
-        causes += _frequencies(frequent, plan)
-        blocks = blocks_of([schedule for schedule in schedules if schedule.timetabled], (), 0)
-        dispatches = tuple(map(_dispatch, frequent))
-        return replace(plan, blocks=blocks, dispatches=dispatches, assumptions=(NO_FLEET, *plan.assumptions))
-    regulated = [schedule for schedule in frequent if schedule.passages not in unregulated(turns)]
-    if frequent:
-        # Two starts that are each off an even plan by s make a headway that is off by s times the root of 2.
-        spreads, weights = [s.spread**2 / 2 for s in regulated], [len(s.trips) for s in regulated]
-        spread = round(math.sqrt(np.average(spreads, weights=weights)), 1) if regulated else 0.0
-        plan = replace(plan, variation=Variation(start_delay=spread, start_spread=spread))
-        causes += _frequencies(regulated, plan)
-        causes += [TURNING_ROUND] * (len(regulated) < len(frequent))
-    blocks = blocks_of(schedules, turns, plan.variation.start_delay)
+        return replace(plan, blocks=blocks_of(schedules, (), lead), assumptions=(NO_FLEET, *plan.assumptions))
+    causes += [TURNING_ROUND] * bool(unregulated(turns) & set(inferred))
+    blocks = blocks_of(schedules, turns, lead)
     ways = {(a.destination, b.origin) for block in blocks for a, b in pairwise(block.trips)}
     ways -= plan.links_by_pair.keys()
-    at_work = {(trip.date, trip.vehicle) for passages in patterns for trip in passages.trips}
-    recorded = max(Counter(date for date, _ in at_work).values())
+    first, last = plan.counted_hours
+    at_work = {
+        (trip.date, trip.vehicle)
+        for passages in patterns
+        for trip, start in zip(passages.trips, passages.starts, strict=True)
+        if first <= start < last
+    }
+    recorded = np.median(list(Counter(date for date, _ in at_work).values()))
     causes.append(
-        f"The trips are chained into {len(blocks)} buses, with rests as long as the recorded ones "
-        f"usually were. The records show {recorded} buses on their busiest day."
+        "The trips are chained into buses with rests as long as the recorded ones usually were. In the "
+        f"records, {recorded:.0f} buses start a trip in these hours on a typical day."
     )
     turning = (Link(*way, TURNING_LOOP) for way in sorted(ways) if way[0] != way[1])
     return replace(plan, blocks=blocks, links=(*plan.links, *turning))
 
 
-def _frequencies(schedules: Sequence[PatternTrips], plan: Plan) -> Iterator[str]:
-    names, (first, last) = plan.stop_names, plan.counted_hours
-    for schedule in schedules:
-        headways = [mean for time, mean in schedule.headway if first - 600 < time < last]
-        line, stops = schedule.passages.pattern
-        yield (
-            f"Line {line} leaves {names[stops[0]]} every {np.mean(headways) / 60:.1f} minutes on "
-            f"average, with a standard deviation of {schedule.spread / 60:.1f} minutes."
-        )
-
-
 def _schedules(
-    patterns: Sequence[Passages], date: dt.date, hours: tuple[float, float], names: Mapping[str, str]
+    patterns: Sequence[Passages], date: dt.date, hours: tuple[float, float]
 ) -> tuple[list[PatternTrips], list[str]]:
-    found = [
-        schedule_of(passages, f"{passages.pattern.line}.{n}", date, hours)
-        for n, passages in enumerate(patterns)
-    ]
-    idle = [
-        f"{line} from {names[stops[0]]} to {names[stops[-1]]}"
-        for (line, stops), schedule in zip((passages.pattern for passages in patterns), found, strict=True)
-        if schedule is None
-    ]
-    notes = [f"Left out, for too few trips in the chosen hours: {some_of('line', idle)}."] if idle else []
-    return list(filter(None, found)), notes
+    found: list[PatternTrips] = []
+    idle = []
+    for line, of_line in grouped(patterns, lambda passages: passages.pattern.line).items():
+        if any(((hours[0] <= passages.starts) & (passages.starts < hours[1])).any() for passages in of_line):
+            found += _line_trips(of_line, date, hours)
+        else:
+            idle.append(line)
+    return found, [f"Left out, for no trip in the chosen hours: {some_of('line', idle)}."] if idle else []
 
 
 def plan_from_records(
     records: Records, patterns: Sequence[Passages], date: dt.date, hours: tuple[float, float], extras: Extras
-) -> tuple[ImportedPlan, list[str]]:
-    """The plan, whose links have no times yet, and a sentence on each cause that went into it."""
+) -> tuple[ImportedPlan, list[Passages], list[str]]:
+    """The plan, whose links have no times yet; the patterns, with any timetable that was inferred; and a
+    sentence on each cause that went into the plan."""
     recorded = {visit.stop for trip in records.trips for visit in trip.visits}
     names = {stop: label(records.stop_names.get(stop) or stop) for stop in recorded}
-    schedules, notes = _schedules(patterns, date, hours, names)
+    schedules, notes = _schedules(patterns, date, hours)
     if not schedules:
         raise InputError(
             f"{records.table}: too few trips start in the chosen hours to tell how often buses run"
@@ -362,8 +354,11 @@ def plan_from_records(
     berths = read_berths(extras.berths, directory) if extras.berths else {}
     links: dict[tuple[str, str], Link] = {}
     trips, measured = [], True
+    places = {stop: place for stop, place in records.stop_places.items() if stop in recorded}
+    points = FlatMap(list(places.values())).metres(list(places.values())).round(1).tolist() if places else []
+    at = {stop: (x, y) for stop, (x, y) in zip(places, points, strict=True)}
     for schedule in schedules:
-        lengths, known = _lengths(schedule.passages)
+        lengths, known = _lengths(schedule.passages, at)
         measured &= known
         for pair, length in zip(pairwise(schedule.passages.pattern.stops), lengths.tolist(), strict=True):
             links.setdefault(pair, Link(*pair, length))
@@ -375,8 +370,9 @@ def plan_from_records(
     else:
         riders = passengers.passengers_of(trips)
     stops = dict.fromkeys(stop for pair in links for stop in pair)
+    at = at if stops.keys() <= at.keys() else {}
     plan = Plan(
-        tuple(Stop(stop, names[stop], berths=berths.get(stop)) for stop in stops),
+        tuple(Stop(stop, names[stop], at.get(stop), berths.get(stop)) for stop in stops),
         tuple(links.values()),
         flows=riders.flows,
         dwell=running.DWELL,
@@ -386,7 +382,7 @@ def plan_from_records(
         assumptions=(
             *[passengers.ASSUMPTION] * (extras.demand is None),
             running.ASSUMPTIONS[1],
-            STRAIGHT,
+            BY_COORDINATES if at else STRAIGHT,
             *[NO_DISTANCES] * (not measured),
             BEYOND,
             NO_TRAFFIC,
@@ -394,4 +390,5 @@ def plan_from_records(
     )
     causes: list[str] = []
     plan = _with_buses(plan, schedules, causes)
-    return ImportedPlan(plan, {}, {stop: stop for stop in stops}, (), (), tuple(notes), riders), causes
+    made = ImportedPlan(plan, {}, {stop: stop for stop in stops}, (), (), tuple(notes), riders)
+    return made, [schedule.passages for schedule in schedules], causes

@@ -1,4 +1,4 @@
-"""Fits how trips start: how often, how punctually, and after what rest. Only first stops are looked at."""
+"""Fits how trips start: how punctually, and after what rest. Only first stops are looked at."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sumo_busberth.scenarios.geometry import Array
-from sumo_busberth.scenarios.sources.records.passages import FEWEST_TRIPS, Passages, far_out, smoothed
+from sumo_busberth.scenarios.sources.records.passages import FEWEST_TRIPS, Passages, far_out
 
 FEWEST_STARTS = 5
 LONGEST_REST, OVERLAP = 3 * 3600.0, 300.0
@@ -16,12 +16,9 @@ LONGEST_REST, OVERLAP = 3 * 3600.0, 300.0
 IN_GOOD_TIME = 30.0
 """Seconds that a bus must have had beyond its shortest rest. Only then is a late start put down to the
 driver, and not to the trip before."""
-MOST_SKEW = 1.5
-"""The largest standard deviation of the start delay, as a multiple of its mean. With a larger one, nearly
-every drawn delay would be 0."""
-HEADWAY_SMOOTHING, HEADWAYS_AVERAGED = 1200.0, 3.0
-"""The window over which headways are averaged to each side: in seconds, and in headways. The longer one
-holds."""
+QUANTILES = (np.arange(20) + 0.5) / 20
+LEAVE_EARLY = 0.15
+"""The share of the recorded buses that leave before the time in an inferred timetable."""
 WAITS_WITHIN = 30.0
 """Seconds by which a bus may leave a timepoint early, and still count as having waited for its time."""
 
@@ -53,10 +50,14 @@ def turns(patterns: Sequence[Passages]) -> Iterator[Turn]:
 
 
 def shortest_rest(found: Sequence[Turn]) -> float | None:
-    """The seconds that all but a few rests lasted."""
-    rests = [turn.rest for turn in found if turn.measured]
-    rests = rests if len(rests) >= FEWEST_STARTS else [turn.rest for turn in found]
-    return float(np.percentile(rests, 3).round()) if len(rests) >= FEWEST_STARTS else None
+    """The usual rest of a bus that comes in after it should have left. With few such buses, it is the
+    seconds that nearly all rests lasted."""
+    measured = [turn for turn in found if turn.measured]
+    turns = measured if len(measured) >= FEWEST_STARTS else found
+    hurried = [turn.rest for turn in turns if turn.arrived > turn.after.scheduled_starts[turn.row]]
+    if len(hurried) >= 2 * FEWEST_STARTS:
+        return float(np.median(hurried).round())
+    return float(np.percentile([t.rest for t in turns], 3).round()) if len(turns) >= FEWEST_STARTS else None
 
 
 def _without_incidents(values: Array) -> Array:
@@ -64,36 +65,34 @@ def _without_incidents(values: Array) -> Array:
     return values[~(far_out(values[:, None]) | far_out(-values[:, None]))[:, 0]]
 
 
-def start_delays(patterns: Sequence[Passages], found: Sequence[Turn]) -> tuple[float, float] | None:
-    """The mean and the spread of the delay against the timetable, among buses that were there in time."""
+def start_delays(patterns: Sequence[Passages], found: Sequence[Turn]) -> Array | None:
+    """The delays against the timetable of the buses that were there in time, in order of departure."""
     delays = {
-        passages: np.where(passages.seen_starting, passages.leaves[:, 0] - passages.scheduled_starts, np.nan)
+        passages: np.where(passages.seen_starting, passages.starts - passages.scheduled_starts, np.nan)
         for passages in patterns
     }
     rest = shortest_rest(found) or 0
     for turn in found:
         if turn.arrived + rest + IN_GOOD_TIME > turn.after.scheduled_starts[turn.row]:
             delays[turn.after][turn.row] = np.nan
-    known = _without_incidents(np.concatenate([np.zeros(0), *delays.values()]))
-    if len(known) < FEWEST_STARTS:
-        return None
-    spread = float(known.std(ddof=1))
-    return round(max(float(known.mean()), spread / MOST_SKEW), 1), round(spread, 1)
+    in_order = (delays[passages][np.lexsort((passages.starts, passages.days))] for passages in patterns)
+    known = _without_incidents(np.concatenate([np.zeros(0), *in_order]))
+    return known if len(known) >= FEWEST_STARTS else None
 
 
-def start_headways(passages: Passages, at: Array) -> tuple[Array, float] | None:
-    """The mean headway at the first stop at these times, and the spread around it. None for a lone trip."""
-    gaps = passages.gaps(passages.starts[:, None])[:, 0]
-    # The bus before one that was seen starting may have been reckoned back from far along the line.
-    trusted = passages.only(passages.seen_starting)
-    sure = np.isin(gaps, trusted.gaps(trusted.starts[:, None]))
-    usable = (sure if sure.sum() >= FEWEST_STARTS else gaps > 0) & ~far_out(gaps[:, None])[:, 0]
-    if not usable.any() or not gaps[usable].any():
-        return None
-    times, gaps = passages.starts[usable] - gaps[usable] / 2, gaps[usable]
-    width = max(HEADWAY_SMOOTHING, HEADWAYS_AVERAGED * float(gaps.mean()))
-    means = smoothed(times, gaps, np.ones(len(gaps)), np.concatenate([at, times]), width)
-    return means[: len(at)], float(np.sqrt(((gaps - means[len(at) :]) ** 2).mean()))
+def late_starts(delays: Array) -> tuple[float, ...]:
+    """Equally likely delays. A bus that left early counts as on time."""
+    return tuple(np.maximum(np.quantile(delays, QUANTILES), 0).round().tolist())
+
+
+def inferred_late_starts(delays: Array) -> tuple[float, ...]:
+    """From delays against the time of a usual bus, those against a timetable that few buses leave before.
+
+    They are scaled to the scatter from one bus to the next, as a whole day's shift is no driver's lateness.
+    """
+    late = np.array(late_starts(delays - np.quantile(delays, LEAVE_EARLY)))
+    scatter = np.diff(delays).std() / np.sqrt(2)
+    return tuple((late * scatter / max(float(late.std()), 1)).round().tolist())
 
 
 def share_that_waits(patterns: Sequence[Passages]) -> float | None:
