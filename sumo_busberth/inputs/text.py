@@ -1,8 +1,10 @@
 """Reads a text file in whatever encoding an editor or spreadsheet saved it."""
 
+import gzip
 import logging
 import math
 import re
+import zlib
 from pathlib import Path
 
 from sumo_busberth.errors import InputError
@@ -28,12 +30,12 @@ def encoding_of(data: bytes) -> str | None:
 
 
 def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
-    """The file's text with Unix line ends and no byte-order mark."""
+    """The file's text with Unix line ends and no byte-order mark. A .gz file is measured unpacked."""
     try:
-        with path.open("rb") as file:
+        with gzip.open(path) if path.suffix.lower() == ".gz" else path.open("rb") as file:
             data = file.read(max_bytes + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{path}: cannot be read: {getattr(error, 'strerror', '') or error}") from None
     if len(data) > max_bytes:
         raise InputError(f"{path}: the file is over the limit of {max_bytes // 1_000_000} MB")
     if data.startswith(_WORKBOOKS):

@@ -1,4 +1,5 @@
 import datetime as dt
+import gzip
 import math
 from zoneinfo import ZoneInfo
 
@@ -6,6 +7,7 @@ import pytest
 from observed.tides import MONDAY, even, stamp, tables, trip, write
 
 from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.tides import tables as reader
 from sumo_busberth.inputs.tides.tables import read_records
 
 
@@ -99,3 +101,58 @@ def test_a_column_may_state_its_unit(tmp_path, unit, cell, metres):
     calls = [(*call, {f"distance ({unit})": cell}) for call in even("AB", 0)]
     (found,) = read_records(write(tmp_path, *tables([trip("t", calls)]))).trips
     assert found.visits[1].distance == metres
+
+
+def test_gzipped_tables_are_read_up_to_the_limit_of_their_unpacked_size(tmp_path, monkeypatch):
+    plain = read_records(write(tmp_path, *three_trips()))
+    for path in list(tmp_path.iterdir()):
+        path.with_suffix(".csv.gz").write_bytes(gzip.compress(path.read_bytes()))
+        path.unlink()
+    assert repr(read_records(tmp_path).trips) == repr(plain.trips)
+    packed = tmp_path / "stop_visits.csv.gz"
+    monkeypatch.setattr(reader, "MAX_BYTES", 2 * packed.stat().st_size)
+    with pytest.raises(InputError, match=r"stop_visits\.csv\.gz: the file is over the limit"):
+        read_records(tmp_path)
+    packed.write_bytes(packed.read_bytes()[:40])
+    with pytest.raises(InputError, match=r"stop_visits\.csv\.gz: cannot be read"):
+        read_records(tmp_path)
+
+
+def test_stops_get_their_places_unless_those_are_impossible(tmp_path):
+    rows = [f"{stop},46.2,6.1{n}" for n, stop in enumerate("ABCD")] + ["E,0,0", "F,146.2,6.1", "G,6.1,46.2"]
+    (write(tmp_path, *three_trips()) / "stops.csv").write_text(
+        "\n".join(["stop_id,stop_lat,stop_lon", *rows])
+    )
+    records = read_records(tmp_path)
+    assert records.stop_places == {"A": (6.1, 46.2), "B": (6.11, 46.2), "C": (6.12, 46.2), "D": (6.13, 46.2)}
+    assert sum(count for count, _ in records.dropped.causes.values()) == 3
+
+
+def test_nobody_boards_at_a_skipped_stop_but_a_missing_one_is_unknown(tmp_path):
+    visits, row = trip("t", [(*call, {"boarding_1": 2}) for call in even("ABCD", 0)])
+    visits[1] |= {"schedule_relationship": "Skipped", "boarding_1": ""}
+    visits[2] |= {"schedule_relationship": "Missing", "boarding_1": 0}
+    _, skipped, missing, _ = read_records(write(tmp_path, visits, [row])).trips[0].visits
+    assert skipped.boarded == 0 and math.isnan(missing.boarded)
+    assert math.isnan(skipped.alighted), "this bus counts no alightings"
+
+
+@pytest.mark.parametrize(
+    ("numbers", "loads", "gaps"),
+    [
+        ((1, 2, 4, 5, 6, 7), [""] * 6, "C"),
+        ((3, 4, 5, 6, 7, 8), [""] * 6, "A"),
+        ([""] * 6, [""] * 6, "ABCDEF"),
+        ((1, 2, 3, 4, 5, 6), (1, 2, 3, 7, 8, 9), "D"),
+        ((1, 2, 3, 4, 5, 6), (4, 5, 6, 7, 8, 9), "A"),
+        ((1, 2, 3, 4, 6, 7), (1, 3, 3, 6, 5, 9), "E"),
+        ((2, 3, 6, 7, 9, 12), (1, 2, 3, 4, 5, 6), ""),
+    ],
+)
+def test_sequence_numbers_and_loads_show_where_a_row_was_lost(tmp_path, numbers, loads, gaps):
+    visits, row = trip("t", [(*call, {"boarding_1": 2, "alighting_1": 1}) for call in even("ABCDEF", 0)])
+    visits[0] |= {"boarding_1": 1, "alighting_1": 0}
+    for visit, number, load in zip(visits, numbers, loads, strict=True):
+        visit |= {"trip_stop_sequence": number, "departure_load": load}
+    (found,) = read_records(write(tmp_path, visits, [row])).trips
+    assert "".join(visit.stop for visit in found.visits if visit.follows_gap) == gaps

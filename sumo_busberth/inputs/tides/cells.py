@@ -8,14 +8,15 @@ import re
 from collections.abc import Mapping
 from functools import lru_cache
 
-from sumo_busberth.inputs.fields import DAY, parse_number
+from sumo_busberth.inputs.fields import DAY, number_or_nan, parse_number
 from sumo_busberth.inputs.suggest import fold
 
 MISSING = frozenset(("", "NA", "NaN", "nan", "NaT", "N/A", "n/a", "#N/A", "NULL", "null", "None", "\\N"))
 """The standard has the first three. The others are what databases and spreadsheets write instead."""
 SEQUENCES = ("trip_stop_sequence", "stop_sequence", "scheduled_stop_sequence")
 """Drafts of the standard called the first one `stop_sequence`."""
-NOT_VISITED = ("skipped", "missing", "missing_data", "canceled", "cancelled")
+SKIPPED, NOT_RECORDED = ("skipped", "canceled", "cancelled"), ("missing", "missing_data")
+"""What `schedule_relationship` calls a stop that the bus passed, and one of which nothing is known."""
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -47,7 +48,7 @@ TRIPS_PERFORMED = (
     ),
 )
 OF_STOPS = _names(
-    "stop_code stop_desc stop_lat stop_lon zone_id stop_url location_type parent_station stop_timezone "
+    "stop_code stop_desc zone_id stop_url location_type parent_station stop_timezone "
     "wheelchair_boarding level_id platform_code pattern_id scheduled_stop_sequence direction_id"
 )
 _OTHER_MODES = ("rail", "tram", "metro", "subway", "ferry", "lift", "funicular")
@@ -108,6 +109,12 @@ def name(text: str) -> str:
 def persons(text: str) -> float:
     if (value := count(text)) > MOST_PERSONS:
         raise ValueError(f"must be at most {MOST_PERSONS} persons, not {text[:40]}")
+    return value
+
+
+def degrees(text: str, limit: int) -> float:
+    if not abs(value := number_or_nan(text.replace(",", "."))) <= limit:
+        raise ValueError(f"must be a number of degrees from -{limit} to {limit}, not {text[:40]!r}")
     return value
 
 

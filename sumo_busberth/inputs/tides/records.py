@@ -2,12 +2,16 @@
 
 import datetime as dt
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from math import isnan, nan
 from pathlib import Path
 
 from sumo_busberth.inputs.fields import DAY
+
+FEW = 0.2
+"""The share of a table's loads that may fail to add up, if they are to show where a row was lost."""
 
 
 @dataclass(slots=True)
@@ -26,6 +30,8 @@ class RecordedVisit:
     alighted: float = nan
     load: float = nan
     """Persons aboard on leaving."""
+    skipped: bool = False
+    """Whether the records say that the bus did not stop."""
     follows_gap: bool = False
     """Whether a row before it was lost, as a hole in `trip_stop_sequence` or a jump in the load shows.
     If not, nobody got on or off at the stops that have no row between the visit before and this one."""
@@ -128,6 +134,48 @@ def drop_disorder(visits: Sequence[RecordedVisit]) -> Iterator[tuple[int, str]]:
             why = "a departure before its arrival" if reversed_pair else "a time out of order within its trip"
             yield visit.line, f"{why} was left out"
         setattr(visit, name, times[index] if index in kept else nan)
+
+
+def count_skipped_as_empty(visits: Sequence[RecordedVisit]) -> None:
+    """Nobody gets on or off where a bus does not stop. A bus that has no counter still has no counts."""
+    for index, visit in enumerate(visits):
+        if visit.skipped:
+            visit.load = visits[index - 1].load if index else nan
+            for name in ("boarded", "alighted"):
+                if any(getattr(other, name) >= 0 for other in visits):
+                    setattr(visit, name, 0.0)
+
+
+def _load_adds_up(before: float, visit: RecordedVisit) -> bool | None:
+    """None if a count is unknown. Where more alight than were aboard, counters let the load stop at 0."""
+    stayed = before - visit.alighted
+    if isnan(stayed + visit.boarded + visit.load):
+        return None
+    return abs(visit.load - visit.boarded - max(stayed, 0)) < 0.5 or (
+        visit.load == 0 > stayed + visit.boarded
+    )
+
+
+def mark_gaps(trips: Iterable[Sequence[RecordedVisit]]) -> None:
+    """Corrects `follows_gap`, which so far marks the holes in the sequence numbers, by what the loads show.
+
+    Loads that seldom add up from one row to the next show nothing. If they mostly add up even across the
+    holes, the rows are numbered by the timetable's stops, and a hole is no lost row.
+    """
+    sums = [
+        (visit, adds_up)
+        for visits in trips
+        for before, visit in zip((0.0, *(visit.load for visit in visits)), visits, strict=False)
+        if (adds_up := _load_adds_up(before, visit)) is not None
+    ]
+    counts = Counter((visit.follows_gap, adds_up) for visit, adds_up in sums)
+    mostly = {
+        hole: counts[hole, False] <= FEW * (counts[hole, True] + counts[hole, False])
+        for hole in (False, True)
+    }
+    for visit, adds_up in sums:
+        if mostly[False] and mostly[visit.follows_gap]:
+            visit.follows_gap = not adds_up
 
 
 def merge_repeats(visits: list[RecordedVisit]) -> Iterator[tuple[int, str]]:

@@ -11,6 +11,7 @@ from functools import partial
 from itertools import pairwise
 from math import isnan, nan
 from pathlib import Path
+from statistics import median_low
 from sys import intern
 
 from sumo_busberth.errors import InputError
@@ -23,7 +24,9 @@ from sumo_busberth.inputs.tides.records import (
     RecordedTrip,
     RecordedVisit,
     Records,
+    count_skipped_as_empty,
     drop_disorder,
+    mark_gaps,
     merge_repeats,
 )
 from sumo_busberth.inputs.units import known_unit
@@ -32,6 +35,8 @@ MAX_BYTES = 200_000_000
 """The largest size of one table. That is over a million stop visits, or some months of one line."""
 MOST_UNREADABLE = 0.2
 """The share of a column's values that may be unreadable."""
+FAR = 3.0
+"""Degrees from the middle of the stops, beyond which a stop has a wrong position."""
 UNNAMED_ROUTE = "line"
 
 _Row = dict[str, str]
@@ -89,7 +94,8 @@ class _Table:
 
 def _find(folder: Path, name: str) -> Path | None:
     files = {file.name.lower(): file for file in folder.iterdir()}
-    return next((files[name + end] for end in (".csv", ".txt", ".tsv") if name + end in files), None)
+    names = (name + end + packed for packed in ("", ".gz") for end in (".csv", ".txt", ".tsv"))
+    return next((files[name] for name in names if name in files), None)
 
 
 def _read_trips(table: _Table, clock: cells.ServiceClock) -> _Trips:
@@ -155,9 +161,9 @@ def _read_visits(table: _Table, trips: _Trips, clock: cells.ServiceClock) -> Non
             table.drop("a visit without a stop_id was left out")
         elif order in visits:
             table.drop("a visit that is listed twice was taken once")
-        elif fold(row.get("schedule_relationship", "")) in cells.NOT_VISITED:
+        elif (status := fold(row.get("schedule_relationship", ""))) in cells.SKIPPED + cells.NOT_RECORDED:
             table.drop("the times of a visit that is marked as skipped or missing were left out")
-            visits[order] = RecordedVisit(table.line, row["stop_id"])
+            visits[order] = RecordedVisit(table.line, row["stop_id"], skipped=status in cells.SKIPPED)
         else:
             visits[order] = _visit(table, row, partial(clock.seconds, date=trip.date))
             trip.pattern = trip.pattern or row.get("pattern_id", "")
@@ -165,21 +171,33 @@ def _read_visits(table: _Table, trips: _Trips, clock: cells.ServiceClock) -> Non
     for key, visits in found.items():
         if trip := trips[key]:
             trip.visits = [visits[order] for order in sorted(visits)]
-            for before, order in pairwise(sorted(visits)):
-                visit = visits[order]
-                jump = visit.load - visits[before].load - visit.boarded + visit.alighted
-                visit.follows_gap = order - before > 1 if isnan(jump) else jump != 0
+            for before, order in pairwise((-1 if 0 in visits else 0, *sorted(visits))):
+                visits[order].follows_gap = order - before != 1
+            count_skipped_as_empty(trip.visits)
+    mark_gaps(trip.visits for trip in trips.values() if trip)
 
 
-def _stop_names(folder: Path) -> dict[str, str]:
-    """TIDES has no names, so we take them from a table of stops like a feed's, if one lies beside it."""
+def _read_stops(folder: Path, records: Records) -> None:
+    """TIDES has no names or places of stops, so they come from a table like a feed's, if there is one."""
     if (path := _find(folder, "stops")) is None:
-        return {}
+        return
+    table, places, lines = _Table(path, records.dropped), {}, {}
     try:
-        rows = open_table(path, ("stop_id", "stop_name"), (), cells.OF_STOPS, MAX_BYTES).records()
-        return {row["stop_id"]: row["stop_name"] for _, row in rows}
-    except InputError:
-        return {}
+        for row in table.rows(("stop_id",), ("stop_name", "stop_lon", "stop_lat"), cells.OF_STOPS):
+            stop = row.get("stop_id", "")
+            records.stop_names[stop] = row.get("stop_name", "")
+            lon = table.value(row, partial(cells.degrees, limit=180), "stop_lon")
+            if not isnan(lon + (lat := table.value(row, partial(cells.degrees, limit=90), "stop_lat"))):
+                places[stop], lines[stop] = (lon, lat), table.line
+    except InputError as error:
+        records.notes.append(f"The places of the stops were not read. {error}.")
+        return
+    middle = median_low([place for place in places.values() if any(place)] or [(0.0, 0.0)])
+    for stop, place in places.items():
+        if any(place) and max(abs((place[0] - middle[0] + 180) % 360 - 180), abs(place[1] - middle[1])) < FAR:
+            records.stop_places[stop] = place
+        else:
+            records.dropped.add(path, lines[stop], "a place far from all other stops was left out")
 
 
 def _move_to_next_day(trips: Collection[RecordedTrip]) -> None:
@@ -227,4 +245,5 @@ def read_records(folder: Path, zone: dt.tzinfo | None = None) -> Records:
             "Some trips start before their service day does, so the clock counts from the day before."
         )
     trips.sort(key=lambda trip: (trip.date, trip.span, trip.id))
-    return Records(visits.path, trips, _stop_names(folder), dropped, notes)
+    _read_stops(folder, records := Records(visits.path, trips, {}, dropped, notes))
+    return records
