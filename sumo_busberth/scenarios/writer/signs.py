@@ -41,6 +41,7 @@ def _scores(drive: Drive) -> tuple[float, ...]:
     return tuple(((logs - logs.mean()) / logs.std()).tolist()) if drive.ratios and np.ptp(logs) else ()
 
 
+@lru_cache(maxsize=4096)
 def _moment(sigma: float, scores: tuple[float, ...]) -> float:
     """The mean of exp(sigma * z), where z is one of `scores`, or else a normal number cut off at TAIL."""
     if scores:
@@ -58,7 +59,7 @@ def _periods(least: float, mean: float, spread: float, scores: tuple[float, ...]
     moments m1, m2 and m3, its time has the mean (m2/m1 + m1)/2 and the mean square (m3/m1 + 2 m2)/3.
     """
     low, high, scale = 0.0, 2.0, 0.0
-    for _ in range(20):
+    for _ in range(12 if scores else 20):
         sigma = (low + high) / 2
         e1, e2, e3 = (_moment(power * sigma, scores) for power in (1, 2, 3))
         a, b, c = e2 + e1**2, 2 * e1 * (2 * least - mean), 2 * least * (least - mean)

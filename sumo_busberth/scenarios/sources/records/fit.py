@@ -28,7 +28,7 @@ UNTIMED = "The records lack dwells, so we assume how the time divides between th
 ON_REQUEST = (
     "A bus drives past a stop where nobody gets on or off, unless nearly all recorded buses stood there."
 )
-CRUISING = 0.8
+CRUISING = 0.75
 """The share of a link's time that grows when a driver chooses a lower speed. The rest goes to the stops."""
 NO_ALIGHTINGS = (
     "The records do not count alightings, so we assume that near destinations are likelier than far ones."
@@ -167,11 +167,11 @@ def _fit_berths(fit: Fit) -> None:
     free = {stop.id for stop in fit.plan.stops if stop.berths is None}
     if roomy := free & {stop for passages in shared for stop in passages.pattern.stops}:
         stops = (
-            replace(s, berths=max(2, s.berths or 0)) if s.id in roomy else s
+            replace(s, berths=(s.berths or 1) + 1) if s.id in roomy else s
             for s in with_berths(fit.plan).stops
         )
         fit.plan = replace(fit.plan, stops=tuple(stops))
-        fit.causes.append("Buses were recorded at a stop together, so their stops have at least two berths.")
+        fit.causes.append("Buses were recorded at a stop together, so their stops have a berth to spare.")
 
 
 def _without_timepoints(trip: Trip) -> Trip:

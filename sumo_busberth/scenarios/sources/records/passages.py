@@ -319,7 +319,7 @@ class Passages:
         last_steps = times[:, -1] - times[:, -2]
         if _loiters(np.diff(times)[:, ::-1]):
             # Some of these buses rest on the way in, or are recorded only once they are in the depot.
-            longest = LOITERING * np.nanpercentile(last_steps, 10)
+            longest = np.nanpercentile(last_steps, 10) + NEVER_FAR_OUT
             times[:, -1] -= np.maximum(0, np.nan_to_num(last_steps - longest))
         no_later_than_next = np.fmin.accumulate(times[:, ::-1], axis=1)[:, ::-1]
         return np.where(np.isnan(times), np.nan, no_later_than_next)

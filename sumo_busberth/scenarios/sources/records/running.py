@@ -98,6 +98,9 @@ def _of_pattern(passages: Passages, added: Array, stays: Mapping[str, Stay]) -> 
     ready = np.where(passages.early, unheld, passages.passes)
     ready[:, -1] = passages.passes[:, -1]
     entered, ahead = passages.passes[:, :-1], (passages.due - passages.passes)[:, :-1]
+    usual = column_means(ahead)
+    for day in np.unique(passages.days):  # The simulation has no slow days or quick ones.
+        ahead[passages.days == day] += usual - column_means(ahead[passages.days == day])
     seconds = ready[:, 1:] - np.append(lost, 0) - added - entered
     was_ahead = np.pad(ahead[:, :-1], ((0, 0), (1, 0)), constant_values=np.nan)
     measured = 1.0 * ~np.isnan(np.diff(passages.leaves))
