@@ -25,6 +25,8 @@ class StopTime(NamedTuple):
     """The passengers aboard when it left."""
     retimed: bool = False
     """Whether a TraCI command gave the stop another `duration`, or a later `until`."""
+    passed: bool = False
+    """Whether the bus drove past a stop on demand. That ends a headway like any call, but is no visit."""
 
 
 @dataclass

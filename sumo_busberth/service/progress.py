@@ -51,6 +51,8 @@ class CallMade(NamedTuple):
     alighted: int
     load: int
     """The passengers aboard as it left."""
+    passed: bool = False
+    """Whether it drove past, since nobody wanted the stop."""
 
 
 @dataclass(slots=True)

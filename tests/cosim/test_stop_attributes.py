@@ -1,9 +1,13 @@
 """The attributes of a `stop` mean here what they mean to SUMO."""
 
+import re
+
 import pytest
 from cosim.street import FAR, STOP, assert_measured, both, bunch, bus, halt, rider, street
 
 import sumo_busberth
+from sumo_busberth.control.policies.user_policy import UserPolicy
+from sumo_busberth.results.headways import headways
 
 HOME = '<busStop id="home" lane="west_0" startPos="10" endPos="40"/>'
 
@@ -61,8 +65,36 @@ def test_a_recorded_end_holds_the_bus_where_sumo_is_told_to_use_it(tmp_path):
     outcome = street(tmp_path, [bus("b", 0, halt(10, ended=120))], "--use-stop-ended").run()
     assert_measured(outcome)
     visit = outcome.visit_of("b")
-    assert visit.planned_departure == visit.service_end == 120
+    assert visit.service_end == 120
+    assert planned(visit) == pytest.approx(10)
     assert abs(visit.travel_delay) < 1
+
+
+def test_no_plan_foresees_a_late_start_even_while_the_bus_stands(tmp_path):
+    def plan_behind(ended):
+        demand = [bus("late", 0, halt(10, until=80, ended=ended)), bus("next", 55, halt(10))]
+        outcome = street(tmp_path / str(ended), demand, "--use-stop-ended").run()
+        assert (outcome.visit_of("late").scheduled, outcome.visit_of("late").service_end) == (80, ended)
+        return outcome.visit_of("next").planned_departure
+
+    assert plan_behind(300) == plan_behind(500)
+
+
+@pytest.mark.parametrize(("until", "ended"), [(80, 150), (150, 80)])
+def test_a_hold_begins_when_a_late_driver_is_ready(tmp_path, until, ended):
+    asked = []
+    rule = UserPolicy.of(
+        sumo_busberth.holding_rule(lambda ready: asked.append((ready.time, ready.lateness)) or 20)
+    )
+    demand = [bus("b", 0, halt(10, until=until, ended=ended), halt(1, "far"))]
+    visit = street(tmp_path, demand, "--use-stop-ended", stops=STOP + FAR).run(policy=rule).result.visits[0]
+    assert asked == [(ended, ended - until)]
+    assert (visit.scheduled, visit.service_end, visit.held) == (until, ended + 20, 20)
+
+
+def test_a_timepoint_at_which_no_bus_waits_has_its_departure_in_arrival(tmp_path):
+    outcome = street(tmp_path, [bus("b", 0, halt(10, arrival=200, actType="timepoint"))]).run()
+    assert outcome.visit_of("b").scheduled == 200 > outcome.visit_of("b").service_end
 
 
 @pytest.mark.parametrize("options", [(), ("--human-readable-time",)])
@@ -110,11 +142,38 @@ def test_a_bus_that_drives_through_on_demand_is_neither_served_nor_advised(tmp_p
     demand = [*bunch(lambda dwell: halt(dwell, onDemand="true") + halt(1, "far")), rider("p", 60, "b0")]
     scenario = street(tmp_path, demand, stops=STOP + FAR, kerb_lanes=kerb_lanes)
     outcome = scenario.run(stops=["stop"])
-    assert [visit.status for visit in outcome.result.visits] == ["served"] + ["skipped"] * 4
+    assert [visit.status for visit in outcome.result.visits] == ["served"]
+    passes = {b.id: b.calls[0].ended for b in outcome.result.buses if b.calls[0].passed}
+    assert passes == {
+        s["id"]: float(s["ended"]) for s in outcome.stops if s.get("state") == "skippedOnDemand"
+    }
+    assert [row.headways for row in headways(outcome.result)] == [4]
     assert outcome.trips == scenario.plain().trips
     assert not outcome.advised
-    assert noted(outcome, "onDemand")
+    assert not noted(outcome, "onDemand")
     assert not noted(outcome, "disagree")
+
+
+def test_a_rule_counts_the_gap_from_a_bus_that_drove_past(tmp_path):
+    asked = {}
+    rule = UserPolicy.of(sumo_busberth.holding_rule(lambda ready: asked.setdefault(ready.id, ready) and 0))
+    demand = [
+        bus(f"b{n}", 100 * n, halt(5, onDemand=str(n == 1).lower(), arrival=n), halt(1, "far"))
+        for n in range(3)
+    ]
+    passed = street(tmp_path, demand, stops=STOP + FAR).run(policy=rule).result.buses[1].calls[0]
+    assert list(asked) == ["b0", "b2"]
+    assert asked["b2"].headway_ahead == asked["b2"].time - passed.ended
+    assert asked["b2"].lateness_ahead == passed.ended - 1
+
+
+def test_a_trip_is_completed_by_driving_past_a_last_stop_at_the_end_of_the_route(tmp_path):
+    route = halt(1, tripId="t") + halt(5, "far", onDemand="true")
+    stops = STOP + FAR
+    end = re.search(r'endPos="([\d.]+)"', FAR)[1]
+    result = street(tmp_path, [bus("b", 0, route, arrivalPos=end)], stops=stops).run().result
+    assert [(trip.state, len(trip.calls)) for trip in result.trips] == [("completed", 2)]
+    assert {visit.status for visit in result.visits} == {"served"}
 
 
 @pytest.mark.parametrize("end", [55, 90])

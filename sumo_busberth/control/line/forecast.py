@@ -78,8 +78,8 @@ class Forecast:
     def _learn(self, call: CallMade) -> Outlook | None:
         """Returns the bus's outlook if that no longer holds."""
         outlook = self.outlooks.get(call.bus.id)
-        if outlook is None or outlook.bus is not call.bus:
-            return None
+        if outlook is None or outlook.bus is not call.bus:  # it has entered since the last update
+            outlook = Outlook(call.bus)
         if outlook.departures and outlook.departures[0].number == call.number:
             _unlist(done := outlook.departures.pop(0))
             if outlook.departures:

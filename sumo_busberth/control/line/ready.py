@@ -8,7 +8,7 @@ from sumo_busberth.control.line.outlook import Departure, Outlook
 from sumo_busberth.control.policies.holding_rule import OtherBus, ReadyBus
 from sumo_busberth.control.snapshot import BusState, StopState
 from sumo_busberth.predict.estimators import RunningMean
-from sumo_busberth.service.progress import BusInService
+from sumo_busberth.service.progress import BusInService, CallMade
 
 
 def _clear_for(departure: Departure, leaves: float) -> float | None:
@@ -50,7 +50,7 @@ class Briefing:
                 ahead = min(0.0, -seconds, ahead or 0.0)
             elif rival not in due or seconds < due[rival]:
                 due[rival] = seconds if seconds > 0 else 0.0
-        lateness, key = self._late(roster, leaves), (at.line, at.stop)
+        lateness, key = self._late(roster, roster.next, leaves), (at.line, at.stop)
         lateness_ahead, self._lateness[key] = self._lateness.get(key), lateness
         others = tuple(
             OtherBus(
@@ -82,9 +82,14 @@ class Briefing:
             others=others,
         )
 
-    def _late(self, bus: BusInService, leaves: float) -> float | None:
-        trip, here = bus.trips[bus.next], bus.calls[bus.next]
-        for call in reversed(bus.calls[trip.first : bus.next + 1]):
+    def note_pass(self, call: CallMade) -> None:
+        """No rule is asked about a bus that drives past a stop, but it is the next one's bus ahead."""
+        bus, number = call.bus, call.number
+        self._lateness[bus.trips[number].line, bus.calls[number].stop] = self._late(bus, number, call.left)
+
+    def _late(self, bus: BusInService, number: int, leaves: float) -> float | None:
+        trip, here = bus.trips[number], bus.calls[number]
+        for call in reversed(bus.calls[trip.first : number + 1]):
             if (time := call.due if call.until is None else call.until) is not None:
                 if call is here:
                     return leaves - time

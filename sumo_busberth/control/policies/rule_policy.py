@@ -43,6 +43,9 @@ class RulePolicy:
         self._seen, forecast, now, step = snapshot, self._forecast, snapshot.now, snapshot.step
         for outlook in forecast.update(snapshot.service, now):
             forecast.lay_out(outlook, now)
+        for call in snapshot.service.calls_made:
+            if call.passed:
+                self._briefing.note_pass(call)
         if self._holds:
             self._holds = {bus: hold for bus, hold in self._holds.items() if hold.until > now}
         for bus, state, _ in snapshot.ready:

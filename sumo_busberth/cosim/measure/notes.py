@@ -22,7 +22,7 @@ def disagreements(result: RunResult) -> list[str]:
         (round(call.started, 2), round(call.ended, 2), bus.id, call.stop)
         for bus in result.buses
         for call in bus.calls
-        if call.stop in chosen and call.ended is not None
+        if call.stop in chosen and call.ended is not None and not call.passed
     )
     ours = Counter(
         (round(visit.arrival, 2), round(visit.service_end, 2), visit.bus, visit.stop)

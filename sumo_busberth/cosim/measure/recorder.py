@@ -75,7 +75,7 @@ class Recorder:
             settings,
         )
         self._shared, self._end = scene.shared, scene.sumo.simulation.getEndTime()
-        self._user_may_hold = scene.shared and not scene.files.holds(CONTAINERS)
+        self._user_may_hold, self._replays = scene.shared and not scene.files.holds(CONTAINERS), scene.replays
         self._fuel_in_litres = scene.sumo.simulation.getOption("emissions.volumetric-fuel") == "true"
         self._free_runs, self._drivers = FreeRuns(scene, observer.network), DriverModels(scene.sumo)
         self._losses = None if has_tripinfo else TimeLosses(scene.sumo, tracker)
@@ -152,7 +152,8 @@ class Recorder:
 
     def _visit_of(self, call: Call, readings: Readings) -> Visit:
         if stay := call.stay:
-            may_be_held = self._user_may_hold and not (call.stop.triggered or call.terms.couples)
+            replayed = self._replays and call.stop.ended is not None
+            may_be_held = self._user_may_hold and not (call.stop.triggered or replayed or call.terms.couples)
             self._services[call.key] = ServiceFacts(
                 timetable_delay(call), stay.until, stay.door_seconds, may_be_held
             )

@@ -21,7 +21,7 @@ Sample = tuple[float, float, float, float]
 
 Ending = Literal["cleared", "left", "skipped", "withdrawn"]
 """`cleared`: its rear passed the stop. `left`: it served, but was not seen to clear the stop. `skipped`: it
-never served. `withdrawn`: the stop turned out to be for later, so this was no visit."""
+never served. `withdrawn`: the stop was for later, or the bus was not wanted there, so this was no visit."""
 
 
 @dataclass(eq=False, slots=True)
@@ -136,6 +136,8 @@ class TrackedBus:
     origin: Origin
     stop: StopRecord | None = None
     """The stop at which it stands, as that was when the bus reached it."""
+    stop_ends: float | None = None
+    """That stop's `ended` under --use-stop-ended: when the driver will set out. No policy may learn it."""
     halted_at: tuple[int, float] = (0, 0.0)
     """The index of that stop's edge in its route, and the odometer there."""
     edge: int = 0

@@ -90,7 +90,7 @@ class Calls:
             state = call.state
             if state.phase == "serving":
                 if self._shared and (stop := next_stop(ask, state.id)):
-                    state.hold = self._scene.in_force(stop).until
+                    state.hold = stop.until
             elif state.phase == "leaving":
                 continue
             elif self._scene.roads_change and self._areas[call.platform.id] in self.followed:
@@ -171,9 +171,9 @@ class Calls:
             bus.profile = Profile.of(scene, name)
         if stop.started is not None:  # its record has only the time that remains
             stop = stop._replace(duration=given_duration(ask, name))
-        profile, in_force = bus.profile, scene.in_force(stop) if scene.replays else stop
+        profile = bus.profile
         state = BusState(name, profile.vehicle, road, profile.limits(road), road.segments[0], 0.0, 0.0)
-        state.hold, state.scheduled = in_force.until, area.stated.timetable.get(name, stop.scheduled)
+        state.hold, state.scheduled = stop.until, area.stated.timetable.get(name, stop.scheduled)
         line = state.line = ask.getLine(name) if self._shared else bus.line
         state.connected = scene.knowledge.connected(name)
         if (load := area.overrides(line).passengers) is None:
@@ -181,9 +181,7 @@ class Calls:
         load = state.passengers = load if load > 1 else 1.0
         terms = stop.end, is_on_demand(ask, name), ask
         number = area.visits.get(name, 0) + 1
-        call = bus.call = Call(
-            bus, area.platform, state, in_force, *terms, number, now, load, bus.route_id, []
-        )
+        call = bus.call = Call(bus, area.platform, state, stop, *terms, number, now, load, bus.route_id, [])
         if self._shared:
             call.read_terms = next_terms(ask, name)
         bus.next_look = bus.steady_from = math.inf
@@ -255,13 +253,13 @@ class Calls:
         if stop and call.stop_pending:
             if stop.started is not None:
                 return
-            self._reread(call, self._scene.in_force(stop))
+            self._reread(call, stop)
             driving_to_it = state.speed >= 0 and not call.beyond_stop and not stop.waypoint
             if driving_to_it and self._keeps_to_a_road(call, on_road, now):
                 return
             if call.on_demand and call.beyond_stop:  # it drove past in another lane
                 call.bus.drives_through = True
-                self.close(call, "skipped", now)
+                self.close(call, "withdrawn", now)
                 return
         for_later = (call.stop_pending or state.distance > 0) and any(
             name == place for name, _ in coming_places(ask, state.id)
@@ -322,7 +320,7 @@ class Calls:
         if over:
             state.distance, call.stop_pending = max(0.0, state.distance), False
         else:
-            state.hold = self._scene.in_force(stop).until if self._scene.replays else stop.until
+            state.hold = stop.until
             if stop.parking:
                 self._find_parked(call)
         state.phase, state.started, state.speed = "serving", stop.started or 0.0, 0.0
@@ -344,7 +342,7 @@ class Calls:
         self._leave_other_stops(bus, stop, now)
         if bus.call and bus.call.platform.id == stop.place:
             bus.call.stop_pending = False
-            self.close(bus.call, "withdrawn" if stop.waypoint else "skipped", now)
+            self.close(bus.call, "withdrawn", now)
 
     def end_service(self, bus: TrackedBus, stay: Stay, now: float, lifted: bool = False) -> None:
         """The bus has ended a stay at any busStop. If it is `lifted`, it jumps or teleports from there."""

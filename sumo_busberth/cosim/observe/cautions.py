@@ -95,12 +95,10 @@ class Cautions:
         self.lane_drops = LaneDrops(scene.sumo, tracker.buses)
         self._objected: set[str] = set()
         self._unplanned: dict[str, None] = {}
-        self._driven_through = 0
         self._harmless: set[tuple[Profile, bool]] = set()
         """The buses whose type gave no cause to leave them alone, each with whether its road had signals."""
         if scene.controlled:
             tracker.calls.on_opened.append(self._review)
-        tracker.calls.on_closed.append(self._close)
 
     def _review(self, call: Call) -> None:
         bus, kind = call.state, (call.bus.profile, bool(call.state.road.signals))
@@ -117,10 +115,6 @@ class Cautions:
     def note_plan(self, call: Call) -> None:
         """Call when a bus is first planned for at a stop."""
         self._unplanned.update(dict.fromkeys(self._not_planned_for(call)))
-
-    def _close(self, call: Call) -> None:
-        if call.on_demand and call.ending == "skipped":
-            self._driven_through += 1
 
     def _objections(self, call: Call, now: float) -> Iterator[str]:
         bus, profile, platform = call.state, call.bus.profile, call.platform
@@ -181,8 +175,6 @@ class Cautions:
             if self._unplanned:
                 inputs = "; ".join(self._unplanned)
                 notes.append(f"Plans are corrected as the buses drive, but do not foresee: {inputs}.")
-        if self._driven_through:
-            notes.append(f"Stops `onDemand` that nobody wanted count as skipped: {self._driven_through:,}.")
         if self._scene.waypoints:
             notes.append("A stop with a `speed` is a waypoint, which is neither a visit nor planned for.")
         if unread := self._scene.files.unread:

@@ -131,11 +131,12 @@ class Dwells:
         bus, shortest, extension = call.state, call.stop.duration, call.terms.extension
         alighting, seconds = doors.foreseen(now)
         plans = Plans(shortest, seconds, boarders.seconds, doors.boarded + boarders.persons, alighting)
+        in_service = bus.phase == "serving" and bus.doors_closed is None
         if extension is not None:
             plans.boarding_window = call.boarding_window(now)
         if call.stop.triggered and not (boarders.complete or doors.boarded):
             plans.gives_up_after = math.inf if extension is None else shortest + extension
-        elif bus.phase == "serving" and bus.doors_closed is None and (stop := next_stop(self._ask, bus.id)):
+        elif in_service and call.bus.stop_ends is None and (stop := next_stop(self._ask, bus.id)):
             stay = now + stop.duration - bus.started  # the user's code may have changed it
             for_timetable = bus.hold is not None and bus.started + stay <= bus.hold + self._scene.step
             plans.shortest = stay if stop.duration > TOP_UP and not for_timetable else min(shortest, stay)

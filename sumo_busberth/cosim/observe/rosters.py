@@ -7,6 +7,7 @@ from sumo_busberth.cosim.observe.bus import Call, Stay, TrackedBus
 from sumo_busberth.cosim.observe.stop_record import StopRecord, planned_stops
 from sumo_busberth.cosim.observe.tracker import Tracker
 from sumo_busberth.cosim.sumo import Vehicles
+from sumo_busberth.results.travel import StopTime
 from sumo_busberth.service.lines import line_names, line_pattern
 from sumo_busberth.service.progress import BusInService, CallMade, ServiceState
 from sumo_busberth.service.roster import block_of, trips_by_call
@@ -28,6 +29,7 @@ class Rosters:
         tracker.on_bus_left.append(lambda bus: self._drop(bus.id))
         tracker.on_arrival.append(self._arrive)
         tracker.on_departure.append(self._depart)
+        tracker.on_pass.append(self._pass)
         tracker.calls.on_opened.append(self._approach)
 
     def state(self) -> ServiceState:
@@ -83,12 +85,16 @@ class Rosters:
         if bus := self.buses.get(tracked.id):
             bus.arrived = stop.started if stop.place == bus.calls[bus.next].stop else None
 
-    def _depart(self, tracked: TrackedBus, stay: Stay) -> None:
+    def _pass(self, tracked: TrackedBus, call: StopTime) -> None:
+        time = call.ended or call.started
+        self._depart(tracked, Stay(call.stop, time, time, None, 0.0, 0.0, 0.0, 0, 0, call.load or 0), True)
+
+    def _depart(self, tracked: TrackedBus, stay: Stay, passed: bool = False) -> None:
         if (bus := self.buses.get(tracked.id)) is None:
             return
         if as_planned := stay.stop == bus.calls[bus.next].stop:
             times, counts = (stay.started, stay.ended, stay.needed), (stay.boarded, stay.alighted, stay.load)
-            self._made.append(CallMade(bus, bus.next, bus.left, *times, *counts))
+            self._made.append(CallMade(bus, bus.next, bus.left, *times, *counts, passed))
             bus.next += 1
         bus.left, bus.arrived, bus.load = stay.ended, None, stay.load
         if bus.next == len(bus.calls) or not as_planned:

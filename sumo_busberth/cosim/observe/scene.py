@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from sumo_busberth.control.settings import UncertaintySettings
 from sumo_busberth.cosim.observe.files import ROAD_CHANGERS, InputFiles
-from sumo_busberth.cosim.observe.stop_record import StopRecord
 from sumo_busberth.cosim.sumo import Sumo
 
 
@@ -60,7 +59,7 @@ class Scene:
         self.waypoints = False
         """Whether a vehicle has been seen to drive through a watched stop at a set speed."""
         self.replays = option("use-stop-ended") == "true"
-        """Whether each stop ends at the time that the input recorded for it."""
+        """Whether a stop with an `ended` ends at that time, whatever its `duration` and `until`."""
 
     def slowness(self, person: str) -> float:
         """The `boardingFactor` of the person's type."""
@@ -75,9 +74,3 @@ class Scene:
             lane in self.files.opposite
             and ask.getRoadID(vehicle) != ask.getRoute(vehicle)[ask.getRouteIndex(vehicle)]
         )
-
-    def in_force(self, stop: StopRecord) -> StopRecord:
-        """A coming stop as SUMO will run it. Under --use-stop-ended, its `ended` replaces all other times."""
-        if self.replays and stop.ended is not None:
-            return stop._replace(until=stop.ended, duration=0.0)
-        return stop

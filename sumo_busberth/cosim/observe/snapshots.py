@@ -45,7 +45,8 @@ class Readiness:
 
     def _arrive(self, call: Call) -> None:
         if stop := call.bus.stop:
-            self._look_after(call, stop.duration, self._tracker.now)
+            ends, now = call.bus.stop_ends, self._tracker.now
+            self._look_after(call, stop.duration if ends is None else ends - now, now)
 
     def _look_after(self, call: Call, seconds_left: float, now: float) -> None:
         """Looks again when the stop could be down to its last step. The user's code can end it any time."""

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sumo_busberth.cosim.sumo import StopData, Vehicles
-from sumo_busberth.service.trips import END_OF_TRIP, PlannedStop
+from sumo_busberth.service.trips import END_OF_TRIP, TIMEPOINT, PlannedStop
 
 PARKING, PERSON_TRIGGERED, TRIGGERED, BUS_STOP, OTHER_PLACES = 1, 2, 2 | 4, 8, 16 | 32 | 64 | 128
 """Bits of SUMO's stop flags."""
@@ -137,8 +137,9 @@ def numbered_stops(ask: Vehicles, vehicle: str) -> dict[int, PlannedStop]:
             started = index == 0 and stop.arrival >= 0
             duration = given_duration(ask, vehicle) if started else max(0.0, stop.duration)
             until, due = (time if time >= 0 else None for time in (stop.until, stop.intendedArrival))
-            parks, ends = bool(flags & PARKING), stop.actType == END_OF_TRIP
-            calls[index] = PlannedStop(place, duration, until, due, line, trip, parks, ends)
+            parks, kind = bool(flags & PARKING), stop.actType
+            ends, timepoint = kind == END_OF_TRIP, kind == TIMEPOINT
+            calls[index] = PlannedStop(place, duration, until, due, line, trip, parks, ends, timepoint)
             line = trip = ""
     return calls
 
@@ -205,8 +206,10 @@ def unwanted(ask: Vehicles, vehicle: str, stop: StopRecord, over: bool) -> bool:
     SUMO starts and ends such a stop like any other, but allots it no time.
     """
     index = -1 if over else 0
-    if stop.started is None or not is_on_demand(ask, vehicle, index):
+    if not is_on_demand(ask, vehicle, index):
         return False
+    if stop.started is None:  # it never reached the stop, since it drove past in another lane
+        return over
     stay = (stop.ended or 0.0) - stop.started if over else stop.duration
     moving = not over and ask.getSpeed(vehicle) > HALTED
     return moving or stay <= 0 or stay < given_duration(ask, vehicle, index) - 1e-3

@@ -113,6 +113,8 @@ class Tracker:
         self.on_arrival: list[Callable[[TrackedBus, StopRecord], None]] = []
         self.on_departure: list[Callable[[TrackedBus, Stay], None]] = []
         """These two hear of each stay at a busStop, chosen or not."""
+        self.on_pass: list[Callable[[TrackedBus, StopTime], None]] = []
+        """It hears that a bus has driven past a busStop on demand, which nobody wanted."""
 
     def start(self) -> None:
         """Takes in the vehicles that are under way already."""
@@ -316,6 +318,8 @@ class Tracker:
             if name in self.events.ending and bus.stop and bus.stop.place in self.places.known:
                 record.calls[-1] = record.calls[-1]._replace(ended=time)  # its route ends at the stop
                 self.calls.end_service(bus, self._stay(bus, bus.stop, time, record.unnamed), time)
+            elif name in self.events.ending and bus.drives_through:
+                self._pass_last_stop(record, bus.line, time)
             self.calls.forget(bus, time)
             for buses in (self.buses, self.standing, self._moving):
                 buses.pop(name, None)
@@ -341,6 +345,7 @@ class Tracker:
             return
         self._moving.pop(name, None)
         bus.stop, bus.halted_at = stop, (ask.getRouteIndex(name), ask.getDistance(name))
+        bus.stop_ends = stop.ended if self._scene.replays else None
         if self._drawn:
             self._trace(bus, -math.inf)  # so that it is traced again as it moves off
         self.passengers.halt(bus)
@@ -357,10 +362,10 @@ class Tracker:
         ended = now if stop is reached else stop.ended if stop else None
         self.standing.pop(name, None)
         bus.stop, bus.steady_from = None, math.inf
-        if stop is None or stop.started is None or ended is None:
+        if stop and not reached and (bus.drives_through or unwanted(ask, name, stop, over=True)):
+            self._pass(bus, stop, now)
+        elif stop is None or stop.started is None or ended is None:
             self.calls.check(bus, now)
-        elif bus.drives_through or (not reached and unwanted(ask, name, stop, over=True)):
-            self.calls.drive_through(bus, stop, now)
         else:
             seen = reached is not None and reached.started == stop.started
             at_bus_stop = stop.place in self.places.known and not stop.waypoint
@@ -376,10 +381,27 @@ class Tracker:
             else:
                 here = ask.getRouteIndex(name), ask.getDistance(name), ask.getSpeed(name)
                 bus.origin = Origin(now, *here, lost, ended)
-        bus.drives_through = False
+        bus.drives_through, bus.stop_ends = False, None
         if record.measured or self._shared:
             self._moving[name] = bus
         self.calls.look_at(bus, now)
+
+    def _pass(self, bus: TrackedBus, stop: StopRecord, now: float) -> None:
+        """The bus has driven past a stop on demand. That has no start if the bus was in another lane."""
+        self.calls.drive_through(bus, stop, now)
+        if stop.place in self.places.known and not stop.waypoint:
+            ended, calls = now if stop.ended is None else stop.ended, bus.record.calls
+            self._note_call(bus, stop._replace(started=ended if stop.started is None else stop.started))
+            calls[-1] = calls[-1]._replace(ended=ended, load=self._ask.getPersonNumber(bus.id), passed=True)
+            for listener in self.on_pass:
+                listener(bus, calls[-1])
+
+    @staticmethod
+    def _pass_last_stop(record: BusRecord, line: str, time: float) -> None:
+        """The bus has left the simulation as it drove past a stop on demand, so SUMO cannot be asked."""
+        number = record.calls[-1].number + 1 if record.calls else 0
+        for planned in record.roster[number : number + 1]:
+            record.calls.append(StopTime(planned.stop, time, time, number, line, record.unnamed, passed=True))
 
     def _note_call(self, bus: TrackedBus, stop: StopRecord) -> None:
         """Enters a call that the bus has just begun, or begun and ended, in its record."""
@@ -406,7 +428,7 @@ class Tracker:
                 return  # a stride listed the bus twice
             self._note_call(bus, stop)
             self.calls.begin_service(bus, stop, self.now)
-        place, started, _, number, line, _, _ = record.calls[-1]
+        place, started, _, number, line = record.calls[-1][:5]
         retimed = self._shared and self._was_retimed(bus.id, record.roster[number], stop)
         record.calls[-1] = StopTime(place, started, ended, number, line, load, retimed)
         stay = self._stay(bus, stop, ended, load)
@@ -421,10 +443,11 @@ class Tracker:
     def _stay(self, bus: TrackedBus, stop: StopRecord, ended: float, load: int) -> Stay:
         started, until = stop.started or 0.0, stop.until
         if (call := bus.call) and call.platform.id == stop.place:
-            shortest = call.stop.duration
-            until = call.state.hold if self._scene.replays or call.gone else until
+            shortest, until = call.stop.duration, call.state.hold if call.gone else until
         else:
             shortest = bus.record.roster[bus.record.calls[-1].number].duration
+        if bus.stop_ends is not None:
+            until = bus.stop_ends
         service, doors = ended - started, bus.profile.boarding_time * bus.door_turns
         needed = min(service, max(shortest, doors))
         if until is not None and ended <= until + self._step:
