@@ -4,7 +4,7 @@ python benchmarks/observed.py check [LINE...] [--seeds 8] [--leave-out] [--pictu
 python benchmarks/observed.py control [LINE...] [--seeds 10] [--policies P...] [--out DIR]
 
 SUMO_BUSBERTH_DATA names a folder with gtfs/wmata-bus.zip, and with a folder under observed/ for each of
-geneva-3, chengdu, washington and taipei.
+geneva-3, chengdu, washington, washington-pings and taipei.
 """
 
 import argparse
@@ -35,6 +35,7 @@ LINES = {
     "geneva-3": ("geneva-3", None, [], AFTERNOON),
     "chengdu": ("chengdu", None, [], RECORDED_HOURS),
     "washington": ("washington", "gtfs/wmata-bus.zip", ["C53"], RECORDED_HOURS),
+    "washington-pings": ("washington-pings", "gtfs/wmata-bus.zip", ["C53"], RECORDED_HOURS),
     "taipei": ("taipei", None, [], (13 * 3600, 19 * 3600)),
 }
 """The records, the feed, the routes and the hours of each. Taipei's are those whose trips are whole."""

@@ -3,7 +3,6 @@
 import gzip
 import logging
 import math
-import re
 import zlib
 from pathlib import Path
 
@@ -14,6 +13,7 @@ NOT_UTF_8 = "not UTF-8, so read as Windows-1252; if names look wrong, save it as
 
 CODE_PAGE = "cp1252"
 """The only one that is tried. Given a choice, a detector takes Portuguese and French names for Polish."""
+_CONTROLS = [chr(code) for code in (*range(0x09), *range(0x0E, 0x20))]
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
@@ -43,9 +43,9 @@ def read_text(path: Path, max_bytes: int = MAX_BYTES) -> str:
     if (encoding := encoding_of(data)) is None:
         raise InputError(f"{path}: neither Unicode nor Windows-1252 text; save the file as UTF-8")
     text = data.decode(encoding).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-    if control := re.search("[\x00-\x08\x0e-\x1f]", text):
-        line = text.count("\n", 0, control.start()) + 1
-        raise InputError(f"{path}, line {line}: not text (control character {ord(control[0]):#04x})")
+    if controls := [text.index(control) for control in _CONTROLS if control in text]:
+        line, code = text.count("\n", 0, min(controls)) + 1, ord(text[min(controls)])
+        raise InputError(f"{path}, line {line}: not text (control character {code:#04x})")
     if encoding == CODE_PAGE:
         logging.getLogger(__name__).warning("%s: %s", path, NOT_UTF_8)
     return text

@@ -7,7 +7,7 @@ import pytest
 from observed.tides import MONDAY, even, stamp, tables, trip, write
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.tides import tables as reader
+from sumo_busberth.inputs.tides import columns
 from sumo_busberth.inputs.tides.tables import read_records
 
 
@@ -110,7 +110,7 @@ def test_gzipped_tables_are_read_up_to_the_limit_of_their_unpacked_size(tmp_path
         path.unlink()
     assert repr(read_records(tmp_path).trips) == repr(plain.trips)
     packed = tmp_path / "stop_visits.csv.gz"
-    monkeypatch.setattr(reader, "MAX_BYTES", 2 * packed.stat().st_size)
+    monkeypatch.setattr(columns, "MAX_BYTES", 2 * packed.stat().st_size)
     with pytest.raises(InputError, match=r"stop_visits\.csv\.gz: the file is over the limit"):
         read_records(tmp_path)
     packed.write_bytes(packed.read_bytes()[:40])

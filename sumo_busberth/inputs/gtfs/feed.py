@@ -69,7 +69,7 @@ def read_calendar(files: FeedFiles) -> Calendar:
     return Calendar(weekly, exceptions)
 
 
-_BUS_TYPES = {3, 11, *range(200, 300), *range(700, 900)}
+BUS_TYPES = {3, 11, *range(200, 300), *range(700, 900)}
 """Buses and trolleybuses, and the extended types for coaches, buses and trolleybuses."""
 
 
@@ -85,7 +85,7 @@ class Route:
 
     @property
     def is_bus(self) -> bool:
-        return self.kind in _BUS_TYPES
+        return self.kind in BUS_TYPES
 
 
 class TripRow(NamedTuple):
@@ -196,7 +196,7 @@ def _read_routes(files: FeedFiles) -> dict[str, Route]:
     for line, (route, short, long, kind) in files.records("routes.txt", ("route_id",), optional):
         with files.at("routes.txt", line):
             rows[route] = fields.label(short), fields.label(long), fields.whole(kind or "3", "route_type")
-    uses = Counter(row[0] or route for route, row in rows.items() if row[2] in _BUS_TYPES)
+    uses = Counter(row[0] or route for route, row in rows.items() if row[2] in BUS_TYPES)
     routes = {}
     for route, row in rows.items():
         name = f"{row[0]}-{route}" if uses[row[0]] > 1 else row[0] or route

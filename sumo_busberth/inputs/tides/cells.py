@@ -5,10 +5,12 @@ A function that reads a value raises ValueError with the end of a sentence.
 
 import datetime as dt
 import re
-from collections.abc import Mapping
-from functools import lru_cache
+from collections.abc import Sequence
+from contextlib import suppress
 
 from sumo_busberth.inputs.fields import DAY, number_or_nan, parse_number
+from sumo_busberth.inputs.gtfs.feed import BUS_TYPES
+from sumo_busberth.inputs.service_day import day_start
 from sumo_busberth.inputs.suggest import fold
 
 MISSING = frozenset(("", "NA", "NaN", "nan", "NaT", "N/A", "n/a", "#N/A", "NULL", "null", "None", "\\N"))
@@ -17,6 +19,10 @@ SEQUENCES = ("trip_stop_sequence", "stop_sequence", "scheduled_stop_sequence")
 """Drafts of the standard called the first one `stop_sequence`."""
 SKIPPED, NOT_RECORDED = ("skipped", "canceled", "cancelled"), ("missing", "missing_data")
 """What `schedule_relationship` calls a stop that the bus passed, and one of which nothing is known."""
+TRIP_IDS = ("trip_id_scheduled", "trip_id_performed")
+
+Layout = tuple[Sequence[str], Sequence[str], Sequence[str]]
+"""A table's columns: those that are required, those that are optional, and those that we do not use."""
 
 
 def _names(text: str) -> tuple[str, ...]:
@@ -47,22 +53,37 @@ TRIPS_PERFORMED = (
         "schedule_trip_end actual_trip_start actual_trip_end"
     ),
 )
-OF_STOPS = _names(
-    "stop_code stop_desc zone_id stop_url location_type parent_station stop_timezone "
-    "wheelchair_boarding level_id platform_code pattern_id scheduled_stop_sequence direction_id"
+VEHICLE_LOCATIONS = (
+    _names("event_timestamp latitude longitude"),
+    (*TRIP_IDS, *_names("service_date vehicle_id trip_type")),
+    _names(
+        "location_ping_id trip_stop_sequence scheduled_stop_sequence stop_sequence device_id pattern_id "
+        "stop_id current_status gps_quality heading speed odometer schedule_deviation headway_deviation "
+        "schedule_relationship route_id direction_id"
+    ),
 )
-_OTHER_MODES = ("rail", "tram", "metro", "subway", "ferry", "lift", "funicular")
+STOPS = (
+    _names("stop_id"),
+    _names("stop_name stop_lon stop_lat"),
+    _names(
+        "stop_code stop_desc zone_id stop_url location_type parent_station stop_timezone "
+        "wheelchair_boarding level_id platform_code pattern_id scheduled_stop_sequence direction_id"
+    ),
+)
 _OUT_OF_SERVICE = ("deadhead", "layover", "pullout", "pullin", "not_in_service")
+_BUS = re.compile(r"(?!.*(river|water)).*(bus|coach|brt)")
+"""The standard's names for buses and coaches. A river bus is a boat."""
 
 
-def why_not_a_bus_trip(row: Mapping[str, str]) -> str:
-    """What kind of trip a row of trips_performed is, if it is no bus that ran in service; else empty."""
-    if fold(row.get("schedule_relationship", "")).startswith("cancel"):
+def why_not_a_bus_trip(relationship: str, trip_type: str, route_type: str) -> str:
+    """What kind of trip has these cells, if it is no bus that ran in service; else empty."""
+    if fold(relationship).startswith("cancel"):
         return "a cancelled trip"
-    if any(word in fold(row.get("trip_type", "")) for word in _OUT_OF_SERVICE):
+    if any(word in fold(trip_type) for word in _OUT_OF_SERVICE):
         return "a trip that was not in service"
-    mode = fold(row.get("route_type", ""))
-    return "a trip that is no bus" if "bus" not in mode and any(word in mode for word in _OTHER_MODES) else ""
+    if not route_type or _BUS.match(fold(route_type)) or number_or_nan(route_type) in BUS_TYPES:
+        return ""
+    return "a trip whose route_type is no bus"
 
 
 MOST_PERSONS = 300
@@ -73,7 +94,6 @@ _SPACED_ZONE = re.compile(r" ?(?:UTC|GMT)$| (?=[-+]\d\d:?\d\d$)")
 _YES, _NO = ("true", "t", "1", "yes", "y"), ("false", "f", "0", "no", "n")
 
 
-@lru_cache(maxsize=1024)
 def service_date(text: str) -> dt.date:
     try:
         if match := _DATE.fullmatch(text):
@@ -81,6 +101,15 @@ def service_date(text: str) -> dt.date:
     except ValueError:
         pass
     raise ValueError(f"must be a date with the year first, such as 2026-02-10, not {text[:40]!r}")
+
+
+def date_of(text: str) -> dt.date:
+    """A date, or that of a timestamp."""
+    return (
+        service_date(text)
+        if _DATE.fullmatch(text) or not re.search(r":|\d{10}", text)
+        else _stamp(text).date()
+    )
 
 
 def count(text: str) -> float:
@@ -101,9 +130,10 @@ def converted(text: str, factor: float) -> float:
     return round(count(text.replace(",", ".") if factor > 1 else text) * factor, 4)
 
 
-def name(text: str) -> str:
-    """An id. Programs write 12 as 12.0 in a column that has gaps."""
-    return text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
+def tidy(cell: str) -> str:
+    """Trimmed, and empty if the value is missing. Programs write 12 as 12.0 in a column with gaps."""
+    text = " ".join(cell.split())
+    return "" if text in MISSING else text[:-2] if text.endswith(".0") and text[:-2].isdigit() else text
 
 
 def persons(text: str) -> float:
@@ -128,39 +158,59 @@ def yes_or_no(text: str) -> float:
     return text.lower() in _YES
 
 
-class ServiceClock:
-    """Turns timestamps into seconds after the midnight that begins their service day.
+def _stamp(text: str) -> dt.datetime:
+    """A date with a time, or the seconds since 1970 that GTFS-Realtime gives."""
+    if len(text) == 10 and text.isascii() and text.isdigit():
+        return dt.datetime.fromtimestamp(int(text), dt.UTC)
+    try:
+        plain = _SPACED_ZONE.sub(lambda zone: "Z" * bool(zone[0].strip()), text) if " " in text else text
+        return dt.datetime.fromisoformat(plain.replace("/", "-").upper() if len(text) > 10 else "")
+    except ValueError:
+        raise ValueError(f"must be a time such as 2026-02-10T07:30:15-05:00, not {text[:40]!r}") from None
 
-    As in GTFS, that is twelve hours before noon, so that no hour is lost or repeated when the clocks change.
-    Without the agency's time zone, a day keeps the offset from UTC that its first timestamp has.
+
+class ServiceClock:
+    """Turns timestamps into seconds on the clock of their service day, as a timetable counts them.
+
+    Without the agency's time zone, a day has the offset from UTC of the timestamp nearest to its noon.
     """
 
     def __init__(self, zone: dt.tzinfo | None) -> None:
         self._zone = zone
-        self._midnights: dict[dt.date, dt.datetime] = {}
+        self._offsets: dict[dt.datetime, dt.tzinfo] = {}
+        """Some local times of the records, each with its offset."""
+        self._starts: dict[dt.date, float] = {}
 
     @property
     def is_utc(self) -> bool:
         """Whether the times are those of UTC only because nothing says where the buses ran."""
-        offsets = {midnight.utcoffset() for midnight in self._midnights.values()}
-        return self._zone is None and offsets == {dt.timedelta(0)}
+        return set(self._offsets.values()) == {dt.UTC}
+
+    def learn(self, texts: Sequence[str]) -> None:
+        """Notes the offsets from UTC of these timestamps. One of each hour is enough."""
+        for text in () if self._zone else {text[:13]: text for text in texts}.values():
+            with suppress(ValueError):
+                if zone := (stamp := _stamp(text)).tzinfo:
+                    self._offsets[stamp.replace(tzinfo=None)] = zone
+
+    def start(self, date: dt.date) -> float:
+        """When that day's clock shows 00:00, in seconds since 1970."""
+        if date not in self._starts:
+            noon = dt.datetime.combine(date, dt.time(12))
+            nearest = min(self._offsets, key=lambda time: abs(time - noon), default=noon)
+            self._starts[date] = day_start(date, self._zone or self._offsets.get(nearest, dt.UTC))
+        return self._starts[date]
 
     def seconds(self, text: str, date: dt.date) -> float:
         if len(text) < 16 and (match := _CLOCK.fullmatch(text)):
             return int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3] or 0)
-        try:
-            plain = _SPACED_ZONE.sub(lambda zone: "Z" * bool(zone[0].strip()), text) if " " in text else text
-            stamp = dt.datetime.fromisoformat(plain.replace("/", "-").upper() if len(text) > 10 else "")
-        except ValueError:
-            raise ValueError(f"must be a time such as 2026-02-10T07:30:15-05:00, not {text[:40]!r}") from None
-        if stamp.tzinfo is None:
-            seconds = (stamp - dt.datetime.combine(date, dt.time())).total_seconds()
+        stamp = _stamp(text)
+        if self._zone or (stamp.tzinfo and self._offsets):
+            seconds = (stamp if stamp.tzinfo else stamp.replace(tzinfo=self._zone)).timestamp() - self.start(
+                date
+            )
         else:
-            if date not in self._midnights:
-                offset = (self._zone or stamp.tzinfo).utcoffset(dt.datetime.combine(date, dt.time(12)))
-                zone = dt.timezone(offset or dt.timedelta(0))
-                self._midnights[date] = dt.datetime.combine(date, dt.time(), zone)
-            seconds = (stamp - self._midnights[date]).total_seconds()
+            seconds = (stamp - dt.datetime.combine(date, dt.time(), stamp.tzinfo)).total_seconds()
         if not -DAY < seconds < 2 * DAY:
             raise ValueError(f"must lie within a day of the service_date, {date}, not at {text[:40]}")
         return seconds

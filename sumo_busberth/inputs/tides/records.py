@@ -12,6 +12,8 @@ from sumo_busberth.inputs.fields import DAY
 
 FEW = 0.2
 """The share of a table's loads that may fail to add up, if they are to show where a row was lost."""
+LONGEST_CHANGE = 3600.0
+"""Seconds between two parts of one trip, as when another bus has to come and take over."""
 
 
 @dataclass(slots=True)
@@ -59,8 +61,8 @@ class RecordedTrip:
     @property
     def span(self) -> tuple[float, float]:
         """Its first and its last recorded time."""
-        times = [visit.time for visit in self.visits if not isnan(visit.time)]
-        return times[0], times[-1]
+        first = next(visit.time for visit in self.visits if not isnan(visit.time))
+        return first, next(visit.time for visit in reversed(self.visits) if not isnan(visit.time))
 
 
 @dataclass
@@ -118,14 +120,12 @@ def drop_disorder(visits: Sequence[RecordedVisit]) -> Iterator[tuple[int, str]]:
 
     Times that are given without a date start again at 00:00, and so are moved to the next day first.
     """
-    events = [
-        (visit, name)
-        for visit in visits
-        for name in ("arrival", "departure")
-        if not isnan(getattr(visit, name))
-    ]
-    times = [getattr(visit, name) for visit, name in events]
-    if times and times[0] > 0.75 * DAY and times[-1] < 0.25 * DAY:
+    times = [time for visit in visits for time in (visit.arrival, visit.departure) if not isnan(time)]
+    if times == sorted(times):
+        return
+    names = ("arrival", "departure")
+    events = [(visit, name) for visit in visits for name in names if not isnan(getattr(visit, name))]
+    if times[0] > 0.75 * DAY and times[-1] < 0.25 * DAY:
         times = [time + DAY * (time < 0.25 * DAY) for time in times]
     kept = _in_order(times)
     for index, (visit, name) in enumerate(events):
@@ -190,3 +190,54 @@ def merge_repeats(visits: list[RecordedVisit]) -> Iterator[tuple[int, str]]:
                 known = [count for count in (getattr(first, name), getattr(again, name)) if not isnan(count)]
                 setattr(first, name, sum(known) if known else nan)
             yield again.line, "a visit at the same stop as the one before was joined to it"
+
+
+def _continues(trip: RecordedTrip, part: RecordedTrip) -> bool:
+    """Whether the part goes on from where the trip ended. A second bus on the same trip, or the next run of a
+    trip from `frequencies.txt`, serves the same stops again."""
+    served = {visit.stop for visit in trip.visits[:-1]}
+    again = sum(visit.stop in served for visit in part.visits[:-1] or part.visits)
+    return (
+        -60 <= part.span[0] - trip.span[1] <= LONGEST_CHANGE
+        and 2 * again < min(len(trip.visits), len(part.visits))
+        and part.visits[0].stop != trip.visits[0].stop
+    )
+
+
+def tidy_trips(trips: Iterable[RecordedTrip], records: Records) -> list[RecordedTrip]:
+    """Those that have times at two stops, in order. Each change is counted in the records' `dropped`.
+
+    The parts of one scheduled trip, as after a change of bus, become one trip with the first part's vehicle.
+    """
+
+    def drop(changes: Iterable[tuple[int, str]]) -> None:
+        for line, cause in changes:
+            records.dropped.add(records.table, line, cause)
+
+    def drop_all(trip: RecordedTrip) -> None:
+        drop((visit.line, "a trip with times at fewer than two stops was left out") for visit in trip.visits)
+
+    timed = []
+    for trip in trips:
+        drop(drop_disorder(trip.visits))
+        if all(isnan(visit.time) for visit in trip.visits):
+            drop_all(trip)
+        else:
+            timed.append(trip)
+    whole: list[RecordedTrip] = []
+    begun: dict[tuple[dt.date, str, str], list[RecordedTrip]] = {}
+    for trip in sorted(timed, key=lambda trip: (trip.date, trip.span, trip.id)):
+        others = begun.setdefault((trip.date, trip.route, trip.scheduled_id), []) if trip.scheduled_id else []
+        if first := next((other for other in reversed(others) if _continues(other, trip)), None):
+            drop([(trip.visits[0].line, "a further part of a scheduled trip was joined to the part before")])
+            trip.visits[0].distance, trip.visits[0].follows_gap = trip.visits[0].distance or nan, True
+            first.visits += trip.visits
+            drop(drop_disorder(first.visits))
+        else:
+            others.append(trip)
+            whole.append(trip)
+    for trip in whole:
+        drop(merge_repeats(trip.visits))
+        if trip.span[0] == trip.span[1]:
+            drop_all(trip)
+    return [trip for trip in whole if trip.span[0] < trip.span[1]]

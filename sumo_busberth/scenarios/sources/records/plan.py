@@ -16,6 +16,7 @@ from sumo_busberth.inputs.fields import clock
 from sumo_busberth.inputs.gtfs.feed import Feed, named_date
 from sumo_busberth.inputs.gtfs.timetable import read_timetable
 from sumo_busberth.inputs.suggest import fold, nearest, some_of
+from sumo_busberth.inputs.tides.locations import positions_table
 from sumo_busberth.inputs.tides.records import RecordedTrip, Records
 from sumo_busberth.inputs.tides.tables import read_records
 from sumo_busberth.scenarios.sources.feed.plan import Extras, ImportedPlan, plan_from_feed, title_of
@@ -154,16 +155,32 @@ def _zone(feed: Feed) -> dt.tzinfo | None:
         return None
 
 
-def _name_routes(records: Records, feed: Feed) -> None:
-    """Gives each recorded trip the name that the feed has for its route, and leaves out those of no route."""
+def _read(folder: Path, feed: Feed | None, routes: Sequence[str]) -> Records:
+    """With a feed, each trip gets the feed's name for its route, and those of no route are left out."""
+    positions = positions_table(folder)
+    if feed is None:
+        if positions:
+            raise InputError(
+                f"{positions}: positions do not say where the stops are, so name the GTFS feed of the same "
+                "dates as well: import FEED --observed DIR"
+            )
+        return read_records(folder, routes=routes)
     buses = [route for route in feed.routes.values() if route.is_bus]
     names = {fold(route.short_name): route.name for route in buses} | {fold(r.id): r.name for r in buses}
-    unknown = set()
-    for trip in records.trips:
+
+    def route_in_feed(trip: RecordedTrip) -> str:
         row = feed.trips.get(trip.scheduled_id)
-        name = names.get(fold(trip.route)) or (row and names.get(fold(row.route)))
-        unknown |= set() if name else {trip.route}
-        trip.route = name or ""
+        return names.get(fold(trip.route)) or (names.get(fold(row.route), "") if row else "")
+
+    if positions:
+        from sumo_busberth.scenarios.sources.records.positions import records_from_positions  # Loads shapely.
+
+        records = records_from_positions(positions, feed, _zone(feed), feed.choose(routes))
+    else:
+        records = read_records(folder, _zone(feed), routes, route_in_feed)
+    unknown = {trip.route for trip in records.trips if not route_in_feed(trip)}
+    for trip in records.trips:
+        trip.route = route_in_feed(trip)
     records.trips = [trip for trip in records.trips if trip.route]
     if not records.trips:
         raise InputError(
@@ -171,6 +188,7 @@ def _name_routes(records: Records, feed: Feed) -> None:
         )
     if unknown:
         records.notes.append(f"The feed lacks the records' {some_of('route', sorted(unknown))}.")
+    return records
 
 
 def _on_feed(made: ImportedPlan, trips: Sequence[RecordedTrip]) -> tuple[list[Passages], list[int]]:
@@ -197,10 +215,9 @@ def choose(
     folder: Path, feed: Feed | None, date: dt.date | None, routes: Sequence[str], hours: tuple[float, float]
 ) -> Chosen:
     """Reads the records. Raises InputError."""
-    records = read_records(folder, _zone(feed) if feed else None)
-    if feed:
-        _name_routes(records, feed)
-        routes = [feed.routes[route].name for route in feed.choose(routes)] if routes else ()
+    if feed and routes:
+        routes = [feed.routes[route].name for route in feed.choose(routes)]
+    records = _read(folder, feed, routes)
     # A feed's other routes may share the street with the recorded ones, so only one needs records.
     recorded = [name for name in routes if not feed or any(trip.route == name for trip in records.trips)]
     lines = choose_routes(records, recorded or routes)
