@@ -226,7 +226,8 @@ class Plan:
 
     Each trip of a block lists all its own stops, the first and the last included. Give `until` at the first
     stop and at timepoints, `due` wherever else there is a time, and `duration` at the first stop for a rest
-    other than `buses.rest`. The writer fills in the other fields, and joins the trips of a block.
+    other than `buses.rest`. A stop on the way can have a `duration` too, and `parks` if it is spent off
+    the road. The writer fills in the other fields, and joins the trips of a block.
     """
 
     stops: tuple[Stop, ...]
@@ -260,6 +261,9 @@ class Plan:
     teleport: float = 900.0
     """Seconds after which SUMO moves a stuck vehicle on, so that a gridlock is counted and the run ends.
     With -1 it never does."""
+    paces: dict[str, float] = field(default_factory=dict)
+    """By the id of a trip that is faster or slower than others on the same links: its running times as a
+    multiple of the links'."""
 
     @property
     def trips(self) -> list[Trip]:

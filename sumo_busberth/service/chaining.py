@@ -26,13 +26,19 @@ def end_of(trip: Trip) -> float:
     return last.due if last.due is not None else last.until or 0.0
 
 
-def fewest_buses(trips: Sequence[Trip], transfer: Callable[[Terminus, Terminus], float]) -> list[list[Trip]]:
+def fewest_buses(
+    trips: Sequence[Trip],
+    transfer: Callable[[Terminus, Terminus], float],
+    rest: Callable[[Trip], float] = lambda trip: 0.0,
+) -> list[list[Trip]]:
     """The trips of each bus, in order of departure.
 
     `transfer` gives the seconds that a bus needs from the end of one trip to the start of another, or
-    infinity if it may not go there. Each trip that follows another saves one bus, so a largest matching of
-    trips to their successors gives the smallest fleet. Among those matchings we take the one with little
-    empty running, few changes of line, and rests as even as can be: the first bus in is the first out.
+    infinity if it may not go there. `rest` gives the seconds that it must have to spare after a trip.
+
+    Each trip that follows another saves one bus, so a largest matching of trips to their successors gives
+    the smallest fleet. Among those matchings we take the one with little empty running, few changes of line,
+    and rests as even as can be: the first bus in is the first out.
     """
     trips = sorted(trips, key=lambda trip: (start_of(trip), end_of(trip)))
     origins = {terminus: i for i, terminus in enumerate(dict.fromkeys((t.line, t.origin) for t in trips))}
@@ -46,7 +52,7 @@ def fewest_buses(trips: Sequence[Trip], transfer: Callable[[Terminus, Terminus],
     costs = np.zeros((len(trips), len(trips)))
     for index, trip in enumerate(trips):
         way, gap = needed[trip.line, trip.destination][origin], starts - end_of(trip)
-        later = np.flatnonzero((gap >= way) & (np.arange(len(trips)) > index))
+        later = np.flatnonzero((gap >= way + rest(trip)) & (np.arange(len(trips)) > index))
         waste = gap[later] + _DEAD_RUN * way[later] + _LINE_CHANGE * (lines[later] != trip.line)
         costs[index, later] = np.minimum((waste / 1e5) ** 1.5, 1) - len(trips) - 1
     following = {a: b for a, b in zip(*linear_sum_assignment(costs), strict=True) if costs[a, b] < 0}

@@ -30,6 +30,16 @@ class PlannedStop(NamedTuple):
     """Whether the roster says that the trip ends here, before the first stop of the next one."""
     timepoint: bool = False
     """Whether punctuality is judged here against `due`, although no bus waits for that time."""
+    boards: bool = True
+    alights: bool = True
+    """Whether passengers may get on here, and whether they may get off."""
+
+    @property
+    def leaves(self) -> float | None:
+        """The timetabled departure, whether or not the bus waits for it."""
+        if self.until is not None or self.due is None:
+            return self.until
+        return self.due + self.duration
 
 
 @dataclass(frozen=True)

@@ -49,8 +49,24 @@ def test_a_block_whose_trips_overlap_gets_a_second_bus(tmp_path):
     assert any("overlap" in note for note in made.notes)
 
 
+def test_a_block_gets_a_second_bus_only_if_no_bus_can_reach_its_next_trip(tmp_path):
+    far = stops(A=(0, 0), B=(400, 0), C=(9000, 0), D=(9400, 0))
+    trips = service("1 a 07:00 AB x", "2 b 07:03 CD x", "1 c 07:10 AB y", "2 d 07:25 CD y")
+    made = planned(write(tmp_path, stops=far, **trips))
+    assert rosters(made) == {"x": ["a"], "x#2": ["b"], "y": ["c", "d"]}
+    assert any("block 'x'" in note and "too far apart" in note for note in made.notes)
+
+
+@pytest.mark.parametrize(
+    ("minutes", "next_trip", "buses"), [(2, "07:07", 2), (20, "08:05", 2), (20, "08:06", 1)]
+)
+def test_a_chained_bus_rests_a_tenth_of_its_trip_and_two_minutes(tmp_path, minutes, next_trip, buses):
+    trips = service("1 a 07:00 ABCD", f"1 b {next_trip} DCBA", minutes=minutes)
+    assert len(planned(write(tmp_path, **trips)).plan.blocks) == buses
+
+
 def test_trips_without_blocks_are_chained_and_the_user_is_told(tmp_path):
-    made = planned(write(tmp_path, **service("1 a 07:00 ABCD", "1 b 07:06 DCBA", "1 c 07:10 ABCD")))
+    made = planned(write(tmp_path, **service("1 a 07:00 ABCD", "1 b 07:08 DCBA", "1 c 07:10 ABCD")))
     assert rosters(made) == {"bus_1": ["a", "b"], "bus_2": ["c"]}
     assert any("fewest buses that can run them: 2" in sentence for sentence in made.plan.assumptions)
 
@@ -134,6 +150,31 @@ def test_counts_may_differ_by_hours_and_by_line(tmp_path):
     made = planned(write(tmp_path, **trips), demand=table(tmp_path, text))
     assert persons(made) == pytest.approx({"CD": 72, "CE": 12}, abs=0.1)
     assert persons(made, 8.1, 8.6)["CD"] == pytest.approx(6, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("rows", "wanted"),
+    [("A,60,00:00,01:00\n", 60), ("A,60,,01:00\n", 60), ("A,60,00:00,01:00\nA,10,24:00,24:30\n", 35)],
+)
+def test_a_count_by_clock_hour_holds_after_midnight_too(tmp_path, rows, wanted):
+    trips = service(*(f"1 t{n} {23 + n // 6}:{n % 6}0 AB" for n in range(14)))
+    made = planned(write(tmp_path, **trips), demand=table(tmp_path, "stop,boarding,from,to\n" + rows))
+    assert persons(made, 24, 25)["AB"] == pytest.approx(wanted) == persons(made)["AB"]
+
+
+def test_a_crowd_is_named_and_an_absurd_one_is_refused(tmp_path):
+    path = write(tmp_path, **service(*EVERY_TEN))
+    made = planned(path, demand=table(tmp_path, "stop,boarding\nA,900\n"))
+    assert any("would need room for 150" in note for note in made.notes)
+    with pytest.raises(InputError, match=r"gives 108,333 passengers.* would need room for 8,333"):
+        planned(path, demand=table(tmp_path, "stop,boarding\nA,50000\n"))
+
+
+@pytest.mark.parametrize(("exact", "timed"), [(0, False), (1, None)])
+def test_passengers_know_no_times_where_only_a_headway_is_promised(tmp_path, exact, timed):
+    periods = f"trip_id,start_time,end_time,headway_secs,exact_times\nout,7:00:00,9:00:00,1200,{exact}\n"
+    flows = planned(write(tmp_path, frequencies=periods)).plan.flows
+    assert {flow.timed for flow in flows if flow.origin < flow.destination} == {timed}
 
 
 def test_a_table_sets_berths_also_for_the_platforms_of_a_station(tmp_path):

@@ -59,6 +59,45 @@ def test_hours_around_midnight_take_trips_from_both_service_days(tmp_path):
     assert departures(timetable(path, (0, 1), dt.date(2026, 2, 9))) == ["00:40"]  # Nothing ran on Sunday.
 
 
+@pytest.mark.parametrize(
+    ("date", "leaves"), [(dt.date(2026, 3, 29), "03:30"), (dt.date(2026, 10, 25), "01:30")]
+)
+def test_night_trips_keep_their_moment_when_the_clocks_change(tmp_path, date, leaves):
+    daily = WEEK + "week,1,1,1,1,1,1,1,20260101,20261231\n"
+    path = write(tmp_path, calendar=daily, **service("1 night 26:30 ABCD", "1 first 04:00 ABCD"))
+    assert departures(timetable(path, (1, 5), date)) == [leaves, "04:00"]
+
+
+def test_a_trip_that_is_listed_twice_runs_once_unless_two_blocks_of_one_service_run_it(tmp_path):
+    twice = ("1 a 07:00 ABCD", "1 a2 07:00 ABCD", "1 b 07:10 ABCD x", "1 b2 07:10 ABCD other")
+    distinct = ("1 short 07:00 ABC", "2 line 07:00 ABCD", "1 c 07:20 ABCD y", "1 relief 07:20 ABCD z")
+    trips = service(*twice, *distinct)
+    trips["trips"] = trips["trips"].replace("week,b2", "work,b2")
+    calendar = tables()["calendar"] + "work,1,1,1,1,1,0,0,20260101,20261231\n"
+    feed = read_feed(write(tmp_path, calendar=calendar, **trips))
+    read = read_timetable(feed, TUESDAY, ["1", "2"])
+    assert {trip.id for trip in read.trips} == {"a", "b", "short", "line", "c", "relief"}
+    assert "trips 'a2' and 'b2'" in feed.files.notes[0]
+
+
+def test_trips_and_stops_that_nobody_may_use_are_no_service(tmp_path):
+    trips = service("1 open 07:00 ABCD")
+    trips["trips"] += "1,week,empty,,\n1,week,express,,\n"
+    for name, closed in (("empty", "ABCD"), ("express", "B")):
+        for n, stop in enumerate("ABCD"):
+            trips["stop_times"] += f"{name},7:1{n}:00,,{stop},{n},1,{'1,1' if stop in closed else '0,0'}\n"
+    read = timetable(write(tmp_path, **trips))
+    stops_of = {trip.id: "".join(call.stop for call in trip.calls) for trip in read.trips}
+    assert stops_of == {"open": "ABCD", "express": "ACD"}
+
+
+def test_millions_of_trips_are_refused_before_any_is_listed(tmp_path, monkeypatch):
+    path = write(tmp_path, frequencies=FREQUENCIES + "out,00:00:00,999:00:00,1,0\n")
+    monkeypatch.setattr("sumo_busberth.inputs.gtfs.timetable._Departure", None)
+    with pytest.raises(InputError, match="3,596,400 trips"):
+        timetable(path)
+
+
 def test_the_warm_up_and_the_cool_down_cover_a_whole_trip(tmp_path):
     trips = [f"1 t{n} {5 + n // 6:02}:{n % 6}0 ABCD" for n in range(42)]
     read = timetable(write(tmp_path, **service(*trips, minutes=20)), (8, 9))

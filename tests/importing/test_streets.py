@@ -8,6 +8,7 @@ from scenarios.plans import simulate
 
 from sumo_busberth import import_feed
 from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.scenarios.elements import read
 
 STOPS = stops(A=(100, -8), B=(450, -8), C=(800, -8), D=(750, 308), E=(150, 308), F=(450, 1500), G=(150, 608))
@@ -73,6 +74,43 @@ def test_buses_turn_round_between_trips_and_pass_the_signals_in_plain_sumo(tmp_p
     assert "B#2" in {visit.get("busStop") for visit in visits["x"]}
     assert len(rides) > 5
     assert read(imported.config.with_suffix(".net.xml")).find("tlLogic") is not None
+
+
+@pytest.mark.parametrize(
+    ("tags", "banned"),
+    [
+        ({"restriction": "no_straight_on", "except": "bicycle"}, True),
+        ({"restriction": "no_straight_on", "except": "bicycle; bus"}, False),
+        ({"restriction:hgv": "no_straight_on"}, False),
+        ({"restriction:bus": "no_straight_on"}, True),
+    ],
+)
+def test_a_turn_ban_holds_only_if_it_is_meant_for_buses(tmp_path, tags, banned):
+    split = b'<nd ref="2"/><tag k="highway" v="secondary"/></way><way id="9"><nd ref="2"/>'
+    members = (("way", 1, "from"), ("node", 2, "via"), ("way", 9, "to"))
+    ban = "".join('<member type="{}" ref="{}" role="{}"/>'.format(*member) for member in members)
+    ban += "".join(f'<tag k="{k}" v="{v}"/>' for k, v in {"type": "restriction", **tags}.items())
+    streets = grid().replace(b'<nd ref="2"/>', split, 1)
+    (osm := tmp_path / "ban.osm").write_bytes(
+        streets.replace(b"</osm>", f'<relation id="1">{ban}</relation></osm>'.encode())
+    )
+    made = planned(write(tmp_path, stops=STOPS, **service("1 a 07:00 AB")), osm=osm)
+    assert (length(made) != pytest.approx(350, abs=30)) == banned
+
+
+def test_traffic_keeps_left_where_the_agency_does_and_the_scenario_says_what_it_lacks(tmp_path):
+    (osm := tmp_path / "streets.osm").write_bytes(grid())
+    agency = "agency_name,agency_timezone\nBuses,Europe/London\n"
+    left = stops(A=(100, 8), B=(450, 8), C=(800, 8), D=(750, 300), E=(150, 300))
+    trips = service("1 a 07:00 ABC - s", "1 b 07:30 DE - back")
+    lines = shapes(s=[(100, 0), (800, 0)], back=[(750, 300), (150, 300)])
+    path = write(tmp_path, agency=agency, stops=left, shapes=lines, **trips)
+    config = import_feed(path, osm=osm, out=tmp_path / "out").config
+    simulate(config)
+    assert read(config.with_suffix(".net.xml")).get("lefthand") == "true"
+    about = read_scenario_file(config)
+    assert all(words in " ".join(about.assumptions) for words in ("keeps left", "no cars", "guesses"))
+    assert any("off its shape" in warning for warning in about.warnings)
 
 
 @pytest.mark.parametrize(

@@ -23,8 +23,11 @@ def plan_of(blocks, seconds=60, spread=0, **more):
     return Plan(stops, links, tuple(blocks), **more)
 
 
-def simulate(config):
-    """Each bus's visits, and all rides. Every person must arrive, and SUMO must have nothing to say."""
+def simulate(config, stranded=False):
+    """Each bus's visits, and all rides. SUMO must end by itself, and have nothing to say.
+
+    Every person must arrive, unless some may be `stranded` at their stops.
+    """
     stops, trips = config.with_name("stops.xml"), config.with_name("trips.xml")
     command = [
         binary("sumo"),
@@ -36,12 +39,13 @@ def simulate(config):
         str(trips),
     ]
     done = subprocess.run(command, capture_output=True, text=True)
-    assert (done.returncode, done.stderr) == (0, "")
+    waiting = done.stderr.count("aborted waiting") if stranded else 0
+    assert (done.returncode, done.stderr.splitlines()[waiting:]) == (0, [])
     visits = defaultdict(list)
     for visit in read(stops):
         visits[visit.get("id")].append(visit)
     routes, rides = read(config.with_suffix(".rou.xml")), list(read(trips).iter("ride"))
-    assert sum(float(ride.get("arrival")) > 0 for ride in rides) == len(routes.findall("person"))
+    assert sum(float(ride.get("arrival")) > 0 for ride in rides) == len(routes.findall("person")) - waiting
     for bus in routes.iter("vehicle"):
         assert [visit.get("busStop") for visit in visits[bus.get("id")]] == bus.xpath("stop/@busStop")
     return visits, rides

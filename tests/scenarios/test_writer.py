@@ -108,11 +108,12 @@ def test_riders_stay_aboard_through_the_terminus_of_a_loop(tmp_path):
     assert all(float(ride.get("routeLength")) == pytest.approx(800, abs=30) for ride in rides)
 
 
-def test_full_buses_strand_nobody(tmp_path):
-    written = write_scenario(both_ways(buses=BusType(capacity=5)), tmp_path)
-    _, rides = simulate(written.config)
-    assert max(float(ride.get("waitingTime")) for ride in rides) > 400
-    assert "passengers were left out" in written.notes[0]
+def test_full_buses_delete_no_passenger(tmp_path):
+    roomy = write_scenario(both_ways(), tmp_path / "roomy")
+    written = write_scenario(both_ways(buses=BusType(capacity=5)), tmp_path / "full")
+    assert (written.passengers, written.notes) == (roomy.passengers, ())
+    _, rides = simulate(written.config, stranded=True)
+    assert 0 < sum(float(ride.get("arrival")) > 0 for ride in rides) < written.passengers
 
 
 @pytest.mark.parametrize(("headway", "wait"), [(600, 300), (1800, 180)])

@@ -5,9 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
 from pathlib import Path
 from sys import intern
 from typing import NamedTuple
+from zoneinfo import ZoneInfo
 
 import numpy as np
 from numpy.typing import NDArray
@@ -113,9 +115,16 @@ class Feed:
     frequencies: dict[str, list[Period]]
     calendar: Calendar
 
+    @cached_property
+    def zone(self) -> ZoneInfo | None:
+        """The agency's time zone, if the feed names a known one."""
+        try:
+            return ZoneInfo(next(self.files.records("agency.txt", ["agency_timezone"], ["agency_id"]))[1][0])
+        except (InputError, StopIteration, KeyError, ValueError, OSError):
+            return None
+
     def _count(self, trip: str) -> int:
-        periods = self.frequencies.get(trip)
-        return len({time for period in periods for time in period.departures}) if periods else 1
+        return sum(map(len, {period.departures for period in self.frequencies.get(trip, ())})) or 1
 
     def trips_by_route(self, date: dt.date) -> Counter[str]:
         """The number of trips of each route on a service day."""

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from array import array
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Collection, Container, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,12 +12,14 @@ from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import fields
-from sumo_busberth.inputs.fields import DAY, clock
-from sumo_busberth.inputs.gtfs.feed import Feed, named_date
+from sumo_busberth.inputs.fields import clock
+from sumo_busberth.inputs.gtfs.feed import Feed, Period, named_date
 from sumo_busberth.inputs.gtfs.files import FeedFiles
+from sumo_busberth.inputs.service_day import day_start
 from sumo_busberth.inputs.suggest import some_of
 
 TABLE = "stop_times.txt"
@@ -96,10 +99,26 @@ class StopTimes:
         self._order = np.lexsort((self._sequences, self._rows[:, 0]))
         self._bounds = np.searchsorted(self._rows[self._order, 0], np.arange(len(self._trips) + 1))
 
+    def _rows_of(self, trip: str) -> NDArray[np.intp]:
+        index = self._trips[trip]
+        return self._order[self._bounds[index] : self._bounds[index + 1]]
+
+    def in_service(self, trip: str) -> bool:
+        """Whether somebody may board the trip, and get off at a later stop."""
+        flags = self._rows[self._rows_of(trip), 5]
+        return bool((np.maximum.accumulate(flags & _BOARDS)[:-1] * (flags[1:] & _ALIGHTS)).any())
+
+    def course(self, trip: str, start: int) -> bytes:
+        """Equal for two trips that have the same stops, the same times after their `start`, and the same
+        rules for boarding."""
+        rows = self._rows[self._rows_of(trip), 2:]
+        rows[:, 1:3] = np.where(rows[:, 1:3] == _BLANK, _BLANK, (rows[:, 1:3] - start) % fields.DAY)
+        rows[:, 3] &= _BOARDS | _ALIGHTS
+        return rows.tobytes()
+
     def span(self, trip: str) -> tuple[int, int] | None:
         """The trip's first departure and its last time, or None if it has fewer than two stops."""
-        index = self._trips[trip]
-        order = self._order[self._bounds[index] : self._bounds[index + 1]]
+        order = self._rows_of(trip)
         if len(order) < 2:
             return None
         ends = []
@@ -112,10 +131,9 @@ class StopTimes:
 
     def of(self, trip: str) -> list[FeedCall]:
         """The trip's rows in order. Times that start again from 00:00 at midnight are carried on."""
-        index = self._trips[trip]
         result: list[FeedCall] = []
         latest, previous = 0, None
-        for row in self._order[self._bounds[index] : self._bounds[index + 1]]:
+        for row in self._rows_of(trip):
             _, line, stop, arrival, departure, flags = self._rows[row].tolist()
             if previous is not None and self._sequences[row] == self._sequences[previous]:
                 if (self._rows[row, 2:] == self._rows[previous, 2:]).all():
@@ -224,7 +242,9 @@ class FeedTrip:
     block: str
     shape: str
     calls: tuple[FeedCall, ...]
-    """Their times are seconds after the midnight that begins the chosen date."""
+    """Their times are seconds after the start of the chosen service day."""
+    timetabled: bool = True
+    """False if only its headway is promised, so that passengers do not know its times."""
 
     @property
     def departure(self) -> int:
@@ -253,6 +273,8 @@ class _Departure(NamedTuple):
     shift: int
     """Seconds to add to the trip's stop times."""
     keeps_times: bool
+    listed: int
+    """Its start on the clock of its own service day."""
 
 
 def with_margins(trips: Sequence[tuple[float, float]], hours: tuple[float, float]) -> tuple[float, float]:
@@ -267,20 +289,70 @@ def with_margins(trips: Sequence[tuple[float, float]], hours: tuple[float, float
     return min(under_way, hours[0] - longest) - 900, max(hours[1] + 900, *(end for _, end in counted))
 
 
-def _departures(feed: Feed, times: StopTimes, by_day: dict[int, list[str]]) -> Iterator[_Departure]:
+def _too_many(feed: Feed, trips: int) -> InputError:
+    return InputError(
+        f"{feed.files.path}: these routes and hours have {trips:,} trips with the warm-up and the "
+        f"cool-down, which is over the limit of {MAX_TRIPS:,}. Choose fewer routes or fewer hours"
+    )
+
+
+def _around(starts: range, first: float, last: float) -> range:
+    """Those from `first` to `last`, and one more on each side."""
+    return starts[max(0, bisect_left(starts, first) - 1) : bisect_left(starts, last) + 1]
+
+
+def _departures(
+    feed: Feed,
+    spans: Mapping[str, tuple[int, int]],
+    by_day: Mapping[int, list[str]],
+    date: dt.date,
+    hours: tuple[float, float],
+) -> Iterator[_Departure]:
+    """A row of frequencies.txt can stand for millions of trips, so it gives only its first, its last and
+    those near the hours. Raises InputError if even those are far too many."""
+    zone, margin = feed.zone or dt.UTC, max((end - start for start, end in spans.values()), default=0) + 901
+    runs = []
     for day, trips in by_day.items():
-        for trip in trips:
-            if (span := times.span(trip)) is None:
-                continue
-            periods = feed.frequencies.get(trip, ())
-            starts = {start: period.exact for period in periods for start in period.departures}
-            for start, exact in (starts or {span[0]: True}).items():
-                shift = start - span[0] + day * DAY
-                yield _Departure(span[0] + shift, span[1] + shift, trip, day, shift, exact)
+        offset = round(day_start(date + dt.timedelta(day), zone) - day_start(date, zone))
+        window = hours[0] - margin - offset, hours[1] + margin - offset
+        for trip in filter(spans.__contains__, trips):
+            once = Period(range(spans[trip][0], spans[trip][0] + 1), True)
+            for period in feed.frequencies.get(trip, [once]):
+                runs.append((trip, day, offset, period, _around(period.departures, *window)))
+    if (repeats := sum(len(near) for *_, near in runs if len(near) > 1)) > 10 * MAX_TRIPS:
+        raise _too_many(feed, repeats)
+    for trip, day, offset, period, near in runs:
+        first, last = spans[trip]
+        for listed in {period.departures[0], *near, period.departures[-1]}:
+            shift = listed - first + offset
+            yield _Departure(first + shift, last + shift, trip, day, shift, period.exact, listed)
+
+
+def _once_each(
+    feed: Feed, times: StopTimes, departures: Sequence[_Departure]
+) -> tuple[list[_Departure], list[_Departure]]:
+    """The trips that run, in order, and those that only repeat the route, stops and times of one of them.
+
+    Where one service gives such trips to different blocks, it does send several buses at once.
+    """
+    alike: dict[tuple[str, int, bytes], list[_Departure]] = defaultdict(list)
+    course, copies = cache(times.course), []
+    for departure in sorted(departures, key=lambda one: (abs(one.day), feed.trips[one.trip].service)):
+        row = feed.trips[departure.trip]
+        same = alike[row.route, departure.start, course(departure.trip, departure.start - departure.shift)]
+        others = (feed.trips[other.trip] for other in same)
+        if all(row.service == other.service and "" != row.block != other.block != "" for other in others):
+            same.append(departure)
+        else:
+            copies.append(departure)
+    return sorted(departure for same in alike.values() for departure in same), copies
 
 
 def _feed_trip(feed: Feed, times: StopTimes, departure: _Departure, date: dt.date) -> FeedTrip:
+    """The bus drives past a stop at which nobody may get on or off, unless it has a stay there."""
     row, shift = feed.trips[departure.trip], departure.shift
+    first, *between, last = times.of(departure.trip)
+    served = (call for call in between if call.boards or call.alights or call.arrival != call.departure)
     calls = tuple(
         call._replace(
             arrival=call.arrival + shift,
@@ -289,12 +361,12 @@ def _feed_trip(feed: Feed, times: StopTimes, departure: _Departure, date: dt.dat
         )
         if call.arrival is not None and call.departure is not None
         else call
-        for call in times.of(departure.trip)
+        for call in (first, *served, last)
     )
     other_day = f"@{date + dt.timedelta(departure.day)}" if departure.day else ""
-    repeat = f"@{clock(departure.start - departure.day * DAY)}" if departure.trip in feed.frequencies else ""
+    repeat = f"@{clock(departure.listed)}" if departure.trip in feed.frequencies else ""
     name, block = departure.trip + other_day + repeat, row.block and row.block + other_day
-    return FeedTrip(name, departure.trip, row.route, block, row.shape, calls)
+    return FeedTrip(name, departure.trip, row.route, block, row.shape, calls, departure.keeps_times)
 
 
 def _why_no_trips(
@@ -314,7 +386,10 @@ def _why_no_trips(
             f"leaves at {clock(nearest)}; trips leave from {clock(min(starts))} to {clock(max(starts))}"
         )
     if feed.trips_on(date.toordinal(), routes):
-        return f"stop_times.txt has no trip of {names} on {named_date(date)} with fixed times at two stops"
+        return (
+            f"stop_times.txt has no trip of {names} on {named_date(date)} with fixed times at two stops "
+            "between which passengers may ride"
+        )
     return f"there is no service on {names} on {named_date(date)}. {feed.nearest_dates(routes, date)}"
 
 
@@ -331,7 +406,9 @@ def read_timetable(
     by_day = {day: feed.trips_on(date.toordinal() + day, wanted) for day in days}
     running = dict.fromkeys(trip for trips in by_day.values() for trip in trips)
     times = StopTimes(feed.files, running, feed.trips)
-    departures = sorted(_departures(feed, times, by_day))
+    spans = {trip: span for trip in running if (span := times.span(trip))}
+    in_service = {trip: span for trip, span in spans.items() if times.in_service(trip)}
+    departures = sorted(_departures(feed, in_service, by_day, date, hours))
     by_route = defaultdict(list)
     for departure in departures:
         if departure.start >= 0:
@@ -342,8 +419,10 @@ def read_timetable(
     if idle:
         names = some_of("route", [feed.routes[route].name for route in idle], 20)
         notes.append(f"No trip of {names} leaves in the chosen hours of that date.")
-    if unusable := sorted({*by_day[0]} - {departure.trip for departure in departures}):
+    if unusable := sorted({*by_day[0]} - spans.keys()):
         notes.append(f"Left out, for want of fixed times at two stops or more: {some_of('trip', unusable)}.")
+    if closed := sorted({*by_day[0]} & spans.keys() - in_service.keys()):
+        notes.append(f"Left out as not in service, since nobody may ride on them: {some_of('trip', closed)}.")
     if any(departure.start < 0 <= hours[0] <= departure.end for departure in departures):
         notes.append(
             "Trips that left before midnight are missing from the warm-up, as the clock starts at 00:00. "
@@ -355,11 +434,13 @@ def read_timetable(
     if hours[1] == math.inf:
         hours = hours[0], (max(departure.start for departure in chosen) // 3600 + 1) * 3600
     earliest, latest = with_margins([departure[:2] for departure in chosen], hours)
-    chosen = sorted(departure for departure in chosen if earliest <= departure.start <= latest)
+    chosen, copies = _once_each(feed, times, [one for one in chosen if earliest <= one.start <= latest])
     if len(chosen) > MAX_TRIPS:
-        raise InputError(
-            f"{feed.files.path}: these routes and hours have {len(chosen):,} trips with the warm-up and the "
-            f"cool-down, which is over the limit of {MAX_TRIPS:,}. Choose fewer routes or fewer hours"
+        raise _too_many(feed, len(chosen))
+    if copies:
+        notes.append(
+            "Trips that the feed lists twice, with the same route, stops and times, run once. "
+            f"Left out: {some_of('trip', sorted({copy.trip for copy in copies}))}."
         )
     trips = tuple(_feed_trip(feed, times, departure, date) for departure in chosen)
     if times.flexible:

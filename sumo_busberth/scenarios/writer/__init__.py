@@ -22,11 +22,11 @@ from sumo_busberth.scenarios.writer.passengers import draw_passengers
 from sumo_busberth.scenarios.writer.platforms import build_stops, with_berths
 from sumo_busberth.scenarios.writer.recipe import Recipe, read_recipe
 from sumo_busberth.scenarios.writer.roads import build_roads
-from sumo_busberth.scenarios.writer.route_file import build_routes, single_stop_routes
+from sumo_busberth.scenarios.writer.route_file import build_routes, pace_changes, single_stop_routes
 from sumo_busberth.scenarios.writer.signs import draw_signs
 
 REMARK = f"Written by sumo-busberth. {FILE_NAME} says how."
-_LEFT_OUT = "{:,} passengers were left out, because the last buses that could take them may be full."
+_LEFT_OUT = "{:,} riders from upstream never reach the street, because the buses are full before they enter."
 
 
 @dataclass(frozen=True)
@@ -83,6 +83,9 @@ def _draw(
         if signs := list(draw_signs(drives, buses, plan.variation, begin, seed)):
             files[f"{name}.running.add.xml"] = document("additional", signs)
             inputs["additional-files"] += f",{name}.running.add.xml"
+        if paces := list(pace_changes(plan, buses)):
+            files[f"{name}.paces.add.xml"] = document("additional", paces)
+            inputs["additional-files"] += f",{name}.paces.add.xml"
         riders = sum(passenger.origin == OUTSIDE for passenger in passengers)
         trips = sum(bool(call.planned.trip_id) for bus in buses for call in bus.calls)
         notes = (_LEFT_OUT.format(left_out),) * bool(left_out)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
+from typing import NamedTuple
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.arrivals import draw_gamma
@@ -19,6 +20,8 @@ PULLING_IN = 10.0
 """Seconds that a punctual bus has to spare when it enters at its first stop."""
 NOTICEABLY_LATE = 20.0
 """Seconds from which a late start is simulated. SUMO then drops that trip's shortest rest."""
+LONG_DEAD_RUN = 60.0
+"""Seconds of running empty from which a bus does not simply keep the pace of its last trip."""
 SURELY = 4.0
 """The standard deviations of its running time by which a bus is taken to be early at the very most."""
 
@@ -37,6 +40,14 @@ class DrawnCall:
     """When a driver who starts this trip late sets out."""
 
 
+class PaceChange(NamedTuple):
+    """The speed factor that a bus takes on if it enters an edge between a time and its next change."""
+
+    edge: str
+    time: float
+    speed_factor: float
+
+
 @dataclass(frozen=True, eq=False)
 class DrawnBus:
     """If it comes from upstream or drives on, its first or last call is at OUTSIDE. SUMO never sees that."""
@@ -47,6 +58,8 @@ class DrawnBus:
     speed_factor: float
     edges: tuple[str, ...]
     calls: tuple[DrawnCall, ...]
+    changes: tuple[PaceChange, ...] = ()
+    """In order of time. There are none if the bus keeps one pace all day."""
 
 
 def stream(seed: int, purpose: str) -> random.Random:
@@ -71,9 +84,15 @@ def _dispatched(dispatch: Dispatch, name: str, seed: int) -> Iterator[Block]:
         yield Block(f"bus_{drawn.id}", (drawn,), dispatch.capacity)
 
 
+def _exits(trip: Trip) -> tuple[str | None, ...]:
+    """Its stops, with None for each at which nobody may get off."""
+    return tuple(call.stop if call.alights else None for call in trip.stops)
+
+
 @lru_cache(maxsize=1024)
-def _onward(stops: tuple[str, ...], next_lap: tuple[str, ...]) -> list[frozenset[str]]:
-    return [frozenset(stops[index + 1 :] + next_lap[1:index]) for index in range(len(stops))]
+def _onward(exits: tuple[str | None, ...], next_lap: tuple[str | None, ...]) -> list[frozenset[str]]:
+    ahead = (exits[index + 1 :] + next_lap[1:index] for index in range(len(exits)))
+    return [frozenset(stop for stop in stops if stop is not None) for stops in ahead]
 
 
 class _Fleet:
@@ -104,7 +123,7 @@ class _Fleet:
         stay, minimum = self._stays[stop], self._plan.dwell.minimum
         return minimum if stay is None else max(minimum, round(draw_gamma(draw, *stay)))
 
-    def _roster(self, block: Block) -> Iterator[tuple[PlannedStop, str, frozenset[str]]]:
+    def _roster(self, block: Block) -> Iterator[tuple[PlannedStop, Trip, frozenset[str]]]:
         """Each call as SUMO is to make it. Riders stay aboard at a terminus only on a loop."""
         minimum, trips = self._plan.dwell.minimum, block.trips
         draw = stream(self._seed, f"stays {block.bus}")
@@ -112,11 +131,13 @@ class _Fleet:
             stops = tuple(call.stop for call in trip.stops)
             joins = after is not None and after.origin == trip.destination
             laps = after and joins and trip.origin == trip.destination and after.line == trip.line
-            onward = _onward(stops, tuple(call.stop for call in after.stops) if after and laps else ())
+            onward = _onward(_exits(trip), _exits(after) if after and laps else ())
             first, last = int(stops[0] == OUTSIDE), len(stops) - 1 - (stops[-1] == OUTSIDE)
             for index, call in enumerate(trip.stops[: len(stops) - joins]):
-                stay = self._stay(call.stop, draw) if 0 < index < len(stops) - 1 else minimum
-                planned = PlannedStop(call.stop, stay, call.until, call.due, timepoint=call.timepoint)
+                planned = PlannedStop(call.stop, minimum, call.until, call.due, timepoint=call.timepoint)
+                if 0 < index < len(stops) - 1:
+                    stay = max(self._stay(call.stop, draw), call.duration)
+                    planned = planned._replace(duration=stay, parks=call.parks)
                 if index == first:
                     planned = planned._replace(line=trip.line, trip_id=trip.id)
                 if index == 0 == first:
@@ -124,7 +145,7 @@ class _Fleet:
                     planned = planned._replace(duration=self._rest(before, trip), parks=True, due=arrives)
                 if index == last:
                     planned = planned._replace(ends_trip=True, until=None, due=call.due or call.until)
-                yield planned, trip.line, onward[index]
+                yield planned, trip, onward[index] if call.boards else frozenset()
 
     def _start_delay(self, block: Block) -> float:
         trip, variation = block.trips[0], self._plan.variation
@@ -149,6 +170,29 @@ class _Fleet:
         cruising = sum(drive.signed or 0.7 * drive.mean for drive in drives) / total
         return round(1 / max(0.5, 1 + slowness / max(0.4, cruising)), 3)
 
+    def _pace_factor(self, trip: Trip) -> float:
+        """The multiple of the signs' speeds at which the trip takes its own time."""
+        if (pace := self._plan.paces.get(trip.id, 1)) == 1:
+            return 1.0
+        drives = (self._drive(one.stop, other.stop) for one, other in pairwise(trip.stops))
+        signed = [drive for drive in drives if drive.running]
+        wanted = sum(d.signed * d.speed(d.mean) / d.speed(pace * d.mean) for d in signed)
+        return sum(drive.signed for drive in signed) / wanted if signed else 1.0
+
+    def _changes(self, block: Block, driver: float) -> Iterator[PaceChange]:
+        """A bus takes on a trip's pace as it leaves the first stop, and the usual one for a long dead run."""
+        factor = self._pace_factor(block.trips[0])
+        for before, trip in pairwise(block.trips if self._plan.paces else ()):
+            dead_run = self._drive(before.destination, trip.origin)
+            if factor != 1 and dead_run.mean > LONG_DEAD_RUN and dead_run.edges[1:]:
+                factor, midway = 1, before.stops[len(before.stops) // 2 - 1].leaves or before.departure or 0
+                yield PaceChange(dead_run.edges[1], midway + 1, driver)
+            drives = (self._drive(one.stop, other.stop) for one, other in pairwise(trip.stops))
+            edge = next((drive.edges[1] for drive in drives if drive.edges[1:]), None)
+            if edge:
+                factor = self._pace_factor(trip)
+                yield PaceChange(edge, trip.departure or 0, round(driver * factor, 3))
+
     def _calls(self, block: Block, delay: float) -> Iterator[DrawnCall]:
         """A call's earliest time builds on the last departure that no control can bring forward.
 
@@ -158,7 +202,8 @@ class _Fleet:
         variation, before = self._plan.variation, None
         expected = since = driven = variance = 0.0
         carried = 1 + 3 * max(0, variation.carry_over)
-        for planned, line, onward in self._roster(block):
+        pace = 1.0
+        for planned, trip, onward in self._roster(block):
             if before is None:
                 if planned.until is None:
                     raise InputError(f"the first trip of the bus {block.bus!r} has no time of departure")
@@ -166,18 +211,21 @@ class _Fleet:
             else:
                 drive = self._drive(before.stop, planned.stop)
                 mean = max(drive.times[0], value_at(drive.running, expected)) if drive.running else drive.mean
+                mean *= pace
                 late = self._late_start(planned, expected + mean)
                 expected += mean + max(planned.duration, self._dwells.get(planned.stop, 0))
                 since += 0 if late or planned.stop in self._on_request else planned.duration
                 driven += mean - drive.signals
-                variance += drive.spread**2 * carried
+                variance += (pace * drive.spread) ** 2 * carried
             doubt = SURELY * math.sqrt(variance + (variation.driver * driven) ** 2)
             earliest = since + max(0.4 * driven, 0.95 * driven - doubt)
             if planned.until is not None:
                 expected = max(expected, late or planned.until)
-                if (planned.parks or before is None) and planned.until >= earliest:
+                at_terminus = before is None or (planned.parks and planned.trip_id)
+                if at_terminus and planned.until >= earliest:
                     earliest, since, driven, variance = planned.until, planned.until, 0, 0
-            yield DrawnCall(planned, line, onward, expected, earliest, late)
+            pace = 1 if planned.ends_trip else self._plan.paces.get(trip.id, 1)
+            yield DrawnCall(planned, trip.line, onward, expected, earliest, late)
             before = planned
 
     def bus(self, block: Block, after: tuple[str, ...] = ()) -> DrawnBus:
@@ -196,8 +244,11 @@ class _Fleet:
             if depart in (0, leaves - delay):
                 calls[0] = replace(calls[0], planned=first._replace(duration=stay))
         capacity = block.capacity or self._plan.buses.capacity
-        speed_factor = self._speed_factor(block.bus, drives)
-        return DrawnBus(block.bus, depart, capacity, speed_factor, edges, tuple(calls))
+        driver = self._speed_factor(block.bus, drives)
+        speed_factor = round(driver * self._pace_factor(block.trips[0]), 3)
+        changes = tuple(self._changes(block, driver))
+        changes = changes if any(change.speed_factor != speed_factor for change in changes) else ()
+        return DrawnBus(block.bus, depart, capacity, speed_factor, edges, tuple(calls), changes)
 
 
 def draw_buses(plan: Plan, drives: Sequence[Drive], seed: int) -> list[DrawnBus]:

@@ -85,6 +85,7 @@ def with_sumo_ids(plan: Plan) -> tuple[Plan, Renamed]:
             )
             for flow in plan.flows
         ),
+        paces={trips.get(name, name): pace for name, pace in plan.paces.items()},
         line_names={lines.get(line, line): name for line, name in names.items()},
     )
     return renamed, Renamed(stops, lines, trips)

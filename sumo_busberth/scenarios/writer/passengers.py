@@ -1,10 +1,10 @@
-"""Draws the passengers of a plan, and only those whom some bus will take."""
+"""Draws the passengers of a plan. They come while a bus that goes their way is still to come."""
 
 import math
 import random
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
@@ -19,9 +19,6 @@ MARGIN = 60.0, 300.0
 """The fewest and the most seconds by which such a passenger comes before the bus."""
 LONE_HEADWAY = 3600.0
 """The seconds for which passengers gather for the only bus of the day."""
-USUAL_ROOM, LAST_ROOM = 0.85, 0.6
-"""The shares of its capacity that we count on in a bus, and in the last one that can take a passenger. The
-rest is a reserve for bunching, which loads buses unevenly."""
 
 
 @dataclass(eq=False, slots=True)
@@ -30,9 +27,8 @@ class Passenger:
     origin: str
     destination: str
     lines: tuple[str, ...]
-    last_chance: DrawnCall
-    bus: DrawnBus | None = None
-    """The one that is expected to take the passenger. Those from upstream are aboard it when it enters."""
+    bus: DrawnBus
+    """The bus that a rider from upstream is aboard when it enters. For others, one that goes their way."""
 
     def wants(self, call: DrawnCall) -> bool:
         return call.line in self.lines and self.destination in call.onward
@@ -84,7 +80,9 @@ class _StopCalls:
         return self._known.get(services)
 
 
-def _draw_flow(flow: RiderFlow, stop: _StopCalls, draw: random.Random) -> Iterator[Passenger]:
+def _draw_flow(
+    flow: RiderFlow, stop: _StopCalls, buses: Mapping[DrawnCall, DrawnBus], draw: random.Random
+) -> Iterator[Passenger]:
     times = _poisson(draw, flow.per_hour, stop.calls[-1].expected)
     if not times or not (suitable := stop.suitable(flow)):
         return
@@ -98,46 +96,40 @@ def _draw_flow(flow: RiderFlow, stop: _StopCalls, draw: random.Random) -> Iterat
         if timed and flow.origin != OUTSIDE:
             time = max(0, min(due or math.inf, expected[index], last.earliest) - draw.uniform(*MARGIN))
         if 0 <= time < last.earliest - 2:
-            yield Passenger(round(time, 1), flow.origin, flow.destination, suitable.lines, last)
+            bus = buses[suitable.calls[index]]
+            yield Passenger(round(time, 1), flow.origin, flow.destination, suitable.lines, bus)
 
 
-def _seat(passengers: Sequence[Passenger], calls: Sequence[tuple[DrawnCall, DrawnBus]]) -> None:
-    """Lets the buses run at their expected times, and gives each passenger the first that has room."""
-    coming: dict[str, list[Passenger]] = defaultdict(list)
-    for passenger in reversed(passengers):
-        coming[passenger.origin].append(passenger)
-    waiting: dict[str, list[Passenger]] = defaultdict(list)
-    aboard: dict[DrawnBus, dict[str, int]] = defaultdict(lambda: defaultdict(int))
-    for call, bus in calls:
-        stop, by_destination = call.planned.stop, aboard[bus]
-        by_destination.pop(stop, 0)
-        queue, to_come = waiting[stop], coming[stop]
-        while to_come and to_come[-1].arrives <= call.expected:
-            queue.append(to_come.pop())
-        load, waiting[stop] = sum(by_destination.values()), []
-        for passenger in queue:
-            room = 1 if stop == OUTSIDE else LAST_ROOM if call is passenger.last_chance else USUAL_ROOM
-            if load < room * bus.capacity and passenger.wants(call):
-                passenger.bus, load = bus, load + 1
-                by_destination[passenger.destination] += 1
-            else:
-                waiting[stop].append(passenger)
+def _without_room(passengers: Sequence[Passenger], buses: Sequence[DrawnBus]) -> list[Passenger]:
+    """Puts each rider from upstream aboard the first bus that has room, and returns those who find none."""
+    coming = [passenger for passenger in reversed(passengers) if passenger.origin == OUTSIDE]
+    queue: list[Passenger] = []
+    for bus in (bus for bus in buses if bus.calls[0].planned.stop == OUTSIDE):
+        while coming and coming[-1].arrives <= bus.calls[0].expected:
+            queue.append(coming.pop())
+        for rider in [rider for rider in queue if rider.wants(bus.calls[0])][: bus.capacity]:
+            rider.bus = bus
+            queue.remove(rider)
+    return queue + coming
 
 
 def draw_passengers(
     flows: Sequence[RiderFlow], buses: Sequence[DrawnBus], seed: int
 ) -> tuple[list[Passenger], int]:
-    """Those who travel, in order of time, and how many are left out because the last buses may be full."""
-    calls = sorted(((call, bus) for bus in buses for call in bus.calls), key=lambda pair: pair[0].expected)
-    by_stop = grouped((call for call, _ in calls), lambda call: call.planned.stop)
+    """The passengers in order of time, and how many more never reach the street as buses are full upstream.
+
+    Whoever comes to a stop is among them, whether or not a bus will have room.
+    """
+    bus_of = {call: bus for bus in buses for call in bus.calls}
+    by_stop = grouped(sorted(bus_of, key=lambda call: call.expected), lambda call: call.planned.stop)
     stops = {stop: _StopCalls(at_stop) for stop, at_stop in by_stop.items()}
     passengers: list[Passenger] = []
     seen: dict[object, int] = defaultdict(int)
     for flow in flows:
         seen[key := (flow.origin, flow.destination, flow.lines)] += 1
         if flow.origin in stops:
-            passengers += _draw_flow(flow, stops[flow.origin], stream(seed, f"passengers {key} {seen[key]}"))
+            draw = stream(seed, f"passengers {key} {seen[key]}")
+            passengers += _draw_flow(flow, stops[flow.origin], bus_of, draw)
     passengers.sort(key=lambda passenger: passenger.arrives)
-    _seat(passengers, calls)
-    seated = [passenger for passenger in passengers if passenger.bus]
-    return seated, len(passengers) - len(seated)
+    upstream = set(_without_room(passengers, buses))
+    return [passenger for passenger in passengers if passenger not in upstream], len(upstream)

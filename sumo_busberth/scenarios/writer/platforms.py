@@ -64,6 +64,8 @@ def with_berths(plan: Plan) -> Plan:
     """Gives each stop that has no number of berths as many as its buses need."""
     per_hour, dwells = _buses_per_hour(plan), usual_dwells(plan)
     stays = {stop.id: stop.stay[0] for stop in plan.stops if stop.stay}
+    for call in (call for trip in plan.trips for call in trip.stops[1:-1] if not call.parks):
+        stays[call.stop] = max(stays.get(call.stop, 0), call.duration)
     timepoints = {call.stop for trip in plan.trips for call in trip.stops[1:-1] if call.until is not None}
 
     def needed(stop: str) -> int:
@@ -78,7 +80,10 @@ def with_berths(plan: Plan) -> Plan:
 def build_stops(plan: Plan) -> Element:
     """The additional file. A terminus has room beside the road for all the buses that rest there."""
     space = plan.buses.length + MIN_GAP
-    resting = Counter(stop for block in plan.blocks for stop in {trip.origin for trip in block.trips})
+    resting: Counter[str] = Counter()
+    for block in plan.blocks:
+        layovers = {call.stop for trip in block.trips for call in trip.stops if call.parks}
+        resting.update(layovers | {trip.origin for trip in block.trips})
     resting.update({dispatch.trip.origin: MOST_BERTHS for dispatch in plan.dispatches if not dispatch.before})
     root = etree.Element("additional")
     for stop in plan.stops:

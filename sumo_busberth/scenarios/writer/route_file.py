@@ -70,11 +70,12 @@ def _stops(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> Iterator
 
 
 def _vehicle(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> str:
-    kind = _type_id(bus.capacity, plan)
+    kind = _paced_type_id(bus, bus.speed_factor) if bus.changes else _type_id(bus.capacity, plan)
     vehicle = attributes(id=bus.id, type=kind, line=bus.calls[0].line, depart=bus.depart)
     from_upstream = bus.calls[0].planned.stop == OUTSIDE
     vehicle += ' departLane="0" departSpeed="max"' if from_upstream else ' departPos="stop"'
-    vehicle += attributes(speedFactor=None if bus.speed_factor == 1 else bus.speed_factor)
+    if bus.speed_factor != 1 and not bus.changes:  # A vehicle's own factor would outlast a change of type.
+        vehicle += attributes(speedFactor=bus.speed_factor)
     stops = "".join(reversed(list(_stops(bus, plan, waiting))))
     return f"<vehicle{vehicle}>\n        <route edges={quoted(' '.join(bus.edges))}/>{stops}\n    </vehicle>"
 
@@ -83,8 +84,40 @@ def _type_id(capacity: int, plan: Plan) -> str:
     return "bus" if capacity == plan.buses.capacity else f"bus_for_{capacity}"
 
 
+def _paced_type_id(bus: DrawnBus, speed_factor: float) -> str:
+    return f"{bus.id}_at_{speed_factor:g}"
+
+
+def _service_type(plan: Plan, name: str, capacity: int, **more: float) -> str:
+    more |= {"personCapacity": capacity, "boardingDuration": plan.dwell.per_passenger}
+    # A bus that must change lanes may brake harder than usual, so the bus behind allows for that.
+    more |= {"apparentDecel": 2 * BRAKING} if plan.imported else {}
+    more |= {"speedFactorPremature": plan.variation.pacing} if plan.variation.pacing < 1 else {}
+    return _bus_type(plan.buses, name, **more)
+
+
+def pace_changes(plan: Plan, buses: Sequence[DrawnBus]) -> Iterator[str]:
+    """The elements of an additional file, for the buses whose trips differ in pace.
+
+    A route cannot change a vehicle's speed factor on the way, but a calibrator can change its type. So such
+    a bus has a type for each of its paces, and calibrators that act on those types alone.
+    """
+    for bus in (bus for bus in buses if bus.changes):
+        factors = {bus.speed_factor, *(change.speed_factor for change in bus.changes)}
+        types = {factor: _paced_type_id(bus, factor) for factor in sorted(factors)}
+        for factor, name in types.items():
+            yield _service_type(plan, name, bus.capacity, speedFactor=factor)
+        flows: dict[str, str] = defaultdict(str)
+        ends = (*(change.time for change in bus.changes[1:]), bus.calls[-1].expected + LONGEST_WAIT)
+        for (edge, begin, factor), end in zip(bus.changes, ends, strict=True):
+            if begin < end:
+                flows[edge] += f"\n        <flow{attributes(begin=begin, end=end, type=types[factor])}/>"
+        for count, edge in enumerate(flows):
+            where = attributes(id=f"pace_{bus.id}_{count}", edge=edge, pos=0, vTypes=" ".join(types.values()))
+            yield f'<calibrator{where} jamThreshold="0">{flows[edge]}\n    </calibrator>'
+
+
 def _goal(passenger: Passenger) -> str:
-    assert passenger.bus
     if passenger.destination == OUTSIDE:
         return f"to={quoted(passenger.bus.edges[-1])}"
     return f"busStop={quoted(passenger.destination)}"
@@ -94,13 +127,8 @@ def build_routes(
     plan: Plan, buses: Sequence[DrawnBus], passengers: Sequence[Passenger], begin: float
 ) -> bytes:
     """In order of time, as SUMO reads it. Cars run until the last passenger or bus has come."""
-    routes = []
-    for capacity in sorted({bus.capacity for bus in buses}):
-        seats = {"personCapacity": capacity, "boardingDuration": plan.dwell.per_passenger}
-        # A bus that must change lanes may brake harder than usual, so the bus behind allows for that.
-        seats |= {"apparentDecel": 2 * BRAKING} if plan.imported else {}
-        seats |= {"speedFactorPremature": plan.variation.pacing} if plan.variation.pacing < 1 else {}
-        routes.append(_bus_type(plan.buses, _type_id(capacity, plan), **seats))
+    capacities = sorted({bus.capacity for bus in buses})
+    routes = [_service_type(plan, _type_id(capacity, plan), capacity) for capacity in capacities]
     end = passengers[-1].arrives if passengers else buses[-1].calls[-1].expected
     end = max(end, *plan.counted or (0, 0))
     for cars in plan.cars:
@@ -109,7 +137,7 @@ def build_routes(
             _car_flow(cars.id, cars.id, cars.per_hour, begin, end, "best"),
         ]
 
-    riders: dict[DrawnBus | None, list[Passenger]] = defaultdict(list)
+    riders: dict[DrawnBus, list[Passenger]] = defaultdict(list)
     waiting: dict[str, dict[tuple[str, tuple[str, ...]], list[tuple[str, Passenger]]]] = defaultdict(dict)
     entering: list[tuple[float, str, DrawnBus | Passenger]] = [(bus.depart, bus.id, bus) for bus in buses]
     for count, passenger in enumerate(passengers):

@@ -20,17 +20,24 @@ _DEAD_RUN_SPEED = 5.5
 """Metres a second as the crow flies: 26 km/h on streets that are 1.3 times as long."""
 _OVERLAP = 60.0
 """Seconds by which two trips of a block may overlap, as times are often rounded to the minute."""
+_FASTEST_DEAD_RUN = 15.0
+"""Metres a second as the crow flies: 70 km/h on the road. A block that needs more cannot be driven."""
+_REST_SHARE, _LEAST_REST = 0.1, 120.0
+"""The rest that schedulers commonly allow after a trip: a share of its time, and at least these seconds."""
 
 
-def _transfer(street: FeedStreets, stations: Mapping[str, str], end: Terminus, start: Terminus) -> float:
+def _metres(street: FeedStreets, stations: Mapping[str, str], end: Terminus, start: Terminus) -> float:
+    """As the crow flies, and 0 within one terminus."""
     here, there = street.stops[end[1]].position, street.stops[start[1]].position
     if stations.get(end[1], end[1]) == stations.get(start[1], start[1]):
         return 0.0
     if here is None or there is None:
         return math.inf
-    if (metres := math.dist(here, there)) <= ONE_TERMINUS:
-        return 0.0
-    return metres / _DEAD_RUN_SPEED if end[0] == start[0] or metres <= _NEARBY else math.inf
+    return metres if (metres := math.dist(here, there)) > ONE_TERMINUS else 0.0
+
+
+def _rest(trip: Trip) -> float:
+    return max(_LEAST_REST, _REST_SHARE * (end_of(trip) - start_of(trip)))
 
 
 def _drivable(trips: Sequence[Trip], street: FeedStreets) -> Iterator[Sequence[Trip]]:
@@ -50,16 +57,28 @@ def assign_buses(
     by_block = defaultdict(list)
     for trip in sorted(trips, key=lambda trip: (start_of(trip), end_of(trip))):
         by_block[blocks.get(trip.id, "")].append(trip)
-    loose, transfer = by_block.pop("", []), partial(_transfer, street, stations)
+    loose, apart = by_block.pop("", []), partial(_metres, street, stations)
+
+    def usual(end: Terminus, start: Terminus) -> float:
+        metres = apart(end, start)
+        return metres / _DEAD_RUN_SPEED if end[0] == start[0] or metres <= _NEARBY else math.inf
+
+    def fastest(end: Terminus, start: Terminus) -> float:
+        return apart(end, start) / _FASTEST_DEAD_RUN
+
     chains: list[tuple[str, list[Trip]]] = []
-    overlapping = []
+    impossible = []
     for block, block_trips in by_block.items():
-        if all(end_of(before) <= start_of(after) + _OVERLAP for before, after in pairwise(block_trips)):
+        if all(
+            end_of(before) + fastest((before.line, before.destination), (after.line, after.origin))
+            <= start_of(after) + _OVERLAP
+            for before, after in pairwise(block_trips)
+        ):
             chains.append((block, block_trips))
         else:
-            overlapping.append(block)
-            chains += [(block, chain) for chain in fewest_buses(block_trips, transfer)]
-    chained = fewest_buses(loose, transfer) if loose else []
+            impossible.append(block)
+            chains += [(block, chain) for chain in fewest_buses(block_trips, fastest)]
+    chained = fewest_buses(loose, usual, _rest) if loose else []
     spare = (name for n in count(1) if (name := f"bus_{n}") not in by_block)
     chains += [(next(spare), chain) for chain in chained]
     buses: dict[str, Block] = {}
@@ -77,11 +96,15 @@ def assign_buses(
         which = f"{len(loose):,} of the trips have no block" if by_block else "The trips have no blocks"
         assumptions.append(
             f"{which}, so they were chained into the fewest buses that can run them: {len(chained):,}. "
-            f"They have {fmean(rests or [0]) / 60:.1f} minutes between trips on average. "
-            "The operator may use more buses, and give them longer rests."
+            f"A bus gets at least {_REST_SHARE:.0%} of a trip's time to rest, and at least "
+            f"{_LEAST_REST / 60:g} minutes. It has {fmean(rests or [0]) / 60:.1f} minutes between trips on "
+            "average. The operator may use another number of buses."
         )
-    if overlapping:
-        notes.append(f"Trips overlap in time in {some_of('block', overlapping)}, so several buses run them.")
+    if impossible:
+        notes.append(
+            f"Trips of {some_of('block', impossible)} overlap in time, or lie too far apart for one bus to "
+            "reach the next in time, so several buses run them."
+        )
     if stuck:
         notes.append(
             f"No street leads from {some_of('stop', sorted(stuck))} to the start of a bus's next trip, "

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,7 @@ from sumo_busberth.inputs.gtfs.timetable import FeedTrip
 from sumo_busberth.scenarios.geometry import Array
 from sumo_busberth.scenarios.journeys import destinations, leaving_shares, loads
 from sumo_busberth.scenarios.plan import ByTime, RiderFlow
+from sumo_busberth.service.roster import REST_IN_LANE
 from sumo_busberth.service.trips import PlannedStop, Trip
 
 
@@ -19,9 +20,8 @@ class TimedTrip:
     trip: Trip
     distances: Array
     """Metres from its first stop to each of its stops."""
-    no_boarding: frozenset[int] = frozenset()
-    """The indices of the stops at which nobody may get on."""
-    no_alighting: frozenset[int] = frozenset()
+    timetabled: bool = True
+    """False if only its headway is promised, so that passengers do not know its times."""
 
     @property
     def stops(self) -> tuple[str, ...]:
@@ -30,7 +30,7 @@ class TimedTrip:
     @property
     def times(self) -> Array:
         """When it is to leave each stop. A stop without a time gets one by its distance."""
-        stated = [call.due if call.until is None else call.until for call in self.trip.stops]
+        stated = [call.leaves for call in self.trip.stops]
         return _filled(stated, self.distances)
 
 
@@ -43,7 +43,8 @@ def _filled(times: Sequence[float | None], distances: Array) -> Array:
 def timed_trip(trip: FeedTrip, line: str, lengths: Sequence[float], stops: Sequence[str | None]) -> TimedTrip:
     """`stops` has each call's stop on the street, or None for one that is skipped. Two must be left.
 
-    The bus waits for the timetable at its first stop, and at the timepoints before its last.
+    The bus waits for the timetable at its first stop, and at the timepoints before its last. At any
+    other stop it stays for as long as the feed has between its arrival and its departure.
     """
     distances = np.cumsum([0.0, *lengths])
     times = _filled([call.departure for call in trip.calls], distances).round()
@@ -51,20 +52,17 @@ def timed_trip(trip: FeedTrip, line: str, lengths: Sequence[float], stops: Seque
     planned = []
     for index in kept:
         call, stop, time = trip.calls[index], stops[index] or "", float(times[index])
+        served = PlannedStop(stop, boards=call.boards, alights=call.alights)
+        stay = 0.0 if call.arrival is None else time - call.arrival
         if index == kept[0]:
-            planned.append(PlannedStop(stop, until=time))
+            planned.append(served._replace(until=time))
         elif index == kept[-1]:
-            planned.append(PlannedStop(stop, due=time if call.arrival is None else call.arrival))
-        elif call.exact:
-            planned.append(PlannedStop(stop, until=time, due=call.arrival))
+            planned.append(served._replace(due=time - stay))
         else:
-            planned.append(PlannedStop(stop, due=call.departure))
-    return TimedTrip(
-        Trip(trip.id, line, tuple(planned)),
-        distances[kept] - distances[kept[0]],
-        frozenset(i for i, index in enumerate(kept) if not trip.calls[index].boards),
-        frozenset(i for i, index in enumerate(kept) if not trip.calls[index].alights),
-    )
+            served = served._replace(due=call.arrival, parks=stay >= REST_IN_LANE)
+            planned.append(served._replace(until=time) if call.exact else served._replace(duration=stay))
+    distances = distances[kept] - distances[kept[0]]
+    return TimedTrip(Trip(trip.id, line, tuple(planned)), distances, trip.timetabled)
 
 
 PER_CALL = 1.5
@@ -105,20 +103,22 @@ class Ridership:
     """The mean number who get on or off at each stop of each trip."""
     unserved: tuple[StopCount, ...] = ()
     """Counts of boardings at stops where no bus of the scenario takes anybody on."""
+    fullest: dict[TimedTrip, float] = field(default_factory=dict)
+    """The mean number who want to be aboard each trip where it is fullest."""
+    boardings: float = 0.0
+    """The mean number of passengers in all."""
 
 
 def _rides(timed: TimedTrip) -> Array:
     """1 for each pair of the trip's stops between which one can ride, and else 0."""
-    stops = timed.stops
+    stops, calls = timed.stops, timed.trip.stops
     rides = np.zeros((len(stops), len(stops)))
-    for origin in set(range(len(stops))) - timed.no_boarding:
+    for origin in (index for index, call in enumerate(calls) if call.boards):
         passed = set()
         for destination in range(origin + 1, len(stops)):
             if stops[destination] == stops[origin]:  # Nobody rides round a loop to where they could board.
                 break
-            rides[origin, destination] = (
-                stops[destination] not in passed and destination not in timed.no_alighting
-            )
+            rides[origin, destination] = stops[destination] not in passed and calls[destination].alights
             passed.add(stops[destination])
     if timed.distances[-1] > _SHORTEST_RIDE:
         rides *= timed.distances - timed.distances[:, None] >= _SHORTEST_RIDE
@@ -217,7 +217,8 @@ def passengers_of(
     """
     patterns = defaultdict(list)
     for timed in trips:
-        patterns[timed.trip.line, timed.stops, timed.no_boarding, timed.no_alighting].append(timed)
+        rules = tuple((call.boards, call.alights) for call in timed.trip.stops)
+        patterns[timed.trip.line, timed.stops, rules, timed.timetabled].append(timed)
     rides: dict[TimedTrip, Array] = {}
     for group in patterns.values():
         rides |= dict.fromkeys(group, _rides(group[0]))
@@ -236,12 +237,16 @@ def passengers_of(
             lines[stops[origin], stops[destination]].add(line)
     flows = []
     at_calls: dict[TimedTrip, Array] = {}
-    for (line, *_), group in patterns.items():
+    fullest: dict[TimedTrip, float] = {}
+    boardings = 0.0
+    for (line, *_, timetabled), group in patterns.items():
         boarding, alighting = np.stack([persons[timed] for timed in group], axis=1)
         totals = boarding.sum(axis=0), alighting.sum(axis=0)
         shares = _destinations(rides[group[0]], group[0].distances, *totals)
         at_calls |= dict(zip(group, boarding + boarding @ shares, strict=True))
+        fullest |= dict(zip(group, (boarding - boarding @ shares).cumsum(axis=1).max(axis=1), strict=True))
+        boardings += float(boarding.sum())
         for start, end, rates in _flows(group, boarding, shares, _POOLED if counts is None else 0):
             taken = (line,) if (line, start) in loyal else tuple(sorted(lines[start, end]))
-            flows.append(RiderFlow(start, end, rates, taken))
-    return Ridership(tuple(flows), at_calls, tuple(unserved))
+            flows.append(RiderFlow(start, end, rates, taken, None if timetabled else False))
+    return Ridership(tuple(flows), at_calls, tuple(unserved), fullest, boardings)

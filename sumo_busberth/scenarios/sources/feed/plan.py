@@ -21,7 +21,7 @@ from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.feed import passengers, running
 from sumo_busberth.scenarios.sources.feed.fleet import assign_buses
 from sumo_busberth.scenarios.sources.feed.matching import MatchedStreets, RoadGraph
-from sumo_busberth.scenarios.sources.feed.osm import network_from_osm
+from sumo_busberth.scenarios.sources.feed.osm import keeps_left, network_from_osm
 from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip, timed_trip
 from sumo_busberth.scenarios.sources.feed.streets import FeedStreets, RoutePath, from_shapes, misfit
 from sumo_busberth.scenarios.sources.feed.tables import Directory, counted_passengers, read_berths
@@ -126,7 +126,7 @@ def _street(
         return from_shapes(list(patterns), names), patterns, None
     feed.files.progress("Reading the streets", 0)
     paths = np.vstack([sampled(np.vstack(pattern.ways), 20) for pattern in patterns])
-    net = network_from_osm(extras.osm, plane, paths, scratch) if extras.osm else source
+    net = network_from_osm(extras.osm, plane, paths, scratch, keeps_left(feed.zone)) if extras.osm else source
     street = MatchedStreets(RoadGraph(net, source), plane, names)
     for done, pattern in enumerate(patterns):
         feed.files.progress("Mapping the routes onto the streets", done / len(patterns))
@@ -134,6 +134,14 @@ def _street(
     if not street.links:
         raise InputError(f"{source}: no street that is open to buses lies near the stops of these routes")
     return street, patterns, net
+
+
+def _side(feed: Feed) -> str:
+    if feed.zone is None:
+        return "Traffic is taken to keep right, since agency.txt has no known agency_timezone to go by."
+    return (
+        f"Traffic keeps {'left' if keeps_left(feed.zone) else 'right'}, going by the time zone {feed.zone}."
+    )
 
 
 def _timetable_assumptions(feed: Feed, timetable: Timetable) -> list[str]:
@@ -189,16 +197,17 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
         notes.append(
             f"Buses reach {some_of('stop', twice)} on different roads; a second place is called id#2."
         )
-    links = running.with_running_times(street, riders.at_calls)
-    notes += running.too_tight(links, riders.at_calls)
+    links, paces = running.with_running_times(street, riders.at_calls)
+    notes += running.too_tight(links, paces, riders.at_calls)
     lines = sorted({timed.trip.line for timed in trips})
     plan = Plan(
         tuple(
             replace(street.stops[stop], berths=berths.get(source, berths.get(stations.get(stop, source))))
             for stop, source in sources.items()
         ),
-        links,
+        tuple(links.values()),
         buses,
+        paces=paces,
         flows=riders.flows,
         dwell=running.DWELL,
         variation=running.VARIATION,
@@ -211,7 +220,7 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
             *running.ASSUMPTIONS,
             *fleet_assumptions,
             *_timetable_assumptions(feed, timetable),
-            *((_GUESSED_SIGNALS,) if extras.osm else () if net else (_BUILT_ROADS,)),
+            *((_GUESSED_SIGNALS, _side(feed)) if extras.osm else () if net else (_BUILT_ROADS,)),
             NO_TRAFFIC,
         ),
         network=net,

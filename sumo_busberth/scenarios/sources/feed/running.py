@@ -10,7 +10,7 @@ from statistics import fmean
 import numpy as np
 
 from sumo_busberth.scenarios.geometry import Array
-from sumo_busberth.scenarios.plan import DwellRule, Link, Variation, value_at
+from sumo_busberth.scenarios.plan import DwellRule, Link, Pair, Variation, value_at
 from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip
 from sumo_busberth.scenarios.sources.feed.streets import FeedStreets
 
@@ -26,6 +26,8 @@ _SLACK = 0.05
 _SHORTEST_SPAN = 180.0
 """Seconds. Times are often rounded to the minute, so shorter spans say little about the speed."""
 _PERIOD = 1800.0
+_SAME_PACE, _ROUNDING = 0.05, 60.0
+"""A trip within this share of the others' running time, or within these seconds, drives as they do."""
 
 ASSUMPTIONS = (
     f"Mean running times follow the timetable through the day, less {_SLACK:.0%} of slack on trips with "
@@ -51,7 +53,7 @@ def _spans(timed: TimedTrip, times: Array) -> Iterable[tuple[int, int]]:
     calls, last = timed.trip.stops, len(times) - 1
     anchors = [0]
     for index, call in enumerate(calls[1:-1], 1):
-        rests = call.until is not None and call.due is not None and call.until > call.due
+        rests = call.due is not None and times[index] > call.due
         apart = min(times[index] - times[anchors[-1]], times[last] - times[index]) >= _SHORTEST_SPAN
         beside_timepoint = call.until is None and any(
             other.until is not None and time - times[index] < _SHORTEST_SPAN
@@ -77,13 +79,26 @@ def _link_times(timed: TimedTrip, persons: Array, least: Array) -> Array:
     return result
 
 
-def with_running_times(street: FeedStreets, persons: Mapping[TimedTrip, Array]) -> tuple[Link, ...]:
-    """The street's links. `persons` has, for each trip, the mean number who get on or off at each stop."""
+def _driving(timed: TimedTrip, links: Mapping[Pair, Link]) -> float:
+    """The mean seconds that the trip's links take at its time of day."""
+    entered = zip(map(links.__getitem__, pairwise(timed.stops)), timed.times, strict=False)
+    return sum(value_at(link.running, time) for link, time in entered if link.running)
+
+
+def with_running_times(
+    street: FeedStreets, persons: Mapping[TimedTrip, Array]
+) -> tuple[dict[Pair, Link], dict[str, float]]:
+    """The street's links, with the mean of each half hour's trips, and the `Plan.paces` of trips that differ.
+
+    `persons` has, for each trip, the mean number who get on or off at each stop.
+    """
+    timetabled = {}
     least = {pair: street.least_time(link) for pair, link in street.links.items()}
     seen: dict[tuple[str, str], dict[float, list[float]]] = defaultdict(lambda: defaultdict(list))
     for timed, at_stops in persons.items():
         pairs = list(pairwise(timed.stops))
         seconds = _link_times(timed, at_stops, np.array([least[pair] for pair in pairs]))
+        timetabled[timed] = float(seconds.sum())
         for pair, time, running in zip(pairs, timed.times.tolist(), seconds.tolist(), strict=False):
             seen[pair][time // _PERIOD * _PERIOD].append(running)
     links = dict(street.links)
@@ -92,18 +107,22 @@ def with_running_times(street: FeedStreets, persons: Mapping[TimedTrip, Array]) 
         if (mean := fmean(value for _, value in means)) > 1:
             spread = min(math.sqrt(_VARIANCE * mean + (VARIATION.driver * mean) ** 2), _MOST_SPREAD * mean)
             links[pair] = replace(links[pair], running=means, spread=round(spread, 1))
-    return tuple(links.values())
+    paces = {}
+    for timed, wanted in timetabled.items():
+        if (usual := _driving(timed, links)) and abs(wanted - usual) > max(_ROUNDING, _SAME_PACE * usual):
+            paces[timed.trip.id] = round(wanted / usual, 2)
+    return links, paces
 
 
-def too_tight(links: Iterable[Link], persons: Mapping[TimedTrip, Array]) -> list[str]:
+def too_tight(
+    links: Mapping[Pair, Link], paces: Mapping[str, float], persons: Mapping[TimedTrip, Array]
+) -> list[str]:
     """A sentence on each line whose trips need more time than the timetable gives them."""
-    running = {(link.origin, link.destination): link.running for link in links if link.running}
     totals: dict[str, Array] = defaultdict(lambda: np.zeros(2))
     for timed, at_stops in persons.items():
-        times = timed.times
-        links_entered = zip(pairwise(timed.stops), times, strict=False)
-        driving = sum(value_at(running[pair], time) for pair, time in links_entered if pair in running)
-        totals[timed.trip.line] += driving + _mean_dwells(at_stops)[1:-1].sum(), times[-1] - times[0]
+        times, driving = timed.times, _driving(timed, links) * paces.get(timed.trip.id, 1)
+        dwells = np.maximum(_mean_dwells(at_stops), [call.duration for call in timed.trip.stops])
+        totals[timed.trip.line] += driving + dwells[1:-1].sum(), times[-1] - times[0]
     return [
         f"Route {line} cannot keep its timetable: with these streets and passengers its trips need at least "
         f"{needed / max(given, 1) - 1:.0%} more time, so its buses will run late."

@@ -3,9 +3,10 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 from pathlib import Path
+from statistics import fmean
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import fields
@@ -13,9 +14,14 @@ from sumo_busberth.inputs.csv_table import TableRow, read_rows
 from sumo_busberth.inputs.suggest import fold, nearest, some_of
 from sumo_busberth.inputs.units import BERTHS, PER_HOUR
 from sumo_busberth.ranges import Range
+from sumo_busberth.results.averages import grouped
+from sumo_busberth.scenarios.plan import BusType
 from sumo_busberth.scenarios.sources.feed.passengers import Ridership, StopCount, TimedTrip, passengers_of
 
 _MAX_ROWS = 50_000
+_MAX_PASSENGERS = 1_000_000
+_ABSURD_LOAD = 3 * BusType.capacity
+"""Persons in a line's average bus. The longest buses that are built hold fewer."""
 _PERSONS = Range(0, 50_000, PER_HOUR)
 _RANGES = {"berths": Range(1, 10, BERTHS), "boarding": _PERSONS, "alighting": _PERSONS}
 
@@ -57,6 +63,19 @@ def _hours(row: TableRow) -> tuple[float, float]:
     return start, end
 
 
+def _on_other_days(count: StopCount, stated: Sequence[tuple[float, float]]) -> Iterator[StopCount]:
+    """A count for 00:00 to 01:00 also holds from 24:00 to 25:00, and the other way round.
+
+    `stated` has the hours, in order, for which the stop has rows. Those keep their own counts.
+    """
+    for shift in (-fields.DAY, fields.DAY) if count.hours[1] < math.inf else ():
+        start, end = max(0, count.hours[0]) + shift, count.hours[1] + shift
+        for first, last in (*stated, (math.inf, math.inf)):
+            if max(0, start) < min(first, end):
+                yield count._replace(hours=(start, min(first, end)))
+            start = max(start, last)
+
+
 def _read_demand(
     path: Path, stops: Directory, lines: Directory, built: Mapping[str, frozenset[str]]
 ) -> list[StopCount]:
@@ -65,14 +84,16 @@ def _read_demand(
     periods = defaultdict(list)
     for row in read_rows(path, ("stop", "boarding"), ("alighting", "line", "from", "to"), _RANGES, _MAX_ROWS):
         stop, line, hours = stops.find(row), lines.find(row) if row.has("line") else None, _hours(row)
-        periods[stop, line].append((hours, row.line, row))
         boarding, alighting = row.number("boarding", 0.0), row.number("alighting", 0.0)
         counts.append(StopCount(built.get(stop, frozenset([stop])), boarding, alighting, line, hours))
+        periods[stop, line].append((hours, row.line, row, counts[-1]))
     for rows in periods.values():
         rows.sort(key=lambda period: period[:2])
-        for (earlier, line_number, _), (later, _, row) in pairwise(rows):
+        for (earlier, line_number, *_), (later, _, row, _) in pairwise(rows):
             if later[0] < earlier[1]:
                 raise row.error(f"this stop already has a count for these hours on line {line_number}")
+        stated = [period[0] for period in rows]
+        counts += [other for *_, count in rows for other in _on_other_days(count, stated)]
     return counts
 
 
@@ -92,11 +113,26 @@ def counted_passengers(
     lines: Directory,
     built: Mapping[str, frozenset[str]],
 ) -> tuple[Ridership, list[str]]:
-    """The passengers of a table of demand, and a note on those whom no bus picks up."""
+    """The passengers of a table of demand, and notes on those whom the buses cannot take."""
     riders = passengers_of(trips, _read_demand(path, stops, lines, built))
     if not riders.flows:
         raise InputError(f"{path}: nobody in it boards these routes in these hours")
-    if not riders.unserved:
-        return riders, []
-    where = some_of("stop", sorted({min(count.stops) for count in riders.unserved}))
-    return riders, [f"The boardings of {path.name} at {where} are left out, as no chosen bus picks them up."]
+    total = f"{path}: it gives {riders.boardings:,.0f} passengers"
+    notes = []
+    for line, of_line in grouped(trips, lambda timed: timed.trip.line).items():
+        load = fmean([riders.fullest[timed] for timed in of_line if riders.fullest[timed]] or [0])
+        crowded = (
+            f"the average bus of route {line} would need room for {load:,.0f}, and has {BusType.capacity}"
+        )
+        if load > _ABSURD_LOAD:
+            raise InputError(f"{total}, so {crowded}. Check that the counts are persons an hour")
+        if load > BusType.capacity:
+            notes.append(f"With {path.name}, {crowded}. Queues will grow, and some passengers never travel.")
+    if riders.boardings > _MAX_PASSENGERS:
+        raise InputError(
+            f"{total}, over the limit of {_MAX_PASSENGERS:,}. Choose fewer routes or fewer hours"
+        )
+    if unserved := sorted({min(count.stops) for count in riders.unserved}):
+        where = some_of("stop", unserved)
+        notes.append(f"The boardings of {path.name} at {where} are left out, as no chosen bus picks them up.")
+    return riders, notes

@@ -141,7 +141,7 @@ def _fit_running(fit: Fit, stays: Mapping[str, Stay], added: Mapping[Passages, A
     fitted = dict(
         link for of_links in fits for link in running.fitted_links(links, of_links, day, variation, narrowing)
     )
-    fit.plan = replace(fit.plan, links=tuple((links | fitted).values()), variation=variation)
+    fit.plan = replace(fit.plan, links=tuple((links | fitted).values()), variation=variation, paces={})
     fit.incidents += [line for of_links in fits for line in of_links.driven.incidents]
     served = {pair for pattern in fit.trips() for pair in pairwise(pattern.stops)}
     unseen = len(served - fitted.keys())
