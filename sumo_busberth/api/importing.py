@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from sumo_busberth.api.folders import folder_or_temporary
+from sumo_busberth.api.folders import folder_or_temporary, whole_or_absent
 from sumo_busberth.api.scenario import Scenario
 from sumo_busberth.api.tables import table_paths
 from sumo_busberth.errors import InputError
@@ -31,7 +31,6 @@ from sumo_busberth.scenarios.sources.feed.plan import (
 from sumo_busberth.scenarios.sources.records.check import Checked, check_fit
 from sumo_busberth.scenarios.sources.records.plan import Observations, choose, fitted_plan
 from sumo_busberth.scenarios.writer import Written, write_scenario
-from sumo_busberth.studies.store import locked
 
 REPORT = "report.html"
 
@@ -123,15 +122,13 @@ def import_feed(
         raise InputError(
             "name a GTFS feed, or records with --observed; to try a feed: import example --out DIR"
         )
-    if (folder := folder_or_temporary(out)).exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file, not a folder")
-    if (folder / REPORT).exists():
-        raise InputError(f"{folder / REPORT} exists already; choose another folder")
-    with locked(folder):  # A folder that cannot be written is refused now, and not after the fit.
-        pass
-    progress = progress or (lambda task, share: None)
-    source = None if feed is None else read_feed(feed_path(paths["feed"]), progress)
-    with table_paths(demand=demand, berths=berths) as tables, tempfile.TemporaryDirectory() as scratch:
+    folder, progress = folder_or_temporary(out), progress or (lambda task, share: None)
+    with (
+        whole_or_absent(folder, (REPORT, FILE_NAME)) as draft,
+        table_paths(demand=demand, berths=berths) as tables,
+        tempfile.TemporaryDirectory() as scratch,
+    ):
+        source = None if feed is None else read_feed(feed_path(paths["feed"]), progress)
         extras, seen = Extras(paths.get("net"), paths.get("osm"), **tables), None
         if observed is not None:
             progress("Fitting to the records", 0)
@@ -140,6 +137,7 @@ def import_feed(
         elif source:
             made = _from_timetable(source, day, routes, hours, extras, Path(scratch))
         progress("Writing the scenario", 0)
-        written = write_scenario(made.plan, folder, seed)
+        written = write_scenario(made.plan, draft, seed)
         checked = check_fit(chosen, extras, made, seen, written.config, progress) if seen else None
-    return _reported(made, written, seen, checked)
+        scenario = _reported(made, written, seen, checked)
+    return replace(scenario, config=folder / scenario.config.name, report=folder / REPORT)

@@ -29,7 +29,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     streets = parser.add_mutually_exclusive_group()
     streets.add_argument("--net", type=Path, metavar="NET", help="map the routes onto this SUMO network")
     streets.add_argument("--osm", type=Path, metavar="FILE", help="map them onto an .osm or .osm.gz extract")
-    observed = "a folder with TIDES stop_visits and trips_performed tables, to fit the scenario to"
+    observed = "a folder of TIDES tables to fit to: stop_visits and trips_performed, or vehicle_locations"
     add("--observed", type=Path, metavar="DIR", help=observed)
     demand = "stop,boarding and optionally alighting,line,from,to, in persons an hour (default: assumed)"
     add("--demand", type=Path, metavar="CSV", help=demand)

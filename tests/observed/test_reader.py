@@ -156,3 +156,79 @@ def test_sequence_numbers_and_loads_show_where_a_row_was_lost(tmp_path, numbers,
         visit |= {"trip_stop_sequence": number, "departure_load": load}
     (found,) = read_records(write(tmp_path, visits, [row])).trips
     assert "".join(visit.stop for visit in found.visits if visit.follows_gap) == gaps
+
+
+@pytest.mark.parametrize(
+    ("kind", "is_bus"),
+    [
+        (kind, True)
+        for kind in ("", "Bus", "Trolleybus", "Rail Replacement Bus Service", "Coach Service", "3", "702")
+    ]
+    + [
+        (kind, False)
+        for kind in ("Underground Service", "Air Service", "River Bus Service", "Taxi Service", "1")
+    ],
+)
+def test_only_buses_and_coaches_are_read(tmp_path, kind, is_bus):
+    trips = [trip("bus", even("AB", 0)), trip("other", even("AB", 600), route_type=kind)]
+    assert len(read_records(write(tmp_path, *tables(trips))).trips) == 1 + is_bus
+
+
+def test_the_visits_of_other_routes_are_not_read(tmp_path):
+    tuesday = MONDAY + dt.timedelta(1)
+    broken = [(*call, {"boarding_1": "many"}) for call in even("XY", 0)]
+    others = [trip("u", broken, route_id="6"), trip("t", broken, tuesday, route_id="6")]
+    folder = write(tmp_path, *tables([*others, trip("t", even("AB", 0), route_id="N5")]))
+    records = read_records(folder, routes=["n5"])
+    assert [(t.date, [visit.line for visit in t.visits]) for t in records.trips] == [(MONDAY, [6, 7])]
+    assert not records.notes and not records.dropped.causes
+    with pytest.raises(InputError, match="line 2: boarding_1"):
+        read_records(folder)
+
+
+def test_distances_in_another_unit_are_refused_unless_the_stops_have_places(tmp_path):
+    def line(*metres):
+        calls = [
+            (*call, {"distance": far}) for call, far in zip(even("ABCDEFG", 0), (0, *metres), strict=True)
+        ]
+        return write(tmp_path, *tables([trip("t", calls)]))
+
+    visits = read_records(line(500, 500, 90_000, 500, 500, 500)).trips[0].visits
+    assert [visit.stop for visit in visits if math.isnan(visit.distance)] == ["D"]
+    with pytest.raises(InputError, match=r"line 3: a distance of 0.5 m in 90 s .* 'distance \(km\)'"):
+        read_records(line(*[0.5] * 6))
+    rows = (f"{stop},46.2,6.1{n}\n" for n, stop in enumerate("ABCDEFG"))
+    (tmp_path / "stops.csv").write_text("stop_id,stop_lat,stop_lon\n" + "".join(rows))
+    assert all(math.isnan(visit.distance) for visit in read_records(tmp_path).trips[0].visits)
+
+
+def test_without_a_feed_a_day_has_the_offset_of_its_noon(tmp_path):
+    spring = dt.date(2026, 3, 29)
+    night, morning = trip("night", even("AB", 3600), spring), trip("morning", even("AB", 25_200), spring)
+    for visit in morning[0]:
+        visit |= {name: text.replace("+01:", "+02:") for name, text in visit.items() if "actual" in name}
+    records = read_records(write(tmp_path, *tables([night, morning])))
+    assert [found.visits[0].arrival for found in records.trips] == [7200, 25_200]
+
+
+def test_a_bus_that_leaves_before_midnight_does_not_move_the_clock(tmp_path):
+    trips = [trip("night", even("AB", -40)), trip("morning", even("AB", 25_200))]
+    assert [found.span[0] for found in read_records(write(tmp_path, *tables(trips))).trips] == [-20, 25_220]
+
+
+def test_the_parts_of_a_scheduled_trip_are_joined_but_two_buses_on_it_are_not(tmp_path):
+    def part(name, stops, start):
+        return trip(name, even(stops, start), trip_id_scheduled=name[0])
+
+    parts = [part("a1", "ABC", 0), part("a2", "CDE", 300), part("b1", "AB", 600), part("b2", "CDE", 800)]
+    twice = [
+        part("c1", "ABCDE", 1200),
+        part("c2", "ABCDE", 1800),
+        part("d1", "ABA", 2400),
+        part("d2", "ABA", 2700),
+    ]
+    found = read_records(write(tmp_path, *tables(parts + twice))).trips
+    assert [(t.id, "".join(visit.stop for visit in t.visits)) for t in found] == [
+        *((name, "ABCDE") for name in ("a1", "b1", "c1", "c2")),
+        *((name, "ABA") for name in ("d1", "d2")),
+    ]

@@ -187,6 +187,8 @@ TRIP_SMOOTHING = 1200.0
 """Seconds over which trip times are averaged for their course over the day."""
 SLOWEST_PACE = 1.4
 """The longest trip that counts in that average, as a multiple of the median."""
+ON_ITS_TIME = 60.0
+"""Seconds from its timetabled departure within which a bus may have been waiting for it."""
 UNKNOWN_STEP = 60.0
 """Seconds from one stop to the next, as a first guess."""
 
@@ -289,6 +291,19 @@ class Passages:
     def early(self) -> NDArray[np.bool_]:
         """Where a bus came to a timepoint before its time, and so may have waited."""
         return np.asarray((self.table("timepoint") == 1) & (self.table("arrival") < self.table("scheduled")))
+
+    @cached_property
+    def unheld(self) -> Array:
+        """When each bus would have left each stop, had it not waited for the timetable.
+
+        Where the records have no arrival, a bus that left a timepoint on time is taken to have needed as long
+        from the stop before as the others did.
+        """
+        arrival, steps = self.table("arrival"), np.diff(self.leaves, prepend=np.nan)
+        on_time = (self.table("timepoint") == 1) & (abs(self.leaves - self.table("scheduled")) < ON_ITS_TIME)
+        usual = column_means(without_far_out(np.where(on_time, np.nan, steps)), np.fmin.reduce(steps))
+        reckoned = self.passes - np.where(on_time, np.fmax(0, steps - usual), 0)
+        return np.where(np.isnan(arrival), reckoned, np.fmin(arrival, self.passes) + self.usual_dwells)
 
     @cached_property
     def dwells(self) -> Array:

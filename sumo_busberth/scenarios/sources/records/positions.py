@@ -95,6 +95,13 @@ class _Way:
         is_corner = at_end & np.append(at_start[1:] & (np.diff(piece) == 1), False)
         is_end = (at_start & (piece == 0)) | (at_end & (piece == len(lengths) - 1))
         kept = (~(at_start | at_end) | is_corner | is_end) & (off <= allowed[piece])
+        if not self.is_shape:
+            # A bus that is abreast of a stop, but far to its side, still has that far to go.
+            behind, ahead = (
+                np.minimum(0.5, (np.hypot(*(at[point] - self.points[end]).T) - JITTER) / lengths[piece])
+                for end in (piece, piece + 1)
+            )
+            share = np.where(share < 0.5, np.maximum(share, behind), np.minimum(share, 1 - ahead))
         along = self._along[piece] + share * lengths[piece]
         return point[kept], along[kept], off[kept] / allowed.max()
 

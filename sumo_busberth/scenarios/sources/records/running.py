@@ -94,8 +94,8 @@ def _of_pattern(passages: Passages, added: Array, stays: Mapping[str, Stay]) -> 
     """The tables of `Driven` from `entered` on, and the line of the visit at each link's end."""
     lost = [stays[stop].dwell - PASSING_SAVES * stays[stop].passed for stop in passages.pattern.stops[1:-1]]
     added = np.pad(added[:, 1:-1], ((0, 0), (0, 1)))
-    unheld = np.fmin(passages.table("arrival"), passages.passes) + passages.usual_dwells
-    ready = np.where(passages.early, unheld, passages.passes)
+    may_have_waited = passages.early | np.isnan(passages.table("arrival"))
+    ready = np.where(may_have_waited, passages.unheld, passages.passes)
     ready[:, -1] = passages.passes[:, -1]
     entered, ahead = passages.passes[:, :-1], (passages.due - passages.passes)[:, :-1]
     usual = column_means(ahead)

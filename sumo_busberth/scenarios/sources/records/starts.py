@@ -100,7 +100,7 @@ def share_that_waits(patterns: Sequence[Passages]) -> float | None:
     waited = []
     for passages in patterns:
         due = passages.table("scheduled") - WAITS_WITHIN
-        early = passages.early & (passages.table("arrival") + passages.usual_dwells < due - WAITS_WITHIN)
+        early = (passages.table("timepoint") == 1) & (passages.unheld < due - WAITS_WITHIN)
         early[:, [0, -1]] = False
         departures = passages.table("departure")
         waited += (departures >= due)[early & ~np.isnan(departures)].tolist()
