@@ -12,7 +12,7 @@ from sumo_busberth.api.tables import columns, frame, table_name
 from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.report import tables, wording
-from sumo_busberth.report.answer import Findings
+from sumo_busberth.report.answer import Findings, warnings_of
 from sumo_busberth.results.averages import Figures, grouped
 from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.results.files import prepare_folder, read_run, write_csv, write_run
@@ -72,7 +72,7 @@ class ComparedRuns:
     @property
     def warnings(self) -> list[str]:
         """What puts the figures in doubt, such as a model that does not match its records."""
-        return list(dict.fromkeys(text for findings in self.findings.values() for text in findings.warnings))
+        return warnings_of(self.findings.values())
 
     @property
     def notes(self) -> list[str]:

@@ -14,6 +14,7 @@ from sumo_busberth.report.answer import Findings
 from sumo_busberth.report.tables import by_measure, leading
 from sumo_busberth.results.averages import Figures
 from sumo_busberth.results.files import prepare_folder, write_run
+from sumo_busberth.results.limits import limits_in
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.results.tables import tables
 from sumo_busberth.studies.paired import Comparison
@@ -90,7 +91,7 @@ class Result:
 
     @property
     def comparison(self) -> Comparison:
-        return Comparison({self.policy: {self.seed: self.figures}})
+        return Comparison({self.policy: {self.seed: self.figures}}, limits_in(self.notes))
 
     @property
     def assumed(self) -> str:
@@ -101,9 +102,11 @@ class Result:
         return by_measure(self.comparison, leading(self.comparison)).texts
 
     def __repr__(self) -> str:
-        lines = [f"{name}: {value}" for name, value in self._cells()[1]] + self.notes
+        lines = [f"{name}: {value}" for name, value in self._cells()[1]]
+        lines = [*wording.warnings([self.row]), *lines, *wording.notes([self.row])]
         return "\n  ".join([f"Result of {wording.label(self.policy)} with seed {self.seed}", *lines])
 
     def _repr_html_(self) -> str:
         said = [f"Seed {self.seed}. {self.assumed}", self.row.reason, wording.incidents([self.row])]
-        return notebook.table(*self._cells()) + notebook.paragraphs([*said, *self.notes])
+        opening, closing = wording.warnings([self.row]), [*said, *wording.notes([self.row])]
+        return notebook.paragraphs(opening) + notebook.table(*self._cells()) + notebook.paragraphs(closing)

@@ -17,6 +17,7 @@ from sumo_busberth.cli.display import (
 )
 from sumo_busberth.cli.options import POLICIES, add_control_arguments, add_scenario_arguments, run_arguments
 from sumo_busberth.cosim import runner
+from sumo_busberth.report import wording
 from sumo_busberth.report.tables import by_measure, leading
 from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.studies.progress import clock_to, shown_progress
@@ -42,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _show(result: Result, args: argparse.Namespace) -> None:
     record, folder = result.record, result.folder
     assert folder
+    print_view(wording.warnings([result.row]))
     print_view([by_measure(result.comparison, MEASURES if args.all_figures else leading(result.comparison))])
     if result.assumed:
         print(result.assumed)
@@ -49,7 +51,7 @@ def _show(result: Result, args: argparse.Namespace) -> None:
     for reason, count in Counter(v.left_alone for v in record.visits if v.left_alone).most_common():
         print(f"Left alone on {count:,} of {len(record.visits):,} visits: {reason}.")
     print_priority([record])
-    print_notes(result.notes)
+    print_notes(wording.notes([result.row]))
     print_where(record, folder, args)
     if record.partial == runner.WINDOW_CLOSED:
         print(f"The window was closed at {record.end:.10g} s, so the results are partial.")

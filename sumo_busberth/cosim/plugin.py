@@ -18,7 +18,9 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
+from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.results.files import prepare_folder, write_run
+from sumo_busberth.results.limits import opening_notes
 from sumo_busberth.results.measures import summarise
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.version import __version__
@@ -50,6 +52,8 @@ class Controller:
         self._sumo_version = sumo.getVersion()[1]
         require_recent(self._sumo_version)
         self._sumo, self._session = sumo, Session(sumo, stops, settings, tracks=False, shared=True)
+        config = sumo.simulation.getOption("configuration-file")
+        self._scenario = read_scenario_file(Path(config)) if config else None
         self._token, self._partial, self._attached = uuid.uuid4().hex, "", True
         self._returning: list[str] = []
         self._step_length = sumo.simulation.getDeltaT()
@@ -146,7 +150,8 @@ class Controller:
             "versions": {"sumo-busberth": __version__, "sumo": self._sumo_version},
         }
         result = session.result()
-        return replace(result, partial=self._partial, provenance=provenance, notes=result.notes + self._notes)
+        notes = [*opening_notes(result, self._scenario), *result.notes, *self._notes]
+        return replace(result, partial=self._partial, provenance=provenance, notes=notes)
 
     def summary(self) -> dict[str, Any]:
         """The figures so far, as in summary.json."""

@@ -12,6 +12,14 @@ from sumo_busberth.inputs.suggest import too_new
 FILE_NAME, VERSION = "scenario.json", 2
 MISMATCH = "The model does not match the records"
 """How the warning begins that a fitted scenario differs from its records."""
+GUESSED_SIGNALS = "OpenStreetMap says where the signals are"
+INFERRED_TIMETABLE = "The records have no timetable"
+INVENTED_PASSENGERS = (
+    "The passengers are assumed",
+    "The records count no passengers",
+    "On trips without counts",
+)
+"""How the assumptions begin that limit what an answer can say. Stored scenarios have these words too."""
 IMPORT_WARNS = "The import warns: "
 """Marks those notes of a run that repeat a warning of its scenario."""
 _RECIPE, _END = ',\n "recipe": ', "\n}\n"

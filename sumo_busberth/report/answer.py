@@ -4,15 +4,16 @@ The terminal, the notebook and the pages all take their sentences from `Findings
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from sumo_busberth.inputs.scenario_file import IMPORT_WARNS
+from sumo_busberth.inputs.scenario_file import MISMATCH
 from sumo_busberth.report.tables import main_measure
-from sumo_busberth.report.wording import amount, is_time, label, listed
+from sumo_busberth.report.wording import against, amount, is_time, label, listed, warnings
 from sumo_busberth.results.averages import Figures
 from sumo_busberth.results.catalogue import MEASURES
+from sumo_busberth.results.limits import Limit
 from sumo_busberth.results.measures import PASSENGER_STATES
 from sumo_busberth.studies.paired import PRACTICAL_SEEDS, Comparison, Difference, by_part, number
 from sumo_busberth.studies.seeds import conditions_in
@@ -76,6 +77,8 @@ UNFINISHED = {
     "trips not completed": ["trips_missed", "trips_unfinished"],
 }
 """Those whom the means leave out, with the figures that add up to each count."""
+NOT_SIMULATED = {Limit.NO_CARS: "Cars", Limit.NO_CROSS_TRAFFIC: "Cars from side streets"}
+"""Groups that may lose without any figure showing it."""
 
 
 def _least_told(found: Difference) -> float:
@@ -167,13 +170,24 @@ def _waits_and_rides(comparison: Comparison, policy: str) -> str:
     return f"Passengers {listed(parts)}." if parts else ""
 
 
+def _excess_wait(comparison: Comparison, policy: str) -> str:
+    found = comparison.joint_difference(policy, "excess_wait")
+    if found is None or not _is_told(found):
+        return ""
+    percent = "" if found.percent is None else f" ({found.percent:+z.0f}%)"
+    return (
+        f"The excess wait that uneven headways cause goes from {number(found.baseline_mean)} to "
+        f"{number(found.mean)} s{percent}{', which may be chance' * (not found.is_clear)}."
+    )
+
+
 def _is_cost(found: Difference) -> bool:
     """A change in the trip time that may be chance is left out if it is under a tenth of a minute."""
     slight = found.measure == "trip_time" and abs(found.change.mean) < 6 and not found.is_clear
     return _is_told(found) and not slight
 
 
-def _operator_cost(found: Difference) -> str:
+def _operator_cost(found: Difference, limits: frozenset[Limit]) -> str:
     if found.measure == "trip_time":
         before, after = _minutes(found)
         changed = f"a trip takes {after} minutes instead of {before}"
@@ -184,13 +198,14 @@ def _operator_cost(found: Difference) -> str:
         changed += f"{found.baseline_mean:.{digits}f}"
         same = f"keeping the frequency still takes {found.mean:.1f} buses"
     else:
-        changed, same = f"{found.mean:.1%} of trips start late instead of {found.baseline_mean:.1%}", ""
+        late, same = f"start late{against(found.measure, limits)}", ""
+        changed = f"{found.mean:.1%} of trips {late} instead of {found.baseline_mean:.1%}"
     return changed if _is_cost(found) else same
 
 
 def _for_the_operator(comparison: Comparison, policy: str) -> str:
     costs = [found for measure in OPERATOR_COSTS if (found := comparison.joint_difference(policy, measure))]
-    parts = list(filter(None, map(_operator_cost, costs)))
+    parts = list(filter(None, (_operator_cost(found, comparison.limits) for found in costs)))
     unclear = [OPERATOR_COSTS[found.measure] for found in costs if _is_cost(found) and not found.is_clear]
     doubt = f"; the change in {listed(unclear)} may be chance" if unclear else ""
     return f"For the operator, {listed(parts)}{doubt}." if parts else ""
@@ -259,7 +274,12 @@ class Findings:
 
     @cached_property
     def ranked(self) -> list[str]:
-        """The policies but the baseline, the best first. Those without a complete run come last."""
+        """The policies but the baseline, the best first. Those without a complete run come last.
+
+        A model that does not match its records cannot tell the best, so they stay as the user gave them.
+        """
+        if Limit.MISMATCH in self.comparison.limits:
+            return self.comparison.others
 
         def change(policy: str) -> float:
             found = self.comparison.difference(policy, self.measure)
@@ -270,8 +290,7 @@ class Findings:
     @property
     def warnings(self) -> list[str]:
         """What puts the figures in doubt. Every view shows it before the answer."""
-        imported = (note for row in self.rows for note in row.notes if note.startswith(IMPORT_WARNS))
-        return [*dict.fromkeys(imported), *[SEEDS_ALIKE] * self.comparison.seeds_alike]
+        return warnings_of([self])
 
     def _losing_stops(self, policy: str) -> Iterator[str]:
         """Chance gives some stop among dozens a loss, so the intervals allow for the number of stops."""
@@ -280,22 +299,32 @@ class Findings:
             found = comparison.difference(policy, "journey_time")
             if found and found.change.among(intervals).sign > 0 and _is_told(found):
                 losses[stop] = found.change.mean
-        if losses:
+        if losses and Limit.INVENTED_PASSENGERS in self.comparison.limits:  # They cannot single out a stop.
+            yield f"journeys from {len(losses)} of the {len(self.stops)} stops take longer"
+        elif losses:
             worst = max(losses, key=losses.__getitem__)
             others = f", the most of {len(losses)} stops that lose" * (len(losses) > 1)
             yield f"journeys from stop {self.stop_name(worst)} take {number(losses[worst])} s longer{others}"
 
     def _losers(self, policy: str, besides_operator: bool) -> str:
+        limits = self.comparison.limits
         clear: list[str] = []
         unclear: list[str] = []
         for loss in _losses(self.comparison, policy):
             if not (besides_operator and loss.measure in OPERATOR_COSTS):
                 text = LOSSES[loss.measure].format(amount(loss) + " s" * is_time(loss.measure))
-                (clear if loss.is_clear else unclear).append(text)
+                (clear if loss.is_clear else unclear).append(text + against(loss.measure, limits))
         clear += self._losing_stops(policy)
-        sentences = [f"Who loses: {'; '.join(clear)}."] * bool(clear)
-        sentences += [f"Who may lose, though it could be chance: {'; '.join(unclear)}."] * bool(unclear)
-        return " ".join(sentences) or f"No {'other ' * besides_operator}group that we measure loses."
+        where = " in the simulation" * (Limit.MISMATCH in limits)
+        sentences = [f"Who loses{where}: {'; '.join(clear)}."] * bool(clear)
+        sentences += [f"Who may lose{where}, though it could be chance: {'; '.join(unclear)}."] * bool(
+            unclear
+        )
+        sentences += [
+            f"{who} are not simulated, and may lose." for why, who in NOT_SIMULATED.items() if why in limits
+        ]
+        nobody = f"No {'other ' * besides_operator}group that we measure loses."
+        return " ".join(sentences) or nobody * (Limit.MISMATCH not in limits)
 
     def about(self, policy: str) -> list[str]:
         """Short paragraphs on a policy: its verdict, its cost, who loses, and whom the means leave out."""
@@ -303,13 +332,20 @@ class Findings:
         found = comparison.joint_difference(policy, self.measure)
         if found is None:
             return [f"“{label(policy)}” has no pair of complete runs with served buses to compare."]
+        if Limit.MISMATCH in comparison.limits:
+            refusal = f"{MISMATCH}, so it cannot tell what “{label(policy)}” would gain on the real line."
+            return list(
+                filter(None, [refusal, self._losers(policy, False), _unequal_counts(comparison, policy)])
+            )
         verdict = [_verdict(found, conditions_in(self.assumed))]
-        if policy == self.ranked[0] and (tried := len(self.ranked)) > 1:
+        invented = Limit.INVENTED_PASSENGERS in comparison.limits
+        if policy == self.ranked[0] and (tried := len(self.ranked)) > 1 and not invented:
             allowed = ", and the interval allows for that choice" * (found.change.count > 1)
             verdict.append(f"That is the best result of the {tried} policies tried{allowed}.")
         verdict.append(_what_would_settle(found))
         on_a_line = self.measure == "journey_time"
         verdict.append((_waits_and_rides if on_a_line else _unweighted)(comparison, policy))
+        verdict.append(_excess_wait(comparison, policy) if on_a_line else "")
         cost = _for_the_operator(comparison, policy) if on_a_line else ""
         paragraphs = (
             " ".join(filter(None, verdict)),
@@ -329,3 +365,9 @@ class Findings:
         """Those on the best policy, one for each other policy, and what they assume."""
         best, *others = self.answers or [[]]
         return [*best, *map(" ".join, others), *filter(None, [self.assumed])]
+
+
+def warnings_of(cases: Collection[Findings]) -> list[str]:
+    """Those of all cases of a study, in the order that one case has them."""
+    alike = any(findings.comparison.seeds_alike for findings in cases)
+    return [*warnings([row for findings in cases for row in findings.rows]), *[SEEDS_ALIKE] * alike]

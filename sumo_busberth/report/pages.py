@@ -9,7 +9,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from sumo_busberth.inputs.fields import clock
 from sumo_busberth.report import tables, wording
-from sumo_busberth.report.answer import Findings
+from sumo_busberth.report.answer import Findings, warnings_of
 from sumo_busberth.report.pictures import Pictures
 from sumo_busberth.report.plots.changes import draw_changes
 from sumo_busberth.report.plots.style import data_uri
@@ -67,7 +67,8 @@ def write_report(findings: Findings, results: Mapping[str, Sequence[RunResult]],
         line_pictures=pictures.of_lines(),
         stop_pictures=[] if plain else pictures.of_stops(),
         map=pictures.line_map() if plain else None,
-        worst=tables.by_part(worst, "wait_time", plain),
+        worst=tables.by_part(worst, "wait_time" if pictures.passengers_counted else "excess_wait", plain),
+        passengers_counted=pictures.passengers_counted,
         line_tables=[tables.by_part(lines, measure, plain) for measure in OF_LINES if lines[1:]],
         stop_table=tables.by_part(
             [(names.get(s, s), at) for s, at in stops.items()], findings.measure, plain
@@ -102,7 +103,7 @@ def write_study_report(
         rows=rows,
         cases=shown,
         case_count=len(cases),
-        warnings=list(dict.fromkeys(text for findings in cases.values() for text in findings.warnings)),
+        warnings=warnings_of(cases.values()),
         overview=tables.by_part(list(compared.items()), tables.main_measure(*compared.values())),
         picture=draw_changes(compared) if drawn else None,
         notes=wording.notes(rows)[:NOTES_IN_REPORT],

@@ -16,6 +16,7 @@ from sumo_busberth.report.plots.stop import busiest_stretch, draw_berths, draw_t
 from sumo_busberth.report.wording import scenario_of
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.headways import Headways, headways
+from sumo_busberth.results.limits import Limit, limits_in, opening_notes
 from sumo_busberth.results.measures import summarise
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.paired import Comparison, by_part
@@ -90,11 +91,21 @@ class Pictures:
         return by_part(list(self.results), runs)
 
     @cached_property
+    def passengers_counted(self) -> bool:
+        """Whether the passengers are the user's own, so that they may weigh one stop against another."""
+        scenario = scenario_of(self.first)
+        return Limit.INVENTED_PASSENGERS not in limits_in(opening_notes(self.first, scenario))
+
+    @cached_property
     def worst_stops(self) -> dict[str, Comparison]:
-        """The stops at which passengers lose the most minutes to uneven headways, under the baseline."""
+        """The stops at which passengers lose the most minutes to uneven headways, under the baseline.
+
+        Without counted passengers, it is those with the longest excess wait, which the buses alone decide.
+        """
         stops = self.compared("stops")
         lost = {
-            stop: (at.mean(at.baseline, "excess_wait") or 0) * (at.mean(at.baseline, "boarded") or 0)
+            stop: (at.mean(at.baseline, "excess_wait") or 0)
+            * ((at.mean(at.baseline, "boarded") or 0) if self.passengers_counted else 1)
             for stop, at in stops.items()
             if stop in self.first.street_map.stops
         }

@@ -13,6 +13,7 @@ OF_JOURNEYS = (
     "journey_time",
     "wait_time",
     "ride_time",
+    "excess_wait",
     "left_behind",
     "headway_cv",
     "trip_time",
@@ -76,7 +77,7 @@ def leading(*comparisons: Comparison) -> list[str]:
     first = OF_JOURNEYS if main_measure(*comparisons) == "journey_time" else OF_BUSES
     others = WITH_CROSS_TRAFFIC if _has(comparisons, "cross_delay") else OF_OTHERS
     # Where buses never come back for another trip, only the shared measures say anything of the operator.
-    fleet = ("late_starts", "rest", "buses_needed") * _has(comparisons, "rest")
+    fleet = ("on_time", "late_starts", "rest", "buses_needed") * _has(comparisons, "rest")
     return [measure for measure in (*first, *fleet, *others, "visits") if _has(comparisons, measure)]
 
 
@@ -109,7 +110,7 @@ def by_measure(
     """
     policies = policies or comparison.others
     rows = [
-        _row(wording.measure_label(measure, plain), comparison, measure, policies, plain)
+        _row(wording.measure_label(measure, plain, comparison.limits), comparison, measure, policies, plain)
         for measure in measures
         if comparison.has(measure)
     ]

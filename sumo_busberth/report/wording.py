@@ -2,13 +2,14 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.scenario_file import IMPORT_WARNS, ScenarioFile
 from sumo_busberth.results.catalogue import MEASURES
+from sumo_busberth.results.limits import Limit, is_mismatch, limits_in
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.fingerprint import software
 from sumo_busberth.studies.paired import Difference, number
@@ -23,6 +24,8 @@ POLICY_LABELS = {
     "punctual": "punctual (M2)",
 }
 INCIDENTS = ("collisions", "emergency_stops", "emergency_braking", "teleports")
+BY_TIMETABLE = ("on_time", "late_starts", "late_buses", "lateness")
+"""The figures that judge a bus by its timetable."""
 
 
 def label(policy: str) -> str:
@@ -54,9 +57,15 @@ def unit(measure: str, minutes: bool = False) -> str:
     return f"{amount} per {each}" if each else amount
 
 
-def measure_label(measure: str, minutes: bool = False) -> str:
-    name, words = MEASURES[measure].label, unit(measure, minutes)
+def measure_label(measure: str, minutes: bool = False, limits: Container[Limit] = ()) -> str:
+    name, words = MEASURES[measure].label + against(measure, limits), unit(measure, minutes)
     return name if words in ("", "share") else f"{name} ({words})"
+
+
+def against(measure: str, limits: Container[Limit]) -> str:
+    """What follows the name of a figure that a reader would take to be against the operator's timetable."""
+    inferred = measure in BY_TIMETABLE and Limit.INFERRED_TIMETABLE in limits
+    return " against the inferred timetable" * inferred
 
 
 def figure(measure: str, value: float | None, minutes: bool = False) -> str:
@@ -96,11 +105,22 @@ def case(factors: Factors) -> str:
     return ", ".join(shown) or "All runs"
 
 
+def warnings(rows: Sequence[Row]) -> list[str]:
+    """What every view opens with: any mismatch, what the scenario cannot show, and the import's warnings."""
+    said = dict.fromkeys(note for row in rows for note in row.notes)
+    limits = limits_in(said)
+    return [
+        *(f"{note} {Limit.MISMATCH.value}" for note in said if is_mismatch(note)),
+        *filter(None, [" ".join(limit.value for limit in Limit if limit in limits - {Limit.MISMATCH})]),
+        *(note for note in said if note.startswith(IMPORT_WARNS) and not is_mismatch(note)),
+    ]
+
+
 def notes(rows: Sequence[Row]) -> list[str]:
-    """The runs' notes, without the import's warnings. Of those that differ only in counts, one is told."""
+    """The runs' notes, without the `warnings`. Of those that differ only in counts, one is told."""
     kinds: dict[str, list[tuple[Row, str]]] = {}
     for row in rows:
-        for note in (note for note in row.notes if not note.startswith(IMPORT_WARNS)):
+        for note in (note for note in row.notes if not (note.startswith(IMPORT_WARNS) or limits_in([note]))):
             kinds.setdefault(re.sub(r"(?<!\S)\d[\d,]*(?=[ :])", "", note), []).append((row, note))
     lines = []
     for found in kinds.values():

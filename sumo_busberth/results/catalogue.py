@@ -101,7 +101,7 @@ MEASURES = {
     "journey_time_all": Measure("Journey time, with personNumber riders", "s/passenger", -1, "passengers",
         "`journey_time`, with the riders of `personNumber` counted for each completed trip of their bus"),
     "left_behind": Measure("Passengers left behind by a bus", "", -1, "passengers",
-        "Waits in which a suitable bus came and went, because it was full or out of reach"),
+        "Waits in which a bus that the person could take left full, or came and went out of reach"),
     "still_waiting": Measure("Passengers still waiting at the end", "", -1, "states",
         "Passengers at a stop"),
     "under_way": Measure("Passengers still riding at the end", "", -1, "states",
@@ -155,7 +155,7 @@ MEASURES = {
     "excess_wait": Measure("Excess wait", "s/passenger", -1, "operator",
         "The mean of that column of the headways"),
     "on_time": Measure("Departures on time", "share", 1, "operator",
-        "The share of departures with an `until` that were at most `on_time_early` early and "
+        "The share of departures from timepoints that were at most `on_time_early` early and "
         "`on_time_late` late"),
     "late_starts": Measure("Trips that started late", "share", -1, "operator",
         "The share of timetabled trips that left their first stop more than `late_start` late"),
@@ -165,8 +165,8 @@ MEASURES = {
         "The mean of that column of the headways"),
     "max_load": Measure("Highest load", "passengers", -1, "operator",
         "The most passengers with whom a bus left a stop"),
-    "buses_needed": Measure("Buses needed for the headway", "buses", -1, "operator",
-        "For each direction, the time that `trips_kept` of the trips keep, with the dead run and the "
-        "least rest, over the planned headway. The sum is not rounded."),
+    "buses_needed": Measure("Buses needed", "buses", -1, "operator",
+        "The buses tied up at the peak, if each trip is given its least rest, its dead run and the time "
+        "that `trips_kept` of its like keep. It is not rounded."),
 }
 # fmt: on

@@ -4,11 +4,12 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from operator import attrgetter
+from statistics import median
 from typing import NamedTuple
 
-from sumo_busberth.results.averages import ratio
+from sumo_busberth.results.averages import grouped, ratio
 from sumo_busberth.results.records import RunResult
+from sumo_busberth.results.travel import BusTrip
 
 
 class Headways(NamedTuple):
@@ -37,23 +38,22 @@ class _Passage(NamedTuple):
     """At the end of a trip it is the arrival, since the rest that follows is no part of the service."""
     load: int | None
     timetabled: float | None
-    trip_start: float | None
-    """The timetabled start of its trip."""
+    trip: BusTrip
 
 
 def _passages(result: RunResult) -> dict[tuple[str, str, str, int], list[_Passage]]:
-    """By line, direction, stop and visit. A trip's end at a stop where others begin is not a bus to take."""
+    """By line, direction, stop and visit. A trip that ends where others go on is not a bus to take."""
     chosen = {stop.id for stop in result.stops}
-    origins = {(trip.line, trip.direction, trip.planned[0].stop) for trip in result.trips}
+    onward = {(t.line, t.direction, call.stop) for t in result.trips for call in t.planned[:-1]}
     found = defaultdict(list)
     for trip in result.trips:
         made = {call.number - trip.first: call for call in trip.calls}
         visits: dict[str, int] = {}
-        start, last = trip.scheduled, len(trip.planned) - 1
+        last = len(trip.planned) - 1
         for place, planned in enumerate(trip.planned):
             stop = planned.stop
             visit = visits[stop] = visits.get(stop, 0) + 1
-            turns = 0 < place == last and (visit > 1 or (trip.line, trip.direction, stop) in origins)
+            turns = 0 < place == last and (trip.line, trip.direction, stop) in onward
             if turns or stop not in chosen:
                 continue
             rests_after = place == last and trip.rests[1]
@@ -63,7 +63,7 @@ def _passages(result: RunResult) -> dict[tuple[str, str, str, int], list[_Passag
                 time = call.ended if place == 0 and trip.rests[0] else call.started
                 departure, load = call.started if rests_after else call.ended, call.load
             found[trip.line, trip.direction, stop, visit].append(
-                _Passage(time, departure, load, timetabled, start)
+                _Passage(time, departure, load, timetabled, trip)
             )
     return found
 
@@ -94,13 +94,29 @@ def _random_wait(headways: Sequence[float]) -> float | None:
     return ratio(sum(gap * gap for gap in headways), 2 * sum(headways))
 
 
+def _timetables(planned: Sequence[_Passage]) -> Iterator[list[float | None]]:
+    """The stop's own times, and else each trip's timetabled start plus the usual time from its first stop.
+
+    The starts alone would not do, as a short turn or a branch joins the line from elsewhere.
+    """
+    yield [passage.timetabled for passage in planned]
+    usual = {}
+    for origin, alike in grouped(planned, lambda passage: passage.trip.planned[0].stop).items():
+        times = ((passage.trip.left, passage.departure) for passage in alike)
+        usual[origin] = median([b - a for a, b in times if a is not None and b is not None] or [0.0])
+    starts = ((passage.trip.scheduled, passage.trip.planned[0].stop) for passage in planned)
+    yield [None if start is None else start + usual[origin] for start, origin in starts]
+
+
 def _timetabled_gaps(counted: Sequence[_Passage], planned: Sequence[_Passage]) -> Iterator[list[float]]:
-    """By the stop's own times, and by the trips' starts. Trips that were not run count too."""
-    for time_of in map(attrgetter, ("timetabled", "trip_start")):
-        times = [time for time in map(time_of, counted) if time is not None]
+    """By each timetable that has all the counted buses. Trips that were not run count too."""
+    counts = set(map(id, counted))
+    for timetable in _timetables(planned):
+        pairs = zip(planned, timetable, strict=True)
+        times = [time for passage, time in pairs if id(passage) in counts and time is not None]
         if len(times) == len(counted):
             first, last = min(times), max(times)
-            yield gaps([time for time in map(time_of, planned) if time is not None and first <= time <= last])
+            yield gaps([time for time in timetable if time is not None and first <= time <= last])
 
 
 def _excess_wait(

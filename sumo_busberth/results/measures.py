@@ -9,7 +9,8 @@ from typing import Any
 from sumo_busberth.control.settings import MeasureSettings
 from sumo_busberth.results.averages import Figures, grouped, mean, percentile, ratio
 from sumo_busberth.results.catalogue import MEASURES
-from sumo_busberth.results.headways import Headways, gaps, headways, mean_of
+from sumo_busberth.results.fleet import buses_needed
+from sumo_busberth.results.headways import Headways, headways, mean_of
 from sumo_busberth.results.records import RunResult, StopInfo, Visit
 from sumo_busberth.results.travel import BusTrip, Ride, RideState
 
@@ -105,11 +106,12 @@ def share_on_time(departures: Iterable[Departure], measures: MeasureSettings, en
 
 
 def _timepoint_departures(trips: Sequence[BusTrip], begin: float) -> Iterator[Departure]:
+    """Every timepoint counts, whether or not buses wait there. A bus that drives past departs as it does."""
     for trip in trips:
         left = {call.number - trip.first: call.ended for call in trip.calls}
         for place, stop in enumerate(trip.planned[:-1] if trip.rests[1] else trip.planned):
-            if stop.until is not None and stop.until >= begin:
-                yield stop.until, left.get(place)
+            if (due := stop.scheduled) is not None and due >= begin:
+                yield due, left.get(place)
 
 
 def _late_starts(trips: Sequence[BusTrip], result: RunResult) -> float | None:
@@ -117,30 +119,6 @@ def _late_starts(trips: Sequence[BusTrip], result: RunResult) -> float | None:
         (due, trip.left) for trip in trips if (due := trip.scheduled) is not None and due >= result.begin
     ]
     return mean([not kept for kept in _kept(starts, math.inf, result.measures.late_start, result.end)])
-
-
-def _planned_headway(trips: Sequence[BusTrip], result: RunResult) -> float | None:
-    """One direction's headway: from the settings, the timetable, or else the departures that were made."""
-    counts = result.measures.counts
-    due = [trip.due for trip in trips if trip.due is not None]
-    candidates = [time for time in due if counts(time)], due, [t.departed for t in trips if t.counted]
-    headways = (mean(gaps(times)) for times in candidates)
-    return result.planned_headways.get(trips[0].line) or next(filter(None, headways), None)
-
-
-def _buses_needed(trips: Sequence[BusTrip], result: RunResult) -> float | None:
-    """Each direction needs the time for which a trip ties up a bus, over its headway."""
-    needs = []
-    for of_direction in grouped(trips, attrgetter("line", "direction")).values():
-        tied_up = [
-            trip.trip_time + trip.dead_run + trip.planned[0].duration * (trip.rests[0] or trip.first > 0)
-            for trip in of_direction
-            if trip.counted and trip.trip_time is not None
-        ]
-        seconds = percentile(tied_up, result.measures.trips_kept)
-        if seconds is not None and (headway := _planned_headway(of_direction, result)):
-            needs.append(seconds / headway)
-    return sum(needs) if needs else None
 
 
 def operator_figures(trips: Sequence[BusTrip], spreads: Sequence[Headways], result: RunResult) -> Figures:
@@ -161,7 +139,7 @@ def operator_figures(trips: Sequence[BusTrip], spreads: Sequence[Headways], resu
         "trips_unfinished": sum(trip.state in ("under way", "cut short") for trip in counted),
         "load_cv": mean_of(spreads, "load_cv"),
         "max_load": max(loads, default=0) or None,
-        "buses_needed": _buses_needed(trips, result),
+        "buses_needed": buses_needed(trips, result),
     }
 
 

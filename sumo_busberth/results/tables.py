@@ -104,7 +104,7 @@ COLUMNS: dict[str, dict[str, Column]] = {
         "direction": Column(str, "", "The trip's direction"),
         "number": Column(int, "", "Its place in the bus's roster, from 0; two trips can share a terminus"),
         "stop": Column(str, "", "The busStop's id"),
-        "scheduled": Column(float, "s", "The `until` of the original roster"),
+        "scheduled": Column(float, "s", "At a timepoint, the departure in the original roster"),
         "arrival": Column(float, "s", "SUMO's `started`; empty if the call was not made"),
         "departure": Column(float, "s", "SUMO's `ended`"),
         "load": Column(int, "persons", "The passengers aboard at the departure"),
@@ -123,7 +123,7 @@ COLUMNS: dict[str, dict[str, Column]] = {
         "wait_time": Column(float, "s", "From `since` to `boarded`, or to `ended` without a bus"),
         "ride_time": Column(float, "s", "From `boarded` to `ended`"),
         "journey_time": Column(float, "s", "From `since` to `ended`"),
-        "left_behind": Column(bool, "", "Whether a suitable bus came and went during the wait"),
+        "left_behind": Column(bool, "", "Whether a bus that the person could take left without them"),
         "measured": Column(bool, "", "Whether its bus, or else one at its stop, calls at a chosen stop"),
         "counted": Column(bool, "", "Whether the person's first wait began in the counted period"),
     },
@@ -195,7 +195,16 @@ def _call_rows(trips: Sequence[BusTrip]) -> Iterator[Row]:
         made = {call.number: (call.started, call.ended, call.load) for call in trip.calls}
         for number, planned in enumerate(trip.planned, trip.first):
             times = made.get(number, (None, None, None))
-            yield trip.bus, trip.id, trip.line, trip.direction, number, planned.stop, planned.until, *times
+            yield (
+                trip.bus,
+                trip.id,
+                trip.line,
+                trip.direction,
+                number,
+                planned.stop,
+                planned.scheduled,
+                *times,
+            )
 
 
 def tables(result: RunResult, spreads: Sequence[Headways] | None = None) -> dict[str, Table]:

@@ -41,6 +41,11 @@ class PlannedStop(NamedTuple):
             return self.until
         return self.due + self.duration
 
+    @property
+    def scheduled(self) -> float | None:
+        """The timetabled departure, if the stop is a timepoint of either kind."""
+        return self.due if self.timepoint and self.until is None else self.until
+
 
 @dataclass(frozen=True)
 class Trip:

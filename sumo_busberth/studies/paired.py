@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 from sumo_busberth.results.averages import Figures
 from sumo_busberth.results.catalogue import MEASURES
+from sumo_busberth.results.limits import Limit
 
 BySeed = Mapping[int, Figures]
 LEAST_BASE = 1.0
@@ -136,6 +137,8 @@ class Comparison:
     """The figures of complete runs of one scenario, by policy and seed."""
 
     runs: Mapping[str, BySeed]
+    limits: frozenset[Limit] = frozenset()
+    """What the scenario cannot show."""
 
     @property
     def baseline(self) -> str:

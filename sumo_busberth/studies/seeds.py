@@ -13,8 +13,9 @@ from typing import Any, NamedTuple
 from sumo_busberth.control.settings import ControlSettings
 from sumo_busberth.cosim.launch.config import CONFIG_FLAGS, INPUT_OPTIONS, redirect_outputs, without
 from sumo_busberth.cosim.spec import RunSpec
-from sumo_busberth.inputs.scenario_file import IMPORT_WARNS, ScenarioFile, read_scenario_file
+from sumo_busberth.inputs.scenario_file import ScenarioFile, read_scenario_file
 from sumo_busberth.inputs.suggest import some_of
+from sumo_busberth.results.limits import opening_notes
 from sumo_busberth.results.records import RunResult
 
 _INPUT_FLAGS = ("-n", "-r", "-a", "--net", "--routes", "--additional", *(f"--{o}" for o in INPUT_OPTIONS))
@@ -74,7 +75,7 @@ def add_origin(result: RunResult, spec: RunSpec, varies: Seeding) -> None:
     result.provenance |= {"sumo_arguments": list(spec.sumo_args), "seeds_vary": varies.sentence}
     if ours := about(spec.sumo_args):
         result.provenance["scenario"] = {key: getattr(ours, key) for key in _KEPT_WITH_RESULTS}
-        result.notes[:0] = [IMPORT_WARNS + warning for warning in ours.warnings]
+    result.notes[:0] = opening_notes(result, ours)
 
 
 def with_outputs_in(folder: Path, spec: RunSpec, varies: Seeding) -> RunSpec:

@@ -4,9 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from sumo_busberth.results.averages import Figures
+from sumo_busberth.results.averages import Figures, grouped
 from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.results.files import write_csv
+from sumo_busberth.results.limits import limits_in
 from sumo_busberth.results.measures import run_figures
 from sumo_busberth.results.records import RunResult, Table
 from sumo_busberth.results.tables import COLUMNS, Column
@@ -129,12 +130,16 @@ def row_of(result: RunResult) -> Row:
 
 def comparisons(rows: Sequence[Row]) -> dict[Factors, Comparison]:
     """One comparison for each combination of factors."""
-    cells: dict[Factors, dict[str, dict[int, Figures]]] = {}
-    for row in rows:
-        by_seed = cells.setdefault(row.factors, {}).setdefault(row.policy, {})
-        if row.status == "ok":
-            by_seed[row.seed] = row.figures
-    return {factors: Comparison(runs) for factors, runs in cells.items()}
+    return {
+        factors: Comparison(
+            {
+                policy: {row.seed: row.figures for row in runs if row.status == "ok"}
+                for policy, runs in grouped(of_case, lambda row: row.policy).items()
+            },
+            limits_in(note for row in of_case for note in row.notes),
+        )
+        for factors, of_case in grouped(rows, lambda row: row.factors).items()
+    }
 
 
 def write_records(path: Path, records: Sequence[Mapping[str, object]]) -> None:

@@ -12,7 +12,7 @@ import pytest
 from cosim.street import FAR, STOP, bus, halt, rider, street
 
 import sumo_busberth
-from sumo_busberth.control.settings import MeasureSettings, Settings
+from sumo_busberth.control.settings import ControlSettings, MeasureSettings, ServiceSettings, Settings
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.scenario_file import FILE_NAME, ScenarioFile
 from sumo_busberth.results.files import read_run, write_run
@@ -145,6 +145,50 @@ def test_a_full_bus_leaves_people_behind_under_the_line_that_it_shows_and_only_i
     result = street(tmp_path, demand, "--end", "200", stops=STOPS).run("none").result
     assert [ride.person for ride in result.rides if ride.left_behind] == ["for_m"]
     assert [(trip.line, len(trip.calls)) for trip in result.trips] == [("L", 2), ("M", 2), ("X", 1)]
+
+
+def test_whoever_sees_a_full_bus_go_is_left_behind_if_it_was_theirs_to_board(tmp_path):
+    full = {"type": "mini", "personNumber": 20}
+    buses = {
+        "arrives_during_the_stay": (0, halt(60), full),
+        "sees_it_drive_past": (200, halt(5, onDemand="true"), full),
+        "is_permitted": (300, halt(5, permitted="x is_permitted"), full),
+        "not_permitted": (400, halt(5, permitted="not_permitted_either"), full),
+        "wrong_direction": (500, halt(5, permitted="nobody"), {}),
+    }
+    demand = [
+        bus(name, time, call, halt(5, "far"), line=name, **more) for name, (time, call, more) in buses.items()
+    ]
+    demand += [rider(name, 60, lines=name, depart=70) for name in buses]
+    demand.append(rider("comes_after", 60, lines="arrives_during_the_stay", depart=150))
+    result = street(tmp_path, demand, "--end", "700", stops=STOPS).run("none").result
+    assert 0 < result.buses[0].calls[0].started < 70 < result.buses[0].calls[0].ended < 150
+    assert result.buses[1].calls[0].passed and len(result.rides) == 6
+    assert {ride.person for ride in result.rides if ride.left_behind} == set(list(buses)[:3])
+
+
+def test_every_timepoint_counts_whether_a_bus_waits_there_or_drives_past(tmp_path):
+    def trip(start, timepoint):
+        return bus(
+            f"b{start}", start, halt(5, "T", until=start + 30, tripId=start), timepoint, halt(5, "far")
+        )
+
+    demand = [
+        trip(0, halt(5, arrival=70, actType="timepoint")),
+        trip(400, halt(5, arrival=470, actType="timepoint", onDemand="true")),
+        trip(800, halt(5, arrival=1100, actType="timepoint")),  # it leaves early
+        trip(1200, halt(5, arrival=1500, actType="timepoint", onDemand="true")),  # it passes early
+        trip(1600, halt(5, until=1900)),
+        trip(2000, halt(5, arrival=2300)),  # no timepoint
+    ]
+    scenario = street(tmp_path, demand, stops=STOPS)
+    result = scenario.run("none").result
+    assert run_figures(result)["on_time"] == 9 / 11
+    calls = tables(result)["calls"]
+    scheduled = [row[calls.columns.index("scheduled")] for row in calls.rows if "stop" in row]
+    assert scheduled == [70, 470, 1100, 1500, 1900, None]
+    by_headway = Settings(ControlSettings(max_hold=0), service=ServiceSettings(timetable="headway"))
+    assert run_figures(scenario.run("even-headway", settings=by_headway).result)["on_time"] == 8 / 11
 
 
 @pytest.mark.parametrize("how", ["duration", "until", "setBusStop"])

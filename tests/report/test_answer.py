@@ -2,6 +2,7 @@
 
 import random
 import re
+from dataclasses import replace
 
 import pytest
 from lxml import html
@@ -12,6 +13,7 @@ from sumo_busberth.report import tables, wording
 from sumo_busberth.report.answer import AT_STOPS, LOSSES, Findings
 from sumo_busberth.report.pages import write_study_report
 from sumo_busberth.results.catalogue import MEASURES
+from sumo_busberth.results.limits import Limit
 from sumo_busberth.studies.seeds import conditions_assumed
 from sumo_busberth.studies.tidy import Row
 
@@ -188,6 +190,52 @@ def test_every_view_gives_the_best_policy_the_same_widened_interval(tmp_path):
     change = compared.table().query("policy == 'b' and measure == 'journey_time'").iloc[0]
     assert change["joint_margin"] == pytest.approx(margin)
     assert change["ci95_high"] == pytest.approx(-90 + stats.t.ppf(0.975, 2) * stats.sem([-85, -90, -95]))
+
+
+def views(rows, note, tmp_path):
+    """The text of the terminal, the headlines, a notebook and a study's page, if each run has the note."""
+    compared = ComparedRuns([replace(row, notes=[note]) for row in rows], {(): STREET})
+    write_study_report(compared.findings, tmp_path / "report.html", "study.toml", "", {}, ())
+    page = html.fromstring((tmp_path / "report.html").read_bytes()).xpath("//h1/following-sibling::*")
+    notebook = html.fromstring(compared._repr_html_()).text_content()
+    on_page = " ".join(part.text_content() for part in page)
+    return str(compared).partition("\n")[2], " ".join(compared.headlines), notebook, on_page
+
+
+def test_a_model_that_does_not_match_opens_every_answer_and_claims_no_saving(tmp_path):
+    gains = journeys(-85, -90, -95, wait_time=-90, trip_time=-60)
+    rows = changed(LINE, a=journeys(-10, -11, -12, trip_time=60), b=gains)
+    for text in views(rows, "The import warns: The model does not match the records: it bunches.", tmp_path):
+        assert text.removeprefix("The import warns: ").startswith("The model does not match the records")
+        assert not re.search(r"shortens|best result|95% interval \d|s less|instead of|group that we", text)
+        assert text.index("“a”") < text.index("Who loses in the simulation: bus trips") < text.index("“b”")
+
+
+def test_nobody_is_told_that_no_group_loses_where_cars_are_not_simulated(tmp_path):
+    for text in views(changed(LINE, a=journeys(-85, -90, -95)), Limit.NO_CARS.value, tmp_path):
+        assert "Cars are not simulated, and may lose" in text and "group that we" not in text
+
+
+def test_invented_passengers_single_out_no_policy_and_no_stop(tmp_path):
+    rows = changed(LINE, a=journeys(-10, -11, -12), b=journeys(-85, -90, -95))
+    rows = [replace(r, stop_journeys={"Mill": 500 + 40 * (r.policy == "b"), "Quay": 9}) for r in rows]
+    assert all("Mill" in text and "best result" in text for text in views(rows, "A note.", tmp_path))
+    for text in views(rows, Limit.INVENTED_PASSENGERS.value, tmp_path):
+        assert "1 of the 2 stops" in text and "Mill" not in text and "best result" not in text
+
+
+def test_punctuality_against_an_inferred_timetable_is_always_called_that(tmp_path):
+    plain = LINE | {"rest": 200, "late_starts": 0.1, "on_time": 0.9}
+    rows = changed(plain, a=journeys(-85, -90, -95, late_starts=0.2, on_time=-0.2))
+    for text in views(rows, Limit.INFERRED_TIMETABLE.value, tmp_path):
+        said = re.findall(r"(?:start(?:ed)? late|on time(?: falls by 20\.0 points)?)(.{21})", text)
+        assert len(said) >= 2 and set(said) == {" against the inferred"}
+
+
+def test_a_line_is_told_its_excess_wait():
+    rows = changed(LINE | {"excess_wait": 60}, a=journeys(-85, -90, -95, excess_wait=-27))
+    assert "from 60 to 33 s (-45%)" in Findings(rows).about("a")[0]
+    assert "excess_wait" in tables.leading(Findings(rows).comparison)
 
 
 def test_seeds_that_differ_only_far_below_the_printed_digits_are_alike():

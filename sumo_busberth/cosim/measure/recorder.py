@@ -11,7 +11,7 @@ from sumo_busberth.control.snapshot import berth_at
 from sumo_busberth.cosim.measure.driver_model import DriverModels
 from sumo_busberth.cosim.measure.free_run import FreeRuns
 from sumo_busberth.cosim.measure.notes import NOT_COUNTED, accounts, disagreements
-from sumo_busberth.cosim.measure.rides import completed_rides
+from sumo_busberth.cosim.measure.rides import PastDepartures, completed_rides
 from sumo_busberth.cosim.measure.stays import ServiceFacts, VisitKey, completed_visits
 from sumo_busberth.cosim.measure.streets import Streets
 from sumo_busberth.cosim.measure.traffic import TimeLosses, add_traffic
@@ -81,6 +81,7 @@ class Recorder:
         self._losses = None if has_tripinfo else TimeLosses(scene.sumo, tracker)
         priority = settings.control.priority != "none"
         self._streets = Streets(scene.sumo, observer.network, tracker, priority) if drawn else None
+        self._departures = PastDepartures(scene.sumo.vehicle, tracker)
         self._unnamed = UnnamedRiders(settings.service.termini, settings.measures)
         self._stock_taken_at = self._incidents_due = self._others_due = self.due = -math.inf
         """`measure` is needed from this time on, and in each step in which a bus is halted."""
@@ -274,7 +275,7 @@ class Recorder:
                 bus.state = "removed"
         result.trips = trips_of(result.buses, places.chosen, settings.service.termini, settings.measures)
         rides = tracker.passengers.rides(result.end, self._has_stock)
-        result.rides = completed_rides(rides, result, places.chosen, places.edges)
+        result.rides = completed_rides(rides, result, places.chosen, places.edges, self._departures)
         add_traffic(result, [*tracker.past_cars, *tracker.cars.values()], places, records)
         result.counts.passenger_seconds = self._passenger_seconds()
         if not self._has_stock and tracker.passengers.waits.has_persons:

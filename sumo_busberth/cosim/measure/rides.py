@@ -1,40 +1,64 @@
 """Completes the rides once the trips are known, and finds the passengers who were left behind."""
 
 import math
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right, insort
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping
+from operator import attrgetter
+from typing import NamedTuple
 
+from sumo_busberth.cosim.observe.bus import TrackedBus
+from sumo_busberth.cosim.observe.tracker import Tracker
 from sumo_busberth.cosim.observe.waits import RideRequest
+from sumo_busberth.cosim.sumo import Vehicles
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.results.travel import BusRecord, BusTrip, Ride, StopTime
 
+_TIME = attrgetter("time")
+
+
+class _Departure(NamedTuple):
+    time: float
+    call: StopTime
+    bus: BusRecord
+    full: bool
+    permitted: str
+    """If not empty, the ids of the only persons who were allowed to board."""
+
 
 class PastDepartures:
-    """The finished calls at each stop, in the order in which they began."""
+    """The buses that have left each stop, or driven past it."""
 
-    def __init__(self, buses: Iterable[BusRecord], edges: Mapping[str, str]) -> None:
-        """`edges` gives the edge of each stop."""
-        self._edges = edges
-        self._calls: defaultdict[str, list[tuple[StopTime, BusRecord]]] = defaultdict(list)
-        for bus in buses:
-            for call in bus.calls:
-                if call.ended is not None:
-                    self._calls[call.stop].append((call, bus))
-        for calls in self._calls.values():
-            calls.sort(key=lambda pair: pair[0].started)
-        self._starts = {stop: [call.started for call, _ in calls] for stop, calls in self._calls.items()}
+    def __init__(self, ask: Vehicles, tracker: Tracker) -> None:
+        self._ask, self._edges = ask, tracker.places.edges
+        self._by_stop: defaultdict[str, list[_Departure]] = defaultdict(list)
+        tracker.on_departure.append(self._note)
+        tracker.on_pass.append(self._note)
+
+    def _note(self, bus: TrackedBus, _: object) -> None:
+        call = bus.record.calls[-1]
+        full = (call.load or 0) >= bus.profile.capacity
+        if full or not call.passed:  # A bus with room drives past only if nobody was waiting in time.
+            permitted = self._ask.getStopParameter(bus.id, -1, "permitted")
+            departure = _Departure(call.ended or 0.0, call, bus.record, full, permitted)
+            insort(self._by_stop[call.stop], departure, key=_TIME)
 
     def left(self, ride: Ride, request: RideRequest) -> bool:
-        """Whether a bus that showed one of the person's lines, bound for their goal, came and went."""
-        starts, lines = self._starts.get(ride.stop, ()), request.lines.split()
+        """Whether a bus that the person could take left during their wait, and before their own bus came.
+
+        One that had room counts only if they were there before it, since they may have just missed it.
+        """
+        departures, lines = self._by_stop[ride.stop], request.lines.split()
         until = min(request.bus_came, math.inf if ride.ended is None else ride.ended)
-        for call, bus in self._calls[ride.stop][bisect_left(starts, ride.since) : bisect_left(starts, until)]:
-            suits = call.line in lines or bus.id in lines or "ANY" in lines
-            if suits and (call.ended or 0.0) <= until and self._stops_at(bus, call, ride, request.to_stop):
-                return True
-        return False
+        first, last = (bisect_right(departures, time, key=_TIME) for time in (ride.since, until))
+        return any(
+            (full or call.started >= ride.since)
+            and (call.line in lines or bus.id in lines or "ANY" in lines)
+            and (not permitted or ride.person in permitted.split())
+            and self._stops_at(bus, call, ride, request.to_stop)
+            for _, call, bus, full, permitted in departures[first:last]
+        )
 
     def _stops_at(self, bus: BusRecord, call: StopTime, ride: Ride, to_stop: bool) -> bool:
         """SUMO lets a person board only a bus that will stop at the ride's last stop or on its last edge."""
@@ -52,9 +76,10 @@ def completed_rides(
     result: RunResult,
     chosen: Collection[str],
     edges: Mapping[str, str],
+    departures: PastDepartures,
 ) -> list[Ride]:
     """Gives each ride its trip and line, and says whether the person was left behind."""
-    departures, trips = PastDepartures(result.buses, edges), grouped(result.trips, lambda trip: trip.bus)
+    trips = grouped(result.trips, lambda trip: trip.bus)
     starts = {bus: _starts(of_bus) for bus, of_bus in trips.items()}
     measured = {bus.id for bus in result.buses if bus.measured}
     served = {call.stop for bus in result.buses if bus.measured for call in bus.roster}.union(chosen)

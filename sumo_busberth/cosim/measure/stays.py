@@ -119,8 +119,7 @@ def completed_visits(
             _add_users_hold(visit, call, planned, facts, boarders[visit.bus, call.ended], step)
         if (place == 0 and trip.rests[0]) or (place == len(trip.planned) - 1 and trip.rests[1]):
             _add_rest(visit)
-        scheduled = planned.due if planned.timepoint and planned.until is None else planned.until
-        if scheduled is not None:  # the roster's time holds, even if it was dropped or changed since
+        if (scheduled := planned.scheduled) is not None:  # even if it was dropped or changed since
             visit.scheduled = scheduled
             visit.lateness = max(0.0, made[1].ended - scheduled - settings.model.tolerance)
     return completed

@@ -1,0 +1,100 @@
+"""The buses needed: the fleet that the peak of the timetable ties up.
+
+A trip ties up a bus from its least rest and dead run before it is due to start, until the time by which
+nearly all trips with its stops have arrived. Short turns, branches and depot runs so have their own times.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate
+from operator import attrgetter
+from statistics import fmean
+
+from sumo_busberth.results.averages import grouped, mean, percentile
+from sumo_busberth.results.headways import gaps
+from sumo_busberth.results.records import RunResult
+from sumo_busberth.results.travel import BusTrip
+
+SHORTEST_PEAK = 300.0
+"""Seconds. The peak is a mean over as many whole headways as it takes to last this long. A count at one
+instant would be a whole number, which hides what a policy costs until it jumps by a bus."""
+
+Span = tuple[float, float]
+"""When a bus is taken, and when it is free again."""
+
+
+def _patterns(trips: Iterable[BusTrip]) -> Iterable[list[BusTrip]]:
+    return grouped(trips, lambda trip: (trip.line, *(call.stop for call in trip.planned))).values()
+
+
+def _spans(trips: Sequence[BusTrip], trips_kept: float) -> Iterator[Span]:
+    for alike in _patterns(trips):
+        times = [(trip.trip_time, trip.counted) for trip in alike if trip.trip_time is not None]
+        counted = [time for time, counts in times if counts]
+        allowed = percentile(counted or [time for time, _ in times], trips_kept)
+        for trip in alike:
+            start = trip.departed if trip.due is None else trip.due
+            if start is not None and allowed is not None:
+                rest = trip.planned[0].duration * (trip.rests[0] or trip.first > 0)
+                yield start - rest - trip.dead_run, start + allowed
+
+
+def _peak_length(trips: Sequence[BusTrip]) -> float:
+    """Whole headways, so that an even service needs exactly the time of a round over its headway."""
+    lengths = []
+    for alike in _patterns(trips):
+        starts = sorted(trip.due for trip in alike if trip.due is not None)
+        later = ((start, bisect_left(starts, start + SHORTEST_PEAK)) for start in starts)
+        lengths += [starts[index] - start for start, index in later if index < len(starts)]
+    return min(lengths, default=SHORTEST_PEAK)
+
+
+def _seconds_since(times: Iterable[float]) -> Callable[[float], float]:
+    """A function that adds up, at a given moment, how long ago each of the earlier times was."""
+    ordered = sorted(times)
+    sums = list(accumulate(ordered, initial=0.0))
+    return lambda now: (passed := bisect_left(ordered, now)) * now - sums[passed]
+
+
+def _at_peak(trips: Sequence[BusTrip], result: RunResult) -> float:
+    """The mean number of buses that are tied up, in the busiest part of the counted period."""
+    spans, length = list(_spans(trips, result.measures.trips_kept)), _peak_length(trips)
+    taken, freed = (_seconds_since(span[side] for span in spans) for side in (0, 1))
+    first, last = result.counted
+    changes = (time - ahead for span in spans for time in span for ahead in (0, length))
+    begins = {max(first, min(time, last - length)) for time in changes}
+    bus_seconds = (taken(t + length) - taken(t) - freed(t + length) + freed(t) for t in begins)
+    return max(bus_seconds, default=0.0) / length
+
+
+def _by_headway(trips: Sequence[BusTrip], result: RunResult) -> float:
+    """For one direction that has no timetable, and so no peak. Its headway is that of the settings, or else
+    the one at which its buses set out."""
+    due = [trip.due for trip in trips if trip.due is not None]
+    candidates = filter(result.measures.counts, due), due, (trip.departed for trip in trips if trip.counted)
+    headways = (mean(gaps(list(times))) for times in candidates)
+    headway = result.planned_headways.get(trips[0].line) or next(filter(None, headways), None)
+    spans = list(_spans([trip for trip in trips if trip.counted], result.measures.trips_kept))
+    return fmean(end - start for start, end in spans) / headway if spans and headway else 0.0
+
+
+def _fleets(trips: Sequence[BusTrip]) -> list[list[BusTrip]]:
+    """Lines that share buses have one fleet, since one line's peak can use the buses of another."""
+    fleets: list[set[str]] = []
+    for lines in {frozenset(t.line for t in run) for run in grouped(trips, attrgetter("bus")).values()}:
+        joined = set(lines).union(*(fleet for fleet in fleets if fleet & lines))
+        fleets = [*(fleet for fleet in fleets if not fleet & lines), joined]
+    return [[trip for trip in trips if trip.line in fleet] for fleet in sorted(fleets, key=min)]
+
+
+def buses_needed(trips: Sequence[BusTrip], result: RunResult) -> float | None:
+    """It is not rounded. None unless a counted trip was completed."""
+    if not any(trip.counted and trip.trip_time is not None for trip in trips):
+        return None
+    needed, timetabled = 0.0, []
+    for (line, _), of_direction in grouped(trips, attrgetter("line", "direction")).items():
+        if line in result.planned_headways or fmean(trip.due is None for trip in of_direction) >= 0.5:
+            needed += _by_headway(of_direction, result)
+        else:
+            timetabled += of_direction
+    return needed + sum(_at_peak(fleet, result) for fleet in _fleets(timetabled)) or None
