@@ -176,7 +176,7 @@ def _fit_berths(fit: Fit) -> None:
 
 def _without_timepoints(trip: Trip) -> Trip:
     calls = (
-        call if call.until is None else call._replace(until=None, due=call.until, timepoint=True)
+        call if call.until is None else call._replace(until=None, due=call.until, timepoint=True, parks=False)
         for call in trip.stops[1:]
     )
     return replace(trip, stops=(trip.stops[0], *calls))

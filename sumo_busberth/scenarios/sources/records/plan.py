@@ -7,7 +7,6 @@ from collections.abc import Collection, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, replace
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -148,13 +147,6 @@ class Chosen:
         return replace(self, trips=[trip for trip in self.trips if trip.date in days])
 
 
-def _zone(feed: Feed) -> dt.tzinfo | None:
-    try:
-        return ZoneInfo(next(feed.files.records("agency.txt", ["agency_timezone"], ["agency_id"]))[1][0])
-    except (InputError, StopIteration, KeyError, ValueError, OSError):
-        return None
-
-
 def _read(folder: Path, feed: Feed | None, routes: Sequence[str]) -> Records:
     """With a feed, each trip gets the feed's name for its route, and those of no route are left out."""
     positions = positions_table(folder)
@@ -175,9 +167,9 @@ def _read(folder: Path, feed: Feed | None, routes: Sequence[str]) -> Records:
     if positions:
         from sumo_busberth.scenarios.sources.records.positions import records_from_positions  # Loads shapely.
 
-        records = records_from_positions(positions, feed, _zone(feed), feed.choose(routes))
+        records = records_from_positions(positions, feed, feed.zone, feed.choose(routes))
     else:
-        records = read_records(folder, _zone(feed), routes, route_in_feed)
+        records = read_records(folder, feed.zone, routes, route_in_feed)
     unknown = {trip.route for trip in records.trips if not route_in_feed(trip)}
     for trip in records.trips:
         trip.route = route_in_feed(trip)
@@ -205,7 +197,7 @@ def _on_feed(made: ImportedPlan, trips: Sequence[RecordedTrip]) -> tuple[list[Pa
                 visit.timepoint |= example.trip.stops[index].until is not None
                 if same and same.stops == example.stops and math.isnan(visit.scheduled):
                     call = same.trip.stops[index]
-                    visit.scheduled = call.until or call.due or math.nan
+                    visit.scheduled = call.leaves or math.nan
         pattern = Pattern(passages.pattern.line, example.stops)
         patterns.append(replace(passages, pattern=pattern, planned=np.diff(example.times)))
     return patterns, strays
