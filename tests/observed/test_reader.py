@@ -162,7 +162,16 @@ def test_sequence_numbers_and_loads_show_where_a_row_was_lost(tmp_path, numbers,
     ("kind", "is_bus"),
     [
         (kind, True)
-        for kind in ("", "Bus", "Trolleybus", "Rail Replacement Bus Service", "Coach Service", "3", "702")
+        for kind in (
+            "",
+            "Bus",
+            "Trolleybus",
+            "Autobús",
+            "Rail Replacement Bus Service",
+            "Coach Service",
+            "3",
+            "702",
+        )
     ]
     + [
         (kind, False)
@@ -204,9 +213,10 @@ def test_distances_in_another_unit_are_refused_unless_the_stops_have_places(tmp_
 
 def test_without_a_feed_a_day_has_the_offset_of_its_noon(tmp_path):
     spring = dt.date(2026, 3, 29)
-    night, morning = trip("night", even("AB", 3600), spring), trip("morning", even("AB", 25_200), spring)
+    night, morning = trip("night", even("AB", 3600), spring), trip("morning", even("ABC", 25_200), spring)
     for visit in morning[0]:
         visit |= {name: text.replace("+01:", "+02:") for name, text in visit.items() if "actual" in name}
+    morning[0][1]["actual_departure_time"] = "2026-03-29T10:31:50+05:30"
     records = read_records(write(tmp_path, *tables([night, morning])))
     assert [found.visits[0].arrival for found in records.trips] == [7200, 25_200]
 

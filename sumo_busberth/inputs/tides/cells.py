@@ -5,6 +5,8 @@ A function that reads a value raises ValueError with the end of a sentence.
 
 import datetime as dt
 import re
+import unicodedata
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -81,7 +83,8 @@ def why_not_a_bus_trip(relationship: str, trip_type: str, route_type: str) -> st
         return "a cancelled trip"
     if any(word in fold(trip_type) for word in _OUT_OF_SERVICE):
         return "a trip that was not in service"
-    if not route_type or _BUS.match(fold(route_type)) or number_or_nan(route_type) in BUS_TYPES:
+    letters = unicodedata.normalize("NFKD", fold(route_type)).encode("ascii", "ignore").decode()
+    if not route_type or _BUS.match(letters) or number_or_nan(route_type) in BUS_TYPES:
         return ""
     return "a trip whose route_type is no bus"
 
@@ -143,7 +146,7 @@ def persons(text: str) -> float:
 
 
 def degrees(text: str, limit: int) -> float:
-    if not abs(value := number_or_nan(text.replace(",", "."))) <= limit:
+    if not abs(value := parse_number(text.replace(",", "."), ".")) <= limit:
         raise ValueError(f"must be a number of degrees from -{limit} to {limit}, not {text[:40]!r}")
     return value
 
@@ -172,33 +175,35 @@ def _stamp(text: str) -> dt.datetime:
 class ServiceClock:
     """Turns timestamps into seconds on the clock of their service day, as a timetable counts them.
 
-    Without the agency's time zone, a day has the offset from UTC of the timestamp nearest to its noon.
+    Without the agency's time zone, a day has the offset from UTC that most of its daytime timestamps have.
     """
 
     def __init__(self, zone: dt.tzinfo | None) -> None:
         self._zone = zone
-        self._offsets: dict[dt.datetime, dt.tzinfo] = {}
-        """Some local times of the records, each with its offset."""
+        self._offsets: dict[dt.date, Counter[dt.tzinfo]] = defaultdict(Counter)
+        """For each date, the votes for each offset."""
         self._starts: dict[dt.date, float] = {}
 
     @property
     def is_utc(self) -> bool:
         """Whether the times are those of UTC only because nothing says where the buses ran."""
-        return set(self._offsets.values()) == {dt.UTC}
+        return {zone for votes in self._offsets.values() for zone in votes} == {dt.UTC}
 
     def learn(self, texts: Sequence[str]) -> None:
-        """Notes the offsets from UTC of these timestamps. One of each hour is enough."""
-        for text in () if self._zone else {text[:13]: text for text in texts}.values():
+        """Notes the offsets from UTC of these timestamps. Those of one hour and offset are read only once."""
+        hours = (f"{text[:14]}00:00{text[19:]}" if text[13:17:3] == "::" else text for text in texts)
+        for text, number in Counter(() if self._zone else hours).items():
             with suppress(ValueError):
                 if zone := (stamp := _stamp(text)).tzinfo:
-                    self._offsets[stamp.replace(tzinfo=None)] = zone
+                    # The clocks change at night, so its timestamps count only if the day has no others.
+                    self._offsets[stamp.date()][zone] += number * (1 if stamp.hour < 5 else len(texts))
 
     def start(self, date: dt.date) -> float:
         """When that day's clock shows 00:00, in seconds since 1970."""
         if date not in self._starts:
-            noon = dt.datetime.combine(date, dt.time(12))
-            nearest = min(self._offsets, key=lambda time: abs(time - noon), default=noon)
-            self._starts[date] = day_start(date, self._zone or self._offsets.get(nearest, dt.UTC))
+            nearest = min(self._offsets, key=lambda day: abs(day - date), default=None)
+            zone = self._zone or (self._offsets[nearest].most_common(1)[0][0] if nearest else dt.UTC)
+            self._starts[date] = day_start(date, zone)
         return self._starts[date]
 
     def seconds(self, text: str, date: dt.date) -> float:

@@ -85,7 +85,7 @@ class Columns:
                 except ValueError as error:
                     faults.append(f"line {self.lines[row]}: {name} {error}")
                     self.drop(row, f"an unreadable or impossible {name} was left out")
-            if len(faults) > MOST_UNREADABLE * len(filled):
+            if len(faults) > MOST_UNREADABLE * (len(values) - len(open_rows)):
                 raise InputError(f"{self.path}, {faults[0]}")
         return values
 
