@@ -176,3 +176,12 @@ def test_a_seed_repeats_another_differs_and_an_edit_is_noticed(tmp_path, kind):
         file.write("<!-- my own buses -->")
     with pytest.raises(InputError, match=r"after the changes to file '\w+.rou.xml'"):
         redraw(config, 6, tmp_path / "edited")
+
+
+def test_a_bus_that_drives_past_does_not_lock_the_queue_of_a_request_stop(tmp_path):
+    """SUMO counts a passing bus as being in the stop, and then finds no room for the bus ahead of it."""
+    flows = (RiderFlow("B", "C", ((0, 30),)), RiderFlow("A", "B", ((0, 90),)))
+    plan = plan_of(fleet_blocks([leg("1", "ABC")], 60, 20, (0, 1200), 5), flows=flows, overtaking=False)
+    stops = (plan.stops[0], Stop("B", berths=1, stay=(40, 5), on_request=True), plan.stops[2])
+    visits, _ = simulate(write_scenario(replace(plan, stops=stops), tmp_path).config)
+    assert 0.2 < fmean(of_bus[1].get("state") == "skippedOnDemand" for of_bus in visits.values()) < 0.8

@@ -73,7 +73,10 @@ def build_roads(plan: Plan) -> tuple[Plan, Element]:
     stops, edge_of, front, beside = [], {}, {}, {}
     for number, stop in enumerate(plan.stops):
         edge_of[stop.id] = name = f"stop{number}"
-        front[stop.id] = end = BEFORE_BERTHS + (stop.berths or 1) * (plan.buses.length + MIN_GAP)
+        # SUMO can count a bus that drives past as being in the stop anywhere on this edge. Were the bus ahead
+        # of it still short of the berths then, that one would find no room, and both would wait for ever.
+        before_berths = plan.buses.length / 2 if stop.on_request else BEFORE_BERTHS
+        front[stop.id] = end = before_berths + (stop.berths or 1) * (plan.buses.length + MIN_GAP)
         beside[stop.id] = plan.overtaking and stop.layout in WITH_BYPASS
         (x, y), (east, north) = headings.get(stop.id, (at[stop.id], (1, 0)))
         for node, metres in ((f"{name}_start", -end), (f"{name}_end", AFTER_BERTHS)):
