@@ -6,14 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from sumo_busberth.api.scenario import scenario_spec
-from sumo_busberth.cli.display import command_line, print_table
+from sumo_busberth.cli.display import command_line, print_table, print_view
 from sumo_busberth.cli.options import add_scenario_arguments, scenario_files
 from sumo_busberth.cosim import runner
 from sumo_busberth.cosim.launch.config import redirect_outputs
 from sumo_busberth.errors import BusBerthError
 from sumo_busberth.inputs.config import load_settings
 from sumo_busberth.report.wording import sumo_used
+from sumo_busberth.results.limits import opening_notes
 from sumo_busberth.studies.progress import clock_to, shown_progress
+from sumo_busberth.studies.seeds import about
 from sumo_busberth.studies.survey import SurveyedStop, survey
 
 HEADER = ("Stop", "Berths", "Layout", "Bus/h", "Blocked", "s/bus", "Pass (m)", "Worth controlling")
@@ -47,6 +49,7 @@ def execute(args: argparse.Namespace) -> int:
             result = runner.run(plain, clock_to(progress))
     findings = survey(result)
     used = [found for found in findings if found.buses_per_hour]
+    print_view(opening_notes(result, about(spec.sumo_args)))
     print_table(HEADER, [_row(found) for found in used], left=(0, 2, len(HEADER) - 1))
     if unused := [found.stop.id for found in findings if not found.buses_per_hour]:
         print(f"No bus was served at {len(unused):,} of {len(findings):,} stops: {', '.join(unused)}")

@@ -174,7 +174,7 @@ def _excess_wait(comparison: Comparison, policy: str) -> str:
     found = comparison.joint_difference(policy, "excess_wait")
     if found is None or not _is_told(found):
         return ""
-    percent = "" if found.percent is None else f" ({found.percent:+z.0f}%)"
+    percent = "" if found.percent is None or found.mean < 0 else f" ({found.percent:+z.0f}%)"
     return (
         f"The excess wait that uneven headways cause goes from {number(found.baseline_mean)} to "
         f"{number(found.mean)} s{percent}{', which may be chance' * (not found.is_clear)}."

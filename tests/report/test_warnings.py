@@ -75,7 +75,7 @@ def test_a_comparison_and_a_study_know_the_same_journeys_by_stop_when_loaded(dou
         assert runs["none"][2]["journey_time"] == pytest.approx((rides.wait_time + rides.ride_time).mean())
 
 
-def test_a_mismatch_that_an_earlier_release_stored_among_the_assumptions_is_a_warning(doubtful):
+def test_a_mismatch_that_an_earlier_release_stored_among_the_assumptions_is_a_warning(doubtful, capsys):
     stored = json.loads(Path("line/scenario.json").read_bytes())
     del stored["warnings"]
     stored["assumptions"].insert(0, MISMATCH)
@@ -83,6 +83,7 @@ def test_a_mismatch_that_an_earlier_release_stored_among_the_assumptions_is_a_wa
     result = sb.run("line", "none")
     assert result.notes[0] == f"The import warns: {MISMATCH}"
     assert html.fromstring(result._repr_html_()).text_content().startswith(result.notes[0])
+    assert main(["stops", "-c", "line"]) == 0 and capsys.readouterr().out.startswith(result.notes[0])
     libsumo.start(["sumo", "-c", "line/scenario.sumocfg"])
     with sb.attach(libsumo, policy="none") as controller:
         libsumo.simulationStep()
