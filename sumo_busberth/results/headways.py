@@ -39,6 +39,8 @@ class _Passage(NamedTuple):
     load: int | None
     timetabled: float | None
     trip: BusTrip
+    ends_line: bool
+    """Whether a trip from terminus to terminus ends here, so that nobody waits for it."""
 
 
 def _passages(result: RunResult) -> dict[tuple[str, str, str, int], list[_Passage]]:
@@ -63,7 +65,7 @@ def _passages(result: RunResult) -> dict[tuple[str, str, str, int], list[_Passag
                 time = call.ended if place == 0 and trip.rests[0] else call.started
                 departure, load = call.started if rests_after else call.ended, call.load
             found[trip.line, trip.direction, stop, visit].append(
-                _Passage(time, departure, load, timetabled, trip)
+                _Passage(time, departure, load, timetabled, trip, rests_after and trip.rests[0])
             )
     return found
 
@@ -124,7 +126,7 @@ def _excess_wait(
 ) -> float | None:
     """Without a timetable, the promise is the `stated` headway, or else even headways at the actual mean."""
     actual = gaps([passage.departure for passage in counted])
-    if (wait := _random_wait(actual)) is None:
+    if (wait := _random_wait(actual)) is None or all(passage.ends_line for passage in counted):
         return None
     promised = next(_timetabled_gaps(counted, planned), [stated or sum(actual) / len(actual)])
     return wait - (_random_wait(promised) or 0.0)

@@ -79,7 +79,8 @@ def test_from_records_to_the_report_and_the_answer(records, tmp_path):
     found = sumo_busberth.compare(line, ["dispatch"], seeds=1, workers=1, out=tmp_path / "answer")
     page = html.fromstring((tmp_path / "answer" / "report.html").read_bytes())
     sentences = page.xpath("//div[contains(@class, 'answer')]/p/text()")
-    assert "Under street conditions" in sentences[0] and "One seed cannot tell" in sentences[0]
+    assert sentences[0].startswith("The model does not match" if mismatch else "Under street conditions")
+    assert mismatch != ("One seed cannot tell" in sentences[0])
     assert " ".join(sentences) in " ".join(str(found).splitlines())
     assert mismatch == any("does not match" in note for note in found.notes)
     assert page.findtext(".//h2").startswith(f"Line {HOSTILE} from ")

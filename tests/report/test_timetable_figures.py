@@ -69,6 +69,7 @@ def test_excess_wait_is_against_the_timetable_at_each_stop_whoever_joins_or_ends
         buses += [trip(start, "XB", timed=timed) for start in range(1000, 7001, 700)]
         return {row.stop: row for row in headways(run_of(buses))}
 
-    assert [row.excess_wait for row in excess(0).values()] == pytest.approx([0] * 6)
+    assert [excess(0)[stop].excess_wait for stop in "ABCDX"] == pytest.approx([0] * 5)
+    assert excess(100)["E"].excess_wait is None  # Nobody waits at the end of the line.
     assert (excess(0)["B"].mean, excess(0)["B"].cv) == (600, 0)
     assert excess(100)["D"].excess_wait == pytest.approx((400**2 + 200**2) / 1200 - 150)
