@@ -28,6 +28,8 @@ SHORTEST_STAY = 2.0
 MOST_SKEW = 1.5
 """The largest standard deviation of a stay, as a multiple of its mean."""
 LONGEST_PER_PASSENGER = 10.0
+DOORS = 1.5
+"""The seconds that a stop in SUMO lasts beyond its passengers' time, since that is counted in whole steps."""
 PASSING_SAVES = 6.0
 """The seconds of braking and starting that a bus saves by driving past a stop."""
 QUANTILES = (np.arange(40) + 0.5) / 40
@@ -69,7 +71,7 @@ def _matched(targets: _Targets, per_passenger: float) -> tuple[list[Stay], float
         stays = np.maximum(
             gammaincinv(shape, QUANTILES[1::2] - 0.0125) * mean[:, None] / shape, SHORTEST_STAY
         )
-        found = np.maximum(stays[:, None, :], per_passenger * persons[:, :, None]) * stops[:, :, None]
+        found = np.maximum(stays[:, None, :], per_passenger * persons[:, :, None] + DOORS) * stops[:, :, None]
         dwells, variances = found.mean(axis=(1, 2)), found.var(axis=(1, 2))
         if not last:
             mean = np.maximum(mean + 1.3 * (dwell - dwells) / share, SHORTEST_STAY)
@@ -93,7 +95,7 @@ def _per_passenger(targets: _Targets, growth: float) -> float:
     return round(float(np.sqrt(low * high)), 2)
 
 
-DEMAND_SMOOTHING = 1800.0
+DEMAND_SMOOTHING = 1200.0
 """Seconds over which the boardings of trips are averaged for their course over the day."""
 IDLE_COUNTER = 10
 """Boardings on a trip. Where trips have more on average, a trip with none had no working counter."""
@@ -104,6 +106,9 @@ ALWAYS_STOPS = 10.0
 often shows a few seconds."""
 CLEARLY = 2.0
 """The standard errors by which the time from stop to stop must grow less than the dwell does."""
+AT_RANDOM, LEAST_FROM_GAP = 0.9, 0.4
+"""The share of the boardings that the gap at the stop before explains if all riders come at random, and the
+least share that we take to depend on the gap."""
 FEWEST_VISITS = 30
 """The timed stop visits that it takes to fit the seconds for a passenger."""
 LONGEST_GAP = 3.0
@@ -229,11 +234,31 @@ def passenger_seconds(persons: Persons) -> tuple[float, dict[Passages, Array]]:
         # Without counts the passengers are assumed, and so must not cause more delay than whole times show.
         margin = CLEARLY * np.sqrt(numbers @ of_steps[1] @ numbers) if numbers[0] else 0.0
         slopes = of_steps[0] if (slopes - of_steps[0]) @ numbers > margin else slopes
-    added = {}
+    added, from_gap = {}, share_from_gap(persons)
     for passages, (counted, expected) in zip(persons, causes, strict=True):
         seconds = slopes[0] * counted + slopes[1] * expected
-        added[passages] = np.where(passages.early, 0, seconds - seconds.mean(axis=0))
+        usual, totals = seconds.mean(axis=0), seconds.sum(axis=1)
+        # What the simulated dwells will not add in the peak stays in the running times.
+        peak = smoothed(passages.starts, totals, np.ones(len(totals)), passages.starts, DEMAND_SMOOTHING)
+        usual = usual * (from_gap + (1 - from_gap) * peak[:, None] / (totals.mean() or 1))
+        added[passages] = np.where(passages.early, 0, seconds - usual)
     return float(np.clip(slopes @ numbers / max(numbers.sum(), 1e-9), *PER_PASSENGER)), added
+
+
+def share_from_gap(persons: Persons) -> float:
+    """The share of the boardings that grows with the gap ahead, as all do in the simulation.
+
+    It is less where riders can take another line, or come for the timetable.
+    """
+    boarded = [counts_of(passages)[0] for passages in persons]
+    expected = [
+        [column_means(counts, 0.0) * relative_gaps(passages)]
+        for passages, counts in zip(persons, boarded, strict=True)
+    ]
+    if (fit := _slopes(boarded, expected, 1, 1)) is None:
+        return 1.0
+    share, doubt = float(fit[0][0]), float(np.sqrt(fit[1][0, 0]))
+    return max(share / AT_RANDOM, LEAST_FROM_GAP) if share + CLEARLY * doubt < AT_RANDOM else 1.0
 
 
 def demand_scale(persons: Persons) -> float | None:
@@ -290,6 +315,7 @@ def fit_stays(
     stops = [stop for passages in persons for stop in passages.pattern.stops[1:-1]]
     rows = {stop: stops.index(stop) for stop in stops}
     targets = _Targets(*(np.concatenate(column)[list(rows.values())] for column in zip(*found, strict=True)))
+    growth *= share_from_gap(persons)  # The rest of a dwell goes into the stay, and bunches no buses.
     counted = any(not np.isnan(passages.table("boarded")).all() for passages in persons)
     if not counted and _matched(targets, growth / 2)[1] > growth:
         # Passengers that we assumed would then cause more bunching than the recorded times allow.

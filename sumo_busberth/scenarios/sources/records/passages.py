@@ -181,6 +181,8 @@ NEVER_FAR_OUT = 240.0
 LOITERING = 2.5
 """The spread of the first link's time, as a multiple of that of the other links, from which buses are taken
 to wait on it. Spreads are compared for the same mean time."""
+WAITS_ON_WAY_OUT = 0.35
+"""The size of the negative correlation between the first link's time and the gap ahead that shows the same."""
 NEAR_START = 2
 """The stops that a record may miss at the start of a trip, and still tell when the trip left."""
 TRIP_SMOOTHING = 1200.0
@@ -242,6 +244,16 @@ def _loiters(steps: Array) -> bool:
     means = column_means(steps)
     spreads = np.sqrt(column_means((steps - means) ** 2) / np.maximum(means, 1))
     return bool(np.isfinite(spreads[1:]).any() and spreads[0] > LOITERING * np.nanmedian(spreads[1:]) > 0)
+
+
+def _made_up_on_first_link(seconds: Array, gaps: Array) -> bool:
+    """Whether buses that leave close behind another clearly take longer to the second stop, because they are
+    early and wait on the way out."""
+    gaps = without_far_out(gaps[:, None])[:, 0]
+    known = ~np.isnan(seconds + gaps)
+    if known.sum() < 30 or not (np.ptp(seconds[known]) and np.ptp(gaps[known])):
+        return False
+    return bool(np.corrcoef(seconds[known], gaps[known])[0, 1] < -WAITS_ON_WAY_OUT)
 
 
 def _added_up(steps: Array) -> Array:
@@ -329,8 +341,9 @@ class Passages:
         for column, recorded in ((0, departure), (-1, arrival)):
             if not np.isnan(recorded[:, column]).all():
                 times[:, column] = recorded[:, column]
-        if _loiters(without_far_out(np.diff(times))):
-            times[:, 0] = times[:, 1] - np.nanmedian(times[:, 1] - times[:, 0])
+        steps = without_far_out(np.diff(times))
+        if _loiters(steps) or _made_up_on_first_link(steps[:, 0], gaps_by_day(times[:, :1], self.days)[:, 0]):
+            times[:, 0] = times[:, 1] - np.nanmean(steps[:, 0])
         last_steps = times[:, -1] - times[:, -2]
         if _loiters(np.diff(times)[:, ::-1]):
             # Some of these buses rest on the way in, or are recorded only once they are in the depot.

@@ -27,7 +27,8 @@ from sumo_busberth.scenarios.sources.records.passages import (
 STEP = 600.0
 """Seconds for which a link keeps one mean."""
 LINE_SMOOTHING, LINK_SMOOTHING = 900.0, 1800.0
-"""Seconds over which times are averaged for the course of the whole line, and for a link's own."""
+"""Seconds over which times are averaged for the course of the whole line, and for a link's own.
+The records of several days allow a shorter time for the link."""
 LINK_PRIOR = 8.0
 """The weight of the prior, in trips. A link with this many trips is shrunk halfway to the line's pattern over
 the day."""
@@ -128,7 +129,7 @@ def driven_links(
         yield Driven(pairs, days, starts, entered, seconds, measured, ahead, was_ahead, on_stop, incidents)
 
 
-def _course(entered: Array, seconds: Array, day: Array) -> tuple[Array, Array]:
+def _course(entered: Array, seconds: Array, day: Array, days: int) -> tuple[Array, Array]:
     """Each link's mean at each time of `day`, and the share of each trip's own time in its mean."""
     known = ~np.isnan(seconds)
     means = np.maximum(column_means(seconds), 1)
@@ -136,11 +137,12 @@ def _course(entered: Array, seconds: Array, day: Array) -> tuple[Array, Array]:
         line = smoothed(entered, seconds / means, known * np.nan_to_num(means), day, LINE_SMOOTHING)
         usual = column_means(np.interp(entered, day, line) * seconds**0)  # Unknown times stay unknown.
         means = np.maximum(column_means(seconds) / usual, 1)
+    width = max(LINK_SMOOTHING / days**0.5, LINE_SMOOTHING)
     course, leverage = np.full((len(day), len(means)), np.nan), np.zeros(seconds.shape)
     for link in np.flatnonzero(known.any(axis=0)):
         times, taken = entered[known[:, link], link], seconds[known[:, link], link]
         at = np.clip(day, times.min(), times.max())
-        near = np.exp(-(((at[:, None] - times) / LINK_SMOOTHING) ** 2) / 2)
+        near = np.exp(-(((at[:, None] - times) / width) ** 2) / 2)
         weight = near.sum(axis=1) + LINK_PRIOR
         beyond = near @ (taken - means[link] * np.interp(times, day, line)) / weight
         course[:, link] = means[link] * np.interp(at, day, line) + beyond
@@ -155,7 +157,7 @@ def link_times(driven: Driven, stays: Mapping[str, Stay], day: Array, pacing: fl
     seconds = seconds - np.clip(
         np.nan_to_num(driven.ahead), 0, pacing * np.maximum(column_means(seconds, 0), 0)
     )
-    course, leverage = _course(entered, seconds, day)
+    course, leverage = _course(entered, seconds, day, len(np.unique(driven.days)))
     residuals = seconds - np.array([np.interp(t, day, c) for t, c in zip(entered.T, course.T, strict=True)]).T
     means = column_means(seconds)
     for date in np.unique(driven.days):  # A slow day slows all its buses alike, and so bunches none.
@@ -181,15 +183,17 @@ def fit_pacing(fits: Sequence[LinkTimes]) -> float:
     for fit in fits:
         driven = fit.driven
         order = np.argsort(driven.entered + 1e6 * driven.days[:, None], axis=0)
-        ahead, residuals, early = (
+        gaps, ahead, residuals, early = (
             np.diff(np.take_along_axis(table, order, axis=0), axis=0)
             for table in (
+                driven.entered,
                 driven.was_ahead,
                 fit.residuals,
                 np.where(np.isnan(driven.ahead), np.nan, driven.ahead > 0),
             )
         )
         ahead = np.nan_to_num(np.clip(ahead, -NOTICED, NOTICED) + 0 * residuals)
+        ahead *= gaps > fit.means  # A bus right behind another is slow because it cannot pass.
         by_pair = (ahead * np.nan_to_num(residuals)).sum(axis=1)
         effect, doubt = effect + by_pair.sum(), doubt + (by_pair**2).sum()
         weight += (ahead * np.nan_to_num(early)).sum(axis=0) @ np.nan_to_num(fit.means)
