@@ -182,7 +182,7 @@ LOITERING = 2.5
 """The spread of the first link's time, as a multiple of that of the other links, from which buses are taken
 to wait on it. Spreads are compared for the same mean time."""
 WAITS_ON_WAY_OUT = 0.35
-"""The size of the negative correlation between the first link's time and the gap ahead that shows the same."""
+"""A negative correlation this strong between the first link's time and the gap ahead shows the same."""
 NEAR_START = 2
 """The stops that a record may miss at the start of a trip, and still tell when the trip left."""
 TRIP_SMOOTHING = 1200.0

@@ -42,7 +42,9 @@ FEWEST_FOR_SHAPE = 20
 """The measured times that a link needs for a distribution of its own."""
 CRAWL = 1.0
 """m/s. On a link with too few records to judge by, a slower bus had an incident or a faulty record."""
-NOTICED = 300.0
+SAME_TRAFFIC = 600.0
+"""Seconds between two buses within which they are likely to meet the same jam."""
+NOTICED = 150.0
 """Seconds ahead of the timetable or behind it, beyond which a driver is taken to react no more strongly."""
 
 
@@ -173,32 +175,37 @@ def link_times(driven: Driven, stays: Mapping[str, Stay], day: Array, pacing: fl
     return LinkTimes(driven, residuals, course, means, variances, at_stop)
 
 
+def _pacing_sums(fit: LinkTimes) -> tuple[Array, float]:
+    """For each bus, how its being ahead went with its being slow; and what a share of 1 would give in all."""
+    driven = fit.driven
+    entered = driven.entered + 1e6 * driven.days[:, None]
+    order = np.argsort(entered, axis=0)
+    gaps = np.diff(np.take_along_axis(entered, order, axis=0), axis=0)
+
+    def beyond_usual(table: Array) -> Array:
+        """A jam makes close buses both late and slow, so such a bus is compared with the one before it."""
+        table = np.take_along_axis(table - column_means(table), order, axis=0)
+        return np.asarray(table[1:] - np.where(gaps < SAME_TRAFFIC, table[:-1], 0))
+
+    residuals = beyond_usual(fit.residuals)
+    early = beyond_usual(np.where(np.isnan(driven.ahead), np.nan, driven.ahead > 0))
+    ahead = np.nan_to_num(beyond_usual(np.clip(driven.was_ahead, -NOTICED, NOTICED)) + 0 * residuals)
+    ahead *= gaps > fit.means  # A bus right behind another is slow because it cannot pass.
+    whole = (ahead * np.nan_to_num(early)).sum(axis=0) @ np.nan_to_num(fit.means)
+    return (ahead * np.nan_to_num(residuals)).sum(axis=1), float(whole)
+
+
 def fit_pacing(fits: Sequence[LinkTimes]) -> float:
     """The share by which a link takes longer for a bus that is ahead of its timetable.
 
-    Each bus is compared with the one before it, since a jam makes both late and both slow. The share
-    is shrunk towards 0 by its doubt, all the way if it is within one standard error of 0.
+    It is shrunk towards 0 by its doubt, all the way if it is within one standard error of 0.
     """
-    effect, doubt, weight = 0.0, 0.0, 0.0
-    for fit in fits:
-        driven = fit.driven
-        order = np.argsort(driven.entered + 1e6 * driven.days[:, None], axis=0)
-        gaps, ahead, residuals, early = (
-            np.diff(np.take_along_axis(table, order, axis=0), axis=0)
-            for table in (
-                driven.entered,
-                driven.was_ahead,
-                fit.residuals,
-                np.where(np.isnan(driven.ahead), np.nan, driven.ahead > 0),
-            )
-        )
-        ahead = np.nan_to_num(np.clip(ahead, -NOTICED, NOTICED) + 0 * residuals)
-        ahead *= gaps > fit.means  # A bus right behind another is slow because it cannot pass.
-        by_pair = (ahead * np.nan_to_num(residuals)).sum(axis=1)
-        effect, doubt = effect + by_pair.sum(), doubt + (by_pair**2).sum()
-        weight += (ahead * np.nan_to_num(early)).sum(axis=0) @ np.nan_to_num(fit.means)
-    believed = max(0.0, 1 - doubt / effect**2) if min(effect, weight) > 1e-6 else 0.0
-    return round(float(min(believed * effect / weight, MOST_PACING)), 2) if believed else 0.0
+    sums = [_pacing_sums(fit) for fit in fits]
+    by_bus, whole = np.concatenate([part for part, _ in sums]), sum(part for _, part in sums)
+    if min(effect := float(by_bus.sum()), whole) < 1e-6:
+        return 0.0
+    believed = max(0.0, 1 - float((by_bus**2).sum()) / effect**2)
+    return round(min(believed * effect / whole, MOST_PACING), 2)
 
 
 def _length(pair: Pair, links: Mapping[Pair, Link]) -> float:
