@@ -128,3 +128,19 @@ def test_time_that_drivers_make_up_on_the_road_is_not_charged_to_the_passengers(
         causes = " ".join(fitted(write(tmp_path / str(made_up), *tables(trips)))[1].causes)
         growths.append(float(re.search(r"([\d.]+) s longer", causes)[1]))
     assert growths == pytest.approx([4, 1], abs=0.2)
+
+
+def test_noise_on_the_road_does_not_lower_the_seconds_for_a_passenger(tmp_path):
+    growths = []
+    for seed in range(8):
+        draw, trips = random.Random(seed), []
+        for n in range(15):
+            time, calls = 25_200 + 600 * n, []
+            for stop in range(10):
+                counts = {"boarding_1": draw.randrange(4), "alighting_1": draw.randrange(4)}
+                calls.append((f"s{stop}", time, time := time + 12 + 4 * sum(counts.values()), counts))
+                time += draw.gammavariate(9, 10)
+            trips.append(trip(str(n), calls))
+        causes = " ".join(fitted(write(tmp_path / str(seed), *tables(trips)))[1].causes)
+        growths.append(float(re.search(r"([\d.]+) s longer", causes)[1]))
+    assert np.median(growths) == 4 and np.mean(growths) > 3.6

@@ -203,6 +203,19 @@ def _on_feed(made: ImportedPlan, trips: Sequence[RecordedTrip]) -> tuple[list[Pa
     return patterns, strays
 
 
+def _not_in_feed(patterns: Sequence[Passages], date: dt.date, hours: tuple[float, float]) -> list[str]:
+    """A sentence on the trips that were added on the day, if the records tell them from the timetable's."""
+    added = [
+        bool(np.isnan(times).all())
+        for passages in patterns
+        for times, day, start in zip(passages.table("scheduled"), passages.days, passages.starts, strict=True)
+        if day == date.toordinal() and hours[0] <= start < hours[1]
+    ]
+    if all(added) or not any(added):
+        return []
+    return [f"Recorded trips that the feed's timetable lacks, and that are not simulated: {sum(added):,}."]
+
+
 def choose(
     folder: Path, feed: Feed | None, date: dt.date | None, routes: Sequence[str], hours: tuple[float, float]
 ) -> Chosen:
@@ -227,6 +240,7 @@ def fitted_plan(chosen: Chosen, extras: Extras, scratch: Path) -> tuple[Imported
     records = replace(
         chosen.records, dropped=deepcopy(chosen.records.dropped), choices=[*chosen.records.choices]
     )
+    records.notes = [*records.notes]
     if feed is None and (extras.net or extras.osm):
         raise InputError("records have no shapes, so --net and --osm need a feed as well")
     if feed:
@@ -238,6 +252,7 @@ def fitted_plan(chosen: Chosen, extras: Extras, scratch: Path) -> tuple[Imported
             raise InputError(
                 f"{records.table}: its stop_id values do not follow any trip of the feed in these hours"
             )
+        records.notes += _not_in_feed(patterns, date, hours)
     else:
         patterns, strays = tabulate(trips, chosen.patterns)
         made, patterns, causes = plan_from_records(records, near_hours(patterns, hours), date, hours, extras)
