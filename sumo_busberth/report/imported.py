@@ -87,8 +87,8 @@ LIMITS = (
     f"We speak of a match if the mean trip time is within {TRIP_TIME:.0%}, its standard deviation within a "
     f"factor of {SPREAD_RATIO}, the headway spread within {100 * HEADWAY_CV:.0f} points (as a root mean "
     f"square over the stops, and at the end of the line), the share on time within {100 * ON_TIME:.0f} "
-    f"points, and the boardings within {BOARDINGS:.0%}. Against days that were left out of the fit, a limit "
-    "widens by what those days differ from the fitted ones, as the root of the summed squares."
+    f"points, and the boardings within {BOARDINGS:.0%}. Each limit widens by what chance could cause, as the "
+    "root of the summed squares: two standard errors, or what the checked days differ from the fitted ones."
 )
 FEW_TRIPS = 10
 CHECKS_DRAWN = 8
@@ -114,8 +114,8 @@ class Verdict(NamedTuple):
         return [aspect.mismatch for aspect in self.aspects if aspect.mismatch]
 
 
-def _is_off(error: float, limit: float, between_days: float) -> bool:
-    return abs(error) > math.hypot(limit, np.nan_to_num(between_days))
+def _is_off(error: float, limit: float, chance: float) -> bool:
+    return abs(error) > math.hypot(limit, np.nan_to_num(chance))
 
 
 def _trip_times(check: Check) -> Iterator[Aspect]:
@@ -126,13 +126,14 @@ def _trip_times(check: Check) -> Iterator[Aspect]:
         "Mean trip time (minutes per trip)",
         real,
         model,
-        off * _is_off(error, TRIP_TIME, check.between_days.trip_time),
+        off * _is_off(error, TRIP_TIME, check.chance.trip_time),
     )
     spreads = [float(side.trip_times.std()) for side in sides]
     real_ones = [float(side.trip_times.std()) for side in (check.observed, check.fitted_days) if side]
     off = f"trip times vary {'more' if spreads[1] > spreads[0] else 'less'}"
     pairs = (sorted((real, spreads[1])) for real in real_ones)
-    far = all(high > max(SPREAD_RATIO * low, low + 30) for low, high in pairs)
+    ratio = math.exp(math.hypot(math.log(SPREAD_RATIO), math.sqrt(2 / len(check.observed.trip_times))))
+    far = all(high > max(ratio * low, low + 30) for low, high in pairs)
     real, model = (f"{spread / 60:.1f}" for spread in spreads)
     yield Aspect("Standard deviation of trip time (minutes per trip)", real, model, off * far)
 
@@ -143,26 +144,26 @@ def _ends(side: Measured, stops: Sequence[int]) -> str:
 
 def _aspects(check: Check) -> Iterator[Aspect]:
     yield from _trip_times(check)
-    real, model, errors, days = check.observed, check.simulated, check.errors, check.between_days
+    real, model, errors, chance = check.observed, check.simulated, check.errors, check.chance
     if not math.isnan(errors.cv):
         by_stop = model.headway_cv - real.headway_cv
         stops = np.flatnonzero(~np.isnan(by_stop)).tolist()
-        at_end = _is_off(errors.cv_at_end, HEADWAY_CV, days.cv_at_end)
+        at_end = _is_off(errors.cv_at_end, HEADWAY_CV, chance.cv_at_end)
         more = (errors.cv_at_end if at_end else np.nanmean(by_stop)) > 0
         off = f"buses bunch {'more' if more else 'less'}" * (
-            at_end or _is_off(errors.cv, HEADWAY_CV, days.cv)
+            at_end or _is_off(errors.cv, HEADWAY_CV, chance.cv)
         )
         label = "Headway spread, from the start to the end (share of the mean headway)"
         yield Aspect(label, _ends(real, stops), _ends(model, stops), off)
     if not math.isnan(error := errors.on_time):
         off = f"buses are on time {'more' if error > 0 else 'less'} often" * _is_off(
-            error, ON_TIME, days.on_time
+            error, ON_TIME, chance.on_time
         )
         label = "On time, from 1 minute early to 5 late (share of departures from timepoints)"
         yield Aspect(label, f"{real.on_time:.0%}", f"{model.on_time:.0%}", off)
     if not math.isnan(error := errors.boardings):
         off = f"{'more' if error > 0 else 'fewer'} passengers board" * _is_off(
-            error, BOARDINGS, days.boardings
+            error, BOARDINGS, chance.boardings
         )
         label = "Boardings (passengers per trip)"
         yield Aspect(label, f"{real.boardings:.0f}", f"{model.boardings:.0f}", off)

@@ -143,4 +143,4 @@ def test_noise_on_the_road_does_not_lower_the_seconds_for_a_passenger(tmp_path):
             trips.append(trip(str(n), calls))
         causes = " ".join(fitted(write(tmp_path / str(seed), *tables(trips)))[1].causes)
         growths.append(float(re.search(r"([\d.]+) s longer", causes)[1]))
-    assert np.median(growths) == 4 and np.mean(growths) > 3.6
+    assert np.mean(growths) == pytest.approx(4, abs=0.25)

@@ -52,7 +52,9 @@ def _moment(sigma: float, scores: tuple[float, ...]) -> float:
 
 
 @lru_cache(maxsize=4096)
-def _periods(least: float, mean: float, spread: float, scores: tuple[float, ...]) -> tuple[float, float]:
+def _periods(
+    least: float, mean: float, spread: float, scores: tuple[float, ...], longest: float
+) -> tuple[float, float]:
     """The scale and sigma of periods `least + scale * exp(sigma * z)` that give buses this mean and spread.
 
     A bus enters at a random moment of a period, and is likelier to enter in a long one. With the periods'
@@ -67,7 +69,8 @@ def _periods(least: float, mean: float, spread: float, scores: tuple[float, ...]
         m1 = least + scale * e1
         m2 = least**2 + 2 * least * scale * e1 + scale**2 * e2
         m3 = least**3 + 3 * least**2 * scale * e1 + 3 * least * scale**2 * e2 + scale**3 * e3
-        low, high = (sigma, high) if (m3 / m1 + 2 * m2) / 3 - mean**2 < spread**2 else (low, sigma)
+        fits = least + scale * math.exp(sigma * max(scores, default=0)) <= longest
+        low, high = (sigma, high) if fits and (m3 / m1 + 2 * m2) / 3 - mean**2 < spread**2 else (low, sigma)
     return scale, low
 
 
@@ -132,8 +135,8 @@ def _changes(
         spare = max(0.1, mean - drive.times[0])
         slow = math.sqrt(math.log(1 + min(1, share * (drive.sign_spread / spare) ** 2)))
         quick = drive.sign_spread * math.sqrt(1 - share) * math.exp(-(slow**2) / 2)
-        scale, sigma = _periods(least, least + spare, quick, scores)
         longest = max(least + spare, BEYOND_RECORDS * max(drive.ratios, default=math.inf) * mean - unsigned)
+        scale, sigma = _periods(least, least + spare, quick, scores, longest)
         while time < until:
             level = slow * swell.get(int(time // SWELL_STEP), 0) - slow**2 / 2 if slow else 0.0
             if scores:

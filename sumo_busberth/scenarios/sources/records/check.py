@@ -90,6 +90,8 @@ MOST_SEEDS, ENOUGH_TRIPS = 5, 120
 """The check simulates until it has about so many trips in the counted hours, but no more seeds than this."""
 WELL_RECORDED = 0.75
 """Trips are timed between the first and the last stop that at least this share of them has a record of."""
+BOARDINGS_CV = 0.3
+"""The usual standard deviation of a trip's boardings, over their mean."""
 LAST_STOPS = 3
 """The stops over which the headway spread at the end of a line is averaged."""
 
@@ -259,9 +261,21 @@ class Check:
         return errors(self.simulated, self.observed)
 
     @property
-    def between_days(self) -> Errors:
-        """How far the real days differ from each other. No simulation can be expected to come closer."""
-        return errors(self.fitted_days or self.observed, self.observed)
+    def chance(self) -> Errors:
+        """The errors that a true model could have: by how far the real days differ from each other, or by two
+        standard errors of so few trips."""
+        real = self.observed
+        share = 2 / math.sqrt(len(real.trip_times))
+        cv = real.headway_cv[~np.isnan(real.headway_cv)]
+        of_cv = share * cv / math.sqrt(2) if len(cv) else np.zeros(1)
+        few = Errors(
+            share * real.trip_times.std() / real.trip_times.mean(),
+            share * BOARDINGS_CV,
+            of_cv.mean(),
+            of_cv[-1],
+            share * math.sqrt(real.on_time * (1 - real.on_time)) / 2,
+        )
+        return Errors(*np.fmax(few, np.abs(errors(self.fitted_days or real, real))).tolist())
 
 
 def _timed_between(real: Visits, first: int) -> tuple[int, int]:
