@@ -108,6 +108,8 @@ class Verdict(NamedTuple):
     title: str
     sentences: list[str]
     aspects: list[Aspect]
+    trips: int
+    """The whole recorded trips that it rests on."""
 
     @property
     def mismatches(self) -> list[str]:
@@ -172,29 +174,28 @@ def _aspects(check: Check) -> Iterator[Aspect]:
 def verdict(check: Check, plan: Plan) -> Verdict:
     names, (line, stops) = plan.stop_names, check.pattern
     title = f"Line {plan.line_names.get(line, line)} from {names[stops[0]]} to {names[stops[-1]]}"
-    found = Verdict(title, [], list(_aspects(check)))
+    found = Verdict(title, [], list(_aspects(check)), len(check.observed.trip_times))
     if found.mismatches:
         found.sentences.append(f"The model does not match: in the simulation {'; '.join(found.mismatches)}.")
     else:
         found.sentences.append("The model matches the records within our limits.")
     cv = f", and the headway spread by {100 * check.errors.cv:.0f} points" * (not math.isnan(check.errors.cv))
     found.sentences.append(f"The mean trip time is off by {check.errors.trip_time:+.1%}{cv}.")
-    if (trips := len(check.observed.trip_times)) < FEW_TRIPS:
-        found.sentences.append(f"Only {trips} whole trips were recorded, which is too few to be sure.")
+    if found.trips < FEW_TRIPS:
+        found.sentences.append(f"Only {found.trips} whole trips were recorded, which is too few to be sure.")
     return found
 
 
 def caveat_of(verdicts: Sequence[Verdict]) -> str:
     """A sentence for every later answer on the scenario, or none if the model matches throughout."""
-    if not verdicts:
-        return "Too few whole trips were recorded in these hours to check the simulation against them."
     mismatches = dict.fromkeys(
         "trip times are off" if text.startswith("trips take") else text
         for said in verdicts
         for text in said.mismatches
     )
     if not mismatches:
-        return ""
+        too_few = "Too few whole trips were recorded in these hours to check the simulation against them."
+        return too_few * all(said.trips < FEW_TRIPS for said in verdicts)
     failing = sum(bool(said.mismatches) for said in verdicts)
     where = f" on {failing} of {len(verdicts)} routes and directions" * (len(verdicts) > 1)
     effect = " Control will gain more here than on the street." * ("buses bunch more" in mismatches)

@@ -63,6 +63,13 @@ def test_no_bus_runs_between_the_peaks(tmp_path):
     assert departures(plan) == pytest.approx(np.add(starts, 20), abs=1)
 
 
+def test_a_line_does_not_run_in_the_hours_of_another(tmp_path):
+    trips = [trip(f"day{n}", even("ABCD", 25_200 + 600 * n)) for n in range(6)]
+    trips += [trip(f"night{n}", even("WXYZ", 3600 + 600 * n), route_id="N") for n in range(6)]
+    plan = plan_for(tmp_path, trips)
+    assert len(departures(plan)) == len(departures(plan, "W")) == 6
+
+
 def test_one_days_timetable_is_run_with_the_trips_that_were_added_to_it(tmp_path):
     def timetabled(day, start):
         return trip(str(start), even("ABCD", start), day, schedule_trip_start=stamp(day, start))
@@ -100,7 +107,7 @@ def test_links_keep_their_shape_but_no_absurd_record_and_drivers_start_late(tmp_
     plan = plan_for(tmp_path, trips)
     simulated = simulate(write_scenario(plan, tmp_path / "line").config, [1])
     steps = np.array([np.diff([visit.departure for visit in made.visits[:-1]]) for made in simulated])
-    assert steps.mean() == pytest.approx(100, rel=0.04) and steps.max() < 350
+    assert steps.mean() == pytest.approx(99, rel=0.04) and steps.max() < 350
     assert np.median(steps) < steps.mean() - 4
     late = [made.visits[0].departure - made.visits[0].scheduled > 100 for made in simulated]
     assert np.mean(late) == pytest.approx(0.3, abs=0.12)

@@ -131,11 +131,10 @@ def carried_on(
 
 
 def infer_departures(
-    patterns: Sequence[Passages], hours: tuple[float, float], needed: tuple[float, float]
+    patterns: Sequence[Passages], day: int, recorded: tuple[float, float], needed: tuple[float, float]
 ) -> dict[Passages, Inferred]:
-    """For the patterns of one line. `needed` is the counted `hours` with the warm-up and the cool-down."""
-    day, found = typical_day(patterns, hours), {}
-    that_day = np.concatenate([passages.starts[passages.days == day] for passages in patterns])
+    """For the patterns of one line, from its typical `day`. The periods are as for `carried_on`."""
+    found = {}
     for trunk in _trunks(patterns):
         times = np.concatenate([passages.starts + lead for passages, lead in trunk.items()])
         days = np.concatenate([passages.days for passages in trunk])
@@ -145,8 +144,8 @@ def infer_departures(
         rows, leads = rows[times[rows].argsort()], np.array(list(trunk.values()))
         plan = _planned(times, days, times[rows])
         ran = np.append(plan, np.nan)[_matched(times, days, plan)]
-        recorded = that_day.min() + leads.max(), that_day.max() + leads.min()
-        sources, plan = carried_on(plan, recorded, (needed[0] + leads.min(), needed[1] + leads.max()))
+        passed = recorded[0] + leads.max(), recorded[1] + leads.min()
+        sources, plan = carried_on(plan, passed, (needed[0] + leads.min(), needed[1] + leads.max()))
         for kind, (passages, lead) in enumerate(trunk.items()):
             found[passages] = Inferred(plan[kinds[rows][sources] == kind] - lead, ran[kinds == kind] - lead)
     return found

@@ -96,21 +96,23 @@ def trips_at(passages: Passages, name: str, rows: Array, timepoints: Sequence[bo
 
 
 def _line_trips(
-    patterns: Sequence[Passages], date: dt.date, hours: tuple[float, float]
+    patterns: Sequence[Passages], all_lines: Sequence[Passages], date: dt.date, hours: tuple[float, float]
 ) -> Iterator[PatternTrips]:
     """For the patterns of one line. An inferred timetable is entered in the recorded trips too."""
     spans = [passages.usual_times(np.array([hours[0], hours[1] - 1]))[:, [0, -1]] for passages in patterns]
     earliest, latest = with_margins([(start, end) for start, end in np.vstack(spans).tolist()], hours)
     needed = max(earliest, 60), latest
     timetabled = _is_timetabled(patterns)
-    inferred = {} if timetabled else infer_departures(patterns, hours, needed)
     day = date.toordinal()
-    day = day if any(day in passages.days for passages in patterns) else typical_day(patterns, hours)
-    that_day = np.concatenate([passages.starts[passages.days == day] for passages in patterns])
+    if not (timetabled and any(day in passages.days for passages in patterns)):
+        day = typical_day(patterns, hours)
+    that_day = np.concatenate([passages.starts[passages.days == day] for passages in all_lines])
+    recorded = that_day.min(), that_day.max()
+    inferred = {} if timetabled else infer_departures(patterns, day, recorded, needed)
     for number, passages in enumerate(patterns):
         timepoints: list[bool] = []
         if timetabled and len(rows := _timetable(passages, day)):
-            sources, times = carried_on(rows[:, 0], (that_day.min(), that_day.max()), needed)
+            sources, times = carried_on(rows[:, 0], recorded, needed)
             rows = rows[sources] + (times - rows[sources, 0])[:, None]
             timepoints = (column_means(passages.table("timepoint"), 0.0) >= 0.5)[1:-1].tolist()
         elif passages in inferred:
@@ -330,7 +332,7 @@ def _schedules(
     idle = []
     for line, of_line in grouped(patterns, lambda passages: passages.pattern.line).items():
         if any(((hours[0] <= passages.starts) & (passages.starts < hours[1])).any() for passages in of_line):
-            found += _line_trips(of_line, date, hours)
+            found += _line_trips(of_line, patterns, date, hours)
         else:
             idle.append(line)
     return found, [f"Left out, for no trip in the chosen hours: {some_of('line', idle)}."] if idle else []
