@@ -28,6 +28,7 @@ from sumo_busberth.scenarios.sources.feed.plan import Extras, ImportedPlan
 from sumo_busberth.scenarios.sources.records.check import checks, simulate
 from sumo_busberth.scenarios.sources.records.plan import Chosen, Observations, choose, fitted_plan
 from sumo_busberth.scenarios.writer import write_scenario
+from sumo_busberth.studies.paired import Difference
 
 RECORDED_HOURS, MIDDAY, AFTERNOON = (0, math.inf), (11 * 3600, 15 * 3600), (16 * 3600, 18.5 * 3600)
 LINES = {
@@ -39,7 +40,8 @@ LINES = {
     "taipei": ("taipei", None, [], (13 * 3600, 19 * 3600)),
 }
 """The records, the feed, the routes and the hours of each. Taipei's are those whose trips are whole."""
-SHOWN = ("journey_time", "wait_time", "ride_time", "trip_time", "buses_needed", "rest", "late_starts")
+IN_PERCENT = {"journey_time": "Journey", "excess_wait": "Excess wait", "trip_time": "Trip"}
+SHOWN = ("wait_time", "ride_time", "buses_needed", "rest", "late_starts", "on_time")
 
 
 def chosen_line(line: str) -> Chosen:
@@ -97,6 +99,14 @@ def check(line: str, folder: Path, seeds: range, args: argparse.Namespace) -> No
         Image.open(args.picture).convert("RGB").quantize(48).save(args.picture, optimize=True)
 
 
+def in_percent(difference: Difference | None) -> str:
+    """The change against plain SUMO, with the margin of its 95% interval."""
+    if difference is None or difference.percent is None:
+        return "-"
+    margin = 100 * (difference.change.margin or math.nan) / abs(difference.baseline_mean)
+    return f"{difference.percent:+.1f}% ± {margin:.1f}"
+
+
 def control(line: str, folder: Path, seeds: range, args: argparse.Namespace) -> None:
     found = sumo_busberth.compare(
         fitted(chosen_line(line), folder)[2],
@@ -110,14 +120,18 @@ def control(line: str, folder: Path, seeds: range, args: argparse.Namespace) -> 
     )
     comparison = found.cases[()]
     shown = list(filter(comparison.has, SHOWN))
-    header(line, "Journey", *(wording.measure_label(name, minutes=True) for name in shown))
-    row("none", "", *(wording.figure(name, comparison.mean("none", name), minutes=True) for name in shown))
+    header(line, *IN_PERCENT.values(), *(wording.measure_label(name, minutes=True) for name in shown))
+    row(
+        "none",
+        *(f"{wording.figure(name, comparison.mean('none', name))} s" for name in IN_PERCENT),
+        *(wording.figure(name, comparison.mean("none", name), minutes=True) for name in shown),
+    )
     for policy in comparison.others:
-        journey = comparison.difference(policy, "journey_time")
-        assert journey
-        margin = 100 * (journey.change.margin or math.nan) / journey.baseline_mean
-        changes = (wording.change(comparison.difference(policy, name), minutes=True) for name in shown)
-        row(policy, f"{journey.percent:+.1f}% ± {margin:.1f}", *changes)
+        row(
+            policy,
+            *(in_percent(comparison.difference(policy, name)) for name in IN_PERCENT),
+            *(wording.change(comparison.difference(policy, name), minutes=True) for name in shown),
+        )
 
 
 def main() -> None:

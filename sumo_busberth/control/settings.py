@@ -71,11 +71,11 @@ class HoldingSettings(RangeChecked):
     wait_weight: float = within(1.0, 0, 10)
     """For `corridor`: how many seconds of riding are as bad as one second of waiting."""
     bus_price: float = within(10.0, 0, 1000, "passengers")
-    """For `corridor`: the passengers whose time is worth as much as that of a bus with another trip to run.
-    It is the cost of a bus-hour over the value of a passenger-hour."""
+    """For `corridor`: the passengers whose time is worth as much as that of a bus. It is the cost
+    of a bus-hour over the value of a passenger-hour."""
     latest_start: float = within(60.0, 0, 3600, "s")
-    """For `corridor`: the seconds by which holds may make a trip start late. If the bus behind will be very
-    late, they may go up to two thirds of its lateness."""
+    """For `corridor`: the seconds by which holds may make a trip start later than its line's drivers usually
+    do. If the bus behind will be very late, they may go up to two thirds of its lateness."""
     gain: float | None = within(None, 0, 2)
     """For the five named rules: the strength of the correction. Each has its own default."""
     slack: float | None = within(None, 0, 3600, "s")

@@ -1,4 +1,4 @@
-"""Predicts from past buses the time from one stop to the next, and when a route's next bus will enter."""
+"""Predicts from past buses their running times, their late starts, and when the next bus will enter."""
 
 import math
 from collections import defaultdict, deque
@@ -64,6 +64,26 @@ class RunningTimes:
 
     def forget(self, bus: str) -> None:
         self._paces.pop(bus, None)
+
+
+RECENT_STARTS = 30
+"""The number of a line's latest trips from which its drivers' lateness is predicted."""
+
+
+class LateStarts:
+    """The seconds by which a line's drivers set out late although their buses were ready in time."""
+
+    def __init__(self) -> None:
+        self._seen: deque[float] = deque([0.0], maxlen=RECENT_STARTS)
+        self.usual = 0.0
+
+    def add(self, seconds: float) -> None:
+        self._seen.append(seconds)
+        self.usual = fmean(self._seen)
+
+    def expected(self, ready: float, so_far: float) -> float:
+        """For a bus that could leave `ready` seconds late, and has not left `so_far` seconds late."""
+        return fmean([max(ready, seconds) for seconds in self._seen if seconds >= so_far] or [ready])
 
 
 MEMORY = 16

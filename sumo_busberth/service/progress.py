@@ -51,6 +51,8 @@ class CallMade(NamedTuple):
     alighted: int
     load: int
     """The passengers aboard as it left."""
+    held: float = 0.0
+    """The seconds for which it stayed after it was ready to leave."""
     passed: bool = False
     """Whether it drove past, since nobody wanted the stop."""
 

@@ -16,7 +16,7 @@ from sumo_busberth.control.settings import (
     Settings,
 )
 from sumo_busberth.predict.demand import Demand
-from sumo_busberth.predict.running import Entries, RunningTimes
+from sumo_busberth.predict.running import Entries, LateStarts, RunningTimes
 from sumo_busberth.service.progress import BusInService, CallMade, ServiceState
 from sumo_busberth.service.roster import block_of, trips_by_call
 from sumo_busberth.service.trips import PlannedStop
@@ -116,9 +116,9 @@ def test_a_regular_bus_is_not_held():
 
 
 def test_an_early_bus_is_held_and_less_for_its_load():
-    line = Line()
+    line = Line(Settings(ControlSettings(max_hold=100)))
     bus = early(line)
-    assert line.hold(bus, load=0) == 120
+    assert line.hold(bus, load=0) == 100
     assert line.cost(bus).ready < line.cost(bus).target(10) < line.cost(bus).target(5)
 
 
@@ -211,14 +211,77 @@ def test_an_early_bus_waits_at_the_terminus_where_nobody_is_aboard():
     assert line.hold(bus, load=0) > 60
 
 
-def test_a_hold_costs_the_operator_only_if_the_bus_is_needed_again():
-    def price(calls, bus_price):
+@pytest.mark.parametrize("calls", [STOPS, with_next_trip(9000)], ids=["one way", "chained"])
+def test_a_hold_costs_the_operator_whether_or_not_the_next_trip_is_known(calls):
+    def price(bus_price):
         line = Line(Settings(holding=HoldingSettings(bus_price=bus_price)))
         cost = line.cost(line.enter("late", 6.5 * HEADWAY, calls))
         return cost.at(cost.ready, 10)
 
-    assert price(STOPS, 30) == price(STOPS, 0)
-    assert price(with_next_trip(9000), 30) == pytest.approx(price(with_next_trip(9000), 0) + 30)
+    assert price(30) == pytest.approx(price(0) + 30)
+
+
+def from_terminus(start):
+    return [PlannedStop("T", 60, start, parks=True), *STOPS]
+
+
+def line_with_starts(late, held=0):
+    """Twelve buses were ready in time, and left the terminus so many seconds late and after such a hold."""
+    line = Line(past=0)
+    for start in range(HEADWAY, 13 * HEADWAY, HEADWAY):
+        bus = line.enter(f"past{start}", start - 200, from_terminus(start))
+        call = CallMade(bus, 0, bus.left, bus.left, start + late + held, 60, 10, 10, bus.load, held)
+        bus.next, bus.left = 1, call.left
+        line.tell(call.left, call)
+        line.drive(bus, len(STOPS))
+    return line
+
+
+def test_a_punctual_bus_waits_at_the_terminus_where_the_other_drivers_start_late():
+    def hold(line):
+        own = line.enter("own", 13 * HEADWAY - 100, from_terminus(13 * HEADWAY))
+        line.enter("next", 13 * HEADWAY - 50, from_terminus(14 * HEADWAY))
+        line.horizon.forecast.outlooks[own.id].ready = 13 * HEADWAY
+        return line.hold(own, load=0)
+
+    assert hold(line_with_starts(0)) < 20
+    assert 80 < hold(line_with_starts(110)) <= 120
+
+
+def test_holds_are_not_learned_as_the_lateness_of_drivers():
+    def expected(line):
+        return line.cost(line.enter("own", 13 * HEADWAY - 100, from_terminus(13 * HEADWAY))).ready
+
+    assert expected(line_with_starts(0, held=100)) == 13 * HEADWAY
+    assert expected(line_with_starts(100)) == pytest.approx(13 * HEADWAY + 100, abs=10)
+
+
+def test_a_driver_who_is_late_already_is_expected_like_those_who_were_later_still():
+    starts = LateStarts()
+    for seconds in (0, 0, 100, 200):
+        starts.add(seconds)
+    assert [starts.expected(time, time) for time in (0, 50, 150, 250)] == [60, 150, 200, 250]
+
+
+def test_a_gap_counts_for_less_growth_where_a_timetable_closes_it_at_the_next_start():
+    def gain(until):
+        line = Line(past=0)
+        for number in range(6):  # dwells that grow with the boardings
+            bus = line.enter(f"past{number}", HEADWAY * number)
+            for persons in (5, 15) * 3:
+                call = CallMade(
+                    bus, bus.next, bus.left, bus.left + 40, bus.left + 60, 2 * persons, persons, 0, 20
+                )
+                bus.next, bus.left = bus.next + 1, call.left
+                if bus.next == len(STOPS):
+                    del line.buses[bus.id]
+                line.tell(call.left, call)
+        bus = early(line, [PlannedStop("A", until=until), *STOPS[1:]])
+        line.drive(bus, 1)
+        cost = line.cost(bus)
+        return cost.at(cost.ready + 1, 0) - cost.at(cost.ready, 0)
+
+    assert 0 < gain(until=5.5 * HEADWAY) < 0.75 * gain(until=None)
 
 
 def test_the_times_between_termini_count_only_while_the_timetable_is_kept():

@@ -158,6 +158,8 @@ class Forecast:
             ready = arrival + (
                 at.fixed_stay + self.stops.dwells.per_person * persons if first.rest is None else first.rest
             )
+            if not first.keeps_order:  # it starts a timetabled trip
+                ready = first.earliest + at.late_starts.expected(ready - first.earliest, now - first.earliest)
         return max(ready, now, first.earliest)
 
     def lay_out(self, outlook: Outlook, now: float) -> None:
@@ -183,6 +185,8 @@ class Forecast:
                 stay = at.fixed_stay + per_person * (boarding + alighting) if rest is None else rest
                 leg = (link.mean if link.count else guess) * pace + stay
                 time, usual = time + leg, usual + leg
+                if not departure.keeps_order:
+                    earliest = departure.punctual
                 if earliest > usual:
                     usual = earliest
                 if earliest > time and not link.count:

@@ -9,7 +9,7 @@ from sumo_busberth.control.line.outlook import LineStop
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.predict.demand import Demand
 from sumo_busberth.predict.dwell_history import LineDwells
-from sumo_busberth.predict.running import Entries
+from sumo_busberth.predict.running import Entries, LateStarts
 from sumo_busberth.service.progress import BusInService, CallMade
 
 PRECISION = 0.1
@@ -92,12 +92,13 @@ class LineStops:
     def __init__(self, settings: Settings, newcomers: Newcomers) -> None:
         self._settings, self._newcomers = settings, newcomers
         self._demand, self.dwells = Demand(), LineDwells()
+        self._late_starts: dict[str, LateStarts] = defaultdict(LateStarts)
         self._by_stop: dict[str, dict[str, LineStop]] = defaultdict(dict)
 
     def of(self, line: str, stop: str) -> LineStop:
         lines = self._by_stop[stop]
         if line not in lines:
-            new = LineStop(line, stop, other_lines=list(lines.values()))
+            new = LineStop(line, stop, self._late_starts[line], other_lines=list(lines.values()))
             for other in lines.values():
                 other.other_lines.append(new)
             lines[line] = new
@@ -109,6 +110,9 @@ class LineStops:
         at = self.of(bus.trips[number].line, bus.calls[number].stop)
         if not is_rest:
             self.dwells.add(at.stop, call.boarded + call.alighted, call.service, red_wait)
+        until = bus.calls[number].until
+        if until is not None and bus.starts_trip(number) and call.arrived + call.service <= until:
+            at.late_starts.add(max(0.0, call.left - call.held - until))
         if not bus.ends_service(number):
             full = 0 < bus.capacity <= call.load
             alone = at.left < call.arrived and not any(other.is_at_stop for other in at.departures)

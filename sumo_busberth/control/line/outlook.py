@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, field
 
-from sumo_busberth.predict.running import LinkTime
+from sumo_busberth.predict.running import LateStarts, LinkTime
 from sumo_busberth.service.progress import BusInService
 from sumo_busberth.service.trips import Trip
 
@@ -14,6 +14,8 @@ class LineStop:
 
     line: str
     stop: str
+    late_starts: LateStarts
+    """Those of the whole line."""
     departures: list["Departure"] = field(default_factory=list)
     """Those that take passengers, in the order in which the buses are expected."""
     other_lines: list["LineStop"] = field(default_factory=list)
@@ -82,6 +84,11 @@ class Departure:
     """If so, it takes those who came before this time."""
     ahead: float = -math.inf
     """The time up to which the buses ahead in its line will have taken the passengers, if that is known."""
+
+    @property
+    def punctual(self) -> float:
+        """When a bus that is here in time usually leaves: `earliest`, plus the usual lateness of a start."""
+        return self.earliest if self.keeps_order else self.earliest + self.at.late_starts.usual
 
     @property
     def is_at_stop(self) -> bool:

@@ -20,9 +20,10 @@ LATENESS_UNIT = 60.0
 """Each second of delay costs `bus_price` once more for every so many seconds behind the timetable."""
 BLOCKING_TIME = 40.0
 """Seconds for which a bus of another line needs the berths, and would be blocked by a hold."""
-GROWTH_STOPS = 25
+GROWTH_STOPS = 25.0
 """With no signal to gather buses into platoons, a gap grows at each stop by the boarding time that it causes.
-Waiting then counts for its growth over so many stops, and at most double. This is fitted in simulations."""
+Waiting then counts for its growth over so many stops, and at most double. This is fitted in simulations.
+A timetabled trip's gap grows only to the trip's end, so on average over half of the stops that are left."""
 MISSING_TRIP = 1.6
 """A timetabled gap of so many headways is a pause, or hides a trip by a bus that has not entered yet."""
 GUESS_ERROR = 60.0
@@ -89,22 +90,21 @@ def _add_operating(prices: list[Price], outlook: Outlook, holding: HoldingSettin
     """Adds what a delay costs the timetable, the rest at the terminus, and the frequency."""
     bus, departures, late_slope = outlook.bus, outlook.departures, holding.bus_price / LATENESS_UNIT
     calls = bus.calls
-    untimed, lap_cost, trip, runs_on, next_is_timed = [], 0.0, None, False, True
+    untimed, lap_cost, trip, next_is_timed = [], 0.0, None, True
     for price, departure in zip(prices, departures, strict=True):
         if departure.trip is not trip:
             trip = departure.trip
-            runs_on = trip.last < len(calls) - 1
-            next_is_timed = not runs_on or bus.trips[trip.last + 1].departure is not None
+            next_is_timed = trip.last == len(calls) - 1 or bus.trips[trip.last + 1].departure is not None
         lap_cost += price.slope * departure.at.headway * departure.at.headway / 4
         if departure.earliest > NEVER:
-            price.marginal += late_slope * (departure.unheld - departure.earliest)
+            price.marginal += late_slope * max(0.0, departure.unheld - departure.punctual)
             price.slope += late_slope
         elif departure.ahead == NEVER and departure.behind and (until := calls[departure.number].until):
             price.marginal += FIRST_BUS * (departure.unheld - until)
             price.slope += FIRST_BUS
         if not departure.keeps_order:  # it starts a timetabled trip
-            price.most = departure.earliest + _lateness_allowed(departure, holding) - departure.unheld
-        elif runs_on:  # the hold comes out of the rest
+            price.most = departure.punctual + _lateness_allowed(departure, holding) - departure.unheld
+        else:  # the hold comes out of the rest, even where the bus's next trip is not in the scenario
             _add_for_operator(price, holding.bus_price, price is prices[0])
         if not next_is_timed:
             untimed.append(price)
@@ -114,9 +114,9 @@ def _add_operating(prices: list[Price], outlook: Outlook, holding: HoldingSettin
 
 
 def _lateness_allowed(start: Departure, holding: HoldingSettings) -> float:
-    """The seconds by which holds may make a timetabled trip start late."""
+    """The seconds by which holds may make a timetabled trip start later than is usual."""
     behind = start.behind
-    late = behind.unheld - behind.earliest if behind and behind.earliest > -math.inf else 0.0
+    late = behind.unheld - behind.punctual if behind and behind.earliest > NEVER else 0.0
     return max(holding.latest_start, SHARED_LATENESS * late)
 
 
@@ -163,7 +163,10 @@ def _add_waiting(
     # A long gap also brings more riders, who sit through more boarding and alighting.
     weight = at_random * at.rate * (wait_weight + 4 * per_person * departure.through / headway)
     if not at.signal_beyond:
-        weight *= 1 + GROWTH_STOPS * boarding_share if GROWTH_STOPS * boarding_share < 1 else 2
+        trip, stops = departure.trip, GROWTH_STOPS
+        if trip.departure is not None:
+            stops = min(stops, (trip.last - departure.number) / 2)
+        weight *= 1 + stops * boarding_share if stops * boarding_share < 1 else 2
     if behind and ahead > NEVER and not _trip_is_missing(departure, behind):
         part, long_ago = at.own_line * weight * _trust(variance, headway), time - PAUSE * headway
         price.marginal += part * (2 * time - (ahead if ahead > long_ago else long_ago) - behind.likely)

@@ -94,7 +94,9 @@ class Rosters:
             return
         if as_planned := stay.stop == bus.calls[bus.next].stop:
             times, counts = (stay.started, stay.ended, stay.needed), (stay.boarded, stay.alighted, stay.load)
-            self._made.append(CallMade(bus, bus.next, bus.left, *times, *counts, passed))
+            closed = tracked.call.state.doors_closed if tracked.call else None
+            held = 0.0 if closed is None else max(0.0, stay.ended - closed - tracked.profile.action_step)
+            self._made.append(CallMade(bus, bus.next, bus.left, *times, *counts, held, passed))
             bus.next += 1
         bus.left, bus.arrived, bus.load = stay.ended, None, stay.load
         if bus.next == len(bus.calls) or not as_planned:
