@@ -57,6 +57,15 @@ def test_an_uneven_timetable_that_recurs_is_kept_and_depot_runs_stay_rare(tmp_pa
     assert len(departures(plan, "x")) == 1
 
 
+def test_coordinates_give_the_map_and_the_lengths_although_a_stop_lacks_them(tmp_path):
+    (tmp_path / "stops.csv").write_text(
+        "stop_id,stop_name,stop_lat,stop_lon\nA,a,0,9\nB,b,0,9.004\nC,c,0,9.006\n"
+    )
+    plan = plan_for(tmp_path, [trip(str(n), even("ABCD", 25_200 + 600 * n)) for n in range(6)])
+    assert all(stop.position for stop in plan.stops)
+    assert [link.length for link in plan.links[:2]] == pytest.approx([512, 256], abs=2)
+
+
 def test_no_bus_runs_between_the_peaks(tmp_path):
     starts = [hour * 3600 + 600 * n for hour in (7, 15) for n in range(12)]
     plan = plan_for(tmp_path, [trip(str(start), even("ABCD", start)) for start in starts])

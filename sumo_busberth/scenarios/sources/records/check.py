@@ -73,7 +73,8 @@ def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[Recor
 
 def _simulate_day(config: Path, day: int, seed: int) -> list[RecordedTrip]:
     with tempfile.TemporaryDirectory() as folder:
-        drawn, output = redraw(config, seed, Path(folder)), Path(folder, "stops.xml")
+        about, output = read_scenario_file(config), Path(folder, "stops.xml")
+        drawn = config if about and about.seed == seed else redraw(config, seed, Path(folder))
         command = [binary("sumo"), "-c", str(drawn), "--stop-output", str(output), "--no-step-log"]
         done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
         if done.returncode:
@@ -86,8 +87,9 @@ def simulate(config: Path, seeds: Iterable[int]) -> list[RecordedTrip]:
     return [trip for day, seed in enumerate(seeds, 1) for trip in _simulate_day(config, day, seed)]
 
 
-MOST_SEEDS, ENOUGH_TRIPS = 5, 120
-"""The check simulates until it has about so many trips in the counted hours, but no more seeds than this."""
+MOST_SEEDS, MOST_CALLS = 5, 6000
+"""The limits of the check: its number of seeds, and its calls at stops over all seeds. It makes at least one
+run."""
 WELL_RECORDED = 0.75
 """Trips are timed between the first and the last stop that at least this share of them has a record of."""
 BOARDINGS_CV = 0.3
@@ -343,9 +345,8 @@ def check_fit(
             observed, fitted = chosen.on(left_out).trips, list(chosen.on(chosen.days[::2]).trips)
             made, seen = fitted_plan(replace(chosen, trips=fitted), extras, Path(scratch))
             config = write_scenario(made.plan, Path(scratch, "check")).config
-        first, last = made.plan.counted_hours
-        trips = sum(trip.departure is None or first <= trip.departure < last for trip in made.plan.trips)
-        count = min(math.ceil(ENOUGH_TRIPS / max(trips, 1)), MOST_SEEDS)
+        calls = sum(len(trip.stops) for trip in made.plan.trips)
+        count = min(max(MOST_CALLS // calls, 1), MOST_SEEDS)
 
         def seeds() -> Iterator[int]:
             for done in range(count):

@@ -20,7 +20,7 @@ from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.inputs.tides.records import Records
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.geometry import Array, FlatMap
-from sumo_busberth.scenarios.plan import Link, Plan, Point, Stop
+from sumo_busberth.scenarios.plan import Link, Pair, Plan, Point, Stop
 from sumo_busberth.scenarios.sources.feed import passengers, running
 from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip
 from sumo_busberth.scenarios.sources.feed.plan import NO_TRAFFIC, Extras, ImportedPlan
@@ -294,6 +294,16 @@ def _lengths(passages: Passages, at: Mapping[str, Point]) -> tuple[Array, bool]:
     return np.where(metres > 0, metres, assumed).round(), bool((metres > 0).all())
 
 
+def _all_placed(at: Mapping[str, Point], links: Mapping[Pair, Link]) -> dict[str, Point]:
+    """A stop without coordinates, such as a depot, is drawn beside a neighbour. Empty if most lack them."""
+    stops = {stop for pair in links for stop in pair}
+    placed = dict(at) if len(stops & at.keys()) > len(stops) / 2 else {}
+    ways = [*links, *(pair[::-1] for pair in links)]
+    while beside := {b: placed[a] for a, b in ways if a in placed and b not in placed}:
+        placed |= {stop: (x + TURNING_LOOP, y + TURNING_LOOP) for stop, (x, y) in beside.items()}
+    return placed if stops <= placed.keys() else {}
+
+
 def _with_buses(plan: Plan, schedules: Sequence[PatternTrips], causes: list[str]) -> Plan:
     patterns = [schedule.passages for schedule in schedules]
     turns = list(starts.turns(patterns))
@@ -372,7 +382,7 @@ def plan_from_records(
     else:
         riders = passengers.passengers_of(trips)
     stops = dict.fromkeys(stop for pair in links for stop in pair)
-    at = at if stops.keys() <= at.keys() else {}
+    at = _all_placed(at, links)
     plan = Plan(
         tuple(Stop(stop, names[stop], at.get(stop), berths.get(stop)) for stop in stops),
         tuple(links.values()),
