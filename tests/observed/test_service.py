@@ -43,6 +43,15 @@ def test_the_days_together_give_one_timetable_and_one_fleet(tmp_path):
     assert np.std(plan.variation.late_starts) == pytest.approx(50, rel=0.25)
 
 
+def test_a_long_rest_that_the_timetable_causes_is_not_taken_for_the_shortest(tmp_path):
+    starts = [(n, way, 25_200 + 1500 * n) for n, way in enumerate([OUT, BACK] * 5)]
+    trips = [
+        trip(str(n), even(way, start), vehicle_id=1, schedule_trip_start=stamp(MONDAY, start))
+        for n, way, start in starts
+    ]
+    assert plan_for(tmp_path, trips).buses.rest == 120
+
+
 def test_an_uneven_timetable_that_recurs_is_kept_and_depot_runs_stay_rare(tmp_path):
     draw, trips = random.Random(2), []
     for day in DAYS:

@@ -47,7 +47,7 @@ def _stops(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> Iterator
             stop += f" duration={quoted(planned.duration)}"
             if planned.until is not None:
                 stop += f" until={quoted(planned.until)}"
-            elif planned.due is not None:
+            if planned.due is not None and (planned.until is None or plan.variation.pacing < 1):
                 stop += f" arrival={quoted(planned.due)}"
             if call.leaves_late is not None:
                 stop += f" ended={quoted(call.leaves_late)}"

@@ -187,7 +187,7 @@ def _fit_starts(fit: Fit) -> None:
     rest = starts.shortest_rest(turns)
     if rest is not None and any(len(block.trips) > 1 for block in plan.blocks):
         plan = replace(plan, buses=replace(plan.buses, rest=max(rest, plan.dwell.minimum)))
-        fit.causes.append(f"A bus rests at least {rest / 60:.1f} minutes between trips, as late ones did.")
+        fit.causes.append(f"A bus rests at least {rest / 60:.1f} minutes between trips.")
     timetabled = [passages for passages in fit.patterns if not passages.inferred]
     if (delays := starts.start_delays(timetabled, [t for t in turns if t.after in timetabled])) is not None:
         late = starts.late_starts(delays)

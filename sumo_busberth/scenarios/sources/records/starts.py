@@ -13,6 +13,8 @@ from sumo_busberth.scenarios.sources.records.passages import FEWEST_TRIPS, Passa
 FEWEST_STARTS = 5
 LONGEST_REST, OVERLAP = 3 * 3600.0, 300.0
 """Seconds. After a longer break a bus comes fresh from the depot. Reckoned times may overlap a little."""
+LIKELY_REST = 120.0
+"""The seconds that we assume a late bus rests, where the records have hardly any."""
 IN_GOOD_TIME = 30.0
 """Seconds that a bus must have had beyond its shortest rest. Only then is a late start put down to the
 driver, and not to the trip before."""
@@ -50,14 +52,20 @@ def turns(patterns: Sequence[Passages]) -> Iterator[Turn]:
 
 
 def shortest_rest(found: Sequence[Turn]) -> float | None:
-    """The usual rest of a bus that comes in after it should have left. With few such buses, it is the
-    seconds that nearly all rests lasted."""
+    """The usual rest of a bus that comes in after it should have left.
+
+    With few such buses it is the seconds that nearly all rests lasted, but no more than LIKELY_REST if it was
+    the timetable that kept them.
+    """
     measured = [turn for turn in found if turn.measured]
     turns = measured if len(measured) >= FEWEST_STARTS else found
     hurried = [turn.rest for turn in turns if turn.arrived > turn.after.scheduled_starts[turn.row]]
     if len(hurried) >= 2 * FEWEST_STARTS:
         return float(np.median(hurried).round())
-    return float(np.percentile([t.rest for t in turns], 3).round()) if len(turns) >= FEWEST_STARTS else None
+    if len(turns) < FEWEST_STARTS:
+        return None
+    timetabled = any(turn.after.scheduled_starts[turn.row] > 0 for turn in turns)
+    return min(round(float(np.percentile([t.rest for t in turns], 3))), LIKELY_REST if timetabled else np.inf)
 
 
 def _without_incidents(values: Array) -> Array:
