@@ -32,6 +32,8 @@ class LineVisits:
     brought: float = 0.0
     """The passengers who were aboard as the buses came in."""
     left_full: float = 0.0
+    last_gap: tuple[float, int] | None = None
+    """The gap before its last bus and the boardings of that bus, if those were all who came in the gap."""
 
 
 class Usual(NamedTuple):
@@ -122,8 +124,14 @@ class Demand:
             here[line] = LineVisits(left, left, left_full=full)
             return here[line]
         gap, brought = max(0.0, left - seen.left), load - boarded + alighted
-        if seen.visits > 2 and usual.headway and alone and not full and seen.served_until == seen.left:
-            self._learn_shares(here, usual.rate * usual.headway, gap / usual.headway, left, boarded)
+        before, seen.last_gap = seen.last_gap, None
+        headway, took_all = usual.headway, alone and not full and seen.served_until == seen.left
+        if seen.visits > 2 and headway and took_all and 0 < gap <= PAUSE * headway:
+            seen.last_gap = gap, boarded
+            if len(here) > 1:
+                self._learn_shares(here, usual.rate * headway, gap / headway, left, boarded)
+            elif before:
+                self._learn_from_pair(before, seen.last_gap)
         self._rates[line].add(boarded, gap)
         self._headways[line].add(gap)
         self._alighting[line].add(alighted, brought)
@@ -135,15 +143,18 @@ class Demand:
         seen.alighted, seen.brought = MEMORY * seen.alighted + alighted, MEMORY * seen.brought + brought
         return seen
 
+    def _learn_from_pair(self, first: tuple[float, int], second: tuple[float, int]) -> None:
+        """Those who come at random divide between two buses in a row as their gaps do, whatever their rate.
+
+        Against the usual boardings, a peak with shorter gaps and more passengers would hide them.
+        """
+        persons, share_of_time = first[1] + second[1], second[0] / (first[0] + second[0])
+        self._alone.add(persons * (share_of_time - 0.5), 0.0, second[1] - persons / 2)
+
     def _learn_shares(
         self, here: dict[str, LineVisits], usual: float, own_gap: float, left: float, boarded: int
     ) -> None:
         """`usual` is the mean of the boardings, and `own_gap` the line's gap over its mean."""
-        if own_gap > PAUSE:
-            return
-        if len(here) == 1:
-            self._alone.add(usual * (own_gap - 1), 0.0, boarded - usual)
-            return
         buses_per_second = sum(seen.visits / seen.seconds for seen in here.values() if seen.seconds)
         any_gap = max(0.0, left - max(seen.left for seen in here.values())) * buses_per_second
         self._shared.add(usual * (own_gap - 1), usual * (any_gap - 1), boarded - usual)

@@ -384,6 +384,17 @@ def test_two_buses_at_a_stop_teach_nothing_of_what_passengers_wait_for():
     assert demand.shares("A") == (1, 0)
 
 
+@pytest.mark.parametrize("at_random", [True, False])
+def test_a_rising_peak_does_not_hide_whether_passengers_come_at_random(at_random):
+    demand, time = Demand(), 0
+    for number in range(40):  # more come while the buses get more frequent
+        headway, per_second = 600 - 10 * number, 0.01 * 1.08**number
+        gap = headway * (1.15 if number % 2 else 0.85)
+        boarded = round(per_second * (gap if at_random else headway))
+        demand.add("L", "A", time := time + gap, boarded, 0, boarded, False)
+    assert demand.shares("A")[0] == pytest.approx(float(at_random), abs=0.05)
+
+
 def test_stated_rates_stand_in_for_persons():
     def hold(lines):
         line = Line(Settings(lines=lines), past=0)

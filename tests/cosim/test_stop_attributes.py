@@ -92,6 +92,14 @@ def test_a_hold_begins_when_a_late_driver_is_ready(tmp_path, until, ended):
     assert (visit.scheduled, visit.service_end, visit.held) == (until, ended + 20, 20)
 
 
+def test_measuring_late_starts_and_passes_changes_nothing_in_sumo(tmp_path):
+    demand = bunch(lambda dwell: halt(dwell, onDemand="true") + halt(1, "far", until=100, ended=150 + dwell))
+    scenario = street(tmp_path, [*demand, rider("p", 60, "b0")], "--use-stop-ended", stops=STOP + FAR)
+    measured, plain = scenario.run("none"), scenario.plain()
+    assert (measured.stops, measured.trips) == (plain.stops, plain.trips)
+    assert sum(call.passed for record in measured.result.buses for call in record.calls) == 4
+
+
 def test_a_timepoint_at_which_no_bus_waits_has_its_departure_in_arrival(tmp_path):
     outcome = street(tmp_path, [bus("b", 0, halt(10, arrival=200, actType="timepoint"))]).run()
     assert outcome.visit_of("b").scheduled == 200 > outcome.visit_of("b").service_end
