@@ -138,7 +138,7 @@ def test_a_timetable_excuses_the_bus_but_not_the_delay_of_those_who_alight(tmp_p
 def test_a_hold_is_delay_and_not_service(tmp_path, policy):
     calls = halt(8, "first"), halt(8), halt(8, "far")
     demand = [bus(f"b{time}", time, *calls) for time in (0, 200, 400, 600, 800, 850, 1200)]
-    demand += [rider(f"p{time}", 60, depart=time) for time in range(0, 1200, 20)]
+    demand += [rider(f"p{time}", 60, depart=time) for time in range(0, 1200, 10)]
     scenario = street(tmp_path, demand, stops=FIRST + STOP + FAR)
     plain, held = scenario.run("none"), scenario.run(policy)
     visits, before = ([v for v in run.result.visits if v.bus == "b850"] for run in (held, plain))
