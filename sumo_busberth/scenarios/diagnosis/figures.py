@@ -1,0 +1,131 @@
+"""What a diagnosis holds, as plain data.
+
+Times are seconds and lengths are metres. A figure is the mean over the trips that start in the counted hours,
+unless it says otherwise, and None where the source cannot show it. Stops and lines have the plan's ids.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Subject = Literal["delay", "dwell", "padding", "lateness", "rest", "bunching", "crowding", "spacing"]
+
+
+@dataclass(frozen=True)
+class StopUse:
+    id: str
+    name: str
+    distance: float
+    """Along the line from its first stop."""
+    timepoint: bool
+    boarded: float | None
+    alighted: float | None
+    load: float | None
+    """The persons aboard as the bus leaves. Those who ride past the stop are `load - boarded`."""
+    dwell: float | None
+    """The stay without the wait for the timetable. It is None at the termini."""
+    waiting: float | None
+    """The wait for the timetable."""
+    headway_cv: float | None
+    """The standard deviation of the headways over their mean."""
+
+
+@dataclass(frozen=True)
+class Segment:
+    """From leaving one stop to reaching the next. Where dwells are unknown, it ends on leaving the next."""
+
+    origin: str
+    destination: str
+    length: float
+    running: float | None
+    free_flow: float | None
+    """The time that the fastest tenth of the trips keep to."""
+    slow: float | None
+    """The time that the slowest tenth of the trips exceed."""
+
+    @property
+    def delay(self) -> float:
+        """Above free flow."""
+        return max((self.running or 0) - (self.free_flow or 0), 0)
+
+
+@dataclass(frozen=True)
+class RunningTime:
+    """The time that trips need between two stops, with dwells and without waits for the timetable."""
+
+    origin: str
+    destination: str
+    hour: int | None
+    """The hour after midnight in which the trips start, or None for all counted hours."""
+    trips: int
+    percentiles: tuple[float, float, float]
+    """The 15th, the 50th and the 85th."""
+    scheduled: float | None
+
+
+@dataclass(frozen=True)
+class Rests:
+    """At the last stop, between a trip and the next one of its bus."""
+
+    mean: float
+    shortest: float
+    """A tenth of the rests are shorter."""
+    scheduled: float | None
+
+
+@dataclass(frozen=True)
+class Direction:
+    """One line in one direction, or one branch of it."""
+
+    line: str
+    title: str
+    """Such as "Line 3 to Gardiol"."""
+    trips: int
+    """How many were measured, over all days."""
+    trips_per_hour: float
+    headway: float | None
+    stops: tuple[StopUse, ...]
+    segments: tuple[Segment, ...]
+    """One fewer than the stops."""
+    timed: tuple[int, int]
+    """The indices of the stops between which `trip_time`, its parts and `padding` are measured."""
+    trip_time: float
+    driving: float
+    """At free flow. It adds up to the trip time with the next three."""
+    delay: float
+    dwelling: float | None
+    waiting: float | None
+    padding: float | None
+    """The timetable's running time less the mean that buses need. It is negative if the timetable is tight."""
+    running_times: tuple[RunningTime, ...]
+    """For the whole trip first, and then from timepoint to timepoint."""
+    rests: Rests | None
+    bunching: Literal["terminus", "way"] | None
+    """Where most of the headway spread arises. None if the buses stay evenly spaced."""
+    peak_load: float | None
+    """What the fullest tenth of the trips carry at least, at their fullest point."""
+    capacity: int
+
+    @property
+    def dwell_share(self) -> float | None:
+        return None if self.dwelling is None else self.dwelling / self.trip_time
+
+
+@dataclass(frozen=True)
+class Finding:
+    subject: Subject
+    line: str
+    text: str
+    at_stake: float
+    """Hours in each hour of service: the passengers' if they are counted, and otherwise the buses'."""
+
+
+@dataclass(frozen=True)
+class Diagnosis:
+    source: Literal["records", "simulation"]
+    counted_passengers: bool
+    """Whether the passengers come from counts or from the user's table. Ones that we invented are left out."""
+    directions: tuple[Direction, ...]
+    findings: tuple[Finding, ...]
+    """The one that matters most comes first."""
+    unseen: tuple[str, ...]
+    """Whole sentences on what the source cannot show."""
