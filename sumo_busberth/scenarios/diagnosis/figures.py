@@ -95,7 +95,7 @@ class Direction:
     dwelling: float | None
     waiting: float | None
     padding: float | None
-    """The timetable's running time less the mean that buses need. It is negative if the timetable is tight."""
+    """The timetable's running time less the mean that buses need. It is negative where that is tight."""
     running_times: tuple[RunningTime, ...]
     """For the whole trip first, and then from timepoint to timepoint."""
     rests: Rests | None
@@ -123,7 +123,7 @@ class Finding:
 class Diagnosis:
     source: Literal["records", "simulation"]
     counted_passengers: bool
-    """Whether the passengers come from counts or from the user's table. Ones that we invented are left out."""
+    """Whether the passengers come from counts or from the user's table. Invented ones are left out."""
     directions: tuple[Direction, ...]
     findings: tuple[Finding, ...]
     """The one that matters most comes first."""
