@@ -57,6 +57,13 @@ class ScenarioFile:
     """The digest of each file as it was written, by its path from the .sumocfg's folder."""
     warnings: tuple[str, ...] = ()
     """What the import found that puts the figures in doubt. Every run of the scenario repeats it."""
+    walks: dict[str, float] = field(default_factory=dict)
+    """By the id of a passenger whose stop was removed: the seconds that they walk more than before."""
+    walkers: dict[str, tuple[float, float]] = field(default_factory=dict)
+    """By the id of a passenger who now walks all the way, and is not in SUMO's files: when they set out,
+    and the seconds that this adds to the walks that they had before."""
+    moved: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """For both kinds of passenger, the names of the stops at which they got on and off before."""
     format_version: int = VERSION
     """Format 1 differs only in its recipe."""
 
