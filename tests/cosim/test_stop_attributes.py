@@ -162,6 +162,22 @@ def test_a_bus_that_drives_through_on_demand_is_neither_served_nor_advised(tmp_p
     assert not noted(outcome, "disagree")
 
 
+def test_a_stride_over_two_passes_does_not_note_the_second_twice(tmp_path):
+    import libsumo
+
+    calls = halt(10, "home", onDemand="true") + halt(10, onDemand="true") + halt(300, "far")
+    _, words = street(tmp_path, [bus("b", 0, calls)], stops=HOME + STOP + FAR).arguments()
+    libsumo.start(["sumo", *words, "--no-step-log"])
+    try:
+        with sumo_busberth.attach(libsumo, policy="none") as controller:
+            for time in (1, 200):
+                libsumo.simulationStep(time)
+    finally:
+        libsumo.close()
+    controller.write(tmp_path / "out")
+    assert list(sumo_busberth.load(tmp_path / "out").table("calls")["stop"]) == ["home", "stop", "far"]
+
+
 def test_a_rule_counts_the_gap_from_a_bus_that_drove_past(tmp_path):
     asked = {}
     rule = UserPolicy.of(sumo_busberth.holding_rule(lambda ready: asked.setdefault(ready.id, ready) and 0))

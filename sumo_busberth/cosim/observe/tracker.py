@@ -389,8 +389,10 @@ class Tracker:
     def _pass(self, bus: TrackedBus, stop: StopRecord, now: float) -> None:
         """The bus has driven past a stop on demand. That has no start if the bus was in another lane."""
         self.calls.drive_through(bus, stop, now)
+        ended, calls = now if stop.ended is None else stop.ended, bus.record.calls
+        if calls and (calls[-1].stop, calls[-1].ended) == (stop.place, ended):
+            return  # a stride listed the bus twice
         if stop.place in self.places.known and not stop.waypoint:
-            ended, calls = now if stop.ended is None else stop.ended, bus.record.calls
             self._note_call(bus, stop._replace(started=ended if stop.started is None else stop.started))
             calls[-1] = calls[-1]._replace(ended=ended, load=self._ask.getPersonNumber(bus.id), passed=True)
             for listener in self.on_pass:
