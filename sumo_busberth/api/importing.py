@@ -3,7 +3,7 @@
 import datetime as dt
 import tempfile
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from pathlib import Path
 
 from sumo_busberth.api.folders import folder_or_temporary, whole_or_absent
@@ -18,6 +18,8 @@ from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.inputs.gtfs.timetable import read_timetable
 from sumo_busberth.inputs.scenario_file import FILE_NAME, read_scenario_file
 from sumo_busberth.inputs.suggest import count
+from sumo_busberth.scenarios.diagnosis import from_records, from_timetable
+from sumo_busberth.scenarios.diagnosis.figures import Diagnosis
 from sumo_busberth.scenarios.parameters import MAX_SEED
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.feed.plan import (
@@ -67,14 +69,19 @@ def _from_timetable(
     return replace(made, plan=replace(made.plan, assumptions=(*made.plan.assumptions, taken)))
 
 
-def _store_warnings(config: Path, warnings: Sequence[str]) -> None:
-    """In the file that we have just written, so that every later answer on the scenario repeats them."""
+def _store(config: Path, warnings: Sequence[str], diagnosis: Diagnosis) -> None:
+    """In the file that we have just written, so that every later answer on the scenario has them."""
     if about := read_scenario_file(config):
-        config.with_name(FILE_NAME).write_bytes(replace(about, warnings=tuple(warnings)).to_bytes())
+        about = replace(about, warnings=tuple(warnings), diagnosis=asdict(diagnosis))
+        config.with_name(FILE_NAME).write_bytes(about.to_bytes())
 
 
 def _reported(
-    made: ImportedPlan, written: Written, seen: Observations | None, checked: Checked | None
+    made: ImportedPlan,
+    written: Written,
+    seen: Observations | None,
+    checked: Checked | None,
+    diagnosis: Diagnosis,
 ) -> Scenario:
     """Writes the scenario's report and its warnings."""
     from sumo_busberth.report.imported import caveat_of, verdict, write_import_report
@@ -85,9 +92,10 @@ def _reported(
     summary += tuple(f"{finding.title}: {' '.join(finding.sentences)}" for finding in verdicts)
     notes = (*made.unplaced, *made.off_shape, *notes, *(seen.dropped if seen else ()))
     caveat = caveat_of(verdicts) if checked else ""
-    _store_warnings(written.config, (caveat, *notes) if caveat else notes)
+    _store(written.config, (caveat, *notes) if caveat else notes, diagnosis)
     assumed = made.plan.assumptions
-    return Scenario(written.config, (), summary, (*assumed, *notes), assumed, report)
+    findings = tuple(finding.text for finding in diagnosis.main_findings)
+    return Scenario(written.config, (), summary, (*assumed, *notes), assumed, report, findings)
 
 
 def import_feed(
@@ -139,5 +147,10 @@ def import_feed(
         progress("Writing the scenario", 0)
         written = write_scenario(made.plan, draft, seed)
         checked = check_fit(chosen, extras, made, seen, written.config, progress) if seen else None
-        scenario = _reported(made, written, seen, checked)
+        progress("Finding where the time goes", 0)
+        if seen and checked:
+            diagnosis = from_records(made, seen, checked, extras.demand is not None)
+        else:
+            diagnosis = from_timetable(made.plan, written.config, Path(scratch))
+        scenario = _reported(made, written, seen, checked, diagnosis)
     return replace(scenario, config=folder / scenario.config.name, report=folder / REPORT)

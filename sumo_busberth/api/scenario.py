@@ -35,10 +35,12 @@ class Scenario:
     """Those notes of an import that tell what its data do not say."""
     report: Path | None = None
     """The page on an import."""
+    findings: tuple[str, ...] = ()
+    """The three that matter most, on where the time of an imported line goes."""
 
     @property
     def sentences(self) -> list[str]:
-        return [*self.summary, *(f"Note: {note}" for note in self.notes)]
+        return [*self.summary, *self.findings, *(f"Note: {note}" for note in self.notes)]
 
     def __fspath__(self) -> str:
         return str(self.config)

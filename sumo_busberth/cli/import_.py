@@ -69,6 +69,7 @@ def execute(args: argparse.Namespace) -> int:
     with shown_progress() as progress:
         imported = import_feed(args.feed, **{name: getattr(args, name) for name in names}, progress=progress)
     print(*imported.summary, sep="\n")
+    _print_list("Where the time goes:", imported.findings)
     _print_list("Assumed:", imported.assumptions)
     _print_list("Please check:", [note for note in imported.notes if note not in imported.assumptions])
     print(f"\nWrote {imported.config} and {imported.report}.")

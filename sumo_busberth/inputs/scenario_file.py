@@ -64,6 +64,8 @@ class ScenarioFile:
     and the seconds that this adds to the walks that they had before."""
     moved: dict[str, tuple[str, str]] = field(default_factory=dict)
     """For both kinds of passenger, the names of the stops at which they got on and off before."""
+    diagnosis: dict[str, Any] | None = None
+    """Where the import found the time of its lines to go."""
     format_version: int = VERSION
     """Format 1 differs only in its recipe."""
 

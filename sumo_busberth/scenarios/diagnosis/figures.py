@@ -78,7 +78,7 @@ class Direction:
 
     line: str
     title: str
-    """Such as "Line 3 to Gardiol"."""
+    """Such as "Line 3 from Station to Hilltop"."""
     trips: int
     """How many were measured, over all days."""
     trips_per_hour: float
@@ -104,6 +104,27 @@ class Direction:
     peak_load: float | None
     """What the fullest tenth of the trips carry at least, at their fullest point."""
     capacity: int
+    planned_headway: float | None = None
+    planned_cv: float = 0.0
+    """The headway spread that the timetable has by itself, or else the change of frequency over the hours."""
+    on_time: float | None = None
+    """The share of the departures from timepoints."""
+    start_delay: float | None = None
+    """Behind the timetable at the first timed stop."""
+    lateness: float | None = None
+    """Behind the timetable over all stops, where an early bus counts as 0."""
+    lengths_known: bool = True
+    """False where the lengths only follow from the times, so that speeds and spacings say nothing."""
+
+    @property
+    def length(self) -> float:
+        return self.stops[-1].distance
+
+    @property
+    def loads(self) -> list[float] | None:
+        """The persons aboard on each segment."""
+        loads = [stop.load for stop in self.stops[:-1]]
+        return None if loads.count(None) > len(loads) / 2 else [load or 0 for load in loads]
 
     @property
     def dwell_share(self) -> float | None:
@@ -116,7 +137,7 @@ class Finding:
     line: str
     text: str
     at_stake: float
-    """Hours in each hour of service: the passengers' if they are counted, and otherwise the buses'."""
+    """The hours that a remedy might save in each hour of service. `Diagnosis.ranked_by` says whose."""
 
 
 @dataclass(frozen=True)
@@ -129,3 +150,9 @@ class Diagnosis:
     """The one that matters most comes first."""
     unseen: tuple[str, ...]
     """Whole sentences on what the source cannot show."""
+    ranked_by: Literal["passengers", "buses"] = "buses"
+    """Whose time the findings are ranked by. The passengers' takes known loads on every line."""
+
+    @property
+    def main_findings(self) -> tuple[Finding, ...]:
+        return self.findings[:3]

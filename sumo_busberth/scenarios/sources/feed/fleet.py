@@ -22,8 +22,9 @@ _OVERLAP = 60.0
 """Seconds by which two trips of a block may overlap, as times are often rounded to the minute."""
 _FASTEST_DEAD_RUN = 15.0
 """Metres a second as the crow flies: 70 km/h on the road. A block that needs more cannot be driven."""
-_REST_SHARE, _LEAST_REST = 0.1, 120.0
+REST_SHARE, LEAST_REST = 0.1, 120.0
 """The rest that schedulers commonly allow after a trip: a share of its time, and at least these seconds."""
+CHAINED = "so they were chained into the fewest buses that can run them"
 
 
 def _metres(street: FeedStreets, stations: Mapping[str, str], end: Terminus, start: Terminus) -> float:
@@ -37,7 +38,7 @@ def _metres(street: FeedStreets, stations: Mapping[str, str], end: Terminus, sta
 
 
 def _rest(trip: Trip) -> float:
-    return max(_LEAST_REST, _REST_SHARE * (end_of(trip) - start_of(trip)))
+    return max(LEAST_REST, REST_SHARE * (end_of(trip) - start_of(trip)))
 
 
 def _drivable(trips: Sequence[Trip], street: FeedStreets) -> Iterator[Sequence[Trip]]:
@@ -95,9 +96,9 @@ def assign_buses(
         rests = [start_of(after) - end_of(before) for chain in chained for before, after in pairwise(chain)]
         which = f"{len(loose):,} of the trips have no block" if by_block else "The trips have no blocks"
         assumptions.append(
-            f"{which}, so they were chained into the fewest buses that can run them: {len(chained):,}. "
-            f"A bus gets at least {_REST_SHARE:.0%} of a trip's time to rest, and at least "
-            f"{_LEAST_REST / 60:g} minutes. It has {fmean(rests or [0]) / 60:.1f} minutes between trips on "
+            f"{which}, {CHAINED}: {len(chained):,}. "
+            f"A bus gets at least {REST_SHARE:.0%} of a trip's time to rest, and at least "
+            f"{LEAST_REST / 60:g} minutes. It has {fmean(rests or [0]) / 60:.1f} minutes between trips on "
             "average. The operator may use another number of buses."
         )
     if impossible:

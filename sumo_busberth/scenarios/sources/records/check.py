@@ -52,6 +52,7 @@ def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[Recor
     assert about is not None
     stops = {sumo: source for source, sumo in about.stop_ids.items()}
     lines = {sumo: source for source, sumo in about.line_ids.items()}
+    trips = {sumo: source for source, sumo in about.trip_ids.items()}
     made = grouped(read(output), lambda call: call.get("id"))
     for bus in read(config.with_suffix(".rou.xml")).iter("vehicle"):
         trip = None
@@ -61,6 +62,8 @@ def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[Recor
             timepoint = "until" in planned.attrib or planned.get("actType") == TIMEPOINT
             visit = RecordedVisit(0, stops.get(stop, stop), *times, timepoint=timepoint)
             visit.boarded = float(call.get("loadedPersons", 0))
+            visit.alighted = float(call.get("unloadedPersons", 0))
+            visit.load = float(call.get("initialPersons", 0)) + visit.boarded - visit.alighted
             if trip:
                 trip.visits.append(replace(visit, boarded=0) if "tripId" in planned.attrib else visit)
                 if "tripId" in planned.attrib or planned.get("actType") == END_OF_TRIP:
@@ -68,6 +71,8 @@ def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[Recor
                     trip = None
             if name := planned.get("tripId"):
                 line, vehicle = planned.get("line", ""), bus.get("id", "")
+                visit = replace(visit, alighted=0)
+                name = trips.get(name, name)
                 trip = RecordedTrip(day, name, lines.get(line, line), vehicle=vehicle, visits=[visit])
 
 
@@ -101,6 +106,7 @@ LAST_STOPS = 3
 class Visits(NamedTuple):
     """The trips that pass along one pattern, with a row per trip and a column per stop. NaN is unknown."""
 
+    trips: NDArray[np.object_]
     days: NDArray[np.int64]
     follows: NDArray[np.bool_]
     """Whether the trip runs this pattern. The others share some of its stops, and count in the headways."""
@@ -111,16 +117,17 @@ class Visits(NamedTuple):
     boarded: Array
 
 
-def _visits(trips: Sequence[RecordedTrip], pattern: Pattern, patterns: Sequence[Pattern]) -> Visits:
-    rows, follows, days = [], [], []
+def visits_along(trips: Sequence[RecordedTrip], pattern: Pattern, patterns: Sequence[Pattern]) -> Visits:
+    rows, follows, passing = [], [], []
     for trip in (trip for trip in trips if trip.route == pattern.line):
         if len(places := matched(stops_of(trip), pattern.stops)) > 1:
             rows.append(row := np.full((len(pattern.stops), 5), np.nan))
             row[list(places.values())] = [_FIELDS(trip.visits[index]) for index in places]
             follows.append(best_pattern(trip, patterns) == pattern)
-            days.append(trip.date.toordinal())
+            passing.append(trip)
+    days = np.array([trip.date.toordinal() for trip in passing], np.int64)
     tables = np.reshape(rows, (-1, len(pattern.stops), 5)).transpose(2, 0, 1)
-    return Visits(np.array(days, np.int64), np.array(follows, bool), *tables)
+    return Visits(np.array(passing, object), days, np.array(follows, bool), *tables)
 
 
 _FIELDS = attrgetter("arrival", "departure", "scheduled", "timepoint", "boarded")
@@ -158,6 +165,10 @@ class Measured:
 
     visits: Visits
     starts: Array
+    left: Array
+    """When each bus left each stop, or reached the last. A missed stop has a time between its neighbours'."""
+    gaps: Array
+    """The seconds since the bus before."""
     headway_cv: Array
     """At each stop, the standard deviation of the headways over their mean."""
     daily_cv: Array
@@ -194,7 +205,7 @@ def _share_kept(visits: Visits, judged: NDArray[np.bool_], window: MeasureSettin
     return math.nan if share is None else share
 
 
-def _measure(
+def measure(
     visits: Visits, hours: tuple[float, float], timed: tuple[int, int], timepoints: NDArray[np.bool_]
 ) -> Measured:
     reached, left, starts = _passing(visits)
@@ -212,6 +223,8 @@ def _measure(
     return Measured(
         visits,
         starts,
+        left,
+        gaps,
         _cv(gaps),
         np.array([_cv(gaps[visits.days == day]) for day in np.unique(visits.days)]),
         seconds[whole],
@@ -280,7 +293,7 @@ class Check:
         return Errors(*np.fmax(few, np.abs(errors(self.fitted_days or real, real))).tolist())
 
 
-def _timed_between(real: Visits, first: int) -> tuple[int, int]:
+def timed_between(real: Visits, first: int) -> tuple[int, int]:
     """The outermost stops that most trips have a record of, unless the records end before the trips do."""
     known = ~np.isnan(np.fmin(real.arrivals, real.departures))[real.follows]
     last = known.shape[1] - 1
@@ -290,6 +303,19 @@ def _timed_between(real: Visits, first: int) -> tuple[int, int]:
         max(first, int(np.percentile(early if len(early) else starts, 100 * WELL_RECORDED, method="higher"))),
         int(np.percentile(late if len(late) else ends, 100 * (1 - WELL_RECORDED), method="lower")),
     )
+
+
+def timepoints_of(visits: Visits, first: int) -> NDArray[np.bool_]:
+    """The stops from `first` on at which punctuality is judged. Without timepoints, all that have a time."""
+    stops = np.arange(visits.scheduled.shape[1])
+    judged = (first <= stops) & (stops < stops[-1]) & ~np.isnan(column_means(visits.scheduled))
+    timepoints = judged & (column_means(visits.timepoints, 0.0) >= 0.5)
+    return np.asarray(timepoints if timepoints.any() else judged)
+
+
+def as_recorded(patterns: Sequence[Pattern], made: ImportedPlan) -> list[Pattern]:
+    """The plan's patterns with the ids that their stops have in the records."""
+    return [Pattern(line, tuple(made.sources[stop] for stop in stops)) for line, stops in patterns]
 
 
 def checks(
@@ -304,20 +330,17 @@ def checks(
     A pattern that few of its line's trips run, such as a depot run, counts only in the others' headways.
     """
     plan, found = made.plan, []
-    recorded_as = [Pattern(line, tuple(made.sources[stop] for stop in stops)) for line, stops in patterns]
+    recorded_as = as_recorded(patterns, made)
     late_on_link = late_start_links(plan) if plan.variation.start_delay else set()
     for pattern, source in zip(patterns, recorded_as, strict=True):
-        real, model = _visits(observed, source, recorded_as), _visits(simulated, pattern, patterns)
+        real, model = visits_along(observed, source, recorded_as), visits_along(simulated, pattern, patterns)
         if real.follows.sum() < max(FEWEST_TRIPS, LEAST_SHARE * len(real.follows)) or not model.follows.any():
             continue
         # Where a late start is spent on the first link, the check can begin only at the second stop.
-        timed = _timed_between(real, int(pattern.stops[:2] in late_on_link))
-        stops = np.arange(len(pattern.stops))
-        judged = (timed[0] <= stops) & (stops < stops[-1]) & ~np.isnan(column_means(real.scheduled))
-        timepoints = judged & (column_means(real.timepoints, 0.0) >= 0.5)
-        timepoints = timepoints if timepoints.any() else judged
-        sides = (real, model, _visits(fitted, source, recorded_as))
-        measured = (_measure(side, plan.counted_hours, timed, timepoints) for side in sides if len(side.days))
+        timed = timed_between(real, int(pattern.stops[:2] in late_on_link))
+        timepoints = timepoints_of(real, timed[0])
+        sides = (real, model, visits_along(fitted, source, recorded_as))
+        measured = (measure(side, plan.counted_hours, timed, timepoints) for side in sides if len(side.days))
         seen, ours, *others = measured
         if timed[0] < timed[1] and len(seen.trip_times) >= FEWEST_TRIPS and len(ours.trip_times):
             found.append(

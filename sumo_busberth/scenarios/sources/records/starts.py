@@ -36,6 +36,8 @@ class Turn(NamedTuple):
     rest: float
     measured: bool
     """Whether the records have both times, so that neither had to be reckoned."""
+    row_before: int
+    """The row of the trip that it has ended in `before`."""
 
 
 def turns(patterns: Sequence[Passages]) -> Iterator[Turn]:
@@ -48,7 +50,8 @@ def turns(patterns: Sequence[Passages]) -> Iterator[Turn]:
         for (_, arrived, before, last), (left, _, after, row) in pairwise(sorted(trips)):
             if -OVERLAP < left - arrived < LONGEST_REST:
                 measured = not np.isnan(patterns[before].leaves[last, -1] + patterns[after].leaves[row, 0])
-                yield Turn(patterns[before], patterns[after], row, arrived, max(0, left - arrived), measured)
+                rest = max(0, left - arrived)
+                yield Turn(patterns[before], patterns[after], row, arrived, rest, measured, last)
 
 
 def shortest_rest(found: Sequence[Turn]) -> float | None:
