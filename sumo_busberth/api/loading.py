@@ -44,22 +44,27 @@ def _listed_rows(folder: Path) -> list[Row]:
         columns = names[names.index("reason") + 1 : names.index("folder")]
         figures = stored.get("figures") or {name: float(line[name]) for name in columns if line[name]}
         said = stored_text(line["policy"]), int(line["seed"]), line["status"], stored_text(line["reason"])
-        journeys = stop_journeys(stored.get("stops", {}))
-        rows.append(Row(*said, figures, stored.get("notes", ()), line["folder"], factors, journeys))
+        by_stop = stop_journeys(stored.get("stops", {})), stored.get("stop_users", {})
+        change = _json(run / "run.json").get("change")
+        rows.append(Row(*said, figures, stored.get("notes", ()), line["folder"], factors, *by_stop, change))
     return rows
+
+
+def _is_controlled(row: Row) -> bool:
+    return bool(row.change["control"]) if row.change else row.policy != "none"
 
 
 def _compared(folder: Path, rows: list[Row]) -> ComparedRuns:
     if not rows:
         raise InputError(f"{folder} holds no finished run; the command that began it goes on from there")
     seeds, assumed = len({row.seed for row in rows}), {}
-    for row in rows:
+    for row in sorted(rows, key=lambda row: not _is_controlled(row)):
         if row.figures and row.policy != "none" and row.factors not in assumed:  # Cases share plain runs.
             run = folder / row.folder
             provenance = _json(run / "run.json") or {"settings": _json(run / OUTCOME).get("run")}
             if provenance["settings"]:
                 assumed[row.factors] = assumptions(
-                    provenance["settings"], provenance.get("seeds_vary", ""), seeds
+                    provenance["settings"], provenance.get("seeds_vary", ""), seeds, _is_controlled(row)
                 )
     return ComparedRuns(rows, assumed, folder)
 

@@ -13,16 +13,27 @@ from sumo_busberth.cosim.launch import install
 from sumo_busberth.errors import ArgumentError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike, Policies
+from sumo_busberth.inputs.changes import Changes
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.report.wording import origin
 from sumo_busberth.scenarios.parameters import MAX_SEED
+from sumo_busberth.studies.changed import listed_changes
 from sumo_busberth.studies.fingerprint import software
 from sumo_busberth.studies.progress import Progress
 from sumo_busberth.studies.runner import Resources
 from sumo_busberth.studies.scenario_files import ScenarioFiles, check_priority
 from sumo_busberth.studies.seeds import about
-from sumo_busberth.studies.study import MAX_TIMEOUT, PLAIN, Case, Study, StudyResult, arms, conducted
+from sumo_busberth.studies.study import (
+    MAX_TIMEOUT,
+    PLAIN,
+    Case,
+    Study,
+    StudyResult,
+    arms,
+    conducted,
+    with_changes,
+)
 from sumo_busberth.studies.tidy import Factors
 
 if TYPE_CHECKING:
@@ -82,6 +93,7 @@ def compare(
     scenario: ScenarioLike = None,
     policies: Policies | None = None,
     *,
+    changes: Config | Changes | Iterable[Config | Changes] | None = None,
     seeds: int | Iterable[int] | None = None,
     conditions: str | None = None,
     priority: str | Iterable[str] | None = None,
@@ -98,7 +110,7 @@ def compare(
     report: bool = True,
     progress: Progress | None = None,
 ) -> ComparedRuns:
-    """Runs a scenario under several policies and seeds, on all cores or `workers` of them.
+    """Runs a scenario under several policies, changes and seeds, on all cores or `workers` of them.
 
     `policies` is a list, or a dictionary that gives each its name. One policy alone is compared with plain
     SUMO, which is `none`; of several without `none`, the first is the baseline. `seeds` is a list, or a
@@ -107,6 +119,9 @@ def compare(
     has made no step for two minutes. The other arguments are those of `run`. On an imported scenario, the
     conditions default to street and the policy to corridor.
 
+    `changes` is a changes file or a dictionary of its tables, or a list of either. Each is set beside today's
+    service: in plain SUMO or under the policy that it names, and also under any `policies`.
+
     If `out` holds part of the same comparison, only the missing runs are made. Progress goes to standard
     error, unless `progress` is a function that takes it as a text and a share from 0 to 1.
 
@@ -114,12 +129,14 @@ def compare(
     """
     spec, file = scenario_spec(scenario, stops, sumo_options), read_tables(config)
     ours, given = about(spec.sumo_args), arguments.options(signals, solver=solver, conditions=conditions)
-    settings = load_settings(file, given, IMPORTED if ours and ours.imported else None)
+    tried, defaults = listed_changes(changes), IMPORTED["control"] if ours and ours.imported else {}
+    settings = load_settings(file, given, {"control": defaults | ({"policy": "none"} if tried else {})})
     named = arguments.named_policies(settings.control.policy if policies is None else policies)
     kinds = (arguments.options(priority=kind)["control"]["priority"] for kind in arguments.several(priority))
     priorities = list(dict.fromkeys(kinds)) or [settings.control.priority]
     arguments.check_signals(signals, priorities)
-    compared = (PLAIN,) * (len(named) == 1 and "none" not in named) + arms(named, priorities)
+    controls = (PLAIN,) * (len(named) == 1 and "none" not in named) + arms(named, priorities)
+    compared = with_changes(controls, tried)
     notes = idle_settings(file.data, [arm.applied_to(settings) for arm in compared], spec.stops)
 
     def summarise(found: StudyResult) -> ComparedRuns:

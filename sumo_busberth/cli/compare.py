@@ -1,6 +1,7 @@
-"""`compare`: the same scenario and seeds under several policies, side by side."""
+"""`compare`: the same scenario and seeds under several policies or changes, side by side."""
 
 import argparse
+from pathlib import Path
 from typing import Any
 
 from sumo_busberth.api.comparison import ComparedRuns
@@ -25,7 +26,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         metavar="P",
         help=f"of {POLICIES}. One alone is compared with none; of several without none, the first is the "
-        "baseline (default: punctual, or corridor in an imported scenario)",
+        "baseline (default: punctual, or corridor in an imported scenario, or none with --changes)",
+    )
+    parser.add_argument(
+        "--changes",
+        nargs="+",
+        type=Path,
+        metavar="FILE.toml",
+        help="changes to the service, each of which is set beside today's, and combined with any --policies",
     )
     parser.add_argument(
         "--priority",
@@ -58,6 +66,7 @@ def _show(found: ComparedRuns, args: argparse.Namespace) -> None:
 def execute(args: argparse.Namespace) -> int:
     given: dict[str, Any] = run_arguments(args) | {
         "policies": split_words(args.policies),
+        "changes": args.changes,
         "priority": split_words(args.priority),
         "seeds": args.seed_list or args.seeds,
         "workers": args.workers,

@@ -182,6 +182,29 @@ class MeasureSettings(RangeChecked):
 
 
 @dataclass(frozen=True)
+class CostSettings(RangeChecked):
+    """Your rates for costs in money. Without any, no cost is shown. They change no run, only its figures."""
+
+    bus_hour: float | None = within(None, 0, 1e9)
+    """The cost of one bus in service for an hour, with its driver."""
+    bus: float | None = within(None, 0, 1e12)
+    """The cost of owning one bus of the peak fleet, as far as it falls on one day's counted hours."""
+    passenger_hour: float | None = within(None, 0, 1e9)
+    """The value of an hour that a passenger rides."""
+    wait_weight: float = within(1.0, 0, 10)
+    """How many minutes of riding are as bad as a minute of waiting."""
+    walk_weight: float = within(1.0, 0, 10)
+    """How many minutes of riding are as bad as a minute of walking."""
+    currency: str = ""
+    """What the rates are in, such as `EUR`."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.passenger_hour is None and (self.wait_weight, self.walk_weight) != (1, 1):
+            raise ValueError("the weights of waiting and walking need a passenger_hour to multiply")
+
+
+@dataclass(frozen=True)
 class LineSettings(Overrides):
     """Replaces what the scenario says, or the run shows, about one line."""
 
@@ -235,6 +258,7 @@ class Settings:
     measures: MeasureSettings = MeasureSettings()
     signals: SignalSettings = SignalSettings()
     service: ServiceSettings = ServiceSettings()
+    costs: CostSettings = CostSettings()
 
     def with_priority(self, priority: PriorityMode) -> "Settings":
         return replace(self, control=replace(self.control, priority=priority))

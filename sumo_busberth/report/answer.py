@@ -3,21 +3,25 @@
 The terminal, the notebook and the pages all take their sentences from `Findings`.
 """
 
+import itertools
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+import operator
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from sumo_busberth.inputs.scenario_file import MISMATCH
-from sumo_busberth.report.tables import main_measure
+from sumo_busberth.inputs.suggest import count
+from sumo_busberth.report.tables import COSTS, JOURNEYS, main_measure
 from sumo_busberth.report.wording import against, amount, is_time, label, listed, warnings
-from sumo_busberth.results.averages import Figures
+from sumo_busberth.results.averages import Figures, grouped
 from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.results.limits import Limit
 from sumo_busberth.results.measures import PASSENGER_STATES
 from sumo_busberth.studies.paired import PRACTICAL_SEEDS, Comparison, Difference, by_part, number
-from sumo_busberth.studies.seeds import conditions_in
-from sumo_busberth.studies.tidy import Row, comparisons
+from sumo_busberth.studies.seeds import conditions_in, currency_in
+from sumo_busberth.studies.tidy import ChangeMade, Row, comparisons
 
 USUAL_SEEDS = 20
 """What we suggest to a user who has run too few to tell how many it takes."""
@@ -57,6 +61,12 @@ LOSSES = {
     "walk_delay": "pedestrians lose {} per walk",
 }
 """Every figure that some group bears, and how it reads when it gets worse."""
+LOSSES_OF_CHANGE = {
+    "door_to_door": "journeys take {} longer from door to door",
+    "peak_buses": "the peak takes {} more buses",
+    "bus_hours": "the service takes {} more bus-hours",
+} | {measure: text for measure, text in LOSSES.items() if measure not in ("journey_time", "buses_needed")}
+"""The same for a change to the service, which can add walks and need not keep the frequency."""
 AT_STOPS = {
     **dict.fromkeys(("weighted_delay", "alighting_delay"), "ride_time"),
     **dict.fromkeys(("bus_delay", "delay_p95"), "trip_time"),
@@ -70,7 +80,15 @@ PART_OF = {
 }
 """A loss is not named again if it is part of one that is at least as certain."""
 OPERATOR_COSTS = {"trip_time": "trip time", "buses_needed": "buses", "late_starts": "late starts"}
-"""On a line, these figures have a sentence of their own."""
+COSTS_OF_CHANGE = {
+    "peak_buses": "buses",
+    "bus_hours": "bus-hours",
+    "trip_time": "trip time",
+    "on_time": "punctuality",
+    "late_starts": "late starts",
+}
+"""On a line, these figures have a sentence of their own: for a policy, and for a change to the service."""
+REMOVED_STOPS_NAMED = 8
 UNFINISHED = {
     "passengers who did not arrive": [name for state, name in PASSENGER_STATES.items() if state != "arrived"],
     "buses removed or kept out": ["buses_removed", "buses_not_entered"],
@@ -106,8 +124,9 @@ def _minutes(found: Difference) -> tuple[str, str]:
 def _verdict(found: Difference, conditions: str) -> str:
     """One sentence on the main measure, with its interval and its conditions."""
     change, (low, high) = found.change, found.change.interval
-    if found.measure == "journey_time":
-        what, unit, verbs = "the average passenger's journey", "minutes", ("shortens", "lengthens")
+    if found.measure in JOURNEYS:
+        what = "the average passenger's journey" + ", door to door," * (found.measure == "door_to_door")
+        unit, verbs = "minutes", ("shortens", "lengthens")
         before, after = _minutes(found)
     else:
         what, unit, verbs = "the passenger-weighted delay", "s per stop visit", ("cuts", "raises")
@@ -118,7 +137,9 @@ def _verdict(found: Difference, conditions: str) -> str:
     who = f"Under {conditions}, {who}" if conditions else who
     seeds = f"{change.count} seeds" if change.count > 1 else "one seed"
     if max(abs(change.mean), change.margin or 0) < 0.05:
-        return f"{who} makes no difference to {what}, which is {after} {unit} either way ({seeds})."
+        return (
+            f"{who} makes no difference to {what.rstrip(',')}, which is {after} {unit} either way ({seeds})."
+        )
     by = f"{_seconds(change.mean)} s" + ("" if found.percent is None else f" or {abs(found.percent):.1f}%")
     effect = f"{verbs[change.mean > 0]} {what} from {before} to {after} {unit}, by {by}"
     if low is None or high is None:
@@ -164,7 +185,7 @@ def _unweighted(comparison: Comparison, policy: str) -> str:
 def _waits_and_rides(comparison: Comparison, policy: str) -> str:
     parts = [
         f"{verb} {amount(found)} s {'longer' if found.change.mean > 0 else 'less'}"
-        for measure, verb in (("wait_time", "wait"), ("ride_time", "ride"))
+        for measure, verb in (("walk_time", "walk"), ("wait_time", "wait"), ("ride_time", "ride"))
         if (found := comparison.joint_difference(policy, measure)) and _is_told(found)
     ]
     return f"Passengers {listed(parts)}." if parts else ""
@@ -197,26 +218,53 @@ def _operator_cost(found: Difference, limits: frozenset[Limit]) -> str:
         changed = f"keeping the frequency takes {found.mean:.{digits}f} buses instead of "
         changed += f"{found.baseline_mean:.{digits}f}"
         same = f"keeping the frequency still takes {found.mean:.1f} buses"
+    elif found.measure == "peak_buses":
+        changed = f"the peak takes {number(found.mean)} buses instead of {number(found.baseline_mean)}"
+        same = f"the peak still takes {number(found.mean)} buses"
+    elif found.measure == "bus_hours":
+        changed = f"the counted hours take {found.mean:,.1f} bus-hours instead of {found.baseline_mean:,.1f}"
+        same = f"the counted hours still take {found.mean:,.1f} bus-hours"
+    elif found.measure == "on_time":
+        on_time = f"of departures are on time{against(found.measure, limits)}"
+        changed = f"{found.mean:.1%} {on_time} instead of {found.baseline_mean:.1%}"
+        same = f"{found.mean:.1%} {on_time} as today"
     else:
         late, same = f"start late{against(found.measure, limits)}", ""
         changed = f"{found.mean:.1%} of trips {late} instead of {found.baseline_mean:.1%}"
     return changed if _is_cost(found) else same
 
 
+def _operator_costs(comparison: Comparison, policy: str) -> dict[str, str]:
+    return COSTS_OF_CHANGE if policy in comparison.changed else OPERATOR_COSTS
+
+
 def _for_the_operator(comparison: Comparison, policy: str) -> str:
-    costs = [found for measure in OPERATOR_COSTS if (found := comparison.joint_difference(policy, measure))]
+    names = _operator_costs(comparison, policy)
+    costs = [found for measure in names if (found := comparison.joint_difference(policy, measure))]
     parts = list(filter(None, (_operator_cost(found, comparison.limits) for found in costs)))
-    unclear = [OPERATOR_COSTS[found.measure] for found in costs if _is_cost(found) and not found.is_clear]
+    unclear = [names[found.measure] for found in costs if _is_cost(found) and not found.is_clear]
     doubt = f"; the change in {listed(unclear)} may be chance" if unclear else ""
     return f"For the operator, {listed(parts)}{doubt}." if parts else ""
 
 
+def _in_money(comparison: Comparison, policy: str, currency: str) -> str:
+    """Empty unless the user has given rates."""
+    parts = []
+    whats = ("the operating cost", "the cost of passengers' time", "their sum")
+    for measure, what in zip(COSTS, whats, strict=True):
+        if found := comparison.joint_difference(policy, measure):
+            moves = f"{'rises' if found.change.mean > 0 else 'falls'} by {amount(found)} {currency}".strip()
+            parts.append(f"{what} {moves if _is_told(found) else 'stays the same'}")
+    return f"At your rates, {listed(parts)}." if parts else ""
+
+
 def _losses(comparison: Comparison, policy: str) -> list[Difference]:
-    changes = (comparison.joint_difference(policy, measure) for measure in LOSSES)
+    told = LOSSES_OF_CHANGE if policy in comparison.changed else LOSSES
+    changes = (comparison.joint_difference(policy, measure) for measure in told)
     losses = [c for c in changes if c and c.change.mean * MEASURES[c.measure].better < 0 and _is_told(c)]
     if not comparison.has("rest"):  # Buses that never come back for another trip make no fleet.
         losses = [loss for loss in losses if loss.measure != "buses_needed"]
-    if main_measure(comparison) == "journey_time" and all(map(comparison.has, AT_STOPS.values())):
+    if main_measure(comparison) in JOURNEYS and all(map(comparison.has, AT_STOPS.values())):
         losses = [loss for loss in losses if loss.measure not in AT_STOPS]
     wholes = {loss.measure: loss for loss in losses}
     return [
@@ -231,16 +279,40 @@ def _unequal_counts(comparison: Comparison, policy: str) -> str:
     parts = []
     for who, measures in UNFINISHED.items():
         found = [one for measure in measures if (one := comparison.difference(policy, measure))]
-        count, baseline = sum(one.mean for one in found), sum(one.baseline_mean for one in found)
-        if abs(count - baseline) > 1e-9:
-            parts.append(f"{who} {count:,.1f} against {baseline:,.1f}")
+        left_out, baseline = sum(one.mean for one in found), sum(one.baseline_mean for one in found)
+        if abs(left_out - baseline) > 1e-9:
+            parts.append(f"{who} {left_out:,.1f} against {baseline:,.1f}")
     if not parts:
         return ""
     sentence = f"The means leave out different numbers per run: {'; '.join(parts)}."
+    if main_measure(comparison) == "door_to_door":
+        return f"{sentence} The journey from door to door counts every passenger, up to the run's end."
     hours = comparison.difference(policy, "passenger_hours")
     if hours and hours.percent is not None:
         sentence += f" Passengers' time in all, with unfinished journeys, changes by {hours.percent:+z.1f}%."
     return sentence
+
+
+class _Users(NamedTuple):
+    people: float
+    """In an average run."""
+    walk: float
+    extra: float
+    """The mean seconds that each walks more, and that each takes longer from door to door."""
+
+
+def _users_of(stops: Sequence[Comparison], policy: str) -> _Users:
+    """Of some stops together. A stop that nobody uses in a run has no figures for that run."""
+    people = walk = extra = 0.0
+    seeds = set()
+    for at in stops:
+        today = at.runs[at.baseline]
+        for seed in at.runs[policy].keys() & today.keys():
+            users, figures = at.runs[policy][seed]["travellers"] or 0, at.runs[policy][seed]
+            people, walk = people + users, walk + users * (figures["walk_time"] or 0)
+            extra += users * ((figures["door_to_door"] or 0) - (today[seed]["door_to_door"] or 0))
+            seeds.add(seed)
+    return _Users(people / len(seeds), walk / people, extra / people) if people else _Users(0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -264,13 +336,23 @@ class Findings:
 
     @cached_property
     def stops(self) -> dict[str, Comparison]:
-        """By stop, the journey time of those who board there."""
-        runs: Iterator[tuple[str, int, dict[str, Figures]]] = (
-            (row.policy, row.seed, {stop: {"journey_time": time} for stop, time in row.stop_journeys.items()})
-            for row in self.rows
-            if row.status == "ok"
-        )
-        return by_part(list(self.comparison.runs), runs)
+        """By stop, the journey time of those who board there.
+
+        A change can send people to other stops, so with one it is the journey from door to door of those who
+        get on or off there today.
+        """
+
+        def figures(row: Row) -> Mapping[str, Figures]:
+            if self.comparison.changed:
+                return row.stop_users
+            return {stop: {"journey_time": time} for stop, time in row.stop_journeys.items()}
+
+        runs = ((row.policy, row.seed, figures(row)) for row in self.rows if row.status == "ok")
+        return by_part(list(self.comparison.runs), runs, self.comparison.changed)
+
+    @cached_property
+    def changes(self) -> dict[str, ChangeMade]:
+        return {row.policy: row.change for row in self.rows if row.change}
 
     @cached_property
     def ranked(self) -> list[str]:
@@ -295,28 +377,54 @@ class Findings:
     def _losing_stops(self, policy: str) -> Iterator[str]:
         """Chance gives some stop among dozens a loss, so the intervals allow for the number of stops."""
         intervals, losses = len(self.stops) * len(self.comparison.others), {}
+        removed = self.changes[policy]["removed"] if policy in self.changes else {}
+        measure, way = ("door_to_door", "to or from") if self.comparison.changed else ("journey_time", "from")
         for stop, comparison in self.stops.items():
-            found = comparison.difference(policy, "journey_time")
-            if found and found.change.among(intervals).sign > 0 and _is_told(found):
+            found = comparison.difference(policy, measure)
+            if stop not in removed and found and found.change.among(intervals).sign > 0 and _is_told(found):
                 losses[stop] = found.change.mean
         if losses and Limit.INVENTED_PASSENGERS in self.comparison.limits:  # They cannot single out a stop.
-            yield f"journeys from {len(losses)} of the {len(self.stops)} stops take longer"
+            yield f"journeys {way} {len(losses)} of the {len(self.stops)} stops take longer"
         elif losses:
             worst = max(losses, key=losses.__getitem__)
             others = f", the most of {len(losses)} stops that lose" * (len(losses) > 1)
-            yield f"journeys from stop {self.stop_name(worst)} take {number(losses[worst])} s longer{others}"
+            yield f"journeys {way} stop {self.stop_name(worst)} take {number(losses[worst])} s longer{others}"
+
+    def removed_stops(self, policy: str) -> str:
+        """What becomes of the users of the stops that a change removes. It is empty if it removes none.
+
+        Assumed passengers cannot tell which stop loses most, so those stops are then told of together.
+        """
+        removed = self.changes[policy]["removed"] if policy in self.changes else {}
+        by_name = grouped((stop for stop in removed if stop in self.stops), removed.__getitem__)
+        if invented := Limit.INVENTED_PASSENGERS in self.comparison.limits:
+            by_name = grouped(itertools.chain(*by_name.values()), lambda _: listed(list(by_name)))
+        users = {name: _users_of([self.stops[stop] for stop in ids], policy) for name, ids in by_name.items()}
+        parts = []
+        for name, (people, walk, extra) in sorted(users.items(), key=lambda item: -item[1].extra):
+            who = name if invented else f"{name} ({count(people, 'passenger')})"
+            in_all = f"{abs(extra) / 60:.1f} {'longer' if extra > 0 else 'less'} from door to door"
+            parts += [f"those of {who} walk {walk / 60:z.1f} minutes more and take {in_all}"] * bool(people)
+        if others := len(parts[REMOVED_STOPS_NAMED:]):
+            parts[REMOVED_STOPS_NAMED:] = [f"those of {count(others, 'other stop')} fare better than these"]
+        counts = (self.comparison.mean(policy, measure) or 0 for measure in ("travellers", "passengers"))
+        walkers = round(operator.sub(*counts))
+        on_foot = f" In an average run, {count(walkers, 'passenger')} would walk all the way." * bool(walkers)
+        return f"Of the users of removed stops, {'; '.join(parts)}.{on_foot}" if parts else ""
 
     def _losers(self, policy: str, besides_operator: bool) -> str:
         limits = self.comparison.limits
         clear: list[str] = []
         unclear: list[str] = []
         for loss in _losses(self.comparison, policy):
-            if not (besides_operator and loss.measure in OPERATOR_COSTS):
-                text = LOSSES[loss.measure].format(amount(loss) + " s" * is_time(loss.measure))
+            if not (besides_operator and loss.measure in _operator_costs(self.comparison, policy)):
+                size = amount(loss) + " s" * is_time(loss.measure)
+                text = (LOSSES | LOSSES_OF_CHANGE)[loss.measure].format(size)
                 (clear if loss.is_clear else unclear).append(text + against(loss.measure, limits))
         clear += self._losing_stops(policy)
         where = " in the simulation" * (Limit.MISMATCH in limits)
         sentences = [f"Who loses{where}: {'; '.join(clear)}."] * bool(clear)
+        sentences += filter(None, [self.removed_stops(policy)])
         sentences += [f"Who may lose{where}, though it could be chance: {'; '.join(unclear)}."] * bool(
             unclear
         )
@@ -327,7 +435,20 @@ class Findings:
         return " ".join(sentences) or nobody * (Limit.MISMATCH not in limits)
 
     def about(self, policy: str) -> list[str]:
-        """Short paragraphs on a policy: its verdict, its cost, who loses, and whom the means leave out."""
+        """Short paragraphs on a policy: its verdict, its cost, who loses, and whom the means leave out.
+
+        Those on a change begin with what it does, and end with what it assumes.
+        """
+        if (change := self.changes.get(policy)) is None:
+            return self._effects(policy, conditions_in(self.assumed))
+        control = [f"Control the buses by “{label(change['control'])}”."] * bool(change["control"])
+        does = " ".join(change["does"] + control) or "Change nothing."
+        warned = " Mind the warning on it above." * bool(change["warns"])
+        assumes = [f"What “{label(policy)}” assumes: {' '.join(change['assumes'])}"] * bool(change["assumes"])
+        effects = self._effects(policy, conditions_in(self.assumed) * bool(control))
+        return [f"The change “{label(policy)}”: {does}{warned}", *effects, *assumes]
+
+    def _effects(self, policy: str, conditions: str) -> list[str]:
         comparison = self.comparison
         found = comparison.joint_difference(policy, self.measure)
         if found is None:
@@ -337,19 +458,20 @@ class Findings:
             return list(
                 filter(None, [refusal, self._losers(policy, False), _unequal_counts(comparison, policy)])
             )
-        verdict = [_verdict(found, conditions_in(self.assumed))]
+        verdict = [_verdict(found, conditions)]
         invented = Limit.INVENTED_PASSENGERS in comparison.limits
         if policy == self.ranked[0] and (tried := len(self.ranked)) > 1 and not invented:
             allowed = ", and the interval allows for that choice" * (found.change.count > 1)
-            verdict.append(f"That is the best result of the {tried} policies tried{allowed}.")
+            what = "options" if comparison.changed else "policies"
+            verdict.append(f"That is the best result of the {tried} {what} tried{allowed}.")
         verdict.append(_what_would_settle(found))
-        on_a_line = self.measure == "journey_time"
+        on_a_line = self.measure in JOURNEYS
         verdict.append((_waits_and_rides if on_a_line else _unweighted)(comparison, policy))
         verdict.append(_excess_wait(comparison, policy) if on_a_line else "")
         cost = _for_the_operator(comparison, policy) if on_a_line else ""
         paragraphs = (
             " ".join(filter(None, verdict)),
-            cost,
+            f"{cost} {_in_money(comparison, policy, currency_in(self.assumed))}".strip(),
             self._losers(policy, bool(cost)),
             _unequal_counts(comparison, policy),
         )

@@ -48,9 +48,9 @@ def _events(pictures: Pictures) -> list[tuple[str, str, str, int]]:
 def write_report(findings: Findings, results: Mapping[str, Sequence[RunResult]], path: Path) -> None:
     """The page of `run` and `compare`. On whole lines with passengers, it is written for a manager."""
     pictures = Pictures(results)
-    first, plain = pictures.first, bool(pictures.whole_lines) and findings.measure == "journey_time"
+    first, plain = pictures.first, bool(pictures.whole_lines) and findings.measure in tables.JOURNEYS
     scenario, names = wording.scenario_of(first), wording.stop_names(first)
-    stops = pictures.compared("stops")
+    stops = findings.stops if findings.measure == "door_to_door" else pictures.compared("stops")
     lines = [(pictures.line_names.get(line, line), of) for line, of in pictures.compared("lines").items()]
     worst = [(f"{n}. {names[stop]}", at) for n, (stop, at) in enumerate(pictures.worst_stops.items(), 1)]
     write_page(

@@ -88,7 +88,8 @@ class Pictures:
             for summary in summaries
             if not summary["partial_reason"]
         )
-        return by_part(list(self.results), runs)
+        changed = frozenset(policy for policy, run in self.firsts.items() if "change" in run.provenance)
+        return by_part(list(self.results), runs, changed)
 
     @cached_property
     def passengers_counted(self) -> bool:

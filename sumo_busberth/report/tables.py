@@ -20,6 +20,13 @@ OF_JOURNEYS = (
     "held",
     "weighted_delay",
 )
+OF_CHANGES = (
+    *("door_to_door", "walk_time", "wait_time", "ride_time", "left_behind", "headway_cv", "trip_time"),
+    *("on_time", "late_starts", "rest", "peak_buses", "bus_hours"),
+)
+"""A summary leads with these if it has changes to the service, and passengers."""
+JOURNEYS = ("journey_time", "door_to_door")
+COSTS = ("operating_cost", "passenger_cost", "total_cost")
 OF_BUSES = ("weighted_delay", "bus_delay", "delay_p95", "alighting_delay", "through_delay", "crawling")
 """A summary leads with the first group if it has enough passengers' journeys, and else with the second."""
 FEWEST_RIDES = 0.1
@@ -28,10 +35,14 @@ OF_OTHERS = ("car_delay",)
 WITH_CROSS_TRAFFIC = ("car_delay", "along_delay", "cross_delay", "person_hours")
 BY_GROUP = {
     "Passengers": (
-        *("journey_time", "wait_time", "ride_time", "excess_wait"),
+        *("door_to_door", "walk_time", "journey_time", "wait_time", "ride_time", "excess_wait"),
         *("headway_cv", "left_behind", "max_load", "rides"),
     ),
-    "The operator": ("trip_time", "rest", "late_starts", "on_time", "buses_needed", "trips", "load_cv"),
+    "The operator": (
+        *("peak_buses", "bus_hours", "trip_time", "rest", "late_starts", "on_time"),
+        *("buses_needed", "trips", "load_cv"),
+    ),
+    "Costs": COSTS,
     "Other road users": ("car_delay", "cross_delay", "walk_delay", "through_delay", "other_bus_delay"),
 }
 """The tables of the page on a whole line."""
@@ -69,21 +80,37 @@ def _has_journeys(comparison: Comparison) -> bool:
 
 def main_measure(*comparisons: Comparison) -> str:
     """The figure by which policies are judged."""
-    return "journey_time" if any(map(_has_journeys, comparisons)) else "weighted_delay"
+    if not any(map(_has_journeys, comparisons)):
+        return "weighted_delay"
+    return "door_to_door" if any(comparison.changed for comparison in comparisons) else "journey_time"
+
+
+def by_group(comparison: Comparison) -> dict[str, ShownTable]:
+    """The tables of the page on a whole line. Each has one figure for journeys, and none that cannot vary."""
+    idle = (
+        ("journey_time",) if comparison.changed else ("door_to_door", "walk_time", "peak_buses", "bus_hours")
+    )
+    shown = {group: [name for name in names if name not in idle] for group, names in BY_GROUP.items()}
+    return {group: by_measure(comparison, names, plain=True) for group, names in shown.items()}
 
 
 def leading(*comparisons: Comparison) -> list[str]:
     """The leading measures that the runs have."""
-    first = OF_JOURNEYS if main_measure(*comparisons) == "journey_time" else OF_BUSES
+    first = {"journey_time": OF_JOURNEYS, "door_to_door": OF_CHANGES}.get(
+        main_measure(*comparisons), OF_BUSES
+    )
     others = WITH_CROSS_TRAFFIC if _has(comparisons, "cross_delay") else OF_OTHERS
     # Where buses never come back for another trip, only the shared measures say anything of the operator.
     fleet = ("on_time", "late_starts", "rest", "buses_needed") * _has(comparisons, "rest")
-    return [measure for measure in (*first, *fleet, *others, "visits") if _has(comparisons, measure)]
+    measures = dict.fromkeys((*first, *fleet, *others, *COSTS, "visits"))
+    return [measure for measure in measures if _has(comparisons, measure)]
 
 
-def _header(first: str, baseline: str, policies: Sequence[str], plain: bool) -> list[str]:
-    label = wording.plain_label if plain else wording.label
-    return [first, label(baseline), *(title for policy in policies for title in (label(policy), "Change"))]
+def _header(first: str, comparison: Comparison, policies: Sequence[str], plain: bool) -> list[str]:
+    baseline, *others = (
+        wording.label_in(comparison, name, plain) for name in (comparison.baseline, *policies)
+    )
+    return [first, baseline, *(title for other in others for title in (other, "Change"))]
 
 
 def _row(name: str, comparison: Comparison, measure: str, policies: Sequence[str], plain: bool) -> list[Cell]:
@@ -114,7 +141,7 @@ def by_measure(
         for measure in measures
         if comparison.has(measure)
     ]
-    return ShownTable(_header("Measure", comparison.baseline, policies, plain), rows)
+    return ShownTable(_header("Measure", comparison, policies, plain), rows)
 
 
 def by_part(parts: Sequence[tuple[str, Comparison]], measure: str, plain: bool = False) -> ShownTable:
@@ -123,9 +150,7 @@ def by_part(parts: Sequence[tuple[str, Comparison]], measure: str, plain: bool =
         return ShownTable([], [])
     first = parts[0][1]
     rows = [_row(name, part, measure, first.others, plain) for name, part in parts if part.has(measure)]
-    return ShownTable(
-        _header(wording.measure_label(measure, plain), first.baseline, first.others, plain), rows
-    )
+    return ShownTable(_header(wording.measure_label(measure, plain), first, first.others, plain), rows)
 
 
 def by_policy(comparison: Comparison, measures: Sequence[str]) -> ShownTable:

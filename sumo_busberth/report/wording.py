@@ -12,7 +12,7 @@ from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.results.limits import Limit, is_mismatch, limits_in
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.fingerprint import software
-from sumo_busberth.studies.paired import Difference, number
+from sumo_busberth.studies.paired import Comparison, Difference, number
 from sumo_busberth.studies.seeds import about
 from sumo_busberth.studies.store import Store, named
 from sumo_busberth.studies.tidy import Factors, Row
@@ -30,7 +30,9 @@ BY_TIMETABLE = ("on_time", "late_starts", "late_buses", "lateness")
 
 def label(policy: str) -> str:
     control, _, priority = policy.rpartition("+")
-    if priority in ("basic", "planned"):
+    if priority in ("basic", "planned") and control:
+        if control.endswith(" under none"):
+            return f"{control.removesuffix(' under none')} with {priority} priority"
         return f"{priority} priority alone" if control == "none" else f"{control} with {priority} priority"
     return POLICY_LABELS.get(policy, policy)
 
@@ -38,6 +40,11 @@ def label(policy: str) -> str:
 def plain_label(policy: str) -> str:
     """For readers who need not know SUMO."""
     return "No control" if policy == "none" else label(policy)
+
+
+def label_in(comparison: Comparison, policy: str, plain: bool = False) -> str:
+    """Beside changes to the service, what matters of plain SUMO is that it runs today's."""
+    return "Today" if comparison.changed and policy == "none" else (plain_label if plain else label)(policy)
 
 
 def listed(parts: Sequence[str]) -> str:
@@ -106,13 +113,16 @@ def case(factors: Factors) -> str:
 
 
 def warnings(rows: Sequence[Row]) -> list[str]:
-    """What every view opens with: any mismatch, what the scenario cannot show, and the import's warnings."""
+    """What every view opens with: any mismatch, what the scenario cannot show, and the warnings of the import
+    and of each change."""
+    of_changes = ((row.policy, text) for row in rows if row.change for text in row.change["warns"])
     said = dict.fromkeys(note for row in rows for note in row.notes)
     limits = limits_in(said)
     return [
         *(f"{note} {Limit.MISMATCH.value}" for note in said if is_mismatch(note)),
         *filter(None, [" ".join(limit.value for limit in Limit if limit in limits - {Limit.MISMATCH})]),
         *(note for note in said if note.startswith(IMPORT_WARNS) and not is_mismatch(note)),
+        *dict.fromkeys(f"A warning on “{label(name)}”: {text}" for name, text in of_changes),
     ]
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Group = Literal["passengers", "operator", "states", "stops", "traffic", "run"]
+Group = Literal["passengers", "operator", "states", "stops", "traffic", "run", "costs"]
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ MEASURES = {
     "passengers_not_entered": Measure("Passengers yet to start at the end", "", -1, "states",
         "Passengers on the way to a stop, or aboard a bus that could not enter"),
     "buses": Measure("Buses", "", 0, "states",
-        "Buses that were due before the run ended: the sum of their four states"),
+        "Buses that were due before the run ended: the sum of their four states. The fleet is `peak_buses`."),
     "buses_arrived": Measure("Buses that arrived", "", 0, "states",
         "Buses that reached the end of their route"),
     "buses_under_way": Measure("Buses under way at the end", "", -1, "states",
@@ -168,5 +168,21 @@ MEASURES = {
     "buses_needed": Measure("Buses needed", "buses", -1, "operator",
         "The buses tied up at the peak, if each trip is given its least rest, its dead run and the time "
         "that `trips_kept` of its like keep. It is not rounded."),
+    "door_to_door": Measure("Journey from door to door", "s/passenger", -1, "passengers",
+        "The mean of the waits, the rides and `walk_time`, over all `travellers`"),
+    "walk_time": Measure("Added walking time", "s/passenger", -1, "passengers",
+        "The mean walk that removed stops add, over all `travellers`"),
+    "travellers": Measure("Travellers", "", 0, "passengers",
+        "`passengers`, whether or not they arrived, and those who now walk all the way"),
+    "peak_buses": Measure("Buses at the peak", "", -1, "operator",
+        "The most buses that the timetable has in service at once in the counted period"),
+    "bus_hours": Measure("Bus-hours", "", -1, "operator",
+        "The hours that buses were in service within the counted period, with their rests and dead runs"),
+    "operating_cost": Measure("Operating cost", "money", -1, "costs",
+        "`bus_hours` and `peak_buses` at your rates"),
+    "passenger_cost": Measure("Value of passengers' time", "money", -1, "costs",
+        "The time of all `travellers` at your rate, with your weights for waiting and walking"),
+    "total_cost": Measure("Cost to operator and passengers", "money", -1, "costs",
+        "The sum of the two, if you give rates for both"),
 }
 # fmt: on

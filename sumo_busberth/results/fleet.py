@@ -1,7 +1,8 @@
-"""The buses needed: the fleet that the peak of the timetable ties up.
+"""The buses that a service uses, their hours, and the buses that it needs to be reliable.
 
-A trip ties up a bus from its least rest and dead run before it is due to start, until the time by which
-nearly all trips with its stops have arrived. Short turns, branches and depot runs so have their own times.
+For the buses needed, a trip ties up a bus from its least rest and dead run before it is due to start, until
+the time by which nearly all trips with its stops have arrived. Short turns, branches and depot runs so have
+their own times.
 """
 
 from bisect import bisect_left
@@ -10,7 +11,7 @@ from itertools import accumulate
 from operator import attrgetter
 from statistics import fmean
 
-from sumo_busberth.results.averages import grouped, mean, percentile
+from sumo_busberth.results.averages import Figures, grouped, mean, percentile
 from sumo_busberth.results.headways import gaps
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.results.travel import BusTrip
@@ -18,6 +19,8 @@ from sumo_busberth.results.travel import BusTrip
 SHORTEST_PEAK = 300.0
 """Seconds. The peak is a mean over as many whole headways as it takes to last this long. A count at one
 instant would be a whole number, which hides what a policy costs until it jumps by a bus."""
+LONGEST_BREAK = 3600.0
+"""Seconds. So long a bus stays in service after a trip, if it has another. Then it is off duty."""
 
 Span = tuple[float, float]
 """When a bus is taken, and when it is free again."""
@@ -98,3 +101,43 @@ def buses_needed(trips: Sequence[BusTrip], result: RunResult) -> float | None:
         else:
             timetabled += of_direction
     return needed + sum(_at_peak(fleet, result) for fleet in _fleets(timetabled)) or None
+
+
+def _as_run(trip: BusTrip, end: float) -> Span | None:
+    """A trip that is never finished keeps its bus until the `end` of the run."""
+    starts = [time for time in (trip.due, trip.departed) if time is not None]
+    return (min(starts), end if trip.arrived is None else trip.arrived) if starts else None
+
+
+def _as_timetabled(trip: BusTrip, end: float) -> Span | None:
+    """A late bus is no further bus. Only a trip without times counts as it was run."""
+    span, arrives = _as_run(trip, end), trip.planned[-1].due
+    return span if span is None or arrives is None else (span[0], max(span[0], arrives))
+
+
+def _in_service(
+    trips: Sequence[BusTrip], times: Callable[[BusTrip, float], Span | None], result: RunResult
+) -> Iterator[Span]:
+    """Each trip with the break after it, cut to the counted period. Those of one bus do not overlap."""
+    first, last = result.counted
+    for of_bus in grouped(trips, attrgetter("bus")).values():
+        spans = [span for trip in of_bus if (span := times(trip, result.end))]
+        for (start, end), following in zip(spans, (*spans[1:], None), strict=False):
+            end = min(following[0], end + LONGEST_BREAK) if following else end
+            if max(start, first) < min(end, last):
+                yield max(start, first), min(end, last)
+
+
+def fleet_figures(trips: Sequence[BusTrip], result: RunResult) -> Figures:
+    """The hours are cut at the ends of the counted period, and not counted by whole trips.
+
+    So a trip that a new timetable moves across one of those ends saves nothing.
+    """
+    spans = _in_service(trips, _as_timetabled, result)
+    events = sorted(event for start, end in spans for event in ((start, 1), (end, -1)))
+    seconds = sum(end - start for start, end in _in_service(trips, _as_run, result))
+    return {
+        "buses_needed": buses_needed(trips, result),
+        "peak_buses": max(accumulate(change for _, change in events), default=None),
+        "bus_hours": seconds / 3600 or None,
+    }

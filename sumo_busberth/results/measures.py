@@ -6,11 +6,12 @@ from collections.abc import Iterable, Iterator, Sequence
 from operator import add, attrgetter, mul
 from typing import Any
 
-from sumo_busberth.control.settings import MeasureSettings
+from sumo_busberth.control.settings import CostSettings, MeasureSettings
 from sumo_busberth.results.averages import Figures, grouped, mean, percentile, ratio
 from sumo_busberth.results.catalogue import MEASURES
-from sumo_busberth.results.fleet import buses_needed
+from sumo_busberth.results.fleet import fleet_figures
 from sumo_busberth.results.headways import Headways, headways, mean_of
+from sumo_busberth.results.journeys import Journey, door_figures, journeys, stop_users
 from sumo_busberth.results.records import RunResult, StopInfo, Visit
 from sumo_busberth.results.travel import BusTrip, Ride, RideState
 
@@ -139,8 +140,20 @@ def operator_figures(trips: Sequence[BusTrip], spreads: Sequence[Headways], resu
         "trips_unfinished": sum(trip.state in ("under way", "cut short") for trip in counted),
         "load_cv": mean_of(spreads, "load_cv"),
         "max_load": max(loads, default=0) or None,
-        "buses_needed": buses_needed(trips, result),
+        **fleet_figures(trips, result),
     }
+
+
+def _cost_figures(rates: CostSettings, operator: Figures, made: Sequence[Journey]) -> Figures:
+    """Only those for which the user has given rates."""
+    costs: dict[str, float] = {}
+    used = ((rates.bus_hour, operator["bus_hours"]), (rates.bus, operator["peak_buses"]))
+    if parts := [rate * amount for rate, amount in used if rate is not None and amount]:
+        costs["operating_cost"] = sum(parts)
+    if rates.passenger_hour is not None and made:
+        seconds = sum(one.ride + rates.wait_weight * one.wait + rates.walk_weight * one.walk for one in made)
+        costs["passenger_cost"] = rates.passenger_hour * seconds / 3600
+    return {**costs, "total_cost": sum(costs.values()) if len(costs) == 2 else None}
 
 
 _LINE, _STOP = attrgetter("line"), attrgetter("stop")
@@ -209,11 +222,14 @@ def run_figures(result: RunResult, spreads: Sequence[Headways] | None = None) ->
     if result.stored:
         return {name: result.stored.summary["figures"].get(name) for name in MEASURES}
     counts, trips = result.counts, [trip for trip in result.trips if trip.measured]
+    operator, made = operator_figures(trips, spreads or headways(result), result), journeys(result)
     figures = {name: value for name, value in vars(counts).items() if name in MEASURES} | {
         **_visit_figures(result.visits, result),
         **journey_figures(result),
         **bus_figures(result),
-        **operator_figures(trips, spreads or headways(result), result),
+        **operator,
+        **door_figures(made),
+        **_cost_figures(result.costs, operator, made),
         "passenger_hours": counts.passenger_seconds / 3600,
         "person_hours": (counts.passenger_seconds + counts.car_person_seconds) / 3600 or None,
         "mean_solve_ms": ratio(1000 * counts.solve_seconds, counts.solves),
@@ -271,6 +287,7 @@ def summarise(result: RunResult, spreads: Sequence[Headways] | None = None) -> d
             stop.id: {"berths": stop.berths, "layout": stop.layout, "place": _place(stop)} | by_stop[stop.id]
             for stop in result.stops
         },
+        "stop_users": stop_users(journeys(result)),
         "lines": _line_figures(result, spreads),
         "signals": {
             row.signal: {k: v for k, v in vars(row).items() if k != "signal"} for row in result.signals

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from sumo_busberth.control.settings import MeasureSettings
+from sumo_busberth.control.settings import CostSettings, MeasureSettings
 from sumo_busberth.results.travel import BusRecord, BusTrip, Ride, Street, StreetMap
 
 
@@ -201,6 +201,11 @@ class RunResult:
     """What the figures assume. The counted period is the scenario's, unless the user gave one."""
     planned_headways: dict[str, float] = field(default_factory=dict)
     """By line, those that the settings state."""
+    costs: CostSettings = field(default_factory=CostSettings)
+    walks: dict[str, float] = field(default_factory=dict)
+    walkers: dict[str, tuple[float, float]] = field(default_factory=dict)
+    moved: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """These three are the scenario's, and describe the passengers whose stop was removed."""
     stored: Stored | None = None
     """Of a result that was read from a folder."""
 

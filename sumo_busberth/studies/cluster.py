@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any
 
 from sumo_busberth.errors import BusBerthError, InputError
+from sumo_busberth.studies.changed import own_streets
 from sumo_busberth.studies.fingerprint import software
 from sumo_busberth.studies.runner import StudyJob, Task, attempt
 from sumo_busberth.studies.scenario_files import ScenarioFiles
@@ -66,6 +67,8 @@ def _run_remotely(
         else:
             if not hasattr(_thread, "worker"):
                 _thread.worker = Worker()
+            if isinstance(job, SumoJob):
+                job = replace(job, streets=own_streets())
             if packed and isinstance(job, SumoJob) and (files := _files_of(job)):
                 job = replace(job, scenario=unpack(files, packed, Path(scratch, "scenario")))
             outcome = attempt(_thread.worker, job, out, limits)

@@ -139,6 +139,8 @@ class Comparison:
     runs: Mapping[str, BySeed]
     limits: frozenset[Limit] = frozenset()
     """What the scenario cannot show."""
+    changed: frozenset[str] = frozenset()
+    """Those of the policies that are a change to the service, with or without control."""
 
     @property
     def baseline(self) -> str:
@@ -190,11 +192,13 @@ class Comparison:
 
 
 def by_part(
-    policies: Sequence[str], runs: Iterable[tuple[str, int, Mapping[str, Figures]]]
+    policies: Sequence[str],
+    runs: Iterable[tuple[str, int, Mapping[str, Figures]]],
+    changed: frozenset[str] = frozenset(),
 ) -> dict[str, Comparison]:
     """A comparison for each stop or line. A run is its policy, its seed, and the figures of each part."""
     parts: dict[str, dict[str, dict[int, Figures]]] = {}
     for policy, seed, of_parts in runs:
         for part, figures in of_parts.items():
             parts.setdefault(part, {name: {} for name in policies})[policy][seed] = figures
-    return {part: Comparison(by_policy) for part, by_policy in parts.items()}
+    return {part: Comparison(by_policy, changed=changed) for part, by_policy in parts.items()}

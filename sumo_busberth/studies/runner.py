@@ -52,6 +52,8 @@ class PlannedRun:
     """The name of the run's folder. Without one, the store chooses it."""
     notes: tuple[str, ...] = ()
     """The notes on the case, which are added to those of the run."""
+    shares: object = None
+    """Neighbouring runs with the same value go to one worker. None puts those of one seed together."""
 
 
 class Task(NamedTuple):
@@ -183,7 +185,8 @@ class Runner:
         failed = [name for name in first if status[name] not in ("missing", "partial", "ok")]
         for name in failed:
             self.store.remove(name)
-        groups = itertools.groupby(untried + failed, lambda name: (first[name].factors, first[name].seed))
+        shared = {name: (entry.factors, entry.shares or entry.seed) for name, entry in first.items()}
+        groups = itertools.groupby(untried + failed, shared.__getitem__)
         return [
             [Task(first[name].job, name, self.store.draft(name)) for name in group] for _, group in groups
         ]

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from sumo_busberth.control.settings import ControlSettings
+from sumo_busberth.control.settings import ControlSettings, CostSettings
 from sumo_busberth.cosim.launch.config import CONFIG_FLAGS, INPUT_OPTIONS, redirect_outputs, without
 from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.inputs.scenario_file import ScenarioFile, read_scenario_file
@@ -39,12 +39,22 @@ def about(sumo_args: Sequence[str]) -> ScenarioFile | None:
     return read_scenario_file(Path(config)) if config else None
 
 
+def names_other_inputs(sumo_args: Sequence[str]) -> bool:
+    """Whether the arguments name a network, routes or additional files besides the configuration's."""
+    return without(sumo_args, *_INPUT_FLAGS)[1] is not None
+
+
+def with_config(spec: RunSpec, config: Path) -> RunSpec:
+    """The run with another configuration, and the same options for SUMO."""
+    return replace(spec, sumo_args=("-c", str(config), *without(spec.sumo_args, *CONFIG_FLAGS)[0]))
+
+
 def seeding(sumo_args: Sequence[str], keep_demand: bool = False) -> Seeding:
     """A scenario is never drawn again where that would drop something of the user's."""
     ours = about(sumo_args)
     if keep_demand or ours is None or not ours.recipe:
         cause = ""
-    elif without(sumo_args, *_INPUT_FLAGS)[1] is not None:
+    elif names_other_inputs(sumo_args):
         cause = ", because other input files were named"
     elif edited := ours.edited():
         cause = f", because you have edited the {some_of('file', edited)}"
@@ -63,8 +73,7 @@ def drawn_for(spec: RunSpec, redraws: bool) -> Iterator[RunSpec]:
     from sumo_busberth.scenarios.writer import redraw
 
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
-        config = redraw(ours.config, spec.seed, Path(folder))
-        yield replace(spec, sumo_args=("-c", str(config), *without(spec.sumo_args, *CONFIG_FLAGS)[0]))
+        yield with_config(spec, redraw(ours.config, spec.seed, Path(folder)))
 
 
 def add_origin(result: RunResult, spec: RunSpec, varies: Seeding) -> None:
@@ -86,6 +95,8 @@ def with_outputs_in(folder: Path, spec: RunSpec, varies: Seeding) -> RunSpec:
 
 
 _OPENING = "This assumes"
+_IN_CURRENCY, _NO_CURRENCY = "Costs are in ", "your currency"
+_AT_RATES = " for the counted hours of one day, at "
 KNOWLEDGE = {"exact": "exact knowledge", "operator": "an operator's knowledge"}
 
 
@@ -99,9 +110,25 @@ def conditions_assumed(settings: Mapping[str, Any]) -> str:
     return f"{_OPENING} {conditions} conditions ({known}, advice down to {least:g} m/s{holds})."
 
 
-def assumptions(settings: Mapping[str, Any], seeds_vary: str, seeds: int) -> str:
-    """The conditions, preceded by what the seeds vary if there are enough of them for an interval."""
-    return f"{seeds_vary * (seeds > 1)} {conditions_assumed(settings)}".strip()
+def _rates_assumed(costs: CostSettings) -> str:
+    each = {"a bus-hour": costs.bus_hour, "a bus": costs.bus, "a passenger-hour": costs.passenger_hour}
+    rates = ", ".join(f"{rate:,.10g} {unit}" for unit, rate in each.items() if rate is not None)
+    weights = {"waiting": costs.wait_weight, "walking": costs.walk_weight}
+    rates += "".join(f", {what} weighted {times:g} times" for what, times in weights.items() if times != 1)
+    return rates and f"{_IN_CURRENCY}{costs.currency or _NO_CURRENCY}{_AT_RATES}{rates}."
+
+
+def assumptions(settings: Mapping[str, Any], seeds_vary: str, seeds: int, controlled: bool = True) -> str:
+    """What the seeds vary if they are enough for an interval, the conditions of control, and any rates."""
+    rates = _rates_assumed(CostSettings(**settings.get("costs", {})))
+    return " ".join(
+        filter(None, (seeds_vary * (seeds > 1), conditions_assumed(settings) * controlled, rates))
+    )
+
+
+def currency_in(assumed: str) -> str:
+    """The currency that `assumptions` states, if the user named one."""
+    return assumed.partition(_IN_CURRENCY)[2].partition(_AT_RATES)[0].removeprefix(_NO_CURRENCY)
 
 
 def conditions_in(assumed: str) -> str:

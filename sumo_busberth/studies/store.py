@@ -30,13 +30,15 @@ from sumo_busberth.studies.fingerprint import (
     without_defaults,
     without_later_keys,
 )
-from sumo_busberth.studies.tidy import Row
+from sumo_busberth.studies.tidy import ChangeMade, Row
 
 FORMAT_VERSION = 1
 """Rises when a stored key is renamed, removed or changes its meaning."""
 MANIFEST, OUTCOME, LOCK, DRAFTS = "study.json", "outcome.json", ".lock", ".draft"
 CHANGES_NAMED = 8
-_STORED = ("status", "reason", "figures", "notes", "stop_journeys")
+_STORED = ("status", "reason", "figures", "notes", "stop_journeys", "stop_users", "change")
+_NOT_ALWAYS_STORED: Tree = {"stop_journeys": {}, "stop_users": {}, "change": None}
+"""What stands in for the keys that earlier releases lack."""
 _SUMMARIES = "runs.csv differences.csv report.html claims.csv table[34].csv figure[0-9]*.* design.*"
 """The patterns of the files that sum up all the runs."""
 
@@ -54,6 +56,8 @@ class Outcome:
     """The whole run, for a caller that plots it. The store does not keep it."""
     stop_journeys: dict[str, float] = field(default_factory=dict)
     """By stop, the mean journey time in seconds of those who board there."""
+    stop_users: dict[str, Figures] = field(default_factory=dict)
+    change: ChangeMade | None = None
 
 
 def _json(data: dict[str, Any]) -> bytes:
@@ -78,8 +82,7 @@ def _read_manifest(folder: Path) -> Tree:
 def _read_outcome(run_folder: Path) -> Tree | None:
     """None if there is none, or it is damaged."""
     try:
-        data = json.loads((run_folder / OUTCOME).read_bytes())
-        data.setdefault("stop_journeys", {})  # Release 0.2.0 stored none.
+        data = _NOT_ALWAYS_STORED | json.loads((run_folder / OUTCOME).read_bytes())
         return {key: data[key] for key in (*_STORED, "run")}
     except (OSError, ValueError, KeyError, TypeError):
         return None

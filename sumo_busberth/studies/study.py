@@ -2,25 +2,28 @@
 
 import itertools
 import re
+import tempfile
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from sumo_busberth.control.policies.user_policy import code_digests
-from sumo_busberth.control.settings import PriorityMode, RunPolicy, Settings
+from sumo_busberth.control.settings import BuiltInPolicy, PriorityMode, RunPolicy, Settings
 from sumo_busberth.errors import BusBerthError, InputError, Interrupted
+from sumo_busberth.inputs.changes import Changes
 from sumo_busberth.inputs.toml_file import TomlFile
 from sumo_busberth.results.records import RunResult
-from sumo_busberth.studies.fingerprint import Tree
+from sumo_busberth.studies.changed import AnyScenario, check_changes, service_of
+from sumo_busberth.studies.fingerprint import Tree, defaults_of
 from sumo_busberth.studies.progress import Progress, shown_progress
 from sumo_busberth.studies.runner import PlannedRun, Resources, Runner, failure_of
 from sumo_busberth.studies.scenario_files import ScenarioFiles, check_priority
 from sumo_busberth.studies.seeds import about, assumptions
 from sumo_busberth.studies.store import Store, filled_in, open_store, so_far
-from sumo_busberth.studies.sumo_job import AnyScenario, SumoJob, describe_scenario, seeding_of, signals_in
+from sumo_busberth.studies.sumo_job import SumoJob, describe_scenario, seeding_of, signals_in
 from sumo_busberth.studies.tidy import Factors, Row
 from sumo_busberth.studies.worker import TimeLimits
 
@@ -30,18 +33,29 @@ UNTIL_STALLED = TimeLimits(timeout=3600.0, stall=120.0)
 
 
 class Arm(NamedTuple):
-    """One of the things that are set side by side: a policy, with or without priority at signals."""
+    """One of the things that are set side by side: a policy, a change to the service, or both."""
 
     name: str
     policy: RunPolicy
     priority: PriorityMode
+    changes: Changes | None = None
+
+    @classmethod
+    def of(cls, changes: Changes) -> "Arm":
+        """The changes under their own name, and under their own policy or else in plain SUMO."""
+        return cls(changes.name, changes.policy or "none", "none", changes)
+
+    @property
+    def controls(self) -> bool:
+        return (self.policy, self.priority) != ("none", "none")
 
     def applied_to(self, settings: Settings) -> Settings:
         return settings.with_policy(self.policy).with_priority(self.priority)
 
-    def job(self, case: "Case", seed: int | None, keep_files: bool) -> SumoJob:
+    def job(self, case: "Case", seed: int | None, keep_files: bool, streets: Path | None = None) -> SumoJob:
         """The one place where an arm acts on its case, whose scenario and settings it may both change."""
-        return SumoJob.of(case.scenario, self.applied_to(case.settings), seed, keep_files)
+        job = SumoJob.of(case.scenario, self.applied_to(case.settings), seed, keep_files)
+        return replace(job, changes=service_of(self.changes), streets=streets) if self.changes else job
 
 
 PLAIN = Arm("none", "none", "none")
@@ -63,6 +77,30 @@ def arms(policies: Mapping[str, RunPolicy], priorities: Sequence[PriorityMode]) 
     return tuple(dict.fromkeys(found))
 
 
+def with_changes(controls: Sequence[Arm], changes: Sequence[Changes]) -> tuple[Arm, ...]:
+    """Today's service under each of the controls, and then each change under each of them.
+
+    A change that names a policy has that in place of plain SUMO. Where two would share a name, the later one
+    gets a number, as does one that is named like a policy.
+    """
+    found = {arm.name: arm for arm in controls}
+    for change in changes:
+        own = [Arm.of(change)] * (PLAIN in controls or change.policy is not None)
+        others = [arm for arm in controls if arm != PLAIN and all(arm[1:3] != one[1:3] for one in own)]
+        endings = {f" under {arm.name}" * (arm in others): arm for arm in own + others}
+        names = itertools.chain([change.name], (f"{change.name} {number}" for number in itertools.count(2)))
+        taken = {*found, *get_args(BuiltInPolicy)}
+        name = next(name for name in names if taken.isdisjoint(name + ending for ending in endings))
+        found |= {name + end: arm._replace(name=name + end, changes=change) for end, arm in endings.items()}
+    return tuple(found.values())
+
+
+def described_changes(compared: Sequence[Arm]) -> Tree:
+    """Their part of a study's question, whatever the files' comments and layout. It is empty without any."""
+    changes = {arm.name: replace(arm.changes, name="").to_toml() for arm in compared if arm.changes}
+    return {"changes": changes} if changes else {}
+
+
 @dataclass(frozen=True)
 class Case:
     """A scenario with its settings, and the arms that are compared on it."""
@@ -72,6 +110,11 @@ class Case:
     arms: tuple[Arm, ...]
     notes: tuple[str, ...] = ()
     """What is known before any run, such as the settings that have no effect."""
+
+    def assumed(self, seeds: int) -> str:
+        """What the seeds vary, the conditions of any control, and the user's rates."""
+        controlled = any(arm.controls for arm in self.arms) or not any(arm.changes for arm in self.arms)
+        return assumptions(asdict(self.settings), seeding_of(self.scenario).sentence, seeds, controlled)
 
 
 def _folder_names(compared: Sequence[Arm]) -> dict[Arm, str]:
@@ -86,7 +129,7 @@ def _folder_names(compared: Sequence[Arm]) -> dict[Arm, str]:
 
 @dataclass(frozen=True)
 class Study:
-    """Raises InputError for an arm that its scenario gives nothing to act on."""
+    """Raises InputError for an arm that its scenario gives nothing to act on, or that cannot be made."""
 
     cases: Mapping[Factors, Case]
     seeds: Sequence[int | None]
@@ -105,11 +148,12 @@ class Study:
     """The study file. A comparison has none."""
 
     def __post_init__(self) -> None:
-        asked: dict[AnyScenario, set[str]] = {}
+        asked: dict[AnyScenario, list[Arm]] = {}
         for case in self.cases.values():
-            asked.setdefault(case.scenario, set()).update(arm.priority for arm in case.arms)
-        for scenario, priorities in asked.items():
-            check_priority(priorities, partial(signals_in, scenario))
+            asked.setdefault(case.scenario, []).extend(case.arms)
+        for scenario, compared in asked.items():
+            check_priority((arm.priority for arm in compared), partial(signals_in, scenario))
+            check_changes(scenario, dict.fromkeys(arm.changes for arm in compared if arm.changes))
 
     @classmethod
     def comparison(
@@ -123,7 +167,8 @@ class Study:
         """The study of `compare` or `benchmark`. Its folders have readable names, and a fault stops it."""
         described = {
             "/".join(str(value) for _, value in factors): {
-                "policies": case.arms,
+                "policies": [arm[:3] for arm in case.arms],
+                **described_changes(case.arms),
                 **describe_scenario(case.scenario),
                 **asdict(case.settings),
             }
@@ -132,18 +177,18 @@ class Study:
         code = code_digests(arm.policy for case in cases.values() for arm in case.arms)
         question = {"command": command, "seeds": seeds, **described.get("", described), **code}
         limits = UNTIL_STALLED if timeout is None else TimeLimits(timeout)
-        return cls(cases, seeds, question, limits, {}, file=None, **kept)
+        return cls(cases, seeds, question, limits, defaults_of(Settings()), file=None, **kept)
 
     @property
     def is_comparison(self) -> bool:
         return self.file is None
 
-    def entries(self) -> Iterator[PlannedRun]:
+    def entries(self, streets: Path) -> Iterator[PlannedRun]:
         for factors, case in self.cases.items():
             usual_seed = case.scenario.seed if isinstance(case.scenario, ScenarioFiles) else 0
             names, place = _folder_names(case.arms), "".join(f"{value}/" for _, value in factors)
             for seed, arm in itertools.product(self.seeds, case.arms):
-                job, folder = arm.job(case, seed, self.keep_files), ""
+                job, folder = arm.job(case, seed, self.keep_files, streets), ""
                 if self.is_comparison:
                     tracks = self.tracks and seed == self.seeds[0]
                     job = replace(
@@ -164,10 +209,7 @@ class Study:
     @property
     def assumed(self) -> dict[Factors, str]:
         """For each case, its conditions and what its seeds vary."""
-        return {
-            factors: assumptions(asdict(case.settings), seeding_of(case.scenario).sentence, len(self.seeds))
-            for factors, case in self.cases.items()
-        }
+        return {factors: case.assumed(len(self.seeds)) for factors, case in self.cases.items()}
 
 
 @dataclass(frozen=True)
@@ -196,16 +238,22 @@ def _failure(study: Study, rows: Sequence[Row], store: Store) -> BusBerthError |
 
 
 @contextmanager
+def _streets() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="sumo-busberth-", ignore_cleanup_errors=True) as folder:
+        yield Path(folder)
+
+
+@contextmanager
 def conducted(
     study: Study, folder: Path | None, resources: Resources, progress: Progress | None, update: bool = False
 ) -> Iterator[StudyResult]:
     """Runs what `folder` lacks of the study. It stays locked while the caller adds the tables."""
     with open_store(folder, study.question, study.defaults, update) as store:
         interruption = None
-        with shown_progress(progress) as show:
+        with shown_progress(progress) as show, _streets() as streets:
             runner = Runner(store, resources, study.limits, show, stops_at_fault=study.is_comparison)
             try:
-                rows = runner.complete(list(study.entries()))
+                rows = runner.complete(list(study.entries(streets)))
             except Interrupted as error:
                 interruption, rows = error, filled_in(store.folder, store.planned)
         failure = interruption or _failure(study, rows, store)
@@ -214,3 +262,53 @@ def conducted(
             store.discard()
             rows = []
         yield StudyResult(study, rows, store, runner.results, failure)
+
+
+@dataclass(frozen=True)
+class Rounds:
+    """Runs the arms and seeds that a search asks for, one round after another, in one folder."""
+
+    case: Case
+    runner: Runner
+    streets: Path
+
+    @property
+    def store(self) -> Store:
+        return self.runner.store
+
+    def run(self, name: str, compared: Sequence[Arm], seeds: Sequence[int], label: str = "") -> list[Row]:
+        """A row for each arm and seed. Put `PLAIN` among the arms to compare them with today's service.
+
+        A run that any round has made is not repeated, whatever its arm was called. One that fails, as with
+        an impossible change, has that status in its row. `name` becomes the rows' factor `round`, and
+        `label` leads the progress. Raises Interrupted after Ctrl-C.
+        """
+        case, factors = self.case, (("round", name),)
+        entries = [
+            PlannedRun(factors, arm.name, seed, job, "", case.notes, shares=job.changes)
+            for arm, seed in itertools.product(compared, seeds)
+            for job in [arm.job(case, seed, False, self.streets)]
+        ]
+        return self.runner.complete(entries, label)
+
+
+@contextmanager
+def in_rounds(
+    case: Case,
+    question: Tree,
+    folder: Path | None,
+    resources: Resources,
+    progress: Progress | None,
+    update: bool = False,
+) -> Iterator[Rounds]:
+    """Locks the folder of a search. `question` is what settles its course, besides the scenario and settings.
+
+    A search that chooses each round from the rows before it is resumed by starting it again.
+    """
+    question = question | describe_scenario(case.scenario) | asdict(case.settings)
+    with (
+        open_store(folder, question, defaults_of(case.settings), update) as store,
+        shown_progress(progress) as show,
+        _streets() as streets,
+    ):
+        yield Rounds(case, Runner(store, resources, UNTIL_STALLED, show), streets)

@@ -13,6 +13,7 @@ from sumo_busberth.control.settings import RunPolicy, Settings
 from sumo_busberth.cosim.launch import config as sumo_config
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import arguments
+from sumo_busberth.inputs.changes import Changes
 from sumo_busberth.inputs.config import Config, announce_code, build_settings, read_tables, with_values
 from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.inputs.suggest import fold
@@ -21,10 +22,11 @@ from sumo_busberth.scenarios.parameters import MAX_SEED, CorridorParams, Scenari
 from sumo_busberth.scenarios.sources.tables import wording
 from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
 from sumo_busberth.scenarios.sources.tables.reading import read_tables as read_corridor
+from sumo_busberth.studies.changed import AnyScenario, listed_changes
 from sumo_busberth.studies.fingerprint import Tree, defaults_of
 from sumo_busberth.studies.scenario_files import ScenarioFiles
-from sumo_busberth.studies.study import MAX_TIMEOUT, Case, Study, arms
-from sumo_busberth.studies.sumo_job import AnyScenario, tables_digest
+from sumo_busberth.studies.study import MAX_TIMEOUT, Case, Study, arms, described_changes, with_changes
+from sumo_busberth.studies.sumo_job import tables_digest
 from sumo_busberth.studies.tidy import Factors
 from sumo_busberth.studies.worker import TimeLimits
 
@@ -92,6 +94,7 @@ class GridPoint(Settings):
 @dataclass(frozen=True)
 class _StudyFile(GridPoint):
     policies: tuple[RunPolicy, ...] = ("none", "punctual")
+    changes: tuple[Path | dict[str, Any], ...] = ()
     seeds: int | tuple[int, ...] = 5
     timeout: float = 3600.0
     keep_files: bool = True
@@ -202,12 +205,16 @@ def _corridor_notes(file: TomlFile, given: list[Tree], scenario: AnyScenario) ->
 
 
 def _cases(
-    file: TomlFile, given: list[Tree], points: dict[Factors, GridPoint], named: dict[str, RunPolicy]
+    file: TomlFile,
+    given: list[Tree],
+    points: dict[Factors, GridPoint],
+    named: dict[str, RunPolicy],
+    changes: list[Changes],
 ) -> dict[Factors, Case]:
     """`given` holds the tables of settings and the grid, as the user wrote them."""
     cases = {
-        factors: Case(scenario, points[factors].settings, arms(named, [points[factors].control.priority]))
-        for factors, scenario in _scenarios(file, points).items()
+        factors: Case(scenario, point.settings, with_changes(arms(named, [point.control.priority]), changes))
+        for (factors, point), scenario in zip(points.items(), _scenarios(file, points).values(), strict=True)
     }
     runs = [arm.applied_to(case.settings) for case in cases.values() for arm in case.arms]
     chosen = [point.sumo.stops if point.sumo else () for point in points.values()]
@@ -235,6 +242,7 @@ def _described(cases: dict[Factors, Case]) -> Tree:
         else None,
         "sumo": {files.config: files.describe() for files in scenarios if isinstance(files, ScenarioFiles)},
         **asdict(first.settings),
+        **described_changes(first.arms),
     }
 
 
@@ -255,15 +263,18 @@ def read_study(study: Config, conditions: str | None = None, policies: object = 
         base = with_values(base, arguments.options(conditions=conditions), override=True)
     seeds = tuple(range(1, top.seeds + 1)) if isinstance(top.seeds, int) else top.seeds
     announce_code(file.path, top.policies)
-    named = arguments.named_policies(top.policies if policies is None else policies)
-    runs = len(named) * len(seeds) * math.prod(len(values) for values in axes.values())
+    changes = listed_changes(top.changes)
+    if policies is None:
+        policies = ["none"] if changes and "policies" not in map(fold, file.data) else top.policies
+    named = arguments.named_policies(policies)
+    runs = len(named) * (1 + len(changes)) * len(seeds) * math.prod(len(values) for values in axes.values())
     if runs > MAX_RUNS:
         raise file.error([], f"the study has {runs:,} runs; the limit is {MAX_RUNS:,}")
     points = dict(
         _point(file, base, dict(zip(axes, values, strict=True)))
         for values in itertools.product(*axes.values())
     )
-    cases = _cases(file, [base, top.grid], points, named)
+    cases = _cases(file, [base, top.grid], points, named, changes)
     question = {"policies": list(named.values()), "seeds": seeds, "keep_files": top.keep_files}
     question |= _described(cases) | code_digests(named.values())
     defaults = defaults_of(next(iter(points.values())))

@@ -19,6 +19,7 @@ from sumo_busberth.control.settings import (
     UncertaintySettings,
 )
 from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.inputs.changes import Changes
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.measures import summarise
 from sumo_busberth.scenarios.bundled import STOP
@@ -26,15 +27,15 @@ from sumo_busberth.scenarios.generate import generate, with_seed
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
 from sumo_busberth.scenarios.sources.tables.reading import Tables
+from sumo_busberth.studies.changed import AnyScenario, change_made, changed_spec, own_streets
 from sumo_busberth.studies.fingerprint import digest
 from sumo_busberth.studies.progress import clock_to
 from sumo_busberth.studies.scenario_files import ScenarioFiles, has_signals
 from sumo_busberth.studies.seeds import NEW_DEMAND, Seeding, add_origin, drawn_for, with_outputs_in
 from sumo_busberth.studies.store import Outcome
-from sumo_busberth.studies.tidy import stop_journeys
+from sumo_busberth.studies.tidy import ChangeMade, stop_journeys
 from sumo_busberth.studies.worker import end_of_heartbeats, heartbeat
 
-AnyScenario = ScenarioParams | CorridorSpec | ScenarioFiles
 _ALWAYS = ("layout", "signal", "offset", "through")
 """The optional columns that the first digests of a corridor's tables held."""
 
@@ -100,23 +101,33 @@ class _LastSeed:
 
     def __init__(self) -> None:
         self._files = ExitStack()
-        self._drawn: tuple[tuple[AnyScenario, int | None], RunSpec] | None = None
+        self._drawn: tuple[object, RunSpec, ChangeMade | None] | None = None
         atexit.register(self._files.close)
 
-    def spec(self, scenario: AnyScenario, seed: int | None) -> RunSpec:
-        if self._drawn is None or self._drawn[0] != (scenario, seed):
+    def of(self, job: "SumoJob") -> tuple[RunSpec, ChangeMade | None]:
+        key = job.scenario, job.seed, job.changes, job.changes and job.streets
+        if self._drawn is None or self._drawn[0] != key:
             self._drawn = None
             self._files.close()
-            self._drawn = (scenario, seed), self._draw(scenario, seed)
-        return self._drawn[1]
+            self._drawn = key, *self._draw(job)
+        return self._drawn[1:]
 
-    def _draw(self, scenario: AnyScenario, seed: int | None) -> RunSpec:
+    def _today(self, scenario: AnyScenario, seed: int | None) -> RunSpec:
         if isinstance(scenario, ScenarioFiles):
-            spec = RunSpec(scenario.sumo_args, scenario.stops, seed=seed)
-            return self._files.enter_context(drawn_for(spec, scenario.varies.redraws))
+            return RunSpec(scenario.sumo_args, scenario.stops, seed=seed)
         folder = Path(self._files.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
         stops = (STOP,) if isinstance(scenario, ScenarioParams) else ()
         return RunSpec(("-c", str(generate(scenario, folder))), stops, seed=seed)
+
+    def _draw(self, job: "SumoJob") -> tuple[RunSpec, ChangeMade | None]:
+        scenario, changes, redraws = job.scenario, job.changes, seeding_of(job.scenario).redraws
+        spec = today = self._today(scenario, job.seed)
+        if changes and changes.changes_service:
+            any_seed = scenario if isinstance(scenario, ScenarioFiles) else with_seed(scenario, 0)
+            name = digest([describe_scenario(any_seed), changes.to_toml()])
+            spec = changed_spec(today, changes, (job.streets or own_streets()) / name, redraws)
+        change = change_made(changes, today, spec) if changes else None
+        return self._files.enter_context(drawn_for(spec, redraws)), change
 
 
 _last_seed = _LastSeed()
@@ -136,6 +147,10 @@ class SumoJob:
     """Whether the whole result goes back to the caller, and not only its figures."""
     tracks: bool = False
     """Whether to keep the trajectories that a plot needs."""
+    changes: Changes | None = None
+    """What is changed in the scenario. Its control is that of `settings`."""
+    streets: Path | None = None
+    """The folder in which the workers of one machine share the changed scenarios."""
 
     @classmethod
     def of(cls, scenario: AnyScenario, settings: Settings, seed: int | None, keep_files: bool) -> "SumoJob":
@@ -145,13 +160,14 @@ class SumoJob:
 
     def describe(self) -> dict[str, Any]:
         scenario = describe_scenario(self.scenario) | code_digests([self.settings.control.policy])
+        scenario |= {"changes": f"version = 1\n{self.changes.to_toml()}"} if self.changes else {}
         return scenario | asdict(self.settings) | {"seed": self.seed, "keep_files": self.keep_files}
 
     def execute(self, folder: Path) -> Outcome:
         from sumo_busberth.cosim import runner  # Only a worker process needs it.
 
         files = self.scenario if isinstance(self.scenario, ScenarioFiles) else None
-        varies, drawn = seeding_of(self.scenario), _last_seed.spec(self.scenario, self.seed)
+        varies, (drawn, change) = seeding_of(self.scenario), _last_seed.of(self)
         log = folder / "sumo.log" if self.keep_files else None
         spec = replace(drawn, settings=self.settings, tracks=self.tracks, quiet=True, log=log)
         folder.mkdir()
@@ -164,9 +180,12 @@ class SumoJob:
                 shutil.move(outputs, folder)
         add_origin(result, replace(spec, sumo_args=files.sumo_args) if files else spec, varies)
         result.arm, result.notes = self.arm, [*result.notes, *self.notes]
+        if change:
+            control = f"{result.policy}+{result.priority}".removesuffix("+none")
+            change = result.provenance["change"] = change | {"control": control * (control != "none")}
         if files:
             files.check_unchanged()
         summary = write_run(result, folder) if self.keep_files else summarise(result)
         status, whole = "partial" if result.partial else "ok", result if self.returns_result else None
-        journeys = stop_journeys(summary["stops"])
-        return Outcome(status, result.partial, summary["figures"], result.notes, whole, journeys)
+        by_stop = stop_journeys(summary["stops"]), summary["stop_users"]
+        return Outcome(status, result.partial, summary["figures"], result.notes, whole, *by_stop, change)

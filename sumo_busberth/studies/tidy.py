@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TypedDict
 
 from sumo_busberth.results.averages import Figures, grouped
 from sumo_busberth.results.catalogue import MEASURES
@@ -19,7 +20,7 @@ FORMAT_VERSION = 1
 Factors = tuple[tuple[str, str | float], ...]
 """The name and value of each setting that a study varies."""
 
-_POLICY = Column(str, "", "The policy's name; `none` is plain SUMO.")
+_POLICY = Column(str, "", "The name of the policy or the change; `none` is today's service in plain SUMO.")
 _VERSION = Column(int, "", "Rises when a column is renamed, removed or changes its meaning.")
 
 
@@ -99,6 +100,19 @@ TABLES: dict[str, Mapping[str, Column]] = {
 }
 
 
+class ChangeMade(TypedDict):
+    """What the answer says of a change. It is stored with each run, and so outlasts the changes file."""
+
+    does: list[str]
+    assumes: list[str]
+    warns: list[str]
+    """Whole sentences. They leave out what today's scenario assumes and warns of too."""
+    removed: dict[str, str]
+    """The names of the removed stops, by their ids in SUMO."""
+    control: str
+    """The run's policy and priority, such as `corridor+basic`. It is empty in plain SUMO."""
+
+
 @dataclass(frozen=True)
 class Row:
     """One run. Only a run whose status is `ok` enters a comparison."""
@@ -113,6 +127,9 @@ class Row:
     factors: Factors = ()
     stop_journeys: Mapping[str, float] = field(default_factory=dict)
     """By stop, the mean journey time in seconds of those who board there."""
+    stop_users: Mapping[str, Figures] = field(default_factory=dict)
+    """By stop, the figures from door to door of those who get on or off there today."""
+    change: ChangeMade | None = None
 
 
 def stop_journeys(stops: Mapping[str, Figures]) -> dict[str, float]:
@@ -137,6 +154,7 @@ def comparisons(rows: Sequence[Row]) -> dict[Factors, Comparison]:
                 for policy, runs in grouped(of_case, lambda row: row.policy).items()
             },
             limits_in(note for row in of_case for note in row.notes),
+            frozenset(row.policy for row in of_case if row.change),
         )
         for factors, of_case in grouped(rows, lambda row: row.factors).items()
     }

@@ -29,7 +29,7 @@ from sumo_busberth.cosim.observe.files import CONTAINERS
 from sumo_busberth.cosim.observe.observer import Observer
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.scenario_file import read_scenario_file
+from sumo_busberth.inputs.scenario_file import ScenarioFile, read_scenario_file
 from sumo_busberth.results.bus_trips import UnnamedRiders, trips_of
 from sumo_busberth.results.records import RunResult, Track, Visit
 
@@ -44,10 +44,14 @@ PETROL, DIESEL, HBEFA2 = 0.742, 0.836, 0.790
 """The grams in a millilitre of fuel, as SUMO takes them. HBEFA2 has one density for every fuel."""
 
 
+def _scenario_file(sumo: Sumo) -> ScenarioFile | None:
+    config = sumo.simulation.getOption("configuration-file")
+    return read_scenario_file(Path(config)) if config else None
+
+
 def with_counted_period(settings: Settings, sumo: Sumo) -> Settings:
     """A scenario that we generated states the period. Each end that the user gives wins."""
-    config, given = sumo.simulation.getOption("configuration-file"), settings.measures
-    about = read_scenario_file(Path(config)) if config else None
+    about, given = _scenario_file(sumo), settings.measures
     if about is None or about.counted is None:
         return settings
     begin = about.counted[0] if given.count_from is None else given.count_from
@@ -74,6 +78,7 @@ class Recorder:
             observer.areas,
             settings,
         )
+        self._about = _scenario_file(scene.sumo)
         self._shared, self._end = scene.shared, scene.sumo.simulation.getEndTime()
         self._user_may_hold, self._replays = scene.shared and not scene.files.holds(CONTAINERS), scene.replays
         self._fuel_in_litres = scene.sumo.simulation.getOption("emissions.volumetric-fuel") == "true"
@@ -248,7 +253,9 @@ class Recorder:
         `records` are those of the tripinfo output, which have the last word.
         """
         settings, tracker = self._settings, self._tracker
-        result.measures = settings.measures
+        result.measures, result.costs = settings.measures, settings.costs
+        if about := self._about:
+            result.walks, result.walkers, result.moved = about.walks, about.walkers, about.moved
         result.planned_headways = {
             name: line.headway for name, line in settings.lines.items() if line.headway
         }

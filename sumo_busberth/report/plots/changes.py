@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from sumo_busberth.report.plots.style import GREY, canvas, look, shorten
 from sumo_busberth.report.tables import main_measure
-from sumo_busberth.report.wording import label, measure_label
+from sumo_busberth.report.wording import label, label_in, measure_label
 from sumo_busberth.studies.paired import Comparison
 
 BESIDE = ("wait_time", "delay_p95", "car_delay", "blocked_before", "lateness")
@@ -18,6 +18,7 @@ def draw_changes(cases: Mapping[str, Comparison]) -> Figure:
     first = next(iter(cases.values()))
     policies = first.others
     beside = [name for name in BESIDE if any(case.has(name) for case in cases.values())]
+    beside = ["bus_hours", "on_time"] if first.changed and first.has("on_time") else beside
     shown = [main_measure(*cases.values()), *beside[:2]]
     gap = min(0.22, 0.8 / max(1, len(policies)))
     shifts = [(place - (len(policies) - 1) / 2) * gap for place in range(len(policies))]
@@ -41,7 +42,8 @@ def draw_changes(cases: Mapping[str, Comparison]) -> Figure:
             axes.set_xlabel(measure_label(measure).replace(" (", "\n("))
             axes.locator_params(axis="x", nbins=4)
             axes.grid(axis="x")
-        figure.supxlabel(f"Change against {label(first.baseline)}, with its 95% interval", fontsize="medium")
+        baseline = label_in(first, first.baseline)
+        figure.supxlabel(f"Change against {baseline}, with its 95% interval", fontsize="medium")
         panels[0].set_ylim(len(cases) - 0.5, -0.5)
         if len(cases) == 1:
             panels[0].set_yticks(shifts, [shorten(label(policy), 45) for policy in policies])

@@ -1,0 +1,100 @@
+"""The changes of a study's arms: read and checked before any run, and each written once for all seeds."""
+
+import shutil
+from collections.abc import Collection, Mapping
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs import arguments
+from sumo_busberth.inputs.changes import Changes, ControlChange, read_changes
+from sumo_busberth.scenarios.changes import changed, write_changed
+from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scenarios.plan import Plan
+from sumo_busberth.scenarios.sources.paper import plan_of_stop
+from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec, plan_of_corridor
+from sumo_busberth.scenarios.writer.recipe import stored_plan
+from sumo_busberth.studies.scenario_files import ScenarioFiles
+from sumo_busberth.studies.seeds import about, names_other_inputs, with_config
+from sumo_busberth.studies.store import temporary_folder
+from sumo_busberth.studies.tidy import ChangeMade
+
+AnyScenario = ScenarioParams | CorridorSpec | ScenarioFiles
+
+
+def listed_changes(given: object) -> list[Changes]:
+    """From one file or dictionary, or from several. Raises InputError."""
+    sources = [given] if isinstance(given, Mapping) else arguments.several(given)
+    read = (replace(one, name=one.name or "changes") for one in map(read_changes, sources))
+    return list({(one.name, one): one for one in read}.values())
+
+
+def service_of(changes: Changes) -> Changes:
+    """Without the name and the policy, so that arms which differ only in those share their scenario."""
+    also = tuple(map(service_of, changes.also))
+    return replace(changes, name="", control=ControlChange(), also=also)
+
+
+def _plan_of(scenario: AnyScenario) -> Plan:
+    if isinstance(scenario, ScenarioParams):
+        return plan_of_stop(scenario)
+    if isinstance(scenario, CorridorSpec):
+        return plan_of_corridor(scenario)
+    if (ours := about(scenario.sumo_args)) is None:
+        raise InputError(
+            "changes need a scenario that `import` or `generate` wrote, with its scenario.json beside it"
+        )
+    if names_other_inputs(scenario.sumo_args):
+        raise InputError("changes write the network and the routes again, so name no other input files")
+    return stored_plan(ours.config)
+
+
+def check_changes(scenario: AnyScenario, tried: Collection[Changes]) -> None:
+    """Raises InputError, with the name of the first change that cannot be made."""
+    if of_service := [changes for changes in tried if changes.changes_service]:
+        plan = _plan_of(scenario)
+        for changes in of_service:
+            try:
+                changed(plan, changes)
+            except InputError as error:
+                raise InputError(f"the change {changes.name!r}: {error}") from None
+
+
+@cache
+def own_streets() -> Path:
+    """Where a process keeps the changed scenarios, if it cannot reach those of the study."""
+    return temporary_folder()
+
+
+def changed_spec(today: RunSpec, changes: Changes, folder: Path, redraws: bool) -> RunSpec:
+    """The run on the changed scenario in `folder`. The first worker that needs it writes it."""
+    from filelock import FileLock
+
+    ours = about(today.sumo_args)
+    assert ours
+    with FileLock(folder.with_suffix(".lock")):
+        if not folder.exists():
+            shutil.rmtree(draft := folder.with_suffix(".draft"), ignore_errors=True)
+            seed = today.seed if redraws and today.seed is not None else ours.seed
+            write_changed(ours.config, changes, draft, seed)
+            draft.rename(folder)
+    return with_config(today, next(folder.glob("*.sumocfg")))
+
+
+def change_made(changes: Changes, today: RunSpec, made: RunSpec) -> ChangeMade:
+    """`made` is the run on the changed scenario."""
+    before, after = about(today.sumo_args), about(made.sumo_args)
+    if before is None or after is None:
+        return ChangeMade(does=[], assumes=[], warns=[], removed={}, control="")
+    names = before.stop_names
+    by_source_id = names | {source: names.get(stop, source) for source, stop in before.stop_ids.items()}
+    removed = (before.stop_ids.get(stop, stop) for part in changes.parts for stop in part.stops.remove)
+    return ChangeMade(
+        does=changes.sentences(by_source_id),
+        assumes=[text for text in after.assumptions if text not in before.assumptions],
+        warns=[text for text in after.warnings if text not in before.warnings],
+        removed={stop: names.get(stop, stop) for stop in removed},
+        control="",
+    )
