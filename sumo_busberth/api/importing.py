@@ -88,7 +88,9 @@ def _reported(
 
     summary, notes = _summary(made.plan), (*made.notes, *written.notes)
     verdicts = [verdict(check, made.plan) for check in checked.checks] if checked else []
-    write_import_report(report := written.config.with_name(REPORT), made, summary, notes, seen, checked)
+    write_import_report(
+        report := written.config.with_name(REPORT), made, summary, notes, seen, checked, diagnosis
+    )
     summary += tuple(f"{finding.title}: {' '.join(finding.sentences)}" for finding in verdicts)
     notes = (*made.unplaced, *made.off_shape, *notes, *(seen.dropped if seen else ()))
     caveat = caveat_of(verdicts) if checked else ""

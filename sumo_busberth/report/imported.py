@@ -1,4 +1,4 @@
-"""The report of `import`: what was assumed, the map, and where a fitted scenario matches its records."""
+"""The report of `import`: where the time goes, what was assumed, and where a fit matches its records."""
 
 import math
 from collections import Counter, defaultdict
@@ -13,10 +13,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from sumo_busberth.inputs.scenario_file import MISMATCH
+from sumo_busberth.report.diagnosis import PARTS, sections_of
 from sumo_busberth.report.pages import write_page
-from sumo_busberth.report.plots.axes import Point, StopAxis, clock_axis, draw_trips, stops_across
+from sumo_busberth.report.plots.axes import STOPS_NAMED, Point, StopAxis, clock_axis, draw_trips, stops_across
+from sumo_busberth.report.plots.diagnosis import draw_speeds
 from sumo_busberth.report.plots.line_map import draw_map
-from sumo_busberth.report.plots.style import BLUE, RED, canvas
+from sumo_busberth.report.plots.style import BLUE, RED, Margins, canvas, text_width
+from sumo_busberth.scenarios.diagnosis.figures import Diagnosis
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.feed.plan import ImportedPlan
 from sumo_busberth.scenarios.sources.records.check import Check, Checked, Measured
@@ -55,10 +58,11 @@ def draw_check(check: Check, stops: StopAxis) -> Figure:
     period = begin - 60, last + 1.1 * float(check.observed.trip_times.mean())
     days = _day_with_most_trips(check.observed, (begin, last + 1)), int(check.simulated.visits.days.min())
     timetabled = not np.isnan(check.observed.delays).all()
-    with canvas(10.4, 8.2) as figure:
-        above, below = figure.subfigures(2, height_ratios=(4.6, 3.6), squeeze=False).flat
-        diagrams = above.subplots(1, 2)
-        spread, times, *delays = below.subplots(1, 2 + timetabled)
+    names = text_width(stops.labels(STOPS_NAMED).values())
+    with canvas(10.4, 8.2, Margins(0.2 + names, 0.6, 0.1, 0.3)) as figure:
+        diagrams = figure.subplots(1, 2, gridspec_kw={"bottom": 0.51})
+        below = {"left": max(0.06, 0.08 * names), "right": 0.98, "bottom": 0.05 + 0.06 * names, "top": 0.39}
+        spread, times, *delays = figure.subplots(1, 2 + timetabled, gridspec_kw=below | {"wspace": 0.2})
         for axes, day, (name, side, colour) in zip(diagrams, days, sides, strict=True):
             draw_trips(axes, _paths(side, stops, day), colour, stops, period, named=axes is diagrams[0])
             axes.set_title(name)
@@ -209,20 +213,28 @@ def stop_axis(plan: Plan, stops: Sequence[str]) -> StopAxis:
     return StopAxis([names[stop] for stop in stops], list(places))
 
 
-def _map(plan: Plan) -> Figure | None:
-    """None for records that have no coordinates."""
+def _maps(plan: Plan, diagnosis: Diagnosis) -> tuple[Figure | None, Figure | None]:
+    """That of the speeds, and that of the lines unless the first shows the only one.
+
+    Records that have no coordinates get neither.
+    """
     at = {stop.id: stop.position for stop in plan.stops if stop.position}
     if len(at) < len(plan.stops):
-        return None
-    names = plan.stop_names
-    shapes = {(link.origin, link.destination): link.shape for link in plan.links}
+        return None, None
+    names, links = plan.stop_names, plan.links_by_pair
+    ways = {(a, b): ((a, b) in links and links[a, b].shape) or (at[a], at[b]) for a, b in plan.served_pairs}
+    weighted = diagnosis.ranked_by == "passengers"
+    speeds = draw_speeds(diagnosis.directions, ways, weighted) if diagnosis.directions else None
+    if speeds and len(plan.line_names) == 1:
+        return speeds, None
     lines = {}
     for line, _ in Counter(trip.line for trip in plan.trips).most_common():
         trips = (trip for trip in plan.trips if trip.line == line)
         pairs = dict.fromkeys(pair for trip in trips for pair in pairwise(call.stop for call in trip.stops))
-        lines[plan.line_names.get(line, line)] = [shapes.get((a, b)) or (at[a], at[b]) for a, b in pairs]
+        lines[plan.line_names.get(line, line)] = [ways[pair] for pair in pairs]
     termini = Counter(stop for trip in plan.trips for stop in (trip.origin, trip.destination))
-    return draw_map(lines, list(at.values()), {names[stop]: at[stop] for stop, _ in termini.most_common()})
+    named = {names[stop]: at[stop] for stop, _ in termini.most_common()}
+    return speeds, draw_map(lines, list(at.values()), named)
 
 
 def _lines(made: ImportedPlan) -> list[tuple[str, ...]]:
@@ -255,11 +267,13 @@ def write_import_report(
     notes: Sequence[str],
     seen: Observations | None,
     checked: Checked | None,
+    diagnosis: Diagnosis,
 ) -> None:
     plan, checks = made.plan, checked.checks if checked else []
     found = [verdict(check, plan) for check in checks]
     axes = [stop_axis(plan, check.pattern.stops) for check in checks]
     pictures = [draw_check(check, axes[n]) if n < CHECKS_DRAWN else None for n, check in enumerate(checks)]
+    speed_map, line_map = _maps(plan, diagnosis)
     write_page(
         "import.html",
         path,
@@ -272,6 +286,10 @@ def write_import_report(
         limits=LIMITS,
         caveat=caveat_of(found) if checked else "",
         checks=list(zip(found, axes, checks, pictures, strict=True)),
-        map=_map(plan),
+        diagnosis=diagnosis,
+        sections=sections_of(diagnosis),
+        trip_parts=PARTS,
+        speed_map=speed_map,
+        map=line_map,
         lines=_lines(made),
     )

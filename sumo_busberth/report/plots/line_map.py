@@ -16,10 +16,23 @@ COLOURS, OTHER_LINES = (style.BLUE, style.ORANGE, style.GREEN, style.PURPLE, sty
 MOST_NAMES = 12
 
 
-def _scale_bar(axes: Axes, corner: Point, width: float) -> None:
+def scale_bar(axes: Axes, corner: Point, width: float) -> None:
     metres = max([100, *(m for m in (200, 500, 1000, 2000, 5000, 10_000, 50_000) if m < width / 5)])
     axes.plot([corner[0], corner[0] + metres], [corner[1]] * 2, color="black", linewidth=1.5)
     axes.annotate(f"{metres / 1000:g} km", corner, (0, 4), textcoords="offset points")
+
+
+def name_stops(axes: Axes, named: Mapping[str, Point], west: float, size: float) -> None:
+    """As many as have room, the first ones first. `size` is the metres across the map."""
+    written: list[Point] = []
+    for name, point in named.items():
+        if len(written) < MOST_NAMES and all(np.hypot(*np.subtract(point, at)) > size / 12 for at in written):
+            written.append(point)
+            side = "right" if point[0] > west + 0.6 * size else "left"
+            backing = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 1}
+            axes.annotate(
+                shorten(name, 36), point, (0, -13), textcoords="offset points", ha=side, bbox=backing
+            )
 
 
 def _mark(axes: Axes, marked: Sequence[tuple[Point, str]], room: float) -> None:
@@ -62,19 +75,9 @@ def draw_map(
             )
         (dots,) = axes.plot(*zip(*stops, strict=True), "o", color="#333333", label="Stop", zorder=3)
         dots.set(markersize=3.5 if len(stops) < 300 else 1.5, markeredgewidth=0.6, markerfacecolor="white")
-        written: list[Point] = []
-        for name, point in named.items():
-            if len(written) < MOST_NAMES and all(
-                np.hypot(*np.subtract(point, at)) > size / 12 for at in written
-            ):
-                written.append(point)
-                side = "right" if point[0] > low[0] + 0.6 * size else "left"
-                backing = {"facecolor": "white", "alpha": 0.7, "edgecolor": "none", "pad": 1}
-                axes.annotate(
-                    shorten(name, 36), point, (0, -13), textcoords="offset points", ha=side, bbox=backing
-                )
+        name_stops(axes, named, low[0], size)
         _mark(axes, marked, size / 24)
-        _scale_bar(axes, (low[0], low[1] - size / 9), size)
+        scale_bar(axes, (low[0], low[1] - size / 9), size)
         axes.update_datalim([low - (size / 40, size / 9), high + size / 16])
         axes.set_aspect("equal", adjustable="datalim")
         axes.margins(0.02)

@@ -138,6 +138,8 @@ class Finding:
     text: str
     at_stake: float
     """The hours that a remedy might save in each hour of service. `Diagnosis.ranked_by` says whose."""
+    headline: str = ""
+    """The first sentence of the text."""
 
 
 @dataclass(frozen=True)

@@ -29,7 +29,7 @@ doors and pulling out cost at each."""
 
 
 class Loss(NamedTuple):
-    """What one subject costs in one direction. The times are seconds on each trip."""
+    """What one subject costs in one direction. The times are seconds a trip, and negative if lacking."""
 
     headline: str
     """It follows the name of the line."""
@@ -137,9 +137,9 @@ def _rest(direction: Direction, recorded: bool = True) -> Loss | None:
             f"buses rest {_minutes(rests.mean)} after a trip, and nine in ten at least "
             f"{rests.shortest / 60:.1f}"
         )
-    if spare < NOTICED:
-        return None if recorded else Loss("has no rest to spare at the terminus", clause, 0, 0)
-    return Loss("has long rests at the terminus", clause, spare, _as_frequency(direction, spare))
+    spare = spare if spare >= NOTICED else min(spare, 0)
+    headline = f"has {'long rests' if spare > 0 else 'no rest to spare'} at the terminus"
+    return Loss(headline, clause, spare, _as_frequency(direction, spare))
 
 
 def _padding(direction: Direction) -> Loss | None:
@@ -151,13 +151,15 @@ def _padding(direction: Direction) -> Loss | None:
         f"it allows {_minutes(padding)} ({padding / (direction.trip_time - waiting):.0%}) more than the "
         "average bus needs"
     )
-    if direction.timed != (0, len(direction.segments)):
-        clause += (
-            f" from stop {direction.timed[0] + 1} to stop {direction.timed[1] + 1} of {len(direction.stops)}"
-        )
-    spent = [f"wait {_minutes(waiting)} at timepoints"] * (waiting >= NOTICED)
+    if direction.timed == (1, len(direction.segments) - 1):
+        clause += " between the second stop and the last but one"
+    elif direction.timed != (0, len(direction.segments)):
+        clause += f" {_between(direction, direction.timed)}"
+    late = direction.start_delay or 0
+    spent = [f"set out {_minutes(late)} late"] * (late >= NOTICED)
+    spent += [f"wait {_minutes(waiting)} at timepoints"] * (waiting >= NOTICED)
     held = _riding_through(direction, [stop.waiting for stop in direction.stops])
-    if (rest := _rest(direction)) and direction.rests:
+    if (rest := _rest(direction)) and rest.of_bus > 0 and direction.rests:
         padding += rest.of_bus
         spent.append(f"rest {_minutes(direction.rests.mean)} at the terminus")
     clause += f"; buses {' and '.join(spent)}" * bool(spent)
@@ -238,7 +240,7 @@ def _timetabled_speed(direction: Direction) -> Loss | None:
         return Loss("has an even pace in its timetable", clause, 0, 0)
     clause += (
         f", but only {3.6 * metres / seconds:.0f} km/h {_between(direction, ends)}, which costs "
-        f"{_minutes(lost)} a trip"
+        f"{_minutes(lost)} against that pace"
     )
     riders = fmean((direction.loads or [0] * len(ids))[ends[0] : ends[1]])
     return Loss("has a slow stretch in its timetable", clause, REMEDIED * lost, REMEDIED * lost * riders)
@@ -275,7 +277,9 @@ FROM_TIMETABLE: Rules = {
 
 def _which_way(direction: Direction, of_line: Sequence[Direction]) -> str:
     origin, goal = direction.stops[0].name, direction.stops[-1].name
-    shared = sum(other.stops[-1].name == goal for other in of_line) > 1
+    if origin == goal:
+        return f"On the loop from {origin}"
+    shared = any(other.stops[-1].name == goal and other.stops[0].name != origin for other in of_line)
     return f"From {origin} to {goal}" if shared else f"Towards {goal}"
 
 
@@ -294,9 +298,20 @@ def findings_of(
                 for way in of_line
                 if (loss := rule(way))
             ]
-            if losses := sorted(losses, key=lambda entry: -entry[0]):
-                told = [f"{_which_way(way, of_line)}, {loss.clause}." for _, way, loss in losses[:2]]
-                if len(losses) == len(of_line) == 2 and losses[0][2].clause == losses[1][2].clause:
-                    told = [f"Each way, {losses[0][2].clause}."]
-                text = f"Line {line_names.get(line, line)} {losses[0][2].headline}. {' '.join(told)}"
-                yield Finding(subject, line, text, round(sum(entry[0] for entry in losses), 2))
+            if not losses:
+                continue
+            losses.sort(key=lambda entry: -entry[0])
+            at_stake, leading = sum(entry[0] for entry in losses), losses[0][2]
+            seconds = [loss.of_bus for _, _, loss in losses]
+            if (
+                min(seconds) < 0 and fmean(seconds) < NOTICED
+            ):  # What one terminus has to spare, another lacks.
+                at_stake, leading = 0, losses[-1][2]
+            clauses: dict[str, str] = {}
+            for _, way, loss in losses:
+                clauses.setdefault(_which_way(way, of_line), loss.clause)
+            if len(clauses) == len(of_line) == 2 and len(set(clauses.values())) == 1:
+                clauses = {"Each way": leading.clause}
+            headline = f"Line {line_names.get(line, line)} {leading.headline}."
+            told = [f"{way}, {clause}." for way, clause in clauses.items()][:2]
+            yield Finding(subject, line, " ".join([headline, *told]), round(max(at_stake, 0), 2), headline)

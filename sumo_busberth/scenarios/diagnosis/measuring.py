@@ -4,6 +4,7 @@ Trip times, headways and punctuality are the straight count of the import's chec
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import accumulate, pairwise
@@ -144,9 +145,8 @@ def _running_times(
 def _section_ends(timepoints: Sequence[int], timed: tuple[int, int]) -> list[int]:
     inner = [stop for stop in timepoints if timed[0] < stop < timed[1]]
     parts = MOST_SECTIONS if inner else MOST_SECTIONS // 2
-    inner = inner or list(range(timed[0] + 1, timed[1]))
-    step = math.ceil((len(inner) + 1) / parts)
-    return [timed[0], *inner[step - 1 :: step], timed[1]]
+    ends = [timed[0], *(inner or range(timed[0] + 1, timed[1])), timed[1]]
+    return [ends[n] for n in np.unique(np.linspace(0, len(ends) - 1, parts + 1).round().astype(int))]
 
 
 def _planned_gaps(measured: Measured, first: int) -> tuple[float, float]:
@@ -309,11 +309,10 @@ def directions_of(
     of the trips, unless `riders` has the visits that are to count them.
     """
     found, hours = [], plan.counted_hours
-    of_line = grouped(trips, lambda trip: trip.route)
+    along = check.visits_along(trips, list(patterns.values()), fewest)
     turns = _turns(trips, list(patterns.values()), hours)
     for pattern, source in patterns.items():
-        visits = check.visits_along(of_line[pattern.line], source, list(patterns.values()))
-        if visits.follows.sum() < max(fewest, LEAST_SHARE * len(visits.follows)):
+        if (visits := along.get(source)) is None:
             continue
         timed = check.timed_between(visits, 0)
         if timed[1] < len(source.stops) - 1:
@@ -329,4 +328,8 @@ def directions_of(
         elif pattern in riders:
             direction = _with_riders(direction, _riders(_passages(pattern, riders[pattern])))
         found.append(replace(direction, rests=_rests(turns.get(source, ()))))
+    alike = Counter(direction.title for direction in found)
+    found = [
+        replace(d, title=f"{d.title}, by {len(d.stops)} stops") if alike[d.title] > 1 else d for d in found
+    ]
     return sorted(found, key=lambda direction: (direction.line, -direction.trips))

@@ -117,17 +117,26 @@ class Visits(NamedTuple):
     boarded: Array
 
 
-def visits_along(trips: Sequence[RecordedTrip], pattern: Pattern, patterns: Sequence[Pattern]) -> Visits:
-    rows, follows, passing = [], [], []
-    for trip in (trip for trip in trips if trip.route == pattern.line):
-        if len(places := matched(stops_of(trip), pattern.stops)) > 1:
-            rows.append(row := np.full((len(pattern.stops), 5), np.nan))
-            row[list(places.values())] = [_FIELDS(trip.visits[index]) for index in places]
-            follows.append(best_pattern(trip, patterns) == pattern)
-            passing.append(trip)
-    days = np.array([trip.date.toordinal() for trip in passing], np.int64)
-    tables = np.reshape(rows, (-1, len(pattern.stops), 5)).transpose(2, 0, 1)
-    return Visits(np.array(passing, object), days, np.array(follows, bool), *tables)
+def visits_along(
+    trips: Sequence[RecordedTrip], patterns: Sequence[Pattern], fewest: int = 0
+) -> dict[Pattern, Visits]:
+    """With `fewest`, only for the patterns that so many trips run, and not just a small share of those that
+    pass along them, as depot runs are."""
+    alike = grouped(range(len(trips)), lambda row: (trips[row].route, stops_of(trips[row])))
+    runs = {way: best_pattern(trips[rows[0]], patterns) for way, rows in alike.items()}
+    found = {}
+    for pattern in patterns:
+        on = {way: matched(way[1], pattern.stops) for way in alike if way[0] == pattern.line}
+        passing = sorted((row, way) for way, places in on.items() if len(places) > 1 for row in alike[way])
+        follows = np.array([runs[way] == pattern for _, way in passing], bool)
+        if not fewest or follows.sum() >= max(fewest, LEAST_SHARE * len(follows)):
+            tables = np.full((len(passing), len(pattern.stops), 5), np.nan)
+            for table, (row, way) in zip(tables, passing, strict=True):
+                table[list(on[way].values())] = [_FIELDS(trips[row].visits[index]) for index in on[way]]
+            of_rows = np.array([trips[row] for row, _ in passing], object)
+            days = np.array([trip.date.toordinal() for trip in of_rows], np.int64)
+            found[pattern] = Visits(of_rows, days, follows, *tables.transpose(2, 0, 1))
+    return found
 
 
 _FIELDS = attrgetter("arrival", "departure", "scheduled", "timepoint", "boarded")
@@ -332,15 +341,17 @@ def checks(
     plan, found = made.plan, []
     recorded_as = as_recorded(patterns, made)
     late_on_link = late_start_links(plan) if plan.variation.start_delay else set()
+    of_records = visits_along(observed, recorded_as, FEWEST_TRIPS)
+    of_model, of_fitted = visits_along(simulated, patterns), visits_along(fitted, recorded_as, 1)
     for pattern, source in zip(patterns, recorded_as, strict=True):
-        real, model = visits_along(observed, source, recorded_as), visits_along(simulated, pattern, patterns)
-        if real.follows.sum() < max(FEWEST_TRIPS, LEAST_SHARE * len(real.follows)) or not model.follows.any():
+        real, model = of_records.get(source), of_model[pattern]
+        if real is None or not model.follows.any():
             continue
         # Where a late start is spent on the first link, the check can begin only at the second stop.
         timed = timed_between(real, int(pattern.stops[:2] in late_on_link))
         timepoints = timepoints_of(real, timed[0])
-        sides = (real, model, visits_along(fitted, source, recorded_as))
-        measured = (measure(side, plan.counted_hours, timed, timepoints) for side in sides if len(side.days))
+        sides = (real, model, of_fitted.get(source))
+        measured = (measure(side, plan.counted_hours, timed, timepoints) for side in sides if side)
         seen, ours, *others = measured
         if timed[0] < timed[1] and len(seen.trip_times) >= FEWEST_TRIPS and len(ours.trip_times):
             found.append(

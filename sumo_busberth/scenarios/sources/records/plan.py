@@ -13,15 +13,25 @@ import numpy as np
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.fields import clock
 from sumo_busberth.inputs.gtfs.feed import Feed, named_date
-from sumo_busberth.inputs.gtfs.timetable import read_timetable
+from sumo_busberth.inputs.gtfs.timetable import Timetable, read_timetable
 from sumo_busberth.inputs.suggest import fold, nearest, some_of
 from sumo_busberth.inputs.tides.locations import positions_table
 from sumo_busberth.inputs.tides.records import RecordedTrip, Records
 from sumo_busberth.inputs.tides.tables import read_records
+from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.sources.feed.plan import Extras, ImportedPlan, plan_from_feed, title_of
 from sumo_busberth.scenarios.sources.records.dwells import counts_of
 from sumo_busberth.scenarios.sources.records.fit import fit_causes
-from sumo_busberth.scenarios.sources.records.passages import Passages, Pattern, find_patterns, tabulate
+from sumo_busberth.scenarios.sources.records.passages import (
+    FEWEST_TRIPS,
+    LEAST_SHARE,
+    Passages,
+    Pattern,
+    find_patterns,
+    matched,
+    stops_of,
+    tabulate,
+)
 from sumo_busberth.scenarios.sources.records.service import plan_from_records
 
 MOST_ROUTES = 4
@@ -30,6 +40,8 @@ ROUNDING = 300.0
 """Hours that follow from the records are rounded to a multiple of these seconds."""
 NEIGHBOURING = 2 * 3600.0
 """Seconds before and after the chosen hours in which trips still take part in the fit."""
+MOST_LACKING = 0.1
+"""The share of a line's recorded visits that may be at stops on the way which the feed's trips lack."""
 
 
 def choose_routes(records: Records, names: Sequence[str]) -> list[str]:
@@ -216,6 +228,44 @@ def _not_in_feed(patterns: Sequence[Passages], date: dt.date, hours: tuple[float
     return [f"Recorded trips that the feed's timetable lacks, and that are not simulated: {sum(added):,}."]
 
 
+def _stops_not_in_feed(chosen: Chosen, feed: Feed, timetable: Timetable) -> list[str]:
+    """A sentence on the stops that recorded trips often make between two of the feed's.
+
+    Raises InputError if they are many, as where stops were cut from a feed to try that change: the fit would
+    keep the time that buses spent there, and lose the passengers.
+    """
+    in_feed = grouped(timetable.trips, lambda trip: feed.routes[trip.route].name)
+    patterns = {
+        line: dict.fromkeys(tuple(c.stop for c in t.calls) for t in of) for line, of in in_feed.items()
+    }
+    first, last = chosen.hours
+    trips = [t for t in chosen.trips if t.route in patterns and t.span[1] > first and t.span[0] < last]
+    lacking: Counter[tuple[str, str]] = Counter()
+    for trip in trips:
+        nearest_way = max((matched(stops_of(trip), stops) for stops in patterns[trip.route]), key=len)
+        if on := list(nearest_way):
+            between = (trip.visits[index] for index in range(on[0], on[-1]) if index not in on)
+            lacking.update((trip.route, visit.stop) for visit in between if not visit.skipped)
+    of_line = Counter(trip.route for trip in trips)
+    usual = {key: n for key, n in lacking.items() if n >= max(FEWEST_TRIPS, LEAST_SHARE * of_line[key[0]])}
+    if not usual:
+        return []
+    stops = list(dict.fromkeys(stop for _, stop in usual))
+    cause = f"records have stops which the feed's trips lack: {some_of('stop', stops)}"
+    remedy = (
+        "To try a line with fewer stops, import the feed that was in force, and remove them with "
+        "`sumo-busberth change` or `compare --changes`"
+    )
+    for line in of_line:
+        visits = sum(len(trip.visits) for trip in trips if trip.route == line)
+        if sum(n for (route, _), n in usual.items() if route == line) > MOST_LACKING * visits:
+            raise InputError(
+                f"{chosen.records.table}: the {cause}. The fit would keep their time and lose their riders. "
+                f"{remedy}. Without that feed, import the records alone"
+            )
+    return [f"The {cause}. Their time stays in the running times, and their passengers are lost. {remedy}."]
+
+
 def choose(
     folder: Path, feed: Feed | None, date: dt.date | None, routes: Sequence[str], hours: tuple[float, float]
 ) -> Chosen:
@@ -245,6 +295,7 @@ def fitted_plan(chosen: Chosen, extras: Extras, scratch: Path) -> tuple[Imported
         raise InputError("records have no shapes, so --net and --osm need a feed as well")
     if feed:
         timetable = read_timetable(feed, date, feed.choose(chosen.routes), hours)
+        records.notes += _stops_not_in_feed(chosen, feed, timetable)
         made = plan_from_feed(feed, timetable, extras, scratch)
         patterns, strays = _on_feed(made, trips)
         causes: list[str] = []
