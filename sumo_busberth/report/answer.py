@@ -7,7 +7,7 @@ import itertools
 import math
 import operator
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -247,13 +247,14 @@ def _for_the_operator(comparison: Comparison, policy: str) -> str:
     return f"For the operator, {listed(parts)}{doubt}." if parts else ""
 
 
-def _in_money(comparison: Comparison, policy: str, currency: str) -> str:
+def _in_money(comparison: Comparison, policy: str) -> str:
     """Empty unless the user has given rates."""
     parts = []
     whats = ("the operating cost", "the cost of passengers' time", "their sum")
     for measure, what in zip(COSTS, whats, strict=True):
         if found := comparison.joint_difference(policy, measure):
-            moves = f"{'rises' if found.change.mean > 0 else 'falls'} by {amount(found)} {currency}".strip()
+            size = f"{amount(found)} {comparison.currency}".strip()
+            moves = f"{'rises' if found.change.mean > 0 else 'falls'} by {size}"
             parts.append(f"{what} {moves if _is_told(found) else 'stays the same'}")
     return f"At your rates, {listed(parts)}." if parts else ""
 
@@ -328,7 +329,7 @@ class Findings:
     @cached_property
     def comparison(self) -> Comparison:
         (comparison,) = comparisons(self.rows).values()
-        return comparison
+        return replace(comparison, currency=currency_in(self.assumed))
 
     @cached_property
     def measure(self) -> str:
@@ -410,7 +411,8 @@ class Findings:
         counts = (self.comparison.mean(policy, measure) or 0 for measure in ("travellers", "passengers"))
         walkers = round(operator.sub(*counts))
         on_foot = f" In an average run, {count(walkers, 'passenger')} would walk all the way." * bool(walkers)
-        return f"Of the users of removed stops, {'; '.join(parts)}.{on_foot}" if parts else ""
+        where = " in the simulation" * (Limit.MISMATCH in self.comparison.limits)
+        return f"Of the users of removed stops{where}, {'; '.join(parts)}.{on_foot}" if parts else ""
 
     def _losers(self, policy: str, besides_operator: bool) -> str:
         limits = self.comparison.limits
@@ -471,7 +473,7 @@ class Findings:
         cost = _for_the_operator(comparison, policy) if on_a_line else ""
         paragraphs = (
             " ".join(filter(None, verdict)),
-            f"{cost} {_in_money(comparison, policy, currency_in(self.assumed))}".strip(),
+            f"{cost} {_in_money(comparison, policy)}".strip(),
             self._losers(policy, bool(cost)),
             _unequal_counts(comparison, policy),
         )
@@ -484,9 +486,10 @@ class Findings:
 
     @property
     def paragraphs(self) -> list[str]:
-        """Those on the best policy, one for each other policy, and what they assume."""
+        """Those on the best policy and on each change, one for each other policy, and what they assume."""
         best, *others = self.answers or [[]]
-        return [*best, *map(" ".join, others), *filter(None, [self.assumed])]
+        rest = itertools.chain(*others) if self.changes else map(" ".join, others)
+        return [*best, *rest, *filter(None, [self.assumed])]
 
 
 def warnings_of(cases: Collection[Findings]) -> list[str]:

@@ -13,7 +13,7 @@ from sumo_busberth.report.lines import WholeLine, bus_streets, street_between, w
 from sumo_busberth.report.plots.line import draw_line_trips, draw_spread, draw_street
 from sumo_busberth.report.plots.line_map import Point, draw_map
 from sumo_busberth.report.plots.stop import busiest_stretch, draw_berths, draw_trajectories
-from sumo_busberth.report.wording import scenario_of
+from sumo_busberth.report.wording import label_in, scenario_of
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.headways import Headways, headways
 from sumo_busberth.results.limits import Limit, limits_in, opening_notes
@@ -61,6 +61,10 @@ class Pictures:
         return next(iter(self.firsts.values()))
 
     @cached_property
+    def _changed(self) -> frozenset[str]:
+        return frozenset(policy for policy, run in self.firsts.items() if "change" in run.provenance)
+
+    @cached_property
     def line_names(self) -> Mapping[str, str]:
         return scenario.line_names if (scenario := scenario_of(self.first)) else {}
 
@@ -88,8 +92,7 @@ class Pictures:
             for summary in summaries
             if not summary["partial_reason"]
         )
-        changed = frozenset(policy for policy, run in self.firsts.items() if "change" in run.provenance)
-        return by_part(list(self.results), runs, changed)
+        return by_part(list(self.results), runs, self._changed)
 
     @cached_property
     def passengers_counted(self) -> bool:
@@ -119,14 +122,15 @@ class Pictures:
             policy: [rows for rows, run in zip(tables, self.results[policy], strict=True) if not run.partial]
             for policy, tables in self._headways.items()
         }
-        pictures = []
+        pictures, arms = [], Comparison({}, changed=self._changed)
+        titles = {policy: label_in(arms, policy, bool(self.whole_lines)) for policy in self.firsts}
         for line in self.whole_lines or bus_streets(self.first):
             spreads = {policy: list(map(line.spreads, runs)) for policy, runs in complete.items() if runs}
             if isinstance(line, WholeLine):
-                diagram = draw_line_trips(self.firsts, line)
+                diagram = draw_line_trips(self.firsts, line, titles)
             else:
                 diagram = draw_street(self.firsts, line)
-            spread = draw_spread(spreads, line.axis, plain=bool(self.whole_lines))
+            spread = draw_spread(spreads, line.axis, titles)
             pictures.append(LinePictures(line.title, diagram, spread))
         return pictures
 

@@ -1,6 +1,7 @@
 """The comparison table that every view shows, and which figures go into it."""
 
 from collections.abc import Iterable, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from sumo_busberth.report import wording
@@ -25,6 +26,8 @@ OF_CHANGES = (
     *("on_time", "late_starts", "rest", "peak_buses", "bus_hours"),
 )
 """A summary leads with these if it has changes to the service, and passengers."""
+AT_A_GLANCE = ("door_to_door", "on_time", "peak_buses", "bus_hours", "operating_cost")
+"""The table that opens a page on several changes."""
 JOURNEYS = ("journey_time", "door_to_door")
 COSTS = ("operating_cost", "passenger_cost", "total_cost")
 OF_BUSES = ("weighted_delay", "bus_delay", "delay_p95", "alighting_delay", "through_delay", "crawling")
@@ -136,11 +139,11 @@ def by_measure(
     `plain` is for readers who need not know SUMO: times are in minutes, and plain SUMO is "No control".
     """
     policies = policies or comparison.others
-    rows = [
-        _row(wording.measure_label(measure, plain, comparison.limits), comparison, measure, policies, plain)
-        for measure in measures
-        if comparison.has(measure)
-    ]
+    label = partial(
+        wording.measure_label, minutes=plain, limits=comparison.limits, currency=comparison.currency
+    )
+    shown = filter(comparison.has, measures)
+    rows = [_row(label(measure), comparison, measure, policies, plain) for measure in shown]
     return ShownTable(_header("Measure", comparison, policies, plain), rows)
 
 
@@ -153,13 +156,13 @@ def by_part(parts: Sequence[tuple[str, Comparison]], measure: str, plain: bool =
     return ShownTable(_header(wording.measure_label(measure, plain), first, first.others, plain), rows)
 
 
-def by_policy(comparison: Comparison, measures: Sequence[str]) -> ShownTable:
+def by_policy(comparison: Comparison, measures: Sequence[str], plain: bool = False) -> ShownTable:
     """The same table on its side, for many policies: the baseline's figures, then each policy's changes."""
-    header, rows = by_measure(comparison, measures)
+    header, rows = by_measure(comparison, measures, plain=plain)
     columns = [1, *range(3, len(header), 2)]
     names = [header[1], *header[2::2]]
     lines = [[Cell(name), *(row[n] for row in rows)] for name, n in zip(names, columns, strict=True)]
-    return ShownTable(["Policy", *(row[0].text for row in rows)], lines)
+    return ShownTable(["Option" if comparison.changed else "Policy", *(row[0].text for row in rows)], lines)
 
 
 def priority(runs: Sequence[RunResult]) -> tuple[str, ShownTable]:

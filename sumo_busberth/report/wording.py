@@ -37,14 +37,11 @@ def label(policy: str) -> str:
     return POLICY_LABELS.get(policy, policy)
 
 
-def plain_label(policy: str) -> str:
-    """For readers who need not know SUMO."""
-    return "No control" if policy == "none" else label(policy)
-
-
 def label_in(comparison: Comparison, policy: str, plain: bool = False) -> str:
-    """Beside changes to the service, what matters of plain SUMO is that it runs today's."""
-    return "Today" if comparison.changed and policy == "none" else (plain_label if plain else label)(policy)
+    """`plain` is for readers who need not know SUMO. Beside changes, plain SUMO is today's service."""
+    if policy == "none" and (comparison.changed or plain):
+        return "Today" if comparison.changed else "No control"
+    return label(policy)
 
 
 def listed(parts: Sequence[str]) -> str:
@@ -64,8 +61,11 @@ def unit(measure: str, minutes: bool = False) -> str:
     return f"{amount} per {each}" if each else amount
 
 
-def measure_label(measure: str, minutes: bool = False, limits: Container[Limit] = ()) -> str:
+def measure_label(
+    measure: str, minutes: bool = False, limits: Container[Limit] = (), currency: str = ""
+) -> str:
     name, words = MEASURES[measure].label + against(measure, limits), unit(measure, minutes)
+    words = currency if words == "money" else words
     return name if words in ("", "share") else f"{name} ({words})"
 
 

@@ -141,6 +141,7 @@ class Comparison:
     """What the scenario cannot show."""
     changed: frozenset[str] = frozenset()
     """Those of the policies that are a change to the service, with or without control."""
+    currency: str = ""
 
     @property
     def baseline(self) -> str:

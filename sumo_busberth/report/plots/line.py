@@ -24,7 +24,7 @@ from sumo_busberth.report.plots.axes import (
     stops_beside,
 )
 from sumo_busberth.report.plots.style import Margins, canvas, look, shorten, text_width
-from sumo_busberth.report.wording import label, plain_label
+from sumo_busberth.report.wording import label
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.results.travel import BusTrip, StopTime, Trace
 
@@ -72,7 +72,7 @@ def _line_holds(run: RunResult, line: WholeLine) -> list[list[Point]]:
     ]
 
 
-def draw_line_trips(runs: Mapping[str, RunResult], line: WholeLine) -> Figure:
+def draw_line_trips(runs: Mapping[str, RunResult], line: WholeLine, titles: Mapping[str, str]) -> Figure:
     """The trips of one line from terminus to terminus, drawn from their times at the stops."""
     margins = Margins(0.2 + text_width(line.axis.labels(STOPS_NAMED).values()), 0.6, 0.5, 0.55)
     with canvas(10.4, 0.5 + 4.6 * math.ceil(len(runs) / 2), margins) as figure:
@@ -82,7 +82,7 @@ def draw_line_trips(runs: Mapping[str, RunResult], line: WholeLine) -> Figure:
             draw_trips(axes, paths, style.BLUE, line.axis, line.period, named=index % 2 == 0)
             holds = _line_holds(run, line)
             axes.add_collection(LineCollection(holds, colors=style.RED, linewidths=2.6, zorder=3))
-            axes.set_title(plain_label(policy))
+            axes.set_title(titles[policy])
             any_held |= bool(holds)
         keys = [
             Line2D([], [], color=style.BLUE, label="A bus"),
@@ -205,7 +205,7 @@ def draw_street(runs: Mapping[str, RunResult], corridor: BusStreet) -> Figure:
 
 
 def draw_spread(
-    spreads: Mapping[str, Sequence[Sequence[float | None]]], stops: StopAxis, plain: bool
+    spreads: Mapping[str, Sequence[Sequence[float | None]]], stops: StopAxis, titles: Mapping[str, str]
 ) -> Figure | None:
     """`spreads` has each policy's headway spreads by run and stop. None if buses came too seldom for any."""
     known = {policy: np.ma.masked_invalid(np.array(runs, dtype=float)) for policy, runs in spreads.items()}
@@ -217,7 +217,7 @@ def draw_spread(
     with canvas(10.4, 2.3 + margins.bottom + margins.top, margins) as figure:
         axes = figure.subplots()
         for place, (policy, runs) in enumerate(known.items()):
-            (colour, marker), name = look(policy, place), plain_label(policy) if plain else label(policy)
+            (colour, marker), name = look(policy, place), titles[policy]
             axes.plot(stops.places, runs.mean(axis=0), color=colour, marker=marker, ms=3, label=name)
             band = runs.min(axis=0), runs.max(axis=0)
             axes.fill_between(stops.places, *band, color=colour, alpha=0.12, lw=0)
