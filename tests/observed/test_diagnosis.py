@@ -127,6 +127,19 @@ def test_without_records_only_the_timetable_gives_findings_and_a_large_feed_is_c
     assert "plain SUMO" in found.unseen[0] and "leaves out 1 line" in found.unseen[1]
 
 
+def test_the_busiest_lines_of_a_large_feed_carry_only_their_own_share_of_the_passengers(
+    tmp_path, monkeypatch
+):
+    monkeypatch.setattr(diagnosis, "MOST_CALLS", 25)
+    trips = [f"{1 + n % 2} t{n} 07:{5 * n:02} ABCD" for n in range(11)]
+    feed, demand = feeds.write(tmp_path, **feeds.service(*trips)), tmp_path / "demand.csv"
+    demand.write_text("stop,boarding\nA,240\n")
+    found = diagnosis_of(import_feed(feed, tmp_path / "line", demand=demand).config)
+    (way,) = found.directions
+    assert found.ranked_by == "passengers" and way.stops[0].boarded == pytest.approx(20, rel=0.3)
+    assert "rest" not in {finding.subject for finding in found.findings}, "the buses were chained by us"
+
+
 def test_stops_that_were_cut_from_the_feed_are_named_with_the_way_to_remove_them(tmp_path):
     stops = "ABCDEFGHIJKL"
     calls = [(stop, 120 * k, 120 * k + 10) for k, stop in enumerate(stops)]

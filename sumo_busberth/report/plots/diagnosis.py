@@ -18,6 +18,8 @@ from sumo_busberth.scenarios.geometry import Array
 from sumo_busberth.scenarios.plan import Pair, Point
 
 STOPS_LABELLED = 16
+NAMED_ON_MAP = 4
+"""The directions whose termini the map names."""
 
 
 def _speeds(segments: Sequence[Segment], time: str) -> Array:
@@ -44,16 +46,17 @@ def draw_speeds(
     if weighted:
         riders = np.array([n * way.trips_per_hour for way in directions for n in way.loads or ()])
         widths = 1 + 6 * riders / max(riders.max(), 1)
-    spread = 100 * (1 - _speeds(segments, "slow") / _speeds(segments, "free_flow"))
+    spread = np.array([100 * (1 - (s.free_flow or 0) / (s.slow or math.nan)) for s in segments])
     panels = (
         ("Mean speed (km/h)", _speeds(segments, "running"), "viridis"),
         ("Spread of speeds (% by which the slowest tenth is below free flow)", spread, "viridis_r"),
     )
     named: dict[str, Point] = {}
-    for direction in directions:
+    for direction in directions[:NAMED_ON_MAP]:
         places = [*(ways[s.origin, s.destination][0] for s in direction.segments)]
         places.append(ways[direction.segments[-1].origin, direction.segments[-1].destination][-1])
-        named |= {direction.stops[n].name: places[n] for n in (0, -1, *most_delayed(direction))}
+        delayed = most_delayed(direction) if len(directions) <= 2 else ()
+        named |= {direction.stops[n].name: places[n] for n in (0, -1, *delayed)}
     flat = extent[0] > 2.5 * extent[1]
     height = 2 * (1.2 + 9 * extent[1] / size) if flat else 0.8 + min(5.5, 4.3 * extent[1] / max(extent[0], 1))
     with canvas(10.4, max(height, 3), Margins(0.1, 0.3, 0.1, 0.3)) as figure:

@@ -21,8 +21,9 @@ from sumo_busberth.scenarios.sources.records.passages import FEWEST_TRIPS, Patte
 from sumo_busberth.scenarios.sources.records.plan import Observations
 from sumo_busberth.scenarios.writer import write_scenario
 from sumo_busberth.scenarios.writer.recipe import stored_plan
+from sumo_busberth.service.trips import Block
 
-MOST_CALLS = 10_000
+MOST_CALLS = 6000
 """The calls at stops that an import simulates for its diagnosis. It takes at least one line."""
 FEW_TRIPS = 10
 
@@ -31,7 +32,7 @@ SIMULATED = (
     "bunching follow from our assumptions, and the findings leave them out."
 )
 _GAPS = {
-    "dwells": "No dwells are recorded{}, so the time at stops is part of the driving and of the delay.",
+    "dwells": "No dwells are known{}, so the time at stops is part of the driving and of the delay.",
     "timetable": "No timetable is known{}, so padding, waits for the timetable and punctuality are not.",
     "counts": "No passengers are counted{}, so loads are unknown and the buses' time ranks the findings.",
     "loads": "No alightings are counted{}, so loads are unknown and the buses' time ranks the findings.",
@@ -125,24 +126,34 @@ def _busiest_lines(plan: Plan) -> list[str]:
     return lines
 
 
+def _with_only(plan: Plan, blocks: tuple[Block, ...]) -> Plan:
+    """Of the passengers who could also take another bus, these get their share by the calls at the stop."""
+    part = replace(plan, blocks=blocks)
+    before, after = (Counter((t.line, c.stop) for t in of.trips for c in t.stops) for of in (plan, part))
+    stops, flows = {stop for _, stop in after}, []
+    for flow in plan.flows:
+        if lines := tuple(
+            line for line in flow.lines if after[line, flow.origin] and after[line, flow.destination]
+        ):
+            calls = sum(after[line, flow.origin] for line in lines)
+            share = calls / sum(before[line, flow.origin] for line in flow.lines)
+            rates = tuple((time, rate * share) for time, rate in flow.per_hour)
+            flows.append(replace(flow, per_hour=rates, lines=lines))
+    return replace(
+        part,
+        stops=tuple(stop for stop in plan.stops if stop.id in stops),
+        links=tuple(link for link in plan.links if {link.origin, link.destination} <= stops),
+        flows=tuple(flows),
+    )
+
+
 def from_timetable(plan: Plan, config: Path, scratch: Path) -> Diagnosis:
     """For an import without records. Of a large feed, only the buses of the busiest lines are run."""
     lines = set(_busiest_lines(plan))
     blocks = tuple(block for block in plan.blocks if any(trip.line in lines for trip in block.trips))
     if len(blocks) == len(plan.blocks):
         return _from_simulation(plan, config, plan.line_names)
-    stops = {call.stop for block in blocks for trip in block.trips for call in trip.stops}
-    part = replace(
-        plan,
-        blocks=blocks,
-        stops=tuple(stop for stop in plan.stops if stop.id in stops),
-        links=tuple(link for link in plan.links if {link.origin, link.destination} <= stops),
-        flows=tuple(
-            flow
-            for flow in plan.flows
-            if {flow.origin, flow.destination} <= stops and lines.intersection(flow.lines or lines)
-        ),
-    )
+    part = _with_only(plan, blocks)
     left_out = len({trip.line for trip in plan.trips} - lines)
     note = (
         f"To keep the import quick, the diagnosis leaves out {count(left_out, 'line')} with fewer trips. "

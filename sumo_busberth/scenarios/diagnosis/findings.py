@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sumo_busberth.inputs.suggest import count
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.diagnosis.figures import Direction, Finding, Subject
+from sumo_busberth.scenarios.diagnosis.measuring import BUNCHED
 from sumo_busberth.scenarios.sources.feed.fleet import LEAST_REST, REST_SHARE
 from sumo_busberth.scenarios.sources.records.check import LAST_STOPS
 from sumo_busberth.scenarios.writer.passengers import INFREQUENT
@@ -179,9 +180,9 @@ def _bunching(direction: Direction) -> Loss | None:
     if direction.bunching == "way":
         along = (stop.headway_cv for stop in direction.stops)
         growth = [0 if a is None or b is None else b * b - a * a for a, b in pairwise(along)]
-        clause += (
-            f", so bunching arises on the way, most {_between(direction, worst_stretch(direction, growth))}"
-        )
+        uneven = "buses already set out unevenly, but most " * (variances[0] >= BUNCHED**2)
+        stretch = _between(direction, worst_stretch(direction, growth))
+        clause += f", so {uneven}bunching arises on the way, above all {stretch}"
     elif direction.bunching:
         clause += ", so bunching begins at the terminus"
     # Uneven gaps lengthen the mean wait by their variance. Even ones would give that wait with fewer buses.
