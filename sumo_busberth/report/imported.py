@@ -73,7 +73,7 @@ def draw_check(check: Check, stops: StopAxis) -> Figure:
                 panel.plot(stops.places, side.delays / 60, color=colour)
         spread.set(title="Headway spread\n(share of the mean headway)", ylim=(0, None))
         spread.yaxis.set_major_formatter(PercentFormatter(1.0, 0))
-        spread.legend(loc="upper left")
+        spread.legend(loc="lower right")
         times.set(title="Trip time\n(minutes per trip)", xlabel="Start of the trip")
         times.grid(axis="y")
         starts = np.concatenate([check.observed.trip_starts, check.simulated.trip_starts])

@@ -14,6 +14,7 @@ from sumo_busberth.report.plots.line_map import name_stops, scale_bar
 from sumo_busberth.report.plots.style import BLUE, GREY, RED, SKY, Margins, canvas, text_width
 from sumo_busberth.scenarios.diagnosis.figures import Direction, Segment
 from sumo_busberth.scenarios.diagnosis.findings import most_delayed
+from sumo_busberth.scenarios.diagnosis.measuring import BUNCHED
 from sumo_busberth.scenarios.geometry import Array
 from sumo_busberth.scenarios.plan import Pair, Point
 
@@ -120,6 +121,7 @@ def draw_profile(direction: Direction) -> Figure:
         for axes in others:
             axes.set_title("Headway spread (share of the mean headway)")
             axes.plot(places, spreads, color=RED)
+            axes.set_ylim(0, 1.1 * max(BUNCHED, float(np.nanmax(spreads))))
             axes.yaxis.set_major_formatter(PercentFormatter(1.0, 0))
         for axes in panels:
             axes.set(xlim=(-0.01 * places[-1], 1.01 * places[-1]), ylim=(0, None), xticks=[])
