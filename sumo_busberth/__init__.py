@@ -8,6 +8,7 @@ from sumo_busberth.version import __version__
 
 if TYPE_CHECKING:
     from sumo_busberth.api.baselines import baseline
+    from sumo_busberth.api.changing import change
     from sumo_busberth.api.designing import design
     from sumo_busberth.api.generating import generate
     from sumo_busberth.api.importing import import_feed
@@ -27,6 +28,7 @@ __all__ = [
     "baseline",
     "batch",
     "benchmark",
+    "change",
     "compare",
     "design",
     "generate",
@@ -43,6 +45,7 @@ _MODULES = {
     "baseline": "api.baselines",
     "batch": "api.studies",
     "benchmark": "api.studies",
+    "change": "api.changing",
     "compare": "api.studies",
     "design": "api.designing",
     "generate": "api.generating",

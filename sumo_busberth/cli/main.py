@@ -24,6 +24,7 @@ COMMANDS = {
     "stops": "a scenario's stops, and which are worth controlling",
     "generate": "one stop from the paper's parameters, or a corridor from tables",
     "import": "a scenario from an agency's GTFS timetable, or from its records",
+    "change": "a scenario with another timetable, fleet, stops, boarding time or street",
     "batch": "a grid of headless runs from a study file",
     "benchmark": "the scores of any policy and of our baselines, on five fixed scenarios",
     "design": "which layout, how many berths and which policy a stop needs for its lines",

@@ -57,6 +57,8 @@ class ScenarioFile:
     """The digest of each file as it was written, by its path from the .sumocfg's folder."""
     warnings: tuple[str, ...] = ()
     """What the import found that puts the figures in doubt. Every run of the scenario repeats it."""
+    changes: tuple[str, ...] = ()
+    """Sentences on what a planner has changed, and on the buses and headways that follow."""
     walks: dict[str, float] = field(default_factory=dict)
     """By the id of a passenger whose stop was removed: the seconds that they walk more than before."""
     walkers: dict[str, tuple[float, float]] = field(default_factory=dict)
@@ -123,6 +125,7 @@ def read_scenario_file(config: Path) -> ScenarioFile | None:
         mismatch = [text for text in assumed if str(text).startswith(MISMATCH)]  # where 0.2.0 stored it
         known.update(
             config=config,
+            changes=tuple(known.get("changes", ())),
             assumptions=tuple(text for text in assumed if text not in mismatch),
             warnings=(*mismatch, *known.get("warnings", ())),
         )

@@ -25,6 +25,12 @@ Pair = tuple[str, str]
 """The ids of two stops, such as the ends of a link."""
 ACCELERATION, BRAKING = 1.2, 2.0
 """How hard every bus accelerates and brakes, in m/s². The acceleration is SUMO's default for a bus."""
+DOORS = 1.5
+"""The seconds that a stop in SUMO lasts beyond its passengers' time, since that is counted in whole steps."""
+PASSING_SAVES = 6.0
+"""The seconds of braking and starting that a bus usually saves by driving past a stop."""
+INFREQUENT = 900.0
+"""From this many seconds between two buses, passengers look at the timetable."""
 MIN_GAP = 2.5
 """Metres between two buses that stand one behind the other."""
 _TIME = itemgetter(0)
@@ -121,6 +127,9 @@ class DwellRule:
 
     minimum: float = 3.0
     per_passenger: float = 2.0
+    recorded: float = 0.0
+    """On a fitted line, the seconds that each passenger added to the recorded dwells. What `per_passenger`
+    leaves of that time lies in the stops' stays. It is 0 where the stays hold no passengers' time."""
 
 
 @dataclass(frozen=True)
@@ -189,6 +198,17 @@ class SingleStop:
 
 
 @dataclass(frozen=True)
+class Walk:
+    """What a removed stop means for a flow of passengers."""
+
+    origin: str
+    destination: str
+    """The stops that they used before."""
+    seconds: float
+    """How much longer they walk now."""
+
+
+@dataclass(frozen=True)
 class RiderFlow:
     """Passengers from one stop to another. They come only while a bus that can take them is still to come."""
 
@@ -200,6 +220,10 @@ class RiderFlow:
     """The lines that they take. With none they take any that goes there."""
     timed: bool | None = None
     """Whether they come for the timetable, and not at random. None decides by the headway of their buses."""
+    infrequent: float = INFREQUENT
+    """That headway. It shrinks and grows with a change of frequency, so that they keep their habit."""
+    walk: Walk | None = None
+    """With a walk, and the same stop as origin and destination, they walk all the way."""
 
 
 @dataclass(frozen=True)
@@ -218,6 +242,15 @@ class BusType:
     """The shortest rest between two trips in seconds, where the trip's first stop has no `duration`."""
     sigma: float = 0.0
     """SUMO's imperfection of drivers, from 0 to 1."""
+
+
+@dataclass(frozen=True)
+class LineBuses:
+    """The buses of a line that differ from the plan's others."""
+
+    length: float
+    """No more than `BusType.length`, for which the berths are built."""
+    per_passenger: float
 
 
 @dataclass(frozen=True)
@@ -264,6 +297,15 @@ class Plan:
     paces: dict[str, float] = field(default_factory=dict)
     """By the id of a trip that is faster or slower than others on the same links: its running times as a
     multiple of the links'."""
+    line_buses: dict[str, LineBuses] = field(default_factory=dict)
+    """By the line on which a bus starts its day."""
+    changes: tuple[str, ...] = ()
+    """Whole sentences on what a planner has changed, and on the buses and headways that follow."""
+    warnings: tuple[str, ...] = ()
+    """Whole sentences on what puts those changes in doubt."""
+
+    def buses_of(self, line: str) -> LineBuses:
+        return self.line_buses.get(line) or LineBuses(self.buses.length, self.dwell.per_passenger)
 
     @property
     def trips(self) -> list[Trip]:
@@ -276,6 +318,12 @@ class Plan:
         """The stops that follow each other on a trip, without repeats. Dead runs are not among them."""
         patterns = ([call.stop for call in trip.stops] for trip in self.trips)
         return list(dict.fromkeys(pair for stops in patterns for pair in pairwise(stops)))
+
+    @property
+    def removed_stops(self) -> set[str]:
+        """Those that all buses drive past."""
+        calls = {(call.stop, call.passes) for trip in self.trips for call in trip.stops}
+        return {stop for stop, _ in calls if (stop, False) not in calls}
 
     @property
     def links_by_pair(self) -> dict[Pair, Link]:

@@ -33,6 +33,8 @@ class PlannedStop(NamedTuple):
     boards: bool = True
     alights: bool = True
     """Whether passengers may get on here, and whether they may get off."""
+    passes: bool = False
+    """Whether the stop has been removed, so that the bus drives past it on the same road as before."""
 
     @property
     def leaves(self) -> float | None:

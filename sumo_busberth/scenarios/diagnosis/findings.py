@@ -10,9 +10,9 @@ from sumo_busberth.inputs.suggest import count
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.diagnosis.figures import Direction, Finding, Subject
 from sumo_busberth.scenarios.diagnosis.measuring import BUNCHED
+from sumo_busberth.scenarios.plan import INFREQUENT
 from sumo_busberth.scenarios.sources.feed.fleet import LEAST_REST, REST_SHARE
 from sumo_busberth.scenarios.sources.records.check import LAST_STOPS
-from sumo_busberth.scenarios.writer.passengers import INFREQUENT
 
 REMEDIED = 1 / 3
 """The share of a loss on the street that counts as at stake, since no remedy removes it all. Time that the

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from statistics import fmean
+from typing import NamedTuple
 
 from lxml import etree
 
@@ -14,14 +15,14 @@ from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.scenarios.arrivals import draw_arrivals
 from sumo_busberth.scenarios.driving import NetworkLanes
 from sumo_busberth.scenarios.elements import add, document, netconvert, open_xml, parse, to_bytes
-from sumo_busberth.scenarios.plan import OUTSIDE, Plan
-from sumo_busberth.scenarios.writer.buses import draw_buses
-from sumo_busberth.scenarios.writer.drives import Drive, fit_drives
+from sumo_busberth.scenarios.plan import OUTSIDE, Pair, Plan
+from sumo_busberth.scenarios.writer.buses import DrawnBus, draw_buses
+from sumo_busberth.scenarios.writer.drives import Drive, fit_drives, late_start_links
 from sumo_busberth.scenarios.writer.ids import printable, with_sumo_ids
-from sumo_busberth.scenarios.writer.passengers import draw_passengers
+from sumo_busberth.scenarios.writer.passengers import Passenger, draw_passengers
 from sumo_busberth.scenarios.writer.platforms import build_stops, with_berths
 from sumo_busberth.scenarios.writer.recipe import Recipe, read_recipe
-from sumo_busberth.scenarios.writer.roads import build_roads
+from sumo_busberth.scenarios.writer.roads import build_roads, with_all_links
 from sumo_busberth.scenarios.writer.route_file import build_routes, pace_changes, single_stop_routes
 from sumo_busberth.scenarios.writer.signs import draw_signs
 
@@ -61,10 +62,40 @@ def _missed_times(plan: Plan, fitted: Sequence[Drive]) -> tuple[str, ...]:
     )
 
 
-def _draw(
-    plan: Plan, drives: Sequence[Drive], street: Mapping[str, bytes], about: ScenarioFile, routes: str = ""
-) -> Written:
-    """Writes one seed of a plan that lies on its network. `street` has the files that all seeds share."""
+def _with_walks(about: ScenarioFile, plan: Plan, passengers: Sequence[Passenger]) -> ScenarioFile:
+    moved, names = {one: one.walk for one in passengers if one.walk}, plan.stop_names | {OUTSIDE: ""}
+    return replace(
+        about,
+        walks={one.id: walk.seconds for one, walk in moved.items() if one.rides},
+        walkers={one.id: (one.arrives, walk.seconds) for one, walk in moved.items() if not one.rides},
+        moved={one.id: (names[walk.origin], names[walk.destination]) for one, walk in moved.items()},
+    )
+
+
+class _Day(NamedTuple):
+    buses: list[DrawnBus]
+    passengers: list[Passenger]
+    left_out: int
+    begin: int
+
+
+def _day(plan: Plan, drives: Sequence[Drive], seed: int, today: _Day | None = None) -> _Day:
+    """`today` is the same seed before a change. Nobody travels after it who did not travel then."""
+    if not (buses := draw_buses(plan, drives, seed)):
+        raise InputError("no bus runs in the chosen hours")
+    passengers, left_out = draw_passengers(plan.flows, buses, seed, today.buses if today else ())
+    if today:
+        known = {passenger.id for passenger in today.passengers}
+        passengers = [one for one in passengers if one.id in known or one.origin == OUTSIDE]
+    first = min([buses[0].depart, *(passenger.arrives for passenger in passengers[:1])])
+    first = min([first, *(dispatch.begin for dispatch in plan.dispatches)])
+    begin = max(0, 60 * math.floor((first - 2) / 60))
+    return _Day(buses, passengers, left_out, min(begin, today.begin) if today else begin)
+
+
+def _draw(recipe: Recipe, street: Mapping[str, bytes], about: ScenarioFile, routes: str = "") -> Written:
+    """Writes one seed of a recipe. `street` has the files that all seeds share."""
+    plan, drives = recipe.placed, recipe.drives
     name, seed = about.config.stem, about.seed
     files, routes, begin = dict(street), routes or f"{name}.rou.xml", 0
     inputs = {"net-file": f"{name}.net.xml", "route-files": routes, "additional-files": f"{name}.add.xml"}
@@ -73,14 +104,12 @@ def _draw(
         files[routes] = single_stop_routes(plan, single, arrivals)
         written = Written(about.config, len(arrivals), len(arrivals), 0, 0, ())
     else:
-        if not (buses := draw_buses(plan, drives, seed)):
-            raise InputError("no bus runs in the chosen hours")
-        passengers, left_out = draw_passengers(plan.flows, buses, seed)
-        first = min([buses[0].depart, *(passenger.arrives for passenger in passengers[:1])])
-        first = min([first, *(dispatch.begin for dispatch in plan.dispatches)])
-        begin = max(0, 60 * math.floor((first - 2) / 60))
+        today = recipe.today and _day(recipe.today.placed, recipe.today.drives, seed)
+        buses, everyone, left_out, begin = day = _day(plan, drives, seed, today)
+        about, passengers = _with_walks(about, plan, everyone), [one for one in everyone if one.rides]
+        traffic = today or day  # Its buses decide in which hours the signs vary, and so what they show.
         files[routes] = build_routes(plan, buses, passengers, begin)
-        if signs := list(draw_signs(drives, buses, plan.variation, begin, seed)):
+        if signs := list(draw_signs(drives, traffic.buses, plan.variation, traffic.begin, seed)):
             files[f"{name}.running.add.xml"] = document("additional", signs)
             inputs["additional-files"] += f",{name}.running.add.xml"
         if paces := list(pace_changes(plan, buses)):
@@ -110,20 +139,54 @@ def _on_network(plan: Plan) -> tuple[Plan, tuple[Drive, ...], bytes]:
     return plan, drives, to_bytes(net)
 
 
+def drives_of(plan: Plan) -> dict[Pair, Drive]:
+    """How buses will drive each link, by the plan's own ids. It takes the work of placing the network."""
+    renamed, ids = with_sumo_ids(plan)
+    source = {new: old for old, new in ids.stops.items()}
+    drives = _on_network(with_berths(renamed))[1]
+    return {(source.get(d.origin, d.origin), source.get(d.destination, d.destination)): d for d in drives}
+
+
+def _street_of(plan: Plan) -> object:
+    """All from which the network is built, and its links are timed."""
+    plan = as_built(plan)
+    places = [(stop.id, stop.berths, stop.layout, stop.place) for stop in plan.stops]
+    return places, plan.links, plan.buses.length, plan.variation.start_delay and late_start_links(plan)
+
+
+def as_built(plan: Plan) -> Plan:
+    """With the berths and the dead runs that are chosen for this service, so that another can keep them."""
+    return with_all_links(with_berths(plan))
+
+
 def write_scenario(
-    plan: Plan, folder: Path, seed: int = 1, name: str = "scenario", routes: str = ""
+    plan: Plan,
+    folder: Path,
+    seed: int = 1,
+    name: str = "scenario",
+    routes: str = "",
+    today: Path | None = None,
 ) -> Written:
     """Writes `name`.sumocfg, its files, and the plan itself. Raises InputError.
 
-    `routes` is the path of the route file from `folder`, if it is to lie elsewhere.
+    `routes` is the path of the route file from `folder`, if it is to lie elsewhere. For a changed plan,
+    `today` is the .sumocfg of the scenario that it came from. It then has that one's passengers and traffic,
+    and its network too if the street is the same.
     """
     renamed, ids = with_sumo_ids(plan)
-    placed, drives, net = _on_network(with_berths(renamed))
+    before = read_recipe(today)[1] if today else None
+    if today and before and _street_of(plan) == _street_of(before.plan):
+        stops = (replace(new, place=old.place) for new, old in zip(renamed.stops, before.stops, strict=True))
+        placed, drives = replace(renamed, stops=tuple(stops)), before.drives
+        net = today.with_name(f"{today.stem}.net.xml").read_bytes()
+    else:
+        placed, drives, net = _on_network(with_berths(renamed))
+    recipe = Recipe(plan, placed.stops, drives, today=before and (before.today or before))
     listed = plan.single_stop is not None and bool(plan.single_stop.listed)
     about = ScenarioFile(
         folder / f"{name}.sumocfg",
         seed,
-        "" if listed else Recipe(plan, placed.stops, drives).to_json(f"{name}.net.xml"),
+        "" if listed else recipe.to_json(f"{name}.net.xml"),
         plan.counted and (float(plan.counted[0]), float(plan.counted[1])),
         plan.imported,
         printable(plan.title),
@@ -131,23 +194,25 @@ def write_scenario(
         placed.line_names,
         {} if plan.single_stop else placed.stop_names,
         *ids,
+        warnings=plan.warnings,
+        changes=plan.changes,
     )
-    street = {f"{name}.net.xml": net, f"{name}.add.xml": to_bytes(build_stops(placed))}
-    written = _draw(placed, drives, street, about, routes)
+    files = {f"{name}.net.xml": net, f"{name}.add.xml": to_bytes(build_stops(placed))}
+    written = _draw(recipe, files, about, routes)
     return replace(written, notes=_missed_times(placed, drives) + written.notes)
 
 
-def redraw(config: Path, seed: int, folder: Path) -> Path:
+def redraw(config: Path, seed: int, folder: Path, name: str = "") -> Path:
     """Writes a scenario of ours into another folder, with the buses, running times and passengers of `seed`.
 
-    Returns the new .sumocfg. Raises InputError if we did not write the scenario, or if it has been edited,
-    since the new one would silently lack those changes.
+    Returns the new .sumocfg, which keeps its name unless it is given another. Raises InputError if we did not
+    write the scenario, or if it has been edited, since the new one would silently lack those changes.
     """
     about, recipe = read_recipe(config)
-    names = (f"{config.stem}.net.xml", f"{config.stem}.add.xml")
-    street = {name: config.with_name(name).read_bytes() for name in names}
-    about = replace(about, config=folder / config.name, seed=seed)
-    return _draw(recipe.placed, recipe.drives, street, about).config
+    name, endings = name or config.stem, (".net.xml", ".add.xml")
+    street = {name + end: config.with_name(config.stem + end).read_bytes() for end in endings}
+    about = replace(about, config=folder / f"{name}{config.suffix}", seed=seed)
+    return _draw(recipe, street, about).config
 
 
 def _configuration(plan: Plan, inputs: Mapping[str, str], seed: int, begin: float) -> bytes:

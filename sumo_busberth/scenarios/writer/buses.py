@@ -11,7 +11,7 @@ from typing import NamedTuple
 from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.arrivals import draw_gamma
 from sumo_busberth.scenarios.driving import edge_of
-from sumo_busberth.scenarios.plan import OUTSIDE, Dispatch, Pair, Plan, value_at
+from sumo_busberth.scenarios.plan import OUTSIDE, PASSING_SAVES, Dispatch, Pair, Plan, value_at
 from sumo_busberth.scenarios.writer.drives import Drive, late_start_links
 from sumo_busberth.scenarios.writer.platforms import usual_dwells
 from sumo_busberth.service.trips import Block, PlannedStop, Trip
@@ -137,7 +137,7 @@ class _Fleet:
                 planned = PlannedStop(call.stop, minimum, call.until, call.due, timepoint=call.timepoint)
                 if 0 < index < len(stops) - 1:
                     stay = max(self._stay(call.stop, draw), call.duration)
-                    planned = planned._replace(duration=stay, parks=call.parks)
+                    planned = planned._replace(duration=stay, parks=call.parks, passes=call.passes)
                 if index == first:
                     planned = planned._replace(line=trip.line, trip_id=trip.id)
                 if index == 0 == first:
@@ -213,8 +213,12 @@ class _Fleet:
                 mean = max(drive.times[0], value_at(drive.running, expected)) if drive.running else drive.mean
                 mean *= pace
                 late = self._late_start(planned, expected + mean)
-                expected += mean + max(planned.duration, self._dwells.get(planned.stop, 0))
-                since += 0 if late or planned.stop in self._on_request else planned.duration
+                if planned.passes:
+                    expected += mean - PASSING_SAVES
+                    driven -= min(mean / 2, 2 * PASSING_SAVES)
+                else:
+                    expected += mean + max(planned.duration, self._dwells.get(planned.stop, 0))
+                    since += 0 if late or planned.stop in self._on_request else planned.duration
                 driven += mean - drive.signals
                 variance += (pace * drive.spread) ** 2 * carried
             doubt = SURELY * math.sqrt(variance + (variation.driver * driven) ** 2)

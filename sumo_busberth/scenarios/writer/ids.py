@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sumo_busberth.scenarios.elements import sumo_id
-from sumo_busberth.scenarios.plan import OUTSIDE, Plan
+from sumo_busberth.scenarios.plan import OUTSIDE, Plan, Walk
 from sumo_busberth.service.trips import Trip
 
 
@@ -82,10 +82,13 @@ def with_sumo_ids(plan: Plan) -> tuple[Plan, Renamed]:
                 origin=stop(flow.origin),
                 destination=stop(flow.destination),
                 lines=tuple(lines.get(line, line) for line in flow.lines),
+                walk=flow.walk
+                and Walk(stop(flow.walk.origin), stop(flow.walk.destination), flow.walk.seconds),
             )
             for flow in plan.flows
         ),
         paces={trips.get(name, name): pace for name, pace in plan.paces.items()},
+        line_buses={lines.get(line, line): kind for line, kind in plan.line_buses.items()},
         line_names={lines.get(line, line): name for line, name in names.items()},
     )
     return renamed, Renamed(stops, lines, trips)

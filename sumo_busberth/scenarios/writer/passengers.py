@@ -10,25 +10,30 @@ from itertools import pairwise
 from statistics import fmean
 
 from sumo_busberth.results.averages import grouped
-from sumo_busberth.scenarios.plan import OUTSIDE, ByTime, RiderFlow
+from sumo_busberth.scenarios.plan import OUTSIDE, ByTime, RiderFlow, Walk
 from sumo_busberth.scenarios.writer.buses import DrawnBus, DrawnCall, stream
 
-INFREQUENT = 900.0
-"""From this many seconds between two buses, passengers look at the timetable."""
 MARGIN = 60.0, 300.0
-"""The fewest and the most seconds by which such a passenger comes before the bus."""
+"""The fewest and the most seconds by which a passenger who looks at the timetable comes before the bus."""
 LONE_HEADWAY = 3600.0
 """The seconds for which passengers gather for the only bus of the day."""
 
 
 @dataclass(eq=False, slots=True)
 class Passenger:
+    id: str
+    """It follows from the flow and the place in it, so a person keeps it when the service is changed."""
     arrives: float
     origin: str
     destination: str
     lines: tuple[str, ...]
     bus: DrawnBus
     """The bus that a rider from upstream is aboard when it enters. For others, one that goes their way."""
+    walk: Walk | None = None
+
+    @property
+    def rides(self) -> bool:
+        return self.walk is None or self.origin != self.destination
 
     def wants(self, call: DrawnCall) -> bool:
         return call.line in self.lines and self.destination in call.onward
@@ -70,10 +75,12 @@ class _StopCalls:
         self._known: dict[frozenset[tuple[str, frozenset[str]]], _Departures] = {}
 
     def suitable(self, flow: RiderFlow) -> _Departures | None:
+        """For those who walk all the way, any calls will do to tell the hours in which they come."""
+        walks = flow.walk is not None and flow.origin == flow.destination
         services = frozenset(
             (line, onward)
             for line, onward in self._services
-            if flow.destination in onward and (not flow.lines or line in flow.lines)
+            if (walks or flow.destination in onward) and (not flow.lines or line in flow.lines)
         )
         if services and services not in self._known:
             self._known[services] = _Departures([c for c in self.calls if (c.line, c.onward) in services])
@@ -81,23 +88,31 @@ class _StopCalls:
 
 
 def _draw_flow(
-    flow: RiderFlow, stop: _StopCalls, buses: Mapping[DrawnCall, DrawnBus], draw: random.Random
+    flow: RiderFlow,
+    stop: _StopCalls,
+    buses: Mapping[DrawnCall, DrawnBus],
+    name: str,
+    draw: random.Random,
+    end: float,
 ) -> Iterator[Passenger]:
-    times = _poisson(draw, flow.per_hour, stop.calls[-1].expected)
+    times = _poisson(draw, flow.per_hour, end)
     if not times or not (suitable := stop.suitable(flow)):
         return
     expected, gaps, last = suitable.expected, suitable.gaps, suitable.last
-    for time in times:
+    for number, time in enumerate(times):
         index = bisect_left(expected, time)
         if index == len(expected) or time < expected[0] - gaps[0]:
             continue
         due = _timetabled(suitable.calls[index])
-        timed = gaps[index] >= INFREQUENT - 1 and due is not None if flow.timed is None else flow.timed
+        timed = gaps[index] >= flow.infrequent - 1 and due is not None if flow.timed is None else flow.timed
+        person = f"{name}_{number}"
         if timed and flow.origin != OUTSIDE:
             time = max(0, min(due or math.inf, expected[index], last.earliest) - draw.uniform(*MARGIN))
         if 0 <= time < last.earliest - 2:
             bus = buses[suitable.calls[index]]
-            yield Passenger(round(time, 1), flow.origin, flow.destination, suitable.lines, bus)
+            yield Passenger(
+                person, round(time, 1), flow.origin, flow.destination, suitable.lines, bus, flow.walk
+            )
 
 
 def _without_room(passengers: Sequence[Passenger], buses: Sequence[DrawnBus]) -> list[Passenger]:
@@ -114,22 +129,28 @@ def _without_room(passengers: Sequence[Passenger], buses: Sequence[DrawnBus]) ->
 
 
 def draw_passengers(
-    flows: Sequence[RiderFlow], buses: Sequence[DrawnBus], seed: int
+    flows: Sequence[RiderFlow], buses: Sequence[DrawnBus], seed: int, today: Sequence[DrawnBus] = ()
 ) -> tuple[list[Passenger], int]:
     """The passengers in order of time, and how many more never reach the street as buses are full upstream.
 
-    Whoever comes to a stop is among them, whether or not a bus will have room.
+    Whoever comes to a stop is among them, whether or not a bus will have room. `today` has the buses from
+    before a change of the service, the last of which decides until when they come.
     """
     bus_of = {call: bus for bus in buses for call in bus.calls}
     by_stop = grouped(sorted(bus_of, key=lambda call: call.expected), lambda call: call.planned.stop)
     stops = {stop: _StopCalls(at_stop) for stop, at_stop in by_stop.items()}
+    ends: dict[str, float] = defaultdict(float)
+    for call in (call for bus in today or buses for call in bus.calls):
+        ends[call.planned.stop] = max(ends[call.planned.stop], call.expected)
     passengers: list[Passenger] = []
     seen: dict[object, int] = defaultdict(int)
-    for flow in flows:
-        seen[key := (flow.origin, flow.destination, flow.lines)] += 1
+    for number, flow in enumerate(flows):
+        before = flow.walk or flow
+        seen[key := (before.origin, before.destination, flow.lines)] += 1
         if flow.origin in stops:
             draw = stream(seed, f"passengers {key} {seen[key]}")
-            passengers += _draw_flow(flow, stops[flow.origin], bus_of, draw)
+            name = f"{'rider' if flow.origin == OUTSIDE else 'passenger'}_{number}"
+            passengers += _draw_flow(flow, stops[flow.origin], bus_of, name, draw, ends[before.origin])
     passengers.sort(key=lambda passenger: passenger.arrives)
     upstream = set(_without_room(passengers, buses))
     return [passenger for passenger in passengers if passenger not in upstream], len(upstream)

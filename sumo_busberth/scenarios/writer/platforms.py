@@ -86,7 +86,8 @@ def build_stops(plan: Plan) -> Element:
         resting.update(layovers | {trip.origin for trip in block.trips})
     resting.update({dispatch.trip.origin: MOST_BERTHS for dispatch in plan.dispatches if not dispatch.before})
     root = etree.Element("additional")
-    for stop in plan.stops:
+    removed = plan.removed_stops
+    for stop in (stop for stop in plan.stops if stop.id not in removed):
         assert stop.place and stop.berths
         if (start := stop.place.start) is None:
             start = max(0.0, stop.place.end - stop.berths * space)

@@ -26,6 +26,8 @@ class Recipe:
     and keeping them spares a new seed the work on the network."""
     whole: bool = True
     """False for the plan of format 1, which has no links and is good only for drawing seeds."""
+    today: "Recipe | None" = None
+    """For a changed scenario: the unchanged one, whose passengers and traffic it has in every seed."""
 
     @cached_property
     def placed(self) -> Plan:
@@ -34,9 +36,13 @@ class Recipe:
 
     def to_json(self, net: str) -> str:
         """A network file is stored as `net`, the name of the scenario's own copy of it."""
-        return json.dumps(
-            self, default=lambda value: net if isinstance(value, Path) else vars(value), separators=(",", ":")
-        )
+
+        def plain(value: Any) -> Any:
+            if isinstance(value, Path):
+                return net
+            return {name: getattr(value, name) for name in value.__dataclass_fields__}
+
+        return json.dumps(self, default=plain, separators=(",", ":"))
 
 
 def _from_format_1(stored: dict[str, Any]) -> Any:

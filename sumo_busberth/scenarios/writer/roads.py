@@ -50,6 +50,11 @@ def _links(plan: Plan, at: dict[str, Point]) -> list[Link]:
     return links
 
 
+def with_all_links(plan: Plan) -> Plan:
+    """With the lengths, and the times of the dead runs, that the roads will be built for."""
+    return plan if plan.network else replace(plan, links=tuple(_links(plan, _positions(plan))))
+
+
 def _headings(links: Sequence[Link]) -> dict[str, tuple[Point, Point]]:
     """For each stop, a point on its road and a metre's step along that road, by the first link at it."""
     headings: dict[str, tuple[Point, Point]] = {}

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from sumo_busberth.scenarios.elements import attributes, document, number, quoted
 from sumo_busberth.scenarios.plan import BRAKING, MIN_GAP, OUTSIDE, Arrival, BusType, Plan, SingleStop
@@ -40,6 +41,8 @@ def _stops(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> Iterator
     later: set[str] = set()
     for call in reversed(bus.calls):
         planned = call.planned
+        if planned.passes:
+            continue
         if planned.stop != OUTSIDE:
             stop = f"busStop={quoted(planned.stop)}"
             if planned.stop in bays and not planned.parks:
@@ -70,7 +73,7 @@ def _stops(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> Iterator
 
 
 def _vehicle(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> str:
-    kind = _paced_type_id(bus, bus.speed_factor) if bus.changes else _type_id(bus.capacity, plan)
+    kind = _paced_type_id(bus, bus.speed_factor) if bus.changes else _type_id(bus, plan)
     vehicle = attributes(id=bus.id, type=kind, line=bus.calls[0].line, depart=bus.depart)
     from_upstream = bus.calls[0].planned.stop == OUTSIDE
     vehicle += ' departLane="0" departSpeed="max"' if from_upstream else ' departPos="stop"'
@@ -80,20 +83,22 @@ def _vehicle(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> str:
     return f"<vehicle{vehicle}>\n        <route edges={quoted(' '.join(bus.edges))}/>{stops}\n    </vehicle>"
 
 
-def _type_id(capacity: int, plan: Plan) -> str:
-    return "bus" if capacity == plan.buses.capacity else f"bus_for_{capacity}"
+def _type_id(bus: DrawnBus, plan: Plan) -> str:
+    name = "bus" if bus.capacity == plan.buses.capacity else f"bus_for_{bus.capacity}"
+    return f"{name}_on_{line}" if (line := bus.calls[0].line) in plan.line_buses else name
 
 
 def _paced_type_id(bus: DrawnBus, speed_factor: float) -> str:
     return f"{bus.id}_at_{speed_factor:g}"
 
 
-def _service_type(plan: Plan, name: str, capacity: int, **more: float) -> str:
-    more |= {"personCapacity": capacity, "boardingDuration": plan.dwell.per_passenger}
+def _service_type(plan: Plan, name: str, bus: DrawnBus, **more: float) -> str:
+    kind = plan.buses_of(bus.calls[0].line)
+    more |= {"personCapacity": bus.capacity, "boardingDuration": kind.per_passenger}
     # A bus that must change lanes may brake harder than usual, so the bus behind allows for that.
     more |= {"apparentDecel": 2 * BRAKING} if plan.imported else {}
     more |= {"speedFactorPremature": plan.variation.pacing} if plan.variation.pacing < 1 else {}
-    return _bus_type(plan.buses, name, **more)
+    return _bus_type(replace(plan.buses, length=kind.length), name, **more)
 
 
 def pace_changes(plan: Plan, buses: Sequence[DrawnBus]) -> Iterator[str]:
@@ -106,7 +111,7 @@ def pace_changes(plan: Plan, buses: Sequence[DrawnBus]) -> Iterator[str]:
         factors = {bus.speed_factor, *(change.speed_factor for change in bus.changes)}
         types = {factor: _paced_type_id(bus, factor) for factor in sorted(factors)}
         for factor, name in types.items():
-            yield _service_type(plan, name, bus.capacity, speedFactor=factor)
+            yield _service_type(plan, name, bus, speedFactor=factor)
         flows: dict[str, str] = defaultdict(str)
         ends = (*(change.time for change in bus.changes[1:]), bus.calls[-1].expected + LONGEST_WAIT)
         for (edge, begin, factor), end in zip(bus.changes, ends, strict=True):
@@ -127,8 +132,8 @@ def build_routes(
     plan: Plan, buses: Sequence[DrawnBus], passengers: Sequence[Passenger], begin: float
 ) -> bytes:
     """In order of time, as SUMO reads it. Cars run until the last passenger or bus has come."""
-    capacities = sorted({bus.capacity for bus in buses})
-    routes = [_service_type(plan, _type_id(capacity, plan), capacity) for capacity in capacities]
+    types = {_type_id(bus, plan): bus for bus in sorted(buses, key=lambda bus: bus.capacity)}
+    routes = [_service_type(plan, name, bus) for name, bus in types.items()]
     end = passengers[-1].arrives if passengers else buses[-1].calls[-1].expected
     end = max(end, *plan.counted or (0, 0))
     for cars in plan.cars:
@@ -140,12 +145,12 @@ def build_routes(
     riders: dict[DrawnBus, list[Passenger]] = defaultdict(list)
     waiting: dict[str, dict[tuple[str, tuple[str, ...]], list[tuple[str, Passenger]]]] = defaultdict(dict)
     entering: list[tuple[float, str, DrawnBus | Passenger]] = [(bus.depart, bus.id, bus) for bus in buses]
-    for count, passenger in enumerate(passengers):
+    for passenger in passengers:
         if passenger.origin == OUTSIDE:
             riders[passenger.bus].append(passenger)
         else:
             group = waiting[passenger.origin].setdefault((passenger.destination, passenger.lines), [])
-            group.append((f"passenger_{count}", passenger))
+            group.append((passenger.id, passenger))
             entering.append((passenger.arrives, *group[-1]))
     for time, name, one in sorted(entering, key=lambda entry: entry[0]):
         if isinstance(one, Passenger):
@@ -156,9 +161,9 @@ def build_routes(
             )
             continue
         routes.append(_vehicle(one, plan, waiting))
-        for seat, rider in enumerate(riders[one]):
+        for rider in riders[one]:
             routes.append(
-                f'<person id={quoted(f"rider_{name}.{seat}")} depart="triggered">\n'
+                f'<person id="{rider.id}" depart="triggered">\n'
                 f"        <ride from={quoted(one.edges[0])} {_goal(rider)} lines={quoted(name)}/>\n"
                 "    </person>"
             )

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy.special import gammaincinv
 
 from sumo_busberth.scenarios.geometry import Array
+from sumo_busberth.scenarios.plan import DOORS, PASSING_SAVES
 from sumo_busberth.scenarios.sources.feed.running import DWELL
 from sumo_busberth.scenarios.sources.records.passages import (
     FEWEST_TRIPS,
@@ -28,10 +29,6 @@ SHORTEST_STAY = 2.0
 MOST_SKEW = 1.5
 """The largest standard deviation of a stay, as a multiple of its mean."""
 LONGEST_PER_PASSENGER = 10.0
-DOORS = 1.5
-"""The seconds that a stop in SUMO lasts beyond its passengers' time, since that is counted in whole steps."""
-PASSING_SAVES = 6.0
-"""The seconds of braking and starting that a bus saves by driving past a stop."""
 QUANTILES = (np.arange(40) + 0.5) / 40
 
 

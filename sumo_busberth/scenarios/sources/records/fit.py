@@ -115,7 +115,9 @@ def _fit_dwells(fit: Fit, persons: dwells.Persons, growth: float) -> dict[str, S
         else stop
         for stop in plan.stops
     )
-    fit.plan = replace(plan, dwell=DwellRule(SHORTEST_STAY, per_passenger), stops=tuple(stops))
+    fit.plan = replace(
+        plan, dwell=DwellRule(SHORTEST_STAY, per_passenger, round(growth, 2)), stops=tuple(stops)
+    )
     timed = any((~np.isnan(passages.dwells)).any() for passages in fit.patterns)
     if stays:
         mean = np.mean([stay.dwell for stay in stays.values()])

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from sumo_busberth.scenarios.driving import driving_time
 from sumo_busberth.scenarios.geometry import Array
-from sumo_busberth.scenarios.plan import Link, Pair, Variation
-from sumo_busberth.scenarios.sources.records.dwells import PASSING_SAVES, QUANTILES, Stay
+from sumo_busberth.scenarios.plan import PASSING_SAVES, Link, Pair, Variation
+from sumo_busberth.scenarios.sources.records.dwells import QUANTILES, Stay
 from sumo_busberth.scenarios.sources.records.passages import (
     FEWEST_TRIPS,
     NEVER_FAR_OUT,
