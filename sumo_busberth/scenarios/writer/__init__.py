@@ -104,7 +104,7 @@ def _draw(recipe: Recipe, street: Mapping[str, bytes], about: ScenarioFile, rout
         files[routes] = single_stop_routes(plan, single, arrivals)
         written = Written(about.config, len(arrivals), len(arrivals), 0, 0, ())
     else:
-        today = recipe.today and _day(recipe.today.placed, recipe.today.drives, seed)
+        today = _day(recipe.today.placed, recipe.today.drives, seed) if recipe.today else None
         buses, everyone, left_out, begin = day = _day(plan, drives, seed, today)
         about, passengers = _with_walks(about, plan, everyone), [one for one in everyone if one.rides]
         traffic = today or day  # Its buses decide in which hours the signs vary, and so what they show.
@@ -176,7 +176,8 @@ def write_scenario(
     renamed, ids = with_sumo_ids(plan)
     before = read_recipe(today)[1] if today else None
     if today and before and _street_of(plan) == _street_of(before.plan):
-        stops = (replace(new, place=old.place) for new, old in zip(renamed.stops, before.stops, strict=True))
+        pairs = zip(renamed.stops, before.stops, strict=True)
+        stops = (replace(new, place=old.place, berths=old.berths) for new, old in pairs)
         placed, drives = replace(renamed, stops=tuple(stops)), before.drives
         net = today.with_name(f"{today.stem}.net.xml").read_bytes()
     else:
