@@ -65,7 +65,7 @@ class ScenarioFile:
     """By the id of a passenger who now walks all the way, and is not in SUMO's files: when they set out,
     and the seconds that this adds to the walks that they had before."""
     moved: dict[str, tuple[str, str]] = field(default_factory=dict)
-    """For both kinds of passenger, the names of the stops at which they got on and off before."""
+    """For both kinds of passenger, SUMO's ids of the stops at which they got on and off before."""
     diagnosis: dict[str, Any] | None = None
     """Where the import found the time of its lines to go."""
     format_version: int = VERSION

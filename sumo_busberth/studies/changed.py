@@ -1,7 +1,7 @@
 """The changes of a study's arms: read and checked before any run, and each written once for all seeds."""
 
 import shutil
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
 from pathlib import Path
@@ -11,6 +11,7 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.changes import Changes, ControlChange, read_changes
 from sumo_busberth.scenarios.changes import changed, write_changed
+from sumo_busberth.scenarios.changes.names import lines_named, stops_named
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.paper import plan_of_stop
@@ -83,16 +84,22 @@ def changed_spec(today: RunSpec, changes: Changes, folder: Path, redraws: bool) 
     return with_config(today, next(folder.glob("*.sumocfg")))
 
 
+def _removed(changes: Changes, today: Path) -> Iterator[str]:
+    """The plan's ids of the stops that go."""
+    for part in (part for part in changes.parts if part.stops.remove):
+        plan = stored_plan(today)
+        yield from stops_named(plan, lines_named(plan, part.lines), "stops.remove", part.stops.remove)
+
+
 def change_made(changes: Changes, today: RunSpec, made: RunSpec) -> ChangeMade:
     """`made` is the run on the changed scenario."""
     before, after = about(today.sumo_args), about(made.sumo_args)
     if before is None or after is None:
         return ChangeMade(does=[], assumes=[], warns=[], removed={}, control="")
     names = before.stop_names
-    by_source_id = names | {source: names.get(stop, source) for source, stop in before.stop_ids.items()}
-    removed = (before.stop_ids.get(stop, stop) for part in changes.parts for stop in part.stops.remove)
+    removed = (before.stop_ids.get(stop, stop) for stop in _removed(changes, before.config))
     return ChangeMade(
-        does=changes.sentences(by_source_id),
+        does=list(after.changes[len(before.changes) :]),
         assumes=[text for text in after.assumptions if text not in before.assumptions],
         warns=[text for text in after.warnings if text not in before.warnings],
         removed={stop: names.get(stop, stop) for stop in removed},

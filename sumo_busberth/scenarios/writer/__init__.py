@@ -62,13 +62,13 @@ def _missed_times(plan: Plan, fitted: Sequence[Drive]) -> tuple[str, ...]:
     )
 
 
-def _with_walks(about: ScenarioFile, plan: Plan, passengers: Sequence[Passenger]) -> ScenarioFile:
-    moved, names = {one: one.walk for one in passengers if one.walk}, plan.stop_names | {OUTSIDE: ""}
+def _with_walks(about: ScenarioFile, passengers: Sequence[Passenger]) -> ScenarioFile:
+    moved = {one: one.walk for one in passengers if one.walk}
     return replace(
         about,
         walks={one.id: walk.seconds for one, walk in moved.items() if one.rides},
         walkers={one.id: (one.arrives, walk.seconds) for one, walk in moved.items() if not one.rides},
-        moved={one.id: (names[walk.origin], names[walk.destination]) for one, walk in moved.items()},
+        moved={one.id: (walk.origin, walk.destination) for one, walk in moved.items()},
     )
 
 
@@ -106,7 +106,7 @@ def _draw(recipe: Recipe, street: Mapping[str, bytes], about: ScenarioFile, rout
     else:
         today = _day(recipe.today.placed, recipe.today.drives, seed) if recipe.today else None
         buses, everyone, left_out, begin = day = _day(plan, drives, seed, today)
-        about, passengers = _with_walks(about, plan, everyone), [one for one in everyone if one.rides]
+        about, passengers = _with_walks(about, everyone), [one for one in everyone if one.rides]
         traffic = today or day  # Its buses decide in which hours the signs vary, and so what they show.
         files[routes] = build_routes(plan, buses, passengers, begin)
         if signs := list(draw_signs(drives, traffic.buses, plan.variation, traffic.begin, seed)):

@@ -53,9 +53,9 @@ def _from_format_1(stored: dict[str, Any]) -> Any:
     return stored | {"stops": stored["plan"]["stops"], "whole": False}
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=8)
 def _parse(text: str, version: int) -> Recipe:
-    """A process draws many seeds of one scenario, and parses its recipe once."""
+    """A process draws many seeds of a scenario and of its changes, and parses each recipe once."""
     import pydantic  # It is slow to import, and a run of the scenario's own seed does not need it.
 
     stored = json.loads(text)
