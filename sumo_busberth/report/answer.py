@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from sumo_busberth.inputs.scenario_file import MISMATCH
 from sumo_busberth.inputs.suggest import count
-from sumo_busberth.report.tables import COSTS, JOURNEYS, main_measure
+from sumo_busberth.report.tables import COSTS, DOOR_TO_DOOR, JOURNEYS, OF_RIDES, main_measure
 from sumo_busberth.report.wording import against, amount, is_time, label, listed, warnings
 from sumo_busberth.results.averages import Figures, grouped
 from sumo_busberth.results.catalogue import MEASURES
@@ -63,9 +63,11 @@ LOSSES = {
 """Every figure that some group bears, and how it reads when it gets worse."""
 LOSSES_OF_CHANGE = {
     "door_to_door": "journeys take {} longer from door to door",
+    "traveller_wait": LOSSES["wait_time"],
+    "traveller_ride": LOSSES["ride_time"],
     "peak_buses": "the peak takes {} more buses",
     "bus_hours": "the service takes {} more bus-hours",
-} | {measure: text for measure, text in LOSSES.items() if measure not in ("journey_time", "buses_needed")}
+} | {measure: text for measure, text in LOSSES.items() if measure not in (*OF_RIDES, "buses_needed")}
 """The same for a change to the service, which can add walks and need not keep the frequency."""
 AT_STOPS = {
     **dict.fromkeys(("weighted_delay", "alighting_delay"), "ride_time"),
@@ -183,9 +185,10 @@ def _unweighted(comparison: Comparison, policy: str) -> str:
 
 
 def _waits_and_rides(comparison: Comparison, policy: str) -> str:
+    measures = DOOR_TO_DOOR[1:] if comparison.changed else ("walk_time", *OF_RIDES[1:])
     parts = [
         f"{verb} {amount(found)} s {'longer' if found.change.mean > 0 else 'less'}"
-        for measure, verb in (("walk_time", "walk"), ("wait_time", "wait"), ("ride_time", "ride"))
+        for measure, verb in zip(measures, ("walk", "wait", "ride"), strict=True)
         if (found := comparison.joint_difference(policy, measure)) and _is_told(found)
     ]
     return f"Passengers {listed(parts)}." if parts else ""
@@ -255,6 +258,7 @@ def _in_money(comparison: Comparison, policy: str) -> str:
         if found := comparison.joint_difference(policy, measure):
             size = f"{amount(found)} {comparison.currency}".strip()
             moves = f"{'rises' if found.change.mean > 0 else 'falls'} by {size}"
+            moves += " (which may be chance)" * (not found.is_clear)
             parts.append(f"{what} {moves if _is_told(found) else 'stays the same'}")
     return f"At your rates, {listed(parts)}." if parts else ""
 

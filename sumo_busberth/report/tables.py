@@ -21,9 +21,12 @@ OF_JOURNEYS = (
     "held",
     "weighted_delay",
 )
+DOOR_TO_DOOR = ("door_to_door", "walk_time", "traveller_wait", "traveller_ride")
+OF_RIDES = ("journey_time", "wait_time", "ride_time")
+"""The journey and its parts: of all who travel, and of the rides that were completed."""
 OF_CHANGES = (
-    *("door_to_door", "walk_time", "wait_time", "ride_time", "left_behind", "headway_cv", "trip_time"),
-    *("on_time", "late_starts", "rest", "peak_buses", "bus_hours"),
+    *DOOR_TO_DOOR,
+    *("left_behind", "headway_cv", "trip_time", "on_time", "late_starts", "rest", "peak_buses", "bus_hours"),
 )
 """A summary leads with these if it has changes to the service, and passengers."""
 AT_A_GLANCE = ("door_to_door", "on_time", "peak_buses", "bus_hours", "operating_cost")
@@ -38,7 +41,7 @@ OF_OTHERS = ("car_delay",)
 WITH_CROSS_TRAFFIC = ("car_delay", "along_delay", "cross_delay", "person_hours")
 BY_GROUP = {
     "Passengers": (
-        *("door_to_door", "walk_time", "journey_time", "wait_time", "ride_time", "excess_wait"),
+        *(*DOOR_TO_DOOR, *OF_RIDES, "excess_wait"),
         *("headway_cv", "left_behind", "max_load", "rides"),
     ),
     "The operator": (
@@ -90,9 +93,7 @@ def main_measure(*comparisons: Comparison) -> str:
 
 def by_group(comparison: Comparison) -> dict[str, ShownTable]:
     """The tables of the page on a whole line. Each has one figure for journeys, and none that cannot vary."""
-    idle = (
-        ("journey_time",) if comparison.changed else ("door_to_door", "walk_time", "peak_buses", "bus_hours")
-    )
+    idle = OF_RIDES if comparison.changed else (*DOOR_TO_DOOR, "peak_buses", "bus_hours")
     shown = {group: [name for name in names if name not in idle] for group, names in BY_GROUP.items()}
     return {group: by_measure(comparison, names, plain=True) for group, names in shown.items()}
 

@@ -44,9 +44,12 @@ def journeys(result: RunResult) -> list[Journey]:
 def door_figures(made: Sequence[Journey]) -> Figures:
     if not made:
         return {}
+    walk, wait, ride = map(fmean, list(zip(*made, strict=True))[1:])
     return {
-        "door_to_door": fmean([journey.walk + journey.wait + journey.ride for journey in made]),
-        "walk_time": fmean([journey.walk for journey in made]),
+        "door_to_door": walk + wait + ride,
+        "walk_time": walk,
+        "traveller_wait": wait,
+        "traveller_ride": ride,
         "travellers": len(made),
     }
 

@@ -48,7 +48,9 @@ def test_those_who_walk_all_the_way_or_never_board_stay_in_the_mean():
     assert figures["door_to_door"] == (600 + 800 + (2000 + 500) + 900) / 4
     assert figures["passenger_cost"] == 1500 + 2 * 2200 + 3 * 1100
     assert figures["operating_cost"] is figures["total_cost"] is None
-    assert summarise(run)["stop_users"]["B"] == {"door_to_door": 850, "walk_time": 550, "travellers": 2}
+    assert (figures["traveller_wait"], figures["traveller_ride"]) == (2200 / 4, 1500 / 4)
+    users = summarise(run)["stop_users"]["B"]
+    assert (users["door_to_door"], users["walk_time"], users["travellers"]) == (850, 550, 2)
 
 
 @pytest.mark.parametrize(("shift", "trips"), [(0, 6), (1, 4), (700, 4)])
