@@ -7,6 +7,7 @@ from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.version import __version__
 
 if TYPE_CHECKING:
+    from sumo_busberth.api.advising import advise
     from sumo_busberth.api.baselines import baseline
     from sumo_busberth.api.changing import change
     from sumo_busberth.api.designing import design
@@ -24,6 +25,7 @@ __all__ = [
     "InputError",
     "ReadyBus",
     "__version__",
+    "advise",
     "attach",
     "baseline",
     "batch",
@@ -41,6 +43,7 @@ __all__ = [
 _MODULES = {
     "Controller": "cosim.plugin",
     "ReadyBus": "control.policies.holding_rule",
+    "advise": "api.advising",
     "attach": "cosim.plugin",
     "baseline": "api.baselines",
     "batch": "api.studies",

@@ -15,6 +15,7 @@ from sumo_busberth.studies.store import OUTCOME, so_far, stored_rows
 from sumo_busberth.studies.tidy import FORMAT_VERSION, Factors, Row, stop_journeys
 
 if TYPE_CHECKING:
+    from sumo_busberth.api.advising import Advice
     from sumo_busberth.api.designing import StopDesign
 
 
@@ -69,8 +70,8 @@ def _compared(folder: Path, rows: list[Row]) -> ComparedRuns:
     return ComparedRuns(rows, assumed, folder)
 
 
-def load(folder: arguments.PathLike) -> "Result | ComparedRuns | StopDesign":
-    """Reads the output folder of `run`, `compare`, `batch` or `design`, of this or an earlier release.
+def load(folder: arguments.PathLike) -> "Result | ComparedRuns | StopDesign | Advice":
+    """Reads the output folder of `run`, `compare`, `batch`, `design` or `advise`, of any release.
 
     A comparison or a study that was cut short gives the runs that it has finished.
     Raises InputError if the folder holds no results.
@@ -82,6 +83,10 @@ def load(folder: arguments.PathLike) -> "Result | ComparedRuns | StopDesign":
 
             said = path / CONCLUSION
             return StopDesign(path, said.read_text(encoding="utf-8").strip() if said.is_file() else "")
+        if (path / "advice.txt").is_file():
+            from sumo_busberth.api.advising import Advice
+
+            return Advice(path)
         if planned := stored_rows(path):
             return _compared(path, so_far(planned))
         if (path / "runs.csv").is_file():

@@ -24,6 +24,7 @@ COMMANDS = {
     "stops": "a scenario's stops, and which are worth controlling",
     "generate": "one stop from the paper's parameters, or a corridor from tables",
     "import": "a scenario from an agency's GTFS timetable, or from its records",
+    "advise": "the changes and the control that help a line most, with their cost and how sure they are",
     "change": "a scenario with another timetable, fleet, stops, boarding time or street",
     "batch": "a grid of headless runs from a study file",
     "benchmark": "the scores of any policy and of our baselines, on five fixed scenarios",

@@ -329,6 +329,8 @@ class Findings:
     """The sentences on what the seeds vary and on the conditions."""
     stop_name: Callable[[str], str] = str
     """Gives what riders call a stop."""
+    ranks: bool = True
+    """Whether to say which is the best. Options that a search has chosen are no longer rivals."""
 
     @cached_property
     def comparison(self) -> Comparison:
@@ -466,7 +468,7 @@ class Findings:
             )
         verdict = [_verdict(found, conditions)]
         invented = Limit.INVENTED_PASSENGERS in comparison.limits
-        if policy == self.ranked[0] and (tried := len(self.ranked)) > 1 and not invented:
+        if policy == self.ranked[0] and (tried := len(self.ranked)) > 1 and self.ranks and not invented:
             allowed = ", and the interval allows for that choice" * (found.change.count > 1)
             what = "options" if comparison.changed else "policies"
             verdict.append(f"That is the best result of the {tried} {what} tried{allowed}.")

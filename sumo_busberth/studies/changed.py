@@ -38,7 +38,7 @@ def service_of(changes: Changes) -> Changes:
     return replace(changes, name="", control=ControlChange(), also=also)
 
 
-def _plan_of(scenario: AnyScenario) -> Plan:
+def plan_of(scenario: AnyScenario) -> Plan:
     if isinstance(scenario, ScenarioParams):
         return plan_of_stop(scenario)
     if isinstance(scenario, CorridorSpec):
@@ -55,7 +55,7 @@ def _plan_of(scenario: AnyScenario) -> Plan:
 def check_changes(scenario: AnyScenario, tried: Collection[Changes]) -> None:
     """Raises InputError, with the name of the first change that cannot be made."""
     if of_service := [changes for changes in tried if changes.changes_service]:
-        plan = _plan_of(scenario)
+        plan = plan_of(scenario)
         for changes in of_service:
             try:
                 changed(plan, changes)

@@ -1,0 +1,311 @@
+"""The advice in sentences and tables, which the terminal, a notebook and the page all show."""
+
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from sumo_busberth.inputs.fields import clock
+from sumo_busberth.inputs.scenario_file import MISMATCH
+from sumo_busberth.inputs.suggest import count
+from sumo_busberth.report import tables, wording
+from sumo_busberth.report.answer import Findings
+from sumo_busberth.report.pages import write_page
+from sumo_busberth.report.plots.advice import Option, draw_options
+from sumo_busberth.report.tables import Cell, ShownTable
+from sumo_busberth.results.averages import grouped
+from sumo_busberth.results.limits import Limit, limits_in
+from sumo_busberth.scenarios.changes import changed
+from sumo_busberth.scenarios.diagnosis.figures import Diagnosis
+from sumo_busberth.scenarios.plan import Plan
+from sumo_busberth.scenarios.writer.ids import printable
+from sumo_busberth.studies.advice.search import MEASURE, NO_LOSS_AT_WORST, TODAY, Reason, Trial, Verdicts
+from sumo_busberth.studies.advice.study import Searched
+from sumo_busberth.studies.paired import estimate, number
+from sumo_busberth.studies.tidy import Row
+
+BEST, FEWER_BUSES = "best.toml", "fewer-buses.toml"
+RUNNING_TIMES_OF = {BEST: "best-running-times.csv", FEWER_BUSES: "fewer-buses-running-times.csv"}
+LEAVE_IT = "Leave it as it is."
+FIGURES = (
+    *("door_to_door", "walk_time", "wait_time", "ride_time", "left_behind"),
+    *("peak_buses", "bus_hours", "on_time", "late_starts", "rest"),
+)
+REASONS: dict[Reason, str] = {
+    "not run": "It could not be run",
+    "cannot be kept": "Today's fleet cannot run its timetable",
+    "more buses": "It needs more buses than today",
+    "left behind": "It leaves more passengers behind",
+    "trips missed": "Some trips are not run",
+    "late starts": "Too many trips start late",
+    "weak": "It gains too little",
+    "worse": "Journeys get longer",
+    "combined": "It went on only as part of a package",
+    "beaten": "Another did better",
+}
+RANKED_BY_INVENTED = (
+    "This advice is ranked by invented passengers. Count the real ones before you act on it, and above all "
+    "before you remove a stop."
+)
+NEEDS_OF_CONTROL = "Control needs the buses' positions, and a way to tell a driver to wait."
+STREET_IS_ASSUMED = "This effect is an assumption, and what other traffic would lose is unknown."
+
+
+class Section(NamedTuple):
+    heading: str
+    parts: Sequence[str | list[str] | ShownTable]
+    """Paragraphs, lists of things to do, and tables."""
+
+
+def step_file(lever: str) -> str:
+    return f"step-{lever}.toml"
+
+
+def _reason(trial: Trial, reason: Reason) -> str:
+    details = [row.reason for row in trial.own_rows if row.reason]
+    return f"{REASONS[reason]}: {details[0].rstrip('.')}." if details else f"{REASONS[reason]}."
+
+
+def _cell(trial: Trial, measure: str) -> Cell:
+    found = trial.difference(measure)
+    if found and measure == MEASURE:
+        return Cell(f"{wording.amount(found, signed=True)} s ({trial.share:+z.1%})", found.verdict)
+    return Cell(wording.amount(found, signed=True) if found else "-", found.verdict if found else "")
+
+
+def _against_today(trial: Trial) -> str:
+    """The change in the journey, with its interval, as percentages."""
+    found = trial.difference()
+    assert found
+    low, high = ((end or 0) / found.baseline_mean for end in found.change.interval)
+    return f"{trial.share:+z.1%} (95% interval {low:+z.1%} to {high:+z.1%})"
+
+
+@dataclass(frozen=True)
+class Wording:
+    """What there is to say about a search on one line."""
+
+    searched: Searched
+    plan: Plan
+    diagnosis: Diagnosis
+    assumed: str
+    """The sentences on what the seeds vary, on the conditions of control and on any rates."""
+    stop_names: dict[str, str]
+    """By their ids in SUMO."""
+
+    @property
+    def verdicts(self) -> Verdicts:
+        return self.searched.verdicts
+
+    @cached_property
+    def limits(self) -> frozenset[Limit]:
+        return limits_in(note for row in self.verdicts.today for note in row.notes)
+
+    @property
+    def mismatch(self) -> bool:
+        return Limit.MISMATCH in self.limits
+
+    @property
+    def warnings(self) -> list[str]:
+        failed = sum(row.status not in ("ok", "refused") for row in self.searched.rows)
+        unfinished = (
+            f"{count(failed, 'run')} did not finish, so the options that they belong to were dropped."
+        )
+        said = wording.warnings(self.advised_rows)
+        place = int(self.mismatch)
+        said[place:place] = [RANKED_BY_INVENTED] * (Limit.INVENTED_PASSENGERS in self.limits)
+        return said + [unfinished] * bool(failed)
+
+    @cached_property
+    def packages(self) -> dict[str, Trial]:
+        """The confirmed ones, by what we call them. The best comes first."""
+        names = ("Package A", "Package B") if self.mismatch else ("Shorter journeys", "Fewer buses")
+        confirmed = self.verdicts.for_passengers, self.verdicts.for_buses
+        return {name: trial for name, trial in zip(names, confirmed, strict=True) if trial}
+
+    @cached_property
+    def _findings(self) -> Findings:
+        """Of all that ran on the seeds that confirm, so that the intervals allow for a winner that failed."""
+        names = {trial.name: name for name, trial in self.packages.items()}
+        rows = self.verdicts.best.rows if self.verdicts.best else self.verdicts.today
+        renamed = [replace(row, policy=names.get(row.policy, row.policy)) for row in rows]
+        return Findings(renamed, self.assumed, lambda stop: self.stop_names.get(stop, stop), ranks=False)
+
+    @property
+    def advised_rows(self) -> list[Row]:
+        """The runs of today's service and of the confirmed packages."""
+        return [row for row in self._findings.rows if row.policy in (TODAY, *self.packages)]
+
+    @property
+    def headline(self) -> str:
+        best, saver = self.verdicts.for_passengers, self.verdicts.for_buses
+        if self.mismatch:
+            return f"{MISMATCH}, so it cannot tell what to change on the real line, or what that would save."
+        if best is None and saver is None:
+            return (
+                f"{LEAVE_IT} Of what we tried, nothing that needs no new bus, lane or equipment clearly "
+                "shortens journeys or frees a bus."
+            )
+        offers = []
+        if best:
+            freed = best.buses_freed
+            fleet = f"{count(freed, 'bus')} fewer" if freed else "no new bus, lane or equipment"
+            offers.append(f"Journeys can be {-best.share:.1%} shorter from door to door, with {fleet}")
+        if saver:
+            gain = f"with journeys {-saver.share:.1%} shorter"
+            terms = gain if saver.gains_clearly else "at no loss to passengers"
+            offers.append(f"{count(saver.buses_freed, 'bus')} can be freed, {terms}")
+        return ". Or else, ".join(offers) + "."
+
+    def actions(self, trial: Trial) -> list[str]:
+        said = trial.changes.sentences(self.plan.stop_names)
+        return [*said[:-1], f"{said[-1]} {NEEDS_OF_CONTROL}"] if trial.changes.policy else said
+
+    def _outcome(self, trial: Trial) -> str:
+        """The headways and rests that follow from the changes, and the name of every stop that goes."""
+        known = {*self.plan.changes, *trial.changes.sentences(self.plan.stop_names)}
+        said = [text for text in changed(self.plan, trial.changes).changes if text not in known]
+        if removed := trial.changes.stops.remove:
+            names = grouped(removed, self.plan.stop_names.__getitem__)
+            told = [f"{name} ({', '.join(ids)})" if ids != [name] else name for name, ids in names.items()]
+            said.append(f"In all, {count(len(removed), 'stop')} would go: {wording.listed(told)}.")
+        return " ".join(said)
+
+    def _package(self, name: str, trial: Trial) -> Section:
+        is_best = trial is self.verdicts.best
+        heading = "What to do" if is_best else f"Or free {count(trial.buses_freed, 'bus')} instead"
+        if self.mismatch:
+            heading = f"{name}, to try again once the model matches"
+        file = BEST if is_best else FEWER_BUSES
+        where = f"These changes are in {file}"
+        if trial.changes.timetable.percentile or trial.changes.timetable.timepoints:
+            where += f", and the new running times in {RUNNING_TIMES_OF[file]}"
+        no_loss = (
+            f"Journeys change by {_against_today(trial)}. We call that no loss, since the interval rules out "
+            f"one of over {NO_LOSS_AT_WORST:.0%}."
+        )
+        doubts = [no_loss] * (not trial.gains_clearly and not self.mismatch)
+        effects = self._findings.about(name)[1 + len(doubts) :]
+        parts: list[str | list[str]] = [
+            self.actions(trial),
+            self._outcome(trial),
+            *doubts,
+            *effects,
+            f"{where}.",
+        ]
+        return Section(heading, list(filter(None, parts)))
+
+    def _how_sure(self) -> Section:
+        effort, free = self.searched.effort, [one for one in self.searched.candidates if not one.cost]
+        said = [
+            f"We tried {count(len(free), 'change')} on {count(len(effort.first_look), 'simulated day')}, and "
+            f"packages of the better ones on {len(effort.combining)} other days. The winners and the "
+            f"costlier steps then ran on {effort.seeds} new days, or seeds. Only those give the 95% "
+            "intervals, which are widened to hold together: those of the packages, and those of the steps."
+        ]
+        for trial in self.verdicts.unconfirmed:
+            outcome = _reason(trial, trial.fault) if trial.fault else ""
+            if not outcome and not self.mismatch:
+                fleet = f", with {count(trial.buses_freed, 'bus')} fewer" * (trial.buses_freed > 0)
+                outcome = f"Journeys changed by {_against_today(trial)}{fleet}."
+                outcome += " More seeds would narrow that interval." * (trial.share < 0)
+            said.append(f"“{trial.name}” looked good, but the new days did not confirm it. {outcome}".strip())
+        unchecked = " This model has not been checked against records." * (self.diagnosis.source != "records")
+        said.append(
+            "The intervals cover the differences between days, and no error of the model. The same people "
+            f"travel after every change, so no riders are won or lost.{unchecked}"
+        )
+        shown = tables.by_measure(self._findings.comparison, FIGURES, list(self.packages), plain=True)
+        heading = "How this was found" if self.mismatch else "How sure this is"
+        return Section(heading, [*said, *[shown] * bool(self.packages)])
+
+    def _step(self, trial: Trial) -> str:
+        step = trial.package[-1]
+        said = [
+            f"{step.changes.name} ({step_file(step.lever)}):",
+            *step.changes.sentences(self.plan.stop_names),
+        ]
+        said += [STREET_IS_ASSUMED] * bool(step.changes.street)
+        said += trial.warnings
+        return " ".join(said + ([_reason(trial, trial.fault)] if trial.fault else []))
+
+    def _steps(self) -> Section:
+        steps = sorted(self.verdicts.steps, key=lambda trial: 0 if self.mismatch else trial.share)
+        base = f"“{next(iter(self.packages))}”" if self.verdicts.for_passengers else "today's service"
+        rows = []
+        for trial in steps:
+            step = trial.package[-1]
+            name = step.changes.name + " (assumed effect)" * bool(step.changes.street)
+            cells = [_cell(trial, measure) for measure in (MEASURE, "peak_buses", "on_time")]
+            rows.append([Cell(name), Cell(step.cost), *cells])
+        on_time = wording.measure_label("on_time", limits=self.limits)
+        table = ShownTable(["Step", "What it takes", "Journey", "Buses", on_time], rows)
+        opening = (
+            f"Each step is added on its own to {base}, and its file holds both. A change that is smaller "
+            "than its ± may be chance."
+        )
+        heading = (
+            "Costlier steps, in the simulation only" if self.mismatch else "What costlier steps would add"
+        )
+        return Section(heading, [opening, table, list(map(self._step, steps))])
+
+    @cached_property
+    def sections(self) -> list[Section]:
+        packages = [self._package(name, trial) for name, trial in self.packages.items()]
+        return [*packages, self._how_sure(), *([self._steps()] if self.verdicts.steps else [])]
+
+    def view(self) -> Iterator[str | ShownTable]:
+        """For the terminal and a notebook."""
+        yield from [*self.warnings, self.headline]
+        for heading, parts in self.sections:
+            yield f"{heading}:"
+            for part in parts:
+                yield from (f"- {item}" for item in part) if isinstance(part, list) else [part]
+
+    @property
+    def dropped(self) -> ShownTable:
+        rows = []
+        for trial, reason in self.verdicts.dropped:
+            ran = reason != "not run"
+            figures = (f"{trial.share:+z.1%}", number(trial.rise("peak_buses"), "+")) if ran else ("-", "-")
+            texts = trial.name, *figures, str(len(trial.own_rows)), _reason(trial, reason)
+            rows.append(list(map(Cell, texts)))
+        return ShownTable(["Option", "Journey", "Buses", "Days", "Why it was dropped"], rows)
+
+    def picture(self) -> Figure:
+        def option(name: str, trial: Trial, costly: bool) -> Option:
+            journey, buses = trial.difference(), trial.comparison.mean(trial.name, "peak_buses")
+            assert journey
+            return Option(name, buses or 0, journey.mean, journey.change.margin or 0, costly)
+
+        today = (
+            estimate([row.figures[key] or 0 for row in self.verdicts.today])
+            for key in ("peak_buses", MEASURE)
+        )
+        buses, journey = (found.mean if found else 0 for found in today)
+        packages = [option(name, trial, False) for name, trial in self.packages.items()]
+        steps = [option(trial.package[-1].changes.name, trial, True) for trial in self.verdicts.steps]
+        return draw_options(Option("Today", buses, journey, 0, False), [*packages, *steps])
+
+    def changes_file(self, trial: Trial | None) -> str:
+        """With comments that keep the doubts beside the changes."""
+        said = self.actions(trial) if trial else [self.headline]
+        lines = (line for text in (*self.warnings, *said) for line in textwrap.wrap(printable(text), 108))
+        comments = "".join(f"# {line}\n" for line in lines)
+        return f"{comments}\n{replace(trial.changes, name='').to_toml()}" if trial else comments
+
+    def write_page(self, path: Path) -> None:
+        suggested = (one.why for trial in self.packages.values() for one in trial.package if one.why)
+        write_page(
+            "advice.html",
+            path,
+            advice=self,
+            title=self.plan.title,
+            counted=self.plan.counted and self.plan.imported and tuple(map(clock, self.plan.counted)),
+            findings=list(dict.fromkeys([*(one.text for one in self.diagnosis.main_findings), *suggested])),
+            origin=wording.origin(self.searched.store),
+        )
