@@ -66,6 +66,10 @@ class ScenarioFile:
     and the seconds that this adds to the walks that they had before."""
     moved: dict[str, tuple[str, str]] = field(default_factory=dict)
     """For both kinds of passenger, SUMO's ids of the stops at which they got on and off before."""
+    came_before: dict[str, float] = field(default_factory=dict)
+    """By the id of a passenger who comes at another time after a change: when they came before."""
+    starts_before: tuple[float, float] | None = None
+    """When the first and the last trip were due to start before a change."""
     diagnosis: dict[str, Any] | None = None
     """Where the import found the time of its lines to go."""
     format_version: int = VERSION

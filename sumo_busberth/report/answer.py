@@ -225,8 +225,8 @@ def _operator_cost(found: Difference, limits: frozenset[Limit]) -> str:
         changed = f"the peak takes {number(found.mean)} buses instead of {number(found.baseline_mean)}"
         same = f"the peak still takes {number(found.mean)} buses"
     elif found.measure == "bus_hours":
-        changed = f"the counted hours take {found.mean:,.1f} bus-hours instead of {found.baseline_mean:,.1f}"
-        same = f"the counted hours still take {found.mean:,.1f} bus-hours"
+        changed = f"the service takes {found.mean:,.1f} bus-hours instead of {found.baseline_mean:,.1f}"
+        same = f"the service still takes {found.mean:,.1f} bus-hours"
     elif found.measure == "on_time":
         on_time = f"of departures are on time{against(found.measure, limits)}"
         changed = f"{found.mean:.1%} {on_time} instead of {found.baseline_mean:.1%}"

@@ -115,11 +115,19 @@ def _as_timetabled(trip: BusTrip, end: float) -> Span | None:
     return span if span is None or arrives is None else (span[0], max(span[0], arrives))
 
 
+def _hours_of_service(trips: Sequence[BusTrip], result: RunResult) -> Span:
+    """The counted period. It is open at an end beyond which today's service starts no trip, because nothing
+    would move in there to make up for what a change moves out."""
+    (first, last), due = result.counted, [trip.due for trip in trips if trip.due is not None]
+    earliest, latest = result.starts_before or (min(due, default=first), max(due, default=first))
+    return first if earliest < first else result.begin, last if latest >= last else result.end
+
+
 def _in_service(
     trips: Sequence[BusTrip], times: Callable[[BusTrip, float], Span | None], result: RunResult
 ) -> Iterator[Span]:
-    """Each trip with the break after it, cut to the counted period. Those of one bus do not overlap."""
-    first, last = result.counted
+    """Each trip with the break after it, cut to the hours that count. Those of one bus do not overlap."""
+    first, last = _hours_of_service(trips, result)
     for of_bus in grouped(trips, attrgetter("bus")).values():
         spans = [span for trip in of_bus if (span := times(trip, result.end))]
         for (start, end), following in zip(spans, (*spans[1:], None), strict=False):

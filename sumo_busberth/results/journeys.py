@@ -21,8 +21,13 @@ class Journey(NamedTuple):
 
 
 def journeys(result: RunResult) -> list[Journey]:
-    """Whoever has not arrived counts until the run's end, and with at least the usual ride for their way."""
-    rides = [ride for ride in result.rides if ride.measured and ride.counted]
+    """Whoever has not arrived counts until the run's end, and with at least the usual ride for their way.
+
+    One who comes at another time for a new timetable counts by the old time, so the people stay the same.
+    """
+    counted = {person: result.measures.counts(time) for person, (time, _) in result.walkers.items()}
+    counted |= {person: result.measures.counts(time) for person, time in result.came_before.items()}
+    rides = [ride for ride in result.rides if ride.measured and counted.get(ride.person, ride.counted)]
     done = grouped((ride for ride in rides if ride.state == "arrived"), lambda r: (r.stop, r.destination))
     any_ride = mean([ride.ride_time or 0.0 for alike in done.values() for ride in alike]) or 0.0
     found = []
@@ -37,7 +42,7 @@ def journeys(result: RunResult) -> list[Journey]:
             waiting, riding = waiting + boarded - ride.since, riding + max(ended - boarded, least)
         stops = result.moved.get(person) or (legs[0].stop, legs[-1].destination)
         found.append(Journey(stops, result.walks.get(person, 0.0), waiting, riding))
-    walkers = (item for item in result.walkers.items() if result.measures.counts(item[1][0]))
+    walkers = (item for item in result.walkers.items() if counted[item[0]])
     return found + [Journey(result.moved[person], walk, 0.0, 0.0) for person, (_, walk) in walkers]
 
 

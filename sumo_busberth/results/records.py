@@ -205,7 +205,9 @@ class RunResult:
     walks: dict[str, float] = field(default_factory=dict)
     walkers: dict[str, tuple[float, float]] = field(default_factory=dict)
     moved: dict[str, tuple[str, str]] = field(default_factory=dict)
-    """These three are the scenario's, and describe the passengers whose stop was removed."""
+    came_before: dict[str, float] = field(default_factory=dict)
+    starts_before: tuple[float, float] | None = None
+    """These five are those of a changed scenario's `ScenarioFile`, which describes them."""
     stored: Stored | None = None
     """Of a result that was read from a folder."""
 

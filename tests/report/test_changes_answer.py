@@ -61,6 +61,18 @@ def test_trips_that_move_across_the_ends_of_the_counted_hours_save_no_bus_hours(
     assert (figures["bus_hours"], figures["peak_buses"]) == (2, 2)
 
 
+def test_a_service_without_a_warm_up_saves_nothing_by_starting_later():
+    today = run_of(trips=[trip("a", start, 1200) for start in (3600, 5300, 7000)])
+    later = run_of(trips=[trip("a", start, 1200) for start in (3900, 5600, 7300)], starts_before=(3600, 7000))
+    assert run_figures(today)["bus_hours"] == run_figures(later)["bus_hours"] == 4600 / 3600
+
+
+def test_a_passenger_who_comes_for_a_new_timetable_counts_by_the_old_time():
+    rides = [replace(ride("moved out", "A", 100, 500), counted=False), ride("moved in", "A", 900, 500)]
+    figures = run_figures(run_of(rides=rides, came_before={"moved out": 7100, "moved in": 3500}))
+    assert (figures["travellers"], figures["door_to_door"]) == (1, 600)
+
+
 def test_a_late_bus_costs_hours_but_is_no_further_bus_and_one_in_the_depot_costs_neither():
     trips = [
         trip("a", 3600, 1700, late=200),

@@ -63,6 +63,16 @@ def test_compare_sets_changes_beside_today_resumes_and_notices_an_edit(line, tmp
     assert "differs in: changes.fewer" in capsys.readouterr().err
 
 
+def test_nobody_vanishes_where_a_change_moves_the_first_and_the_last_bus(tmp_path):
+    blocks = fleet_blocks([leg("1", "ABC"), leg("1", "cba")], 2, 300, (900, 2700), 60)
+    flows = tuple(RiderFlow(*pair, ((0, 120),)) for pair in ("AC", "BC", "ca", "ba"))
+    config = write_scenario(plan_of(blocks, flows=flows, counted=(600, 2700)), tmp_path).config
+    tried = [{"name": str(add), "fleet": {"add": add}} for add in (-1, 1)]
+    figures = sumo_busberth.compare(config, changes=tried, seeds=1, workers=1).figures
+    assert len({one["travellers"] for one in figures.values()}) == 1
+    assert figures["-1"]["door_to_door"] > figures["none"]["door_to_door"] > figures["1"]["door_to_door"]
+
+
 def test_a_bad_change_is_refused_by_name_before_any_run(line, tmp_path):
     with pytest.raises(sumo_busberth.InputError, match=r"'typo'.*Nowhere"):
         typo = {"name": "typo", "stops": {"remove": ["Nowhere"]}}

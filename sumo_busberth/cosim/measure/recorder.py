@@ -256,6 +256,7 @@ class Recorder:
         result.measures, result.costs = settings.measures, settings.costs
         if about := self._about:
             result.walks, result.walkers, result.moved = about.walks, about.walkers, about.moved
+            result.came_before, result.starts_before = about.came_before, about.starts_before
         result.planned_headways = {
             name: line.headway for name, line in settings.lines.items() if line.headway
         }

@@ -93,6 +93,20 @@ def _day(plan: Plan, drives: Sequence[Drive], seed: int, today: _Day | None = No
     return _Day(buses, passengers, left_out, min(begin, today.begin) if today else begin)
 
 
+def _with_today(about: ScenarioFile, today: _Day, passengers: Sequence[Passenger]) -> ScenarioFile:
+    """What it takes to count the same people and the same hours as before the change."""
+    came = {one.id: one.arrives for one in today.passengers}
+    calls = (call.planned for bus in today.buses for call in bus.calls)
+    starts = [call.until for call in calls if call.trip_id and call.until is not None]
+    return replace(
+        about,
+        came_before={
+            one.id: came[one.id] for one in passengers if came.get(one.id, one.arrives) != one.arrives
+        },
+        starts_before=(min(starts), max(starts)) if starts else None,
+    )
+
+
 def _draw(recipe: Recipe, street: Mapping[str, bytes], about: ScenarioFile, routes: str = "") -> Written:
     """Writes one seed of a recipe. `street` has the files that all seeds share."""
     plan, drives = recipe.placed, recipe.drives
@@ -107,6 +121,7 @@ def _draw(recipe: Recipe, street: Mapping[str, bytes], about: ScenarioFile, rout
         today = _day(recipe.today.placed, recipe.today.drives, seed) if recipe.today else None
         buses, everyone, left_out, begin = day = _day(plan, drives, seed, today)
         about, passengers = _with_walks(about, everyone), [one for one in everyone if one.rides]
+        about = _with_today(about, today, everyone) if today else about
         traffic = today or day  # Its buses decide in which hours the signs vary, and so what they show.
         files[routes] = build_routes(plan, buses, passengers, begin)
         if signs := list(draw_signs(drives, traffic.buses, plan.variation, traffic.begin, seed)):

@@ -94,14 +94,18 @@ def _draw_flow(
     name: str,
     draw: random.Random,
     end: float,
+    changed: bool,
 ) -> Iterator[Passenger]:
+    """A `changed` service loses nobody: they wait for a later first bus, and come for an earlier last one."""
     times = _poisson(draw, flow.per_hour, end)
     if not times or not (suitable := stop.suitable(flow)):
         return
     expected, gaps, last = suitable.expected, suitable.gaps, suitable.last
+    stays = changed and flow.origin != OUTSIDE
     for number, time in enumerate(times):
-        index = bisect_left(expected, time)
-        if index == len(expected) or time < expected[0] - gaps[0]:
+        time = max(0, min(time, last.earliest - 3)) if stays else time
+        index = bisect_left(expected, time, hi=len(expected) - stays)
+        if index == len(expected) or (time < expected[0] - gaps[0] and not stays):
             continue
         due = _timetabled(suitable.calls[index])
         timed = gaps[index] >= flow.infrequent - 1 and due is not None if flow.timed is None else flow.timed
@@ -150,7 +154,8 @@ def draw_passengers(
         if flow.origin in stops:
             draw = stream(seed, f"passengers {key} {seen[key]}")
             name = f"{'rider' if flow.origin == OUTSIDE else 'passenger'}_{number}"
-            passengers += _draw_flow(flow, stops[flow.origin], bus_of, name, draw, ends[before.origin])
+            end = ends[before.origin]
+            passengers += _draw_flow(flow, stops[flow.origin], bus_of, name, draw, end, bool(today))
     passengers.sort(key=lambda passenger: passenger.arrives)
     upstream = set(_without_room(passengers, buses))
     return [passenger for passenger in passengers if passenger not in upstream], len(upstream)
