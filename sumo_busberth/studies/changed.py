@@ -16,7 +16,7 @@ from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.paper import plan_of_stop
 from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec, plan_of_corridor
-from sumo_busberth.scenarios.writer.recipe import stored_plan
+from sumo_busberth.scenarios.writer.recipe import read_recipe, stored_plan
 from sumo_busberth.studies.scenario_files import ScenarioFiles
 from sumo_busberth.studies.seeds import about, names_other_inputs, with_config
 from sumo_busberth.studies.store import temporary_folder
@@ -82,6 +82,28 @@ def changed_spec(today: RunSpec, changes: Changes, folder: Path, redraws: bool) 
             write_changed(ours.config, changes, draft, seed)
             draft.rename(folder)
     return with_config(today, next(folder.glob("*.sumocfg")))
+
+
+def without_removed_stops(spec: RunSpec) -> RunSpec:
+    """The user's choice of stops and their settings are for today's service, so they may name stops that a
+    change takes away. Raises InputError where that leaves no stop, which would mean all of them."""
+    ours, settings = about(spec.sumo_args), spec.settings
+    assert ours
+    gone = read_recipe(ours.config)[1].placed.removed_stops
+
+    def kept(stops: Collection[str], what: str = "") -> tuple[str, ...]:
+        if what and stops and gone.issuperset(stops):
+            raise InputError(f"a change removes every stop {what}; name one that remains too")
+        return tuple(stop for stop in stops if stop not in gone)
+
+    settings = replace(
+        settings,
+        stops={stop: settings.stops[stop] for stop in kept(settings.stops)},
+        lines={name: replace(line, stops=kept(line.stops)) for name, line in settings.lines.items()},
+        split_stops={name: kept(stops) for name, stops in settings.split_stops.items() if kept(stops)[1:]},
+        holding=replace(settings.holding, stops=kept(settings.holding.stops, "at which buses are held")),
+    )
+    return replace(spec, stops=kept(spec.stops, "that you chose to measure"), settings=settings)
 
 
 def _removed(changes: Changes, today: Path) -> Iterator[str]:

@@ -27,7 +27,13 @@ from sumo_busberth.scenarios.generate import generate, with_seed
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
 from sumo_busberth.scenarios.sources.tables.reading import Tables
-from sumo_busberth.studies.changed import AnyScenario, change_made, changed_spec, own_streets
+from sumo_busberth.studies.changed import (
+    AnyScenario,
+    change_made,
+    changed_spec,
+    own_streets,
+    without_removed_stops,
+)
 from sumo_busberth.studies.fingerprint import digest
 from sumo_busberth.studies.progress import clock_to
 from sumo_busberth.studies.scenario_files import ScenarioFiles, has_signals
@@ -170,6 +176,7 @@ class SumoJob:
         varies, (drawn, change) = seeding_of(self.scenario), _last_seed.of(self)
         log = folder / "sumo.log" if self.keep_files else None
         spec = replace(drawn, settings=self.settings, tracks=self.tracks, quiet=True, log=log)
+        spec = without_removed_stops(spec) if change and change["removed"] else spec
         folder.mkdir()
         # SUMO writes elsewhere first, since it would expand the word TIME in the name of the user's folder.
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:

@@ -82,7 +82,9 @@ def test_a_bad_change_is_refused_by_name_before_any_run(line, tmp_path):
 
 def test_a_study_repeats_only_the_runs_of_an_edited_change(line, tmp_path):
     study, fewer, out = tmp_path / "study.toml", tmp_path / "fewer.toml", tmp_path / "out"
-    study.write_text(f'changes = ["fewer.toml"]\nseeds = 1\n[sumo]\nconfig = {json.dumps(str(line))}\n')
+    of_removed_stops = 'stops = ["A", "B", "C"]\n[stops.C]\nberths = 1\n'
+    sumo = f"[sumo]\nconfig = {json.dumps(str(line))}\n{of_removed_stops}"
+    study.write_text(f'changes = ["fewer.toml"]\nseeds = 1\n{sumo}')
     fewer.write_text(FEWER)
     before = sumo_busberth.batch(study, out)
     fewer.write_text(FEWER.replace("C", "B"))
