@@ -10,10 +10,6 @@ Pattern = tuple[str, ...]
 """The stops of a trip, in order."""
 
 
-def pattern_of(trip: Trip) -> Pattern:
-    return tuple([call.stop for call in trip.stops])
-
-
 def _is_loop(stops: Pattern) -> bool:
     return len(stops) > 2 and stops[0] == stops[-1]
 
@@ -23,8 +19,8 @@ def line_pattern(block: Block, trip: Trip) -> Pattern:
 
     It is the trip's stops. All laps of a loop give the same stops, wherever the bus joins or leaves it.
     """
-    stops = pattern_of(trip)
-    for lap in filter(_is_loop, (stops, *map(pattern_of, block.trips))):
+    stops = trip.pattern
+    for lap in filter(_is_loop, (stops, *(other.pattern for other in block.trips))):
         if set(stops) <= set(lap) or set(lap) <= set(stops):
             return min(lap[start:-1] + lap[: start + 1] for start in range(len(lap) - 1))
     return stops

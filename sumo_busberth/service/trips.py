@@ -66,6 +66,11 @@ class Trip:
         """The index of its last stop among all the calls of its bus."""
         return self.first + len(self.stops) - 1
 
+    @cached_property
+    def pattern(self) -> tuple[str, ...]:
+        """The ids of its stops, in order."""
+        return tuple([call.stop for call in self.stops])
+
     @property
     def origin(self) -> str:
         return self.stops[0].stop

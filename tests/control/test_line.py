@@ -317,6 +317,13 @@ def test_another_line_or_the_other_direction_is_no_neighbour():
     assert line.cost(bus).target(10) == pytest.approx(before, abs=1)
 
 
+def test_a_bus_that_comes_the_other_way_to_the_same_stops_is_not_the_one_behind():
+    line = Line()
+    bus = line.enter("own", 1800)
+    line.enter("opposite", 1810, "CBA")
+    assert "opposite" not in neighbours(line, bus)
+
+
 def neighbours(line, bus):
     line.cost(bus)
     return [
@@ -411,7 +418,7 @@ def test_holds_do_not_stretch_the_headway_that_rules_aim_for():
         bus.left += 100 * number
         line.drive(bus, 1)
     stops = line.horizon.forecast.stops
-    stops.update(at := stops.of("L", "A"), 1300)
+    stops.update(at := stops.of(bus.trips[0], "A"), 1300)
     assert (at.headway, stops.planned_headway(at, 1300)) == pytest.approx((400, HEADWAY))
 
 

@@ -122,7 +122,7 @@ class Forecast:
             bus,
             number,
             trip,
-            self.stops.of(trip.line, call.stop),
+            self.stops.of(trip, call.stop),
             self.running.link(bus.calls[number - 1].stop if number else "", call.stop),
             (call.until or 0.0) if timed else -math.inf,
             call.duration if rests else None,

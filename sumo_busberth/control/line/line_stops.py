@@ -10,7 +10,9 @@ from sumo_busberth.control.settings import Settings
 from sumo_busberth.predict.demand import Demand
 from sumo_busberth.predict.dwell_history import LineDwells
 from sumo_busberth.predict.running import Entries, LateStarts
+from sumo_busberth.service.lines import Pattern, same_direction
 from sumo_busberth.service.progress import BusInService, CallMade
+from sumo_busberth.service.trips import Trip
 
 PRECISION = 0.1
 """The share of a headway by which the expected entry of a bus must move, for its forecast to be renewed."""
@@ -59,9 +61,9 @@ class Newcomers:
         )
         return 1 / frequency if frequency else None
 
-    def expected(self, now: float, line_stop: Callable[[str, str], LineStop]) -> Iterator[BusInService]:
+    def expected(self, now: float, line_stop: Callable[[Trip, str], LineStop]) -> Iterator[BusInService]:
         """One for each route, unless a bus of the fleet is back in time to run that trip itself."""
-        for line, routes in self._routes.items():
+        for routes in self._routes.values():
             for (origin, destination), route in routes.items():
                 if (entry := route.entries.next(now)) is None or (headway := route.entries.headway) is None:
                     continue
@@ -72,7 +74,7 @@ class Newcomers:
                     and (other.trip.departure or other.usual) < start + headway / 2
                     and other.trip.destination == destination
                     and other.bus.id
-                    for other in line_stop(line, origin).departures
+                    for other in line_stop(last.trips[0], origin).departures
                 ):
                     continue
                 if route.expected is None or abs(route.expected.entered - entry) > PRECISION * headway:
@@ -93,21 +95,31 @@ class LineStops:
         self._settings, self._newcomers = settings, newcomers
         self._demand, self.dwells = Demand(), LineDwells()
         self._late_starts: dict[str, LateStarts] = defaultdict(LateStarts)
-        self._by_stop: dict[str, dict[str, LineStop]] = defaultdict(dict)
+        self._at_platform: dict[str, list[LineStop]] = defaultdict(list)
+        self._ways: dict[tuple[str, str], list[tuple[Pattern, LineStop]]] = defaultdict(list)
+        self._known: dict[tuple[str, str, Pattern], LineStop] = {}
 
-    def of(self, line: str, stop: str) -> LineStop:
-        lines = self._by_stop[stop]
-        if line not in lines:
-            new = LineStop(line, stop, self._late_starts[line], other_lines=list(lines.values()))
-            for other in lines.values():
-                other.other_lines.append(new)
-            lines[line] = new
-        return lines[line]
+    def of(self, trip: Trip, stop: str) -> LineStop:
+        """A stop that a line serves both ways, such as one where some trips turn, is two stops to it."""
+        key = trip.line, stop, trip.pattern
+        if key not in self._known:
+            ways = self._ways[trip.line, stop]
+            at = next((at for pattern, at in ways if same_direction(pattern, key[2])), None)
+            if at is None:
+                platform = f"{stop} {len(ways)}" if ways else stop
+                others = self._at_platform[platform]
+                at = LineStop(trip.line, stop, platform, self._late_starts[trip.line], other_lines=[*others])
+                for other in others:
+                    other.other_lines.append(at)
+                others.append(at)
+                ways.append((key[2], at))
+            self._known[key] = at
+        return self._known[key]
 
     def learn(self, call: CallMade, is_rest: bool, red_wait: float) -> None:
         """`red_wait` is what the bus lost, or would have lost, at the signal beyond the stop."""
         bus, number = call.bus, call.number
-        at = self.of(bus.trips[number].line, bus.calls[number].stop)
+        at = self.of(bus.trips[number], bus.calls[number].stop)
         if not is_rest:
             self.dwells.add(at.stop, call.boarded + call.alighted, call.service, red_wait)
         until = bus.calls[number].until
@@ -117,7 +129,7 @@ class LineStops:
             full = 0 < bus.capacity <= call.load
             alone = at.left < call.arrived and not any(other.is_at_stop for other in at.departures)
             seen = self._demand.add(
-                at.line, at.stop, call.left, call.boarded, call.alighted, call.load, full, alone
+                at.line, at.platform, call.left, call.boarded, call.alighted, call.load, full, alone
             )
             at.left, at.served_until = seen.left, seen.served_until
         at.expires = -math.inf
@@ -129,9 +141,9 @@ class LineStops:
         return stated or self._newcomers.through_headway(at.line, at.stop, now) or at.headway or None
 
     def update(self, at: LineStop, now: float) -> None:
-        usual = self._demand.usual(at.line, at.stop)
+        usual = self._demand.usual(at.line, at.platform)
         at.rate, headway, at.alighting, at.mostly_full = usual
-        at.own_line, at.any_line = self._demand.shares(at.stop)
+        at.own_line, at.any_line = self._demand.shares(at.platform)
         line = self._settings.lines.get(at.line)
         for stated in (self._settings.stops.get(at.stop), line):
             if stated and stated.passengers is not None:

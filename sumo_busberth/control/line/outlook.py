@@ -14,6 +14,8 @@ class LineStop:
 
     line: str
     stop: str
+    platform: str
+    """The stop's id, with a number if the line also serves it in the other direction."""
     late_starts: LateStarts
     """Those of the whole line."""
     departures: list["Departure"] = field(default_factory=list)
