@@ -65,7 +65,7 @@ LOSSES_OF_CHANGE = {
     "door_to_door": "journeys take {} longer from door to door",
     "traveller_wait": LOSSES["wait_time"],
     "traveller_ride": LOSSES["ride_time"],
-    "peak_buses": "the peak takes {} more buses",
+    "peak_buses": "the fleet at the peak grows by {}",
     "bus_hours": "the service takes {} more bus-hours",
 } | {measure: text for measure, text in LOSSES.items() if measure not in (*OF_RIDES, "buses_needed")}
 """The same for a change to the service, which can add walks and need not keep the frequency."""
@@ -403,15 +403,16 @@ class Findings:
         Assumed passengers cannot tell which stop loses most, so those stops are then told of together.
         """
         removed = self.changes[policy]["removed"] if policy in self.changes else {}
-        by_name = grouped((stop for stop in removed if stop in self.stops), removed.__getitem__)
+        used = [stop for stop in removed if stop in self.stops]
+        by_name = grouped(used, lambda s: name if (name := self.stop_name(s)) != s else removed[s])
         if invented := Limit.INVENTED_PASSENGERS in self.comparison.limits:
-            by_name = grouped(itertools.chain(*by_name.values()), lambda _: listed(list(by_name)))
+            by_name = grouped(used, lambda _: listed(list(dict.fromkeys(map(removed.__getitem__, used)))))
         users = {name: _users_of([self.stops[stop] for stop in ids], policy) for name, ids in by_name.items()}
         parts = []
         for name, (people, walk, extra) in sorted(users.items(), key=lambda item: -item[1].extra):
-            who = name if invented else f"{name} ({count(people, 'passenger')})"
-            in_all = f"{abs(extra) / 60:.1f} {'longer' if extra > 0 else 'less'} from door to door"
-            parts += [f"those of {who} walk {walk / 60:z.1f} minutes more and take {in_all}"] * bool(people)
+            who = f"those of {name}" if invented or people < 1.5 else f"the {people:,.0f} of {name}"
+            in_all = f"{abs(extra) / 60:.1f} minutes {'longer' if extra > 0 else 'less'} from door to door"
+            parts += [f"{who} walk {walk / 60:z.1f} minutes more and take {in_all}"] * bool(people)
         if others := len(parts[REMOVED_STOPS_NAMED:]):
             parts[REMOVED_STOPS_NAMED:] = [f"those of {count(others, 'other stop')} fare better than these"]
         counts = (self.comparison.mean(policy, measure) or 0 for measure in ("travellers", "passengers"))

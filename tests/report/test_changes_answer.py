@@ -114,18 +114,18 @@ def test_a_change_is_judged_from_door_to_door_and_names_the_users_of_removed_sto
     assert does.startswith("The change “fewer”: Remove two stops.") and assumes.endswith("walk at 1.2 m/s.")
     assert "lengthens" in verdict and "from 10.0 to 10.5 minutes" in verdict
     assert "8 buses instead of 7" in cost
-    assert "Birch Road (10 passengers) walk 2.0 minutes more and take 1.0 longer" in losers
-    assert "Church (10 passengers) walk 1.0 minutes more and take 0.5 less" in losers
+    assert "the 10 of Birch Road walk 2.0 minutes more and take 1.0 minutes longer" in losers
+    assert "the 10 of Church walk 1.0 minutes more and take 0.5 minutes less" in losers
     assert "3 passengers would walk all the way" in losers
     assert found.warnings == ["A warning on “fewer”: The fleet cannot run it."]
 
 
 def test_assumed_passengers_single_out_no_removed_stop_and_a_mismatch_claims_no_result():
     assumed = " ".join(findings(Limit.INVENTED_PASSENGERS.value).about("fewer"))
-    assert "Birch Road and Church walk 1.5 minutes more" in assumed and "10 passengers" not in assumed
+    assert "Birch Road and Church walk 1.5 minutes more" in assumed and "the 20 of" not in assumed
     mismatched = " ".join(findings(Limit.MISMATCH.value).about("fewer"))
     assert "cannot tell what “fewer” would gain" in mismatched and "lengthens" not in mismatched
-    assert "Who loses in the simulation" in mismatched and "the peak takes 1 more bus" in mismatched
+    assert "Who loses in the simulation" in mismatched and "the fleet at the peak grows by 1" in mismatched
 
 
 def test_changes_combine_with_policies_and_never_share_a_name():

@@ -49,7 +49,11 @@ def test_compare_sets_changes_beside_today_resumes_and_notices_an_edit(line, tmp
     users = [row.stop_users["C"]["travellers"] for row in stored.rows if row.seed == 1]
     assert users == [users[0]] * 3
     page = (out / "report.html").read_text("utf-8")
-    for said in ("those of C Street (", "4 buses instead of 3", "operating cost rises by 50 CHF"):
+    for said in (
+        "of C Street (towards E Street) walk",
+        "4 buses instead of 3",
+        "operating cost rises by 50 CHF",
+    ):
         assert said in printed and said in repr(stored) and said in page
     assert "conditions" not in printed + repr(stored)
 
@@ -95,7 +99,7 @@ def test_a_study_repeats_only_the_runs_of_an_edited_change(line, tmp_path):
         True,
         False,
     ]
-    assert "those of B Street (" in (out / "report.html").read_text("utf-8")
+    assert "of B Street (towards E Street) walk" in (out / "report.html").read_text("utf-8")
     assert "money" not in repr(after) + after._repr_html_()
 
 
