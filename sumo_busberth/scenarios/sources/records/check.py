@@ -287,13 +287,15 @@ class Check:
     @property
     def chance(self) -> Errors:
         """The errors that a true model could have: by how far the real days differ from each other, or by two
-        standard errors of so few trips."""
+        standard errors of so few recorded and simulated trips."""
         real = self.observed
-        share = 2 / math.sqrt(len(real.trip_times))
+        share = 2 * math.sqrt(1 / len(real.trip_times) + 1 / len(self.simulated.trip_times))
         cv = real.headway_cv[~np.isnan(real.headway_cv)]
         of_cv = share * cv / math.sqrt(2) if len(cv) else np.zeros(1)
         few = Errors(
-            share * real.trip_times.std() / real.trip_times.mean(),
+            share
+            * max(side.trip_times.std() for side in (real, self.fitted_days or real))
+            / real.trip_times.mean(),
             share * BOARDINGS_CV,
             of_cv.mean(),
             of_cv[-1],
