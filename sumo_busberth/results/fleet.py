@@ -81,13 +81,18 @@ def _by_headway(trips: Sequence[BusTrip], result: RunResult) -> float:
     return fmean(end - start for start, end in spans) / headway if spans and headway else 0.0
 
 
-def _fleets(trips: Sequence[BusTrip]) -> list[list[BusTrip]]:
+def sharing_buses(lines_of_buses: Iterable[frozenset[str]]) -> list[set[str]]:
     """Lines that share buses have one fleet, since one line's peak can use the buses of another."""
     fleets: list[set[str]] = []
-    for lines in {frozenset(t.line for t in run) for run in grouped(trips, attrgetter("bus")).values()}:
+    for lines in set(lines_of_buses):
         joined = set(lines).union(*(fleet for fleet in fleets if fleet & lines))
         fleets = [*(fleet for fleet in fleets if not fleet & lines), joined]
-    return [[trip for trip in trips if trip.line in fleet] for fleet in sorted(fleets, key=min)]
+    return sorted(fleets, key=min)
+
+
+def _fleets(trips: Sequence[BusTrip]) -> list[list[BusTrip]]:
+    lines = (frozenset(trip.line for trip in run) for run in grouped(trips, attrgetter("bus")).values())
+    return [[trip for trip in trips if trip.line in fleet] for fleet in sharing_buses(lines)]
 
 
 def buses_needed(trips: Sequence[BusTrip], result: RunResult) -> float | None:

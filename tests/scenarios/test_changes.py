@@ -326,3 +326,18 @@ def test_changes_add_up_and_come_back_from_their_file():
     assert (both.fleet.add, both.stops.remove, both.policy) == (3, ("7", 'x"y'), "holding")
     assert both.also[0].lines == ("2",) and read_changes(tomllib.loads(both.to_toml())) == both
     assert a + Changes() == a and len(both.sentences()) == 5
+
+
+def test_a_line_that_seldom_hands_over_a_bus_changes_by_itself():
+    first, *others = line()
+    later = fleet_blocks([leg("2", "ABC"), leg("2", "CbA")], 1, 600, (12000, 18000), 60)[0]
+    plan = padded([replace(first, trips=first.trips + later.trips), *others])
+    new = change(plan, lines=["1"], fleet={"add": 1}, boarding={"factor": 0.5})
+    assert Counter(block.trips[0].line for block in new.blocks) == {"1": 5, "2": 1}
+    assert later.trips in [block.trips for block in new.blocks] and new.buses_of("2").per_passenger == 2
+
+
+def test_departures_stay_where_the_rests_are_long_enough():
+    plan = change(timetable={"recovery": 400})
+    assert starts(plan, "E") == starts(padded(), "E")
+    assert "towards A leave" in change(timetable={"percentile": 50}).changes[-2]

@@ -9,7 +9,7 @@ from sumo_busberth.inputs.changes import Changes
 from sumo_busberth.results.files import write_csv
 from sumo_busberth.scenarios.changes import buses, fleet, stops, street, timetable
 from sumo_busberth.scenarios.changes.expected import Expected
-from sumo_busberth.scenarios.changes.names import Lines, lines_named
+from sumo_busberth.scenarios.changes.names import Lines, lines_named, noted
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.writer import as_built, redraw, write_scenario
 from sumo_busberth.scenarios.writer.recipe import read_recipe, stored_plan
@@ -51,6 +51,10 @@ def changed(plan: Plan, changes: Changes) -> Plan:
     parts = [(part, lines_named(plan, part.lines)) for part in changes.parts]
     said = replace(changes, control=Changes().control).sentences(plan.stop_names)
     today = as_built(plan)
+    for part, lines in parts:
+        own_type = part.boarding != Changes().boarding or part.fleet.capacity or part.fleet.length
+        if _reschedules(part) or (part.lines and own_type):
+            today = fleet.with_own_buses(today, lines)
     plan = replace(today, changes=(*plan.changes, *said))
     for part, lines in parts:
         plan = buses.with_size(plan, lines, part.fleet)
@@ -62,6 +66,11 @@ def changed(plan: Plan, changes: Changes) -> Plan:
     for part, lines in parts:
         if _reschedules(part):
             plan = _rescheduled(plan, lines, part)
+        elif part.fleet.use:
+            idle = (
+                "The timetable stays as it is, so no time is freed. Give it a `percentile` or a `recovery`."
+            )
+            plan = noted(plan, warning=idle)
         if part.timetable.timepoints is not None:
             plan = timetable.with_timepoints(plan, lines, part.timetable.timepoints)
     rescheduled = {line for part, lines in parts if _reschedules(part) for line in lines}

@@ -1,17 +1,18 @@
 """Finds the buses for a new timetable, or the frequency and the recovery for a new number of buses."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain, pairwise
 from itertools import count as numbers
-from itertools import pairwise
 from statistics import fmean, median
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.changes import Changes
 from sumo_busberth.inputs.suggest import count, some_of
 from sumo_busberth.results.averages import grouped
-from sumo_busberth.results.fleet import LONGEST_BREAK
+from sumo_busberth.results.fleet import LONGEST_BREAK, sharing_buses
 from sumo_busberth.scenarios.changes.expected import Expected, TripTimes, stops_of
 from sumo_busberth.scenarios.changes.names import Lines, noted
 from sumo_busberth.scenarios.changes.rosters import Chainer, Run, at_once, directions, spaced
@@ -22,21 +23,48 @@ from sumo_busberth.service.trips import Block, Trip
 ON_TIME, BREAK_SHARE = 95.0, 0.1
 """Unless the user sets the recovery, it lets this percentage of buses start their next trip on time, and is
 at least this share of the trip's time."""
+RARE_TURNS = 0.25
+"""Two lines have one fleet if their buses change between them this often, per trip of the smaller line."""
 STEP = 0.99
 """The factor by which a frequency is lowered until the fleet can run it."""
 FALLING_BEHIND = 30.0
 """The seconds a round by which the average bus must be too slow for its timetable to be warned of."""
 
 
+def with_own_buses(plan: Plan, lines: Lines) -> Plan:
+    """Where one of `lines` hands a bus over to another line only now and then, a fresh bus takes over there.
+
+    In many feeds such turns join all lines, and no line could be changed by itself.
+    """
+    trips = Counter(trip.line for trip in plan.trips)
+    turns = Counter(frozenset((a.line, b.line)) for block in plan.blocks for a, b in pairwise(block.trips))
+    often = {
+        pair for pair, number in turns.items() if number >= RARE_TURNS * min(map(trips.__getitem__, pair))
+    }
+    joined = set(lines).union(*(group for group in sharing_buses(often) if group & {*lines}))
+    rare = {pair for pair in turns.keys() - often if len(pair) == 2 and pair & joined}
+    taken, blocks = {block.bus for block in plan.blocks}, []
+    for block in plan.blocks:
+        cuts = [
+            index
+            for index, (a, b) in enumerate(pairwise(block.trips), 1)
+            if frozenset((a.line, b.line)) in rare and b.departure is not None
+        ]
+        names = chain([block.bus], (name for n in numbers(2) if (name := f"{block.bus}#{n}") not in taken))
+        for start, end in pairwise([0, *cuts, None]):
+            blocks.append(Block(bus := next(names), block.trips[start:end], block.capacity))
+            taken.add(bus)
+    parted = (
+        f"Today a bus changes lines at {count(len(blocks) - len(plan.blocks), 'turn')}. A fresh bus takes "
+        "over there now, so that each line has buses of its own."
+    )
+    return noted(replace(plan, blocks=tuple(blocks)), parted) if len(blocks) > len(plan.blocks) else plan
+
+
 def fleets(plan: Plan) -> list[list[Block]]:
     """The buses of each line. Lines that share a bus have one fleet."""
-    groups: list[set[str]] = []
-    for lines in dict.fromkeys(frozenset(trip.line for trip in block.trips) for block in plan.blocks):
-        joined = set(lines).union(*(group for group in groups if group & lines))
-        groups = [*(group for group in groups if not group & lines), joined]
-    return [
-        [block for block in plan.blocks if block.trips[0].line in group] for group in sorted(groups, key=min)
-    ]
+    groups = sharing_buses({frozenset(trip.line for trip in block.trips) for block in plan.blocks})
+    return [[block for block in plan.blocks if block.trips[0].line in group] for group in groups]
 
 
 class Service:
@@ -141,16 +169,16 @@ def _with_chains(plan: Plan, service: Service, chains: Sequence[Sequence[Run]]) 
     buses += [next(added) for _ in chains[len(buses) :]]
     others = [block for block in plan.blocks if block.bus not in buses]
     used, paces, blocks = {trip.id for block in others for trip in block.trips}, dict(plan.paces), []
-    for bus, chain in zip(buses, chains, strict=False):
+    for bus, day in zip(buses, chains, strict=False):
         trips: list[Trip] = []
-        for run in chain:
+        for run in day:
             name = (model := run.model.trip).id
             while name in used:
                 name += "+"
             used.add(name)
             paces |= {name: paces[model.id]} if model.id in paces else {}
             trips.append(_trip(run, name, stops_of(model) not in free, not trips))
-        sizes = [capacities[id(run.model.trip)] for run in chain]
+        sizes = [capacities[id(run.model.trip)] for run in day]
         blocks.append(Block(bus, tuple(trips), max(sizes, key=lambda size: size or plan.buses.capacity)))
     return replace(plan, blocks=(*others, *blocks), paces=paces)
 
@@ -181,7 +209,7 @@ def _rescheduled(
         )
     own = [run for run in runs if run.model.trip.line in lines]
     fixed, ways = [run for run in runs if run.model.trip.line not in lines], directions(own)
-    chainer = Chainer(today.turns, runs)
+    chainer = Chainer(today.turns, runs, use == "recovery")
 
     def fitted(factor: float, buses: int) -> tuple[float, list[Run]]:
         return chainer.fitted([spaced(direction, factor) for direction in ways], fixed, buses)
@@ -206,6 +234,9 @@ def _rescheduled(
                 f"takes {needed}. Add buses, shorten the timetable, or allow longer headways with "
                 'use = "frequency"'
             )
+        for more in (1, 2):  # `fitted` also counts buses that are going home, and may leave one unused.
+            if chainer.peak(*found) < buses and chainer.peak(*(longer := fitted(1, buses + more))) <= buses:
+                found = longer
     else:
         buses = max(1, math.ceil(today.buses * total / old_total - 0.05))
         while (found := fitted(1, buses))[0] < chainer.tightest:
@@ -219,7 +250,14 @@ def _rescheduled(
         and all(rest >= wanted[id(timed)] for timed, rest in retimed.rests)
     ):
         return plan, factor  # Today's departures and buses will do.
-    return _with_chains(plan, retimed, chainer.chains(found[1], found[0])), factor
+    spare, placed = found
+    starts = {id(run.model): run.start for run in placed}
+    for start, _, model, *_ in (direction.runs[-1] for direction in ways if factor == 1):
+        if moved := starts[id(model)] - start:
+            line, goal = model.trip.line, plan.stop_names[model.trip.destination]
+            when = f"{abs(moved) / 60:.1f} min {'later' if moved > 0 else 'earlier'}"
+            plan = noted(plan, outcome=f"The trips of line {line!r} towards {goal} leave {when} than today.")
+    return _with_chains(plan, retimed, chainer.chains(placed, spare)), factor
 
 
 def _minutes(new: float, old: float) -> str:
@@ -227,12 +265,12 @@ def _minutes(new: float, old: float) -> str:
     return said + ("" if said == f"{old / 60:.1f} min" else f" instead of {old / 60:.1f}")
 
 
-def _told(plan: Plan, today: Service, new: Service, lines: Lines, changes: Changes) -> Plan:
+def _told(plan: Plan, today: Service, new: Service, lines: Lines, changes: Changes, factor: float) -> Plan:
     name, more = today.name[0].upper() + today.name[1:], new.buses - today.buses
     instead = f" instead of {today.buses}" if more else ", as today"
     needs = "needs" if len(today.lines) == 1 else "need"
     said = f"{name} {needs} {count(new.buses, 'bus')} at the peak{instead}."
-    headways = new.headway(lines), today.headway(lines)
+    headways = today.headway(lines) / factor, today.headway(lines)
     said += f" The headway is {_minutes(*headways)}." * bool(headways[0])
     said += f" The mean recovery is {_minutes(new.mean_rest, today.mean_rest)}." * bool(new.rests)
     assumed = warning = ""
@@ -308,7 +346,7 @@ def with_fleet(today: Plan, plan: Plan, lines: Lines, changes: Changes, expected
             plan, factor = _rescheduled(plan, service, Service(blocks, expected), lines, changes)
             factors |= {line: factor for line in service.lines if line in lines}
             new = Service([block for block in plan.blocks if block.trips[0].line in service.lines], expected)
-            plan = _told(plan, service, new, lines, changes)
+            plan = _told(plan, service, new, lines, changes, factor)
     return _with_dispatches(_with_habits(plan, factors), lines, changes, expected)
 
 

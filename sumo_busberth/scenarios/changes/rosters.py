@@ -114,9 +114,13 @@ def at_once(spans: Sequence[tuple[float, float]]) -> int:
 
 
 class Chainer:
-    """`turns` has the seconds of the dead run for each way from the end of a trip to the start of another."""
+    """`turns` has the seconds of the dead run for each way from the end of a trip to the start of another.
 
-    def __init__(self, turns: Mapping[Pair, float], runs: Sequence[Run]) -> None:
+    With `longest`, rests are made as long as can be. Otherwise no trip moves while they are long enough.
+    """
+
+    def __init__(self, turns: Mapping[Pair, float], runs: Sequence[Run], longest: bool) -> None:
+        self._longest = longest
         self._into = grouped(sorted(turns.items(), key=lambda turn: turn[1]), lambda turn: turn[0][1])
         self._ends = {end for end, _ in turns}
         self.tightest = min(run.least - run.rest for run in runs)
@@ -127,6 +131,7 @@ class Chainer:
 
         The bus that was ready last goes first, so that one which is not needed stays behind and goes home.
         It counts for as long again as its last trip took, or it would turn up at the other terminus at once.
+        That does not hold for one that a bus from the depot relieves.
         """
         waiting: dict[str, list[tuple[float, int]]] = defaultdict(list)
         free: list[float] = []
@@ -142,6 +147,13 @@ class Chainer:
             ready = max(start + 1, end + max(least, rest + spare) + short)
             insort(waiting[stop], (ready, index))
             free.append(max(ready, 2 * end - start) if turns else end)
+        ending = set(range(len(runs))).difference(before for before, _ in pairs)
+        for relief in (run for run in runs if self._ends and run.model.trip.origin not in self._into):
+            near = [
+                (abs(runs[n].end - relief.end), n) for n in ending if free[n] > max(runs[n].end, relief.start)
+            ]
+            if near and (nearest := min(near))[0] < LONGEST_BREAK / 2:
+                free[nearest[1]] = runs[nearest[1]].end
         return at_once([(run.start, until) for run, until in zip(runs, free, strict=True)]), pairs
 
     def _most_spare(self, runs: list[Run], buses: int, low: float) -> float:
@@ -169,6 +181,8 @@ class Chainer:
 
         best = self._most_spare(runs(), buses, lowest)
         for index in range(0 if fixed else 1, len(placed)) if self._ends else ():
+            if best >= 0 and not self._longest:
+                break
             headway = median(np.diff(sorted(run.start for run in movable[index])).tolist() or [0.0])
             chosen = placed[index]
             for step in sorted(range(1 - SHIFTS // 2, SHIFTS // 2 + 1), key=abs)[1:]:
@@ -179,11 +193,14 @@ class Chainer:
                 if (spare := self._most_spare(runs(), buses, max(lowest, enough))) > best:
                     best, chosen = spare, placed[index]
             placed[index] = chosen
-        return best, sorted(runs(), key=lambda run: run.start)
+        return best, runs()
 
     def chains(self, runs: Sequence[Run], spare: float) -> list[list[Run]]:
         """The trips of each bus. The first bus in is the first out, which evens the rests."""
         following: dict[int, int] = {}
+        runs = sorted(runs, key=lambda run: run.start)
+        if spare > 0 and not self._longest and self._follow(runs, 0)[0] == self._follow(runs, spare)[0]:
+            spare = 0  # What the peak has to spare is no reason to keep more buses out at other hours.
         pairs = self._follow(runs, spare)[1]
         trips = [run.model.trip for run in runs]
         for turn in grouped(pairs, lambda pair: (trips[pair[0]].destination, trips[pair[1]].origin)).values():
@@ -195,3 +212,7 @@ class Chainer:
             while index in following:
                 buses[-1].append(runs[index := following[index]])
         return buses
+
+    def peak(self, spare: float, runs: Sequence[Run]) -> int:
+        """The most buses that are between their first trip and their last."""
+        return at_once([(day[0].start, day[-1].end) for day in self.chains(runs, spare)])

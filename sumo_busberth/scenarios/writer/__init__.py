@@ -198,6 +198,8 @@ def write_scenario(
     else:
         placed, drives, net = _on_network(with_berths(renamed))
     recipe = Recipe(plan, placed.stops, drives, today=before and (before.today or before))
+    missed = _missed_times(placed, drives)
+    newly = missed if before and missed != _missed_times(with_sumo_ids(before.plan)[0], before.drives) else ()
     listed = plan.single_stop is not None and bool(plan.single_stop.listed)
     about = ScenarioFile(
         folder / f"{name}.sumocfg",
@@ -210,12 +212,12 @@ def write_scenario(
         placed.line_names,
         {} if plan.single_stop else placed.stop_names,
         *ids,
-        warnings=plan.warnings,
+        warnings=plan.warnings + newly,
         changes=plan.changes,
     )
     files = {f"{name}.net.xml": net, f"{name}.add.xml": to_bytes(build_stops(placed))}
     written = _draw(recipe, files, about, routes)
-    return replace(written, notes=_missed_times(placed, drives) + written.notes)
+    return replace(written, notes=missed + written.notes)
 
 
 def redraw(config: Path, seed: int, folder: Path, name: str = "") -> Path:
