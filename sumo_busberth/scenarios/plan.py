@@ -25,8 +25,8 @@ Pair = tuple[str, str]
 """The ids of two stops, such as the ends of a link."""
 ACCELERATION, BRAKING = 1.2, 2.0
 """How hard every bus accelerates and brakes, in m/s². The acceleration is SUMO's default for a bus."""
-DOORS = 1.5
-"""The seconds that a stop in SUMO lasts beyond its passengers' time, since that is counted in whole steps."""
+DOORS = 0.5
+"""The seconds that a stop in SUMO lasts beyond its passengers' time, which is rounded up to a whole step."""
 PASSING_SAVES = 6.0
 """The seconds of braking and starting that a bus usually saves by driving past a stop."""
 INFREQUENT = 900.0
