@@ -240,7 +240,9 @@ def _phrases(part: Changes, names: dict[str, str]) -> Iterator[str]:
     if fleet.add:
         more, use = fleet.add > 0, fleet.use or "frequency"
         effect = {"frequency": ("run less often", "run more often"), "recovery": ("rest less", "rest longer")}
-        yield f"{'add' if more else 'take away'} {count(abs(fleet.add), 'bus')} and {effect[use][more]}"
+        # A new timetable may free or take more time than those buses give.
+        then = effect[use][more] if timetable.percentile is None else f"adjust the {use}"
+        yield f"{'add' if more else 'take away'} {count(abs(fleet.add), 'bus')} and {then}"
     elif fleet.use:
         yield f"keep today's buses and spend any time that is freed on {fleet.use}"
     if fleet.capacity or fleet.length:

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from sumo_busberth.inputs.changes import Changes, FleetChange, StopsChange
+from sumo_busberth.inputs.changes import Changes, ControlChange, FleetChange, StopsChange
 from sumo_busberth.studies.advice.search import Candidate, Effort, search
 from sumo_busberth.studies.paired import estimate
 from sumo_busberth.studies.tidy import ChangeMade, Row
@@ -74,6 +74,12 @@ def test_no_gain_excuses_a_fault(harm, reason):
     found, _ = searched({"tempting": {"door_to_door": -200} | harm, "modest": {"door_to_door": -20}})
     assert names(found.best) == {"modest"}
     assert [why for trial, why in found.dropped if trial.name == "tempting"] == [reason]
+
+
+def test_control_may_start_trips_late():
+    held = Changes("held", stops=StopsChange(("held",)), control=ControlChange("corridor"))
+    found, _ = searched({"held": {"door_to_door": -30, "late_starts": 0.3}}, [Candidate(held, "control")])
+    assert found.best.changes == held
 
 
 @pytest.mark.parametrize(("loss", "noise", "freed"), [(0, 2, True), (30, 2, False), (-4, 40, False)])

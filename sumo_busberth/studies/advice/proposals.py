@@ -26,11 +26,11 @@ from sumo_busberth.studies.advice.search import Candidate
 
 LEAST_RECOVERY = 120.0
 """Seconds. No timetable that we propose leaves a driver less between two trips."""
-PERCENTILES = {"Fast": 25, "Median": 50, "Safe": 80}
-"""The running times that are tried, by the name of their timetable."""
-SHORT_RECOVERY = (1.5, 0.8)
-"""For the fast and the median timetable, the recovery beyond the shortest rest with which about four trips
-in five start on time, in standard deviations of the trip time."""
+FAST, MEDIAN, SAFE = 25, 50, 80
+"""The percentiles of the running times that are tried."""
+SHORT_RECOVERY = 0.8
+"""Standard deviations of the trip time, beyond the shortest rest. With the median running times, about four
+trips in five then start on time."""
 WIDEST_GAP = 800.0
 """Metres. No stop is removed if that leaves a longer way between two stops."""
 STOPS_REMOVED = (0.1, 0.2, 0.33)
@@ -56,20 +56,25 @@ def _recovery(plan: Plan, diagnosis: Diagnosis, deviations: float) -> float:
 
 def _timetables(plan: Plan, diagnosis: Diagnosis) -> Iterator[Candidate]:
     """Time that a new timetable frees can go into more trips, into longer rests, or into a smaller fleet."""
-    fast, median, safe = ((f"{name} timetable", TimetableChange(at)) for name, at in PERCENTILES.items())
-    fast_short, median_short = (
-        (f"{name} with short rests", replace(times, recovery=_recovery(plan, diagnosis, deviations)))
-        for (name, times), deviations in zip((fast, median), SHORT_RECOVERY, strict=True)
-    )
-    uses = {
-        "more trips": (FleetChange(use="frequency"), (median, median_short, fast, fast_short, safe)),
-        "longer rests": (FleetChange(use="recovery"), (fast,)),
-        "the fewest buses": (FleetChange(), (median, median_short)),
-        "one bus fewer": (FleetChange(-1, "frequency"), (median,)),
+    short, shortest = _recovery(plan, diagnosis, SHORT_RECOVERY), _recovery(plan, diagnosis, 0)
+    timetables = {
+        "Median timetable": TimetableChange(MEDIAN),
+        "Median timetable with the shortest rests": TimetableChange(MEDIAN, shortest),
+        "Fast timetable": TimetableChange(FAST),
+        "Fast timetable with short rests": TimetableChange(FAST, short),
+        "Fast timetable with the shortest rests": TimetableChange(FAST, shortest),
+        "Safe timetable": TimetableChange(SAFE),
     }
-    for use, (fleet, timetables) in uses.items():
-        for name, times in timetables:
-            changes = Changes(f"{name}, for {use}", timetable=times, fleet=fleet)
+    median, tight, fast, *_ = timetables
+    uses = {
+        "more trips": (FleetChange(use="frequency"), list(timetables)),
+        "longer rests": (FleetChange(use="recovery"), [fast]),
+        "the fewest buses": (FleetChange(), [median, tight]),
+        "one bus fewer": (FleetChange(-1, "frequency"), [median]),
+    }
+    for use, (fleet, names) in uses.items():
+        for name in names:
+            changes = Changes(f"{name}, for {use}", timetable=timetables[name], fleet=fleet)
             yield Candidate(changes, "timetable", _because(diagnosis, "padding", "lateness", "rest"))
 
 
@@ -180,7 +185,7 @@ def _faster_trips(plan: Plan, diagnosis: Diagnosis) -> Iterator[Candidate]:
     """Each also comes with a new timetable, since the old one would make buses wait out their gain."""
     boarding = Changes("Faster boarding", boarding=BoardingChange(ALL_DOORS))
     cost = "fares paid off the bus or at every door"
-    retimed = Changes(timetable=TimetableChange(PERCENTILES["Median"]), fleet=FleetChange(use="frequency"))
+    retimed = Changes(timetable=TimetableChange(MEDIAN), fleet=FleetChange(use="frequency"))
     for step in (Candidate(boarding, "boarding", _because(diagnosis, "dwell"), cost), *_street(diagnosis)):
         yield step
         if plan.blocks:

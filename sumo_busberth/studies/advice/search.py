@@ -39,8 +39,8 @@ MORE_BUSES = 0.25
 """Where each trip has a bus of its own, the fleet varies by seed. A smaller rise in its mean is no bus."""
 MORE_LEFT_BEHIND = 0.002
 """The share of all passengers by which those who are left behind may rise, as they do by chance."""
-MORE_LATE_STARTS = 0.1
-"""The most by which the share of trips that start late may rise."""
+MORE_LATE_STARTS = 0.15
+"""The most by which the share of trips that start late may rise, unless control holds them on purpose."""
 CANNOT_RUN = "cannot run"
 """These words are in each warning of a timetable that the fleet cannot keep."""
 _LEFT_BEHIND = ("left_behind", "still_waiting", "gave_up")
@@ -149,7 +149,8 @@ class Trial:
             return "left behind"
         if self.rise("trips_missed") >= 0.5:
             return "trips missed"
-        return "late starts" if self.rise("late_starts") > MORE_LATE_STARTS else None
+        late = self.rise("late_starts") > MORE_LATE_STARTS and not self.changes.policy
+        return "late starts" if late else None
 
     @property
     def gains_clearly(self) -> bool:
@@ -211,6 +212,10 @@ def _price(trial: Trial) -> float:
 def _combined(looks: Sequence[Trial]) -> list[Package]:
     """The packages that are worth a second round, after a first look at single candidates."""
     sound = sorted((trial for trial in looks if not trial.fault), key=_SHARE)
+    # Two candidates can come to the same service, and the second is then no alternative.
+    sound = [
+        alike[0] for alike in grouped(sound, lambda trial: (trial.package[0].lever, trial.share)).values()
+    ]
     hopeful = [trial.package[0] for trial in sound if trial.share < WEAK]
     levers = list(grouped(hopeful, attrgetter("lever")).values())
     winners = tuple(alternatives[0] for alternatives in levers)
