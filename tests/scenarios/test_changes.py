@@ -159,6 +159,12 @@ def test_timepoints_move_and_the_old_ones_still_judge_punctuality():
     assert trip.stops[2].scheduled == trip.departure + 210
 
 
+def test_drivers_stop_pacing_with_the_last_timepoint():
+    plan = replace(padded(), variation=Variation(pacing=0.9))
+    assert change(plan, timetable={"timepoints": ["B"]}).variation.pacing == 0.9
+    assert change(plan, timetable={"timepoints": []}).variation.pacing == 1
+
+
 def test_riders_of_a_removed_stop_walk_and_everyone_else_is_the_same(today, tmp_path):
     config = sb.change(today, {"stops": {"remove": ["B", "D"]}}, tmp_path / "new").config
     about, before, after = read_scenario_file(config), people(today), people(config)

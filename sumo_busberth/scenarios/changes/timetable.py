@@ -14,7 +14,7 @@ from sumo_busberth.inputs.fields import clock
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.changes.expected import Expected, stops_of
-from sumo_busberth.scenarios.changes.names import Lines, stops_named, with_trips
+from sumo_busberth.scenarios.changes.names import Lines, noted, stops_named, with_trips
 from sumo_busberth.scenarios.geometry import Array
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.service.trips import Block, PlannedStop, Trip
@@ -109,6 +109,10 @@ def with_percentile(plan: Plan, lines: Lines, percent: float, expected: Expected
     return with_trips(plan, lines, lambda trip: retimed[id(trip)])
 
 
+def _waits_on_the_way(plan: Plan) -> bool:
+    return any(call.until is not None for trip in plan.trips for call in trip.stops[1:-1])
+
+
 def with_timepoints(plan: Plan, lines: Lines, names: tuple[str, ...]) -> Plan:
     chosen, edited = set(stops_named(plan, lines, "timetable.timepoints", names)), {}
     check_timetabled(
@@ -126,7 +130,13 @@ def with_timepoints(plan: Plan, lines: Lines, names: tuple[str, ...]) -> Plan:
             if waits != (call.until is not None):
                 calls[index] = _at(call, start + float(offsets[index]), waits)
         edited[id(trip)] = replace(trip, stops=tuple(calls))
-    return with_trips(plan, lines, lambda trip: edited.get(id(trip), trip))
+    new = with_trips(plan, lines, lambda trip: edited.get(id(trip), trip))
+    if plan.variation.pacing < 1 and _waits_on_the_way(plan) and not _waits_on_the_way(new):
+        free = (
+            "With no timepoint left to wait at, drivers who are early no longer slow down as they do today."
+        )
+        return noted(replace(new, variation=replace(plan.variation, pacing=1.0)), free)
+    return new
 
 
 def running_time_rows(today: Plan, plan: Plan, lines: Lines) -> Iterator[tuple[str | float | None, ...]]:
