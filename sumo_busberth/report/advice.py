@@ -44,14 +44,17 @@ REASONS: dict[Reason, str] = {
     "late starts": "Too many trips start late",
     "weak": "It gains too little",
     "worse": "Journeys get longer",
-    "combined": "It went on only as part of a package",
+    "combined": "It went into packages",
     "beaten": "Another did better",
 }
 RANKED_BY_INVENTED = (
     "This advice is ranked by invented passengers. Count the real ones before you act on it, and above all "
     "before you remove a stop."
 )
-NEEDS_OF_CONTROL = "Control needs the buses' positions, and a way to tell a driver to wait."
+NEEDS_OF_CONTROL = (
+    "It holds a bus briefly where that evens the gaps, and needs the buses' live positions and a way to tell "
+    "a driver to wait."
+)
 STREET_IS_ASSUMED = "This effect is an assumption, and what other traffic would lose is unknown."
 
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from sumo_busberth.inputs.changes import Changes, ControlChange, FleetChange, StopsChange
-from sumo_busberth.studies.advice.search import Candidate, Effort, search
+from sumo_busberth.studies.advice.search import Candidate, Effort, Trial, search
 from sumo_busberth.studies.paired import estimate
 from sumo_busberth.studies.tidy import ChangeMade, Row
 
@@ -88,6 +88,16 @@ def test_a_bus_is_freed_only_if_a_loss_is_ruled_out(loss, noise, freed):
     found, _ = searched(effects, [candidate(name, "timetable") for name in effects], noise)
     assert names(found.best) == {"often"}
     assert names(found.for_buses) == ({"fewer"} if freed else None)
+
+
+def test_a_fleet_that_is_smaller_by_chance_frees_no_bus():
+    fleets = {"none": (10, 10, 10, 10), "even": (7, 11, 8, 10)}
+    rows = [
+        Row(name, seed, "ok", figures={"peak_buses": buses})
+        for name, by_seed in fleets.items()
+        for seed, buses in enumerate(by_seed)
+    ]
+    assert Trial((candidate("even"),), rows).buses_freed == 0
 
 
 def test_steps_are_measured_on_top_of_the_best_with_intervals_that_hold_together():

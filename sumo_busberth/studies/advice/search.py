@@ -133,7 +133,9 @@ class Trial:
 
     @property
     def buses_freed(self) -> int:
-        return math.floor(MORE_BUSES - self.rise("peak_buses"))
+        """Negative if it needs more. A fleet that may be smaller only by chance frees none."""
+        freed, found = math.floor(MORE_BUSES - self.rise("peak_buses")), self.difference("peak_buses")
+        return freed if found and found.is_clear else min(freed, 0)
 
     @cached_property
     def fault(self) -> Fault | None:
