@@ -92,7 +92,8 @@ LIMITS = (
     f"factor of {SPREAD_RATIO}, the headway spread within {100 * HEADWAY_CV:.0f} points (as a root mean "
     f"square over the stops, and at the end of the line), the share on time within {100 * ON_TIME:.0f} "
     f"points, and the boardings within {BOARDINGS:.0%}. Each limit widens by what chance could cause, as the "
-    "root of the summed squares: two standard errors, or what the checked days differ from the fitted ones."
+    "root of the summed squares: two standard errors of each side, or for the records what "
+    "the checked days differ from the fitted ones."
 )
 FEW_TRIPS = 10
 CHECKS_DRAWN = 8

@@ -286,22 +286,29 @@ class Check:
 
     @property
     def chance(self) -> Errors:
-        """The errors that a true model could have: by how far the real days differ from each other, or by two
-        standard errors of so few recorded and simulated trips."""
+        """The errors that a true model could have, from two independent causes.
+
+        One is two standard errors of so few simulated trips. The other is the same for the recorded trips, or
+        how far the real days differ from each other if that is more.
+        """
         real = self.observed
-        share = 2 * math.sqrt(1 / len(real.trip_times) + 1 / len(self.simulated.trip_times))
-        cv = real.headway_cv[~np.isnan(real.headway_cv)]
-        of_cv = share * cv / math.sqrt(2) if len(cv) else np.zeros(1)
-        few = Errors(
-            share
-            * max(side.trip_times.std() for side in (real, self.fitted_days or real))
-            / real.trip_times.mean(),
-            share * BOARDINGS_CV,
-            of_cv.mean(),
-            of_cv[-1],
-            share * math.sqrt(real.on_time * (1 - real.on_time)) / 2,
+        cv = (
+            real.headway_cv[~np.isnan(real.headway_cv)]
+            if not np.isnan(real.headway_cv).all()
+            else np.zeros(1)
         )
-        return Errors(*np.fmax(few, np.abs(errors(self.fitted_days or real, real))).tolist())
+        of_one_trip = Errors(
+            real.trip_times.std() / real.trip_times.mean(),
+            BOARDINGS_CV,
+            cv.mean() / math.sqrt(2),
+            cv[-1] / math.sqrt(2),
+            math.sqrt(real.on_time * (1 - real.on_time)) / 2,
+        )
+        recorded, simulated = (
+            2 * np.array(of_one_trip) / math.sqrt(len(side.trip_times)) for side in (real, self.simulated)
+        )
+        between_days = np.abs(errors(self.fitted_days or real, real))
+        return Errors(*np.hypot(np.fmax(recorded, between_days), simulated).tolist())
 
 
 def timed_between(real: Visits, first: int) -> tuple[int, int]:
