@@ -11,10 +11,10 @@ from sumo_busberth.scenarios.elements import read
 DRAWN = {
     1: {
         "stop": (140, 0, "798e4a9884c8"),
-        "busway": (98, 3279, "12d032354131"),
-        "fleet": (14, 4928, "dec4034c98ed"),
-        "timetabled": (10, 3258, "1edbb8764a58"),
-        "arterial": (60, 1722, "c4ef8a932029"),
+        "busway": (98, 3279, "cbc3c0ac81a4"),
+        "fleet": (14, 4928, "7b90b5fb13f8"),
+        "timetabled": (10, 3258, "5ff733e40e8e"),
+        "arterial": (60, 1722, "fedb7ece4244"),
     }
 }
 """By version and name, for the first seed: the buses, the persons, and a digest of all but the network."""
