@@ -20,6 +20,7 @@ from sumo_busberth.scenarios.sources.records.passages import (
     FEWEST_TRIPS,
     Passages,
     column_means,
+    in_order_of,
     smoothed,
     without_far_out,
 )
@@ -267,9 +268,8 @@ def demand_scale(persons: Persons) -> float | None:
 
 def stood_together(passages: Passages) -> int:
     """How often a bus came to a stop before the one ahead had left it, or left right behind it."""
-    leaves = passages.leaves[:, 1:-1] + 1e6 * passages.days[:, None]
-    order = np.argsort(leaves, axis=0)
-    left, dwells = (np.take_along_axis(times, order, axis=0) for times in (leaves, passages.dwells[:, 1:-1]))
+    order, left = in_order_of(passages.leaves[:, 1:-1], passages.days)
+    dwells = np.take_along_axis(passages.dwells[:, 1:-1], order, axis=0)
     return int((np.diff(left, axis=0) < np.nan_to_num(dwells[1:], nan=UNTIMED_STAY)).sum())
 
 

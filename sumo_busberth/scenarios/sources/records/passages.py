@@ -225,6 +225,16 @@ def smoothed(times: Array, values: Array, weights: Array, at: Array, width: floa
     return np.asarray(near @ np.bincount(index, values * weights) / (near @ np.bincount(index, weights)))
 
 
+def in_order_of(times: Array, days: NDArray[np.int64]) -> tuple[NDArray[np.intp], Array]:
+    """For each stop, the order in which the buses passed, day after day, and their times in that order.
+
+    The days are set so far apart that no gap between two of them counts as short.
+    """
+    times = times + 1e6 * days[:, None]
+    order = np.argsort(times, axis=0)
+    return order, np.take_along_axis(times, order, axis=0)
+
+
 def gaps_by_day(times: Array, days: NDArray[np.int64]) -> Array:
     """For each bus and stop, the seconds since the bus before it on the same day."""
     gaps = np.full(times.shape, np.nan)
@@ -256,7 +266,7 @@ def _made_up_on_first_link(seconds: Array, gaps: Array) -> bool:
     return bool(np.corrcoef(seconds[known], gaps[known])[0, 1] < -WAITS_ON_WAY_OUT)
 
 
-def _added_up(steps: Array) -> Array:
+def added_up(steps: Array) -> Array:
     return np.concatenate(([0.0], np.cumsum(np.maximum(steps, 1e-3))))
 
 
@@ -358,8 +368,8 @@ class Passages:
         guess = UNKNOWN_STEP if self.planned is None else self.planned
         steps = column_means(without_far_out(np.diff(self.leaves)), guess)
         # Where records pass over stops, the time between two that they have is shared out in proportion.
-        steps = column_means(without_far_out(np.diff(_filled(self.leaves, _added_up(steps)))), steps)
-        return _added_up(steps)
+        steps = column_means(without_far_out(np.diff(_filled(self.leaves, added_up(steps)))), steps)
+        return added_up(steps)
 
     @cached_property
     def passes(self) -> Array:

@@ -150,10 +150,15 @@ class Chosen:
     patterns: Sequence[Pattern]
 
     @property
+    def in_hours(self) -> list[RecordedTrip]:
+        """The trips that are under way at some time in the hours."""
+        first, last = self.hours
+        return [trip for trip in self.trips if trip.span[1] > first and trip.span[0] < last]
+
+    @property
     def days(self) -> list[dt.date]:
         """Those that have a trip in the hours."""
-        first, last = self.hours
-        return sorted({trip.date for trip in self.trips if trip.span[1] > first and trip.span[0] < last})
+        return sorted({trip.date for trip in self.in_hours})
 
     def on(self, days: Collection[dt.date]) -> "Chosen":
         return replace(self, trips=[trip for trip in self.trips if trip.date in days])
@@ -238,8 +243,7 @@ def _stops_not_in_feed(chosen: Chosen, feed: Feed, timetable: Timetable) -> list
     patterns = {
         line: dict.fromkeys(tuple(c.stop for c in t.calls) for t in of) for line, of in in_feed.items()
     }
-    first, last = chosen.hours
-    trips = [t for t in chosen.trips if t.route in patterns and t.span[1] > first and t.span[0] < last]
+    trips = [trip for trip in chosen.in_hours if trip.route in patterns]
     lacking: Counter[tuple[str, str]] = Counter()
     for trip in trips:
         nearest_way = max((matched(stops_of(trip), stops) for stops in patterns[trip.route]), key=len)

@@ -21,6 +21,7 @@ from sumo_busberth.scenarios.sources.records.passages import (
     Passages,
     column_means,
     far_out,
+    in_order_of,
     smoothed,
 )
 
@@ -178,9 +179,8 @@ def link_times(driven: Driven, stays: Mapping[str, Stay], day: Array, pacing: fl
 def _pacing_sums(fit: LinkTimes) -> tuple[Array, float]:
     """For each bus, how its being ahead went with its being slow; and what a share of 1 would give in all."""
     driven = fit.driven
-    entered = driven.entered + 1e6 * driven.days[:, None]
-    order = np.argsort(entered, axis=0)
-    gaps = np.diff(np.take_along_axis(entered, order, axis=0), axis=0)
+    order, entered = in_order_of(driven.entered, driven.days)
+    gaps = np.diff(entered, axis=0)
 
     def beyond_usual(table: Array) -> Array:
         """A jam makes close buses both late and slow, so such a bus is compared with the one before it."""
@@ -293,9 +293,8 @@ def _between_buses(fit: LinkTimes) -> Array:
     They come from pairs of buses on one link. Buses that are on it together are left out, since they share
     its time in the simulation anyway.
     """
-    entered = fit.driven.entered + 1e6 * fit.driven.days[:, None]
-    order = np.argsort(entered, axis=0)
-    entered, residuals = (np.take_along_axis(table, order, axis=0) for table in (entered, fit.residuals))
+    order, entered = in_order_of(fit.driven.entered, fit.driven.days)
+    residuals = np.take_along_axis(fit.residuals, order, axis=0)
     sums = np.zeros((2, len(DURATIONS), len(fit.means)))
     for apart in range(1, BUSES_APART + 1):
         gaps, products = entered[apart:] - entered[:-apart], residuals[apart:] * residuals[:-apart]

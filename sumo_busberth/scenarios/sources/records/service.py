@@ -27,7 +27,7 @@ from sumo_busberth.scenarios.sources.feed.plan import NO_TRAFFIC, Extras, Import
 from sumo_busberth.scenarios.sources.feed.tables import Directory, counted_passengers, read_berths
 from sumo_busberth.scenarios.sources.records import starts
 from sumo_busberth.scenarios.sources.records.departures import carried_on, infer_departures, typical_day
-from sumo_busberth.scenarios.sources.records.passages import Passages, column_means
+from sumo_busberth.scenarios.sources.records.passages import Passages, added_up, column_means
 from sumo_busberth.service.chaining import Terminus, end_of, fewest_buses, start_of
 from sumo_busberth.service.trips import Block, PlannedStop, Trip
 
@@ -56,9 +56,7 @@ def _timetable(passages: Passages, day: int) -> Array:
     """A row of times for each trip of that day, and for each that most days with the same timetable have."""
     times = passages.table("scheduled")
     times[:, 0] = passages.scheduled_starts
-    offsets = np.concatenate(
-        ([0.0], np.cumsum(np.maximum(column_means(np.diff(times), np.diff(passages.offsets)), 1e-3)))
-    )
+    offsets = added_up(column_means(np.diff(times), np.diff(passages.offsets)))
     rows, added = {}, []
     on_days: defaultdict[int, set[int]] = defaultdict(set)
     for row, start, date in zip(times, passages.starts, passages.days.tolist(), strict=True):
