@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, is_dataclass, replace
+from itertools import groupby
 from typing import Any, Literal, TypeVar
 
 from sumo_busberth.control.settings import BuiltInPolicy
@@ -29,6 +30,8 @@ MEASURES: dict[Measure, tuple[float, str]] = {
     "priority": (0.2, "signal priority"),
 }
 """The share of a stretch's delay above free flow that each is assumed to remove."""
+STOPS_NAMED = 5
+"""A sentence counts more removed stops than these, since their names would bury the rest of an answer."""
 _ID_KEYS = ("lines", "remove", "timepoints", "stop", "between")
 
 
@@ -211,8 +214,8 @@ def _phrases(part: Changes, names: dict[str, str]) -> Iterator[str]:
         return some_of("stop", list(dict.fromkeys(names.get(stop, stop) for stop in ids)))
 
     timetable, fleet, boarding = part.timetable, part.fleet, part.boarding
-    if part.stops.remove:
-        yield f"remove {stops(*part.stops.remove)}"
+    if removed := part.stops.remove:
+        yield f"remove {count(len(removed), 'stop') if removed[STOPS_NAMED:] else stops(*removed)}"
     for berths in part.berths:
         gets = [
             berths.number and count(berths.number, "berth"),
@@ -225,11 +228,10 @@ def _phrases(part: Changes, names: dict[str, str]) -> Iterator[str]:
     if boarding.factor != 1:
         verb = "cut" if boarding.factor < 1 else "raise"
         yield f"{verb} the time for each passenger to get on or off by {abs(1 - boarding.factor):.0%}"
-    for street in part.street:
-        stretch = " to ".join(map(stops, street.between))
-        where = f"from {stretch}" if stretch else "all the way"
-        assumed = f"assumed to save {street.saved:.0%} of the delay"
-        yield f"give buses {MEASURES[street.measure][1]} {where}, {assumed}"
+    for (measure, saved), alike in groupby(part.street, lambda street: (street.measure, street.saved)):
+        stretches = (" to ".join(map(stops, street.between)) for street in alike)
+        where = " and ".join(f"from {stretch}" if stretch else "all the way" for stretch in stretches)
+        yield f"give buses {MEASURES[measure][1]} {where}, assumed to save {saved:.0%} of the delay"
     if timetable.percentile is not None:
         yield f"set the timetable to running times that {timetable.percentile:g}% of buses can keep"
     if timetable.recovery is not None:

@@ -20,6 +20,7 @@ from sumo_busberth.report.tables import Cell, ShownTable
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.limits import Limit, limits_in
 from sumo_busberth.scenarios.changes import changed
+from sumo_busberth.scenarios.changes.names import lines_named
 from sumo_busberth.scenarios.diagnosis.figures import Diagnosis
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.writer.ids import printable
@@ -44,8 +45,8 @@ REASONS: dict[Reason, str] = {
     "late starts": "Too many trips start late",
     "weak": "It gains too little",
     "worse": "Journeys get longer",
-    "combined": "It went into packages",
-    "beaten": "Another did better",
+    "combined": "It was tried again in packages",
+    "beaten": "Another did better, or nearly as well with fewer changes",
 }
 RANKED_BY_INVENTED = (
     "This advice is ranked by invented passengers. Count the real ones before you act on it, and above all "
@@ -80,11 +81,43 @@ def _cell(trial: Trial, measure: str) -> Cell:
     return Cell(wording.amount(found, signed=True) if found else "-", found.verdict if found else "")
 
 
-def _against_today(trial: Trial) -> str:
-    """The change in the journey, with its interval, as percentages."""
+def _interval(trial: Trial) -> list[float]:
+    """Of the change in the journey, as shares of it."""
     found = trial.difference()
     assert found
-    low, high = ((end or 0) / found.baseline_mean for end in found.change.interval)
+    return [(end or 0) / found.baseline_mean for end in found.change.interval]
+
+
+def _price(trial: Trial, limits: frozenset[Limit]) -> list[str]:
+    """What a package that needs no investment costs all the same."""
+    clear = {
+        measure: found
+        for measure in ("rest", "on_time", "bus_hours")
+        if (found := trial.difference(measure)) and found.verdict == "worse"
+    }
+    said = []
+    if removed := trial.changes.stops.remove:
+        said.append(f"the users of {count(len(removed), 'stop')} walk further")
+    if found := clear.get("rest"):
+        before, after = found.baseline_mean / 60, found.mean / 60
+        said.append(f"drivers rest {after:.1f} minutes after a trip instead of {before:.1f}")
+    if found := clear.get("on_time"):
+        on_time = f"of departures are on time{wording.against('on_time', limits)}"
+        said.append(f"{found.mean:.1%} {on_time} instead of {found.baseline_mean:.1%}")
+    if (found := clear.get("bus_hours")) and found.change.mean >= 0.05:
+        said.append(f"the service takes {found.change.mean:.1f} more bus-hours")
+    return said + ["control needs the buses' live positions"] * bool(trial.changes.policy)
+
+
+def _range(trial: Trial) -> str:
+    """That interval, for a package that was confirmed."""
+    low, high = _interval(trial)
+    return f"{-high:.1%} to {-low:.1%} shorter" if high < 0 else f"{-low:z.1%} shorter to {high:.1%} longer"
+
+
+def _against_today(trial: Trial) -> str:
+    """The change in the journey, with its interval, as percentages."""
+    low, high = _interval(trial)
     return f"{trial.share:+z.1%} (95% interval {low:+z.1%} to {high:+z.1%})"
 
 
@@ -164,23 +197,84 @@ class Wording:
             offers.append(f"{count(saver.buses_freed, 'bus')} can be freed, {terms}")
         return ". Or else, ".join(offers) + "."
 
+    @property
+    def in_short(self) -> list[str]:
+        """What the headline's offers cost, and how sure they are."""
+        days = f"{self.searched.effort.seeds} simulated days"
+        if self.mismatch:
+            return []
+        if not self.packages:
+            return [f"How sure: a small gain may not show on {days}. More seeds would tell."]
+        said, ranges = [], []
+        for name, trial in self.packages.items():
+            if price := _price(trial, self.limits):
+                said.append(f"The price of “{name}”: {'; '.join(price)}.")
+            ranges.append(f"{_range(trial)} with “{name}”")
+        invented = ", and its passengers are invented" * (Limit.INVENTED_PASSENGERS in self.limits)
+        sure = (
+            f"How sure: with 95% confidence from {days}, journeys are {', and '.join(ranges)}. "
+            f"The model may err beyond that{invented}."
+        )
+        return [*said, sure]
+
     def actions(self, trial: Trial) -> list[str]:
         said = trial.changes.sentences(self.plan.stop_names)
-        return [*said[:-1], f"{said[-1]} {NEEDS_OF_CONTROL}"] if trial.changes.policy else said
+        control = [f"{said.pop()} {NEEDS_OF_CONTROL}"] if trial.changes.policy else []
+        if trial.buses_freed > 0 and not trial.changes.fleet.add:  # No change names the buses that go.
+            said.append(f"Run the peak with {count(trial.buses_freed, 'bus')} fewer.")
+        return said + control
 
-    def _outcome(self, trial: Trial) -> str:
-        """The headways and rests that follow from the changes, and the name of every stop that goes."""
+    @property
+    def _on_each_line(self) -> str:
+        lines = len(lines_named(self.plan, ()))
+        return (
+            f"A change to the timetable or the fleet is made on each of the {lines} lines. Lines that share "
+            "buses count as one."
+        ) * (lines > 1)
+
+    def _outcome(self, name: str, trial: Trial) -> str:
+        """The headways and rests that follow from the changes."""
         known = {*self.plan.changes, *trial.changes.sentences(self.plan.stop_names)}
         said = [text for text in changed(self.plan, trial.changes).changes if text not in known]
-        if removed := trial.changes.stops.remove:
-            names = grouped(removed, self.plan.stop_names.__getitem__)
-            told = [f"{name} ({', '.join(ids)})" if ids != [name] else name for name, ids in names.items()]
-            said.append(f"In all, {count(len(removed), 'stop')} would go: {wording.listed(told)}.")
-        return " ".join(said)
+        return " ".join([*said, self._findings.rests(name)]).strip()
+
+    def _by_direction(self, stops: Sequence[str]) -> list[str]:
+        """The stops' names. One that several lines serve stands under the first."""
+        names = self.plan.stop_names
+        ways = {
+            stop.id: f"Line {way.line} towards {way.stops[-1].name}"
+            for way in reversed(self.diagnosis.directions)
+            for stop in way.stops[:-1]
+        }
+        return [
+            f"{way}: {wording.listed([names[stop] for stop in along])}."
+            for way, along in grouped(stops, ways.__getitem__).items()
+        ]
+
+    def _removed_stops(self) -> Section:
+        """Names each stop once, whichever packages remove it."""
+        removed = {f"“{name}”": trial.changes.stops.remove for name, trial in self.packages.items()}
+        every = dict.fromkeys(stop for stops in removed.values() for stop in stops)
+        by_whom = grouped(every, lambda stop: tuple(name for name in removed if stop in removed[name]))
+        parts: list[str | list[str]] = []
+        for names, stops in sorted(by_whom.items(), key=lambda item: -len(item[0])):
+            verb = (
+                "both remove"
+                if names[1:]
+                else "also removes"
+                if len(removed[names[0]]) > len(stops)
+                else "removes"
+            )
+            parts += [
+                f"{wording.listed(names)} {verb} {count(len(stops), 'stop')}:",
+                self._by_direction(stops),
+            ]
+        return Section("Which stops would go", parts)
 
     def _package(self, name: str, trial: Trial) -> Section:
         is_best = trial is self.verdicts.best
         heading = "What to do" if is_best else f"Or free {count(trial.buses_freed, 'bus')} instead"
+        heading += f" (“{name}”)"
         if self.mismatch:
             heading = f"{name}, to try again once the model matches"
         file = BEST if is_best else FEWER_BUSES
@@ -192,10 +286,11 @@ class Wording:
             f"one of over {NO_LOSS_AT_WORST:.0%}."
         )
         doubts = [no_loss] * (not trial.gains_clearly and not self.mismatch)
-        effects = self._findings.about(name)[1 + len(doubts) :]
+        effects = self._findings.of_change(name)[len(doubts) :]
         parts: list[str | list[str]] = [
             self.actions(trial),
-            self._outcome(trial),
+            self._on_each_line,
+            self._outcome(name, trial),
             *doubts,
             *effects,
             f"{where}.",
@@ -208,7 +303,7 @@ class Wording:
             f"We tried {count(len(free), 'change')} on {count(len(effort.first_look), 'simulated day')}, and "
             f"packages of the better ones on {len(effort.combining)} other days. The winners and the "
             f"costlier steps then ran on {effort.seeds} new days, or seeds. Only those give the 95% "
-            "intervals, which are widened to hold together: those of the packages, and those of the steps."
+            "intervals, which are widened to allow for the number of options. A ± is half an interval."
         ]
         for trial in self.verdicts.unconfirmed:
             outcome = _reason(trial, trial.fault) if trial.fault else ""
@@ -249,8 +344,8 @@ class Wording:
         table = ShownTable(["Step", "What it takes", "Journey", "Buses", on_time], rows)
         opening = (
             f"Each step is added on its own to {base}, and its file holds both. A change that is smaller "
-            "than its ± may be chance."
-        )
+            f"than its ± may be chance. {self._on_each_line}"
+        ).strip()
         heading = (
             "Costlier steps, in the simulation only" if self.mismatch else "What costlier steps would add"
         )
@@ -259,11 +354,12 @@ class Wording:
     @cached_property
     def sections(self) -> list[Section]:
         packages = [self._package(name, trial) for name, trial in self.packages.items()]
-        return [*packages, self._how_sure(), *([self._steps()] if self.verdicts.steps else [])]
+        steps = [self._steps()] if self.verdicts.steps else []
+        return [one for one in (*packages, self._removed_stops(), self._how_sure(), *steps) if one.parts]
 
     def view(self) -> Iterator[str | ShownTable]:
         """For the terminal and a notebook."""
-        yield from [*self.warnings, self.headline]
+        yield from [*self.warnings, self.headline, *self.in_short]
         for heading, parts in self.sections:
             yield f"{heading}:"
             for part in parts:
@@ -277,7 +373,7 @@ class Wording:
             figures = (f"{trial.share:+z.1%}", number(trial.rise("peak_buses"), "+")) if ran else ("-", "-")
             texts = trial.name, *figures, str(len(trial.own_rows)), _reason(trial, reason)
             rows.append(list(map(Cell, texts)))
-        return ShownTable(["Option", "Journey", "Buses", "Days", "Why it was dropped"], rows)
+        return ShownTable(["Option", "Journey", "Buses", "Days", "What became of it"], rows)
 
     def picture(self) -> Figure:
         def option(name: str, trial: Trial, costly: bool) -> Option:
@@ -296,7 +392,13 @@ class Wording:
 
     def changes_file(self, trial: Trial | None) -> str:
         """With comments that keep the doubts beside the changes."""
-        said = self.actions(trial) if trial else [self.headline]
+        said = [self.headline]
+        if trial:
+            said = self.actions(trial)
+            said += (
+                f"Removed on {way[0].lower()}{way[1:]}"
+                for way in self._by_direction(trial.changes.stops.remove)
+            )
         lines = (line for text in (*self.warnings, *said) for line in textwrap.wrap(printable(text), 108))
         comments = "".join(f"# {line}\n" for line in lines)
         return f"{comments}\n{replace(trial.changes, name='').to_toml()}" if trial else comments

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from sumo_busberth.inputs.changes import STOPS_NAMED
 from sumo_busberth.inputs.scenario_file import MISMATCH
 from sumo_busberth.inputs.suggest import count
 from sumo_busberth.report.tables import COSTS, DOOR_TO_DOOR, JOURNEYS, OF_RIDES, main_measure
@@ -90,7 +91,8 @@ COSTS_OF_CHANGE = {
     "late_starts": "late starts",
 }
 """On a line, these figures have a sentence of their own: for a policy, and for a change to the service."""
-REMOVED_STOPS_NAMED = 8
+RECOVERY_TOLD = "The mean recovery is"
+"""How a change that moves trips begins to tell of the time between them."""
 UNFINISHED = {
     "passengers who did not arrive": [name for state, name in PASSENGER_STATES.items() if state != "arrived"],
     "buses removed or kept out": ["buses_removed", "buses_not_entered"],
@@ -225,7 +227,9 @@ def _operator_cost(found: Difference, limits: frozenset[Limit]) -> str:
         changed = f"the peak takes {number(found.mean)} buses instead of {number(found.baseline_mean)}"
         same = f"the peak still takes {number(found.mean)} buses"
     elif found.measure == "bus_hours":
-        changed = f"the service takes {found.mean:,.1f} bus-hours instead of {found.baseline_mean:,.1f}"
+        digits = 1 + (round(found.mean, 1) == round(found.baseline_mean, 1))
+        changed = f"the service takes {found.mean:,.{digits}f} bus-hours instead of "
+        changed += f"{found.baseline_mean:,.{digits}f}"
         same = f"the service still takes {found.mean:,.1f} bus-hours"
     elif found.measure == "on_time":
         on_time = f"of departures are on time{against(found.measure, limits)}"
@@ -271,12 +275,20 @@ def _losses(comparison: Comparison, policy: str) -> list[Difference]:
         losses = [loss for loss in losses if loss.measure != "buses_needed"]
     if main_measure(comparison) in JOURNEYS and all(map(comparison.has, AT_STOPS.values())):
         losses = [loss for loss in losses if loss.measure not in AT_STOPS]
+    if main_measure(comparison) == "door_to_door":  # Fewer stops leave more of the road to each visit.
+        losses = [loss for loss in losses if loss.measure != "crawling"]
     wholes = {loss.measure: loss for loss in losses}
     return [
         loss
         for loss in losses
         if not (whole := wholes.get(PART_OF.get(loss.measure, ""))) or (loss.is_clear and not whole.is_clear)
     ]
+
+
+def _size(loss: Difference) -> str:
+    """With its margin and any unit of time."""
+    minutes = is_time(loss.measure) and abs(loss.change.mean) >= 120
+    return amount(loss, minutes=minutes) + (" minutes" if minutes else " s" * is_time(loss.measure))
 
 
 def _unequal_counts(comparison: Comparison, policy: str) -> str:
@@ -384,7 +396,7 @@ class Findings:
     def _losing_stops(self, policy: str) -> Iterator[str]:
         """Chance gives some stop among dozens a loss, so the intervals allow for the number of stops."""
         intervals, losses = len(self.stops) * len(self.comparison.others), {}
-        removed = self.changes[policy]["removed"] if policy in self.changes else {}
+        removed = self._removed(policy)
         measure, way = ("door_to_door", "to or from") if self.comparison.changed else ("journey_time", "from")
         for stop, comparison in self.stops.items():
             found = comparison.difference(policy, measure)
@@ -397,29 +409,40 @@ class Findings:
             others = f", the most of {len(losses)} stops that lose" * (len(losses) > 1)
             yield f"journeys {way} stop {self.stop_name(worst)} take {number(losses[worst])} s longer{others}"
 
+    def _removed(self, policy: str) -> dict[str, str]:
+        """What riders call each stop that a change removes, by its id."""
+        removed = self.changes[policy]["removed"] if policy in self.changes else {}
+        return {stop: name if (name := self.stop_name(stop)) != stop else removed[stop] for stop in removed}
+
     def removed_stops(self, policy: str) -> str:
         """What becomes of the users of the stops that a change removes. It is empty if it removes none.
 
         Assumed passengers cannot tell which stop loses most, so those stops are then told of together.
         """
-        removed = self.changes[policy]["removed"] if policy in self.changes else {}
+        removed = self._removed(policy)
         used = [stop for stop in removed if stop in self.stops]
-        by_name = grouped(used, lambda s: name if (name := self.stop_name(s)) != s else removed[s])
+        by_name = grouped(used, removed.__getitem__)
         if invented := Limit.INVENTED_PASSENGERS in self.comparison.limits:
-            by_name = grouped(used, lambda _: listed(list(dict.fromkeys(map(removed.__getitem__, used)))))
+            names = (
+                f"the {len(removed)} removed stops" if len(removed) > STOPS_NAMED else listed(list(by_name))
+            )
+            by_name = grouped(used, lambda _: names)
         users = {name: _users_of([self.stops[stop] for stop in ids], policy) for name, ids in by_name.items()}
-        parts = []
+        parts: list[str] = []
         for name, (people, walk, extra) in sorted(users.items(), key=lambda item: -item[1].extra):
-            who = f"those of {name}" if invented or people < 1.5 else f"the {people:,.0f} of {name}"
-            in_all = f"{abs(extra) / 60:.1f} minutes {'longer' if extra > 0 else 'less'} from door to door"
-            parts += [f"{who} walk {walk / 60:z.1f} minutes more and take {in_all}"] * bool(people)
-        if others := len(parts[REMOVED_STOPS_NAMED:]):
-            parts[REMOVED_STOPS_NAMED:] = [f"those of {count(others, 'other stop')} fare better than these"]
+            who = "The users" if invented else "those" if people < 1.5 else f"the {people:,.0f}"
+            in_all = f"{abs(extra) / 60:.1f} minutes {'longer' if extra > 0 else 'less'}"
+            in_all += " from door to door" * (not parts)
+            parts += [f"{who} of {name} walk {walk / 60:z.1f} minutes more and take {in_all}"] * bool(people)
+        if others := len(parts[STOPS_NAMED:]):
+            parts[STOPS_NAMED:] = [f"those of {count(others, 'other stop')} fare better than these"]
         counts = (self.comparison.mean(policy, measure) or 0 for measure in ("travellers", "passengers"))
         walkers = round(operator.sub(*counts))
         on_foot = f" In an average run, {count(walkers, 'passenger')} would walk all the way." * bool(walkers)
         where = " in the simulation" * (Limit.MISMATCH in self.comparison.limits)
-        return f"Of the users of removed stops{where}, {'; '.join(parts)}.{on_foot}" if parts else ""
+        said = "; ".join(parts)
+        said = f"{said}{where}" if invented else f"Of the users of removed stops{where}, {said}"
+        return f"{said}.{on_foot}" if parts else ""
 
     def _losers(self, policy: str, besides_operator: bool) -> str:
         limits = self.comparison.limits
@@ -427,8 +450,7 @@ class Findings:
         unclear: list[str] = []
         for loss in _losses(self.comparison, policy):
             if not (besides_operator and loss.measure in _operator_costs(self.comparison, policy)):
-                size = amount(loss) + " s" * is_time(loss.measure)
-                text = (LOSSES | LOSSES_OF_CHANGE)[loss.measure].format(size)
+                text = (LOSSES | LOSSES_OF_CHANGE)[loss.measure].format(_size(loss))
                 (clear if loss.is_clear else unclear).append(text + against(loss.measure, limits))
         clear += self._losing_stops(policy)
         where = " in the simulation" * (Limit.MISMATCH in limits)
@@ -443,19 +465,38 @@ class Findings:
         nobody = f"No {'other ' * besides_operator}group that we measure loses."
         return " ".join(sentences) or nobody * (Limit.MISMATCH not in limits)
 
+    def rests(self, policy: str) -> str:
+        """Follows what a change says of recovery, which a reader would else take for the simulated rest."""
+        found = self.comparison.difference(policy, "rest")
+        if found is None or not any(RECOVERY_TOLD in text for text in self.changes[policy]["does"]):
+            return ""
+        before, after = _minutes(found)
+        inferred = "inferred " * (Limit.INFERRED_TIMETABLE in self.comparison.limits)
+        return (
+            f"Recovery is what the {inferred}timetable leaves between two trips. Buses run early or late, so "
+            f"the simulated rest is {after} min, against {before} today."
+        )
+
     def about(self, policy: str) -> list[str]:
         """Short paragraphs on a policy: its verdict, its cost, who loses, and whom the means leave out.
 
-        Those on a change begin with what it does, and end with what it assumes.
+        Those on a change begin with what it does, and end with any long list of the stops that it removes.
         """
         if (change := self.changes.get(policy)) is None:
             return self._effects(policy, conditions_in(self.assumed))
         control = [f"Control the buses by “{label(change['control'])}”."] * bool(change["control"])
-        does = " ".join(change["does"] + control) or "Change nothing."
+        does = " ".join(filter(None, [*change["does"], self.rests(policy), *control])) or "Change nothing."
         warned = " Mind the warning on it above." * bool(change["warns"])
+        removed = self._removed(policy)
+        names = listed(list(dict.fromkeys(removed.values())))
+        gone = [f"The stops that “{label(policy)}” removes: {names}."] * (len(removed) > STOPS_NAMED)
+        return [f"The change “{label(policy)}”: {does}{warned}", *self.of_change(policy), *gone]
+
+    def of_change(self, policy: str) -> list[str]:
+        """The paragraphs from a change's verdict to what it assumes."""
+        change = self.changes[policy]
         assumes = [f"What “{label(policy)}” assumes: {' '.join(change['assumes'])}"] * bool(change["assumes"])
-        effects = self._effects(policy, conditions_in(self.assumed) * bool(control))
-        return [f"The change “{label(policy)}”: {does}{warned}", *effects, *assumes]
+        return [*self._effects(policy, conditions_in(self.assumed) * bool(change["control"])), *assumes]
 
     def _effects(self, policy: str, conditions: str) -> list[str]:
         comparison = self.comparison

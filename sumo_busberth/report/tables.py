@@ -93,7 +93,7 @@ def main_measure(*comparisons: Comparison) -> str:
 
 def by_group(comparison: Comparison) -> dict[str, ShownTable]:
     """The tables of the page on a whole line. Each has one figure for journeys, and none that cannot vary."""
-    idle = OF_RIDES if comparison.changed else (*DOOR_TO_DOOR, "peak_buses", "bus_hours")
+    idle = (*OF_RIDES, "buses_needed") if comparison.changed else (*DOOR_TO_DOOR, "peak_buses", "bus_hours")
     shown = {group: [name for name in names if name not in idle] for group, names in BY_GROUP.items()}
     return {group: by_measure(comparison, names, plain=True) for group, names in shown.items()}
 
@@ -106,6 +106,8 @@ def leading(*comparisons: Comparison) -> list[str]:
     others = WITH_CROSS_TRAFFIC if _has(comparisons, "cross_delay") else OF_OTHERS
     # Where buses never come back for another trip, only the shared measures say anything of the operator.
     fleet = ("on_time", "late_starts", "rest", "buses_needed") * _has(comparisons, "rest")
+    # Beside the buses at the peak, a second count of buses would only confuse.
+    fleet = () if first is OF_CHANGES else fleet
     measures = dict.fromkeys((*first, *fleet, *others, *COSTS, "visits"))
     return [measure for measure in measures if _has(comparisons, measure)]
 
@@ -157,9 +159,11 @@ def by_part(parts: Sequence[tuple[str, Comparison]], measure: str, plain: bool =
     return ShownTable(_header(wording.measure_label(measure, plain), first, first.others, plain), rows)
 
 
-def by_policy(comparison: Comparison, measures: Sequence[str], plain: bool = False) -> ShownTable:
+def by_policy(
+    comparison: Comparison, measures: Sequence[str], plain: bool = False, policies: Sequence[str] = ()
+) -> ShownTable:
     """The same table on its side, for many policies: the baseline's figures, then each policy's changes."""
-    header, rows = by_measure(comparison, measures, plain=plain)
+    header, rows = by_measure(comparison, measures, policies, plain)
     columns = [1, *range(3, len(header), 2)]
     names = [header[1], *header[2::2]]
     lines = [[Cell(name), *(row[n] for row in rows)] for name, n in zip(names, columns, strict=True)]

@@ -41,6 +41,8 @@ _NOT_ALWAYS_STORED: Tree = {"stop_journeys": {}, "stop_users": {}, "change": Non
 """What stands in for the keys that earlier releases lack."""
 _SUMMARIES = "runs.csv differences.csv report.html claims.csv table[34].csv figure[0-9]*.* design.*"
 """The patterns of the files that sum up all the runs."""
+_ADVICE = "advice.txt best.toml fewer-buses.toml step-*.toml *-running-times.csv"
+"""The further ones of `advise`."""
 
 
 @dataclass(frozen=True)
@@ -245,7 +247,8 @@ def _set_aside(folder: Path) -> Path:
     target = next(path for path in names if not path.exists())
     target.mkdir()
     shutil.copyfile(folder / MANIFEST, target / MANIFEST)
-    for path in [path for pattern in _SUMMARIES.split() for path in folder.glob(pattern)]:
+    patterns = _SUMMARIES.split() + _ADVICE.split() * (folder / "advice.txt").exists()
+    for path in [path for pattern in patterns for path in folder.glob(pattern)]:
         path.rename(target / path.name)
     return target
 

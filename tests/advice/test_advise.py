@@ -1,6 +1,8 @@
 """`advise` on a small line in SUMO, whose timetable is far too slow."""
 
 import html
+import json
+import shutil
 from dataclasses import replace
 
 import pandas as pd
@@ -74,6 +76,40 @@ def test_the_command_resumes_without_a_run_and_all_views_agree(line, advice, cap
     assert "This effect is an assumption" in page
     assert main([*command, "5"]) == 2
     assert "seeds (was 4)" in capsys.readouterr().err
+
+
+def test_the_answer_opens_with_its_price_and_tells_recovery_from_rest(advice):
+    wording = advice.wording
+    rest = wording.verdicts.best.difference("rest")
+    price, *_, sure = wording.in_short
+    assert f"drivers rest {rest.mean / 60:.1f} minutes" in price
+    assert "4 simulated days" in sure and "shorter with “Fewer buses”" in sure
+    saver = wording.verdicts.for_buses
+    assert f"Run the peak with {saver.buses_freed} bus" in " ".join(wording.actions(saver))
+    assert f"the simulated rest is {rest.mean / 60:.1f} min" in repr(advice)
+
+
+def test_an_update_after_other_software_keeps_the_earlier_advice(line, advice, tmp_path):
+    def stop(*_):
+        raise KeyboardInterrupt
+
+    folder = shutil.copytree(advice.folder, tmp_path / "advice")
+    manifest = json.loads((folder / "study.json").read_bytes())
+    manifest["study"]["software"]["SUMO"] = "1.0.0"
+    (folder / "study.json").write_text(json.dumps(manifest), "utf-8")
+    with pytest.raises(KeyboardInterrupt):
+        sumo_busberth.advise(line, folder, seeds=4, workers=1, update=True, progress=stop)
+    for name in ("advice.txt", "best.toml", "best-running-times.csv", "step-buses-1.toml"):
+        assert (folder / "earlier-1" / name).read_bytes() == (advice.folder / name).read_bytes()
+        assert not (folder / name).exists()
+
+
+def test_on_several_lines_a_step_says_that_each_gets_its_buses(line):
+    plan = padded_line()
+    other = fleet_blocks([leg("2", "PQR"), leg("2", "RSP")], 2, 330, (0, 2000), 60)
+    both = plan_of([*plan.blocks, *other], flows=plan.flows)
+    assert "1 more bus" in [one.cost for one in proposals(plan, diagnosis_of(line))]
+    assert "1 more bus on each line" in [one.cost for one in proposals(both, diagnosis_of(line))]
 
 
 def with_note(wording, note):

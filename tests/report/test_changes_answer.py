@@ -135,3 +135,17 @@ def test_changes_combine_with_policies_and_never_share_a_name():
         *[("none 2", "none"), ("none 2 under corridor", "corridor")],
         *[("a", "none"), ("a under corridor", "corridor"), ("a 2", "corridor")],
     ]
+
+
+@pytest.mark.parametrize("notes", [(), (Limit.INVENTED_PASSENGERS.value,)])
+def test_a_long_list_of_removed_stops_is_given_once(notes):
+    names = {"B": "Birch Road", "C": "Church"} | {str(n): f"Lane {n}" for n in range(6)}
+    does = read_changes({"stops": {"remove": list(names)}}).sentences(names)
+    rows = [
+        replace(row, change=row.change and row.change | {"does": does, "removed": names})
+        for row in findings(*notes).rows
+    ]
+    said = " ".join(Findings(rows).about("fewer"))
+    assert "Remove 8 stops." in said
+    assert [said.count(f"Lane {n}") for n in range(6)] == [1] * 6
+    assert said.count("Birch Road") == (1 if notes else 2)  # Counted passengers show who loses most.

@@ -29,6 +29,9 @@ def draw_options(today: Option, others: Sequence[Option]) -> Figure:
     with canvas(9.6, 4.2) as figure:
         axes = figure.subplots()
         axes.axhline(today.journey / 60, color=GREY, linewidth=0.8, linestyle=":")
+        for fleet, beside in same_fleet.items():
+            half = APART * (len(beside) + 0.5) / 2
+            axes.axvspan(fleet - half, fleet + half, color=GREY, alpha=0.08, linewidth=0)
         for number, option in enumerate(options):
             beside = same_fleet[round(option.buses)]
             point = option.buses + APART * (beside.index(option) - (len(beside) - 1) / 2), option.journey / 60

@@ -19,6 +19,7 @@ from sumo_busberth.inputs.changes import (
     TimetableChange,
 )
 from sumo_busberth.inputs.suggest import count
+from sumo_busberth.scenarios.changes.names import lines_named
 from sumo_busberth.scenarios.diagnosis.figures import Diagnosis, Direction, Subject
 from sumo_busberth.scenarios.diagnosis.findings import CROWDED, most_delayed
 from sumo_busberth.scenarios.plan import Plan
@@ -54,6 +55,11 @@ def _recovery(plan: Plan, diagnosis: Diagnosis, deviations: float) -> float:
     return min(3600.0, max(LEAST_RECOVERY, 30.0 * round((plan.buses.rest + deviations * deviation) / 30)))
 
 
+def _each(plan: Plan) -> str:
+    """Buses are added and taken line by line, so a name without this would understate their number."""
+    return " on each line" * (len(lines_named(plan, ())) > 1)
+
+
 def _timetables(plan: Plan, diagnosis: Diagnosis) -> Iterator[Candidate]:
     """Time that a new timetable frees can go into more trips, into longer rests, or into a smaller fleet."""
     short, shortest = _recovery(plan, diagnosis, SHORT_RECOVERY), _recovery(plan, diagnosis, 0)
@@ -70,7 +76,7 @@ def _timetables(plan: Plan, diagnosis: Diagnosis) -> Iterator[Candidate]:
         "more trips": (FleetChange(use="frequency"), list(timetables)),
         "longer rests": (FleetChange(use="recovery"), [fast]),
         "the fewest buses": (FleetChange(), [median, tight]),
-        "one bus fewer": (FleetChange(-1, "frequency"), [median]),
+        f"one bus fewer{_each(plan)}": (FleetChange(-1, "frequency"), [median]),
     }
     for use, (fleet, names) in uses.items():
         for name in names:
@@ -195,7 +201,7 @@ def _faster_trips(plan: Plan, diagnosis: Diagnosis) -> Iterator[Candidate]:
 
 def _larger_fleets(plan: Plan, diagnosis: Diagnosis) -> Iterator[Candidate]:
     for number in (1, 2):
-        buses, lever = count(number, "more bus"), f"buses-{number}"
+        buses, lever = count(number, "more bus") + _each(plan), f"buses-{number}"
         yield Candidate(Changes(buses, fleet=FleetChange(number, "frequency")), lever, cost=buses)
         if plan.blocks and (why := _because(diagnosis, "lateness", "rest")):
             changes = Changes(f"{buses} for longer rests", fleet=FleetChange(number, "recovery"))
