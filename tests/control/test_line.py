@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 
 from sumo_busberth.control.line.corridor import Horizon
 from sumo_busberth.control.line.cost import DelayCost, Price
+from sumo_busberth.control.line.ready import Briefing
 from sumo_busberth.control.settings import (
     ControlSettings,
     HoldingSettings,
@@ -322,6 +323,15 @@ def test_a_bus_that_comes_the_other_way_to_the_same_stops_is_not_the_one_behind(
     bus = line.enter("own", 1800)
     line.enter("opposite", 1810, "CBA")
     assert "opposite" not in neighbours(line, bus)
+
+
+def test_the_lateness_ahead_is_not_that_of_a_bus_going_the_other_way():
+    line = Line(past=0)
+    briefing = Briefing(line.horizon.forecast)
+    for name, stops in (("east", "ABC"), ("west", "CBA")):
+        bus = line.enter(name, 0, [PlannedStop(stop, until=10) for stop in stops])
+        briefing.note_pass(CallMade(bus, 1, 0, 40, 40, 0, 0, 0, 0))
+    assert list(briefing._lateness.values()) == [30, 30]
 
 
 def neighbours(line, bus):

@@ -4,7 +4,7 @@ import math
 
 from sumo_busberth.control.line.berth_holds import blocked_by
 from sumo_busberth.control.line.forecast import Forecast
-from sumo_busberth.control.line.outlook import Departure, Outlook
+from sumo_busberth.control.line.outlook import Departure, LineStop, Outlook
 from sumo_busberth.control.policies.holding_rule import OtherBus, ReadyBus
 from sumo_busberth.control.snapshot import BusState, StopState
 from sumo_busberth.predict.estimators import RunningMean
@@ -28,8 +28,8 @@ class Briefing:
 
     def __init__(self, forecast: Forecast, with_others: bool = True) -> None:
         self._forecast, self._with_others = forecast, with_others
-        self._lateness: dict[tuple[str, str], float | None] = {}
-        """By line and stop: that of the last bus."""
+        self._lateness: dict[LineStop, float | None] = {}
+        """That of the last bus."""
         self._since_timed: dict[tuple[str, str, str], RunningMean] = {}
         """By line, stop with a time, and later stop: the usual seconds from that time to being ready."""
 
@@ -50,8 +50,8 @@ class Briefing:
                 ahead = min(0.0, -seconds, ahead or 0.0)
             elif rival not in due or seconds < due[rival]:
                 due[rival] = seconds if seconds > 0 else 0.0
-        lateness, key = self._late(roster, roster.next, leaves), (at.line, at.stop)
-        lateness_ahead, self._lateness[key] = self._lateness.get(key), lateness
+        lateness = self._late(roster, roster.next, leaves)
+        lateness_ahead, self._lateness[at] = self._lateness.get(at), lateness
         others = tuple(
             OtherBus(
                 b.id, b.trips[b.next].id, b.calls[b.next].stop, b.arrived is not None, b.load, due.get(b)
@@ -85,7 +85,8 @@ class Briefing:
     def note_pass(self, call: CallMade) -> None:
         """No rule is asked about a bus that drives past a stop, but it is the next one's bus ahead."""
         bus, number = call.bus, call.number
-        self._lateness[bus.trips[number].line, bus.calls[number].stop] = self._late(bus, number, call.left)
+        at = self._forecast.stops.of(bus.trips[number], bus.calls[number].stop)
+        self._lateness[at] = self._late(bus, number, call.left)
 
     def _late(self, bus: BusInService, number: int, leaves: float) -> float | None:
         trip, here = bus.trips[number], bus.calls[number]
