@@ -12,13 +12,13 @@ from traci.step import StepListener
 from sumo_busberth.control.policies.holding_rule import HoldingRule
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.cosim.launch.install import require_recent
+from sumo_busberth.cosim.measure.recorder import scenario_file
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.sumo import Sumo
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.config import Config, load_settings, read_tables
 from sumo_busberth.inputs.idle_settings import idle_settings
-from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.results.files import prepare_folder, write_run
 from sumo_busberth.results.limits import opening_notes
 from sumo_busberth.results.measures import summarise
@@ -52,8 +52,7 @@ class Controller:
         self._sumo_version = sumo.getVersion()[1]
         require_recent(self._sumo_version)
         self._sumo, self._session = sumo, Session(sumo, stops, settings, tracks=False, shared=True)
-        config = sumo.simulation.getOption("configuration-file")
-        self._scenario = read_scenario_file(Path(config)) if config else None
+        self._scenario = scenario_file(sumo)
         self._token, self._partial, self._attached = uuid.uuid4().hex, "", True
         self._returning: list[str] = []
         self._step_length = sumo.simulation.getDeltaT()

@@ -3,17 +3,16 @@
 import math
 from collections.abc import Collection, Iterable
 from itertools import islice
-from pathlib import Path
 from statistics import fmean
 
 from sumo_busberth.cosim.gui.buses import Buses
 from sumo_busberth.cosim.gui.stops import Stops
 from sumo_busberth.cosim.gui.view import INVISIBLE, LABEL, SIGNALS, TEXTS, Zoom
+from sumo_busberth.cosim.measure.recorder import scenario_file
 from sumo_busberth.cosim.observe.files import InputFiles
 from sumo_busberth.cosim.observe.roads import Platform, disc, point
 from sumo_busberth.cosim.session import Session
 from sumo_busberth.cosim.sumo import Sumo
-from sumo_busberth.inputs.scenario_file import read_scenario_file
 
 PRIORITY_COLOUR = (230, 159, 0, 255)
 LEAST_RADIUS, LABEL_GAP = 18.0, 22.0
@@ -62,8 +61,7 @@ class Overlay:
 
     def __init__(self, sumo: Sumo, session: Session) -> None:
         self._sumo, self._session = sumo, session
-        config, areas = sumo.simulation.getOption("configuration-file"), session.observer.areas
-        about = read_scenario_file(Path(config)) if config else None
+        about, areas = scenario_file(sumo), session.observer.areas
         self._stops, self._signals = Stops(sumo, session.observer), SignalShapes(sumo)
         self._buses = Buses(sumo, session, about.line_names if about else {})
         self._focus(areas[first_stop(sumo, areas)].platform)

@@ -44,14 +44,15 @@ PETROL, DIESEL, HBEFA2 = 0.742, 0.836, 0.790
 """The grams in a millilitre of fuel, as SUMO takes them. HBEFA2 has one density for every fuel."""
 
 
-def _scenario_file(sumo: Sumo) -> ScenarioFile | None:
+def scenario_file(sumo: Sumo) -> ScenarioFile | None:
+    """That of the running scenario, if we wrote it."""
     config = sumo.simulation.getOption("configuration-file")
     return read_scenario_file(Path(config)) if config else None
 
 
 def with_counted_period(settings: Settings, sumo: Sumo) -> Settings:
     """A scenario that we generated states the period. Each end that the user gives wins."""
-    about, given = _scenario_file(sumo), settings.measures
+    about, given = scenario_file(sumo), settings.measures
     if about is None or about.counted is None:
         return settings
     begin = about.counted[0] if given.count_from is None else given.count_from
@@ -78,7 +79,7 @@ class Recorder:
             observer.areas,
             settings,
         )
-        self._about = _scenario_file(scene.sumo)
+        self._about = scenario_file(scene.sumo)
         self._shared, self._end = scene.shared, scene.sumo.simulation.getEndTime()
         self._user_may_hold, self._replays = scene.shared and not scene.files.holds(CONTAINERS), scene.replays
         self._fuel_in_litres = scene.sumo.simulation.getOption("emissions.volumetric-fuel") == "true"
