@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 from sumo_busberth.control.snapshot import Advice, BusState, Decision
 from sumo_busberth.cosim.actuate.berth import BerthOrder
 from sumo_busberth.cosim.actuate.driving import Driving, UserCommands
-from sumo_busberth.cosim.actuate.expiry import PERIOD, REASONS, Expiry
+from sumo_busberth.cosim.actuate.expiry import GIVES_WAY, PERIOD, REASONS, Expiry
 from sumo_busberth.cosim.actuate.guard import Guard, locks_a_bay
 from sumo_busberth.cosim.actuate.holds import Holds
+from sumo_busberth.cosim.actuate.stranded import Courtesy, StrandedBuses, would_wedge
 from sumo_busberth.cosim.observe.bus import Call
 from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.observe.tracker import Tracker
@@ -80,10 +81,14 @@ class Actuator:
         self._user = UserCommands(scene.sumo) if scene.shared else None
         self._expiry, self._check_due = Expiry(), -math.inf
         self._expired: dict[Call, _Advised] = {}
-        """The approaching buses whose advice has expired. Advice may have left them beside a bay."""
+        """The approaching buses whose advice has expired. Advice may have left them in the second lane."""
         self._beside_bays: dict[Call, _Advised] = {}
         """The buses that must keep to the second lane until the parked bus beside them has left."""
+        self._stranded = StrandedBuses()
+        self._courteous: dict[Call, tuple[Courtesy, Guard, Driving]] = {}
+        """The buses that make room for a stranded one."""
         self._change_time = float(scene.sumo.simulation.getOption("lanechange.duration"))
+        self._sublanes = float(scene.sumo.simulation.getOption("lateral-resolution")) > 0
         self._max_hold, self._may_hold = max_hold, holds
         self.log: dict[tuple[str, str, int], AdviceRecord] = {}
         """By `Call.key`, of the calls that had advice or a hold, or were refused them for a reason."""
@@ -107,6 +112,8 @@ class Actuator:
         self._expiry.forget(call)
         if call in self._advised:
             self._release(call)
+        if call in self._courteous:
+            self._end_courtesy(call)
         if call.ending == "withdrawn":
             self.log.pop(call.key, None)
         elif call.stop.triggered and self._may_hold and call.stay and call.state.doors_closed is None:
@@ -139,14 +146,19 @@ class Actuator:
             for advised in self._advised.values():
                 if (lane := advised.guard.lane_to_keep()) is not None:
                     advised.driving.ask_for_lane(lane)
+        if self._sublanes:
+            self._prevent_wedges(now)
         for call, advised in self._beside_bays.items():
             self._move_aside(call, advised)
+        for call in tuple(self._courteous):
+            self._make_room(call, now)
         if decision:
             for call in ready:
                 self._holds.order(call, decision.holds.get(call.state))
         if self._holds.unset:
             self._holds.keep(now)
-        self.busy = bool(self._advised or self._expired or self._holds.unset or self.signals or self._shared)
+        watches_buses = self._advised or self._expired or self._courteous
+        self.busy = bool(watches_buses or self._holds.unset or self.signals or self._shared)
 
     def _check_progress(self, now: float) -> None:
         """Leaves each bus whose advice has expired to its driver, for the rest of its approach."""
@@ -154,8 +166,7 @@ class Actuator:
         in_force = {call: advised.advice for call, advised in self._advised.items()}
         held = {call: advised.record.held for call, advised in self._advised.items()}
         for call, reason in self._expiry.expired(calls, in_force, held, now).items():
-            if call.stop.parking:
-                self._expired[call] = self._advised[call]
+            self._expired[call] = self._advised[call]
             self._leave_alone(call, reason)
         self._expired = {
             call: advised
@@ -169,6 +180,49 @@ class Actuator:
             for call, advised in (self._advised | self._expired).items()
             if call.stop.parking and locks_a_bay(call, calls)
         }
+        for call, courtesy in self._stranded.courtesies(calls, in_force, now).items():
+            self._begin_courtesy(call, courtesy)
+
+    def _begin_courtesy(self, call: Call, courtesy: Courtesy) -> None:
+        """It takes the place of the policy's advice."""
+        if call in self._courteous:
+            self._end_courtesy(call)
+        if call in self._advised:
+            self._expired[call] = self._advised[call]
+        if call.state.phase == "approaching":
+            self._leave_alone(call, GIVES_WAY)
+        self._courteous[call] = (
+            courtesy,
+            self._guard(call),
+            Driving(self._sumo.vehicle, call.state.id, self._user),
+        )
+
+    def _make_room(self, call: Call, now: float) -> None:
+        courtesy, guard, driving = self._courteous[call]
+        driving.check_user()
+        located = not courtesy.stranded.ending and all(
+            self._tracker.calls.locate(each, now) for each in (call, courtesy.stranded)
+        )
+        if driving.overruled or not located or courtesy.is_over(call.state, now):
+            self._end_courtesy(call)
+        else:
+            driving.set_speed(guard.speed(courtesy.advice(call.state, now)))
+
+    def _end_courtesy(self, call: Call) -> None:
+        _, _, driving = self._courteous.pop(call)
+        if not call.gone:
+            driving.check_user()
+            driving.set_speed(None)
+
+    def _prevent_wedges(self, now: float) -> None:
+        for call, stranded in would_wedge(self._tracker.calls.open):
+            if call.state.in_kerb_lane:
+                driving = Driving(self._sumo.vehicle, call.state.id, self._user)
+                driving.check_user()
+                if not driving.overruled:
+                    driving.ask_for_lane(call.state.lane)
+            elif courtesy := self._stranded.ask(call, stranded, now):
+                self._begin_courtesy(call, courtesy)
 
     def _move_aside(self, call: Call, advised: _Advised) -> None:
         if call.ending or call.state.phase != "approaching":
@@ -241,9 +295,12 @@ class Actuator:
         for listener in self.on_left_alone:
             listener(call)
 
+    def _guard(self, call: Call) -> Guard:
+        action_step = call.bus.profile.action_step
+        return Guard(self._sumo.vehicle, call.state, self._step, action_step, self._change_time)
+
     def _take_on(self, call: Call, advice: Advice) -> _Advised:
-        ask = self._sumo.vehicle
-        guard = Guard(ask, call.state, self._step, call.bus.profile.action_step, self._change_time)
+        ask, guard = self._sumo.vehicle, self._guard(call)
         driving = Driving(ask, call.state.id, self._user)
         berth = BerthOrder(ask, call, guard, self._shared)
         advised = self._advised[call] = _Advised(advice, self._record(call), guard, driving, berth)
@@ -276,9 +333,9 @@ class Actuator:
         if self.signals:
             self.signals.release_all()
         self._holds.unset, self._expired, self._beside_bays = {}, {}, {}
-        for call in list(self._advised):
+        for call in [*self._advised, *self._courteous]:
             try:
-                self._release(call)
+                (self._release if call in self._advised else self._end_courtesy)(call)
             except Exception:
                 if not was_removed(self._sumo, call.state.id):
                     raise

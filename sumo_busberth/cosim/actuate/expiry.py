@@ -29,7 +29,8 @@ STOOD_IN_VAIN = "it was told to stand for a bus that could not move"
 NO_LANE = "it was stuck while it was asked to change lanes or to pass"
 TOO_LATE = f"it had not reached its berth {OVERDUE:g} s after the planned time"
 STOOD_TOO_LONG = f"it had stood for {LONGEST_WAIT:g} s to wait for its turn"
-REASONS = (STOOD_IN_VAIN, NO_LANE, STOOD_TOO_LONG, TOO_LATE)
+GIVES_WAY = "it had to make room for a bus that was stuck in the second lane"
+REASONS = (STOOD_IN_VAIN, NO_LANE, STOOD_TOO_LONG, TOO_LATE, GIVES_WAY)
 PATIENCE = {STOOD_IN_VAIN: 10.0, NO_LANE: 15.0, STOOD_TOO_LONG: LONGEST_WAIT}
 """The seconds for which a bus may stay stuck after the first check that finds it so. A driver who can pull
 out does so sooner."""
@@ -69,7 +70,7 @@ def _stuck(calls: Collection[Call], at_rest: Mapping[Call, Advice], now: float) 
             yield call, NO_LANE
         if advice.speed == 0 and _stands_in_vain(call, calls, at_rest):
             yield call, STOOD_IN_VAIN
-        if advice.speed == 0 and not advice.held and now > (call.state.hold or 0.0):
+        if not advice.held and now > (call.state.hold or 0.0):
             yield call, STOOD_TOO_LONG
 
 
@@ -97,7 +98,12 @@ class Expiry:
             stuck: self._stuck_since.get(stuck, now)
             for stuck in _stuck(calls, self._at_rest(in_force, now), now)
         }
-        found = {call: reason for (call, reason), time in since.items() if now - time >= PATIENCE[reason]}
+        found = {
+            call: reason
+            for (call, reason), time in since.items()
+            # The time in a queue counts too, but a bus that only queues keeps its advice.
+            if now - time >= PATIENCE[reason] and (reason != STOOD_TOO_LONG or in_force[call].speed == 0)
+        }
         for call, advice in in_force.items():
             if advice.speed is not None or advice.lane is not None or advice.send:
                 planned = self._planned.setdefault(call, max(now, advice.arrival))
