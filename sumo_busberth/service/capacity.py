@@ -1,0 +1,54 @@
+"""A stop's capacity by the Transit Capacity and Quality of Service Manual (TCQSM), 3rd edition."""
+
+import math
+from dataclasses import dataclass
+from statistics import NormalDist
+from typing import Literal
+
+Arrangement = Literal["in lane", "platoons", "off lane", "independent"]
+"""Berths in a row in the traffic lane, with buses that come at random or in platoons; berths in a row that
+buses can pass; and berths that buses enter and leave whatever stands in the others."""
+_EFFECTIVE: dict[Arrangement, tuple[float, ...]] = {
+    "in lane": (1, 1.75, 2.45, 2.65, 2.75),
+    "platoons": (1, 1.85, 2.65, 2.90, 3.00),
+    "off lane": (1, 1.85, 2.60, 3.25, 3.75),
+}
+MOST_BERTHS = 5
+"""The manual's table of effective berths ends here."""
+FAILURE_RATE = 0.15
+"""The share of buses that may find the stop full, which the manual suggests for a city's centre."""
+CLEARANCE, DWELL_CV = 10.0, 0.6
+"""The manual's defaults: the seconds in which one bus leaves a berth and the next pulls in, and the standard
+deviation of the dwells over their mean."""
+
+
+def effective_berths(berths: int, arrangement: Arrangement = "in lane") -> float:
+    """How many single berths these are worth. Beyond the end of the manual's table, a berth adds nothing."""
+    return berths if arrangement == "independent" else _EFFECTIVE[arrangement][min(berths, MOST_BERTHS) - 1]
+
+
+@dataclass(frozen=True)
+class ManualStop:
+    """What the manual's formula needs to know of a stop, apart from its number of berths."""
+
+    dwell: float
+    """The mean, in seconds."""
+    dwell_cv: float = DWELL_CV
+    failure_rate: float = FAILURE_RATE
+    """The share of buses that find the stop full. The manual counts 0.25 as the most that a stop can take."""
+    green_share: float = 1.0
+    """Of a signal at the stop."""
+    clearance: float = CLEARANCE
+    traffic_factor: float = 1.0
+    """The share of the capacity that other traffic in the kerb lane leaves."""
+    arrangement: Arrangement = "in lane"
+
+    def capacity(self, berths: int) -> int:
+        """Buses an hour."""
+        margin = NormalDist().inv_cdf(1 - self.failure_rate) * self.dwell_cv * self.dwell
+        per_berth = 3600 * self.green_share / (self.clearance + self.dwell * self.green_share + margin)
+        return math.floor(effective_berths(berths, self.arrangement) * self.traffic_factor * per_berth)
+
+    def berths_for(self, buses_per_hour: float) -> int | None:
+        """The fewest berths that take this flow, or None if not even `MOST_BERTHS` do."""
+        return next((n for n in range(1, MOST_BERTHS + 1) if self.capacity(n) >= buses_per_hour), None)
