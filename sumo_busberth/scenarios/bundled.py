@@ -1,4 +1,4 @@
-"""The scenario that ships with the package, in networks/ and routes/, and the example feed.
+"""The scenario that ships with the package, in networks/ and routes/, and the example feeds.
 
 A test holds the scenario's files equal to the generator's output. After a change to the generator, delete
 them and call `generate.generate(PARAMS, Path("networks"), routes_folder=Path("routes"))`.
@@ -10,6 +10,8 @@ from sumo_busberth.scenarios.parameters import ScenarioParams
 
 STOP = "central"
 PARAMS = ScenarioParams(duration=3600.0, cars_per_hour=300.0)
+FEEDS = {"example": "feed", "example-stop": "stop-feed"}
+"""The folder in examples/ by the word that stands for it: one line, and nine lines that share a busy stop."""
 
 
 def _root() -> Path:
@@ -23,6 +25,6 @@ def config() -> Path:
     return _root() / "networks" / "corridor.sumocfg"
 
 
-def feed() -> Path:
-    """The invented GTFS feed of examples/feed."""
-    return _root() / "examples" / "feed"
+def feed(word: str = "example") -> Path:
+    """One of the invented GTFS feeds of `FEEDS`."""
+    return _root() / "examples" / FEEDS[word]

@@ -28,9 +28,9 @@ from sumo_busberth.scenarios.sources.feed.tables import Directory, counted_passe
 
 
 def feed_path(feed: str | Path) -> Path:
-    """The word `example` stands for the feed that ships with the package, unless a feed has that name."""
-    is_users = str(feed) != "example" or Path(feed).is_file() or Path(feed, "trips.txt").exists()
-    return Path(feed) if is_users else bundled.feed()
+    """`example` and `example-stop` stand for the feeds of the package, unless a feed has that name."""
+    is_users = str(feed) not in bundled.FEEDS or Path(feed).is_file() or Path(feed, "trips.txt").exists()
+    return Path(feed) if is_users else bundled.feed(str(feed))
 
 
 def chosen_date(date: str | dt.date | None) -> dt.date | None:
