@@ -5,7 +5,7 @@ import math
 from array import array
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Collection, Container, Iterator, Mapping, Sequence
+from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from statistics import median_low
@@ -102,6 +102,9 @@ class StopTimes:
     def _rows_of(self, trip: str) -> NDArray[np.intp]:
         index = self._trips[trip]
         return self._order[self._bounds[index] : self._bounds[index + 1]]
+
+    def length(self, trip: str) -> int:
+        return len(self._rows_of(trip))
 
     def in_service(self, trip: str) -> bool:
         """Whether somebody may board the trip, and get off at a later stop."""
@@ -200,7 +203,7 @@ def read_stops(files: FeedFiles, used: Mapping[str, int]) -> dict[str, FeedStop]
             with files.at(table, line):
                 position = fields.degrees(lon, "stop_lon", 180), fields.degrees(lat, "stop_lat", 90)
             stops[stop] = stops[stop]._replace(position=position)
-    middle = median_low(stops[stop].position for stop in used)
+    middle = median_low([stops[stop].position for stop in used] or [(0.0, 0.0)])
     for stop in used:
         if _astray(stops[stop].position, middle):
             cause = f"stop {stop!r} lies far from all the others; check its stop_lat and stop_lon"
@@ -231,6 +234,8 @@ def read_shapes(files: FeedFiles, used: Collection[str]) -> dict[str, list[tuple
 
 MAX_TRIPS = 6000
 """The most trips in one scenario. More would take hours to simulate."""
+MAX_CALLS = 10_000_000
+"""The most calls in a whole day that is only counted. More would not fit in memory."""
 
 
 @dataclass(frozen=True)
@@ -302,36 +307,52 @@ def _around(starts: range, first: float, last: float) -> range:
 
 
 def _departures(
-    feed: Feed,
-    spans: Mapping[str, tuple[int, int]],
-    by_day: Mapping[int, list[str]],
-    date: dt.date,
-    hours: tuple[float, float],
-) -> Iterator[_Departure]:
-    """A row of frequencies.txt can stand for millions of trips, so it gives only its first, its last and
-    those near the hours. Raises InputError if even those are far too many."""
+    feed: Feed, date: dt.date, days: Sequence[int], routes: Collection[str], hours: tuple[float, float] | None
+) -> tuple[StopTimes, list[_Departure]]:
+    """The trips in service on these days, in order. Without hours, they are all given, to be counted.
+
+    A row of frequencies.txt can stand for millions of trips, so with hours it gives only its first, its last
+    and those near the hours. Raises InputError if even those are far too many.
+    """
+    by_day = {day: feed.trips_on(date.toordinal() + day, routes) for day in days}
+    running = dict.fromkeys(trip for trips in by_day.values() for trip in trips)
+    times, notes = StopTimes(feed.files, running, feed.trips), feed.files.notes
+    timed = {trip: span for trip in running if (span := times.span(trip))}
+    spans = {trip: span for trip, span in timed.items() if times.in_service(trip)}
+    if unusable := sorted({*by_day[0]} - timed.keys()):
+        notes.append(f"Left out, for want of fixed times at two stops or more: {some_of('trip', unusable)}.")
+    if closed := sorted({*by_day[0]} & timed.keys() - spans.keys()):
+        notes.append(f"Left out as not in service, since nobody may ride on them: {some_of('trip', closed)}.")
+    if times.flexible:
+        notes.append(f"Service on demand is left out. Its rows in stop_times.txt: {times.flexible:,}.")
     zone, margin = feed.zone or dt.UTC, max((end - start for start, end in spans.values()), default=0) + 901
+    begin, end = hours or (0, math.inf)
     runs = []
     for day, trips in by_day.items():
         offset = round(day_start(date + dt.timedelta(day), zone) - day_start(date, zone))
-        window = hours[0] - margin - offset, hours[1] + margin - offset
+        window = begin - margin - offset, end + margin - offset
         for trip in filter(spans.__contains__, trips):
             once = Period(range(spans[trip][0], spans[trip][0] + 1), True)
             for period in feed.frequencies.get(trip, [once]):
                 runs.append((trip, day, offset, period, _around(period.departures, *window)))
-    if (repeats := sum(len(near) for *_, near in runs if len(near) > 1)) > 10 * MAX_TRIPS:
+    if hours and (repeats := sum(len(near) for *_, near in runs if len(near) > 1)) > 10 * MAX_TRIPS:
         raise _too_many(feed, repeats)
+    if (calls := sum(len(near) * times.length(trip) for trip, day, *_, near in runs if not day)) > MAX_CALLS:
+        raise InputError(
+            f"{feed.files.path}: the day has {calls:,} calls at stops, which is over the limit of "
+            f"{MAX_CALLS:,}. Choose fewer routes"
+        )
+    departures = []
     for trip, day, offset, period, near in runs:
         first, last = spans[trip]
         for listed in {period.departures[0], *near, period.departures[-1]}:
             shift = listed - first + offset
-            yield _Departure(first + shift, last + shift, trip, day, shift, period.exact, listed)
+            departures.append(_Departure(first + shift, last + shift, trip, day, shift, period.exact, listed))
+    return times, sorted(departures)
 
 
-def _once_each(
-    feed: Feed, times: StopTimes, departures: Sequence[_Departure]
-) -> tuple[list[_Departure], list[_Departure]]:
-    """The trips that run, in order, and those that only repeat the route, stops and times of one of them.
+def _once_each(feed: Feed, times: StopTimes, departures: Sequence[_Departure]) -> list[_Departure]:
+    """The trips that run, in order, without those that only repeat the route, stops and times of another.
 
     Where one service gives such trips to different blocks, it does send several buses at once.
     """
@@ -345,15 +366,20 @@ def _once_each(
             same.append(departure)
         else:
             copies.append(departure)
-    return sorted(departure for same in alike.values() for departure in same), copies
+    if copies:
+        feed.files.notes.append(
+            "Trips that the feed lists twice, with the same route, stops and times, run once. "
+            f"Left out: {some_of('trip', sorted({copy.trip for copy in copies}))}."
+        )
+    return sorted(departure for same in alike.values() for departure in same)
 
 
-def _feed_trip(feed: Feed, times: StopTimes, departure: _Departure, date: dt.date) -> FeedTrip:
+def _served(times: StopTimes, departure: _Departure) -> tuple[FeedCall, ...]:
     """The bus drives past a stop at which nobody may get on or off, unless it has a stay there."""
-    row, shift = feed.trips[departure.trip], departure.shift
+    shift = departure.shift
     first, *between, last = times.of(departure.trip)
     served = (call for call in between if call.boards or call.alights or call.arrival != call.departure)
-    calls = tuple(
+    return tuple(
         call._replace(
             arrival=call.arrival + shift,
             departure=call.departure + shift,
@@ -363,6 +389,10 @@ def _feed_trip(feed: Feed, times: StopTimes, departure: _Departure, date: dt.dat
         else call
         for call in (first, *served, last)
     )
+
+
+def _feed_trip(feed: Feed, departure: _Departure, date: dt.date, calls: tuple[FeedCall, ...]) -> FeedTrip:
+    row = feed.trips[departure.trip]
     other_day = f"@{date + dt.timedelta(departure.day)}" if departure.day else ""
     repeat = f"@{clock(departure.listed)}" if departure.trip in feed.frequencies else ""
     name, block = departure.trip + other_day + repeat, row.block and row.block + other_day
@@ -403,12 +433,7 @@ def read_timetable(
     """
     notes, wanted = feed.files.notes, set(routes)
     days = [0] if hours == (0, math.inf) else [-1, 0] if hours[1] == math.inf else [-1, 0, 1]
-    by_day = {day: feed.trips_on(date.toordinal() + day, wanted) for day in days}
-    running = dict.fromkeys(trip for trips in by_day.values() for trip in trips)
-    times = StopTimes(feed.files, running, feed.trips)
-    spans = {trip: span for trip in running if (span := times.span(trip))}
-    in_service = {trip: span for trip, span in spans.items() if times.in_service(trip)}
-    departures = sorted(_departures(feed, in_service, by_day, date, hours))
+    times, departures = _departures(feed, date, days, wanted, hours)
     by_route = defaultdict(list)
     for departure in departures:
         if departure.start >= 0:
@@ -419,10 +444,6 @@ def read_timetable(
     if idle:
         names = some_of("route", [feed.routes[route].name for route in idle], 20)
         notes.append(f"No trip of {names} leaves in the chosen hours of that date.")
-    if unusable := sorted({*by_day[0]} - spans.keys()):
-        notes.append(f"Left out, for want of fixed times at two stops or more: {some_of('trip', unusable)}.")
-    if closed := sorted({*by_day[0]} & spans.keys() - in_service.keys()):
-        notes.append(f"Left out as not in service, since nobody may ride on them: {some_of('trip', closed)}.")
     if any(departure.start < 0 <= hours[0] <= departure.end for departure in departures):
         notes.append(
             "Trips that left before midnight are missing from the warm-up, as the clock starts at 00:00. "
@@ -434,17 +455,10 @@ def read_timetable(
     if hours[1] == math.inf:
         hours = hours[0], (max(departure.start for departure in chosen) // 3600 + 1) * 3600
     earliest, latest = with_margins([departure[:2] for departure in chosen], hours)
-    chosen, copies = _once_each(feed, times, [one for one in chosen if earliest <= one.start <= latest])
+    chosen = _once_each(feed, times, [one for one in chosen if earliest <= one.start <= latest])
     if len(chosen) > MAX_TRIPS:
         raise _too_many(feed, len(chosen))
-    if copies:
-        notes.append(
-            "Trips that the feed lists twice, with the same route, stops and times, run once. "
-            f"Left out: {some_of('trip', sorted({copy.trip for copy in copies}))}."
-        )
-    trips = tuple(_feed_trip(feed, times, departure, date) for departure in chosen)
-    if times.flexible:
-        notes.append(f"Service on demand is left out. Its rows in stop_times.txt: {times.flexible:,}.")
+    trips = tuple(_feed_trip(feed, departure, date, _served(times, departure)) for departure in chosen)
     if times.evened:
         notes.append(
             f"stop_times.txt, line {min(times.evened)}: the time is a little before that of the stop before, "
@@ -453,3 +467,24 @@ def read_timetable(
     stops = read_stops(feed.files, {call.stop: call.line for trip in trips for call in trip.calls})
     shapes = read_shapes(feed.files, {trip.shape for trip in trips} - {""})
     return Timetable(date, hours, trips, stops, shapes)
+
+
+def whole_day(
+    feed: Feed, date: dt.date, routes: Collection[str], until: float
+) -> list[list[tuple[int, FeedTrip]]]:
+    """Every trip of the date with its start, in groups that have the same stops and running times.
+
+    All trips of a group share the calls of its first. The day before lends the trips that it runs after
+    midnight, and the day after those that start before `until`. Raises InputError.
+    """
+    days = [-1, 0, 1] if fields.DAY < until < math.inf else [-1, 0]
+    times, departures = _departures(feed, date, days, set(routes), None)
+    departures = [one for one in departures if one.end >= 0 and (one.day < 1 or one.start < until)]
+    if not any(departure.day == 0 for departure in departures):
+        raise InputError(f"{feed.files.path}: {_why_no_trips(feed, routes, date, (0, math.inf), departures)}")
+    groups: dict[bytes, list[tuple[int, FeedTrip]]] = defaultdict(list)
+    for departure in _once_each(feed, times, departures):
+        group = groups[times.course(departure.trip, departure.start - departure.shift)]
+        calls = group[0][1].calls if group else _served(times, departure)
+        group.append((departure.start, _feed_trip(feed, departure, date, calls)))
+    return list(groups.values())

@@ -31,10 +31,10 @@ class TimedTrip:
     def times(self) -> Array:
         """When it is to leave each stop. A stop without a time gets one by its distance."""
         stated = [call.leaves for call in self.trip.stops]
-        return _filled(stated, self.distances)
+        return filled_times(stated, self.distances)
 
 
-def _filled(times: Sequence[float | None], distances: Array) -> Array:
+def filled_times(times: Sequence[float | None], distances: Array) -> Array:
     known = [index for index, time in enumerate(times) if time is not None]
     marks = distances + np.arange(len(times)) * 1e-3  # Two stops may be at one place.
     return np.asarray(np.interp(marks, marks[known], np.array([times[index] for index in known], float)))
@@ -47,7 +47,7 @@ def timed_trip(trip: FeedTrip, line: str, lengths: Sequence[float], stops: Seque
     other stop it stays for as long as the feed has between its arrival and its departure.
     """
     distances = np.cumsum([0.0, *lengths])
-    times = _filled([call.departure for call in trip.calls], distances).round()
+    times = filled_times([call.departure for call in trip.calls], distances).round()
     kept = [index for index, stop in enumerate(stops) if stop is not None]
     planned = []
     for index in kept:

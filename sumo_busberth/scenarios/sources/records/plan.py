@@ -88,7 +88,7 @@ def choose_days(
         records.notes.append(f"The records lack {named_date(date)}, so its timetable is fitted to {which}.")
     elif len(counts) > 1:
         records.choices.append(
-            f"No date was chosen, so the fit takes {which}, of the {len(counts)} that have records."
+            f"No date was chosen, so we take {which}, of the {len(counts)} that have records."
         )
     return date or max(days, key=counts.__getitem__), [trip for trip in trips if trip.date in days]
 
@@ -164,7 +164,7 @@ class Chosen:
         return replace(self, trips=[trip for trip in self.trips if trip.date in days])
 
 
-def _read(folder: Path, feed: Feed | None, routes: Sequence[str]) -> Records:
+def read_observed(folder: Path, feed: Feed | None, routes: Sequence[str]) -> Records:
     """With a feed, each trip gets the feed's name for its route, and those of no route are left out."""
     positions = positions_table(folder)
     if feed is None:
@@ -276,7 +276,7 @@ def choose(
     """Reads the records. Raises InputError."""
     if feed and routes:
         routes = [feed.routes[route].name for route in feed.choose(routes)]
-    records = _read(folder, feed, routes)
+    records = read_observed(folder, feed, routes)
     # A feed's other routes may share the street with the recorded ones, so only one needs records.
     recorded = [name for name in routes if not feed or any(trip.route == name for trip in records.trips)]
     lines = choose_routes(records, recorded or routes)
