@@ -1,12 +1,11 @@
 """The parameters of the paper's stop and of a corridor: the options of `generate`, and keys of a study."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 from sumo_busberth.ranges import RangeChecked, within
 from sumo_busberth.scenarios.layouts import Layout
-from sumo_busberth.scenarios.plan import BRAKING
+from sumo_busberth.scenarios.plan import ALL_RED, MIN_GREEN, yellow_time
 
 MAX_FLEETS = 100_000
 MAX_SEED = 2**31 - 1
@@ -57,10 +56,6 @@ class ScenarioParams(RangeChecked):
 
 
 SignalType = Literal["static", "actuated"]
-
-ALL_RED = 2
-MIN_GREEN = 7
-"""Seconds."""
 
 
 @dataclass(frozen=True)
@@ -115,8 +110,7 @@ class CorridorParams(RangeChecked):
 
     @property
     def yellow(self) -> int:
-        """Seconds in which a bus that can no longer halt reaches the line."""
-        return max(3, math.ceil(self.speed_limit / (2 * BRAKING) + 0.5))
+        return yellow_time(self.speed_limit)
 
     @property
     def greens(self) -> tuple[int, int]:

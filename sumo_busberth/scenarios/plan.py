@@ -10,7 +10,9 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 from operator import itemgetter
 from pathlib import Path
+from typing import Literal, get_args
 
+from sumo_busberth.ranges import RangeChecked, within
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.service.trips import Block, Trip
 
@@ -33,7 +35,14 @@ INFREQUENT = 900.0
 """From this many seconds between two buses, passengers look at the timetable."""
 MIN_GAP = 2.5
 """Metres between two buses that stand one behind the other."""
+ALL_RED, MIN_GREEN = 2, 7
+"""The seconds between a yellow and the next green, and of the shortest green."""
 _TIME = itemgetter(0)
+
+
+def yellow_time(speed: float) -> int:
+    """The seconds in which a bus that can no longer halt reaches the stop line."""
+    return max(3, math.ceil(speed / (2 * BRAKING) + 0.5))
 
 
 def value_at(values: ByTime, time: float) -> float:
@@ -93,6 +102,56 @@ class Link:
     """The distribution of that time, as equally likely multiples of the mean. With none it is lognormal."""
     traffic: float | None = None
     """The link's own `Variation.traffic`."""
+
+
+@dataclass(frozen=True)
+class Approach:
+    """The road on which buses come from one upstream stop to a stop that is studied on its own."""
+
+    upstream: str
+    """Another such stop, or one at which buses enter, or OUTSIDE for a road without a stop. A stop at which
+    buses enter lies on one approach only, so it needs a further id, such as `12#2`, for a second."""
+    length: float
+    """Metres from the front of that stop to the rear of this one. The link has the length that was built."""
+    edge: str = ""
+    """The id of its first edge, if that is not to be a number."""
+
+
+SignalSide = Literal["none", "before", "after"]
+
+
+@dataclass(frozen=True)
+class StopStreet(RangeChecked):
+    """The two lanes at a stop that is studied on its own. The fields with a `help` are the user's options."""
+
+    stop: str
+    approaches: tuple[Approach, ...] = ()
+    mixed_traffic: bool = field(default=False, metadata={"help": "whether cars may use the kerb lane"})
+    passing_lane: bool = field(
+        default=True, metadata={"help": "whether buses may use the second lane of the approach"}
+    )
+    cars_per_hour: float = within(0.0, 0, 2000, "an hour", help="cars along the street")
+    speed_limit: float = within(13.89, 5, 20, "m/s", help="m/s")
+    signal: SignalSide = field(
+        default="none",
+        metadata={"help": "a fixed-time signal before or after the stop", "choices": get_args(SignalSide)},
+    )
+    cycle: int = within(90, 30, 240, "s", help="seconds of the signal's cycle")
+    green: int = within(45, MIN_GREEN, 240, "s", help="seconds of green for the buses in each cycle")
+    signal_distance: float = within(20.0, 5, 200, "m", help="metres between the stop and the junction")
+    way_out: tuple[str, ...] = ()
+    """The edges on which buses leave after the stop's own. `with_streets` fills them in."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.signal != "none" and self.cross_green < 1:
+            most = self.green + self.cross_green - 1
+            raise ValueError(f"green must be at most {most} s in a cycle of {self.cycle} s, not {self.green}")
+
+    @property
+    def cross_green(self) -> int:
+        """The seconds of green that remain for the cross street."""
+        return self.cycle - self.green - 2 * (yellow_time(self.speed_limit) + ALL_RED)
 
 
 @dataclass(frozen=True)
@@ -303,6 +362,8 @@ class Plan:
     """Whole sentences on what a planner has changed, and on the buses and headways that follow."""
     warnings: tuple[str, ...] = ()
     """Whole sentences on what puts those changes in doubt."""
+    streets: tuple[StopStreet, ...] = ()
+    """One for each stop that is studied on its own. `stop_street.with_streets` builds `network` from them."""
 
     def buses_of(self, line: str) -> LineBuses:
         return self.line_buses.get(line) or LineBuses(self.buses.length, self.dwell.per_passenger)

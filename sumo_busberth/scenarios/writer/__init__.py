@@ -166,7 +166,8 @@ def _street_of(plan: Plan) -> object:
     """All from which the network is built, and its links are timed."""
     plan = as_built(plan)
     places = [(stop.id, stop.berths, stop.layout, stop.place) for stop in plan.stops]
-    return places, plan.links, plan.buses.length, plan.variation.start_delay and late_start_links(plan)
+    late = plan.variation.start_delay and late_start_links(plan)
+    return places, plan.links, plan.streets, plan.buses.length, late
 
 
 def as_built(plan: Plan) -> Plan:

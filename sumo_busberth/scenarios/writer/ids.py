@@ -87,6 +87,14 @@ def with_sumo_ids(plan: Plan) -> tuple[Plan, Renamed]:
             )
             for flow in plan.flows
         ),
+        streets=tuple(
+            replace(
+                street,
+                stop=stop(street.stop),
+                approaches=tuple(replace(way, upstream=stop(way.upstream)) for way in street.approaches),
+            )
+            for street in plan.streets
+        ),
         paces={trips.get(name, name): pace for name, pace in plan.paces.items()},
         line_buses={lines.get(line, line): kind for line, kind in plan.line_buses.items()},
         line_names={lines.get(line, line): name for line, name in names.items()},

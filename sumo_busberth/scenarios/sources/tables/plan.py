@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.elements import netconvert
 from sumo_busberth.scenarios.parameters import CorridorParams
+from sumo_busberth.scenarios.plain_network import cross_routes
 from sumo_busberth.scenarios.plan import BusType, CarFlow, DwellRule, Plan, Variation
-from sumo_busberth.scenarios.sources.tables.network import build_network, cross_routes, place_stops
+from sumo_busberth.scenarios.sources.tables.network import build_network, place_stops
 from sumo_busberth.scenarios.sources.tables.reading import ANY, Tables
 from sumo_busberth.scenarios.sources.tables.service import CorridorService
 from sumo_busberth.scenarios.sources.tables.street import CorridorRoads
@@ -53,7 +54,7 @@ def _cars(roads: CorridorRoads, params: CorridorParams) -> Iterator[CarFlow]:
         name = "car_back" if street.prefix else "car"
         yield CarFlow(name, tuple(section.id for section in street.sections), params.cars_per_hour)
         for section in street.signalled:
-            for name, edges in cross_routes(section).items():
+            for name, edges in cross_routes(section.id).items():
                 yield CarFlow(f"cross_{name}", edges, params.cross_per_hour)
 
 
