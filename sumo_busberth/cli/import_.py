@@ -33,7 +33,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--observed", type=Path, metavar="DIR", help=observed)
     demand = "stop,boarding and optionally alighting,line,from,to, in persons an hour (default: assumed)"
     add("--demand", type=Path, metavar="CSV", help=demand)
-    add("--berths", type=Path, metavar="CSV", help="stop,berths (default: as many as a stop's buses need)")
+    add(
+        "--berths",
+        type=Path,
+        metavar="CSV",
+        help="stop,berths and optionally layout (default: as many as a stop's buses need)",
+    )
     add("--seed", type=int, default=1, metavar="N", help="draws passengers and running times (default: 1)")
 
 

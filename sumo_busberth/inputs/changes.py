@@ -30,6 +30,18 @@ MEASURES: dict[Measure, tuple[float, str]] = {
     "priority": (0.2, "signal priority"),
 }
 """The share of a stretch's delay above free flow that each is assumed to remove."""
+_AT_STOP: dict[tuple[str, object], str] = {
+    ("passing_lane", True): "a lane to pass in",
+    ("passing_lane", False): "no lane to pass in",
+    ("mixed_traffic", True): "cars in the kerb lane",
+    ("mixed_traffic", False): "a bus lane",
+    ("signal", "none"): "no signal",
+    ("signal", None): "a signal {} it",
+    ("cycle", None): "a cycle of {} s",
+    ("green", None): "{} s of green",
+    ("signal_distance", None): "{:g} m to the junction",
+}
+"""The words for each key of a stop's street and its value, or with None for any other value."""
 STOPS_NAMED = 5
 """A sentence counts more removed stops than these, since their names would bury the rest of an answer."""
 _ID_KEYS = ("lines", "remove", "timepoints", "stop", "between")
@@ -67,11 +79,22 @@ class BerthsChange(RangeChecked):
     stop: str
     number: int | None = within(None, 1, 10)
     layout: Layout | None = None
+    passing_lane: bool | None = None
+    mixed_traffic: bool | None = None
+    signal: Literal["none", "before", "after"] | None = None
+    cycle: int | None = None
+    green: int | None = None
+    signal_distance: float | None = None
+    """These six are options of the street at a stop that is studied on its own, which checks their ranges."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if self.number is None and self.layout is None:
+        if self.number is None and self.layout is None and not self.street:
             raise ValueError(f"give a number of berths or a layout for the stop {self.stop!r}")
+
+    @property
+    def street(self) -> dict[str, Any]:
+        return {key: value for key, value in _stated(self).items() if key not in ("stop", "number", "layout")}
 
 
 @dataclass(frozen=True)
@@ -220,6 +243,10 @@ def _phrases(part: Changes, names: dict[str, str]) -> Iterator[str]:
         gets = [
             berths.number and count(berths.number, "berth"),
             berths.layout and f"the {berths.layout} layout",
+            *(
+                _AT_STOP.get((key, value)) or _AT_STOP[key, None].format(value)
+                for key, value in berths.street.items()
+            ),
         ]
         yield f"give {stops(berths.stop)} {' and '.join(map(str, filter(None, gets)))}"
     if boarding.fare:

@@ -183,8 +183,8 @@ class _Builder:
                 raise self._mismatch("a finite number of ordinary size", value, keys)
             if kind is float or value == int(value):
                 return kind(value)
-        elif type(value) is kind:
-            return value
+        elif isinstance(value, kind) and kind is not int:  # NumPy has a str of its own, and a bool is an int.
+            return kind(value)
         hint = " Write it without quotes." if isinstance(value, str) and _LITERAL.fullmatch(value) else ""
         raise self._mismatch(_NAMES[kind], value, keys, hint)
 

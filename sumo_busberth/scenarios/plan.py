@@ -364,6 +364,8 @@ class Plan:
     """Whole sentences on what puts those changes in doubt."""
     streets: tuple[StopStreet, ...] = ()
     """One for each stop that is studied on its own. `stop_street.with_streets` builds `network` from them."""
+    corridor: str = ""
+    """For a corridor from tables: those tables and its parameters as JSON, to build its street again."""
 
     def buses_of(self, line: str) -> LineBuses:
         return self.line_buses.get(line) or LineBuses(self.buses.length, self.dwell.per_passenger)

@@ -9,13 +9,13 @@ stops, the main road leads on from that one. The edges of the second stop end in
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import fields, replace
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.changes import BerthsChange
+from sumo_busberth.ranges import Range
 from sumo_busberth.scenarios.driving import NetworkLanes
 from sumo_busberth.scenarios.elements import netconvert
 from sumo_busberth.scenarios.layouts import (
@@ -56,6 +56,21 @@ SHORTEST_EDGE, JUNCTION = 40.0, 5.2
 """Metres in which a bus can still change lanes, and from the middle of a signal's junction to its edge."""
 
 
+def with_options(street: StopStreet, options: Mapping[str, Any]) -> StopStreet:
+    """The street as a user states it. An option that is None is not stated, and a new cycle keeps the share
+    of green. Raises InputError for a value out of range, and for the times of a signal that is not there."""
+    stated = {name: value for name, value in options.items() if value is not None}
+    if stated.get("signal", street.signal) == "none":
+        for name in sorted(stated.keys() & {"cycle", "green", "signal_distance"}):
+            raise InputError(f"{name} needs a signal: set signal to before or after")
+    if isinstance(cycle := stated.get("cycle"), int | float) and math.isfinite(cycle):
+        stated.setdefault("green", round(cycle * street.green / street.cycle))
+    try:
+        return replace(street, **stated)
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
 def stated_street(
     stop: Stop,
     approaches: tuple[Approach, ...],
@@ -63,22 +78,13 @@ def stated_street(
     layout: Layout | None = None,
     **options: Any,
 ) -> tuple[Stop, StopStreet]:
-    """The stop and its street as a user states them. An option that is None is not stated.
-
-    Raises InputError for a value out of range, and for the times of a signal that is not there.
-    """
-    stated = {name: value for name, value in options.items() if value is not None}
-    if stated.get("signal", "none") == "none":
-        for name in sorted(stated.keys() & {"cycle", "green", "signal_distance"}):
-            raise InputError(f"{name} needs a signal: set signal to before or after")
-    if isinstance(stated.get("cycle"), int):
-        stated.setdefault("green", stated["cycle"] // 2)
-    stop = replace(stop, berths=stop.berths if berths is None else berths, layout=layout or stop.layout)
-    try:
-        BerthsChange(stop.id, stop.berths, stop.layout)
-        return stop, StopStreet(stop.id, approaches, **stated)
-    except ValueError as error:
-        raise InputError(str(error).replace("number must", "berths must", 1)) from None
+    """The stop and its street, with what a user states of the berths, the layout and `OPTIONS`."""
+    if berths is not None and (fault := Range(1, 10, whole=True).fault(berths)):
+        raise InputError(f"berths {fault}")
+    if layout not in (None, *get_args(Layout)):
+        raise InputError(f"layout must be one of {', '.join(get_args(Layout))}, not {layout!r}")
+    stop = replace(stop, berths=berths or stop.berths, layout=layout or stop.layout)
+    return stop, with_options(StopStreet(stop.id, approaches), options)
 
 
 class _Stretch(NamedTuple):

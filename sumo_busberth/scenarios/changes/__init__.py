@@ -7,7 +7,7 @@ from pathlib import Path
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.changes import Changes
 from sumo_busberth.results.files import write_csv
-from sumo_busberth.scenarios.changes import buses, fleet, stops, street, timetable
+from sumo_busberth.scenarios.changes import berths, buses, fleet, stops, street, timetable
 from sumo_busberth.scenarios.changes.expected import Expected
 from sumo_busberth.scenarios.changes.names import Lines, lines_named, noted
 from sumo_busberth.scenarios.plan import Plan
@@ -58,8 +58,8 @@ def changed(plan: Plan, changes: Changes) -> Plan:
     plan = replace(today, changes=(*plan.changes, *said))
     for part, lines in parts:
         plan = buses.with_size(plan, lines, part.fleet)
-        for berths in part.berths:
-            plan = stops.with_stop_berths(plan, lines, berths)
+        for stop in part.berths:
+            plan = berths.with_stop_berths(plan, lines, stop)
         for stretch in part.street:
             plan = street.with_street(plan, lines, stretch)
         plan = buses.with_boarding(stops.without_stops(plan, lines, part.stops), lines, part.boarding)

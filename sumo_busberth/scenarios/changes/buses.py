@@ -11,6 +11,7 @@ from dataclasses import replace
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.changes import FARES, BoardingChange, FleetChange
 from sumo_busberth.inputs.suggest import some_of
+from sumo_busberth.scenarios.changes.berths import rebuilt
 from sumo_busberth.scenarios.changes.expected import Dwell, Expected, dwell
 from sumo_busberth.scenarios.changes.names import Lines, noted
 from sumo_busberth.scenarios.plan import LineBuses, Plan, Stop
@@ -148,7 +149,7 @@ def with_size(plan: Plan, lines: Lines, change: FleetChange) -> Plan:
                 replace(stop, place=stop.place and replace(stop.place, start=None)) for stop in plan.stops
             )
             kept = f"Each stop keeps its number of berths, rebuilt for buses of {plan.buses.length:g} m."
-            plan = noted(replace(plan, stops=tuple(stops)), kept)
+            plan = noted(rebuilt(replace(plan, stops=tuple(stops))), kept)
     if not (capacity := change.capacity):
         return plan
     _with_line_buses(plan, lines, "fleet.capacity", lambda kind: kind)

@@ -1,4 +1,4 @@
-"""Removes stops and sends their passengers to the nearest that remains, and changes a stop's berths.
+"""Removes stops and sends their passengers to the nearest that remains.
 
 A removed stop stays among a trip's calls, marked as passed. The road and its traffic are then the same as
 today, and the bus saves what it would have lost in braking, standing and starting.
@@ -11,12 +11,12 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.changes import BerthsChange, StopsChange
+from sumo_busberth.inputs.changes import StopsChange
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.scenarios.changes.buses import StopDwells, stays_follow
 from sumo_busberth.scenarios.changes.expected import Expected
 from sumo_busberth.scenarios.changes.names import Lines, noted, stops_named, with_trips
-from sumo_busberth.scenarios.plan import MIN_GAP, OUTSIDE, Link, Pair, Plan, RiderFlow, Stop, Walk
+from sumo_busberth.scenarios.plan import OUTSIDE, Link, Pair, Plan, RiderFlow, Walk
 from sumo_busberth.service.trips import PlannedStop, Trip
 
 MOST_SAVED = 12.0
@@ -160,29 +160,3 @@ def without_stops(before: Plan, lines: Lines, change: StopsChange) -> Plan:
     if names := sorted(plan.stop_names[stop] for stop in timepoints):
         plan = noted(plan, f"Early buses no longer wait at the removed {some_of('timepoint', names)}.")
     return plan
-
-
-def _rebuilt(plan: Plan, stop: Stop, change: BerthsChange) -> Stop:
-    berths, layout = change.number or stop.berths, change.layout or stop.layout
-    if layout != stop.layout and layout != "independent" and stop.place:
-        raise InputError(
-            f"berths.layout: the network's lanes decide where buses can pass at the stop {stop.id!r}, so it "
-            f"can only be made independent. For the {layout} layout, write the scenario again with it"
-        )
-    if layout == "exit" and not stop.place:
-        raise InputError(
-            f"berths.layout: the roads of an imported line cannot give the stop {stop.id!r} the exit layout; "
-            "choose linear, open or independent"
-        )
-    place = replace(stop.place, start=None) if stop.place and berths != stop.berths else stop.place
-    if place and berths:
-        room = max(int((place.end + MIN_GAP) / (plan.buses.length + MIN_GAP)), stop.berths or 1)
-        if berths > room:
-            raise InputError(f"berths.number: the street at {stop.id!r} has room for {room}, not {berths}")
-    return replace(stop, berths=berths, layout=layout, place=place)
-
-
-def with_stop_berths(plan: Plan, lines: Lines, change: BerthsChange) -> Plan:
-    """The stop changes for every line that calls there."""
-    named = stops_named(plan, lines, "berths.stop", [change.stop])
-    return replace(plan, stops=tuple(_rebuilt(plan, s, change) if s.id in named else s for s in plan.stops))

@@ -1,9 +1,12 @@
 """The plan of the paper's stop: two feeder branches, a common approach, the stop's edge and an exit."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sumo_busberth.scenarios.arrivals import draw_arrivals
 from sumo_busberth.scenarios.bundled import STOP
+from sumo_busberth.scenarios.elements import parse
+from sumo_busberth.scenarios.layouts import ALL_TRAFFIC
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.plan import (
     Approach,
@@ -58,3 +61,18 @@ def plan_of_stop(params: ScenarioParams, listed: Sequence[Arrival] = ()) -> Plan
         streets=(street,),
     )
     return with_streets(plan)
+
+
+def with_its_street(plan: Plan) -> Plan:
+    """Earlier releases stored the network of the paper's stop, but not the description of its street."""
+    if plan.streets or not plan.single_stop or not isinstance(plan.network, dict):
+        return plan
+    edge = next(edge for edge in parse(plan.network["edge"].encode()) if edge.get("id") == "approach")
+    street = StopStreet(
+        STOP,
+        APPROACHES,
+        passing_lane=edge[1].get("allow") == ALL_TRAFFIC,
+        cars_per_hour=plan.single_stop.cars_per_hour,
+        speed_limit=float(edge.attrib["speed"]),
+    )
+    return replace(plan, streets=(street,))

@@ -11,7 +11,7 @@ from sumo_busberth.inputs.scenario_file import FILE_NAME, ScenarioFile, read_sce
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.plan import Plan, Stop
-from sumo_busberth.scenarios.sources.paper import plan_of_stop
+from sumo_busberth.scenarios.sources.paper import plan_of_stop, with_its_street
 from sumo_busberth.scenarios.writer.drives import Drive
 from sumo_busberth.scenarios.writer.ids import with_sumo_ids
 
@@ -83,4 +83,4 @@ def stored_plan(config: Path) -> Plan:
         raise InputError(f"{config} is from version 0.2.0, which did not store its links; write it again")
     if isinstance(network := recipe.plan.network, Path):
         return replace(recipe.plan, network=config.with_name(network.name))
-    return recipe.plan
+    return with_its_street(recipe.plan)

@@ -15,7 +15,7 @@ from lxml import etree
 
 from sumo_busberth.scenarios.elements import Element, add, connect, netconvert, plain_xml
 from sumo_busberth.scenarios.geometry import distances_along, points_at
-from sumo_busberth.scenarios.layouts import WITH_BYPASS
+from sumo_busberth.scenarios.layouts import EXIT_INSET, WITH_BYPASS
 from sumo_busberth.scenarios.plan import MIN_GAP, Link, Place, Plan, Point
 
 BEFORE_BERTHS, AFTER_BERTHS, SHORTEST_LINK = 15.0, 15.0, 15.0
@@ -81,6 +81,7 @@ def build_roads(plan: Plan) -> tuple[Plan, Element]:
         # SUMO can count a bus that drives past as being in the stop anywhere on this edge. Were the bus ahead
         # of it still short of the berths then, that one would find no room, and both would wait for ever.
         before_berths = plan.buses.length / 2 if stop.on_request else BEFORE_BERTHS
+        before_berths = -EXIT_INSET if stop.layout == "exit" else before_berths
         front[stop.id] = end = before_berths + (stop.berths or 1) * (plan.buses.length + MIN_GAP)
         beside[stop.id] = plan.overtaking and stop.layout in WITH_BYPASS
         (x, y), (east, north) = headings.get(stop.id, (at[stop.id], (1, 0)))
@@ -91,6 +92,7 @@ def build_roads(plan: Plan) -> tuple[Plan, Element]:
         road = {"numLanes": 1 + beside[stop.id], "speed": SPEED_LIMIT, "length": end + AFTER_BERTHS}
         add(edges, "edge", id=name, **road, **ends)
         stops.append(replace(stop, place=Place(f"{name}_0", end, own_edge=True)))
+    exits = {stop.id for stop in plan.stops if stop.layout == "exit"}
     for number, link in enumerate(links):
         name, start, end_edge = f"link{number}", edge_of[link.origin], edge_of[link.destination]
         along, rear = distances_along(link.shape), front[link.destination]
@@ -111,8 +113,9 @@ def build_roads(plan: Plan) -> tuple[Plan, Element]:
             priority=len(links) - number,  # dead runs come last, and give way
             **({"shape": " ".join(bends)} if bends else {}),
         )
-        for before, after, stop_id in ((start, name, link.origin), (name, end_edge, link.destination)):
-            for lane in range(1 + beside[stop_id]):
+        passes_in = beside[link.destination] and link.destination not in exits
+        for before, after, both in ((start, name, beside[link.origin]), (name, end_edge, passes_in)):
+            for lane in range(1 + both):
                 connect(connections, before, after, lane, visibility=150)
         links[number] = replace(link, shape=(), edges=(start, name, end_edge))
     plain = plain_xml(node=nodes, edge=edges, connection=connections)

@@ -4,7 +4,7 @@ import datetime as dt
 import math
 from collections import Counter, defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +24,12 @@ from sumo_busberth.scenarios.sources.feed.matching import MatchedStreets, RoadGr
 from sumo_busberth.scenarios.sources.feed.osm import keeps_left, network_from_osm
 from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip, timed_trip
 from sumo_busberth.scenarios.sources.feed.streets import FeedStreets, RoutePath, from_shapes, misfit
-from sumo_busberth.scenarios.sources.feed.tables import Directory, counted_passengers, read_berths
+from sumo_busberth.scenarios.sources.feed.tables import (
+    Directory,
+    StatedBerths,
+    counted_passengers,
+    read_berths,
+)
 
 
 def feed_path(feed: str | Path) -> Path:
@@ -202,7 +207,7 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
     lines = sorted({timed.trip.line for timed in trips})
     plan = Plan(
         tuple(
-            replace(street.stops[stop], berths=berths.get(source, berths.get(stations.get(stop, source))))
+            berths.get(source, berths.get(stations.get(stop, source), StatedBerths())).at(street.stops[stop])
             for stop, source in sources.items()
         ),
         tuple(links.values()),

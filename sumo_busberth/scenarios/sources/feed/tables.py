@@ -4,9 +4,11 @@ import math
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from statistics import fmean
+from typing import NamedTuple
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs import fields
@@ -15,7 +17,8 @@ from sumo_busberth.inputs.suggest import fold, nearest, some_of
 from sumo_busberth.inputs.units import BERTHS, PER_HOUR
 from sumo_busberth.ranges import Range
 from sumo_busberth.results.averages import grouped
-from sumo_busberth.scenarios.plan import BusType
+from sumo_busberth.scenarios.layouts import Layout
+from sumo_busberth.scenarios.plan import BusType, Stop
 from sumo_busberth.scenarios.sources.feed.passengers import Ridership, StopCount, TimedTrip, passengers_of
 
 _MAX_ROWS = 50_000
@@ -97,13 +100,34 @@ def _read_demand(
     return counts
 
 
-def read_berths(path: Path, stops: Directory) -> dict[str, int]:
-    """The number of berths by the source's id of the stop."""
+class StatedBerths(NamedTuple):
+    """A row of the table of berths. None is a cell that was left empty."""
+
+    berths: int | None = None
+    layout: Layout | None = None
+
+    def at(self, stop: Stop) -> Stop:
+        if stop.place and self.layout not in (None, "independent"):
+            raise InputError(
+                f"with --osm or --net, the street's lanes decide where buses can pass at the stop "
+                f"{stop.id!r}. Leave out the layout {self.layout}, or make it independent"
+            )
+        return replace(stop, berths=self.berths or stop.berths, layout=self.layout or stop.layout)
+
+
+def read_berths(path: Path, stops: Directory) -> dict[str, StatedBerths]:
+    """By the source's id of the stop."""
     rows: dict[str, TableRow] = {}
-    for row in read_rows(path, ("stop", "berths"), (), _RANGES, _MAX_ROWS):
+    for row in read_rows(path, ("stop", "berths"), ("layout",), _RANGES, _MAX_ROWS):
         if (first := rows.setdefault(stops.find(row), row)) is not row:
             raise row.error(f"stop {row.cells['stop']!r} is already on line {first.line}")
-    return {stop: row.whole("berths") for stop, row in rows.items()}
+    return {
+        stop: StatedBerths(
+            row.whole("berths") if row.has("berths") or not row.has("layout") else None,
+            row.word("layout", Layout) if row.has("layout") else None,
+        )
+        for stop, row in rows.items()
+    }
 
 
 def counted_passengers(

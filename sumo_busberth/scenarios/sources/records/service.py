@@ -24,7 +24,12 @@ from sumo_busberth.scenarios.plan import Link, Pair, Plan, Point, Stop
 from sumo_busberth.scenarios.sources.feed import passengers, running
 from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip
 from sumo_busberth.scenarios.sources.feed.plan import NO_TRAFFIC, Extras, ImportedPlan
-from sumo_busberth.scenarios.sources.feed.tables import Directory, counted_passengers, read_berths
+from sumo_busberth.scenarios.sources.feed.tables import (
+    Directory,
+    StatedBerths,
+    counted_passengers,
+    read_berths,
+)
 from sumo_busberth.scenarios.sources.records import starts
 from sumo_busberth.scenarios.sources.records.departures import carried_on, infer_departures, typical_day
 from sumo_busberth.scenarios.sources.records.passages import Passages, added_up, column_means
@@ -382,7 +387,7 @@ def plan_from_records(
     stops = dict.fromkeys(stop for pair in links for stop in pair)
     at = _all_placed(at, links)
     plan = Plan(
-        tuple(Stop(stop, names[stop], at.get(stop), berths.get(stop)) for stop in stops),
+        tuple(berths.get(stop, StatedBerths()).at(Stop(stop, names[stop], at.get(stop))) for stop in stops),
         tuple(links.values()),
         flows=riders.flows,
         dwell=running.DWELL,

@@ -1,13 +1,14 @@
 """From a corridor's tables and parameters to the plan of a scenario."""
 
+import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.scenarios.elements import netconvert
 from sumo_busberth.scenarios.parameters import CorridorParams
 from sumo_busberth.scenarios.plain_network import cross_routes
-from sumo_busberth.scenarios.plan import BusType, CarFlow, DwellRule, Plan, Variation
+from sumo_busberth.scenarios.plan import BusType, CarFlow, Dispatch, DwellRule, Plan, Variation
 from sumo_busberth.scenarios.sources.tables.network import build_network, place_stops
 from sumo_busberth.scenarios.sources.tables.reading import ANY, Tables
 from sumo_busberth.scenarios.sources.tables.service import CorridorService
@@ -74,5 +75,31 @@ def plan_of_corridor(corridor: CorridorSpec) -> Plan:
         step_length=params.step_length,
         counted=service.counted,
         assumptions=tuple(assumptions(service, params)),
+        network=network,
+        corridor=json.dumps([asdict(corridor.tables), asdict(params)], separators=(",", ":")),
+    )
+
+
+def with_corridor_rebuilt(plan: Plan) -> Plan:
+    """The same service on a street that is built for the plan's berths, layouts and length of buses."""
+    import pydantic  # It is slow to import, and only a change needs it.
+
+    tables, params = pydantic.TypeAdapter(tuple[Tables, CorridorParams]).validate_json(plan.corridor)
+    params = replace(params, bus_length=plan.buses.length)
+    roads = CorridorRoads(tables, params, plan.stops)
+    network = build_network(roads, params)
+    places = {stop.id: stop.place for stop in place_stops(roads, netconvert(network), params)}
+
+    def rerouted(dispatch: Dispatch) -> Dispatch:
+        before, after = roads.through(dispatch.trip)
+        return replace(dispatch, before=before, after=after)
+
+    links = ((link, roads.links[pair]) for pair, link in plan.links_by_pair.items())
+    return replace(
+        plan,
+        stops=tuple(replace(stop, place=places[stop.id]) for stop in plan.stops),
+        links=tuple(replace(link, length=new.length, edges=new.edges) for link, new in links),
+        dispatches=tuple(map(rerouted, plan.dispatches)),
+        cars=tuple(cars for cars in _cars(roads, params) if cars.per_hour),
         network=network,
     )

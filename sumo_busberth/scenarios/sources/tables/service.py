@@ -211,15 +211,15 @@ class CorridorService:
         quickest = (last.end - street.sections[first.entry_edge].start) / self._params.speed_limit
         hours = line.hours or self.hours
         begin, end = hours or (0, self._last_passenger + self._expected(line)[last.id] - quickest)
+        trip = Trip(line.name, line.name, tuple(map(PlannedStop, stops)))
         return Dispatch(
-            Trip(line.name, line.name, tuple(map(PlannedStop, stops))),
+            trip,
             begin,
             end,
             ((0, line.headway),),
             line.headway_spread,
             line.capacity,
-            tuple(section.id for section in street.sections[first.entry_edge : first.edge]),
-            (street.sections[last.edge + 1].id,),
+            *self.roads.through(trip),
             0 if hours else SPARE_BUSES,
         )
 

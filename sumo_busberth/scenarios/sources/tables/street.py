@@ -22,8 +22,9 @@ from sumo_busberth.scenarios.layouts import (
     Layout,
 )
 from sumo_busberth.scenarios.parameters import CorridorParams
-from sumo_busberth.scenarios.plan import ACCELERATION, BRAKING, MIN_GAP, Link
+from sumo_busberth.scenarios.plan import ACCELERATION, BRAKING, MIN_GAP, Link, Stop
 from sumo_busberth.scenarios.sources.tables.reading import LEAD_IN, LineRow, Siting, StopRow, Tables
+from sumo_busberth.service.trips import Trip
 
 NEAR_SIDE, FAR_SIDE = 15.0, 25.0
 """From the stop's nearer end to the middle of the junction."""
@@ -141,7 +142,13 @@ def lay_out(stops: Sequence[StopRow], params: CorridorParams) -> Carriageway:
     return Carriageway(tuple(sections), tuple(platforms), tuple(stops))
 
 
-def way_back(out: Carriageway, params: CorridorParams) -> Carriageway:
+def _as_built(stops: Sequence[StopRow], built: Sequence[Stop], prefix: str = "") -> list[StopRow]:
+    sizes = {stop.id: (stop.berths or 1, stop.layout) for stop in built}
+    rows = ((row, sizes.get(prefix + sumo_id(row.name), (row.berths, row.layout))) for row in stops)
+    return [replace(row, berths=berths, layout=layout) for row, (berths, layout) in rows]
+
+
+def way_back(out: Carriageway, params: CorridorParams, built: Sequence[Stop]) -> Carriageway:
     """The same stops in reverse, with the same spacings and times, and with signals of their own."""
     opposite: dict[Siting, Siting] = {"near-side": "far-side", "far-side": "near-side"}
     stops: list[StopRow] = []
@@ -152,7 +159,7 @@ def way_back(out: Carriageway, params: CorridorParams) -> Carriageway:
         link = replace(stop, travel_time=ahead.travel_time, travel_spread=ahead.travel_spread)
         stops.append(replace(link, spacing=ahead.spacing, signal=signal, offset=offset))
     try:
-        back = lay_out(stops, params)
+        back = lay_out(_as_built(stops, built, BACK), params)
     except InputError as error:
         raise InputError(f"on the way back, {error}") from None
     taken = {platform.id for platform in out.platforms}
@@ -183,11 +190,12 @@ class TurningRoad:
 class CorridorRoads:
     """Raises InputError for stops that do not fit on the road."""
 
-    def __init__(self, tables: Tables, params: CorridorParams) -> None:
+    def __init__(self, tables: Tables, params: CorridorParams, built: Sequence[Stop] = ()) -> None:
+        """The berths and layouts of the `built` stops take the place of the table's."""
         self._params = params
-        self.streets = [lay_out(tables.stops, params)]
+        self.streets = [lay_out(_as_built(tables.stops, built), params)]
         if any(line.route == "return" for line in tables.lines):
-            self.streets.append(way_back(self.streets[0], params))
+            self.streets.append(way_back(self.streets[0], params, built))
         self.turns: dict[tuple[str, str], TurningRoad] = {}
         self.links: dict[tuple[str, str], Link] = {}
         self.seconds: dict[tuple[str, str], float] = {}
@@ -218,6 +226,13 @@ class CorridorRoads:
             pairs = zip(line.stops[:: -1 if back else 1], self.stops(line, back), strict=True)
             trips.append([stop for index, stop in pairs if index not in line.skips])
         return [trips[0] + trips[0][:1]] if line.route == "loop" else trips
+
+    def through(self, trip: Trip) -> tuple[tuple[str, ...], tuple[str, ...]]:
+        """The edges on which a bus from beyond the corridor comes to its first stop, and leaves its last."""
+        street = self.streets[0]
+        first, last = (street.platforms[self._where[stop][1]] for stop in (trip.origin, trip.destination))
+        before = tuple(section.id for section in street.sections[first.entry_edge : first.edge])
+        return before, (street.sections[last.edge + 1].id,)
 
     def _free_run(self, metres: float, sections: Sequence[Section]) -> float:
         params = self._params
