@@ -188,5 +188,7 @@ MEASURES = {
         "The time of all `travellers` at your rate, with your weights for waiting and walking"),
     "total_cost": Measure("Cost to operator and passengers", "money", -1, "costs",
         "The sum of the two, if you give rates for both"),
+    "failure_rate": Measure("Buses that found the stop full", "share", -1, "stops",
+        "The share of visits whose bus could not have entered on time, whether it then queued or crawled"),
 }
 # fmt: on

@@ -12,6 +12,7 @@ from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.results.fleet import fleet_figures
 from sumo_busberth.results.headways import Headways, headways, mean_of
 from sumo_busberth.results.journeys import Journey, door_figures, journeys, stop_users
+from sumo_busberth.results.queues import entries
 from sumo_busberth.results.records import RunResult, StopInfo, Visit
 from sumo_busberth.results.travel import BusTrip, Ride, RideState
 
@@ -194,6 +195,7 @@ def _queues(visits: Sequence[Visit], seconds: float) -> Figures:
 
 def _visit_figures(visits: Sequence[Visit], result: RunResult) -> Figures:
     """Figures over those of the visits that were served in the counted period."""
+    failure_rate = mean([entry.full for entry in entries(visits, result.stops)])
     visits, seconds = [visit for visit in visits if visit.counted], result.counted[1] - result.counted[0]
     served = [visit for visit in visits if visit.status == "served"]
     count = len(served)
@@ -214,6 +216,7 @@ def _visit_figures(visits: Sequence[Visit], result: RunResult) -> Figures:
         "throughput": ratio(3600 * count, seconds),
         "boarded": _total(visits, "boarded"),
         "advised": _total(visits, "advised"),
+        "failure_rate": failure_rate,
     }
 
 

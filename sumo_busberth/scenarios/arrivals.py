@@ -1,4 +1,4 @@
-"""Draws the buses of a single stop, in the bunches of section 4.1 of the paper.
+"""Draws the buses of a single stop: at random from a table of lines, or in the bunches of section 4.1 of the paper.
 
 N(mean, standard deviation) is a normal distribution. A fleet is due every `fleet_interval`, and enters
 N(72, 168) s late. A bus's service time is N(`dwell_mean`, `dwell_spread`), and its load is N(20, 10). Its
@@ -7,9 +7,11 @@ scheduled departure is the time at which it is due, plus the drive at the speed 
 
 import math
 import random
+from bisect import bisect
+from itertools import accumulate
 from statistics import NormalDist
 
-from sumo_busberth.scenarios.plan import Arrival, Bunches
+from sumo_busberth.scenarios.plan import Arrival, Bunches, RandomBuses
 
 LINES_PER_BRANCH = 3
 FLEET_SIZE_ODDS = (0.50, 0.30, 0.15, 0.05)
@@ -33,12 +35,27 @@ def _normal_from(low: float, mean: float, spread: float, uniform: float) -> int:
     return round(normal.inv_cdf(min(max(cut + uniform * (1 - cut), 1e-12), 1 - 1e-12)))
 
 
-def draw_arrivals(bunches: Bunches, seed: int) -> list[Arrival]:
+def _at_random(buses: RandomBuses, seed: int) -> list[Arrival]:
+    draw, lines, count = random.Random(seed), buses.lines, buses.count
+    shares, phase = list(accumulate(line.buses_per_hour for line in lines)), draw.random()
+    order = [lines[bisect(shares[:-1], (n + phase) / count * shares[-1])] for n in range(count)]
+    draw.shuffle(order)
+    times = accumulate([min(buses.longest_gap, draw.expovariate(1) * buses.gap) for _ in order])
+    dwells = (max(1, round(draw_gamma(draw, line.dwell_mean, line.dwell_spread))) for line in order)
+    return [
+        Arrival(f"bus{n}", line.name, buses.branch, round(time), dwell, round(line.passengers), None)
+        for n, (line, time, dwell) in enumerate(zip(order, times, dwells, strict=True))
+    ]
+
+
+def draw_arrivals(bunches: Bunches | RandomBuses, seed: int) -> list[Arrival]:
     """The buses in order of departure.
 
     Every quantity takes one uniform number, whatever the parameters. For a seed, fleet k thus keeps its
     size, branch, loads and the ranks of its delay and service times when a parameter changes.
     """
+    if isinstance(bunches, RandomBuses):
+        return _at_random(bunches, seed)
     draw, branches = random.Random(seed).random, list(bunches.driving)
     arrivals = []
     for fleet in range(math.ceil(bunches.duration / bunches.fleet_interval)):

@@ -243,13 +243,39 @@ class Bunches:
 
 
 @dataclass(frozen=True)
+class LineAtStop:
+    """Dwells are in seconds, and their spread is the standard deviation."""
+
+    name: str
+    buses_per_hour: float
+    dwell_mean: float
+    dwell_spread: float
+    passengers: float
+
+
+@dataclass(frozen=True)
+class RandomBuses:
+    """So many buses from one upstream stop, at independent random times, shared among the lines by flow."""
+
+    lines: tuple[LineAtStop, ...]
+    branch: str
+    count: int
+    gap: float
+    """The mean seconds between two buses."""
+    longest_gap: float
+    """Cutting gaps to this saves simulating an empty stop."""
+    duration: float = 0.0
+    """The seconds for which cars come, if that is longer than buses do."""
+
+
+@dataclass(frozen=True)
 class SingleStop:
     """The service of a stop that is studied on its own. It takes the place of trips and passengers."""
 
     stop: str
     routes: dict[str, tuple[str, ...]]
     """By upstream stop, the edges from there to the end of the road."""
-    bunches: Bunches
+    bunches: Bunches | RandomBuses
     listed: tuple[Arrival, ...] = ()
     """Buses that run in place of the bunches, whatever the seed."""
     cars_per_hour: float = 0.0

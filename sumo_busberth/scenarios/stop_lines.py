@@ -3,7 +3,6 @@
 import random
 from bisect import bisect
 from collections.abc import Sequence
-from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from sumo_busberth.ranges import Range
 from sumo_busberth.scenarios.arrivals import draw_gamma
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.plan import Arrival
+from sumo_busberth.scenarios.plan import LineAtStop as LineAtStop  # noqa: PLC0414
 
 MAX_LINES = 100
 USUAL_SPREAD = 0.6
@@ -27,17 +27,6 @@ _RANGES = {
     "dwell_spread": Range(0, 600, SECONDS),
     "passengers": Range(1, 300, PERSONS),
 }
-
-
-@dataclass(frozen=True)
-class LineAtStop:
-    """Dwells are in seconds, and their spread is the standard deviation."""
-
-    name: str
-    buses_per_hour: float
-    dwell_mean: float
-    dwell_spread: float
-    passengers: float
 
 
 def _line(row: TableRow) -> LineAtStop:
