@@ -1,4 +1,4 @@
-"""Draws the buses of a single stop: at random from a table of lines, or in the bunches of section 4.1 of the paper.
+"""Draws the buses of a single stop: at random from a table, or in the bunches of section 4.1 of the paper.
 
 N(mean, standard deviation) is a normal distribution. A fleet is due every `fleet_interval`, and enters
 N(72, 168) s late. A bus's service time is N(`dwell_mean`, `dwell_spread`), and its load is N(20, 10). Its

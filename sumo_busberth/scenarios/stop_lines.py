@@ -12,7 +12,7 @@ from sumo_busberth.ranges import Range
 from sumo_busberth.scenarios.arrivals import draw_gamma
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.plan import Arrival
-from sumo_busberth.scenarios.plan import LineAtStop as LineAtStop  # noqa: PLC0414
+from sumo_busberth.scenarios.plan import LineAtStop as LineAtStop
 
 MAX_LINES = 100
 USUAL_SPREAD = 0.6
