@@ -20,13 +20,15 @@ from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.inputs.tides.records import RecordedTrip
 from sumo_busberth.scenarios.geometry import Array, FlatMap, distances_along
 from sumo_busberth.scenarios.sources.feed.passengers import filled_times
-from sumo_busberth.scenarios.sources.feed.running import DWELL
 from sumo_busberth.scenarios.sources.records.dwells import IDLE_COUNTER
 from sumo_busberth.scenarios.sources.records.plan import choose_days, choose_routes, read_observed
 from sumo_busberth.service.roster import REST_IN_LANE
 
 BOARDING, LOAD = 4.0, 30.0
 """Where nobody counted: the persons who board a bus at a busy stop, as many as alight, and those aboard."""
+DOOR_TIME, PER_PASSENGER = 4.0, 2.25
+"""Where nobody timed the dwells, the capacity manual's seconds: for the doors to open and close, and the mean
+of boarding with a smart card (2.75) and alighting at a rear door (1.75)."""
 LONGEST_REST = 1800.0
 """Seconds. A bus that has longer between two trips is taken to leave the stop, and to call there again."""
 _OVERLAP = 60.0
@@ -91,8 +93,8 @@ def assumptions(calls: pd.DataFrame) -> list[str]:
         "counted": f"Nobody counted the passengers{{}}, so {BOARDING:g} are assumed to board each bus, and "
         "as many to alight.",
         "loaded": f"The loads are not known{{}}, so each bus is assumed to come with {LOAD:g} aboard.",
-        "timed": f"Dwells were not recorded{{}}, so a bus is assumed to stand {DWELL.per_passenger:g} s for "
-        f"each passenger who gets on or off, and at least {DWELL.minimum:g} s.",
+        "timed": f"Dwells were not recorded{{}}, so a bus is assumed to stand {DOOR_TIME:g} s for its doors "
+        f"and {PER_PASSENGER:g} s for each passenger who gets on or off, as in the capacity manual.",
     }
     return [text.format(place) for known, text in sentences.items() if (place := where(known)) != "nowhere"]
 
@@ -233,7 +235,7 @@ def _completed(table: pd.DataFrame) -> pd.DataFrame:
     for name in ("boarded", "alighted"):
         table.loc[left, name] += table.loc[came, name].to_numpy()
     table["arrival"] = np.minimum(table["arrival"], table["time"])
-    by_rule = (DWELL.per_passenger * (table["boarded"] + table["alighted"])).clip(lower=DWELL.minimum)
+    by_rule = DOOR_TIME + PER_PASSENGER * (table["boarded"] + table["alighted"])
     table["dwell"] = table["dwell"].fillna(usual("dwell", "timed")).fillna(by_rule)
     stay = table["time"] - table["arrival"]
     table["rest"] = (stay - table["dwell"]).clip(lower=0).where(stay <= LONGEST_REST, 0)
