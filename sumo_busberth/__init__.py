@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from sumo_busberth.api.generating import generate
     from sumo_busberth.api.importing import import_feed
     from sumo_busberth.api.loading import load
+    from sumo_busberth.api.ranking import stops
     from sumo_busberth.api.running import run
     from sumo_busberth.api.studies import batch, benchmark, compare
     from sumo_busberth.control.policies.holding_rule import ReadyBus, holding_rule
@@ -38,6 +39,7 @@ __all__ = [
     "import_feed",
     "load",
     "run",
+    "stops",
 ]
 
 _MODULES = {
@@ -56,6 +58,7 @@ _MODULES = {
     "import_feed": "api.importing",
     "load": "api.loading",
     "run": "api.running",
+    "stops": "api.ranking",
 }
 
 

@@ -59,14 +59,14 @@ def study_folder(out: Out, name: str, question: Tree | None = None) -> Iterator[
 
 
 @contextmanager
-def run_folder(out: Out) -> Iterator[Path | None]:
+def run_folder(out: Out, name: str = "run") -> Iterator[Path | None]:
     """An empty folder that can be written and that no other command can use meanwhile, if one is wanted."""
 
     def check_empty(folder: Path) -> None:
         if not is_free(folder):
             raise InputError(f"{folder} {NOT_EMPTY}")
 
-    with study_folder(out, "run") as folder:
+    with study_folder(out, name) as folder:
         if folder is None:
             yield None
             return

@@ -60,6 +60,15 @@ def print_view(parts: Iterable[str | tables.ShownTable]) -> None:
             print(part)
 
 
+def print_list(title: str, sentences: Sequence[str]) -> None:
+    if sentences:
+        print(f"\n{title}")
+    for sentence in sentences:
+        print(
+            textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
+        )
+
+
 def print_priority(runs: Sequence[RunResult]) -> None:
     """Prints the priority that each signal gave in the runs of one policy."""
     title, (header, rows) = tables.priority(runs)

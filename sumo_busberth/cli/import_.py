@@ -1,12 +1,10 @@
 """`import`: a SUMO scenario from an agency's timetable, its records, or both."""
 
 import argparse
-import textwrap
-from collections.abc import Sequence
 from pathlib import Path
 
 from sumo_busberth.api.importing import import_feed
-from sumo_busberth.cli.display import command_line, print_table
+from sumo_busberth.cli.display import command_line, print_list, print_table
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.gtfs.feed import Overview, named_date, overview, read_feed
 from sumo_busberth.scenarios.sources.feed.plan import chosen_date, feed_path
@@ -42,15 +40,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=1, metavar="N", help="draws passengers and running times (default: 1)")
 
 
-def _print_list(title: str, sentences: Sequence[str]) -> None:
-    if sentences:
-        print(f"\n{title}")
-    for sentence in sentences:
-        print(
-            textwrap.fill(sentence, 100, initial_indent="- ", subsequent_indent="  ", break_on_hyphens=False)
-        )
-
-
 def _print_overview(feed: str, found: Overview, out: Path | None) -> None:
     print(f"{found.dates}\n\nBus routes, by their trips on {named_date(found.date)}:")
     rows = [(route.name, f"{trips:,}", route.id, route.long_name) for route, trips in found.routes]
@@ -74,9 +63,9 @@ def execute(args: argparse.Namespace) -> int:
     with shown_progress() as progress:
         imported = import_feed(args.feed, **{name: getattr(args, name) for name in names}, progress=progress)
     print(*imported.summary, sep="\n")
-    _print_list("Where the time goes:", imported.findings)
-    _print_list("Assumed:", imported.assumptions)
-    _print_list("Please check:", [note for note in imported.notes if note not in imported.assumptions])
+    print_list("Where the time goes:", imported.findings)
+    print_list("Assumed:", imported.assumptions)
+    print_list("Please check:", [note for note in imported.notes if note not in imported.assumptions])
     print(f"\nWrote {imported.config} and {imported.report}.")
     print(f"Try: {command_line('compare', '-c', str(imported.config))}")
     return 0

@@ -21,7 +21,7 @@ COMMANDS = {
     "run": "one SUMO run under one policy",
     "compare": "the same scenario and seeds under several policies, side by side",
     "solve": "one static problem from a CSV file, without SUMO",
-    "stops": "a scenario's stops, and which are worth controlling",
+    "stops": "the stops of a feed, of records or of a scenario at which buses block each other most",
     "generate": "one stop from the paper's parameters, or a corridor from tables",
     "import": "a scenario from an agency's GTFS timetable, or from its records",
     "advise": "the changes and the control that help a line most, with their cost and how sure they are",

@@ -216,7 +216,8 @@ class Session:
         """
         stats, log = self.policy.stats if self.policy else PlanningStats(), self.actuator.log
         counts = replace(RunCounts(**vars(stats)), fallbacks=dict(stats.fallbacks))
-        stops = [area.info() for area in self.observer.areas.values()]
+        names = self.tracker.places.names
+        stops = [replace(area.info(), name=names[stop]) for stop, area in self.observer.areas.items()]
         policy = str(self.settings.control.policy)
         result = RunResult(policy, self.seed, self.begin, self.time, stops, [], [], counts)
         now = self.tracker.now + self._step

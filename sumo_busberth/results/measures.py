@@ -266,7 +266,9 @@ def _line_figures(result: RunResult, spreads: Sequence[Headways]) -> dict[str, F
 
 
 def _place(stop: StopInfo) -> dict[str, object]:
-    return {name: value for name, value in vars(stop).items() if name not in ("id", "berths", "layout")}
+    return {
+        name: value for name, value in vars(stop).items() if name not in ("id", "name", "berths", "layout")
+    }
 
 
 def summarise(result: RunResult, spreads: Sequence[Headways] | None = None) -> dict[str, Any]:

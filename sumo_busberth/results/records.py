@@ -26,6 +26,8 @@ class StopInfo:
     parking: bool = False
     """Whether every bus that called parked off the lane without bays, and so is left alone."""
     layout: str = "linear"
+    name: str = field(default="", compare=False)
+    """What riders call it. It is not stored with the results."""
 
 
 @dataclass

@@ -1,55 +1,217 @@
-"""Judges from a run of plain SUMO which stops are worth controlling."""
+"""Ranks stops by the time that blocking costs in their busiest hour, from their calls or from a run."""
 
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from sumo_busberth.results.averages import grouped
-from sumo_busberth.results.records import RunResult, StopInfo
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
-NOTICEABLE = 2.0
-"""Seconds of blockage from which a bus counts as blocked."""
-FEWEST_BLOCKED, LEAST_SHARE = 3, 0.1
-"""Control has too little to work on unless this many buses, and this share of them, are blocked."""
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.fields import clock
+from sumo_busberth.inputs.gtfs.feed import named_date
+from sumo_busberth.results.records import RunResult
+from sumo_busberth.scenarios.geometry import FlatMap, as_points
+from sumo_busberth.scenarios.plan import Point
+from sumo_busberth.scenarios.sources.calls import StopCalls, assumptions
+from sumo_busberth.scenarios.sources.feed.tables import StatedBerths
+from sumo_busberth.service.capacity import CLEARANCE, DWELL_CV, FAILURE_RATE, ManualStop, effective_berths
+
+HOUR, QUARTER = 3600.0, 900.0
+USUAL_BERTHS = 2
+"""What a stop is taken to have, as neither a feed nor records say."""
+NOTICEABLE, FEWEST_BLOCKED = 2.0, 3
+"""The seconds from which a bus counts as blocked, and the number of such buses that it takes to tell."""
+WORTHWHILE = 5.0
+"""The seconds that the average bus must lose to blocking. Control wins back only a part of them."""
+COLUMNS = (
+    *("stop", "name", "from", "to", "buses_per_hour", "lines", "line_names", "boardings", "alightings"),
+    *("load", "dwell", "dwell_cv", "rest", "berths_needed", "berths", "layout", "blocked_share", "blocked"),
+    *("bus_hours", "passenger_hours", "passing_length", "verdict", "longitude", "latitude"),
+)
+_MANUAL = (
+    "The berths needed are those of the capacity manual (TCQSM), for berths in a row in the lane with no "
+    f"signal near, {CLEARANCE:g} s of clearance and a failure rate of {FAILURE_RATE:.0%}. A bus that "
+    "rests at the stop occupies its berth."
+)
 
 
 @dataclass(frozen=True)
-class SurveyedStop:
-    """One stop under plain SUMO."""
-
-    stop: StopInfo
-    buses_per_hour: float
-    blocked_share: float | None
-    blocked_seconds: float
-    """In all, before and inside the stop."""
-    seconds_per_bus: float | None
-    verdict: str
-    """yes, halts only, or no."""
-    reason: str
-
-
-def _judge(stop: StopInfo, served: int, blocked: int) -> tuple[str, str]:
-    if not served:
-        return "no", "no bus was served here"
-    if stop.parking:
-        return "no", "buses park off the lane"
-    if blocked < LEAST_SHARE * served:
-        return "no", "buses rarely block each other"
-    if blocked < FEWEST_BLOCKED:
-        return "no", "too few buses to tell"
-    if not stop.passing_length:
-        return "halts only", "buses queue, but cannot pass"
-    return "yes", "buses queue, and can pass"
+class Survey:
+    table: pd.DataFrame
+    """A row for each stop with buses, in order of rank, with the `COLUMNS`."""
+    period: str
+    """The date or the part of the run, and the hours in which the busiest was sought."""
+    by_passengers: bool
+    """Whether the rank is by the passengers' time. If they are invented, it is by the buses' time."""
+    assumptions: tuple[str, ...]
+    notes: tuple[str, ...]
+    points: Mapping[str, Point]
+    ways: Sequence[Sequence[Point]]
+    """The stops and the streets, for a map."""
 
 
-def survey(result: RunResult) -> list[SurveyedStop]:
-    """The most promising stops come first."""
-    served = grouped((visit for visit in result.visits if visit.status == "served"), lambda visit: visit.stop)
-    hours, findings = max(result.end - result.begin, 1.0) / 3600, []
-    for stop in result.stops:
-        lost = [visit.blocked_before + visit.blocked_inside for visit in served[stop.id]]
-        count, blocked = len(lost), sum(seconds >= NOTICEABLE for seconds in lost)
-        share, mean = (blocked / count, sum(lost) / count) if count else (None, None)
-        findings.append(
-            SurveyedStop(stop, count / hours, share, sum(lost), mean, *_judge(stop, count, blocked))
+def _in_busiest_hours(calls: pd.DataFrame, first: float, last: float) -> tuple[pd.DataFrame, float]:
+    """The calls of each stop's busiest hour, and its seconds, which are fewer if the period is shorter.
+
+    The calls get the columns `from`, and `days`: on how many days the source has any call in that hour.
+    An hour starts at any quarter. Of equally busy ones, the first that starts on the hour is taken.
+    """
+    length = min(HOUR, last - first)
+    starts = np.append(np.arange(first, last - length, QUARTER), last - length)
+    starts = starts[np.argsort(starts % HOUR > 0, kind="stable")]
+    edges, times = np.union1d(starts, starts + length), calls["time"].to_numpy(float)
+    slots, size = np.searchsorted(edges, times, side="right"), len(edges) + 1
+
+    def in_each_hour(keys: NDArray[np.intp]) -> NDArray[np.intp]:
+        counts = np.bincount(keys * size + slots, minlength=(keys.max() + 1) * size)
+        before = counts.reshape(-1, size).cumsum(axis=1)
+        return np.asarray(
+            before[:, edges.searchsorted(starts + length)] - before[:, edges.searchsorted(starts)]
         )
-    rank = {"yes": 0, "halts only": 1, "no": 2}
-    return sorted(findings, key=lambda f: (rank[f.verdict], -f.blocked_seconds, -f.buses_per_hour))
+
+    stops = pd.factorize(calls["stop"])[0]
+    days = np.maximum((in_each_hour(pd.factorize(calls["day"])[0]) > 0).sum(axis=0), 1)
+    best = (in_each_hour(stops) / days).argmax(axis=1)[stops]
+    chosen = (starts[best] <= times) & (times < starts[best] + length)
+    return calls[chosen].assign(**{"from": starts[best[chosen]], "days": days[best[chosen]]}), length
+
+
+def _figures(calls: pd.DataFrame, length: float) -> pd.DataFrame:
+    """The columns that calls and runs have in common, by stop."""
+    # A dwell that was not timed gets the manual's spread, in place of its own.
+    usual = calls.groupby("stop", observed=True)["dwell"].transform("mean")
+    timed = calls["dwell"].where(calls["timed"], usual)
+    by_stop = calls.assign(timed_dwell=timed, stay=timed + calls["rest"]).groupby("stop", observed=True)
+    found = by_stop[["from", "boarded", "alighted", "load", "dwell", "rest"]].mean().astype(float)
+    found = found.rename(columns={"boarded": "boardings", "alighted": "alightings"})
+    found["buses_per_hour"] = by_stop.size() / by_stop["days"].first() * HOUR / length
+    lines = calls[["stop", "line"]].drop_duplicates().astype(str).sort_values("line").groupby("stop")["line"]
+    found["lines"], found["line_names"] = lines.size(), lines.agg(", ".join)
+    assumed = (1 - by_stop["timed"].mean()) * (DWELL_CV * found["dwell"]) ** 2
+    stay = found["dwell"] + found["rest"]
+    found["dwell_cv"] = (np.sqrt(by_stop["timed_dwell"].var(ddof=0) + assumed) / found["dwell"]).fillna(0)
+    stay_cv = (np.sqrt(by_stop["stay"].var(ddof=0) + assumed) / stay).fillna(0)
+    stops = zip(stay, stay_cv, found["buses_per_hour"], strict=True)
+    needed = [ManualStop(mean, cv).berths_for(flow) for mean, cv, flow in stops]
+    found["berths_needed"], found["stay_cv"] = pd.array(needed, "Int64"), stay_cv
+    found["from"], found["to"] = found["from"].map(clock), (found["from"] + length).map(clock)
+    return found.set_axis(found.index.astype(str))
+
+
+def likely_blocking(
+    flow: float, dwell: float, dwell_cv: float, berths: int, bays: bool
+) -> tuple[float, float]:
+    """The share of buses that are blocked and the mean seconds of all, in an hour of random arrivals.
+
+    The chance of finding the stop full is Sakasegawa's for several servers, at the manual's effective berths.
+    The wait is Akcelik's for a peak of one hour, which stays finite over capacity. Unless the berths are
+    `bays`, no bus passes another, so a bus is also shut in if it is ready before one that it found there.
+    """
+    service = dwell + CLEARANCE
+    capacity = effective_berths(berths, "independent" if bays else "in lane") * HOUR / service
+    use = flow / capacity
+    full = min(use, 1) ** (math.sqrt(2 * (berths + 1)) - 1)
+    spread = (1 + (dwell_cv * dwell / service) ** 2) / 2
+    queued = HOUR / 4 * (use - 1 + math.sqrt((use - 1) ** 2 + 8 * spread * full / capacity))
+    behind_another = (1 - math.exp(-flow * service / HOUR)) * (berths > 1 and not bays)
+    outlasted = behind_another * min(dwell_cv, 1) ** 2 / 2
+    return full + (1 - full) * outlasted, queued + outlasted * dwell
+
+
+def _ranked(found: pd.DataFrame, by_passengers: bool) -> pd.DataFrame:
+    found["bus_hours"] = found["blocked"] * found["buses_per_hour"] / HOUR
+    cost = "passenger_hours" if by_passengers else "bus_hours"
+    found = found.rename_axis("stop").reset_index().assign(cost=found[cost].round(6).to_numpy())
+    found = found.sort_values(["cost", "buses_per_hour", "stop"], ascending=[False, False, True])
+    return found.reindex(columns=COLUMNS).set_axis(pd.RangeIndex(1, len(found) + 1, name="rank"))
+
+
+def survey_calls(calls: StopCalls, hours: tuple[float, float], berths: Mapping[str, StatedBerths]) -> Survey:
+    """`berths` are those that the user states, by stop or by station. Raises InputError."""
+    times, days = calls.table["time"], calls.days
+    when = named_date(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
+    if not times.between(*hours, inclusive="left").any():
+        span = f"{clock(times.min() // 60 * 60)} to {clock(times.max() // 60 * 60)}"
+        raise InputError(f"no bus calls in the chosen hours of {when}; buses call from {span}")
+    last = hours[1] if hours[1] < math.inf else max(hours[0] + HOUR, (times.max() // HOUR + 1) * HOUR)
+    busiest, length = _in_busiest_hours(calls.table, hours[0], last)
+    found = _figures(busiest, length)
+    stated = [
+        berths.get(stop, berths.get(calls.stations.get(stop, stop), StatedBerths())) for stop in found.index
+    ]
+    found["berths"] = [given.berths or USUAL_BERTHS for given in stated]
+    found["layout"] = [given.layout or "linear" for given in stated]
+    rests = np.array([given.berths is not None for given in stated])
+    stay, cv = found["dwell"] + found["rest"] * rests, found["dwell_cv"].mask(rests, found["stay_cv"])
+    blocking = map(
+        likely_blocking, found["buses_per_hour"], stay, cv, found["berths"], found["layout"] == "independent"
+    )
+    found["blocked_share"], found["blocked"] = zip(*blocking, strict=True)
+    delayed = (found["load"] + found["boardings"]) * found["buses_per_hour"]
+    found["passenger_hours"] = found["blocked"] * delayed / HOUR
+    queue = found["blocked"] >= WORTHWHILE
+    found["verdict"] = np.where(queue, "perhaps: buses are likely to queue", _RARELY)
+    found["name"] = found.index.map(calls.names)
+    places = {stop: calls.places[stop] for stop in found.index if stop in calls.places}
+    points: dict[str, Point] = {}
+    if places:
+        found[["longitude", "latitude"]] = pd.DataFrame.from_dict(places, "index")
+        points = dict(
+            zip(places, as_points(FlatMap([*places.values()]).metres([*places.values()])), strict=True)
+        )
+    links = busiest[["previous", "stop"]].drop_duplicates().itertuples(index=False)
+    ways = [(points[a], points[b]) for a, b in links if a in points and b in points]
+    estimate = (
+        "Blocking is estimated by a queueing formula, for buses that come at random and cannot pass "
+        f"each other. Unless --berths says otherwise, a stop is taken to have {USUAL_BERTHS} berths in a "
+        "row, and further places for buses that rest."
+    )
+    by_passengers = bool(busiest["loaded"].any())
+    period = f"on {when}" + (
+        f", between {clock(hours[0])} and {clock(last)}" if hours != (0, math.inf) else ""
+    )
+    assumed = (*calls.choices, *assumptions(busiest), _MANUAL, estimate)
+    return Survey(_ranked(found, by_passengers), period, by_passengers, assumed, calls.notes, points, ways)
+
+
+_RARELY = "no: buses rarely block each other for long"
+
+
+def _verdict(blocked: "pd.Series[float]", parking: bool, can_pass: bool) -> str:
+    if parking:
+        return "no: buses park off the lane"
+    if blocked.mean() < WORTHWHILE:
+        return _RARELY
+    if (blocked >= NOTICEABLE).sum() < FEWEST_BLOCKED:
+        return "no: too few buses to tell"
+    return "yes: buses queue, and can pass" if can_pass else "halts only: buses queue, but cannot pass"
+
+
+def survey_run(result: RunResult, line_names: Mapping[str, str], by_passengers: bool) -> Survey:
+    """The counted hours of a run of plain SUMO."""
+    first, last = result.counted
+    period = f"in plain SUMO from {clock(first)} to {clock(last)}"
+    visits = [vars(visit) for visit in result.visits if visit.status == "served" and visit.counted]
+    if not visits:
+        return Survey(pd.DataFrame(columns=COLUMNS), period, by_passengers, (), (), {}, [])
+    calls = pd.DataFrame(visits).rename(columns={"arrival": "time", "service": "dwell", "passengers": "load"})
+    calls = calls.astype(dict.fromkeys(("dwell", "rest"), float)).fillna({"dwell": 0, "rest": 0})
+    calls = calls.assign(day=0, timed=True, line=calls["line"].map(lambda line: line_names.get(line, line)))
+    calls["time"] = calls["time"].clip(first, max(first, last - 1e-3))
+    calls, length = _in_busiest_hours(calls, first, max(last, first + 1))
+    found, blocked = _figures(calls, length), calls["blocked_before"] + calls["blocked_inside"]
+    stops = pd.DataFrame(map(vars, result.stops)).set_index("id")
+    found = found.join(stops[["name", "berths", "layout", "passing_length"]])
+    found["blocked"] = blocked.groupby(calls["stop"]).mean()
+    found["blocked_share"] = (blocked >= NOTICEABLE).groupby(calls["stop"]).mean()
+    found["passenger_hours"] = (blocked * calls["load"]).groupby(calls["stop"]).sum() / length
+    found["verdict"] = {
+        stop: _verdict(seconds, stops["parking"][stop], stops["passing_length"][stop] > 0)
+        for stop, seconds in blocked.groupby(calls["stop"])
+    }
+    ways = list(result.street_map.edges.values())
+    return Survey(
+        _ranked(found, by_passengers), period, by_passengers, (_MANUAL,), (), result.street_map.stops, ways
+    )

@@ -25,14 +25,14 @@ def test_blank_times_are_shared_out_by_distance(tmp_path):
     calls = of_feed(tmp_path, trips=feeds.TRIPS + "1,week,out\n", stop_times=feeds.TIMES + rows)
     (call,) = calls.at(["C"]).itertuples()
     assert (clock(call.time), call.line, call.previous, call.next) == ("07:06", "1", "B", "D")
-    assert (call.running, round(call.distance), call.dwell, call.load) == (240, 800, 20, 30)
+    assert (call.running, round(call.distance), call.dwell, call.load) == (240, 800, 22, 30)
     assert len(assumptions(calls.table)) == 3
 
 
 @pytest.mark.parametrize(
     ("back", "times", "rests"),
     [
-        ("07:10 DCBA", ["07:10"], [220]),
+        ("07:10 DCBA", ["07:10"], [218]),
         ("07:10 DCBA other", ["07:06", "07:10"], [0, 0]),
         ("08:10 DCBA", ["07:06", "08:10"], [0, 0]),
     ],
@@ -94,3 +94,17 @@ def test_the_timetable_stands_in_for_routes_that_the_records_lack(tmp_path):
         ["X2", False, 6],
     ]
     assert calls.names["B"] == "Stop B"
+
+
+def test_a_dwell_that_was_not_recorded_follows_what_passengers_add_from_stop_to_stop(tmp_path):
+    def trip(number):
+        start, persons = 7 * 3600 + 60 * number, number % 20
+        times = zip("ABC", (start, start + 90 + 3 * persons, start + 300), (1, persons, 0), strict=True)
+        calls = [
+            (s, t, t, {"boarding_1": n, "alighting_1": 0, "actual_arrival_time": ""}) for s, t, n in times
+        ]
+        return tides.trip(str(number), calls)
+
+    at_b = read_calls(None, tides.write(tmp_path, *tides.tables(list(map(trip, range(40)))))).at(["B"])
+    assert at_b["dwell"].mean() == pytest.approx(8 + 3 * 9.5, abs=1.5)
+    assert "from stop to stop" in assumptions(at_b)[-1]

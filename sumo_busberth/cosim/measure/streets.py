@@ -70,7 +70,7 @@ class Streets:
         }
         signals = {signal: origin - signal.distance for signal in road.signals}
         self._streets[bus.route, planned] = (
-            Street(edges, stops, {s: places.name(s) for s in stops}),
+            Street(edges, stops, {s: places.names[s] for s in stops}),
             signals,
         )
         for signal in signals:
@@ -87,7 +87,7 @@ class Streets:
             for stop in places.platforms.get(edge, ()):
                 if stop.id in stops and stop.id not in self.map.stops:
                     self.map.stops[stop.id] = point(self._sumo, stop, stop.end)
-                    self.map.names[stop.id] = places.name(stop.id)
+                    self.map.names[stop.id] = places.names[stop.id]
 
     def _greens(self, signal: Signal, end: float) -> list[tuple[float, float]]:
         changes = self._states[signal.light]

@@ -21,6 +21,7 @@ class Places:
         self.chosen_edges = {self.edges[stop] for stop in self.chosen}
         self.junctions: dict[str, tuple[str, str]] = {}
         """From and to, for each edge of a route that was read."""
+        self.names = {stop: sumo.busstop.getName(stop) or stop for stop in self.known}
         self._routes: dict[tuple[str, ...], tuple[str, ...]] = {}
 
     def route_of(self, vehicle: str) -> tuple[str, ...]:
@@ -32,9 +33,6 @@ class Places:
                 if edge not in self.junctions:
                     self.junctions[edge] = edges.getFromJunction(edge), edges.getToJunction(edge)
         return self._routes[route]
-
-    def name(self, stop: str) -> str:
-        return self._sumo.busstop.getName(stop) or stop
 
     def stop_of(self, person: str, edge: str) -> str:
         """The busStop nearest to a person on that edge, if it has any."""

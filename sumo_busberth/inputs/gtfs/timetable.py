@@ -340,7 +340,7 @@ def _departures(
     if (calls := sum(len(near) * times.length(trip) for trip, day, *_, near in runs if not day)) > MAX_CALLS:
         raise InputError(
             f"{feed.files.path}: the day has {calls:,} calls at stops, which is over the limit of "
-            f"{MAX_CALLS:,}. Choose fewer routes"
+            f"{MAX_CALLS:,}"
         )
     departures = []
     for trip, day, offset, period, near in runs:

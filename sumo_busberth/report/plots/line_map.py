@@ -55,8 +55,13 @@ def draw_map(
     stops: Sequence[Point],
     named: Mapping[str, Point],
     marked: Sequence[tuple[Point, str]] = (),
+    streets: Sequence[Sequence[Point]] = (),
+    weights: Sequence[float] = (),
 ) -> Figure:
-    """`lines` has the ways of each line by its name, the busiest first. `named` are stops such as termini."""
+    """`lines` has the ways of each line by its name, the busiest first. `named` are stops such as termini.
+
+    `streets` are drawn in grey. With `weights`, the area of each stop shows its own.
+    """
     points = np.array([*stops, *(point for ways in lines.values() for way in ways for point in way)])
     low, high = points.min(axis=0), points.max(axis=0)
     size = max(*(high - low), 100.0)
@@ -73,8 +78,16 @@ def draw_map(
             axes.add_collection(
                 LineCollection(ways, colors=colour, linewidths=width, zorder=order, label=label)
             )
-        (dots,) = axes.plot(*zip(*stops, strict=True), "o", color="#333333", label="Stop", zorder=3)
-        dots.set(markersize=3.5 if len(stops) < 300 else 1.5, markeredgewidth=0.6, markerfacecolor="white")
+        axes.add_collection(LineCollection(streets, colors=OTHER_LINES, linewidths=0.8, zorder=1))
+        east, north = zip(*stops, strict=True)
+        if weights:
+            areas = np.array(weights) / max(weights) * (120 if len(stops) < 3000 else 30)
+            axes.scatter(east, north, areas, style.BLUE, alpha=0.45, linewidths=0, label="Stop", zorder=3)
+        else:
+            (dots,) = axes.plot(east, north, "o", color="#333333", label="Stop", zorder=3)
+            dots.set(
+                markersize=3.5 if len(stops) < 300 else 1.5, markeredgewidth=0.6, markerfacecolor="white"
+            )
         name_stops(axes, named, low[0], size)
         _mark(axes, marked, size / 24)
         scale_bar(axes, (low[0], low[1] - size / 9), size)

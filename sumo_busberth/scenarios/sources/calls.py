@@ -20,7 +20,12 @@ from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.inputs.tides.records import RecordedTrip
 from sumo_busberth.scenarios.geometry import Array, FlatMap, distances_along
 from sumo_busberth.scenarios.sources.feed.passengers import filled_times
-from sumo_busberth.scenarios.sources.records.dwells import IDLE_COUNTER
+from sumo_busberth.scenarios.sources.records.dwells import (
+    DOUBT_PER_PASSENGER,
+    FEWEST_VISITS,
+    IDLE_COUNTER,
+    UNTIMED_STAY,
+)
 from sumo_busberth.scenarios.sources.records.plan import choose_days, choose_routes, read_observed
 from sumo_busberth.service.roster import REST_IN_LANE
 
@@ -28,7 +33,10 @@ BOARDING, LOAD = 4.0, 30.0
 """Where nobody counted: the persons who board a bus at a busy stop, as many as alight, and those aboard."""
 DOOR_TIME, PER_PASSENGER = 4.0, 2.25
 """Where nobody timed the dwells, the capacity manual's seconds: for the doors to open and close, and the mean
-of boarding with a smart card (2.75) and alighting at a rear door (1.75)."""
+of boarding with a smart card (2.75) and alighting at a rear door (1.75). Records with counts show their own
+seconds for a passenger, which the column `per_passenger` has."""
+QUICKEST = 0.5
+"""The fewest seconds for a passenger that records are believed to show."""
 LONGEST_REST = 1800.0
 """Seconds. A bus that has longer between two trips is taken to leave the stop, and to call there again."""
 _OVERLAP = 60.0
@@ -55,6 +63,7 @@ class StopCalls:
     dwell               the seconds for its passengers
     rest                the further seconds that it stands there, between two trips or for the timetable
     recorded            whether the call is from records, and not from the timetable
+    per_passenger       the seconds that each person adds to a dwell; it is the same in every row
     timed, counted, loaded    whether the records have its dwell, its boardings and its load
 
     Times are seconds after midnight, and blank ones are interpolated. A figure that is not recorded is the
@@ -82,6 +91,11 @@ class StopCalls:
         return int(self.table["day"][self.table["time"].between(*hours, inclusive="left")].nunique())
 
 
+def _fixed_time(per_passenger: float) -> float:
+    """The seconds of a dwell without passengers. Beside fitted seconds it is that of a fitted line."""
+    return DOOR_TIME if per_passenger == PER_PASSENGER else UNTIMED_STAY
+
+
 def assumptions(calls: pd.DataFrame) -> list[str]:
     """Sentences on what had to be assumed for these rows of the table."""
 
@@ -89,12 +103,14 @@ def assumptions(calls: pd.DataFrame) -> list[str]:
         lacking = ~calls[known].groupby(calls["stop"], observed=True).any()
         return "" if lacking.all() else f" at {lacking.sum():,} of the stops" if lacking.any() else "nowhere"
 
+    each = round(float(calls["per_passenger"].max()), 2)
+    source = "in the capacity manual" if each == PER_PASSENGER else "the times from stop to stop show"
     sentences = {
         "counted": f"Nobody counted the passengers{{}}, so {BOARDING:g} are assumed to board each bus, and "
         "as many to alight.",
         "loaded": f"The loads are not known{{}}, so each bus is assumed to come with {LOAD:g} aboard.",
-        "timed": f"Dwells were not recorded{{}}, so a bus is assumed to stand {DOOR_TIME:g} s for its doors "
-        f"and {PER_PASSENGER:g} s for each passenger who gets on or off, as in the capacity manual.",
+        "timed": f"Dwells were not recorded{{}}, so a bus is assumed to stand {_fixed_time(each):g} s, and "
+        f"{each:g} s more for each passenger who gets on or off, as {source}.",
     }
     return [text.format(place) for known, text in sentences.items() if (place := where(known)) != "nowhere"]
 
@@ -194,6 +210,24 @@ def _turns(table: pd.DataFrame) -> tuple[list[int], list[int]]:
     return came, left
 
 
+def _per_passenger(table: pd.DataFrame) -> float:
+    """By how much the time from stop to stop grows with each passenger, among the buses of one line and hour.
+
+    It is found by least squares, and drawn towards the assumed value where the records are few.
+    """
+    step = table["running"] + table["time"] - table["arrival"]
+    usable = table["counted"] & (table["next"] != "") & (step < 3 * REST_IN_LANE)
+    if usable.sum() < FEWEST_VISITS:
+        return PER_PASSENGER
+    rows = table[usable]
+    both = pd.DataFrame({"seconds": step[usable], "persons": rows["boarded"] + rows["alighted"]}, dtype=float)
+    alike = both.groupby([rows["previous"], rows["stop"], rows["line"], rows["time"] // 3600], observed=True)
+    seconds, persons = (both - alike.transform("mean")).to_numpy().T
+    weight = seconds.var() / DOUBT_PER_PASSENGER**2 + 1e-9
+    slope = (persons @ seconds + weight * PER_PASSENGER) / (persons @ persons + weight)
+    return max(QUICKEST, round(float(slope), 1))
+
+
 def _completed(table: pd.DataFrame) -> pd.DataFrame:
     """Adds the columns that follow from those of the source, and makes one call of a turn at a terminus."""
     first = (table["trip"] != table["trip"].shift()) | (table["day"] != table["day"].shift())
@@ -229,13 +263,14 @@ def _completed(table: pd.DataFrame) -> pd.DataFrame:
     alighted = usual("alighted", "counted").fillna(usual("boarded", "counted")).fillna(BOARDING)
     table["boarded"], table["alighted"] = boarded, table["alighted"].fillna(alighted.mask(first, 0))
     table["load"] = table["load"].fillna(usual("load", "loaded").fillna(LOAD).mask(first, 0))
+    table["per_passenger"] = np.float32(each := _per_passenger(table))
     came, left = _turns(table)
     for name in ("previous", "arrival", "running", "distance", "load"):
         table.loc[left, name] = table.loc[came, name].to_numpy()
     for name in ("boarded", "alighted"):
         table.loc[left, name] += table.loc[came, name].to_numpy()
     table["arrival"] = np.minimum(table["arrival"], table["time"])
-    by_rule = DOOR_TIME + PER_PASSENGER * (table["boarded"] + table["alighted"])
+    by_rule = _fixed_time(each) + each * (table["boarded"] + table["alighted"])
     table["dwell"] = table["dwell"].fillna(usual("dwell", "timed")).fillna(by_rule)
     stay = table["time"] - table["arrival"]
     table["rest"] = (stay - table["dwell"]).clip(lower=0).where(stay <= LONGEST_REST, 0)
