@@ -1,15 +1,18 @@
 """The import: from an agency's data to a SUMO scenario."""
 
 import datetime as dt
+import math
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
+from numbers import Real
 from pathlib import Path
+from typing import Any
 
 from sumo_busberth.api.folders import folder_or_temporary, whole_or_absent
 from sumo_busberth.api.scenario import Scenario
 from sumo_busberth.api.tables import table_paths
-from sumo_busberth.errors import InputError
+from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike
 from sumo_busberth.inputs.fields import clock
@@ -17,11 +20,13 @@ from sumo_busberth.inputs.gtfs.feed import Feed, named_date, read_feed
 from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.inputs.gtfs.timetable import read_timetable
 from sumo_busberth.inputs.scenario_file import FILE_NAME, read_scenario_file
-from sumo_busberth.inputs.suggest import count
+from sumo_busberth.inputs.suggest import count, nearest, some_of
 from sumo_busberth.scenarios.diagnosis import from_records, from_timetable
 from sumo_busberth.scenarios.diagnosis.figures import Diagnosis
 from sumo_busberth.scenarios.parameters import MAX_SEED
-from sumo_busberth.scenarios.plan import Plan
+from sumo_busberth.scenarios.plan import Plan, Stop
+from sumo_busberth.scenarios.sources import around as cutting
+from sumo_busberth.scenarios.sources.calls import StopCalls, read_calls
 from sumo_busberth.scenarios.sources.feed.plan import (
     Extras,
     ImportedPlan,
@@ -30,11 +35,20 @@ from sumo_busberth.scenarios.sources.feed.plan import (
     feed_path,
     plan_from_feed,
 )
+from sumo_busberth.scenarios.sources.feed.tables import Directory, StatedBerths, read_berths
 from sumo_busberth.scenarios.sources.records.check import Checked, check_fit
 from sumo_busberth.scenarios.sources.records.plan import Observations, choose, fitted_plan
+from sumo_busberth.scenarios.stop_street import OPTIONS
 from sumo_busberth.scenarios.writer import Written, write_scenario
+from sumo_busberth.scenarios.writer.ids import with_sumo_ids
+from sumo_busberth.service.capacity import MOST_BERTHS
+from sumo_busberth.studies.survey import HOUR, USUAL_BERTHS, survey_calls
 
 REPORT = "report.html"
+STREET = ("layout", *(option.name for option in OPTIONS))
+"""The arguments that state the street of stops that are cut out."""
+CHECKED_HOURS, MOST_SEEDS = 8, 5
+"""A stop that is cut out is checked in so many simulated hours, with at least one seed."""
 
 
 def _summary(plan: Plan) -> tuple[str, ...]:
@@ -69,10 +83,10 @@ def _from_timetable(
     return replace(made, plan=replace(made.plan, assumptions=(*made.plan.assumptions, taken)))
 
 
-def _store(config: Path, warnings: Sequence[str], diagnosis: Diagnosis) -> None:
+def _store(config: Path, warnings: Sequence[str], diagnosis: Diagnosis | None = None) -> None:
     """In the file that we have just written, so that every later answer on the scenario has them."""
     if about := read_scenario_file(config):
-        about = replace(about, warnings=tuple(warnings), diagnosis=asdict(diagnosis))
+        about = replace(about, warnings=tuple(warnings), diagnosis=asdict(diagnosis) if diagnosis else None)
         config.with_name(FILE_NAME).write_bytes(about.to_bytes())
 
 
@@ -100,6 +114,137 @@ def _reported(
     return Scenario(written.config, (), summary, (*assumed, *notes), assumed, report, findings)
 
 
+def _whole_lines(
+    source: Feed | None,
+    observed: Path | None,
+    day: dt.date | None,
+    routes: Sequence[str],
+    hours: tuple[float, float],
+    extras: Extras,
+    scratch: Path,
+    draft: Path,
+    seed: int,
+    progress: Progress,
+) -> Scenario:
+    seen = None
+    if observed is not None:
+        progress("Fitting to the records", 0)
+        chosen = choose(observed, source, day, routes, hours)
+        made, seen = fitted_plan(chosen, extras, scratch)
+    elif source:
+        made = _from_timetable(source, day, routes, hours, extras, scratch)
+    progress("Writing the scenario", 0)
+    written = write_scenario(made.plan, draft, seed)
+    checked = check_fit(chosen, extras, made, seen, written.config, progress) if seen else None
+    progress("Finding where the time goes", 0)
+    if seen and checked:
+        diagnosis = from_records(made, seen, checked, extras.demand is not None)
+    else:
+        diagnosis = from_timetable(made.plan, written.config, scratch)
+    return _reported(made, written, seen, checked, diagnosis)
+
+
+def _hours_at(calls: StopCalls, stops: Sequence[str], hours: tuple[float, float]) -> tuple[float, float]:
+    """Hours that are not chosen are the busiest stop's busiest hour."""
+    if hours == (0, math.inf):
+        figures = survey_calls(calls, hours, {}).table
+        busiest = figures[figures["stop"].isin(stops)].nlargest(1, "buses_per_hour").iloc[0]
+        hours = chosen_hours(busiest["from"], busiest["to"])
+    for stop in (stop for stop in stops if calls.at([stop], hours).empty):
+        times = calls.at([stop])["time"] // 60 * 60
+        raise InputError(
+            f"no bus calls at the stop {stop!r} from {' to '.join(map(clock, hours))} on "
+            f"{cutting.when(calls)}; its buses come from {clock(times.min())} to {clock(times.max())}"
+        )
+    return hours
+
+
+def _sized(
+    calls: StopCalls, stops: Sequence[str], hours: tuple[float, float], berths: Path | int | None
+) -> tuple[list[Stop], list[str], list[str]]:
+    """The stops with their berths, sentences on those that are assumed, and notes on any that are too few."""
+    table = read_berths(berths, Directory("stop", calls.names)) if isinstance(berths, Path) else {}
+    every = StatedBerths(berths if isinstance(berths, int) else None)
+    needed = survey_calls(calls, hours, {}).table.set_index("stop")["berths_needed"].dropna()
+    sized, assumed, notes = [], [], []
+    for stop in stops:
+        name, stated = calls.names[stop], table.get(stop, table.get(calls.stations.get(stop, stop), every))
+        usual = max(USUAL_BERTHS, int(needed.get(stop, MOST_BERTHS)))
+        sized.append(stated.at(Stop(stop, name, berths=usual, layout="linear")))
+        if not stated.berths:
+            assumed.append(
+                f"The berths of {name} are not known, so {usual} are assumed. The capacity manual asks for "
+                f"{needed.get(stop, 'more')}, and no stop is taken to have fewer than {USUAL_BERTHS}. "
+                "State the real ones with --berths and --layout."
+            )
+        if stop not in needed and (stated.berths or 0) <= MOST_BERTHS:
+            notes.append(
+                f"By the capacity manual, not even {MOST_BERTHS} berths in a row can take the buses at "
+                f"{name}, so expect long queues. State more berths or bays with --berths and --layout."
+            )
+    if idle := sorted(table.keys() - {*stops, *map(calls.stations.get, stops)}):
+        notes.append(f"The berths of {some_of('stop', idle)} have no effect, as they are not cut out.")
+    return sized, assumed, notes
+
+
+def _cut_out(
+    calls: StopCalls,
+    words: Sequence[str],
+    hours: tuple[float, float],
+    extras: Extras,
+    options: Mapping[str, Any],
+    draft: Path,
+    seed: int,
+    progress: Progress,
+) -> Scenario:
+    """`options` are the arguments that only `around` takes."""
+    from sumo_busberth.report.cut_out import check_stops, write_cut_out_report
+
+    stops, street = cutting.stops_named(calls, words), dict(options)
+    lateness, berths = street.pop("lateness", None), street.pop("berths", extras.berths)
+    hours = _hours_at(calls, stops, hours)
+    if lateness is not None and calls.at(stops, hours)["recorded"].all():
+        raise ArgumentError(
+            "lateness", "is for buses of a timetable, and these all come as they were recorded"
+        )
+    calls = cutting.with_demand(calls, stops, hours, extras.demand) if extras.demand else calls
+    sized, assumed, notes = _sized(calls, stops, hours, berths)
+    plan = cutting.cut_out_plan(
+        calls, sized, hours, cutting.LATENESS if lateness is None else lateness, street
+    )
+    plan = replace(plan, assumptions=(*assumed, *plan.assumptions))
+    progress("Writing the scenario", 0)
+    config = write_scenario(plan, draft, seed).config
+    progress("Checking it in plain SUMO", 0)
+    runs = min(MOST_SEEDS, math.ceil(CHECKED_HOURS * HOUR / (hours[1] - hours[0])))
+    checks = list(check_stops(plan, calls, config, range(1, runs + 1)))
+    _store(config, notes := [*notes, *(check.warning for check in checks if check.warning)])
+    write_cut_out_report(report := config.with_name(REPORT), plan, checks, notes, calls.notes)
+    ids = with_sumo_ids(plan)[1].stops
+    summary = (f"{plan.title}.", *(check.summary for check in checks))
+    said = (*plan.assumptions, *notes, *calls.notes)
+    return Scenario(
+        config, tuple(ids.get(stop, stop) for stop in stops), summary, said, plan.assumptions, report
+    )
+
+
+def _around_options(around: Sequence[str], berths: object, given: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the arguments that only `around` takes which are given. Raises InputError."""
+    for name in sorted(given.keys() - {"lateness", *STREET}):
+        raise InputError(f"import_feed has no argument {name!r}.{nearest(name, STREET)}")
+    options = {name: value for name, value in given.items() if value is not None}
+    if isinstance(berths, Real):
+        options["berths"] = arguments.whole_number("berths", berths, 1, 10)
+    if options and not around:
+        name = "berths" if "berths" in options else next(iter(options))
+        raise ArgumentError(
+            name, f"{'as a number ' * (name == 'berths')}needs --around, which cuts stops out"
+        )
+    if "lateness" in options:
+        options["lateness"] = arguments.seconds("lateness", options["lateness"], 0, cutting.MOST_LATENESS)
+    return options
+
+
 def import_feed(
     feed: PathLike | None = None,
     out: PathLike | None = None,
@@ -115,17 +260,32 @@ def import_feed(
     berths: object = None,
     seed: int = 1,
     progress: Progress | None = None,
+    around: str | Iterable[str] = (),
+    lateness: float | None = None,
+    **street: Any,
 ) -> Scenario:
     """Builds a scenario from a GTFS feed (a zip, a folder, or "example"), from TIDES records, or from both.
 
     `routes` are short names or ids, and `start` and `end` are times such as "07:00". What is not chosen is
     an ordinary busy day, all bus routes, and the whole day. `demand` and `berths` are tables, as for
     `generate`. Without `out`, the files last until Python ends.
+
+    `around` cuts out the stops with these ids or names, with every bus that calls there. `start` and `end`
+    are then the hours at those stops, and default to the busiest hour. `berths` may be a number, `lateness`
+    is the standard deviation in seconds of a timetabled bus's arrival, and `street` takes `layout`,
+    `mixed_traffic`, `passing_lane`, `cars_per_hour`, `speed_limit`, `signal`, `cycle`, `green` and
+    `signal_distance`.
     """
     files = {"feed": feed, "net": net, "osm": osm, "observed": observed}
     paths = {name: arguments.path(name, file) for name, file in files.items() if file is not None}
     routes, seed = arguments.ids("routes", routes), arguments.whole_number("seed", seed, 0, MAX_SEED)
     day, hours = chosen_date(date), chosen_hours(start, end)
+    stops = arguments.ids("around", around)
+    options = _around_options(stops, berths, {"lateness": lateness, **street})
+    if stops and (start is None) != (end is None):
+        hours = (hours[0], hours[0] + HOUR) if end is None else (max(0, hours[1] - HOUR), hours[1])
+    if stops and (net is not None or osm is not None):
+        raise InputError("--around builds a street of its own, so leave out --net and --osm")
     if net is not None and osm is not None:
         raise InputError("give the streets with --net or with --osm, not with both")
     if feed is None and observed is None:
@@ -135,24 +295,28 @@ def import_feed(
     folder, progress = folder_or_temporary(out), progress or (lambda task, share: None)
     with (
         whole_or_absent(folder, (REPORT, FILE_NAME)) as draft,
-        table_paths(demand=demand, berths=berths) as tables,
+        table_paths(demand=demand, berths=None if "berths" in options else berths) as tables,
         tempfile.TemporaryDirectory() as scratch,
     ):
         source = None if feed is None else read_feed(feed_path(paths["feed"]), progress)
-        extras, seen = Extras(paths.get("net"), paths.get("osm"), **tables), None
-        if observed is not None:
-            progress("Fitting to the records", 0)
-            chosen = choose(paths["observed"], source, day, routes, hours)
-            made, seen = fitted_plan(chosen, extras, Path(scratch))
-        elif source:
-            made = _from_timetable(source, day, routes, hours, extras, Path(scratch))
-        progress("Writing the scenario", 0)
-        written = write_scenario(made.plan, draft, seed)
-        checked = check_fit(chosen, extras, made, seen, written.config, progress) if seen else None
-        progress("Finding where the time goes", 0)
-        if seen and checked:
-            diagnosis = from_records(made, seen, checked, extras.demand is not None)
+        extras = Extras(paths.get("net"), paths.get("osm"), **tables)
+        if stops:
+            progress("Finding the calls at the stops", 0)
+            calls = read_calls(source, paths.get("observed"), day, routes, (hours[0], hours[1] + HOUR))
+            only = f"Only the buses of {some_of('route', routes)} are simulated, as chosen." if routes else ""
+            calls = replace(calls, choices=(*calls.choices, *filter(None, [only])))
+            scenario = _cut_out(calls, stops, hours, extras, options, draft, seed, progress)
         else:
-            diagnosis = from_timetable(made.plan, written.config, Path(scratch))
-        scenario = _reported(made, written, seen, checked, diagnosis)
+            scenario = _whole_lines(
+                source,
+                paths.get("observed"),
+                day,
+                routes,
+                hours,
+                extras,
+                Path(scratch),
+                draft,
+                seed,
+                progress,
+            )
     return replace(scenario, config=folder / scenario.config.name, report=folder / REPORT)

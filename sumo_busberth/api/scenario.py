@@ -15,6 +15,7 @@ from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike
 from sumo_busberth.scenarios import bundled
+from sumo_busberth.studies.seeds import about
 from sumo_busberth.studies.store import temporary_folder
 
 _FLAGS = {"sumocfg": "-c", "net": "-n", "routes": "-r", "additional": "-a"}
@@ -121,6 +122,8 @@ def scenario_spec(scenario: ScenarioLike, stops: object, sumo_options: object) -
     usual = config.stops if isinstance(config, Scenario) else ()
     if not words:
         words, usual = ["-c", str(bundled.config())], (bundled.STOP,)
+    if not usual and (ours := about(words)):
+        usual = ours.around
     further = list(map(str, _further_words(sumo_options)))
     if "-c" in words and (second := without(further, *CONFIG_FLAGS)[1]):
         raise InputError(

@@ -117,7 +117,7 @@ def compare(
     count that means 1 to N. It is 20 by default where each seed draws new demand. `priority` may list
     several kinds. `timeout` is the seconds that one run may take; without it, a run counts as hung once it
     has made no step for two minutes. The other arguments are those of `run`. On an imported scenario, the
-    conditions default to street and the policy to corridor.
+    conditions default to street and on whole lines the policy to corridor.
 
     `changes` is a changes file or a dictionary of its tables, or a list of either. Each is set beside today's
     service: in plain SUMO or under the policy that it names, and also under any `policies`.
@@ -130,6 +130,7 @@ def compare(
     spec, file = scenario_spec(scenario, stops, sumo_options), read_tables(config)
     ours, given = about(spec.sumo_args), arguments.options(signals, solver=solver, conditions=conditions)
     tried, defaults = listed_changes(changes), IMPORTED["control"] if ours and ours.imported else {}
+    defaults = {"conditions": defaults["conditions"]} if ours and ours.around else defaults
     settings = load_settings(file, given, {"control": defaults | ({"policy": "none"} if tried else {})})
     named = arguments.named_policies(settings.control.policy if policies is None else policies)
     kinds = (arguments.options(priority=kind)["control"]["priority"] for kind in arguments.several(priority))

@@ -2,18 +2,27 @@
 
 import argparse
 from pathlib import Path
+from typing import get_args
 
-from sumo_busberth.api.importing import import_feed
+from sumo_busberth.api.importing import STREET, import_feed
 from sumo_busberth.cli.display import command_line, print_list, print_table
+from sumo_busberth.cli.generate import add_parameter, meaning
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.gtfs.feed import Overview, named_date, overview, read_feed
+from sumo_busberth.scenarios.layouts import Layout
+from sumo_busberth.scenarios.sources.around import LATENESS
 from sumo_busberth.scenarios.sources.feed.plan import chosen_date, feed_path
+from sumo_busberth.scenarios.stop_street import OPTIONS
 from sumo_busberth.studies.progress import shown_progress
+
+
+def _table_or_number(word: str) -> Path | int:
+    return int(word) if word.removeprefix("-").isdecimal() and not Path(word).is_file() else Path(word)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("feed", nargs="?", metavar="FEED", help="a GTFS zip or folder, or the word example")
+    add("feed", nargs="?", metavar="FEED", help="a GTFS zip or folder, or the word example or example-stop")
     add(
         "--out",
         type=Path,
@@ -33,11 +42,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--demand", type=Path, metavar="CSV", help=demand)
     add(
         "--berths",
-        type=Path,
+        type=_table_or_number,
         metavar="CSV",
         help="stop,berths and optionally layout (default: as many as a stop's buses need)",
     )
     add("--seed", type=int, default=1, metavar="N", help="draws passengers and running times (default: 1)")
+    cut = parser.add_argument_group(
+        "stops on their own",
+        "--from and --to are the hours at those stops (default: the busiest), and --berths may be a number.",
+    )
+    cut.add_argument(
+        "--around", nargs="+", action="extend", metavar="STOP", help="ids or names of the stops to cut out"
+    )
+    late = f"standard deviation of a timetabled bus's arrival, in seconds (default: {LATENESS:g})"
+    cut.add_argument("--lateness", type=float, metavar="S", help=late)
+    cut.add_argument("--layout", type=str.lower, choices=get_args(Layout), help="default: linear")
+    for parameter in OPTIONS:
+        add_parameter(cut, parameter, meaning(parameter))
 
 
 def _print_overview(feed: str, found: Overview, out: Path | None) -> None:
@@ -51,6 +72,8 @@ def _print_overview(feed: str, found: Overview, out: Path | None) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     chose = args.routes or args.start or args.end or args.net or args.osm or args.demand or args.berths
+    of_stops = {name: getattr(args, name) for name in ("around", "lateness", *STREET)}
+    chose = chose or any(value is not None for value in of_stops.values())
     if args.feed is not None and not chose and not args.observed and not (args.date and args.out):
         with shown_progress() as progress:
             found = overview(read_feed(feed_path(args.feed), progress), chosen_date(args.date))
@@ -61,11 +84,19 @@ def execute(args: argparse.Namespace) -> int:
         raise InputError("name the folder for the scenario with --out DIR")
     names = ("out", "date", "routes", "start", "end", "net", "osm", "observed", "demand", "berths", "seed")
     with shown_progress() as progress:
-        imported = import_feed(args.feed, **{name: getattr(args, name) for name in names}, progress=progress)
+        imported = import_feed(
+            args.feed, **{name: getattr(args, name) for name in names}, **of_stops, progress=progress
+        )
     print(*imported.summary, sep="\n")
     print_list("Where the time goes:", imported.findings)
     print_list("Assumed:", imported.assumptions)
     print_list("Please check:", [note for note in imported.notes if note not in imported.assumptions])
     print(f"\nWrote {imported.config} and {imported.report}.")
-    print(f"Try: {command_line('compare', '-c', str(imported.config))}")
+    config = str(imported.config)
+    compare = command_line("compare", "-c", config)
+    if args.around:
+        design = command_line("design", "-c", config, "--stop", imported.stops[0], "--out", "answer")
+        print(f"To size the stop, try: {design}\nTo see what control gains: {compare}")
+    else:
+        print(f"Try: {compare}")
     return 0

@@ -18,6 +18,7 @@ INVENTED_PASSENGERS = (
     "The passengers are assumed",
     "The records count no passengers",
     "On trips without counts",
+    "Nobody counted the passengers",
 )
 """How the assumptions begin that limit what an answer can say. Stored scenarios have these words too."""
 IMPORT_WARNS = "The import warns: "
@@ -72,6 +73,8 @@ class ScenarioFile:
     """When the first and the last trip were due to start before a change."""
     diagnosis: dict[str, Any] | None = None
     """Where the import found the time of its lines to go."""
+    around: tuple[str, ...] = ()
+    """SUMO's ids of the stops that were cut out. Their riders' journeys go on beyond the scenario."""
     format_version: int = VERSION
     """Format 1 differs only in its recipe."""
 
@@ -129,6 +132,7 @@ def read_scenario_file(config: Path) -> ScenarioFile | None:
         mismatch = [text for text in assumed if str(text).startswith(MISMATCH)]  # where 0.2.0 stored it
         known.update(
             config=config,
+            around=tuple(known.get("around", ())),
             changes=tuple(known.get("changes", ())),
             assumptions=tuple(text for text in assumed if text not in mismatch),
             warnings=(*mismatch, *known.get("warnings", ())),

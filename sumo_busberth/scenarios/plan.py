@@ -14,7 +14,7 @@ from typing import Literal, get_args
 
 from sumo_busberth.ranges import RangeChecked, within
 from sumo_busberth.scenarios.layouts import Layout
-from sumo_busberth.service.trips import Block, Trip
+from sumo_busberth.service.trips import Block, PlannedStop, Trip
 
 Point = tuple[float, float]
 """Metres east and north of any origin."""
@@ -283,6 +283,50 @@ class SingleStop:
 
 
 @dataclass(frozen=True)
+class KnownCall:
+    """A call at a stop that is cut out, as the records or the timetable have it."""
+
+    stop: str
+    arrival: float
+    boarding: float
+    alighting: float
+    fixed: float
+    """The seconds of its dwell beyond those of its passengers."""
+    counted: bool = False
+    timed: bool = False
+    """Whether its passengers were counted, and its dwell recorded. If not, they are means to draw from."""
+    rest: float = 0.0
+    """The further seconds for which it was seen to stand there."""
+    until: float | None = None
+    """Its timetabled departure, if it starts or rests there and so waits for that time."""
+
+
+@dataclass(frozen=True)
+class KnownBus:
+    day: int
+    line: str
+    upstream: str
+    """The stop at which it enters, or OUTSIDE if it starts its trip at its first call."""
+    load: float
+    """The persons aboard when it enters."""
+    calls: tuple[KnownCall, ...]
+    recorded: bool
+    """False for a bus of the timetable."""
+
+
+@dataclass(frozen=True)
+class CutOut:
+    """The service of stops that are cut out of a real network. Each seed draws a new day from these buses."""
+
+    buses: tuple[KnownBus, ...]
+    """In order of day and time, from well before `hours` until well after."""
+    hours: tuple[float, float]
+    """When the buses that are simulated reach their first stop: the counted hours and their margins."""
+    lateness: float
+    """The standard deviation of the seconds by which a bus of the timetable comes late or early."""
+
+
+@dataclass(frozen=True)
 class Walk:
     """What a removed stop means for a flow of passengers."""
 
@@ -372,6 +416,8 @@ class Plan:
     assumptions: tuple[str, ...] = ()
     """Whole sentences on what had to be assumed, for the top of a report."""
     single_stop: SingleStop | None = None
+    cut_out: CutOut | None = None
+    """Like `single_stop`, it takes the place of blocks and flows."""
     network: Path | dict[str, str] | None = None
     """The network in which the stops have their places: a SUMO network file, or the plain XML from which
     netconvert builds one, by kind of file (`node`, `edge` and so on). With None, the writer builds a road
@@ -398,9 +444,12 @@ class Plan:
 
     @property
     def trips(self) -> list[Trip]:
-        """Those of all blocks, and one for each dispatch."""
+        """Those of all blocks, one for each dispatch, and one for each way through stops that are cut out."""
         in_blocks = (trip for block in self.blocks for trip in block.trips)
-        return [*in_blocks, *(dispatch.trip for dispatch in self.dispatches)]
+        known = self.cut_out.buses if self.cut_out else ()
+        ways = dict.fromkeys((bus.line, tuple(call.stop for call in bus.calls)) for bus in known)
+        cut_out = (Trip(line, line, tuple(map(PlannedStop, stops))) for line, stops in ways)
+        return [*in_blocks, *(dispatch.trip for dispatch in self.dispatches), *cut_out]
 
     @property
     def served_pairs(self) -> list[Pair]:

@@ -84,6 +84,8 @@ def add_origin(result: RunResult, spec: RunSpec, varies: Seeding) -> None:
     result.provenance |= {"sumo_arguments": list(spec.sumo_args), "seeds_vary": varies.sentence}
     if ours := about(spec.sumo_args):
         result.provenance["scenario"] = {key: getattr(ours, key) for key in _KEPT_WITH_RESULTS}
+        for ride in result.rides if ours.around else ():
+            ride.measured = False  # Only a piece of each journey is simulated.
     result.notes[:0] = opening_notes(result, ours)
 
 

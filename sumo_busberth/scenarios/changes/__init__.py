@@ -22,6 +22,11 @@ def _reschedules(changes: Changes) -> bool:
     return timing != (None, None) or bool(changes.fleet.add)
 
 
+def _needs_a_line(part: Changes) -> bool:
+    others = replace(part, berths=(), boarding=Changes().boarding, fleet=replace(part.fleet, length=None))
+    return others.changes_service
+
+
 def _rescheduled(plan: Plan, lines: Lines, changes: Changes) -> Plan:
     """Running times depend on the passengers in a bus, and so on the frequency, which depends on them in
     turn. So where the frequency changes, they are worked out a second time."""
@@ -47,6 +52,11 @@ def changed(plan: Plan, changes: Changes) -> Plan:
     if plan.single_stop and any(replace(part, berths=()).changes_service for part in changes.parts):
         raise InputError(
             "a stop on its own has no line and no passengers, so only its [[berths]] can be changed"
+        )
+    if plan.cut_out and any(_needs_a_line(part) for part in changes.parts):
+        raise InputError(
+            "a stop that is cut out has no whole lines, so only its [[berths]], [boarding] and fleet.length "
+            "can be changed"
         )
     parts = [(part, lines_named(plan, part.lines)) for part in changes.parts]
     said = replace(changes, control=Changes().control).sentences(plan.stop_names)

@@ -17,13 +17,19 @@ from sumo_busberth.scenarios.driving import NetworkLanes
 from sumo_busberth.scenarios.elements import add, document, netconvert, open_xml, parse, to_bytes
 from sumo_busberth.scenarios.plan import OUTSIDE, Pair, Plan
 from sumo_busberth.scenarios.writer.buses import DrawnBus, draw_buses
+from sumo_busberth.scenarios.writer.cut_out import draw_cut_out
 from sumo_busberth.scenarios.writer.drives import Drive, fit_drives, late_start_links
 from sumo_busberth.scenarios.writer.ids import printable, with_sumo_ids
 from sumo_busberth.scenarios.writer.passengers import Passenger, draw_passengers
 from sumo_busberth.scenarios.writer.platforms import build_stops, with_berths
 from sumo_busberth.scenarios.writer.recipe import Recipe, read_recipe
 from sumo_busberth.scenarios.writer.roads import build_roads, with_all_links
-from sumo_busberth.scenarios.writer.route_file import build_routes, pace_changes, single_stop_routes
+from sumo_busberth.scenarios.writer.route_file import (
+    build_routes,
+    cut_out_routes,
+    pace_changes,
+    single_stop_routes,
+)
 from sumo_busberth.scenarios.writer.signs import draw_signs
 
 REMARK = f"Written by sumo-busberth. {FILE_NAME} says how."
@@ -117,6 +123,12 @@ def _draw(recipe: Recipe, street: Mapping[str, bytes], about: ScenarioFile, rout
         arrivals = single.listed or draw_arrivals(single.bunches, seed)
         files[routes] = single_stop_routes(plan, single, arrivals)
         written = Written(about.config, len(arrivals), len(arrivals), 0, 0, ())
+    elif plan.cut_out:
+        coming = draw_cut_out(plan, drives, seed)
+        times = [time for bus in coming for visit in bus.visits for time in visit.boarders]
+        begin = 60 * math.floor(min([coming[0].depart, plan.cut_out.hours[0], *times]) / 60)
+        files[routes] = cut_out_routes(plan, coming, begin)
+        written = Written(about.config, len(coming), len(coming), len(times), sum(b.load for b in coming), ())
     else:
         today = _day(recipe.today.placed, recipe.today.drives, seed) if recipe.today else None
         buses, everyone, left_out, begin = day = _day(plan, drives, seed, today)
@@ -215,6 +227,7 @@ def write_scenario(
         *ids,
         warnings=plan.warnings + newly,
         changes=plan.changes,
+        around=tuple(street.stop for street in placed.streets if plan.cut_out),
     )
     files = {f"{name}.net.xml": net, f"{name}.add.xml": to_bytes(build_stops(placed))}
     written = _draw(recipe, files, about, routes)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from sumo_busberth.scenarios.elements import sumo_id
-from sumo_busberth.scenarios.plan import OUTSIDE, Plan, Walk
+from sumo_busberth.scenarios.plan import OUTSIDE, KnownBus, Plan, Walk
 from sumo_busberth.service.trips import Trip
 
 
@@ -59,8 +59,14 @@ def with_sumo_ids(plan: Plan) -> tuple[Plan, Renamed]:
         calls = tuple(call._replace(stop=stop(call.stop)) for call in source.stops) if stops else source.stops
         return Trip(trips.get(source.id, source.id), lines.get(source.line, source.line), calls)
 
+    def bus(source: KnownBus) -> KnownBus:
+        calls = tuple(replace(call, stop=stop(call.stop)) for call in source.calls) if stops else source.calls
+        return replace(
+            source, line=lines.get(source.line, source.line), upstream=stop(source.upstream), calls=calls
+        )
+
     kept = [source for source in plan.stops if source.id in used or source.place]
-    known = {source.id for source in kept}
+    known = {OUTSIDE, *(source.id for source in kept)}
     renamed = replace(
         plan,
         stops=tuple(
@@ -95,6 +101,7 @@ def with_sumo_ids(plan: Plan) -> tuple[Plan, Renamed]:
             )
             for street in plan.streets
         ),
+        cut_out=plan.cut_out and replace(plan.cut_out, buses=tuple(map(bus, plan.cut_out.buses))),
         paces={trips.get(name, name): pace for name, pace in plan.paces.items()},
         line_buses={lines.get(line, line): kind for line, kind in plan.line_buses.items()},
         line_names={lines.get(line, line): name for line, name in names.items()},

@@ -7,11 +7,15 @@ from dataclasses import replace
 from sumo_busberth.scenarios.elements import attributes, document, number, quoted
 from sumo_busberth.scenarios.plan import BRAKING, MIN_GAP, OUTSIDE, Arrival, BusType, Plan, SingleStop
 from sumo_busberth.scenarios.writer.buses import DrawnBus, DrawnCall
+from sumo_busberth.scenarios.writer.cut_out import CutOutBus
 from sumo_busberth.scenarios.writer.passengers import Passenger
 from sumo_busberth.service.trips import END_OF_TRIP, TIMEPOINT
 
 LONGEST_WAIT = 4 * 3600.0
 """Seconds. A list of who may board a bus leaves out those who come further than this from its time."""
+AT_THE_DOORS = 0.4
+"""At a stop that is cut out, the share of a passenger's seconds that SUMO itself is told of. The stop's
+duration has them all, and with this share SUMO hardly ever makes a dwell longer than it was drawn."""
 
 Groups = Mapping[tuple[str, tuple[str, ...]], Sequence[tuple[str, Passenger]]]
 """The ids and passengers at one stop, by their destination and lines."""
@@ -128,6 +132,25 @@ def _goal(passenger: Passenger) -> str:
     return f"busStop={quoted(passenger.destination)}"
 
 
+def _boarder(name: str, time: float, stop: str, goal: str, lines: str) -> str:
+    return (
+        f'<person id="{name}" depart="{number(time)}">\n        <stop busStop={quoted(stop)} duration="0"/>\n'
+        f"        <ride {goal} lines={quoted(lines)}/>\n    </person>"
+    )
+
+
+def _rider(name: str, edge: str, goal: str, bus: str) -> str:
+    """One who is aboard when the bus enters. SUMO must have read the bus first."""
+    ride = f"<ride from={quoted(edge)} {goal} lines={quoted(bus)}/>"
+    return f'<person id="{name}" depart="triggered">\n        {ride}\n    </person>'
+
+
+def _cars(plan: Plan, begin: float, end: float) -> Iterator[str]:
+    for cars in plan.cars:
+        yield _route(cars.id, cars.edges)
+        yield _car_flow(cars.id, cars.id, cars.per_hour, begin, end, "best")
+
+
 def build_routes(
     plan: Plan, buses: Sequence[DrawnBus], passengers: Sequence[Passenger], begin: float
 ) -> bytes:
@@ -135,12 +158,7 @@ def build_routes(
     types = {_type_id(bus, plan): bus for bus in sorted(buses, key=lambda bus: bus.capacity)}
     routes = [_service_type(plan, name, bus) for name, bus in types.items()]
     end = passengers[-1].arrives if passengers else buses[-1].calls[-1].expected
-    end = max(end, *plan.counted or (0, 0))
-    for cars in plan.cars:
-        routes += [
-            _route(cars.id, cars.edges),
-            _car_flow(cars.id, cars.id, cars.per_hour, begin, end, "best"),
-        ]
+    routes += _cars(plan, begin, max(end, *plan.counted or (0, 0)))
 
     riders: dict[DrawnBus, list[Passenger]] = defaultdict(list)
     waiting: dict[str, dict[tuple[str, tuple[str, ...]], list[tuple[str, Passenger]]]] = defaultdict(dict)
@@ -154,19 +172,10 @@ def build_routes(
             entering.append((passenger.arrives, *group[-1]))
     for time, name, one in sorted(entering, key=lambda entry: entry[0]):
         if isinstance(one, Passenger):
-            routes.append(
-                f'<person id="{name}" depart="{number(time)}">\n'
-                f'        <stop busStop={quoted(one.origin)} duration="0"/>\n'
-                f"        <ride {_goal(one)} lines={quoted(' '.join(one.lines))}/>\n    </person>"
-            )
+            routes.append(_boarder(name, time, one.origin, _goal(one), " ".join(one.lines)))
             continue
         routes.append(_vehicle(one, plan, waiting))
-        for rider in riders[one]:
-            routes.append(
-                f'<person id="{rider.id}" depart="triggered">\n'
-                f"        <ride from={quoted(one.edges[0])} {_goal(rider)} lines={quoted(name)}/>\n"
-                "    </person>"
-            )
+        routes += (_rider(rider.id, one.edges[0], _goal(rider), name) for rider in riders[one])
     return document("routes", routes)
 
 
@@ -215,3 +224,43 @@ def single_stop_routes(plan: Plan, single: SingleStop, arrivals: Sequence[Arriva
         call = attributes(busStop=single.stop, parkingArea=bay, duration=bus.service, **_timetable(bus))
         routes.append(f"<vehicle{vehicle}>\n        <stop{call}/>\n    </vehicle>")
     return document("routes", routes)
+
+
+def _cut_out_bus(plan: Plan, bus: CutOutBus, kind: str, name: str) -> Iterator[tuple[float, str]]:
+    """The bus and its passengers, each with its time. Those who ride right through are only a number."""
+    stops = {stop.id: stop for stop in plan.stops}
+    entry = stops[bus.upstream].place if bus.upstream != OUTSIDE else None
+    aboard: list[tuple[float, str] | None] = [None] * bus.load
+    goals, calls = dict[int, str](), ""
+    for visit in bus.visits:
+        gone = len(goals)
+        goals |= dict.fromkeys(range(gone, gone + visit.alighting), f"busStop={quoted(visit.stop)}")
+        aboard += ((time, visit.stop) for time in visit.boarders)
+        bay = visit.stop if stops[visit.stop].layout == "independent" else None
+        call = attributes(busStop=visit.stop, parkingArea=bay, duration=visit.duration, until=visit.until)
+        calls += f"\n        <stop{call}/>"
+    vehicle = attributes(id=bus.id, type=kind, line=bus.line, depart=bus.depart, departLane=0)
+    vehicle += attributes(departPos=entry.end if entry else None, departSpeed="max")
+    vehicle += attributes(personNumber=max(0, bus.load - len(goals)))
+    route = f"<route edges={quoted(' '.join(bus.edges))}/>"
+    yield bus.depart, f"<vehicle{vehicle}>\n        {route}{calls}\n    </vehicle>"
+    for count, boards in enumerate(aboard):
+        goal = goals.get(count, f"to={quoted(bus.edges[-1])}")
+        if boards:
+            yield boards[0], _boarder(f"passenger_{name}_{count}", *boards, goal, bus.id)
+        elif count in goals:
+            yield bus.depart, _rider(f"rider_{name}_{count}", bus.edges[0], goal, bus.id)
+
+
+def cut_out_routes(plan: Plan, buses: Sequence[CutOutBus], begin: float) -> bytes:
+    """Buses enter at their upstream stop at road speed, and have room for all their passengers."""
+    fullest = max(bus.load + sum(len(visit.boarders) for visit in bus.visits) for bus in buses)
+    kinds = {bus.line: f"bus_on_{bus.line}" if bus.line in plan.line_buses else "bus" for bus in buses}
+    routes = []
+    for name, kind in {name: plan.buses_of(line) for line, name in kinds.items()}.items():
+        room, seconds = max(plan.buses.capacity, fullest + 1), AT_THE_DOORS * kind.per_passenger
+        more = {"personCapacity": room, "boardingDuration": seconds}
+        routes.append(_bus_type(replace(plan.buses, length=kind.length), name, **more))
+    routes += _cars(plan, begin, max(buses[-1].depart, plan.counted_hours[1]))
+    timed = (one for n, bus in enumerate(buses) for one in _cut_out_bus(plan, bus, kinds[bus.line], str(n)))
+    return document("routes", [*routes, *(text for _, text in sorted(timed, key=lambda one: one[0]))])

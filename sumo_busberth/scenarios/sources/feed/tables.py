@@ -41,13 +41,16 @@ class Directory:
             for index, word in zip(self._loosely, (key, name, key.lstrip("0")), strict=True):
                 index[fold(word)].append(key)
 
+    def matches(self, text: str) -> list[str]:
+        """The ids that the text may stand for."""
+        words = fold(text), re.sub(r"[.,]0+$", "", text)  # A whole number may have been saved as 101.0.
+        loose = (index[word] for word in words for index in self._loosely if word in index)
+        return [text] if text in self._names else next(loose, [])
+
     def find(self, row: TableRow) -> str:
         if not row.has(self._column):
             raise row.error(f"{self._column} is empty")
-        if (text := row.cells[self._column]) in self._names:
-            return text
-        words = fold(text), re.sub(r"[.,]0+$", "", text)  # A whole number may have been saved as 101.0.
-        found = next((index[word] for word in words for index in self._loosely if word in index), [])
+        found = self.matches(text := row.cells[self._column])
         if len(found) > 1:
             raise row.error(
                 f"{text!r} could be any of the {some_of(self._column, found)}; give the id of one"
@@ -79,7 +82,7 @@ def _on_other_days(count: StopCount, stated: Sequence[tuple[float, float]]) -> I
             start = max(start, last)
 
 
-def _read_demand(
+def read_demand(
     path: Path, stops: Directory, lines: Directory, built: Mapping[str, frozenset[str]]
 ) -> list[StopCount]:
     """`built` has the scenario's stops for each id of the source. A count elsewhere keeps its own id."""
@@ -138,7 +141,7 @@ def counted_passengers(
     built: Mapping[str, frozenset[str]],
 ) -> tuple[Ridership, list[str]]:
     """The passengers of a table of demand, and notes on those whom the buses cannot take."""
-    riders = passengers_of(trips, _read_demand(path, stops, lines, built))
+    riders = passengers_of(trips, read_demand(path, stops, lines, built))
     if not riders.flows:
         raise InputError(f"{path}: nobody in it boards these routes in these hours")
     total = f"{path}: it gives {riders.boardings:,.0f} passengers"

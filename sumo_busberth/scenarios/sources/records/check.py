@@ -9,6 +9,7 @@ import math
 import subprocess
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from operator import attrgetter
 from pathlib import Path
@@ -27,7 +28,7 @@ from sumo_busberth.inputs.tides.records import RecordedTrip, RecordedVisit
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.headways import evenness
 from sumo_busberth.results.measures import share_on_time
-from sumo_busberth.scenarios.elements import read
+from sumo_busberth.scenarios.elements import Element, read
 from sumo_busberth.scenarios.geometry import Array
 from sumo_busberth.scenarios.sources.feed.plan import Extras, ImportedPlan
 from sumo_busberth.scenarios.sources.records.departures import BREAK, BREAK_FACTOR
@@ -47,13 +48,13 @@ from sumo_busberth.scenarios.writer.drives import late_start_links
 from sumo_busberth.service.trips import END_OF_TRIP, TIMEPOINT
 
 
-def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[RecordedTrip]:
+def _simulated_trips(config: Path, output: Element, day: dt.date) -> Iterator[RecordedTrip]:
     about = read_scenario_file(config)
     assert about is not None
     stops = {sumo: source for source, sumo in about.stop_ids.items()}
     lines = {sumo: source for source, sumo in about.line_ids.items()}
     trips = {sumo: source for source, sumo in about.trip_ids.items()}
-    made = grouped(read(output), lambda call: call.get("id"))
+    made = grouped(output, lambda call: call.get("id"))
     for bus in read(config.with_suffix(".rou.xml")).iter("vehicle"):
         trip = None
         for planned, call in zip(bus.findall("stop"), made[bus.get("id")], strict=False):
@@ -76,7 +77,9 @@ def _simulated_trips(config: Path, output: Path, day: dt.date) -> Iterator[Recor
                 trip = RecordedTrip(day, name, lines.get(line, line), vehicle=vehicle, visits=[visit])
 
 
-def _simulate_day(config: Path, day: int, seed: int) -> list[RecordedTrip]:
+@contextmanager
+def plain_run(config: Path, seed: int) -> Iterator[tuple[Path, Element]]:
+    """The scenario as it is drawn for the seed, and the stop output of plain SUMO on it."""
     with tempfile.TemporaryDirectory() as folder:
         about, output = read_scenario_file(config), Path(folder, "stops.xml")
         drawn = config if about and about.seed == seed else redraw(config, seed, Path(folder))
@@ -84,7 +87,12 @@ def _simulate_day(config: Path, day: int, seed: int) -> list[RecordedTrip]:
         done = subprocess.run(command, capture_output=True, text=True, errors="replace", check=False)
         if done.returncode:
             raise BusBerthError(f"SUMO failed on {config} with seed {seed}: {done.stderr.strip()[-300:]}")
-        return list(_simulated_trips(drawn, output, dt.date.fromordinal(day)))
+        yield drawn, read(output)
+
+
+def _simulate_day(config: Path, day: int, seed: int) -> list[RecordedTrip]:
+    with plain_run(config, seed) as run:
+        return list(_simulated_trips(*run, dt.date.fromordinal(day)))
 
 
 def simulate(config: Path, seeds: Iterable[int]) -> list[RecordedTrip]:

@@ -1,0 +1,250 @@
+"""From the calls at some stops to a plan that has only those stops, their approaches and all their buses."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import pairwise, starmap
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from sumo_busberth.errors import InputError
+from sumo_busberth.inputs.fields import clock
+from sumo_busberth.inputs.gtfs.feed import named_date
+from sumo_busberth.inputs.suggest import count, nearest, some_of
+from sumo_busberth.scenarios.geometry import FlatMap, distances_along
+from sumo_busberth.scenarios.plan import (
+    OUTSIDE,
+    Approach,
+    CutOut,
+    DwellRule,
+    KnownBus,
+    KnownCall,
+    Plan,
+    Stop,
+)
+from sumo_busberth.scenarios.sources.calls import DOOR_TIME, StopCalls, assumptions
+from sumo_busberth.scenarios.sources.feed.tables import Directory, read_demand
+from sumo_busberth.scenarios.stop_street import NEAREST, stated_street, with_streets
+from sumo_busberth.scenarios.writer.cut_out import UNEXPLAINED
+
+MOST_STOPS = 20
+WARM_UP, COOL_DOWN, KNOWN_BEYOND = 900.0, 600.0, 1800.0
+"""The seconds that are simulated before and after the counted hours, and from which buses are drawn."""
+LATENESS, MOST_LATENESS = 180.0, 900.0
+"""Seconds: the default of `CutOut.lateness`, and its limit."""
+MOST_PERSONS = 300
+"""Who get on or off the average bus. The longest buses that are built hold fewer."""
+
+
+def stops_named(calls: StopCalls, words: Sequence[str]) -> list[str]:
+    """The ids of stops that are given by id or by name. Raises InputError."""
+    if len(words) > MOST_STOPS:
+        raise InputError(f"--around takes at most {MOST_STOPS} stops, not {len(words)}; import whole routes")
+    table, names, directory = calls.table, calls.names, Directory("stop", calls.names)
+    buses = table["stop"].value_counts()
+
+    def described(stop: str) -> str:
+        onward = table["next"][table["stop"] == stop].mode()[0]
+        way = f"towards {names[onward]}" if onward else "which end there"
+        return f"{stop} ({names[stop]}, {count(buses[stop] / len(calls.days), 'bus')} a day {way})"
+
+    found = []
+    for word in words:
+        meant = directory.matches(word)
+        platforms = [stop for stop, station in calls.stations.items() if station in meant]
+        served = [stop for stop in dict.fromkeys((*meant, *platforms)) if buses.get(stop)]
+        if len(served) > 1:
+            listed = "; ".join(map(described, sorted(served, key=lambda stop: -buses[stop])[:8]))
+            raise InputError(f"--around: {word!r} could be {len(served)} stops, so give their ids: {listed}")
+        if meant and not served:
+            raise InputError(f"--around: no bus calls at the stop {word!r} on {when(calls)}")
+        if not served:
+            called = buses.index[buses > 0]
+            within = (names[stop] for stop in called if word.strip().casefold() in names[stop].casefold())
+            hint = nearest(next(within, word), [*called, *(names[stop] for stop in called)])
+            raise InputError(
+                f"--around: no stop has the id or the name {word[:60]!r}.{hint} "
+                "`sumo-busberth stops` lists them."
+            )
+        found += served
+    return list(dict.fromkeys(found))
+
+
+def when(calls: StopCalls) -> str:
+    days = calls.days
+    return named_date(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
+
+
+def with_demand(calls: StopCalls, stops: Sequence[str], hours: tuple[float, float], path: Path) -> StopCalls:
+    """The passengers of a table of demand take the place of those at these stops. Raises InputError."""
+    table = calls.table.copy()
+    here, lines = (
+        table["stop"].isin(stops),
+        Directory("line", {line: line for line in table["line"].unique()}),
+    )
+    built = {calls.stations[stop]: frozenset(stops) for stop in stops if stop in calls.stations}
+    built = {at: frozenset(stop for stop in of if calls.stations.get(stop) == at) for at, of in built.items()}
+    counts = [
+        c for c in read_demand(path, Directory("stop", calls.names), lines, built) if c.stops & {*stops}
+    ]
+    persons = pd.DataFrame(0.0, table.index[here], ["boarded", "alighted"])
+    rows = table[here]
+    for row in counts:
+        span = max(row.hours[0], hours[0]), min(row.hours[1], hours[1])
+        span = span if span[0] < span[1] else row.hours
+        served = rows["stop"].isin(row.stops) & ((row.line is None) | (rows["line"] == row.line))
+        # Warm-up and cool-down have the passengers of the counted hours beside them.
+        within = rows["time"].clip(hours[0], hours[1] - 1).between(*row.hours, inclusive="left")
+        for name, rate, way in (("boarded", row.boarding, "next"), ("alighted", row.alighting, "previous")):
+            able = served & (rows[way] != "")
+            if buses := (able & rows["time"].between(*span, inclusive="left")).sum():
+                persons.loc[able & within, name] += (
+                    rate * (span[1] - span[0]) / 3600 * calls.days_in(span) / buses
+                )
+    if empty := [stop for stop in stops if not persons[rows["stop"] == stop].any(axis=None)]:
+        raise InputError(f"{path}: nobody in it uses {some_of('stop', empty)} in these hours")
+    if (most := persons.mean().max()) > MOST_PERSONS:
+        raise InputError(
+            f"{path}: {most:,.0f} would get on or off each bus. Check that the counts are persons an hour"
+        )
+    said = f"The passengers are those of {path.name}."
+    if not persons["alighted"].any():
+        persons["alighted"] = rows["alighted"]
+        said = f"The boardings are those of {path.name}, which gives no alightings."
+    table = table.astype(dict.fromkeys(("boarded", "alighted", "load", "dwell"), float))
+    table.loc[here, ["boarded", "alighted"]], table.loc[here, "counted"] = persons, False
+    table.loc[here, "load"] = rows["load"].clip(lower=persons["alighted"])
+    more = persons.sum(axis=1) - rows["boarded"] - rows["alighted"]
+    table.loc[here, "dwell"] += (rows["per_passenger"] * more).mask(rows["timed"], 0)
+    return replace(calls, table=table, choices=(*calls.choices, said))
+
+
+def _per_passenger(rows: pd.DataFrame) -> float:
+    """The seconds by which a passenger lengthens a dwell. They never add up to more than recorded dwells."""
+    timed, each = rows[rows["timed"]], float(rows["per_passenger"].max())
+    if persons := (timed["boarded"] + timed["alighted"]).sum():
+        each = min(each, max(0.1, (timed["dwell"] - DOOR_TIME).sum() / persons))
+    return round(float(each), 2)
+
+
+def _call(row: Any, each: float, usual_dwell: float) -> KnownCall:
+    """Where only the dwell was recorded, the assumed passengers are in proportion to it."""
+    scale = row.dwell / usual_dwell if row.timed and not row.counted else 1
+    boarding, alighting = round(row.boarded * scale, 2), round(row.alighted * scale, 2)
+    fixed = round(row.dwell - each * (boarding + alighting), 2)
+    arrival = min(row.arrival, row.time - row.dwell) if row.previous == OUTSIDE else row.arrival
+    waits = not row.recorded and row.next != OUTSIDE and (row.rest > 0 or row.previous == OUTSIDE)
+    rest, until = (0, row.time) if waits else (round(row.rest), None)
+    return KnownCall(
+        row.stop, round(arrival), boarding, alighting, fixed, row.counted, row.timed, rest, until
+    )
+
+
+def _known_buses(rows: pd.DataFrame, each: float) -> list[KnownBus]:
+    """A bus that goes from one of the stops straight on to another makes both calls."""
+    stops, usual = set(rows["stop"]), rows.groupby("stop", observed=True)["dwell"].mean().clip(lower=1)
+    buses: list[KnownBus] = []
+    on_their_way: dict[tuple[object, ...], list[int]] = {}
+    row: Any
+    for row in rows.itertuples():
+        call, left = _call(row, each, usual[row.stop]), row.arrival - row.running
+        key = row.day, row.previous, row.stop, math.isnan(left) or round(left)
+        if row.previous != row.stop and on_their_way.get(key):
+            index = on_their_way[key].pop(0)
+            buses[index] = replace(buses[index], calls=(*buses[index].calls, call))
+        else:
+            index, upstream = len(buses), OUTSIDE if row.previous in stops else row.previous
+            load = round(max(row.load, call.alighting), 1)
+            buses.append(KnownBus(row.day, row.line, upstream, load, (call,), row.recorded))
+        on_their_way.setdefault((row.day, row.stop, row.next, round(row.time)), []).append(index)
+    return sorted(buses, key=lambda bus: (bus.day, bus.calls[0].arrival))
+
+
+def _length(calls: StopCalls, rows: pd.DataFrame, origin: str, stop: str) -> float:
+    """Metres as the source states them, or else in a straight line."""
+    stated = rows["distance"][(rows["previous"] == origin) & (rows["stop"] == stop) & (rows["distance"] > 0)]
+    if len(stated):
+        return round(float(stated.median()))
+    places = [calls.places[one] for one in (origin, stop) if one in calls.places]
+    return round(distances_along(FlatMap(places).metres(places))[-1]) if places[1:] else NEAREST
+
+
+def _assumed(plan: Plan, rows: pd.DataFrame, lateness: float) -> Iterator[str]:
+    yield from assumptions(rows)
+    if not rows["timed"].all():
+        yield (
+            f"A dwell that was not recorded varies at random by {UNEXPLAINED:.0%} around what its passengers "
+            "explain, and nobody can know that part in advance."
+        )
+    if rows["recorded"].any():
+        yield "Each seed strings a line's recorded buses together anew, with their gaps and passengers."
+    if not rows["recorded"].all():
+        yield (
+            f"Buses of the timetable come early or late at random, with a standard deviation of "
+            f"{lateness:g} s. State another with --lateness, or give records with --observed."
+        )
+    if len(rests := rows["rest"][rows["rest"] > 0]):
+        yield (
+            f"{len(rests) / len(rows):.0%} of the buses rest at the stop, for {rests.mean() / 60:.1f} "
+            "minutes on average, and occupy a berth meanwhile."
+        )
+    for street in plan.streets[:1]:
+        lane = "in mixed traffic" if street.mixed_traffic else "in a bus lane"
+        signal = (
+            f"a signal {street.signal_distance:g} m {street.signal} it" if street.signal != "none" else ""
+        )
+        signal = signal and f"{signal} ({street.green} s of green in {street.cycle} s)"
+        yield (
+            f"The street is not the real one. The stop lies {lane}, with "
+            f"{'a' if street.passing_lane else 'no'} lane to pass in on the approach, "
+            f"{signal or 'no signal'} and {count(street.cars_per_hour, 'car')} an hour. `import --help` "
+            "tells how to state it."
+        )
+
+
+def cut_out_plan(
+    calls: StopCalls,
+    stops: Sequence[Stop],
+    hours: tuple[float, float],
+    lateness: float,
+    street: Mapping[str, Any],
+) -> Plan:
+    """`stops` have their berths and layouts, and `street` has options of `StopStreet`. Raises InputError."""
+    counted = calls.at(ids := [stop.id for stop in stops], hours)
+    longest_rest = float(counted["rest"].max())
+    simulated = (max(0.0, hours[0] - WARM_UP - longest_rest), hours[1] + COOL_DOWN)
+    rows = calls.at(ids, (simulated[0] - KNOWN_BEYOND, simulated[1] + KNOWN_BEYOND))
+    rows = rows[rows["day"].isin(calls.table["day"][calls.table["time"].between(*hours, inclusive="left")])]
+    each = _per_passenger(counted)
+    buses = _known_buses(rows, each)
+    entries: dict[tuple[str, str], str] = {}
+    ways: dict[str, dict[str, float]] = {stop: {} for stop in ids}
+    for index, bus in enumerate(buses):
+        way = bus.upstream, bus.calls[0].stop
+        if way not in entries:
+            before = sum(upstream == bus.upstream != OUTSIDE for upstream, _ in entries)
+            entries[way] = bus.upstream + f"#{before + 1}" * bool(before)
+            ways[way[1]][entries[way]] = _length(calls, rows, *way)
+        for one, other in pairwise(call.stop for call in bus.calls):
+            ways[other][one] = ways[other].get(one) or _length(calls, rows, one, other)
+        buses[index] = replace(bus, upstream=entries[way])
+    built = [stated_street(stop, tuple(starmap(Approach, ways[stop.id].items())), **street) for stop in stops]
+    upstream = (Stop(new, calls.names[old]) for (old, _), new in entries.items() if old != OUTSIDE)
+    names = " and ".join(
+        f"{stop.name} ({stop.id})" if stop.name != stop.id else stop.id for stop in stops[:3]
+    )
+    names += f" and {count(len(stops) - 3, 'more stop')}" * (len(stops) > 3)
+    plan = Plan(
+        (*(stop for stop, _ in built), *upstream),
+        (),
+        dwell=DwellRule(DOOR_TIME, each),
+        counted=hours,
+        imported=True,
+        title=f"{names}, {when(calls)}, {' to '.join(map(clock, hours))}",
+        cut_out=CutOut(tuple(buses), simulated, lateness),
+        teleport=-1,  # A bus may stand for minutes behind one that rests.
+        streets=tuple(street for _, street in built),
+    )
+    return with_streets(replace(plan, assumptions=(*_assumed(plan, counted, lateness), *calls.choices)))
