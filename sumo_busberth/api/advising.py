@@ -21,10 +21,10 @@ from sumo_busberth.results.files import write_csv
 from sumo_busberth.scenarios.changes import RUNNING_TIMES, write_changed
 from sumo_busberth.scenarios.diagnosis import diagnosis_of
 from sumo_busberth.studies.advice.proposals import proposals
-from sumo_busberth.studies.advice.search import Effort
 from sumo_busberth.studies.advice.study import searched
 from sumo_busberth.studies.changed import plan_of
 from sumo_busberth.studies.progress import Progress
+from sumo_busberth.studies.rounds import Effort
 from sumo_busberth.studies.runner import Resources
 from sumo_busberth.studies.scenario_files import ScenarioFiles
 from sumo_busberth.studies.seeds import about, assumptions

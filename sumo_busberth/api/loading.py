@@ -79,10 +79,9 @@ def load(folder: arguments.PathLike) -> "Result | ComparedRuns | StopDesign | Ad
     path = arguments.path("folder", folder)
     try:
         if (path / "design.csv").is_file():
-            from sumo_busberth.api.designing import CONCLUSION, StopDesign  # It loads matplotlib.
+            from sumo_busberth.api.designing import stored_design  # It loads matplotlib.
 
-            said = path / CONCLUSION
-            return StopDesign(path, said.read_text(encoding="utf-8").strip() if said.is_file() else "")
+            return stored_design(path)
         if (path / "advice.txt").is_file():
             from sumo_busberth.api.advising import Advice
 

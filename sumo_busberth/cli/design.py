@@ -1,65 +1,66 @@
-"""`design`: which layout, how many berths and which policy a stop needs for its lines."""
+"""`design`: which layout, how many berths and which control a stop needs."""
 
 import argparse
 from dataclasses import fields
 from pathlib import Path
 from typing import get_args
 
-from sumo_busberth.api.designing import STREET, StopDesign, design
-from sumo_busberth.cli.display import print_incidents, print_notes, print_table, shown
+from sumo_busberth.api.designing import SEEDS, STREET, StopDesign, design
+from sumo_busberth.cli.display import print_incidents, print_notes, print_view, shown
 from sumo_busberth.cli.generate import add_parameter, meaning
 from sumo_busberth.cli.options import add_study_arguments, study_arguments
-from sumo_busberth.report.design import HEADER, cells, listed, smallest_stops
+from sumo_busberth.report.design import every_option, reasons, smallest_stops
 from sumo_busberth.report.wording import origin
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    columns = "line,buses_per_hour,dwell_mean and optionally dwell_spread,passengers"
-    parser.add_argument("lines", type=Path, metavar="LINES.csv", help=columns)
+    add = parser.add_argument
+    columns = "in place of -c: line,buses_per_hour,dwell_mean and optionally dwell_spread,passengers"
+    add("lines", type=Path, nargs="?", metavar="LINES.csv", help=columns)
+    add("-c", "--sumocfg", type=Path, metavar="X.sumocfg", help="a scenario that import or generate wrote")
+    add("--stop", metavar="ID", help="its stop (default: the one that was cut out)")
     add_study_arguments(parser)
-    parser.add_argument("--quick", action="store_true", help="a first look, from fewer and shorter runs")
-    parser.add_argument(
-        "--max-delay", type=float, default=30.0, metavar="S", help="the limit on mean delay (default: 30 s)"
-    )
-    parser.add_argument("--layouts", nargs="+", type=str.lower, choices=get_args(Layout), help="default: all")
-    parser.add_argument("--berths", nargs="+", type=int, metavar="N", help="default: as many as it takes")
-    parser.add_argument(
-        "--policy",
-        metavar="P",
-        help="the control to set beside none and fixed, such as your own module:function (default: punctual)",
-    )
-    parser.add_argument(
-        "--config",
-        type=Path,
-        metavar="F.toml",
-        help="settings of the controller (default: min_speed = 5 and dwell_error = 0.44)",
-    )
-    street = parser.add_argument_group("the street")
+    add("--max-delay", type=float, metavar="S", help="the limit on mean delay (without any limit: 30 s)")
+    full = "the limit on the share of buses that find the stop full, such as 0.15"
+    add("--max-failure-rate", type=float, metavar="SHARE", help=full)
+    add("--quick", action="store_true", help="a first look, from fewer runs")
+    add("--seeds", type=int, metavar="N", help=f"the runs that confirm a winner (default: {SEEDS})")
+    add("--layouts", nargs="+", type=str.lower, choices=get_args(Layout), help="default: all")
+    add("--berths", nargs="+", type=int, metavar="N", help="run all of these (default: as many as it takes)")
+    add("--policy", metavar="P", help="the control, such as your own module:function (default: punctual)")
+    add("--config", type=Path, metavar="F.toml", help="settings of the controller")
+    street = parser.add_argument_group("the street, for a table of lines")
     for parameter in fields(ScenarioParams):
         if parameter.name in STREET:
             add_parameter(street, parameter, meaning(parameter))
 
 
 def _show(found: StopDesign) -> None:
-    answer = found.answer
-    assert answer
-    rows = [cells(answer, option) for option in listed(answer)]
-    print_table(HEADER, rows, left=(0, 2))
-    print()
-    print_incidents(answer.rows)
-    print(origin(answer.store))
-    print(f"Wrote report.html, design.csv, design.svg and runs.csv in {found.folder}")
-    if found.conclusion:
-        print()
-        print_table(*smallest_stops(answer), left=range(len(answer.brief.policies) + 1))
-        print()
-        print_notes(found.notes)
-        print(found.conclusion)
+    """The answer comes first, and again last, where a terminal leaves it in sight."""
+    if answer := found.answer:
+        if found.conclusion:
+            print_view([found.conclusion, *reasons(answer), smallest_stops(answer)])
+        print_view([every_option(answer)])
+        print_incidents(answer.rows)
+        print(origin(answer.store))
+    print_notes(found.notes)
+    print(f"Results in {found.folder}; open {found.folder / 'report.html'}")
+    print(found.conclusion)
 
 
 def execute(args: argparse.Namespace) -> int:
-    names = ("max_delay", "quick", "layouts", "berths", "policy", "config", *STREET)
-    given = {name: getattr(args, name) for name in names} | study_arguments(args)
-    return shown(lambda: design(args.lines, **given), _show)
+    names = (
+        "stop",
+        "max_delay",
+        "max_failure_rate",
+        "quick",
+        "seeds",
+        "layouts",
+        "berths",
+        "policy",
+        "config",
+    )
+    given = {name: getattr(args, name) for name in (*names, *STREET)} | study_arguments(args)
+    return shown(lambda: design(args.lines, scenario=args.sumocfg, **given), _show)

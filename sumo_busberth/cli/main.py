@@ -28,7 +28,7 @@ COMMANDS = {
     "change": "a scenario with another timetable, fleet, stops, boarding time or street",
     "batch": "a grid of headless runs from a study file",
     "benchmark": "the scores of any policy and of our baselines, on five fixed scenarios",
-    "design": "which layout, how many berths and which policy a stop needs for its lines",
+    "design": "which layout, how many berths and which control a stop needs",
     "reproduce": "the paper's tables and figures",
 }
 PASS_ON_TO_SUMO = ("run", "compare", "stops")

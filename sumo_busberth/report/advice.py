@@ -301,7 +301,7 @@ class Wording:
         effort, free = self.searched.effort, [one for one in self.searched.candidates if not one.cost]
         said = [
             f"We tried {count(len(free), 'change')} on {count(len(effort.first_look), 'simulated day')}, and "
-            f"packages of the better ones on {len(effort.combining)} other days. The winners and the "
+            f"packages of the better ones on {len(effort.second_look)} other days. The winners and the "
             f"costlier steps then ran on {effort.seeds} new days, or seeds. Only those give the 95% "
             "intervals, which are widened to allow for the number of options. A ± is half an interval."
         ]

@@ -1,221 +1,360 @@
-"""The answer of `design`: its cells and sentences, its plot and its page."""
+"""The answer of `design`: its sentences and tables, its plot, its page and its files."""
 
-import json
+from collections.abc import Iterator
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from sumo_busberth.control.policies.user_policy import UserPolicy
-from sumo_busberth.control.settings import RunPolicy
+from sumo_busberth.inputs.suggest import count
+from sumo_busberth.report import wording
 from sumo_busberth.report.pages import write_page
-from sumo_busberth.report.plots.style import BLUE, GREY, POLICY_LOOKS, RED, canvas, data_uri, svg
-from sumo_busberth.report.wording import notes, origin
+from sumo_busberth.report.plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY, canvas, svg
+from sumo_busberth.report.tables import Cell, ShownTable
+from sumo_busberth.results.averages import mean, percentile
+from sumo_busberth.results.files import write_csv
 from sumo_busberth.scenarios.layouts import Layout
-from sumo_busberth.scenarios.stop_lines import busy_berths, total_flow
-from sumo_busberth.studies.design.brief import Option
-from sumo_busberth.studies.design.curve import Capacity
-from sumo_busberth.studies.design.search import Answer
-from sumo_busberth.studies.paired import Estimate
+from sumo_busberth.service.capacity import MOST_BERTHS
+from sumo_busberth.studies.design.brief import CONTROL, DELAY, FAILURES, Option, Way
+from sumo_busberth.studies.design.search import Answer, Capacity
+from sumo_busberth.studies.paired import LEAST_BASE, Estimate
+from sumo_busberth.studies.seeds import conditions_assumed
+from sumo_busberth.studies.tidy import DESIGN, FORMAT_VERSION, runs_table, write_records
 
-HEADER = ("Layout", "Berths", "Policy", "Delay (s)", "Change (s)", "Queue", "95% queue", "Buses/h at limit")
 LAYOUTS = {
     "linear": "no overtaking",
     "exit": "overtaking on leaving",
     "open": "overtaking both ways",
     "independent": "sawtooth or drive-through",
 }
-_POLICIES = {"none": "without control", "fixed": "with fixed berths"}
-HEIGHT = 4
-"""The delay axis ends at this many times the limit. A greater delay is marked at its top."""
+WAYS: dict[Way, tuple[str, str, str, str]] = {
+    "none": ("No control", "without control", GREY, "x"),
+    "street": ("Control, operator's knowledge", "with control on an operator's knowledge", BLUE, "o"),
+    "ideal": ("Control, paper's knowledge", "with control on the paper's knowledge", GREEN, "^"),
+    "fixed": ("Fixed berths", "with fixed berths", SKY, "P"),
+    "boarding": ("Faster boarding", "with faster boarding", ORANGE, "s"),
+}
+"""A heading, the words in a sentence, a colour and a marker."""
+HEIGHT = 3
+"""The plot ends at this many times the limit. A greater figure is marked at its top."""
 
 
-def under(policy: RunPolicy) -> str:
-    return _POLICIES.get(policy, "with control")
+def _stop(option: Option) -> str:
+    """Such as `3 linear berths`. A single berth has no layout."""
+    return "1 berth" if option.berths == 1 else f"{option.berths} {option.layout} berths"
 
 
-def flow(answer: Answer) -> str:
-    return _per_hour(total_flow(answer.brief.lines))
-
-
-def _per_hour(buses: float) -> str:
-    return f"{round(buses, int(buses < 10)):,g}"
-
-
-def _estimate(found: Estimate | None, sign: str = "") -> str:
+def _amount(found: Estimate | None, measure: str = DELAY, sign: str = "", sure: bool = True) -> str:
+    """Such as `12.3 ± 1.2 s`. A figure from the seeds that chose has no interval."""
     if found is None:
         return ""
-    return f"{found.mean:{sign}z.1f}" + ("" if found.margin is None else f" ± {found.margin:.1f}")
+    scale, digits, unit = (100, 0, "%") if measure == FAILURES else (1, 1, " s")
+    margin = f" ± {scale * found.margin:.{digits}f}" if sure and found.margin is not None else ""
+    return f"{scale * found.mean:{sign}z.{digits}f}{margin}{unit}"
 
 
-def _capacity(capacity: Capacity | None) -> str:
-    if capacity is None:
-        return "failed"
-    interval = f" ({' to '.join(map(_per_hour, capacity.interval))})" if capacity.interval else ""
-    return f"{capacity.bound} {_per_hour(capacity.per_hour)}{interval}".strip()
+def _per_hour(buses: float | None) -> str:
+    return "" if buses is None else f"{round(buses, int(buses < 10)):,g}"
 
 
-def cells(answer: Answer, option: Option) -> list[str]:
-    """One row under `HEADER`."""
-    point = answer.point(option)
-    queues = ["" if length is None else f"{length:.1f}" for length in (point.queue_mean, point.queue_95)]
-    figures = _estimate(point.delay) or point.status, _estimate(answer.change(option), "+"), *queues
-    return [
-        option.layout if option.berths > 1 else "any",
-        str(option.berths),
-        option.policy,
-        *figures,
-        _capacity(answer.capacity(option)),
-    ]
+def _state(answer: Answer, option: Option) -> str:
+    trial = answer.trials[option]
+    if trial.status != "ok":
+        taken = f", as it takes at most {_per_hour(trial.most_buses)} buses an hour" * bool(trial.most_buses)
+        return {"over capacity": f"it is over capacity{taken}"}.get(
+            trial.status, f"it ends as {trial.status}"
+        )
+    delay, full = (_amount(trial.figure(name), name, sure=trial.confirmed) for name in (DELAY, FAILURES))
+    return f"the delay is {delay}, and {full} of the buses find the stop full"
 
 
-def listed(answer: Answer) -> list[Option]:
-    """The rows of the table. A single berth comes first, and stands once for all layouts."""
-    single = {option.policy: option for option in answer.curves if option.berths == 1}
-    return [*single.values(), *(option for option in answer.curves if option.berths > 1)]
+def _goal(answer: Answer) -> str:
+    limits = answer.brief.limits
+    within = [f"{limits[DELAY]:g} s of mean delay"] if DELAY in limits else []
+    within += [f"a failure rate of {100 * limits[FAILURES]:g}%"] if FAILURES in limits else []
+    return f"keeps {_per_hour(answer.flow)} buses an hour within {' and '.join(within)}"
 
 
-def berths(count: int, layout: str = "") -> str:
-    """Such as `3 linear berths`. A single berth has no layout."""
-    return "1 berth" if count == 1 else " ".join(f"{count} {layout} berths".split())
+def _saving(answer: Answer, way: Way, layout: Layout | None) -> str:
+    """What that way saves. It saves nothing for sure if the smaller stop did without it on the same seeds."""
+    plain, found = answer.smallest("none", layout), answer.smaller(way, layout)
+    if found is None:
+        return "saves no berth" if plain else "is not enough either"
+    without = answer.trials[found.run("none")]
+    saved = plain.berths - found.berths if plain else 0
+    may = without.strain(without.rows) <= 1
+    if not saved:
+        return f"{'saves no berth, but ' * bool(plain)}{'may let' if may else 'lets'} {_stop(found)} do"
+    what = "a berth" if saved == 1 else f"{saved} berths"
+    return f"{'may save' if may else 'saves'} {what}, which leaves {_stop(found)}"
 
 
-def _smallest(answer: Answer, policy: RunPolicy, layout: Layout) -> str:
-    if option := answer.smallest(policy, layout):
-        return berths(option.berths) + " (a close call)" * answer.close_call(option)
-    return f"none up to {berths(answer.options(policy, layout)[-1].berths)}"
-
-
-def smallest_stops(answer: Answer) -> tuple[list[str], list[list[str]]]:
-    """A header, and for each layout the fewest berths that meet the limit under each policy."""
-    policies = answer.brief.policies
-    rows = [
-        [f"{layout}: {LAYOUTS[layout]}", *(_smallest(answer, policy, layout) for policy in policies)]
-        for layout in answer.brief.layouts
-    ]
-    return ["Layout", *(under(policy).capitalize() for policy in policies)], rows
-
-
-def caveats(answer: Answer) -> list[str]:
-    """The failures of a user's policy, which a reader should know of before trusting the conclusion."""
-    return notes([r for r in answer.rows if isinstance(r.policy, UserPolicy) and r.figures.get("fallbacks")])
+def _control(answer: Answer, layout: Layout | None) -> str:
+    street, ideal = (_saving(answer, way, layout) for way in CONTROL)
+    if street == ideal:
+        return f"Control {street}, with an operator's knowledge as with the paper's."
+    return f"With an operator's knowledge, control {street}; with the paper's, it {ideal}."
 
 
 def conclusion(answer: Answer) -> str:
     """The answer, with the doubts about it beside it."""
-    close = dict.fromkeys(
-        f"{berths(option.berths, option.layout)} {under(policy)}"
-        for policy in answer.brief.policies
-        for option in answer.options(policy)
-        if answer.close_call(option) and option.size <= (answer.smallest(policy) or option).size
-    )
-    said = [_smallest_stop(answer)]
-    if close:
+    best, said = answer.best, []
+    if best:
+        trial, goal = answer.trials[best], _goal(answer)
+        said += [
+            f"The smallest stop that {goal} has {_stop(best)}, {WAYS[best.way][1]}: {_state(answer, best)}."
+        ]
+        said += [_control(answer, None)] * (best.way == "none")
+        rivals = (one for one in answer.options(best.way) if one.size < best.size or one == best)
+        if close := [_stop(one) for one in rivals if answer.trials[one].close_call]:
+            more = ", and more --seeds may settle it" * trial.confirmed
+            said.append(f"It is a close call for {wording.listed(close)}{more}.")
+    elif answer.roomy and answer.out_of_reach:
+        figures = (_amount(answer.roomy.figure(name), name, sure=False) for name in answer.brief.limits)
         said.append(
-            f"It is a close call for {'; '.join(close)}: the interval of the delay includes the limit."
+            f"No stop {_goal(answer)}: even berths to spare leave {' and '.join(figures)}, so the cause lies "
+            "elsewhere, such as in a signal or in traffic."
         )
-    if answer.quick_look:
+    else:
+        built = [one.berths for one, trial in answer.trials.items() if trial.status != "not possible"]
+        said.append(f"No stop that was tried, up to {max(built, default=1)} berths, {_goal(answer)}.")
+    if answer.brief.quick:
         said.append("This is a quick look. Run it without --quick before you quote it.")
     return " ".join(said)
 
 
-def _smallest_stop(answer: Answer) -> str:
-    brief = answer.brief
-    goal = f"keeps {flow(answer)} buses an hour within {brief.limit:g} s of mean delay"
-    found = (answer.smallest(policy) for policy in brief.policies)
-    plain, fixed, ours = (option and berths(option.berths, option.layout) for option in found)
-    if not (plain or ours):
-        largest = berths(max(option.berths for option in answer.curves))
-        text = f"No stop that was tried, up to {largest}, {goal}, with or without control"
-        return text + (f"; with fixed berths, one of {fixed} does." if fixed else ".")
-    if plain == ours:
-        stops = f"{plain}, with or without control"
-    elif plain and ours:
-        stops = f"{plain} without control, and {ours} with it"
-    else:
-        stops = f"{ours}, and needs control" if ours else f"{plain}, without control"
-    with_fixed = f"it has {fixed}" if fixed else "none that was tried does"
-    return f"The smallest stop that {goal} has {stops}; with fixed berths, {with_fixed}."
+def _effect(answer: Answer, option: Option) -> str:
+    """On the passengers' delay and on the average bus, since control gains by making emptier buses wait."""
+    weighted, per_bus = (answer.change(option, name) for name in (DELAY, "bus_delay"))
+    if not (weighted and per_bus):
+        return f"{WAYS[option.way][1]}, {_state(answer, option)}"
+    base = (answer.trials[option].figure() or weighted).mean - weighted.mean
+    size = f"{weighted.mean / max(base, LEAST_BASE):+z.0%}" if weighted.sign else "within chance"
+    text = f"{WAYS[option.way][1]}, the passengers' delay changes by {_amount(weighted, sign='+')} ({size})"
+    text += f" and the average bus's by {_amount(per_bus, sign='+')}" * (
+        abs(per_bus.mean - weighted.mean) > 0.01
+    )
+    return text + ", so the emptier buses lose" * (weighted.mean < 0 < per_bus.sign)
 
 
-def _look(policy: str) -> dict[str, Any]:
-    colour, marker = POLICY_LOOKS.get(policy, (BLUE, "o"))
-    return {"color": colour, "marker": marker, "markersize": 5, "linestyle": ""}
+def manual_capacity(answer: Answer, option: Option, margin: bool = True) -> int:
+    """Without the margin for long dwells, the manual's figure is that for a standing queue."""
+    stop = answer.brief.manual(answer.lines.get(option.way) or answer.lines["none"], option.layout)
+    return (stop if margin else replace(stop, dwell_cv=0)).capacity(option.berths)
 
 
-def _draw_delay(axes: Axes, answer: Answer, option: Option, x: float, top: float) -> None:
-    point, look = answer.point(option), _look(option.policy)
-    if (delay := point.delay) and delay.mean <= top:
-        axes.errorbar(x, delay.mean, delay.margin, elinewidth=1, **look)
-    else:
-        text = f"{delay.mean:.0f} s ›" if delay else point.status  # noqa: RUF001
-        axes.text(x, top, text, rotation=90, ha="center", va="top", fontsize=7, color=look["color"])
+def _today(answer: Answer, today: Option) -> str:
+    """What it would take without changing the layout too, where the answer has another."""
+    text, best = f"Today the stop has {_stop(today)}: {_state(answer, today)}.", answer.best
+    if answer.scopes[1:] and not answer.out_of_reach and (best is None or best.layout != today.layout):
+        found = answer.smallest("none", today.layout)
+        takes = (
+            f"it takes {_stop(found)}: {_state(answer, found)}" if found else "no size that was tried will do"
+        )
+        text += (
+            f" If it stays {today.layout}, {takes}." * (found != today) + f" {_control(answer, today.layout)}"
+        )
+    return text
 
 
-def _draw_capacity(axes: Axes, answer: Answer, option: Option, x: float) -> None:
-    if capacity := answer.capacity(option):
-        buses = capacity.per_hour
-        low, high = capacity.interval or (buses, buses)
-        axes.errorbar(x, buses, [[buses - low], [high - buses]], elinewidth=1, **_look(option.policy))
-        if capacity.bound:
-            sign = "≥" if capacity.bound == "at least" else "<"
-            axes.annotate(sign, (x, buses), (0, 5), textcoords="offset points", ha="center", fontsize=7)
+def _by_the_manual(answer: Answer, stop: Option | None) -> str:
+    manual = answer.brief.manual(answer.lines["none"], "linear")
+    needed = manual.berths_for(answer.flow)
+    text = (
+        f"The capacity manual asks for {count(needed, 'berth') if needed else f'over {MOST_BERTHS} berths'} "
+        f"in the lane, at a failure rate of {100 * manual.failure_rate:g}% and dwells of {manual.dwell:.0f} "
+        f"± {manual.dwell * manual.dwell_cv:.0f} s."
+    )
+    if stop and (most := answer.trials[stop].most_buses):
+        text += (
+            f" It gives {_stop(stop)} {manual_capacity(answer, stop)} buses an hour, or "
+            f"{manual_capacity(answer, stop, False)} without its margin, where the simulated stop takes "
+            f"{_per_hour(most)} from a standing queue."
+        )
+    return text
+
+
+def reasons(answer: Answer) -> list[str]:
+    """The paragraphs after the conclusion: today's stop, the other ways to run a stop, and the manual."""
+    best, today, trials = answer.best, answer.brief.today, answer.trials
+    said = [_today(answer, today)] if today and today != best else []
+    for stop in dict.fromkeys(
+        one.run("none") for one in (best, today) if one and trials[one.run("none")].rows
+    ):
+        tried = (one for one in map(stop.run, answer.ways[1:]) if one in trials)
+        effects = [_effect(answer, one) for one in tried if trials[one].confirmed or not trials[one].rows]
+        said += [f"At {_stop(stop)}{' (today)' * (stop == today)}: {'; '.join(effects)}."] * bool(effects)
+    for way in answer.ways[3:]:
+        if best and best.way != way and (found := answer.smaller(way)):
+            said.append(f"The stop {WAYS[way][1]} {_saving(answer, way, None)}: {_state(answer, found)}.")
+    return [*said, _by_the_manual(answer, best or today)]
+
+
+def warnings(answer: Answer) -> list[str]:
+    """The scenario's, the changes that it cannot take, and the failures of a user's policy."""
+    refused = dict.fromkeys(row.reason.rstrip(".") for row in answer.rows if row.status == "refused")
+    own = isinstance(answer.brief.settings["street"].control.policy, UserPolicy)
+    return [
+        *wording.warnings([row for row in answer.rows if row.figures]),
+        *(f"Not everything could be tried here: {reason}." for reason in list(refused)[-1:]),
+        *wording.notes([row for row in answer.rows if own and row.figures.get("fallbacks")]),
+    ]
+
+
+def smallest_stops(answer: Answer) -> ShownTable:
+    """For each layout, the fewest berths that meet the limits in each way."""
+
+    def cell(way: Way, layout: Layout) -> Cell:
+        plain, tried = answer.smallest("none", layout), answer.options("none", layout)
+        if found := plain if way == "none" else answer.smaller(way, layout):
+            trial = answer.trials[found]
+            doubt = " (close)" * trial.close_call + "*" * (not trial.confirmed)
+            return Cell(f"{found.berths}{doubt}", "holds" * (way != "none"))
+        built = [
+            one.berths
+            for one in tried
+            if answer.trials[one].status != "not possible" and one.layout == layout
+        ]
+        return Cell("no fewer" if plain else f"over {max(built)}" if built else "-")
+
+    rows = [
+        [Cell(f"{layout}: {LAYOUTS[layout]}"), *(cell(way, layout) for way in answer.ways)]
+        for layout in answer.brief.layouts
+    ]
+    return ShownTable(["Berths needed", *(WAYS[way][0] for way in answer.ways)], rows)
+
+
+def _listed(answer: Answer) -> list[Option]:
+    return sorted(answer.trials, key=lambda option: (option.size, list(WAYS).index(option.way)))
+
+
+def _capacity(capacity: Capacity | None) -> str:
+    return f"{capacity.bound} {_per_hour(capacity.per_hour)}".strip() if capacity else ""
+
+
+def every_option(answer: Answer) -> ShownTable:
+    def row(option: Option) -> Iterator[Cell]:
+        trial, first = answer.trials[option], option.way == "none"
+        yield Cell(_stop(option) + " (today)" * (option == answer.brief.today) if first else "")
+        yield Cell(WAYS[option.way][0] + "*" * (bool(trial.rows) and not trial.confirmed))
+        for name in (DELAY, "bus_delay", FAILURES):
+            text = _amount(trial.figure(name), name, sure=trial.confirmed) or trial.status * (name == DELAY)
+            yield Cell(text, "holds" * (trial.meets and name in trial.limits))
+        yield Cell(_capacity(answer.capacity(option)))
+        yield Cell(_per_hour(trial.most_buses) * (option.way not in CONTROL))
+        yield Cell(str(manual_capacity(answer, option)) * (option.way in ("none", "boarding")))
+
+    header = ["Stop", "How it is run", "Passengers' delay", "Delay per bus", "Failure rate"]
+    header += ["Buses/h at the limit", "Most buses/h", "Manual's buses/h"]
+    return ShownTable(header, [list(row(option)) for option in _listed(answer)])
+
+
+def _record(answer: Answer, option: Option) -> dict[str, object]:
+    """A row of design.csv."""
+    trial, capacity = answer.trials[option], answer.capacity(option)
+    queues = [call[3] for row in trial.rows for call in row.calls]
+    record: dict[str, object] = option._asdict() | {
+        "policy": answer.brief.policy(option.way),
+        "status": trial.status,
+        "queue_mean": mean(queues),
+        "queue_95": percentile(queues, 0.95),
+        "max_delay": trial.limits.get(DELAY),
+        "max_failure_rate": trial.limits.get(FAILURES),
+        "meets_limit": trial.meets,
+        "capacity_bound": capacity and capacity.bound,
+        "close_call": trial.close_call,
+        "quick_look": answer.brief.quick,
+        "format_version": FORMAT_VERSION,
+        "confirmed": trial.confirmed,
+        "most_buses": trial.most_buses,
+        "manual_capacity": manual_capacity(answer, option),
+    }
+    estimates = {"delay": trial.figure(), "change": answer.change(option)}
+    estimates |= {name: trial.figure(name) for name in ("bus_delay", FAILURES)}
+    figures = {name: (one.mean, one.interval) for name, one in estimates.items() if one}
+    for name, (value, (low, high)) in (figures | ({"capacity": capacity[:2]} if capacity else {})).items():
+        record |= {name: value, f"{name}_ci95_low": low, f"{name}_ci95_high": high}
+    return {name: record.get(name) for name in DESIGN}
 
 
 def draw_design(answer: Answer) -> Figure:
-    brief, required = answer.brief, total_flow(answer.brief.lines)
-    delays = [delay for option in answer.curves if (delay := answer.point(option).delay)]
-    highest = max((delay.mean + (delay.margin or 0) for delay in delays), default=0)
-    top = min(max(1.1 * highest, 2 * brief.limit), HEIGHT * brief.limit)
-    sizes = sorted({option.berths for option in answer.curves})
-    with canvas(max(5.5, 1.2 + 2.1 * len(brief.layouts)), 5.6) as figure:
+    """Above, the figure that is limited. Below, the simulated capacity beside the manual's."""
+    brief, ways = answer.brief, answer.ways
+    measure, limit = next(iter(brief.limits.items()))
+    scale, label = (1, "Passengers' delay (s)") if measure == DELAY else (100, "Failure rate (%)")
+    top, sizes = HEIGHT * limit * scale, sorted({option.berths for option in answer.trials})
+    looks: dict[Way, dict[str, Any]] = {
+        way: {"color": WAYS[way][2], "marker": WAYS[way][3], "ls": ""} for way in ways
+    }
+    manual: dict[str, Any] = {"color": RED, "marker": "D", "markerfacecolor": "none", "ls": ""}
+    with canvas(max(7.5, 1.2 + 2.2 * len(brief.layouts)), 5.8) as figure:
         panels = figure.subplots(2, len(brief.layouts), sharex=True, sharey="row", squeeze=False)
         for layout, above, below in zip(brief.layouts, *panels, strict=True):
-            for place, policy in enumerate(brief.policies):
-                for option in answer.options(policy, layout):
-                    x = sizes.index(option.berths) + (place - (len(brief.policies) - 1) / 2) * 0.24
-                    _draw_delay(above, answer, option, x, top)
-                    _draw_capacity(below, answer, option, x)
+            for option, trial in answer.trials.items():
+                if option.layout != layout and option.berths > 1:
+                    continue
+                look, found = looks[option.way], trial.figure(measure)
+                x = option.berths + (ways.index(option.way) - (len(ways) - 1) / 2) * 0.16
+                if found and found.mean * scale <= top:
+                    margin = (found.margin or 0) * trial.confirmed
+                    above.errorbar(x, found.mean * scale, margin * scale, elinewidth=1, ms=5, **look)
+                elif found or option.way == "none":
+                    text = _amount(found, measure, sure=False) or trial.status
+                    above.text(
+                        x, top, text, rotation=90, ha="center", va="top", fontsize=7, color=look["color"]
+                    )
+                if option.way == "none":
+                    below.plot(option.berths, manual_capacity(answer, option), ms=5, **manual)
+                    below.plot(option.berths, trial.most_buses or float("nan"), ms=5, **look)
             above.set_title(f"{layout}\n{LAYOUTS[layout]}")
-            for axes, level in ((above, brief.limit), (below, required)):
+            for axes, level in ((above, limit * scale), (below, answer.flow)):
                 axes.axhline(level, color=RED, linewidth=0.8, linestyle="--")
                 axes.grid(axis="y")
             below.set_xlabel("Berths")
-        first_above, first_below = panels[:, 0]
-        first_above.set(ylim=(0, top), ylabel=f"Delay at {flow(answer)} buses an hour (s)")
-        first_below.set(xlim=(-0.5, len(sizes) - 0.5), ylabel=f"Buses an hour at {brief.limit:g} s of delay")
-        first_below.set_ylim(bottom=0)
-        first_below.set_xticks(range(len(sizes)), [str(size) for size in sizes])
-        keys = [
-            Line2D([], [], label=under(policy).capitalize(), **_look(policy)) for policy in brief.policies
-        ]
+        panels[0, 0].set(ylim=(0, top), ylabel=label)
+        panels[1, 0].set(
+            xlim=(sizes[0] - 0.5, sizes[-1] + 0.5), xticks=sizes, ylabel="Capacity (buses an hour)"
+        )
+        panels[1, 0].set_ylim(0, 1.1 * panels[1, 0].get_ylim()[1])
+        keys = [Line2D([], [], label=WAYS[way][0], **look) for way, look in looks.items()]
+        keys.append(Line2D([], [], label="Capacity manual", **manual))
         keys.append(Line2D([], [], color=RED, linewidth=0.8, linestyle="--", label="Required"))
-        figure.legend(handles=keys, loc="outside lower center", ncols=len(keys), labelcolor=GREY)
+        figure.legend(handles=keys, loc="outside lower center", ncols=4, labelcolor=GREY)
         return figure
 
 
-def write_design_report(answer: Answer, table_name: str, folder: Path) -> None:
-    """Writes report.html, and its picture as design.svg."""
-    sizes = sorted({option.berths for option in answer.curves} - {1})
-    picture = svg(draw_design(answer))
-    (folder / "design.svg").write_bytes(picture)
+def write_design(answer: Answer, table_name: str, folder: Path) -> None:
+    """Writes report.html, design.svg, design.csv and runs.csv.
+
+    The runs of a stop that is over capacity get that status, so that nobody averages them.
+    """
+    over = {
+        id(row) for one in answer.trials.values() if one.status == "over capacity" for row in one.choosing
+    }
+    rows = [replace(row, status="over capacity") if id(row) in over else row for row in answer.rows]
+    write_csv(folder / "runs.csv", *runs_table(rows))
+    write_records(folder / "design.csv", [_record(answer, option) for option in _listed(answer)])
+    (folder / "design.svg").write_bytes(picture := svg(draw_design(answer)))
+    stop, lines, finished = answer.brief.stop, answer.lines["none"], not answer.failures
+    sizes = sorted({option.berths for option in answer.trials if option.way == "fixed"})
     write_page(
         "design.html",
         folder / "report.html",
         answer=answer,
         brief=answer.brief,
-        table_name=table_name,
-        flow=flow(answer),
-        conclusion="" if answer.failures else conclusion(answer),
-        caveats=caveats(answer),
-        header=HEADER,
-        options={option: cells(answer, option) for option in listed(answer)},
-        smallest=None if answer.failures else smallest_stops(answer),
-        plans={size: answer.brief.fixed_plan(size) for size in sizes},
-        busy=busy_berths(answer.brief.lines),
-        picture=data_uri(picture),
-        origin=origin(answer.store),
-        question=json.dumps(answer.store.question, indent=2, ensure_ascii=False),
+        title=f"A stop for {table_name}"
+        if table_name
+        else f"Berths for {stop.name or 'the stop ' + stop.id}",
+        paragraphs=[conclusion(answer), *reasons(answer)] if finished else [],
+        warnings=warnings(answer),
+        smallest=smallest_stops(answer),
+        options=every_option(answer),
+        lines=lines,
+        names=answer.brief.line_names,
+        plans={size: answer.brief.fixed_berths(lines, size) for size in sizes},
+        picture=picture,
+        assumed=[conditions_assumed(asdict(answer.brief.settings[name])) for name in CONTROL],
     )

@@ -1,26 +1,45 @@
-"""The lines that call at one stop: their table, and random buses drawn from it."""
+"""A table of the lines at one stop, as the source of a plan, and the seeds that stand for its hours."""
 
-import random
-from bisect import bisect
+import heapq
+import math
 from collections.abc import Sequence
-from itertools import accumulate
+from dataclasses import replace
 from pathlib import Path
+from statistics import fmean
+
+import numpy as np
 
 from sumo_busberth.inputs.csv_table import TableRow, check_unique, read_rows
 from sumo_busberth.inputs.units import PER_HOUR, PERSONS, SECONDS
 from sumo_busberth.ranges import Range
-from sumo_busberth.scenarios.arrivals import draw_gamma
+from sumo_busberth.scenarios.arrivals import draw_arrivals
+from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.elements import sumo_id
-from sumo_busberth.scenarios.plan import Arrival
-from sumo_busberth.scenarios.plan import LineAtStop as LineAtStop
+from sumo_busberth.scenarios.plan import (
+    Arrival,
+    BusType,
+    LineAtStop,
+    Plan,
+    RandomBuses,
+    SingleStop,
+    Stop,
+    StopStreet,
+)
+from sumo_busberth.scenarios.sources.paper import APPROACHES
+from sumo_busberth.scenarios.stop_street import with_streets
+from sumo_busberth.service.capacity import DWELL_CV
 
 MAX_LINES = 100
-USUAL_SPREAD = 0.6
-"""The standard deviation of a line's dwells as a share of their mean, where the table gives none."""
 USUAL_LOAD = 20
 LULL = 6
-"""The longest gap between two buses, counted in long dwells. Cutting gaps to it saves simulating an empty
-stop."""
+"""The longest gap between two buses, counted in long dwells."""
+WARM_UP = 10
+"""Buses that are not counted, since they find the stop emptier than it usually is."""
+CANDIDATES = 500
+"""The seeds among which the typical ones are picked."""
+QUEUES = ((1, 0.4), (3, 0.7), (5, 0.9))
+"""Three textbook queues: their berths, and the share of the time for which each is busy. The first feels
+short bunches of buses, and the last a flow that is high for most of the hour."""
 _RANGES = {
     "buses_per_hour": Range(0.1, 600, PER_HOUR),
     "dwell_mean": Range(3, 600, SECONDS),
@@ -31,7 +50,7 @@ _RANGES = {
 
 def _line(row: TableRow) -> LineAtStop:
     name, per_hour, mean = row.name("line"), row.number("buses_per_hour"), row.number("dwell_mean")
-    spread = row.number("dwell_spread", USUAL_SPREAD * mean)
+    spread = row.number("dwell_spread", DWELL_CV * mean)
     if spread > 2 * mean:
         raise row.error(f"dwell_spread must be at most twice dwell_mean, not {spread:g}")
     if 0 < spread < 1:
@@ -59,27 +78,53 @@ def busy_berths(lines: Sequence[LineAtStop]) -> float:
     return sum(line.buses_per_hour * line.dwell_mean for line in lines) / 3600
 
 
-def draw_buses(lines: Sequence[LineAtStop], per_hour: float, count: int, seed: int) -> list[Arrival]:
-    """`count` buses at independent random times, shared among the lines as in the table.
-
-    A seed gives the same buses in the same order at every `per_hour`.
-    """
-    draw = random.Random(seed)
-    shares, phase = list(accumulate(line.buses_per_hour for line in lines)), draw.random()
-    order = [lines[bisect(shares[:-1], (n + phase) / count * shares[-1])] for n in range(count)]
-    draw.shuffle(order)
-    times = list(accumulate(draw.expovariate(1) * 3600 / per_hour for _ in range(count)))
+def random_buses(lines: Sequence[LineAtStop], count: int) -> RandomBuses:
+    """So many buses at the table's flow, after those of the warm-up."""
+    named = tuple(replace(line, name=sumo_id(line.name)) for line in lines)
     lull = LULL * max(line.dwell_mean + line.dwell_spread for line in lines) + 60
-    gaps = (min(lull, later - earlier) for earlier, later in zip([0, *times], times, strict=False))
-    return [
-        Arrival(
-            id=f"bus{n}",
-            line=sumo_id(line.name),
-            branch="west",
-            depart=round(time),
-            service=max(1, round(draw_gamma(draw, line.dwell_mean, line.dwell_spread))),
-            passengers=round(line.passengers),
-            scheduled=None,
-        )
-        for n, (line, time) in enumerate(zip(order, accumulate(gaps), strict=True))
-    ]
+    return RandomBuses(named, APPROACHES[0].upstream, WARM_UP + count, 3600 / total_flow(lines), lull)
+
+
+def plan_of_lines(buses: RandomBuses, street: StopStreet, kind: BusType, step_length: float) -> Plan:
+    """The paper's stop for those buses, with the lanes, the cars and any signal of `street`."""
+    plan = Plan(
+        (Stop(STOP, berths=1, layout="linear"),),
+        (),
+        buses=kind,
+        step_length=step_length,
+        counted=(WARM_UP * min(buses.gap, buses.longest_gap), buses.count * buses.longest_gap + 86_400),
+        single_stop=SingleStop(STOP, {}, buses),
+        streets=(replace(street, stop=STOP, approaches=APPROACHES),),
+        teleport=-1,
+    )
+    return with_streets(plan)
+
+
+def ideal_wait(buses: Sequence[Arrival], berths: int, time_scale: float = 1.0) -> float:
+    """The mean wait where each bus takes the first free berth. Arrival times are multiplied by the scale."""
+    free, waits = [0.0] * berths, []
+    for bus in buses:
+        waits.append(max(0.0, free[0] - bus.depart * time_scale))
+        heapq.heapreplace(free, bus.depart * time_scale + waits[-1] + bus.service)
+    return fmean(waits[WARM_UP:])
+
+
+def typical_seeds(buses: RandomBuses, first: int, runs: int) -> dict[int, float]:
+    """A seed from `first` on for each run, with how bunched its buses are. The mean of all seeds is 1.
+
+    The delay of a random hour mostly depends on how bunched it happens to be, which the textbook queues
+    measure without SUMO. The seeds are sorted by that into equal classes, and each class gives its most
+    typical one. Bad hours thus keep their share, even in a few runs. They differ the most among themselves,
+    so they are picked first, and the next class makes up for what the picks so far are off by.
+    """
+    filling_one_berth = replace(buses, gap=3600 * busy_berths(buses.lines) / total_flow(buses.lines))
+    hours = (draw_arrivals(filling_one_berth, first + number) for number in range(CANDIDATES))
+    waits = np.array([[ideal_wait(hour, n, 1 / (n * busy)) for n, busy in QUEUES] for hour in hours])
+    waits /= waits.mean(axis=0)
+    picked, owed = {}, np.zeros(len(QUEUES))
+    for alike in np.array_split(np.argsort(-waits.mean(axis=1)), runs):
+        owed += waits[alike].mean(axis=0)
+        typical = min(alike, key=lambda number: math.dist(waits[number], owed))
+        owed -= waits[typical]
+        picked[first + int(typical)] = float(waits[typical].mean())
+    return picked

@@ -18,7 +18,7 @@ Tree = dict[str, Any]
 LATER_KEYS = ("further_files", "policy_imports", "redrawn")
 """What the first two releases did not record. It says nothing about a folder that lacks it."""
 _RESULT_PACKAGES = ("scheduling", "service", "predict", "control", "cosim", "results", "scenarios")
-_RESULT_MODULES = ("seeds", "sumo_job", "changed", "paper/idealised", "design/runs")
+_RESULT_MODULES = ("seeds", "sumo_job", "changed", "paper/idealised")
 """The packages, and the modules of this one, on which the figures of a run depend."""
 
 

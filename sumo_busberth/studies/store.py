@@ -30,14 +30,14 @@ from sumo_busberth.studies.fingerprint import (
     without_defaults,
     without_later_keys,
 )
-from sumo_busberth.studies.tidy import ChangeMade, Row
+from sumo_busberth.studies.tidy import ChangeMade, ListedCall, Row
 
 FORMAT_VERSION = 1
 """Rises when a stored key is renamed, removed or changes its meaning."""
 MANIFEST, OUTCOME, LOCK, DRAFTS = "study.json", "outcome.json", ".lock", ".draft"
 CHANGES_NAMED = 8
-_STORED = ("status", "reason", "figures", "notes", "stop_journeys", "stop_users", "change")
-_NOT_ALWAYS_STORED: Tree = {"stop_journeys": {}, "stop_users": {}, "change": None}
+_STORED = ("status", "reason", "figures", "notes", "stop_journeys", "stop_users", "change", "calls")
+_NOT_ALWAYS_STORED: Tree = {"stop_journeys": {}, "stop_users": {}, "change": None, "calls": ()}
 """What stands in for the keys that earlier releases lack."""
 _SUMMARIES = "runs.csv differences.csv report.html claims.csv table[34].csv figure[0-9]*.* design.*"
 """The patterns of the files that sum up all the runs."""
@@ -60,6 +60,7 @@ class Outcome:
     """By stop, the mean journey time in seconds of those who board there."""
     stop_users: dict[str, Figures] = field(default_factory=dict)
     change: ChangeMade | None = None
+    calls: Sequence[ListedCall] = ()
 
 
 def _json(data: dict[str, Any]) -> bytes:

@@ -39,6 +39,8 @@ class Arm(NamedTuple):
     policy: RunPolicy
     priority: PriorityMode
     changes: Changes | None = None
+    case: "Case | None" = None
+    """In a search: the scenario and the settings that it has in place of the search's own."""
 
     @classmethod
     def of(cls, changes: Changes) -> "Arm":
@@ -54,7 +56,9 @@ class Arm(NamedTuple):
 
     def job(self, case: "Case", seed: int | None, keep_files: bool, streets: Path | None = None) -> SumoJob:
         """The one place where an arm acts on its case, whose scenario and settings it may both change."""
+        case = self.case or case
         job = SumoJob.of(case.scenario, self.applied_to(case.settings), seed, keep_files)
+        job = replace(job, lists_calls=case.lists_calls)
         return replace(job, changes=service_of(self.changes), streets=streets) if self.changes else job
 
 
@@ -110,6 +114,8 @@ class Case:
     arms: tuple[Arm, ...]
     notes: tuple[str, ...] = ()
     """What is known before any run, such as the settings that have no effect."""
+    lists_calls: bool = False
+    """Whether its rows list each bus's call."""
 
     def assumed(self, seeds: int) -> str:
         """What the seeds vary, the conditions of any control, and the user's rates."""
@@ -238,7 +244,8 @@ def _failure(study: Study, rows: Sequence[Row], store: Store) -> BusBerthError |
 
 
 @contextmanager
-def _streets() -> Iterator[Path]:
+def shared_streets() -> Iterator[Path]:
+    """The folder in which the workers of one machine share the changed scenarios."""
     with tempfile.TemporaryDirectory(prefix="sumo-busberth-", ignore_cleanup_errors=True) as folder:
         yield Path(folder)
 
@@ -250,7 +257,7 @@ def conducted(
     """Runs what `folder` lacks of the study. It stays locked while the caller adds the tables."""
     with open_store(folder, study.question, study.defaults, update) as store:
         interruption = None
-        with shown_progress(progress) as show, _streets() as streets:
+        with shown_progress(progress) as show, shared_streets() as streets:
             runner = Runner(store, resources, study.limits, show, stops_at_fault=study.is_comparison)
             try:
                 rows = runner.complete(list(study.entries(streets)))
@@ -262,53 +269,3 @@ def conducted(
             store.discard()
             rows = []
         yield StudyResult(study, rows, store, runner.results, failure)
-
-
-@dataclass(frozen=True)
-class Rounds:
-    """Runs the arms and seeds that a search asks for, one round after another, in one folder."""
-
-    case: Case
-    runner: Runner
-    streets: Path
-
-    @property
-    def store(self) -> Store:
-        return self.runner.store
-
-    def run(self, name: str, compared: Sequence[Arm], seeds: Sequence[int], label: str = "") -> list[Row]:
-        """A row for each arm and seed. Put `PLAIN` among the arms to compare them with today's service.
-
-        A run that any round has made is not repeated, whatever its arm was called. One that fails, as with
-        an impossible change, has that status in its row. `name` becomes the rows' factor `round`, and
-        `label` leads the progress. Raises Interrupted after Ctrl-C.
-        """
-        case, factors = self.case, (("round", name),)
-        entries = [
-            PlannedRun(factors, arm.name, seed, job, "", case.notes, shares=job.changes)
-            for arm, seed in itertools.product(compared, seeds)
-            for job in [arm.job(case, seed, False, self.streets)]
-        ]
-        return self.runner.complete(entries, label)
-
-
-@contextmanager
-def in_rounds(
-    case: Case,
-    question: Tree,
-    folder: Path | None,
-    resources: Resources,
-    progress: Progress | None,
-    update: bool = False,
-) -> Iterator[Rounds]:
-    """Locks the folder of a search. `question` is what settles its course, besides the scenario and settings.
-
-    A search that chooses each round from the rows before it is resumed by starting it again.
-    """
-    question = question | describe_scenario(case.scenario) | asdict(case.settings)
-    with (
-        open_store(folder, question, defaults_of(case.settings), update) as store,
-        shown_progress(progress) as show,
-        _streets() as streets,
-    ):
-        yield Rounds(case, Runner(store, resources, UNTIL_STALLED, show), streets)

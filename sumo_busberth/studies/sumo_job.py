@@ -22,6 +22,7 @@ from sumo_busberth.cosim.spec import RunSpec
 from sumo_busberth.inputs.changes import Changes
 from sumo_busberth.results.files import write_run
 from sumo_busberth.results.measures import summarise
+from sumo_busberth.results.queues import entries
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.generate import generate, with_seed
 from sumo_busberth.scenarios.parameters import ScenarioParams
@@ -157,6 +158,7 @@ class SumoJob:
     """What is changed in the scenario. Its control is that of `settings`."""
     streets: Path | None = None
     """The folder in which the workers of one machine share the changed scenarios."""
+    lists_calls: bool = False
 
     @classmethod
     def of(cls, scenario: AnyScenario, settings: Settings, seed: int | None, keep_files: bool) -> "SumoJob":
@@ -195,4 +197,10 @@ class SumoJob:
         summary = write_run(result, folder) if self.keep_files else summarise(result)
         status, whole = "partial" if result.partial else "ok", result if self.returns_result else None
         by_stop = stop_journeys(summary["stops"]), summary["stop_users"]
-        return Outcome(status, result.partial, summary["figures"], result.notes, whole, *by_stop, change)
+        calls = [
+            (visit.line, visit.arrival, visit.rest or visit.service, waiting)
+            for visit, _, waiting in (entries(result.visits, result.stops) if self.lists_calls else ())
+            if visit.arrival is not None and visit.service is not None
+        ]
+        figures = summary["figures"]
+        return Outcome(status, result.partial, figures, result.notes, whole, *by_stop, change, calls)

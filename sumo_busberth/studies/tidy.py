@@ -74,8 +74,10 @@ SCORES = {
 DESIGN = {
     "layout": Column(str, "", "linear, exit, open or independent."),
     "berths": Column(int, "", "The number of berths."),
-    "policy": _POLICY,
-    "status": Column(str, "", "ok, over capacity, gridlock or failed. Only ok has a delay and a queue."),
+    "policy": Column(
+        str, "", "none, fixed, faster boarding, or the control under street conditions or ideal."
+    ),
+    "status": Column(str, "", "ok, over capacity, gridlock, not possible or failed. Only ok has a delay."),
     "delay": Column(float, "s/bus", "The passenger-weighted time lost against a bus alone on the road."),
     **_interval("delay_", "s/bus"),
     "change": Column(float, "s/bus", "The change in delay against plain SUMO at the same stop."),
@@ -83,13 +85,23 @@ DESIGN = {
     "queue_mean": Column(float, "buses", "The mean queue for a berth that an arriving bus finds."),
     "queue_95": Column(float, "buses", "The queue that 95% of the buses of all runs find at most."),
     "max_delay": Column(float, "s/bus", "The limit on the mean delay."),
-    "meets_limit": Column(bool, "", "Whether the delay is within the limit."),
-    "capacity": Column(float, "buses/h", "The flow at which the delay reaches the limit."),
+    "meets_limit": Column(bool, "", "Whether every limit is met."),
+    "capacity": Column(float, "buses/h", "The flow at which a limit is reached, by a queueing formula."),
     **_interval("capacity_", "buses/h"),
     "capacity_bound": Column(str, "", "`at least` or `under`, where the runs only bound the capacity."),
-    "close_call": Column(bool, "", "Whether the interval of the delay includes the limit."),
+    "close_call": Column(bool, "", "Whether other seeds could well put it on the other side of a limit."),
     "quick_look": Column(bool, "", "Whether the figures come from the few short runs of a quick look."),
     "format_version": _VERSION,
+    "confirmed": Column(bool, "", "Whether the figures are from the seeds that took no part in choosing."),
+    "bus_delay": Column(float, "s/bus", "The delay of the average bus, whatever its load."),
+    **_interval("bus_delay_", "s/bus"),
+    "failure_rate": Column(float, "share", MEASURES["failure_rate"].meaning),
+    **_interval("failure_rate_", "share"),
+    "max_failure_rate": Column(float, "share", "The limit on the failure rate."),
+    "most_buses": Column(float, "buses/h", "What the simulated stop takes in from a standing queue."),
+    "manual_capacity": Column(
+        float, "buses/h", "By the capacity manual, at the limit on the failure rate or 15%."
+    ),
 }
 TABLES: dict[str, Mapping[str, Column]] = {
     **COLUMNS,
@@ -113,6 +125,10 @@ class ChangeMade(TypedDict):
     """The run's policy and priority, such as `corridor+basic`. It is empty in plain SUMO."""
 
 
+ListedCall = tuple[str, float, float, int]
+"""A bus at a stop: its line, its arrival, the seconds of its service or rest, and the queue that it found."""
+
+
 @dataclass(frozen=True)
 class Row:
     """One run. Only a run whose status is `ok` enters a comparison."""
@@ -130,6 +146,8 @@ class Row:
     stop_users: Mapping[str, Figures] = field(default_factory=dict)
     """By stop, the figures from door to door of those who get on or off there today."""
     change: ChangeMade | None = None
+    calls: Sequence[ListedCall] = ()
+    """The counted ones in order of arrival, if the study asked for them."""
 
 
 def stop_journeys(stops: Mapping[str, Figures]) -> dict[str, float]:

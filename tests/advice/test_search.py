@@ -5,8 +5,9 @@ import random
 import pytest
 
 from sumo_busberth.inputs.changes import Changes, ControlChange, FleetChange, StopsChange
-from sumo_busberth.studies.advice.search import Candidate, Effort, Trial, search
+from sumo_busberth.studies.advice.search import Candidate, Trial, search
 from sumo_busberth.studies.paired import estimate
+from sumo_busberth.studies.rounds import Effort
 from sumo_busberth.studies.tidy import ChangeMade, Row
 
 TODAY = {"door_to_door": 600, "peak_buses": 10, "passengers": 1000, "left_behind": 0, "late_starts": 0.02}

@@ -96,8 +96,8 @@ def test_a_design_gives_its_answer_again_without_a_run():
     words = "design stop-lines.csv --out design --quick --layouts linear --berths 2 --workers 1"
     assert main(words.split()) == 0
     assert stored("design") == runs
-    # The stored runs cannot give the percentile of all arrivals, which has replaced their own.
-    assert_holds("design/design.csv", old.drop(columns="queue_95"))
+    assert_holds("design/design.csv", old)
+    assert main([*words.split(), "--max-delay", "20"]) == 2
 
 
 @pytest.mark.parametrize("folder", ["compared", "finished", "design"])

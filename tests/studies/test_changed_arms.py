@@ -16,9 +16,10 @@ from sumo_busberth.scenarios.rounds import fleet_blocks
 from sumo_busberth.scenarios.writer import write_scenario
 from sumo_busberth.studies import changed
 from sumo_busberth.studies.cluster import pack, unpack
+from sumo_busberth.studies.rounds import in_rounds
 from sumo_busberth.studies.runner import Resources
 from sumo_busberth.studies.scenario_files import ScenarioFiles
-from sumo_busberth.studies.study import PLAIN, Arm, Case, in_rounds
+from sumo_busberth.studies.study import PLAIN, Arm, Case
 
 FEWER = '[stops]\nremove = ["C"]\n'
 MORE = {"name": "more", "fleet": {"add": 1}}
@@ -119,7 +120,7 @@ def test_a_changed_street_is_written_once_also_where_the_original_is_gone(line, 
 def test_the_rounds_of_a_search_share_their_runs(line, tmp_path):
     case, more = Case(ScenarioFiles.find(("-c", str(line)), ()), Settings(), ()), Arm.of(read_changes(MORE))
     with in_rounds(case, {}, tmp_path / "out", Resources(1), lambda *_: None) as rounds:
-        first = rounds.run("first", [PLAIN, more], [1])
-        second = rounds.run("second", [more._replace(name="the best")], [1])
+        first = rounds.run("first", [(PLAIN, 1), (more, 1)])
+        second = rounds.run("second", [(more._replace(name="the best"), 1)])
     assert [row.figures["peak_buses"] for row in first + second] == [3, 4, 4]
     assert len(list((tmp_path / "out/runs").iterdir())) == 2

@@ -19,13 +19,12 @@ from typing import Literal, NamedTuple
 from sumo_busberth.inputs.changes import Changes
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.studies.paired import Comparison, Difference
+from sumo_busberth.studies.rounds import Effort
 from sumo_busberth.studies.tidy import Row, comparisons
 
 MEASURE = "door_to_door"
 TODAY = "none"
 """The name of the runs against which a package is measured."""
-FIRST_LOOK_SEED, COMBINING_SEED = 1001, 2001
-"""Where the seeds that choose begin. Those that confirm begin at 1, as those of `compare` do."""
 FOR_PASSENGERS, FOR_BUSES = 8, 3
 """The most packages that the second round tries for shorter journeys, and for a smaller fleet."""
 
@@ -68,24 +67,6 @@ Package = tuple[Candidate, ...]
 
 def changes_of(package: Package) -> Changes:
     return sum((candidate.changes for candidate in package), Changes())
-
-
-@dataclass(frozen=True)
-class Effort:
-    seeds: int
-    """Those that confirm. Half as many choose among packages, and a quarter as many give the first look."""
-
-    @property
-    def first_look(self) -> range:
-        return range(FIRST_LOOK_SEED, FIRST_LOOK_SEED + math.ceil(self.seeds / 4))
-
-    @property
-    def combining(self) -> range:
-        return range(COMBINING_SEED, COMBINING_SEED + math.ceil(self.seeds / 2))
-
-    @property
-    def confirming(self) -> range:
-        return range(1, self.seeds + 1)
 
 
 @dataclass(frozen=True)
@@ -278,7 +259,7 @@ def search(candidates: Sequence[Candidate], effort: Effort, run: Run) -> Verdict
     forms = [len(alternatives) for alternatives in grouped(costly, attrgetter("lever")).values()]
     most_runs = (
         (1 + len(free)) * len(effort.first_look),
-        (1 + FOR_PASSENGERS + FOR_BUSES) * len(effort.combining),
+        (1 + FOR_PASSENGERS + FOR_BUSES) * len(effort.second_look),
         3 * effort.seeds,
         sum(count for count in forms if count > 1) * len(effort.first_look),
         len(forms) * effort.seeds,
@@ -286,7 +267,7 @@ def search(candidates: Sequence[Candidate], effort: Effort, run: Run) -> Verdict
     rounds = _Rounds(run, most_runs)
     looks = rounds.tried("a first look", free, effort.first_look)
     combined = _combined(looks)
-    packages = rounds.tried("packages", combined, effort.combining)
+    packages = rounds.tried("packages", combined, effort.second_look)
     finals = rounds.tried("confirming", _finalists(packages), effort.confirming)
     sound = [trial for trial in finals if not trial.fault]
     for_passengers = next((trial for trial in sound if trial.gains_clearly), None)

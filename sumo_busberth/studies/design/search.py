@@ -1,201 +1,472 @@
-"""A design study: its rounds, each of which runs what the last showed to be needed, and its answer."""
+"""The search for the smallest stop that meets the limits, in the rounds of `studies.rounds`.
 
-import itertools
+1. A scenario runs with berths to spare, which shows its lines and their dwells.
+2. Each layout grows until it meets the limits. Where it misses them, the other ways of running it are tried.
+   Each stop also gets a standing queue of those lines' buses, which shows the most that it can take.
+3. An option near a limit gets a second look, if it could change the answer.
+4. The winners are confirmed. One that fails there gives way to the next larger, which never flatters it.
+"""
+
+import math
+import tempfile
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from contextlib import contextmanager
+from dataclasses import asdict, dataclass, field, replace
+from itertools import count
 from pathlib import Path
-from typing import Any
+from statistics import fmean, linear_regression, pstdev
+from typing import Literal, NamedTuple, get_args
 
 from sumo_busberth.control.policies.user_policy import code_digests
-from sumo_busberth.control.settings import RunPolicy, StopSettings
+from sumo_busberth.control.settings import Settings, StopSettings
 from sumo_busberth.errors import InputError
-from sumo_busberth.results.files import write_csv
+from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.bundled import STOP
-from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import Layout
-from sumo_busberth.scenarios.stop_lines import busy_berths, total_flow
-from sumo_busberth.studies.design.brief import FULL, Brief, Option, chosen, scouts
-from sumo_busberth.studies.design.curve import Capacity, Curve, FlowPoint
-from sumo_busberth.studies.design.runs import DesignJob, SampledHour, stratified_samples
-from sumo_busberth.studies.fingerprint import defaults_of
-from sumo_busberth.studies.paired import Estimate
-from sumo_busberth.studies.progress import Progress, shown_progress
-from sumo_busberth.studies.runner import PlannedRun, Resources, Runner
-from sumo_busberth.studies.store import Store, open_store
-from sumo_busberth.studies.sumo_job import settings_under
-from sumo_busberth.studies.tidy import FORMAT_VERSION, Row, runs_table, write_records
-from sumo_busberth.studies.worker import TimeLimits
+from sumo_busberth.scenarios.plan import Plan, RandomBuses
+from sumo_busberth.scenarios.stop_lines import (
+    CANDIDATES,
+    busy_berths,
+    plan_of_lines,
+    random_buses,
+    total_flow,
+    typical_seeds,
+)
+from sumo_busberth.scenarios.writer import write_scenario
+from sumo_busberth.service.capacity import CLEARANCE
+from sumo_busberth.studies.design.brief import (
+    CONTROL,
+    DELAY,
+    LANE_CAPACITY,
+    MAX_BERTHS,
+    SATURATED,
+    Brief,
+    Lines,
+    Option,
+    Way,
+    measured_lines,
+)
+from sumo_busberth.studies.paired import Estimate, estimate, student_t
+from sumo_busberth.studies.progress import Progress
+from sumo_busberth.studies.rounds import Rounds, in_rounds
+from sumo_busberth.studies.runner import Resources, failure_of
+from sumo_busberth.studies.scenario_files import ScenarioFiles
+from sumo_busberth.studies.store import Store
+from sumo_busberth.studies.study import Arm, Case
+from sumo_busberth.studies.tidy import Row
+
+Status = Literal["ok", "over capacity", "gridlock", "not possible", "failed"]
+Stage = Literal["a first look", "a second look", "confirming"]
+ROOMY = Option(8, "independent")
+SIZES_TRIED = 5
+"""The most numbers of berths for a layout, from the largest that cannot cope."""
+HOPELESS, NEAR, CLOSE = 3.0, 1.5, 1.2
+"""Factors on a limit. Control and fixed berths are not tried at a stop that is further above it than the
+first. Within the second, an option gets a second look. Within the third, one that is not confirmed is a close
+call."""
+QUEUE_BUSES, QUEUE_WATCHED = 120, 120.0
+"""The buses of a standing queue, and the metres of it that are followed closely."""
+GRIDLOCK = ("--time-to-teleport", "1800")
+"""Where SUMO would otherwise wait for ever, it moves a stuck bus on, and the run ends."""
+FURTHEST_FLOW = 1.6
+"""The flow at a limit is estimated only within this factor of the flow that was run."""
 
 
-@dataclass(frozen=True)
-class Answer:
-    brief: Brief
-    curves: Mapping[Option, Curve]
-    rows: Sequence[Row]
-    """Every run."""
-    store: Store
+def scenario_files(config: Path, plan: Plan, stop: str) -> ScenarioFiles:
+    return ScenarioFiles.find(("-c", str(config), *GRIDLOCK * (plan.teleport < 0)), (stop,))
 
-    def point(self, option: Option) -> FlowPoint:
-        """The option's runs at the flow that the table of lines gives."""
-        return self.curves[option].points[0]
 
-    def capacity(self, option: Option) -> Capacity | None:
-        return self.curves[option].capacity(self.brief.effort.reach)
+class Capacity(NamedTuple):
+    """Buses an hour at the limits. Where the runs only bound it, `bound` says from which side."""
 
-    def change(self, option: Option) -> Estimate | None:
-        """In delay, against plain SUMO at the same stop."""
-        plain = replace(option, policy="none")
-        return None if option == plain else self.point(option).change_from(self.point(plain))
+    per_hour: float
+    interval: tuple[float, float] | tuple[None, None] = (None, None)
+    bound: Literal["", "at least", "under"] = ""
 
-    def options(self, policy: RunPolicy, layout: Layout | None = None) -> list[Option]:
-        """From the smallest up."""
-        found = (one for one in self.curves if one.policy == policy and layout in (None, one.layout))
-        return sorted(found, key=lambda option: option.size)
 
-    def smallest(self, policy: RunPolicy, layout: Layout | None = None) -> Option | None:
-        """The smallest stop whose mean delay meets the limit."""
-        return next((o for o in self.options(policy, layout) if self.point(o).meets(self.brief.limit)), None)
+@dataclass
+class Trial:
+    """The runs of one option. It has figures only if `ok`, as a queue that keeps growing has no mean."""
 
-    def close_call(self, option: Option) -> bool:
-        """Whether the limit lies within the interval of its delay."""
-        delay = self.point(option).delay
-        return delay is not None and abs(delay.mean - self.brief.limit) <= (delay.margin or 0)
+    limits: Mapping[str, float]
+    bunching: Mapping[int, float]
+    """By seed, where the seeds were picked by it."""
+    runs: dict[Stage, list[Row]] = field(default_factory=dict)
+    status: Status = "ok"
+    most_buses: float | None = None
+    """An hour, from a standing queue. Control is taken to leave that as it is."""
 
     @property
-    def quick_look(self) -> bool:
-        return self.brief.effort != FULL
+    def choosing(self) -> list[Row]:
+        return [*self.runs.get("a first look", ()), *self.runs.get("a second look", ())]
+
+    @property
+    def confirmed(self) -> bool:
+        return "confirming" in self.runs
+
+    @property
+    def rows(self) -> list[Row]:
+        """Those whose figures are shown."""
+        return self.runs.get("confirming", self.choosing) if self.status == "ok" else []
+
+    def _estimate(self, by_seed: Mapping[int, float]) -> Estimate | None:
+        """Typical seeds differ in bunching by design and not by chance. So their interval comes from the
+        scatter about a straight line against bunching, and from the chance in the seeds that were sorted."""
+        values, runs = list(by_seed.values()), len(by_seed)
+        if runs < 3 or not self.bunching:
+            return estimate(values)
+        bunching = [self.bunching[seed] for seed in by_seed]
+        slope, intercept = linear_regression(bunching, values)
+        squares = sum((y - slope * x - intercept) ** 2 for x, y in zip(bunching, values, strict=True))
+        variance = squares / (runs - 2) / runs + pstdev(values) ** 2 / CANDIDATES
+        return Estimate(fmean(values), student_t(runs - 2) * math.sqrt(variance), runs)
+
+    def figure(self, measure: str = DELAY) -> Estimate | None:
+        return self._estimate(_by_seed(self.rows, measure))
+
+    def change_from(self, other: "Trial", measure: str = DELAY) -> Estimate | None:
+        """Paired by seed."""
+        base = _by_seed([*other.choosing, *other.rows] if other.rows else [], measure)
+        own = _by_seed(self.rows, measure)
+        return self._estimate({seed: value - base[seed] for seed, value in own.items() if seed in base})
+
+    def strain(self, rows: Sequence[Row]) -> float:
+        """The mean of these runs as a multiple of the limit that it comes nearest to, or exceeds most."""
+        if self.status != "ok" or not rows:
+            return math.inf
+        return max(fmean(_by_seed(rows, measure).values()) / most for measure, most in self.limits.items())
+
+    @property
+    def meets(self) -> bool:
+        """On the seeds that choose and on those that confirm, as far as it has run on them."""
+        return max(self.strain(self.choosing or self.rows), self.strain(self.rows)) <= 1
+
+    @property
+    def close_call(self) -> bool:
+        if not self.confirmed:
+            return 1 / CLOSE <= self.strain(self.rows) <= CLOSE
+        found = [(one, most) for name, most in self.limits.items() if (one := self.figure(name))]
+        may_meet = all(one.mean - (one.margin or 0) <= most for one, most in found)
+        may_miss = any(one.mean + (one.margin or 0) >= most for one, most in found)
+        return bool(found) and may_meet and (may_miss or not self.meets)
+
+
+def _by_seed(rows: Sequence[Row], measure: str) -> dict[int, float]:
+    return {row.seed: row.figures.get(measure) or 0.0 for row in rows}
+
+
+def _intake(rows: Sequence[Row], lines: Lines) -> float:
+    """The buses an hour that standing queues sent in, corrected for the chance in their dwells."""
+    calls = [call for row in rows for call in row.calls[MAX_BERTHS:-1]]
+    seconds = sum(row.calls[-1][1] - row.calls[MAX_BERTHS][1] for row in rows)
+    drawn, wanted = fmean(call[2] for call in calls), 3600 * busy_berths(lines) / total_flow(lines)
+    return 3600 * len(calls) / seconds * (drawn + CLEARANCE) / (wanted + CLEARANCE)
+
+
+def _status(rows: Sequence[Row]) -> Status:
+    """One bad run settles it, since the others alone would flatter the stop."""
+    if any(row.status != "ok" for row in rows):
+        return "not possible" if all(row.status == "refused" for row in rows) else "failed"
+    return "gridlock" if any(row.figures["teleports"] and row.figures["unserved"] for row in rows) else "ok"
+
+
+@dataclass
+class Answer:
+    brief: Brief
+    store: Store
+    lines: dict[Way, Lines] = field(default_factory=dict)
+    """As they are, and with faster boarding if the scenario has passengers to board."""
+    roomy: Trial | None = None
+    """A scenario's stop with berths to spare. Its delay has other causes, such as a signal."""
+    trials: dict[Option, Trial] = field(default_factory=dict)
+    rows: list[Row] = field(default_factory=list)
+    """Every run."""
+
+    @property
+    def flow(self) -> float:
+        return total_flow(self.lines["none"])
+
+    @property
+    def ways(self) -> list[Way]:
+        return [way for way in get_args(Way) if way != "boarding" or way in self.lines]
+
+    @property
+    def scopes(self) -> list[Layout | None]:
+        """The answer is confirmed for a free choice of layout, which is None, and for today's layout."""
+        today, layouts = self.brief.today, self.brief.layouts
+        return [None, today.layout] if today and today.layout in layouts and layouts[1:] else [None]
+
+    @property
+    def out_of_reach(self) -> bool:
+        """Whether the limits are missed even with berths to spare."""
+        return self.roomy is not None and self.roomy.status == "ok" and not self.roomy.meets
 
     @property
     def failures(self) -> list[Row]:
-        return [row for row in self.rows if not row.figures]
+        """A stop that cannot be built is a finding and no failure."""
+        return [row for row in self.rows if not row.figures and row.status != "refused"]
 
+    def options(self, way: Way, layout: Layout | None = None) -> list[Option]:
+        """Those that the planner asked about, from the smallest up."""
+        brief = self.brief
+        found = (
+            option
+            for option in self.trials
+            if option.way == way
+            and option.layout in brief.layouts
+            and option.berths in (brief.berths or [option.berths])
+            if layout in (None, option.layout) or option.berths == 1
+        )
+        return sorted(found, key=lambda option: option.size)
 
-def _with_interval(name: str, value: float | None = None, interval: Any = None) -> dict[str, object]:
-    low, high = interval or (None, None)
-    return {name: value, f"{name}_ci95_low": low, f"{name}_ci95_high": high}
+    def smallest(self, way: Way, layout: Layout | None = None) -> Option | None:
+        """The smallest stop that meets the limits. The seeds that confirm never put one forward."""
+        chosen = (option for option in self.options(way, layout) if self.trials[option].choosing)
+        return next((option for option in chosen if self.trials[option].meets), None)
 
+    def smaller(self, way: Way, layout: Layout | None = None) -> Option | None:
+        """The smallest stop for that way, if it is smaller than the smallest that does without."""
+        plain, found = self.smallest("none", layout), self.smallest(way, layout)
+        return found if found and (plain is None or found.size < plain.size) else None
 
-def _record(answer: Answer, option: Option) -> dict[str, object]:
-    point, capacity = answer.point(option), answer.capacity(option)
-    record: dict[str, object] = vars(option) | {"status": point.status}
-    for name, found in (("delay", point.delay), ("change", answer.change(option))):
-        record |= _with_interval(name, *((found.mean, found.interval) if found else ()))
-    record |= {"queue_mean": point.queue_mean, "queue_95": point.queue_95}
-    record |= {"max_delay": answer.brief.limit, "meets_limit": point.meets(answer.brief.limit)}
-    record |= _with_interval("capacity", *((capacity.per_hour, capacity.interval) if capacity else ()))
-    record |= {"capacity_bound": capacity and capacity.bound}
-    record |= {"close_call": answer.close_call(option), "quick_look": answer.quick_look}
-    return record | {"format_version": FORMAT_VERSION}
+    @property
+    def best(self) -> Option | None:
+        """The smallest stop that needs nothing else, or failing that the first way that meets the limits."""
+        return next(filter(None, map(self.smallest, self.ways)), None)
 
+    def change(self, option: Option, measure: str = DELAY) -> Estimate | None:
+        """Against plain SUMO at the same stop."""
+        plain = self.trials[option.run("none")]
+        return None if option.way == "none" else self.trials[option].change_from(plain, measure)
 
-TIMEOUT = 900.0
-"""Wall-clock seconds for one run."""
-QUEUE_FIGURES = ("buses_waiting", "buses_waiting_95", "left_queuing")
+    def capacity(self, option: Option) -> Capacity | None:
+        """Carries the simulated figures to other flows by Sakasegawa's formula for a queue at several berths.
 
+        With `use` as the flow over the most that the stop takes, the failure rate grows as a power of `use`,
+        and the delay as that over `1 - use`.
+        """
+        from scipy.optimize import brentq
 
-def _load(brief: Brief, option: Option) -> float:
-    """The share of the time for which dwells fill the busiest berth."""
-    if option.policy != "fixed":
-        return busy_berths(brief.lines) / option.berths
-    plan = brief.fixed_plan(option.berths)
-    return max(busy_berths([line for line in plan if plan[line] == berth]) for berth in plan.values())
+        trial, power = self.trials[option], math.sqrt(2 * option.berths + 2) - 1
+        if not trial.rows or not (most := trial.most_buses):
+            return None
+        lowest, highest = self.flow / FURTHEST_FLOW, min(self.flow * FURTHEST_FLOW, SATURATED * most)
+        figures = {name: found for name in trial.limits if (found := trial.figure(name))}
 
-
-def _entries(
-    brief: Brief, option: Option, per_hour: float, samples: Sequence[SampledHour]
-) -> Iterator[PlannedRun]:
-    per_hour, effort = round(per_hour, 6), brief.effort
-    factors = ("layout", option.layout), ("berths", option.berths), ("buses_per_hour", per_hour)
-    settings = settings_under(brief.settings, option.policy)
-    if option.policy == "fixed":
-        plan = {sumo_id(line.name): berth for line, berth in brief.fixed_plan(option.berths).items()}
-        settings = replace(settings, stops={STOP: StopSettings(line_berths=plan)})
-    stop = replace(brief.stop, berths=option.berths, layout=option.layout, step_length=effort.step_length)
-    for number, sample in enumerate(samples, 1):
-        job = DesignJob(brief.lines, replace(stop, seed=sample.seed), per_hour, effort.buses, settings)
-        yield PlannedRun(factors, option.policy, number, job)
-
-
-def _samples(brief: Brief, store: Store, per_hour: float, runs: int) -> list[SampledHour]:
-    """A folder of other software is read with the samples that it holds, however those were picked."""
-    samples = stratified_samples(brief.lines, brief.effort.buses, runs)
-    stored = {
-        run["stop"]["seed"] for run in store.foreign_runs.values() if run["per_hour"] == round(per_hour, 6)
-    }
-    if len(stored) == runs and stored != {sample.seed for sample in samples}:
-        return [SampledHour(seed) for seed in sorted(stored)]
-    return samples
-
-
-def _labelled(rows: list[Row], point: FlowPoint) -> list[Row]:
-    """The rows with the point's status, so that nobody averages the runs of a stop that is over capacity."""
-    return rows if point.status in ("ok", "failed") else [replace(row, status=point.status) for row in rows]
-
-
-class _Rounds:
-    def __init__(self, brief: Brief, store: Store) -> None:
-        self._brief, self._store = brief, store
-        self._curves: dict[Option, Curve] = {}
-        self._rows: list[Row] = []
-
-    def _curve(self, option: Option) -> Curve:
-        if (run := option.as_run) not in self._curves:
-            curve = Curve(self._brief.limit, total_flow(self._brief.lines), _load(self._brief, run))
-            self._curves[run] = curve
-            if curve.cannot_cope(0):
-                curve.points[0] = FlowPoint("over capacity")
-        return self._curves[run]
-
-    def _meets(self, option: Option) -> bool | None:
-        point = self._curve(option).points.get(0)
-        return point.meets(self._brief.limit) if point else None
-
-    def next_steps(self) -> dict[Option, int]:
-        """The flow at which to run each option in the next round. There is none once the search is over."""
-        steps = {option.as_run: 0 for option in scouts(self._brief, self._meets)}
-        for option in chosen(self._brief, self._meets):
-            curve = self._curve(option)
-            while (step := curve.next_step(self._brief.effort.reach)) is not None and curve.cannot_cope(step):
-                curve.points[step] = FlowPoint("over capacity")
-            if step is not None:
-                steps[option.as_run] = step
-        return steps
-
-    def run_round(self, steps: Mapping[Option, int], runner: Runner, label: str) -> None:
-        effort, entries, bunching = self._brief.effort, {}, {}
-        for option, step in steps.items():
-            flow = self._curve(option).flow(step)
-            samples = _samples(self._brief, self._store, flow, effort.search_seeds if step else effort.seeds)
-            entries[option] = list(_entries(self._brief, option, flow, samples))
-            bunching[option] = {n: sample.bunching for n, sample in enumerate(samples, 1) if sample.waits}
-        rows = iter(runner.complete(list(itertools.chain(*entries.values())), label))
-        for option, step in steps.items():
-            runs, curve = [next(rows) for _ in entries[option]], self._curve(option)
-            curve.points[step] = FlowPoint.of(runs, curve.flow(step), bunching[option])
-            self._rows += _labelled(runs, curve.points[step])
-
-    def answer(self) -> Answer:
-        curves = {option: self._curve(option) for option in chosen(self._brief, self._meets)}
-        return Answer(self._brief, curves, self._rows, self._store)
-
-
-def design(
-    brief: Brief, folder: Path | None, resources: Resources, update: bool, progress: Progress | None
-) -> Answer:
-    """Writes design.csv and runs.csv. Resumes in `folder` if it holds part of the same study."""
-    brief.check_possible()
-    question = asdict(brief) | code_digests([brief.ours])
-    with open_store(folder, question, defaults_of(brief), update) as store, shown_progress(progress) as show:
-        search, rounds = _Rounds(brief, store), itertools.count(1)
-        runner = Runner(store, resources, TimeLimits(TIMEOUT), show)
-        while steps := search.next_steps():
-            search.run_round(steps, runner, f"Round {next(rounds)} of the search: ")
-        answer = search.answer()
-        if store.read_only and answer.failures:
-            raise InputError(
-                f"{folder} holds runs of other software, and lacks some that this search needs. Its tables "
-                "are unchanged; add --update to run the whole study with this software."
+        def excess(flow: float, margins: int) -> float:
+            queue = {DELAY: (most - self.flow) / (most - flow)}
+            grown = (
+                (one.mean + margins * (one.margin or 0)) * queue.get(name, 1) / trial.limits[name]
+                for name, one in figures.items()
             )
-        write_records(store.folder / "design.csv", [_record(answer, option) for option in answer.curves])
-        write_csv(store.folder / "runs.csv", *runs_table(answer.rows, QUEUE_FIGURES))
-    return answer
+            return float(max(grown) * (flow / self.flow) ** power - 1)
+
+        def at_limit(margins: int) -> float:
+            return highest if excess(highest, margins) < 0 else brentq(excess, 0, highest, (margins,))
+
+        if not lowest < (flow := at_limit(0)) < highest:
+            return Capacity(highest, bound="at least") if flow > lowest else Capacity(lowest, bound="under")
+        return Capacity(flow, (at_limit(1), at_limit(-1))) if trial.confirmed else Capacity(flow)
+
+
+class _Search:
+    def __init__(self, brief: Brief, rounds: Rounds, scratch: Path) -> None:
+        self._brief, self._rounds, self._scratch, self._number = brief, rounds, scratch, count(1)
+        self.answer = Answer(brief, rounds.store)
+        self._queues: dict[Way, ScenarioFiles] = {}
+        effort, single = brief.effort, brief.plan.single_stop
+        stages = effort.first_look, effort.second_look, effort.confirming
+        self._seeds: dict[Stage, Sequence[int]] = dict(zip(get_args(Stage), stages, strict=True))
+        self._bunching: dict[int, float] = {}
+        if single and isinstance(single.bunches, RandomBuses):
+            for stage, seeds in self._seeds.items():
+                self._bunching |= (typical := typical_seeds(single.bunches, seeds[0], len(seeds)))
+                self._seeds[stage] = list(typical)
+
+    def _lines(self, option: Option) -> Lines:
+        return self.answer.lines.get(option.way) or self.answer.lines["none"]
+
+    def _arm(self, option: Option, in_queue: bool = False) -> Arm:
+        brief, way = self._brief, option.way
+        settings = brief.settings["ideal" if way == "ideal" else "street"]
+        scenario, changes = brief.scenario, option.changes(brief.stop.id)
+        if in_queue:
+            scenario = self._queues.get(way, self._queues["none"])
+            changes = option.run("none").changes(STOP)
+            settings = Settings(replace(settings.control, control_distance=QUEUE_WATCHED))
+        if way == "fixed":
+            berths = brief.fixed_berths(self._lines(option), option.berths)
+            at_stop = replace(settings.stops.get(scenario.stops[0], StopSettings()), line_berths=berths)
+            settings = replace(settings, stops={**settings.stops, scenario.stops[0]: at_stop})
+        policy = settings.control.policy if way in CONTROL else "fixed" if way == "fixed" else "none"
+        name = f"{option.berths} {option.layout}, {brief.policy(way)}"
+        priority = settings.control.priority if way in CONTROL else "none"
+        return Arm(name, policy, priority, changes, Case(scenario, settings, (), lists_calls=True))
+
+    def _run(
+        self, title: str, runs: Sequence[tuple[Option, bool, int]]
+    ) -> dict[tuple[Option, bool], list[Row]]:
+        """By option, and by whether the runs are those of the standing queue."""
+        arms = ((self._arm(option, in_queue), seed) for option, in_queue, seed in runs)
+        rows = self._rounds.run(f"Round {next(self._number)}, {title}", arms) if runs else []
+        if self._rounds.store.read_only and any(row.status == "missing" for row in rows):
+            raise InputError(
+                f"{self._rounds.store.folder} holds runs of other software, and lacks some that this search "
+                "needs. Its tables are unchanged; add --update to run the whole study with this software."
+            )
+        found: dict[tuple[Option, bool], list[Row]] = {}
+        for (option, in_queue, _), row in zip(runs, rows, strict=True):
+            flow = LANE_CAPACITY if in_queue else round(self.answer.flow, 1) if self.answer.lines else ""
+            factors = ("layout", option.layout), ("berths", option.berths), ("buses_per_hour", flow)
+            row = replace(row, policy=self._brief.policy(option.way), factors=(*factors, *row.factors))
+            found.setdefault((option, in_queue), []).append(row)
+            self.answer.rows.append(row)
+        return found
+
+    def measure_lines(self) -> None:
+        """On a street without room for berths to spare, today's stop has to show the lines."""
+        brief, answer, seeds = self._brief, self.answer, self._seeds["a second look"]
+        answer.lines = {"none": random_buses(brief.table, 0).lines} if brief.table else {}
+        for stop in filter(None, (ROOMY, brief.today) * (not brief.table)):
+            ways: tuple[Way, ...] = ("none",) if brief.plan.single_stop else ("none", "boarding")
+            found = self._run("the lines", [(stop.run(way), False, seed) for way in ways for seed in seeds])
+            if _status(plain := found[stop, False]) == "not possible" and stop == ROOMY:
+                continue
+            if error := failure_of(plain, answer.store):
+                raise error
+            if not any(row.calls for row in plain):
+                raise InputError(f"no bus calls at the stop {brief.stop.id!r} in the counted hours")
+            answer.roomy = Trial(brief.limits, {}, {"a first look": plain}) if stop == ROOMY else None
+            answer.lines = {o.way: measured_lines(rows) for (o, _), rows in found.items() if rows[0].calls}
+            break
+        for way, lines in answer.lines.items():
+            longest = QUEUE_BUSES * (3600 * busy_berths(lines) / total_flow(lines) + 4 * CLEARANCE)
+            buses = replace(random_buses(lines, QUEUE_BUSES), gap=3600 / LANE_CAPACITY, duration=longest)
+            plan = plan_of_lines(buses, brief.street, brief.plan.buses, brief.plan.step_length)
+            self._queues[way] = scenario_files(write_scenario(plan, self._scratch / way).config, plan, STOP)
+
+    def _busiest_berth(self, option: Option) -> float:
+        """The share of the time for which dwells alone fill it."""
+        lines = self._lines(option)
+        if option.way != "fixed":
+            return busy_berths(lines) / option.berths
+        berths = self._brief.fixed_berths(lines, option.berths)
+        return max(map(busy_berths, grouped(lines, lambda line: berths[line.name]).values()))
+
+    def try_out(self, stage: Stage, options: Sequence[Option]) -> None:
+        """A stop whose dwells alone fill a berth is over capacity, which takes no run to show."""
+        answer, runs = self.answer, []
+        for option in options:
+            if option not in answer.trials:
+                trial = answer.trials[option] = Trial(self._brief.limits, self._bunching)
+                if option.way in CONTROL:
+                    plain = answer.trials[option.run("none")]
+                    trial.most_buses = plain.most_buses
+                    trial.status = "over capacity" if plain.status == "over capacity" else "ok"
+                elif self._busiest_berth(option) >= SATURATED:
+                    trial.status = "over capacity"
+                else:
+                    runs += [(option, True, seed) for seed in range(1, 2 if self._brief.quick else 3)]
+            if answer.trials[option].status == "ok":
+                runs += [(option, False, seed) for seed in self._seeds[stage]]
+        for (option, in_queue), rows in self._run(stage, runs).items():
+            trial = answer.trials[option]
+            trial.status = _status(rows) if trial.status == "ok" or _status(rows) != "ok" else trial.status
+            if not in_queue:
+                trial.runs[stage] = rows
+            elif trial.status == "ok":
+                trial.most_buses = _intake(rows, self._lines(option))
+                trial.status = "over capacity" if answer.flow >= SATURATED * trial.most_buses else "ok"
+
+    def _other_ways(self, stop: Option) -> list[Option]:
+        """A single berth cannot be shared out."""
+        return [stop.run(way) for way in self.answer.ways[1:] if way != "fixed" or stop.berths > 1]
+
+    def _first_looks(self) -> Iterator[Option]:
+        brief, answer = self._brief, self.answer
+        too_few = min(max(1, math.floor(busy_berths(answer.lines["none"]) / SATURATED)), MAX_BERTHS)
+        sizes = range(too_few, min(too_few + SIZES_TRIED, MAX_BERTHS + 1))
+        yield from filter(None, [brief.today])
+        for layout in brief.layouts:
+            for berths in brief.berths or sizes if brief.berths or not answer.out_of_reach else ():
+                yield (stop := brief.option(berths, layout))
+                plain = answer.trials.get(stop)
+                if plain is None or plain.status in ("not possible", "failed"):
+                    if brief.berths:
+                        continue
+                    break
+                if brief.berths:
+                    yield from self._other_ways(stop)
+                    continue
+                if plain.meets:
+                    break
+                hopeful = plain.strain(plain.choosing) <= HOPELESS
+                for option in self._other_ways(stop):
+                    if (hopeful or option.way == "boarding") and not answer.smallest(option.way, layout):
+                        yield option
+
+    def _second_looks(self) -> Iterator[Option]:
+        answer = self.answer
+        for scope in answer.scopes:
+            plain = answer.smallest("none", scope)
+            for option in (option for way in answer.ways for option in answer.options(way, scope)):
+                trial = answer.trials[option]
+                matters = plain is None or option.size < plain.size or option == plain
+                if matters and 1 / NEAR < trial.strain(trial.choosing) < NEAR and not trial.confirmed:
+                    yield option
+
+    def _winners(self) -> Iterator[Option]:
+        answer = self.answer
+        for scope in answer.scopes:
+            smaller = (answer.smaller(way, scope) for way in answer.ways[1:])
+            yield from filter(None, (answer.smallest("none", scope), *smaller))
+
+    def _beside_winners(self) -> Iterator[Option]:
+        """Their stops as they are, every way at the best stop, control today, and all that was asked for."""
+        answer, today = self.answer, self._brief.today
+        yield from (option.run("none") for option in self._winners())
+        yield from self._other_ways(answer.best) if answer.best else ()
+        yield from (today, *map(today.run, CONTROL)) if today else ()
+        yield from list(answer.trials) if self._brief.berths else ()
+
+    def next_round(self) -> tuple[Stage, list[Option]] | None:
+        trials = self.answer.trials
+        wanted: tuple[tuple[Stage, Iterator[Option]], ...] = (
+            ("a first look", self._first_looks()),
+            ("a second look", self._second_looks()),
+            ("confirming", self._winners()),
+            ("confirming", self._beside_winners()),
+        )
+        for stage, options in wanted:
+            if lacking := [
+                option
+                for option in dict.fromkeys(options)
+                if option not in trials
+                or (trials[option].status == "ok" and stage not in trials[option].runs)
+            ]:
+                return stage, lacking
+        return None
+
+
+@contextmanager
+def designed(
+    brief: Brief, folder: Path | None, resources: Resources, progress: Progress | None, update: bool
+) -> Iterator[Answer]:
+    """Resumes in `folder` if it holds part of the same study, and keeps it locked for the caller's files."""
+    question = {name: getattr(brief, name) for name in ("limits", "layouts", "berths", "quick")}
+    question |= {"seeds": brief.effort.seeds, "table": list(map(asdict, brief.table))}
+    question |= {
+        "ideal": asdict(brief.settings["ideal"]),
+        **code_digests([brief.settings["ideal"].control.policy]),
+    }
+    case = Case(brief.scenario, brief.settings["street"], ())
+    with (
+        in_rounds(case, question, folder, resources, progress, update) as rounds,
+        tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch,
+    ):
+        search = _Search(brief, rounds, Path(scratch))
+        search.measure_lines()
+        while not search.answer.failures and (asked := search.next_round()):
+            search.try_out(*asked)
+        rounds.runner.progress(f"{len(search.answer.rows):,} runs done", 1.0)
+        yield search.answer
