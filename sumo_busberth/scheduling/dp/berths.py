@@ -228,7 +228,12 @@ class Berths:
                 key = tuple(bit if alike else bit * len(free) + berth for bit, _, berth in ranked)
                 taken = {berth for _, _, berth in ranked} if alike else ()
                 others = [max(time, ready) for berth, time in enumerate(free, 1) if berth not in taken]
+                # A bus that is ready sooner may still depart no sooner, so its cost must not decide.
+                spent = cost - sum(
+                    job.weight * done + instance.price * max(0.0, done - job.due) for done, _, job in standing
+                )
                 times = [
+                    spent,
                     ready,
                     gate,
                     *(done for _, done, _ in ranked),
