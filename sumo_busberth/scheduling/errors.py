@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cached_property
 
 from sumo_busberth.scheduling.dp.search import search
+from sumo_busberth.scheduling.instance import Instance
 from sumo_busberth.scheduling.problem import Bus, Problem
 
 
@@ -64,5 +65,5 @@ def _conflict(problem: Problem, buses: Sequence[Bus], work: int) -> bool:
     ids = {bus.id for bus in buses}
     precedence = tuple(pair for pair in problem.precedence if ids.issuperset(pair))
     part = replace(problem, buses=tuple(buses), precedence=precedence, preferences=())
-    plan, complete = search(part, False, work)
+    plan, complete = search(part, Instance(part, punctual=False), work)
     return complete and plan is None

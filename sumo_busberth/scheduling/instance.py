@@ -101,6 +101,11 @@ class Instance:
         """These four are those of `Occupancy`."""
 
 
+def stay_per_weight(job: Job) -> float:
+    """Of buses that queue for one berth, the one with the least of this is best served first."""
+    return job.stay / job.weight if job.weight else math.inf
+
+
 Rule = Callable[[Job], float]
 """A key by which to sort the buses."""
 
@@ -110,7 +115,7 @@ RULES: tuple[Rule, ...] = (
     lambda job: job.latest,
     lambda job: job.due,
     lambda job: job.stay,
-    lambda job: job.stay / job.weight if job.weight else math.inf,
+    stay_per_weight,
 )
 """First-come service leads, so that it wins a tie."""
 
@@ -143,7 +148,7 @@ def score(problem: Problem, instance: Instance, plan: Decisions) -> Score:
 
 
 def best_by_rule(
-    problem: Problem, instance: Instance, rules: Sequence[Rule] = RULES
+    problem: Problem, instance: Instance, rules: Sequence[Rule]
 ) -> tuple[Decisions, Score] | None:
     """The best feasible plan that sorts the buses by one of the rules; of equals, the first."""
     by_id = {job.id: job for job in instance.jobs}

@@ -11,6 +11,7 @@ from typing import get_args
 from sumo_busberth.scheduling.checker import check
 from sumo_busberth.scheduling.dp.search import search
 from sumo_busberth.scheduling.errors import InfeasibleError, SolverError
+from sumo_busberth.scheduling.instance import Instance
 from sumo_busberth.scheduling.problem import Policy, Problem, Schedule
 from sumo_busberth.scheduling.timing import (
     Decisions,
@@ -42,7 +43,7 @@ def solve(
     branch-and-bound nodes for `milp` and partial schedules for `dp`. It is no clock, so results repeat;
     a search that it cuts short returns its best schedule with `optimal` false. `milp` builds no model where
     the precedence and the windows leave only one order. Under a `work_limit`, nor does it where bounds on
-    the delay rule out every order but one.
+    the delay rule out every order but one, or prove its starting plan the best.
 
     Raises InfeasibleError if the windows cannot be met, and SolverError if the solver is missing, finds
     nothing within the limit, or gives a schedule that the rule checker rejects.
@@ -58,7 +59,7 @@ def solve(
     if policy == "fcfs" or not problem.buses:
         plan = Decisions(first_come_order(problem), optimal=True)
     elif solver == "dp":
-        plan, complete = search(problem, policy == "punctual", work_limit)
+        plan, complete = search(problem, Instance(problem, policy == "punctual"), work_limit)
         if plan is None and not complete:
             raise SolverError("the dp solver found no schedule within its work limit")
     else:

@@ -3,6 +3,7 @@
 import math
 import random
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 
 import pytest
@@ -10,6 +11,7 @@ from scheduling.brute_force import equals, objective, queue, reached
 from scheduling.layout_force import LAYOUTS, in_layout, layout_problem, optimum
 
 from sumo_busberth.scheduling import (
+    REPLAN_WORK_LIMIT,
     Bus,
     Occupant,
     Problem,
@@ -21,6 +23,8 @@ from sumo_busberth.scheduling import (
     solve,
 )
 from sumo_busberth.scheduling.dp import search
+from sumo_busberth.scheduling.instance import RULES, best_by_rule
+from sumo_busberth.scheduling.milp import optimise
 
 every_layout = pytest.mark.parametrize("layout", LAYOUTS)
 both_policies = pytest.mark.parametrize("policy", ["delay", "punctual"])
@@ -42,6 +46,38 @@ def test_the_solvers_agree_on_five_buses(layout, policy):
     for seed in range(5):
         problem = layout_problem(seed, 5, layout)
         assert reached(problem, policy, "milp") == equals(reached(problem, policy, "dp")), seed
+
+
+@every_layout
+@both_policies
+def test_the_bounds_of_a_milp_replan_cut_off_no_better_plan(layout, policy, monkeypatch):
+    """The MILP starts from first-come service, or from no plan, and so must find the optimum itself."""
+    monkeypatch.setattr(optimise, "first_plan", partial(best_by_rule, rules=RULES[:1]))
+    for seed in range(24):
+        problem = layout_problem(seed, 2 + seed % 3, layout)
+        if seed % 2:
+            problem = replace(problem, buses=tuple(replace(bus, berths=None) for bus in problem.buses))
+        expected = equals(reached(problem, policy, "dp"))
+        assert reached(problem, policy, "milp", work_limit=100_000) == expected, seed
+
+
+@pytest.mark.parametrize("berths", [3, 4])
+def test_a_milp_replan_proves_most_queues_at_an_open_stop(berths):
+    problems = [in_layout(queue(seed, 6, berths), "open") for seed in range(4)]
+    replans = [solve(problem, "delay", work_limit=REPLAN_WORK_LIMIT["milp"]) for problem in problems]
+    assert sum(replan.optimal for replan in replans) >= 3
+    for problem, replan in zip(problems, replans, strict=True):
+        assert not replan.optimal or objective(problem, replan, False) == equals(
+            reached(problem, "delay", "dp")
+        )
+
+
+def test_a_bus_that_is_ready_sooner_gains_nothing_while_the_exit_is_busy():
+    buses = (Bus("a", 14, 8, 11), Bus("b", 20, 7, 2), Bus("c", 4, 8, 3), Bus("d", 19, 2, 4))
+    stop = StopModel(3, berth_time=0, accel_time=0, exit_headway=9, layout="open")
+    problem = Problem(buses, stop, Occupant(-5, 20, 1))
+    assert reached(problem, "delay", "milp") == equals((0, 30.72))
+    assert reached(problem, "delay", "dp") == equals((0, 30.72))
 
 
 @both_policies

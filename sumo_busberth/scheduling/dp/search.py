@@ -11,7 +11,7 @@ from typing import Any, Protocol
 from sumo_busberth.scheduling.dp.berths import Berths
 from sumo_busberth.scheduling.dp.platoons import Platoons
 from sumo_busberth.scheduling.dp.trail import unwind
-from sumo_busberth.scheduling.instance import RULES, Instance, best_by_rule
+from sumo_busberth.scheduling.instance import RULES, Instance, Score, best_by_rule, score
 from sumo_busberth.scheduling.problem import Problem
 from sumo_busberth.scheduling.timing import Decisions
 
@@ -24,6 +24,7 @@ _GUIDED = range(7, 17)
 """The numbers of buses for which a `Relaxation` saves more than it costs."""
 _RELAXATION_WIDTHS, _GUIDED_WIDTH = (6, 50), 8
 """The widths of the relaxations before the full one, and of the sweep that follows each."""
+_START_WIDTH = 4
 
 
 @contextmanager
@@ -38,13 +39,13 @@ def _no_cycle_collection() -> Iterator[None]:
             gc.enable()
 
 
-def search(problem: Problem, punctual: bool, work_limit: int | None) -> tuple[Decisions | None, bool]:
+def search(problem: Problem, instance: Instance, work_limit: int | None) -> tuple[Decisions | None, bool]:
     """The best plan found in about `work_limit` partial schedules, if any, and whether that is proven.
 
     A sweep that runs out of work ends with one partial schedule a step, so the limit is exceeded by
     little: at most N (N + 1) at a linear stop.
     """
-    state = _Search(problem, punctual, work_limit or sys.maxsize)
+    state = _Search(problem, instance, work_limit or sys.maxsize)
     size = len(problem.buses)
     if problem.stop.layout == "exit" and size in _GUIDED:
         with _no_cycle_collection():
@@ -52,6 +53,13 @@ def search(problem: Problem, punctual: bool, work_limit: int | None) -> tuple[De
     else:
         proven = state.sweeps(next(widths for least, widths in _NARROW_SWEEPS if size >= least))
     return state.plan and state.plan._replace(optimal=proven), proven
+
+
+def first_plan(problem: Problem, instance: Instance) -> tuple[Decisions, Score] | None:
+    """A good plan to start the MILP from, by the sorting rules and one narrow sweep. It proves nothing."""
+    state = _Search(problem, instance, sys.maxsize)
+    state.sweep(_START_WIDTH)
+    return state.plan and (state.plan, score(problem, instance, state.plan))
 
 
 class _Layers(Protocol):
@@ -65,10 +73,10 @@ class _Layers(Protocol):
 
 
 class _Search:
-    def __init__(self, problem: Problem, punctual: bool, work: int) -> None:
+    def __init__(self, problem: Problem, instance: Instance, work: int) -> None:
         self.work_left = work
         self.plan: Decisions | None = None
-        self._instance = instance = Instance(problem, punctual)
+        self._instance = instance
         self._layers: _Layers = Platoons(instance) if instance.in_platoons else Berths(instance)
         self._cost = math.inf
         # On a few buses, trying every rule takes longer than the sweep that it would shorten.

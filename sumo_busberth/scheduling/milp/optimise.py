@@ -11,12 +11,12 @@ from typing import Any
 import mip
 from mip import INT_MAX, OptimizationStatus
 
-from sumo_busberth.scheduling.dp.search import search
+from sumo_busberth.scheduling.dp.search import first_plan, search
 from sumo_busberth.scheduling.errors import SolverError
-from sumo_busberth.scheduling.instance import Instance, Score, best_by_rule, score
-from sumo_busberth.scheduling.milp.formulation import Ranges
+from sumo_busberth.scheduling.instance import Instance, Score, score
 from sumo_busberth.scheduling.milp.layouts import LayoutFormulation
 from sumo_busberth.scheduling.milp.platoons import PlatoonFormulation
+from sumo_busberth.scheduling.milp.ranges import Ranges
 from sumo_busberth.scheduling.problem import Problem
 from sumo_busberth.scheduling.timing import Decisions
 
@@ -51,8 +51,15 @@ def _is_mip_1() -> bool:
     return version("mip").startswith("1.")
 
 
+_LIGHT_BRANCHING, _CAREFUL_BRANCHING = (2, 1), (4, 1000)
+"""How many binaries CBC tries out at a node, and how often it tries each before it trusts its estimate.
+
+Its defaults take twice the time on platoons, for as large a tree. In other layouts the estimates mislead.
+"""
+
+
 @contextmanager
-def _new_model(backend: str) -> Iterator[Any]:
+def _new_model(backend: str, branching: tuple[int, int] = _LIGHT_BRANCHING) -> Iterator[Any]:
     """An empty model that is solved to a zero gap, on one thread."""
     model = mip.Model(solver_name=backend)
     model.verbose = 0
@@ -63,10 +70,9 @@ def _new_model(backend: str) -> Iterator[Any]:
         # CBC's preprocessing is also known to declare feasible big-M models infeasible.
         model.cuts = model.clique = model.preprocess = 0
         mip.cbc.cbc_set_parameter(model.solver, "heur", "off")
-        # By default, strong branching takes half of CBC's time. A little of it gives as small a tree.
         # Leave `trust` above 0, at which CBC can crash.
-        mip.cbc.cbc_set_parameter(model.solver, "strong", "2")
-        mip.cbc.cbc_set_parameter(model.solver, "trust", "1")
+        mip.cbc.cbc_set_parameter(model.solver, "strong", str(branching[0]))
+        mip.cbc.cbc_set_parameter(model.solver, "trust", str(branching[1]))
         if _is_mip_1():  # the CBC that comes with it on macOS prints the symmetries that it finds
             mip.cbc.cbc_set_parameter(model.solver, "Orbital", "off")
     else:
@@ -88,16 +94,23 @@ def optimise(problem: Problem, punctual: bool, backend: str, node_limit: int | N
     """The best plan found with at most `node_limit` nodes a stage, or None if there provably is none."""
     instance = Instance(problem, punctual)
     ranges = Ranges(instance)
-    if ranges.contradictory:
+    if ranges.least.delay == math.inf:
         return None
     has_choice = not ranges.order_is_forced
-    known = best_by_rule(problem, instance) if has_choice else None
+    known = first_plan(problem, instance) if has_choice else None
     if known:
         ranges.narrow(known[1])
+        if node_limit and all(
+            best < least + _TIE for best, least in zip(known[1], ranges.least, strict=True)
+        ):
+            return known[0]._replace(optimal=True)
     if not has_choice or (node_limit and ranges.order_is_forced):
         # With no order to choose, the best berths follow from one pass through the buses.
-        return search(problem, punctual, None)[0]
-    with _new_model(backend) as model:
+        instance.jobs = [
+            job._replace(after=own) for job, own in zip(instance.jobs, ranges.after, strict=True)
+        ]
+        return search(problem, instance, None)[0]
+    with _new_model(backend, _LIGHT_BRANCHING if instance.in_platoons else _CAREFUL_BRANCHING) as model:
         return _stages(model, problem, instance, ranges, known, node_limit)
 
 
@@ -114,7 +127,7 @@ def _stages(
     proven = True
     for term in ("lateness", "delay"):
         objective = getattr(formulation, term)
-        if term == "delay" or (objective.expr and best.lateness > ranges.unavoidable + _TIE):
+        if term == "delay" or (objective.expr and best.lateness > ranges.least.lateness + _TIE):
             status = _minimise(model, objective, getattr(best, term), node_limit)
             if status in (OptimizationStatus.INFEASIBLE, OptimizationStatus.INT_INFEASIBLE) and plan is None:
                 return None

@@ -30,7 +30,6 @@ class PlatoonFormulation(Formulation):
 
     def _add_berths(self) -> None:
         add, stop = self._model.add_var, self._instance.stop
-        # Integer, though `_add_bus` makes it whole anyway: CBC prints its log on a model without integers.
         self._berth = [add(lb=1, ub=stop.berths, var_type=INTEGER) for _ in self._buses]  # eq. 2
 
     def _add_rules(self) -> None:
