@@ -1,18 +1,24 @@
 """The ranking of stops: its table and its sentences, for the terminal, the notebook and the page."""
 
+import math
 from decimal import Decimal
 from itertools import takewhile
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from sumo_busberth.results.files import write_csv
 from sumo_busberth.service.capacity import MOST_BERTHS
 from sumo_busberth.studies.survey import USUAL_BERTHS, Survey
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 TABLE, PAGE = "stops.csv", "report.html"
-ON_THE_PAGE, ON_THE_MAP = 100, 10
+ON_THE_PAGE, ON_THE_MAP, MOST_DOTS = 100, 10, 3000
+"""How many of the first stops are in the page's table, numbered on its map, and drawn there."""
 _SHOWN = {
     "stop": ("Stop", "{}"),
     "name": ("Name", "{}"),
@@ -25,7 +31,7 @@ _SHOWN = {
     "dwell": ("Dwell (s)", "{:,.0f}"),
     "rest": ("Rest (s)", "{:,.0f}"),
     "blocked": ("Blocked (s/bus)", "{:,.1f}"),
-    "passenger_hours": ("Passenger-h", "{:,.1f}"),
+    "passenger_hours": ("Passenger hours", "{:,.1f}"),
     "verdict": ("Worth controlling", "{}"),
 }
 TEXT_COLUMNS = ("Stop", "Name", "Layout", "Worth controlling")
@@ -56,9 +62,33 @@ def how_ranked(survey: Survey) -> str:
     )
 
 
+def _maps(survey: Survey) -> list["Figure"]:
+    """The network, and the surroundings of the first stops if those lie close together."""
+    from sumo_busberth.report.plots.line_map import draw_map
+
+    table, points = survey.table, survey.points
+    top = takewhile(lambda row: row[0] in points, table[["stop", "name"]][:ON_THE_MAP].to_numpy())
+    marked = [(points[stop], name) for stop, name in top]
+    placed = table[table["stop"].isin(points)][:MOST_DOTS]
+    buses = {points[stop]: flow for stop, flow in zip(placed["stop"], placed["buses_per_hour"], strict=True)}
+    views = [buses] * bool(buses)
+    if marked:
+        middle = np.mean([point for point, _ in marked], axis=0)
+        reach = 300 + max(math.dist(point, middle) for point, _ in marked)
+        if 3 * reach < max(math.dist(point, middle) for point in buses):
+            views.append({point: flow for point, flow in buses.items() if math.dist(point, middle) < reach})
+    maps = []
+    for view in views:
+        whole = view is buses and len(placed) < MOST_DOTS
+        ways = [way for way in survey.ways if whole or (way[0] in view and way[-1] in view)]
+        maps.append(
+            draw_map({}, list(view), {}, marked if view is views[-1] else (), ways, list(view.values()))
+        )
+    return maps
+
+
 def write_ranking(survey: Survey, title: str, folder: Path) -> None:
     from sumo_busberth.report.pages import write_page  # It loads matplotlib.
-    from sumo_busberth.report.plots.line_map import draw_map
 
     table = survey.table.reset_index(names="rank")
     cells = table.astype(object).where(table.notna(), None)
@@ -67,10 +97,6 @@ def write_ranking(survey: Survey, title: str, folder: Path) -> None:
             lambda degrees: degrees if degrees is None else Decimal(f"{degrees:.6f}")
         )
     write_csv(folder / TABLE, list(table.columns), cells.itertuples(index=False))
-    placed = table[table["stop"].isin(survey.points)]
-    top = takewhile(lambda row: row[0] in survey.points, table[["stop", "name"]][:ON_THE_MAP].to_numpy())
-    marked = [(survey.points[stop], name) for stop, name in top]
-    points = [survey.points[stop] for stop in placed["stop"]]
     header, rows = shown(survey, ON_THE_PAGE)
     write_page(
         "ranking.html",
@@ -81,7 +107,5 @@ def write_ranking(survey: Survey, title: str, folder: Path) -> None:
         header=header,
         rows=rows,
         texts=TEXT_COLUMNS,
-        map=draw_map({}, points, {}, marked, survey.ways, placed["buses_per_hour"].tolist())
-        if points
-        else None,
+        maps=_maps(survey),
     )

@@ -94,6 +94,7 @@ MOST_PERSONS = 300
 _DATE = re.compile(r"(\d{4})([-/.]?)(\d\d?)\2(\d\d?)(?:[T ]00:00(?::00(?:\.0*)?)?(?:Z|[-+][\d:]+)?)?")
 _CLOCK = re.compile(r"(\d\d?):([0-5]\d)(?::([0-5]\d(?:\.\d*)?))?")
 _SPACED_ZONE = re.compile(r" ?(?:UTC|GMT)$| (?=[-+]\d\d:?\d\d$)")
+_SECONDS = {f":{second:02}": second for second in range(60)}
 _YES, _NO = ("true", "t", "1", "yes", "y"), ("false", "f", "0", "no", "n")
 
 
@@ -183,6 +184,7 @@ class ServiceClock:
         self._offsets: dict[dt.date, Counter[dt.tzinfo]] = defaultdict(Counter)
         """For each date, the votes for each offset."""
         self._starts: dict[dt.date, float] = {}
+        self._minutes: dict[tuple[str, str, dt.date], float] = {}
 
     @property
     def is_utc(self) -> bool:
@@ -207,6 +209,14 @@ class ServiceClock:
         return self._starts[date]
 
     def seconds(self, text: str, date: dt.date) -> float:
+        """The timestamps of one minute, offset and service date are worked out only once."""
+        if (second := _SECONDS.get(text[16:19])) is None or text[13] != ":":
+            return self._seconds(text, date)
+        if (minute := self._minutes.get(key := (text[:16], text[19:], date))) is None:
+            minute = self._minutes[key] = self._seconds(text, date) - second
+        return minute + second
+
+    def _seconds(self, text: str, date: dt.date) -> float:
         if len(text) < 16 and (match := _CLOCK.fullmatch(text)):
             return int(match[1]) * 3600 + int(match[2]) * 60 + float(match[3] or 0)
         stamp = _stamp(text)

@@ -6,6 +6,7 @@ that is mostly unreadable is refused, since the fault then lies with the file an
 
 import datetime as dt
 from collections.abc import Callable, Container, Sequence
+from contextlib import suppress
 from functools import cache, partial
 from itertools import compress, islice
 from math import isnan, nan
@@ -60,6 +61,8 @@ class Columns:
 
     def keep(self, wanted: Sequence[object]) -> None:
         """Forgets each row whose entry is false."""
+        if all(wanted):
+            return
         self.lines = list(compress(self.lines, wanted))
         self._cells = {name: list(compress(column, wanted)) for name, column in self._cells.items()}
 
@@ -74,8 +77,9 @@ class Columns:
 
     def _values(self, names: Sequence[str], read: Callable[[str, int, str], float]) -> list[float]:
         """`read` takes a column's name, a row and the cell. Raises InputError."""
-        values, open_rows = [nan] * len(self.lines), list(range(len(self.lines)))
-        for name in (name for name in names if name in self._cells):
+        values = [nan] * len(self.lines)
+        open_rows: Sequence[int] = range(len(values))
+        for name in (name for name in names if any(self._cells.get(name, ()))):
             column, faults = self._cells[name], []
             filled = [row for row in open_rows if column[row]]
             open_rows = [row for row in open_rows if not column[row]]
@@ -93,6 +97,11 @@ class Columns:
         """For each row, the value of the first of these cells that is filled in, or NaN."""
         stated = {name: partial(cells.converted, factor=factor) for name, factor in self._factors.items()}
         readers = {name: cache(stated.get(name, read)) for name in names}
+        if len(present := [name for name in names if name in self._cells]) == 1:
+            with suppress(ValueError):  # Without a fault, there is no row to count or to name.
+                column = self._cells[present[0]]
+                known = {text: readers[present[0]](text) if text else nan for text in set(column)}
+                return list(map(known.__getitem__, column))
         return self._values(names, lambda name, _, text: readers[name](text))
 
     def times(self, clock: cells.ServiceClock, dates: Sequence[dt.date], *names: str) -> list[float]:

@@ -40,8 +40,8 @@ Trips = dict[TripKey, RecordedTrip | None]
 def _keys(table: Columns) -> list[TripKey]:
     """The trip of each row. The table forgets the rows that name none."""
     dates, ids = table.dates(cells.service_date, "service_date"), table.texts("trip_id_performed")
-    for row, filled in enumerate(zip(table.texts("service_date"), ids, strict=True)):
-        if not all(filled):
+    for row, (day, trip) in enumerate(zip(table.texts("service_date"), ids, strict=True)):
+        if not (day and trip):
             table.drop(row, "a row without a service_date or a trip_id_performed was left out")
     keys = [(date, trip) if date and trip else None for date, trip in zip(dates, ids, strict=True)]
     table.keep(keys)
@@ -94,6 +94,8 @@ def _visits(table: Columns, clock: cells.ServiceClock, dates: Sequence[dt.date])
     )
     visits = list(map(RecordedVisit, *columns))
     for visit, dwell in zip(visits, table.numbers(cells.count, "dwell"), strict=True):
+        if isnan(dwell):
+            continue
         if isnan(visit.arrival):
             visit.arrival = visit.departure - dwell
         elif isnan(visit.departure):

@@ -81,7 +81,7 @@ def draw_map(
         axes.add_collection(LineCollection(streets, colors=OTHER_LINES, linewidths=0.8, zorder=1))
         east, north = zip(*stops, strict=True)
         if weights:
-            areas = np.array(weights) / max(weights) * (120 if len(stops) < 3000 else 30)
+            areas = np.array(weights) / max(weights) * 120
             axes.scatter(east, north, areas, style.BLUE, alpha=0.45, linewidths=0, label="Stop", zorder=3)
         else:
             (dots,) = axes.plot(east, north, "o", color="#333333", label="Stop", zorder=3)

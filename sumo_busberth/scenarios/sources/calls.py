@@ -274,7 +274,9 @@ def _completed(table: pd.DataFrame) -> pd.DataFrame:
     table["dwell"] = table["dwell"].fillna(usual("dwell", "timed")).fillna(by_rule)
     stay = table["time"] - table["arrival"]
     table["rest"] = (stay - table["dwell"]).clip(lower=0).where(stay <= LONGEST_REST, 0)
-    return table[~table.index.isin(came) & (table["time"] >= 0)]
+    kept = ~table.index.isin(came) & (table["time"] >= 0).to_numpy()
+    # Column by column, a large table is never in memory twice.
+    return pd.DataFrame({name: table.pop(name).array[kept] for name in table.columns}, copy=False)
 
 
 def read_calls(
