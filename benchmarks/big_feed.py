@@ -1,4 +1,4 @@
-"""Measures the import of an invented feed with five million stop times. It needs Linux or macOS.
+"""Measures `import` and `stops` on an invented feed with five million stop times. It needs Linux or macOS.
 
 python benchmarks/big_feed.py
 
@@ -21,9 +21,10 @@ LAUNCHER = Path(__file__).resolve().parents[1] / "run_cosim.py"
 ROUTES, TRIPS, STOPS = 500, 250, 40
 HOURS = ("--date", "2026-02-10", "--from", "07:00", "--to", "09:00")
 CASES = {
-    "List the dates and routes": ((), 0),
-    "Import one route": (("--routes", "R7", *HOURS), 0),
-    "Read all routes, and refuse them as too many": (HOURS, 2),
+    "List the dates and routes": ("import", (), 0),
+    "Import one route": ("import", ("--routes", "R7", *HOURS), 0),
+    "Read all routes, and refuse them as too many": ("import", HOURS, 2),
+    "Rank all stops": ("stops", (), 0),
 }
 
 
@@ -62,8 +63,8 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         write_feed(feed := Path(scratch, "feed.zip"))
         header("Case", "CPU time (s)", "Peak memory (MB)")
-        for number, (case, (words, expected)) in enumerate(CASES.items()):
-            command = [sys.executable, LAUNCHER, "import", feed, *words, "--out", Path(scratch, str(number))]
+        for number, (case, (name, words, expected)) in enumerate(CASES.items()):
+            command = [sys.executable, LAUNCHER, name, feed, *words, "--out", Path(scratch, str(number))]
             _, status, usage = os.wait4(subprocess.Popen(command, stdout=subprocess.DEVNULL).pid, 0)
             seconds = usage.ru_utime + usage.ru_stime
             megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)

@@ -101,6 +101,8 @@ def stops(
     day, hours = chosen_date(date), chosen_hours(start, end)
     if paths and (scenario is not None or config is not None or sumo_options):
         raise InputError("name a feed or records, or a SUMO scenario with its settings, but not both")
+    if "feed" in paths and paths["feed"].suffix == ".sumocfg":
+        raise InputError(f"{feed} is no GTFS feed; name a SUMO scenario as in -c {feed}")
     if not paths and (day or hours != (0, math.inf) or berths is not None):
         raise InputError("--date, --from, --to and --berths need a feed, or records with --observed")
     with (

@@ -11,6 +11,7 @@ from sumo_busberth.cli.options import add_scenario_arguments, scenario_files
 from sumo_busberth.inputs.suggest import count
 from sumo_busberth.report import ranking
 from sumo_busberth.report.wording import sumo_used
+from sumo_busberth.studies.survey import WORTHWHILE
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -39,6 +40,10 @@ def _after_calls(found: StopRanking, args: argparse.Namespace) -> None:
     )
     words += [f"--around={best['stop']}"] if best["stop"].startswith("-") else ["--around", best["stop"]]
     words += ["--from", best["from"], "--to", best["to"], "--out", "stop"]
+    if found.table()["blocked"].max() < WORTHWHILE:
+        print(
+            f"At no stop is the average bus likely to lose {WORTHWHILE:g} s, so expect little from control."
+        )
     print(f"Cut out the first stop with:\n  {display.command_line('import', *words)}")
 
 

@@ -55,7 +55,7 @@ def shown(survey: Survey, most: int | None) -> tuple[list[str], list[list[str]]]
 
 def how_ranked(survey: Survey) -> str:
     whose = "passengers" if survey.by_passengers else "buses"
-    invented = " The passengers are assumed, so their hours are only an illustration."
+    invented = " The loads are not known, so the passenger hours are only an illustration."
     return (
         f"The stops are ranked by the time that {whose} lose to blocking in each stop's busiest hour, "
         f"{survey.period}." + invented * (not survey.by_passengers)

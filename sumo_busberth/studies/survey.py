@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,13 @@ from numpy.typing import NDArray
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.fields import clock
-from sumo_busberth.inputs.gtfs.feed import named_date
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.scenarios.geometry import FlatMap, as_points
 from sumo_busberth.scenarios.plan import Point
+from sumo_busberth.scenarios.sources.around import when
 from sumo_busberth.scenarios.sources.calls import StopCalls, assumptions
 from sumo_busberth.scenarios.sources.feed.tables import StatedBerths
-from sumo_busberth.service.capacity import CLEARANCE, DWELL_CV, FAILURE_RATE, ManualStop, effective_berths
+from sumo_busberth.service.capacity import CLEARANCE, DWELL_CV, FAILURE_RATE, ManualStop
 
 HOUR, QUARTER = 3600.0, 900.0
 USUAL_BERTHS = 2
@@ -105,12 +106,13 @@ def likely_blocking(
 ) -> tuple[float, float]:
     """The share of buses that are blocked and the mean seconds of all, in an hour of random arrivals.
 
-    The chance of finding the stop full is Sakasegawa's for several servers, at the manual's effective berths.
-    The wait is Akcelik's for a peak of one hour, which stays finite over capacity. Unless the berths are
-    `bays`, no bus passes another, so a bus is also shut in if it is ready before one that it found there.
+    Unless the berths are `bays`, no bus passes another. A full row then takes the longest of its dwells, and
+    a bus is shut in if it is ready before one that it found there. The chance of a full stop is Sakasegawa's
+    for several servers, and the wait is Akcelik's for a peak of one hour, which stays finite over capacity.
     """
     service = dwell + CLEARANCE
-    capacity = effective_berths(berths, "independent" if bays else "in lane") * HOUR / service
+    longest = 0 if bays else NormalDist().inv_cdf((berths - 0.375) / (berths + 0.25))  # Blom's, in deviations
+    capacity = berths * HOUR / (service + longest * dwell_cv * dwell)
     use = flow / capacity
     full = min(use, 1) ** (math.sqrt(2 * (berths + 1)) - 1)
     spread = (1 + (dwell_cv * dwell / service) ** 2) / 2
@@ -122,19 +124,17 @@ def likely_blocking(
 
 def _ranked(found: pd.DataFrame, by_passengers: bool) -> pd.DataFrame:
     found["bus_hours"] = found["blocked"] * found["buses_per_hour"] / HOUR
-    cost = "passenger_hours" if by_passengers else "bus_hours"
-    found = found.rename_axis("stop").reset_index().assign(cost=found[cost].round(6).to_numpy())
-    found = found.sort_values(["cost", "buses_per_hour", "stop"], ascending=[False, False, True])
+    costs = ["passenger_hours"] * by_passengers + ["bus_hours", "buses_per_hour"]
+    found = found.rename_axis("stop").sort_index().round(6).sort_values(costs, ascending=False).reset_index()
     return found.reindex(columns=COLUMNS).set_axis(pd.RangeIndex(1, len(found) + 1, name="rank"))
 
 
 def survey_calls(calls: StopCalls, hours: tuple[float, float], berths: Mapping[str, StatedBerths]) -> Survey:
     """`berths` are those that the user states, by stop or by station. Raises InputError."""
-    times, days = calls.table["time"], calls.days
-    when = named_date(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
+    times = calls.table["time"]
     if not times.between(*hours, inclusive="left").any():
         span = f"{clock(times.min() // 60 * 60)} to {clock(times.max() // 60 * 60)}"
-        raise InputError(f"no bus calls in the chosen hours of {when}; buses call from {span}")
+        raise InputError(f"no bus calls in the chosen hours of {when(calls)}; buses call from {span}")
     last = hours[1] if hours[1] < math.inf else max(hours[0] + HOUR, (times.max() // HOUR + 1) * HOUR)
     busiest, length = _in_busiest_hours(calls.table, hours[0], last)
     found = _figures(busiest, length)
@@ -149,8 +149,8 @@ def survey_calls(calls: StopCalls, hours: tuple[float, float], berths: Mapping[s
         likely_blocking, found["buses_per_hour"], stay, cv, found["berths"], found["layout"] == "independent"
     )
     found["blocked_share"], found["blocked"] = zip(*blocking, strict=True)
-    delayed = (found["load"] + found["boardings"]) * found["buses_per_hour"]
-    found["passenger_hours"] = found["blocked"] * delayed / HOUR
+    aboard = (found["load"] + (found["boardings"] - found["alightings"]) / 2).clip(lower=0)  # as a run weighs
+    found["passenger_hours"] = found["blocked"] * aboard * found["buses_per_hour"] / HOUR
     queue = found["blocked"] >= WORTHWHILE
     found["verdict"] = np.where(queue, "perhaps: buses are likely to queue", _RARELY)
     found["name"] = found.index.map(calls.names)
@@ -169,10 +169,13 @@ def survey_calls(calls: StopCalls, hours: tuple[float, float], berths: Mapping[s
         "row, and further places for buses that rest."
     )
     by_passengers = bool(busiest["loaded"].any())
-    period = f"on {when}" + (
+    period = f"on {when(calls)}" + (
         f", between {clock(hours[0])} and {clock(last)}" if hours != (0, math.inf) else ""
     )
-    assumed = (*calls.choices, *assumptions(busiest), _MANUAL, estimate)
+    recorded = ["A recorded dwell may include a wait in a queue or at a signal."] * bool(
+        busiest["timed"].any()
+    )
+    assumed = (*calls.choices, *assumptions(busiest), *recorded, _MANUAL, estimate)
     return Survey(_ranked(found, by_passengers), period, by_passengers, assumed, calls.notes, points, ways)
 
 
@@ -202,6 +205,7 @@ def survey_run(result: RunResult, line_names: Mapping[str, str], by_passengers: 
     calls["time"] = calls["time"].clip(first, max(first, last - 1e-3))
     calls, length = _in_busiest_hours(calls, first, max(last, first + 1))
     found, blocked = _figures(calls, length), calls["blocked_before"] + calls["blocked_inside"]
+    by_passengers &= bool((calls["load"] > 1).any())  # A bus in which nobody is known to ride counts as one.
     stops = pd.DataFrame(map(vars, result.stops)).set_index("id")
     found = found.join(stops[["name", "berths", "layout", "passing_length"]])
     found["blocked"] = blocked.groupby(calls["stop"]).mean()

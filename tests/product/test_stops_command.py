@@ -1,7 +1,19 @@
+import datetime as dt
+import os
+import random
+from itertools import accumulate, product
+from pathlib import Path
+from statistics import fmean
+
+import pandas as pd
 import pytest
 from cosim.street import FAR, STOP, bunch, bus, halt, street
+from importing import feeds
+from observed import tides
 
+import sumo_busberth
 from sumo_busberth.cli.main import main
+from sumo_busberth.studies.survey import likely_blocking
 
 
 @pytest.mark.parametrize(
@@ -30,3 +42,108 @@ def test_a_survey_writes_no_file_even_from_a_folder_with_a_comma(tmp_path, monke
     assert main(["stops", "-c", scenario.config.name, "--", "--tripinfo-output", earlier.name]) == 0
     assert earlier.read_text() == "earlier results"
     assert len(list(earlier.parent.iterdir())) == 5
+
+
+def test_a_run_gives_the_counted_hours_with_names_and_ignores_a_trifling_delay(tmp_path):
+    early = [bus(f"early{n}", 60 * n, halt(10)) for n in range(9)]
+    pairs = [bus(f"b{n}", 900 + 300 * (n // 2) + 4 * (n % 2), halt(4 if n % 2 else 14)) for n in range(8)]
+    scenario = street(tmp_path, early + pairs, stops=STOP.replace("/>", ' name="Town Hall"/>'))
+    counted = {"measures": {"count_from": 900, "count_to": 2100}}
+    (found,) = sumo_busberth.stops(scenario=scenario.config, config=counted).table().itertuples()
+    assert found.name == "Town Hall"
+    assert found.buses_per_hour == pytest.approx(24, rel=0.25)
+    assert (found.blocked_share, found.verdict) == (0.5, "no: buses rarely block each other for long")
+
+
+def test_the_estimate_of_blocking_is_near_what_plain_sumo_gives(tmp_path):
+    draw = random.Random(1)
+    starts = accumulate(draw.expovariate(107 / 3600) for _ in range(300))
+    buses = [bus(f"b{n}", round(t), halt(round(draw.gammavariate(2.78, 7.92)))) for n, t in enumerate(starts)]
+    visits = street(tmp_path, buses, lanes=1).run("none", tracks=False).result.visits
+    simulated = fmean(visit.blocked_before + visit.blocked_inside for visit in visits)
+    assert likely_blocking(107, 22, 0.6, 2, bays=False)[1] == pytest.approx(simulated, rel=0.3)
+
+
+def busy_feed(folder, **tables):
+    """From 07:15 on, B has a bus a minute for an hour, and every other one goes on to C or to E."""
+    starts = (f"{(433 + n) // 60:02}:{(433 + n) % 60:02}" for n in range(60))
+    trips = (f"{n % 2 + 1} t{n} {start} {'ABED' if n % 2 else 'ABCD'}" for n, start in enumerate(starts))
+    return feeds.write(folder, **feeds.service(*trips, "1 noon 12:00 ABCD") | tables)
+
+
+def test_a_feed_is_ranked_without_a_run_and_the_next_command_is_printed(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    busy_feed(tmp_path, stops=feeds.tables()["stops"].replace("Stop B", "=<b>Hall"))
+    assert main(["stops", "feed.zip", "--date", "2026-02-10"]) == 0
+    printed = capsys.readouterr().out
+    assert printed.splitlines()[1].split()[:7] == ["B", "=<b>Hall", "1", "07:15", "60.0", "2", "22"]
+    assert "time that buses lose" in printed
+    assert "Nobody counted the passengers" in printed
+    assert printed.endswith(
+        "import feed.zip --date 2026-02-10 --around B --from 07:15 --to 08:15 --out stop\n"
+    )
+    table = pd.read_csv("results/stops-1/stops.csv")
+    assert (len(table), table["name"][0], table["latitude"][0]) == (5, "'=<b>Hall", 50)
+    page = Path("results/stops-1/report.html").read_text("utf-8")
+    assert "=&lt;b&gt;Hall" in page
+    assert "Map of the stops" in page
+
+
+def test_the_hours_and_the_stated_berths_count(tmp_path):
+    def at_b(**options):
+        return sumo_busberth.stops(busy_feed(tmp_path), **options).table().set_index("stop").loc["B"]
+
+    assert at_b(start="08:00", end="13:00")[["from", "buses_per_hour"]].tolist() == ["08:00", 15]
+    assert at_b(start="07:00", end="07:30")[["to", "buses_per_hour"]].tolist() == ["07:30", 30]
+    stated = ({"berths": 1}, {"berths": 2}, {"berths": 2, "layout": "independent"})
+    one, two, bays = (at_b(berths=[{"stop": "Stop B"} | row])["blocked"] for row in stated)
+    assert one > two == at_b()["blocked"] > bays > 0
+
+
+def test_records_are_ranked_by_their_passengers_and_averaged_over_the_days(tmp_path):
+    def trips(stops, every, load):
+        full = {"boarding_1": 1, "alighting_1": 1, "departure_load": load}
+        for day, start in product((0, 1), range(8 * 3600, 9 * 3600 - 200, every)):
+            calls = [(*call, full) for call in tides.even(stops, start)]
+            yield tides.trip(f"{stops}{start}", calls, tides.MONDAY + dt.timedelta(day))
+
+    folder = tides.write(tmp_path, *tides.tables([*trips("ABC", 100, 2), *trips("XYZ", 200, 80)]))
+    found = sumo_busberth.stops(observed=folder)
+    order = found.table()["stop"].tolist()
+    assert order.index("Y") < order.index("B")
+    assert found.table().set_index("stop")["buses_per_hour"][["B", "Y"]].tolist() == [34, 17]
+    assert "time that passengers lose" in found.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["feed.zip", "--from", "14:00", "--to", "15:00"], "buses call from 07:13 to 12:06"),
+        (["feed.zip", "--date", "2026-02-14"], "The nearest dates with service"),
+        (["feed.zip", "-c", "fleet"], "not both"),
+        (["--date", "2026-02-10"], "need a feed"),
+        (["city.sumocfg"], "-c city.sumocfg"),
+    ],
+)
+def test_a_question_without_an_answer_is_refused(words, cause, tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    busy_feed(tmp_path)
+    assert main(["stops", *words]) == 2
+    assert cause in capsys.readouterr().err
+    assert not list(tmp_path.glob("results/*"))
+
+
+@pytest.mark.skipif("SUMO_BUSBERTH_DATA" not in os.environ, reason="needs SUMO_BUSBERTH_DATA")
+@pytest.mark.parametrize(
+    ("source", "stop", "buses", "lines"),
+    [
+        ({"feed": "gtfs/porto-alegre-busy.zip", "date": "2019-05-15", "start": "08:00"}, "5562", 107, 24),
+        ({"feed": "gtfs/umich.zip", "date": "2022-02-09", "start": "08:00"}, "57", 34, 4),
+        ({"observed": "observed/geneva-centre", "start": "17:00"}, "PLEV00", 65.6, 12),
+    ],
+)
+def test_real_stops_have_the_buses_of_a_direct_count(source, stop, buses, lines, monkeypatch):
+    monkeypatch.chdir(os.environ["SUMO_BUSBERTH_DATA"])
+    table = sumo_busberth.stops(**source, end=f"{int(source['start'][:2]) + 1}:00").table().set_index("stop")
+    assert table.loc[stop, "buses_per_hour"] == pytest.approx(buses, rel=0.01)
+    assert table.loc[stop, "lines"] == lines

@@ -142,6 +142,10 @@ def _course(calls: Sequence[FeedCall], metres: Array) -> Array:
 
 def _timetabled(feed: Feed, date: dt.date, routes: Sequence[str], until: float) -> pd.DataFrame:
     groups = whole_day(feed, date, routes, until)
+    if any(call.departure is None for group in groups for call in group[0][1].calls):
+        feed.files.notes.append(
+            "Blank times were filled in by distance, so a bus may count in the wrong hour."
+        )
     used = {call.stop: call.line for group in groups for call in group[0][1].calls}
     stops, codes = read_stops(feed.files, used), {stop: code for code, stop in enumerate(used)}
     places = [stops[stop].position for stop in used]

@@ -88,7 +88,7 @@ def choose_days(
         records.notes.append(f"The records lack {named_date(date)}, so its timetable is fitted to {which}.")
     elif len(counts) > 1:
         records.choices.append(
-            f"No date was chosen, so the figures are of {which}; {len(counts)} days have records."
+            f"No date was chosen among the {len(counts)} with records, so the figures are of {which}."
         )
     return date or max(days, key=counts.__getitem__), [trip for trip in trips if trip.date in days]
 
