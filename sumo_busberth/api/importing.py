@@ -23,9 +23,11 @@ from sumo_busberth.inputs.scenario_file import FILE_NAME, read_scenario_file
 from sumo_busberth.inputs.suggest import count, nearest, some_of
 from sumo_busberth.scenarios.diagnosis import from_records, from_timetable
 from sumo_busberth.scenarios.diagnosis.figures import Diagnosis
+from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import MAX_SEED
 from sumo_busberth.scenarios.plan import Plan, Stop
 from sumo_busberth.scenarios.sources import around as cutting
+from sumo_busberth.scenarios.sources.around_streets import on_real_streets
 from sumo_busberth.scenarios.sources.calls import StopCalls, read_calls
 from sumo_busberth.scenarios.sources.feed.plan import (
     Extras,
@@ -160,7 +162,11 @@ def _hours_at(calls: StopCalls, stops: Sequence[str], hours: tuple[float, float]
 
 
 def _sized(
-    calls: StopCalls, stops: Sequence[str], hours: tuple[float, float], berths: Path | int | None
+    calls: StopCalls,
+    stops: Sequence[str],
+    hours: tuple[float, float],
+    berths: Path | int | None,
+    layout: Layout,
 ) -> tuple[list[Stop], list[str], list[str]]:
     """The stops with their berths, sentences on those that are assumed, and notes on any that are too few."""
     table = read_berths(berths, Directory("stop", calls.names)) if isinstance(berths, Path) else {}
@@ -170,7 +176,7 @@ def _sized(
     for stop in stops:
         name, stated = calls.names[stop], table.get(stop, table.get(calls.stations.get(stop, stop), every))
         usual = max(USUAL_BERTHS, int(needed.get(stop, MOST_BERTHS)))
-        sized.append(stated.at(Stop(stop, name, berths=usual, layout="linear")))
+        sized.append(stated.at(Stop(stop, name, berths=usual, layout=layout)))
         if not stated.berths:
             assumed.append(
                 f"The berths of {name} are not known, so {usual} are assumed. The capacity manual asks for "
@@ -189,10 +195,12 @@ def _sized(
 
 def _cut_out(
     calls: StopCalls,
+    feed: Feed | None,
     words: Sequence[str],
     hours: tuple[float, float],
     extras: Extras,
     options: Mapping[str, Any],
+    scratch: Path,
     draft: Path,
     seed: int,
     progress: Progress,
@@ -202,17 +210,20 @@ def _cut_out(
 
     stops, street = cutting.stops_named(calls, words), dict(options)
     lateness, berths = street.pop("lateness", None), street.pop("berths", extras.berths)
-    hours = _hours_at(calls, stops, hours)
+    hours, real = _hours_at(calls, stops, hours), extras.net or extras.osm
     if lateness is not None and calls.at(stops, hours)["recorded"].all():
         raise ArgumentError(
             "lateness", "is for buses of a timetable, and these all come as they were recorded"
         )
     calls = cutting.with_demand(calls, stops, hours, extras.demand) if extras.demand else calls
-    sized, assumed, notes = _sized(calls, stops, hours, berths)
+    sized, assumed, notes = _sized(calls, stops, hours, berths, "open" if real else "linear")
     plan = cutting.cut_out_plan(
         calls, sized, hours, cutting.LATENESS if lateness is None else lateness, street
     )
     plan = replace(plan, assumptions=(*assumed, *plan.assumptions))
+    if real:
+        progress("Reading the streets", 0)
+        plan = on_real_streets(plan, calls, feed, extras, berths is not None, scratch)
     progress("Writing the scenario", 0)
     config = write_scenario(plan, draft, seed).config
     progress("Checking it in plain SUMO", 0)
@@ -284,8 +295,8 @@ def import_feed(
     options = _around_options(stops, berths, {"lateness": lateness, **street})
     if stops and (start is None) != (end is None):
         hours = (hours[0], hours[0] + HOUR) if end is None else (max(0, hours[1] - HOUR), hours[1])
-    if stops and (net is not None or osm is not None):
-        raise InputError("--around builds a street of its own, so leave out --net and --osm")
+    for name in sorted(options.keys() - {"berths", "layout", "lateness"}) if net or osm else ():
+        raise ArgumentError(name, "describes a street that is built for you, so leave out --net and --osm")
     if net is not None and osm is not None:
         raise InputError("give the streets with --net or with --osm, not with both")
     if feed is None and observed is None:
@@ -305,7 +316,9 @@ def import_feed(
             calls = read_calls(source, paths.get("observed"), day, routes, (hours[0], hours[1] + HOUR))
             only = f"Only the buses of {some_of('route', routes)} are simulated, as chosen." if routes else ""
             calls = replace(calls, choices=(*calls.choices, *filter(None, [only])))
-            scenario = _cut_out(calls, stops, hours, extras, options, draft, seed, progress)
+            scenario = _cut_out(
+                calls, source, stops, hours, extras, options, Path(scratch), draft, seed, progress
+            )
         else:
             scenario = _whole_lines(
                 source,

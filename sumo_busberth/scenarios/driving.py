@@ -63,9 +63,9 @@ def running_time(way: Sequence[WayPart], limits: Sequence[float], entry_speed: f
     return driving_time(lengths, entry_speed) + signal_delays(way, limits)[0]
 
 
-def _admits_buses(lane: Element) -> bool:
+def admits(lane: Element, vehicle_class: str) -> bool:
     allowed, barred = lane.get("allow", "all").split(), lane.get("disallow", "").split()
-    return bool({"bus", "all"} & {*allowed}) and not {"bus", "all"} & {*barred}
+    return bool({vehicle_class, "all"} & {*allowed}) and not {vehicle_class, "all"} & {*barred}
 
 
 class NetworkLanes:
@@ -75,7 +75,7 @@ class NetworkLanes:
         self.lanes = {str(lane.get("id")): lane for lane in net.iter("lane")}
         self.bus_lanes: dict[str, list[str]] = defaultdict(list)
         for name, lane in self.lanes.items():
-            if _admits_buses(lane):
+            if admits(lane, "bus"):
                 self.bus_lanes[edge_of(name)].append(name)
         self._programs = {logic.get("id"): logic for logic in net.iter("tlLogic")}
         self._connections: dict[tuple[str, str], Mapping[str, str]] = {}

@@ -6,7 +6,7 @@ import pytest
 from importing.feeds import degrees, planned, service, shapes, stops, write
 from scenarios.plans import simulate
 
-from sumo_busberth import import_feed
+from sumo_busberth import change, import_feed
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.scenarios.elements import read
@@ -138,3 +138,32 @@ def test_a_network_without_a_projection_or_elsewhere_is_refused(tmp_path, net):
     root.getroottree().write(flat := tmp_path / "flat.net.xml")
     with pytest.raises(InputError, match="no geographic projection"):
         planned(write(tmp_path), net=flat)
+
+
+def cut_out(folder, net, **more):
+    trips = service(*(f"1 t{n} 07:{n:02} {'ABC' if n % 2 else 'GBC'}" for n in range(0, 40, 3)))
+    feed = write(folder, stops=STOPS, **trips)
+    return import_feed(feed, folder / "out", around="B", start="07:00", end="07:45", net=net, **more).config
+
+
+def test_a_stop_is_cut_out_on_its_real_street_and_keeps_it_through_a_change(tmp_path, net):
+    config = cut_out(tmp_path, net, berths=3)
+    changed = change(config, {"berths": {"stop": "B", "number": 2}}, tmp_path / "changed").config
+    for one, berths in ((config, 3), (changed, 2)):
+        assert one.with_suffix(".net.xml").read_bytes() == net.read_bytes()
+        stops = {stop.get("id"): stop for stop in read(one.with_suffix(".add.xml"))}
+        assert float(stops["B"].get("endPos")) - float(stops["B"].get("startPos")) == pytest.approx(
+            14.5 * berths
+        )
+        routes = [edges.split() for edges in read(one.with_suffix(".rou.xml")).xpath("//route/@edges")]
+        assert {route[0] + "_0" for route in routes} == {stops[entry].get("lane") for entry in "AG"}
+        assert {route[-2] for route in routes} == {"1#1"} == {stops["B"].get("lane")[:-2]}
+
+
+@pytest.mark.parametrize(
+    ("stated", "message"),
+    [({"layout": "exit"}, "give it the linear layout"), ({"signal": "after"}, "leave out --net")],
+)
+def test_a_cut_out_refuses_what_its_real_street_does_not_have(tmp_path, net, stated, message):
+    with pytest.raises(InputError, match=message):
+        cut_out(tmp_path, net, **stated)

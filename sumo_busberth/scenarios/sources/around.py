@@ -34,6 +34,7 @@ WARM_UP, COOL_DOWN, KNOWN_BEYOND = 900.0, 600.0, 1800.0
 """The seconds that are simulated before and after the counted hours, and from which buses are drawn."""
 LATENESS, MOST_LATENESS = 180.0, 900.0
 """Seconds: the default of `CutOut.lateness`, and its limit."""
+NOT_REAL = "The street is not the real one."
 MOST_PERSONS = 300
 """Who get on or off the average bus. The longest buses that are built hold fewer."""
 
@@ -197,7 +198,7 @@ def _assumed(plan: Plan, rows: pd.DataFrame, lateness: float) -> Iterator[str]:
         )
         signal = signal and f"{signal} ({street.green} s of green in {street.cycle} s)"
         yield (
-            f"The street is not the real one. The stop lies {lane}, with "
+            f"{NOT_REAL} The stop lies {lane}, with "
             f"{'a' if street.passing_lane else 'no'} lane to pass in on the approach, "
             f"{signal or 'no signal'} and {count(street.cars_per_hour, 'car')} an hour. `import --help` "
             "tells how to state it."

@@ -239,7 +239,8 @@ def _cut_out_bus(plan: Plan, bus: CutOutBus, kind: str, name: str) -> Iterator[t
         bay = visit.stop if stops[visit.stop].layout == "independent" else None
         call = attributes(busStop=visit.stop, parkingArea=bay, duration=visit.duration, until=visit.until)
         calls += f"\n        <stop{call}/>"
-    vehicle = attributes(id=bus.id, type=kind, line=bus.line, depart=bus.depart, departLane=0)
+    vehicle = attributes(id=bus.id, type=kind, line=bus.line, depart=bus.depart)
+    vehicle += attributes(departLane=entry.lane.rpartition("_")[2] if entry else "first")
     vehicle += attributes(departPos=entry.end if entry else None, departSpeed="max")
     vehicle += attributes(personNumber=max(0, bus.load - len(goals)))
     route = f"<route edges={quoted(' '.join(bus.edges))}/>"

@@ -186,8 +186,16 @@ _CUT_OFF = 2000.0
 class MatchedStreets(FeedStreets):
     """Where patterns differ on the way between two stops, the one that was added first holds."""
 
-    def __init__(self, roads: RoadGraph, plane: FlatMap, names: Mapping[str, str]) -> None:
+    def __init__(
+        self,
+        roads: RoadGraph,
+        plane: FlatMap,
+        names: Mapping[str, str],
+        lengths: Mapping[str, float] | None = None,
+    ) -> None:
+        """The stops in `lengths` should have that many metres of road, and never get a second place."""
         super().__init__()
+        self._lengths = lengths or {}
         self._roads, self._plane, self._names = roads, plane, names
         self._spots: dict[str, Spot] = {}
         self._places: dict[str, dict[Spot, str]] = defaultdict(dict)
@@ -219,8 +227,9 @@ class MatchedStreets(FeedStreets):
         spots = dict.fromkeys(self._places[stop], 0.0)
         near = [s for s in self._roads.near(point, REACH) if self._roads.all[s.road].length >= _ONE_BERTH]
         second = _SECOND_TERMINUS if terminus else _SECOND_PLACE
-        for index, at in near[:_CANDIDATES]:
-            front = min(max(at + _ONE_BERTH / 2, _TWO_BERTHS), self._roads.all[index].length - 1)
+        wanted = self._lengths.get(stop, _TWO_BERTHS)
+        for index, at in near[: 0 if spots and stop in self._lengths else _CANDIDATES]:
+            front = min(max(at + _ONE_BERTH / 2, wanted), self._roads.all[index].length - 1)
             spots.setdefault(Spot(index, round(front, 1)), second * bool(self._places[stop]))
         for spot in spots:
             road = self._roads.all[spot.road]
@@ -229,7 +238,7 @@ class MatchedStreets(FeedStreets):
             spots[spot] += (
                 _PER_METRE_AWAY * float(np.hypot(*(middle - point)))
                 + _FACING_BACKWARDS * (1 - agreement) / 2
-                + _SHORT * (road.length < _TWO_BERTHS)
+                + _SHORT * (road.length < wanted)
                 + _CUT_OFF * (not self._roads.connected[spot.road])
             )
         return spots

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 
@@ -141,12 +142,10 @@ def _street(
     return street, patterns, net
 
 
-def _side(feed: Feed) -> str:
-    if feed.zone is None:
-        return "Traffic is taken to keep right, since agency.txt has no known agency_timezone to go by."
-    return (
-        f"Traffic keeps {'left' if keeps_left(feed.zone) else 'right'}, going by the time zone {feed.zone}."
-    )
+def osm_assumptions(zone: ZoneInfo | None) -> tuple[str, str]:
+    side = f"Traffic keeps {'left' if keeps_left(zone) else 'right'}, going by the time zone {zone}."
+    unknown = "Traffic is taken to keep right, since agency.txt has no known agency_timezone to go by."
+    return _GUESSED_SIGNALS, side if zone else unknown
 
 
 def _timetable_assumptions(feed: Feed, timetable: Timetable) -> list[str]:
@@ -225,7 +224,7 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
             *running.ASSUMPTIONS,
             *fleet_assumptions,
             *_timetable_assumptions(feed, timetable),
-            *((_GUESSED_SIGNALS, _side(feed)) if extras.osm else () if net else (_BUILT_ROADS,)),
+            *(osm_assumptions(feed.zone) if extras.osm else () if net else (_BUILT_ROADS,)),
             NO_TRAFFIC,
         ),
         network=net,
