@@ -16,10 +16,11 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
+from numpy.typing import ArrayLike, NDArray
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.results.averages import grouped
-from sumo_busberth.scenarios.plan import ACCELERATION, OUTSIDE, KnownBus, KnownCall, Plan
+from sumo_busberth.scenarios.plan import ACCELERATION, OUTSIDE, CutOut, KnownBus, KnownCall, Plan
 from sumo_busberth.scenarios.writer.buses import stream
 from sumo_busberth.scenarios.writer.drives import Drive
 
@@ -70,7 +71,7 @@ def _time(bus: KnownBus) -> float:
     return bus.calls[0].arrival
 
 
-def _local_mean(values: Sequence[float]) -> "np.ndarray":
+def _local_mean(values: ArrayLike) -> NDArray[np.float64]:
     padded = np.pad(values, NEIGHBOURS // 2, "symmetric")
     return np.convolve(padded, np.ones(NEIGHBOURS) / NEIGHBOURS, "valid")
 
@@ -105,19 +106,23 @@ def _bunched(coming: list[_Coming], recorded: Sequence[KnownBus]) -> list[_Comin
     coming = sorted(coming, key=attrgetter("time"))
     gaps = np.diff([one.time for one in coming])
     wanted = np.quantile(real, (gaps.argsort().argsort() + 0.5) / len(gaps))
-    moves = np.cumsum([0, *(wanted * gaps.sum() / max(wanted.sum(), 1) - gaps)]).tolist()
+    moves = np.cumsum([0, *(wanted * gaps.sum() / max(wanted.sum(), 1) - gaps)])
     moves -= _local_mean(moves)
     return [_Coming(one.time + move, one.known) for one, move in zip(coming, moves, strict=True)]
 
 
-def _coming(buses: Sequence[KnownBus], lateness: float, draw: Generator) -> Iterator[_Coming]:
+def _coming(service: CutOut, draw: Generator) -> Iterator[_Coming]:
+    buses, (begin, end) = service.buses, service.hours
     days = sorted({bus.day for bus in buses})
     for recorded in grouped((bus for bus in buses if bus.recorded), lambda bus: bus.calls[0].stop).values():
         lines = grouped(recorded, attrgetter("line")).values()
-        yield from _bunched([one for of_line in lines for one in _chain(of_line, days, draw)], recorded)
+        drawn = (one for of_line in lines for one in _chain(of_line, days, draw))
+        within = grouped(drawn, lambda one: begin <= one.time < end)
+        yield from _bunched(within[True], [bus for bus in recorded if begin <= _time(bus) < end])
+        yield from within[False]
     day = draw.choice(days)
     for bus in (bus for bus in buses if bus.day == day and not bus.recorded):
-        yield _Coming(_time(bus) + (bus.upstream != OUTSIDE) * draw.normal(0, lateness), bus)
+        yield _Coming(_time(bus) + (bus.upstream != OUTSIDE) * draw.normal(0, service.lateness), bus)
 
 
 def _persons(mean: float, counted: bool, draw: Generator) -> int:
@@ -176,7 +181,7 @@ def draw_cut_out(plan: Plan, drives: Sequence[Drive], seed: int) -> list[CutOutB
     """In the order in which they enter. A seed has the same buses and passengers whatever the street."""
     assert plan.cut_out
     draw = np.random.default_rng(stream(seed, "cut out").getrandbits(64))
-    coming = sorted(_coming(plan.cut_out.buses, plan.cut_out.lateness, draw), key=attrgetter("time"))
+    coming = sorted(_coming(plan.cut_out, draw), key=attrgetter("time"))
     street, (begin, end), buses = _Street(plan, drives, draw), plan.cut_out.hours, list[CutOutBus]()
     for (line, _), of_line in grouped(coming, lambda one: (one.known.line, one.known.calls[0].stop)).items():
         gaps = np.diff([one.time for one in of_line]).tolist()
