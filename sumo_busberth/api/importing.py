@@ -178,9 +178,14 @@ def _sized(
         usual = max(USUAL_BERTHS, int(needed.get(stop, MOST_BERTHS)))
         sized.append(stated.at(Stop(stop, name, berths=usual, layout=layout)))
         if not stated.berths:
+            asked = needed.get(stop, "more")
+            why = (
+                "as the capacity manual asks"
+                if asked == usual
+                else f"though the capacity manual asks for {asked}"
+            )
             assumed.append(
-                f"The berths of {name} are not known, so {usual} are assumed. The capacity manual asks for "
-                f"{needed.get(stop, 'more')}, and no stop is taken to have fewer than {USUAL_BERTHS}. "
+                f"The berths of {name} are not known, so {usual} are assumed, {why}. "
                 "State the real ones with --berths and --layout."
             )
         if stop not in needed and (stated.berths or 0) <= MOST_BERTHS:
@@ -229,7 +234,8 @@ def _cut_out(
     progress("Checking it in plain SUMO", 0)
     runs = min(MOST_SEEDS, math.ceil(CHECKED_HOURS * HOUR / (hours[1] - hours[0])))
     checks = list(check_stops(plan, calls, config, range(1, runs + 1)))
-    _store(config, notes := [*notes, *(check.warning for check in checks if check.warning)])
+    _store(config, warnings := [check.warning for check in checks if check.warning])
+    notes += warnings
     write_cut_out_report(report := config.with_name(REPORT), plan, checks, notes, calls.notes)
     ids = with_sumo_ids(plan)[1].stops
     summary = (f"{plan.title}.", *(check.summary for check in checks))
@@ -275,7 +281,7 @@ def import_feed(
     lateness: float | None = None,
     **street: Any,
 ) -> Scenario:
-    """Builds a scenario from a GTFS feed (a zip, a folder, or "example"), from TIDES records, or from both.
+    """Builds a scenario from a GTFS feed (a zip, a folder, "example" or "example-stop"), records, or both.
 
     `routes` are short names or ids, and `start` and `end` are times such as "07:00". What is not chosen is
     an ordinary busy day, all bus routes, and the whole day. `demand` and `berths` are tables, as for

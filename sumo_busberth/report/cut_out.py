@@ -31,7 +31,7 @@ column of the calls which tells that the figure is not assumed."""
 
 
 def simulated_calls(config: Path, seeds: Iterable[int]) -> pd.DataFrame:
-    """Those of the counted hours, from plain SUMO's own stop output. Each seed is a `day`."""
+    """Those that leave in the counted hours, from plain SUMO's own stop output. Each seed is a `day`."""
     about, rows = read_scenario_file(config), []
     assert about and about.counted
     sources = {sumo: source for source, sumo in about.stop_ids.items()}
@@ -43,7 +43,7 @@ def simulated_calls(config: Path, seeds: Iterable[int]) -> pd.DataFrame:
                 rows.append((seed, sources.get(stop, stop), *(float(call.attrib[name]) for name in names)))
     calls = pd.DataFrame(rows, columns=["day", "stop", "arrival", "time", "boarded", "alighted", "load"])
     calls["stay"] = calls["time"] - calls["arrival"]
-    return calls[calls["arrival"].between(*about.counted, inclusive="left")]
+    return calls[calls["time"].between(*about.counted, inclusive="left")]
 
 
 def _gaps(calls: pd.DataFrame) -> "pd.Series[float]":
@@ -91,14 +91,15 @@ def _lines(source: pd.DataFrame, names: dict[str, str], hours: float) -> ShownTa
     return ShownTable(["Line", "Mostly from", "Buses an hour", "Dwell (s)", "On", "Off", "Load"], rows)
 
 
-def _compared(key: str, source: pd.DataFrame, real: float, model: float) -> list[Cell]:
-    """A row of the table. A difference counts only beyond two standard errors of the source's own figure."""
-    label, limit, column = FIGURES[key]
-    spread = source[key].std() / max(real, 1) if key in source else 1.0
+def _compared(key: str, sides: tuple[pd.DataFrame, pd.DataFrame], real: float, model: float) -> list[Cell]:
+    """A row of the table. A difference counts only if it is also over two standard errors."""
+    (label, limit, column), source = FIGURES[key], sides[0]
+    spreads = (side[key].sem() / max(real, 1) if key in side else max(len(side), 1) ** -0.5 for side in sides)
+    chance = 2 * math.hypot(*spreads)
     error = abs(model - real) / (1 if key == "gap_cv" else max(real, 1))
     known = source[column].all() if key == "gap_cv" else not column or source[column].any()
     verdict = Cell("yes", "holds") if known else Cell("assumed")
-    if error > max(limit, 2 * spread / math.sqrt(len(source))) and (known or key != "gap_cv"):
+    if error > max(limit, chance) and (known or key != "gap_cv"):
         verdict = Cell("no", "does-not-hold")
     form = ".0%" if key == "gap_cv" else ".1f"
     return [
@@ -116,7 +117,7 @@ def check_stops(plan: Plan, calls: StopCalls, config: Path, seeds: Sequence[int]
         source, hours = source.assign(stay=source["dwell"] + source["rest"]), calls.days_in(period) * length
         origin, name = "Recorded" if source["recorded"].any() else "Timetable", plan.stop_names[stop]
         real, model = figures_of(source, hours), figures_of(ours, len(seeds) * length)
-        rows = [_compared(key, source, real[key], model[key]) for key in FIGURES]
+        rows = [_compared(key, (source, ours), real[key], model[key]) for key in FIGURES]
         off = [
             f"{label.text.partition(' (')[0].lower()} {found.text} against {given.text}"
             for label, given, found, verdict in rows

@@ -25,8 +25,11 @@ from sumo_busberth.scenarios.writer.buses import stream
 from sumo_busberth.scenarios.writer.drives import Drive
 
 UNEXPLAINED = 0.4
-"""The standard deviation of a dwell that was not recorded, as a share of what its passengers explain. With
-assumed passengers, the dwells then vary by about the capacity manual's 60% in all."""
+"""The standard deviation of a dwell that was not recorded, as a share of what its passengers explain. On
+Chengdu's route 3 it is 43%. Dwells then vary by nearly the capacity manual's 60% in all."""
+BY_THE_GAP = 0.5
+"""The share of uncounted passengers that grows with the gap to the line's bus ahead, as the others can take
+another line. At Geneva's stops with four lines or more it is 47% of the boardings and 41% of the load."""
 LOAD_SPREAD = 0.4
 """The same for a load that was not counted, as a share of what the gap ahead explains."""
 SHORTEST_DWELL = 2.0
@@ -97,18 +100,18 @@ def _chain(buses: Sequence[KnownBus], days: Sequence[int], draw: Generator) -> I
 def _bunched(coming: list[_Coming], recorded: Sequence[KnownBus]) -> list[_Coming]:
     """Lines that are drawn apart meet by chance alone, but real ones share signals and queues upstream.
 
-    So each gap between the buses of all lines becomes the recorded gap of the same rank, while the buses
-    around it stay in their place on average.
+    So each gap between the buses of all lines becomes the recorded gap of the same rank. Every so many
+    buses one keeps its time, so that no bus moves far.
     """
     real = [_time(bus) - _time(ahead) for ahead, bus in pairwise(recorded) if ahead.day == bus.day]
     if min(len(coming), len(real)) < 2 * NEIGHBOURS:
         return coming
     coming = sorted(coming, key=attrgetter("time"))
-    gaps = np.diff([one.time for one in coming])
-    wanted = np.quantile(real, (gaps.argsort().argsort() + 0.5) / len(gaps))
-    moves = np.cumsum([0, *(wanted * gaps.sum() / max(wanted.sum(), 1) - gaps)])
-    moves -= _local_mean(moves)
-    return [_Coming(one.time + move, one.known) for one, move in zip(coming, moves, strict=True)]
+    times, kept = np.array([one.time for one in coming]), [*range(0, len(coming) - 2, 2 * NEIGHBOURS), -1]
+    ranks = (np.diff(times).argsort().argsort() + 0.5) / (len(times) - 1)
+    wanted = np.cumsum([0, *np.quantile(real, ranks) + 0.1])
+    times = np.interp(wanted, wanted[kept], times[kept])
+    return [_Coming(time, one.known) for one, time in zip(coming, times.tolist(), strict=True)]
 
 
 def _coming(service: CutOut, draw: Generator) -> Iterator[_Coming]:
@@ -146,7 +149,7 @@ class _Street:
         return max(SHORTEST_DWELL, _varied(call.fixed + each * persons, UNEXPLAINED, self._draw))
 
     def bus(self, name: str, coming: _Coming, gap: float, crowd: float) -> CutOutBus:
-        """`gap` is the seconds since the line's last bus, and `crowd` is that over the usual gap."""
+        """`gap` is the seconds since the line's last bus, and `crowd` its passengers over the usual ones."""
         draw, (time, known) = self._draw, coming
         first = known.calls[0]
         way_in = self._drives[known.upstream, first.stop]
@@ -188,7 +191,8 @@ def draw_cut_out(plan: Plan, drives: Sequence[Drive], seed: int) -> list[CutOutB
         gaps = [float(np.mean(gaps[:NEIGHBOURS] or LONGEST_GATHERING)), *gaps]
         for one, gap, usual in zip(of_line, gaps, _local_mean(gaps), strict=True):
             if begin <= one.time < end:
-                buses.append(street.bus(f"bus{len(buses)}_{line}", one, gap, gap / usual if usual else 1))
+                crowd = 1 + BY_THE_GAP * (gap / usual - 1) if usual else 1
+                buses.append(street.bus(f"bus{len(buses)}_{line}", one, gap, crowd))
     if not buses:
         raise InputError(f"with the seed {seed}, no bus calls in the chosen hours; choose longer ones")
     return sorted(buses, key=attrgetter("depart"))
