@@ -12,8 +12,9 @@ import matplotlib.image
 import numpy as np
 import pytest
 from cosim.street import FAR, STOP, bunch, bus, halt, signal_program, street
+from importing import feeds
 
-from sumo_busberth import holding_rule
+from sumo_busberth import holding_rule, import_feed
 from sumo_busberth.cli.main import main
 from sumo_busberth.control.policies.user_policy import UserPolicy
 from sumo_busberth.control.settings import ControlSettings, Settings
@@ -175,3 +176,14 @@ def test_ctrl_c_ends_a_run_that_is_paused(screen, tmp_path):
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     assert summary["partial"]
     assert 60 <= summary["end"] <= 101
+
+
+def test_a_cut_out_shows_the_names_of_its_upstream_stops(screen, tmp_path, monkeypatch):
+    monkeypatch.setenv("DISPLAY", screen["DISPLAY"])
+    feed = feeds.write(tmp_path, **feeds.service("1 a 07:00 ABC", "1 b 07:20 ABC"))
+    config = import_feed(feed, tmp_path / "out", around="B").config
+    arguments = gui_arguments(["-c", str(config), "--delay", "0"], tmp_path)
+    with (tmp_path / "log").open("a+b") as log, backend.start(arguments, "auto", True, log) as running:
+        sumo = running.sumo
+        Overlay(sumo, Session(sumo, ["B"], Settings(), tracks=False))
+        assert {"Stop A", "Stop B"} <= {sumo.poi.getParameter(poi, LABEL) for poi in sumo.poi.getIDList()}

@@ -69,7 +69,7 @@ def test_stops_in_turn_share_a_street_and_the_controller_sees_each_as_it_was_sta
     assert seen == {stop.id: (stop.berths, stop.layout) for stop, _ in stated}
     passing = {stop.id: stop.passing_length for stop in result.record.stops}
     assert passing["A"] > 200 and passing["D"] == 0
-    assert not any(result.figures[name] for name in ("collisions", "teleports", "emergency_stops"))
+    assert not any(result.figures[name] for name in ("collisions", "teleports", "emergency_braking"))
 
 
 @pytest.mark.parametrize("side", ["before", "after"])

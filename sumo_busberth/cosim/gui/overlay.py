@@ -62,7 +62,8 @@ class Overlay:
     def __init__(self, sumo: Sumo, session: Session) -> None:
         self._sumo, self._session = sumo, session
         about, areas = scenario_file(sumo), session.observer.areas
-        self._stops, self._signals = Stops(sumo, session.observer), SignalShapes(sumo)
+        upstream = sumo.busstop.getIDList() if about and about.around else ()
+        self._stops, self._signals = Stops(sumo, session.observer, upstream), SignalShapes(sumo)
         self._buses = Buses(sumo, session, about.line_names if about else {})
         self._focus(areas[first_stop(sumo, areas)].platform)
         self._stops.draw(Zoom.of(sumo))

@@ -1,7 +1,7 @@
-"""Draws the berths of the chosen stops, and their names."""
+"""Draws the berths of the chosen stops and their names, and names the upstream stops of a cut-out."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from sumo_busberth.cosim.gui.view import BERTHS, INVISIBLE, LABEL, TEXTS, Zoom
 from sumo_busberth.cosim.observe.observer import Observer
@@ -10,7 +10,7 @@ from sumo_busberth.cosim.sumo import Point, Sumo
 from sumo_busberth.results.records import StopInfo
 
 BERTH_COLOUR = (240, 228, 66, 255)
-BERTH_WIDTH = 4.0
+KERB_WIDTH, BERTH_WIDTH = 1.5, 4.0
 """Metres."""
 LETTER_WIDTH, LINE_HEIGHT, NAME_GAP = 8.0, 20.0, 26.0
 """Pixels: the room that a name takes, and how far it keeps from the berths."""
@@ -19,12 +19,13 @@ TEXT_RISE = 6.0
 
 
 class Stops:
-    def __init__(self, sumo: Sumo, observer: Observer) -> None:
+    def __init__(self, sumo: Sumo, observer: Observer, also_named: Iterable[str] = ()) -> None:
         self._sumo, self._observer = sumo, observer
-        self._names = {stop: sumo.busstop.getName(stop) or stop for stop in observer.areas}
-        self._sides = {stop: self._kerb_side(area.platform) for stop, area in observer.areas.items()}
+        platforms = {stop: observer.network.platform(stop) for stop in (*observer.areas, *also_named)}
+        self._names = {stop: sumo.busstop.getName(stop) or stop for stop in platforms}
+        self._sides = {stop: self._kerb_side(platform) for stop, platform in platforms.items()}
         self._drawn: dict[str, tuple[int, float]] = {}
-        self._kerbs: dict[str, tuple[Point, Point]] = {}
+        self._kerbs = {stop: self._kerb(platform) for stop, platform in platforms.items()}
         """By stop: the middle of the berths' outer edge, and the direction away from the road."""
         self._zoom = Zoom(0.0)
         self._named: list[str] = []
@@ -40,7 +41,7 @@ class Stops:
 
     def _draw_berths(self, platform: Platform, stop: StopInfo) -> None:
         sumo, side = self._sumo, self._sides[stop.id]
-        near = side * (sumo.lane.getWidth(platform.lane) / 2 + 1.5)
+        near = side * (sumo.lane.getWidth(platform.lane) / 2 + KERB_WIDTH)
         far = near + side * BERTH_WIDTH
         for name in self._berths_of(stop.id):
             sumo.polygon.remove(name)
@@ -57,9 +58,12 @@ class Stops:
             middle = point(sumo, platform, (front + rear) / 2, (near + far) / 2)
             sumo.poi.add(name, *middle, INVISIBLE, layer=TEXTS)
         self._number_berths(stop.id)
-        along = (platform.start + platform.end) / 2
+
+    def _kerb(self, platform: Platform) -> tuple[Point, Point]:
+        sumo, side, along = self._sumo, self._sides[platform.id], (platform.start + platform.end) / 2
+        far = side * (sumo.lane.getWidth(platform.lane) / 2 + KERB_WIDTH + BERTH_WIDTH)
         (x, y), (x_out, y_out) = (point(sumo, platform, along, aside) for aside in (far, far + side))
-        self._kerbs[stop.id] = (x, y), (x_out - x, y_out - y)
+        return (x, y), (x_out - x, y_out - y)
 
     def _berths_of(self, stop: str) -> list[str]:
         return [f"{LABEL} {stop} {berth + 1}" for berth in range(self._drawn.get(stop, (0, 0.0))[0])]

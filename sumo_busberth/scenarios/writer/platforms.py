@@ -94,6 +94,8 @@ def build_stops(plan: Plan) -> Element:
         place: dict[str, str | float] = {"lane": stop.place.lane, "startPos": start, "endPos": stop.place.end}
         if plan.single_stop:  # Nobody waits there.
             add(root, "busStop", id=stop.id, **place)
+        elif plan.streets and all(street.stop != stop.id for street in plan.streets):  # Buses only enter.
+            add(root, "busStop", id=stop.id, name=stop.name, **place)
         else:
             parked = resting[stop.id]
             room = {"parkingLength": 10 * (parked + stop.berths) * space} if parked else {}
