@@ -68,17 +68,18 @@ class StopCheck(NamedTuple):
 
 def _draw(source: pd.DataFrame, simulated: pd.DataFrame, origin: str) -> Figure:
     with canvas(9, 3, Margins(0.8, 0.2, 0.5, 0.35)) as figure:
+        timed = source["timed"].any()
         gaps, stays = figure.subplots(1, 2, sharey=True)
         for calls, colour, name in ((source, BLUE, origin), (simulated, RED, "Simulated")):
             for axes, seconds in ((gaps, _gaps(calls)), (stays, calls["stay"])):
-                if len(seconds):
+                if len(seconds) and (axes is gaps or calls is simulated or timed):
                     axes.ecdf(seconds, color=colour, label=name)
         gaps.set(title="Gap to the bus ahead, of any line", ylabel="Share of buses with at most that")
-        stays.set_title("Dwell, with any rest" if source["timed"].any() else "Dwell, assumed on both sides")
+        stays.set_title("Dwell, with any rest" if timed else "Assumed dwell, with any rest")
         for axes in (gaps, stays):
             axes.set(xlabel="Seconds", xlim=(0, None))
         gaps.yaxis.set_major_formatter(PercentFormatter(1.0, 0))
-        stays.legend(loc="lower right")
+        gaps.legend(loc="lower right")
         return figure
 
 
@@ -94,8 +95,8 @@ def _lines(source: pd.DataFrame, names: dict[str, str], hours: float) -> ShownTa
 def _compared(key: str, sides: tuple[pd.DataFrame, pd.DataFrame], real: float, model: float) -> list[Cell]:
     """A row of the table. A difference counts only if it is also over two standard errors."""
     (label, limit, column), source = FIGURES[key], sides[0]
-    spreads = (side[key].sem() / max(real, 1) if key in side else max(len(side), 1) ** -0.5 for side in sides)
-    chance = 2 * math.hypot(*spreads)
+    spreads = ((side[key].std() / max(real, 1) if key in side else 1, max(len(side), 1)) for side in sides)
+    chance = 2 * math.sqrt(sum(spread**2 / calls for spread, calls in spreads))
     error = abs(model - real) / (1 if key == "gap_cv" else max(real, 1))
     known = source[column].all() if key == "gap_cv" else not column or source[column].any()
     verdict = Cell("yes", "holds") if known else Cell("assumed")
