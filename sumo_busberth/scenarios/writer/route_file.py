@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 
 from sumo_busberth.scenarios.elements import attributes, document, number, quoted
 from sumo_busberth.scenarios.plan import BRAKING, MIN_GAP, OUTSIDE, Arrival, BusType, Plan, SingleStop
@@ -16,6 +17,8 @@ LONGEST_WAIT = 4 * 3600.0
 AT_THE_DOORS = 0.4
 """At a stop that is cut out, the share of a passenger's seconds that SUMO itself is told of. The stop's
 duration has them all, and with this share SUMO hardly ever makes a dwell longer than it was drawn."""
+WARY = {"apparentDecel": 2 * BRAKING}
+"""A bus that must change lanes may brake harder than usual, so the bus behind allows for that."""
 
 Groups = Mapping[tuple[str, tuple[str, ...]], Sequence[tuple[str, Passenger]]]
 """The ids and passengers at one stop, by their destination and lines."""
@@ -99,8 +102,7 @@ def _paced_type_id(bus: DrawnBus, speed_factor: float) -> str:
 def _service_type(plan: Plan, name: str, bus: DrawnBus, **more: float) -> str:
     kind = plan.buses_of(bus.calls[0].line)
     more |= {"personCapacity": bus.capacity, "boardingDuration": kind.per_passenger}
-    # A bus that must change lanes may brake harder than usual, so the bus behind allows for that.
-    more |= {"apparentDecel": 2 * BRAKING} if plan.imported else {}
+    more |= WARY if plan.imported else {}
     more |= {"speedFactorPremature": plan.variation.pacing} if plan.variation.pacing < 1 else {}
     return _bus_type(replace(plan.buses, length=kind.length), name, **more)
 
@@ -261,6 +263,7 @@ def cut_out_routes(plan: Plan, buses: Sequence[CutOutBus], begin: float) -> byte
     for name, kind in {name: plan.buses_of(line) for line, name in kinds.items()}.items():
         room, seconds = max(plan.buses.capacity, fullest + 1), AT_THE_DOORS * kind.per_passenger
         more = {"personCapacity": room, "boardingDuration": seconds}
+        more |= WARY if isinstance(plan.network, Path) else {}
         routes.append(_bus_type(replace(plan.buses, length=kind.length), name, **more))
     routes += _cars(plan, begin, max(buses[-1].depart, plan.counted_hours[1]))
     timed = (one for n, bus in enumerate(buses) for one in _cut_out_bus(plan, bus, kinds[bus.line], str(n)))
