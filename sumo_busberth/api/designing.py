@@ -106,7 +106,7 @@ def stored_design(folder: Path) -> StopDesign:
 
 USUAL_DELAY, DELAYS, FAILURE_RATES = 30.0, (5, 120), Range(0.01, 0.5)
 """The delays are seconds. Less is lost in measuring, and queues that cost more outlast a run."""
-SEEDS, QUICK_SEEDS, FEWEST_SEEDS = 10, 5, 3
+SEEDS, QUICK_SEEDS, FEWEST_SEEDS = 16, 5, 3
 STREET = ("passing_lane", "cars_per_hour", "bus_length", "speed_limit")
 
 

@@ -19,7 +19,7 @@ from sumo_busberth.results.files import write_csv
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.service.capacity import MOST_BERTHS
 from sumo_busberth.studies.design.brief import CONTROL, DELAY, FAILURES, Option, Way
-from sumo_busberth.studies.design.search import Answer, Capacity
+from sumo_busberth.studies.design.search import Answer
 from sumo_busberth.studies.paired import LEAST_BASE, Estimate
 from sumo_busberth.studies.seeds import conditions_assumed
 from sumo_busberth.studies.tidy import DESIGN, FORMAT_VERSION, runs_table, write_records
@@ -63,10 +63,7 @@ def _per_hour(buses: float | None) -> str:
 def _state(answer: Answer, option: Option) -> str:
     trial = answer.trials[option]
     if trial.status != "ok":
-        taken = f", as it takes at most {_per_hour(trial.most_buses)} buses an hour" * bool(trial.most_buses)
-        return {"over capacity": f"it is over capacity{taken}"}.get(
-            trial.status, f"it ends as {trial.status}"
-        )
+        return f"it is {'in ' * (trial.status == 'gridlock')}{trial.status}"
     delay, full = (_amount(trial.figure(name), name, sure=trial.confirmed) for name in (DELAY, FAILURES))
     return f"the delay is {delay}, and {full} of the buses find the stop full"
 
@@ -101,67 +98,62 @@ def _control(answer: Answer, layout: Layout | None) -> str:
 
 def conclusion(answer: Answer) -> str:
     """The answer, with the doubts about it beside it."""
-    best, said = answer.best, []
-    if best:
-        trial, goal = answer.trials[best], _goal(answer)
-        said += [
+    goal, trials = _goal(answer), answer.trials
+    if best := answer.best:
+        said = (
             f"The smallest stop that {goal} has {_stop(best)}, {WAYS[best.way][1]}: {_state(answer, best)}."
-        ]
-        said += [_control(answer, None)] * (best.way == "none")
-        rivals = (one for one in answer.options(best.way) if one.size < best.size or one == best)
-        if close := [_stop(one) for one in rivals if answer.trials[one].close_call]:
-            more = ", and more --seeds may settle it" * trial.confirmed
-            said.append(f"It is a close call for {wording.listed(close)}{more}.")
+        )
+        said += f" {_control(answer, None)}" * (best.way == "none")
+        rivals = (one for one in answer.options(best.way) if one.size <= best.size)
+        if close := [_stop(one) for one in rivals if trials[one].close_call]:
+            said += f" It is a close call for {wording.listed(close)}, which more --seeds may settle."
     elif answer.roomy and answer.out_of_reach:
-        figures = (_amount(answer.roomy.figure(name), name, sure=False) for name in answer.brief.limits)
-        said.append(
-            f"No stop {_goal(answer)}: even berths to spare leave {' and '.join(figures)}, so the cause lies "
-            "elsewhere, such as in a signal or in traffic."
+        left = _amount(answer.roomy.figure(), sure=False)
+        said = (
+            f"No stop {goal}: even berths to spare leave a delay of {left}, so the "
+            "cause lies elsewhere, such as in a signal or in traffic."
         )
     else:
-        built = [one.berths for one, trial in answer.trials.items() if trial.status != "not possible"]
-        said.append(f"No stop that was tried, up to {max(built, default=1)} berths, {_goal(answer)}.")
-    if answer.brief.quick:
-        said.append("This is a quick look. Run it without --quick before you quote it.")
-    return " ".join(said)
+        built = [one.berths for one in trials if trials[one].status != "not possible"]
+        said = f"No stop that was tried, up to {count(max(built, default=1), 'berth')}, {goal}."
+    return said + " This is a quick look. Run it without --quick before you quote it." * answer.brief.quick
 
 
-def _effect(answer: Answer, option: Option) -> str:
-    """On the passengers' delay and on the average bus, since control gains by making emptier buses wait."""
+def _gain(answer: Answer, option: Option) -> str:
+    """For the passengers and for the average bus, since control gains by making emptier buses wait."""
     weighted, per_bus = (answer.change(option, name) for name in (DELAY, "bus_delay"))
     if not (weighted and per_bus):
-        return f"{WAYS[option.way][1]}, {_state(answer, option)}"
+        return f"fails: {_state(answer, option)}"
     base = (answer.trials[option].figure() or weighted).mean - weighted.mean
     size = f"{weighted.mean / max(base, LEAST_BASE):+z.0%}" if weighted.sign else "within chance"
-    text = f"{WAYS[option.way][1]}, the passengers' delay changes by {_amount(weighted, sign='+')} ({size})"
-    text += f" and the average bus's by {_amount(per_bus, sign='+')}" * (
-        abs(per_bus.mean - weighted.mean) > 0.01
+    return (
+        f"changes the passengers' delay by {_amount(weighted, sign='+')} ({size}) and the average bus's by "
+        + _amount(per_bus, sign="+")
+        + ", so the emptier buses lose" * (weighted.sign < 0 < per_bus.sign)
     )
-    return text + ", so the emptier buses lose" * (weighted.mean < 0 < per_bus.sign)
 
 
 def manual_capacity(answer: Answer, option: Option, margin: bool = True) -> int:
     """Without the margin for long dwells, the manual's figure is that for a standing queue."""
-    stop = answer.brief.manual(answer.lines.get(option.way) or answer.lines["none"], option.layout)
+    stop = answer.manual(option)
     return (stop if margin else replace(stop, dwell_cv=0)).capacity(option.berths)
 
 
 def _today(answer: Answer, today: Option) -> str:
-    """What it would take without changing the layout too, where the answer has another."""
-    text, best = f"Today the stop has {_stop(today)}: {_state(answer, today)}.", answer.best
+    """Also what it would take without changing the layout, where the answer has another."""
+    text, best = f"The scenario has {_stop(today)}: {_state(answer, today)}.", answer.best
     if answer.scopes[1:] and not answer.out_of_reach and (best is None or best.layout != today.layout):
         found = answer.smallest("none", today.layout)
         takes = (
             f"it takes {_stop(found)}: {_state(answer, found)}" if found else "no size that was tried will do"
         )
-        text += (
-            f" If it stays {today.layout}, {takes}." * (found != today) + f" {_control(answer, today.layout)}"
-        )
+        text += f" If the layout stays {today.layout}, {takes}." * (found != today)
+        text += f" {_control(answer, today.layout)}"
     return text
 
 
 def _by_the_manual(answer: Answer, stop: Option | None) -> str:
-    manual = answer.brief.manual(answer.lines["none"], "linear")
+    manual = answer.manual(Option(1, "linear"))
     needed = manual.berths_for(answer.flow)
     text = (
         f"The capacity manual asks for {count(needed, 'berth') if needed else f'over {MOST_BERTHS} berths'} "
@@ -169,27 +161,31 @@ def _by_the_manual(answer: Answer, stop: Option | None) -> str:
         f"± {manual.dwell * manual.dwell_cv:.0f} s."
     )
     if stop and (most := answer.trials[stop].most_buses):
+        capacity, full = manual_capacity(answer, stop), answer.trials[stop].figure(FAILURES)
         text += (
-            f" It gives {_stop(stop)} {manual_capacity(answer, stop)} buses an hour, or "
-            f"{manual_capacity(answer, stop, False)} without its margin, where the simulated stop takes "
-            f"{_per_hour(most)} from a standing queue."
+            f" It gives {_stop(stop)} {capacity} buses an hour, or {manual_capacity(answer, stop, False)} "
+            f"without its margin, where the simulated stop takes {_per_hour(most)} from a standing queue."
         )
+        if full and full.mean > manual.failure_rate and answer.flow <= capacity:
+            text += (
+                " More buses find the stop full than the manual says, since it does not allow for bunches."
+            )
     return text
 
 
 def reasons(answer: Answer) -> list[str]:
-    """The paragraphs after the conclusion: today's stop, the other ways to run a stop, and the manual."""
+    """The paragraphs after the conclusion: the scenario's stop, the other ways to run one, and the manual."""
     best, today, trials = answer.best, answer.brief.today, answer.trials
     said = [_today(answer, today)] if today and today != best else []
-    for stop in dict.fromkeys(
-        one.run("none") for one in (best, today) if one and trials[one.run("none")].rows
-    ):
-        tried = (one for one in map(stop.run, answer.ways[1:]) if one in trials)
-        effects = [_effect(answer, one) for one in tried if trials[one].confirmed or not trials[one].rows]
-        said += [f"At {_stop(stop)}{' (today)' * (stop == today)}: {'; '.join(effects)}."] * bool(effects)
+    for stop in dict.fromkeys(one.run("none") for one in (best, today) if one):
+        if trials[stop].rows:
+            street, ideal = (_gain(answer, stop.run(way)) for way in CONTROL)
+            text = f"At {_stop(stop)}, control with an operator's knowledge {street}."
+            said.append(f"{text} With the paper's, it {ideal}.")
     for way in answer.ways[3:]:
-        if best and best.way != way and (found := answer.smaller(way)):
-            said.append(f"The stop {WAYS[way][1]} {_saving(answer, way, None)}: {_state(answer, found)}.")
+        if best and best.way != way and (found := answer.smaller(way) or best.run(way)) in trials:
+            will_do = f"{_stop(found)} will do:" if found != best.run(way) else f"at {_stop(found)},"
+            said.append(f"{WAYS[way][1].capitalize()}, {will_do} {_state(answer, found)}.")
     return [*said, _by_the_manual(answer, best or today)]
 
 
@@ -224,31 +220,27 @@ def smallest_stops(answer: Answer) -> ShownTable:
         [Cell(f"{layout}: {LAYOUTS[layout]}"), *(cell(way, layout) for way in answer.ways)]
         for layout in answer.brief.layouts
     ]
-    return ShownTable(["Berths needed", *(WAYS[way][0] for way in answer.ways)], rows)
+    return ShownTable(["Berths needed (* rough)", *(WAYS[way][0] for way in answer.ways)], rows)
 
 
 def _listed(answer: Answer) -> list[Option]:
     return sorted(answer.trials, key=lambda option: (option.size, list(WAYS).index(option.way)))
 
 
-def _capacity(capacity: Capacity | None) -> str:
-    return f"{capacity.bound} {_per_hour(capacity.per_hour)}".strip() if capacity else ""
-
-
 def every_option(answer: Answer) -> ShownTable:
     def row(option: Option) -> Iterator[Cell]:
-        trial, first = answer.trials[option], option.way == "none"
-        yield Cell(_stop(option) + " (today)" * (option == answer.brief.today) if first else "")
-        yield Cell(WAYS[option.way][0] + "*" * (bool(trial.rows) and not trial.confirmed))
+        trial, capacity = answer.trials[option], answer.capacity(option)
+        name = _stop(option) if option.way == "none" else f"\xa0\xa0\xa0{WAYS[option.way][0]}"
+        yield Cell(name + "*" * (bool(trial.rows) and not trial.confirmed))
         for name in (DELAY, "bus_delay", FAILURES):
             text = _amount(trial.figure(name), name, sure=trial.confirmed) or trial.status * (name == DELAY)
             yield Cell(text, "holds" * (trial.meets and name in trial.limits))
-        yield Cell(_capacity(answer.capacity(option)))
+        yield Cell(f"{capacity.bound} {_per_hour(capacity.per_hour)}".strip() if capacity else "")
         yield Cell(_per_hour(trial.most_buses) * (option.way not in CONTROL))
         yield Cell(str(manual_capacity(answer, option)) * (option.way in ("none", "boarding")))
 
-    header = ["Stop", "How it is run", "Passengers' delay", "Delay per bus", "Failure rate"]
-    header += ["Buses/h at the limit", "Most buses/h", "Manual's buses/h"]
+    header = ["Stop", "Passengers' delay", "Delay per bus", "Failure rate"]
+    header += ["Buses/h at limit", "Most buses/h", "By the manual"]
     return ShownTable(header, [list(row(option)) for option in _listed(answer)])
 
 

@@ -78,6 +78,10 @@ def busy_berths(lines: Sequence[LineAtStop]) -> float:
     return sum(line.buses_per_hour * line.dwell_mean for line in lines) / 3600
 
 
+def mean_dwell(lines: Sequence[LineAtStop]) -> float:
+    return 3600 * busy_berths(lines) / total_flow(lines)
+
+
 def random_buses(lines: Sequence[LineAtStop], count: int) -> RandomBuses:
     """So many buses at the table's flow, after those of the warm-up."""
     named = tuple(replace(line, name=sumo_id(line.name)) for line in lines)
@@ -117,7 +121,7 @@ def typical_seeds(buses: RandomBuses, first: int, runs: int) -> dict[int, float]
     typical one. Bad hours thus keep their share, even in a few runs. They differ the most among themselves,
     so they are picked first, and the next class makes up for what the picks so far are off by.
     """
-    filling_one_berth = replace(buses, gap=3600 * busy_berths(buses.lines) / total_flow(buses.lines))
+    filling_one_berth = replace(buses, gap=mean_dwell(buses.lines))
     hours = (draw_arrivals(filling_one_berth, first + number) for number in range(CANDIDATES))
     waits = np.array([[ideal_wait(hour, n, 1 / (n * busy)) for n, busy in QUEUES] for hour in hours])
     waits /= waits.mean(axis=0)

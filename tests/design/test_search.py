@@ -74,13 +74,15 @@ def test_a_limit_on_the_failure_rate_takes_the_place_of_that_on_delay(designed):
 def test_a_stop_that_takes_too_few_buses_is_over_capacity_whatever_its_delay(designed):
     found = designed(lambda *_: 10, most=lambda berths: 52 * berths)
     assert "has 3 linear berths" in found.conclusion
-    assert "Today the stop has 2 linear berths: it is over capacity" in found._repr_html_()
+    assert "The scenario has 2 linear berths: it is over capacity" in found._repr_html_()
     assert set(found.table("runs").query("berths == 2 and buses_per_hour == 100").status) == {"over capacity"}
 
 
 def test_a_delay_that_berths_to_spare_leave_ends_the_search(designed):
     found = designed(lambda *_: 41)
-    assert "even berths to spare leave 41." in found.conclusion and set(found.table().berths) == {2}
+    assert "even berths to spare leave a delay of 41." in found.conclusion and set(found.table().berths) == {
+        2
+    }
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import fmean, pstdev
 from typing import Literal, NamedTuple, get_args
 
@@ -15,7 +16,7 @@ from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.plan import LineAtStop, Plan, Stop, StopStreet
 from sumo_busberth.scenarios.stop_lines import USUAL_LOAD, busy_berths, total_flow
-from sumo_busberth.service.capacity import FAILURE_RATE, Arrangement, ManualStop
+from sumo_busberth.service.capacity import DWELL_CV
 from sumo_busberth.studies.rounds import Effort
 from sumo_busberth.studies.scenario_files import ScenarioFiles
 from sumo_busberth.studies.seeds import about
@@ -35,7 +36,6 @@ LANE_CAPACITY = 1800
 """Buses an hour. It takes a headway of 2 s, and no lane of buses keeps a shorter one."""
 SATURATED = 0.95
 """A flow from this share of what a stop takes in from a standing queue is over its capacity."""
-_ARRANGEMENTS: dict[Layout, Arrangement] = {"linear": "in lane", "independent": "independent"}
 
 
 class Option(NamedTuple):
@@ -108,18 +108,25 @@ class Brief:
         stated = {name: line.berth for name, line in self.settings["street"].lines.items()}
         return {name: min(stated.get(name) or berth, berths) for name, berth in balanced.items()}
 
-    def manual(self, lines: Lines, layout: Layout) -> ManualStop:
-        """The stop as the capacity manual sees it."""
-        flow, street = total_flow(lines), self.street
-        mean = 3600 * busy_berths(lines) / flow
-        squares = sum(one.buses_per_hour * (one.dwell_mean**2 + one.dwell_spread**2) for one in lines) / flow
-        return ManualStop(
-            mean,
-            math.sqrt(max(0.0, squares / mean**2 - 1)),
-            self.limits.get(FAILURES, FAILURE_RATE),
-            1.0 if street.signal == "none" else street.green / street.cycle,
-            arrangement=_ARRANGEMENTS.get(layout, "off lane"),
-        )
+    @cached_property
+    def stated(self) -> Lines:
+        """The buses as the source has them. At a cut-out stop they are one line, counted as `stops` does."""
+        plan = self.plan
+        if not plan.cut_out:
+            return self.table
+        (begin, end), counted = plan.counted_hours, []
+        for bus, call in ((one, call) for one in plan.cut_out.buses for call in one.calls):
+            dwell = call.fixed + plan.buses_of(bus.line).per_passenger * (call.boarding + call.alighting)
+            rest = max(0, call.until - call.arrival - dwell) if call.until else call.rest
+            leaves = call.until or call.arrival + call.timed * dwell + rest
+            counted += [(dwell, rest, call.timed)] * (call.stop == self.stop.id and begin <= leaves < end)
+        if not counted:
+            return ()
+        usual, _, timed_share = map(fmean, zip(*counted, strict=True))
+        stays = [rest + (dwell if timed else usual) for dwell, rest, timed in counted]
+        spread = math.sqrt(pstdev(stays) ** 2 + (1 - timed_share) * (DWELL_CV * usual) ** 2)
+        hours = len({bus.day for bus in plan.cut_out.buses}) * (end - begin) / 3600
+        return [LineAtStop("", len(counted) / hours, fmean(stays), spread, USUAL_LOAD)]
 
 
 def check_possible(lines: Lines) -> None:

@@ -27,16 +27,18 @@ from sumo_busberth.scenarios.plan import Plan, RandomBuses
 from sumo_busberth.scenarios.stop_lines import (
     CANDIDATES,
     busy_berths,
+    mean_dwell,
     plan_of_lines,
     random_buses,
     total_flow,
     typical_seeds,
 )
 from sumo_busberth.scenarios.writer import write_scenario
-from sumo_busberth.service.capacity import CLEARANCE
+from sumo_busberth.service.capacity import CLEARANCE, FAILURE_RATE, Arrangement, ManualStop
 from sumo_busberth.studies.design.brief import (
     CONTROL,
     DELAY,
+    FAILURES,
     LANE_CAPACITY,
     MAX_BERTHS,
     SATURATED,
@@ -70,6 +72,7 @@ GRIDLOCK = ("--time-to-teleport", "1800")
 """Where SUMO would otherwise wait for ever, it moves a stuck bus on, and the run ends."""
 FURTHEST_FLOW = 1.6
 """The flow at a limit is estimated only within this factor of the flow that was run."""
+_ARRANGEMENTS: dict[Layout, Arrangement] = {"linear": "in lane", "independent": "independent"}
 
 
 def scenario_files(config: Path, plan: Plan, stop: str) -> ScenarioFiles:
@@ -159,8 +162,7 @@ def _intake(rows: Sequence[Row], lines: Lines) -> float:
     """The buses an hour that standing queues sent in, corrected for the chance in their dwells."""
     calls = [call for row in rows for call in row.calls[MAX_BERTHS:-1]]
     seconds = sum(row.calls[-1][1] - row.calls[MAX_BERTHS][1] for row in rows)
-    drawn, wanted = fmean(call[2] for call in calls), 3600 * busy_berths(lines) / total_flow(lines)
-    return 3600 * len(calls) / seconds * (drawn + CLEARANCE) / (wanted + CLEARANCE)
+    return 3600 * sum(call[2] + CLEARANCE for call in calls) / (mean_dwell(lines) + CLEARANCE) / seconds
 
 
 def _status(rows: Sequence[Row]) -> Status:
@@ -184,7 +186,7 @@ class Answer:
 
     @property
     def flow(self) -> float:
-        return total_flow(self.lines["none"])
+        return total_flow(self.brief.stated or self.lines["none"])
 
     @property
     def ways(self) -> list[Way]:
@@ -238,6 +240,20 @@ class Answer:
         """Against plain SUMO at the same stop."""
         plain = self.trials[option.run("none")]
         return None if option.way == "none" else self.trials[option].change_from(plain, measure)
+
+    def manual(self, option: Option) -> ManualStop:
+        """The stop as the capacity manual sees it."""
+        brief, street = self.brief, self.brief.street
+        lines = self.lines["boarding"] if option.way == "boarding" else brief.stated or self.lines["none"]
+        mean, flows = mean_dwell(lines), [line.buses_per_hour for line in lines]
+        squares = fmean([line.dwell_mean**2 + line.dwell_spread**2 for line in lines], flows)
+        return ManualStop(
+            mean,
+            math.sqrt(max(0.0, squares / mean**2 - 1)),
+            brief.limits.get(FAILURES, FAILURE_RATE),
+            1.0 if street.signal == "none" else street.green / street.cycle,
+            arrangement=_ARRANGEMENTS.get(option.layout, "off lane"),
+        )
 
     def capacity(self, option: Option) -> Capacity | None:
         """Carries the simulated figures to other flows by Sakasegawa's formula for a queue at several berths.
@@ -340,7 +356,7 @@ class _Search:
             answer.lines = {o.way: measured_lines(rows) for (o, _), rows in found.items() if rows[0].calls}
             break
         for way, lines in answer.lines.items():
-            longest = QUEUE_BUSES * (3600 * busy_berths(lines) / total_flow(lines) + 4 * CLEARANCE)
+            longest = QUEUE_BUSES * (mean_dwell(lines) + 4 * CLEARANCE)
             buses = replace(random_buses(lines, QUEUE_BUSES), gap=3600 / LANE_CAPACITY, duration=longest)
             plan = plan_of_lines(buses, brief.street, brief.plan.buses, brief.plan.step_length)
             self._queues[way] = scenario_files(write_scenario(plan, self._scratch / way).config, plan, STOP)
