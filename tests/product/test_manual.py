@@ -7,6 +7,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import sumo_busberth
@@ -103,9 +104,24 @@ def test_the_sample_files_load(tmp_path, monkeypatch, capsys):
     assert load_settings("rules.toml").holding.compliance == 0.8
     assert len(read_study(Path("study.toml")).cases) == 4
     assert callable(runpy.run_path("idea.py")["both_ways"])
-    assert main(commands(DOCS / "guide-stop.md")[0]) == 0
+    assert main(next(words for words in commands(DOCS / "guide-stop.md") if words[0] == "solve")) == 0
     assert re.search(r"full.*slow", capsys.readouterr().out, re.S)
     assert sumo_busberth.generate(stops="stops.csv", lines="lines.csv", demand="demand.csv").config.exists()
+
+
+def test_the_guide_leads_from_a_feed_to_a_design_and_its_commands_agree(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    ranking, cut_out, design = commands(DOCS / "guide-stop.md")[:3]
+    hours = ["--from", "08:00", "--to", "08:15"]
+    assert main([*ranking, *hours, "--out", "ranked"]) == 0
+    assert main([word.replace("09:00", hours[-1]) for word in cut_out]) == 0
+    assert main([*design, "--seeds", "3", "--layouts", "linear", "--workers", "1"]) == 0
+    first, page = pd.read_csv("ranked/stops.csv").iloc[0], Path("answer/report.html").read_text("utf-8")
+    assert f"Berths for {first['name']}" in page and f"keeps {first.buses_per_hour:g} buses an hour" in page
+    assert f"manual asks for {first.berths_needed} berth" in page and f"dwells of {first.dwell:.0f} ±" in page
+    assert "The loads are not known" in page and "only an illustration" in page
+    delays = pd.read_csv("answer/design.csv").query("berths == 1").set_index("policy").delay
+    assert delays["faster boarding"] < delays["none"]
 
 
 @pytest.fixture
