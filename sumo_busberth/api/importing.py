@@ -220,7 +220,7 @@ def _cut_out(
         raise ArgumentError(
             "lateness", "is for buses of a timetable, and these all come as they were recorded"
         )
-    calls = cutting.with_demand(calls, stops, hours, extras.demand) if extras.demand else calls
+    calls = cutting.with_demand(calls, stops, hours, extras.demand, feed) if extras.demand else calls
     sized, assumed, notes = _sized(calls, stops, hours, berths, "open" if real else "linear")
     plan = cutting.cut_out_plan(
         calls, sized, hours, cutting.LATENESS if lateness is None else lateness, street

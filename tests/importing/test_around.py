@@ -120,7 +120,9 @@ def test_a_bus_that_rests_occupies_its_berth_and_one_bus_serves_two_stops(tmp_pa
 def test_a_table_of_demand_sets_the_passengers_and_so_the_dwells(tmp_path):
     (table := tmp_path / "demand.csv").write_text("stop,boarding,alighting\nMarket Square,880,176\n")
     calls = with_demand(read_calls(read_feed(bundled.feed("example-stop"))), ["201"], EIGHT, table)
-    visits = [bus.visits[0] for day in drawn(written(calls, ["201"], tmp_path), range(4)) for bus in day]
+    config = written(calls, ["201"], tmp_path)
+    assert "Nobody counted" not in config.with_name("scenario.json").read_text(encoding="utf-8")
+    visits = [bus.visits[0] for day in drawn(config, range(4)) for bus in day]
     means = [
         fmean(of) for of in zip(*((len(v.boarders), v.alighting, v.duration) for v in visits), strict=True)
     ]

@@ -32,7 +32,7 @@ KEY_ROW = 0.15
 
 def busiest_stretch(visits: Sequence[Visit]) -> tuple[float, float]:
     """The six minutes that begin with the most buses due, and not those in which control did best."""
-    due = sorted(visit.free_arrival for visit in visits)
+    due = sorted(visit.free_arrival for visit in [one for one in visits if one.counted] or visits)
     first = max(range(len(due)), key=lambda i: bisect_right(due, due[i] + STRETCH / 2) - i)
     return due[first] - LEAD_IN, due[first] - LEAD_IN + STRETCH
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.fields import clock
-from sumo_busberth.inputs.gtfs.feed import named_date
+from sumo_busberth.inputs.gtfs.feed import Feed, named_date
 from sumo_busberth.inputs.suggest import count, nearest, some_of
 from sumo_busberth.scenarios.geometry import FlatMap, distances_along
 from sumo_busberth.scenarios.plan import (
@@ -78,32 +78,30 @@ def when(calls: StopCalls) -> str:
     return named_date(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
 
 
-def with_demand(calls: StopCalls, stops: Sequence[str], hours: tuple[float, float], path: Path) -> StopCalls:
-    """The passengers of a table of demand take the place of those at these stops. Raises InputError."""
-    table = calls.table.copy()
-    here, lines = (
-        table["stop"].isin(stops),
-        Directory("line", {line: line for line in table["line"].unique()}),
-    )
-    built = {calls.stations[stop]: frozenset(stops) for stop in stops if stop in calls.stations}
-    built = {at: frozenset(stop for stop in of if calls.stations.get(stop) == at) for at, of in built.items()}
-    counts = [
-        c for c in read_demand(path, Directory("stop", calls.names), lines, built) if c.stops & {*stops}
-    ]
-    persons = pd.DataFrame(0.0, table.index[here], ["boarded", "alighted"])
-    rows = table[here]
-    for row in counts:
-        span = max(row.hours[0], hours[0]), min(row.hours[1], hours[1])
-        span = span if span[0] < span[1] else row.hours
-        served = rows["stop"].isin(row.stops) & ((row.line is None) | (rows["line"] == row.line))
+def with_demand(
+    calls: StopCalls, stops: Sequence[str], hours: tuple[float, float], path: Path, feed: Feed | None = None
+) -> StopCalls:
+    """The passengers of a table of demand take the place of those at these stops. Raises InputError.
+
+    They are means, so the calls are no longer `counted`, but have the further column `stated`.
+    """
+    table = calls.table.astype(dict.fromkeys(("boarded", "alighted", "load", "dwell"), float))
+    rows = table[here := table["stop"].isin(stops)]
+    lines = {line: line for line in table["line"].unique()}
+    lines |= {route.name: route.id for route in feed.routes.values()} if feed else {}
+    persons = pd.DataFrame(0.0, rows.index, ["boarded", "alighted"])
+    for row in read_demand(path, Directory("stop", calls.names), Directory("line", lines), {}):
+        named = [stop for stop in stops if row.stops & {stop, calls.stations.get(stop)}]
+        if not named or (span := (max(row.hours[0], hours[0]), min(row.hours[1], hours[1])))[0] >= span[1]:
+            continue
+        served = rows["stop"].isin(named) & ((row.line is None) | (rows["line"] == row.line))
         # Warm-up and cool-down have the passengers of the counted hours beside them.
-        within = rows["time"].clip(hours[0], hours[1] - 1).between(*row.hours, inclusive="left")
+        within = rows["time"].clip(hours[0], hours[1] - 1).between(*span, inclusive="left")
+        in_all = (span[1] - span[0]) / 3600 * calls.days_in(span)
         for name, rate, way in (("boarded", row.boarding, "next"), ("alighted", row.alighting, "previous")):
             able = served & (rows[way] != "")
             if buses := (able & rows["time"].between(*span, inclusive="left")).sum():
-                persons.loc[able & within, name] += (
-                    rate * (span[1] - span[0]) / 3600 * calls.days_in(span) / buses
-                )
+                persons.loc[able & within, name] += rate * in_all / buses
     if empty := [stop for stop in stops if not persons[rows["stop"] == stop].any(axis=None)]:
         raise InputError(f"{path}: nobody in it uses {some_of('stop', empty)} in these hours")
     if (most := persons.mean().max()) > MOST_PERSONS:
@@ -113,13 +111,13 @@ def with_demand(calls: StopCalls, stops: Sequence[str], hours: tuple[float, floa
     said = f"The passengers are those of {path.name}."
     if not persons["alighted"].any():
         persons["alighted"] = rows["alighted"]
-        said = f"The boardings are those of {path.name}, which gives no alightings."
-    table = table.astype(dict.fromkeys(("boarded", "alighted", "load", "dwell"), float))
+        off = rows["alighted"].mean()
+        said = f"The boardings are those of {path.name}. It has no alightings, so {off:.0f} leave each bus."
     table.loc[here, ["boarded", "alighted"]], table.loc[here, "counted"] = persons, False
     table.loc[here, "load"] = rows["load"].clip(lower=persons["alighted"])
     more = persons.sum(axis=1) - rows["boarded"] - rows["alighted"]
     table.loc[here, "dwell"] += (rows["per_passenger"] * more).mask(rows["timed"], 0)
-    return replace(calls, table=table, choices=(*calls.choices, said))
+    return replace(calls, table=table.assign(stated=True), choices=(*calls.choices, said))
 
 
 def _per_passenger(rows: pd.DataFrame) -> float:
@@ -173,7 +171,7 @@ def _length(calls: StopCalls, rows: pd.DataFrame, origin: str, stop: str) -> flo
 
 
 def _assumed(plan: Plan, rows: pd.DataFrame, lateness: float) -> Iterator[str]:
-    yield from assumptions(rows)
+    yield from assumptions(rows.assign(counted=True) if "stated" in rows else rows)
     if not rows["timed"].all():
         yield (
             f"A dwell that was not recorded varies at random by {UNEXPLAINED:.0%} around what its passengers "
