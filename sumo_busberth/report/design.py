@@ -103,19 +103,17 @@ def conclusion(answer: Answer) -> str:
         said = (
             f"The smallest stop that {goal} has {_stop(best)}, {WAYS[best.way][1]}: {_state(answer, best)}."
         )
-        said += f" {_control(answer, None)}" * (best.way == "none")
+        said += f" {_control(answer, None)}" if best.way == "none" else " None that was tried does without."
         rivals = (one for one in answer.options(best.way) if one.size <= best.size)
         if close := [_stop(one) for one in rivals if trials[one].close_call]:
             said += f" It is a close call for {wording.listed(close)}, which more --seeds may settle."
-    elif answer.roomy and answer.out_of_reach:
-        left = _amount(answer.roomy.figure(), sure=False)
-        said = (
-            f"No stop {goal}: even berths to spare leave a delay of {left}, so the "
-            "cause lies elsewhere, such as in a signal or in traffic."
-        )
     else:
         built = [one.berths for one in trials if trials[one].status != "not possible"]
         said = f"No stop that was tried, up to {count(max(built, default=1), 'berth')}, {goal}."
+        if any(trial.has_room for trial in trials.values()):
+            said += (
+                " The delay remains where buses find room, so look to a signal or to traffic for its cause."
+            )
     return said + " This is a quick look. Run it without --quick before you quote it." * answer.brief.quick
 
 
@@ -142,7 +140,7 @@ def manual_capacity(answer: Answer, option: Option, margin: bool = True) -> int:
 def _today(answer: Answer, today: Option) -> str:
     """Also what it would take without changing the layout, where the answer has another."""
     text, best = f"The scenario has {_stop(today)}: {_state(answer, today)}.", answer.best
-    if answer.scopes[1:] and not answer.out_of_reach and (best is None or best.layout != today.layout):
+    if answer.scopes[1:] and (best is None or best.layout != today.layout):
         found = answer.smallest("none", today.layout)
         takes = (
             f"it takes {_stop(found)}: {_state(answer, found)}" if found else "no size that was tried will do"
@@ -167,9 +165,7 @@ def _by_the_manual(answer: Answer, stop: Option | None) -> str:
             f"without its margin, where the simulated stop takes {_per_hour(most)} from a standing queue."
         )
         if full and full.mean > manual.failure_rate and answer.flow <= capacity:
-            text += (
-                " More buses find the stop full than the manual says, since it does not allow for bunches."
-            )
+            text += " More buses find it full than the manual says, which leaves out that they come unevenly."
     return text
 
 

@@ -12,6 +12,9 @@ from typing import NamedTuple
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.results.records import StopInfo, Visit
 
+BRIEF_HALT = 5.0
+"""Seconds. A bus that stands for less while there is room has only let another pull out."""
+
 
 class Entry(NamedTuple):
     """How one bus got into a stop."""
@@ -36,7 +39,7 @@ def _entries(visits: Sequence[Visit], stop: StopInfo) -> Iterator[Entry]:
         arrival = math.inf if visit.arrival is None else visit.arrival
         due = min(_due(visit), arrival)
         ahead = len(departures) - bisect_right(departures, due)
-        full = visit.queue > 0 or ahead >= stop.berths or due < rear_freed <= arrival
+        full = visit.blocked_before >= BRIEF_HALT or ahead >= stop.berths or due < rear_freed <= arrival
         yield Entry(visit, full, len(waits_ended) - bisect_right(waits_ended, due))
         insort(departures, departure := math.inf if visit.departure is None else visit.departure)
         waits_ended += [arrival] * full

@@ -183,15 +183,14 @@ def write_records(path: Path, records: Sequence[Mapping[str, object]]) -> None:
     write_csv(path, list(records[0]), [map(record.get, records[0]) for record in records])
 
 
-def runs_table(rows: Sequence[Row], more_figures: Sequence[str] = ()) -> Table:
-    measures = (*MEASURES, *more_figures)
+def runs_table(rows: Sequence[Row]) -> Table:
     header = [name for name, _ in rows[0].factors]
-    header += ["policy", "seed", "status", "reason", *measures, "folder", "format_version"]
+    header += ["policy", "seed", "status", "reason", *MEASURES, "folder", "format_version"]
     lines = [
         (
             *(value for _, value in row.factors),
             *(row.policy, row.seed, row.status, " ".join(row.reason.split())),
-            *map(row.figures.get, measures),
+            *map(row.figures.get, MEASURES),
             *(row.folder, FORMAT_VERSION),
         )
         for row in rows

@@ -17,19 +17,23 @@ LINES = (LineAtStop("a", 60, 30, 20, 20), LineAtStop("b", 20, 60, 30, 40))
 
 @pytest.fixture(scope="module")
 def stop(tmp_path_factory):
-    return sumo_busberth.generate(tmp_path_factory.mktemp("stop"), berths=2, duration=300)
+    return sumo_busberth.generate(tmp_path_factory.mktemp("stop"), berths=2, duration=1800)
 
 
 @pytest.fixture
 def designed(stop, monkeypatch):
     """Designs the stop for 100 buses an hour of 20 s. `delay` takes the berths, the policy and the seed."""
 
-    def design(delay, most=lambda berths: 150 * berths, **given):
+    def design(delay, most=lambda berths: 150 * berths, full=None, **given):
         def row(arm, seed):
             berths, policy = int(arm.name.split()[0]), arm.name.partition(", ")[2]
             seconds = delay(berths, policy, seed) + seed % 2 / 10
-            figures = {"weighted_delay": seconds, "bus_delay": 25, "failure_rate": seconds / 100}
-            calls = [("ab"[n % 2], n * 3600 / most(berths), 20, 0) for n in range(40)]
+            figures = {
+                "weighted_delay": seconds,
+                "bus_delay": 25,
+                "failure_rate": full(berths) if full else seconds / 100,
+            }
+            calls = [("ab"[n % 2], n * 3600 / most(berths), 20, 0) for n in range(50)]
             design.arms[arm.name] = arm
             return Row(
                 arm.name, seed, "ok", figures=figures | {"throughput": 100, "teleports": 0}, calls=calls
@@ -78,11 +82,9 @@ def test_a_stop_that_takes_too_few_buses_is_over_capacity_whatever_its_delay(des
     assert set(found.table("runs").query("berths == 2 and buses_per_hour == 100").status) == {"over capacity"}
 
 
-def test_a_delay_that_berths_to_spare_leave_ends_the_search(designed):
-    found = designed(lambda *_: 41)
-    assert "even berths to spare leave a delay of 41." in found.conclusion and set(found.table().berths) == {
-        2
-    }
+def test_a_stop_grows_no_further_once_buses_find_room(designed):
+    found = designed(lambda *_: 100, full=lambda berths: 0.1 / berths**1.5)
+    assert "up to 2 berths" in found.conclusion and "look to a signal" in found.conclusion
 
 
 @pytest.mark.parametrize(

@@ -144,10 +144,10 @@ def check_possible(lines: Lines) -> None:
     )
 
 
-def measured_lines(rows: Sequence[Row]) -> Lines:
-    """The table of lines that these runs show."""
+def measured_lines(rows: Sequence[Row], hours: float | None) -> Lines:
+    """The table of lines that these runs show. `hours` are those of a timetable that a run outlasts."""
     calls = [call for row in rows for call in row.calls]
-    each = fmean(row.figures["throughput"] or 0 for row in rows) / max(1, len(calls))
+    each = 1 / hours / len(rows) if hours else fmean(r.figures["throughput"] or 0 for r in rows) / len(calls)
     dwells = {line: [max(1, call[2]) for call in own] for line, own in grouped(calls, lambda c: c[0]).items()}
     return [
         LineAtStop(line, each * len(own), fmean(own), pstdev(own), USUAL_LOAD)

@@ -66,12 +66,15 @@ HOPELESS, NEAR, CLOSE = 3.0, 1.5, 1.2
 """Factors on a limit. Control and fixed berths are not tried at a stop that is further above it than the
 first. Within the second, an option gets a second look. Within the third, one that is not confirmed is a close
 call."""
+RARELY = 0.05
+"""Below this failure rate, a stop grows no further."""
 QUEUE_BUSES, QUEUE_WATCHED = 120, 120.0
 """The buses of a standing queue, and the metres of it that are followed closely."""
 GRIDLOCK = ("--time-to-teleport", "1800")
 """Where SUMO would otherwise wait for ever, it moves a stuck bus on, and the run ends."""
-FURTHEST_FLOW = 1.6
-"""The flow at a limit is estimated only within this factor of the flow that was run."""
+MOST_GROWTH, MOST_STRAIN = 1.6, 2.0
+"""The flow at a limit is estimated up to this multiple of the flow, and from runs up to this multiple of the
+limit. Beyond those, the runs only bound it."""
 _ARRANGEMENTS: dict[Layout, Arrangement] = {"linear": "in lane", "independent": "independent"}
 
 
@@ -145,6 +148,13 @@ class Trial:
         return max(self.strain(self.choosing or self.rows), self.strain(self.rows)) <= 1
 
     @property
+    def has_room(self) -> bool:
+        """Whether so few buses find the stop full that another berth could not lower their delay."""
+        return (
+            (full := self.figure(FAILURES)) is not None and full.mean < RARELY and FAILURES not in self.limits
+        )
+
+    @property
     def close_call(self) -> bool:
         if not self.confirmed:
             return 1 / CLOSE <= self.strain(self.rows) <= CLOSE
@@ -178,8 +188,6 @@ class Answer:
     store: Store
     lines: dict[Way, Lines] = field(default_factory=dict)
     """As they are, and with faster boarding if the scenario has passengers to board."""
-    roomy: Trial | None = None
-    """A scenario's stop with berths to spare. Its delay has other causes, such as a signal."""
     trials: dict[Option, Trial] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     """Every run."""
@@ -197,11 +205,6 @@ class Answer:
         """The answer is confirmed for a free choice of layout, which is None, and for today's layout."""
         today, layouts = self.brief.today, self.brief.layouts
         return [None, today.layout] if today and today.layout in layouts and layouts[1:] else [None]
-
-    @property
-    def out_of_reach(self) -> bool:
-        """Whether the limits are missed even with berths to spare."""
-        return self.roomy is not None and self.roomy.status == "ok" and not self.roomy.meets
 
     @property
     def failures(self) -> list[Row]:
@@ -266,7 +269,9 @@ class Answer:
         trial, power = self.trials[option], math.sqrt(2 * option.berths + 2) - 1
         if not trial.rows or not (most := trial.most_buses):
             return None
-        lowest, highest = self.flow / FURTHEST_FLOW, min(self.flow * FURTHEST_FLOW, SATURATED * most)
+        if trial.strain(trial.rows) > MOST_STRAIN:
+            return Capacity(self.flow, bound="under")
+        highest = min(self.flow * MOST_GROWTH, SATURATED * most)
         figures = {name: found for name in trial.limits if (found := trial.figure(name))}
 
         def excess(flow: float, margins: int) -> float:
@@ -280,8 +285,8 @@ class Answer:
         def at_limit(margins: int) -> float:
             return highest if excess(highest, margins) < 0 else brentq(excess, 0, highest, (margins,))
 
-        if not lowest < (flow := at_limit(0)) < highest:
-            return Capacity(highest, bound="at least") if flow > lowest else Capacity(lowest, bound="under")
+        if (flow := at_limit(0)) == highest:
+            return Capacity(highest, bound="at least")
         return Capacity(flow, (at_limit(1), at_limit(-1))) if trial.confirmed else Capacity(flow)
 
 
@@ -352,8 +357,11 @@ class _Search:
                 raise error
             if not any(row.calls for row in plain):
                 raise InputError(f"no bus calls at the stop {brief.stop.id!r} in the counted hours")
-            answer.roomy = Trial(brief.limits, {}, {"a first look": plain}) if stop == ROOMY else None
-            answer.lines = {o.way: measured_lines(rows) for (o, _), rows in found.items() if rows[0].calls}
+            single = brief.plan.single_stop
+            hours = single.bunches.duration / 3600 if single else None
+            answer.lines = {
+                o.way: measured_lines(rows, hours) for (o, _), rows in found.items() if rows[0].calls
+            }
             break
         for way, lines in answer.lines.items():
             longest = QUEUE_BUSES * (mean_dwell(lines) + 4 * CLEARANCE)
@@ -404,28 +412,25 @@ class _Search:
         sizes = range(too_few, min(too_few + SIZES_TRIED, MAX_BERTHS + 1))
         yield from filter(None, [brief.today])
         for layout in brief.layouts:
-            for berths in brief.berths or sizes if brief.berths or not answer.out_of_reach else ():
-                yield (stop := brief.option(berths, layout))
+            for stop in (brief.option(berths, layout) for berths in brief.berths or sizes):
+                yield stop
                 plain = answer.trials.get(stop)
-                if plain is None or plain.status in ("not possible", "failed"):
-                    if brief.berths:
-                        continue
+                if plain and plain.status != "not possible" and (brief.berths or not plain.meets):
+                    hopeful = plain.strain(plain.choosing) <= HOPELESS
+                    for option in self._other_ways(stop):
+                        needed = not answer.smallest(option.way, layout)
+                        if brief.berths or (needed and (hopeful or option.way == "boarding")):
+                            yield option
+                if not brief.berths and (
+                    not plain or plain.meets or plain.has_room or plain.status == "not possible"
+                ):
                     break
-                if brief.berths:
-                    yield from self._other_ways(stop)
-                    continue
-                if plain.meets:
-                    break
-                hopeful = plain.strain(plain.choosing) <= HOPELESS
-                for option in self._other_ways(stop):
-                    if (hopeful or option.way == "boarding") and not answer.smallest(option.way, layout):
-                        yield option
 
     def _second_looks(self) -> Iterator[Option]:
         answer = self.answer
-        for scope in answer.scopes:
-            plain = answer.smallest("none", scope)
-            for option in (option for way in answer.ways for option in answer.options(way, scope)):
+        for scope in (*answer.scopes, *self._brief.layouts):
+            plain, ways = answer.smallest("none", scope), answer.ways[: None if scope in answer.scopes else 1]
+            for option in (option for way in ways for option in answer.options(way, scope)):
                 trial = answer.trials[option]
                 matters = plain is None or option.size < plain.size or option == plain
                 if matters and 1 / NEAR < trial.strain(trial.choosing) < NEAR and not trial.confirmed:
