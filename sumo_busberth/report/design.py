@@ -76,13 +76,15 @@ def _goal(answer: Answer) -> str:
 
 
 def _saving(answer: Answer, way: Way, layout: Layout | None) -> str:
-    """What that way saves. It saves nothing for sure if the smaller stop did without it on the same seeds."""
+    """What that way saves. That is in doubt if it is close, or if the smaller stop did without it too."""
     plain, found = answer.smallest("none", layout), answer.smaller(way, layout)
     if found is None:
-        return "saves no berth" if plain else "is not enough either"
+        fewer = (one for one in answer.options(way, layout) if plain and one.berths < plain.berths)
+        narrowly = " (a close call)" * any(answer.trials[one].close_call for one in fewer)
+        return f"saves no berth{narrowly}" if plain else "is not enough either"
     without = answer.trials[found.run("none")]
     saved = plain.berths - found.berths if plain else 0
-    may = without.strain(without.rows) <= 1
+    may = without.strain(without.rows) <= 1 or answer.trials[found].close_call
     if not saved:
         return f"{'saves no berth, but ' * bool(plain)}{'may let' if may else 'lets'} {_stop(found)} do"
     what = "a berth" if saved == 1 else f"{saved} berths"
@@ -226,7 +228,7 @@ def _listed(answer: Answer) -> list[Option]:
 def every_option(answer: Answer) -> ShownTable:
     def row(option: Option) -> Iterator[Cell]:
         trial, capacity = answer.trials[option], answer.capacity(option)
-        name = _stop(option) if option.way == "none" else f"\xa0\xa0\xa0{WAYS[option.way][0]}"
+        name = _stop(option) if option.way == "none" else f"   {WAYS[option.way][0]}".replace(" ", "\xa0")
         yield Cell(name + "*" * (bool(trial.rows) and not trial.confirmed))
         for name in (DELAY, "bus_delay", FAILURES):
             text = _amount(trial.figure(name), name, sure=trial.confirmed) or trial.status * (name == DELAY)
