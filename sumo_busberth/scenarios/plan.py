@@ -126,6 +126,7 @@ class StopStreet(RangeChecked):
 
     stop: str
     approaches: tuple[Approach, ...] = ()
+    """The first has the right of way."""
     mixed_traffic: bool = field(default=False, metadata={"help": "whether cars may use the kerb lane"})
     passing_lane: bool = field(
         default=True, metadata={"help": "whether buses may use the second lane of the approach"}

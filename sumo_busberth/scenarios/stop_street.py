@@ -4,8 +4,8 @@ from0 =====+=====+====== approach ======[ kerb: the stop ]====== exit
           /     /
      from1     from2
 
-The longest approach is the main road, and the others join it in turn. Where buses come from another of these
-stops, the main road leads on from that one. The edges of the second stop end in `.2`, and so on.
+The first approach is the main road, and the others join it, the longest first. Where buses come from
+another of these stops, the main road leads on from that one. The edges of the second stop end in `.2`.
 """
 
 import math
@@ -106,7 +106,10 @@ class _Site:
         self.street, self.suffix, self.before = street, f".{number + 1}" * bool(number), before
         self.stop = stop = next(stop for stop in plan.stops if stop.id == street.stop)
         assert stop.berths
-        ways = sorted(street.approaches, key=lambda way: (way.upstream != before, -way.length))
+        first = street.approaches[:1]
+        ways = sorted(
+            street.approaches, key=lambda way: (way.upstream != before, way not in first, -way.length)
+        )
         self.approaches = [
             replace(way, edge=way.edge or f"from{index}{self.suffix}")
             for index, way in enumerate(ways or [Approach(OUTSIDE, NEAREST)])

@@ -117,6 +117,15 @@ def test_a_bus_that_rests_occupies_its_berth_and_one_bus_serves_two_stops(tmp_pa
     assert turns.stay > 300
 
 
+def test_the_busiest_approach_has_the_right_of_way(tmp_path):
+    service = feeds.service("1 far 08:00 ACD", "2 near 08:10 BCD", "2 again 08:20 BCD")
+    config = written(
+        read_calls(read_feed(feeds.write(tmp_path, **service)), date=feeds.TUESDAY), ["C"], tmp_path
+    )
+    (merge,) = etree.parse(config.with_suffix(".net.xml")).iterfind("connection[@state='m'][@via]")
+    assert {bus.upstream for bus in drawn(config, [1])[0] if merge.get("from") in bus.edges} == {"A"}
+
+
 def test_a_table_of_demand_sets_the_passengers_and_so_the_dwells(tmp_path):
     (table := tmp_path / "demand.csv").write_text("stop,boarding,alighting\nMarket Square,880,176\n")
     calls = with_demand(read_calls(read_feed(bundled.feed("example-stop"))), ["201"], EIGHT, table)

@@ -44,7 +44,7 @@ def street_files(config):
 
 
 def test_a_dozen_approaches_merge_without_a_warning_and_keep_their_lengths(tmp_path):
-    lengths = {f"u{n}": 100 * n for n in range(1, 13)}
+    lengths = {f"u{n}": 100 * n for n in (12, *range(1, 12))}
     plan = served([stop_at("A", lengths, berths=6, layout="independent")], [(u, "A") for u in lengths])
     built = {link.origin: link.length - 6 * 14.5 for link in plan.links}
     assert (built["u1"], built["u8"], built["u12"]) == pytest.approx((340, 800, 1000))

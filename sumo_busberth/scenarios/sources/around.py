@@ -1,9 +1,10 @@
 """From the calls at some stops to a plan that has only those stops, their approaches and all their buses."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import pairwise, starmap
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -229,7 +230,16 @@ def cut_out_plan(
         for one, other in pairwise(call.stop for call in bus.calls):
             ways[other][one] = ways[other].get(one) or _length(calls, rows, one, other)
         buses[index] = replace(bus, upstream=entries[way])
-    built = [stated_street(stop, tuple(starmap(Approach, ways[stop.id].items())), **street) for stop in stops]
+    in_hours = [bus for bus in buses if hours[0] <= bus.calls[0].arrival < hours[1]]
+    flows = Counter(
+        way for bus in in_hours for way in pairwise((bus.upstream, *(call.stop for call in bus.calls)))
+    )
+
+    def busiest_first(stop: str) -> tuple[Approach, ...]:
+        order = sorted(ways[stop], key=lambda upstream: -flows[upstream, stop])
+        return tuple(Approach(upstream, ways[stop][upstream]) for upstream in order)
+
+    built = [stated_street(stop, busiest_first(stop.id), **street) for stop in stops]
     upstream = (Stop(new, calls.names[old]) for (old, _), new in entries.items() if old != OUTSIDE)
     names = " and ".join(
         f"{stop.name} ({stop.id})" if stop.name != stop.id else stop.id for stop in stops[:3]
