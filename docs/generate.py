@@ -21,13 +21,14 @@ from sumo_busberth.results.tables import COLUMNS, ROWS
 from sumo_busberth.scenarios.benchmark import BENCHMARKS
 
 DOCS = Path(__file__).parent
+SHARED_COLUMNS = ("bus", "stop", "trip", "line", "direction", "counted")
+"""Most tables have these, so outputs.md explains them once."""
 MARKED = re.compile(r"^(<!-- table: (.+?) -->\n).*?^(<!-- end -->)$", re.S | re.M)
 
 
 def markdown(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [" | ".join(cell.replace("|", r"\|") for cell in row) for row in (header, *rows)]
-    top, *body = (f"| {line} |\n" for line in lines)
-    return top + "|---" * len(header) + "|\n" + "".join(body)
+    return "\n".join((lines[0], "|".join(["---"] * len(header)), *lines[1:], ""))
 
 
 def with_unit(names: Iterable[str], unit: str) -> str:
@@ -47,9 +48,12 @@ def figures(group: str) -> str:
 def columns() -> str:
     sections = []
     for table, described in COLUMNS.items():
-        rows = ((with_unit([name], column.unit), column.meaning) for name, column in described.items())
-        row = ROWS[table][0].lower() + ROWS[table][1:]
-        sections.append(f"### {table}.csv\n\nA row is {row}.\n\n{markdown(('Column', 'Meaning'), rows)}")
+        own = {name: column for name, column in described.items() if name not in SHARED_COLUMNS}
+        rows = ((with_unit([name], column.unit), column.meaning) for name, column in own.items())
+        row = f"A row is {ROWS[table][0].lower()}{ROWS[table][1:]}."
+        if shared := [name for name in described if name not in own]:
+            row += f" It has {with_unit(shared, '')} and these columns:"
+        sections.append(f"### {table}.csv\n\n{row}\n\n{markdown(('Column', 'Meaning'), rows)}")
     return "\n".join(sections)
 
 
@@ -72,7 +76,7 @@ def fields_of(record: type) -> str:
 
 
 def allowed_values(group: type) -> dict[str, str]:
-    """The choices of a setting's type, or its range."""
+    """The choices of a setting's type, or its range, in brackets."""
     allowed = {}
     for name, kind in get_type_hints(group).items():
         for option in (kind, *get_args(kind)):
@@ -81,7 +85,7 @@ def allowed_values(group: type) -> dict[str, str]:
     for setting in fields(group):
         if limits := setting.metadata.get("range"):
             allowed[setting.name] = f"{limits.low:,.10g}\N{EN DASH}{limits.high:,.10g}"
-    return allowed
+    return {name: f" ({values})" for name, values in allowed.items()}
 
 
 def with_default(setting: Field) -> str:
@@ -103,8 +107,8 @@ def settings() -> str:
             sections.append(f"## [{table}]\n\n{docstrings(Settings)[table]}\n")
             continue
         meanings, allowed = docstrings(group), allowed_values(group)
-        rows = ((with_default(one), allowed.get(one.name, ""), meanings[one.name]) for one in fields(group))
-        listed = markdown(("Key and default", "Values", "Meaning"), rows)
+        rows = ((with_default(one) + allowed.get(one.name, ""), meanings[one.name]) for one in fields(group))
+        listed = markdown(("Key, default and values", "Meaning"), rows)
         sections.append(f"## [{table}{'' if group is kind else '.ID'}]\n\n{group.__doc__}\n\n{listed}")
     return "\n".join(sections)
 

@@ -44,6 +44,8 @@ class BusHolding(gymnasium.Env[Any, Any]):
     The action is its hold, from 0 to `max_hold` seconds. `info["bus"]` is the `ReadyBus` that comes next.
     The last step has the run's `info["figures"]` and `info["notes"]`, and `result` then has its tables.
     An episode is truncated if the scenario's end time cuts off its traffic, and otherwise it terminates.
+    The first environment runs SUMO in this process, and each further one in a worker. If another simulation
+    starts here during an episode, the episode is replayed in a worker and goes on unchanged.
     """
 
     def __init__(
