@@ -1,6 +1,7 @@
 """Puts a price on each coming departure of a bus: what riders, those who wait and the operator lose.
 
-A price is a number of persons who each lose a second. docs/corridor.md writes the model out.
+A price is a number of persons who each lose a second. docs/corridor.md has the main terms. A hold is not
+free where it replaces an early driver's slow driving: on Geneva's line 3, that only gave longer trips.
 """
 
 import math
