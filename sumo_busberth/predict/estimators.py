@@ -53,31 +53,57 @@ class Line:
         return self.mean + self.slope * (x - self.mean_x)
 
 
-class Plane:
-    """y = a u + b v, for counts y that grow with the times u ≥ v. Neither rate is negative."""
+class Slopes:
+    """y = a u + b v, where both slopes are shares: from 0 to 1, and at most 1 together."""
 
-    def __init__(self) -> None:
-        self.count = 0
-        self._uu = self._uv = self._vv = self._uy = self._vy = 0.0
-        self._rates = 0.0, 0.0
+    def __init__(self, a: float, b: float, weight: float) -> None:
+        """The slopes that are assumed at first count as much as `weight` in the sum of squares of u or v."""
+        self._uu, self._uv, self._vv, self._uy, self._vy = weight, 0.0, weight, a * weight, b * weight
 
     def add(self, u: float, v: float, y: float) -> None:
-        weight = 1 / (u + v + 1.0)  # the variance of a count grows with its mean
-        self.count += 1
-        self._uu += weight * u * u
-        self._uv += weight * u * v
-        self._vv += weight * v * v
-        self._uy += weight * u * y
-        self._vy += weight * v * y
-        self._rates = self._fit()
-
-    def _fit(self) -> tuple[float, float]:
-        uu, uv, vv, uy, vy = self._uu, self._uv, self._vv, self._uy, self._vy
-        if (determinant := uu * vv - uv * uv) > 1e-3 * uu * vv:
-            a, b = (uy * vv - vy * uv) / determinant, (vy * uu - uy * uv) / determinant
-            if b >= 0:
-                return (a, b) if a >= 0 else (0.0, vy / vv)
-        return uy / uu if uu else 0.0, 0.0
+        self._uu += u * u
+        self._uv += u * v
+        self._vv += v * v
+        self._uy += u * y
+        self._vy += v * y
 
     def at(self, u: float, v: float) -> float:
-        return self._rates[0] * u + self._rates[1] * v
+        uu, uv, vv, uy, vy = self._uu, self._uv, self._vv, self._uy, self._vy
+        b = min(1.0, max(0.0, (vy * uu - uy * uv) / (uu * vv - uv * uv)))
+        return min(1.0 - b, max(0.0, (uy - b * uv) / uu)) * u + b * v
+
+
+class GroupMeans:
+    """The mean of each group, such as a bus line, believed only as far as groups really differ.
+
+    An analysis of variance tells the spread between the groups from the chance within them.
+    """
+
+    def __init__(self) -> None:
+        self._groups: dict[str, tuple[int, float]] = {}
+        self._count = self._count_squares = 0
+        self._sum = self._squares = self._explained = 0.0
+
+    def add(self, group: str, value: float) -> None:
+        count, total = self._groups.get(group, (0, 0.0))
+        self._groups[group] = count + 1, total + value
+        self._explained += (total + value) ** 2 / (count + 1) - total**2 / max(1, count)
+        self._count, self._count_squares = self._count + 1, self._count_squares + 2 * count + 1
+        self._sum, self._squares = self._sum + value, self._squares + value**2
+
+    @property
+    def mean(self) -> float:
+        return self._sum / max(1, self._count)
+
+    def excess(self, group: str) -> float:
+        """By how much the group's next value is expected to exceed the `mean` of all."""
+        count, total = self._groups.get(group, (0, 0.0))
+        size, groups = self._count, len(self._groups)
+        if not count or groups == 1:
+            return 0.0
+        within = between = 1.0  # until some groups have had a second value
+        if size > groups + 1:
+            within = max(0.0, self._squares - self._explained) / (size - groups)
+            beyond_chance = self._explained - self._sum**2 / size - (groups - 1) * within
+            between = beyond_chance / (size - self._count_squares / size)
+        return (total - count * self.mean) / (count + within / between) if between > 1e-9 else 0.0
