@@ -7,7 +7,7 @@ import pytest
 from control.test_advice import LIMIT, ONE_LANE, OPEN, TWO_LANES, VEHICLE, bus, serving
 
 from sumo_busberth.control.road import Road, Segment, Signal
-from sumo_busberth.control.settings import ControlSettings, Settings
+from sumo_busberth.control.settings import ControlSettings, Settings, UncertaintySettings
 from sumo_busberth.control.snapshot import Light, Snapshot, StopShape, StopState
 from sumo_busberth.control.stop.controller import StopController
 from sumo_busberth.control.stop.each_stop import EachStop
@@ -213,9 +213,7 @@ def test_no_bus_is_planned_to_be_shut_in_until_sumo_would_teleport_it():
 
 @pytest.mark.parametrize("wait", [{"service": 200}, {"hold": 300}, {"aim": Aim(10, 300)}])
 @pytest.mark.parametrize("distance", [155, 400])
-def test_under_street_conditions_a_bus_never_stands_and_is_slowed_only_for_a_berth_that_is_taken(
-    wait, distance
-):
+def test_under_street_conditions_a_bus_is_slowed_or_stands_only_for_a_berth_that_is_taken(wait, distance):
     def given(conditions):
         coming = bus("b", distance, speed=5, hold=wait.get("hold"))
         ahead = serving("s", 0, 200) if "service" in wait else bus("c", 490, 100, 1)
@@ -223,7 +221,35 @@ def test_under_street_conditions_a_bus_never_stands_and_is_slowed_only_for_a_ber
         return advice(ahead, coming, aims=aims, min_speed=5, conditions=conditions).speed
 
     assert given("ideal") == (0 if distance == 155 else 5)
-    assert given("street") == (5 if "service" in wait else None)
+    assert given("street") == (given("ideal") if "service" in wait else None)
+
+
+def test_under_street_conditions_only_a_bus_that_must_queue_anyway_stands_to_let_another_pass():
+    def planned(*in_stop):
+        light, full = bus("a", 155, 20, 1, speed=5), bus("b", 490, 20, 90)
+        return order(controller(min_speed=5, conditions="street"), *in_stop, light, full)
+
+    assert (planned(), planned(serving("s", 0, 60))) == ("ab", "ba")
+
+
+def estimating(berths=2):
+    settings = Settings(ControlSettings(solver="dp"), uncertainty=UncertaintySettings(knowledge="operator"))
+    ordering = SolverOrder("punctual", settings.control)
+    return StopController(StopShape(14.5 * berths, berths), settings, PlanningStats(), ordering)
+
+
+def test_a_full_bus_is_not_put_behind_one_whose_dwell_may_outlast_its_own():
+    def planned(spread):
+        return order(estimating(), bus("a", 400, 20, 5, service_spread=spread), bus("b", 415, 22, 80))
+
+    assert (planned(0.1), planned(20)) == ("ab", "ba")
+
+
+def test_with_estimates_a_long_dwell_does_not_go_first_for_a_small_gain():
+    def buses():
+        return bus("a", 400, 10, 10, service_spread=1), bus("b", 415, 30, 35, service_spread=1)
+
+    assert (order(controller(), *buses()), order(estimating(1), *buses())) == ("ba", "ab")
 
 
 def test_under_street_conditions_no_bus_is_slowed_for_a_green():

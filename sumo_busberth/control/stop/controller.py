@@ -8,7 +8,14 @@ from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, StopShape
 from sumo_busberth.control.stop.drive import waiting
 from sumo_busberth.control.stop.drive.advice import Adviser
-from sumo_busberth.control.stop.margins import DRIFT, EARLY_SLACK, HELD_SPEED, KEPT_PASS_SPARE, LONGEST_WAIT
+from sumo_busberth.control.stop.margins import (
+    DRIFT,
+    EARLY_SLACK,
+    HELD_SPEED,
+    KEPT_PASS_SPARE,
+    LONGEST_WAIT,
+    QUEUES,
+)
 from sumo_busberth.control.stop.plan import exit_light, passing, timeline, windows
 from sumo_busberth.control.stop.plan.planner import Ordering, Planner, PlanningStats, StopPlan
 from sumo_busberth.control.stop.plan.timeline import Passage
@@ -77,6 +84,9 @@ class StopController:
         self._due: dict[BusState, float] = {}
         """When each bus would arrive if it gave way to no other."""
         self._flow = 0.0
+        self._queuing: set[BusState] = set()
+        """The buses that would have to halt for a berth even if none let another pass. Under street
+        conditions, only they may be told to wait where others can pass."""
         self._street = settings.control.conditions == "street"
         model = settings.model
         self._drives_model_times = any(
@@ -106,6 +116,8 @@ class StopController:
             self._due = {bus: self._due.get(bus, soonest[bus]) for bus in coming}
         newcomers = bool(soonest.keys() - self._planned)
         clear = in_stop[-1].move_off if len(in_stop) >= self.stop.berths else now
+        if self._street:
+            self._note_queue(in_stop, soonest)
         window_of, on_time = {}, {}
         for bus in coming:
             aim = (aims and aims.get(bus)) or Aim(bus.passengers)
@@ -123,6 +135,12 @@ class StopController:
         self.adviser = Adviser(in_stop, passages, window_of, self._settings.control, now, unadvised)
         return self.adviser.advice
 
+    def _note_queue(self, in_stop: Sequence[Passage], soonest: Mapping[BusState, float]) -> None:
+        passages = timeline.approaching(in_stop, list(soonest), self.stop, soonest, {}, {})
+        self._queuing = {
+            p.bus for p in passages if p.bus in self._queuing or p.arrival > soonest[p.bus] + QUEUES
+        }
+
     def _timed(
         self, in_stop: Sequence[Passage], soonest: Mapping[BusState, float], on_time: Mapping[BusState, float]
     ) -> list[Passage]:
@@ -135,8 +153,13 @@ class StopController:
     ) -> Window:
         """A bus that is held or early is given a later window. `clear` is when the stop next has room."""
         control, earliest, held = self._settings.control, soonest[bus], False
-        stand_at = None if self._street else waiting.place(bus)
-        if stand_at is not None and aim.departure is not None and aim.departure - bus.service > earliest:
+        stand_at = waiting.place(bus) if bus in self._queuing or not self._street else None
+        if (
+            not self._street
+            and stand_at is not None
+            and aim.departure is not None
+            and aim.departure - bus.service > earliest
+        ):
             if held := _berth_is_needed(self.stop, self._flow, bus, aim.departure, soonest):
                 earliest = aim.departure - bus.service
         elif bus.hold is not None and self._reorders and not self._street:

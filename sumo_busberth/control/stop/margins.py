@@ -23,6 +23,9 @@ CHANGE_COST = 1.0
 """The same for each pair of buses that a new plan swaps, so that the order does not flicker."""
 NEW_PASS_SPARE, KEPT_PASS_SPARE = 2.0, -1.0
 """Seconds to spare that a pass needs to be planned, and to stay in the plan. Giving one up has a cost too."""
+EQUAL_SHARE = 1 / 3
+"""With an operator's knowledge, this share of a bus's weight is the same for all buses. By their loads alone,
+full buses would go first for the least gain, and their long dwells would delay the average bus."""
 
 # Passing
 
@@ -56,6 +59,8 @@ LONGEST_ROW = 4
 LONGEST_WAIT = 120.0
 """Seconds past its earliest arrival after which a bus no longer stands aside for newcomers. It must then
 still wait for a berth, and so must every bus that has queued behind it."""
+QUEUES = 5.0
+"""Seconds of waiting for a berth from which a bus would come to a halt in the queue."""
 EARLY_SLACK = 5.0
 """Seconds that an early bus keeps in hand when it is slowed to its timetable, so that it is not made late."""
 

@@ -9,6 +9,7 @@ from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.control.stop.margins import (
     AT_REST,
     CALM_PERIOD,
+    EARLY_SHARE,
     LAST_CALL,
     LONGEST_ROW,
     MERGE_ROOM,
@@ -120,10 +121,10 @@ def waiting_gates(passage: Passage, ahead: Sequence[BusState], early_share: floa
     ):
         return []
     bus, (place, time) = passage.bus, passage.gate
-    time -= early_share * math.hypot(*[other.service_spread for other in ahead])
-    gates = [(place, time)]
+    spread = math.hypot(*[other.service_spread for other in ahead])
+    gates = [(place, time - early_share * spread)]
     if line := waiting_line(bus):
-        leave = time - max(LAST_CALL, 2 * (line - place) / bus.free_speed)
+        leave = time - EARLY_SHARE * spread - max(LAST_CALL, 2 * (line - place) / bus.free_speed)
         if bus.distance > line > place:
             gates.append((line, leave))
     return gates

@@ -110,6 +110,9 @@ class Planner:
     def __init__(self, stop: StopShape, settings: Settings, stats: PlanningStats, ordering: Ordering) -> None:
         self._stop, self._settings, self._stats, self._ordering = stop, settings, stats, ordering
         self._model = lru_cache(partial(stop_model, stop, settings=settings.model))
+        estimates = settings.uncertainty.knowledge == "operator"
+        by_solver = isinstance(ordering, SolverOrder) and ordering.reorders
+        self._weighs_spread = estimates and by_solver and stop.layout == "linear" and len(stop.marks) == 1
 
     def plan(
         self, now: float, in_stop: Sequence[Passage], window_of: Mapping[BusState, Window], current: StopPlan
@@ -129,6 +132,9 @@ class Planner:
         by_id = {bus.id: bus for bus in near}
         schedule, proven = self._solve(problem)
         self._stats.not_proven_optimal += self._ordering.reorders and (bool(far) or not proven)
+        if self._weighs_spread and len(near) + len(in_stop) > 1:
+            kept = [bus for bus in current.order if bus in near]
+            schedule = _hedged(problem, schedule, near, in_stop, [*kept, *near], now)
         order = [by_id[slot.bus] for slot in schedule.slots]
         berths = {
             bus: slot.berth
@@ -212,6 +218,29 @@ class Planner:
         stats.solve_seconds += schedule.solve_seconds
         stats.max_solve_seconds = max(stats.max_solve_seconds, schedule.solve_seconds)
         return schedule, schedule.optimal
+
+
+def _hedged(
+    problem: Problem,
+    solved: Schedule,
+    buses: Sequence[BusState],
+    in_stop: Sequence[Passage],
+    kept: Sequence[BusState],
+    now: float,
+) -> Schedule:
+    """The best schedule over the spread of the dwells, unless it is less punctual than the solver's."""
+    from sumo_busberth.control.stop.plan import spread  # It needs numpy, which is slow to import.
+
+    index = {bus.id: n for n, bus in enumerate(buses)}
+    orders = tuple(dict.fromkeys(index[bus.id] for bus in kept)), tuple(index[s.bus] for s in solved.slots)
+    order, waits = spread.best_on_average(problem, buses, in_stop, *orders, now)
+    schedule = scheduling.schedule_in_order(problem, [buses[n].id for n in order])
+    if schedule.lateness > solved.lateness + 1e-6:
+        return solved
+    # Any berth but the first tells a bus to join those in the stop if it can, whenever it gets there.
+    rear = problem.stop.berths
+    slots = (replace(slot, berth=1 if place == waits else rear) for place, slot in enumerate(schedule.slots))
+    return replace(schedule, slots=tuple(slots))
 
 
 def _occupant(last: Passage, now: float, model: StopModel) -> Occupant:
