@@ -111,6 +111,11 @@ class BoardingChange(RangeChecked):
             raise ValueError("fare_today needs `fare`, the system that takes its place")
 
 
+ALL_DOORS = BoardingChange(factor=0.6)
+"""The faster boarding that `advise` and `design` try. Boarding at all doors cut San Francisco's dwells by
+38%."""
+
+
 @dataclass(frozen=True)
 class StreetChange(RangeChecked):
     measure: Measure

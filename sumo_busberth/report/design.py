@@ -245,7 +245,7 @@ def every_option(answer: Answer) -> ShownTable:
 def _record(answer: Answer, option: Option) -> dict[str, object]:
     """A row of design.csv."""
     trial, capacity = answer.trials[option], answer.capacity(option)
-    queues = [call[3] for row in trial.rows for call in row.calls]
+    queues = [call.queue for row in trial.rows for call in row.calls]
     record: dict[str, object] = option._asdict() | {
         "policy": answer.brief.policy(option.way),
         "status": trial.status,

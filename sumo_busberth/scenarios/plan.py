@@ -62,6 +62,10 @@ class Place:
     own_edge: bool = False
     """Whether its edge is there for the stop alone. Running times then leave the speed on it as it is."""
 
+    def room(self, bus_length: float) -> int:
+        """The berths that fit between the start of the lane and the front of the stop."""
+        return int((self.end + MIN_GAP) / (bus_length + MIN_GAP))
+
 
 @dataclass(frozen=True)
 class Stop:

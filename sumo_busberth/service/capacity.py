@@ -1,4 +1,5 @@
-"""A stop's capacity by the Transit Capacity and Quality of Service Manual (TCQSM), 3rd edition."""
+"""A stop's capacity by the Transit Capacity and Quality of Service Manual (TCQSM), 3rd edition, and the
+queue that buses form below that capacity."""
 
 import math
 from dataclasses import dataclass
@@ -20,6 +21,8 @@ FAILURE_RATE = 0.15
 CLEARANCE, DWELL_CV = 10.0, 0.6
 """The manual's defaults: the seconds in which one bus leaves a berth and the next pulls in, and the standard
 deviation of the dwells over their mean."""
+DOOR_TIME, ALIGHTING = 4.0, 1.75
+"""The manual's seconds for the doors to open and close, and for a passenger to get off at a rear door."""
 
 
 def effective_berths(berths: int, arrangement: Arrangement = "in lane") -> float:
@@ -52,3 +55,30 @@ class ManualStop:
     def berths_for(self, buses_per_hour: float) -> int | None:
         """The fewest berths that take this flow, or None if not even `MOST_BERTHS` do."""
         return next((n for n in range(1, MOST_BERTHS + 1) if self.capacity(n) >= buses_per_hour), None)
+
+
+def queue_exponent(berths: int) -> float:
+    """By Sakasegawa's formula, a stop is full as often as the share of its capacity in use, to this power."""
+    return math.sqrt(2 * (berths + 1)) - 1
+
+
+def likely_blocking(
+    flow: float, dwell: float, dwell_cv: float, berths: int, bays: bool
+) -> tuple[float, float]:
+    """The share of buses that are blocked and the mean seconds of all, in an hour of random arrivals.
+
+    Unless the berths are `bays`, no bus passes another. A full row then takes the longest of its dwells, and
+    a bus is shut in if it is ready before one that it found there. The wait is Akcelik's for a peak of one
+    hour, which stays finite over capacity.
+    """
+    service = dwell + CLEARANCE
+    # By Blom's formula, the longest of so many dwells lies this many standard deviations above their mean.
+    longest = 0 if bays else NormalDist().inv_cdf((berths - 0.375) / (berths + 0.25))
+    capacity = berths * 3600 / (service + longest * dwell_cv * dwell)
+    use = flow / capacity
+    full = min(use, 1) ** queue_exponent(berths)
+    spread = (1 + (dwell_cv * dwell / service) ** 2) / 2
+    queued = 3600 / 4 * (use - 1 + math.sqrt((use - 1) ** 2 + 8 * spread * full / capacity))
+    behind_another = (1 - math.exp(-flow * service / 3600)) * (berths > 1 and not bays)
+    outlasted = behind_another * min(dwell_cv, 1) ** 2 / 2
+    return full + (1 - full) * outlasted, queued + outlasted * dwell

@@ -86,6 +86,7 @@ def _read_outcome(run_folder: Path) -> Tree | None:
     """None if there is none, or it is damaged."""
     try:
         data = _NOT_ALWAYS_STORED | json.loads((run_folder / OUTCOME).read_bytes())
+        data["calls"] = [ListedCall(*call) for call in data["calls"]]
         return {key: data[key] for key in (*_STORED, "run")}
     except (OSError, ValueError, KeyError, TypeError):
         return None

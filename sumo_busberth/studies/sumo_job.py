@@ -40,7 +40,7 @@ from sumo_busberth.studies.progress import clock_to
 from sumo_busberth.studies.scenario_files import ScenarioFiles, has_signals
 from sumo_busberth.studies.seeds import NEW_DEMAND, Seeding, add_origin, drawn_for, with_outputs_in
 from sumo_busberth.studies.store import Outcome
-from sumo_busberth.studies.tidy import ChangeMade, stop_journeys
+from sumo_busberth.studies.tidy import ChangeMade, ListedCall, stop_journeys
 from sumo_busberth.studies.worker import end_of_heartbeats, heartbeat
 
 _ALWAYS = ("layout", "signal", "offset", "through")
@@ -198,7 +198,7 @@ class SumoJob:
         status, whole = "partial" if result.partial else "ok", result if self.returns_result else None
         by_stop = stop_journeys(summary["stops"]), summary["stop_users"]
         calls = [
-            (visit.line, visit.arrival, visit.rest or visit.service, waiting)
+            ListedCall(visit.line, visit.arrival, visit.rest or visit.service, waiting)
             for visit, _, waiting in (entries(result.visits, result.stops) if self.lists_calls else ())
             if visit.arrival is not None and visit.service is not None
         ]

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 
 import numpy as np
 import pandas as pd
@@ -16,8 +15,8 @@ from sumo_busberth.scenarios.geometry import FlatMap, as_points
 from sumo_busberth.scenarios.plan import Point
 from sumo_busberth.scenarios.sources.around import when
 from sumo_busberth.scenarios.sources.calls import StopCalls, assumptions
-from sumo_busberth.scenarios.sources.feed.tables import StatedBerths
-from sumo_busberth.service.capacity import CLEARANCE, DWELL_CV, FAILURE_RATE, ManualStop
+from sumo_busberth.scenarios.sources.feed.tables import StatedBerths, stated_berths
+from sumo_busberth.service.capacity import CLEARANCE, DWELL_CV, FAILURE_RATE, ManualStop, likely_blocking
 
 HOUR, QUARTER = 3600.0, 900.0
 USUAL_BERTHS = 2
@@ -31,6 +30,7 @@ COLUMNS = (
     *("load", "dwell", "dwell_cv", "rest", "berths_needed", "berths", "layout", "blocked_share", "blocked"),
     *("bus_hours", "passenger_hours", "passing_length", "verdict", "longitude", "latitude"),
 )
+_RARELY = "no: buses rarely block each other for long"
 _MANUAL = (
     "The berths needed are those of the capacity manual (TCQSM), for berths in a row in the lane with no "
     f"signal near, {CLEARANCE:g} s of clearance and a failure rate of {FAILURE_RATE:.0%}. A bus that "
@@ -79,47 +79,35 @@ def _in_busiest_hours(calls: pd.DataFrame, first: float, last: float) -> tuple[p
     return calls[chosen].assign(**{"from": starts[best[chosen]], "days": days[best[chosen]]}), length
 
 
+def stays_at_stops(calls: pd.DataFrame) -> pd.DataFrame:
+    """By stop, the mean `dwell` and the mean `stay` with any rest, and the CV of each.
+
+    A dwell that was not timed gets the manual's spread, in place of its own.
+    """
+    by_stop = calls.groupby("stop", observed=True)
+    found = by_stop[["dwell", "rest"]].mean().astype(float)
+    found["stay"] = found["dwell"] + found["rest"]
+    dwells = calls["dwell"].where(calls["timed"], by_stop["dwell"].transform("mean"))
+    assumed_variance = (1 - by_stop["timed"].mean()) * (DWELL_CV * found["dwell"]) ** 2
+    for name, seconds in (("dwell", dwells), ("stay", dwells + calls["rest"])):
+        variance = seconds.groupby(calls["stop"], observed=True).var(ddof=0) + assumed_variance
+        found[f"{name}_cv"] = (variance**0.5 / found[name]).fillna(0)
+    return found
+
+
 def _figures(calls: pd.DataFrame, length: float) -> pd.DataFrame:
     """The columns that calls and runs have in common, by stop."""
-    # A dwell that was not timed gets the manual's spread, in place of its own.
-    usual = calls.groupby("stop", observed=True)["dwell"].transform("mean")
-    timed = calls["dwell"].where(calls["timed"], usual)
-    by_stop = calls.assign(timed_dwell=timed, stay=timed + calls["rest"]).groupby("stop", observed=True)
-    found = by_stop[["from", "boarded", "alighted", "load", "dwell", "rest"]].mean().astype(float)
+    by_stop = calls.groupby("stop", observed=True)
+    found = by_stop[["from", "boarded", "alighted", "load"]].mean().astype(float).join(stays_at_stops(calls))
     found = found.rename(columns={"boarded": "boardings", "alighted": "alightings"})
     found["buses_per_hour"] = by_stop.size() / by_stop["days"].first() * HOUR / length
     lines = calls[["stop", "line"]].drop_duplicates().astype(str).sort_values("line").groupby("stop")["line"]
     found["lines"], found["line_names"] = lines.size(), lines.agg(", ".join)
-    assumed = (1 - by_stop["timed"].mean()) * (DWELL_CV * found["dwell"]) ** 2
-    stay = found["dwell"] + found["rest"]
-    found["dwell_cv"] = (np.sqrt(by_stop["timed_dwell"].var(ddof=0) + assumed) / found["dwell"]).fillna(0)
-    stay_cv = (np.sqrt(by_stop["stay"].var(ddof=0) + assumed) / stay).fillna(0)
-    stops = zip(stay, stay_cv, found["buses_per_hour"], strict=True)
+    stops = zip(found["stay"], found["stay_cv"], found["buses_per_hour"], strict=True)
     needed = [ManualStop(mean, cv).berths_for(flow) for mean, cv, flow in stops]
-    found["berths_needed"], found["stay_cv"] = pd.array(needed, "Int64"), stay_cv
+    found["berths_needed"] = pd.array(needed, "Int64")
     found["from"], found["to"] = found["from"].map(clock), (found["from"] + length).map(clock)
     return found.set_axis(found.index.astype(str))
-
-
-def likely_blocking(
-    flow: float, dwell: float, dwell_cv: float, berths: int, bays: bool
-) -> tuple[float, float]:
-    """The share of buses that are blocked and the mean seconds of all, in an hour of random arrivals.
-
-    Unless the berths are `bays`, no bus passes another. A full row then takes the longest of its dwells, and
-    a bus is shut in if it is ready before one that it found there. The chance of a full stop is Sakasegawa's
-    for several servers, and the wait is Akcelik's for a peak of one hour, which stays finite over capacity.
-    """
-    service = dwell + CLEARANCE
-    longest = 0 if bays else NormalDist().inv_cdf((berths - 0.375) / (berths + 0.25))  # Blom's, in deviations
-    capacity = berths * HOUR / (service + longest * dwell_cv * dwell)
-    use = flow / capacity
-    full = min(use, 1) ** (math.sqrt(2 * (berths + 1)) - 1)
-    spread = (1 + (dwell_cv * dwell / service) ** 2) / 2
-    queued = HOUR / 4 * (use - 1 + math.sqrt((use - 1) ** 2 + 8 * spread * full / capacity))
-    behind_another = (1 - math.exp(-flow * service / HOUR)) * (berths > 1 and not bays)
-    outlasted = behind_another * min(dwell_cv, 1) ** 2 / 2
-    return full + (1 - full) * outlasted, queued + outlasted * dwell
 
 
 def _ranked(found: pd.DataFrame, by_passengers: bool) -> pd.DataFrame:
@@ -138,13 +126,12 @@ def survey_calls(calls: StopCalls, hours: tuple[float, float], berths: Mapping[s
     last = hours[1] if hours[1] < math.inf else max(hours[0] + HOUR, (times.max() // HOUR + 1) * HOUR)
     busiest, length = _in_busiest_hours(calls.table, hours[0], last)
     found = _figures(busiest, length)
-    stated = [
-        berths.get(stop, berths.get(calls.stations.get(stop, stop), StatedBerths())) for stop in found.index
-    ]
+    stated = [stated_berths(berths, stop, calls.stations.get(stop)) for stop in found.index]
     found["berths"] = [given.berths or USUAL_BERTHS for given in stated]
     found["layout"] = [given.layout or "linear" for given in stated]
-    rests = np.array([given.berths is not None for given in stated])
-    stay, cv = found["dwell"] + found["rest"] * rests, found["dwell_cv"].mask(rests, found["stay_cv"])
+    rests_in_berths = np.array([given.berths is not None for given in stated])
+    stay = found["stay"].where(rests_in_berths, found["dwell"])
+    cv = found["stay_cv"].where(rests_in_berths, found["dwell_cv"])
     blocking = map(
         likely_blocking, found["buses_per_hour"], stay, cv, found["berths"], found["layout"] == "independent"
     )
@@ -177,9 +164,6 @@ def survey_calls(calls: StopCalls, hours: tuple[float, float], berths: Mapping[s
     )
     assumed = (*calls.choices, *assumptions(busiest), *recorded, _MANUAL, estimate)
     return Survey(_ranked(found, by_passengers), period, by_passengers, assumed, calls.notes, points, ways)
-
-
-_RARELY = "no: buses rarely block each other for long"
 
 
 def _verdict(blocked: "pd.Series[float]", parking: bool, can_pass: bool) -> str:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
 from sumo_busberth.results.averages import Figures, grouped
 from sumo_busberth.results.catalogue import MEASURES
@@ -125,8 +125,15 @@ class ChangeMade(TypedDict):
     """The run's policy and priority, such as `corridor+basic`. It is empty in plain SUMO."""
 
 
-ListedCall = tuple[str, float, float, int]
-"""A bus at a stop: its line, its arrival, the seconds of its service or rest, and the queue that it found."""
+class ListedCall(NamedTuple):
+    """A bus at a stop."""
+
+    line: str
+    arrival: float
+    stay: float
+    """The seconds of its service or its rest."""
+    queue: int
+    """The buses that it found waiting for a berth."""
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from statistics import fmean, pstdev
 
 import pytest
+from observed import tides
 
 import sumo_busberth
 from sumo_busberth.errors import InputError
@@ -10,7 +11,7 @@ from sumo_busberth.scenarios.arrivals import draw_arrivals
 from sumo_busberth.scenarios.plan import LineAtStop
 from sumo_busberth.scenarios.stop_lines import ideal_wait, random_buses, typical_seeds
 from sumo_busberth.studies.rounds import Rounds
-from sumo_busberth.studies.tidy import Row
+from sumo_busberth.studies.tidy import ListedCall, Row
 
 LINES = (LineAtStop("a", 60, 30, 20, 20), LineAtStop("b", 20, 60, 30, 40))
 
@@ -24,7 +25,7 @@ def stop(tmp_path_factory):
 def designed(stop, monkeypatch):
     """Designs the stop for 100 buses an hour of 20 s. `delay` takes the berths, the policy and the seed."""
 
-    def design(delay, most=lambda berths: 150 * berths, full=None, **given):
+    def design(delay, most=lambda berths: 150 * berths, full=None, scenario=stop, **given):
         def row(arm, seed):
             berths, policy = int(arm.name.split()[0]), arm.name.partition(", ")[2]
             seconds = delay(berths, policy, seed) + seed % 2 / 10
@@ -33,7 +34,7 @@ def designed(stop, monkeypatch):
                 "bus_delay": 25,
                 "failure_rate": full(berths) if full else seconds / 100,
             }
-            calls = [("ab"[n % 2], n * 3600 / most(berths), 20, 0) for n in range(50)]
+            calls = [ListedCall("ab"[n % 2], n * 3600 / most(berths), 20, 0) for n in range(50)]
             design.arms[arm.name] = arm
             return Row(
                 arm.name, seed, "ok", figures=figures | {"throughput": 100, "teleports": 0}, calls=calls
@@ -41,7 +42,7 @@ def designed(stop, monkeypatch):
 
         monkeypatch.setattr(Rounds, "run", lambda _, title, runs: [row(*run) for run in runs])
         monkeypatch.setattr("sumo_busberth.report.design.svg", lambda figure: b"")
-        return sumo_busberth.design(stop, layouts="linear", **given)
+        return sumo_busberth.design(scenario, layouts="linear", **given)
 
     design.arms = {}
     return design
@@ -85,6 +86,27 @@ def test_a_stop_that_takes_too_few_buses_is_over_capacity_whatever_its_delay(des
 def test_a_stop_grows_no_further_once_buses_find_room(designed):
     found = designed(lambda *_: 100, full=lambda berths: 0.1 / berths**1.5)
     assert "up to 2 berths" in found.conclusion and "look to a signal" in found.conclusion
+
+
+def test_a_bus_that_rests_into_the_hour_counts_in_it_as_in_the_ranking(designed, tmp_path):
+    """The first bus leaves at 08:00:05, and so only after its dwell as well as its rest."""
+    stays = [
+        (7 * 3600 + 3300, 8 * 3600 + 5),
+        *((8 * 3600 + 600 * n, 8 * 3600 + 600 * n + 20) for n in (1, 2)),
+    ]
+    trips = [
+        tides.trip(f"t{came}", [("A", came - 90, came - 80), ("B", came, left), ("C", left + 80, left + 90)])
+        for came, left in stays
+    ]
+    source = {
+        "observed": tides.write(tmp_path / "records", *tides.tables(trips)),
+        "start": "08:00",
+        "end": "09:00",
+    }
+    ranked = sumo_busberth.stops(**source).table().set_index("stop").loc["B"]
+    found = designed(lambda *_: 10, scenario=sumo_busberth.import_feed(around="B", **source))
+    assert found.answer.flow == ranked["buses_per_hour"] == 3
+    assert f"dwells of {ranked['dwell'] + ranked['rest']:.0f} ±" in found._repr_html_()
 
 
 @pytest.mark.parametrize(

@@ -13,7 +13,7 @@ from observed import tides
 
 import sumo_busberth
 from sumo_busberth.cli.main import main
-from sumo_busberth.studies.survey import likely_blocking
+from sumo_busberth.service.capacity import likely_blocking
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from pathlib import Path
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.changes import BerthsChange
 from sumo_busberth.scenarios.changes.names import Lines, stops_named
-from sumo_busberth.scenarios.plan import MIN_GAP, Plan, Stop, StopStreet
+from sumo_busberth.scenarios.plan import Plan, Stop, StopStreet
 from sumo_busberth.scenarios.sources.tables.plan import with_corridor_rebuilt
 from sumo_busberth.scenarios.stop_street import with_options, with_streets
 
@@ -32,7 +32,7 @@ def _changed_stop(plan: Plan, stop: Stop, change: BerthsChange) -> Stop:
             f"berths.layout: the network's lanes decide where buses can pass at the stop {stop.id!r}, so it "
             f"can only be made independent. For the {layout} layout, write the scenario again with it"
         )
-    room = max(int((stop.place.end + MIN_GAP) / (plan.buses.length + MIN_GAP)), stop.berths or 1)
+    room = max(stop.place.room(plan.buses.length), stop.berths or 1)
     if berths and berths > room:
         raise InputError(f"berths.number: the street at {stop.id!r} has room for {room}, not {berths}")
     place = stop.place if berths == stop.berths else replace(stop.place, start=None)

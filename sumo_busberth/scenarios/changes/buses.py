@@ -15,10 +15,12 @@ from sumo_busberth.scenarios.changes.berths import rebuilt
 from sumo_busberth.scenarios.changes.expected import Dwell, Expected, dwell
 from sumo_busberth.scenarios.changes.names import Lines, noted
 from sumo_busberth.scenarios.plan import LineBuses, Plan, Stop
+from sumo_busberth.service.capacity import ALIGHTING, DOOR_TIME
 
-ALIGHTING, OPENING = 1.75, 4.0
-"""The seconds for a passenger to get off at a rear door, and for the doors to open and close. Both are from
-the Transit Capacity and Quality of Service Manual."""
+
+def _recorded_factor(plan: Plan) -> float:
+    """The seconds that a passenger really takes, as a multiple of those that SUMO is told of."""
+    return plan.dwell.recorded / plan.dwell.per_passenger if plan.dwell.recorded else 1
 
 
 class StopDwells:
@@ -29,8 +31,8 @@ class StopDwells:
         self.persons = expected.on_all_lines(expected.persons)
         each = {key: plan.buses_of(key[0]).per_passenger for key in expected.calls}
         self.per_passenger = expected.on_all_lines(each)
-        scale = plan.dwell.recorded / plan.dwell.per_passenger if plan.dwell.recorded else 1
-        self.recorded = {stop: scale * seconds for stop, seconds in self.per_passenger.items()}
+        factor = _recorded_factor(plan)
+        self.recorded = {stop: factor * seconds for stop, seconds in self.per_passenger.items()}
         """The seconds that a passenger really takes."""
 
     def at(self, stop: Stop) -> Dwell:
@@ -78,15 +80,19 @@ def stays_follow(before: Plan, plan: Plan, moved: dict[str, float] | None = None
     return _with_stays(plan, now, wanted)
 
 
-def _with_line_buses(plan: Plan, lines: Lines, key: str, edit: Callable[[LineBuses], LineBuses]) -> Plan:
-    """A bus is the same all day, so lines that share buses change together."""
-    kinds = {trip.line: plan.buses_of(trip.line) for trip in plan.trips}
+def _check_own_buses(plan: Plan, lines: Lines, key: str) -> None:
+    """A bus is the same all day, so lines that share buses must change together."""
     for block in plan.blocks:
         if (served := {trip.line for trip in block.trips}) & {*lines} and (others := served - {*lines}):
             raise InputError(
                 f"{key}: the bus {block.bus!r} also runs {some_of('line', sorted(others))}, so that must be "
                 "among `lines` too"
             )
+
+
+def _with_line_buses(plan: Plan, lines: Lines, key: str, edit: Callable[[LineBuses], LineBuses]) -> Plan:
+    _check_own_buses(plan, lines, key)
+    kinds = {trip.line: plan.buses_of(trip.line) for trip in plan.trips}
     kinds |= {line: edit(kinds[line]) for line in lines}
     length = max(kind.length for kind in kinds.values())
     each = max(kind.per_passenger for kind in kinds.values())
@@ -103,8 +109,7 @@ def _fare_factor(plan: Plan, lines: Lines, change: BoardingChange) -> tuple[floa
     """SUMO has one time for getting on and off, so a fare changes the mean of the two."""
     if not change.fare:
         return 1.0, ""
-    each = max(plan.buses_of(line).per_passenger for line in lines)
-    each *= plan.dwell.recorded / plan.dwell.per_passenger if plan.dwell.recorded else 1
+    each = max(plan.buses_of(line).per_passenger for line in lines) * _recorded_factor(plan)
     known = [seconds for seconds, _ in FARES.values()]
     today = min(max(2 * each - ALIGHTING, min(known)), max(known))
     today, new = FARES[change.fare_today][0] if change.fare_today else today, FARES[change.fare][0]
@@ -133,7 +138,7 @@ def with_boarding(plan: Plan, lines: Lines, change: BoardingChange) -> Plan:
 
     def wanted(stop: Stop) -> float | None:
         mean, _, stopping = old.at(stop)
-        riders = min(old.recorded[stop.id] * old.persons[stop.id], max(0.0, mean - OPENING * stopping))
+        riders = min(old.recorded[stop.id] * old.persons[stop.id], max(0.0, mean - DOOR_TIME * stopping))
         saved = 1 - now.per_passenger[stop.id] / old.per_passenger[stop.id]
         return mean - saved * riders if abs(saved) > 1e-6 else None
 
@@ -152,7 +157,7 @@ def with_size(plan: Plan, lines: Lines, change: FleetChange) -> Plan:
             plan = noted(rebuilt(replace(plan, stops=tuple(stops))), kept)
     if not (capacity := change.capacity):
         return plan
-    _with_line_buses(plan, lines, "fleet.capacity", lambda kind: kind)
+    _check_own_buses(plan, lines, "fleet.capacity")
     return replace(
         plan,
         blocks=tuple(replace(b, capacity=capacity) if b.trips[0].line in lines else b for b in plan.blocks),

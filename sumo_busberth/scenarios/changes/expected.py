@@ -20,7 +20,7 @@ from sumo_busberth.service.trips import Trip
 
 AROUND = 1800.0
 """The seconds before and after a trip over which passengers and calls are counted, to tell how busy it is."""
-_NORMAL = np.array([NormalDist().inv_cdf((step + 0.5) / 40) for step in range(40)])
+NORMAL_QUANTILES = np.array([NormalDist().inv_cdf((step + 0.5) / 40) for step in range(40)])
 
 
 class Dwell(NamedTuple):
@@ -39,7 +39,7 @@ def dwell(
     stays = np.array([minimum])
     if stay:  # The quantiles of a gamma distribution, by the formula of Wilson and Hilferty.
         ninth = (stay[1] / stay[0]) ** 2 / 9
-        shape = np.maximum(1 - ninth + _NORMAL * math.sqrt(ninth), 0) ** 3
+        shape = np.maximum(1 - ninth + NORMAL_QUANTILES * math.sqrt(ninth), 0) ** 3
         stays = np.maximum(stay[0] * shape / shape.mean(), minimum)
     numbers = np.arange(int(persons + 6 * math.sqrt(persons)) + 4)
     steps = np.log(max(persons, 1e-9) / numbers[1:])

@@ -4,13 +4,13 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
-from statistics import NormalDist, fmean
+from statistics import fmean
 
 import numpy as np
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.changes import MEASURES, StreetChange
-from sumo_busberth.scenarios.changes.expected import stops_of
+from sumo_busberth.scenarios.changes.expected import NORMAL_QUANTILES, stops_of
 from sumo_busberth.scenarios.changes.names import Lines, noted, stops_named
 from sumo_busberth.scenarios.driving import driving_time
 from sumo_busberth.scenarios.plan import Link, Pair, Plan
@@ -25,8 +25,7 @@ def free_flow(link: Link) -> float:
     """Seconds, for a link that has running times."""
     means = [mean for _, mean in link.running]
     sigma = math.sqrt(math.log1p((link.spread / max(fmean(means), 1)) ** 2))
-    normal = np.array([NormalDist().inv_cdf((step + 0.5) / 40) for step in range(40)])
-    ratios = link.ratios or np.exp(sigma * normal - sigma**2 / 2)
+    ratios = link.ratios or np.exp(sigma * NORMAL_QUANTILES - sigma**2 / 2)
     quick = float(np.percentile(np.outer(means, ratios), FREE_FLOW))
     return max(quick, driving_time([(link.length or 0, FASTEST)]))
 

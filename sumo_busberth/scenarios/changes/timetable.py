@@ -109,7 +109,7 @@ def with_percentile(plan: Plan, lines: Lines, percent: float, expected: Expected
     return with_trips(plan, lines, lambda trip: retimed[id(trip)])
 
 
-def _waits_on_the_way(plan: Plan) -> bool:
+def waits_on_the_way(plan: Plan) -> bool:
     return any(call.until is not None for trip in plan.trips for call in trip.stops[1:-1])
 
 
@@ -131,7 +131,7 @@ def with_timepoints(plan: Plan, lines: Lines, names: tuple[str, ...]) -> Plan:
                 calls[index] = _at(call, start + float(offsets[index]), waits)
         edited[id(trip)] = replace(trip, stops=tuple(calls))
     new = with_trips(plan, lines, lambda trip: edited.get(id(trip), trip))
-    if plan.variation.pacing < 1 and _waits_on_the_way(plan) and not _waits_on_the_way(new):
+    if plan.variation.pacing < 1 and waits_on_the_way(plan) and not waits_on_the_way(new):
         free = (
             "With no timepoint left to wait at, drivers who are early no longer slow down as they do today."
         )

@@ -25,10 +25,11 @@ from sumo_busberth.scenarios.plan import (
     Plan,
     Stop,
 )
-from sumo_busberth.scenarios.sources.calls import DOOR_TIME, StopCalls, assumptions
-from sumo_busberth.scenarios.sources.feed.tables import Directory, read_demand
+from sumo_busberth.scenarios.sources.calls import StopCalls, assumptions
+from sumo_busberth.scenarios.sources.feed.tables import ABSURD_LOAD, Directory, read_demand
 from sumo_busberth.scenarios.stop_street import NEAREST, stated_street, with_streets
 from sumo_busberth.scenarios.writer.cut_out import UNEXPLAINED
+from sumo_busberth.service.capacity import DOOR_TIME
 
 MOST_STOPS = 20
 WARM_UP, COOL_DOWN, KNOWN_BEYOND = 900.0, 600.0, 1800.0
@@ -36,8 +37,6 @@ WARM_UP, COOL_DOWN, KNOWN_BEYOND = 900.0, 600.0, 1800.0
 LATENESS, MOST_LATENESS = 180.0, 900.0
 """Seconds: the default of `CutOut.lateness`, and its limit."""
 NOT_REAL = "The street is not the real one."
-MOST_PERSONS = 300
-"""Who get on or off the average bus. The longest buses that are built hold fewer."""
 
 
 def stops_named(calls: StopCalls, words: Sequence[str]) -> list[str]:
@@ -105,7 +104,7 @@ def with_demand(
                 persons.loc[able & within, name] += rate * in_all / buses
     if empty := [stop for stop in stops if not persons[rows["stop"] == stop].any(axis=None)]:
         raise InputError(f"{path}: nobody in it uses {some_of('stop', empty)} in these hours")
-    if (most := persons.mean().max()) > MOST_PERSONS:
+    if (most := persons.mean().max()) > ABSURD_LOAD:
         raise InputError(
             f"{path}: {most:,.0f} would get on or off each bus. Check that the counts are persons an hour"
         )

@@ -182,7 +182,7 @@ def on_real_streets(
         if stop.id not in matched.stops or not (place := matched.stops[stop.id].place):
             raise InputError(f"{source}: no street that is open to buses lies near the stop {stop.id!r}")
         place = replace(place, start=max(0, place.end - lengths[stop.id]))
-        room = max(1, int((place.end + MIN_GAP) / pitch))
+        room = max(1, place.room(plan.buses.length))
         streets.append(street := _as_it_is(street, place, matched, roads))
         stops[stop.id] = _placed(stop, street, place, room, berths_stated)
         fewer = f", and room for only {count(room, 'berth')}" * (stops[stop.id].berths != stop.berths)

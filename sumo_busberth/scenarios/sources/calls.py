@@ -14,6 +14,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from sumo_busberth.inputs.changes import FARES
 from sumo_busberth.inputs.gtfs.feed import Feed, named_date
 from sumo_busberth.inputs.gtfs.timetable import FeedCall, LonLat, read_stops, whole_day
 from sumo_busberth.inputs.suggest import some_of
@@ -27,14 +28,14 @@ from sumo_busberth.scenarios.sources.records.dwells import (
     UNTIMED_STAY,
 )
 from sumo_busberth.scenarios.sources.records.plan import choose_days, choose_routes, read_observed
+from sumo_busberth.service.capacity import ALIGHTING, DOOR_TIME
 from sumo_busberth.service.roster import REST_IN_LANE
 
 BOARDING, LOAD = 4.0, 30.0
 """Where nobody counted: the persons who board a bus at a busy stop, as many as alight, and those aboard."""
-DOOR_TIME, PER_PASSENGER = 4.0, 2.25
-"""Where nobody timed the dwells, the capacity manual's seconds: for the doors to open and close, and the mean
-of boarding with a smart card (2.75) and alighting at a rear door (1.75). Records with counts show their own
-seconds for a passenger, which the column `per_passenger` has."""
+PER_PASSENGER = (FARES["smart_card"][0] + ALIGHTING) / 2
+"""Where nobody timed the dwells, the capacity manual's seconds for a passenger to get on or off. Records with
+counts show their own, which the column `per_passenger` has."""
 QUICKEST = 0.5
 """The fewest seconds for a passenger that records are believed to show."""
 LONGEST_REST = 1800.0

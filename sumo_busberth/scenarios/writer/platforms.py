@@ -10,13 +10,12 @@ from lxml import etree
 
 from sumo_busberth.scenarios.elements import Element, add
 from sumo_busberth.scenarios.plan import MIN_GAP, Plan
+from sumo_busberth.service.capacity import CLEARANCE, FAILURE_RATE, MOST_BERTHS
 
 WAITING_ROOM = 300
 """Persons at one stop. Any more wait and board all the same, but SUMO does not count them as being in it."""
-CLEARANCE, TIMEPOINT_WAIT = 10.0, 45.0
-"""Seconds for which a bus takes up a berth beyond its dwell: to pull in and out, and to wait for its time."""
-FULL_SHARE, MOST_BERTHS = 0.15, 5
-"""A stop gets berths until they are all taken for at most this share of its busiest hour."""
+TIMEPOINT_WAIT = 45.0
+"""Seconds for which a bus takes up a berth at a timepoint, beyond its dwell and its clearance."""
 
 
 def _buses_per_hour(plan: Plan) -> dict[str, float]:
@@ -52,9 +51,12 @@ def usual_dwells(plan: Plan) -> dict[str, float]:
 
 
 def _berths(busy: float) -> int:
-    """For buses that come at random, of which `busy` stand at the stop on average."""
+    """The fewest that are all taken for at most the manual's failure rate of the time.
+
+    Buses come at random, and `busy` of them stand at the stop on average.
+    """
     berths, fewer = 1, math.exp(-busy)
-    while 1 - fewer > FULL_SHARE and berths < MOST_BERTHS:
+    while 1 - fewer > FAILURE_RATE and berths < MOST_BERTHS:
         fewer += math.exp(-busy) * busy**berths / math.factorial(berths)
         berths += 1
     return berths

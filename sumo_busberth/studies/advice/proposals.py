@@ -8,8 +8,8 @@ from statistics import fmean
 
 from sumo_busberth.control.settings import BuiltInPolicy
 from sumo_busberth.inputs.changes import (
+    ALL_DOORS,
     MEASURES,
-    BoardingChange,
     Changes,
     ControlChange,
     FleetChange,
@@ -20,6 +20,7 @@ from sumo_busberth.inputs.changes import (
 )
 from sumo_busberth.inputs.suggest import count
 from sumo_busberth.scenarios.changes.names import lines_named
+from sumo_busberth.scenarios.changes.timetable import waits_on_the_way
 from sumo_busberth.scenarios.diagnosis.figures import Diagnosis, Direction, Subject
 from sumo_busberth.scenarios.diagnosis.findings import CROWDED, most_delayed
 from sumo_busberth.scenarios.plan import Plan
@@ -37,8 +38,6 @@ WIDEST_GAP = 800.0
 STOPS_REMOVED = (0.1, 0.2, 0.33)
 """The shares of all stops whose removal is tried."""
 STOPS_FOR_A_TIMEPOINT = 8
-ALL_DOORS = 0.6
-"""The factor on the boarding time. Boarding at all doors cut dwells by 38% in San Francisco."""
 ARTICULATED = 18.0
 """Metres. Such a bus carries about half as many again as one of 12 m."""
 
@@ -99,7 +98,7 @@ def _places_to_wait(direction: Direction) -> Iterator[str]:
 
 
 def _timepoints(plan: Plan, diagnosis: Diagnosis) -> Iterator[Candidate]:
-    if any(call.until is not None for trip in plan.trips for call in trip.stops[1:-1]):
+    if waits_on_the_way(plan):
         changes = Changes("No timepoints on the way", timetable=TimetableChange(timepoints=()))
         yield Candidate(changes, "timepoints", _because(diagnosis, "padding"))
     elif stops := [s for way in diagnosis.directions if way.bunching == "way" for s in _places_to_wait(way)]:
@@ -189,7 +188,7 @@ def _street(diagnosis: Diagnosis) -> Iterator[Candidate]:
 
 def _faster_trips(plan: Plan, diagnosis: Diagnosis) -> Iterator[Candidate]:
     """Each also comes with a new timetable, since the old one would make buses wait out their gain."""
-    boarding = Changes("Faster boarding", boarding=BoardingChange(ALL_DOORS))
+    boarding = Changes("Faster boarding", boarding=ALL_DOORS)
     cost = "fares paid off the bus or at every door"
     retimed = Changes(timetable=TimetableChange(MEDIAN), fleet=FleetChange(use="frequency"))
     for step in (Candidate(boarding, "boarding", _because(diagnosis, "dwell"), cost), *_street(diagnosis)):

@@ -1,25 +1,27 @@
 """What the planner asks of `design`, and the options among which it chooses."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from operator import attrgetter
 from statistics import fmean, pstdev
 from typing import Literal, NamedTuple, get_args
+
+import pandas as pd
 
 from sumo_busberth.control.settings import Conditions, RunPolicy, Settings
 from sumo_busberth.control.stop.fixed import balance
 from sumo_busberth.errors import InputError
-from sumo_busberth.inputs.changes import BerthsChange, BoardingChange, Changes
+from sumo_busberth.inputs.changes import ALL_DOORS, BerthsChange, BoardingChange, Changes
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.layouts import Layout
-from sumo_busberth.scenarios.plan import LineAtStop, Plan, Stop, StopStreet
+from sumo_busberth.scenarios.plan import OUTSIDE, LineAtStop, Plan, Stop, StopStreet
 from sumo_busberth.scenarios.stop_lines import USUAL_LOAD, busy_berths, total_flow
-from sumo_busberth.service.capacity import DWELL_CV
 from sumo_busberth.studies.rounds import Effort
 from sumo_busberth.studies.scenario_files import ScenarioFiles
 from sumo_busberth.studies.seeds import about
+from sumo_busberth.studies.survey import stays_at_stops
 from sumo_busberth.studies.tidy import Row
 
 Way = Literal["none", "street", "ideal", "fixed", "boarding"]
@@ -29,8 +31,6 @@ Lines = Sequence[LineAtStop]
 BASELINES: tuple[RunPolicy, ...] = ("none", "fixed")
 CONTROL: tuple[Conditions, ...] = ("street", "ideal")
 DELAY, FAILURES = "weighted_delay", "failure_rate"
-FASTER_BOARDING = BoardingChange(factor=0.6)
-"""Boarding at all doors cut San Francisco's dwells by 38%."""
 MAX_BERTHS = 10
 LANE_CAPACITY = 1800
 """Buses an hour. It takes a headway of 2 s, and no lane of buses keeps a shorter one."""
@@ -55,7 +55,7 @@ class Option(NamedTuple):
         return self._replace(way=way)
 
     def changes(self, stop: str) -> Changes:
-        boarding = FASTER_BOARDING if self.way == "boarding" else BoardingChange()
+        boarding = ALL_DOORS if self.way == "boarding" else BoardingChange()
         return Changes(berths=(BerthsChange(stop, self.berths, self.layout),), boarding=boarding)
 
 
@@ -118,15 +118,17 @@ class Brief:
         for bus, call in ((one, call) for one in plan.cut_out.buses for call in one.calls):
             dwell = call.fixed + plan.buses_of(bus.line).per_passenger * (call.boarding + call.alighting)
             rest = max(0, call.until - call.arrival - dwell) if call.until else call.rest
-            leaves = call.until or call.arrival + call.timed * dwell + rest
-            counted += [(dwell, rest, call.timed)] * (call.stop == self.stop.id and begin <= leaves < end)
+            # A source with one time for a call gives no stay, and the bus counts in the hour of that time.
+            has_stay = call.timed or rest > 0 or (bus.upstream == OUTSIDE and call is bus.calls[0])
+            leaves = call.until or call.arrival + has_stay * dwell + rest
+            if call.stop == self.stop.id and begin <= leaves < end:
+                counted.append((call.stop, dwell, rest, call.timed))
         if not counted:
             return ()
-        usual, _, timed_share = map(fmean, zip(*counted, strict=True))
-        stays = [rest + (dwell if timed else usual) for dwell, rest, timed in counted]
-        spread = math.sqrt(pstdev(stays) ** 2 + (1 - timed_share) * (DWELL_CV * usual) ** 2)
+        at_stop = stays_at_stops(pd.DataFrame(counted, columns=["stop", "dwell", "rest", "timed"]))
+        stay, cv = at_stop[["stay", "stay_cv"]].iloc[0].tolist()
         hours = len({bus.day for bus in plan.cut_out.buses}) * (end - begin) / 3600
-        return [LineAtStop("", len(counted) / hours, fmean(stays), spread, USUAL_LOAD)]
+        return [LineAtStop("", len(counted) / hours, stay, stay * cv, USUAL_LOAD)]
 
 
 def check_possible(lines: Lines) -> None:
@@ -148,8 +150,9 @@ def measured_lines(rows: Sequence[Row], hours: float | None) -> Lines:
     """The table of lines that these runs show. `hours` are those of a timetable that a run outlasts."""
     calls = [call for row in rows for call in row.calls]
     each = 1 / hours / len(rows) if hours else fmean(r.figures["throughput"] or 0 for r in rows) / len(calls)
-    dwells = {line: [max(1, call[2]) for call in own] for line, own in grouped(calls, lambda c: c[0]).items()}
+    by_line = grouped(calls, attrgetter("line"))
+    stays = {line: [max(1, call.stay) for call in by_line[line]] for line in sorted(by_line)}
     return [
-        LineAtStop(line, each * len(own), fmean(own), pstdev(own), USUAL_LOAD)
-        for line, own in sorted(dwells.items())
+        LineAtStop(line, each * len(seconds), fmean(seconds), pstdev(seconds), USUAL_LOAD)
+        for line, seconds in stays.items()
     ]

@@ -34,7 +34,7 @@ from sumo_busberth.scenarios.stop_lines import (
     typical_seeds,
 )
 from sumo_busberth.scenarios.writer import write_scenario
-from sumo_busberth.service.capacity import CLEARANCE, FAILURE_RATE, Arrangement, ManualStop
+from sumo_busberth.service.capacity import CLEARANCE, FAILURE_RATE, Arrangement, ManualStop, queue_exponent
 from sumo_busberth.studies.design.brief import (
     CONTROL,
     DELAY,
@@ -169,10 +169,13 @@ def _by_seed(rows: Sequence[Row], measure: str) -> dict[int, float]:
 
 
 def _intake(rows: Sequence[Row], lines: Lines) -> float:
-    """The buses an hour that standing queues sent in, corrected for the chance in their dwells."""
+    """The buses an hour that standing queues sent in, corrected for the chance in their dwells.
+
+    The first buses of a run are left out, since they find the berths empty.
+    """
     calls = [call for row in rows for call in row.calls[MAX_BERTHS:-1]]
-    seconds = sum(row.calls[-1][1] - row.calls[MAX_BERTHS][1] for row in rows)
-    return 3600 * sum(call[2] + CLEARANCE for call in calls) / (mean_dwell(lines) + CLEARANCE) / seconds
+    seconds = sum(row.calls[-1].arrival - row.calls[MAX_BERTHS].arrival for row in rows)
+    return 3600 * sum(call.stay + CLEARANCE for call in calls) / (mean_dwell(lines) + CLEARANCE) / seconds
 
 
 def _status(rows: Sequence[Row]) -> Status:
@@ -266,7 +269,7 @@ class Answer:
         """
         from scipy.optimize import brentq
 
-        trial, power = self.trials[option], math.sqrt(2 * option.berths + 2) - 1
+        trial, power = self.trials[option], queue_exponent(option.berths)
         if not trial.rows or not (most := trial.most_buses):
             return None
         if trial.strain(trial.rows) > MOST_STRAIN:

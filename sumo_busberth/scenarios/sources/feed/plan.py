@@ -27,9 +27,9 @@ from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip, timed_tri
 from sumo_busberth.scenarios.sources.feed.streets import FeedStreets, RoutePath, from_shapes, misfit
 from sumo_busberth.scenarios.sources.feed.tables import (
     Directory,
-    StatedBerths,
     counted_passengers,
     read_berths,
+    stated_berths,
 )
 
 
@@ -206,7 +206,7 @@ def plan_from_feed(feed: Feed, timetable: Timetable, extras: Extras, scratch: Pa
     lines = sorted({timed.trip.line for timed in trips})
     plan = Plan(
         tuple(
-            berths.get(source, berths.get(stations.get(stop, source), StatedBerths())).at(street.stops[stop])
+            stated_berths(berths, source, stations.get(stop)).at(street.stops[stop])
             for stop, source in sources.items()
         ),
         tuple(links.values()),

@@ -23,7 +23,7 @@ from sumo_busberth.scenarios.sources.feed.passengers import Ridership, StopCount
 
 _MAX_ROWS = 50_000
 _MAX_PASSENGERS = 1_000_000
-_ABSURD_LOAD = 3 * BusType.capacity
+ABSURD_LOAD = 3 * BusType.capacity
 """Persons in a line's average bus. The longest buses that are built hold fewer."""
 _PERSONS = Range(0, 50_000, PER_HOUR)
 _RANGES = {"berths": Range(1, 10, BERTHS), "boarding": _PERSONS, "alighting": _PERSONS}
@@ -118,6 +118,11 @@ class StatedBerths(NamedTuple):
         return replace(stop, berths=self.berths or stop.berths, layout=self.layout or stop.layout)
 
 
+def stated_berths(table: Mapping[str, StatedBerths], stop: str, station: str | None = None) -> StatedBerths:
+    """The stop's row, or else that of its parent station, or else an empty one."""
+    return table.get(stop, table.get(station or stop, StatedBerths()))
+
+
 def read_berths(path: Path, stops: Directory) -> dict[str, StatedBerths]:
     """By the source's id of the stop."""
     rows: dict[str, TableRow] = {}
@@ -151,7 +156,7 @@ def counted_passengers(
         crowded = (
             f"the average bus of route {line} would need room for {load:,.0f}, and has {BusType.capacity}"
         )
-        if load > _ABSURD_LOAD:
+        if load > ABSURD_LOAD:
             raise InputError(f"{total}, so {crowded}. Check that the counts are persons an hour")
         if load > BusType.capacity:
             notes.append(f"With {path.name}, {crowded}. Queues will grow, and some passengers never travel.")

@@ -214,12 +214,13 @@ def _slopes(
     return slopes, inverse * (y - slopes @ x).var()
 
 
-def passenger_seconds(persons: Persons) -> tuple[float, dict[Passages, Array]]:
+def passenger_seconds(persons: Persons, from_gap: float) -> tuple[float, dict[Passages, Array]]:
     """The mean growth of a dwell with each passenger, and what the passengers added to each recorded dwell.
 
     Those who were not counted, which mostly means those who get off, have a slope of their own. They may use
     another door, or be fewer than we assume. The slopes are those of the dwells, or those of the whole time
     from stop to stop if they are clearly less: what a driver makes up on the road is not lost.
+    `from_gap` is the `share_from_gap`.
     """
     causes = [persons_at_visits(passages, mean) for passages, mean in persons.items()]
     numbers = np.sum([[cause[:, 1:-1].sum() for cause in both] for both in causes], axis=0)
@@ -232,7 +233,7 @@ def passenger_seconds(persons: Persons) -> tuple[float, dict[Passages, Array]]:
         # Without counts the passengers are assumed, and so must not cause more delay than whole times show.
         margin = CLEARLY * np.sqrt(numbers @ of_steps[1] @ numbers) if numbers[0] else 0.0
         slopes = of_steps[0] if (slopes - of_steps[0]) @ numbers > margin else slopes
-    added, from_gap = {}, share_from_gap(persons)
+    added = {}
     for passages, (counted, expected) in zip(persons, causes, strict=True):
         seconds = slopes[0] * counted + slopes[1] * expected
         usual, totals = seconds.mean(axis=0), seconds.sum(axis=1)
@@ -302,7 +303,7 @@ def _variances(values: Array) -> Array:
 
 
 def fit_stays(
-    persons: Persons, growth: float, least: Mapping[Passages, Array]
+    persons: Persons, growth: float, from_gap: float, least: Mapping[Passages, Array]
 ) -> tuple[dict[str, Stay], float]:
     """The stay at each stop between a pattern's ends, and SUMO's seconds for a passenger.
 
@@ -312,7 +313,7 @@ def fit_stays(
     stops = [stop for passages in persons for stop in passages.pattern.stops[1:-1]]
     rows = {stop: stops.index(stop) for stop in stops}
     targets = _Targets(*(np.concatenate(column)[list(rows.values())] for column in zip(*found, strict=True)))
-    growth *= share_from_gap(persons)  # The rest of a dwell goes into the stay, and bunches no buses.
+    growth *= from_gap  # The rest of a dwell goes into the stay, and bunches no buses.
     counted = any(not np.isnan(passages.table("boarded")).all() for passages in persons)
     if not counted and _matched(targets, growth / 2)[1] > growth:
         # Passengers that we assumed would then cause more bunching than the recorded times allow.

@@ -103,12 +103,12 @@ def _fit_passengers(fit: Fit) -> None:
     fit.plan = replace(fit.plan, flows=fit.riders.flows, buses=buses)
 
 
-def _fit_dwells(fit: Fit, persons: dwells.Persons, growth: float) -> dict[str, Stay]:
+def _fit_dwells(fit: Fit, persons: dwells.Persons, growth: float, from_gap: float) -> dict[str, Stay]:
     plan, links = fit.plan, fit.plan.links_by_pair
     least = {
         passages: running.shortest_times(pairwise(passages.pattern.stops), links) for passages in persons
     }
-    stays, per_passenger = dwells.fit_stays(persons, growth, least)
+    stays, per_passenger = dwells.fit_stays(persons, growth, from_gap, least)
     stops = (
         replace(stop, stay=(round(stay.mean, 1), round(stay.spread, 1)), on_request=stay.on_request)
         if (stay := stays.get(stop.id))
@@ -220,8 +220,9 @@ def fit_causes(
     if not keep_riders:
         _fit_passengers(fit)
     persons = fit.persons()
-    growth, added = dwells.passenger_seconds(persons)
-    _fit_running(fit, _fit_dwells(fit, persons, growth), added)
+    from_gap = dwells.share_from_gap(persons)
+    growth, added = dwells.passenger_seconds(persons, from_gap)
+    _fit_running(fit, _fit_dwells(fit, persons, growth, from_gap), added)
     _fit_berths(fit)
     _fit_starts(fit)
     return fit

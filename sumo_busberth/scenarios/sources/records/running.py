@@ -6,6 +6,7 @@ looks at how evenly the buses ran, so bunching has to come out of the simulation
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain, pairwise
 
 import numpy as np
@@ -83,6 +84,24 @@ class LinkTimes:
     variances: Array
     at_stop: Array
     """The part of each variance that the simulated dwell at the link's end will cause."""
+
+    @cached_property
+    def between_buses(self) -> Array:
+        """By duration and link: the two sums whose ratio is the share of the variance that is slow traffic.
+
+        They come from pairs of buses on one link. Buses that are on it together are left out, since they
+        share its time in the simulation anyway.
+        """
+        order, entered = in_order_of(self.driven.entered, self.driven.days)
+        residuals = np.take_along_axis(self.residuals, order, axis=0)
+        sums = np.zeros((2, len(DURATIONS), len(self.means)))
+        for apart in range(1, BUSES_APART + 1):
+            gaps, products = entered[apart:] - entered[:-apart], residuals[apart:] * residuals[:-apart]
+            gaps = np.where((gaps > self.means) & ~np.isnan(products), gaps, np.inf)
+            kept = np.exp(-gaps / np.array(DURATIONS)[:, None, None])
+            on_link = np.maximum(0, self.variances - self.at_stop)
+            sums += (kept * np.nan_to_num(products)).sum(axis=1), (kept**2).sum(axis=1) * on_link
+        return sums
 
 
 def _sharing_links(patterns: Sequence[Passages]) -> list[list[Passages]]:
@@ -287,27 +306,9 @@ def _along_trips(fits: Sequence[LinkTimes]) -> tuple[float, float]:
     return float(np.sqrt(driver)), float((near - driver * near_scale) / rest) if rest > 0 else 1.0
 
 
-def _between_buses(fit: LinkTimes) -> Array:
-    """By duration and link: the two sums whose ratio is the share of the variance that is slow traffic.
-
-    They come from pairs of buses on one link. Buses that are on it together are left out, since they share
-    its time in the simulation anyway.
-    """
-    order, entered = in_order_of(fit.driven.entered, fit.driven.days)
-    residuals = np.take_along_axis(fit.residuals, order, axis=0)
-    sums = np.zeros((2, len(DURATIONS), len(fit.means)))
-    for apart in range(1, BUSES_APART + 1):
-        gaps, products = entered[apart:] - entered[:-apart], residuals[apart:] * residuals[:-apart]
-        gaps = np.where((gaps > fit.means) & ~np.isnan(products), gaps, np.inf)
-        kept = np.exp(-gaps / np.array(DURATIONS)[:, None, None])
-        on_link = np.maximum(0, fit.variances - fit.at_stop)
-        sums += (kept * np.nan_to_num(products)).sum(axis=1), (kept**2).sum(axis=1) * on_link
-    return sums
-
-
 def _traffic(fits: Sequence[LinkTimes]) -> tuple[float, float]:
     """The share of the variance that is slow traffic, over all links, and its duration."""
-    sums = np.sum([_between_buses(fit).sum(axis=2) for fit in fits], axis=0)
+    sums = np.sum([fit.between_buses.sum(axis=2) for fit in fits], axis=0)
     shares = np.clip(sums[0] / np.maximum(sums[1], 1e-9), 0, MOST_TRAFFIC)
     best = int(np.argmax(2 * shares * sums[0] - shares**2 * sums[1]))
     return float(shares[best]), DURATIONS[best]
@@ -315,7 +316,7 @@ def _traffic(fits: Sequence[LinkTimes]) -> tuple[float, float]:
 
 def _traffic_by_link(fit: LinkTimes, variation: Variation) -> Array:
     """A congested link delays one bus after another, while a signal delays them at random."""
-    shared, whole = _between_buses(fit)[:, DURATIONS.index(variation.traffic_duration)]
+    shared, whole = fit.between_buses[:, DURATIONS.index(variation.traffic_duration)]
     prior = TRAFFIC_PRIOR * np.maximum(fit.variances - fit.at_stop, 1)
     return np.asarray(np.clip((shared + prior * variation.traffic) / (whole + prior), 0, MOST_TRAFFIC))
 

@@ -26,9 +26,9 @@ from sumo_busberth.scenarios.sources.feed.passengers import TimedTrip
 from sumo_busberth.scenarios.sources.feed.plan import NO_TRAFFIC, Extras, ImportedPlan
 from sumo_busberth.scenarios.sources.feed.tables import (
     Directory,
-    StatedBerths,
     counted_passengers,
     read_berths,
+    stated_berths,
 )
 from sumo_busberth.scenarios.sources.records import starts
 from sumo_busberth.scenarios.sources.records.departures import carried_on, infer_departures, typical_day
@@ -387,7 +387,7 @@ def plan_from_records(
     stops = dict.fromkeys(stop for pair in links for stop in pair)
     at = _all_placed(at, links)
     plan = Plan(
-        tuple(berths.get(stop, StatedBerths()).at(Stop(stop, names[stop], at.get(stop))) for stop in stops),
+        tuple(stated_berths(berths, stop).at(Stop(stop, names[stop], at.get(stop))) for stop in stops),
         tuple(links.values()),
         flows=riders.flows,
         dwell=running.DWELL,
