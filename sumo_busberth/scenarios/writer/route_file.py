@@ -17,8 +17,6 @@ LONGEST_WAIT = 4 * 3600.0
 AT_THE_DOORS = 0.4
 """At a stop that is cut out, the share of a passenger's seconds that SUMO itself is told of. The stop's
 duration has them all, and with this share SUMO hardly ever makes a dwell longer than it was drawn."""
-WARY = {"apparentDecel": 2 * BRAKING}
-"""A bus that must change lanes may brake harder than usual, so the bus behind allows for that."""
 
 Groups = Mapping[tuple[str, tuple[str, ...]], Sequence[tuple[str, Passenger]]]
 """The ids and passengers at one stop, by their destination and lines."""
@@ -99,10 +97,18 @@ def _paced_type_id(bus: DrawnBus, speed_factor: float) -> str:
     return f"{bus.id}_at_{speed_factor:g}"
 
 
+def _wary(plan: Plan) -> dict[str, float]:
+    """A bus brakes harder than usual for a yellow, or where it must change lanes on a real street. The bus
+    behind has to allow for that, or it may run into it."""
+    real = isinstance(plan.network, Path) or (plan.imported and not plan.cut_out)
+    signal = any(street.signal != "none" for street in plan.streets)
+    return {"apparentDecel": 2 * BRAKING} if real or signal else {}
+
+
 def _service_type(plan: Plan, name: str, bus: DrawnBus, **more: float) -> str:
     kind = plan.buses_of(bus.calls[0].line)
     more |= {"personCapacity": bus.capacity, "boardingDuration": kind.per_passenger}
-    more |= WARY if plan.imported else {}
+    more |= _wary(plan)
     more |= {"speedFactorPremature": plan.variation.pacing} if plan.variation.pacing < 1 else {}
     return _bus_type(replace(plan.buses, length=kind.length), name, **more)
 
@@ -213,7 +219,7 @@ def single_stop_routes(plan: Plan, single: SingleStop, arrivals: Sequence[Arriva
     """Buses enter at their upstream stop at road speed. Cars come until the last bus does."""
     stops = {stop.id: stop for stop in plan.stops}
     entries = {stop.id: stop.place.end for stop in plan.stops if stop.place}
-    routes = [_bus_type(plan.buses, "bus", personCapacity=plan.buses.capacity)]
+    routes = [_bus_type(plan.buses, "bus", personCapacity=plan.buses.capacity, **_wary(plan))]
     routes += [_route(branch, edges) for branch, edges in single.routes.items()]
     if single.cars_per_hour:
         end = max(single.bunches.duration, arrivals[-1].depart)
@@ -262,8 +268,7 @@ def cut_out_routes(plan: Plan, buses: Sequence[CutOutBus], begin: float) -> byte
     routes = []
     for name, kind in {name: plan.buses_of(line) for line, name in kinds.items()}.items():
         room, seconds = max(plan.buses.capacity, fullest + 1), AT_THE_DOORS * kind.per_passenger
-        more = {"personCapacity": room, "boardingDuration": seconds}
-        more |= WARY if isinstance(plan.network, Path) else {}
+        more = {"personCapacity": room, "boardingDuration": seconds} | _wary(plan)
         routes.append(_bus_type(replace(plan.buses, length=kind.length), name, **more))
     routes += _cars(plan, begin, max(buses[-1].depart, plan.counted_hours[1]))
     timed = (one for n, bus in enumerate(buses) for one in _cut_out_bus(plan, bus, kinds[bus.line], str(n)))
