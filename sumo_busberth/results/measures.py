@@ -196,6 +196,7 @@ def _queues(visits: Sequence[Visit], seconds: float) -> Figures:
 def _visit_figures(visits: Sequence[Visit], result: RunResult) -> Figures:
     """Figures over those of the visits that were served in the counted period."""
     failure_rate = mean([entry.full for entry in entries(visits, result.stops)])
+    taken = sum(one.status == "served" and result.measures.counts(one.arrival or 0) for one in visits)
     visits, seconds = [visit for visit in visits if visit.counted], result.counted[1] - result.counted[0]
     served = [visit for visit in visits if visit.status == "served"]
     count = len(served)
@@ -213,7 +214,7 @@ def _visit_figures(visits: Sequence[Visit], result: RunResult) -> Figures:
         "late_buses": sum(bool(visit.lateness) for visit in served),
         "lateness": sum(visit.lateness or 0 for visit in served),
         "serving_occupation": ratio(sum(visit.service or 0 for visit in in_service), occupied),
-        "throughput": ratio(3600 * count, seconds),
+        "throughput": ratio(3600 * taken, seconds),
         "boarded": _total(visits, "boarded"),
         "advised": _total(visits, "advised"),
         "failure_rate": failure_rate,

@@ -94,7 +94,7 @@ class Visit:
     rest: float | None = None
     """At a terminus, the seconds of its stay. They are neither service nor delay."""
     counted: bool = True
-    """Whether it arrived in the counted period."""
+    """Whether it arrived in the counted period. At a stop on its own, `free_arrival` decides."""
 
 
 @dataclass(frozen=True)

@@ -76,7 +76,9 @@ COLUMNS: dict[str, dict[str, Column]] = {
         "queue": Column(int, "buses", "The longest queue for the stop in which it stood, itself included"),
         "trip": Column(str, "", "The trip on which it left the stop"),
         "rest": Column(float, "s", "Its whole stay, if the stop is a terminus"),
-        "counted": Column(bool, "", "Whether it arrived in the counted period"),
+        "counted": Column(
+            bool, "", "Whether it arrived in the counted period; at a stop on its own, by `free_arrival`"
+        ),
     },
     "trips": {
         "bus": Column(str, "", "The vehicle's id"),

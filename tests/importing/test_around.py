@@ -74,6 +74,27 @@ def test_a_comparison_plans_berths_and_leads_with_the_delay_at_the_stop(market):
     assert "the passenger-weighted delay" in str(found)
 
 
+def test_no_bus_runs_into_one_that_brakes_for_a_yellow(tmp_path):
+    street = {"signal": "before", "cars_per_hour": 300, "mixed_traffic": True}
+    stop = sumo_busberth.import_feed(
+        "example-stop", tmp_path, around="201", start="08:00", end="08:30", **street
+    )
+    assert sumo_busberth.run(stop.config, policy="none", seed=1001).figures["collisions"] == 0
+
+
+def test_a_queue_pushes_no_bus_out_of_the_counted_hours(tmp_path):
+    def run(berths):
+        street = {"signal": "after", "green": 20, "berths": berths}
+        calls = read_calls(read_feed(bundled.feed("example-stop")))
+        plan = cut_out_plan(calls, [Stop("201", layout="linear")], EIGHT, 180, street)
+        return sumo_busberth.run(write_scenario(plan, tmp_path / str(berths)).config, policy="none").record
+
+    tight, roomy = run(1), run(3)
+    counted = [{visit.bus for visit in one.visits if visit.counted} for one in (tight, roomy)]
+    assert counted[0] == counted[1]
+    assert any(visit.counted and visit.arrival > EIGHT[1] for visit in tight.visits)
+
+
 def test_a_change_keeps_the_buses_and_their_passengers(market, tmp_path):
     changes = {"boarding": {"factor": 0.5}, "berths": [{"stop": "201", "number": 4}]}
     changed = sumo_busberth.change(market.config, changes, out=tmp_path / "changed").config

@@ -265,7 +265,8 @@ class Recorder:
         self._work_out_visits()
         going_on = {call.key: self._visit_of(call, readings) for call, readings in self.readings.items()}
         visits = (visit or going_on[key] for key, visit in self._visits.items())
-        result.visits = completed_visits(visits, self._services, held, result, settings, self._step)
+        cut_out = bool(about and about.around)
+        result.visits = completed_visits(visits, self._services, held, result, settings, self._step, cut_out)
         if self._streets:
             tracks = (track_of(call, readings, self._step) for call, readings in self.readings.items())
             result.tracks = self._tracks + [track for track in tracks if track.times]

@@ -93,8 +93,14 @@ def completed_visits(
     result: RunResult,
     settings: Settings,
     step: float,
+    cut_out: bool,
 ) -> list[Visit]:
-    """Copies of the visits. `held` has the seconds by which we lengthened each stop."""
+    """Copies of the visits. `held` has the seconds by which we lengthened each stop.
+
+    At a stop that is studied on its own, a bus counts by when it was due, so that no queue can push it out of
+    the counted period.
+    """
+    by_due = cut_out or all(len(trip.planned) <= 1 for trip in result.trips)
     calls = {(t.bus, call.stop, call.started): (t, call) for t in result.trips for call in t.calls}
     trips = grouped(result.trips, lambda trip: trip.bus)
     any_held = any(facts.may_be_held for facts in services.values())
@@ -105,7 +111,7 @@ def completed_visits(
         facts = services.get(key)
         add_hold(visit, held.get(key, 0.0), facts.timetable_delay if facts else 0.0)
         visit.counted = settings.measures.counts(
-            visit.free_arrival if visit.arrival is None else visit.arrival
+            visit.free_arrival if by_due or visit.arrival is None else visit.arrival
         )
         made = None if visit.arrival is None else calls.get((visit.bus, visit.stop, visit.arrival))
         if trip := made[0] if made else _trip_at(visit, trips[visit.bus]):
