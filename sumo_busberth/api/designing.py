@@ -95,7 +95,8 @@ class StopDesign:
     def _repr_html_(self) -> str:
         if self.answer is None:
             return notebook.paragraphs([self.conclusion, *self.notes]) + self.table().to_html()
-        said = notebook.paragraphs([self.conclusion, *report.reasons(self.answer), *self.notes])
+        reasons = [] if self.answer.failures else report.reasons(self.answer)
+        said = notebook.paragraphs([self.conclusion, *reasons, *self.notes])
         return said + notebook.table(*report.every_option(self.answer).texts)
 
 

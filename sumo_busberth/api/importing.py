@@ -4,10 +4,10 @@ import datetime as dt
 import math
 import tempfile
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict, dataclass, replace
 from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 from sumo_busberth.api.folders import folder_or_temporary, whole_or_absent
 from sumo_busberth.api.scenario import Scenario
@@ -16,7 +16,7 @@ from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike
 from sumo_busberth.inputs.fields import clock
-from sumo_busberth.inputs.gtfs.feed import Feed, named_date, read_feed
+from sumo_busberth.inputs.gtfs.feed import Feed, read_feed
 from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.inputs.gtfs.timetable import read_timetable
 from sumo_busberth.inputs.scenario_file import FILE_NAME, read_scenario_file
@@ -34,10 +34,11 @@ from sumo_busberth.scenarios.sources.feed.plan import (
     ImportedPlan,
     chosen_date,
     chosen_hours,
+    date_taken,
     feed_path,
     plan_from_feed,
 )
-from sumo_busberth.scenarios.sources.feed.tables import Directory, StatedBerths, read_berths
+from sumo_busberth.scenarios.sources.feed.tables import Directory, StatedBerths, read_berths, stated_berths
 from sumo_busberth.scenarios.sources.records.check import Checked, check_fit
 from sumo_busberth.scenarios.sources.records.plan import Observations, choose, fitted_plan
 from sumo_busberth.scenarios.stop_street import OPTIONS
@@ -68,21 +69,30 @@ def _summary(plan: Plan) -> tuple[str, ...]:
     )[: 1 + (len(trips) > len(counted))]
 
 
-def _from_timetable(
-    feed: Feed,
-    day: dt.date | None,
-    routes: Sequence[str],
-    hours: tuple[float, float],
-    extras: Extras,
-    scratch: Path,
-) -> ImportedPlan:
-    chosen = feed.choose(routes)
-    date = day or feed.usual_date(chosen)
-    made = plan_from_feed(feed, read_timetable(feed, date, chosen, hours), extras, scratch)
-    if day is not None:
+@dataclass(frozen=True)
+class _Request:
+    """What the user asks to import, and the folders for it."""
+
+    feed: Feed | None
+    observed: Path | None
+    day: dt.date | None
+    routes: Sequence[str]
+    hours: tuple[float, float]
+    extras: Extras
+    seed: int
+    draft: Path
+    """Gets the scenario's files."""
+    scratch: Path
+    progress: Progress
+
+
+def _from_timetable(feed: Feed, asked: _Request) -> ImportedPlan:
+    chosen = feed.choose(asked.routes)
+    date = asked.day or feed.usual_date(chosen)
+    made = plan_from_feed(feed, read_timetable(feed, date, chosen, asked.hours), asked.extras, asked.scratch)
+    if asked.day is not None:
         return made
-    taken = f"No date was chosen, so an ordinary busy day was taken: {named_date(date)}."
-    return replace(made, plan=replace(made.plan, assumptions=(*made.plan.assumptions, taken)))
+    return replace(made, plan=replace(made.plan, assumptions=(*made.plan.assumptions, date_taken(date))))
 
 
 def _store(config: Path, warnings: Sequence[str], diagnosis: Diagnosis | None = None) -> None:
@@ -116,33 +126,22 @@ def _reported(
     return Scenario(written.config, (), summary, (*assumed, *notes), assumed, report, findings)
 
 
-def _whole_lines(
-    source: Feed | None,
-    observed: Path | None,
-    day: dt.date | None,
-    routes: Sequence[str],
-    hours: tuple[float, float],
-    extras: Extras,
-    scratch: Path,
-    draft: Path,
-    seed: int,
-    progress: Progress,
-) -> Scenario:
-    seen = None
-    if observed is not None:
+def _whole_lines(asked: _Request) -> Scenario:
+    seen, extras, progress = None, asked.extras, asked.progress
+    if asked.observed is not None:
         progress("Fitting to the records", 0)
-        chosen = choose(observed, source, day, routes, hours)
-        made, seen = fitted_plan(chosen, extras, scratch)
-    elif source:
-        made = _from_timetable(source, day, routes, hours, extras, scratch)
+        chosen = choose(asked.observed, asked.feed, asked.day, asked.routes, asked.hours)
+        made, seen = fitted_plan(chosen, extras, asked.scratch)
+    elif asked.feed:
+        made = _from_timetable(asked.feed, asked)
     progress("Writing the scenario", 0)
-    written = write_scenario(made.plan, draft, seed)
+    written = write_scenario(made.plan, asked.draft, asked.seed)
     checked = check_fit(chosen, extras, made, seen, written.config, progress) if seen else None
     progress("Finding where the time goes", 0)
     if seen and checked:
         diagnosis = from_records(made, seen, checked, extras.demand is not None)
     else:
-        diagnosis = from_timetable(made.plan, written.config, scratch)
+        diagnosis = from_timetable(made.plan, written.config, asked.scratch)
     return _reported(made, written, seen, checked, diagnosis)
 
 
@@ -161,23 +160,28 @@ def _hours_at(calls: StopCalls, stops: Sequence[str], hours: tuple[float, float]
     return hours
 
 
+def _stated(
+    calls: StopCalls, stops: Sequence[str], table: Path | None, berths: int | None
+) -> tuple[dict[str, StatedBerths], list[str]]:
+    """What the user states of each stop, by a table or one number, and a note on rows for other stops."""
+    if table is None:
+        return dict.fromkeys(stops, StatedBerths(berths)), []
+    rows, notes = read_berths(table, Directory("stop", calls.names)), []
+    if idle := sorted(rows.keys() - {*stops, *map(calls.stations.get, stops)}):
+        notes.append(f"The berths of {some_of('stop', idle)} have no effect, as they are not cut out.")
+    return {stop: stated_berths(rows, stop, calls.stations.get(stop)) for stop in stops}, notes
+
+
 def _sized(
-    calls: StopCalls,
-    stops: Sequence[str],
-    hours: tuple[float, float],
-    berths: Path | int | None,
-    layout: Layout,
+    calls: StopCalls, stated: Mapping[str, StatedBerths], hours: tuple[float, float], layout: Layout
 ) -> tuple[list[Stop], list[str], list[str]]:
     """The stops with their berths, sentences on those that are assumed, and notes on any that are too few."""
-    table = read_berths(berths, Directory("stop", calls.names)) if isinstance(berths, Path) else {}
-    every = StatedBerths(berths if isinstance(berths, int) else None)
     needed = survey_calls(calls, hours, {}).table.set_index("stop")["berths_needed"].dropna()
     sized, assumed, notes = [], [], []
-    for stop in stops:
-        name, stated = calls.names[stop], table.get(stop, table.get(calls.stations.get(stop, stop), every))
-        usual = max(USUAL_BERTHS, int(needed.get(stop, MOST_BERTHS)))
-        sized.append(stated.at(Stop(stop, name, berths=usual, layout=layout)))
-        if not stated.berths:
+    for stop, given in stated.items():
+        name, usual = calls.names[stop], max(USUAL_BERTHS, int(needed.get(stop, MOST_BERTHS)))
+        sized.append(given.at(Stop(stop, name, berths=usual, layout=layout)))
+        if not given.berths:
             asked = needed.get(stop, "more")
             why = (
                 "as the capacity manual asks"
@@ -188,49 +192,43 @@ def _sized(
                 f"The berths of {name} are not known, so {usual} are assumed, {why}. "
                 "State the real ones with --berths and --layout."
             )
-        if stop not in needed and (stated.berths or 0) <= MOST_BERTHS:
+        if stop not in needed and (given.berths or 0) <= MOST_BERTHS and sized[-1].layout != "independent":
             notes.append(
                 f"By the capacity manual, not even {MOST_BERTHS} berths in a row can take the buses at "
                 f"{name}, so expect long queues. State more berths or bays with --berths and --layout."
             )
-    if idle := sorted(table.keys() - {*stops, *map(calls.stations.get, stops)}):
-        notes.append(f"The berths of {some_of('stop', idle)} have no effect, as they are not cut out.")
     return sized, assumed, notes
 
 
-def _cut_out(
-    calls: StopCalls,
-    feed: Feed | None,
-    words: Sequence[str],
-    hours: tuple[float, float],
-    extras: Extras,
-    options: Mapping[str, Any],
-    scratch: Path,
-    draft: Path,
-    seed: int,
-    progress: Progress,
-) -> Scenario:
-    """`options` are the arguments that only `around` takes."""
+def _cut_out(asked: _Request, words: Sequence[str], options: Mapping[str, Any]) -> Scenario:
+    """`words` name the stops, and `options` are the arguments that only `around` takes."""
     from sumo_busberth.report.cut_out import check_stops, write_cut_out_report
 
+    feed, extras, progress, (begin, end) = asked.feed, asked.extras, asked.progress, asked.hours
+    progress("Finding the calls at the stops", 0)
+    calls = read_calls(feed, asked.observed, asked.day, asked.routes, (begin, end + HOUR))
+    if asked.routes:
+        only = f"Only the buses of {some_of('route', asked.routes)} are simulated, as chosen."
+        calls = replace(calls, choices=(*calls.choices, only))
     stops, street = cutting.stops_named(calls, words), dict(options)
-    lateness, berths = street.pop("lateness", None), street.pop("berths", extras.berths)
-    hours, real = _hours_at(calls, stops, hours), extras.net or extras.osm
-    if lateness is not None and calls.at(stops, hours)["recorded"].all():
+    hours, real = _hours_at(calls, stops, asked.hours), extras.net or extras.osm
+    if "lateness" in options and calls.at(stops, hours)["recorded"].all():
         raise ArgumentError(
             "lateness", "is for buses of a timetable, and these all come as they were recorded"
         )
     calls = cutting.with_demand(calls, stops, hours, extras.demand, feed) if extras.demand else calls
-    sized, assumed, notes = _sized(calls, stops, hours, berths, "open" if real else "linear")
-    plan = cutting.cut_out_plan(
-        calls, sized, hours, cutting.LATENESS if lateness is None else lateness, street
-    )
+    lateness, layout = street.pop("lateness", cutting.LATENESS), street.pop("layout", None)
+    stated, idle = _stated(calls, stops, extras.berths, street.pop("berths", None))
+    sized, assumed, notes = _sized(calls, stated, hours, layout or ("open" if real else "linear"))
+    notes += idle
+    plan = cutting.cut_out_plan(calls, sized, hours, lateness, street)
     plan = replace(plan, assumptions=(*assumed, *plan.assumptions))
     if real:
         progress("Reading the streets", 0)
-        plan = on_real_streets(plan, calls, feed, extras, berths is not None, scratch)
+        sized_by_user = [stop for stop in stops if stated[stop].berths]
+        plan = on_real_streets(plan, calls, feed, extras, sized_by_user, asked.scratch)
     progress("Writing the scenario", 0)
-    config = write_scenario(plan, draft, seed).config
+    config = write_scenario(plan, asked.draft, asked.seed).config
     progress("Checking it in plain SUMO", 0)
     runs = min(MOST_SEEDS, math.ceil(CHECKED_HOURS * HOUR / (hours[1] - hours[0])))
     checks = list(check_stops(plan, calls, config, range(1, runs + 1)))
@@ -257,6 +255,8 @@ def _around_options(around: Sequence[str], berths: object, given: Mapping[str, A
         raise ArgumentError(
             name, f"{'as a number ' * (name == 'berths')}needs --around, which cuts stops out"
         )
+    if "layout" in options:
+        options["layout"] = arguments.choice("layout", options["layout"], get_args(Layout))
     if "lateness" in options:
         options["lateness"] = arguments.seconds("lateness", options["lateness"], 0, cutting.MOST_LATENESS)
     return options
@@ -317,25 +317,8 @@ def import_feed(
     ):
         source = None if feed is None else read_feed(feed_path(paths["feed"]), progress)
         extras = Extras(paths.get("net"), paths.get("osm"), **tables)
-        if stops:
-            progress("Finding the calls at the stops", 0)
-            calls = read_calls(source, paths.get("observed"), day, routes, (hours[0], hours[1] + HOUR))
-            only = f"Only the buses of {some_of('route', routes)} are simulated, as chosen." if routes else ""
-            calls = replace(calls, choices=(*calls.choices, *filter(None, [only])))
-            scenario = _cut_out(
-                calls, source, stops, hours, extras, options, Path(scratch), draft, seed, progress
-            )
-        else:
-            scenario = _whole_lines(
-                source,
-                paths.get("observed"),
-                day,
-                routes,
-                hours,
-                extras,
-                Path(scratch),
-                draft,
-                seed,
-                progress,
-            )
+        asked = _Request(
+            source, paths.get("observed"), day, routes, hours, extras, seed, draft, Path(scratch), progress
+        )
+        scenario = _cut_out(asked, stops, options) if stops else _whole_lines(asked)
     return replace(scenario, config=folder / scenario.config.name, report=folder / REPORT)

@@ -63,9 +63,8 @@ def _after_run(found: StopRanking, args: argparse.Namespace) -> None:
 def _show(args: argparse.Namespace, found: StopRanking) -> None:
     survey, run = found.survey, found.run
     header, rows = ranking.shown(survey, None if run else TOP)
-    left = [place for place, title in enumerate(header) if title in ranking.TEXT_COLUMNS]
     display.print_view(survey.notes if run else ())
-    display.print_table(header, rows, left)
+    display.print_table(header, rows, ranking.text_columns(header))
     if run and (unused := sorted({stop.id for stop in run.stops} - {*survey.table["stop"]})):
         print(f"No bus was served at {len(unused):,} of {len(run.stops):,} stops: {', '.join(unused)}")
     print(f"\n{ranking.how_ranked(survey)}", *[sumo_used(run.provenance)] if run else [])

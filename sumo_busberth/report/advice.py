@@ -242,7 +242,7 @@ class Wording:
         """The stops' names. One that several lines serve stands under the first."""
         names = self.plan.stop_names
         ways = {
-            stop.id: f"Line {way.line} towards {way.stops[-1].name}"
+            stop.id: f"Line {self.plan.line_names.get(way.line, way.line)} towards {way.stops[-1].name}"
             for way in reversed(self.diagnosis.directions)
             for stop in way.stops[:-1]
         }

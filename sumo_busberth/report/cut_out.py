@@ -13,7 +13,7 @@ from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.inputs.suggest import count
 from sumo_busberth.report.pages import write_page
 from sumo_busberth.report.plots.style import BLUE, RED, Margins, canvas
-from sumo_busberth.report.tables import Cell, ShownTable
+from sumo_busberth.report.tables import DIFFERS, MATCHES, Cell, ShownTable
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.calls import StopCalls
 from sumo_busberth.scenarios.sources.records.check import plain_run
@@ -99,9 +99,9 @@ def _compared(key: str, sides: tuple[pd.DataFrame, pd.DataFrame], real: float, m
     chance = 2 * math.sqrt(sum(spread**2 / calls for spread, calls in spreads))
     error = abs(model - real) / (1 if key == "gap_cv" else max(real, 1))
     known = source[column].all() if key == "gap_cv" else not column or source[column].any()
-    verdict = Cell("yes", "holds") if known else Cell("assumed")
+    verdict = MATCHES if known else Cell("assumed")
     if error > max(limit, chance) and (known or key != "gap_cv"):
-        verdict = Cell("no", "does-not-hold")
+        verdict = DIFFERS
     form = ".0%" if key == "gap_cv" else ".1f"
     return [
         Cell(label),
@@ -122,7 +122,7 @@ def check_stops(plan: Plan, calls: StopCalls, config: Path, seeds: Sequence[int]
         off = [
             f"{label.text.partition(' (')[0].lower()} {found.text} against {given.text}"
             for label, given, found, verdict in rows
-            if verdict.text == "no"
+            if verdict == DIFFERS
         ]
         lines, before = source["line"].nunique(), source["previous"][source["previous"] != ""].nunique()
         yield StopCheck(

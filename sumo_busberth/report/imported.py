@@ -19,6 +19,7 @@ from sumo_busberth.report.plots.axes import STOPS_NAMED, Point, StopAxis, clock_
 from sumo_busberth.report.plots.diagnosis import draw_speeds
 from sumo_busberth.report.plots.line_map import draw_map
 from sumo_busberth.report.plots.style import BLUE, RED, Margins, canvas, text_width
+from sumo_busberth.report.tables import DIFFERS, MATCHES, Cell, ShownTable
 from sumo_busberth.scenarios.diagnosis.figures import Diagnosis
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.feed.plan import ImportedPlan
@@ -119,6 +120,11 @@ class Verdict(NamedTuple):
     @property
     def mismatches(self) -> list[str]:
         return [aspect.mismatch for aspect in self.aspects if aspect.mismatch]
+
+    @property
+    def table(self) -> ShownTable:
+        rows = [[*map(Cell, texts), DIFFERS if mismatch else MATCHES] for *texts, mismatch in self.aspects]
+        return ShownTable(["Figure", "Observed", "Simulated", "Match"], rows)
 
 
 def _is_off(error: float, limit: float, chance: float) -> bool:
@@ -238,7 +244,7 @@ def _maps(plan: Plan, diagnosis: Diagnosis) -> tuple[Figure | None, Figure | Non
     return speeds, draw_map(lines, list(at.values()), named)
 
 
-def _lines(made: ImportedPlan) -> list[tuple[str, ...]]:
+def _lines(made: ImportedPlan) -> ShownTable:
     """A row for each sequence of stops that has a trip in the counted hours."""
     plan, patterns = made.plan, defaultdict(list)
     first, last = plan.counted_hours
@@ -258,7 +264,8 @@ def _lines(made: ImportedPlan) -> list[tuple[str, ...]]:
                 f"{sum(times[-1] - times[0] for times in trips) / 60 / len(trips):.1f}",
             )
         )
-    return rows
+    header = ["Line", "Stops", "Length (km)", "Trips", "Headway (minutes between trips)"]
+    return ShownTable([*header, "Planned time (minutes per trip)"], [list(map(Cell, row)) for row in rows])
 
 
 def write_import_report(

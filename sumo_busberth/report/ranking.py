@@ -1,6 +1,7 @@
 """The ranking of stops: its table and its sentences, for the terminal, the notebook and the page."""
 
 import math
+from collections.abc import Sequence
 from decimal import Decimal
 from itertools import takewhile
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from sumo_busberth.report.tables import Cell, ShownTable
 from sumo_busberth.results.files import write_csv
 from sumo_busberth.service.capacity import MOST_BERTHS
 from sumo_busberth.studies.survey import USUAL_BERTHS, Survey
@@ -34,7 +36,10 @@ _SHOWN = {
     "passenger_hours": ("Passenger hours", "{:,.1f}"),
     "verdict": ("Worth controlling", "{}"),
 }
-TEXT_COLUMNS = ("Stop", "Name", "Layout", "Worth controlling")
+
+
+def text_columns(header: Sequence[str]) -> list[int]:
+    return [n for n, title in enumerate(header) if title in ("Stop", "Name", "Layout", "Worth controlling")]
 
 
 def shown(survey: Survey, most: int | None) -> tuple[list[str], list[list[str]]]:
@@ -98,14 +103,14 @@ def write_ranking(survey: Survey, title: str, folder: Path) -> None:
         )
     write_csv(folder / TABLE, list(table.columns), cells.itertuples(index=False))
     header, rows = shown(survey, ON_THE_PAGE)
+    ranked = [[Cell(text) for text in (str(rank), *row)] for rank, row in enumerate(rows, 1)]
     write_page(
         "ranking.html",
         folder / PAGE,
         title=title,
         survey=survey,
         how=how_ranked(survey),
-        header=header,
-        rows=rows,
-        texts=TEXT_COLUMNS,
+        table=ShownTable(["Rank", *header], ranked),
+        words=[place + 1 for place in text_columns(header)],
         maps=_maps(survey),
     )

@@ -65,6 +65,10 @@ class Cell(NamedTuple):
     """`better` or `worse`, where the interval excludes zero."""
 
 
+MATCHES, DIFFERS = Cell("yes", "holds"), Cell("no", "does-not-hold")
+"""Whether a figure of a simulation is like that of its source."""
+
+
 class ShownTable(NamedTuple):
     header: list[str]
     rows: list[list[Cell]]

@@ -12,10 +12,9 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import fields, replace
 from itertools import pairwise
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple
 
 from sumo_busberth.errors import InputError
-from sumo_busberth.ranges import Range
 from sumo_busberth.scenarios.driving import NetworkLanes
 from sumo_busberth.scenarios.elements import netconvert
 from sumo_busberth.scenarios.layouts import (
@@ -25,7 +24,6 @@ from sumo_busberth.scenarios.layouts import (
     CARS,
     EXIT_INSET,
     EXIT_LENGTH,
-    Layout,
     lane_beside,
 )
 from sumo_busberth.scenarios.plain_network import ARM_LENGTH, PlainNetwork
@@ -69,22 +67,6 @@ def with_options(street: StopStreet, options: Mapping[str, Any]) -> StopStreet:
         return replace(street, **stated)
     except ValueError as error:
         raise InputError(str(error)) from None
-
-
-def stated_street(
-    stop: Stop,
-    approaches: tuple[Approach, ...],
-    berths: int | None = None,
-    layout: Layout | None = None,
-    **options: Any,
-) -> tuple[Stop, StopStreet]:
-    """The stop and its street, with what a user states of the berths, the layout and `OPTIONS`."""
-    if berths is not None and (fault := Range(1, 10, whole=True).fault(berths)):
-        raise InputError(f"berths {fault}")
-    if layout not in (None, *get_args(Layout)):
-        raise InputError(f"layout must be one of {', '.join(get_args(Layout))}, not {layout!r}")
-    stop = replace(stop, berths=berths or stop.berths, layout=layout or stop.layout)
-    return stop, with_options(StopStreet(stop.id, approaches), options)
 
 
 class _Stretch(NamedTuple):

@@ -6,7 +6,7 @@ import pytest
 from observed import tides
 
 import sumo_busberth
-from sumo_busberth.errors import InputError
+from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.scenarios.arrivals import draw_arrivals
 from sumo_busberth.scenarios.plan import LineAtStop
 from sumo_busberth.scenarios.stop_lines import ideal_wait, random_buses, typical_seeds
@@ -28,7 +28,9 @@ def designed(stop, monkeypatch):
     def design(delay, most=lambda berths: 150 * berths, full=None, scenario=stop, **given):
         def row(arm, seed):
             berths, policy = int(arm.name.split()[0]), arm.name.partition(", ")[2]
-            seconds = delay(berths, policy, seed) + seed % 2 / 10
+            if (seconds := delay(berths, policy, seed)) is None:
+                return Row(arm.name, seed, "failed", "SUMO ended")
+            seconds += seed % 2 / 10
             figures = {
                 "weighted_delay": seconds,
                 "bus_delay": 25,
@@ -107,6 +109,21 @@ def test_a_bus_that_rests_into_the_hour_counts_in_it_as_in_the_ranking(designed,
     found = designed(lambda *_: 10, scenario=sumo_busberth.import_feed(around="B", **source))
     assert found.answer.flow == ranked["buses_per_hour"] == 3
     assert f"dwells of {ranked['dwell'] + ranked['rest']:.0f} ±" in found._repr_html_()
+
+
+def test_the_page_tells_of_a_change_that_overrides_the_scenarios_assumptions(designed, stop):
+    changed = sumo_busberth.change(stop, {"berths": [{"stop": "central", "signal": "after"}]})
+    page = designed(lambda *_: 10, scenario=changed).folder / "report.html"
+    assert "a signal after it" in page.read_text(encoding="utf-8")
+
+
+def test_a_search_that_a_failed_run_ended_still_shows_in_a_notebook(designed):
+    def delay(berths, *_):
+        return None if berths == 3 else 100
+
+    with pytest.raises(BusBerthError) as raised:
+        designed(delay)
+    assert "failed" in raised.value.result._repr_html_()
 
 
 @pytest.mark.parametrize(

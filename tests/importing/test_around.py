@@ -159,6 +159,17 @@ def test_a_table_of_demand_sets_the_passengers_and_so_the_dwells(tmp_path):
     assert means == pytest.approx([10, 2, 4 + 2.25 * 12], rel=0.1)
 
 
+def test_a_stops_row_holds_over_the_layout_for_all_and_bays_get_no_advice_to_build_bays(tmp_path):
+    demand, berths = (
+        [{"stop": "201", "boarding": 3500}],
+        [{"stop": "201", "berths": 5, "layout": "independent"}],
+    )
+    given = {"start": "08:00", "end": "08:10", "layout": "open", "demand": demand, "berths": berths}
+    made = sumo_busberth.import_feed("example-stop", tmp_path, around="201", **given)
+    assert read_recipe(made.config)[1].plan.stops[0].layout == "independent"
+    assert not any("not even 5 berths" in note for note in made.notes)
+
+
 @pytest.mark.parametrize(
     ("words", "message"),
     [

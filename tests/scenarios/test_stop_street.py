@@ -10,17 +10,18 @@ from scenarios.plans import simulate
 
 import sumo_busberth as sb
 from sumo_busberth.scenarios.elements import read
-from sumo_busberth.scenarios.plan import OUTSIDE, Approach, Dispatch, Plan, Stop
-from sumo_busberth.scenarios.stop_street import stated_street, with_streets
+from sumo_busberth.scenarios.plan import OUTSIDE, Approach, Dispatch, Plan, Stop, StopStreet
+from sumo_busberth.scenarios.stop_street import with_options, with_streets
 from sumo_busberth.scenarios.writer import write_scenario
 from sumo_busberth.service.trips import PlannedStop, Trip
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
-def stop_at(name, approaches, **stated):
+def stop_at(name, approaches, berths=2, layout="open", **stated):
     ways = tuple(Approach(*way) for way in approaches.items())
-    return stated_street(Stop(name, berths=2, stay=(15, 8)), ways, **stated)
+    stop = Stop(name, berths=berths, layout=layout, stay=(15, 8))
+    return stop, with_options(StopStreet(name, ways), stated)
 
 
 def served(stated, trips, headway=200):
@@ -90,7 +91,7 @@ def test_a_signal_stands_where_it_was_stated_and_has_its_green(tmp_path, side):
     ("stated", "message"),
     [
         ({"berths": 11}, "berths must be a whole number from 1 to 10"),
-        ({"layout": "sawtooth"}, "layout must be one of"),
+        ({"layout": "sawtooth"}, "unknown layout 'sawtooth'"),
         ({"green": 30}, "green needs a signal"),
         ({"signal": "after", "cycle": 60, "green": 55}, "green must be at most 47 s"),
         ({"cars_per_hour": -1}, "cars_per_hour must be between"),
@@ -98,7 +99,7 @@ def test_a_signal_stands_where_it_was_stated_and_has_its_green(tmp_path, side):
 )
 def test_an_impossible_street_is_named(stated, message):
     with pytest.raises(sb.InputError, match=message):
-        stop_at("A", {}, **stated)
+        sb.import_feed("example-stop", around="201", **stated)
 
 
 @pytest.mark.parametrize("described", [True, False])

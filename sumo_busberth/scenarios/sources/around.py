@@ -24,10 +24,11 @@ from sumo_busberth.scenarios.plan import (
     KnownCall,
     Plan,
     Stop,
+    StopStreet,
 )
 from sumo_busberth.scenarios.sources.calls import StopCalls, assumptions
 from sumo_busberth.scenarios.sources.feed.tables import ABSURD_LOAD, Directory, read_demand
-from sumo_busberth.scenarios.stop_street import NEAREST, stated_street, with_streets
+from sumo_busberth.scenarios.stop_street import NEAREST, with_options, with_streets
 from sumo_busberth.scenarios.writer.cut_out import UNEXPLAINED
 from sumo_busberth.service.capacity import DOOR_TIME
 
@@ -238,14 +239,13 @@ def cut_out_plan(
         order = sorted(ways[stop], key=lambda upstream: -flows[upstream, stop])
         return tuple(Approach(upstream, ways[stop][upstream]) for upstream in order)
 
-    built = [stated_street(stop, busiest_first(stop.id), **street) for stop in stops]
     upstream = (Stop(new, calls.names[old]) for (old, _), new in entries.items() if old != OUTSIDE)
     names = " and ".join(
         f"{stop.name} ({stop.id})" if stop.name != stop.id else stop.id for stop in stops[:3]
     )
     names += f" and {count(len(stops) - 3, 'more stop')}" * (len(stops) > 3)
     plan = Plan(
-        (*(stop for stop, _ in built), *upstream),
+        (*stops, *upstream),
         (),
         dwell=DwellRule(DOOR_TIME, each),
         counted=hours,
@@ -253,6 +253,6 @@ def cut_out_plan(
         title=f"{names}, {when(calls)}, {' to '.join(map(clock, hours))}",
         cut_out=CutOut(tuple(buses), simulated, lateness),
         teleport=-1,  # A bus may stand for minutes behind one that rests.
-        streets=tuple(street for _, street in built),
+        streets=tuple(with_options(StopStreet(stop, busiest_first(stop)), street) for stop in ids),
     )
     return with_streets(replace(plan, assumptions=(*_assumed(plan, counted, lateness), *calls.choices)))

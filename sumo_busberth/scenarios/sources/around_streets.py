@@ -1,6 +1,6 @@
 """Lays stops that are cut out on their real streets, from OpenStreetMap or a SUMO network."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import accumulate, pairwise
@@ -163,9 +163,17 @@ def _placed(stop: Stop, street: StopStreet, place: Place, room: int, berths_stat
 
 
 def on_real_streets(
-    plan: Plan, calls: StopCalls, feed: Feed | None, extras: Extras, berths_stated: bool, scratch: Path
+    plan: Plan,
+    calls: StopCalls,
+    feed: Feed | None,
+    extras: Extras,
+    sized_by_user: Container[str],
+    scratch: Path,
 ) -> Plan:
-    """`scratch` is a folder for a network that is built from OpenStreetMap. Raises InputError."""
+    """Raises InputError if the street lacks the room for the berths of a stop that is `sized_by_user`.
+
+    Any other stop gets as many as fit. `scratch` is a folder for a network that is built from OpenStreetMap.
+    """
     source, pitch = extras.osm or extras.net, plan.buses.length + MIN_GAP
     assert source
     stops = {stop.id: stop for stop in plan.stops}
@@ -184,7 +192,7 @@ def on_real_streets(
         place = replace(place, start=max(0, place.end - lengths[stop.id]))
         room = max(1, place.room(plan.buses.length))
         streets.append(street := _as_it_is(street, place, matched, roads))
-        stops[stop.id] = _placed(stop, street, place, room, berths_stated)
+        stops[stop.id] = _placed(stop, street, place, room, stop.id in sized_by_user)
         fewer = f", and room for only {count(room, 'berth')}" * (stops[stop.id].berths != stop.berths)
         lane = f"{'a' if street.passing_lane else 'no'} lane to pass in"
         assumed.append(f"At {stop.name}, the real street has {lane}{fewer}.")

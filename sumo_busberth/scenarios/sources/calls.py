@@ -15,12 +15,13 @@ import numpy as np
 import pandas as pd
 
 from sumo_busberth.inputs.changes import FARES
-from sumo_busberth.inputs.gtfs.feed import Feed, named_date
+from sumo_busberth.inputs.gtfs.feed import Feed
 from sumo_busberth.inputs.gtfs.timetable import FeedCall, LonLat, read_stops, whole_day
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.inputs.tides.records import RecordedTrip
 from sumo_busberth.scenarios.geometry import Array, FlatMap, distances_along
 from sumo_busberth.scenarios.sources.feed.passengers import filled_times
+from sumo_busberth.scenarios.sources.feed.plan import date_taken
 from sumo_busberth.scenarios.sources.records.dwells import (
     DOUBT_PER_PASSENGER,
     FEWEST_VISITS,
@@ -321,9 +322,7 @@ def read_calls(
         )
     elif feed:
         day = date or feed.usual_date(chosen)
-        taken = (
-            () if date else (f"No date was chosen, so an ordinary busy day was taken: {named_date(day)}.",)
-        )
+        taken = () if date else (date_taken(day),)
         found = replace(found, table=_timetabled(feed, day, chosen, hours[1]), days=(day,), choices=taken)
     table = _completed(found.table)
     used = table["stop"].unique().tolist()

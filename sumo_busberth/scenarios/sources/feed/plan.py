@@ -48,6 +48,10 @@ def chosen_date(date: str | dt.date | None) -> dt.date | None:
         raise InputError(str(error)) from None
 
 
+def date_taken(date: dt.date) -> str:
+    return f"No date was chosen, so an ordinary busy day was taken: {named_date(date)}."
+
+
 def chosen_hours(start: str | None, end: str | None) -> tuple[float, float]:
     """Seconds after midnight. From 23:00 to 01:00 is taken to end at 25:00."""
     try:
