@@ -56,6 +56,11 @@ class TimetableChange(RangeChecked):
     timepoints: tuple[str, ...] | None = None
     """Where early buses wait, besides the termini. None keeps today's."""
 
+    @property
+    def has_new_times(self) -> bool:
+        """Whether a scheduler needs a new table of running times."""
+        return bool(self.percentile or self.timepoints)
+
 
 @dataclass(frozen=True)
 class FleetChange(RangeChecked):

@@ -82,7 +82,7 @@ def _cell(trial: Trial, measure: str) -> Cell:
 
 
 def _interval(trial: Trial) -> list[float]:
-    """Of the change in the journey, as shares of it."""
+    """The 95% interval of the change in the journey, as shares of the journey."""
     found = trial.difference()
     assert found
     return [(end or 0) / found.baseline_mean for end in found.change.interval]
@@ -110,7 +110,7 @@ def _price(trial: Trial, limits: frozenset[Limit]) -> list[str]:
 
 
 def _range(trial: Trial) -> str:
-    """That interval, for a package that was confirmed."""
+    """The interval of the change in the journey, in words."""
     low, high = _interval(trial)
     return f"{-high:.1%} to {-low:.1%} shorter" if high < 0 else f"{-low:z.1%} shorter to {high:.1%} longer"
 
@@ -279,7 +279,7 @@ class Wording:
             heading = f"{name}, to try again once the model matches"
         file = BEST if is_best else FEWER_BUSES
         where = f"These changes are in {file}"
-        if trial.changes.timetable.percentile or trial.changes.timetable.timepoints:
+        if trial.changes.timetable.has_new_times:
             where += f", and the new running times in {RUNNING_TIMES_OF[file]}"
         no_loss = (
             f"Journeys change by {_against_today(trial)}. We call that no loss, since the interval rules out "

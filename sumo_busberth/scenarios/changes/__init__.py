@@ -23,6 +23,7 @@ def _reschedules(changes: Changes) -> bool:
 
 
 def _needs_a_line(part: Changes) -> bool:
+    """Whether it changes more than the berths, the boarding and the length of the buses."""
     others = replace(part, berths=(), boarding=Changes().boarding, fleet=replace(part.fleet, length=None))
     return others.changes_service
 
@@ -104,7 +105,7 @@ def write_changed(config: Path, changes: Changes, folder: Path, seed: int) -> Pa
     about = read_recipe(config)[0]
     today, plan = _changed_scenario(config.absolute(), (about.recipe, about.warnings), changes)
     written = write_scenario(plan, folder, seed, NAME, today=config)
-    timetables = [part for part in changes.parts if part.timetable.percentile or part.timetable.timepoints]
+    timetables = [part for part in changes.parts if part.timetable.has_new_times]
     if lines := {line for part in timetables for line in lines_named(plan, part.lines)}:
         write_csv(folder / RUNNING_TIMES, timetable.COLUMNS, timetable.running_time_rows(today, plan, lines))
     return written.config

@@ -266,6 +266,7 @@ def _minutes(new: float, old: float) -> str:
 
 
 def _told(plan: Plan, today: Service, new: Service, lines: Lines, changes: Changes, factor: float) -> Plan:
+    """The plan with sentences on the fleet, the headway and the recovery that follow from the changes."""
     name, more = today.name[0].upper() + today.name[1:], new.buses - today.buses
     instead = f" instead of {today.buses}" if more else ", as today"
     needs = "needs" if len(today.lines) == 1 else "need"

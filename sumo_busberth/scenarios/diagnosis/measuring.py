@@ -14,6 +14,7 @@ import numpy as np
 
 from sumo_busberth.inputs.tides.records import RecordedTrip
 from sumo_busberth.results.averages import grouped
+from sumo_busberth.results.fleet import LONGEST_BREAK
 from sumo_busberth.results.headways import evenness
 from sumo_busberth.scenarios.diagnosis.figures import Direction, Rests, RunningTime, Segment, StopUse
 from sumo_busberth.scenarios.geometry import Array
@@ -39,8 +40,6 @@ BUNCHED = 0.3
 """The headway spread, beyond the timetable's own, from which we speak of bunching."""
 MOST_SECTIONS = 10
 """The most parts into which the table of running times divides a trip."""
-LONGEST_REST = 3600.0
-"""Seconds. A longer time between two trips is a break in the bus's work, and no rest."""
 
 
 def _known(value: float, digits: int = 1) -> float | None:
@@ -183,12 +182,12 @@ def _turns(
     trips: Sequence[RecordedTrip], patterns: Sequence[Pattern], hours: tuple[float, float]
 ) -> Mapping[Pattern, list[starts.Turn]]:
     """By the pattern of the trip that ends, for those that started in the hours."""
-    reach = LONGEST_REST + max((trip.span[1] - trip.span[0] for trip in trips), default=0)
+    reach = LONGEST_BREAK + max((trip.span[1] - trip.span[0] for trip in trips), default=0)
     near = (trip for trip in trips if trip.span[1] > hours[0] and trip.span[0] < hours[1] + reach)
     turns = (
         turn
         for turn in starts.turns(tabulate(near, patterns)[0])
-        if hours[0] <= turn.before.starts[turn.row_before] < hours[1] and turn.rest < LONGEST_REST
+        if hours[0] <= turn.before.starts[turn.row_before] < hours[1] and turn.rest < LONGEST_BREAK
     )
     return grouped(turns, lambda turn: turn.before.pattern)
 

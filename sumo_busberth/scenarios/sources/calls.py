@@ -94,7 +94,8 @@ class StopCalls:
 
 
 def _fixed_time(per_passenger: float) -> float:
-    """The seconds of a dwell without passengers. Beside fitted seconds it is that of a fitted line."""
+    """The seconds of a dwell without passengers. They are the manual's, unless the records gave the seconds
+    for a passenger; then they are those that the fit of a whole line assumes."""
     return DOOR_TIME if per_passenger == PER_PASSENGER else UNTIMED_STAY
 
 
@@ -143,6 +144,7 @@ def _course(calls: Sequence[FeedCall], metres: Array) -> Array:
 
 
 def _timetabled(feed: Feed, date: dt.date, routes: Sequence[str], until: float) -> pd.DataFrame:
+    """The calls of the timetable. Trips with the same stops and running times are worked out only once."""
     groups = whole_day(feed, date, routes, until)
     if any(call.departure is None for group in groups for call in group[0][1].calls):
         feed.files.notes.append(
@@ -169,6 +171,7 @@ def _timetabled(feed: Feed, date: dt.date, routes: Sequence[str], until: float) 
 
 
 def _recorded(trips: Sequence[RecordedTrip]) -> pd.DataFrame:
+    """The calls as recorded. Records give the load as a bus leaves, and the table has it as the bus comes."""
     fields = ("arrival", "departure", "scheduled", "distance", "boarded", "alighted", "load")
     visits = [visit for trip in trips for visit in trip.visits]
     values = np.array([np.fromiter(map(attrgetter(name), visits), np.float32) for name in fields])

@@ -31,7 +31,7 @@ BY_THE_GAP = 0.5
 """The share of uncounted passengers that grows with the gap to the line's bus ahead, as the others can take
 another line. At Geneva's stops with four lines or more it is 47% of the boardings and 41% of the load."""
 LOAD_SPREAD = 0.4
-"""The same for a load that was not counted, as a share of what the gap ahead explains."""
+"""The standard deviation of a load that was not counted, as a share of what the gap ahead explains."""
 SHORTEST_DWELL = 2.0
 """Seconds."""
 SWITCH, LIKE_BUSES, LIKE_TIME = 1 / 3, 4, 900.0
@@ -48,10 +48,11 @@ LONGEST_GATHERING = 900.0
 class StopVisit(NamedTuple):
     stop: str
     duration: float
+    """The seconds of its dwell and of any rest."""
     until: float | None
     alighting: int
     boarders: tuple[float, ...]
-    """When each comes to the stop."""
+    """For each passenger who boards, the time at which they come to the stop."""
 
 
 class CutOutBus(NamedTuple):
@@ -115,6 +116,7 @@ def _bunched(coming: list[_Coming], recorded: Sequence[KnownBus]) -> list[_Comin
 
 
 def _coming(service: CutOut, draw: Generator) -> Iterator[_Coming]:
+    """The recorded buses in new chains, and those of the timetable with their lateness."""
     buses, (begin, end) = service.buses, service.hours
     days = sorted({bus.day for bus in buses})
     for recorded in grouped((bus for bus in buses if bus.recorded), lambda bus: bus.calls[0].stop).values():
@@ -129,6 +131,7 @@ def _coming(service: CutOut, draw: Generator) -> Iterator[_Coming]:
 
 
 def _persons(mean: float, counted: bool, draw: Generator) -> int:
+    """A count is only rounded at random, whereas an assumed mean gives a Poisson number."""
     return math.floor(mean + draw.random()) if counted else int(draw.poisson(mean))
 
 
@@ -136,7 +139,9 @@ def _varied(mean: float, spread: float, draw: Generator) -> float:
     return mean * float(draw.gamma(spread**-2, spread**2))
 
 
-class _Street:
+class _BusDraw:
+    """Draws each bus's entry, load, passengers and dwells, one bus after another."""
+
     def __init__(self, plan: Plan, drives: Sequence[Drive], draw: Generator) -> None:
         self._plan, self._draw = plan, draw
         self._drives = {(drive.origin, drive.destination): drive for drive in drives}
@@ -185,14 +190,14 @@ def draw_cut_out(plan: Plan, drives: Sequence[Drive], seed: int) -> list[CutOutB
     assert plan.cut_out
     draw = np.random.default_rng(stream(seed, "cut out").getrandbits(64))
     coming = sorted(_coming(plan.cut_out, draw), key=attrgetter("time"))
-    street, (begin, end), buses = _Street(plan, drives, draw), plan.cut_out.hours, list[CutOutBus]()
+    bus_draw, (begin, end), buses = _BusDraw(plan, drives, draw), plan.cut_out.hours, list[CutOutBus]()
     for (line, _), of_line in grouped(coming, lambda one: (one.known.line, one.known.calls[0].stop)).items():
         gaps = np.diff([one.time for one in of_line]).tolist()
         gaps = [float(np.mean(gaps[:NEIGHBOURS] or LONGEST_GATHERING)), *gaps]
         for one, gap, usual in zip(of_line, gaps, _local_mean(gaps), strict=True):
             if begin <= one.time < end:
                 crowd = 1 + BY_THE_GAP * (gap / usual - 1) if usual else 1
-                buses.append(street.bus(f"bus{len(buses)}_{line}", one, gap, crowd))
+                buses.append(bus_draw.bus(f"bus{len(buses)}_{line}", one, gap, crowd))
     if not buses:
         raise InputError(f"with the seed {seed}, no bus calls in the chosen hours; choose longer ones")
     return sorted(buses, key=attrgetter("depart"))

@@ -188,7 +188,8 @@ def _distinct(packages: Iterable[Package], most: int) -> list[Package]:
     return list({changes_of(package): package for package in packages if package}.values())[:most]
 
 
-def _price(trial: Trial) -> float:
+def _score(trial: Trial) -> float:
+    """The change in the journey, with a penalty for each part of the package. The lowest is the best."""
     return trial.share + WORTH_A_CHANGE * len(trial.package)
 
 
@@ -218,8 +219,8 @@ def _combined(looks: Sequence[Trial]) -> list[Package]:
 
 def _finalists(packages: Sequence[Trial]) -> list[Package]:
     """The best for passengers, and the best for the fleet. They can be one and the same."""
-    sound = sorted((trial for trial in packages if not trial.fault), key=_price)
-    gaining = [trial for trial in sound if _price(trial) < 0]
+    sound = sorted((trial for trial in packages if not trial.fault), key=_score)
+    gaining = [trial for trial in sound if _score(trial) < 0]
     saving = [trial for trial in sound if trial.buses_freed > 0 and trial.share <= NO_LOSS]
     saving.sort(key=lambda trial: -trial.buses_freed)
     return _distinct((trial.package for trial in (*gaining[:1], *saving[:1])), 2)
@@ -228,7 +229,7 @@ def _finalists(packages: Sequence[Trial]) -> list[Package]:
 def _reason(trial: Trial, combined: bool) -> Reason:
     if trial.fault or combined:
         return trial.fault or "combined"
-    return "beaten" if _price(trial) < 0 else "worse" if trial.share > WEAK else "weak"
+    return "beaten" if _score(trial) < 0 else "worse" if trial.share > WEAK else "weak"
 
 
 class _Rounds:
@@ -278,7 +279,7 @@ def search(candidates: Sequence[Candidate], effort: Effort, run: Run) -> Verdict
     levers = grouped((step for step in costly if step.excludes not in pulled), attrgetter("lever")).values()
     rivals = [(*base, step) for alternatives in levers if alternatives[1:] for step in alternatives]
     tried = rounds.tried("forms of the costlier steps", rivals, effort.first_look)
-    ranks = {trial.package[-1]: (bool(trial.fault), _price(trial)) for trial in tried}
+    ranks = {trial.package[-1]: (bool(trial.fault), _score(trial)) for trial in tried}
     chosen = [min(alternatives, key=lambda step: ranks.get(step, ())) for alternatives in levers]
     steps = rounds.tried("costlier steps", [(*base, step) for step in chosen], effort.confirming, base)
 
