@@ -51,3 +51,5 @@ class RangeChecked:
                 declared.metadata["range"].check(name, value)
             if (words := declared.metadata.get("choices")) and value not in words:
                 raise ValueError(f"{name} must be one of {', '.join(words)}, not {value!r}")
+            if isinstance(declared.default, bool) and value not in (True, False):
+                raise ValueError(f"{name} must be true or false, not {value!r}")

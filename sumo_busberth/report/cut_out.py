@@ -79,7 +79,8 @@ def _draw(source: pd.DataFrame, simulated: pd.DataFrame, origin: str) -> Figure:
         for axes in (gaps, stays):
             axes.set(xlabel="Seconds", xlim=(0, None))
         gaps.yaxis.set_major_formatter(PercentFormatter(1.0, 0))
-        gaps.legend(loc="lower right")
+        if gaps.lines:  # A single bus has no gap.
+            gaps.legend(loc="lower right")
         return figure
 
 

@@ -147,6 +147,13 @@ def test_the_busiest_approach_has_the_right_of_way(tmp_path):
     assert {bus.upstream for bus in drawn(config, [1])[0] if merge.get("from") in bus.edges} == {"A"}
 
 
+@pytest.mark.filterwarnings("error::UserWarning")
+def test_a_stop_with_a_single_bus_gets_its_report(tmp_path):
+    feed = feeds.write(tmp_path, **feeds.service("1 only 08:30 ABC"))
+    made = sumo_busberth.import_feed(feed, around="B", start="08:00", end="16:00")
+    assert "of 1 line, from 1 upstream stop" in made.report.read_text(encoding="utf-8")
+
+
 def test_a_table_of_demand_sets_the_passengers_and_so_the_dwells(tmp_path):
     (table := tmp_path / "demand.csv").write_text("stop,boarding,alighting\nMarket Square,880,176\n")
     calls = with_demand(read_calls(read_feed(bundled.feed("example-stop"))), ["201"], EIGHT, table)

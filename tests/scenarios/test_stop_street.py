@@ -92,6 +92,7 @@ def test_a_signal_stands_where_it_was_stated_and_has_its_green(tmp_path, side):
     [
         ({"berths": 11}, "berths must be a whole number from 1 to 10"),
         ({"layout": "sawtooth"}, "unknown layout 'sawtooth'"),
+        ({"mixed_traffic": "no"}, "mixed_traffic must be true or false"),
         ({"green": 30}, "green needs a signal"),
         ({"signal": "after", "cycle": 60, "green": 55}, "green must be at most 47 s"),
         ({"cars_per_hour": -1}, "cars_per_hour must be between"),
