@@ -111,8 +111,9 @@ class Planner:
         self._stop, self._settings, self._stats, self._ordering = stop, settings, stats, ordering
         self._model = lru_cache(partial(stop_model, stop, settings=settings.model))
         estimates = settings.uncertainty.knowledge == "operator"
-        by_solver = isinstance(ordering, SolverOrder) and ordering.reorders
-        self._weighs_spread = estimates and by_solver and stop.layout == "linear" and len(stop.marks) == 1
+        # `corridor` has weights of its own, which hold what a delay costs along the whole line.
+        by_loads = settings.control.policy in ("delay", "punctual")
+        self._weighs_spread = estimates and by_loads and stop.layout == "linear" and len(stop.marks) == 1
 
     def plan(
         self, now: float, in_stop: Sequence[Passage], window_of: Mapping[BusState, Window], current: StopPlan
