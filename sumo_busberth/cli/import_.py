@@ -95,7 +95,8 @@ def execute(args: argparse.Namespace) -> int:
     config = str(imported.config)
     compare = command_line("compare", "-c", config)
     if args.around:
-        design = command_line("design", "-c", config, "--stop", imported.stops[0], "--out", "answer")
+        answer = str(imported.config.parent / "design")
+        design = command_line("design", "-c", config, "--stop", imported.stops[0], "--out", answer)
         print(f"To size the stop, try: {design}\nTo see what control gains: {compare}")
     else:
         print(f"Try: {compare}")

@@ -1,6 +1,7 @@
 """`stops`: the stops of a feed, of records or of a scenario, ranked by what blocking costs there."""
 
 import argparse
+import re
 from functools import partial
 from pathlib import Path
 
@@ -39,7 +40,7 @@ def _after_calls(found: StopRanking, args: argparse.Namespace) -> None:
         {"--observed": args.observed, "--date": found.date or args.date, "--berths": args.berths}
     )
     words += [f"--around={best['stop']}"] if best["stop"].startswith("-") else ["--around", best["stop"]]
-    words += ["--from", best["from"], "--to", best["to"], "--out", "stop"]
+    words += ["--from", best["from"], "--to", best["to"], "--out", "stop-" + re.sub(r"\W", "_", best["stop"])]
     if found.table()["blocked"].max() < WORTHWHILE:
         print(
             f"At no stop is the average bus likely to lose {WORTHWHILE:g} s, so expect little from control."

@@ -182,6 +182,7 @@ def test_a_stops_row_holds_over_the_layout_for_all_and_bays_get_no_advice_to_bui
     [
         ("example-stop --around Market", "Did you mean 'Market Square'"),
         ("example --around Harbour", "could be 2 stops, so give their ids: "),
+        ("example-stop --around 201,999", "the name '999'"),
         ("example-stop --around 201 --from 02:00", "from 02:00 to 03:00"),
         ("example-stop --around 201 --berths 0", "--berths must be"),
         ("example-stop --around 201 --green 20", "green needs a signal"),

@@ -80,7 +80,7 @@ def test_a_feed_is_ranked_without_a_run_and_the_next_command_is_printed(tmp_path
     assert "time that buses lose" in printed
     assert "Nobody counted the passengers" in printed
     assert printed.endswith(
-        "import feed.zip --date 2026-02-10 --around B --from 07:15 --to 08:15 --out stop\n"
+        "import feed.zip --date 2026-02-10 --around B --from 07:15 --to 08:15 --out stop-B\n"
     )
     table = pd.read_csv("results/stops-1/stops.csv")
     assert (len(table), table["name"][0], table["latitude"][0]) == (5, "'=<b>Hall", 50)

@@ -66,6 +66,8 @@ class FeedFiles:
         if not folders:
             inner = [entry for entry in sizes if entry.lower().endswith(".zip")]
             hint = f"; name the archive inside it, {inner[0][:80]!r}" if inner else ""
+            if any(path.name.lower().startswith("stop_visits.") for path in paths.values()):
+                hint = "; it holds records, which go after --observed"
             raise InputError(f"{self.path}: not a GTFS feed, as it has no trips.txt or stop_times.txt{hint}")
         depth = min(len(folder.parts) for folder in folders)
         top, *others = (folder for folder in folders if len(folder.parts) == depth)

@@ -42,9 +42,14 @@ NOT_REAL = "The street is not the real one."
 
 def stops_named(calls: StopCalls, words: Sequence[str]) -> list[str]:
     """The ids of stops that are given by id or by name. Raises InputError."""
-    if len(words) > MOST_STOPS:
-        raise InputError(f"--around takes at most {MOST_STOPS} stops, not {len(words)}; import whole routes")
     table, names, directory = calls.table, calls.names, Directory("stop", calls.names)
+
+    def listed_in(word: str) -> list[str]:
+        parts = [part.strip() for part in word.split(",") if part.strip()]
+        return parts if parts and not directory.matches(word) and directory.matches(parts[0]) else [word]
+
+    if len(words := [part for word in words for part in listed_in(word)]) > MOST_STOPS:
+        raise InputError(f"--around takes at most {MOST_STOPS} stops, not {len(words)}; import whole routes")
     buses = table["stop"].value_counts()
 
     def described(stop: str) -> str:
