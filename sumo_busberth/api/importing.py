@@ -182,15 +182,10 @@ def _sized(
         name, usual = calls.names[stop], max(USUAL_BERTHS, int(needed.get(stop, MOST_BERTHS)))
         sized.append(given.at(Stop(stop, name, berths=usual, layout=layout)))
         if not given.berths:
-            asked = needed.get(stop, "more")
-            why = (
-                "as the capacity manual asks"
-                if asked == usual
-                else f"though the capacity manual asks for {asked}"
-            )
             assumed.append(
-                f"The berths of {name} are not known, so {usual} are assumed, {why}. "
-                "State the real ones with --berths and --layout."
+                f"The berths of {name} are not known, so {usual} are assumed. As in `stops`, the capacity "
+                f"manual asks for {needed.get(stop, 'more')}, which is a first guess; `design` tries other "
+                "numbers too. State the real ones with --berths and --layout."
             )
         if stop not in needed and (given.berths or 0) <= MOST_BERTHS and sized[-1].layout != "independent":
             notes.append(

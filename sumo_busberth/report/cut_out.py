@@ -126,11 +126,14 @@ def check_stops(plan: Plan, calls: StopCalls, config: Path, seeds: Sequence[int]
             if verdict == DIFFERS
         ]
         lines, before = source["line"].nunique(), source["previous"][source["previous"] != ""].nunique()
+        rest = float(source["rest"].mean())
         yield StopCheck(
             name,
             f"{name} has {real['buses']:.1f} buses an hour of {count(lines, 'line')}, from "
-            f"{count(before, 'upstream stop')}. On average each stands for {real['stay']:.0f} s and boards "
-            f"{real['boarded']:.1f} persons. Plain SUMO gives {model['buses']:.1f} buses, "
+            f"{count(before, 'upstream stop')}. On average each stands for {real['stay']:.0f} s"
+            + f", of which it rests {rest:.0f} s,"
+            * (rest >= 0.5)
+            + f" and boards {real['boarded']:.1f} persons. Plain SUMO gives {model['buses']:.1f} buses, "
             f"{model['stay']:.0f} s and {model['boarded']:.1f} persons, over {count(len(seeds), 'seed')}.",
             f"At {name} the simulation differs from its source: {'; '.join(off)}." * bool(off),
             ShownTable(["Figure", origin, "Simulated", "Match"], rows),

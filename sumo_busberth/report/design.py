@@ -1,5 +1,6 @@
 """The answer of `design`: its sentences and tables, its plot, its page and its files."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -158,7 +159,10 @@ def _by_the_manual(answer: Answer, stop: Option | None) -> str:
     text = (
         f"The capacity manual asks for {count(needed, 'berth') if needed else f'over {MOST_BERTHS} berths'} "
         f"in the lane, at a failure rate of {100 * manual.failure_rate:g}% and dwells of {manual.dwell:.0f} "
-        f"± {manual.dwell * manual.dwell_cv:.0f} s."
+        f"± {manual.dwell * manual.dwell_cv:.0f} s"
+        + f", with {manual.green_share:.0%} of green at the signal, which `stops` leaves out"
+        * (manual.green_share < 1)
+        + "."
     )
     if stop and (most := answer.trials[stop].most_buses):
         capacity, full = manual_capacity(answer, stop), answer.trials[stop].figure(FAILURES)
@@ -166,8 +170,13 @@ def _by_the_manual(answer: Answer, stop: Option | None) -> str:
             f" It gives {_stop(stop)} {capacity} buses an hour, or {manual_capacity(answer, stop, False)} "
             f"without its margin, where the simulated stop takes {_per_hour(most)} from a standing queue."
         )
-        if full and full.mean > manual.failure_rate and answer.flow <= capacity:
+        if full and full.mean - (full.margin or 0) > manual.failure_rate and answer.flow <= capacity:
             text += " More buses find it full than the manual says, which leaves out that they come unevenly."
+    if (best := answer.best) and best.berths != needed:
+        causes = ["ignores how the buses are spaced"]
+        causes += ["sets no limit on the delay"] * (DELAY in answer.brief.limits)
+        causes += ["was asked for linear berths"] * (best.berths > 1 and best.layout != "linear")
+        text += f" Its number of berths is only a first guess, since the manual {wording.listed(causes)}."
     return text
 
 
@@ -175,6 +184,12 @@ def reasons(answer: Answer) -> list[str]:
     """The paragraphs after the conclusion: the scenario's stop, the other ways to run one, and the manual."""
     best, today, trials = answer.best, answer.brief.today, answer.trials
     said = [_today(answer, today)] if today and today != best else []
+    if answer.least_delay > answer.brief.limits.get(DELAY, math.inf) / 4:
+        said.append(
+            "Even with berths to spare, signals and traffic delay the passengers by about "
+            f"{answer.least_delay:.0f} s, and that counts towards the limit. To judge the stop alone, use "
+            "--max-failure-rate."
+        )
     for stop in dict.fromkeys(one.run("none") for one in (best, today) if one):
         if trials[stop].rows:
             street, ideal = (_gain(answer, stop.run(way)) for way in CONTROL)
@@ -184,12 +199,19 @@ def reasons(answer: Answer) -> list[str]:
         if best and best.way != way and (found := answer.smaller(way) or best.run(way)) in trials:
             will_do = f"{_stop(found)} will do:" if found != best.run(way) else f"at {_stop(found)},"
             said.append(f"{WAYS[way][1].capitalize()}, {will_do} {_state(answer, found)}.")
+    if answer.brief.has_rests:
+        said.append(
+            "Some buses rest here for minutes, and hold up all behind them unless those can pass. With "
+            "another place to rest, a smaller stop may do. The manual's figures include the rests, and those "
+            "from a standing queue do not."
+        )
     return [*said, _by_the_manual(answer, best or today)]
 
 
 def warnings(answer: Answer) -> list[str]:
     """The scenario's, the changes that it cannot take, and the failures of a user's policy."""
-    refused = dict.fromkeys(row.reason.rstrip(".") for row in answer.rows if row.status == "refused")
+    tried = (row for trial in answer.trials.values() for rows in trial.runs.values() for row in rows)
+    refused = dict.fromkeys(row.reason.rstrip(".") for row in tried if row.status == "refused")
     own = isinstance(answer.brief.settings["street"].control.policy, UserPolicy)
     return [
         *wording.warnings([row for row in answer.rows if row.figures]),

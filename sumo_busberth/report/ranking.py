@@ -25,7 +25,7 @@ _SHOWN = {
     "stop": ("Stop", "{}"),
     "name": ("Name", "{}"),
     "berths": ("Berths", "{}"),
-    "berths_needed": ("Berths needed", "{}"),
+    "berths_needed": ("Berths by manual", "{}"),
     "layout": ("Layout", "{}"),
     "from": ("From", "{:.5}"),
     "buses_per_hour": ("Bus/h", "{:,.1f}"),
@@ -55,7 +55,9 @@ def shown(survey: Survey, most: int | None) -> tuple[list[str], list[list[str]]]
         return f"over {MOST_BERTHS}" if pd.isna(value) else _SHOWN[name][1].format(value)
 
     rows = top[names].itertuples(index=False)
-    return [_SHOWN[name][0] for name in names], [list(map(cell, names, row)) for row in rows]
+    headers = {name: _SHOWN[name][0] for name in names}
+    headers |= {"blocked": f"Blocked at {USUAL_BERTHS} berths (s/bus)"} if idle["berths"] else {}
+    return list(headers.values()), [list(map(cell, names, row)) for row in rows]
 
 
 def how_ranked(survey: Survey) -> str:

@@ -32,9 +32,10 @@ COLUMNS = (
 )
 _RARELY = "no: buses rarely block each other for long"
 _MANUAL = (
-    "The berths needed are those of the capacity manual (TCQSM), for berths in a row in the lane with no "
-    f"signal near, {CLEARANCE:g} s of clearance and a failure rate of {FAILURE_RATE:.0%}. A bus that "
-    "rests at the stop occupies its berth."
+    "The berths by the capacity manual (TCQSM) are in a row in the lane, with no signal near, "
+    f"{CLEARANCE:g} s of clearance and a failure rate of {FAILURE_RATE:.0%}. A bus that rests at the stop "
+    "occupies its berth. They are a first guess: the manual leaves out that buses come unevenly, so more of "
+    "them find the stop full than it says. `design` finds by simulation how many berths meet your limit."
 )
 
 

@@ -10,6 +10,7 @@ from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.scenarios.arrivals import draw_arrivals
 from sumo_busberth.scenarios.plan import LineAtStop
 from sumo_busberth.scenarios.stop_lines import ideal_wait, random_buses, typical_seeds
+from sumo_busberth.studies.design.brief import Option
 from sumo_busberth.studies.rounds import Rounds
 from sumo_busberth.studies.tidy import ListedCall, Row
 
@@ -56,6 +57,7 @@ def test_control_is_shown_under_both_conditions_and_saves_a_berth_under_one(desi
     found = designed(lambda berths, policy, _: 80 / berths - gains.get(policy, 0), config=config)
     assert "100 buses an hour within 30 s of mean delay has 3 linear berths, without" in found.conclusion
     assert "control saves no berth; with the paper's, it saves a berth, which leaves 2" in found.conclusion
+    assert "only a first guess, since the manual" in found._repr_html_()
     street, ideal = (designed.arms[f"2 linear, {name}"].case.settings for name in gains)
     assert (street.uncertainty.knowledge, ideal.uncertainty.knowledge) == ("operator", "exact")
     assert (street.control.min_speed, street.control.max_buses, ideal.control.max_buses) == (5, 4, 4)
@@ -88,6 +90,7 @@ def test_a_stop_that_takes_too_few_buses_is_over_capacity_whatever_its_delay(des
 def test_a_stop_grows_no_further_once_buses_find_room(designed):
     found = designed(lambda *_: 100, full=lambda berths: 0.1 / berths**1.5)
     assert "up to 2 berths" in found.conclusion and "look to a signal" in found.conclusion
+    assert "signals and traffic delay the passengers by about 100 s" in found._repr_html_()
 
 
 def test_a_bus_that_rests_into_the_hour_counts_in_it_as_in_the_ranking(designed, tmp_path):
@@ -109,6 +112,8 @@ def test_a_bus_that_rests_into_the_hour_counts_in_it_as_in_the_ranking(designed,
     found = designed(lambda *_: 10, scenario=sumo_busberth.import_feed(around="B", **source))
     assert found.answer.flow == ranked["buses_per_hour"] == 3
     assert f"dwells of {ranked['dwell'] + ranked['rest']:.0f} ±" in found._repr_html_()
+    assert "Some buses rest here" in found._repr_html_()
+    assert found.answer.manual(Option(1, "linear", "boarding")).dwell > ranked["rest"]
 
 
 def test_the_page_tells_of_a_change_that_overrides_the_scenarios_assumptions(designed, stop):

@@ -31,6 +31,8 @@ Lines = Sequence[LineAtStop]
 BASELINES: tuple[RunPolicy, ...] = ("none", "fixed")
 CONTROL: tuple[Conditions, ...] = ("street", "ideal")
 DELAY, FAILURES = "weighted_delay", "failure_rate"
+LONG_STAY = 60.0
+"""Seconds of rest from which a bus is said to rest at the stop."""
 MAX_BERTHS = 10
 LANE_CAPACITY = 1800
 """Buses an hour. It takes a headway of 2 s, and no lane of buses keeps a shorter one."""
@@ -109,13 +111,11 @@ class Brief:
         return {name: min(stated.get(name) or berth, berths) for name, berth in balanced.items()}
 
     @cached_property
-    def stated(self) -> Lines:
-        """The buses as the source has them. At a cut-out stop they are one line, counted as `stops` does."""
-        plan = self.plan
-        if not plan.cut_out:
-            return self.table
-        (begin, end), counted = plan.counted_hours, []
-        for bus, call in ((one, call) for one in plan.cut_out.buses for call in one.calls):
+    def _known_calls(self) -> list[tuple[str, float, float, bool]]:
+        """At a cut-out stop, those that `stops` counts: stop, dwell, rest, and whether it was timed."""
+        plan, counted = self.plan, []
+        (begin, end), buses = plan.counted_hours, plan.cut_out.buses if plan.cut_out else ()
+        for bus, call in ((one, call) for one in buses for call in one.calls):
             dwell = call.fixed + plan.buses_of(bus.line).per_passenger * (call.boarding + call.alighting)
             rest = max(0, call.until - call.arrival - dwell) if call.until else call.rest
             # A source with one time for a call gives no stay, and the bus counts in the hour of that time.
@@ -123,8 +123,18 @@ class Brief:
             leaves = call.until or call.arrival + has_stay * dwell + rest
             if call.stop == self.stop.id and begin <= leaves < end:
                 counted.append((call.stop, dwell, rest, call.timed))
-        if not counted:
-            return ()
+        return counted
+
+    @property
+    def has_rests(self) -> bool:
+        return any(rest > LONG_STAY for *_, rest, _ in self._known_calls)
+
+    @cached_property
+    def stated(self) -> Lines:
+        """The buses as the source has them. At a cut-out stop they are one line."""
+        plan, (begin, end) = self.plan, self.plan.counted_hours
+        if not plan.cut_out or not (counted := self._known_calls):
+            return self.table
         at_stop = stays_at_stops(pd.DataFrame(counted, columns=["stop", "dwell", "rest", "timed"]))
         stay, cv = at_stop[["stay", "stay_cv"]].iloc[0].tolist()
         hours = len({bus.day for bus in plan.cut_out.buses}) * (end - begin) / 3600

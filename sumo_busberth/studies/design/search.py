@@ -168,6 +168,12 @@ def _by_seed(rows: Sequence[Row], measure: str) -> dict[int, float]:
     return {row.seed: row.figures.get(measure) or 0.0 for row in rows}
 
 
+def _dwells(lines: Lines) -> tuple[float, float]:
+    """Their mean and their variance."""
+    mean, flows = mean_dwell(lines), [line.buses_per_hour for line in lines]
+    return mean, fmean([line.dwell_mean**2 + line.dwell_spread**2 for line in lines], flows) - mean**2
+
+
 def _intake(rows: Sequence[Row], lines: Lines) -> float:
     """The buses an hour that standing queues sent in, corrected for the chance in their dwells.
 
@@ -194,6 +200,8 @@ class Answer:
     trials: dict[Option, Trial] = field(default_factory=dict)
     rows: list[Row] = field(default_factory=list)
     """Every run."""
+    least_delay: float = 0.0
+    """The passengers' seconds at a stop with berths to spare, if one could be tried."""
 
     @property
     def flow(self) -> float:
@@ -250,12 +258,14 @@ class Answer:
     def manual(self, option: Option) -> ManualStop:
         """The stop as the capacity manual sees it."""
         brief, street = self.brief, self.brief.street
-        lines = self.lines["boarding"] if option.way == "boarding" else brief.stated or self.lines["none"]
-        mean, flows = mean_dwell(lines), [line.buses_per_hour for line in lines]
-        squares = fmean([line.dwell_mean**2 + line.dwell_spread**2 for line in lines], flows)
+        mean, variance = _dwells(brief.stated or self.lines["none"])
+        if option.way == "boarding":
+            usual, faster = _dwells(self.lines["none"]), _dwells(self.lines["boarding"])
+            with_rests = max(1, mean + faster[0] - usual[0]), variance + faster[1] - usual[1]
+            mean, variance = with_rests if brief.has_rests else faster  # A run's dwells may lack the rests.
         return ManualStop(
             mean,
-            math.sqrt(max(0.0, squares / mean**2 - 1)),
+            math.sqrt(max(0.0, variance)) / mean,
             brief.limits.get(FAILURES, FAILURE_RATE),
             1.0 if street.signal == "none" else street.green / street.cycle,
             arrangement=_ARRANGEMENTS.get(option.layout, "off lane"),
@@ -360,6 +370,7 @@ class _Search:
                 raise error
             if not any(row.calls for row in plain):
                 raise InputError(f"no bus calls at the stop {brief.stop.id!r} in the counted hours")
+            answer.least_delay = fmean(_by_seed(plain, DELAY).values()) * (stop == ROOMY)
             single = brief.plan.single_stop
             hours = single.bunches.duration / 3600 if single else None
             answer.lines = {
