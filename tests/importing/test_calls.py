@@ -44,6 +44,12 @@ def test_a_bus_that_turns_at_a_terminus_calls_once(back, times, rests, block, tm
     assert calls.at(["D"])["rest"].tolist() == rests
 
 
+def test_a_stop_that_a_trip_lists_twice_in_a_row_has_one_call(tmp_path):
+    calls = of_feed(tmp_path, **feeds.service("1 out 07:00 ABBC"))
+    (call,) = calls.at(["B"]).itertuples()
+    assert (call.previous, clock(call.arrival), clock(call.time), call.next) == ("A", "07:02", "07:04", "C")
+
+
 def test_frequencies_and_the_trips_of_the_night_before_count(tmp_path):
     every = "trip_id,start_time,end_time,headway_secs\nout,07:00:00,07:30:00,600\n"
     tables = feeds.service("1 out 05:00 ABCD", "1 late 23:59 ABCD") | {"frequencies": every}

@@ -13,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from sumo_busberth.inputs.changes import FARES
 from sumo_busberth.inputs.gtfs.feed import Feed
@@ -143,6 +144,14 @@ def _course(calls: Sequence[FeedCall], metres: Array) -> Array:
     return np.vstack([arrivals, times, times, np.diff(metres, prepend=np.nan), np.where(closed, np.nan, 0)])
 
 
+def _without_repeats(stops: NDArray[np.int32], course: Array) -> tuple[NDArray[np.int32], Array]:
+    """Rows of one stop that follow each other are one call, from the first arrival to the last departure."""
+    firsts = np.flatnonzero(np.diff(stops, prepend=-1))
+    merged = np.maximum.reduceat(course, firsts, axis=1)
+    merged[0] = course[0, firsts]
+    return stops[firsts], merged
+
+
 def _timetabled(feed: Feed, date: dt.date, routes: Sequence[str], until: float) -> pd.DataFrame:
     """The calls of the timetable. Trips with the same stops and running times are worked out only once."""
     groups = whole_day(feed, date, routes, until)
@@ -158,10 +167,11 @@ def _timetabled(feed: Feed, date: dt.date, routes: Sequence[str], until: float) 
     for group in groups:
         first, calls = group[0][0], group[0][1].calls
         pattern = np.array([codes[call.stop] for call in calls], np.int32)
-        block = np.tile(_course(calls, distances_along(points[pattern])).astype(np.float32), len(group))
-        block[:3] += np.repeat([start - first for start, _ in group], len(calls))
+        pattern, course = _without_repeats(pattern, _course(calls, distances_along(points[pattern])))
+        block = np.tile(course.astype(np.float32), len(group))
+        block[:3] += np.repeat([start - first for start, _ in group], len(pattern))
         labels += [(trip.id, feed.routes[trip.route].name, trip.block) for _, trip in group]
-        lengths += [len(calls)] * len(group)
+        lengths += [len(pattern)] * len(group)
         called.append(np.tile(pattern, len(group)))
         values.append(block)
     stop = pd.Categorical.from_codes(np.concatenate(called), pd.Index(list(used)))
