@@ -110,9 +110,12 @@ def conclusion(answer: Answer) -> str:
         rivals = (one for one in answer.options(best.way) if one.size <= best.size)
         if close := [_stop(one) for one in rivals if trials[one].close_call]:
             said += f" It is a close call for {wording.listed(close)}, which more --seeds may settle."
+    elif not (
+        built := [one.berths for one in answer.options("none") if trials[one].status != "not possible"]
+    ):
+        said = "None of the stops that were asked for can be built in this scenario."
     else:
-        built = [one.berths for one in trials if trials[one].status != "not possible"]
-        said = f"No stop that was tried, up to {count(max(built, default=1), 'berth')}, {goal}."
+        said = f"No stop that was tried, up to {count(max(built), 'berth')}, {goal}."
         if any(trial.has_room for trial in trials.values()):
             said += (
                 " The delay remains where buses find room, so look to a signal or to traffic for its cause."
@@ -184,10 +187,11 @@ def reasons(answer: Answer) -> list[str]:
     """The paragraphs after the conclusion: the scenario's stop, the other ways to run one, and the manual."""
     best, today, trials = answer.best, answer.brief.today, answer.trials
     said = [_today(answer, today)] if today and today != best else []
-    if answer.least_delay > answer.brief.limits.get(DELAY, math.inf) / 4:
+    roomy = (delay.mean for trial in trials.values() if trial.has_room and (delay := trial.figure()))
+    if (least := answer.least_delay or min(roomy, default=0)) > answer.brief.limits.get(DELAY, math.inf) / 4:
         said.append(
             "Even with berths to spare, signals and traffic delay the passengers by about "
-            f"{answer.least_delay:.0f} s, and that counts towards the limit. To judge the stop alone, use "
+            f"{least:.0f} s, and that counts towards the limit. To judge the stop alone, use "
             "--max-failure-rate."
         )
     for stop in dict.fromkeys(one.run("none") for one in (best, today) if one):

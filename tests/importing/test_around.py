@@ -84,9 +84,9 @@ def test_no_bus_runs_into_one_that_brakes_for_a_yellow(tmp_path):
 
 def test_a_queue_pushes_no_bus_out_of_the_counted_hours(tmp_path):
     def run(berths):
-        street = {"signal": "after", "green": 20, "berths": berths}
+        street = {"signal": "after", "green": 20}
         calls = read_calls(read_feed(bundled.feed("example-stop")))
-        plan = cut_out_plan(calls, [Stop("201", layout="linear")], EIGHT, 180, street)
+        plan = cut_out_plan(calls, [Stop("201", berths=berths, layout="linear")], EIGHT, 180, street)
         return sumo_busberth.run(write_scenario(plan, tmp_path / str(berths)).config, policy="none").record
 
     tight, roomy = run(1), run(3)
