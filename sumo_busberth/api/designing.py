@@ -35,6 +35,7 @@ from sumo_busberth.scenarios.sources.paper import plan_of_stop
 from sumo_busberth.scenarios.stop_lines import plan_of_lines, random_buses, read_stop_lines
 from sumo_busberth.scenarios.writer import as_built, write_scenario
 from sumo_busberth.studies.changed import plan_of
+from sumo_busberth.studies.design.answer import Answer
 from sumo_busberth.studies.design.brief import (
     BASELINES,
     CONTROL,
@@ -45,7 +46,7 @@ from sumo_busberth.studies.design.brief import (
     Lines,
     check_possible,
 )
-from sumo_busberth.studies.design.search import Answer, designed, scenario_files
+from sumo_busberth.studies.design.search import designed, scenario_files
 from sumo_busberth.studies.fingerprint import as_json
 from sumo_busberth.studies.progress import Progress
 from sumo_busberth.studies.rounds import Effort

@@ -19,8 +19,8 @@ from sumo_busberth.results.averages import mean, percentile
 from sumo_busberth.results.files import write_csv
 from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.service.capacity import MOST_BERTHS
+from sumo_busberth.studies.design.answer import Answer
 from sumo_busberth.studies.design.brief import CONTROL, DELAY, FAILURES, Option, Way
-from sumo_busberth.studies.design.search import Answer
 from sumo_busberth.studies.paired import LEAST_BASE, Estimate
 from sumo_busberth.studies.seeds import conditions_assumed
 from sumo_busberth.studies.tidy import DESIGN, FORMAT_VERSION, runs_table, write_records

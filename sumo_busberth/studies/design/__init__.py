@@ -1,1 +1,1 @@
-"""Which layout, how many berths and which policy a stop needs for its lines."""
+"""Which stop its buses need: `brief` has the question, `search` makes the runs, and `answer` judges them."""

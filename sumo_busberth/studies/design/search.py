@@ -9,36 +9,33 @@
 
 import math
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, replace
 from itertools import count
 from pathlib import Path
-from statistics import fmean, linear_regression, pstdev
-from typing import Literal, NamedTuple, get_args
+from statistics import fmean
+from typing import get_args
 
 from sumo_busberth.control.policies.user_policy import code_digests
 from sumo_busberth.control.settings import Settings, StopSettings
 from sumo_busberth.errors import InputError
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.bundled import STOP
-from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.plan import Plan, RandomBuses
 from sumo_busberth.scenarios.stop_lines import (
-    CANDIDATES,
     busy_berths,
     mean_dwell,
     plan_of_lines,
     random_buses,
-    total_flow,
     typical_seeds,
 )
 from sumo_busberth.scenarios.writer import write_scenario
-from sumo_busberth.service.capacity import CLEARANCE, FAILURE_RATE, Arrangement, ManualStop, queue_exponent
+from sumo_busberth.service.capacity import CLEARANCE
+from sumo_busberth.studies.design.answer import Answer, Stage, Status, Trial, figure_by_seed
 from sumo_busberth.studies.design.brief import (
     CONTROL,
     DELAY,
-    FAILURES,
     LANE_CAPACITY,
     MAX_BERTHS,
     SATURATED,
@@ -48,130 +45,28 @@ from sumo_busberth.studies.design.brief import (
     Way,
     measured_lines,
 )
-from sumo_busberth.studies.paired import Estimate, estimate, student_t
 from sumo_busberth.studies.progress import Progress
 from sumo_busberth.studies.rounds import Rounds, in_rounds
 from sumo_busberth.studies.runner import Resources, failure_of
 from sumo_busberth.studies.scenario_files import ScenarioFiles
-from sumo_busberth.studies.store import Store
 from sumo_busberth.studies.study import Arm, Case
 from sumo_busberth.studies.tidy import Row
 
-Status = Literal["ok", "over capacity", "gridlock", "not possible", "failed"]
-Stage = Literal["a first look", "a second look", "confirming"]
 ROOMY = Option(8, "independent")
+"""A stop with berths to spare, at which the lines are measured without any blocking."""
 SIZES_TRIED = 5
 """The most numbers of berths for a layout, from the largest that cannot cope."""
-HOPELESS, NEAR, CLOSE = 3.0, 1.5, 1.2
+HOPELESS, NEAR = 3.0, 1.5
 """Factors on a limit. Control and fixed berths are not tried at a stop that is further above it than the
-first. Within the second, an option gets a second look. Within the third, one that is not confirmed is a close
-call."""
-RARELY = 0.05
-"""Below this failure rate, a stop grows no further."""
+first. Within the second, an option gets a second look."""
 QUEUE_BUSES, QUEUE_WATCHED = 120, 120.0
 """The buses of a standing queue, and the metres of it that are followed closely."""
 GRIDLOCK = ("--time-to-teleport", "1800")
 """Where SUMO would otherwise wait for ever, it moves a stuck bus on, and the run ends."""
-MOST_GROWTH, MOST_STRAIN = 1.6, 2.0
-"""The flow at a limit is estimated up to this multiple of the flow, and from runs up to this multiple of the
-limit. Beyond those, the runs only bound it."""
-_ARRANGEMENTS: dict[Layout, Arrangement] = {"linear": "in lane", "independent": "independent"}
 
 
 def scenario_files(config: Path, plan: Plan, stop: str) -> ScenarioFiles:
     return ScenarioFiles.find(("-c", str(config), *GRIDLOCK * (plan.teleport < 0)), (stop,))
-
-
-class Capacity(NamedTuple):
-    """Buses an hour at the limits. Where the runs only bound it, `bound` says from which side."""
-
-    per_hour: float
-    interval: tuple[float, float] | tuple[None, None] = (None, None)
-    bound: Literal["", "at least", "under"] = ""
-
-
-@dataclass
-class Trial:
-    """The runs of one option. It has figures only if `ok`, as a queue that keeps growing has no mean."""
-
-    limits: Mapping[str, float]
-    bunching: Mapping[int, float]
-    """By seed, where the seeds were picked by it."""
-    runs: dict[Stage, list[Row]] = field(default_factory=dict)
-    status: Status = "ok"
-    most_buses: float | None = None
-    """An hour, from a standing queue. Control is taken to leave that as it is."""
-
-    @property
-    def choosing(self) -> list[Row]:
-        return [*self.runs.get("a first look", ()), *self.runs.get("a second look", ())]
-
-    @property
-    def confirmed(self) -> bool:
-        return "confirming" in self.runs
-
-    @property
-    def rows(self) -> list[Row]:
-        """Those whose figures are shown."""
-        return self.runs.get("confirming", self.choosing) if self.status == "ok" else []
-
-    def _estimate(self, by_seed: Mapping[int, float]) -> Estimate | None:
-        """Typical seeds differ in bunching by design and not by chance. So their interval comes from the
-        scatter about a straight line against bunching, and from the chance in the seeds that were sorted."""
-        values, runs = list(by_seed.values()), len(by_seed)
-        if runs < 3 or not self.bunching:
-            return estimate(values)
-        bunching = [self.bunching[seed] for seed in by_seed]
-        slope, intercept = linear_regression(bunching, values)
-        squares = sum((y - slope * x - intercept) ** 2 for x, y in zip(bunching, values, strict=True))
-        variance = squares / (runs - 2) / runs + pstdev(values) ** 2 / CANDIDATES
-        return Estimate(fmean(values), student_t(runs - 2) * math.sqrt(variance), runs)
-
-    def figure(self, measure: str = DELAY) -> Estimate | None:
-        return self._estimate(_by_seed(self.rows, measure))
-
-    def change_from(self, other: "Trial", measure: str = DELAY) -> Estimate | None:
-        """Paired by seed."""
-        base = _by_seed([*other.choosing, *other.rows] if other.rows else [], measure)
-        own = _by_seed(self.rows, measure)
-        return self._estimate({seed: value - base[seed] for seed, value in own.items() if seed in base})
-
-    def strain(self, rows: Sequence[Row]) -> float:
-        """The mean of these runs as a multiple of the limit that it comes nearest to, or exceeds most."""
-        if self.status != "ok" or not rows:
-            return math.inf
-        return max(fmean(_by_seed(rows, measure).values()) / most for measure, most in self.limits.items())
-
-    @property
-    def meets(self) -> bool:
-        """On the seeds that choose and on those that confirm, as far as it has run on them."""
-        return max(self.strain(self.choosing or self.rows), self.strain(self.rows)) <= 1
-
-    @property
-    def has_room(self) -> bool:
-        """Whether so few buses find the stop full that another berth could not lower their delay."""
-        return (
-            (full := self.figure(FAILURES)) is not None and full.mean < RARELY and FAILURES not in self.limits
-        )
-
-    @property
-    def close_call(self) -> bool:
-        if not self.confirmed:
-            return 1 / CLOSE <= self.strain(self.rows) <= CLOSE
-        found = [(one, most) for name, most in self.limits.items() if (one := self.figure(name))]
-        may_meet = all(one.mean - (one.margin or 0) <= most for one, most in found)
-        may_miss = any(one.mean + (one.margin or 0) >= most for one, most in found)
-        return bool(found) and may_meet and (may_miss or not self.meets)
-
-
-def _by_seed(rows: Sequence[Row], measure: str) -> dict[int, float]:
-    return {row.seed: row.figures.get(measure) or 0.0 for row in rows}
-
-
-def _dwells(lines: Lines) -> tuple[float, float]:
-    """Their mean and their variance."""
-    mean, flows = mean_dwell(lines), [line.buses_per_hour for line in lines]
-    return mean, fmean([line.dwell_mean**2 + line.dwell_spread**2 for line in lines], flows) - mean**2
 
 
 def _intake(rows: Sequence[Row], lines: Lines) -> float:
@@ -189,118 +84,6 @@ def _status(rows: Sequence[Row]) -> Status:
     if any(row.status != "ok" for row in rows):
         return "not possible" if all(row.status == "refused" for row in rows) else "failed"
     return "gridlock" if any(row.figures["teleports"] and row.figures["unserved"] for row in rows) else "ok"
-
-
-@dataclass
-class Answer:
-    brief: Brief
-    store: Store
-    lines: dict[Way, Lines] = field(default_factory=dict)
-    """As they are, and with faster boarding if the scenario has passengers to board."""
-    trials: dict[Option, Trial] = field(default_factory=dict)
-    rows: list[Row] = field(default_factory=list)
-    """Every run."""
-    least_delay: float = 0.0
-    """The passengers' seconds at a stop with berths to spare, if one could be tried."""
-
-    @property
-    def flow(self) -> float:
-        return total_flow(self.brief.stated or self.lines["none"])
-
-    @property
-    def ways(self) -> list[Way]:
-        return [way for way in get_args(Way) if way != "boarding" or way in self.lines]
-
-    @property
-    def scopes(self) -> list[Layout | None]:
-        """The answer is confirmed for a free choice of layout, which is None, and for today's layout."""
-        today, layouts = self.brief.today, self.brief.layouts
-        return [None, today.layout] if today and today.layout in layouts and layouts[1:] else [None]
-
-    @property
-    def failures(self) -> list[Row]:
-        """A stop that cannot be built is a finding and no failure."""
-        return [row for row in self.rows if not row.figures and row.status != "refused"]
-
-    def options(self, way: Way, layout: Layout | None = None) -> list[Option]:
-        """Those that the planner asked about, from the smallest up."""
-        brief = self.brief
-        found = (
-            option
-            for option in self.trials
-            if option.way == way
-            and option.layout in brief.layouts
-            and option.berths in (brief.berths or [option.berths])
-            if layout in (None, option.layout) or option.berths == 1
-        )
-        return sorted(found, key=lambda option: option.size)
-
-    def smallest(self, way: Way, layout: Layout | None = None) -> Option | None:
-        """The smallest stop that meets the limits. The seeds that confirm never put one forward."""
-        chosen = (option for option in self.options(way, layout) if self.trials[option].choosing)
-        return next((option for option in chosen if self.trials[option].meets), None)
-
-    def smaller(self, way: Way, layout: Layout | None = None) -> Option | None:
-        """The smallest stop for that way, if it is smaller than the smallest that does without."""
-        plain, found = self.smallest("none", layout), self.smallest(way, layout)
-        return found if found and (plain is None or found.size < plain.size) else None
-
-    @property
-    def best(self) -> Option | None:
-        """The smallest stop that needs nothing else, or failing that the first way that meets the limits."""
-        return next(filter(None, map(self.smallest, self.ways)), None)
-
-    def change(self, option: Option, measure: str = DELAY) -> Estimate | None:
-        """Against plain SUMO at the same stop."""
-        plain = self.trials[option.run("none")]
-        return None if option.way == "none" else self.trials[option].change_from(plain, measure)
-
-    def manual(self, option: Option) -> ManualStop:
-        """The stop as the capacity manual sees it."""
-        brief, street = self.brief, self.brief.street
-        mean, variance = _dwells(brief.stated or self.lines["none"])
-        if option.way == "boarding":
-            usual, faster = _dwells(self.lines["none"]), _dwells(self.lines["boarding"])
-            with_rests = max(1, mean + faster[0] - usual[0]), variance + faster[1] - usual[1]
-            mean, variance = with_rests if brief.has_rests else faster  # A run's dwells may lack the rests.
-        return ManualStop(
-            mean,
-            math.sqrt(max(0.0, variance)) / mean,
-            brief.limits.get(FAILURES, FAILURE_RATE),
-            1.0 if street.signal == "none" else street.green / street.cycle,
-            arrangement=_ARRANGEMENTS.get(option.layout, "off lane"),
-        )
-
-    def capacity(self, option: Option) -> Capacity | None:
-        """Carries the simulated figures to other flows by Sakasegawa's formula for a queue at several berths.
-
-        With `use` as the flow over the most that the stop takes, the failure rate grows as a power of `use`,
-        and the delay as that over `1 - use`.
-        """
-        from scipy.optimize import brentq
-
-        trial, power = self.trials[option], queue_exponent(option.berths)
-        if not trial.rows or not (most := trial.most_buses):
-            return None
-        if trial.strain(trial.rows) > MOST_STRAIN:
-            return Capacity(self.flow, bound="under")
-        highest = min(self.flow * MOST_GROWTH, SATURATED * most)
-        figures = {name: found for name in trial.limits if (found := trial.figure(name))}
-
-        def excess(flow: float, margins: int) -> float:
-            queue = {DELAY: (most - self.flow) / (most - flow)}
-            grown = (
-                (one.mean + margins * (one.margin or 0)) * queue.get(name, 1) / trial.limits[name]
-                for name, one in figures.items()
-            )
-            return float(max(grown) * (flow / self.flow) ** power - 1)
-
-        def at_limit(margins: int) -> float:
-            return highest if excess(highest, margins) < 0 else brentq(excess, 0, highest, (margins,))
-
-        if (flow := at_limit(0)) == highest:
-            return Capacity(highest, bound="at least")
-        return Capacity(flow, (at_limit(1), at_limit(-1))) if trial.confirmed else Capacity(flow)
 
 
 class _Search:
@@ -370,7 +153,7 @@ class _Search:
                 raise error
             if not any(row.calls for row in plain):
                 raise InputError(f"no bus calls at the stop {brief.stop.id!r} in the counted hours")
-            answer.least_delay = fmean(_by_seed(plain, DELAY).values()) * (stop == ROOMY)
+            answer.least_delay = fmean(figure_by_seed(plain, DELAY).values()) * (stop == ROOMY)
             single = brief.plan.single_stop
             hours = single.bunches.duration / 3600 if single else None
             answer.lines = {
