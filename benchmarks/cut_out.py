@@ -1,20 +1,26 @@
 """Sets stops that are cut out beside their source, by plain SUMO's own stop output.
 
-python benchmarks/cut_out.py [CASE...] [--seeds 8] [--whole]
+python benchmarks/cut_out.py [CASE...] [--seeds 8] [--whole] [--control]
 
 SUMO_BUSBERTH_DATA names a folder with the feeds under gtfs/ and the records under observed/.
 --whole also times plain SUMO on the case's whole network, which takes minutes and 1.5 GB for porto-alegre.
+--control gives instead what `punctual` gains with two and three linear berths, on seeds from 201.
 """
 
 import argparse
 import os
 import subprocess
+import tempfile
+from itertools import product
 from pathlib import Path
 
+from pairs import both, change, percent, run_one
 from tables import header, row
 
 import sumo_busberth
 from sumo_busberth.cosim.launch.install import binary
+from sumo_busberth.cosim.spec import RunSpec
+from sumo_busberth.inputs.config import load_settings
 from sumo_busberth.inputs.gtfs.feed import read_feed
 from sumo_busberth.report.cut_out import FIGURES, figures_of, simulated_calls
 from sumo_busberth.scenarios.sources.calls import read_calls
@@ -34,6 +40,11 @@ CASES = {
     "chengdu": (None, "chengdu", None, ["43323"], None, None),
 }
 """The feed, the records, the date, the stops and the hours of each. None leaves the choice to the import."""
+CONDITIONS = {
+    "street": ("street", "operator"),
+    "street, exact dwells": ("street", "exact"),
+    "ideal": ("ideal", "exact"),
+}
 
 
 def cpu_seconds(config: Path) -> float:
@@ -42,10 +53,35 @@ def cpu_seconds(config: Path) -> float:
     return sum(os.times()[2:4]) - sum(before[2:4])
 
 
-def check(case: str, seeds: range, whole: bool) -> None:
+def source_of(case: str) -> tuple[dict, list[str]]:
+    """The arguments of the import, and the stops."""
     data, (feed, records, date, stops, start, end) = Path(os.environ["SUMO_BUSBERTH_DATA"]), CASES[case]
     feed, records = feed and data / "gtfs" / feed, records and data / "observed" / records
-    source = {"feed": feed, "observed": records, "date": date, "start": start, "end": end}
+    return {"feed": feed, "observed": records, "date": date, "start": start, "end": end}, stops
+
+
+def control(case: str, berths: int, seeds: range, folder: Path) -> None:
+    source, stops = source_of(case)
+    config = sumo_busberth.import_feed(**source, around=stops, berths=berths).config
+    days = [sumo_busberth.change(config, {}, seed=seed, out=folder / str(seed)).config for seed in seeds]
+
+    def runs(policy: str, conditions: str = "ideal", knowledge: str = "exact") -> list:
+        chosen = {"policy": policy, "solver": "dp", "conditions": conditions}
+        settings = load_settings({"control": chosen, "uncertainty": {"knowledge": knowledge}})
+        return [run_one(RunSpec(("-c", str(day)), tuple(stops), settings)) for day in days]
+
+    plain = runs("none")
+    for name, knowing in CONDITIONS.items():
+        pairs = list(zip(plain, runs("punctual", *knowing), strict=True))
+        cells = (
+            cell(pairs, key) for key in ("weighted_delay", "bus_delay") for cell in (both, change, percent)
+        )
+        row(f"{case}, {berths} berths", name, *cells)
+
+
+def check(case: str, seeds: range, whole: bool) -> None:
+    source, stops = source_of(case)
+    feed, records, date = source["feed"], source["observed"], source["date"]
     config = sumo_busberth.import_feed(**source, around=stops).config
     plan, simulated = stored_plan(config), simulated_calls(config, seeds)
     calls, period = read_calls(feed and read_feed(feed), records, chosen_date(date)), plan.counted_hours
@@ -70,7 +106,23 @@ def main() -> None:
     parser.add_argument("cases", nargs="*", metavar="CASE", help=f"of {', '.join(CASES)}")
     parser.add_argument("--seeds", type=int, default=8)
     parser.add_argument("--whole", action="store_true")
+    parser.add_argument("--control", action="store_true")
     args = parser.parse_args()
+    if args.control:
+        header(
+            "Stop",
+            "Conditions",
+            "Weighted (s)",
+            "Change (s)",
+            "Change",
+            "Per bus (s)",
+            "Change (s)",
+            "Change",
+        )
+        for case, berths in product(args.cases or CASES, (2, 3)):
+            with tempfile.TemporaryDirectory() as scratch:
+                control(case, berths, range(201, 201 + args.seeds), Path(scratch))
+        return
     header("Source / simulated", "Berths", "Buses an hour", "CV of gaps", "Stay (s)", "On", "Off", "Load")
     for case in args.cases or CASES:
         check(case, range(1, args.seeds + 1), args.whole)
