@@ -214,14 +214,15 @@ def test_no_bus_is_planned_to_be_shut_in_until_sumo_would_teleport_it():
 @pytest.mark.parametrize("wait", [{"service": 200}, {"hold": 300}, {"aim": Aim(10, 300)}])
 @pytest.mark.parametrize("distance", [155, 400])
 def test_under_street_conditions_a_bus_is_slowed_or_stands_only_for_a_berth_that_is_taken(wait, distance):
-    def given(conditions):
+    def given(conditions, policy="punctual"):
         coming = bus("b", distance, speed=5, hold=wait.get("hold"))
         ahead = serving("s", 0, 200) if "service" in wait else bus("c", 490, 100, 1)
         aims = {coming: wait["aim"]} if "aim" in wait else None
-        return advice(ahead, coming, aims=aims, min_speed=5, conditions=conditions).speed
+        return advice(ahead, coming, aims=aims, min_speed=5, conditions=conditions, policy=policy).speed
 
     assert given("ideal") == (0 if distance == 155 else 5)
     assert given("street") == (given("ideal") if "service" in wait else None)
+    assert given("street", "corridor") == (5 if "service" in wait else None)
 
 
 def test_under_street_conditions_only_a_bus_that_must_queue_anyway_stands_to_let_another_pass():
@@ -230,6 +231,14 @@ def test_under_street_conditions_only_a_bus_that_must_queue_anyway_stands_to_let
         return order(controller(min_speed=5, conditions="street"), *in_stop, light, full)
 
     assert (planned(), planned(serving("s", 0, 60))) == ("ab", "ba")
+
+
+def test_no_bus_waits_for_minutes_behind_a_berth_that_only_seems_too_tight():
+    def arrival(rest):
+        resting = serving("s", 14.5, rest, OPEN)
+        return advice(resting, bus("b", 200, way=OPEN), berths=2, layout="open").arrival
+
+    assert arrival(600) < 30 < arrival(50)
 
 
 def estimating(berths=2):
@@ -245,9 +254,16 @@ def test_a_full_bus_is_not_put_behind_one_whose_dwell_may_outlast_its_own():
     assert (planned(0.1), planned(20)) == ("ab", "ba")
 
 
+def test_with_estimates_a_pass_must_promise_more():
+    def buses(load):
+        return bus("a", 400, 20, 10, service_spread=1), bus("b", 415, 20, load, service_spread=1)
+
+    assert [order(estimating(1), *buses(load)) for load in (13.5, 40)] == ["ab", "ba"]
+
+
 def test_with_estimates_a_long_dwell_does_not_go_first_for_a_small_gain():
     def buses():
-        return bus("a", 400, 10, 10, service_spread=1), bus("b", 415, 30, 35, service_spread=1)
+        return bus("a", 400, 10, 10, service_spread=1), bus("b", 415, 30, 50, service_spread=1)
 
     assert (order(controller(), *buses()), order(estimating(1), *buses())) == ("ba", "ab")
 

@@ -144,12 +144,12 @@ def test_the_plan_counts_a_berth_as_taken_if_no_bus_can_swing_into_it():
     def arrival(position):
         settings, stop = Settings(ControlSettings(solver="dp")), StopShape(29, 2, "open")
         planner = Planner(stop, settings, PlanningStats(), SolverOrder("delay", settings.control))
-        there, coming = timeline.standing([serving("a", position, 90, OPEN)], stop, 0), bus("b", 90, way=OPEN)
+        there, coming = timeline.standing([serving("a", position, 50, OPEN)], stop, 0), bus("b", 90, way=OPEN)
         return planner.plan(0, there, {coming: Window(10, 1, False, 1, False, False)}, StopPlan()).arrivals[
             coming
         ]
 
-    assert arrival(16) < 15 and arrival(14.6) > 90
+    assert arrival(16) < 15 and arrival(14.6) > 50
 
 
 def test_a_passing_bus_is_steered_every_second_and_a_lone_one_is_looked_at_now_and_then():

@@ -86,7 +86,7 @@ class StopController:
         self._flow = 0.0
         self._queuing: set[BusState] = set()
         """The buses that would have to halt for a berth even if none let another pass. Under street
-        conditions, only they may be told to wait where others can pass."""
+        conditions, only they may be told to wait where others can pass, and under `corridor` none."""
         self._street = settings.control.conditions == "street"
         model = settings.model
         self._drives_model_times = any(
@@ -116,7 +116,7 @@ class StopController:
             self._due = {bus: self._due.get(bus, soonest[bus]) for bus in coming}
         newcomers = bool(soonest.keys() - self._planned)
         clear = in_stop[-1].move_off if len(in_stop) >= self.stop.berths else now
-        if self._street:
+        if self._street and self._settings.control.policy != "corridor":
             self._note_queue(in_stop, soonest)
         window_of, on_time = {}, {}
         for bus in coming:

@@ -23,6 +23,9 @@ CHANGE_COST = 1.0
 """The same for each pair of buses that a new plan swaps, so that the order does not flicker."""
 NEW_PASS_SPARE, KEPT_PASS_SPARE = 2.0, -1.0
 """Seconds to spare that a pass needs to be planned, and to stay in the plan. Giving one up has a cost too."""
+GAMBLE_COST = 4.0
+"""The same for any new order under an operator's knowledge, since the order that looks best is partly so by
+the errors of the predicted dwells."""
 EQUAL_SHARE = 1 / 3
 """With an operator's knowledge, this share of a bus's weight is the same for all buses. By their loads alone,
 full buses would go first for the least gain, and their long dwells would delay the average bus."""
@@ -103,3 +106,5 @@ ROUNDING_TIME, ROUNDING_LOSS = 6.0, 1.0
 """Seconds that it takes to pull round a bus, and how many more that is than along the kerb."""
 ROUNDING_MARGIN = 3.0
 """Seconds for which the bus that is passed must go on serving after that, or the two can block each other."""
+TIGHT_WAIT = 60.0
+"""Drivers often do swing into a berth that seems too tight, so no bus waits longer than this to try."""

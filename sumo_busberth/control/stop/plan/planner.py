@@ -152,7 +152,7 @@ class Planner:
         relevant = in_stop if stop.passable or len(stop.marks) > 1 else in_stop[-1:]
         occupants = [_occupant(passage, now, model) for passage in relevant]
         if stop.layout == "open":
-            for passage in timeline.too_tight(in_stop, stop):
+            for passage in timeline.too_tight(in_stop, stop, now):
                 occupants.append(replace(_occupant(passage, now, model), berth=passage.berth - 1))
         return tuple(occupants)
 

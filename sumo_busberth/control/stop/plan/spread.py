@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sumo_busberth.control.snapshot import BusState
-from sumo_busberth.control.stop.margins import EQUAL_SHARE
+from sumo_busberth.control.stop.margins import EQUAL_SHARE, GAMBLE_COST
 from sumo_busberth.control.stop.plan.timeline import Passage
 from sumo_busberth.scheduling import Problem
 
@@ -118,5 +118,5 @@ def best_on_average(
     choices = [Choice(order, waits) for waits in range(-1, len(buses)) for order in prices]
     services = np.array([_drawn(bus, bus.service) for bus in buses])
     costs = _expected_costs(problem, choices, services, _overrun(in_stop, now))
-    costs += [prices[order] for order, _ in choices]
+    costs += [prices[order] + GAMBLE_COST * (order != kept) for order, _ in choices]
     return choices[int(np.argmax(costs < costs.min() + 1e-6))]

@@ -13,6 +13,7 @@ from sumo_busberth.control.stop.margins import (
     ROUNDING_TIME,
     SWING_NEEDED,
     SWING_ROOM,
+    TIGHT_WAIT,
 )
 from sumo_busberth.control.stop.plan.time_constants import follow_in, headway
 
@@ -67,9 +68,10 @@ def _round(way: Passage, holders: Holders) -> Passage | None:
     nearest = min(behind, key=lambda other: other.position)
     free = max(free, nearest.arrival + ROUNDING_TIME / 2)
     arrival = max(way.arrival + ROUNDING_LOSS, free)
+    tight = nearest.position < position + vehicle.length + nearest.bus.vehicle.min_gap + SWING_NEEDED
     if (
         (bus.in_kerb_lane and bus.distance < entry - 2 * ROLLING_ROOM)
-        or nearest.position < position + vehicle.length + nearest.bus.vehicle.min_gap + SWING_NEEDED
+        or (tight and nearest.ready < arrival + TIGHT_WAIT)
         or nearest.ready < arrival + ROUNDING_MARGIN * bus.in_kerb_lane
     ):
         return None
@@ -135,12 +137,12 @@ def enter(
     return _into(Passage(bus, berth, position, arrival, 0.0, 0.0), holders, stop)
 
 
-def too_tight(in_stop: Sequence[Passage], stop: StopShape) -> Iterator[Passage]:
+def too_tight(in_stop: Sequence[Passage], stop: StopShape, now: float) -> Iterator[Passage]:
     """The buses that stand too far forward for another to swing into the berth ahead of them."""
     places = {passage.berth: passage.position for passage in in_stop}
     for passage in in_stop:
         ahead, pitch = passage.berth - 1, passage.bus.vehicle.pitch
-        if ahead and passage.berth not in stop.marks:
+        if ahead and passage.berth not in stop.marks and passage.ready < now + TIGHT_WAIT:
             place = places.get(ahead, stop.marks.get(ahead, (ahead - 1) * pitch))
             if passage.position < place + pitch + SWING_NEEDED:
                 yield passage
