@@ -1,4 +1,4 @@
-"""Streets of the safety sweep on which a bus is left standing in the second lane beside its stop."""
+"""Streets of the safety sweep on which a bus was left standing between two lanes, or in the second one."""
 
 import importlib
 from pathlib import Path
@@ -12,6 +12,7 @@ import pytest
         pytest.param(960224, id="later buses and cars keep filling the gap beside a bay"),
         pytest.param(960174, id="with sublanes, the bus behind wedges itself in either lane"),
         pytest.param(970091, id="with sublanes, the bus behind pulls out as its doors close"),
+        pytest.param(980292, id="with sublanes, a request to pull in outlasts the second lane"),
     ],
 )
 def test_a_stranded_bus_gets_to_its_berth(tmp_path, monkeypatch, seed):

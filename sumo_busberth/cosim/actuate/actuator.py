@@ -147,6 +147,9 @@ class Actuator:
                 if (lane := advised.guard.lane_to_keep()) is not None:
                     advised.driving.ask_for_lane(lane)
         if self._sublanes:
+            for call, advised in self._advised.items():
+                if advised.advice.lane is None or advised.advice.segment is not call.state.segment:
+                    advised.driving.take_back_lane()
             self._prevent_wedges(now)
         for call, advised in self._beside_bays.items():
             self._move_aside(call, advised)
@@ -346,3 +349,5 @@ class Actuator:
             advised.driving.check_user()
             advised.driving.set_speed(None)
             advised.berth.release()
+            if self._sublanes:
+                advised.driving.take_back_lane()

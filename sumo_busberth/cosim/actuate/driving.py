@@ -125,6 +125,7 @@ class Driving:
         """`user` is None where no other code commands vehicles."""
         self._ask, self._bus, self._user = ask, bus, user
         self.speed: float | None = None
+        self._asked_for_lane = False
         self.overruled = False
         """Whether the user's code drives this bus. It then gets no more advice at this stop."""
 
@@ -147,14 +148,21 @@ class Driving:
         if speed == self.speed:
             return
         self.speed, value = speed, -1 if speed is None else speed
-        if self._user:
-            self._user.unheard(self._ask.setSpeed, self._bus, value)
-        else:
-            self._ask.setSpeed(self._bus, value)
+        self._command(self._ask.setSpeed, value)
 
     def ask_for_lane(self, lane: int) -> None:
-        """Holds for the next step alone, so there is never a request to take back."""
+        """Holds for the next step alone, unless there are sublanes: then it must be taken back."""
+        self._command(self._ask.changeLane, lane, 0)
+        self._asked_for_lane = True
+
+    def take_back_lane(self) -> None:
+        """With sublanes, a request goes on pushing the bus sideways, on the next edge even off the road."""
+        if self._asked_for_lane and not self.overruled:
+            self._command(self._ask.changeSublane, 0.0)
+        self._asked_for_lane = False
+
+    def _command(self, command: Callable[..., None], *values: object) -> None:
         if self._user:
-            self._user.unheard(self._ask.changeLane, self._bus, lane, 0)
+            self._user.unheard(command, self._bus, *values)
         else:
-            self._ask.changeLane(self._bus, lane, 0)
+            command(self._bus, *values)
