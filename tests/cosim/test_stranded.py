@@ -13,6 +13,7 @@ import pytest
         pytest.param(960174, id="with sublanes, the bus behind wedges itself in either lane"),
         pytest.param(970091, id="with sublanes, the bus behind pulls out as its doors close"),
         pytest.param(980292, id="with sublanes, a request to pull in outlasts the second lane"),
+        pytest.param(990077, id="after its advice has expired, a slow lane change aborts the stop"),
     ],
 )
 def test_a_stranded_bus_gets_to_its_berth(tmp_path, monkeypatch, seed):

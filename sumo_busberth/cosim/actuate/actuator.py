@@ -143,9 +143,8 @@ class Actuator:
         if now >= self._check_due:
             self._check_progress(now)
         if self._change_time:
-            for advised in self._advised.values():
-                if (lane := advised.guard.lane_to_keep()) is not None:
-                    advised.driving.ask_for_lane(lane)
+            for call, advised in (self._advised | self._expired).items():
+                self._keep_to_kerb(call, advised)
         if self._sublanes:
             for call, advised in self._advised.items():
                 if advised.advice.lane is None or advised.advice.segment is not call.state.segment:
@@ -226,6 +225,15 @@ class Actuator:
                     driving.ask_for_lane(call.state.lane)
             elif courtesy := self._stranded.ask(call, stranded, now):
                 self._begin_courtesy(call, courtesy)
+
+    def _keep_to_kerb(self, call: Call, advised: _Advised) -> None:
+        if call not in self._advised:
+            if call.ending or call.state.phase != "approaching":
+                return
+            self._tracker.calls.locate(call, self._tracker.now)
+            advised.driving.check_user()
+        if not advised.driving.overruled and (lane := advised.guard.lane_to_keep()) is not None:
+            advised.driving.ask_for_lane(lane)
 
     def _move_aside(self, call: Call, advised: _Advised) -> None:
         if call.ending or call.state.phase != "approaching":
