@@ -350,3 +350,13 @@ def test_a_driver_whose_lane_changes_take_time_keeps_to_the_kerb_at_the_platform
     plain, advised = scenario.plain(), driven(scenario, Stubborn())
     assert float(advised.stop_of("second")["pos"]) < 60 < float(plain.stop_of("second")["pos"])
     assert stay(advised, "second") == 20
+
+
+def test_a_rule_that_only_holds_gives_no_advice_to_let_a_stranded_bus_in(tmp_path):
+    stop = '<busStop id="stop" lane="kerb_0" startPos="50" endPos="69"/>'
+    demand = [standing("serving", 0, 69, halt(90)), standing("stranded", 1, 69, halt(5))]
+    demand += [bus("next", 10, halt(5), departLane=0)]
+    scenario = street(tmp_path, demand, *NO_TELEPORTS, stops=stop, kerb_lanes=2)
+    with own_loop(scenario, None, policy="even-headway") as loop:
+        loop.finish()
+    assert len(loop.outcome.stops) == 3 and not any(v.advised for v in loop.outcome.result.visits)

@@ -84,7 +84,8 @@ class Actuator:
         """The approaching buses whose advice has expired. Advice may have left them in the second lane."""
         self._beside_bays: dict[Call, _Advised] = {}
         """The buses that must keep to the second lane until the parked bus beside them has left."""
-        self._stranded = StrandedBuses()
+        self._stranded, self._gives_advice = StrandedBuses(), False
+        """A policy that only holds buses, or only moves greens, leaves a stranded bus to the drivers."""
         self._courteous: dict[Call, tuple[Courtesy, Guard, Driving]] = {}
         """The buses that make room for a stranded one."""
         self._change_time = float(scene.sumo.simulation.getOption("lanechange.duration"))
@@ -145,7 +146,7 @@ class Actuator:
         if self._change_time:
             for call, advised in (self._advised | self._expired).items():
                 self._keep_to_kerb(call, advised)
-        if self._sublanes:
+        if self._sublanes and self._gives_advice:
             for call, advised in self._advised.items():
                 if advised.advice.lane is None or advised.advice.segment is not call.state.segment:
                     advised.driving.take_back_lane()
@@ -182,8 +183,9 @@ class Actuator:
             for call, advised in (self._advised | self._expired).items()
             if call.stop.parking and locks_a_bay(call, calls)
         }
-        for call, courtesy in self._stranded.courtesies(calls, in_force, now).items():
-            self._begin_courtesy(call, courtesy)
+        if self._gives_advice:
+            for call, courtesy in self._stranded.courtesies(calls, in_force, now).items():
+                self._begin_courtesy(call, courtesy)
 
     def _begin_courtesy(self, call: Call, courtesy: Courtesy) -> None:
         """It takes the place of the policy's advice."""
@@ -311,7 +313,7 @@ class Actuator:
         return Guard(self._sumo.vehicle, call.state, self._step, action_step, self._change_time)
 
     def _take_on(self, call: Call, advice: Advice) -> _Advised:
-        ask, guard = self._sumo.vehicle, self._guard(call)
+        ask, guard, self._gives_advice = self._sumo.vehicle, self._guard(call), True
         driving = Driving(ask, call.state.id, self._user)
         berth = BerthOrder(ask, call, guard, self._shared)
         advised = self._advised[call] = _Advised(advice, self._record(call), guard, driving, berth)
