@@ -2,6 +2,9 @@
 
 python benchmarks/city.py X.sumocfg --stop ID [--stop ID]... [--seeds 5] [--congest 60]
 python benchmarks/city.py X.sumocfg --corridor [--seeds 5]
+
+This script and the tests of cities take Pasubio, Acosta and Hamburg from github.com/DLR-TS/sumo-scenarios,
+and Ingolstadt from github.com/TUM-VT/sumo_ingolstadt.
 """
 
 import argparse

@@ -1,6 +1,6 @@
 """The first minutes of other people's scenarios, which are not part of the project.
 
-SUMO_BUSBERTH_SCENARIOS names the folder that holds them; docs/results.md says where each comes from.
+SUMO_BUSBERTH_SCENARIOS names the folder that holds them; benchmarks/city.py says where each comes from.
 """
 
 import os
