@@ -24,8 +24,8 @@ CHANGE_COST = 1.0
 NEW_PASS_SPARE, KEPT_PASS_SPARE = 2.0, -1.0
 """Seconds to spare that a pass needs to be planned, and to stay in the plan. Giving one up has a cost too."""
 GAMBLE_COST = 4.0
-"""The same for any new order under an operator's knowledge, since the order that looks best is partly so by
-the errors of the predicted dwells."""
+"""Seconds of weighted delay that a new order must save under an operator's knowledge, since the order that
+looks best is partly so by the errors of the predicted dwells."""
 EQUAL_SHARE = 1 / 3
 """With an operator's knowledge, this share of a bus's weight is the same for all buses. By their loads alone,
 full buses would go first for the least gain, and their long dwells would delay the average bus."""
