@@ -7,13 +7,19 @@ approach ===*=== kerb [stop] ===*=== next block
 """
 
 import random
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
 
 from lxml import etree
 
-from sumo_busberth.control.settings import ControlSettings, Settings, UncertaintySettings
+from sumo_busberth.control.settings import (
+    BASELINE_RULES,
+    ControlSettings,
+    HoldingSettings,
+    Settings,
+    UncertaintySettings,
+)
 from sumo_busberth.scenarios.elements import Element, add, netconvert, plain_xml, to_bytes
 
 DEMAND_END, END = 240, 2400
@@ -31,6 +37,8 @@ SUBLANES = (None, None, None, 0.8)
 JUNCTIONS = ("none", "none", "traffic_light", "traffic_light", "priority")
 BUSWAY_SHARE, NO_TELEPORT_SHARE = 0.3, 0.5
 """The shares of the streets that are crowded busways, and of those on which SUMO never clears a jam."""
+RULE_SHARE, STREET_SHARE = 0.2, 0.25
+"""The shares of the runs that a holding rule controls, and of those under street conditions."""
 
 
 @dataclass(frozen=True)
@@ -243,7 +251,23 @@ def random_street(seed: int, folder: Path) -> Street:
     stops = "; ".join(f"{block.kerb}, {block.junction}" for block in blocks)
     traffic = f"{km_h} km/h, step {step} s, decel {decel}, {per_hour} cars/h"
     stops = f"busway: {stops}" if busway else stops
-    description = f"{policy}, priority {priority}, {traffic}, {stops}"
+    description = f"priority {priority}, {traffic}, {stops}"
     description = ", ".join([description, *(word.lstrip("-") for word in variant)])
     backend = "traci" if over_traci else "libsumo"
     return Street(arguments, settings, backend, seed % 7 == 1, blocks, description)
+
+
+def vary_control(street: Street, seed: int) -> Street:
+    """Gives some streets street conditions, and some a holding rule that holds at every stop."""
+    rng, settings = random.Random(f"{seed} control"), street.settings
+    if rng.random() < RULE_SHARE:
+        holding = HoldingSettings(reach=1, rule_reach=1, slack=rng.choice((0, 20, 90)))
+        settings = replace(settings, holding=holding).with_policy(rng.choice(("holding", *BASELINE_RULES)))
+    if rng.random() < STREET_SHARE:
+        settings = replace(
+            settings,
+            control=replace(settings.control, conditions="street", min_speed=5),
+            uncertainty=replace(settings.uncertainty, dwell_error=0, knowledge="operator"),
+        )
+    description = f"{settings.control.policy}, {settings.control.conditions}, {street.description}"
+    return replace(street, settings=settings, description=description)

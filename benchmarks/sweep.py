@@ -18,9 +18,10 @@ from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
-from random_streets import END, Street, random_street
+from random_streets import END, Street, random_street, vary_control
 from tables import header, row
 
+from sumo_busberth.control.kinematics import braking_distance
 from sumo_busberth.cosim.actuate.expiry import REASONS
 from sumo_busberth.cosim.launch import backend, install
 from sumo_busberth.cosim.session import Session
@@ -161,6 +162,7 @@ def controlled(
         signals = session.signals.records() if session.signals else []
         done = Counter(
             advised=sum(record.advised for record in records),
+            held=sum(record.held_in_berth > 0 for record in records),
             expired=sum(record.left_alone in REASONS for record in records),
             greens=sum(signal.extensions + signal.early_greens for signal in signals),
         )
@@ -180,7 +182,7 @@ def _under_advice(session: Session) -> Iterator[str]:
     """
     for call in session.tracker.calls.open:
         bus, advice = call.state, session.actuator.advice_for(call)
-        close = bus.distance < bus.road.stop_length + bus.speed**2 / (2 * bus.vehicle.decel) + NEAR
+        close = bus.distance < bus.road.stop_length + braking_distance(bus.vehicle, bus.speed) + NEAR
         told = advice and (advice.speed is not None or advice.lane is not None or (advice.send and close))
         if told or (bus.exempt in REASONS and bus.phase == "approaching") or session.actuator.is_held(call):
             yield bus.id
@@ -226,7 +228,7 @@ def main() -> int:
         with tempfile.TemporaryDirectory() as scratch:
             folder = Path(args.keep or scratch, str(seed))
             folder.mkdir(parents=True)
-            street = random_street(seed, folder)
+            street = vary_control(random_street(seed, folder), seed)
             theirs, (ours, done) = plain(street, folder), controlled(street, folder)
             totals += done + Counter(
                 sublanes="lateral-resolution" in street.description,
@@ -244,7 +246,7 @@ def main() -> int:
     print(
         f"\n{args.count} scenarios, {totals['sublanes']} of them with sublanes and {totals['no_teleports']} "
         f"without teleporting. {totals['advised']:,} visits had advice, which expired at "
-        f"{totals['expired']:,}. Priority changed {totals['greens']:,} greens."
+        f"{totals['expired']:,}. {totals['held']:,} were held. Priority changed {totals['greens']:,} greens."
     )
     return int(any(counts[kind, OURS] for kind in KINDS))
 

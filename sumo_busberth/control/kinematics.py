@@ -45,6 +45,11 @@ def hop(bus: Vehicle, length: float, limit: float, speed: float = 0.0) -> float:
     return leg_time(length, speed, limit, 0.0, bus)[0] if length > 0 else 0.0
 
 
+def braking_distance(bus: Vehicle, speed: float) -> float:
+    """The metres in which a bus comes to rest from `speed`, if it brakes at once."""
+    return speed * speed / (2 * bus.decel)
+
+
 def stopping_speed(length: float, decel: float) -> float:
     """The speed from which a bus comes to rest in `length` metres, if it brakes a second late."""
     return math.sqrt(decel * decel + 2 * decel * length) - decel

@@ -53,7 +53,7 @@ class ControlSettings(RangeChecked):
     priority: PriorityMode = "none"
     """How buses may move the greens of signals."""
     conditions: Conditions = "ideal"
-    """`street` holds buses only at stops, and defaults to `operator` knowledge and a `min_speed` of 5."""
+    """`street` limits advice to what drivers can do. It defaults to `operator` and a `min_speed` of 5."""
 
 
 @dataclass(frozen=True)

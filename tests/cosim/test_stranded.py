@@ -6,6 +6,20 @@ from pathlib import Path
 import pytest
 
 
+@pytest.fixture
+def assert_no_incident(tmp_path, monkeypatch):
+    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
+    sweep = importlib.import_module("sweep")
+
+    def check(seed):
+        street = sweep.random_street(seed, tmp_path)
+        assert sweep.plain(street, tmp_path) == []
+        incidents, done = sweep.controlled(street, tmp_path)
+        assert incidents == [] and done["advised"] > 0
+
+    return check
+
+
 @pytest.mark.parametrize(
     "seed",
     [
@@ -16,10 +30,17 @@ import pytest
         pytest.param(990077, id="after its advice has expired, a slow lane change aborts the stop"),
     ],
 )
-def test_a_stranded_bus_gets_to_its_berth(tmp_path, monkeypatch, seed):
-    monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
-    sweep = importlib.import_module("sweep")
-    street = sweep.random_street(seed, tmp_path)
-    assert sweep.plain(street, tmp_path) == []
-    incidents, done = sweep.controlled(street, tmp_path)
-    assert incidents == [] and done["advised"] > 0
+def test_a_stranded_bus_gets_to_its_berth(assert_no_incident, seed):
+    assert_no_incident(seed)
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(970127, id="with sublanes, it is asked into the kerb lane where the road narrows"),
+        pytest.param(970229, id="the same where a change takes 3 s"),
+        pytest.param(980264, id="with sublanes, it gives up a pass, and later makes way for a bus in a bay"),
+    ],
+)
+def test_a_bus_is_not_caught_between_two_lanes_where_one_ends(assert_no_incident, seed):
+    assert_no_incident(seed)

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import combinations
 
-from sumo_busberth.control.kinematics import stopping_speed
+from sumo_busberth.control.kinematics import braking_distance, stopping_speed
 from sumo_busberth.control.settings import Settings
 from sumo_busberth.control.snapshot import Advice, BusState, Decision, Snapshot, StopShape, StopState
 from sumo_busberth.control.stop.margins import LINE_UP_REACH, PULL_OUT_TIME, SWING_ROOM
@@ -144,7 +144,7 @@ def _advice(passage: Passage, stop: StopShape, now: float, taken: bool, bay_queu
         advice.withheld = "sending it to its line's berth could have left someone behind"
     elif stop.layout == "independent":
         advice.send = advice.own_berth = False  # SUMO chooses the bay, so only the wait for it can be kept
-        if taken and bus.distance > stop.length + bus.speed**2 / (2 * bus.vehicle.decel):
+        if taken and bus.distance > stop.length + braking_distance(bus.vehicle, bus.speed):
             _halt(bus, bay_queue, advice)
     elif passage.gate and bus.segment is kerb and kerb.passing is not None:
         rear, due = passage.gate

@@ -10,7 +10,7 @@ from sumo_busberth.control.snapshot import Advice, BusState, Decision
 from sumo_busberth.cosim.actuate.berth import BerthOrder
 from sumo_busberth.cosim.actuate.driving import Driving, UserCommands
 from sumo_busberth.cosim.actuate.expiry import GIVES_WAY, PERIOD, REASONS, Expiry
-from sumo_busberth.cosim.actuate.guard import Guard, locks_a_bay
+from sumo_busberth.cosim.actuate.guard import Guard, LaneChanges, locks_a_bay
 from sumo_busberth.cosim.actuate.holds import Holds
 from sumo_busberth.cosim.actuate.stranded import Courtesy, StrandedBuses, would_wedge
 from sumo_busberth.cosim.observe.bus import Call
@@ -88,8 +88,10 @@ class Actuator:
         """A policy that only holds buses, or only moves greens, leaves a stranded bus to the drivers."""
         self._courteous: dict[Call, tuple[Courtesy, Guard, Driving]] = {}
         """The buses that make room for a stranded one."""
-        self._change_time = float(scene.sumo.simulation.getOption("lanechange.duration"))
-        self._sublanes = float(scene.sumo.simulation.getOption("lateral-resolution")) > 0
+        option = scene.sumo.simulation.getOption
+        self._changes = LaneChanges(
+            float(option("lanechange.duration")), float(option("lateral-resolution")) > 0
+        )
         self._max_hold, self._may_hold = max_hold, holds
         self.log: dict[tuple[str, str, int], AdviceRecord] = {}
         """By `Call.key`, of the calls that had advice or a hold, or were refused them for a reason."""
@@ -143,15 +145,15 @@ class Actuator:
             self._follow(decision.advice)
         if now >= self._check_due:
             self._check_progress(now)
-        if self._change_time:
+        if self._changes.duration:
             for call, advised in (self._advised | self._expired).items():
                 self._keep_to_kerb(call, advised)
-        if self._sublanes and self._gives_advice:
+        if self._changes.sublanes and self._gives_advice:
             for call, advised in self._advised.items():
                 if advised.advice.lane is None or advised.advice.segment is not call.state.segment:
                     advised.driving.take_back_lane()
             self._prevent_wedges(now)
-        for call, advised in self._beside_bays.items():
+        for call, advised in tuple(self._beside_bays.items()):
             self._move_aside(call, advised)
         for call in tuple(self._courteous):
             self._make_room(call, now)
@@ -240,12 +242,14 @@ class Actuator:
     def _move_aside(self, call: Call, advised: _Advised) -> None:
         if call.ending or call.state.phase != "approaching":
             return
-        advised.driving.check_user()
-        if (
-            not advised.driving.overruled
-            and (lane := advised.guard.lane_aside(self._tracker.now)) is not None
-        ):
-            advised.driving.ask_for_lane(lane)
+        driving = advised.driving
+        driving.check_user()
+        if not locks_a_bay(call, self._tracker.calls.open):
+            del self._beside_bays[call]
+            if self._changes.sublanes:
+                driving.take_back_lane()
+        elif not driving.overruled and (lane := advised.guard.lane_aside(self._tracker.now)) is not None:
+            driving.ask_for_lane(lane)
 
     def notes(self) -> list[str]:
         counts = Counter(record.left_alone for record in self.log.values() if record.left_alone in REASONS)
@@ -310,7 +314,7 @@ class Actuator:
 
     def _guard(self, call: Call) -> Guard:
         action_step = call.bus.profile.action_step
-        return Guard(self._sumo.vehicle, call.state, self._step, action_step, self._change_time)
+        return Guard(self._sumo.vehicle, call.state, self._step, action_step, self._changes)
 
     def _take_on(self, call: Call, advice: Advice) -> _Advised:
         ask, guard, self._gives_advice = self._sumo.vehicle, self._guard(call), True
@@ -359,5 +363,5 @@ class Actuator:
             advised.driving.check_user()
             advised.driving.set_speed(None)
             advised.berth.release()
-            if self._sublanes:
+            if self._changes.sublanes:
                 advised.driving.take_back_lane()

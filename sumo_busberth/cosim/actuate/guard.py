@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable
+from typing import NamedTuple
 
+from sumo_busberth.control.kinematics import braking_distance
 from sumo_busberth.control.snapshot import Advice, BusState
 from sumo_busberth.cosim.observe.bus import Call
 from sumo_busberth.cosim.sumo import Vehicles
@@ -19,17 +21,27 @@ QUEUE_GAP, QUEUE_MARGIN = 10.0, 20.0
 """Metres within which a vehicle queues behind another, and the seconds that such a queue needs to start."""
 SHORT_OF = 0.001
 """The least metres by which SUMO's drivers halt short of their bay's end, from which they later pull out."""
+SUBLANE_CHANGE = 4.0
+"""Seconds that a change of lanes takes with sublanes, where SUMO's drivers move sideways at 1 m/s."""
+
+
+class LaneChanges(NamedTuple):
+    """How SUMO's vehicles change lanes. By default they do so within one step."""
+
+    duration: float
+    """Seconds, from SUMO's option `lanechange.duration`."""
+    sublanes: bool
 
 
 class Guard:
     """For one bus. Whatever it refuses is left to the driver, and so to SUMO's own safety."""
 
     def __init__(
-        self, ask: Vehicles, bus: BusState, step: float, action_step: float, change_time: float
+        self, ask: Vehicles, bus: BusState, step: float, action_step: float, changes: LaneChanges
     ) -> None:
-        """`action_step` is the seconds between the driver's decisions, and `change_time` the seconds that a
-        change of lanes takes, which is 0 by SUMO's default."""
-        self._change_time = change_time
+        """`action_step` is the seconds between the driver's decisions."""
+        self._change_time = changes.duration
+        self._between_lanes = SUBLANE_CHANGE if changes.sublanes else changes.duration
         self._ask, self._bus, self._step, self._reaction = ask, bus, step, action_step
         self._sluggish = action_step > 1.5 * step
         self._gain = 2 * bus.vehicle.accel * action_step  # m/s; the peak is at most twice the mean `accel`
@@ -37,30 +49,38 @@ class Guard:
     def _stopping_distance(self) -> float:
         """Metres to a standstill if the bus speeds up until its driver's next decision."""
         speed = self._bus.speed + self._gain
-        return speed * self._reaction + speed * speed / (2 * self._bus.vehicle.decel)
+        return speed * self._reaction + braking_distance(self._bus.vehicle, speed)
+
+    def _changing_distance(self) -> float:
+        """Metres that the bus would cover between two lanes, if it began a change now."""
+        bus, seconds = self._bus, self._between_lanes
+        return (bus.speed + bus.vehicle.accel * seconds / 2) * seconds
 
     def lane(self, advice: Advice, now: float) -> int | None:
         """The lane to ask for in the next step alone.
 
         A lane index means something only on the edge that it was chosen for. A lane that does not lead to
         the berth is asked for only while the bus can still brake before its end, and so give up the pass.
+        A change must be over by then, since SUMO brakes a bus hard that is between two lanes where one ends.
         """
         bus, segment = self._bus, self._bus.segment
         if advice.lane is None or advice.segment is not segment:
             return None
         if bus.distance - (bus.speed + self._gain) * self._step < segment.end:
             return None
-        if advice.lane != bus.lane and not self._driver_looks(now):
+        at_the_stop = segment is bus.road.segments[-1]
+        too_late = not at_the_stop and bus.distance - self._changing_distance() < segment.end
+        if advice.lane != bus.lane and (too_late or not self._driver_looks(now)):
             return None
         if advice.lane == segment.kerb:
             return advice.lane
         if self._would_abort_its_stop():
             return None
-        if segment is bus.road.segments[-1]:
+        if at_the_stop:
             stays = bus.lane == advice.lane and bus.distance - advice.position > bus.vehicle.length / 2
             return advice.lane if stays or self.can_stop(advice.position, LANE_END_GAP) else None
-        stretch = bus.road.passing
-        in_time = stretch and bus.distance - stretch.end > self._stopping_distance() + LANE_END_GAP
+        stretch, needed = bus.road.passing, max(self._stopping_distance(), self._changing_distance())
+        in_time = stretch and bus.distance - stretch.end > needed + LANE_END_GAP
         return advice.lane if in_time else None
 
     def _driver_looks(self, now: float) -> bool:
@@ -157,7 +177,7 @@ class Guard:
     def can_stop(self, position: float, reserve: float = 0.0) -> bool:
         """Whether the bus can come to rest at distance `position`, with `reserve` metres to spare."""
         bus = self._bus
-        braking = bus.speed**2 / (2 * bus.vehicle.decel) + bus.speed * self._reaction
+        braking = braking_distance(bus.vehicle, bus.speed) + bus.speed * self._reaction
         return bus.distance - position - braking >= reserve
 
 

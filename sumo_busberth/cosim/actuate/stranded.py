@@ -7,7 +7,7 @@ close up so far that it cannot move sideways. So the next bus behind it is told 
 from collections.abc import Collection, Iterator, Mapping
 from typing import NamedTuple
 
-from sumo_busberth.control.kinematics import stopping_speed
+from sumo_busberth.control.kinematics import braking_distance, stopping_speed
 from sumo_busberth.control.snapshot import Advice, BusState
 from sumo_busberth.control.stop.margins import AT_REST, LINE_UP_REACH
 from sumo_busberth.cosim.actuate.expiry import REASONS
@@ -41,13 +41,14 @@ class Courtesy(NamedTuple):
         return Advice(bus.road, bus.segment, 1, now, now, 0.0, False, speed=speed, decel=decel)
 
 
-def _braking(bus: BusState) -> float:
-    return bus.speed**2 / (2 * bus.vehicle.decel)
-
-
 def _room(bus: BusState, stranded: BusState) -> float:
     """The metres that the bus can still drive before it is too close for the other to pull in."""
     return bus.distance - stranded.distance - stranded.vehicle.length - bus.vehicle.min_gap - ROOM
+
+
+def _room_to_spare(bus: BusState, stranded: BusState) -> float:
+    """What is left of that room if the bus brakes now."""
+    return _room(bus, stranded) - braking_distance(bus.vehicle, bus.speed)
 
 
 def _is_outside(bus: BusState, speed: float) -> bool:
@@ -73,7 +74,7 @@ def would_wedge(calls: Collection[Call]) -> Iterator[tuple[Call, Call]]:
     for stranded in calls:
         if _is_outside(other := stranded.state, HALTING) and other.distance < other.road.stop_length:
             for call in calls:
-                if _can_help(call, stranded) and _room(call.state, other) < _braking(call.state) + ROOM:
+                if _can_help(call, stranded) and _room_to_spare(call.state, other) < ROOM:
                     yield call, stranded
 
 
@@ -89,7 +90,9 @@ class StrandedBuses:
     ) -> dict[Call, Courtesy]:
         """The new ones, by the bus that is to show them. Call it every few seconds with the open `calls`."""
         self._since = {call: self._since.get(call, now) for call in calls if _is_outside(call.state, AT_REST)}
-        self._asked = {asked for asked in self._asked if not asked[1].ending}
+        self._asked = {
+            (call, other) for call, other in self._asked if not (other.ending or other.state.in_kerb_lane)
+        }
         foremost = {}
         for call in sorted(self._since, key=lambda call: -call.state.distance):
             told_to_stand = call in in_force and in_force[call].speed == 0
@@ -117,6 +120,6 @@ def _first_to_halt(stranded: Call, calls: Collection[Call]) -> Call | None:
         if call.state.in_kerb_lane
         and call.state.phase != "serving"
         and _can_help(call, stranded)
-        and _room(call.state, stranded.state) + ROOM / 2 >= _braking(call.state)
+        and _room_to_spare(call.state, stranded.state) >= -ROOM / 2
     )
     return min(able, key=lambda call: call.state.distance, default=None)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
-from sumo_busberth.control.kinematics import cruise, drive, stopping_speed
+from sumo_busberth.control.kinematics import braking_distance, cruise, drive, stopping_speed
 from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.control.stop.drive.waiting import Gate
 from sumo_busberth.control.stop.margins import (
@@ -120,7 +120,7 @@ def for_green(bus: BusState, now: float, min_speed: float) -> Pace | None:
     if light.error > SURE_SIGNAL or bus.followed:
         return None
     limit = bus.free_speed
-    gate = light.distance + limit**2 / (2 * bus.vehicle.decel) + RUN_UP
+    gate = light.distance + braking_distance(bus.vehicle, limit) + RUN_UP
     if bus.distance <= gate:
         return None
     seconds, at_line = drive(bus.vehicle, bus.limits, bus.distance, bus.speed, light.distance)

@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sumo_busberth.control.kinematics import crawl
+from sumo_busberth.control.kinematics import braking_distance, crawl
 from sumo_busberth.control.snapshot import BusState
 from sumo_busberth.control.stop.margins import (
     AT_REST,
@@ -36,7 +36,7 @@ class Halt(NamedTuple):
 
 def merge_point(bus: BusState, chance: float, speed: float) -> float:
     """Where a passing bus should be back in lane, so that it need not brake for the lane's end."""
-    return chance + MERGE_ROOM + speed**2 / (2 * bus.vehicle.decel)
+    return chance + MERGE_ROOM + braking_distance(bus.vehicle, speed)
 
 
 def waiting_line(bus: BusState) -> float | None:
@@ -50,7 +50,7 @@ def place(bus: BusState) -> float | None:
     lane, vehicle = bus.road.passing, bus.vehicle
     if lane is None or bus.lights or bus.followed or not bus.connected or (line := waiting_line(bus)) is None:
         return None
-    nearest = bus.distance - bus.speed**2 / (2 * vehicle.decel)
+    nearest = bus.distance - braking_distance(vehicle, bus.speed)
     chosen = min(line, nearest, lane.start - vehicle.pitch)
     if chosen < lane.end + MERGE_ROOM + vehicle.pitch:
         return None
@@ -86,7 +86,7 @@ def halt(
     if speed < AT_REST:  # it does not creep up in a row of waiting buses
         stays = bus.in_kerb_lane and room < LONGEST_ROW * pitch
         return Halt(stays, wait if stays else 0.0, passes_until)
-    seconds = (room - speed**2 / (2 * bus.vehicle.decel)) / speed - 1
+    seconds = (room - braking_distance(bus.vehicle, speed)) / speed - 1
     return Halt(
         bus.in_kerb_lane and seconds <= 0, seconds if seconds > 0 else min(wait, CALM_PERIOD), passes_until
     )
