@@ -16,13 +16,22 @@ from typing import Literal, get_args, get_origin, get_type_hints
 
 from sumo_busberth import ReadyBus
 from sumo_busberth.control.settings import Settings
-from sumo_busberth.results.catalogue import MEASURES, Group
+from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.results.tables import COLUMNS, ROWS
 from sumo_busberth.scenarios.benchmark import BENCHMARKS
 
 DOCS = Path(__file__).parent
 SHARED_COLUMNS = ("bus", "stop", "trip", "line", "direction", "counted")
 """Most tables have these, so outputs.md explains them once."""
+PLAIN_COLUMNS = {
+    "visits": ("scheduled", "planned_departure", "planned_berth", "berth", "boarded", "alighted", "advised"),
+    "trips": ("origin", "destination", "stops", "due", "departed", "arrived", "held", "rest"),
+    "rides": ("person", "destination", "wait_time", "ride_time", "journey_time", "left_behind"),
+    "buses": ("due", "departed", "ended"),
+    "headways": ("mean",),
+    "signals": ("signal", "buses", "extensions", "extension_seconds", "early_greens", "early_seconds"),
+}
+"""These are only named, since the name, or the figure of that name, says what they hold."""
 MARKED = re.compile(r"^(<!-- table: (.+?) -->\n).*?^(<!-- end -->)$", re.S | re.M)
 
 
@@ -48,11 +57,13 @@ def figures(group: str) -> str:
 def columns() -> str:
     sections = []
     for table, described in COLUMNS.items():
-        own = {name: column for name, column in described.items() if name not in SHARED_COLUMNS}
-        rows = ((with_unit([name], column.unit), column.meaning) for name, column in own.items())
-        row = f"A row is {ROWS[table][0].lower()}{ROWS[table][1:]}."
-        if shared := [name for name in described if name not in own]:
-            row += f" It has {with_unit(shared, '')} and these columns:"
+        named = [name for name in described if name in (*SHARED_COLUMNS, *PLAIN_COLUMNS.get(table, ()))]
+        rows = (
+            (with_unit([name], column.unit * (column.unit != "s")), column.meaning)
+            for name, column in described.items()
+            if name not in named
+        )
+        row = f"A row is {ROWS[table][0].lower()}{ROWS[table][1:]}. It has {with_unit(named, '')} and these:"
         sections.append(f"### {table}.csv\n\n{row}\n\n{markdown(('Column', 'Meaning'), rows)}")
     return "\n".join(sections)
 
@@ -71,8 +82,9 @@ def sources(record: type) -> list[ast.ClassDef]:
     return [ast.parse(inspect.getsource(kind)).body[0] for kind in reversed(record.__mro__[:-1])]
 
 
-def fields_of(record: type) -> str:
-    return markdown(("Field", "Meaning"), ((f"`{name}`", said) for name, said in docstrings(record).items()))
+def fields_of(record: type, plain: Sequence[str]) -> str:
+    rows = ((f"`{name}`", said) for name, said in docstrings(record).items() if name not in plain)
+    return markdown(("Field", "Meaning"), rows)
 
 
 def allowed_values(group: type) -> dict[str, str]:
@@ -100,16 +112,23 @@ def with_default(setting: Field) -> str:
 
 def settings() -> str:
     """A section for each table of a config file. One that holds a table for each id is named `table.ID`."""
-    sections = []
+    sections, described = [], {}
     for table, kind in get_type_hints(Settings).items():
         group = get_args(kind)[1] if get_origin(kind) is dict else kind
         if not is_dataclass(group):
             sections.append(f"## [{table}]\n\n{docstrings(Settings)[table]}\n")
             continue
         meanings, allowed = docstrings(group), allowed_values(group)
-        rows = ((with_default(one) + allowed.get(one.name, ""), meanings[one.name]) for one in fields(group))
-        listed = markdown(("Key, default and values", "Meaning"), rows)
-        sections.append(f"## [{table}{'' if group is kind else '.ID'}]\n\n{group.__doc__}\n\n{listed}")
+        rows, repeated = [], []
+        for one in fields(group):
+            row = (with_default(one) + allowed.get(one.name, ""), meanings[one.name])
+            if described.setdefault(row, table) == table:
+                rows.append(row)
+            else:
+                repeated.append(one.name)
+        intro = group.__doc__ + f" It also takes {with_unit(repeated, '')} as above." * bool(repeated)
+        listed = markdown(("Key", "Meaning"), rows)
+        sections.append(f"## [{table}{'' if group is kind else '.ID'}]\n\n{intro}\n\n{listed}")
     return "\n".join(sections)
 
 
@@ -122,8 +141,11 @@ TABLES: dict[str, Callable[[], str]] = {
     "settings": settings,
     "columns": columns,
     "benchmark": benchmarks,
-    "fields of ReadyBus": partial(fields_of, ReadyBus),
-    **{f"figures of {group}": partial(figures, group) for group in get_args(Group)},
+    "fields of ReadyBus": partial(fields_of, ReadyBus, plain=("time", "load")),
+    **{
+        f"figures of {group}": partial(figures, group)
+        for group in ("passengers", "operator", "stops", "traffic")
+    },
 }
 
 

@@ -58,30 +58,29 @@ class ControlSettings(RangeChecked):
 
 @dataclass(frozen=True)
 class HoldingSettings(RangeChecked):
-    """Where buses are held, what a hold is taken to cost, and the parameters of the baseline rules."""
+    """Where buses are held, and what a hold is taken to cost. The last three keys tune the textbook rules."""
 
     headway_share: float = within(0.85, 0, 2)
-    """The policy `holding` keeps a bus until the bus ahead has been gone for this share of the headway."""
+    """For `holding`: the share of the headway for which the bus ahead must have been gone."""
     reach: float = within(0.4, 0, 1)
-    """The policy `holding` holds at this share of a trip's stops, from its start."""
+    """For `holding`: the share of a trip's stops, from its start, at which it holds."""
     stops: tuple[str, ...] = ()
     """The only busStops at which buses are held. Empty means every chosen stop."""
     compliance: float = within(1.0, 0, 1)
-    """The share of drivers who follow a hold. The others drive on, and are drawn by the seed."""
+    """The share of drivers who follow a hold. The seed draws them."""
     wait_weight: float = within(1.0, 0, 10)
-    """For `corridor`: how many seconds of riding are as bad as one second of waiting."""
+    """For `corridor`: the minutes of riding that a minute of waiting is worth."""
     bus_price: float = within(10.0, 0, 1000, "passengers")
-    """For `corridor`: the passengers whose time is worth as much as that of a bus. It is the cost
-    of a bus-hour over the value of a passenger-hour."""
+    """For `corridor`: the cost of a bus-hour over the value of a passenger-hour."""
     latest_start: float = within(60.0, 0, 3600, "s")
     """For `corridor`: the seconds by which holds may make a trip start later than its line's drivers usually
     do. If the bus behind will be very late, they may go up to two thirds of its lateness."""
     gain: float | None = within(None, 0, 2)
-    """For the five named rules: the strength of the correction. Each has its own default."""
+    """The strength of a rule's correction. Each has its own default."""
     slack: float | None = within(None, 0, 3600, "s")
-    """For the five named rules: the seconds for which a bus is held when all is regular."""
+    """The seconds for which a rule holds a bus when all is regular."""
     rule_reach: float | None = within(None, 0, 1)
-    """For the five named rules: the share of a trip's stops at which they hold. 0 is the terminus alone."""
+    """The share of a trip's stops at which a rule holds. 0 is the terminus alone."""
 
 
 @dataclass(frozen=True)
@@ -96,16 +95,16 @@ class ServiceSettings:
 
 @dataclass(frozen=True)
 class ModelSettings(RangeChecked):
-    """The model's time constants. One that is not set is derived from the buses and the stop."""
+    """The paper's time constants. One that is not set is derived from the buses and the stop."""
 
     headway: float | None = within(None, 0.1, 600, "s")
-    """The paper's T_safe: the least seconds between two buses at the stop."""
+    """T_safe: the least seconds between two buses at the stop."""
     berth_time: float | None = within(None, 0, 600, "s")
-    """The paper's t_b: the seconds to drive past one berth."""
+    """t_b: the seconds to drive past one berth."""
     accel_time: float | None = within(None, 0, 600, "s")
-    """The paper's t_acc: the seconds to brake into a berth or pull out."""
+    """t_acc: the seconds to brake into a berth or pull out."""
     tolerance: float = within(300.0, 0, 86400, "s")
-    """The paper's T_punc: the seconds behind its timetable beyond which a bus is late."""
+    """T_punc: the seconds behind its timetable beyond which a bus is late."""
 
 
 @dataclass(frozen=True)
@@ -165,7 +164,7 @@ class MeasureSettings(RangeChecked):
     trips_kept: float = within(0.9, 0.01, 1)
     """The share of trips that must be back in time, for the figure `buses_needed`."""
     fuel: bool = False
-    """Whether to measure fuel. That takes a reading of each bus in every step, and so slows a run."""
+    """Whether to measure fuel, which slows a run."""
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -183,7 +182,7 @@ class MeasureSettings(RangeChecked):
 
 @dataclass(frozen=True)
 class CostSettings(RangeChecked):
-    """Your rates for costs in money. Without any, no cost is shown. They change no run, only its figures."""
+    """Your rates for costs in money. They change no run, only its figures."""
 
     bus_hour: float | None = within(None, 0, 1e9)
     """The cost of one bus in service for an hour, with its driver."""
@@ -192,9 +191,9 @@ class CostSettings(RangeChecked):
     passenger_hour: float | None = within(None, 0, 1e9)
     """The value of an hour that a passenger rides."""
     wait_weight: float = within(1.0, 0, 10)
-    """How many minutes of riding are as bad as a minute of waiting."""
+    """The minutes of riding that a minute of waiting is worth."""
     walk_weight: float = within(1.0, 0, 10)
-    """How many minutes of riding are as bad as a minute of walking."""
+    """The minutes of riding that a minute of walking is worth."""
     currency: str = ""
     """What the rates are in, such as `EUR`."""
 
@@ -215,7 +214,7 @@ class LineSettings(Overrides):
     berth: int | None = within(None, 1, 20)
     """Its berth under the policy `fixed`."""
     boardings: float | None = within(None, 0, 100000, "persons an hour")
-    """Passengers an hour who come for it at each of its stops, in place of what is counted in the run."""
+    """Passengers an hour who come to a stop for one line, in place of what is counted in the run."""
 
 
 @dataclass(frozen=True)
@@ -231,7 +230,7 @@ class StopSettings(Overrides):
     line_berths: dict[str, int] = field(default_factory=dict)
     """Each line's berth here under `fixed`, such as `{ W1 = 2 }`. It overrides the line's `berth`."""
     boardings: float | None = within(None, 0, 100000, "persons an hour")
-    """Passengers an hour who come here for each line, in place of what is counted in the run."""
+    """Passengers an hour who come to a stop for one line, in place of what is counted in the run."""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -68,7 +68,7 @@ COLUMNS: dict[str, dict[str, Column]] = {
             "From `entered` to `cleared`, by its emission class. It needs `fuel = true` under `[measures]`.",
         ),
         "advised": Column(bool, "", "Whether it got advice"),
-        "left_alone": Column(str, "", "Why it got none, or why its advice expired"),
+        "left_alone": Column(str, "", "Why it got no advice, or why its advice expired"),
         "held": Column(float, "s", "The time for which a policy or the user's code held it"),
         "held_in_berth": Column(float, "s", "The part of `held` by which its stop was lengthened"),
         "crawling": Column(float, "s", "Time between 0.1 and 3 m/s on the way, but for pulling out and in"),

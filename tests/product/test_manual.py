@@ -13,6 +13,7 @@ import pytest
 import sumo_busberth
 from sumo_busberth.cli.main import _parse, main
 from sumo_busberth.inputs.config import load_settings
+from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.scenarios.generate import generate
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.studies.study_file import read_study
@@ -67,6 +68,11 @@ def test_every_generated_table_is_in_the_manual_and_up_to_date():
     assert shown == script["TABLES"].keys()
 
 
+def test_every_figure_is_named():
+    page = (DOCS / "outputs.md").read_text("utf-8")
+    assert [name for name in MEASURES if f"`{name}`" not in page] == []
+
+
 @pytest.mark.parametrize("page", [*PAGES, ROOT / "examples/notebook.ipynb"], ids=lambda page: page.name)
 def test_links_and_anchors_lead_somewhere(page):
     broken = [
@@ -95,6 +101,14 @@ def test_commands_have_only_options_that_exist(page):
         assert _parse(words[: words.index("--")] if "--" in words else words)
 
 
+def test_a_reader_can_follow_all_pages_in_one_folder():
+    """Results are never overwritten, so no two commands may write the same folder."""
+    written = [
+        words[words.index("--out") + 1] for page in PAGES for words in commands(page) if "--out" in words
+    ]
+    assert sorted(written) == sorted(set(written))
+
+
 def test_the_sample_files_load(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for page in PAGES:
@@ -116,21 +130,21 @@ def test_the_guide_leads_from_a_feed_to_a_design_and_its_commands_agree(tmp_path
     assert main([*ranking, *hours, "--out", "ranked"]) == 0
     assert main([word.replace("09:00", hours[-1]) for word in cut_out]) == 0
     assert main([*design, "--seeds", "3", "--layouts", "linear", "--workers", "1"]) == 0
-    first, page = pd.read_csv("ranked/stops.csv").iloc[0], Path("answer/report.html").read_text("utf-8")
+    first, page = pd.read_csv("ranked/stops.csv").iloc[0], Path(design[-1], "report.html").read_text("utf-8")
     assert f"Berths for {first['name']}" in page and f"keeps {first.buses_per_hour:g} buses an hour" in page
     assert f"manual asks for {first.berths_needed} berth" in page and f"dwells of {first.dwell:.0f} ±" in page
     assert "The loads are not known" in page and "only an illustration" in page
-    delays = pd.read_csv("answer/design.csv").query("berths == 1").set_index("policy").delay
+    delays = pd.read_csv(Path(design[-1], "design.csv")).query("berths == 1").set_index("policy").delay
     assert delays["faster boarding"] < delays["none"]
 
 
 @pytest.fixture
 def city(tmp_path, monkeypatch):
-    generate(ScenarioParams(duration=400, timetable=False), tmp_path).rename(tmp_path / "city.sumocfg")
+    generate(ScenarioParams(duration=400, timetable=False), tmp_path / "city")
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("words", commands(DOCS / "sumo.md"), ids=lambda words: words[0])
+@pytest.mark.parametrize("words", commands(DOCS / "sumo.md")[1:], ids=lambda words: words[0])
 def test_each_command_for_an_own_scenario_runs(words, city, request, monkeypatch, capsys):
     if "--gui" in words:
         monkeypatch.setenv("DISPLAY", request.getfixturevalue("screen")["DISPLAY"])

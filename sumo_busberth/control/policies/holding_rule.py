@@ -33,15 +33,14 @@ class ReadyBus:
     trip: str
     stop: str
     stop_index: int
-    """The stop's place in the trip. The terminus from which the trip starts has 0."""
+    """The stop's place in the trip, from 0 at its terminus."""
     stops_left: int
     """The stops of the trip after this one."""
     load: int
     """The passengers aboard."""
     capacity: int
     lateness: float | None
-    """Seconds behind the timetable, or None for a trip without one. At a stop without a time, it is
-    reckoned from the last stop with one and the usual running times."""
+    """Seconds behind the timetable. At a stop without a time, it is reckoned from the usual running times."""
     lateness_ahead: float | None
     """The same for the bus ahead, when that was ready to leave this stop."""
     planned_headway: float | None
@@ -52,7 +51,7 @@ class ReadyBus:
     headway_behind: float | None
     """The predicted seconds until the bus behind in the line leaves this stop, if it is not held."""
     boarding_share: float
-    """The seconds of dwell that each second of headway adds here: the passengers' rate times their time."""
+    """The seconds of dwell that each second of headway adds here."""
     queue_behind: int
     """The buses of any line that are blocked by this one, or soon will be if it stays."""
     clear_for: float | None
