@@ -23,6 +23,10 @@ INVENTED_PASSENGERS = (
 """How the assumptions begin that limit what an answer can say. Stored scenarios have these words too."""
 IMPORT_WARNS = "The import warns: "
 """Marks those notes of a run that repeat a warning of its scenario."""
+RUNNING_TIME_SIGN = "running_time_"
+"""The start of the id of a variableSpeedSign that stands for traffic in a scenario that we wrote."""
+PACE_CALIBRATOR = "pace_"
+"""The same for a calibrator that only gives one bus another type, with the pace of its next trip."""
 _RECIPE, _END = ',\n "recipe": ', "\n}\n"
 
 

@@ -5,6 +5,7 @@ from statistics import correlation, fmean, pstdev
 import pytest
 from scenarios.plans import leg, link_times, plan_of, simulate
 
+import sumo_busberth
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.scenario_file import read_scenario_file
 from sumo_busberth.scenarios.elements import read
@@ -65,6 +66,15 @@ def test_drivers_differ_and_start_late(tmp_path):
     assert pstdev(time for _, time in link_times(visits)["s0", "s1"]) == pytest.approx(0.06 * 90, rel=0.2)
     late = [float(of_bus[0].get("delay")) for of_bus in visits.values()]
     assert (fmean(late), pstdev(late)) == pytest.approx((40, 30), rel=0.2)
+
+
+def test_each_trip_has_its_own_pace_and_a_slow_one_counts_as_no_delay(tmp_path):
+    trips = leg("1", "ABCD").trip("usual", SEVEN, 0), leg("1", "DCBA").trip("slow", SEVEN + 400, 0)
+    config = write_scenario(plan_of([Block("bus", trips)], paces={"slow": 1.5}), tmp_path).config
+    times = link_times(simulate(config)[0])
+    assert (times["B", "C"][0][1], times["C", "B"][0][1]) == pytest.approx((60, 90), abs=3)
+    visits = sumo_busberth.run(config, "none").table()
+    assert visits["travel_delay"].iloc[-2:].tolist() == pytest.approx([0, 0], abs=3)
 
 
 def test_a_block_is_one_vehicle_that_rests_keeps_its_timepoints_and_runs_dead(tmp_path):

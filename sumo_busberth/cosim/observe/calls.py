@@ -167,8 +167,8 @@ class Calls:
 
     def _open(self, bus: TrackedBus, area: StopArea, road: Road, stop: StopRecord, now: float) -> Call:
         scene, ask, name = self._scene, self._ask, bus.id
-        if scene.roads_change:  # the user's code or a calibrator may have changed its type
-            bus.profile = Profile.of(scene, name)
+        if scene.roads_change or (scene.paces_change and ask.getTypeID(name) != bus.profile.type):
+            bus.profile = Profile.of(scene, name)  # the user's code or a calibrator may have changed its type
         if stop.started is not None:  # its record has only the time that remains
             stop = stop._replace(duration=given_duration(ask, name))
         profile = bus.profile

@@ -12,6 +12,7 @@ from sumolib.miscutils import openz
 
 from sumo_busberth.cosim.launch.config import SAFE_XML
 from sumo_busberth.cosim.sumo import Sumo
+from sumo_busberth.inputs.scenario_file import PACE_CALIBRATOR, RUNNING_TIME_SIGN
 
 CHUNK = 1 << 20
 """Bytes."""
@@ -19,8 +20,6 @@ ROOTS = ("routes", "additional", "add", "snapshot", "net")
 CONTAINERS = ("container", "containerFlow")
 ROAD_CHANGERS = ("rerouter", "variableSpeedSign", "calibrator")
 NESTED_MODEL = "carFollowing-"
-RUNNING_TIME_SIGN = "running_time_"
-"""The start of the id of a variableSpeedSign that stands for traffic in a scenario that we wrote."""
 
 
 def _chunks(path: Path) -> Iterator[bytes]:
@@ -117,6 +116,8 @@ class InputFiles:
             for element in self._read(path, "vType", *CONTAINERS, *ROAD_CHANGERS):
                 if element.tag == "variableSpeedSign" and element.get("id", "").startswith(RUNNING_TIME_SIGN):
                     self._signed_lanes.update(element.get("lanes", "").split())
+                elif element.tag == "calibrator" and element.get("id", "").startswith(PACE_CALIBRATOR):
+                    self._tags.add(PACE_CALIBRATOR)
                 elif element.tag != "vType":
                     self._tags.add(str(element.tag))
                 elif name := element.get("id"):
@@ -129,7 +130,7 @@ class InputFiles:
         return types
 
     def holds(self, tags: Collection[str]) -> bool:
-        """Whether the demand or the additional files have one of `CONTAINERS` or `ROAD_CHANGERS`."""
+        """Whether the route or additional files have `CONTAINERS`, `ROAD_CHANGERS` or a `PACE_CALIBRATOR`."""
         _ = self._types  # which reads them
         return not self._tags.isdisjoint(tags)
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from sumo_busberth.control.settings import UncertaintySettings
 from sumo_busberth.cosim.observe.files import ROAD_CHANGERS, InputFiles
 from sumo_busberth.cosim.sumo import Sumo
+from sumo_busberth.inputs.scenario_file import PACE_CALIBRATOR
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,8 @@ class Scene:
         """Whether the user's code commands vehicles and persons too, so that what was read can change."""
         self.roads_change = shared or self.files.holds(ROAD_CHANGERS) or bool(self.files.unread)
         """Whether a lane's limit or permissions may change."""
+        self.paces_change = self.files.holds([PACE_CALIBRATOR])
+        """Whether a bus may get another type between two trips."""
         self.step = sumo.simulation.getDeltaT()
         self.stop_tolerance = float(option("ride.stop-tolerance"))
         """Metres beyond either end of a stop from which persons still board."""

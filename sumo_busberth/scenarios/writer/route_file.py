@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from sumo_busberth.inputs.scenario_file import PACE_CALIBRATOR
 from sumo_busberth.scenarios.elements import attributes, document, number, quoted
 from sumo_busberth.scenarios.plan import BRAKING, MIN_GAP, OUTSIDE, Arrival, BusType, Plan, SingleStop
 from sumo_busberth.scenarios.writer.buses import DrawnBus, DrawnCall
@@ -130,7 +131,9 @@ def pace_changes(plan: Plan, buses: Sequence[DrawnBus]) -> Iterator[str]:
             if begin < end:
                 flows[edge] += f"\n        <flow{attributes(begin=begin, end=end, type=types[factor])}/>"
         for count, edge in enumerate(flows):
-            where = attributes(id=f"pace_{bus.id}_{count}", edge=edge, pos=0, vTypes=" ".join(types.values()))
+            where = attributes(
+                id=f"{PACE_CALIBRATOR}{bus.id}_{count}", edge=edge, pos=0, vTypes=" ".join(types.values())
+            )
             yield f'<calibrator{where} jamThreshold="0">{flows[edge]}\n    </calibrator>'
 
 

@@ -16,13 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sumo_busberth.inputs.scenario_file import RUNNING_TIME_SIGN
 from sumo_busberth.scenarios.elements import attributes
 from sumo_busberth.scenarios.plan import Pair, Variation, value_at
 from sumo_busberth.scenarios.writer.buses import DrawnBus, stream
 from sumo_busberth.scenarios.writer.drives import Drive, speeds_for
 
-PREFIX = "running_time_"
-"""The start of each sign's id."""
 TAIL = 3.0
 """The standard deviations at which normal random numbers are cut off."""
 BEYOND_RECORDS = 1.5
@@ -181,4 +180,4 @@ def draw_signs(
             changes += _changes(drive, draw, start, end, swells.get(pair, {}), share)
         else:
             changes += [(time, mean) for time, mean in drive.running if time > begin + 1]
-        yield from _signs(drive, f"{PREFIX}{number}", changes)
+        yield from _signs(drive, f"{RUNNING_TIME_SIGN}{number}", changes)
