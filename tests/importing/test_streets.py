@@ -167,3 +167,19 @@ def test_a_stop_is_cut_out_on_its_real_street_and_keeps_it_through_a_change(tmp_
 def test_a_cut_out_refuses_what_its_real_street_does_not_have(tmp_path, net, stated, message):
     with pytest.raises(InputError, match=message):
         cut_out(tmp_path, net, **stated)
+
+
+@pytest.mark.parametrize("way", [(11, 12, 13, 14), (11, 12, 13)], ids=["loop", "cut short by the extract"])
+def test_a_stop_is_cut_out_where_it_lies_though_another_road_is_the_shorter_way(tmp_path, way):
+    """B lies in a bus station, 55 m from the street along which the buses would be quicker."""
+    places = {1: (0, 0), 11: (400, 0), 12: (400, -55), 13: (500, -55), 14: (500, 0), 2: (900, 0)}
+    text = "".join('<node id="{}" lat="{}" lon="{}"/>'.format(n, *degrees(*at)) for n, at in places.items())
+    station = '<tag k="highway" v="service"/><tag k="oneway" v="yes"/>'
+    for name, nodes, tags in ((1, (1, 11, 14, 2), '<tag k="highway" v="secondary"/>'), (2, way, station)):
+        text += f'<way id="{name}">' + "".join(f'<nd ref="{node}"/>' for node in nodes) + tags + "</way>"
+    (osm := tmp_path / "a.osm").write_text(f'<osm version="0.6">{text}</osm>')
+    trips = service("1 in 07:00 AB bus s", *["1 out 07:05 BC bus s"] * (14 in way))
+    places = stops(A=(100, -8), B=(450, -60), C=(800, -8))
+    feed = write(tmp_path, stops=places, shapes=shapes(s=[(100, 0), (800, 0)]), **trips)
+    config = import_feed(feed, tmp_path / "out", around="B", start="06:00", end="14:00", osm=osm).config
+    assert read(config.with_suffix(".add.xml")).xpath("busStop[@id='B']/@lane") == ["2_0"]

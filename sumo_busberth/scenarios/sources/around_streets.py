@@ -36,7 +36,7 @@ from sumo_busberth.scenarios.plan import (
 )
 from sumo_busberth.scenarios.sources.around import NOT_REAL
 from sumo_busberth.scenarios.sources.calls import StopCalls
-from sumo_busberth.scenarios.sources.feed.matching import REACH, MatchedStreets, RoadGraph
+from sumo_busberth.scenarios.sources.feed.matching import AT_THE_STOP, REACH, MatchedStreets, RoadGraph
 from sumo_busberth.scenarios.sources.feed.osm import keeps_left, network_from_osm
 from sumo_busberth.scenarios.sources.feed.plan import NO_TRAFFIC, Extras, osm_assumptions
 from sumo_busberth.scenarios.sources.feed.streets import RoutePath
@@ -60,35 +60,48 @@ class _Way(NamedTuple):
     is_shape: bool
 
 
-def _pairs(plan: Plan, calls: StopCalls) -> Iterator[tuple[Pair, Pair, pd.DataFrame]]:
-    """Each way's ends in the plan and in the source, and the calls of its buses. The busiest come first."""
+def _pairs(plan: Plan, calls: StopCalls) -> Iterator[tuple[Pair, Pair]]:
+    """Each way's ends in the plan and in the source. The busiest come first."""
     for street in plan.streets:
         stop, rows = street.stop, calls.at([street.stop])
         for onward in rows["next"][rows["next"] != OUTSIDE].mode()[:1]:
-            yield (stop, stop + ONWARD), (stop, onward), rows[rows["next"] == onward]
+            yield (stop, stop + ONWARD), (stop, onward)
         entries = [way.upstream for way in street.approaches if way.upstream != OUTSIDE]
         sources = {entry if entry in calls.names else entry.rpartition("#")[0]: entry for entry in entries}
         for source in filter(sources.__contains__, rows["previous"].value_counts().index):
-            yield (sources[source], stop), (source, stop), rows[rows["previous"] == source]
+            yield (sources[source], stop), (source, stop)
+
+
+def _trip_along(pair: Pair, table: pd.DataFrame, known: Container[str]) -> tuple[str, list[str]]:
+    """A known trip that drives between these stops, and all its stops. Without any, both are empty."""
+    leaving = table[(table["stop"] == pair[0]) & (table["next"] == pair[1])]
+    for trip, day in zip(leaving["trip"], leaving["day"], strict=True):
+        if trip in known:
+            rows = table[(table["trip"] == trip) & (table["day"] == day)]
+            # Where the bus turns, the table has its last call under its next trip.
+            return trip, [*rows["stop"], rows["next"].iloc[-1]]
+    return "", []
 
 
 def _ways(plan: Plan, calls: StopCalls, feed: Feed | None, plane: FlatMap) -> Iterator[_Way]:
     """Along the feed's shapes where they fit. It takes all the stops of a trip to find two on its shape."""
     pairs, known = list(_pairs(plan, calls)), feed.trips if feed else {}
-    trips = [next((trip for trip in rows["trip"] if trip in known), "") for *_, rows in pairs]
-    shapes = read_shapes(feed.files, {known[trip].shape for trip in trips if trip} - {""}) if feed else {}
-    for (ends, pair, _), trip in zip(pairs, trips, strict=True):
+    trips = [_trip_along(pair, calls.table, known) for _, pair in pairs]
+    shapes = read_shapes(feed.files, {known[trip].shape for trip, _ in trips if trip} - {""}) if feed else {}
+    for (ends, pair), (trip, called) in zip(pairs, trips, strict=True):
         for stop in (stop for stop in pair if stop not in calls.places):
             raise InputError(f"the stop {stop!r} has no coordinates, so it cannot be found on the streets")
         way = _Way(ends, plane.metres([calls.places[stop] for stop in pair]), False)
-        called = calls.table["stop"][calls.table["trip"] == trip].unique().tolist()
         stops = [stop for stop in called if stop in calls.places]
         if pair in pairwise(stops) and (shape := shapes.get(known[trip].shape)):
             points = plane.metres([calls.places[stop] for stop in stops])
             line = plane.metres([place for place, _ in shape])
             lines, strays = cut_shape(points, line, np.full(len(points), np.nan), np.full(len(line), np.nan))
-            if len(strays) < len(stops) / 2 and not {*pair} & {stops[index] for index in strays}:
-                way = _Way(ends, lines[stops.index(pair[0])], True)
+            part = lines[index := list(pairwise(stops)).index(pair)]
+            # A shape often ends short of a terminus, and then does not show where the stop is.
+            reaches = np.hypot(*(part[[0, -1]] - way.line).T).max() <= 2 * AT_THE_STOP
+            if reaches and len(strays) < len(stops) / 2 and not {index, index + 1} & {*strays}:
+                way = _Way(ends, part, True)
         yield way._replace(line=sampled(way.line, 10))
 
 

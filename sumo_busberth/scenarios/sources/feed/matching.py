@@ -166,6 +166,8 @@ class RoadGraph:
 
 REACH = 100.0
 """Metres from a stop within which a road must lie."""
+AT_THE_STOP = 20.0
+"""Metres by which a stop's coordinates usually miss the lane in which its buses stand, at most."""
 _CANDIDATES = 12
 _ONE_BERTH, _TWO_BERTHS = 15.0, 32.0
 """Metres of road that a stop must have, and that it should have."""
@@ -176,6 +178,7 @@ _SPUR = 100.0
 
 # What each flaw of a candidate is worth, in metres of detour.
 _PER_METRE_AWAY = 4.0
+_PER_METRE_MISSED = 40.0
 _FACING_BACKWARDS = 200.0
 _SHORT = 40.0
 _SECOND_PLACE = 500.0
@@ -193,7 +196,11 @@ class MatchedStreets(FeedStreets):
         names: Mapping[str, str],
         lengths: Mapping[str, float] | None = None,
     ) -> None:
-        """The stops in `lengths` should have that many metres of road, and never get a second place."""
+        """The stops in `lengths` are cut out, and should have that many metres of road.
+
+        They never get a second place, and buses make a detour to reach their real one. Those buses drive on
+        to no further trip, so any road will do that they can follow.
+        """
         super().__init__()
         self._lengths = lengths or {}
         self._roads, self._plane, self._names = roads, plane, names
@@ -239,8 +246,11 @@ class MatchedStreets(FeedStreets):
                 _PER_METRE_AWAY * float(np.hypot(*(middle - point)))
                 + _FACING_BACKWARDS * (1 - agreement) / 2
                 + _SHORT * (road.length < wanted)
-                + _CUT_OFF * (not self._roads.connected[spot.road])
+                + _CUT_OFF * (not self._lengths and not self._roads.connected[spot.road])
             )
+            if stop in self._lengths:
+                berths = road.points(np.linspace(spot.at - wanted, spot.at))
+                spots[spot] += _PER_METRE_MISSED * max(0, np.hypot(*(berths - point).T).min() - AT_THE_STOP)
         return spots
 
     def _match(self, pattern: RoutePath, first: int) -> list[tuple[int, Spot, tuple[int, ...]]]:
