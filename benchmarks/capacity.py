@@ -32,9 +32,9 @@ from sumo_busberth.results.measures import run_figures
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.generate import generate
-from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.plan import Arrival
+from sumo_busberth.scheduling.problem import Layout
 from sumo_busberth.service.capacity import MOST_BERTHS, ManualStop, effective_berths
 from sumo_busberth.studies.paired import estimate
 from sumo_busberth.studies.runner import usable_cores

@@ -88,7 +88,7 @@ def check(case: str, seeds: range, whole: bool) -> None:
     hours = (period[1] - period[0]) / 3600
     for stop in plan.stops[: len(stops)]:
         given = calls.at([stop.id], period).eval("stay = dwell + rest")
-        real = figures_of(given, hours * calls.days_in(period))
+        real = figures_of(given, hours * len(calls.days_in(stop.id, period)))
         model = figures_of(simulated[simulated["stop"] == stop.id], hours * len(seeds))
         pairs = (
             " / ".join(f"{of[key]:.{1 + (key == 'gap_cv')}f}" for of in (real, model)) for key in FIGURES

@@ -28,12 +28,12 @@ from sumo_busberth.report import design as report
 from sumo_busberth.scenarios.bundled import STOP
 from sumo_busberth.scenarios.changes.names import lines_named, stops_named
 from sumo_busberth.scenarios.elements import sumo_id
-from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.plan import BusType, Plan, Stop
 from sumo_busberth.scenarios.sources.paper import plan_of_stop
 from sumo_busberth.scenarios.stop_lines import plan_of_lines, random_buses, read_stop_lines
 from sumo_busberth.scenarios.writer import as_built, write_scenario
+from sumo_busberth.scheduling.problem import Layout
 from sumo_busberth.studies.changed import plan_of
 from sumo_busberth.studies.design.answer import Answer
 from sumo_busberth.studies.design.brief import (

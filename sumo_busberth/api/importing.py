@@ -23,9 +23,8 @@ from sumo_busberth.inputs.scenario_file import FILE_NAME, read_scenario_file
 from sumo_busberth.inputs.suggest import count, nearest, some_of
 from sumo_busberth.scenarios.diagnosis import from_records, from_timetable
 from sumo_busberth.scenarios.diagnosis.figures import Diagnosis
-from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import MAX_SEED
-from sumo_busberth.scenarios.plan import Plan, Stop
+from sumo_busberth.scenarios.plan import Plan, Stop, StopStreet
 from sumo_busberth.scenarios.sources import around as cutting
 from sumo_busberth.scenarios.sources.around_streets import on_real_streets
 from sumo_busberth.scenarios.sources.calls import StopCalls, read_calls
@@ -41,9 +40,10 @@ from sumo_busberth.scenarios.sources.feed.plan import (
 from sumo_busberth.scenarios.sources.feed.tables import Directory, StatedBerths, read_berths, stated_berths
 from sumo_busberth.scenarios.sources.records.check import Checked, check_fit
 from sumo_busberth.scenarios.sources.records.plan import Observations, choose, fitted_plan
-from sumo_busberth.scenarios.stop_street import OPTIONS
+from sumo_busberth.scenarios.stop_street import OPTIONS, with_options
 from sumo_busberth.scenarios.writer import Written, write_scenario
 from sumo_busberth.scenarios.writer.ids import with_sumo_ids
+from sumo_busberth.scheduling.problem import Layout
 from sumo_busberth.service.capacity import MOST_BERTHS
 from sumo_busberth.studies.survey import HOUR, USUAL_BERTHS, survey_calls
 
@@ -52,6 +52,10 @@ STREET = ("layout", *(option.name for option in OPTIONS))
 """The arguments that state the street of stops that are cut out."""
 CHECKED_HOURS, MOST_SEEDS = 8, 5
 """A stop that is cut out is checked in so many simulated hours, with at least one seed."""
+ROOMY_STOPS = (
+    "Unless --berths states them, a stop has enough berths for the chosen routes to queue seldom. They are "
+    "no advice on its size, which `import --around` and `design` give."
+)
 
 
 def _summary(plan: Plan) -> tuple[str, ...]:
@@ -134,6 +138,7 @@ def _whole_lines(asked: _Request) -> Scenario:
         made, seen = fitted_plan(chosen, extras, asked.scratch)
     elif asked.feed:
         made = _from_timetable(asked.feed, asked)
+    made = replace(made, plan=replace(made.plan, assumptions=(*made.plan.assumptions, ROOMY_STOPS)))
     progress("Writing the scenario", 0)
     written = write_scenario(made.plan, asked.draft, asked.seed)
     checked = check_fit(chosen, extras, made, seen, written.config, progress) if seen else None
@@ -173,17 +178,25 @@ def _stated(
 
 
 def _sized(
-    calls: StopCalls, stated: Mapping[str, StatedBerths], hours: tuple[float, float], layout: Layout
+    calls: StopCalls,
+    stated: Mapping[str, StatedBerths],
+    hours: tuple[float, float],
+    layout: Layout,
+    green: float,
 ) -> tuple[list[Stop], list[str], list[str]]:
-    """The stops with their berths, sentences on those that are assumed, and notes on any that are too few."""
-    needed = survey_calls(calls, hours, {}).table.set_index("stop")["berths_needed"].dropna()
+    """The stops with their berths, sentences on those that are assumed, and notes on any that are too few.
+
+    `green` is the share of green at a signal that the user states.
+    """
+    basis = "As in `stops`" if green == 1 else f"With {green:.0%} of green at the signal"
+    needed = survey_calls(calls, hours, {}, green).table.set_index("stop")["berths_needed"].dropna()
     sized, assumed, notes = [], [], []
     for stop, given in stated.items():
         name, usual = calls.names[stop], max(USUAL_BERTHS, int(needed.get(stop, MOST_BERTHS)))
         sized.append(given.at(Stop(stop, name, berths=usual, layout=layout)))
         if not given.berths:
             assumed.append(
-                f"The berths of {name} are not known, so {usual} are assumed. As in `stops`, the capacity "
+                f"The berths of {name} are not known, so {usual} are assumed. {basis}, the capacity "
                 f"manual asks for {needed.get(stop, 'more')}, which is a first guess; `design` tries other "
                 "numbers too. State the real ones with --berths and --layout."
             )
@@ -214,7 +227,8 @@ def _cut_out(asked: _Request, words: Sequence[str], options: Mapping[str, Any]) 
     calls = cutting.with_demand(calls, stops, hours, extras.demand, feed) if extras.demand else calls
     lateness, layout = street.pop("lateness", cutting.LATENESS), street.pop("layout", None)
     stated, idle = _stated(calls, stops, extras.berths, street.pop("berths", None))
-    sized, assumed, notes = _sized(calls, stated, hours, layout or ("open" if real else "linear"))
+    green = with_options(StopStreet(stops[0]), street).green_share
+    sized, assumed, notes = _sized(calls, stated, hours, layout or ("open" if real else "linear"), green)
     notes += idle
     plan = cutting.cut_out_plan(calls, sized, hours, lateness, street)
     plan = replace(plan, assumptions=(*assumed, *plan.assumptions))

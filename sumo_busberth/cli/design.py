@@ -11,8 +11,8 @@ from sumo_busberth.cli.generate import add_parameter, meaning
 from sumo_busberth.cli.options import add_study_arguments, study_arguments
 from sumo_busberth.report.design import every_option, reasons, smallest_stops
 from sumo_busberth.report.wording import origin
-from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.parameters import ScenarioParams
+from sumo_busberth.scheduling.problem import Layout
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -9,10 +9,10 @@ from sumo_busberth.cli.display import command_line, print_list, print_table
 from sumo_busberth.cli.generate import add_parameter, meaning
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.gtfs.feed import Overview, named_date, overview, read_feed
-from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.sources.around import LATENESS
 from sumo_busberth.scenarios.sources.feed.plan import chosen_date, feed_path
 from sumo_busberth.scenarios.stop_street import OPTIONS
+from sumo_busberth.scheduling.problem import Layout
 from sumo_busberth.studies.progress import shown_progress
 
 

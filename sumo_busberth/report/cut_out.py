@@ -116,7 +116,8 @@ def check_stops(plan: Plan, calls: StopCalls, config: Path, seeds: Sequence[int]
     length = (period[1] - period[0]) / 3600
     for stop in (street.stop for street in plan.streets):
         source, ours = calls.at([stop], period), simulated[simulated["stop"] == stop]
-        source, hours = source.assign(stay=source["dwell"] + source["rest"]), calls.days_in(period) * length
+        source = source.assign(stay=source["dwell"] + source["rest"])
+        hours = len(calls.days_in(stop, period)) * length
         origin, name = "Recorded" if source["recorded"].any() else "Timetable", plan.stop_names[stop]
         real, model = figures_of(source, hours), figures_of(ours, len(seeds) * length)
         rows = [_compared(key, (source, ours), real[key], model[key]) for key in FIGURES]

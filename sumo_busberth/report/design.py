@@ -17,7 +17,7 @@ from sumo_busberth.report.plots.style import BLUE, GREEN, GREY, ORANGE, RED, SKY
 from sumo_busberth.report.tables import Cell, ShownTable
 from sumo_busberth.results.averages import mean, percentile
 from sumo_busberth.results.files import write_csv
-from sumo_busberth.scenarios.layouts import Layout
+from sumo_busberth.scheduling.problem import Layout
 from sumo_busberth.service.capacity import MOST_BERTHS
 from sumo_busberth.studies.design.answer import Answer
 from sumo_busberth.studies.design.brief import CONTROL, DELAY, FAILURES, Option, Way
@@ -206,8 +206,8 @@ def reasons(answer: Answer) -> list[str]:
     if answer.brief.has_rests:
         said.append(
             "Some buses rest here for minutes, and hold up all behind them unless those can pass. With "
-            "another place to rest, a smaller stop may do. The manual's figures include the rests, and those "
-            "from a standing queue do not."
+            "another place to rest, a smaller stop may do. The manual's figures and those from a standing "
+            "queue include the rests."
         )
     return [*said, _by_the_manual(answer, best or today)]
 

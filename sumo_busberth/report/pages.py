@@ -1,11 +1,13 @@
 """The HTML pages of `run`, `compare` and `batch`. All text is escaped, and a page needs no other file."""
 
 import json
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup, escape
 
 from sumo_busberth.inputs.fields import clock
 from sumo_busberth.report import tables, wording
@@ -22,6 +24,11 @@ OF_LINES = ("excess_wait", "headway_cv", "trip_time", "buses_needed")
 """The figures that are shown line by line."""
 
 
+def _prose(text: str) -> Markup:
+    """A sentence that is also printed in the terminal, with its `names in backticks` set as code."""
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(text))))
+
+
 def write_page(template: str, path: Path, **content: object) -> None:
     environment = Environment(
         loader=PackageLoader("sumo_busberth.report"),
@@ -31,7 +38,7 @@ def write_page(template: str, path: Path, **content: object) -> None:
         lstrip_blocks=True,
     )
     environment.globals.update(tables=tables, wording=wording, version=__version__)
-    environment.filters["data_uri"] = data_uri
+    environment.filters.update(data_uri=data_uri, prose=_prose)
     path.write_text(environment.get_template(template).render(content), encoding="utf-8", errors="replace")
 
 

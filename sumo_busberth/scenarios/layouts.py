@@ -10,9 +10,7 @@ pulls out to reach a free berth ahead, and then stands there for ever. With `par
 who halts beside a parked bus parks on top of it, so that a stop serves more buses than it has berths.
 """
 
-from typing import Literal
-
-Layout = Literal["linear", "exit", "open", "independent"]
+from sumo_busberth.scheduling.problem import Layout
 
 WITH_BYPASS = ("exit", "open")
 """Layouts that need a second lane, which buses may also use on the edge after the stop."""

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
 from sumo_busberth.ranges import RangeChecked, within
-from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.plan import ALL_RED, MIN_GREEN, yellow_time
+from sumo_busberth.scheduling.problem import Layout
 
 MAX_FLEETS = 100_000
 MAX_SEED = 2**31 - 1

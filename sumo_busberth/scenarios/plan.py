@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Literal, get_args
 
 from sumo_busberth.ranges import RangeChecked, within
-from sumo_busberth.scenarios.layouts import Layout
+from sumo_busberth.scheduling.problem import Layout
 from sumo_busberth.service.trips import Block, PlannedStop, Trip
 
 Point = tuple[float, float]
@@ -152,6 +152,10 @@ class StopStreet(RangeChecked):
         if self.signal != "none" and self.cross_green < 1:
             most = self.green + self.cross_green - 1
             raise ValueError(f"green must be at most {most} s in a cycle of {self.cycle} s, not {self.green}")
+
+    @property
+    def green_share(self) -> float:
+        return 1.0 if self.signal == "none" else self.green / self.cycle
 
     @property
     def cross_green(self) -> int:
@@ -329,6 +333,8 @@ class CutOut:
     """When the buses that are simulated reach their first stop: the counted hours and their margins."""
     lateness: float
     """The standard deviation of the seconds by which a bus of the timetable comes late or early."""
+    days: dict[str, tuple[int, ...]]
+    """By stop, the days on which it was recorded. On some of them no bus may have come."""
 
 
 @dataclass(frozen=True)

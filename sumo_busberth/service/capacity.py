@@ -57,6 +57,20 @@ class ManualStop:
         return next((n for n in range(1, MOST_BERTHS + 1) if self.capacity(n) >= buses_per_hour), None)
 
 
+def berths_seldom_full(buses_per_hour: float, dwell: float) -> int:
+    """The fewest berths that buses which come at random fill for at most `FAILURE_RATE` of the time.
+
+    The stops of a whole line get these, since its running times already include any real queue. The manual's
+    formula takes the buses to come evenly, so its berths would add queues wherever they bunch.
+    """
+    busy = buses_per_hour * (dwell + CLEARANCE) / 3600
+    berths, fewer = 1, math.exp(-busy)
+    while 1 - fewer > FAILURE_RATE and berths < MOST_BERTHS:
+        fewer += math.exp(-busy) * busy**berths / math.factorial(berths)
+        berths += 1
+    return berths
+
+
 def queue_exponent(berths: int) -> float:
     """By Sakasegawa's formula, a stop is full as often as the share of its capacity in use, to this power."""
     return math.sqrt(2 * (berths + 1)) - 1

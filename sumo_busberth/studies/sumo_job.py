@@ -198,9 +198,9 @@ class SumoJob:
         status, whole = "partial" if result.partial else "ok", result if self.returns_result else None
         by_stop = stop_journeys(summary["stops"]), summary["stop_users"]
         calls = [
-            ListedCall(visit.line, visit.arrival, visit.rest or visit.service, waiting)
+            ListedCall(visit.line, visit.arrival, visit.service_end - visit.arrival, waiting)
             for visit, _, waiting in (entries(result.visits, result.stops) if self.lists_calls else ())
-            if visit.arrival is not None and visit.service is not None
+            if visit.arrival is not None and visit.service_end is not None
         ]
         figures = summary["figures"]
         return Outcome(status, result.partial, figures, result.notes, whole, *by_stop, change, calls)

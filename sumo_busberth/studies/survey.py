@@ -14,7 +14,7 @@ from sumo_busberth.results.records import RunResult
 from sumo_busberth.scenarios.geometry import FlatMap, as_points
 from sumo_busberth.scenarios.plan import Point
 from sumo_busberth.scenarios.sources.around import when
-from sumo_busberth.scenarios.sources.calls import StopCalls, assumptions
+from sumo_busberth.scenarios.sources.calls import StopCalls, assumptions, recorded_days
 from sumo_busberth.scenarios.sources.feed.tables import StatedBerths, stated_berths
 from sumo_busberth.service.capacity import CLEARANCE, DWELL_CV, FAILURE_RATE, ManualStop, likely_blocking
 
@@ -57,7 +57,7 @@ class Survey:
 def _in_busiest_hours(calls: pd.DataFrame, first: float, last: float) -> tuple[pd.DataFrame, float]:
     """The calls of each stop's busiest hour, and its seconds, which are fewer if the period is shorter.
 
-    The calls get the columns `from`, and `days`: on how many days the source has any call in that hour.
+    The calls get the columns `from`, and `days`: on how many days the stop was recorded in that hour.
     An hour starts at any quarter. Of equally busy ones, the first that starts on the hour is taken.
     """
     length = min(HOUR, last - first)
@@ -73,11 +73,13 @@ def _in_busiest_hours(calls: pd.DataFrame, first: float, last: float) -> tuple[p
             before[:, edges.searchsorted(starts + length)] - before[:, edges.searchsorted(starts)]
         )
 
-    stops = pd.factorize(calls["stop"])[0]
-    days = np.maximum((in_each_hour(pd.factorize(calls["day"])[0]) > 0).sum(axis=0), 1)
+    (stops, stop_ids), (day_numbers, dates) = pd.factorize(calls["stop"]), pd.factorize(calls["day"])
+    recorded = recorded_days(calls).loc[stop_ids, dates].to_numpy(int)
+    days = np.maximum(recorded @ (in_each_hour(day_numbers) > 0), 1)
     best = (in_each_hour(stops) / days).argmax(axis=1)[stops]
     chosen = (starts[best] <= times) & (times < starts[best] + length)
-    return calls[chosen].assign(**{"from": starts[best[chosen]], "days": days[best[chosen]]}), length
+    added = {"from": starts[best[chosen]], "days": days[stops[chosen], best[chosen]]}
+    return calls[chosen].assign(**added), length
 
 
 def stays_at_stops(calls: pd.DataFrame) -> pd.DataFrame:
@@ -96,7 +98,7 @@ def stays_at_stops(calls: pd.DataFrame) -> pd.DataFrame:
     return found
 
 
-def _figures(calls: pd.DataFrame, length: float) -> pd.DataFrame:
+def _figures(calls: pd.DataFrame, length: float, green_share: float = 1.0) -> pd.DataFrame:
     """The columns that calls and runs have in common, by stop."""
     by_stop = calls.groupby("stop", observed=True)
     found = by_stop[["from", "boarded", "alighted", "load"]].mean().astype(float).join(stays_at_stops(calls))
@@ -105,7 +107,7 @@ def _figures(calls: pd.DataFrame, length: float) -> pd.DataFrame:
     lines = calls[["stop", "line"]].drop_duplicates().astype(str).sort_values("line").groupby("stop")["line"]
     found["lines"], found["line_names"] = lines.size(), lines.agg(", ".join)
     stops = zip(found["stay"], found["stay_cv"], found["buses_per_hour"], strict=True)
-    needed = [ManualStop(mean, cv).berths_for(flow) for mean, cv, flow in stops]
+    needed = [ManualStop(mean, cv, green_share=green_share).berths_for(flow) for mean, cv, flow in stops]
     found["berths_needed"] = pd.array(needed, "Int64")
     found["from"], found["to"] = found["from"].map(clock), (found["from"] + length).map(clock)
     return found.set_axis(found.index.astype(str))
@@ -118,15 +120,18 @@ def _ranked(found: pd.DataFrame, by_passengers: bool) -> pd.DataFrame:
     return found.reindex(columns=COLUMNS).set_axis(pd.RangeIndex(1, len(found) + 1, name="rank"))
 
 
-def survey_calls(calls: StopCalls, hours: tuple[float, float], berths: Mapping[str, StatedBerths]) -> Survey:
-    """`berths` are those that the user states, by stop or by station. Raises InputError."""
+def survey_calls(
+    calls: StopCalls, hours: tuple[float, float], berths: Mapping[str, StatedBerths], green_share: float = 1.0
+) -> Survey:
+    """`berths` are those that the user states, by stop or by station, and `green_share` is that of a signal
+    at every stop. Raises InputError."""
     times = calls.table["time"]
     if not times.between(*hours, inclusive="left").any():
         span = f"{clock(times.min() // 60 * 60)} to {clock(times.max() // 60 * 60)}"
         raise InputError(f"no bus calls in the chosen hours of {when(calls)}; buses call from {span}")
     last = hours[1] if hours[1] < math.inf else max(hours[0] + HOUR, (times.max() // HOUR + 1) * HOUR)
     busiest, length = _in_busiest_hours(calls.table, hours[0], last)
-    found = _figures(busiest, length)
+    found = _figures(busiest, length, green_share)
     stated = [stated_berths(berths, stop, calls.stations.get(stop)) for stop in found.index]
     found["berths"] = [given.berths or USUAL_BERTHS for given in stated]
     found["layout"] = [given.layout or "linear" for given in stated]

@@ -131,7 +131,7 @@ class ListedCall(NamedTuple):
     line: str
     arrival: float
     stay: float
-    """The seconds of its service or its rest."""
+    """The seconds of its service, with any rest or wait for the timetable."""
     queue: int
     """The buses that it found waiting for a berth."""
 

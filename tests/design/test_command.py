@@ -5,12 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from importing import feeds
 
 import sumo_busberth
 from sumo_busberth.cli.main import main
 from sumo_busberth.scenarios.stop_lines import busy_berths, read_stop_lines, total_flow
 
 TABLE = "line,buses_per_hour,dwell_mean,dwell_spread,passengers\n<b>7 & 8,90,20,10,30\n9,90,19,,\n"
+TURN = ("in", 0, "AB"), ("out", 12, "BA")
 
 
 def design(folder, *options, table=TABLE):
@@ -56,6 +58,18 @@ def test_a_table_is_answered_from_sumo_runs_and_resumes(tmp_path, capsys, monkey
     assert design(tmp_path, *options) == 2
     assert "runs of other software" in capsys.readouterr().err
     assert (tmp_path / "out" / "design.csv").read_bytes() == before
+
+
+def test_the_most_buses_that_a_stop_takes_allow_for_their_timetabled_rests(tmp_path, monkeypatch):
+    """Each bus comes at two minutes past, and rests until its next trip starts ten minutes later."""
+    monkeypatch.setattr("sumo_busberth.studies.design.search.QUEUE_BUSES", 8)
+    monkeypatch.setattr("sumo_busberth.studies.design.search._Search._other_ways", lambda *_: [])
+    monkeypatch.setattr("sumo_busberth.report.design.write_design", lambda *_: None)
+    trips = [f"1 {way}{n} 08:{20 * n + at:02} {stops} bus{n}" for n in range(3) for way, at, stops in TURN]
+    feed = feeds.write(tmp_path, **feeds.service(*trips))
+    stop = sumo_busberth.import_feed(feed, around="B", start="08:00", end="09:00", lateness=0)
+    found = sumo_busberth.design(stop, quick=True, seeds=3, layouts="linear", berths=[1], workers=1)
+    assert found.answer.trials[1, "linear", "none"].most_buses == pytest.approx(3600 / 610, rel=0.1)
 
 
 def test_a_users_policy_takes_the_place_of_ours_and_its_failures_are_told(tmp_path, capsys):

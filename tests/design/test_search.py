@@ -10,6 +10,8 @@ from sumo_busberth.errors import BusBerthError, InputError
 from sumo_busberth.scenarios.arrivals import draw_arrivals
 from sumo_busberth.scenarios.plan import LineAtStop
 from sumo_busberth.scenarios.stop_lines import ideal_wait, random_buses, typical_seeds
+from sumo_busberth.scenarios.writer.cut_out import draw_cut_out
+from sumo_busberth.scenarios.writer.recipe import read_recipe
 from sumo_busberth.studies.design.brief import Option
 from sumo_busberth.studies.rounds import Rounds
 from sumo_busberth.studies.tidy import ListedCall, Row
@@ -114,6 +116,30 @@ def test_a_bus_that_rests_into_the_hour_counts_in_it_as_in_the_ranking(designed,
     assert f"dwells of {ranked['dwell'] + ranked['rest']:.0f} ±" in found._repr_html_()
     assert "Some buses rest here" in found._repr_html_()
     assert found.answer.manual(Option(1, "linear", "boarding")).dwell > ranked["rest"]
+
+
+def test_a_day_without_a_bus_counts_for_a_stop_only_if_its_line_was_recorded(designed, tmp_path):
+    """Line a calls at B on two days, takes another way on the third, and is missing from the fourth."""
+    trips = [
+        tides.trip(
+            f"{line}{start}",
+            [(stop, start + 90 * n, start + 90 * n + 20) for n, stop in enumerate(stops)],
+            tides.MONDAY.replace(day=2 + day),
+            route_id=line,
+        )
+        for day, (line, stops) in enumerate([("a", "ABC"), ("a", "ABC"), ("a", "AXC"), ("b", "DEF")])
+        for start in range(8 * 3600 + 200, 9 * 3600, 600)
+    ]
+    records = tides.write(tmp_path / "records", *tides.tables(trips))
+    source = {"observed": records, "start": "08:00", "end": "09:00"}
+    made = sumo_busberth.import_feed(around="B", **source)
+    ranked = sumo_busberth.stops(**source).table().set_index("stop")["buses_per_hour"]
+    assert (ranked["B"], ranked["E"], designed(lambda *_: 10, scenario=made).answer.flow) == (4, 6, 4)
+    assert "B has 4.0 buses an hour" in made.summary[1]
+    recipe = read_recipe(made.config)[1]
+    drawn = [len(draw_cut_out(recipe.placed, recipe.drives, seed)) for seed in range(200)]
+    assert fmean(drawn) == pytest.approx(4, rel=0.15)
+    assert not sumo_busberth.run(made.config, seed=drawn.index(0)).record.visits
 
 
 def test_the_page_tells_of_a_change_that_overrides_the_scenarios_assumptions(designed, stop):

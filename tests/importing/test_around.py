@@ -56,7 +56,15 @@ def test_the_busiest_hour_has_every_bus_with_the_dwell_that_the_ranking_gives(ma
     assert {way.upstream for way in plan.streets[0].approaches} == {"202", "203"}
     assert b"<tlLogic" in market.config.with_suffix(".net.xml").read_bytes()
     assert b"until=" not in market.config.with_suffix(".rou.xml").read_bytes()
-    assert "so 2 are assumed" in market.report.read_text(encoding="utf-8")
+    page = market.report.read_text(encoding="utf-8")
+    assert "so 2 are assumed. With 50% of green" in page and "<code>design</code>" in page
+
+
+def test_a_signal_that_is_stated_counts_towards_the_berths_that_are_assumed():
+    """A berth takes 3600 / 3 / (10 + 22 / 3 + 1.036 * 0.6 * 22) = 39 buses an hour, and about 90 come."""
+    hours = {"start": "08:00", "end": "09:00"}
+    made = sumo_busberth.import_feed("example-stop", around="201", signal="after", green=30, **hours)
+    assert read_recipe(made.config)[1].plan.stops[0].berths == 3
 
 
 def test_a_long_gap_means_a_long_dwell_but_does_not_settle_it(market):
@@ -181,6 +189,7 @@ def test_a_stops_row_holds_over_the_layout_for_all_and_bays_get_no_advice_to_bui
     ("words", "message"),
     [
         ("example-stop --around Market", "Did you mean 'Market Square'"),
+        ("example-stpo --around 201", "Did you mean 'example-stop'"),
         ("example --around Harbour", "could be 2 stops, so give their ids: "),
         ("example-stop --around 201,999", "the name '999'"),
         ("example-stop --around 201 --from 02:00", "from 02:00 to 03:00"),

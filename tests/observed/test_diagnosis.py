@@ -83,7 +83,7 @@ def test_what_the_records_lack_is_said_and_not_made_up(tmp_path):
     (way,) = found.directions
     assert (way.dwelling, way.waiting, way.padding, way.loads, way.rests) == (None,) * 5
     assert (way.driving, way.delay) == (480, 20)
-    assert found.ranked_by == "buses" and not found.counted_passengers and len(found.main_findings) == 3
+    assert found.ranked_by == "buses" and len(found.main_findings) == 3
     for lacking in ("No dwells", "No timetable", "No passengers", "no coordinates", "rests are unknown"):
         assert lacking in " ".join(found.unseen)
 

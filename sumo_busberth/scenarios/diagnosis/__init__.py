@@ -82,7 +82,6 @@ def _diagnosis(
     findings = findings_of(directions, rules, plan.line_names, by_passengers)
     return Diagnosis(
         source,
-        any(stop.boarded for direction in directions for stop in direction.stops),
         tuple(directions),
         tuple(sorted(findings, key=lambda finding: -finding.at_stake)),
         (*notes, *_unseen(plan, lines, directions)),

@@ -145,8 +145,6 @@ class Finding:
 @dataclass(frozen=True)
 class Diagnosis:
     source: Literal["records", "simulation"]
-    counted_passengers: bool
-    """Whether the passengers come from counts or from the user's table. Invented ones are left out."""
     directions: tuple[Direction, ...]
     findings: tuple[Finding, ...]
     """The one that matters most comes first."""

@@ -103,7 +103,7 @@ def with_demand(
         served = rows["stop"].isin(named) & ((row.line is None) | (rows["line"] == row.line))
         # Warm-up and cool-down have the passengers of the counted hours beside them.
         within = rows["time"].clip(hours[0], hours[1] - 1).between(*span, inclusive="left")
-        in_all = (span[1] - span[0]) / 3600 * calls.days_in(span)
+        in_all = (span[1] - span[0]) / 3600 * max(len(calls.days_in(stop, span)) for stop in named)
         for name, rate, way in (("boarded", row.boarding, "next"), ("alighted", row.alighting, "previous")):
             able = served & (rows[way] != "")
             if buses := (able & rows["time"].between(*span, inclusive="left")).sum():
@@ -221,7 +221,8 @@ def cut_out_plan(
     longest_rest = float(counted["rest"].max())
     simulated = (max(0.0, hours[0] - WARM_UP - longest_rest), hours[1] + COOL_DOWN)
     rows = calls.at(ids, (simulated[0] - KNOWN_BEYOND, simulated[1] + KNOWN_BEYOND))
-    rows = rows[rows["day"].isin(calls.table["day"][calls.table["time"].between(*hours, inclusive="left")])]
+    days = {stop: tuple(calls.days_in(stop, hours)) for stop in ids}
+    rows = rows[[day in days[stop] for stop, day in zip(rows["stop"], rows["day"], strict=True)]]
     each = _per_passenger(counted)
     buses = _known_buses(rows, each)
     entries: dict[tuple[str, str], str] = {}
@@ -256,7 +257,7 @@ def cut_out_plan(
         counted=hours,
         imported=True,
         title=f"{names}, {when(calls)}, {' to '.join(map(clock, hours))}",
-        cut_out=CutOut(tuple(buses), simulated, lateness),
+        cut_out=CutOut(tuple(buses), simulated, lateness, days),
         teleport=-1,  # A bus may stand for minutes behind one that rests.
         streets=tuple(with_options(StopStreet(stop, busiest_first(stop)), street) for stop in ids),
     )

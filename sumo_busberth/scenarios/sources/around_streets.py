@@ -22,7 +22,6 @@ from sumo_busberth.scenarios.geometry import (
     distances_along,
     sampled,
 )
-from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.plan import (
     MIN_GAP,
     OUTSIDE,
@@ -41,6 +40,7 @@ from sumo_busberth.scenarios.sources.feed.osm import keeps_left, network_from_os
 from sumo_busberth.scenarios.sources.feed.plan import NO_TRAFFIC, Extras, osm_assumptions
 from sumo_busberth.scenarios.sources.feed.streets import RoutePath
 from sumo_busberth.scenarios.stop_street import FURTHEST
+from sumo_busberth.scheduling.problem import Layout
 
 WAY_OUT = 200.0
 """The metres that buses drive on after a stop."""

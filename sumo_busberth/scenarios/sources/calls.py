@@ -67,6 +67,7 @@ class StopCalls:
     rest                the further seconds that it stands there, between two trips or for the timetable
     recorded            whether the call is from records, and not from the timetable
     per_passenger       the seconds that each person adds to a dwell; it is the same in every row
+    fitted              whether the records show those seconds, in every row alike
     timed, counted, loaded    whether the records have its dwell, its boardings and its load
 
     Times are seconds after midnight, and blank ones are interpolated. A figure that is not recorded is the
@@ -89,15 +90,29 @@ class StopCalls:
         wanted = self.table["stop"].isin(stops) & self.table["time"].between(*hours, inclusive="left")
         return self.table[wanted].sort_values(["day", "time"])
 
-    def days_in(self, hours: tuple[float, float]) -> int:
-        """The number of days that have any call in these hours. Divide a count of calls by it."""
-        return int(self.table["day"][self.table["time"].between(*hours, inclusive="left")].nunique())
+    def days_in(self, stop: str, hours: tuple[float, float]) -> list[int]:
+        """The days on which the stop was recorded in these hours. Divide a count of its calls by how many."""
+        covered = set(self.table["day"][self.table["time"].between(*hours, inclusive="left")].unique())
+        days = recorded_days(self.table).T
+        return [int(day) for day in days.index[days[stop]] if day in covered]
 
 
-def _fixed_time(per_passenger: float) -> float:
+def recorded_days(calls: pd.DataFrame) -> pd.DataFrame:
+    """For each stop and day, whether any line of the stop has a call on that day, there or elsewhere.
+
+    If so, and the source has any call in the hours in question, a stop without a bus really had none.
+    If not, the day was not recorded, and must not lower the stop's mean.
+    """
+    lines, days = (
+        calls.groupby([key, "line"], observed=True).size().reset_index() for key in ("stop", "day")
+    )
+    return lines.merge(days, on="line").groupby(["stop", "day"], observed=True).size().unstack().notna()
+
+
+def _fixed_time(fitted: bool) -> float:
     """The seconds of a dwell without passengers. They are the manual's, unless the records gave the seconds
     for a passenger; then they are those that the fit of a whole line assumes."""
-    return DOOR_TIME if per_passenger == PER_PASSENGER else UNTIMED_STAY
+    return UNTIMED_STAY if fitted else DOOR_TIME
 
 
 def assumptions(calls: pd.DataFrame) -> list[str]:
@@ -107,13 +122,13 @@ def assumptions(calls: pd.DataFrame) -> list[str]:
         lacking = ~calls[known].groupby(calls["stop"], observed=True).any()
         return "" if lacking.all() else f" at {lacking.sum():,} of the stops" if lacking.any() else "nowhere"
 
-    each = round(float(calls["per_passenger"].max()), 2)
-    source = "in the capacity manual" if each == PER_PASSENGER else "the times from stop to stop show"
+    each, fitted = round(float(calls["per_passenger"].max()), 2), bool(calls["fitted"].any())
+    source = "the times from stop to stop show" if fitted else "in the capacity manual"
     sentences = {
         "counted": f"Nobody counted the passengers{{}}, so {BOARDING:g} are assumed to board each bus, and "
         "as many to alight.",
         "loaded": f"The loads are not known{{}}, so each bus is assumed to come with {LOAD:g} aboard.",
-        "timed": f"Dwells were not recorded{{}}, so a bus is assumed to stand {_fixed_time(each):g} s, and "
+        "timed": f"Dwells were not recorded{{}}, so a bus is assumed to stand {_fixed_time(fitted):g} s, and "
         f"{each:g} s more for each passenger who gets on or off, as {source}.",
     }
     return [text.format(place) for known, text in sentences.items() if (place := where(known)) != "nowhere"]
@@ -229,15 +244,16 @@ def _turns(table: pd.DataFrame) -> tuple[list[int], list[int]]:
     return came, left
 
 
-def _per_passenger(table: pd.DataFrame) -> float:
+def _per_passenger(table: pd.DataFrame) -> float | None:
     """By how much the time from stop to stop grows with each passenger, among the buses of one line and hour.
 
     It is found by least squares, and drawn towards the assumed value where the records are few.
+    With too few to tell, it is None.
     """
     step = table["running"] + table["time"] - table["arrival"]
     usable = table["counted"] & (table["next"] != "") & (step < 3 * REST_IN_LANE)
     if usable.sum() < FEWEST_VISITS:
-        return PER_PASSENGER
+        return None
     rows = table[usable]
     both = pd.DataFrame({"seconds": step[usable], "persons": rows["boarded"] + rows["alighted"]}, dtype=float)
     alike = both.groupby([rows["previous"], rows["stop"], rows["line"], rows["time"] // 3600], observed=True)
@@ -282,14 +298,15 @@ def _completed(table: pd.DataFrame) -> pd.DataFrame:
     alighted = usual("alighted", "counted").fillna(usual("boarded", "counted")).fillna(BOARDING)
     table["boarded"], table["alighted"] = boarded, table["alighted"].fillna(alighted.mask(first, 0))
     table["load"] = table["load"].fillna(usual("load", "loaded").fillna(LOAD).mask(first, 0))
-    table["per_passenger"] = np.float32(each := _per_passenger(table))
+    each = (shown := _per_passenger(table)) or PER_PASSENGER
+    table["per_passenger"], table["fitted"] = np.float32(each), shown is not None
     came, left = _turns(table)
     for name in ("previous", "arrival", "running", "distance", "load"):
         table.loc[left, name] = table.loc[came, name].to_numpy()
     for name in ("boarded", "alighted"):
         table.loc[left, name] += table.loc[came, name].to_numpy()
     table["arrival"] = np.minimum(table["arrival"], table["time"])
-    by_rule = _fixed_time(each) + each * (table["boarded"] + table["alighted"])
+    by_rule = _fixed_time(shown is not None) + each * (table["boarded"] + table["alighted"])
     table["dwell"] = table["dwell"].fillna(usual("dwell", "timed")).fillna(by_rule)
     stay = table["time"] - table["arrival"]
     table["rest"] = (stay - table["dwell"]).clip(lower=0).where(stay <= LONGEST_REST, 0)

@@ -126,7 +126,7 @@ def _draw(recipe: Recipe, street: Mapping[str, bytes], about: ScenarioFile, rout
     elif plan.cut_out:
         coming = draw_cut_out(plan, drives, seed)
         times = [time for bus in coming for visit in bus.visits for time in visit.boarders]
-        begin = 60 * math.floor(min([coming[0].depart, plan.cut_out.hours[0], *times]) / 60)
+        begin = 60 * math.floor(min([plan.cut_out.hours[0], *(bus.depart for bus in coming), *times]) / 60)
         files[routes] = cut_out_routes(plan, coming, begin)
         written = Written(about.config, len(coming), len(coming), len(times), sum(b.load for b in coming), ())
     else:

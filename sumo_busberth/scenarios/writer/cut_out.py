@@ -18,7 +18,6 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import ArrayLike, NDArray
 
-from sumo_busberth.errors import InputError
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.plan import ACCELERATION, OUTSIDE, CutOut, KnownBus, KnownCall, Plan
 from sumo_busberth.scenarios.writer.buses import stream
@@ -118,14 +117,14 @@ def _bunched(coming: list[_Coming], recorded: Sequence[KnownBus]) -> list[_Comin
 def _coming(service: CutOut, draw: Generator) -> Iterator[_Coming]:
     """The recorded buses in new chains, and those of the timetable with their lateness."""
     buses, (begin, end) = service.buses, service.hours
-    days = sorted({bus.day for bus in buses})
-    for recorded in grouped((bus for bus in buses if bus.recorded), lambda bus: bus.calls[0].stop).values():
+    by_stop = grouped((bus for bus in buses if bus.recorded), lambda bus: bus.calls[0].stop)
+    for stop, recorded in by_stop.items():
         lines = grouped(recorded, attrgetter("line")).values()
-        drawn = (one for of_line in lines for one in _chain(of_line, days, draw))
+        drawn = (one for of_line in lines for one in _chain(of_line, service.days[stop], draw))
         within = grouped(drawn, lambda one: begin <= one.time < end)
         yield from _bunched(within[True], [bus for bus in recorded if begin <= _time(bus) < end])
         yield from within[False]
-    day = draw.choice(days)
+    day = draw.choice(sorted(set().union(*service.days.values())))
     for bus in (bus for bus in buses if bus.day == day and not bus.recorded):
         yield _Coming(_time(bus) + (bus.upstream != OUTSIDE) * draw.normal(0, service.lateness), bus)
 
@@ -198,6 +197,4 @@ def draw_cut_out(plan: Plan, drives: Sequence[Drive], seed: int) -> list[CutOutB
             if begin <= one.time < end:
                 crowd = 1 + BY_THE_GAP * (gap / usual - 1) if usual else 1
                 buses.append(bus_draw.bus(f"bus{len(buses)}_{line}", one, gap, crowd))
-    if not buses:
-        raise InputError(f"with the seed {seed}, no bus calls in the chosen hours; choose longer ones")
     return sorted(buses, key=attrgetter("depart"))

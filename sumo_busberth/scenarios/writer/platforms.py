@@ -1,6 +1,5 @@
 """How busy each stop is, how many berths that takes, and the busStops themselves."""
 
-import math
 from bisect import bisect_left
 from collections import Counter, defaultdict
 from dataclasses import replace
@@ -10,7 +9,7 @@ from lxml import etree
 
 from sumo_busberth.scenarios.elements import Element, add
 from sumo_busberth.scenarios.plan import MIN_GAP, Plan
-from sumo_busberth.service.capacity import CLEARANCE, FAILURE_RATE, MOST_BERTHS
+from sumo_busberth.service.capacity import MOST_BERTHS, berths_seldom_full
 
 WAITING_ROOM = 300
 """Persons at one stop. Any more wait and board all the same, but SUMO does not count them as being in it."""
@@ -50,18 +49,6 @@ def usual_dwells(plan: Plan) -> dict[str, float]:
     }
 
 
-def _berths(busy: float) -> int:
-    """The fewest that are all taken for at most the manual's failure rate of the time.
-
-    Buses come at random, and `busy` of them stand at the stop on average.
-    """
-    berths, fewer = 1, math.exp(-busy)
-    while 1 - fewer > FAILURE_RATE and berths < MOST_BERTHS:
-        fewer += math.exp(-busy) * busy**berths / math.factorial(berths)
-        berths += 1
-    return berths
-
-
 def with_berths(plan: Plan) -> Plan:
     """Gives each stop that has no number of berths as many as its buses need."""
     per_hour, dwells = _buses_per_hour(plan), usual_dwells(plan)
@@ -72,8 +59,7 @@ def with_berths(plan: Plan) -> Plan:
 
     def needed(stop: str) -> int:
         dwell = max(dwells.get(stop, 0), stays.get(stop, 0))
-        seconds = dwell + CLEARANCE + TIMEPOINT_WAIT * (stop in timepoints)
-        return _berths(per_hour[stop] * seconds / 3600)
+        return berths_seldom_full(per_hour[stop], dwell + TIMEPOINT_WAIT * (stop in timepoints))
 
     stops = (replace(stop, berths=stop.berths or needed(stop.id)) for stop in plan.stops)
     return replace(plan, stops=tuple(stops))

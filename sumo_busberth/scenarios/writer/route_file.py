@@ -266,13 +266,13 @@ def _cut_out_bus(plan: Plan, bus: CutOutBus, kind: str, name: str) -> Iterator[t
 
 def cut_out_routes(plan: Plan, buses: Sequence[CutOutBus], begin: float) -> bytes:
     """Buses enter at their upstream stop at road speed, and have room for all their passengers."""
-    fullest = max(bus.load + sum(len(visit.boarders) for visit in bus.visits) for bus in buses)
+    fullest = max((bus.load + sum(len(visit.boarders) for visit in bus.visits) for bus in buses), default=0)
     kinds = {bus.line: f"bus_on_{bus.line}" if bus.line in plan.line_buses else "bus" for bus in buses}
     routes = []
     for name, kind in {name: plan.buses_of(line) for line, name in kinds.items()}.items():
         room, seconds = max(plan.buses.capacity, fullest + 1), AT_THE_DOORS * kind.per_passenger
         more = {"personCapacity": room, "boardingDuration": seconds} | _wary(plan)
         routes.append(_bus_type(replace(plan.buses, length=kind.length), name, **more))
-    routes += _cars(plan, begin, max(buses[-1].depart, plan.counted_hours[1]))
+    routes += _cars(plan, begin, max([plan.counted_hours[1], *(bus.depart for bus in buses)]))
     timed = (one for n, bus in enumerate(buses) for one in _cut_out_bus(plan, bus, kinds[bus.line], str(n)))
     return document("routes", [*routes, *(text for _, text in sorted(timed, key=lambda one: one[0]))])

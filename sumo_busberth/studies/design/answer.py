@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 from statistics import fmean, linear_regression, pstdev
 from typing import Literal, NamedTuple, get_args
 
-from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.stop_lines import (
     CANDIDATES,
     mean_dwell,
     total_flow,
 )
+from sumo_busberth.scheduling.problem import Layout
 from sumo_busberth.service.capacity import FAILURE_RATE, Arrangement, ManualStop, queue_exponent
 from sumo_busberth.studies.design.brief import (
     DELAY,
@@ -198,17 +198,16 @@ class Answer:
 
     def manual(self, option: Option) -> ManualStop:
         """The stop as the capacity manual sees it."""
-        brief, street = self.brief, self.brief.street
+        brief = self.brief
         mean, variance = _dwells(brief.stated or self.lines["none"])
         if option.way == "boarding":
             usual, faster = _dwells(self.lines["none"]), _dwells(self.lines["boarding"])
-            with_rests = max(1, mean + faster[0] - usual[0]), variance + faster[1] - usual[1]
-            mean, variance = with_rests if brief.has_rests else faster  # A run's dwells may lack the rests.
+            mean, variance = max(1, mean + faster[0] - usual[0]), variance + faster[1] - usual[1]
         return ManualStop(
             mean,
             math.sqrt(max(0.0, variance)) / mean,
             brief.limits.get(FAILURES, FAILURE_RATE),
-            1.0 if street.signal == "none" else street.green / street.cycle,
+            brief.street.green_share,
             arrangement=_ARRANGEMENTS.get(option.layout, "off lane"),
         )
 

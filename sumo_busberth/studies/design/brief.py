@@ -15,9 +15,9 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.changes import ALL_DOORS, BerthsChange, BoardingChange, Changes
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.elements import sumo_id
-from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.plan import OUTSIDE, LineAtStop, Plan, Stop, StopStreet
 from sumo_busberth.scenarios.stop_lines import USUAL_LOAD, busy_berths, total_flow
+from sumo_busberth.scheduling.problem import Layout
 from sumo_busberth.studies.rounds import Effort
 from sumo_busberth.studies.scenario_files import ScenarioFiles
 from sumo_busberth.studies.seeds import about
@@ -137,7 +137,7 @@ class Brief:
             return self.table
         at_stop = stays_at_stops(pd.DataFrame(counted, columns=["stop", "dwell", "rest", "timed"]))
         stay, cv = at_stop[["stay", "stay_cv"]].iloc[0].tolist()
-        hours = len({bus.day for bus in plan.cut_out.buses}) * (end - begin) / 3600
+        hours = len(plan.cut_out.days[self.stop.id]) * (end - begin) / 3600
         return [LineAtStop("", len(counted) / hours, stay, stay * cv, USUAL_LOAD)]
 
 

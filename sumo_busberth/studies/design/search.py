@@ -61,12 +61,17 @@ HOPELESS, NEAR = 3.0, 1.5
 first. Within the second, an option gets a second look."""
 QUEUE_BUSES, QUEUE_WATCHED = 120, 120.0
 """The buses of a standing queue, and the metres of it that are followed closely."""
-GRIDLOCK = ("--time-to-teleport", "1800")
-"""Where SUMO would otherwise wait for ever, it moves a stuck bus on, and the run ends."""
+GRIDLOCK = 1800
+"""Seconds after which SUMO moves a stuck bus on where it would otherwise wait for ever, so the run ends."""
 
 
 def scenario_files(config: Path, plan: Plan, stop: str) -> ScenarioFiles:
-    return ScenarioFiles.find(("-c", str(config), *GRIDLOCK * (plan.teleport < 0)), (stop,))
+    """A bus that stands behind a very long dwell of a table's line is not stuck."""
+    buses = plan.single_stop and plan.single_stop.bunches
+    lines = buses.lines if isinstance(buses, RandomBuses) else ()
+    stuck = max([GRIDLOCK, *(round(10 * (line.dwell_mean + line.dwell_spread)) for line in lines)])
+    teleport = ("--time-to-teleport", str(stuck)) * (plan.teleport < 0)
+    return ScenarioFiles.find(("-c", str(config), *teleport), (stop,))
 
 
 def _intake(rows: Sequence[Row], lines: Lines) -> float:

@@ -15,7 +15,7 @@ from sumo_busberth.inputs import fields
 from sumo_busberth.inputs.fields import clock
 from sumo_busberth.inputs.gtfs.feed import Feed, named_date
 from sumo_busberth.inputs.gtfs.timetable import FeedTrip, Timetable
-from sumo_busberth.inputs.suggest import some_of
+from sumo_busberth.inputs.suggest import nearest, some_of
 from sumo_busberth.scenarios import bundled
 from sumo_busberth.scenarios.geometry import FlatMap, cut_shape, distances_along, sampled, straight_ways
 from sumo_busberth.scenarios.plan import Plan
@@ -35,8 +35,12 @@ from sumo_busberth.scenarios.sources.feed.tables import (
 
 def feed_path(feed: str | Path) -> Path:
     """`example` and `example-stop` stand for the feeds of the package, unless a feed has that name."""
-    is_users = str(feed) not in bundled.FEEDS or Path(feed).is_file() or Path(feed, "trips.txt").exists()
-    return Path(feed) if is_users else bundled.feed(str(feed))
+    path = Path(feed)
+    if str(feed) in bundled.FEEDS and not (path.is_file() or (path / "trips.txt").exists()):
+        return bundled.feed(str(feed))
+    if (hint := nearest(str(feed), bundled.FEEDS)) and not path.exists():
+        raise InputError(f"{feed}: cannot be read: No such file or directory.{hint}")
+    return path
 
 
 def chosen_date(date: str | dt.date | None) -> dt.date | None:

@@ -17,9 +17,9 @@ from sumo_busberth.inputs.suggest import fold, nearest, some_of
 from sumo_busberth.inputs.units import BERTHS, PER_HOUR
 from sumo_busberth.ranges import Range
 from sumo_busberth.results.averages import grouped
-from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.plan import BusType, Stop
 from sumo_busberth.scenarios.sources.feed.passengers import Ridership, StopCount, TimedTrip, passengers_of
+from sumo_busberth.scheduling.problem import Layout
 
 _MAX_ROWS = 50_000
 _MAX_PASSENGERS = 1_000_000

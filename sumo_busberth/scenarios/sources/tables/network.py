@@ -4,7 +4,7 @@ from itertools import pairwise
 
 from sumo_busberth.scenarios import layouts
 from sumo_busberth.scenarios.elements import Element, add
-from sumo_busberth.scenarios.layouts import ALL_TRAFFIC, CARS, WITH_BYPASS, Layout
+from sumo_busberth.scenarios.layouts import ALL_TRAFFIC, CARS, WITH_BYPASS
 from sumo_busberth.scenarios.parameters import CorridorParams
 from sumo_busberth.scenarios.plain_network import PlainNetwork
 from sumo_busberth.scenarios.plan import Place, Stop
@@ -15,6 +15,7 @@ from sumo_busberth.scenarios.sources.tables.street import (
     Section,
     TurningRoad,
 )
+from sumo_busberth.scheduling.problem import Layout
 
 
 def _offset(section: Section, params: CorridorParams) -> float:

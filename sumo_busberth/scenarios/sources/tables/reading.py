@@ -12,8 +12,8 @@ from sumo_busberth.inputs.suggest import fold
 from sumo_busberth.inputs.units import BERTHS, BUSES, METRES, PER_HOUR, PERSONS, SECONDS
 from sumo_busberth.ranges import Range
 from sumo_busberth.scenarios.elements import sumo_id
-from sumo_busberth.scenarios.layouts import Layout
 from sumo_busberth.scenarios.writer.ids import is_reserved
+from sumo_busberth.scheduling.problem import Layout
 
 Siting = Literal["none", "near-side", "far-side", "mid-block"]
 """Where a stop lies: before its signal, after it, or half a spacing after it."""

@@ -19,11 +19,11 @@ from sumo_busberth.scenarios.layouts import (
     EXIT_INSET,
     EXIT_LENGTH,
     WITH_BYPASS,
-    Layout,
 )
 from sumo_busberth.scenarios.parameters import CorridorParams
 from sumo_busberth.scenarios.plan import ACCELERATION, BRAKING, MIN_GAP, Link, Stop
 from sumo_busberth.scenarios.sources.tables.reading import LEAD_IN, LineRow, Siting, StopRow, Tables
+from sumo_busberth.scheduling.problem import Layout
 from sumo_busberth.service.trips import Trip
 
 NEAR_SIDE, FAR_SIDE = 15.0, 25.0
