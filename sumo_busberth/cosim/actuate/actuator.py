@@ -88,9 +88,8 @@ class Actuator:
         """A policy that only holds buses, or only moves greens, leaves a stranded bus to the drivers."""
         self._courteous: dict[Call, tuple[Courtesy, Guard, Driving]] = {}
         """The buses that make room for a stranded one."""
-        option = scene.sumo.simulation.getOption
         self._changes = LaneChanges(
-            float(option("lanechange.duration")), float(option("lateral-resolution")) > 0
+            float(scene.sumo.simulation.getOption("lanechange.duration")), scene.sublanes
         )
         self._max_hold, self._may_hold = max_hold, holds
         self.log: dict[tuple[str, str, int], AdviceRecord] = {}
@@ -197,11 +196,7 @@ class Actuator:
             self._expired[call] = self._advised[call]
         if call.state.phase == "approaching":
             self._leave_alone(call, GIVES_WAY)
-        self._courteous[call] = (
-            courtesy,
-            self._guard(call),
-            Driving(self._sumo.vehicle, call.state.id, self._user),
-        )
+        self._courteous[call] = courtesy, self._guard(call), self._driving(call)
 
     def _make_room(self, call: Call, now: float) -> None:
         courtesy, guard, driving = self._courteous[call]
@@ -223,7 +218,7 @@ class Actuator:
     def _prevent_wedges(self, now: float) -> None:
         for call, stranded in would_wedge(self._tracker.calls.open):
             if call.state.in_kerb_lane:
-                driving = Driving(self._sumo.vehicle, call.state.id, self._user)
+                driving = self._driving(call)
                 driving.check_user()
                 if not driving.overruled:
                     driving.ask_for_lane(call.state.lane)
@@ -246,8 +241,7 @@ class Actuator:
         driving.check_user()
         if not locks_a_bay(call, self._tracker.calls.open):
             del self._beside_bays[call]
-            if self._changes.sublanes:
-                driving.take_back_lane()
+            driving.take_back_lane()
         elif not driving.overruled and (lane := advised.guard.lane_aside(self._tracker.now)) is not None:
             driving.ask_for_lane(lane)
 
@@ -316,10 +310,12 @@ class Actuator:
         action_step = call.bus.profile.action_step
         return Guard(self._sumo.vehicle, call.state, self._step, action_step, self._changes)
 
+    def _driving(self, call: Call) -> Driving:
+        return Driving(self._sumo.vehicle, call.state.id, self._user, self._changes.sublanes)
+
     def _take_on(self, call: Call, advice: Advice) -> _Advised:
-        ask, guard, self._gives_advice = self._sumo.vehicle, self._guard(call), True
-        driving = Driving(ask, call.state.id, self._user)
-        berth = BerthOrder(ask, call, guard, self._shared)
+        guard, driving, self._gives_advice = self._guard(call), self._driving(call), True
+        berth = BerthOrder(self._sumo.vehicle, call, guard, self._shared)
         advised = self._advised[call] = _Advised(advice, self._record(call), guard, driving, berth)
         return advised
 
@@ -363,5 +359,4 @@ class Actuator:
             advised.driving.check_user()
             advised.driving.set_speed(None)
             advised.berth.release()
-            if self._changes.sublanes:
-                advised.driving.take_back_lane()
+            advised.driving.take_back_lane()

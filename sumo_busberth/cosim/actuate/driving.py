@@ -121,11 +121,12 @@ SPEED_MODE, LANE_CHANGE_MODE = 31, 1621
 class Driving:
     """What is imposed on one bus's driving."""
 
-    def __init__(self, ask: Vehicles, bus: str, user: UserCommands | None) -> None:
+    def __init__(self, ask: Vehicles, bus: str, user: UserCommands | None, sublanes: bool) -> None:
         """`user` is None where no other code commands vehicles."""
-        self._ask, self._bus, self._user = ask, bus, user
+        self._ask, self._bus, self._user, self._sublanes = ask, bus, user, sublanes
         self.speed: float | None = None
-        self._asked_for_lane = False
+        self._lane: int | None = None
+        """The lane that was last asked for."""
         self.overruled = False
         """Whether the user's code drives this bus. It then gets no more advice at this stop."""
 
@@ -152,14 +153,16 @@ class Driving:
 
     def ask_for_lane(self, lane: int) -> None:
         """Holds for the next step alone, unless there are sublanes: then it must be taken back."""
+        if lane != self._lane:
+            self.take_back_lane()
         self._command(self._ask.changeLane, lane, 0)
-        self._asked_for_lane = True
+        self._lane = lane
 
     def take_back_lane(self) -> None:
         """With sublanes, a request goes on pushing the bus sideways, on the next edge even off the road."""
-        if self._asked_for_lane and not self.overruled:
+        if self._sublanes and self._lane is not None and not self.overruled:
             self._command(self._ask.changeSublane, 0.0)
-        self._asked_for_lane = False
+        self._lane = None
 
     def _command(self, command: Callable[..., None], *values: object) -> None:
         if self._user:

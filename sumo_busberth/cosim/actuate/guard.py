@@ -21,6 +21,10 @@ QUEUE_GAP, QUEUE_MARGIN = 10.0, 20.0
 """Metres within which a vehicle queues behind another, and the seconds that such a queue needs to start."""
 SHORT_OF = 0.001
 """The least metres by which SUMO's drivers halt short of their bay's end, from which they later pull out."""
+SIGNAL_DECEL = 3.0
+"""The m/s² at which SUMO's drivers brake for a yellow or a red, even if their `decel` is lower."""
+LEADERS_LEFT, LEADERS_RIGHT = 0b10, 0b11
+"""What `getNeighbors` is asked for."""
 SUBLANE_CHANGE = 4.0
 """Seconds that a change of lanes takes with sublanes, where SUMO's drivers move sideways at 1 m/s."""
 
@@ -74,7 +78,7 @@ class Guard:
             return None
         if advice.lane == segment.kerb:
             return advice.lane
-        if self._would_abort_its_stop():
+        if self._would_abort_its_stop() or self._would_misjudge_a_leader(advice.lane):
             return None
         if at_the_stop:
             stays = bus.lane == advice.lane and bus.distance - advice.position > bus.vehicle.length / 2
@@ -82,6 +86,21 @@ class Guard:
         stretch, needed = bus.road.passing, max(self._stopping_distance(), self._changing_distance())
         in_time = stretch and bus.distance - stretch.end > needed + LANE_END_GAP
         return advice.lane if in_time else None
+
+    def _would_misjudge_a_leader(self, lane: int) -> bool:
+        """Whether the bus would pull out behind a vehicle that may brake for a signal harder than expected.
+
+        SUMO's check of the gap trusts that vehicle's `apparentDecel`.
+        """
+        ask, bus = self._ask, self._bus
+        if lane == bus.lane or not any(line.distance < bus.distance for line in bus.road.signals):
+            return False
+        return any(
+            (speed := ask.getSpeed(leader)) > 0
+            and ask.getApparentDecel(leader) < SIGNAL_DECEL
+            and gap + speed * speed / (2 * SIGNAL_DECEL) < self._stopping_distance()
+            for leader, gap in ask.getNeighbors(bus.id, LEADERS_LEFT if lane > bus.lane else LEADERS_RIGHT)
+        )
 
     def _driver_looks(self, now: float) -> bool:
         """Whether the driver decides in the next step. In any other, SUMO changes lanes with no new check."""

@@ -1,4 +1,4 @@
-"""Streets of the safety sweep on which a bus was left standing between two lanes, or in the second one."""
+"""Streets of the safety sweep on which advice on lanes once stranded a bus, or put it in danger."""
 
 import importlib
 from pathlib import Path
@@ -43,4 +43,15 @@ def test_a_stranded_bus_gets_to_its_berth(assert_no_incident, seed):
     ],
 )
 def test_a_bus_is_not_caught_between_two_lanes_where_one_ends(assert_no_incident, seed):
+    assert_no_incident(seed)
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(1020136, id="it is to pull out behind a bus that brakes for a red"),
+        pytest.param(1020117, id="with sublanes, it is first asked to pull in and then to stay out"),
+    ],
+)
+def test_a_request_for_a_lane_causes_no_collision(assert_no_incident, seed):
     assert_no_incident(seed)
