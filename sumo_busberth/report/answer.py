@@ -318,18 +318,16 @@ class _Users(NamedTuple):
     """The mean seconds that each walks more, and that each takes longer from door to door."""
 
 
-def _users_of(stops: Sequence[Comparison], policy: str) -> _Users:
+def _users_of(stops: Sequence[Comparison], policy: str, runs: int) -> _Users:
     """Of some stops together. A stop that nobody uses in a run has no figures for that run."""
     people = walk = extra = 0.0
-    seeds = set()
     for at in stops:
         today = at.runs[at.baseline]
         for seed in at.runs[policy].keys() & today.keys():
             users, figures = at.runs[policy][seed]["travellers"] or 0, at.runs[policy][seed]
             people, walk = people + users, walk + users * (figures["walk_time"] or 0)
             extra += users * ((figures["door_to_door"] or 0) - (today[seed]["door_to_door"] or 0))
-            seeds.add(seed)
-    return _Users(people / len(seeds), walk / people, extra / people) if people else _Users(0, 0, 0)
+    return _Users(people / runs, walk / people, extra / people) if people else _Users(0, 0, 0)
 
 
 @dataclass(frozen=True)
@@ -427,7 +425,10 @@ class Findings:
                 f"the {len(removed)} removed stops" if len(removed) > STOPS_NAMED else listed(list(by_name))
             )
             by_name = grouped(used, lambda _: names)
-        users = {name: _users_of([self.stops[stop] for stop in ids], policy) for name, ids in by_name.items()}
+        runs = len(
+            self.comparison.runs[policy].keys() & self.comparison.runs[self.comparison.baseline].keys()
+        )
+        users = {name: _users_of([self.stops[s] for s in ids], policy, runs) for name, ids in by_name.items()}
         parts: list[str] = []
         for name, (people, walk, extra) in sorted(users.items(), key=lambda item: -item[1].extra):
             who = "The users" if invented else "those" if people < 1.5 else f"the {people:,.0f}"

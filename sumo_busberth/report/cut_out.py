@@ -132,10 +132,10 @@ def check_stops(plan: Plan, calls: StopCalls, config: Path, seeds: Sequence[int]
             name,
             f"{name} has {real['buses']:.1f} buses an hour of {count(lines, 'line')}, from "
             f"{count(before, 'upstream stop')}. On average each stands for {real['stay']:.0f} s"
-            + f", of which it rests {rest:.0f} s,"
-            * (rest >= 0.5)
+            + f", of which it rests {rest:.0f} s," * (rest >= 0.5)
             + f" and boards {real['boarded']:.1f} persons. Plain SUMO gives {model['buses']:.1f} buses, "
-            f"{model['stay']:.0f} s and {model['boarded']:.1f} persons, over {count(len(seeds), 'seed')}.",
+            + f"{model['stay']:.0f} s and {model['boarded']:.1f} persons, " * bool(len(ours))
+            + f"over {count(len(seeds), 'seed')}.",
             f"At {name} the simulation differs from its source: {'; '.join(off)}." * bool(off),
             ShownTable(["Figure", origin, "Simulated", "Match"], rows),
             _lines(source, calls.names, hours),

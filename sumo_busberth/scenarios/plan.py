@@ -297,6 +297,8 @@ class KnownCall:
 
     stop: str
     arrival: float
+    time: float
+    """The source's own time of departure, in whose hour the call counts."""
     boarding: float
     alighting: float
     fixed: float

@@ -190,7 +190,8 @@ def survey_run(result: RunResult, line_names: Mapping[str, str], by_passengers: 
     if not visits:
         return Survey(pd.DataFrame(columns=COLUMNS), period, by_passengers, (), (), {}, [])
     calls = pd.DataFrame(visits).rename(columns={"arrival": "time", "service": "dwell", "passengers": "load"})
-    calls = calls.astype(dict.fromkeys(("dwell", "rest"), float)).fillna({"dwell": 0, "rest": 0})
+    calls["dwell"] = calls["dwell"].astype(float).fillna(0)
+    calls["rest"] = (calls["service_end"].astype(float) - calls["time"] - calls["dwell"]).fillna(0)
     calls = calls.assign(day=0, timed=True, line=calls["line"].map(lambda line: line_names.get(line, line)))
     calls["time"] = calls["time"].clip(first, max(first, last - 1e-3))
     calls, length = _in_busiest_hours(calls, first, max(last, first + 1))

@@ -3,6 +3,7 @@
 from statistics import fmean, pstdev
 
 import pytest
+from importing import feeds
 from observed import tides
 
 import sumo_busberth
@@ -12,6 +13,7 @@ from sumo_busberth.scenarios.plan import LineAtStop
 from sumo_busberth.scenarios.stop_lines import ideal_wait, random_buses, typical_seeds
 from sumo_busberth.scenarios.writer.cut_out import draw_cut_out
 from sumo_busberth.scenarios.writer.recipe import read_recipe
+from sumo_busberth.studies.design.answer import Trial
 from sumo_busberth.studies.design.brief import Option
 from sumo_busberth.studies.rounds import Rounds
 from sumo_busberth.studies.tidy import ListedCall, Row
@@ -116,6 +118,20 @@ def test_a_bus_that_rests_into_the_hour_counts_in_it_as_in_the_ranking(designed,
     assert f"dwells of {ranked['dwell'] + ranked['rest']:.0f} ±" in found._repr_html_()
     assert "Some buses rest here" in found._repr_html_()
     assert found.answer.manual(Option(1, "linear", "boarding")).dwell > ranked["rest"]
+
+
+def test_a_bus_counts_in_the_hour_in_which_the_timetable_has_it_leave(designed, tmp_path):
+    service = feeds.service("1 a 07:58 ABC", "1 b 08:28 ABC")
+    service["stop_times"] = service["stop_times"].replace("08:00:00,08:00:00", "07:59:50,08:00:00")
+    made = sumo_busberth.import_feed(feeds.write(tmp_path, **service), around="B", start="08:00", end="09:00")
+    assert designed(lambda *_: 10, scenario=made).answer.flow == 2
+
+
+def test_a_seed_without_a_bus_does_not_flatter_a_stop():
+    rows = [
+        Row("none", seed, "ok", figures={"weighted_delay": delay}) for seed, delay in ((1, 40), (2, None))
+    ]
+    assert not Trial({"weighted_delay": 30}, {}, {"confirming": rows}).meets
 
 
 def test_a_day_without_a_bus_counts_for_a_stop_only_if_its_line_was_recorded(designed, tmp_path):

@@ -55,6 +55,12 @@ def test_a_run_gives_the_counted_hours_with_names_and_ignores_a_trifling_delay(t
     assert (found.blocked_share, found.verdict) == (0.5, "no: buses rarely block each other for long")
 
 
+def test_a_wait_for_the_timetable_is_a_rest_in_a_run_as_in_a_feed(tmp_path):
+    scenario = street(tmp_path, [bus(f"b{n}", 400 * n, halt(10, until=400 * n + 300)) for n in range(3)])
+    (found,) = sumo_busberth.stops(scenario=scenario.config).table().itertuples()
+    assert found.dwell == pytest.approx(10, abs=1) and 200 < found.rest < 290
+
+
 def test_the_estimate_of_blocking_is_near_what_plain_sumo_gives(tmp_path):
     draw = random.Random(1)
     starts = accumulate(draw.expovariate(107 / 3600) for _ in range(300))

@@ -143,7 +143,7 @@ def _call(row: Any, each: float, usual_dwell: float) -> KnownCall:
     waits = not row.recorded and row.next != OUTSIDE and (row.rest > 0 or row.previous == OUTSIDE)
     rest, until = (0, row.time) if waits else (round(row.rest), None)
     return KnownCall(
-        row.stop, round(arrival), boarding, alighting, fixed, row.counted, row.timed, rest, until
+        row.stop, round(arrival), row.time, boarding, alighting, fixed, row.counted, row.timed, rest, until
     )
 
 

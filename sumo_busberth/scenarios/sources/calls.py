@@ -8,6 +8,7 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from operator import attrgetter
 from pathlib import Path
 
@@ -93,8 +94,11 @@ class StopCalls:
     def days_in(self, stop: str, hours: tuple[float, float]) -> list[int]:
         """The days on which the stop was recorded in these hours. Divide a count of its calls by how many."""
         covered = set(self.table["day"][self.table["time"].between(*hours, inclusive="left")].unique())
-        days = recorded_days(self.table).T
-        return [int(day) for day in days.index[days[stop]] if day in covered]
+        return [int(day) for day in self._recorded.index[self._recorded[stop]] if day in covered]
+
+    @cached_property
+    def _recorded(self) -> pd.DataFrame:
+        return recorded_days(self.table).T
 
 
 def recorded_days(calls: pd.DataFrame) -> pd.DataFrame:

@@ -123,7 +123,9 @@ class Trial:
 
 
 def figure_by_seed(rows: Sequence[Row], measure: str) -> dict[int, float]:
-    return {row.seed: row.figures.get(measure) or 0.0 for row in rows}
+    """A day on which no bus came has no figure, and counts only if all are like it."""
+    known = {row.seed: value for row in rows if (value := row.figures.get(measure)) is not None}
+    return known or {row.seed: 0.0 for row in rows}
 
 
 def _dwells(lines: Lines) -> tuple[float, float]:

@@ -15,7 +15,7 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.changes import ALL_DOORS, BerthsChange, BoardingChange, Changes
 from sumo_busberth.results.averages import grouped
 from sumo_busberth.scenarios.elements import sumo_id
-from sumo_busberth.scenarios.plan import OUTSIDE, LineAtStop, Plan, Stop, StopStreet
+from sumo_busberth.scenarios.plan import LineAtStop, Plan, Stop, StopStreet
 from sumo_busberth.scenarios.stop_lines import USUAL_LOAD, busy_berths, total_flow
 from sumo_busberth.scheduling.problem import Layout
 from sumo_busberth.studies.rounds import Effort
@@ -118,10 +118,7 @@ class Brief:
         for bus, call in ((one, call) for one in buses for call in one.calls):
             dwell = call.fixed + plan.buses_of(bus.line).per_passenger * (call.boarding + call.alighting)
             rest = max(0, call.until - call.arrival - dwell) if call.until else call.rest
-            # A source with one time for a call gives no stay, and the bus counts in the hour of that time.
-            has_stay = call.timed or rest > 0 or (bus.upstream == OUTSIDE and call is bus.calls[0])
-            leaves = call.until or call.arrival + has_stay * dwell + rest
-            if call.stop == self.stop.id and begin <= leaves < end:
+            if call.stop == self.stop.id and begin <= call.time < end:
                 counted.append((call.stop, dwell, rest, call.timed))
         return counted
 

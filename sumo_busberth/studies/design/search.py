@@ -162,7 +162,9 @@ class _Search:
             single = brief.plan.single_stop
             hours = single.bunches.duration / 3600 if single else None
             answer.lines = {
-                o.way: measured_lines(rows, hours) for (o, _), rows in found.items() if rows[0].calls
+                o.way: measured_lines(rows, hours)
+                for (o, _), rows in found.items()
+                if any(row.calls for row in rows)
             }
             break
         for way, lines in answer.lines.items():
