@@ -27,6 +27,7 @@ def assert_no_incident(tmp_path, monkeypatch):
         pytest.param(960174, id="with sublanes, the bus behind wedges itself in either lane"),
         pytest.param(970091, id="with sublanes, the bus behind pulls out as its doors close"),
         pytest.param(980292, id="with sublanes, a request to pull in outlasts the second lane"),
+        pytest.param(1030232, id="under `fixed`, a fast bus in the second lane must halt behind the stop"),
         pytest.param(990077, id="after its advice has expired, a slow lane change aborts the stop"),
     ],
 )

@@ -151,7 +151,7 @@ def _advice(passage: Passage, stop: StopShape, now: float, taken: bool, bay_queu
         if passage.pulls_round and not taken and due - now <= PULL_OUT_TIME:
             if bus.distance > rear - bus.vehicle.length:
                 advice.lane = kerb.passing
-        elif bus.distance < rear + LINE_UP_REACH:
+        elif bus.distance < rear + LINE_UP_REACH + braking_distance(bus.vehicle, bus.speed):
             advice.lane, line = kerb.kerb, stop.length + 2 * bus.vehicle.min_gap
             if not bus.in_kerb_lane and line + bus.vehicle.length < kerb.start:
                 _halt(bus, line, advice)
