@@ -227,6 +227,14 @@ def test_a_row_of_an_unknown_trip_is_named(tmp_path):
     assert "stop_times.txt, line 3: trip_id 'Out' is not in trips.txt" in feed.files.notes[0]
 
 
+def test_a_headway_of_an_unknown_trip_and_a_trip_of_an_unknown_service_are_named(tmp_path):
+    trips = tables()["trips"].replace("week,back", "Week,back")
+    feed = read_feed(write(tmp_path, trips=trips, frequencies=FREQUENCIES + "Out,7:00,8:00,600,\n"))
+    service, headway = feed.files.notes
+    assert "trips.txt, line 3: service_id 'Week' has no date" in service
+    assert "frequencies.txt, line 2: trip_id 'Out' is not in trips.txt" in headway
+
+
 def test_a_damaged_archive_is_named(tmp_path):
     path = write(tmp_path)
     whole = path.read_bytes()

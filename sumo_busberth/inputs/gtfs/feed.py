@@ -213,30 +213,32 @@ def _read_routes(files: FeedFiles) -> dict[str, Route]:
     return routes
 
 
-def _read_trips(files: FeedFiles, routes: Collection[str]) -> dict[str, TripRow]:
+def _read_trips(files: FeedFiles, routes: Collection[str], calendar: Calendar) -> dict[str, TripRow]:
     trips: dict[str, TripRow] = {}
     optional = ("block_id", "shape_id")
-    strays = []
+    strays, undated = [], []
     for line, (trip, *cells) in files.records("trips.txt", ("trip_id", "route_id", "service_id"), optional):
         row = TripRow(*map(intern, cells))
         if row.route not in routes:
             strays.append((line, row.route))
         elif trips.setdefault(trip, row) != row:
             raise files.error("trips.txt", line, f"trip_id {trip[:60]!r} is already used by another trip")
+        elif row.service not in calendar.weekly and row.service not in calendar.exceptions:
+            undated.append((line, f"service_id {row.service[:60]!r} has no date in the feed's calendar"))
     if strays:
         line, cause = strays[0][0], f"route_id {strays[0][1][:60]!r} is not in routes.txt"
         if not trips:
             raise files.error("trips.txt", line, cause)
-        files.notes.append(
-            f"trips.txt, line {line}: {cause}. Trips left out for this cause: {len(strays):,}."
-        )
+        files.left_out("trips.txt", line, cause, len(strays))
+    if undated:
+        files.left_out("trips.txt", *undated[0], len(undated))
     if not trips:
         raise files.error("trips.txt", 1, "there is no row below the header")
     return trips
 
 
-def _read_frequencies(files: FeedFiles) -> dict[str, list[Period]]:
-    periods = defaultdict(list)
+def _read_frequencies(files: FeedFiles, trips: Collection[str]) -> dict[str, list[Period]]:
+    periods, strays = defaultdict(list), []
     table, required = "frequencies.txt", ("trip_id", "start_time", "end_time", "headway_secs")
     for line, (trip, start, end, headway, exact) in files.records(table, required, ["exact_times"], False):
         with files.at(table, line):
@@ -245,6 +247,10 @@ def _read_frequencies(files: FeedFiles) -> dict[str, list[Period]]:
                 raise ValueError(f"end_time {end} is before start_time {start}")
             departures = range(first, max(last, first + 1), fields.whole(headway, "headway_secs", 1))
             periods[trip].append(Period(departures, fields.whole(exact or "0", "exact_times", high=1) == 1))
+        if trip not in trips:
+            strays.append((line, f"trip_id {trip[:60]!r} is not in trips.txt"))
+    if strays:
+        files.left_out(table, *strays[0], len(strays))
     return dict(periods)
 
 
@@ -254,8 +260,9 @@ def read_feed(path: Path, progress: Progress | None = None) -> Feed:
     for table in ("stops.txt", "stop_times.txt"):
         if not files.has(table):
             raise InputError(f"{path}: the feed has no {table}")
-    routes = _read_routes(files)
-    return Feed(files, routes, _read_trips(files, routes), _read_frequencies(files), read_calendar(files))
+    routes, calendar = _read_routes(files), read_calendar(files)
+    trips = _read_trips(files, routes, calendar)
+    return Feed(files, routes, trips, _read_frequencies(files, trips), calendar)
 
 
 _DATES_SHOWN = 12

@@ -84,6 +84,10 @@ class FeedFiles:
     def error(self, table: str, line: int, cause: str) -> InputError:
         return InputError(f"{self.path / table}, line {line}: {cause}")
 
+    def left_out(self, table: str, line: int, cause: str, rows: int) -> None:
+        """Notes rows that name something which the feed lacks. `line` and `cause` are the first one's."""
+        self.notes.append(f"{table}, line {line}: {cause}. Rows left out for this cause: {rows:,}.")
+
     @contextmanager
     def _open(self, table: str) -> Iterator[IO[bytes]]:
         entry = self._entries[table][0]

@@ -92,7 +92,7 @@ class StopTimes:
             line, cause = first_stray[0], f"trip_id {first_stray[1]!r} is not in trips.txt"
             if trips and not rows:
                 raise files.error(TABLE, line, cause)
-            files.notes.append(f"{TABLE}, line {line}: {cause}. Rows left out for this cause: {strays:,}.")
+            files.left_out(TABLE, line, cause, strays)
         self._stops = [stop.strip() for stop in stops]
         self._rows = np.asarray(rows).reshape(-1, 6)
         self._sequences = np.asarray(sequences)
