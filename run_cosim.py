@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """The `sumo-busberth` command, run from a checkout.
 
-Without arguments it compares plain SUMO with the controller at the paper's stop. `./run.sh` installs
-what this script needs, and then calls it.
+Without arguments it compares plain SUMO with the controller at the paper's stop, and with `-c` in
+your scenario. `./run.sh` installs what this script needs, and then calls it.
 """
 
 if __name__ == "__main__":

@@ -30,6 +30,7 @@ from sumo_busberth.scenarios.changes.names import lines_named, stops_named
 from sumo_busberth.scenarios.elements import sumo_id
 from sumo_busberth.scenarios.parameters import ScenarioParams
 from sumo_busberth.scenarios.plan import BusType, Plan, Stop
+from sumo_busberth.scenarios.sources.feed.tables import Directory
 from sumo_busberth.scenarios.sources.paper import plan_of_stop
 from sumo_busberth.scenarios.stop_lines import plan_of_lines, random_buses, read_stop_lines
 from sumo_busberth.scenarios.writer import as_built, write_scenario
@@ -165,11 +166,14 @@ def _scenario_stop(scenario: ScenarioLike, stop: object) -> tuple[ScenarioFiles,
         )
     plan = as_built(plan_of(ScenarioFiles.find(sumo_args, ())))
     called = dict.fromkeys(call.stop for trip in plan.trips for call in trip.stops)
-    ids = list(arguments.ids("stop", stop)) or [street.stop for street in plan.streets] or list(called)
+    studied = [street.stop for street in plan.streets] or list(called)
+    ids = list(arguments.ids("stop", stop)) or studied
     if len(ids) != 1:
         raise ArgumentError("stop", f"must name the one stop to design, among the {some_of('stop', ids, 8)}")
     source_ids = {new: old for old, new in ours.stop_ids.items()}
-    chosen = stops_named(plan, lines_named(plan, ()), "stop", [source_ids.get(ids[0], ids[0])])[0]
+    word = source_ids.get(ids[0], ids[0])
+    named = Directory("stop", {stop: plan.stop_names[stop] for stop in studied}).matches(word)
+    chosen = stops_named(plan, lines_named(plan, ()), "stop", named if len(named) == 1 else [word])[0]
     files = scenario_files(ours.config, plan, ours.stop_ids.get(chosen, chosen))
     return files, plan, next(one for one in plan.stops if one.id == chosen)
 

@@ -197,14 +197,16 @@ def _sized(
         if not given.berths:
             assumed.append(
                 f"The berths of {name} are not known, so {usual} are assumed. {basis}, the capacity "
-                f"manual asks for {needed.get(stop, 'more')}, which is a first guess; `design` tries other "
-                "numbers too. State the real ones with --berths and --layout."
+                f"manual asks for {needed.get(stop, f'over {MOST_BERTHS}')}."
             )
         if stop not in needed and (given.berths or 0) <= MOST_BERTHS and sized[-1].layout != "independent":
             notes.append(
                 f"By the capacity manual, not even {MOST_BERTHS} berths in a row can take the buses at "
                 f"{name}, so expect long queues. State more berths or bays with --berths and --layout."
             )
+    if assumed:
+        assumed[-1] += " That is a first guess, and `design` tries other numbers too. State the real berths "
+        assumed[-1] += "with --berths and --layout."
     return sized, assumed, notes
 
 
@@ -227,6 +229,7 @@ def _cut_out(asked: _Request, words: Sequence[str], options: Mapping[str, Any]) 
     calls = cutting.with_demand(calls, stops, hours, extras.demand, feed) if extras.demand else calls
     lateness, layout = street.pop("lateness", cutting.LATENESS), street.pop("layout", None)
     stated, idle = _stated(calls, stops, extras.berths, street.pop("berths", None))
+    calls = cutting.told_apart(calls, stops)
     green = with_options(StopStreet(stops[0]), street).green_share
     sized, assumed, notes = _sized(calls, stated, hours, layout or ("open" if real else "linear"), green)
     notes += idle
@@ -266,6 +269,10 @@ def _around_options(around: Sequence[str], berths: object, given: Mapping[str, A
         )
     if "layout" in options:
         options["layout"] = arguments.choice("layout", options["layout"], get_args(Layout))
+    try:
+        with_options(StopStreet(""), {option.name: options.get(option.name) for option in OPTIONS})
+    except InputError as error:  # Its message starts with the argument's name.
+        raise ArgumentError(*str(error).split(" ", 1)) from None
     if "lateness" in options:
         options["lateness"] = arguments.seconds("lateness", options["lateness"], 0, cutting.MOST_LATENESS)
     return options

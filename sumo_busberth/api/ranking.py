@@ -65,11 +65,12 @@ class StopRanking:
 
 def _of_scenario(spec: RunSpec, config: Config | None, drawn: bool, progress: Progress) -> StopRanking:
     settings = load_settings(config).with_policy("none").with_priority("none")
+    ours = about(spec.sumo_args)
+    stops = ours.around if ours else ()  # No bus calls at the upstream stops of a cut-out.
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         words = redirect_outputs(spec.sumo_args, Path(scratch))
-        plain = replace(spec, sumo_args=words, stops=(), settings=settings, tracks=drawn, quiet=True)
+        plain = replace(spec, sumo_args=words, stops=stops, settings=settings, tracks=drawn, quiet=True)
         result = runner.run(plain, clock_to(progress))
-    ours = about(spec.sumo_args)
     notes = opening_notes(result, ours)
     counted = Limit.INVENTED_PASSENGERS not in limits_in(notes)
     survey = survey_run(result, ours.line_names if ours else {}, counted)

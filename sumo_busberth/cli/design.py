@@ -20,7 +20,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     columns = "in place of -c: line,buses_per_hour,dwell_mean and optionally dwell_spread,passengers"
     add("lines", type=Path, nargs="?", metavar="LINES.csv", help=columns)
     add("-c", "--sumocfg", type=Path, metavar="X.sumocfg", help="a scenario that import or generate wrote")
-    add("--stop", metavar="ID", help="its stop (default: the one that was cut out)")
+    add("--stop", metavar="ID", help="its stop, by id or name (default: the one that was cut out)")
     add_study_arguments(parser)
     add("--max-delay", type=float, metavar="S", help="the limit on mean delay (without any limit: 30 s)")
     full = "the limit on the share of buses that find the stop full, such as 0.15"

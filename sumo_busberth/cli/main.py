@@ -58,7 +58,7 @@ def _parse(words: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="sumo-busberth",
         description="Schedules buses and assigns berths at curbside stops in SUMO. "
-        "With no arguments it compares plain SUMO with the controller on the bundled scenario.",
+        "Without a command it is compare, or run with --gui, on the bundled scenario or that of -c.",
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
@@ -90,7 +90,8 @@ def _trim_overheads() -> None:
 
 
 def _execute(words: list[str]) -> int:
-    args = _parse(words)
+    has_command = words and (not words[0].startswith("-") or words[0] in ("-h", "--help", "--version"))
+    args = _parse(words if has_command else ["run" if "--gui" in words else "compare", *words])
     if args.command in WITHOUT_SUMO:
         return int(args.execute(args))
     from sumo_busberth.cosim.launch import install
@@ -105,7 +106,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):  # A console may lack a character of an id.
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        return _execute(list(sys.argv[1:] if argv is None else argv) or ["compare"])
+        return _execute(list(sys.argv[1:] if argv is None else argv))
     except BrokenPipeError:  # A reader such as `head` has seen enough.
         return CLOSED_PIPE
     except ArgumentError as error:

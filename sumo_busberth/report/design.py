@@ -73,7 +73,8 @@ def _goal(answer: Answer) -> str:
     limits = answer.brief.limits
     within = [f"{limits[DELAY]:g} s of mean delay"] if DELAY in limits else []
     within += [f"a failure rate of {100 * limits[FAILURES]:g}%"] if FAILURES in limits else []
-    return f"keeps {_per_hour(answer.flow)} buses an hour within {' and '.join(within)}"
+    flow = _per_hour(answer.flow)
+    return f"keeps {flow} {'bus' if flow == '1' else 'buses'} an hour within {' and '.join(within)}"
 
 
 def _saving(answer: Answer, way: Way, layout: Layout | None) -> str:
@@ -116,7 +117,7 @@ def conclusion(answer: Answer) -> str:
         said = "None of the stops that were asked for can be built in this scenario."
     else:
         said = f"No stop that was tried, up to {count(max(built), 'berth')}, {goal}."
-        if any(trial.has_room for trial in trials.values()):
+        if any(map(answer.has_room, trials.values())):
             said += (
                 " The delay remains where buses find room, so look to a signal or to traffic for its cause."
             )
@@ -187,7 +188,7 @@ def reasons(answer: Answer) -> list[str]:
     """The paragraphs after the conclusion: the scenario's stop, the other ways to run one, and the manual."""
     best, today, trials = answer.best, answer.brief.today, answer.trials
     said = [_today(answer, today)] if today and today != best else []
-    roomy = (delay.mean for trial in trials.values() if trial.has_room and (delay := trial.figure()))
+    roomy = (delay.mean for trial in trials.values() if answer.has_room(trial) and (delay := trial.figure()))
     if (least := answer.least_delay or min(roomy, default=0)) > answer.brief.limits.get(DELAY, math.inf) / 4:
         said.append(
             "Even with berths to spare, signals and traffic delay the passengers by about "
@@ -206,8 +207,8 @@ def reasons(answer: Answer) -> list[str]:
     if answer.brief.has_rests:
         said.append(
             "Some buses rest here for minutes, and hold up all behind them unless those can pass. With "
-            "another place to rest, a smaller stop may do. The manual's figures and those from a standing "
-            "queue include the rests."
+            "another place to rest, a smaller stop may do. The figures from a standing queue include the "
+            "rests, and the manual's include those that end in the counted hours."
         )
     return [*said, _by_the_manual(answer, best or today)]
 

@@ -97,6 +97,21 @@ def test_a_stop_grows_no_further_once_buses_find_room(designed):
     assert "signals and traffic delay the passengers by about 100 s" in found._repr_html_()
 
 
+def test_a_rest_that_outlasts_the_hour_lets_the_stop_grow_and_is_not_blamed_on_a_signal(designed, tmp_path):
+    service = feeds.service("1 first 08:00 ABCD", "1 in 08:54 ABCD bus", "1 out 09:20 DCBA bus")
+    hour = {"date": feeds.TUESDAY, "start": "08:00", "end": "09:00"}
+    made = sumo_busberth.import_feed(feeds.write(tmp_path, **service), around="D", **hour)
+    assert any("at about the end of these hours" in note for note in made.assumptions)
+    name = read_recipe(made.config)[1].plan.stop_names["D"]
+    found = designed(
+        lambda berths, *_: 240 / berths**2, full=lambda _: 0.04, scenario=made, stop=name.lower()
+    )
+    assert "keeps 1 bus an hour" in found.conclusion and "has 3 linear berths" in found.conclusion
+    assert "Some buses rest here" in found._repr_html_() and "signals and" not in found._repr_html_()
+    found.answer.lines["boarding"] = [LineAtStop("a", 100, 25, 200, 20)]
+    assert found.answer.manual(Option(1, "linear", "boarding")) == found.answer.manual(Option(1, "linear"))
+
+
 def test_a_bus_that_rests_into_the_hour_counts_in_it_as_in_the_ranking(designed, tmp_path):
     """The first bus leaves at 08:00:05, and so only after its dwell as well as its rest."""
     stays = [

@@ -60,6 +60,27 @@ def test_the_busiest_hour_has_every_bus_with_the_dwell_that_the_ranking_gives(ma
     assert "so 2 are assumed. With 50% of green" in page and "<code>design</code>" in page
 
 
+def test_a_cut_out_is_ranked_without_its_upstream_stops_and_needs_no_command_to_run(tmp_path, capsys):
+    made = sumo_busberth.import_feed(feeds.write(tmp_path), around="C", date=feeds.TUESDAY)
+    assert main(["stops", "-c", str(made.config)]) == 0
+    assert "No bus was served" not in capsys.readouterr().out
+    assert (
+        main(["-c", str(made.config), "--seeds", "1", "--workers", "1", "--out", str(tmp_path / "run")]) == 0
+    )
+    assert "Plain SUMO" in capsys.readouterr().out
+
+
+def test_stops_of_one_name_are_told_apart(tmp_path):
+    stops = "stop_id,stop_name,stop_lat,stop_lon\n"
+    stops += "".join(f"{stop},Quay,50,{8 + n / 200}\n" for n, stop in enumerate("ABCD"))
+    made = sumo_busberth.import_feed(
+        feeds.write(tmp_path, stops=stops), around=["B", "C"], date=feeds.TUESDAY
+    )
+    title, first, second = made.summary
+    assert title.startswith("Quay (B) and Quay (C), ")
+    assert first.startswith("Quay (B) has") and second.startswith("Quay (C) has")
+
+
 def test_a_signal_that_is_stated_counts_towards_the_berths_that_are_assumed():
     """A berth takes 3600 / 3 / (10 + 22 / 3 + 1.036 * 0.6 * 22) = 39 buses an hour, and about 90 come."""
     hours = {"start": "08:00", "end": "09:00"}
@@ -194,7 +215,8 @@ def test_a_stops_row_holds_over_the_layout_for_all_and_bays_get_no_advice_to_bui
         ("example-stop --around 201,999", "the name '999'"),
         ("example-stop --around 201 --from 02:00", "from 02:00 to 03:00"),
         ("example-stop --around 201 --berths 0", "--berths must be"),
-        ("example-stop --around 201 --green 20", "green needs a signal"),
+        ("example-stop --around 201 --green 20", "--green needs a signal"),
+        ("example-stop --around 201 --speed-limit 50", "--speed-limit must be between 5 and 20 m/s"),
         ("example --routes 7 --layout open", "--layout needs --around"),
     ],
 )

@@ -79,6 +79,17 @@ def stops_named(calls: StopCalls, words: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(found))
 
 
+def _with_id(name: str, stop: str) -> str:
+    return name if name == stop or name.endswith(f"({stop})") else f"{name} ({stop})"
+
+
+def told_apart(calls: StopCalls, stops: Sequence[str]) -> StopCalls:
+    """Those of the stops that share a name get their ids in it."""
+    uses = Counter(calls.names[stop] for stop in stops)
+    names = {stop: _with_id(calls.names[stop], stop) for stop in stops if uses[calls.names[stop]] > 1}
+    return replace(calls, names=calls.names | names)
+
+
 def when(calls: StopCalls) -> str:
     days = calls.days
     return named_date(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
@@ -176,7 +187,15 @@ def _length(calls: StopCalls, rows: pd.DataFrame, origin: str, stop: str) -> flo
     return round(distances_along(FlatMap(places).metres(places))[-1]) if places[1:] else NEAREST
 
 
-def _assumed(plan: Plan, rows: pd.DataFrame, lateness: float) -> Iterator[str]:
+def signal_at(street: StopStreet) -> str:
+    if street.signal == "none":
+        return "no signal near"
+    place = f"{street.signal_distance:g} m {street.signal} the stop"
+    return f"a signal {place} ({street.green} s of green in {street.cycle} s)"
+
+
+def _assumed(plan: Plan, rows: pd.DataFrame, later: pd.DataFrame, lateness: float) -> Iterator[str]:
+    """`rows` are the counted calls, and `later` those that begin in the run and end after them."""
     yield from assumptions(rows.assign(counted=True) if "stated" in rows else rows)
     if not rows["timed"].all():
         yield (
@@ -190,21 +209,25 @@ def _assumed(plan: Plan, rows: pd.DataFrame, lateness: float) -> Iterator[str]:
             f"Buses of the timetable come early or late at random, with a standard deviation of "
             f"{lateness:g} s. State another with --lateness, or give records with --observed."
         )
-    if len(rests := rows["rest"][rows["rest"] > 0]):
-        yield (
-            f"{len(rests) / len(rows):.0%} of the buses rest at the stop, for {rests.mean() / 60:.1f} "
-            "minutes on average, and occupy a berth meanwhile."
-        )
+    for stop, seconds in rows.groupby("stop", observed=True)["rest"]:
+        name = plan.stop_names[str(stop)]
+        if len(rests := seconds[seconds > 0]):
+            yield (
+                f"{len(rests) / len(seconds):.0%} of the buses rest at {name}, for {rests.mean() / 60:.1f} "
+                "minutes on average, and occupy a berth meanwhile. A bus that is late or has to queue may "
+                "rest for less."
+            )
+        elif (later["rest"][later["stop"] == stop] > 0).any():
+            yield (
+                f"A bus comes to {name} at about the end of these hours, and rests there. It is not among "
+                "the buses an hour, but it occupies a berth and can hold up others."
+            )
     for street in plan.streets[:1]:
         lane = "in mixed traffic" if street.mixed_traffic else "in a bus lane"
-        signal = (
-            f"a signal {street.signal_distance:g} m {street.signal} it" if street.signal != "none" else ""
-        )
-        signal = signal and f"{signal} ({street.green} s of green in {street.cycle} s)"
         yield (
             f"{NOT_REAL} The stop lies {lane}, with "
             f"{'a' if street.passing_lane else 'no'} lane to pass in on the approach, "
-            f"{signal or 'no signal'} and {count(street.cars_per_hour, 'car')} an hour. `import --help` "
+            f"{signal_at(street)} and {count(street.cars_per_hour, 'car')} an hour. `import --help` "
             "tells how to state it."
         )
 
@@ -246,9 +269,7 @@ def cut_out_plan(
         return tuple(Approach(upstream, ways[stop][upstream]) for upstream in order)
 
     upstream = (Stop(new, calls.names[old]) for (old, _), new in entries.items() if old != OUTSIDE)
-    names = " and ".join(
-        f"{stop.name} ({stop.id})" if stop.name != stop.id else stop.id for stop in stops[:3]
-    )
+    names = " and ".join(_with_id(stop.name, stop.id) for stop in stops[:3])
     names += f" and {count(len(stops) - 3, 'more stop')}" * (len(stops) > 3)
     plan = Plan(
         (*stops, *upstream),
@@ -261,4 +282,7 @@ def cut_out_plan(
         teleport=-1,  # A bus may stand for minutes behind one that rests.
         streets=tuple(with_options(StopStreet(stop, busiest_first(stop)), street) for stop in ids),
     )
-    return with_streets(replace(plan, assumptions=(*_assumed(plan, counted, lateness), *calls.choices)))
+    later = rows[(rows["arrival"] < simulated[1]) & (rows["time"] >= hours[1])]
+    return with_streets(
+        replace(plan, assumptions=(*_assumed(plan, counted, later, lateness), *calls.choices))
+    )

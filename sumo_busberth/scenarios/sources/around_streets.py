@@ -33,7 +33,7 @@ from sumo_busberth.scenarios.plan import (
     Stop,
     StopStreet,
 )
-from sumo_busberth.scenarios.sources.around import NOT_REAL
+from sumo_busberth.scenarios.sources.around import NOT_REAL, signal_at
 from sumo_busberth.scenarios.sources.calls import StopCalls
 from sumo_busberth.scenarios.sources.feed.matching import AT_THE_STOP, REACH, MatchedStreets, RoadGraph
 from sumo_busberth.scenarios.sources.feed.osm import keeps_left, network_from_osm
@@ -208,7 +208,7 @@ def on_real_streets(
         stops[stop.id] = _placed(stop, street, place, room, stop.id in sized_by_user)
         fewer = f", and room for only {count(room, 'berth')}" * (stops[stop.id].berths != stop.berths)
         lane = f"{'a' if street.passing_lane else 'no'} lane to pass in"
-        assumed.append(f"At {stop.name}, the real street has {lane}{fewer}.")
+        assumed.append(f"At {stop.name}, the real street has {lane} and {signal_at(street)}{fewer}.")
         busiest = (link.edges for link in matched.links.values() if link.destination == stop.id)
         for upstream in (approach.upstream for approach in street.approaches):
             if upstream == OUTSIDE:

@@ -106,13 +106,6 @@ class Trial:
         return max(self.strain(self.choosing or self.rows), self.strain(self.rows)) <= 1
 
     @property
-    def has_room(self) -> bool:
-        """Whether so few buses find the stop full that another berth could not lower their delay."""
-        return (
-            (full := self.figure(FAILURES)) is not None and full.mean < RARELY and FAILURES not in self.limits
-        )
-
-    @property
     def close_call(self) -> bool:
         if not self.confirmed:
             return 1 / CLOSE <= self.strain(self.rows) <= CLOSE
@@ -165,6 +158,15 @@ class Answer:
         """A stop that cannot be built is a finding and no failure."""
         return [row for row in self.rows if not row.figures and row.status != "refused"]
 
+    def has_room(self, trial: Trial) -> bool:
+        """Whether so few buses find the stop full that another berth could not lower their delay.
+
+        Behind a bus that rests, even a few lose so much time that it could.
+        """
+        if FAILURES in trial.limits or self.brief.has_rests:
+            return False
+        return (full := trial.figure(FAILURES)) is not None and full.mean < RARELY
+
     def options(self, way: Way, layout: Layout | None = None) -> list[Option]:
         """Those that the planner asked about, from the smallest up."""
         brief = self.brief
@@ -204,7 +206,9 @@ class Answer:
         mean, variance = _dwells(brief.stated or self.lines["none"])
         if option.way == "boarding":
             usual, faster = _dwells(self.lines["none"]), _dwells(self.lines["boarding"])
-            mean, variance = max(1, mean + faster[0] - usual[0]), variance + faster[1] - usual[1]
+            # The chance in a few long rests must not make faster boarding seem to lengthen or scatter dwells.
+            saved = [max(0, before - after) for before, after in zip(usual, faster, strict=True)]
+            mean, variance = max(1, mean - saved[0]), variance - saved[1]
         return ManualStop(
             mean,
             math.sqrt(max(0.0, variance)) / mean,

@@ -111,29 +111,29 @@ class Brief:
         return {name: min(stated.get(name) or berth, berths) for name, berth in balanced.items()}
 
     @cached_property
-    def _known_calls(self) -> list[tuple[str, float, float, bool]]:
-        """At a cut-out stop, those that `stops` counts: stop, dwell, rest, and whether it was timed."""
-        plan, counted = self.plan, []
-        (begin, end), buses = plan.counted_hours, plan.cut_out.buses if plan.cut_out else ()
+    def _known_calls(self) -> pd.DataFrame:
+        """The calls at a cut-out stop in the counted hours and in the cool-down, which may come early."""
+        plan, calls = self.plan, []
+        buses, end = (plan.cut_out.buses, plan.cut_out.hours[1]) if plan.cut_out else ((), 0)
         for bus, call in ((one, call) for one in buses for call in one.calls):
             dwell = call.fixed + plan.buses_of(bus.line).per_passenger * (call.boarding + call.alighting)
             rest = max(0, call.until - call.arrival - dwell) if call.until else call.rest
-            if call.stop == self.stop.id and begin <= call.time < end:
-                counted.append((call.stop, dwell, rest, call.timed))
-        return counted
+            if call.stop == self.stop.id and plan.counted_hours[0] <= call.time and call.arrival < end:
+                calls.append((call.stop, call.time, dwell, rest, call.timed))
+        return pd.DataFrame(calls, columns=["stop", "time", "dwell", "rest", "timed"])
 
     @property
     def has_rests(self) -> bool:
-        return any(rest > LONG_STAY for *_, rest, _ in self._known_calls)
+        return bool((self._known_calls["rest"] > LONG_STAY).any())
 
     @cached_property
     def stated(self) -> Lines:
-        """The buses as the source has them. At a cut-out stop they are one line."""
+        """The buses as the source has them. At a cut-out stop they are one line, counted as by `stops`."""
         plan, (begin, end) = self.plan, self.plan.counted_hours
-        if not plan.cut_out or not (counted := self._known_calls):
+        counted = self._known_calls[self._known_calls["time"] < end]
+        if not plan.cut_out or counted.empty:
             return self.table
-        at_stop = stays_at_stops(pd.DataFrame(counted, columns=["stop", "dwell", "rest", "timed"]))
-        stay, cv = at_stop[["stay", "stay_cv"]].iloc[0].tolist()
+        stay, cv = stays_at_stops(counted)[["stay", "stay_cv"]].iloc[0].tolist()
         hours = len(plan.cut_out.days[self.stop.id]) * (end - begin) / 3600
         return [LineAtStop("", len(counted) / hours, stay, stay * cv, USUAL_LOAD)]
 

@@ -226,7 +226,7 @@ class _Search:
                         if brief.berths or (needed and (hopeful or option.way == "boarding")):
                             yield option
                 if not brief.berths and (
-                    not plain or plain.meets or plain.has_room or plain.status == "not possible"
+                    not plain or plain.meets or answer.has_room(plain) or plain.status == "not possible"
                 ):
                     break
 
