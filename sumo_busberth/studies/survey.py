@@ -14,7 +14,7 @@ from sumo_busberth.results.records import RunResult
 from sumo_busberth.scenarios.geometry import FlatMap, as_points
 from sumo_busberth.scenarios.plan import Point
 from sumo_busberth.scenarios.sources.around import when
-from sumo_busberth.scenarios.sources.calls import StopCalls, assumptions, recorded_days
+from sumo_busberth.scenarios.sources.calls import LONGEST_REST, StopCalls, assumptions, recorded_days
 from sumo_busberth.scenarios.sources.feed.tables import StatedBerths, stated_berths
 from sumo_busberth.service.capacity import CLEARANCE, DWELL_CV, FAILURE_RATE, ManualStop, likely_blocking
 
@@ -34,9 +34,11 @@ _RARELY = "no: buses rarely block each other for long"
 _MANUAL = (
     "The berths by the capacity manual (TCQSM) are in a row in the lane, with no signal near, "
     f"{CLEARANCE:g} s of clearance and a failure rate of {FAILURE_RATE:.0%}. A bus that rests at the stop "
-    "occupies its berth. They are a first guess: the manual leaves out that buses come unevenly, so more of "
-    "them find the stop full than it says. `design` finds by simulation how many berths meet your limit."
+    "occupies its berth. The number is a first guess: the manual leaves out that buses come unevenly, so "
+    "more of them find the stop full than it says. `design` finds by simulation how many berths meet your "
+    "limit."
 )
+_TURNS = f"At a terminus, a bus that starts its next trip within {LONGEST_REST / 60:g} minutes counts once."
 
 
 @dataclass(frozen=True)
@@ -168,7 +170,7 @@ def survey_calls(
     recorded = ["A recorded dwell may include a wait in a queue or at a signal."] * bool(
         busiest["timed"].any()
     )
-    assumed = (*calls.choices, *assumptions(busiest), *recorded, _MANUAL, estimate)
+    assumed = (*calls.choices, *assumptions(busiest), *recorded, _TURNS, _MANUAL, estimate)
     return Survey(_ranked(found, by_passengers), period, by_passengers, assumed, calls.notes, points, ways)
 
 
