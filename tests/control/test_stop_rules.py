@@ -361,11 +361,12 @@ def test_a_bus_that_pulls_round_leaves_the_kerb_only_shortly_before_its_turn():
     assert (given.berth, given.lane) == (1, 0)
 
 
-def test_a_bus_in_the_rear_berth_leaves_room_to_swing_in_if_another_is_coming():
+def test_a_bus_in_the_rear_berth_leaves_room_to_swing_in_if_another_is_coming_or_it_stays_long():
     standing, coming = serving("s", 0, 40, OPEN), bus("b", 100, 60, way=OPEN)
     stop = {"berths": 2, "layout": "open"}
     assert advice(standing, coming, **stop).position == VEHICLE.pitch
     assert advice(standing, bus("c", 480, way=OPEN), coming, **stop).position == VEHICLE.pitch + 1.5
+    assert advice(standing, bus("b", 100, 300, way=OPEN), **stop).position == VEHICLE.pitch + 1.5
 
 
 # When work is done

@@ -114,7 +114,9 @@ def enter(
         if stop.layout == "independent":
             due = soonest - hop(vehicle, stop.length, limit, limit)
             berth = min(choice, key=lambda bay: max(due, holders[bay].move_off) if bay in holders else due)
-    leaves_room = stop.layout == "open" and bus.steerable and not last
+    # During a long stay, a bus that is not in sight yet may need room to swing in ahead.
+    stays_long = max(bus.service, (bus.hold or 0.0) - soonest) > TIGHT_WAIT
+    leaves_room = stop.layout == "open" and bus.steerable and (stays_long or not last)
     while (position := stop.marks.get(berth)) is None:
         if ahead := holders.get(berth - 1):
             farthest = min(stop.platform_start(berth) - vehicle.length / 2, bus.distance + 1)
