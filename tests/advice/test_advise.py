@@ -158,6 +158,23 @@ def test_the_least_used_stop_goes_first_and_full_buses_grow(line):
     assert [changes.fleet.capacity for changes in proposed if changes.fleet.capacity] == [150]
 
 
+def test_no_timepoint_is_proposed_at_a_stop_that_may_go(line):
+    diagnosis = diagnosis_of(line)
+    way = diagnosis.directions[0]
+    quiet = {"timepoint": False, "alighted": 0, "load": 30}
+    stops = [replace(way.stops[1], id=f"s{n}", distance=200 * n, boarded=1, **quiet) for n in range(14)]
+    stops[8] = replace(stops[8], boarded=0, load=0)
+    bunched = replace(
+        diagnosis,
+        directions=(replace(way, stops=tuple(stops), segments=way.segments[:1] * 13, bunching="way"),),
+    )
+    plan = plan_of(fleet_blocks([leg("1", OUT), leg("1", "D" + BACK)], 4, 330, (0, 2000), 60))
+    proposed = [one.changes for one in proposals(plan, bunched)]
+    (timepoints,) = filter(None, (changes.timetable.timepoints for changes in proposed))
+    removed = {stop for changes in proposed for stop in changes.stops.remove}
+    assert "s8" in removed and removed.isdisjoint(timepoints)
+
+
 def test_a_single_stop_and_too_few_seeds_are_refused(line, tmp_path):
     with pytest.raises(sumo_busberth.InputError, match="use `design`"):
         sumo_busberth.advise(sumo_busberth.generate(duration=200), tmp_path / "out")

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from statistics import fmean
 
@@ -87,21 +87,23 @@ def _termini(plan: Plan) -> set[str]:
     return {stop for trip in plan.trips for stop in (trip.origin, trip.destination)}
 
 
-def _places_to_wait(direction: Direction) -> Iterator[str]:
+def _places_to_wait(direction: Direction, may_go: Collection[str]) -> Iterator[str]:
     """One in each part of the line, where the fewest ride through. The last part has few left to gain."""
     stops = direction.stops
     for middle in range(
         STOPS_FOR_A_TIMEPOINT, len(stops) - STOPS_FOR_A_TIMEPOINT // 2, STOPS_FOR_A_TIMEPOINT
     ):
         near = (stops[middle + offset] for offset in (0, -1, 1, -2, 2))
-        yield min(near, key=lambda stop: (stop.load or 0) - 2 * (stop.boarded or 0)).id
+        yield min(near, key=lambda stop: (stop.id in may_go, (stop.load or 0) - 2 * (stop.boarded or 0))).id
 
 
-def _timepoints(plan: Plan, diagnosis: Diagnosis) -> Iterator[Candidate]:
+def _timepoints(plan: Plan, diagnosis: Diagnosis, may_go: Collection[str]) -> Iterator[Candidate]:
+    """None lies at a stop that `may_go`, since no package could then have both changes."""
+    bunched = [way for way in diagnosis.directions if way.bunching == "way"]
     if waits_on_the_way(plan):
         changes = Changes("No timepoints on the way", timetable=TimetableChange(timepoints=()))
         yield Candidate(changes, "timepoints", _because(diagnosis, "padding"))
-    elif stops := [s for way in diagnosis.directions if way.bunching == "way" for s in _places_to_wait(way)]:
+    elif stops := [stop for way in bunched for stop in _places_to_wait(way, may_go)]:
         timetable = TimetableChange(timepoints=tuple(dict.fromkeys(stops)))
         changes = Changes("Timepoints on the way", timetable=timetable)
         yield Candidate(changes, "timepoints", _because(diagnosis, "bunching"))
@@ -214,10 +216,12 @@ def _larger_fleets(plan: Plan, diagnosis: Diagnosis) -> Iterator[Candidate]:
 
 def proposals(plan: Plan, diagnosis: Diagnosis) -> list[Candidate]:
     """A line without a roster of buses has no timetable to change."""
-    timetables = (*_timetables(plan, diagnosis), *_timepoints(plan, diagnosis)) if plan.blocks else ()
+    fewer_stops = list(_fewer_stops(plan, diagnosis))
+    may_go = {stop for candidate in fewer_stops for stop in candidate.changes.stops.remove}
+    timetables = (*_timetables(plan, diagnosis), *_timepoints(plan, diagnosis, may_go)) if plan.blocks else ()
     found = (
         *timetables,
-        *_fewer_stops(plan, diagnosis),
+        *fewer_stops,
         *_control(diagnosis),
         *_faster_trips(plan, diagnosis),
         *_larger_fleets(plan, diagnosis),
