@@ -11,8 +11,9 @@ def assert_no_incident(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
     sweep = importlib.import_module("sweep")
 
-    def check(seed):
+    def check(seed, varied=False):
         street = sweep.random_street(seed, tmp_path)
+        street = sweep.vary_control(street, seed) if varied else street
         assert sweep.plain(street, tmp_path) == []
         incidents, done = sweep.controlled(street, tmp_path)
         assert incidents == [] and done["advised"] > 0
@@ -56,3 +57,14 @@ def test_a_bus_is_not_caught_between_two_lanes_where_one_ends(assert_no_incident
 )
 def test_a_request_for_a_lane_causes_no_collision(assert_no_incident, seed):
     assert_no_incident(seed)
+
+
+@pytest.mark.parametrize(
+    "seed",
+    [
+        pytest.param(1040171, id="it has rolled past the end of its bay"),
+        pytest.param(1040097, id="with sublanes, the bus behind straddles both lanes"),
+    ],
+)
+def test_a_bus_can_pull_out_of_its_bay(assert_no_incident, seed):
+    assert_no_incident(seed, varied=True)

@@ -243,7 +243,8 @@ class Actuator:
             del self._beside_bays[call]
             driving.take_back_lane()
         elif not driving.overruled and (lane := advised.guard.lane_aside(self._tracker.now)) is not None:
-            driving.ask_for_lane(lane)
+            stays = self._changes.sublanes and lane == call.state.lane
+            (driving.straighten if stays else driving.ask_for_lane)(lane)
 
     def notes(self) -> list[str]:
         counts = Counter(record.left_alone for record in self.log.values() if record.left_alone in REASONS)

@@ -158,6 +158,11 @@ class Driving:
         self._command(self._ask.changeLane, lane, 0)
         self._lane = lane
 
+    def straighten(self, lane: int) -> None:
+        """With sublanes, takes a bus that straddles two lanes to the middle of its own, which is `lane`."""
+        self._command(self._ask.changeSublane, -self._ask.getLateralLanePosition(self._bus))
+        self._lane = lane
+
     def take_back_lane(self) -> None:
         """With sublanes, a request goes on pushing the bus sideways, on the next edge even off the road."""
         if self._sublanes and self._lane is not None and not self.overruled:

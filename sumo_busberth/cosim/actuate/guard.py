@@ -203,11 +203,14 @@ class Guard:
 def locks_a_bay(call: Call, calls: Iterable[Call]) -> bool:
     """Whether the bus has come to rest beside one that is parked, which then cannot pull out.
 
-    A driver who waits for the bay halts just one pitch behind it, and is not in the way there.
+    A driver who waits for the bay halts just one pitch behind it, and is not in the way there. A bus that
+    has rolled past the end of the bays pulls out from that end.
     """
     bus = call.state
     return bus.speed < CREEP and any(
-        -bus.vehicle.pitch < bus.distance - other.state.distance < other.state.vehicle.pitch - SHORT_OF
+        -bus.vehicle.pitch
+        < bus.distance - max(0.0, other.state.distance)
+        < other.state.vehicle.pitch - SHORT_OF
         for other in calls
         if other.platform is call.platform and other.stop.parking and other.state.phase == "serving"
     )
