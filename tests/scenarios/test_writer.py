@@ -68,6 +68,15 @@ def test_drivers_differ_and_start_late(tmp_path):
     assert (fmean(late), pstdev(late)) == pytest.approx((40, 30), rel=0.2)
 
 
+@pytest.mark.parametrize("overlap", [20, 100])
+def test_no_arrival_is_written_that_lies_after_the_departure(overlap, tmp_path):
+    trips = leg("1", "ABCD").trip("in", SEVEN, 0), leg("1", "DCBA").trip("out", SEVEN + 210 - overlap, 0)
+    config = write_scenario(plan_of([Block("bus", trips)], variation=Variation(pacing=0.8)), tmp_path).config
+    simulate(config)
+    (turn,) = read(tmp_path / "scenario.rou.xml").xpath("vehicle/stop[@tripId='out']")
+    assert float(turn.get("arrival")) == float(turn.get("until")) == SEVEN + 210 - overlap
+
+
 def test_each_trip_has_its_own_pace_and_a_slow_one_counts_as_no_delay(tmp_path):
     trips = leg("1", "ABCD").trip("usual", SEVEN, 0), leg("1", "DCBA").trip("slow", SEVEN + 400, 0)
     config = write_scenario(plan_of([Block("bus", trips)], paces={"slow": 1.5}), tmp_path).config

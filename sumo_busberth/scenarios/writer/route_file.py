@@ -1,5 +1,6 @@
 """The buses, passengers and cars of one seed as a SUMO route file."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -41,10 +42,15 @@ def _permitted(call: DrawnCall, later: set[str], groups: Groups) -> str | None:
 
 
 def _stops(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> Iterator[str]:
-    """The bus's <stop> elements, the last one first."""
+    """The bus's <stop> elements, the last one first.
+
+    An inferred timetable can have a bus come in after it is to leave again. SUMO warns of such an arrival,
+    so it is brought forward to the departure, and with it any that would then lie after it.
+    """
     bays = {stop.id for stop in plan.stops if stop.layout == "independent"}
     on_request = {stop.id for stop in plan.stops if stop.on_request}
     later: set[str] = set()
+    latest = math.inf
     for call in reversed(bus.calls):
         planned = call.planned
         if planned.passes:
@@ -56,8 +62,12 @@ def _stops(bus: DrawnBus, plan: Plan, waiting: Mapping[str, Groups]) -> Iterator
             stop += f" duration={quoted(planned.duration)}"
             if planned.until is not None:
                 stop += f" until={quoted(planned.until)}"
+                latest = min(latest, planned.until)
             if planned.due is not None and (planned.until is None or plan.variation.pacing < 1):
-                stop += f" arrival={quoted(planned.due)}"
+                latest = min(latest, planned.due)
+                stop += f" arrival={quoted(latest)}"
+            else:
+                latest = math.inf
             if call.leaves_late is not None:
                 stop += f" ended={quoted(call.leaves_late)}"
             if (
