@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
@@ -14,6 +15,7 @@ from sumo_busberth.inputs.suggest import count
 from sumo_busberth.report.pages import write_page
 from sumo_busberth.report.plots.style import BLUE, RED, Margins, canvas
 from sumo_busberth.report.tables import DIFFERS, MATCHES, Cell, ShownTable
+from sumo_busberth.scenarios.geometry import Array
 from sumo_busberth.scenarios.plan import Plan
 from sumo_busberth.scenarios.sources.calls import StopCalls
 from sumo_busberth.scenarios.sources.records.check import plain_run
@@ -28,6 +30,8 @@ FIGURES = {
 }
 """The label of each, the share by which the simulation may differ (for the spread, the points), and the
 column of the calls which tells that the figure is not assumed."""
+FALSE_ALARMS = 0.05
+"""The most that the chance may be of any warning, over all figures and stops, if nothing really differs."""
 
 
 def simulated_calls(config: Path, seeds: Iterable[int]) -> pd.DataFrame:
@@ -93,15 +97,36 @@ def _lines(source: pd.DataFrame, names: dict[str, str], hours: float) -> ShownTa
     return ShownTable(["Line", "Mostly from", "Buses an hour", "Dwell (s)", "On", "Off", "Load"], rows)
 
 
-def _compared(key: str, sides: tuple[pd.DataFrame, pd.DataFrame], real: float, model: float) -> list[Cell]:
-    """A row of the table. A difference counts only if it is also over two standard errors."""
+def _chance(key: str, sides: Sequence[pd.DataFrame], hours: Sequence[float]) -> float:
+    """The probability of so large a difference, were all buses dealt out to the two sides at random.
+
+    Unlike a standard error, this holds for a handful of buses, and where a few long rests make the mean.
+    """
+    from scipy import stats  # It is slow to load, and most stops are within the limits.
+
+    if key == "buses":
+        return float(stats.binomtest(len(sides[0]), sum(map(len, sides)), hours[0] / sum(hours)).pvalue)
+
+    def difference(*both: Array, axis: int) -> Array:
+        one, other = (stats.variation(of, axis) if key == "gap_cv" else of.mean(axis) for of in both)
+        return np.asarray(abs(one - other))
+
+    samples = [(_gaps(side) if key == "gap_cv" else side[key]).to_numpy(float) for side in sides]
+    if min(map(len, samples)) < 2:
+        return 1.0
+    found = stats.permutation_test(samples, difference, alternative="greater", batch=500, random_state=0)
+    return float(found.pvalue)
+
+
+def _compared(key: str, sides: Sequence[pd.DataFrame], hours: Sequence[float], stops: int) -> list[Cell]:
+    """A row of the table, for the source and the simulation, which were seen for so many `hours` each."""
     (label, limit, column), source = FIGURES[key], sides[0]
-    spreads = ((side[key].std() / max(real, 1) if key in side else 1, max(len(side), 1)) for side in sides)
-    chance = 2 * math.sqrt(sum(spread**2 / calls for spread, calls in spreads))
+    real, model = (figures_of(*side)[key] for side in zip(sides, hours, strict=True))
     error = abs(model - real) / (1 if key == "gap_cv" else max(real, 1))
     known = source[column].all() if key == "gap_cv" else not column or source[column].any()
     verdict = MATCHES if known else Cell("assumed")
-    if error > max(limit, chance) and (known or key != "gap_cv"):
+    too_far = error > limit and (known or key != "gap_cv")
+    if too_far and _chance(key, sides, hours) < FALSE_ALARMS / (len(FIGURES) * stops):
         verdict = DIFFERS
     form = ".0%" if key == "gap_cv" else ".1f"
     return [
@@ -117,10 +142,10 @@ def check_stops(plan: Plan, calls: StopCalls, config: Path, seeds: Sequence[int]
     for stop in (street.stop for street in plan.streets):
         source, ours = calls.at([stop], period), simulated[simulated["stop"] == stop]
         source = source.assign(stay=source["dwell"] + source["rest"])
-        hours = len(calls.days_in(stop, period)) * length
+        hours = len(calls.days_in(stop, period)) * length, len(seeds) * length
         origin, name = "Recorded" if source["recorded"].any() else "Timetable", plan.stop_names[stop]
-        real, model = figures_of(source, hours), figures_of(ours, len(seeds) * length)
-        rows = [_compared(key, (source, ours), real[key], model[key]) for key in FIGURES]
+        real, model = figures_of(source, hours[0]), figures_of(ours, hours[1])
+        rows = [_compared(key, (source, ours), hours, len(plan.streets)) for key in FIGURES]
         off = [
             f"{label.text.partition(' (')[0].lower()} {found.text} against {given.text}"
             for label, given, found, verdict in rows
@@ -138,7 +163,7 @@ def check_stops(plan: Plan, calls: StopCalls, config: Path, seeds: Sequence[int]
             + f"over {count(len(seeds), 'seed')}.",
             f"At {name} the simulation differs from its source: {'; '.join(off)}." * bool(off),
             ShownTable(["Figure", origin, "Simulated", "Match"], rows),
-            _lines(source, calls.names, hours),
+            _lines(source, calls.names, hours[0]),
             _draw(source, ours, origin),
         )
 

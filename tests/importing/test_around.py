@@ -1,6 +1,7 @@
 """`import --around`: stops that are cut out of a feed or of records."""
 
 import random
+from dataclasses import replace
 from itertools import pairwise
 from statistics import correlation, fmean, pstdev
 
@@ -13,7 +14,7 @@ import sumo_busberth
 from sumo_busberth.cli.main import main
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.gtfs.feed import read_feed
-from sumo_busberth.report.cut_out import simulated_calls
+from sumo_busberth.report.cut_out import check_stops, simulated_calls
 from sumo_busberth.scenarios import bundled
 from sumo_busberth.scenarios.plan import Stop
 from sumo_busberth.scenarios.sources.around import cut_out_plan, with_demand
@@ -181,6 +182,23 @@ def test_a_stop_with_a_single_bus_gets_its_report(tmp_path):
     feed = feeds.write(tmp_path, **feeds.service("1 only 08:30 ABC"))
     made = sumo_busberth.import_feed(feed, around="B", start="08:00", end="16:00")
     assert "of 1 line, from 1 upstream stop" in made.report.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("buses", [1, 3])
+def test_chance_is_no_cause_for_a_warning_at_a_quiet_stop(buses, tmp_path):
+    service = feeds.service(*(f"1 t{n} 08:{10 + 15 * n} ABC" for n in range(buses)))
+    calls = read_calls(read_feed(feeds.write(tmp_path, **service)), date=feeds.TUESDAY)
+    plan = read_recipe(config := written(calls, ["B"], tmp_path))[1].plan
+    assert [next(check_stops(plan, calls, config, [seed])).warning for seed in (1, 2)] == ["", ""]
+
+
+def test_a_real_difference_from_the_source_is_named(market):
+    calls = read_calls(read_feed(bundled.feed("example-stop")))
+    fewer = calls.table[calls.table["time"] % 3600 < 1800]
+    other = replace(calls, table=fewer.assign(boarded=1.5 * fewer["boarded"]))
+    (check,) = check_stops(read_recipe(market.config)[1].plan, other, market.config, [1, 2])
+    assert "buses an hour" in check.warning and "boardings" in check.warning
+    assert "alightings" not in check.warning
 
 
 def test_a_table_of_demand_sets_the_passengers_and_so_the_dwells(tmp_path):
