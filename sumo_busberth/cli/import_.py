@@ -44,7 +44,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--berths",
         type=_table_or_number,
         metavar="CSV",
-        help="stop,berths and optionally layout (default: as many as a stop's buses need)",
+        help="stop with berths, layout or both (default: as many as a stop's buses need)",
     )
     add("--seed", type=int, default=1, metavar="N", help="draws passengers and running times (default: 1)")
     cut = parser.add_argument_group(

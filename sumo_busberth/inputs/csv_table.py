@@ -35,11 +35,11 @@ _VERSION = re.compile(r'(?im)^[ "]*# *format[_ -]version[ =:]*(\d{1,9})')
 _PLAIN = ("", "s", "sec", "seconds")
 
 
-def _names_in(line: str, separator: str, required: Sequence[str]) -> float:
-    """How many required columns the line names. One with an ending, as `headway_min`, counts half."""
+def _names_in(line: str, separator: str, columns: Sequence[str]) -> float:
+    """How many of the columns the line names. One with an ending, as `headway_min`, counts half."""
     names = {split_unit(title.strip())[0] for title in line.split(separator, 1000)}
-    alike = {column for column in required for name in names if name.startswith(f"{column}_")}
-    return len(names & {*required}) + 0.5 * len(alike - names)
+    alike = {column for column in columns for name in names if name.startswith(f"{column}_")}
+    return len(names & {*columns}) + 0.5 * len(alike - names)
 
 
 def _swallows_row(cells: list[str], separator: str, width: int) -> bool:
@@ -82,17 +82,17 @@ class CsvTable:
         return InputError(f"{self.path}, line {line}: {cause}")
 
     def _find_header(self, top: Sequence[str]) -> tuple[str, int]:
-        """The separator and the line that give the most column names."""
+        """The separator and the line that name the most required columns, and then the most others."""
         filled = [(number, line) for number, line in enumerate(top, 1) if line.strip(_SEPARATORS + " \r\n")]
         wanted = ",".join(self._required)
         if not filled:
             raise InputError(f"{self.path}: the file is empty; it needs the header {wanted}")
         scores = {
-            (separator, number): _names_in(line, separator, self._required)
+            (separator, number): [_names_in(line, separator, names) for names in (self._required, self.names)]
             for number, line in filled
             for separator in _SEPARATORS
         }
-        if scores[best := max(scores, key=scores.__getitem__)] < min(1.5, len(self._required)):
+        if scores[best := max(scores, key=scores.__getitem__)][0] < min(1.5, len(self._required)):
             cause = f"no header found; it must have {wanted}, separated by commas, semicolons or tabs"
             raise self.error(filled[0][0], cause)
         return best

@@ -184,17 +184,36 @@ def _verdict(blocked: "pd.Series[float]", parking: bool, can_pass: bool) -> str:
     return "yes: buses queue, and can pass" if can_pass else "halts only: buses queue, but cannot pass"
 
 
+def _calls_of(result: RunResult) -> pd.DataFrame:
+    """The served visits, as a feed's table of calls would have them.
+
+    Each counts when the bus would have left without a queue, so that no queue moves it to another hour.
+    A bus that stays very long between two trips calls twice, and is taken to be elsewhere in between.
+    """
+    calls = pd.DataFrame(vars(visit) for visit in result.visits if visit.status == "served")
+    if calls.empty:
+        return calls
+    calls = calls.rename(columns={"service": "dwell", "passengers": "load"})
+    came, dwell = calls["arrival"].astype(float), calls["dwell"].astype(float).fillna(0)
+    left = calls["service_end"].astype(float).fillna(came + dwell)
+    waited_until = calls["scheduled"].astype(float).clip(upper=left)
+    time = np.fmax(left - (came - calls["free_arrival"]).clip(lower=0), waited_until)
+    calls = calls.assign(day=0, timed=True, time=time, dwell=dwell, rest=left - came - dwell)
+    turns = {(trip.bus, trip.calls[0].started) for trip in result.trips if trip.rest and not trip.dead_run}
+    away = (calls["rest"] > LONGEST_REST) & pd.MultiIndex.from_arrays([calls["bus"], came]).isin(turns)
+    ending = calls[away].assign(time=calls["free_arrival"][away], rest=0, boarded=0, blocked_inside=0)
+    calls.loc[away, ["rest", "alighted", "blocked_before"]] = 0
+    calls = pd.concat([calls, ending], ignore_index=True)
+    return calls[calls["time"].map(result.measures.counts)]
+
+
 def survey_run(result: RunResult, line_names: Mapping[str, str], by_passengers: bool) -> Survey:
     """The counted hours of a run of plain SUMO."""
     first, last = result.counted
     period = f"in plain SUMO from {clock(first)} to {clock(last)}"
-    visits = [vars(visit) for visit in result.visits if visit.status == "served" and visit.counted]
-    if not visits:
+    if (calls := _calls_of(result)).empty:
         return Survey(pd.DataFrame(columns=COLUMNS), period, by_passengers, (), (), {}, [])
-    calls = pd.DataFrame(visits).rename(columns={"arrival": "time", "service": "dwell", "passengers": "load"})
-    calls["dwell"] = calls["dwell"].astype(float).fillna(0)
-    calls["rest"] = (calls["service_end"].astype(float) - calls["time"] - calls["dwell"]).fillna(0)
-    calls = calls.assign(day=0, timed=True, line=calls["line"].map(lambda line: line_names.get(line, line)))
+    calls = calls.assign(line=calls["line"].map(lambda line: line_names.get(line, line)))
     calls["time"] = calls["time"].clip(first, max(first, last - 1e-3))
     calls, length = _in_busiest_hours(calls, first, max(last, first + 1))
     found, blocked = _figures(calls, length), calls["blocked_before"] + calls["blocked_inside"]

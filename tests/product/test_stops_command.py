@@ -61,6 +61,22 @@ def test_a_wait_for_the_timetable_is_a_rest_in_a_run_as_in_a_feed(tmp_path):
     assert found.dwell == pytest.approx(10, abs=1) and 200 < found.rest < 290
 
 
+@pytest.mark.parametrize("around", [(), "D"])
+def test_a_resting_bus_counts_in_the_same_hour_in_a_run_as_in_the_feed(around, tmp_path):
+    """At D, two buses rest across 08:00 and one across 09:00. One is away for 40 minutes, so calls twice."""
+    trips = []
+    for name, comes, goes in map(
+        str.split, ("a 07:46 08:05", "b 07:48 08:10", "c 08:04 08:50", "d 08:48 09:06")
+    ):
+        trips += f"1 in_{name} {comes} ABCD {name}", f"1 out_{name} {goes} DCBA {name}"
+    feed, hours = feeds.write(tmp_path, **feeds.service(*trips)), {"start": "08:00", "end": "09:00"}
+    made = sumo_busberth.import_feed(feed, around=around, lateness=0 if around else None, **hours)
+    rankings = sumo_busberth.stops(feed, **hours), sumo_busberth.stops(scenario=made.config)
+    planned, run = (found.table().set_index("stop").loc["D"] for found in rankings)
+    assert planned["buses_per_hour"] == run["buses_per_hour"] == 4
+    assert run["dwell"] + run["rest"] == pytest.approx(planned["dwell"] + planned["rest"], rel=0.1)
+
+
 def test_the_estimate_of_blocking_is_near_what_plain_sumo_gives(tmp_path):
     draw = random.Random(1)
     starts = accumulate(draw.expovariate(107 / 3600) for _ in range(300))
@@ -104,6 +120,16 @@ def test_the_hours_and_the_stated_berths_count(tmp_path):
     stated = ({"berths": 1}, {"berths": 2}, {"berths": 2, "layout": "independent"})
     one, two, bays = (at_b(berths=[{"stop": "Stop B"} | row])["blocked"] for row in stated)
     assert one > two == at_b()["blocked"] > bays > 0
+
+
+def test_a_table_may_state_layouts_alone_but_no_row_may_state_nothing(tmp_path):
+    feed, table = busy_feed(tmp_path), tmp_path / "berths.csv"
+    table.write_text("Stop, and how it is built\nstop;layout\nB;independent\n")
+    found = sumo_busberth.stops(feed, berths=table).table().set_index("stop")
+    assert found.loc["B", ["berths", "layout"]].tolist() == [2, "independent"]
+    table.write_text("stop\nB\n")
+    with pytest.raises(sumo_busberth.InputError, match="line 2: give a number in the column berths"):
+        sumo_busberth.stops(feed, berths=table)
 
 
 def test_records_are_ranked_by_their_passengers_and_averaged_over_the_days(tmp_path):

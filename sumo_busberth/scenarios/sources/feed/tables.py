@@ -126,12 +126,14 @@ def stated_berths(table: Mapping[str, StatedBerths], stop: str, station: str | N
 def read_berths(path: Path, stops: Directory) -> dict[str, StatedBerths]:
     """By the source's id of the stop."""
     rows: dict[str, TableRow] = {}
-    for row in read_rows(path, ("stop", "berths"), ("layout",), _RANGES, _MAX_ROWS):
+    for row in read_rows(path, ("stop",), ("berths", "layout"), _RANGES, _MAX_ROWS):
+        if not (row.has("berths") or row.has("layout")):
+            raise row.error("give a number in the column berths, or a layout in the column layout")
         if (first := rows.setdefault(stops.find(row), row)) is not row:
             raise row.error(f"stop {row.cells['stop']!r} is already on line {first.line}")
     return {
         stop: StatedBerths(
-            row.whole("berths") if row.has("berths") or not row.has("layout") else None,
+            row.whole("berths") if row.has("berths") else None,
             row.word("layout", Layout) if row.has("layout") else None,
         )
         for stop, row in rows.items()
