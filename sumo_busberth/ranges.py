@@ -6,6 +6,17 @@ from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 
+class FieldError(ValueError):
+    """A value that is not allowed. Whoever knows where it was stated reports it there, by its `name`."""
+
+    def __init__(self, name: str, cause: str) -> None:
+        super().__init__(name, cause)
+        self.name, self.cause = name, cause
+
+    def __str__(self) -> str:
+        return f"{self.name} {self.cause}"
+
+
 class Range(NamedTuple):
     """The values that a number may have, both ends included."""
 
@@ -31,9 +42,9 @@ class Range(NamedTuple):
         return f"must be {self}, not {shown}"
 
     def check(self, name: str, value: Any, written: str = "") -> None:
-        """Raises ValueError. `written` is the value as the user wrote it."""
+        """Raises FieldError. `written` is the value as the user wrote it."""
         if fault := self.fault(value, written):
-            raise ValueError(f"{name} {fault}")
+            raise FieldError(name, fault)
 
 
 def within(default: float | None, low: float, high: float, unit: str = "", **metadata: str) -> Any:
@@ -42,7 +53,7 @@ def within(default: float | None, low: float, high: float, unit: str = "", **met
 
 
 class RangeChecked:
-    """A dataclass that raises ValueError for a field that is out of its range, or not among its choices."""
+    """A dataclass that raises FieldError for a field that is out of its range, or not among its choices."""
 
     def __post_init__(self: Any) -> None:
         for declared in fields(self):
@@ -50,6 +61,6 @@ class RangeChecked:
             if value is not None and "range" in declared.metadata:
                 declared.metadata["range"].check(name, value)
             if (words := declared.metadata.get("choices")) and value not in words:
-                raise ValueError(f"{name} must be one of {', '.join(words)}, not {value!r}")
+                raise FieldError(name, f"must be one of {', '.join(words)}, not {value!r}")
             if isinstance(declared.default, bool) and value not in (True, False):
-                raise ValueError(f"{name} must be true or false, not {value!r}")
+                raise FieldError(name, f"must be true or false, not {value!r}")

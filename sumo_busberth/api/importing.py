@@ -269,10 +269,7 @@ def _around_options(around: Sequence[str], berths: object, given: Mapping[str, A
         )
     if "layout" in options:
         options["layout"] = arguments.choice("layout", options["layout"], get_args(Layout))
-    try:
-        with_options(StopStreet(""), {option.name: options.get(option.name) for option in OPTIONS})
-    except InputError as error:  # Its message starts with the argument's name.
-        raise ArgumentError(*str(error).split(" ", 1)) from None
+    with_options(StopStreet(""), {option.name: options.get(option.name) for option in OPTIONS})
     if "lateness" in options:
         options["lateness"] = arguments.seconds("lateness", options["lateness"], 0, cutting.MOST_LATENESS)
     return options

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Literal, cast, get_args
 
 from sumo_busberth.control.policies.user_policy import PolicyError, UserPolicy
-from sumo_busberth.ranges import RangeChecked, within
+from sumo_busberth.ranges import FieldError, RangeChecked, within
 from sumo_busberth.scheduling import Layout
 
 BaselineRule = Literal["even-headway", "two-way", "simple-control", "self-equalising", "dispatch"]
@@ -169,8 +169,8 @@ class MeasureSettings(RangeChecked):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.count_to is not None and self.count_to <= (self.count_from or 0.0):
-            raise ValueError(
-                f"count_to must be later than {self.count_from or 0:g} s, not {self.count_to:g} s"
+            raise FieldError(
+                "count_to", f"must be later than {self.count_from or 0:g} s, not {self.count_to:g} s"
             )
 
     def counts(self, time: float) -> bool:
@@ -236,10 +236,12 @@ class StopSettings(Overrides):
         super().__post_init__()
         for bus, time in self.timetable.items():
             if not 0 <= time < math.inf:
-                raise ValueError(f"timetable must hold times from 0 s on, not {time:g} for {bus!r}")
+                raise FieldError("timetable", f"must hold times from 0 s on, not {time:g} for {bus!r}")
         for line, berth in self.line_berths.items():
             if not 1 <= berth <= (most := self.berths or 20):
-                raise ValueError(f"line_berths must hold berths from 1 to {most}, not {berth} for {line!r}")
+                raise FieldError(
+                    "line_berths", f"must hold berths from 1 to {most}, not {berth} for {line!r}"
+                )
 
 
 @dataclass(frozen=True)
@@ -266,10 +268,10 @@ class Settings:
         seen: set[str] = set()
         for name, stops in self.split_stops.items():
             if len(stops) < 2:
-                raise ValueError(f"split_stops must list two busStops or more, unlike {name!r}")
+                raise FieldError("split_stops", f"must list two busStops or more, unlike {name!r}")
             for stop in stops:
                 if stop in seen:
-                    raise ValueError(f"split_stops must not list busStop {stop!r} twice")
+                    raise FieldError("split_stops", f"must not list busStop {stop!r} twice")
                 seen.add(stop)
 
     def with_policy(self, policy: RunPolicy) -> "Settings":

@@ -11,7 +11,7 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.config import Config, read_tables
 from sumo_busberth.inputs.suggest import count, fold, some_of
 from sumo_busberth.inputs.toml_file import build
-from sumo_busberth.ranges import RangeChecked, within
+from sumo_busberth.ranges import FieldError, RangeChecked, within
 from sumo_busberth.scheduling.problem import Layout
 
 Fare = Literal["none", "visual", "smart_card", "ticket", "cash"]
@@ -113,7 +113,7 @@ class BoardingChange(RangeChecked):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.fare_today and not self.fare:
-            raise ValueError("fare_today needs `fare`, the system that takes its place")
+            raise FieldError("fare_today", "needs `fare`, the system that takes its place")
 
 
 ALL_DOORS = BoardingChange(factor=0.6)
@@ -132,7 +132,7 @@ class StreetChange(RangeChecked):
     def __post_init__(self) -> None:
         super().__post_init__()
         if len(self.between) not in (0, 2):
-            raise ValueError("between must name two stops: the first of the stretch, and the last")
+            raise FieldError("between", "must name two stops: the first of the stretch, and the last")
 
     @property
     def saved(self) -> float:

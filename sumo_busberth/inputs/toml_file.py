@@ -14,6 +14,7 @@ from sumo_busberth.control.settings import POLICY_ALIASES
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.suggest import fold, nearest, too_new
 from sumo_busberth.inputs.text import read_text
+from sumo_busberth.ranges import FieldError
 
 Keys = Sequence[str | int]
 """The way to a value: table names, keys and positions in arrays."""
@@ -121,7 +122,7 @@ def build(kind: type[T], file: TomlFile, value: object = None, keys: Keys = ()) 
 
     `kind` and the fields within it may be a dataclass, bool, int, float, str, Path (relative to the
     file), Literal, a union, `tuple[X, ...]`, `list[X]`, `dict[str, X]` or Any. A dataclass checks ranges
-    by raising ValueError; a message that starts with a field's name is reported at that key. Every failure
+    by raising FieldError, which is reported at that key, or else ValueError. Every failure
     is an InputError with file, line and key.
     """
     builder = _Builder(file, get_type_hints(kind) if dataclasses.is_dataclass(kind) else {})
@@ -222,10 +223,9 @@ class _Builder:
                 raise self.file.error([*keys, name], "the key is missing")
         try:
             return kind(**values)
+        except FieldError as error:
+            raise self.file.error([*keys, error.name], error.cause) from None
         except ValueError as error:
-            name, _, cause = str(error).partition(" ")
-            if name in fields:
-                raise self.file.error([*keys, name], cause) from None
             raise self.file.error(keys, str(error)) from None
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, get_args
 
-from sumo_busberth.ranges import RangeChecked, within
+from sumo_busberth.ranges import FieldError, RangeChecked, within
 from sumo_busberth.scenarios.plan import ALL_RED, MIN_GREEN, yellow_time
 from sumo_busberth.scheduling.problem import Layout
 
@@ -101,11 +101,12 @@ class CorridorParams(RangeChecked):
     def __post_init__(self) -> None:
         super().__post_init__()
         if self.cars_per_hour and self.lanes == 1 and not self.mixed_traffic:
-            raise ValueError("cars_per_hour needs a lane for cars: add a lane, or set mixed_traffic")
+            raise FieldError("cars_per_hour", "needs a lane for cars: add a lane, or set mixed_traffic")
         if min(self.greens) < MIN_GREEN:
-            raise ValueError(
-                f"green_share leaves a green of {min(self.greens)} s in a cycle of {self.cycle} s; "
-                f"each needs {MIN_GREEN} s"
+            raise FieldError(
+                "green_share",
+                f"leaves a green of {min(self.greens)} s in a cycle of {self.cycle} s; "
+                f"each needs {MIN_GREEN} s",
             )
 
     @property

@@ -12,7 +12,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Literal, get_args
 
-from sumo_busberth.ranges import RangeChecked, within
+from sumo_busberth.ranges import FieldError, RangeChecked, within
 from sumo_busberth.scheduling.problem import Layout
 from sumo_busberth.service.trips import Block, PlannedStop, Trip
 
@@ -151,7 +151,9 @@ class StopStreet(RangeChecked):
         super().__post_init__()
         if self.signal != "none" and self.cross_green < 1:
             most = self.green + self.cross_green - 1
-            raise ValueError(f"green must be at most {most} s in a cycle of {self.cycle} s, not {self.green}")
+            raise FieldError(
+                "green", f"must be at most {most} s in a cycle of {self.cycle} s, not {self.green}"
+            )
 
     @property
     def green_share(self) -> float:

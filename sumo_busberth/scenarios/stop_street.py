@@ -14,7 +14,8 @@ from dataclasses import fields, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from sumo_busberth.errors import InputError
+from sumo_busberth.errors import ArgumentError
+from sumo_busberth.ranges import FieldError
 from sumo_busberth.scenarios.driving import NetworkLanes
 from sumo_busberth.scenarios.elements import netconvert
 from sumo_busberth.scenarios.layouts import (
@@ -56,17 +57,17 @@ SHORTEST_EDGE, JUNCTION = 40.0, 5.2
 
 def with_options(street: StopStreet, options: Mapping[str, Any]) -> StopStreet:
     """The street as a user states it. An option that is None is not stated, and a new cycle keeps the share
-    of green. Raises InputError for a value out of range, and for the times of a signal that is not there."""
+    of green. Raises ArgumentError for a value out of range, or for a time of a signal that is not there."""
     stated = {name: value for name, value in options.items() if value is not None}
     if stated.get("signal", street.signal) == "none":
         for name in sorted(stated.keys() & {"cycle", "green", "signal_distance"}):
-            raise InputError(f"{name} needs a signal: set signal to before or after")
+            raise ArgumentError(name, "needs a signal: set signal to before or after")
     if isinstance(cycle := stated.get("cycle"), int | float) and math.isfinite(cycle):
         stated.setdefault("green", round(cycle * street.green / street.cycle))
     try:
         return replace(street, **stated)
-    except ValueError as error:
-        raise InputError(str(error)) from None
+    except FieldError as error:
+        raise ArgumentError(error.name, error.cause) from None
 
 
 class _Stretch(NamedTuple):

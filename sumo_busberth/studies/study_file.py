@@ -18,6 +18,7 @@ from sumo_busberth.inputs.config import Config, announce_code, build_settings, r
 from sumo_busberth.inputs.idle_settings import idle_settings
 from sumo_busberth.inputs.suggest import fold
 from sumo_busberth.inputs.toml_file import TomlFile, build, leaves
+from sumo_busberth.ranges import FieldError
 from sumo_busberth.scenarios.parameters import MAX_SEED, CorridorParams, ScenarioParams
 from sumo_busberth.scenarios.sources.tables import wording
 from sumo_busberth.scenarios.sources.tables.plan import CorridorSpec
@@ -102,14 +103,14 @@ class _StudyFile(GridPoint):
 
     def __post_init__(self) -> None:
         if not self.policies or len(set(self.policies)) < len(self.policies):
-            raise ValueError("policies must name at least one policy, and none twice")
+            raise FieldError("policies", "must name at least one policy, and none twice")
         if isinstance(self.seeds, int):
             if not 1 <= self.seeds <= MAX_RUNS:
-                raise ValueError(f"seeds must be a list, or a count from 1 to {MAX_RUNS:,}")
+                raise FieldError("seeds", f"must be a list, or a count from 1 to {MAX_RUNS:,}")
         elif not self.seeds or len({seed for seed in self.seeds if 0 <= seed <= MAX_SEED}) < len(self.seeds):
-            raise ValueError(f"seeds must list different numbers from 0 to {MAX_SEED}")
+            raise FieldError("seeds", f"must list different numbers from 0 to {MAX_SEED}")
         if not 0 < self.timeout <= MAX_TIMEOUT:
-            raise ValueError(f"timeout must be above 0 and at most {MAX_TIMEOUT} s")
+            raise FieldError("timeout", f"must be above 0 and at most {MAX_TIMEOUT} s")
 
 
 def _assign(tables: dict[str, Any], path: tuple[str, ...], value: object) -> None:

@@ -9,6 +9,7 @@ from importing import feeds
 from scenarios.plans import simulate
 
 import sumo_busberth as sb
+from sumo_busberth.errors import ArgumentError
 from sumo_busberth.scenarios.elements import read
 from sumo_busberth.scenarios.plan import OUTSIDE, Approach, Dispatch, Plan, Stop, StopStreet
 from sumo_busberth.scenarios.stop_street import with_options, with_streets
@@ -101,6 +102,13 @@ def test_a_signal_stands_where_it_was_stated_and_has_its_green(tmp_path, side):
 def test_an_impossible_street_is_named(stated, message):
     with pytest.raises(sb.InputError, match=message):
         sb.import_feed("example-stop", around="201", **stated)
+
+
+@pytest.mark.parametrize("stated", [{"cycle": 60}, {"speed_limit": 50}, {"signal": "after", "green": 89}])
+def test_the_error_of_an_option_carries_its_name(stated):
+    with pytest.raises(ArgumentError) as raised:
+        with_options(StopStreet("A"), stated)
+    assert raised.value.argument == [*stated][-1]
 
 
 @pytest.mark.parametrize("described", [True, False])
