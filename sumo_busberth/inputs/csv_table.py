@@ -11,7 +11,7 @@ import re
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, islice, product
 from operator import itemgetter
 from pathlib import Path
 from typing import Any, TextIO, TypeVar, get_args
@@ -87,11 +87,12 @@ class CsvTable:
         wanted = ",".join(self._required)
         if not filled:
             raise InputError(f"{self.path}: the file is empty; it needs the header {wanted}")
-        scores = {
-            (separator, number): [_names_in(line, separator, names) for names in (self._required, self.names)]
-            for number, line in filled
-            for separator in _SEPARATORS
-        }
+        scores = {}
+        for (number, line), separator in product(filled, _SEPARATORS):
+            score = [_names_in(line, separator, names) for names in (self._required, self.names)]
+            scores[separator, number] = score
+            if score[1] == len(self.names):  # No later line can name more.
+                break
         if scores[best := max(scores, key=scores.__getitem__)][0] < min(1.5, len(self._required)):
             cause = f"no header found; it must have {wanted}, separated by commas, semicolons or tabs"
             raise self.error(filled[0][0], cause)
