@@ -68,10 +68,7 @@ class Advice:
         return (self.folder / SENTENCES).read_text(encoding="utf-8").strip()
 
     def _repr_html_(self) -> str:
-        return "".join(
-            notebook.paragraphs([part]) if isinstance(part, str) else notebook.table(*part.texts)
-            for part in (self.wording.view() if self.wording else repr(self).splitlines())
-        )
+        return notebook.html(self.wording.view() if self.wording else repr(self).splitlines())
 
 
 def _write_changes(wording: Wording, config: Path, folder: Path) -> None:

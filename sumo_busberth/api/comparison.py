@@ -76,8 +76,8 @@ class ComparedRuns:
 
     @property
     def notes(self) -> list[str]:
-        """What you should know before you use the figures: the warnings, and the failures of your rule."""
-        return [*self.warnings, *wording.notes(self.rows)]
+        """What you should know before you use the figures: the warnings, and what went wrong in the runs."""
+        return list(filter(None, [*self.warnings, wording.failures(self.rows), *wording.notes(self.rows)]))
 
     @property
     def _closing(self) -> list[str]:
@@ -85,7 +85,7 @@ class ComparedRuns:
         cases = len(self.findings)
         cut = f"These are the first {CASES_SHOWN} of {cases:,} cases." * (cases > CASES_SHOWN)
         notes = (f"Note: {note}" for note in wording.notes(self.rows))
-        return list(filter(None, [cut, wording.incidents(self.rows), *notes]))
+        return list(filter(None, [cut, wording.failures(self.rows), wording.incidents(self.rows), *notes]))
 
     def view(self, all_figures: bool = False, wide: bool = False) -> Iterator[str | tables.ShownTable]:
         """The tables and paragraphs that the terminal and a notebook show, in their order.
@@ -202,8 +202,4 @@ class ComparedRuns:
         return "\n".join([f"Comparison of {len(self.rows)} runs", *paragraphs])
 
     def _repr_html_(self) -> str:
-        parts = [*self.view(wide=True), tables.HOW_TO_READ]
-        return "".join(
-            notebook.paragraphs([part]) if isinstance(part, str) else notebook.table(*part.texts)
-            for part in parts
-        )
+        return notebook.html([*self.view(wide=True), tables.HOW_TO_READ])

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from sumo_busberth.report.tables import ShownTable
+
 
 def paragraphs(texts: Iterable[str]) -> str:
     # The class keeps MathJax from reading text between dollar signs as a formula.
@@ -23,6 +25,10 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
     body = "".join(line("td", row) for row in rows)
     return f'<table class="tex2jax_ignore"><thead>{line("th", header)}</thead><tbody>{body}</tbody></table>'
+
+
+def html(parts: Iterable["str | ShownTable"]) -> str:
+    return "".join(paragraphs([part]) if isinstance(part, str) else table(*part.texts) for part in parts)
 
 
 def _svg(figure: "Figure") -> str:

@@ -28,7 +28,7 @@ from sumo_busberth.scenarios.sources.calls import read_calls
 from sumo_busberth.scenarios.sources.feed.plan import chosen_date, chosen_hours, feed_path
 from sumo_busberth.scenarios.sources.feed.tables import Directory, read_berths
 from sumo_busberth.studies.progress import Progress, clock_to, shown_progress
-from sumo_busberth.studies.seeds import about
+from sumo_busberth.studies.seeds import about, counted_to
 from sumo_busberth.studies.survey import Survey, survey_calls, survey_run
 
 TOP = 20
@@ -70,7 +70,7 @@ def _of_scenario(spec: RunSpec, config: Config | None, drawn: bool, progress: Pr
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
         words = redirect_outputs(spec.sumo_args, Path(scratch))
         plain = replace(spec, sumo_args=words, stops=stops, settings=settings, tracks=drawn, quiet=True)
-        result = runner.run(plain, clock_to(progress))
+        result = runner.run(plain, clock_to(progress, counted_to(spec.sumo_args)))
     notes = opening_notes(result, ours)
     counted = Limit.INVENTED_PASSENGERS not in limits_in(notes)
     survey = survey_run(result, ours.line_names if ours else {}, counted)

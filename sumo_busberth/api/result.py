@@ -1,6 +1,8 @@
 """What `run` returns."""
 
-from collections.abc import Mapping
+import itertools
+from collections import Counter
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -11,8 +13,9 @@ from sumo_busberth.api.tables import columns, frame, table_name
 from sumo_busberth.inputs import arguments
 from sumo_busberth.report import wording
 from sumo_busberth.report.answer import Findings
-from sumo_busberth.report.tables import by_measure, leading
+from sumo_busberth.report.tables import ShownTable, by_measure, leading
 from sumo_busberth.results.averages import Figures
+from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.results.files import prepare_folder, write_run
 from sumo_busberth.results.limits import limits_in
 from sumo_busberth.results.records import RunResult
@@ -98,15 +101,24 @@ class Result:
         """The conditions under which control was simulated; empty for plain SUMO."""
         return "" if self.policy == "none" else conditions_assumed(self.provenance.get("settings", {}))
 
-    def _cells(self) -> tuple[list[str], list[list[str]]]:
-        return by_measure(self.comparison, leading(self.comparison)).texts
+    def view(self, all_figures: bool = False) -> Iterator[str | ShownTable]:
+        """The table and the paragraphs that the terminal and a notebook show, in their order."""
+        rows, visits = [self.row], self.record.visits
+        yield from wording.warnings(rows)
+        yield by_measure(self.comparison, MEASURES if all_figures else leading(self.comparison))
+        partial = f"The run ended at {self.record.end:.10g} s because {self.row.reason}, so it is partial."
+        yield from filter(None, [partial * bool(self.row.reason), self.assumed, wording.incidents(rows)])
+        for reason, count in Counter(v.left_alone for v in visits if v.left_alone).most_common():
+            yield f"A bus was left alone at {count:,} of all {len(visits):,} stop visits: {reason}."
+        yield from (f"Note: {note}" for note in wording.notes(rows))
+
+    @property
+    def _title(self) -> str:
+        return f"Result of {wording.label(self.policy)} with seed {self.seed}"
 
     def __repr__(self) -> str:
-        lines = [f"{name}: {value}" for name, value in self._cells()[1]]
-        lines = [*wording.warnings([self.row]), *lines, *wording.notes([self.row])]
-        return "\n  ".join([f"Result of {wording.label(self.policy)} with seed {self.seed}", *lines])
+        parts = ([part] if isinstance(part, str) else map(": ".join, part.texts[1]) for part in self.view())
+        return "\n  ".join([self._title, *itertools.chain(*parts)])
 
     def _repr_html_(self) -> str:
-        said = [f"Seed {self.seed}. {self.assumed}", self.row.reason, wording.incidents([self.row])]
-        opening, closing = wording.warnings([self.row]), [*said, *wording.notes([self.row])]
-        return notebook.paragraphs(opening) + notebook.table(*self._cells()) + notebook.paragraphs(closing)
+        return notebook.html([*self.view(), f"{self._title}."])

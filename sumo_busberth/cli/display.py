@@ -51,7 +51,7 @@ def print_view(parts: Iterable[str | tables.ShownTable]) -> None:
     for part in parts:
         if isinstance(part, tables.ShownTable):
             if part.rows:
-                print_table(*part.texts)
+                print_table(*part.texts, left=(0, *part.words))
                 print()
         elif sys.stdout.isatty():
             width = min(shutil.get_terminal_size().columns, WIDEST_TEXT)
@@ -71,7 +71,7 @@ def print_list(title: str, sentences: Sequence[str]) -> None:
 
 def print_priority(runs: Sequence[RunResult]) -> None:
     """Prints the priority that each signal gave in the runs of one policy."""
-    title, (header, rows) = tables.priority(runs)
+    title, (header, rows, _) = tables.priority(runs)
     if rows:
         print(f"\n{title}" + f", the first {SIGNALS_SHOWN}" * (len(rows) > SIGNALS_SHOWN))
         print_view([tables.ShownTable(header, rows[:SIGNALS_SHOWN])])

@@ -53,7 +53,8 @@ def add_conditions_argument(parser: argparse.ArgumentParser) -> None:
         "--conditions",
         type=str.lower,
         choices=get_args(Conditions),
-        help="ideal (default), or street: what an operator knows, no advice below 5 m/s, holds only at stops",
+        help="ideal, or street: what an operator knows, no advice below 5 m/s, holds only at stops "
+        "(default: ideal, but street when compare runs an imported scenario)",
     )
 
 
@@ -75,7 +76,7 @@ def add_comparison_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def add_study_arguments(parser: argparse.ArgumentParser) -> None:
-    """The options that `batch`, `design` and `reproduce` share."""
+    """The options that `advise`, `batch`, `design` and `reproduce` share."""
     parser.add_argument(
         "--out", type=Path, required=True, metavar="DIR", help="a new folder, or an earlier one to resume"
     )
@@ -85,7 +86,8 @@ def add_study_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--update",
         action="store_true",
-        help="go on in DIR after a change to the study, its files or the software; keeps what still applies",
+        help="go on in DIR after a change to the study or its files, and keep the runs that still apply; "
+        "after a change to the software, every run is repeated",
     )
 
 

@@ -1,26 +1,16 @@
 """`run`: one SUMO run under one policy."""
 
 import argparse
-from collections import Counter
 from pathlib import Path
 
 from sumo_busberth.api.folders import NumberedFolder
 from sumo_busberth.api.result import Result
 from sumo_busberth.api.running import run
-from sumo_busberth.cli.display import (
-    print_incidents,
-    print_notes,
-    print_priority,
-    print_view,
-    print_where,
-    shown,
-)
+from sumo_busberth.api.scenario import scenario_spec
+from sumo_busberth.cli.display import print_priority, print_view, print_where, shown
 from sumo_busberth.cli.options import POLICIES, add_control_arguments, add_scenario_arguments, run_arguments
-from sumo_busberth.cosim import runner
-from sumo_busberth.report import wording
-from sumo_busberth.report.tables import by_measure, leading
-from sumo_busberth.results.catalogue import MEASURES
 from sumo_busberth.studies.progress import clock_to, shown_progress
+from sumo_busberth.studies.seeds import counted_to
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -41,26 +31,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _show(result: Result, args: argparse.Namespace) -> None:
-    record, folder = result.record, result.folder
-    assert folder
-    print_view(wording.warnings([result.row]))
-    print_view([by_measure(result.comparison, MEASURES if args.all_figures else leading(result.comparison))])
-    if result.assumed:
-        print(result.assumed)
-    print_incidents([result.row])
-    for reason, count in Counter(v.left_alone for v in record.visits if v.left_alone).most_common():
-        print(f"Left alone on {count:,} of {len(record.visits):,} visits: {reason}.")
-    print_priority([record])
-    print_notes(wording.notes([result.row]))
-    print_where(record, folder, args)
-    if record.partial == runner.WINDOW_CLOSED:
-        print(f"The window was closed at {record.end:.10g} s, so the results are partial.")
+    assert result.folder
+    print_view(result.view(args.all_figures))
+    print_priority([result.record])
+    print_where(result.record, result.folder, args)
 
 
 def execute(args: argparse.Namespace) -> int:
+    given = run_arguments(args)
+    given |= {name: getattr(args, name) for name in ("policy", "priority", "seed", "gui", "backend")}
+
     def carry_out() -> Result:
+        end = counted_to(scenario_spec(given["scenario"], (), args.sumo_options).sumo_args)
         with shown_progress() as progress:
-            given = {name: getattr(args, name) for name in ("policy", "priority", "seed", "gui", "backend")}
-            return run(**run_arguments(args), **given, progress=clock_to(progress))
+            return run(**given, progress=clock_to(progress, end))
 
     return shown(carry_out, lambda result: _show(result, args))

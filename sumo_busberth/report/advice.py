@@ -13,7 +13,7 @@ from sumo_busberth.inputs.fields import clock
 from sumo_busberth.inputs.scenario_file import MISMATCH
 from sumo_busberth.inputs.suggest import count
 from sumo_busberth.report import tables, wording
-from sumo_busberth.report.answer import Findings
+from sumo_busberth.report.answer import Findings, what_would_settle
 from sumo_busberth.report.pages import write_page
 from sumo_busberth.report.plots.advice import Option, draw_options
 from sumo_busberth.report.tables import Cell, ShownTable
@@ -43,7 +43,7 @@ REASONS: dict[Reason, str] = {
     "left behind": "It leaves more passengers behind",
     "trips missed": "Some trips are not run",
     "late starts": "Too many trips start late",
-    "weak": "It gains too little",
+    "weak": "It gains little or nothing",
     "worse": "Journeys get longer",
     "combined": "It was tried again in packages",
     "beaten": "Another did better, or nearly as well with fewer changes",
@@ -198,13 +198,21 @@ class Wording:
         return ". Or else, ".join(offers) + "."
 
     @property
+    def _nearest(self) -> str:
+        """On a winner whose gain may be chance."""
+        for trial in self.verdicts.unconfirmed:
+            if not trial.fault and trial.share < 0 and (found := trial.difference()):
+                return f"“{trial.name}” came nearest: journeys {_range(trial)}. {what_would_settle(found)}"
+        return ""
+
+    @property
     def in_short(self) -> list[str]:
         """What the headline's offers cost, and how sure they are."""
         days = f"{self.searched.effort.seeds} simulated days"
         if self.mismatch:
             return []
         if not self.packages:
-            return [f"How sure: a small gain may not show on {days}. More seeds would tell."]
+            return [f"How sure: a small gain may not show on {days}, or seeds. {self._nearest}".strip()]
         said, ranges = [], []
         for name, trial in self.packages.items():
             if price := _price(trial, self.limits):
@@ -310,7 +318,6 @@ class Wording:
             if not outcome and not self.mismatch:
                 fleet = f", with {count(trial.buses_freed, 'bus')} fewer" * (trial.buses_freed > 0)
                 outcome = f"Journeys changed by {_against_today(trial)}{fleet}."
-                outcome += " More seeds would narrow that interval." * (trial.share < 0)
             said.append(f"“{trial.name}” looked good, but the new days did not confirm it. {outcome}".strip())
         unchecked = " This model has not been checked against records." * (self.diagnosis.source != "records")
         said.append(
@@ -331,9 +338,14 @@ class Wording:
         said += trial.warnings
         return " ".join(said + ([_reason(trial, trial.fault)] if trial.fault else []))
 
+    @property
+    def _ranked_steps(self) -> list[Trial]:
+        return sorted(self.verdicts.steps, key=lambda trial: 0 if self.mismatch else trial.share)
+
     def _steps(self) -> Section:
-        steps = sorted(self.verdicts.steps, key=lambda trial: 0 if self.mismatch else trial.share)
-        base = f"“{next(iter(self.packages))}”" if self.verdicts.for_passengers else "today's service"
+        steps, base = self._ranked_steps, "today's service"
+        if self.verdicts.for_passengers:
+            base = f"“{next(iter(self.packages))}”, and its file holds both"
         rows = []
         for trial in steps:
             step = trial.package[-1]
@@ -341,10 +353,10 @@ class Wording:
             cells = [_cell(trial, measure) for measure in (MEASURE, "peak_buses", "on_time")]
             rows.append([Cell(name), Cell(step.cost), *cells])
         on_time = wording.measure_label("on_time", limits=self.limits)
-        table = ShownTable(["Step", "What it takes", "Journey", "Buses", on_time], rows)
+        table = ShownTable(["Step", "What it takes", "Journey", "Buses", on_time], rows, words=[1])
         opening = (
-            f"Each step is added on its own to {base}, and its file holds both. A change that is smaller "
-            f"than its ± may be chance. {self._on_each_line}"
+            f"Each step is added on its own to {base}. A change that is smaller than its ± may be chance. "
+            f"{self._on_each_line}"
         ).strip()
         heading = (
             "Costlier steps, in the simulation only" if self.mismatch else "What costlier steps would add"
@@ -373,7 +385,7 @@ class Wording:
             figures = (f"{trial.share:+z.1%}", number(trial.rise("peak_buses"), "+")) if ran else ("-", "-")
             texts = trial.name, *figures, str(len(trial.own_rows)), _reason(trial, reason)
             rows.append(list(map(Cell, texts)))
-        return ShownTable(["Option", "Journey", "Buses", "Days", "What became of it"], rows)
+        return ShownTable(["Option", "Journey", "Buses", "Days", "What became of it"], rows, words=[4])
 
     def picture(self) -> Figure:
         def option(name: str, trial: Trial, costly: bool) -> Option:
@@ -387,7 +399,7 @@ class Wording:
         )
         buses, journey = (found.mean if found else 0 for found in today)
         packages = [option(name, trial, False) for name, trial in self.packages.items()]
-        steps = [option(trial.package[-1].changes.name, trial, True) for trial in self.verdicts.steps]
+        steps = [option(trial.package[-1].changes.name, trial, True) for trial in self._ranked_steps]
         return draw_options(Option("Today", buses, journey, 0, False), [*packages, *steps])
 
     def changes_file(self, trial: Trial | None) -> str:

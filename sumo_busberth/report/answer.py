@@ -157,7 +157,7 @@ def _verdict(found: Difference, conditions: str) -> str:
     )
 
 
-def _what_would_settle(found: Difference) -> str:
+def what_would_settle(found: Difference) -> str:
     """For a change that may be chance, how many seeds it takes to tell."""
     change = found.change
     if change.margin is None:
@@ -391,6 +391,19 @@ class Findings:
         """What puts the figures in doubt. Every view shows it before the answer."""
         return warnings_of([self])
 
+    @property
+    def of_one_run(self) -> list[str]:
+        """What a page opens with where there is nothing to compare."""
+        (row,) = self.rows
+        said = f"This is one run of “{label(row.policy)}”, with seed {row.seed}."
+        if (value := row.figures.get(self.measure)) is not None:
+            said += (
+                f" The average passenger's journey takes {value / 60:.1f} minutes."
+                if self.measure in JOURNEYS
+                else f" The passenger-weighted delay is {value:z.1f} s per stop visit."
+            )
+        return [said, "One run cannot tell what control gains. For that, use `sumo-busberth compare`."]
+
     def _losing_stops(self, policy: str) -> Iterator[str]:
         """Chance gives some stop among dozens a loss, so the intervals allow for the number of stops."""
         intervals, losses = len(self.stops) * len(self.comparison.others), {}
@@ -515,7 +528,7 @@ class Findings:
             allowed = ", and the interval allows for that choice" * (found.change.count > 1)
             what = "options" if comparison.changed else "policies"
             verdict.append(f"That is the best result of the {tried} {what} tried{allowed}.")
-        verdict.append(_what_would_settle(found))
+        verdict.append(what_would_settle(found))
         on_a_line = self.measure in JOURNEYS
         verdict.append((_waits_and_rides if on_a_line else _unweighted)(comparison, policy))
         verdict.append(_excess_wait(comparison, policy) if on_a_line else "")

@@ -287,7 +287,7 @@ def write_import_report(
         path,
         made=made,
         summary=summary,
-        notes=tuple(notes),
+        to_check=(*made.unplaced, *made.off_shape, *notes),
         seen=seen,
         seeds=checked and checked.seeds,
         left_out=checked and checked.left_out,

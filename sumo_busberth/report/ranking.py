@@ -112,7 +112,6 @@ def write_ranking(survey: Survey, title: str, folder: Path) -> None:
         title=title,
         survey=survey,
         how=how_ranked(survey),
-        table=ShownTable(["Rank", *header], ranked),
-        words=[place + 1 for place in text_columns(header)],
+        table=ShownTable(["Rank", *header], ranked, [place + 1 for place in text_columns(header)]),
         maps=_maps(survey),
     )

@@ -72,6 +72,8 @@ MATCHES, DIFFERS = Cell("yes", "holds"), Cell("no", "does-not-hold")
 class ShownTable(NamedTuple):
     header: list[str]
     rows: list[list[Cell]]
+    words: Sequence[int] = ()
+    """The indices of the columns that hold text. The others, after the first, hold numbers."""
 
     @property
     def texts(self) -> tuple[list[str], list[list[str]]]:
@@ -167,7 +169,7 @@ def by_policy(
     comparison: Comparison, measures: Sequence[str], plain: bool = False, policies: Sequence[str] = ()
 ) -> ShownTable:
     """The same table on its side, for many policies: the baseline's figures, then each policy's changes."""
-    header, rows = by_measure(comparison, measures, policies, plain)
+    header, rows, _ = by_measure(comparison, measures, policies, plain)
     columns = [1, *range(3, len(header), 2)]
     names = [header[1], *header[2::2]]
     lines = [[Cell(name), *(row[n] for row in rows)] for name, n in zip(names, columns, strict=True)]

@@ -1,5 +1,6 @@
 """How policies, figures, notes and incidents are worded, on the terminal, in a notebook and on a page."""
 
+import itertools
 import re
 from collections import Counter
 from collections.abc import Container, Mapping, Sequence
@@ -14,7 +15,7 @@ from sumo_busberth.results.records import RunResult
 from sumo_busberth.studies.fingerprint import software
 from sumo_busberth.studies.paired import Comparison, Difference, number
 from sumo_busberth.studies.seeds import about
-from sumo_busberth.studies.store import Store, named
+from sumo_busberth.studies.store import INCOMPLETE, Store, named
 from sumo_busberth.studies.tidy import Factors, Row
 
 POLICY_LABELS = {
@@ -113,24 +114,29 @@ def case(factors: Factors) -> str:
 
 
 def warnings(rows: Sequence[Row]) -> list[str]:
-    """What every view opens with: any mismatch, what the scenario cannot show, and the warnings of the import
-    and of each change."""
+    """What every view opens with: any mismatch, any missing runs, what the scenario cannot show, and the
+    warnings of the import and of each change."""
     of_changes = ((row.policy, text) for row in rows if row.change for text in row.change["warns"])
     said = dict.fromkeys(note for row in rows for note in row.notes)
     limits = limits_in(said)
     return [
         *(f"{note} {Limit.MISMATCH.value}" for note in said if is_mismatch(note)),
+        *(note for note in said if note.startswith(INCOMPLETE)),
         *filter(None, [" ".join(limit.value for limit in Limit if limit in limits - {Limit.MISMATCH})]),
         *(note for note in said if note.startswith(IMPORT_WARNS) and not is_mismatch(note)),
         *dict.fromkeys(f"A warning on “{label(name)}”: {text}" for name, text in of_changes),
     ]
 
 
+def _is_warning(note: str) -> bool:
+    return note.startswith((IMPORT_WARNS, INCOMPLETE)) or bool(limits_in([note]))
+
+
 def notes(rows: Sequence[Row]) -> list[str]:
     """The runs' notes, without the `warnings`. Of those that differ only in counts, one is told."""
     kinds: dict[str, list[tuple[Row, str]]] = {}
     for row in rows:
-        for note in (note for note in row.notes if not (note.startswith(IMPORT_WARNS) or limits_in([note]))):
+        for note in itertools.filterfalse(_is_warning, row.notes):
             kinds.setdefault(re.sub(r"(?<!\S)\d[\d,]*(?=[ :])", "", note), []).append((row, note))
     lines = []
     for found in kinds.values():
@@ -142,6 +148,15 @@ def notes(rows: Sequence[Row]) -> list[str]:
         everywhere = sum(other == note for _, other in found) == len(rows)
         lines.append(note if everywhere else f"{note} ({run}{more})")
     return lines
+
+
+def failures(rows: Sequence[Row]) -> str:
+    """It is empty if every run has finished."""
+    failed = sum(row.status != "ok" for row in rows)
+    return (
+        f"Runs that did not finish: {failed:,}. Each is left out of every mean, and its seed out of the "
+        "paired differences that need it."
+    ) * bool(failed)
 
 
 def incident_counts(rows: Sequence[Row]) -> dict[str, dict[str, float]]:

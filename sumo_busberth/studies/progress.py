@@ -67,8 +67,8 @@ def shown_progress(given: Progress | None = None) -> Iterator[Progress]:
         yield lambda text, share: bar.update(task, description=left.added_to(text, share), completed=share)
 
 
-def clock_to(progress: Progress) -> Callable[[float, float | None], None]:
-    """Takes a simulation's time and end time. Without an end time, the time left is unknown."""
+def clock_to(progress: Progress, counted_to: float | None) -> Callable[[float, float | None], None]:
+    """Takes a simulation's time and end time. Without one, the end of the counted hours stands in for it."""
     begin: float | None = None
     due = 0.0
 
@@ -78,7 +78,8 @@ def clock_to(progress: Progress) -> Callable[[float, float | None], None]:
         if time.monotonic() < due:
             return
         due = time.monotonic() + CLOCK_PERIOD
-        share = (now - begin) / (end - begin) if end and end > begin else 0.0
+        end = end or counted_to
+        share = min(1.0, (now - begin) / (end - begin)) if end and end > begin else 0.0
         progress(f"{now - begin:,.0f} s simulated", share)
 
     return show

@@ -6,7 +6,7 @@ import os
 import queue
 import threading
 import time
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
@@ -193,7 +193,7 @@ class Runner:
 
     def _run(self, groups: list[list[Task]], total: int, label: str) -> None:
         before = ended = total - sum(map(len, groups))
-        failed, share = 0, 0.0
+        share, without_figures = 0.0, Counter[str]()
         if before:
             tell(f"{label}{before:,} of {total:,} runs were done before, and are not repeated.")
 
@@ -201,7 +201,7 @@ class Runner:
             nonlocal share
             share = max(share, (ended + sum(clock.share for clock in clocks)) / total)
             parts = [f"{label}{ended:,} of {total:,} runs done"]
-            parts += [f"{failed:,} failed"] * bool(failed)
+            parts += [f"{count:,} {why}" for why, count in without_figures.items()]
             if clocks and ended == before:
                 parts.append(f"{len(clocks)} under way ({clocks[0].text})")
             self.progress(", ".join(parts), share)
@@ -220,7 +220,9 @@ class Runner:
                 self.store.save(task.name, task.job.describe(), outcome)
                 if outcome.result:
                     self.results[task.name] = outcome.result
-                ended, failed = ended + 1, failed + (not outcome.figures)
+                ended += 1
+                if not outcome.figures:
+                    without_figures["not possible" if outcome.status == "refused" else "failed"] += 1
                 show()
                 if self.stops_at_fault and outcome.status in ("refused", "failed", "timeout"):
                     break
@@ -256,7 +258,9 @@ def failure_of(rows: Sequence[Row], store: Store) -> BusBerthError | None:
             "show the runs that it has; add --update to run the whole study with this software."
         )
     first = next((row for row in failures if row.status not in ("missing", "partial")), failures[0])
+    waiting = sum(row.status == "missing" for row in failures)
+    never_begun = f", of which {waiting:,} never began" * bool(waiting)
     return BusBerthError(
-        f"runs that did not finish: {len(failures):,}.{store.how_to_go_on}\n"
+        f"runs that did not finish: {len(failures):,}{never_begun}.{store.how_to_go_on}\n"
         f"The first ({first.policy}, seed {first.seed}): {first.status}: {first.reason}"
     )

@@ -39,6 +39,12 @@ def about(sumo_args: Sequence[str]) -> ScenarioFile | None:
     return read_scenario_file(Path(config)) if config else None
 
 
+def counted_to(sumo_args: Sequence[str]) -> float | None:
+    """The second at which the counted hours end, if we wrote the scenario. Its run ends soon after."""
+    ours = about(sumo_args)
+    return ours.counted[1] if ours and ours.counted else None
+
+
 def names_other_inputs(sumo_args: Sequence[str]) -> bool:
     """Whether the arguments name a network, routes or additional files besides the configuration's."""
     return without(sumo_args, *_INPUT_FLAGS)[1] is not None

@@ -36,6 +36,8 @@ FORMAT_VERSION = 1
 """Rises when a stored key is renamed, removed or changes its meaning."""
 MANIFEST, OUTCOME, LOCK, DRAFTS = "study.json", "outcome.json", ".lock", ".draft"
 CHANGES_NAMED = 8
+INCOMPLETE = "These results are incomplete"
+"""How the note on a study that was cut short begins."""
 _STORED = ("status", "reason", "figures", "notes", "stop_journeys", "stop_users", "change", "calls")
 _NOT_ALWAYS_STORED: Tree = {"stop_journeys": {}, "stop_users": {}, "change": None, "calls": ()}
 """What stands in for the keys that earlier releases lack."""
@@ -63,8 +65,8 @@ class Outcome:
     calls: Sequence[ListedCall] = ()
 
 
-def _json(data: dict[str, Any]) -> bytes:
-    return json.dumps({"format_version": FORMAT_VERSION} | data, indent=2).encode()
+def _json(data: dict[str, Any], indent: int | None = None) -> bytes:
+    return json.dumps({"format_version": FORMAT_VERSION} | data, indent=indent).encode()
 
 
 def _read_manifest(folder: Path) -> Tree:
@@ -126,9 +128,7 @@ def so_far(rows: Sequence[Row]) -> list[Row]:
     if len(begun) == len(rows):
         return begun
     done = sum(row.status == "ok" for row in rows)
-    note = (
-        f"These results are incomplete, with {done:,} of {len(rows):,} runs. The same command runs the rest."
-    )
+    note = f"{INCOMPLETE}, with {done:,} of {len(rows):,} runs. The same command runs the rest."
     return [replace(row, notes=[note, *row.notes]) for row in begun]
 
 
@@ -209,7 +209,7 @@ class Store:
             for (factors, notes), runs in itertools.groupby(self.planned, lambda r: (r.factors, r.notes))
         ]
         draft = self.draft(MANIFEST)
-        draft.write_bytes(_json({"study": self.question, "cases": cases}))
+        draft.write_bytes(_json({"study": self.question, "cases": cases}, indent=2))
         draft.replace(self.folder / MANIFEST)
 
     def status(self, name: str) -> str:

@@ -38,7 +38,14 @@ from sumo_busberth.studies.changed import (
 from sumo_busberth.studies.fingerprint import digest
 from sumo_busberth.studies.progress import clock_to
 from sumo_busberth.studies.scenario_files import ScenarioFiles, has_signals
-from sumo_busberth.studies.seeds import NEW_DEMAND, Seeding, add_origin, drawn_for, with_outputs_in
+from sumo_busberth.studies.seeds import (
+    NEW_DEMAND,
+    Seeding,
+    add_origin,
+    counted_to,
+    drawn_for,
+    with_outputs_in,
+)
 from sumo_busberth.studies.store import Outcome
 from sumo_busberth.studies.tidy import ChangeMade, ListedCall, stop_journeys
 from sumo_busberth.studies.worker import end_of_heartbeats, heartbeat
@@ -183,7 +190,8 @@ class SumoJob:
         # SUMO writes elsewhere first, since it would expand the word TIME in the name of the user's folder.
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
             outputs = Path(scratch, "sumo")
-            result = runner.run(with_outputs_in(outputs, spec, varies), clock_to(heartbeat))
+            clock = clock_to(heartbeat, counted_to(spec.sumo_args))
+            result = runner.run(with_outputs_in(outputs, spec, varies), clock)
             end_of_heartbeats()
             if self.keep_files and any(outputs.glob("*")):
                 shutil.move(outputs, folder)

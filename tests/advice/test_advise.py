@@ -66,7 +66,7 @@ def test_the_command_resumes_without_a_run_and_all_views_agree(line, advice, cap
         return {path: path.stat().st_mtime_ns for path in advice.folder.glob("runs/*/outcome.json")}
 
     before, command = runs(), ["advise", "-c", str(line), "--out", str(advice.folder), "--seeds"]
-    assert main([*command, "4"]) == 0
+    assert main([*command, "4", "--update"]) == 0
     assert runs() == before
     page = (advice.folder / "report.html").read_text("utf-8")
     assert "<b>1" not in page
@@ -143,6 +143,20 @@ def test_without_a_winner_the_line_is_left_as_it_is(advice, tmp_path):
     assert read_changes(file) == Changes()
     wording.write_page(tmp_path / "report.html")
     assert "Leave it as it is." in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_a_gain_that_was_not_confirmed_says_how_many_seeds_would_settle_it(advice):
+    searched, best = advice.wording.searched, advice.wording.verdicts.best
+    today = {row.seed: row.figures for row in searched.verdicts.today}
+
+    def noisy(row):
+        journey = today[row.seed]["door_to_door"] + (-12, 4)[row.seed % 2]
+        return replace(row, figures=row.figures | {"door_to_door": journey})
+
+    unclear = replace(best, rows=[noisy(row) if row.policy == best.name else row for row in best.rows])
+    verdicts = replace(searched.verdicts, for_passengers=None, for_buses=None, unconfirmed=[unclear])
+    (sure,) = replace(advice.wording, searched=replace(searched, verdicts=verdicts)).in_short
+    assert best.name in sure and "about 55 seeds would settle it" in sure
 
 
 def test_the_least_used_stop_goes_first_and_full_buses_grow(line):

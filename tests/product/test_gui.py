@@ -146,7 +146,7 @@ def test_closing_the_window_keeps_the_results_so_far(screen, tmp_path):
         os.kill(window, signal.SIGINT)  # sumo-gui takes this as its Quit command
         printed = run.communicate(timeout=60)[0]
     assert run.returncode == 0
-    assert "The window was closed" in printed
+    assert "because the window was closed" in printed
     summary = json.loads((tmp_path / "out/summary.json").read_text())
     assert summary["partial"]
     assert 0 < summary["figures"]["visits"] < 500

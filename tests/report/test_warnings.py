@@ -45,6 +45,7 @@ def page(folder):
 
 def test_every_view_opens_with_what_the_import_asked_to_check(doubtful, capsys):
     assert any("shape" in warning for warning in doubtful)
+    assert all(warning in page("line") for warning in doubtful)
     Path("study.toml").write_text(
         'policies = ["none", "even-headway"]\nseeds = 1\n[sumo]\nconfig = "line/scenario.sumocfg"\n'
     )
@@ -63,6 +64,15 @@ def test_every_view_opens_with_what_the_import_asked_to_check(doubtful, capsys):
         for text in (printed, notebook):
             assert text.index("No cars") < text.index(doubtful[0]) < text.index("Journey time")
         assert "group that we measure loses" not in printed
+
+
+def test_a_single_run_says_the_same_on_the_terminal_and_in_a_notebook(doubtful, capsys):
+    assert main(["run", "-c", "line", "--policy", "holding", "--out", "run"]) == 0
+    printed, found = capsys.readouterr().out, sb.load("run")
+    for text in (printed, repr(found), found._repr_html_()):
+        assert "ideal conditions" in text and "Incidents" in text
+    lead = html.parse("run/report.html").xpath("string(//div[@class='lead answer'])")
+    assert f"journey takes {found.figures['journey_time'] / 60:.1f} minutes" in lead
 
 
 def test_a_comparison_and_a_study_know_the_same_journeys_by_stop_when_loaded(doubtful):

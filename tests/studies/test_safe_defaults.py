@@ -81,7 +81,8 @@ def test_a_killed_comparison_opens_and_the_same_command_finishes_it(option, out,
     wait_for(lambda: not any(map(alive, workers)))
     half, kept = sb.load(out), written(out)
     assert list(half.table("runs").folder) == ["none-seed1"] and len(half.table("visits"))
-    assert any("incomplete, with 1 of 4 runs" in note for note in half.notes)
+    assert "incomplete, with 1 of 4 runs" in half.notes[0] == next(half.view())
+    assert repr(half).count("incomplete") == 1
 
     for other, differs in (("--seeds 2", "--seeds 3"), ("--no-report", "--conditions street")):
         assert main([*COMPARE.replace(other, differs).split(), "--out", out]) == 2
@@ -117,6 +118,7 @@ def test_a_crash_costs_one_run_which_is_made_up(line):
         sb.compare(line, "rule.py:rule", seeds=2, workers=1, out="answer")
     for found in (caught.value.result, sb.load("answer")):
         assert list(found.table("runs").status) == ["ok", "crashed", "ok", "ok"]
+        assert "Runs that did not finish: 1." in repr(found) and "not finish" in " ".join(found.notes)
     kept = written("answer")
     assert set(sb.compare(line, "rule.py:rule", seeds=2, out="answer").table("runs").status) == {"ok"}
     assert {path: time for path, time in kept.items() if path.name == "run.json"}.items() < written(
@@ -128,7 +130,9 @@ def test_a_rule_that_hangs_is_ended_and_named_and_can_be_mended(capsys):
     write_rule("time.sleep(600)")
     words = [*COMPARE.split(), "--out", "answer"]
     assert main([*words, "--timeout", "5"]) == 1
-    assert "timeout: no result after 5 s; it was in rule, at line 7 of rule.py" in capsys.readouterr().err
+    said = capsys.readouterr().err
+    assert "timeout: no result after 5 s; it was in rule, at line 7 of rule.py" in said
+    assert "did not finish: 3, of which 2 never began" in said
     write_rule("pass")
     assert main(words) == 0
 
@@ -250,6 +254,26 @@ def test_a_log_gets_lines_with_the_time_left(line, monkeypatch, capsys):
     sb.compare(line, "holding", seeds=2, workers=1, report=False)
     said = capsys.readouterr()
     assert "1 of 4 runs done, about 0:" in said.err and not said.out
+
+
+def test_progress_tells_a_run_that_is_not_possible_from_one_that_failed(line):
+    write_rule("1 / 0")
+    said, grid = [], {"sumo": {"config": ["line/corridor.sumocfg", "broken/corridor.sumocfg"]}}
+    study = {"policies": ["rule.py:rule"], "seeds": 1, "grid": grid}
+    shutil.copytree("line", "broken")
+    Path("broken/corridor.rou.xml").write_text('<routes><vehicle id="x" depart="0" route="no"/></routes>')
+    with pytest.raises(sb.BusBerthError):
+        sb.batch(study, workers=1, progress=lambda text, _: said.append(text))
+    assert said[-1] == "2 of 2 runs done, 1 failed, 1 not possible"
+
+
+def test_a_single_run_without_an_end_time_has_a_time_left_too(monkeypatch, capsys):
+    monkeypatch.setattr(progress, "FIRST_LINE", 0)
+    monkeypatch.setattr(progress, "CLOCK_PERIOD", 0)
+    monkeypatch.setattr("sumo_busberth.cosim.runner.PROGRESS_PERIOD", -1)
+    sb.import_feed("example", "imported", date="2026-02-10", start="07:00", end="07:05")
+    assert main(["run", "-c", "imported", "--policy", "none", "--no-report"]) == 0
+    assert " s simulated, about 0:" in capsys.readouterr().err
 
 
 def test_results_keep_the_imports_assumptions_once_the_scenario_is_gone():
