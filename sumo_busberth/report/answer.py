@@ -396,7 +396,7 @@ class Findings:
         """What a page opens with where there is nothing to compare."""
         (row,) = self.rows
         said = f"This is one run of “{label(row.policy)}”, with seed {row.seed}."
-        if (value := row.figures.get(self.measure)) is not None:
+        if (value := self.comparison.mean(row.policy, self.measure)) is not None:
             said += (
                 f" The average passenger's journey takes {value / 60:.1f} minutes."
                 if self.measure in JOURNEYS

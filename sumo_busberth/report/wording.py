@@ -91,7 +91,7 @@ def amount(difference: Difference, signed: bool = False, minutes: bool = False) 
     mean, sign = (mean, "+") if signed else (abs(mean), "")
     share = MEASURES[measure].unit == "share"
     if minutes and is_time(measure):
-        size, spread = f"{mean / 60:{sign}z,.2f}", f"{margin / 60:,.2f}"
+        size, spread = f"{mean / 60:{sign * bool(mean)}z,.2f}", f"{margin / 60:,.2f}"
     else:
         size, spread = number(mean * (100 if share else 1), sign), number(margin * (100 if share else 1))
     return size + f" ± {spread}" * (spread not in ("0", "0.00")) + " points" * share

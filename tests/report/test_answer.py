@@ -263,3 +263,10 @@ def test_a_share_reads_as_a_percentage_and_a_time_in_minutes_for_a_manager():
             ["Waiting time (minutes per passenger)", "1.50", "1.00", "-0.50 (-33%)"],
         ],
     )
+
+
+def test_the_page_of_a_partial_run_leads_with_no_figure():
+    def lead(status):
+        return Findings([Row("a", 1, status, figures={"weighted_delay": 12.0})]).of_one_run[0]
+
+    assert "12.0 s per stop visit" in lead("ok") and "delay" not in lead("partial")

@@ -65,7 +65,7 @@ def test_means_are_over_the_seeds_of_their_differences():
     plain, first, second = runs(s1=10, s2=20, s3=90), runs(s1=9, s2=19, s4=500), runs(s3=85)
     two = Comparison({"none": plain, "a": first})
     assert (two.mean("none", "bus_delay"), two.mean("a", "bus_delay")) == (15, 14)
-    _, [row] = by_measure(Comparison({"none": plain, "a": first, "b": second}), ["bus_delay"])
+    [row] = by_measure(Comparison({"none": plain, "a": first, "b": second}), ["bus_delay"]).rows
     assert [text for text, _ in row[2::2]] == ["14 (against 15 on its seeds)", "85 (against 90 on its seeds)"]
 
 
