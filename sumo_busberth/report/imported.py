@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
 from sumo_busberth.inputs.scenario_file import MISMATCH
+from sumo_busberth.inputs.suggest import count
 from sumo_busberth.report.diagnosis import PARTS, sections_of
 from sumo_busberth.report.pages import write_page
 from sumo_busberth.report.plots.axes import STOPS_NAMED, Point, StopAxis, clock_axis, draw_trips, stops_across
@@ -190,7 +191,8 @@ def verdict(check: Check, plan: Plan) -> Verdict:
         found.sentences.append(f"The model does not match: in the simulation {'; '.join(found.mismatches)}.")
     else:
         found.sentences.append("The model matches the records within our limits.")
-    cv = f", and the headway spread by {100 * check.errors.cv:.0f} points" * (not math.isnan(check.errors.cv))
+    points = 100 * check.errors.cv
+    cv = "" if math.isnan(points) else f", and the headway spread by {count(points, 'point')}"
     found.sentences.append(f"The mean trip time is off by {check.errors.trip_time:+.1%}{cv}.")
     if found.trips < FEW_TRIPS:
         found.sentences.append(f"Only {found.trips} whole trips were recorded, which is too few to be sure.")
