@@ -16,7 +16,7 @@ from sumo_busberth.errors import ArgumentError, InputError
 from sumo_busberth.inputs import arguments
 from sumo_busberth.inputs.arguments import PathLike
 from sumo_busberth.inputs.fields import clock
-from sumo_busberth.inputs.gtfs.feed import Feed, read_feed
+from sumo_busberth.inputs.gtfs.feed import Feed, named_days, read_feed
 from sumo_busberth.inputs.gtfs.files import Progress
 from sumo_busberth.inputs.gtfs.timetable import read_timetable
 from sumo_busberth.inputs.scenario_file import FILE_NAME, read_scenario_file
@@ -160,7 +160,7 @@ def _hours_at(calls: StopCalls, stops: Sequence[str], hours: tuple[float, float]
         times = calls.at([stop])["time"] // 60 * 60
         raise InputError(
             f"no bus calls at the stop {stop!r} from {' to '.join(map(clock, hours))} on "
-            f"{cutting.when(calls)}; its buses come from {clock(times.min())} to {clock(times.max())}"
+            f"{named_days(calls.days)}; its buses come from {clock(times.min())} to {clock(times.max())}"
         )
     return hours
 

@@ -141,16 +141,19 @@ def _in_service(
                 yield max(start, first), min(end, last)
 
 
+def at_once(spans: Iterable[Span]) -> int:
+    events = sorted(event for start, end in spans for event in ((start, 1), (end, -1)))
+    return max(accumulate(change for _, change in events), default=0)
+
+
 def fleet_figures(trips: Sequence[BusTrip], result: RunResult) -> Figures:
     """The hours are cut at the ends of the counted period, and not counted by whole trips.
 
     So a trip that a new timetable moves across one of those ends saves nothing.
     """
-    spans = _in_service(trips, _as_timetabled, result)
-    events = sorted(event for start, end in spans for event in ((start, 1), (end, -1)))
     seconds = sum(end - start for start, end in _in_service(trips, _as_run, result))
     return {
         "buses_needed": buses_needed(trips, result),
-        "peak_buses": max(accumulate(change for _, change in events), default=None),
+        "peak_buses": at_once(_in_service(trips, _as_timetabled, result)) or None,
         "bus_hours": seconds / 3600 or None,
     }

@@ -469,8 +469,7 @@ class Plan:
     @property
     def served_pairs(self) -> list[Pair]:
         """The stops that follow each other on a trip, without repeats. Dead runs are not among them."""
-        patterns = ([call.stop for call in trip.stops] for trip in self.trips)
-        return list(dict.fromkeys(pair for stops in patterns for pair in pairwise(stops)))
+        return list(dict.fromkeys(pair for trip in self.trips for pair in pairwise(trip.pattern)))
 
     @property
     def removed_stops(self) -> set[str]:

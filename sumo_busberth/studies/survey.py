@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.fields import clock
+from sumo_busberth.inputs.gtfs.feed import named_days
 from sumo_busberth.results.records import RunResult
 from sumo_busberth.scenarios.geometry import FlatMap, as_points
 from sumo_busberth.scenarios.plan import Point
-from sumo_busberth.scenarios.sources.around import when
 from sumo_busberth.scenarios.sources.calls import LONGEST_REST, StopCalls, assumptions, recorded_days
 from sumo_busberth.scenarios.sources.feed.tables import StatedBerths, stated_berths
 from sumo_busberth.service.capacity import CLEARANCE, DWELL_CV, FAILURE_RATE, ManualStop, likely_blocking
@@ -130,7 +130,9 @@ def survey_calls(
     times = calls.table["time"]
     if not times.between(*hours, inclusive="left").any():
         span = f"{clock(times.min() // 60 * 60)} to {clock(times.max() // 60 * 60)}"
-        raise InputError(f"no bus calls in the chosen hours of {when(calls)}; buses call from {span}")
+        raise InputError(
+            f"no bus calls in the chosen hours of {named_days(calls.days)}; buses call from {span}"
+        )
     last = hours[1] if hours[1] < math.inf else max(hours[0] + HOUR, (times.max() // HOUR + 1) * HOUR)
     busiest, length = _in_busiest_hours(calls.table, hours[0], last)
     found = _figures(busiest, length, green_share)
@@ -164,7 +166,7 @@ def survey_calls(
         "row, and further places for buses that rest."
     )
     by_passengers = bool(busiest["loaded"].any())
-    period = f"on {when(calls)}" + (
+    period = f"on {named_days(calls.days)}" + (
         f", between {clock(hours[0])} and {clock(last)}" if hours != (0, math.inf) else ""
     )
     recorded = ["A recorded dwell may include a wait in a queue or at a signal."] * bool(

@@ -199,6 +199,10 @@ def named_date(date: dt.date) -> str:
     return f"{date.isoformat()} ({date:%A})"
 
 
+def named_days(days: Sequence[dt.date]) -> str:
+    return named_date(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
+
+
 def _read_routes(files: FeedFiles) -> dict[str, Route]:
     rows = {}
     optional = ("route_short_name", "route_long_name", "route_type")

@@ -58,10 +58,6 @@ def _accumulated(steps: Mapping[float, float]) -> Callable[[float], float]:
     return lambda time: float(np.interp(time, times, totals))
 
 
-def stops_of(trip: Trip) -> tuple[str, ...]:
-    return tuple(call.stop for call in trip.stops)
-
-
 class TripTimes(NamedTuple):
     """The seconds from a trip's start until it leaves each stop, or reaches the last, if it never waits."""
 
@@ -89,7 +85,7 @@ class Expected:
         in_blocks = (trip for block in self.plan.blocks for trip in block.trips)
         starts = [trip.departure for block in self.plan.blocks for trip in block.trips[:1] if trip.departure]
         patterns = []
-        for trips in grouped(in_blocks, lambda trip: (trip.line, stops_of(trip))).values():
+        for trips in grouped(in_blocks, lambda trip: (trip.line, trip.pattern)).values():
             times = [trip.departure for trip in trips if trip.departure is not None]
             span = max(times, default=0) - min(times, default=0)
             if len(times) < len(trips):  # Without a timetable, the first buses show the headway.

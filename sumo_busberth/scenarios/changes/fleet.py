@@ -12,10 +12,10 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.changes import Changes
 from sumo_busberth.inputs.suggest import count, some_of
 from sumo_busberth.results.averages import grouped
-from sumo_busberth.results.fleet import LONGEST_BREAK, sharing_buses
-from sumo_busberth.scenarios.changes.expected import Expected, TripTimes, stops_of
+from sumo_busberth.results.fleet import LONGEST_BREAK, at_once, sharing_buses
+from sumo_busberth.scenarios.changes.expected import Expected, TripTimes
 from sumo_busberth.scenarios.changes.names import Lines, noted
-from sumo_busberth.scenarios.changes.rosters import Chainer, Run, at_once, directions, spaced
+from sumo_busberth.scenarios.changes.rosters import Chainer, Run, directions, spaced
 from sumo_busberth.scenarios.changes.timetable import Timed, shortest_rest, timed_trips
 from sumo_busberth.scenarios.plan import INFREQUENT, Pair, Plan
 from sumo_busberth.service.trips import Block, Trip
@@ -161,7 +161,7 @@ def _trip(run: Run, name: str, timetabled: bool, first: bool) -> Trip:
 
 def _with_chains(plan: Plan, service: Service, chains: Sequence[Sequence[Run]]) -> Plan:
     """Buses and trips keep today's ids as far as those go, and so their drivers and their late starts."""
-    free = {stops_of(timed.trip) for timed in service.trips if timed.trip.departure is None}
+    free = {timed.trip.pattern for timed in service.trips if timed.trip.departure is None}
     capacities = {id(trip): block.capacity for block in service.blocks for trip in block.trips}
     taken = {block.bus for block in plan.blocks}
     added = (name for n in numbers(1) if (name := f"added_{n}") not in taken)
@@ -177,7 +177,7 @@ def _with_chains(plan: Plan, service: Service, chains: Sequence[Sequence[Run]]) 
                 name += "+"
             used.add(name)
             paces |= {name: paces[model.id]} if model.id in paces else {}
-            trips.append(_trip(run, name, stops_of(model) not in free, not trips))
+            trips.append(_trip(run, name, model.pattern not in free, not trips))
         sizes = [capacities[id(run.model.trip)] for run in day]
         blocks.append(Block(bus, tuple(trips), max(sizes, key=lambda size: size or plan.buses.capacity)))
     return replace(plan, blocks=(*others, *blocks), paces=paces)

@@ -7,15 +7,14 @@ other's, and is quick enough to be called some hundred times for that.
 from bisect import bisect_right, insort
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
-from itertools import accumulate, pairwise
+from itertools import pairwise
 from statistics import median
 from typing import NamedTuple
 
 import numpy as np
 
 from sumo_busberth.results.averages import grouped
-from sumo_busberth.results.fleet import LONGEST_BREAK
-from sumo_busberth.scenarios.changes.expected import stops_of
+from sumo_busberth.results.fleet import LONGEST_BREAK, at_once
 from sumo_busberth.scenarios.changes.timetable import Timed
 from sumo_busberth.scenarios.plan import Pair
 
@@ -58,7 +57,7 @@ class Direction(NamedTuple):
 
 
 def directions(runs: Sequence[Run]) -> list[Direction]:
-    patterns = grouped(runs, lambda run: (run.model.trip.line, stops_of(run.model.trip)))
+    patterns = grouped(runs, lambda run: (run.model.trip.line, run.model.trip.pattern))
     found: dict[tuple[str, tuple[str, ...]], list[tuple[float, Run]]] = {}
     for (line, stops), alike in sorted(patterns.items(), key=lambda item: (-len(item[1]), -len(item[0][1]))):
         main, lead = (line, stops), 0.0
@@ -84,7 +83,7 @@ def _spaced(direction: Direction, factor: float) -> Iterator[Run]:
     number, places = max(2, round(len(runs) * factor)), np.arange(len(runs))
     wanted = (len(runs) - 1) / 2 + (np.arange(number) - (number - 1) / 2) / factor
     beyond = [2 * times[0] - times[1], *times, 2 * times[-1] - times[-2]]
-    patterns = list(grouped(places.tolist(), lambda n: stops_of(runs[n].model.trip)).values())
+    patterns = list(grouped(places.tolist(), lambda n: runs[n].model.trip.pattern).values())
     near = np.exp(-(((wanted[:, None] - places) / 2) ** 2) / 2)
     shares = np.array([near[:, members].sum(axis=1) for members in patterns]).T / near.sum(axis=1)[:, None]
     owed, last = np.zeros(len(patterns)), -1
@@ -106,11 +105,6 @@ def spaced(direction: Direction, factor: float) -> list[Run]:
     cuts = [n for n, (a, b) in enumerate(pairwise(direction.passing), 1) if b - a > pause]
     parts = (Direction(direction.runs[a:b], direction.passing[a:b]) for a, b in pairwise([0, *cuts, None]))
     return [run for part in parts for run in _spaced(part, factor)]
-
-
-def at_once(spans: Sequence[tuple[float, float]]) -> int:
-    events = sorted([*((start, 1) for start, _ in spans), *((end, -1) for _, end in spans)])
-    return max(accumulate(step for _, step in events), default=0)
 
 
 class Chainer:

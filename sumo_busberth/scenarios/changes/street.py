@@ -10,7 +10,7 @@ import numpy as np
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.changes import MEASURES, StreetChange
-from sumo_busberth.scenarios.changes.expected import NORMAL_QUANTILES, stops_of
+from sumo_busberth.scenarios.changes.expected import NORMAL_QUANTILES
 from sumo_busberth.scenarios.changes.names import Lines, noted, stops_named
 from sumo_busberth.scenarios.driving import driving_time
 from sumo_busberth.scenarios.plan import Link, Pair, Plan
@@ -41,7 +41,7 @@ def _relieved(link: Link, share: float) -> Link:
 
 def _stretch(plan: Plan, lines: Lines, between: tuple[str, ...]) -> Iterator[Pair]:
     ends = [stops_named(plan, lines, "street.between", [stop], removed=True) for stop in between]
-    for stops in dict.fromkeys(stops_of(trip) for trip in plan.trips if trip.line in lines):
+    for stops in dict.fromkeys(trip.pattern for trip in plan.trips if trip.line in lines):
         if not ends:
             yield from pairwise(stops)
             continue

@@ -13,7 +13,7 @@ from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.fields import clock
 from sumo_busberth.inputs.suggest import some_of
 from sumo_busberth.results.averages import grouped
-from sumo_busberth.scenarios.changes.expected import Expected, stops_of
+from sumo_busberth.scenarios.changes.expected import Expected
 from sumo_busberth.scenarios.changes.names import Lines, noted, stops_named, with_trips
 from sumo_busberth.scenarios.geometry import Array
 from sumo_busberth.scenarios.plan import Plan
@@ -41,7 +41,7 @@ class Timed(NamedTuple):
 
     @property
     def period(self) -> tuple[str, tuple[str, ...], float]:
-        return self.trip.line, stops_of(self.trip), self.start // PERIOD * PERIOD
+        return self.trip.line, self.trip.pattern, self.start // PERIOD * PERIOD
 
 
 def shortest_rest(plan: Plan, trip: Trip) -> float:
@@ -116,7 +116,7 @@ def waits_on_the_way(plan: Plan) -> bool:
 def with_timepoints(plan: Plan, lines: Lines, names: tuple[str, ...]) -> Plan:
     chosen, edited = set(stops_named(plan, lines, "timetable.timepoints", names)), {}
     check_timetabled(
-        plan, {t.line for t in plan.trips if chosen & {*stops_of(t)}} & {*lines}, "timetable.timepoints"
+        plan, {t.line for t in plan.trips if chosen & {*t.pattern}} & {*lines}, "timetable.timepoints"
     )
     for trip, start, offsets in _all_timed(plan, Expected(plan)):
         calls = list(trip.stops)
@@ -142,7 +142,7 @@ def with_timepoints(plan: Plan, lines: Lines, names: tuple[str, ...]) -> Plan:
 def running_time_rows(today: Plan, plan: Plan, lines: Lines) -> Iterator[tuple[str | float | None, ...]]:
     """The rows of COLUMNS: each segment between two timepoints, and then the whole trip, in each period."""
     before = grouped(_all_timed(today, Expected(today)), lambda timed: timed.period)
-    names, patterns = plan.stop_names, Counter(map(stops_of, plan.trips))
+    names, patterns = plan.stop_names, Counter(trip.pattern for trip in plan.trips)
     periods = grouped(_all_timed(plan, Expected(plan)), lambda timed: timed.period)
     for key in sorted(periods, key=lambda key: (key[0], -patterns[key[1]], *key[1:])):
         (line, stops, begin), trips = key, periods[key]

@@ -101,7 +101,7 @@ def from_records(made: ImportedPlan, seen: Observations, checked: Checked, own_d
 def _from_simulation(plan: Plan, config: Path, lines: Collection[str], *notes: str) -> Diagnosis:
     """Runs the plan's scenario as it is written, and measures those of its lines."""
     planned = {trip.id: trip for trip in plan.trips if trip.line in lines}
-    patterns = (Pattern(trip.line, tuple(call.stop for call in trip.stops)) for trip in planned.values())
+    patterns = (Pattern(trip.line, trip.pattern) for trip in planned.values())
     same, about = {pattern: pattern for pattern in patterns}, read_scenario_file(config)
     trips = simulate(config, [about.seed]) if about and same else []
     for trip in (trip for trip in trips if trip.id in planned):

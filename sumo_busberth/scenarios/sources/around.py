@@ -12,7 +12,7 @@ import pandas as pd
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.fields import clock
-from sumo_busberth.inputs.gtfs.feed import Feed, named_date
+from sumo_busberth.inputs.gtfs.feed import Feed, named_days
 from sumo_busberth.inputs.suggest import count, nearest, some_of
 from sumo_busberth.scenarios.geometry import FlatMap, distances_along
 from sumo_busberth.scenarios.plan import (
@@ -66,7 +66,7 @@ def stops_named(calls: StopCalls, words: Sequence[str]) -> list[str]:
             listed = "; ".join(map(described, sorted(served, key=lambda stop: -buses[stop])[:8]))
             raise InputError(f"--around: {word!r} could be {len(served)} stops, so give their ids: {listed}")
         if meant and not served:
-            raise InputError(f"--around: no bus calls at the stop {word!r} on {when(calls)}")
+            raise InputError(f"--around: no bus calls at the stop {word!r} on {named_days(calls.days)}")
         if not served:
             called = buses.index[buses > 0]
             within = (names[stop] for stop in called if word.strip().casefold() in names[stop].casefold())
@@ -88,11 +88,6 @@ def told_apart(calls: StopCalls, stops: Sequence[str]) -> StopCalls:
     uses = Counter(calls.names[stop] for stop in stops)
     names = {stop: _with_id(calls.names[stop], stop) for stop in stops if uses[calls.names[stop]] > 1}
     return replace(calls, names=calls.names | names)
-
-
-def when(calls: StopCalls) -> str:
-    days = calls.days
-    return named_date(days[0]) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
 
 
 def with_demand(
@@ -277,7 +272,7 @@ def cut_out_plan(
         dwell=DwellRule(DOOR_TIME, each),
         counted=hours,
         imported=True,
-        title=f"{names}, {when(calls)}, {' to '.join(map(clock, hours))}",
+        title=f"{names}, {named_days(calls.days)}, {' to '.join(map(clock, hours))}",
         cut_out=CutOut(tuple(buses), simulated, lateness, days),
         teleport=-1,  # A bus may stand for minutes behind one that rests.
         streets=tuple(with_options(StopStreet(stop, busiest_first(stop)), street) for stop in ids),

@@ -5,7 +5,7 @@ import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 from sumo_busberth.errors import InputError
@@ -128,7 +128,7 @@ class _Fleet:
         minimum, trips = self._plan.dwell.minimum, block.trips
         draw = stream(self._seed, f"stays {block.bus}")
         for before, trip, after in zip((None, *trips), trips, (*trips[1:], None), strict=False):
-            stops = tuple(call.stop for call in trip.stops)
+            stops = trip.pattern
             joins = after is not None and after.origin == trip.destination
             laps = after and joins and trip.origin == trip.destination and after.line == trip.line
             onward = _onward(_exits(trip), _exits(after) if after and laps else ())
@@ -174,8 +174,7 @@ class _Fleet:
         """The multiple of the signs' speeds at which the trip takes its own time."""
         if (pace := self._plan.paces.get(trip.id, 1)) == 1:
             return 1.0
-        drives = (self._drive(one.stop, other.stop) for one, other in pairwise(trip.stops))
-        signed = [drive for drive in drives if drive.running]
+        signed = [drive for drive in starmap(self._drive, pairwise(trip.pattern)) if drive.running]
         wanted = sum(d.signed * d.speed(d.mean) / d.speed(pace * d.mean) for d in signed)
         return sum(drive.signed for drive in signed) / wanted if signed else 1.0
 
@@ -187,9 +186,8 @@ class _Fleet:
             if factor != 1 and dead_run.mean > LONG_DEAD_RUN and dead_run.edges[1:]:
                 factor, midway = 1, before.stops[len(before.stops) // 2 - 1].leaves or before.departure or 0
                 yield PaceChange(dead_run.edges[1], midway + 1, driver)
-            drives = (self._drive(one.stop, other.stop) for one, other in pairwise(trip.stops))
-            edge = next((drive.edges[1] for drive in drives if drive.edges[1:]), None)
-            if edge:
+            drives = starmap(self._drive, pairwise(trip.pattern))
+            if edge := next((drive.edges[1] for drive in drives if drive.edges[1:]), None):
                 factor = self._pace_factor(trip)
                 yield PaceChange(edge, trip.departure or 0, round(driver * factor, 3))
 

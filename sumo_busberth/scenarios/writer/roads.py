@@ -153,7 +153,7 @@ def _positions(plan: Plan) -> dict[str, Point]:
     came_from = {
         trip.origin: before.destination for block in plan.blocks for before, trip in pairwise(block.trips)
     }
-    patterns = dict.fromkeys(tuple(call.stop for call in trip.stops) for trip in plan.trips)
+    patterns = dict.fromkeys(trip.pattern for trip in plan.trips)
     for pattern in sorted(patterns, key=len, reverse=True):
         if pattern[0] not in placed and came_from.get(pattern[0]) in placed:
             pattern = (came_from[pattern[0]], *pattern)

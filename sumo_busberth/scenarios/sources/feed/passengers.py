@@ -25,7 +25,7 @@ class TimedTrip:
 
     @property
     def stops(self) -> tuple[str, ...]:
-        return tuple(call.stop for call in self.trip.stops)
+        return self.trip.pattern
 
     @property
     def times(self) -> Array:

@@ -12,7 +12,7 @@ import numpy as np
 
 from sumo_busberth.errors import InputError
 from sumo_busberth.inputs.fields import clock
-from sumo_busberth.inputs.gtfs.feed import Feed, named_date
+from sumo_busberth.inputs.gtfs.feed import Feed, named_date, named_days
 from sumo_busberth.inputs.gtfs.timetable import Timetable, read_timetable
 from sumo_busberth.inputs.suggest import fold, nearest, some_of
 from sumo_busberth.inputs.tides.locations import positions_table
@@ -312,7 +312,7 @@ def fitted_plan(chosen: Chosen, extras: Extras, scratch: Path) -> tuple[Imported
         patterns, strays = tabulate(trips, chosen.patterns)
         made, patterns, causes = plan_from_records(records, near_hours(patterns, hours), date, hours, extras)
         days = sorted({trip.date for trip in trips})
-        when = named_date(date) if len(days) == 1 else f"{len(days)} days from {days[0]} to {days[-1]}"
+        when = named_days(days if days[1:] else [date])
         title = title_of(sorted(made.plan.line_names), when, hours)
         made = replace(made, plan=replace(made.plan, title=title))
     if extras.demand and not all(np.isnan(counts_of(passages)[0]).all() for passages in patterns):
