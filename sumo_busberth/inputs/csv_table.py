@@ -93,8 +93,9 @@ class CsvTable:
             scores[separator, number] = score
             if score[1] == len(self.names):  # No later line can name more.
                 break
-        if scores[best := max(scores, key=scores.__getitem__)][0] < min(1.5, len(self._required)):
-            cause = f"no header found; it must have {wanted}, separated by commas, semicolons or tabs"
+        required, in_all = scores[best := max(scores, key=scores.__getitem__)]
+        if required < len(self._required) and not (required and in_all >= 1.5):
+            cause = f"no header found; it must have {wanted}, with commas, semicolons or tabs between columns"
             raise self.error(filled[0][0], cause)
         return best
 

@@ -127,9 +127,10 @@ def test_a_table_may_state_layouts_alone_but_no_row_may_state_nothing(tmp_path):
     table.write_text("Stop, and how it is built\nstop;layout\nB;independent\n")
     found = sumo_busberth.stops(feed, berths=table).table().set_index("stop")
     assert found.loc["B", ["berths", "layout"]].tolist() == [2, "independent"]
-    table.write_text("stop\nB\n")
-    with pytest.raises(sumo_busberth.InputError, match="line 2: give a number in the column berths"):
-        sumo_busberth.stops(feed, berths=table)
+    for text, cause in (("stop\nB", "line 2: give a number"), ("stop_id,berths\nB,3", "Did you mean 'stop'")):
+        table.write_text(text)
+        with pytest.raises(sumo_busberth.InputError, match=cause):
+            sumo_busberth.stops(feed, berths=table)
 
 
 def test_records_are_ranked_by_their_passengers_and_averaged_over_the_days(tmp_path):
