@@ -5,15 +5,18 @@ from pathlib import Path
 
 import pytest
 
+from sumo_busberth.cosim.actuate.guard import Guard
+
 
 @pytest.fixture
 def assert_no_incident(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
     sweep = importlib.import_module("sweep")
 
-    def check(seed, varied=False):
+    def check(seed, varied=False, options=()):
         street = sweep.random_street(seed, tmp_path)
         street = sweep.vary_control(street, seed) if varied else street
+        street.arguments.extend(options)
         assert sweep.plain(street, tmp_path) == []
         incidents, done = sweep.controlled(street, tmp_path)
         assert incidents == [] and done["advised"] > 0
@@ -57,6 +60,18 @@ def test_a_bus_is_not_caught_between_two_lanes_where_one_ends(assert_no_incident
 )
 def test_a_request_for_a_lane_causes_no_collision(assert_no_incident, seed):
     assert_no_incident(seed)
+
+
+def test_a_bus_may_pull_out_behind_one_that_brakes_gently_for_signals(assert_no_incident, monkeypatch):
+    verdicts, judge = [], Guard._would_misjudge_a_leader
+
+    def watched(guard, lane):
+        verdicts.append(judge(guard, lane))
+        return verdicts[-1]
+
+    monkeypatch.setattr(Guard, "_would_misjudge_a_leader", watched)
+    assert_no_incident(1020136, options=["--tls.yellow.min-decel=1"])
+    assert verdicts and not any(verdicts)
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from sumo_busberth.control.snapshot import Advice, BusState, Decision
 from sumo_busberth.cosim.actuate.berth import BerthOrder
 from sumo_busberth.cosim.actuate.driving import Driving, UserCommands
 from sumo_busberth.cosim.actuate.expiry import GIVES_WAY, PERIOD, REASONS, Expiry
-from sumo_busberth.cosim.actuate.guard import Guard, LaneChanges, locks_a_bay
+from sumo_busberth.cosim.actuate.guard import Drivers, Guard, locks_a_bay
 from sumo_busberth.cosim.actuate.holds import Holds
 from sumo_busberth.cosim.actuate.stranded import Courtesy, StrandedBuses, would_wedge
 from sumo_busberth.cosim.observe.bus import Call
@@ -88,9 +88,7 @@ class Actuator:
         """A policy that only holds buses, or only moves greens, leaves a stranded bus to the drivers."""
         self._courteous: dict[Call, tuple[Courtesy, Guard, Driving]] = {}
         """The buses that make room for a stranded one."""
-        self._changes = LaneChanges(
-            float(scene.sumo.simulation.getOption("lanechange.duration")), scene.sublanes
-        )
+        self._drivers = Drivers.of(scene)
         self._max_hold, self._may_hold = max_hold, holds
         self.log: dict[tuple[str, str, int], AdviceRecord] = {}
         """By `Call.key`, of the calls that had advice or a hold, or were refused them for a reason."""
@@ -144,10 +142,10 @@ class Actuator:
             self._follow(decision.advice)
         if now >= self._check_due:
             self._check_progress(now)
-        if self._changes.duration:
+        if self._drivers.change_time:
             for call, advised in (self._advised | self._expired).items():
                 self._keep_to_kerb(call, advised)
-        if self._changes.sublanes and self._gives_advice:
+        if self._drivers.sublanes and self._gives_advice:
             for call, advised in self._advised.items():
                 if advised.advice.lane is None or advised.advice.segment is not call.state.segment:
                     advised.driving.take_back_lane()
@@ -243,7 +241,7 @@ class Actuator:
             del self._beside_bays[call]
             driving.take_back_lane()
         elif not driving.overruled and (lane := advised.guard.lane_aside(self._tracker.now)) is not None:
-            stays = self._changes.sublanes and lane == call.state.lane
+            stays = self._drivers.sublanes and lane == call.state.lane
             (driving.straighten if stays else driving.ask_for_lane)(lane)
 
     def notes(self) -> list[str]:
@@ -309,10 +307,10 @@ class Actuator:
 
     def _guard(self, call: Call) -> Guard:
         action_step = call.bus.profile.action_step
-        return Guard(self._sumo.vehicle, call.state, self._step, action_step, self._changes)
+        return Guard(self._sumo.vehicle, call.state, self._step, action_step, self._drivers)
 
     def _driving(self, call: Call) -> Driving:
-        return Driving(self._sumo.vehicle, call.state.id, self._user, self._changes.sublanes)
+        return Driving(self._sumo.vehicle, call.state.id, self._user, self._drivers.sublanes)
 
     def _take_on(self, call: Call, advice: Advice) -> _Advised:
         guard, driving, self._gives_advice = self._guard(call), self._driving(call), True

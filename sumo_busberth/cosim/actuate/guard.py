@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sumo_busberth.control.kinematics import braking_distance
 from sumo_busberth.control.snapshot import Advice, BusState
 from sumo_busberth.cosim.observe.bus import Call
+from sumo_busberth.cosim.observe.scene import Scene
 from sumo_busberth.cosim.sumo import Vehicles
 
 STOP_LINE_GAP = 1.0
@@ -21,31 +22,38 @@ QUEUE_GAP, QUEUE_MARGIN = 10.0, 20.0
 """Metres within which a vehicle queues behind another, and the seconds that such a queue needs to start."""
 SHORT_OF = 0.001
 """The least metres by which SUMO's drivers halt short of their bay's end, from which they later pull out."""
-SIGNAL_DECEL = 3.0
-"""The m/s² at which SUMO's drivers brake for a yellow or a red, even if their `decel` is lower."""
 LEADERS_LEFT, LEADERS_RIGHT = 0b10, 0b11
 """What `getNeighbors` is asked for."""
 SUBLANE_CHANGE = 4.0
 """Seconds that a change of lanes takes with sublanes, where SUMO's drivers move sideways at 1 m/s."""
 
 
-class LaneChanges(NamedTuple):
-    """How SUMO's vehicles change lanes. By default they do so within one step."""
+class Drivers(NamedTuple):
+    """What SUMO's options say about all its drivers."""
 
-    duration: float
-    """Seconds, from SUMO's option `lanechange.duration`."""
+    change_time: float
+    """Seconds that a change of lanes takes. By default it is made within one step."""
     sublanes: bool
+    signal_decel: float
+    """The m/s² at which they brake for a yellow or a red, even if their `decel` is lower."""
+
+    @classmethod
+    def of(cls, scene: Scene) -> "Drivers":
+        option = scene.sumo.simulation.getOption
+        return cls(
+            float(option("lanechange.duration")), scene.sublanes, float(option("tls.yellow.min-decel"))
+        )
 
 
 class Guard:
     """For one bus. Whatever it refuses is left to the driver, and so to SUMO's own safety."""
 
     def __init__(
-        self, ask: Vehicles, bus: BusState, step: float, action_step: float, changes: LaneChanges
+        self, ask: Vehicles, bus: BusState, step: float, action_step: float, drivers: Drivers
     ) -> None:
         """`action_step` is the seconds between the driver's decisions."""
-        self._change_time = changes.duration
-        self._between_lanes = SUBLANE_CHANGE if changes.sublanes else changes.duration
+        self._change_time, self._signal_decel = drivers.change_time, drivers.signal_decel
+        self._between_lanes = SUBLANE_CHANGE if drivers.sublanes else drivers.change_time
         self._ask, self._bus, self._step, self._reaction = ask, bus, step, action_step
         self._sluggish = action_step > 1.5 * step
         self._gain = 2 * bus.vehicle.accel * action_step  # m/s; the peak is at most twice the mean `accel`
@@ -97,8 +105,8 @@ class Guard:
             return False
         return any(
             (speed := ask.getSpeed(leader)) > 0
-            and ask.getApparentDecel(leader) < SIGNAL_DECEL
-            and gap + speed * speed / (2 * SIGNAL_DECEL) < self._stopping_distance()
+            and ask.getApparentDecel(leader) < self._signal_decel
+            and gap + speed * speed / (2 * self._signal_decel) < self._stopping_distance()
             for leader, gap in ask.getNeighbors(bus.id, LEADERS_LEFT if lane > bus.lane else LEADERS_RIGHT)
         )
 
