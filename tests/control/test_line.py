@@ -8,6 +8,7 @@ from scipy.optimize import minimize
 
 from sumo_busberth.control.line.corridor import Horizon
 from sumo_busberth.control.line.cost import DelayCost, Price
+from sumo_busberth.control.line.prices import prices_of
 from sumo_busberth.control.line.ready import Briefing
 from sumo_busberth.control.settings import (
     ControlSettings,
@@ -137,6 +138,20 @@ def test_waiting_can_be_weighed_against_riding():
         return line.cost(early(line)).target(10)
 
     assert target(0.5) < target(1) < target(2)
+
+
+def test_a_gap_grows_less_where_signals_gather_the_buses_but_it_still_grows():
+    def weight_of_waiting(signal, seconds_per_person):
+        line = Line()
+        forecast, outlook = line.horizon.forecast, line.horizon.forecast.outlooks[early(line).id]
+        forecast.stops.dwells.per_person, outlook.departures[0].at.signal_beyond = seconds_per_person, signal
+        line.cost(outlook.bus)
+        outlook.departures[0].through = 0.0  # so that no rider sits through the boarding
+        return prices_of(outlook, forecast, HoldingSettings())[0].slope
+
+    no_growth = weight_of_waiting(True, 0.0)
+    assert weight_of_waiting(False, 0.6) == pytest.approx(1.5 * no_growth, rel=0.03)
+    assert weight_of_waiting(True, 0.6) == pytest.approx(1.25 * no_growth, rel=0.03)
 
 
 def test_holds_can_be_limited_to_some_stops():

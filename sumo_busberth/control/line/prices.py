@@ -21,10 +21,11 @@ LATENESS_UNIT = 60.0
 """Each second of delay costs `bus_price` once more for every so many seconds behind the timetable."""
 BLOCKING_TIME = 40.0
 """Seconds for which a bus of another line needs the berths, and would be blocked by a hold."""
-GROWTH_STOPS = 25.0
-"""With no signal to gather buses into platoons, a gap grows at each stop by the boarding time that it causes.
-Waiting then counts for its growth over so many stops, and at most double. This is fitted in simulations.
-A timetabled trip's gap grows only to the trip's end, so on average over half of the stops that are left."""
+GROWTH_STOPS, GROWTH_STOPS_WITH_SIGNALS = 25.0, 12.5
+"""A gap grows at each stop by the boarding time that it causes, so waiting counts for its growth over so many
+stops, and at most double. Signals gather buses into platoons, which slows that growth. Both numbers are
+fitted in simulations. A timetabled trip's gap grows only to the trip's end, so on average over half of the
+stops that are left."""
 MISSING_TRIP = 1.6
 """A timetabled gap of so many headways is a pause, or hides a trip by a bus that has not entered yet."""
 GUESS_ERROR = 60.0
@@ -163,11 +164,10 @@ def _add_waiting(
     boarding_share, behind, ahead = per_person * at.rate, departure.behind, departure.ahead
     # A long gap also brings more riders, who sit through more boarding and alighting.
     weight = at_random * at.rate * (wait_weight + 4 * per_person * departure.through / headway)
-    if not at.signal_beyond:
-        trip, stops = departure.trip, GROWTH_STOPS
-        if trip.departure is not None:
-            stops = min(stops, (trip.last - departure.number) / 2)
-        weight *= 1 + stops * boarding_share if stops * boarding_share < 1 else 2
+    trip, stops = departure.trip, GROWTH_STOPS_WITH_SIGNALS if at.signal_beyond else GROWTH_STOPS
+    if trip.departure is not None:
+        stops = min(stops, (trip.last - departure.number) / 2)
+    weight *= 1 + stops * boarding_share if stops * boarding_share < 1 else 2
     if behind and ahead > NEVER and not _trip_is_missing(departure, behind):
         part, long_ago = at.own_line * weight * _trust(variance, headway), time - PAUSE * headway
         price.marginal += part * (2 * time - (ahead if ahead > long_ago else long_ago) - behind.likely)
