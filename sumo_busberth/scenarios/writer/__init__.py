@@ -62,9 +62,10 @@ def _missed_times(plan: Plan, fitted: Sequence[Drive]) -> tuple[str, ...]:
     if not missed:
         return ()
     worst = sorted(missed, key=lambda name: -abs(missed[name]))
+    mean = fmean(missed.values())
     return (
         f"Buses cannot keep the running time on {some_of('link', worst, 3)}. "
-        f"They are off by {fmean(missed.values()):+.0f} s a link on average.",
+        f"On average they take {abs(mean):.0f} s {'more' if mean > 0 else 'less'} a link in the simulation.",
     )
 
 
