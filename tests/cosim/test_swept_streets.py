@@ -55,6 +55,7 @@ def test_a_bus_is_not_caught_between_two_lanes_where_one_ends(assert_no_incident
     "seed",
     [
         pytest.param(1020136, id="it is to pull out behind a bus that brakes for a red"),
+        pytest.param(1060028, id="it is to pull in behind such a bus"),
         pytest.param(1020117, id="with sublanes, it is first asked to pull in and then to stay out"),
     ],
 )

@@ -84,9 +84,11 @@ class Guard:
         too_late = not at_the_stop and bus.distance - self._changing_distance() < segment.end
         if advice.lane != bus.lane and (too_late or not self._driver_looks(now)):
             return None
+        if self._would_misjudge_a_leader(advice.lane):
+            return None
         if advice.lane == segment.kerb:
             return advice.lane
-        if self._would_abort_its_stop() or self._would_misjudge_a_leader(advice.lane):
+        if self._would_abort_its_stop():
             return None
         if at_the_stop:
             stays = bus.lane == advice.lane and bus.distance - advice.position > bus.vehicle.length / 2
@@ -96,9 +98,9 @@ class Guard:
         return advice.lane if in_time else None
 
     def _would_misjudge_a_leader(self, lane: int) -> bool:
-        """Whether the bus would pull out behind a vehicle that may brake for a signal harder than expected.
+        """Whether the bus would pull in or out behind one that may brake for a signal harder than expected.
 
-        SUMO's check of the gap trusts that vehicle's `apparentDecel`.
+        SUMO's check of the gap trusts the other vehicle's `apparentDecel`.
         """
         ask, bus = self._ask, self._bus
         if lane == bus.lane or not any(line.distance < bus.distance for line in bus.road.signals):
