@@ -6,6 +6,7 @@ from dataclasses import replace
 import pytest
 from control.test_advice import LIMIT, ONE_LANE, OPEN, TWO_LANES, VEHICLE, bus, serving
 
+from sumo_busberth.control.line.berth_holds import blocked_by
 from sumo_busberth.control.road import Road, Segment, Signal
 from sumo_busberth.control.settings import ControlSettings, Settings, UncertaintySettings
 from sumo_busberth.control.snapshot import Light, Snapshot, StopShape, StopState
@@ -307,6 +308,28 @@ def test_an_early_bus_arrives_with_time_in_hand_and_not_at_its_riders_cost():
 def test_a_held_bus_rolls_at_street_speed_or_stands():
     held = bus("a", 400, speed=5)
     assert advice(bus("b", 495), held, aims={held: Aim(10, 400)}).speed == 5
+
+
+# Whom a hold blocks
+
+
+def blocks(held, coming, /, berths=1, **told):
+    stop = controller(berths)
+    given = {each: replace(planned, **told) for each, planned in stop.update(0, [held, coming]).items()}
+    return coming in blocked_by(held, StopState("s", stop.stop, [held, coming], []), given, 0)
+
+
+@pytest.mark.parametrize("berths", [1, 2, 4, 12])
+def test_a_hold_blocks_the_bus_that_queues_for_the_stop_however_late_the_plan_has_it_arrive(berths):
+    held, queuing = serving("held", 14.5 * (berths - 1), 0), bus("queuing", 14.5 * berths, speed=0)
+    assert blocks(held, queuing, berths) and blocks(held, replace(queuing, connected=False), berths)
+
+
+def test_a_hold_blocks_no_bus_that_is_far_off_or_at_a_red_light_or_slowed_for_its_headway():
+    held, near = serving("held", 0, 0), bus("b", 100)
+    assert blocks(held, near) and not blocks(held, bus("b", 300))
+    assert not blocks(held, bus("b", 100, way=crossing(60, signal=True), lights=(Light(60, ((40, 70),)),)))
+    assert blocks(held, near, arrival=80) and not blocks(held, near, arrival=80, held=True)
 
 
 # Signals
